@@ -1,0 +1,39 @@
+cmake_minimum_required(VERSION 3.22)
+
+project(Skerry
+  VERSION 0.1.0
+  DESCRIPTION "Finite-element models of introduced and native species on islands"
+  LANGUAGES C CXX)
+
+option(SKERRY_WERROR "Treat compiler warnings as errors" OFF)
+option(BUILD_TESTING "Build the tests" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, Debug or RelWithDebInfo" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(GNUInstallDirs)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()
+
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -fno-semantic-interposition -fno-math-errno)
+if(SKERRY_WERROR)
+  add_compile_options(-Werror)
+endif()
+
+add_subdirectory(lib)
+add_subdirectory(apps)
+add_subdirectory(examples/count_cats EXCLUDE_FROM_ALL)
+add_subdirectory(examples/own_model EXCLUDE_FROM_ALL)
+include(cmake/install.cmake)

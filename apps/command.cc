@@ -1,0 +1,83 @@
+#include "command.h"
+
+#include <skerry/fem/communicator.h>
+#include <skerry/support/text.h>
+
+#include <boost/algorithm/string/replace.hpp>
+#include <boost/program_options/parsers.hpp>
+#include <boost/program_options/variables_map.hpp>
+
+#include <iostream>
+#include <sstream>
+
+namespace skerry::app {
+
+CommandLine::CommandLine(std::string name, std::string operands)
+    : name_(std::move(name)), usage_("skerry " + name_ + " " + std::move(operands)) {
+  add()("help,h", "show this");
+}
+
+void CommandLine::add_scenario_options(Options& options) {
+  options.notify = note;
+  add()("set", po::value(&options.overrides)->value_name("'Section/Key=value'"),
+        "replace a value of the scenario; may be repeated")(
+      "threads",
+      po::value<std::string>()->value_name("N")->notifier([&options](const std::string& text) {
+        options.threads = static_cast<unsigned>(whole_number({text, {"--threads"}}, 1, 4096));
+      }),
+      "at most this many; by default one for each core, or one for each MPI rank");
+}
+
+void CommandLine::refuse_usage(const std::string& problem) const {
+  throw InputError(problem + "\nUsage: " + usage_ + "\n`skerry " + name_ +
+                   " --help` lists the options.");
+}
+
+bool CommandLine::parse(const Arguments& arguments, std::size_t least_operands,
+                        std::size_t most_operands) {
+  po::variables_map values;
+  try {
+    const auto parsed =
+        po::command_line_parser(arguments)
+            .options(options_)
+            .style(po::command_line_style::unix_style ^ po::command_line_style::allow_guessing)
+            .run();
+    po::store(parsed, values);
+    operands_ = po::collect_unrecognized(parsed.options, po::include_positional);
+  } catch (const po::unknown_option& error) {
+    std::vector<std::string> known;
+    for (const auto& option : options_.options()) known.push_back("--" + option->long_name());
+    refuse_usage("unknown option " + quote(error.get_option_name()) + ". " +
+                 suggest(error.get_option_name(), known));
+  } catch (const po::error& error) {
+    refuse_usage(std::string(error.what()) + ".");
+  }
+  if (values.count("help") > 0) {
+    std::ostringstream text;
+    text << "Usage: " << usage_ << "\n\n" << options_;
+    print(text.str());
+    return false;
+  }
+  if (operands_.size() < least_operands) refuse_usage("an argument is missing.");
+  if (operands_.size() > most_operands)
+    refuse_usage("unexpected argument " + quote(operands_[most_operands]) +
+                 ". Put a value with spaces in quotes.");
+  po::notify(values);
+  return true;
+}
+
+void print(const std::string& text) {
+  if (fem::Communicator::world().is_root()) std::cout << text << std::flush;
+}
+
+void note(const std::string& line) {
+  if (fem::Communicator::world().is_root()) std::cerr << line << '\n';
+}
+
+std::string shell_word(const std::filesystem::path& path) {
+  std::string text = path.string();
+  if (text.find_first_of(" \t'\"\\$&;|<>()*?#~`!{}[]") == std::string::npos) return text;
+  return "'" + boost::replace_all_copy(text, "'", "'\\''") + "'";
+}
+
+}  // namespace skerry::app

@@ -1,0 +1,57 @@
+// What the subcommands share.
+#pragma once
+
+#include <skerry/study/simulation.h>
+
+#include <boost/program_options/options_description.hpp>
+#include <boost/program_options/value_semantic.hpp>
+
+#include <string>
+#include <vector>
+
+namespace skerry::app {
+
+namespace po = boost::program_options;
+using Arguments = std::vector<std::string>;
+
+/// A subcommand's options, and the reading of them.
+class CommandLine {
+ public:
+  /// `operands` is what follows the name in the usage line.
+  CommandLine(std::string name, std::string operands);
+
+  po::options_description_easy_init add() { return options_.add_options(); }
+  /// --set and --threads.
+  void add_scenario_options(Options& options);
+
+  /// Returns false if help was asked for, and has been printed. Throws InputError.
+  bool parse(const Arguments& arguments, std::size_t least_operands, std::size_t most_operands);
+
+  [[nodiscard]] const Arguments& operands() const { return operands_; }
+
+ private:
+  [[noreturn]] void refuse_usage(const std::string& problem) const;
+
+  std::string name_;
+  std::string usage_;
+  po::options_description options_{"Options", 100};
+  Arguments operands_;
+};
+
+/// To standard output, and to standard error; under MPI, from the first rank only.
+void print(const std::string& text);
+void note(const std::string& line);
+
+/// A path as a shell needs it.
+std::string shell_word(const std::filesystem::path& path);
+
+// Each returns the exit status.
+int analyse(const Arguments& arguments);
+int check(const Arguments& arguments);
+int mesh(const Arguments& arguments);
+int models(const Arguments& arguments);
+int report(const Arguments& arguments);
+int run(const Arguments& arguments);
+int sweep(const Arguments& arguments);
+
+}  // namespace skerry::app

@@ -1,0 +1,75 @@
+#include <skerry/fem/discretisation.h>
+#include <skerry/support/text.h>
+#include <skerry/support/version.h>
+
+#include <csignal>
+#include <iostream>
+#include <map>
+
+#include "command.h"
+
+namespace {
+
+using skerry::app::Arguments;
+
+constexpr const char* usage = R"(Skerry predicts what introduced species do to an island's natives.
+
+  skerry mesh COAST --size KM -o OUT.msh   mesh a coastline, with zones
+  skerry models [NAME]                     the models; with NAME, a scenario to start from
+  skerry check SCENARIO.prm                load and validate everything, compute nothing
+  skerry run SCENARIO.prm [-o DIR]         simulate
+  skerry analyse SCENARIO.prm              equilibria, stability, thresholds, establishment
+  skerry sweep SCENARIO.prm --vary ...     many runs over a range of values
+  skerry report DIR...                     a page of results, or a comparison of several
+
+`skerry COMMAND --help` lists a command's options.
+)";
+
+int dispatch(const Arguments& arguments) {
+  namespace app = skerry::app;
+  const std::map<std::string, int (*)(const Arguments&)> commands = {
+      {"analyse", app::analyse}, {"check", app::check},   {"mesh", app::mesh},
+      {"models", app::models},   {"report", app::report}, {"run", app::run},
+      {"sweep", app::sweep}};
+  if (arguments.empty()) throw skerry::InputError(std::string("a command is missing.\n\n") + usage);
+  const std::string& name = arguments.front();
+  if (name == "--help" || name == "-h" || name == "help" || name == "--version") {
+    app::print(name == "--version" ? std::string("skerry ") + skerry::version() + "\n" : usage);
+    return 0;
+  }
+  std::vector<std::string> names;
+  names.reserve(commands.size());
+  for (const auto& command : commands) names.push_back(command.first);
+  const auto command = commands.at(names[skerry::look_up({name}, names, "command")]);
+  const Arguments rest(arguments.begin() + 1, arguments.end());
+  if (command == app::run || command == app::sweep) return command(rest);
+  int status = 0;
+  skerry::fem::Communicator::world().on_root([&] { status = command(rest); });
+  return status;
+}
+
+/// An error that all ranks share is printed once. One rank alone cannot wait for the others.
+int fail(const std::string& message, int status) {
+  const auto world = skerry::fem::Communicator::world();
+  const bool shared = world.all_failed();
+  if (world.is_root() || !shared) std::cerr << "skerry: " << message << '\n';
+  if (!shared) world.abort(status);
+  return status;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  const skerry::fem::MpiSession mpi(argc, argv);
+  std::ignore =
+      std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then an error like a full disk
+  try {
+    return dispatch({argv + 1, argv + argc});
+  } catch (const skerry::InputError& error) {
+    return fail(error.what(), 2);
+  } catch (const std::bad_alloc&) {
+    return fail("out of memory. Use larger cells, or more MPI ranks on more machines.", 1);
+  } catch (const std::exception& error) {
+    return fail(error.what(), 1);
+  }
+}

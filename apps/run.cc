@@ -1,0 +1,56 @@
+#include <fmt/format.h>
+
+#include <csignal>
+
+#include "command.h"
+#include "progress.h"
+
+namespace skerry::app {
+namespace {
+
+volatile std::sig_atomic_t stop_requested = 0;
+
+extern "C" void request_stop(int /*signal*/) { stop_requested = 1; }
+
+/// Until the first step there is nothing to save, and a signal ends the program as usual.
+bool should_stop() {
+  static const bool listening =
+      std::signal(SIGINT, request_stop) != SIG_ERR && std::signal(SIGTERM, request_stop) != SIG_ERR;
+  return listening && stop_requested != 0;
+}
+
+}  // namespace
+
+int run(const Arguments& arguments) {
+  RunOptions options;
+  std::string directory;
+  CommandLine line("run", "SCENARIO.prm [-o DIR]");
+  line.add()("output,o", po::value(&directory)->value_name("DIR"),
+             "the folder of results; by default results/SCENARIO")(
+      "resume", po::bool_switch(&options.resume), "go on from the folder's last checkpoint");
+  line.add_scenario_options(options);
+  if (!line.parse(arguments, 1, 1)) return 0;
+
+  const std::filesystem::path scenario = line.operands().front();
+  options.directory =
+      directory.empty() ? "results" / scenario.stem() : std::filesystem::path(directory);
+  options.progress = Progress("t = ");
+  options.should_stop = should_stop;
+  const RunResult result = skerry::run(scenario, options);
+  if (!result.finished) {
+    note(fmt::format(
+        "Stopped at t = {:g}, with a checkpoint. To go on, add --resume to the same command.",
+        result.time));
+    return 1;
+  }
+  print(result.outcome + "\nThe results are in " + options.directory.string() + ". To see them:\n");
+  if (result.has_frames) {
+    print(fmt::format("  paraview --script={}   (or open {})\n",
+                      shell_word(options.directory / "view.py"),
+                      shell_word(options.directory / "solution.pvd")));
+  }
+  print("  skerry report " + shell_word(options.directory) + "\n");
+  return 0;
+}
+
+}  // namespace skerry::app

@@ -1,0 +1,101 @@
+#include <skerry/analysis/fate.h>
+
+#include <skerry/analysis/equilibria.h>
+#include <skerry/analysis/long_run.h>
+#include <skerry/mesh/shapes.h>
+
+namespace skerry::analysis {
+namespace {
+
+/// The logarithm of each density, followed through a run.
+struct Trace {
+  explicit Trace(int species)
+      : seen(species), lost_at(species, NAN), peaks(2, std::vector(species, -HUGE_VAL)) {}
+
+  void observe(const solver::State& state, double end) {
+    for (std::size_t s = 0; s < seen.size(); ++s) {
+      const double density = state.fields[s][0];
+      if (!std::isfinite(density)) throw std::overflow_error("unbounded");
+      const double level = density > 0 || state.memory.empty() || std::exp(state.memory[s]) > 0
+                               ? std::log(density)
+                               : state.memory[s];
+      seen[s] = seen[s] || density > 0;
+      lost_at[s] = level > -HUGE_VAL ? NAN : std::fmin(lost_at[s], seen[s] ? state.time : NAN);
+      if (state.time >= end / 2) {
+        double& peak = peaks[state.time >= 0.75 * end ? 1 : 0][s];
+        peak = std::max(peak, level);
+      }
+    }
+  }
+
+  /// Even a decay like 1/t loses a third between the last two quarters.
+  [[nodiscard]] bool fades(int s) const {
+    return peaks[1][s] < peaks[0][s] - 0.2 || peaks[1][s] < -700;
+  }
+
+  std::vector<bool> seen;
+  std::vector<double> lost_at;
+  std::vector<std::vector<double>> peaks;  ///< in the third and in the last quarter
+};
+
+WellMixedFate fate_from(const LongRun& run, const Trace& trace, const LocalModel& model) {
+  WellMixedFate fate{run.regime.name == "periodic" ? "cycle" : run.regime.name,
+                     VectorXd(model.species()), run.regime.period};
+  bool all_finite = true;
+  for (int s = 0; s < model.species(); ++s) {
+    const bool lost = trace.seen[s] && (!std::isnan(trace.lost_at[s]) || trace.fades(s));
+    fate.state[s] = lost ? 0 : run.state.fields[s][0];
+    if (lost)
+      fate.extinctions.emplace_back(s, std::isnan(trace.lost_at[s]) ? HUGE_VAL : trace.lost_at[s]);
+    all_finite = all_finite && !(lost && std::isnan(trace.lost_at[s]));
+  }
+  if (!fate.extinctions.empty() && fate.state.isZero(0)) {
+    fate.kind = all_finite ? "finite-time extinction" : "infinite-time extinction";
+  } else if (fate.kind == "steady") {
+    fate.kind = "equilibrium";
+    fate.state = equilibrium_near(model, fate.state).value_or(fate.state);
+  }
+  return fate;
+}
+
+}  // namespace
+
+WellMixedFate well_mixed_fate(scenario::Scenario scenario, solver::System system, std::size_t zone,
+                              const Site& site, const LocalModel& model, double area) {
+  system.zones = {system.zones[zone]};
+  system.taxis.reset();
+  scenario.domain.kind = scenario::Domain::Kind::point;
+  scenario.fences.clear();
+  for (scenario::Release& release : scenario.releases) release.count /= area;
+  const solver::Geography at_site = [&](const std::string& name, std::span<const Point> points) {
+    return site.geography(name, std::vector(points.size(), site.point));
+  };
+  const auto space = std::make_shared<fem::Discretisation>(fem::discretise(mesh::single_point()));
+
+  // Thousands of generations, so that the start is forgotten; longer still if it is not.
+  VectorXd start(model.species());
+  for (int s = 0; s < model.species(); ++s)
+    start[s] = site.fix(system.zones[0].initial[s]).node().value;
+  double pace = 0;
+  for (const double rate : VectorXd(model.jacobian(start).diagonal()))
+    pace = std::isfinite(rate) ? std::max(pace, std::abs(rate)) : pace;
+  double end = std::max(4 * scenario.time.end,
+                        pace > 0 ? std::min(3000 / pace, 1e3 * scenario.time.end) : 0);
+  for (int attempt = 0;; ++attempt, end *= 8) {
+    scenario.time = {.end = end, .step = {}, .tolerance = 1e-11};
+    scenario.output.every = end / 200;
+    solver::Evolution evolution(std::make_unique<solver::Problem>(scenario, system, space), at_site,
+                                std::vector(scenario.releases.size(), mesh::NodeWeights{{0, 1.0}}));
+    Trace trace(model.species());
+    try {
+      const LongRun run =
+          long_run(evolution, [&](const solver::State& state) { trace.observe(state, end); });
+      if (run.regime.settled || attempt == 2 || run.state.steps > 1'000'000)
+        return fate_from(run, trace, model);
+    } catch (const std::overflow_error&) {
+      return {"unbounded", VectorXd::Constant(model.species(), NAN)};
+    }
+  }
+}
+
+}  // namespace skerry::analysis

@@ -1,0 +1,22 @@
+// Where a zone's well-mixed equations lead from the scenario's start.
+#pragma once
+
+#include <skerry/analysis/local_model.h>
+
+namespace skerry::analysis {
+
+struct WellMixedFate {
+  /// "equilibrium", "cycle", "quasi-periodic", "chaotic", "unbounded", "finite-time extinction" or
+  /// "infinite-time extinction". The last two are of all the species that were there.
+  std::string kind;
+  VectorXd state;  ///< the equilibrium, or else the last state
+  double period = 0;
+  /// Each species that was there and is lost, with the time; infinity if it only fades.
+  std::vector<std::pair<int, double>> extinctions = {};
+};
+
+/// `scenario` and `system` have no controls. Releases are spread over `area`, that of the domain.
+WellMixedFate well_mixed_fate(scenario::Scenario scenario, solver::System system, std::size_t zone,
+                              const Site& site, const LocalModel& model, double area);
+
+}  // namespace skerry::analysis

@@ -1,0 +1,119 @@
+#include <skerry/analysis/local_model.h>
+
+#include <skerry/formula/derivative.h>
+#include <skerry/support/disjoint_sets.h>
+
+namespace skerry::analysis {
+namespace {
+
+using formula::Expression;
+using formula::Op;
+
+std::vector<double> outputs(const formula::Program& program, const VectorXd& state) {
+  std::vector<double> results;
+  program.run_point<double>({state.data(), static_cast<std::size_t>(state.size())}, {}, results);
+  return results;
+}
+
+}  // namespace
+
+std::vector<Indices> lineages_of(const solver::System& system) {
+  DisjointSets sets(system.species());
+  for (const solver::ZoneSystem& zone : system.zones) {
+    for (std::size_t s = 0; s < system.species(); ++s) {
+      for (std::size_t parent = 0; parent < system.species(); ++parent) {
+        if (!derivative(zone.kinetics[s].source, system.densities[parent]).is(0))
+          sets.union_set(s, parent);
+      }
+    }
+  }
+  std::map<std::size_t, Indices> by_root;
+  for (std::size_t s = 0; s < system.species(); ++s)
+    by_root[sets.find_set(s)].push_back(static_cast<int>(s));
+  std::vector<Indices> lineages;
+  lineages.reserve(by_root.size());
+  for (const auto& entry : by_root) lineages.push_back(entry.second);
+  std::ranges::sort(lineages);
+  return lineages;
+}
+
+LocalModel::LocalModel(const Model& model, const solver::System& system, std::size_t zone,
+                       const Site& site)
+    : lineages_(lineages_of(system)), diffusivities_(system.species()) {
+  const solver::ZoneSystem& equations = system.zones[zone];
+  const Expression zero = system.graph->constant(0);
+  for (const auto& [name, value] : equations.parameters)
+    parameters_[name] = site.fix(value).node().value;
+
+  // With no birds, a cat's capacity is 0 too; so absence spreads, at most once for each species.
+  std::vector<std::pair<Expression, Expression>> absent;
+  std::vector<bool> gone(system.species());
+  for (std::size_t k = 0; k < system.species() * system.species(); ++k) {
+    const std::size_t s = k % system.species();
+    if (gone[s] || !substitute(site.fix(equations.lethal[s]), absent).is(1)) continue;
+    gone[s] = true;
+    absent.emplace_back(system.densities[s], zero);
+  }
+
+  std::vector<Expression> rates;
+  std::vector<Expression> partials;
+  for (int s = 0; s < species(); ++s) {
+    if (!gone[s]) viable_.push_back(s);
+    rates.push_back(gone[s] ? zero : substitute(site.fix(equations.rates[s]), absent));
+    for (const Expression density : system.densities)
+      partials.push_back(derivative(rates.back(), density));
+    diffusivities_[s] = site.fix(equations.diffusivity[s]).node().value;
+  }
+  std::vector<Expression> denominators;
+  for (const Expression e : formula::needed_by(rates)) {
+    if (e.node().op == Op::guarded_divide && e.operand(1).depends(formula::on_state))
+      denominators.push_back(e.operand(1));
+    if (const double size = std::abs(e.node().value); std::isnormal(size)) {
+      scales_ = {std::min({scales_.first, size, 1 / size}),
+                 std::max({scales_.second, size, 1 / size})};
+    }
+  }
+  rates_ = formula::Program(rates, system.densities);
+  jacobian_ = formula::Program(partials, system.densities);
+  denominators_ = formula::Program(denominators, system.densities);
+  denominator_count_ = denominators.size();
+
+  if (model.taxis && parameters_.contains("kappa") && parameters_.contains("d_v") &&
+      std::ssize(viable_) == species()) {
+    const auto index = [&](const std::string& name) {
+      return static_cast<std::size_t>(std::ranges::find(model.species, name, &Species::name) -
+                                      model.species.begin());
+    };
+    taxis_ = {index(model.taxis->follower), index(model.taxis->attractant)};
+  }
+}
+
+VectorXd LocalModel::rates(const VectorXd& state) const {
+  return VectorXd::Map(outputs(rates_, state).data(), species());
+}
+
+MatrixXd LocalModel::jacobian(const VectorXd& state) const {
+  return MatrixXd::Map(outputs(jacobian_, state).data(), species(), species()).transpose();
+}
+
+bool LocalModel::is_singular(const VectorXd& state) const {
+  std::vector<double> values = outputs(denominators_, state);
+  values.resize(denominator_count_);
+  return std::ranges::count(values, 0) > 0 || !jacobian(state).allFinite();
+}
+
+MatrixXd LocalModel::wave_matrix(const VectorXd& state, const MatrixXd& jacobian, double k) const {
+  MatrixXd matrix = jacobian(viable_, viable_);
+  matrix.diagonal() -= k * k * diffusivities_(viable_);
+  if (!taxis_) return matrix;
+  // P' gains -P* Δφ, and φ' = kappa N + d_v Δφ.
+  const int phi = species();
+  const auto follower = static_cast<int>(taxis_->follower);
+  matrix.conservativeResizeLike(MatrixXd::Zero(phi + 1, phi + 1));
+  matrix(follower, phi) = k * k * state[follower];
+  matrix(phi, static_cast<int>(taxis_->attractant)) = parameters_.at("kappa");
+  matrix(phi, phi) = -k * k * parameters_.at("d_v");
+  return matrix;
+}
+
+}  // namespace skerry::analysis

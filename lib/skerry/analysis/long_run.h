@@ -1,0 +1,21 @@
+// Runs a scenario to its end, and watches the second half.
+#pragma once
+
+#include <skerry/analysis/regime.h>
+#include <skerry/solver/evolution.h>
+
+namespace skerry::analysis {
+
+struct LongRun {
+  solver::State state;  ///< at the end
+  Series series;        ///< of the whole domain
+  double lyapunov = NAN;
+  Regime regime;
+};
+
+/// Calls `observe` on the first state and after each step. The Lyapunov exponent is the mean rate
+/// at which a second, slightly disturbed run parts from this one (Benettin's method).
+LongRun long_run(solver::Evolution& evolution,
+                 const std::function<void(const solver::State&)>& observe);
+
+}  // namespace skerry::analysis

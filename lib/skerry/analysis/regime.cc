@@ -1,0 +1,131 @@
+#include <skerry/analysis/regime.h>
+
+#include <boost/math/tools/roots.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+namespace skerry::analysis {
+namespace {
+
+double swing(std::span<const double> values) {
+  return values.empty() ? 0 : std::ranges::max(values) - std::ranges::min(values);
+}
+
+double relative_swing(std::span<const double> values) {
+  return swing(values) / std::max(std::ranges::max(values), 1e-300);
+}
+
+/// The cubic through the four samples around the step from k - 1 to k.
+double interpolate(const std::vector<double>& times, const std::vector<double>& values,
+                   std::size_t k, double t) {
+  const std::size_t first = std::min(std::max<std::size_t>(k, 2) - 2, times.size() - 4);
+  double sum = 0;
+  for (std::size_t i = first; i < first + 4; ++i) {
+    double weight = 1;
+    for (std::size_t j = first; j < first + 4; ++j)
+      weight *= i == j ? 1 : (t - times[j]) / (times[i] - times[j]);
+    sum += weight * values[i];
+  }
+  return sum;
+}
+
+std::vector<Crossing> rises_through_mean(const Series& series, const std::vector<double>& values) {
+  const std::vector<double>& t = series.times;
+  double mean = 0;
+  for (std::size_t k = 1; k < t.size(); ++k)
+    mean += (values[k - 1] + values[k]) / 2 * (t[k] - t[k - 1]) / (t.back() - t.front());
+  std::vector<Crossing> crossings;
+  for (std::size_t k = 1; k < t.size(); ++k) {
+    if (!(values[k - 1] < mean && values[k] >= mean)) continue;
+    const auto excess = [&](double time) { return interpolate(t, values, k, time) - mean; };
+    const double time = boost::math::tools::bisect(excess, t[k - 1], t[k],
+                                                   boost::math::tools::eps_tolerance<double>(40))
+                            .first;
+    Crossing& crossing = crossings.emplace_back(Crossing{time, {}});
+    for (const auto& totals : series.totals)
+      crossing.totals.push_back(interpolate(t, totals, k, time));
+  }
+  return crossings;
+}
+
+/// The length of the shortest cycle that the later half of the section repeats; 0 if there is none.
+double repeating_period(const std::vector<Crossing>& section, const std::vector<double>& swings) {
+  const std::size_t n = section.size();
+  for (std::size_t lag = 1; lag <= 16 && 2 * lag < n; ++lag) {
+    const double period = section[n - 1].time - section[n - 1 - lag].time;
+    bool repeats = true;
+    for (std::size_t k = std::max(lag, n / 2); k < n; ++k) {
+      repeats =
+          repeats && std::abs(section[k].time - section[k - lag].time - period) < 2e-3 * period;
+      for (std::size_t s = 0; s < swings.size(); ++s) {
+        repeats = repeats &&
+                  std::abs(section[k].totals[s] - section[k - lag].totals[s]) <= 2e-3 * swings[s];
+      }
+    }
+    if (repeats) return period;
+  }
+  return 0;
+}
+
+/// Whether the section moves one way only, as it does on the way to a cycle.
+bool drifts(const std::vector<Crossing>& section) {
+  for (std::size_t s = 0; s < section.front().totals.size(); ++s) {
+    const auto total = [s](const Crossing& crossing) { return crossing.totals[s]; };
+    const bool moves = std::abs(total(section.back()) - total(section.front())) >
+                       1e-6 * std::abs(total(section.back()));
+    if (moves && (std::ranges::is_sorted(section, std::less(), total) ||
+                  std::ranges::is_sorted(section, std::greater(), total)))
+      return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+Regime classify(const Series& series, double lyapunov) {
+  Regime regime;
+  if (series.times.size() < 4) return regime;
+  const double duration = series.times.back() - series.times.front();
+  const auto middle = static_cast<std::size_t>(
+      std::ranges::lower_bound(series.times, series.times.front() + duration / 2) -
+      series.times.begin());
+
+  std::vector<double> swings;
+  double damping = 1;  // the later half's swing over the earlier half's
+  for (const std::vector<double>& totals : series.totals) {
+    const std::span late = std::span(totals).subspan(middle);
+    const std::span early = std::span(totals).first(middle + 1);
+    const bool fades = std::ranges::max(late) < 0.5 * std::ranges::max(early);
+    swings.push_back(fades ? HUGE_VAL : std::max(swing(totals), 1e-6 * std::ranges::max(totals)));
+    if (fades || relative_swing(late) < 1e-6) continue;
+    regime.settled = regime.settled && relative_swing(late) < 1e-3;
+    if (auto section = rises_through_mean(series, totals); section.size() >= 3) {
+      regime.section = std::move(section);
+      damping = swing(late) / swing(early);
+    }
+  }
+  if (regime.section.empty()) return regime;
+
+  regime.period = damping > 0.98 ? repeating_period(regime.section, swings) : 0;
+  if (regime.period > 0) {
+    regime.name = "periodic";
+    regime.settled = true;
+  } else if (lyapunov * duration > 6) {  // a disturbance has grown 400-fold
+    regime.name = "chaotic";
+    regime.settled = true;
+  } else if (damping < 0.98 && (drifts(regime.section) || (damping < 0.5 && lyapunov < 0))) {
+    regime.section.clear();  // an oscillation that dies away
+  } else if (drifts(regime.section)) {
+    regime.name = "periodic";
+    regime.settled = false;
+    regime.period = regime.section.back().time - regime.section[regime.section.size() - 2].time;
+  } else {
+    regime.name = "quasi-periodic";
+    regime.settled = regime.section.size() >= 20;
+  }
+  return regime;
+}
+
+}  // namespace skerry::analysis

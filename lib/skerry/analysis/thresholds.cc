@@ -1,0 +1,144 @@
+#include <skerry/analysis/thresholds.h>
+
+#include <skerry/analysis/equilibria.h>
+#include <skerry/analysis/stability.h>
+
+#include <boost/math/tools/toms748_solve.hpp>
+
+namespace skerry::analysis {
+namespace {
+
+/// A function of an equilibrium that changes sign at a threshold, and what to make of its root.
+struct Test {
+  double (*value)(const LocalModel&, const VectorXd&);
+  bool (*describe)(const LocalModel&, Threshold&);  ///< false if the root is something else
+};
+
+double relative_product(const Eigenvalues& factors, const Eigenvalues& values) {
+  double scale = 1e-300;
+  for (const auto value : values) scale = std::max(scale, std::abs(value));
+  // Each factor is bounded, so that many of them neither overflow nor drown the one near zero.
+  std::complex<double> product = 1;
+  for (const auto factor : factors) product *= factor / (std::abs(factor) + 1e-3 * scale);
+  return product.real();
+}
+
+double determinant_test(const LocalModel& model, const VectorXd& state) {
+  const Eigenvalues values = stability(model, state).values;
+  return relative_product(values, values);
+}
+
+/// The product of the sums of pairs of eigenvalues vanishes when a pair is ±iω, or ±a.
+double pair_test(const LocalModel& model, const VectorXd& state) {
+  const Eigenvalues values = stability(model, state).values;
+  Eigenvalues sums;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    for (std::size_t j = 0; j < i; ++j) sums.push_back(values[i] + values[j]);
+  }
+  return relative_product(sums, values);
+}
+
+double wave_test(const LocalModel& model, const VectorXd& state) {
+  const auto peak = dispersion(model, state).peak;
+  return peak ? peak->growth.real() : -1;
+}
+
+bool describe_transcritical(const LocalModel& /*model*/, Threshold& threshold) {
+  threshold.kind = "transcritical";
+  return true;
+}
+
+bool describe_hopf(const LocalModel& model, Threshold& threshold) {
+  threshold.kind = "hopf";
+  for (const auto value : stability(model, threshold.state).values) {
+    if (value.imag() > 1e6 * std::abs(value.real())) threshold.frequency = value.imag();
+  }
+  return threshold.frequency > 0;
+}
+
+bool describe_wave(const LocalModel& model, Threshold& threshold) {
+  const auto peak = dispersion(model, threshold.state).peak;
+  if (!peak) return false;
+  threshold.kind = model.has_taxis() ? "taxis" : "turing";
+  threshold.wavenumber = peak->wavenumber;
+  threshold.frequency = std::abs(peak->growth.imag());
+  return true;
+}
+
+/// How many disturbances grow, to tell on which side of a threshold the instability lies.
+double instability(const Test& test, const LocalModel& model, const VectorXd& state) {
+  if (test.value == wave_test) return wave_test(model, state);
+  return static_cast<double>(std::ranges::count_if(stability(model, state).values,
+                                                   [](auto value) { return value.real() > 0; }));
+}
+
+struct Sample {
+  double value;
+  const LocalModel& model;
+  VectorXd state;
+};
+
+std::optional<Threshold> locate(const Test& test, const std::function<LocalModel(double)>& model_at,
+                                const Sample& low, const Sample& high) {
+  const double at_low = test.value(low.model, low.state);
+  const double at_high = test.value(high.model, high.state);
+  // A test that is zero all along, as at a centre, changes sign by round-off alone.
+  if (at_low * at_high > 0 || std::abs(at_low) + std::abs(at_high) < 1e-9) return std::nullopt;
+  Threshold threshold{
+      "", 0, low.state,
+      instability(test, high.model, high.state) > instability(test, low.model, low.state)};
+  const auto along = [&](double value) {
+    const LocalModel model = model_at(value);
+    threshold.state = equilibrium_near(model, threshold.state).value_or(threshold.state);
+    return test.value(model, threshold.state);
+  };
+  std::uintmax_t iterations = 100;
+  const auto bracket =
+      boost::math::tools::toms748_solve(along, low.value, high.value, at_low, at_high,
+                                        boost::math::tools::eps_tolerance<double>(44), iterations);
+  threshold.value = (bracket.first + bracket.second) / 2;
+  const bool is_root = std::abs(along(threshold.value)) <
+                       1e-6 * std::max(std::abs(at_low), std::abs(at_high));  // and no jump
+  return is_root && test.describe(model_at(threshold.value), threshold) ? std::optional(threshold)
+                                                                        : std::nullopt;
+}
+
+}  // namespace
+
+std::vector<Threshold> find_thresholds(const std::function<LocalModel(double)>& model_at,
+                                       const std::vector<double>& values) {
+  constexpr std::array<Test, 3> tests = {{{determinant_test, describe_transcritical},
+                                          {pair_test, describe_hopf},
+                                          {wave_test, describe_wave}}};
+  std::vector<Threshold> found;
+  const auto add = [&](const Threshold& threshold) {
+    const auto is_same =
+        [&](const Threshold& other) {  // a root on a sample is found from both sides
+          return other.kind == threshold.kind &&
+                 std::abs(other.value - threshold.value) <
+                     1e-9 * (values.back() - values.front()) &&
+                 other.state.isApprox(threshold.state, 1e-6);
+        };
+    if (std::ranges::none_of(found, is_same)) found.push_back(threshold);
+  };
+  LocalModel before = model_at(values.front());
+  std::vector<VectorXd> states = find_equilibria(before);
+  for (std::size_t n = 1; n < values.size(); ++n) {
+    const LocalModel after = model_at(values[n]);
+    for (const VectorXd& state : states) {
+      const auto next = equilibrium_near(after, state);
+      if (!next || before.is_singular(state) || after.is_singular(*next)) continue;
+      for (const Test& test : tests) {
+        if (const auto threshold =
+                locate(test, model_at, {values[n - 1], before, state}, {values[n], after, *next}))
+          add(*threshold);
+      }
+    }
+    states = find_equilibria(after, states);
+    before = after;
+  }
+  std::ranges::stable_sort(found, {}, &Threshold::value);
+  return found;
+}
+
+}  // namespace skerry::analysis

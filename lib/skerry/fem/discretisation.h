@@ -1,0 +1,77 @@
+// The weak form with linear elements and lumped mass, as plain arrays:
+//
+//   M_i du_i/dt = sum over edges ij of w_ij (u_j - u_i) + M_i rate_i,
+//   M_i = ∫ φ_i,   w_ij = -∫ d ∇φ_i · ∇φ_j.
+//
+// No flux through the coast is the natural boundary condition, and adds no term.
+#pragma once
+
+#include <skerry/fem/communicator.h>
+#include <skerry/mesh/fences.h>
+#include <skerry/mesh/mesh.h>
+
+#include <memory>
+
+namespace skerry::fem {
+
+/// The part of a node's mass that lies in one zone.
+struct Share {
+  int node;
+  double mass;
+};
+
+/// The part of an edge's weight that lies in one zone, for a diffusivity of 1.
+struct Coupling {
+  int edge;
+  double weight;
+};
+
+/// The part of a fence between two nodes.
+struct GateCoupling {
+  int edge;
+  double width;
+  std::vector<int> fences;
+};
+
+/// One rank's part of the mesh. Its nodes are those that it owns, followed by ghosts: copies of
+/// other ranks' nodes nearby.
+struct Discretisation {
+  Communicator communicator;
+  mesh::Mesh part;  ///< owned and ghost nodes; owned cells; all zones
+  std::size_t owned = 0;
+  std::vector<int> global_node;  ///< each node's number in the whole mesh
+
+  std::size_t global_nodes = 0;
+  std::size_t global_cells = 0;
+  std::vector<double> zone_areas;
+  Box bounds;
+
+  std::vector<double> mass;                ///< [owned node]
+  std::vector<std::vector<Share>> shares;  ///< [zone], by owned node
+  /// Those with an owned end. The end with the lower global number comes first.
+  std::vector<std::array<int, 2>> edges;
+  std::vector<std::vector<Coupling>> couplings;  ///< [zone]
+  std::vector<GateCoupling> gates;
+
+  /// Fills the ghost entries of a nodal vector from their owners. Collective.
+  std::function<void(std::span<double>)> update_ghosts = [](std::span<double>) {};
+
+  [[nodiscard]] std::size_t nodes() const { return part.nodes.size(); }
+  [[nodiscard]] bool owns(int node) const { return static_cast<std::size_t>(node) < owned; }
+};
+
+/// Assembles this rank's part. Every rank passes the same mesh, and may drop it afterwards.
+/// The mesh must have been made monotone.
+Discretisation discretise(const mesh::Mesh& mesh, const std::vector<mesh::Gate>& gates = {},
+                          const Communicator& communicator = {});
+
+/// Starts MPI if a launcher such as mpirun or srun started this process, and ends it again.
+class MpiSession {
+ public:
+  MpiSession(int& argc, char**& argv);
+
+ private:
+  std::shared_ptr<void> session_;
+};
+
+}  // namespace skerry::fem

@@ -1,0 +1,10 @@
+#pragma once
+
+#include <skerry/formula/expression.h>
+
+namespace skerry::formula {
+
+/// The exact partial derivative. At a kink it is the derivative of the branch taken.
+Expression derivative(Expression root, Expression variable);
+
+}  // namespace skerry::formula

@@ -1,0 +1,222 @@
+#include <skerry/formula/expression.h>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <functional>
+#include <set>
+
+namespace skerry::formula {
+namespace {
+
+bool is_ordinary_constant(Expression e) {
+  return e.is_constant() && std::isnormal(e.node().value) && std::isnormal(1 / e.node().value);
+}
+
+/// Whether the result may be negative, and whether it may be positive.
+std::pair<bool, bool> possible_signs(Op op, const Node& a, const Node& b, const Node& c) {
+  switch (op) {
+    case Op::negate:
+      return {a.may_be_positive, a.may_be_negative};
+    case Op::add:
+      return {a.may_be_negative || b.may_be_negative, a.may_be_positive || b.may_be_positive};
+    case Op::subtract:
+      return {a.may_be_negative || b.may_be_positive, a.may_be_positive || b.may_be_negative};
+    case Op::multiply:
+    case Op::divide:
+    case Op::guarded_multiply:
+    case Op::guarded_divide: {
+      const bool b_positive = b.may_be_positive || !b.may_be_negative;  // x / 0 has the sign of x
+      return {(a.may_be_negative && b_positive) || (a.may_be_positive && b.may_be_negative),
+              (a.may_be_positive && b_positive) || (a.may_be_negative && b.may_be_negative)};
+    }
+    case Op::max:
+      return {a.may_be_negative && b.may_be_negative, a.may_be_positive || b.may_be_positive};
+    case Op::min:
+      return {a.may_be_negative || b.may_be_negative, a.may_be_positive && b.may_be_positive};
+    case Op::select:
+      return {b.may_be_negative || c.may_be_negative, b.may_be_positive || c.may_be_positive};
+    case Op::power:
+      return {a.may_be_negative, true};
+    case Op::sqrt:  // NaN must not be simplified away as if it were non-negative
+      return {a.may_be_negative, true};
+    case Op::abs:
+    case Op::exp:
+    case Op::less:
+    case Op::less_equal:
+    case Op::equal:
+    case Op::noise:
+      return {false, true};
+    default:
+      return {true, true};
+  }
+}
+
+/// Rebuilds `root` from its leaves up. `replace` sees each old node with its new operands.
+using Operands = std::array<Expression, 3>;
+Expression rebuild(Expression root,
+                   const std::function<std::optional<Expression>(Expression, Operands)>& replace) {
+  std::map<int, Expression> rebuilt;
+  for (const Expression old : needed_by({&root, 1})) {
+    const Node& node = old.node();
+    Operands operands;
+    for (int k = 0; k < operand_count(node.op); ++k) operands[k] = rebuilt.at(node.operands[k]);
+    if (const auto replacement = replace(old, operands)) {
+      rebuilt[old.id] = *replacement;
+    } else {
+      rebuilt[old.id] =
+          operand_count(node.op) == 0 ? old : make(node.op, operands[0], operands[1], operands[2]);
+    }
+  }
+  return rebuilt.at(root.id);
+}
+
+}  // namespace
+
+Expression Graph::constant(double value) {
+  // Adding zero turns -0 into 0, so that 1 / (-0) cannot flip a sign.
+  return intern(
+      {.value = value + 0.0, .may_be_negative = !(value >= 0), .may_be_positive = !(value <= 0)});
+}
+
+Expression Graph::variable(const std::string& name, Dependence dependence, bool non_negative) {
+  return intern({.op = Op::variable,
+                 .name = name,
+                 .dependence = dependence,
+                 .may_be_negative = !non_negative});
+}
+
+Expression Graph::make(Op op, Expression a, Expression b, Expression c) {
+  if (operand_count(op) < 2) b = a;
+  if (operand_count(op) < 3) c = a;
+  if (a.is_constant() && b.is_constant() && c.is_constant()) {
+    return constant(apply(op, a.node().value, b.node().value, c.node().value));
+  }
+  if (const auto simpler = simplified(op, a, b, c)) return *simpler;
+  const auto [negative, positive] = possible_signs(op, a.node(), b.node(), c.node());
+  return intern({.op = op,
+                 .operands = {a.id, b.id, c.id},
+                 .dependence = a.node().dependence | b.node().dependence | c.node().dependence,
+                 .may_be_negative = negative,
+                 .may_be_positive = positive});
+}
+
+// NOLINTNEXTLINE(readability-function-cognitive-complexity): a flat list of identities
+std::optional<Expression> Graph::simplified(Op op, Expression a, Expression b, Expression c) {
+  const auto negated = [](Expression e) { return e.node().op == Op::negate; };
+  switch (op) {
+    case Op::negate:
+      if (negated(a)) return a.operand(0);
+      break;
+    case Op::add:
+      if (a.is(0)) return b;
+      if (b.is(0)) return a;
+      if (negated(b)) return a - b.operand(0);
+      if (negated(a)) return b - a.operand(0);
+      break;
+    case Op::subtract:
+      if (b.is(0)) return a;
+      if (a.is(0)) return -b;
+      if (negated(b)) return a + b.operand(0);
+      break;
+    case Op::guarded_multiply:
+      if (a.is(0) || b.is(0)) return constant(0);
+      if (is_ordinary_constant(a) || is_ordinary_constant(b)) return make(Op::multiply, a, b);
+      [[fallthrough]];
+    case Op::multiply:
+      if (b.is_constant()) return make(op, b, a);
+      if (a.is(1)) return b;
+      if (a.is(-1)) return -b;
+      // Signs move outwards, where they meet and cancel.
+      if (negated(a)) return -make(op, a.operand(0), b);
+      if (negated(b)) return -make(op, a, b.operand(0));
+      if (a.is_constant() && a.node().value < 0) return -make(op, -a, b);
+      break;
+    case Op::guarded_divide:
+      if (a.is(0)) return a;
+      if (is_ordinary_constant(b)) return constant(1 / b.node().value) * a;
+      [[fallthrough]];
+    case Op::divide:
+      if (b.is(1)) return a;
+      if (negated(a)) return -make(op, a.operand(0), b);
+      if (a.is_constant() && a.node().value < 0) return -make(op, -a, b);
+      break;
+    case Op::power:
+      if (b.is(1)) return a;
+      if (b.is(2) || b.is(3) || b.is(4)) {
+        return make(Op::multiply, make(Op::power, a, b - constant(1)), a);
+      }
+      break;
+    case Op::max:
+      if (b.is(0) && !a.node().may_be_negative) return a;
+      if (b.is(0) && !a.node().may_be_positive) return b;
+      break;
+    case Op::select:
+      if (a.is_constant()) return a.is(0) ? c : b;
+      if (b == c) return b;
+      break;
+    default:
+      break;
+  }
+  return std::nullopt;
+}
+
+Expression Graph::intern(Node node) {
+  const auto [entry, added] = known_.try_emplace(
+      {node.op, node.operands, std::bit_cast<std::uint64_t>(node.value), node.name},
+      static_cast<int>(nodes_.size()));
+  if (added) nodes_.push_back(std::move(node));
+  return {this, entry->second};
+}
+
+std::vector<Expression> needed_by(std::span<const Expression> roots,
+                                  std::span<const Expression> leaves) {
+  std::set<int> closed;
+  for (const Expression leaf : leaves) closed.insert(leaf.id);
+  std::set<int> seen;
+  for (std::vector<Expression> pending(roots.begin(), roots.end()); !pending.empty();) {
+    const Expression e = pending.back();
+    pending.pop_back();
+    if (!seen.insert(e.id).second || closed.contains(e.id)) continue;
+    for (int k = 0; k < operand_count(e.node().op); ++k) pending.push_back(e.operand(k));
+  }
+  std::vector<Expression> needed;
+  needed.reserve(seen.size());
+  for (const int id : seen) needed.push_back({roots.front().graph, id});
+  return needed;
+}
+
+Expression substitute(Expression root,
+                      const std::vector<std::pair<Expression, Expression>>& pairs) {
+  return rebuild(root, [&](Expression old, Operands) -> std::optional<Expression> {
+    for (const auto& [from, to] : pairs) {
+      if (from == old) return to;
+    }
+    return std::nullopt;
+  });
+}
+
+Expression guarded(Expression root) {
+  return rebuild(root, [](Expression old, Operands operands) -> std::optional<Expression> {
+    if (!old.depends(on_state)) return old;
+    if (old.node().op == Op::multiply) return operands[0] * operands[1];
+    if (old.node().op == Op::divide) return operands[0] / operands[1];
+    return std::nullopt;
+  });
+}
+
+std::vector<Expression> steady_parts(std::span<const Expression> roots) {
+  std::vector<Expression> parts;
+  std::set<int> seen;
+  const auto consider = [&](Expression e) {
+    if (e.node().dependence == on_position && seen.insert(e.id).second) parts.push_back(e);
+  };
+  for (const Expression root : roots) consider(root);
+  for (const Expression e : needed_by(roots)) {
+    if (!e.depends(on_time | on_state)) continue;
+    for (int k = 0; k < operand_count(e.node().op); ++k) consider(e.operand(k));
+  }
+  return parts;
+}
+
+}  // namespace skerry::formula

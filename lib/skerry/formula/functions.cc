@@ -1,0 +1,186 @@
+#include <skerry/formula/functions.h>
+
+#include <skerry/formula/derivative.h>
+#include <skerry/support/error.h>
+#include <skerry/support/limits.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace skerry::formula {
+namespace {
+
+using Arguments = std::vector<Expression>;
+constexpr std::size_t any_number = 100'000;
+
+Function direct(Op op) {
+  const auto count = static_cast<std::size_t>(operand_count(op));
+  return {count, count, [op](Graph&, Arguments a) {
+            a.resize(3);
+            return make(op, a[0], a[1], a[2]);
+          }};
+}
+
+Function unary(Expression (*build)(Expression)) {
+  return {1, 1, [build](Graph&, const Arguments& a) { return build(a[0]); }};
+}
+
+Expression fold(Op op, const Arguments& arguments) {
+  Expression result = arguments.front();
+  for (std::size_t k = 1; k < arguments.size(); ++k) result = make(op, result, arguments[k]);
+  return result;
+}
+
+Function folded(Op op) {
+  return {1, any_number, [op](Graph&, const Arguments& a) { return fold(op, a); }};
+}
+
+Expression reciprocal(Op op, Expression a) { return make(Op::divide, a.constant(1), make(op, a)); }
+
+Expression logarithm(Expression a, double base) {
+  return make(Op::divide, make(Op::log, a), a.constant(std::log(base)));
+}
+
+Expression sign(Expression a) {
+  return make(Op::less, a.constant(0), a) - make(Op::less, a, a.constant(0));
+}
+
+Expression half_up(Expression a) { return make(Op::floor, a + a.constant(0.5)); }
+
+Expression noise(Graph& graph, Expression seed) {
+  return make(Op::noise, graph.variable("x", on_position), graph.variable("y", on_position), seed);
+}
+
+/// season(from, to[, period]) is 1 from `from` until `to` in every period, and 0 otherwise.
+/// It counts the openings so far less the closings, so its only jumps are those of floor().
+Expression season(Graph& graph, const Arguments& a) {
+  const Expression t = graph.variable("t", on_time);
+  const Expression period = a.size() > 2 ? a[2] : graph.constant(1);
+  const auto passed = [&](Expression date) {
+    return make(Op::floor, make(Op::divide, t - date, period));
+  };
+  return make(Op::abs, passed(a[0]) - passed(a[1]) + make(Op::less, a[1], a[0]));
+}
+
+/// The value of an expression in t alone.
+double value_at(Expression e, double time) {
+  return substitute(e, {{e.graph->variable("t", on_time), e.constant(time)}}).node().value;
+}
+
+/// Adds the times in (from, to) at which `e`, which is linear in t there, meets zero or, with
+/// `every_integer`, any whole number. Does nothing if `e` is not linear.
+void add_crossings(Expression e, bool every_integer, double from, double to,
+                   std::vector<double>& times) {
+  const Expression slope = derivative(e, e.graph->variable("t", on_time));
+  if (!slope.is_constant() || !std::isnormal(slope.node().value)) return;
+  const double rate = slope.node().value;
+  const double middle = (from + to) / 2;
+  const double at_zero = value_at(e, middle) - rate * middle;
+  const auto [low, high] = std::minmax({at_zero + rate * from, at_zero + rate * to});
+  const double first = every_integer ? std::ceil(low) : 0;
+  const double count = every_integer ? std::floor(high) - first + 1 : 1;
+  if (!(count + static_cast<double>(times.size()) < limits::steps / 10)) {
+    throw InputError("a formula switches more than ten million times. Give it a longer period.");
+  }
+  for (int k = 0; k < count; ++k) {
+    const double time = (first + k - at_zero) / rate;
+    if (time > from && time < to) times.push_back(time);
+  }
+}
+
+}  // namespace
+
+Expression truth(Expression value) {
+  return make(Op::select, value, value.constant(1), value.constant(0));
+}
+
+const std::map<std::string, Function>& functions() {
+  static const std::map<std::string, Function> table = {
+      {"abs", direct(Op::abs)},
+      {"acos", direct(Op::acos)},
+      {"acosh", direct(Op::acosh)},
+      {"asin", direct(Op::asin)},
+      {"asinh", direct(Op::asinh)},
+      {"atan", direct(Op::atan)},
+      {"atan2", direct(Op::atan2)},
+      {"atanh", direct(Op::atanh)},
+      {"avg",
+       {1, any_number,
+        [](Graph& graph, const Arguments& a) {
+          return make(Op::divide, fold(Op::add, a), graph.constant(static_cast<double>(a.size())));
+        }}},
+      {"ceil", direct(Op::ceil)},
+      {"cos", direct(Op::cos)},
+      {"cosh", direct(Op::cosh)},
+      {"cot", unary([](Expression a) { return reciprocal(Op::tan, a); })},
+      {"csc", unary([](Expression a) { return reciprocal(Op::sin, a); })},
+      {"erf", unary([](Expression a) { return a.constant(1) - make(Op::erfc, a); })},
+      {"erfc", direct(Op::erfc)},
+      {"exp", direct(Op::exp)},
+      {"floor", direct(Op::floor)},
+      {"if", direct(Op::select)},
+      {"int", unary([](Expression a) { return sign(a) * half_up(make(Op::abs, a)); })},
+      {"ln", direct(Op::log)},
+      {"log", direct(Op::log)},
+      {"log10", unary([](Expression a) { return logarithm(a, 10); })},
+      {"log2", unary([](Expression a) { return logarithm(a, 2); })},
+      {"max", folded(Op::max)},
+      {"min", folded(Op::min)},
+      {"mod",
+       {2, 2,
+        [](Graph&, const Arguments& a) {
+          return a[0] - make(Op::multiply, a[1], make(Op::floor, make(Op::divide, a[0], a[1])));
+        }}},
+      {"pow", direct(Op::power)},
+      {"rand_seed", {1, 1, [](Graph& graph, const Arguments& a) { return noise(graph, a[0]); }}},
+      {"rand",
+       {0, 0, [](Graph& graph, const Arguments&) { return noise(graph, graph.constant(0)); }}},
+      {"rint", unary(half_up)},
+      {"season", {2, 3, season}},
+      {"sec", unary([](Expression a) { return reciprocal(Op::cos, a); })},
+      {"sign", unary(sign)},
+      {"sin", direct(Op::sin)},
+      {"sinh", direct(Op::sinh)},
+      {"sqrt", direct(Op::sqrt)},
+      {"sum", folded(Op::add)},
+      {"tan", direct(Op::tan)},
+      {"tanh", direct(Op::tanh)},
+  };
+  return table;
+}
+
+const std::map<std::string, double>& constants() {
+  static const std::map<std::string, double> table = {{"_e", std::numbers::e},
+                                                      {"_pi", std::numbers::pi},
+                                                      {"pi", std::numbers::pi},
+                                                      {"Pi", std::numbers::pi}};
+  return table;
+}
+
+std::vector<double> switching_times(std::span<const Expression> roots, double from, double to) {
+  // Operands come first, so the jumps inside an expression are known when it is reached, and
+  // between them it may be linear: mod(t, 1) < 0.25 is found this way.
+  std::vector<double> times = {from, to};
+  for (const Expression e : needed_by(roots)) {
+    const Op op = e.node().op;
+    const bool rounds = op == Op::floor || op == Op::ceil;
+    if (e.node().dependence != on_time || !(rounds || op == Op::less || op == Op::less_equal)) {
+      continue;
+    }
+    const Expression level = rounds ? e.operand(0) : e.operand(0) - e.operand(1);
+    const bool has_jumps = std::ranges::any_of(needed_by({&level, 1}), [](Expression part) {
+      const Op inner = part.node().op;
+      return inner == Op::floor || inner == Op::ceil || inner == Op::select;
+    });
+    const std::vector<double> known = has_jumps ? times : std::vector{from, to};
+    for (std::size_t k = 1; k < known.size(); ++k) {
+      add_crossings(level, rounds, known[k - 1], known[k], times);
+    }
+    std::ranges::sort(times);
+    times.erase(std::unique(times.begin(), times.end()), times.end());
+  }
+  return {times.begin() + 1, times.end() - (times.size() > 1 ? 1 : 0)};
+}
+
+}  // namespace skerry::formula

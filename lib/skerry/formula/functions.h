@@ -1,0 +1,25 @@
+// The functions and constants that a formula may name: muParser's, deal.II's additions, and ours.
+#pragma once
+
+#include <skerry/formula/expression.h>
+
+#include <functional>
+
+namespace skerry::formula {
+
+struct Function {
+  std::size_t least_arguments;
+  std::size_t most_arguments;
+  std::function<Expression(Graph&, const std::vector<Expression>&)> build;
+};
+
+const std::map<std::string, Function>& functions();
+const std::map<std::string, double>& constants();
+
+/// 1 where the value is not zero, and 0 where it is.
+Expression truth(Expression value);
+
+/// The times in (from, to) at which a `season` or a comparison of `t` in `roots` switches.
+std::vector<double> switching_times(std::span<const Expression> roots, double from, double to);
+
+}  // namespace skerry::formula

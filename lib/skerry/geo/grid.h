@@ -1,0 +1,38 @@
+// Pictures of the map: regular grids of pixels.
+#pragma once
+
+#include <skerry/geo/crs.h>
+#include <skerry/geo/geometry.h>
+
+#include <optional>
+
+namespace skerry::geo {
+
+/// North-up square pixels, the first row at the top.
+struct Grid {
+  Point top_left;
+  double pixel = 1;
+  int columns = 0;
+  int rows = 0;
+
+  /// Covers `box`. Refuses more pixels than limits::raster_pixels.
+  static Grid over(const Box& box, double pixel);
+  [[nodiscard]] std::size_t size() const { return static_cast<std::size_t>(columns) * rows; }
+  [[nodiscard]] Point centre(int column, int row) const {
+    return top_left + pixel * Point{column + 0.5, -(row + 0.5)};
+  }
+};
+
+/// The outline of the pixels that are not 0, without specks and holes under `least_pixels`.
+Region outline_of(const Grid& grid, std::vector<unsigned char> mask, int least_pixels);
+
+struct Band {
+  std::string name;
+  std::vector<double> values;  ///< NaN for no data
+};
+
+/// The bytes of a GeoTIFF file.
+std::string geotiff(const Grid& grid, const std::optional<Crs>& crs,
+                    const std::vector<Band>& bands);
+
+}  // namespace skerry::geo

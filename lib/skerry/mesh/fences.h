@@ -1,0 +1,42 @@
+// A fence is a cut in the mesh. The nodes on it are doubled, one for each side, and each pair is
+// joined by a gate whose conductance the fence sets. So the density may jump across a fence, and
+// a tight one passes exactly nothing.
+#pragma once
+
+#include <skerry/geo/geometry.h>
+#include <skerry/mesh/topology.h>
+
+#include <map>
+
+namespace skerry::mesh {
+
+struct FencedFacet {
+  std::vector<int> fences;
+  /// Length of fence for each unit of the facet's length: edges zigzag along a straight fence.
+  double straightness = 1;
+};
+
+using FencedFacets = std::map<Facet, FencedFacet>;
+
+/// Marks the boundary between `zone` and the rest of the land. Returns the number of facets.
+std::size_t fence_zone(const Mesh& mesh, int zone, int fence, FencedFacets& facets);
+
+struct FencedLines {
+  std::size_t facets = 0;
+  std::vector<Point> loose_ends;  ///< on land, where animals can walk round
+};
+
+/// Marks the edges between triangles whose centres lie on either side of one of `lines`. An end
+/// within two cells of the shore or of another line is first carried on to it.
+FencedLines fence_lines(const Mesh& mesh, const std::vector<geo::Line>& lines, int fence,
+                        FencedFacets& facets);
+
+struct Gate {
+  std::array<int, 2> nodes;
+  double width;  ///< the length of fence that it stands for
+  std::vector<int> fences;
+};
+
+std::vector<Gate> cut_along(Mesh& mesh, const FencedFacets& facets);
+
+}  // namespace skerry::mesh

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <skerry/mesh/mesh.h>
+#include <skerry/support/error.h>
+
+#include <functional>
+
+namespace skerry::mesh {
+
+/// Runs `work` with Gmsh silent, empty, and deaf to the user's configuration files. Gmsh is one
+/// global object, so calls take turns. Returns Gmsh's complaint, or nothing if all went well.
+std::optional<std::string> with_gmsh(const std::function<void()>& work);
+
+/// The surfaces of Gmsh's current model as straight triangles in the x-y plane, with a zone for
+/// each physical group. Throws InputError if they are no such mesh.
+Mesh current_gmsh_mesh(const Notify& notify);
+
+}  // namespace skerry::mesh

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <skerry/geo/crs.h>
+#include <skerry/support/point.h>
+
+#include <array>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace skerry::mesh {
+
+struct Zone {
+  std::string name;
+  int id;  ///< its physical tag in a mesh file, and its value in the results' array `zone`
+};
+
+struct Cell {
+  std::array<int, 3> nodes;  ///< anticlockwise; only the first dimension + 1 count
+  int zone;                  ///< a position in Mesh::zones
+};
+
+/// Triangles, the segments of an interval, or a single point.
+struct Mesh {
+  int dimension = 2;
+  std::vector<Point> nodes = {};
+  std::vector<Cell> cells = {};
+  std::vector<Zone> zones = {};
+  std::optional<geo::Crs> crs = {};
+
+  [[nodiscard]] std::span<const int> corners(const Cell& cell) const {
+    return {cell.nodes.data(), static_cast<std::size_t>(dimension + 1)};
+  }
+  /// Area, length, or 1 for the point.
+  [[nodiscard]] double measure(const Cell& cell) const;
+  [[nodiscard]] Point centre(const Cell& cell) const;
+  [[nodiscard]] double longest_side(const Cell& cell) const;
+  /// In degrees.
+  [[nodiscard]] double smallest_angle(const Cell& triangle) const;
+  /// The weights of the cell's nodes in the linear interpolation at `p`.
+  [[nodiscard]] std::array<double, 3> barycentric(const Cell& cell, Point p) const;
+
+  [[nodiscard]] std::vector<double> zone_areas() const;
+  [[nodiscard]] std::vector<std::string> zone_names() const;
+};
+
+/// Drops the nodes and zones that no cell uses.
+void compact(Mesh& mesh);
+
+}  // namespace skerry::mesh

@@ -1,0 +1,149 @@
+#include <skerry/output/census.h>
+
+#include <skerry/solver/well_mixed.h>
+#include <skerry/support/table.h>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include <numeric>
+
+namespace skerry::output {
+
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Fate, initial, peak, latest, present, ever_present, arrival,
+                                   extinction)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Census::History, highest_density, highest_mean, released, low,
+                                   low_time, survived_low, survived_time)
+
+Census::Census(const solver::Problem& problem)
+    : problem_(problem),
+      zone_names_(problem.space->part.zone_names()),
+      areas_(problem.space->zone_areas),
+      fates_(problem.system.species(), std::vector<Fate>(areas_.size() + 1)),
+      histories_(fates_.size()) {
+  zone_names_.emplace_back("all");
+  areas_.push_back(std::accumulate(areas_.begin(), areas_.end(), 0.0));
+}
+
+double Census::chosen_presence(std::size_t species) const {
+  return problem_.scenario.output.presence[species];
+}
+
+double Census::presence_density(std::size_t species) const {
+  for (const double chosen : {chosen_presence(species), problem_.scenario.thresholds[species]}) {
+    if (chosen > 0) return chosen;
+  }
+  return std::max(1e-3 * histories_[species].highest_density, 1e-300);
+}
+
+bool Census::is_present(const solver::State& state, std::size_t species, std::size_t zone) const {
+  const solver::Total& total = totals_[species][zone];
+  if (chosen_presence(species) > 0) return total.max >= chosen_presence(species);
+  if (problem_.space->part.dimension == 0) {
+    return total.sum > 0 ||
+           (solver::is_well_mixed(problem_.scenario) && !state.memory.empty() &&
+            state.memory[species] > -HUGE_VAL && std::exp(state.memory[species]) == 0);
+  }
+  if (problem_.space->part.crs) return total.sum >= 1 - 1e-9;
+  // With no unit of density, the species' own highest mean is the measure.
+  if (zone + 1 == areas_.size())
+    return std::any_of(fates_[species].begin(), fates_[species].end() - 1,
+                       [](const Fate& fate) { return fate.present; });
+  return total.sum / areas_[zone] >
+         (fates_[species][zone].present ? 1e-9 : 1e-3) * histories_[species].highest_mean;
+}
+
+void Census::update_history(const solver::State& state, std::size_t species) {
+  History& history = histories_[species];
+  const solver::Total& whole = totals_[species].back();
+  history.highest_density = std::max(history.highest_density, whole.max);
+  for (std::size_t z = 0; z < areas_.size(); ++z)
+    history.highest_mean = std::max(history.highest_mean, totals_[species][z].sum / areas_[z]);
+  if (state.released[species] != history.released)
+    history.low = HUGE_VAL;  // a release is no recovery
+  history.released = state.released[species];
+  if (whole.sum > 0 && whole.sum < std::min(history.low, 1 - 1e-9)) {
+    history.low = whole.sum;
+    history.low_time = state.time;
+  }
+  if (whole.sum >= 2 && history.low < history.survived_low) {
+    history.survived_low = history.low;
+    history.survived_time = history.low_time;
+  }
+}
+
+void Census::observe(const solver::State& state) {
+  totals_ = solver::zone_totals(*problem_.space, std::span(state.fields).first(fates_.size()));
+  for (std::size_t s = 0; s < fates_.size(); ++s) {
+    if (!std::isfinite(totals_[s].back().sum)) {
+      throw std::runtime_error(fmt::format(
+          "by t = {:g} the density of {} has overflowed or is not a number. Check that its "
+          "rate limits its growth, and takes no root or logarithm of a negative number.",
+          state.time, problem_.scenario.model().species[s].name));
+    }
+    update_history(state, s);
+    for (std::size_t z = 0; z < areas_.size(); ++z) {
+      Fate& fate = fates_[s][z];
+      const bool present = is_present(state, s, z);
+      fate.latest = totals_[s][z].sum;
+      fate.peak = std::max(fate.peak, fate.latest);
+      if (state.steps == 0) fate.initial = fate.latest;
+      if (present && !fate.ever_present && state.steps > 0) fate.arrival = state.time;
+      if (present != fate.present) fate.extinction = present ? NAN : state.time;
+      fate.present = present;
+      fate.ever_present = fate.ever_present || present;
+    }
+  }
+}
+
+std::vector<std::string> Census::warnings() const {
+  std::vector<std::string> sentences;
+  for (std::size_t s = 0; s < histories_.size(); ++s) {
+    const auto is_born_of_others = [&](const solver::ZoneSystem& zone) {
+      return !zone.kinetics[s].source.is(0);
+    };
+    const History& history = histories_[s];
+    if (history.survived_low >= 1 || std::ranges::all_of(problem_.system.zones, is_born_of_others))
+      continue;
+    sentences.push_back(fmt::format(
+        "Warning: {0} recovers from less than one animal ({1:.2g} at t = {2:g}), which no real "
+        "population can. If totals are numbers of animals, give {0} a density in Thresholds.",
+        problem_.scenario.model().species[s].name, history.survived_low, history.survived_time));
+  }
+  return sentences;
+}
+
+nlohmann::json Census::save() const { return {{"fates", fates_}, {"histories", histories_}}; }
+
+void Census::restore(const nlohmann::json& saved) {
+  saved.at("fates").get_to(fates_);
+  saved.at("histories").get_to(histories_);
+}
+
+std::string fate_table(const Census& census, const Model& model) {
+  const auto amount = [](double total) {
+    return fmt::format(fmt::runtime(total >= 1e3 && total < 1e9 ? "{:.0f}" : "{:.4g}"), total);
+  };
+  std::vector<Row> rows = {{"species", "zone", "start", "peak", "end", "fate"}};
+  const std::size_t zones = census.zone_names().size();
+  for (std::size_t s = 0; s < model.species.size(); ++s) {
+    const Species& species = model.species[s];
+    const std::size_t first = zones == 2 ? 1 : 0;  // one zone is the whole domain
+    for (std::size_t z = first; z < zones; ++z) {
+      const Fate& fate = census.fates()[s][z];
+      std::string story =
+          std::isnan(fate.arrival) ? "" : fmt::format("arrives at t = {:.6g}, ", fate.arrival);
+      story += fate.present        ? "persists"
+               : fate.ever_present ? fmt::format("dies out at t = {:.6g}", fate.extinction)
+                                   : "absent";
+      const std::string label = species.meaning == species.name
+                                    ? species.name
+                                    : species.name + " (" + species.meaning + ")";
+      rows.push_back({z == first ? label : "", census.zone_names()[z], amount(fate.initial),
+                      amount(fate.peak), amount(fate.latest), story});
+    }
+  }
+  return align_columns(rows);
+}
+
+}  // namespace skerry::output

@@ -1,0 +1,39 @@
+// A checkpoint is one file from each rank, checkpoints/GENERATION-RANK.bin:
+//
+//   SKERRY-CHECKPOINT <version> <CRC-32 of the rest>\n<CBOR>
+//
+// The CBOR holds the number of ranks, what all ranks share, and this rank's values with the
+// numbers of their nodes in the whole mesh. So any number of ranks can read it.
+#pragma once
+
+#include <skerry/fem/discretisation.h>
+#include <skerry/output/folder.h>
+#include <skerry/solver/state.h>
+
+#include <nlohmann/json.hpp>
+
+namespace skerry::output {
+
+struct Checkpoint {
+  int generation = 0;
+  nlohmann::json shared;
+  std::vector<solver::Field> fields;
+};
+
+std::string checkpoint_name(int generation, int rank);
+
+/// This rank's file.
+std::string checkpoint_bytes(const fem::Discretisation& space, const nlohmann::json& shared,
+                             const std::vector<const solver::Field*>& fields);
+
+/// The generations in the directory, whole or not, the latest first.
+std::vector<int> checkpoint_generations(const fs::path& directory);
+
+/// Nothing if any of its files is missing or damaged. Nodes that are not in `space` are skipped.
+std::optional<Checkpoint> read_checkpoint(const fs::path& directory, int generation,
+                                          const fem::Discretisation& space);
+
+/// Removes the generations before this one.
+void remove_checkpoints_before(const Folder& folder, int generation);
+
+}  // namespace skerry::output

@@ -1,0 +1,26 @@
+// Binary data in text files.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace skerry::output {
+
+template <class T>
+std::string_view bytes_of(std::span<const T> values) {
+  return {reinterpret_cast<const char*>(values.data()), values.size_bytes()};
+}
+
+void append_base64(std::string_view bytes, std::string& text);
+std::string from_base64(std::string_view text);
+
+/// zlib's format; level 0 only frames the bytes.
+std::string deflated(std::string_view bytes, int level);
+/// Throws InputError unless the bytes unpack to `size`.
+std::string inflated(std::string_view bytes, std::size_t size);
+
+/// CRC-32, as eight hexadecimal digits.
+std::string checksum(std::string_view bytes);
+
+}  // namespace skerry::output

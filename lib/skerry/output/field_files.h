@@ -1,0 +1,39 @@
+#pragma once
+
+#include <skerry/fem/discretisation.h>
+#include <skerry/output/folder.h>
+#include <skerry/output/picture.h>
+#include <skerry/output/vtu.h>
+#include <skerry/solver/state.h>
+#include <skerry/support/place.h>
+
+namespace skerry::output {
+
+/// Writes nodal fields, on any number of ranks. Every method is collective.
+class FieldFiles {
+ public:
+  /// `folder` is null on all ranks but the root. `grid` is that of any GeoTIFF.
+  FieldFiles(const fem::Discretisation& space, fs::path directory, Folder* folder,
+             const geo::Grid& grid);
+
+  /// STEM.vtu, or STEM.pvtu with its pieces. Returns the name of that file.
+  std::string write_vtu(const std::string& stem, const std::vector<std::string>& names,
+                        std::span<solver::Field> fields);
+  void write_geotiff(const std::string& name, const std::vector<std::string>& names,
+                     std::span<solver::Field> fields);
+
+  [[nodiscard]] std::string vtu_name(const std::string& stem) const;
+
+ private:
+  const fem::Discretisation& space_;
+  fs::path directory_;
+  Folder* folder_;
+  geo::Grid grid_;
+  std::optional<VtuWriter> writer_;
+  std::optional<Picture> picture_;
+};
+
+/// The scenario's pixel size, or else half a typical cell but no finer than 4000 pixels across.
+geo::Grid geotiff_grid(const fem::Discretisation& space, const Setting& pixel_size);
+
+}  // namespace skerry::output

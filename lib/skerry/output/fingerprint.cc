@@ -1,0 +1,67 @@
+#include <skerry/output/fingerprint.h>
+
+#include <skerry/output/encoding.h>
+#include <skerry/support/limits.h>
+#include <skerry/support/text.h>
+
+#include <boost/algorithm/string/replace.hpp>
+
+namespace skerry::output {
+namespace {
+
+/// Of the file and of those beside it that GDAL or Skerry read with it.
+std::string content_checksum(const fs::path& file) {
+  std::string sums;
+  std::vector<fs::path> files = {file, fs::path(file).replace_extension(".prj")};
+  if (lower_case(file.extension().string()) == ".shp")
+    files.push_back(fs::path(file).replace_extension(".dbf"));
+  if (fs::is_directory(file)) files.assign(fs::directory_iterator(file), {});
+  std::ranges::sort(files);
+  for (const fs::path& part : files) {
+    if (fs::is_regular_file(part)) sums += checksum(read_bytes(part, limits::mesh_bytes));
+  }
+  return checksum(sums);
+}
+
+}  // namespace
+
+Fingerprint fingerprint(const scenario::Scenario& scenario) {
+  Fingerprint settings;
+  const auto add = [&](const scenario::Section& section, const std::string& path) {
+    for (const scenario::Entry& entry : section.entries)
+      settings[trim(path + "/" + entry.key + " " + entry.name)] = squeeze(entry.setting.value);
+  };
+  for (const scenario::Section& section : scenario.document.sections) {
+    add(section, section.title());
+    for (const scenario::Section& inner : section.sections)
+      add(inner, section.title() + "/" + inner.title());
+  }
+  for (const fs::path& file : scenario.data_files) {
+    const std::string stand_in = "a file with checksum " + content_checksum(file);
+    for (auto& setting : settings)
+      boost::replace_all(setting.second, squeeze(file.string()), stand_in);
+  }
+  settings.erase("Output/Checkpoint every");
+  return settings;
+}
+
+std::optional<std::string> first_difference(const Fingerprint& before, const Fingerprint& now) {
+  const auto value = [](const Fingerprint& settings, const std::string& key) {
+    const auto found = settings.find(key);
+    return found != settings.end() ? quote(found->second) : "not set";
+  };
+  for (const Fingerprint* settings : {&now, &before}) {
+    for (const auto& [key, text] : *settings) {
+      const Fingerprint& other = settings == &now ? before : now;
+      const auto found = other.find(key);
+      if (found != other.end() &&
+          (found->second == text ||
+           (to_number(text) && to_number(text) == to_number(found->second))))
+        continue;
+      return key + " was " + value(before, key) + " and is now " + value(now, key);
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace skerry::output

@@ -1,0 +1,223 @@
+#include <skerry/output/recorder.h>
+
+#include <skerry/output/checkpoint.h>
+#include <skerry/support/resources.h>
+#include <skerry/support/text.h>
+#include <skerry/support/version.h>
+
+#include <fmt/format.h>
+#include <boost/algorithm/string/replace.hpp>
+
+// These names are the checkpoint's format.
+namespace skerry::solver {
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(State, time, steps, initial, released, removed, last_step,
+                                   wanted_step, memory)
+}  // namespace skerry::solver
+
+namespace skerry::output {
+
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Timings, setup, stepping, output)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(FrameEntry, time, file)
+
+namespace {
+
+using nlohmann::json;
+
+std::string frame_stem(std::size_t index) { return fmt::format("solution-{:05}", index); }
+
+std::unique_ptr<Folder> open_on_root(const fs::path& directory, const fem::Communicator& ranks) {
+  std::unique_ptr<Folder> folder;
+  ranks.on_root([&] { folder = std::make_unique<Folder>(directory); });
+  return folder;
+}
+
+/// The script finds its folder itself, except in ParaView's own shell.
+std::string paraview_script(const fs::path& directory) {
+  std::string hexadecimal;
+  for (const unsigned char byte : fs::absolute(directory).string())
+    hexadecimal += fmt::format("{:02x}", byte);
+  return boost::replace_first_copy(std::string(resources::view_py()), "FOLDER_IN_HEX = \"\"",
+                                   "FOLDER_IN_HEX = \"" + hexadecimal + "\"");
+}
+
+}  // namespace
+
+Recorder::Recorder(const solver::Problem& problem, const std::vector<mesh::NodeWeights>& probes,
+                   fs::path directory)
+    : problem_(problem),
+      ranks_(problem.space->communicator),
+      directory_(std::move(directory)),
+      folder_(open_on_root(directory_, ranks_)),
+      census_(problem),
+      maps_(problem),
+      tables_(tables_for(problem, census_, probes)),
+      field_files_(*problem.space, directory_, folder_.get(),
+                   geotiff_grid(*problem.space, problem.scenario.output.pixel_size)) {
+  const scenario::Scenario& scenario = problem.scenario;
+  ranks_.together([&] { fingerprint_ = fingerprint(scenario); });
+  fingerprint_.erase("Time/End");
+  fingerprint_["the size of the mesh"] =
+      fmt::format("{} nodes, {} cells", problem.space->global_nodes, problem.space->global_cells);
+  ranks_.on_root([&] {
+    for (const char* name : {"scenario.prm", "summary.json", "solution.pvd", "view.py",
+                             "maps/times.vtu", "maps/times.tif"})
+      folder_->require_free(name);
+    for (const Table& table : tables_) folder_->require_free(table.file);
+    for (int k = 0; scenario.output.frames && (k - 1) * scenario.output.every < scenario.time.end;
+         ++k) {
+      folder_->require_free(field_files_.vtu_name(frame_stem(k)));
+    }
+  });
+}
+
+void Recorder::open_files(const std::vector<std::size_t>& table_sizes) {
+  folder_->write(
+      "scenario.prm",
+      fmt::format("# The scenario of this run, with every default filled in. Skerry {}.\n{}",
+                  version(), to_text(problem_.scenario.document)));
+  if (problem_.scenario.output.frames) {
+    folder_->write("view.py", paraview_script(directory_));
+    folder_->write("solution.pvd", pvd_file(frames_));
+  }
+  for (std::size_t k = 0; k < tables_.size(); ++k) {
+    File& file = table_files_.emplace_back(folder_->claim(tables_[k].file), table_sizes[k]);
+    if (file.size() == 0) file.append(tables_[k].header + "\n");
+  }
+}
+
+void Recorder::start() {
+  ranks_.on_root([&] {
+    folder_->roll_back(0);
+    open_files(std::vector<std::size_t>(tables_.size()));
+  });
+}
+
+void Recorder::require_same_run(const json& saved) const {
+  auto difference = first_difference(saved.at("fingerprint").get<Fingerprint>(), fingerprint_);
+  if (const double end = saved.at("end"); problem_.scenario.time.end < end)
+    difference = fmt::format("Time/End was {:g} and is now earlier", end);
+  if (!difference) return;
+  refuse({directory_.string()},
+         "cannot resume, because the scenario has changed: " + *difference +
+             ". Only a later End may differ. Undo the change, or run without --resume.");
+}
+
+bool Recorder::has_files_of(const json& saved) const {
+  std::error_code error;
+  for (std::size_t k = 0; k < tables_.size(); ++k) {
+    if (fs::file_size(directory_ / tables_[k].file, error) < saved.at("table_sizes").at(k) || error)
+      return false;
+  }
+  return true;
+}
+
+bool Recorder::resume(solver::State& state, Timings& timings, const Notify& notify) {
+  for (const int generation : checkpoint_generations(directory_)) {
+    std::optional<Checkpoint> found;
+    ranks_.together([&] {
+      found = read_checkpoint(directory_, generation, *problem_.space);
+      if (found) require_same_run(found->shared);
+      if (found && !has_files_of(found->shared)) found.reset();
+    });
+    if (ranks_.any(!found)) {
+      notify(
+          fmt::format("Checkpoint {} is damaged or incomplete, and is passed over.", generation));
+      continue;
+    }
+    const json& saved = found->shared;
+    saved.at("state").get_to(state);
+    saved.at("frames").get_to(frames_);
+    saved.at("records").get_to(records_);
+    const auto earlier = saved.at("timings").get<Timings>();
+    timings = {timings.setup + earlier.setup, earlier.stepping, earlier.output};
+    census_.restore(saved.at("census"));
+    const auto first_map = found->fields.begin() + std::ssize(state.fields);
+    state.fields.assign(found->fields.begin(), first_map);
+    maps_.restore({first_map, found->fields.end()});
+    generation_ = generation;
+    ranks_.on_root([&] {
+      folder_->roll_back(saved.at("claims"));
+      open_files(saved.at("table_sizes"));
+    });
+    notify(fmt::format("Resuming at t = {:g}.", state.time));
+    return true;
+  }
+  notify("There is no checkpoint to resume from, so the run starts again.");
+  return false;
+}
+
+void Recorder::observe(const solver::State& state) {
+  census_.observe(state);
+  if (problem_.space->part.dimension > 0) maps_.observe(state, census_);
+}
+
+void Recorder::write_index() {
+  if (problem_.scenario.output.frames) folder_->write("solution.pvd", pvd_file(frames_));
+  // Its cost grows with the number of frames, so it is not written for each of very many.
+  index_due_ =
+      std::chrono::steady_clock::now() + std::chrono::milliseconds(frames_.size() > 500 ? 1000 : 0);
+}
+
+void Recorder::record(solver::State& state) {
+  const scenario::Output& wanted = problem_.scenario.output;
+  const std::vector<std::string> names = model::species_names(problem_.scenario.model());
+  if (wanted.frames)
+    frames_.push_back(
+        {state.time, field_files_.write_vtu(frame_stem(records_), names, state.fields)});
+  if (wanted.geotiff)
+    field_files_.write_geotiff("geotiff/" + frame_stem(records_) + ".tif", names, state.fields);
+  ++records_;
+  std::vector<std::string> rows;
+  rows.reserve(tables_.size());
+  for (const Table& table : tables_) rows.push_back(table.rows(state));
+  ranks_.on_root([&] {
+    auto text = rows.begin();
+    for (File& file : table_files_) file.append(*text++);
+    if (std::chrono::steady_clock::now() >= index_due_) write_index();
+  });
+}
+
+void Recorder::checkpoint(const solver::State& state, const Timings& timings) {
+  ++generation_;
+  json shared;
+  ranks_.on_root([&] {
+    write_index();
+    std::vector<std::size_t> table_sizes;
+    for (const File& file : table_files_) table_sizes.push_back(file.size());
+    for (int rank = 0; rank < ranks_.size(); ++rank)
+      folder_->claim(checkpoint_name(generation_, rank));
+    shared = {{"fingerprint", fingerprint_},
+              {"end", problem_.scenario.time.end},
+              {"state", state},
+              {"census", census_.save()},
+              {"frames", frames_},
+              {"records", records_},
+              {"table_sizes", table_sizes},
+              {"claims", folder_->claims()},
+              {"timings", timings}};
+  });
+  std::vector<const solver::Field*> fields;
+  for (const auto* list : {&state.fields, &maps_.fields()}) {
+    for (const solver::Field& field : *list) fields.push_back(&field);
+  }
+  ranks_.together([&] {
+    write_atomically(directory_ / checkpoint_name(generation_, ranks_.rank()),
+                     checkpoint_bytes(*problem_.space, shared, fields));
+  });
+  ranks_.on_root([&] { remove_checkpoints_before(*folder_, generation_ - 1); });
+}
+
+void Recorder::finish(const solver::State& state, const std::function<Timings()>& clock) {
+  checkpoint(state, clock());
+  const scenario::Output& wanted = problem_.scenario.output;
+  const mesh::Mesh& part = problem_.space->part;
+  std::vector<solver::Field> maps = maps_.fields();
+  if (wanted.frames && part.dimension > 0)
+    field_files_.write_vtu("maps/times", maps_.names(), maps);
+  if (wanted.geotiff || (wanted.frames && part.crs))
+    field_files_.write_geotiff("maps/times.tif", maps_.names(), maps);
+  ranks_.on_root(
+      [&] { folder_->write("summary.json", summary_file(problem_, state, census_, clock())); });
+}
+
+}  // namespace skerry::output

@@ -1,0 +1,60 @@
+// Everything that a run writes, and reads back to resume.
+#pragma once
+
+#include <skerry/output/field_files.h>
+#include <skerry/output/fingerprint.h>
+#include <skerry/output/summary.h>
+#include <skerry/output/tables.h>
+#include <skerry/output/time_maps.h>
+
+#include <chrono>
+#include <list>
+
+namespace skerry::output {
+
+/// Every method is collective.
+class Recorder {
+ public:
+  /// Locks the directory, and changes nothing in it yet.
+  Recorder(const solver::Problem& problem, const std::vector<mesh::NodeWeights>& probes,
+           fs::path directory);
+
+  /// Takes up the run at its latest sound checkpoint. Returns false if there is none.
+  /// Refuses a scenario that has changed in anything but a later End.
+  bool resume(solver::State& state, Timings& timings, const Notify& notify);
+  /// Replaces the results of any earlier run.
+  void start();
+
+  /// After every step.
+  void observe(const solver::State& state);
+  /// At output times, after observe().
+  void record(solver::State& state);
+  void checkpoint(const solver::State& state, const Timings& timings);
+  /// `clock` gives the timings as late as possible.
+  void finish(const solver::State& state, const std::function<Timings()>& clock);
+
+  [[nodiscard]] const Census& census() const { return census_; }
+
+ private:
+  void open_files(const std::vector<std::size_t>& table_sizes);
+  void write_index();
+  void require_same_run(const nlohmann::json& saved) const;
+  [[nodiscard]] bool has_files_of(const nlohmann::json& saved) const;
+
+  const solver::Problem& problem_;
+  const fem::Communicator& ranks_;
+  fs::path directory_;
+  std::unique_ptr<Folder> folder_;  ///< on the root
+  Census census_;
+  TimeMaps maps_;
+  std::vector<Table> tables_;
+  std::list<File> table_files_;  ///< on the root
+  FieldFiles field_files_;
+  std::vector<FrameEntry> frames_;
+  std::size_t records_ = 0;
+  Fingerprint fingerprint_;
+  int generation_ = 0;
+  std::chrono::steady_clock::time_point index_due_;
+};
+
+}  // namespace skerry::output

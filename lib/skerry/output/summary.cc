@@ -1,0 +1,91 @@
+#include <skerry/output/summary.h>
+
+#include <skerry/output/tables.h>
+#include <skerry/support/table.h>
+#include <skerry/support/version.h>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+namespace skerry::output {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+Json events(const Model& model, const Census& census, double Fate::*when) {
+  Json list = Json::array();
+  for (std::size_t s = 0; s < model.species.size(); ++s) {
+    for (std::size_t z = 0; z < census.zone_names().size(); ++z) {
+      const double time = census.fates()[s][z].*when;
+      if (!std::isnan(time))
+        list.push_back(
+            {{"species", model.species[s].name}, {"zone", census.zone_names()[z]}, {"time", time}});
+    }
+  }
+  return list;
+}
+
+}  // namespace
+
+std::string summary_file(const solver::Problem& problem, const solver::State& state,
+                         const Census& census, const Timings& timings) {
+  const fem::Discretisation& space = *problem.space;
+  const scenario::Scenario& scenario = problem.scenario;
+  Json summary = {
+      {"format_version", 1},
+      {"skerry_version", version()},
+      {"model", scenario.model().name},
+      {"species", Json::array()},
+      {"dimension", space.part.dimension},
+      {"crs", space.part.crs ? Json(space.part.crs->wkt()) : Json()},
+      {"metres_per_unit", space.part.crs ? Json(space.part.crs->unit_in_metres()) : Json()},
+      {"nodes", space.global_nodes},
+      {"cells", space.global_cells},
+      {"zones", Json::object()},
+      {"end", state.time},
+      {"steps", state.steps},
+      {"ranks", space.communicator.size()},
+      {"seconds", timings.setup + timings.stepping + timings.output},
+      {"seconds_by_part",
+       {{"setup", timings.setup}, {"stepping", timings.stepping}, {"output", timings.output}}},
+      {"extinctions", events(scenario.model(), census, &Fate::extinction)},
+      {"arrivals", events(scenario.model(), census, &Fate::arrival)},
+      {"management", Json::array()},
+      {"warnings", census.warnings()}};
+  for (const Species& species : scenario.model().species)
+    summary["species"].push_back({{"name", species.name}, {"meaning", species.meaning}});
+  for (std::size_t z = 0; z < space.part.zones.size(); ++z) {
+    summary["zones"][space.part.zones[z].name] = {{"id", space.part.zones[z].id},
+                                                  {"area", space.zone_areas[z]}};
+  }
+  for (std::size_t c = 0; c < scenario.controls.size(); ++c) {
+    const scenario::Control& control = scenario.controls[c];
+    summary["management"].push_back({{"kind", "control"},
+                                     {"name", control.name},
+                                     {"species", scenario.model().species[control.species].name},
+                                     {"removed", state.removed[c]},
+                                     {"cost", cost_so_far(control, state.removed[c], state.time)}});
+  }
+  for (const scenario::Fence& fence : scenario.fences) {
+    summary["management"].push_back(
+        {{"kind", "fence"}, {"name", fence.name}, {"cost", cost_so_far(fence, state.time)}});
+  }
+  return summary.dump(2) + "\n";
+}
+
+std::string outcome_text(const solver::Problem& problem, const solver::State& state,
+                         const Census& census) {
+  const scenario::Scenario& scenario = problem.scenario;
+  std::string text = fmt::format("Totals from t = 0 to {:g}:\n", state.time) +
+                     fate_table(census, scenario.model());
+  std::vector<Row> rows = {{"control", "species", "removed", "cost"}};
+  for (std::size_t c = 0; c < scenario.controls.size(); ++c) {
+    const scenario::Control& control = scenario.controls[c];
+    rows.push_back({control.name, scenario.model().species[control.species].name,
+                    fmt::format("{:.6g}", state.removed[c]),
+                    fmt::format("{:.6g}", cost_so_far(control, state.removed[c], state.time))});
+  }
+  return rows.size() > 1 ? text + "\n" + align_columns(rows) : text;
+}
+
+}  // namespace skerry::output

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <skerry/output/census.h>
+
+namespace skerry::output {
+
+/// Wall-clock seconds, over all sittings of a resumed run.
+struct Timings {
+  double setup = 0;  ///< with the first step, which builds the propagators
+  double stepping = 0;
+  double output = 0;
+};
+
+/// summary.json
+std::string summary_file(const solver::Problem& problem, const solver::State& state,
+                         const Census& census, const Timings& timings);
+
+/// What a run prints when it ends: the fates, and what management took.
+std::string outcome_text(const solver::Problem& problem, const solver::State& state,
+                         const Census& census);
+
+}  // namespace skerry::output

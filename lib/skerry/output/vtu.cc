@@ -1,0 +1,115 @@
+#include <skerry/output/vtu.h>
+
+#include <skerry/output/encoding.h>
+#include <skerry/support/table.h>
+#include <skerry/support/threads.h>
+
+#include <fmt/format.h>
+
+#include <bit>
+
+namespace skerry::output {
+namespace {
+
+static_assert(std::endian::native == std::endian::little);
+
+std::string opening(std::string_view type) {
+  return fmt::format(
+      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+      R"(<VTKFile type="{0}" version="1.0" byte_order="LittleEndian" header_type="UInt64" compressor="vtkZLibDataCompressor">)"
+      "\n<{0}>\n",
+      type);
+}
+
+std::string closing(std::string_view type) { return fmt::format("</{}>\n</VTKFile>\n", type); }
+
+/// One compressed block, after a header that gives its sizes.
+template <class T>
+std::string data_array(std::string_view type, std::string_view name, const std::vector<T>& values,
+                       int level, int components = 1) {
+  const std::string_view plain = bytes_of<T>(values);
+  const std::string packed = deflated(plain, level);
+  const std::array<std::uint64_t, 4> header = {1, plain.size(), plain.size(), packed.size()};
+  std::string text =
+      fmt::format(R"(<DataArray type="{}" Name="{}"{} format="binary">)", type, xml_text(name),
+                  components > 1 ? fmt::format(R"( NumberOfComponents="{}")", components) : "");
+  text.reserve(packed.size() * 4 / 3 + 400);
+  append_base64(bytes_of<std::uint64_t>(header), text);
+  append_base64(packed, text);
+  return text += "</DataArray>\n";
+}
+
+}  // namespace
+
+VtuWriter::VtuWriter(const mesh::Mesh& mesh) : cells_(mesh.cells.size()) {
+  constexpr std::array<std::uint8_t, 3> vertex_line_triangle = {1, 3, 5};
+  std::vector<int> position(mesh.nodes.size(), -1);
+  std::vector<double> coordinates;
+  std::vector<std::int32_t> connectivity;
+  std::vector<std::int32_t> offsets;
+  std::vector<std::int32_t> zones;
+  for (const mesh::Cell& cell : mesh.cells) {
+    for (const int node : mesh.corners(cell)) {
+      if (position[node] < 0) {
+        position[node] = static_cast<int>(used_nodes_.size());
+        used_nodes_.push_back(node);
+        coordinates.insert(coordinates.end(), {mesh.nodes[node].x, mesh.nodes[node].y, 0});
+      }
+      connectivity.push_back(position[node]);
+    }
+    offsets.push_back(static_cast<std::int32_t>(connectivity.size()));
+    zones.push_back(mesh.zones[cell.zone].id);
+  }
+  geometry_ = "<CellData>\n" + data_array("Int32", "zone", zones, 1) + "</CellData>\n<Points>\n" +
+              data_array("Float64", "Points", coordinates, 1, 3) + "</Points>\n<Cells>\n" +
+              data_array("Int32", "connectivity", connectivity, 1) +
+              data_array("Int32", "offsets", offsets, 1) +
+              data_array("UInt8", "types",
+                         std::vector(cells_, vertex_line_triangle.at(mesh.dimension)), 1) +
+              "</Cells>\n";
+}
+
+std::string VtuWriter::file(const std::vector<NamedValues>& arrays) const {
+  std::vector<std::string> encoded(arrays.size());
+  for_each_index(arrays.size(), [&](std::size_t k) {
+    std::vector<double> values(used_nodes_.size());
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = arrays[k].values[used_nodes_[i]];
+    // The digits of densities do not compress, and trying costs more than the steps between frames.
+    encoded[k] = data_array("Float64", arrays[k].name, values, 0);
+  });
+  std::string text =
+      opening("UnstructuredGrid") +
+      fmt::format(
+          "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<PointData Scalars=\"{}\">\n",
+          used_nodes_.size(), cells_, xml_text(arrays.front().name));
+  text.reserve(geometry_.size() + arrays.size() * encoded.front().size() + 1000);
+  for (const std::string& array : encoded) text += array;
+  text.append("</PointData>\n")
+      .append(geometry_)
+      .append("</Piece>\n")
+      .append(closing("UnstructuredGrid"));
+  return text;
+}
+
+std::string pvtu_file(const std::vector<std::string>& array_names,
+                      const std::vector<std::string>& pieces) {
+  std::string text = opening("PUnstructuredGrid") + "<PPointData>\n";
+  for (const std::string& name : array_names)
+    text += fmt::format("<PDataArray type=\"Float64\" Name=\"{}\"/>\n", xml_text(name));
+  text +=
+      "</PPointData>\n<PCellData><PDataArray type=\"Int32\" Name=\"zone\"/></PCellData>\n"
+      "<PPoints><PDataArray type=\"Float64\" NumberOfComponents=\"3\"/></PPoints>\n";
+  for (const std::string& piece : pieces)
+    text += fmt::format("<Piece Source=\"{}\"/>\n", xml_text(piece));
+  return text + closing("PUnstructuredGrid");
+}
+
+std::string pvd_file(const std::vector<FrameEntry>& frames) {
+  std::string text = opening("Collection");
+  for (const auto& [time, file] : frames)
+    text +=
+        fmt::format("<DataSet timestep=\"{}\" part=\"0\" file=\"{}\"/>\n", time, xml_text(file));
+  return text + closing("Collection");
+}
+
+}  // namespace skerry::output

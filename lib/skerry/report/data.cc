@@ -1,0 +1,130 @@
+#include <skerry/report/data.h>
+
+#include <skerry/scenario/document.h>
+#include <skerry/support/limits.h>
+#include <skerry/support/text.h>
+
+#include <fmt/format.h>
+
+namespace skerry::report {
+namespace {
+
+/// The settings of the scenario, as rows of section, key and value. A page may be passed on, so a
+/// file stands by its name alone.
+Json settings_of(const fs::path& directory) {
+  Json rows = Json::array();
+  const auto add = [&](const scenario::Section& section, const std::string& title) {
+    for (const scenario::Entry& entry : section.entries) {
+      const std::string& value = entry.setting.value;
+      rows.push_back({title, trim(entry.key + " " + entry.name),
+                      value.starts_with('/') ? value.substr(value.rfind('/') + 1) : value});
+    }
+  };
+  for (const scenario::Section& section :
+       scenario::read_document(directory / "scenario.prm").sections) {
+    add(section, section.title());
+    for (const scenario::Section& inner : section.sections) add(inner, inner.title());
+  }
+  return rows;
+}
+
+/// {"times": [...], "values": {first: {second: [...]}}}, from rows of time, two names and numbers.
+/// A long table is thinned.
+Json series_of(const std::vector<Row>& rows, double most_values) {
+  Json series = {{"times", Json::array()}, {"values", Json::object()}};
+  const auto stride =
+      static_cast<std::size_t>(std::ceil(static_cast<double>(rows.size()) / most_values));
+  std::size_t record = 0;
+  for (std::size_t r = 1; r < rows.size(); ++r) {
+    const bool opens = r == 1 || rows[r][0] != rows[r - 1][0];
+    record += opens && r > 1 ? 1 : 0;
+    if (record % stride != 0 && rows[r][0] != rows.back()[0]) continue;
+    if (opens) series["times"].push_back(number({rows[r][0]}));
+    series["values"][rows[r][1]][rows[r][2]].push_back(rounded(rows[r][3]));
+  }
+  return series;
+}
+
+/// A table as an object of columns; only the rows of the whole domain, if it has zones.
+Json columns_of(const fs::path& file, std::size_t most_rows) {
+  Json columns = Json::object();
+  if (!fs::exists(file)) return columns;
+  std::vector<Row> rows = read_csv(file);
+  const Row header = rows.front();
+  const auto zone = static_cast<std::size_t>(std::ranges::find(header, "zone") - header.begin());
+  rows.erase(rows.begin());
+  std::erase_if(rows, [&](const Row& row) {
+    return zone < row.size() && row[zone] != "all" && !row[zone].empty();
+  });
+  // Whole runs are left out, by a golden-ratio rule that favours no part of a grid.
+  const double kept = static_cast<double>(most_rows) / static_cast<double>(rows.size() + 1);
+  std::erase_if(rows, [&](const Row& row) {
+    return std::fmod(to_number(row[0]).value_or(0) * 0.6180339887498949, 1) > kept;
+  });
+  for (std::size_t c = 0; c < header.size(); ++c) {
+    Json& column = columns[header[c]] = Json::array();
+    for (const Row& row : rows)
+      column.push_back(row[c].empty() || to_number(row[c]) ? rounded(row[c]) : Json(row[c]));
+  }
+  return columns;
+}
+
+}  // namespace
+
+Json read_json(const fs::path& file) {
+  Json json = Json::parse(read_bytes(file, limits::gis_bytes));
+  if (json.at("format_version") > 1)
+    refuse({file.string()}, "was written by a later Skerry. Make the report with that version.");
+  return json;
+}
+
+std::vector<Row> read_csv(const fs::path& file) {
+  std::vector<Row> rows;
+  for (const std::string& line : lines(decode(read_bytes(file, limits::gis_bytes)))) {
+    Row& row = rows.emplace_back(csv_fields(line));
+    std::ranges::transform(row, row.begin(), from_csv_text);
+    if (row.size() != rows.front().size() || row.size() < 4) {
+      refuse({file.string(), static_cast<int>(rows.size())},
+             "this row is not as Skerry wrote it. Run the scenario again.");
+    }
+  }
+  if (rows.empty()) refuse({file.string()}, "is empty. Run the scenario again.");
+  return rows;
+}
+
+Json rounded(const std::string& text) {
+  const auto value = to_number(text);
+  return value ? Json(to_number(fmt::format("{:.6g}", *value)).value_or(0)) : Json();
+}
+
+Json run_data(const fs::path& directory, double share) {
+  const Json summary = read_json(directory / "summary.json");
+  const std::vector<Row> totals = read_csv(directory / "totals.csv");
+  Json highest = Json::object();
+  for (auto row = totals.begin() + 1; row != totals.end(); ++row) {
+    highest[row->at(2)] =
+        std::max(highest.value(row->at(2), 0.0), to_number(row->back()).value_or(0));
+  }
+  Json run = {{"summary", summary},
+              {"totals", series_of(totals, 1e5 * share)},
+              {"highest", highest},
+              {"settings", settings_of(directory)},
+              {"pictures", picture_data(directory, summary, highest, share)}};
+  if (fs::exists(directory / "probes.csv"))
+    run["probes"] = series_of(read_csv(directory / "probes.csv"), 5e4 * share);
+  // JavaScript would move the zones that are named by numbers to the front of an object.
+  for (const auto& zone : summary.at("zones").items()) run["zone_order"].push_back(zone.key());
+  run["sentences"] = outcome_sentences(run);
+  return run;
+}
+
+Json sweep_data(const fs::path& directory) {
+  Json sweep = read_json(directory / "sweep.json");
+  sweep["settings"] = settings_of(directory);
+  sweep["table"] = columns_of(directory / "sweep.csv", 40'000);
+  sweep["section"] = columns_of(directory / "poincare.csv", 60'000);
+  sweep["sensitivity"] = columns_of(directory / "sensitivity.csv", 1'000'000);
+  return sweep;
+}
+
+}  // namespace skerry::report

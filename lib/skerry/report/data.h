@@ -1,0 +1,33 @@
+// Results as the JSON that the page's scripts draw from.
+#pragma once
+
+#include <skerry/support/files.h>
+#include <skerry/support/table.h>
+
+#include <nlohmann/json.hpp>
+
+namespace skerry::report {
+
+using Json = nlohmann::ordered_json;
+
+Json read_json(const fs::path& file);
+
+/// The rows of one of Skerry's CSV files, the header first, with names as the user wrote them.
+std::vector<Row> read_csv(const fs::path& file);
+
+/// To six digits, which is all that a picture shows; null if the text is no number.
+Json rounded(const std::string& text);
+
+/// `share` is this run's part of the page's size.
+Json run_data(const fs::path& directory, double share);
+
+/// Maps, or the space-time picture of an interval. Null if the run has no frames.
+Json picture_data(const fs::path& directory, const Json& summary, const Json& highest,
+                  double share);
+
+Json sweep_data(const fs::path& directory);
+
+/// The outcome in a few plain sentences, from run_data.
+std::vector<std::string> outcome_sentences(const Json& run);
+
+}  // namespace skerry::report

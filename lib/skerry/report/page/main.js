@@ -1,0 +1,11 @@
+async function showPage() {
+  const data = JSON.parse(document.getElementById("data").textContent);
+  Chart.defaults.color = INK;
+  Chart.defaults.font.family = getComputedStyle(document.body).fontFamily;
+  if (data.sweep) showSweep(data.sweep);
+  else await (data.runs.length > 1 ? showComparison(data.runs) : showRun(data.runs[0]));
+  document.querySelector("main").append(element("footer", {}, `Made by Skerry ${data.version}. Charts by Chart.js (MIT licence).`));
+  document.body.dataset.readyAfter = performance.now();
+}
+
+showPage();

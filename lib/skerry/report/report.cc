@@ -1,0 +1,90 @@
+#include <skerry/report/report.h>
+
+#include <skerry/output/folder.h>
+#include <skerry/report/data.h>
+#include <skerry/support/resources.h>
+#include <skerry/support/text.h>
+#include <skerry/support/version.h>
+
+#include <boost/algorithm/string/replace.hpp>
+
+namespace skerry::report {
+namespace {
+
+bool is_sweep(const fs::path& directory) { return fs::exists(directory / "sweep.json"); }
+
+std::string name_of(const fs::path& directory) {
+  return decode(fs::weakly_canonical(directory / ".").filename().string());
+}
+
+void require_results(const std::vector<fs::path>& directories) {
+  for (const fs::path& directory : directories) {
+    const Place place{directory.string()};
+    if (!fs::is_directory(directory))
+      refuse(place, "no such folder. Give the folder that `skerry run` or `skerry sweep` wrote.");
+    if (!fs::exists(directory / (is_sweep(directory) ? "sweep.csv" : "summary.json"))) {
+      refuse(place, "holds no finished run or sweep. Run one into it, or finish it with --resume.");
+    }
+    if (is_sweep(directory) && directories.size() > 1)
+      refuse(place, "a sweep has a page of its own. Give this folder alone.");
+  }
+}
+
+Json page_data(const std::vector<fs::path>& directories) {
+  Json data = {{"version", version()}, {"runs", Json::array()}};
+  for (const fs::path& directory : directories) {
+    try {
+      Json results = is_sweep(directory)
+                         ? sweep_data(directory)
+                         : run_data(directory, 1.0 / static_cast<double>(directories.size()));
+      const auto is_namesake = [&](const fs::path& other) {
+        return name_of(other) == name_of(directory);
+      };
+      results["name"] = std::ranges::count_if(directories, is_namesake) > 1
+                            ? decode(directory.string())
+                            : name_of(directory);
+      (is_sweep(directory) ? data["sweep"] : data["runs"].emplace_back()) = std::move(results);
+    } catch (const Json::exception& error) {
+      refuse({directory.string()}, std::string("its files are damaged or do not fit together (") +
+                                       error.what() + "). Run it again.");
+    }
+  }
+  return data;
+}
+
+/// Users' text is only ever in the data, where no "<" can end the element that holds it.
+std::string page(const Json& data) {
+  const std::string json = boost::replace_all_copy(data.dump(), "<", "\\u003c");
+  std::string text;
+  std::string_view rest = resources::page_html();
+  for (const auto& [marker, content] :
+       std::initializer_list<std::pair<std::string_view, std::string_view>>{
+           {"/*STYLE*/", resources::page_css()},
+           {"/*DATA*/", json},
+           {"/*LIBRARY*/", resources::chart_js()},
+           {"/*SCRIPT*/", resources::page_js()}}) {
+    const std::size_t at = rest.find(marker);
+    text.append(rest.substr(0, at)).append(content);
+    rest.remove_prefix(at + marker.size());
+  }
+  return text.append(rest);
+}
+
+}  // namespace
+
+fs::path write_page(const std::vector<fs::path>& directories, const fs::path& file) {
+  require_results(directories);
+  const std::string text = page(page_data(directories));
+  if (!file.empty()) {
+    if (fs::is_directory(file) || !fs::is_directory(fs::absolute(file).parent_path())) {
+      refuse({file.string()}, "cannot be written. Name a file in a folder that exists.");
+    }
+    write_atomically(file, text);
+    return file;
+  }
+  const std::string name = directories.size() > 1 ? "comparison.html" : "report.html";
+  output::Folder(directories.front()).write(name, text);
+  return directories.front() / name;
+}
+
+}  // namespace skerry::report

@@ -1,0 +1,118 @@
+#include <skerry/report/data.h>
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace skerry::report {
+namespace {
+
+/// To three digits, with thousands marked: a model's forecast has no more.
+std::string amount(double value) {
+  if (value < 1000 || value >= 1e12) return fmt::format("{:.3g}", value);
+  const double unit = std::pow(10.0, std::floor(std::log10(value)) - 2);
+  return fmt::to_string(
+      fmt::group_digits(static_cast<std::uint64_t>(std::round(value / unit) * unit)));
+}
+
+std::string listed(const std::vector<std::string>& items) {
+  constexpr std::size_t most = 4;
+  if (items.size() > most)
+    return fmt::format("{} and {} other zones",
+                       fmt::join(items.begin(), items.begin() + most - 1, ", "),
+                       items.size() - most + 1);
+  return items.size() == 1
+             ? items.front()
+             : fmt::format("{} and {}", fmt::join(items.begin(), items.end() - 1, ", "),
+                           items.back());
+}
+
+class Narrator {
+ public:
+  explicit Narrator(const Json& run) : run_(run), summary_(run.at("summary")) {}
+
+  [[nodiscard]] std::string subject(const std::string& name) const {
+    for (const Json& species : summary_.at("species")) {
+      if (species.at("name") == name && species.at("meaning") != name) return species.at("meaning");
+    }
+    return name;
+  }
+
+  [[nodiscard]] std::string when(double time) const {
+    return fmt::format("{}{:.4g}", summary_.at("crs").is_null() ? "t = " : "year ", time);
+  }
+
+  [[nodiscard]] std::string story(const std::string& name) const {
+    const auto totals =
+        run_.at("totals").at("values").at("all").at(name).get<std::vector<double>>();
+    const double peak = std::ranges::max(totals);
+    std::string text = subject(name) + ": ";
+    if (subject(name) != name)
+      text.front() = static_cast<char>(std::toupper(static_cast<unsigned char>(text.front())));
+    const double arrival = event("arrivals", name, "all");
+    if (peak == 0 && std::isnan(arrival)) return text + "absent throughout.";
+    text += std::isnan(arrival) ? amount(totals.front()) + " at the start"
+                                : "first present at " + when(arrival);
+    if (peak > 1.1 * std::max(totals.front(), totals.back())) text += ", a peak of " + amount(peak);
+    if (const double end = event("extinctions", name, "all"); !std::isnan(end))
+      return text + ", and extinct by " + when(end) + ".";
+    text +=
+        ", and " + amount(totals.back()) + " at " + when(summary_.at("end")) + change(totals) + ".";
+    for (const auto& [kind, verb] : {std::pair("arrivals", " They reach "),
+                                     std::pair("extinctions", " They are lost from ")}) {
+      std::vector<std::string> zones;
+      for (const auto& zone : summary_.at("zones").items()) {
+        const double time = event(kind, name, zone.key());
+        if (!std::isnan(time) && time != arrival)
+          zones.push_back("“" + zone.key() + "” by " + when(time));
+      }
+      if (!zones.empty()) text += verb + listed(zones) + ".";
+    }
+    return text;
+  }
+
+ private:
+  [[nodiscard]] double event(const char* kind, const std::string& species,
+                             const std::string& zone) const {
+    for (const Json& entry : summary_.at(kind)) {
+      if (entry.at("species") == species && entry.at("zone") == zone) return entry.at("time");
+    }
+    return NAN;
+  }
+
+  static std::string change(const std::vector<double>& totals) {
+    const double ratio = totals.back() / totals.front();
+    std::string text = ratio < 0.99 ? fmt::format(", {:.3g}% fewer", 100 * (1 - ratio)) : "";
+    const auto late = std::span(totals).last(std::max<std::size_t>(2, totals.size() / 5));
+    if (std::ranges::max(late) < 1.02 * std::ranges::min(late)) return text;
+    if (std::ranges::is_sorted(late)) return text + " and still rising";
+    return text + (std::ranges::is_sorted(late, std::greater()) ? " and still falling"
+                                                                : " and fluctuating");
+  }
+
+  const Json& run_;
+  const Json& summary_;
+};
+
+}  // namespace
+
+std::vector<std::string> outcome_sentences(const Json& run) {
+  const Json& summary = run.at("summary");
+  const Narrator narrator(run);
+  std::vector<std::string> sentences;
+  for (const Json& species : summary.at("species"))
+    sentences.push_back(narrator.story(species.at("name")));
+  for (const Json& action : summary.at("management")) {
+    const std::string cost =
+        action.at("cost") > 0 ? ", at a cost of " + amount(action.at("cost")) : "";
+    const std::string name = action.at("name").get<std::string>();
+    sentences.push_back(action.at("kind") == "fence"
+                            ? fmt::format("The plan includes the fence “{}”{}.", name, cost)
+                            : fmt::format("The control “{}” removes {} {}{}.", name,
+                                          amount(action.at("removed")),
+                                          narrator.subject(action.at("species")), cost));
+  }
+  return sentences;
+}
+
+}  // namespace skerry::report

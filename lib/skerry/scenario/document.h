@@ -1,0 +1,51 @@
+// A parameter file in deal.II's syntax, as a tree of text. deal.II's own ParameterHandler must know
+// every subsection and key beforehand, and keeps no line numbers; here users name their own.
+#pragma once
+
+#include <skerry/support/files.h>
+#include <skerry/support/place.h>
+
+#include <list>
+#include <vector>
+
+namespace skerry::scenario {
+
+struct Entry {
+  std::string key;   ///< in its standard spelling, or a user's symbol
+  std::string name;  ///< what follows a key such as `Band` in `set Band coast = 2`
+  Setting setting;
+  int source =
+      0;          ///< counts the files and command-line settings in the order that they were opened
+  int order = 0;  ///< counts all settings
+};
+
+struct Section {
+  std::string kind;  ///< in its standard spelling; empty for the whole file
+  std::string name;  ///< what follows a kind such as `Zone`
+  Place place;
+  std::vector<Entry> entries = {};
+  std::list<Section> sections = {};
+
+  [[nodiscard]] std::string title() const { return name.empty() ? kind : kind + " " + name; }
+  /// Null if the key is not set.
+  [[nodiscard]] Entry* find(const std::string& key);
+  /// Added, empty, if there is none.
+  Section& section(const std::string& of_kind, const std::string& named = {}, const Place& at = {});
+};
+
+/// The file, with its includes, and then each 'Section/Key=value' of `overrides`. A later setting
+/// replaces one from another file, and an empty value removes it. Unknown sections and keys, and a
+/// key set twice in one file, are refused.
+Section read_document(const fs::path& file, const std::vector<std::string>& overrides = {});
+
+/// `origin` names the command-line option in messages.
+void apply_override(Section& document, const std::string& assignment,
+                    const std::string& origin = "--set");
+
+std::string to_text(const Section& document);
+
+/// The file that a setting names: relative to the file that it stands in, or on the command line
+/// to the working directory. Forgives backslashes, and accents composed in another way.
+fs::path resolve_path(const std::string& text, const Place& place);
+
+}  // namespace skerry::scenario

@@ -1,0 +1,98 @@
+#include <skerry/mesh/shapes.h>
+#include <skerry/scenario/sections.h>
+#include <skerry/support/text.h>
+
+#include <set>
+
+namespace skerry::scenario {
+namespace {
+
+/// The one of Mesh, Coastline and Shape that was set last.
+Entry choose_kind(Section& section) {
+  std::vector<Entry> given;
+  for (const char* key : {"Mesh", "Coastline", "Shape"}) {
+    if (const Entry* const entry = section.find(key)) given.push_back(*entry);
+  }
+  if (given.empty()) {
+    refuse(section.place,
+           "the domain is missing. In `subsection Domain`, set Mesh, Coastline or Shape.");
+  }
+  return std::ranges::max(given, {}, &Entry::order);
+}
+
+/// Drops the keys of a domain that `chosen` replaces, and refuses any others that do not apply.
+void keep_only(Section& section, const Entry& chosen, const std::set<std::string>& keys) {
+  std::erase_if(section.entries, [&](const Entry& entry) {
+    if (entry.key == chosen.key || keys.contains(entry.key)) return false;
+    if (entry.source != chosen.source && entry.order < chosen.order) return true;
+    refuse(entry.setting.place, "this key does not go with " + chosen.key + " = " +
+                                    chosen.setting.value + ". Remove one of the two.");
+  });
+}
+
+void read_coastline(Section& section, Scenario& scenario) {
+  geo::IslandRequest& island = scenario.domain.island;
+  island.coast = data_file(*section.find("Coastline"), scenario);
+  island.cell_size = required(section, "Cell size", "0.5");
+  positive_number(island.cell_size);
+  island.layer = optional(section, "Layer");
+  island.crs = optional(section, "CRS");
+  island.zone_field = optional(section, "Zone field");
+  island.keep_largest = optional(section, "Keep largest");
+  island.rest = optional(section, "Rest");
+  island.coast_size = optional(section, "Coast size");
+  for (Entry& entry : section.entries) {
+    if (entry.key == "Zone") island.zones.emplace_back(entry.name, data_file(entry, scenario, "|"));
+    if (entry.key == "Raster zone")
+      island.raster_zones.emplace_back(entry.name, data_file(entry, scenario, "@"));
+    if (entry.key == "Band") island.bands.emplace_back(entry.name, entry.setting);
+    if (entry.key == "Zone size") island.zone_sizes.emplace_back(entry.name, entry.setting);
+  }
+}
+
+void read_extent(Section& section, Domain& domain) {
+  const bool on_line = domain.kind == Domain::Kind::interval;
+  const Setting extent = optional(section, "Extent", on_line ? "1" : "1, 1");
+  const std::vector<double> sides = numbers(extent);
+  if (sides.size() != (on_line ? 1 : 2) || std::ranges::min(sides) <= 0) {
+    refuse(extent.place,
+           on_line ? "give the interval's length: one positive number, with a decimal point."
+                   : "give the width and the height: two positive numbers with decimal "
+                     "points, as in 1.5, 1.");
+  }
+  domain.extent = {sides.front(), on_line ? 0 : sides.back()};
+  const Setting size = required(section, "Cell size", "0.01");
+  domain.cell_size = positive_number(size);
+  geo::require_cell_count((on_line ? 1 : 2) * mesh::divisions(domain.extent.x, domain.cell_size) *
+                              mesh::divisions(domain.extent.y, domain.cell_size),
+                          size);
+}
+
+}  // namespace
+
+void read_domain(Section& section, Scenario& scenario) {
+  Domain& domain = scenario.domain;
+  const Entry chosen = choose_kind(section);
+  if (chosen.key == "Mesh") {
+    keep_only(section, chosen, {});
+    domain.kind = Domain::Kind::mesh;
+    domain.file = data_file(*section.find("Mesh"), scenario);
+  } else if (chosen.key == "Coastline") {
+    keep_only(section, chosen,
+              {"Cell size", "Layer", "CRS", "Zone field", "Keep largest", "Coast size", "Rest",
+               "Zone size", "Raster zone", "Zone", "Band"});
+    domain.kind = Domain::Kind::coastline;
+    read_coastline(section, scenario);
+  } else {
+    // A point has no extent, but keeps it, so that one word turns a scenario into its well-mixed
+    // twin.
+    keep_only(section, chosen, {"Extent", "Cell size"});
+    constexpr std::array shapes = {Domain::Kind::rectangle, Domain::Kind::interval,
+                                   Domain::Kind::point};
+    domain.kind =
+        shapes.at(look_up_keyword(chosen.setting, {"rectangle", "interval", "point"}, "shape"));
+    if (domain.kind != Domain::Kind::point) read_extent(section, domain);
+  }
+}
+
+}  // namespace skerry::scenario

@@ -1,0 +1,111 @@
+#include <skerry/scenario/scenario.h>
+
+#include <skerry/scenario/sections.h>
+#include <skerry/support/limits.h>
+#include <skerry/support/table.h>
+#include <skerry/support/text.h>
+
+#include <fmt/format.h>
+
+namespace skerry::scenario {
+namespace {
+
+bool is_auto(const Setting& setting) { return lower_case(setting.value) == "auto"; }
+
+bool yes_or_no(const Setting& setting) {
+  return look_up_keyword(setting, {"true", "false", "yes", "no", "on", "off"}, "value") % 2 == 0;
+}
+
+double interval_within(const Setting& setting, double end, double most, const std::string& things) {
+  const double interval = positive_number(setting);
+  if (end / interval > most) {
+    refuse(setting.place, fmt::format("{} would make {:.3g} {}, past the limit of {:.3g}. Give a "
+                                      "longer time, in the unit of End.",
+                                      setting.value, end / interval, things, most));
+  }
+  return interval;
+}
+
+Time read_time(Section& section, bool on_point) {
+  Time time;
+  time.end = positive_number(required(section, "End", "100"));
+  const Setting step = optional(section, "Step", "auto");
+  if (!is_auto(step)) time.step = interval_within(step, time.end, limits::steps, "steps");
+  time.scheme =
+      look_up_keyword(optional(section, "Scheme", "strang"), {"strang", "lie"}, "scheme") == 0
+          ? Scheme::strang
+          : Scheme::lie;
+  const bool well_mixed = on_point && time.scheme == Scheme::strang;
+  const Setting tolerance = optional(section, "Tolerance", well_mixed ? "1e-10" : "1e-4");
+  time.tolerance = number(tolerance);
+  if (time.tolerance < 1e-13 || time.tolerance > 0.1) {
+    refuse(tolerance.place, "give a relative error for each step between 1e-13 and 0.1.");
+  }
+  return time;
+}
+
+Output read_output(Section& section, const Scenario& scenario) {
+  const Domain::Kind kind = scenario.domain.kind;
+  Output output;
+  output.frames =
+      yes_or_no(optional(section, "Frames", kind == Domain::Kind::point ? "false" : "true"));
+  // A hundredth of the run, but not so short that it would cut the step.
+  const double step = kind == Domain::Kind::point ? 0 : scenario.time.step.value_or(0);
+  const double hundredth = scenario.time.end / 100;
+  const double usual = step > 0 ? step * std::ceil(hundredth / step - 1e-9) : hundredth;
+  output.every = interval_within(
+      optional(section, "Every", fmt::format("{:.14g}", usual)), scenario.time.end,
+      output.frames ? limits::frames : limits::point_records, output.frames ? "frames" : "records");
+  output.geotiff = yes_or_no(optional(section, "GeoTIFF", "false"));
+  if (output.geotiff && (kind == Domain::Kind::point || kind == Domain::Kind::interval)) {
+    forbid(section, "GeoTIFF", "a GeoTIFF needs a domain with two dimensions. Set this to false.");
+  }
+  if (const Setting pixel = optional(section, "Pixel size", "auto"); !is_auto(pixel)) {
+    positive_number(pixel);
+    output.pixel_size = pixel;
+  }
+  if (const Setting pause = optional(section, "Checkpoint every", "auto"); !is_auto(pause)) {
+    output.checkpoint_seconds = non_negative_number(pause);
+  }
+  for (Section& inner : section.sections) {
+    if (inner.kind == "Probe") output.probes.push_back({inner.name, position(inner, scenario)});
+  }
+  output.presence = by_species(section.section("Presence"), scenario);
+  return output;
+}
+
+std::vector<std::string> plain_names(const std::vector<std::string>& zones) {
+  std::vector<std::string> plain;
+  plain.reserve(zones.size());
+  for (const std::string& zone : zones) plain.push_back(squeeze(plain_typography(zone)));
+  return plain;
+}
+
+}  // namespace
+
+Scenario interpret(Section document) {
+  Scenario scenario;
+  read_domain(document.section("Domain"), scenario);
+  read_equations(document, scenario);
+  scenario.time = read_time(document.section("Time"), scenario.domain.kind == Domain::Kind::point);
+  read_events(document, scenario);
+  scenario.output = read_output(document.section("Output"), scenario);
+  scenario.document = std::move(document);
+  return scenario;
+}
+
+int find_zone(const Setting& name, const std::vector<std::string>& zones) {
+  return static_cast<int>(look_up({squeeze(name.value), name.place}, plain_names(zones), "zone"));
+}
+
+std::vector<bool> zones_in(const Setting& list, const std::vector<std::string>& zones) {
+  const bool is_one_name = std::ranges::count(plain_names(zones), squeeze(list.value)) > 0;
+  std::vector<bool> chosen(zones.size(), !is_one_name && lower_case(list.value) == "all");
+  if (chosen.front()) return chosen;
+  for (const std::string& name : is_one_name ? Row{list.value} : csv_fields(list.value)) {
+    chosen[find_zone({name, list.place}, zones)] = true;
+  }
+  return chosen;
+}
+
+}  // namespace skerry::scenario

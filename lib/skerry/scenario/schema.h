@@ -1,0 +1,56 @@
+// The sections and keys that a scenario may have. docs/scenario.md explains them.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace skerry::scenario {
+
+struct SectionRule {
+  std::string parent;
+  std::string kind;
+  bool named = false;  ///< there may be many, each with a name of the user's
+  std::vector<std::string> keys = {};
+  std::vector<std::string> named_keys = {};  ///< followed by a name of the user's
+  bool symbols = false;                      ///< other keys are the user's own, and case-sensitive
+};
+
+inline const std::vector<SectionRule>& schema() {
+  static const std::vector<SectionRule> rules = {
+      {.parent = "",
+       .kind = "Domain",
+       .keys = {"Mesh", "Coastline", "Shape", "Extent", "Cell size", "Layer", "CRS", "Zone field",
+                "Keep largest", "Coast size", "Rest"},
+       .named_keys = {"Zone size", "Raster zone", "Zone", "Band"}},
+      {.parent = "", .kind = "Model", .keys = {"Name", "Species"}},
+      {.parent = "Model", .kind = "Rates", .symbols = true},
+      {.parent = "Model", .kind = "Terms", .symbols = true},
+      {.parent = "", .kind = "Rasters", .symbols = true},
+      {.parent = "", .kind = "Parameters", .symbols = true},
+      {.parent = "", .kind = "Zone", .named = true, .keys = {"Where"}, .symbols = true},
+      {.parent = "", .kind = "Initial", .symbols = true},
+      {.parent = "",
+       .kind = "Release",
+       .named = true,
+       .keys = {"Species", "Count", "At", "Radius", "Time"}},
+      {.parent = "",
+       .kind = "Control",
+       .named = true,
+       .keys = {"Species", "Zones", "From", "To", "Rate", "Quota", "Fraction", "Every", "Cost",
+                "Cost per year"}},
+      {.parent = "",
+       .kind = "Fence",
+       .named = true,
+       .keys = {"Line", "Zone", "Species", "From", "To", "Permeability", "Cost"}},
+      {.parent = "", .kind = "Thresholds", .symbols = true},
+      {.parent = "", .kind = "Time", .keys = {"End", "Step", "Tolerance", "Scheme"}},
+      {.parent = "",
+       .kind = "Output",
+       .keys = {"Every", "Frames", "GeoTIFF", "Pixel size", "Checkpoint every"}},
+      {.parent = "Output", .kind = "Probe", .named = true, .keys = {"At"}},
+      {.parent = "Output", .kind = "Presence", .symbols = true},
+  };
+  return rules;
+}
+
+}  // namespace skerry::scenario

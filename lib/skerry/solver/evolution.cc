@@ -1,0 +1,113 @@
+#include <skerry/solver/evolution.h>
+
+#include <skerry/solver/splitting.h>
+#include <skerry/solver/totals.h>
+#include <skerry/solver/well_mixed.h>
+
+namespace skerry::solver {
+namespace {
+
+using formula::Op;
+
+Field initial_field(const Problem& problem, std::size_t f, const Geography& geography) {
+  Field field(field_size(*problem.space));
+  problem.at_nodes([&](const ZoneSystem& zone) { return zone.initial[f]; }, geography)
+      .evaluate({}, 0, field);
+  if (f >= problem.system.species()) return field;
+  // A zone that starts empty and can hold nothing is empty up to its edge, where the mean of the
+  // two sides would otherwise put animals into it for an instant.
+  Field barren(field.size());
+  const auto is_barren = [&](const ZoneSystem& zone) {
+    const Expression zero = zone.initial[f].constant(0);
+    return zone.lethal[f].depends(formula::on_state)
+               ? zero
+               : zone.lethal[f] * make(Op::equal, zone.initial[f], zero);
+  };
+  problem.at_nodes(is_barren, geography).evaluate({}, 0, barren);
+  for (std::size_t node = 0; node < field.size(); ++node)
+    field[node] = barren[node] > 0 ? 0 : field[node];
+  return field;
+}
+
+}  // namespace
+
+mesh::NodeWeights owned_weights(const fem::Discretisation& space,
+                                const mesh::NodeWeights& weights) {
+  const std::map<int, double> by_node(weights.begin(), weights.end());
+  mesh::NodeWeights owned;
+  for (int node = 0; space.owns(node); ++node) {
+    if (const auto found = by_node.find(space.global_node[node]); found != by_node.end())
+      owned.emplace_back(node, found->second);
+  }
+  return owned;
+}
+
+double removed_of(const State& state, const scenario::Scenario& scenario, std::size_t species) {
+  double removed = 0;
+  for (std::size_t c = 0; c < state.removed.size(); ++c)
+    removed += scenario.controls[c].species == species ? state.removed[c] : 0;
+  return removed;
+}
+
+Evolution::Evolution(std::unique_ptr<const Problem> problem, const Geography& geography,
+                     const std::vector<mesh::NodeWeights>& releases)
+    : problem_(std::move(problem)), events_(schedule(problem_->scenario, problem_->system)) {
+  for (const mesh::NodeWeights& weights : releases)
+    releases_.push_back(owned_weights(*problem_->space, weights));
+  for (std::size_t f = 0; f < problem_->system.fields(); ++f)
+    initial_.push_back(initial_field(*problem_, f, geography));
+  integrator_ = (is_well_mixed(problem_->scenario) ? well_mixed_integrator : splitting_integrator)(
+      *problem_, geography);
+}
+
+State Evolution::start() const {
+  State state;
+  state.fields = initial_;
+  state.released.resize(problem_->system.species());
+  for (const auto& by_zone :
+       zone_totals(*problem_->space, std::span(initial_).first(state.released.size())))
+    state.initial.push_back(by_zone.back().sum);
+  state.removed.resize(problem_->scenario.controls.size());
+  apply_events(state);
+  return state;
+}
+
+void Evolution::step(State& state, double limit) {
+  const auto next = std::ranges::upper_bound(events_, state.time, {}, &Event::time);
+  const double before = state.time;
+  integrator_->step_towards(state, std::min(limit, next != events_.end() ? next->time : limit));
+  if (state.time > before) apply_events(state);
+}
+
+void Evolution::follow(State& state, const State& leader) {
+  if (state.time == leader.time) return;
+  integrator_->follow(state, leader);
+  apply_events(state);
+}
+
+std::span<const Event> Evolution::events_at(double time) const {
+  return std::ranges::equal_range(events_, time, {}, &Event::time);
+}
+
+bool Evolution::is_output_time(double time) const {
+  return std::ranges::count(events_at(time), Event::Kind::output, &Event::kind) > 0;
+}
+
+void Evolution::apply_events(State& state) const {
+  const fem::Discretisation& space = *problem_->space;
+  for (const Event& event : events_at(state.time)) {
+    if (event.kind == Event::Kind::release) {
+      const scenario::Release& release = problem_->scenario.releases[event.index];
+      for (const auto& [node, weight] : releases_[event.index])
+        state.fields[release.species][node] += release.count * weight / space.mass[node];
+      state.released[release.species] += release.count;
+    } else if (event.kind == Event::Kind::fraction) {
+      const scenario::Control& control = problem_->scenario.controls[event.index];
+      state.removed[event.index] +=
+          remove_animals(space, problem_->system.control_zones[event.index], control.amount,
+                         HUGE_VAL, state.fields[control.species]);
+    }
+  }
+}
+
+}  // namespace skerry::solver

@@ -1,0 +1,51 @@
+// The time loop: steps, and the events between them.
+#pragma once
+
+#include <skerry/mesh/locate.h>
+#include <skerry/solver/problem.h>
+#include <skerry/solver/schedule.h>
+
+namespace skerry::solver {
+
+/// The entries of `weights`, which are by node of the whole mesh, that this rank owns.
+mesh::NodeWeights owned_weights(const fem::Discretisation& space, const mesh::NodeWeights& weights);
+
+/// The animals of one species that all controls together have removed.
+double removed_of(const State& state, const scenario::Scenario& scenario, std::size_t species);
+
+/// Every method is collective.
+class Evolution {
+ public:
+  /// `releases` gives each release's spread over the nodes of the whole mesh. `geography` is not
+  /// used after this returns.
+  Evolution(std::unique_ptr<const Problem> problem, const Geography& geography,
+            const std::vector<mesh::NodeWeights>& releases);
+
+  [[nodiscard]] const Problem& problem() const { return *problem_; }
+
+  /// The state at time 0, after that time's events.
+  [[nodiscard]] State start() const;
+
+  /// One step, not past `limit`, and the events at its end.
+  void step(State& state, double limit = HUGE_VAL);
+
+  /// The same step and events for a state close to `leader`, which has just taken them.
+  void follow(State& state, const State& leader);
+
+  [[nodiscard]] bool is_output_time(double time) const;
+  [[nodiscard]] bool has_ended(const State& state) const {
+    return state.time >= problem_->scenario.time.end;
+  }
+
+ private:
+  [[nodiscard]] std::span<const Event> events_at(double time) const;
+  void apply_events(State& state) const;
+
+  std::unique_ptr<const Problem> problem_;
+  std::vector<Event> events_;
+  std::vector<mesh::NodeWeights> releases_;
+  std::vector<Field> initial_;
+  std::unique_ptr<Integrator> integrator_;
+};
+
+}  // namespace skerry::solver

@@ -1,0 +1,206 @@
+// Highway compiles this file once for each instruction set, and picks one at run time.
+#include <skerry/formula/program.h>
+#include <skerry/solver/kernels.h>
+
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "skerry/solver/kernels_simd.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include <hwy/contrib/math/math-inl.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace skerry::solver::kernels::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using formula::block_size;
+using Tag = hn::CappedTag<double, slice_size>;
+using Vector = hn::Vec<Tag>;
+
+HWY_INLINE Vector all(double value) { return hn::Set(Tag(), value); }
+HWY_INLINE Vector load(const double* values) { return hn::LoadU(Tag(), values); }
+
+/// As min(x, limit), but NaN stays NaN.
+HWY_INLINE Vector capped(Vector x, double limit) {
+  return hn::IfThenElse(x > all(limit), all(limit), x);
+}
+
+struct Decay {
+  Vector left;  ///< exp(-z)
+  Vector mean;  ///< (1 - exp(-z)) / z
+};
+
+/// For z >= 0, both to round-off. Most steps have z < 1/2, where one series gives both.
+HWY_INLINE Decay decay(Vector z) {
+  constexpr int terms = 14;
+  constexpr auto series = [] {  // (-1)^k / (k + 1)!
+    std::array<double, terms> c{1};
+    for (int k = 1; k < terms; ++k) c[k] = -c[k - 1] / (k + 1);
+    return c;
+  }();
+  const Vector square = z * z;
+  Vector even = all(series[terms - 2]);
+  Vector odd = all(series[terms - 1]);
+#pragma GCC unroll 8
+  for (int k = terms - 4; k >= 0; k -= 2) {
+    even = hn::MulAdd(even, square, all(series[k]));
+    odd = hn::MulAdd(odd, square, all(series[k + 1]));
+  }
+  const Vector mean = hn::MulAdd(odd, z, even);
+  const Vector left = hn::NegMulAdd(z, mean, all(1));
+  const auto large = z > all(0.5);
+  if (hn::AllFalse(Tag(), large)) return {left, mean};
+  const Vector far = hn::Exp(Tag(), hn::Neg(capped(z, 999)));
+  return {hn::IfThenElse(large, far, left), hn::IfThenElse(large, (all(1) - far) / z, mean)};
+}
+
+/// For X' = s + a X - b X², with D = sqrt(a² + 4 b s), p = (D + a) / 2, q = (D - a) / 2,
+/// E = exp(-D h) and F = (1 - E) / D:
+///
+///   X(h) = (X (E + p F) + s F) / (E + q F + b F X).
+///
+/// No term is negative, so neither is X(h), and nothing cancels. b = ∞ gives 0.
+template <bool has_source>
+HWY_INLINE void flow_loop(const Coefficients& c, const double* before, const double* steps,
+                          double share, double* after) {
+  const Vector zero = all(0);
+  for (std::size_t i = 0; i < block_size; i += hn::Lanes(Tag())) {
+    const Vector x = load(before + i);
+    const Vector h = load(steps + i) * all(share);
+    const Vector a = load(c.growth + i);
+    const Vector b = load(c.crowding + i);
+    const Vector s = has_source ? load(c.source + i) : zero;
+    Vector larger = capped(hn::Abs(a), 1e150);  // of p and q
+    Vector smaller = zero;
+    if constexpr (has_source) {
+      const Vector product = hn::IfThenZeroElse(s == zero, capped(b * s, 1e300));  // p q
+      larger = all(0.5) * (larger + hn::Sqrt(hn::MulAdd(larger, larger, all(4) * product)));
+      smaller = hn::IfThenZeroElse(product == zero, product / larger);
+    }
+    const auto [e, mean] = decay((larger + smaller) * h);
+    const Vector f = mean * h;
+    const auto grows = a > zero;
+    const Vector p = hn::IfThenElse(grows, larger, smaller);
+    const Vector q = hn::IfThenElse(grows, smaller, larger);
+    Vector numerator = x * hn::MulAdd(p, f, e);
+    if constexpr (has_source) numerator = hn::MulAdd(s, f, numerator);
+    const Vector result = numerator / hn::MulAdd(hn::MulAdd(b, x, q), f, e);
+    const auto none = hn::Or(hn::Or(x + s == zero, numerator == zero),
+                             hn::Or(b == all(HUGE_VAL), a == all(-HUGE_VAL)));
+    hn::StoreU(hn::IfThenElse(h == zero, x, hn::IfThenZeroElse(none, result)), Tag(), after + i);
+  }
+}
+
+void riccati_flow_here(const Coefficients& c, const double* before, const double* steps,
+                       double share, double* after) {
+  if (c.source != nullptr) return flow_loop<true>(c, before, steps, share, after);
+  flow_loop<false>(c, before, steps, share, after);
+}
+
+void growth_pace_here(const Coefficients& c, const double* densities, const double* steps,
+                      double allowance, double* pace) {
+  const Vector zero = all(0);
+  for (std::size_t i = 0; i < block_size; i += hn::Lanes(Tag())) {
+    Vector own = load(c.growth + i) * load(steps + i);
+    own = hn::IfThenElse(load(c.crowding + i) > zero, own * all(1 / allowance), own);
+    own = hn::IfThenElseZero(load(densities + i) > zero,
+                             hn::IfThenElse(hn::IsNaN(own), all(HUGE_VAL), own));
+    hn::StoreU(hn::Max(own, load(pace + i)), Tag(), pace + i);
+  }
+}
+
+/// alpha X² + beta X - gamma = 0, with alpha = b h, beta = 1 - a h and gamma = X_old + s h.
+void implicit_root_here(const Coefficients& c, double step, double* densities) {
+  const Vector zero = all(0);
+  const Vector h = all(step);
+  for (std::size_t i = 0; i < block_size; i += hn::Lanes(Tag())) {
+    const Vector alpha = load(c.crowding + i) * h;
+    const Vector beta = all(1) - load(c.growth + i) * h;
+    const Vector gamma =
+        load(densities + i) + (c.source != nullptr ? load(c.source + i) * h : zero);
+    const Vector root = hn::Sqrt(beta * beta + all(4) * alpha * gamma);
+    // Past the scheme's limit a h < 1, the other form of the root is the one that does not cancel.
+    // With no crowding either, there is no positive root, and the growth is taken explicitly.
+    const Vector past_limit =
+        hn::IfThenElse(alpha == zero, gamma * (all(2) - beta), (root - beta) / (alpha + alpha));
+    const Vector result = hn::IfThenElse(beta > zero, (gamma + gamma) / (beta + root), past_limit);
+    hn::StoreU(hn::IfThenZeroElse(hn::Or(gamma == zero, root == all(HUGE_VAL)), result), Tag(),
+               densities + i);
+  }
+}
+
+/// Single loads: the processors' own gather instructions measure several times slower.
+template <class D>
+HWY_INLINE hn::Vec<D> gather(D d, const double* values, const std::int32_t* indices) {
+  if constexpr (hn::MaxLanes(D()) == 1) {
+    return hn::LoadU(d, values + *indices);
+  } else if constexpr (hn::MaxLanes(D()) == 2) {
+    return InterleaveLower(hn::Set(d, values[indices[0]]), hn::Set(d, values[indices[1]]));
+  } else {
+    const hn::Half<D> half;
+    return Combine(d, gather(half, values, indices + hn::MaxLanes(half)),
+                   gather(half, values, indices));
+  }
+}
+
+void sweep_here(const SweepData& data, std::size_t first_slice, std::size_t last_slice,
+                const double* before, double* after) {
+  const Tag d;
+  constexpr std::size_t lanes = hn::MaxLanes(d);
+  const auto [starts, columns, inflow_rates, exit_rates, open, step, least_kept] = data;
+  const Vector h = all(step);
+  const Vector least = all(least_kept);
+  for (std::size_t slice = first_slice; slice < last_slice; ++slice) {
+    std::array<Vector, slice_size / lanes> inflow;
+    inflow.fill(all(0));
+    for (std::size_t k = starts[slice]; k < starts[slice + 1]; k += slice_size) {
+#pragma GCC unroll 8
+      for (std::size_t v = 0; v < inflow.size(); ++v) {
+        inflow[v] = hn::MulAdd(load(inflow_rates + k + v * lanes),
+                               gather(d, before, columns + k + v * lanes), inflow[v]);
+      }
+    }
+#pragma GCC unroll 8
+    for (std::size_t v = 0; v < inflow.size(); ++v) {
+      const std::size_t row = slice * slice_size + v * lanes;
+      const Vector kept = hn::Max(hn::NegMulAdd(h, load(exit_rates + row), all(1)), least);
+      const Vector result = hn::MulAdd(h, inflow[v], kept * load(before + row));
+      hn::StoreU(open != nullptr ? result * load(open + row) : result, d, after + row);
+    }
+  }
+}
+
+}  // namespace skerry::solver::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace skerry::solver::kernels {
+
+HWY_EXPORT(riccati_flow_here);
+HWY_EXPORT(growth_pace_here);
+HWY_EXPORT(implicit_root_here);
+HWY_EXPORT(sweep_here);
+
+void riccati_flow(const Coefficients& coefficients, const double* before, const double* steps,
+                  double share, double* after) {
+  HWY_DYNAMIC_DISPATCH(riccati_flow_here)(coefficients, before, steps, share, after);
+}
+
+void growth_pace(const Coefficients& coefficients, const double* densities, const double* steps,
+                 double allowance, double* pace) {
+  HWY_DYNAMIC_DISPATCH(growth_pace_here)(coefficients, densities, steps, allowance, pace);
+}
+
+void implicit_root(const Coefficients& coefficients, double step, double* densities) {
+  HWY_DYNAMIC_DISPATCH(implicit_root_here)(coefficients, step, densities);
+}
+
+void sweep(const SweepData& data, std::size_t first_slice, std::size_t last_slice,
+           const double* before, double* after) {
+  HWY_DYNAMIC_DISPATCH(sweep_here)(data, first_slice, last_slice, before, after);
+}
+
+}  // namespace skerry::solver::kernels
+#endif

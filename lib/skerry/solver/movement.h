@@ -1,0 +1,55 @@
+// Diffusion, fences and taxis: the part of a step in which no animal is born.
+#pragma once
+
+#include <skerry/solver/problem.h>
+#include <skerry/solver/transport.h>
+
+namespace skerry::solver {
+
+/// The flows of one field's diffusion, w_ij with the diffusivity at the middle of each edge.
+class Conductance {
+ public:
+  Conductance(const Problem& problem, std::size_t field, const Geography& geography);
+
+  [[nodiscard]] bool varies_in_time() const;
+  /// Without the gates of fences.
+  [[nodiscard]] Flows at(double time);
+  /// Sets the gates' flows: the fence's permeability while it stands and stops this field.
+  void add_gates(Flows& flows, double time) const;
+
+ private:
+  const Problem& problem_;
+  std::size_t field_;
+  std::vector<SampledProgram> by_zone_;
+};
+
+class Movement {
+ public:
+  Movement(const Problem& problem, const Geography& geography);
+  void advance(State& state, double start, double step);
+
+ private:
+  struct Mover {
+    Conductance conductance;
+    std::unique_ptr<Transport> transport;
+    std::optional<NodalProgram> lethal;  ///< empty once the sinks are known for good
+    std::vector<bool> standing;          ///< the fences for which the flows were last set
+    bool has_flows = false;
+  };
+
+  void update_flows(Mover& mover, double time);
+  void move_together(const std::vector<std::size_t>& fields, State& state, double time,
+                     double step);
+  void accelerate(State& state, double time, double step);
+  [[nodiscard]] Flows taxis_flows(Mover& mover, const Field& potential, double time) const;
+
+  const Problem& problem_;
+  Network network_;
+  std::vector<Mover> movers_;
+  /// Prey move first, since their predators' sinks are the places that no prey reaches.
+  std::array<std::vector<std::size_t>, 2> turns_;
+  std::optional<NodalProgram> kappa_;
+  std::vector<double> unit_weights_;  ///< [edge], for taxis
+};
+
+}  // namespace skerry::solver

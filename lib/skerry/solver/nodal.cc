@@ -1,0 +1,135 @@
+#include <skerry/solver/nodal.h>
+
+#include <skerry/support/threads.h>
+
+#include <hwy/aligned_allocator.h>
+
+#include <map>
+
+namespace skerry::solver {
+namespace {
+
+/// No name that a user can type starts like this.
+constexpr char weight_prefix = '#';
+
+/// Memory of this thread's own, aligned for vector loads.
+double* workspace(std::size_t size) {
+  thread_local hwy::AlignedFreeUniquePtr<double[]> memory;  // NOLINT(modernize-avoid-c-arrays)
+  thread_local std::size_t capacity = 0;
+  if (size > capacity) memory = hwy::AllocateAligned<double>(capacity = size);
+  return memory.get();
+}
+
+std::vector<Expression> weighted_mean(const std::vector<std::vector<Expression>>& outputs,
+                                      const NodeGroup& group) {
+  std::vector<Expression> mean = outputs[group.zones.front()];
+  for (std::size_t k = 0; k < mean.size(); ++k) {
+    if (std::ranges::all_of(group.zones, [&](int zone) { return outputs[zone][k] == mean[k]; }))
+      continue;
+    mean[k] = mean[k].constant(0);
+    for (std::size_t z = 0; z < group.zones.size(); ++z) {
+      const Expression weight =
+          mean[k].graph->variable(weight_prefix + std::to_string(z), formula::on_position, true);
+      mean[k] = mean[k] + weight * outputs[group.zones[z]][k];
+    }
+  }
+  return mean;
+}
+
+}  // namespace
+
+std::vector<NodeGroup> group_nodes(const fem::Discretisation& space) {
+  std::vector<int> zone_count(space.owned);
+  for (const auto& shares : space.shares) {
+    for (const fem::Share& share : shares) ++zone_count[share.node];
+  }
+  std::vector<NodeGroup> groups;
+  std::map<int, std::map<int, double>> on_boundary;  // node, zone, weight
+  for (int zone = 0; zone < std::ssize(space.shares); ++zone) {
+    NodeGroup inside{{zone}, {}, {}};
+    for (const auto& [node, mass] : space.shares[zone]) {
+      if (zone_count[node] == 1) {
+        inside.nodes.push_back(node);
+      } else {
+        on_boundary[node][zone] = mass / space.mass[node];
+      }
+    }
+    if (!inside.nodes.empty()) groups.push_back(std::move(inside));
+  }
+  std::map<std::vector<int>, std::size_t> group_of;
+  for (const auto& [node, weights] : on_boundary) {
+    std::vector<int> zones;
+    for (const auto& entry : weights) zones.push_back(entry.first);
+    const auto [entry, added] = group_of.try_emplace(zones, groups.size());
+    if (added) groups.push_back({zones, {}, std::vector<std::vector<double>>(zones.size())});
+    NodeGroup& group = groups[entry->second];
+    group.nodes.push_back(node);
+    for (std::size_t z = 0; z < zones.size(); ++z) group.weights[z].push_back(weights.at(zones[z]));
+  }
+  return groups;
+}
+
+std::size_t field_size(const fem::Discretisation& space) {
+  return (space.nodes() + formula::widest_vector - 1) / formula::widest_vector *
+         formula::widest_vector;
+}
+
+NodalProgram::NodalProgram(const std::vector<std::vector<Expression>>& outputs,
+                           std::span<const Expression> densities, const fem::Discretisation& space,
+                           const std::vector<NodeGroup>& groups, const Geography& geography)
+    : species_(densities.size()) {
+  for (const auto& zone : outputs) {
+    for (const Expression e : zone) dependence_ |= e.node().dependence;
+  }
+  for (const NodeGroup& group : groups) {
+    std::vector<Point> points;
+    points.reserve(group.nodes.size());
+    for (const int node : group.nodes) points.push_back(space.part.nodes[node]);
+    const auto with_weights = [&](const std::string& name, std::span<const Point> at) {
+      return name.front() == weight_prefix ? group.weights[std::stoul(name.substr(1))]
+                                           : geography(name, at);
+    };
+    const std::vector<Expression> mean = weighted_mean(outputs, group);
+    parts_.push_back(
+        {&group, SampledProgram(mean, densities, points, with_weights),
+         std::ranges::any_of(mean, [](Expression e) { return e.depends(formula::on_state); })});
+    for (std::size_t b = 0; b < parts_.back().program.blocks(); ++b)
+      blocks_.emplace_back(parts_.size() - 1, b);
+  }
+}
+
+void NodalProgram::for_blocks(const std::vector<Field>& fields, double time,
+                              const std::function<void(const Block&)>& body) {
+  std::size_t scratch = 0;
+  for (Part& part : parts_) {
+    part.program.set_time(time);
+    scratch = std::max(scratch, part.program.scratch_size());
+  }
+  const std::size_t rows = species_ * block_size;
+  for_ranges(blocks_.size(), 32, [&](std::size_t begin, std::size_t end) {
+    double* const memory = workspace(2 * rows + scratch);
+    for (std::size_t index = begin; index < end; ++index) {
+      const auto [p, position] = blocks_[index];
+      const Part& part = parts_[p];
+      auto nodes = std::span(part.group->nodes).subspan(position * block_size);
+      nodes = nodes.first(std::min(nodes.size(), block_size));
+      for (std::size_t s = 0; s < species_; ++s) {
+        double* const row = memory + s * block_size;
+        const double* const field = fields[s].data();
+        for (std::size_t i = 0; i < nodes.size(); ++i) row[i] = field[nodes[i]];
+        std::fill(row + nodes.size(), row + block_size, row[nodes.size() - 1]);
+      }
+      body({index, nodes, part.depends_on_state, memory, memory + rows, memory + 2 * rows,
+            &part.program, position});
+    }
+  });
+}
+
+void NodalProgram::evaluate(const std::vector<Field>& fields, double time, Field& result) {
+  for_blocks(fields, time, [&](const Block& block) {
+    block.evaluate(block.densities);
+    block.scatter(block.outputs, result);
+  });
+}
+
+}  // namespace skerry::solver

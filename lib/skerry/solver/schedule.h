@@ -1,0 +1,19 @@
+// The times that steps must land on.
+#pragma once
+
+#include <skerry/solver/system.h>
+
+namespace skerry::solver {
+
+struct Event {
+  /// At one time, events happen in this order. At a switch, a coefficient jumps.
+  enum class Kind { release, fraction, output, switching };
+  double time;
+  Kind kind;
+  std::size_t index = 0;  ///< of the release or the control
+};
+
+/// From 0 to the scenario's end, in order. Times that differ only by round-off are made one.
+std::vector<Event> schedule(const scenario::Scenario& scenario, const System& system);
+
+}  // namespace skerry::solver

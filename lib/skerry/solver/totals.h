@@ -1,0 +1,28 @@
+// Integrals of fields over zones, with the lumped mass. They do not depend on the number of
+// threads.
+#pragma once
+
+#include <skerry/fem/discretisation.h>
+#include <skerry/solver/state.h>
+
+namespace skerry::solver {
+
+struct Total {
+  double sum = 0;
+  double min = HUGE_VAL;
+  double max = -HUGE_VAL;
+};
+
+/// [field][zone], with one more entry for the whole domain. Collective.
+std::vector<std::vector<Total>> zone_totals(const fem::Discretisation& space,
+                                            std::span<const Field> fields);
+
+/// The square root of the mean of (a - b)² over the domain; of a², if `b` is null. Collective.
+double rms_difference(const fem::Discretisation& space, const Field& a, const Field* b = nullptr);
+
+/// Takes `fraction` of the animals in the chosen zones, or `most` animals if that is fewer.
+/// Returns how many were taken. Collective.
+double remove_animals(const fem::Discretisation& space, const std::vector<bool>& zones,
+                      double fraction, double most, Field& density);
+
+}  // namespace skerry::solver

@@ -1,0 +1,124 @@
+#include <skerry/solver/transport.h>
+
+#include <skerry/solver/nodal.h>
+#include <skerry/support/threads.h>
+
+#include <numeric>
+
+namespace skerry::solver {
+
+std::shared_ptr<const ImplicitNodes> Network::all_nodes() {
+  const std::scoped_lock lock(mutex_);
+  if (!all_nodes_)
+    all_nodes_ = std::make_shared<ImplicitNodes>(stencil, Field(stencil.space.nodes(), 1));
+  return all_nodes_;
+}
+
+Transport::Transport(Network& network, scenario::Scheme scheme, bool is_signed)
+    : network_(network),
+      scheme_(scheme),
+      generator_{.stencil = network.stencil, .is_signed = is_signed} {
+  const std::size_t size = field_size(network.stencil.space);
+  generator_.open.assign(size, 1);
+  generator_.exit_rates.resize(size);
+  generator_.inflow_rates.resize(network.stencil.ways.size());
+  for (Field& field : generator_.scratch) field.resize(size);
+}
+
+void Transport::set_flows(Flows flows, bool fleeting) {
+  const Stencil& stencil = network_.stencil;
+  const fem::Discretisation& space = stencil.space;
+  if (!space.communicator.any(flows.values != generator_.flows.values)) return;
+  recent_.clear();
+  fleeting_ = fleeting;
+  generator_.flows = std::move(flows);
+  at_rest_ = !space.communicator.any(
+      std::ranges::any_of(generator_.flows.values, [](double flow) { return flow > 0; }));
+  for_ranges(space.owned, 8192, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t node = begin; node < end; ++node) {
+      std::size_t k = stencil.starts[node / kernels::slice_size] + node % kernels::slice_size;
+      double outflow = 0;
+      stencil.for_neighbours(static_cast<int>(node), [&](int /*other*/, int way) {
+        generator_.inflow_rates[k] = generator_.flows[way] / space.mass[node];
+        outflow += generator_.flows[reverse(way)];
+        k += kernels::slice_size;
+      });
+      generator_.exit_rates[node] = outflow / space.mass[node];
+    }
+  });
+}
+
+void Transport::set_sinks(const std::function<void(Field&)>& fill) {
+  fill(generator_.open);
+  network_.stencil.space.update_ghosts(generator_.open);
+  generator_.has_sinks = std::ranges::find(generator_.open, 0) != generator_.open.end();
+}
+
+/// The exit rate that all but a few small nodes stay below. A histogram finds the same rate on any
+/// number of ranks; its bins are offset so that no round number lies on an edge.
+double Transport::usual_exit_rate() const {
+  constexpr double share_of_nodes = 0.0301;
+  constexpr double share_of_mass = 0.01001;
+  constexpr std::size_t bins = 1024;
+  constexpr double bins_per_octave = 16;
+  const fem::Discretisation& space = network_.stencil.space;
+  // The nodes of an open fence are as good as one, and always implicit.
+  Field rates = generator_.exit_rates;
+  for (const fem::GateCoupling& gate : space.gates)
+    rates[space.edges[gate.edge][0]] = rates[space.edges[gate.edge][1]] = 0;
+  double highest = std::ranges::max(rates);
+  space.communicator.max({&highest, 1});
+  if (highest == 0) return 0;
+
+  std::vector<double> shares(2 * bins);  // of the nodes, then of the mass
+  const double whole_mass = std::accumulate(space.zone_areas.begin(), space.zone_areas.end(), 0.0);
+  for (std::size_t node = 0; node < space.owned; ++node) {
+    const auto bin = static_cast<std::size_t>(
+        std::min(bins - 1.0, 0.37 + bins_per_octave * std::log2(highest / rates[node])));
+    shares[bin] += 1.0 / static_cast<double>(space.global_nodes);
+    shares[bins + bin] += space.mass[node] / whole_mass;
+  }
+  space.communicator.sum(shares);
+  std::size_t bin = 0;
+  for (double nodes = 0, mass = 0; bin + 1 < bins; ++bin) {
+    nodes += shares[bin];
+    mass += shares[bins + bin];
+    if (nodes > share_of_nodes || mass > share_of_mass) break;
+  }
+  const double usual = highest * std::exp2((0.37 - static_cast<double>(bin)) / bins_per_octave);
+  return highest < 1.6 * usual ? highest : usual;
+}
+
+std::unique_ptr<Propagator> Transport::choose(double step) {
+  if (scheme_ == scenario::Scheme::lie)
+    return backward_euler(generator_, network_.all_nodes(), step);
+  // Two sparse solves cost about as much as this many sweeps. On the largest meshes the factors
+  // leave the cache, and would take most of the memory too.
+  const double nodes = static_cast<double>(network_.stencil.space.global_nodes);
+  const double most_sweeps = std::max(64.0, nodes / 4000) *
+                             (fleeting_ && network_.stencil.space.part.dimension == 2 ? 8 : 1);
+  const double reach = step * usual_exit_rate() / courant_limit;
+  if (reach > most_sweeps) return two_stage_implicit(generator_, network_.all_nodes(), step);
+  return sweeping(generator_, step, SweepRule::reaching(reach));
+}
+
+void Transport::advance(Field& u, double step) {
+  const fem::Discretisation& space = network_.stencil.space;
+  const auto owned = std::span(u).first(space.owned);
+  if (at_rest_ ||
+      !space.communicator.any(std::ranges::any_of(owned, [](double value) { return value != 0; })))
+    return;
+  if (generator_.has_sinks) {
+    for_ranges(space.owned, 32768, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t node = begin; node < end; ++node) u[node] *= generator_.open[node];
+    });
+  }
+  auto known = std::ranges::find(recent_, step, &decltype(recent_)::value_type::first);
+  if (known == recent_.end()) {
+    if (recent_.size() == 4) recent_.pop_back();
+    known = recent_.emplace(recent_.begin(), step, choose(step));
+  }
+  known->second->advance(u);
+}
+
+}  // namespace skerry::solver

@@ -1,0 +1,15 @@
+// The two halves of an analysis: each zone as if it were well mixed, and the islands as they are.
+#pragma once
+
+#include <skerry/study/analyse.h>
+#include <skerry/study/setup.h>
+
+namespace skerry::study {
+
+Json analyse_zones(scenario::Scenario scenario, const Terrain& terrain,
+                   const AnalysisOptions& options);
+
+Json analyse_invaders(const scenario::Scenario& scenario, const Terrain& terrain,
+                      const AnalysisOptions& options);
+
+}  // namespace skerry::study

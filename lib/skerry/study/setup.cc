@@ -1,0 +1,79 @@
+#include <skerry/study/setup.h>
+
+#include <skerry/solver/validate.h>
+
+#include <fmt/format.h>
+
+namespace skerry::study {
+namespace {
+
+/// The place on the mesh. One just offshore moves to the shore, since a simplified coast misses
+/// the true one by up to a cell; so does one whose circle of `radius` is well over the land.
+mesh::Location find_land(const scenario::Position& at, double radius, const mesh::Mesh& mesh,
+                         bool has_coast, const Notify& notify) {
+  const std::vector<double>& given = at.coordinates;
+  Point point{given.empty() ? 0 : given[0], given.size() > 1 ? given[1] : 0};
+  if (mesh.crs) point = geo::Transform(geo::Crs::lon_lat(), *mesh.crs)(point);
+  if (!std::isfinite(point.x) || (mesh.crs && std::abs(given[0]) > 360)) {
+    refuse(at.place,
+           "these are no longitude and latitude. On a georeferenced mesh, give those two, in "
+           "degrees and in that order.");
+  }
+  const mesh::Location location = mesh::locate(mesh, point);
+  const double cell = mesh.longest_side(mesh.cells[location.cell]);
+  if (location.distance <= 1e-6 * cell) return location;
+
+  const Point nearest =
+      mesh.crs ? geo::Transform(*mesh.crs, geo::Crs::lon_lat())(location.point) : location.point;
+  const std::string offshore =
+      mesh.crs ? fmt::format("{:.3g} km", location.distance * mesh.crs->unit_in_metres() / 1000)
+               : fmt::format("{:.3g}", location.distance);
+  if (!has_coast || location.distance > std::max(cell, radius / 2)) {
+    refuse(at.place,
+           fmt::format("this point is in the sea or a lake, {} from the nearest land, which is at "
+                       "{:.6g}, {:.6g}. Move it onto land{}.",
+                       offshore, nearest.x, nearest.y, mesh.crs ? "; longitude comes first" : ""));
+  }
+  notify(fmt::format("{}: this point is {} offshore, and moves to {:.6g}, {:.6g}.",
+                     describe(at.place), offshore, nearest.x, nearest.y));
+  return location;
+}
+
+}  // namespace
+
+Checked::Checked(scenario::Scenario the_scenario, const Terrain& terrain, const Notify& notify)
+    : scenario(std::move(the_scenario)),
+      system(scenario, terrain.mesh.zone_names(), terrain.mesh.crs.has_value()) {
+  solver::validate(scenario, system, terrain.mesh, terrain.geography, notify);
+  using Kind = scenario::Domain::Kind;
+  const bool has_coast =
+      scenario.domain.kind == Kind::mesh || scenario.domain.kind == Kind::coastline;
+  for (const scenario::Release& release : scenario.releases) {
+    releases.push_back(mesh::weights_around(
+        terrain.mesh, find_land(release.at, release.radius, terrain.mesh, has_coast, notify),
+        release.radius));
+  }
+  for (const scenario::Probe& probe : scenario.output.probes) {
+    probes.push_back(
+        mesh::weights_at(terrain.mesh, find_land(probe.at, 0, terrain.mesh, has_coast, notify)));
+  }
+}
+
+solver::Evolution evolution_of(Checked checked, const Terrain& terrain,
+                               std::shared_ptr<const fem::Discretisation> space) {
+  return {std::make_unique<solver::Problem>(std::move(checked.scenario), std::move(checked.system),
+                                            std::move(space)),
+          terrain.geography, checked.releases};
+}
+
+std::shared_ptr<const fem::Discretisation> space_of(const Terrain& terrain,
+                                                    const fem::Communicator& communicator) {
+  return std::make_shared<fem::Discretisation>(
+      fem::discretise(terrain.mesh, terrain.gates, communicator));
+}
+
+Notify listener(const Notify& notify, const fem::Communicator& communicator) {
+  return notify && communicator.is_root() ? notify : [](const std::string&) {};
+}
+
+}  // namespace skerry::study

@@ -1,0 +1,30 @@
+// Wiring a scenario and its terrain into something that can be stepped.
+#pragma once
+
+#include <skerry/solver/evolution.h>
+#include <skerry/study/terrain.h>
+
+namespace skerry::study {
+
+/// A scenario that has been checked against its terrain. Nothing about it is parallel yet.
+struct Checked {
+  /// Throws InputError.
+  Checked(scenario::Scenario the_scenario, const Terrain& terrain, const Notify& notify);
+
+  scenario::Scenario scenario;
+  solver::System system;
+  std::vector<mesh::NodeWeights> releases;
+  std::vector<mesh::NodeWeights> probes;
+};
+
+/// Collective.
+solver::Evolution evolution_of(Checked checked, const Terrain& terrain,
+                               std::shared_ptr<const fem::Discretisation> space);
+
+std::shared_ptr<const fem::Discretisation> space_of(const Terrain& terrain,
+                                                    const fem::Communicator& communicator = {});
+
+/// `notify`, or a listener that ignores everything if that is empty or this is not the first rank.
+Notify listener(const Notify& notify, const fem::Communicator& communicator = {});
+
+}  // namespace skerry::study

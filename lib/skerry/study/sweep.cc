@@ -1,0 +1,164 @@
+#include <skerry/study/sweep.h>
+
+#include <skerry/output/encoding.h>
+#include <skerry/output/fingerprint.h>
+#include <skerry/output/journal.h>
+#include <skerry/study/sweep_tables.h>
+#include <skerry/study/trials.h>
+#include <skerry/support/limits.h>
+#include <skerry/support/text.h>
+#include <skerry/support/threads.h>
+#include <skerry/support/version.h>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include <atomic>
+#include <future>
+
+namespace skerry::study {
+namespace {
+
+using nlohmann::json;
+
+/// One bad value fails its own run only; a fault that the first, middle and last runs all have,
+/// such as an unknown key, is in the request. Returns a run that is sound.
+std::size_t find_sound_run(Trials& trials, std::size_t runs) {
+  std::exception_ptr first_failure;
+  for (const std::size_t run : {std::size_t{0}, runs / 2, runs - 1}) {
+    try {
+      trials.check(run);
+      return run;
+    } catch (const InputError&) {
+      if (!first_failure) first_failure = std::current_exception();
+    }
+  }
+  std::rethrow_exception(first_failure);
+}
+
+/// sweep.json: what the sweep is, for the report and for resuming.
+json definition(const analysis::Design& design, const scenario::Scenario& scenario) {
+  constexpr std::array kinds = {"grid", "lhs", "sobol", "sensitivity"};
+  std::string all_values;
+  for (std::size_t run = 0; run < design.runs(); ++run)
+    all_values += fmt::format("{}\n", fmt::join(design.values(run), "\t"));
+  output::Fingerprint settings = output::fingerprint(scenario);
+  settings["the checksum of the varied values"] = "#" + output::checksum(all_values);
+  settings["Skerry's version"] = version();
+  json axes = json::array();
+  for (const analysis::Axis& axis : design.axes()) {
+    axes.push_back({{"key", axis.key}, {"logarithmic", axis.logarithmic}, {"count", axis.count}});
+    settings[fmt::format("varied key {}", axes.size())] = axis.key;
+  }
+  json species = json::array();
+  for (const Species& entry : scenario.model().species)
+    species.push_back({{"name", entry.name}, {"meaning", entry.meaning}});
+  return {{"format_version", 1},
+          {"design", kinds.at(static_cast<std::size_t>(design.kind()))},
+          {"runs", design.runs()},
+          {"axes", axes},
+          {"model", scenario.model().name},
+          {"species", species},
+          {"settings", settings}};
+}
+
+/// Keeps the journal if it is of the same sweep, and clears the folder otherwise.
+void prepare(output::Folder& folder, const json& wanted, const std::string& scenario_text,
+             bool must_resume, int ranks) {
+  for (const char* name :
+       {"sweep.json", "scenario.prm", "sweep.csv", "poincare.csv", "sensitivity.csv"})
+    folder.require_free(name);
+  const fs::path file = folder.path() / "sweep.json";
+  const json found =
+      fs::exists(file) ? json::parse(read_bytes(file, limits::gis_bytes), nullptr, false) : json();
+  const bool is_sweep = found.is_object() && found.contains("settings");
+  const auto difference = output::first_difference(
+      is_sweep ? found["settings"].get<output::Fingerprint>() : output::Fingerprint(),
+      wanted["settings"]);
+  if (difference && is_sweep && must_resume) {
+    refuse({folder.path().string()},
+           "cannot resume, because the sweep has changed: " + *difference +
+               ". Undo the change, or run without --resume.");
+  }
+  if (difference) folder.roll_back(0);
+  folder.write("sweep.json", wanted.dump(2) + "\n");
+  folder.write(
+      "scenario.prm",
+      "# The scenario of one run of this sweep, with every default filled in.\n" + scenario_text);
+  for (int rank = 0; rank < ranks; ++rank) {
+    if (const fs::path journal = folder.claim(output::journal_name(rank)); !fs::exists(journal))
+      write_atomically(journal, "");
+  }
+}
+
+/// Threads of their own, not tasks: a task that waited for a mesh might be handed another run.
+void work_through(const std::vector<std::size_t>& runs, unsigned threads,
+                  const std::function<void(std::size_t)>& perform) {
+  std::atomic<std::size_t> next = 0;
+  std::vector<std::future<void>> workers;
+  for (unsigned t = 0; t < threads; ++t) {
+    workers.push_back(std::async(std::launch::async, [&] {
+      with_threads(1, [&] {
+        for (std::size_t k = next++; k < runs.size(); k = next++) perform(runs[k]);
+      });
+    }));
+  }
+  for (std::future<void>& worker : workers) worker.get();
+}
+
+}  // namespace
+
+SweepResult sweep(const fs::path& file, const analysis::Design& design,
+                  const SweepOptions& options) {
+  const fem::Communicator world = fem::Communicator::world();
+  const Notify notify = listener(options.notify, world);
+  std::unique_ptr<Trials> trials;
+  std::unique_ptr<output::Folder> folder;
+  world.together([&] {
+    trials =
+        std::make_unique<Trials>(scenario::read_document(file, options.overrides), design, notify);
+    const scenario::Scenario scenario = trials->scenario_of(find_sound_run(*trials, design.runs()));
+    if (!world.is_root()) return;
+    folder = std::make_unique<output::Folder>(options.directory);
+    prepare(*folder, definition(design, scenario), to_text(scenario.document), options.resume,
+            world.size());
+  });
+
+  std::vector<std::size_t> own_runs;
+  std::size_t left = 0;
+  world.together([&] {
+    const auto done = output::read_journals(options.directory);
+    for (std::size_t run = 0; run < design.runs(); ++run) {
+      if (!done.contains(run) && static_cast<int>(left++ % world.size()) == world.rank())
+        own_runs.push_back(run);
+    }
+  });
+  if (left < design.runs())
+    notify(fmt::format("Resuming: {} of {} runs are already done.", design.runs() - left,
+                       design.runs()));
+
+  world.together([&] {
+    output::Journal journal(options.directory, world.rank());
+    std::mutex mutex;
+    std::size_t finished = 0;
+    work_through(
+        own_runs, thread_count(options.threads == 0 && world.size() > 1 ? 1 : options.threads),
+        [&](std::size_t run) {
+          journal.add(trials->perform(run));
+          const std::scoped_lock lock(mutex);
+          // The other ranks are taken to keep pace.
+          const std::size_t remaining = left * (own_runs.size() - ++finished) / own_runs.size();
+          if (options.progress && world.is_root())
+            options.progress(static_cast<double>(design.runs() - remaining),
+                             static_cast<double>(design.runs()));
+        });
+  });
+  SweepResult result;
+  world.on_root([&] {
+    result =
+        write_sweep_tables(design, output::read_journals(options.directory), options.seed, *folder);
+  });
+  return result;
+}
+
+}  // namespace skerry::study

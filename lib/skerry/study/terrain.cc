@@ -1,0 +1,169 @@
+#include <skerry/study/terrain.h>
+
+#include <skerry/geo/projection.h>
+#include <skerry/mesh/delaunay.h>
+#include <skerry/mesh/generate.h>
+#include <skerry/mesh/msh_file.h>
+#include <skerry/mesh/shapes.h>
+#include <skerry/solver/system.h>
+#include <skerry/study/geography.h>
+#include <skerry/support/table.h>
+#include <skerry/support/text.h>
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+namespace skerry::study {
+namespace {
+
+using Kind = scenario::Domain::Kind;
+
+/// Gives each cell to the first zone whose Where holds at its centre.
+void add_formula_zones(const scenario::Scenario& scenario, const solver::Geography& geography,
+                       mesh::Mesh& mesh) {
+  const bool is_shape =
+      scenario.domain.kind != Kind::mesh && scenario.domain.kind != Kind::coastline;
+  const int given_zones = static_cast<int>(mesh.zones.size());
+  const model::Statement statement = solver::statement_on(scenario, mesh.crs.has_value());
+  std::vector<Point> centres;
+  for (const scenario::Zone& zone : scenario.zones) {
+    const Place& place = zone.where.place;
+    if (zone.where.value.empty()) {
+      if (!is_shape || zone.name.value == geo::default_zone) continue;
+      refuse(zone.name.place, "unknown zone " + quote(zone.name.value) + ". " +
+                                  suggest(zone.name.value, mesh.zone_names()) +
+                                  " Or define it here, with a line such as `set Where = x > 0.5`.");
+    }
+    if (zone.name.value == "all" ||
+        std::ranges::count(mesh.zones, zone.name.value, &mesh::Zone::name) > 0) {
+      refuse(place, "there is already a zone " + quote(zone.name.value) +
+                        ". Remove Where, or choose another name.");
+    }
+    formula::Graph graph;
+    const formula::Expression test =
+        model::Symbols(graph, statement, zone.parameters).coefficient(zone.where);
+    if (test.depends(formula::on_time))
+      refuse(place, "a zone cannot move. Let a parameter depend on t and on position instead.");
+    for (std::size_t c = centres.size(); c < mesh.cells.size(); ++c)
+      centres.push_back(mesh.centre(mesh.cells[c]));
+    const std::vector<double> holds = solver::evaluate(test, centres, geography, 0);
+    std::size_t taken = 0;
+    for (std::size_t c = 0; c < holds.size(); ++c) {
+      if (std::isnan(holds[c]))
+        refuse(place, "the formula gives NaN (not a number). Write a condition, such as x > 0.5.");
+      if (holds[c] == 0 || mesh.cells[c].zone >= given_zones) continue;
+      mesh.cells[c].zone = static_cast<int>(mesh.zones.size());
+      ++taken;
+    }
+    if (taken == 0) {
+      refuse(place,
+             "this holds at the centre of no cell that an earlier zone has left. Widen the zone, "
+             "put it earlier, or use smaller cells.");
+    }
+    mesh.zones.push_back(
+        {zone.name.value, std::ranges::max(mesh.zones, {}, &mesh::Zone::id).id + 1});
+  }
+  if (!centres.empty()) compact(mesh);
+}
+
+void mark_fence(const scenario::Fence& fence, int number, const mesh::Mesh& mesh,
+                mesh::FencedFacets& facets, const Notify& notify) {
+  if (!fence.zone.value.empty()) {
+    if (mesh::fence_zone(mesh, scenario::find_zone(fence.zone, mesh.zone_names()), number, facets) >
+        0)
+      return;
+    refuse(fence.zone.place,
+           "this zone borders on no other, so a fence has nowhere to stand. Choose another zone.");
+  }
+  const auto lines = blame(fence.line.place, [&] {
+    geo::Layer layer = geo::read_layer(geo::layer_request(fence.line.value), notify);
+    if (mesh.crs) geo::settle_crs(layer, std::nullopt, true, notify);
+    return geo::lines_on_map(std::move(layer), mesh.crs);
+  });
+  const mesh::FencedLines fenced = mesh::fence_lines(mesh, lines, number, facets);
+  if (fenced.facets == 0)
+    refuse(fence.line.place,
+           "this line crosses no land. Check its coordinate system, and that it is longer than a "
+           "cell.");
+  for (const Point end : fenced.loose_ends) {
+    notify(fmt::format(
+        "Warning: the fence {} ends on land at x = {:g}, y = {:g}, and animals can walk round it. "
+        "To close it, draw it on into the sea.",
+        quote(fence.name), end.x, end.y));
+  }
+}
+
+}  // namespace
+
+std::string mesh_account(const mesh::Mesh& mesh, const geo::Island* island) {
+  const auto poor = std::ranges::count_if(
+      mesh.cells, [&](const mesh::Cell& cell) { return mesh.smallest_angle(cell) < 20; });
+  std::vector<double> areas = mesh.zone_areas();
+  std::vector<std::string> names = mesh.zone_names();
+  areas.push_back(std::accumulate(areas.begin(), areas.end(), 0.0));
+  names.emplace_back("all");
+  std::vector<Row> rows = {island != nullptr ? Row{"zone", "km² meshed", "km² in the source"}
+                                             : Row{"zone", "area"}};
+  for (std::size_t z = 0; z < areas.size(); ++z) {
+    rows.push_back({names[z], fmt::format("{:.6g}", areas[z])});
+    if (island == nullptr) continue;
+    const double source =
+        z < island->zone_areas.size() ? island->zone_areas[z] : island->source_area;
+    rows.back().push_back(fmt::format("{:.6g} ({:+.2f}%)", source, 100 * (areas[z] / source - 1)));
+  }
+  const std::string table = align_columns(rows);
+  return fmt::format(
+      "{} nodes and {} triangles on {} island(s); {:.2f}% of them have no angle under 20°.\n{}",
+      mesh.nodes.size(), mesh.cells.size(), mesh::islands(mesh).areas.size(),
+      100 - 100.0 * static_cast<double>(poor) / static_cast<double>(mesh.cells.size()),
+      table.substr(0, table.size() - 1));
+}
+
+mesh::Mesh mesh_island(const geo::IslandRequest& request, const Notify& notify) {
+  const geo::Island island = geo::prepare_island(request, notify);
+  mesh::Mesh mesh = mesh::triangulate(island);
+  notify(mesh_account(mesh, &island));
+  return mesh;
+}
+
+mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify) {
+  switch (domain.kind) {
+    case Kind::mesh:
+      return blame(domain.file.place, [&] { return mesh::read_msh(domain.file.value, notify); });
+    case Kind::coastline:
+      return mesh_island(domain.island, notify);
+    case Kind::rectangle:
+      return mesh::rectangle(domain.extent, domain.cell_size);
+    case Kind::interval:
+      return mesh::interval(domain.extent.x, domain.cell_size);
+    case Kind::point:
+      break;
+  }
+  return mesh::single_point();
+}
+
+Terrain::Terrain(mesh::Mesh domain, const scenario::Scenario& scenario, const Notify& notify)
+    : mesh(std::move(domain)), geography(geography_of(mesh, scenario.rasters, notify)) {
+  add_formula_zones(scenario, geography, mesh);
+  mesh::FencedFacets facets;
+  for (int f = 0; f < std::ssize(scenario.fences); ++f)
+    mark_fence(scenario.fences[f], f, mesh, facets, notify);
+  const mesh::Repairs repairs = mesh::make_monotone(mesh, &facets);
+  if (repairs.flips + repairs.added_nodes > 0) {
+    notify(
+        fmt::format("So that obtuse triangles cannot make densities negative, {} edge(s) were "
+                    "flipped and {} node(s) added.",
+                    repairs.flips, repairs.added_nodes));
+  }
+  if (repairs.unresolved > 0) {
+    notify(
+        fmt::format("Warning: {} needle-like triangle(s) could not be repaired, and diffusion is "
+                    "too fast along them. "
+                    "Remesh the sharpest corners.",
+                    repairs.unresolved));
+  }
+  gates = mesh::cut_along(mesh, facets);
+}
+
+}  // namespace skerry::study

@@ -1,0 +1,29 @@
+// From a scenario's Domain to the mesh that it is solved on.
+#pragma once
+
+#include <skerry/mesh/fences.h>
+#include <skerry/scenario/scenario.h>
+#include <skerry/solver/sampled.h>
+
+namespace skerry::study {
+
+/// Meshes a coastline, and reports areas and quality.
+mesh::Mesh mesh_island(const geo::IslandRequest& request, const Notify& notify);
+
+/// The sizes of the mesh and its zones, and the quality of its triangles. With `island`, each area
+/// is set against that in the source.
+std::string mesh_account(const mesh::Mesh& mesh, const geo::Island* island = nullptr);
+
+/// Reads, meshes or builds the domain as it is given.
+mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify);
+
+/// The whole mesh: with the scenario's own zones, monotone, and cut along its fences.
+struct Terrain {
+  Terrain(mesh::Mesh domain, const scenario::Scenario& scenario, const Notify& notify);
+
+  mesh::Mesh mesh;
+  std::vector<mesh::Gate> gates;
+  solver::Geography geography;
+};
+
+}  // namespace skerry::study

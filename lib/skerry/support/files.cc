@@ -1,0 +1,113 @@
+#include <skerry/support/files.h>
+
+#include <skerry/support/text.h>
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <fstream>
+#include <system_error>
+
+namespace skerry {
+
+void require_file(const fs::path& path, std::size_t most_bytes) {
+  std::error_code ignored;
+  const Place place{path.string()};
+  if (!fs::exists(path, ignored)) {
+    refuse(place, "no such file. Check the spelling; a path in a scenario is relative to it.");
+  }
+  if (!fs::is_regular_file(path, ignored))
+    refuse(place, "this is not a file. Name the file itself.");
+  if (access(path.c_str(), R_OK) != 0) refuse(place, "cannot be read. Check its permissions.");
+  if (fs::file_size(path) > most_bytes) {
+    refuse(place, fmt::format("has {} MB, past the limit of {} MB for its kind. Check that it is "
+                              "the right file, or cut it down to the area of interest.",
+                              fs::file_size(path) >> 20U, most_bytes >> 20U));
+  }
+}
+
+std::string read_bytes(const fs::path& path, std::size_t most_bytes) {
+  require_file(path, most_bytes);
+  std::string bytes(fs::file_size(path), '\0');
+  if (!std::ifstream(path, std::ios::binary).read(bytes.data(), std::ssize(bytes))) {
+    refuse({path.string()}, "cannot be read to its end. Check the disk that it is on.");
+  }
+  return bytes;
+}
+
+std::string read_text(const fs::path& path, std::size_t most_bytes) {
+  std::string text = plain_typography(decode(read_bytes(path, most_bytes)));
+  if (text.find('\0') != std::string::npos) {
+    refuse({path.string()}, "this is not a text file. Save it as plain text.");
+  }
+  return text;
+}
+
+File::File(fs::path path, std::size_t kept_bytes)
+    : path_(std::move(path)),
+      descriptor_(open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666)),
+      size_(kept_bytes) {
+  if (descriptor_ < 0) fail(errno);
+  if (ftruncate(descriptor_, static_cast<off_t>(size_)) != 0) {
+    const int error = errno;
+    close(descriptor_);
+    fail(error);
+  }
+}
+
+File::~File() { close(descriptor_); }
+
+void File::append(std::string_view bytes) {
+  for (std::string_view rest = bytes; !rest.empty();) {
+    const ssize_t written = write(descriptor_, rest.data(), rest.size());
+    if (written >= 0) {
+      rest.remove_prefix(written);
+    } else if (const int error = errno; error != EINTR) {
+      std::ignore = ftruncate(descriptor_, static_cast<off_t>(size_));
+      fail(error);
+    }
+  }
+  size_ += bytes.size();
+}
+
+void File::fail(int error) const {
+  const bool full = error == ENOSPC || error == EDQUOT || error == EFBIG;
+  throw std::runtime_error(fmt::format(
+      "cannot write {}: {}. {}", path_.string(), std::generic_category().message(error),
+      full ? "The disk is full. What was written so far is intact; free some space and go on."
+           : "Choose a folder that you may write to."));
+}
+
+fs::path draft_path(const fs::path& path) {
+  return path.parent_path() / ("." + path.filename().string() + ".skerry-draft");
+}
+
+void write_atomically(const fs::path& path, std::string_view bytes) {
+  const fs::path draft = draft_path(path);
+  try {
+    File(draft).append(bytes);
+    fs::rename(draft, path);
+  } catch (...) {
+    std::error_code ignored;
+    fs::remove(draft, ignored);
+    throw;
+  }
+}
+
+TemporaryDirectory::TemporaryDirectory() {
+  std::string pattern = (fs::temp_directory_path() / "skerry-XXXXXX").string();
+  if (mkdtemp(pattern.data()) == nullptr) {
+    throw std::system_error(errno, std::generic_category(), "cannot create " + pattern);
+  }
+  path_ = pattern;
+}
+
+TemporaryDirectory::~TemporaryDirectory() {
+  std::error_code ignored;
+  fs::remove_all(path_, ignored);
+}
+
+}  // namespace skerry

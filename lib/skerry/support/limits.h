@@ -1,0 +1,23 @@
+// Sizes past which input is refused. docs/limits.md lists them for users.
+#pragma once
+
+#include <cstddef>
+
+namespace skerry::limits {
+
+constexpr double cells = 2e7;
+constexpr double steps = 1e8;
+constexpr double frames = 1e5;
+constexpr double point_records = 2e6;
+constexpr double raster_pixels = 1e8;
+constexpr double sweep_runs = 1e6;
+constexpr std::size_t species = 256;
+constexpr std::size_t zones = 2000;
+constexpr std::size_t outline_vertices = 10'000'000;
+constexpr std::size_t scenario_bytes = std::size_t{4} << 20U;
+constexpr std::size_t gis_bytes = std::size_t{1} << 30U;
+constexpr std::size_t mesh_bytes = std::size_t{4} << 30U;
+constexpr std::size_t included_files = 100;
+constexpr int nesting = 100;
+
+}  // namespace skerry::limits

@@ -1,0 +1,63 @@
+#include <skerry/support/threads.h>
+
+#include <tbb/blocked_range.h>
+#include <tbb/info.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#ifdef __x86_64__
+#include <pmmintrin.h>
+#endif
+
+#include <algorithm>
+
+namespace skerry {
+namespace {
+
+#ifdef __x86_64__
+class FlushSubnormals {
+ public:
+  FlushSubnormals() { _mm_setcsr(saved_ | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON); }
+  ~FlushSubnormals() { _mm_setcsr(saved_); }
+  FlushSubnormals(const FlushSubnormals&) = delete;
+  FlushSubnormals& operator=(const FlushSubnormals&) = delete;
+
+ private:
+  unsigned saved_ = _mm_getcsr();
+};
+#else
+struct FlushSubnormals {};
+#endif
+
+}  // namespace
+
+void for_ranges(std::size_t count, std::size_t grain,
+                const std::function<void(std::size_t, std::size_t)>& body) {
+  using Range = tbb::blocked_range<std::size_t>;
+  const auto run = [&](const Range& range) {
+    [[maybe_unused]] const FlushSubnormals flush;
+    body(range.begin(), range.end());
+  };
+  if (count <= grain || tbb::this_task_arena::max_concurrency() == 1) {
+    run(Range(0, count));
+  } else {
+    tbb::parallel_for(Range(0, count, grain), run);
+  }
+}
+
+void for_each_index(std::size_t count, const std::function<void(std::size_t)>& body) {
+  for_ranges(count, 1, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) body(i);
+  });
+}
+
+unsigned thread_count(unsigned wanted) {
+  const auto cores = static_cast<unsigned>(tbb::info::default_concurrency());
+  return wanted == 0 ? cores : std::min(wanted, cores);
+}
+
+void with_threads(unsigned threads, const std::function<void()>& work) {
+  tbb::task_arena(static_cast<int>(thread_count(threads))).execute(work);
+}
+
+}  // namespace skerry
