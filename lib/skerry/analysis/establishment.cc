@@ -19,6 +19,7 @@ class Linearisation {
         width_(static_cast<int>(lineage.size())),
         open_(space_.owned * width_),
         islands_(space_.owned) {
+    problem.seams.lend_prey(state.fields);
     const auto at_nodes = [&](auto pick) {
       Field values(space_.owned);
       problem.at_nodes(pick, geography).evaluate(state.fields, state.time, values);

@@ -61,8 +61,11 @@ WellMixedFate fate_from(const LongRun& run, const Trace& trace, const LocalModel
 }  // namespace
 
 WellMixedFate well_mixed_fate(scenario::Scenario scenario, solver::System system, std::size_t zone,
-                              const Site& site, const LocalModel& model, double area) {
+                              const Site& site, const LocalModel& model, const VectorXd& start,
+                              double area) {
   system.zones = {system.zones[zone]};
+  for (int s = 0; s < model.species(); ++s)
+    system.zones[0].initial[s] = system.graph->constant(start[s]);
   system.taxis.reset();
   scenario.domain.kind = scenario::Domain::Kind::point;
   scenario.fences.clear();
@@ -73,9 +76,7 @@ WellMixedFate well_mixed_fate(scenario::Scenario scenario, solver::System system
   const auto space = std::make_shared<fem::Discretisation>(fem::discretise(mesh::single_point()));
 
   // Thousands of generations, so that the start is forgotten; longer still if it is not.
-  VectorXd start(model.species());
-  for (int s = 0; s < model.species(); ++s)
-    start[s] = site.fix(system.zones[0].initial[s]).node().value;
+
   double pace = 0;
   for (const double rate : VectorXd(model.jacobian(start).diagonal()))
     pace = std::isfinite(rate) ? std::max(pace, std::abs(rate)) : pace;

@@ -17,6 +17,7 @@ struct WellMixedFate {
 
 /// `scenario` and `system` have no controls. Releases are spread over `area`, that of the domain.
 WellMixedFate well_mixed_fate(scenario::Scenario scenario, solver::System system, std::size_t zone,
-                              const Site& site, const LocalModel& model, double area);
+                              const Site& site, const LocalModel& model, const VectorXd& start,
+                              double area);
 
 }  // namespace skerry::analysis

@@ -13,6 +13,7 @@
 
 #include <cstdlib>
 #include <numeric>
+#include <utility>
 
 namespace skerry::fem {
 namespace {
@@ -163,29 +164,18 @@ NodeLayout number_nodes(const dealii::IndexSet& owned, const std::vector<int>& a
   return layout;
 }
 
+/// `local_of` gives this rank's number for each of the mesh's nodes.
 template <int dim>
-void integrate(const mesh::Mesh& mesh, const std::vector<int>& also_needed,
-               const Communicator& communicator, const std::function<void(NodeLayout)>& begin,
-               const std::function<void(const Element&)>& add) {
-  Patch patch = patch_of(mesh, communicator);
-  const auto triangulation = triangulation_of<dim>(mesh, patch, communicator.size() > 1);
-  const dealii::FE_SimplexP<dim> linear(1);
-  dealii::DoFHandler<dim> dofs(*triangulation);
-  dofs.distribute_dofs(linear);
-
-  std::vector<double> local_of(mesh.nodes.size(), -1);
-  for (const auto& cell : dofs.active_cell_iterators()) {
-    for (const unsigned k : cell->vertex_indices())
-      local_of[patch.nodes[cell->vertex_index(k)]] = cell->vertex_dof_index(k, 0);
-  }
-  begin(number_nodes(dofs.locally_owned_dofs(), also_needed, communicator, local_of));
-
+void integrate_patch(const dealii::Triangulation<dim>& triangulation, const Patch& patch,
+                     const std::vector<double>& local_of,
+                     const std::function<void(const Element&)>& add) {
   // One Gauss point is exact: the hat functions are linear and their gradients constant.
+  const dealii::FE_SimplexP<dim> linear(1);
   const dealii::MappingFE<dim> mapping(linear);
   dealii::FEValues<dim> values(
       mapping, linear, dealii::QGaussSimplex<dim>(1),
       dealii::update_values | dealii::update_gradients | dealii::update_JxW_values);
-  for (const auto& cell : dofs.active_cell_iterators()) {
+  for (const auto& cell : triangulation.active_cell_iterators()) {
     values.reinit(cell);
     Element element{patch.cells[cell->index()], cell->is_locally_owned(), {}, {}, {}};
     for (const unsigned i : values.dof_indices()) {
@@ -197,6 +187,47 @@ void integrate(const mesh::Mesh& mesh, const std::vector<int>& also_needed,
     }
     add(element);
   }
+}
+
+/// One process needs no ghosts, and takes its cells a batch at a time: a triangulation of them all
+/// would need more memory than the whole run.
+template <int dim>
+void integrate_alone(const mesh::Mesh& mesh, const std::function<void(NodeLayout)>& begin,
+                     const std::function<void(const Element&)>& add) {
+  constexpr std::ptrdiff_t batch_size = 30'000;
+  const std::vector<int> order = hilbert_order(mesh);
+  std::vector<double> local_of(mesh.nodes.size(), -1);
+  double next = 0;
+  for (const int cell : order) {
+    for (const int node : mesh.corners(mesh.cells[cell]))
+      local_of[node] = local_of[node] < 0 ? next++ : local_of[node];
+  }
+  begin(number_nodes(dealii::complete_index_set(static_cast<global_dof_index>(next)), {}, {},
+                     local_of));
+  for (auto first = order.begin(); first != order.end();) {
+    const auto last = first + std::min(batch_size, order.end() - first);
+    Patch batch;
+    batch.cells.assign(std::exchange(first, last), last);
+    integrate_patch(*triangulation_of<dim>(mesh, batch, false), batch, local_of, add);
+  }
+}
+
+template <int dim>
+void integrate(const mesh::Mesh& mesh, const std::vector<int>& also_needed,
+               const Communicator& communicator, const std::function<void(NodeLayout)>& begin,
+               const std::function<void(const Element&)>& add) {
+  if (communicator.size() == 1) return integrate_alone<dim>(mesh, begin, add);
+  Patch patch = patch_of(mesh, communicator);
+  const auto triangulation = triangulation_of<dim>(mesh, patch, true);
+  dealii::DoFHandler<dim> dofs(*triangulation);
+  dofs.distribute_dofs(dealii::FE_SimplexP<dim>(1));
+  std::vector<double> local_of(mesh.nodes.size(), -1);
+  for (const auto& cell : dofs.active_cell_iterators()) {
+    for (const unsigned k : cell->vertex_indices())
+      local_of[patch.nodes[cell->vertex_index(k)]] = cell->vertex_dof_index(k, 0);
+  }
+  begin(number_nodes(dofs.locally_owned_dofs(), also_needed, communicator, local_of));
+  integrate_patch(*triangulation, patch, local_of, add);
 }
 
 }  // namespace

@@ -69,7 +69,7 @@ std::string geotiff(const Grid& grid, const std::optional<Crs>& crs,
                     const std::vector<Band>& bands) {
   const GdalSession session;
   const MemoryFile file("", ".tif");
-  const std::array<const char*, 4> options = {"COMPRESS=DEFLATE", "PREDICTOR=3", "INTERLEAVE=BAND",
+  const std::array<const char*, 4> options = {"COMPRESS=DEFLATE", "ZLEVEL=1", "INTERLEAVE=BAND",
                                               nullptr};
   GDALDatasetUniquePtr dataset(driver("GTiff").Create(file.name().c_str(), grid.columns, grid.rows,
                                                       static_cast<int>(bands.size()), GDT_Float64,

@@ -68,7 +68,7 @@ geo::Grid geotiff_grid(const fem::Discretisation& space, const Setting& pixel_si
   const double typical_cell = std::sqrt(2 * area / static_cast<double>(space.global_cells));
   return geo::Grid::over(
       space.bounds,
-      std::max(typical_cell / 2, std::max(space.bounds.width(), space.bounds.height()) / 4000));
+      std::max(typical_cell / 2, std::max(space.bounds.width(), space.bounds.height()) / 2000));
 }
 
 }  // namespace skerry::output

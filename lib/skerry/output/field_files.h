@@ -33,7 +33,7 @@ class FieldFiles {
   std::optional<Picture> picture_;
 };
 
-/// The scenario's pixel size, or else half a typical cell but no finer than 4000 pixels across.
+/// The scenario's pixel size, or else half a typical cell but no finer than 2000 pixels across.
 geo::Grid geotiff_grid(const fem::Discretisation& space, const Setting& pixel_size);
 
 }  // namespace skerry::output

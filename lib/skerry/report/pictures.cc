@@ -102,25 +102,31 @@ const std::vector<double>& array_of(const output::Frame& frame, const std::strin
   return found->second;
 }
 
+/// Far rocks, too small to see, do not widen the map.
 geo::Grid grid_for(const mesh::Mesh& mesh, double share) {
-  const Box box = bounding_box(mesh.nodes);
-  const std::vector<double> areas = mesh.zone_areas();
-  const double by_area =
-      std::sqrt(std::accumulate(areas.begin(), areas.end(), 0.0) / (5.5e4 * std::sqrt(share)));
+  const mesh::Islands islands = mesh::islands(mesh);
+  const double area = std::accumulate(islands.areas.begin(), islands.areas.end(), 0.0);
+  Box box;
+  for (const mesh::Cell& cell : mesh.cells) {
+    if (islands.areas[islands.of_node[cell.nodes[0]]] < 2e-4 * islands.areas.front()) continue;
+    for (const int node : cell.nodes) box.add(mesh.nodes[node]);
+  }
+  const double by_area = std::sqrt(area / (6e4 * std::sqrt(share)));
   return geo::Grid::over(box, std::max(by_area, std::max(box.width(), box.height()) / 520));
 }
 
 Json map_data(const fs::path& directory, const std::vector<output::FrameEntry>& all,
               const Json& summary, const Json& highest, double share) {
   const output::Frame first = output::read_frame(directory / all.front().file);
-  const geo::Grid grid = grid_for(first.mesh, share);
+  const mesh::Mesh whole = welded(first.mesh);
+  const geo::Grid grid = grid_for(whole, share);
   const output::Picture picture(first.mesh, grid);
   const auto land = static_cast<double>(
       std::ranges::count_if(picture.cells(), [](int cell) { return cell >= 0; }));
   const auto species = static_cast<double>(highest.size());
   // The page unpacks sea as well as land, so both are limited.
   const auto frames = thinned(
-      all, std::min({101.0, page_budget * share / species / land,
+      all, std::min({51.0, page_budget * share / species / land,
                      4 * page_budget * share / species / static_cast<double>(grid.size())}));
   Json data = {{"kind", "map"},
                {"columns", grid.columns},
@@ -128,7 +134,7 @@ Json map_data(const fs::path& directory, const std::vector<output::FrameEntry>& 
                {"pixel", grid.pixel},
                {"times", Json::array()},
                {"zones", packed(zone_levels(picture, first.mesh, summary.at("zones")))}};
-  add_outlines(welded(first.mesh), grid, data);
+  add_outlines(whole, grid, data);
 
   std::map<std::string, std::string> levels;
   for (const output::FrameEntry& entry : frames) {

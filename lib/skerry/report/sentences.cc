@@ -83,11 +83,11 @@ class Narrator {
   static std::string change(const std::vector<double>& totals) {
     const double ratio = totals.back() / totals.front();
     std::string text = ratio < 0.99 ? fmt::format(", {:.3g}% fewer", 100 * (1 - ratio)) : "";
-    const auto late = std::span(totals).last(std::max<std::size_t>(2, totals.size() / 5));
-    if (std::ranges::max(late) < 1.02 * std::ranges::min(late)) return text;
-    if (std::ranges::is_sorted(late)) return text + " and still rising";
-    return text + (std::ranges::is_sorted(late, std::greater()) ? " and still falling"
-                                                                : " and fluctuating");
+    const auto late = std::span(totals).last(std::max<std::size_t>(2, totals.size() / 8));
+    const double swing = std::ranges::max(late) - std::ranges::min(late);
+    if (swing <= 0.05 * std::ranges::max(late)) return text;
+    if (std::abs(late.back() - late.front()) < 0.8 * swing) return text + " and fluctuating";
+    return text + (late.back() > late.front() ? " and still rising" : " and still falling");
   }
 
   const Json& run_;

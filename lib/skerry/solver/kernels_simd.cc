@@ -3,6 +3,7 @@
 #include <skerry/solver/kernels.h>
 
 #include <cmath>
+#include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "skerry/solver/kernels_simd.cc"
@@ -138,6 +139,14 @@ HWY_INLINE hn::Vec<D> gather(D d, const double* values, const std::int32_t* indi
     return hn::LoadU(d, values + *indices);
   } else if constexpr (hn::MaxLanes(D()) == 2) {
     return InterleaveLower(hn::Set(d, values[indices[0]]), hn::Set(d, values[indices[1]]));
+  } else if constexpr (hn::MaxLanes(D()) == 4) {
+    // Loads are the bottleneck, so one brings two indices.
+    std::array<std::uint64_t, 2> pairs{};
+    std::memcpy(pairs.data(), indices, sizeof(pairs));
+    const auto two = [&](std::uint64_t pair) {
+      return OddEven(hn::Set(d, values[pair >> 32U]), hn::Set(d, values[pair & 0xFFFFFFFFU]));
+    };
+    return ConcatUpperLower(d, two(pairs[1]), two(pairs[0]));
   } else {
     const hn::Half<D> half;
     return Combine(d, gather(half, values, indices + hn::MaxLanes(half)),

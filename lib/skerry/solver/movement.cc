@@ -67,7 +67,7 @@ Movement::Movement(const Problem& problem, const Geography& geography)
   for (std::size_t f = 0; f < system.fields(); ++f) {
     Mover& mover = movers_.emplace_back(
         Mover{Conductance(problem, f, geography),
-              std::make_unique<Transport>(network_, scheme, f >= system.species()),
+              std::make_unique<Transport>(network_, problem.scenario.time, f >= system.species()),
               {},
               {}});
     if (f < system.species() && scheme == scenario::Scheme::strang) {
@@ -174,6 +174,8 @@ void Movement::advance(State& state, double start, double step) {
     Mover& follower = movers_[taxis->follower];
     follower.transport->set_flows(taxis_flows(follower, potential, middle), true);
   }
+  if (problem_.scenario.time.scheme == scenario::Scheme::strang)
+    problem_.seams.lend_prey(state.fields);
   move_together(turns_[1], state, middle, step);
 }
 

@@ -119,8 +119,8 @@ void NodalProgram::for_blocks(const std::vector<Field>& fields, double time,
         for (std::size_t i = 0; i < nodes.size(); ++i) row[i] = field[nodes[i]];
         std::fill(row + nodes.size(), row + block_size, row[nodes.size() - 1]);
       }
-      body({index, nodes, part.depends_on_state, memory, memory + rows, memory + 2 * rows,
-            &part.program, position});
+      body({index, nodes, part.group->lent, part.depends_on_state, memory, memory + rows,
+            memory + 2 * rows, &part.program, position});
     }
   });
 }

@@ -13,6 +13,7 @@ struct NodeGroup {
   std::vector<int> zones;
   std::vector<int> nodes;
   std::vector<std::vector<double>> weights;  ///< [zone][node]; empty for one zone
+  std::vector<std::size_t> lent = {};        ///< the prey that Seams lends to these nodes
 };
 
 std::vector<NodeGroup> group_nodes(const fem::Discretisation& space);
@@ -31,6 +32,7 @@ class NodalProgram {
   struct Block {
     std::size_t index;  ///< among all blocks
     std::span<const int> nodes;
+    std::span<const std::size_t> lent;
     bool depends_on_state;
     double* densities;  ///< [species][block_size], a copy of the fields
     double* spare;      ///< as many again

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <skerry/solver/nodal.h>
+#include <skerry/solver/seams.h>
 #include <skerry/solver/system.h>
 
 namespace skerry::solver {
@@ -12,12 +13,14 @@ struct Problem {
       : scenario(std::move(the_scenario)),
         system(std::move(the_system)),
         space(std::move(the_space)),
-        groups(group_nodes(*space)) {}
+        groups(group_nodes(*space)),
+        seams(system, *space, groups) {}
 
   scenario::Scenario scenario;
   System system;
   std::shared_ptr<const fem::Discretisation> space;
   std::vector<NodeGroup> groups;
+  Seams seams;
 
   /// A program for the one expression that pick(zone's system) gives.
   template <class Pick>

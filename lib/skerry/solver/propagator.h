@@ -11,12 +11,12 @@ namespace skerry::solver {
 struct Generator {
   const Stencil& stencil;
   Flows flows = {};
-  std::vector<double> inflow_rates = {};  ///< as in kernels::SweepData
+  std::vector<double> inflow_rates = {};  ///< as in kernels::SweepData; filled for the first sweeps
   Field exit_rates = {};                  ///< outflow / mass
   Field open = {};                        ///< 0 at a sink, else 1
   bool has_sinks = false;
-  bool is_signed = false;  ///< the field is no density, and may be negative
-  std::array<Field, 4> scratch = {};
+  bool is_signed = false;             ///< the field is no density, and may be negative
+  std::array<Field, 4> scratch = {};  ///< sized by those who use it
 };
 
 class Propagator {

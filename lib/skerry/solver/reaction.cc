@@ -110,6 +110,8 @@ void Reaction::advance_block(const Block& block, double step) {
       kernels::riccati_flow(coefficients(block, s), block.densities + s * block_size, steps.data(),
                             0.5, block.spare + s * block_size);
     }
+    for (const std::size_t s : block.lent)
+      std::copy_n(block.densities + s * block_size, block_size, block.spare + s * block_size);
     block.evaluate(block.spare);
     // Growth that crowding bounds cannot overflow, so a huge step need not resolve it for ever.
     const double allowance = attempt < 256 ? 1 : std::pow(1.05, std::min(attempt - 256, 10'000));

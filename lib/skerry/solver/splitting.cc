@@ -24,6 +24,7 @@ class Splitting {
       return;
     }
     take_quotas(state, start + h / 2, h / 2);
+    problem_.seams.lend_prey(state.fields);
     reaction_.midpoint_step(state, start, h / 2);
     movement_.advance(state, start, h);
     reaction_.midpoint_step(state, start + h / 2, h / 2);

@@ -33,6 +33,7 @@ class TwoStage : public Propagator {
     if (solver_.update(generator_.open))
       parts_ = connected_parts(space_, generator_.flows, generator_.open);
     Field& correction = generator_.scratch[0];
+    correction.resize(u.size());
     solver_.solve(u, correction);
     solver_.solve(correction, u);
 

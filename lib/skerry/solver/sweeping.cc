@@ -6,6 +6,21 @@
 namespace skerry::solver {
 namespace {
 
+void prepare_for_sweeps(Generator& generator) {
+  const Stencil& stencil = generator.stencil;
+  generator.inflow_rates.resize(stencil.ways.size());
+  for_ranges(stencil.slices(), 1024, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t slice = begin; slice < end; ++slice) {
+      for (std::size_t k = stencil.starts[slice]; k < stencil.starts[slice + 1]; ++k) {
+        const std::size_t node = slice * kernels::slice_size + k % kernels::slice_size;
+        if (stencil.ways[k] >= 0)
+          generator.inflow_rates[k] = generator.flows[stencil.ways[k]] / stencil.space.mass[node];
+      }
+    }
+  });
+  for (Field& field : generator.scratch) field.resize(generator.open.size());
+}
+
 /// A sweep is M (v - u) = tau A (theta v + (1 - theta) u), with theta = 0 wherever that is
 /// positive, and otherwise just large enough. The columns of A sum to zero, so it conserves
 /// whatever theta is.
@@ -16,6 +31,7 @@ class Sweeping : public Propagator {
         space_(generator.stencil.space),
         rule_(rule),
         tau_(step / rule.reach) {
+    if (generator.inflow_rates.empty()) prepare_for_sweeps(generator);
     Field theta(generator.open.size());
     for (std::size_t node = 0; node < space_.owned; ++node) {
       const double courant = tau_ * generator.exit_rates[node];

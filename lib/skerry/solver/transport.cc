@@ -14,15 +14,13 @@ std::shared_ptr<const ImplicitNodes> Network::all_nodes() {
   return all_nodes_;
 }
 
-Transport::Transport(Network& network, scenario::Scheme scheme, bool is_signed)
+Transport::Transport(Network& network, const scenario::Time& time, bool is_signed)
     : network_(network),
-      scheme_(scheme),
+      time_(time),
       generator_{.stencil = network.stencil, .is_signed = is_signed} {
   const std::size_t size = field_size(network.stencil.space);
   generator_.open.assign(size, 1);
   generator_.exit_rates.resize(size);
-  generator_.inflow_rates.resize(network.stencil.ways.size());
-  for (Field& field : generator_.scratch) field.resize(size);
 }
 
 void Transport::set_flows(Flows flows, bool fleeting) {
@@ -30,18 +28,16 @@ void Transport::set_flows(Flows flows, bool fleeting) {
   const fem::Discretisation& space = stencil.space;
   if (!space.communicator.any(flows.values != generator_.flows.values)) return;
   recent_.clear();
+  generator_.inflow_rates.clear();
   fleeting_ = fleeting;
   generator_.flows = std::move(flows);
   at_rest_ = !space.communicator.any(
       std::ranges::any_of(generator_.flows.values, [](double flow) { return flow > 0; }));
   for_ranges(space.owned, 8192, [&](std::size_t begin, std::size_t end) {
     for (std::size_t node = begin; node < end; ++node) {
-      std::size_t k = stencil.starts[node / kernels::slice_size] + node % kernels::slice_size;
       double outflow = 0;
       stencil.for_neighbours(static_cast<int>(node), [&](int /*other*/, int way) {
-        generator_.inflow_rates[k] = generator_.flows[way] / space.mass[node];
         outflow += generator_.flows[reverse(way)];
-        k += kernels::slice_size;
       });
       generator_.exit_rates[node] = outflow / space.mass[node];
     }
@@ -90,13 +86,14 @@ double Transport::usual_exit_rate() const {
 }
 
 std::unique_ptr<Propagator> Transport::choose(double step) {
-  if (scheme_ == scenario::Scheme::lie)
+  if (time_.scheme == scenario::Scheme::lie)
     return backward_euler(generator_, network_.all_nodes(), step);
-  // Two sparse solves cost about as much as this many sweeps. On the largest meshes the factors
-  // leave the cache, and would take most of the memory too.
-  const double nodes = static_cast<double>(network_.stencil.space.global_nodes);
-  const double most_sweeps = std::max(64.0, nodes / 4000) *
-                             (fleeting_ && network_.stencil.space.part.dimension == 2 ? 8 : 1);
+  // On a mesh that outgrows the cache, two sparse solves cost about as much as 16 sweeps; on a
+  // small one, the sweeps' higher order is worth more. A factorisation that serves only a few steps
+  // moves the balance far towards the sweeps.
+  const fem::Discretisation& space = network_.stencil.space;
+  double most_sweeps = space.global_nodes > 20'000 && time_.step ? 16 : 64;
+  if (fleeting_ && space.part.dimension == 2) most_sweeps = 500;
   const double reach = step * usual_exit_rate() / courant_limit;
   if (reach > most_sweeps) return two_stage_implicit(generator_, network_.all_nodes(), step);
   return sweeping(generator_, step, SweepRule::reaching(reach));

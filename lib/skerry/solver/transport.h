@@ -26,7 +26,7 @@ class Network {
 /// Every method is collective.
 class Transport {
  public:
-  Transport(Network& network, scenario::Scheme scheme, bool is_signed);
+  Transport(Network& network, const scenario::Time& time, bool is_signed);
   Transport(const Transport&) = delete;
   Transport& operator=(const Transport&) = delete;
 
@@ -44,7 +44,7 @@ class Transport {
   std::unique_ptr<Propagator> choose(double step);
 
   Network& network_;
-  scenario::Scheme scheme_;
+  scenario::Time time_;
   Generator generator_;
   bool fleeting_ = false;
   bool at_rest_ = true;

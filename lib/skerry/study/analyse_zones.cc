@@ -102,6 +102,24 @@ Point middle_of(const mesh::Mesh& mesh, int zone) {
   }));
 }
 
+VectorXd mean_initial_state(const solver::System& system, const Terrain& terrain, int zone) {
+  std::vector<Point> centres;
+  std::vector<double> areas;
+  for (const mesh::Cell& cell : terrain.mesh.cells) {
+    if (cell.zone != zone) continue;
+    centres.push_back(terrain.mesh.centre(cell));
+    areas.push_back(terrain.mesh.measure(cell));
+  }
+  VectorXd state(system.species());
+  for (int s = 0; s < state.size(); ++s) {
+    const auto values =
+        solver::evaluate(system.zones[zone].initial[s], centres, terrain.geography, 0);
+    state[s] = std::inner_product(areas.begin(), areas.end(), values.begin(), 0.0) /
+               std::accumulate(areas.begin(), areas.end(), 0.0);
+  }
+  return state;
+}
+
 /// The parameter of --along, and the values at which to look.
 struct Scan {
   Scan(const std::string& text, const scenario::Scenario& scenario, const solver::System& system) {
@@ -169,8 +187,9 @@ Json analyse_zones(scenario::Scenario scenario, const Terrain& terrain,
   for (std::size_t z = 0; z < mesh.zones.size(); ++z) {
     const analysis::Site site{middle_of(mesh, static_cast<int>(z)), 0, terrain.geography};
     const LocalModel local(model, system, z, site);
-    const auto fate = analysis::well_mixed_fate(scenario, system, z, site, local,
-                                                std::accumulate(areas.begin(), areas.end(), 0.0));
+    const auto fate = analysis::well_mixed_fate(
+        scenario, system, z, site, local, mean_initial_state(system, terrain, static_cast<int>(z)),
+        std::accumulate(areas.begin(), areas.end(), 0.0));
     Json& zone = zones[mesh.zones[z].name] = {{"equilibria", Json::array()}};
     for (const VectorXd& state : analysis::find_equilibria(
              local, fate.state.allFinite() ? std::vector{fate.state} : std::vector<VectorXd>{})) {

@@ -3,6 +3,8 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 namespace skerry::study {
 namespace {
 
@@ -17,9 +19,13 @@ std::string state_text(const Json& state) {
 }
 
 std::string eigenvalue_text(const Json& values) {
+  double largest = 0;  // round-off beside it is shown as 0
+  for (const Json& value : values)
+    largest = std::max(largest, std::hypot(value[0].get<double>(), value[1].get<double>()));
   std::vector<std::string> parts;
   for (const Json& value : values) {
-    const double real = value[0];
+    const double real =
+        std::abs(value[0].get<double>()) < 1e-13 * largest ? 0 : value[0].get<double>();
     const double imaginary = value[1];
     if (imaginary >= 0)
       parts.push_back(imaginary > 0 ? fmt::format("{:.4g} ± {:.4g}i", real, imaginary)

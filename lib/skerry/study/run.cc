@@ -25,7 +25,7 @@ class Stopwatch {
   std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
 };
 
-/// Gmsh and deal.II free very many small blocks, which would otherwise stay with the process.
+/// Setting up frees very many blocks, which would otherwise stay with the process.
 void return_free_memory() {
 #ifdef __GLIBC__
   malloc_trim(0);
@@ -61,6 +61,7 @@ RunResult step_to_the_end(solver::Evolution& evolution,
   double checkpoint_due = elapsed() + problem.scenario.output.checkpoint_seconds.value_or(1);
   while (!evolution.has_ended(state)) {
     evolution.step(state);
+    if (state.steps == 1) return_free_memory();
     recorder.observe(state);
     (state.steps == 1 ? timings.setup : timings.stepping) += watch.lap();
     if (evolution.is_output_time(state.time)) recorder.record(state);
@@ -108,9 +109,9 @@ RunResult set_up_and_run(const fs::path& file, const RunOptions& options,
     const std::vector<mesh::NodeWeights> probes = checked->probes;
     return_free_memory();
     const auto space = study::space_of(*terrain, ranks);
-    return_free_memory();
     solver::Evolution evolution = study::evolution_of(std::move(*checked), *terrain, space);
     terrain.reset();  // from here on, no rank holds the whole mesh
+    return_free_memory();
     result = step_to_the_end(evolution, probes, options, notify, watch);
   };
   if (std::ssize(terrain->mesh.cells) >= 8L * world.size()) {

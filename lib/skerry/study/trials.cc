@@ -3,6 +3,7 @@
 #include <skerry/analysis/long_run.h>
 #include <skerry/formula/parser.h>
 #include <skerry/output/census.h>
+#include <skerry/solver/well_mixed.h>
 #include <skerry/support/text.h>
 
 #include <nlohmann/json.hpp>
@@ -153,6 +154,8 @@ json Trials::perform(std::size_t run) {
   json record;
   try {
     scenario::Scenario scenario = scenario_of(run);
+    // Nothing is written on the way, and the integrator of a point loses nothing by longer strides.
+    if (solver::is_well_mixed(scenario)) scenario.output.every = scenario.time.end / 200;
     const auto ground = ground_for(scenario);
     solver::Evolution evolution =
         evolution_of(Checked(std::move(scenario), ground->terrain, listener({})), ground->terrain,

@@ -99,7 +99,7 @@ function axis(title, options = {}) {
     type: "linear",
     title: { display: Boolean(title), text: title },
     grid: { color: "#eceff3" },
-    ticks: { maxTicksLimit: 7, maxRotation: 0, callback: (value) => amount(value, 5) },
+    ticks: { maxTicksLimit: 7, maxRotation: 0, autoSkipPadding: 14, callback: (value) => amount(value, 5) },
     ...options,
   };
 }
@@ -127,7 +127,7 @@ function dots(label, xs, ys, index, radius) {
 /** Draws a chart into a figure. `settings` may have type, labels, indexAxis and plugins. */
 function chart(figure, datasets, x, y, settings = {}) {
   const canvas = element("canvas", { role: "img", ariaLabel: figure.firstChild.textContent });
-  figure.append(element("div", { className: "chart" }, canvas));
+  figure.append(element("div", { className: "chart" }, element("div", {}, canvas)));
   const named = datasets.filter((set) => set.label);
   if (named.length > 1) figure.append(keys(named.map((set) => [set.label, set.backgroundColor])));
   return new Chart(canvas, {

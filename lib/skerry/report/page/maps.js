@@ -71,9 +71,8 @@ class MapView {
       context.drawImage(painted(levels, columns, rows, shade), 0, 0, columns * MAP_SCALE, rows * MAP_SCALE);
     }
     context.lineJoin = "round";
-    this.stroke(context, this.data.borders, "#ffffffd0", this.letter / 11);
-    this.stroke(context, this.data.borders, "#1c243080", this.letter / 40);
-    this.stroke(context, this.data.shore, "#39434f", this.letter / 26);
+    this.stroke(context, this.data.borders, "#ffffffb0", this.letter / 22);
+    this.stroke(context, this.data.shore, "#39434f", this.letter / 45);
     context.restore();
     this.drawScaleBar(context);
   }
