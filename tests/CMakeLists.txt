@@ -1,0 +1,40 @@
+find_package(GTest REQUIRED)
+find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_library(MUPARSER_LIBRARY muparser REQUIRED)
+# Debian's own Python is the one that sees Debian's packages.
+find_program(SKERRY_PYTHON python3 HINTS /usr/bin REQUIRED)
+set(SKERRY_FIELD_DATA "" CACHE PATH "A folder of other people's GIS files and meshes, as extra cases")
+
+add_library(skerry_fixtures STATIC tools/fixtures.cc)
+target_include_directories(skerry_fixtures PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(skerry_fixtures PRIVATE SKERRY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(skerry_fixtures
+  PUBLIC skerry GTest::gmock_main fmt::fmt hwy::hwy nlohmann_json::nlohmann_json)
+# The work is done in the library, and optimising the tests would triple their time to compile.
+target_compile_options(skerry_fixtures PUBLIC -O0)
+
+# One program for each module, since loading deal.II takes most of a second.
+foreach(module solver support formula geo model mesh fem scenario analysis)
+  file(GLOB sources CONFIGURE_DEPENDS ${module}/*.cc)
+  add_executable(${module}_test ${sources})
+  target_link_libraries(${module}_test PRIVATE skerry_fixtures)
+  set_target_properties(${module}_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  add_test(NAME ${module} COMMAND ${module}_test --gtest_brief=1)
+endforeach()
+target_link_libraries(formula_test PRIVATE ${MUPARSER_LIBRARY})
+
+# The program, used as a person uses it.
+file(GLOB scripts CONFIGURE_DEPENDS end_to_end/test_*.py)
+if(NOT SKERRY_FIELD_DATA)
+  list(FILTER scripts EXCLUDE REGEX test_field_data)
+endif()
+foreach(script IN LISTS scripts)
+  get_filename_component(name ${script} NAME_WE)
+  string(REPLACE test_ end_to_end. name ${name})
+  add_test(NAME ${name} COMMAND ${SKERRY_PYTHON} -B -m pytest -q ${script}
+    --basetemp ${CMAKE_CURRENT_BINARY_DIR}/${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT
+    "SKERRY=$<TARGET_FILE:skerry_program>;SKERRY_FIELD_DATA=${SKERRY_FIELD_DATA}")
+endforeach()

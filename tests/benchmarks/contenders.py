@@ -1,0 +1,57 @@
+"""Runs one contender once, and measures it."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from tools.results import SKERRY, Array, Results, overrides
+
+HERE = Path(__file__).parent
+PEERS = ("FreeFEM", "DOLFINx", "DOLFINx, 2 ranks", "SciPy")
+
+
+@dataclass
+class Timing:
+    stepping: float  # seconds, without set-up or factorisation
+    process: float
+    megabytes: float  # at the peak, of the largest process
+
+
+def measured(command: list[str]) -> tuple[str, float, float]:
+    """What the command printed, its wall time and its peak memory."""
+    # An OPENBLAS_CORETYPE of the machine's would hold the peers' BLAS back.
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("OPENBLAS")}
+    environment |= {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+    start = time.perf_counter()
+    done = subprocess.run(["/usr/bin/time", "-f", "%M", *command], capture_output=True, text=True, env=environment, check=False)
+    if done.returncode != 0:
+        raise RuntimeError(f"{command} failed:\n{done.stdout}{done.stderr}")
+    return done.stdout, time.perf_counter() - start, int(done.stderr.split()[-1]) / 1024
+
+
+def run_skerry(scenario: Path, settings: dict[str, object], folder: Path, threads: int = 2, ranks: int = 1) -> tuple[Results, Timing]:
+    launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+    _, process, megabytes = measured([*launcher, SKERRY, "run", str(scenario), "-o", str(folder), "--threads", str(threads), *overrides(settings)])
+    results = Results(folder)
+    # The first step also factorises, which the peers do before their clocks start.
+    steps = results.summary["steps"]
+    return results, Timing(results.summary["seconds_by_part"]["stepping"] * steps / (steps - 1), process, megabytes)
+
+
+def run_peer(name: str, scheme: str, step: float, folder: Path) -> tuple[Array, Timing]:
+    """The last state, flattened, of the problem that has been exported to the folder."""
+    result = folder / ("result.txt" if name == "FreeFEM" else "result.npy")
+    if name == "FreeFEM":
+        command = ["FreeFem++-nw", "-v", "0", str(HERE / "peer_freefem.edp"), str(folder)]
+    else:
+        module = "benchmarks.peer_scipy" if name == "SciPy" else "benchmarks.peer_dolfinx"
+        command = [*(["mpirun", "-n", "2"] if "ranks" in name else []), sys.executable, "-m", module, str(folder / "problem.npz")]
+    printed, process, megabytes = measured([*command, scheme, str(step), str(result)])
+    stepping = json.loads(next(line for line in printed.splitlines() if line.startswith("{")))["stepping"]
+    return (np.loadtxt(result) if name == "FreeFEM" else np.load(result).ravel()), Timing(stepping, process, megabytes)

@@ -1,0 +1,93 @@
+"""What the two Python peers share: the problem, the vectorised reaction, and the time loop."""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tools.results import Array
+
+Solve = Callable[[Array], Array]
+GAMMA = 1 - 0.5**0.5
+TINY = 1e-300
+
+
+class Peer:
+    """Called as: SCRIPT PROBLEM.npz SCHEME STEP RESULT.npy. SCHEME is lie, crank-nicolson or sdirk."""
+
+    def __init__(self) -> None:
+        problem, self.scheme, step, result = sys.argv[1:5]
+        self.data: dict[str, Any] = dict(np.load(problem))
+        self.step = float(step)
+        self.result = Path(result)
+        self.implicit_step = self.step * {"lie": 1, "crank-nicolson": 0.5, "sdirk": GAMMA}[self.scheme]
+
+    def renumber(self, nodes: Array) -> None:
+        """Keeps these nodes' data, in this order."""
+        for name in ("initial", "growth", "crowding"):
+            self.data[name] = np.ascontiguousarray(self.data[name][:, nodes])
+
+    def sinks(self, species: int) -> Array:
+        """Where the capacity is 0. A second-order scheme must hold these at 0 while it diffuses."""
+        return (self.data["crowding"][species] > 1e100) & (self.scheme != "lie")
+
+    def coefficients(self, u: list[Array], s: int) -> tuple[Any, Any]:
+        """a and b in X' = a X - b X²."""
+        growth, p = self.data["growth"][s], self.data["constants"]
+        if len(u) == 2:  # leslie-gower
+            return (1 - p[0] * u[1] / (u[0] + p[2]), 1.0) if s == 0 else (p[1], p[1] / (u[0] + p[3]))
+        alpha, mu_b, mu_r, r_c = p
+        if s == 2:
+            return r_c, r_c / (u[0] / mu_b + u[1] / mu_r + TINY)
+        return growth - (alpha * mu_b, mu_r)[s] * u[2] / (alpha * u[0] + u[1] + TINY), self.data["crowding"][s]
+
+    def react_implicitly(self, u: list[Array]) -> None:
+        for s, x in enumerate(u):
+            a, b = self.coefficients(u, s)
+            beta = 1 - self.step * a
+            u[s] = 2 * x / (beta + np.sqrt(beta * beta + 4 * self.step * b * x))
+
+    def react(self, u: list[Array], h: float) -> list[Array]:
+        """The logistic flow, with coefficients from a cheap guess at the midpoint."""
+        middle, result = [], []
+        for s, x in enumerate(u):
+            a, b = self.coefficients(u, s)
+            middle.append(x * (1 + h / 2 * np.maximum(a, 0)) / (1 + h / 2 * (b * x - np.minimum(a, 0))))
+        for s, x in enumerate(u):
+            a, b = self.coefficients(middle, s)
+            z = np.minimum(-h * a, 700) + TINY
+            change = np.expm1(z)
+            result.append(x / (1 + change + b * x * (h * change / z)))
+        return result
+
+    def diffuse(self, solve: Solve, x: Array) -> Array:
+        once = solve(x)
+        if self.scheme == "lie":
+            return np.maximum(once, 0)
+        if self.scheme == "crank-nicolson":
+            return np.maximum(2 * once - x, 0)
+        return np.maximum((1 + 2**0.5) * solve(once) - 2**0.5 * once, 0)
+
+    def advance(self, solves: list[Solve], apply: Any = map) -> tuple[Array, float]:
+        """Returns the last state, and the seconds that the steps took. Half steps of reaction are merged."""
+        u = list(self.data["initial"])
+        steps = round(float(self.data["end"]) / self.step)
+        start = time.perf_counter()
+        with np.errstate(over="ignore", under="ignore"):
+            if self.scheme != "lie":
+                u = self.react(u, self.step / 2)
+            for n in range(steps):
+                u = list(apply(self.diffuse, solves, u))
+                if self.scheme == "lie":
+                    self.react_implicitly(u)
+                else:
+                    u = self.react(u, self.step if n + 1 < steps else self.step / 2)
+        return np.array(u), time.perf_counter() - start
+
+    def save(self, state: Array, seconds: float) -> None:
+        np.save(self.result, state)
+        print(json.dumps({"stepping": seconds}))

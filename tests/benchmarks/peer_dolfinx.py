@@ -1,0 +1,64 @@
+"""DOLFINx with PETSc, factorised once: its own Cholesky on one rank, and MUMPS on several."""
+
+import numpy as np
+import ufl
+from dolfinx import fem, mesh
+from mpi4py import MPI
+from petsc4py import PETSc
+
+from benchmarks.peer import Peer, Solve
+from tools.results import Array
+
+
+def main() -> None:
+    peer = Peer()
+    world = MPI.COMM_WORLD
+    own = slice(None if world.rank == 0 else 0)
+    domain = mesh.create_mesh(world, peer.data["cells"][own].astype(np.int64), peer.data["points"][own],
+                              ufl.Mesh(ufl.VectorElement("Lagrange", "triangle", 1)))
+    space = fem.FunctionSpace(domain, ("Lagrange", 1))
+    node_of = np.empty(len(domain.geometry.x), dtype=int)
+    node_of[space.dofmap.list.array] = np.array(domain.geometry.input_global_indices)[domain.geometry.dofmap.array]
+    nodes = node_of[:space.dofmap.index_map.size_local]
+    peer.renumber(nodes)
+
+    u, v = ufl.TrialFunction(space), ufl.TestFunction(space)
+    mass = fem.petsc.assemble_vector(fem.form(v * ufl.dx))
+    mass.ghostUpdate(addv=PETSc.InsertMode.ADD, mode=PETSc.ScatterMode.REVERSE)
+    stiffness = fem.petsc.assemble_matrix(fem.form(ufl.dot(ufl.grad(u), ufl.grad(v)) * ufl.dx))
+    stiffness.assemble()
+
+    def solver(species: int) -> Solve:
+        matrix = stiffness.copy()
+        alive, right, solution = matrix.createVecRight(), matrix.createVecRight(), matrix.createVecRight()
+        alive.array[:] = ~peer.sinks(species)
+        matrix.diagonalScale(alive, alive)
+        matrix.scale(peer.implicit_step * peer.data["diffusivity"][species])
+        matrix.setDiagonal(mass, PETSc.InsertMode.ADD)
+        matrix.setOption(PETSc.Mat.Option.SPD, True)
+        method = PETSc.PC().create(world)
+        method.setOperators(matrix)
+        method.setType("cholesky")
+        method.setFactorSolverType("petsc" if world.size == 1 else "mumps")
+        if world.size == 1:
+            method.setFactorOrdering("nd")
+        method.setUp()
+        weight = alive.array * mass.array
+
+        def solve(x: Array) -> Array:
+            np.multiply(weight, x, out=right.array)
+            method.apply(right, solution)
+            return solution.array.copy()
+
+        return solve
+
+    state, seconds = peer.advance([solver(s) for s in range(len(peer.data["initial"]))])
+    parts = world.gather((nodes, state))
+    if world.rank == 0:
+        whole = np.empty((len(state), len(peer.data["points"])))
+        for part_nodes, part_state in parts:
+            whole[:, part_nodes] = part_state
+        peer.save(whole, seconds)
+
+
+main()

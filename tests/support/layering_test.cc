@@ -1,0 +1,34 @@
+#include <skerry/support/text.h>
+
+#include <map>
+
+#include "tools/fixtures.h"
+
+namespace skerry::test {
+namespace {
+
+/// docs/architecture.md shows the same layers.
+TEST(Layering, AModuleIncludesOnlyLowerOnes) {
+  const std::map<std::string, int> layer = {
+      {"support", 0},  {"formula", 1}, {"geo", 1},    {"mesh", 2},     {"model", 2},  {"fem", 3},
+      {"scenario", 3}, {"solver", 4},  {"output", 5}, {"analysis", 5}, {"report", 6}, {"study", 6}};
+  const fs::path root = source_file("lib/skerry");
+  int includes = 0;
+  for (const auto& entry : fs::recursive_directory_iterator(root)) {
+    if (entry.path().extension() != ".h" && entry.path().extension() != ".cc") continue;
+    const std::string own = *fs::relative(entry.path(), root).begin();
+    for (const std::string& line : lines(read_bytes(entry.path(), 1'000'000))) {
+      if (line.starts_with("#include <deal.II/")) {
+        EXPECT_EQ(entry.path().filename(), "elements.cc");
+      }
+      if (!line.starts_with("#include <skerry/")) continue;
+      const std::string used = split(line, "/")[1];
+      EXPECT_TRUE(used == own || layer.at(used) < layer.at(own)) << entry.path() << ": " << line;
+      ++includes;
+    }
+  }
+  EXPECT_GT(includes, 100);
+}
+
+}  // namespace
+}  // namespace skerry::test
