@@ -182,6 +182,31 @@ TEST(Establishment, AgeClassesInvadeTogether) {
   EXPECT_NEAR(found["zones"]["land"]["equilibria"][0]["invaders"]["A"]["speed"], 2, 1e-8);
 }
 
+TEST(Establishment, AnInfectionInvadesItsResidentHost) {
+  const Json found =
+      analysed("", {"Domain/Shape=interval", "Domain/Cell size=0.1", "Model/Name=custom",
+                    "Model/Species=S, I", "Model/Rates/S=S*(1 - S) - 0.1*S*I + 0.2*I",
+                    "Model/Rates/I=0.1*S*I - 0.7*I*season(0, 0.5)", "Parameters/d_s=1",
+                    "Parameters/d_i=1", "Initial/S=1", "Time/End=1"})["establishment"][0];
+  EXPECT_NEAR(found["eigenvalue"], -0.6, 1e-9);
+  EXPECT_EQ(found["rates_vary_in_time"], true);
+}
+
+TEST(Thresholds, OneHarvestedSpeciesHasOne) {
+  const Json zone = on_point("",
+                             {"Model/Name=custom", "Model/Species=u",
+                              "Model/Rates/u=u*(1 - u) - h*u", "Parameters/h=0.5", "Time/End=1"},
+                             "h=0.33:1.9");
+  EXPECT_NEAR(only_threshold(zone, "transcritical")["value"], 1, 1e-9);
+}
+
+TEST(Fate, ASlowDeclineToAnEquilibriumIsNoExtinction) {
+  expect_state(on_point("", {"Model/Name=custom", "Model/Species=u, v",
+                             "Model/Rates/u=100*u*(1 - u)", "Model/Rates/v=0.01 - 0.1*v",
+                             "Initial/u=1", "Initial/v=1000", "Time/End=10"})["fate"]["state"],
+               {1, 0.1});
+}
+
 TEST(Regime, KnownSignalsAreToldApart) {
   const auto regime = [](const std::function<double(double)>& signal, double lyapunov) {
     analysis::Series series{{}, {{}, {}}};

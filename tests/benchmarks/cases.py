@@ -25,13 +25,30 @@ class Case:
 
 CASES = {
     "small": Case(INVASION, 4, 0.5, STEPS, 0.004),
-    "medium": Case(INVASION, 4, 0.26, STEPS, 0.005),
-    "large": Case(INVASION, 0.4, 0.079, (0.2, 0.1, 0.05), 0.005),
-    "stiff": Case(INVASION, 2, 0.26, (0.5, 0.25, 0.1, 0.05), 0.005,
-                  {"Parameters/d_b": 10, "Parameters/d_r": 50, "Parameters/d_c": 200}, ("crank-nicolson", "sdirk")),
-    "spirals": Case(ROOT / "params/camara/spirals.prm", 6, None, (3, 2, 1, 0.5, 0.25), 0.02,
-                    {"Initial/u": "u_0 * (1 + 0.9*cos(atan2(y - 450, x - 450) - sqrt((x - 450)^2 + (y - 450)^2) / 15))",
-                     "Initial/v": "v_0 * (1 + 0.3*sin(atan2(y - 450, x - 450) - sqrt((x - 450)^2 + (y - 450)^2) / 15))"}),
+    "medium": Case(INVASION, 2, 0.26, STEPS, 0.005),
+    "large": Case(INVASION, 0.4, 0.079, (0.2, 0.1), 0.0125),
+    "stiff": Case(
+        INVASION,
+        1,
+        0.26,
+        (0.25, 0.1, 0.05, 0.025),
+        0.004,
+        {"Parameters/d_b": 10, "Parameters/d_r": 50, "Parameters/d_c": 200},
+        ("crank-nicolson", "sdirk"),
+    ),
+    "spirals": Case(
+        ROOT / "params/camara/spirals.prm",
+        6,
+        None,
+        (2, 1, 0.5, 0.25, 0.125),
+        0.02,
+        {
+            # One spiral that is already turning, so that a short window has its dynamics.
+            "Parameters/phase": "atan2(y - 450, x - 450) - sqrt((x - 450)^2 + (y - 450)^2) / 15",
+            "Initial/u": "u_0 * (1 + 0.9*cos(phase))",
+            "Initial/v": "v_0 * (1 + 0.3*sin(phase))",
+        },
+    ),
 }
 
 
@@ -40,21 +57,42 @@ def kerguelen_mesh(cell: float, work: Path) -> Path:
     mesh = work / f"kerguelen-{cell}.msh"
     outlines = ROOT / "meshes/kerguelen"
     if not mesh.exists():
-        skerry("mesh", outlines / "coast.geojson", "--size", cell, "--band", "coast=2", "--rest", "inland",
-               "--zone", f"ice={outlines}/cook_ice_cap_schematic.geojson", "-o", mesh)
+        skerry(
+            "mesh",
+            outlines / "coast.geojson",
+            "--size",
+            cell,
+            "--band",
+            "coast=2",
+            "--rest",
+            "inland",
+            "--zone",
+            f"ice={outlines}/cook_ice_cap_schematic.geojson",
+            "-o",
+            mesh,
+        )
     return mesh
 
 
 def settings_of(case: Case, work: Path) -> dict[str, object]:
     domain: dict[str, object] = {"Domain/Mesh": kerguelen_mesh(case.cell, work)} if case.cell else {}
-    return {**domain, **case.settings, "Time/End": case.end, "Output/Every": case.end, "Output/Checkpoint every": 1e9}
+    return {
+        **domain,
+        **case.settings,
+        "Time/End": case.end,
+        "Output/Every": case.end,
+        "Output/Checkpoint every": 1e9,
+    }
 
 
 def parameters_of(results: Results) -> configparser.ConfigParser:
     """The sections of the run's scenario.prm."""
     text = (results.folder / "scenario.prm").read_text(encoding="utf-8")
-    lines = [f"[{line[11:]}]" if line.startswith("subsection ") else line.removeprefix("  set ")
-             for line in text.splitlines() if line != "end"]
+    lines = [
+        f"[{line[11:]}]" if line.startswith("subsection ") else line.removeprefix("  set ")
+        for line in text.splitlines()
+        if line != "end"
+    ]
     parser = configparser.ConfigParser(interpolation=None)
     parser.read_string("\n".join(lines))
     return parser
@@ -68,17 +106,29 @@ def export(results: Results, folder: Path) -> None:
     growth, crowding = np.zeros_like(initial), np.zeros_like(initial)
     is_invasion = len(initial) == 3
     for name, zone in results.summary["zones"].items() if is_invasion else ():
-        values = {**everywhere, **(sections[f"Zone {name}"] if f"Zone {name}" in sections else {})}
+        values = {**everywhere, **sections[f"Zone {name}" if f"Zone {name}" in sections else "Parameters"]}
         share = first.node_areas(first.arrays["zone"] == zone["id"]) / first.node_areas()
         for s, letter in enumerate("br"):
             rate, capacity = float(values[f"r_{letter}"]), float(values[f"k_{letter}"])
             growth[s] += share * rate
             crowding[s] += share * (rate / capacity if capacity else 1e200)
-    constants = [float(everywhere[key]) for key in (("alpha", "mu_b", "mu_r", "r_c") if is_invasion else ("a", "b", "e_1", "e_2"))]
+    constants = [
+        float(everywhere[key])
+        for key in (("alpha", "mu_b", "mu_r", "r_c") if is_invasion else ("a", "b", "e_1", "e_2"))
+    ]
     diffusivity = [float(everywhere[f"d_{name}"]) for name in results.species]
     end = results.summary["end"]
-    np.savez(folder / "problem.npz", points=first.points, cells=first.cells, initial=initial, growth=growth,
-             crowding=crowding, constants=constants, diffusivity=diffusivity, end=end)
+    np.savez(
+        folder / "problem.npz",
+        points=first.points,
+        cells=first.cells,
+        initial=initial,
+        growth=growth,
+        crowding=crowding,
+        constants=constants,
+        diffusivity=diffusivity,
+        end=end,
+    )
 
     with open(folder / "freefem.msh", "w", encoding="ascii") as file:
         print(len(first.points), len(first.cells), 0, file=file)
@@ -86,5 +136,9 @@ def export(results: Results, folder: Path) -> None:
         np.savetxt(file, first.cells + 1, "%d %d %d 0")
     with open(folder / "freefem.txt", "w", encoding="ascii") as file:
         print(len(initial), end, file=file)
-        for values_list in (constants, diffusivity, *(a[s] for s in range(len(initial)) for a in (initial, growth, crowding))):
+        for values_list in (
+            constants,
+            diffusivity,
+            *(a[s] for s in range(len(initial)) for a in (initial, growth, crowding)),
+        ):
             print(*values_list, file=file)

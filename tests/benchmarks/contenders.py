@@ -27,21 +27,44 @@ def measured(command: list[str]) -> tuple[str, float, float]:
     """What the command printed, its wall time and its peak memory."""
     # An OPENBLAS_CORETYPE of the machine's would hold the peers' BLAS back.
     environment = {key: value for key, value in os.environ.items() if not key.startswith("OPENBLAS")}
-    environment |= {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+    environment |= {
+        "OPENBLAS_NUM_THREADS": "1",
+        "OMP_NUM_THREADS": "1",
+        "OMPI_ALLOW_RUN_AS_ROOT": "1",
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    }
     start = time.perf_counter()
-    done = subprocess.run(["/usr/bin/time", "-f", "%M", *command], capture_output=True, text=True, env=environment, check=False)
+    done = subprocess.run(
+        ["/usr/bin/time", "-f", "%M", *command], capture_output=True, text=True, env=environment, check=False
+    )
     if done.returncode != 0:
         raise RuntimeError(f"{command} failed:\n{done.stdout}{done.stderr}")
     return done.stdout, time.perf_counter() - start, int(done.stderr.split()[-1]) / 1024
 
 
-def run_skerry(scenario: Path, settings: dict[str, object], folder: Path, threads: int = 2, ranks: int = 1) -> tuple[Results, Timing]:
+def run_skerry(
+    scenario: Path, settings: dict[str, object], folder: Path, threads: int = 2, ranks: int = 1
+) -> tuple[Results, Timing]:
     launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
-    _, process, megabytes = measured([*launcher, SKERRY, "run", str(scenario), "-o", str(folder), "--threads", str(threads), *overrides(settings)])
+    _, process, megabytes = measured(
+        [
+            *launcher,
+            SKERRY,
+            "run",
+            str(scenario),
+            "-o",
+            str(folder),
+            "--threads",
+            str(threads),
+            *overrides(settings),
+        ]
+    )
     results = Results(folder)
     # The first step also factorises, which the peers do before their clocks start.
     steps = results.summary["steps"]
-    return results, Timing(results.summary["seconds_by_part"]["stepping"] * steps / (steps - 1), process, megabytes)
+    return results, Timing(
+        results.summary["seconds_by_part"]["stepping"] * steps / (steps - 1), process, megabytes
+    )
 
 
 def run_peer(name: str, scheme: str, step: float, folder: Path) -> tuple[Array, Timing]:
@@ -51,7 +74,15 @@ def run_peer(name: str, scheme: str, step: float, folder: Path) -> tuple[Array, 
         command = ["FreeFem++-nw", "-v", "0", str(HERE / "peer_freefem.edp"), str(folder)]
     else:
         module = "benchmarks.peer_scipy" if name == "SciPy" else "benchmarks.peer_dolfinx"
-        command = [*(["mpirun", "-n", "2"] if "ranks" in name else []), sys.executable, "-m", module, str(folder / "problem.npz")]
+        command = [
+            *(["mpirun", "-n", "2"] if "ranks" in name else []),
+            sys.executable,
+            "-m",
+            module,
+            str(folder / "problem.npz"),
+        ]
     printed, process, megabytes = measured([*command, scheme, str(step), str(result)])
     stepping = json.loads(next(line for line in printed.splitlines() if line.startswith("{")))["stepping"]
-    return (np.loadtxt(result) if name == "FreeFEM" else np.load(result).ravel()), Timing(stepping, process, megabytes)
+    return (np.loadtxt(result) if name == "FreeFEM" else np.load(result).ravel()), Timing(
+        stepping, process, megabytes
+    )

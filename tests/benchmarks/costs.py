@@ -18,12 +18,17 @@ def invasion(work: Path, case: str = "medium") -> dict[str, object]:
 
 
 def best_stepping(work: Path, settings: dict[str, object], threads: int = 2, ranks: int = 1) -> float:
-    return min(run_skerry(INVASION, settings, work / "run", threads, ranks)[1].stepping for _ in range(REPEATS))
+    return min(
+        run_skerry(INVASION, settings, work / "run", threads, ranks)[1].stepping for _ in range(REPEATS)
+    )
 
 
 def parallel(work: Path) -> list[str]:
     one, two, ranks = (best_stepping(work, invasion(work), *layout) for layout in ((1, 1), (2, 1), (1, 2)))
-    return [f"one thread {one:.3f} s; two threads {two:.3f} s, {one / two:.2f} times as fast; two ranks {ranks:.3f} s, {one / ranks:.2f} times"]
+    return [
+        f"one thread {one:.3f} s; two threads {two:.3f} s, {one / two:.2f} times as fast; "
+        f"two ranks {ranks:.3f} s, {one / ranks:.2f} times"
+    ]
 
 
 def start(work: Path) -> list[str]:
@@ -31,8 +36,11 @@ def start(work: Path) -> list[str]:
     for case in ("medium", "large"):
         results, timing = run_skerry(INVASION, invasion(work, case) | {"Time/End": 0.2}, work / "run")
         parts, nodes = results.summary["seconds_by_part"], results.summary["nodes"]
-        lines.append(f"{nodes} nodes: {timing.process - parts['stepping'] - parts['output']:.2f} s from launch to the end of the first step; "
-                     f"{timing.megabytes:.0f} MB at the peak, {timing.megabytes * 1024**2 / nodes:.0f} bytes a node")
+        lines.append(
+            f"{nodes} nodes: {timing.process - parts['stepping'] - parts['output']:.2f} s "
+            "from launch to the end of the first step; "
+            f"{timing.megabytes:.0f} MB at the peak, {timing.megabytes * 1024**2 / nodes:.0f} bytes a node"
+        )
     return lines
 
 
@@ -40,16 +48,24 @@ def demo(work: Path) -> list[str]:
     results, timing = run_skerry(ROOT / "params/kerguelen/invasion.prm", {}, work / "demo")
     output = results.summary["seconds_by_part"]["output"]
     report = measured([SKERRY, "report", str(work / "demo")])[1]
-    return [f"{timing.process:.1f} s and {timing.megabytes:.0f} MB; stepping {timing.stepping:.1f} s; output {output:.2f} s, "
-            f"{100 * output / timing.process:.0f}% of it, {output / len(results.times):.3f} s a frame; "
-            f"the report {report:.1f} s and {(work / 'demo/report.html').stat().st_size / 1e6:.1f} MB"]
+    return [
+        f"{timing.process:.1f} s and {timing.megabytes:.0f} MB; stepping {timing.stepping:.1f} s; "
+        f"output {output:.2f} s, "
+        f"{100 * output / timing.process:.0f}% of it, {output / len(results.times):.3f} s a frame; "
+        f"the report {report:.1f} s and {(work / 'demo/report.html').stat().st_size / 1e6:.1f} MB"
+    ]
 
 
 def dying(work: Path) -> list[str]:
     variants: dict[str, dict[str, object]] = {
         "thriving": {"Initial/C": 0.1},
         "empty": {"Release cats/Count": 0},
-        "sinking through 1e-308": {"Release cats/Count": 0, "Initial/C": "1e-305", "Control cull/Species": "C", "Control cull/Rate": 3},
+        "sinking through 1e-308": {
+            "Release cats/Count": 0,
+            "Initial/C": "1e-305",
+            "Control cull/Species": "C",
+            "Control cull/Rate": 3,
+        },
     }
     times = {name: best_stepping(work, invasion(work) | changes) for name, changes in variants.items()}
     return [f"cats {name}: {seconds / times['thriving']:.2f}" for name, seconds in times.items()]
@@ -57,16 +73,22 @@ def dying(work: Path) -> list[str]:
 
 def custom(work: Path) -> list[str]:
     typed: dict[str, object] = {
-        "Model/Name": "custom", "Model/Species": "B, R, C",
+        "Model/Name": "custom",
+        "Model/Species": "B, R, C",
         "Model/Rates/B": "r_b*B*(1 - B/K_b) - eta*B*R - mu_b*C*alpha*B/(alpha*B + R)",
         "Model/Rates/R": "r_r*R*(1 - R/K_r) - mu_r*C*R/(alpha*B + R)",
-        "Model/Rates/C": "r_c*C*(1 - C/(B/mu_b + R/mu_r))"}
-    built_in, own = (best_stepping(work, invasion(work) | changes) for changes in ({}, typed))
+        "Model/Rates/C": "r_c*C*(1 - C/(B/mu_b + R/mu_r))",
+    }
+    built_in, own = (
+        best_stepping(work, invasion(work) | changes) for changes in (dict[str, object](), typed)
+    )
     return [f"the model typed as custom takes {own / built_in:.2f} times the built-in one's stepping"]
 
 
 def kernel(work: Path) -> list[str]:
-    subprocess.run(["cmake", "--build", ROOT / "build", "--target", "sweep_speed"], check=True, capture_output=True)
+    subprocess.run(
+        ["cmake", "--build", ROOT / "build", "--target", "sweep_speed"], check=True, capture_output=True
+    )
     meshes = [str(kerguelen_mesh(CASES[case].cell or 0, work)) for case in ("medium", "large")]
     return measured([str(ROOT / "build/bin/sweep_speed"), *meshes])[0].splitlines()
 
@@ -79,18 +101,49 @@ def meshing(work: Path) -> list[str]:
         spectrum = np.exp(2j * np.pi * np.random.default_rng(1).random(len(waves))) * (waves + 3.0) ** -1.3
         radius = 50 + 10 * vertices * np.fft.irfft(np.concatenate([[0], spectrum]))
         angle = np.linspace(0, 2 * np.pi, vertices, endpoint=False)
-        np.savetxt(work / "rough.csv", np.c_[radius * np.cos(angle), radius * np.sin(angle)], delimiter=",", header="x,y")
-        _, seconds, megabytes = measured([SKERRY, "mesh", str(work / "rough.csv"), "--crs", "km", "--size", "1", "--band", "coast=3", "-o", str(work / "rough-mesh.msh")])
+        np.savetxt(
+            work / "rough.csv",
+            np.c_[radius * np.cos(angle), radius * np.sin(angle)],
+            delimiter=",",
+            header="x,y",
+        )
+        _, seconds, megabytes = measured(
+            [
+                SKERRY,
+                "mesh",
+                str(work / "rough.csv"),
+                "--crs",
+                "km",
+                "--size",
+                "1",
+                "--band",
+                "coast=3",
+                "-o",
+                str(work / "rough-mesh.msh"),
+            ]
+        )
         lines.append(f"{vertices} vertices: {seconds:.1f} s, {megabytes:.0f} MB")
     return lines
 
 
 def sweep(work: Path) -> list[str]:
     (work / "sweep/sweep.json").unlink(missing_ok=True)  # or it would resume
-    seconds = measured([SKERRY, "sweep", str(ROOT / "params/thesis/fig_1_4_6.prm"), "--vary", "Parameters/r_b=0.05:2.5:50",
-                        "--vary", "Parameters/r_c=0.04:2:50", "-o", str(work / "sweep")])[1]
+    seconds = measured(
+        [
+            SKERRY,
+            "sweep",
+            str(ROOT / "params/thesis/fig_1_4_6.prm"),
+            "--vary",
+            "Parameters/r_b=0.05:2.5:50",
+            "--vary",
+            "Parameters/r_c=0.04:2:50",
+            "-o",
+            str(work / "sweep"),
+        ]
+    )[1]
     return [f"50 x 50 well-mixed runs of birds-cats: {seconds:.1f} s"]
 
 
 MEASURES: dict[str, Callable[[Path], list[str]]] = {
-    measure.__name__: measure for measure in (parallel, start, demo, dying, custom, kernel, meshing, sweep)}
+    measure.__name__: measure for measure in (parallel, start, demo, dying, custom, kernel, meshing, sweep)
+}

@@ -43,7 +43,10 @@ class Peer:
         alpha, mu_b, mu_r, r_c = p
         if s == 2:
             return r_c, r_c / (u[0] / mu_b + u[1] / mu_r + TINY)
-        return growth - (alpha * mu_b, mu_r)[s] * u[2] / (alpha * u[0] + u[1] + TINY), self.data["crowding"][s]
+        return (
+            growth - (alpha * mu_b, mu_r)[s] * u[2] / (alpha * u[0] + u[1] + TINY),
+            self.data["crowding"][s],
+        )
 
     def react_implicitly(self, u: list[Array]) -> None:
         for s, x in enumerate(u):

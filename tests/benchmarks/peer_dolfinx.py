@@ -14,12 +14,18 @@ def main() -> None:
     peer = Peer()
     world = MPI.COMM_WORLD
     own = slice(None if world.rank == 0 else 0)
-    domain = mesh.create_mesh(world, peer.data["cells"][own].astype(np.int64), peer.data["points"][own],
-                              ufl.Mesh(ufl.VectorElement("Lagrange", "triangle", 1)))
+    domain = mesh.create_mesh(
+        world,
+        peer.data["cells"][own].astype(np.int64),
+        peer.data["points"][own],
+        ufl.Mesh(ufl.VectorElement("Lagrange", "triangle", 1)),
+    )
     space = fem.FunctionSpace(domain, ("Lagrange", 1))
     node_of = np.empty(len(domain.geometry.x), dtype=int)
-    node_of[space.dofmap.list.array] = np.array(domain.geometry.input_global_indices)[domain.geometry.dofmap.array]
-    nodes = node_of[:space.dofmap.index_map.size_local]
+    node_of[space.dofmap.list.array] = np.array(domain.geometry.input_global_indices)[
+        domain.geometry.dofmap.array
+    ]
+    nodes = node_of[: space.dofmap.index_map.size_local]
     peer.renumber(nodes)
 
     u, v = ufl.TrialFunction(space), ufl.TestFunction(space)
@@ -54,7 +60,7 @@ def main() -> None:
 
     state, seconds = peer.advance([solver(s) for s in range(len(peer.data["initial"]))])
     parts = world.gather((nodes, state))
-    if world.rank == 0:
+    if parts is not None:
         whole = np.empty((len(state), len(peer.data["points"])))
         for part_nodes, part_state in parts:
             whole[:, part_nodes] = part_state

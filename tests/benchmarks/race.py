@@ -34,7 +34,9 @@ def last_state(results: Results) -> Array:
 
 def race(case: Case, work: Path, peers: list[str]) -> tuple[int, list[Entry]]:
     settings = settings_of(case, work)
-    converged, _ = run_skerry(case.scenario, settings | {"Time/Step": case.converged_step}, work / "converged")
+    converged, _ = run_skerry(
+        case.scenario, settings | {"Time/Step": case.converged_step}, work / "converged"
+    )
     export(converged, work)
     exact, mass = last_state(converged), converged.frame(0).node_areas()
     entries: list[Entry] = []
@@ -43,19 +45,23 @@ def race(case: Case, work: Path, peers: list[str]) -> tuple[int, list[Entry]]:
         """The error is the root mean square, over the species, of the relative L2 error."""
         error = math.sqrt(np.mean((state.reshape(exact.shape) - exact) ** 2 @ mass / (exact**2 @ mass)))
         entries.append(Entry(contender, scheme, step, error, timing))
-        print(f"  {contender:17}{scheme:15} step {step:<5g} error {error:8.2e}  stepping {timing.stepping:7.3f} s  "
-              f"process {timing.process:6.1f} s  {timing.megabytes:5.0f} MB", flush=True)
+        print(
+            f"  {contender:17}{scheme:15} step {step:<5g} error {error:8.2e}  "
+            f"stepping {timing.stepping:7.3f} s  "
+            f"process {timing.process:6.1f} s  {timing.megabytes:5.0f} MB",
+            flush=True,
+        )
 
     for step in case.steps:
         results, timing = run_skerry(case.scenario, settings | {"Time/Step": step}, work / "run")
         enter("Skerry", "strang", step, last_state(results), timing)
     for peer in peers:
         enter(peer, "lie", LIE_STEP, *run_peer(peer, "lie", LIE_STEP, work))
-    # The peers solve the same equations to the same error, so only the two fastest go on.
-    for peer in [e.contender for e in sorted(entries[len(case.steps):], key=lambda e: e.timing.stepping)][:2]:
-        for scheme in case.peer_schemes:
-            for step in case.steps:
-                enter(peer, scheme, step, *run_peer(peer, scheme, step, work))
+    # The peers solve the same equations to the same error, so only the fastest goes on.
+    peer = min(entries[len(case.steps) :], key=lambda e: e.timing.stepping).contender
+    for scheme in case.peer_schemes:
+        for step in case.steps:
+            enter(peer, scheme, step, *run_peer(peer, scheme, step, work))
     return len(mass), entries
 
 
@@ -79,25 +85,44 @@ def time_to_reach(error: float, curve: list[Entry]) -> float:
 
 def verdict(name: str, nodes: int, entries: list[Entry]) -> str:
     lie = min((e for e in entries if e.scheme == "lie"), key=lambda e: e.timing.stepping)
-    times = {key: time_to_reach(lie.error, curve) for key, curve in curves(entries).items() if key[1] != "lie"}
+    times = {
+        key: time_to_reach(lie.error, curve) for key, curve in curves(entries).items() if key[1] != "lie"
+    }
     own = times.pop(("Skerry", "strang"))
     (rival, scheme), best = min(times.items(), key=lambda item: item[1])
-    return (f"| {name} | {nodes:,} | {lie.error:.1e} | {own:.3g} s | {lie.timing.stepping:.3g} s, {lie.contender} "
-            f"| **{lie.timing.stepping / own:.3g}** | {best:.3g} s, {rival}, {scheme} | **{best / own:.2g}** |")
+    return (
+        f"| {name} | {nodes:,} | {lie.error:.1e} | {own:.3g} s "
+        f"| {lie.timing.stepping:.3g} s, {lie.contender} "
+        f"| **{lie.timing.stepping / own:.3g}** | {best:.3g} s, {rival}, {scheme} | **{best / own:.2g}** |"
+    )
 
 
 def draw(races: dict[str, tuple[int, list[Entry]]], file: Path) -> None:
-    figure, panels = plt.subplots(1, len(races), figsize=(3.1 * len(races), 4), squeeze=False, layout="constrained")
+    figure, panels = plt.subplots(
+        1, len(races), figsize=(3.1 * len(races), 4), squeeze=False, layout="constrained"
+    )
     legend = {}
     for panel, (name, (nodes, entries)) in zip(panels[0], races.items()):
         for (contender, scheme), curve in curves(entries).items():
             style = {"lie": "*", "sdirk": "s--"}.get(scheme, "o-")
-            legend[f"{contender}, {scheme}"], = panel.loglog([e.timing.stepping for e in curve], [e.error for e in curve], style,
-                                                             color=COLOURS[contender], markersize=9 if scheme == "lie" else 4)
+            (legend[f"{contender}, {scheme}"],) = panel.loglog(
+                [e.timing.stepping for e in curve],
+                [e.error for e in curve],
+                style,
+                color=COLOURS[contender],
+                markersize=9 if scheme == "lie" else 4,
+            )
         panel.set(title=f"{name}: {nodes:,} nodes", xlabel="stepping time (s)")
         panel.grid(alpha=0.3)
     panels[0][0].set_ylabel("relative L2 error")
-    figure.legend(legend.values(), legend.keys(), loc="upper center", bbox_to_anchor=(0.5, 0), ncol=min(5, len(races) + 1), frameon=False)
+    figure.legend(
+        legend.values(),
+        legend.keys(),
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncol=min(5, len(races) + 1),
+        frameon=False,
+    )
     figure.savefig(file, dpi=100, bbox_inches="tight")
 
 
@@ -115,7 +140,10 @@ def main() -> None:
         print(name, flush=True)
         races[name] = race(CASES[name], options.work, options.peers)
     if races:
-        print("\n| case | nodes | error of `lie` | Skerry | fastest `lie` | ratio | fastest second order | ratio |\n" + "|---" * 8 + "|")
+        print(
+            "\n| case | nodes | error of `lie` | Skerry | fastest `lie` | ratio "
+            "| fastest second order | ratio |\n" + "|---" * 8 + "|"
+        )
         print(*(verdict(name, *result) for name, result in races.items()), sep="\n", end="\n\n", flush=True)
         draw(races, options.work / "work_precision.png")
         records = {name: [asdict(entry) for entry in entries] for name, (_, entries) in races.items()}

@@ -6,7 +6,9 @@ import pytest
 from tools.results import ROOT, SKERRY, overrides
 
 # The tests may run as root, and on fewer cores than ranks.
-os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_rmaps_base_oversubscribe="1")
+os.environ.update(
+    OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_rmaps_base_oversubscribe="1"
+)
 
 
 @pytest.fixture(autouse=True)
@@ -20,7 +22,13 @@ def command(*arguments, settings=None, ranks=0):
 
 
 def attempt(*arguments, settings=None, ranks=0, **options):
-    return subprocess.run(command(*arguments, settings=settings, ranks=ranks), capture_output=True, text=True, timeout=300, **options)
+    return subprocess.run(
+        command(*arguments, settings=settings, ranks=ranks),
+        capture_output=True,
+        text=True,
+        timeout=300,
+        **options,
+    )
 
 
 def refusal(*arguments, **options):

@@ -20,7 +20,7 @@ def call(*words):
 def prefix(tmp_path_factory):
     folder = tmp_path_factory.mktemp("package")
     call("cpack", "--config", Path(SKERRY).parents[1] / "CPackConfig.cmake", "-B", folder)
-    package, = folder.glob("*.deb")
+    (package,) = folder.glob("*.deb")
     assert "libdeal.ii" in call("dpkg-deb", "--field", package, "Depends")
     call("dpkg-deb", "--extract", package, folder / "root")
     return folder / "root/usr"
@@ -35,14 +35,24 @@ def built(prefix, example):
 
 def test_the_installed_program_runs_the_demo(prefix):
     assert str(prefix) in call("ldd", prefix / "bin/skerry")
-    call(prefix / "bin/skerry", "run", prefix / "share/skerry/params/kerguelen/invasion.prm", "--set", "Time/End=21", "--set", "Output/Every=7")
+    call(
+        prefix / "bin/skerry",
+        "run",
+        prefix / "share/skerry/params/kerguelen/invasion.prm",
+        "--set",
+        "Time/End=21",
+        "--set",
+        "Output/Every=7",
+    )
     results = Results(Path("results/invasion"))
     assert sum(zone["area"] for zone in results.summary["zones"].values()) == pytest.approx(7391.9, rel=0.01)
     assert results.event("arrivals", "C") == 20
 
 
 def test_a_program_uses_the_installed_library(prefix):
-    assert call(built(prefix, "count_cats"), prefix / "share/skerry/params/thesis/region_iii.prm").endswith("year 100: 185.185 cats\n")
+    assert call(built(prefix, "count_cats"), prefix / "share/skerry/params/thesis/region_iii.prm").endswith(
+        "year 100: 185.185 cats\n"
+    )
 
 
 def test_a_model_is_registered_from_outside(prefix):

@@ -25,7 +25,9 @@ print(json.dumps({"times": times, "cells": reader.CellData.keys(),
 
 
 def pvbatch(*arguments):
-    done = subprocess.run(["xvfb-run", "-a", "pvbatch", *arguments], capture_output=True, text=True, timeout=300)
+    done = subprocess.run(
+        ["xvfb-run", "-a", "pvbatch", *arguments], capture_output=True, text=True, timeout=300
+    )
     assert done.returncode == 0 and "ERR" not in done.stderr + done.stdout, done.stderr + done.stdout
     return done.stdout
 
@@ -39,8 +41,11 @@ def inspect(file):
 def test_times_arrays_and_integrals(ranks):
     assert attempt("run", scenario("marion/cats"), "-o", "out", settings=SHORT, ranks=ranks).returncode == 0
     results = Results(Path("out"))
-    assert inspect("out/solution.pvd") == {"times": [0, 5, 10, 12.5], "cells": ["zone"],
-                                           "totals": pytest.approx({name: results.series(name)[-1] for name in "BC"}, rel=1e-9)}
+    assert inspect("out/solution.pvd") == {
+        "times": [0, 5, 10, 12.5],
+        "cells": ["zone"],
+        "totals": pytest.approx({name: results.series(name)[-1] for name in "BC"}, rel=1e-9),
+    }
 
 
 def test_the_script_renders_pictures_and_a_film():
@@ -61,6 +66,10 @@ def test_the_script_draws_an_interval_as_curves():
 
 
 def test_the_map_of_establishment_opens():
-    found = json.loads(skerry("analyse", scenario("marion/cats"), "--json", "-o", "maps", "--set", "Domain/Cell size=0.6"))["establishment"][0]
+    found = json.loads(
+        skerry("analyse", scenario("marion/cats"), "--json", "-o", "maps", "--set", "Domain/Cell size=0.6")
+    )["establishment"][0]
     # The cats' rate is r_c wherever there are birds, so the eigenfunction is 1 on every island.
-    assert inspect(found["map"])["totals"]["eigenfunction_C"] == pytest.approx(sum(island["area"] for island in found["islands"]), rel=1e-6)
+    assert inspect(found["map"])["totals"]["eigenfunction_C"] == pytest.approx(
+        sum(island["area"] for island in found["islands"]), rel=1e-6
+    )

@@ -20,8 +20,17 @@ COARSE = {"Domain/Cell size": 0.5}
 @pytest.fixture(scope="module")
 def browser():
     options = webdriver.ChromeOptions()
-    for flag in ("headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking",
-                 "disable-component-update", "disable-sync", "window-size=1300,1000", *(["no-sandbox"] if os.geteuid() == 0 else [])):
+    for flag in (
+        "headless",
+        "disable-gpu",
+        "disable-quic",
+        "no-first-run",
+        "disable-background-networking",
+        "disable-component-update",
+        "disable-sync",
+        "window-size=1300,1000",
+        *(["no-sandbox"] if os.geteuid() == 0 else []),
+    ):
         options.add_argument("--" + flag)
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
@@ -32,26 +41,40 @@ def open_report(browser, *folders):
     """The page's text. It must load nothing else, and log nothing."""
     skerry("report", *folders, "-o", "page.html")
     browser.get(Path("page.html").resolve().as_uri())
-    WebDriverWait(browser, 60).until(lambda _: browser.execute_script("return document.body.dataset.readyAfter"))
+    WebDriverWait(browser, 60).until(
+        lambda _: browser.execute_script("return document.body.dataset.readyAfter")
+    )
     assert browser.get_log("browser") == []
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
     return browser.find_element(By.TAG_NAME, "main").text
 
 
 def map_images(browser):
-    return browser.execute_script("return [...document.querySelectorAll('canvas.map')].map(canvas => canvas.toDataURL())")
+    return browser.execute_script(
+        "return [...document.querySelectorAll('canvas.map')].map(canvas => canvas.toDataURL())"
+    )
 
 
 def plotted(browser, chart):
-    return browser.execute_script("return Object.values(Chart.instances)[arguments[0]].data.datasets.map(set => set.data)", chart)
+    return browser.execute_script(
+        "return Object.values(Chart.instances)[arguments[0]].data.datasets.map(set => set.data)", chart
+    )
 
 
 def test_a_run_has_its_story_its_totals_and_a_working_slider(browser):
     name = "<script>alert(1)<!--"
-    results = run(scenario("marion/cats"), Path("cats"), COARSE | {"Zone Marion/Where": "lon < 37.75", f"Zone {name}/Where": 1, "Time/End": 20})
+    results = run(
+        scenario("marion/cats"),
+        Path("cats"),
+        COARSE | {"Zone Marion/Where": "lon < 37.75", f"Zone {name}/Where": 1, "Time/End": 20},
+    )
     text = open_report(browser, "cats")
     assert name in text and len(browser.find_elements(By.TAG_NAME, "script")) == 3
-    assert "They reach “Marion” by year" in text and "Phase portraits" in text and "5000 * exp(-coast / 2)" in text
+    assert (
+        "They reach “Marion” by year" in text
+        and "Phase portraits" in text
+        and "5000 * exp(-coast / 2)" in text
+    )
     assert [point["y"] for point in plotted(browser, 1)[-1]] == pytest.approx(results.series("C"), rel=1e-5)
 
     slider = browser.find_element(By.CSS_SELECTOR, "input[type=range]")
@@ -72,25 +95,46 @@ def test_the_demos_page_is_small(browser):
 
 
 def test_plans_are_compared(browser):
-    birds = {plan: run(scenario(f"macquarie/{plan}"), Path(plan), COARSE).series("B")[-1] for plan in ("no_action", "cats_only", "both")}
+    birds = {
+        plan: run(scenario(f"macquarie/{plan}"), Path(plan), COARSE).series("B")[-1]
+        for plan in ("no_action", "cats_only", "both")
+    }
     text = open_report(browser, *birds)
     assert "“both” saves the most birds" in text and "Cats (C) removed" in text
-    assert plotted(browser, 0)[0] == pytest.approx([total - birds["no_action"] for total in birds.values()], rel=1e-4)
+    assert plotted(browser, 0)[0] == pytest.approx(
+        [total - birds["no_action"] for total in birds.values()], rel=1e-4
+    )
     assert len(map_images(browser)) == 9
 
 
-@pytest.mark.parametrize("name, heading", [("camara/cascade", "Space and time"), ("lotka_volterra/orbit", "Phase portraits")])
+@pytest.mark.parametrize(
+    "name, heading", [("camara/cascade", "Space and time"), ("lotka_volterra/orbit", "Phase portraits")]
+)
 def test_an_interval_and_a_point(browser, name, heading):
     run(scenario(name), Path("out"), {"Time/End": 50})
     assert heading in open_report(browser, "out")
 
 
-@pytest.mark.parametrize("options, heading", [
-    (["--vary", "Parameters/r_b=-0.5:2:6", "--vary", "Parameters/r_c=0.2:2:4:log"], "Regime map"),
-    (["--vary", "Parameters/r_c=0.4:1.2:5"], "Bifurcation diagram"),
-    (["--vary", "Time/Scheme=strang,lie", "--set", "Time/Step=0.01"], "Bifurcation diagram"),
-    (["--vary", "Parameters/r_b=1.5:2", "--vary", "Parameters/K_b=1e5:2e5", "--sensitivity", "--runs", 16], "Sensitivities"),
-])
+@pytest.mark.parametrize(
+    "options, heading",
+    [
+        (["--vary", "Parameters/r_b=-0.5:2:6", "--vary", "Parameters/r_c=0.2:2:4:log"], "Regime map"),
+        (["--vary", "Parameters/r_c=0.4:1.2:5"], "Bifurcation diagram"),
+        (["--vary", "Time/Scheme=strang,lie", "--set", "Time/Step=0.01"], "Bifurcation diagram"),
+        (
+            [
+                "--vary",
+                "Parameters/r_b=1.5:2",
+                "--vary",
+                "Parameters/K_b=1e5:2e5",
+                "--sensitivity",
+                "--runs",
+                16,
+            ],
+            "Sensitivities",
+        ),
+    ],
+)
 def test_each_kind_of_sweep(browser, options, heading):
     skerry("sweep", scenario("thesis/fig_1_4_6"), *options, "-o", "out")
     assert heading in open_report(browser, "out")

@@ -18,8 +18,13 @@ SETTINGS = {"Domain/Cell size": 0.5, "Time/End": 20, "Output/Every": 0.25, "Outp
 
 def started(folder, settings, frame, ranks=0):
     """A resumed run that has just written this frame, or has ended."""
-    process = subprocess.Popen(command("run", PLAN, "-o", folder, "--resume", settings=settings, ranks=ranks),
-                               stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    process = subprocess.Popen(
+        command("run", PLAN, "-o", folder, "--resume", settings=settings, ranks=ranks),
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
     while process.poll() is None and not list(Path(folder).glob(f"solution-{frame:05}.*")):
         time.sleep(0.001)
     return process
@@ -28,8 +33,11 @@ def started(folder, settings, frame, ranks=0):
 def contents(folder):
     """Every file but those that hold timings or the folder's name."""
     files = (file for file in Path(folder).rglob("*") if file.is_file())
-    return {str(file.relative_to(folder)): file.read_bytes() for file in files
-            if file.parent.name != "checkpoints" and file.name not in ("summary.json", "view.py", ".skerry-files")}
+    return {
+        str(file.relative_to(folder)): file.read_bytes()
+        for file in files
+        if file.parent.name != "checkpoints" and file.name not in ("summary.json", "view.py", ".skerry-files")
+    }
 
 
 def assert_as_unbroken(folder, settings):
@@ -57,7 +65,11 @@ def test_kills_at_seeded_moments_change_no_bit(step, kills):
 def test_killed_ranks_resume_bit_for_bit():
     for frame in (20, 50):
         process = started("out", SETTINGS, frame, ranks=2)
-        ranks = [int(pid) for task in Path(f"/proc/{process.pid}/task").iterdir() for pid in (task / "children").read_text().split()]
+        ranks = [
+            int(pid)
+            for task in Path(f"/proc/{process.pid}/task").iterdir()
+            for pid in (task / "children").read_text().split()
+        ]
         for pid in ranks:
             os.kill(pid, signal.SIGKILL)
         assert process.wait() != 0
@@ -94,8 +106,14 @@ def test_a_damaged_checkpoint_falls_back_and_with_none_the_run_starts_again():
 def test_only_a_later_end_may_change():
     run(PLAN, Path("out"), SETTINGS | {"Time/End": 11})
     before = contents("out")
-    for change, key in (({"Parameters/r_c": 0.8}, "Parameters/r_c"), ({"Domain/Cell size": 0.6}, "Cell size"), ({"Time/End": 5}, "End")):
+    for change, key in (
+        ({"Parameters/r_c": 0.8}, "Parameters/r_c"),
+        ({"Domain/Cell size": 0.6}, "Cell size"),
+        ({"Time/End": 5}, "End"),
+    ):
         assert key in refusal("run", PLAN, "-o", "out", "--resume", settings=SETTINGS | change)
+    Path("swapped.prm").write_text(f"subsection Control baiting\nend\ninclude {PLAN}\n")
+    assert "order of Control" in refusal("run", "swapped.prm", "-o", "out", "--resume", settings=SETTINGS)
     assert contents("out") == before
     run(PLAN, Path("out"), SETTINGS, "--resume")
     assert_as_unbroken("out", SETTINGS)

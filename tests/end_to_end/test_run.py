@@ -33,26 +33,37 @@ def test_a_run_touches_only_its_own_files():
     for name in ("notes.txt", "solution-00077.vtu", "maps/mine.tif"):
         Path("out", name).write_text("mine")
     run(scenario("marion/cats"), Path("out"), MARION | {"Time/End": 2})
-    assert sorted(file.name for file in Path("out").glob("*.vtu")) == [f"solution-000{n}.vtu" for n in ("00", "01", "77")]
+    assert sorted(file.name for file in Path("out").glob("*.vtu")) == [
+        f"solution-000{n}.vtu" for n in ("00", "01", "77")
+    ]
     assert Path("out/notes.txt").read_text() == Path("out/maps/mine.tif").read_text() == "mine"
 
     before = Path("out/totals.csv").read_text()
-    assert "did not write this file" in refusal("run", scenario("marion/cats"), "-o", "out", settings=MARION | {"Time/End": 200})
+    assert "did not write this file" in refusal(
+        "run", scenario("marion/cats"), "-o", "out", settings=MARION | {"Time/End": 200}
+    )
     assert Path("out/totals.csv").read_text() == before
+    edited = Path("out/scenario.prm").read_text() + "# my remark\n"
+    Path("out/scenario.prm").write_text(edited)
+    run(Path("out/scenario.prm"), Path("out"))
+    assert Path("out/edited-scenario-1.prm").read_text() == edited
     Path("scenario.prm").write_text(skerry("models", "logistic"))
     assert "did not write this file" in refusal("run", "scenario.prm", "-o", ".")
 
 
-@pytest.mark.parametrize("arguments, remedy", [
-    (["rnu"], "Did you mean 'run'?"),
-    (["run", "gone.prm"], "no such file"),
-    (["run", scenario("marion/cats"), "--thread", 2], "Did you mean '--threads'?"),
-    (["run", scenario("marion/cats"), "--set", "Parameters/r_b=-1"], "negative"),
-    (["models", "birds-cat"], "Did you mean 'birds-cats'?"),
-    (["mesh", ROOT / "meshes/marion/coast.geojson", "-o", "m.msh"], "--size"),
-    (["analyse", scenario("camara/cascade"), "--along", "bb=0:1"], "unknown parameter"),
-    (["report", "."], "no finished run"),
-])
+@pytest.mark.parametrize(
+    "arguments, remedy",
+    [
+        (["rnu"], "Did you mean 'run'?"),
+        (["run", "gone.prm"], "no such file"),
+        (["run", scenario("marion/cats"), "--thread", 2], "Did you mean '--threads'?"),
+        (["run", scenario("marion/cats"), "--set", "Parameters/r_b=-1"], "negative"),
+        (["models", "birds-cat"], "Did you mean 'birds-cats'?"),
+        (["mesh", ROOT / "meshes/marion/coast.geojson", "-o", "m.msh"], "--size"),
+        (["analyse", scenario("camara/cascade"), "--along", "bb=0:1"], "unknown parameter"),
+        (["report", "."], "no finished run"),
+    ],
+)
 def test_bad_input_is_one_message_and_leaves_nothing_behind(arguments, remedy):
     assert remedy in refusal(*arguments)
     assert not list(Path().iterdir())
@@ -60,35 +71,74 @@ def test_bad_input_is_one_message_and_leaves_nothing_behind(arguments, remedy):
 
 def test_a_full_disk_leaves_readable_results_that_resume():
     settings = {"Time/End": 20, "Output/Every": 0.01, "Output/Checkpoint every": 0}
-    done = attempt("run", scenario("lotka_volterra/orbit"), "-o", "out", settings=settings,
-                   preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000)))
+    done = attempt(
+        "run",
+        scenario("lotka_volterra/orbit"),
+        "-o",
+        "out",
+        settings=settings,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000)),
+    )
     assert done.returncode == 1 and "disk is full" in done.stderr
     written = read_rows(Path("out/totals.csv"))
-    resumed = run(scenario("lotka_volterra/orbit"), Path("out"), settings | {"Output/Checkpoint every": 9}, "--resume")
-    assert len(written) > 100 and resumed.rows[:len(written)] == written
-    assert resumed.rows == run(scenario("lotka_volterra/orbit"), Path("whole"), settings | {"Output/Checkpoint every": 9}).rows
+    resumed = run(
+        scenario("lotka_volterra/orbit"), Path("out"), settings | {"Output/Checkpoint every": 9}, "--resume"
+    )
+    assert len(written) > 100 and resumed.rows[: len(written)] == written
+    assert (
+        resumed.rows
+        == run(
+            scenario("lotka_volterra/orbit"), Path("whole"), settings | {"Output/Checkpoint every": 9}
+        ).rows
+    )
 
 
 def test_extinctions_arrivals_and_their_maps():
-    assert run(scenario("thesis/fig_1_4_4"), Path("finite")).event("extinctions", "B") == pytest.approx(8.45640, abs=1e-4)
-    assert run(scenario("thesis/fig_1_4_5"), Path("fading"), {"Time/End": 3e4, "Output/Every": 100}).summary["extinctions"] == []
+    assert run(scenario("thesis/fig_1_4_4"), Path("finite")).event("extinctions", "B") == pytest.approx(
+        8.45640, abs=1e-4
+    )
+    assert (
+        run(scenario("thesis/fig_1_4_5"), Path("fading"), {"Time/End": 3e4, "Output/Every": 100}).summary[
+            "extinctions"
+        ]
+        == []
+    )
 
     # A travelling wave passes 1/4 at x = 20 + 5 t / sqrt(6); a cull at t = 8 takes all below that.
     Path("wave.prm").write_text(skerry("models", "logistic"))
-    results = run(Path("wave.prm"), Path("wave"), {
-        "Domain/Extent": "60, 0.5", "Parameters/K": 1, "Parameters/d_p": 1, "Initial/P": "(1 + exp((x - 20)/sqrt(6)))^-2",
-        "Zone far/Where": "x > 30", "Output/Presence/P": 0.25, "Time/End": 9, "Time/Step": 0.01, "Control/Fraction": 0.9, "Control/From": 8})
+    results = run(
+        Path("wave.prm"),
+        Path("wave"),
+        {
+            "Domain/Extent": "60, 0.5",
+            "Parameters/K": 1,
+            "Parameters/d_p": 1,
+            "Initial/P": "(1 + exp((x - 20)/sqrt(6)))^-2",
+            "Zone far/Where": "x > 30",
+            "Output/Presence/P": 0.25,
+            "Time/End": 9,
+            "Time/Step": 0.01,
+            "Control/Fraction": 0.9,
+            "Control/From": 8,
+        },
+    )
     assert results.event("arrivals", "P", "far") == pytest.approx(10 * 6**0.5 / 5, abs=0.03)
     assert results.event("extinctions", "P", "far") == 8
     maps = read_frame(Path("wave/maps/times.vtu"))
     x = maps.points[:, 0]
     passed = (x > 21) & (x < 35)
     assert maps.arrays["arrival_P"][passed] == pytest.approx((x[passed] - 20) * 6**0.5 / 5, abs=0.03)
-    assert np.isnan(maps.arrays["arrival_P"][x > 38]).all() and (maps.arrays["extinction_P"][passed] == 8).all()
+    assert (
+        np.isnan(maps.arrays["arrival_P"][x > 38]).all() and (maps.arrays["extinction_P"][passed] == 8).all()
+    )
 
 
 def test_geotiffs_are_georeferenced_and_probes_read_the_field():
-    run(scenario("marion/cats"), Path("out"), MARION | {"Initial/B": "lon", "Output/GeoTIFF": "true", "Output/Probe peak/At": "37.74, -46.9"})
+    run(
+        scenario("marion/cats"),
+        Path("out"),
+        MARION | {"Initial/B": "lon", "Output/GeoTIFF": "true", "Output/Probe peak/At": "37.74, -46.9"},
+    )
     assert float(read_rows(Path("out/probes.csv"))[0]["density"]) == pytest.approx(37.74, abs=1e-6)
     picture = gdal.Warp("", "out/geotiff/solution-00000.tif", format="MEM", dstSRS="EPSG:4326")
     west, width = picture.GetGeoTransform()[:2]
@@ -101,7 +151,9 @@ def test_geotiffs_are_georeferenced_and_probes_read_the_field():
 
 def test_the_budget_closes_and_a_recovery_from_under_one_animal_is_flagged():
     cull = {"Domain/Cell size": 1, "Time/End": 40, "Control cat cull/To": 12, "Thresholds/C": 0}
-    done = attempt("run", scenario("macquarie/cats_only"), "-o", "out", settings=cull | {"Control cat cull/Rate": 8})
+    done = attempt(
+        "run", scenario("macquarie/cats_only"), "-o", "out", settings=cull | {"Control cat cull/Rate": 8}
+    )
     assert "C recovers from less than one animal" in done.stderr
     removal = read_rows(Path("out/removals.csv"))[-1]
     assert float(removal["cost"]) == pytest.approx(500 * float(removal["removed"]) + 2 * 200_000)
@@ -112,9 +164,29 @@ def test_the_budget_closes_and_a_recovery_from_under_one_animal_is_flagged():
         assert abs(float(row["net_growth"])) < 1e-8 * float(row["initial"])
 
 
+def test_age_classes_are_counted_together_for_that_warning():
+    Path("birds.prm").write_text(skerry("models", "juveniles-adults"))
+    culls = {
+        f"Control {name}/{key}": value
+        for name in "JA"
+        for key, value in (("Species", name), ("Fraction", 0.99999))
+    }
+    assert (
+        len(
+            run(Path("birds.prm"), Path("out"), culls | {"Domain/Shape": "point", "Time/End": 99}).summary[
+                "warnings"
+            ]
+        )
+        == 1
+    )
+
+
 def test_names_stay_text():
     name = '=SUM(A1), "<b>&é'
-    results = run(scenario("marion/cats"), Path("mes résultats"), MARION | {"Zone Marion/Where": "lon < 37.7", f"Zone {name}/Where": 1})
+    Path("named.prm").write_text(
+        f"include {scenario('marion/cats')}\nsubsection Zone {name}\n set Where = 1\nend"
+    )
+    results = run(Path("named.prm"), Path("mes résultats"), MARION | {"Zone Marion/Where": "lon < 37.7"})
     assert name in results.summary["zones"]
     assert "'" + name in {row["zone"] for row in results.rows}
 

@@ -115,6 +115,7 @@ TEST_F(Formula, ErrorsPointAtThePlace) {
                                           {"0 < u < 1", "do not chain"},
                                           {"exp(1,5)", "takes 1"},
                                           {"epx(u)", "'exp'"},
+                                          {"season(3, 6)", "longer than its period"},
                                           {"u +", "ends too soon"},
                                           {std::string(100'000, '(') + "u", "nested"},
                                           {std::string(100'000, '-') + "u", "nested"}}) {

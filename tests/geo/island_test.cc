@@ -259,11 +259,13 @@ TEST(Island, RastersGiveBandsAndClasses) {
 }
 
 TEST(Island, ListsOfPointsAreReadInAnyDialect) {
-  for (const char* text : {"lon,lat\n70,-49\n70.5,-49\n70.5,-48.8\n70,-48.8\n",
-                           "70 -49\n70.5 -49\n\n70.5 -48.8\n70 -48.8\n70 -49\n",
-                           "My "
-                           "island\r\nId;Latitude;Longitude\r\n1;-49;70\r\n2;-49;70,5\r\n3;"
-                           "\u221248,8;70,5\r\n4;-48,8;70\r\n;;\r\n"}) {
+  for (const char* text :
+       {"lon,lat\n70,-49\n70.5,-49\n70.5,-48.8\n70,-48.8\n",
+        "# lat lon were swapped\n# lon lat\n70 -49\n70.5 -49\n70.5 -48.8\n70 -48.8\n",
+        "70 -49\n70.5 -49\n\n70.5 -48.8\n70 -48.8\n70 -49\n",
+        "My "
+        "island\r\nId;Latitude;Longitude\r\n1;-49;70\r\n2;-49;70,5\r\n3;"
+        "\u221248,8;70,5\r\n4;-48,8;70\r\n;;\r\n"}) {
     EXPECT_NEAR(Meshed({.coast = {write_file("list.csv", text)}, .cell_size = {"1"}}).area /
                     belt_area(-49, -48.8, 0.5),
                 1, 1e-3)
@@ -286,6 +288,12 @@ TEST(Island, WhatCannotBeMeshedIsRefusedWithTheRemedy) {
   EXPECT_THAT(
       complaint({.coast = {write_file("cut.geojson", R"({"type": "Feat)")}, .cell_size = {"1"}}),
       HasSubstr("cannot be read"));
+  for (const std::string header :
+       {"lat_deg,lat_min,lon_deg,lon_min", "Latitude (S),Longitude (W)"}) {
+    EXPECT_THAT(
+        complaint({.coast = {write_file("c.csv", header + "\n54,36\n")}, .cell_size = {"1"}}),
+        HasSubstr("ambiguous"));
+  }
   IslandRequest request = in_km(square, "1");
   request.zones = {{"far", geojson({polygon({box(20, 20, 30, 30)})})}};
   EXPECT_THAT(complaint(request), HasSubstr("'far' has no land"));

@@ -91,6 +91,11 @@ TEST(MshFile, MixedCellsOfEitherOrientationKeepTheirGroups) {
   EXPECT_EQ(mesh.zone_areas(), (std::vector{1.0, 0.5}));
 }
 
+TEST(MshFile, CellsOfOneSurfaceMayBeInDifferentGroups) {
+  EXPECT_EQ(read(msh22("3\n1 2 2 1 1 1 2 3\n2 2 2 8 1 1 3 4\n3 2 2 0 1 2 50 3\n")).zone_names(),
+            (Lines{"Pré salé", "8", "land"}));
+}
+
 TEST(MshFile, FaultyMeshesAreRefused) {
   const auto complaint = [](const std::string& text) { return refusal([&] { read(text); }); };
   EXPECT_THAT(complaint(msh22("2\n1 2 2 1 1 1 2 3\n2 2 2 8 1 1 2 3\n")), HasSubstr("in two zones"));

@@ -239,6 +239,33 @@ TEST(Custom, ALossThatWouldPassZeroIsReportedAndStopsThere) {
   EXPECT_THAT(notes.text, AllOf(HasSubstr("Rates/u"), HasSubstr("below zero")));
 }
 
+Lines one_rate(const std::string& rate, const std::string& start) {
+  return {
+      "Domain/Shape=interval", "Domain/Extent=10",   "Domain/Cell size=0.1",  "Model/Name=custom",
+      "Model/Species=u",       "Parameters/d_u=0.1", "Model/Rates/u=" + rate, "Initial/u=" + start,
+      "Time/End=60",           "Time/Step=1"};
+}
+
+TEST(Custom, RatesThatAreNotPolynomialsReachTheirEquilibria) {
+  EXPECT_NEAR(finished(one_rate("10*u*log(1/u)", "0.1") + Lines{"Time/Step=0.25"}).total("u"), 10,
+              1e-6);
+  EXPECT_GT(
+      finished(one_rate("10*u*log(1/u)", "0.1") + Lines{"Time/End=1", "Output/Every=1"}).total("u"),
+      1);
+  EXPECT_NEAR(finished(one_rate("u^0.67 - u", "exp(-5*x^2)")).total("u"), 10, 1e-5);
+  EXPECT_EQ(finished(one_rate("u*(1 - (u/K)^2)", "1") + Lines{"Parameters/K=0", "Parameters/d_u=0"})
+                .total("u"),
+            0);
+  EXPECT_LT(finished(one_rate("min(u, 1) - u/2", "1e-9") + Lines{"Thresholds/u=1e-3"}).total("u"),
+            1e-8);
+}
+
+TEST(Custom, AutomaticStepsFollowASpeciesThatIsBornFromNothing) {
+  EXPECT_NEAR(
+      finished(one_rate("4*t^3", "0") + Lines{"Time/Step=auto", "Time/End=2"}).total("u") / 160, 1,
+      1e-3);
+}
+
 TEST(Custom, RemovingTheCatsFreesTheRats) {
   auto state = simulation_of("marion/rats_and_cats", {"Domain/Cell size=1"});
   state.advance_to(29.9);

@@ -153,6 +153,34 @@ TEST(Scenario, ARasterIsReprojectedAndItsGapsFollowTheRule) {
   EXPECT_EQ(with(" else 0", "east").total("B", "Prince Edward"), 0);
 }
 
+TEST(Scenario, RastersAndFencesAreReadInTheCoastsCoordinates) {
+  const fs::path coast = write_file(
+      "grid.csv", "x,y\n500000,4500000\n510000,4500000\n510000,4510000\n500000,4510000\n");
+  const fs::path raster = write_file(
+      "halves.asc",
+      "ncols 2\nnrows 2\nxllcorner 500000\nyllcorner 4500000\ncellsize 5000\n1 0\n1 0\n");
+  const fs::path fence = write_file("fence.csv", "x,y\n507000,4490000\n507000,4520000\n");
+  const auto spread = [&](const std::string& crs) {
+    return finished({"Domain/Coastline=" + coast.string(), "Domain/CRS=" + crs,
+                     "Domain/Cell size=0.25", "Rasters/west=" + raster.string(),
+                     "Fence/Line=" + fence.string(), "Model/Name=malthus", "Parameters/r=0",
+                     "Parameters/d_p=1e3", "Initial/P=west", "Time/End=1", "Time/Step=0.01"});
+  };
+  for (const char* crs : {"m", "EPSG:32742"})
+    EXPECT_NEAR(std::ranges::max(spread(crs).density("P")), 5 / 7.0, 0.02) << crs;
+  write_file("halves.prj",
+             "Projection UTM\nZone 42\nDatum WGS84\nUnits METERS\nYshift 10000000.0\nParameters\n");
+  EXPECT_NEAR(spread("EPSG:32742").total("P"), 50, 1.5);
+}
+
+TEST(Scenario, AnEventAfterTheEndIsReported) {
+  Notes notes;
+  Simulation(write_file("s.prm", plain),
+             {.overrides = {"Release first/Time=2030"}, .notify = notes.notify})
+      .advance_to(0);
+  EXPECT_THAT(notes.text, HasSubstr("t = 2030, after the End"));
+}
+
 TEST(Scenario, AReleaseAddsExactlyItsCountAndStaysOnItsIsland) {
   for (const char* radius : {"0", "0.01", "3", "60"}) {
     const auto state = simulation_of(

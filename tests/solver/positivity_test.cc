@@ -119,8 +119,8 @@ TEST(Positivity, TaxisConservesPredatorsAtAnyStrength) {
 TEST(Barrier, CatsNeverCrossLandWithoutPrey) {
   // The thesis's cells and diffusivity; a step of 30 makes the diffusion implicit.
   for (const char* step : {"0.01", "0.1", "30"}) {
-    auto state =
-        simulation_of("thesis/fig_7_3_2", {std::string("Time/Step=") + step, "Output/Every=30"});
+    auto state = simulation_of(
+        "thesis/fig_7_3_2", {std::string("Time/Step=") + step, "Time/End=300", "Output/Every=30"});
     for (int year = 30; year <= 300; year += 30) {
       state.advance_to(year);
       EXPECT_LT(state.total("C", "centre") / std::ranges::min(state.node_areas()), 1e-100) << step;
@@ -141,8 +141,19 @@ TEST(Barrier, WithRabbitsTheyCross) {
   }
 }
 
+TEST(Barrier, AFenceThatIsNotYetBuiltDoesNotHoldThemUp) {
+  const Lines settled = {"Domain/Cell size=0.025", "Initial/R=K_r", "Release cats/Time=0",
+                         "Time/End=45"};
+  const auto cats = [&](const Lines& fence) {
+    return finished(simulation_of("thesis/fig_7_3_5", settled + fence)).total("C", "centre");
+  };
+  EXPECT_NEAR(cats({"Fence/Zone=centre", "Fence/From=100"}) / cats({}), 1, 0.1);
+  EXPECT_EQ(cats({"Fence/Zone=centre"}), 0);
+}
+
 TEST(Barrier, ThePrintedSchemeLeaks) {
-  EXPECT_GT(finished(simulation_of("thesis/fig_7_3_2", {"Time/End=70", "Time/Scheme=lie"}))
+  EXPECT_GT(finished(simulation_of("thesis/fig_7_3_2",
+                                   {"Time/End=70", "Time/Step=0.05", "Time/Scheme=lie"}))
                 .total("C", "centre"),
             1e-3);
 }

@@ -50,7 +50,9 @@ class Frame:
     def node_areas(self, chosen: Any = True) -> Array:
         """Lumped mass, from all cells or from the chosen ones."""
         corners = self.cells.shape[1]
-        return np.bincount(self.cells.ravel(), np.repeat(self.measures() * chosen, corners) / corners, len(self.points))
+        return np.bincount(
+            self.cells.ravel(), np.repeat(self.measures() * chosen, corners) / corners, len(self.points)
+        )
 
 
 def read_frame(file: Path) -> Frame:
@@ -74,15 +76,22 @@ class Results:
         self.times = self.series(self.species[0], column="time")
 
     def series(self, species: str, zone: str = "all", column: str = "total") -> Array:
-        return np.array([float(row[column]) for row in self.rows if (row["zone"], row["species"]) == (zone, species)])
+        return np.array(
+            [float(row[column]) for row in self.rows if (row["zone"], row["species"]) == (zone, species)]
+        )
 
     def event(self, kind: str, species: str, zone: str = "all") -> float | None:
         """The time of an entry in `extinctions` or `arrivals`."""
-        return next((e["time"] for e in self.summary[kind] if (e["species"], e["zone"]) == (species, zone)), None)
+        return next(
+            (e["time"] for e in self.summary[kind] if (e["species"], e["zone"]) == (species, zone)), None
+        )
 
     def frame_files(self) -> list[tuple[float, Path]]:
         index = ElementTree.parse(self.folder / "solution.pvd")
-        return [(float(entry.attrib["timestep"]), self.folder / entry.attrib["file"]) for entry in index.iter("DataSet")]
+        return [
+            (float(entry.attrib["timestep"]), self.folder / entry.attrib["file"])
+            for entry in index.iter("DataSet")
+        ]
 
     def frame(self, index: int) -> Frame:
         return read_frame(self.frame_files()[index][1])

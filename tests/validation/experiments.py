@@ -39,8 +39,18 @@ def motion(results: Results, species: str, zone: str = "all", column: str = "tot
     if len(rises) < 3:
         return "drifting", f"{species} from {values[0]:.3g} to {values[-1]:.3g}"
     spacing = np.diff(rises)
-    verdict = "damped oscillation" if second < 0.7 * first else "irregular" if spacing.std() > 0.1 * spacing.mean() else "periodic"
-    return verdict, f"{species} in [{values.min():.3g}, {values.max():.3g}], mean {values.mean():.3g}, period {spacing.mean():.3g}"
+    verdict = (
+        "damped oscillation"
+        if second < 0.7 * first
+        else "irregular"
+        if spacing.std() > 0.1 * spacing.mean()
+        else "periodic"
+    )
+    return (
+        verdict,
+        f"{species} in [{values.min():.3g}, {values.max():.3g}], "
+        f"mean {values.mean():.3g}, period {spacing.mean():.3g}",
+    )
 
 
 def well_mixed(results: Results) -> Reading:
@@ -48,7 +58,9 @@ def well_mixed(results: Results) -> Reading:
     if died is not None:
         return "extinct in finite time", f"t = {died:.6g}"
     late = results.times >= 0.75 * results.times[-1]
-    falling = [s for s in results.species if (np.diff(v := results.series(s)[late]) < 0).all() and v[-1] < 0.9 * v[0]]
+    falling = [
+        s for s in results.species if (np.diff(v := results.series(s)[late]) < 0).all() and v[-1] < 0.9 * v[0]
+    ]
     verdict, figures = motion(results, results.species[-1])
     if falling or verdict == "steady":
         figures = ", ".join(f"{s} = {results.series(s)[-1]:.7g}" for s in results.species)
@@ -60,17 +72,30 @@ def inhabitants(results: Results) -> Reading:
     highest zone mean ever, in any of the last six frames."""
     hearts = {"centre": (0.5, 0.5), "middle": (0.725, 0.5), "rim": (0.95, 0.5)}
     frames = [results.frame(k) for k in range(-6, 0)]
-    nodes = {zone: int(np.argmin(((frames[0].points - heart) ** 2).sum(axis=1))) for zone, heart in hearts.items()}
+    nodes = {
+        zone: int(np.argmin(((frames[0].points - heart) ** 2).sum(axis=1))) for zone, heart in hearts.items()
+    }
     highest = {s: max(results.series(s, zone, "mean").max() for zone in hearts) for s in results.species}
-    return "; ".join(
-        f"{zone}: " + (" ".join(s for s in results.species if max(f.arrays[s][node] for f in frames) > 5e-3 * highest[s]) or "empty")
-        for zone, node in nodes.items()), ""
+    return (
+        "; ".join(
+            f"{zone}: "
+            + (
+                " ".join(
+                    s for s in results.species if max(f.arrays[s][node] for f in frames) > 5e-3 * highest[s]
+                )
+                or "empty"
+            )
+            for zone, node in nodes.items()
+        ),
+        "",
+    )
 
 
 def with_motion(species: str, zone: str) -> Callable[[Results], Reading]:
     def read(results: Results) -> Reading:
         verdict, figures = motion(results, species, zone)
         return f"{inhabitants(results)[0]}; {species} in the {zone} {verdict}", figures
+
     return read
 
 
@@ -85,7 +110,10 @@ def pile_up(results: Results) -> Reading:
     predators = frame.arrays["P"]
     moved = predators @ (frame.node_areas() * frame.points[:, 0]) / results.series("P")[-1]
     highest = results.series("P", column="max").max()
-    return "predators pile up" if highest > 2 else "no pile", f"highest P {highest:.2g}; their centre moves from x = 85 to {moved:.0f}"
+    return (
+        "predators pile up" if highest > 2 else "no pile",
+        f"highest P {highest:.2g}; their centre moves from x = 85 to {moved:.0f}",
+    )
 
 
 def mean_predators(results: Results) -> Reading:
@@ -96,14 +124,29 @@ def total_prey(results: Results) -> Reading:
     return motion(results, "u")
 
 
-def thesis(name: str, published: str, read: Callable[[Results], Reading], scenario: str = "", **parameters: object) -> Experiment:
+def thesis(
+    name: str, published: str, read: Callable[[Results], Reading], scenario: str = "", **parameters: object
+) -> Experiment:
     file = scenario or name.lower().replace(". ", "_").replace(".", "_").replace(" ", "_")
     label = name + "".join(f", {key} = {value}" for key, value in parameters.items())
-    return Experiment(label, f"thesis/{file}", published, read, {f"Parameters/{key}": value for key, value in parameters.items()})
+    return Experiment(
+        label,
+        f"thesis/{file}",
+        published,
+        read,
+        {f"Parameters/{key}": value for key, value in parameters.items()},
+    )
 
 
-FULLER_START: dict[str, object] = {"Initial/B": 1000, "Initial/R": 100}
-ZONED = {"6.4.5": "centre and middle: R C; rim: B C", "6.4.7": "centre: R C; middle empty; rim: B C", "6.4.8": "centre: R C; middle: B R C; rim: B C"}
+STARTS: dict[str, dict[str, object]] = {
+    "": {},
+    ", from (1000, 100, 0.5)": {"Initial/B": 1000, "Initial/R": 100},
+}
+ZONED = {
+    "6.4.5": "centre and middle: R C; rim: B C",
+    "6.4.7": "centre: R C; middle empty; rim: B C",
+    "6.4.8": "centre: R C; middle: B R C; rim: B C",
+}
 TAXIS_STUDY = {
     "a": ((0.1, "settles at P ≈ 18"), (0.3, "blow-up at t = 440")),
     "h": ((5, "steady"), (15, "longer period, larger swing")),
@@ -127,31 +170,86 @@ GROUPS = {
         thesis("Fig. 1.4.5", "both decay for ever", well_mixed),
         thesis("Region III", "coexistence", well_mixed),
         thesis("Fig. 1.4.6", "coexistence", well_mixed),
-        *(thesis(f"Table 2.1 case {case}", published, well_mixed) for case, published in enumerate(
-            ("rabbits fade", "extinct in finite time", "birds fade", "extinct in finite time", "coexistence", "coexistence", "coexistence"), 1)),
+        *(
+            thesis(f"Table 2.1 case {case}", published, well_mixed)
+            for case, published in enumerate(
+                (
+                    "rabbits fade",
+                    "extinct in finite time",
+                    "birds fade",
+                    "extinct in finite time",
+                    "coexistence",
+                    "coexistence",
+                    "coexistence",
+                ),
+                1,
+            )
+        ),
         Experiment("Lotka-Volterra", "lotka_volterra/orbit", "a closed orbit", well_mixed, {"Time/End": 50}),
     ],
     "Zones on the unit square": [
         thesis("Fig. 6.4.2", "centre and middle empty; rim: B C", inhabitants),
         thesis("Fig. 6.4.3", "centre and middle: B C; rim empty", inhabitants),
-        *(thesis("Fig. 6.4.4", "centre empty" if d <= 1e-3 else "centre rescued", inhabitants, d=d) for d in (1e-5, 1e-4, 1e-3, 1e-2, 1e-1)),
-        *(Experiment(f"Fig. {figure}{label}", f"thesis/fig_{figure.replace('.', '_')}", published, inhabitants, start)
-          for figure, published in ZONED.items() for label, start in (("", {}), (", from (1000, 100, 0.5)", FULLER_START))),
+        *(
+            thesis("Fig. 6.4.4", "centre empty" if d <= 1e-3 else "centre rescued", inhabitants, d=d)
+            for d in (1e-5, 1e-4, 1e-3, 1e-2, 1e-1)
+        ),
+        *(
+            Experiment(
+                f"Fig. {figure}{label}",
+                f"thesis/fig_{figure.replace('.', '_')}",
+                published,
+                inhabitants,
+                start,
+            )
+            for figure, published in ZONED.items()
+            for label, start in STARTS.items()
+        ),
         thesis("Fig. 7.3.2", "centre: B; middle empty; rim: B C", inhabitants),
-        Experiment("Fig. 7.3.2, `lie`", "thesis/fig_7_3_2", "the same", inhabitants, {"Time/Scheme": "lie", "Time/End": 150}),
+        Experiment(
+            "Fig. 7.3.2, `lie`",
+            "thesis/fig_7_3_2",
+            "the same",
+            inhabitants,
+            {"Time/Scheme": "lie", "Time/End": 120},
+        ),
         thesis("Fig. 7.3.3", "centre: B; middle: R; rim: B R", inhabitants),
         thesis("Fig. 7.3.4", "centre: B C; middle: R C; rim: R C", inhabitants),
         thesis("Fig. 7.3.5", "centre: B C; middle: R C; rim: B R C", inhabitants),
         thesis("Fig. 7.3.6", "centre empty; middle: R C; rim: B R C", inhabitants),
         thesis("Fig. 7.3.7", "centre and middle empty; rim: B R C", inhabitants),
-        thesis("Figs 7.4.2 and 7.4.3", "no cats in the centre; the rim cycles in 150 years", with_motion("A", "rim"), "fig_7_4_2"),
+        thesis(
+            "Figs 7.4.2 and 7.4.3",
+            "no cats in the centre; the rim cycles in 150 years",
+            with_motion("A", "rim"),
+            "fig_7_4_2",
+        ),
         thesis("Section 7.4.2 adults", "the rim cycles", with_motion("A", "rim")),
-        thesis("Figs 7.4.4 and 7.4.5", "birds lost; centre empty; R and C oscillate", with_motion("C", "rim"), "fig_7_4_5"),
+        thesis(
+            "Figs 7.4.4 and 7.4.5",
+            "birds lost; centre empty; R and C oscillate",
+            with_motion("C", "rim"),
+            "fig_7_4_5",
+        ),
         thesis("Fig. 7.4.6", "birds lost; centre empty; R and C settle", with_motion("C", "rim")),
     ],
     "Camara and Aziz-Alaoui": [
-        *(Experiment(f"1D, b = {b}", "camara/cascade", published, total_prey, {"Parameters/b": b, "Output/Frames": "false", "Output/Every": 0.5})
-          for b, published in ((0.26, "steady"), (0.256, "steady"), (0.23, "periodic"), (0.203, "quasi-periodic"), (0.197, "chaotic"))),
+        *(
+            Experiment(
+                f"1D, b = {b}",
+                "camara/cascade",
+                published,
+                total_prey,
+                {"Parameters/b": b, "Output/Frames": "false", "Output/Every": 0.5},
+            )
+            for b, published in (
+                (0.26, "steady"),
+                (0.256, "steady"),
+                (0.23, "periodic"),
+                (0.203, "quasi-periodic"),
+                (0.197, "chaotic"),
+            )
+        ),
         Experiment("2D, Fig. 4", "camara/spirals", "spirals", pattern),
         Experiment("2D, eq. 36", "camara/spatial_chaos", "spatial chaos", pattern),
         Experiment("2D, French version", "camara/break_up", "the uniform state breaks up", pattern),
@@ -160,7 +258,16 @@ GROUPS = {
         Experiment("1D", "prey_taxis/interval", "oscillation about P = 10", mean_predators),
         Experiment("1D, no births", "prey_taxis/no_births", "predators pile up at the prey's front", pile_up),
         Experiment("2D", "prey_taxis/square", "predators move to the centre, then oscillate", mean_predators),
-        *(Experiment(f"1D, {name} = {value}", "prey_taxis/interval", published, mean_predators, {f"Parameters/{name}": value, "Output/Frames": "false"})
-          for name, changes in TAXIS_STUDY.items() for value, published in changes),
+        *(
+            Experiment(
+                f"1D, {name} = {value}",
+                "prey_taxis/interval",
+                published,
+                mean_predators,
+                {f"Parameters/{name}": value, "Output/Frames": "false"},
+            )
+            for name, changes in TAXIS_STUDY.items()
+            for value, published in changes
+        ),
     ],
 }

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cmath>
 #include <random>
+#include <set>
 
 namespace skerry::analysis {
 namespace {
@@ -74,6 +75,17 @@ Axis::Axis(const std::string& text, const std::string& option) : place{option} {
     list = list_items(values);
     count = list.size();
     if (std::ranges::count(list, "") > 0) refuse(place, "a value is missing. " + forms);
+    const auto commas = std::ranges::count(values, ',');
+    const auto spaced = std::ranges::count_if(
+        split(values, " "), [](const std::string& word) { return word.ends_with(','); });
+    const bool all_numbers = std::ranges::all_of(
+        list, [](const std::string& item) { return to_number(item).has_value(); });
+    if (std::set(list.begin(), list.end()).size() < count ||
+        (all_numbers && spaced > 0 && spaced < commas)) {
+      refuse(place,
+             "this list repeats a value, or seems to have decimal commas. Give each value once, "
+             "with a point.");
+    }
     return;
   }
   std::vector<std::string> parts = split(values, ":");
@@ -107,8 +119,6 @@ Design::Design(std::vector<Axis> axes, Kind kind, std::size_t samples, std::uint
           ? 1
           : static_cast<double>(samples * (kind == Kind::sensitivity ? axes_.size() + 2 : 1));
   for (const Axis& axis : axes_) {
-    if (std::ranges::count(axes_, axis.key, &Axis::key) > 1)
-      refuse(axis.place, "this key is varied twice. Remove one.");
     if (kind == Kind::grid && axis.count == 0)
       refuse(
           axis.place,

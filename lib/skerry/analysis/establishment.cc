@@ -19,7 +19,7 @@ class Linearisation {
         width_(static_cast<int>(lineage.size())),
         open_(space_.owned * width_),
         islands_(space_.owned) {
-    problem.seams.lend_prey(state.fields);
+    problem.seams.lend_prey(state.fields, state.time);
     const auto at_nodes = [&](auto pick) {
       Field values(space_.owned);
       problem.at_nodes(pick, geography).evaluate(state.fields, state.time, values);

@@ -91,7 +91,11 @@ WellMixedFate well_mixed_fate(scenario::Scenario scenario, solver::System system
     try {
       const LongRun run =
           long_run(evolution, [&](const solver::State& state) { trace.observe(state, end); });
-      if (run.regime.settled || attempt == 2 || run.state.steps > 1'000'000)
+      // What still falls may yet come to rest above 0.
+      bool falling = false;
+      for (int s = 0; s < model.species(); ++s)
+        falling = falling || (run.state.fields[s][0] > 0 && trace.fades(s));
+      if ((run.regime.settled && !falling) || attempt == 2 || run.state.steps > 1'000'000)
         return fate_from(run, trace, model);
     } catch (const std::overflow_error&) {
       return {"unbounded", VectorXd::Constant(model.species(), NAN)};

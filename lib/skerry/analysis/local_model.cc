@@ -1,7 +1,8 @@
 #include <skerry/analysis/local_model.h>
 
 #include <skerry/formula/derivative.h>
-#include <skerry/support/disjoint_sets.h>
+
+#include <set>
 
 namespace skerry::analysis {
 namespace {
@@ -18,23 +19,24 @@ std::vector<double> outputs(const formula::Program& program, const VectorXd& sta
 }  // namespace
 
 std::vector<Indices> lineages_of(const solver::System& system) {
-  DisjointSets sets(system.species());
+  const int n = static_cast<int>(system.species());
+  Eigen::MatrixXi descends = Eigen::MatrixXi::Identity(n, n);
   for (const solver::ZoneSystem& zone : system.zones) {
-    for (std::size_t s = 0; s < system.species(); ++s) {
-      for (std::size_t parent = 0; parent < system.species(); ++parent) {
-        if (!derivative(zone.kinetics[s].source, system.densities[parent]).is(0))
-          sets.union_set(s, parent);
-      }
+    for (int k = 0; k < n * n; ++k) {
+      if (!derivative(zone.kinetics[k / n].source, system.densities[k % n]).is(0))
+        descends(k / n, k % n) = 1;
     }
   }
-  std::map<std::size_t, Indices> by_root;
-  for (std::size_t s = 0; s < system.species(); ++s)
-    by_root[sets.find_set(s)].push_back(static_cast<int>(s));
-  std::vector<Indices> lineages;
-  lineages.reserve(by_root.size());
-  for (const auto& entry : by_root) lineages.push_back(entry.second);
-  std::ranges::sort(lineages);
-  return lineages;
+  for (int reach = 1; reach < n; reach *= 2) descends = (descends * descends).cwiseMin(1);
+  std::set<Indices> lineages;
+  for (int s = 0; s < n; ++s) {
+    Indices lineage;
+    for (int other = 0; other < n; ++other) {
+      if (descends(s, other) * descends(other, s) != 0) lineage.push_back(other);
+    }
+    lineages.insert(lineage);
+  }
+  return {lineages.begin(), lineages.end()};
 }
 
 LocalModel::LocalModel(const Model& model, const solver::System& system, std::size_t zone,

@@ -57,8 +57,8 @@ double repeating_period(const std::vector<Crossing>& section, const std::vector<
     const double period = section[n - 1].time - section[n - 1 - lag].time;
     bool repeats = true;
     for (std::size_t k = std::max(lag, n / 2); k < n; ++k) {
-      repeats =
-          repeats && std::abs(section[k].time - section[k - lag].time - period) < 2e-3 * period;
+      repeats = repeats && std::abs(section[k].time - section[k - lag].time - period) <
+                               2e-3 * period / static_cast<double>(lag);
       for (std::size_t s = 0; s < swings.size(); ++s) {
         repeats = repeats &&
                   std::abs(section[k].totals[s] - section[k - lag].totals[s]) <= 2e-3 * swings[s];

@@ -25,7 +25,7 @@ double relative_product(const Eigenvalues& factors, const Eigenvalues& values) {
 
 double determinant_test(const LocalModel& model, const VectorXd& state) {
   const Eigenvalues values = stability(model, state).values;
-  return relative_product(values, values);
+  return values.size() == 1 ? values.front().real() : relative_product(values, values);
 }
 
 /// The product of the sums of pairs of eigenvalues vanishes when a pair is ±iω, or ±a.

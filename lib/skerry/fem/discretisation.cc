@@ -112,7 +112,7 @@ void add_gates(const std::vector<mesh::Gate>& gates, Assembler& assembler, Discr
   }
   for (const mesh::Gate& gate : gates) {
     const int edge = assembler.edge_between(local_of[gate.nodes[0]], local_of[gate.nodes[1]]);
-    if (edge >= 0) result.gates.push_back({edge, gate.width, gate.fences});
+    if (edge >= 0) result.gates.push_back({edge, gate.zones, gate.width, gate.fences});
   }
 }
 

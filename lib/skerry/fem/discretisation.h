@@ -29,6 +29,7 @@ struct Coupling {
 /// The part of a fence between two nodes.
 struct GateCoupling {
   int edge;
+  std::array<int, 2> zones;  ///< on its two sides
   double width;
   std::vector<int> fences;
 };

@@ -60,7 +60,13 @@ Expression season(Graph& graph, const Arguments& a) {
   const auto passed = [&](Expression date) {
     return make(Op::floor, make(Op::divide, t - date, period));
   };
-  return make(Op::abs, passed(a[0]) - passed(a[1]) + make(Op::less, a[1], a[0]));
+  if (const Expression excess = make(Op::abs, a[1] - a[0]) - period;
+      excess.is_constant() && excess.node().value > 0) {
+    throw InputError(
+        "this season is longer than its period. Give both dates as parts of a year, or the period "
+        "as a third argument.");
+  }
+  return make(Op::min, passed(a[0]) - passed(a[1]) + make(Op::less, a[1], a[0]), graph.constant(1));
 }
 
 /// The value of an expression in t alone.

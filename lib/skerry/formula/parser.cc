@@ -167,7 +167,12 @@ class Parser {
                       "decimals with a point.",
                       name, function.least_arguments, arguments.size()));
     }
-    return function.build(graph_, arguments);
+    try {
+      return function.build(graph_, arguments);
+    } catch (const InputError& error) {
+      position_ = start;
+      fail(error.what());
+    }
   }
 
   Expression nested(Expression (Parser::*rule)()) {

@@ -1,6 +1,8 @@
 #include <skerry/geo/crs.h>
 
 #include <skerry/geo/gdal_session.h>
+#include <skerry/support/files.h>
+#include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
@@ -12,10 +14,18 @@
 namespace skerry::geo {
 namespace {
 
+constexpr const char* own_name = "Skerry equal-area";
+
 OGRSpatialReference parse(const std::string& definition) {
   const GdalSession session;
   const bool bare_code = to_number(definition).has_value();
   OGRSpatialReference reference;
+  if (lower_case(trim(definition)).starts_with("projection")) {  // ArcGIS's form before WKT
+    CPLStringList rows;
+    for (const std::string& row : lines(definition)) rows.AddString(row.c_str());
+    if (reference.importFromESRI(rows.List()) == OGRERR_NONE && reference.IsLocal() == 0)
+      return reference;
+  }
   if (reference.SetFromUserInput(((bare_code ? "EPSG:" : "") + trim(definition)).c_str(),
                                  OGRSpatialReference::SET_FROM_USER_INPUT_LIMITATIONS_get()) !=
           OGRERR_NONE ||
@@ -41,8 +51,11 @@ Crs::Crs(const OGRSpatialReference& reference)
 Crs Crs::lon_lat() { return Crs("EPSG:4326"); }
 
 Crs Crs::equal_area_about(Point lon_lat) {
-  return Crs(fmt::format("+proj=laea +lon_0={:.2f} +lat_0={:.2f} +datum=WGS84 +units=km", lon_lat.x,
-                         lon_lat.y));
+  const GdalSession session;
+  OGRSpatialReference reference = parse(fmt::format(
+      "+proj=laea +lon_0={:.2f} +lat_0={:.2f} +datum=WGS84 +units=km", lon_lat.x, lon_lat.y));
+  reference.SetProjCS(own_name);
+  return Crs(reference);
 }
 
 bool Crs::is_geographic() const { return reference_->IsGeographic() != 0; }
@@ -103,6 +116,17 @@ void Transform::operator()(std::span<Point> points) const {
 Point Transform::operator()(Point point) const {
   (*this)({&point, 1});
   return point;
+}
+
+bool is_own_prj(const fs::path& prj) {
+  return read_text(prj, limits::scenario_bytes).find(own_name) != std::string::npos;
+}
+
+std::optional<Crs> crs_beside(const fs::path& file) {
+  const fs::path prj = fs::path(file).replace_extension(".prj");
+  if (!fs::exists(prj) || (is_own_prj(prj) && fs::exists(fs::path(file).replace_extension(".msh"))))
+    return std::nullopt;
+  return blame({prj.string()}, [&] { return Crs(read_text(prj, limits::scenario_bytes)); });
 }
 
 bool plausible_as_degrees(const Box& box) {

@@ -2,7 +2,9 @@
 
 #include <skerry/support/point.h>
 
+#include <filesystem>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 
@@ -46,6 +48,18 @@ class Transform {
   struct Implementation;
   std::shared_ptr<Implementation> implementation_;
 };
+
+/// How to read a further file that declares no CRS: like the coast that the mesh was made from.
+struct FileDefaults {
+  std::optional<Crs> crs;
+  double scale = 1;  ///< on a local grid, the map's units for each of the file's
+};
+
+/// The .prj beside a data file, unless there is none or it is that of a mesh of the same name.
+std::optional<Crs> crs_beside(const std::filesystem::path& file);
+
+/// Whether this .prj holds a projection that Skerry chose for a mesh.
+bool is_own_prj(const std::filesystem::path& prj);
 
 /// Whether coordinates of unknown system can well be the degrees of an archipelago.
 bool plausible_as_degrees(const Box& box);

@@ -41,7 +41,7 @@ class Sources {
   }
 
   [[nodiscard]] const std::optional<Crs>& map() const { return map_; }
-  [[nodiscard]] const std::optional<Crs>& given() const { return given_; }
+  [[nodiscard]] FileDefaults defaults() const { return {given_, local_scale_}; }
 
   [[nodiscard]] Region land() const {
     Layer unlabelled = coast_;
@@ -123,7 +123,7 @@ Zones gather_zones(const IslandRequest& request, const Sources& sources,
   }
   for (const auto& [name, source] : request.raster_zones) {
     zones.add(name, source.place,
-              raster_zone(source, box, size, sources.map(), sources.given(), notify), true);
+              raster_zone(source, box, size, sources.map(), sources.defaults(), notify), true);
   }
   for (const auto& [name, width] : request.bands) {
     zones.add(name, width.place, coastal_band(land, positive_number(width), size), true);
@@ -253,7 +253,8 @@ Island prepare_island(const IslandRequest& request, const Notify& notify) {
     notify(fmt::format("{} sliver(s) of zones went to their neighbours: {:.3g} km² in all.",
                        cut.slivers, cut.sliver_area));
   }
-  Island island{std::move(cut.map), {}, {}, whole.area(), CellSizes(size), sources.map()};
+  Island island{std::move(cut.map), {}, {}, whole.area(), CellSizes(size), sources.map(),
+                sources.defaults()};
   name_zones(zones, request.rest.value.empty() ? default_zone : zone_name(request.rest), island,
              notify);
   choose_sizes(request, island);

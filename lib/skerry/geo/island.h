@@ -54,6 +54,7 @@ struct Island {
   double source_area = 0;          ///< of all the land in the file
   CellSizes sizes;
   std::optional<Crs> crs;  ///< none for a local grid
+  FileDefaults file_defaults;
 };
 
 /// Reports what it assumes, repairs and drops.

@@ -40,8 +40,9 @@ GDALDatasetUniquePtr open_with_true_encoding(const std::string& name) {
 std::vector<std::string> dataset_names(const fs::path& file) {
   const std::string path = fs::absolute(file).string();
   if (extension_of(file) != ".zip") return {path};
-  const std::string archive = "/vsizip/{" + path + "}/";
-  const CPLStringList members(VSIReadDirRecursive(archive.c_str()));
+  const std::string root = "/vsizip/{" + path + "}";
+  const std::string archive = root + "/";
+  const CPLStringList members(VSIReadDirRecursive(root.c_str()));
   std::vector<std::string> names;
   double bytes = 0;
   for (int k = 0; k < members.size(); ++k) {

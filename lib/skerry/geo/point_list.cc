@@ -37,37 +37,49 @@ Row fields_of(const std::string& line, char separator) {
   return fields;
 }
 
-/// The column whose heading, up to its first character that is no letter, is one of `names`.
-std::optional<std::size_t> column_named(const Row& header, const Names& names) {
+/// The columns whose headings, up to their first character that is no letter, are among `names`.
+std::vector<std::size_t> columns_named(const Row& header, const Names& names) {
+  std::vector<std::size_t> found;
   for (std::size_t k = 0; k < header.size(); ++k) {
     std::string heading = lower_case(header[k]);
     if (heading.starts_with("point_")) heading.erase(0, 6);
-    if (names.contains(
-            heading.substr(0, heading.find_first_not_of("abcdefghijklmnopqrstuvwxyz")))) {
-      return k;
-    }
+    if (names.contains(heading.substr(0, heading.find_first_not_of("abcdefghijklmnopqrstuvwxyz"))))
+      found.push_back(k);
   }
-  return std::nullopt;
+  return found;
 }
 
-std::optional<Columns> as_header(const std::string& line, const LayerRequest& request) {
-  const std::string text = trim(line).starts_with('#') ? trim(line).substr(1) : line;
+bool counts_south_or_west(const std::string& heading) {
+  const Names words = {"s", "w", "south", "west", "°s", "°w"};
+  return std::ranges::any_of(split(lower_case(heading), " _()[]"),
+                             [&](const std::string& word) { return words.contains(word); });
+}
+
+std::optional<Columns> as_header(const std::string& text, const LayerRequest& request,
+                                 const Place& place) {
   for (const char separator : {';', '\t', '|', ',', ' '}) {
     const Row header = fields_of(text, separator);
-    auto x = column_named(header, {"lon", "long", "lng", "longitude", "decimallongitude"});
-    auto y = column_named(header, {"lat", "latitude", "decimallatitude"});
-    const bool degrees = x && y;
+    auto x = columns_named(header, {"lon", "long", "lng", "longitude", "decimallongitude"});
+    auto y = columns_named(header, {"lat", "latitude", "decimallatitude"});
+    const bool degrees = !x.empty() && !y.empty();
     if (!degrees) {
-      x = column_named(header, {"x", "east", "easting"});
-      y = column_named(header, {"y", "north", "northing"});
+      x = columns_named(header, {"x", "east", "easting"});
+      y = columns_named(header, {"y", "north", "northing"});
     }
-    if (!x || !y) continue;
-    Columns columns{separator, *x, *y, header.size(),
-                    column_named(header, {"part", "ring", "island", "polygon", "group"})};
-    columns.degrees = degrees;
-    if (!request.field.empty()) {
-      columns.label = look_up_keyword({request.field, {request.file.string()}}, header, "field");
+    if (x.empty() || y.empty()) continue;
+    if (x.size() + y.size() > 2 || counts_south_or_west(header[x[0]]) ||
+        counts_south_or_west(header[y[0]])) {
+      refuse(place,
+             "these columns are ambiguous. Give one column for each coordinate, as a decimal "
+             "number that is negative for west and south, under lon and lat.");
     }
+    Columns columns{
+        .separator = separator, .x = x[0], .y = y[0], .count = header.size(), .degrees = degrees};
+    if (const auto part = columns_named(header, {"part", "ring", "island", "polygon", "group"});
+        !part.empty())
+      columns.part = part[0];
+    if (!request.field.empty())
+      columns.label = look_up_keyword({request.field, place}, header, "field");
     return columns;
   }
   return std::nullopt;
@@ -152,14 +164,23 @@ void add_row(const std::string& line, const Columns& columns, const Place& place
 Columns find_columns(const std::vector<std::string>& rows, const LayerRequest& request,
                      std::size_t& row, const Notify& notify) {
   Place place{request.file.string()};
+  std::string remark;  // the last one may be the header, as NumPy and GMT write it
   for (; row < rows.size(); ++row) {
-    if (const auto header = as_header(rows[row], request)) {
+    place.line = static_cast<int>(row + 1);
+    if (trim(rows[row]).starts_with('#')) {
+      remark = trim(rows[row]).substr(1);
+      continue;
+    }
+    if (const auto header = as_header(rows[row], request, place)) {
       ++row;
       return *header;
     }
     const auto bare = as_bare_numbers(rows[row]);
     if (!bare) continue;
-    place.line = static_cast<int>(row + 1);
+    if (auto header = as_header(remark, request, place); header && header->count == bare->count) {
+      header->separator = bare->separator;
+      return *header;
+    }
     const auto first = [&](std::size_t k) {
       const Row fields = k < rows.size() ? fields_of(rows[k], bare->separator) : Row{};
       return fields.empty() ? NAN : coordinate(fields.front()).value_or(NAN);
@@ -175,7 +196,8 @@ Columns find_columns(const std::vector<std::string>& rows, const LayerRequest& r
            "taken to run east, and the second north.");
     return *bare;
   }
-  refuse(place, "has no coordinates. Give one point to a row, under a header such as lon,lat.");
+  refuse({place.file},
+         "has no coordinates. Give one point to a row, under a header such as lon,lat.");
 }
 
 }  // namespace
@@ -198,13 +220,7 @@ Layer read_point_list(const LayerRequest& request, const Notify& notify) {
       add_row(rows[row], columns, {request.file.string(), static_cast<int>(row + 1)}, outlines);
     }
   }
-  Layer layer{{request.file.string()}, outlines.take(), {}, columns.degrees};
-  if (const fs::path prj = fs::path(request.file).replace_extension(".prj");
-      fs::exists(prj) && !fs::exists(fs::path(prj).replace_extension(".msh"))) {
-    // Beside a mesh of the same name, the .prj is the mesh's.
-    layer.crs = blame({prj.string()}, [&] { return Crs(read_text(prj, limits::scenario_bytes)); });
-  }
-  return layer;
+  return {{request.file.string()}, outlines.take(), crs_beside(request.file), columns.degrees};
 }
 
 }  // namespace skerry::geo

@@ -173,11 +173,10 @@ void settle_crs(Layer& layer, const std::optional<Crs>& given, bool prefer_degre
              "assumed. If that is wrong, give --crs (CRS in a scenario).");
     }
   } else {
-    refuse(layer.place,
-           "has no coordinate system, and its numbers (" + range +
-               ") are not an island's longitude and latitude. Name the system with "
-               "--crs (CRS in a scenario): a code such as EPSG:32742, or m or km for a "
-               "local grid.");
+    refuse(layer.place, "has no coordinate system, and its numbers (" + range +
+                            ") are not an island's longitude and latitude. Name the system with "
+                            "--crs (CRS in a scenario): a code such as EPSG:32742, or m or km for "
+                            "a local grid. For a file other than the coast, put a .prj beside it.");
   }
   if (in_degrees(layer) && !fits_globe) {
     refuse(layer.place, "is said to be in longitude and latitude, but has " + range +

@@ -48,9 +48,7 @@ bool is_ascii_grid(const fs::path& file) {
 std::optional<Crs> crs_of(GDALDataset& dataset, const fs::path& file) {
   const OGRSpatialReference* const own = dataset.GetSpatialRef();
   if (own != nullptr && (own->IsGeographic() != 0 || own->IsProjected() != 0)) return Crs(*own);
-  const fs::path prj = fs::path(file).replace_extension(".prj");
-  if (!fs::exists(prj) || fs::exists(fs::path(prj).replace_extension(".msh"))) return std::nullopt;
-  return blame({prj.string()}, [&] { return Crs(read_text(prj, limits::scenario_bytes)); });
+  return crs_beside(file);
 }
 
 Point affine(const std::array<double, 6>& g, Point p) {
@@ -89,7 +87,8 @@ std::vector<double> read_window(GDALRasterBand& band, Point corner, int columns,
 }  // namespace
 
 Raster::Raster(const fs::path& file, const std::optional<Crs>& map, const Box& area,
-               const Notify& notify, const std::optional<Crs>& assumed) {
+               const Notify& notify, const FileDefaults& defaults)
+    : scale_(defaults.scale) {
   const Place place{file.string()};
   require_file(file, limits::mesh_bytes);
   const GdalSession session;
@@ -113,7 +112,7 @@ Raster::Raster(const fs::path& file, const std::optional<Crs>& map, const Box& a
   if (map) {
     std::optional<Crs> crs = crs_of(*dataset, file);
     if (!crs) {
-      crs = plausible_as_degrees(cover) ? Crs::lon_lat() : assumed.value_or(*map);
+      crs = plausible_as_degrees(cover) ? Crs::lon_lat() : defaults.crs.value_or(*map);
       notify(
           fmt::format("{} has no coordinate system: {} is assumed. If that is wrong, put a .prj "
                       "file beside it.",
@@ -131,6 +130,11 @@ Raster::Raster(const fs::path& file, const std::optional<Crs>& map, const Box& a
                      std::floor(std::max(wanted.low.y, 0.0))};
   const Point span =
       Point{std::min(wanted.high.x, size.x), std::min(wanted.high.y, size.y)} - corner;
+  if (std::max(bounding_box(samples).width(), bounding_box(samples).height()) < 0.5 &&
+      area.width() > 0) {
+    notify("Warning: all the land lies within half a pixel of " + place.file +
+           ". Check that both are in the same unit.");
+  }
   if (span.x >= 1 && span.y >= 1) {
     if (span.x * span.y > limits::raster_pixels) {
       refuse(place, fmt::format("has {:.3g} pixels over the island, past the limit of {:.3g}. "
@@ -170,7 +174,7 @@ void Raster::to_pixels(std::span<Point> points) const {
   if (from_map_) (*from_map_)(points);
   for (Point& p : points) {
     if (central_longitude_) p.x += 360 * std::round((*central_longitude_ - p.x) / 360);
-    p = affine(to_pixel_, p);
+    p = affine(to_pixel_, (1 / scale_) * p);
   }
 }
 

@@ -14,10 +14,10 @@ namespace skerry::geo {
 /// The part of a GeoTIFF's or ESRI ASCII grid's first band that lies over an area of the map.
 class Raster {
  public:
-  /// With no map, or for a raster with no CRS that is not in degrees, its coordinates are taken
-  /// to be `assumed`, or those of the map. Refuses a raster that has no data over `area`.
+  /// A raster with no CRS that is not in degrees is read by `defaults`, or else as the map is.
+  /// Refuses a raster that has no data over `area`.
   Raster(const fs::path& file, const std::optional<Crs>& map, const Box& area, const Notify& notify,
-         const std::optional<Crs>& assumed = {});
+         const FileDefaults& defaults);
 
   struct Sample {
     double value;
@@ -36,6 +36,7 @@ class Raster {
   [[nodiscard]] double at(int column, int row) const;  ///< NaN for no data
   void index_rim();
 
+  double scale_;
   std::optional<Transform> from_map_;
   std::optional<double> central_longitude_;
   std::array<double, 6> to_pixel_{};  ///< GDAL's affine form

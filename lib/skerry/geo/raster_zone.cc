@@ -43,13 +43,13 @@ std::vector<Range> ranges_in(const Setting& list) {
 }  // namespace
 
 Region raster_zone(const Setting& request, const Box& box, double cell_size,
-                   const std::optional<Crs>& map, const std::optional<Crs>& assumed,
+                   const std::optional<Crs>& map, const FileDefaults& defaults,
                    const Notify& notify) {
   const std::size_t mark = request.value.rfind('@');
   const auto ranges =
       ranges_in({mark == std::string::npos ? "" : request.value.substr(mark + 1), request.place});
   const Raster raster = blame(request.place, [&] {
-    return Raster(trim(request.value.substr(0, mark)), map, box, notify, assumed);
+    return Raster(trim(request.value.substr(0, mark)), map, box, notify, defaults);
   });
 
   // Stairs a quarter of a cell high vanish when the outline is simplified.

@@ -12,7 +12,7 @@ namespace skerry::geo {
 /// "3,7" or "200..500" (from 200 up to, but without, 500) or "500..". No-data within two pixels
 /// and a cell of data counts as that data, and any other as outside the zone.
 Region raster_zone(const Setting& request, const Box& box, double cell_size,
-                   const std::optional<Crs>& map, const std::optional<Crs>& assumed,
+                   const std::optional<Crs>& map, const FileDefaults& defaults,
                    const Notify& notify);
 
 }  // namespace skerry::geo

@@ -102,6 +102,7 @@ std::vector<Gate> cut_along(Mesh& mesh, const FencedFacets& facets) {
           mesh.dimension == 1 ? 1
                               : distance(mesh.nodes[between.first], mesh.nodes[between.second]) / 2;
       gates.push_back({{corner(a, node), corner(b, node)},
+                       {mesh.cells[a].zone, mesh.cells[b].zone},
                        width * fenced->second.straightness,
                        fenced->second.fences});
       on_fence[node] = true;

@@ -33,6 +33,7 @@ FencedLines fence_lines(const Mesh& mesh, const std::vector<geo::Line>& lines, i
 
 struct Gate {
   std::array<int, 2> nodes;
+  std::array<int, 2> zones;
   double width;  ///< the length of fence that it stands for
   std::vector<int> fences;
 };

@@ -89,6 +89,7 @@ Mesh triangulate(const geo::Island& island) {
   }
   improve_quality(mesh, [&](Point p) { return island.sizes.at(p); });
   mesh.crs = island.crs;
+  mesh.file_defaults = island.file_defaults;
   return mesh;
 }
 

@@ -28,6 +28,7 @@ struct Mesh {
   std::vector<Cell> cells = {};
   std::vector<Zone> zones = {};
   std::optional<geo::Crs> crs = {};
+  geo::FileDefaults file_defaults = {};
 
   [[nodiscard]] std::span<const int> corners(const Cell& cell) const {
     return {cell.nodes.data(), static_cast<std::size_t>(dimension + 1)};

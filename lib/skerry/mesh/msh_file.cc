@@ -7,11 +7,30 @@
 #include <fmt/format.h>
 #include <gmsh.h>
 
+#include <map>
+
 namespace skerry::mesh {
 namespace {
 
 [[noreturn]] void refuse_damaged(const fs::path& file, const std::string& why) {
   refuse({file.string()}, "is damaged or cut off (" + why + "). Save the mesh again from Gmsh.");
+}
+
+/// In version 2, each cell names its group and its surface. Gmsh keeps groups by surface, and
+/// converters put all cells on one; so each pair of the two becomes a surface of its own.
+std::string one_surface_for_each_group(std::string_view elements) {
+  std::map<std::pair<std::string, std::string>, std::size_t> surfaces;
+  std::string result;
+  for (const std::string& line : lines(elements)) {
+    std::vector<std::string> words =
+        split(squeeze(line), " ");  // number, type, count of tags, tags, nodes
+    if (words.size() > 5 && words[2] != "0" && words[2] != "1") {
+      words[4] = std::to_string(
+          surfaces.try_emplace({words[3], words[4]}, surfaces.size() + 1).first->second);
+    }
+    result += fmt::format("{}\n", fmt::join(words, " "));
+  }
+  return result;
 }
 
 /// The sections that hold the mesh. Others may make Gmsh act, and are left behind.
@@ -48,7 +67,10 @@ std::string mesh_sections(std::string bytes, const fs::path& file) {
       if (count < 0 || count > static_cast<double>(end - start))
         refuse_damaged(file, "$" + name + " opens with a wrong count");
     }
-    kept.append(bytes, first, end - first).append("$End" + name + "\n");
+    const std::string_view section = std::string_view(bytes).substr(first, end - first);
+    const bool by_cell = name == "Elements" && format[1].starts_with('2') && format[2] == "0";
+    (by_cell ? kept.append(one_surface_for_each_group(section)) : kept.append(section))
+        .append("$End" + name + "\n");
   }
   return kept;
 }
@@ -122,7 +144,7 @@ void write_msh(const Mesh& mesh, const fs::path& file) {
   write_atomically(file, read_bytes(copy, limits::mesh_bytes));
   // The .prj of an earlier mesh of this name would misplace one that has no CRS.
   const fs::path prj = fs::path(file).replace_extension(".prj");
-  if (!mesh.crs) fs::remove(prj);
+  if (!mesh.crs && fs::exists(prj) && geo::is_own_prj(prj)) fs::remove(prj);
   if (mesh.crs) write_atomically(prj, mesh.crs->wkt() + "\n");
 }
 

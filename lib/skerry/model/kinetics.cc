@@ -62,8 +62,9 @@ Polynomial expand(Expression e, Expression density, const std::map<int, Polynomi
       });
     case Op::power:
       // (c X)^theta = X (c X)^theta / X, so that theta-logistic growth has its crowding.
-      if (of(0).size() == 2 && of(0)[0].is(0) && !e.operand(1).node().may_be_negative &&
-          !e.operand(1).is(0)) {
+      // For theta < 1 that coefficient would be infinite at X = 0.
+      if (of(0).size() == 2 && of(0)[0].is(0) && e.operand(1).is_constant() &&
+          e.operand(1).node().value > 1) {
         return {e.constant(0), e / density};
       }
       return {e};

@@ -62,11 +62,15 @@ void Census::update_history(const solver::State& state, std::size_t species) {
   if (state.released[species] != history.released)
     history.low = HUGE_VAL;  // a release is no recovery
   history.released = state.released[species];
-  if (whole.sum > 0 && whole.sum < std::min(history.low, 1 - 1e-9)) {
-    history.low = whole.sum;
+  double family = whole.sum;  // adults count with their young
+  const std::vector<Species>& all = problem_.scenario.model().species;
+  for (std::size_t s = 0; s < all.size(); ++s)
+    family += all[s].parent == all[species].name ? totals_[s].back().sum : 0;
+  if (family > 0 && family < std::min(history.low, 1 - 1e-9)) {
+    history.low = family;
     history.low_time = state.time;
   }
-  if (whole.sum >= 2 && history.low < history.survived_low) {
+  if (family >= 2 && history.low < history.survived_low) {
     history.survived_low = history.low;
     history.survived_time = history.low_time;
   }
@@ -103,7 +107,10 @@ std::vector<std::string> Census::warnings() const {
       return !zone.kinetics[s].source.is(0);
     };
     const History& history = histories_[s];
-    if (history.survived_low >= 1 || std::ranges::all_of(problem_.system.zones, is_born_of_others))
+    const std::vector<Species>& all = problem_.scenario.model().species;
+    const bool is_parent = std::ranges::count(all, all[s].name, &Species::parent) > 0;
+    if (history.survived_low >= 1 ||
+        (!is_parent && std::ranges::all_of(problem_.system.zones, is_born_of_others)))
       continue;
     sentences.push_back(fmt::format(
         "Warning: {0} recovers from less than one animal ({1:.2g} at t = {2:g}), which no real "

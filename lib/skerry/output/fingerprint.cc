@@ -31,11 +31,18 @@ Fingerprint fingerprint(const scenario::Scenario& scenario) {
     for (const scenario::Entry& entry : section.entries)
       settings[trim(path + "/" + entry.key + " " + entry.name)] = squeeze(entry.setting.value);
   };
+  // The order of zones is their priority, and that of controls their place in a checkpoint.
+  std::map<std::string, std::string> orders;
   for (const scenario::Section& section : scenario.document.sections) {
+    if (!section.name.empty()) orders[section.kind] += section.name + "; ";
+    for (const scenario::Entry& entry : section.entries) {
+      if (!entry.name.empty()) orders["Domain/" + entry.key] += entry.name + "; ";
+    }
     add(section, section.title());
     for (const scenario::Section& inner : section.sections)
       add(inner, section.title() + "/" + inner.title());
   }
+  for (const auto& [kind, names] : orders) settings["the order of " + kind] = names;
   for (const fs::path& file : scenario.data_files) {
     const std::string stand_in = "a file with checksum " + content_checksum(file);
     for (auto& setting : settings)

@@ -1,9 +1,9 @@
 #include <skerry/output/recorder.h>
 
 #include <skerry/output/checkpoint.h>
+#include <skerry/output/scenario_copy.h>
 #include <skerry/support/resources.h>
 #include <skerry/support/text.h>
-#include <skerry/support/version.h>
 
 #include <fmt/format.h>
 #include <boost/algorithm/string/replace.hpp>
@@ -71,10 +71,7 @@ Recorder::Recorder(const solver::Problem& problem, const std::vector<mesh::NodeW
 }
 
 void Recorder::open_files(const std::vector<std::size_t>& table_sizes) {
-  folder_->write(
-      "scenario.prm",
-      fmt::format("# The scenario of this run, with every default filled in. Skerry {}.\n{}",
-                  version(), to_text(problem_.scenario.document)));
+  folder_->write("scenario.prm", resolved_scenario(problem_.scenario, "this run"));
   if (problem_.scenario.output.frames) {
     folder_->write("view.py", paraview_script(directory_));
     folder_->write("solution.pvd", pvd_file(frames_));
@@ -85,8 +82,9 @@ void Recorder::open_files(const std::vector<std::size_t>& table_sizes) {
   }
 }
 
-void Recorder::start() {
+void Recorder::start(const Notify& notify) {
   ranks_.on_root([&] {
+    keep_edited_scenario(*folder_, notify);
     folder_->roll_back(0);
     open_files(std::vector<std::size_t>(tables_.size()));
   });
@@ -108,7 +106,10 @@ bool Recorder::has_files_of(const json& saved) const {
     if (fs::file_size(directory_ / tables_[k].file, error) < saved.at("table_sizes").at(k) || error)
       return false;
   }
-  return true;
+  return std::ranges::all_of(saved.at("frames").get<std::vector<FrameEntry>>(),
+                             [&](const FrameEntry& frame) {
+                               return fs::file_size(directory_ / frame.file, error) > 0 && !error;
+                             });
 }
 
 bool Recorder::resume(solver::State& state, Timings& timings, const Notify& notify) {
@@ -136,6 +137,7 @@ bool Recorder::resume(solver::State& state, Timings& timings, const Notify& noti
     maps_.restore({first_map, found->fields.end()});
     generation_ = generation;
     ranks_.on_root([&] {
+      keep_edited_scenario(*folder_, notify);
       folder_->roll_back(saved.at("claims"));
       open_files(saved.at("table_sizes"));
     });

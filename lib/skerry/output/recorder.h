@@ -23,7 +23,7 @@ class Recorder {
   /// Refuses a scenario that has changed in anything but a later End.
   bool resume(solver::State& state, Timings& timings, const Notify& notify);
   /// Replaces the results of any earlier run.
-  void start();
+  void start(const Notify& notify);
 
   /// After every step.
   void observe(const solver::State& state);

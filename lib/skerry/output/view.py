@@ -135,7 +135,8 @@ def main() -> None:
     is_flat = results.GetDataInformation().GetBounds()[2] == results.GetDataInformation().GetBounds()[3]
     titles, unit = titles_and_unit(folder)
     views = [
-        profile_view(results, species, titles.get(species, species), highest) if is_flat
+        profile_view(results, species, titles.get(species, species), highest)
+        if is_flat
         else map_view(results, species, titles.get(species, species), unit, highest)
         for species, highest in highest_densities(folder).items()
     ]
@@ -151,14 +152,14 @@ def main() -> None:
 
     size = [columns * PANEL_PIXELS, math.ceil(len(views) / columns) * PANEL_PIXELS]
     layout.SetSize(*size)
+    for time in options.time:
+        scene.AnimationTime = time
+        simple.SaveScreenshot(str(folder / f"view-{time:g}.png"), layout, ImageResolution=size)
     if options.film:
         rate = {} if options.film.endswith(".png") else {"FrameRate": 10}
         simple.SaveAnimation(str(folder / options.film), layout, ImageResolution=size, **rate)
     elif not options.time:
         simple.SaveScreenshot(str(folder / "view.png"), layout, ImageResolution=size)
-    for time in options.time:
-        scene.AnimationTime = time
-        simple.SaveScreenshot(str(folder / f"view-{time:g}.png"), layout, ImageResolution=size)
 
 
 main()

@@ -94,10 +94,9 @@ std::string zone_levels(const output::Picture& picture, const mesh::Mesh& mesh, 
   return bytes;
 }
 
-const std::vector<double>& array_of(const output::Frame& frame, const std::string& name,
-                                    std::size_t nodes) {
+const std::vector<double>& array_of(const output::Frame& frame, const std::string& name) {
   const auto found = frame.arrays.find(name);
-  if (found == frame.arrays.end() || found->second.size() != nodes)
+  if (found == frame.arrays.end())
     throw InputError("the frames do not belong to one run. Run the scenario again.");
   return found->second;
 }
@@ -140,9 +139,12 @@ Json map_data(const fs::path& directory, const std::vector<output::FrameEntry>& 
   for (const output::FrameEntry& entry : frames) {
     data["times"].push_back(entry.time);
     const output::Frame frame = output::read_frame(directory / entry.file);
+    // A run that was resumed on other ranks numbers its nodes anew.
+    std::optional<output::Picture> own;
+    if (frame.mesh.nodes != first.mesh.nodes) own.emplace(frame.mesh, grid);
     for (const auto& item : highest.items()) {
-      append_levels(picture.of(array_of(frame, item.key(), first.mesh.nodes.size())), item.value(),
-                    true, levels[item.key()]);
+      append_levels((own ? *own : picture).of(array_of(frame, item.key())), item.value(), true,
+                    levels[item.key()]);
     }
   }
   for (const auto& [name, bytes] : levels) data["levels"][name] = packed(bytes);
@@ -183,7 +185,7 @@ Json space_time_data(const fs::path& directory, const std::vector<output::FrameE
       while (cell + 1 != frame.mesh.cells.end() && frame.mesh.nodes[cell->nodes[1]].x < p.x) ++cell;
       const double along = frame.mesh.barycentric(*cell, p)[1];
       for (const auto& item : highest.items()) {
-        const std::vector<double>& values = array_of(frame, item.key(), frame.mesh.nodes.size());
+        const std::vector<double>& values = array_of(frame, item.key());
         pictures[item.key()].push_back(
             std::lerp(values[cell->nodes[0]], values[cell->nodes[1]], along));
       }

@@ -79,6 +79,8 @@ fs::path write_page(const std::vector<fs::path>& directories, const fs::path& fi
     if (fs::is_directory(file) || !fs::is_directory(fs::absolute(file).parent_path())) {
       refuse({file.string()}, "cannot be written. Name a file in a folder that exists.");
     }
+    if (file.extension() != ".html" && file.extension() != ".htm")
+      refuse({file.string()}, "the name of a page must end in .html. Change it.");
     write_atomically(file, text);
     return file;
   }

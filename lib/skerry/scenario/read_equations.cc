@@ -144,11 +144,12 @@ void parse_typed_formulas(const Scenario& scenario) {
       formulas.push_back({species.rate, statement.places.at(species.name)});
   }
   formula::Graph graph;
-  const formula::Scope scope{[&](const std::string& name) {
-                               return known.contains(name) ? std::optional(graph.constant(1))
-                                                           : std::nullopt;
-                             },
-                             [&] { return std::vector(known.begin(), known.end()); }};
+  const formula::Scope scope{
+      [&](const std::string& name) {
+        return known.contains(name) ? std::optional(graph.variable(name, formula::on_position))
+                                    : std::nullopt;
+      },
+      [&] { return std::vector(known.begin(), known.end()); }};
   for (const Setting& text : formulas) formula::parse(text, graph, scope);
 }
 

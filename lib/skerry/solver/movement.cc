@@ -175,7 +175,7 @@ void Movement::advance(State& state, double start, double step) {
     follower.transport->set_flows(taxis_flows(follower, potential, middle), true);
   }
   if (problem_.scenario.time.scheme == scenario::Scheme::strang)
-    problem_.seams.lend_prey(state.fields);
+    problem_.seams.lend_prey(state.fields, middle);
   move_together(turns_[1], state, middle, step);
 }
 

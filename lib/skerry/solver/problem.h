@@ -14,7 +14,7 @@ struct Problem {
         system(std::move(the_system)),
         space(std::move(the_space)),
         groups(group_nodes(*space)),
-        seams(system, *space, groups) {}
+        seams(scenario, system, *space, groups) {}
 
   scenario::Scenario scenario;
   System system;

@@ -105,7 +105,17 @@ void Reaction::advance_block(const Block& block, double step) {
   }
   Lanes remaining = steps;
   for (int attempt = 0;; ++attempt) {
+    // Growth that crowding bounds cannot overflow, so a huge step need not resolve it for ever.
+    const double allowance = attempt < 256 ? 1 : std::pow(1.05, std::min(attempt - 256, 10'000));
+    alignas(64) Lanes pace{};
+    const auto measure_pace = [&] {
+      for (std::size_t s = 0; s < species_; ++s) {
+        kernels::growth_pace(coefficients(block, s), block.densities + s * block_size, steps.data(),
+                             allowance, pace.data());
+      }
+    };
     block.evaluate(block.densities);
+    measure_pace();
     for (std::size_t s = 0; s < species_; ++s) {
       kernels::riccati_flow(coefficients(block, s), block.densities + s * block_size, steps.data(),
                             0.5, block.spare + s * block_size);
@@ -113,13 +123,7 @@ void Reaction::advance_block(const Block& block, double step) {
     for (const std::size_t s : block.lent)
       std::copy_n(block.densities + s * block_size, block_size, block.spare + s * block_size);
     block.evaluate(block.spare);
-    // Growth that crowding bounds cannot overflow, so a huge step need not resolve it for ever.
-    const double allowance = attempt < 256 ? 1 : std::pow(1.05, std::min(attempt - 256, 10'000));
-    alignas(64) Lanes pace{};
-    for (std::size_t s = 0; s < species_; ++s) {
-      kernels::growth_pace(coefficients(block, s), block.densities + s * block_size, steps.data(),
-                           allowance, pace.data());
-    }
+    measure_pace();
     if (attempt == 0 && std::ranges::none_of(pace, [](double p) { return p > fastest_pace; })) {
       return finish_substep(block, steps.data());
     }

@@ -1,6 +1,6 @@
 #include <skerry/solver/seams.h>
 
-#include <map>
+#include <set>
 
 namespace skerry::solver {
 namespace {
@@ -39,43 +39,64 @@ bool is_seam(const System& system, const std::vector<int>& zones) {
 
 }  // namespace
 
-Seams::Seams(const System& system, const fem::Discretisation& space, std::vector<NodeGroup>& groups)
-    : space_(space) {
-  std::map<int, std::size_t> position;
+Seams::Seams(const scenario::Scenario& scenario, const System& system,
+             const fem::Discretisation& space, std::vector<NodeGroup>& groups)
+    : scenario_(scenario), space_(space) {
+  std::map<int, const fem::GateCoupling*> seam_gates;  // by edge
+  std::set<int> at_gate;
+  for (const fem::GateCoupling& gate : space.gates) {
+    if (gate.zones[0] == gate.zones[1] || !is_seam(system, {gate.zones[0], gate.zones[1]}))
+      continue;
+    seam_gates[gate.edge] = &gate;
+    at_gate.insert(space.edges[gate.edge].begin(), space.edges[gate.edge].end());
+  }
+  std::map<int, const NodeGroup*> group_of;
   for (NodeGroup& group : groups) {
-    if (group.zones.size() == 1 || !is_seam(system, group.zones)) continue;
-    group.lent = excluded_by(system, group.zones);
+    const bool is_on_seam = group.zones.size() > 1 && is_seam(system, group.zones);
     for (const int node : group.nodes) {
-      position[node] = nodes_.size();
-      nodes_.push_back({node, group.lent, {}});
+      if (!is_on_seam && !at_gate.contains(node)) continue;
+      if (group.lent.empty()) group.lent = excluded_by(system, group.zones);
+      group_of[node] = &group;
+      neighbours_.try_emplace(node);
+      for (std::size_t k = 0; k < group.lent.size() && is_on_seam; ++k)
+        loans_.push_back({group.lent[k], node, node, {}});
     }
   }
-  anywhere_ = space.communicator.any(!nodes_.empty());
-  if (nodes_.empty()) return;
-  for (const auto& [a, b] : space.edges) {
-    if (position.contains(a)) nodes_[position[a]].neighbours.push_back(b);
-    if (position.contains(b)) nodes_[position[b]].neighbours.push_back(a);
+  anywhere_ = space.communicator.any(!neighbours_.empty());
+  for (int e = 0; e < std::ssize(space.edges) && anywhere_; ++e) {
+    for (const auto& [node, other] :
+         {space.edges[e], std::array{space.edges[e][1], space.edges[e][0]}}) {
+      if (!group_of.contains(node)) continue;
+      if (!seam_gates.contains(e)) {
+        neighbours_[node].push_back(other);
+        continue;
+      }
+      for (const std::size_t prey : group_of[node]->lent)
+        loans_.push_back({prey, node, other, seam_gates[e]->fences});
+    }
   }
 }
 
-void Seams::lend_prey(std::vector<Field>& fields) const {
+void Seams::lend_prey(std::vector<Field>& fields, double time) const {
   if (!anywhere_) return;
-  for (const Node& seam : nodes_) {
-    for (const std::size_t s : seam.prey) fields[s][seam.node] = 0;
-  }
-  for (Field& field : fields) space_.update_ghosts(field);
-  // Half of a hat function's weight lies with its neighbours.
-  std::vector<double> means;
-  for (const Node& seam : nodes_) {
-    for (const std::size_t s : seam.prey) {
-      double& mean = means.emplace_back(0);
-      for (const int other : seam.neighbours)
-        mean += fields[s][other] / (2.0 * static_cast<double>(seam.neighbours.size()));
+  for (const Loan& loan : loans_) fields[loan.prey][loan.to] = 0;
+  Field within_reach(fields.front().size());
+  for (std::size_t prey = 0; prey < scenario_.species(); ++prey) {
+    space_.update_ghosts(fields[prey]);
+    // Half of a hat function's weight lies with its neighbours.
+    for (const auto& [node, others] : neighbours_) {
+      within_reach[node] = 0;
+      for (const int other : others)
+        within_reach[node] += fields[prey][other] / (2.0 * static_cast<double>(others.size()));
     }
-  }
-  auto mean = means.begin();
-  for (const Node& seam : nodes_) {
-    for (const std::size_t s : seam.prey) fields[s][seam.node] = *mean++;
+    space_.update_ghosts(within_reach);
+    const auto stops_it = [&](int f) {
+      return scenario_.fences[f].stops[prey] && scenario_.fences[f].period.contains(time);
+    };
+    for (const Loan& loan : loans_) {
+      if (loan.prey == prey && std::ranges::none_of(loan.fences, stops_it))
+        fields[prey][loan.to] = within_reach[loan.from];
+    }
   }
 }
 

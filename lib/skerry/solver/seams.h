@@ -10,22 +10,27 @@ namespace skerry::solver {
 
 class Seams {
  public:
-  /// Marks the groups that are seams, in NodeGroup::lent.
-  Seams(const System& system, const fem::Discretisation& space, std::vector<NodeGroup>& groups);
+  /// Fills NodeGroup::lent. `scenario` and `space` must outlive this object.
+  Seams(const scenario::Scenario& scenario, const System& system, const fem::Discretisation& space,
+        std::vector<NodeGroup>& groups);
 
   /// Sets each prey at the seams to its mean over the node's hat function. The next reaction, for
   /// which the seam is still a sink, takes it away again. Collective.
-  void lend_prey(std::vector<Field>& fields) const;
+  void lend_prey(std::vector<Field>& fields, double time) const;
 
  private:
-  struct Node {
-    int node;
-    std::vector<std::size_t> prey;
-    std::vector<int> neighbours;
+  /// Where a fence runs along a seam, each of its two nodes borrows from the other.
+  struct Loan {
+    std::size_t prey;
+    int to;
+    int from;
+    std::vector<int> fences;
   };
+  const scenario::Scenario& scenario_;
   const fem::Discretisation& space_;
-  std::vector<Node> nodes_;
-  bool anywhere_ = false;  ///< on any rank
+  std::vector<Loan> loans_;
+  std::map<int, std::vector<int>> neighbours_;  ///< of the owned nodes that lend
+  bool anywhere_ = false;                       ///< on any rank
 };
 
 }  // namespace skerry::solver

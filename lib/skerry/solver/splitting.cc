@@ -24,7 +24,7 @@ class Splitting {
       return;
     }
     take_quotas(state, start + h / 2, h / 2);
-    problem_.seams.lend_prey(state.fields);
+    problem_.seams.lend_prey(state.fields, start + h / 2);
     reaction_.midpoint_step(state, start, h / 2);
     movement_.advance(state, start, h);
     reaction_.midpoint_step(state, start + h / 2, h / 2);
@@ -113,7 +113,7 @@ class ControlledSteps : public Integrator {
       fine_ = state;
       splitting_.step(coarse_, state.time, stride.length);
       two_halves(fine_, stride.length);
-      const double ratio = error() / problem_.scenario.time.tolerance;
+      const double ratio = error(state, stride.length) / problem_.scenario.time.tolerance;
       const double fitting =
           stride.length * std::clamp(0.85 * std::pow(ratio, -1.0 / (order_ + 1)), 0.2, 4.0);
       if (ratio <= 1) {
@@ -124,7 +124,7 @@ class ControlledSteps : public Integrator {
         return stride.complete(state);
       }
       state.wanted_step = on_ladder(fitting);
-      if (state.wanted_step < 1e-13 * stop) {
+      if (state.wanted_step < 1e-14 * stop) {
         throw std::runtime_error(fmt::format(
             "at t = {:g} no step is short enough to meet the Tolerance: a density "
             "blows up, or a rate is not a number. Check the rates, or give a fixed Step.",
@@ -147,7 +147,7 @@ class ControlledSteps : public Integrator {
     splitting_.step(state, state.time + h / 2, h / 2);
   }
 
-  double error() {
+  double error(const State& start, double step) {
     double worst = 0;
     for (std::size_t s = 0; s < problem_.system.species(); ++s) {
       const double norm = rms_difference(*problem_.space, fine_.fields[s]);
@@ -155,6 +155,13 @@ class ControlledSteps : public Integrator {
           rms_difference(*problem_.space, fine_.fields[s], &coarse_.fields[s]);
       if (!std::isfinite(difference)) return HUGE_VAL;
       fine_.memory[s] = std::max(fine_.memory[s], norm);
+      // A species that is born from nothing has no relative error to control; its first step is
+      // short.
+      if (norm > 0 && start.memory[s] == 0 &&
+          rms_difference(*problem_.space, start.fields[s]) == 0) {
+        if (step > 1e-6 * problem_.scenario.output.every) return HUGE_VAL;
+        continue;
+      }
       if (difference > 0)
         worst = std::max(worst, difference / std::max(norm + 1e-6 * fine_.memory[s], 1e-290));
     }

@@ -57,6 +57,9 @@ void add_species(const Scenario& scenario, const System& system, std::size_t s,
   };
   kinetics.growth =
       make(Op::select, too_few(s), make(Op::min, kinetics.growth, zero), kinetics.growth);
+  // Births that are not polynomial in the density are in the source; arrivals from outside stay.
+  kinetics.source =
+      make(Op::select, too_few(s), substitute(kinetics.source, {{density, zero}}), kinetics.source);
   if (!species.parent.empty()) {
     kinetics.source = make(Op::select, too_few(index_of(species.parent, scenario.model())), zero,
                            kinetics.source);

@@ -102,14 +102,14 @@ std::unique_ptr<Propagator> Transport::choose(double step) {
 void Transport::advance(Field& u, double step) {
   const fem::Discretisation& space = network_.stencil.space;
   const auto owned = std::span(u).first(space.owned);
-  if (at_rest_ ||
-      !space.communicator.any(std::ranges::any_of(owned, [](double value) { return value != 0; })))
+  if (!space.communicator.any(std::ranges::any_of(owned, [](double value) { return value != 0; })))
     return;
   if (generator_.has_sinks) {
     for_ranges(space.owned, 32768, [&](std::size_t begin, std::size_t end) {
       for (std::size_t node = begin; node < end; ++node) u[node] *= generator_.open[node];
     });
   }
+  if (at_rest_) return;
   auto known = std::ranges::find(recent_, step, &decltype(recent_)::value_type::first);
   if (known == recent_.end()) {
     if (recent_.size() == 4) recent_.pop_back();

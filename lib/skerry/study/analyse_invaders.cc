@@ -109,6 +109,13 @@ Json analyse_invaders(const scenario::Scenario& scenario, const Terrain& terrain
         {"eigenvalue",
          std::ranges::max(found.islands, {}, &analysis::IslandVerdict::eigenvalue).eigenvalue},
         {"islands", islands_json(found, terrain.mesh)}};
+    entry["rates_vary_in_time"] =
+        std::ranges::any_of(evolution.problem().system.zones, [&](const solver::ZoneSystem& zone) {
+          return std::ranges::any_of(lineage, [&](int s) {
+            return (zone.kinetics[s].growth + zone.kinetics[s].source + zone.lethal[s])
+                .depends(formula::on_time);
+          });
+        });
     if (folder) entry["map"] = decode(write_map(found, space->part, names, *folder));
     result.push_back(entry);
   }

@@ -123,11 +123,16 @@ std::string establishment_text(const Json& entry) {
                         : ""});
   }
   const std::size_t count = entry["islands"].size();
+  const std::string caveat =
+      entry["rates_vary_in_time"] == true
+          ? "  Warning: its rates change in time, and this is only what would hold if they stayed "
+            "as they\n  are then. With seasons, run the scenario to see whether it establishes.\n"
+          : "";
   return fmt::format(
       "Arriving at t = {}, {} can establish on {} of {} island(s){}\n{}{}\n\n",
       figure(entry["time"]), fmt::join(entry["species"].get<std::vector<std::string>>(), " and "),
       open, count, count > most_rows ? "; the largest are below, and --json lists all." : ".",
-      align_columns(rows),
+      align_columns(rows) + caveat,
       entry.contains("map") ? "  The map is " + text_of(entry["map"]) + "."
                             : "  For a map, add -o DIR.");
 }

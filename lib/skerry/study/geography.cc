@@ -19,8 +19,9 @@ class Atlas {
       : crs_(mesh.crs), sea_(mesh::shore(mesh, false)) {
     const Box box = bounding_box(mesh.nodes);
     for (const scenario::RasterField& field : rasters) {
-      const geo::Raster raster =
-          blame(field.file.place, [&] { return geo::Raster(field.file.value, crs_, box, notify); });
+      const geo::Raster raster = blame(field.file.place, [&] {
+        return geo::Raster(field.file.value, crs_, box, notify, mesh.file_defaults);
+      });
       const auto gaps = std::ranges::count_if(raster.sample(mesh.nodes), is_missing);
       if (gaps == std::ssize(mesh.nodes)) {
         refuse(field.file.place, field.file.value +

@@ -11,15 +11,23 @@
 namespace skerry::study {
 namespace {
 
+bool is_script(const geo::IslandRequest& request) {
+  return lower_case(fs::path(request.coast.value).extension().string()) == ".geo";
+}
+
 /// A mesh named like the Shapefile beside it would replace that file's .prj.
 void require_safe_target(const geo::IslandRequest& request, const fs::path& file) {
   const Place place{file.string()};
   if (lower_case(file.extension().string()) != ".msh")
     refuse(place, "the name of a mesh must end in .msh. Change it.");
   const fs::path prj = fs::path(file).replace_extension(".prj");
-  const bool is_theirs =
-      fs::exists(prj) && !fs::exists(file) &&
-      read_text(prj, limits::scenario_bytes).find(R"(UNIT["kilometre")") == std::string::npos;
+  // A script's mesh may be georeferenced by a .prj of the user's, which then stays as it is.
+  bool is_theirs = fs::exists(prj) && !geo::is_own_prj(prj);
+  if (is_theirs && is_script(request)) {
+    is_theirs =
+        !request.crs.value.empty() &&
+        !geo::Crs(request.crs.value).same_as(geo::Crs(read_text(prj, limits::scenario_bytes)));
+  }
   if (is_theirs || fs::exists(fs::path(file).replace_extension(".shp"))) {
     refuse(place, "the mesh's coordinate system would go to " + prj.string() +
                       ", which belongs to other data. Give the mesh another name, such as " +
@@ -37,7 +45,7 @@ void require_safe_target(const geo::IslandRequest& request, const fs::path& file
 std::string make_mesh_file(const geo::IslandRequest& request, const fs::path& file,
                            const Notify& notify) {
   require_safe_target(request, file);
-  if (lower_case(fs::path(request.coast.value).extension().string()) != ".geo") {
+  if (!is_script(request)) {
     if (request.cell_size.value.empty())
       refuse(request.cell_size.place,
              "the cell size is missing. Give it in kilometres, as in --size 0.5.");

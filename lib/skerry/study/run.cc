@@ -50,7 +50,7 @@ RunResult step_to_the_end(solver::Evolution& evolution,
   solver::State state = evolution.start();
   output::Timings timings{.setup = watch.lap()};
   if (!options.resume || !recorder.resume(state, timings, notify)) {
-    recorder.start();
+    recorder.start(notify);
     recorder.observe(state);
     recorder.record(state);
   }

@@ -45,6 +45,18 @@ Checked::Checked(scenario::Scenario the_scenario, const Terrain& terrain, const 
     : scenario(std::move(the_scenario)),
       system(scenario, terrain.mesh.zone_names(), terrain.mesh.crs.has_value()) {
   solver::validate(scenario, system, terrain.mesh, terrain.geography, notify);
+  const auto report_if_late = [&](const std::string& what, double time) {
+    if (time > scenario.time.end)
+      notify(fmt::format(
+          "Warning: {} comes at t = {:g}, after the End. Times count from the start of the run.",
+          what, time));
+  };
+  for (const auto& release : scenario.releases)
+    report_if_late("a release of " + scenario.model().species[release.species].name, release.time);
+  for (const auto& control : scenario.controls)
+    report_if_late("the control '" + control.name + "'", control.period.from);
+  for (const auto& fence : scenario.fences)
+    report_if_late("the fence '" + fence.name + "'", fence.period.from);
   using Kind = scenario::Domain::Kind;
   const bool has_coast =
       scenario.domain.kind == Kind::mesh || scenario.domain.kind == Kind::coastline;

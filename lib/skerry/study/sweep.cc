@@ -3,6 +3,7 @@
 #include <skerry/output/encoding.h>
 #include <skerry/output/fingerprint.h>
 #include <skerry/output/journal.h>
+#include <skerry/output/scenario_copy.h>
 #include <skerry/study/sweep_tables.h>
 #include <skerry/study/trials.h>
 #include <skerry/support/limits.h>
@@ -82,9 +83,7 @@ void prepare(output::Folder& folder, const json& wanted, const std::string& scen
   }
   if (difference) folder.roll_back(0);
   folder.write("sweep.json", wanted.dump(2) + "\n");
-  folder.write(
-      "scenario.prm",
-      "# The scenario of one run of this sweep, with every default filled in.\n" + scenario_text);
+  folder.write("scenario.prm", scenario_text);
   for (int rank = 0; rank < ranks; ++rank) {
     if (const fs::path journal = folder.claim(output::journal_name(rank)); !fs::exists(journal))
       write_atomically(journal, "");
@@ -120,7 +119,9 @@ SweepResult sweep(const fs::path& file, const analysis::Design& design,
     const scenario::Scenario scenario = trials->scenario_of(find_sound_run(*trials, design.runs()));
     if (!world.is_root()) return;
     folder = std::make_unique<output::Folder>(options.directory);
-    prepare(*folder, definition(design, scenario), to_text(scenario.document), options.resume,
+    output::keep_edited_scenario(*folder, notify);
+    prepare(*folder, definition(design, scenario),
+            output::resolved_scenario(scenario, "one run of this sweep"), options.resume,
             world.size());
   });
 

@@ -78,7 +78,10 @@ void mark_fence(const scenario::Fence& fence, int number, const mesh::Mesh& mesh
   }
   const auto lines = blame(fence.line.place, [&] {
     geo::Layer layer = geo::read_layer(geo::layer_request(fence.line.value), notify);
-    if (mesh.crs) geo::settle_crs(layer, std::nullopt, true, notify);
+    if (mesh.crs) geo::settle_crs(layer, mesh.file_defaults.crs, true, notify);
+    for_each_line(layer, [&](geo::Line& line) {
+      for (Point& p : line) p = mesh.file_defaults.scale * p;
+    });
     return geo::lines_on_map(std::move(layer), mesh.crs);
   });
   const mesh::FencedLines fenced = mesh::fence_lines(mesh, lines, number, facets);

@@ -126,6 +126,18 @@ scenario::Scenario Trials::scenario_of(std::size_t run) const {
   const std::vector<std::string> values = design_.values(run);
   for (std::size_t a = 0; a < values.size(); ++a)
     apply_override(document, design_.axes()[a].key + "=" + values[a], "--vary");
+  // A key may be spelt in several ways, so only the scenario can tell that two are one.
+  std::size_t varied = 0;
+  const auto count_in = [&](const scenario::Section& section) {
+    varied += std::ranges::count(section.entries, "--vary", [](const scenario::Entry& entry) {
+      return entry.setting.place.file;
+    });
+  };
+  for (const scenario::Section& section : document.sections) {
+    count_in(section);
+    std::ranges::for_each(section.sections, count_in);
+  }
+  if (varied < values.size()) refuse({"--vary"}, "a key is varied twice. Remove one.");
   return scenario::interpret(std::move(document));
 }
 

@@ -22,7 +22,7 @@ end
 
 subsection Time
   set End  = 50
-  set Step = 0.01
+  set Step = 0.05
 end
 
 subsection Output

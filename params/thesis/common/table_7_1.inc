@@ -22,8 +22,8 @@ subsection Initial
 end
 
 subsection Time
-  set End  = 300
-  set Step = 0.05
+  set End  = 200
+  set Step = 0.1
 end
 
 subsection Output

@@ -5,7 +5,8 @@ async function showPage() {
   if (data.sweep) showSweep(data.sweep);
   else await (data.runs.length > 1 ? showComparison(data.runs) : showRun(data.runs[0]));
   document.querySelector("main").append(element("footer", {}, `Made by Skerry ${data.version}. Charts by Chart.js (MIT licence).`));
-  document.body.dataset.readyAfter = performance.now();
 }
 
-showPage();
+showPage().then(() => {
+  document.body.dataset.readyAfter = performance.now();
+});

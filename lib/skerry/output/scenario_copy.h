@@ -1,0 +1,16 @@
+// The scenario.prm among the results. It is the one result that invites editing.
+#pragma once
+
+#include <skerry/output/folder.h>
+#include <skerry/scenario/scenario.h>
+
+namespace skerry::output {
+
+/// With a first line that says `of_what` it is the scenario, and ends in a checksum of the rest.
+std::string resolved_scenario(const scenario::Scenario& scenario, const std::string& of_what);
+
+/// If the folder's scenario.prm is no longer as Skerry wrote it, copies it to a name that Skerry
+/// will not touch.
+void keep_edited_scenario(const Folder& folder, const Notify& notify);
+
+}  // namespace skerry::output
