@@ -36,7 +36,7 @@ class Formula : public testing::Test {
   }
 
   /// Mostly without brackets, so that precedence is tested. Every function gets a valid argument.
-  std::string random_formula(int depth) {  // NOLINT(misc-no-recursion)
+  std::string random_formula(int depth) {
     const auto pick = [&](const Lines& choices) { return choices[random() % choices.size()]; };
     if (depth == 0) return pick({"u", "v", "2", "0.5", "3e-1", "_pi", "u^2", "(-v^3)", "2^u^2"});
     const std::string a = random_formula(depth - 1);

@@ -247,8 +247,7 @@ void integrate_cells(const mesh::Mesh& mesh, const std::vector<int>& also_needed
 
 MpiSession::MpiSession(int& argc, char**& argv) {
   for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"}) {
-    if (std::getenv(name) == nullptr || session_)
-      continue;  // NOLINT(concurrency-mt-unsafe): no threads yet
+    if (std::getenv(name) == nullptr || session_) continue;
     // PETSc would read the program's options as its own.
     int no_options = std::min(argc, 1);
     session_ = std::make_shared<dealii::Utilities::MPI::MPI_InitFinalize>(no_options, argv, 1024);

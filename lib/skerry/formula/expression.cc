@@ -37,7 +37,6 @@ std::pair<bool, bool> possible_signs(Op op, const Node& a, const Node& b, const 
     case Op::select:
       return {b.may_be_negative || c.may_be_negative, b.may_be_positive || c.may_be_positive};
     case Op::power:
-      return {a.may_be_negative, true};
     case Op::sqrt:  // NaN must not be simplified away as if it were non-negative
       return {a.may_be_negative, true};
     case Op::abs:
@@ -101,7 +100,6 @@ Expression Graph::make(Op op, Expression a, Expression b, Expression c) {
                  .may_be_positive = positive});
 }
 
-// NOLINTNEXTLINE(readability-function-cognitive-complexity): a flat list of identities
 std::optional<Expression> Graph::simplified(Op op, Expression a, Expression b, Expression c) {
   const auto negated = [](Expression e) { return e.node().op == Op::negate; };
   switch (op) {

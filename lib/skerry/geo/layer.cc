@@ -103,7 +103,7 @@ Line points_of(const OGRSimpleCurve& curve) {
   return line;
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): GDAL bounds the nesting of collections
+// Recursive, but GDAL bounds the nesting of collections.
 void add_geometry(const OGRGeometry& geometry, Feature& feature) {
   const OGRwkbGeometryType type = wkbFlatten(geometry.getGeometryType());
   if (geometry.IsEmpty() != 0) return;

@@ -102,6 +102,11 @@ void Census::observe(const solver::State& state) {
 
 std::vector<std::string> Census::warnings() const {
   std::vector<std::string> sentences;
+  const std::vector<Parameter>& parameters = problem_.scenario.model().parameters;
+  if (!parameters.empty() &&
+      std::ranges::count(parameters, "1", &Parameter::unit) == std::ssize(parameters)) {
+    return sentences;  // a model in scaled units counts no animals
+  }
   for (std::size_t s = 0; s < histories_.size(); ++s) {
     const auto is_born_of_others = [&](const solver::ZoneSystem& zone) {
       return !zone.kinetics[s].source.is(0);

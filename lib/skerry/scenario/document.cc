@@ -108,7 +108,7 @@ std::string uncommented(const std::string& line) {
 
 class Reader {
  public:
-  // NOLINTNEXTLINE(misc-no-recursion): the number of files is limited
+  // Recursive, but the number of files is limited.
   void read(const fs::path& file, Section& top, const Place& included_at) {
     const std::string text =
         blame(included_at, [&] { return read_text(file, limits::scenario_bytes); });
@@ -159,7 +159,7 @@ class Reader {
   int settings_ = 0;
 };
 
-// NOLINTNEXTLINE(misc-no-recursion): the schema is two levels deep
+// Recursive, but the schema is two levels deep.
 void write(const Section& section, const std::string& indent, std::string& text) {
   const auto escaped = [](const std::string& raw) {
     return boost::replace_all_copy(raw, "#", "\\#");

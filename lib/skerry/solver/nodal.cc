@@ -14,7 +14,7 @@ constexpr char weight_prefix = '#';
 
 /// Memory of this thread's own, aligned for vector loads.
 double* workspace(std::size_t size) {
-  thread_local hwy::AlignedFreeUniquePtr<double[]> memory;  // NOLINT(modernize-avoid-c-arrays)
+  thread_local hwy::AlignedFreeUniquePtr<double[]> memory;
   thread_local std::size_t capacity = 0;
   if (size > capacity) memory = hwy::AllocateAligned<double>(capacity = size);
   return memory.get();

@@ -99,7 +99,7 @@ function axis(title, options = {}) {
     type: "linear",
     title: { display: Boolean(title), text: title },
     grid: { color: "#eceff3" },
-    ticks: { maxTicksLimit: 7, maxRotation: 0, autoSkipPadding: 14, callback: (value) => amount(value, 5) },
+    ticks: { maxTicksLimit: 6, maxRotation: 0, autoSkipPadding: 14, callback: (value) => amount(value, 5) },
     ...options,
   };
 }

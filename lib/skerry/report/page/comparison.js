@@ -9,6 +9,10 @@ function managed(run, key, species) {
   return run.summary.management.reduce((sum, action) => sum + (!species || action.species === species ? action[key] ?? 0 : 0), 0);
 }
 
+function isExtinct(run, name) {
+  return run.summary.extinctions.some(({ species, zone }) => species === name && zone === "all");
+}
+
 function signed(value) {
   return (value > 0 ? "+" : "") + amount(value);
 }
@@ -38,7 +42,8 @@ function showVerdict(runs, allSpecies) {
   const extraCost = (k) => costs[k] - costs[0];
   parent.append(element("div", { className: "wide" }, table(["Plan", ...runs.map((run) => run.name)], [
     row(`${word === "birds" ? capital(word) : word} saved`, (run, k) => (k === 0 ? "–" : signed(saved[k]))),
-    ...allSpecies.map((species) => row(`${speciesTitle(species)} at the end`, (run) => amount(finalTotal(run, [species.name])))),
+    ...allSpecies.map((species) => row(`${speciesTitle(species)} at the end`, (run) =>
+      (isExtinct(run, species.name) ? "extinct" : amount(finalTotal(run, [species.name]))))),
     ...culled.map((species) => row(`${speciesTitle(species)} removed`, (run) => amount(managed(run, "removed", species.name)))),
     row("Cost", (run, k) => amount(costs[k])),
     row("Cost for each one saved", (run, k) => amount(extraCost(k) > 0 && saved[k] >= 1 ? extraCost(k) / saved[k] : null)),
