@@ -294,6 +294,11 @@ TEST(Island, WhatCannotBeMeshedIsRefusedWithTheRemedy) {
         complaint({.coast = {write_file("c.csv", header + "\n54,36\n")}, .cell_size = {"1"}}),
         HasSubstr("ambiguous"));
   }
+  for (const std::string lost : {"#N/A", "NaN"}) {
+    EXPECT_THAT(complaint({.coast = {write_file("c.csv", "x,y\n0,0\n" + lost + ",1\n")},
+                           .cell_size = {"1"}}),
+                HasSubstr("c.csv:3"));
+  }
   IslandRequest request = in_km(square, "1");
   request.zones = {{"far", geojson({polygon({box(20, 20, 30, 30)})})}};
   EXPECT_THAT(complaint(request), HasSubstr("'far' has no land"));

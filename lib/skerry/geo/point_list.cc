@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include <array>
 #include <map>
 #include <set>
 
@@ -98,6 +99,15 @@ std::optional<Columns> as_bare_numbers(const std::string& line) {
   return std::nullopt;
 }
 
+/// A spreadsheet's error values start with # too.
+bool is_remark(const std::string& text) {
+  const auto is_error = [&](const char* value) { return text.starts_with(value); };
+  return text.starts_with('#') &&
+         std::ranges::none_of(
+             std::array{"#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"},
+             is_error);
+}
+
 /// Gathers points into outlines.
 class Outlines {
  public:
@@ -147,8 +157,11 @@ void add_row(const std::string& line, const Columns& columns, const Place& place
                               row.size(), columns.count));
   }
   row.resize(columns.count);
-  if (lower_case(row[columns.x]) == "nan" || lower_case(row[columns.x]) == "na")
-    return outlines.end();
+  // MATLAB and R part outlines by a row of missing values; one alone is a fault.
+  const auto is_missing = [&](std::size_t k) {
+    return Names{"nan", "na"}.contains(lower_case(row[k]));
+  };
+  if (is_missing(columns.x) && is_missing(columns.y)) return outlines.end();
   const auto x = coordinate(row[columns.x]);
   const auto y = coordinate(row[columns.y]);
   if (!x || !y) {
@@ -216,7 +229,7 @@ Layer read_point_list(const LayerRequest& request, const Notify& notify) {
     const std::string text = trim(rows[row]);
     if (text.starts_with('>')) {
       outlines.end();
-    } else if (!text.starts_with('#')) {
+    } else if (!is_remark(text)) {
       add_row(rows[row], columns, {request.file.string(), static_cast<int>(row + 1)}, outlines);
     }
   }

@@ -86,7 +86,8 @@ void Evolution::follow(State& state, const State& leader) {
 }
 
 std::span<const Event> Evolution::events_at(double time) const {
-  return std::ranges::equal_range(events_, time, {}, &Event::time);
+  return {std::ranges::lower_bound(events_, time, {}, &Event::time),
+          std::ranges::upper_bound(events_, time, {}, &Event::time)};
 }
 
 bool Evolution::is_output_time(double time) const {
