@@ -24,10 +24,14 @@ print(json.dumps({"times": times, "cells": reader.CellData.keys(),
 """
 
 
+def attempt_pvbatch(*arguments):
+    # Without -noreset, the X server restarts between ParaView's connections, and may refuse one.
+    command = ["xvfb-run", "-a", "-s", "-noreset", "pvbatch", *arguments]
+    return subprocess.run(command, capture_output=True, text=True, timeout=300)
+
+
 def pvbatch(*arguments):
-    done = subprocess.run(
-        ["xvfb-run", "-a", "pvbatch", *arguments], capture_output=True, text=True, timeout=300
-    )
+    done = attempt_pvbatch(*arguments)
     assert done.returncode == 0 and "ERR" not in done.stderr + done.stdout, done.stderr + done.stdout
     return done.stdout
 
@@ -56,6 +60,8 @@ def test_the_script_renders_pictures_and_a_film():
     for view in (slice(0, 640), slice(640, 1280)):
         assert (abs(first - last)[60:, view].max(axis=2) > 0.1).mean() > 0.005
     assert Path("l'île/film.ogv").read_bytes().startswith(b"OggS")
+    between = attempt_pvbatch("l'île/view.py", "--time", "7")
+    assert between.returncode != 0 and "The nearest is at 5." in between.stdout + between.stderr
 
 
 def test_the_script_draws_an_interval_as_curves():

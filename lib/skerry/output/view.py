@@ -5,7 +5,7 @@
     pvbatch view.py --time 20 40         view-20.png and view-40.png
     pvbatch view.py --film film.ogv      a film; film.png gives one picture a frame
 
-With no display, put `xvfb-run -a` before pvbatch. A relative name is in this folder.
+With no display, put `xvfb-run -a -s -noreset` before pvbatch. A relative name is in this folder.
 """
 
 import argparse
@@ -50,6 +50,14 @@ def titles_and_unit(folder: Path) -> tuple[dict[str, str], str]:
     return titles, "per sq km" if summary["metres_per_unit"] == 1000 else "density"
 
 
+def frame_time(results: Any, wanted: float) -> float:
+    """Between two frames, ParaView would show one of them under the wrong date."""
+    nearest: float = min(results.GetProperty("TimestepValues"), key=lambda time: abs(time - wanted))
+    if not math.isclose(nearest, wanted, rel_tol=1e-5):
+        sys.exit(f"There is no frame at t = {wanted:g}. The nearest is at {nearest:g}.")
+    return nearest
+
+
 def show_label(source: Any, view: Any, corner: str) -> None:
     display = simple.Show(source, view)
     display.WindowLocation = corner
@@ -79,7 +87,7 @@ def map_view(results: Any, species: str, title: str, unit: str, highest: float) 
     bar.WindowLocation, bar.ScalarBarLength = "Lower Center", 0.6
     bar.TitleColor = bar.LabelColor = INK
     bar.TitleFontSize = bar.LabelFontSize = 15
-    bar.RangeLabelFormat = bar.LabelFormat = "%.3g"
+    bar.RangeLabelFormat = bar.LabelFormat = "%.0f" if 100 <= highest < 1e6 else "%.3g"
     show_label(simple.Text(Text=title), view, "Upper Left Corner")
     show_label(simple.AnnotateTimeFilter(results, Format="t = {time:g}"), view, "Upper Right Corner")
 
@@ -132,6 +140,7 @@ def main() -> None:
     vars(simple)["_DisableFirstRenderCameraReset"]()
     results = simple.PVDReader(FileName=str(folder / "solution.pvd"))
     results.UpdatePipeline()
+    times = [frame_time(results, time) for time in options.time]
     is_flat = results.GetDataInformation().GetBounds()[2] == results.GetDataInformation().GetBounds()[3]
     titles, unit = titles_and_unit(folder)
     views = [
@@ -145,14 +154,14 @@ def main() -> None:
     tile(layout, 0, views, columns)
     scene = simple.GetAnimationScene()
     scene.UpdateAnimationUsingDataTimeSteps()
-    scene.GoToLast()
+    scene.AnimationTime = scene.EndTime  # GoToLast() leaves this property stale
     if not in_batch:
         simple.RenderAllViews()
         return
 
     size = [columns * PANEL_PIXELS, math.ceil(len(views) / columns) * PANEL_PIXELS]
     layout.SetSize(*size)
-    for time in options.time:
+    for time in times:
         scene.AnimationTime = time
         simple.SaveScreenshot(str(folder / f"view-{time:g}.png"), layout, ImageResolution=size)
     if options.film:
