@@ -106,14 +106,15 @@ def pattern(results: Results) -> Reading:
 
 
 def pile_up(results: Results) -> Reading:
+    """With no births, diffusion and a uniform death rate keep P rising with x. Only taxis makes a peak."""
     frame = results.frame(-1)
-    predators = frame.arrays["P"]
-    moved = predators @ (frame.node_areas() * frame.points[:, 0]) / results.series("P")[-1]
-    highest = results.series("P", column="max").max()
-    return (
-        "predators pile up" if highest > 2 else "no pile",
-        f"highest P {highest:.2g}; their centre moves from x = 85 to {moved:.0f}",
-    )
+    order = np.argsort(frame.points[:, 0])
+    predators = frame.arrays["P"][order]
+    height = predators - np.minimum.accumulate(predators[::-1])[::-1]
+    top = int(np.argmax(height))
+    if height[top] < 0.01 * predators.max():
+        return "no pile", ""
+    return "predators pile up", f"P = {predators[top]:.2g} at x = {frame.points[order[top], 0]:.0f}"
 
 
 def mean_predators(results: Results) -> Reading:
@@ -256,7 +257,7 @@ GROUPS = {
     ],
     "The prey-taxis report": [
         Experiment("1D", "prey_taxis/interval", "oscillation about P = 10", mean_predators),
-        Experiment("1D, no births", "prey_taxis/no_births", "predators pile up at the prey's front", pile_up),
+        Experiment("1D, no births", "prey_taxis/no_births", "predators pile up by taxis alone", pile_up),
         Experiment("2D", "prey_taxis/square", "predators move to the centre, then oscillate", mean_predators),
         *(
             Experiment(

@@ -48,7 +48,8 @@ function amount(value, digits = 3) {
   if (value === null || value === undefined) return "–";
   const size = Math.abs(value);
   if (size !== 0 && (size < 1e-4 || size >= 1e10)) return value.toExponential(digits - 1).replace(/\.?0+e/, "e");
-  return value.toLocaleString("en", { maximumSignificantDigits: digits }).replace("-", "−");
+  // Minus zero equals zero, and would be printed with its sign.
+  return (value === 0 ? 0 : value).toLocaleString("en", { maximumSignificantDigits: digits }).replace("-", "−");
 }
 
 function colour(index) {

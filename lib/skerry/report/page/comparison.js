@@ -50,8 +50,10 @@ function showVerdict(runs, allSpecies) {
   ])));
 
   const add = panels(parent);
+  const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
+  const ticks = { maxTicksLimit: 5, maxRotation: 0, callback: (value) => compact.format(value) };
   const bars = (caption, data) => chart(add(caption), [{ data, backgroundColor: runs.map((run, k) => colour(k)), maxBarThickness: 34 }],
-    axis(""), { grid: { display: false } }, { type: "bar", indexAxis: "y", labels: runs.map((run) => run.name) });
+    axis("", { ticks }), { grid: { display: false } }, { type: "bar", indexAxis: "y", labels: runs.map((run) => run.name) });
   bars(`Saved ${word}, against “${runs[0].name}”`, saved);
   bars("Animals removed", runs.map((run) => managed(run, "removed")));
   if (costs.some((cost) => cost > 0)) bars("Cost", costs);
