@@ -93,6 +93,15 @@ def test_a_full_disk_leaves_readable_results_that_resume():
     )
 
 
+@pytest.mark.parametrize("end", [700, 725, 750])
+def test_exponential_decay_through_the_subnormal_numbers_is_no_extinction(end):
+    Path("decay.prm").write_text(
+        "subsection Domain\nset Shape = point\nend\nsubsection Model\nset Name = malthus\nend\n"
+        "subsection Parameters\nset r = -1\nend\nsubsection Initial\nset P = 1\nend\n"
+    )
+    assert run(Path("decay.prm"), Path("out"), {"Time/End": end}).summary["extinctions"] == []
+
+
 def test_extinctions_arrivals_and_their_maps():
     assert run(scenario("thesis/fig_1_4_4"), Path("finite")).event("extinctions", "B") == pytest.approx(
         8.45640, abs=1e-4

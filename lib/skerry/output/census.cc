@@ -40,9 +40,10 @@ bool Census::is_present(const solver::State& state, std::size_t species, std::si
   const solver::Total& total = totals_[species][zone];
   if (chosen_presence(species) > 0) return total.max >= chosen_presence(species);
   if (problem_.space->part.dimension == 0) {
+    // Totals flush subnormal numbers to 0, but the logarithm shows a species that is still there.
     return total.sum > 0 ||
            (solver::is_well_mixed(problem_.scenario) && !state.memory.empty() &&
-            state.memory[species] > -HUGE_VAL && std::exp(state.memory[species]) == 0);
+            state.memory[species] > -HUGE_VAL && !std::isnormal(std::exp(state.memory[species])));
   }
   if (problem_.space->part.crs) return total.sum >= 1 - 1e-9;
   // With no unit of density, the species' own highest mean is the measure.
