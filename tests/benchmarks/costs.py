@@ -24,11 +24,16 @@ def best_stepping(work: Path, settings: dict[str, object], threads: int = 2, ran
 
 
 def parallel(work: Path) -> list[str]:
-    one, two, ranks = (best_stepping(work, invasion(work), *layout) for layout in ((1, 1), (2, 1), (1, 2)))
-    return [
-        f"one thread {one:.3f} s; two threads {two:.3f} s, {one / two:.2f} times as fast; "
-        f"two ranks {ranks:.3f} s, {one / ranks:.2f} times"
-    ]
+    """At the longer step the cats take implicit stages; at the shorter, every species is swept."""
+    lines = []
+    for step in (0.1, 0.01):
+        settings = invasion(work) | {"Time/Step": step}
+        one, two, ranks = (best_stepping(work, settings, *layout) for layout in ((1, 1), (2, 1), (1, 2)))
+        lines.append(
+            f"step {step}: one thread {one:.3f} s; two threads {two:.3f} s, {one / two:.2f} times as fast; "
+            f"two ranks {ranks:.3f} s, {one / ranks:.2f} times"
+        )
+    return lines
 
 
 def start(work: Path) -> list[str]:
