@@ -13,6 +13,7 @@ IMAGES = ROOT / "docs/images"
 
 
 def swept(scenario: str, folder: Path, settings: dict[str, object], *varied: str) -> list[dict[str, str]]:
+    (folder / "sweep.json").unlink(missing_ok=True)  # or it would resume, with an older build's runs
     skerry(
         "sweep",
         ROOT / f"params/{scenario}.prm",
