@@ -117,6 +117,11 @@ def pile_up(results: Results) -> Reading:
     return "predators pile up", f"P = {predators[top]:.2g} at x = {frame.points[order[top], 0]:.0f}"
 
 
+def survivors(results: Results) -> Reading:
+    left = {s: results.series(s)[-1] for s in results.species if results.event("extinctions", s) is None}
+    return "left: " + " ".join(left), ", ".join(f"{s} = {total:,.0f}" for s, total in left.items())
+
+
 def mean_predators(results: Results) -> Reading:
     return motion(results, "P", column="mean")
 
@@ -270,5 +275,13 @@ GROUPS = {
             for name, changes in TAXIS_STUDY.items()
             for value, published in changes
         ),
+    ],
+    "Real coasts": [
+        Experiment(scenario, scenario, "none", survivors, {"Output/Frames": "false"})
+        for scenario in (
+            "marion/cats",
+            "marion/rats_and_cats",
+            *(f"macquarie/{plan}" for plan in ("no_action", "cats_only", "rabbits_only", "both")),
+        )
     ],
 }
