@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.cases import CASES, INVASION, kerguelen_mesh, settings_of
 from benchmarks.contenders import measured, run_skerry
-from tools.results import ROOT, SKERRY
+from tools.results import ROOT, SKERRY, fresh_sweep
 
 REPEATS = 3
 
@@ -132,20 +132,9 @@ def meshing(work: Path) -> list[str]:
 
 
 def sweep(work: Path) -> list[str]:
-    (work / "sweep/sweep.json").unlink(missing_ok=True)  # or it would resume
-    seconds = measured(
-        [
-            SKERRY,
-            "sweep",
-            str(ROOT / "params/thesis/fig_1_4_6.prm"),
-            "--vary",
-            "Parameters/r_b=0.05:2.5:50",
-            "--vary",
-            "Parameters/r_c=0.04:2:50",
-            "-o",
-            str(work / "sweep"),
-        ]
-    )[1]
+    grid = ("Parameters/r_b=0.05:2.5:50", "Parameters/r_c=0.04:2:50")
+    arguments = fresh_sweep(ROOT / "params/thesis/fig_1_4_6.prm", work / "sweep", {}, *grid)
+    seconds = measured([SKERRY, *arguments])[1]
     return [f"50 x 50 well-mixed runs of birds-cats: {seconds:.1f} s"]
 
 

@@ -100,3 +100,10 @@ class Results:
 def run(scenario: Path, folder: Path, settings: dict[str, object] | None = None, *options: object) -> Results:
     skerry("run", scenario, "-o", folder, *overrides(settings or {}), *options)
     return Results(folder)
+
+
+def fresh_sweep(scenario: Path, folder: Path, settings: dict[str, object], *varied: str) -> list[str]:
+    """The arguments of a sweep. The folder forgets its last one, which would otherwise be resumed."""
+    (folder / "sweep.json").unlink(missing_ok=True)
+    ranges = [word for text in varied for word in ("--vary", text)]
+    return ["sweep", str(scenario), *overrides(settings), *ranges, "-o", str(folder)]

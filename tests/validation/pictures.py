@@ -7,21 +7,13 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from tools.results import ROOT, Results, overrides, read_rows, skerry
+from tools.results import ROOT, Results, fresh_sweep, read_rows, skerry
 
 IMAGES = ROOT / "docs/images"
 
 
 def swept(scenario: str, folder: Path, settings: dict[str, object], *varied: str) -> list[dict[str, str]]:
-    (folder / "sweep.json").unlink(missing_ok=True)  # or it would resume, with an older build's runs
-    skerry(
-        "sweep",
-        ROOT / f"params/{scenario}.prm",
-        *overrides(settings),
-        *(w for text in varied for w in ("--vary", text)),
-        "-o",
-        folder,
-    )
+    skerry(*fresh_sweep(ROOT / f"params/{scenario}.prm", folder, settings, *varied))
     return read_rows(folder / "sweep.csv")
 
 

@@ -52,7 +52,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--work", type=Path, default=ROOT / "results/validation")
     parser.add_argument(
-        "--resume", action="store_true", help="keep the runs that the work folder already holds"
+        "--resume", action="store_true", help="keep the runs, but not the sweeps, in the work folder"
     )
     options = parser.parse_args()
     run_options = ["--threads", "1", *(["--resume"] if options.resume else [])]
