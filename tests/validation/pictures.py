@@ -1,5 +1,6 @@
 """The pictures of docs/validation.md."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -121,7 +122,7 @@ def rescue(work: Path) -> str:
     return ", and ".join(brackets)
 
 
-def fields(runs: dict[str, Results]) -> None:
+def fields(results_of: Callable[[str], Results]) -> None:
     shown = [
         ("Fig. 7.3.2", "C"),
         ("Fig. 7.3.2, `lie`", "C"),
@@ -134,13 +135,14 @@ def fields(runs: dict[str, Results]) -> None:
     ]
     figure, panels = plt.subplots(2, 4, figsize=(12, 5.2), layout="constrained")
     for panel, (name, species) in zip(panels.flat, shown):
-        frame = runs[name].frame(-1)
+        results = results_of(name)
+        frame = results.frame(-1)
         figure.colorbar(
             panel.tripcolor(*frame.points.T, frame.cells, frame.arrays[species], shading="gouraud"),
             shrink=0.8,
         )
         title = "Prey-taxis" if name == "2D" else name.replace("`", "")
-        panel.set_title(f"{title}: {species} at t = {runs[name].times[-1]:g}", size=10)
+        panel.set_title(f"{title}: {species} at t = {results.times[-1]:g}", size=10)
         panel.set(aspect=1, xticks=[], yticks=[])
         panel.margins(0)
     figure.savefig(IMAGES / "fields.png", dpi=85)

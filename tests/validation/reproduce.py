@@ -1,4 +1,7 @@
-"""Reruns the papers' experiments, and rewrites the generated part of docs/validation.md."""
+"""Reruns the papers' experiments, checks them against their sources, and rewrites docs/validation.md.
+
+Fails on a difference that is not listed, a listed one that is gone, or a verdict that refinement changes.
+"""
 
 import argparse
 import re
@@ -8,10 +11,11 @@ from os import cpu_count
 from pathlib import Path
 
 from tools.results import ROOT, Results, run
-from validation import pictures
-from validation.experiments import GROUPS, Experiment
-
-PAGE = ROOT / "docs/validation.md"
+from validation import page, pictures
+from validation.differences import DIFFERENCES
+from validation.experiments import EXPERIMENTS, GROUPS, Experiment
+from validation.readings import Reading
+from validation.verdicts import Verdict, judge, orphans
 
 
 def finer(results: Results) -> dict[str, object]:
@@ -23,71 +27,77 @@ def finer(results: Results) -> dict[str, object]:
     return {"Domain/Cell size": float(values["Cell size"]) / 2, "Time/Step": float(values["Step"]) / 2}
 
 
-def perform(experiment: Experiment, work: Path, options: list[str]) -> tuple[Results, str]:
-    """The run, and its row of the table."""
-    folder = work / re.sub(r"\W+", "_", experiment.name)
+def given_folder(work: Path, name: str) -> Path:
+    return work / re.sub(r"\W+", "_", name) / "given"
+
+
+def perform(experiment: Experiment, work: Path, options: list[str]) -> tuple[Reading, Reading]:
+    """The readings of the given run and of the refined one."""
+    folder = given_folder(work, experiment.name)
     scenario = ROOT / f"params/{experiment.scenario}.prm"
-    first = run(scenario, folder / "given", experiment.settings, *options)
-    verdict, figures = experiment.read(first)
-    again, new_figures = experiment.read(
-        run(scenario, folder / "finer", experiment.settings | finer(first), *options)
-    )
-    holds = ("yes" if again == verdict else f"**no**: {again}") + (
-        f" ({new_figures})" if new_figures not in ("", figures) else ""
-    )
-    link = f"[{experiment.name}](../params/{experiment.scenario}.prm)"
-    ours = f"{verdict} ({figures})" if figures else verdict
-    row = f"| {link} | {experiment.published} | {ours} | {holds} |"
-    print(row, file=sys.stderr, flush=True)
-    return first, row
+    try:
+        given = run(scenario, folder, experiment.settings, *options)
+        refined = run(scenario, folder.with_name("finer"), experiment.settings | finer(given), *options)
+    except RuntimeError as error:
+        raise RuntimeError(f"{experiment.name}: {error}") from None
+    print(f"Ran {experiment.name}", file=sys.stderr, flush=True)
+    return experiment.read(given), experiment.read(refined)
 
 
-def fill(page: str, name: str, text: str) -> str:
-    start, end = f"<!-- generated: {name} -->\n", "\n<!-- end -->"
-    first = page.index(start) + len(start)
-    return page[:first] + text + page[page.index(end, first - 1) :]
+def matching(pattern: str) -> list[Experiment]:
+    """With the runs that they are compared with."""
+    found = [e for e in EXPERIMENTS.values() if re.search(pattern, e.name) or re.search(pattern, e.scenario)]
+    names = {name for e in found for name in (e.name, e.base)}
+    return [e for e in EXPERIMENTS.values() if e.name in names]
 
 
-def main() -> None:
+def rewrite_page(verdicts: dict[str, Verdict], work: Path) -> None:
+    sections = {title: page.table([verdicts[e.name] for e in group]) for title, group in GROUPS.items()}
+    sections["differences"] = page.bullets(DIFFERENCES)
+    pictures.fields(lambda name: Results(given_folder(work, name)))
+    pictures.region_map(work)
+    sections["cascade"] = f"The sweep finds the regime {pictures.cascade(work)}."
+    sections["rescue"] = f"The centre's mean density passes 0.5% of the capacity {pictures.rescue(work)}."
+    page.PAGE.write_text(page.fill(page.PAGE.read_text(encoding="utf-8"), sections), encoding="utf-8")
+
+
+def main(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--work", type=Path, default=ROOT / "results/validation")
     parser.add_argument(
         "--resume", action="store_true", help="keep the runs, but not the sweeps, in the work folder"
     )
-    options = parser.parse_args()
-    run_options = ["--threads", "1", *(["--resume"] if options.resume else [])]
-    experiments = [experiment for group in GROUPS.values() for experiment in group]
-    with ThreadPoolExecutor(cpu_count()) as pool:
-        done = dict(
-            zip(
-                (e.name for e in experiments),
-                pool.map(lambda e: perform(e, options.work, run_options), experiments),
-            )
-        )
-
-    page = PAGE.read_text(encoding="utf-8")
-    for title, group in GROUPS.items():
-        page = fill(
-            page,
-            title,
-            "\n".join(
-                [
-                    "| experiment | published | Skerry | holds when refined |",
-                    "|---|---|---|---|",
-                    *(done[e.name][1] for e in group),
-                ]
-            ),
-        )
-    pictures.fields({name: results for name, (results, _) in done.items()})
-    pictures.region_map(options.work)
-    page = fill(page, "cascade", f"The sweep finds the regime {pictures.cascade(options.work)}.")
-    page = fill(
-        page,
-        "rescue",
-        f"The centre's mean density passes 0.5% of the capacity {pictures.rescue(options.work)}.",
+    parser.add_argument(
+        "--only",
+        metavar="REGEX",
+        help="run the experiments whose name or scenario matches, and leave the page as it is",
     )
-    PAGE.write_text(page, encoding="utf-8")
+    parser.add_argument("--jobs", type=int, default=cpu_count() or 1, help="experiments at a time")
+    options = parser.parse_args(arguments)
+    if options.jobs < 1:
+        parser.error("--jobs must be at least 1")
+    try:
+        experiments = matching(options.only or "")
+    except re.error as error:
+        parser.error(f"--only: {error}")
+    if not experiments:
+        parser.error(f"no experiment matches {options.only}")
+
+    run_options = ["--threads", "1", *(["--resume"] if options.resume else [])]
+    with ThreadPoolExecutor(options.jobs) as pool:
+        done = pool.map(lambda e: perform(e, options.work, run_options), experiments)
+        readings = dict(zip((e.name for e in experiments), done))
+    verdicts = {e.name: judge(e, readings, DIFFERENCES) for e in experiments}
+    print(page.table(list(verdicts.values())), flush=True)
+    if options.only is None:
+        rewrite_page(verdicts, options.work)
+
+    problems = orphans(DIFFERENCES) + [problem for v in verdicts.values() for problem in v.problems()]
+    if problems:
+        heading = "Validation failed. The known differences are in tests/validation/differences.py."
+        print(heading, *problems, sep="\n  ", file=sys.stderr)
+    return 1 if problems else 0
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main(sys.argv[1:]))
