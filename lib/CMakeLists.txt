@@ -46,6 +46,8 @@ skerry_module(analysis Eigen3::Eigen)
 skerry_module(report nlohmann_json::nlohmann_json)
 skerry_module(study Eigen3::Eigen nlohmann_json::nlohmann_json)
 
+set_source_files_properties(skerry/solver/odeint_rosenbrock.cc
+  PROPERTIES COMPILE_OPTIONS -std=c++17)
 set_source_files_properties(skerry/support/version.cc
   PROPERTIES COMPILE_DEFINITIONS SKERRY_VERSION="${PROJECT_VERSION}")
 include(${PROJECT_SOURCE_DIR}/cmake/embed.cmake)

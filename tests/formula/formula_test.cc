@@ -2,6 +2,7 @@
 #include <skerry/formula/functions.h>
 #include <skerry/formula/parser.h>
 #include <skerry/formula/program.h>
+#include <skerry/formula/timing.h>
 
 #include <hwy/targets.h>
 #include <muParser.h>

@@ -15,7 +15,9 @@ Expression slope(Expression f, Expression a) {
     case Op::abs: return make(Op::select, make(Op::less, a, f.constant(0)), -one, one);
     case Op::sqrt: return f.constant(0.5) / f;
     case Op::exp: return f;
+    case Op::expm1: return make(Op::exp, a);
     case Op::log: return one / a;
+    case Op::log1p: return one / (one + a);
     case Op::sin: return make(Op::cos, a);
     case Op::cos: return -make(Op::sin, a);
     case Op::tan: return one + f * f;

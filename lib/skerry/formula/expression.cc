@@ -39,6 +39,9 @@ std::pair<bool, bool> possible_signs(Op op, const Node& a, const Node& b, const 
     case Op::power:
     case Op::sqrt:  // NaN must not be simplified away as if it were non-negative
       return {a.may_be_negative, true};
+    case Op::expm1:
+    case Op::log1p:
+      return {a.may_be_negative, a.may_be_positive};
     case Op::abs:
     case Op::exp:
     case Op::less:
@@ -49,6 +52,30 @@ std::pair<bool, bool> possible_signs(Op op, const Node& a, const Node& b, const 
     default:
       return {true, true};
   }
+}
+
+/// u, if `e` is 1 + u.
+std::optional<Expression> above_one(Expression e) {
+  if (e.node().op != Op::add) return std::nullopt;
+  if (e.operand(0).is(1)) return e.operand(1);
+  if (e.operand(1).is(1)) return e.operand(0);
+  return std::nullopt;
+}
+
+/// e - 1, for the forms of `e` that tend to 1 as a density tends to 0. As typed, 1 - exp(-a P) is
+/// 0 for a P below 1e-16, and a rare species would stop growing.
+std::optional<Expression> less_one(Expression e) {
+  if (!e.depends(on_state)) return std::nullopt;
+  const Op op = e.node().op;
+  if (op == Op::exp) return make(Op::expm1, e.operand(0));
+  if (op == Op::power) {
+    if (const auto u = above_one(e.operand(0)); u && !u->node().may_be_negative)
+      return make(Op::expm1, e.operand(1) * make(Op::log1p, *u));
+  }
+  if ((op == Op::divide || op == Op::guarded_divide) && e.operand(0).is(1)) {
+    if (const auto u = above_one(e.operand(1))) return -make(op, *u, e.operand(1));
+  }
+  return std::nullopt;
 }
 
 /// Rebuilds `root` from its leaves up. `replace` sees each old node with its new operands.
@@ -116,6 +143,11 @@ std::optional<Expression> Graph::simplified(Op op, Expression a, Expression b, E
       if (b.is(0)) return a;
       if (a.is(0)) return -b;
       if (negated(b)) return a + b.operand(0);
+      if (const auto excess = a.is(1) ? less_one(b) : std::nullopt) return -*excess;
+      if (b.is(1)) return less_one(a);
+      break;
+    case Op::log:
+      if (const auto u = above_one(a); u && a.depends(on_state)) return make(Op::log1p, *u);
       break;
     case Op::guarded_multiply:
       if (a.is(0) || b.is(0)) return constant(0);
@@ -194,6 +226,13 @@ Expression substitute(Expression root,
   });
 }
 
+Expression clock(Graph& graph) { return graph.variable("#t", on_state); }
+
+Expression with_clock(Expression root) {
+  if (!root.depends(on_time)) return root;
+  return substitute(root, {{root.graph->variable("t", on_time), clock(*root.graph)}});
+}
+
 Expression guarded(Expression root) {
   return rebuild(root, [](Expression old, Operands operands) -> std::optional<Expression> {
     if (!old.depends(on_state)) return old;
@@ -203,18 +242,25 @@ Expression guarded(Expression root) {
   });
 }
 
-std::vector<Expression> steady_parts(std::span<const Expression> roots) {
+std::vector<Expression> largest_parts(std::span<const Expression> roots, Dependence only) {
   std::vector<Expression> parts;
   std::set<int> seen;
   const auto consider = [&](Expression e) {
-    if (e.node().dependence == on_position && seen.insert(e.id).second) parts.push_back(e);
+    if (e.node().dependence == only && seen.insert(e.id).second) parts.push_back(e);
   };
   for (const Expression root : roots) consider(root);
   for (const Expression e : needed_by(roots)) {
-    if (!e.depends(on_time | on_state)) continue;
+    if (!e.depends(~only)) continue;
     for (int k = 0; k < operand_count(e.node().op); ++k) consider(e.operand(k));
   }
   return parts;
+}
+
+std::vector<Expression> variables_in(std::span<const Expression> roots, Dependence kind) {
+  std::vector<Expression> variables = needed_by(roots);
+  std::erase_if(variables,
+                [&](Expression e) { return e.node().op != Op::variable || !e.depends(kind); });
+  return variables;
 }
 
 }  // namespace skerry::formula

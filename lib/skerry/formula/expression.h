@@ -89,10 +89,17 @@ std::vector<Expression> needed_by(std::span<const Expression> roots,
 /// `root` with each first of a pair replaced by its second.
 Expression substitute(Expression root, const std::vector<std::pair<Expression, Expression>>& pairs);
 
+/// Time as an input like a density, for programs whose points each have a time of their own.
+Expression clock(Graph& graph);
+/// `root` with that in the place of t.
+Expression with_clock(Expression root);
+
 /// `root` with guarded products and quotients wherever they depend on the state.
 Expression guarded(Expression root);
 
-/// The largest parts of `roots` that vary with position alone, and so need evaluating only once.
-std::vector<Expression> steady_parts(std::span<const Expression> roots);
+/// The largest parts of `roots` that vary with `only`, and with nothing else.
+std::vector<Expression> largest_parts(std::span<const Expression> roots, Dependence only);
+
+std::vector<Expression> variables_in(std::span<const Expression> roots, Dependence kind);
 
 }  // namespace skerry::formula

@@ -1,10 +1,7 @@
 #include <skerry/formula/functions.h>
 
-#include <skerry/formula/derivative.h>
 #include <skerry/support/error.h>
-#include <skerry/support/limits.h>
 
-#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -67,32 +64,6 @@ Expression season(Graph& graph, const Arguments& a) {
         "as a third argument.");
   }
   return make(Op::min, passed(a[0]) - passed(a[1]) + make(Op::less, a[1], a[0]), graph.constant(1));
-}
-
-/// The value of an expression in t alone.
-double value_at(Expression e, double time) {
-  return substitute(e, {{e.graph->variable("t", on_time), e.constant(time)}}).node().value;
-}
-
-/// Adds the times in (from, to) at which `e`, which is linear in t there, meets zero or, with
-/// `every_integer`, any whole number. Does nothing if `e` is not linear.
-void add_crossings(Expression e, bool every_integer, double from, double to,
-                   std::vector<double>& times) {
-  const Expression slope = derivative(e, e.graph->variable("t", on_time));
-  if (!slope.is_constant() || !std::isnormal(slope.node().value)) return;
-  const double rate = slope.node().value;
-  const double middle = (from + to) / 2;
-  const double at_zero = value_at(e, middle) - rate * middle;
-  const auto [low, high] = std::minmax({at_zero + rate * from, at_zero + rate * to});
-  const double first = every_integer ? std::ceil(low) : 0;
-  const double count = every_integer ? std::floor(high) - first + 1 : 1;
-  if (!(count + static_cast<double>(times.size()) < limits::steps / 10)) {
-    throw InputError("a formula switches more than ten million times. Give it a longer period.");
-  }
-  for (int k = 0; k < count; ++k) {
-    const double time = (first + k - at_zero) / rate;
-    if (time > from && time < to) times.push_back(time);
-  }
 }
 
 }  // namespace
@@ -162,31 +133,6 @@ const std::map<std::string, double>& constants() {
                                                       {"pi", std::numbers::pi},
                                                       {"Pi", std::numbers::pi}};
   return table;
-}
-
-std::vector<double> switching_times(std::span<const Expression> roots, double from, double to) {
-  // Operands come first, so the jumps inside an expression are known when it is reached, and
-  // between them it may be linear: mod(t, 1) < 0.25 is found this way.
-  std::vector<double> times = {from, to};
-  for (const Expression e : needed_by(roots)) {
-    const Op op = e.node().op;
-    const bool rounds = op == Op::floor || op == Op::ceil;
-    if (e.node().dependence != on_time || !(rounds || op == Op::less || op == Op::less_equal)) {
-      continue;
-    }
-    const Expression level = rounds ? e.operand(0) : e.operand(0) - e.operand(1);
-    const bool has_jumps = std::ranges::any_of(needed_by({&level, 1}), [](Expression part) {
-      const Op inner = part.node().op;
-      return inner == Op::floor || inner == Op::ceil || inner == Op::select;
-    });
-    const std::vector<double> known = has_jumps ? times : std::vector{from, to};
-    for (std::size_t k = 1; k < known.size(); ++k) {
-      add_crossings(level, rounds, known[k - 1], known[k], times);
-    }
-    std::ranges::sort(times);
-    times.erase(std::unique(times.begin(), times.end()), times.end());
-  }
-  return {times.begin() + 1, times.end() - (times.size() > 1 ? 1 : 0)};
 }
 
 }  // namespace skerry::formula

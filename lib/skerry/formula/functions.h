@@ -19,7 +19,4 @@ const std::map<std::string, double>& constants();
 /// 1 where the value is not zero, and 0 where it is.
 Expression truth(Expression value);
 
-/// The times in (from, to) at which a `season` or a comparison of `t` in `roots` switches.
-std::vector<double> switching_times(std::span<const Expression> roots, double from, double to);
-
 }  // namespace skerry::formula

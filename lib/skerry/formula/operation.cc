@@ -31,7 +31,9 @@ Real apply(Op op, Real a, Real b, Real c) {
     case Op::abs: return std::abs(a);
     case Op::sqrt: return std::sqrt(a);
     case Op::exp: return std::exp(a);
+    case Op::expm1: return std::expm1(a);
     case Op::log: return std::log(a);
+    case Op::log1p: return std::log1p(a);
     case Op::sin: return std::sin(a);
     case Op::cos: return std::cos(a);
     case Op::tan: return std::tan(a);

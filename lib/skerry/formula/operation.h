@@ -15,7 +15,9 @@ enum class Op : std::uint8_t {
   abs,
   sqrt,
   exp,
+  expm1,  ///< exp(a) - 1, without the cancellation
   log,
+  log1p,  ///< log(1 + a), likewise
   sin,
   cos,
   tan,

@@ -27,7 +27,7 @@ HWY_INLINE Vector load(Source source, std::size_t i) {
   return hn::LoadU(Tag(), source.values + (i & source.mask));
 }
 
-/// Highway's Exp and Log are accurate on these ranges; other arguments take the scalar path.
+/// Highway's functions are accurate on these ranges; other arguments take the scalar path.
 HWY_INLINE bool all_within(Source source, double least, double most) {
   const Tag d;
   for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
@@ -46,7 +46,11 @@ HWY_INLINE Vector operate(Vector a, Vector b, Vector c) {
   if constexpr (op == Op::abs) return hn::Abs(a);
   if constexpr (op == Op::sqrt) return hn::Sqrt(a);
   if constexpr (op == Op::exp) return hn::Exp(d, hn::Max(a, hn::Set(d, -1000)));
+  if constexpr (op == Op::expm1) return hn::Expm1(d, hn::Max(a, hn::Set(d, -1000)));
   if constexpr (op == Op::log) return hn::Log(d, a);
+  if constexpr (op == Op::log1p) return hn::Log1p(d, a);
+  if constexpr (op == Op::sin) return hn::Sin(d, a);
+  if constexpr (op == Op::cos) return hn::Cos(d, a);
   if constexpr (op == Op::floor) return hn::Floor(a);
   if constexpr (op == Op::add) return a + b;
   if constexpr (op == Op::subtract) return a - b;
@@ -81,7 +85,9 @@ HWY_INLINE void vector_loop(Source a, Source b, Source c, double* result) {
 /// Returns false if the operation has no vector form for these arguments.
 HWY_INLINE bool run_vectorised(Op op, Source a, Source b, Source c, double* result) {
   constexpr double infinity = std::numeric_limits<double>::infinity();
-  if (op == Op::exp && !all_within(a, -infinity, 700)) return false;
+  if ((op == Op::exp || op == Op::expm1) && !all_within(a, -infinity, 700)) return false;
+  if (op == Op::log1p && !all_within(a, 0, 1e307)) return false;
+  if ((op == Op::sin || op == Op::cos) && !all_within(a, -39'000, 39'000)) return false;
   if (op == Op::log && !all_within(a, 1e-307, 1e307)) return false;
   if (op == Op::power && !(all_within(a, 0, 1e15) && all_within(b, 1e-3, 20))) return false;
   switch (op) {
@@ -94,7 +100,11 @@ HWY_INLINE bool run_vectorised(Op op, Source a, Source b, Source c, double* resu
     SKERRY_VECTOR_CASE(abs)
     SKERRY_VECTOR_CASE(sqrt)
     SKERRY_VECTOR_CASE(exp)
+    SKERRY_VECTOR_CASE(expm1)
     SKERRY_VECTOR_CASE(log)
+    SKERRY_VECTOR_CASE(log1p)
+    SKERRY_VECTOR_CASE(sin)
+    SKERRY_VECTOR_CASE(cos)
     SKERRY_VECTOR_CASE(floor)
     SKERRY_VECTOR_CASE(add)
     SKERRY_VECTOR_CASE(subtract)

@@ -10,8 +10,10 @@
 
 // These names are the checkpoint's format.
 namespace skerry::solver {
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(State, time, steps, initial, released, removed, last_step,
-                                   wanted_step, memory)
+// A member that a checkpoint lacks keeps its default.
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(State, time, steps, initial, released, removed,
+                                                last_step, wanted_step, memory, stiff,
+                                                unresolved_at)
 }  // namespace skerry::solver
 
 namespace skerry::output {

@@ -51,13 +51,15 @@ double removed_of(const State& state, const scenario::Scenario& scenario, std::s
 
 Evolution::Evolution(std::unique_ptr<const Problem> problem, const Geography& geography,
                      const std::vector<mesh::NodeWeights>& releases)
-    : problem_(std::move(problem)), events_(schedule(problem_->scenario, problem_->system)) {
+    : problem_(std::move(problem)),
+      forcing_(std::make_unique<Forcing>(*problem_, geography)),
+      events_(schedule(problem_->scenario, forcing_->switches())) {
   for (const mesh::NodeWeights& weights : releases)
     releases_.push_back(owned_weights(*problem_->space, weights));
   for (std::size_t f = 0; f < problem_->system.fields(); ++f)
     initial_.push_back(initial_field(*problem_, f, geography));
   integrator_ = (is_well_mixed(problem_->scenario) ? well_mixed_integrator : splitting_integrator)(
-      *problem_, geography);
+      *problem_, *forcing_, geography);
 }
 
 State Evolution::start() const {
@@ -83,6 +85,13 @@ void Evolution::follow(State& state, const State& leader) {
   if (state.time == leader.time) return;
   integrator_->follow(state, leader);
   apply_events(state);
+}
+
+void Evolution::try_step(State& state, double length) {
+  State leader;
+  leader.time = state.time + length;
+  leader.last_step = length;
+  integrator_->follow(state, leader);
 }
 
 std::span<const Event> Evolution::events_at(double time) const {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <skerry/mesh/locate.h>
-#include <skerry/solver/problem.h>
+#include <skerry/solver/forcing.h>
 #include <skerry/solver/schedule.h>
 
 namespace skerry::solver {
@@ -22,6 +22,9 @@ class Evolution {
             const std::vector<mesh::NodeWeights>& releases);
 
   [[nodiscard]] const Problem& problem() const { return *problem_; }
+  [[nodiscard]] const Forcing& forcing() const { return *forcing_; }
+  /// [release] Its spread over the owned nodes.
+  [[nodiscard]] const std::vector<mesh::NodeWeights>& releases() const { return releases_; }
 
   /// The state at time 0, after that time's events.
   [[nodiscard]] State start() const;
@@ -31,6 +34,10 @@ class Evolution {
 
   /// The same step and events for a state close to `leader`, which has just taken them.
   void follow(State& state, const State& leader);
+
+  /// One step of this length, with no events and no error control, for a trial on a copy of a
+  /// state.
+  void try_step(State& state, double length);
 
   [[nodiscard]] bool is_output_time(double time) const;
   [[nodiscard]] bool has_ended(const State& state) const {
@@ -42,6 +49,7 @@ class Evolution {
   void apply_events(State& state) const;
 
   std::unique_ptr<const Problem> problem_;
+  std::unique_ptr<const Forcing> forcing_;
   std::vector<Event> events_;
   std::vector<mesh::NodeWeights> releases_;
   std::vector<Field> initial_;

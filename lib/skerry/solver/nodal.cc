@@ -12,7 +12,8 @@ namespace {
 /// No name that a user can type starts like this.
 constexpr char weight_prefix = '#';
 
-/// Memory of this thread's own, aligned for vector loads.
+}  // namespace
+
 double* workspace(std::size_t size) {
   thread_local hwy::AlignedFreeUniquePtr<double[]> memory;
   thread_local std::size_t capacity = 0;
@@ -36,7 +37,36 @@ std::vector<Expression> weighted_mean(const std::vector<std::vector<Expression>>
   return mean;
 }
 
-}  // namespace
+std::vector<Point> points_of(const NodeGroup& group, const fem::Discretisation& space) {
+  std::vector<Point> points;
+  points.reserve(group.nodes.size());
+  for (const int node : group.nodes) points.push_back(space.part.nodes[node]);
+  return points;
+}
+
+Geography with_weights(const Geography& geography, const NodeGroup& group) {
+  return [&](const std::string& name, std::span<const Point> points) {
+    return name.front() == weight_prefix ? group.weights[std::stoul(name.substr(1))]
+                                         : geography(name, points);
+  };
+}
+
+std::vector<NodeGroup> chosen_nodes(const std::vector<NodeGroup>& groups,
+                                    const std::function<bool(int)>& is_chosen) {
+  std::vector<NodeGroup> chosen;
+  for (const NodeGroup& group : groups) {
+    NodeGroup part{
+        group.zones, {}, std::vector<std::vector<double>>(group.weights.size()), group.lent};
+    for (std::size_t k = 0; k < group.nodes.size(); ++k) {
+      if (!is_chosen(group.nodes[k])) continue;
+      part.nodes.push_back(group.nodes[k]);
+      for (std::size_t z = 0; z < part.weights.size(); ++z)
+        part.weights[z].push_back(group.weights[z][k]);
+    }
+    if (!part.nodes.empty()) chosen.push_back(std::move(part));
+  }
+  return chosen;
+}
 
 std::vector<NodeGroup> group_nodes(const fem::Discretisation& space) {
   std::vector<int> zone_count(space.owned);
@@ -82,16 +112,10 @@ NodalProgram::NodalProgram(const std::vector<std::vector<Expression>>& outputs,
     for (const Expression e : zone) dependence_ |= e.node().dependence;
   }
   for (const NodeGroup& group : groups) {
-    std::vector<Point> points;
-    points.reserve(group.nodes.size());
-    for (const int node : group.nodes) points.push_back(space.part.nodes[node]);
-    const auto with_weights = [&](const std::string& name, std::span<const Point> at) {
-      return name.front() == weight_prefix ? group.weights[std::stoul(name.substr(1))]
-                                           : geography(name, at);
-    };
     const std::vector<Expression> mean = weighted_mean(outputs, group);
     parts_.push_back(
-        {&group, SampledProgram(mean, densities, points, with_weights),
+        {&group,
+         SampledProgram(mean, densities, points_of(group, space), with_weights(geography, group)),
          std::ranges::any_of(mean, [](Expression e) { return e.depends(formula::on_state); })});
     for (std::size_t b = 0; b < parts_.back().program.blocks(); ++b)
       blocks_.emplace_back(parts_.size() - 1, b);
@@ -107,7 +131,7 @@ void NodalProgram::for_blocks(const std::vector<Field>& fields, double time,
   }
   const std::size_t rows = species_ * block_size;
   for_ranges(blocks_.size(), 32, [&](std::size_t begin, std::size_t end) {
-    double* const memory = workspace(2 * rows + scratch);
+    double* const memory = workspace(3 * rows + scratch);
     for (std::size_t index = begin; index < end; ++index) {
       const auto [p, position] = blocks_[index];
       const Part& part = parts_[p];
@@ -119,8 +143,8 @@ void NodalProgram::for_blocks(const std::vector<Field>& fields, double time,
         for (std::size_t i = 0; i < nodes.size(); ++i) row[i] = field[nodes[i]];
         std::fill(row + nodes.size(), row + block_size, row[nodes.size() - 1]);
       }
-      body({index, nodes, part.group->lent, part.depends_on_state, memory, memory + rows,
-            memory + 2 * rows, &part.program, position});
+      body({index, p, nodes, part.group->lent, part.depends_on_state, memory, memory + rows,
+            memory + 3 * rows, &part.program, position});
     }
   });
 }

@@ -18,6 +18,22 @@ struct NodeGroup {
 
 std::vector<NodeGroup> group_nodes(const fem::Discretisation& space);
 
+/// The same groups, with only some of their nodes.
+std::vector<NodeGroup> chosen_nodes(const std::vector<NodeGroup>& groups,
+                                    const std::function<bool(int)>& is_chosen);
+
+std::vector<Point> points_of(const NodeGroup& group, const fem::Discretisation& space);
+
+/// Of outputs[zone][output] over the group's zones. The weights are position variables, which
+/// with_weights() gives at the group's points.
+std::vector<Expression> weighted_mean(const std::vector<std::vector<Expression>>& outputs,
+                                      const NodeGroup& group);
+/// Both arguments must outlive the result.
+Geography with_weights(const Geography& geography, const NodeGroup& group);
+
+/// Memory of this thread's own, aligned for vector loads. It lasts until the next call.
+double* workspace(std::size_t size);
+
 /// The length of a Field.
 std::size_t field_size(const fem::Discretisation& space);
 
@@ -31,11 +47,12 @@ class NodalProgram {
   /// Some nodes of one group, and room to work on them.
   struct Block {
     std::size_t index;  ///< among all blocks
+    std::size_t group;
     std::span<const int> nodes;
     std::span<const std::size_t> lent;
     bool depends_on_state;
     double* densities;  ///< [species][block_size], a copy of the fields
-    double* spare;      ///< as many again
+    double* spare;      ///< twice as many again
     double* outputs;    ///< [output][block_size], after evaluate()
 
     void evaluate(const double* at_densities) const {
@@ -47,7 +64,7 @@ class NodalProgram {
     }
 
     const SampledProgram* program;
-    std::size_t position;
+    std::size_t position;  ///< among the group's blocks
   };
 
   /// Calls `body` on every block, in parallel.

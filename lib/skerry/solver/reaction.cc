@@ -1,12 +1,21 @@
 #include <skerry/solver/reaction.h>
 
+#include <skerry/support/threads.h>
+
+#include <atomic>
+#include <bit>
+
 namespace skerry::solver {
 namespace {
 
-using Lanes = std::array<double, block_size>;
+/// Step x rate, above which a species keeps up with the seasons and so lags behind a rate that is
+/// read once in the step.
+constexpr double seasonal_pace = 0.25;
 
-/// A species may grow by at most this many e-folds in one substep.
-constexpr double fastest_pace = 2;
+/// The errors allowed, as multiples of Time/Tolerance. A midpoint step's is a share of the change
+/// that it makes, and a stiff step's a share of the density.
+constexpr double midpoint_tolerance = 10;
+constexpr double stiff_tolerance = 0.3;
 
 std::vector<std::size_t> rate_controls(const scenario::Scenario& scenario) {
   std::vector<std::size_t> indices;
@@ -16,7 +25,7 @@ std::vector<std::size_t> rate_controls(const scenario::Scenario& scenario) {
   return indices;
 }
 
-/// Every growth, every crowding, every source, then the rate of each control.
+/// In the order of KineticsLayout.
 std::vector<std::vector<Expression>> outputs_of(const System& system,
                                                 const std::vector<std::size_t>& controls) {
   std::vector<std::vector<Expression>> outputs;
@@ -31,126 +40,185 @@ std::vector<std::vector<Expression>> outputs_of(const System& system,
   return outputs;
 }
 
-/// ∫ X dt over a step h of X' = s + a X, which is exact without crowding and at an equilibrium.
-double exposure_of(double x, double s, double a, double h) {
-  const double z = a * h;
-  if (!(z > -1e300)) return 0;
+/// ∫ X dt over a step h of X' = s + a X - b X², which leads from x to `after`.
+double exposure_of(double x, double after, double s, double a, double b, double h) {
+  const double most = std::max(x, after);
+  if (!(a * h > -1e300 && b < HUGE_VAL) || most == 0) return 0;
+  if (b * most * h > 1e-4 && std::abs(after - x) > 1e-3 * most) {
+    // With D, p and F as in the kernel, it is (p h + ln(1 + (b x - p) F)) / b.
+    const double d = std::sqrt(a * a + 4 * b * s);
+    const double p = a > 0 ? (d + a) / 2 : (s > 0 ? 2 * b * s / (d - a) : 0);
+    const double f = d > 0 ? -std::expm1(-d * h) / d : h;
+    return (p * h + std::log(std::exp(-d * h) + (d - p + b * x) * f)) / b;
+  }
+  // Crowding hardly changes, and is taken at the mean density.
+  const double growth = a - b * (x + after) / 2;
+  const double z = growth * h;
   if (std::abs(z) < 1e-5) return h * (x * (1 + z / 2 + z * z / 6) + s * h * (0.5 + z / 6));
-  const double grown = std::expm1(z) / a;
-  return x * grown + s * (grown - h) / a;
+  const double grown = std::expm1(z) / growth;
+  return std::min(x * grown + s * (grown - h) / growth, h * most);
 }
 
 }  // namespace
 
-Reaction::Reaction(const Problem& problem, const Geography& geography)
+Reaction::Reaction(const Problem& problem, const std::vector<NodeGroup>& groups,
+                   const Geography& geography)
     : problem_(problem),
-      species_(problem.system.species()),
       rate_controls_(rate_controls(problem.scenario)),
+      layout_{problem.system.species(), {}},
+      is_compartment_(layout_.species),
+      tolerance_(std::clamp(problem.scenario.time.tolerance, 1e-10, 1e-4)),
       program_(outputs_of(problem.system, rate_controls_), problem.system.densities, *problem.space,
-               problem.groups, geography) {
-  for (std::size_t s = 0; s < species_; ++s) {
-    has_source_.push_back(std::ranges::any_of(problem.system.zones, [&](const ZoneSystem& zone) {
-      return !zone.kinetics[s].source.is(0);
-    }));
+               groups, geography),
+      traces_(layout_.species),
+      refusals_(program_.blocks()) {
+  const System& system = problem.system;
+  for (const std::size_t c : rate_controls_)
+    layout_.targets.push_back(problem.scenario.controls[c].species);
+  for (std::size_t s = 0; s < layout_.species; ++s) {
+    has_source_.push_back(std::ranges::any_of(
+        system.zones, [&](const ZoneSystem& zone) { return !zone.kinetics[s].source.is(0); }));
+  }
+  for (const model::SpeciesList& set : system.compartments) {
+    for (const std::size_t s : set) is_compartment_[s] = true;
+  }
+  if (problem.scenario.time.scheme == scenario::Scheme::lie) return;
+  const auto outputs = outputs_of(system, rate_controls_);
+  for (const NodeGroup& group : groups) {
+    fast_.emplace_back(weighted_mean(outputs, group), layout_, system.densities, group,
+                       *problem.space, geography);
   }
 }
 
 kernels::Coefficients Reaction::coefficients(const Block& block, std::size_t species) const {
-  const auto row = [&](std::size_t part) {
-    return block.outputs + (part * species_ + species) * block_size;
+  const auto row = [&](std::size_t k) { return block.outputs + k * block_size; };
+  return {has_source_[species] ? row(layout_.source(species)) : nullptr,
+          row(layout_.growth(species)), row(layout_.crowding(species))};
+}
+
+/// Beyond a front's foot, predators that have outrun their prey die at rates with no bound. A trace
+/// is measured against the species' highest density. A compartment's is below its round-off, and a
+/// species that others give rise to has none, since it may be falling only for a moment.
+void Reaction::find_traces(const State& state) {
+  if (!program_.depends(formula::on_state | formula::on_time)) return;
+  const std::size_t owned = problem_.space->owned;
+  const std::size_t whole = owned - owned % kernels::slice_size;
+  for (std::size_t s = 0; s < layout_.species; ++s) {
+    const Field& field = state.fields[s];
+    double highest = has_source_[s] ? 0 : kernels::highest(field.data(), whole);
+    for (std::size_t node = whole; node < owned; ++node) highest = std::max(highest, field[node]);
+    traces_[s] = has_source_[s] ? 0 : highest * (is_compartment_[s] ? 1e-16 : 1e-9) + 1e-290;
+  }
+  problem_.space->communicator.max(traces_);
+}
+
+Reaction::Mask Reaction::exact_step(const Block& block, double step) const {
+  alignas(64) std::array<double, block_size> steps;
+  steps.fill(step);
+  block.evaluate(block.densities);
+  Mask refused = 0;
+  for (std::size_t s = 0; s < layout_.species; ++s) {
+    double* const x = block.densities + s * block_size;
+    kernels::riccati_flow(coefficients(block, s), x, steps.data(), 1, x);
+    if (fast_[block.group].varies_in_time())
+      refused |= kernels::too_fast(coefficients(block, s), x, step, seasonal_pace);
+  }
+  return refused;
+}
+
+Reaction::Mask Reaction::midpoint_step(const Block& block, double step) const {
+  const double tolerance = midpoint_tolerance * tolerance_;
+  const auto part_of = [&](std::size_t s) {
+    // A compartment's step is explicit, so it must be short for a trace too.
+    return kernels::Midpoint{step,
+                             is_compartment_[s],
+                             std::max(is_compartment_[s] ? 0 : traces_[s], 1e-290),
+                             tolerance,
+                             block.densities + s * block_size,
+                             block.spare + s * block_size,
+                             block.spare + (layout_.species + s) * block_size};
   };
-  return {has_source_[species] ? row(2) : nullptr, row(0), row(1)};
+  block.evaluate(block.densities);
+  const auto is_lent = [&](std::size_t s) { return std::ranges::count(block.lent, s) > 0; };
+  for (std::size_t s = 0; s < layout_.species; ++s) {
+    const kernels::Midpoint part = part_of(s);
+    if (is_lent(s)) {
+      std::copy_n(part.densities, block_size, part.middle);
+      std::fill_n(part.densities, block_size, 0);
+    } else {
+      kernels::predict(coefficients(block, s), part);
+    }
+  }
+  block.evaluate(block.spare);
+  kernels::Gauges gauges;
+  for (std::size_t s = 0; s < layout_.species; ++s) {
+    if (!is_lent(s)) kernels::correct(coefficients(block, s), part_of(s), gauges);
+  }
+  return kernels::too_long(gauges, tolerance,
+                           fast_[block.group].varies_in_time() ? seasonal_pace : HUGE_VAL);
 }
 
 template <class Exposure>
-void Reaction::count_removals(const Block& block, std::size_t species, Exposure exposure) {
+void Reaction::count_removals(const Block& block, std::size_t species, Mask refused,
+                              Exposure exposure) {
   for (std::size_t k = 0; k < rate_controls_.size(); ++k) {
-    if (problem_.scenario.controls[rate_controls_[k]].species != species) continue;
-    const double* const rates = block.outputs + (3 * species_ + k) * block_size;
+    if (layout_.targets[k] != species) continue;
+    const double* const rates = block.outputs + layout_.control(k) * block_size;
     for (std::size_t i = 0; i < block.nodes.size(); ++i) {
-      if (rates[i] > 0)
+      if (rates[i] > 0 && (refused >> i & 1U) == 0)
         removed_[block.index * rate_controls_.size() + k] +=
             problem_.space->mass[block.nodes[i]] * rates[i] * exposure(i);
     }
   }
 }
 
-void Reaction::finish_substep(const Block& block, const double* steps) {
-  for (std::size_t s = 0; s < species_; ++s) {
+void Reaction::keep(const Block& block, Mask refused, double step, std::vector<Field>& fields) {
+  for (std::size_t s = 0; s < layout_.species; ++s) {
+    const double* const after = block.densities + s * block_size;
     const kernels::Coefficients c = coefficients(block, s);
-    double* const x = block.densities + s * block_size;
-    if (rate_controls_.empty()) {
-      kernels::riccati_flow(c, x, steps, 1, x);
+    count_removals(block, s, refused, [&](std::size_t i) {
+      if (is_compartment_[s] && block.depends_on_state)
+        return step * block.spare[s * block_size + i];
+      return exposure_of(fields[s][block.nodes[i]], after[i], c.source != nullptr ? c.source[i] : 0,
+                         c.growth[i], c.crowding[i], step);
+    });
+    if (refused == 0) {
+      block.scatter(after, fields[s]);
       continue;
     }
-    double* const after = block.spare + s * block_size;
-    kernels::riccati_flow(c, x, steps, 1, after);
-    count_removals(block, s, [&](std::size_t i) {
-      // Crowding is taken at the mean density, but never so low that the exposure outgrows it.
-      const double exposure =
-          exposure_of(x[i], c.source != nullptr ? c.source[i] : 0,
-                      c.growth[i] - c.crowding[i] * (x[i] + after[i]) / 2, steps[i]);
-      return std::min(exposure, steps[i] * std::max(x[i], after[i]));
-    });
-    std::copy_n(after, block_size, x);
+    for (std::size_t i = 0; i < block.nodes.size(); ++i) {
+      if ((refused >> i & 1U) == 0) fields[s][block.nodes[i]] = after[i];
+    }
   }
 }
 
-void Reaction::advance_block(const Block& block, double step) {
-  alignas(64) Lanes steps;
-  steps.fill(step);
-  if (!block.depends_on_state) {
-    block.evaluate(block.densities);
-    return finish_substep(block, steps.data());
+void Reaction::advance_refused(State& state, const Span& span) {
+  // Enough nodes to keep the lanes full while they finish at different times.
+  constexpr std::size_t task_size = 16 * block_size;
+  std::vector<std::pair<std::size_t, std::vector<int>>> tasks;  // group, and positions in it
+  for (const auto& [group, position, nodes] : refusals_) {
+    for (Mask left = nodes; left != 0; left &= left - 1) {
+      if (tasks.empty() || tasks.back().first != group || tasks.back().second.size() == task_size)
+        tasks.push_back({group, {}});
+      tasks.back().second.push_back(static_cast<int>(position * block_size) +
+                                    std::countr_zero(left));
+    }
   }
-  Lanes remaining = steps;
-  for (int attempt = 0;; ++attempt) {
-    // Growth that crowding bounds cannot overflow, so a huge step need not resolve it for ever.
-    const double allowance = attempt < 256 ? 1 : std::pow(1.05, std::min(attempt - 256, 10'000));
-    alignas(64) Lanes pace{};
-    const auto measure_pace = [&] {
-      for (std::size_t s = 0; s < species_; ++s) {
-        kernels::growth_pace(coefficients(block, s), block.densities + s * block_size, steps.data(),
-                             allowance, pace.data());
-      }
-    };
-    block.evaluate(block.densities);
-    measure_pace();
-    for (std::size_t s = 0; s < species_; ++s) {
-      kernels::riccati_flow(coefficients(block, s), block.densities + s * block_size, steps.data(),
-                            0.5, block.spare + s * block_size);
-    }
-    for (const std::size_t s : block.lent)
-      std::copy_n(block.densities + s * block_size, block_size, block.spare + s * block_size);
-    block.evaluate(block.spare);
-    measure_pace();
-    if (attempt == 0 && std::ranges::none_of(pace, [](double p) { return p > fastest_pace; })) {
-      return finish_substep(block, steps.data());
-    }
-
-    // Each node keeps its own clock, so the result does not depend on its neighbours in the block.
-    Lanes taken{};
-    for (std::size_t i = 0; i < block_size; ++i) {
-      const bool hopeless = steps[i] < 1e-12 * step;  // a rate is NaN or blows up: let it show
-      if (hopeless) steps[i] = remaining[i];
-      if (pace[i] <= fastest_pace || hopeless) taken[i] = steps[i];
-      remaining[i] -= taken[i];
-      steps[i] =
-          std::min(remaining[i],
-                   taken[i] == 0 ? steps[i] / 2 : steps[i] * (pace[i] < fastest_pace / 2 ? 2 : 1));
-    }
-    finish_substep(block, taken.data());
-    if (std::ranges::max(remaining) == 0) return;
-  }
-}
-
-void Reaction::run(State& state, double time, const std::function<void(const Block&)>& advance) {
-  removed_.assign(program_.blocks() * rate_controls_.size(), 0);
-  program_.for_blocks(state.fields, time, [&](const Block& block) {
-    advance(block);
-    for (std::size_t s = 0; s < species_; ++s)
-      block.scatter(block.densities + s * block_size, state.fields[s]);
+  const std::size_t controls = rate_controls_.size();
+  removed_.resize((refusals_.size() + tasks.size()) * controls);
+  std::atomic<bool> resolved = true;
+  for_each_index(tasks.size(), [&](std::size_t k) {
+    const auto removed = std::span(removed_).subspan((refusals_.size() + k) * controls, controls);
+    if (!fast_[tasks[k].first].advance({span.start, span.length, stiff_tolerance * tolerance_,
+                                        traces_, tasks[k].second, removed},
+                                       state.fields))
+      resolved = false;
   });
+  if (problem_.space->communicator.any(!resolved))
+    state.unresolved_at = std::min(state.unresolved_at, span.start);
+}
+
+void Reaction::add_removals(State& state) const {
   if (rate_controls_.empty()) return;
   std::vector<double> sums(rate_controls_.size());
   for (std::size_t k = 0; k < removed_.size(); ++k) sums[k % sums.size()] += removed_[k];
@@ -158,19 +226,32 @@ void Reaction::run(State& state, double time, const std::function<void(const Blo
   for (std::size_t k = 0; k < sums.size(); ++k) state.removed[rate_controls_[k]] += sums[k];
 }
 
-void Reaction::midpoint_step(State& state, double start, double step) {
-  run(state, start + step / 2, [&](const Block& block) { advance_block(block, step); });
+void Reaction::advance(State& state, const Span& span) {
+  find_traces(state);
+  removed_.assign(program_.blocks() * rate_controls_.size(), 0);
+  program_.for_blocks(state.fields, span.reading, [&](const Block& block) {
+    Mask refused =
+        block.depends_on_state ? midpoint_step(block, span.length) : exact_step(block, span.length);
+    refused &= ~Mask{0} >> (block_size - block.nodes.size());
+    refusals_[block.index] = {block.group, block.position, refused};
+    keep(block, refused, span.length, state.fields);
+  });
+  advance_refused(state, span);
+  add_removals(state);
 }
 
 void Reaction::implicit_step(State& state, double start, double step) {
-  run(state, start + step / 2, [&](const Block& block) {
-    for (std::size_t s = 0; s < species_; ++s) {
+  removed_.assign(program_.blocks() * rate_controls_.size(), 0);
+  program_.for_blocks(state.fields, start + step / 2, [&](const Block& block) {
+    for (std::size_t s = 0; s < layout_.species; ++s) {
       double* const x = block.densities + s * block_size;
       block.evaluate(block.densities);
       kernels::implicit_root(coefficients(block, s), step, x);
-      count_removals(block, s, [&](std::size_t i) { return step * x[i]; });
+      count_removals(block, s, 0, [&](std::size_t i) { return step * x[i]; });
+      block.scatter(x, state.fields[s]);
     }
   });
+  add_removals(state);
 }
 
 }  // namespace skerry::solver

@@ -1,43 +1,26 @@
 #include <skerry/solver/sampled.h>
 
 namespace skerry::solver {
-namespace {
 
-std::vector<Expression> position_variables(std::span<const Expression> roots) {
-  std::vector<Expression> variables = formula::needed_by(roots);
-  std::erase_if(variables, [](Expression e) {
-    return e.node().op != formula::Op::variable || !e.depends(formula::on_position);
-  });
-  return variables;
-}
-
-}  // namespace
-
-SampledProgram::SampledProgram(std::span<const Expression> outputs,
-                               std::span<const Expression> states, std::span<const Point> points,
-                               const Geography& geography)
-    : points_(points.size()) {
-  const std::vector<Expression> parts = formula::steady_parts(outputs);
-  program_ = formula::Program(outputs, states, parts);
-  field_count_ = parts.size();
-  if (parts.empty()) return;
-
-  const std::vector<Expression> variables = position_variables(parts);
+SampledFields::SampledFields(std::span<const Expression> formulas, std::span<const Point> points,
+                             const Geography& geography)
+    : parts_(formula::largest_parts(formulas, formula::on_position)) {
+  if (parts_.empty()) return;
+  const std::vector<Expression> variables = formula::variables_in(parts_, formula::on_position);
   std::vector<std::vector<double>> columns;
   columns.reserve(variables.size());
   for (const Expression variable : variables)
     columns.push_back(geography(variable.node().name, points));
-  const formula::Program steady(parts, {}, variables);
+  const formula::Program steady(parts_, {}, variables);
   std::vector<double> inputs(variables.size() * block_size);
   std::vector<double> scratch(steady.scratch_blocks() * block_size);
-  fields_.reserve(blocks() * field_count_ * block_size);
-  for (std::size_t block = 0; block < blocks(); ++block) {
+  values_.reserve((points.size() + block_size) * parts_.size());
+  for (std::size_t first = 0; first < points.size(); first += block_size) {
     for (std::size_t k = 0; k < inputs.size(); ++k) {
-      inputs[k] =
-          columns[k / block_size][std::min(block * block_size + k % block_size, points_ - 1)];
+      inputs[k] = columns[k / block_size][std::min(first + k % block_size, points.size() - 1)];
     }
     steady.run(nullptr, inputs.data(), scratch.data());
-    std::copy_n(scratch.begin(), field_count_ * block_size, std::back_inserter(fields_));
+    std::copy_n(scratch.begin(), parts_.size() * block_size, std::back_inserter(values_));
   }
 }
 
@@ -61,7 +44,7 @@ std::vector<double> evaluate(Expression formula, std::span<const Point> points,
 Expression at_point(Expression formula, Point point, const Geography& geography) {
   if (!formula.depends(formula::on_position)) return formula;
   std::vector<std::pair<Expression, Expression>> values;
-  for (const Expression variable : position_variables({&formula, 1})) {
+  for (const Expression variable : formula::variables_in({&formula, 1}, formula::on_position)) {
     values.emplace_back(variable,
                         formula.constant(geography(variable.node().name, {&point, 1}).front()));
   }

@@ -14,20 +14,40 @@ using formula::Expression;
 /// The values of a position variable (x, y, lon, lat, coast or a raster) at some points.
 using Geography = std::function<std::vector<double>(const std::string&, std::span<const Point>)>;
 
-/// A program for a fixed list of points. What depends on position alone is evaluated once, here.
+/// The parts of some formulas that depend on position alone, evaluated once at a list of points.
+class SampledFields {
+ public:
+  SampledFields(std::span<const Expression> formulas, std::span<const Point> points,
+                const Geography& geography);
+
+  [[nodiscard]] const std::vector<Expression>& parts() const { return parts_; }
+  /// [part][point]. The last block repeats its last point.
+  [[nodiscard]] const double* block(std::size_t index) const {
+    return values_.data() + index * parts_.size() * block_size;
+  }
+
+ private:
+  std::vector<Expression> parts_;
+  std::vector<double> values_;  ///< [block][part][point]
+};
+
+/// A program for a fixed list of points.
 class SampledProgram {
  public:
   SampledProgram(std::span<const Expression> outputs, std::span<const Expression> states,
-                 std::span<const Point> points, const Geography& geography);
+                 std::span<const Point> points, const Geography& geography)
+      : points_(points.size()),
+        fields_(outputs, points, geography),
+        program_(outputs, states, fields_.parts()) {}
 
   void set_time(double time) { program_.set_time(time); }
   [[nodiscard]] bool varies_in_time() const { return program_.varies_in_time(); }
   [[nodiscard]] std::size_t blocks() const { return (points_ + block_size - 1) / block_size; }
   [[nodiscard]] std::size_t scratch_size() const { return program_.scratch_blocks() * block_size; }
 
-  /// As Program::run, for the points of one block. The last block repeats its last point.
+  /// As Program::run, for the points of one block.
   void run(std::size_t block, const double* states, double* scratch) const {
-    program_.run(states, fields_.data() + block * field_count_ * block_size, scratch);
+    program_.run(states, fields_.block(block), scratch);
   }
 
   /// The first output at every point, for a program with no states.
@@ -35,8 +55,7 @@ class SampledProgram {
 
  private:
   std::size_t points_;
-  std::size_t field_count_ = 0;
-  std::vector<double> fields_;  ///< [block][field][point]
+  SampledFields fields_;
   formula::Program program_;
 };
 

@@ -1,6 +1,5 @@
 #include <skerry/solver/schedule.h>
 
-#include <skerry/formula/functions.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
@@ -10,14 +9,13 @@ namespace {
 
 using Kind = Event::Kind;
 
-/// 3 x 0.1 becomes 0.3, as the user would write it.
-double tidy(double time) { return to_number(fmt::format("{:.14g}", time)).value_or(time); }
-
 bool same_time(double earlier, double later) { return later - earlier <= 1e-12 * later; }
 
 }  // namespace
 
-std::vector<Event> schedule(const scenario::Scenario& scenario, const System& system) {
+double tidy(double time) { return to_number(fmt::format("{:.14g}", time)).value_or(time); }
+
+std::vector<Event> schedule(const scenario::Scenario& scenario, std::span<const double> switches) {
   const double end = scenario.time.end;
   std::vector<Event> events = {{end, Kind::output}};
   for (int k = 0; k * scenario.output.every < end * (1 - 1e-9); ++k)
@@ -40,17 +38,7 @@ std::vector<Event> schedule(const scenario::Scenario& scenario, const System& sy
     }
   }
   for (const scenario::Fence& fence : scenario.fences) add_period(fence.period);
-
-  std::vector<Expression> coefficients;
-  for (const ZoneSystem& zone : system.zones) {
-    for (const auto* list : {&zone.rates, &zone.diffusivity, &zone.control_rates})
-      coefficients.insert(coefficients.end(), list->begin(), list->end());
-    if (system.taxis) coefficients.push_back(zone.kappa);
-  }
-  for (const double time : blame(scenario.document.place,
-                                 [&] { return formula::switching_times(coefficients, 0, end); })) {
-    events.push_back({tidy(time), Kind::switching});
-  }
+  for (const double time : switches) events.push_back({tidy(time), Kind::switching});
 
   std::erase_if(events, [&](const Event& event) { return event.time > end; });
   std::ranges::stable_sort(events, {}, &Event::time);

@@ -1,7 +1,7 @@
 // The times that steps must land on.
 #pragma once
 
-#include <skerry/solver/system.h>
+#include <skerry/scenario/scenario.h>
 
 namespace skerry::solver {
 
@@ -14,6 +14,9 @@ struct Event {
 };
 
 /// From 0 to the scenario's end, in order. Times that differ only by round-off are made one.
-std::vector<Event> schedule(const scenario::Scenario& scenario, const System& system);
+std::vector<Event> schedule(const scenario::Scenario& scenario, std::span<const double> switches);
+
+/// 3 x 0.1 becomes 0.3, as the user would write it.
+double tidy(double time);
 
 }  // namespace skerry::solver

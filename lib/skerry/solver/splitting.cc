@@ -6,6 +6,8 @@
 
 #include <fmt/format.h>
 
+#include <numbers>
+
 namespace skerry::solver {
 namespace {
 
@@ -13,21 +15,31 @@ using scenario::Scheme;
 
 class Splitting {
  public:
-  Splitting(const Problem& problem, const Geography& geography)
-      : problem_(problem), reaction_(problem, geography), movement_(problem, geography) {}
+  Splitting(const Problem& problem, const Forcing& forcing, const Geography& geography)
+      : problem_(problem),
+        forcing_(forcing),
+        reaction_(problem, problem.groups, geography),
+        movement_(problem, geography) {}
 
   void step(State& state, double start, double h) {
+    if (!forcing_.resolved_by(start, start + h)) {
+      step(state, start, h / 2);
+      return step(state, start + h / 2, h / 2);
+    }
     if (problem_.scenario.time.scheme == Scheme::lie) {
       movement_.advance(state, start, h);
       reaction_.implicit_step(state, start, h);
       take_quotas(state, start + h / 2, h);
       return;
     }
+    // The halves read the rates at the step's two Gauss points. The step is still symmetric, and
+    // integrates a seasonal rate to fourth order, so no error piles up from year to year.
+    const double offset = h * std::numbers::inv_sqrt3 / 2;
     take_quotas(state, start + h / 2, h / 2);
     problem_.seams.lend_prey(state.fields, start + h / 2);
-    reaction_.midpoint_step(state, start, h / 2);
+    reaction_.advance(state, {start, h / 2, start + h / 2 - offset});
     movement_.advance(state, start, h);
-    reaction_.midpoint_step(state, start + h / 2, h / 2);
+    reaction_.advance(state, {start + h / 2, h / 2, start + h / 2 + offset});
     take_quotas(state, start + h / 2, h / 2);
   }
 
@@ -43,6 +55,7 @@ class Splitting {
   }
 
   const Problem& problem_;
+  const Forcing& forcing_;
   Reaction reaction_;
   Movement movement_;
 };
@@ -76,8 +89,9 @@ struct Stride {
 
 class FixedSteps : public Integrator {
  public:
-  FixedSteps(const Problem& problem, const Geography& geography, double step)
-      : splitting_(problem, geography), step_(step) {}
+  FixedSteps(const Problem& problem, const Forcing& forcing, const Geography& geography,
+             double step)
+      : splitting_(problem, forcing, geography), step_(step) {}
 
   void step_towards(State& state, double stop) override {
     const Stride stride(state, stop, step_);
@@ -99,9 +113,10 @@ class FixedSteps : public Integrator {
 /// relative to its own norm, so the steps do not depend on the units of density.
 class ControlledSteps : public Integrator {
  public:
-  ControlledSteps(const Problem& problem, const Geography& geography)
+  ControlledSteps(const Problem& problem, const Forcing& forcing, const Geography& geography)
       : problem_(problem),
-        splitting_(problem, geography),
+        forcing_(forcing),
+        splitting_(problem, forcing, geography),
         order_(problem.scenario.time.scheme == Scheme::lie ? 1 : 2) {}
 
   void step_towards(State& state, double stop) override {
@@ -109,6 +124,11 @@ class ControlledSteps : public Integrator {
     state.memory.resize(problem_.system.species());
     while (true) {
       const Stride stride(state, stop, state.wanted_step);
+      // Two trials that both step over a pulse would agree.
+      if (!forcing_.resolved_by(state.time, state.time + stride.length)) {
+        state.wanted_step = on_ladder(0.7 * stride.length);
+        continue;
+      }
       coarse_ = state;
       fine_ = state;
       splitting_.step(coarse_, state.time, stride.length);
@@ -169,6 +189,7 @@ class ControlledSteps : public Integrator {
   }
 
   const Problem& problem_;
+  const Forcing& forcing_;
   Splitting splitting_;
   int order_;
   State coarse_;
@@ -177,11 +198,11 @@ class ControlledSteps : public Integrator {
 
 }  // namespace
 
-std::unique_ptr<Integrator> splitting_integrator(const Problem& problem,
+std::unique_ptr<Integrator> splitting_integrator(const Problem& problem, const Forcing& forcing,
                                                  const Geography& geography) {
   if (const auto step = problem.scenario.time.step)
-    return std::make_unique<FixedSteps>(problem, geography, *step);
-  return std::make_unique<ControlledSteps>(problem, geography);
+    return std::make_unique<FixedSteps>(problem, forcing, geography, *step);
+  return std::make_unique<ControlledSteps>(problem, forcing, geography);
 }
 
 }  // namespace skerry::solver

@@ -1,12 +1,12 @@
 // The time step on a mesh.
 #pragma once
 
-#include <skerry/solver/problem.h>
+#include <skerry/solver/forcing.h>
 
 namespace skerry::solver {
 
 /// Operator splitting by the scenario's scheme, with its fixed step or with error control.
-std::unique_ptr<Integrator> splitting_integrator(const Problem& problem,
+std::unique_ptr<Integrator> splitting_integrator(const Problem& problem, const Forcing& forcing,
                                                  const Geography& geography);
 
 }  // namespace skerry::solver

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <vector>
 
@@ -23,6 +24,9 @@ struct State {
   /// [species] On a mesh, the largest norm so far, below a millionth of which errors count for
   /// less. On a point, the logarithm of the density, which goes far below what a double holds.
   std::vector<double> memory;
+  bool stiff = false;  ///< on a point, whether the implicit method is in use
+  /// The first time at which some node's kinetics could not be followed to their tolerance.
+  double unresolved_at = HUGE_VAL;
 };
 
 /// Advances a State through a stretch of time in which no event falls.

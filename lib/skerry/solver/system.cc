@@ -1,5 +1,6 @@
 #include <skerry/solver/system.h>
 
+#include <skerry/model/thresholds.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
@@ -50,26 +51,26 @@ void add_species(const Scenario& scenario, const System& system, std::size_t s,
                              zero.constant(HUGE_VAL));
   }
   zone.lethal.push_back(model::lethality(kinetics, density, system.densities));
-
-  const auto too_few = [&](std::size_t which) {
-    const double threshold = scenario.thresholds[which];
-    return threshold > 0 ? make(Op::less, system.densities[which], zero.constant(threshold)) : zero;
-  };
-  kinetics.growth =
-      make(Op::select, too_few(s), make(Op::min, kinetics.growth, zero), kinetics.growth);
-  // Births that are not polynomial in the density are in the source; arrivals from outside stay.
-  kinetics.source =
-      make(Op::select, too_few(s), substitute(kinetics.source, {{density, zero}}), kinetics.source);
-  if (!species.parent.empty()) {
-    kinetics.source = make(Op::select, too_few(index_of(species.parent, scenario.model())), zero,
-                           kinetics.source);
-  }
   zone.kinetics.push_back(kinetics);
 
   const std::string diffusivity = model::diffusivity_name(species);
   zone.diffusivity.push_back(symbols.definition(diffusivity) != nullptr ? symbols.value(diffusivity)
                                                                         : zero);
   zone.initial.push_back(positive_part(symbols.initial(species.name)));
+}
+
+void add_thresholds(const Scenario& scenario, const System& system, ZoneSystem& zone) {
+  model::apply_thresholds(scenario.thresholds, system.densities, zone.rates, zone.gains,
+                          zone.kinetics);
+  for (std::size_t s = 0; s < system.species(); ++s) {
+    const std::string& name = scenario.model().species[s].parent;
+    if (name.empty()) continue;
+    const std::size_t parent = index_of(name, scenario.model());
+    if (scenario.thresholds[parent] == 0) continue;
+    const Expression few = system.graph->constant(scenario.thresholds[parent]);
+    zone.kinetics[s].source = make(Op::select, make(Op::less, system.densities[parent], few),
+                                   few.constant(0), zone.kinetics[s].source);
+  }
 }
 
 void add_controls(const Scenario& scenario, const System& system, std::size_t z,
@@ -112,6 +113,7 @@ System::System(const Scenario& scenario, const std::vector<std::string>& zone_na
     taxis = {index_of(model.taxis->follower, model), index_of(model.taxis->attractant, model)};
   }
 
+  std::vector<model::Gain> gains;
   for (std::size_t z = 0; z < zone_names.size(); ++z) {
     model::Symbols symbols(*graph, statement, overrides[z]);
     for (std::size_t s = species(); s < model.species.size(); ++s)
@@ -133,6 +135,14 @@ System::System(const Scenario& scenario, const std::vector<std::string>& zone_na
            setting.place, !model.taxis || name != "phi"});
     }
     for (std::size_t s = 0; s < species(); ++s) add_species(scenario, *this, s, symbols, zone);
+    const auto alike = std::ranges::find(zones, zone.rates, &ZoneSystem::rates);
+    if (&*alike == &zone) {
+      zone.gains = model::find_gains(zone.rates, densities, scenario.time.end);
+      gains.insert(gains.end(), zone.gains.begin(), zone.gains.end());
+    } else {
+      zone.gains = alike->gains;
+    }
+    add_thresholds(scenario, *this, zone);
     add_controls(scenario, *this, z, symbols, zone);
     if (taxis) {
       zone.kappa = symbols.value("kappa");
@@ -140,6 +150,18 @@ System::System(const Scenario& scenario, const std::vector<std::string>& zone_na
       zone.initial.push_back(symbols.initial("phi"));
     }
   }
+  compartments = model::compartments(gains, species());
+  lineages = model::lineages(gains, species());
+}
+
+bool System::is_fed(const model::SpeciesList& lineage) const {
+  if (lineage.size() > 1) return false;
+  const std::size_t s = lineage.front();
+  const auto feeds = [&](const ZoneSystem& zone) {
+    return !substitute(zone.rates[s], {{densities[s], graph->constant(0)}}).is(0) &&
+           !zone.kinetics[s].source.is(0);
+  };
+  return std::ranges::any_of(zones, feeds);
 }
 
 }  // namespace skerry::solver

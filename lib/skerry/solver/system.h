@@ -1,6 +1,7 @@
 // A scenario's equations, zone by zone, as expressions.
 #pragma once
 
+#include <skerry/model/gains.h>
 #include <skerry/model/kinetics.h>
 #include <skerry/scenario/scenario.h>
 
@@ -24,6 +25,7 @@ struct ZoneSystem {
   std::vector<Expression> diffusivity;    ///< [field]
   std::vector<Expression> initial;        ///< [field]
   std::vector<Expression> control_rates;  ///< [control], 0 unless it is a Rate here and now
+  std::vector<model::Gain> gains;
   Expression kappa;
   std::map<std::string, Expression> parameters;
   std::vector<TypedValue> typed;
@@ -38,6 +40,9 @@ struct System {
   std::vector<Expression> densities;  ///< [species]
   std::vector<ZoneSystem> zones;
   std::vector<std::vector<bool>> control_zones;  ///< [control][zone]
+  /// As in model/gains.h, over all zones together.
+  std::vector<model::SpeciesList> compartments;
+  std::vector<model::SpeciesList> lineages;
 
   struct Taxis {
     std::size_t follower;
@@ -47,6 +52,8 @@ struct System {
 
   [[nodiscard]] std::size_t species() const { return densities.size(); }
   [[nodiscard]] std::size_t fields() const { return species() + (taxis ? 1 : 0); }
+  /// Whether the lineage is refilled from outside itself, as the recovered are.
+  [[nodiscard]] bool is_fed(const model::SpeciesList& lineage) const;
 };
 
 /// The scenario's statement, with lon and lat among its names if the mesh has them.

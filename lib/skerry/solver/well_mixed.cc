@@ -1,5 +1,7 @@
 #include <skerry/solver/well_mixed.h>
 
+#include <skerry/solver/odeint_rosenbrock.h>
+#include <skerry/solver/point_equations.h>
 #include <skerry/support/limits.h>
 
 #include <fmt/format.h>
@@ -11,8 +13,7 @@ namespace {
 
 namespace odeint = boost::numeric::odeint;
 
-/// The logarithm of each density, then the animals that each control has removed in this step.
-using Vector = std::vector<double>;
+using Vector = PointEquations::Vector;
 using Pair = odeint::runge_kutta_cash_karp54<Vector>;
 using Controlled = odeint::controlled_runge_kutta<Pair>;
 
@@ -20,46 +21,57 @@ using Controlled = odeint::controlled_runge_kutta<Pair>;
 /// has faded: it counts as 0 from then on, but has no time of extinction.
 constexpr double faded = -10'000;
 
-formula::Program compile(const Problem& problem, const Geography& geography) {
-  const ZoneSystem& zone = problem.system.zones.front();
-  std::vector<Expression> outputs;
-  for (std::size_t s = 0; s < problem.system.species(); ++s) {
-    const Expression x = problem.system.densities[s];
-    outputs.push_back(zone.kinetics[s].source / x + zone.kinetics[s].growth -
-                      zone.kinetics[s].crowding * x);
-  }
-  for (const model::Kinetics& kinetics : zone.kinetics) outputs.push_back(kinetics.source);
-  outputs.insert(outputs.end(), zone.control_rates.begin(), zone.control_rates.end());
-  for (Expression& output : outputs) output = at_point(output, {}, geography);
-  return {outputs, problem.system.densities};
+/// Steps between two looks at the stiffness.
+constexpr std::uint64_t review_every = 32;
+
+/// The compartments that nothing enters or leaves.
+std::vector<model::SpeciesList> closed_sets(const Problem& problem) {
+  const System& system = problem.system;
+  std::vector<model::SpeciesList> sets = system.compartments;
+  std::erase_if(sets, [&](const model::SpeciesList& set) {
+    return std::ranges::any_of(problem.scenario.controls,
+                               [&](const scenario::Control& control) {
+                                 return control.kind != scenario::Control::Kind::fraction &&
+                                        std::ranges::count(set, control.species) > 0;
+                               }) ||
+           !model::is_closed(set, system.zones.front().rates, system.densities,
+                             problem.scenario.time.end);
+  });
+  return sets;
 }
 
 class WellMixed : public Integrator {
  public:
-  WellMixed(const Problem& problem, const Geography& geography)
+  WellMixed(const Problem& problem, const Forcing& forcing, const Geography& geography)
       : scenario_(problem.scenario),
+        forcing_(forcing),
         species_(problem.system.species()),
-        program_(compile(problem, geography)),
+        equations_(problem, geography),
+        closed_(closed_sets(problem)),
         controlled_(Controlled::error_checker_type(scenario_.time.tolerance, 1e-14)),
         y_(species_ + scenario_.controls.size()),
-        slope_(y_.size()),
-        sources_(species_) {}
+        slope_(y_.size()) {}
 
   void step_towards(State& state, double stop) override {
     if (state.steps > limits::steps) {
       throw std::runtime_error(
-          fmt::format("the equations are too stiff for a point: {:g} steps reached only t = {:g}. "
-                      "Use Shape = interval with one cell and a fixed Step.",
+          fmt::format("{:g} steps reached only t = {:g}. Look for a rate that switches on and off "
+                      "at some density, and make it smooth; or give a larger Tolerance.",
                       limits::steps, state.time));
     }
     const double start = state.time;
     begin(state, stop);
     if (state.wanted_step == 0) state.wanted_step = 1e-6 * (stop - start);
+    while (!forcing_.resolved_by(start, std::min(start + state.wanted_step, stop)))
+      state.wanted_step = 0.7 * std::min(state.wanted_step, stop - start);
+    if (state.steps % review_every == review_every - 1)
+      state.stiff = state.last_step * fastest_rate(start) > 1;
     // Steps shorter than the clock can show are taken in a row. They lengthen again after a sudden
     // change, and shrink without end before a singularity.
     double first_short_step = 0;
     for (double elapsed = 0; state.time < stop;) {
-      const double h = controlled_step(start + elapsed, stop - start - elapsed, state.wanted_step);
+      const double h =
+          controlled_step(start + elapsed, stop - start - elapsed, state.stiff, state.wanted_step);
       elapsed += h;
       state.time = elapsed >= (stop - start) * (1 - 1e-14) ? stop : start + elapsed;
       if (h > instant_ || elapsed > 1e3 * instant_) break;
@@ -68,7 +80,7 @@ class WellMixed : public Integrator {
         state.wanted_step = 1e6 * instant_;
         break;
       }
-      derivative(y_, slope_, start + elapsed);
+      equations_.derivative(y_, slope_, start + elapsed);
     }
     state.last_step = state.time - start;
     finish(state);
@@ -77,7 +89,13 @@ class WellMixed : public Integrator {
   void follow(State& state, const State& leader) override {
     const double h = leader.time - state.time;
     begin(state, leader.time);
-    Pair().do_step(Equations{this}, y_, slope_, state.time, h);
+    if (leader.stiff) {
+      set_start();
+      implicit_step(state.time, h);
+      accept_trial();
+    } else {
+      Pair().do_step(Equations{&equations_}, y_, slope_, state.time, h);
+    }
     for (std::size_t s = 0; s < species_; ++s) {
       if (!(leader.memory[s] > faded) || !std::isfinite(y_[s])) y_[s] = leader.memory[s];
     }
@@ -88,70 +106,70 @@ class WellMixed : public Integrator {
  private:
   /// The right-hand side, as Odeint calls it.
   struct Equations {
-    WellMixed* owner;
+    PointEquations* owner;
     void operator()(const Vector& y, Vector& slope, double t) const {
       owner->derivative(y, slope, t);
     }
   };
 
-  template <class Real>
-  void evaluate(const Vector& y, Vector& slope, double t, std::vector<Real>& x,
-                std::vector<Real>& results) {
-    x.resize(species_);
-    for (std::size_t s = 0; s < species_; ++s)
-      x[s] = alive_[s] ? std::exp(static_cast<Real>(y[s])) : 0;
-    program_.run_point<Real>(x, {}, results);
-    for (std::size_t s = 0; s < species_; ++s) {
-      slope[s] = alive_[s] ? static_cast<double>(results[s]) : 0;
-      sources_[s] = static_cast<double>(results[species_ + s]);
+  /// About the largest eigenvalue's size, by a measure that no change of units alters. An explicit
+  /// step that is as long as its reciprocal is held back by stability, and not by accuracy.
+  double fastest_rate(double t) {
+    const std::vector<Vector> partials = equations_.partials(y_, t);
+    double squares = 0;
+    for (std::size_t i = 0; i < species_; ++i) {
+      for (std::size_t j = 0; j < species_; ++j)
+        squares += std::abs(partials[i][j] * partials[j][i]);
     }
-    for (std::size_t c = 0; c < scenario_.controls.size(); ++c) {
-      const scenario::Control& control = scenario_.controls[c];
-      const bool takes_quota =
-          control.kind == scenario::Control::Kind::quota && control.period.contains(t);
-      slope[species_ + c] = static_cast<double>(results[2 * species_ + c] * x[control.species]);
-      if (!takes_quota) continue;
-      if (alive_[control.species]) {
-        slope[species_ + c] = control.amount;
-        slope[control.species] -= static_cast<double>(control.amount / x[control.species]);
-      } else {  // the quota takes what is born
-        slope[species_ + c] = std::min(control.amount, sources_[control.species]);
-        sources_[control.species] -= slope[species_ + c];
-      }
-    }
+    return std::sqrt(squares);
   }
 
-  void derivative(const Vector& y, Vector& slope, double t) {
-    t = std::clamp(t, window_.first, window_.second);
-    program_.set_time(t);
-    bool tiny = false;
-    for (std::size_t s = 0; s < species_; ++s) tiny = tiny || (alive_[s] && y[s] < -200);
-    if (tiny) return evaluate(y, slope, t, long_densities_, long_results_);
-    evaluate(y, slope, t, densities_, results_);
+  /// From start_ to trial_. Returns the error as a share of the tolerance.
+  double implicit_step(double t, double h) {
+    const auto [after, errors] =
+        odeint_rosenbrock([&](const Vector& y, Vector& slope,
+                              double since) { equations_.derivative(y, slope, t + since); },
+                          equations_.partials(start_, t), start_, h);
+    trial_ = after;
+    double worst = 0;
+    for (std::size_t k = 0; k < after.size(); ++k)
+      worst = std::max(
+          worst, std::abs(errors[k]) / (scenario_.time.tolerance + 1e-14 * std::abs(after[k])));
+    return worst;
+  }
+
+  /// The steppers cannot take the infinite logarithms of the dead.
+  void set_start() {
+    start_ = y_;
+    for (std::size_t s = 0; s < species_; ++s) start_[s] = equations_.alive[s] ? y_[s] : 0;
+  }
+
+  void accept_trial() {
+    for (std::size_t k = 0; k < y_.size(); ++k)
+      y_[k] = k >= species_ || equations_.alive[k] ? trial_[k] : y_[k];
   }
 
   /// Reads the state, and settles who is alive. Leaves the derivative in slope_.
   void begin(State& state, double stop) {
-    // Coefficients may jump at either end, so they are read just inside.
     instant_ = 1e-12 * stop;
     const double margin = std::min(instant_, (stop - state.time) / 2);
-    window_ = {state.time + margin, std::max(state.time + margin, stop - margin)};
+    equations_.window = {state.time + margin, std::max(state.time + margin, stop - margin)};
     state.memory.resize(species_, -HUGE_VAL);
     std::ranges::fill(y_, 0);
-    alive_.resize(species_);
     for (std::size_t s = 0; s < species_; ++s) {
       const double density = state.fields[s][0];  // an event may have changed it
       y_[s] = density == std::exp(state.memory[s]) ? state.memory[s] : std::log(density);
-      alive_[s] = y_[s] > faded;
+      equations_.alive[s] = y_[s] > faded;
     }
     for (std::size_t round = 0; round <= species_; ++round) {
-      derivative(y_, slope_, state.time);
+      equations_.derivative(y_, slope_, state.time);
       bool changed = false;
       for (std::size_t s = 0; s < species_ && round < species_; ++s) {
         const bool dies = slope_[s] == -HUGE_VAL;
-        const bool is_born = !alive_[s] && sources_[s] > 0;
-        if (dies || is_born) y_[s] = dies ? -HUGE_VAL : std::log(sources_[s]) + std::log(instant_);
-        alive_[s] = y_[s] > faded;
+        const bool is_born = !equations_.alive[s] && equations_.sources[s] > 0;
+        if (dies || is_born)
+          y_[s] = dies ? -HUGE_VAL : std::log(equations_.sources[s]) + std::log(instant_);
+        equations_.alive[s] = y_[s] > faded;
         changed = changed || dies || is_born;
       }
       if (!changed) break;
@@ -159,25 +177,29 @@ class WellMixed : public Integrator {
   }
 
   /// Advances y_ by a step that meets the tolerance, and returns its length.
-  double controlled_step(double t, double longest, double& wanted) {
-    // Odeint's error norm cannot take the infinite logarithms of the dead.
-    start_ = y_;
-    for (std::size_t s = 0; s < species_; ++s) start_[s] = alive_[s] ? y_[s] : 0;
-    const bool any_dead = std::ranges::count(alive_, false) > 0;
+  double controlled_step(double t, double longest, bool stiff, double& wanted) {
+    set_start();
+    const bool any_dead = std::ranges::count(equations_.alive, false) > 0;
     for (trial_.resize(y_.size()); wanted > 1e-300;) {
       const double h = std::min(wanted, longest);
       double clock = t;
       double next = h;
-      const bool accepted = controlled_.try_step(Equations{this}, start_, slope_, clock, trial_,
-                                                 next) == odeint::success;
+      bool accepted = false;
+      if (stiff) {
+        const double error = implicit_step(t, h);
+        accepted = error <= 1;
+        next = h * std::clamp(0.9 * std::pow(error + 1e-9, -0.25), 0.2, 5.0);
+      } else {
+        accepted = controlled_.try_step(Equations{&equations_}, start_, slope_, clock, trial_,
+                                        next) == odeint::success;
+      }
       bool sound = std::ranges::all_of(trial_, [](double value) { return std::isfinite(value); });
       // The first birth of an absent species must fall between two steps.
       for (std::size_t s = 0; s < species_ && any_dead; ++s)
-        sound = sound && (alive_[s] || sources_[s] <= 0 || h < 1e4 * instant_);
+        sound = sound && (equations_.alive[s] || equations_.sources[s] <= 0 || h < 1e4 * instant_);
       wanted = !sound ? h / 4 : (accepted && h < wanted ? std::max(wanted, next) : next);
       if (!accepted || !sound) continue;
-      for (std::size_t k = 0; k < y_.size(); ++k)
-        y_[k] = k >= species_ || alive_[k] ? trial_[k] : y_[k];
+      accept_trial();
       return h;
     }
     throw std::runtime_error(fmt::format(
@@ -187,7 +209,7 @@ class WellMixed : public Integrator {
 
   /// Ends the species that are falling without bound. Returns whether there were any.
   bool pass_singularity(double t, double h) {
-    derivative(y_, slope_, t);
+    equations_.derivative(y_, slope_, t);
     bool ended = false;
     for (std::size_t s = 0; s < species_; ++s) {
       if (slope_[s] * h > -1e-6) continue;
@@ -203,7 +225,22 @@ class WellMixed : public Integrator {
     return ended;
   }
 
-  void finish(State& state) const {
+  /// A step in logarithms keeps a total only to the tolerance. This makes that round-off.
+  void restore_total(const model::SpeciesList& set, const State& start) {
+    double before = 0;
+    double after = 0;
+    for (const std::size_t s : set) {
+      before += start.fields[s][0];
+      after += std::exp(y_[s]);
+    }
+    // Any more is no error, but a season of births too short for is_closed() to have met.
+    const double shift = std::log(before / after);
+    if (!(std::abs(shift) < 10 * scenario_.time.tolerance + 1e-10)) return;
+    for (const std::size_t s : set) y_[s] += shift;
+  }
+
+  void finish(State& state) {
+    for (const model::SpeciesList& set : closed_) restore_total(set, state);
     for (std::size_t s = 0; s < species_; ++s) {
       state.memory[s] = y_[s];
       state.fields[s][0] = std::exp(y_[s]);
@@ -213,28 +250,23 @@ class WellMixed : public Integrator {
   }
 
   const scenario::Scenario& scenario_;
+  const Forcing& forcing_;
   std::size_t species_;
-  formula::Program program_;
+  PointEquations equations_;
+  std::vector<model::SpeciesList> closed_;
   Controlled controlled_;
   Vector y_;
   Vector slope_;
-  Vector sources_;  ///< as of the last evaluation
   Vector start_;
   Vector trial_;
-  std::vector<bool> alive_;
   double instant_ = 0;
-  std::pair<double, double> window_;
-  std::vector<double> densities_;
-  std::vector<double> results_;
-  std::vector<long double> long_densities_;
-  std::vector<long double> long_results_;
 };
 
 }  // namespace
 
-std::unique_ptr<Integrator> well_mixed_integrator(const Problem& problem,
+std::unique_ptr<Integrator> well_mixed_integrator(const Problem& problem, const Forcing& forcing,
                                                   const Geography& geography) {
-  return std::make_unique<WellMixed>(problem, geography);
+  return std::make_unique<WellMixed>(problem, forcing, geography);
 }
 
 }  // namespace skerry::solver

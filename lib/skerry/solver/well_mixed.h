@@ -1,15 +1,16 @@
 // The time step on a point.
 #pragma once
 
-#include <skerry/solver/problem.h>
+#include <skerry/solver/forcing.h>
 
 namespace skerry::solver {
 
-/// An embedded Runge-Kutta pair from Boost.Odeint, on the logarithms of the densities. They stay
+/// Boost.Odeint's Cash-Karp pair, or its Rosenbrock method for as long as the equations are stiff,
+/// on the logarithms of the densities. They stay
 /// positive and keep their relative accuracy however small they get. A species that dies out in
 /// finite time shows as a singularity, which the steps close in on: it is then set to 0.
 /// State::memory holds the logarithms; it is -infinity only for a species that is truly gone.
-std::unique_ptr<Integrator> well_mixed_integrator(const Problem& problem,
+std::unique_ptr<Integrator> well_mixed_integrator(const Problem& problem, const Forcing& forcing,
                                                   const Geography& geography);
 
 /// Whether the scenario runs with that integrator.

@@ -1,0 +1,135 @@
+#include <skerry/model/terms.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace skerry::model {
+namespace {
+
+using formula::block_size;
+using formula::Op;
+using Terms = std::vector<RateTerm>;
+
+/// A part with more terms than this stays whole.
+constexpr std::size_t most_terms = 1024;
+
+template <class Change>
+Terms each(Terms terms, Change change) {
+  std::ranges::for_each(terms, change);
+  return terms;
+}
+
+Terms negated(const Terms& terms) {
+  return each(terms, [](RateTerm& term) { term.coefficient = -term.coefficient; });
+}
+
+Terms joined(Terms first, const Terms& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+/// The part of the term that `modifier` belongs with.
+Expression& part_for(Expression modifier, RateTerm& term) {
+  return modifier.depends(formula::on_state) ? term.factor : term.coefficient;
+}
+
+Terms expand(Expression e, const std::map<int, Terms>& known) {
+  const Expression zero = e.constant(0);
+  const Expression one = e.constant(1);
+  if (!e.depends(formula::on_state)) return {{e, one}};
+  const auto of = [&](int k) -> const Terms& { return known.at(e.operand(k).id); };
+  switch (e.node().op) {
+    case Op::negate:
+      return negated(of(0));
+    case Op::add:
+      return joined(of(0), of(1));
+    case Op::subtract:
+      return joined(of(0), negated(of(1)));
+    case Op::multiply:
+    case Op::guarded_multiply: {
+      if (of(0).size() * of(1).size() > most_terms) break;
+      Terms product;
+      for (const RateTerm& a : of(0)) {
+        for (const RateTerm& b : of(1))
+          product.push_back({a.coefficient * b.coefficient, a.factor * b.factor});
+      }
+      return product;
+    }
+    case Op::divide:
+    case Op::guarded_divide:
+      return each(of(0), [&](RateTerm& term) {
+        Expression& part = part_for(e.operand(1), term);
+        part = part / e.operand(1);
+      });
+    case Op::select: {
+      const auto branch = [&](int k) {
+        return each(of(k), [&](RateTerm& term) {
+          Expression& part = part_for(e.operand(0), term);
+          part = make(Op::select, e.operand(0), k == 1 ? part : zero, k == 1 ? zero : part);
+        });
+      };
+      return joined(branch(1), branch(2));
+    }
+    default:
+      break;
+  }
+  return {{one, e}};
+}
+
+}  // namespace
+
+std::vector<RateTerm> terms_of(Expression rate) {
+  std::map<int, Terms> known;
+  for (const Expression e : formula::needed_by({&rate, 1})) {
+    Terms terms = expand(e, known);
+    std::erase_if(terms, [](const RateTerm& term) { return term.coefficient.is(0); });
+    known[e.id] = terms.size() > most_terms ? Terms{{e.constant(1), e}} : std::move(terms);
+  }
+  return known.at(rate.id);
+}
+
+Scatter::Scatter(std::vector<Expression> formulas, std::span<const Expression> densities,
+                 double end)
+    : count_(formulas.size()) {
+  formula::Graph& graph = *densities.front().graph;
+  const Expression clock = formula::clock(graph);
+  for (Expression& e : formulas) e = formula::with_clock(e);
+  std::vector<Expression> inputs(densities.begin(), densities.end());
+  inputs.push_back(clock);
+  std::ranges::copy(formula::variables_in(formulas, formula::on_position),
+                    std::back_inserter(inputs));
+  program_ = formula::Program(formulas, inputs);
+  // Half of the points have densities near 1, and the others reach far to both sides.
+  for (std::size_t k = 0; k < inputs.size(); ++k) {
+    for (std::size_t i = 0; i < block_size; ++i) {
+      const auto u =
+          formula::apply<double>(Op::noise, static_cast<double>(i), static_cast<double>(k), 0);
+      inputs_.push_back(inputs[k] == clock ? end * u : i % 2 == 0 ? 2 * u : std::exp(22 * u - 8));
+    }
+  }
+}
+
+std::vector<Samples> Scatter::values(const std::vector<std::size_t>& rare) const {
+  std::vector<double> inputs = inputs_;
+  for (const std::size_t s : rare) {
+    for (std::size_t i = 0; i < block_size; ++i) inputs[s * block_size + i] *= rarity;
+  }
+  std::vector<double> scratch(program_.scratch_blocks() * block_size);
+  program_.run(inputs.data(), nullptr, scratch.data());
+  std::vector<Samples> result(count_);
+  for (std::size_t k = 0; k < count_ * block_size; ++k)
+    result[k / block_size][k % block_size] = std::isfinite(scratch[k]) ? scratch[k] : 0;
+  return result;
+}
+
+std::optional<double> ratio_between(const Samples& a, const Samples& b) {
+  const auto largest = std::ranges::max_element(b, {}, [](double v) { return std::abs(v); });
+  const double ratio = a[largest - b.begin()] / *largest;
+  if (!std::isnormal(ratio)) return std::nullopt;
+  for (std::size_t i = 0; i < block_size; ++i) {
+    if (std::abs(a[i] - ratio * b[i]) > 1e-9 * std::abs(a[i]) + 1e-200) return std::nullopt;
+  }
+  return ratio;
+}
+
+}  // namespace skerry::model

@@ -1,0 +1,74 @@
+#include <skerry/model/thresholds.h>
+
+#include <algorithm>
+
+namespace skerry::model {
+namespace {
+
+using formula::Op;
+
+Expression only_if(Expression condition, Expression value) {
+  return make(Op::select, condition, value, value.constant(0));
+}
+
+/// Caps a species' own growth at 0. Those that leave it for another compartment are no loss that
+/// births could make up for, or two compartments together would still grow.
+void cap_growth(std::size_t s, Expression too_few, Expression density, Expression rate,
+                std::span<const Gain> gains, Kinetics& own, std::vector<Expression>& kept) {
+  const Expression zero = density.constant(0);
+  const auto is_involved = [&](const Gain& gain) {
+    return (gain.from == s && gain.is_source) ||
+           (gain.to == s && gain.is_transfer && !gain.is_source);
+  };
+  if (std::ranges::none_of(gains, is_involved)) {
+    own.growth = make(Op::select, too_few, make(Op::min, own.growth, zero), own.growth);
+    // Births that are not polynomial in the density are in the source; arrivals from outside stay.
+    own.source = make(Op::select, too_few, substitute(own.source, {{density, zero}}), own.source);
+    return;
+  }
+  Expression surplus = rate - substitute(rate, {{density, zero}});
+  for (const Gain& gain : gains) {
+    if (gain.from == s && gain.is_source) surplus = surplus + gain.amount;
+  }
+  surplus = only_if(too_few, positive_part(surplus));
+  own.growth = own.growth - surplus / density;
+  for (const Gain& gain : gains) {
+    if (gain.to != s || !is_involved(gain)) continue;
+    const Expression stopped = make(Op::min, surplus, positive_part(gain.amount));
+    kept[*gain.from] = kept[*gain.from] + stopped;
+    surplus = surplus - stopped;
+  }
+}
+
+}  // namespace
+
+void apply_thresholds(std::span<const double> thresholds, std::span<const Expression> densities,
+                      std::span<const Expression> rates, std::span<const Gain> gains,
+                      std::span<Kinetics> kinetics) {
+  const Expression zero = densities.front().constant(0);
+  const auto too_few = [&](std::size_t s) {
+    return make(Op::less, densities[s], zero.constant(thresholds[s]));
+  };
+  std::vector<Expression> kept(densities.size(), zero);
+  for (std::size_t s = 0; s < densities.size(); ++s) {
+    if (thresholds[s] > 0)
+      cap_growth(s, too_few(s), densities[s], rates[s], gains, kinetics[s], kept);
+  }
+  // Too few parents have no young, and too few carriers infect no one.
+  for (const Gain& gain : gains) {
+    std::vector<std::pair<Expression, Expression>> idle;
+    for (const std::size_t agent : gain.agents) {
+      if (thresholds[agent] > 0)
+        idle.emplace_back(densities[agent],
+                          make(Op::select, too_few(agent), zero, densities[agent]));
+    }
+    if (!gain.is_source || idle.empty()) continue;
+    const Expression stopped = positive_part(gain.amount - substitute(gain.amount, idle));
+    kinetics[gain.to].source = positive_part(kinetics[gain.to].source - stopped);
+    if (gain.is_transfer) kept[*gain.from] = kept[*gain.from] + stopped;
+  }
+  for (std::size_t s = 0; s < densities.size(); ++s)
+    kinetics[s].growth = kinetics[s].growth + kept[s] / densities[s];
+}
+
+}  // namespace skerry::model
