@@ -1,9 +1,7 @@
 #include <skerry/analysis/establishment.h>
 
 #include <skerry/analysis/perron.h>
-#include <skerry/formula/derivative.h>
 #include <skerry/solver/movement.h>
-#include <skerry/support/disjoint_sets.h>
 
 namespace skerry::analysis {
 namespace {
@@ -14,53 +12,37 @@ using solver::Field;
 class Linearisation {
  public:
   Linearisation(const solver::Problem& problem, const solver::Geography& geography,
-                solver::State state, const Indices& lineage, const std::vector<double>& trace)
+                solver::State state, const Invader& invader)
       : space_(*problem.space),
-        width_(static_cast<int>(lineage.size())),
-        open_(space_.owned * width_),
-        islands_(space_.owned) {
+        width_(static_cast<int>(invader.lineage.size())),
+        open_(space_.owned * width_) {
+    const solver::System& system = problem.system;
     problem.seams.lend_prey(state.fields, state.time);
-    const auto at_nodes = [&](auto pick) {
-      Field values(space_.owned);
-      problem.at_nodes(pick, geography).evaluate(state.fields, state.time, values);
-      return values;
-    };
+    std::vector<std::vector<formula::Expression>> outputs;
+    for (const solver::ZoneSystem& zone : system.zones) {
+      std::vector<formula::Expression>& list = outputs.emplace_back();
+      for (const auto& row : rates_while_rare(system, zone, problem.scenario, invader))
+        list.insert(list.end(), row.begin(), row.end());
+    }
+    std::vector<Field> rates(outputs.front().size(), Field(space_.owned));
+    solver::NodalProgram(outputs, system.densities, space_, problem.groups, geography)
+        .evaluate(state.fields, state.time, rates);
     for (int k = 0; k < width_; ++k) {
-      const int s = lineage[k];
-      const formula::Expression rare = problem.system.graph->constant(trace[k]);
-      const Field lethal = at_nodes([&](const solver::ZoneSystem& zone) { return zone.lethal[s]; });
-      const Field growth = at_nodes([&](const solver::ZoneSystem& zone) {
-        return zone.kinetics[s].growth - zone.kinetics[s].crowding * rare;
-      });
       for (int node = 0; space_.owns(node); ++node) {
-        open_[node * width_ + k] = lethal[node] == 0 && growth[node] > -1e12;
-        entries_.emplace_back(node * width_ + k, node * width_ + k, growth[node]);
+        open_[node * width_ + k] = rates[k * width_ + k][node] > -1e12;
+        for (int other = 0; other < width_; ++other)
+          entries_.emplace_back(node * width_ + k, node * width_ + other,
+                                rates[k * width_ + other][node]);
       }
-      for (int parent = 0; parent < width_ && width_ > 1; ++parent) {
-        const Field births = at_nodes([&](const solver::ZoneSystem& zone) {
-          return derivative(zone.kinetics[s].source, problem.system.densities[lineage[parent]]);
-        });
-        for (int node = 0; space_.owns(node); ++node)
-          entries_.emplace_back(node * width_ + k, node * width_ + parent, births[node]);
+      solver::Conductance conductance(problem, invader.lineage[k], geography);
+      if (system.taxis && system.taxis->follower == invader.lineage[k]) {
+        add_flows(conductance.with_taxis(state.fields.back(), state.time), k);
+      } else {
+        solver::Flows flows = conductance.at(state.time);
+        conductance.add_gates(flows, state.time);
+        add_flows(flows, k);
       }
-      solver::Conductance conductance(problem, s, geography);
-      solver::Flows flows = conductance.at(state.time);
-      conductance.add_gates(flows, state.time);
-      add_flows(flows, k);
     }
-    for (const mesh::Cell& cell : space_.part.cells) {
-      for (const int node : space_.part.corners(cell)) islands_.union_set(cell.nodes[0], node);
-    }
-  }
-
-  /// The nodes of each island.
-  std::vector<Indices> islands() {
-    std::map<std::size_t, Indices> by_root;
-    for (int node = 0; space_.owns(node); ++node) by_root[islands_.find_set(node)].push_back(node);
-    std::vector<Indices> result;
-    result.reserve(by_root.size());
-    for (auto& entry : by_root) result.push_back(std::move(entry.second));
-    return result;
   }
 
   /// The operator on the open unknowns of each island. `position` gets each unknown's row, or -1.
@@ -91,15 +73,12 @@ class Linearisation {
 
  private:
   void add_flows(const solver::Flows& flows, int k) {
-    for (std::size_t e = 0; e < space_.edges.size(); ++e) {
-      if (flows.values[e] == 0) continue;
-      const auto [a, b] = space_.edges[e];
-      islands_.union_set(a, b);
-      for (const auto& [to, from] : {std::pair(a, b), std::pair(b, a)}) {
-        entries_.emplace_back(to * width_ + k, from * width_ + k,
-                              flows.values[e] / space_.mass[to]);
-        entries_.emplace_back(to * width_ + k, to * width_ + k, -flows.values[e] / space_.mass[to]);
-      }
+    for (int way = 0; way < 2 * std::ssize(space_.edges); ++way) {
+      if (flows[way] == 0) continue;
+      const int from = space_.edges[way / 2][way % 2];
+      const int to = space_.edges[way / 2][1 - way % 2];
+      entries_.emplace_back(to * width_ + k, from * width_ + k, flows[way] / space_.mass[to]);
+      entries_.emplace_back(from * width_ + k, from * width_ + k, -flows[way] / space_.mass[from]);
     }
   }
 
@@ -107,47 +86,26 @@ class Linearisation {
   int width_;
   std::vector<bool> open_;
   std::vector<Eigen::Triplet<double>> entries_;
-  DisjointSets islands_;
 };
 
 }  // namespace
 
 Establishment establishment(const solver::Problem& problem, const solver::Geography& geography,
-                            const solver::State& residents, const Indices& lineage,
-                            const std::vector<double>& trace) {
-  const fem::Discretisation& space = *problem.space;
-  Linearisation linear(problem, geography, residents, lineage, trace);
-  std::vector<std::pair<double, Indices>> by_area;
-  for (Indices& nodes : linear.islands()) {
-    double area = 0;
-    for (const int node : nodes) area += space.mass[node];
-    by_area.emplace_back(area, std::move(nodes));
-  }
-  std::ranges::sort(by_area, std::greater());
-  std::vector<Indices> islands;
-  islands.reserve(by_area.size());
-  for (const auto& entry : by_area) islands.push_back(entry.second);
+                            const solver::State& residents, const Invader& invader) {
+  const std::size_t width = invader.lineage.size();
+  const auto islands = islands_for(problem, geography, invader.lineage, {&residents.time, 1});
   Indices position;
-  const auto matrices = linear.matrices(islands, position);
-
-  Establishment result{
-      {}, std::vector(lineage.size(), Field(space.owned)), Field(space.owned), Field(space.owned)};
+  const auto matrices =
+      Linearisation(problem, geography, residents, invader).matrices(islands, position);
+  Establishment result{{}, std::vector<Field>(width), {}, {}};
   for (std::size_t i = 0; i < islands.size(); ++i) {
-    IslandVerdict verdict{.area = by_area[i].first,
-                          .best_place = space.part.nodes[islands[i].front()]};
-    VectorXd shape;
+    std::pair<double, VectorXd> found = {-HUGE_VAL, {}};
     if (matrices[i].rows() > 0)
-      std::tie(verdict.eigenvalue, shape) = principal_eigenpair(matrices[i]);
-    for (const int node : islands[i]) {
-      result.eigenvalue[node] = std::isfinite(verdict.eigenvalue) ? verdict.eigenvalue : NAN;
-      result.island[node] = static_cast<double>(i + 1);
-      for (std::size_t k = 0; k < lineage.size(); ++k) {
-        const int row = position[node * lineage.size() + k];
-        result.eigenfunctions[k][node] = row < 0 ? 0 : shape[row];
-        if (result.eigenfunctions[k][node] == 1) verdict.best_place = space.part.nodes[node];
-      }
-    }
-    result.islands.push_back(verdict);
+      found = principal_eigenpair(matrices[i], width > 1 || problem.system.taxis.has_value());
+    result.add(*problem.space, islands[i], found.first, [&](std::size_t node, std::size_t k) {
+      const int row = position[islands[i][node] * width + k];
+      return row < 0 ? 0 : found.second[row];
+    });
   }
   return result;
 }

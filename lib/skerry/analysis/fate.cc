@@ -82,6 +82,11 @@ WellMixedFate well_mixed_fate(scenario::Scenario scenario, solver::System system
     pace = std::isfinite(rate) ? std::max(pace, std::abs(rate)) : pace;
   double end = std::max(4 * scenario.time.end,
                         pace > 0 ? std::min(3000 / pace, 1e3 * scenario.time.end) : 0);
+  // Every season takes its steps, however near the end the run has come.
+  const bool is_forced = std::ranges::any_of(system.zones[0].rates, [](formula::Expression rate) {
+    return rate.depends(formula::on_time);
+  });
+  if (is_forced) end = 4 * scenario.time.end;
   for (int attempt = 0;; ++attempt, end *= 8) {
     scenario.time = {.end = end, .step = {}, .tolerance = 1e-11};
     scenario.output.every = end / 200;
@@ -95,7 +100,8 @@ WellMixedFate well_mixed_fate(scenario::Scenario scenario, solver::System system
       bool falling = false;
       for (int s = 0; s < model.species(); ++s)
         falling = falling || (run.state.fields[s][0] > 0 && trace.fades(s));
-      if ((run.regime.settled && !falling) || attempt == 2 || run.state.steps > 1'000'000)
+      if ((run.regime.settled && !falling) || attempt == 2 ||
+          run.state.steps > (is_forced ? 100'000 : 1'000'000))
         return fate_from(run, trace, model);
     } catch (const std::overflow_error&) {
       return {"unbounded", VectorXd::Constant(model.species(), NAN)};

@@ -2,8 +2,6 @@
 
 #include <skerry/formula/derivative.h>
 
-#include <set>
-
 namespace skerry::analysis {
 namespace {
 
@@ -18,30 +16,11 @@ std::vector<double> outputs(const formula::Program& program, const VectorXd& sta
 
 }  // namespace
 
-std::vector<Indices> lineages_of(const solver::System& system) {
-  const int n = static_cast<int>(system.species());
-  Eigen::MatrixXi descends = Eigen::MatrixXi::Identity(n, n);
-  for (const solver::ZoneSystem& zone : system.zones) {
-    for (int k = 0; k < n * n; ++k) {
-      if (!derivative(zone.kinetics[k / n].source, system.densities[k % n]).is(0))
-        descends(k / n, k % n) = 1;
-    }
-  }
-  for (int reach = 1; reach < n; reach *= 2) descends = (descends * descends).cwiseMin(1);
-  std::set<Indices> lineages;
-  for (int s = 0; s < n; ++s) {
-    Indices lineage;
-    for (int other = 0; other < n; ++other) {
-      if (descends(s, other) * descends(other, s) != 0) lineage.push_back(other);
-    }
-    lineages.insert(lineage);
-  }
-  return {lineages.begin(), lineages.end()};
-}
-
 LocalModel::LocalModel(const Model& model, const solver::System& system, std::size_t zone,
                        const Site& site)
-    : lineages_(lineages_of(system)), diffusivities_(system.species()) {
+    : diffusivities_(system.species()) {
+  for (const model::SpeciesList& lineage : system.lineages)
+    lineages_.emplace_back(lineage.begin(), lineage.end());
   const solver::ZoneSystem& equations = system.zones[zone];
   const Expression zero = system.graph->constant(0);
   for (const auto& [name, value] : equations.parameters)

@@ -63,7 +63,4 @@ class LocalModel {
   std::map<std::string, double> parameters_;
 };
 
-/// Sets of species that each descend from all the others, in any zone.
-std::vector<Indices> lineages_of(const solver::System& system);
-
 }  // namespace skerry::analysis

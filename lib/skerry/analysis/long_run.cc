@@ -1,56 +1,53 @@
 #include <skerry/analysis/long_run.h>
 
+#include <skerry/analysis/twin.h>
 #include <skerry/solver/totals.h>
+#include <skerry/solver/well_mixed.h>
 
 namespace skerry::analysis {
 namespace {
 
 using solver::State;
 
-class Twin {
+/// Reads the totals once in each period of the forcing, by making a step land there.
+class Stroboscope {
  public:
-  Twin(const fem::Discretisation& space, const State& leader, std::size_t species)
-      : space_(space), state_(leader) {
-    for (std::size_t s = 0; s < species; ++s) {
-      scales_.push_back(solver::rms_difference(space, leader.fields[s]));
-      for (std::size_t node = 0; node < space.owned; ++node) {
-        // Partly uniform, so that the slowest mode has its share from the start.
-        const auto noise = formula::apply<double>(formula::Op::noise, space.global_node[node],
-                                                  static_cast<double>(s), 1);
-        state_.fields[s][node] *= 1 + gap * (0.3 + noise) * (s % 2 == 0 ? 1 : -1);
-      }
-    }
+  explicit Stroboscope(const solver::Evolution& evolution) {
+    const double end = evolution.problem().scenario.time.end;
+    const auto cycle = evolution.forcing().cycle(end / 2, end);
+    if (!cycle || !cycle->repeats || end / cycle->period > 1e6) return;
+    // On a mesh, the steps fall differently in each period, and so do their errors.
+    strobe = {cycle->period, solver::is_well_mixed(evolution.problem().scenario) ? 2e-3 : 1e-2};
+    phase_ = cycle->phase;
+    turn_ = std::ceil(-phase_ / cycle->period - 1e-9);
   }
 
-  State& state() { return state_; }
-
-  /// Brings the twin back to its first distance. Returns the logarithm of the growth since then.
-  double pull_back(const State& leader) {
-    double squares = 0;
-    for (std::size_t s = 0; s < scales_.size(); ++s) {
-      if (scales_[s] > 1e-250)
-        squares += std::pow(
-            solver::rms_difference(space_, state_.fields[s], &leader.fields[s]) / scales_[s], 2);
-    }
-    const double growth = std::sqrt(squares) / gap;
-    if (!std::isnormal(growth)) return NAN;
-    for (std::size_t f = 0; f < state_.fields.size(); ++f) {
-      for (std::size_t node = 0; node < space_.owned; ++node) {
-        const double own = leader.fields[f][node];
-        const double pulled = own + (state_.fields[f][node] - own) / growth;
-        state_.fields[f][node] = f < scales_.size() ? std::max(pulled, 0.0) : pulled;
-      }
-    }
-    return std::log(growth);
+  /// The time not to step past.
+  [[nodiscard]] double next() const {
+    return strobe ? solver::tidy(phase_ + turn_ * strobe->period) : HUGE_VAL;
   }
+
+  [[nodiscard]] bool is_due(double time) const { return time >= next() - 1e-11 * time; }
+
+  void read(const std::vector<double>& totals) {
+    strobe->totals.push_back(totals);
+    ++turn_;
+  }
+
+  std::optional<Strobe> strobe;
 
  private:
-  static constexpr double gap = 1e-7;
-
-  const fem::Discretisation& space_;
-  State state_;
-  std::vector<double> scales_;
+  double phase_ = 0;
+  double turn_ = 0;
 };
+
+std::vector<double> totals_of(const solver::Problem& problem, const State& state) {
+  std::vector<double> totals;
+  for (const auto& by_zone :
+       solver::zone_totals(*problem.space, std::span(state.fields).first(problem.system.species())))
+    totals.push_back(by_zone.back().sum);
+  return totals;
+}
 
 }  // namespace
 
@@ -60,26 +57,32 @@ LongRun long_run(solver::Evolution& evolution, const std::function<void(const St
   const double end = problem.scenario.time.end;
   LongRun run{evolution.start(), {{}, std::vector<std::vector<double>>(species)}, NAN, {}};
   State& state = run.state;
-  // The twin starts early, to turn into the direction that grows fastest.
-  for (observe(state); state.time < 0.4 * end; observe(state)) evolution.step(state);
-  Twin twin(*problem.space, state, species);
-
-  double growth = 0;
-  for (int count = 1; !evolution.has_ended(state); ++count) {
-    evolution.step(state);
+  Stroboscope stroboscope(evolution);
+  Twin twin(evolution);
+  for (;; twin.follow(state)) {
     observe(state);
-    if (!std::isnan(growth)) evolution.follow(twin.state(), state);
-    const bool begins = run.series.times.empty() && state.time >= end / 2;
-    if (!std::isnan(growth) && (begins || count % 4 == 0 || evolution.has_ended(state)))
-      growth += twin.pull_back(state);
-    if (begins) growth *= 0;
-    if (state.time < end / 2 || (!begins && state.time == run.series.times.back())) continue;
-    run.series.times.push_back(state.time);
-    const auto totals = solver::zone_totals(*problem.space, std::span(state.fields).first(species));
-    for (std::size_t s = 0; s < species; ++s) run.series.totals[s].push_back(totals[s].back().sum);
+    if (stroboscope.is_due(state.time)) stroboscope.read(totals_of(problem, state));
+    if (state.time >= end / 2 &&
+        (run.series.times.empty() || state.time > run.series.times.back())) {
+      run.series.times.push_back(state.time);
+      const std::vector<double> totals = totals_of(problem, state);
+      for (std::size_t s = 0; s < species; ++s) run.series.totals[s].push_back(totals[s]);
+    }
+    if (evolution.has_ended(state)) break;
+    evolution.step(state, std::min(stroboscope.next(), state.time + twin.longest_step()));
   }
-  if (run.series.times.size() > 1) run.lyapunov = growth / (end - run.series.times.front());
-  run.regime = classify(run.series, run.lyapunov);
+
+  const double duration = end - run.series.times.front();
+  run.lyapunov = twin.exponent(duration);
+  run.regime = stroboscope.strobe ? classify(run.series, run.lyapunov, *stroboscope.strobe)
+                                  : classify(run.series, run.lyapunov);
+  // A disturbance swells and shrinks round a cycle, so only whole turns give its mean growth.
+  const double period = run.regime.period;
+  if (period > 0 && period <= duration) {
+    run.lyapunov = twin.exponent(period * std::floor(duration / period));
+  } else if (run.regime.name == "steady" && run.regime.whole_turns != 0) {
+    run.lyapunov = twin.exponent(run.regime.whole_turns);
+  }
   return run;
 }
 

@@ -13,8 +13,7 @@ struct LongRun {
   Regime regime;
 };
 
-/// Calls `observe` on the first state and after each step. The Lyapunov exponent is the mean rate
-/// at which a second, slightly disturbed run parts from this one (Benettin's method).
+/// Calls `observe` on the first state and after each step.
 LongRun long_run(solver::Evolution& evolution,
                  const std::function<void(const solver::State&)>& observe);
 

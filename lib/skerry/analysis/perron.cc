@@ -8,9 +8,13 @@
 #include <Spectra/GenEigsRealShiftSolver.h>
 #include <Spectra/MatOp/SparseGenRealShiftSolve.h>
 #include <Eigen/Eigenvalues>
+#include <Eigen/SparseLU>
 
 namespace skerry::analysis {
 namespace {
+
+constexpr const char* not_converged =
+    "the principal eigenvalue did not converge. Please report this.";
 
 std::pair<double, Eigen::VectorXd> scaled(std::complex<double> value,
                                           const Eigen::VectorXcd& vector) {
@@ -20,25 +24,43 @@ std::pair<double, Eigen::VectorXd> scaled(std::complex<double> value,
 
 }  // namespace
 
-std::pair<double, Eigen::VectorXd> principal_eigenpair(const Eigen::SparseMatrix<double>& matrix) {
+std::pair<double, Eigen::VectorXd> rightmost_eigenpair(const Eigen::MatrixXd& matrix) {
+  const Eigen::EigenSolver<Eigen::MatrixXd> dense(matrix);
+  if (dense.info() != Eigen::Success) throw std::runtime_error(not_converged);
+  Eigen::Index best = 0;
+  const double value = dense.eigenvalues().real().maxCoeff(&best);
+  return {value, dense.eigenvectors().col(best).real().normalized()};
+}
+
+std::pair<double, Eigen::VectorXd> principal_eigenpair(const Eigen::SparseMatrix<double>& matrix,
+                                                       bool has_loose_rows) {
   constexpr int basis_size = 30;
   if (matrix.rows() <= 2L * basis_size) {
-    const Eigen::EigenSolver<Eigen::MatrixXd> dense{Eigen::MatrixXd(matrix)};
-    Eigen::Index best = 0;
-    dense.eigenvalues().real().maxCoeff(&best);
-    return scaled(dense.eigenvalues()[best], dense.eigenvectors().col(best));
+    const auto [value, vector] = rightmost_eigenpair(Eigen::MatrixXd(matrix));
+    return scaled(value, vector);
   }
   // No eigenvalue lies to the right of the largest row sum, so the one nearest to it is the one.
-  const Eigen::VectorXd ones = Eigen::VectorXd::Ones(matrix.rows());
-  const double bound = (matrix * ones).maxCoeff();
-  const double margin =
-      1e-4 * std::abs(bound) + 1e-9 * matrix.diagonal().cwiseAbs().minCoeff() + 1e-12;
+  Eigen::VectorXd trial = Eigen::VectorXd::Ones(matrix.rows());
+  double bound = (matrix * trial).maxCoeff();
+  const double least_margin = 1e-9 * matrix.diagonal().cwiseAbs().minCoeff() + 1e-12;
+  const auto shift = [&] { return bound + 1e-4 * std::abs(bound) + least_margin; };
+  // Drift and fast stages put that bound far off, where all the eigenvalues seem equally near.
+  // Noda's iteration lowers it: max (A x) / x is a bound for any positive x.
+  for (int round = 0; round < 30 && has_loose_rows; ++round) {
+    Eigen::SparseMatrix<double> identity(matrix.rows(), matrix.cols());
+    identity.setIdentity();
+    const Eigen::VectorXd next =
+        Eigen::SparseLU<Eigen::SparseMatrix<double>>(shift() * identity - matrix).solve(trial);
+    if (!(next.minCoeff() > 1e-200 * next.maxCoeff())) break;
+    const double lower = shift() - trial.cwiseQuotient(next).minCoeff();
+    trial = next / next.maxCoeff();
+    if (std::exchange(bound, lower) - lower < 1e-3 * std::abs(lower) + least_margin) break;
+  }
   Spectra::SparseGenRealShiftSolve<double> inverse(matrix);
-  Spectra::GenEigsRealShiftSolver<decltype(inverse)> solver(inverse, 1, basis_size, bound + margin);
+  Spectra::GenEigsRealShiftSolver<decltype(inverse)> solver(inverse, 1, basis_size, shift());
   solver.init();
   solver.compute(Spectra::SortRule::LargestMagn, 300, 1e-11);
-  if (solver.info() != Spectra::CompInfo::Successful)
-    throw std::runtime_error("the principal eigenvalue did not converge. Please report this.");
+  if (solver.info() != Spectra::CompInfo::Successful) throw std::runtime_error(not_converged);
   return scaled(solver.eigenvalues()[0], solver.eigenvectors().col(0));
 }
 

@@ -82,6 +82,33 @@ bool drifts(const std::vector<Crossing>& section) {
   return false;
 }
 
+/// Whether the values ever double from an earlier low.
+bool recovers(std::span<const double> values) {
+  double low = HUGE_VAL;
+  return std::ranges::any_of(values, [&](double value) {
+    low = std::min(low, value);
+    return value > 2 * low && value > 0.1 * values.front();
+  });
+}
+
+/// Whether the values both rise and fall by much.
+bool turns_back(std::span<const double> values) {
+  return relative_swing(values) > 0.1 &&
+         std::abs(values.back() - values.front()) < 0.9 * swing(values);
+}
+
+/// How far the last turns of the strobe are from repeating after `lag` periods, in swings.
+double mismatch(const Strobe& strobe, std::size_t lag, const std::vector<double>& swings) {
+  const std::size_t n = strobe.totals.size();
+  double worst = 0;
+  for (std::size_t k = std::max(lag, n - std::max<std::size_t>(n / 4, 1)); k < n; ++k) {
+    for (std::size_t s = 0; s < swings.size(); ++s)
+      worst =
+          std::max(worst, std::abs(strobe.totals[k][s] - strobe.totals[k - lag][s]) / swings[s]);
+  }
+  return worst;
+}
+
 }  // namespace
 
 Regime classify(const Series& series, double lyapunov) {
@@ -99,9 +126,15 @@ Regime classify(const Series& series, double lyapunov) {
     const std::span early = std::span(totals).first(middle + 1);
     const bool fades = std::ranges::max(late) < 0.5 * std::ranges::max(early);
     swings.push_back(fades ? HUGE_VAL : std::max(swing(totals), 1e-6 * std::ranges::max(totals)));
-    if (fades || relative_swing(late) < 1e-6) continue;
+    if ((fades && !recovers(totals)) || relative_swing(late) < 1e-6) continue;
     regime.settled = regime.settled && relative_swing(late) < 1e-3;
-    if (auto section = rises_through_mean(series, totals); section.size() >= 3) {
+    auto section = rises_through_mean(series, totals);
+    if (section.size() >= 2) {
+      regime.whole_turns = section.back().time - section.front().time;
+    } else if (regime.whole_turns == 0 && turns_back(totals)) {
+      regime.whole_turns = NAN;
+    }
+    if (section.size() >= 3) {
       regime.section = std::move(section);
       damping = swing(late) / swing(early);
     }
@@ -125,6 +158,46 @@ Regime classify(const Series& series, double lyapunov) {
     regime.name = "quasi-periodic";
     regime.settled = regime.section.size() >= 20;
   }
+  return regime;
+}
+
+Regime classify(const Series& series, double lyapunov, const Strobe& strobe) {
+  Regime regime = classify(series, lyapunov);
+  if (series.times.size() < 2 || strobe.totals.size() < 2) return regime;
+  const double end = series.times.back();
+  const double duration = end - series.times.front();
+  const auto since = [&](double time) {
+    return static_cast<std::size_t>(std::ranges::lower_bound(series.times, time) -
+                                    series.times.begin());
+  };
+  std::vector<double> swings;
+  bool oscillates = false;
+  for (const std::vector<double>& totals : series.totals) {
+    const std::span late =
+        std::span(totals).subspan(since(end - std::max(duration / 2, strobe.period)));
+    const bool fades = std::ranges::max(late) < 0.5 * std::ranges::max(totals) &&
+                       totals.back() < totals.front() && !recovers(late);
+    const bool rests = fades || relative_swing(late) < 1e-6;
+    swings.push_back(rests ? HUGE_VAL : swing(late));
+    oscillates = oscillates || (!rests && !std::ranges::is_sorted(late) &&
+                                !std::ranges::is_sorted(late, std::greater()));
+  }
+  if (!oscillates) return regime;
+
+  std::vector<double> mismatches;  // [lag - 1]
+  for (std::size_t lag = 1; lag == 1 || (lag <= 16 && 4 * lag <= strobe.totals.size()); ++lag)
+    mismatches.push_back(mismatch(strobe, lag, swings));
+  const double least = std::ranges::min(mismatches);
+  // Where disturbances shrink, a run that does not repeat yet is on its way to doing so.
+  if (least > strobe.precision && !(lyapunov * duration < -1) &&
+      (regime.name == "chaotic" || regime.name == "quasi-periodic"))
+    return regime;
+  const auto first = std::ranges::find_if(
+      mismatches, [&](double value) { return value <= std::max(strobe.precision, 2 * least); });
+  regime.name = "periodic";
+  regime.settled = least <= strobe.precision;
+  regime.period = strobe.period * static_cast<double>(first - mismatches.begin() + 1);
+  regime.whole_turns = duration;
   return regime;
 }
 

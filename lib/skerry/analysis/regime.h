@@ -23,10 +23,23 @@ struct Regime {
   double period = 0;    ///< of a periodic one
   /// The Poincaré section: where the last species that oscillates rises through its mean.
   std::vector<Crossing> section = {};
+  /// The time that the last whole turns of an oscillation take; 0 with no oscillation, and NaN if
+  /// the series holds less than one turn.
+  double whole_turns = 0;
 };
 
 /// `lyapunov` is the largest Lyapunov exponent over the same time, or NaN. docs/analysis.md gives
 /// the rules.
 Regime classify(const Series& series, double lyapunov);
+
+/// Each species' total once in each period of a forcing, at the same point of it.
+struct Strobe {
+  double period;
+  double precision;  ///< the share of a total's swing within which two values are the same
+  std::vector<std::vector<double>> totals = {};  ///< [period][species]
+};
+
+/// As classify, for a forced run. If that has a period, it is a multiple of the forcing's.
+Regime classify(const Series& series, double lyapunov, const Strobe& strobe);
 
 }  // namespace skerry::analysis

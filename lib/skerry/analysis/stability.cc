@@ -1,5 +1,7 @@
 #include <skerry/analysis/stability.h>
 
+#include <skerry/analysis/perron.h>
+
 #include <Eigen/Eigenvalues>
 #include <boost/math/tools/minima.hpp>
 
@@ -61,7 +63,14 @@ std::vector<Invasion> invasions(const LocalModel& model, const VectorXd& state) 
     // A trace rather than none, since the rates may be singular at none.
     VectorXd invaded = state;
     invaded(lineage).setConstant(1e-100);
-    const MatrixXd jacobian = model.jacobian(invaded)(lineage, lineage);
+    MatrixXd jacobian = model.jacobian(invaded)(lineage, lineage);
+    // Where mates must meet, growth depends on the ratio of the sexes, which settles by itself.
+    for (int round = 0; round < 200 && lineage.size() > 1 && jacobian.allFinite(); ++round) {
+      const VectorXd shape = principal_eigenpair(jacobian.sparseView()).second;
+      invaded(lineage) = 1e-100 * shape.cwiseMax(1e-9) + invaded(lineage) / 2;
+      const MatrixXd next = model.jacobian(invaded)(lineage, lineage);
+      if (std::exchange(jacobian, next).isApprox(next, 1e-10)) break;
+    }
     const bool viable =
         std::ranges::count(model.viable(), lineage.front()) > 0 && jacobian.allFinite();
     const double growth = viable ? eigenvalues(jacobian).front().real() : -HUGE_VAL;

@@ -3,6 +3,7 @@
 #include <skerry/analysis/equilibria.h>
 #include <skerry/analysis/stability.h>
 
+#include <Eigen/LU>
 #include <boost/math/tools/toms748_solve.hpp>
 
 namespace skerry::analysis {
@@ -103,6 +104,56 @@ std::optional<Threshold> locate(const Test& test, const std::function<LocalModel
                                                                         : std::nullopt;
 }
 
+/// Follows an equilibrium from one value towards another, by ever shorter steps if it must. Returns
+/// the fold at which it ends on the way, if it does.
+std::optional<Threshold> fold_between(const std::function<LocalModel(double)>& model_at,
+                                      const Sample& start, double goal, const LocalModel& at_goal) {
+  if (start.model.is_singular(start.state)) return std::nullopt;
+  // The determinant has one sign along a branch, and the other on the branch that it meets.
+  const auto determinant = [](const LocalModel& model, const VectorXd& state) {
+    Indices present;
+    for (const int s : model.viable()) {
+      if (state[s] > 0) present.push_back(s);
+    }
+    return MatrixXd(model.jacobian(state)(present, present)).determinant();
+  };
+  const double first = determinant(start.model, start.state);
+  const auto onward = [&](const LocalModel& model, const VectorXd& state) {
+    const auto next = equilibrium_near(model, state);
+    const bool is_same_branch = next &&
+                                ((*next - state).array().abs() <= 0.2 * state.array()).all() &&
+                                determinant(model, *next) * first > 0;
+    return is_same_branch ? next : std::nullopt;
+  };
+  if (onward(at_goal, start.state)) return std::nullopt;
+
+  const double span = goal - start.value;
+  double value = start.value;
+  VectorXd state = start.state;
+  for (double step = span / 2; std::abs(step) > 1e-11 * std::abs(span);) {
+    const bool arrives = std::abs(step) >= std::abs(goal - value);
+    const double trial = arrives ? goal : value + step;
+    const auto next = trial != value ? onward(model_at(trial), state) : std::nullopt;
+    if (!next) {
+      step /= 2;
+      continue;
+    }
+    // A branch may also end where a density reaches 0 or infinity.
+    const auto ratios = (next->array() + 1e-300) / (start.state.array() + 1e-300);
+    if (arrives || ratios.minCoeff() < 1e-3 || ratios.maxCoeff() > 1e3) return std::nullopt;
+    value = trial;
+    state = *next;
+    step *= 1.25;
+  }
+  // Nor is a kink or a jump in the rates a fold: there the determinant stays away from 0. Near a
+  // fold it falls as the root of the distance.
+  const double nearness = std::sqrt(1e-11 * std::abs(span / (value - start.value + 1e-300)));
+  if (std::abs(determinant(model_at(value), state)) >
+      std::max(0.03, 1e3 * nearness) * std::abs(first))
+    return std::nullopt;
+  return Threshold{"fold", value, state, span > 0};
+}
+
 }  // namespace
 
 std::vector<Threshold> find_thresholds(const std::function<LocalModel(double)>& model_at,
@@ -112,14 +163,19 @@ std::vector<Threshold> find_thresholds(const std::function<LocalModel(double)>& 
                                           {wave_test, describe_wave}}};
   std::vector<Threshold> found;
   const auto add = [&](const Threshold& threshold) {
-    const auto is_same =
-        [&](const Threshold& other) {  // a root on a sample is found from both sides
-          return other.kind == threshold.kind &&
-                 std::abs(other.value - threshold.value) <
-                     1e-9 * (values.back() - values.front()) &&
-                 other.state.isApprox(threshold.state, 1e-6);
-        };
+    // A root on a sample is found from both sides, and a fold from both branches, less sharply.
+    const bool is_fold = threshold.kind == "fold";
+    const auto is_same = [&](const Threshold& other) {
+      return (other.kind == threshold.kind || (is_fold && other.kind == "transcritical")) &&
+             std::abs(other.value - threshold.value) <
+                 (is_fold ? 1e-7 : 1e-9) * (values.back() - values.front()) &&
+             other.state.isApprox(threshold.state, is_fold ? 1e-2 : 1e-6);
+    };
     if (std::ranges::none_of(found, is_same)) found.push_back(threshold);
+  };
+  std::vector<Threshold> folds;
+  const auto note_fold = [&](const Sample& start, double goal, const LocalModel& at_goal) {
+    if (const auto fold = fold_between(model_at, start, goal, at_goal)) folds.push_back(*fold);
   };
   LocalModel before = model_at(values.front());
   std::vector<VectorXd> states = find_equilibria(before);
@@ -134,9 +190,15 @@ std::vector<Threshold> find_thresholds(const std::function<LocalModel(double)>& 
           add(*threshold);
       }
     }
+    for (const VectorXd& state : states)
+      note_fold({values[n - 1], before, state}, values[n], after);
     states = find_equilibria(after, states);
+    for (const VectorXd& state : states)
+      note_fold({values[n], after, state}, values[n - 1], before);
     before = after;
   }
+  // Last, since a branch that crosses another also loses the sign of its determinant.
+  std::ranges::for_each(folds, add);
   std::ranges::stable_sort(found, {}, &Threshold::value);
   return found;
 }

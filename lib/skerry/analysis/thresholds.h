@@ -8,11 +8,11 @@ namespace skerry::analysis {
 struct Threshold {
   /// hopf: a complex pair of eigenvalues crosses the imaginary axis. turing, taxis: a wave of
   /// finite length starts to grow. transcritical: a real eigenvalue passes through zero, as when
-  /// an absent species becomes able to invade.
+  /// an absent species becomes able to invade. fold: two equilibria meet, and both end.
   std::string kind;
   double value;
   VectorXd state;
-  bool unstable_above;
+  bool unstable_above;   ///< of a fold: the two equilibria are gone above it
   double frequency = 0;  ///< angular
   double wavenumber = 0;
 };

@@ -15,12 +15,33 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Fate, initial, peak, latest, present, ever_pr
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Census::History, highest_density, highest_mean, released, low,
                                    low_time, survived_low, survived_time)
 
+namespace {
+
+/// The one whose threshold would stop the lineage: the adults, or the infectious.
+std::size_t breeder_of(const model::SpeciesList& lineage, const solver::System& system) {
+  for (const solver::ZoneSystem& zone : system.zones) {
+    for (const model::Gain& gain : zone.gains) {
+      const auto agent = std::ranges::find_first_of(gain.agents, lineage);
+      if (agent != gain.agents.end() && std::ranges::count(lineage, gain.to) > 0) return *agent;
+    }
+  }
+  return lineage.back();
+}
+
+}  // namespace
+
 Census::Census(const solver::Problem& problem)
     : problem_(problem),
       zone_names_(problem.space->part.zone_names()),
       areas_(problem.space->zone_areas),
       fates_(problem.system.species(), std::vector<Fate>(areas_.size() + 1)),
-      histories_(fates_.size()) {
+      histories_(fates_.size()),
+      kin_(fates_.size()) {
+  const solver::System& system = problem.system;
+  for (const model::SpeciesList& lineage : system.lineages) {
+    if (system.can_multiply(lineage))
+      kin_[breeder_of(lineage, system)] = system.kin(lineage).value_or(model::SpeciesList());
+  }
   zone_names_.emplace_back("all");
   areas_.push_back(std::accumulate(areas_.begin(), areas_.end(), 0.0));
 }
@@ -60,13 +81,14 @@ void Census::update_history(const solver::State& state, std::size_t species) {
   history.highest_density = std::max(history.highest_density, whole.max);
   for (std::size_t z = 0; z < areas_.size(); ++z)
     history.highest_mean = std::max(history.highest_mean, totals_[species][z].sum / areas_[z]);
-  if (state.released[species] != history.released)
-    history.low = HUGE_VAL;  // a release is no recovery
-  history.released = state.released[species];
-  double family = whole.sum;  // adults count with their young
-  const std::vector<Species>& all = problem_.scenario.model().species;
-  for (std::size_t s = 0; s < all.size(); ++s)
-    family += all[s].parent == all[species].name ? totals_[s].back().sum : 0;
+  double family = 0;
+  double released = 0;
+  for (const std::size_t s : kin_[species]) {
+    family += totals_[s].back().sum;
+    released += state.released[s];
+  }
+  if (released != history.released) history.low = HUGE_VAL;  // a release is no recovery
+  history.released = released;
   if (family > 0 && family < std::min(history.low, 1 - 1e-9)) {
     history.low = family;
     history.low_time = state.time;
@@ -109,15 +131,8 @@ std::vector<std::string> Census::warnings() const {
     return sentences;  // a model in scaled units counts no animals
   }
   for (std::size_t s = 0; s < histories_.size(); ++s) {
-    const auto is_born_of_others = [&](const solver::ZoneSystem& zone) {
-      return !zone.kinetics[s].source.is(0);
-    };
     const History& history = histories_[s];
-    const std::vector<Species>& all = problem_.scenario.model().species;
-    const bool is_parent = std::ranges::count(all, all[s].name, &Species::parent) > 0;
-    if (history.survived_low >= 1 ||
-        (!is_parent && std::ranges::all_of(problem_.system.zones, is_born_of_others)))
-      continue;
+    if (kin_[s].empty() || history.survived_low >= 1) continue;
     sentences.push_back(fmt::format(
         "Warning: {0} recovers from less than one animal ({1:.2g} at t = {2:g}), which no real "
         "population can. If totals are numbers of animals, give {0} a density in Thresholds.",

@@ -63,6 +63,8 @@ class Census {
   std::vector<std::vector<solver::Total>> totals_;
   std::vector<std::vector<Fate>> fates_;
   std::vector<History> histories_;
+  /// [species] For one in each lineage, all that count with it towards one animal; else none.
+  std::vector<model::SpeciesList> kin_;
 };
 
 /// A table of the fates, for the terminal.

@@ -74,10 +74,12 @@ State Evolution::start() const {
   return state;
 }
 
-void Evolution::step(State& state, double limit) {
+void Evolution::step(State& state, double limit, bool exactly) {
   const auto next = std::ranges::upper_bound(events_, state.time, {}, &Event::time);
   const double before = state.time;
-  integrator_->step_towards(state, std::min(limit, next != events_.end() ? next->time : limit));
+  // A limit that only round-off parts from an event would leave a step of no length.
+  const bool is_event = next != events_.end() && next->time <= limit * (1 + (exactly ? 0 : 1e-11));
+  integrator_->step_towards(state, is_event ? next->time : limit);
   if (state.time > before) apply_events(state);
 }
 

@@ -30,7 +30,8 @@ class Evolution {
   [[nodiscard]] State start() const;
 
   /// One step, not past `limit`, and the events at its end.
-  void step(State& state, double limit = HUGE_VAL);
+  /// Unless `exactly`, an event within round-off of the limit takes its place.
+  void step(State& state, double limit = HUGE_VAL, bool exactly = false);
 
   /// The same step and events for a state close to `leader`, which has just taken them.
   void follow(State& state, const State& leader);

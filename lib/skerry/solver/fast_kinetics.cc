@@ -131,6 +131,10 @@ class FastKinetics::Lanes {
   [[nodiscard]] bool is_lent(std::size_t s) const {
     return std::ranges::count(equations_.group_.lent, s) > 0;
   }
+  /// What a held compartment loses is not quite what another gains, so it must be round-off.
+  [[nodiscard]] double trace_of(std::size_t s) const {
+    return task_.traces[s] * (layout_.is_compartment[s] ? 1e-4 : 1);
+  }
   [[nodiscard]] double least_step(std::size_t i) const {
     const int excess = nodes_[i].attempts - patience;
     return task_.length * 1e-9 * (excess > 0 ? std::pow(1.02, excess) : 1);
@@ -168,17 +172,32 @@ class FastKinetics::Lanes {
   bool hold_traces() {
     evaluate(equations_.coefficients_, before_);
     bool any = false;
-    for (std::size_t s = 0; s < layout_.species; ++s) {
-      const bool lent = is_lent(s);
+    for (const model::SpeciesList& lineage : layout_.lineages) {
+      std::array<double, block_size> totals{};
+      std::array<double, block_size> rates{};
+      for (const std::size_t s : lineage) {
+        const bool lent = is_lent(s);
+        for (std::size_t i = 0; i < block_size; ++i) {
+          double& x = at(before_, s, i);
+          const double growth = at(outputs_, layout_.growth(s), i);
+          const double crowding = at(outputs_, layout_.crowding(s), i);
+          const bool lethal = crowding == HUGE_VAL || growth == -HUGE_VAL;
+          at(moving_, s, i) = lethal || lent ? 0 : 1;
+          if (lent) continue;
+          if (lethal) x = 0;
+          totals[i] += x;
+          if (!lethal)
+            rates[i] +=
+                at(outputs_, layout_.source(s), i) + (x > 0 ? x * (growth - crowding * x) : 0);
+        }
+      }
+      const double trace = trace_of(lineage.front());
+      const bool may_be_born =
+          std::ranges::any_of(lineage, [&](std::size_t s) { return layout_.has_source[s]; });
       for (std::size_t i = 0; i < block_size; ++i) {
-        double& x = at(before_, s, i);
-        const double growth = at(outputs_, layout_.growth(s), i);
-        const double crowding = at(outputs_, layout_.crowding(s), i);
-        const bool lethal = crowding == HUGE_VAL || growth == -HUGE_VAL;
-        if (lethal && !lent) x = 0;
-        const bool fades = x < task_.traces[s] && (x == 0 || growth < crowding * x);
-        at(moving_, s, i) = lethal || lent || fades ? 0 : 1;
-        any = any || (fades && x > 0 && nodes_[i].busy);
+        if (!(totals[i] < trace && rates[i] <= 0) || (totals[i] == 0 && may_be_born)) continue;
+        for (const std::size_t s : lineage) at(moving_, s, i) = 0;
+        any = any || (totals[i] > 0 && nodes_[i].busy);
       }
     }
     std::fill(&at(moving_, layout_.species, 0), &at(moving_, unknowns_, 0), 1);
@@ -193,7 +212,7 @@ class FastKinetics::Lanes {
       const double x = at(before_, s, i);
       const double y = at(after_, s, i);
       if (!(y >= 0 && y < HUGE_VAL)) return HUGE_VAL;
-      const double scale = 1 / std::max({x, y, 1e-290});
+      const double scale = 1 / (y < x ? x + task_.traces[s] : y + 1e-290);
       const std::size_t last = (kernels::Rosenbrock::stages - 1) * unknowns_;
       largest = std::max(largest, scale * std::abs(at(increments_, last + s, i)));
       change = std::max(change, scale * std::abs(y - x));
@@ -220,12 +239,13 @@ class FastKinetics::Lanes {
           {row(layout_.source(s)), row(layout_.growth(s)), row(layout_.crowding(s))},
           &at(before_, s, 0), steps_, 1, &at(frozen_, s, 0));
       const bool lent = is_lent(s);
+      const bool is_alone = std::ranges::count(layout_.lineages, model::SpeciesList{s}) > 0;
       for (std::size_t i = 0; i < block_size; ++i) {
         if (at(moving_, s, i) != 0 && !nodes_[i].forced) continue;
         at(after_, s, i) = at(lent ? before_ : frozen_, s, i);
         // A trace that has begun to grow belongs in the stiff system.
-        if (!nodes_[i].forced && at(after_, s, i) > 1.1 * at(before_, s, i) &&
-            steps_[i] > least_step(i))
+        const double most = is_alone ? 1.1 * at(before_, s, i) : trace_of(s);
+        if (!nodes_[i].forced && at(after_, s, i) > most && steps_[i] > least_step(i))
           errors[i] = HUGE_VAL;
       }
     }

@@ -2,6 +2,7 @@
 // stiff method, under error control, and no step is kept that would leave a density negative.
 #pragma once
 
+#include <skerry/model/gains.h>
 #include <skerry/solver/nodal.h>
 #include <skerry/solver/rosenbrock.h>
 
@@ -12,6 +13,9 @@ namespace skerry::solver {
 struct KineticsLayout {
   std::size_t species;
   std::vector<std::size_t> targets;  ///< [control] the species that it removes
+  std::vector<model::SpeciesList> lineages;
+  std::vector<bool> has_source;      ///< [species], in any zone
+  std::vector<bool> is_compartment;  ///< [species]
 
   [[nodiscard]] std::size_t growth(std::size_t s) const { return s; }
   [[nodiscard]] std::size_t crowding(std::size_t s) const { return species + s; }

@@ -135,7 +135,7 @@ HWY_INLINE void predict_loop(const Coefficients& c, const Midpoint m) {
     const Vector middle = flow<has_source>(x, all(m.step / 2), s, a, b);
     store(x, m.densities + i);
     store(middle, m.middle + i);
-    store(rate_at(m.is_compartment ? x : middle, s, a, b), m.first_rates + i);
+    store(rate_at(middle, s, a, b), m.first_rates + i);
   });
 }
 
@@ -167,9 +167,16 @@ HWY_INLINE void correct_loop(const Coefficients& c, const Midpoint m, Gauges& ga
     const auto counts = hn::Or(own > all(m.trace), middle > x);
     const Vector scale = hn::IfThenElseZero(counts, all(1) / own);
     const Vector change = hn::Abs(after - x) * scale;
-    const Vector drift =
-        hn::IfThenElseZero(counts, h * hn::Abs(rate - load(m.first_rates + i)) * scale);
     const Vector pace = hn::IfThenElseZero(counts, pace_at(middle, h, a, b));
+    const Vector shift = h * (rate - load(m.first_rates + i));
+    Vector drift = hn::IfThenElseZero(counts, hn::Abs(shift) * scale);
+    if (m.is_compartment) {
+      // Its own part of the rate is held fixed too. That adds a small error, unless it offsets the
+      // others' part, as it does between compartments in balance.
+      const Vector whole = hn::MulAdd(h * hn::NegMulAdd(b, middle + middle, a), middle - x, shift);
+      drift = hn::Min(hn::IfThenElseZero(counts, hn::Abs(whole) * scale),
+                      hn::MulAdd(pace, change * all(1.0 / 6), drift));
+    }
     const Vector allowed =
         m.is_compartment ? all(-1) : hn::MulAdd(all(m.tolerance), change, all(1e-13) * pace);
     // NaN fails each of these comparisons.

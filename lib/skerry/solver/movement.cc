@@ -17,6 +17,11 @@ Conductance::Conductance(const Problem& problem, std::size_t field, const Geogra
     by_zone_.emplace_back(std::span(&problem.system.zones[z].diffusivity[field], 1),
                           std::span<const Expression>(), middles, geography);
   }
+  if (!problem.system.taxis || problem.system.taxis->follower != field) return;
+  unit_weights_.resize(space.edges.size());
+  for (const auto& couplings : space.couplings) {
+    for (const auto& [edge, weight] : couplings) unit_weights_[edge] += weight;
+  }
 }
 
 bool Conductance::varies_in_time() const {
@@ -60,6 +65,27 @@ void Conductance::add_gates(Flows& flows, double time) const {
   }
 }
 
+/// The flux of Scharfetter and Gummel is exact for steady drift and diffusion along an edge: second
+/// order while diffusion resolves the drift, upwind where it does not, and never negative.
+Flows Conductance::with_taxis(const Field& potential, double time) {
+  const Flows diffusive = at(time);
+  Flows flows{std::vector<double>(2 * diffusive.values.size()), false};
+  for_ranges(diffusive.values.size(), 8192, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t e = begin; e < end; ++e) {
+      const auto [a, b] = problem_.space->edges[e];
+      const double drift = unit_weights_[e] * (potential[b] - potential[a]);
+      const double conductance = diffusive.values[e];
+      const double against = std::abs(drift) <= 1e-14 * conductance
+                                 ? conductance
+                                 : std::abs(drift) / std::expm1(std::abs(drift) / conductance);
+      flows.values[2 * e] = against + std::max(drift, 0.0);
+      flows.values[2 * e + 1] = against + std::max(-drift, 0.0);
+    }
+  });
+  add_gates(flows, time);
+  return flows;
+}
+
 Movement::Movement(const Problem& problem, const Geography& geography)
     : problem_(problem), network_(*problem.space) {
   const System& system = problem.system;
@@ -80,10 +106,6 @@ Movement::Movement(const Problem& problem, const Geography& geography)
   }
   if (!system.taxis) return;
   kappa_ = problem.at_nodes([](const ZoneSystem& zone) { return zone.kappa; }, geography);
-  unit_weights_.resize(problem.space->edges.size());
-  for (const auto& couplings : problem.space->couplings) {
-    for (const auto& [edge, weight] : couplings) unit_weights_[edge] += weight;
-  }
 }
 
 void Movement::update_flows(Mover& mover, double time) {
@@ -97,27 +119,6 @@ void Movement::update_flows(Mover& mover, double time) {
   mover.transport->set_flows(std::move(flows), varies);
   mover.standing = standing;
   mover.has_flows = true;
-}
-
-/// The flux of Scharfetter and Gummel is exact for steady drift and diffusion along an edge: second
-/// order while diffusion resolves the drift, upwind where it does not, and never negative.
-Flows Movement::taxis_flows(Mover& mover, const Field& potential, double time) const {
-  const Flows diffusive = mover.conductance.at(time);
-  Flows flows{std::vector<double>(2 * diffusive.values.size()), false};
-  for_ranges(diffusive.values.size(), 8192, [&](std::size_t begin, std::size_t end) {
-    for (std::size_t e = begin; e < end; ++e) {
-      const auto [a, b] = problem_.space->edges[e];
-      const double drift = unit_weights_[e] * (potential[b] - potential[a]);
-      const double conductance = diffusive.values[e];
-      const double against = std::abs(drift) <= 1e-14 * conductance
-                                 ? conductance
-                                 : std::abs(drift) / std::expm1(std::abs(drift) / conductance);
-      flows.values[2 * e] = against + std::max(drift, 0.0);
-      flows.values[2 * e + 1] = against + std::max(-drift, 0.0);
-    }
-  });
-  mover.conductance.add_gates(flows, time);
-  return flows;
 }
 
 void Movement::move_together(const std::vector<std::size_t>& fields, State& state, double time,
@@ -172,7 +173,7 @@ void Movement::advance(State& state, double start, double step) {
       potential[node] = (potential[node] + state.fields.back()[node]) / 2;
     problem_.space->update_ghosts(potential);
     Mover& follower = movers_[taxis->follower];
-    follower.transport->set_flows(taxis_flows(follower, potential, middle), true);
+    follower.transport->set_flows(follower.conductance.with_taxis(potential, middle), true);
   }
   if (problem_.scenario.time.scheme == scenario::Scheme::strang)
     problem_.seams.lend_prey(state.fields, middle);

@@ -16,11 +16,14 @@ class Conductance {
   [[nodiscard]] Flows at(double time);
   /// Sets the gates' flows: the fence's permeability while it stands and stops this field.
   void add_gates(Flows& flows, double time) const;
+  /// With the gates, and with the drift up the gradient of `potential`, ghosts included.
+  [[nodiscard]] Flows with_taxis(const Field& potential, double time);
 
  private:
   const Problem& problem_;
   std::size_t field_;
   std::vector<SampledProgram> by_zone_;
+  std::vector<double> unit_weights_;  ///< [edge], for taxis
 };
 
 class Movement {
@@ -41,7 +44,6 @@ class Movement {
   void move_together(const std::vector<std::size_t>& fields, State& state, double time,
                      double step);
   void accelerate(State& state, double time, double step);
-  [[nodiscard]] Flows taxis_flows(Mover& mover, const Field& potential, double time) const;
 
   const Problem& problem_;
   Network network_;
@@ -49,7 +51,6 @@ class Movement {
   /// Prey move first, since their predators' sinks are the places that no prey reaches.
   std::array<std::vector<std::size_t>, 2> turns_;
   std::optional<NodalProgram> kappa_;
-  std::vector<double> unit_weights_;  ///< [edge], for taxis
 };
 
 }  // namespace skerry::solver

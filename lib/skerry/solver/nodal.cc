@@ -149,10 +149,12 @@ void NodalProgram::for_blocks(const std::vector<Field>& fields, double time,
   });
 }
 
-void NodalProgram::evaluate(const std::vector<Field>& fields, double time, Field& result) {
+void NodalProgram::evaluate(const std::vector<Field>& fields, double time,
+                            std::span<Field> results) {
   for_blocks(fields, time, [&](const Block& block) {
     block.evaluate(block.densities);
-    block.scatter(block.outputs, result);
+    for (std::size_t k = 0; k < results.size(); ++k)
+      block.scatter(block.outputs + k * block_size, results[k]);
   });
 }
 

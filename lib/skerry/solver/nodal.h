@@ -72,7 +72,11 @@ class NodalProgram {
                   const std::function<void(const Block&)>& body);
 
   /// Writes the first output at every owned node.
-  void evaluate(const std::vector<Field>& fields, double time, Field& result);
+  void evaluate(const std::vector<Field>& fields, double time, Field& result) {
+    evaluate(fields, time, {&result, 1});
+  }
+  /// The same for the first few.
+  void evaluate(const std::vector<Field>& fields, double time, std::span<Field> results);
 
   [[nodiscard]] std::size_t blocks() const { return blocks_.size(); }
   /// In any zone, on this rank or another.

@@ -65,8 +65,11 @@ Reaction::Reaction(const Problem& problem, const std::vector<NodeGroup>& groups,
                    const Geography& geography)
     : problem_(problem),
       rate_controls_(rate_controls(problem.scenario)),
-      layout_{problem.system.species(), {}},
-      is_compartment_(layout_.species),
+      layout_{problem.system.species(),
+              {},
+              problem.system.lineages,
+              {},
+              std::vector<bool>(problem.system.species())},
       tolerance_(std::clamp(problem.scenario.time.tolerance, 1e-10, 1e-4)),
       program_(outputs_of(problem.system, rate_controls_), problem.system.densities, *problem.space,
                groups, geography),
@@ -76,11 +79,11 @@ Reaction::Reaction(const Problem& problem, const std::vector<NodeGroup>& groups,
   for (const std::size_t c : rate_controls_)
     layout_.targets.push_back(problem.scenario.controls[c].species);
   for (std::size_t s = 0; s < layout_.species; ++s) {
-    has_source_.push_back(std::ranges::any_of(
+    layout_.has_source.push_back(std::ranges::any_of(
         system.zones, [&](const ZoneSystem& zone) { return !zone.kinetics[s].source.is(0); }));
   }
   for (const model::SpeciesList& set : system.compartments) {
-    for (const std::size_t s : set) is_compartment_[s] = true;
+    for (const std::size_t s : set) layout_.is_compartment[s] = true;
   }
   if (problem.scenario.time.scheme == scenario::Scheme::lie) return;
   const auto outputs = outputs_of(system, rate_controls_);
@@ -92,22 +95,24 @@ Reaction::Reaction(const Problem& problem, const std::vector<NodeGroup>& groups,
 
 kernels::Coefficients Reaction::coefficients(const Block& block, std::size_t species) const {
   const auto row = [&](std::size_t k) { return block.outputs + k * block_size; };
-  return {has_source_[species] ? row(layout_.source(species)) : nullptr,
+  return {layout_.has_source[species] ? row(layout_.source(species)) : nullptr,
           row(layout_.growth(species)), row(layout_.crowding(species))};
 }
 
-/// Beyond a front's foot, predators that have outrun their prey die at rates with no bound. A trace
-/// is measured against the species' highest density. A compartment's is below its round-off, and a
-/// species that others give rise to has none, since it may be falling only for a moment.
+/// Beyond a front's foot, predators that have outrun their prey die at rates with no bound, and
+/// there is no use in following them. A trace is a billionth of the lineage's highest density.
 void Reaction::find_traces(const State& state) {
   if (!program_.depends(formula::on_state | formula::on_time)) return;
   const std::size_t owned = problem_.space->owned;
   const std::size_t whole = owned - owned % kernels::slice_size;
-  for (std::size_t s = 0; s < layout_.species; ++s) {
-    const Field& field = state.fields[s];
-    double highest = has_source_[s] ? 0 : kernels::highest(field.data(), whole);
-    for (std::size_t node = whole; node < owned; ++node) highest = std::max(highest, field[node]);
-    traces_[s] = has_source_[s] ? 0 : highest * (is_compartment_[s] ? 1e-16 : 1e-9) + 1e-290;
+  for (const model::SpeciesList& lineage : layout_.lineages) {
+    double highest = 1e-280;
+    for (const std::size_t s : lineage) {
+      const Field& field = state.fields[s];
+      highest = std::max(highest, kernels::highest(field.data(), whole));
+      for (std::size_t node = whole; node < owned; ++node) highest = std::max(highest, field[node]);
+    }
+    for (const std::size_t s : lineage) traces_[s] = 1e-9 * highest;
   }
   problem_.space->communicator.max(traces_);
 }
@@ -129,14 +134,16 @@ Reaction::Mask Reaction::exact_step(const Block& block, double step) const {
 Reaction::Mask Reaction::midpoint_step(const Block& block, double step) const {
   const double tolerance = midpoint_tolerance * tolerance_;
   const auto part_of = [&](std::size_t s) {
-    // A compartment's step is explicit, so it must be short for a trace too.
-    return kernels::Midpoint{step,
-                             is_compartment_[s],
-                             std::max(is_compartment_[s] ? 0 : traces_[s], 1e-290),
-                             tolerance,
-                             block.densities + s * block_size,
-                             block.spare + s * block_size,
-                             block.spare + (layout_.species + s) * block_size};
+    // A compartment's step is explicit, and a species with a source may fall only for a moment. So
+    // their traces must be accurate too.
+    return kernels::Midpoint{
+        step,
+        layout_.is_compartment[s],
+        layout_.is_compartment[s] || layout_.has_source[s] ? 1e-290 : traces_[s],
+        tolerance,
+        block.densities + s * block_size,
+        block.spare + s * block_size,
+        block.spare + (layout_.species + s) * block_size};
   };
   block.evaluate(block.densities);
   const auto is_lent = [&](std::size_t s) { return std::ranges::count(block.lent, s) > 0; };
@@ -177,7 +184,7 @@ void Reaction::keep(const Block& block, Mask refused, double step, std::vector<F
     const double* const after = block.densities + s * block_size;
     const kernels::Coefficients c = coefficients(block, s);
     count_removals(block, s, refused, [&](std::size_t i) {
-      if (is_compartment_[s] && block.depends_on_state)
+      if (layout_.is_compartment[s] && block.depends_on_state)
         return step * block.spare[s * block_size + i];
       return exposure_of(fields[s][block.nodes[i]], after[i], c.source != nullptr ? c.source[i] : 0,
                          c.growth[i], c.crowding[i], step);

@@ -47,8 +47,6 @@ class Reaction {
   const Problem& problem_;
   std::vector<std::size_t> rate_controls_;
   KineticsLayout layout_;
-  std::vector<bool> has_source_;
-  std::vector<bool> is_compartment_;
   double tolerance_;
   NodalProgram program_;
   std::vector<FastKinetics> fast_;  ///< [group]

@@ -5,7 +5,7 @@
 namespace skerry::solver {
 namespace {
 
-using SpeciesList = std::vector<std::size_t>;
+using model::SpeciesList;
 
 /// The species that any of these zones cannot hold.
 SpeciesList excluded_by(const System& system, const std::vector<int>& zones) {
@@ -18,10 +18,7 @@ SpeciesList excluded_by(const System& system, const std::vector<int>& zones) {
 }
 
 bool starves(const System& system, int zone, std::size_t predator, const SpeciesList& absent) {
-  std::vector<std::pair<Expression, Expression>> zeros;
-  for (const std::size_t s : absent)
-    zeros.emplace_back(system.densities[s], system.graph->constant(0));
-  return substitute(system.zones[zone].lethal[predator], zeros).is(1);
+  return system.with_densities(system.zones[zone].lethal[predator], absent, 0).is(1);
 }
 
 /// Whether some species starves on the line between the zones, but in none of them.

@@ -154,14 +154,35 @@ System::System(const Scenario& scenario, const std::vector<std::string>& zone_na
   lineages = model::lineages(gains, species());
 }
 
-bool System::is_fed(const model::SpeciesList& lineage) const {
-  if (lineage.size() > 1) return false;
-  const std::size_t s = lineage.front();
-  const auto feeds = [&](const ZoneSystem& zone) {
-    return !substitute(zone.rates[s], {{densities[s], graph->constant(0)}}).is(0) &&
-           !zone.kinetics[s].source.is(0);
+bool System::can_multiply(const model::SpeciesList& lineage) const {
+  return lineage.size() > 1 || kin(lineage) == lineage ||
+         std::ranges::any_of(zones, [&](const ZoneSystem& zone) {
+           return zone.kinetics[lineage.front()].growth.node().may_be_positive;
+         });
+}
+
+std::optional<model::SpeciesList> System::kin(const model::SpeciesList& lineage) const {
+  const auto sources_without = [&](const model::SpeciesList& absent) {
+    std::vector<Expression> sources;
+    for (const ZoneSystem& zone : zones) {
+      for (const std::size_t s : lineage)
+        sources.push_back(with_densities(zone.kinetics[s].source, absent, 0));
+    }
+    std::erase_if(sources, [](Expression source) { return source.is(0); });
+    return sources;
   };
-  return std::ranges::any_of(zones, feeds);
+  model::SpeciesList members = lineage;
+  for (const Expression founder :
+       formula::variables_in(sources_without(lineage), formula::on_state))
+    members.push_back(std::ranges::find(densities, founder) - densities.begin());
+  return sources_without(members).empty() ? std::optional(members) : std::nullopt;
+}
+
+Expression System::with_densities(Expression e, const model::SpeciesList& chosen,
+                                  double value) const {
+  std::vector<std::pair<Expression, Expression>> values;
+  for (const std::size_t s : chosen) values.emplace_back(densities[s], graph->constant(value));
+  return substitute(e, values);
 }
 
 }  // namespace skerry::solver

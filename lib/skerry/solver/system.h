@@ -52,8 +52,14 @@ struct System {
 
   [[nodiscard]] std::size_t species() const { return densities.size(); }
   [[nodiscard]] std::size_t fields() const { return species() + (taxis ? 1 : 0); }
-  /// Whether the lineage is refilled from outside itself, as the recovered are.
-  [[nodiscard]] bool is_fed(const model::SpeciesList& lineage) const;
+  /// `e` with each of the chosen species at this density.
+  [[nodiscard]] Expression with_densities(Expression e, const model::SpeciesList& chosen,
+                                          double value) const;
+  /// False for a species that only others give rise to, such as the recovered.
+  [[nodiscard]] bool can_multiply(const model::SpeciesList& lineage) const;
+  /// The lineage, and the species that could found it anew, as carriers can their host. Nothing if
+  /// animals arrive from outside.
+  [[nodiscard]] std::optional<model::SpeciesList> kin(const model::SpeciesList& lineage) const;
 };
 
 /// The scenario's statement, with lon and lat among its names if the mesh has them.

@@ -166,7 +166,10 @@ class WellMixed : public Integrator {
       bool changed = false;
       for (std::size_t s = 0; s < species_ && round < species_; ++s) {
         const bool dies = slope_[s] == -HUGE_VAL;
-        const bool is_born = !equations_.alive[s] && equations_.sources[s] > 0;
+        // A season may refill a species that has decayed to less than an instant's births.
+        const bool is_born =
+            equations_.sources[s] > 0 &&
+            (!equations_.alive[s] || y_[s] < std::log(equations_.sources[s] * instant_) - 1);
         if (dies || is_born)
           y_[s] = dies ? -HUGE_VAL : std::log(equations_.sources[s]) + std::log(instant_);
         equations_.alive[s] = y_[s] > faded;

@@ -6,21 +6,23 @@
 namespace skerry::study {
 
 Json analyse(const fs::path& file, const AnalysisOptions& options) {
-  const Notify notify = listener(options.notify);
+  Warnings warnings(listener(options.notify));
+  const Notify notify = warnings.listener();
   const scenario::Scenario scenario =
       scenario::interpret(scenario::read_document(file, options.overrides));
   const bool on_point = scenario.domain.kind == scenario::Domain::Kind::point;
-  if (on_point && !(options.invader.empty() && options.time.empty() && options.directory.empty())) {
-    throw InputError(
-        "--invader, --time and -o are about maps, and this domain is a point. Leave them out.");
+  if (on_point && !options.directory.empty()) {
+    throw InputError("-o is for maps, and this domain is a point. Leave it out.");
   }
   const Terrain terrain(load_domain(scenario.domain, notify), scenario, notify);
   const Checked checked(scenario, terrain, notify);
   Json result = {{"format_version", 1}, {"model", scenario.model().name}};
   with_threads(options.threads, [&] {
     result["zones"] = analyse_zones(checked.scenario, terrain, options);
-    if (!on_point) result["establishment"] = analyse_invaders(checked.scenario, terrain, options);
+    const Json invaders = analyse_invaders(checked.scenario, terrain, options, notify);
+    if (!on_point || !invaders.empty()) result["establishment"] = invaders;
   });
+  result["warnings"] = warnings.heard();
   return result;
 }
 

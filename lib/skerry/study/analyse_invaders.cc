@@ -1,41 +1,43 @@
-#include <skerry/analysis/establishment.h>
 #include <skerry/output/folder.h>
 #include <skerry/output/vtu.h>
 #include <skerry/study/analysis_parts.h>
+#include <skerry/study/invasion.h>
 #include <skerry/support/text.h>
 
 namespace skerry::study {
 namespace {
 
-using analysis::Indices;
+using model::SpeciesList;
 
-std::vector<Indices> invaders(const scenario::Scenario& scenario, const solver::System& system,
-                              const std::string& chosen) {
-  std::vector<Indices> lineages = analysis::lineages_of(system);
+std::vector<SpeciesList> invaders(const scenario::Scenario& scenario, const solver::System& system,
+                                  const std::string& chosen) {
+  std::vector<SpeciesList> lineages = system.lineages;
   if (!chosen.empty()) {
-    const auto s = static_cast<int>(
-        look_up({chosen, {"--invader"}}, model::species_names(scenario.model()), "species"));
+    const std::size_t s =
+        look_up({chosen, {"--invader"}}, model::species_names(scenario.model()), "species");
     std::erase_if(lineages,
-                  [&](const Indices& lineage) { return std::ranges::count(lineage, s) == 0; });
+                  [&](const SpeciesList& lineage) { return std::ranges::count(lineage, s) == 0; });
     return lineages;
   }
-  const Indices last = lineages.back();
-  std::erase_if(lineages, [&](const Indices& lineage) {
+  const auto multiplies = [&](const SpeciesList& lineage) { return system.can_multiply(lineage); };
+  if (std::ranges::any_of(lineages, multiplies)) std::erase_if(lineages, std::not_fn(multiplies));
+  const SpeciesList last = lineages.back();
+  std::erase_if(lineages, [&](const SpeciesList& lineage) {
     return std::ranges::any_of(system.zones, [&](const solver::ZoneSystem& zone) {
-      return std::ranges::any_of(lineage, [&](int s) { return !zone.initial[s].is(0); });
+      return std::ranges::any_of(lineage, [&](std::size_t s) { return !zone.initial[s].is(0); });
     });
   });
-  return lineages.empty() ? std::vector<Indices>{last} : lineages;
+  return lineages.empty() ? std::vector<SpeciesList>{last} : lineages;
 }
 
 /// Takes the lineage out of the scenario. Returns the time of its first release, or else 0.
-double leave_out(const Indices& lineage, scenario::Scenario& scenario) {
+double leave_out(const SpeciesList& lineage, scenario::Scenario& scenario) {
   double first = HUGE_VAL;
-  for (const int s : lineage) {
+  for (const std::size_t s : lineage) {
     scenario.thresholds[s] = 0;
     std::erase_if(scenario.releases, [&](const scenario::Release& release) {
-      if (static_cast<int>(release.species) == s) first = std::min(first, release.time);
-      return static_cast<int>(release.species) == s;
+      if (release.species == s) first = std::min(first, release.time);
+      return release.species == s;
     });
   }
   return std::isfinite(first) ? first : 0;
@@ -71,7 +73,7 @@ std::string write_map(const analysis::Establishment& found, const mesh::Mesh& me
 }  // namespace
 
 Json analyse_invaders(const scenario::Scenario& scenario, const Terrain& terrain,
-                      const AnalysisOptions& options) {
+                      const AnalysisOptions& options, const Notify& notify) {
   const auto lineages = invaders(
       scenario, solver::System(scenario, terrain.mesh.zone_names(), terrain.mesh.crs.has_value()),
       options.invader);
@@ -81,12 +83,12 @@ Json analyse_invaders(const scenario::Scenario& scenario, const Terrain& terrain
       options.directory.empty() ? nullptr : std::make_unique<output::Folder>(options.directory);
   const auto space = space_of(terrain);
   Json result = Json::array();
-  for (const Indices& lineage : lineages) {
+  for (const SpeciesList& lineage : lineages) {
     std::vector<std::string> names;
-    std::vector<double> trace;
-    for (const int s : lineage) {
+    analysis::Invader invader{lineage, {}};
+    for (const std::size_t s : lineage) {
       names.push_back(scenario.model().species[s].name);
-      trace.push_back(std::max(scenario.thresholds[s], scenario.output.presence[s]));
+      invader.trace.push_back(std::max(scenario.thresholds[s], scenario.output.presence[s]));
     }
     scenario::Scenario without = scenario;
     const double first_release = leave_out(lineage, without);
@@ -96,26 +98,17 @@ Json analyse_invaders(const scenario::Scenario& scenario, const Terrain& terrain
       refuse({"--time"},
              "this is after the scenario's End. Give an earlier time, or a later End with --set.");
 
-    solver::Evolution evolution =
-        evolution_of(Checked(without, terrain, listener({})), terrain, space);
-    solver::State residents = evolution.start();
-    for (const int s : lineage) std::ranges::fill(residents.fields[s], 0);
-    while (residents.time < time) evolution.step(residents, time);
-    const auto found =
-        analysis::establishment(evolution.problem(), terrain.geography, residents, lineage, trace);
-    Json entry = {
-        {"species", names},
-        {"time", time},
-        {"eigenvalue",
-         std::ranges::max(found.islands, {}, &analysis::IslandVerdict::eigenvalue).eigenvalue},
-        {"islands", islands_json(found, terrain.mesh)}};
-    entry["rates_vary_in_time"] =
-        std::ranges::any_of(evolution.problem().system.zones, [&](const solver::ZoneSystem& zone) {
-          return std::ranges::any_of(lineage, [&](int s) {
-            return (zone.kinetics[s].growth + zone.kinetics[s].source + zone.lethal[s])
-                .depends(formula::on_time);
-          });
-        });
+    Invasion invasion(Checked(without, terrain, listener({})), terrain, space, invader);
+    if (terrain.mesh.dimension == 0 && !invasion.is_seasonal(time) && options.invader.empty() &&
+        options.time.empty())
+      continue;
+    const auto [found, period] = invasion.arriving_at(time, notify);
+    Json entry = {{"species", names},
+                  {"time", time},
+                  {"eigenvalue", found.best()},
+                  {"period", period ? Json(*period) : Json()},
+                  {"islands", islands_json(found, terrain.mesh)},
+                  {"rates_vary_in_time", period || invasion.rates_vary_in_time()}};
     if (folder) entry["map"] = decode(write_map(found, space->part, names, *folder));
     result.push_back(entry);
   }

@@ -9,7 +9,8 @@ namespace skerry::study {
 Json analyse_zones(scenario::Scenario scenario, const Terrain& terrain,
                    const AnalysisOptions& options);
 
+/// On a point, only where the zone's equilibria cannot tell: with seasons, or when asked.
 Json analyse_invaders(const scenario::Scenario& scenario, const Terrain& terrain,
-                      const AnalysisOptions& options);
+                      const AnalysisOptions& options, const Notify& notify);
 
 }  // namespace skerry::study

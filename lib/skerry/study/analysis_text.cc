@@ -84,6 +84,8 @@ std::string thresholds_text(const Json& thresholds) {
     }
     if (!threshold.value("stable_when_mixed", true))
       details.emplace_back("already unstable when well mixed");
+    if (threshold["kind"] == "fold")
+      details.emplace_back("two equilibria meet, and are gone beyond it");
     rows.push_back({text_of(threshold["kind"]),
                     text_of(threshold["parameter"]) + " = " + figure(threshold["value"]),
                     threshold["unstable_above"] == true ? "above" : "below",
@@ -123,11 +125,11 @@ std::string establishment_text(const Json& entry) {
                         : ""});
   }
   const std::size_t count = entry["islands"].size();
-  const std::string caveat =
-      entry["rates_vary_in_time"] == true
-          ? "  Warning: its rates change in time, and this is only what would hold if they stayed "
-            "as they\n  are then. With seasons, run the scenario to see whether it establishes.\n"
-          : "";
+  const std::string caveat = entry["period"].is_number()
+                                 ? "  With seasons, the eigenvalue is the Floquet exponent: the "
+                                   "mean growth over a period of " +
+                                       figure(entry["period"]) + ".\n"
+                                 : "";
   return fmt::format(
       "Arriving at t = {}, {} can establish on {} of {} island(s){}\n{}{}\n\n",
       figure(entry["time"]), fmt::join(entry["species"].get<std::vector<std::string>>(), " and "),

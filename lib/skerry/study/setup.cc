@@ -1,6 +1,7 @@
 #include <skerry/study/setup.h>
 
 #include <skerry/solver/validate.h>
+#include <skerry/support/text.h>
 
 #include <fmt/format.h>
 
@@ -86,6 +87,15 @@ std::shared_ptr<const fem::Discretisation> space_of(const Terrain& terrain,
 
 Notify listener(const Notify& notify, const fem::Communicator& communicator) {
   return notify && communicator.is_root() ? notify : [](const std::string&) {};
+}
+
+Notify Warnings::listener() {
+  return [this](const std::string& note) {
+    const bool warns = note.starts_with("Warning") || note.find(": warning: ") != std::string::npos;
+    if (warns && std::ranges::count(heard_, decode(note)) > 0) return;
+    if (warns) heard_.push_back(decode(note));
+    notify_(note);
+  };
 }
 
 }  // namespace skerry::study

@@ -27,4 +27,17 @@ std::shared_ptr<const fem::Discretisation> space_of(const Terrain& terrain,
 /// `notify`, or a listener that ignores everything if that is empty or this is not the first rank.
 Notify listener(const Notify& notify, const fem::Communicator& communicator = {});
 
+/// Passes notes on, and keeps those that are warnings, for a command's JSON.
+class Warnings {
+ public:
+  explicit Warnings(Notify notify) : notify_(std::move(notify)) {}
+  /// It is valid while this object lives.
+  [[nodiscard]] Notify listener();
+  [[nodiscard]] const std::vector<std::string>& heard() const { return heard_; }
+
+ private:
+  Notify notify_;
+  std::vector<std::string> heard_;
+};
+
 }  // namespace skerry::study

@@ -72,7 +72,7 @@ void Simulation::advance_to(double time) {
         self.state.time, end_time()));
   }
   with_threads(self.threads, [&] {
-    while (self.state.time < time) self.evolution.step(self.state, time);
+    while (self.state.time < time) self.evolution.step(self.state, time, true);
     self.census.observe(self.state);
   });
 }

@@ -1,0 +1,39 @@
+// Whether one lineage can establish among a scenario's other species, and how far that holds.
+#pragma once
+
+#include <skerry/analysis/invader.h>
+#include <skerry/study/setup.h>
+
+namespace skerry::study {
+
+class Invasion {
+ public:
+  /// `residents` has no release of the invader. `terrain` must outlive this object.
+  Invasion(Checked residents, const Terrain& terrain,
+           std::shared_ptr<const fem::Discretisation> space, analysis::Invader invader);
+
+  struct Verdict {
+    analysis::Establishment found;
+    std::optional<double> period;  ///< of the seasons, if the eigenvalues are Floquet exponents
+  };
+  /// Warns where the verdict is not that of a run.
+  Verdict arriving_at(double time, const Notify& notify);
+
+  [[nodiscard]] bool is_seasonal(double time) const { return cycle_at(time).has_value(); }
+  [[nodiscard]] bool rates_vary_in_time() const;
+
+ private:
+  [[nodiscard]] std::optional<solver::Cycle> cycle_at(double time) const;
+  [[nodiscard]] solver::Evolution until(double end, std::optional<double> period = {}) const;
+  Verdict verdict_among(solver::State residents, const Notify& notify);
+  [[nodiscard]] std::optional<int> settle(solver::State& residents, double period) const;
+
+  Checked residents_;
+  const Terrain& terrain_;
+  std::shared_ptr<const fem::Discretisation> space_;
+  analysis::Invader invader_;
+  std::string name_;
+  solver::Evolution evolution_;
+};
+
+}  // namespace skerry::study
