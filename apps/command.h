@@ -53,5 +53,6 @@ int models(const Arguments& arguments);
 int report(const Arguments& arguments);
 int run(const Arguments& arguments);
 int sweep(const Arguments& arguments);
+int verify(const Arguments& arguments);
 
 }  // namespace skerry::app

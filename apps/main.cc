@@ -18,6 +18,7 @@ constexpr const char* usage = R"(Skerry predicts what introduced species do to a
   skerry models [NAME]                     the models; with NAME, a scenario to start from
   skerry check SCENARIO.prm                load and validate everything, compute nothing
   skerry run SCENARIO.prm [-o DIR]         simulate
+  skerry verify SCENARIO.prm               refine the cell and the step; each figure's error
   skerry analyse SCENARIO.prm              equilibria, stability, thresholds, establishment
   skerry sweep SCENARIO.prm --vary ...     many runs over a range of values
   skerry report DIR...                     a page of results, or a comparison of several
@@ -30,7 +31,7 @@ int dispatch(const Arguments& arguments) {
   const std::map<std::string, int (*)(const Arguments&)> commands = {
       {"analyse", app::analyse}, {"check", app::check},   {"mesh", app::mesh},
       {"models", app::models},   {"report", app::report}, {"run", app::run},
-      {"sweep", app::sweep}};
+      {"sweep", app::sweep},     {"verify", app::verify}};
   if (arguments.empty()) throw skerry::InputError(std::string("a command is missing.\n\n") + usage);
   const std::string& name = arguments.front();
   if (name == "--help" || name == "-h" || name == "help" || name == "--version") {

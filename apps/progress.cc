@@ -31,8 +31,10 @@ void Progress::operator()(double done, double whole) {
   tenths_ = tenths;
   const double spent = std::chrono::duration<double>(now - *started_).count();
   const double left = done < whole ? spent * (whole - done) / (done - first_done_) : 0;
-  const std::string line = fmt::format("{:3.0f}%  {}{:.4g} of {:g}, {} left", 100 * done / whole,
-                                       label_, done, whole, duration_text(left));
+  const std::string count =
+      label_.empty() ? "" : fmt::format("{}{:.4g} of {:g}, ", label_, done, whole);
+  const std::string line =
+      fmt::format("{:3.0f}%  {}{} left", 100 * done / whole, count, duration_text(left));
   std::cerr << (on_terminal ? "\r\033[K" + line + (done < whole ? "\r" : "\n") : line + "\n")
             << std::flush;
 }

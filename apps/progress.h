@@ -10,7 +10,7 @@ namespace skerry::app {
 /// a terminal, and as a line for each tenth in a log.
 class Progress {
  public:
-  /// `label` stands before the count, as in "t = ".
+  /// `label` stands before the count, as in "t = ". With none, there is no count.
   explicit Progress(std::string label) : label_(std::move(label)) {}
   void operator()(double done, double whole);
 

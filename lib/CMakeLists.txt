@@ -43,6 +43,7 @@ skerry_module(scenario)
 skerry_module(solver hwy::hwy Eigen3::Eigen)
 skerry_module(output nlohmann_json::nlohmann_json ZLIB::ZLIB)
 skerry_module(analysis Eigen3::Eigen)
+skerry_module(accuracy Eigen3::Eigen nlohmann_json::nlohmann_json)
 skerry_module(report nlohmann_json::nlohmann_json)
 skerry_module(study Eigen3::Eigen nlohmann_json::nlohmann_json)
 

@@ -51,7 +51,7 @@ std::vector<double> totals_of(const solver::Problem& problem, const State& state
 
 }  // namespace
 
-LongRun long_run(solver::Evolution& evolution, const std::function<void(const State&)>& observe) {
+LongRun long_run(solver::Evolution& evolution, const std::function<void(State&)>& observe) {
   const solver::Problem& problem = evolution.problem();
   const std::size_t species = problem.system.species();
   const double end = problem.scenario.time.end;

@@ -14,7 +14,6 @@ struct LongRun {
 };
 
 /// Calls `observe` on the first state and after each step.
-LongRun long_run(solver::Evolution& evolution,
-                 const std::function<void(const solver::State&)>& observe);
+LongRun long_run(solver::Evolution& evolution, const std::function<void(solver::State&)>& observe);
 
 }  // namespace skerry::analysis

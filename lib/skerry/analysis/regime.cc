@@ -38,8 +38,8 @@ std::vector<Crossing> rises_through_mean(const Series& series, const std::vector
     mean += (values[k - 1] + values[k]) / 2 * (t[k] - t[k - 1]) / (t.back() - t.front());
   std::vector<Crossing> crossings;
   for (std::size_t k = 1; k < t.size(); ++k) {
-    if (!(values[k - 1] < mean && values[k] >= mean)) continue;
-    const auto excess = [&](double time) { return interpolate(t, values, k, time) - mean; };
+    if (!(values[k - 1] / mean < 1 && values[k] / mean >= 1)) continue;
+    const auto excess = [&](double time) { return interpolate(t, values, k, time) / mean - 1; };
     const double time = boost::math::tools::bisect(excess, t[k - 1], t[k],
                                                    boost::math::tools::eps_tolerance<double>(40))
                             .first;

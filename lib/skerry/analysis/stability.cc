@@ -99,9 +99,13 @@ Dispersion dispersion(const LocalModel& model, const VectorXd& state) {
   const double spacing = (std::log(rate / least) / 2 + 3 - first) / samples;
   Dispersion result;
   for (int n = 0; n <= samples; ++n) result.waves.push_back(wave(first + n * spacing));
+  double lowest = HUGE_VAL;
   for (int n = 1; n < samples; ++n) {
     const auto growth = [&](int m) { return result.waves[m].growth.real(); };
-    if (growth(n) <= growth(n - 1) || growth(n) < growth(n + 1)) continue;
+    // On a flat stretch, round-off makes peaks too.
+    lowest = std::min(lowest, growth(n - 1));
+    if (growth(n) <= std::max(growth(n - 1), lowest + 1e-9 * rate) || growth(n) < growth(n + 1))
+      continue;
     const auto decline = [&](double log_k) { return -wave(log_k).growth.real(); };
     const Wave peak =
         wave(boost::math::tools::brent_find_minima(decline, first + (n - 1) * spacing,

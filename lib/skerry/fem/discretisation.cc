@@ -61,7 +61,9 @@ class Assembler {
       }
       shares = std::move(merged);
     }
-    // On a monotone mesh, only round-off leaves a weight below zero.
+    // A weight below zero is round-off, or is opposite a needle that make_monotone() could not mend
+    // and that the user is warned of. Leaving it out keeps positivity and conservation, not
+    // accuracy.
     for (std::vector<Coupling>& couplings : result_.couplings) {
       std::erase_if(couplings, [](const Coupling& coupling) { return coupling.weight <= 0; });
     }

@@ -6,6 +6,7 @@
 #include <skerry/geo/geometry.h>
 #include <skerry/mesh/topology.h>
 
+#include <functional>
 #include <map>
 
 namespace skerry::mesh {
@@ -18,8 +19,13 @@ struct FencedFacet {
 
 using FencedFacets = std::map<Facet, FencedFacet>;
 
-/// Marks the boundary between `zone` and the rest of the land. Returns the number of facets.
-std::size_t fence_zone(const Mesh& mesh, int zone, int fence, FencedFacets& facets);
+/// Which side of some true outlines each point is on, as any number that is the same on one side.
+using Sides = std::function<std::vector<int>(std::span<const Point>)>;
+
+/// Marks the boundary between `zone` and the rest of the land. Where cells only approximate an
+/// outline that `sides` knows, it has that outline's length. Returns the number of facets.
+std::size_t fence_zone(const Mesh& mesh, int zone, int fence, const Sides& sides,
+                       FencedFacets& facets);
 
 struct FencedLines {
   std::size_t facets = 0;

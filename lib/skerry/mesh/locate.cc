@@ -19,10 +19,18 @@ Point nearest_in_cell(const Mesh& mesh, const Cell& cell, Point p) {
   return best;
 }
 
-/// The barycentric centres of equal small cells that tile a cell.
-std::vector<std::array<double, 3>> sample_points(int dimension) {
+NodeWeights normalised(const std::map<int, double>& weights) {
+  double sum = 0;
+  for (const auto& entry : weights) sum += entry.second;
+  NodeWeights result;
+  for (const auto& [node, weight] : weights) result.emplace_back(node, weight / sum);
+  return result;
+}
+
+}  // namespace
+
+std::vector<std::array<double, 3>> sample_points(int dimension, int n) {
   std::vector<std::array<double, 3>> samples;
-  const int n = dimension == 1 ? 256 : 16;
   const auto add = [&](double u, double v) { samples.push_back({1 - (u + v) / n, u / n, v / n}); };
   for (int i = 0; i < n; ++i) {
     if (dimension == 1) add(i + 0.5, 0);
@@ -33,16 +41,6 @@ std::vector<std::array<double, 3>> sample_points(int dimension) {
   }
   return samples;
 }
-
-NodeWeights normalised(const std::map<int, double>& weights) {
-  double sum = 0;
-  for (const auto& entry : weights) sum += entry.second;
-  NodeWeights result;
-  for (const auto& [node, weight] : weights) result.emplace_back(node, weight / sum);
-  return result;
-}
-
-}  // namespace
 
 Location locate(const Mesh& mesh, Point p) {
   Location best;
@@ -72,7 +70,7 @@ NodeWeights weights_around(const Mesh& mesh, const Location& location, double ra
     for (const int node : mesh.corners(cell)) reachable.union_set(cell.nodes[0], node);
   }
   // Each node's weight is the integral of its hat function over the disc.
-  const auto samples = sample_points(mesh.dimension);
+  const auto samples = sample_points(mesh.dimension, mesh.dimension == 1 ? 256 : 16);
   std::map<int, double> weights;
   for (const Cell* cell : touched) {
     if (reachable.find_set(cell->nodes[0]) !=
@@ -80,8 +78,7 @@ NodeWeights weights_around(const Mesh& mesh, const Location& location, double ra
       continue;
     std::array<double, 3> sums{};
     for (const auto& hats : samples) {
-      Point p;
-      for (int k = 0; k <= mesh.dimension; ++k) p = p + hats[k] * mesh.nodes[cell->nodes[k]];
+      const Point p = mesh.at(*cell, hats);
       for (int k = 0; k < 3 && distance(p, location.point) < radius; ++k) sums[k] += hats[k];
     }
     for (int k = 0; k <= mesh.dimension && sums[0] > 0; ++k)

@@ -13,6 +13,9 @@ struct Location {
 
 Location locate(const Mesh& mesh, Point p);
 
+/// The barycentric centres of the equal small cells, n along each side, that tile a cell.
+std::vector<std::array<double, 3>> sample_points(int dimension, int n);
+
 /// Nodes with weights that add up to 1.
 using NodeWeights = std::vector<std::pair<int, double>>;
 

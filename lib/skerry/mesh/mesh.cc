@@ -31,6 +31,12 @@ Point Mesh::centre(const Cell& cell) const {
   return (1.0 / (dimension + 1)) * sum;
 }
 
+Point Mesh::at(const Cell& cell, const std::array<double, 3>& weights) const {
+  Point sum;
+  for (int k = 0; k <= dimension; ++k) sum = sum + weights[k] * nodes[cell.nodes[k]];
+  return sum;
+}
+
 double Mesh::longest_side(const Cell& cell) const {
   double longest = 0;
   for (int k = 0; k <= dimension; ++k) {

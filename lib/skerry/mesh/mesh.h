@@ -36,6 +36,8 @@ struct Mesh {
   /// Area, length, or 1 for the point.
   [[nodiscard]] double measure(const Cell& cell) const;
   [[nodiscard]] Point centre(const Cell& cell) const;
+  /// The point with these barycentric weights.
+  [[nodiscard]] Point at(const Cell& cell, const std::array<double, 3>& weights) const;
   [[nodiscard]] double longest_side(const Cell& cell) const;
   /// In degrees.
   [[nodiscard]] double smallest_angle(const Cell& triangle) const;

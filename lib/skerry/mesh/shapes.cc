@@ -2,6 +2,8 @@
 
 #include <skerry/geo/island.h>
 
+#include <map>
+
 namespace skerry::mesh {
 
 double divisions(double length, double size) {
@@ -38,6 +40,32 @@ Mesh single_point() {
           .nodes = {{0, 0}},
           .cells = {{{0, 0, 0}, 0}},
           .zones = {{geo::default_zone, 1}}};
+}
+
+Mesh halved(const Mesh& mesh) {
+  Mesh fine = mesh;
+  fine.cells.clear();
+  std::map<std::pair<int, int>, int> middles;
+  const auto middle = [&](int a, int b) {
+    const auto [entry, added] =
+        middles.try_emplace(std::minmax(a, b), static_cast<int>(fine.nodes.size()));
+    if (added) fine.nodes.push_back(midpoint(mesh.nodes[a], mesh.nodes[b]));
+    return entry->second;
+  };
+  for (const auto& [nodes, zone] : mesh.cells) {
+    const auto [a, b, c] = nodes;
+    const int ab = middle(a, b);
+    if (mesh.dimension == 1) {
+      fine.cells.insert(fine.cells.end(), {{{a, ab, 0}, zone}, {{ab, b, 0}, zone}});
+      continue;
+    }
+    const int bc = middle(b, c);
+    const int ca = middle(c, a);
+    fine.cells.insert(
+        fine.cells.end(),
+        {{{a, ab, ca}, zone}, {{ab, b, bc}, zone}, {{ca, bc, c}, zone}, {{ab, bc, ca}, zone}});
+  }
+  return fine;
 }
 
 }  // namespace skerry::mesh

@@ -13,4 +13,7 @@ Mesh rectangle(Point extent, double cell_size);
 Mesh interval(double length, double cell_size);
 Mesh single_point();
 
+/// The same land, with every edge halved.
+Mesh halved(const Mesh& mesh);
+
 }  // namespace skerry::mesh

@@ -28,6 +28,13 @@ std::vector<std::string> species_names(const Model& model) {
   return names;
 }
 
+std::string names_of(std::span<const std::size_t> species, const Model& model) {
+  std::string names;
+  for (const std::size_t s : species)
+    names += (names.empty() ? "" : " and ") + model.species[s].name;
+  return names;
+}
+
 Symbols::Symbols(formula::Graph& graph, const Statement& statement, const Settings& overrides)
     : graph_(graph), statement_(statement), overrides_(overrides) {}
 

@@ -19,6 +19,9 @@ std::string diffusivity_name(const Species& species);
 
 std::vector<std::string> species_names(const Model& model);
 
+/// The names of some species, as in "E and I".
+std::string names_of(std::span<const std::size_t> species, const Model& model);
+
 /// A model with all that a scenario says about it.
 struct Statement {
   Model model;

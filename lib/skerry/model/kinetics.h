@@ -20,6 +20,11 @@ struct Kinetics {
 /// (loss / X), which stops when X does.
 Kinetics split_rate(Expression rate, Expression density);
 
+/// The rate again.
+inline Expression rate_of(const Kinetics& kinetics, Expression density) {
+  return kinetics.source + density * (kinetics.growth - kinetics.crowding * density);
+}
+
 /// 1 where an animal of this species would die at once, whatever its own density; otherwise 0.
 Expression lethality(const Kinetics& kinetics, Expression density,
                      std::span<const Expression> all_densities);

@@ -35,6 +35,7 @@ Census::Census(const solver::Problem& problem)
       zone_names_(problem.space->part.zone_names()),
       areas_(problem.space->zone_areas),
       fates_(problem.system.species(), std::vector<Fate>(areas_.size() + 1)),
+      margins_(fates_.size(), std::vector<double>(areas_.size() + 1)),
       histories_(fates_.size()),
       kin_(fates_.size()) {
   const solver::System& system = problem.system;
@@ -57,22 +58,22 @@ double Census::presence_density(std::size_t species) const {
   return std::max(1e-3 * histories_[species].highest_density, 1e-300);
 }
 
-bool Census::is_present(const solver::State& state, std::size_t species, std::size_t zone) const {
+double Census::margin_of(const solver::State& state, std::size_t species, std::size_t zone) const {
   const solver::Total& total = totals_[species][zone];
-  if (chosen_presence(species) > 0) return total.max >= chosen_presence(species);
+  if (chosen_presence(species) > 0) return total.max / chosen_presence(species);
   if (problem_.space->part.dimension == 0) {
     // Totals flush subnormal numbers to 0, but the logarithm shows a species that is still there.
-    return total.sum > 0 ||
-           (solver::is_well_mixed(problem_.scenario) && !state.memory.empty() &&
-            state.memory[species] > -HUGE_VAL && !std::isnormal(std::exp(state.memory[species])));
+    const bool is_faint = solver::is_well_mixed(problem_.scenario) && !state.memory.empty() &&
+                          state.memory[species] > -HUGE_VAL &&
+                          !std::isnormal(std::exp(state.memory[species]));
+    return total.sum > 0 || is_faint ? HUGE_VAL : 0;
   }
-  if (problem_.space->part.crs) return total.sum >= 1 - 1e-9;
+  if (problem_.space->part.crs) return total.sum / (1 - 1e-9);
   // With no unit of density, the species' own highest mean is the measure.
-  if (zone + 1 == areas_.size())
-    return std::any_of(fates_[species].begin(), fates_[species].end() - 1,
-                       [](const Fate& fate) { return fate.present; });
-  return total.sum / areas_[zone] >
-         (fates_[species][zone].present ? 1e-9 : 1e-3) * histories_[species].highest_mean;
+  if (zone + 1 == areas_.size()) return std::ranges::max(std::span(margins_[species]).first(zone));
+  if (total.sum == 0) return 0;
+  return total.sum / areas_[zone] / histories_[species].highest_mean /
+         (fates_[species][zone].present ? 1e-9 : 1e-3);
 }
 
 void Census::update_history(const solver::State& state, std::size_t species) {
@@ -111,7 +112,8 @@ void Census::observe(const solver::State& state) {
     update_history(state, s);
     for (std::size_t z = 0; z < areas_.size(); ++z) {
       Fate& fate = fates_[s][z];
-      const bool present = is_present(state, s, z);
+      margins_[s][z] = margin_of(state, s, z);
+      const bool present = margins_[s][z] >= 1;
       fate.latest = totals_[s][z].sum;
       fate.peak = std::max(fate.peak, fate.latest);
       if (state.steps == 0) fate.initial = fate.latest;

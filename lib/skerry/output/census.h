@@ -30,6 +30,8 @@ class Census {
   /// [species][zone], with the whole domain last.
   [[nodiscard]] const std::vector<std::vector<solver::Total>>& totals() const { return totals_; }
   [[nodiscard]] const std::vector<std::vector<Fate>>& fates() const { return fates_; }
+  /// How much there is of each, as a multiple of what counts as present.
+  [[nodiscard]] const std::vector<std::vector<double>>& margins() const { return margins_; }
   [[nodiscard]] const std::vector<std::string>& zone_names() const { return zone_names_; }
   [[nodiscard]] double area(std::size_t zone) const { return areas_[zone]; }
   /// The density from which the species counts as present at a place.
@@ -53,8 +55,8 @@ class Census {
 
  private:
   [[nodiscard]] double chosen_presence(std::size_t species) const;
-  [[nodiscard]] bool is_present(const solver::State& state, std::size_t species,
-                                std::size_t zone) const;
+  [[nodiscard]] double margin_of(const solver::State& state, std::size_t species,
+                                 std::size_t zone) const;
   void update_history(const solver::State& state, std::size_t species);
 
   const solver::Problem& problem_;
@@ -62,6 +64,7 @@ class Census {
   std::vector<double> areas_;
   std::vector<std::vector<solver::Total>> totals_;
   std::vector<std::vector<Fate>> fates_;
+  std::vector<std::vector<double>> margins_;
   std::vector<History> histories_;
   /// [species] For one in each lineage, all that count with it towards one animal; else none.
   std::vector<model::SpeciesList> kin_;

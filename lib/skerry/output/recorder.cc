@@ -114,7 +114,8 @@ bool Recorder::has_files_of(const json& saved) const {
                              });
 }
 
-bool Recorder::resume(solver::State& state, Timings& timings, const Notify& notify) {
+bool Recorder::resume(solver::State& state, Timings& timings, json& accuracy,
+                      const Notify& notify) {
   for (const int generation : checkpoint_generations(directory_)) {
     std::optional<Checkpoint> found;
     ranks_.together([&] {
@@ -133,6 +134,7 @@ bool Recorder::resume(solver::State& state, Timings& timings, const Notify& noti
     saved.at("records").get_to(records_);
     const auto earlier = saved.at("timings").get<Timings>();
     timings = {timings.setup + earlier.setup, earlier.stepping, earlier.output};
+    accuracy = saved.value("accuracy", json());
     census_.restore(saved.at("census"));
     const auto first_map = found->fields.begin() + std::ssize(state.fields);
     state.fields.assign(found->fields.begin(), first_map);
@@ -181,7 +183,8 @@ void Recorder::record(solver::State& state) {
   });
 }
 
-void Recorder::checkpoint(const solver::State& state, const Timings& timings) {
+void Recorder::checkpoint(const solver::State& state, const Timings& timings,
+                          const json& accuracy) {
   ++generation_;
   json shared;
   ranks_.on_root([&] {
@@ -194,6 +197,7 @@ void Recorder::checkpoint(const solver::State& state, const Timings& timings) {
               {"end", problem_.scenario.time.end},
               {"state", state},
               {"census", census_.save()},
+              {"accuracy", accuracy},
               {"frames", frames_},
               {"records", records_},
               {"table_sizes", table_sizes},
@@ -211,8 +215,8 @@ void Recorder::checkpoint(const solver::State& state, const Timings& timings) {
   ranks_.on_root([&] { remove_checkpoints_before(*folder_, generation_ - 1); });
 }
 
-void Recorder::finish(const solver::State& state, const std::function<Timings()>& clock) {
-  checkpoint(state, clock());
+void Recorder::finish(const solver::State& state, const std::vector<std::string>& warnings,
+                      const std::function<Timings()>& clock) {
   const scenario::Output& wanted = problem_.scenario.output;
   const mesh::Mesh& part = problem_.space->part;
   std::vector<solver::Field> maps = maps_.fields();
@@ -220,8 +224,9 @@ void Recorder::finish(const solver::State& state, const std::function<Timings()>
     field_files_.write_vtu("maps/times", maps_.names(), maps);
   if (wanted.geotiff || (wanted.frames && part.crs))
     field_files_.write_geotiff("maps/times.tif", maps_.names(), maps);
-  ranks_.on_root(
-      [&] { folder_->write("summary.json", summary_file(problem_, state, census_, clock())); });
+  ranks_.on_root([&] {
+    folder_->write("summary.json", summary_file(problem_, state, census_, warnings, clock()));
+  });
 }
 
 }  // namespace skerry::output

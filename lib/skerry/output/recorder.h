@@ -21,7 +21,9 @@ class Recorder {
 
   /// Takes up the run at its latest sound checkpoint. Returns false if there is none.
   /// Refuses a scenario that has changed in anything but a later End.
-  bool resume(solver::State& state, Timings& timings, const Notify& notify);
+  /// `accuracy` gets what was passed to checkpoint(), or null.
+  bool resume(solver::State& state, Timings& timings, nlohmann::json& accuracy,
+              const Notify& notify);
   /// Replaces the results of any earlier run.
   void start(const Notify& notify);
 
@@ -29,9 +31,11 @@ class Recorder {
   void observe(const solver::State& state);
   /// At output times, after observe().
   void record(solver::State& state);
-  void checkpoint(const solver::State& state, const Timings& timings);
-  /// `clock` gives the timings as late as possible.
-  void finish(const solver::State& state, const std::function<Timings()>& clock);
+  void checkpoint(const solver::State& state, const Timings& timings,
+                  const nlohmann::json& accuracy);
+  /// After a last checkpoint. `clock` gives the timings as late as possible.
+  void finish(const solver::State& state, const std::vector<std::string>& warnings,
+              const std::function<Timings()>& clock);
 
   [[nodiscard]] const Census& census() const { return census_; }
 

@@ -28,7 +28,8 @@ Json events(const Model& model, const Census& census, double Fate::*when) {
 }  // namespace
 
 std::string summary_file(const solver::Problem& problem, const solver::State& state,
-                         const Census& census, const Timings& timings) {
+                         const Census& census, const std::vector<std::string>& warnings,
+                         const Timings& timings) {
   const fem::Discretisation& space = *problem.space;
   const scenario::Scenario& scenario = problem.scenario;
   Json summary = {
@@ -51,7 +52,7 @@ std::string summary_file(const solver::Problem& problem, const solver::State& st
       {"extinctions", events(scenario.model(), census, &Fate::extinction)},
       {"arrivals", events(scenario.model(), census, &Fate::arrival)},
       {"management", Json::array()},
-      {"warnings", census.warnings()}};
+      {"warnings", warnings}};
   for (const Species& species : scenario.model().species)
     summary["species"].push_back({{"name", species.name}, {"meaning", species.meaning}});
   for (std::size_t z = 0; z < space.part.zones.size(); ++z) {

@@ -13,7 +13,8 @@ struct Timings {
 
 /// summary.json
 std::string summary_file(const solver::Problem& problem, const solver::State& state,
-                         const Census& census, const Timings& timings);
+                         const Census& census, const std::vector<std::string>& warnings,
+                         const Timings& timings);
 
 /// What a run prints when it ends: the fates, and what management took.
 std::string outcome_text(const solver::Problem& problem, const solver::State& state,

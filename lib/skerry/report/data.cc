@@ -112,6 +112,8 @@ Json run_data(const fs::path& directory, double share) {
               {"pictures", picture_data(directory, summary, highest, share)}};
   if (fs::exists(directory / "probes.csv"))
     run["probes"] = series_of(read_csv(directory / "probes.csv"), 5e4 * share);
+  if (fs::exists(directory / "verification.json"))
+    run["verification"] = read_json(directory / "verification.json");
   // JavaScript would move the zones that are named by numbers to the front of an object.
   for (const auto& zone : summary.at("zones").items()) run["zone_order"].push_back(zone.key());
   run["sentences"] = outcome_sentences(run);

@@ -89,13 +89,6 @@ void Evolution::follow(State& state, const State& leader) {
   apply_events(state);
 }
 
-void Evolution::try_step(State& state, double length) {
-  State leader;
-  leader.time = state.time + length;
-  leader.last_step = length;
-  integrator_->follow(state, leader);
-}
-
 std::span<const Event> Evolution::events_at(double time) const {
   return {std::ranges::lower_bound(events_, time, {}, &Event::time),
           std::ranges::upper_bound(events_, time, {}, &Event::time)};
@@ -103,6 +96,11 @@ std::span<const Event> Evolution::events_at(double time) const {
 
 bool Evolution::is_output_time(double time) const {
   return std::ranges::count(events_at(time), Event::Kind::output, &Event::kind) > 0;
+}
+
+bool Evolution::is_break(double time) const {
+  return std::ranges::any_of(events_at(time),
+                             [](const Event& event) { return event.kind != Event::Kind::output; });
 }
 
 void Evolution::apply_events(State& state) const {

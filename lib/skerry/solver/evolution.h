@@ -36,11 +36,9 @@ class Evolution {
   /// The same step and events for a state close to `leader`, which has just taken them.
   void follow(State& state, const State& leader);
 
-  /// One step of this length, with no events and no error control, for a trial on a copy of a
-  /// state.
-  void try_step(State& state, double length);
-
   [[nodiscard]] bool is_output_time(double time) const;
+  /// Whether a density or a rate may jump at this time.
+  [[nodiscard]] bool is_break(double time) const;
   [[nodiscard]] bool has_ended(const State& state) const {
     return state.time >= problem_->scenario.time.end;
   }

@@ -1,6 +1,7 @@
 #include <skerry/solver/fast_kinetics.h>
 
 #include <skerry/formula/derivative.h>
+#include <skerry/model/kinetics.h>
 #include <skerry/solver/kernels.h>
 
 #include <utility>
@@ -16,9 +17,9 @@ FastKinetics::FastKinetics(std::vector<Expression> formulas, const KineticsLayou
   std::vector<Expression> inputs = std::move(densities);
   std::vector<Expression> rates;
   for (std::size_t s = 0; s < layout.species; ++s) {
-    rates.push_back(formulas[layout.source(s)] +
-                    inputs[s] *
-                        (formulas[layout.growth(s)] - formulas[layout.crowding(s)] * inputs[s]));
+    rates.push_back(model::rate_of(
+        {formulas[layout.source(s)], formulas[layout.growth(s)], formulas[layout.crowding(s)]},
+        inputs[s]));
   }
   for (std::size_t k = 0; k < layout.targets.size(); ++k) {
     rates.push_back(formulas[layout.control(k)] * inputs[layout.targets[k]]);

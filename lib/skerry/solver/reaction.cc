@@ -85,7 +85,6 @@ Reaction::Reaction(const Problem& problem, const std::vector<NodeGroup>& groups,
   for (const model::SpeciesList& set : system.compartments) {
     for (const std::size_t s : set) layout_.is_compartment[s] = true;
   }
-  if (problem.scenario.time.scheme == scenario::Scheme::lie) return;
   const auto outputs = outputs_of(system, rate_controls_);
   for (const NodeGroup& group : groups) {
     fast_.emplace_back(weighted_mean(outputs, group), layout_, system.densities, group,

@@ -3,9 +3,34 @@
 #include <skerry/solver/nodal.h>
 #include <skerry/support/threads.h>
 
+#include <numbers>
 #include <numeric>
 
 namespace skerry::solver {
+
+namespace {
+
+/// On a mesh that outgrows the cache, two sparse solves cost about as much as 16 sweeps; on a small
+/// one, or with steps that keep changing, the sweeps are worth more.
+double sweeps_worth_two_solves(const scenario::Time& time, std::size_t nodes) {
+  return nodes > 20'000 && time.step ? 16 : 64;
+}
+
+}  // namespace
+
+double amplification(const scenario::Time& time, std::size_t nodes, double exits, double z) {
+  if (time.scheme == scenario::Scheme::lie) return z < 1 ? 1 / (1 - z) : HUGE_VAL;
+  const double reach = exits / courant_limit;
+  if (reach > sweeps_worth_two_solves(time, nodes)) {
+    const double stage = 1 / (1 - (1 - std::numbers::sqrt2 / 2) * z);
+    return stage > 0 ? stage * (stage + std::numbers::sqrt2 * (stage - 1)) : HUGE_VAL;
+  }
+  const SweepRule rule = SweepRule::reaching(reach);
+  double sum = 0;
+  for (std::size_t k = 0; k < rule.powers.size(); ++k)
+    sum += rule.weights[k] * std::pow(1 + z / rule.reach, rule.powers[k]);
+  return sum;
+}
 
 std::shared_ptr<const ImplicitNodes> Network::all_nodes() {
   const std::scoped_lock lock(mutex_);
@@ -88,12 +113,11 @@ double Transport::usual_exit_rate() const {
 std::unique_ptr<Propagator> Transport::choose(double step) {
   if (time_.scheme == scenario::Scheme::lie)
     return backward_euler(generator_, network_.all_nodes(), step);
-  // On a mesh that outgrows the cache, two sparse solves cost about as much as 16 sweeps; on a
-  // small one, the sweeps' higher order is worth more. A factorisation that serves only a few steps
-  // moves the balance far towards the sweeps.
   const fem::Discretisation& space = network_.stencil.space;
-  double most_sweeps = space.global_nodes > 20'000 && time_.step ? 16 : 64;
-  if (fleeting_ && space.part.dimension == 2) most_sweeps = 500;
+  // A factorisation that serves only one step moves the balance far towards the sweeps.
+  const double most_sweeps = fleeting_ && space.part.dimension == 2
+                                 ? 500
+                                 : sweeps_worth_two_solves(time_, space.global_nodes);
   const double reach = step * usual_exit_rate() / courant_limit;
   if (reach > most_sweeps) return two_stage_implicit(generator_, network_.all_nodes(), step);
   return sweeping(generator_, step, SweepRule::reaching(reach));

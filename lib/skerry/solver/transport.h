@@ -9,6 +9,10 @@
 
 namespace skerry::solver {
 
+/// What a step of transport multiplies a shape by, where the exact factor is exp(z), with z > 0.
+/// `exits` is the step times the nodes' usual exit rate.
+double amplification(const scenario::Time& time, std::size_t nodes, double exits, double z);
+
 /// What the fields on one mesh share.
 class Network {
  public:

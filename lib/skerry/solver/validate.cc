@@ -166,11 +166,24 @@ void validate(const scenario::Scenario& scenario, const System& system, const me
         "+ eps).",
         describe(place_of_rate(scenario, s)), name));
   }
-  if (fastest_growth * scenario.time.step.value_or(0) >= 1) {
+  for (const model::SpeciesList& set : system.compartments) {
+    const auto has_source = [&](std::size_t s) {
+      return !system.zones.front().kinetics[s].source.is(0);
+    };
+    // Predators that gain just what their prey lose are a coincidence of two parameters.
+    if (scenario.time.scheme != scenario::Scheme::lie ||
+        (scenario.model().name != "custom" && std::ranges::none_of(set, has_source)))
+      continue;
     notify(fmt::format(
-        "The lie scheme assumes growth rate x Step < 1, and here that is {:.3g}. Densities stay "
-        "non-negative but are not accurate; shorten Step, or use strang.",
-        fastest_growth * scenario.time.step.value_or(0)));
+        "Warning: the lie scheme does not conserve the animals that move between {}. Use strang.",
+        model::names_of(set, scenario.model())));
+  }
+  if (fastest_growth * scenario.time.step.value_or(0) >= 1) {
+    notify(
+        fmt::format("Warning: the lie scheme assumes growth rate x Step < 1, and here that is "
+                    "{:.3g}. Densities stay "
+                    "non-negative but are not accurate; shorten Step, or use strang.",
+                    fastest_growth * scenario.time.step.value_or(0)));
   }
 }
 

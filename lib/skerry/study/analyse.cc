@@ -16,6 +16,7 @@ Json analyse(const fs::path& file, const AnalysisOptions& options) {
   }
   const Terrain terrain(load_domain(scenario.domain, notify), scenario, notify);
   const Checked checked(scenario, terrain, notify);
+  checked.warn_of_patches(terrain, notify);
   Json result = {{"format_version", 1}, {"model", scenario.model().name}};
   with_threads(options.threads, [&] {
     result["zones"] = analyse_zones(checked.scenario, terrain, options);

@@ -30,10 +30,8 @@ Invasion::Invasion(Checked residents, const Terrain& terrain,
       terrain_(terrain),
       space_(std::move(space)),
       invader_(std::move(invader)),
-      evolution_(evolution_of(residents_, terrain_, space_)) {
-  for (const std::size_t s : invader_.lineage)
-    name_ += (name_.empty() ? "" : " and ") + residents_.scenario.model().species[s].name;
-}
+      name_(model::names_of(invader_.lineage, residents_.scenario.model())),
+      evolution_(evolution_of(residents_, terrain_, space_)) {}
 
 bool Invasion::rates_vary_in_time() const {
   return std::ranges::any_of(residents_.system.zones, [&](const solver::ZoneSystem& zone) {

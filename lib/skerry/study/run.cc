@@ -1,7 +1,10 @@
+#include <skerry/accuracy/watch.h>
 #include <skerry/output/recorder.h>
 #include <skerry/study/setup.h>
 #include <skerry/study/simulation.h>
 #include <skerry/support/threads.h>
+
+#include <nlohmann/json.hpp>
 
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -41,19 +44,23 @@ void keep_output_interval(scenario::Section& document, const fs::path& directory
     output.entries.push_back(*every);
 }
 
-RunResult step_to_the_end(solver::Evolution& evolution,
+RunResult step_to_the_end(solver::Evolution& evolution, accuracy::Watch& accuracy,
                           const std::vector<mesh::NodeWeights>& probes, const RunOptions& options,
-                          const Notify& notify, Stopwatch& watch) {
+                          study::Warnings& warnings, Stopwatch& watch) {
+  const Notify notify = warnings.listener();
   const solver::Problem& problem = evolution.problem();
   const fem::Communicator& ranks = problem.space->communicator;
   output::Recorder recorder(problem, probes, options.directory);
   solver::State state = evolution.start();
   output::Timings timings{.setup = watch.lap()};
-  if (!options.resume || !recorder.resume(state, timings, notify)) {
+  nlohmann::json watched;
+  if (!options.resume || !recorder.resume(state, timings, watched, notify)) {
     recorder.start(notify);
     recorder.observe(state);
+    accuracy.observe(state);
     recorder.record(state);
   }
+  if (!watched.is_null()) accuracy.restore(watched);
   timings.output += watch.lap();
 
   // By default, checkpoints are at least a second apart and take at most a fiftieth of the time.
@@ -63,6 +70,7 @@ RunResult step_to_the_end(solver::Evolution& evolution,
     evolution.step(state);
     if (state.steps == 1) return_free_memory();
     recorder.observe(state);
+    accuracy.observe(state);
     (state.steps == 1 ? timings.setup : timings.stepping) += watch.lap();
     if (evolution.is_output_time(state.time)) recorder.record(state);
     if (options.progress && ranks.is_root())
@@ -73,18 +81,20 @@ RunResult step_to_the_end(solver::Evolution& evolution,
                                    elapsed() >= checkpoint_due ? 1.0 : 0.0};
     ranks.max(votes);
     if (votes[0] + votes[1] == 0 || evolution.has_ended(state)) continue;
-    recorder.checkpoint(state, timings);
+    recorder.checkpoint(state, timings, accuracy.save());
     if (votes[0] > 0) return {false, state.time, problem.scenario.output.frames, {}};
     const double cost = watch.lap();
     timings.output += cost;
     checkpoint_due =
         elapsed() + problem.scenario.output.checkpoint_seconds.value_or(std::max(1.0, 50 * cost));
   }
-  recorder.finish(state, [&] {
+  recorder.checkpoint(state, timings, accuracy.save());
+  std::ranges::for_each(accuracy.warnings(), notify);
+  std::ranges::for_each(recorder.census().warnings(), notify);
+  recorder.finish(state, warnings.heard(), [&] {
     timings.output += watch.lap();
     return timings;
   });
-  for (const std::string& warning : recorder.census().warnings()) notify(warning);
   return {true, state.time, problem.scenario.output.frames,
           output::outcome_text(problem, state, recorder.census())};
 }
@@ -92,7 +102,8 @@ RunResult step_to_the_end(solver::Evolution& evolution,
 RunResult set_up_and_run(const fs::path& file, const RunOptions& options,
                          const fem::Communicator& world) {
   Stopwatch watch;
-  const Notify notify = study::listener(options.notify, world);
+  study::Warnings warnings(study::listener(options.notify, world));
+  const Notify notify = warnings.listener();
   std::unique_ptr<study::Terrain> terrain;
   std::unique_ptr<study::Checked> checked;
   world.together([&] {
@@ -102,6 +113,7 @@ RunResult set_up_and_run(const fs::path& file, const RunOptions& options,
     terrain = std::make_unique<study::Terrain>(study::load_domain(scenario.domain, notify),
                                                scenario, notify);
     checked = std::make_unique<study::Checked>(std::move(scenario), *terrain, notify);
+    if (world.is_root()) checked->warn_of_patches(*terrain, notify);
   });
 
   RunResult result;
@@ -110,9 +122,10 @@ RunResult set_up_and_run(const fs::path& file, const RunOptions& options,
     return_free_memory();
     const auto space = study::space_of(*terrain, ranks);
     solver::Evolution evolution = study::evolution_of(std::move(*checked), *terrain, space);
+    accuracy::Watch accuracy(evolution, terrain->geography);
     terrain.reset();  // from here on, no rank holds the whole mesh
     return_free_memory();
-    result = step_to_the_end(evolution, probes, options, notify, watch);
+    result = step_to_the_end(evolution, accuracy, probes, options, warnings, watch);
   };
   if (std::ssize(terrain->mesh.cells) >= 8L * world.size()) {
     run_on(world);

@@ -1,5 +1,6 @@
 #include <skerry/study/setup.h>
 
+#include <skerry/accuracy/patches.h>
 #include <skerry/solver/validate.h>
 #include <skerry/support/text.h>
 
@@ -70,6 +71,11 @@ Checked::Checked(scenario::Scenario the_scenario, const Terrain& terrain, const 
     probes.push_back(
         mesh::weights_at(terrain.mesh, find_land(probe.at, 0, terrain.mesh, has_coast, notify)));
   }
+}
+
+void Checked::warn_of_patches(const Terrain& terrain, const Notify& notify) const {
+  accuracy::warn_of_narrow_patches(scenario, system, terrain.mesh, terrain.gates, terrain.geography,
+                                   terrain.where, notify);
 }
 
 solver::Evolution evolution_of(Checked checked, const Terrain& terrain,

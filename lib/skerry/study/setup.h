@@ -11,6 +11,9 @@ struct Checked {
   /// Throws InputError.
   Checked(scenario::Scenario the_scenario, const Terrain& terrain, const Notify& notify);
 
+  /// Costs more than the other checks, and is not repeated for each run of a study.
+  void warn_of_patches(const Terrain& terrain, const Notify& notify) const;
+
   scenario::Scenario scenario;
   solver::System system;
   std::vector<mesh::NodeWeights> releases;

@@ -1,5 +1,6 @@
 #include <skerry/study/simulation.h>
 
+#include <skerry/accuracy/watch.h>
 #include <skerry/output/census.h>
 #include <skerry/output/field_files.h>
 #include <skerry/study/setup.h>
@@ -11,26 +12,39 @@
 namespace skerry {
 namespace {
 
-solver::Evolution load(const fs::path& file, const Options& options) {
-  const Notify notify = study::listener(options.notify);
-  scenario::Scenario scenario =
-      scenario::interpret(scenario::read_document(file, options.overrides));
-  const study::Terrain terrain(study::load_domain(scenario.domain, notify), scenario, notify);
-  study::Checked checked(std::move(scenario), terrain, notify);
-  const auto space = study::space_of(terrain);
-  output::geotiff_grid(*space, checked.scenario.output.pixel_size);  // refuses what a run would
-  return study::evolution_of(std::move(checked), terrain, space);
-}
+/// What is needed only until the first step.
+struct Loaded {
+  Loaded(const fs::path& file, const Options& options)
+      : warnings(study::listener(options.notify)),
+        scenario(scenario::interpret(scenario::read_document(file, options.overrides))),
+        terrain(study::load_domain(scenario.domain, warnings.listener()), scenario,
+                warnings.listener()) {}
+
+  solver::Evolution evolution() {
+    study::Checked checked(scenario, terrain, warnings.listener());
+    checked.warn_of_patches(terrain, warnings.listener());
+    const auto space = study::space_of(terrain);
+    output::geotiff_grid(*space, scenario.output.pixel_size);  // refuses what a run would
+    return study::evolution_of(std::move(checked), terrain, space);
+  }
+
+  study::Warnings warnings;
+  scenario::Scenario scenario;
+  study::Terrain terrain;
+};
 
 }  // namespace
 
 struct Simulation::Implementation {
-  Implementation(const fs::path& file, const Options& options)
-      : threads(options.threads),
-        evolution(load(file, options)),
+  Implementation(Loaded&& loaded, unsigned thread_count)
+      : threads(thread_count),
+        evolution(loaded.evolution()),
         state(evolution.start()),
-        census(evolution.problem()) {
+        census(evolution.problem()),
+        watch(evolution, loaded.terrain.geography),
+        warnings(loaded.warnings.heard()) {
     census.observe(state);
+    watch.observe(state);
   }
 
   [[nodiscard]] const fem::Discretisation& space() const { return *evolution.problem().space; }
@@ -43,11 +57,14 @@ struct Simulation::Implementation {
   solver::Evolution evolution;
   solver::State state;
   output::Census census;
+  accuracy::Watch watch;
+  std::vector<std::string> warnings;  ///< from loading
 };
 
 Simulation::Simulation(const fs::path& scenario, const Options& options) {
-  with_threads(options.threads,
-               [&] { implementation_ = std::make_unique<Implementation>(scenario, options); });
+  with_threads(options.threads, [&] {
+    implementation_ = std::make_unique<Implementation>(Loaded(scenario, options), options.threads);
+  });
 }
 
 Simulation::~Simulation() = default;
@@ -72,9 +89,18 @@ void Simulation::advance_to(double time) {
         self.state.time, end_time()));
   }
   with_threads(self.threads, [&] {
-    while (self.state.time < time) self.evolution.step(self.state, time, true);
+    while (self.state.time < time) {
+      self.evolution.step(self.state, time, true);
+      self.watch.observe(self.state);
+    }
     self.census.observe(self.state);
   });
+}
+
+std::vector<std::string> Simulation::warnings() const {
+  std::vector<std::string> all = implementation_->warnings;
+  std::ranges::copy(implementation_->watch.warnings(), std::back_inserter(all));
+  return all;
 }
 
 double Simulation::total(const std::string& species, const std::string& zone) const {

@@ -36,6 +36,9 @@ class Simulation {
   /// Lands on `time` exactly, which must lie between time() and end_time().
   void advance_to(double time);
 
+  /// About the input, and about cells or steps that have been too coarse for the run so far.
+  [[nodiscard]] std::vector<std::string> warnings() const;
+
   /// The number of animals now.
   [[nodiscard]] double total(const std::string& species, const std::string& zone = "all") const;
   /// The animals that all controls together have removed so far.

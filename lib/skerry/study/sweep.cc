@@ -66,8 +66,8 @@ json definition(const analysis::Design& design, const scenario::Scenario& scenar
 /// Keeps the journal if it is of the same sweep, and clears the folder otherwise.
 void prepare(output::Folder& folder, const json& wanted, const std::string& scenario_text,
              bool must_resume, int ranks) {
-  for (const char* name :
-       {"sweep.json", "scenario.prm", "sweep.csv", "poincare.csv", "sensitivity.csv"})
+  for (const char* name : {"sweep.json", "scenario.prm", "sweep.csv", "poincare.csv",
+                           "sensitivity.csv", "warnings.csv"})
     folder.require_free(name);
   const fs::path file = folder.path() / "sweep.json";
   const json found =
@@ -110,7 +110,9 @@ void work_through(const std::vector<std::size_t>& runs, unsigned threads,
 SweepResult sweep(const fs::path& file, const analysis::Design& design,
                   const SweepOptions& options) {
   const fem::Communicator world = fem::Communicator::world();
-  const Notify notify = listener(options.notify, world);
+  Warnings warnings(listener(options.notify, world));
+  const Notify notify = warnings.listener();
+  json description;
   std::unique_ptr<Trials> trials;
   std::unique_ptr<output::Folder> folder;
   world.together([&] {
@@ -120,9 +122,9 @@ SweepResult sweep(const fs::path& file, const analysis::Design& design,
     if (!world.is_root()) return;
     folder = std::make_unique<output::Folder>(options.directory);
     output::keep_edited_scenario(*folder, notify);
-    prepare(*folder, definition(design, scenario),
-            output::resolved_scenario(scenario, "one run of this sweep"), options.resume,
-            world.size());
+    description = definition(design, scenario);
+    prepare(*folder, description, output::resolved_scenario(scenario, "one run of this sweep"),
+            options.resume, world.size());
   });
 
   std::vector<std::size_t> own_runs;
@@ -158,6 +160,13 @@ SweepResult sweep(const fs::path& file, const analysis::Design& design,
   world.on_root([&] {
     result =
         write_sweep_tables(design, output::read_journals(options.directory), options.seed, *folder);
+    if (result.warned > 0) {
+      notify(
+          fmt::format("Warning: {} run(s) were too coarse; warnings.csv has each. The first was {}",
+                      result.warned, result.first_warning));
+    }
+    description["warnings"] = warnings.heard();
+    folder->write("sweep.json", description.dump(2) + "\n");
   });
   return result;
 }

@@ -17,6 +17,8 @@ struct SweepResult {
   std::size_t failed = 0;
   std::string first_error;
   std::vector<std::string> files;
+  std::size_t warned = 0;  ///< runs whose cells or steps were too coarse
+  std::string first_warning = {};
 };
 
 /// Runs what the directory does not already hold of this sweep, one run to a thread, on all MPI

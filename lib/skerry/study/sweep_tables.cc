@@ -8,6 +8,7 @@
 #include <nlohmann/json.hpp>
 
 #include <array>
+#include <utility>
 
 namespace skerry::study {
 namespace {
@@ -73,6 +74,8 @@ SweepResult write_sweep_tables(const analysis::Design& design,
   std::string table =
       fmt::format("{},{},{}\n", heading, fmt::join(row_columns, ","), fmt::join(run_columns, ","));
   std::string sections = heading + ",time,species,total\n";
+  std::string warnings = heading + ",warning\n";
+  std::optional<std::size_t> last_warned;
   Outputs outputs;
   SweepResult result{.failed = 0, .first_error = {}, .files = {"sweep.csv", "poincare.csv"}};
   for (const auto& [run, text] : records) {
@@ -80,6 +83,11 @@ SweepResult write_sweep_tables(const analysis::Design& design,
     const std::string start = run_fields(design, run);
     if (record.contains("error") && result.failed++ == 0)
       result.first_error = fmt::format("run {}: {}", run, record["error"].get<std::string>());
+    for (const json& warning : record.value("warnings", json::array())) {
+      warnings += start + field(warning) + "\n";
+      if (std::exchange(last_warned, run) != run && result.warned++ == 0)
+        result.first_warning = fmt::format("run {}. {}", run, warning.get<std::string>());
+    }
     for (const json& row : record.value("rows", json::array({json::object()}))) {
       table += start + fields(row, row_columns) + fields(record, run_columns) + "\n";
       for (const char* output : {"final_total", "mean_total"}) {
@@ -93,6 +101,7 @@ SweepResult write_sweep_tables(const analysis::Design& design,
   }
   folder.write("sweep.csv", table);
   folder.write("poincare.csv", sections);
+  if (result.warned > 0) folder.write(result.files.emplace_back("warnings.csv"), warnings);
   if (for_sensitivity)
     folder.write(result.files.emplace_back("sensitivity.csv"),
                  sensitivity_table(design, outputs, seed));

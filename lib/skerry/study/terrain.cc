@@ -19,14 +19,46 @@ namespace {
 
 using Kind = scenario::Domain::Kind;
 
-/// Gives each cell to the first zone whose Where holds at its centre.
-void add_formula_zones(const scenario::Scenario& scenario, const solver::Geography& geography,
-                       mesh::Mesh& mesh) {
+/// A diagonal such as x + y < 1 may run through the centres of a grid's cells. If round-off puts
+/// some of those inside and some not, the outline is ragged, with pockets; then all are left out.
+void break_ties(formula::Expression test, std::vector<Point> centres,
+                const solver::Geography& geography, std::vector<double>& holds) {
+  const Box box = bounding_box(centres);
+  const Point nudge = 1e-12 * Point{box.high.x, 0.618 * box.high.y};
+  const auto after = [&](double nudges) {
+    for (Point& centre : centres) centre = centre + nudges * nudge;
+    return solver::evaluate(test, centres, geography, 0);
+  };
+  const std::vector<double> one_side = after(1);
+  const std::vector<double> other_side = after(-2);
+  std::array<std::vector<std::size_t>, 2> ties;  // outside and inside
+  for (std::size_t c = 0; c < holds.size(); ++c) {
+    if ((one_side[c] == 0) != (other_side[c] == 0)) ties[holds[c] != 0 ? 1 : 0].push_back(c);
+  }
+  // Noise differs however small the nudge.
+  const bool is_noise =
+      std::ranges::any_of(formula::needed_by({&test, 1}),
+                          [](formula::Expression e) { return e.node().op == formula::Op::noise; });
+  if (ties[0].empty() || is_noise) return;
+  for (const std::size_t c : ties[1]) holds[c] = 0;
+}
+
+/// The conditions of the zones that formulas define, by position in the mesh, in order.
+struct Conditions {
+  formula::Graph graph;
+  std::vector<std::pair<int, formula::Expression>> tests;
+};
+
+/// Gives each cell to the first zone whose Where holds at its centre. Returns the same rule for any
+/// point; it is empty if there is no such zone.
+mesh::Sides add_formula_zones(const scenario::Scenario& scenario,
+                              const solver::Geography& geography, mesh::Mesh& mesh) {
   const bool is_shape =
       scenario.domain.kind != Kind::mesh && scenario.domain.kind != Kind::coastline;
   const int given_zones = static_cast<int>(mesh.zones.size());
   const model::Statement statement = solver::statement_on(scenario, mesh.crs.has_value());
   std::vector<Point> centres;
+  const auto conditions = std::make_shared<Conditions>();
   for (const scenario::Zone& zone : scenario.zones) {
     const Place& place = zone.where.place;
     if (zone.where.value.empty()) {
@@ -40,14 +72,14 @@ void add_formula_zones(const scenario::Scenario& scenario, const solver::Geograp
       refuse(place, "there is already a zone " + quote(zone.name.value) +
                         ". Remove Where, or choose another name.");
     }
-    formula::Graph graph;
     const formula::Expression test =
-        model::Symbols(graph, statement, zone.parameters).coefficient(zone.where);
+        model::Symbols(conditions->graph, statement, zone.parameters).coefficient(zone.where);
     if (test.depends(formula::on_time))
       refuse(place, "a zone cannot move. Let a parameter depend on t and on position instead.");
     for (std::size_t c = centres.size(); c < mesh.cells.size(); ++c)
       centres.push_back(mesh.centre(mesh.cells[c]));
-    const std::vector<double> holds = solver::evaluate(test, centres, geography, 0);
+    std::vector<double> holds = solver::evaluate(test, centres, geography, 0);
+    if (is_shape && mesh.dimension == 2) break_ties(test, centres, geography, holds);
     std::size_t taken = 0;
     for (std::size_t c = 0; c < holds.size(); ++c) {
       if (std::isnan(holds[c]))
@@ -61,17 +93,30 @@ void add_formula_zones(const scenario::Scenario& scenario, const solver::Geograp
              "this holds at the centre of no cell that an earlier zone has left. Widen the zone, "
              "put it earlier, or use smaller cells.");
     }
+    conditions->tests.emplace_back(0, test);
     mesh.zones.push_back(
         {zone.name.value, std::ranges::max(mesh.zones, {}, &mesh::Zone::id).id + 1});
   }
-  if (!centres.empty()) compact(mesh);
+  if (centres.empty()) return {};
+  compact(mesh);
+  auto position = static_cast<int>(mesh.zones.size() - conditions->tests.size());
+  for (auto& entry : conditions->tests) entry.first = position++;
+  return [conditions, geography](std::span<const Point> points) {
+    std::vector<int> zones(points.size(), -1);
+    for (const auto& [zone, test] : conditions->tests) {
+      const std::vector<double> holds = solver::evaluate(test, points, geography, 0);
+      for (std::size_t k = 0; k < zones.size(); ++k)
+        zones[k] = zones[k] < 0 && holds[k] != 0 ? zone : zones[k];
+    }
+    return zones;
+  };
 }
 
 void mark_fence(const scenario::Fence& fence, int number, const mesh::Mesh& mesh,
-                mesh::FencedFacets& facets, const Notify& notify) {
+                const mesh::Sides& where, mesh::FencedFacets& facets, const Notify& notify) {
   if (!fence.zone.value.empty()) {
-    if (mesh::fence_zone(mesh, scenario::find_zone(fence.zone, mesh.zone_names()), number, facets) >
-        0)
+    if (mesh::fence_zone(mesh, scenario::find_zone(fence.zone, mesh.zone_names()), number, where,
+                         facets) > 0)
       return;
     refuse(fence.zone.place,
            "this zone borders on no other, so a fence has nowhere to stand. Choose another zone.");
@@ -148,10 +193,10 @@ mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify) {
 
 Terrain::Terrain(mesh::Mesh domain, const scenario::Scenario& scenario, const Notify& notify)
     : mesh(std::move(domain)), geography(geography_of(mesh, scenario.rasters, notify)) {
-  add_formula_zones(scenario, geography, mesh);
+  where = add_formula_zones(scenario, geography, mesh);
   mesh::FencedFacets facets;
   for (int f = 0; f < std::ssize(scenario.fences); ++f)
-    mark_fence(scenario.fences[f], f, mesh, facets, notify);
+    mark_fence(scenario.fences[f], f, mesh, where, facets, notify);
   const mesh::Repairs repairs = mesh::make_monotone(mesh, &facets);
   if (repairs.flips + repairs.added_nodes > 0) {
     notify(
@@ -161,9 +206,9 @@ Terrain::Terrain(mesh::Mesh domain, const scenario::Scenario& scenario, const No
   }
   if (repairs.unresolved > 0) {
     notify(
-        fmt::format("Warning: {} needle-like triangle(s) could not be repaired, and diffusion is "
-                    "too fast along them. "
-                    "Remesh the sharpest corners.",
+        fmt::format("Warning: {} needle-like triangle(s) could not be repaired. The negative "
+                    "coupling across each is left out, to keep densities positive, so diffusion is "
+                    "too fast along them. Remesh the sharpest corners.",
                     repairs.unresolved));
   }
   gates = mesh::cut_along(mesh, facets);

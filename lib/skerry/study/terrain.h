@@ -24,6 +24,8 @@ struct Terrain {
   mesh::Mesh mesh;
   std::vector<mesh::Gate> gates;
   solver::Geography geography;
+  /// The zone that the formulas of Where give each point to, or -1; empty if there are none.
+  mesh::Sides where;
 };
 
 }  // namespace skerry::study

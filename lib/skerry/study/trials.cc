@@ -1,5 +1,6 @@
 #include <skerry/study/trials.h>
 
+#include <skerry/accuracy/watch.h>
 #include <skerry/analysis/long_run.h>
 #include <skerry/formula/parser.h>
 #include <skerry/output/census.h>
@@ -53,13 +54,15 @@ class Averages {
   double time_ = 0;
 };
 
-json outcome_of(solver::Evolution& evolution) {
+json outcome_of(solver::Evolution& evolution, const solver::Geography& geography) {
   const scenario::Scenario& scenario = evolution.problem().scenario;
   const double half = scenario.time.end / 2;
   output::Census census(evolution.problem());
   Averages averages;
-  const analysis::LongRun run = analysis::long_run(evolution, [&](const solver::State& state) {
+  accuracy::Watch watch(evolution, geography);
+  const analysis::LongRun run = analysis::long_run(evolution, [&](solver::State& state) {
     census.observe(state);
+    watch.observe(state);
     averages.observe(state.time, half, census.totals());
   });
 
@@ -67,6 +70,7 @@ json outcome_of(solver::Evolution& evolution) {
                  {"settled", run.regime.settled},
                  {"period", run.regime.period > 0 ? run.regime.period : NAN},
                  {"lyapunov", run.lyapunov},
+                 {"warnings", watch.warnings()},
                  {"rows", json::array()},
                  {"section", json::array()}};
   const std::size_t zones = census.zone_names().size();
@@ -159,7 +163,8 @@ std::shared_ptr<const Trials::Ground> Trials::ground_for(const scenario::Scenari
 void Trials::check(std::size_t run) {
   const Notify notify = notify_;
   const scenario::Scenario scenario = scenario_of(run);
-  const Checked checked(scenario, ground_for(scenario)->terrain, notify);
+  const auto ground = ground_for(scenario);
+  Checked(scenario, ground->terrain, notify).warn_of_patches(ground->terrain, notify);
 }
 
 json Trials::perform(std::size_t run) {
@@ -172,7 +177,7 @@ json Trials::perform(std::size_t run) {
     solver::Evolution evolution =
         evolution_of(Checked(std::move(scenario), ground->terrain, listener({})), ground->terrain,
                      ground->space);
-    record = outcome_of(evolution);
+    record = outcome_of(evolution, ground->terrain.geography);
   } catch (const std::exception& error) {
     record = {{"error", squeeze(decode(error.what()))}};
   }

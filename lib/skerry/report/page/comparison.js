@@ -5,6 +5,11 @@ function finalTotal(run, names) {
   return names.reduce((sum, name) => sum + (Object.hasOwn(totals, name) ? totals[name].at(-1) : 0), 0);
 }
 
+function finalText(run, name) {
+  const figure = verified(run, "final_total", name, "all");
+  return figure ? withError(figure) : amount(finalTotal(run, [name]));
+}
+
 function managed(run, key, species) {
   return run.summary.management.reduce((sum, action) => sum + (!species || action.species === species ? action[key] ?? 0 : 0), 0);
 }
@@ -43,7 +48,7 @@ function showVerdict(runs, allSpecies) {
   parent.append(element("div", { className: "wide" }, table(["Plan", ...runs.map((run) => run.name)], [
     row(`${word === "birds" ? capital(word) : word} saved`, (run, k) => (k === 0 ? "–" : signed(saved[k]))),
     ...allSpecies.map((species) => row(`${speciesTitle(species)} at the end`, (run) =>
-      (isExtinct(run, species.name) ? "extinct" : amount(finalTotal(run, [species.name]))))),
+      (isExtinct(run, species.name) ? "extinct" : finalText(run, species.name)))),
     ...culled.map((species) => row(`${speciesTitle(species)} removed`, (run) => amount(managed(run, "removed", species.name)))),
     row("Cost", (run, k) => amount(costs[k])),
     row("Cost for each one saved", (run, k) => amount(extraCost(k) > 0 && saved[k] >= 1 ? extraCost(k) / saved[k] : null)),

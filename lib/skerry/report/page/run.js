@@ -112,9 +112,33 @@ function showPhasePortraits(run) {
   parent.append(paragraph("Totals over the whole domain, from the open circle to the filled one.", "soft"));
 }
 
+/** The figure of this kind that `skerry verify` has an error for, if any. */
+function verified(run, kind, species, zone) {
+  return run.verification?.figures.find((figure) => figure.kind === kind && figure.species === species && figure.zone === zone);
+}
+
+function withError(figure) {
+  return figure ? `${amount(figure.value, 4)} ± ${amount(figure.error, 2)}` : "–";
+}
+
+function showAccuracy(run) {
+  const { fates, advice, fates_hold: fatesHold, change } = run.verification;
+  const columns = [["final_total", "At the end"], ["peak_total", "Peak"], ["arrival", "Arrives"], ["extinction", "Dies out"]]
+    .filter(([kind]) => run.verification.figures.some((figure) => figure.kind === kind));
+  const title = (name) => speciesTitle(run.summary.species.find((species) => species.name === name));
+  const rows = fates.filter(({ fate, holds, zone }) => (fate !== "absent" || !holds) && (zone === "all" || run.zone_order.length > 1))
+    .map(({ species, zone, fate, holds, refined }) => [
+      title(species), zone, ...columns.map(([kind]) => withError(verified(run, kind, species, zone))),
+      holds ? fate : `${fate}; when refined, ${refined}`]);
+  section("Accuracy", paragraph(advice, fatesHold && change === "neither" ? "" : "warning"),
+    element("div", { className: "wide" }, table(["Species", "Zone", ...columns.map(([, label]) => label), "Fate"], rows)),
+    paragraph("Each error is the estimated distance from the answer with ever finer cells and steps. It says nothing of the rates' own uncertainty.", "soft"));
+}
+
 async function showRun(run) {
   heading(run.name, describeRun(run.summary));
   section("Outcome", ...run.sentences.map((text) => paragraph(text)), ...run.summary.warnings.map((text) => paragraph(text, "warning")));
+  if (run.verification) showAccuracy(run);
   if (run.pictures?.kind === "map") {
     await showMaps(run);
     await showPlaces(run);

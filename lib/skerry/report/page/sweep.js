@@ -189,6 +189,7 @@ function showSweep(sweep) {
     counts.map(([name, count]) => `${name}, ${amount(count, 9)}`).join("; ")}.`));
   const unsettled = runs.filter((run) => run.settled === "false").length;
   if (unsettled) parent.append(paragraph(`${unsettled} had not settled by the end; a later End would make their regime surer.`, "warning"));
+  (sweep.warnings ?? []).forEach((text) => parent.append(paragraph(text, "warning")));
   const failure = runs.find((run) => run.error !== null);
   if (failure) parent.append(paragraph(`Run ${failure.run} failed: ${failure.error}`, "warning"));
 

@@ -1,0 +1,17 @@
+// The wording that the warnings share.
+#pragma once
+
+#include <skerry/scenario/scenario.h>
+
+namespace skerry::accuracy {
+
+/// Down to two digits, as a value to type.
+std::string rounded_down(double value);
+
+/// How to get cells of this size, as the start of a sentence.
+std::string smaller_cells(const scenario::Scenario& scenario, double size);
+
+/// How to get steps of this length, likewise.
+std::string shorter_steps(const scenario::Scenario& scenario, double step);
+
+}  // namespace skerry::accuracy

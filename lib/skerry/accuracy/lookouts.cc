@@ -1,0 +1,273 @@
+#include <skerry/accuracy/lookouts.h>
+
+#include <skerry/accuracy/front_speed.h>
+#include <skerry/formula/derivative.h>
+#include <skerry/solver/totals.h>
+
+namespace skerry::accuracy {
+namespace {
+
+using formula::block_size;
+using formula::Expression;
+
+constexpr double most_lookouts = 4096;
+/// Of the nodes ahead of a front, about this many have its speed worked out.
+constexpr double most_speeds = 12;
+
+/// The leading edge lies between these shares of the highest density.
+constexpr double edge_low = 1e-6;
+constexpr double edge_high = 0.1;
+
+/// (s h)² / 24 is a pulled front's error in speed, and this is the error to aim for.
+constexpr double good_error = 0.025;
+
+/// h² g / d, with g the growth halfway up a pushed front, at which it is about 5% too slow.
+constexpr double pushed_limit = 0.55;
+
+double lot(const fem::Discretisation& space, int node, double draw) {
+  return formula::apply<double>(formula::Op::noise, space.global_node[node], draw, 0);
+}
+
+std::vector<std::vector<Expression>> outputs_of(const solver::System& system,
+                                                std::vector<std::size_t>& first_output) {
+  std::vector<std::vector<Expression>> outputs;
+  for (const solver::ZoneSystem& zone : system.zones) {
+    std::vector<Expression>& list = outputs.emplace_back();
+    first_output.clear();
+    const auto rate = [&](std::size_t s) {
+      return model::rate_of(zone.kinetics[s], system.densities[s]);
+    };
+    for (const model::SpeciesList& lineage : system.lineages) {
+      first_output.push_back(list.size());
+      for (const std::size_t s : lineage) {
+        for (const std::size_t other : lineage)
+          list.push_back(derivative(rate(s), system.densities[other]));
+      }
+      for (const std::size_t s : lineage) list.push_back(zone.diffusivity[s]);
+      for (const std::size_t s : lineage) list.push_back(rate(s) / system.densities[s]);
+    }
+  }
+  return outputs;
+}
+
+}  // namespace
+
+struct Lookouts::Sighting {
+  int node;
+  double fastest_rate = 0;
+  std::optional<LeadingEdge> edge = {};
+  double pushed_share = HUGE_VAL;
+};
+
+Lookouts::Lookouts(const solver::Problem& problem, const solver::Geography& geography)
+    : problem_(problem),
+      share_(std::min(1.0, most_lookouts / static_cast<double>(problem.space->global_nodes))),
+      groups_(solver::chosen_nodes(
+          problem.groups, [&](int node) { return lot(*problem.space, node, 0) < share_; })),
+      program_(outputs_of(problem.system, first_output_), problem.system.densities, *problem.space,
+               groups_, geography) {
+  const fem::Discretisation& space = *problem.space;
+  std::vector<bool> is_lookout(space.nodes());
+  for (const solver::NodeGroup& group : groups_) {
+    for (const int node : group.nodes) is_lookout[node] = neighbours_.try_emplace(node).second;
+  }
+  for (const auto& couplings : space.couplings) {
+    for (const auto& [edge, weight] : couplings) {
+      const auto [a, b] = space.edges[edge];
+      for (const auto& [node, other] : {std::pair(a, b), std::pair(b, a)}) {
+        if (is_lookout[node]) {
+          neighbours_[node].push_back(
+              {other, weight / space.mass[node], space.part.nodes[other] - space.part.nodes[node]});
+        }
+      }
+    }
+  }
+}
+
+/// The root of the stencil's fourth moment over its second, along the gradient.
+double Lookouts::spacing(int node, const std::function<double(int)>& density) const {
+  Point uphill;
+  for (const Neighbour& other : neighbours_.at(node))
+    uphill = uphill + other.weight * (density(other.node) / density(node) - 1) * other.offset;
+  double second = 0;
+  double fourth = 0;
+  for (const Neighbour& other : neighbours_.at(node)) {
+    const double square = std::pow(dot(other.offset, uphill) / norm(uphill), 2);
+    second += other.weight * square;
+    fourth += other.weight * square * square;
+  }
+  return fourth > 0 ? std::sqrt(fourth / second) : cell_at(node);
+}
+
+double Lookouts::cell_at(int node) const {
+  double weights = 0;
+  double squares = 0;
+  for (const Neighbour& other : neighbours_.at(node)) {
+    weights += other.weight;
+    squares += other.weight * dot(other.offset, other.offset);
+  }
+  return std::sqrt(squares / weights);
+}
+
+void Lookouts::sight(const Block& block, const solver::State& state, std::size_t lineage,
+                     double highest, std::vector<Sighting>& sightings) const {
+  const model::SpeciesList& members = problem_.system.lineages[lineage];
+  const auto width = std::ssize(members);
+  const auto density = [&](int node) {
+    double sum = 0;
+    for (const std::size_t s : members) sum += state.fields[s][node];
+    return sum;
+  };
+  for (std::size_t i = 0; i < block.nodes.size(); ++i) {
+    const auto output = [&](Eigen::Index k) {
+      return block.outputs[(first_output_[lineage] + k) * block_size + i];
+    };
+    const int node = block.nodes[i];
+    const double own = density(node);
+    Sighting sighting{node};
+    double nearby = own;
+    double inflow = 0;
+    double exit_rate = 0;
+    for (const Neighbour& other : neighbours_.at(node)) {
+      nearby = std::max(nearby, density(other.node));
+      inflow += other.weight * (density(other.node) - own);
+      exit_rate += other.weight;
+    }
+    for (Eigen::Index k = 0; k < width && nearby > 0.05 * highest; ++k) {
+      for (const double rate : {output(k * width + k), output(width * (width + 1) + k)}) {
+        if (std::isfinite(rate))
+          sighting.fastest_rate = std::max(sighting.fastest_rate, std::abs(rate));
+      }
+    }
+    if (own > edge_low * highest && own < edge_high * highest && inflow > 0) {
+      LeadingEdge edge{
+          Eigen::MatrixXd::NullaryExpr(
+              width, width, [&](auto row, auto column) { return output(row * width + column); }),
+          Eigen::VectorXd::NullaryExpr(width, [&](auto k) { return output(width * width + k); }), 0,
+          exit_rate};
+      // At a front, as many arrive as are born. Land that was seeded and fills by itself has none.
+      const double growth = growth_of(edge);
+      if (growth > 0 && edge.diffusivities.maxCoeff() * inflow > 0.1 * growth * own) {
+        edge.spacing = spacing(node, density);
+        sighting.edge = std::move(edge);
+      }
+    }
+    sightings.push_back(std::move(sighting));
+  }
+}
+
+/// A front is pushed if the species grows much faster halfway up it than at its foot, as with an
+/// Allee effect or a rival. Cells that are too large slow such a front, or stop it.
+void Lookouts::sight_pushed(const Block& block, const solver::State& state, std::size_t lineage,
+                            double highest, std::vector<Sighting>& sightings) const {
+  const std::size_t s = problem_.system.lineages[lineage].front();
+  const solver::Field& field = state.fields[s];
+  const std::size_t species = problem_.system.species();
+  double* const halfway = block.spare;
+  double* const foot = block.spare + species * block_size;
+  std::copy_n(block.densities, species * block_size, halfway);
+  std::copy_n(block.densities, species * block_size, foot);
+  std::vector<std::size_t> on_slope;
+  for (std::size_t i = 0; i < block.nodes.size(); ++i) {
+    int top = block.nodes[i];
+    for (const Neighbour& other : neighbours_.at(block.nodes[i]))
+      top = field[other.node] > field[top] ? other.node : top;
+    if (field[top] < 0.3 * highest || field[block.nodes[i]] > 0.7 * field[top]) continue;
+    on_slope.push_back(i);
+    for (std::size_t k = 0; k < species; ++k)
+      halfway[k * block_size + i] = (halfway[k * block_size + i] + state.fields[k][top]) / 2;
+    foot[s * block_size + i] = 0.05 * field[top];
+  }
+  if (on_slope.empty()) return;
+  const double* const diffusivity = block.outputs + (first_output_[lineage] + 1) * block_size;
+  const double* const growth = diffusivity + block_size;
+  block.evaluate(foot);
+  const std::vector<double> at_foot(growth, growth + block_size);
+  block.evaluate(halfway);
+  for (const std::size_t i : on_slope) {
+    if (!(growth[i] > 0 && growth[i] > 2 * at_foot[i] && std::isfinite(at_foot[i]) &&
+          diffusivity[i] > 0))
+      continue;
+    const double h = spacing(block.nodes[i], [&](int node) { return field[node] + highest; });
+    sightings.push_back({.node = block.nodes[i],
+                         .pushed_share = std::sqrt(pushed_limit * diffusivity[i] / growth[i]) / h});
+  }
+}
+
+double Lookouts::look(solver::State& state, double duration, std::vector<FrontRecord>& records) {
+  const fem::Discretisation& space = *problem_.space;
+  const solver::System& system = problem_.system;
+  const std::span densities = std::span(state.fields).first(system.species());
+  for (solver::Field& field : densities) space.update_ghosts(field);
+  const auto totals = solver::zone_totals(space, densities);
+  std::vector<double> highest(records.size());
+  for (std::size_t l = 0; l < records.size(); ++l) {
+    double total = 0;
+    for (const std::size_t s : system.lineages[l]) {
+      highest[l] += totals[s].back().max;
+      total += totals[s].back().sum;
+    }
+    if (highest[l] > 0) records[l].occupied = std::max(records[l].occupied, total / highest[l]);
+  }
+  std::vector<std::vector<Sighting>> sightings(program_.blocks() * records.size());
+  // The rates of the step just taken, which may have switched at its end.
+  program_.for_blocks(state.fields, state.time - state.last_step / 2, [&](const Block& block) {
+    const auto own = [&](std::size_t l) -> auto& {
+      return sightings[l * program_.blocks() + block.index];
+    };
+    block.evaluate(block.densities);
+    for (std::size_t l = 0; l < records.size(); ++l) {
+      if (highest[l] > 0) sight(block, state, l, highest[l], own(l));
+    }
+    for (std::size_t l = 0; l < records.size(); ++l) {
+      if (highest[l] > 0 && system.lineages[l].size() == 1)
+        sight_pushed(block, state, l, highest[l], own(l));
+    }
+  });
+
+  const scenario::Time& time = problem_.scenario.time;
+  const double step = time.step ? state.last_step : state.last_step / 2;
+  double fastest_rate = 0;
+  for (std::size_t l = 0; l < records.size(); ++l) {
+    std::vector<const Sighting*> edges;
+    std::array<double, 2> pushed = {-HUGE_VAL, -HUGE_VAL};  // negated, for the ranks' maximum
+    for (std::size_t b = 0; b < program_.blocks(); ++b) {
+      for (const Sighting& sighting : sightings[l * program_.blocks() + b]) {
+        fastest_rate = std::max(fastest_rate, sighting.fastest_rate);
+        if (sighting.edge && step > 0) edges.push_back(&sighting);
+        if (sighting.pushed_share >= 1) continue;
+        pushed = {std::max(pushed[0], -sighting.pushed_share),
+                  std::max(pushed[1], -sighting.pushed_share * cell_at(sighting.node))};
+      }
+    }
+    const double drawn =
+        std::min(1.0, most_speeds / space.communicator.sum(static_cast<double>(edges.size())));
+    std::array<double, 4> sums{};
+    for (const Sighting* sighting : edges) {
+      if (lot(space, sighting->node, static_cast<double>(state.steps) + 1) >= drawn) continue;
+      const SpeedErrors errors = speed_errors(*sighting->edge, step, time, space.global_nodes);
+      // A node stays in the leading edge for ln(high / low) / (2 growth).
+      const double area = space.mass[sighting->node] / (share_ * drawn) * 2 * errors.growth *
+                          duration / std::log(edge_high / edge_low);
+      const double good_cell = cell_at(sighting->node) * std::sqrt(24 * good_error) /
+                               (errors.steepness * sighting->edge->spacing);
+      const std::array<double, 4> terms = {1, errors.by_cell, errors.by_both, std::log(good_cell)};
+      if (!std::isfinite(terms[1] + terms[2] + terms[3])) continue;
+      for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += area * terms[k];
+    }
+    space.communicator.sum(sums);
+    space.communicator.max(pushed);
+    FrontRecord& record = records[l];
+    record = {record.swept + sums[0],
+              record.occupied,
+              record.by_cell + sums[1],
+              record.by_both + sums[2],
+              record.log_good_cell + sums[3],
+              std::min(record.pushed_share, -pushed[0]),
+              std::min(record.pushed_cell, -pushed[1])};
+  }
+  space.communicator.max({&fastest_rate, 1});
+  return fastest_rate;
+}
+
+}  // namespace skerry::accuracy

@@ -1,0 +1,55 @@
+// A few thousand nodes, the same on any number of ranks, at which a run's fronts are watched.
+#pragma once
+
+#include <skerry/solver/problem.h>
+
+namespace skerry::accuracy {
+
+/// What the lookouts have seen of one lineage's fronts so far.
+struct FrontRecord {
+  double swept = 0;     ///< the area that its pulled fronts have crossed
+  double occupied = 0;  ///< the most that it has held
+  // Sums over the swept area.
+  double by_cell = 0;
+  double by_both = 0;
+  double log_good_cell = 0;
+  /// The cell that its sharpest pushed front needs, as a share of the cell there and as a length.
+  double pushed_share = HUGE_VAL;
+  double pushed_cell = HUGE_VAL;
+};
+
+/// Every method is collective.
+class Lookouts {
+ public:
+  Lookouts(const solver::Problem& problem, const solver::Geography& geography);
+
+  /// Adds to records[lineage] what the state shows, as if it had held for `duration`. Returns the
+  /// fastest rate at or beside a place with many animals.
+  double look(solver::State& state, double duration, std::vector<FrontRecord>& records);
+
+ private:
+  struct Neighbour {
+    int node;
+    double weight;  ///< of the edge, for each unit of the lookout's mass and of diffusivity
+    Point offset;
+  };
+  struct Sighting;
+  using Block = solver::NodalProgram::Block;
+
+  void sight(const Block& block, const solver::State& state, std::size_t lineage, double highest,
+             std::vector<Sighting>& sightings) const;
+  void sight_pushed(const Block& block, const solver::State& state, std::size_t lineage,
+                    double highest, std::vector<Sighting>& sightings) const;
+  [[nodiscard]] double spacing(int node, const std::function<double(int)>& density) const;
+  [[nodiscard]] double cell_at(int node) const;
+
+  const solver::Problem& problem_;
+  double share_;  ///< of all nodes
+  std::vector<solver::NodeGroup> groups_;
+  std::map<int, std::vector<Neighbour>> neighbours_;
+  /// [lineage] Where its outputs start: the Jacobian, the diffusivities, the per-capita rates.
+  std::vector<std::size_t> first_output_;
+  solver::NodalProgram program_;
+};
+
+}  // namespace skerry::accuracy

@@ -1,0 +1,126 @@
+#include <skerry/accuracy/watch.h>
+
+#include <skerry/accuracy/advice.h>
+#include <skerry/solver/well_mixed.h>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include <numeric>
+
+namespace skerry::accuracy {
+
+// These names are part of the checkpoint's format.
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(FrontRecord, swept, occupied, by_cell, by_both,
+                                                log_good_cell, pushed_share, pushed_cell)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(StepError, error, species, time, step)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Watch::Memory, fronts, of_releases, step,
+                                                unresolved_at, last_look, released, next_trial,
+                                                release_trials)
+
+namespace {
+
+/// The relative error from which a run is warned.
+constexpr double most_error = 0.05;
+
+/// Below this step x rate, splitting makes no such error.
+constexpr double safe_pace = 0.5;
+
+/// Often at first, so that a short run is seen too.
+bool is_look_due(std::uint64_t steps) { return steps % (steps < 8 ? 1 : steps < 64 ? 8 : 32) == 0; }
+
+}  // namespace
+
+Watch::Watch(solver::Evolution& evolution, const solver::Geography& geography)
+    : evolution_(evolution), problem_(evolution.problem()), releases_(evolution, geography) {
+  if (problem_.space->part.dimension > 0) lookouts_.emplace(problem_, geography);
+  memory_.fronts.resize(problem_.system.lineages.size());
+}
+
+void Watch::observe(solver::State& state) {
+  if (solver::is_well_mixed(problem_.scenario)) return;
+  memory_.unresolved_at = state.unresolved_at;
+  const double released = std::accumulate(state.released.begin(), state.released.end(), 0.0);
+  const bool has_release = std::exchange(memory_.released, released) != released;
+  if (has_release)
+    std::ranges::copy(releases_.warnings_at(state), std::back_inserter(memory_.of_releases));
+
+  double fastest_rate = 0;
+  if (lookouts_ && (has_release || is_look_due(state.steps)))
+    fastest_rate = lookouts_->look(state, state.time - std::exchange(memory_.last_look, state.time),
+                                   memory_.fronts);
+  const scenario::Time& time = problem_.scenario.time;
+  if (!time.step || (time.scheme != scenario::Scheme::lie && *time.step * fastest_rate < safe_pace))
+    return;
+  // A trial costs six steps, so trials grow ever rarer.
+  if (state.steps >= memory_.next_trial) {
+    memory_.next_trial = 4 * state.steps + 4;
+  } else if (!has_release || ++memory_.release_trials > 4) {
+    return;
+  }
+  if (const StepError found = try_half_steps(evolution_, state); found.error > memory_.step.error)
+    memory_.step = found;
+}
+
+void Watch::add_front_warnings(std::size_t lineage, std::vector<std::string>& warnings) const {
+  const scenario::Scenario& scenario = problem_.scenario;
+  const FrontRecord& front = memory_.fronts[lineage];
+  const std::string name = model::names_of(problem_.system.lineages[lineage], scenario.model());
+  if (front.pushed_share < 1) {
+    warnings.push_back(fmt::format(
+        "Warning: the front of {} is too sharp for the cells, which slow it and may stop it. {}.",
+        name, smaller_cells(scenario, 0.7 * front.pushed_cell)));
+  }
+  if (!(front.swept > 0.1 * front.occupied)) return;
+  const double by_cell = front.by_cell / front.swept;
+  const double error = front.by_both / front.swept;
+  if (std::abs(error) <= most_error) return;
+  const double by_step = std::abs(error - by_cell);
+  std::vector<std::string> causes;
+  std::string remedies;
+  if (by_cell > most_error / 2) {
+    causes.emplace_back("the cells are too large");
+    remedies += " " + smaller_cells(scenario, std::exp(front.log_good_cell / front.swept)) + ".";
+  }
+  if (by_step > most_error / 2 && by_step > 0.2 * by_cell) {
+    causes.emplace_back("the steps are too long");
+    remedies +=
+        " " +
+        (scenario.time.step
+             ? shorter_steps(scenario, *scenario.time.step * std::clamp(0.02 / by_step, 0.05, 0.5))
+             : "Set Time/Tolerance to " + rounded_down(scenario.time.tolerance / 30) + " or less") +
+        ".";
+  }
+  warnings.push_back(fmt::format(
+      "Warning: the front of {} runs about {:.0f}% too {}, because {}.{}", name,
+      100 * std::abs(error), error > 0 ? "fast" : "slowly", fmt::join(causes, " and "), remedies));
+}
+
+std::vector<std::string> Watch::warnings() const {
+  const scenario::Scenario& scenario = problem_.scenario;
+  std::vector<std::string> warnings = memory_.of_releases;
+  for (std::size_t lineage = 0; lineage < memory_.fronts.size(); ++lineage)
+    add_front_warnings(lineage, warnings);
+  if (const StepError& step = memory_.step; step.error > most_error) {
+    warnings.push_back(fmt::format(
+        "Warning: the Step is too long: a trial with half of it at t = {:g} shows an error of "
+        "about "
+        "{:.0f}% in the totals of {}. {}.",
+        step.time, 100 * std::min(step.error, 1.0), scenario.model().species[step.species].name,
+        shorter_steps(scenario, step.step * std::clamp(0.02 / step.error, 0.05, 0.4))));
+  }
+  if (memory_.unresolved_at < HUGE_VAL) {
+    warnings.push_back(fmt::format(
+        "Warning: from t = {:g} the kinetics at some places changed too often within a step to be "
+        "followed, and are not accurate. Shorten the Step, or smooth a rate that switches on and "
+        "off at some density.",
+        memory_.unresolved_at));
+  }
+  return warnings;
+}
+
+nlohmann::json Watch::save() const { return memory_; }
+
+void Watch::restore(const nlohmann::json& saved) { saved.get_to(memory_); }
+
+}  // namespace skerry::accuracy

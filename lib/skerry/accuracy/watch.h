@@ -1,0 +1,48 @@
+// Watches a run for signs that its cells or its step are too coarse. docs/accuracy.md has the
+// rules.
+#pragma once
+
+#include <skerry/accuracy/lookouts.h>
+#include <skerry/accuracy/releases.h>
+#include <skerry/accuracy/step_trial.h>
+
+#include <nlohmann/json_fwd.hpp>
+
+namespace skerry::accuracy {
+
+/// Every method is collective.
+class Watch {
+ public:
+  /// `evolution` must outlive this object, and `geography` need not.
+  Watch(solver::Evolution& evolution, const solver::Geography& geography);
+
+  /// At the start, and after every step. It changes nothing in the state but its ghosts.
+  void observe(solver::State& state);
+
+  [[nodiscard]] std::vector<std::string> warnings() const;
+
+  [[nodiscard]] nlohmann::json save() const;
+  void restore(const nlohmann::json& saved);
+
+  struct Memory {
+    std::vector<FrontRecord> fronts;  ///< [lineage]
+    std::vector<std::string> of_releases;
+    StepError step;  ///< the worst so far
+    double unresolved_at = HUGE_VAL;
+    double last_look = 0;
+    double released = 0;
+    std::uint64_t next_trial = 0;
+    int release_trials = 0;
+  };
+
+ private:
+  void add_front_warnings(std::size_t lineage, std::vector<std::string>& warnings) const;
+
+  solver::Evolution& evolution_;
+  const solver::Problem& problem_;
+  std::optional<Lookouts> lookouts_;
+  ReleaseCheck releases_;
+  Memory memory_;
+};
+
+}  // namespace skerry::accuracy

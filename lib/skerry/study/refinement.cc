@@ -1,0 +1,132 @@
+#include <skerry/study/refinement.h>
+
+#include <skerry/accuracy/watch.h>
+#include <skerry/mesh/shapes.h>
+#include <skerry/solver/well_mixed.h>
+#include <skerry/support/limits.h>
+#include <skerry/support/text.h>
+
+#include <fmt/format.h>
+
+#include <utility>
+
+namespace skerry::study {
+namespace {
+
+using Kind = scenario::Domain::Kind;
+
+/// A run of at most this many nodes x steps is refined twice, which takes seconds.
+constexpr double cheap_work = 4e6;
+
+/// A coastline is meshed anew, since its outline follows the cell size too.
+mesh::Mesh halved_domain(const scenario::Domain& domain, const mesh::Mesh& coarser, int halvings) {
+  if (domain.kind != Kind::coastline) return mesh::halved(coarser);
+  scenario::Domain finer = domain;
+  const auto shrink = [&](Setting& size) {
+    if (!size.value.empty()) size.value = fmt::to_string(std::ldexp(number(size), -halvings));
+  };
+  shrink(finer.island.cell_size);
+  shrink(finer.island.coast_size);
+  for (auto& entry : finer.island.zone_sizes) shrink(entry.second);
+  return load_domain(finer, listener({}));
+}
+
+double cell_size(const scenario::Domain& domain, const mesh::Mesh& mesh) {
+  if (domain.kind == Kind::coastline) return number(domain.island.cell_size);
+  if (domain.kind != Kind::mesh) return domain.cell_size;
+  // The side of the equilateral triangle with the area of the cell that a place is likely to be in.
+  double sum = 0;
+  double area = 0;
+  for (const mesh::Cell& cell : mesh.cells) {
+    sum += std::pow(mesh.measure(cell), 2);
+    area += mesh.measure(cell);
+  }
+  return mesh.dimension == 1 ? sum / area : std::sqrt(4 / std::sqrt(3.0) * sum / area);
+}
+
+/// Halves the very steps of the first run, so that it does not matter what cut them short.
+Refinement::Run rerun(scenario::Scenario scenario, const Terrain& terrain,
+                      const std::vector<double>& times, int halvings,
+                      const std::function<void(double)>& progress) {
+  scenario::Time& time = scenario.time;
+  const bool on_point = solver::is_well_mixed(scenario);
+  // An automatic step is two halves already.
+  const int parts = 1 << (time.step ? halvings : halvings + 1);
+  time.tolerance = on_point ? std::max(time.tolerance / std::pow(30, halvings), 1e-14)
+                            : std::min(time.tolerance, 1e-4) / std::pow(4, halvings);
+  time.step = time.end;
+  solver::Evolution evolution =
+      evolution_of(Checked(std::move(scenario), terrain, listener({})), terrain, space_of(terrain));
+  Headlines headlines(evolution);
+  solver::State state = evolution.start();
+  headlines.observe(state);
+  for (std::size_t k = 1; k < times.size(); ++k) {
+    for (int part = on_point ? parts : 1; part <= parts; ++part) {
+      const double stop =
+          on_point ? times.back()
+                   : std::lerp(times[k - 1], times[k], static_cast<double>(part) / parts);
+      while (state.time < stop) {
+        evolution.step(state, stop);
+        headlines.observe(state);
+      }
+    }
+    progress(static_cast<double>(k) / static_cast<double>(times.size() - 1));
+  }
+  return headlines.entries();
+}
+
+}  // namespace
+
+Refinement refine(const scenario::Scenario& scenario, const Notify& notify,
+                  const std::function<void(double)>& progress) {
+  mesh::Mesh domain = load_domain(scenario.domain, notify);
+  if (4 * static_cast<double>(domain.cells.size()) > limits::cells) {
+    throw InputError(
+        fmt::format("halving the cells would make more than {:g}. Verify the scenario with cells "
+                    "twice as large; "
+                    "the errors of this one are about a quarter of those.",
+                    limits::cells));
+  }
+  const Terrain terrain(domain, scenario, notify);
+  Checked checked(scenario, terrain, notify);
+  checked.warn_of_patches(terrain, notify);
+  solver::Evolution evolution = evolution_of(std::move(checked), terrain, space_of(terrain));
+  accuracy::Watch watch(evolution, terrain.geography);
+  Headlines headlines(evolution);
+  Refinement result{.by_step = {}, .by_cell = {}, .cell = cell_size(scenario.domain, domain)};
+  const double growth = std::exp2(domain.dimension);  // of the nodes, for each halving
+  std::vector<double> times;
+  for (solver::State state = evolution.start();; evolution.step(state)) {
+    headlines.observe(state);
+    watch.observe(state);
+    times.push_back(state.time);
+    result.step = std::max(result.step, state.last_step);
+    progress(state.time / scenario.time.end / (3 + 2 * growth));
+    if (evolution.has_ended(state)) break;
+  }
+  std::ranges::for_each(watch.warnings(), notify);
+  std::ranges::for_each(headlines.census().warnings(), notify);
+  result.by_step.push_back(headlines.entries());
+
+  const int levels =
+      static_cast<double>(domain.nodes.size() * times.size()) * growth <= 4 * cheap_work ? 2 : 1;
+  double done = 1 / (3 + 2 * growth);
+  const double unit = (1 - done) / (2 + 2 * growth + (levels - 1) * (4 + 2 * growth * growth));
+  const auto run = [&](const Terrain& on, int halvings, double cost) {
+    const double from = std::exchange(done, done + unit * cost);
+    return rerun(scenario, on, times, halvings,
+                 [&](double share) { progress(std::min(std::lerp(from, done, share), 0.999)); });
+  };
+  for (int level = 1; level <= levels; ++level)
+    result.by_step.push_back(run(terrain, level, std::exp2(level)));
+  for (int level = 1; level <= levels && domain.dimension > 0; ++level) {
+    if (level == 1) result.by_cell.push_back(result.by_step[1]);
+    domain = halved_domain(scenario.domain, domain, level);
+    result.by_cell.push_back(
+        run(Terrain(domain, scenario, listener({})), 1, 2 * std::pow(growth, level)));
+  }
+  progress(1);
+  return result;
+}
+
+}  // namespace skerry::study

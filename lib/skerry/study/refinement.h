@@ -1,0 +1,25 @@
+// One scenario, run as it is given and with finer steps and cells.
+#pragma once
+
+#include <skerry/study/headlines.h>
+#include <skerry/study/setup.h>
+
+namespace skerry::study {
+
+struct Refinement {
+  using Run = std::vector<Headlines::Entry>;
+
+  /// As given, and with each step halved once and perhaps twice.
+  std::vector<Run> by_step;
+  /// With the steps halved once: the cells as given, halved once and perhaps twice. Empty on a
+  /// point.
+  std::vector<Run> by_cell;
+  double cell = 0;  ///< as given
+  double step = 0;  ///< the longest that was taken
+};
+
+/// Tells `notify` the warnings of the run as given. `progress` gets the share of the work done.
+Refinement refine(const scenario::Scenario& scenario, const Notify& notify,
+                  const std::function<void(double)>& progress);
+
+}  // namespace skerry::study

@@ -1,0 +1,242 @@
+#include <skerry/study/verify.h>
+
+#include <skerry/accuracy/advice.h>
+#include <skerry/accuracy/extrapolation.h>
+#include <skerry/output/fingerprint.h>
+#include <skerry/output/folder.h>
+#include <skerry/solver/well_mixed.h>
+#include <skerry/study/refinement.h>
+#include <skerry/support/table.h>
+#include <skerry/support/text.h>
+#include <skerry/support/threads.h>
+
+#include <fmt/format.h>
+
+namespace skerry::study {
+namespace {
+
+using Json = nlohmann::ordered_json;
+using Entry = Headlines::Entry;
+
+/// The relative error above which something should change.
+constexpr double good_error = 0.01;
+
+constexpr const char* file_name = "verification.json";
+
+/// A finer mesh may have a zone more, or one less.
+const Entry* like(const Entry& entry, const Refinement::Run& run) {
+  const auto found = std::ranges::find_if(run, [&](const Entry& other) {
+    return other.species == entry.species && other.zone == entry.zone;
+  });
+  return found != run.end() ? &*found : nullptr;
+}
+
+accuracy::Remainder remainder_in(const std::vector<Refinement::Run>& runs, const Entry& entry,
+                                 std::size_t kind, double ratio, double end) {
+  std::vector<double> values;
+  for (const Refinement::Run& run : runs) {
+    const Entry* const other = like(entry, run);
+    if (other == nullptr) break;
+    // What no longer happens is put off until the End at least.
+    values.push_back(std::isnan(other->between[kind]) ? end : other->between[kind]);
+  }
+  return accuracy::remainder_of(values, ratio);
+}
+
+/// The figure whose error is the largest share of it.
+struct Worst {
+  double share = 0;
+  double by_cell = 0;  ///< likewise shares
+  double by_step = 0;
+  std::string name = {};
+};
+
+Json figures_json(const scenario::Scenario& scenario, const Refinement& runs, Worst& worst) {
+  constexpr std::array words = {"final total", "peak", "arrival", "extinction"};
+  const double end = scenario.time.end;
+  // Between the 1/4 of second order and the 1/2 that a jump in the data leaves.
+  constexpr double usual_ratio = 1.0 / 3;
+  const double step_ratio = solver::is_well_mixed(scenario)                 ? 0
+                            : scenario.time.scheme == scenario::Scheme::lie ? 0.5
+                                                                            : usual_ratio;
+  Json figures = Json::array();
+  for (const Entry& entry : runs.by_step.front()) {
+    const double peak = like({entry.species, "all", {}, {}, {}}, runs.by_step.front())->reported[1];
+    for (std::size_t kind = 0; kind < Headlines::kinds.size(); ++kind) {
+      const double value = entry.reported[kind];
+      if (std::isnan(value)) continue;
+      accuracy::Remainder step = remainder_in(runs.by_step, entry, kind, step_ratio, end);
+      step.value += entry.between[kind] - value;
+      const accuracy::Remainder cell = remainder_in(runs.by_cell, entry, kind, usual_ratio, end);
+      // The two may offset each other, but not more closely than each is known.
+      const double error = std::max(std::abs(step.value + cell.value), step.doubt + cell.doubt);
+      figures.push_back({{"kind", Headlines::kinds[kind]},
+                         {"species", entry.species},
+                         {"zone", entry.zone},
+                         {"value", value},
+                         {"error", error},
+                         {"cell_error", std::abs(cell.value)},
+                         {"step_error", std::abs(step.value)}});
+      // What is left of a species that has all but gone, or a time near 0, need not be sharp.
+      const double size = kind < 2 ? std::max(value, 1e-3 * peak) : std::max(value, 0.1 * end);
+      if (error > 0 && error >= worst.share * size) {
+        worst = {error / size, std::abs(cell.value) / size, std::abs(step.value) / size,
+                 fmt::format("the {} of {}{}", words[kind], entry.species,
+                             entry.zone == "all" ? "" : " in " + quote(entry.zone))};
+      }
+    }
+  }
+  return figures;
+}
+
+/// `cause` gets "cell" or "step" if a fate changes with that.
+Json fates_json(const Refinement& runs, std::string& cause) {
+  Json fates = Json::array();
+  for (const Entry& entry : runs.by_step.front()) {
+    std::string refined = entry.fate;
+    for (const auto& [name, list] :
+         {std::pair("step", &runs.by_step), std::pair("cell", &runs.by_cell)}) {
+      for (const Refinement::Run& run : *list) {
+        const Entry* const other = like(entry, run);
+        if (other == nullptr || other->fate == entry.fate || refined != entry.fate) continue;
+        refined = other->fate;
+        if (cause.empty()) cause = name;
+      }
+    }
+    fates.push_back({{"species", entry.species},
+                     {"zone", entry.zone},
+                     {"fate", entry.fate},
+                     {"holds", refined == entry.fate},
+                     {"refined", refined}});
+  }
+  return fates;
+}
+
+std::string remedy(const scenario::Scenario& scenario, const Refinement& runs, const Worst& worst,
+                   bool for_cell) {
+  const double excess = (for_cell ? worst.by_cell : worst.by_step) / good_error;
+  const bool is_first_order = !for_cell && scenario.time.scheme == scenario::Scheme::lie;
+  const double share = std::clamp(std::pow(excess, is_first_order ? -1 : -0.5), 0.1, 0.5);
+  if (for_cell) return accuracy::smaller_cells(scenario, share * runs.cell);
+  if (scenario.time.step && !solver::is_well_mixed(scenario))
+    return accuracy::shorter_steps(scenario, share * runs.step);
+  return "Set Time/Tolerance to " +
+         accuracy::rounded_down(std::max(scenario.time.tolerance * std::pow(share, 3), 1e-13)) +
+         " or less";
+}
+
+Json result_of(const scenario::Scenario& scenario, const Refinement& runs) {
+  Worst worst;
+  std::string change;
+  const Json fates = fates_json(runs, change);
+  const Json figures = figures_json(scenario, runs, worst);
+  const bool fates_hold = change.empty();
+  std::string advice = fates_hold ? "Every fate holds." : "A fate changes with the " + change + ".";
+  if (fates_hold)
+    change = worst.share <= good_error       ? "neither"
+             : worst.by_cell > worst.by_step ? "cell"
+                                             : "step";
+  if (change == "neither") {
+    advice += " Every figure is within about 1%, so neither the cell nor the step need change.";
+  } else {
+    if (worst.share > good_error) {
+      advice +=
+          fmt::format(" The largest error is {}, in {}, and is mostly the {}'s.",
+                      worst.share < 0.99 ? fmt::format("{:.2g}%", 100 * worst.share) : "over 99%",
+                      worst.name, worst.by_cell > worst.by_step ? "cell" : "step");
+    }
+    advice += " " + remedy(scenario, runs, worst, change == "cell") + ".";
+  }
+  return {{"format_version", 1},
+          {"fates_hold", fates_hold},
+          {"change", change},
+          {"advice", advice},
+          {"figures", figures},
+          {"fates", fates},
+          {"halvings", runs.by_step.size() - 1}};
+}
+
+/// Why the directory does not hold a finished run of this scenario, if it does not.
+std::optional<std::string> mismatch(const fs::path& directory, const scenario::Scenario& scenario) {
+  if (!fs::exists(directory / "summary.json") || !fs::exists(directory / "scenario.prm"))
+    return "it holds no finished run";
+  const auto settings = [](const scenario::Scenario& of) {
+    output::Fingerprint all = output::fingerprint(of);
+    for (const char* key : {"Output/Frames", "Output/GeoTIFF", "Output/Pixel size"}) all.erase(key);
+    return all;
+  };
+  try {
+    return output::first_difference(
+        settings(scenario::interpret(scenario::read_document(directory / "scenario.prm"))),
+        settings(scenario));
+  } catch (const InputError&) {
+    return "its scenario.prm no longer loads";
+  }
+}
+
+std::string with_error(const Json& figure) {
+  const auto text = [](double value, int digits) {
+    if (value < std::pow(10, digits) || value >= 1e9) return fmt::format("{:.{}g}", value, digits);
+    const double unit = std::pow(10, std::floor(std::log10(value)) + 1 - digits);
+    return fmt::format("{:.0f}", unit * std::round(value / unit));
+  };
+  return text(figure["value"], 6) + " ± " + text(figure["error"], 2);
+}
+
+}  // namespace
+
+Json verify(const fs::path& file, const VerifyOptions& options) {
+  Warnings warnings(listener(options.notify));
+  const scenario::Scenario scenario =
+      scenario::interpret(scenario::read_document(file, options.overrides));
+  std::optional<output::Folder> folder;
+  if (!options.directory.empty()) {
+    const auto why = mismatch(options.directory, scenario);
+    if (why && options.must_match) {
+      refuse({options.directory.string()},
+             "the errors would not be those of these results: " + *why +
+                 ". Run the scenario into this folder first, or leave out -o.");
+    }
+    if (!why) folder.emplace(options.directory).require_free(file_name);
+  }
+  Json result;
+  with_threads(options.threads, [&] {
+    result = result_of(scenario, refine(scenario, warnings.listener(), [&](double share) {
+                         if (options.progress) options.progress(share);
+                       }));
+  });
+  result["warnings"] = warnings.heard();
+  if (folder) {
+    folder->write(file_name, result.dump(2) + "\n");
+    result["file"] = decode((options.directory / file_name).string());
+  }
+  return result;
+}
+
+std::string verification_text(const Json& result) {
+  const Json& fates = result["fates"];
+  const bool has_zones = std::ranges::count(fates, fates[0]["species"],
+                                            [](const Json& fate) { return fate["species"]; }) > 2;
+  std::vector<Row> rows = {{"species", "zone", "end", "peak", "arrives", "dies out", "fate"}};
+  auto figure = result["figures"].begin();
+  for (const Json& fate : fates) {
+    Row row = {fate["species"], fate["zone"]};
+    for (const char* kind : Headlines::kinds) {
+      const bool is_there = figure != result["figures"].end() && (*figure)["kind"] == kind;
+      row.push_back(is_there ? with_error(*figure) : "");
+      if (is_there) ++figure;
+    }
+    row.push_back(fate["fate"].get<std::string>() +
+                  (fate["holds"] == true
+                       ? ": holds"
+                       : ": when refined, " + fate["refined"].get<std::string>()));
+    if (has_zones || fate["zone"] == "all") rows.push_back(row);
+  }
+  return "Each figure of the scenario, with its estimated distance from the converged one:\n" +
+         align_columns(rows) + "\n" + result["advice"].get<std::string>() + "\n" +
+         (result.contains("file") ? "The report now shows these errors, from " +
+                                        result["file"].get<std::string>() + ".\n"
+                                  : "");
+}
+
+}  // namespace skerry::study
