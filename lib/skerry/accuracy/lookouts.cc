@@ -21,8 +21,9 @@ constexpr double edge_high = 0.1;
 /// (s h)² / 24 is a pulled front's error in speed, and this is the error to aim for.
 constexpr double good_error = 0.025;
 
-/// h² g / d, with g the growth halfway up a pushed front, at which it is about 5% too slow.
-constexpr double pushed_limit = 0.55;
+/// h² g / d at which a pushed front is about 5% too slow, where g is by how much the growth halfway
+/// up it exceeds that at its foot. It is measured on the Allee model, whose speed is known.
+constexpr double pushed_limit = 1.4;
 
 double lot(const fem::Discretisation& space, int node, double draw) {
   return formula::apply<double>(formula::Op::noise, space.global_node[node], draw, 0);
@@ -56,7 +57,8 @@ struct Lookouts::Sighting {
   int node;
   double fastest_rate = 0;
   std::optional<LeadingEdge> edge = {};
-  double pushed_share = HUGE_VAL;
+  /// On a steep slope: the cell, as a multiple of the largest that would do for a pushed front.
+  std::optional<double> sharpness = {};
 };
 
 Lookouts::Lookouts(const solver::Problem& problem, const solver::Geography& geography)
@@ -166,7 +168,6 @@ void Lookouts::sight_pushed(const Block& block, const solver::State& state, std:
   double* const halfway = block.spare;
   double* const foot = block.spare + species * block_size;
   std::copy_n(block.densities, species * block_size, halfway);
-  std::copy_n(block.densities, species * block_size, foot);
   std::vector<std::size_t> on_slope;
   for (std::size_t i = 0; i < block.nodes.size(); ++i) {
     int top = block.nodes[i];
@@ -176,21 +177,44 @@ void Lookouts::sight_pushed(const Block& block, const solver::State& state, std:
     on_slope.push_back(i);
     for (std::size_t k = 0; k < species; ++k)
       halfway[k * block_size + i] = (halfway[k * block_size + i] + state.fields[k][top]) / 2;
-    foot[s * block_size + i] = 0.05 * field[top];
   }
   if (on_slope.empty()) return;
-  const double* const diffusivity = block.outputs + (first_output_[lineage] + 1) * block_size;
-  const double* const growth = diffusivity + block_size;
-  block.evaluate(foot);
-  const std::vector<double> at_foot(growth, growth + block_size);
   block.evaluate(halfway);
+  const auto outputs = [&] {
+    return std::vector(block.outputs, block.outputs + block.program->scratch_size());
+  };
+  const std::vector<double> among_all = outputs();
+  std::copy_n(halfway, species * block_size, foot);
+  for (const std::size_t i : on_slope) foot[s * block_size + i] *= 0.1;
+  block.evaluate(foot);
+  // A rival does better where the species is scarce, and is as it stands at the lookout. A predator
+  // does worse, and is left out: it is hardest on scarce prey at every edge, front or not.
+  for (std::size_t l = 0; l < first_output_.size(); ++l) {
+    const model::SpeciesList& others = problem_.system.lineages[l];
+    for (std::size_t k = 0; k < others.size() && l != lineage; ++k) {
+      const std::size_t row =
+          (first_output_[l] + others.size() * (others.size() + 1) + k) * block_size;
+      for (const std::size_t i : on_slope) {
+        const std::size_t at = others[k] * block_size + i;
+        if (block.outputs[row + i] > among_all[row + i]) foot[at] = block.densities[at];
+        if (block.outputs[row + i] < among_all[row + i]) foot[at] = halfway[at] = 0;
+      }
+    }
+  }
+  block.evaluate(halfway);
+  const std::vector<double> at_halfway = outputs();
+  block.evaluate(foot);
+  const double* const diffusivity = &at_halfway[(first_output_[lineage] + 1) * block_size];
+  const double* const growth = diffusivity + block_size;
+  const double* const at_foot = block.outputs + (first_output_[lineage] + 2) * block_size;
   for (const std::size_t i : on_slope) {
-    if (!(growth[i] > 0 && growth[i] > 2 * at_foot[i] && std::isfinite(at_foot[i]) &&
-          diffusivity[i] > 0))
-      continue;
+    if (!std::isfinite(at_foot[i]) || diffusivity[i] == 0) continue;
+    const double push = growth[i] - at_foot[i];
     const double h = spacing(block.nodes[i], [&](int node) { return field[node] + highest; });
     sightings.push_back({.node = block.nodes[i],
-                         .pushed_share = std::sqrt(pushed_limit * diffusivity[i] / growth[i]) / h});
+                         .sharpness = push > std::abs(growth[i]) / 2
+                                          ? h * std::sqrt(push / (pushed_limit * diffusivity[i]))
+                                          : 0});
   }
 }
 
@@ -230,19 +254,21 @@ double Lookouts::look(solver::State& state, double duration, std::vector<FrontRe
   double fastest_rate = 0;
   for (std::size_t l = 0; l < records.size(); ++l) {
     std::vector<const Sighting*> edges;
-    std::array<double, 2> pushed = {-HUGE_VAL, -HUGE_VAL};  // negated, for the ranks' maximum
+    FrontRecord::Sums sums{};
     for (std::size_t b = 0; b < program_.blocks(); ++b) {
       for (const Sighting& sighting : sightings[l * program_.blocks() + b]) {
         fastest_rate = std::max(fastest_rate, sighting.fastest_rate);
         if (sighting.edge && step > 0) edges.push_back(&sighting);
-        if (sighting.pushed_share >= 1) continue;
-        pushed = {std::max(pushed[0], -sighting.pushed_share),
-                  std::max(pushed[1], -sighting.pushed_share * cell_at(sighting.node))};
+        if (!sighting.sharpness) continue;
+        sums[FrontRecord::steep] += duration;
+        if (*sighting.sharpness <= 1) continue;
+        sums[FrontRecord::too_sharp] += duration;
+        sums[FrontRecord::log_pushed_cell] +=
+            duration * std::log(cell_at(sighting.node) / *sighting.sharpness);
       }
     }
     const double drawn =
         std::min(1.0, most_speeds / space.communicator.sum(static_cast<double>(edges.size())));
-    std::array<double, 4> sums{};
     for (const Sighting* sighting : edges) {
       if (lot(space, sighting->node, static_cast<double>(state.steps) + 1) >= drawn) continue;
       const SpeedErrors errors = speed_errors(*sighting->edge, step, time, space.global_nodes);
@@ -251,20 +277,14 @@ double Lookouts::look(solver::State& state, double duration, std::vector<FrontRe
                           duration / std::log(edge_high / edge_low);
       const double good_cell = cell_at(sighting->node) * std::sqrt(24 * good_error) /
                                (errors.steepness * sighting->edge->spacing);
-      const std::array<double, 4> terms = {1, errors.by_cell, errors.by_both, std::log(good_cell)};
-      if (!std::isfinite(terms[1] + terms[2] + terms[3])) continue;
-      for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += area * terms[k];
+      if (!std::isfinite(errors.by_cell + errors.by_both + std::log(good_cell))) continue;
+      sums[FrontRecord::swept] += area;
+      sums[FrontRecord::by_cell] += area * errors.by_cell;
+      sums[FrontRecord::by_both] += area * errors.by_both;
+      sums[FrontRecord::log_good_cell] += area * std::log(good_cell);
     }
     space.communicator.sum(sums);
-    space.communicator.max(pushed);
-    FrontRecord& record = records[l];
-    record = {record.swept + sums[0],
-              record.occupied,
-              record.by_cell + sums[1],
-              record.by_both + sums[2],
-              record.log_good_cell + sums[3],
-              std::min(record.pushed_share, -pushed[0]),
-              std::min(record.pushed_cell, -pushed[1])};
+    for (std::size_t k = 0; k < sums.size(); ++k) records[l].sums[k] += sums[k];
   }
   space.communicator.max({&fastest_rate, 1});
   return fastest_rate;

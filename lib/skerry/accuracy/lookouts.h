@@ -7,15 +7,20 @@ namespace skerry::accuracy {
 
 /// What the lookouts have seen of one lineage's fronts so far.
 struct FrontRecord {
-  double swept = 0;     ///< the area that its pulled fronts have crossed
-  double occupied = 0;  ///< the most that it has held
-  // Sums over the swept area.
-  double by_cell = 0;
-  double by_both = 0;
-  double log_good_cell = 0;
-  /// The cell that its sharpest pushed front needs, as a share of the cell there and as a length.
-  double pushed_share = HUGE_VAL;
-  double pushed_cell = HUGE_VAL;
+  /// Checkpoints store them in this order.
+  enum Sum {
+    swept,  ///< the area that its pulled fronts have crossed; the next three are sums over that
+    by_cell,
+    by_both,
+    log_good_cell,
+    steep,            ///< the time that lookouts have spent on steep slopes
+    too_sharp,        ///< the part of it on pushed fronts that the cells cannot show
+    log_pushed_cell,  ///< a sum over that part
+    count
+  };
+  using Sums = std::array<double, count>;
+  Sums sums{};
+  double occupied = 0;  ///< the largest area that it has held
 };
 
 /// Every method is collective.

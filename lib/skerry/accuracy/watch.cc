@@ -11,8 +11,7 @@
 namespace skerry::accuracy {
 
 // These names are part of the checkpoint's format.
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(FrontRecord, swept, occupied, by_cell, by_both,
-                                                log_good_cell, pushed_share, pushed_cell)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(FrontRecord, sums, occupied)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(StepError, error, species, time, step)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Watch::Memory, fronts, of_releases, step,
                                                 unresolved_at, last_look, released, next_trial,
@@ -66,21 +65,23 @@ void Watch::add_front_warnings(std::size_t lineage, std::vector<std::string>& wa
   const scenario::Scenario& scenario = problem_.scenario;
   const FrontRecord& front = memory_.fronts[lineage];
   const std::string name = model::names_of(problem_.system.lineages[lineage], scenario.model());
-  if (front.pushed_share < 1) {
+  const auto [swept, cell_sum, both_sum, log_good_cell, steep, too_sharp, log_pushed_cell] =
+      front.sums;
+  if (too_sharp > 0.2 * steep) {
     warnings.push_back(fmt::format(
         "Warning: the front of {} is too sharp for the cells, which slow it and may stop it. {}.",
-        name, smaller_cells(scenario, 0.7 * front.pushed_cell)));
+        name, smaller_cells(scenario, 0.6 * std::exp(log_pushed_cell / too_sharp))));
   }
-  if (!(front.swept > 0.1 * front.occupied)) return;
-  const double by_cell = front.by_cell / front.swept;
-  const double error = front.by_both / front.swept;
+  if (!(swept > 0.1 * front.occupied)) return;
+  const double by_cell = cell_sum / swept;
+  const double error = both_sum / swept;
   if (std::abs(error) <= most_error) return;
   const double by_step = std::abs(error - by_cell);
   std::vector<std::string> causes;
   std::string remedies;
   if (by_cell > most_error / 2) {
     causes.emplace_back("the cells are too large");
-    remedies += " " + smaller_cells(scenario, std::exp(front.log_good_cell / front.swept)) + ".";
+    remedies += " " + smaller_cells(scenario, std::exp(log_good_cell / swept)) + ".";
   }
   if (by_step > most_error / 2 && by_step > 0.2 * by_cell) {
     causes.emplace_back("the steps are too long");

@@ -79,7 +79,7 @@ Json figures_json(const scenario::Scenario& scenario, const Refinement& runs, Wo
                          {"step_error", std::abs(step.value)}});
       // What is left of a species that has all but gone, or a time near 0, need not be sharp.
       const double size = kind < 2 ? std::max(value, 1e-3 * peak) : std::max(value, 0.1 * end);
-      if (error > 0 && error >= worst.share * size) {
+      if (error > 0 && error > 1.001 * worst.share * size) {
         worst = {error / size, std::abs(cell.value) / size, std::abs(step.value) / size,
                  fmt::format("the {} of {}{}", words[kind], entry.species,
                              entry.zone == "all" ? "" : " in " + quote(entry.zone))};
