@@ -16,7 +16,7 @@ target_link_libraries(skerry_fixtures
 target_compile_options(skerry_fixtures PUBLIC -O0)
 
 # One program for each module, since loading deal.II takes most of a second.
-foreach(module solver support formula geo model mesh fem scenario analysis)
+foreach(module solver support formula geo model mesh fem scenario analysis accuracy)
   file(GLOB sources CONFIGURE_DEPENDS ${module}/*.cc)
   add_executable(${module}_test ${sources})
   target_link_libraries(${module}_test PRIVATE skerry_fixtures)

@@ -188,7 +188,8 @@ TEST(Establishment, AnInfectionInvadesItsResidentHost) {
                     "Model/Species=S, I", "Model/Rates/S=S*(1 - S) - 0.1*S*I + 0.2*I",
                     "Model/Rates/I=0.1*S*I - 0.7*I*season(0, 0.5)", "Parameters/d_s=1",
                     "Parameters/d_i=1", "Initial/S=1", "Time/End=1"})["establishment"][0];
-  EXPECT_NEAR(found["eigenvalue"], -0.6, 1e-9);
+  EXPECT_NEAR(found["eigenvalue"], 0.1 - 0.7 / 2, 1e-9);
+  EXPECT_EQ(found["period"], 1);
   EXPECT_EQ(found["rates_vary_in_time"], true);
 }
 
@@ -198,6 +199,33 @@ TEST(Thresholds, OneHarvestedSpeciesHasOne) {
                               "Model/Rates/u=u*(1 - u) - h*u", "Parameters/h=0.5", "Time/End=1"},
                              "h=0.33:1.9");
   EXPECT_NEAR(only_threshold(zone, "transcritical")["value"], 1, 1e-9);
+}
+
+TEST(Thresholds, FoldsAreFoundAndNothingElseIsCalledOne) {
+  const auto along = [](const std::string& rate, const std::string& range) {
+    return on_point("", custom_model({"u=" + rate}) + Lines{"Parameters/h=0.1", "Time/End=1"},
+                    range);
+  };
+  const Json harvest = only_threshold(along("u*(1 - u) - h", "h=0.01:0.9"), "fold");
+  EXPECT_NEAR(harvest["value"], 0.25, 1e-9);
+  EXPECT_NEAR(harvest["state"]["u"], 0.5, 1e-4);
+  EXPECT_EQ(harvest["unstable_above"], true);
+  // On a sample, and born as the parameter rises.
+  const Json birth = only_threshold(along("u*(h - 1 - (u - 2)^2)", "h=0:2"), "fold");
+  EXPECT_NEAR(birth["value"], 1, 1e-9);
+  EXPECT_EQ(birth["unstable_above"], false);
+  // The spruce budworm's folds lie on r = 2u³/(1 + u²)², K = 2u³/(u² - 1). Here u = 3 is one.
+  const Json budworm = along("h*u*(1 - u/6.75) - u^2/(1 + u^2)", "h=0.3:0.7")["thresholds"];
+  ASSERT_EQ(budworm.size(), 2);
+  EXPECT_NEAR(budworm[0]["value"], 0.54, 1e-8);
+  // A transcritical point on a sample is no fold, and has its side.
+  const Json allee = along("u*(1 - u)*(u - 0.2) - h*u", "h=-0.5:0.5");
+  EXPECT_NEAR(only_threshold(allee, "fold")["value"], 0.16, 1e-9);
+  EXPECT_EQ(along("u*(h - 1 - u)", "h=0:2")["thresholds"][0]["unstable_above"], true);
+  for (const char* rate : {"u*(1 - u) - h*u", "1 - (1 - h)*u", "u*(min(u, 1) - h)"}) {
+    for (const Json& threshold : along(rate, "h=0.33:1.9")["thresholds"])
+      EXPECT_NE(threshold["kind"], "fold") << rate;
+  }
 }
 
 TEST(Fate, ASlowDeclineToAnEquilibriumIsNoExtinction) {

@@ -1,5 +1,5 @@
-// The reference values are from an independent integration (SciPy's DOP853 in logarithms, at a
-// relative tolerance of 1e-12), or from mathematics.
+// The reference values are from an independent integration, reference_values.py, or from
+// mathematics.
 #include <skerry/model/model.h>
 #include <skerry/model/reference.h>
 

@@ -123,6 +123,44 @@ TEST(Threshold, AFrontsSpeedDoesNotDependOnTheStep) {
   EXPECT_LT(fine, 0.95 * covered("Time/Step=0.02", "Thresholds/P=0"));
 }
 
+TEST(Threshold, CustomStagesStopBreedingAsBuiltInOnesDo) {
+  const Lines common = {"Initial/J=1e-6",    "Initial/A=1e-6", "Thresholds/J=0.01",
+                        "Thresholds/A=0.01", "Time/End=20",    "Time/Step=0.01"};
+  // With no births, J = J₀ exp(-1.3 t), and A gains J and loses 0.2 A.
+  const double adults = 1e-6 * (std::exp(-4) + (std::exp(-4) - std::exp(-26)) / 1.1);
+  for (const Lines& domain : point_and_square) {
+    for (const char* young : {"J=2*A - (1.3 + 0.01*(A + J))*J", "J=A*(2 - 0.1*(A + J)) - J - 0.3*J",
+                              "J=8*season(0.2, 0.45)*A/(1 + A) - 1.3*J"}) {
+      const auto state = finished(domain + common + custom_model({young, "A=J - 0.2*A"}));
+      EXPECT_NEAR(state.total("A") / adults, 1, 1e-4) << young;
+    }
+  }
+}
+
+TEST(Threshold, TooFewCarriersInfectNoOneAndNoAnimalIsLost) {
+  for (const Lines& domain : point_and_square) {
+    for (const Lines& rates : {Lines{"S=-5*S*I", "E=5*S*I - E", "I=E - I", "R=I"},
+                               Lines{"S=-5*S*I", "I=I*(5*S - 1)", "R=I"},
+                               Lines{"S=-S*(1 - exp(-5*I))", "I=S*(1 - exp(-5*I)) - I", "R=I"}}) {
+      const Lines outbreak = domain + custom_model(rates) +
+                             Lines{"Initial/S=1", "Initial/I=1e-3", "Time/End=30", "Time/Step=0.5"};
+      EXPECT_GT(finished(outbreak).total("R"), 0.9);
+      const auto state = finished(outbreak + Lines{"Thresholds/I=0.01"});
+      EXPECT_NEAR(state.total("S"), 1, 1e-11) << rates[1];
+      EXPECT_NEAR(state.total("R"), 1e-3, 1e-11) << rates[1];
+    }
+  }
+}
+
+TEST(Threshold, TwoCompartmentsDoNotGrowTogetherBelowIt) {
+  for (const Lines& domain : point_and_square) {
+    const auto state =
+        finished(domain + custom_model({"M=365*(S - M)", "S=365*(M - S) + S*(1 - S/1000)"}) +
+                 Lines{"Initial/M=1e-6", "Thresholds/S=1e-3", "Time/End=20", "Time/Step=0.1"});
+    EXPECT_NEAR((state.total("M") + state.total("S")) / 1e-6, 1, 1e-6);
+  }
+}
+
 std::string fence_line(const char* points) {
   return "Fence/Line=" + write_file("fence.csv", std::string("x,y\n") + points).string();
 }
@@ -179,6 +217,36 @@ TEST(Fence, ALeakyOnePassesPermeabilityTimesLengthTimesTheJump) {
   };
   const double earlier = jump(1);
   EXPECT_NEAR(std::log(earlier / jump(2)) / (0.1 * std::hypot(1, 0.4) * 4), 1, 0.02);
+}
+
+TEST(Fence, ALeakyOneRoundAFormulaHasTheLengthOfTheTrueOutline) {
+  using std::numbers::sqrt2;
+  const Lines line = {"Fence/Zone=", fence_line("-1,2\n2,-1\n")};
+  for (const auto& [where, length, other] : std::vector<std::tuple<std::string, double, Lines>>{
+           {"(x - 0.5)^2 + (y - 0.5)^2 < 0.09", 0.6 * std::numbers::pi, {}},
+           {"x + y < 1", sqrt2, {}},
+           {"x + y < 1", sqrt2, line},
+           {"x + y < 0.77", 0.77 * sqrt2, {}},
+           {"x < 0.7 - 0.4*y", std::hypot(1, 0.4), {}},
+           {"max(abs(x - 0.5), abs(y - 0.5)) < 0.2", 1.6, {}}}) {
+    for (const char* cell : {"Domain/Cell size=0.05", "Domain/Cell size=0.02"}) {
+      auto state =
+          simulation(Lines{"Domain/Shape=rectangle", cell, "Model/Name=malthus", "Parameters/r=0",
+                           "Parameters/d_p=1000", "Parameters/start=0", "Zone a/Where=" + where,
+                           "Zone a/start=1", "Initial/P=start", "Fence/Zone=a",
+                           "Fence/Permeability=0.1", "Time/End=2", "Time/Step=0.02"} +
+                     other);
+      const double area = state.total("P", "a");
+      const auto jump = [&](double time) {
+        state.advance_to(time);
+        const auto [low, high] = std::ranges::minmax(state.density("P"));
+        return high - low;
+      };
+      const double earlier = jump(1);
+      EXPECT_NEAR(std::log(earlier / jump(2)) / (0.1 * length / (area * (1 - area))), 1, 0.01)
+          << where << cell;
+    }
+  }
 }
 
 TEST(Fence, ALooseEndIsReported) {

@@ -4,6 +4,7 @@
 #include <skerry/mesh/shapes.h>
 #include <skerry/scenario/scenario.h>
 #include <skerry/study/terrain.h>
+#include <skerry/support/text.h>
 
 namespace skerry::test {
 
@@ -29,6 +30,18 @@ std::string refusal(const std::function<void()>& action) {
 Lines operator+(Lines first, const Lines& second) {
   first.insert(first.end(), second.begin(), second.end());
   return first;
+}
+
+Lines custom_model(const Lines& rates) {
+  Lines settings = {"Model/Name=custom"};
+  std::string names;
+  for (const std::string& rate : rates) {
+    const std::string name = rate.substr(0, rate.find('='));
+    names += (names.empty() ? "" : ", ") + name;
+    settings.push_back("Model/Rates/" + rate);
+    settings.push_back("Parameters/d_" + lower_case(name) + "=1");
+  }
+  return settings + Lines{"Model/Species=" + names};
 }
 
 Simulation simulation(const Lines& settings, const Notify& notify) {

@@ -32,6 +32,9 @@ struct Notes {
 
 Lines operator+(Lines first, const Lines& second);
 
+/// A custom model from lines such as "S=-S*I". Each species has a diffusivity of 1.
+Lines custom_model(const Lines& rates);
+
 /// A scenario made of 'Section/Key=value' settings alone, or of a file in params/ with them.
 Simulation simulation(const Lines& settings, const Notify& notify = {});
 Simulation simulation_of(const std::string& scenario, const Lines& settings = {});

@@ -7,11 +7,22 @@ namespace {
 
 using Totals = std::vector<std::vector<solver::Total>>;
 
-/// The sum over the zones of the difference, as a share of the larger whole.
-double gap(const std::vector<solver::Total>& a, const std::vector<solver::Total>& b) {
-  double sum = 0;
-  for (std::size_t z = 0; z + 1 < a.size(); ++z) sum += std::abs(a[z].sum - b[z].sum);
-  return sum > 0 ? sum / std::max(a.back().sum, b.back().sum) : 0;
+/// b - a in one zone, as a share of the larger whole.
+double gap(const std::vector<solver::Total>& a, const std::vector<solver::Total>& b,
+           std::size_t zone) {
+  const double difference = b[zone].sum - a[zone].sum;
+  return difference != 0 ? difference / std::max(a.back().sum, b.back().sum) : 0;
+}
+
+/// What the gaps after each of up to three steps will build up to, within so many more. If each
+/// step keeps a share of the error so far, the increments are a geometric series.
+double built_up(const std::vector<double>& gaps, double more_steps) {
+  const double largest =
+      std::abs(std::ranges::max(gaps, {}, [](double gap) { return std::abs(gap); }));
+  if (gaps.size() < 3 || gaps[1] == gaps[0]) return largest;
+  const double kept = std::clamp((gaps[2] - gaps[1]) / (gaps[1] - gaps[0]), 0.0, 1.0);
+  return std::max(
+      largest, std::abs(gaps[2] + (gaps[2] - gaps[1]) * std::min(kept / (1 - kept), more_steps)));
 }
 
 }  // namespace
@@ -25,7 +36,7 @@ StepError try_half_steps(solver::Evolution& evolution, const solver::State& stat
   solver::State whole = state;
   solver::State halves = state;
   std::vector<std::pair<Totals, Totals>> after;
-  while (after.size() < 2 && !evolution.has_ended(whole)) {
+  while (after.size() < 3 && !evolution.has_ended(whole)) {
     evolution.step(whole);
     evolution.step(halves, (halves.time + whole.time) / 2);
     while (halves.time < whole.time) evolution.step(halves, whole.time, true);
@@ -34,19 +45,23 @@ StepError try_half_steps(solver::Evolution& evolution, const solver::State& stat
   StepError worst{.time = state.time, .step = whole.last_step};
   if (after.empty()) return worst;
   const Totals before = totals_of(state);
-  // Halving leaves a quarter of the error, or half of it at first order.
-  const double factor = problem.scenario.time.scheme == scenario::Scheme::lie ? 2 : 1.5;
-  const double steps_left = (problem.scenario.time.end - state.time) / whole.last_step;
+  // Halving leaves half of the error at first order, which is what very long steps fall to.
+  const double factor = problem.scenario.time.scheme == scenario::Scheme::lie ? 2 : 1.75;
+  const double steps_left = (problem.scenario.time.end - whole.time) / whole.last_step;
   for (std::size_t s = 0; s < problem.system.species(); ++s) {
-    const double first = gap(after.front().first[s], after.front().second[s]);
-    const double second = gap(after.back().first[s], after.back().second[s]);
-    // If each step keeps a share of the error so far, it builds up as a geometric series. But an
-    // error in a rate tells only for as long as the total takes to change a few times over.
-    const double kept = std::clamp(second / first - 1, 0.0, 1.0);
-    const double lasts = 3 / gap(before[s], after.front().first[s]);
-    const double built_up =
-        first * std::min({1 / (1 - kept), steps_left, std::max(lasts, 1.0), 100.0});
-    const double error = factor * std::max({first, second, first > 0 ? built_up : 0});
+    const std::size_t zones = before[s].size() - 1;
+    double change = 0;
+    for (std::size_t z = 0; z < zones; ++z)
+      change += std::abs(gap(before[s], after.front().first[s], z));
+    // An error in a rate tells only for as long as the total takes to change a few times over.
+    const double more_steps = std::min({steps_left, 3 / change, 100.0});
+    double error = 0;
+    for (std::size_t z = 0; z < zones; ++z) {
+      std::vector<double> gaps;
+      gaps.reserve(after.size());
+      for (const auto& [coarse, fine] : after) gaps.push_back(gap(coarse[s], fine[s], z));
+      error += factor * built_up(gaps, more_steps);
+    }
     if (error > worst.error) std::tie(worst.error, worst.species) = std::pair(error, s);
   }
   return worst;

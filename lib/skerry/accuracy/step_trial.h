@@ -12,7 +12,7 @@ struct StepError {
   double step = 0;
 };
 
-/// Takes the next two steps on a copy of the state, and again in halves. Collective.
+/// Takes the next three steps on a copy of the state, and again in halves. Collective.
 StepError try_half_steps(solver::Evolution& evolution, const solver::State& state);
 
 }  // namespace skerry::accuracy

@@ -51,7 +51,7 @@ void Watch::observe(solver::State& state) {
   const scenario::Time& time = problem_.scenario.time;
   if (!time.step || (time.scheme != scenario::Scheme::lie && *time.step * fastest_rate < safe_pace))
     return;
-  // A trial costs six steps, so trials grow ever rarer.
+  // A trial costs nine steps, so trials grow ever rarer.
   if (state.steps >= memory_.next_trial) {
     memory_.next_trial = 4 * state.steps + 4;
   } else if (!has_release || ++memory_.release_trials > 4) {

@@ -87,6 +87,7 @@ WellMixedFate well_mixed_fate(scenario::Scenario scenario, solver::System system
     return rate.depends(formula::on_time);
   });
   if (is_forced) end = 4 * scenario.time.end;
+  WellMixedFate earlier = {"unknown", VectorXd::Constant(model.species(), NAN)};
   for (int attempt = 0;; ++attempt, end *= 8) {
     scenario.time = {.end = end, .step = {}, .tolerance = 1e-11};
     scenario.output.every = end / 200;
@@ -94,17 +95,25 @@ WellMixedFate well_mixed_fate(scenario::Scenario scenario, solver::System system
                                 std::vector(scenario.releases.size(), mesh::NodeWeights{{0, 1.0}}));
     Trace trace(model.species());
     try {
-      const LongRun run =
-          long_run(evolution, [&](const solver::State& state) { trace.observe(state, end); });
+      const LongRun run = long_run(evolution, [&](const solver::State& state) {
+        trace.observe(state, end);
+        if (state.steps > 2'000'000) throw std::runtime_error("too many steps");
+      });
       // What still falls may yet come to rest above 0.
       bool falling = false;
       for (int s = 0; s < model.species(); ++s)
         falling = falling || (run.state.fields[s][0] > 0 && trace.fades(s));
+      earlier = fate_from(run, trace, model);
       if ((run.regime.settled && !falling) || attempt == 2 ||
           run.state.steps > (is_forced ? 100'000 : 1'000'000))
-        return fate_from(run, trace, model);
+        return earlier;
     } catch (const std::overflow_error&) {
       return {"unbounded", VectorXd::Constant(model.species(), NAN)};
+    } catch (const InputError&) {
+      throw;
+    } catch (const std::runtime_error&) {
+      // This run goes far past the scenario's End, and its failure must not cost the other results.
+      return earlier;
     }
   }
 }

@@ -7,7 +7,8 @@ namespace skerry::analysis {
 
 struct WellMixedFate {
   /// "equilibrium", "cycle", "quasi-periodic", "chaotic", "unbounded", "finite-time extinction" or
-  /// "infinite-time extinction". The last two are of all the species that were there.
+  /// "infinite-time extinction". The last two are of all the species that were there. It is
+  /// "unknown" if the equations could not be followed for long enough.
   std::string kind;
   VectorXd state;  ///< the equilibrium, or else the last state
   double period = 0;

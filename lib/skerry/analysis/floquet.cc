@@ -157,6 +157,10 @@ class IslandSearch {
 solver::System linearised(solver::System system, const scenario::Scenario& scenario,
                           const Invader& invader) {
   if (needs_mates(system, invader.lineage)) return system;
+  // One species alone has an exact step, now that it takes nothing from the residents to speak of.
+  for (model::SpeciesList& set : system.compartments) {
+    if (invader.lineage.size() == 1) std::erase(set, invader.lineage.front());
+  }
   const Expression zero = system.graph->constant(0);
   for (solver::ZoneSystem& zone : system.zones) {
     const auto matrix = rates_while_rare(system, zone, scenario, invader);

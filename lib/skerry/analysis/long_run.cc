@@ -22,7 +22,12 @@ class Stroboscope {
     turn_ = std::ceil(-phase_ / cycle->period - 1e-9);
   }
 
-  /// The time not to step past.
+  /// The time not to step past. One stop in between shows whether the totals move at all.
+  [[nodiscard]] double next_stop(double time) const {
+    const bool has_just_read = strobe && std::abs(next() - strobe->period - time) <= 1e-11 * time;
+    return has_just_read ? next() - strobe->period / 2 : next();
+  }
+
   [[nodiscard]] double next() const {
     return strobe ? solver::tidy(phase_ + turn_ * strobe->period) : HUGE_VAL;
   }
@@ -69,7 +74,8 @@ LongRun long_run(solver::Evolution& evolution, const std::function<void(State&)>
       for (std::size_t s = 0; s < species; ++s) run.series.totals[s].push_back(totals[s]);
     }
     if (evolution.has_ended(state)) break;
-    evolution.step(state, std::min(stroboscope.next(), state.time + twin.longest_step()));
+    evolution.step(state,
+                   std::min(stroboscope.next_stop(state.time), state.time + twin.longest_step()));
   }
 
   const double duration = end - run.series.times.front();

@@ -120,6 +120,7 @@ Regime classify(const Series& series, double lyapunov) {
       series.times.begin());
 
   std::vector<double> swings;
+  std::vector<Crossing> one_turn;
   double damping = 1;  // the later half's swing over the earlier half's
   for (const std::vector<double>& totals : series.totals) {
     const std::span late = std::span(totals).subspan(middle);
@@ -131,6 +132,7 @@ Regime classify(const Series& series, double lyapunov) {
     auto section = rises_through_mean(series, totals);
     if (section.size() >= 2) {
       regime.whole_turns = section.back().time - section.front().time;
+      if (section.size() == 2) one_turn = section;
     } else if (regime.whole_turns == 0 && turns_back(totals)) {
       regime.whole_turns = NAN;
     }
@@ -139,7 +141,13 @@ Regime classify(const Series& series, double lyapunov) {
       damping = swing(late) / swing(early);
     }
   }
-  if (regime.section.empty()) return regime;
+  if (regime.section.empty()) {
+    bool closes = !one_turn.empty() && swings.size() > 1;
+    for (std::size_t s = 0; s < swings.size() && closes; ++s)
+      closes = std::abs(one_turn[1].totals[s] - one_turn[0].totals[s]) < 2e-3 * swings[s];
+    if (closes) regime = {"periodic", false, one_turn[1].time - one_turn[0].time, one_turn};
+    return regime;
+  }
 
   regime.period = damping > 0.98 ? repeating_period(regime.section, swings) : 0;
   if (regime.period > 0) {

@@ -58,8 +58,10 @@ Stability stability(const LocalModel& model, const VectorXd& state) {
 
 std::vector<Invasion> invasions(const LocalModel& model, const VectorXd& state) {
   std::vector<Invasion> result;
-  for (const Indices& lineage : model.lineages()) {
-    if (!state(lineage).isZero(0)) continue;
+  for (Indices lineage : model.lineages()) {
+    // Part of a lineage may be absent, as one of two strains that can share a host.
+    std::erase_if(lineage, [&](int s) { return state[s] > 0; });
+    if (lineage.empty()) continue;
     // A trace rather than none, since the rates may be singular at none.
     VectorXd invaded = state;
     invaded(lineage).setConstant(1e-100);
@@ -74,8 +76,16 @@ std::vector<Invasion> invasions(const LocalModel& model, const VectorXd& state) 
     const bool viable =
         std::ranges::count(model.viable(), lineage.front()) > 0 && jacobian.allFinite();
     const double growth = viable ? eigenvalues(jacobian).front().real() : -HUGE_VAL;
-    result.push_back(
-        {lineage, growth, front_speed(jacobian, model.diffusivities()(lineage), growth)});
+    // Under Gompertz's law or a root, the rarer it is the faster it grows, without bound.
+    invaded(lineage) *= 1e50;
+    const MatrixXd less_rare = model.jacobian(invaded)(lineage, lineage);
+    const bool is_unbounded =
+        viable && less_rare.allFinite() &&
+        growth > eigenvalues(less_rare).front().real() + 0.1 * std::abs(growth) + 1e-12;
+    result.push_back(is_unbounded
+                         ? Invasion{lineage, HUGE_VAL, HUGE_VAL}
+                         : Invasion{lineage, growth,
+                                    front_speed(jacobian, model.diffusivities()(lineage), growth)});
   }
   return result;
 }

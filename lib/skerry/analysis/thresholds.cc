@@ -69,8 +69,14 @@ bool describe_wave(const LocalModel& model, Threshold& threshold) {
 /// How many disturbances grow, to tell on which side of a threshold the instability lies.
 double instability(const Test& test, const LocalModel& model, const VectorXd& state) {
   if (test.value == wave_test) return wave_test(model, state);
-  return static_cast<double>(std::ranges::count_if(stability(model, state).values,
-                                                   [](auto value) { return value.real() > 0; }));
+  // On a threshold itself, one counts as a half.
+  const Eigenvalues values = stability(model, state).values;
+  double noise = 1e-14;
+  for (const auto value : values) noise = std::max(noise, 1e-12 * std::abs(value));
+  double count = 0;
+  for (const auto value : values)
+    count += value.real() > noise ? 1 : value.real() < -noise ? 0 : 0.5;
+  return count;
 }
 
 struct Sample {
@@ -122,7 +128,7 @@ std::optional<Threshold> fold_between(const std::function<LocalModel(double)>& m
     const auto next = equilibrium_near(model, state);
     const bool is_same_branch = next &&
                                 ((*next - state).array().abs() <= 0.2 * state.array()).all() &&
-                                determinant(model, *next) * first > 0;
+                                determinant(model, *next) / first > 1e-5;
     return is_same_branch ? next : std::nullopt;
   };
   if (onward(at_goal, start.state)) return std::nullopt;
@@ -145,9 +151,12 @@ std::optional<Threshold> fold_between(const std::function<LocalModel(double)>& m
     state = *next;
     step *= 1.25;
   }
+  // What cannot be followed at all is a root that only round-off keeps from 0, or the fold itself,
+  // which the next value finds.
+  if (value == start.value) return std::nullopt;
   // Nor is a kink or a jump in the rates a fold: there the determinant stays away from 0. Near a
   // fold it falls as the root of the distance.
-  const double nearness = std::sqrt(1e-11 * std::abs(span / (value - start.value + 1e-300)));
+  const double nearness = std::sqrt(1e-11 * std::abs(span / (value - start.value)));
   if (std::abs(determinant(model_at(value), state)) >
       std::max(0.03, 1e3 * nearness) * std::abs(first))
     return std::nullopt;

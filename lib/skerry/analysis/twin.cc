@@ -50,11 +50,15 @@ void Twin::pull_back(const State& leader, double factor) {
   // A point follows a species below what a double holds, by its logarithm.
   for (std::size_t s = 0;
        s < scales_.size() && solver::is_well_mixed(evolution_.problem().scenario); ++s) {
-    if (!(leader.memory[s] < -700) || !std::isfinite(leader.memory[s] + state_->memory[s]))
+    if (!(std::max(leader.memory[s], state_->memory[s]) < -700) ||
+        !std::isfinite(leader.memory[s] + state_->memory[s]))
       continue;
     state_->memory[s] =
         std::lerp(leader.memory[s], state_->memory[s], std::clamp(share, -10.0, 10.0));
     state_->fields[s][0] = std::exp(state_->memory[s]);
+  }
+  for (solver::Field& offset : offsets_) {
+    for (double& value : offset) value *= share;
   }
   pulled_ += std::log(factor);
 }
@@ -71,6 +75,8 @@ void Twin::follow(const State& leader) {
     evolution_.follow(*state_, leader);
   } else {
     set_out(leader);
+    if (!problem.scenario.time.step || solver::is_well_mixed(problem.scenario))
+      longest_step_ = end / 1000;
   }
 
   times_.push_back(leader.time);
@@ -83,13 +89,30 @@ void Twin::follow(const State& leader) {
     longest_step_ = HUGE_VAL;
     return;
   }
-  if (times_.size() > 1 && solver::is_well_mixed(problem.scenario)) {
-    const double change = std::abs(now - level(times_.size() - 2));
-    longest_step_ = change > 0.5 ? std::max(leader.last_step / 2, end / 20'000)
-                                 : longest_step_ * (change < 0.2 ? 1.5 : 1);
-  }
+  if (!problem.scenario.time.step || solver::is_well_mixed(problem.scenario)) pace_steps(leader);
   const double factor = std::exp(now - pulled_) / gap;
   if (factor < 0.5 || factor > 2) pull_back(leader, factor);
+}
+
+/// Keeps the change of the disturbance in one step, be it by decay or by turning, under a half.
+void Twin::pace_steps(const State& leader) {
+  const solver::Problem& problem = evolution_.problem();
+  const bool has_earlier = !offsets_.empty();
+  offsets_.resize(scales_.size(), solver::Field(leader.fields.front().size()));
+  double size = 0;
+  double change = 0;
+  solver::Field offset(offsets_.front().size());
+  for (std::size_t s = 0; s < scales_.size(); ++s) {
+    if (!(scales_[s] > 1e-250)) continue;
+    for (std::size_t node = 0; node < problem.space->owned; ++node)
+      offset[node] = (state_->fields[s][node] - leader.fields[s][node]) / scales_[s];
+    size += std::pow(norm_of(*problem.space, offsets_[s], nullptr), 2);
+    change += std::pow(norm_of(*problem.space, offset, &offsets_[s]), 2);
+    offsets_[s].swap(offset);
+  }
+  const double least = problem.scenario.time.end / (problem.space->part.dimension == 0 ? 4e4 : 4e3);
+  if (has_earlier && change > 0.25 * size) longest_step_ = std::max(leader.last_step / 2, least);
+  if (has_earlier && change < 0.04 * size) longest_step_ *= 1.5;
 }
 
 double Twin::level(std::size_t record) const {

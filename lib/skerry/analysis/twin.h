@@ -14,7 +14,7 @@ class Twin {
   /// direction that grows fastest before the second half.
   void follow(const solver::State& leader);
 
-  /// A point at rest would take steps too long for the decay of a disturbance.
+  /// Automatic steps near a state of rest would be too long for a disturbance of it.
   [[nodiscard]] double longest_step() const { return longest_step_; }
 
   /// The mean rate of parting over this much time before the end; NaN if it is not known.
@@ -23,6 +23,7 @@ class Twin {
  private:
   void set_out(const solver::State& leader);
   void pull_back(const solver::State& leader, double factor);
+  void pace_steps(const solver::State& leader);
   /// The logarithm of the distance at a record, had the twin never been pulled back.
   [[nodiscard]] double level(std::size_t record) const;
 
@@ -35,6 +36,7 @@ class Twin {
   std::vector<double> scales_;
   double pulled_ = 0;  ///< the logarithm of all the factors so far; NaN once the twin is lost
   double longest_step_ = HUGE_VAL;
+  std::vector<solver::Field> offsets_;  ///< [species] from the leader, after the last step
 
   std::vector<double> times_;      ///< [record]
   std::vector<double> pulls_;      ///< [record]

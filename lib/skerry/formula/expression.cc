@@ -145,6 +145,11 @@ std::optional<Expression> Graph::simplified(Op op, Expression a, Expression b, E
       if (negated(b)) return a + b.operand(0);
       if (const auto excess = a.is(1) ? less_one(b) : std::nullopt) return -*excess;
       if (b.is(1)) return less_one(a);
+      for (int k = 0; k < 2 && (b.node().op == Op::multiply || b.node().op == Op::guarded_multiply);
+           ++k) {
+        if (const auto excess = b.operand(k) == a ? less_one(b.operand(1 - k)) : std::nullopt)
+          return -(a * *excess);
+      }
       break;
     case Op::log:
       if (const auto u = above_one(a); u && a.depends(on_state)) return make(Op::log1p, *u);

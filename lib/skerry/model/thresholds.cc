@@ -64,7 +64,11 @@ void apply_thresholds(std::span<const double> thresholds, std::span<const Expres
     }
     if (!gain.is_source || idle.empty()) continue;
     const Expression stopped = positive_part(gain.amount - substitute(gain.amount, idle));
-    kinetics[gain.to].source = positive_part(kinetics[gain.to].source - stopped);
+    // Round-off must not be left over, for it would found a population.
+    Expression& source = kinetics[gain.to].source;
+    const Expression rest = source - stopped;
+    source = positive_part(
+        make(Op::select, make(Op::less_equal, rest, zero.constant(1e-12) * stopped), zero, rest));
     if (gain.is_transfer) kept[*gain.from] = kept[*gain.from] + stopped;
   }
   for (std::size_t s = 0; s < densities.size(); ++s)

@@ -63,13 +63,19 @@ std::vector<Point> telling_places(const fem::Discretisation& space, std::size_t 
 Forcing::Forcing(const Problem& problem, const Geography& geography) : scenario_(problem.scenario) {
   std::vector<Expression> roots;
   std::vector<std::vector<Expression>> by_place;
+  // Only the whole need repeat: t - x does not, and sin(t - x) does.
+  std::vector<Expression> whole;
   for (std::size_t z = 0; z < problem.system.zones.size(); ++z) {
     const std::vector<Expression> own = coefficients_of(problem.system, problem.system.zones[z]);
     roots.insert(roots.end(), own.begin(), own.end());
     const std::vector<Expression> tangled = tangled_parts(own);
-    if (tangled.empty()) continue;
+    if (tangled.empty()) {
+      whole.insert(whole.end(), own.begin(), own.end());
+      continue;
+    }
     const auto variables = formula::variables_in(tangled, formula::on_position);
     for (const Point place : telling_places(*problem.space, z, variables, geography)) {
+      for (const Expression root : own) whole.push_back(at_point(root, place, geography));
       std::vector<Expression> there = tangled;
       for (Expression& part : there) part = at_point(part, place, geography);
       if (std::ranges::count(by_place, there) == 0) by_place.push_back(there);
@@ -81,16 +87,6 @@ Forcing::Forcing(const Problem& problem, const Geography& geography) : scenario_
     add_places(by_place);
   });
   curvature_.emplace(roots, end);
-  // Of a tangled part, only what it is at a place need repeat: t - x does not, and sin(t - x) does.
-  std::vector<Expression> whole = roots;
-  for (Expression& root : whole) {
-    if (by_place.empty() || !root.depends(formula::on_time)) continue;
-    std::vector<std::pair<Expression, Expression>> blanks;
-    for (const Expression part : tangled_parts({&root, 1}))
-      blanks.emplace_back(part, part.graph->variable("x", formula::on_position));
-    root = substitute(root, blanks);
-  }
-  for (const auto& there : by_place) whole.insert(whole.end(), there.begin(), there.end());
   for (const Expression part : formula::largest_parts(whole, formula::on_time))
     parts_.emplace_back(part);
   periods_ = formula::wave_periods(whole);

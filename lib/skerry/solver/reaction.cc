@@ -198,7 +198,7 @@ void Reaction::keep(const Block& block, Mask refused, double step, std::vector<F
   }
 }
 
-void Reaction::advance_refused(State& state, const Span& span) {
+bool Reaction::advance_refused(State& state, const Span& span) {
   // Enough nodes to keep the lanes full while they finish at different times.
   constexpr std::size_t task_size = 16 * block_size;
   std::vector<std::pair<std::size_t, std::vector<int>>> tasks;  // group, and positions in it
@@ -220,8 +220,10 @@ void Reaction::advance_refused(State& state, const Span& span) {
                                        state.fields))
       resolved = false;
   });
-  if (problem_.space->communicator.any(!resolved))
-    state.unresolved_at = std::min(state.unresolved_at, span.start);
+  std::array<double, 2> flags = {resolved ? 0.0 : 1.0, static_cast<double>(tasks.size())};
+  problem_.space->communicator.max(flags);
+  if (flags[0] > 0) state.unresolved_at = std::min(state.unresolved_at, span.start);
+  return flags[1] > 0;
 }
 
 void Reaction::add_removals(State& state) const {
@@ -232,7 +234,7 @@ void Reaction::add_removals(State& state) const {
   for (std::size_t k = 0; k < sums.size(); ++k) state.removed[rate_controls_[k]] += sums[k];
 }
 
-void Reaction::advance(State& state, const Span& span) {
+bool Reaction::advance(State& state, const Span& span) {
   find_traces(state);
   removed_.assign(program_.blocks() * rate_controls_.size(), 0);
   program_.for_blocks(state.fields, span.reading, [&](const Block& block) {
@@ -242,8 +244,9 @@ void Reaction::advance(State& state, const Span& span) {
     refusals_[block.index] = {block.group, block.position, refused};
     keep(block, refused, span.length, state.fields);
   });
-  advance_refused(state, span);
+  const bool any_fast = advance_refused(state, span);
   add_removals(state);
+  return any_fast;
 }
 
 void Reaction::implicit_step(State& state, double start, double step) {

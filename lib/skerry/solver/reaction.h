@@ -22,7 +22,8 @@ class Reaction {
   };
   /// One midpoint step, which is second order, at each node where that is accurate. The others go
   /// to FastKinetics. Collective.
-  void advance(State& state, const Span& span);
+  /// Returns whether there were any.
+  bool advance(State& state, const Span& span);
 
   /// The thesis's scheme: one quadratic for each species, in order.
   void implicit_step(State& state, double start, double step);
@@ -38,7 +39,7 @@ class Reaction {
   Mask exact_step(const Block& block, double step) const;
   Mask midpoint_step(const Block& block, double step) const;
   void keep(const Block& block, Mask refused, double step, std::vector<Field>& fields);
-  void advance_refused(State& state, const Span& span);
+  bool advance_refused(State& state, const Span& span);
   /// `exposure(i)` is the integral of the species' density over the step at node i.
   template <class Exposure>
   void count_removals(const Block& block, std::size_t species, Mask refused, Exposure exposure);

@@ -37,11 +37,13 @@ class Splitting {
     const double offset = h * std::numbers::inv_sqrt3 / 2;
     take_quotas(state, start + h / 2, h / 2);
     problem_.seams.lend_prey(state.fields, start + h / 2);
-    reaction_.advance(state, {start, h / 2, start + h / 2 - offset});
+    met_fast_kinetics |= reaction_.advance(state, {start, h / 2, start + h / 2 - offset});
     movement_.advance(state, start, h);
-    reaction_.advance(state, {start + h / 2, h / 2, start + h / 2 + offset});
+    met_fast_kinetics |= reaction_.advance(state, {start + h / 2, h / 2, start + h / 2 + offset});
     take_quotas(state, start + h / 2, h / 2);
   }
+
+  bool met_fast_kinetics = false;  ///< in any step since this was cleared
 
  private:
   void take_quotas(State& state, double time, double duration) const {
@@ -131,9 +133,14 @@ class ControlledSteps : public Integrator {
       }
       coarse_ = state;
       fine_ = state;
+      splitting_.met_fast_kinetics = false;
       splitting_.step(coarse_, state.time, stride.length);
-      two_halves(fine_, stride.length);
-      const double ratio = error(state, stride.length) / problem_.scenario.time.tolerance;
+      splitting_.step(fine_, state.time, stride.length / 2);
+      if (splitting_.met_fast_kinetics) middle_ = fine_.fields;
+      const bool needs_bend = splitting_.met_fast_kinetics;
+      splitting_.step(fine_, state.time + stride.length / 2, stride.length / 2);
+      double ratio = error(state, stride.length) / problem_.scenario.time.tolerance;
+      if (needs_bend) ratio = std::max(ratio, bend(state));
       const double fitting =
           stride.length * std::clamp(0.85 * std::pow(ratio, -1.0 / (order_ + 1)), 0.2, 4.0);
       if (ratio <= 1) {
@@ -154,7 +161,9 @@ class ControlledSteps : public Integrator {
   }
 
   void follow(State& state, const State& leader) override {
-    two_halves(state, leader.last_step);
+    const double half = leader.last_step / 2;
+    splitting_.step(state, state.time, half);
+    splitting_.step(state, state.time + half, half);
     state.time = leader.time;
   }
 
@@ -162,9 +171,23 @@ class ControlledSteps : public Integrator {
   /// Rounds down to a power of sqrt(2), so that the propagators of recent steps serve again.
   static double on_ladder(double step) { return std::exp2(std::floor(2 * std::log2(step)) / 2); }
 
-  void two_halves(State& state, double h) {
-    splitting_.step(state, state.time, h / 2);
-    splitting_.step(state, state.time + h / 2, h / 2);
+  /// Nodes with steps of their own are right after any step, but a step that spans their cycles
+  /// would hide every peak and arrival. This is how far the three states are from a straight line,
+  /// as a share of what is allowed: about half a radian of a cycle.
+  double bend(const State& start) {
+    const fem::Discretisation& space = *problem_.space;
+    double change = 0;
+    double offset = 0;
+    for (std::size_t s = 0; s < problem_.system.species(); ++s) {
+      if (start.memory[s] == 0 && rms_difference(space, start.fields[s]) == 0) continue;
+      Field& middle = middle_[s];
+      const double size = rms_difference(space, middle) + 1e-6 * fine_.memory[s] + 1e-290;
+      change = std::max(change, rms_difference(space, fine_.fields[s], &start.fields[s]) / size);
+      for (std::size_t node = 0; node < space.owned; ++node)
+        middle[node] = 2 * middle[node] - start.fields[s][node];
+      offset = std::max(offset, rms_difference(space, fine_.fields[s], &middle) / size);
+    }
+    return offset / (0.12 * change + 10 * problem_.scenario.time.tolerance);
   }
 
   double error(const State& start, double step) {
@@ -194,6 +217,7 @@ class ControlledSteps : public Integrator {
   int order_;
   State coarse_;
   State fine_;
+  std::vector<Field> middle_;
 };
 
 }  // namespace

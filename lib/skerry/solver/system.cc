@@ -157,7 +157,9 @@ System::System(const Scenario& scenario, const std::vector<std::string>& zone_na
 bool System::can_multiply(const model::SpeciesList& lineage) const {
   return lineage.size() > 1 || kin(lineage) == lineage ||
          std::ranges::any_of(zones, [&](const ZoneSystem& zone) {
-           return zone.kinetics[lineage.front()].growth.node().may_be_positive;
+           const model::Kinetics& own = zone.kinetics[lineage.front()];
+           return own.growth.node().may_be_positive ||
+                  with_densities(own.source, lineage, 0) != own.source;
          });
 }
 
@@ -176,6 +178,18 @@ std::optional<model::SpeciesList> System::kin(const model::SpeciesList& lineage)
        formula::variables_in(sources_without(lineage), formula::on_state))
     members.push_back(std::ranges::find(densities, founder) - densities.begin());
   return sources_without(members).empty() ? std::optional(members) : std::nullopt;
+}
+
+model::SpeciesList System::never_born(model::SpeciesList absent) const {
+  while (true) {
+    const auto born = std::ranges::find_if(absent, [&](std::size_t s) {
+      return std::ranges::any_of(zones, [&](const ZoneSystem& zone) {
+        return !with_densities(zone.kinetics[s].source, absent, 0).is(0);
+      });
+    });
+    if (born == absent.end()) return absent;
+    absent.erase(born);
+  }
 }
 
 Expression System::with_densities(Expression e, const model::SpeciesList& chosen,

@@ -55,6 +55,8 @@ struct System {
   /// `e` with each of the chosen species at this density.
   [[nodiscard]] Expression with_densities(Expression e, const model::SpeciesList& chosen,
                                           double value) const;
+  /// Of `absent`, those that stay so while all other species are there.
+  [[nodiscard]] model::SpeciesList never_born(model::SpeciesList absent) const;
   /// False for a species that only others give rise to, such as the recovered.
   [[nodiscard]] bool can_multiply(const model::SpeciesList& lineage) const;
   /// The lineage, and the species that could found it anew, as carriers can their host. Nothing if

@@ -97,7 +97,7 @@ class WellMixed : public Integrator {
       Pair().do_step(Equations{&equations_}, y_, slope_, state.time, h);
     }
     for (std::size_t s = 0; s < species_; ++s) {
-      if (!(leader.memory[s] > faded) || !std::isfinite(y_[s])) y_[s] = leader.memory[s];
+      if (leader.memory[s] == -HUGE_VAL || !std::isfinite(y_[s])) y_[s] = leader.memory[s];
     }
     state.time = leader.time;
     finish(state);

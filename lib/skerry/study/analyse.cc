@@ -14,13 +14,14 @@ Json analyse(const fs::path& file, const AnalysisOptions& options) {
   if (on_point && !options.directory.empty()) {
     throw InputError("-o is for maps, and this domain is a point. Leave it out.");
   }
-  const Terrain terrain(load_domain(scenario.domain, notify), scenario, notify);
+  const mesh::Mesh domain = load_domain(scenario.domain, notify);
+  const Terrain terrain(domain, scenario, notify);
   const Checked checked(scenario, terrain, notify);
   checked.warn_of_patches(terrain, notify);
   Json result = {{"format_version", 1}, {"model", scenario.model().name}};
   with_threads(options.threads, [&] {
     result["zones"] = analyse_zones(checked.scenario, terrain, options);
-    const Json invaders = analyse_invaders(checked.scenario, terrain, options, notify);
+    const Json invaders = analyse_invaders(checked.scenario, domain, terrain, options, notify);
     if (!on_point || !invaders.empty()) result["establishment"] = invaders;
   });
   result["warnings"] = warnings.heard();

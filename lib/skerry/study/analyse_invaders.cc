@@ -1,13 +1,47 @@
+#include <skerry/accuracy/advice.h>
+#include <skerry/mesh/shapes.h>
 #include <skerry/output/folder.h>
 #include <skerry/output/vtu.h>
 #include <skerry/study/analysis_parts.h>
 #include <skerry/study/invasion.h>
 #include <skerry/support/text.h>
 
+#include <fmt/format.h>
+
 namespace skerry::study {
 namespace {
 
 using model::SpeciesList;
+
+double first_release(const scenario::Scenario& scenario, std::size_t s) {
+  double first = HUGE_VAL;
+  for (const scenario::Release& release : scenario.releases) {
+    if (release.species == s) first = std::min(first, release.time);
+  }
+  return first;
+}
+
+/// When the species is first there: -1 from the start, and infinity for never.
+double first_presence(const scenario::Scenario& scenario, const solver::System& system,
+                      std::size_t s) {
+  const bool starts = std::ranges::any_of(
+      system.zones, [&](const solver::ZoneSystem& zone) { return !zone.initial[s].is(0); });
+  return starts ? -1 : first_release(scenario, s);
+}
+
+/// The members of the lineage that invade with `s`. That is all of them, unless some are there
+/// before it and do not give rise to it, as with a resident strain that can share a host.
+SpeciesList invading_with(std::size_t s, const SpeciesList& lineage,
+                          const scenario::Scenario& scenario, const solver::System& system) {
+  if (analysis::needs_mates(system, lineage)) return lineage;
+  SpeciesList absent = lineage;
+  std::erase_if(absent, [&](std::size_t other) {
+    return other != s && first_presence(scenario, system, other) <
+                             std::max(first_presence(scenario, system, s), 0.0);
+  });
+  absent = absent.size() < lineage.size() ? system.never_born(absent) : lineage;
+  return std::ranges::count(absent, s) > 0 ? absent : lineage;
+}
 
 std::vector<SpeciesList> invaders(const scenario::Scenario& scenario, const solver::System& system,
                                   const std::string& chosen) {
@@ -15,19 +49,22 @@ std::vector<SpeciesList> invaders(const scenario::Scenario& scenario, const solv
   if (!chosen.empty()) {
     const std::size_t s =
         look_up({chosen, {"--invader"}}, model::species_names(scenario.model()), "species");
-    std::erase_if(lineages,
-                  [&](const SpeciesList& lineage) { return std::ranges::count(lineage, s) == 0; });
-    return lineages;
+    const auto has_it = [&](const SpeciesList& lineage) {
+      return std::ranges::count(lineage, s) > 0;
+    };
+    return {invading_with(s, *std::ranges::find_if(lineages, has_it), scenario, system)};
   }
   const auto multiplies = [&](const SpeciesList& lineage) { return system.can_multiply(lineage); };
   if (std::ranges::any_of(lineages, multiplies)) std::erase_if(lineages, std::not_fn(multiplies));
-  const SpeciesList last = lineages.back();
-  std::erase_if(lineages, [&](const SpeciesList& lineage) {
-    return std::ranges::any_of(system.zones, [&](const solver::ZoneSystem& zone) {
-      return std::ranges::any_of(lineage, [&](std::size_t s) { return !zone.initial[s].is(0); });
-    });
-  });
-  return lineages.empty() ? std::vector<SpeciesList>{last} : lineages;
+  const auto starts = [&](std::size_t s) { return first_presence(scenario, system, s) < 0; };
+  std::vector<SpeciesList> found;
+  for (const SpeciesList& lineage : lineages) {
+    const auto first = std::ranges::find_if_not(lineage, starts);
+    if (first == lineage.end()) continue;
+    const SpeciesList members = invading_with(*first, lineage, scenario, system);
+    if (std::ranges::none_of(members, starts)) found.push_back(members);
+  }
+  return found.empty() ? std::vector<SpeciesList>{lineages.back()} : found;
 }
 
 /// Takes the lineage out of the scenario. Returns the time of its first release, or else 0.
@@ -35,10 +72,9 @@ double leave_out(const SpeciesList& lineage, scenario::Scenario& scenario) {
   double first = HUGE_VAL;
   for (const std::size_t s : lineage) {
     scenario.thresholds[s] = 0;
-    std::erase_if(scenario.releases, [&](const scenario::Release& release) {
-      if (release.species == s) first = std::min(first, release.time);
-      return release.species == s;
-    });
+    first = std::min(first, first_release(scenario, s));
+    std::erase_if(scenario.releases,
+                  [&](const scenario::Release& release) { return release.species == s; });
   }
   return std::isfinite(first) ? first : 0;
 }
@@ -70,10 +106,34 @@ std::string write_map(const analysis::Establishment& found, const mesh::Mesh& me
   return (folder.path() / name).string();
 }
 
+/// Up to this size, a second eigenvalue with half the cells takes no time to speak of.
+constexpr std::size_t most_nodes_refined = 5000;
+
+void warn_of_cells(const scenario::Scenario& residents, const mesh::Mesh& domain,
+                   const analysis::Invader& invader, double time, double eigenvalue,
+                   const Notify& notify) {
+  const Terrain finer(mesh::halved(domain), residents, listener({}));
+  const double refined =
+      Invasion(Checked(residents, finer, listener({})), finer, space_of(finer), invader)
+          .best_at(time);
+  const double error = refined == eigenvalue ? 0 : std::abs(refined - eigenvalue) * 4 / 3;
+  // Near 0, what counts is what the error does to the numbers within the run.
+  const double allowed =
+      std::max(0.05 * std::min(std::abs(eigenvalue), std::abs(refined)), 0.05 / residents.time.end);
+  if (error <= allowed) return;
+  notify(fmt::format(
+      "Warning: the eigenvalue of {} is {:.4g}, but {:.4g} with cells half as large. {}.",
+      model::names_of(invader.lineage, residents.model()), eigenvalue, refined,
+      accuracy::smaller_cells(residents,
+                              cell_size(residents.domain, domain) *
+                                  std::clamp(std::sqrt(allowed / error / 2), 0.1, 0.5))));
+}
+
 }  // namespace
 
-Json analyse_invaders(const scenario::Scenario& scenario, const Terrain& terrain,
-                      const AnalysisOptions& options, const Notify& notify) {
+Json analyse_invaders(const scenario::Scenario& scenario, const mesh::Mesh& domain,
+                      const Terrain& terrain, const AnalysisOptions& options,
+                      const Notify& notify) {
   const auto lineages = invaders(
       scenario, solver::System(scenario, terrain.mesh.zone_names(), terrain.mesh.crs.has_value()),
       options.invader);
@@ -91,18 +151,21 @@ Json analyse_invaders(const scenario::Scenario& scenario, const Terrain& terrain
       invader.trace.push_back(std::max(scenario.thresholds[s], scenario.output.presence[s]));
     }
     scenario::Scenario without = scenario;
-    const double first_release = leave_out(lineage, without);
+    const double arrival = leave_out(lineage, without);
     const double time =
-        std::isnan(chosen_time) ? std::min(first_release, scenario.time.end) : chosen_time;
+        std::isnan(chosen_time) ? std::min(arrival, scenario.time.end) : chosen_time;
     if (time > scenario.time.end)
       refuse({"--time"},
              "this is after the scenario's End. Give an earlier time, or a later End with --set.");
 
     Invasion invasion(Checked(without, terrain, listener({})), terrain, space, invader);
-    if (terrain.mesh.dimension == 0 && !invasion.is_seasonal(time) && options.invader.empty() &&
+    if (terrain.mesh.dimension == 0 && !invasion.is_seasonal(time) &&
+        !invasion.is_seasonal(0.9 * scenario.time.end) && options.invader.empty() &&
         options.time.empty())
       continue;
     const auto [found, period] = invasion.arriving_at(time, notify);
+    if (terrain.mesh.dimension > 0 && terrain.mesh.nodes.size() <= most_nodes_refined)
+      warn_of_cells(without, domain, invader, time, found.best(), notify);
     Json entry = {{"species", names},
                   {"time", time},
                   {"eigenvalue", found.best()},

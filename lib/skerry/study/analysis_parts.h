@@ -10,7 +10,8 @@ Json analyse_zones(scenario::Scenario scenario, const Terrain& terrain,
                    const AnalysisOptions& options);
 
 /// On a point, only where the zone's equilibria cannot tell: with seasons, or when asked.
-Json analyse_invaders(const scenario::Scenario& scenario, const Terrain& terrain,
-                      const AnalysisOptions& options, const Notify& notify);
+/// `domain` is the mesh that `terrain` was made from.
+Json analyse_invaders(const scenario::Scenario& scenario, const mesh::Mesh& domain,
+                      const Terrain& terrain, const AnalysisOptions& options, const Notify& notify);
 
 }  // namespace skerry::study

@@ -68,7 +68,7 @@ solver::Evolution Invasion::until(double end, std::optional<double> period) cons
 /// Runs the residents on until they repeat. Returns after how many periods they do.
 std::optional<int> Invasion::settle(State& residents, double period) const {
   const double start = residents.time;
-  solver::Evolution evolution = until(start + (most_periods + 1) * period);
+  solver::Evolution evolution = until(start + (most_periods + 1) * period, period);
   std::deque<State> earlier;
   for (int turn = 1; turn <= most_periods; ++turn) {
     earlier.push_front(residents);
@@ -84,7 +84,7 @@ std::optional<int> Invasion::settle(State& residents, double period) const {
                      1e-6 * solver::rms_difference(*space_, earlier.back().fields[s]));
         repeats = repeats &&
                   solver::rms_difference(*space_, residents.fields[s], &earlier[lag].fields[s]) <=
-                      (is_last ? 1e-3 : 1e-5) * size;
+                      (is_last ? 1e-4 : 1e-6) * size;
       }
       if (repeats) return static_cast<int>(lag) + 1;
     }
@@ -124,31 +124,73 @@ Invasion::Verdict Invasion::verdict_among(State residents, const Notify& notify)
   return verdict;
 }
 
-Invasion::Verdict Invasion::arriving_at(double time, const Notify& notify) {
-  const scenario::Scenario& scenario = residents_.scenario;
+void Invasion::run_residents(State& residents, double time) {
+  for (const std::size_t s : invader_.lineage) std::ranges::fill(residents.fields[s], 0);
+  advance(evolution_, residents, time);
+  for (const std::size_t s : invader_.lineage) std::ranges::fill(residents.fields[s], 0);
+}
+
+double Invasion::best_at(double time) {
   State residents = evolution_.start();
-  const auto run_to = [&](double when) {
-    for (const std::size_t s : invader_.lineage) std::ranges::fill(residents.fields[s], 0);
-    advance(evolution_, residents, when);
-    for (const std::size_t s : invader_.lineage) std::ranges::fill(residents.fields[s], 0);
-  };
-  run_to(time);
-  const Verdict verdict = verdict_among(residents, notify);
-  for (const scenario::Control& control : scenario.controls) {
-    if (control.kind == scenario::Control::Kind::quota && control.period.contains(time) &&
-        std::ranges::count(invader_.lineage, control.species) > 0) {
+  run_residents(residents, time);
+  return verdict_among(residents, listener({})).found.best();
+}
+
+void Invasion::warn_of_culls(double time, bool is_seasonal, const Notify& notify) const {
+  using Kind = scenario::Control::Kind;
+  for (const scenario::Control& control : residents_.scenario.controls) {
+    if (std::ranges::count(invader_.lineage, control.species) == 0 || control.amount == 0 ||
+        control.period.from > residents_.scenario.time.end)
+      continue;
+    if (control.kind == Kind::quota && control.period.to > time) {
       notify(fmt::format(
           "Warning: the eigenvalue of {} leaves out the Quota of '{}', which takes all of a rare "
           "species in its zones. Give a Rate instead, or run the scenario.",
           name_, control.name));
+    } else if (control.kind == Kind::fraction && !is_seasonal && control.period.from > time) {
+      notify(
+          fmt::format("Warning: the eigenvalue of {} leaves out the Fraction of '{}', which comes "
+                      "later, at t = "
+                      "{:g}. Run the scenario to see what it does.",
+                      name_, control.name, control.period.from));
     }
   }
+}
+
+/// The End, a time before it, and the middles of the longest stretches between two switches.
+std::set<double> Invasion::later_times(double time) const {
+  constexpr std::size_t most_stretches = 8;
+  const scenario::Scenario& scenario = residents_.scenario;
+  const double end = scenario.time.end;
+  const std::vector<double>& switches = evolution_.forcing().switches();
+  std::set<double> dates(switches.begin(), switches.end());
+  for (const scenario::Control& control : scenario.controls)
+    dates.insert({control.period.from, control.period.to});
+  for (const scenario::Fence& fence : scenario.fences)
+    dates.insert({fence.period.from, fence.period.to});
+  std::erase_if(dates, [&](double date) { return date <= time || date >= end; });
+  std::multimap<double, double, std::greater<>> middles;  // by length
+  for (auto date = dates.begin(); date != dates.end() && std::next(date) != dates.end(); ++date)
+    middles.emplace(*std::next(date) - *date, (*date + *std::next(date)) / 2);
+  std::set<double> times = {std::lerp(time, end, 0.382), end};
+  for (auto middle = middles.begin(); middle != middles.end() && times.size() < 2 + most_stretches;
+       ++middle)
+    times.insert(middle->second);
+  return times;
+}
+
+Invasion::Verdict Invasion::arriving_at(double time, const Notify& notify) {
+  const scenario::Scenario& scenario = residents_.scenario;
+  State residents = evolution_.start();
+  run_residents(residents, time);
+  Verdict verdict = verdict_among(residents, notify);
+  warn_of_culls(time, verdict.period.has_value(), notify);
   if (verdict.period || time >= scenario.time.end) return verdict;
 
   // The eigenvalue is the growth in a run only for as long as the residents and the rates stay.
   const double now = verdict.found.best();
-  for (const double share : {0.382, 1.0}) {
-    run_to(std::lerp(time, scenario.time.end, share));
+  for (const double when : later_times(time)) {
+    run_residents(residents, when);
     // A control that lasts until the End is not read at the moment that it stops.
     State then = residents;
     then.time *= 1 - 1e-9;

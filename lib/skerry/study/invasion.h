@@ -4,6 +4,8 @@
 #include <skerry/analysis/invader.h>
 #include <skerry/study/setup.h>
 
+#include <set>
+
 namespace skerry::study {
 
 class Invasion {
@@ -19,12 +21,18 @@ class Invasion {
   /// Warns where the verdict is not that of a run.
   Verdict arriving_at(double time, const Notify& notify);
 
+  /// The largest eigenvalue alone.
+  double best_at(double time);
+
   [[nodiscard]] bool is_seasonal(double time) const { return cycle_at(time).has_value(); }
   [[nodiscard]] bool rates_vary_in_time() const;
 
  private:
   [[nodiscard]] std::optional<solver::Cycle> cycle_at(double time) const;
   [[nodiscard]] solver::Evolution until(double end, std::optional<double> period = {}) const;
+  void run_residents(solver::State& residents, double time);
+  void warn_of_culls(double time, bool is_seasonal, const Notify& notify) const;
+  [[nodiscard]] std::set<double> later_times(double time) const;
   Verdict verdict_among(solver::State residents, const Notify& notify);
   [[nodiscard]] std::optional<int> settle(solver::State& residents, double period) const;
 

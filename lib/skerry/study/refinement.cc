@@ -31,19 +31,6 @@ mesh::Mesh halved_domain(const scenario::Domain& domain, const mesh::Mesh& coars
   return load_domain(finer, listener({}));
 }
 
-double cell_size(const scenario::Domain& domain, const mesh::Mesh& mesh) {
-  if (domain.kind == Kind::coastline) return number(domain.island.cell_size);
-  if (domain.kind != Kind::mesh) return domain.cell_size;
-  // The side of the equilateral triangle with the area of the cell that a place is likely to be in.
-  double sum = 0;
-  double area = 0;
-  for (const mesh::Cell& cell : mesh.cells) {
-    sum += std::pow(mesh.measure(cell), 2);
-    area += mesh.measure(cell);
-  }
-  return mesh.dimension == 1 ? sum / area : std::sqrt(4 / std::sqrt(3.0) * sum / area);
-}
-
 /// Halves the very steps of the first run, so that it does not matter what cut them short.
 Refinement::Run rerun(scenario::Scenario scenario, const Terrain& terrain,
                       const std::vector<double>& times, int halvings,

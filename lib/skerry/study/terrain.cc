@@ -191,6 +191,19 @@ mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify) {
   return mesh::single_point();
 }
 
+double cell_size(const scenario::Domain& domain, const mesh::Mesh& mesh) {
+  if (domain.kind == Kind::coastline) return number(domain.island.cell_size);
+  if (domain.kind != Kind::mesh) return domain.cell_size;
+  // The side of the equilateral triangle with the area of the cell that a place is likely to be in.
+  double sum = 0;
+  double area = 0;
+  for (const mesh::Cell& cell : mesh.cells) {
+    sum += std::pow(mesh.measure(cell), 2);
+    area += mesh.measure(cell);
+  }
+  return mesh.dimension == 1 ? sum / area : std::sqrt(4 / std::sqrt(3.0) * sum / area);
+}
+
 Terrain::Terrain(mesh::Mesh domain, const scenario::Scenario& scenario, const Notify& notify)
     : mesh(std::move(domain)), geography(geography_of(mesh, scenario.rasters, notify)) {
   where = add_formula_zones(scenario, geography, mesh);

@@ -17,6 +17,9 @@ std::string mesh_account(const mesh::Mesh& mesh, const geo::Island* island = nul
 /// Reads, meshes or builds the domain as it is given.
 mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify);
 
+/// The Cell size, or what it would be for a mesh from a file.
+double cell_size(const scenario::Domain& domain, const mesh::Mesh& mesh);
+
 /// The whole mesh: with the scenario's own zones, monotone, and cut along its fences.
 struct Terrain {
   Terrain(mesh::Mesh domain, const scenario::Scenario& scenario, const Notify& notify);
