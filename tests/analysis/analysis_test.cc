@@ -91,6 +91,12 @@ TEST(Fate, OfEachKind) {
             "unbounded");
 }
 
+TEST(Fate, ACycleThatWidensForEverIsUnbounded) {
+  EXPECT_EQ(on_point("", custom_model({"N=N - N*P/(1 + N)", "P=N*P/(1 + N) - 0.1*P"}) +
+                             Lines{"Initial/N=1", "Initial/P=1", "Time/End=50"})["fate"]["kind"],
+            "unbounded");
+}
+
 TEST(Thresholds, HopfAndTuringMatchTheReferenceValues) {
   EXPECT_NEAR(only_threshold(on_point("camara/cascade", {}, "b=0.05:0.3"), "hopf")["value"],
               0.1998307, 1e-7);

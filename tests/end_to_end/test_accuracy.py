@@ -48,7 +48,7 @@ def assert_within_three_times(result, kind, species, zone, exact):
     "cell, step, scheme, change",
     [
         (2, 0.05, "strang", "cell"),
-        (2, "auto", "strang", "cell"),
+        (2, "auto", "strang", "step"),  # an arrival is found to the step
         (0.1, 1.5, "strang", "step"),
         (0.25, 0.1, "lie", "step"),
         (0.25, 0.05, "strang", "neither"),
@@ -164,6 +164,17 @@ def test_a_limit_cycle_has_the_exponent_zero_at_any_end():
         settings = {"Domain/Shape": "point", "Parameters/K": capacity, "Initial/N": 1, "Initial/P": 1}
         for row in swept(scenario("prey_taxis/interval"), settings, "Time/End=2000,3333,5000"):
             assert row["regime"] == "periodic" and abs(float(row["lyapunov"])) < 1e-5
+
+
+def test_automatic_steps_on_a_mesh_do_not_span_a_cycle():
+    settings = {"Domain/Extent": 1, "Domain/Cell size": 0.5, "Initial/N": 1, "Initial/P": 1, "Time/End": 3000}
+    settings |= {"Time/Step": "auto", "Output/Every": 1500}
+    mesh, point = (
+        swept(scenario("prey_taxis/interval"), settings | {"Domain/Shape": shape}, "Parameters/kappa=0,1e-9")[0]
+        for shape in ("interval", "point")
+    )
+    assert mesh["regime"] == "periodic" and abs(float(mesh["lyapunov"])) < 1e-3
+    assert float(mesh["period"]) == pytest.approx(float(point["period"]), rel=2e-3)
 
 
 def test_a_steady_state_has_its_eigenvalue_at_any_end():

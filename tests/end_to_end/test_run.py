@@ -168,7 +168,7 @@ def test_the_budget_closes_and_a_recovery_from_under_one_animal_is_flagged():
     assert float(removal["cost"]) == pytest.approx(500 * float(removal["removed"]) + 2 * 200_000)
 
     results = run(scenario("macquarie/cats_only"), Path("still"), cull | {"Parameters/r_c": 0})
-    assert results.summary["warnings"] == []
+    assert not [warning for warning in results.summary["warnings"] if "one animal" in warning]
     for row in read_rows(Path("still/budget.csv"))[2::3]:  # with no births, cats change by removal alone
         assert abs(float(row["net_growth"])) < 1e-8 * float(row["initial"])
 

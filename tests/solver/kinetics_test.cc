@@ -27,16 +27,21 @@ double all_animals(const Simulation& state) {
 }
 
 TEST(Transfers, AreConservedHoweverTheyAreSpelt) {
-  for (const Lines& rates :
-       std::vector<Lines>{{"S=10*I - 50*S", "I=50*S - 10*I"},
-                          {"S=-0.1*S*I", "I=0.1*S*I - 26*I", "R=26*I"},
-                          {"S=-S*I/10", "I=I*(0.1*S - 26)", "R=13*(I + I)"},
-                          {"S=-0.003*I*S", "I=3*S*I/1000"},
-                          {"S=0.2*(S + I + R) - 0.2*S - 9*S*I/(S + I + R)",
-                           "I=9*I*S/(R + I + S) - 3.2*I", "R=3*I - 0.2*R"},
-                          {"S=R - S*(1 - exp(-0.01*I))*(2 + sin(7*t))",
-                           "I=(2 + sin(7*t))*(S - S*exp(-I/100)) - I^1.2", "R=I^1.2 - R"},
-                          {"S=-0.01*S*I", "I=0.3*0.01*S*I - I", "R=0.7*0.01*S*I + I"}}) {
+  for (const Lines& rates : std::vector<Lines>{
+           {"S=10*I - 50*S", "I=50*S - 10*I"},
+           {"S=-0.1*S*I", "I=0.1*S*I - 26*I", "R=26*I"},
+           {"S=-S*I/10", "I=I*(0.1*S - 26)", "R=13*(I + I)"},
+           {"S=-50*min(S/500, 1)", "I=50*(S < 500 ? S/500 : 1)"},
+           {"S=-S*I/(S + I)", "I=I - I^2/(S + I)"},
+           {"S=-(2 + sin(t))*(2 + cos(3*t))*S/9", "I=(2 + sin(t))*S*(2 + cos(3*t))/9"},
+           {"S=0.3*R - 30*season(0.2, 0.3)*min(S, I)", "I=30*season(0.2, 0.3)*min(S, I) - I",
+            "R=I - 0.3*R"},
+           {"S=-0.003*I*S", "I=3*S*I/1000"},
+           {"S=0.2*(S + I + R) - 0.2*S - 9*S*I/(S + I + R)", "I=9*I*S/(R + I + S) - 3.2*I",
+            "R=3*I - 0.2*R"},
+           {"S=R - S*(1 - exp(-0.01*I))*(2 + sin(7*t))",
+            "I=(2 + sin(7*t))*(S - S*exp(-I/100)) - I^1.2", "R=I^1.2 - R"},
+           {"S=-0.01*S*I", "I=0.3*0.01*S*I - I", "R=0.7*0.01*S*I + I"}}) {
     for (const Lines& mode : every_mode()) {
       const auto state = finished(mode + custom_model(rates) +
                                   Lines{"Initial/S=999", "Initial/I=1", "Time/End=10"});
@@ -131,6 +136,12 @@ TEST(FastKinetics, ManyCyclesWithinOneStepKeepTheirInvariant) {
     return 5 * a - 20 * std::log(a) + 10 * b - 30 * std::log(b);
   };
   EXPECT_NEAR(invariant(state.total("A"), state.total("B")), invariant(6, 1.5), 0.02);
+}
+
+TEST(FastKinetics, ADeepTroughWithinOneStepIsFollowed) {
+  const auto state = finished(one_cell + custom_model({"P=-80*P*(1 - t)"}) +
+                              Lines{"Initial/P=1", "Time/End=2", "Time/Step=2"});
+  EXPECT_NEAR(state.total("P"), 1, 2e-3);
 }
 
 TEST(FastKinetics, TheRabbitsOfFigure647SurviveALongStep) {

@@ -26,6 +26,8 @@ TEST(Seasons, GrowthIsTheIntegralOfTheRateHoweverItIsWritten) {
       {"50*(tanh(1e4*(t - 33)) - tanh(1e4*(t - 33.01)))", 1},
       {"0.1*exp(-1e3*(t - floor(t) - 0.3)^2)", 20 * std::sqrt(pi / 1e3)},
       {"0.01*max(0, sin(2*pi*t) + abs(sin(2*pi*t)))", 4 / pi},
+      {"1/(1 + exp(-200*(t - 4)))/(1 + exp(200*(t - 5)))", 1},
+      {"1000*max(0, 1 - abs(t - 3.777)/1e-3)", 1},
       {"0.01*t^0.5*(t < 9)", 0.18}};
   for (const auto& [rate, integral] : integrals) {
     for (const char* mode : {"Time/Step=auto", "Time/Step=2", "Domain/Shape=point"}) {
@@ -44,6 +46,13 @@ TEST(Seasons, AWindowWhoseDateDiffersByPlaceIsSeenEverywhere) {
     for (const double density : state.density("P"))
       EXPECT_NEAR(std::log(density) / integral, 1, 0.1) << rate;
   }
+}
+
+TEST(Seasons, AFixedStepSeesAWindowWhoseDateIsNotMonotone) {
+  const auto state = finished(malthus + Lines{"Parameters/r=10*(abs(t - 5 - 3*sin(9*x)) < 0.05)",
+                                              "Parameters/d_p=0", "Domain/Cell size=0.01",
+                                              "Time/Step=1", "Time/End=10"});
+  for (const double density : state.density("P")) EXPECT_NEAR(std::log(density), 1, 0.04);
 }
 
 TEST(Seasons, APulseOfMovementIsSeen) {

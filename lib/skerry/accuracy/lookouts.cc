@@ -188,7 +188,7 @@ void Lookouts::sight_pushed(const Block& block, const solver::State& state, std:
   for (const std::size_t i : on_slope) foot[s * block_size + i] *= 0.1;
   block.evaluate(foot);
   // A rival does better where the species is scarce, and is as it stands at the lookout. A predator
-  // does worse, and is left out: it is hardest on scarce prey at every edge, front or not.
+  // does not, and is left out: it is hardest on scarce prey at every edge, front or not.
   for (std::size_t l = 0; l < first_output_.size(); ++l) {
     const model::SpeciesList& others = problem_.system.lineages[l];
     for (std::size_t k = 0; k < others.size() && l != lineage; ++k) {
@@ -196,8 +196,9 @@ void Lookouts::sight_pushed(const Block& block, const solver::State& state, std:
           (first_output_[l] + others.size() * (others.size() + 1) + k) * block_size;
       for (const std::size_t i : on_slope) {
         const std::size_t at = others[k] * block_size + i;
-        if (block.outputs[row + i] > among_all[row + i]) foot[at] = block.densities[at];
-        if (block.outputs[row + i] < among_all[row + i]) foot[at] = halfway[at] = 0;
+        const bool is_rival = block.outputs[row + i] > among_all[row + i];
+        foot[at] = is_rival ? block.densities[at] : 0;
+        if (!is_rival) halfway[at] = 0;
       }
     }
   }

@@ -41,6 +41,7 @@ struct Patch {
   double misfit = 0;  ///< the integral of the mesh's error
   double cell = 0;
   Point place = {};
+  double excess = 0;  ///< of a zone's cells over its outline
 };
 
 /// Joins the parts, one for each cell that a patch touches, and returns the largest patch whose
@@ -57,8 +58,9 @@ std::optional<Patch> worst_patch(const mesh::Mesh& mesh, std::span<const mesh::G
   std::map<std::size_t, Patch> patches;
   for (const auto& [c, part] : parts) {
     Patch& whole = patches[joined.find_set(mesh.cells[c].nodes[0])];
-    whole = {whole.area + part.area, whole.volume + part.volume, whole.misfit + part.misfit,
-             std::max(whole.cell, mesh.longest_side(mesh.cells[c])), mesh.centre(mesh.cells[c])};
+    whole = {whole.area + part.area,     whole.volume + part.volume,
+             whole.misfit + part.misfit, std::max(whole.cell, mesh.longest_side(mesh.cells[c])),
+             mesh.centre(mesh.cells[c]), whole.excess + part.excess};
   }
   std::optional<Patch> worst;
   double all = 0;
@@ -66,7 +68,8 @@ std::optional<Patch> worst_patch(const mesh::Mesh& mesh, std::span<const mesh::G
   for (const auto& entry : patches) {
     const Patch& patch = entry.second;
     all += std::max(patch.volume, patch.misfit);
-    if (patch.misfit <= most * patch.volume) continue;
+    if (patch.misfit <= most * patch.volume && std::abs(patch.excess) <= 0.07 * patch.volume)
+      continue;
     narrow += std::max(patch.volume, patch.misfit);
     if (!worst || patch.misfit > worst->misfit) worst = patch;
   }
@@ -142,12 +145,15 @@ class Inspector {
       const int meshed = mesh_.cells[c].zone;
       if (truth[k] >= 0) {
         Patch& part = parts[truth[k]][c];
-        part = {mesh_.measure(mesh_.cells[c]), part.volume + area,
-                part.misfit + (truth[k] != meshed ? area : 0)};
+        part.area = mesh_.measure(mesh_.cells[c]);
+        part.volume += area;
+        part.misfit += truth[k] != meshed ? area : 0;
+        part.excess -= truth[k] != meshed ? area : 0;
       }
       if (truth[k] == meshed || !by_formula.contains(meshed)) continue;
       parts[meshed][c].area = mesh_.measure(mesh_.cells[c]);
       parts[meshed][c].misfit += area;
+      parts[meshed][c].excess += area;
     }
     std::set<int> warned;
     for (const auto& [zone, own] : parts) {

@@ -100,7 +100,7 @@ double ReleaseCheck::dependence(const Suspect& suspect, const solver::State& sta
       double& density = trial.fields[release.species][node];
       density = std::max(0.0, density + (multiple - 1) * release.count * weight / space.mass[node]);
     }
-    reaction_->advance(trial, {state.time, stay, state.time + stay / 2});
+    reaction_->advance(trial, {state.time, stay});
     return there(trial);
   };
   const double without = outcome(0);

@@ -23,7 +23,7 @@ namespace {
 constexpr double most_error = 0.05;
 
 /// Below this step x rate, splitting makes no such error.
-constexpr double safe_pace = 0.5;
+constexpr double safe_pace = 0.3;
 
 /// Often at first, so that a short run is seen too.
 bool is_look_due(std::uint64_t steps) { return steps % (steps < 8 ? 1 : steps < 64 ? 8 : 32) == 0; }
@@ -67,7 +67,7 @@ void Watch::add_front_warnings(std::size_t lineage, std::vector<std::string>& wa
   const std::string name = model::names_of(problem_.system.lineages[lineage], scenario.model());
   const auto [swept, cell_sum, both_sum, log_good_cell, steep, too_sharp, log_pushed_cell] =
       front.sums;
-  if (too_sharp > 0.2 * steep) {
+  if (too_sharp > std::max(0.2 * steep, 0.02 * memory_.last_look)) {
     warnings.push_back(fmt::format(
         "Warning: the front of {} is too sharp for the cells, which slow it and may stop it. {}.",
         name, smaller_cells(scenario, 0.6 * std::exp(log_pushed_cell / too_sharp))));

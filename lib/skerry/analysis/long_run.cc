@@ -16,7 +16,7 @@ class Stroboscope {
     const double end = evolution.problem().scenario.time.end;
     const auto cycle = evolution.forcing().cycle(end / 2, end);
     if (!cycle || !cycle->repeats || end / cycle->period > 1e6) return;
-    // On a mesh, the steps fall differently in each period, and so do their errors.
+    // On a mesh, automatic steps fall differently in each period, and so do their errors.
     strobe = {cycle->period, solver::is_well_mixed(evolution.problem().scenario) ? 2e-3 : 1e-2};
     phase_ = cycle->phase;
     turn_ = std::ceil(-phase_ / cycle->period - 1e-9);
@@ -63,6 +63,8 @@ LongRun long_run(solver::Evolution& evolution, const std::function<void(State&)>
   LongRun run{evolution.start(), {{}, std::vector<std::vector<double>>(species)}, NAN, {}};
   State& state = run.state;
   Stroboscope stroboscope(evolution);
+  // Then fixed steps fall alike in every period, and their errors make no cycle of their own.
+  if (stroboscope.strobe) evolution.skip_outputs();
   Twin twin(evolution);
   for (;; twin.follow(state)) {
     observe(state);

@@ -1,6 +1,8 @@
 #include <skerry/formula/program.h>
 
 #include <algorithm>
+#include <numbers>
+#include <set>
 #include <stdexcept>
 
 namespace skerry::formula {
@@ -30,6 +32,29 @@ class ScratchPool {
   std::uint32_t size_;
   std::vector<std::uint32_t> free_;
 };
+
+/// `order` has operands first. Parts that change only at switches count as constants.
+bool is_linear_in_time_parts(const std::vector<Expression>& order) {
+  std::set<int> varying;
+  for (const Expression e : order) {
+    const Op op = e.node().op;
+    if (!e.depends(on_time) || op == Op::less || op == Op::less_equal || op == Op::equal ||
+        op == Op::floor || op == Op::ceil)
+      continue;
+    const auto varies = [&](int k) { return varying.contains(e.node().operands[k]); };
+    if (op != Op::variable && !varies(0) && !varies(1) && !varies(2)) continue;
+    varying.insert(e.id);
+    const bool is_product = op == Op::multiply || op == Op::guarded_multiply;
+    const bool is_quotient = op == Op::divide || op == Op::guarded_divide;
+    // A maximum with 0 is how a rate is parted into its gain and its loss.
+    const bool is_linear = op == Op::add || op == Op::subtract || op == Op::negate ||
+                           op == Op::select ||
+                           (op == Op::max && (e.operand(0).is(0) || e.operand(1).is(0))) ||
+                           (is_product && !(varies(0) && varies(1))) || (is_quotient && !varies(1));
+    if (e.node().dependence != on_time && !is_linear) return false;
+  }
+  return true;
+}
 
 }  // namespace
 
@@ -82,6 +107,7 @@ Program::Program(std::span<const Expression> outputs, std::span<const Expression
     }
   }
   scratch_blocks_ = pool.size();
+  is_linear_in_time_parts_ = time_ && is_linear_in_time_parts(order);
   set_time(0);
 }
 
@@ -96,6 +122,15 @@ void Program::set_time(double time) {
     const auto value = [&](Operand operand) { return uniforms_[operand.index * widest_vector]; };
     set_uniform(result, apply(op, value(operands[0]), value(operands[1]), value(operands[2])));
   }
+}
+
+void Program::set_time(double middle, double length) {
+  if (!is_linear_in_time_parts_ || length == 0) return set_time(middle);
+  const double offset = length * std::numbers::inv_sqrt3 / 2;  // of the two Gauss points
+  set_time(middle - offset);
+  const std::vector<double> first = uniforms_;
+  set_time(middle + offset);
+  for (std::size_t k = 0; k < first.size(); ++k) uniforms_[k] = first[k] / 2 + uniforms_[k] / 2;
 }
 
 void Program::run(const double* states, const double* fields, double* scratch) const {

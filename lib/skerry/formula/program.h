@@ -38,6 +38,11 @@ class Program {
 
   /// Evaluates what depends on time alone.
   void set_time(double time);
+  /// Makes the outputs their means over a stretch of this length about `middle`, to fourth order,
+  /// if they are linear in their parts that depend on time alone. Otherwise they are those at
+  /// `middle`. Either way, outputs that sum to 0 at all times still do. No switch may lie in the
+  /// stretch.
+  void set_time(double middle, double length);
 
   [[nodiscard]] std::size_t scratch_blocks() const { return scratch_blocks_; }
   [[nodiscard]] bool varies_in_time() const { return time_.has_value(); }
@@ -59,6 +64,7 @@ class Program {
   std::vector<Instruction> prologue_;
   std::vector<Instruction> instructions_;
   std::size_t scratch_blocks_ = 0;
+  bool is_linear_in_time_parts_ = false;
 };
 
 /// Runs `instructions` on a block, with the widest vectors that this processor has.

@@ -13,6 +13,9 @@ namespace {
 /// Switching times are rounded, so a formula is read this far, relatively, inside them.
 constexpr double margin = 1e-12;
 
+/// A part as large as this is only ever divided by, and its own shape does not matter.
+constexpr double huge = 1e100;
+
 Expression slope_of(Expression e) { return derivative(e, e.graph->variable("t", on_time)); }
 
 bool rounds(Op op) { return op == Op::floor || op == Op::ceil; }
@@ -120,7 +123,7 @@ double swing_of(const Enclosure& formula, double end) {
     const auto [from, to] = stretches.front();
     const double cut = std::lerp(from, to, 0.4142135623730951);  // falls in with no season
     for (const double value : {formula.at(from), formula.at(cut), formula.at(to)}) {
-      if (std::isfinite(value)) seen = {std::min(seen.low, value), std::max(seen.high, value)};
+      if (std::abs(value) < huge) seen = {std::min(seen.low, value), std::max(seen.high, value)};
     }
     const Interval bound = formula.over(from, to);
     if (bound.low >= seen.low - seen.width() / 2 && bound.high <= seen.high + seen.width() / 2)
@@ -160,7 +163,7 @@ Curvature::Curvature(std::span<const Expression> roots, double end) : shortest_(
     const Expression bend = slope_of(slope_of(e));
     if (bend.is(0)) continue;
     const Enclosure value(e);
-    if (const double swing = swing_of(value, end); swing > 0)
+    if (const double swing = swing_of(value, end); swing > 0 && swing < huge / 1e20)
       parts_.push_back({value, Enclosure(bend), swing});
   }
 }
@@ -175,8 +178,10 @@ bool Curvature::resolved_by(double from, double to) const {
     // The bend has no bound at the foot of a square root, and a loose one in a pulse's far tail.
     const double change = part.value.over(from + inside, to - inside).width();
     if (change <= (std::isfinite(bend) ? 1e-4 : 1.0 / 16) * part.swing) return true;
-    // A branch that is not taken may have no value.
-    return std::isnan(part.value.at(from + inside)) || std::isnan(part.value.at(to - inside));
+    // A branch that is not taken may have no value, and the exponential in a steep switch
+    // overflows.
+    return !(std::abs(part.value.at(from + inside)) < huge) ||
+           !(std::abs(part.value.at(to - inside)) < huge);
   });
 }
 

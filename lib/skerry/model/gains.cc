@@ -2,6 +2,8 @@
 
 #include <skerry/model/terms.h>
 
+#include <Eigen/LU>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -243,8 +245,41 @@ std::vector<Gain> find_gains(std::span<const Expression> rates,
   return rates.size() > 1 ? Matcher(rates, densities, end).gains() : std::vector<Gain>();
 }
 
-std::vector<SpeciesList> compartments(std::span<const Gain> gains, std::size_t species) {
+std::vector<SpeciesList> kept_sums(std::span<const Expression> rates,
+                                   std::span<const Expression> densities, double end) {
+  // The points with densities near 1, where no term drowns another, must outnumber the species.
+  constexpr auto points = static_cast<Eigen::Index>(block_size / 2);
+  if (rates.size() < 2 || std::ssize(rates) > points - 8) return {};
+  const std::vector<Samples> values =
+      Scatter({rates.begin(), rates.end()}, densities, end).values();
+  SpeciesList changing;
+  Eigen::MatrixXd matrix(points, 0);
+  for (std::size_t s = 0; s < rates.size(); ++s) {
+    const Eigen::VectorXd column =
+        Eigen::VectorXd::Map(values[s].data(), points, Eigen::InnerStride<2>());
+    if (column.isZero(0)) continue;
+    changing.push_back(s);
+    matrix.conservativeResize(points, matrix.cols() + 1);
+    matrix.rightCols(1) = column.stableNormalized();
+  }
+  if (changing.size() < 2) return {};
+  Eigen::FullPivLU<Eigen::MatrixXd> factors(matrix);
+  if (factors.setThreshold(1e-12).isInjective()) return {};
+  const Eigen::MatrixXd weights = factors.kernel();
+  std::vector<SpeciesList> sums(weights.cols());
+  for (Eigen::Index k = 0; k < weights.size(); ++k) {
+    if (std::abs(weights(k)) > 1e-9)
+      sums[k / weights.rows()].push_back(changing[k % weights.rows()]);
+  }
+  return sums;
+}
+
+std::vector<SpeciesList> compartments(std::span<const Gain> gains,
+                                      std::span<const SpeciesList> sums, std::size_t species) {
   Reach reach(species);
+  for (const SpeciesList& sum : sums) {
+    for (std::size_t k = 0; k < sum.size(); ++k) reach.link(sum[k], sum[(k + 1) % sum.size()]);
+  }
   for (const Gain& gain : gains) {
     if (!gain.is_transfer) continue;
     reach.link(*gain.from, gain.to);

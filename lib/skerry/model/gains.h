@@ -27,8 +27,14 @@ struct Gain {
 std::vector<Gain> find_gains(std::span<const Expression> rates,
                              std::span<const Expression> densities, double end);
 
-/// Sets of two or more species that transfers link.
-std::vector<SpeciesList> compartments(std::span<const Gain> gains, std::size_t species);
+/// Sets of species with a weighted sum that the rates keep. Only algebra may show that a term which
+/// one loses is several that another gains, and this needs none.
+std::vector<SpeciesList> kept_sums(std::span<const Expression> rates,
+                                   std::span<const Expression> densities, double end);
+
+/// Sets of two or more species that transfers or `sums` link.
+std::vector<SpeciesList> compartments(std::span<const Gain> gains,
+                                      std::span<const SpeciesList> sums, std::size_t species);
 
 /// Sets of species that multiply only together, such as age classes, or the exposed and the
 /// infectious. Each species is in one. A host is not in its disease's, though carriers may breed.

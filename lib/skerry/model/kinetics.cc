@@ -73,6 +73,13 @@ Polynomial expand(Expression e, Expression density, const std::map<int, Polynomi
   }
 }
 
+/// The positive part. Where `e` is 0, this has its slope and the negative part has none, so that
+/// the two still differ by `e` in their derivatives too.
+Expression gain_in(Expression e) {
+  return e.node().may_be_negative && e.node().may_be_positive ? make(Op::max, e.constant(0), e)
+                                                              : positive_part(e);
+}
+
 }  // namespace
 
 Kinetics split_rate(Expression rate, Expression density) {
@@ -80,11 +87,11 @@ Kinetics split_rate(Expression rate, Expression density) {
   for (const Expression e : formula::needed_by({&rate, 1})) known[e.id] = expand(e, density, known);
   const Polynomial& p = known.at(rate.id);
 
-  Kinetics kinetics{positive_part(p[0]), coefficient(p, 1) - negative_part(p[0]) / density,
+  Kinetics kinetics{gain_in(p[0]), coefficient(p, 1) - negative_part(p[0]) / density,
                     rate.constant(0)};
   Expression power = rate.constant(1);  // X^(k - 2)
   for (std::size_t k = 2; k < p.size(); ++k, power = power * density) {
-    kinetics.growth = kinetics.growth + positive_part(p[k]) * power * density;
+    kinetics.growth = kinetics.growth + gain_in(p[k]) * power * density;
     kinetics.crowding = kinetics.crowding + negative_part(p[k]) * power;
   }
   return kinetics;

@@ -40,15 +40,32 @@ void cap_growth(std::size_t s, Expression too_few, Expression density, Expressio
   }
 }
 
+/// Where no term shows whose loss a stopped gain was, it stays with those whose numbers fall.
+void keep_sum(const SpeciesList& members, std::span<const Expression> densities,
+              std::span<const Kinetics> given, std::span<Kinetics> kinetics) {
+  Expression stopped = densities.front().constant(0);
+  Expression losses = stopped;
+  for (const std::size_t s : members) {
+    const Expression rate = rate_of(given[s], densities[s]);
+    stopped = stopped + (rate - rate_of(kinetics[s], densities[s]));
+    losses = losses + negative_part(rate);
+  }
+  const Expression share = positive_part(stopped) / losses;
+  for (const std::size_t s : members)
+    kinetics[s].growth =
+        kinetics[s].growth + share * negative_part(rate_of(given[s], densities[s])) / densities[s];
+}
+
 }  // namespace
 
 void apply_thresholds(std::span<const double> thresholds, std::span<const Expression> densities,
                       std::span<const Expression> rates, std::span<const Gain> gains,
-                      std::span<Kinetics> kinetics) {
+                      std::span<const SpeciesList> kept_sums, std::span<Kinetics> kinetics) {
   const Expression zero = densities.front().constant(0);
   const auto too_few = [&](std::size_t s) {
     return make(Op::less, densities[s], zero.constant(thresholds[s]));
   };
+  const std::vector<Kinetics> given(kinetics.begin(), kinetics.end());
   std::vector<Expression> kept(densities.size(), zero);
   for (std::size_t s = 0; s < densities.size(); ++s) {
     if (thresholds[s] > 0)
@@ -73,6 +90,16 @@ void apply_thresholds(std::span<const double> thresholds, std::span<const Expres
   }
   for (std::size_t s = 0; s < densities.size(); ++s)
     kinetics[s].growth = kinetics[s].growth + kept[s] / densities[s];
+  for (const SpeciesList& sum : kept_sums) {
+    const auto is_matched = [&](std::size_t s) {
+      return std::ranges::any_of(gains, [&](const Gain& gain) {
+        return gain.is_transfer && (gain.to == s || gain.from == s);
+      });
+    };
+    const auto has_threshold = [&](std::size_t s) { return thresholds[s] > 0; };
+    if (std::ranges::any_of(sum, has_threshold) && !std::ranges::all_of(sum, is_matched))
+      keep_sum(sum, densities, given, kinetics);
+  }
 }
 
 }  // namespace skerry::model

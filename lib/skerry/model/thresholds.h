@@ -10,6 +10,6 @@ namespace skerry::model {
 /// a transfer no longer brings to one compartment stays in the other.
 void apply_thresholds(std::span<const double> thresholds, std::span<const Expression> densities,
                       std::span<const Expression> rates, std::span<const Gain> gains,
-                      std::span<Kinetics> kinetics);
+                      std::span<const SpeciesList> kept_sums, std::span<Kinetics> kinetics);
 
 }  // namespace skerry::model

@@ -94,6 +94,12 @@ std::span<const Event> Evolution::events_at(double time) const {
           std::ranges::upper_bound(events_, time, {}, &Event::time)};
 }
 
+void Evolution::skip_outputs() {
+  std::erase_if(events_, [&](const Event& event) {
+    return event.kind == Event::Kind::output && event.time < problem_->scenario.time.end;
+  });
+}
+
 bool Evolution::is_output_time(double time) const {
   return std::ranges::count(events_at(time), Event::Kind::output, &Event::kind) > 0;
 }

@@ -36,6 +36,9 @@ class Evolution {
   /// The same step and events for a state close to `leader`, which has just taken them.
   void follow(State& state, const State& leader);
 
+  /// Steps no longer land on the times of output, but for the End.
+  void skip_outputs();
+
   [[nodiscard]] bool is_output_time(double time) const;
   /// Whether a density or a rate may jump at this time.
   [[nodiscard]] bool is_break(double time) const;

@@ -136,6 +136,12 @@ class FastKinetics::Lanes {
   [[nodiscard]] double trace_of(std::size_t s) const {
     return task_.traces[s] * (layout_.is_compartment[s] ? 1e-4 : 1);
   }
+  /// A lineage that falls to a trace within this task may be in a trough, and rise again. It is
+  /// followed closely, unless ever shorter steps show that it is dying out.
+  [[nodiscard]] bool may_neglect(std::size_t s, std::size_t i, double trace) const {
+    return (steps_[i] < 1e-3 * task_.length && nodes_[i].attempts > 20) ||
+           fields_[s][equations_.group_.nodes[nodes_[i].member]] < trace;
+  }
   [[nodiscard]] double least_step(std::size_t i) const {
     const int excess = nodes_[i].attempts - patience;
     return task_.length * 1e-9 * (excess > 0 ? std::pow(1.02, excess) : 1);
@@ -196,7 +202,9 @@ class FastKinetics::Lanes {
       const bool may_be_born =
           std::ranges::any_of(lineage, [&](std::size_t s) { return layout_.has_source[s]; });
       for (std::size_t i = 0; i < block_size; ++i) {
-        if (!(totals[i] < trace && rates[i] <= 0) || (totals[i] == 0 && may_be_born)) continue;
+        if (!(totals[i] < trace && rates[i] <= 0) ||
+            (totals[i] == 0 ? may_be_born : !may_neglect(lineage.front(), i, trace)))
+          continue;
         for (const std::size_t s : lineage) at(moving_, s, i) = 0;
         any = any || (totals[i] > 0 && nodes_[i].busy);
       }
@@ -213,7 +221,9 @@ class FastKinetics::Lanes {
       const double x = at(before_, s, i);
       const double y = at(after_, s, i);
       if (!(y >= 0 && y < HUGE_VAL)) return HUGE_VAL;
-      const double scale = 1 / (y < x ? x + task_.traces[s] : y + 1e-290);
+      const double trace = task_.traces[s];
+      const bool is_slight = y < x && x < 1e3 * trace && may_neglect(s, i, 1e3 * trace);
+      const double scale = 1 / (std::max(x, y) + (is_slight ? trace : 1e-290));
       const std::size_t last = (kernels::Rosenbrock::stages - 1) * unknowns_;
       largest = std::max(largest, scale * std::abs(at(increments_, last + s, i)));
       change = std::max(change, scale * std::abs(y - x));

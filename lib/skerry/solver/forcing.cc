@@ -31,8 +31,8 @@ std::vector<Expression> tangled_parts(std::span<const Expression> roots) {
   return parts;
 }
 
-/// A zone's nodes at which each variable is least and greatest, and two more. They are the same on
-/// any number of ranks.
+/// A zone's nodes at which each of `variables` is least and greatest, and two more. They are the
+/// same on any number of ranks.
 std::vector<Point> telling_places(const fem::Discretisation& space, std::size_t zone,
                                   std::span<const Expression> variables,
                                   const Geography& geography) {
@@ -41,7 +41,7 @@ std::vector<Point> telling_places(const fem::Discretisation& space, std::size_t 
   std::vector<std::vector<double>> scores(1);
   for (const Point p : points) scores[0].push_back(formula::apply<double>(Op::noise, p.x, p.y, 0));
   for (const Expression variable : variables)
-    scores.push_back(geography(variable.node().name, points));
+    scores.push_back(evaluate(variable, points, geography, 0));
   std::vector<Point> places;
   for (const std::vector<double>& score : scores) {
     for (const double sign : {-1.0, 1.0}) {
@@ -73,7 +73,7 @@ Forcing::Forcing(const Problem& problem, const Geography& geography) : scenario_
       whole.insert(whole.end(), own.begin(), own.end());
       continue;
     }
-    const auto variables = formula::variables_in(tangled, formula::on_position);
+    const auto variables = formula::largest_parts(tangled, formula::on_position);
     for (const Point place : telling_places(*problem.space, z, variables, geography)) {
       for (const Expression root : own) whole.push_back(at_point(root, place, geography));
       std::vector<Expression> there = tangled;
@@ -114,7 +114,9 @@ void Forcing::add_places(const std::vector<std::vector<Expression>>& by_place) {
       }
       if (date == end || common.contains(date)) continue;
       // One jump that two parts share differs by round-off, and is no window.
-      note(date, date, date - previous > 1e-9 * date ? (date - previous) / 2 : HUGE_VAL);
+      note(date, date,
+           date - previous > 1e-9 * date ? (date - previous) / (scenario_.time.step ? 16 : 2)
+                                         : HUGE_VAL);
       previous = date;
       // Fixed steps would become uneven, and need a new factorisation each.
       if (!scenario_.time.step) switches_.push_back(date);

@@ -123,10 +123,10 @@ NodalProgram::NodalProgram(const std::vector<std::vector<Expression>>& outputs,
 }
 
 void NodalProgram::for_blocks(const std::vector<Field>& fields, double time,
-                              const std::function<void(const Block&)>& body) {
+                              const std::function<void(const Block&)>& body, double length) {
   std::size_t scratch = 0;
   for (Part& part : parts_) {
-    part.program.set_time(time);
+    part.program.set_time(time, length);
     scratch = std::max(scratch, part.program.scratch_size());
   }
   const std::size_t rows = species_ * block_size;

@@ -67,9 +67,9 @@ class NodalProgram {
     std::size_t position;  ///< among the group's blocks
   };
 
-  /// Calls `body` on every block, in parallel.
+  /// Calls `body` on every block, in parallel. `time` and `length` are as in Program::set_time.
   void for_blocks(const std::vector<Field>& fields, double time,
-                  const std::function<void(const Block&)>& body);
+                  const std::function<void(const Block&)>& body, double length = 0);
 
   /// Writes the first output at every owned node.
   void evaluate(const std::vector<Field>& fields, double time, Field& result) {

@@ -237,13 +237,15 @@ void Reaction::add_removals(State& state) const {
 bool Reaction::advance(State& state, const Span& span) {
   find_traces(state);
   removed_.assign(program_.blocks() * rate_controls_.size(), 0);
-  program_.for_blocks(state.fields, span.reading, [&](const Block& block) {
+  const auto try_one_step = [&](const Block& block) {
     Mask refused =
         block.depends_on_state ? midpoint_step(block, span.length) : exact_step(block, span.length);
     refused &= ~Mask{0} >> (block_size - block.nodes.size());
     refusals_[block.index] = {block.group, block.position, refused};
     keep(block, refused, span.length, state.fields);
-  });
+  };
+  // With seasonal rates as their means, no error piles up from year to year.
+  program_.for_blocks(state.fields, span.start + span.length / 2, try_one_step, span.length);
   const bool any_fast = advance_refused(state, span);
   add_removals(state);
   return any_fast;

@@ -18,7 +18,6 @@ class Reaction {
   struct Span {
     double start;
     double length;
-    double reading;  ///< the time at which slow kinetics take their coefficients
   };
   /// One midpoint step, which is second order, at each node where that is accurate. The others go
   /// to FastKinetics. Collective.

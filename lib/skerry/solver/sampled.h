@@ -40,7 +40,7 @@ class SampledProgram {
         fields_(outputs, points, geography),
         program_(outputs, states, fields_.parts()) {}
 
-  void set_time(double time) { program_.set_time(time); }
+  void set_time(double middle, double length = 0) { program_.set_time(middle, length); }
   [[nodiscard]] bool varies_in_time() const { return program_.varies_in_time(); }
   [[nodiscard]] std::size_t blocks() const { return (points_ + block_size - 1) / block_size; }
   [[nodiscard]] std::size_t scratch_size() const { return program_.scratch_blocks() * block_size; }

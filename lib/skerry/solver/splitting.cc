@@ -6,8 +6,6 @@
 
 #include <fmt/format.h>
 
-#include <numbers>
-
 namespace skerry::solver {
 namespace {
 
@@ -32,14 +30,11 @@ class Splitting {
       take_quotas(state, start + h / 2, h);
       return;
     }
-    // The halves read the rates at the step's two Gauss points. The step is still symmetric, and
-    // integrates a seasonal rate to fourth order, so no error piles up from year to year.
-    const double offset = h * std::numbers::inv_sqrt3 / 2;
     take_quotas(state, start + h / 2, h / 2);
     problem_.seams.lend_prey(state.fields, start + h / 2);
-    met_fast_kinetics |= reaction_.advance(state, {start, h / 2, start + h / 2 - offset});
+    met_fast_kinetics |= reaction_.advance(state, {start, h / 2});
     movement_.advance(state, start, h);
-    met_fast_kinetics |= reaction_.advance(state, {start + h / 2, h / 2, start + h / 2 + offset});
+    met_fast_kinetics |= reaction_.advance(state, {start + h / 2, h / 2});
     take_quotas(state, start + h / 2, h / 2);
   }
 

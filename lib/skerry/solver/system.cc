@@ -61,7 +61,7 @@ void add_species(const Scenario& scenario, const System& system, std::size_t s,
 
 void add_thresholds(const Scenario& scenario, const System& system, ZoneSystem& zone) {
   model::apply_thresholds(scenario.thresholds, system.densities, zone.rates, zone.gains,
-                          zone.kinetics);
+                          zone.kept_sums, zone.kinetics);
   for (std::size_t s = 0; s < system.species(); ++s) {
     const std::string& name = scenario.model().species[s].parent;
     if (name.empty()) continue;
@@ -114,6 +114,7 @@ System::System(const Scenario& scenario, const std::vector<std::string>& zone_na
   }
 
   std::vector<model::Gain> gains;
+  std::vector<model::SpeciesList> sums;
   for (std::size_t z = 0; z < zone_names.size(); ++z) {
     model::Symbols symbols(*graph, statement, overrides[z]);
     for (std::size_t s = species(); s < model.species.size(); ++s)
@@ -138,9 +139,12 @@ System::System(const Scenario& scenario, const std::vector<std::string>& zone_na
     const auto alike = std::ranges::find(zones, zone.rates, &ZoneSystem::rates);
     if (&*alike == &zone) {
       zone.gains = model::find_gains(zone.rates, densities, scenario.time.end);
+      zone.kept_sums = model::kept_sums(zone.rates, densities, scenario.time.end);
+      sums.insert(sums.end(), zone.kept_sums.begin(), zone.kept_sums.end());
       gains.insert(gains.end(), zone.gains.begin(), zone.gains.end());
     } else {
       zone.gains = alike->gains;
+      zone.kept_sums = alike->kept_sums;
     }
     add_thresholds(scenario, *this, zone);
     add_controls(scenario, *this, z, symbols, zone);
@@ -150,7 +154,7 @@ System::System(const Scenario& scenario, const std::vector<std::string>& zone_na
       zone.initial.push_back(symbols.initial("phi"));
     }
   }
-  compartments = model::compartments(gains, species());
+  compartments = model::compartments(gains, sums, species());
   lineages = model::lineages(gains, species());
 }
 

@@ -26,6 +26,7 @@ struct ZoneSystem {
   std::vector<Expression> initial;        ///< [field]
   std::vector<Expression> control_rates;  ///< [control], 0 unless it is a Rate here and now
   std::vector<model::Gain> gains;
+  std::vector<model::SpeciesList> kept_sums;
   Expression kappa;
   std::map<std::string, Expression> parameters;
   std::vector<TypedValue> typed;

@@ -69,7 +69,9 @@ class WellMixed : public Integrator {
     // Steps shorter than the clock can show are taken in a row. They lengthen again after a sudden
     // change, and shrink without end before a singularity.
     double first_short_step = 0;
+    int in_a_row = 0;
     for (double elapsed = 0; state.time < stop;) {
+      if (++in_a_row > 1'000'000) give_up(start);
       const double h =
           controlled_step(start + elapsed, stop - start - elapsed, state.stiff, state.wanted_step);
       elapsed += h;
@@ -205,6 +207,20 @@ class WellMixed : public Integrator {
       accept_trial();
       return h;
     }
+    give_up(t);
+  }
+
+  [[noreturn]] void report_overflow(std::size_t s, double t) const {
+    throw std::overflow_error(
+        fmt::format("{} grows without bound at t = {:g}. Give its rate a term that limits it.",
+                    scenario_.model().species[s].name, t));
+  }
+
+  /// No step is short enough.
+  [[noreturn]] void give_up(double t) const {
+    for (std::size_t s = 0; s < species_; ++s) {
+      if (y_[s] > 300) report_overflow(s, t);  // its products overflow before it does
+    }
     throw std::runtime_error(fmt::format(
         "at t = {:g} a rate is not a number. Look for a root or logarithm of a negative number.",
         t));
@@ -220,10 +236,7 @@ class WellMixed : public Integrator {
       ended = true;
     }
     for (std::size_t s = 0; s < species_ && !ended; ++s) {
-      if (slope_[s] * h < 1e-6) continue;
-      throw std::overflow_error(
-          fmt::format("{} grows without bound at t = {:g}. Give its rate a term that limits it.",
-                      scenario_.model().species[s].name, t));
+      if (!(slope_[s] * h < 1e-6)) report_overflow(s, t);
     }
     return ended;
   }

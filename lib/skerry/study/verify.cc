@@ -115,8 +115,12 @@ Json fates_json(const Refinement& runs, std::string& cause) {
 std::string remedy(const scenario::Scenario& scenario, const Refinement& runs, const Worst& worst,
                    bool for_cell) {
   const double excess = (for_cell ? worst.by_cell : worst.by_step) / good_error;
+  // Steps that are far too long converge at less than second order.
   const bool is_first_order = !for_cell && scenario.time.scheme == scenario::Scheme::lie;
-  const double share = std::clamp(std::pow(excess, is_first_order ? -1 : -0.5), 0.1, 0.5);
+  const double share = std::clamp(std::pow(excess, is_first_order ? -1
+                                                   : for_cell     ? -0.5
+                                                                  : -0.75),
+                                  0.03, 0.5);
   if (for_cell) return accuracy::smaller_cells(scenario, share * runs.cell);
   if (scenario.time.step && !solver::is_well_mixed(scenario))
     return accuracy::shorter_steps(scenario, share * runs.step);
