@@ -10,6 +10,8 @@ namespace {
 using formula::block_size;
 using formula::Expression;
 
+/// A sixteenth of the nodes, within these numbers.
+constexpr double least_lookouts = 1024;
 constexpr double most_lookouts = 4096;
 /// Of the nodes ahead of a front, about this many have its speed worked out.
 constexpr double most_speeds = 12;
@@ -24,6 +26,10 @@ constexpr double good_error = 0.025;
 /// h² g / d at which a pushed front is about 5% too slow, where g is by how much the growth halfway
 /// up it exceeds that at its foot. It is measured on the Allee model, whose speed is known.
 constexpr double pushed_limit = 1.4;
+
+double share_of(double nodes) {
+  return std::min(1.0, std::clamp(nodes / 16, least_lookouts, most_lookouts) / nodes);
+}
 
 double lot(const fem::Discretisation& space, int node, double draw) {
   return formula::apply<double>(formula::Op::noise, space.global_node[node], draw, 0);
@@ -63,7 +69,7 @@ struct Lookouts::Sighting {
 
 Lookouts::Lookouts(const solver::Problem& problem, const solver::Geography& geography)
     : problem_(problem),
-      share_(std::min(1.0, most_lookouts / static_cast<double>(problem.space->global_nodes))),
+      share_(share_of(static_cast<double>(problem.space->global_nodes))),
       groups_(solver::chosen_nodes(
           problem.groups, [&](int node) { return lot(*problem.space, node, 0) < share_; })),
       program_(outputs_of(problem.system, first_output_), problem.system.densities, *problem.space,
@@ -120,6 +126,7 @@ void Lookouts::sight(const Block& block, const solver::State& state, std::size_t
     for (const std::size_t s : members) sum += state.fields[s][node];
     return sum;
   };
+  double fastest_rate = 0;
   for (std::size_t i = 0; i < block.nodes.size(); ++i) {
     const auto output = [&](Eigen::Index k) {
       return block.outputs[(first_output_[lineage] + k) * block_size + i];
@@ -154,7 +161,10 @@ void Lookouts::sight(const Block& block, const solver::State& state, std::size_t
         sighting.edge = std::move(edge);
       }
     }
-    sightings.push_back(std::move(sighting));
+    if (sighting.edge || sighting.fastest_rate > fastest_rate) {
+      fastest_rate = std::max(fastest_rate, sighting.fastest_rate);
+      sightings.push_back(std::move(sighting));
+    }
   }
 }
 

@@ -3,6 +3,8 @@
 
 #include <skerry/solver/problem.h>
 
+#include <unordered_map>
+
 namespace skerry::accuracy {
 
 /// What the lookouts have seen of one lineage's fronts so far.
@@ -51,7 +53,7 @@ class Lookouts {
   const solver::Problem& problem_;
   double share_;  ///< of all nodes
   std::vector<solver::NodeGroup> groups_;
-  std::map<int, std::vector<Neighbour>> neighbours_;
+  std::unordered_map<int, std::vector<Neighbour>> neighbours_;
   /// [lineage] Where its outputs start: the Jacobian, the diffusivities, the per-capita rates.
   std::vector<std::size_t> first_output_;
   solver::NodalProgram program_;

@@ -160,11 +160,12 @@ class Inspector {
       const auto patch = worst_patch(mesh_, gates_, own, 0.2, 0.01);
       if (!patch) continue;
       warned.insert(zone);
+      const double finer = 3;  // an area must be closer than a profile
       notify_(fmt::format(
           "Warning: the zone {} is too narrow near x = {:g}, y = {:g} for whole cells to follow "
           "its "
           "outline. {}.",
-          quote(mesh_.zones[zone].name), patch->place.x, patch->place.y, remedy(*patch)));
+          quote(mesh_.zones[zone].name), patch->place.x, patch->place.y, remedy(*patch, finer)));
     }
     return warned;
   }
@@ -187,6 +188,7 @@ class Inspector {
       }
     }
     if (on_border < 0.4 * area) return;  // more than two cells wide
+    // On a Shape the zone is a Where, whose area must come out right as well.
     const double cell = side / area / (mesh_.dimension == 2 ? 1.2 : 1);
     const Point place = mesh_.centre(mesh_.cells[cells_of_[zone].front()]);
     for (std::size_t s = 0; s < system_.species(); ++s) {
@@ -197,11 +199,12 @@ class Inspector {
             return cell * cell * std::abs(own - rare_growth(other, s, place)) > d;
           }))
         continue;
-      return notify_(
-          fmt::format("Warning: the zone {} is at most two cells wide, too narrow to show how {} "
-                      "fares in it. {}.",
-                      quote(mesh_.zones[zone].name), scenario_.model().species[s].name,
-                      smaller_cells(scenario_, cell * area / on_border / 5)));
+      return notify_(fmt::format(
+          "Warning: the zone {} is at most two cells wide, too narrow to show how {} "
+          "fares in it. {}.",
+          quote(mesh_.zones[zone].name), scenario_.model().species[s].name,
+          smaller_cells(scenario_,
+                        cell * area / on_border / (scenario_.domain.cell_size > 0 ? 15 : 5))));
     }
   }
 
@@ -221,9 +224,9 @@ class Inspector {
     return value_at(substitute(equations.kinetics[s].growth, state), place);
   }
 
-  [[nodiscard]] std::string remedy(const Patch& patch) const {
+  [[nodiscard]] std::string remedy(const Patch& patch, double finer = 1) const {
     const double filled = std::clamp(patch.volume / patch.area, 1e-3, 1.0);
-    return smaller_cells(scenario_, patch.cell * filled / (mesh_.dimension == 2 ? 4.2 : 3));
+    return smaller_cells(scenario_, patch.cell * filled / (mesh_.dimension == 2 ? 4.2 : 3) / finer);
   }
 
   /// Holds the formula inside the cells against the line between their nodes.

@@ -51,14 +51,12 @@ void Watch::observe(solver::State& state) {
   const scenario::Time& time = problem_.scenario.time;
   if (!time.step || (time.scheme != scenario::Scheme::lie && *time.step * fastest_rate < safe_pace))
     return;
-  // A trial costs nine steps, so trials grow ever rarer.
-  if (state.steps >= memory_.next_trial) {
-    memory_.next_trial = 4 * state.steps + 4;
-  } else if (!has_release || ++memory_.release_trials > 4) {
-    return;
-  }
-  if (const StepError found = try_half_steps(evolution_, state); found.error > memory_.step.error)
-    memory_.step = found;
+  const bool is_due = state.steps >= memory_.next_trial;
+  if (!is_due && (!has_release || ++memory_.release_trials > 4)) return;
+  const StepError found = try_half_steps(evolution_, state);
+  if (found.error > memory_.step.error) memory_.step = found;
+  // A trial costs nine steps, so trials grow ever rarer, and the more so if they find little.
+  if (is_due) memory_.next_trial = (state.steps + 1) * (found.error < most_error / 10 ? 24 : 4);
 }
 
 void Watch::add_front_warnings(std::size_t lineage, std::vector<std::string>& warnings) const {

@@ -202,9 +202,14 @@ class FastKinetics::Lanes {
       const bool may_be_born =
           std::ranges::any_of(lineage, [&](std::size_t s) { return layout_.has_source[s]; });
       for (std::size_t i = 0; i < block_size; ++i) {
-        if (!(totals[i] < trace && rates[i] <= 0) ||
-            (totals[i] == 0 ? may_be_born : !may_neglect(lineage.front(), i, trace)))
-          continue;
+        const bool fades = totals[i] < trace && rates[i] <= 0 &&
+                           (totals[i] == 0 ? !may_be_born : may_neglect(lineage.front(), i, trace));
+        // Predators that need a fixed number of prey eat the last in finite time, at a rate with no
+        // bound. A hundred steps would close in on that moment, to no purpose.
+        const bool collapses = layout_.is_singular &&
+                               totals[i] < 1e4 * task_.traces[lineage.front()] &&
+                               totals[i] < -0.1 * task_.length * rates[i];
+        if (!fades && !collapses) continue;
         for (const std::size_t s : lineage) at(moving_, s, i) = 0;
         any = any || (totals[i] > 0 && nodes_[i].busy);
       }
@@ -255,7 +260,9 @@ class FastKinetics::Lanes {
         if (at(moving_, s, i) != 0 && !nodes_[i].forced) continue;
         at(after_, s, i) = at(lent ? before_ : frozen_, s, i);
         // A trace that has begun to grow belongs in the stiff system.
-        const double most = is_alone ? 1.1 * at(before_, s, i) : trace_of(s);
+        const double most = is_alone              ? 1.1 * at(before_, s, i)
+                            : layout_.is_singular ? 1e4 * task_.traces[s]
+                                                  : trace_of(s);
         if (!nodes_[i].forced && at(after_, s, i) > most && steps_[i] > least_step(i))
           errors[i] = HUGE_VAL;
       }

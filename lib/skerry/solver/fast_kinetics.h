@@ -16,6 +16,7 @@ struct KineticsLayout {
   std::vector<model::SpeciesList> lineages;
   std::vector<bool> has_source;      ///< [species], in any zone
   std::vector<bool> is_compartment;  ///< [species]
+  bool is_singular = false;          ///< some species dies at once where others are absent
 
   [[nodiscard]] std::size_t growth(std::size_t s) const { return s; }
   [[nodiscard]] std::size_t crowding(std::size_t s) const { return species + s; }

@@ -63,7 +63,8 @@ HWY_INLINE Decay decay(Vector z) {
 ///   X(h) = (X (E + p F) + s F) / (E + q F + b F X).
 ///
 /// No term is negative, so neither is X(h), and nothing cancels. b = ∞ gives 0.
-template <bool has_source>
+/// Unless `exact`, 1/E is cut to three terms of its series, which is all that a prediction needs.
+template <bool has_source, bool exact = true>
 HWY_INLINE Vector flow(Vector x, Vector h, Vector s, Vector a, Vector b) {
   const Vector zero = all(0);
   Vector larger = capped(hn::Abs(a), 1e150);  // of p and q
@@ -73,7 +74,8 @@ HWY_INLINE Vector flow(Vector x, Vector h, Vector s, Vector a, Vector b) {
     larger = all(0.5) * (larger + hn::Sqrt(hn::MulAdd(larger, larger, all(4) * product)));
     smaller = hn::IfThenZeroElse(product == zero, product / larger);
   }
-  const auto [e, mean] = decay((larger + smaller) * h);
+  const Vector z = (larger + smaller) * h;
+  const auto [e, mean] = exact ? decay(z) : Decay{all(1), hn::MulAdd(z, all(0.5), all(1))};
   const Vector f = mean * h;
   const auto grows = a > zero;
   const Vector p = hn::IfThenElse(grows, larger, smaller);
@@ -103,8 +105,8 @@ HWY_INLINE std::uint64_t bits(hn::Mask<Tag> mask, std::size_t first) {
 }
 
 template <bool has_source>
-HWY_INLINE void flow_loop(const Coefficients& c, const double* before, const double* steps,
-                          double share, double* after) {
+HWY_FLATTEN void flow_loop(const Coefficients& c, const double* before, const double* steps,
+                           double share, double* after) {
   for_vectors<has_source>(c, [&](std::size_t i, Vector s, Vector a, Vector b) HWY_ATTR {
     const Vector x = load(before + i);
     const Vector h = load(steps + i) * all(share);
@@ -127,12 +129,12 @@ HWY_INLINE Vector pace_at(Vector x, Vector h, Vector a, Vector b) {
 }
 
 template <bool has_source>
-HWY_INLINE void predict_loop(const Coefficients& c, const Midpoint m) {
+HWY_FLATTEN void predict_loop(const Coefficients& c, const Midpoint m) {
   for_vectors<has_source>(c, [&](std::size_t i, Vector s, Vector a, Vector b) HWY_ATTR {
     // Where the species cannot live, it is gone from the first moment.
     const auto lethal = hn::Or(b == all(HUGE_VAL), a == all(-HUGE_VAL));
     const Vector x = hn::IfThenZeroElse(lethal, load(m.densities + i));
-    const Vector middle = flow<has_source>(x, all(m.step / 2), s, a, b);
+    const Vector middle = flow<has_source, false>(x, all(m.step / 2), s, a, b);
     store(x, m.densities + i);
     store(middle, m.middle + i);
     store(rate_at(middle, s, a, b), m.first_rates + i);
@@ -148,15 +150,15 @@ void predict_here(const Coefficients& c, const Midpoint& species) {
 /// stall a slow change that they share: there the error is the whole of the drift.
 constexpr double stiff_pace = 0.5;
 
-template <bool has_source>
-HWY_INLINE void correct_loop(const Coefficients& c, const Midpoint m, Gauges& gauges) {
+template <bool has_source, bool is_compartment>
+HWY_FLATTEN void correct_loop(const Coefficients& c, const Midpoint m, Gauges& gauges) {
   const Vector zero = all(0);
   const Vector h = all(m.step);
   for_vectors<has_source>(c, [&](std::size_t i, Vector s, Vector a, Vector b) HWY_ATTR {
     const Vector x = load(m.densities + i);
     const Vector middle = load(m.middle + i);
     const Vector rate = rate_at(middle, s, a, b);
-    const Vector after = m.is_compartment
+    const Vector after = is_compartment
                              ? hn::IfThenZeroElse(middle + s == zero, hn::MulAdd(h, rate, x))
                              : flow<has_source>(x, h, s, a, b);
     store(after, m.densities + i);
@@ -170,7 +172,7 @@ HWY_INLINE void correct_loop(const Coefficients& c, const Midpoint m, Gauges& ga
     const Vector pace = hn::IfThenElseZero(counts, pace_at(middle, h, a, b));
     const Vector shift = h * (rate - load(m.first_rates + i));
     Vector drift = hn::IfThenElseZero(counts, hn::Abs(shift) * scale);
-    if (m.is_compartment) {
+    if (is_compartment) {
       // Its own part of the rate is held fixed too. That adds a small error, unless it offsets the
       // others' part, as it does between compartments in balance.
       const Vector whole = hn::MulAdd(h * hn::NegMulAdd(b, middle + middle, a), middle - x, shift);
@@ -178,7 +180,7 @@ HWY_INLINE void correct_loop(const Coefficients& c, const Midpoint m, Gauges& ga
                       hn::MulAdd(pace, change * all(1.0 / 6), drift));
     }
     const Vector allowed =
-        m.is_compartment ? all(-1) : hn::MulAdd(all(m.tolerance), change, all(1e-13) * pace);
+        is_compartment ? all(-1) : hn::MulAdd(all(m.tolerance), change, all(1e-13) * pace);
     // NaN fails each of these comparisons.
     const auto sound = hn::And(hn::And(after >= zero, drift <= all(1)),
                                hn::Or(pace <= all(stiff_pace), drift <= allowed));
@@ -189,8 +191,11 @@ HWY_INLINE void correct_loop(const Coefficients& c, const Midpoint m, Gauges& ga
 }
 
 void correct_here(const Coefficients& c, const Midpoint& species, Gauges& gauges) {
-  if (c.source != nullptr) return correct_loop<true>(c, species, gauges);
-  correct_loop<false>(c, species, gauges);
+  const auto loop =
+      c.source != nullptr
+          ? (species.is_compartment ? correct_loop<true, true> : correct_loop<true, false>)
+          : (species.is_compartment ? correct_loop<false, true> : correct_loop<false, false>);
+  loop(c, species, gauges);
 }
 
 /// The drift is the error of a first-order step, and the midpoint step's is about a quarter of that

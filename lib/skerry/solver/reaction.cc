@@ -2,6 +2,8 @@
 
 #include <skerry/support/threads.h>
 
+#include <boost/container/small_vector.hpp>
+
 #include <atomic>
 #include <bit>
 
@@ -82,6 +84,10 @@ Reaction::Reaction(const Problem& problem, const std::vector<NodeGroup>& groups,
     layout_.has_source.push_back(std::ranges::any_of(
         system.zones, [&](const ZoneSystem& zone) { return !zone.kinetics[s].source.is(0); }));
   }
+  for (const ZoneSystem& zone : system.zones) {
+    for (const Expression lethal : zone.lethal)
+      layout_.is_singular |= lethal.depends(formula::on_state);
+  }
   for (const model::SpeciesList& set : system.compartments) {
     for (const std::size_t s : set) layout_.is_compartment[s] = true;
   }
@@ -145,20 +151,21 @@ Reaction::Mask Reaction::midpoint_step(const Block& block, double step) const {
         block.spare + (layout_.species + s) * block_size};
   };
   block.evaluate(block.densities);
-  const auto is_lent = [&](std::size_t s) { return std::ranges::count(block.lent, s) > 0; };
+  boost::container::small_vector<bool, 16> idle(
+      layout_.species);  // lent, or absent from the whole block
   for (std::size_t s = 0; s < layout_.species; ++s) {
     const kernels::Midpoint part = part_of(s);
-    if (is_lent(s)) {
-      std::copy_n(part.densities, block_size, part.middle);
-      std::fill_n(part.densities, block_size, 0);
-    } else {
-      kernels::predict(coefficients(block, s), part);
-    }
+    const bool is_lent = std::ranges::count(block.lent, s) > 0;
+    idle[s] = is_lent || (!layout_.has_source[s] && part.densities[0] == 0 &&
+                          kernels::highest(part.densities, block_size) == 0);
+    if (!idle[s]) kernels::predict(coefficients(block, s), part);
+    if (idle[s]) std::copy_n(part.densities, block_size, part.middle);
+    if (is_lent) std::fill_n(part.densities, block_size, 0);
   }
   block.evaluate(block.spare);
   kernels::Gauges gauges;
   for (std::size_t s = 0; s < layout_.species; ++s) {
-    if (!is_lent(s)) kernels::correct(coefficients(block, s), part_of(s), gauges);
+    if (!idle[s]) kernels::correct(coefficients(block, s), part_of(s), gauges);
   }
   return kernels::too_long(gauges, tolerance,
                            fast_[block.group].varies_in_time() ? seasonal_pace : HUGE_VAL);
