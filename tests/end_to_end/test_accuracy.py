@@ -40,7 +40,7 @@ def verified(settings, *options):
 
 
 def assert_within_three_times(result, kind, species, zone, exact):
-    (figure,) = (f for f in result["figures"] if (f["kind"], f["species"], f["zone"]) == (kind, species, zone))
+    figure = {(f["kind"], f["species"], f["zone"]): f for f in result["figures"]}[kind, species, zone]
     assert 1 / 3 < figure["error"] / abs(figure["value"] - exact) < 3, figure
 
 
@@ -63,7 +63,8 @@ def test_the_errors_of_a_travelling_wave(cell, step, scheme, change):
     assert_within_three_times(result, "arrival", "P", "far", (16 - root * math.log(10**0.5 - 1)) * root / 5)
     assert (result["change"], result["fates_hold"]) == (change, True)
     same = run(EMPTY, Path("out"), settings)
-    assert {same.series("P")[-1], same.event("arrivals", "P", "far")} <= {f["value"] for f in result["figures"]}
+    values = {figure["value"] for figure in result["figures"]}
+    assert {same.series("P")[-1], same.event("arrivals", "P", "far")} <= values
 
 
 @pytest.mark.parametrize("cell, step", [(0.25, 0.004), (0.02, 0.07)])
@@ -104,7 +105,8 @@ def test_a_point_and_a_mesh_file():
 def test_a_fate_that_does_not_hold():
     # A strip keeps its population if it is wider than π √(d/r). Two cells make that 10% less.
     strip = WAVE | {"Domain/Extent": 2, "Domain/Cell size": 0.5, "Parameters/d_p": 0.112, "Initial/P": 1}
-    strip |= {"Zone far/Where": "abs(x - 1) > 0.5", "Zone far/K": 0, "Output/Presence/P": 0.01, "Time/End": 200}
+    strip |= {"Zone far/Where": "abs(x - 1) > 0.5", "Zone far/K": 0}
+    strip |= {"Output/Presence/P": 0.01, "Time/End": 200}
     result = verified(strip)
     assert (result["fates_hold"], result["change"]) == (False, "cell")
     assert "persists: when refined, dies out" in skerry("verify", EMPTY, *overrides(strip))
@@ -122,7 +124,7 @@ def test_the_errors_go_to_the_results_of_the_same_scenario_only():
     assert "no finished run" in refusal("verify", EMPTY, "-o", "nowhere", settings=COARSE_FRONT)
     figures = verified(COARSE_FRONT, "-o", "out")["figures"]
     assert page_run("out")["verification"]["figures"] == figures
-    assert "Resuming" in attempt("run", EMPTY, "-o", "out", "--resume", settings=COARSE_FRONT | {"Time/End": 30}).stderr
+    run(EMPTY, Path("out"), COARSE_FRONT | {"Time/End": 30}, "--resume")
     assert "verification" not in page_run("out")
 
 
@@ -169,10 +171,8 @@ def test_a_limit_cycle_has_the_exponent_zero_at_any_end():
 def test_automatic_steps_on_a_mesh_do_not_span_a_cycle():
     settings = {"Domain/Extent": 1, "Domain/Cell size": 0.5, "Initial/N": 1, "Initial/P": 1, "Time/End": 3000}
     settings |= {"Time/Step": "auto", "Output/Every": 1500}
-    mesh, point = (
-        swept(scenario("prey_taxis/interval"), settings | {"Domain/Shape": shape}, "Parameters/kappa=0,1e-9")[0]
-        for shape in ("interval", "point")
-    )
+    settings |= {"Parameters/kappa": 0}
+    mesh, _, point, _ = swept(scenario("prey_taxis/interval"), settings, "Domain/Shape=interval,point")
     assert mesh["regime"] == "periodic" and abs(float(mesh["lyapunov"])) < 1e-3
     assert float(mesh["period"]) == pytest.approx(float(point["period"]), rel=2e-3)
 

@@ -69,3 +69,12 @@ def test_a_sweep_resumes_from_its_journal():
     assert "2 of 4 runs are already done" in done.stderr
     totals = [float(row["final_total"]) for row in read_rows(Path("sweep/sweep.csv"))]
     assert totals == pytest.approx([logistic(r, 2) for r in (0.5, 1, 1.5, 2)])
+
+
+def test_a_key_that_an_old_release_lacked_is_no_change_while_it_has_its_default():
+    stored = json.loads(Path("sweep/sweep.json").read_text())
+    del stored["settings"]["Time/Tolerance"]
+    Path("sweep/sweep.json").write_text(json.dumps(stored))
+    again = ["sweep", "logistic.prm", "--vary", "Parameters/r=0.5,1,1.5,2", "-o", "sweep", "--resume"]
+    assert "Time/Tolerance was not set" in attempt(*again, settings={"Time/Tolerance": 1e-6}).stderr
+    assert "4 of 4 runs are already done" in attempt(*again).stderr

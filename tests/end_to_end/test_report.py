@@ -12,7 +12,7 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.ui import WebDriverWait
 
-from tools.results import run, skerry
+from tools.results import overrides, run, skerry
 
 COARSE = {"Domain/Cell size": 0.5}
 
@@ -84,6 +84,19 @@ def test_a_run_has_its_story_its_totals_and_a_working_slider(browser):
     assert map_images(browser)[0] != last[0] and map_images(browser)[1] != last[1]
     slider.send_keys(Keys.END)
     assert map_images(browser) == last
+    assert browser.get_log("browser") == []
+
+
+def test_warnings_and_verified_errors_are_shown(browser):
+    coarse = {"Domain/Cell size": 2, "Parameters/d_c": 0.2, "Time/End": 12}
+    warnings = run(scenario("marion/cats"), Path("cats"), coarse).summary["warnings"]
+    text = open_report(browser, "cats")
+    assert warnings and all(warning in text for warning in warnings) and "±" not in text
+    printed = skerry("verify", scenario("marion/cats"), "-o", "cats", *overrides(coarse))
+    text = open_report(browser, "cats")
+    assert printed.splitlines()[-2] in text and "±" in text
+    run(scenario("marion/cats"), Path("later"), coarse | {"Parameters/r_c": 0.5})
+    assert "±" in open_report(browser, "cats", "later")
     assert browser.get_log("browser") == []
 
 

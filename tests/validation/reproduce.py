@@ -11,7 +11,7 @@ from os import cpu_count
 from pathlib import Path
 
 from tools.results import ROOT, Results, run
-from validation import page, pictures
+from validation import errors, page, pictures
 from validation.differences import DIFFERENCES
 from validation.experiments import EXPERIMENTS, GROUPS, Experiment
 from validation.readings import Reading
@@ -91,6 +91,7 @@ def main(arguments: list[str]) -> int:
     print(page.table(list(verdicts.values())), flush=True)
     if options.only is None:
         rewrite_page(verdicts, options.work)
+        errors.rewrite_page()
 
     problems = orphans(DIFFERENCES) + [problem for v in verdicts.values() for problem in v.problems()]
     if problems:

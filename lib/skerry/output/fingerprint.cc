@@ -6,6 +6,8 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
+#include <utility>
+
 namespace skerry::output {
 namespace {
 
@@ -23,14 +25,29 @@ std::string content_checksum(const fs::path& file) {
   return checksum(sums);
 }
 
-}  // namespace
-
-Fingerprint fingerprint(const scenario::Scenario& scenario) {
+Fingerprint settings_of(const scenario::Scenario& scenario, bool only_defaults) {
   Fingerprint settings;
   const auto add = [&](const scenario::Section& section, const std::string& path) {
-    for (const scenario::Entry& entry : section.entries)
-      settings[trim(path + "/" + entry.key + " " + entry.name)] = squeeze(entry.setting.value);
+    for (const scenario::Entry& entry : section.entries) {
+      if (entry.is_default || !only_defaults)
+        settings[trim(path + "/" + entry.key + " " + entry.name)] = squeeze(entry.setting.value);
+    }
   };
+  for (const scenario::Section& section : scenario.document.sections) {
+    add(section, section.title());
+    for (const scenario::Section& inner : section.sections)
+      add(inner, section.title() + "/" + inner.title());
+  }
+  settings.erase("Output/Checkpoint every");
+  return settings;
+}
+
+}  // namespace
+
+Fingerprint defaults_of(const scenario::Scenario& scenario) { return settings_of(scenario, true); }
+
+Fingerprint fingerprint(const scenario::Scenario& scenario) {
+  Fingerprint settings = settings_of(scenario, false);
   // The order of zones is their priority, and that of controls their place in a checkpoint.
   std::map<std::string, std::string> orders;
   for (const scenario::Section& section : scenario.document.sections) {
@@ -38,9 +55,6 @@ Fingerprint fingerprint(const scenario::Scenario& scenario) {
     for (const scenario::Entry& entry : section.entries) {
       if (!entry.name.empty()) orders["Domain/" + entry.key] += entry.name + "; ";
     }
-    add(section, section.title());
-    for (const scenario::Section& inner : section.sections)
-      add(inner, section.title() + "/" + inner.title());
   }
   for (const auto& [kind, names] : orders) settings["the order of " + kind] = names;
   for (const fs::path& file : scenario.data_files) {
@@ -48,16 +62,17 @@ Fingerprint fingerprint(const scenario::Scenario& scenario) {
     for (auto& setting : settings)
       boost::replace_all(setting.second, squeeze(file.string()), stand_in);
   }
-  settings.erase("Output/Checkpoint every");
   return settings;
 }
 
-std::optional<std::string> first_difference(const Fingerprint& before, const Fingerprint& now) {
+std::optional<std::string> first_difference(Fingerprint before, const Fingerprint& now,
+                                            const Fingerprint& defaults) {
+  before.insert(defaults.begin(), defaults.end());
   const auto value = [](const Fingerprint& settings, const std::string& key) {
     const auto found = settings.find(key);
     return found != settings.end() ? quote(found->second) : "not set";
   };
-  for (const Fingerprint* settings : {&now, &before}) {
+  for (const Fingerprint* settings : {&now, &std::as_const(before)}) {
     for (const auto& [key, text] : *settings) {
       const Fingerprint& other = settings == &now ? before : now;
       const auto found = other.find(key);

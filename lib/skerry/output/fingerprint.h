@@ -12,7 +12,12 @@ using Fingerprint = std::map<std::string, std::string>;
 
 Fingerprint fingerprint(const scenario::Scenario& scenario);
 
+/// The settings that were left to their defaults. A stored fingerprint that lacks one is from
+/// before that key existed, and counts as having it.
+Fingerprint defaults_of(const scenario::Scenario& scenario);
+
 /// A sentence on the first setting that differs, if any does.
-std::optional<std::string> first_difference(const Fingerprint& before, const Fingerprint& now);
+std::optional<std::string> first_difference(Fingerprint before, const Fingerprint& now,
+                                            const Fingerprint& defaults = {});
 
 }  // namespace skerry::output

@@ -93,7 +93,8 @@ void Recorder::start(const Notify& notify) {
 }
 
 void Recorder::require_same_run(const json& saved) const {
-  auto difference = first_difference(saved.at("fingerprint").get<Fingerprint>(), fingerprint_);
+  auto difference = first_difference(saved.at("fingerprint").get<Fingerprint>(), fingerprint_,
+                                     defaults_of(problem_.scenario));
   if (const double end = saved.at("end"); problem_.scenario.time.end < end)
     difference = fmt::format("Time/End was {:g} and is now earlier", end);
   if (!difference) return;

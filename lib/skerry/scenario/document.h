@@ -17,6 +17,7 @@ struct Entry {
   int source =
       0;          ///< counts the files and command-line settings in the order that they were opened
   int order = 0;  ///< counts all settings
+  bool is_default = false;  ///< filled in, and not typed
 };
 
 struct Section {

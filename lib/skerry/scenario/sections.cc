@@ -17,7 +17,8 @@ Setting required(Section& section, const std::string& key, const std::string& ex
 Setting optional(Section& section, const std::string& key, const std::string& fallback) {
   if (const Entry* const entry = section.find(key)) return entry->setting;
   Setting setting{fallback, {section.place.file, section.place.line, section.title() + "/" + key}};
-  if (!fallback.empty()) section.entries.push_back({key, "", setting});
+  if (!fallback.empty())
+    section.entries.push_back({.key = key, .name = "", .setting = setting, .is_default = true});
   return setting;
 }
 

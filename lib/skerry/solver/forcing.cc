@@ -41,7 +41,8 @@ std::vector<Point> telling_places(const fem::Discretisation& space, std::size_t 
   std::vector<std::vector<double>> scores(1);
   for (const Point p : points) scores[0].push_back(formula::apply<double>(Op::noise, p.x, p.y, 0));
   for (const Expression variable : variables)
-    scores.push_back(evaluate(variable, points, geography, 0));
+    scores.push_back(points.empty() ? std::vector<double>()
+                                    : evaluate(variable, points, geography, 0));
   std::vector<Point> places;
   for (const std::vector<double>& score : scores) {
     for (const double sign : {-1.0, 1.0}) {

@@ -64,7 +64,7 @@ json definition(const analysis::Design& design, const scenario::Scenario& scenar
 }
 
 /// Keeps the journal if it is of the same sweep, and clears the folder otherwise.
-void prepare(output::Folder& folder, const json& wanted, const std::string& scenario_text,
+void prepare(output::Folder& folder, const json& wanted, const scenario::Scenario& scenario,
              bool must_resume, int ranks) {
   for (const char* name : {"sweep.json", "scenario.prm", "sweep.csv", "poincare.csv",
                            "sensitivity.csv", "warnings.csv"})
@@ -75,7 +75,7 @@ void prepare(output::Folder& folder, const json& wanted, const std::string& scen
   const bool is_sweep = found.is_object() && found.contains("settings");
   const auto difference = output::first_difference(
       is_sweep ? found["settings"].get<output::Fingerprint>() : output::Fingerprint(),
-      wanted["settings"]);
+      wanted["settings"], output::defaults_of(scenario));
   if (difference && is_sweep && must_resume) {
     refuse({folder.path().string()},
            "cannot resume, because the sweep has changed: " + *difference +
@@ -83,7 +83,7 @@ void prepare(output::Folder& folder, const json& wanted, const std::string& scen
   }
   if (difference) folder.roll_back(0);
   folder.write("sweep.json", wanted.dump(2) + "\n");
-  folder.write("scenario.prm", scenario_text);
+  folder.write("scenario.prm", output::resolved_scenario(scenario, "one run of this sweep"));
   for (int rank = 0; rank < ranks; ++rank) {
     if (const fs::path journal = folder.claim(output::journal_name(rank)); !fs::exists(journal))
       write_atomically(journal, "");
@@ -123,8 +123,7 @@ SweepResult sweep(const fs::path& file, const analysis::Design& design,
     folder = std::make_unique<output::Folder>(options.directory);
     output::keep_edited_scenario(*folder, notify);
     description = definition(design, scenario);
-    prepare(*folder, description, output::resolved_scenario(scenario, "one run of this sweep"),
-            options.resume, world.size());
+    prepare(*folder, description, scenario, options.resume, world.size());
   });
 
   std::vector<std::size_t> own_runs;
