@@ -77,6 +77,15 @@ TEST(Invader, AResidentStrainStaysWhenAnotherSharesItsHosts) {
               1e-9);  // of [[-0.7, 1.5], [2.5, -0.5]]
 }
 
+TEST(Invader, ItsPreyIsNoPartOfItHoweverTheLossIsSpelt) {
+  const Json found = verdict(line +
+                             custom_model({"N=N*(1 - N) - P*(1 - 1/exp(N))",
+                                           "J=3*P*(1 - exp(-N))/(1 - exp(-1)) - J", "P=J - P"}) +
+                             Lines{"Initial/N=1"});
+  EXPECT_EQ(found["species"], Json({"J", "P"}));
+  EXPECT_NEAR(found["eigenvalue"], std::sqrt(3) - 1, 1e-9);
+}
+
 TEST(Invader, TwoSexesInvadeTogether) {
   // With births B of each sex, F = B / (λ + 1) and M = B / (λ + 2), so 2λ + 3 = 6.
   const Json result =

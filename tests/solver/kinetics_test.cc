@@ -36,6 +36,7 @@ TEST(Transfers, AreConservedHoweverTheyAreSpelt) {
            {"S=-(2 + sin(t))*(2 + cos(3*t))*S/9", "I=(2 + sin(t))*S*(2 + cos(3*t))/9"},
            {"S=0.3*R - 30*season(0.2, 0.3)*min(S, I)", "I=30*season(0.2, 0.3)*min(S, I) - I",
             "R=I - 0.3*R"},
+           {"S=30*R - 1e4*S*season(0.3, 0.6)", "I=0", "R=1e4*S*season(0.3, 0.6) - 30*R"},
            {"S=-0.003*I*S", "I=3*S*I/1000"},
            {"S=0.2*(S + I + R) - 0.2*S - 9*S*I/(S + I + R)", "I=9*I*S/(R + I + S) - 3.2*I",
             "R=3*I - 0.2*R"},

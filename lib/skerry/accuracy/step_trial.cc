@@ -7,11 +7,11 @@ namespace {
 
 using Totals = std::vector<std::vector<solver::Total>>;
 
-/// b - a in one zone, as a share of the larger whole.
+/// b - a in one zone, as a share of the larger whole, or of `least`.
 double gap(const std::vector<solver::Total>& a, const std::vector<solver::Total>& b,
-           std::size_t zone) {
+           std::size_t zone, double least) {
   const double difference = b[zone].sum - a[zone].sum;
-  return difference != 0 ? difference / std::max(a.back().sum, b.back().sum) : 0;
+  return difference != 0 ? difference / std::max({a.back().sum, b.back().sum, least}) : 0;
 }
 
 /// What the gaps after each of up to three steps will build up to, within so many more. If each
@@ -45,6 +45,13 @@ StepError try_half_steps(solver::Evolution& evolution, const solver::State& stat
   StepError worst{.time = state.time, .step = whole.last_step};
   if (after.empty()) return worst;
   const Totals before = totals_of(state);
+  // A class that is all but empty for now is measured against its lineage.
+  std::vector<double> least(before.size());
+  for (const model::SpeciesList& lineage : problem.system.lineages) {
+    double total = 0;
+    for (const std::size_t s : lineage) total += after.front().first[s].back().sum;
+    for (const std::size_t s : lineage) least[s] = 1e-3 * total;
+  }
   // Halving leaves half of the error at first order, which is what very long steps fall to.
   const double factor = problem.scenario.time.scheme == scenario::Scheme::lie ? 2 : 1.75;
   const double steps_left = (problem.scenario.time.end - whole.time) / whole.last_step;
@@ -52,14 +59,14 @@ StepError try_half_steps(solver::Evolution& evolution, const solver::State& stat
     const std::size_t zones = before[s].size() - 1;
     double change = 0;
     for (std::size_t z = 0; z < zones; ++z)
-      change += std::abs(gap(before[s], after.front().first[s], z));
+      change += std::abs(gap(before[s], after.front().first[s], z, least[s]));
     // An error in a rate tells only for as long as the total takes to change a few times over.
     const double more_steps = std::min({steps_left, 3 / change, 100.0});
     double error = 0;
     for (std::size_t z = 0; z < zones; ++z) {
       std::vector<double> gaps;
       gaps.reserve(after.size());
-      for (const auto& [coarse, fine] : after) gaps.push_back(gap(coarse[s], fine[s], z));
+      for (const auto& [coarse, fine] : after) gaps.push_back(gap(coarse[s], fine[s], z, least[s]));
       error += factor * built_up(gaps, more_steps);
     }
     if (error > worst.error) std::tie(worst.error, worst.species) = std::pair(error, s);

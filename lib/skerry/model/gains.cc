@@ -196,7 +196,6 @@ class Matcher {
           gain.agents.push_back(s);
       }
     }
-    std::erase_if(gains, [](const Gain& gain) { return !gain.from && gain.agents.empty(); });
     return gains;
   }
 
@@ -242,7 +241,24 @@ class Reach {
 
 std::vector<Gain> find_gains(std::span<const Expression> rates,
                              std::span<const Expression> densities, double end) {
-  return rates.size() > 1 ? Matcher(rates, densities, end).gains() : std::vector<Gain>();
+  if (rates.size() < 2) return {};
+  std::vector<Gain> gains = Matcher(rates, densities, end).gains();
+  // Multiplying out may make a gain that a loss cancels, as in -C (1 - 1 / (1 + B)^2). Only the
+  // whole rate shows whether an agent brings any animals where there are none.
+  for (Gain& gain : gains) {
+    if (!gain.is_source || gain.agents.empty()) continue;
+    const Scatter scatter({rates[gain.to], gain.amount}, densities, end);
+    const std::vector<Samples> with = scatter.values({gain.to});
+    std::erase_if(gain.agents, [&](std::size_t agent) {
+      const Samples without = scatter.values({gain.to, agent}).front();
+      for (std::size_t i = 0; i < block_size; ++i) {
+        if (with[0][i] - without[i] > 1e-9 * std::abs(with[1][i])) return false;
+      }
+      return !is_zero(with[1]);
+    });
+  }
+  std::erase_if(gains, [](const Gain& gain) { return !gain.from && gain.agents.empty(); });
+  return gains;
 }
 
 std::vector<SpeciesList> kept_sums(std::span<const Expression> rates,

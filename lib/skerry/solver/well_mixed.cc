@@ -166,6 +166,7 @@ class WellMixed : public Integrator {
     for (std::size_t round = 0; round <= species_; ++round) {
       equations_.derivative(y_, slope_, state.time);
       bool changed = false;
+      bool any_born = false;
       for (std::size_t s = 0; s < species_ && round < species_; ++s) {
         const bool dies = slope_[s] == -HUGE_VAL;
         // A season may refill a species that has decayed to less than an instant's births.
@@ -176,8 +177,11 @@ class WellMixed : public Integrator {
           y_[s] = dies ? -HUGE_VAL : std::log(equations_.sources[s]) + std::log(instant_);
         equations_.alive[s] = y_[s] > faded;
         changed = changed || dies || is_born;
+        any_born = any_born || is_born;
       }
       if (!changed) break;
+      // The first animals of a compartment come out of the others.
+      if (any_born) restore_totals(state, 0.1);
     }
   }
 
@@ -241,22 +245,25 @@ class WellMixed : public Integrator {
     return ended;
   }
 
-  /// A step in logarithms keeps a total only to the tolerance. This makes that round-off.
-  void restore_total(const model::SpeciesList& set, const State& start) {
-    double before = 0;
-    double after = 0;
-    for (const std::size_t s : set) {
-      before += start.fields[s][0];
-      after += std::exp(y_[s]);
+  /// Rescales each closed set to its total at `start`, if that is off by a share of at most `most`.
+  void restore_totals(const State& start, double most) {
+    for (const model::SpeciesList& set : closed_) {
+      double before = 0;
+      double after = 0;
+      for (const std::size_t s : set) {
+        before += start.fields[s][0];
+        after += std::exp(y_[s]);
+      }
+      const double shift = std::log(before / after);
+      if (!(std::abs(shift) < most)) continue;
+      for (const std::size_t s : set) y_[s] += shift;
     }
-    // Any more is no error, but a season of births too short for is_closed() to have met.
-    const double shift = std::log(before / after);
-    if (!(std::abs(shift) < 10 * scenario_.time.tolerance + 1e-10)) return;
-    for (const std::size_t s : set) y_[s] += shift;
   }
 
   void finish(State& state) {
-    for (const model::SpeciesList& set : closed_) restore_total(set, state);
+    // A step in logarithms keeps a total only to the tolerance. Any more is no error, but a season
+    // of births too short for is_closed() to have met.
+    restore_totals(state, 10 * scenario_.time.tolerance + 1e-10);
     for (std::size_t s = 0; s < species_; ++s) {
       state.memory[s] = y_[s];
       state.fields[s][0] = std::exp(y_[s]);
