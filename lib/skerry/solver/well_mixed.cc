@@ -84,6 +84,8 @@ class WellMixed : public Integrator {
       }
       equations_.derivative(y_, slope_, start + elapsed);
     }
+    // A long row counts in full, so that a limit on the steps is one on the work.
+    if (in_a_row > 1000) state.steps += in_a_row - 1;
     state.last_step = state.time - start;
     finish(state);
   }
