@@ -14,6 +14,7 @@ from validation.readings import (
     survivors,
     total_prey,
     well_mixed,
+    with_local_oscillation,
     with_motion,
 )
 
@@ -170,7 +171,7 @@ GROUPS = {
         thesis(
             "Figs 7.4.4 and 7.4.5",
             Outcome("birds lost; centre empty; R and C oscillate", BIRDS_LOST | OSCILLATING, BEYOND_RIM_CATS),
-            with_motion("C", "rim"),
+            with_local_oscillation("C"),
             "fig_7_4_5",
         ),
         thesis(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tools.results import Array, Results, read_frame
+from tools.results import Array, Results, read_rows, read_frame
 
 
 @dataclass
@@ -102,6 +102,21 @@ def with_motion(species: str, zone: str) -> Reader:
         zones = inhabitants(results)
         moves = motion(species, results.times, results.series(species, zone))
         verdict = f"{zones.verdict}; {species} in the {zone} {moves.verdict}"
+        return Reading(verdict, moves.figures, zones.facts | moves.facts, moves.numbers)
+
+    return read
+
+
+def with_local_oscillation(species: str) -> Reader:
+    """At the scenario's probe. Where places fall out of step, a zone's total swings less and less
+    though none of them settles."""
+
+    def read(results: Results) -> Reading:
+        zones = inhabitants(results)
+        rows = [row for row in read_rows(results.folder / "probes.csv") if row["species"] == species]
+        moves = motion(species, results.times, np.array([float(row["density"]) for row in rows]))
+        regime = "oscillating" if moves.verdict in ("periodic", "irregular") else moves.verdict
+        verdict = f"{zones.verdict}; {species} at the probe {regime}"
         return Reading(verdict, moves.figures, zones.facts | moves.facts, moves.numbers)
 
     return read
