@@ -18,6 +18,8 @@ Expression slope(Expression f, Expression a) {
     case Op::expm1: return make(Op::exp, a);
     case Op::log: return one / a;
     case Op::log1p: return one / (one + a);
+    case Op::log2: return f.constant(std::numbers::log2e) / a;
+    case Op::log10: return f.constant(std::numbers::log10e) / a;
     case Op::sin: return make(Op::cos, a);
     case Op::cos: return -make(Op::sin, a);
     case Op::tan: return one + f * f;

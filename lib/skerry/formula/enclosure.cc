@@ -48,6 +48,13 @@ Interval power(Interval a, Interval b) {
   return b.low < 0 && holds(a, 0) ? anything : at_corners(Op::power, a, b);
 }
 
+Interval rows_within(const Staircase& stairs, Interval a) {
+  const std::size_t first = stairs.row_at(a.low);
+  const auto [low, high] = std::ranges::minmax(
+      std::span(stairs.values).subspan(first, std::max(stairs.row_at(a.high), first) - first + 1));
+  return {low, high};
+}
+
 Interval enclose(Op op, Interval a, Interval b, Interval c) {
   switch (op) {
     case Op::abs:
@@ -56,6 +63,8 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
       return at_corners(op, absolute(a), b);
     case Op::sqrt:
     case Op::log:
+    case Op::log2:
+    case Op::log10:
       return at_corners(op, not_negative(a), b);
     case Op::sin:
     case Op::cos:
@@ -90,7 +99,7 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
 Enclosure::Enclosure(Expression formula) {
   std::map<int, std::size_t> position;
   for (const Expression e : needed_by({&formula, 1})) {
-    Step step{e.node().op, {}, e.node().value};
+    Step step{e.node().op, {}, e.node().value, e.node().stairs};
     for (int k = 0; k < 3 && operand_count(step.op) > 0; ++k)
       step.operands[k] = position.at(e.operand(k).id);
     position[e.id] = steps_.size();
@@ -100,9 +109,11 @@ Enclosure::Enclosure(Expression formula) {
 
 Interval Enclosure::over(double from, double to) const {
   boost::container::small_vector<Interval, 64> values;
-  for (const auto& [op, operands, value] : steps_) {
+  for (const auto& [op, operands, value, stairs] : steps_) {
     if (operand_count(op) == 0) {
       values.push_back(op == Op::constant ? Interval{value, value} : Interval{from, to});
+    } else if (op == Op::lookup) {
+      values.push_back(rows_within(*stairs, values[operands[0]]));
     } else if ((op == Op::multiply || op == Op::guarded_multiply) && operands[0] == operands[1]) {
       values.push_back(power(values[operands[0]], {2, 2}));
     } else {
@@ -114,9 +125,11 @@ Interval Enclosure::over(double from, double to) const {
 
 double Enclosure::at(double time) const {
   boost::container::small_vector<double, 64> values;
-  for (const auto& [op, operands, value] : steps_) {
+  for (const auto& [op, operands, value, stairs] : steps_) {
     if (operand_count(op) == 0) {
       values.push_back(op == Op::constant ? value : time);
+    } else if (op == Op::lookup) {
+      values.push_back((*stairs)(values[operands[0]]));
     } else {
       values.push_back(apply(op, values[operands[0]], values[operands[1]], values[operands[2]]));
     }

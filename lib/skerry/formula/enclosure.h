@@ -31,6 +31,7 @@ class Enclosure {
     Op op;
     std::array<std::size_t, 3> operands;
     double value;
+    std::shared_ptr<const Staircase> stairs;
   };
   std::vector<Step> steps_;
 };

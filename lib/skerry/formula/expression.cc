@@ -89,6 +89,8 @@ Expression rebuild(Expression root,
     for (int k = 0; k < operand_count(node.op); ++k) operands[k] = rebuilt.at(node.operands[k]);
     if (const auto replacement = replace(old, operands)) {
       rebuilt[old.id] = *replacement;
+    } else if (node.op == Op::lookup) {
+      rebuilt[old.id] = old.graph->lookup(node.stairs, operands[0]);
     } else {
       rebuilt[old.id] =
           operand_count(node.op) == 0 ? old : make(node.op, operands[0], operands[1], operands[2]);
@@ -127,6 +129,18 @@ Expression Graph::make(Op op, Expression a, Expression b, Expression c) {
                  .may_be_positive = positive});
 }
 
+Expression Graph::lookup(const std::shared_ptr<const Staircase>& stairs, Expression argument) {
+  if (argument.is_constant()) return constant((*stairs)(argument.node().value));
+  const auto [least, most] = std::ranges::minmax(stairs->values);
+  if (least == most) return constant(least);
+  return intern({.op = Op::lookup,
+                 .operands = {argument.id, argument.id, argument.id},
+                 .stairs = stairs,
+                 .dependence = argument.node().dependence,
+                 .may_be_negative = (least < 0),
+                 .may_be_positive = (most > 0)});
+}
+
 std::optional<Expression> Graph::simplified(Op op, Expression a, Expression b, Expression c) {
   const auto negated = [](Expression e) { return e.node().op == Op::negate; };
   switch (op) {
@@ -153,6 +167,11 @@ std::optional<Expression> Graph::simplified(Op op, Expression a, Expression b, E
       break;
     case Op::log:
       if (const auto u = above_one(a); u && a.depends(on_state)) return make(Op::log1p, *u);
+      break;
+    case Op::log2:
+    case Op::log10:
+      if (above_one(a) && a.depends(on_state))
+        return make(Op::divide, make(Op::log, a), constant(std::log(op == Op::log2 ? 2 : 10)));
       break;
     case Op::guarded_multiply:
       if (a.is(0) || b.is(0)) return constant(0);
@@ -197,9 +216,10 @@ std::optional<Expression> Graph::simplified(Op op, Expression a, Expression b, E
 }
 
 Expression Graph::intern(Node node) {
-  const auto [entry, added] = known_.try_emplace(
-      {node.op, node.operands, std::bit_cast<std::uint64_t>(node.value), node.name},
-      static_cast<int>(nodes_.size()));
+  const auto [entry, added] =
+      known_.try_emplace({node.op, node.operands, std::bit_cast<std::uint64_t>(node.value),
+                          node.name, node.stairs.get()},
+                         static_cast<int>(nodes_.size()));
   if (added) nodes_.push_back(std::move(node));
   return {this, entry->second};
 }

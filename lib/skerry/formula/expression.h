@@ -3,10 +3,12 @@
 #pragma once
 
 #include <skerry/formula/operation.h>
+#include <skerry/formula/staircase.h>
 
 #include <array>
 #include <deque>
 #include <map>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -21,8 +23,9 @@ enum Dependence : unsigned { on_nothing = 0, on_position = 1, on_time = 2, on_st
 struct Node {
   Op op = Op::constant;
   std::array<int, 3> operands = {-1, -1, -1};
-  double value = 0;       ///< of a constant
-  std::string name = {};  ///< of a variable
+  double value = 0;                              ///< of a constant
+  std::string name = {};                         ///< of a variable
+  std::shared_ptr<const Staircase> stairs = {};  ///< of a lookup
   unsigned dependence = on_nothing;
   bool may_be_negative = true;
   bool may_be_positive = true;
@@ -55,6 +58,7 @@ class Graph {
   /// The same name gives the same variable.
   Expression variable(const std::string& name, Dependence dependence, bool non_negative = false);
   Expression make(Op op, Expression a, Expression b = {}, Expression c = {});
+  Expression lookup(const std::shared_ptr<const Staircase>& stairs, Expression argument);
 
   [[nodiscard]] const Node& node(int id) const { return nodes_[id]; }
 
@@ -63,7 +67,8 @@ class Graph {
   Expression intern(Node node);
 
   std::deque<Node> nodes_;
-  std::map<std::tuple<Op, std::array<int, 3>, std::uint64_t, std::string>, int> known_;
+  std::map<std::tuple<Op, std::array<int, 3>, std::uint64_t, std::string, const Staircase*>, int>
+      known_;
 };
 
 inline const Node& Expression::node() const { return graph->node(id); }

@@ -35,10 +35,6 @@ Function folded(Op op) {
 
 Expression reciprocal(Op op, Expression a) { return make(Op::divide, a.constant(1), make(op, a)); }
 
-Expression logarithm(Expression a, double base) {
-  return make(Op::divide, make(Op::log, a), a.constant(std::log(base)));
-}
-
 Expression sign(Expression a) {
   return make(Op::less, a.constant(0), a) - make(Op::less, a, a.constant(0));
 }
@@ -100,8 +96,8 @@ const std::map<std::string, Function>& functions() {
       {"int", unary([](Expression a) { return sign(a) * half_up(make(Op::abs, a)); })},
       {"ln", direct(Op::log)},
       {"log", direct(Op::log)},
-      {"log10", unary([](Expression a) { return logarithm(a, 10); })},
-      {"log2", unary([](Expression a) { return logarithm(a, 2); })},
+      {"log10", direct(Op::log10)},
+      {"log2", direct(Op::log2)},
       {"max", folded(Op::max)},
       {"min", folded(Op::min)},
       {"mod",

@@ -34,6 +34,8 @@ Real apply(Op op, Real a, Real b, Real c) {
     case Op::expm1: return std::expm1(a);
     case Op::log: return std::log(a);
     case Op::log1p: return std::log1p(a);
+    case Op::log2: return std::log2(a);
+    case Op::log10: return std::log10(a);
     case Op::sin: return std::sin(a);
     case Op::cos: return std::cos(a);
     case Op::tan: return std::tan(a);
@@ -67,9 +69,10 @@ Real apply(Op op, Real a, Real b, Real c) {
     // clang-format on
     case Op::constant:
     case Op::variable:
+    case Op::lookup:
       break;
   }
-  throw std::logic_error("a leaf of a formula is not an operation");
+  throw std::logic_error("this part of a formula is no function of its operands alone");
 }
 
 template double apply(Op, double, double, double);

@@ -18,6 +18,8 @@ enum class Op : std::uint8_t {
   expm1,  ///< exp(a) - 1, without the cancellation
   log,
   log1p,  ///< log(1 + a), likewise
+  log2,
+  log10,
   sin,
   cos,
   tan,
@@ -33,7 +35,8 @@ enum class Op : std::uint8_t {
   erfc,
   floor,
   ceil,
-  // two
+  lookup,  ///< in a Staircase, which stands beside the operation
+           // two
   add,
   subtract,
   multiply,
@@ -57,7 +60,8 @@ constexpr int operand_count(Op op) {
          static_cast<int>(op >= Op::select);
 }
 
-/// Defined for double and long double. Operands that `op` does not take are ignored.
+/// Defined for double and long double, and for all operations but lookup. Operands that `op` does
+/// not take are ignored.
 template <class Real>
 Real apply(Op op, Real a, Real b, Real c);
 

@@ -121,7 +121,22 @@ class Parser {
     return inner;
   }
 
+  /// With no Start, 2000-10-10 is a difference; but nobody subtracts a number that opens with 0.
+  std::optional<Expression> date() {
+    const std::string_view rest = text_.substr(position_);
+    const Setting text{std::string(rest.substr(0, 10)), place_};
+    std::string form(rest.substr(0, 11));
+    std::ranges::replace_if(form, is_digit, '9');
+    const bool goes_on = form.size() > 10 && (is_word_character(form[10]) || form[10] == '.');
+    if (!form.starts_with("9999-99-99") || goes_on ||
+        !(scope_.calendar.start() || rest[5] == '0' || rest[8] == '0'))
+      return std::nullopt;
+    position_ += 10;
+    return graph_.constant(scope_.calendar.time(text));
+  }
+
   Expression literal() {
+    if (const auto time = date()) return *time;
     double value = 0;
     const auto [stop, error] =
         std::from_chars(text_.data() + position_, text_.data() + text_.size(), value);

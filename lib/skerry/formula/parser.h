@@ -1,6 +1,7 @@
 #pragma once
 
 #include <skerry/formula/expression.h>
+#include <skerry/support/calendar.h>
 #include <skerry/support/place.h>
 
 #include <functional>
@@ -11,6 +12,7 @@ namespace skerry::formula {
 struct Scope {
   std::function<std::optional<Expression>(const std::string&)> find;
   std::function<std::vector<std::string>()> names;  ///< for suggestions
+  Calendar calendar = {};                           ///< turns a date such as 2021-03-15 into a time
 };
 
 /// Reads muParser's syntax. An error shows the formula with a mark under the place.

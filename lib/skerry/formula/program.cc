@@ -39,7 +39,7 @@ bool is_linear_in_time_parts(const std::vector<Expression>& order) {
   for (const Expression e : order) {
     const Op op = e.node().op;
     if (!e.depends(on_time) || op == Op::less || op == Op::less_equal || op == Op::equal ||
-        op == Op::floor || op == Op::ceil)
+        op == Op::floor || op == Op::ceil || op == Op::lookup)
       continue;
     const auto varies = [&](int k) { return varying.contains(e.node().operands[k]); };
     if (op != Op::variable && !varies(0) && !varies(1) && !varies(2)) continue;
@@ -74,7 +74,8 @@ Program::Program(std::span<const Expression> outputs, std::span<const Expression
   ScratchPool pool(outputs.size());
   for (const Expression e : order) {
     const Node& node = e.node();
-    Instruction instruction{node.op, 0, {}};
+    Instruction instruction{node.op, node.dependence == on_position, 0, {}, node.stairs.get()};
+    if (node.stairs) staircases_.push_back(node.stairs);
     if (operand_count(node.op) > 0) {
       for (int k = 0; k < 3; ++k) instruction.operands[k] = home.at(node.operands[k]);
     }
@@ -103,7 +104,7 @@ Program::Program(std::span<const Expression> outputs, std::span<const Expression
   for (std::uint32_t k = 0; k < outputs.size(); ++k) {
     const Operand from = home.at(outputs[k].id);
     if (from.kind != Operand::scratch || from.index != k) {
-      instructions_.push_back({Op::copy, k, {from, from, from}});
+      instructions_.push_back({Op::copy, false, k, {from, from, from}, nullptr});
     }
   }
   scratch_blocks_ = pool.size();
@@ -118,9 +119,11 @@ void Program::set_uniform(std::uint32_t index, double value) {
 void Program::set_time(double time) {
   if (!time_) return;
   set_uniform(*time_, time);
-  for (const auto& [op, result, operands] : prologue_) {
+  for (const auto& [op, exact, result, operands, stairs] : prologue_) {
     const auto value = [&](Operand operand) { return uniforms_[operand.index * widest_vector]; };
-    set_uniform(result, apply(op, value(operands[0]), value(operands[1]), value(operands[2])));
+    const double a = value(operands[0]);
+    set_uniform(result, op == Op::lookup ? (*stairs)(a)
+                                         : apply(op, a, value(operands[1]), value(operands[2])));
   }
 }
 
@@ -146,7 +149,7 @@ void Program::run_point(std::span<const Real> states, std::span<const Real> fiel
     return operand.kind == Operand::uniform ? uniforms_[operand.index * widest_vector]
                                             : bases[operand.kind][operand.index];
   };
-  for (const auto& [op, result, operands] : instructions_) {
+  for (const auto& [op, exact, result, operands, stairs] : instructions_) {
     const Real a = value(operands[0]);
     const Real b = value(operands[1]);
     // The commonest operations bypass the call, which is most of their cost.
@@ -156,6 +159,8 @@ void Program::run_point(std::span<const Real> states, std::span<const Real> fiel
       scratch[result] = a - b;
     } else if (op == Op::multiply) {
       scratch[result] = a * b;
+    } else if (op == Op::lookup) {
+      scratch[result] = (*stairs)(static_cast<double>(a));
     } else {
       scratch[result] = apply(op, a, b, value(operands[2]));
     }

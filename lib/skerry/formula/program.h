@@ -23,8 +23,12 @@ struct Operand {
 
 struct Instruction {
   Op op;
+  /// Whether the last bit counts. A function of position is evaluated once, and is often rounded or
+  /// compared.
+  bool exact;
   std::uint32_t result;  ///< a scratch block; in the prologue, a uniform value
   std::array<Operand, 3> operands;
+  const Staircase* stairs;  ///< of a lookup
 };
 
 class Program {
@@ -63,6 +67,7 @@ class Program {
   std::optional<std::uint32_t> time_;
   std::vector<Instruction> prologue_;
   std::vector<Instruction> instructions_;
+  std::vector<std::shared_ptr<const Staircase>> staircases_;
   std::size_t scratch_blocks_ = 0;
   bool is_linear_in_time_parts_ = false;
 };

@@ -37,6 +37,18 @@ HWY_INLINE bool all_within(Source source, double least, double most) {
   return true;
 }
 
+/// Whether a^b is a whole number above 1 at some point, which exp(b log a) would miss by a bit.
+HWY_INLINE bool any_whole_power(Source a, Source b) {
+  const Tag d;
+  for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
+    const Vector x = load(a, i);
+    const Vector y = load(b, i);
+    if (!hn::AllFalse(d, hn::And(x > hn::Set(d, 1), hn::And(x == hn::Floor(x), y == hn::Floor(y)))))
+      return true;
+  }
+  return false;
+}
+
 template <Op op>
 HWY_INLINE Vector operate(Vector a, Vector b, Vector c) {
   const Tag d;
@@ -89,7 +101,9 @@ HWY_INLINE bool run_vectorised(Op op, Source a, Source b, Source c, double* resu
   if (op == Op::log1p && !all_within(a, 0, 1e307)) return false;
   if ((op == Op::sin || op == Op::cos) && !all_within(a, -39'000, 39'000)) return false;
   if (op == Op::log && !all_within(a, 1e-307, 1e307)) return false;
-  if (op == Op::power && !(all_within(a, 0, 1e15) && all_within(b, 1e-3, 20))) return false;
+  if (op == Op::power &&
+      (!all_within(a, 0, 1e15) || !all_within(b, 1e-3, 20) || any_whole_power(a, b)))
+    return false;
   switch (op) {
 #define SKERRY_VECTOR_CASE(NAME)            \
   case Op::NAME:                            \
@@ -136,10 +150,13 @@ void run_instructions(std::span<const Instruction> instructions,
     }
     const auto [a, b, c] = sources;
     double* const result = scratch + instruction.result * block_size;
-    if (run_vectorised(instruction.op, a, b, c, result)) continue;
+    const Op op = instruction.op;
+    const bool is_approximated = op == Op::power || (op >= Op::exp && op <= Op::erfc);
+    if (!(instruction.exact && is_approximated) && run_vectorised(op, a, b, c, result)) continue;
     for (std::size_t i = 0; i < block_size; ++i) {
-      result[i] =
-          apply(instruction.op, a.values[i & a.mask], b.values[i & b.mask], c.values[i & c.mask]);
+      const double first = a.values[i & a.mask];
+      result[i] = op == Op::lookup ? (*instruction.stairs)(first)
+                                   : apply(op, first, b.values[i & b.mask], c.values[i & c.mask]);
     }
   }
 }

@@ -20,11 +20,12 @@ Expression slope_of(Expression e) { return derivative(e, e.graph->variable("t", 
 
 bool rounds(Op op) { return op == Op::floor || op == Op::ceil; }
 
-/// What passes 0, or for a rounding any whole number, when `e` switches.
+/// What passes 0, or for a rounding any whole number, or for a lookup any knot, when `e` switches.
 std::optional<Expression> level_of(Expression e) {
   switch (e.node().op) {
     case Op::floor:
     case Op::ceil:
+    case Op::lookup:
     case Op::abs:
     case Op::atan2:
       return e.operand(0);
@@ -57,6 +58,20 @@ void add_linear_crossings(const Enclosure& level, double rate, bool every_intege
     const double time = (first + k - at_zero) / rate;
     if (time > from && time < to) times.push_back(time);
   }
+}
+
+/// Likewise for the knots of a staircase, and a level that rises.
+void add_knots(const Enclosure& level, double rate, const Staircase& stairs, double from, double to,
+               std::vector<double>& times) {
+  const double middle = (from + to) / 2;
+  const double at_zero = level.at(middle) - rate * middle;
+  for (std::size_t row = stairs.row_at(at_zero + rate * from) + 1; row < stairs.knots.size();
+       ++row) {
+    const double time = (stairs.knots[row] - at_zero) / rate;
+    if (time >= to * (1 - margin)) break;
+    if (time > from * (1 + margin)) times.push_back(time);
+  }
+  require_room(static_cast<double>(times.size()));
 }
 
 /// Finds the jumps of a formula that is constant between them, by halving each stretch of time
@@ -103,12 +118,16 @@ void add_switches(Expression e, Expression level, const std::vector<double>& kno
   if (slope.is(0)) return;
   const Enclosure values(level);
   const bool compares = op == Op::less || op == Op::less_equal;
-  JumpSearch curved(rounds(op) || compares ? e : make(Op::less, level, e.constant(0)), times);
+  JumpSearch curved(
+      rounds(op) || compares || op == Op::lookup ? e : make(Op::less, level, e.constant(0)), times);
   for (std::size_t k = 1; k < known.size(); ++k) {
     const double from = known[k - 1];
     const double to = known[k];
-    if (slope.is_constant() && std::isnormal(slope.node().value)) {
-      add_linear_crossings(values, slope.node().value, rounds(op), from, to, times);
+    const double rate = slope.is_constant() ? slope.node().value : 0;
+    if (op == Op::lookup && rate > 0) {
+      add_knots(values, rate, *e.node().stairs, from, to, times);
+    } else if (op != Op::lookup && std::isnormal(rate)) {
+      add_linear_crossings(values, rate, rounds(op), from, to, times);
     } else if (to - from > 4 * margin * to) {
       curved.search(from + margin * std::max(from, to - from), to * (1 - margin));
     }

@@ -1,11 +1,14 @@
 #include <skerry/support/files.h>
 
+#include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstdlib>
 #include <fstream>
@@ -44,6 +47,30 @@ std::string read_text(const fs::path& path, std::size_t most_bytes) {
     refuse({path.string()}, "this is not a text file. Save it as plain text.");
   }
   return text;
+}
+
+bool may_be_wide_text(const fs::path& path) {
+  std::array<char, 4> start = {' ', ' ', ' ', ' '};
+  std::ifstream(path, std::ios::binary).read(start.data(), start.size());
+  return std::ranges::count(start, '\0') > 0;
+}
+
+void for_each_text_line(const fs::path& path, std::size_t most_bytes,
+                        const std::function<void(std::string_view)>& action) {
+  require_file(path, most_bytes);
+  if (fs::file_size(path) <= limits::copied_bytes || may_be_wide_text(path)) {
+    for (const std::string& line : lines(read_text(path, most_bytes))) action(line);
+    return;
+  }
+  std::ifstream stream(path, std::ios::binary);
+  for (std::string text; std::getline(stream, text);) {
+    if (std::ranges::any_of(text, [](unsigned char c) { return c > 0x7F; }))
+      text = plain_typography(decode(text));
+    if (text.empty()) action(text);
+    for (const std::string& line : lines(text)) action(line);
+  }
+  if (stream.bad())
+    refuse({path.string()}, "cannot be read to its end. Check the disk that it is on.");
 }
 
 File::File(fs::path path, std::size_t kept_bytes)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -15,6 +16,13 @@ std::string read_bytes(const fs::path& path, std::size_t most_bytes);
 
 /// The file as UTF-8 with plain spaces and dashes, however it was saved. Refuses binary data.
 std::string read_text(const fs::path& path, std::size_t most_bytes);
+
+/// Whether the file starts as UTF-16 and UTF-32 do.
+bool may_be_wide_text(const fs::path& path);
+
+/// Calls `action` on each line of read_text(). A large file is never all in memory.
+void for_each_text_line(const fs::path& path, std::size_t most_bytes,
+                        const std::function<void(std::string_view)>& action);
 
 /// An open file whose failures are exceptions that name it.
 class File {

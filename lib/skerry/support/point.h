@@ -55,6 +55,10 @@ struct Box {
   [[nodiscard]] double height() const { return high.y - low.y; }
 };
 
+inline bool overlap(const Box& a, const Box& b) {
+  return a.low.x <= b.high.x && b.low.x <= a.high.x && a.low.y <= b.high.y && b.low.y <= a.high.y;
+}
+
 template <class Points>
 Box bounding_box(const Points& points) {
   Box box;
