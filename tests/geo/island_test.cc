@@ -245,7 +245,7 @@ TEST(Island, RastersGiveBandsAndClasses) {
   for (int k = 0; k < grid.rows * grid.columns; ++k)
     cone.values.push_back(500 -
                           100 * distance(grid.centre(k % grid.columns, k / grid.columns), {5, 5}));
-  const std::string heights = write_file("cone.tif", geotiff(grid, {}, {cone}));
+  const std::string heights = write_file("cone.tif", geotiff(grid, {}, {cone}).bytes);
   const std::string classes =
       write_file("cover.asc", "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 5\n7 1\n1 3\n");
   IslandRequest request = in_km(geojson({polygon({box(0, 0, 10, 10)})}), "0.2");

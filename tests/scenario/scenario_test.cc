@@ -141,7 +141,7 @@ TEST(Scenario, ARasterIsReprojectedAndItsGapsFollowTheRule) {
   geo::Band band{"", {}};
   for (int k = 0; k < grid.rows * grid.columns; ++k)
     band.values.push_back(grid.centre(k % grid.columns, 0).x);
-  const std::string file = write_file("lon.tif", geotiff(grid, geo::Crs::lon_lat(), {band}));
+  const std::string file = write_file("lon.tif", geotiff(grid, geo::Crs::lon_lat(), {band}).bytes);
   const auto with = [&](const std::string& rule, const std::string& initial) {
     return simulation_of("marion/cats", {"Domain/Cell size=1", "Rasters/east=" + file + rule,
                                          "Initial/B=" + initial});

@@ -8,7 +8,9 @@
 #include <fmt/format.h>
 #include <ogr_spatialref.h>
 
+#include <array>
 #include <numbers>
+#include <regex>
 #include <vector>
 
 namespace skerry::geo {
@@ -16,7 +18,30 @@ namespace {
 
 constexpr const char* own_name = "Skerry equal-area";
 
+/// PROJ would open a file that a definition names. Its own grids and tables have no folder in their
+/// names.
+void refuse_paths(const std::string& definition) {
+  static const std::regex path(
+      R"((PARAMETERFILE\["[^"]{0,99}",\s*"|\b(init|file|model|\w{0,9}grids?)\s*=\s*"{0,2})[^\s"]{0,200}[/\\])",
+      std::regex::icase);
+  if (std::regex_search(definition, path)) {
+    throw InputError(
+        "its coordinate system refers to another file by its path, which Skerry does not follow. "
+        "Save the data in a system that has an EPSG code.");
+  }
+}
+
+std::string exported(const OGRSpatialReference& reference, const char* format) {
+  const std::array<const char*, 2> options = {format, nullptr};
+  char* text = nullptr;
+  reference.exportToWkt(&text, options.data());
+  std::string result = text != nullptr ? text : "";
+  CPLFree(text);
+  return result;
+}
+
 OGRSpatialReference parse(const std::string& definition) {
+  refuse_paths(definition);
   const GdalSession session;
   const bool bare_code = to_number(definition).has_value();
   OGRSpatialReference reference;
@@ -41,14 +66,30 @@ OGRSpatialReference parse(const std::string& definition) {
 
 Crs::Crs(const std::string& definition) : Crs(parse(definition)) {}
 
-Crs::Crs(const OGRSpatialReference& reference)
-    : reference_(std::make_shared<OGRSpatialReference>(reference)) {
+Crs::Crs(const OGRSpatialReference& reference) {
   const GdalSession session;
-  reference_->DemoteTo2D(nullptr);
-  reference_->SetAxisMappingStrategy(OAMS_TRADITIONAL_GIS_ORDER);
+  OGRSpatialReference flat = reference;
+  flat.DemoteTo2D(nullptr);
+  definition_ = exported(flat, "FORMAT=WKT2_2019");
+  refuse_paths(definition_);
+  wkt_ = exported(flat, nullptr);
+  if (wkt_.empty()) wkt_ = definition_;
+  name_ = flat.GetName() != nullptr ? decode(flat.GetName()) : "unnamed";
+  is_geographic_ = flat.IsGeographic() != 0;
+  unit_in_metres_ = is_geographic_ ? flat.GetAngularUnits() * 6.371e6 : flat.GetLinearUnits();
 }
 
-Crs Crs::lon_lat() { return Crs("EPSG:4326"); }
+OGRSpatialReference Crs::reference() const {
+  OGRSpatialReference reference;
+  reference.importFromWkt(definition_.c_str());
+  reference.SetAxisMappingStrategy(OAMS_TRADITIONAL_GIS_ORDER);
+  return reference;
+}
+
+Crs Crs::lon_lat() {
+  static const Crs wgs84("EPSG:4326");
+  return wgs84;
+}
 
 Crs Crs::equal_area_about(Point lon_lat) {
   const GdalSession session;
@@ -58,28 +99,10 @@ Crs Crs::equal_area_about(Point lon_lat) {
   return Crs(reference);
 }
 
-bool Crs::is_geographic() const { return reference_->IsGeographic() != 0; }
-
-double Crs::unit_in_metres() const {
-  return is_geographic() ? reference_->GetAngularUnits() * 6.371e6 : reference_->GetLinearUnits();
-}
-
-std::string Crs::wkt() const {
-  const GdalSession session;
-  char* text = nullptr;
-  reference_->exportToWkt(&text);
-  std::string result = text != nullptr ? text : "";
-  CPLFree(text);
-  return result;
-}
-
-std::string Crs::name() const {
-  const char* const name = reference_->GetName();
-  return name != nullptr ? decode(name) : "unnamed";
-}
-
 bool Crs::same_as(const Crs& other) const {
-  return reference_->IsSame(other.reference_.get()) != 0;
+  const GdalSession session;
+  const OGRSpatialReference theirs = other.reference();
+  return reference().IsSame(&theirs) != 0;
 }
 
 struct Transform::Implementation {
@@ -89,8 +112,9 @@ struct Transform::Implementation {
 Transform::Transform(const Crs& from, const Crs& to)
     : implementation_(std::make_shared<Implementation>()) {
   const GdalSession session;
-  implementation_->transformation.reset(
-      OGRCreateCoordinateTransformation(from.reference_.get(), to.reference_.get()));
+  const OGRSpatialReference source = from.reference();
+  const OGRSpatialReference target = to.reference();
+  implementation_->transformation.reset(OGRCreateCoordinateTransformation(&source, &target));
   if (!implementation_->transformation) {
     throw InputError("coordinates in " + quote(from.name()) + " cannot be converted to " +
                      quote(to.name()) + ". Save the file in EPSG:4326.");
@@ -123,10 +147,45 @@ bool is_own_prj(const fs::path& prj) {
 }
 
 std::optional<Crs> crs_beside(const fs::path& file) {
-  const fs::path prj = fs::path(file).replace_extension(".prj");
+  fs::path prj = fs::path(file).replace_extension(".prj");
+  if (!fs::exists(prj)) prj.replace_extension(".PRJ");
   if (!fs::exists(prj) || (is_own_prj(prj) && fs::exists(fs::path(file).replace_extension(".msh"))))
     return std::nullopt;
   return blame({prj.string()}, [&] { return Crs(read_text(prj, limits::scenario_bytes)); });
+}
+
+Distortion distortion_of(const Crs& projection, std::span<const Point> points) {
+  constexpr double step = 100;  // m
+  constexpr double degree = std::numbers::pi / 180;
+  const double side = step / projection.unit_in_metres();
+  const Transform to_degrees(projection, Crs::lon_lat());
+  Distortion worst;
+  for (const Point p : points) {
+    std::array<Point, 3> corners = {p, p + Point{side, 0}, p + Point{0, side}};
+    to_degrees(corners);
+    // The two steps on the ground, by the radii of curvature of WGS 84.
+    constexpr double e2 = 0.00669437999014;
+    const double w = std::sqrt(1 - e2 * std::pow(std::sin(corners[0].y * degree), 2));
+    const auto ground = [&](Point q) {
+      return 6378137 * degree / step / w *
+             Point{std::remainder(q.x - corners[0].x, 360) * std::cos(corners[0].y * degree),
+                   (q.y - corners[0].y) * (1 - e2) / (w * w)};
+    };
+    if (!(std::abs(corners[0].y) < 89.5)) continue;
+    const Point u = ground(corners[1]);
+    const Point v = ground(corners[2]);
+    // The singular values of (u v) are half the sum and half the difference of these two.
+    const double area = std::abs(cross(u, v));
+    const double sum = std::sqrt(dot(u, u) + dot(v, v) + 2 * area);
+    const double difference = std::sqrt(std::max(dot(u, u) + dot(v, v) - 2 * area, 0.0));
+    const auto keep_worse = [](double& kept, double ratio) {
+      if (std::abs(ratio - 1) > std::abs(kept)) kept = ratio - 1;
+    };
+    keep_worse(worst.area, 1 / area);
+    keep_worse(worst.length, 2 / (sum + difference));
+    keep_worse(worst.length, 2 / (sum - difference));
+  }
+  return worst;
 }
 
 bool plausible_as_degrees(const Box& box) {

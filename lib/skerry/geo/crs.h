@@ -13,7 +13,7 @@ class OGRSpatialReference;
 namespace skerry::geo {
 
 /// A coordinate reference system. Points are always (east, north) or (longitude, latitude),
-/// whatever order the system's authority prefers.
+/// whatever order the system's authority prefers. It is plain text inside, so threads may share it.
 class Crs {
  public:
   /// From "EPSG:32742", WKT or a PROJ string. Throws InputError.
@@ -24,18 +24,29 @@ class Crs {
   /// Lambert's azimuthal equal-area projection about a point, in kilometres.
   static Crs equal_area_about(Point lon_lat);
 
-  [[nodiscard]] bool is_geographic() const;
+  [[nodiscard]] bool is_geographic() const { return is_geographic_; }
+  [[nodiscard]] bool is_in_degrees() const {
+    return is_geographic_ && std::abs(unit_in_metres_ - 111195) < 10;
+  }
   /// Metres in a unit; for a geographic system, along a meridian.
-  [[nodiscard]] double unit_in_metres() const;
-  [[nodiscard]] std::string wkt() const;
-  [[nodiscard]] std::string name() const;
+  [[nodiscard]] double unit_in_metres() const { return unit_in_metres_; }
+  /// In the first version of WKT, which most programs read, if that can hold it.
+  [[nodiscard]] const std::string& wkt() const { return wkt_; }
+  [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] bool same_as(const Crs& other) const;
 
  private:
   friend class Transform;
-  std::shared_ptr<OGRSpatialReference> reference_;
+  [[nodiscard]] OGRSpatialReference reference() const;
+
+  std::string definition_;  ///< WKT 2, which loses nothing
+  std::string wkt_;
+  std::string name_;
+  bool is_geographic_ = false;
+  double unit_in_metres_ = 1;
 };
 
+/// For one thread at a time.
 class Transform {
  public:
   /// Throws InputError if there is no way from one to the other.
@@ -52,7 +63,8 @@ class Transform {
 /// How to read a further file that declares no CRS: like the coast that the mesh was made from.
 struct FileDefaults {
   std::optional<Crs> crs;
-  double scale = 1;  ///< on a local grid, the map's units for each of the file's
+  double scale = 1;         ///< on a local grid, the map's units for each of the file's
+  bool from_coast = false;  ///< with a mesh from a file, nothing is known
 };
 
 /// The .prj beside a data file, unless there is none or it is that of a mesh of the same name.
@@ -60,6 +72,15 @@ std::optional<Crs> crs_beside(const std::filesystem::path& file);
 
 /// Whether this .prj holds a projection that Skerry chose for a mesh.
 bool is_own_prj(const std::filesystem::path& prj);
+
+/// The most by which a projection stretches or shrinks areas at some points, as a ratio less 1; and
+/// likewise lengths.
+struct Distortion {
+  double area = 0;
+  double length = 0;
+};
+
+Distortion distortion_of(const Crs& projection, std::span<const Point> points);
 
 /// Whether coordinates of unknown system can well be the degrees of an archipelago.
 bool plausible_as_degrees(const Box& box);

@@ -49,9 +49,8 @@ GdalSession::~GdalSession() {
   CPLPopErrorHandler();
 }
 
-MemoryFile::MemoryFile(std::string bytes, const std::string& extension)
-    : bytes_(std::move(bytes)),
-      name_(fmt::format("/vsimem/skerry-{}{}", fmt::ptr(this), extension)) {
+MemoryFile::MemoryFile(std::string bytes, const std::string& name)
+    : bytes_(std::move(bytes)), name_(fmt::format("/vsimem/skerry-{}/{}", fmt::ptr(this), name)) {
   if (bytes_.empty()) return;
   VSIFCloseL(VSIFileFromMemBuffer(name_.c_str(), reinterpret_cast<GByte*>(bytes_.data()),
                                   bytes_.size(), FALSE));
@@ -60,11 +59,12 @@ MemoryFile::MemoryFile(std::string bytes, const std::string& extension)
 MemoryFile::~MemoryFile() {
   VSIUnlink(name_.c_str());
   VSIUnlink((name_ + ".aux.xml").c_str());
+  VSIRmdir(name_.substr(0, name_.rfind('/')).c_str());
 }
 
-std::string MemoryFile::content() const {
+std::string MemoryFile::content(const std::string& suffix) const {
   vsi_l_offset size = 0;
-  const GByte* const data = VSIGetMemFileBuffer(name_.c_str(), &size, FALSE);
+  const GByte* const data = VSIGetMemFileBuffer((name_ + suffix).c_str(), &size, FALSE);
   return {reinterpret_cast<const char*>(data), static_cast<std::size_t>(size)};
 }
 

@@ -4,8 +4,8 @@
 
 namespace skerry::geo {
 
-/// While one lives, GDAL and PROJ on this thread print nothing and cannot reach the network.
-/// Every use of GDAL is inside one.
+/// While one lives, GDAL and PROJ on this thread print nothing, and fetch nothing by HTTP.
+/// Every use of GDAL is inside one; read_gis_file() adds what users' files call for.
 class GdalSession {
  public:
   GdalSession();
@@ -21,17 +21,18 @@ class GdalSession {
   std::string failure_;
 };
 
-/// Bytes that GDAL can open as a file with the given extension.
+/// Bytes that GDAL can open as a file of the given name.
 class MemoryFile {
  public:
-  MemoryFile(std::string bytes, const std::string& extension);
+  MemoryFile(std::string bytes, const std::string& name);
   ~MemoryFile();
   MemoryFile(const MemoryFile&) = delete;
   MemoryFile& operator=(const MemoryFile&) = delete;
 
   [[nodiscard]] const std::string& name() const { return name_; }
-  /// What the file holds now, after GDAL may have written to it.
-  [[nodiscard]] std::string content() const;
+  /// What the file holds now, after GDAL may have written to it; or the one whose name goes on with
+  /// `suffix`.
+  [[nodiscard]] std::string content(const std::string& suffix = {}) const;
 
  private:
   std::string bytes_;

@@ -214,6 +214,30 @@ Region Region::within(const Box& box) const {
   return Region(to_polygons(cut.get()));
 }
 
+Region Region::within(const Region& other) const {
+  return Region(
+      to_polygons(own(GEOSIntersection_r(geos(), geometry_.get(), other.geometry_.get())).get()));
+}
+
+bool Region::overlaps(const Region& other) const {
+  return other.area() > 0 &&
+         (contains(other.inner_point()) || within(other).area() > 1e-9 * other.area());
+}
+
+Region Region::around(const std::vector<Line>& lines, double radius) {
+  constexpr int sides_in_quarter = 24;  // such a circle lacks 0.07% of its area
+  std::vector<Owned> parts;
+  for (const Line& line : lines) {
+    const Owned core =
+        line.size() > 1 ? from_lines({line})
+                        : own(GEOSGeom_createPointFromXY_r(geos(), line.front().x, line.front().y));
+    parts.push_back(own(GEOSBuffer_r(geos(), core.get(), radius, sides_in_quarter)));
+  }
+  return parts.empty() ? Region()
+                       : Region(GEOSUnaryUnion_r(
+                             geos(), collection(GEOS_GEOMETRYCOLLECTION, std::move(parts)).get()));
+}
+
 Region Region::buffered(double width, bool keep_corners) const {
   return Region(GEOSBufferWithStyle_r(geos(), geometry_.get(), width, 8, GEOSBUF_CAP_ROUND,
                                       keep_corners ? GEOSBUF_JOIN_MITRE : GEOSBUF_JOIN_ROUND, 5));

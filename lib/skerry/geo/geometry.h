@@ -33,8 +33,14 @@ class Region {
   /// The union of the polygons, each repaired if it crosses itself. `repairs` counts those.
   explicit Region(const std::vector<Polygon>& polygons, int* repairs = nullptr);
 
+  /// All within `radius` of some lines, of which any may be a single point.
+  static Region around(const std::vector<Line>& lines, double radius);
+
   [[nodiscard]] Region minus(const Region& other) const;
   [[nodiscard]] Region within(const Box& box) const;
+  [[nodiscard]] Region within(const Region& other) const;
+  /// Whether the two share more than a border.
+  [[nodiscard]] bool overlaps(const Region& other) const;
   /// Grown by `width`, or shrunk if that is negative.
   [[nodiscard]] Region buffered(double width, bool keep_corners = false) const;
   /// With no point moved by more than `tolerance` (Douglas and Peucker).

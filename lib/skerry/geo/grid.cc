@@ -42,14 +42,16 @@ Grid Grid::over(const Box& box, double pixel) {
   return {{box.low.x, box.high.y}, pixel, static_cast<int>(columns), static_cast<int>(rows)};
 }
 
-Region outline_of(const Grid& grid, std::vector<unsigned char> mask, int least_pixels) {
+std::vector<Polygon> outline_of(const Grid& grid, std::vector<unsigned char> mask,
+                                int least_pixels) {
   const GdalSession session;
   const GDALDatasetUniquePtr picture(
       driver("MEM").Create("", grid.columns, grid.rows, 1, GDT_Byte, nullptr));
   place_on_map(*picture, grid);
   GDALRasterBand* const band = picture->GetRasterBand(1);
   fill(*band, mask.data(), GDT_Byte);
-  GDALSieveFilter(band, nullptr, band, least_pixels, 8, nullptr, nullptr, nullptr);
+  if (least_pixels > 1)
+    GDALSieveFilter(band, nullptr, band, least_pixels, 8, nullptr, nullptr, nullptr);
 
   const GDALDatasetUniquePtr shapes(driver("Memory").Create("", 0, 0, 0, GDT_Unknown, nullptr));
   OGRLayer* const layer = shapes->CreateLayer("outline");
@@ -62,13 +64,12 @@ Region outline_of(const Grid& grid, std::vector<unsigned char> mask, int least_p
       for (const OGRPoint& point : *ring) line.push_back({point.getX(), point.getY()});
     }
   }
-  return Region(polygons);
+  return polygons;
 }
 
-std::string geotiff(const Grid& grid, const std::optional<Crs>& crs,
-                    const std::vector<Band>& bands) {
+GeoTiff geotiff(const Grid& grid, const std::optional<Crs>& crs, const std::vector<Band>& bands) {
   const GdalSession session;
-  const MemoryFile file("", ".tif");
+  const MemoryFile file("", "map.tif");
   const std::array<const char*, 4> options = {"COMPRESS=DEFLATE", "ZLEVEL=1", "INTERLEAVE=BAND",
                                               nullptr};
   GDALDatasetUniquePtr dataset(driver("GTiff").Create(file.name().c_str(), grid.columns, grid.rows,
@@ -85,7 +86,7 @@ std::string geotiff(const Grid& grid, const std::optional<Crs>& crs,
     fill(*dataset->GetRasterBand(k + 1), bands[k].values.data(), GDT_Float64);
   }
   dataset.reset();
-  return file.content();
+  return {file.content(), file.content(".aux.xml")};
 }
 
 }  // namespace skerry::geo

@@ -24,15 +24,20 @@ struct Grid {
 };
 
 /// The outline of the pixels that are not 0, without specks and holes under `least_pixels`.
-Region outline_of(const Grid& grid, std::vector<unsigned char> mask, int least_pixels);
+std::vector<Polygon> outline_of(const Grid& grid, std::vector<unsigned char> mask,
+                                int least_pixels);
 
 struct Band {
   std::string name;
   std::vector<double> values;  ///< NaN for no data
 };
 
-/// The bytes of a GeoTIFF file.
-std::string geotiff(const Grid& grid, const std::optional<Crs>& crs,
-                    const std::vector<Band>& bands);
+struct GeoTiff {
+  std::string bytes;
+  std::string side_file =
+      {};  ///< NAME.tif.aux.xml, for a coordinate system that the format cannot hold
+};
+
+GeoTiff geotiff(const Grid& grid, const std::optional<Crs>& crs, const std::vector<Band>& bands);
 
 }  // namespace skerry::geo

@@ -1,32 +1,14 @@
 // From GIS files to an outline that is ready to mesh.
 #pragma once
 
-#include <skerry/geo/layer.h>
+#include <skerry/geo/crs.h>
+#include <skerry/geo/island_request.h>
 #include <skerry/geo/nearest.h>
 #include <skerry/geo/planar_map.h>
 
 namespace skerry::geo {
 
-/// The zone of the land that is in no other.
-inline const std::string default_zone = "land";
-
-/// What `skerry mesh` and a scenario's Domain ask for, still as the user's text.
-struct IslandRequest {
-  using Named = std::vector<std::pair<std::string, Setting>>;
-
-  Setting coast;
-  Setting cell_size;  ///< km
-  Setting layer = {};
-  Setting crs = {};
-  Setting zone_field = {};
-  Setting keep_largest = {};
-  Setting coast_size = {};
-  Setting rest = {};        ///< a name for the land in no zone
-  Named zones = {};         ///< FILE or FILE|LAYER
-  Named raster_zones = {};  ///< FILE@VALUES, such as dem.tif@200..500 or cover.tif@3,7
-  Named bands = {};         ///< km
-  Named zone_sizes = {};    ///< km
-};
+class Survey;
 
 /// The wanted length of a triangle's side, by place.
 class CellSizes {
@@ -50,11 +32,12 @@ class CellSizes {
 struct Island {
   PlanarMap map;
   std::vector<std::string> zones;  ///< only those that have land
-  std::vector<double> zone_areas;  ///< before simplifying
-  double source_area = 0;          ///< of all the land in the file
   CellSizes sizes;
   std::optional<Crs> crs;  ///< none for a local grid
   FileDefaults file_defaults;
+  std::string rest;  ///< the name of the land in no zone
+  std::shared_ptr<const Survey> survey;
+  std::vector<Point> repairs;  ///< where an islet, a pond, a crack or a point of contact went
 };
 
 /// Reports what it assumes, repairs and drops.

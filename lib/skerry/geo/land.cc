@@ -1,5 +1,7 @@
 #include <skerry/geo/land.h>
 
+#include <skerry/geo/cracks.h>
+
 #include <fmt/format.h>
 
 #include <map>
@@ -19,12 +21,17 @@ double cut_off(std::vector<double> areas, double limit, double budget) {
   return limit;
 }
 
-void drop_islets(std::vector<Polygon>& land, double least_area, const Notify& notify) {
+void drop_islets(std::vector<Polygon>& land, double least_area, Line& repairs,
+                 const Notify& notify) {
   const double before = total_area(land);
   std::vector<double> areas;
   std::ranges::transform(land, std::back_inserter(areas), polygon_area);
   const double least = cut_off(areas, least_area, expendable_share * before);
-  const auto count = std::erase_if(land, [&](const Polygon& p) { return polygon_area(p) < least; });
+  const auto count = std::erase_if(land, [&](const Polygon& p) {
+    if (polygon_area(p) >= least) return false;
+    repairs.push_back(p.front().front());
+    return true;
+  });
   if (count > 0) {
     notify(fmt::format(
         "{} islet(s) too small to mesh were dropped: {:.3g} km² in all, each under {:.3g} km².",
@@ -32,7 +39,8 @@ void drop_islets(std::vector<Polygon>& land, double least_area, const Notify& no
   }
 }
 
-void fill_ponds(std::vector<Polygon>& land, double least_area, const Notify& notify) {
+void fill_ponds(std::vector<Polygon>& land, double least_area, Line& repairs,
+                const Notify& notify) {
   const double before = total_area(land);
   std::vector<double> areas;
   for (const Polygon& polygon : land) {
@@ -44,7 +52,9 @@ void fill_ponds(std::vector<Polygon>& land, double least_area, const Notify& not
     count += std::erase_if(polygon, [&](const Line& ring) {
       const double area = -ring_area(ring);
       // A hole under a metre wide is a crack between the polygons that made up the land.
-      return area >= 0 && (area < least || 2 * area / line_length(ring) < 1e-3);
+      const bool goes = area >= 0 && (area < least || 2 * area / line_length(ring) < 1e-3);
+      if (goes) repairs.push_back(ring.front());
+      return goes;
     });
   }
   if (count == 0) return;
@@ -53,7 +63,8 @@ void fill_ponds(std::vector<Polygon>& land, double least_area, const Notify& not
                      count, total_area(land) - before));
 }
 
-void part_touching_points(std::vector<Polygon>& land, double cell_size, const Notify& notify) {
+void part_touching_points(std::vector<Polygon>& land, double cell_size, Line& repairs,
+                          const Notify& notify) {
   std::map<Point, int> ends;
   for (const Line& line : noded(rings_of(land))) {
     ++ends[line.front()];
@@ -61,7 +72,9 @@ void part_touching_points(std::vector<Polygon>& land, double cell_size, const No
   }
   std::vector<Polygon> notches;
   for (const auto& [point, count] : ends) {
-    if (count > 2) notches.push_back(rectangle(Box{point, point}.grown(cell_size / 100)));
+    if (count <= 2) continue;
+    notches.push_back(rectangle(Box{point, point}.grown(cell_size / 100)));
+    repairs.push_back(point);
   }
   if (notches.empty()) return;
   land = Region(land).minus(Region(notches)).polygons();
@@ -72,8 +85,8 @@ void part_touching_points(std::vector<Polygon>& land, double cell_size, const No
 
 }  // namespace
 
-std::vector<Polygon> meshable_land(const Region& land, double cell_size, std::size_t keep_largest,
-                                   const Notify& notify) {
+std::vector<Polygon> meshable_land(const Region& land, double cell_size,
+                                   std::vector<Point>& repairs, const Notify& notify) {
   std::vector<Polygon> islands = land.polygons();
   const auto largest_first = [&] {
     std::vector<std::pair<double, Polygon>> sized;
@@ -83,15 +96,18 @@ std::vector<Polygon> meshable_land(const Region& land, double cell_size, std::si
                            [](auto& entry) { return std::move(entry.second); });
   };
   largest_first();
-  if (keep_largest > 0 && keep_largest < islands.size()) {
-    const std::size_t count = islands.size() - keep_largest;
-    islands.resize(keep_largest);
-    notify(fmt::format("{} smaller island(s) were left out on request: {:.4g} km² in all.", count,
-                       land.area() - total_area(islands)));
+  fill_ponds(islands, cell_size * cell_size / 8, repairs, notify);
+  drop_islets(islands, cell_size * cell_size / 8, repairs, notify);
+  part_touching_points(islands, cell_size, repairs, notify);
+  if (const Line channels =
+          cracks_in(islands, std::min(0.02, cell_size / 20), std::max(cell_size, 0.5), true);
+      !channels.empty()) {
+    notify(fmt::format(
+        "Warning: a channel under 20 m wide parts two islands near x = {:.4g}, y = {:.4g}, and no "
+        "animal crosses it. If it is a crack between parcels, merge them in a GIS.",
+        channels.front().x, channels.front().y));
+    repairs.insert(repairs.end(), channels.begin(), channels.end());
   }
-  fill_ponds(islands, cell_size * cell_size / 8, notify);
-  drop_islets(islands, cell_size * cell_size / 8, notify);
-  part_touching_points(islands, cell_size, notify);
   largest_first();
   return islands;
 }

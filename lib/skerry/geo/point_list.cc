@@ -1,12 +1,12 @@
 #include <skerry/geo/point_list.h>
 
-#include <skerry/support/limits.h>
-#include <skerry/support/table.h>
+#include <skerry/geo/gis_file.h>
+#include <skerry/geo/layer_builder.h>
+#include <skerry/geo/scribble.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
 
-#include <array>
 #include <map>
 #include <set>
 
@@ -23,19 +23,19 @@ struct Columns {
   std::optional<std::size_t> part = {};  ///< a new value starts a new outline
   std::optional<std::size_t> label = {};
   bool degrees = false;
+  Row header = {};
 };
+
+const Names longitudes = {"lon", "long", "lng", "longitude", "decimallongitude"};
+const Names latitudes = {"lat", "latitude", "decimallatitude"};
+const Names eastings = {"x", "east", "easting"};
+const Names northings = {"y", "north", "northing"};
 
 /// Between semicolons, tabs or spaces, a comma can only be a decimal one.
 std::optional<double> coordinate(std::string field) {
   std::ranges::replace(field, ',', '.');
   if (field.ends_with("°")) field.resize(field.size() - std::string_view("°").size());
   return to_number(field);
-}
-
-Row fields_of(const std::string& line, char separator) {
-  Row fields = csv_fields(separator == ' ' ? squeeze(line) : line, separator);
-  while (!fields.empty() && fields.back().empty()) fields.pop_back();
-  return fields;
 }
 
 /// The columns whose headings, up to their first character that is no letter, are among `names`.
@@ -58,14 +58,14 @@ bool counts_south_or_west(const std::string& heading) {
 
 std::optional<Columns> as_header(const std::string& text, const LayerRequest& request,
                                  const Place& place) {
-  for (const char separator : {';', '\t', '|', ',', ' '}) {
+  for (const char separator : csv_separators) {
     const Row header = fields_of(text, separator);
-    auto x = columns_named(header, {"lon", "long", "lng", "longitude", "decimallongitude"});
-    auto y = columns_named(header, {"lat", "latitude", "decimallatitude"});
+    auto x = columns_named(header, longitudes);
+    auto y = columns_named(header, latitudes);
     const bool degrees = !x.empty() && !y.empty();
     if (!degrees) {
-      x = columns_named(header, {"x", "east", "easting"});
-      y = columns_named(header, {"y", "north", "northing"});
+      x = columns_named(header, eastings);
+      y = columns_named(header, northings);
     }
     if (x.empty() || y.empty()) continue;
     if (x.size() + y.size() > 2 || counts_south_or_west(header[x[0]]) ||
@@ -74,8 +74,12 @@ std::optional<Columns> as_header(const std::string& text, const LayerRequest& re
              "these columns are ambiguous. Give one column for each coordinate, as a decimal "
              "number that is negative for west and south, under lon and lat.");
     }
-    Columns columns{
-        .separator = separator, .x = x[0], .y = y[0], .count = header.size(), .degrees = degrees};
+    Columns columns{.separator = separator,
+                    .x = x[0],
+                    .y = y[0],
+                    .count = header.size(),
+                    .degrees = degrees,
+                    .header = header};
     if (const auto part = columns_named(header, {"part", "ring", "island", "polygon", "group"});
         !part.empty())
       columns.part = part[0];
@@ -99,15 +103,6 @@ std::optional<Columns> as_bare_numbers(const std::string& line) {
   return std::nullopt;
 }
 
-/// A spreadsheet's error values start with # too.
-bool is_remark(const std::string& text) {
-  const auto is_error = [&](const char* value) { return text.starts_with(value); };
-  return text.starts_with('#') &&
-         std::ranges::none_of(
-             std::array{"#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"},
-             is_error);
-}
-
 /// Gathers points into outlines.
 class Outlines {
  public:
@@ -117,7 +112,7 @@ class Outlines {
   void add(Point p, const std::string& part, const std::string& label) {
     if (starts_anew(p) || part != part_ || label != label_) {
       const auto [entry, added] = by_label_.try_emplace(label, features_.size());
-      if (added) features_.push_back({label, {}, {}});
+      if (added) features_.push_back({label});
       current_ = &features_[entry->second].lines.emplace_back();
     }
     current_->push_back(p);
@@ -147,21 +142,16 @@ class Outlines {
   bool ended_ = true;
 };
 
-void add_row(const std::string& line, const Columns& columns, const Place& place,
-             Outlines& outlines) {
-  Row row = fields_of(line, columns.separator);
-  if (row.empty()) return outlines.pause();
+/// Nothing for a row of missing values, by which MATLAB and R part outlines. One alone is a fault.
+std::optional<Point> point_in(Row& row, const Columns& columns, const Place& place) {
   if (row.size() > columns.count) {
     refuse(place, fmt::format("this row has {} values where {} are expected. With decimal commas, "
                               "separate the columns by semicolons.",
                               row.size(), columns.count));
   }
   row.resize(columns.count);
-  // MATLAB and R part outlines by a row of missing values; one alone is a fault.
-  const auto is_missing = [&](std::size_t k) {
-    return Names{"nan", "na"}.contains(lower_case(row[k]));
-  };
-  if (is_missing(columns.x) && is_missing(columns.y)) return outlines.end();
+  const auto is_na = [&](std::size_t k) { return Names{"nan", "na"}.contains(lower_case(row[k])); };
+  if (is_na(columns.x) && is_na(columns.y)) return std::nullopt;
   const auto x = coordinate(row[columns.x]);
   const auto y = coordinate(row[columns.y]);
   if (!x || !y) {
@@ -169,33 +159,55 @@ void add_row(const std::string& line, const Columns& columns, const Place& place
                       " is not a coordinate. Write decimal numbers, negative for west and south, "
                       "and start any remark with #.");
   }
-  outlines.add({*x, *y}, columns.part ? row[*columns.part] : "",
-               columns.label ? squeeze(row[*columns.label]) : "");
+  return Point{*x, *y};
+}
+
+/// Names the cause if a header has one coordinate, and misspells the other.
+[[noreturn]] void refuse_without_coordinates(const std::vector<TextRow>& rows,
+                                             const std::string& file) {
+  for (const auto& [line, text] : std::span(rows).first(std::min<std::size_t>(rows.size(), 20))) {
+    for (const char separator : {';', '\t', '|', ','}) {
+      const Row header = fields_of(text, separator);
+      for (const auto& [names, other] : {std::pair{&longitudes, "lat"},
+                                         {&latitudes, "lon"},
+                                         {&eastings, "northing or y"},
+                                         {&northings, "easting or x"}}) {
+        const auto found = columns_named(header, *names);
+        if (found.empty() || header.size() < 2) continue;
+        refuse({file, line},
+               fmt::format("has the column {}, but none named {}. Rename that one among: {}.",
+                           quote(header[found[0]]), other, fmt::join(header, ", ")));
+      }
+    }
+  }
+  refuse({file},
+         "has no coordinates. Give one point to a row, under a header such as lon,lat; or a column "
+         "of WKT.");
 }
 
 /// Finds the header or the first row of numbers, past any title; `row` becomes the first of data.
-Columns find_columns(const std::vector<std::string>& rows, const LayerRequest& request,
+Columns find_columns(const std::vector<TextRow>& rows, const LayerRequest& request,
                      std::size_t& row, const Notify& notify) {
   Place place{request.file.string()};
   std::string remark;  // the last one may be the header, as NumPy and GMT write it
   for (; row < rows.size(); ++row) {
-    place.line = static_cast<int>(row + 1);
-    if (trim(rows[row]).starts_with('#')) {
-      remark = trim(rows[row]).substr(1);
+    place.line = rows[row].line;
+    if (trim(rows[row].text).starts_with('#')) {
+      remark = trim(rows[row].text).substr(1);
       continue;
     }
-    if (const auto header = as_header(rows[row], request, place)) {
+    if (const auto header = as_header(rows[row].text, request, place)) {
       ++row;
       return *header;
     }
-    const auto bare = as_bare_numbers(rows[row]);
+    const auto bare = as_bare_numbers(rows[row].text);
     if (!bare) continue;
     if (auto header = as_header(remark, request, place); header && header->count == bare->count) {
       header->separator = bare->separator;
       return *header;
     }
     const auto first = [&](std::size_t k) {
-      const Row fields = k < rows.size() ? fields_of(rows[k], bare->separator) : Row{};
+      const Row fields = k < rows.size() ? fields_of(rows[k].text, bare->separator) : Row{};
       return fields.empty() ? NAN : coordinate(fields.front()).value_or(NAN);
     };
     const bool numbered = first(row + 1) == first(row) + 1 && first(row + 2) == first(row) + 2;
@@ -209,31 +221,60 @@ Columns find_columns(const std::vector<std::string>& rows, const LayerRequest& r
            "taken to run east, and the second north.");
     return *bare;
   }
-  refuse({place.file},
-         "has no coordinates. Give one point to a row, under a header such as lon,lat.");
+  refuse_without_coordinates(rows, place.file);
 }
 
 }  // namespace
 
-bool is_point_list(const fs::path& file) {
-  return Names{".csv", ".tsv", ".txt", ".dat", ".xy", ".xyz"}.contains(
-      lower_case(file.extension().string()));
+bool is_table(const fs::path& file) {
+  return Names{".csv", ".tsv", ".txt", ".dat", ".xy", ".xyz", ".wkt"}.contains(extension_of(file));
 }
 
-Layer read_point_list(const LayerRequest& request, const Notify& notify) {
-  const std::vector<std::string> rows = lines(read_text(request.file, limits::gis_bytes));
-  std::size_t row = 0;
-  const Columns columns = find_columns(rows, request, row, notify);
+bool names_coordinates(const Row& header) {
+  const auto has = [&](const Names& names) { return !columns_named(header, names).empty(); };
+  return (has(longitudes) && has(latitudes)) || (has(eastings) && has(northings));
+}
+
+Layer read_point_list(const std::vector<TextRow>& rows, const LayerRequest& request,
+                      const Notify& notify) {
+  std::size_t first = 0;
+  const Columns columns = find_columns(rows, request, first, notify);
+  Layer layer{{request.file.string()},  {},
+              crs_beside(request.file), columns.degrees,
+              columns.header,           columns.separator};
+  Selection selection(request.select);
+  const std::size_t selected =
+      selection.field().empty()
+          ? 0
+          : look_up_keyword({selection.field(), layer.place}, columns.header, "field");
   Outlines outlines;
-  for (; row < rows.size(); ++row) {
-    const std::string text = trim(rows[row]);
-    if (text.starts_with('>')) {
+  for (const auto& [line, text] : std::span(rows).subspan(first)) {
+    if (is_remark(text)) continue;
+    const Place place{layer.place.file, line};
+    Row row = fields_of(text, columns.separator);
+    if (row.empty()) {
+      outlines.pause();
+      continue;
+    }
+    const bool is_mark = row.front().starts_with('>');
+    const auto point = is_mark ? std::nullopt : point_in(row, columns, place);
+    if (!point && !is_mark && request.shapes != Shapes::outlines)
+      notify(describe(place) + ": warning: this row has no coordinates, and is left out.");
+    if (!point || (!selection.field().empty() && !selection.takes(squeeze(row[selected])))) {
       outlines.end();
-    } else if (!is_remark(text)) {
-      add_row(rows[row], columns, {request.file.string(), static_cast<int>(row + 1)}, outlines);
+    } else if (request.shapes == Shapes::outlines) {
+      outlines.add(*point, columns.part ? row[*columns.part] : "",
+                   columns.label ? squeeze(row[*columns.label]) : "");
+    } else {
+      layer.features.push_back(
+          {.label = "", .points = {*point}, .values = std::move(row), .line = line});
     }
   }
-  return {{request.file.string()}, outlines.take(), crs_beside(request.file), columns.degrees};
+  selection.require_found();
+  if (request.shapes != Shapes::outlines) return layer;
+  layer.features = outlines.take();
+  for_each_line(layer, [&](const Line& line) { require_order(line, layer.place, notify); });
+  return layer;
 }
 
 }  // namespace skerry::geo

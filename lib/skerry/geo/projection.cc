@@ -13,18 +13,7 @@ namespace {
 
 constexpr double degree = std::numbers::pi / 180;
 
-Box extent(const Layer& layer) {
-  Box box;
-  for_each_line(layer, [&](const Line& line) {
-    for (const Point p : line) box.add(p);
-  });
-  return box;
-}
-
-bool in_degrees(const Layer& layer) {
-  return layer.crs && layer.crs->is_geographic() &&
-         std::abs(layer.crs->unit_in_metres() - 111195) < 10;
-}
+constexpr double earth_radius = 6371;  // km
 
 bool on_antimeridian(Point p) { return std::abs(std::abs(p.x) - 180) < 1e-7; }
 bool at_pole(Point p) { return std::abs(p.y) > 90 - 1e-7; }
@@ -103,7 +92,7 @@ std::vector<Feature> grouped_by_label(std::vector<Feature> features) {
   std::map<std::string, std::size_t> position;
   for (Feature& feature : features) {
     const auto [entry, added] = position.try_emplace(feature.label, groups.size());
-    if (added) groups.push_back({feature.label, {}, {}});
+    if (added) groups.push_back({feature.label});
     std::ranges::move(feature.polygons, std::back_inserter(groups[entry->second].polygons));
     std::ranges::move(feature.lines, std::back_inserter(groups[entry->second].lines));
   }
@@ -145,46 +134,12 @@ Region region_of(const Feature& group, const Place& place, const Notify& notify)
 }
 
 bool unwrap_for(Layer& layer, const std::optional<Crs>& map) {
-  return map && in_degrees(layer) && unwrap(layer, Transform(*map, *layer.crs)(Point{}).x);
+  return map && layer.crs->is_in_degrees() && unwrap(layer, Transform(*map, *layer.crs)(Point{}).x);
 }
 
 }  // namespace
 
-void settle_crs(Layer& layer, const std::optional<Crs>& given, bool prefer_degrees,
-                const Notify& notify) {
-  const Box box = extent(layer);
-  const std::string range = fmt::format("x from {:.7g} to {:.7g}, y from {:.7g} to {:.7g}",
-                                        box.low.x, box.high.x, box.low.y, box.high.y);
-  const bool fits_globe = Box{{-360.001, -90.001}, {360.001, 90.001}}.contains(box.low) &&
-                          Box{{-360.001, -90.001}, {360.001, 90.001}}.contains(box.high);
-  const bool degrees = layer.degrees_by_default ? fits_globe : plausible_as_degrees(box);
-  if (layer.crs) {
-    if (given && !prefer_degrees && !given->same_as(*layer.crs)) {
-      notify(layer.place.file + " declares its own coordinate system, " + quote(layer.crs->name()) +
-             ", which is used instead of the one given.");
-    }
-  } else if (given && !(prefer_degrees && degrees)) {
-    layer.crs = given;
-  } else if (degrees) {
-    layer.crs = Crs::lon_lat();
-    if (!layer.degrees_by_default) {
-      notify(layer.place.file +
-             " has no coordinate system: longitude and latitude (WGS 84) are "
-             "assumed. If that is wrong, give --crs (CRS in a scenario).");
-    }
-  } else {
-    refuse(layer.place, "has no coordinate system, and its numbers (" + range +
-                            ") are not an island's longitude and latitude. Name the system with "
-                            "--crs (CRS in a scenario): a code such as EPSG:32742, or m or km for "
-                            "a local grid. For a file other than the coast, put a .prj beside it.");
-  }
-  if (in_degrees(layer) && !fits_globe) {
-    refuse(layer.place, "is said to be in longitude and latitude, but has " + range +
-                            ". Check the order of the two, or correct its coordinate system.");
-  }
-}
-
-Crs map_around(const Layer& layer) {
+MapAround map_around(const Layer& layer) {
   // The mean of unit vectors has no seam at 180° and no trouble at the poles.
   const Transform to_degrees =
       blame(layer.place, [&] { return Transform(*layer.crs, Crs::lon_lat()); });
@@ -203,9 +158,19 @@ Crs map_around(const Layer& layer) {
         equatorial + std::cos(p.y * degree) * Point{std::cos(p.x * degree), std::sin(p.x * degree)};
     axial += std::sin(p.y * degree);
   }
-  return Crs::equal_area_about({std::atan2(equatorial.y, equatorial.x) / degree,
-                                std::atan2(axial, norm(equatorial)) / degree});
+  const Point middle{std::atan2(equatorial.y, equatorial.x), std::atan2(axial, norm(equatorial))};
+  double least_cosine = 1;
+  for (const Point p : points) {
+    least_cosine = std::min(least_cosine, std::sin(p.y * degree) * std::sin(middle.y) +
+                                              std::cos(p.y * degree) * std::cos(middle.y) *
+                                                  std::cos(p.x * degree - middle.x));
+  }
+  return {Crs::equal_area_about({middle.x / degree, middle.y / degree}),
+          earth_radius * std::acos(std::max(least_cosine, -1.0))};
 }
+
+/// Across the radius of Lambert's azimuthal projection, the scale is 1 / cos(c / 2) at an angle c.
+double stretch_at(double reach) { return 1 / std::cos(reach / earth_radius / 2) - 1; }
 
 std::vector<std::pair<std::string, Region>> regions_on_map(Layer layer,
                                                            const std::optional<Crs>& map,
@@ -217,10 +182,26 @@ std::vector<std::pair<std::string, Region>> regions_on_map(Layer layer,
   if (round_pole) for_each_line(layer, project);
   std::vector<std::pair<std::string, Region>> regions;
   for (const Feature& group : grouped_by_label(std::move(layer.features))) {
-    const Region region = region_of(group, layer.place, notify);
+    Region region = region_of(group, layer.place, notify);
+    if (layer.window && group.polygons.empty() && !round_pole)
+      region = region.within(*layer.window);
     regions.emplace_back(group.label, round_pole ? region : project(region));
   }
   return regions;
+}
+
+Region surroundings_on_map(Layer layer, const std::optional<Crs>& map, double radius) {
+  if (layer.features.empty()) return {};
+  Layer areas{layer.place, {}, layer.crs};
+  for (Feature& feature : layer.features) {
+    if (!feature.polygons.empty()) areas.features.push_back({"", feature.polygons});
+    for (const Point p : feature.points) feature.lines.push_back({p});
+  }
+  std::vector<Polygon> polygons =
+      Region::around(lines_on_map(std::move(layer), map), radius).polygons();
+  for (const auto& entry : regions_on_map(std::move(areas), map, [](const std::string&) {}))
+    std::ranges::move(entry.second.polygons(), std::back_inserter(polygons));
+  return Region(polygons);
 }
 
 std::vector<Line> lines_on_map(Layer layer, const std::optional<Crs>& map) {

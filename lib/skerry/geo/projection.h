@@ -5,19 +5,25 @@
 
 namespace skerry::geo {
 
-/// Gives the layer a CRS if it declares none: `given`, or lon/lat where that is plausible.
-/// With `prefer_degrees`, plausible lon/lat wins over `given`. Refuses if neither will do.
-void settle_crs(Layer& layer, const std::optional<Crs>& given, bool prefer_degrees,
-                const Notify& notify);
+struct MapAround {
+  Crs crs;       ///< equal-area, in kilometres
+  double reach;  ///< km on the ground, to the farthest vertex
+};
 
-/// An equal-area projection, in kilometres, about the middle of a layer that has a CRS.
-Crs map_around(const Layer& layer);
+/// About the middle of a layer that has a CRS.
+MapAround map_around(const Layer& layer);
+
+/// The share by which such a map stretches distances, `reach` km from its middle.
+double stretch_at(double reach);
 
 /// What the layer's polygons, or else its lines, enclose, repaired and on the map. There is one
 /// region for each label, in the order of the file. With no map, coordinates stay as they are.
 std::vector<std::pair<std::string, Region>> regions_on_map(Layer layer,
                                                            const std::optional<Crs>& map,
                                                            const Notify& notify);
+
+/// All that is within `radius` of the layer's points, lines and polygons.
+Region surroundings_on_map(Layer layer, const std::optional<Crs>& map, double radius);
 
 /// The layer's lines and the outlines of its polygons, on the map.
 std::vector<Line> lines_on_map(Layer layer, const std::optional<Crs>& map);

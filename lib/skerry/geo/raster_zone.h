@@ -1,18 +1,51 @@
+// Zones from the values of a raster.
 #pragma once
 
-#include <skerry/geo/crs.h>
-#include <skerry/geo/geometry.h>
-#include <skerry/support/place.h>
-
-#include <optional>
+#include <skerry/geo/pixel_values.h>
+#include <skerry/geo/scanline.h>
+#include <skerry/geo/shore_strip.h>
 
 namespace skerry::geo {
 
-/// Where a raster has certain values, from "FILE@VALUES". VALUES lists classes and ranges:
-/// "3,7" or "200..500" (from 200 up to, but without, 500) or "500..". No-data within two pixels
-/// and a cell of data counts as that data, and any other as outside the zone.
-Region raster_zone(const Setting& request, const Box& box, double cell_size,
-                   const std::optional<Crs>& map, const FileDefaults& defaults,
-                   const Notify& notify);
+/// One band over the land. Several zones may share it.
+class ZoneRaster {
+ public:
+  ZoneRaster(Raster raster, const std::vector<Polygon>& land, double cell_size);
+  ZoneRaster(const ZoneRaster&) = delete;
+  ZoneRaster& operator=(const ZoneRaster&) = delete;
+
+  [[nodiscard]] const Raster& raster() const { return raster_; }
+  [[nodiscard]] const Pixels& pixels() const { return raster_.bands().front(); }
+
+  struct Reading {
+    std::size_t pixel;  ///< Pixels::none where there is no data, and no guess
+    bool guessed;       ///< in the strip along the shore
+  };
+  /// At points on land.
+  [[nodiscard]] std::vector<Reading> read(const std::vector<Point>& points) const;
+
+  /// To be meshed: sampled at a quarter of a cell, without specks, and reaching a little into the
+  /// sea.
+  [[nodiscard]] Region outline(const PixelValues& values);
+  /// The same by the rule that checkpoints with no "terrain" were meshed by: values are
+  /// interpolated, and any gap within a cell and two pixels of data is filled.
+  [[nodiscard]] Region first_outline(const PixelValues& values) const;
+
+  /// The pixels of some land that have these values, counted in the file's own grid, and cut where
+  /// that land ends. Their area is shared out among at most 100,000 plots.
+  [[nodiscard]] std::vector<Plot> count(const PixelValues& values,
+                                        const std::vector<Polygon>& land) const;
+
+ private:
+  void sample_grid();
+  [[nodiscard]] std::vector<Point> row_of_grid(int row) const;
+
+  Raster raster_;
+  std::vector<Polygon> land_;
+  double cell_size_;
+  Grid grid_;
+  ShoreStrip strip_;
+  std::vector<std::size_t> pixel_at_;  ///< [pixel of grid_]
+};
 
 }  // namespace skerry::geo

@@ -5,6 +5,7 @@
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
+#include <fmt/format.h>
 #include <gmsh.h>
 
 #include <map>
@@ -47,6 +48,38 @@ std::map<int, int> add_geometry(const geo::PlanarMap& map) {
   }
   gmsh::model::geo::synchronize();
   return zone_of_surface;
+}
+
+/// Where a script puts surfaces in physical groups, Gmsh saves only those.
+void drop_ungrouped_surfaces(const Notify& notify) {
+  double saves_all = 0;
+  gmsh::option::getNumber("Mesh.SaveAll", saves_all);
+  gmsh::vectorpair surfaces;
+  gmsh::model::getEntities(surfaces, 2);
+  const auto grouped = std::erase_if(surfaces, [](const std::pair<int, int>& surface) {
+    std::vector<int> groups;
+    gmsh::model::getPhysicalGroupsForEntity(2, surface.second, groups);
+    return !groups.empty();
+  });
+  if (grouped == 0 || surfaces.empty() || saves_all != 0) return;
+  gmsh::model::removeEntities(surfaces);
+  notify(fmt::format("{} surface(s) in no physical group were left out, as Gmsh leaves them out.",
+                     surfaces.size()));
+}
+
+/// `cell_size` is in the unit of the saved mesh, which is `scale` times the script's.
+void limit_cells(const Setting& cell_size, double scale, const Notify& notify) {
+  Box box;
+  double z = 0;
+  gmsh::model::getBoundingBox(-1, -1, box.low.x, box.low.y, z, box.high.x, box.high.y, z);
+  double size = positive_number(cell_size) / scale;
+  if (scale < 1 && size > std::max(box.width(), box.height())) {
+    notify(
+        "The cell size is larger than the scaled land, so it is taken in the script's own unit.");
+    size *= scale;
+  }
+  geo::require_cell_count(box.width() * box.height() / (size * size), cell_size);
+  gmsh::option::setNumber("Mesh.MeshSizeMax", size);
 }
 
 }  // namespace
@@ -95,24 +128,23 @@ Mesh triangulate(const geo::Island& island) {
 
 Mesh triangulate_script(const fs::path& script, const Setting& cell_size, const Notify& notify) {
   require_file(script, limits::gis_bytes);
-  const double size = cell_size.value.empty() ? 0 : positive_number(cell_size);
+  if (!cell_size.value.empty()) positive_number(cell_size);
   Mesh mesh;
   const auto complaint = blame({script.string()}, [&] {
     return with_gmsh([&] {
       gmsh::merge(fs::absolute(script).string());
-      if (size > 0) {
-        Box box;
-        double z = 0;
-        gmsh::model::getBoundingBox(-1, -1, box.low.x, box.low.y, z, box.high.x, box.high.y, z);
-        geo::require_cell_count(box.width() * box.height() / (size * size), cell_size);
-        gmsh::option::setNumber("Mesh.MeshSizeMax", size);
-      }
+      double scale = 1;
+      gmsh::option::getNumber("Mesh.ScalingFactor", scale);
+      if (!(scale > 0)) throw InputError("its Mesh.ScalingFactor is not positive. Correct it.");
+      if (!cell_size.value.empty()) limit_cells(cell_size, scale, notify);
       gmsh::vectorpair volumes;
       gmsh::model::getEntities(volumes, 3);
       if (!volumes.empty())
         throw InputError("this is a 3D model. Give the land as plane surfaces.");
+      drop_ungrouped_surfaces(notify);
       gmsh::model::mesh::generate(2);
       mesh = current_gmsh_mesh(notify);
+      for (Point& node : mesh.nodes) node = scale * node;
     });
   });
   if (complaint)

@@ -3,6 +3,7 @@
 
 #include <skerry/geo/island.h>
 #include <skerry/mesh/mesh.h>
+#include <skerry/support/files.h>
 
 namespace skerry::mesh {
 

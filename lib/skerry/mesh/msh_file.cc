@@ -1,13 +1,14 @@
 #include <skerry/mesh/msh_file.h>
 
 #include <skerry/mesh/gmsh_session.h>
+#include <skerry/mesh/msh2_groups.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
 #include <gmsh.h>
 
-#include <map>
+#include <bit>
 
 namespace skerry::mesh {
 namespace {
@@ -16,26 +17,11 @@ namespace {
   refuse({file.string()}, "is damaged or cut off (" + why + "). Save the mesh again from Gmsh.");
 }
 
-/// In version 2, each cell names its group and its surface. Gmsh keeps groups by surface, and
-/// converters put all cells on one; so each pair of the two becomes a surface of its own.
-std::string one_surface_for_each_group(std::string_view elements) {
-  std::map<std::pair<std::string, std::string>, std::size_t> surfaces;
-  std::string result;
-  for (const std::string& line : lines(elements)) {
-    std::vector<std::string> words =
-        split(squeeze(line), " ");  // number, type, count of tags, tags, nodes
-    if (words.size() > 5 && words[2] != "0" && words[2] != "1") {
-      words[4] = std::to_string(
-          surfaces.try_emplace({words[3], words[4]}, surfaces.size() + 1).first->second);
-    }
-    result += fmt::format("{}\n", fmt::join(words, " "));
-  }
-  return result;
-}
-
 /// The sections that hold the mesh. Others may make Gmsh act, and are left behind.
 std::string mesh_sections(std::string bytes, const fs::path& file) {
-  if (!bytes.starts_with("$MeshFormat")) bytes = trim(decode(bytes)) + "\n";
+  if (!bytes.starts_with('$') || bytes[1] == '\0') bytes = trim(decode(bytes)) + "\n";
+  if (bytes.starts_with("$Comments"))
+    bytes.erase(0, bytes.find("$MeshFormat", bytes.find("$EndComments")));
   const std::vector<std::string> format = split(squeeze(bytes.substr(0, 40)), " ");
   if (format.size() < 3 || format[0] != "$MeshFormat" ||
       !(format[1].starts_with('2') || format[1].starts_with('4'))) {
@@ -68,9 +54,19 @@ std::string mesh_sections(std::string bytes, const fs::path& file) {
         refuse_damaged(file, "$" + name + " opens with a wrong count");
     }
     const std::string_view section = std::string_view(bytes).substr(first, end - first);
-    const bool by_cell = name == "Elements" && format[1].starts_with('2') && format[2] == "0";
-    (by_cell ? kept.append(one_surface_for_each_group(section)) : kept.append(section))
-        .append("$End" + name + "\n");
+    if (name != "Elements" || !format[1].starts_with('2')) {
+      kept += section;
+    } else if (format[2] == "0") {
+      kept += one_surface_for_each_group(section);
+    } else {
+      // The format's line is followed by the integer 1, in the writer's byte order.
+      const bool is_big_endian = bytes[bytes.find('\n', bytes.find('\n') + 1) + 1] == 0;
+      blame({file.string()}, [&] {
+        kept += one_surface_for_each_group_in_binary(
+            section, is_big_endian != (std::endian::native == std::endian::big));
+      });
+    }
+    kept += "$End" + name + "\n";
   }
   return kept;
 }
@@ -110,7 +106,9 @@ Mesh read_msh(const fs::path& file, const Notify& notify) {
   // given a checked copy, alone in a directory.
   const TemporaryDirectory directory;
   const fs::path copy = directory.path() / "mesh.msh";
-  File(copy).append(mesh_sections(read_bytes(file, limits::mesh_bytes), file));
+  if (const auto complaint = with_gmsh(
+          [&] { File(copy).append(mesh_sections(read_bytes(file, limits::mesh_bytes), file)); }))
+    refuse_damaged(file, *complaint);
   Mesh mesh;
   const auto complaint = blame({file.string()}, [&] {
     return with_gmsh([&] {

@@ -101,18 +101,22 @@ Expression Symbols::parse(const Setting& formula, Context context) {
       if (context == Context::rate) known.push_back(term.name);
     }
     known.insert(known.end(), statement_.position_names.begin(), statement_.position_names.end());
+    for (const auto& entry : statement_.timelines) known.push_back(entry.first);
     known.emplace_back("t");
     return known;
   };
   return formula::parse(
       formula, graph_,
-      {[&](const std::string& name) { return find(name, context, formula.place); }, names});
+      {[&](const std::string& name) { return find(name, context, formula.place); }, names,
+       statement_.calendar});
 }
 
 std::optional<Expression> Symbols::find(const std::string& name, Context context,
                                         const Place& user) {
   const Model& model = statement_.model;
   if (name == "t") return graph_.variable(name, formula::on_time);
+  if (const auto timeline = statement_.timelines.find(name); timeline != statement_.timelines.end())
+    return timeline->second.expression(graph_);
   if (contains(statement_.position_names, name)) {
     return graph_.variable(name, formula::on_position, name == "coast");
   }

@@ -3,6 +3,8 @@
 
 #include <skerry/formula/expression.h>
 #include <skerry/model/model.h>
+#include <skerry/model/timeline.h>
+#include <skerry/support/calendar.h>
 #include <skerry/support/place.h>
 
 #include <map>
@@ -28,7 +30,9 @@ struct Statement {
   std::map<std::string, Place> places;  ///< of the rates and terms that a user typed
   Settings parameters;
   Settings initial;
-  std::vector<std::string> position_names;  ///< x, y and whichever others the domain offers
+  std::vector<std::string> position_names;    ///< x, y and whichever others the domain offers
+  std::map<std::string, Timeline> timelines;  ///< series, and stacks of rasters
+  Calendar calendar;
 };
 
 /// The meaning of each name in one zone. Names are resolved on demand, and cycles refused.

@@ -114,6 +114,14 @@ std::optional<Checkpoint> read_checkpoint(const fs::path& directory, int generat
   return checkpoint;
 }
 
+bool has_first_terrain(const fs::path& directory) {
+  for (const int generation : checkpoint_generations(directory)) {
+    if (const auto piece = read_piece(directory / checkpoint_name(generation, 0)))
+      return piece->at("shared").value("terrain", 1) == 1;
+  }
+  return false;
+}
+
 void remove_checkpoints_before(const Folder& folder, int generation) {
   for (const auto& [age, name] : checkpoint_files(folder.path())) {
     if (age < generation && folder.owns(name)) fs::remove(folder.path() / name);

@@ -6,6 +6,8 @@
 #include <zlib.h>
 #include <boost/beast/core/detail/base64.hpp>
 
+#include <fstream>
+
 namespace skerry::output {
 namespace {
 
@@ -47,6 +49,16 @@ std::string inflated(std::string_view bytes, std::size_t size) {
     throw InputError("its compressed data are damaged");
   }
   return plain;
+}
+
+std::string file_checksum(const std::filesystem::path& file) {
+  std::ifstream stream(file, std::ios::binary);
+  std::string block(std::size_t{1} << 20U, '\0');
+  uLong sum = 0;
+  while (stream.read(block.data(), std::ssize(block)).gcount() > 0)
+    sum = crc32_z(sum, as_bytes(block), stream.gcount());
+  if (!stream.eof()) throw InputError(file.string() + ": cannot be read. Check its permissions.");
+  return fmt::format("{:08x}", sum);
 }
 
 std::string checksum(std::string_view bytes) {

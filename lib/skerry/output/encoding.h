@@ -1,6 +1,7 @@
 // Binary data in text files.
 #pragma once
 
+#include <filesystem>
 #include <span>
 #include <string>
 #include <string_view>
@@ -22,5 +23,7 @@ std::string inflated(std::string_view bytes, std::size_t size);
 
 /// CRC-32, as eight hexadecimal digits.
 std::string checksum(std::string_view bytes);
+/// The same of a file, which is never all in memory.
+std::string file_checksum(const std::filesystem::path& file);
 
 }  // namespace skerry::output

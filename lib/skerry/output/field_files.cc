@@ -54,8 +54,11 @@ void FieldFiles::write_geotiff(const std::string& name, const std::vector<std::s
     std::ranges::replace(pixels, -HUGE_VAL, static_cast<double>(NAN));
     if (space_.communicator.is_root()) bands.push_back({names[k], std::move(pixels)});
   }
-  space_.communicator.on_root(
-      [&] { folder_->write(name, geo::geotiff(grid_, space_.part.crs, bands)); });
+  space_.communicator.on_root([&] {
+    const geo::GeoTiff file = geo::geotiff(grid_, space_.part.crs, bands);
+    folder_->write(name, file.bytes);
+    if (!file.side_file.empty()) folder_->write(name + ".aux.xml", file.side_file);
+  });
 }
 
 geo::Grid geotiff_grid(const fem::Discretisation& space, const Setting& pixel_size) {

@@ -1,7 +1,7 @@
 #include <skerry/output/fingerprint.h>
 
 #include <skerry/output/encoding.h>
-#include <skerry/support/limits.h>
+
 #include <skerry/support/text.h>
 
 #include <boost/algorithm/string/replace.hpp>
@@ -15,12 +15,22 @@ namespace {
 std::string content_checksum(const fs::path& file) {
   std::string sums;
   std::vector<fs::path> files = {file, fs::path(file).replace_extension(".prj")};
-  if (lower_case(file.extension().string()) == ".shp")
-    files.push_back(fs::path(file).replace_extension(".dbf"));
+  for (const auto& [own, side] : {std::pair{".shp", ".dbf"},
+                                  {".grd", ".gri"},
+                                  {".tab", ".map"},
+                                  {".tab", ".dat"},
+                                  {".mif", ".mid"},
+                                  {".img", ".ige"},
+                                  {".bil", ".hdr"},
+                                  {".sdat", ".sgrd"},
+                                  {".rst", ".rdc"}}) {
+    if (lower_case(file.extension().string()) == own)
+      files.push_back(fs::path(file).replace_extension(side));
+  }
   if (fs::is_directory(file)) files.assign(fs::directory_iterator(file), {});
   std::ranges::sort(files);
   for (const fs::path& part : files) {
-    if (fs::is_regular_file(part)) sums += checksum(read_bytes(part, limits::mesh_bytes));
+    if (fs::is_regular_file(part)) sums += file_checksum(part);
   }
   return checksum(sums);
 }

@@ -196,6 +196,7 @@ void Recorder::checkpoint(const solver::State& state, const Timings& timings,
       folder_->claim(checkpoint_name(generation_, rank));
     shared = {{"fingerprint", fingerprint_},
               {"end", problem_.scenario.time.end},
+              {"terrain", problem_.scenario.domain.island.as_first_released ? 1 : 2},
               {"state", state},
               {"census", census_.save()},
               {"accuracy", accuracy},

@@ -32,19 +32,25 @@ void keep_only(Section& section, const Entry& chosen, const std::set<std::string
 
 void read_coastline(Section& section, Scenario& scenario) {
   geo::IslandRequest& island = scenario.domain.island;
-  island.coast = data_file(*section.find("Coastline"), scenario);
+  island.coast = data_file(*section.find("Coastline"), scenario, {"@"});
   island.cell_size = required(section, "Cell size", "0.5");
   positive_number(island.cell_size);
   island.layer = optional(section, "Layer");
   island.crs = optional(section, "CRS");
   island.zone_field = optional(section, "Zone field");
   island.keep_largest = optional(section, "Keep largest");
+  island.select = optional(section, "Select");
+  island.island_at = optional(section, "Island at");
+  if (Entry* const entry = section.find("Zones from"))
+    island.zones_from = data_file(*entry, scenario, {"|", "@"});
   island.rest = optional(section, "Rest");
   island.coast_size = optional(section, "Coast size");
   for (Entry& entry : section.entries) {
-    if (entry.key == "Zone") island.zones.emplace_back(entry.name, data_file(entry, scenario, "|"));
+    if (entry.key == "Zone")
+      island.zones.emplace_back(entry.name, data_file(entry, scenario, {"|", "@"}));
     if (entry.key == "Raster zone")
-      island.raster_zones.emplace_back(entry.name, data_file(entry, scenario, "@"));
+      island.raster_zones.emplace_back(entry.name, data_file(entry, scenario, {"|", "@"}));
+    if (entry.key == "Zone radius") island.zone_radii.emplace_back(entry.name, entry.setting);
     if (entry.key == "Band") island.bands.emplace_back(entry.name, entry.setting);
     if (entry.key == "Zone size") island.zone_sizes.emplace_back(entry.name, entry.setting);
   }
@@ -80,7 +86,8 @@ void read_domain(Section& section, Scenario& scenario) {
   } else if (chosen.key == "Coastline") {
     keep_only(section, chosen,
               {"Cell size", "Layer", "CRS", "Zone field", "Keep largest", "Coast size", "Rest",
-               "Zone size", "Raster zone", "Zone", "Band"});
+               "Zone size", "Raster zone", "Zone", "Band", "Select", "Island at", "Zones from",
+               "Zone radius"});
     domain.kind = Domain::Kind::coastline;
     read_coastline(section, scenario);
   } else {

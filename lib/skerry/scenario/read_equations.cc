@@ -1,4 +1,5 @@
 #include <skerry/formula/parser.h>
+#include <skerry/scenario/read_data.h>
 #include <skerry/scenario/sections.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
@@ -94,20 +95,6 @@ void read_model(Section& section, model::Statement& statement, Names& names) {
   if (statement.model.taxis) names.claim({"phi", name.place}, "the taxis potential");
 }
 
-void read_rasters(Section& section, Scenario& scenario, Names& names) {
-  constexpr std::string_view otherwise = " else ";
-  for (Entry& entry : section.entries) {
-    names.claim({entry.key, entry.setting.place}, "a raster");
-    const std::string value = data_file(entry, scenario, otherwise).value;
-    RasterField raster{entry.key, {scenario.data_files.back().string(), entry.setting.place}, {}};
-    if (value != raster.file.value)
-      raster.fallback =
-          number({value.substr(raster.file.value.size() + otherwise.size()), entry.setting.place});
-    scenario.rasters.push_back(raster);
-    scenario.statement.position_names.push_back(entry.key);
-  }
-}
-
 model::Settings read_parameters(const Section& section, Names& names) {
   model::Settings settings;
   for (const Entry& entry : section.entries) {
@@ -123,6 +110,7 @@ void parse_typed_formulas(const Scenario& scenario) {
   const model::Statement& statement = scenario.statement;
   std::set<std::string> known = {"t", "lon", "lat"};
   known.insert(statement.position_names.begin(), statement.position_names.end());
+  for (const auto& entry : statement.timelines) known.insert(entry.first);
   std::vector<Setting> formulas;
   const auto add = [&](const model::Settings& settings) {
     for (const auto& [name, setting] : settings) {
@@ -149,7 +137,7 @@ void parse_typed_formulas(const Scenario& scenario) {
         return known.contains(name) ? std::optional(graph.variable(name, formula::on_position))
                                     : std::nullopt;
       },
-      [&] { return std::vector(known.begin(), known.end()); }};
+      [&] { return std::vector(known.begin(), known.end()); }, statement.calendar};
   for (const Setting& text : formulas) formula::parse(text, graph, scope);
 }
 
@@ -196,7 +184,14 @@ void read_equations(Section& document, Scenario& scenario) {
   model::Statement& statement = scenario.statement;
   statement.position_names = {"x", "y", "coast"};
   read_model(document.section("Model"), statement, names);
-  read_rasters(document.section("Rasters"), scenario, names);
+  for (Entry& entry : document.section("Rasters").entries) {
+    names.claim({entry.key, entry.setting.place}, "a raster");
+    read_raster_variable(entry, scenario);
+  }
+  for (Entry& entry : document.section("Series").entries) {
+    names.claim({entry.key, entry.setting.place}, "a series");
+    read_series(entry, scenario);
+  }
 
   Section& parameters = document.section("Parameters");
   for (const Parameter& parameter : statement.model.parameters) {

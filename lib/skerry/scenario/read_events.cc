@@ -1,4 +1,5 @@
 #include <skerry/scenario/sections.h>
+#include <skerry/scenario/sites.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
@@ -14,11 +15,11 @@ std::size_t one_species(Section& section, const Scenario& scenario) {
                        scenario);
 }
 
-Period read_period(Section& section) {
-  Period period{non_negative_number(optional(section, "From", "0"))};
+Period read_period(Section& section, const Calendar& calendar) {
+  Period period{calendar.time_in_run(optional(section, "From", "0"))};
   const Setting to = optional(section, "To", "never");
   if (lower_case(to.value) == "never") return period;
-  period.to = number(to);
+  period.to = calendar.time(to);
   if (period.to < period.from) {
     refuse(
         to.place,
@@ -31,7 +32,7 @@ Period read_period(Section& section) {
 Release read_release(Section& section, const Scenario& scenario) {
   return {one_species(section, scenario), non_negative_number(required(section, "Count", "5")),
           position(section, scenario), non_negative_number(optional(section, "Radius", "0")),
-          non_negative_number(optional(section, "Time", "0"))};
+          scenario.statement.calendar.time_in_run(optional(section, "Time", "0"))};
 }
 
 /// Refuses a section that has none or several of `keys`.
@@ -52,7 +53,7 @@ Control read_control(Section& section, const Scenario& scenario) {
   control.name = section.name;
   control.species = one_species(section, scenario);
   control.zones = optional(section, "Zones", "all");
-  control.period = read_period(section);
+  control.period = read_period(section, scenario.statement.calendar);
   const Entry action = exactly_one(section, {"Rate", "Quota", "Fraction"});
   if (action.key == "Rate") {
     control.rate = action.setting;
@@ -92,14 +93,14 @@ Fence read_fence(Section& section, Scenario& scenario) {
     refuse(course.setting.place,
            "on an interval, a fence stands at the edge of a zone. Set Zone instead.");
   } else {
-    fence.line = data_file(*section.find("Line"), scenario, "|");
+    fence.line = data_file(*section.find("Line"), scenario, {"|"});
   }
   fence.stops.resize(scenario.species());
   const Setting species = optional(
       section, "Species", fmt::to_string(fmt::join(model::species_names(scenario.model()), ", ")));
   for (const std::string& name : split(species.value, ","))
     fence.stops[species_named({name, species.place}, scenario)] = true;
-  fence.period = read_period(section);
+  fence.period = read_period(section, scenario.statement.calendar);
   fence.permeability = non_negative_number(optional(section, "Permeability", "0"));
   fence.cost = non_negative_number(optional(section, "Cost", "0"));
   return fence;
@@ -109,7 +110,12 @@ Fence read_fence(Section& section, Scenario& scenario) {
 
 void read_events(Section& document, Scenario& scenario) {
   for (Section& section : document.sections) {
-    if (section.kind == "Release") scenario.releases.push_back(read_release(section, scenario));
+    if (section.kind == "Release" && section.find("Sites") != nullptr) {
+      std::ranges::copy(releases_at_sites(section, scenario),
+                        std::back_inserter(scenario.releases));
+    } else if (section.kind == "Release") {
+      scenario.releases.push_back(read_release(section, scenario));
+    }
     if (section.kind == "Control") scenario.controls.push_back(read_control(section, scenario));
     if (section.kind == "Fence") scenario.fences.push_back(read_fence(section, scenario));
   }

@@ -1,6 +1,8 @@
 #include <skerry/scenario/scenario.h>
 
+#include <skerry/geo/zones.h>
 #include <skerry/scenario/sections.h>
+#include <skerry/scenario/sites.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/table.h>
 #include <skerry/support/text.h>
@@ -26,9 +28,12 @@ double interval_within(const Setting& setting, double end, double most, const st
   return interval;
 }
 
-Time read_time(Section& section, bool on_point) {
+Time read_time(Section& section, const Calendar& calendar, bool on_point) {
   Time time;
-  time.end = positive_number(required(section, "End", "100"));
+  const Setting end = required(section, "End", "100");
+  time.end = to_number(end.value) ? positive_number(end) : calendar.time(end);
+  if (time.end <= 0)
+    refuse(end.place, quote(end.value) + " is not after the Start. Give a later date.");
   const Setting step = optional(section, "Step", "auto");
   if (!is_auto(step)) time.step = interval_within(step, time.end, limits::steps, "steps");
   time.scheme =
@@ -44,9 +49,9 @@ Time read_time(Section& section, bool on_point) {
   return time;
 }
 
-Output read_output(Section& section, const Scenario& scenario) {
+void read_output(Section& section, Scenario& scenario) {
   const Domain::Kind kind = scenario.domain.kind;
-  Output output;
+  Output& output = scenario.output;
   output.frames =
       yes_or_no(optional(section, "Frames", kind == Domain::Kind::point ? "false" : "true"));
   // A hundredth of the run, but not so short that it would cut the step.
@@ -68,10 +73,14 @@ Output read_output(Section& section, const Scenario& scenario) {
     output.checkpoint_seconds = non_negative_number(pause);
   }
   for (Section& inner : section.sections) {
-    if (inner.kind == "Probe") output.probes.push_back({inner.name, position(inner, scenario)});
+    if (inner.kind == "Probe" && inner.find("Sites") == nullptr)
+      output.probes.push_back({inner.name, position(inner, scenario)});
+  }
+  for (Section& inner : section.sections) {
+    if (inner.kind == "Probe" && inner.find("Sites") != nullptr)
+      std::ranges::copy(probes_at_sites(inner, scenario), std::back_inserter(output.probes));
   }
   output.presence = by_species(section.section("Presence"), scenario);
-  return output;
 }
 
 std::vector<std::string> plain_names(const std::vector<std::string>& zones) {
@@ -86,16 +95,19 @@ std::vector<std::string> plain_names(const std::vector<std::string>& zones) {
 Scenario interpret(Section document) {
   Scenario scenario;
   read_domain(document.section("Domain"), scenario);
+  Section& time = document.section("Time");
+  scenario.statement.calendar = Calendar(optional(time, "Start"), optional(time, "Unit"));
+  scenario.time =
+      read_time(time, scenario.statement.calendar, scenario.domain.kind == Domain::Kind::point);
   read_equations(document, scenario);
-  scenario.time = read_time(document.section("Time"), scenario.domain.kind == Domain::Kind::point);
   read_events(document, scenario);
-  scenario.output = read_output(document.section("Output"), scenario);
+  read_output(document.section("Output"), scenario);
   scenario.document = std::move(document);
   return scenario;
 }
 
 int find_zone(const Setting& name, const std::vector<std::string>& zones) {
-  return static_cast<int>(look_up({squeeze(name.value), name.place}, plain_names(zones), "zone"));
+  return static_cast<int>(geo::look_up_zone({squeeze(name.value), name.place}, plain_names(zones)));
 }
 
 std::vector<bool> zones_in(const Setting& list, const std::vector<std::string>& zones) {

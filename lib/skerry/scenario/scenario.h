@@ -2,6 +2,7 @@
 #pragma once
 
 #include <skerry/geo/island.h>
+#include <skerry/geo/raster_file.h>
 #include <skerry/model/equations.h>
 #include <skerry/scenario/document.h>
 
@@ -26,6 +27,8 @@ struct Zone {
 struct Position {
   std::vector<double> coordinates;
   Place place;
+  std::optional<geo::Crs> crs = {};  ///< that its file declares
+  bool from_file = false;
 };
 
 struct Release {
@@ -69,8 +72,10 @@ struct Fence {
 
 struct RasterField {
   std::string name;
-  Setting file;
-  std::optional<double> fallback;  ///< where there is no data; the nearest data if empty
+  Place place;
+  geo::RasterRequest source;
+  std::vector<std::string> variables = {};  ///< the name of each band, for formulas
+  std::optional<double> fallback = {};      ///< where there is no data; the nearest data if empty
 };
 
 enum class Scheme { strang, lie };
@@ -101,6 +106,7 @@ struct Scenario {
   /// With every default filled in and every path absolute.
   Section document;
   std::vector<fs::path> data_files;
+  std::vector<std::string> notes;  ///< on what was assumed in reading them
 
   Domain domain;
   model::Statement statement;

@@ -1,6 +1,5 @@
 #include <skerry/scenario/sections.h>
 
-#include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
@@ -26,14 +25,24 @@ void forbid(Section& section, const std::string& key, const std::string& reason_
   if (const Entry* const entry = section.find(key)) refuse(entry->setting.place, reason_and_remedy);
 }
 
-Setting data_file(Entry& entry, Scenario& scenario, std::string_view separator) {
+Setting data_file(Entry& entry, Scenario& scenario,
+                  std::initializer_list<std::string_view> separators) {
   Setting& setting = entry.setting;
-  const std::size_t end = separator.empty()
-                              ? setting.value.size()
-                              : std::min(setting.value.rfind(separator), setting.value.size());
-  const fs::path file = resolve_path(setting.value.substr(0, end), setting.place);
-  if (std::error_code ignored; !fs::is_directory(file, ignored)) {
-    blame(setting.place, [&] { require_file(file, limits::mesh_bytes); });
+  // A separator may be part of the file's own name. So the path is the longest that exists, or else
+  // the shortest.
+  std::size_t end = setting.value.size();
+  std::error_code ignored;
+  for (std::size_t at = end; at-- > 1;) {
+    const std::string_view rest = std::string_view(setting.value).substr(at);
+    if (std::ranges::any_of(separators,
+                            [&](std::string_view mark) { return rest.starts_with(mark); }) &&
+        !fs::exists(resolve_path(setting.value.substr(0, end), setting.place), ignored))
+      end = at;
+  }
+  fs::path file = resolve_path(setting.value.substr(0, end), setting.place);
+  if (!file.has_filename()) file = file.parent_path();
+  if (!fs::is_directory(file, ignored)) {
+    blame(setting.place, [&] { require_file(file, SIZE_MAX); });
   }
   // The file keeps its own name, should it be a link: its .prj lies beside that.
   scenario.data_files.push_back(fs::canonical(fs::absolute(file).parent_path()) / file.filename());

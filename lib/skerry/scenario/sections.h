@@ -14,15 +14,17 @@ Setting optional(Section& section, const std::string& key, const std::string& fa
 /// Refuses the key, if it is set, with the reason why it has no meaning here.
 void forbid(Section& section, const std::string& key, const std::string& reason_and_remedy);
 
-/// Makes absolute the path that is the entry's value up to `separator`, and notes it as data.
-Setting data_file(Entry& entry, Scenario& scenario, std::string_view separator = {});
+/// Makes absolute the path that is the entry's value, or its start up to one of `separators`, and
+/// notes it as data.
+Setting data_file(Entry& entry, Scenario& scenario,
+                  std::initializer_list<std::string_view> separators = {});
 
 std::vector<double> numbers(const Setting& list);
 
 std::size_t species_named(const Setting& name, const Scenario& scenario);
 
 void read_domain(Section& section, Scenario& scenario);
-/// Model, Rasters, Parameters, Zone and Initial.
+/// Model, Rasters, Series, Parameters, Zone and Initial.
 void read_equations(Section& document, Scenario& scenario);
 /// Release, Control, Fence and Thresholds.
 void read_events(Section& document, Scenario& scenario);

@@ -1,18 +1,22 @@
 #include <skerry/study/meshing.h>
 
+#include <skerry/geo/gis_file.h>
 #include <skerry/mesh/generate.h>
 #include <skerry/mesh/msh_file.h>
-#include <skerry/study/terrain.h>
+#include <skerry/mesh/reprojection.h>
+#include <skerry/output/zone_picture.h>
+#include <skerry/study/account.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
+#include <fmt/format.h>
 #include <unistd.h>
 
 namespace skerry::study {
 namespace {
 
 bool is_script(const geo::IslandRequest& request) {
-  return lower_case(fs::path(request.coast.value).extension().string()) == ".geo";
+  return geo::extension_of(request.coast.value) == ".geo";
 }
 
 /// A mesh named like the Shapefile beside it would replace that file's .prj.
@@ -40,38 +44,80 @@ void require_safe_target(const geo::IslandRequest& request, const fs::path& file
     refuse(place, "cannot be written. Choose another place with -o.");
 }
 
+/// OUT.png, unless that is a picture of the user's.
+fs::path picture_name(const fs::path& file) {
+  fs::path name = fs::path(file).replace_extension(".png");
+  for (int n = 1; fs::exists(name) && !output::is_zone_picture(name); ++n)
+    name.replace_filename(
+        fmt::format("{}-zones{}.png", file.stem().string(), n > 1 ? fmt::format("-{}", n) : ""));
+  return name;
+}
+
+MeshFiles write_files(const mesh::Mesh& mesh, const geo::Island* island, const fs::path& file) {
+  mesh::write_msh(mesh, file);
+  const fs::path picture = picture_name(file);
+  write_atomically(picture, output::zone_picture(mesh, island));
+  return {island != nullptr ? account_of(mesh, *island) : account_of(mesh), picture};
+}
+
+void refuse_options_of_coasts(const geo::IslandRequest& request, const std::string& remedy) {
+  for (const auto* list : {&request.zones, &request.zone_radii, &request.raster_zones,
+                           &request.bands, &request.zone_sizes}) {
+    if (!list->empty()) refuse({request.coast.value}, remedy);
+  }
+  for (const Setting* setting :
+       {&request.layer, &request.select, &request.island_at, &request.zone_field,
+        &request.zones_from, &request.keep_largest, &request.coast_size, &request.rest}) {
+    if (!setting->value.empty()) refuse({request.coast.value}, remedy);
+  }
+}
+
+void use_given_crs(const Setting& crs, mesh::Mesh& mesh) {
+  if (crs.value.empty()) return;
+  mesh.crs = blame(crs.place, [&] { return geo::Crs(crs.value); });
+  if (mesh.crs->is_geographic())
+    refuse(crs.place, "a mesh cannot be in degrees. Draw it in a projected system.");
+}
+
+mesh::Mesh true_copy(const geo::IslandRequest& request, const fs::path& file,
+                     const Notify& notify) {
+  const Place place{request.coast.value};
+  const std::string remedy =
+      "a mesh is only moved to an equal-area projection, and keeps its cells and zones. Give it "
+      "only --crs.";
+  refuse_options_of_coasts(request, remedy);
+  if (!request.cell_size.value.empty()) refuse(place, remedy);
+  if (std::error_code ignored; fs::equivalent(request.coast.value, file, ignored))
+    refuse(place, "the copy would replace it. Give another name with -o.");
+  mesh::Mesh mesh = mesh::read_msh(request.coast.value, notify);
+  use_given_crs(request.crs, mesh);
+  if (!mesh.crs)
+    refuse(place, "has no .prj file beside it. Name its coordinate system with --crs.");
+  blame(place, [&] { mesh::reproject(mesh); });
+  return mesh;
+}
+
 }  // namespace
 
-std::string make_mesh_file(const geo::IslandRequest& request, const fs::path& file,
-                           const Notify& notify) {
+MeshFiles make_mesh_file(const geo::IslandRequest& request, const fs::path& file,
+                         const Notify& notify) {
   require_safe_target(request, file);
-  if (!is_script(request)) {
-    if (request.cell_size.value.empty())
-      refuse(request.cell_size.place,
-             "the cell size is missing. Give it in kilometres, as in --size 0.5.");
-    const geo::Island island = geo::prepare_island(request, notify);
-    const mesh::Mesh mesh = mesh::triangulate(island);
-    mesh::write_msh(mesh, file);
-    return mesh_account(mesh, &island);
+  if (geo::extension_of(request.coast.value) == ".msh")
+    return write_files(true_copy(request, file, notify), nullptr, file);
+  if (is_script(request)) {
+    refuse_options_of_coasts(
+        request,
+        "a .geo script states its own zones and refinement. Give it only --size and --crs.");
+    mesh::Mesh mesh = mesh::triangulate_script(request.coast.value, request.cell_size, notify);
+    use_given_crs(request.crs, mesh);
+    mesh::warn_of_distortion(mesh, file.string(), notify);
+    return write_files(mesh, nullptr, file);
   }
-
-  if (request.zones.size() + request.raster_zones.size() + request.bands.size() +
-              request.zone_sizes.size() >
-          0 ||
-      !(request.layer.value + request.zone_field.value + request.keep_largest.value +
-        request.coast_size.value + request.rest.value)
-           .empty()) {
-    refuse({request.coast.value},
-           "a .geo script states its own zones and refinement. Give it only --size and --crs.");
-  }
-  mesh::Mesh mesh = mesh::triangulate_script(request.coast.value, request.cell_size, notify);
-  if (!request.crs.value.empty())
-    mesh.crs = blame(request.crs.place, [&] { return geo::Crs(request.crs.value); });
-  if (mesh.crs && mesh.crs->is_geographic())
-    refuse(request.crs.place,
-           "a mesh cannot be in degrees. Draw the script in a projected system.");
-  mesh::write_msh(mesh, file);
-  return mesh_account(mesh);
+  if (request.cell_size.value.empty())
+    refuse(request.cell_size.place,
+           "the cell size is missing. Give it in kilometres, as in --size 0.5.");
+  const geo::Island island = geo::prepare_island(request, notify);
+  return write_files(mesh::triangulate(island), &island, file);
 }
 
 }  // namespace skerry::study

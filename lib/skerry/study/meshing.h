@@ -1,11 +1,17 @@
 #pragma once
 
-#include <skerry/geo/island.h>
+#include <skerry/study/account.h>
+#include <skerry/support/files.h>
 
 namespace skerry::study {
 
-/// What `skerry mesh` does, for a coastline or a .geo script. Returns the account of the mesh.
-std::string make_mesh_file(const geo::IslandRequest& request, const fs::path& file,
-                           const Notify& notify);
+struct MeshFiles {
+  Account account;
+  fs::path picture;
+};
+
+/// What `skerry mesh` does, for a coastline, a .geo script, or a mesh in a distorting projection.
+MeshFiles make_mesh_file(const geo::IslandRequest& request, const fs::path& file,
+                         const Notify& notify);
 
 }  // namespace skerry::study

@@ -1,4 +1,5 @@
 #include <skerry/accuracy/watch.h>
+#include <skerry/output/checkpoint.h>
 #include <skerry/output/recorder.h>
 #include <skerry/study/setup.h>
 #include <skerry/study/simulation.h>
@@ -110,6 +111,8 @@ RunResult set_up_and_run(const fs::path& file, const RunOptions& options,
     scenario::Section document = scenario::read_document(file, options.overrides);
     if (options.resume) keep_output_interval(document, options.directory);
     scenario::Scenario scenario = scenario::interpret(std::move(document));
+    scenario.domain.island.as_first_released =
+        options.resume && output::has_first_terrain(options.directory);
     terrain = std::make_unique<study::Terrain>(study::load_domain(scenario.domain, notify),
                                                scenario, notify);
     checked = std::make_unique<study::Checked>(std::move(scenario), *terrain, notify);

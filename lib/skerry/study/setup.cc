@@ -9,18 +9,30 @@
 namespace skerry::study {
 namespace {
 
+/// A site in a file with no system is in degrees if it can be, and otherwise like the coast.
+Point on_map(const scenario::Position& at, const mesh::Mesh& mesh,
+             std::map<std::string, geo::Transform>& transforms) {
+  const std::vector<double>& given = at.coordinates;
+  const Point point{given.empty() ? 0 : given[0], given.size() > 1 ? given[1] : 0};
+  if (!mesh.crs) return at.from_file ? mesh.file_defaults.scale * point : point;
+  const bool fits_globe = std::abs(point.x) <= 360 && std::abs(point.y) <= 90;
+  const std::optional<geo::Crs> crs = at.crs         ? at.crs
+                                      : fits_globe   ? geo::Crs::lon_lat()
+                                      : at.from_file ? mesh.file_defaults.crs
+                                                     : std::nullopt;
+  const Point mapped =
+      crs ? transforms.try_emplace(crs->wkt(), *crs, *mesh.crs).first->second(point)
+          : Point{NAN, NAN};
+  if (std::isfinite(mapped.x)) return mapped;
+  refuse(at.place, std::string("these are no longitude and latitude. On a georeferenced mesh, give "
+                               "those two, in degrees and in that order") +
+                       (at.from_file ? "; or put a .prj file beside this one." : "."));
+}
+
 /// The place on the mesh. One just offshore moves to the shore, since a simplified coast misses
 /// the true one by up to a cell; so does one whose circle of `radius` is well over the land.
-mesh::Location find_land(const scenario::Position& at, double radius, const mesh::Mesh& mesh,
-                         bool has_coast, const Notify& notify) {
-  const std::vector<double>& given = at.coordinates;
-  Point point{given.empty() ? 0 : given[0], given.size() > 1 ? given[1] : 0};
-  if (mesh.crs) point = geo::Transform(geo::Crs::lon_lat(), *mesh.crs)(point);
-  if (!std::isfinite(point.x) || (mesh.crs && std::abs(given[0]) > 360)) {
-    refuse(at.place,
-           "these are no longitude and latitude. On a georeferenced mesh, give those two, in "
-           "degrees and in that order.");
-  }
+mesh::Location find_land(const scenario::Position& at, Point point, double radius,
+                         const mesh::Mesh& mesh, bool has_coast, const Notify& notify) {
   const mesh::Location location = mesh::locate(mesh, point);
   const double cell = mesh.longest_side(mesh.cells[location.cell]);
   if (location.distance <= 1e-6 * cell) return location;
@@ -46,6 +58,7 @@ mesh::Location find_land(const scenario::Position& at, double radius, const mesh
 Checked::Checked(scenario::Scenario the_scenario, const Terrain& terrain, const Notify& notify)
     : scenario(std::move(the_scenario)),
       system(scenario, terrain.mesh.zone_names(), terrain.mesh.crs.has_value()) {
+  std::ranges::for_each(scenario.notes, notify);
   solver::validate(scenario, system, terrain.mesh, terrain.geography, notify);
   const auto report_if_late = [&](const std::string& what, double time) {
     if (time > scenario.time.end)
@@ -59,17 +72,21 @@ Checked::Checked(scenario::Scenario the_scenario, const Terrain& terrain, const 
     report_if_late("the control '" + control.name + "'", control.period.from);
   for (const auto& fence : scenario.fences)
     report_if_late("the fence '" + fence.name + "'", fence.period.from);
+  std::map<std::string, geo::Transform> transforms;
   using Kind = scenario::Domain::Kind;
   const bool has_coast =
       scenario.domain.kind == Kind::mesh || scenario.domain.kind == Kind::coastline;
   for (const scenario::Release& release : scenario.releases) {
-    releases.push_back(mesh::weights_around(
-        terrain.mesh, find_land(release.at, release.radius, terrain.mesh, has_coast, notify),
-        release.radius));
+    releases.push_back(
+        mesh::weights_around(terrain.mesh,
+                             find_land(release.at, on_map(release.at, terrain.mesh, transforms),
+                                       release.radius, terrain.mesh, has_coast, notify),
+                             release.radius));
   }
   for (const scenario::Probe& probe : scenario.output.probes) {
-    probes.push_back(
-        mesh::weights_at(terrain.mesh, find_land(probe.at, 0, terrain.mesh, has_coast, notify)));
+    probes.push_back(mesh::weights_at(
+        terrain.mesh, find_land(probe.at, on_map(probe.at, terrain.mesh, transforms), 0,
+                                terrain.mesh, has_coast, notify)));
   }
 }
 

@@ -7,12 +7,12 @@
 #include <skerry/mesh/shapes.h>
 #include <skerry/solver/system.h>
 #include <skerry/study/geography.h>
-#include <skerry/support/table.h>
+
+#include <skerry/mesh/reprojection.h>
+#include <skerry/study/account.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
-
-#include <numeric>
 
 namespace skerry::study {
 namespace {
@@ -79,7 +79,8 @@ mesh::Sides add_formula_zones(const scenario::Scenario& scenario,
     for (std::size_t c = centres.size(); c < mesh.cells.size(); ++c)
       centres.push_back(mesh.centre(mesh.cells[c]));
     std::vector<double> holds = solver::evaluate(test, centres, geography, 0);
-    if (is_shape && mesh.dimension == 2) break_ties(test, centres, geography, holds);
+    if (is_shape && mesh.dimension == 2 && !scenario.domain.island.as_first_released)
+      break_ties(test, centres, geography, holds);
     std::size_t taken = 0;
     for (std::size_t c = 0; c < holds.size(); ++c) {
       if (std::isnan(holds[c]))
@@ -122,12 +123,9 @@ void mark_fence(const scenario::Fence& fence, int number, const mesh::Mesh& mesh
            "this zone borders on no other, so a fence has nowhere to stand. Choose another zone.");
   }
   const auto lines = blame(fence.line.place, [&] {
-    geo::Layer layer = geo::read_layer(geo::layer_request(fence.line.value), notify);
-    if (mesh.crs) geo::settle_crs(layer, mesh.file_defaults.crs, true, notify);
-    for_each_line(layer, [&](geo::Line& line) {
-      for (Point& p : line) p = mesh.file_defaults.scale * p;
-    });
-    return geo::lines_on_map(std::move(layer), mesh.crs);
+    geo::LayerRequest request = geo::layer_request(fence.line.value);
+    request.crs = geo::like_the_coast(mesh.crs, mesh.file_defaults);
+    return geo::lines_on_map(geo::read_layer(request, notify), mesh.crs);
   });
   const mesh::FencedLines fenced = mesh::fence_lines(mesh, lines, number, facets);
   if (fenced.facets == 0)
@@ -144,41 +142,23 @@ void mark_fence(const scenario::Fence& fence, int number, const mesh::Mesh& mesh
 
 }  // namespace
 
-std::string mesh_account(const mesh::Mesh& mesh, const geo::Island* island) {
-  const auto poor = std::ranges::count_if(
-      mesh.cells, [&](const mesh::Cell& cell) { return mesh.smallest_angle(cell) < 20; });
-  std::vector<double> areas = mesh.zone_areas();
-  std::vector<std::string> names = mesh.zone_names();
-  areas.push_back(std::accumulate(areas.begin(), areas.end(), 0.0));
-  names.emplace_back("all");
-  std::vector<Row> rows = {island != nullptr ? Row{"zone", "km² meshed", "km² in the source"}
-                                             : Row{"zone", "area"}};
-  for (std::size_t z = 0; z < areas.size(); ++z) {
-    rows.push_back({names[z], fmt::format("{:.6g}", areas[z])});
-    if (island == nullptr) continue;
-    const double source =
-        z < island->zone_areas.size() ? island->zone_areas[z] : island->source_area;
-    rows.back().push_back(fmt::format("{:.6g} ({:+.2f}%)", source, 100 * (areas[z] / source - 1)));
-  }
-  const std::string table = align_columns(rows);
-  return fmt::format(
-      "{} nodes and {} triangles on {} island(s); {:.2f}% of them have no angle under 20°.\n{}",
-      mesh.nodes.size(), mesh.cells.size(), mesh::islands(mesh).areas.size(),
-      100 - 100.0 * static_cast<double>(poor) / static_cast<double>(mesh.cells.size()),
-      table.substr(0, table.size() - 1));
-}
-
 mesh::Mesh mesh_island(const geo::IslandRequest& request, const Notify& notify) {
   const geo::Island island = geo::prepare_island(request, notify);
   mesh::Mesh mesh = mesh::triangulate(island);
-  notify(mesh_account(mesh, &island));
+  const Account account = account_of(mesh, island);
+  notify(account.text);
+  std::ranges::for_each(account.warnings, notify);
   return mesh;
 }
 
 mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify) {
   switch (domain.kind) {
-    case Kind::mesh:
-      return blame(domain.file.place, [&] { return mesh::read_msh(domain.file.value, notify); });
+    case Kind::mesh: {
+      mesh::Mesh mesh =
+          blame(domain.file.place, [&] { return mesh::read_msh(domain.file.value, notify); });
+      mesh::warn_of_distortion(mesh, domain.file.value, notify);
+      return mesh;
+    }
     case Kind::coastline:
       return mesh_island(domain.island, notify);
     case Kind::rectangle:

@@ -10,10 +10,6 @@ namespace skerry::study {
 /// Meshes a coastline, and reports areas and quality.
 mesh::Mesh mesh_island(const geo::IslandRequest& request, const Notify& notify);
 
-/// The sizes of the mesh and its zones, and the quality of its triangles. With `island`, each area
-/// is set against that in the source.
-std::string mesh_account(const mesh::Mesh& mesh, const geo::Island* island = nullptr);
-
 /// Reads, meshes or builds the domain as it is given.
 mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify);
 

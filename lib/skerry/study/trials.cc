@@ -112,6 +112,8 @@ std::pair<std::string, std::string> keys_of(const scenario::Scenario& scenario) 
                         zone.parameters.contains(word);
     }
   }
+  for (const scenario::RasterField& raster : scenario.rasters)
+    rest += raster.variables.front() + raster.variables.back() + "\n";
   for (const scenario::Fence& fence : scenario.fences)
     rest += fence.line.value + "\n" + fence.zone.value + "\n";
   for (const scenario::Section& section : scenario.document.sections) {

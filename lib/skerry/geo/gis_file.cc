@@ -1,0 +1,133 @@
+#include <skerry/geo/gis_file.h>
+
+#include <skerry/geo/confinement.h>
+#include <skerry/support/text.h>
+
+#include <gdal_priv.h>
+#include <ogr_srs_api.h>
+
+#include <map>
+#include <mutex>
+
+namespace skerry::geo {
+
+const std::vector<const char*> vector_drivers = {
+    "ESRI Shapefile", "GeoJSON", "GeoJSONSeq",  "TopoJSON",   "ESRIJSON", "GPKG",
+    "LIBKML",         "KML",     "OpenFileGDB", "FlatGeobuf", "GML",      "GPX",
+    "MapInfo File",   nullptr};
+const std::vector<const char*> raster_drivers = {"GTiff", "netCDF", "HFA",   "RRASTER", "GPKG",
+                                                 "EHdr",  "ENVI",   "AIG",   "SAGA",    "RST",
+                                                 "GSAG",  "GSBG",   "GS7BG", nullptr};
+
+namespace {
+
+thread_local bool is_reading = false;
+
+/// What the other drivers opened files with. It is filled once, and only read afterwards.
+std::map<const GDALDriver*, GDALDataset* (*)(GDALOpenInfo*)> other_drivers;
+
+/// GDAL opens a mask or an overview with whichever driver takes it, and has no list of drivers for
+/// each thread. Deregistering them would take them from a program that uses both Skerry and GDAL;
+/// so they decline on our threads alone.
+void guard_other_drivers() {
+  GDALDriverManager& manager = *GetGDALDriverManager();
+  for (int k = 0; k < manager.GetDriverCount(); ++k) {
+    GDALDriver* const driver = manager.GetDriver(k);
+    if (driver->pfnOpen != nullptr &&
+        CSLFindString(vector_drivers.data(), driver->GetDescription()) < 0 &&
+        CSLFindString(raster_drivers.data(), driver->GetDescription()) < 0)
+      other_drivers[driver] = driver->pfnOpen;
+  }
+  for (const auto& entry : other_drivers) {
+    auto* const driver = const_cast<GDALDriver*>(entry.first);
+    driver->pfnOpenWithDriverArg = [](GDALDriver* self, GDALOpenInfo* file) {
+      return is_reading ? nullptr : other_drivers.at(self)(file);
+    };
+    driver->pfnOpen = nullptr;
+  }
+}
+
+/// What GDAL, PROJ and the C library need of their own.
+std::vector<fs::path> system_files() {
+  const GdalSession session;
+  std::vector<fs::path> files = {"/usr/lib", "/usr/lib64", "/usr/share/zoneinfo", "/dev/urandom"};
+  const CPLStringList grids(OSRGetPROJSearchPaths());
+  for (int k = 0; k < grids.size(); ++k) files.emplace_back(grids[k]);
+  if (const char* const table = CPLFindFile("gdal", "gml_registry.xml");
+      table != nullptr && table[0] == '/')
+    files.push_back(fs::path(table).parent_path());
+  return files;
+}
+
+void set_options() {
+  for (const auto& [key, value] : {
+           std::pair{"GDAL_NUM_THREADS", "1"},  // a shared thread is not confined, or would stay so
+           {"SPATIALITE_LOAD", "NO"},           // its virtual tables read other files
+           {"GML_DOWNLOAD_WFS_SCHEMA", "NO"},
+           {"GML_SKIP_RESOLVE_ELEMS", "ALL"},
+           {"LIBKML_EXTERNAL_STYLE", "NO"},
+           {"LIBKML_READ_GROUND_OVERLAY", "NO"},  // a picture is not land
+           {"OGR_GEOJSON_MAX_OBJ_SIZE", "0"},     // our own limits hold instead
+       })
+    CPLSetThreadLocalConfigOption(key, value);
+}
+
+}  // namespace
+
+std::string extension_of(const fs::path& file) { return lower_case(file.extension().string()); }
+
+std::vector<fs::path> file_and_side_files(const fs::path& file) {
+  std::error_code ignored;
+  const bool is_folder = fs::is_directory(file, ignored);
+  const bool whole_folder = is_folder || extension_of(file) == ".adf";
+  const std::string stem = lower_case(file.stem().string()) + ".";
+  std::vector<fs::path> files;
+  if (!is_folder) files.push_back(fs::absolute(file));
+  for (const auto& entry : fs::directory_iterator(
+           is_folder ? fs::absolute(file) : files.front().parent_path(), ignored)) {
+    if ((whole_folder || lower_case(entry.path().filename().string()).starts_with(stem)) &&
+        entry.is_regular_file(ignored) && entry.path() != fs::absolute(file))
+      files.push_back(entry.path());
+  }
+  return files;
+}
+
+void read_gis_file(const fs::path& file, const Notify& notify,
+                   const std::function<void(GdalSession&, const Notify&)>& read) {
+  static const std::vector<fs::path> own = system_files();
+  static std::once_flag guarded;
+  std::call_once(guarded, guard_other_drivers);
+  std::vector<fs::path> readable = file_and_side_files(file);
+  readable.insert(readable.end(), own.begin(), own.end());
+  std::vector<std::string> notes;
+  run_confined(readable, [&] {
+    is_reading = true;
+    GdalSession session;
+    set_options();
+    read(session, [&](const std::string& note) { notes.push_back(note); });
+  });
+  for (const std::string& note : notes) notify(note);
+}
+
+std::string format_of(const fs::path& file, const std::vector<const char*>* drivers) {
+  GDALDriverH driver = GDALIdentifyDriverEx(
+      fs::absolute(file).c_str(), 0, drivers != nullptr ? drivers->data() : nullptr, nullptr);
+  return driver != nullptr ? GDALGetDriverLongName(driver) : "";
+}
+
+std::string why_unreadable(const fs::path& file, const std::string& failure) {
+  const std::string said = failure.empty() ? "" : " GDAL says: " + squeeze(decode(failure));
+  std::string format = format_of(file, &vector_drivers);
+  if (format.empty()) format = format_of(file, &raster_drivers);
+  if (!format.empty() || extension_of(file) == ".grd") {
+    return "cannot be read" + (format.empty() ? "" : " as " + format) +
+           ". It may be damaged, or lack one of the files that belong beside it. Export it again." +
+           said;
+  }
+  format = format_of(file);
+  return (format.empty() ? "cannot be read: it is in no GIS format that Skerry knows."
+                         : "cannot be read: Skerry does not open its format, " + format + ".") +
+         " Save shapes as a GeoPackage, and a raster as a GeoTIFF." + said;
+}
+
+}  // namespace skerry::geo

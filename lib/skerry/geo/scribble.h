@@ -1,0 +1,13 @@
+// Telling a list of sites from an outline.
+#pragma once
+
+#include <skerry/geo/geometry.h>
+#include <skerry/support/place.h>
+
+namespace skerry::geo {
+
+/// Refuses points whose line crosses itself so often that they can be in no order. Warns where the
+/// crossings decide more than 5% of what the line encloses.
+void require_order(const Line& line, const Place& place, const Notify& notify);
+
+}  // namespace skerry::geo

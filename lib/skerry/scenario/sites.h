@@ -1,0 +1,30 @@
+// Releases and probes from a file of points.
+#pragma once
+
+#include <skerry/geo/layer.h>
+#include <skerry/scenario/scenario.h>
+
+namespace skerry::scenario {
+
+class Sites {
+ public:
+  /// Reads the file that the section's key Sites names.
+  Sites(Section& section, Scenario& scenario);
+
+  [[nodiscard]] const std::vector<Position>& positions() const { return positions_; }
+  [[nodiscard]] char separator() const { return layer_.separator; }
+
+  /// One value for each site, from the first of these fields that the file has, in any letter case.
+  /// Empty if it has none.
+  [[nodiscard]] std::vector<Setting> column(const std::vector<std::string>& names) const;
+
+ private:
+  geo::Layer layer_;
+  std::vector<Position> positions_;
+  std::vector<std::size_t> features_;  ///< [site]
+};
+
+std::vector<Release> releases_at_sites(Section& section, Scenario& scenario);
+std::vector<Probe> probes_at_sites(Section& section, Scenario& scenario);
+
+}  // namespace skerry::scenario

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <skerry/geo/shore_strip.h>
+#include <skerry/mesh/mesh.h>
+#include <skerry/scenario/scenario.h>
+
+namespace skerry::study {
+
+/// A scenario's raster on a mesh, with a value everywhere. For one thread at a time.
+class RasterOnLand {
+ public:
+  /// Says how much land has no data, and what it takes.
+  RasterOnLand(const scenario::RasterField& field, const mesh::Mesh& mesh, const Notify& notify);
+  RasterOnLand(const RasterOnLand&) = delete;
+  RasterOnLand& operator=(const RasterOnLand&) = delete;
+
+  [[nodiscard]] std::vector<double> values(std::size_t band, std::span<const Point> points);
+
+ private:
+  enum class Origin { data, shore, elsewhere };
+  [[nodiscard]] Origin origin(std::size_t band, Point point, Point place) const;
+  void report(const scenario::RasterField& field, const mesh::Mesh& mesh,
+              const Notify& notify) const;
+
+  geo::Raster raster_;
+  std::optional<double> fallback_;
+  std::vector<geo::ShoreStrip> strips_;  ///< [band], if there is a fallback to tell them from
+  std::vector<Point> last_points_;       ///< each band of a stack is asked for at the same ones
+  std::vector<Point> last_places_;
+};
+
+}  // namespace skerry::study
