@@ -147,7 +147,7 @@ void require_narrow(double reach, const Place& place, const Notify& notify) {
   const double stretch = stretch_at(reach);
   const std::string text = fmt::format(
       "its land reaches {:.0f} km from its middle, where the map would stretch distances by "
-      "{:.2g}%",
+      "{:.1f}%",
       reach, 100 * stretch);
   const std::string remedy =
       "Take one island with --island-at LON,LAT, or some features with --select FIELD=VALUE "

@@ -42,23 +42,26 @@ Grid Grid::over(const Box& box, double pixel) {
   return {{box.low.x, box.high.y}, pixel, static_cast<int>(columns), static_cast<int>(rows)};
 }
 
-std::vector<Polygon> outline_of(const Grid& grid, std::vector<unsigned char> mask,
-                                int least_pixels) {
+std::vector<std::vector<Polygon>> outlines_of(const Grid& grid, std::vector<std::uint16_t> labels,
+                                              std::size_t count, int least_pixels) {
   const GdalSession session;
   const GDALDatasetUniquePtr picture(
-      driver("MEM").Create("", grid.columns, grid.rows, 1, GDT_Byte, nullptr));
+      driver("MEM").Create("", grid.columns, grid.rows, 1, GDT_UInt16, nullptr));
   place_on_map(*picture, grid);
   GDALRasterBand* const band = picture->GetRasterBand(1);
-  fill(*band, mask.data(), GDT_Byte);
+  fill(*band, labels.data(), GDT_UInt16);
+  labels = {};
   if (least_pixels > 1)
     GDALSieveFilter(band, nullptr, band, least_pixels, 8, nullptr, nullptr, nullptr);
 
   const GDALDatasetUniquePtr shapes(driver("Memory").Create("", 0, 0, 0, GDT_Unknown, nullptr));
   OGRLayer* const layer = shapes->CreateLayer("outline");
-  GDALPolygonize(band, band, layer, -1, nullptr, nullptr, nullptr);
-  std::vector<Polygon> polygons;
+  OGRFieldDefn label("label", OFTInteger);
+  layer->CreateField(&label);
+  GDALPolygonize(band, band, layer, 0, nullptr, nullptr, nullptr);
+  std::vector<std::vector<Polygon>> polygons(count);
   for (const auto& feature : *layer) {
-    Polygon& polygon = polygons.emplace_back();
+    Polygon& polygon = polygons.at(feature->GetFieldAsInteger(0) - 1).emplace_back();
     for (const OGRLinearRing* ring : *feature->GetGeometryRef()->toPolygon()) {
       Line& line = polygon.emplace_back();
       for (const OGRPoint& point : *ring) line.push_back({point.getX(), point.getY()});

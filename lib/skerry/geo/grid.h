@@ -4,6 +4,7 @@
 #include <skerry/geo/crs.h>
 #include <skerry/geo/geometry.h>
 
+#include <cstdint>
 #include <optional>
 
 namespace skerry::geo {
@@ -23,9 +24,10 @@ struct Grid {
   }
 };
 
-/// The outline of the pixels that are not 0, without specks and holes under `least_pixels`.
-std::vector<Polygon> outline_of(const Grid& grid, std::vector<unsigned char> mask,
-                                int least_pixels);
+/// [label - 1] the outline of the pixels with each label from 1 to `count`. A patch of fewer than
+/// `least_pixels`, of label 0 too, goes to its largest neighbour.
+std::vector<std::vector<Polygon>> outlines_of(const Grid& grid, std::vector<std::uint16_t> labels,
+                                              std::size_t count, int least_pixels);
 
 struct Band {
   std::string name;

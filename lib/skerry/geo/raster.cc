@@ -65,7 +65,7 @@ Raster::Raster(const RasterRequest& request, const std::optional<Crs>& map, cons
     std::erase_if(samples, [](Point p) { return !std::isfinite(p.x + p.y); });
     const Box box = bounding_box(samples);
     if (std::max(box.width(), box.height()) < 0.5 && area.width() > 0 &&
-        !(map && (head.crs || head.degrees_by_default)))
+        !(map && (head.crs || crs->is_geographic())))
       note("Warning: all the land lies within half a pixel of " + file_ +
            ". Check that both are in the same unit.");
     is_torn_ = central_longitude_ && box.width() * std::abs(head.from_pixel.g[1]) > 170;

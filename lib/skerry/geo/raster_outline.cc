@@ -53,7 +53,7 @@ Layer read_raster_outline(const LayerRequest& request, const Notify& notify) {
     return window;
   };
   const Pixels pixels = std::move(read_raster(raster, choose, notify).front());
-  std::vector<unsigned char> mask(static_cast<std::size_t>(window.columns) * window.rows);
+  std::vector<std::uint16_t> mask(static_cast<std::size_t>(window.columns) * window.rows);
   for (std::size_t k = 0; k < mask.size(); ++k)
     mask[k] = pixels.has_data(k) && (!values || values->holds(pixels, k)) ? 1 : 0;
   if (!values && is_whole && !pixels.has_one_value() && std::ranges::count(mask, 0) == 0) {
@@ -69,7 +69,8 @@ Layer read_raster_outline(const LayerRequest& request, const Notify& notify) {
   }
   // The grid's y runs upwards, and the raster's rows downwards.
   Feature& feature = layer.features.emplace_back();
-  feature.polygons = outline_of({{}, 1, window.columns, window.rows}, std::move(mask), 0);
+  feature.polygons =
+      outlines_of({{}, 1, window.columns, window.rows}, std::move(mask), 1, 0).front();
   for_each_point(feature, [&](Point& p) { p = from_pixel({window.left + p.x, window.top - p.y}); });
   return built(std::move(layer), request, notify);
 }

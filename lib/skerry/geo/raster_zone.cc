@@ -74,10 +74,8 @@ std::vector<Point> ZoneRaster::row_of_grid(int row) const {
   return centres;
 }
 
-void ZoneRaster::sample_grid() {
-  // 2 on land; 1 in the sea beside it, where a zone must go on so that its outline clears the
-  // shore.
-  std::vector<unsigned char> ground(grid_.size());
+std::vector<ZoneRaster::Ground> ZoneRaster::ground() const {
+  std::vector<Ground> ground(grid_.size(), Ground::sea);
   for (const Line& ring : rings_of(land_)) {
     for (std::size_t k = 1; k < ring.size(); ++k) {
       const int steps = static_cast<int>(distance(ring[k - 1], ring[k]) / grid_.pixel) + 1;
@@ -89,42 +87,49 @@ void ZoneRaster::sample_grid() {
              row < std::min(grid_.rows, static_cast<int>(-p.y) + 3); ++row) {
           for (int column = std::max(0, static_cast<int>(p.x) - 2);
                column < std::min(grid_.columns, static_cast<int>(p.x) + 3); ++column)
-            ground[static_cast<std::size_t>(row) * grid_.columns + column] = 1;
+            ground[static_cast<std::size_t>(row) * grid_.columns + column] = Ground::beside_land;
         }
       }
     }
   }
-  for_each_pixel(grid_, land_, [&](std::size_t k) { ground[k] = 2; });
+  for_each_pixel(grid_, land_, [&](std::size_t k) { ground[k] = Ground::land; });
+  return ground;
+}
 
-  pixel_at_.assign(grid_.size(), Pixels::none);
+std::vector<Region> ZoneRaster::outlines(const std::vector<PixelValues>& zones) const {
+  // A zone goes on into the sea as it is at the shore, so that its outline clears that shore.
+  const std::vector<Ground> ground = this->ground();
+  std::vector<std::uint16_t> labels(grid_.size());
   for (int row = 0; row < grid_.rows; ++row) {
     std::vector<std::size_t> wanted;
     std::vector<Point> points;
     for (int column = 0; column < grid_.columns; ++column) {
       const std::size_t k = static_cast<std::size_t>(row) * grid_.columns + column;
-      if (ground[k] == 0) continue;
+      if (ground[k] == Ground::sea) continue;
       wanted.push_back(k);
-      points.push_back(ground[k] == 2
+      points.push_back(ground[k] == Ground::land
                            ? grid_.centre(column, row)
                            : strip_.just_inland(grid_.centre(column, row), grid_.pixel / 100));
     }
     const std::vector<Reading> readings = read(points);
-    for (std::size_t k = 0; k < wanted.size(); ++k) pixel_at_[wanted[k]] = readings[k].pixel;
+    for (std::size_t k = 0; k < wanted.size(); ++k) {
+      const auto zone = std::ranges::find_if(zones, [&](const PixelValues& values) {
+        return values.holds(pixels(), readings[k].pixel);
+      });
+      if (zone != zones.end()) labels[wanted[k]] = zone - zones.begin() + 1;
+    }
   }
-}
-
-Region ZoneRaster::outline(const PixelValues& values) {
-  if (pixel_at_.empty()) sample_grid();
-  std::vector<unsigned char> mask(grid_.size());
-  for (std::size_t k = 0; k < mask.size(); ++k)
-    mask[k] = values.holds(pixels(), pixel_at_[k]) ? 1 : 0;
-  return Region(outline_of(grid_, std::move(mask), 3));
+  std::vector<Region> regions;
+  for (const std::vector<Polygon>& polygons :
+       outlines_of(grid_, std::move(labels), zones.size(), 3))
+    regions.emplace_back(polygons);
+  return regions;
 }
 
 Region ZoneRaster::first_outline(const PixelValues& values) const {
   const Point middle = midpoint(box_around(land_).low, box_around(land_).high);
   const std::vector<Point> cell = raster_.in_pixels({middle, middle + Point{0, cell_size_}});
-  std::vector<unsigned char> mask;
+  std::vector<std::uint16_t> mask;
   for (int row = 0; row < grid_.rows; ++row) {
     for (const Point place : raster_.in_pixels(row_of_grid(row))) {
       const double value = pixels().interpolated(place);
@@ -135,7 +140,7 @@ Region ZoneRaster::first_outline(const PixelValues& values) const {
       mask.push_back(holds ? 1 : 0);
     }
   }
-  return Region(outline_of(grid_, std::move(mask), 3));
+  return Region(outlines_of(grid_, std::move(mask), 1, 3).front());
 }
 
 std::vector<Plot> ZoneRaster::count(const PixelValues& values,

@@ -25,9 +25,10 @@ class ZoneRaster {
   [[nodiscard]] std::vector<Reading> read(const std::vector<Point>& points) const;
 
   /// To be meshed: sampled at a quarter of a cell, without specks, and reaching a little into the
-  /// sea.
-  [[nodiscard]] Region outline(const PixelValues& values);
-  /// The same by the rule that checkpoints with no "terrain" were meshed by: values are
+  /// sea. The zones are traced together, so that they leave no gaps; the first to hold a value
+  /// takes it.
+  [[nodiscard]] std::vector<Region> outlines(const std::vector<PixelValues>& zones) const;
+  /// One, by the rule that checkpoints with no "terrain" were meshed by: values are
   /// interpolated, and any gap within a cell and two pixels of data is filled.
   [[nodiscard]] Region first_outline(const PixelValues& values) const;
 
@@ -37,7 +38,9 @@ class ZoneRaster {
                                         const std::vector<Polygon>& land) const;
 
  private:
-  void sample_grid();
+  enum class Ground : unsigned char { sea, beside_land, land };
+  /// [pixel of grid_]
+  [[nodiscard]] std::vector<Ground> ground() const;
   [[nodiscard]] std::vector<Point> row_of_grid(int row) const;
 
   Raster raster_;
@@ -45,7 +48,6 @@ class ZoneRaster {
   double cell_size_;
   Grid grid_;
   ShoreStrip strip_;
-  std::vector<std::size_t> pixel_at_;  ///< [pixel of grid_]
 };
 
 }  // namespace skerry::geo

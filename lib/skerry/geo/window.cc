@@ -104,7 +104,8 @@ double Cutter::straighten(Line& line, bool is_ring) const {
   for (Point& p : line) {
     const double span = std::abs(p.x - previous.x);
     const double gap = 360 - span;
-    if (span > 180 && gap > 1e-7) {
+    // The side of a box round the world may miss the seam by round-off.
+    if (span > 180 && gap > (p.y == previous.y ? 1e-4 : 1e-7)) {
       const double seam = std::max(p.x, previous.x) + gap / 2;
       const double away =
           std::abs(std::remainder(seam - midpoint(box_.low, box_.high).x, 360)) - box_.width() / 2;

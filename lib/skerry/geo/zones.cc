@@ -101,7 +101,21 @@ class Gatherer {
     add({Kind::band, {name, width.place}, true, band, band});
   }
 
-  std::vector<ZoneSource> take() { return std::move(zones_); }
+  std::vector<ZoneSource> take() {
+    std::map<const ZoneRaster*, std::vector<PixelValues>> values;
+    for (const ZoneSource& zone : zones_) {
+      if (zone.raster && !request_.as_first_released)
+        values[zone.raster.get()].push_back(*zone.values);
+    }
+    for (const auto& [raster, zones] : values) {
+      const std::vector<Region> outlines = raster->outlines(zones);
+      auto outline = outlines.begin();
+      for (ZoneSource& zone : zones_) {
+        if (zone.raster.get() == raster) zone.shape = *outline++;
+      }
+    }
+    return std::move(zones_);
+  }
 
  private:
   void add(ZoneSource zone) {
@@ -119,7 +133,7 @@ class Gatherer {
     add({Kind::raster,
          name,
          required,
-         request_.as_first_released ? raster->first_outline(values) : raster->outline(values),
+         request_.as_first_released ? raster->first_outline(values) : Region(),
          {},
          raster,
          values});

@@ -106,8 +106,9 @@ Account account_of(const mesh::Mesh& mesh, const geo::Island& island) {
       remarks +=
           fmt::format("\nAnother {:.4g} km² of {} lie under earlier zones, and count as those.",
                       entry.source.covered, quote(entry.name));
-    // Slivers between a map of zones and a coast from another survey are meant to go.
-    if (entry.meshed == 0 && entry.source.area <= (is_rest ? 0.01 * all.source.area : 0)) continue;
+    // The strip between a map of zones and a coast from another survey is meant to go.
+    if (entry.meshed == 0 && entry.source.area <= (is_rest ? guessed + 0.01 * all.source.area : 0))
+      continue;
     rows.push_back(row_of(entry));
     if (std::abs(entry.meshed - entry.source.area) > tolerance * entry.source.area)
       account.warnings.push_back(warning_of(entry, guessed, is_rest));
