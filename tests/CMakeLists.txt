@@ -27,14 +27,18 @@ target_link_libraries(formula_test PRIVATE ${MUPARSER_LIBRARY})
 
 # The program, used as a person uses it.
 file(GLOB scripts CONFIGURE_DEPENDS end_to_end/test_*.py)
-if(NOT SKERRY_FIELD_DATA)
-  list(FILTER scripts EXCLUDE REGEX test_field_data)
-endif()
 foreach(script IN LISTS scripts)
   get_filename_component(name ${script} NAME_WE)
   string(REPLACE test_ end_to_end. name ${name})
-  add_test(NAME ${name} COMMAND ${SKERRY_PYTHON} -B -m pytest -q ${script}
+  add_test(NAME ${name} COMMAND ${SKERRY_PYTHON} -B -m pytest -q -rs ${script}
     --basetemp ${CMAKE_CURRENT_BINARY_DIR}/${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT
     "SKERRY=$<TARGET_FILE:skerry_program>;SKERRY_FIELD_DATA=${SKERRY_FIELD_DATA}")
 endforeach()
+set_tests_properties(end_to_end.field_data PROPERTIES SKIP_REGULAR_EXPRESSION "folder of field data is absent")
+if(NOT IS_DIRECTORY "${SKERRY_FIELD_DATA}/gis")
+  file(WRITE ${PROJECT_BINARY_DIR}/CTestCustom.cmake [[set(CTEST_CUSTOM_POST_TEST
+    "echo The folder of field data is absent, so its extra cases were skipped. SKERRY_FIELD_DATA names it.")]])
+else()
+  file(REMOVE ${PROJECT_BINARY_DIR}/CTestCustom.cmake)
+endif()

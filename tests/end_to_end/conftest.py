@@ -1,9 +1,12 @@
 import os
+import re
 import subprocess
+from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 
-from tools.results import ROOT, SKERRY, overrides
+from tools.results import ROOT, SKERRY, Results, overrides
 
 # The tests may run as root, and on fewer cores than ranks.
 os.environ.update(
@@ -41,3 +44,36 @@ def refusal(*arguments, **options):
 
 def scenario(name):
     return ROOT / "params" / f"{name}.prm"
+
+
+@dataclass
+class Account:
+    """What `skerry mesh` printed. Only `source` has the row `all`."""
+
+    meshed: dict
+    source: dict
+    warned: set
+    text: str
+    notes: str
+
+
+def mesh(coast, size, *options):
+    done = attempt("mesh", coast, "--size", size, *options, "-o", "m.msh")
+    assert done.returncode == 0, done.stderr
+    rows = re.findall(r"^  (\S.*?)  +([\d.e+-]+)  +([\d.e+-]+)", done.stdout, re.MULTILINE)
+    return Account(
+        {name: float(area) for name, area, _ in rows if name != "all"},
+        {name: float(area) for name, _, area in rows},
+        set(re.findall(r"Warning: the zone '(.*?)' has", done.stderr)),
+        done.stdout,
+        done.stderr,
+    )
+
+
+def custom(rate, settings, *options):
+    """Runs one species u that does not move, from 0 to 1 unless told otherwise. Returns results and notes."""
+    Path("u.prm").write_text("subsection Model\n set Name = custom\n set Species = u\nend\n")
+    usual = {"Model/Rates/u": rate, "Parameters/d_u": 0, "Time/End": 1, "Output/Frames": "false"}
+    done = attempt("run", "u.prm", "-o", "out", *options, settings=usual | settings)
+    assert done.returncode == 0, done.stderr
+    return Results(Path("out")), done.stderr

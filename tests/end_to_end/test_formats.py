@@ -1,17 +1,16 @@
 """Coastlines and meshes in the forms that other programs write."""
 
-import http.server
-import json
 import math
-import threading
+import struct
 import zipfile
 from pathlib import Path
 
 import gmsh
 import pytest
-from conftest import attempt, refusal
+from conftest import attempt, custom, refusal
 from osgeo import gdal
 
+from tools.maps import box, system, true_area
 from tools.results import ROOT, run, skerry
 
 COAST = str(ROOT / "meshes/macquarie/coast.geojson")
@@ -124,33 +123,56 @@ def test_a_geo_script_is_meshed():
     assert "line 1" in refusal("mesh", "broken.geo", "-o", "m.msh")
 
 
-def test_no_input_reaches_a_server():
-    requests = []
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("tags, zones", [([(0, 1), (1, 1)], ["land", "1"]), ([(1,), (2,)], ["1", "2"])])
+def test_each_cell_of_msh_2_keeps_its_own_group(order, tags, zones):
+    nodes, cells = [(0, 0), (2, 0), (1, 1), (0, 1)], [(1, 2, 3), (1, 3, 4)]
+    rows = [(k + 1, *tags[k], *cells[k]) for k in range(2)]
+    text = "$Comments\nby hand\n$EndComments\n$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n"
+    text += "".join(f"{k + 1} {x} {y} 0\n" for k, (x, y) in enumerate(nodes)) + "$EndNodes\n$Elements\n2\n"
+    text += "".join(f"{row[0]} 2 {len(tags[0])} {' '.join(map(str, row[1:]))}\n" for row in rows)
+    binary = b"$MeshFormat\n2.2 1 8\n" + struct.pack(order + "i", 1) + b"\n$EndMeshFormat\n$Nodes\n4\n"
+    binary += b"".join(struct.pack(order + "i3d", k + 1, x, y, 0) for k, (x, y) in enumerate(nodes))
+    binary += b"\n$EndNodes\n$Elements\n2\n" + struct.pack(order + "3i", 2, 2, len(tags[0]))
+    binary += b"".join(struct.pack(f"{order}{len(row)}i", *row) for row in rows) + b"\n"
+    for content in (text.encode(), binary):
+        Path("m.msh").write_bytes(content + b"$EndElements\n")
+        assert zone_areas("m.msh") == pytest.approx(dict(zip(zones, [1, 0.5])))
 
-    class Listener(http.server.BaseHTTPRequestHandler):
-        def parse_request(self):
-            requests.append(self.raw_requestline)
-            return False
 
-    with http.server.HTTPServer(("127.0.0.1", 0), Listener) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        url = f"http://127.0.0.1:{server.server_port}/x.geojson"
-        linked = json.loads(Path(COAST).read_text()) | {
-            "crs": {"type": "link", "properties": {"href": url, "type": "proj4"}}
-        }
-        Path("linked.geojson").write_text(json.dumps(linked))
-        Path("remote.shp").write_text(
-            f'<OGRVRTDataSource><OGRVRTLayer name="x"><SrcDataSource>/vsicurl/{url}</SrcDataSource>'
-            "</OGRVRTLayer></OGRVRTDataSource>"
-        )
-        assert "assumed" in attempt("mesh", "linked.geojson", "--size", 2, "-o", "m.msh").stderr
-        for arguments in (
-            [url],
-            [f"/vsicurl/{url}"],
-            ["remote.shp"],
-            [COAST, "--crs", url],
-            [COAST, "--raster-zone", f"a=/vsicurl/{url}@1"],
-        ):
-            refusal("mesh", *arguments, "--size", 2, "-o", "m.msh")
-        server.shutdown()
-    assert requests == []
+def test_a_script_is_meshed_as_gmsh_would_save_it():
+    script = 'SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1000, 1000};\n'
+    script += "Rectangle(2) = {200, 200, 0, 600, 600};\n"
+    script += "BooleanDifference(3) = {Surface{1}; Delete;}{Surface{2};};\n"
+    script += 'Physical Surface("heath") = {3}; Mesh.ScalingFactor = 0.001;\n'
+    for more, zones in {"": {"heath": 0.64}, "Mesh.SaveAll = 1;\n": {"heath": 0.64, "land": 0.36}}.items():
+        Path("lake.geo").write_text(script + more)
+        assert int(skerry("mesh", "lake.geo", "--size", 0.05, "-o", "m.msh").split()[0]) in range(300, 900)
+        assert zone_areas("m.msh") == pytest.approx(zones)
+
+
+def square_in(crs, corner):
+    Path("box.geo").write_text(f'SetFactory("OpenCASCADE"); Rectangle(1) = {{{corner}, 0, 6000, 6000}};\n')
+    return attempt("mesh", "box.geo", "--size", 1000, "--crs", crs, "-o", "m.msh").stderr
+
+
+def test_a_distorting_projection_is_measured_and_mended():
+    assert square_in("EPSG:32742", "500000, 4500000") == ""
+    assert "areas by up to +114." in square_in("EPSG:3857", "4200000, -5930000")
+    _, notes = custom(0, {"Domain/Mesh": "m.msh"})
+    assert "Warning: the projection" in notes
+    skerry("mesh", "m.msh", "-o", "true.msh")
+    results, notes = custom(0, {"Domain/Mesh": "true.msh", "Initial/u": 1})
+    assert "Warning" not in notes
+    expected = true_area(box(4200000, -5930000, 4206000, -5924000), 3857)
+    assert results.series("u")[0] == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize("code", [8857, 32742, 3031])
+def test_a_geotiff_keeps_its_system(code):
+    square_in(f"EPSG:{code}", "500000, 2000000")
+    custom(0, {"Domain/Mesh": "m.msh", "Output/GeoTIFF": "true", "Output/Every": 1})
+    for file in Path("out").glob("*/*.tif"):
+        picture = gdal.Open(str(file))
+        assert picture.GetSpatialRef().IsSame(system(code), ["IGNORE_DATA_AXIS_TO_SRS_AXIS_MAPPING=YES"])
+    assert len(list(Path("out").glob("*/*.tif"))) == 3

@@ -165,5 +165,40 @@ TEST_F(Formula, SeasonsSwitchWhereTheySay) {
   }
 }
 
+TEST_F(Formula, WholeLogarithmsAndPowersAreExact) {
+  const auto in_block = [&](const std::string& text, double at_u, double at_v) {
+    const Expression e = parse(text);
+    const formula::Program program({&e, 1}, std::array{u, v});
+    std::vector<double> inputs(block_size, at_u);
+    inputs.resize(2 * block_size, at_v);
+    std::vector<double> results(program.scratch_blocks() * block_size);
+    program.run(inputs.data(), nullptr, results.data());
+    return results[0];
+  };
+  for (const double base : {2, 3, 7, 10}) {
+    double power = 1;
+    for (int k = 1; k <= 15; ++k) {
+      power *= base;
+      EXPECT_EQ(in_block("u^v", base, k), power);
+      EXPECT_EQ(in_block("log10(u)", power, 0) == k, base == 10);
+      EXPECT_EQ(in_block("log2(u)", power, 0) == k, base == 2);
+    }
+  }
+  EXPECT_TRUE(parse("log10(1000) + log2(8) + 2^3").is(14));
+}
+
+TEST_F(Formula, AStaircaseSwitchesAtItsKnots) {
+  const auto stairs =
+      std::make_shared<formula::Staircase>(formula::Staircase{{0, 0.25, 0.7}, {3, -1, 5}});
+  const Expression yearly = graph.lookup(stairs, parse("mod(t, 1)"));
+  EXPECT_EQ(value(yearly, 0, 0, 1.3), -1);
+  EXPECT_EQ(value(substitute(formula::with_clock(yearly), {{formula::clock(graph), u}}), 2.8), 5);
+  EXPECT_THAT(formula::switching_times({&yearly, 1}, 0, 1.9),
+              testing::Pointwise(testing::DoubleNear(1e-14), {0.25, 0.7, 1.0, 1.25, 1.7}));
+  const formula::Interval bound =
+      formula::Enclosure(graph.lookup(stairs, parse("t"))).over(0.1, 0.6);
+  EXPECT_EQ(std::pair(bound.low, bound.high), std::pair(-1.0, 3.0));
+}
+
 }  // namespace
 }  // namespace skerry::test

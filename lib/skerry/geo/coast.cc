@@ -30,8 +30,8 @@ LayerRequest request_for(const IslandRequest& request) {
   return file;
 }
 
-/// All that the layer encloses on the coast's map. Cracks between parcels, up to 2 m wide, are
-/// closed.
+/// All that the layer encloses on the coast's map. Cracks are closed up to half a metre, and
+/// between the polygons of a zone field up to 2 m.
 void draw_land(Coast& coast, const IslandRequest& request, double cell_size, const Notify& notify) {
   Layer unlabelled = coast.layer;
   for (Feature& feature : unlabelled.features) feature.label.clear();
@@ -40,7 +40,7 @@ void draw_land(Coast& coast, const IslandRequest& request, double cell_size, con
           ? Region()
           : regions_on_map(std::move(unlabelled), coast.map, notify).front().second;
   const bool has_parcels = !request.zone_field.value.empty();
-  const double width = has_parcels ? 2e-3 : std::min(2e-3, cell_size / 20);
+  const double width = has_parcels ? 2e-3 : std::min(5e-4, cell_size / 20);
   coast.cracks =
       request.as_first_released ? Line{} : cracks_in(coast.source.polygons(), width, 10 * width);
   // Without parcels, a little more is taken off than was put on, so that parts which touch at a
@@ -194,9 +194,8 @@ Coast read_coast(const IslandRequest& request, double cell_size, const Notify& n
     require_narrow(map_around({coast.layer.place, {{"", coast.land.polygons()}}, coast.map}).reach,
                    coast.layer.place, notify);
   if (!coast.cracks.empty()) {
-    notify(fmt::format(
-        "Cracks under 2 m wide between parts of the land were closed: {:.3g} km² in all.",
-        std::max(coast.land.area() - coast.source.area(), 0.0)));
+    notify(fmt::format("Hairline cracks between parts of the land were closed: {:.3g} km² in all.",
+                       std::max(coast.land.area() - coast.source.area(), 0.0)));
   }
   const bool is_projected = coast.layer.crs && !coast.layer.crs->is_geographic();
   coast.defaults = {file.crs.given ? file.crs.given
