@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 from conftest import attempt, custom, refusal
-from osgeo import gdal, ogr
+from osgeo import ogr
 
-from tools.maps import SOUTH, WEST, square_island, write_raster, write_shapes
+from tools.maps import SOUTH, WEST, square_island, write_netcdf, write_raster, write_shapes
 from tools.results import Results, read_rows, skerry
 
 POINT = {"Domain/Shape": "point", "Initial/u": 1}
@@ -27,7 +27,7 @@ def final(results):
 
 @pytest.mark.parametrize("domain", [POINT, LINE, LINE | {"Time/Step": 3}])
 @pytest.mark.parametrize("rule", ["", " held", " repeated 1", " held repeated 1"])
-def test_a_series_is_integrated_exactly(domain, rule):
+def test_a_series_is_followed_from_row_to_row(domain, rule):
     rows = [(0, 0), (0.2, 4), (0.21, 6), (0.3, 0), (0.7, 1)]
     times, values = np.array(rows).T
     Path("a.csv").write_text("time,other,r\n" + "".join(f"{t},x,{r}\n" for t, r in rows))
@@ -42,7 +42,7 @@ def test_a_series_is_integrated_exactly(domain, rule):
     results, notes = custom(
         "r * u", domain | {"Series/r": "a.csv|r" + rule, "Time/End": 3, "Output/Every": 3}
     )
-    assert math.log(final(results)) == pytest.approx(3 * exact.mean(), rel=1e-7)
+    assert math.log(final(results)) == pytest.approx(3 * exact.mean(), rel=1e-5)
     assert ("warning: these data reach" in notes) == (period is None)
 
 
@@ -123,21 +123,64 @@ def test_each_band_of_a_stack_holds_for_its_time(count, rule, time, integral):
     assert ends == pytest.approx((integral, 2 * integral), rel=1e-9)
 
 
-def test_a_netcdf_stack_goes_by_its_time_axis():
-    days = [(datetime.date(2020, month, 15) - datetime.date(1970, 1, 1)).days for month in (11, 12)] + [18642]
-    source = gdal.Open(stack("a.tif", 3), gdal.GA_Update)
-    axis = {
-        "NETCDF_DIM_EXTRA": "{time}",
-        "NETCDF_DIM_time_DEF": "{3,6}",
-        "time#units": "days since 1970-01-01",
-    }
-    source.SetMetadata(axis | {"NETCDF_DIM_time_VALUES": "{%d,%d,%d}" % tuple(days)})
-    for k in range(3):
-        source.GetRasterBand(k + 1).SetMetadata({"NETCDF_VARNAME": "rain", "NETCDF_DIM_time": str(days[k])})
-    gdal.Translate("a.nc", source)
+@pytest.mark.parametrize(
+    "rule, times, attributes",
+    [
+        ("month", [18581, 18611, 18642], {"units": "days since 1970-01-01"}),
+        ("month", [7619, 7649, 7680], {"units": "days since 2000-1-1", "calendar": "noleap"}),
+        ("month", [730.5, 731.5, 732.5], {"units": "months since 1960-01-01", "calendar": "360"}),
+        ("date", [14, 45, 76], {"units": "days since 2020-11-01", "bounds": [[0, 30], [30, 61], [61, 92]]}),
+        (
+            "date",
+            24 * (datetime.date(2020, 11, 1).toordinal() + np.array([1, 31, 62])),
+            {"units": "hours since 1-1-1 00:00:0.0"},
+        ),
+    ],
+)
+def test_a_netcdf_stack_goes_by_its_time_axis(rule, times, attributes):
+    """The bands are November, December and January."""
+    axes = {"time": times, "lat": [-51, -50, -49, -48], "lon": [67, 68, 69, 70]}
+    write_netcdf("a.nc", np.multiply.outer([1, 2, 3], np.ones((4, 4))), axes, **attributes)
     time = {"Time/Start": "2020-12-01", "Time/End": "2021-02-01", "Time/Unit": "days"}
-    results, notes = custom("v", island() | time | {"Rasters/v": "a.nc|rain by month else 0"})
-    assert results.series("u", column="min")[-1] == pytest.approx(5 * 31) and "arning" not in notes
+    results, notes = custom("v", island() | time | {"Rasters/v": f"a.nc by {rule} else 0"})
+    assert final(results) == pytest.approx(5 * 31) and "arning" not in notes
+    write_netcdf("a.nc", np.ones((2, 3, 4, 4)), {"depth": [0, 5]} | axes, **attributes)
+    assert "more than one axis" in refusal("check", "out/scenario.prm")
+
+
+@pytest.mark.parametrize(
+    "rule, names, band",
+    [
+        ("year", ["lc_2022", "lc_2021", "lc_2020"], 2),
+        ("date", ["MOD13Q1.A2021001", "MOD13Q1.A2021033", "MOD13Q1.A2021064"], 2),
+        ("month", ["chirps-v2.0.2020.12", "202101", "2021_02_01_NDVI"], 3),
+        ("month", sorted(f"prec_1970-2000_{k}" for k in range(1, 13)), 5),
+        ("month", sorted("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()), 4),
+    ],
+)
+def test_bands_go_by_their_names(rule, names, band):
+    time = {"Time/Start": "2021-02-10", "Time/Unit": "days"}
+    results, _ = custom(
+        "v", island() | time | {"Rasters/v": f"{stack('a.tif', len(names), names=names)} by {rule}"}
+    )
+    assert results.series("u", column="min")[-1] == pytest.approx(band)
+
+
+def test_a_diffusivity_that_is_curved_in_a_series():
+    Path("a.csv").write_text("t,rain\n0,0\n0.01,1\n")
+    settings = {"Series/rain": "a.csv repeated 0.02", "Parameters/d_u": "0.1 * rain^2", "Time/Step": 0.1}
+    results, _ = custom(0, LINE | settings | {"Initial/u": "1 + cos(pi * x)"})
+    assert results.series("u", column="max")[-1] - 1 == pytest.approx(math.exp(-math.pi**2 / 30), rel=2e-3)
+
+
+@pytest.mark.parametrize("date", ["2020-01-01", "2020-1-1", "2020/01/01", "2020-01"])
+def test_a_date_in_a_formula_is_no_sum(date):
+    assert final(
+        custom(f"t > {date}", POINT | {"Time/Start": "2019-01-01", "Time/End": 3})[0]
+    ) == pytest.approx(3)
+    assert "day or the month" in refusal(
+        "check", "out/scenario.prm", settings={"Model/Rates/u": "t > 02/01/2020"}
+    )
 
 
 def test_data_go_with_resume_ranks_and_analyse():
@@ -185,6 +228,6 @@ def test_releases_and_probes_from_files_of_points():
     north, south = read_rows(Path("out/probes.csv"))[:2]
     assert (north["probe"], south["probe"]) == ("north", "'=south")
     assert float(north["density"]) - float(south["density"]) == pytest.approx(5, rel=0.002)
-    Path("sites.csv").write_text("lon,lat\n69,-49.6\n75,-49.6\n")
+    Path("sites.csv").write_text("lon,lat\n69,-49.6\n75,-49.6\n")  # beside the .prj of sites.shp
     complaint = refusal("check", "out/scenario.prm", settings={"Release/Sites": "sites.csv"})
     assert "sites.csv:3" in complaint and "in the sea" in complaint

@@ -157,7 +157,9 @@ def test_an_erdas_raster_and_a_column_of_reals():
     assert mesh(zones, 3, "--zone-field", "RR_zone").meshed == pytest.approx(areas, rel=0.01)
     risk = gdal.Open(str(GIS / "nutria/RR_High500.img"))
     pixels = (risk.GetRasterBand(1).GetMaskBand().ReadAsArray() > 0).sum()
-    assert mesh(GIS / "nutria/RR_High500.img", 4).source["all"] == pytest.approx(pixels / 4, rel=0.002)
+    assert mesh(GIS / "nutria/RR_High500.img", 4).source["all"] == pytest.approx(
+        pixels * (risk.GetGeoTransform()[1] / 1000) ** 2, rel=0.002
+    )
 
 
 def test_countries_of_the_world_under_a_packed_netcdf():

@@ -152,6 +152,7 @@ def test_a_script_is_meshed_as_gmsh_would_save_it():
 
 
 def square_in(crs, corner):
+    Path("m.prj").unlink(missing_ok=True)
     Path("box.geo").write_text(f'SetFactory("OpenCASCADE"); Rectangle(1) = {{{corner}, 0, 6000, 6000}};\n')
     return attempt("mesh", "box.geo", "--size", 1000, "--crs", crs, "-o", "m.msh").stderr
 

@@ -8,7 +8,17 @@ import pytest
 from conftest import custom, mesh, refusal
 from osgeo import gdal
 
-from tools.maps import SOUTH, STRETCH, WEST, box, square_island, true_area, write_raster, write_shapes
+from tools.maps import (
+    SOUTH,
+    STRETCH,
+    WEST,
+    box,
+    square_island,
+    true_area,
+    write_netcdf,
+    write_raster,
+    write_shapes,
+)
 
 PIXEL = 0.01 * STRETCH  # km² in one of 100 by 100
 
@@ -36,7 +46,7 @@ def test_no_data_that_means_not_this_habitat():
     mean, notes = mean_of("wood.tif else 0", size=0.13)
     assert mean == pytest.approx(0.3, rel=0.03) and "guessed" not in notes
     mean, notes = mean_of("wood.tif")
-    assert mean == 1 and re.search(r"Warning: .* no data on 70(\.\d)? km²", notes)
+    assert mean == pytest.approx(1) and re.search(r"Warning: .* no data on 70(\.\d)? km²", notes)
 
 
 def test_only_the_strip_along_the_shore_is_filled():
@@ -113,7 +123,9 @@ def test_a_value_that_only_looks_like_a_fill_value_is_kept():
 def test_signed_bytes():
     values = strips([-5, -128], [50, 50], np.int8).view(np.uint8)
     write_raster("a.tif", values, creationOptions=["PIXELTYPE=SIGNEDBYTE"])
-    gdal.Open("a.tif", gdal.GA_Update).GetRasterBand(1).SetNoDataValue(-128)
+    raster = gdal.Open("a.tif", gdal.GA_Update)
+    raster.GetRasterBand(1).SetNoDataValue(-128)
+    del raster
     assert mean_of("a.tif", "v + 10")[0] == pytest.approx(5)
 
 
@@ -142,7 +154,7 @@ def test_a_grid_of_the_world_with_no_system(west, longitude):
 
 @pytest.mark.parametrize("name", ["a.tif", "a.img", "a.grd", "a.nc", "a.bil", "a.rst"])
 def test_formats_and_bands(name):
-    bands = [strips([k, 10 * k], [40, 60], np.int16) for k in (1, 2, 3)]
+    bands = [strips([k, 10 * k], [40, 60], np.uint8) for k in (1, 2, 3)]
     write_raster(name, bands, format={"a.grd": "RRASTER", "a.bil": "EHdr"}.get(name))
     band = "Band2" if name == "a.nc" else "2"
     assert mesh(square_island(), 0.4, "--raster-zone", f"a={name}|{band}@2").meshed["a"] == pytest.approx(
@@ -175,3 +187,31 @@ def test_refusals_name_the_cause():
     assert "holds shapes" in cause(write_shapes("a.shp", [box(0, 0, 1, 1)]) + "@1")
     Path("a.gri").unlink()
     assert "beside it" in cause("a.grd@1")
+
+
+def test_a_geopackage_of_png_tiles_and_a_mask_of_zeros_and_ones():
+    write_raster("a.gpkg", strips([0, 1], [70, 30], np.uint8))
+    assert mesh(square_island(), 0.4, "--zone", "a=a.gpkg@1").meshed["a"] == pytest.approx(30, rel=0.01)
+    assert "also those that are 0" in mesh("coast.gpkg", 1, "--zone", "a=a.gpkg").notes
+
+
+def test_a_raster_whose_world_map_is_torn_at_the_island():
+    coast = write_shapes("a.geojson", [box(179.8, -17, 180, -16.8), box(-180, -17, -179.9, -16.8)], 4326)
+    write_raster(
+        "a.tif", np.ones((100, 400), np.uint8), (19e6, 1000, 0, -1.82e6, 0, -1000), "+proj=sinu +datum=WGS84"
+    )
+    west = true_area(box(179.8, -17, 180, -16.8), 4326)
+    assert mesh(coast, 1, "--raster-zone", "a=a.tif@1").source["a"] == pytest.approx(west, rel=0.002)
+
+
+@pytest.mark.parametrize(
+    "axes, cause",
+    [
+        ({"lat": [-52, -51.5, -51, -48], "lon": [67, 68, 69, 70]}, "not regular"),
+        ({"lat": [-50, -49.93, -49.86, -49.7], "lon": [68.9, 69, 69.1, 69.2]}, "evenly"),
+        ({"lon": [67, 68, 69, 70], "lat": [-51, -50, -49, -48]}, "order"),
+    ],
+)
+def test_a_netcdf_grid_that_gdal_would_misplace_is_refused(axes, cause):
+    write_netcdf("a.nc", np.ones((4, 4)), axes)
+    assert cause in refusal("mesh", square_island(), "--size", 1, "--zones", "a.nc", "-o", "m.msh")

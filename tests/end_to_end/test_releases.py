@@ -78,3 +78,14 @@ def test_a_key_that_an_old_release_lacked_is_no_change_while_it_has_its_default(
     again = ["sweep", "logistic.prm", "--vary", "Parameters/r=0.5,1,1.5,2", "-o", "sweep", "--resume"]
     assert "Time/Tolerance was not set" in attempt(*again, settings={"Time/Tolerance": 1e-6}).stderr
     assert "4 of 4 runs are already done" in attempt(*again).stderr
+
+
+@pytest.mark.parametrize("name", ["habitats", "diagonal"])
+def test_a_run_keeps_the_mesh_that_it_began_on(name):
+    """Today's rules make other zones of these scenarios, and so other meshes."""
+    then = Results(Path(name)).summary
+    assert run(Path(f"{name}.prm"), Path("anew")).summary["nodes"] != then["nodes"]
+    for end in (2, 3):
+        results = resumed(f"{name}.prm", name, {"Time/End": end})
+        assert results.summary["zones"] == {key: pytest.approx(zone) for key, zone in then["zones"].items()}
+        assert results.series("P", column="mean")[-1] == pytest.approx(logistic(1, end))

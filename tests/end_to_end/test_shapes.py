@@ -3,11 +3,12 @@
 import json
 import math
 import shutil
+import sqlite3
 from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import custom, mesh, refusal
+from conftest import attempt, custom, mesh, refusal
 from osgeo import gdal, ogr
 
 from tools.maps import (
@@ -77,8 +78,7 @@ TOPOLOGY = {"isle": {"type": "GeometryCollection", "geometries": [{"type": "Poly
         (
             "a.kml",
             KML.format(
-                PLACEMARK.format(10)
-                + f"<GroundOverlay><Icon><href>a.png</href></Icon><LatLonBox>{OVERLAY}</LatLonBox></GroundOverlay>"
+                PLACEMARK.format(10) + f"<GroundOverlay><LatLonBox>{OVERLAY}</LatLonBox></GroundOverlay>"
             ),
         ),
     ],
@@ -101,7 +101,7 @@ def test_layers_are_all_taken_or_must_exist():
 
 
 def test_one_feature_past_gdals_own_limit_loads():
-    # GDAL's default refuses a feature of about 1.5 million vertices; here its setting stands in for that size.
+    # GDAL refuses a feature past a set size. A small setting stands in for a large feature.
     angles = np.linspace(0, 2 * math.pi, 30_000, endpoint=False)
     shape = polygon(np.c_[70 + 0.1 * np.cos(angles), -49 + 0.1 * np.sin(angles)])
     write_shapes("a.geojson", [shape], 4326)
@@ -200,6 +200,7 @@ def test_a_crack_is_closed_or_warned_of(metres, islands, word):
     account = mesh(write_shapes("a.gpkg", [plot(0, 0, 5, 10), plot(5 + metres / 1000, 1, 10, 9)]), 0.5)
     assert f"on {islands} island" in account.text
     assert word in account.notes and bool(word) == bool(account.notes)
+    assert word in mesh("a.gpkg", 0.5, "--island-at", "68.96,-49.6").notes
 
 
 def test_overlaps_are_told():
@@ -221,3 +222,30 @@ def test_the_picture_shows_the_zones_and_spares_a_users_own():
     colours, counts = np.unique(picture.ReadAsArray().reshape(3, -1).T, axis=0, return_counts=True)
     count = {bytes(colour).hex(): n for colour, n in zip(colours, counts)}
     assert count["117733"] / count["d9d5c8"] == pytest.approx(1 / 3, rel=0.01)
+
+
+def test_cracks_between_the_parcels_of_a_zone_make_no_needles():
+    parcels = [plot(x + 0.001, y + 0.001, x + 2, y + 2) for x in range(0, 10, 2) for y in range(0, 10, 2)]
+    write_shapes("a.gpkg", parcels, cover=["a"] * 10 + ["b"] * 15)
+    account = mesh(square_island(), 0.7, "--zones", "a.gpkg@cover")
+    assert "100.00% of them" in account.text and account.meshed == pytest.approx(
+        {"a": 40, "b": 60}, rel=0.005
+    )
+
+
+def test_a_grid_of_traps_with_no_radius_is_warned_of():
+    rows = (f"{WEST + 1000 * x},{SOUTH + 1000 * y}\n" for x in range(1, 8) for y in range(1, 8))
+    Path("traps.csv").write_text("x,y\n" + "".join(rows))
+    done = attempt("mesh", square_island(), "--size", 0.5, "--zone", "a=traps.csv", "-o", "m.msh")
+    assert "--zone-radius" in done.stderr
+
+
+def test_edits_in_the_log_of_a_geopackage_are_read_or_refused():
+    editor = sqlite3.connect(write_shapes("a.gpkg", [plot(0, 0, 5, 5)], cover=["old"]))
+    for name in ("ST_IsEmpty", "ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY"):
+        editor.create_function(name, 1, lambda _: 0)
+    editor.executescript("PRAGMA journal_mode = WAL; UPDATE shapes SET cover = 'new';")
+    assert list(mesh("a.gpkg", 1, "--zone-field", "cover").meshed) == ["new"]
+    for ending in ("", "-wal"):
+        shutil.copy("a.gpkg" + ending, "b.gpkg" + ending)
+    assert "b.gpkg-wal" in complaint("b.gpkg")

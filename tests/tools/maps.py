@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from osgeo import gdal, gdal_array, ogr, osr
+from scipy.io import netcdf_file
 
 from tools.results import Array
 
@@ -101,6 +102,24 @@ def write_raster(
         if names:
             band.SetDescription(names[k])
     gdal.Translate(name, memory, **options)
+    return name
+
+
+def write_netcdf(name: str, values: Array, axes: dict[str, Any], **time: Any) -> str:
+    """`time` has the attributes of the axis of that name, and may have its `bounds`."""
+    with netcdf_file(name, "w") as file:
+        for axis, places in axes.items():
+            file.createDimension(axis, len(places))
+            variable = file.createVariable(axis, "d", [axis])
+            variable[:] = places
+            variable.units = {"lat": "degrees_north", "lon": "degrees_east"}.get(axis, "m")
+        if "bounds" in time:
+            file.createDimension("ends", 2)
+            file.createVariable("time_bnds", "d", ["time", "ends"])[:] = time["bounds"]
+            time["bounds"] = "time_bnds"
+        for key, value in time.items():
+            setattr(file.variables["time"], key, value)
+        file.createVariable("v", "d", list(axes))[:] = values
     return name
 
 

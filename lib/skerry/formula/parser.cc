@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <regex>
 
 namespace skerry::formula {
 namespace {
@@ -123,16 +124,17 @@ class Parser {
 
   /// With no Start, 2000-10-10 is a difference; but nobody subtracts a number that opens with 0.
   std::optional<Expression> date() {
-    const std::string_view rest = text_.substr(position_);
-    const Setting text{std::string(rest.substr(0, 10)), place_};
-    std::string form(rest.substr(0, 11));
-    std::ranges::replace_if(form, is_digit, '9');
-    const bool goes_on = form.size() > 10 && (is_word_character(form[10]) || form[10] == '.');
-    if (!form.starts_with("9999-99-99") || goes_on ||
-        !(scope_.calendar.start() || rest[5] == '0' || rest[8] == '0'))
+    static const std::regex with_start(
+        R"((\d{4}([-/])\d\d?\2\d\d?|\d\d?([-/])\d\d?\3\d{4}|\d{4}-\d\d|\d{4}/0\d)(?![\w.]))");
+    static const std::regex without(R"(\d{4}-(0\d-\d\d|\d\d-0\d)(?![\w.]))");
+    const std::string rest(text_.substr(position_, 11));
+    std::smatch found;
+    if (rest.find_first_of("-/") > 4 ||
+        !std::regex_search(rest, found, scope_.calendar.start() ? with_start : without,
+                           std::regex_constants::match_continuous))
       return std::nullopt;
-    position_ += 10;
-    return graph_.constant(scope_.calendar.time(text));
+    position_ += found.length();
+    return graph_.constant(scope_.calendar.time({found.str(), place_}));
   }
 
   Expression literal() {

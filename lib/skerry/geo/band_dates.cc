@@ -2,59 +2,65 @@
 
 #include <skerry/support/text.h>
 
-#include <gdal_priv.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
-#include <map>
+#include <regex>
+#include <set>
 
 namespace skerry::geo {
 namespace {
 
-/// By the CF conventions, as in "days since 1970-01-01 00:00:00". Calendars of 360 or 365 days give
-/// no date.
-std::optional<Date> on_time_axis(GDALDataset& dataset, GDALRasterBand& band) {
-  for (CSLConstList entry = band.GetMetadata(); entry != nullptr && *entry != nullptr; ++entry) {
-    constexpr std::string_view prefix = "NETCDF_DIM_";
-    const std::vector<std::string> sides = split(*entry, "=");
-    if (sides.size() != 2 || !sides[0].starts_with(prefix)) continue;
-    const auto attribute = [&](const std::string& name) {
-      const char* const value =
-          dataset.GetMetadataItem((sides[0].substr(prefix.size()) + "#" + name).c_str());
-      return lower_case(squeeze(value != nullptr ? value : ""));
-    };
-    const std::string units = attribute("units");
-    const std::string calendar = attribute("calendar");
-    const std::size_t since = units.find(" since ");
-    const auto count = to_number(sides[1]);
-    if (since == std::string::npos || !count || std::abs(*count) > 1e12 ||
-        !(calendar.empty() || calendar == "standard" || calendar.ends_with("gregorian")))
-      continue;
-    const auto origin = to_date(units.substr(since + 7));
-    const std::map<std::string, double> seconds = {
-        {"sec", 1}, {"min", 60}, {"hou", 3600}, {"day", 86400}};
-    const std::string unit = units.substr(0, 3);
-    if (origin && seconds.contains(unit))
-      return *origin + std::chrono::seconds(std::llround(*count * seconds.at(unit)));
-    if (origin && (unit == "mon" || unit == "yea") && std::abs(*count) < 1e4 * 3)
-      return months_after(*origin, static_cast<int>(std::floor(*count * (unit == "mon" ? 1 : 12))));
+/// From 1; 0 if no word of the name is a month's.
+int month_in(const std::string& name) {
+  static const std::regex word("[A-Za-z]{3,9}");
+  for (std::sregex_iterator found(name.begin(), name.end(), word); found != std::sregex_iterator();
+       ++found) {
+    if (const auto date = to_date(found->str() + " 2000"))
+      return static_cast<int>(static_cast<unsigned>(
+          std::chrono::year_month_day(std::chrono::floor<std::chrono::days>(*date)).month()));
   }
-  return std::nullopt;
+  return 0;
 }
 
 }  // namespace
 
-std::vector<std::optional<Date>> band_dates(GDALDataset& dataset) {
-  std::vector<std::optional<Date>> dates;
-  for (GDALRasterBand* band : dataset.GetBands()) {
-    std::string name = decode(band->GetDescription());
-    std::ranges::replace(name, '_', '-');
-    const auto named = to_date(name);
-    const auto ending =
-        to_date(name.substr(std::min(name.find_first_of("0123456789"), name.size())));
-    dates.push_back(named ? named : ending ? ending : on_time_axis(dataset, *band));
+std::optional<Date> date_in_name(const std::string& name) {
+  if (name.size() > 200) return std::nullopt;
+  if (const auto date = to_date(name)) return date;
+  static const std::regex pattern(
+      R"((?:^|\D)((?:1[89]|2[012])\d\d)(?:(\d{3})|(\d\d)(\d\d)?|[-._/](\d\d?)(?:[-._/](\d\d?))?)?(?!\d))");
+  std::smatch found;
+  if (!std::regex_search(name, found, pattern)) return std::nullopt;
+  if (found[2].matched)
+    return *to_date(found.str(1) + "-01") + std::chrono::days(std::stoi(found[2]) - 1);
+  const auto part = [&](int joined, int parted, int otherwise) {
+    return found[joined].matched   ? std::stoi(found[joined])
+           : found[parted].matched ? std::stoi(found[parted])
+                                   : otherwise;
+  };
+  return to_date(fmt::format("{}-{}-{}", found.str(1), part(3, 5, std::max(month_in(name), 1)),
+                             part(4, 6, 1)));
+}
+
+std::vector<int> months_in_names(const std::vector<std::string>& names) {
+  static const std::regex last_number(R"((?:^|\D)(\d\d?)\D*$)");
+  for (const bool by_name : {true, false}) {
+    std::vector<int> months;
+    for (const std::string& name : names) {
+      std::smatch found;
+      const std::string end = name.substr(name.size() - std::min<std::size_t>(name.size(), 200));
+      months.push_back((by_name                                      ? month_in(end)
+                        : std::regex_search(end, found, last_number) ? std::stoi(found[1])
+                                                                     : 0) -
+                       1);
+    }
+    const std::set<int> distinct(months.begin(), months.end());
+    if (months.size() == 12 && distinct.size() == 12 && *distinct.begin() == 0 &&
+        *distinct.rbegin() == 11)
+      return months;
   }
-  return dates;
+  return {};
 }
 
 }  // namespace skerry::geo

@@ -43,14 +43,37 @@ void draw_land(Coast& coast, const IslandRequest& request, double cell_size, con
   const double width = has_parcels ? 2e-3 : std::min(5e-4, cell_size / 20);
   coast.cracks =
       request.as_first_released ? Line{} : cracks_in(coast.source.polygons(), width, 10 * width);
-  // Without parcels, a little more is taken off than was put on, so that parts which touch at a
-  // point stay apart.
-  if (has_parcels || !coast.cracks.empty())
-    coast.land =
-        coast.source.buffered(width / 2, true).buffered(-width / (has_parcels ? 2 : 1.9999), true);
+  if (has_parcels) {
+    coast.land = coast.source.buffered(width / 2, true).buffered(-width / 2, true);
+  } else if (!coast.cracks.empty()) {
+    coast.land = without_cracks(coast.source, width);
+  }
+}
+
+/// Those too wide to close unasked, and too narrow and even to be believed. One may part `islands`
+/// from land that is left out.
+void report_channels(Coast& coast, std::vector<Polygon> islands, double cell_size,
+                     const Notify& notify) {
+  const std::size_t kept = islands.size();
+  islands.insert(islands.end(), coast.left_out.begin(), coast.left_out.end());
+  const double finest = std::min(2e-3, cell_size / 20);
+  Line found = cracks_in(islands, finest, 25 * finest, kept);
+  const double width = found.empty() ? std::min(0.02, cell_size / 20) : finest;
+  if (found.empty()) found = cracks_in(islands, width, std::max(cell_size, 25 * width), kept, true);
+  if (found.empty()) return;
+  notify(fmt::format(
+      "Warning: a channel under {:.3g} m wide cuts the land near x = {:.4g}, y = {:.4g}, and no "
+      "animal crosses it. If it is a crack between parcels, merge them in a GIS.",
+      1000 * width, found.front().x, found.front().y));
+  coast.cracks.insert(coast.cracks.end(), found.begin(), found.end());
 }
 
 void keep(Coast& coast, const std::vector<Polygon>& islands) {
+  const Box near = box_around(islands).grown(0.1);
+  for (Polygon& other : coast.land.polygons()) {
+    if (overlap(near, bounding_box(other.front())) && std::ranges::count(islands, other) == 0)
+      coast.left_out.push_back(std::move(other));
+  }
   coast.land = Region(islands);
   coast.source = coast.cracks.empty() ? coast.land : coast.source.within(coast.land);
   std::erase_if(coast.cracks, [&](Point p) { return !coast.land.contains(p); });
@@ -197,6 +220,7 @@ Coast read_coast(const IslandRequest& request, double cell_size, const Notify& n
     notify(fmt::format("Hairline cracks between parts of the land were closed: {:.3g} km² in all.",
                        std::max(coast.land.area() - coast.source.area(), 0.0)));
   }
+  report_channels(coast, coast.land.polygons(), cell_size, notify);
   const bool is_projected = coast.layer.crs && !coast.layer.crs->is_geographic();
   coast.defaults = {file.crs.given ? file.crs.given
                     : is_projected ? coast.layer.crs

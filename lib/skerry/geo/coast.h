@@ -13,6 +13,7 @@ struct Coast {
   Region source = {};  ///< the islands that were asked for, on the map
   Region land = {};    ///< the same, with its cracks closed
   std::vector<Point> cracks = {};
+  std::vector<Polygon> left_out = {};  ///< islands next to those that were asked for
 };
 
 /// Refuses land that is too wide for one projection.

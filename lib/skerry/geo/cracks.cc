@@ -7,7 +7,7 @@
 namespace skerry::geo {
 
 std::vector<Point> cracks_in(const std::vector<Polygon>& land, double width, double length,
-                             bool between_islands) {
+                             std::size_t kept, bool between_islands) {
   std::vector<Segment> segments;
   std::vector<std::size_t> island_of;
   for (std::size_t island = 0; island < land.size(); ++island) {
@@ -23,6 +23,7 @@ std::vector<Point> cracks_in(const std::vector<Polygon>& land, double width, dou
       const Point foot = nearest_on_segment(p, from, to);
       if (dot(ahead, to - from) < -0.5 * norm(ahead) * distance(from, to) &&
           cross(ahead, foot - p) <= 1e-12 * norm(ahead) && distance(p, foot) <= width &&
+          std::min(island_of[k], island_of[own]) < kept &&
           !(between_islands && island_of[k] == island_of[own]))
         return foot;
     }
@@ -57,6 +58,10 @@ std::vector<Point> cracks_in(const std::vector<Polygon>& land, double width, dou
     }
   }
   return found;
+}
+
+Region without_cracks(const Region& region, double width) {
+  return region.buffered(width / 2, true).buffered(-width / 1.9999, true);
 }
 
 }  // namespace skerry::geo

@@ -15,9 +15,9 @@ const std::vector<const char*> vector_drivers = {
     "ESRI Shapefile", "GeoJSON", "GeoJSONSeq",  "TopoJSON",   "ESRIJSON", "GPKG",
     "LIBKML",         "KML",     "OpenFileGDB", "FlatGeobuf", "GML",      "GPX",
     "MapInfo File",   nullptr};
-const std::vector<const char*> raster_drivers = {"GTiff", "netCDF", "HFA",   "RRASTER", "GPKG",
-                                                 "EHdr",  "ENVI",   "AIG",   "SAGA",    "RST",
-                                                 "GSAG",  "GSBG",   "GS7BG", nullptr};
+const std::vector<const char*> raster_drivers = {
+    "GTiff", "netCDF", "HFA",  "RRASTER", "GPKG", "EHdr", "ENVI", "AIG",  "SAGA",
+    "RST",   "GSAG",   "GSBG", "GS7BG",   "PNG",  "JPEG", "WEBP", nullptr};
 
 namespace {
 
@@ -59,6 +59,16 @@ std::vector<fs::path> system_files() {
   return files;
 }
 
+/// SQLite would pass over the log, since it cannot write the index that it needs to read one.
+void refuse_unmerged_edits(const fs::path& file) {
+  std::error_code error;
+  const bool has_log = fs::file_size(file.string() + "-wal", error) > 0 && !error;
+  if (has_log && !fs::exists(file.string() + "-shm"))
+    refuse({file.string()},
+           "has edits in " + file.filename().string() +
+               "-wal that are not yet part of it. Open it in a GIS and close it again.");
+}
+
 void set_options() {
   for (const auto& [key, value] : {
            std::pair{"GDAL_NUM_THREADS", "1"},  // a shared thread is not confined, or would stay so
@@ -97,6 +107,7 @@ void read_gis_file(const fs::path& file, const Notify& notify,
   static const std::vector<fs::path> own = system_files();
   static std::once_flag guarded;
   std::call_once(guarded, guard_other_drivers);
+  refuse_unmerged_edits(file);
   std::vector<fs::path> readable = file_and_side_files(file);
   readable.insert(readable.end(), own.begin(), own.end());
   std::vector<std::string> notes;

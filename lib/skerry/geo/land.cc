@@ -1,7 +1,5 @@
 #include <skerry/geo/land.h>
 
-#include <skerry/geo/cracks.h>
-
 #include <fmt/format.h>
 
 #include <map>
@@ -83,21 +81,6 @@ void part_touching_points(std::vector<Polygon>& land, double cell_size, Line& re
   notify(fmt::format("Shores that touched at {} point(s) were parted.", notches.size()));
 }
 
-/// Too wide to close unasked, and too narrow and even to be believed.
-void report_channels(const std::vector<Polygon>& land, double cell_size, Line& repairs,
-                     const Notify& notify) {
-  const double finest = std::min(2e-3, cell_size / 20);
-  Line found = cracks_in(land, finest, 25 * finest);
-  const double width = found.empty() ? std::min(0.02, cell_size / 20) : finest;
-  if (found.empty()) found = cracks_in(land, width, std::max(cell_size, 25 * width), true);
-  if (found.empty()) return;
-  notify(fmt::format(
-      "Warning: a channel under {:.3g} m wide cuts the land near x = {:.4g}, y = {:.4g}, and no "
-      "animal crosses it. If it is a crack between parcels, merge them in a GIS.",
-      1000 * width, found.front().x, found.front().y));
-  repairs.insert(repairs.end(), found.begin(), found.end());
-}
-
 }  // namespace
 
 std::vector<Polygon> meshable_land(const Region& land, double cell_size,
@@ -114,7 +97,7 @@ std::vector<Polygon> meshable_land(const Region& land, double cell_size,
   fill_ponds(islands, cell_size * cell_size / 8, repairs, notify);
   drop_islets(islands, cell_size * cell_size / 8, repairs, notify);
   part_touching_points(islands, cell_size, repairs, notify);
-  report_channels(islands, cell_size, repairs, notify);
+
   largest_first();
   return islands;
 }

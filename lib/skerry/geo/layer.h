@@ -68,8 +68,9 @@ struct LayerRequest {
   Shapes shapes = Shapes::outlines;
   CrsRule crs = {};
   std::optional<Window> window =
-      {};                     ///< the rest of the file is left out, so the layer may be empty
-  bool padded_reals = false;  ///< labels such as 1.000000, as the file prints them
+      {};                      ///< the rest of the file is left out, so the layer may be empty
+  bool may_stay_open = false;  ///< its lines need enclose nothing
+  bool padded_reals = false;   ///< labels such as 1.000000, as the file prints them
 };
 
 /// "FILE" or "FILE|LAYER"

@@ -159,7 +159,12 @@ Layer built(Layer raw, const LayerRequest& request, const Notify& notify) {
   if (extent.width() < 0) return raw;
   LayerBuilder builder(std::move(raw), extent, request, notify);
   for (Feature& feature : features) builder.add(std::move(feature));
-  return builder.finish();
+  Layer layer = builder.finish();
+  if (request.shapes == Shapes::any && layer.features.size() < features.size() &&
+      !layer.features.empty())
+    notify(fmt::format("{} of the {} rows of {} lie far from the island, and are left out.",
+                       features.size() - layer.features.size(), features.size(), layer.place.file));
+  return layer;
 }
 
 // Recursive, but GDAL bounds the nesting of collections.

@@ -44,6 +44,13 @@ bool PixelValues::holds(const Pixels& pixels, std::size_t pixel) const {
                    : rough);
 }
 
+bool PixelValues::holds_any(const Pixels& pixels) const {
+  for (std::size_t k = 0; k < static_cast<std::size_t>(pixels.columns()) * pixels.rows(); ++k) {
+    if (pixels.has_data(k) && holds(pixels, k)) return true;
+  }
+  return false;
+}
+
 std::pair<RasterRequest, PixelValues> raster_and_values(const Setting& text) {
   const std::size_t mark = text.value.rfind('@');
   PixelValues values(

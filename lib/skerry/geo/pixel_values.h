@@ -17,6 +17,8 @@ class PixelValues {
   /// False for Pixels::none.
   [[nodiscard]] bool holds(const Pixels& pixels, std::size_t pixel) const;
 
+  [[nodiscard]] bool holds_any(const Pixels& pixels) const;
+
  private:
   std::vector<double> classes_;
   double from_ = 0;

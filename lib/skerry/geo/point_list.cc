@@ -242,6 +242,10 @@ Layer read_point_list(const std::vector<TextRow>& rows, const LayerRequest& requ
   Layer layer{{request.file.string()},  {},
               crs_beside(request.file), columns.degrees,
               columns.header,           columns.separator};
+  // Such a .prj is that of a Shapefile of the same name.
+  if (columns.degrees && layer.crs && !layer.crs->is_geographic() &&
+      fs::exists(fs::path(request.file).replace_extension(".shp")))
+    layer.crs.reset();
   Selection selection(request.select);
   const std::size_t selected =
       selection.field().empty()
@@ -257,7 +261,10 @@ Layer read_point_list(const std::vector<TextRow>& rows, const LayerRequest& requ
       continue;
     }
     const bool is_mark = row.front().starts_with('>');
-    const auto point = is_mark ? std::nullopt : point_in(row, columns, place);
+    const auto is_blank = [&](std::size_t k) { return k >= row.size() || row[k].empty(); };
+    const bool is_unplaced =
+        request.shapes != Shapes::outlines && is_blank(columns.x) && is_blank(columns.y);
+    const auto point = is_mark || is_unplaced ? std::nullopt : point_in(row, columns, place);
     if (!point && !is_mark && request.shapes != Shapes::outlines)
       notify(describe(place) + ": warning: this row has no coordinates, and is left out.");
     if (!point || (!selection.field().empty() && !selection.takes(squeeze(row[selected])))) {
@@ -273,7 +280,12 @@ Layer read_point_list(const std::vector<TextRow>& rows, const LayerRequest& requ
   selection.require_found();
   if (request.shapes != Shapes::outlines) return layer;
   layer.features = outlines.take();
-  for_each_line(layer, [&](const Line& line) { require_order(line, layer.place, notify); });
+  for_each_line(layer, [&](const Line& line) {
+    require_order(line,
+                  layer.features.size() == 1 && layer.features.front().lines.size() == 1 &&
+                      !request.may_stay_open,
+                  layer.place, notify);
+  });
   return layer;
 }
 

@@ -8,6 +8,21 @@
 namespace skerry::geo {
 namespace {
 
+/// Whether the seam of a world map runs through the area: then one step across it is far longer
+/// than the next.
+bool has_jump(const std::vector<Point>& places) {
+  for (const std::size_t stride : {std::size_t{1}, lattice_side}) {
+    for (std::size_t k = 0; k + 2 * stride < places.size(); ++k) {
+      if (stride == 1 && k % lattice_side + 2 >= lattice_side) continue;
+      const auto [shorter, longer] =
+          std::minmax({distance(places[k], places[k + stride]),
+                       distance(places[k + stride], places[k + 2 * stride])});
+      if (!(longer <= 20 * shorter)) return true;
+    }
+  }
+  return false;
+}
+
 /// For a raster that declares none. It is in degrees or like the coast, whichever puts it over the
 /// island.
 Crs assumed_crs(const RasterHead& head, const Crs& map, const Box& area,
@@ -62,13 +77,14 @@ Raster::Raster(const RasterRequest& request, const std::optional<Crs>& map, cons
            "longitude and latitude.");
     place(head, crs, map);
     std::vector<Point> samples = in_pixels(lattice(area));
+    const bool jumps = has_jump(samples);
     std::erase_if(samples, [](Point p) { return !std::isfinite(p.x + p.y); });
     const Box box = bounding_box(samples);
     if (std::max(box.width(), box.height()) < 0.5 && area.width() > 0 &&
         !(map && (head.crs || crs->is_geographic())))
       note("Warning: all the land lies within half a pixel of " + file_ +
            ". Check that both are in the same unit.");
-    is_torn_ = central_longitude_ && box.width() * std::abs(head.from_pixel.g[1]) > 170;
+    is_torn_ = jumps || (central_longitude_ && box.width() * std::abs(head.from_pixel.g[1]) > 170);
     // Beside a seam or a pole, the nearest sample may be far from the raster's edge.
     const Point margin{is_torn_ ? 1e9 : 3 + box.width() / 50,
                        3 + box.height() / (is_torn_ ? 8 : 50)};

@@ -3,6 +3,7 @@
 #include <skerry/geo/ascii_grid.h>
 #include <skerry/geo/band_dates.h>
 #include <skerry/geo/gis_file.h>
+#include <skerry/geo/netcdf_axes.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
@@ -39,8 +40,9 @@ GDALDatasetUniquePtr open_variable(const fs::path& file, std::vector<std::string
   }
   std::vector<std::string> sources;
   std::vector<std::string> names;
-  for (int k = 1; const char* source = dataset->GetMetadataItem(
-                      fmt::format("SUBDATASET_{}_NAME", k).c_str(), "SUBDATASETS");
+  const CPLStringList inner(CSLDuplicate(dataset->GetMetadata("SUBDATASETS")));
+  for (int k = 1;
+       const char* source = inner.FetchNameValue(fmt::format("SUBDATASET_{}_NAME", k).c_str());
        ++k) {
     const std::string name = decode(std::strrchr(source, ':') + 1);
     if (name.ends_with("bnds") || name.ends_with("bounds")) continue;
@@ -77,7 +79,18 @@ RasterHead head_of(GDALDataset& dataset, const fs::path& file) {
   for (CSLConstList entry = dataset.GetMetadata(); entry != nullptr && *entry != nullptr; ++entry)
     head.degrees_by_default =
         head.degrees_by_default || std::strstr(*entry, "#units=degrees_east") != nullptr;
-  head.dates = band_dates(dataset);
+  std::vector<std::string> names;
+  for (GDALRasterBand* band : dataset.GetBands()) {
+    names.push_back(decode(band->GetDescription()));
+    head.dates.push_back(date_in_name(names.back()));
+  }
+  // A year that all names share, as in climate_1970-2000_07, dates none of them.
+  if (names.size() > 1 && std::ranges::count(head.dates, head.dates.front()) == std::ssize(names))
+    head.dates.assign(names.size(), std::nullopt);
+  head.months = months_in_names(names);
+  if (const std::string variable = item(*dataset.GetRasterBand(1), "NETCDF_VARNAME");
+      !variable.empty() && EQUAL(dataset.GetDriverName(), "netCDF"))
+    read_netcdf_axes(file, variable, head);
   return head;
 }
 
@@ -146,6 +159,7 @@ RawBand read_band(GDALRasterBand& band, const PixelWindow& window) {
   const bool has_mask =
       window.rows > 0 && (band.GetMaskFlags() & (GMF_ALL_VALID | GMF_NODATA)) == 0;
   std::vector<unsigned char> mask;
+  const GdalSession reading;
   // In strips, so that GDAL's cache does not hold a second copy.
   int strip = 1;
   int unused = 1;
@@ -155,8 +169,9 @@ RawBand read_band(GDALRasterBand& band, const PixelWindow& window) {
     end = std::min((top / strip + 1) * strip, window.top + window.rows);
     const auto read = [&](GDALRasterBand& from, void* into, GDALDataType as) {
       if (from.RasterIO(GF_Read, window.left, top, window.columns, end - top, into, window.columns,
-                        end - top, as, 0, 0) != CE_None)
-        throw InputError("is damaged or cut off. Export it again.");
+                        end - top, as, 0, 0) != CE_None ||
+          !reading.failure().empty())
+        throw InputError("is damaged or cut off. Export it again. " + reading.failure());
     };
     read(band,
          std::visit([&](auto& all) -> void* { return &all[(top - window.top) * columns]; },

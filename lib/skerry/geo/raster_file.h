@@ -39,6 +39,8 @@ struct RasterHead {
   std::optional<Crs> crs = {};
   bool degrees_by_default = false;              ///< its axes are named longitude and latitude
   std::vector<std::optional<Date>> dates = {};  ///< one for each band, if the file gives it
+  std::vector<int> months = {};                 ///< as months_in_names()
+  int band_axes = 1;                            ///< along which the bands run: 2 for time and depth
 
   /// In the file's coordinates.
   [[nodiscard]] Box cover() const;

@@ -34,7 +34,7 @@ Layer read_raster_outline(const LayerRequest& request, const Notify& notify) {
 
   Affine from_pixel;
   PixelWindow window;
-  bool is_whole = false;
+
   const auto choose = [&](const RasterHead& head, const Notify& note) {
     layer.crs = head.crs;
     layer.degrees_by_default = head.degrees_by_default;
@@ -49,20 +49,26 @@ Layer read_raster_outline(const LayerRequest& request, const Notify& notify) {
       wanted = bounding_box(corners);
     }
     window = PixelWindow::over(wanted, head);
-    is_whole = window.columns == head.columns && window.rows == head.rows;
+
     return window;
   };
   const Pixels pixels = std::move(read_raster(raster, choose, notify).front());
   std::vector<std::uint16_t> mask(static_cast<std::size_t>(window.columns) * window.rows);
   for (std::size_t k = 0; k < mask.size(); ++k)
     mask[k] = pixels.has_data(k) && (!values || values->holds(pixels, k)) ? 1 : 0;
-  if (!values && is_whole && !pixels.has_one_value() && std::ranges::count(mask, 0) == 0) {
-    notify(
-        fmt::format("Warning: every pixel of {0} has data, so its whole rectangle is taken. To "
-                    "take only some values, write {0}@1 for a class, or {0}@0.5.. for a range.",
-                    layer.place.file));
+  std::size_t zeros = 0;
+  for (std::size_t k = 0; k < mask.size() && !values; ++k)
+    zeros += mask[k] == 1 && pixels.rough_value(k) == 0 ? 1 : 0;
+  const auto taken = static_cast<std::size_t>(std::ranges::count(mask, 1));
+  if (!values && !pixels.has_one_value() && taken > 0 &&
+      (zeros > taken / 10 || taken > mask.size() * 99 / 100)) {
+    notify(fmt::format(
+        "Warning: every pixel of {0} that has data is taken, {1}. To take only some values, write "
+        "{0}@1 for a class, or {0}@0.5.. for a range.",
+        layer.place.file,
+        zeros > taken / 10 ? "also those that are 0" : "and that is nearly all of them"));
   }
-  if (std::ranges::count(mask, 1) == 0) {
+  if (taken == 0) {
     if (request.window) return layer;
     refuse(layer.place, values ? "has no pixel with these values. Give others."
                                : "has no pixel with data. Check that it is the right file.");

@@ -25,7 +25,9 @@ std::size_t self_crossings(const Line& line, std::size_t enough) {
 
 }  // namespace
 
-void require_order(const Line& line, const Place& place, const Notify& notify) {
+void require_order(Line line, bool closes, const Place& place, const Notify& notify) {
+  const std::size_t count = line.size();
+  if (closes) line.push_back(line.front());
   const std::string remedy =
       "If these are sites, such as traps, make a zone of the land near them with --zone-radius "
       "NAME=KM (Zone radius NAME in a scenario). If they are an outline, put them in order along "
@@ -37,11 +39,10 @@ void require_order(const Line& line, const Place& place, const Notify& notify) {
   if (crossings >= many && line_length(line) > 3 * (box.width() + box.height())) {
     refuse(place, fmt::format("the line through its {} points crosses itself again and again, so "
                               "they are no outline. {}",
-                              line.size(), remedy));
+                              count, remedy));
   }
-  Line ring = line;
-  ring.push_back(ring.front());
-  if (std::abs(std::abs(ring_area(ring)) / Region({{ring}}).area() - 1) > 0.05) {
+  line.push_back(line.front());
+  if (std::abs(std::abs(ring_area(line)) / Region({{line}}).area() - 1) > 0.05) {
     notify(
         fmt::format("Warning: the line through the points of {} crosses itself, and what it "
                     "encloses depends on their order. {}",

@@ -53,9 +53,10 @@ Line in_short_steps(const Line& line) {
 
 std::vector<Point> lattice(const Box& box) {
   std::vector<Point> points;
-  for (int i = 0; i <= 32; ++i) {
-    for (int j = 0; j <= 32; ++j)
-      points.push_back(box.low + Point{box.width() * i / 32, box.height() * j / 32});
+  constexpr int steps = lattice_side - 1;
+  for (int i = 0; i <= steps; ++i) {
+    for (int j = 0; j <= steps; ++j)
+      points.push_back(box.low + Point{box.width() * i / steps, box.height() * j / steps});
   }
   return points;
 }

@@ -40,7 +40,9 @@ class Cutter {
   double doubtful_edge_ = 0;
 };
 
-/// 33 by 33 points over the box.
+constexpr std::size_t lattice_side = 33;
+
+/// That many points each way over the box, column by column.
 std::vector<Point> lattice(const Box& box);
 
 }  // namespace skerry::geo

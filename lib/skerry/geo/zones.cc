@@ -1,5 +1,6 @@
 #include <skerry/geo/zones.h>
 
+#include <skerry/geo/cracks.h>
 #include <skerry/geo/land.h>
 #include <skerry/geo/projection.h>
 #include <skerry/support/limits.h>
@@ -75,6 +76,11 @@ class Gatherer {
                       "value. If it is one, end the range short of it.",
                       quote(name), *doubtful, request.file.string()));
     }
+    for (const double value : values.classes()) {
+      if (values.classes().size() > 1 && !PixelValues(value).holds_any(raster->pixels()))
+        notify_(fmt::format("{} has no pixel of class {} about the island.", request.file.string(),
+                            value));
+    }
     add_values(raster, values, {name, text.place}, true);
   }
 
@@ -125,6 +131,11 @@ class Gatherer {
           fmt::format("there are more than {} zones. Use a field of classes, not of identifiers.",
                       limits::zones));
     zone.name.value = zone_name(zone.name);
+    // A crack between two parcels of one zone would be meshed with needles.
+    if (const double width = cell_size_ / 50;
+        zone.kind == Kind::polygons && !request_.as_first_released &&
+        !cracks_in(zone.shape.polygons(), width, 25 * width).empty())
+      zone.shape = without_cracks(zone.shape, width);
     zones_.push_back(std::move(zone));
   }
 

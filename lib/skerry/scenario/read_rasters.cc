@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
+
 namespace skerry::scenario {
 namespace {
 
@@ -26,21 +28,22 @@ std::vector<double> band_times(const Dates& dates, int months,
   std::vector<double> times;
   if (months == 0 && (!is_dated || from)) {
     refuse(place,
-           "`by date` needs a date for each band, from a time axis in the standard calendar or "
-           "from its name, and takes no `from`. Write `by month from 2021-01` or `by year from "
-           "2021` instead.");
+           "`by date` takes no `from`, and needs a date for each band: from a time axis, or in its "
+           "name, as in ndvi_2021-03-15. For bands without, write `by month from 2021-01` or `by "
+           "year from 2021`.");
   }
   if (is_dated && !from && (calendar.start() || months == 0)) {
     for (const auto& date : dates)
       times.push_back(calendar.time_of(months > 0 ? opening(*date, months) : *date, place));
     if (std::ranges::adjacent_find(times, std::greater_equal<>()) != times.end())
-      refuse(place,
-             "the dates of its bands do not rise by that much from each to the next. Write `by "
-             "date`, or put the bands in order.");
+      refuse(place, months > 0 ? "two of its bands fall in one month or year. Write `by date`."
+                               : "two of its bands have the same date. Keep one.");
+    double longest = 0;
+    for (std::size_t k = 1; k < times.size(); ++k)
+      longest = std::max(longest, times[k] - times[k - 1]);
     times.push_back(
-        months > 0
-            ? calendar.time_of(months_after(opening(*dates.back(), months), months), place)
-            : 2 * times.back() - times[times.size() - std::min<std::size_t>(times.size(), 2)]);
+        months > 0 ? calendar.time_of(months_after(opening(*dates.back(), months), months), place)
+                   : times.back() + longest);
     return times;
   }
   std::optional<Date> first = calendar.start();
@@ -61,7 +64,21 @@ void read_stack(std::string rule, const Entry& entry, RasterField& raster, Scena
   const auto from = take_clause(rule, "from");
   const int months = std::array{
       1, 12, 0}[look_up_keyword({rule, place}, {"month", "year", "date"}, "kind of stack")];
-  Dates dates = blame(place, [&] { return geo::read_raster_head(raster.source).dates; });
+  const geo::RasterHead head = blame(place, [&] { return geo::read_raster_head(raster.source); });
+  if (head.band_axes > 1)
+    refuse(place,
+           "its bands run along more than one axis, such as time and depth. Save the one level "
+           "that you need.");
+  const bool is_dated = std::ranges::count(head.dates, std::optional<Date>()) == 0;
+  std::vector<int> order(head.dates.size());
+  std::iota(order.begin(), order.end(), 0);
+  if (is_dated) {
+    std::ranges::stable_sort(order, {}, [&](int band) { return head.dates[band]; });
+  } else if (!head.months.empty() && months == 1 && !from) {
+    std::ranges::sort(order, {}, [&](int band) { return head.months[band]; });
+  }
+  Dates dates;
+  for (const int band : order) dates.push_back(head.dates[band]);
   // Twelve months with no date are January to December of every year.
   const bool repeats = months == 1 && dates.size() == 12 && !from;
   std::vector<double> times;
@@ -77,14 +94,21 @@ void read_stack(std::string rule, const Entry& entry, RasterField& raster, Scena
   } else {
     times = band_times(dates, months, from, calendar, place);
     check_coverage(times.front(), times.back(), entry, scenario);
+    if (!from && !(is_dated && calendar.start())) {
+      scenario.notes.push_back(fmt::format(
+          "{}: {}, so the first is taken to begin at t = {:g}. If that is wrong, add `from DATE`.",
+          describe(place),
+          is_dated ? "the scenario has no Start to date its bands by" : "its bands have no dates",
+          times.front()));
+    }
   }
   std::vector<double> kept;
   for (std::size_t k = 0; k < dates.size(); ++k) {
     if (!repeats && (times[k] > scenario.time.end || (times[k + 1] <= 0 && k + 1 < dates.size())))
       continue;
     kept.push_back(times[k]);
-    raster.source.bands.push_back(static_cast<int>(k));
-    raster.variables.push_back(fmt::format("{}|{}", entry.key, k + 1));
+    raster.source.bands.push_back(order[k]);
+    raster.variables.push_back(fmt::format("{}|{}", entry.key, order[k] + 1));
   }
   if (kept.size() > limits::stack_bands)
     refuse(place, fmt::format("{} of its bands fall in the run, past the limit of {}. Average them "

@@ -48,7 +48,7 @@ Header find_header(const std::vector<TextRow>& rows, const Place& place) {
   }
   refuse(place,
          "has no header with rows of data under it. Name the columns, and put the time in the "
-         "first, as a number or as a date such as 2021-03-15.");
+         "first, as a number or as a date with a year of four digits, such as 2021-03-15.");
 }
 
 Columns read_columns(const fs::path& file, const std::string& name) {
@@ -87,8 +87,8 @@ Columns read_columns(const fs::path& file, const std::string& name) {
   return columns;
 }
 
-/// With a Start, numbers such as 2021 that lie far beyond the End can only be years of the
-/// calendar.
+}  // namespace
+
 void read_as_years(std::vector<double>& times, const Scenario& scenario) {
   const Calendar& calendar = scenario.statement.calendar;
   if (!calendar.start() || !std::ranges::all_of(times, [&](double t) {
@@ -104,13 +104,11 @@ void read_as_years(std::vector<double>& times, const Scenario& scenario) {
   }
 }
 
-}  // namespace
-
 std::optional<std::string> take_clause(std::string& text, const std::string& word) {
   const std::size_t at = (text + " ").rfind(" " + word + " ");
   if (at == std::string::npos) return std::nullopt;
   const std::string rest = trim(text.substr(at + 1 + word.size()));
-  text = trim(text.substr(0, at));
+  text.erase(text.find_last_not_of(' ', at) + 1);
   return rest;
 }
 
@@ -134,11 +132,11 @@ void read_series(Entry& entry, Scenario& scenario) {
   std::string rest = data_file(entry, scenario, {"|", " held", " repeated "}).value;
   const fs::path file = scenario.data_files.back();
   rest.erase(0, file.string().size());
-  rest.insert(0, "#");  // so that a clause keeps the blank before it
+
   std::optional<double> period;
   if (const auto text = take_clause(rest, "repeated")) period = positive_number({*text, place});
   const bool held = rest.ends_with(" held") && take_clause(rest, "held");
-  const std::string name = trim(rest.substr(std::min(rest.find('|'), rest.size() - 1) + 1));
+  const std::string name = trim(rest.substr(rest.find('|') + 1));
 
   const Columns columns = blame(place, [&] { return read_columns(file, name); });
   std::vector<double> all_times = blame(place, [&] {

@@ -99,6 +99,14 @@ Scenario interpret(Section document) {
   scenario.statement.calendar = Calendar(optional(time, "Start"), optional(time, "Unit"));
   scenario.time =
       read_time(time, scenario.statement.calendar, scenario.domain.kind == Domain::Kind::point);
+  if (const Calendar& calendar = scenario.statement.calendar;
+      calendar.start() && calendar.year() == 1 && scenario.time.end >= 1900 &&
+      scenario.time.end <= 2300) {
+    scenario.notes.push_back(fmt::format(
+        "{}: warning: the run lasts {:g} years. If that is the year in which it ends, write "
+        "{:.0f}-01-01.",
+        describe(time.find("End")->setting.place), scenario.time.end, scenario.time.end));
+  }
   read_equations(document, scenario);
   read_events(document, scenario);
   read_output(document.section("Output"), scenario);

@@ -1,5 +1,6 @@
 #include <skerry/scenario/sites.h>
 
+#include <skerry/scenario/read_data.h>
 #include <skerry/scenario/sections.h>
 #include <skerry/support/csv.h>
 #include <skerry/support/limits.h>
@@ -92,10 +93,20 @@ std::vector<Release> releases_at_sites(Section& section, Scenario& scenario) {
   const auto species = values("Species", {"species"}, scenario.species() == 1 ? last : "", last);
   const std::array columns = {values("Count", {"count"}, "", "5"),
                               values("Radius", {"radius"}, "0", ""),
-                              values("Time", {"date", "time"}, "0", "")};
-  const std::array numbers = {
-      column_numbers(columns[0], sites.separator()), column_numbers(columns[1], sites.separator()),
-      column_times(columns[2], sites.separator(), scenario.statement.calendar)};
+                              values("Time", {"date", "time", "year"}, "0", "")};
+  std::array numbers = {column_numbers(columns[0], sites.separator()),
+                        column_numbers(columns[1], sites.separator()),
+                        column_times(columns[2], sites.separator(), scenario.statement.calendar)};
+  if (section.find("Time") == nullptr) read_as_years(numbers[2], scenario);
+  for (const std::string& field : sites.fields()) {
+    const bool tells_when = lower_case(field).find("date") != std::string::npos ||
+                            lower_case(field).find("year") != std::string::npos;
+    if (tells_when && section.find("Time") != nullptr && section.find("Time")->is_default &&
+        !sites.column({lower_case(field)}).empty())
+      scenario.notes.push_back(describe(section.place) +
+                               ": warning: all sites are released at t = 0. If the column " +
+                               quote(field) + " says when, name it `date`.");
+  }
   std::vector<Release> releases;
   for (std::size_t k = 0; k < sites.positions().size(); ++k) {
     for (std::size_t c = 0; c < 3; ++c) {

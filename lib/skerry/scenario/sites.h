@@ -12,6 +12,7 @@ class Sites {
   Sites(Section& section, Scenario& scenario);
 
   [[nodiscard]] const std::vector<Position>& positions() const { return positions_; }
+  [[nodiscard]] const Row& fields() const { return layer_.fields; }
   [[nodiscard]] char separator() const { return layer_.separator; }
 
   /// One value for each site, from the first of these fields that the file has, in any letter case.

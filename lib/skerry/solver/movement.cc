@@ -28,12 +28,12 @@ bool Conductance::varies_in_time() const {
   return std::ranges::any_of(by_zone_, &SampledProgram::varies_in_time);
 }
 
-Flows Conductance::at(double time) {
+Flows Conductance::at(double time, double length) {
   const fem::Discretisation& space = *problem_.space;
   Flows flows{std::vector<double>(space.edges.size())};
   bool finite = true;
   for (std::size_t z = 0; z < by_zone_.size(); ++z) {
-    const std::vector<double> diffusivity = by_zone_[z].values(time);
+    const std::vector<double> diffusivity = by_zone_[z].values(time, length);
     for (std::size_t k = 0; k < diffusivity.size(); ++k) {
       flows.values[space.couplings[z][k].edge] += diffusivity[k] * space.couplings[z][k].weight;
       finite = finite && std::isfinite(diffusivity[k]);
@@ -108,13 +108,14 @@ Movement::Movement(const Problem& problem, const Geography& geography)
   kappa_ = problem.at_nodes([](const ZoneSystem& zone) { return zone.kappa; }, geography);
 }
 
-void Movement::update_flows(Mover& mover, double time) {
+void Movement::update_flows(Mover& mover, double time, double step) {
   std::vector<bool> standing;
   for (const scenario::Fence& fence : problem_.scenario.fences)
     standing.push_back(fence.period.contains(time));
   const bool varies = mover.conductance.varies_in_time();
   if (mover.has_flows && !varies && standing == mover.standing) return;
-  Flows flows = mover.conductance.at(time);
+  Flows flows = mover.conductance.at(
+      time, problem_.scenario.time.scheme == scenario::Scheme::strang ? step : 0);
   mover.conductance.add_gates(flows, time);
   mover.transport->set_flows(std::move(flows), varies);
   mover.standing = standing;
@@ -126,7 +127,8 @@ void Movement::move_together(const std::vector<std::size_t>& fields, State& stat
   // Sinks may depend on any field, so all are found before any field moves.
   for (const std::size_t f : fields) {
     Mover& mover = movers_[f];
-    if (!problem_.system.taxis || problem_.system.taxis->follower != f) update_flows(mover, time);
+    if (!problem_.system.taxis || problem_.system.taxis->follower != f)
+      update_flows(mover, time, step);
     if (!mover.lethal) continue;
     mover.transport->set_sinks([&](Field& open) {
       mover.lethal->for_blocks(state.fields, time, [&](const NodalProgram::Block& block) {

@@ -13,7 +13,7 @@ class Conductance {
 
   [[nodiscard]] bool varies_in_time() const;
   /// Without the gates of fences.
-  [[nodiscard]] Flows at(double time);
+  [[nodiscard]] Flows at(double time, double length = 0);
   /// Sets the gates' flows: the fence's permeability while it stands and stops this field.
   void add_gates(Flows& flows, double time) const;
   /// With the gates, and with the drift up the gradient of `potential`, ghosts included.
@@ -40,7 +40,7 @@ class Movement {
     bool has_flows = false;
   };
 
-  void update_flows(Mover& mover, double time);
+  void update_flows(Mover& mover, double time, double step);
   void move_together(const std::vector<std::size_t>& fields, State& state, double time,
                      double step);
   void accelerate(State& state, double time, double step);

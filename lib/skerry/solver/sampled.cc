@@ -24,8 +24,8 @@ SampledFields::SampledFields(std::span<const Expression> formulas, std::span<con
   }
 }
 
-std::vector<double> SampledProgram::values(double time) {
-  set_time(time);
+std::vector<double> SampledProgram::values(double time, double length) {
+  set_time(time, length);
   std::vector<double> result(blocks() * block_size);
   std::vector<double> scratch(scratch_size());
   for (std::size_t block = 0; block < blocks(); ++block) {

@@ -51,7 +51,7 @@ class SampledProgram {
   }
 
   /// The first output at every point, for a program with no states.
-  [[nodiscard]] std::vector<double> values(double time);
+  [[nodiscard]] std::vector<double> values(double time, double length = 0);
 
  private:
   std::size_t points_;

@@ -68,7 +68,7 @@ std::string warning_of(const Entry& entry, double all_guessed, bool is_rest) {
         std::abs(guessed));
   } else {
     remedy = fmt::format(
-        "Its patches, or the gaps between them, are too fine for the cells. Give a smaller --size "
+        "Its patches, or the gaps beside them, are too fine for the cells. Give a smaller --size "
         "(Cell size in a scenario){}{}.",
         entry.meshed > 0 ? ", or a --zone-size for this zone" : "",
         entry.from_raster ? "; or use the raster as a variable in formulas" : "");
@@ -101,7 +101,8 @@ Account account_of(const mesh::Mesh& mesh, const geo::Island& island) {
   for (Entry& entry : entries_of(mesh, island)) {
     all.meshed += entry.meshed;
     const bool is_rest = entry.name == island.rest;
-    if (entry.source.area < (is_rest ? 1e-7 : 1e-12) * all.source.area) entry.source.area = 0;
+    if ((is_rest || entry.meshed == 0) && entry.source.area < 1e-7 * all.source.area)
+      entry.source.area = 0;  // round-off
     if (entry.source.covered > 0.01 * entry.source.area)
       remarks +=
           fmt::format("\nAnother {:.4g} km² of {} lie under earlier zones, and count as those.",

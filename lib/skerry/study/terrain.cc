@@ -124,6 +124,7 @@ void mark_fence(const scenario::Fence& fence, int number, const mesh::Mesh& mesh
   }
   const auto lines = blame(fence.line.place, [&] {
     geo::LayerRequest request = geo::layer_request(fence.line.value);
+    request.may_stay_open = true;
     request.crs = geo::like_the_coast(mesh.crs, mesh.file_defaults);
     return geo::lines_on_map(geo::read_layer(request, notify), mesh.crs);
   });

@@ -21,7 +21,7 @@ std::optional<Parts> parts_of(std::string_view text) {
   std::string day = lower_case(squeeze(plain_typography(text)));
   Parts parts;
   static const std::regex clock(
-      R"([t ](\d\d?):([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)? ?(am|pm)? ?(?:z|utc|gmt|\+00:?00)?$)");
+      R"([t ](\d\d?):([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)? ?(am|pm)? ?(?:z|utc|gmt|[-+]\d\d(?::?\d\d)?)?$)");
   if (std::smatch found; std::regex_search(day, found, clock)) {
     int hour = std::stoi(found[1]);
     if (hour > (found[4].matched ? 12 : 24)) return std::nullopt;

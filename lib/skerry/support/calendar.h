@@ -14,7 +14,7 @@ using Date = std::chrono::sys_seconds;
 
 /// Reads the forms that cannot be mistaken: those with the year first (2021-03-15, 2021/3/15,
 /// 2021-03) and those that name the month in English (15 Mar 2021, March 15, 2021). A time of day
-/// may follow.
+/// may follow; its zone is ignored.
 std::optional<Date> to_date(std::string_view text);
 
 /// The parts of a date such as 03/04/2021, in which the day or the month may come first.
