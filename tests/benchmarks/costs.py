@@ -8,6 +8,7 @@ import numpy as np
 
 from benchmarks.cases import CASES, INVASION, kerguelen_mesh, settings_of
 from benchmarks.contenders import measured, run_skerry
+from benchmarks.large_maps import large_maps
 from tools.results import ROOT, SKERRY, fresh_sweep
 
 REPEATS = 3
@@ -139,5 +140,6 @@ def sweep(work: Path) -> list[str]:
 
 
 MEASURES: dict[str, Callable[[Path], list[str]]] = {
-    measure.__name__: measure for measure in (parallel, start, demo, dying, custom, kernel, meshing, sweep)
+    measure.__name__: measure
+    for measure in (parallel, start, demo, dying, custom, kernel, meshing, large_maps, sweep)
 }

@@ -48,17 +48,17 @@ def test_a_series_is_followed_from_row_to_row(domain, rule):
 
 def test_dates_stand_for_times_in_tables_keys_and_formulas():
     Path("effort.csv").write_text(
-        "Trapping\ndate;nights\n01/07/2020;0,5\n15/01/2021;NA\n01/07/2021;2\n01/07/2022;0\n"
+        "Trapping\ndate;nights\n;per km²\n01/07/2020;0,5\n15/01/2021;NA\n01/07/2021;2\n01/07/2022;0\n"
     )
     results, notes = custom(
         "(t >= 2022-07-01) * u",
         POINT
-        | {"Time/Start": "2020-07-01", "Time/End": "2023-07-01", "Series/nights": "effort.csv held"}
+        | {"Time/Start": "2020-07-01", "Time/End": "2023-07-01", "Series/nights": "effort.csv|nights held"}
         | {"Control traps/Rate": "nights", "Control traps/To": "2022-01-01"}
         | {"Release/Count": 1, "Release/Time": "2022-07-01"},
     )
     assert final(results) == pytest.approx((math.exp(-0.5 - 2 * 184 / 365) + 1) * math.e, rel=1e-8)
-    assert "1 row(s)" in notes and "line 4" in notes
+    assert "1 row(s)" in notes and "line 5" in notes
     skerry("run", "out/scenario.prm", "-o", "again")
     assert final(Results(Path("again"))) == final(results)
 

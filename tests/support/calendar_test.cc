@@ -39,6 +39,10 @@ TEST(Csv, AColumnShowsItsOwnConventions) {
                 return column_times(column({"01/01/2021", "01/02/2021"}), ',', days);
               }),
               AllOf(HasSubstr("a.csv:3"), HasSubstr("unclear")));
+  EXPECT_THAT(refusal([] {
+                return column_numbers(column({"7", "1.250"}), ';');
+              }),
+              HasSubstr("decimals or thousands"));
   EXPECT_EQ(column_numbers(column({"1,250", "0,5", "1.234,5"}), '\t'),
             (std::vector{1.25, 0.5, 1234.5}));
   EXPECT_EQ(column_numbers(column({"1,250", "1,234.5", "2 000"}), ','),

@@ -1,5 +1,6 @@
 """Writes GIS files with GDAL's Python bindings, and measures true areas with OGR."""
 
+import struct
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,8 +26,8 @@ def system(code: int | str) -> Any:
 
 
 def polygon(points: Any) -> Any:
-    corners = ", ".join(f"{float(x)!r} {float(y)!r}" for x, y in [*points, points[0]])
-    return ogr.CreateGeometryFromWkt(f"POLYGON(({corners}))")
+    ring = np.array([*points, points[0]], "<f8")
+    return ogr.CreateGeometryFromWkb(struct.pack("<BIII", 1, ogr.wkbPolygon, 1, len(ring)) + ring.tobytes())
 
 
 def box(west: float, south: float, east: float, north: float) -> Any:

@@ -40,15 +40,20 @@ std::optional<Layout> find_layout(const std::vector<TextRow>& rows) {
           (separator != '\0' && (fields.size() == 1 || std::ranges::count(*shape, '(') !=
                                                            std::ranges::count(*shape, ')'))))
         continue;
-      // Rows above it that have no shape are not the header.
+      // The header is the first of the rows above that have as many fields.
       std::size_t first = row;
+      while (first > 0 && (is_remark(rows[first - 1].text) ||
+                           csv_fields(rows[first - 1].text, separator).size() == fields.size()))
+        --first;
+      while (first < row &&
+             (is_remark(rows[first].text) || fields_of(rows[first].text, separator).size() <
+                                                 std::min<std::size_t>(fields.size(), 2)))
+        ++first;
       const auto column = static_cast<std::size_t>(shape - fields.begin());
-      const auto lacks_shape = [&](const Row& other) {
-        return other.size() == fields.size() && is_missing(other[column]);
-      };
-      while (first > 0 && lacks_shape(csv_fields(rows[first - 1].text, separator)))
-        above = --first > 0 ? &rows[first - 1].text : nullptr;
-      return Layout{separator, column, first,
+      if (first < row)
+        return Layout{separator, column, first + 1, csv_fields(rows[first].text, separator),
+                      fields.size()};
+      return Layout{separator, column, row,
                     above != nullptr ? csv_fields(*above, separator) : Row{}, fields.size()};
     }
     above = &text;

@@ -16,6 +16,7 @@ struct Columns {
 
 struct Header {
   std::size_t row;
+  std::size_t first_data;
   char separator;
   Row names;
 };
@@ -27,23 +28,28 @@ bool is_data(const std::string& field) {
 }
 
 /// The last row of words above the first row that opens with a time. It may be a remark, as NumPy
-/// writes it.
-Header find_header(const std::vector<TextRow>& rows, const Place& place) {
+/// writes it. One that has the `wanted` name goes before the others, which may be units.
+Header find_header(const std::vector<TextRow>& rows, const std::string& wanted,
+                   const Place& place) {
   for (std::size_t row = 1; row < std::min<std::size_t>(rows.size(), 200); ++row) {
     for (const char separator : csv_separators) {
       const Row fields =
           csv_fields(separator == ' ' ? squeeze(rows[row].text) : rows[row].text, separator);
       if (fields.size() < 2 || !is_data(fields.front())) continue;
+      std::optional<Header> found;
       for (const bool remark : {false, true}) {
         for (std::size_t above = row; above-- > 0;) {
           const std::string text = trim(rows[above].text);
           const Row names = fields_of(
               remark ? text.substr(std::min<std::size_t>(1, text.size())) : rows[above].text,
               separator);
-          if (is_remark(text) == remark && names.size() >= 2 && !is_data(names.front()))
-            return {above, separator, names};
+          if (is_remark(text) != remark || names.size() < 2 || is_data(names.front())) continue;
+          if (std::ranges::count(names, lower_case(wanted), lower_case) > 0 && !wanted.empty())
+            return {above, row, separator, names};
+          if (!found) found = {above, row, separator, names};
         }
       }
+      if (found) return *found;
     }
   }
   refuse(place,
@@ -53,8 +59,11 @@ Header find_header(const std::vector<TextRow>& rows, const Place& place) {
 
 Columns read_columns(const fs::path& file, const std::string& name) {
   const std::vector<TextRow> rows = text_rows(file);
-  const auto [top, separator, names] = find_header(rows, {file.string()});
+  const auto [top, first_data, separator, names] = find_header(rows, name, {file.string()});
   const Place header{file.string(), rows[top].line};
+  if (!name.empty() && name == names.front())
+    refuse(header, "the first column must be the time, and here it is " + quote(name) +
+                       ". Move the time to the front.");
   const Row choices(names.begin() + 1, names.end());
   if (name.empty() && choices.size() > 1)
     refuse(header,
@@ -73,6 +82,7 @@ Columns read_columns(const fs::path& file, const std::string& name) {
   Columns columns{{}, {}, separator};
   for (const auto& [line, text] : std::span(rows).subspan(top + 1)) {
     Row fields = fields_of(text, separator);
+    if (line < rows[first_data].line && std::ranges::none_of(fields, is_data)) continue;
     if (fields.empty() || is_remark(text) || fields == names) continue;
     const Place place{file.string(), line};
     if (fields.size() > names.size() || (separator == ' ' && fields.size() < names.size())) {

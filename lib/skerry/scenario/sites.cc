@@ -94,9 +94,12 @@ std::vector<Release> releases_at_sites(Section& section, Scenario& scenario) {
   const std::array columns = {values("Count", {"count"}, "", "5"),
                               values("Radius", {"radius"}, "0", ""),
                               values("Time", {"date", "time", "year"}, "0", "")};
-  std::array numbers = {column_numbers(columns[0], sites.separator()),
-                        column_numbers(columns[1], sites.separator()),
-                        column_times(columns[2], sites.separator(), scenario.statement.calendar)};
+  const auto separator = [&](const char* key) {
+    return section.find(key) != nullptr ? ',' : sites.separator();
+  };
+  std::array numbers = {column_numbers(columns[0], separator("Count")),
+                        column_numbers(columns[1], separator("Radius")),
+                        column_times(columns[2], separator("Time"), scenario.statement.calendar)};
   if (section.find("Time") == nullptr) read_as_years(numbers[2], scenario);
   for (const std::string& field : sites.fields()) {
     const bool tells_when = lower_case(field).find("date") != std::string::npos ||

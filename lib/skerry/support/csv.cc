@@ -25,6 +25,21 @@ bool matches(const std::string& text, const std::regex& pattern) {
   return text.size() < 40 && std::regex_match(text, pattern);
 }
 
+/// Where semicolons part the columns, 1.200 is as likely to be twelve hundred.
+void require_plain_points(const std::vector<Setting>& column) {
+  static const std::regex either(R"([-+]?[1-9]\d{0,2}\.\d{3})");
+  const Setting* doubtful = nullptr;
+  for (const Setting& field : column) {
+    if (field.value.find('.') == std::string::npos) continue;
+    if (!matches(field.value, either)) return;
+    if (doubtful == nullptr) doubtful = &field;
+  }
+  if (doubtful == nullptr) return;
+  refuse(doubtful->place, "the point in " + quote(doubtful->value) +
+                              " may mark decimals or thousands. Leave out marks for thousands; or, "
+                              "if it is decimal, part the columns by commas.");
+}
+
 /// 0 if the column has no comma.
 char decimal_mark(const std::vector<Setting>& column, char separator) {
   static const std::regex point_last(
@@ -121,6 +136,7 @@ bool is_missing(const std::string& field) {
 
 std::vector<double> column_numbers(const std::vector<Setting>& column, char separator) {
   const char mark = decimal_mark(column, separator);
+  if (mark == 0 && separator == ';') require_plain_points(column);
   std::vector<double> numbers;
   numbers.reserve(column.size());
   for (const Setting& field : column) {
