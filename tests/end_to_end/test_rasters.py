@@ -49,6 +49,15 @@ def test_no_data_that_means_not_this_habitat():
     assert mean == pytest.approx(1) and re.search(r"Warning: .* no data on 70(\.\d)? km²", notes)
 
 
+def test_a_gap_on_a_narrow_cape_of_a_patchy_map_is_not_filled():
+    cover = np.kron(np.indices((10, 11)).sum(axis=0) % 3, np.ones((10, 10))).astype(np.uint8)
+    cover[:, 103:] = 0
+    write_raster("a.tif", cover, (WEST, 100, 0, SOUTH + 1e4, 0, -100), no_data=0)
+    coast = write_shapes("cape.gpkg", [plot(0, 0, 10, 10), plot(10, 1.2, 11, 1.8)])
+    guessed = re.search(r"on (\S+) km² of land along", mesh(coast, 0.5, "--zones", "a.tif").text)
+    assert guessed is None or float(guessed[1]) < 0.03  # three pixels
+
+
 def test_only_the_strip_along_the_shore_is_filled():
     heights = strips([10, 20], [50, 50], np.int16)
     heights[[0, -1]] = heights[:, [0, -1]] = heights[40:60, 10:30] = -1

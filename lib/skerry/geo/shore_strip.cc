@@ -27,15 +27,24 @@ ShoreStrip::ShoreStrip(const Raster& raster, std::size_t band, const std::vector
   }
   const std::vector<Point> places = raster.in_pixels(probes);
   std::vector<Segment> gaps;
+  double with_data = 0;
+  double amid_data = 0;  // gaps, but for those on land that the raster leaves out altogether
   for (std::size_t k = 0; k < probes.size(); ++k) {
-    if (pixels_.at(places[k]) != Pixels::none || shore_.nearest(probes[k]).distance <= width_)
-      continue;
+    if (shore_.nearest(probes[k]).distance <= width_) continue;
     const Segment way{feet[k] + 1e-6 * (probes[k] - feet[k]), probes[k]};
     const bool is_land =
         std::ranges::none_of(shore_.near(bounding_box(std::array{way.from, way.to})),
                              [&](std::size_t other) { return crosses(way, shore_[other]); });
-    if (is_land) gaps.push_back({probes[k], probes[k]});
+    if (!is_land) continue;
+    if (pixels_.at(places[k]) != Pixels::none) {
+      ++with_data;
+    } else {
+      gaps.push_back({probes[k], probes[k]});
+      amid_data += pixels_.nearest(places[k], reach_) != Pixels::none ? 1 : 0;
+    }
   }
+  // On a map that is patchy all round, a gap on a narrow cape is one more patch.
+  if (amid_data > 0.15 * with_data) width_ = std::min(width_, 0.75 * raster.pixel_size());
   inland_gaps_ = SegmentIndex(std::move(gaps));
 }
 

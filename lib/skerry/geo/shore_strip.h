@@ -13,7 +13,7 @@ namespace skerry::geo {
 class ShoreStrip {
  public:
   /// `shore` has the land on its left. The strip is at most `width` wide; for a band with one
-  /// value, three quarters of a pixel.
+  /// value, or with gaps all round, three quarters of a pixel.
   ShoreStrip(const Raster& raster, std::size_t band, const std::vector<Segment>& shore,
              SegmentIndex shore_index, double width);
 
