@@ -13,6 +13,7 @@ from tools.maps import (
     STRETCH,
     WEST,
     box,
+    plot,
     square_island,
     true_area,
     write_netcdf,

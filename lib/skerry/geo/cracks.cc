@@ -8,6 +8,7 @@ namespace skerry::geo {
 
 std::vector<Point> cracks_in(const std::vector<Polygon>& land, double width, double length,
                              std::size_t kept, bool between_islands) {
+  if (between_islands && land.size() < 2) return {};
   std::vector<Segment> segments;
   std::vector<std::size_t> island_of;
   for (std::size_t island = 0; island < land.size(); ++island) {
@@ -49,7 +50,12 @@ std::vector<Point> cracks_in(const std::vector<Polygon>& land, double width, dou
     return true;
   };
   std::vector<Point> found;
+  double passed = 0;
   for (std::size_t k = 0; k < segments.size(); ++k) {
+    // Of vertices that crowd, a few will do.
+    passed += distance(segments[k].from, segments[k].to);
+    if (passed < length / 4) continue;
+    passed = 0;
     for (const auto& [p, forwards] : {std::pair(segments[k].from, true), {segments[k].to, false}}) {
       const auto foot = far_shore(k, p);
       if (!foot || !runs_on(k, forwards)) continue;

@@ -7,7 +7,8 @@ ShoreStrip::ShoreStrip(const Raster& raster, std::size_t band, const std::vector
     : pixels_(raster.bands()[band]),
       shore_(std::move(shore_index)),
       width_(pixels_.has_one_value() ? std::min(width, 0.75 * raster.pixel_size()) : width),
-      reach_(raster.pixels_in(width_) + 0.75) {
+      reach_(raster.pixels_in(width_) + 0.75),
+      clearance_(3 * width_) {
   // Probes stand in two rows just inland of the strip, all along the shore.
   double length = 0;
   for (const auto& [from, to] : shore) length += distance(from, to);
@@ -44,7 +45,10 @@ ShoreStrip::ShoreStrip(const Raster& raster, std::size_t band, const std::vector
     }
   }
   // On a map that is patchy all round, a gap on a narrow cape is one more patch.
-  if (amid_data > 0.15 * with_data) width_ = std::min(width_, 0.75 * raster.pixel_size());
+  if (amid_data > 0.15 * with_data) {
+    width_ = std::min(width_, 0.75 * raster.pixel_size());
+    reach_ = raster.pixels_in(width_) + 0.75;
+  }
   inland_gaps_ = SegmentIndex(std::move(gaps));
 }
 
@@ -54,7 +58,7 @@ Point ShoreStrip::just_inland(Point at_sea, double depth) const {
 }
 
 std::size_t ShoreStrip::stand_in(Point point, Point place) const {
-  if (shore_.nearest(point).distance > width_ || inland_gaps_.nearest(point).distance < 3 * width_)
+  if (shore_.nearest(point).distance > width_ || inland_gaps_.nearest(point).distance < clearance_)
     return Pixels::none;
   return pixels_.nearest(place, reach_);
 }

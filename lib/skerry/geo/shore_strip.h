@@ -28,7 +28,8 @@ class ShoreStrip {
   const Pixels& pixels_;
   SegmentIndex shore_;
   double width_;
-  double reach_;  ///< in pixels, to the centre of one
+  double reach_;      ///< in pixels, to the centre of one
+  double clearance_;  ///< from any gap inland
   SegmentIndex inland_gaps_;
 };
 
