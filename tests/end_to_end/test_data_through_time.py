@@ -183,6 +183,11 @@ def test_a_date_in_a_formula_is_no_sum(date):
     )
 
 
+def test_a_bare_year_is_warned_of():
+    _, notes = custom("t > 2020", POINT | {"Time/Start": "2019-01-01", "Time/End": 2022})
+    assert "write 2020-01-01" in notes and "write 2022-01-01" in notes
+
+
 def test_data_go_with_resume_ranks_and_analyse():
     Path("a.csv").write_text("t,r\n0,3\n0.25,-0.5\n")
     data = {

@@ -22,7 +22,7 @@ constexpr const char* own_name = "Skerry equal-area";
 /// names.
 void refuse_paths(const std::string& definition) {
   static const std::regex path(
-      R"((PARAMETERFILE\["[^"]{0,99}",\s*"|\b(init|file|model|\w{0,9}grids?)\s*=\s*"{0,2})[^\s"]{0,200}[/\\])",
+      R"((PARAMETERFILE\["[^"]{0,99}",\s{0,99}"|\b(init|file|model|\w{0,9}grids?)\s{0,99}=\s{0,99}"{0,2})[^\s"]{0,200}[/\\])",
       std::regex::icase);
   if (std::regex_search(definition, path)) {
     throw InputError(

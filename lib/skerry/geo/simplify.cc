@@ -168,7 +168,8 @@ class Simplifier {
     }
     for (const Point p : map_.vertices) size_.push_back(cell_size_(p));
     // Detail goes scale by scale, so that each search sees few edges.
-    for (int halvings = 12; halvings > 0; --halvings) pass(std::ldexp(shortest, -halvings));
+    for (int halvings = first_halvings(); halvings > 0; --halvings)
+      pass(std::ldexp(shortest, -halvings));
     for (int repeat = 0; repeat < 8 && pass(shortest) > 0; ++repeat) {
     }
     std::erase_if(map_.edges, [](const Edge& edge) { return edge.from == edge.to; });
@@ -187,6 +188,21 @@ class Simplifier {
   }
   [[nodiscard]] int far_end(int e, int vertex) const {
     return map_.edges[e].from + map_.edges[e].to - vertex;
+  }
+
+  /// In a long run of edges under half the scale, one vertex would sweep up all the others, and
+  /// trail an ever longer edge.
+  [[nodiscard]] int first_halvings() const {
+    const auto much_shorter = [&](int halvings) {
+      int count = 0;
+      for (int e = 0; e < std::ssize(map_.edges); ++e)
+        count +=
+            length(e) < std::ldexp(shortest, -halvings - 1) * size_[map_.edges[e].from] ? 1 : 0;
+      return count;
+    };
+    int halvings = 12;
+    while (halvings < 30 && much_shorter(halvings) > 10'000) ++halvings;
+    return halvings;
   }
 
   void divide_long_edges() {

@@ -100,14 +100,7 @@ void add_surface(int surface, const std::unordered_map<std::size_t, int>& node_o
   gmsh::model::mesh::getElements(types, elements, tags, 2, surface);
   for (std::size_t t = 0; t < types.size(); ++t) {
     const int zone = zone_of(surface, mesh);
-    std::string name;
-    int dimension = 0;
-    int order = 0;
-    int nodes = 0;
-    int corners = 0;
-    std::vector<double> reference;
-    gmsh::model::mesh::getElementProperties(types[t], name, dimension, order, nodes, reference,
-                                            corners);
+    const auto [name, nodes, corners] = cell_type(types[t]);
     if (corners != 3 && corners != 4)
       throw InputError("has cells of type " + name + ". Use triangles or quadrilaterals.");
     for (std::size_t first = 0; first < tags[t].size(); first += nodes) {
@@ -168,6 +161,16 @@ std::optional<std::string> with_gmsh(const std::function<void()>& work) {
     return first_logged_error().value_or("no reason given");
   }
   return first_logged_error();
+}
+
+CellType cell_type(int number) {
+  CellType type;
+  int dimension = 0;
+  int order = 0;
+  std::vector<double> reference;
+  gmsh::model::mesh::getElementProperties(number, type.name, dimension, order, type.nodes,
+                                          reference, type.corners);
+  return type;
 }
 
 Mesh current_gmsh_mesh(const Notify& notify) {

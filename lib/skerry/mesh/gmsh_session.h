@@ -11,6 +11,15 @@ namespace skerry::mesh {
 /// global object, so calls take turns. Returns Gmsh's complaint, or nothing if all went well.
 std::optional<std::string> with_gmsh(const std::function<void()>& work);
 
+struct CellType {
+  std::string name;
+  int nodes = 0;
+  int corners = 0;
+};
+
+/// By its number in Gmsh. Only inside with_gmsh().
+CellType cell_type(int number);
+
 /// The surfaces of Gmsh's current model as straight triangles in the x-y plane, with a zone for
 /// each physical group. Throws InputError if they are no such mesh.
 Mesh current_gmsh_mesh(const Notify& notify);

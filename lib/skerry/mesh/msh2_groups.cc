@@ -1,29 +1,16 @@
 #include <skerry/mesh/msh2_groups.h>
 
+#include <skerry/mesh/gmsh_session.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
-#include <gmsh.h>
+
 #include <boost/endian/conversion.hpp>
 
 #include <cstring>
 #include <map>
 
 namespace skerry::mesh {
-namespace {
-
-int nodes_in(int type) {
-  std::string name;
-  int dimension = 0;
-  int order = 0;
-  int nodes = 0;
-  int corners = 0;
-  std::vector<double> reference;
-  gmsh::model::mesh::getElementProperties(type, name, dimension, order, nodes, reference, corners);
-  return nodes;
-}
-
-}  // namespace
 
 std::string one_surface_for_each_group(std::string_view text) {
   std::map<std::pair<std::string, std::string>, std::size_t> surfaces;
@@ -67,7 +54,7 @@ std::string one_surface_for_each_group_in_binary(std::string_view bytes, bool sw
     const int type = take();
     const int cells = take();
     const int tags = take();
-    if (!nodes_by_type.contains(type)) nodes_by_type[type] = nodes_in(type);
+    if (!nodes_by_type.contains(type)) nodes_by_type[type] = cell_type(type).nodes;
     for (const int value : {type, cells, 2}) put(value);
     for (int cell = 0; cell < cells; ++cell, --left) {
       put(take());

@@ -9,6 +9,8 @@
 
 #include <fmt/format.h>
 
+#include <regex>
+
 namespace skerry::scenario {
 namespace {
 
@@ -47,6 +49,23 @@ Time read_time(Section& section, const Calendar& calendar, bool on_point) {
     refuse(tolerance.place, "give a relative error for each step between 1e-13 and 0.1.");
   }
   return time;
+}
+
+/// With a Start, 2022 looks like a date, and is a time.
+void warn_of_bare_years(const Section& section, Scenario& scenario) {
+  const Calendar& calendar = scenario.statement.calendar;
+  if (!calendar.start() || calendar.year() != 1) return;
+  static const std::regex year(R"((?:^|\W)t ?[<>]=? ?((?:19|2[012])\d\d)(?![-/\d]))");
+  for (const Entry& entry : section.entries) {
+    const std::string text =
+        (section.kind == "Time" && entry.key == "End" ? "t>" : "") + squeeze(entry.setting.value);
+    if (std::smatch found; std::regex_search(text, found, year))
+      scenario.notes.push_back(
+          fmt::format("{0}: warning: {1} means {1} years after the Start. For the year of the "
+                      "calendar, write {1}-01-01.",
+                      describe(entry.setting.place), found.str(1)));
+  }
+  for (const Section& inner : section.sections) warn_of_bare_years(inner, scenario);
 }
 
 void read_output(Section& section, Scenario& scenario) {
@@ -99,14 +118,7 @@ Scenario interpret(Section document) {
   scenario.statement.calendar = Calendar(optional(time, "Start"), optional(time, "Unit"));
   scenario.time =
       read_time(time, scenario.statement.calendar, scenario.domain.kind == Domain::Kind::point);
-  if (const Calendar& calendar = scenario.statement.calendar;
-      calendar.start() && calendar.year() == 1 && scenario.time.end >= 1900 &&
-      scenario.time.end <= 2300) {
-    scenario.notes.push_back(fmt::format(
-        "{}: warning: the run lasts {:g} years. If that is the year in which it ends, write "
-        "{:.0f}-01-01.",
-        describe(time.find("End")->setting.place), scenario.time.end, scenario.time.end));
-  }
+  warn_of_bare_years(document, scenario);
   read_equations(document, scenario);
   read_events(document, scenario);
   read_output(document.section("Output"), scenario);
