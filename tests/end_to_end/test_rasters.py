@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from conftest import custom, mesh, refusal
 from osgeo import gdal
+from scipy.io import netcdf_file
 
 from tools.maps import (
     SOUTH,
@@ -225,3 +226,31 @@ def test_a_raster_whose_world_map_is_torn_at_the_island():
 def test_a_netcdf_grid_that_gdal_would_misplace_is_refused(axes, cause):
     write_netcdf("a.nc", np.ones((4, 4)), axes)
     assert cause in refusal("mesh", square_island(), "--size", 1, "--zones", "a.nc", "-o", "m.msh")
+
+
+@pytest.mark.parametrize(
+    "marks",
+    [{"_FillValue": -1.0, "missing_value": 500.0}, {"missing_value": [501.0, 500.0]}, {"valid_max": 100.0}],
+)
+def test_each_way_in_which_netcdf_marks_no_data(marks):
+    write_netcdf(
+        "a.nc",
+        np.tile([5, 5, 500, 500], (4, 1)),
+        {"lat": [-51, -50, -49, -48], "lon": [67.5, 68.5, 69.5, 70.5]},
+    )
+    with netcdf_file("a.nc", "a") as file:
+        for name, value in marks.items():
+            setattr(file.variables["v"], name, np.float64(value))
+    assert mean_of("a.nc", size=2)[0] == pytest.approx(5)
+
+
+def test_an_alpha_band_of_reals_is_a_mask():
+    write_raster("a.tif", strips([5, -1], [70, 30], np.float32), no_data=-1)
+    gdal.Warp("b.tif", "a.tif", dstAlpha=True, dstNodata="None")
+    assert mean_of("b.tif else 1")[0] == pytest.approx(3.8, rel=0.02)
+
+
+def test_a_raster_on_a_point():
+    write_raster("a.tif", np.full((2, 2), 105, np.uint8), (-1, 1, 0, 1, 0, -1), None)
+    results, _ = custom(0, {"Domain/Shape": "point", "Rasters/v": "a.tif", "Initial/u": "v"})
+    assert results.series("u")[0] == 105

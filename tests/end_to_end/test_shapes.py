@@ -249,3 +249,20 @@ def test_edits_in_the_log_of_a_geopackage_are_read_or_refused():
     for ending in ("", "-wal"):
         shutil.copy("a.gpkg" + ending, "b.gpkg" + ending)
     assert "b.gpkg-wal" in complaint("b.gpkg")
+
+
+@pytest.mark.parametrize("note", ['"', '"big', '12"', "Point (trig)", '"two\nlines"'])
+def test_notes_in_a_list_of_points_cost_it_no_row(note):
+    ring = [(10, 40), (10.1, 40), (10.2, 40.05), (10.1, 40.1), (10, 40.1), (10, 40)]
+    rows = (f"{x},{y},{note if k in (1, 3) else ''}\n" for k, (x, y) in enumerate(ring))
+    Path("a.csv").write_text("lon,lat,note\n" + "".join(rows))
+    assert mesh("a.csv", 1).source["all"] == pytest.approx(true_area(polygon(ring), 4326), rel=1e-4)
+
+
+def test_a_bad_prj_is_refused_whatever_it_lies_beside():
+    Path("a.csv").write_text("x,y\n0,0\n1,0\n1,1\n0,0\n")
+    Path("a.asc").write_text("ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n1\n")
+    Path("a.wkt").write_text(WKT)
+    Path("a.prj").write_text("WGS84 lat long")
+    for name in ("a.csv", "a.asc", "a.wkt"):
+        assert "not a known coordinate system" in complaint(Path(name).resolve())

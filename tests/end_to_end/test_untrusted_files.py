@@ -125,3 +125,17 @@ def test_a_system_may_name_no_file(url, option):
     Path("a.csv").write_text("x,y\n0,0\n1,0\n1,1\n0,0\n")
     Path("a.prj").write_text("+proj=longlat +ellps=intl " + option.format(url=url))
     assert "by its path" in attempt("mesh", "a.csv", "--size", 20, "-o", "m.msh").stderr
+
+
+@pytest.mark.skipif(LANDLOCK_VERSION < 1, reason="this kernel has no Landlock")
+def test_a_side_file_may_link_only_to_its_own_kind():
+    write_raster("a.grd", ONES, format="RRASTER")
+    Path("a.gri").rename("stored.gri")
+    Path("a.gri").symlink_to("stored.gri")
+    assert zone_of("a.grd") == pytest.approx(100, rel=1e-4)
+    Path("stored.gri").rename("private")
+    Path("a.gri").unlink()
+    Path("a.gri").symlink_to("private")
+    assert "beside it" in refusal(
+        "mesh", "coast.gpkg", "--size", 2, "--raster-zone", "a=a.grd@1", "-o", "m.msh"
+    )

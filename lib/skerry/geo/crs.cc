@@ -1,6 +1,7 @@
 #include <skerry/geo/crs.h>
 
 #include <skerry/geo/gdal_session.h>
+#include <skerry/geo/gis_file.h>
 #include <skerry/support/files.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
@@ -22,7 +23,8 @@ constexpr const char* own_name = "Skerry equal-area";
 /// names.
 void refuse_paths(const std::string& definition) {
   static const std::regex path(
-      R"((PARAMETERFILE\["[^"]{0,99}",\s{0,99}"|\b(init|file|model|\w{0,9}grids?)\s{0,99}=\s{0,99}"{0,2})[^\s"]{0,200}[/\\])",
+      R"re(((PARAMETERFILE\["[^"]{0,99}|PROJ4_GRIDS)",\s{0,99}")re"
+      R"re(|\b(init|file|model|\w{0,9}grids?)\s{0,99}=\s{0,99}"{0,2})[^\s"]{0,200}[/\\])re",
       std::regex::icase);
   if (std::regex_search(definition, path)) {
     throw InputError(
@@ -149,7 +151,8 @@ bool is_own_prj(const fs::path& prj) {
 std::optional<Crs> crs_beside(const fs::path& file) {
   fs::path prj = fs::path(file).replace_extension(".prj");
   if (!fs::exists(prj)) prj.replace_extension(".PRJ");
-  if (!fs::exists(prj) || (is_own_prj(prj) && fs::exists(fs::path(file).replace_extension(".msh"))))
+  if (!fs::exists(prj) || leads_elsewhere(prj) ||
+      (is_own_prj(prj) && fs::exists(fs::path(file).replace_extension(".msh"))))
     return std::nullopt;
   return blame({prj.string()}, [&] { return Crs(read_text(prj, limits::scenario_bytes)); });
 }

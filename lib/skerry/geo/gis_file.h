@@ -14,6 +14,9 @@ namespace skerry::geo {
 extern const std::vector<const char*> vector_drivers;
 extern const std::vector<const char*> raster_drivers;
 
+/// Whether it is a link to a file of another kind, which is then no part of the data.
+bool leads_elsewhere(const fs::path& side_file);
+
 /// The file, and those beside it that bear its name with another ending; or the files in it, if it
 /// is a folder.
 std::vector<fs::path> file_and_side_files(const fs::path& file);

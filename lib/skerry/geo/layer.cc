@@ -24,10 +24,7 @@ Layer read_table(const LayerRequest& request, const Notify& notify) {
   require_only_layer(request);
   const std::vector<TextRow> rows = text_rows(request.file);
   std::optional<Layer> layer = read_wkt_table(rows, request);
-  // A list of an outline's points may repeat each as WKT.
-  if (!layer || (request.shapes == Shapes::outlines && has_only_points(*layer) &&
-                 names_coordinates(layer->fields)))
-    layer = read_point_list(rows, request, notify);
+  if (!layer) layer = read_point_list(rows, request, notify);
   return built(std::move(*layer), request, notify);
 }
 

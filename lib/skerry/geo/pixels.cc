@@ -41,6 +41,7 @@ Pixels::Pixels(RawBand band, std::span<const double> meant) : band_(std::move(ba
   band_.offset = as_decimal(band_.offset);
   band_.has_data.resize(static_cast<std::size_t>(columns()) * rows(), true);
   drop(band_.no_data.value_or(NAN));
+  for (const double value : band_.missing) drop(value);
   while (drop_fill_value(meant)) {
   }
   for (std::size_t k = 0; k < band_.has_data.size() && whole_numbers_; ++k) {
@@ -53,9 +54,15 @@ Pixels::Pixels(RawBand band, std::span<const double> meant) : band_(std::move(ba
 void Pixels::drop(double raw_value) {
   std::visit(
       [&]<class T>(const std::vector<T>& values) {
-        const double gone = std::is_same_v<T, float> ? static_cast<float>(raw_value) : raw_value;
+        const auto stored = [](double v) -> double {
+          return std::is_same_v<T, float> ? static_cast<float>(v) : v;
+        };
+        const double gone = stored(raw_value);
+        const double least = stored(band_.valid_min);
+        const double most = stored(band_.valid_max);
         for (std::size_t k = 0; k < values.size(); ++k) {
-          if (const double v = values[k]; v == gone || !std::isfinite(v)) band_.has_data[k] = false;
+          if (const double v = values[k]; v == gone || !std::isfinite(v) || v < least || v > most)
+            band_.has_data[k] = false;
         }
       },
       band_.values);

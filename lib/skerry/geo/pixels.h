@@ -23,6 +23,9 @@ struct RawBand {
   std::vector<bool> has_data = {};  ///< by the file's mask; empty if it has none
   double scale = 1;
   double offset = 0;
+  std::vector<double> missing = {};  ///< further values for no data
+  double valid_min = -HUGE_VAL;
+  double valid_max = HUGE_VAL;
 };
 
 /// The short decimal that a number in single precision stands for: 0.7 for 0.699999988. Others stay

@@ -239,9 +239,11 @@ Layer read_point_list(const std::vector<TextRow>& rows, const LayerRequest& requ
                       const Notify& notify) {
   std::size_t first = 0;
   const Columns columns = find_columns(rows, request, first, notify);
-  Layer layer{{request.file.string()},  {},
-              crs_beside(request.file), columns.degrees,
-              columns.header,           columns.separator};
+  Layer layer{.place = {request.file.string()},
+              .degrees_by_default = columns.degrees,
+              .fields = columns.header,
+              .separator = columns.separator};
+  layer.crs = crs_beside(request.file);
   // Such a .prj is that of a Shapefile of the same name.
   if (columns.degrees && layer.crs && !layer.crs->is_geographic() &&
       fs::exists(fs::path(request.file).replace_extension(".shp")))

@@ -81,6 +81,7 @@ RasterHead head_of(GDALDataset& dataset, const fs::path& file) {
         head.degrees_by_default || std::strstr(*entry, "#units=degrees_east") != nullptr;
   std::vector<std::string> names;
   for (GDALRasterBand* band : dataset.GetBands()) {
+    if (band->GetColorInterpretation() == GCI_AlphaBand && !names.empty()) continue;
     names.push_back(decode(band->GetDescription()));
     head.dates.push_back(date_in_name(names.back()));
   }
@@ -145,6 +146,30 @@ std::pair<RawBand::Values, GDALDataType> storage_for(GDALRasterBand& band) {
   }
 }
 
+/// GDAL honours one of a NetCDF variable's ways of marking no data, and not the others.
+void add_cf_marks(GDALRasterBand& band, RawBand& raw) {
+  if (!EQUAL(band.GetDataset()->GetDriverName(), "netCDF")) return;
+  for (const std::string& word : split(item(band, "missing_value"), "{,}")) {
+    if (const auto value = to_number(word)) raw.missing.push_back(*value);
+  }
+  const auto bound = [&](const char* name, double otherwise) {
+    const double value = to_number(item(band, name)).value_or(otherwise);
+    // They should be packed as the data are, and cannot be if they have decimals.
+    return value == std::floor(value) || !(raw.scale > 0) ? value
+                                                          : (value - raw.offset) / raw.scale;
+  };
+  raw.valid_min = bound("valid_min", -HUGE_VAL);
+  raw.valid_max = bound("valid_max", HUGE_VAL);
+}
+
+/// Null if there is none. GDAL takes an alpha band for a mask only in pictures.
+GDALRasterBand* mask_of(GDALRasterBand& band) {
+  if ((band.GetMaskFlags() & (GMF_ALL_VALID | GMF_NODATA)) == 0) return band.GetMaskBand();
+  GDALRasterBand* const last =
+      band.GetDataset()->GetRasterBand(band.GetDataset()->GetRasterCount());
+  return last != &band && last->GetColorInterpretation() == GCI_AlphaBand ? last : nullptr;
+}
+
 RawBand read_band(GDALRasterBand& band, const PixelWindow& window) {
   auto [values, type] = storage_for(band);
   RawBand raw{window.columns,  window.rows,     std::move(values), {}, {},
@@ -154,10 +179,10 @@ RawBand read_band(GDALRasterBand& band, const PixelWindow& window) {
     raw.no_data = std::holds_alternative<std::vector<std::int8_t>>(raw.values) && value > 127
                       ? value - 256
                       : value;
+  add_cf_marks(band, raw);
   const auto columns = static_cast<std::size_t>(window.columns);
   std::visit([&](auto& all) { all.resize(columns * window.rows); }, raw.values);
-  const bool has_mask =
-      window.rows > 0 && (band.GetMaskFlags() & (GMF_ALL_VALID | GMF_NODATA)) == 0;
+  GDALRasterBand* const masking = window.rows > 0 ? mask_of(band) : nullptr;
   std::vector<unsigned char> mask;
   const GdalSession reading;
   // In strips, so that GDAL's cache does not hold a second copy.
@@ -177,9 +202,9 @@ RawBand read_band(GDALRasterBand& band, const PixelWindow& window) {
          std::visit([&](auto& all) -> void* { return &all[(top - window.top) * columns]; },
                     raw.values),
          type);
-    if (has_mask) {
+    if (masking != nullptr) {
       mask.resize(columns * (end - top));
-      read(*band.GetMaskBand(), mask.data(), GDT_Byte);
+      read(*masking, mask.data(), GDT_Byte);
       raw.has_data.insert(raw.has_data.end(), mask.begin(), mask.end());
     }
     band.GetDataset()->FlushCache();

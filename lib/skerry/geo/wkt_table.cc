@@ -2,6 +2,7 @@
 
 #include <skerry/geo/gdal_session.h>
 #include <skerry/geo/layer_builder.h>
+#include <skerry/geo/point_list.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
@@ -18,6 +19,7 @@ struct Layout {
   std::size_t first_row;
   Row header;
   std::size_t count;
+  bool of_points;
 };
 
 bool is_wkt(const std::string& field) {
@@ -50,11 +52,13 @@ std::optional<Layout> find_layout(const std::vector<TextRow>& rows) {
                                                  std::min<std::size_t>(fields.size(), 2)))
         ++first;
       const auto column = static_cast<std::size_t>(shape - fields.begin());
+      const bool of_points = lower_case(shape->substr(0, 30)).find("point") != std::string::npos;
       if (first < row)
-        return Layout{separator, column, first + 1, csv_fields(rows[first].text, separator),
-                      fields.size()};
-      return Layout{separator, column, row,
-                    above != nullptr ? csv_fields(*above, separator) : Row{}, fields.size()};
+        return Layout{separator,     column,   first + 1, csv_fields(rows[first].text, separator),
+                      fields.size(), of_points};
+      return Layout{separator,     column,
+                    row,           above != nullptr ? csv_fields(*above, separator) : Row{},
+                    fields.size(), of_points};
     }
     above = &text;
   }
@@ -86,7 +90,8 @@ void add_shape(std::string text, const Place& place, Feature& feature, std::stri
 
 std::optional<Layer> read_wkt_table(const std::vector<TextRow>& rows, const LayerRequest& request) {
   const auto layout = find_layout(rows);
-  if (!layout) return std::nullopt;
+  // A list of points may repeat each as WKT, or have a remark such as "Point (trig)".
+  if (!layout || (layout->of_points && names_coordinates(layout->header))) return std::nullopt;
   const GdalSession session;
   Layer layer{
       .place = {request.file.string()}, .fields = layout->header, .separator = layout->separator};

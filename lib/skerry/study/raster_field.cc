@@ -47,7 +47,10 @@ void RasterOnLand::report(const scenario::RasterField& field, const mesh::Mesh& 
   const double wanted = 2e5 / std::sqrt(static_cast<double>(raster_.bands().size())) /
                         static_cast<double>(mesh.cells.size());
   const auto weights =
-      mesh::sample_points(mesh.dimension, std::clamp(static_cast<int>(std::sqrt(wanted)), 1, 200));
+      mesh.dimension == 0
+          ? std::vector<std::array<double, 3>>{{1, 0, 0}}
+          : mesh::sample_points(mesh.dimension,
+                                std::clamp(static_cast<int>(std::sqrt(wanted)), 1, 200));
   std::vector<Point> points;
   for (const mesh::Cell& cell : mesh.cells) {
     for (const auto& weight : weights) points.push_back(mesh.at(cell, weight));
@@ -83,10 +86,10 @@ void RasterOnLand::report(const scenario::RasterField& field, const mesh::Mesh& 
   const auto [data, shore, elsewhere] = areas;
   const double whole = data + shore + elsewhere;
   const auto share = [&](double area) {
-    return mesh.crs ? fmt::format("{:.3g} km² ({:.2g}%)",
+    return mesh.crs ? fmt::format("{:.3g} km² ({:.3g}%)",
                                   area * std::pow(mesh.crs->unit_in_metres() / 1000, 2),
                                   100 * area / whole)
-                    : fmt::format("an area of {:.3g} ({:.2g}%)", area, 100 * area / whole);
+                    : fmt::format("an area of {:.3g} ({:.3g}%)", area, 100 * area / whole);
   };
   const std::string subject = "raster " + field.name +
                               (raster_.bands().size() > 1 ? ", in its sparsest band," : "") +

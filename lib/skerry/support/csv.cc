@@ -21,6 +21,21 @@ bool ends_in_quotes(std::string_view line, bool quoted) {
   return quoted;
 }
 
+/// Whether the quote that `line` leaves open is a ditto mark or the like: the next line is a row of
+/// its own.
+bool is_stray_quote(const std::string& line, const std::string& next) {
+  const std::size_t quote = line.rfind('"');
+  if (quote == 0 || quote == std::string::npos) return false;
+  const char separator = line[quote - 1];
+  const Row fields = csv_fields(next, separator);
+  return trim(line.substr(quote + 1)).empty() ||
+         fields.size() == csv_fields(line, separator).size() ||
+         std::ranges::count_if(fields, [](std::string field) {
+           std::ranges::replace(field, ',', '.');
+           return to_number(field).has_value();
+         }) >= 2;
+}
+
 bool matches(const std::string& text, const std::regex& pattern) {
   return text.size() < 40 && std::regex_match(text, pattern);
 }
@@ -101,13 +116,11 @@ std::vector<TextRow> text_rows(const fs::path& file) {
   std::vector<TextRow> rows;
   for (std::size_t k = 0; k < all.size(); ++k) {
     std::size_t last = k;
-    bool open = ends_in_quotes(all[k], false) && !is_remark(all[k]);
-    while (open && last + 1 < std::min(all.size(), k + 100'000))
+    bool open = ends_in_quotes(all[k], false) && !is_remark(all[k]) && k + 1 < all.size() &&
+                !is_stray_quote(all[k], all[k + 1]);
+    while (open && last + 1 < std::min(all.size(), k + 1000))
       open = ends_in_quotes(all[++last], true);
-    if (open) {
-      refuse({file.string(), static_cast<int>(k + 1)},
-             "a quotation mark opens here, and never closes. Close it, or remove it.");
-    }
+    if (open) last = k;
     rows.push_back({static_cast<int>(k + 1), std::move(all[k])});
     while (k < last) rows.back().text += " " + all[++k];
   }
