@@ -85,16 +85,13 @@ Layer read_layer(const LayerRequest& request, const Notify& notify) {
   std::error_code ignored;
   if (names_raster_values(request.file)) return read_raster_outline(request, notify);
   if (!fs::is_directory(request.file, ignored)) require_file(request.file, limits::mesh_bytes);
-  Layer layer;
-  if (is_ascii_grid(request.file)) {
-    layer = read_raster_outline(request, notify);
-  } else if (is_table(request.file)) {
-    layer = read_table(request, notify);
-  } else if (auto layers = read_vector_file(request, notify)) {
-    layer = united(std::move(*layers), {request.file.string()});
-  } else {
-    layer = read_raster_outline(request, notify);
+  std::optional<Layer> shapes;
+  if (const bool is_grid = is_ascii_grid(request.file); !is_grid && is_table(request.file)) {
+    shapes = read_table(request, notify);
+  } else if (auto layers = is_grid ? std::nullopt : read_vector_file(request, notify)) {
+    shapes = united(std::move(*layers), {request.file.string()});
   }
+  Layer layer = shapes ? std::move(*shapes) : read_raster_outline(request, notify);
   require_shapes(layer, request);
   return layer;
 }
