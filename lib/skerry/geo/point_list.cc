@@ -33,9 +33,8 @@ const Names northings = {"y", "north", "northing"};
 
 /// Between semicolons, tabs or spaces, a comma can only be a decimal one.
 std::optional<double> coordinate(std::string field) {
-  std::ranges::replace(field, ',', '.');
   if (field.ends_with("°")) field.resize(field.size() - std::string_view("°").size());
-  return to_number(field);
+  return to_decimal(field);
 }
 
 /// The columns whose headings, up to their first character that is no letter, are among `names`.

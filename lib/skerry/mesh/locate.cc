@@ -30,6 +30,7 @@ NodeWeights normalised(const std::map<int, double>& weights) {
 }  // namespace
 
 std::vector<std::array<double, 3>> sample_points(int dimension, int n) {
+  if (dimension == 0) return {{1, 0, 0}};
   std::vector<std::array<double, 3>> samples;
   const auto add = [&](double u, double v) { samples.push_back({1 - (u + v) / n, u / n, v / n}); };
   for (int i = 0; i < n; ++i) {

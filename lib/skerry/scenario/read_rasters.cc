@@ -79,7 +79,7 @@ void read_stack(std::string rule, const Entry& entry, RasterField& raster, Scena
   }
   Dates dates;
   for (const int band : order) dates.push_back(head.dates[band]);
-  // Twelve months with no date are January to December of every year.
+  // Twelve months with no `from` are January to December of every year.
   const bool repeats = months == 1 && dates.size() == 12 && !from;
   std::vector<double> times;
   if (repeats) {

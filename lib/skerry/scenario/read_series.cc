@@ -22,9 +22,7 @@ struct Header {
 };
 
 bool is_data(const std::string& field) {
-  std::string plain = field;
-  std::ranges::replace(plain, ',', '.');
-  return to_number(plain) || to_date(field) || to_unordered_date(field);
+  return to_decimal(field) || to_date(field) || to_unordered_date(field);
 }
 
 /// The last row of words above the first row that opens with a time. It may be a remark, as NumPy

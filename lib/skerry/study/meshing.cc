@@ -22,7 +22,7 @@ bool is_script(const geo::IslandRequest& request) {
 /// A mesh named like the Shapefile beside it would replace that file's .prj.
 void require_safe_target(const geo::IslandRequest& request, const fs::path& file) {
   const Place place{file.string()};
-  if (lower_case(file.extension().string()) != ".msh")
+  if (geo::extension_of(file) != ".msh")
     refuse(place, "the name of a mesh must end in .msh. Change it.");
   const fs::path prj = fs::path(file).replace_extension(".prj");
   // A script's mesh may be georeferenced by a .prj of the user's, which then stays as it is.

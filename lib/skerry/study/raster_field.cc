@@ -47,10 +47,7 @@ void RasterOnLand::report(const scenario::RasterField& field, const mesh::Mesh& 
   const double wanted = 2e5 / std::sqrt(static_cast<double>(raster_.bands().size())) /
                         static_cast<double>(mesh.cells.size());
   const auto weights =
-      mesh.dimension == 0
-          ? std::vector<std::array<double, 3>>{{1, 0, 0}}
-          : mesh::sample_points(mesh.dimension,
-                                std::clamp(static_cast<int>(std::sqrt(wanted)), 1, 200));
+      mesh::sample_points(mesh.dimension, std::clamp(static_cast<int>(std::sqrt(wanted)), 1, 200));
   std::vector<Point> points;
   for (const mesh::Cell& cell : mesh.cells) {
     for (const auto& weight : weights) points.push_back(mesh.at(cell, weight));

@@ -30,10 +30,8 @@ bool is_stray_quote(const std::string& line, const std::string& next) {
   const Row fields = csv_fields(next, separator);
   return trim(line.substr(quote + 1)).empty() ||
          fields.size() == csv_fields(line, separator).size() ||
-         std::ranges::count_if(fields, [](std::string field) {
-           std::ranges::replace(field, ',', '.');
-           return to_number(field).has_value();
-         }) >= 2;
+         std::ranges::count_if(
+             fields, [](const std::string& field) { return to_decimal(field).has_value(); }) >= 2;
 }
 
 bool matches(const std::string& text, const std::regex& pattern) {
@@ -140,6 +138,11 @@ bool is_remark(const std::string& row) {
          std::ranges::none_of(
              std::array{"#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"},
              is_error);
+}
+
+std::optional<double> to_decimal(std::string field) {
+  std::ranges::replace(field, ',', '.');
+  return to_number(field);
 }
 
 bool is_missing(const std::string& field) {

@@ -26,6 +26,9 @@ Row fields_of(const std::string& row, char separator);
 /// Whether the row starts with #, and is not a spreadsheet's error value.
 bool is_remark(const std::string& row);
 
+/// As to_number, with a decimal point or a decimal comma.
+std::optional<double> to_decimal(std::string field);
+
 /// Empty, NA, NaN and their like.
 bool is_missing(const std::string& field);
 
