@@ -7,6 +7,7 @@ find_package(GEOS 3.10 REQUIRED CONFIG)
 find_package(hwy REQUIRED)
 find_package(ICU REQUIRED COMPONENTS uc)
 find_package(nlohmann_json REQUIRED)
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 find_package(PkgConfig REQUIRED)
 find_package(TBB REQUIRED)
 find_package(ZLIB REQUIRED)
@@ -44,13 +45,13 @@ skerry_module(mesh ${GMSH_LIBRARY})
 skerry_module(fem ${DEAL_II_TARGET_RELEASE})
 skerry_module(scenario)
 skerry_module(solver hwy::hwy Eigen3::Eigen)
-skerry_module(output nlohmann_json::nlohmann_json PkgConfig::CAIRO ZLIB::ZLIB)
+skerry_module(output nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::CAIRO ZLIB::ZLIB)
 skerry_module(analysis Eigen3::Eigen)
 skerry_module(accuracy Eigen3::Eigen nlohmann_json::nlohmann_json)
 skerry_module(report nlohmann_json::nlohmann_json)
 skerry_module(study Eigen3::Eigen nlohmann_json::nlohmann_json)
 
-set_source_files_properties(skerry/solver/odeint_rosenbrock.cc
+set_source_files_properties(skerry/solver/point/odeint_rosenbrock.cc
   PROPERTIES COMPILE_OPTIONS -std=c++17)
 set_source_files_properties(skerry/support/version.cc
   PROPERTIES COMPILE_DEFINITIONS SKERRY_VERSION="${PROJECT_VERSION}")

@@ -93,10 +93,10 @@ def custom(work: Path) -> list[str]:
 
 def kernel(work: Path) -> list[str]:
     subprocess.run(
-        ["cmake", "--build", ROOT / "build", "--target", "sweep_speed"], check=True, capture_output=True
+        ["cmake", "--build", ROOT / "build", "--target", "pass_speed"], check=True, capture_output=True
     )
     meshes = [str(kerguelen_mesh(CASES[case].cell or 0, work)) for case in ("medium", "large")]
-    return measured([str(ROOT / "build/bin/sweep_speed"), *meshes])[0].splitlines()
+    return measured([str(ROOT / "build/bin/pass_speed"), *meshes])[0].splitlines()
 
 
 def meshing(work: Path) -> list[str]:

@@ -1,6 +1,6 @@
 #include <skerry/model/model.h>
 #include <skerry/model/reference.h>
-#include <skerry/solver/sweep_rule.h>
+#include <skerry/solver/transport/pass_rule.h>
 
 #include <fmt/format.h>
 #include <hwy/targets.h>
@@ -158,15 +158,15 @@ TEST(Barrier, ThePrintedSchemeLeaks) {
             1e-3);
 }
 
-TEST(SweepRule, HasPositiveWeightsWithThePoissonMoments) {
-  for (int sweeps = 3; sweeps < 600; ++sweeps) {
-    const auto rule = solver::SweepRule::with_sweeps(sweeps);
+TEST(PassRule, HasPositiveWeightsWithThePoissonMoments) {
+  for (int passes = 3; passes < 600; ++passes) {
+    const auto rule = solver::PassRule::with_passes(passes);
     EXPECT_GE(std::ranges::min(rule.weights), -1e-15);
-    EXPECT_GT(rule.reach, sweeps - std::sqrt(sweeps) - 0.3);
+    EXPECT_GT(rule.reach, passes - std::sqrt(passes) - 0.3);
     std::array<double, 3> terms =
         rule.weights;  // factorial moment n of a Poisson distribution is reach^n
     for (int n = 0; n <= 3; ++n) {
-      EXPECT_NEAR(terms[0] + terms[1] + terms[2], 1, 1e-10) << sweeps;
+      EXPECT_NEAR(terms[0] + terms[1] + terms[2], 1, 1e-10) << passes;
       for (int k = 0; k < 3; ++k) terms[k] *= (rule.powers[k] - n) / rule.reach;
     }
   }

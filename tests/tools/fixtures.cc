@@ -3,7 +3,7 @@
 #include <skerry/mesh/msh_file.h>
 #include <skerry/mesh/shapes.h>
 #include <skerry/scenario/scenario.h>
-#include <skerry/study/terrain.h>
+#include <skerry/study/zoned_mesh.h>
 #include <skerry/support/text.h>
 
 namespace skerry::test {

@@ -1,6 +1,6 @@
 #include <skerry/accuracy/front_speed.h>
 
-#include <skerry/solver/transport.h>
+#include <skerry/solver/transport/transport.h>
 
 #include <Eigen/Eigenvalues>
 #include <boost/math/tools/minima.hpp>

@@ -67,13 +67,13 @@ struct Lookouts::Sighting {
   std::optional<double> sharpness = {};
 };
 
-Lookouts::Lookouts(const solver::Problem& problem, const solver::Geography& geography)
+Lookouts::Lookouts(const solver::Problem& problem, const solver::MapVariables& map_variables)
     : problem_(problem),
       share_(share_of(static_cast<double>(problem.space->global_nodes))),
       groups_(solver::chosen_nodes(
           problem.groups, [&](int node) { return lot(*problem.space, node, 0) < share_; })),
       program_(outputs_of(problem.system, first_output_), problem.system.densities, *problem.space,
-               groups_, geography) {
+               groups_, map_variables) {
   const fem::Discretisation& space = *problem.space;
   std::vector<bool> is_lookout(space.nodes());
   for (const solver::NodeGroup& group : groups_) {

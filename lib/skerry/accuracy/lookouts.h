@@ -28,7 +28,7 @@ struct FrontRecord {
 /// Every method is collective.
 class Lookouts {
  public:
-  Lookouts(const solver::Problem& problem, const solver::Geography& geography);
+  Lookouts(const solver::Problem& problem, const solver::MapVariables& map_variables);
 
   /// Adds to records[lineage] what the state shows, as if it had held for `duration`. Returns the
   /// fastest rate at or beside a place with many animals.

@@ -80,12 +80,12 @@ class Inspector {
  public:
   Inspector(const scenario::Scenario& scenario, const solver::System& system,
             const mesh::Mesh& mesh, std::span<const mesh::Gate> gates,
-            const solver::Geography& geography, const Notify& notify)
+            const solver::MapVariables& map_variables, const Notify& notify)
       : scenario_(scenario),
         system_(system),
         mesh_(mesh),
         gates_(gates),
-        geography_(geography),
+        map_variables_(map_variables),
         notify_(notify),
         cells_of_(mesh.zones.size()),
         zones_at_(mesh.nodes.size(), -1) {
@@ -210,7 +210,7 @@ class Inspector {
 
  private:
   [[nodiscard]] double value_at(Expression e, Point place) const {
-    return solver::at_time(solver::at_point(e, place, geography_), 0).node().value;
+    return solver::at_time(solver::at_point(e, place, map_variables_), 0).node().value;
   }
 
   /// Among the other species' initial densities; -infinity where the zone has no room for it.
@@ -236,8 +236,9 @@ class Inspector {
                             [](Expression e) { return e.node().name.size() == 1; });
     const Interior interior(mesh_, std::move(cells), is_cheap ? 3e5 : 2e4);
     const double time = value.depends(formula::on_time) ? 0.618 * scenario_.time.end : 0;
-    const std::vector<double> inside = solver::evaluate(value, interior.points, geography_, time);
-    const std::vector<double> at_nodes = solver::evaluate(value, mesh_.nodes, geography_, time);
+    const std::vector<double> inside =
+        solver::evaluate(value, interior.points, map_variables_, time);
+    const std::vector<double> at_nodes = solver::evaluate(value, mesh_.nodes, map_variables_, time);
     if (!std::ranges::all_of(inside, [](double v) { return std::isfinite(v); }))
       return std::nullopt;
     std::vector<double> sorted = inside;
@@ -273,7 +274,7 @@ class Inspector {
   const solver::System& system_;
   const mesh::Mesh& mesh_;
   std::span<const mesh::Gate> gates_;
-  const solver::Geography& geography_;
+  const solver::MapVariables& map_variables_;
   const Notify& notify_;
   std::vector<std::vector<int>> cells_of_;  ///< [zone]
   std::vector<int> zones_at_;               ///< [node] one of them
@@ -284,10 +285,10 @@ class Inspector {
 
 void warn_of_narrow_patches(const scenario::Scenario& scenario, const solver::System& system,
                             const mesh::Mesh& mesh, std::span<const mesh::Gate> gates,
-                            const solver::Geography& geography, const mesh::Sides& where,
+                            const solver::MapVariables& map_variables, const mesh::Sides& where,
                             const Notify& notify) {
   if (mesh.dimension == 0) return;
-  Inspector inspector(scenario, system, mesh, gates, geography, notify);
+  Inspector inspector(scenario, system, mesh, gates, map_variables, notify);
   inspector.check_values();
   const std::set<int> warned = where ? inspector.check_outlines(where) : std::set<int>();
   for (int zone = 0; zone < std::ssize(mesh.zones); ++zone) {

@@ -11,7 +11,7 @@ namespace skerry::accuracy {
 /// gives each point's zone by the formulas of Where, or -1.
 void warn_of_narrow_patches(const scenario::Scenario& scenario, const solver::System& system,
                             const mesh::Mesh& mesh, std::span<const mesh::Gate> gates,
-                            const solver::Geography& geography, const mesh::Sides& where,
+                            const solver::MapVariables& map_variables, const mesh::Sides& where,
                             const Notify& notify);
 
 }  // namespace skerry::accuracy

@@ -16,7 +16,8 @@ constexpr double enough_cells = 3;
 
 }  // namespace
 
-ReleaseCheck::ReleaseCheck(const solver::Evolution& evolution, const solver::Geography& geography)
+ReleaseCheck::ReleaseCheck(const solver::Evolution& evolution,
+                           const solver::MapVariables& map_variables)
     : problem_(evolution.problem()) {
   const fem::Discretisation& space = *problem_.space;
   const int dimension = space.part.dimension;
@@ -48,11 +49,11 @@ ReleaseCheck::ReleaseCheck(const solver::Evolution& evolution, const solver::Geo
   }
   if (suspects_.empty()) return;
   groups_ = solver::chosen_nodes(problem_.groups, [&](int node) { return nodes.contains(node); });
-  reaction_.emplace(problem_, groups_, geography);
+  reaction_.emplace(problem_, groups_, map_variables);
   std::vector<std::vector<formula::Expression>> outputs;
   for (const solver::ZoneSystem& zone : problem_.system.zones) outputs.push_back(zone.diffusivity);
   diffusivities_.emplace(outputs, std::span<const formula::Expression>(), space, groups_,
-                         geography);
+                         map_variables);
 }
 
 /// Follows the kinetics alone for as long as the animals stay together, once as they are and once

@@ -3,13 +3,13 @@
 #pragma once
 
 #include <skerry/solver/evolution.h>
-#include <skerry/solver/reaction.h>
+#include <skerry/solver/kinetics/reaction.h>
 
 namespace skerry::accuracy {
 
 class ReleaseCheck {
  public:
-  ReleaseCheck(const solver::Evolution& evolution, const solver::Geography& geography);
+  ReleaseCheck(const solver::Evolution& evolution, const solver::MapVariables& map_variables);
 
   /// A warning for each release that has just been made, and depends on the cell. Collective.
   std::vector<std::string> warnings_at(const solver::State& state);

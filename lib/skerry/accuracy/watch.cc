@@ -1,7 +1,7 @@
 #include <skerry/accuracy/watch.h>
 
 #include <skerry/accuracy/advice.h>
-#include <skerry/solver/well_mixed.h>
+#include <skerry/solver/point/well_mixed.h>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -30,9 +30,9 @@ bool is_look_due(std::uint64_t steps) { return steps % (steps < 8 ? 1 : steps < 
 
 }  // namespace
 
-Watch::Watch(solver::Evolution& evolution, const solver::Geography& geography)
-    : evolution_(evolution), problem_(evolution.problem()), releases_(evolution, geography) {
-  if (problem_.space->part.dimension > 0) lookouts_.emplace(problem_, geography);
+Watch::Watch(solver::Evolution& evolution, const solver::MapVariables& map_variables)
+    : evolution_(evolution), problem_(evolution.problem()), releases_(evolution, map_variables) {
+  if (problem_.space->part.dimension > 0) lookouts_.emplace(problem_, map_variables);
   memory_.fronts.resize(problem_.system.lineages.size());
 }
 

@@ -13,8 +13,8 @@ namespace skerry::accuracy {
 /// Every method is collective.
 class Watch {
  public:
-  /// `evolution` must outlive this object, and `geography` need not.
-  Watch(solver::Evolution& evolution, const solver::Geography& geography);
+  /// `evolution` must outlive this object, and `map_variables` need not.
+  Watch(solver::Evolution& evolution, const solver::MapVariables& map_variables);
 
   /// At the start, and after every step. It changes nothing in the state but its ghosts.
   void observe(solver::State& state);

@@ -1,7 +1,7 @@
 #include <skerry/analysis/establishment.h>
 
 #include <skerry/analysis/perron.h>
-#include <skerry/solver/movement.h>
+#include <skerry/solver/transport/movement.h>
 
 namespace skerry::analysis {
 namespace {
@@ -11,7 +11,7 @@ using solver::Field;
 /// The operator's entries, with unknown k of node n numbered n * lineage size + k.
 class Linearisation {
  public:
-  Linearisation(const solver::Problem& problem, const solver::Geography& geography,
+  Linearisation(const solver::Problem& problem, const solver::MapVariables& map_variables,
                 solver::State state, const Invader& invader)
       : space_(*problem.space),
         width_(static_cast<int>(invader.lineage.size())),
@@ -25,7 +25,7 @@ class Linearisation {
         list.insert(list.end(), row.begin(), row.end());
     }
     std::vector<Field> rates(outputs.front().size(), Field(space_.owned));
-    solver::NodalProgram(outputs, system.densities, space_, problem.groups, geography)
+    solver::NodalProgram(outputs, system.densities, space_, problem.groups, map_variables)
         .evaluate(state.fields, state.time, rates);
     for (int k = 0; k < width_; ++k) {
       for (int node = 0; space_.owns(node); ++node) {
@@ -34,7 +34,7 @@ class Linearisation {
           entries_.emplace_back(node * width_ + k, node * width_ + other,
                                 rates[k * width_ + other][node]);
       }
-      solver::Conductance conductance(problem, invader.lineage[k], geography);
+      solver::Conductance conductance(problem, invader.lineage[k], map_variables);
       if (system.taxis && system.taxis->follower == invader.lineage[k]) {
         add_flows(conductance.with_taxis(state.fields.back(), state.time), k);
       } else {
@@ -90,13 +90,14 @@ class Linearisation {
 
 }  // namespace
 
-Establishment establishment(const solver::Problem& problem, const solver::Geography& geography,
+Establishment establishment(const solver::Problem& problem,
+                            const solver::MapVariables& map_variables,
                             const solver::State& residents, const Invader& invader) {
   const std::size_t width = invader.lineage.size();
-  const auto islands = islands_for(problem, geography, invader.lineage, {&residents.time, 1});
+  const auto islands = islands_for(problem, map_variables, invader.lineage, {&residents.time, 1});
   Indices position;
   const auto matrices =
-      Linearisation(problem, geography, residents, invader).matrices(islands, position);
+      Linearisation(problem, map_variables, residents, invader).matrices(islands, position);
   Establishment result{{}, std::vector<Field>(width), {}, {}};
   for (std::size_t i = 0; i < islands.size(); ++i) {
     std::pair<double, VectorXd> found = {-HUGE_VAL, {}};

@@ -12,7 +12,8 @@
 namespace skerry::analysis {
 
 /// With the rates and the residents held as they are in `residents`, which has none of the lineage.
-Establishment establishment(const solver::Problem& problem, const solver::Geography& geography,
+Establishment establishment(const solver::Problem& problem,
+                            const solver::MapVariables& map_variables,
                             const solver::State& residents, const Invader& invader);
 
 }  // namespace skerry::analysis

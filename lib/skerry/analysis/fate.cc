@@ -70,8 +70,8 @@ WellMixedFate well_mixed_fate(scenario::Scenario scenario, solver::System system
   scenario.domain.kind = scenario::Domain::Kind::point;
   scenario.fences.clear();
   for (scenario::Release& release : scenario.releases) release.count /= area;
-  const solver::Geography at_site = [&](const std::string& name, std::span<const Point> points) {
-    return site.geography(name, std::vector(points.size(), site.point));
+  const solver::MapVariables at_site = [&](const std::string& name, std::span<const Point> points) {
+    return site.map_variables(name, std::vector(points.size(), site.point));
   };
   const auto space = std::make_shared<fem::Discretisation>(fem::discretise(mesh::single_point()));
 

@@ -177,7 +177,7 @@ solver::System linearised(solver::System system, const scenario::Scenario& scena
   return system;
 }
 
-Establishment floquet(solver::Evolution& evolution, const solver::Geography& geography,
+Establishment floquet(solver::Evolution& evolution, const solver::MapVariables& map_variables,
                       const State& residents, const Invader& invader, double period) {
   const solver::Problem& problem = evolution.problem();
   const std::size_t width = invader.lineage.size();
@@ -186,7 +186,7 @@ Establishment floquet(solver::Evolution& evolution, const solver::Geography& geo
     if (fence.period.to > residents.time && fence.period.to < residents.time + period)
       times.push_back(fence.period.to);
   }
-  const auto islands = islands_for(problem, geography, invader.lineage, times);
+  const auto islands = islands_for(problem, map_variables, invader.lineage, times);
   Monodromy monodromy(evolution, residents, invader.lineage, period);
 
   std::vector<IslandSearch> searches;

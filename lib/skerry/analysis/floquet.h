@@ -14,7 +14,7 @@ solver::System linearised(solver::System system, const scenario::Scenario& scena
 
 /// `evolution` is of such a system, and its End lies at least a period after `residents`. The
 /// eigenfunctions are those at the start of the period.
-Establishment floquet(solver::Evolution& evolution, const solver::Geography& geography,
+Establishment floquet(solver::Evolution& evolution, const solver::MapVariables& map_variables,
                       const solver::State& residents, const Invader& invader, double period);
 
 }  // namespace skerry::analysis

@@ -1,7 +1,7 @@
 #include <skerry/analysis/invader.h>
 
 #include <skerry/formula/derivative.h>
-#include <skerry/solver/movement.h>
+#include <skerry/solver/transport/movement.h>
 #include <skerry/support/disjoint_sets.h>
 
 namespace skerry::analysis {
@@ -93,7 +93,8 @@ bool needs_mates(const solver::System& system, const model::SpeciesList& lineage
   });
 }
 
-std::vector<Indices> islands_for(const solver::Problem& problem, const solver::Geography& geography,
+std::vector<Indices> islands_for(const solver::Problem& problem,
+                                 const solver::MapVariables& map_variables,
                                  const model::SpeciesList& lineage, std::span<const double> times) {
   const fem::Discretisation& space = *problem.space;
   DisjointSets joined(space.owned);
@@ -101,7 +102,7 @@ std::vector<Indices> islands_for(const solver::Problem& problem, const solver::G
     for (const int node : space.part.corners(cell)) joined.union_set(cell.nodes[0], node);
   }
   for (std::size_t k = 0; k < lineage.size() && !space.gates.empty(); ++k) {
-    solver::Conductance conductance(problem, lineage[k], geography);
+    solver::Conductance conductance(problem, lineage[k], map_variables);
     for (const double time : times) {
       solver::Flows flows = conductance.at(time);
       conductance.add_gates(flows, time);

@@ -45,7 +45,8 @@ bool needs_mates(const solver::System& system, const model::SpeciesList& lineage
 
 /// The nodes of each stretch of land that the lineage can cross at one of these times, the largest
 /// first.
-std::vector<Indices> islands_for(const solver::Problem& problem, const solver::Geography& geography,
+std::vector<Indices> islands_for(const solver::Problem& problem,
+                                 const solver::MapVariables& map_variables,
                                  const model::SpeciesList& lineage, std::span<const double> times);
 
 }  // namespace skerry::analysis

@@ -16,10 +16,10 @@ using Indices = std::vector<int>;
 struct Site {
   Point point;
   double time = 0;
-  solver::Geography geography;
+  solver::MapVariables map_variables;
 
   [[nodiscard]] formula::Expression fix(formula::Expression e) const {
-    return solver::at_time(solver::at_point(e, point, geography), time);
+    return solver::at_time(solver::at_point(e, point, map_variables), time);
   }
 };
 

@@ -1,8 +1,8 @@
 #include <skerry/analysis/long_run.h>
 
 #include <skerry/analysis/twin.h>
+#include <skerry/solver/point/well_mixed.h>
 #include <skerry/solver/totals.h>
-#include <skerry/solver/well_mixed.h>
 
 namespace skerry::analysis {
 namespace {

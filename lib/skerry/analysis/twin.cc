@@ -1,7 +1,7 @@
 #include <skerry/analysis/twin.h>
 
+#include <skerry/solver/point/well_mixed.h>
 #include <skerry/solver/totals.h>
-#include <skerry/solver/well_mixed.h>
 
 namespace skerry::analysis {
 

@@ -1,6 +1,6 @@
 #include <skerry/output/census.h>
 
-#include <skerry/solver/well_mixed.h>
+#include <skerry/solver/point/well_mixed.h>
 #include <skerry/support/table.h>
 
 #include <fmt/format.h>

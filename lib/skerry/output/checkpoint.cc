@@ -114,7 +114,7 @@ std::optional<Checkpoint> read_checkpoint(const fs::path& directory, int generat
   return checkpoint;
 }
 
-bool has_first_terrain(const fs::path& directory) {
+bool began_on_first_mesh(const fs::path& directory) {
   for (const int generation : checkpoint_generations(directory)) {
     if (const auto piece = read_piece(directory / checkpoint_name(generation, 0)))
       return piece->at("shared").value("terrain", 1) == 1;

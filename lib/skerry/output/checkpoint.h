@@ -35,7 +35,7 @@ std::optional<Checkpoint> read_checkpoint(const fs::path& directory, int generat
 
 /// Whether the run in the directory began on a mesh that the first release made. Its checkpoints
 /// have no "terrain", or 1.
-bool has_first_terrain(const fs::path& directory);
+bool began_on_first_mesh(const fs::path& directory);
 
 /// Removes the generations before this one.
 void remove_checkpoints_before(const Folder& folder, int generation);

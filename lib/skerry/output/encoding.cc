@@ -3,29 +3,45 @@
 #include <skerry/support/error.h>
 
 #include <fmt/format.h>
+#include <openssl/evp.h>
 #include <zlib.h>
-#include <boost/beast/core/detail/base64.hpp>
 
 #include <fstream>
 
 namespace skerry::output {
 namespace {
 
-namespace base64 = boost::beast::detail::base64;
+/// OpenSSL counts in int, so long data go in pieces: whole groups of 3 bytes, or of 4 letters.
+constexpr std::size_t groups_in_piece = std::size_t{1} << 24U;
 
 const Bytef* as_bytes(std::string_view text) { return reinterpret_cast<const Bytef*>(text.data()); }
 
 }  // namespace
 
 void append_base64(std::string_view bytes, std::string& text) {
-  const std::size_t start = text.size();
-  text.resize(start + base64::encoded_size(bytes.size()));
-  base64::encode(&text[start], bytes.data(), bytes.size());
+  std::size_t end = text.size();
+  text.resize(end + (bytes.size() + 2) / 3 * 4 + 1);  // and a closing zero
+  for (std::size_t at = 0; at < bytes.size(); at += 3 * groups_in_piece) {
+    const std::string_view piece = bytes.substr(at, 3 * groups_in_piece);
+    end += EVP_EncodeBlock(reinterpret_cast<Bytef*>(&text[end]), as_bytes(piece),
+                           static_cast<int>(piece.size()));
+  }
+  text.resize(end);
 }
 
 std::string from_base64(std::string_view text) {
-  std::string bytes(base64::decoded_size(text.size()) + 3, '\0');
-  bytes.resize(base64::decode(bytes.data(), text.data(), text.size()).first);
+  text = text.substr(0, text.find_last_not_of(" \t\r\n") + 1);
+  std::string bytes(text.size() / 4 * 3 + 3, '\0');
+  std::size_t end = 0;
+  for (std::size_t at = 0; at < text.size(); at += 4 * groups_in_piece) {
+    const std::string_view piece = text.substr(at, 4 * groups_in_piece);
+    const int size = EVP_DecodeBlock(reinterpret_cast<Bytef*>(&bytes[end]), as_bytes(piece),
+                                     static_cast<int>(piece.size()));
+    if (size < 0) throw InputError("its encoded data are damaged");
+    end += size;
+  }
+  const std::size_t padding = text.ends_with("==") ? 2 : text.ends_with('=') ? 1 : 0;
+  bytes.resize(end - std::min(end, padding));
   return bytes;
 }
 

@@ -1,17 +1,17 @@
 #include <skerry/solver/evolution.h>
 
-#include <skerry/solver/splitting.h>
+#include <skerry/solver/point/well_mixed.h>
+#include <skerry/solver/stepping/splitting.h>
 #include <skerry/solver/totals.h>
-#include <skerry/solver/well_mixed.h>
 
 namespace skerry::solver {
 namespace {
 
 using formula::Op;
 
-Field initial_field(const Problem& problem, std::size_t f, const Geography& geography) {
+Field initial_field(const Problem& problem, std::size_t f, const MapVariables& map_variables) {
   Field field(field_size(*problem.space));
-  problem.at_nodes([&](const ZoneSystem& zone) { return zone.initial[f]; }, geography)
+  problem.at_nodes([&](const ZoneSystem& zone) { return zone.initial[f]; }, map_variables)
       .evaluate({}, 0, field);
   if (f >= problem.system.species()) return field;
   // A zone that starts empty and can hold nothing is empty up to its edge, where the mean of the
@@ -23,7 +23,7 @@ Field initial_field(const Problem& problem, std::size_t f, const Geography& geog
                ? zero
                : zone.lethal[f] * make(Op::equal, zone.initial[f], zero);
   };
-  problem.at_nodes(is_barren, geography).evaluate({}, 0, barren);
+  problem.at_nodes(is_barren, map_variables).evaluate({}, 0, barren);
   for (std::size_t node = 0; node < field.size(); ++node)
     field[node] = barren[node] > 0 ? 0 : field[node];
   return field;
@@ -49,17 +49,17 @@ double removed_of(const State& state, const scenario::Scenario& scenario, std::s
   return removed;
 }
 
-Evolution::Evolution(std::unique_ptr<const Problem> problem, const Geography& geography,
+Evolution::Evolution(std::unique_ptr<const Problem> problem, const MapVariables& map_variables,
                      const std::vector<mesh::NodeWeights>& releases)
     : problem_(std::move(problem)),
-      forcing_(std::make_unique<Forcing>(*problem_, geography)),
+      forcing_(std::make_unique<Forcing>(*problem_, map_variables)),
       events_(schedule(problem_->scenario, forcing_->switches())) {
   for (const mesh::NodeWeights& weights : releases)
     releases_.push_back(owned_weights(*problem_->space, weights));
   for (std::size_t f = 0; f < problem_->system.fields(); ++f)
-    initial_.push_back(initial_field(*problem_, f, geography));
+    initial_.push_back(initial_field(*problem_, f, map_variables));
   integrator_ = (is_well_mixed(problem_->scenario) ? well_mixed_integrator : splitting_integrator)(
-      *problem_, *forcing_, geography);
+      *problem_, *forcing_, map_variables);
 }
 
 State Evolution::start() const {

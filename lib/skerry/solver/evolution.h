@@ -2,8 +2,8 @@
 #pragma once
 
 #include <skerry/mesh/locate.h>
-#include <skerry/solver/forcing.h>
-#include <skerry/solver/schedule.h>
+#include <skerry/solver/stepping/forcing.h>
+#include <skerry/solver/stepping/schedule.h>
 
 namespace skerry::solver {
 
@@ -16,9 +16,9 @@ double removed_of(const State& state, const scenario::Scenario& scenario, std::s
 /// Every method is collective.
 class Evolution {
  public:
-  /// `releases` gives each release's spread over the nodes of the whole mesh. `geography` is not
-  /// used after this returns.
-  Evolution(std::unique_ptr<const Problem> problem, const Geography& geography,
+  /// `releases` gives each release's spread over the nodes of the whole mesh. `map_variables` is
+  /// not used after this returns.
+  Evolution(std::unique_ptr<const Problem> problem, const MapVariables& map_variables,
             const std::vector<mesh::NodeWeights>& releases);
 
   [[nodiscard]] const Problem& problem() const { return *problem_; }

@@ -44,10 +44,10 @@ std::vector<Point> points_of(const NodeGroup& group, const fem::Discretisation& 
   return points;
 }
 
-Geography with_weights(const Geography& geography, const NodeGroup& group) {
+MapVariables with_weights(const MapVariables& map_variables, const NodeGroup& group) {
   return [&](const std::string& name, std::span<const Point> points) {
     return name.front() == weight_prefix ? group.weights[std::stoul(name.substr(1))]
-                                         : geography(name, points);
+                                         : map_variables(name, points);
   };
 }
 
@@ -106,7 +106,7 @@ std::size_t field_size(const fem::Discretisation& space) {
 
 NodalProgram::NodalProgram(const std::vector<std::vector<Expression>>& outputs,
                            std::span<const Expression> densities, const fem::Discretisation& space,
-                           const std::vector<NodeGroup>& groups, const Geography& geography)
+                           const std::vector<NodeGroup>& groups, const MapVariables& map_variables)
     : species_(densities.size()) {
   for (const auto& zone : outputs) {
     for (const Expression e : zone) dependence_ |= e.node().dependence;
@@ -115,7 +115,8 @@ NodalProgram::NodalProgram(const std::vector<std::vector<Expression>>& outputs,
     const std::vector<Expression> mean = weighted_mean(outputs, group);
     parts_.push_back(
         {&group,
-         SampledProgram(mean, densities, points_of(group, space), with_weights(geography, group)),
+         SampledProgram(mean, densities, points_of(group, space),
+                        with_weights(map_variables, group)),
          std::ranges::any_of(mean, [](Expression e) { return e.depends(formula::on_state); })});
     for (std::size_t b = 0; b < parts_.back().program.blocks(); ++b)
       blocks_.emplace_back(parts_.size() - 1, b);

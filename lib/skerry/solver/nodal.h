@@ -29,7 +29,7 @@ std::vector<Point> points_of(const NodeGroup& group, const fem::Discretisation& 
 std::vector<Expression> weighted_mean(const std::vector<std::vector<Expression>>& outputs,
                                       const NodeGroup& group);
 /// Both arguments must outlive the result.
-Geography with_weights(const Geography& geography, const NodeGroup& group);
+MapVariables with_weights(const MapVariables& map_variables, const NodeGroup& group);
 
 /// Memory of this thread's own, aligned for vector loads. It lasts until the next call.
 double* workspace(std::size_t size);
@@ -42,7 +42,7 @@ class NodalProgram {
   /// outputs[zone][output]. `groups` must outlive this object.
   NodalProgram(const std::vector<std::vector<Expression>>& outputs,
                std::span<const Expression> densities, const fem::Discretisation& space,
-               const std::vector<NodeGroup>& groups, const Geography& geography);
+               const std::vector<NodeGroup>& groups, const MapVariables& map_variables);
 
   /// Some nodes of one group, and room to work on them.
   struct Block {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <skerry/solver/kinetics/seams.h>
 #include <skerry/solver/nodal.h>
-#include <skerry/solver/seams.h>
 #include <skerry/solver/system.h>
 
 namespace skerry::solver {
@@ -24,7 +24,7 @@ struct Problem {
 
   /// A program for the one expression that pick(zone's system) gives.
   template <class Pick>
-  [[nodiscard]] NodalProgram at_nodes(Pick pick, const Geography& geography) const {
+  [[nodiscard]] NodalProgram at_nodes(Pick pick, const MapVariables& map_variables) const {
     std::vector<std::vector<Expression>> outputs;
     bool needs_state = false;
     for (const ZoneSystem& zone : system.zones) {
@@ -32,7 +32,7 @@ struct Problem {
       needs_state = needs_state || outputs.back().front().depends(formula::on_state);
     }
     return {outputs, needs_state ? system.densities : std::span<const Expression>(), *space, groups,
-            geography};
+            map_variables};
   }
 };
 

@@ -3,14 +3,14 @@
 namespace skerry::solver {
 
 SampledFields::SampledFields(std::span<const Expression> formulas, std::span<const Point> points,
-                             const Geography& geography)
+                             const MapVariables& map_variables)
     : parts_(formula::largest_parts(formulas, formula::on_position)) {
   if (parts_.empty()) return;
   const std::vector<Expression> variables = formula::variables_in(parts_, formula::on_position);
   std::vector<std::vector<double>> columns;
   columns.reserve(variables.size());
   for (const Expression variable : variables)
-    columns.push_back(geography(variable.node().name, points));
+    columns.push_back(map_variables(variable.node().name, points));
   const formula::Program steady(parts_, {}, variables);
   std::vector<double> inputs(variables.size() * block_size);
   std::vector<double> scratch(steady.scratch_blocks() * block_size);
@@ -37,16 +37,16 @@ std::vector<double> SampledProgram::values(double time, double length) {
 }
 
 std::vector<double> evaluate(Expression formula, std::span<const Point> points,
-                             const Geography& geography, double time) {
-  return SampledProgram({&formula, 1}, {}, points, geography).values(time);
+                             const MapVariables& map_variables, double time) {
+  return SampledProgram({&formula, 1}, {}, points, map_variables).values(time);
 }
 
-Expression at_point(Expression formula, Point point, const Geography& geography) {
+Expression at_point(Expression formula, Point point, const MapVariables& map_variables) {
   if (!formula.depends(formula::on_position)) return formula;
   std::vector<std::pair<Expression, Expression>> values;
   for (const Expression variable : formula::variables_in({&formula, 1}, formula::on_position)) {
     values.emplace_back(variable,
-                        formula.constant(geography(variable.node().name, {&point, 1}).front()));
+                        formula.constant(map_variables(variable.node().name, {&point, 1}).front()));
   }
   return substitute(formula, values);
 }

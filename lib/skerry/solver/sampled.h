@@ -12,13 +12,13 @@ using formula::block_size;
 using formula::Expression;
 
 /// The values of a position variable (x, y, lon, lat, coast or a raster) at some points.
-using Geography = std::function<std::vector<double>(const std::string&, std::span<const Point>)>;
+using MapVariables = std::function<std::vector<double>(const std::string&, std::span<const Point>)>;
 
 /// The parts of some formulas that depend on position alone, evaluated once at a list of points.
 class SampledFields {
  public:
   SampledFields(std::span<const Expression> formulas, std::span<const Point> points,
-                const Geography& geography);
+                const MapVariables& map_variables);
 
   [[nodiscard]] const std::vector<Expression>& parts() const { return parts_; }
   /// [part][point]. The last block repeats its last point.
@@ -35,9 +35,9 @@ class SampledFields {
 class SampledProgram {
  public:
   SampledProgram(std::span<const Expression> outputs, std::span<const Expression> states,
-                 std::span<const Point> points, const Geography& geography)
+                 std::span<const Point> points, const MapVariables& map_variables)
       : points_(points.size()),
-        fields_(outputs, points, geography),
+        fields_(outputs, points, map_variables),
         program_(outputs, states, fields_.parts()) {}
 
   void set_time(double middle, double length = 0) { program_.set_time(middle, length); }
@@ -60,10 +60,10 @@ class SampledProgram {
 };
 
 std::vector<double> evaluate(Expression formula, std::span<const Point> points,
-                             const Geography& geography, double time);
+                             const MapVariables& map_variables, double time);
 
 /// `formula` with its position variables fixed at one point.
-Expression at_point(Expression formula, Point point, const Geography& geography);
+Expression at_point(Expression formula, Point point, const MapVariables& map_variables);
 
 /// `formula` with t fixed.
 Expression at_time(Expression formula, double time);

@@ -73,7 +73,7 @@ double rms_difference(const fem::Discretisation& space, const Field& a, const Fi
     largest = std::max(largest, std::abs(entry(node)));
   space.communicator.max({&largest, 1});
   std::array<double, 2> sums{};
-  for_each_index(1, [&, scale = 1 / largest](std::size_t) {
+  without_subnormals([&, scale = 1 / largest] {
     for (std::size_t node = 0; node < space.owned; ++node) {
       sums[0] += space.mass[node] * std::pow(entry(node) * scale, 2);
       sums[1] += space.mass[node];

@@ -15,13 +15,13 @@ Json analyse(const fs::path& file, const AnalysisOptions& options) {
     throw InputError("-o is for maps, and this domain is a point. Leave it out.");
   }
   const mesh::Mesh domain = load_domain(scenario.domain, notify);
-  const Terrain terrain(domain, scenario, notify);
-  const Checked checked(scenario, terrain, notify);
-  checked.warn_of_patches(terrain, notify);
+  const ZonedMesh zoned(domain, scenario, notify);
+  const Checked checked(scenario, zoned, notify);
+  checked.warn_of_patches(zoned, notify);
   Json result = {{"format_version", 1}, {"model", scenario.model().name}};
   with_threads(options.threads, [&] {
-    result["zones"] = analyse_zones(checked.scenario, terrain, options);
-    const Json invaders = analyse_invaders(checked.scenario, domain, terrain, options, notify);
+    result["zones"] = analyse_zones(checked.scenario, zoned, options);
+    const Json invaders = analyse_invaders(checked.scenario, domain, zoned, options, notify);
     if (!on_point || !invaders.empty()) result["establishment"] = invaders;
   });
   result["warnings"] = warnings.heard();

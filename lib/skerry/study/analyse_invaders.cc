@@ -112,7 +112,7 @@ constexpr std::size_t most_nodes_refined = 5000;
 void warn_of_cells(const scenario::Scenario& residents, const mesh::Mesh& domain,
                    const analysis::Invader& invader, double time, double eigenvalue,
                    const Notify& notify) {
-  const Terrain finer(mesh::halved(domain), residents, listener({}));
+  const ZonedMesh finer(mesh::halved(domain), residents, listener({}));
   const double refined =
       Invasion(Checked(residents, finer, listener({})), finer, space_of(finer), invader)
           .best_at(time);
@@ -132,16 +132,16 @@ void warn_of_cells(const scenario::Scenario& residents, const mesh::Mesh& domain
 }  // namespace
 
 Json analyse_invaders(const scenario::Scenario& scenario, const mesh::Mesh& domain,
-                      const Terrain& terrain, const AnalysisOptions& options,
+                      const ZonedMesh& zoned, const AnalysisOptions& options,
                       const Notify& notify) {
   const auto lineages = invaders(
-      scenario, solver::System(scenario, terrain.mesh.zone_names(), terrain.mesh.crs.has_value()),
+      scenario, solver::System(scenario, zoned.mesh.zone_names(), zoned.mesh.crs.has_value()),
       options.invader);
   const double chosen_time =
       options.time.empty() ? NAN : non_negative_number({options.time, {"--time"}});
   const auto folder =
       options.directory.empty() ? nullptr : std::make_unique<output::Folder>(options.directory);
-  const auto space = space_of(terrain);
+  const auto space = space_of(zoned);
   Json result = Json::array();
   for (const SpeciesList& lineage : lineages) {
     std::vector<std::string> names;
@@ -158,19 +158,19 @@ Json analyse_invaders(const scenario::Scenario& scenario, const mesh::Mesh& doma
       refuse({"--time"},
              "this is after the scenario's End. Give an earlier time, or a later End with --set.");
 
-    Invasion invasion(Checked(without, terrain, listener({})), terrain, space, invader);
-    if (terrain.mesh.dimension == 0 && !invasion.is_seasonal(time) &&
+    Invasion invasion(Checked(without, zoned, listener({})), zoned, space, invader);
+    if (zoned.mesh.dimension == 0 && !invasion.is_seasonal(time) &&
         !invasion.is_seasonal(0.9 * scenario.time.end) && options.invader.empty() &&
         options.time.empty())
       continue;
     const auto [found, period] = invasion.arriving_at(time, notify);
-    if (terrain.mesh.dimension > 0 && terrain.mesh.nodes.size() <= most_nodes_refined)
+    if (zoned.mesh.dimension > 0 && zoned.mesh.nodes.size() <= most_nodes_refined)
       warn_of_cells(without, domain, invader, time, found.best(), notify);
     Json entry = {{"species", names},
                   {"time", time},
                   {"eigenvalue", found.best()},
                   {"period", period ? Json(*period) : Json()},
-                  {"islands", islands_json(found, terrain.mesh)},
+                  {"islands", islands_json(found, zoned.mesh)},
                   {"rates_vary_in_time", period || invasion.rates_vary_in_time()}};
     if (folder) entry["map"] = decode(write_map(found, space->part, names, *folder));
     result.push_back(entry);

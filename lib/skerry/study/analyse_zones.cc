@@ -102,18 +102,18 @@ Point middle_of(const mesh::Mesh& mesh, int zone) {
   }));
 }
 
-VectorXd mean_initial_state(const solver::System& system, const Terrain& terrain, int zone) {
+VectorXd mean_initial_state(const solver::System& system, const ZonedMesh& zoned, int zone) {
   std::vector<Point> centres;
   std::vector<double> areas;
-  for (const mesh::Cell& cell : terrain.mesh.cells) {
+  for (const mesh::Cell& cell : zoned.mesh.cells) {
     if (cell.zone != zone) continue;
-    centres.push_back(terrain.mesh.centre(cell));
-    areas.push_back(terrain.mesh.measure(cell));
+    centres.push_back(zoned.mesh.centre(cell));
+    areas.push_back(zoned.mesh.measure(cell));
   }
   VectorXd state(system.species());
   for (int s = 0; s < state.size(); ++s) {
     const auto values =
-        solver::evaluate(system.zones[zone].initial[s], centres, terrain.geography, 0);
+        solver::evaluate(system.zones[zone].initial[s], centres, zoned.map_variables, 0);
     state[s] = std::inner_product(areas.begin(), areas.end(), values.begin(), 0.0) /
                std::accumulate(areas.begin(), areas.end(), 0.0);
   }
@@ -173,9 +173,9 @@ Json thresholds_json(const Scan& scan, scenario::Scenario scenario, const mesh::
 
 }  // namespace
 
-Json analyse_zones(scenario::Scenario scenario, const Terrain& terrain,
+Json analyse_zones(scenario::Scenario scenario, const ZonedMesh& zoned,
                    const AnalysisOptions& options) {
-  const mesh::Mesh& mesh = terrain.mesh;
+  const mesh::Mesh& mesh = zoned.mesh;
   scenario.controls.clear();
   const solver::System system(scenario, mesh.zone_names(), mesh.crs.has_value());
   const Model& model = scenario.model();
@@ -185,10 +185,10 @@ Json analyse_zones(scenario::Scenario scenario, const Terrain& terrain,
 
   Json zones = Json::object();
   for (std::size_t z = 0; z < mesh.zones.size(); ++z) {
-    const analysis::Site site{middle_of(mesh, static_cast<int>(z)), 0, terrain.geography};
+    const analysis::Site site{middle_of(mesh, static_cast<int>(z)), 0, zoned.map_variables};
     const LocalModel local(model, system, z, site);
     const auto fate = analysis::well_mixed_fate(
-        scenario, system, z, site, local, mean_initial_state(system, terrain, static_cast<int>(z)),
+        scenario, system, z, site, local, mean_initial_state(system, zoned, static_cast<int>(z)),
         std::accumulate(areas.begin(), areas.end(), 0.0));
     Json& zone = zones[mesh.zones[z].name] = {{"equilibria", Json::array()}};
     for (const VectorXd& state : analysis::find_equilibria(

@@ -6,12 +6,12 @@
 
 namespace skerry::study {
 
-Json analyse_zones(scenario::Scenario scenario, const Terrain& terrain,
+Json analyse_zones(scenario::Scenario scenario, const ZonedMesh& zoned,
                    const AnalysisOptions& options);
 
 /// On a point, only where the zone's equilibria cannot tell: with seasons, or when asked.
-/// `domain` is the mesh that `terrain` was made from.
+/// `domain` is the mesh that `zoned` was made from.
 Json analyse_invaders(const scenario::Scenario& scenario, const mesh::Mesh& domain,
-                      const Terrain& terrain, const AnalysisOptions& options, const Notify& notify);
+                      const ZonedMesh& zoned, const AnalysisOptions& options, const Notify& notify);
 
 }  // namespace skerry::study

@@ -24,14 +24,14 @@ void advance(solver::Evolution& evolution, State& state, double time) {
 
 }  // namespace
 
-Invasion::Invasion(Checked residents, const Terrain& terrain,
+Invasion::Invasion(Checked residents, const ZonedMesh& zoned,
                    std::shared_ptr<const fem::Discretisation> space, analysis::Invader invader)
     : residents_(std::move(residents)),
-      terrain_(terrain),
+      zoned_(zoned),
       space_(std::move(space)),
       invader_(std::move(invader)),
       name_(model::names_of(invader_.lineage, residents_.scenario.model())),
-      evolution_(evolution_of(residents_, terrain_, space_)) {}
+      evolution_(evolution_of(residents_, zoned_, space_)) {}
 
 bool Invasion::rates_vary_in_time() const {
   return std::ranges::any_of(residents_.system.zones, [&](const solver::ZoneSystem& zone) {
@@ -62,7 +62,7 @@ solver::Evolution Invasion::until(double end, std::optional<double> period) cons
         control.amount = 0;
     }
   }
-  return evolution_of(std::move(checked), terrain_, space_);
+  return evolution_of(std::move(checked), zoned_, space_);
 }
 
 /// Runs the residents on until they repeat. Returns after how many periods they do.
@@ -95,8 +95,9 @@ std::optional<int> Invasion::settle(State& residents, double period) const {
 Invasion::Verdict Invasion::verdict_among(State residents, const Notify& notify) {
   const auto cycle = cycle_at(residents.time);
   if (!cycle && !analysis::needs_mates(residents_.system, invader_.lineage))
-    return {analysis::establishment(evolution_.problem(), terrain_.geography, residents, invader_),
-            {}};
+    return {
+        analysis::establishment(evolution_.problem(), zoned_.map_variables, residents, invader_),
+        {}};
 
   double period = cycle ? cycle->period : 1;
   if (cycle && !cycle->repeats) {
@@ -114,8 +115,9 @@ Invasion::Verdict Invasion::verdict_among(State residents, const Notify& notify)
         most_periods, name_));
   }
   solver::Evolution evolution = until(residents.time + 2 * period, cycle ? cycle->period : period);
-  Verdict verdict = {analysis::floquet(evolution, terrain_.geography, residents, invader_, period),
-                     cycle ? std::optional(period) : std::nullopt};
+  Verdict verdict = {
+      analysis::floquet(evolution, zoned_.map_variables, residents, invader_, period),
+      cycle ? std::optional(period) : std::nullopt};
   if (verdict.found.uncertainty > 1e-3 * std::abs(verdict.found.best()) + 1e-4 / period) {
     notify(
         fmt::format("Warning: the growth rate of {} has not converged, and may be off by {:.2g}.",

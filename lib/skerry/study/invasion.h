@@ -10,8 +10,8 @@ namespace skerry::study {
 
 class Invasion {
  public:
-  /// `residents` has no release of the invader. `terrain` must outlive this object.
-  Invasion(Checked residents, const Terrain& terrain,
+  /// `residents` has no release of the invader. `zoned` must outlive this object.
+  Invasion(Checked residents, const ZonedMesh& zoned,
            std::shared_ptr<const fem::Discretisation> space, analysis::Invader invader);
 
   struct Verdict {
@@ -37,7 +37,7 @@ class Invasion {
   [[nodiscard]] std::optional<int> settle(solver::State& residents, double period) const;
 
   Checked residents_;
-  const Terrain& terrain_;
+  const ZonedMesh& zoned_;
   std::shared_ptr<const fem::Discretisation> space_;
   analysis::Invader invader_;
   std::string name_;

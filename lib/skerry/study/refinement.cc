@@ -2,7 +2,7 @@
 
 #include <skerry/accuracy/watch.h>
 #include <skerry/mesh/shapes.h>
-#include <skerry/solver/well_mixed.h>
+#include <skerry/solver/point/well_mixed.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
@@ -32,7 +32,7 @@ mesh::Mesh halved_domain(const scenario::Domain& domain, const mesh::Mesh& coars
 }
 
 /// Halves the very steps of the first run, so that it does not matter what cut them short.
-Refinement::Run rerun(scenario::Scenario scenario, const Terrain& terrain,
+Refinement::Run rerun(scenario::Scenario scenario, const ZonedMesh& zoned,
                       const std::vector<double>& times, int halvings,
                       const std::function<void(double)>& progress) {
   scenario::Time& time = scenario.time;
@@ -43,7 +43,7 @@ Refinement::Run rerun(scenario::Scenario scenario, const Terrain& terrain,
                             : std::min(time.tolerance, 1e-4) / std::pow(4, halvings);
   time.step = time.end;
   solver::Evolution evolution =
-      evolution_of(Checked(std::move(scenario), terrain, listener({})), terrain, space_of(terrain));
+      evolution_of(Checked(std::move(scenario), zoned, listener({})), zoned, space_of(zoned));
   Headlines headlines(evolution);
   solver::State state = evolution.start();
   headlines.observe(state);
@@ -74,11 +74,11 @@ Refinement refine(const scenario::Scenario& scenario, const Notify& notify,
                     "the errors of this one are about a quarter of those.",
                     limits::cells));
   }
-  const Terrain terrain(domain, scenario, notify);
-  Checked checked(scenario, terrain, notify);
-  checked.warn_of_patches(terrain, notify);
-  solver::Evolution evolution = evolution_of(std::move(checked), terrain, space_of(terrain));
-  accuracy::Watch watch(evolution, terrain.geography);
+  const ZonedMesh zoned(domain, scenario, notify);
+  Checked checked(scenario, zoned, notify);
+  checked.warn_of_patches(zoned, notify);
+  solver::Evolution evolution = evolution_of(std::move(checked), zoned, space_of(zoned));
+  accuracy::Watch watch(evolution, zoned.map_variables);
   Headlines headlines(evolution);
   Refinement result{.by_step = {}, .by_cell = {}, .cell = cell_size(scenario.domain, domain)};
   const double growth = std::exp2(domain.dimension);  // of the nodes, for each halving
@@ -99,18 +99,18 @@ Refinement refine(const scenario::Scenario& scenario, const Notify& notify,
       static_cast<double>(domain.nodes.size() * times.size()) * growth <= 4 * cheap_work ? 2 : 1;
   double done = 1 / (3 + 2 * growth);
   const double unit = (1 - done) / (2 + 2 * growth + (levels - 1) * (4 + 2 * growth * growth));
-  const auto run = [&](const Terrain& on, int halvings, double cost) {
+  const auto run = [&](const ZonedMesh& on, int halvings, double cost) {
     const double from = std::exchange(done, done + unit * cost);
     return rerun(scenario, on, times, halvings,
                  [&](double share) { progress(std::min(std::lerp(from, done, share), 0.999)); });
   };
   for (int level = 1; level <= levels; ++level)
-    result.by_step.push_back(run(terrain, level, std::exp2(level)));
+    result.by_step.push_back(run(zoned, level, std::exp2(level)));
   for (int level = 1; level <= levels && domain.dimension > 0; ++level) {
     if (level == 1) result.by_cell.push_back(result.by_step[1]);
     domain = halved_domain(scenario.domain, domain, level);
     result.by_cell.push_back(
-        run(Terrain(domain, scenario, listener({})), 1, 2 * std::pow(growth, level)));
+        run(ZonedMesh(domain, scenario, listener({})), 1, 2 * std::pow(growth, level)));
   }
   progress(1);
   return result;

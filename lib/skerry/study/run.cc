@@ -105,32 +105,32 @@ RunResult set_up_and_run(const fs::path& file, const RunOptions& options,
   Stopwatch watch;
   study::Warnings warnings(study::listener(options.notify, world));
   const Notify notify = warnings.listener();
-  std::unique_ptr<study::Terrain> terrain;
+  std::unique_ptr<study::ZonedMesh> zoned;
   std::unique_ptr<study::Checked> checked;
   world.together([&] {
     scenario::Section document = scenario::read_document(file, options.overrides);
     if (options.resume) keep_output_interval(document, options.directory);
     scenario::Scenario scenario = scenario::interpret(std::move(document));
     scenario.domain.island.as_first_released =
-        options.resume && output::has_first_terrain(options.directory);
-    terrain = std::make_unique<study::Terrain>(study::load_domain(scenario.domain, notify),
+        options.resume && output::began_on_first_mesh(options.directory);
+    zoned = std::make_unique<study::ZonedMesh>(study::load_domain(scenario.domain, notify),
                                                scenario, notify);
-    checked = std::make_unique<study::Checked>(std::move(scenario), *terrain, notify);
-    if (world.is_root()) checked->warn_of_patches(*terrain, notify);
+    checked = std::make_unique<study::Checked>(std::move(scenario), *zoned, notify);
+    if (world.is_root()) checked->warn_of_patches(*zoned, notify);
   });
 
   RunResult result;
   const auto run_on = [&](const fem::Communicator& ranks) {
     const std::vector<mesh::NodeWeights> probes = checked->probes;
     return_free_memory();
-    const auto space = study::space_of(*terrain, ranks);
-    solver::Evolution evolution = study::evolution_of(std::move(*checked), *terrain, space);
-    accuracy::Watch accuracy(evolution, terrain->geography);
-    terrain.reset();  // from here on, no rank holds the whole mesh
+    const auto space = study::space_of(*zoned, ranks);
+    solver::Evolution evolution = study::evolution_of(std::move(*checked), *zoned, space);
+    accuracy::Watch accuracy(evolution, zoned->map_variables);
+    zoned.reset();  // from here on, no rank holds the whole mesh
     return_free_memory();
     result = step_to_the_end(evolution, accuracy, probes, options, warnings, watch);
   };
-  if (std::ssize(terrain->mesh.cells) >= 8L * world.size()) {
+  if (std::ssize(zoned->mesh.cells) >= 8L * world.size()) {
     run_on(world);
   } else {
     world.on_root([&] { run_on({}); });

@@ -1,7 +1,7 @@
 #include <skerry/study/setup.h>
 
 #include <skerry/accuracy/patches.h>
-#include <skerry/solver/validate.h>
+#include <skerry/study/validate.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
@@ -55,11 +55,11 @@ mesh::Location find_land(const scenario::Position& at, Point point, double radiu
 
 }  // namespace
 
-Checked::Checked(scenario::Scenario the_scenario, const Terrain& terrain, const Notify& notify)
+Checked::Checked(scenario::Scenario the_scenario, const ZonedMesh& zoned, const Notify& notify)
     : scenario(std::move(the_scenario)),
-      system(scenario, terrain.mesh.zone_names(), terrain.mesh.crs.has_value()) {
+      system(scenario, zoned.mesh.zone_names(), zoned.mesh.crs.has_value()) {
   std::ranges::for_each(scenario.notes, notify);
-  solver::validate(scenario, system, terrain.mesh, terrain.geography, notify);
+  validate(scenario, system, zoned.mesh, zoned.map_variables, notify);
   const auto report_if_late = [&](const std::string& what, double time) {
     if (time > scenario.time.end)
       notify(fmt::format(
@@ -78,34 +78,34 @@ Checked::Checked(scenario::Scenario the_scenario, const Terrain& terrain, const 
       scenario.domain.kind == Kind::mesh || scenario.domain.kind == Kind::coastline;
   for (const scenario::Release& release : scenario.releases) {
     releases.push_back(
-        mesh::weights_around(terrain.mesh,
-                             find_land(release.at, on_map(release.at, terrain.mesh, transforms),
-                                       release.radius, terrain.mesh, has_coast, notify),
+        mesh::weights_around(zoned.mesh,
+                             find_land(release.at, on_map(release.at, zoned.mesh, transforms),
+                                       release.radius, zoned.mesh, has_coast, notify),
                              release.radius));
   }
   for (const scenario::Probe& probe : scenario.output.probes) {
-    probes.push_back(mesh::weights_at(
-        terrain.mesh, find_land(probe.at, on_map(probe.at, terrain.mesh, transforms), 0,
-                                terrain.mesh, has_coast, notify)));
+    probes.push_back(
+        mesh::weights_at(zoned.mesh, find_land(probe.at, on_map(probe.at, zoned.mesh, transforms),
+                                               0, zoned.mesh, has_coast, notify)));
   }
 }
 
-void Checked::warn_of_patches(const Terrain& terrain, const Notify& notify) const {
-  accuracy::warn_of_narrow_patches(scenario, system, terrain.mesh, terrain.gates, terrain.geography,
-                                   terrain.where, notify);
+void Checked::warn_of_patches(const ZonedMesh& zoned, const Notify& notify) const {
+  accuracy::warn_of_narrow_patches(scenario, system, zoned.mesh, zoned.gates, zoned.map_variables,
+                                   zoned.where, notify);
 }
 
-solver::Evolution evolution_of(Checked checked, const Terrain& terrain,
+solver::Evolution evolution_of(Checked checked, const ZonedMesh& zoned,
                                std::shared_ptr<const fem::Discretisation> space) {
   return {std::make_unique<solver::Problem>(std::move(checked.scenario), std::move(checked.system),
                                             std::move(space)),
-          terrain.geography, checked.releases};
+          zoned.map_variables, checked.releases};
 }
 
-std::shared_ptr<const fem::Discretisation> space_of(const Terrain& terrain,
+std::shared_ptr<const fem::Discretisation> space_of(const ZonedMesh& zoned,
                                                     const fem::Communicator& communicator) {
   return std::make_shared<fem::Discretisation>(
-      fem::discretise(terrain.mesh, terrain.gates, communicator));
+      fem::discretise(zoned.mesh, zoned.gates, communicator));
 }
 
 Notify listener(const Notify& notify, const fem::Communicator& communicator) {

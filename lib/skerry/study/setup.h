@@ -1,18 +1,18 @@
-// Wiring a scenario and its terrain into something that can be stepped.
+// Wiring a scenario and its zoned into something that can be stepped.
 #pragma once
 
 #include <skerry/solver/evolution.h>
-#include <skerry/study/terrain.h>
+#include <skerry/study/zoned_mesh.h>
 
 namespace skerry::study {
 
-/// A scenario that has been checked against its terrain. Nothing about it is parallel yet.
+/// A scenario that has been checked against its zoned. Nothing about it is parallel yet.
 struct Checked {
   /// Throws InputError.
-  Checked(scenario::Scenario the_scenario, const Terrain& terrain, const Notify& notify);
+  Checked(scenario::Scenario the_scenario, const ZonedMesh& zoned, const Notify& notify);
 
   /// Costs more than the other checks, and is not repeated for each run of a study.
-  void warn_of_patches(const Terrain& terrain, const Notify& notify) const;
+  void warn_of_patches(const ZonedMesh& zoned, const Notify& notify) const;
 
   scenario::Scenario scenario;
   solver::System system;
@@ -21,10 +21,10 @@ struct Checked {
 };
 
 /// Collective.
-solver::Evolution evolution_of(Checked checked, const Terrain& terrain,
+solver::Evolution evolution_of(Checked checked, const ZonedMesh& zoned,
                                std::shared_ptr<const fem::Discretisation> space);
 
-std::shared_ptr<const fem::Discretisation> space_of(const Terrain& terrain,
+std::shared_ptr<const fem::Discretisation> space_of(const ZonedMesh& zoned,
                                                     const fem::Communicator& communicator = {});
 
 /// `notify`, or a listener that ignores everything if that is empty or this is not the first rank.

@@ -17,20 +17,20 @@ struct Loaded {
   Loaded(const fs::path& file, const Options& options)
       : warnings(study::listener(options.notify)),
         scenario(scenario::interpret(scenario::read_document(file, options.overrides))),
-        terrain(study::load_domain(scenario.domain, warnings.listener()), scenario,
-                warnings.listener()) {}
+        zoned(study::load_domain(scenario.domain, warnings.listener()), scenario,
+              warnings.listener()) {}
 
   solver::Evolution evolution() {
-    study::Checked checked(scenario, terrain, warnings.listener());
-    checked.warn_of_patches(terrain, warnings.listener());
-    const auto space = study::space_of(terrain);
+    study::Checked checked(scenario, zoned, warnings.listener());
+    checked.warn_of_patches(zoned, warnings.listener());
+    const auto space = study::space_of(zoned);
     output::geotiff_grid(*space, scenario.output.pixel_size);  // refuses what a run would
-    return study::evolution_of(std::move(checked), terrain, space);
+    return study::evolution_of(std::move(checked), zoned, space);
   }
 
   study::Warnings warnings;
   scenario::Scenario scenario;
-  study::Terrain terrain;
+  study::ZonedMesh zoned;
 };
 
 }  // namespace
@@ -41,7 +41,7 @@ struct Simulation::Implementation {
         evolution(loaded.evolution()),
         state(evolution.start()),
         census(evolution.problem()),
-        watch(evolution, loaded.terrain.geography),
+        watch(evolution, loaded.zoned.map_variables),
         warnings(loaded.warnings.heard()) {
     census.observe(state);
     watch.observe(state);

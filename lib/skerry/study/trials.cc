@@ -4,7 +4,7 @@
 #include <skerry/analysis/long_run.h>
 #include <skerry/formula/parser.h>
 #include <skerry/output/census.h>
-#include <skerry/solver/well_mixed.h>
+#include <skerry/solver/point/well_mixed.h>
 #include <skerry/support/text.h>
 
 #include <nlohmann/json.hpp>
@@ -54,12 +54,12 @@ class Averages {
   double time_ = 0;
 };
 
-json outcome_of(solver::Evolution& evolution, const solver::Geography& geography) {
+json outcome_of(solver::Evolution& evolution, const solver::MapVariables& map_variables) {
   const scenario::Scenario& scenario = evolution.problem().scenario;
   const double half = scenario.time.end / 2;
   output::Census census(evolution.problem());
   Averages averages;
-  accuracy::Watch watch(evolution, geography);
+  accuracy::Watch watch(evolution, map_variables);
   const analysis::LongRun run = analysis::long_run(evolution, [&](solver::State& state) {
     census.observe(state);
     watch.observe(state);
@@ -100,7 +100,7 @@ json outcome_of(solver::Evolution& evolution, const solver::Geography& geography
   return record;
 }
 
-/// The text of the Domain, and that of all else that shapes the terrain.
+/// The text of the Domain, and that of all else that shapes the zoned.
 std::pair<std::string, std::string> keys_of(const scenario::Scenario& scenario) {
   std::string domain;
   std::string rest;
@@ -156,8 +156,8 @@ std::shared_ptr<const Trials::Ground> Trials::ground_for(const scenario::Scenari
   if (!domains_.contains(domain_key))
     domains_.emplace(domain_key, load_domain(scenario.domain, notify_));
   const auto ground =
-      std::make_shared<Ground>(Ground{Terrain(domains_.at(domain_key), scenario, notify_), {}});
-  ground->space = space_of(ground->terrain);
+      std::make_shared<Ground>(Ground{ZonedMesh(domains_.at(domain_key), scenario, notify_), {}});
+  ground->space = space_of(ground->zoned);
   notify_ = listener({});  // what was said of the first mesh need not be repeated
   return grounds_[key] = ground;
 }
@@ -166,7 +166,7 @@ void Trials::check(std::size_t run) {
   const Notify notify = notify_;
   const scenario::Scenario scenario = scenario_of(run);
   const auto ground = ground_for(scenario);
-  Checked(scenario, ground->terrain, notify).warn_of_patches(ground->terrain, notify);
+  Checked(scenario, ground->zoned, notify).warn_of_patches(ground->zoned, notify);
 }
 
 json Trials::perform(std::size_t run) {
@@ -176,10 +176,9 @@ json Trials::perform(std::size_t run) {
     // Nothing is written on the way, and the integrator of a point loses nothing by longer strides.
     if (solver::is_well_mixed(scenario)) scenario.output.every = scenario.time.end / 200;
     const auto ground = ground_for(scenario);
-    solver::Evolution evolution =
-        evolution_of(Checked(std::move(scenario), ground->terrain, listener({})), ground->terrain,
-                     ground->space);
-    record = outcome_of(evolution, ground->terrain.geography);
+    solver::Evolution evolution = evolution_of(
+        Checked(std::move(scenario), ground->zoned, listener({})), ground->zoned, ground->space);
+    record = outcome_of(evolution, ground->zoned.map_variables);
   } catch (const std::exception& error) {
     record = {{"error", squeeze(decode(error.what()))}};
   }

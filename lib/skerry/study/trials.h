@@ -25,7 +25,7 @@ class Trials {
 
  private:
   struct Ground {
-    Terrain terrain;
+    ZonedMesh zoned;
     std::shared_ptr<const fem::Discretisation> space;
   };
   std::shared_ptr<const Ground> ground_for(const scenario::Scenario& scenario);

@@ -4,7 +4,7 @@
 #include <skerry/accuracy/extrapolation.h>
 #include <skerry/output/fingerprint.h>
 #include <skerry/output/folder.h>
-#include <skerry/solver/well_mixed.h>
+#include <skerry/solver/point/well_mixed.h>
 #include <skerry/study/refinement.h>
 #include <skerry/support/table.h>
 #include <skerry/support/text.h>

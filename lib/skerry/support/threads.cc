@@ -51,13 +51,21 @@ void for_each_index(std::size_t count, const std::function<void(std::size_t)>& b
   });
 }
 
+void without_subnormals(const std::function<void()>& work) {
+  [[maybe_unused]] const FlushSubnormals flush;
+  work();
+}
+
 unsigned thread_count(unsigned wanted) {
   const auto cores = static_cast<unsigned>(tbb::info::default_concurrency());
   return wanted == 0 ? cores : std::min(wanted, cores);
 }
 
 void with_threads(unsigned threads, const std::function<void()>& work) {
-  tbb::task_arena(static_cast<int>(thread_count(threads))).execute(work);
+  const auto count = static_cast<int>(thread_count(threads));
+  // An arena costs more to make than a step on a point does to take.
+  if (count == tbb::this_task_arena::max_concurrency()) return work();
+  tbb::task_arena(count).execute(work);
 }
 
 }  // namespace skerry

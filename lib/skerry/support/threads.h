@@ -14,6 +14,9 @@ void for_ranges(std::size_t count, std::size_t grain,
 /// As for_ranges, one item at a time.
 void for_each_index(std::size_t count, const std::function<void(std::size_t)>& body);
 
+/// Runs `work` on this thread, with subnormal numbers as in for_ranges.
+void without_subnormals(const std::function<void()>& work);
+
 /// No more than there are cores; 0 means one for each.
 unsigned thread_count(unsigned wanted);
 

@@ -1,0 +1,58 @@
+#include <skerry/solver/stepping/schedule.h>
+
+#include <skerry/support/text.h>
+
+#include <fmt/format.h>
+
+namespace skerry::solver {
+namespace {
+
+using Kind = Event::Kind;
+
+bool same_time(double earlier, double later) { return later - earlier <= 1e-12 * later; }
+
+}  // namespace
+
+double tidy(double time) { return to_number(fmt::format("{:.14g}", time)).value_or(time); }
+
+std::vector<Event> schedule(const scenario::Scenario& scenario, std::span<const double> switches) {
+  const double end = scenario.time.end;
+  std::vector<Event> events = {{end, Kind::output}};
+  for (int k = 0; k * scenario.output.every < end * (1 - 1e-9); ++k)
+    events.push_back({tidy(k * scenario.output.every), Kind::output});
+  for (std::size_t r = 0; r < scenario.releases.size(); ++r)
+    events.push_back({scenario.releases[r].time, Kind::release, r});
+  const auto add_period = [&](const scenario::Period& period) {
+    events.push_back({period.from, Kind::switching});
+    events.push_back({period.to, Kind::switching});
+  };
+  for (std::size_t c = 0; c < scenario.controls.size(); ++c) {
+    const scenario::Control& control = scenario.controls[c];
+    add_period(control.period);
+    if (control.kind != scenario::Control::Kind::fraction) continue;
+    events.push_back({control.period.from, Kind::fraction, c});
+    for (int k = 1; control.every > 0; ++k) {
+      const double time = tidy(control.period.from + k * control.every);
+      if (time > end || !control.period.contains(time)) break;
+      events.push_back({time, Kind::fraction, c});
+    }
+  }
+  for (const scenario::Fence& fence : scenario.fences) add_period(fence.period);
+  for (const double time : switches) events.push_back({tidy(time), Kind::switching});
+
+  std::erase_if(events, [&](const Event& event) { return event.time > end; });
+  std::ranges::stable_sort(events, {}, &Event::time);
+  for (auto first = events.begin(); first != events.end();) {
+    const auto last = std::find_if(first, events.end(), [&](const Event& event) {
+      return !same_time(first->time, event.time);
+    });
+    const auto output = std::ranges::find(first, last, Kind::output, &Event::kind);
+    const double time = (output != last ? output : first)->time;
+    for (auto event = first; event != last; ++event) event->time = time;
+    std::ranges::stable_sort(first, last, {}, &Event::kind);
+    first = last;
+  }
+  return events;
+}
+
+}  // namespace skerry::solver

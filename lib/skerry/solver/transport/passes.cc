@@ -1,0 +1,141 @@
+#include <skerry/solver/transport/propagator.h>
+#include <skerry/support/threads.h>
+
+#include <utility>
+
+namespace skerry::solver {
+namespace {
+
+void prepare_for_passes(Generator& generator) {
+  const Stencil& stencil = generator.stencil;
+  generator.inflow_rates.resize(stencil.ways.size());
+  for_ranges(stencil.slices(), 1024, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t slice = begin; slice < end; ++slice) {
+      for (std::size_t k = stencil.starts[slice]; k < stencil.starts[slice + 1]; ++k) {
+        const std::size_t node = slice * kernels::slice_size + k % kernels::slice_size;
+        if (stencil.ways[k] >= 0)
+          generator.inflow_rates[k] = generator.flows[stencil.ways[k]] / stencil.space.mass[node];
+      }
+    }
+  });
+  for (Field& field : generator.scratch) field.resize(generator.open.size());
+}
+
+/// A pass is M (v - u) = tau A (theta v + (1 - theta) u), with theta = 0 wherever that is
+/// positive, and otherwise just large enough. The columns of A sum to zero, so it conserves
+/// whatever theta is.
+class Passes : public Propagator {
+ public:
+  Passes(Generator& generator, double step, const PassRule& rule)
+      : generator_(generator),
+        space_(generator.stencil.space),
+        rule_(rule),
+        tau_(step / rule.reach) {
+    if (generator.inflow_rates.empty()) prepare_for_passes(generator);
+    Field theta(generator.open.size());
+    for (std::size_t node = 0; node < space_.owned; ++node) {
+      const double courant = tau_ * generator.exit_rates[node];
+      if (courant > courant_limit * (1 + 1e-13)) theta[node] = 1 - courant_limit / courant;
+    }
+    if (!space_.communicator.any(std::ranges::max(theta) > 0)) return;
+    space_.update_ghosts(theta);
+
+    const auto nodes = std::make_shared<const ImplicitNodes>(generator.stencil, theta);
+    std::vector<double> thetas;
+    for (const std::vector<int>* list : {&nodes->local, &nodes->spanning}) {
+      for (const int node : *list) {
+        stiff_.push_back(
+            {node, theta[node], courant_limit / (tau_ * generator.exit_rates[node]), 0});
+        thetas.push_back(theta[node]);
+      }
+    }
+    solver_.emplace(generator.stencil, nodes, generator.flows, generator.open, tau_,
+                    std::move(thetas));
+    for (int way = 0; way < 2 * std::ssize(space_.edges); ++way) {
+      const int from = space_.edges[way / 2][way % 2];
+      const int to = space_.edges[way / 2][1 - way % 2];
+      if (theta[from] == 0 || theta[to] > 0 || !space_.owns(to)) continue;
+      spills_.push_back({from, to, tau_ * generator.flows[way] / space_.mass[to]});
+      spills_across_ranks_ = spills_across_ranks_ || !space_.owns(from);
+    }
+    spills_across_ranks_ = space_.communicator.any(spills_across_ranks_);
+  }
+
+  void advance(Field& u) override {
+    if (solver_) solver_->update(generator_.open);
+    auto& [next, first, second, implicit_part] = generator_.scratch;
+    for (int power = 0; power < rule_.powers[2]; ++power) {
+      pass(u, next, implicit_part);
+      if (power == rule_.powers[0]) u.swap(first);
+      if (power == rule_.powers[1]) u.swap(second);
+      u.swap(next);
+    }
+    const double* const a = first.data();
+    const double* const b = second.data();
+    for_ranges(space_.owned, 32768,
+               [weights = rule_.weights, a, b, c = u.data()](std::size_t begin, std::size_t end) {
+                 for (std::size_t i = begin; i < end; ++i)
+                   c[i] = weights[0] * a[i] + weights[1] * b[i] + weights[2] * c[i];
+               });
+  }
+
+ private:
+  struct StiffNode {
+    int node;
+    double theta;
+    double explicit_share;  ///< 1 - theta, without the cancellation
+    double saved;
+  };
+  /// An implicit flow from a stiff node to an ordinary one.
+  struct Spill {
+    int from;
+    int to;
+    double share;
+  };
+
+  void pass(Field& u, Field& next, Field& z) {
+    for (StiffNode& stiff : stiff_)
+      stiff.saved = std::exchange(u[stiff.node], u[stiff.node] * stiff.explicit_share);
+    space_.update_ghosts(u);
+    const Stencil& stencil = generator_.stencil;
+    const Field& open = generator_.open;
+    const kernels::PassData data{stencil.starts.data(),
+                                 stencil.columns.data(),
+                                 generator_.inflow_rates.data(),
+                                 generator_.exit_rates.data(),
+                                 generator_.has_sinks ? open.data() : nullptr,
+                                 tau_,
+                                 1 - courant_limit};
+    for_ranges(stencil.slices(), 1024, [&](std::size_t begin, std::size_t end) {
+      kernels::pass(data, begin, end, u.data(), next.data());
+    });
+    if (!solver_) return;
+
+    for (const StiffNode& stiff : stiff_) {
+      u[stiff.node] = stiff.saved;
+      next[stiff.node] += (1 - courant_limit) * stiff.theta * stiff.saved;
+    }
+    solver_->solve(next, z);
+    for (const StiffNode& stiff : stiff_) next[stiff.node] = z[stiff.node] / stiff.theta;
+    if (spills_across_ranks_) space_.update_ghosts(z);
+    for (const auto& [from, to, share] : spills_) next[to] += open[to] * share * z[from];
+  }
+
+  Generator& generator_;
+  const fem::Discretisation& space_;
+  PassRule rule_;
+  double tau_;
+  std::vector<StiffNode> stiff_;
+  std::vector<Spill> spills_;
+  bool spills_across_ranks_ = false;
+  std::optional<ImplicitSolver> solver_;
+};
+
+}  // namespace
+
+std::unique_ptr<Propagator> explicit_passes(Generator& generator, double step,
+                                            const PassRule& rule) {
+  return std::make_unique<Passes>(generator, step, rule);
+}
+
+}  // namespace skerry::solver

@@ -1,0 +1,86 @@
+#include <skerry/solver/transport/propagator.h>
+
+#include <numbers>
+
+namespace skerry::solver {
+namespace {
+
+class BackwardEuler : public Propagator {
+ public:
+  BackwardEuler(Generator& generator, std::shared_ptr<const ImplicitNodes> all, double step)
+      : solver_(generator.stencil, std::move(all), generator.flows, generator.open, step) {}
+
+  void advance(Field& u) override { solver_.solve(u, u); }
+
+ private:
+  ImplicitSolver solver_;
+};
+
+/// With R = (I - gamma h L)^-1 and gamma = 1 - 1/sqrt(2), the method is R²u + sqrt(2) (R²u - Ru).
+/// No linear method of second order is positive at every step (Bolley and Crouzeix, 1978), so the
+/// second term is limited: what a node may not give up is withheld from the gains of the nodes
+/// that it is connected to. Where the step resolves the solution, the limit is not reached.
+class TwoStage : public Propagator {
+ public:
+  TwoStage(Generator& generator, std::shared_ptr<const ImplicitNodes> all, double step)
+      : generator_(generator),
+        space_(generator.stencil.space),
+        solver_(generator.stencil, std::move(all), generator.flows, generator.open,
+                (1 - std::numbers::sqrt2 / 2) * step),
+        parts_(connected_parts(space_, generator.flows, generator.open)) {}
+
+  void advance(Field& u) override {
+    if (solver_.update(generator_.open))
+      parts_ = connected_parts(space_, generator_.flows, generator_.open);
+    Field& correction = generator_.scratch[0];
+    correction.resize(u.size());
+    solver_.solve(u, correction);
+    solver_.solve(correction, u);
+
+    std::vector<double> sums(2 * parts_.count);  // [part]: withheld losses, then gains
+    for (std::size_t node = 0; node < space_.owned;) {
+      const int part = parts_.of_node[node];
+      double withheld = 0;
+      double gained = 0;
+      for (; node < space_.owned && parts_.of_node[node] == part; ++node) {
+        const double wanted = std::numbers::sqrt2 * (u[node] - correction[node]);
+        correction[node] = generator_.is_signed ? wanted : std::max(wanted, -u[node] / 2);
+        withheld += space_.mass[node] * (correction[node] - wanted);
+        gained += space_.mass[node] * std::max(wanted, 0.0);
+      }
+      if (part < 0) continue;
+      sums[part] += withheld;
+      sums[parts_.count + part] += gained;
+    }
+    space_.communicator.sum(sums);
+    for (std::size_t part = 0; part < parts_.count; ++part) {
+      const double gained = sums[parts_.count + part];
+      sums[part] = sums[part] < gained ? 1 - sums[part] / gained : 0;
+    }
+    for (std::size_t node = 0; node < space_.owned; ++node) {
+      const int part = parts_.of_node[node];
+      u[node] += correction[node] * (correction[node] > 0 && part >= 0 ? sums[part] : 1);
+    }
+  }
+
+ private:
+  Generator& generator_;
+  const fem::Discretisation& space_;
+  ImplicitSolver solver_;
+  Parts parts_;
+};
+
+}  // namespace
+
+std::unique_ptr<Propagator> backward_euler(Generator& generator,
+                                           std::shared_ptr<const ImplicitNodes> all, double step) {
+  return std::make_unique<BackwardEuler>(generator, std::move(all), step);
+}
+
+std::unique_ptr<Propagator> two_stage_implicit(Generator& generator,
+                                               std::shared_ptr<const ImplicitNodes> all,
+                                               double step) {
+  return std::make_unique<TwoStage>(generator, std::move(all), step);
+}
+
+}  // namespace skerry::solver

@@ -1,0 +1,59 @@
+// Moves one field along given flows, by whichever propagator is cheapest for the step.
+#pragma once
+
+#include <skerry/scenario/scenario.h>
+#include <skerry/solver/transport/propagator.h>
+
+#include <deque>
+#include <mutex>
+
+namespace skerry::solver {
+
+/// What a step of transport multiplies a shape by, where the exact factor is exp(z), with z > 0.
+/// `exits` is the step times the nodes' usual exit rate.
+double amplification(const scenario::Time& time, std::size_t nodes, double exits, double z);
+
+/// What the fields on one mesh share.
+class Network {
+ public:
+  explicit Network(const fem::Discretisation& space) : stencil(space) {}
+  /// Found on first use.
+  std::shared_ptr<const ImplicitNodes> all_nodes();
+
+  const Stencil stencil;
+
+ private:
+  std::mutex mutex_;
+  std::shared_ptr<const ImplicitNodes> all_nodes_;
+};
+
+/// Every method is collective.
+class Transport {
+ public:
+  Transport(Network& network, const scenario::Time& time, bool is_signed);
+  Transport(const Transport&) = delete;
+  Transport& operator=(const Transport&) = delete;
+
+  /// `fleeting` flows last one step only, which makes a factorisation dear.
+  void set_flows(Flows flows, bool fleeting);
+
+  /// Calls `fill` to set 0 at the owned nodes that absorb whatever enters them, and 1 at the
+  /// others.
+  void set_sinks(const std::function<void(Field&)>& fill);
+
+  void advance(Field& u, double step);
+
+ private:
+  [[nodiscard]] double usual_exit_rate() const;
+  std::unique_ptr<Propagator> choose(double step);
+
+  Network& network_;
+  scenario::Time time_;
+  Generator generator_;
+  bool fleeting_ = false;
+  bool at_rest_ = true;
+  std::deque<std::pair<double, std::unique_ptr<Propagator>>>
+      recent_;  ///< by step, the latest first
+};
+
+}  // namespace skerry::solver

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <skerry/mesh/mesh.h>
+#include <skerry/scenario/scenario.h>
+#include <skerry/solver/sampled.h>
+
+namespace skerry::study {
+
+/// x, y, lon, lat, coast and the scenario's rasters on this mesh. Safe to share between threads.
+solver::MapVariables map_variables_of(const mesh::Mesh& mesh,
+                                      const std::vector<scenario::RasterField>& rasters,
+                                      const Notify& notify);
+
+}  // namespace skerry::study

@@ -1,0 +1,30 @@
+// From a scenario's Domain to the mesh that it is solved on.
+#pragma once
+
+#include <skerry/mesh/fences.h>
+#include <skerry/scenario/scenario.h>
+#include <skerry/solver/sampled.h>
+
+namespace skerry::study {
+
+/// Meshes a coastline, and reports areas and quality.
+mesh::Mesh mesh_island(const geo::IslandRequest& request, const Notify& notify);
+
+/// Reads, meshes or builds the domain as it is given.
+mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify);
+
+/// The Cell size, or what it would be for a mesh from a file.
+double cell_size(const scenario::Domain& domain, const mesh::Mesh& mesh);
+
+/// The whole mesh: with the scenario's own zones, monotone, and cut along its fences.
+struct ZonedMesh {
+  ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, const Notify& notify);
+
+  mesh::Mesh mesh;
+  std::vector<mesh::Gate> gates;
+  solver::MapVariables map_variables;
+  /// The zone that the formulas of Where give each point to, or -1; empty if there are none.
+  mesh::Sides where;
+};
+
+}  // namespace skerry::study
