@@ -9,16 +9,16 @@ std::string rounded_down(double value) {
   return fmt::format("{:.2g}", unit * std::floor(value / unit + 1e-9));
 }
 
-std::string smaller_cells(const scenario::Scenario& scenario, double size) {
-  return fmt::format(fmt::runtime(scenario.domain.kind == scenario::Domain::Kind::mesh
+std::string smaller_cells(const scenario::Protocol& protocol, double size) {
+  return fmt::format(fmt::runtime(protocol.domain == scenario::DomainKind::mesh
                                       ? "Remesh with a cell size of {} or less"
                                       : "Set Domain/Cell size to {} or less"),
                      rounded_down(size));
 }
 
-std::string shorter_steps(const scenario::Scenario& scenario, double step) {
+std::string shorter_steps(const scenario::Protocol& protocol, double step) {
   return fmt::format("Set Time/Step to {} or less{}", rounded_down(step),
-                     scenario.time.scheme == scenario::Scheme::lie ? ", or Scheme to strang" : "");
+                     protocol.time.scheme == scenario::Scheme::lie ? ", or Scheme to strang" : "");
 }
 
 }  // namespace skerry::accuracy

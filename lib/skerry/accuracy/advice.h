@@ -1,7 +1,7 @@
 // The wording that the warnings share.
 #pragma once
 
-#include <skerry/scenario/scenario.h>
+#include <skerry/scenario/protocol.h>
 
 namespace skerry::accuracy {
 
@@ -9,9 +9,9 @@ namespace skerry::accuracy {
 std::string rounded_down(double value);
 
 /// How to get cells of this size, as the start of a sentence.
-std::string smaller_cells(const scenario::Scenario& scenario, double size);
+std::string smaller_cells(const scenario::Protocol& protocol, double size);
 
 /// How to get steps of this length, likewise.
-std::string shorter_steps(const scenario::Scenario& scenario, double step);
+std::string shorter_steps(const scenario::Protocol& protocol, double step);
 
 }  // namespace skerry::accuracy

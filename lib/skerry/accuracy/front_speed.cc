@@ -1,6 +1,6 @@
 #include <skerry/accuracy/front_speed.h>
 
-#include <skerry/solver/transport/transport.h>
+#include <skerry/solver/stepping/stages.h>
 
 #include <Eigen/Eigenvalues>
 #include <boost/math/tools/minima.hpp>
@@ -60,8 +60,8 @@ SpeedErrors speed_errors(const LeadingEdge& edge, double step, const scenario::T
   const auto per_step = [&](double s) {
     VectorXd moved(d.size());
     for (Eigen::Index k = 0; k < d.size(); ++k)
-      moved[k] = solver::amplification(time, nodes, step * d[k] * edge.exit_rate,
-                                       step * d[k] * on_mesh(s));
+      moved[k] = solver::amplification(solver::transport_method(time), nodes,
+                                       step * d[k] * edge.exit_rate, step * d[k] * on_mesh(s));
     return stepped +
            std::log(d.size() == 1 ? moved[0] : rightmost(reaction * moved.asDiagonal())) / step;
   };

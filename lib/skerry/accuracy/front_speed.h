@@ -2,7 +2,7 @@
 // the shape exp(-s x) grows at a rate g(s), and the front takes the least g(s) / s.
 #pragma once
 
-#include <skerry/scenario/scenario.h>
+#include <skerry/scenario/protocol.h>
 
 #include <Eigen/Core>
 

@@ -260,7 +260,7 @@ double Lookouts::look(solver::State& state, double duration, std::vector<FrontRe
     }
   });
 
-  const scenario::Time& time = problem_.scenario.time;
+  const scenario::Time& time = problem_.protocol.time;
   const double step = time.step ? state.last_step : state.last_step / 2;
   double fastest_rate = 0;
   for (std::size_t l = 0; l < records.size(); ++l) {

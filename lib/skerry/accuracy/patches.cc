@@ -78,10 +78,10 @@ std::optional<Patch> worst_patch(const mesh::Mesh& mesh, std::span<const mesh::G
 
 class Inspector {
  public:
-  Inspector(const scenario::Scenario& scenario, const solver::System& system,
+  Inspector(const scenario::Protocol& protocol, const solver::System& system,
             const mesh::Mesh& mesh, std::span<const mesh::Gate> gates,
             const solver::MapVariables& map_variables, const Notify& notify)
-      : scenario_(scenario),
+      : protocol_(protocol),
         system_(system),
         mesh_(mesh),
         gates_(gates),
@@ -117,9 +117,9 @@ class Inspector {
     for (auto& [id, entry] : values) {
       const solver::TypedValue& typed = *entry.first;
       // Noise is meant to differ from node to node.
-      if (std::ranges::any_of(formula::needed_by({&typed.value, 1}), [&](Expression part) {
-            return part.node().op == formula::Op::noise || warned.contains(part.id);
-          }))
+      if (formula::has_noise(typed.value) ||
+          std::ranges::any_of(formula::needed_by({&typed.value, 1}),
+                              [&](Expression part) { return warned.contains(part.id); }))
         continue;
       const auto patch = narrow_patch(typed.value, std::move(entry.second));
       if (!patch) continue;
@@ -202,9 +202,8 @@ class Inspector {
       return notify_(fmt::format(
           "Warning: the zone {} is at most two cells wide, too narrow to show how {} "
           "fares in it. {}.",
-          quote(mesh_.zones[zone].name), scenario_.model().species[s].name,
-          smaller_cells(scenario_,
-                        cell * area / on_border / (scenario_.domain.cell_size > 0 ? 15 : 5))));
+          quote(mesh_.zones[zone].name), protocol_.model().species[s].name,
+          smaller_cells(protocol_, cell * area / on_border / (protocol_.has_coast() ? 5 : 15))));
     }
   }
 
@@ -226,7 +225,7 @@ class Inspector {
 
   [[nodiscard]] std::string remedy(const Patch& patch, double finer = 1) const {
     const double filled = std::clamp(patch.volume / patch.area, 1e-3, 1.0);
-    return smaller_cells(scenario_, patch.cell * filled / (mesh_.dimension == 2 ? 4.2 : 3) / finer);
+    return smaller_cells(protocol_, patch.cell * filled / (mesh_.dimension == 2 ? 4.2 : 3) / finer);
   }
 
   /// Holds the formula inside the cells against the line between their nodes.
@@ -235,7 +234,7 @@ class Inspector {
         std::ranges::all_of(formula::variables_in({&value, 1}, formula::on_position),
                             [](Expression e) { return e.node().name.size() == 1; });
     const Interior interior(mesh_, std::move(cells), is_cheap ? 3e5 : 2e4);
-    const double time = value.depends(formula::on_time) ? 0.618 * scenario_.time.end : 0;
+    const double time = value.depends(formula::on_time) ? 0.618 * protocol_.time.end : 0;
     const std::vector<double> inside =
         solver::evaluate(value, interior.points, map_variables_, time);
     const std::vector<double> at_nodes = solver::evaluate(value, mesh_.nodes, map_variables_, time);
@@ -270,7 +269,7 @@ class Inspector {
     return worst_patch(mesh_, gates_, parts, 0.4, is_cheap ? 0.01 : 0.1);
   }
 
-  const scenario::Scenario& scenario_;
+  const scenario::Protocol& protocol_;
   const solver::System& system_;
   const mesh::Mesh& mesh_;
   std::span<const mesh::Gate> gates_;
@@ -283,12 +282,12 @@ class Inspector {
 
 }  // namespace
 
-void warn_of_narrow_patches(const scenario::Scenario& scenario, const solver::System& system,
+void warn_of_narrow_patches(const scenario::Protocol& protocol, const solver::System& system,
                             const mesh::Mesh& mesh, std::span<const mesh::Gate> gates,
                             const solver::MapVariables& map_variables, const mesh::Sides& where,
                             const Notify& notify) {
   if (mesh.dimension == 0) return;
-  Inspector inspector(scenario, system, mesh, gates, map_variables, notify);
+  Inspector inspector(protocol, system, mesh, gates, map_variables, notify);
   inspector.check_values();
   const std::set<int> warned = where ? inspector.check_outlines(where) : std::set<int>();
   for (int zone = 0; zone < std::ssize(mesh.zones); ++zone) {

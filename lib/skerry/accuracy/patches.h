@@ -9,7 +9,7 @@ namespace skerry::accuracy {
 
 /// Looks at the zones, and at each value that varies with position. `where`, unless it is empty,
 /// gives each point's zone by the formulas of Where, or -1.
-void warn_of_narrow_patches(const scenario::Scenario& scenario, const solver::System& system,
+void warn_of_narrow_patches(const scenario::Protocol& protocol, const solver::System& system,
                             const mesh::Mesh& mesh, std::span<const mesh::Gate> gates,
                             const solver::MapVariables& map_variables, const mesh::Sides& where,
                             const Notify& notify);

@@ -23,8 +23,8 @@ ReleaseCheck::ReleaseCheck(const solver::Evolution& evolution,
   const int dimension = space.part.dimension;
   std::set<int> nodes;
 
-  for (std::size_t r = 0; r < evolution.releases().size() && dimension > 0; ++r) {
-    const mesh::NodeWeights& weights = evolution.releases()[r];
+  for (std::size_t r = 0; r < problem_.footprints.releases.size() && dimension > 0; ++r) {
+    const mesh::NodeWeights& weights = problem_.footprints.releases[r];
     const std::map<int, double> weight_of(weights.begin(), weights.end());
     std::array<double, 2> sums{};  // over the edges at its nodes
     for (const auto& couplings : space.couplings) {
@@ -41,7 +41,7 @@ ReleaseCheck::ReleaseCheck(const solver::Evolution& evolution,
       }
     }
     space.communicator.sum(sums);
-    const scenario::Release& release = problem_.scenario.releases[r];
+    const scenario::Release& release = problem_.protocol.releases[r];
     const double cell = sums[0] / sums[1];
     if (release.count == 0 || !(release.radius < enough_cells * cell)) continue;
     suspects_.push_back({&release, weights, cell});
@@ -76,7 +76,7 @@ double ReleaseCheck::dependence(const Suspect& suspect, const solver::State& sta
   const double r = release.radius;
   const double h = suspect.cell;
   const double stay =
-      std::min((r * r + h * h / 4) / (4 * d), problem_.scenario.time.end - state.time);
+      std::min((r * r + h * h / 4) / (4 * d), problem_.protocol.time.end - state.time);
   if (!(stay > 0)) return 0;
   // A hat function adds h²/6 to the variance along each axis. A point is held against half the
   // cell.
@@ -125,7 +125,7 @@ std::vector<std::string> ReleaseCheck::warnings_at(const solver::State& state) {
         "Warning: the outcome of the release of {} at t = {:g} depends on the cell size, which "
         "sets "
         "how crowded the animals start. ",
-        problem_.scenario.model().species[release.species].name, release.time);
+        problem_.protocol.model().species[release.species].name, release.time);
     const std::string wider = rounded_down(1.1 * enough_cells * suspect.cell);
     warnings.push_back(
         start +
@@ -134,7 +134,7 @@ std::vector<std::string> ReleaseCheck::warnings_at(const solver::State& state) {
                            "with these cells, or cells of a third of that Radius.",
                            wider)
              : fmt::format("{}, or give it a Radius of {} or more.",
-                           smaller_cells(problem_.scenario, 0.95 * release.radius / enough_cells),
+                           smaller_cells(problem_.protocol, 0.95 * release.radius / enough_cells),
                            wider)));
   }
   return warnings;

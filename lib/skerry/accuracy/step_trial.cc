@@ -53,8 +53,8 @@ StepError try_half_steps(solver::Evolution& evolution, const solver::State& stat
     for (const std::size_t s : lineage) least[s] = 1e-3 * total;
   }
   // Halving leaves half of the error at first order, which is what very long steps fall to.
-  const double factor = problem.scenario.time.scheme == scenario::Scheme::lie ? 2 : 1.75;
-  const double steps_left = (problem.scenario.time.end - whole.time) / whole.last_step;
+  const double factor = problem.protocol.time.scheme == scenario::Scheme::lie ? 2 : 1.75;
+  const double steps_left = (problem.protocol.time.end - whole.time) / whole.last_step;
   for (std::size_t s = 0; s < problem.system.species(); ++s) {
     const std::size_t zones = before[s].size() - 1;
     double change = 0;

@@ -1,7 +1,7 @@
 #include <skerry/accuracy/watch.h>
 
 #include <skerry/accuracy/advice.h>
-#include <skerry/solver/point/well_mixed.h>
+#include <skerry/model/equations.h>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -37,7 +37,7 @@ Watch::Watch(solver::Evolution& evolution, const solver::MapVariables& map_varia
 }
 
 void Watch::observe(solver::State& state) {
-  if (solver::is_well_mixed(problem_.scenario)) return;
+  if (problem_.protocol.is_well_mixed()) return;
   memory_.unresolved_at = state.unresolved_at;
   const double released = std::accumulate(state.released.begin(), state.released.end(), 0.0);
   const bool has_release = std::exchange(memory_.released, released) != released;
@@ -48,7 +48,7 @@ void Watch::observe(solver::State& state) {
   if (lookouts_ && (has_release || is_look_due(state.steps)))
     fastest_rate = lookouts_->look(state, state.time - std::exchange(memory_.last_look, state.time),
                                    memory_.fronts);
-  const scenario::Time& time = problem_.scenario.time;
+  const scenario::Time& time = problem_.protocol.time;
   if (!time.step || (time.scheme != scenario::Scheme::lie && *time.step * fastest_rate < safe_pace))
     return;
   const bool is_due = state.steps >= memory_.next_trial;
@@ -60,15 +60,15 @@ void Watch::observe(solver::State& state) {
 }
 
 void Watch::add_front_warnings(std::size_t lineage, std::vector<std::string>& warnings) const {
-  const scenario::Scenario& scenario = problem_.scenario;
+  const scenario::Protocol& protocol = problem_.protocol;
   const FrontRecord& front = memory_.fronts[lineage];
-  const std::string name = model::names_of(problem_.system.lineages[lineage], scenario.model());
+  const std::string name = model::names_of(problem_.system.lineages[lineage], protocol.model());
   const auto [swept, cell_sum, both_sum, log_good_cell, steep, too_sharp, log_pushed_cell] =
       front.sums;
   if (too_sharp > std::max(0.2 * steep, 0.02 * memory_.last_look)) {
     warnings.push_back(fmt::format(
         "Warning: the front of {} is too sharp for the cells, which slow it and may stop it. {}.",
-        name, smaller_cells(scenario, 0.6 * std::exp(log_pushed_cell / too_sharp))));
+        name, smaller_cells(protocol, 0.6 * std::exp(log_pushed_cell / too_sharp))));
   }
   if (!(swept > 0.1 * front.occupied)) return;
   const double by_cell = cell_sum / swept;
@@ -79,15 +79,15 @@ void Watch::add_front_warnings(std::size_t lineage, std::vector<std::string>& wa
   std::string remedies;
   if (by_cell > most_error / 2) {
     causes.emplace_back("the cells are too large");
-    remedies += " " + smaller_cells(scenario, std::exp(log_good_cell / swept)) + ".";
+    remedies += " " + smaller_cells(protocol, std::exp(log_good_cell / swept)) + ".";
   }
   if (by_step > most_error / 2 && by_step > 0.2 * by_cell) {
     causes.emplace_back("the steps are too long");
     remedies +=
         " " +
-        (scenario.time.step
-             ? shorter_steps(scenario, *scenario.time.step * std::clamp(0.02 / by_step, 0.05, 0.5))
-             : "Set Time/Tolerance to " + rounded_down(scenario.time.tolerance / 30) + " or less") +
+        (protocol.time.step
+             ? shorter_steps(protocol, *protocol.time.step * std::clamp(0.02 / by_step, 0.05, 0.5))
+             : "Set Time/Tolerance to " + rounded_down(protocol.time.tolerance / 30) + " or less") +
         ".";
   }
   warnings.push_back(fmt::format(
@@ -96,7 +96,7 @@ void Watch::add_front_warnings(std::size_t lineage, std::vector<std::string>& wa
 }
 
 std::vector<std::string> Watch::warnings() const {
-  const scenario::Scenario& scenario = problem_.scenario;
+  const scenario::Protocol& protocol = problem_.protocol;
   std::vector<std::string> warnings = memory_.of_releases;
   for (std::size_t lineage = 0; lineage < memory_.fronts.size(); ++lineage)
     add_front_warnings(lineage, warnings);
@@ -105,8 +105,8 @@ std::vector<std::string> Watch::warnings() const {
         "Warning: the Step is too long: a trial with half of it at t = {:g} shows an error of "
         "about "
         "{:.0f}% in the totals of {}. {}.",
-        step.time, 100 * std::min(step.error, 1.0), scenario.model().species[step.species].name,
-        shorter_steps(scenario, step.step * std::clamp(0.02 / step.error, 0.05, 0.4))));
+        step.time, 100 * std::min(step.error, 1.0), protocol.model().species[step.species].name,
+        shorter_steps(protocol, step.step * std::clamp(0.02 / step.error, 0.05, 0.4))));
   }
   if (memory_.unresolved_at < HUGE_VAL) {
     warnings.push_back(fmt::format(

@@ -1,7 +1,7 @@
 #include <skerry/analysis/establishment.h>
 
 #include <skerry/analysis/perron.h>
-#include <skerry/solver/transport/movement.h>
+#include <skerry/solver/transport/conductance.h>
 
 namespace skerry::analysis {
 namespace {
@@ -12,21 +12,21 @@ using solver::Field;
 class Linearisation {
  public:
   Linearisation(const solver::Problem& problem, const solver::MapVariables& map_variables,
-                solver::State state, const Invader& invader)
+                const solver::State& state, const Invader& invader)
       : space_(*problem.space),
         width_(static_cast<int>(invader.lineage.size())),
         open_(space_.owned * width_) {
     const solver::System& system = problem.system;
-    problem.seams.lend_prey(state.fields, state.time);
+    std::vector<Field> scratch;
     std::vector<std::vector<formula::Expression>> outputs;
     for (const solver::ZoneSystem& zone : system.zones) {
       std::vector<formula::Expression>& list = outputs.emplace_back();
-      for (const auto& row : rates_while_rare(system, zone, problem.scenario, invader))
+      for (const auto& row : rates_while_rare(system, zone, problem.protocol, invader))
         list.insert(list.end(), row.begin(), row.end());
     }
     std::vector<Field> rates(outputs.front().size(), Field(space_.owned));
     solver::NodalProgram(outputs, system.densities, space_, problem.groups, map_variables)
-        .evaluate(state.fields, state.time, rates);
+        .evaluate(problem.seams.as_seen(state.fields, state.time, scratch), state.time, rates);
     for (int k = 0; k < width_; ++k) {
       for (int node = 0; space_.owns(node); ++node) {
         open_[node * width_ + k] = rates[k * width_ + k][node] > -1e12;

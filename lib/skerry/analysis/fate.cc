@@ -16,9 +16,7 @@ struct Trace {
     for (std::size_t s = 0; s < seen.size(); ++s) {
       const double density = state.fields[s][0];
       if (!std::isfinite(density)) throw std::overflow_error("unbounded");
-      const double level = density > 0 || state.memory.empty() || std::exp(state.memory[s]) > 0
-                               ? std::log(density)
-                               : state.memory[s];
+      const double level = state.log_density(s);
       seen[s] = seen[s] || density > 0;
       lost_at[s] = level > -HUGE_VAL ? NAN : std::fmin(lost_at[s], seen[s] ? state.time : NAN);
       if (state.time >= end / 2) {
@@ -58,41 +56,52 @@ WellMixedFate fate_from(const LongRun& run, const Trace& trace, const LocalModel
   return fate;
 }
 
+/// The zone as a point, with the releases spread over `area`. Its times are still to be set.
+solver::Specification as_point(const scenario::Protocol& protocol, const solver::System& system,
+                               std::size_t zone, const VectorXd& start, double area) {
+  solver::Specification point{{.place = protocol.place,
+                               .stated_model = protocol.stated_model,
+                               .releases = protocol.releases,
+                               .thresholds = protocol.thresholds},
+                              system,
+                              {}};
+  for (scenario::Release& release : point.protocol.releases) release.count /= area;
+  point.footprints.releases.assign(protocol.releases.size(), {{0, 1.0}});
+  point.system.zones = {system.zones[zone]};
+  point.system.taxis.reset();
+  for (int s = 0; s < start.size(); ++s)
+    point.system.zones[0].initial[s] = system.graph->constant(start[s]);
+  return point;
+}
+
 }  // namespace
 
-WellMixedFate well_mixed_fate(scenario::Scenario scenario, solver::System system, std::size_t zone,
-                              const Site& site, const LocalModel& model, const VectorXd& start,
-                              double area) {
-  system.zones = {system.zones[zone]};
-  for (int s = 0; s < model.species(); ++s)
-    system.zones[0].initial[s] = system.graph->constant(start[s]);
-  system.taxis.reset();
-  scenario.domain.kind = scenario::Domain::Kind::point;
-  scenario.fences.clear();
-  for (scenario::Release& release : scenario.releases) release.count /= area;
+WellMixedFate well_mixed_fate(const scenario::Protocol& protocol, const solver::System& system,
+                              std::size_t zone, const Site& site, const LocalModel& model,
+                              const VectorXd& start, double area) {
+  solver::Specification point = as_point(protocol, system, zone, start, area);
   const solver::MapVariables at_site = [&](const std::string& name, std::span<const Point> points) {
     return site.map_variables(name, std::vector(points.size(), site.point));
   };
-  const auto space = std::make_shared<fem::Discretisation>(fem::discretise(mesh::single_point()));
+  const auto network = std::make_shared<solver::Network>(fem::discretise(mesh::single_point()));
 
   // Thousands of generations, so that the start is forgotten; longer still if it is not.
 
   double pace = 0;
   for (const double rate : VectorXd(model.jacobian(start).diagonal()))
     pace = std::isfinite(rate) ? std::max(pace, std::abs(rate)) : pace;
-  double end = std::max(4 * scenario.time.end,
-                        pace > 0 ? std::min(3000 / pace, 1e3 * scenario.time.end) : 0);
+  double end = std::max(4 * protocol.time.end,
+                        pace > 0 ? std::min(3000 / pace, 1e3 * protocol.time.end) : 0);
   // Every season takes its steps, however near the end the run has come.
-  const bool is_forced = std::ranges::any_of(system.zones[0].rates, [](formula::Expression rate) {
-    return rate.depends(formula::on_time);
-  });
-  if (is_forced) end = 4 * scenario.time.end;
+  const bool is_forced =
+      std::ranges::any_of(system.zones[zone].rates,
+                          [](formula::Expression rate) { return rate.depends(formula::on_time); });
+  if (is_forced) end = 4 * protocol.time.end;
   WellMixedFate earlier = {"unknown", VectorXd::Constant(model.species(), NAN)};
   for (int attempt = 0;; ++attempt, end *= 8) {
-    scenario.time = {.end = end, .step = {}, .tolerance = 1e-11};
-    scenario.output.every = end / 200;
-    solver::Evolution evolution(std::make_unique<solver::Problem>(scenario, system, space), at_site,
-                                std::vector(scenario.releases.size(), mesh::NodeWeights{{0, 1.0}}));
+    point.protocol.time = {.end = end, .step = {}, .tolerance = 1e-11};
+    point.protocol.output.every = end / 200;
+    solver::Evolution evolution(point, network, at_site);
     Trace trace(model.species());
     try {
       const LongRun run = long_run(evolution, [&](const solver::State& state) {

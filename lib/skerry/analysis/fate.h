@@ -16,9 +16,9 @@ struct WellMixedFate {
   std::vector<std::pair<int, double>> extinctions = {};
 };
 
-/// `scenario` and `system` have no controls. Releases are spread over `area`, that of the domain.
-WellMixedFate well_mixed_fate(scenario::Scenario scenario, solver::System system, std::size_t zone,
-                              const Site& site, const LocalModel& model, const VectorXd& start,
-                              double area);
+/// `protocol` and `system` have no controls. Releases are spread over `area`, that of the domain.
+WellMixedFate well_mixed_fate(const scenario::Protocol& protocol, const solver::System& system,
+                              std::size_t zone, const Site& site, const LocalModel& model,
+                              const VectorXd& start, double area);
 
 }  // namespace skerry::analysis

@@ -154,7 +154,7 @@ class IslandSearch {
 
 }  // namespace
 
-solver::System linearised(solver::System system, const scenario::Scenario& scenario,
+solver::System linearised(solver::System system, const scenario::Protocol& protocol,
                           const Invader& invader) {
   if (needs_mates(system, invader.lineage)) return system;
   // One species alone has an exact step, now that it takes nothing from the residents to speak of.
@@ -163,7 +163,7 @@ solver::System linearised(solver::System system, const scenario::Scenario& scena
   }
   const Expression zero = system.graph->constant(0);
   for (solver::ZoneSystem& zone : system.zones) {
-    const auto matrix = rates_while_rare(system, zone, scenario, invader);
+    const auto matrix = rates_while_rare(system, zone, protocol, invader);
     for (std::size_t k = 0; k < matrix.size(); ++k) {
       model::Kinetics& kinetics = zone.kinetics[invader.lineage[k]];
       kinetics = {zero, matrix[k][k], zero};
@@ -182,7 +182,7 @@ Establishment floquet(solver::Evolution& evolution, const solver::MapVariables& 
   const solver::Problem& problem = evolution.problem();
   const std::size_t width = invader.lineage.size();
   std::vector<double> times = {residents.time};  // one for each set of standing fences
-  for (const scenario::Fence& fence : problem.scenario.fences) {
+  for (const scenario::Fence& fence : problem.protocol.fences) {
     if (fence.period.to > residents.time && fence.period.to < residents.time + period)
       times.push_back(fence.period.to);
   }

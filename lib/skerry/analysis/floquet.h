@@ -9,7 +9,7 @@
 namespace skerry::analysis {
 
 /// `system` with the invader's kinetics as they are while it is rare.
-solver::System linearised(solver::System system, const scenario::Scenario& scenario,
+solver::System linearised(solver::System system, const scenario::Protocol& protocol,
                           const Invader& invader);
 
 /// `evolution` is of such a system, and its End lies at least a period after `residents`. The

@@ -1,7 +1,7 @@
 #include <skerry/analysis/invader.h>
 
 #include <skerry/formula/derivative.h>
-#include <skerry/solver/transport/movement.h>
+#include <skerry/solver/transport/conductance.h>
 #include <skerry/support/disjoint_sets.h>
 
 namespace skerry::analysis {
@@ -49,7 +49,7 @@ void Establishment::add(const fem::Discretisation& space, const Indices& nodes, 
 
 std::vector<std::vector<Expression>> rates_while_rare(const solver::System& system,
                                                       const solver::ZoneSystem& zone,
-                                                      const scenario::Scenario& scenario,
+                                                      const scenario::Protocol& protocol,
                                                       const Invader& invader) {
   const auto number = [&](double value) { return system.graph->constant(value); };
   const auto when_rare = [&](Expression e) {
@@ -71,8 +71,8 @@ std::vector<std::vector<Expression>> rates_while_rare(const solver::System& syst
     Expression own = invader.trace[k] > 0 && !needs_mates(system, invader.lineage)
                          ? per_capita(invader.trace[k])
                          : when_rare(derivative(zone.rates[s], system.densities[s]));
-    for (std::size_t c = 0; c < scenario.controls.size(); ++c) {
-      if (scenario.controls[c].species == s) own = own - zone.control_rates[c];
+    for (std::size_t c = 0; c < protocol.controls.size(); ++c) {
+      if (protocol.controls[c].species == s) own = own - zone.control_rates[c];
     }
     // Predators that eat a fixed number a year leave no rare prey, though the slope does not say
     // so.

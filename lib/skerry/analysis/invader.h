@@ -37,7 +37,7 @@ struct Establishment {
 /// controls' Rates. The diagonal is -infinity where the member dies at once.
 std::vector<std::vector<formula::Expression>> rates_while_rare(const solver::System& system,
                                                                const solver::ZoneSystem& zone,
-                                                               const scenario::Scenario& scenario,
+                                                               const scenario::Protocol& protocol,
                                                                const Invader& invader);
 
 /// Whether members multiply only as pairs, so that those rates depend on the ratio between them.

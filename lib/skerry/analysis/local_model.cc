@@ -1,6 +1,7 @@
 #include <skerry/analysis/local_model.h>
 
 #include <skerry/formula/derivative.h>
+#include <skerry/model/taxis.h>
 
 namespace skerry::analysis {
 namespace {
@@ -59,8 +60,8 @@ LocalModel::LocalModel(const Model& model, const solver::System& system, std::si
   denominators_ = formula::Program(denominators, system.densities);
   denominator_count_ = denominators.size();
 
-  if (model.taxis && parameters_.contains("kappa") && parameters_.contains("d_v") &&
-      std::ssize(viable_) == species()) {
+  if (model.taxis && parameters_.contains(model::taxis::sensitivity) &&
+      parameters_.contains(model::taxis::diffusivity) && std::ssize(viable_) == species()) {
     const auto index = [&](const std::string& name) {
       return static_cast<std::size_t>(std::ranges::find(model.species, name, &Species::name) -
                                       model.species.begin());
@@ -92,8 +93,8 @@ MatrixXd LocalModel::wave_matrix(const VectorXd& state, const MatrixXd& jacobian
   const auto follower = static_cast<int>(taxis_->follower);
   matrix.conservativeResizeLike(MatrixXd::Zero(phi + 1, phi + 1));
   matrix(follower, phi) = k * k * state[follower];
-  matrix(phi, static_cast<int>(taxis_->attractant)) = parameters_.at("kappa");
-  matrix(phi, phi) = -k * k * parameters_.at("d_v");
+  matrix(phi, static_cast<int>(taxis_->attractant)) = parameters_.at(model::taxis::sensitivity);
+  matrix(phi, phi) = -k * k * parameters_.at(model::taxis::diffusivity);
   return matrix;
 }
 

@@ -1,7 +1,6 @@
 #include <skerry/analysis/long_run.h>
 
 #include <skerry/analysis/twin.h>
-#include <skerry/solver/point/well_mixed.h>
 #include <skerry/solver/totals.h>
 
 namespace skerry::analysis {
@@ -13,11 +12,11 @@ using solver::State;
 class Stroboscope {
  public:
   explicit Stroboscope(const solver::Evolution& evolution) {
-    const double end = evolution.problem().scenario.time.end;
+    const double end = evolution.problem().protocol.time.end;
     const auto cycle = evolution.forcing().cycle(end / 2, end);
     if (!cycle || !cycle->repeats || end / cycle->period > 1e6) return;
     // On a mesh, automatic steps fall differently in each period, and so do their errors.
-    strobe = {cycle->period, solver::is_well_mixed(evolution.problem().scenario) ? 2e-3 : 1e-2};
+    strobe = {cycle->period, evolution.problem().protocol.is_well_mixed() ? 2e-3 : 1e-2};
     phase_ = cycle->phase;
     turn_ = std::ceil(-phase_ / cycle->period - 1e-9);
   }
@@ -59,7 +58,7 @@ std::vector<double> totals_of(const solver::Problem& problem, const State& state
 LongRun long_run(solver::Evolution& evolution, const std::function<void(State&)>& observe) {
   const solver::Problem& problem = evolution.problem();
   const std::size_t species = problem.system.species();
-  const double end = problem.scenario.time.end;
+  const double end = problem.protocol.time.end;
   LongRun run{evolution.start(), {{}, std::vector<std::vector<double>>(species)}, NAN, {}};
   State& state = run.state;
   Stroboscope stroboscope(evolution);

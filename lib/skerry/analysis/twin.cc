@@ -1,6 +1,5 @@
 #include <skerry/analysis/twin.h>
 
-#include <skerry/solver/point/well_mixed.h>
 #include <skerry/solver/totals.h>
 
 namespace skerry::analysis {
@@ -48,14 +47,14 @@ void Twin::pull_back(const State& leader, double factor) {
     }
   }
   // A point follows a species below what a double holds, by its logarithm.
-  for (std::size_t s = 0;
-       s < scales_.size() && solver::is_well_mixed(evolution_.problem().scenario); ++s) {
-    if (!(std::max(leader.memory[s], state_->memory[s]) < -700) ||
-        !std::isfinite(leader.memory[s] + state_->memory[s]))
+  for (std::size_t s = 0; s < scales_.size() && evolution_.problem().protocol.is_well_mixed();
+       ++s) {
+    if (!(std::max(leader.log_densities[s], state_->log_densities[s]) < -700) ||
+        !std::isfinite(leader.log_densities[s] + state_->log_densities[s]))
       continue;
-    state_->memory[s] =
-        std::lerp(leader.memory[s], state_->memory[s], std::clamp(share, -10.0, 10.0));
-    state_->fields[s][0] = std::exp(state_->memory[s]);
+    state_->log_densities[s] = std::lerp(leader.log_densities[s], state_->log_densities[s],
+                                         std::clamp(share, -10.0, 10.0));
+    state_->fields[s][0] = std::exp(state_->log_densities[s]);
   }
   for (solver::Field& offset : offsets_) {
     for (double& value : offset) value *= share;
@@ -65,7 +64,7 @@ void Twin::pull_back(const State& leader, double factor) {
 
 void Twin::follow(const State& leader) {
   const solver::Problem& problem = evolution_.problem();
-  const double end = problem.scenario.time.end;
+  const double end = problem.protocol.time.end;
   if (leader.time < 0.2 * end || std::isnan(pulled_)) return;
   scales_.resize(problem.system.species());
   for (std::size_t s = 0; s < scales_.size(); ++s)
@@ -75,8 +74,7 @@ void Twin::follow(const State& leader) {
     evolution_.follow(*state_, leader);
   } else {
     set_out(leader);
-    if (!problem.scenario.time.step || solver::is_well_mixed(problem.scenario))
-      longest_step_ = end / 1000;
+    if (!problem.protocol.time.step || problem.protocol.is_well_mixed()) longest_step_ = end / 1000;
   }
 
   times_.push_back(leader.time);
@@ -89,7 +87,7 @@ void Twin::follow(const State& leader) {
     longest_step_ = HUGE_VAL;
     return;
   }
-  if (!problem.scenario.time.step || solver::is_well_mixed(problem.scenario)) pace_steps(leader);
+  if (!problem.protocol.time.step || problem.protocol.is_well_mixed()) pace_steps(leader);
   const double factor = std::exp(now - pulled_) / gap;
   if (factor < 0.5 || factor > 2) pull_back(leader, factor);
 }
@@ -110,7 +108,7 @@ void Twin::pace_steps(const State& leader) {
     change += std::pow(norm_of(*problem.space, offset, &offsets_[s]), 2);
     offsets_[s].swap(offset);
   }
-  const double least = problem.scenario.time.end / (problem.space->part.dimension == 0 ? 4e4 : 4e3);
+  const double least = problem.protocol.time.end / (problem.space->part.dimension == 0 ? 4e4 : 4e3);
   if (has_earlier && change > 0.25 * size) longest_step_ = std::max(leader.last_step / 2, least);
   if (has_earlier && change < 0.04 * size) longest_step_ *= 1.5;
 }

@@ -74,8 +74,8 @@ Expression chain_rule(Expression f, const std::map<int, Expression>& derivatives
 Expression derivative(Expression root, Expression variable) {
   std::map<int, Expression> derivatives;
   for (const Expression e : needed_by({&root, 1})) {
-    derivatives[e.id] = operand_count(e.node().op) == 0 ? root.constant(e == variable ? 1 : 0)
-                                                        : chain_rule(e, derivatives);
+    const bool is_leaf = e == variable || operand_count(e.node().op) == 0;
+    derivatives[e.id] = is_leaf ? root.constant(e == variable ? 1 : 0) : chain_rule(e, derivatives);
   }
   return derivatives.at(root.id);
 }

@@ -4,7 +4,8 @@
 
 namespace skerry::formula {
 
-/// The exact partial derivative. At a kink it is the derivative of the branch taken.
+/// The exact partial derivative, by a variable or a parameter. At a kink it is the derivative of
+/// the branch taken.
 Expression derivative(Expression root, Expression variable);
 
 }  // namespace skerry::formula

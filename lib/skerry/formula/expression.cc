@@ -89,6 +89,8 @@ Expression rebuild(Expression root,
     for (int k = 0; k < operand_count(node.op); ++k) operands[k] = rebuilt.at(node.operands[k]);
     if (const auto replacement = replace(old, operands)) {
       rebuilt[old.id] = *replacement;
+    } else if (node.op == Op::copy) {
+      rebuilt[old.id] = old.graph->parameter(node.name, operands[0]);
     } else if (node.op == Op::lookup) {
       rebuilt[old.id] = old.graph->lookup(node.stairs, operands[0]);
     } else {
@@ -112,6 +114,13 @@ Expression Graph::variable(const std::string& name, Dependence dependence, bool 
                  .name = name,
                  .dependence = dependence,
                  .may_be_negative = !non_negative});
+}
+
+Expression Graph::parameter(const std::string& name, Expression formula) {
+  return intern({.op = Op::copy,
+                 .operands = {formula.id, formula.id, formula.id},
+                 .name = name,
+                 .dependence = formula.node().dependence});
 }
 
 Expression Graph::make(Op op, Expression a, Expression b, Expression c) {
@@ -286,6 +295,17 @@ std::vector<Expression> variables_in(std::span<const Expression> roots, Dependen
   std::erase_if(variables,
                 [&](Expression e) { return e.node().op != Op::variable || !e.depends(kind); });
   return variables;
+}
+
+std::vector<Expression> parameters_in(std::span<const Expression> roots) {
+  std::vector<Expression> parameters = needed_by(roots);
+  std::erase_if(parameters, [](Expression e) { return e.node().op != Op::copy; });
+  return parameters;
+}
+
+bool has_noise(Expression root) {
+  return std::ranges::any_of(needed_by({&root, 1}),
+                             [](Expression e) { return e.node().op == Op::noise; });
 }
 
 }  // namespace skerry::formula

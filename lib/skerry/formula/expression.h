@@ -4,6 +4,7 @@
 
 #include <skerry/formula/operation.h>
 #include <skerry/formula/staircase.h>
+#include <skerry/support/place.h>
 
 #include <array>
 #include <deque>
@@ -24,7 +25,7 @@ struct Node {
   Op op = Op::constant;
   std::array<int, 3> operands = {-1, -1, -1};
   double value = 0;                              ///< of a constant
-  std::string name = {};                         ///< of a variable
+  std::string name = {};                         ///< of a variable or a parameter
   std::shared_ptr<const Staircase> stairs = {};  ///< of a lookup
   unsigned dependence = on_nothing;
   bool may_be_negative = true;
@@ -48,6 +49,13 @@ struct Expression {
   friend bool operator==(const Expression&, const Expression&) = default;
 };
 
+/// A condition on parameters, which can be tested only once they have values.
+struct Limit {
+  int excess;  ///< a node that must not be above 0
+  std::string problem;
+  Place place = {};
+};
+
 class Graph {
  public:
   Graph() = default;
@@ -57,10 +65,16 @@ class Graph {
   Expression constant(double value);
   /// The same name gives the same variable.
   Expression variable(const std::string& name, Dependence dependence, bool non_negative = false);
+  /// A named copy of `formula`. Nothing is folded through it, so a Binding can give it another
+  /// value, and derivative() can take it as the variable.
+  Expression parameter(const std::string& name, Expression formula);
   Expression make(Op op, Expression a, Expression b = {}, Expression c = {});
   Expression lookup(const std::shared_ptr<const Staircase>& stairs, Expression argument);
 
   [[nodiscard]] const Node& node(int id) const { return nodes_[id]; }
+  [[nodiscard]] int size() const { return static_cast<int>(nodes_.size()); }
+
+  std::vector<Limit> limits;
 
  private:
   std::optional<Expression> simplified(Op op, Expression a, Expression b, Expression c);
@@ -106,5 +120,10 @@ Expression guarded(Expression root);
 std::vector<Expression> largest_parts(std::span<const Expression> roots, Dependence only);
 
 std::vector<Expression> variables_in(std::span<const Expression> roots, Dependence kind);
+
+/// The parameters that `roots` use, directly or through others.
+std::vector<Expression> parameters_in(std::span<const Expression> roots);
+
+bool has_noise(Expression root);
 
 }  // namespace skerry::formula

@@ -53,12 +53,12 @@ Expression season(Graph& graph, const Arguments& a) {
   const auto passed = [&](Expression date) {
     return make(Op::floor, make(Op::divide, t - date, period));
   };
-  if (const Expression excess = make(Op::abs, a[1] - a[0]) - period;
-      excess.is_constant() && excess.node().value > 0) {
-    throw InputError(
-        "this season is longer than its period. Give both dates as parts of a year, or the period "
-        "as a third argument.");
-  }
+  const Expression excess = make(Op::abs, a[1] - a[0]) - period;
+  const std::string problem =
+      "this season is longer than its period. Give both dates as parts of a year, or the period "
+      "as a third argument.";
+  if (excess.is_constant() && excess.node().value > 0) throw InputError(problem);
+  if (!excess.is_constant()) graph.limits.push_back({excess.id, problem});
   return make(Op::min, passed(a[0]) - passed(a[1]) + make(Op::less, a[1], a[0]), graph.constant(1));
 }
 

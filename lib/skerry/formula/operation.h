@@ -10,7 +10,7 @@ enum class Op : std::uint8_t {
   constant,
   variable,
   // one
-  copy,
+  copy,  ///< in a graph, a parameter
   negate,
   abs,
   sqrt,

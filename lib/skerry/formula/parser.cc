@@ -185,7 +185,10 @@ class Parser {
                       name, function.least_arguments, arguments.size()));
     }
     try {
-      return function.build(graph_, arguments);
+      const std::size_t known = graph_.limits.size();
+      const Expression result = function.build(graph_, arguments);
+      for (Limit& limit : std::span(graph_.limits).subspan(known)) limit.place = place_;
+      return result;
     } catch (const InputError& error) {
       position_ = start;
       fail(error.what());

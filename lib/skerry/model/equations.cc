@@ -35,8 +35,17 @@ std::string names_of(std::span<const std::size_t> species, const Model& model) {
   return names;
 }
 
-Symbols::Symbols(formula::Graph& graph, const Statement& statement, const Settings& overrides)
-    : graph_(graph), statement_(statement), overrides_(overrides) {}
+std::string parameter_key(const std::string& zone, const std::string& name) {
+  return "Zone " + zone + "/" + name;
+}
+
+Symbols::Symbols(formula::Graph& graph, const Statement& statement, const Settings& overrides,
+                 std::string zone)
+    : graph_(graph), statement_(statement), overrides_(overrides), zone_(std::move(zone)) {}
+
+std::string Symbols::key_of(const std::string& name) const {
+  return overrides_.contains(name) ? parameter_key(zone_, name) : name;
+}
 
 const Setting* Symbols::definition(const std::string& name) const {
   for (const Settings* settings : {&overrides_, &statement_.parameters}) {
@@ -50,7 +59,7 @@ Expression Symbols::parameter(const std::string& name) {
   if (formula == nullptr) {
     refuse(place_of(name), "the parameter " + quote(name) + " has no value. Set it in Parameters.");
   }
-  return resolve(name, *formula, Context::coefficient);
+  return graph_.parameter(key_of(name), resolve(name, *formula, Context::coefficient));
 }
 
 bool Symbols::must_be_non_negative(const std::string& name) const {
@@ -70,7 +79,7 @@ Expression Symbols::density(std::size_t species) {
 
 Expression Symbols::rate(std::size_t species) {
   const Species& stated = statement_.model.species[species];
-  return formula::guarded(parse({stated.rate, place_of(stated.name)}, Context::rate));
+  return parse({stated.rate, place_of(stated.name)}, Context::rate);
 }
 
 Expression Symbols::initial(const std::string& name) {
@@ -134,8 +143,8 @@ std::optional<Expression> Symbols::find(const std::string& name, Context context
   }
   if (!resolving_.empty() && resolving_.back() == name && overrides_.contains(name) &&
       statement_.parameters.contains(name)) {
-    return resolve(name + std::string(everywhere), statement_.parameters.at(name),
-                   Context::coefficient);
+    return graph_.parameter(name, resolve(name + std::string(everywhere),
+                                          statement_.parameters.at(name), Context::coefficient));
   }
   if (definition(name) != nullptr) return value(name);
   if (name == "lon" || name == "lat") {

@@ -35,11 +35,16 @@ struct Statement {
   Calendar calendar;
 };
 
+/// The name of a zone's own value of a parameter, among the values of a run.
+std::string parameter_key(const std::string& zone, const std::string& name);
+
 /// The meaning of each name in one zone. Names are resolved on demand, and cycles refused.
+/// Parameters stay as such in the graph, until a formula::Binding gives them values.
 class Symbols {
  public:
-  /// `statement` and `overrides` must outlive this object.
-  Symbols(formula::Graph& graph, const Statement& statement, const Settings& overrides);
+  /// `overrides` are those of `zone`. They and `statement` must outlive this object.
+  Symbols(formula::Graph& graph, const Statement& statement, const Settings& overrides,
+          std::string zone = {});
 
   /// As typed.
   Expression parameter(const std::string& name);
@@ -49,9 +54,13 @@ class Symbols {
   Expression value(const std::string& name);
   /// Where the parameter gets its value in this zone; null if it has none.
   [[nodiscard]] const Setting* definition(const std::string& name) const;
+  /// Its name among the values of a run.
+  [[nodiscard]] std::string key_of(const std::string& name) const;
+
   Expression density(std::size_t species);
+  /// As typed: once it is bound, it is still to be guarded().
   Expression rate(std::size_t species);
-  /// Of a species, or of the taxis potential `phi`. It is 0 if the scenario gives none.
+  /// Of a species, or of the taxis potential. It is 0 if the scenario gives none.
   Expression initial(const std::string& name);
   /// A formula of position, time and parameters.
   Expression coefficient(const Setting& formula);
@@ -68,6 +77,7 @@ class Symbols {
   formula::Graph& graph_;
   const Statement& statement_;
   const Settings& overrides_;
+  std::string zone_;
   std::map<std::string, Expression> resolved_;
   std::vector<std::string> resolving_;
 };

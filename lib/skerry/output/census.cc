@@ -1,6 +1,5 @@
 #include <skerry/output/census.h>
 
-#include <skerry/solver/point/well_mixed.h>
 #include <skerry/support/table.h>
 
 #include <fmt/format.h>
@@ -48,11 +47,11 @@ Census::Census(const solver::Problem& problem)
 }
 
 double Census::chosen_presence(std::size_t species) const {
-  return problem_.scenario.output.presence[species];
+  return problem_.protocol.output.presence[species];
 }
 
 double Census::presence_density(std::size_t species) const {
-  for (const double chosen : {chosen_presence(species), problem_.scenario.thresholds[species]}) {
+  for (const double chosen : {chosen_presence(species), problem_.protocol.thresholds[species]}) {
     if (chosen > 0) return chosen;
   }
   return std::max(1e-3 * histories_[species].highest_density, 1e-300);
@@ -63,10 +62,7 @@ double Census::margin_of(const solver::State& state, std::size_t species, std::s
   if (chosen_presence(species) > 0) return total.max / chosen_presence(species);
   if (problem_.space->part.dimension == 0) {
     // Totals flush subnormal numbers to 0, but the logarithm shows a species that is still there.
-    const bool is_faint = solver::is_well_mixed(problem_.scenario) && !state.memory.empty() &&
-                          state.memory[species] > -HUGE_VAL &&
-                          !std::isnormal(std::exp(state.memory[species]));
-    return total.sum > 0 || is_faint ? HUGE_VAL : 0;
+    return total.sum > 0 || state.is_faint(species) ? HUGE_VAL : 0;
   }
   if (problem_.space->part.crs) return total.sum / (1 - 1e-9);
   // With no unit of density, the species' own highest mean is the measure.
@@ -107,7 +103,7 @@ void Census::observe(const solver::State& state) {
       throw std::runtime_error(fmt::format(
           "by t = {:g} the density of {} has overflowed or is not a number. Check that its "
           "rate limits its growth, and takes no root or logarithm of a negative number.",
-          state.time, problem_.scenario.model().species[s].name));
+          state.time, problem_.protocol.model().species[s].name));
     }
     update_history(state, s);
     for (std::size_t z = 0; z < areas_.size(); ++z) {
@@ -127,7 +123,7 @@ void Census::observe(const solver::State& state) {
 
 std::vector<std::string> Census::warnings() const {
   std::vector<std::string> sentences;
-  const std::vector<Parameter>& parameters = problem_.scenario.model().parameters;
+  const std::vector<Parameter>& parameters = problem_.protocol.model().parameters;
   if (!parameters.empty() &&
       std::ranges::count(parameters, "1", &Parameter::unit) == std::ssize(parameters)) {
     return sentences;  // a model in scaled units counts no animals
@@ -138,7 +134,7 @@ std::vector<std::string> Census::warnings() const {
     sentences.push_back(fmt::format(
         "Warning: {0} recovers from less than one animal ({1:.2g} at t = {2:g}), which no real "
         "population can. If totals are numbers of animals, give {0} a density in Thresholds.",
-        problem_.scenario.model().species[s].name, history.survived_low, history.survived_time));
+        problem_.protocol.model().species[s].name, history.survived_low, history.survived_time));
   }
   return sentences;
 }

@@ -20,6 +20,11 @@ struct Checkpoint {
   std::vector<solver::Field> fields;
 };
 
+/// All of a state but its fields.
+nlohmann::json stored_state(const solver::State& state);
+/// What `stored` lacks, being from an earlier release, stays as it is in `state`.
+void restore_state(const nlohmann::json& stored, bool is_well_mixed, solver::State& state);
+
 std::string checkpoint_name(int generation, int rank);
 
 /// This rank's file.

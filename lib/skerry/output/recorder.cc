@@ -8,16 +8,9 @@
 #include <fmt/format.h>
 #include <boost/algorithm/string/replace.hpp>
 
-// These names are the checkpoint's format.
-namespace skerry::solver {
-// A member that a checkpoint lacks keeps its default.
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(State, time, steps, initial, released, removed,
-                                                last_step, wanted_step, memory, stiff,
-                                                unresolved_at)
-}  // namespace skerry::solver
-
 namespace skerry::output {
 
+// These names are part of the checkpoint's format.
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Timings, setup, stepping, output)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(FrameEntry, time, file)
 
@@ -44,7 +37,7 @@ std::string paraview_script(const fs::path& directory) {
 
 }  // namespace
 
-Recorder::Recorder(const solver::Problem& problem, const std::vector<mesh::NodeWeights>& probes,
+Recorder::Recorder(const solver::Problem& problem, const scenario::Scenario& scenario,
                    fs::path directory)
     : problem_(problem),
       ranks_(problem.space->communicator),
@@ -52,10 +45,13 @@ Recorder::Recorder(const solver::Problem& problem, const std::vector<mesh::NodeW
       folder_(open_on_root(directory_, ranks_)),
       census_(problem),
       maps_(problem),
-      tables_(tables_for(problem, census_, probes)),
+      tables_(tables_for(problem, census_)),
       field_files_(*problem.space, directory_, folder_.get(),
-                   geotiff_grid(*problem.space, problem.scenario.output.pixel_size)) {
-  const scenario::Scenario& scenario = problem.scenario;
+                   geotiff_grid(*problem.space, problem.protocol.output.pixel_size)),
+      defaults_(defaults_of(scenario)),
+      scenario_text_(resolved_scenario(scenario, "this run")),
+      is_on_first_mesh_(scenario.domain.island.as_first_released) {
+  const scenario::Protocol& protocol = problem.protocol;
   ranks_.together([&] { fingerprint_ = fingerprint(scenario); });
   fingerprint_.erase("Time/End");
   fingerprint_["the size of the mesh"] =
@@ -65,7 +61,7 @@ Recorder::Recorder(const solver::Problem& problem, const std::vector<mesh::NodeW
                              "maps/times.vtu", "maps/times.tif"})
       folder_->require_free(name);
     for (const Table& table : tables_) folder_->require_free(table.file);
-    for (int k = 0; scenario.output.frames && (k - 1) * scenario.output.every < scenario.time.end;
+    for (int k = 0; protocol.output.frames && (k - 1) * protocol.output.every < protocol.time.end;
          ++k) {
       folder_->require_free(field_files_.vtu_name(frame_stem(k)));
     }
@@ -73,8 +69,8 @@ Recorder::Recorder(const solver::Problem& problem, const std::vector<mesh::NodeW
 }
 
 void Recorder::open_files(const std::vector<std::size_t>& table_sizes) {
-  folder_->write("scenario.prm", resolved_scenario(problem_.scenario, "this run"));
-  if (problem_.scenario.output.frames) {
+  folder_->write("scenario.prm", scenario_text_);
+  if (problem_.protocol.output.frames) {
     folder_->write("view.py", paraview_script(directory_));
     folder_->write("solution.pvd", pvd_file(frames_));
   }
@@ -93,9 +89,9 @@ void Recorder::start(const Notify& notify) {
 }
 
 void Recorder::require_same_run(const json& saved) const {
-  auto difference = first_difference(saved.at("fingerprint").get<Fingerprint>(), fingerprint_,
-                                     defaults_of(problem_.scenario));
-  if (const double end = saved.at("end"); problem_.scenario.time.end < end)
+  auto difference =
+      first_difference(saved.at("fingerprint").get<Fingerprint>(), fingerprint_, defaults_);
+  if (const double end = saved.at("end"); problem_.protocol.time.end < end)
     difference = fmt::format("Time/End was {:g} and is now earlier", end);
   if (!difference) return;
   refuse({directory_.string()},
@@ -130,7 +126,7 @@ bool Recorder::resume(solver::State& state, Timings& timings, json& accuracy,
       continue;
     }
     const json& saved = found->shared;
-    saved.at("state").get_to(state);
+    restore_state(saved.at("state"), problem_.protocol.is_well_mixed(), state);
     saved.at("frames").get_to(frames_);
     saved.at("records").get_to(records_);
     const auto earlier = saved.at("timings").get<Timings>();
@@ -159,15 +155,15 @@ void Recorder::observe(const solver::State& state) {
 }
 
 void Recorder::write_index() {
-  if (problem_.scenario.output.frames) folder_->write("solution.pvd", pvd_file(frames_));
+  if (problem_.protocol.output.frames) folder_->write("solution.pvd", pvd_file(frames_));
   // Its cost grows with the number of frames, so it is not written for each of very many.
   index_due_ =
       std::chrono::steady_clock::now() + std::chrono::milliseconds(frames_.size() > 500 ? 1000 : 0);
 }
 
 void Recorder::record(solver::State& state) {
-  const scenario::Output& wanted = problem_.scenario.output;
-  const std::vector<std::string> names = model::species_names(problem_.scenario.model());
+  const scenario::Output& wanted = problem_.protocol.output;
+  const std::vector<std::string> names = model::species_names(problem_.protocol.model());
   if (wanted.frames)
     frames_.push_back(
         {state.time, field_files_.write_vtu(frame_stem(records_), names, state.fields)});
@@ -195,9 +191,9 @@ void Recorder::checkpoint(const solver::State& state, const Timings& timings,
     for (int rank = 0; rank < ranks_.size(); ++rank)
       folder_->claim(checkpoint_name(generation_, rank));
     shared = {{"fingerprint", fingerprint_},
-              {"end", problem_.scenario.time.end},
-              {"terrain", problem_.scenario.domain.island.as_first_released ? 1 : 2},
-              {"state", state},
+              {"end", problem_.protocol.time.end},
+              {"terrain", is_on_first_mesh_ ? 1 : 2},
+              {"state", stored_state(state)},
               {"census", census_.save()},
               {"accuracy", accuracy},
               {"frames", frames_},
@@ -219,7 +215,7 @@ void Recorder::checkpoint(const solver::State& state, const Timings& timings,
 
 void Recorder::finish(const solver::State& state, const std::vector<std::string>& warnings,
                       const std::function<Timings()>& clock) {
-  const scenario::Output& wanted = problem_.scenario.output;
+  const scenario::Output& wanted = problem_.protocol.output;
   const mesh::Mesh& part = problem_.space->part;
   std::vector<solver::Field> maps = maps_.fields();
   if (wanted.frames && part.dimension > 0)

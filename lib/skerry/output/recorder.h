@@ -15,9 +15,8 @@ namespace skerry::output {
 /// Every method is collective.
 class Recorder {
  public:
-  /// Locks the directory, and changes nothing in it yet.
-  Recorder(const solver::Problem& problem, const std::vector<mesh::NodeWeights>& probes,
-           fs::path directory);
+  /// Locks the directory, and changes nothing in it yet. `problem` is that of `scenario`.
+  Recorder(const solver::Problem& problem, const scenario::Scenario& scenario, fs::path directory);
 
   /// Takes up the run at its latest sound checkpoint. Returns false if there is none.
   /// Refuses a scenario that has changed in anything but a later End.
@@ -57,6 +56,9 @@ class Recorder {
   std::vector<FrameEntry> frames_;
   std::size_t records_ = 0;
   Fingerprint fingerprint_;
+  Fingerprint defaults_;
+  std::string scenario_text_;
+  bool is_on_first_mesh_;
   int generation_ = 0;
   std::chrono::steady_clock::time_point index_due_;
 };

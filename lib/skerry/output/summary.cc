@@ -31,11 +31,11 @@ std::string summary_file(const solver::Problem& problem, const solver::State& st
                          const Census& census, const std::vector<std::string>& warnings,
                          const Timings& timings) {
   const fem::Discretisation& space = *problem.space;
-  const scenario::Scenario& scenario = problem.scenario;
+  const scenario::Protocol& protocol = problem.protocol;
   Json summary = {
       {"format_version", 1},
       {"skerry_version", version()},
-      {"model", scenario.model().name},
+      {"model", protocol.model().name},
       {"species", Json::array()},
       {"dimension", space.part.dimension},
       {"crs", space.part.crs ? Json(space.part.crs->wkt()) : Json()},
@@ -49,25 +49,25 @@ std::string summary_file(const solver::Problem& problem, const solver::State& st
       {"seconds", timings.setup + timings.stepping + timings.output},
       {"seconds_by_part",
        {{"setup", timings.setup}, {"stepping", timings.stepping}, {"output", timings.output}}},
-      {"extinctions", events(scenario.model(), census, &Fate::extinction)},
-      {"arrivals", events(scenario.model(), census, &Fate::arrival)},
+      {"extinctions", events(protocol.model(), census, &Fate::extinction)},
+      {"arrivals", events(protocol.model(), census, &Fate::arrival)},
       {"management", Json::array()},
       {"warnings", warnings}};
-  for (const Species& species : scenario.model().species)
+  for (const Species& species : protocol.model().species)
     summary["species"].push_back({{"name", species.name}, {"meaning", species.meaning}});
   for (std::size_t z = 0; z < space.part.zones.size(); ++z) {
     summary["zones"][space.part.zones[z].name] = {{"id", space.part.zones[z].id},
                                                   {"area", space.zone_areas[z]}};
   }
-  for (std::size_t c = 0; c < scenario.controls.size(); ++c) {
-    const scenario::Control& control = scenario.controls[c];
+  for (std::size_t c = 0; c < protocol.controls.size(); ++c) {
+    const scenario::Control& control = protocol.controls[c];
     summary["management"].push_back({{"kind", "control"},
                                      {"name", control.name},
-                                     {"species", scenario.model().species[control.species].name},
+                                     {"species", protocol.model().species[control.species].name},
                                      {"removed", state.removed[c]},
                                      {"cost", cost_so_far(control, state.removed[c], state.time)}});
   }
-  for (const scenario::Fence& fence : scenario.fences) {
+  for (const scenario::Fence& fence : protocol.fences) {
     summary["management"].push_back(
         {{"kind", "fence"}, {"name", fence.name}, {"cost", cost_so_far(fence, state.time)}});
   }
@@ -76,13 +76,13 @@ std::string summary_file(const solver::Problem& problem, const solver::State& st
 
 std::string outcome_text(const solver::Problem& problem, const solver::State& state,
                          const Census& census) {
-  const scenario::Scenario& scenario = problem.scenario;
+  const scenario::Protocol& protocol = problem.protocol;
   std::string text = fmt::format("Totals from t = 0 to {:g}:\n", state.time) +
-                     fate_table(census, scenario.model());
+                     fate_table(census, protocol.model());
   std::vector<Row> rows = {{"control", "species", "removed", "cost"}};
-  for (std::size_t c = 0; c < scenario.controls.size(); ++c) {
-    const scenario::Control& control = scenario.controls[c];
-    rows.push_back({control.name, scenario.model().species[control.species].name,
+  for (std::size_t c = 0; c < protocol.controls.size(); ++c) {
+    const scenario::Control& control = protocol.controls[c];
+    rows.push_back({control.name, protocol.model().species[control.species].name,
                     fmt::format("{:.6g}", state.removed[c]),
                     fmt::format("{:.6g}", cost_so_far(control, state.removed[c], state.time))});
   }

@@ -37,32 +37,32 @@ std::string probe_rows(const State& state, const solver::Problem& problem,
   std::string text;
   for (std::size_t k = 0; k < densities.size(); ++k) {
     text += fmt::format("{},{},{},{}\n", state.time,
-                        csv_text(problem.scenario.output.probes[k / species].name),
-                        csv_text(problem.scenario.model().species[k % species].name), densities[k]);
+                        csv_text(problem.protocol.output.probes[k / species].name),
+                        csv_text(problem.protocol.model().species[k % species].name), densities[k]);
   }
   return text;
 }
 
-std::string removal_rows(const State& state, const scenario::Scenario& scenario) {
+std::string removal_rows(const State& state, const scenario::Protocol& protocol) {
   std::string text;
-  for (std::size_t c = 0; c < scenario.controls.size(); ++c) {
-    const scenario::Control& control = scenario.controls[c];
+  for (std::size_t c = 0; c < protocol.controls.size(); ++c) {
+    const scenario::Control& control = protocol.controls[c];
     text += fmt::format("{},{},{},{},{}\n", state.time, csv_text(control.name),
-                        csv_text(scenario.model().species[control.species].name), state.removed[c],
+                        csv_text(protocol.model().species[control.species].name), state.removed[c],
                         cost_so_far(control, state.removed[c], state.time));
   }
   return text;
 }
 
-std::string budget_rows(const State& state, const scenario::Scenario& scenario,
+std::string budget_rows(const State& state, const scenario::Protocol& protocol,
                         const Census& census) {
   std::string text;
-  for (std::size_t s = 0; s < scenario.species(); ++s) {
-    const double removed = solver::removed_of(state, scenario, s);
+  for (std::size_t s = 0; s < protocol.species(); ++s) {
+    const double removed = solver::removed_of(state, protocol, s);
     const double total = census.totals()[s].back().sum;
     text +=
         fmt::format("{},{},{},{},{},{},{}\n", state.time,
-                    csv_text(scenario.model().species[s].name), state.initial[s], state.released[s],
+                    csv_text(protocol.model().species[s].name), state.initial[s], state.released[s],
                     total - state.initial[s] - state.released[s] + removed, removed, total);
   }
   return text;
@@ -80,26 +80,21 @@ double cost_so_far(const scenario::Fence& fence, double time) {
   return time >= fence.period.from ? fence.cost : 0;
 }
 
-std::vector<Table> tables_for(const solver::Problem& problem, const Census& census,
-                              const std::vector<mesh::NodeWeights>& probes) {
-  const scenario::Scenario& scenario = problem.scenario;
+std::vector<Table> tables_for(const solver::Problem& problem, const Census& census) {
+  const scenario::Protocol& protocol = problem.protocol;
   std::vector<Table> tables = {
       {"totals.csv", "time,zone,species,total,mean,min,max",
-       [&](const State& state) { return totals_rows(state, scenario.model(), census); }}};
-  if (!probes.empty()) {
-    std::vector<mesh::NodeWeights> owned;
-    owned.reserve(probes.size());
-    for (const mesh::NodeWeights& probe : probes)
-      owned.push_back(solver::owned_weights(*problem.space, probe));
-    tables.push_back(
-        {"probes.csv", "time,probe,species,density",
-         [&problem, owned](const State& state) { return probe_rows(state, problem, owned); }});
+       [&](const State& state) { return totals_rows(state, protocol.model(), census); }}};
+  if (!problem.footprints.probes.empty()) {
+    tables.push_back({"probes.csv", "time,probe,species,density", [&problem](const State& state) {
+                        return probe_rows(state, problem, problem.footprints.probes);
+                      }});
   }
-  if (!scenario.controls.empty()) {
+  if (!protocol.controls.empty()) {
     tables.push_back({"removals.csv", "time,control,species,removed,cost",
-                      [&](const State& state) { return removal_rows(state, scenario); }});
+                      [&](const State& state) { return removal_rows(state, protocol); }});
     tables.push_back({"budget.csv", "time,species,initial,released,net_growth,removed,total",
-                      [&](const State& state) { return budget_rows(state, scenario, census); }});
+                      [&](const State& state) { return budget_rows(state, protocol, census); }});
   }
   return tables;
 }

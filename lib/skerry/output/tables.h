@@ -13,10 +13,9 @@ struct Table {
   std::function<std::string(const solver::State&)> rows;
 };
 
-/// totals.csv, and those that the scenario's probes and management call for. `probes` are by node
-/// of the whole mesh. `problem` and `census` must outlive the result.
-std::vector<Table> tables_for(const solver::Problem& problem, const Census& census,
-                              const std::vector<mesh::NodeWeights>& probes);
+/// totals.csv, and those that the scenario's probes and management call for.  `problem` and
+/// `census` must outlive the result.
+std::vector<Table> tables_for(const solver::Problem& problem, const Census& census);
 
 /// What a control, or a fence, has cost by the state's time.
 double cost_so_far(const scenario::Control& control, double removed, double time);

@@ -43,7 +43,7 @@ void TimeMaps::observe(const solver::State& state, const Census& census) {
 std::vector<std::string> TimeMaps::names() const {
   std::vector<std::string> result;
   for (const char* prefix : {"arrival_", "extinction_"}) {
-    for (const Species& species : problem_.scenario.model().species)
+    for (const Species& species : problem_.protocol.model().species)
       result.push_back(prefix + species.name);
   }
   return result;

@@ -182,7 +182,12 @@ void write(const Section& section, const std::string& indent, std::string& text)
 
 }  // namespace
 
-Entry* Section::find(const std::string& key) {
+const Section* Section::find_section(const std::string& of_kind) const {
+  const auto found = std::ranges::find(sections, of_kind, &Section::kind);
+  return found == sections.end() ? nullptr : &*found;
+}
+
+const Entry* Section::find(const std::string& key) const {
   const auto found = std::ranges::find(entries, key, &Entry::key);
   return found == entries.end() ? nullptr : &*found;
 }

@@ -29,7 +29,10 @@ struct Section {
 
   [[nodiscard]] std::string title() const { return name.empty() ? kind : kind + " " + name; }
   /// Null if the key is not set.
-  [[nodiscard]] Entry* find(const std::string& key);
+  [[nodiscard]] const Entry* find(const std::string& key) const;
+
+  /// Null if there is none.
+  [[nodiscard]] const Section* find_section(const std::string& of_kind) const;
   /// Added, empty, if there is none.
   Section& section(const std::string& of_kind, const std::string& named = {}, const Place& at = {});
 };

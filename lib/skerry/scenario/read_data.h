@@ -2,14 +2,15 @@
 #pragma once
 
 #include <skerry/scenario/scenario.h>
+#include <skerry/scenario/section_reader.h>
 
 namespace skerry::scenario {
 
 /// FILE[|VARIABLE][|BAND] [by month|year|date [from DATE]] [else VALUE]
-void read_raster_variable(Entry& entry, Scenario& scenario);
+void read_raster_variable(const SectionReader& section, const Entry& entry, Scenario& scenario);
 
 /// FILE[|COLUMN] [held] [repeated PERIOD]
-void read_series(Entry& entry, Scenario& scenario);
+void read_series(const SectionReader& section, const Entry& entry, Scenario& scenario);
 
 /// Removes " WORD REST" from the end of `text`, and returns REST.
 std::optional<std::string> take_clause(std::string& text, const std::string& word);

@@ -8,118 +8,164 @@
 namespace skerry::scenario {
 namespace {
 
-std::size_t one_species(Section& section, const Scenario& scenario) {
+using Range = EventNumbers::Range;
+
+/// The latest of a protocol's releases, controls or fences, while its section is read.
+template <class Event>
+class NewEvent {
+ public:
+  NewEvent(std::vector<Event> Protocol::*list, Scenario& scenario)
+      : list_(list), index_((scenario.protocol.*list).size()), scenario_(scenario) {
+    (scenario.protocol.*list).emplace_back();
+  }
+
+  Event* operator->() const { return &(scenario_.protocol.*list_)[index_]; }
+
+  /// assign(event, value) is called now, and again for each run if any number is a formula.
+  template <class Assign>
+  void assign(const Setting& text, Range range, Assign put) const {
+    scenario_.numbers.add(text, range, scenario_.statement, scenario_.protocol,
+                          [list = list_, index = index_, put](Protocol& protocol, double value) {
+                            put((protocol.*list)[index], value);
+                          });
+  }
+
+  void set(double Event::*member, const Setting& text, Range range = Range::non_negative) const {
+    assign(text, range, [member](Event& event, double value) { event.*member = value; });
+  }
+
+  void read_period(const SectionReader& section) const {
+    assign(section.optional("From", "0"), Range::time_in_run,
+           [](Event& event, double from) { event.period.from = from; });
+    const Setting end = section.optional("To", "never");
+    if (lower_case(end.value) == "never") return;
+    assign(end, Range::time, [place = end.place](Event& event, double to) {
+      event.period.to = to;
+      if (!(to < event.period.from)) return;
+      refuse(
+          place,
+          fmt::format("the period ends at {:g}, before it starts at {:g}. Make To later than From.",
+                      to, event.period.from));
+    });
+  }
+
+ private:
+  std::vector<Event> Protocol::*list_;
+  std::size_t index_;
+  Scenario& scenario_;
+};
+
+std::size_t one_species(const SectionReader& section, const Scenario& scenario) {
   const std::string& last = scenario.model().species.back().name;
-  return species_named(scenario.species() == 1 ? optional(section, "Species", last)
-                                               : required(section, "Species", last),
+  return species_named(scenario.species() == 1 ? section.optional("Species", last)
+                                               : section.required("Species", last),
                        scenario);
 }
 
-Period read_period(Section& section, const Calendar& calendar) {
-  Period period{calendar.time_in_run(optional(section, "From", "0"))};
-  const Setting to = optional(section, "To", "never");
-  if (lower_case(to.value) == "never") return period;
-  period.to = calendar.time(to);
-  if (period.to < period.from) {
-    refuse(
-        to.place,
-        fmt::format("the period ends at {:g}, before it starts at {:g}. Make To later than From.",
-                    period.to, period.from));
+void read_release(const SectionReader& section, Scenario& scenario) {
+  const NewEvent release(&Protocol::releases, scenario);
+  release->species = one_species(section, scenario);
+  release.set(&Release::count, section.required("Count", "5"));
+  release->at.place = section.place();
+  for (const Setting& coordinate : coordinates_of(section, scenario)) {
+    const std::size_t axis = release->at.coordinates.size();
+    release->at.coordinates.emplace_back();
+    release->at.place = coordinate.place;
+    release.assign(coordinate, Range::any,
+                   [axis](Release& event, double value) { event.at.coordinates[axis] = value; });
   }
-  return period;
+  release.set(&Release::radius, section.optional("Radius", "0"));
+  release.set(&Release::time, section.optional("Time", "0"), Range::time_in_run);
 }
 
-Release read_release(Section& section, const Scenario& scenario) {
-  return {one_species(section, scenario), non_negative_number(required(section, "Count", "5")),
-          position(section, scenario), non_negative_number(optional(section, "Radius", "0")),
-          scenario.statement.calendar.time_in_run(optional(section, "Time", "0"))};
+void read_fraction(const Setting& fraction, const SectionReader& section, double end,
+                   const NewEvent<Control>& control) {
+  control->kind = Control::Kind::fraction;
+  control.assign(fraction, Range::non_negative,
+                 [place = fraction.place](Control& event, double share) {
+                   event.amount = share;
+                   if (share > 1) refuse(place, "a fraction cannot be above 1. Write 90% as 0.9.");
+                 });
+  const Setting every = section.optional("Every");
+  if (every.value.empty()) return;
+  control.assign(every, Range::positive, [place = every.place, end](Control& event, double pause) {
+    event.every = pause;
+    if (end / pause > limits::point_records)
+      refuse(place, fmt::format("this repeats more than {:g} times. Use a Rate instead.",
+                                limits::point_records));
+  });
 }
 
-/// Refuses a section that has none or several of `keys`.
-Entry exactly_one(Section& section, const std::vector<std::string>& keys) {
-  std::vector<Entry> given;
-  for (const std::string& key : keys) {
-    if (const Entry* const entry = section.find(key)) given.push_back(*entry);
+void read_control(const SectionReader& section, Scenario& scenario) {
+  const NewEvent control(&Protocol::controls, scenario);
+  control->name = section.name();
+  control->species = one_species(section, scenario);
+  control->zones = section.optional("Zones", "all");
+  control.read_period(section);
+  const Entry& action = section.exactly_one({"Rate", "Quota", "Fraction"});
+  if (action.key == "Rate") control->rate = action.setting;
+  if (action.key == "Quota") {
+    control->kind = Control::Kind::quota;
+    control.set(&Control::amount, action.setting);
   }
-  if (given.size() != 1) {
-    refuse(given.empty() ? section.place : given.back().setting.place,
-           fmt::format("set exactly one of {}.", fmt::join(keys, ", ")));
-  }
-  return given.front();
-}
-
-Control read_control(Section& section, const Scenario& scenario) {
-  Control control;
-  control.name = section.name;
-  control.species = one_species(section, scenario);
-  control.zones = optional(section, "Zones", "all");
-  control.period = read_period(section, scenario.statement.calendar);
-  const Entry action = exactly_one(section, {"Rate", "Quota", "Fraction"});
-  if (action.key == "Rate") {
-    control.rate = action.setting;
+  if (action.key == "Fraction") {
+    read_fraction(action.setting, section, scenario.protocol.time.end, control);
   } else {
-    control.kind = action.key == "Quota" ? Control::Kind::quota : Control::Kind::fraction;
-    control.amount = non_negative_number(action.setting);
+    section.forbid(
+        "Every", "only a Fraction repeats. For a seasonal Rate, multiply it by season(from, to).");
   }
-  if (control.kind != Control::Kind::fraction) {
-    forbid(section, "Every",
-           "only a Fraction repeats. For a seasonal Rate, multiply it by season(from, to).");
-  } else if (control.amount > 1) {
-    refuse(action.setting.place, "a fraction cannot be above 1. Write 90% as 0.9.");
-  } else if (const Setting every = optional(section, "Every"); !every.value.empty()) {
-    control.every = positive_number(every);
-    if (scenario.time.end / control.every > limits::point_records) {
-      refuse(every.place, fmt::format("this repeats more than {:g} times. Use a Rate instead.",
-                                      limits::point_records));
-    }
-  }
-  control.cost = non_negative_number(optional(section, "Cost", "0"));
-  control.cost_per_year = non_negative_number(optional(section, "Cost per year", "0"));
-  if (control.kind == Control::Kind::fraction && control.every == 0 && control.cost_per_year > 0) {
-    forbid(section, "Cost per year",
-           "a single Fraction takes no time. Give a Cost for each animal.");
-  }
-  return control;
+  control.set(&Control::cost, section.optional("Cost", "0"));
+  const Setting yearly = section.optional("Cost per year", "0");
+  control.assign(yearly, Range::non_negative, [place = yearly.place](Control& event, double cost) {
+    event.cost_per_year = cost;
+    if (event.kind == Control::Kind::fraction && event.every == 0 && cost > 0)
+      refuse(place, "a single Fraction takes no time. Give a Cost for each animal.");
+  });
 }
 
-Fence read_fence(Section& section, Scenario& scenario) {
+void read_fence(const SectionReader& section, Scenario& scenario) {
   if (scenario.domain.kind == Domain::Kind::point)
-    refuse(section.place, "a point has no room for a fence. Remove it.");
-  Fence fence;
-  fence.name = section.name;
-  if (const Entry course = exactly_one(section, {"Line", "Zone"}); course.key == "Zone") {
-    fence.zone = course.setting;
+    refuse(section.place(), "a point has no room for a fence. Remove it.");
+  const NewEvent fence(&Protocol::fences, scenario);
+  fence->name = section.name();
+  if (const Entry& course = section.exactly_one({"Line", "Zone"}); course.key == "Zone") {
+    fence->zone = course.setting;
   } else if (scenario.domain.kind == Domain::Kind::interval) {
     refuse(course.setting.place,
            "on an interval, a fence stands at the edge of a zone. Set Zone instead.");
   } else {
-    fence.line = data_file(*section.find("Line"), scenario, {"|"});
+    fence->line = section.data_file(course, scenario.data_files, {"|"});
   }
-  fence.stops.resize(scenario.species());
-  const Setting species = optional(
-      section, "Species", fmt::to_string(fmt::join(model::species_names(scenario.model()), ", ")));
+  fence->stops.resize(scenario.species());
+  const Setting species = section.optional(
+      "Species", fmt::to_string(fmt::join(model::species_names(scenario.model()), ", ")));
   for (const std::string& name : split(species.value, ","))
-    fence.stops[species_named({name, species.place}, scenario)] = true;
-  fence.period = read_period(section, scenario.statement.calendar);
-  fence.permeability = non_negative_number(optional(section, "Permeability", "0"));
-  fence.cost = non_negative_number(optional(section, "Cost", "0"));
-  return fence;
+    fence->stops[species_named({name, species.place}, scenario)] = true;
+  fence.read_period(section);
+  fence.set(&Fence::permeability, section.optional("Permeability", "0"));
+  fence.set(&Fence::cost, section.optional("Cost", "0"));
+}
+
+void read_thresholds(const SectionReader& section, Scenario& scenario) {
+  scenario.protocol.thresholds.resize(scenario.species());
+  for (const Entry& entry : section.entries()) {
+    const std::size_t s = species_named({entry.key, entry.setting.place}, scenario);
+    scenario.numbers.add(
+        entry.setting, Range::non_negative, scenario.statement, scenario.protocol,
+        [s](Protocol& protocol, double density) { protocol.thresholds[s] = density; });
+  }
 }
 
 }  // namespace
 
-void read_events(Section& document, Scenario& scenario) {
-  for (Section& section : document.sections) {
-    if (section.kind == "Release" && section.find("Sites") != nullptr) {
-      std::ranges::copy(releases_at_sites(section, scenario),
-                        std::back_inserter(scenario.releases));
-    } else if (section.kind == "Release") {
-      scenario.releases.push_back(read_release(section, scenario));
-    }
-    if (section.kind == "Control") scenario.controls.push_back(read_control(section, scenario));
-    if (section.kind == "Fence") scenario.fences.push_back(read_fence(section, scenario));
+void read_events(const SectionReader& document, Scenario& scenario) {
+  for (const SectionReader& section : document.sections()) {
+    if (section.kind() == "Release")
+      (section.find("Sites") != nullptr ? read_releases_at_sites : read_release)(section, scenario);
+    if (section.kind() == "Control") read_control(section, scenario);
+    if (section.kind() == "Fence") read_fence(section, scenario);
   }
-  scenario.thresholds = by_species(document.section("Thresholds"), scenario);
+  read_thresholds(document.section("Thresholds"), scenario);
 }
 
 }  // namespace skerry::scenario

@@ -104,7 +104,8 @@ void read_stack(std::string rule, const Entry& entry, RasterField& raster, Scena
   }
   std::vector<double> kept;
   for (std::size_t k = 0; k < dates.size(); ++k) {
-    if (!repeats && (times[k] > scenario.time.end || (times[k + 1] <= 0 && k + 1 < dates.size())))
+    if (!repeats &&
+        (times[k] > scenario.protocol.time.end || (times[k + 1] <= 0 && k + 1 < dates.size())))
       continue;
     kept.push_back(times[k]);
     raster.source.bands.push_back(order[k]);
@@ -121,9 +122,9 @@ void read_stack(std::string rule, const Entry& entry, RasterField& raster, Scena
 
 }  // namespace
 
-void read_raster_variable(Entry& entry, Scenario& scenario) {
+void read_raster_variable(const SectionReader& section, const Entry& entry, Scenario& scenario) {
   const Place& place = entry.setting.place;
-  std::string rest = data_file(entry, scenario, {"|", " by ", " else "}).value;
+  std::string rest = section.data_file(entry, scenario.data_files, {"|", " by ", " else "}).value;
   const std::string file = scenario.data_files.back().string();
   rest.erase(0, file.size());
   RasterField raster{.name = entry.key, .place = place, .source = {}};

@@ -100,7 +100,7 @@ Columns read_columns(const fs::path& file, const std::string& name) {
 void read_as_years(std::vector<double>& times, const Scenario& scenario) {
   const Calendar& calendar = scenario.statement.calendar;
   if (!calendar.start() || !std::ranges::all_of(times, [&](double t) {
-        return t >= 1000 && t < 3000 && t > scenario.time.end;
+        return t >= 1000 && t < 3000 && t > scenario.protocol.time.end;
       }))
     return;
   for (double& time : times) {
@@ -121,7 +121,7 @@ std::optional<std::string> take_clause(std::string& text, const std::string& wor
 }
 
 void check_coverage(double first, double last, const Entry& entry, Scenario& scenario) {
-  const double end = scenario.time.end;
+  const double end = scenario.protocol.time.end;
   const std::string spans = fmt::format(
       "these data reach from t = {:g} to {:g}, and the run from 0 to {:g}", first, last, end);
   if (first > end || last < 0) {
@@ -135,9 +135,10 @@ void check_coverage(double first, double last, const Entry& entry, Scenario& sce
                     describe(entry.setting.place), spans));
 }
 
-void read_series(Entry& entry, Scenario& scenario) {
+void read_series(const SectionReader& section, const Entry& entry, Scenario& scenario) {
   const Place& place = entry.setting.place;
-  std::string rest = data_file(entry, scenario, {"|", " held", " repeated "}).value;
+  std::string rest =
+      section.data_file(entry, scenario.data_files, {"|", " held", " repeated "}).value;
   const fs::path file = scenario.data_files.back();
   rest.erase(0, file.string().size());
 

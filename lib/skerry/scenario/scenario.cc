@@ -30,20 +30,20 @@ double interval_within(const Setting& setting, double end, double most, const st
   return interval;
 }
 
-Time read_time(Section& section, const Calendar& calendar, bool on_point) {
+Time read_time(const SectionReader& section, const Calendar& calendar, bool on_point) {
   Time time;
-  const Setting end = required(section, "End", "100");
+  const Setting end = section.required("End", "100");
   time.end = to_number(end.value) ? positive_number(end) : calendar.time(end);
   if (time.end <= 0)
     refuse(end.place, quote(end.value) + " is not after the Start. Give a later date.");
-  const Setting step = optional(section, "Step", "auto");
+  const Setting step = section.optional("Step", "auto");
   if (!is_auto(step)) time.step = interval_within(step, time.end, limits::steps, "steps");
   time.scheme =
-      look_up_keyword(optional(section, "Scheme", "strang"), {"strang", "lie"}, "scheme") == 0
+      look_up_keyword(section.optional("Scheme", "strang"), {"strang", "lie"}, "scheme") == 0
           ? Scheme::strang
           : Scheme::lie;
   const bool well_mixed = on_point && time.scheme == Scheme::strang;
-  const Setting tolerance = optional(section, "Tolerance", well_mixed ? "1e-10" : "1e-4");
+  const Setting tolerance = section.optional("Tolerance", well_mixed ? "1e-10" : "1e-4");
   time.tolerance = number(tolerance);
   if (time.tolerance < 1e-13 || time.tolerance > 0.1) {
     refuse(tolerance.place, "give a relative error for each step between 1e-13 and 0.1.");
@@ -68,38 +68,50 @@ void warn_of_bare_years(const Section& section, Scenario& scenario) {
   for (const Section& inner : section.sections) warn_of_bare_years(inner, scenario);
 }
 
-void read_output(Section& section, Scenario& scenario) {
+Probe read_probe(const SectionReader& section, const Scenario& scenario) {
+  Probe probe{section.name(), {{}, section.place()}};
+  for (const Setting& coordinate : coordinates_of(section, scenario)) {
+    probe.at.coordinates.push_back(number(coordinate));
+    probe.at.place = coordinate.place;
+  }
+  return probe;
+}
+
+void read_output(const SectionReader& section, Scenario& scenario) {
   const Domain::Kind kind = scenario.domain.kind;
-  Output& output = scenario.output;
+  Output& output = scenario.protocol.output;
   output.frames =
-      yes_or_no(optional(section, "Frames", kind == Domain::Kind::point ? "false" : "true"));
+      yes_or_no(section.optional("Frames", kind == Domain::Kind::point ? "false" : "true"));
   // A hundredth of the run, but not so short that it would cut the step.
-  const double step = kind == Domain::Kind::point ? 0 : scenario.time.step.value_or(0);
-  const double hundredth = scenario.time.end / 100;
+  const double step = kind == Domain::Kind::point ? 0 : scenario.protocol.time.step.value_or(0);
+  const double hundredth = scenario.protocol.time.end / 100;
   const double usual = step > 0 ? step * std::ceil(hundredth / step - 1e-9) : hundredth;
   output.every = interval_within(
-      optional(section, "Every", fmt::format("{:.14g}", usual)), scenario.time.end,
+      section.optional("Every", fmt::format("{:.14g}", usual)), scenario.protocol.time.end,
       output.frames ? limits::frames : limits::point_records, output.frames ? "frames" : "records");
-  output.geotiff = yes_or_no(optional(section, "GeoTIFF", "false"));
+  output.geotiff = yes_or_no(section.optional("GeoTIFF", "false"));
   if (output.geotiff && (kind == Domain::Kind::point || kind == Domain::Kind::interval)) {
-    forbid(section, "GeoTIFF", "a GeoTIFF needs a domain with two dimensions. Set this to false.");
+    section.forbid("GeoTIFF", "a GeoTIFF needs a domain with two dimensions. Set this to false.");
   }
-  if (const Setting pixel = optional(section, "Pixel size", "auto"); !is_auto(pixel)) {
+  if (const Setting pixel = section.optional("Pixel size", "auto"); !is_auto(pixel)) {
     positive_number(pixel);
     output.pixel_size = pixel;
   }
-  if (const Setting pause = optional(section, "Checkpoint every", "auto"); !is_auto(pause)) {
+  if (const Setting pause = section.optional("Checkpoint every", "auto"); !is_auto(pause)) {
     output.checkpoint_seconds = non_negative_number(pause);
   }
-  for (Section& inner : section.sections) {
-    if (inner.kind == "Probe" && inner.find("Sites") == nullptr)
-      output.probes.push_back({inner.name, position(inner, scenario)});
+  for (const SectionReader& inner : section.sections()) {
+    if (inner.kind() == "Probe" && inner.find("Sites") == nullptr)
+      output.probes.push_back(read_probe(inner, scenario));
   }
-  for (Section& inner : section.sections) {
-    if (inner.kind == "Probe" && inner.find("Sites") != nullptr)
+  for (const SectionReader& inner : section.sections()) {
+    if (inner.kind() == "Probe" && inner.find("Sites") != nullptr)
       std::ranges::copy(probes_at_sites(inner, scenario), std::back_inserter(output.probes));
   }
-  output.presence = by_species(section.section("Presence"), scenario);
+  output.presence.resize(scenario.species());
+  for (const Entry& entry : section.section("Presence").entries())
+    output.presence[species_named({entry.key, entry.setting.place}, scenario)] =
+        non_negative_number(entry.setting);
 }
 
 std::vector<std::string> plain_names(const std::vector<std::string>& zones) {
@@ -111,18 +123,29 @@ std::vector<std::string> plain_names(const std::vector<std::string>& zones) {
 
 }  // namespace
 
-Scenario interpret(Section document) {
+model::Statement Scenario::statement_on(bool georeferenced) const {
+  model::Statement result = statement;
+  if (georeferenced) result.position_names.insert(result.position_names.end(), {"lon", "lat"});
+  return result;
+}
+
+Scenario interpret(const Section& document) {
   Scenario scenario;
-  read_domain(document.section("Domain"), scenario);
-  Section& time = document.section("Time");
-  scenario.statement.calendar = Calendar(optional(time, "Start"), optional(time, "Unit"));
-  scenario.time =
+  Section resolved = document;
+  const SectionReader reader(&document, resolved);
+  read_domain(reader.section("Domain"), scenario);
+  scenario.protocol.place = document.place;
+  scenario.protocol.domain = scenario.domain.kind;
+  const SectionReader time = reader.section("Time");
+  scenario.statement.calendar = Calendar(time.optional("Start"), time.optional("Unit"));
+  scenario.protocol.time =
       read_time(time, scenario.statement.calendar, scenario.domain.kind == Domain::Kind::point);
   warn_of_bare_years(document, scenario);
-  read_equations(document, scenario);
-  read_events(document, scenario);
-  read_output(document.section("Output"), scenario);
-  scenario.document = std::move(document);
+  read_equations(reader, scenario);
+  read_events(reader, scenario);
+  check_formulas(scenario);
+  read_output(reader.section("Output"), scenario);
+  scenario.document = std::move(resolved);
   return scenario;
 }
 

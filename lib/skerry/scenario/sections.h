@@ -2,35 +2,24 @@
 #pragma once
 
 #include <skerry/scenario/scenario.h>
+#include <skerry/scenario/section_reader.h>
 
 namespace skerry::scenario {
 
-/// Refuses a section without the key. `example` shows a value.
-Setting required(Section& section, const std::string& key, const std::string& example);
+void read_domain(const SectionReader& section, Scenario& scenario);
 
-/// Sets the key to `fallback` if it is not set and that is not empty.
-Setting optional(Section& section, const std::string& key, const std::string& fallback = {});
+/// Model, Rasters, Series, Parameters, Zone and Initial.
+void read_equations(const SectionReader& document, Scenario& scenario);
 
-/// Refuses the key, if it is set, with the reason why it has no meaning here.
-void forbid(Section& section, const std::string& key, const std::string& reason_and_remedy);
+/// Release, Control, Fence and Thresholds.
+void read_events(const SectionReader& document, Scenario& scenario);
 
-/// Makes absolute the path that is the entry's value, or its start up to one of `separators`, and
-/// notes it as data.
-Setting data_file(Entry& entry, Scenario& scenario,
-                  std::initializer_list<std::string_view> separators = {});
-
-std::vector<double> numbers(const Setting& list);
+/// Finds bad syntax, unknown names and unused parameters, before any time is spent on the mesh.
+void check_formulas(const Scenario& scenario);
 
 std::size_t species_named(const Setting& name, const Scenario& scenario);
 
-void read_domain(Section& section, Scenario& scenario);
-/// Model, Rasters, Series, Parameters, Zone and Initial.
-void read_equations(Section& document, Scenario& scenario);
-/// Release, Control, Fence and Thresholds.
-void read_events(Section& document, Scenario& scenario);
-
-/// The values of a section whose keys are species; 0 for those left out.
-std::vector<double> by_species(const Section& section, const Scenario& scenario);
-Position position(Section& section, const Scenario& scenario);
+/// The one or two coordinates of the section's At, as text; none on a point.
+std::vector<Setting> coordinates_of(const SectionReader& section, const Scenario& scenario);
 
 }  // namespace skerry::scenario

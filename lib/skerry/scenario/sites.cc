@@ -12,9 +12,9 @@
 
 namespace skerry::scenario {
 
-Sites::Sites(Section& section, Scenario& scenario) {
-  const Setting file = data_file(*section.find("Sites"), scenario, {"|"});
-  forbid(section, "At", "Sites gives the places. Remove one of the two.");
+Sites::Sites(const SectionReader& section, Scenario& scenario) {
+  const Setting file = section.data_file(*section.find("Sites"), scenario.data_files, {"|"});
+  section.forbid("At", "Sites gives the places. Remove one of the two.");
   if (scenario.domain.kind == Domain::Kind::interval)
     refuse(file.place, "a file of points needs a domain with two dimensions. Set At instead.");
   geo::LayerRequest request = geo::layer_request(file.value);
@@ -66,73 +66,91 @@ std::vector<Setting> Sites::column(const std::vector<std::string>& names) const 
   return values;
 }
 
-std::vector<Release> releases_at_sites(Section& section, Scenario& scenario) {
-  const Sites sites(section, scenario);
-  // A key of the section holds at every site. Without it, the file's column of that name does.
-  const auto values = [&](const std::string& key, const Row& names, const std::string& fallback,
-                          const std::string& example) {
-    std::vector<Setting> column = sites.column(names);
-    if (section.find(key) == nullptr && !column.empty()) {
-      for (const Setting& value : column) {
-        if (is_missing(value.value))
-          refuse(value.place,
-                 "this site has no value. Give it one, or set " + key + " for all sites.");
-      }
-      return column;
-    }
-    const Setting common =
-        fallback.empty() ? required(section, key, example) : optional(section, key, fallback);
-    if (!column.empty())
-      scenario.notes.push_back(describe(common.place) +
-                               ": this holds at every site, and the file's own column is ignored.");
-    if (key != "Species" && key != "Time") non_negative_number(common);
-    if (key == "Time") std::ignore = scenario.statement.calendar.time_in_run(common);
-    return std::vector(sites.positions().size(), common);
-  };
-  const std::string& last = scenario.model().species.back().name;
-  const auto species = values("Species", {"species"}, scenario.species() == 1 ? last : "", last);
-  const std::array columns = {values("Count", {"count"}, "", "5"),
-                              values("Radius", {"radius"}, "0", ""),
-                              values("Time", {"date", "time", "year"}, "0", "")};
-  const auto separator = [&](const char* key) {
-    return section.find(key) != nullptr ? ',' : sites.separator();
-  };
-  std::array numbers = {column_numbers(columns[0], separator("Count")),
-                        column_numbers(columns[1], separator("Radius")),
-                        column_times(columns[2], separator("Time"), scenario.statement.calendar)};
-  if (section.find("Time") == nullptr) read_as_years(numbers[2], scenario);
+namespace {
+
+/// A key of the section holds at every site. Without it, the file's column of that name does.
+/// Returns that column, or nothing if the key or its default is to be used.
+std::vector<Setting> column_for(const std::string& key, const Row& names, const Sites& sites,
+                                const SectionReader& section, Scenario& scenario) {
+  std::vector<Setting> column = sites.column(names);
+  if (const Entry* const common = section.find(key); common != nullptr && !column.empty()) {
+    scenario.notes.push_back(describe(common->setting.place) +
+                             ": this holds at every site, and the file's own column is ignored.");
+    return {};
+  }
+  for (const Setting& value : column) {
+    if (is_missing(value.value))
+      refuse(value.place, "this site has no value. Give it one, or set " + key + " for all sites.");
+  }
+  return column;
+}
+
+void warn_of_unread_dates(const Sites& sites, const SectionReader& section, Scenario& scenario) {
   for (const std::string& field : sites.fields()) {
     const bool tells_when = lower_case(field).find("date") != std::string::npos ||
                             lower_case(field).find("year") != std::string::npos;
-    if (tells_when && section.find("Time") != nullptr && section.find("Time")->is_default &&
-        !sites.column({lower_case(field)}).empty())
-      scenario.notes.push_back(describe(section.place) +
+    if (tells_when && !sites.column({lower_case(field)}).empty())
+      scenario.notes.push_back(describe(section.place()) +
                                ": warning: all sites are released at t = 0. If the column " +
                                quote(field) + " says when, name it `date`.");
   }
-  std::vector<Release> releases;
-  for (std::size_t k = 0; k < sites.positions().size(); ++k) {
-    for (std::size_t c = 0; c < 3; ++c) {
-      if (numbers[c][k] < 0)
-        refuse(columns[c][k].place, quote(columns[c][k].value) +
-                                        (c == 2 ? " is before the run starts. Give a later time."
-                                                : " is negative. Give 0 or more."));
-    }
-    releases.push_back({species_named(species[k], scenario), numbers[0][k], sites.positions()[k],
-                        numbers[1][k], numbers[2][k]});
-  }
-  return releases;
 }
 
-std::vector<Probe> probes_at_sites(Section& section, Scenario& scenario) {
+}  // namespace
+
+void read_releases_at_sites(const SectionReader& section, Scenario& scenario) {
+  const Sites sites(section, scenario);
+  const std::size_t first = scenario.protocol.releases.size();
+  const std::size_t count = sites.positions().size();
+  const std::string& last = scenario.model().species.back().name;
+  std::vector<Setting> species = column_for("Species", {"species"}, sites, section, scenario);
+  if (species.empty())
+    species.assign(count, scenario.species() == 1 ? section.optional("Species", last)
+                                                  : section.required("Species", last));
+  for (std::size_t k = 0; k < count; ++k)
+    scenario.protocol.releases.push_back(
+        {species_named(species[k], scenario), 0, sites.positions()[k], 0, 0});
+
+  const auto read = [&](double Release::*member, const std::string& key, const Row& names) {
+    const bool is_time = key == "Time";
+    const std::vector<Setting> column = column_for(key, names, sites, section, scenario);
+    if (column.empty()) {
+      if (is_time && section.find(key) == nullptr) warn_of_unread_dates(sites, section, scenario);
+      scenario.numbers.add(
+          key == "Count" ? section.required(key, "5") : section.optional(key, "0"),
+          is_time ? EventNumbers::Range::time_in_run : EventNumbers::Range::non_negative,
+          scenario.statement, scenario.protocol, [=](Protocol& protocol, double value) {
+            for (Release& release : std::span(protocol.releases).subspan(first, count))
+              release.*member = value;
+          });
+      return;
+    }
+    std::vector<double> numbers =
+        is_time ? column_times(column, sites.separator(), scenario.statement.calendar)
+                : column_numbers(column, sites.separator());
+    if (is_time) read_as_years(numbers, scenario);
+    for (std::size_t k = 0; k < count; ++k) {
+      if (numbers[k] < 0)
+        refuse(column[k].place,
+               quote(column[k].value) + (is_time ? " is before the run starts. Give a later time."
+                                                 : " is negative. Give 0 or more."));
+      scenario.protocol.releases[first + k].*member = numbers[k];
+    }
+  };
+  read(&Release::count, "Count", {"count"});
+  read(&Release::radius, "Radius", {"radius"});
+  read(&Release::time, "Time", {"date", "time", "year"});
+}
+
+std::vector<Probe> probes_at_sites(const SectionReader& section, Scenario& scenario) {
   const Sites sites(section, scenario);
   const std::vector<Setting> names = sites.column({"name", "site", "id"});
   std::set<std::string> taken;
-  for (const Probe& probe : scenario.output.probes) taken.insert(probe.name);
+  for (const Probe& probe : scenario.protocol.output.probes) taken.insert(probe.name);
   std::vector<Probe> probes;
   for (std::size_t k = 0; k < sites.positions().size(); ++k) {
     const std::string own = names.empty() ? "" : squeeze(names[k].value);
-    std::string name = own.empty() ? trim(fmt::format("{} {}", section.name, k + 1)) : own;
+    std::string name = own.empty() ? trim(fmt::format("{} {}", section.name(), k + 1)) : own;
     while (!taken.insert(name).second) name += fmt::format(" ({})", k + 1);
     probes.push_back({name, sites.positions()[k]});
   }

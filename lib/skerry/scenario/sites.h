@@ -3,13 +3,14 @@
 
 #include <skerry/geo/layer.h>
 #include <skerry/scenario/scenario.h>
+#include <skerry/scenario/section_reader.h>
 
 namespace skerry::scenario {
 
 class Sites {
  public:
   /// Reads the file that the section's key Sites names.
-  Sites(Section& section, Scenario& scenario);
+  Sites(const SectionReader& section, Scenario& scenario);
 
   [[nodiscard]] const std::vector<Position>& positions() const { return positions_; }
   [[nodiscard]] const Row& fields() const { return layer_.fields; }
@@ -25,7 +26,7 @@ class Sites {
   std::vector<std::size_t> features_;  ///< [site]
 };
 
-std::vector<Release> releases_at_sites(Section& section, Scenario& scenario);
-std::vector<Probe> probes_at_sites(Section& section, Scenario& scenario);
+void read_releases_at_sites(const SectionReader& section, Scenario& scenario);
+std::vector<Probe> probes_at_sites(const SectionReader& section, Scenario& scenario);
 
 }  // namespace skerry::scenario

@@ -3,6 +3,8 @@
 #include <skerry/solver/point/well_mixed.h>
 #include <skerry/solver/stepping/splitting.h>
 #include <skerry/solver/totals.h>
+#include <skerry/support/ensure.h>
+#include <skerry/support/stopping.h>
 
 namespace skerry::solver {
 namespace {
@@ -31,34 +33,21 @@ Field initial_field(const Problem& problem, std::size_t f, const MapVariables& m
 
 }  // namespace
 
-mesh::NodeWeights owned_weights(const fem::Discretisation& space,
-                                const mesh::NodeWeights& weights) {
-  const std::map<int, double> by_node(weights.begin(), weights.end());
-  mesh::NodeWeights owned;
-  for (int node = 0; space.owns(node); ++node) {
-    if (const auto found = by_node.find(space.global_node[node]); found != by_node.end())
-      owned.emplace_back(node, found->second);
-  }
-  return owned;
-}
-
-double removed_of(const State& state, const scenario::Scenario& scenario, std::size_t species) {
+double removed_of(const State& state, const scenario::Protocol& protocol, std::size_t species) {
   double removed = 0;
   for (std::size_t c = 0; c < state.removed.size(); ++c)
-    removed += scenario.controls[c].species == species ? state.removed[c] : 0;
+    removed += protocol.controls[c].species == species ? state.removed[c] : 0;
   return removed;
 }
 
-Evolution::Evolution(std::unique_ptr<const Problem> problem, const MapVariables& map_variables,
-                     const std::vector<mesh::NodeWeights>& releases)
-    : problem_(std::move(problem)),
+Evolution::Evolution(Specification specification, std::shared_ptr<const Network> network,
+                     const MapVariables& map_variables)
+    : problem_(std::make_unique<Problem>(std::move(specification), std::move(network))),
       forcing_(std::make_unique<Forcing>(*problem_, map_variables)),
-      events_(schedule(problem_->scenario, forcing_->switches())) {
-  for (const mesh::NodeWeights& weights : releases)
-    releases_.push_back(owned_weights(*problem_->space, weights));
+      events_(schedule(problem_->protocol, forcing_->switches())) {
   for (std::size_t f = 0; f < problem_->system.fields(); ++f)
     initial_.push_back(initial_field(*problem_, f, map_variables));
-  integrator_ = (is_well_mixed(problem_->scenario) ? well_mixed_integrator : splitting_integrator)(
+  integrator_ = (problem_->protocol.is_well_mixed() ? well_mixed_integrator : splitting_integrator)(
       *problem_, *forcing_, map_variables);
 }
 
@@ -69,12 +58,16 @@ State Evolution::start() const {
   for (const auto& by_zone :
        zone_totals(*problem_->space, std::span(initial_).first(state.released.size())))
     state.initial.push_back(by_zone.back().sum);
-  state.removed.resize(problem_->scenario.controls.size());
+  state.removed.resize(problem_->protocol.controls.size());
   apply_events(state);
   return state;
 }
 
 void Evolution::step(State& state, double limit, bool exactly) {
+  stop_if_asked();
+  ensure(state.fields.size() == initial_.size() &&
+             state.fields.front().size() == initial_.front().size(),
+         "a state is stepped on its own mesh");
   const auto next = std::ranges::upper_bound(events_, state.time, {}, &Event::time);
   const double before = state.time;
   // A limit that only round-off parts from an event would leave a step of no length.
@@ -85,6 +78,7 @@ void Evolution::step(State& state, double limit, bool exactly) {
 
 void Evolution::follow(State& state, const State& leader) {
   if (state.time == leader.time) return;
+  stop_if_asked();
   integrator_->follow(state, leader);
   apply_events(state);
 }
@@ -96,7 +90,7 @@ std::span<const Event> Evolution::events_at(double time) const {
 
 void Evolution::skip_outputs() {
   std::erase_if(events_, [&](const Event& event) {
-    return event.kind == Event::Kind::output && event.time < problem_->scenario.time.end;
+    return event.kind == Event::Kind::output && event.time < problem_->protocol.time.end;
   });
 }
 
@@ -113,12 +107,12 @@ void Evolution::apply_events(State& state) const {
   const fem::Discretisation& space = *problem_->space;
   for (const Event& event : events_at(state.time)) {
     if (event.kind == Event::Kind::release) {
-      const scenario::Release& release = problem_->scenario.releases[event.index];
-      for (const auto& [node, weight] : releases_[event.index])
+      const scenario::Release& release = problem_->protocol.releases[event.index];
+      for (const auto& [node, weight] : problem_->footprints.releases[event.index])
         state.fields[release.species][node] += release.count * weight / space.mass[node];
       state.released[release.species] += release.count;
     } else if (event.kind == Event::Kind::fraction) {
-      const scenario::Control& control = problem_->scenario.controls[event.index];
+      const scenario::Control& control = problem_->protocol.controls[event.index];
       state.removed[event.index] +=
           remove_animals(space, problem_->system.control_zones[event.index], control.amount,
                          HUGE_VAL, state.fields[control.species]);

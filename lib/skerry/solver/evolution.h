@@ -1,30 +1,23 @@
 // The time loop: steps, and the events between them.
 #pragma once
 
-#include <skerry/mesh/locate.h>
 #include <skerry/solver/stepping/forcing.h>
 #include <skerry/solver/stepping/schedule.h>
 
 namespace skerry::solver {
 
-/// The entries of `weights`, which are by node of the whole mesh, that this rank owns.
-mesh::NodeWeights owned_weights(const fem::Discretisation& space, const mesh::NodeWeights& weights);
-
 /// The animals of one species that all controls together have removed.
-double removed_of(const State& state, const scenario::Scenario& scenario, std::size_t species);
+double removed_of(const State& state, const scenario::Protocol& protocol, std::size_t species);
 
 /// Every method is collective.
 class Evolution {
  public:
-  /// `releases` gives each release's spread over the nodes of the whole mesh. `map_variables` is
-  /// not used after this returns.
-  Evolution(std::unique_ptr<const Problem> problem, const MapVariables& map_variables,
-            const std::vector<mesh::NodeWeights>& releases);
+  /// `map_variables` is not used after this returns.
+  Evolution(Specification specification, std::shared_ptr<const Network> network,
+            const MapVariables& map_variables);
 
   [[nodiscard]] const Problem& problem() const { return *problem_; }
   [[nodiscard]] const Forcing& forcing() const { return *forcing_; }
-  /// [release] Its spread over the owned nodes.
-  [[nodiscard]] const std::vector<mesh::NodeWeights>& releases() const { return releases_; }
 
   /// The state at time 0, after that time's events.
   [[nodiscard]] State start() const;
@@ -43,7 +36,7 @@ class Evolution {
   /// Whether a density or a rate may jump at this time.
   [[nodiscard]] bool is_break(double time) const;
   [[nodiscard]] bool has_ended(const State& state) const {
-    return state.time >= problem_->scenario.time.end;
+    return state.time >= problem_->protocol.time.end;
   }
 
  private:
@@ -53,7 +46,7 @@ class Evolution {
   std::unique_ptr<const Problem> problem_;
   std::unique_ptr<const Forcing> forcing_;
   std::vector<Event> events_;
-  std::vector<mesh::NodeWeights> releases_;
+
   std::vector<Field> initial_;
   std::unique_ptr<Integrator> integrator_;
 };

@@ -1,25 +1,39 @@
 #pragma once
 
+#include <skerry/mesh/locate.h>
 #include <skerry/solver/kinetics/seams.h>
+#include <skerry/solver/network.h>
 #include <skerry/solver/nodal.h>
 #include <skerry/solver/system.h>
 
 namespace skerry::solver {
 
-/// A scenario on one rank's part of a mesh: what each piece of the solver is built from.
-struct Problem {
-  Problem(scenario::Scenario the_scenario, System the_system,
-          std::shared_ptr<const fem::Discretisation> the_space)
-      : scenario(std::move(the_scenario)),
-        system(std::move(the_system)),
-        space(std::move(the_space)),
-        groups(group_nodes(*space)),
-        seams(scenario, system, *space, groups) {}
+/// Where a protocol's releases and probes lie, by node of the whole mesh.
+struct Footprints {
+  std::vector<mesh::NodeWeights> releases = {};
+  std::vector<mesh::NodeWeights> probes = {};
+};
 
-  scenario::Scenario scenario;
+/// One run, as plain values. Nothing about it is parallel yet.
+struct Specification {
+  scenario::Protocol protocol;
   System system;
-  std::shared_ptr<const fem::Discretisation> space;
-  std::vector<NodeGroup> groups;
+  Footprints footprints;
+};
+
+/// A run on one rank's part of a mesh: what each piece of the solver is built from.
+struct Problem {
+  /// Collective.
+  Problem(Specification specification, std::shared_ptr<const Network> the_network);
+  Problem(const Problem&) = delete;
+  Problem& operator=(const Problem&) = delete;
+
+  scenario::Protocol protocol;
+  System system;
+  Footprints footprints;  ///< by owned node
+  std::shared_ptr<const Network> network;
+  const fem::Discretisation* space;  ///< the network's
+  std::vector<NodeGroup> groups;     ///< the network's, with the prey that seams lend them
   Seams seams;
 
   /// A program for the one expression that pick(zone's system) gives.

@@ -10,7 +10,7 @@ namespace skerry::solver {
 /// Ghost entries are stale unless they have just been updated.
 using Field = std::vector<double>;
 
-/// All that the future of a run depends on. A checkpoint stores exactly this.
+/// All that the future of a run depends on. output/checkpoint.cc stores it, under names of its own.
 struct State {
   double time = 0;
   std::uint64_t steps = 0;
@@ -21,12 +21,26 @@ struct State {
 
   double last_step = 0;
   double wanted_step = 0;  ///< what the error control would try next; 0 at first
-  /// [species] On a mesh, the largest norm so far, below a millionth of which errors count for
-  /// less. On a point, the logarithm of the density, which goes far below what a double holds.
-  std::vector<double> memory;
+  /// [species] With automatic steps on a mesh: the largest norm so far, below a millionth of which
+  /// errors count for less.
+  std::vector<double> peak_norms;
+  /// [species] On a point, after its first step. They go far below what a double holds, and are
+  /// -infinity only for a species that is truly gone.
+  std::vector<double> log_densities;
   bool stiff = false;  ///< on a point, whether the implicit method is in use
   /// The first time at which some node's kinetics could not be followed to their tolerance.
   double unresolved_at = HUGE_VAL;
+
+  /// Whether a species on a point is still there, though too rare for a double to show it.
+  [[nodiscard]] bool is_faint(std::size_t s) const {
+    return !log_densities.empty() && log_densities[s] > -HUGE_VAL &&
+           !std::isnormal(std::exp(log_densities[s]));
+  }
+
+  /// On a point.
+  [[nodiscard]] double log_density(std::size_t s) const {
+    return fields[s][0] == 0 && is_faint(s) ? log_densities[s] : std::log(fields[s][0]);
+  }
 };
 
 /// Advances a State through a stretch of time in which no event falls.

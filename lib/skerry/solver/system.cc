@@ -1,9 +1,8 @@
 #include <skerry/solver/system.h>
 
+#include <skerry/model/equations.h>
 #include <skerry/model/thresholds.h>
 #include <skerry/support/text.h>
-
-#include <fmt/format.h>
 
 #include <utility>
 
@@ -11,148 +10,78 @@ namespace skerry::solver {
 namespace {
 
 using formula::Op;
-using scenario::Scenario;
+using scenario::Protocol;
 
 std::size_t index_of(const std::string& species, const Model& model) {
   return look_up({species, {"model " + model.name}}, model::species_names(model), "species");
 }
 
-void require_parameters(const Scenario& scenario, const model::Symbols& symbols,
-                        const std::string& zone) {
-  std::vector<std::string> missing;
-  for (const Parameter& parameter : scenario.model().parameters) missing.push_back(parameter.name);
-  if (scenario.domain.kind == scenario::Domain::Kind::point) {
-    std::erase_if(missing, [&](const std::string& name) {
-      return scenario.model().taxis && (name == "kappa" || name == "d_v");
-    });
-  } else {
-    std::ranges::transform(scenario.model().species, std::back_inserter(missing),
-                           model::diffusivity_name);
-  }
-  std::erase_if(missing,
-                [&](const std::string& name) { return symbols.definition(name) != nullptr; });
-  if (missing.empty()) return;
-  refuse(
-      std::ranges::find(scenario.document.sections, "Parameters", &scenario::Section::kind)->place,
-      fmt::format("no value for {} in the zone {}. In `subsection Parameters`, add `set {} = ...`; "
-                  "`skerry models {}` explains each one.",
-                  fmt::join(missing, ", "), quote(zone), missing.front(), scenario.model().name));
-}
-
-void add_species(const Scenario& scenario, const System& system, std::size_t s,
-                 model::Symbols& symbols, ZoneSystem& zone) {
-  const Species& species = scenario.model().species[s];
+void add_kinetics(const System& system, std::size_t s, ZoneSystem& zone) {
   const Expression density = system.densities[s];
-  const Expression zero = density.constant(0);
-  zone.rates.push_back(symbols.rate(s));
-  model::Kinetics kinetics = model::split_rate(zone.rates.back(), density);
-  if (!species.capacity.empty()) {
-    kinetics.crowding = make(Op::select, symbols.value(species.capacity), kinetics.crowding,
-                             zero.constant(HUGE_VAL));
-  }
+  model::Kinetics kinetics = model::split_rate(zone.rates[s], density);
+  kinetics.crowding =
+      make(Op::select, zone.capacities[s], kinetics.crowding, density.constant(HUGE_VAL));
   zone.lethal.push_back(model::lethality(kinetics, density, system.densities));
   zone.kinetics.push_back(kinetics);
-
-  const std::string diffusivity = model::diffusivity_name(species);
-  zone.diffusivity.push_back(symbols.definition(diffusivity) != nullptr ? symbols.value(diffusivity)
-                                                                        : zero);
-  zone.initial.push_back(positive_part(symbols.initial(species.name)));
 }
 
-void add_thresholds(const Scenario& scenario, const System& system, ZoneSystem& zone) {
-  model::apply_thresholds(scenario.thresholds, system.densities, zone.rates, zone.gains,
+void add_thresholds(const Protocol& protocol, const System& system, ZoneSystem& zone) {
+  model::apply_thresholds(protocol.thresholds, system.densities, zone.rates, zone.gains,
                           zone.kept_sums, zone.kinetics);
   for (std::size_t s = 0; s < system.species(); ++s) {
-    const std::string& name = scenario.model().species[s].parent;
+    const std::string& name = protocol.model().species[s].parent;
     if (name.empty()) continue;
-    const std::size_t parent = index_of(name, scenario.model());
-    if (scenario.thresholds[parent] == 0) continue;
-    const Expression few = system.graph->constant(scenario.thresholds[parent]);
+    const std::size_t parent = index_of(name, protocol.model());
+    if (protocol.thresholds[parent] == 0) continue;
+    const Expression few = system.graph->constant(protocol.thresholds[parent]);
     zone.kinetics[s].source = make(Op::select, make(Op::less, system.densities[parent], few),
                                    few.constant(0), zone.kinetics[s].source);
   }
 }
 
-void add_controls(const Scenario& scenario, const System& system, std::size_t z,
-                  model::Symbols& symbols, ZoneSystem& zone) {
+void add_controls(const Protocol& protocol, const System& system, ZoneSystem& zone) {
   const Expression t = system.graph->variable("t", formula::on_time);
-  for (std::size_t c = 0; c < scenario.controls.size(); ++c) {
-    const scenario::Control& control = scenario.controls[c];
-    Expression rate = t.constant(0);
-    if (control.kind == scenario::Control::Kind::rate && system.control_zones[c][z]) {
-      const Expression active = make(Op::less_equal, t.constant(control.period.from), t) *
-                                make(Op::less, t, t.constant(control.period.to));
-      rate = active * symbols.coefficient(control.rate);
-      zone.typed.push_back({rate, control.rate.place, true});
-      rate = positive_part(rate);
-    }
-    zone.control_rates.push_back(rate);
+  zone.control_rates.resize(protocol.controls.size());
+  for (std::size_t c = 0; c < protocol.controls.size(); ++c) {
+    const scenario::Control& control = protocol.controls[c];
+    Expression& rate = zone.control_rates[c];
+    if (rate.is(0)) continue;
+    rate = make(Op::less_equal, t.constant(control.period.from), t) *
+           make(Op::less, t, t.constant(control.period.to)) * rate;
+    zone.typed.push_back({rate, control.rate.place, true});
+    rate = positive_part(rate);
     zone.kinetics[control.species].growth = zone.kinetics[control.species].growth - rate;
   }
 }
 
 }  // namespace
 
-model::Statement statement_on(const Scenario& scenario, bool georeferenced) {
-  model::Statement statement = scenario.statement;
-  if (georeferenced)
-    statement.position_names.insert(statement.position_names.end(), {"lon", "lat"});
-  return statement;
-}
-
-System::System(const Scenario& scenario, const std::vector<std::string>& zone_names,
-               bool georeferenced) {
-  const model::Statement statement = statement_on(scenario, georeferenced);
-  const Model& model = statement.model;
-  std::vector<model::Settings> overrides(zone_names.size());
-  for (const scenario::Zone& zone : scenario.zones)
-    overrides[scenario::find_zone(zone.name, zone_names)] = zone.parameters;
-  for (const scenario::Control& control : scenario.controls)
-    control_zones.push_back(scenario::zones_in(control.zones, zone_names));
-  if (model.taxis && scenario.domain.kind != scenario::Domain::Kind::point) {
+System::System(Formulas formulas, const Protocol& protocol)
+    : graph(std::move(formulas.graph)),
+      densities(std::move(formulas.densities)),
+      control_zones(std::move(formulas.control_zones)) {
+  const Model& model = protocol.model();
+  if (model.taxis && protocol.domain != scenario::DomainKind::point) {
     taxis = {index_of(model.taxis->follower, model), index_of(model.taxis->attractant, model)};
   }
 
   std::vector<model::Gain> gains;
   std::vector<model::SpeciesList> sums;
-  for (std::size_t z = 0; z < zone_names.size(); ++z) {
-    model::Symbols symbols(*graph, statement, overrides[z]);
-    for (std::size_t s = species(); s < model.species.size(); ++s)
-      densities.push_back(symbols.density(s));
-    require_parameters(scenario, symbols, zone_names[z]);
-    ZoneSystem& zone = zones.emplace_back();
-    for (const model::Settings* settings : {&statement.parameters, &std::as_const(overrides[z])}) {
-      for (const auto& [name, setting] : *settings) {
-        if (&setting != symbols.definition(name)) continue;
-        zone.parameters[name] = symbols.value(name);
-        zone.typed.push_back(
-            {symbols.parameter(name), setting.place, symbols.must_be_non_negative(name)});
-      }
-    }
-    for (const auto& [name, setting] : statement.initial) {
-      zone.typed.push_back(
-          {substitute(symbols.initial(name),
-                      {{graph->variable("t", formula::on_time), graph->constant(0)}}),
-           setting.place, !model.taxis || name != "phi"});
-    }
-    for (std::size_t s = 0; s < species(); ++s) add_species(scenario, *this, s, symbols, zone);
+  for (ZoneFormulas& typed : formulas.zones) {
+    ZoneSystem& zone = zones.emplace_back(ZoneSystem{std::move(typed)});
+    for (std::size_t s = 0; s < species(); ++s) add_kinetics(*this, s, zone);
     const auto alike = std::ranges::find(zones, zone.rates, &ZoneSystem::rates);
     if (&*alike == &zone) {
-      zone.gains = model::find_gains(zone.rates, densities, scenario.time.end);
-      zone.kept_sums = model::kept_sums(zone.rates, densities, scenario.time.end);
+      zone.gains = model::find_gains(zone.rates, densities, protocol.time.end);
+      zone.kept_sums = model::kept_sums(zone.rates, densities, protocol.time.end);
       sums.insert(sums.end(), zone.kept_sums.begin(), zone.kept_sums.end());
       gains.insert(gains.end(), zone.gains.begin(), zone.gains.end());
     } else {
       zone.gains = alike->gains;
       zone.kept_sums = alike->kept_sums;
     }
-    add_thresholds(scenario, *this, zone);
-    add_controls(scenario, *this, z, symbols, zone);
-    if (taxis) {
-      zone.kappa = symbols.value("kappa");
-      zone.diffusivity.push_back(symbols.value("d_v"));
-      zone.initial.push_back(symbols.initial("phi"));
-    }
+    add_thresholds(protocol, *this, zone);
+    add_controls(protocol, *this, zone);
   }
   compartments = model::compartments(gains, sums, species());
   lineages = model::lineages(gains, species());

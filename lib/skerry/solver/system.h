@@ -1,44 +1,29 @@
-// A scenario's equations, zone by zone, as expressions.
+// The equations of one run, zone by zone, in the forms that the solver needs. Which terms are
+// there, and which of them move animals between compartments, depends on the parameters' values.
 #pragma once
 
 #include <skerry/model/gains.h>
 #include <skerry/model/kinetics.h>
-#include <skerry/scenario/scenario.h>
+#include <skerry/solver/formulas.h>
 
 #include <memory>
 
 namespace skerry::solver {
 
-using formula::Expression;
-
-/// A value that the user typed, to be checked wherever and whenever it applies.
-struct TypedValue {
-  Expression value;
-  Place place;
-  bool non_negative;
-};
-
-struct ZoneSystem {
-  std::vector<Expression> rates;          ///< [species], with no management
-  std::vector<model::Kinetics> kinetics;  ///< [species], with thresholds and controls' Rates
-  std::vector<Expression> lethal;         ///< [species], 1 where it dies at once
-  std::vector<Expression> diffusivity;    ///< [field]
-  std::vector<Expression> initial;        ///< [field]
-  std::vector<Expression> control_rates;  ///< [control], 0 unless it is a Rate here and now
-  std::vector<model::Gain> gains;
-  std::vector<model::SpeciesList> kept_sums;
-  Expression kappa;
-  std::map<std::string, Expression> parameters;
-  std::vector<TypedValue> typed;
+/// Here the controls' rates are 0 outside their periods too.
+struct ZoneSystem : ZoneFormulas {
+  std::vector<model::Kinetics> kinetics = {};  ///< [species], with thresholds and controls' Rates
+  std::vector<Expression> lethal = {};         ///< [species], 1 where it dies at once
+  std::vector<model::Gain> gains = {};
+  std::vector<model::SpeciesList> kept_sums = {};
 };
 
 struct System {
-  /// `zone_names` are those of the mesh. Refuses unknown zones, missing parameters and cycles.
-  System(const scenario::Scenario& scenario, const std::vector<std::string>& zone_names,
-         bool georeferenced);
+  /// `formulas` are bound. `protocol` is the scenario's, or has fewer of its last controls.
+  System(Formulas formulas, const scenario::Protocol& protocol);
 
-  std::shared_ptr<formula::Graph> graph = std::make_shared<formula::Graph>();
-  std::vector<Expression> densities;  ///< [species]
+  std::shared_ptr<formula::Graph> graph;  ///< shared by copies, which must stay on one thread
+  std::vector<Expression> densities;      ///< [species]
   std::vector<ZoneSystem> zones;
   std::vector<std::vector<bool>> control_zones;  ///< [control][zone]
   /// As in model/gains.h, over all zones together.
@@ -64,8 +49,5 @@ struct System {
   /// animals arrive from outside.
   [[nodiscard]] std::optional<model::SpeciesList> kin(const model::SpeciesList& lineage) const;
 };
-
-/// The scenario's statement, with lon and lat among its names if the mesh has them.
-model::Statement statement_on(const scenario::Scenario& scenario, bool georeferenced);
 
 }  // namespace skerry::solver

@@ -14,14 +14,13 @@ Json analyse(const fs::path& file, const AnalysisOptions& options) {
   if (on_point && !options.directory.empty()) {
     throw InputError("-o is for maps, and this domain is a point. Leave it out.");
   }
-  const mesh::Mesh domain = load_domain(scenario.domain, notify);
-  const ZonedMesh zoned(domain, scenario, notify);
-  const Checked checked(scenario, zoned, notify);
-  checked.warn_of_patches(zoned, notify);
+  const Setup setup(scenario, assemble(scenario, nullptr, notify), notify);
+  setup.warn_of_patches(notify);
+
   Json result = {{"format_version", 1}, {"model", scenario.model().name}};
   with_threads(options.threads, [&] {
-    result["zones"] = analyse_zones(checked.scenario, zoned, options);
-    const Json invaders = analyse_invaders(checked.scenario, domain, zoned, options, notify);
+    result["zones"] = analyse_zones(setup, options);
+    const Json invaders = analyse_invaders(setup, options, notify);
     if (!on_point || !invaders.empty()) result["establishment"] = invaders;
   });
   result["warnings"] = warnings.heard();

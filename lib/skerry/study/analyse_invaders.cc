@@ -13,69 +13,64 @@ namespace {
 
 using model::SpeciesList;
 
-double first_release(const scenario::Scenario& scenario, std::size_t s) {
+double first_release(const scenario::Protocol& protocol, std::size_t s) {
   double first = HUGE_VAL;
-  for (const scenario::Release& release : scenario.releases) {
+  for (const scenario::Release& release : protocol.releases) {
     if (release.species == s) first = std::min(first, release.time);
   }
   return first;
 }
 
 /// When the species is first there: -1 from the start, and infinity for never.
-double first_presence(const scenario::Scenario& scenario, const solver::System& system,
+double first_presence(const scenario::Protocol& protocol, const solver::System& system,
                       std::size_t s) {
   const bool starts = std::ranges::any_of(
       system.zones, [&](const solver::ZoneSystem& zone) { return !zone.initial[s].is(0); });
-  return starts ? -1 : first_release(scenario, s);
+  return starts ? -1 : first_release(protocol, s);
 }
 
 /// The members of the lineage that invade with `s`. That is all of them, unless some are there
 /// before it and do not give rise to it, as with a resident strain that can share a host.
 SpeciesList invading_with(std::size_t s, const SpeciesList& lineage,
-                          const scenario::Scenario& scenario, const solver::System& system) {
+                          const scenario::Protocol& protocol, const solver::System& system) {
   if (analysis::needs_mates(system, lineage)) return lineage;
   SpeciesList absent = lineage;
   std::erase_if(absent, [&](std::size_t other) {
-    return other != s && first_presence(scenario, system, other) <
-                             std::max(first_presence(scenario, system, s), 0.0);
+    return other != s && first_presence(protocol, system, other) <
+                             std::max(first_presence(protocol, system, s), 0.0);
   });
   absent = absent.size() < lineage.size() ? system.never_born(absent) : lineage;
   return std::ranges::count(absent, s) > 0 ? absent : lineage;
 }
 
-std::vector<SpeciesList> invaders(const scenario::Scenario& scenario, const solver::System& system,
+std::vector<SpeciesList> invaders(const scenario::Protocol& protocol, const solver::System& system,
                                   const std::string& chosen) {
   std::vector<SpeciesList> lineages = system.lineages;
   if (!chosen.empty()) {
     const std::size_t s =
-        look_up({chosen, {"--invader"}}, model::species_names(scenario.model()), "species");
+        look_up({chosen, {"--invader"}}, model::species_names(protocol.model()), "species");
     const auto has_it = [&](const SpeciesList& lineage) {
       return std::ranges::count(lineage, s) > 0;
     };
-    return {invading_with(s, *std::ranges::find_if(lineages, has_it), scenario, system)};
+    return {invading_with(s, *std::ranges::find_if(lineages, has_it), protocol, system)};
   }
   const auto multiplies = [&](const SpeciesList& lineage) { return system.can_multiply(lineage); };
   if (std::ranges::any_of(lineages, multiplies)) std::erase_if(lineages, std::not_fn(multiplies));
-  const auto starts = [&](std::size_t s) { return first_presence(scenario, system, s) < 0; };
+  const auto starts = [&](std::size_t s) { return first_presence(protocol, system, s) < 0; };
   std::vector<SpeciesList> found;
   for (const SpeciesList& lineage : lineages) {
     const auto first = std::ranges::find_if_not(lineage, starts);
     if (first == lineage.end()) continue;
-    const SpeciesList members = invading_with(*first, lineage, scenario, system);
+    const SpeciesList members = invading_with(*first, lineage, protocol, system);
     if (std::ranges::none_of(members, starts)) found.push_back(members);
   }
   return found.empty() ? std::vector<SpeciesList>{lineages.back()} : found;
 }
 
-/// Takes the lineage out of the scenario. Returns the time of its first release, or else 0.
-double leave_out(const SpeciesList& lineage, scenario::Scenario& scenario) {
+/// The time of the lineage's first release, or else 0.
+double arrival_of(const SpeciesList& lineage, const scenario::Protocol& protocol) {
   double first = HUGE_VAL;
-  for (const std::size_t s : lineage) {
-    scenario.thresholds[s] = 0;
-    first = std::min(first, first_release(scenario, s));
-    std::erase_if(scenario.releases,
-                  [&](const scenario::Release& release) { return release.species == s; });
-  }
+  for (const std::size_t s : lineage) first = std::min(first, first_release(protocol, s));
   return std::isfinite(first) ? first : 0;
 }
 
@@ -109,13 +104,16 @@ std::string write_map(const analysis::Establishment& found, const mesh::Mesh& me
 /// Up to this size, a second eigenvalue with half the cells takes no time to speak of.
 constexpr std::size_t most_nodes_refined = 5000;
 
-void warn_of_cells(const scenario::Scenario& residents, const mesh::Mesh& domain,
-                   const analysis::Invader& invader, double time, double eigenvalue,
-                   const Notify& notify) {
-  const ZonedMesh finer(mesh::halved(domain), residents, listener({}));
-  const double refined =
-      Invasion(Checked(residents, finer, listener({})), finer, space_of(finer), invader)
-          .best_at(time);
+void warn_of_cells(const Setup& setup, const analysis::Invader& invader, double time,
+                   double eigenvalue, const Notify& notify) {
+  const scenario::Protocol& residents = setup.protocol();
+  const mesh::Mesh& domain = *setup.mesh().domain;
+  const Notify silence = listener({});
+  const Setup finer(
+      setup.scenario(),
+      assemble(setup.scenario(), std::make_shared<const mesh::Mesh>(mesh::halved(domain)), silence),
+      silence);
+  const double refined = Invasion(finer, invader).best_at(time);
   const double error = refined == eigenvalue ? 0 : std::abs(refined - eigenvalue) * 4 / 3;
   // Near 0, what counts is what the error does to the numbers within the run.
   const double allowed =
@@ -125,54 +123,52 @@ void warn_of_cells(const scenario::Scenario& residents, const mesh::Mesh& domain
       "Warning: the eigenvalue of {} is {:.4g}, but {:.4g} with cells half as large. {}.",
       model::names_of(invader.lineage, residents.model()), eigenvalue, refined,
       accuracy::smaller_cells(residents,
-                              cell_size(residents.domain, domain) *
+                              cell_size(setup.scenario().domain, domain) *
                                   std::clamp(std::sqrt(allowed / error / 2), 0.1, 0.5))));
 }
 
 }  // namespace
 
-Json analyse_invaders(const scenario::Scenario& scenario, const mesh::Mesh& domain,
-                      const ZonedMesh& zoned, const AnalysisOptions& options,
-                      const Notify& notify) {
-  const auto lineages = invaders(
-      scenario, solver::System(scenario, zoned.mesh.zone_names(), zoned.mesh.crs.has_value()),
-      options.invader);
+Json analyse_invaders(const Setup& setup, const AnalysisOptions& options, const Notify& notify) {
+  const scenario::Protocol& protocol = setup.protocol();
+  const ZonedMesh& zoned = setup.zoned();
+  const auto lineages = invaders(protocol, setup.system({}, protocol), options.invader);
   const double chosen_time =
       options.time.empty() ? NAN : non_negative_number({options.time, {"--time"}});
   const auto folder =
       options.directory.empty() ? nullptr : std::make_unique<output::Folder>(options.directory);
-  const auto space = space_of(zoned);
+
   Json result = Json::array();
   for (const SpeciesList& lineage : lineages) {
     std::vector<std::string> names;
     analysis::Invader invader{lineage, {}};
     for (const std::size_t s : lineage) {
-      names.push_back(scenario.model().species[s].name);
-      invader.trace.push_back(std::max(scenario.thresholds[s], scenario.output.presence[s]));
+      names.push_back(protocol.model().species[s].name);
+      invader.trace.push_back(std::max(protocol.thresholds[s], protocol.output.presence[s]));
     }
-    scenario::Scenario without = scenario;
-    const double arrival = leave_out(lineage, without);
+    const double arrival = arrival_of(lineage, protocol);
     const double time =
-        std::isnan(chosen_time) ? std::min(arrival, scenario.time.end) : chosen_time;
-    if (time > scenario.time.end)
+        std::isnan(chosen_time) ? std::min(arrival, protocol.time.end) : chosen_time;
+    if (time > protocol.time.end)
       refuse({"--time"},
              "this is after the scenario's End. Give an earlier time, or a later End with --set.");
 
-    Invasion invasion(Checked(without, zoned, listener({})), zoned, space, invader);
+    Invasion invasion(setup, invader);
     if (zoned.mesh.dimension == 0 && !invasion.is_seasonal(time) &&
-        !invasion.is_seasonal(0.9 * scenario.time.end) && options.invader.empty() &&
+        !invasion.is_seasonal(0.9 * protocol.time.end) && options.invader.empty() &&
         options.time.empty())
       continue;
     const auto [found, period] = invasion.arriving_at(time, notify);
     if (zoned.mesh.dimension > 0 && zoned.mesh.nodes.size() <= most_nodes_refined)
-      warn_of_cells(without, domain, invader, time, found.best(), notify);
+      warn_of_cells(setup, invader, time, found.best(), notify);
     Json entry = {{"species", names},
                   {"time", time},
                   {"eigenvalue", found.best()},
                   {"period", period ? Json(*period) : Json()},
                   {"islands", islands_json(found, zoned.mesh)},
                   {"rates_vary_in_time", period || invasion.rates_vary_in_time()}};
-    if (folder) entry["map"] = decode(write_map(found, space->part, names, *folder));
+    if (folder)
+      entry["map"] = decode(write_map(found, setup.mesh().network->space.part, names, *folder));
     result.push_back(entry);
   }
   return result;

@@ -5,6 +5,7 @@
 #include <skerry/analysis/stability.h>
 #include <skerry/analysis/thresholds.h>
 #include <skerry/study/analysis_parts.h>
+#include <skerry/support/stopping.h>
 #include <skerry/support/text.h>
 
 #include <numbers>
@@ -143,14 +144,15 @@ struct Scan {
   std::vector<double> values;
 };
 
-Json thresholds_json(const Scan& scan, scenario::Scenario scenario, const mesh::Mesh& mesh,
+Json thresholds_json(const Scan& scan, const Setup& setup, const scenario::Protocol& unmanaged,
                      std::size_t zone, const analysis::Site& site) {
-  for (scenario::Zone& entry : scenario.zones) entry.parameters.erase(scan.name);
+  const scenario::Scenario& scenario = setup.scenario();
   const auto model_at = [&](double value) {
-    scenario.statement.parameters[scan.name] = {Json(value).dump(), {"--along"}};
-    return LocalModel(scenario.model(),
-                      solver::System(scenario, mesh.zone_names(), mesh.crs.has_value()), zone,
-                      site);
+    stop_if_asked();
+    formula::Values values = {{scan.name, value}};
+    for (const scenario::Zone& entry : scenario.zones)
+      values[model::parameter_key(entry.name.value, scan.name)] = value;
+    return LocalModel(scenario.model(), setup.system(values, unmanaged), zone, site);
   };
   Json list = Json::array();
   for (const analysis::Threshold& threshold : analysis::find_thresholds(model_at, scan.values)) {
@@ -173,11 +175,13 @@ Json thresholds_json(const Scan& scan, scenario::Scenario scenario, const mesh::
 
 }  // namespace
 
-Json analyse_zones(scenario::Scenario scenario, const ZonedMesh& zoned,
-                   const AnalysisOptions& options) {
+Json analyse_zones(const Setup& setup, const AnalysisOptions& options) {
+  const scenario::Scenario& scenario = setup.scenario();
+  const ZonedMesh& zoned = setup.zoned();
   const mesh::Mesh& mesh = zoned.mesh;
-  scenario.controls.clear();
-  const solver::System system(scenario, mesh.zone_names(), mesh.crs.has_value());
+  scenario::Protocol unmanaged = setup.protocol();
+  unmanaged.controls.clear();
+  const solver::System system = setup.system({}, unmanaged);
   const Model& model = scenario.model();
   const std::optional<Scan> scan =
       options.along.empty() ? std::nullopt : std::optional(Scan(options.along, scenario, system));
@@ -188,7 +192,7 @@ Json analyse_zones(scenario::Scenario scenario, const ZonedMesh& zoned,
     const analysis::Site site{middle_of(mesh, static_cast<int>(z)), 0, zoned.map_variables};
     const LocalModel local(model, system, z, site);
     const auto fate = analysis::well_mixed_fate(
-        scenario, system, z, site, local, mean_initial_state(system, zoned, static_cast<int>(z)),
+        unmanaged, system, z, site, local, mean_initial_state(system, zoned, static_cast<int>(z)),
         std::accumulate(areas.begin(), areas.end(), 0.0));
     Json& zone = zones[mesh.zones[z].name] = {{"equilibria", Json::array()}};
     for (const VectorXd& state : analysis::find_equilibria(
@@ -199,7 +203,7 @@ Json analyse_zones(scenario::Scenario scenario, const ZonedMesh& zoned,
         std::ssize(local.viable()) <= analysis::most_species_searched_fully;
     zone["fate"] = fate_json(fate, model);
     add_thesis(zone, model, local.parameters());
-    if (scan) zone["thresholds"] = thresholds_json(*scan, scenario, mesh, z, site);
+    if (scan) zone["thresholds"] = thresholds_json(*scan, setup, unmanaged, z, site);
     const auto varies = [](formula::Expression rate) {
       return rate.depends(formula::on_position | formula::on_time);
     };

@@ -6,12 +6,9 @@
 
 namespace skerry::study {
 
-Json analyse_zones(scenario::Scenario scenario, const ZonedMesh& zoned,
-                   const AnalysisOptions& options);
+Json analyse_zones(const Setup& setup, const AnalysisOptions& options);
 
 /// On a point, only where the zone's equilibria cannot tell: with seasons, or when asked.
-/// `domain` is the mesh that `zoned` was made from.
-Json analyse_invaders(const scenario::Scenario& scenario, const mesh::Mesh& domain,
-                      const ZonedMesh& zoned, const AnalysisOptions& options, const Notify& notify);
+Json analyse_invaders(const Setup& setup, const AnalysisOptions& options, const Notify& notify);
 
 }  // namespace skerry::study

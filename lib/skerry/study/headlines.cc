@@ -57,7 +57,7 @@ std::vector<Headlines::Entry> Headlines::entries() const {
   for (std::size_t s = 0; s < tracks_.size(); ++s) {
     for (std::size_t z = 0; z < tracks_[s].size(); ++z) {
       const output::Fate& fate = census_.fates()[s][z];
-      all.push_back({evolution_.problem().scenario.model().species[s].name,
+      all.push_back({evolution_.problem().protocol.model().species[s].name,
                      census_.zone_names()[z],
                      fate.present        ? "persists"
                      : fate.ever_present ? "dies out"

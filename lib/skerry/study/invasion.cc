@@ -22,16 +22,28 @@ void advance(solver::Evolution& evolution, State& state, double time) {
   while (state.time < time * (1 - 1e-11)) evolution.step(state, time);
 }
 
+/// The run in which none of the lineage is released, and no threshold would hide its growth.
+solver::Specification without(const model::SpeciesList& lineage, const Setup& setup) {
+  const auto is_member = [&](std::size_t s) { return std::ranges::count(lineage, s) > 0; };
+  solver::Specification run = setup.specify();
+  for (const std::size_t s : lineage) run.protocol.thresholds[s] = 0;
+  for (std::size_t r = run.protocol.releases.size(); r-- > 0;) {
+    if (!is_member(run.protocol.releases[r].species)) continue;
+    run.protocol.releases.erase(run.protocol.releases.begin() + static_cast<std::ptrdiff_t>(r));
+    run.footprints.releases.erase(run.footprints.releases.begin() + static_cast<std::ptrdiff_t>(r));
+  }
+  run.system = setup.system({}, run.protocol);
+  return run;
+}
+
 }  // namespace
 
-Invasion::Invasion(Checked residents, const ZonedMesh& zoned,
-                   std::shared_ptr<const fem::Discretisation> space, analysis::Invader invader)
-    : residents_(std::move(residents)),
-      zoned_(zoned),
-      space_(std::move(space)),
+Invasion::Invasion(const Setup& setup, analysis::Invader invader)
+    : setup_(setup),
+      residents_(without(invader.lineage, setup)),
       invader_(std::move(invader)),
-      name_(model::names_of(invader_.lineage, residents_.scenario.model())),
-      evolution_(evolution_of(residents_, zoned_, space_)) {}
+      name_(model::names_of(invader_.lineage, residents_.protocol.model())),
+      evolution_(setup.evolution(residents_)) {}
 
 bool Invasion::rates_vary_in_time() const {
   return std::ranges::any_of(residents_.system.zones, [&](const solver::ZoneSystem& zone) {
@@ -43,26 +55,26 @@ bool Invasion::rates_vary_in_time() const {
 }
 
 std::optional<solver::Cycle> Invasion::cycle_at(double time) const {
-  return evolution_.forcing().cycle(time, std::max(residents_.scenario.time.end, time));
+  return evolution_.forcing().cycle(time, std::max(residents_.protocol.time.end, time));
 }
 
 /// With a period, the invader's kinetics are linear, and the steps fine enough for an exponent.
 solver::Evolution Invasion::until(double end, std::optional<double> period) const {
-  Checked checked = residents_;
-  scenario::Scenario& scenario = checked.scenario;
-  scenario.time.end = scenario.output.every = end;
+  solver::Specification run = residents_;
+  scenario::Protocol& protocol = run.protocol;
+  protocol.time.end = protocol.output.every = end;
   if (period) {
-    checked.system = analysis::linearised(checked.system, scenario, invader_);
-    scenario.time.scheme = scenario::Scheme::strang;
-    scenario.time.step = std::min(scenario.time.step.value_or(HUGE_VAL), *period / 64);
-    scenario.time.tolerance = std::min(scenario.time.tolerance, 1e-5);
-    for (scenario::Control& control : scenario.controls) {
+    run.system = analysis::linearised(run.system, protocol, invader_);
+    protocol.time.scheme = scenario::Scheme::strang;
+    protocol.time.step = std::min(protocol.time.step.value_or(HUGE_VAL), *period / 64);
+    protocol.time.tolerance = std::min(protocol.time.tolerance, 1e-5);
+    for (scenario::Control& control : protocol.controls) {
       if (control.kind == scenario::Control::Kind::quota &&
           std::ranges::count(invader_.lineage, control.species) > 0)
         control.amount = 0;
     }
   }
-  return evolution_of(std::move(checked), zoned_, space_);
+  return setup_.evolution(std::move(run));
 }
 
 /// Runs the residents on until they repeat. Returns after how many periods they do.
@@ -79,12 +91,12 @@ std::optional<int> Invasion::settle(State& residents, double period) const {
     for (std::size_t lag = 0; lag < (is_last ? earlier.size() : 1); ++lag) {
       bool repeats = true;
       for (std::size_t s = 0; s < residents_.system.species(); ++s) {
-        const double size =
-            std::max(solver::rms_difference(*space_, residents.fields[s]),
-                     1e-6 * solver::rms_difference(*space_, earlier.back().fields[s]));
+        const double size = std::max(
+            solver::rms_difference(*evolution.problem().space, residents.fields[s]),
+            1e-6 * solver::rms_difference(*evolution.problem().space, earlier.back().fields[s]));
         repeats = repeats &&
-                  solver::rms_difference(*space_, residents.fields[s], &earlier[lag].fields[s]) <=
-                      (is_last ? 1e-4 : 1e-6) * size;
+                  solver::rms_difference(*evolution.problem().space, residents.fields[s],
+                                         &earlier[lag].fields[s]) <= (is_last ? 1e-4 : 1e-6) * size;
       }
       if (repeats) return static_cast<int>(lag) + 1;
     }
@@ -95,9 +107,9 @@ std::optional<int> Invasion::settle(State& residents, double period) const {
 Invasion::Verdict Invasion::verdict_among(State residents, const Notify& notify) {
   const auto cycle = cycle_at(residents.time);
   if (!cycle && !analysis::needs_mates(residents_.system, invader_.lineage))
-    return {
-        analysis::establishment(evolution_.problem(), zoned_.map_variables, residents, invader_),
-        {}};
+    return {analysis::establishment(evolution_.problem(), setup_.zoned().map_variables, residents,
+                                    invader_),
+            {}};
 
   double period = cycle ? cycle->period : 1;
   if (cycle && !cycle->repeats) {
@@ -116,7 +128,7 @@ Invasion::Verdict Invasion::verdict_among(State residents, const Notify& notify)
   }
   solver::Evolution evolution = until(residents.time + 2 * period, cycle ? cycle->period : period);
   Verdict verdict = {
-      analysis::floquet(evolution, zoned_.map_variables, residents, invader_, period),
+      analysis::floquet(evolution, setup_.zoned().map_variables, residents, invader_, period),
       cycle ? std::optional(period) : std::nullopt};
   if (verdict.found.uncertainty > 1e-3 * std::abs(verdict.found.best()) + 1e-4 / period) {
     notify(
@@ -140,9 +152,9 @@ double Invasion::best_at(double time) {
 
 void Invasion::warn_of_culls(double time, bool is_seasonal, const Notify& notify) const {
   using Kind = scenario::Control::Kind;
-  for (const scenario::Control& control : residents_.scenario.controls) {
+  for (const scenario::Control& control : residents_.protocol.controls) {
     if (std::ranges::count(invader_.lineage, control.species) == 0 || control.amount == 0 ||
-        control.period.from > residents_.scenario.time.end)
+        control.period.from > residents_.protocol.time.end)
       continue;
     if (control.kind == Kind::quota && control.period.to > time) {
       notify(fmt::format(
@@ -162,13 +174,13 @@ void Invasion::warn_of_culls(double time, bool is_seasonal, const Notify& notify
 /// The End, a time before it, and the middles of the longest stretches between two switches.
 std::set<double> Invasion::later_times(double time) const {
   constexpr std::size_t most_stretches = 8;
-  const scenario::Scenario& scenario = residents_.scenario;
-  const double end = scenario.time.end;
+  const scenario::Protocol& protocol = residents_.protocol;
+  const double end = protocol.time.end;
   const std::vector<double>& switches = evolution_.forcing().switches();
   std::set<double> dates(switches.begin(), switches.end());
-  for (const scenario::Control& control : scenario.controls)
+  for (const scenario::Control& control : protocol.controls)
     dates.insert({control.period.from, control.period.to});
-  for (const scenario::Fence& fence : scenario.fences)
+  for (const scenario::Fence& fence : protocol.fences)
     dates.insert({fence.period.from, fence.period.to});
   std::erase_if(dates, [&](double date) { return date <= time || date >= end; });
   std::multimap<double, double, std::greater<>> middles;  // by length
@@ -182,12 +194,12 @@ std::set<double> Invasion::later_times(double time) const {
 }
 
 Invasion::Verdict Invasion::arriving_at(double time, const Notify& notify) {
-  const scenario::Scenario& scenario = residents_.scenario;
+  const scenario::Protocol& protocol = residents_.protocol;
   State residents = evolution_.start();
   run_residents(residents, time);
   Verdict verdict = verdict_among(residents, notify);
   warn_of_culls(time, verdict.period.has_value(), notify);
-  if (verdict.period || time >= scenario.time.end) return verdict;
+  if (verdict.period || time >= protocol.time.end) return verdict;
 
   // The eigenvalue is the growth in a run only for as long as the residents and the rates stay.
   const double now = verdict.found.best();
@@ -198,7 +210,7 @@ Invasion::Verdict Invasion::arriving_at(double time, const Notify& notify) {
     then.time *= 1 - 1e-9;
     const double later = verdict_among(then, listener({})).found.best();
     const double change = later == now ? 0 : std::abs(later - now);
-    if (change <= 0.05 * std::min(std::abs(now), std::abs(later)) + 1e-3 / scenario.time.end)
+    if (change <= 0.05 * std::min(std::abs(now), std::abs(later)) + 1e-3 / protocol.time.end)
       continue;
     notify(fmt::format(
         "Warning: the eigenvalue of {} is {:.4g} at t = {:g}, but {:.4g} at t = {:g}, because the "

@@ -10,9 +10,8 @@ namespace skerry::study {
 
 class Invasion {
  public:
-  /// `residents` has no release of the invader. `zoned` must outlive this object.
-  Invasion(Checked residents, const ZonedMesh& zoned,
-           std::shared_ptr<const fem::Discretisation> space, analysis::Invader invader);
+  /// The residents are the setup's scenario without the invader. `setup` must outlive this object.
+  Invasion(const Setup& setup, analysis::Invader invader);
 
   struct Verdict {
     analysis::Establishment found;
@@ -36,9 +35,8 @@ class Invasion {
   Verdict verdict_among(solver::State residents, const Notify& notify);
   [[nodiscard]] std::optional<int> settle(solver::State& residents, double period) const;
 
-  Checked residents_;
-  const ZonedMesh& zoned_;
-  std::shared_ptr<const fem::Discretisation> space_;
+  const Setup& setup_;
+  solver::Specification residents_;
   analysis::Invader invader_;
   std::string name_;
   solver::Evolution evolution_;

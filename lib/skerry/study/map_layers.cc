@@ -24,7 +24,31 @@ class MapLayers {
   }
 
   std::vector<double> values(const std::string& name, std::span<const Point> points) {
+    if (name == "x" || name == "y") {
+      std::vector<double> result;
+      result.reserve(points.size());
+      for (const Point p : points) result.push_back(name == "x" ? p.x : p.y);
+      return result;
+    }
+    // Each stage of each run asks for the same few lists of points.
+    const std::string_view bytes(reinterpret_cast<const char*>(points.data()), points.size_bytes());
+    const Request request{name, points.size(), std::hash<std::string_view>()(bytes)};
     const std::scoped_lock lock(mutex_);
+    if (const auto found = answers_.find(request); found != answers_.end()) return found->second;
+    remembered_ += points.size() + 16;
+    if (remembered_ > most_remembered) {
+      answers_.clear();
+      remembered_ = points.size();
+    }
+    return answers_[request] = look_up(name, points);
+  }
+
+ private:
+  /// A name, and the count and hash of the points.
+  using Request = std::tuple<std::string, std::size_t, std::size_t>;
+  static constexpr std::size_t most_remembered = 8'000'000;  ///< values
+
+  std::vector<double> look_up(const std::string& name, std::span<const Point> points) {
     if (const auto found = bands_.find(name); found != bands_.end())
       return found->second.first->values(found->second.second, points);
     std::vector<Point> places(points.begin(), points.end());
@@ -33,13 +57,10 @@ class MapLayers {
     if (crs_ && (name == "lon" || name == "lat"))
       geo::Transform(*crs_, geo::Crs::lon_lat())(places);
     for (const Point p : places)
-      result.push_back(name == "coast"                ? distance_to_sea(p)
-                       : name == "x" || name == "lon" ? p.x
-                                                      : p.y);
+      result.push_back(name == "coast" ? distance_to_sea(p) : name == "lon" ? p.x : p.y);
     return result;
   }
 
- private:
   double distance_to_sea(Point p) {
     const auto [entry, added] = known_distances_.try_emplace({p.x, p.y}, 0);
     if (added) entry->second = sea_.nearest(p).distance;
@@ -47,6 +68,8 @@ class MapLayers {
   }
 
   std::mutex mutex_;
+  std::map<Request, std::vector<double>> answers_;
+  std::size_t remembered_ = 0;
   std::optional<geo::Crs> crs_;
   geo::SegmentIndex sea_;
   std::unordered_map<std::pair<double, double>, double, boost::hash<std::pair<double, double>>>

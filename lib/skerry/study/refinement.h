@@ -19,7 +19,7 @@ struct Refinement {
 };
 
 /// Tells `notify` the warnings of the run as given. `progress` gets the share of the work done.
-Refinement refine(const scenario::Scenario& scenario, const Notify& notify,
+Refinement refine(const Setup& setup, const Notify& notify,
                   const std::function<void(double)>& progress);
 
 }  // namespace skerry::study

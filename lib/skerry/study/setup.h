@@ -1,46 +1,60 @@
-// Wiring a scenario and its zoned into something that can be stepped.
+// Set up once, run many times. Every command, and the public Study, stands on this.
 #pragma once
 
 #include <skerry/solver/evolution.h>
-#include <skerry/study/zoned_mesh.h>
+#include <skerry/study/assembled_mesh.h>
+#include <skerry/study/footprints.h>
+#include <skerry/study/warnings.h>
 
 namespace skerry::study {
 
-/// A scenario that has been checked against its zoned. Nothing about it is parallel yet.
-struct Checked {
-  /// Throws InputError.
-  Checked(scenario::Scenario the_scenario, const ZonedMesh& zoned, const Notify& notify);
-
-  /// Costs more than the other checks, and is not repeated for each run of a study.
-  void warn_of_patches(const ZonedMesh& zoned, const Notify& notify) const;
-
-  scenario::Scenario scenario;
-  solver::System system;
-  std::vector<mesh::NodeWeights> releases;
-  std::vector<mesh::NodeWeights> probes;
-};
-
-/// Collective.
-solver::Evolution evolution_of(Checked checked, const ZonedMesh& zoned,
-                               std::shared_ptr<const fem::Discretisation> space);
-
-std::shared_ptr<const fem::Discretisation> space_of(const ZonedMesh& zoned,
-                                                    const fem::Communicator& communicator = {});
-
-/// `notify`, or a listener that ignores everything if that is empty or this is not the first rank.
-Notify listener(const Notify& notify, const fem::Communicator& communicator = {});
-
-/// Passes notes on, and keeps those that are warnings, for a command's JSON.
-class Warnings {
+/// A scenario on its assembled mesh, with its formulas parsed and its parameters still variables.
+/// It never changes, so threads may share it.
+class Setup {
  public:
-  explicit Warnings(Notify notify) : notify_(std::move(notify)) {}
-  /// It is valid while this object lives.
-  [[nodiscard]] Notify listener();
-  [[nodiscard]] const std::vector<std::string>& heard() const { return heard_; }
+  /// Checks the scenario with its own values. Does not communicate. Throws InputError.
+  Setup(scenario::Scenario scenario, AssembledMesh mesh, const Notify& notify);
+
+  [[nodiscard]] const scenario::Scenario& scenario() const { return scenario_; }
+  [[nodiscard]] const AssembledMesh& mesh() const { return mesh_; }
+  [[nodiscard]] const ZonedMesh& zoned() const { return *mesh_.zoned; }
+  [[nodiscard]] const solver::ParsedScenario& parsed() const { return parsed_; }
+  /// With the scenario's own values.
+  [[nodiscard]] const scenario::Protocol& protocol() const { return own_.protocol; }
+  /// What was said of those values, and may not hold for others.
+  [[nodiscard]] const std::vector<std::string>& notes_on_values() const { return notes_on_values_; }
+
+  /// The run with the scenario's own values.
+  [[nodiscard]] solver::Specification specify() const;
+
+  /// The run with some other values, checked as the scenario's were. `origin` stands for their
+  /// place in messages. Throws InputError.
+  [[nodiscard]] solver::Specification specify(const formula::Values& values, const Notify& notify,
+                                              const std::string& origin = {}) const;
+
+  /// The equations alone, unchecked, under another protocol.
+  [[nodiscard]] solver::System system(const formula::Values& values,
+                                      const scenario::Protocol& protocol) const {
+    return {solver::bind(parsed_.formulas, values), protocol};
+  }
+
+  /// Collective.
+  [[nodiscard]] solver::Evolution evolution(solver::Specification specification) const {
+    return {std::move(specification), mesh_.network, zoned().map_variables};
+  }
+
+  /// Costs more than the other checks, and is not repeated for other values.
+  void warn_of_patches(const Notify& notify) const;
 
  private:
-  Notify notify_;
-  std::vector<std::string> heard_;
+  [[nodiscard]] solver::Specification checked(solver::Formulas formulas, const Placed* known,
+                                              const Notify& notify) const;
+
+  scenario::Scenario scenario_;
+  AssembledMesh mesh_;
+  solver::ParsedScenario parsed_;
+  Placed own_;
+  std::vector<std::string> notes_on_values_;
 };
 
 }  // namespace skerry::study

@@ -23,13 +23,12 @@ namespace {
 using nlohmann::json;
 
 /// One bad value fails its own run only; a fault that the first, middle and last runs all have,
-/// such as an unknown key, is in the request. Returns a run that is sound.
-std::size_t find_sound_run(Trials& trials, std::size_t runs) {
+/// such as an unknown key, is in the request. Returns the set-up of a run that is sound.
+const Setup& prepare_sound_run(Trials& trials, std::size_t runs, const Notify& notify) {
   std::exception_ptr first_failure;
   for (const std::size_t run : {std::size_t{0}, runs / 2, runs - 1}) {
     try {
-      trials.check(run);
-      return run;
+      return trials.prepare(run, notify);
     } catch (const InputError&) {
       if (!first_failure) first_failure = std::current_exception();
     }
@@ -116,9 +115,10 @@ SweepResult sweep(const fs::path& file, const analysis::Design& design,
   std::unique_ptr<Trials> trials;
   std::unique_ptr<output::Folder> folder;
   world.together([&] {
-    trials =
-        std::make_unique<Trials>(scenario::read_document(file, options.overrides), design, notify);
-    const scenario::Scenario scenario = trials->scenario_of(find_sound_run(*trials, design.runs()));
+    trials = std::make_unique<Trials>(scenario::read_document(file, options.overrides), design,
+                                      std::make_shared<MeshCache>());
+    const scenario::Scenario& scenario =
+        prepare_sound_run(*trials, design.runs(), notify).scenario();
     if (!world.is_root()) return;
     folder = std::make_unique<output::Folder>(options.directory);
     output::keep_edited_scenario(*folder, notify);

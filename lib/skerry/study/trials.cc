@@ -2,9 +2,7 @@
 
 #include <skerry/accuracy/watch.h>
 #include <skerry/analysis/long_run.h>
-#include <skerry/formula/parser.h>
 #include <skerry/output/census.h>
-#include <skerry/solver/point/well_mixed.h>
 #include <skerry/support/text.h>
 
 #include <nlohmann/json.hpp>
@@ -13,9 +11,6 @@ namespace skerry::study {
 namespace {
 
 using nlohmann::json;
-
-/// A sample over Cell size makes a mesh for every run, and they must not pile up.
-constexpr std::size_t most_kept = 16;
 
 /// Each zone's total over the second half of a run.
 class Averages {
@@ -54,12 +49,16 @@ class Averages {
   double time_ = 0;
 };
 
-json outcome_of(solver::Evolution& evolution, const solver::MapVariables& map_variables) {
-  const scenario::Scenario& scenario = evolution.problem().scenario;
-  const double half = scenario.time.end / 2;
+json outcome_of(const Setup& setup, solver::Specification specification) {
+  // Nothing is written on the way, and the integrator of a point loses nothing by longer strides.
+  if (scenario::Protocol& wanted = specification.protocol; wanted.is_well_mixed())
+    wanted.output.every = wanted.time.end / 200;
+  solver::Evolution evolution = setup.evolution(std::move(specification));
+  const scenario::Protocol& protocol = evolution.problem().protocol;
+  const double half = protocol.time.end / 2;
   output::Census census(evolution.problem());
   Averages averages;
-  accuracy::Watch watch(evolution, map_variables);
+  accuracy::Watch watch(evolution, setup.zoned().map_variables);
   const analysis::LongRun run = analysis::long_run(evolution, [&](solver::State& state) {
     census.observe(state);
     watch.observe(state);
@@ -74,55 +73,40 @@ json outcome_of(solver::Evolution& evolution, const solver::MapVariables& map_va
                  {"rows", json::array()},
                  {"section", json::array()}};
   const std::size_t zones = census.zone_names().size();
-  for (std::size_t s = 0; s < scenario.species(); ++s) {
+  for (std::size_t s = 0; s < protocol.species(); ++s) {
     for (std::size_t z = zones == 2 ? 1 : 0; z < zones; ++z) {
       const output::Fate& fate = census.fates()[s][z];
       const Averages::Entry& average = averages.entries()[s * zones + z];
       record["rows"].push_back(
           {{"zone", census.zone_names()[z]},
-           {"species", scenario.model().species[s].name},
+           {"species", protocol.model().species[s].name},
            {"final_total", fate.latest},
            {"mean_total", average.integral / half},
            {"min_total", average.min},
            {"max_total", average.max},
            {"extinction_time", fate.extinction},
            {"arrival_time", fate.arrival},
-           {"removed", z + 1 == zones ? solver::removed_of(run.state, scenario, s) : NAN}});
+           {"removed", z + 1 == zones ? solver::removed_of(run.state, protocol, s) : NAN}});
     }
   }
   const auto& section = run.regime.section;
   for (auto crossing = section.end() - std::min<std::ptrdiff_t>(std::ssize(section), 200);
        crossing != section.end(); ++crossing) {
-    for (std::size_t s = 0; s < scenario.species(); ++s)
+    for (std::size_t s = 0; s < protocol.species(); ++s)
       record["section"].push_back(
-          {crossing->time, scenario.model().species[s].name, crossing->totals[s]});
+          {crossing->time, protocol.model().species[s].name, crossing->totals[s]});
   }
   return record;
 }
 
-/// The text of the Domain, and that of all else that shapes the zoned.
-std::pair<std::string, std::string> keys_of(const scenario::Scenario& scenario) {
-  std::string domain;
-  std::string rest;
-  bool uses_parameters = false;
-  for (const scenario::Zone& zone : scenario.zones) {
-    rest += zone.name.value + "\n" + zone.where.value + "\n";
-    for (const std::string& word : formula::identifiers_in(zone.where.value)) {
-      uses_parameters = uses_parameters || scenario.statement.parameters.contains(word) ||
-                        zone.parameters.contains(word);
-    }
-  }
-  for (const scenario::RasterField& raster : scenario.rasters)
-    rest += raster.variables.front() + raster.variables.back() + "\n";
-  for (const scenario::Fence& fence : scenario.fences)
-    rest += fence.line.value + "\n" + fence.zone.value + "\n";
-  for (const scenario::Section& section : scenario.document.sections) {
-    if (section.kind == "Domain") domain = to_text(section);
-    if (section.kind == "Rasters" ||
-        (uses_parameters && (section.kind == "Parameters" || section.kind == "Zone")))
-      rest += to_text(section);
-  }
-  return {domain, domain + rest};
+/// The name among a run's values of the parameter that 'Section/Key' sets; empty if it is none.
+std::string parameter_of(const std::string& key) {
+  scenario::Section document;
+  apply_override(document, key + "=1");
+  const scenario::Section& section = document.sections.front();
+  if (section.kind == "Zone")
+    return model::parameter_key(section.name, section.entries.front().key);
+  return section.kind == "Parameters" ? section.entries.front().key : "";
 }
 
 }  // namespace
@@ -144,41 +128,45 @@ scenario::Scenario Trials::scenario_of(std::size_t run) const {
     std::ranges::for_each(section.sections, count_in);
   }
   if (varied < values.size()) refuse({"--vary"}, "a key is varied twice. Remove one.");
-  return scenario::interpret(std::move(document));
+  return scenario::interpret(document);
 }
 
-std::shared_ptr<const Trials::Ground> Trials::ground_for(const scenario::Scenario& scenario) {
-  const auto [domain_key, key] = keys_of(scenario);
-  const std::scoped_lock lock(mutex_);
-  if (const auto found = grounds_.find(key); found != grounds_.end()) return found->second;
-  if (grounds_.size() == most_kept) grounds_.clear();
-  if (domains_.size() == most_kept) domains_.clear();
-  if (!domains_.contains(domain_key))
-    domains_.emplace(domain_key, load_domain(scenario.domain, notify_));
-  const auto ground =
-      std::make_shared<Ground>(Ground{ZonedMesh(domains_.at(domain_key), scenario, notify_), {}});
-  ground->space = space_of(ground->zoned);
-  notify_ = listener({});  // what was said of the first mesh need not be repeated
-  return grounds_[key] = ground;
+const Setup& Trials::prepare(std::size_t run, const Notify& notify) {
+  scenario::Scenario scenario = scenario_of(run);
+  AssembledMesh mesh = meshes_->mesh_for(scenario, notify);
+  shared_.emplace(std::move(scenario), std::move(mesh), notify).warn_of_patches(notify);
+  parameters_.clear();
+  for (const analysis::Axis& axis : design_.axes()) parameters_.push_back(parameter_of(axis.key));
+  return *shared_;
 }
 
-void Trials::check(std::size_t run) {
-  const Notify notify = notify_;
-  const scenario::Scenario scenario = scenario_of(run);
-  const auto ground = ground_for(scenario);
-  Checked(scenario, ground->zoned, notify).warn_of_patches(ground->zoned, notify);
+std::optional<formula::Values> Trials::values_of(std::size_t run) const {
+  const solver::ParsedScenario& parsed = shared_->parsed();
+  const std::vector<std::string> texts = design_.values(run);
+  formula::Values values;
+  for (std::size_t a = 0; a < texts.size(); ++a) {
+    const auto value = to_number(texts[a]);
+    if (!value || !parsed.parameters.contains(parameters_[a]) ||
+        parsed.shaping.contains(parameters_[a]))
+      return std::nullopt;
+    values[parameters_[a]] = *value;
+  }
+  return values;
 }
 
-json Trials::perform(std::size_t run) {
+json Trials::perform(std::size_t run) const {
+  const Notify silence = listener({});
   json record;
   try {
-    scenario::Scenario scenario = scenario_of(run);
-    // Nothing is written on the way, and the integrator of a point loses nothing by longer strides.
-    if (solver::is_well_mixed(scenario)) scenario.output.every = scenario.time.end / 200;
-    const auto ground = ground_for(scenario);
-    solver::Evolution evolution = evolution_of(
-        Checked(std::move(scenario), ground->zoned, listener({})), ground->zoned, ground->space);
-    record = outcome_of(evolution, ground->zoned.map_variables);
+    if (const auto values = values_of(run)) {
+      record = outcome_of(*shared_, shared_->specify(*values, silence, "--vary"));
+    } else {
+      const scenario::Scenario scenario = scenario_of(run);
+      const Setup own(scenario, meshes_->mesh_for(scenario, silence), silence);
+      record = outcome_of(own, own.specify());
+    }
+  } catch (const Stopped&) {
+    throw;
   } catch (const std::exception& error) {
     record = {{"error", squeeze(decode(error.what()))}};
   }

@@ -6,36 +6,33 @@
 
 #include <nlohmann/json_fwd.hpp>
 
-#include <mutex>
-
 namespace skerry::study {
 
-/// Safe to share between threads. Runs that differ in nothing that shapes the mesh share it.
+/// Safe to share between threads, once prepared. Where only the numbers of parameters are varied,
+/// all runs have one Setup; otherwise those that differ in nothing that shapes the mesh share that.
 class Trials {
  public:
-  Trials(scenario::Section document, const analysis::Design& design, Notify notify)
-      : document_(std::move(document)), design_(design), notify_(std::move(notify)) {}
+  Trials(scenario::Section document, const analysis::Design& design,
+         std::shared_ptr<MeshCache> meshes)
+      : document_(std::move(document)), design_(design), meshes_(std::move(meshes)) {}
 
   /// The scenario of one run, checked as far as can be without its mesh.
   [[nodiscard]] scenario::Scenario scenario_of(std::size_t run) const;
-  /// Throws what setting the run up would.
-  void check(std::size_t run);
+  /// Sets up one run, for the others to share. Throws InputError if that run is unsound.
+  const Setup& prepare(std::size_t run, const Notify& notify);
+
   /// The run's record for the journal: its outcome, or its error.
-  nlohmann::json perform(std::size_t run);
+  [[nodiscard]] nlohmann::json perform(std::size_t run) const;
 
  private:
-  struct Ground {
-    ZonedMesh zoned;
-    std::shared_ptr<const fem::Discretisation> space;
-  };
-  std::shared_ptr<const Ground> ground_for(const scenario::Scenario& scenario);
+  /// Nothing if the run needs a Setup of its own.
+  [[nodiscard]] std::optional<formula::Values> values_of(std::size_t run) const;
 
   scenario::Section document_;
   const analysis::Design& design_;
-  Notify notify_;
-  std::mutex mutex_;
-  std::map<std::string, mesh::Mesh> domains_;
-  std::map<std::string, std::shared_ptr<const Ground>> grounds_;
+  std::shared_ptr<MeshCache> meshes_;
+  std::optional<Setup> shared_;
+  std::vector<std::string> parameters_;  ///< [axis]; empty text for any other key
 };
 
 }  // namespace skerry::study

@@ -17,19 +17,6 @@ using solver::System;
 using solver::TypedValue;
 using solver::ZoneSystem;
 
-/// The nodes of each zone.
-std::vector<std::vector<Point>> points_by_zone(const mesh::Mesh& mesh) {
-  std::vector<std::vector<Point>> points(mesh.zones.size());
-  std::vector<int> last_zone(mesh.nodes.size(), -1);
-  for (const mesh::Cell& cell : mesh.cells) {
-    for (const int node : mesh.corners(cell)) {
-      if (std::exchange(last_zone[node], cell.zone) != cell.zone)
-        points[cell.zone].push_back(mesh.nodes[node]);
-    }
-  }
-  return points;
-}
-
 /// Both ends, and between them golden-ratio steps, which fall in with no season.
 std::vector<double> sample_times(Expression value, double end, std::size_t points) {
   std::vector<double> times = {0};
@@ -51,42 +38,19 @@ std::string where(Expression value, Point point, double time, const std::string&
   return text;
 }
 
-void check_value(const TypedValue& typed, std::span<const Point> points,
-                 const MapVariables& map_variables, double end, const std::string& zone) {
-  if (!typed.value.depends(formula::on_position)) points = points.first(1);
-  solver::SampledProgram program({&typed.value, 1}, {}, points, map_variables);
-  double largest = 0;
-  double least = 0;
-  std::string least_where;
-  for (const double time : sample_times(typed.value, end, points.size())) {
-    const std::vector<double> values = program.values(time);
-    const auto bad = std::ranges::find_if(values, [](double v) { return !std::isfinite(v); });
-    if (bad != values.end()) {
-      refuse(typed.place,
-             fmt::format("the formula gives {}{}. Look for a division by 0, or a root or logarithm "
-                         "of too small a number.",
-                         std::isnan(*bad) ? "NaN (not a number)" : "infinity",
-                         where(typed.value, points[bad - values.begin()], time, zone)));
-    }
-    const auto [low, high] = std::ranges::minmax_element(values);
-    largest = std::max(largest, *high);
-    if (*low < least) least_where = where(typed.value, points[low - values.begin()], time, zone);
-    least = std::min(least, *low);
-  }
-  // Round-off, as in sin(pi), is no fault; the equations take it as 0.
-  if (typed.non_negative && least < -1e-12 * largest) {
-    refuse(typed.place,
-           fmt::format("the value is negative ({:g}){}. Give 0 or more{}.", least, least_where,
-                       typed.value.is_constant() ? "" : ", for instance with max(0, ...)"));
-  }
-}
-
-Place place_of_rate(const scenario::Scenario& scenario, std::size_t s) {
-  const std::string& name = scenario.model().species[s].name;
-  const auto found = scenario.statement.places.find(name);
-  return found != scenario.statement.places.end()
-             ? found->second
-             : Place{"model " + scenario.model().name, 0, name};
+void warn_of_late_events(const scenario::Protocol& protocol, const Notify& notify) {
+  const auto report_if_late = [&](const std::string& what, double time) {
+    if (time > protocol.time.end)
+      notify(fmt::format(
+          "Warning: {} comes at t = {:g}, after the End. Times count from the start of the run.",
+          what, time));
+  };
+  for (const auto& release : protocol.releases)
+    report_if_late("a release of " + protocol.model().species[release.species].name, release.time);
+  for (const auto& control : protocol.controls)
+    report_if_late("the control '" + control.name + "'", control.period.from);
+  for (const auto& fence : protocol.fences)
+    report_if_late("the fence '" + fence.name + "'", fence.period.from);
 }
 
 /// The zone's equations at the start of the run.
@@ -134,9 +98,51 @@ bool falls_from_zero(const System& system, const ZoneSystem& zone, std::size_t s
 
 }  // namespace
 
-void validate(const scenario::Scenario& scenario, const System& system, const mesh::Mesh& mesh,
-              const MapVariables& map_variables, const Notify& notify) {
-  const auto points = points_by_zone(mesh);
+void check_value(const TypedValue& typed, std::span<const Point> points,
+                 const MapVariables& map_variables, double end, const std::string& zone) {
+  if (!typed.value.depends(formula::on_position)) points = points.first(1);
+  // The commonest case needs no program.
+  const double number = typed.value.node().value;
+  if (typed.value.is_constant() && std::isfinite(number) && (number >= 0 || !typed.non_negative))
+    return;
+  solver::SampledProgram program({&typed.value, 1}, {}, points, map_variables);
+  double largest = 0;
+  double least = 0;
+  std::string least_where;
+  for (const double time : sample_times(typed.value, end, points.size())) {
+    const std::vector<double> values = program.values(time);
+    const auto bad = std::ranges::find_if(values, [](double v) { return !std::isfinite(v); });
+    if (bad != values.end()) {
+      refuse(typed.place,
+             fmt::format("the formula gives {}{}. Look for a division by 0, or a root or logarithm "
+                         "of too small a number.",
+                         std::isnan(*bad) ? "NaN (not a number)" : "infinity",
+                         where(typed.value, points[bad - values.begin()], time, zone)));
+    }
+    const auto [low, high] = std::ranges::minmax_element(values);
+    largest = std::max(largest, *high);
+    if (*low < least) least_where = where(typed.value, points[low - values.begin()], time, zone);
+    least = std::min(least, *low);
+  }
+  // Round-off, as in sin(pi), is no fault; the equations take it as 0.
+  if (typed.non_negative && least < -1e-12 * largest) {
+    refuse(typed.place,
+           fmt::format("the value is negative ({:g}){}. Give 0 or more{}.", least, least_where,
+                       typed.value.is_constant() ? "" : ", for instance with max(0, ...)"));
+  }
+}
+
+void validate(const scenario::Protocol& protocol, const System& system,
+              const std::map<std::string, Place>& places, const ZonedMesh& zoned,
+              const Notify& notify) {
+  const auto place_of_rate = [&](std::size_t s) {
+    const std::string& name = protocol.model().species[s].name;
+    const auto found = places.find(name);
+    return found != places.end() ? found->second : Place{"model " + protocol.model().name, 0, name};
+  };
+  const mesh::Mesh& mesh = zoned.mesh;
+  const MapVariables& map_variables = zoned.map_variables;
+  const auto& points = zoned.zone_nodes;
   std::set<std::size_t> falling;
   double fastest_growth = 0;
   for (std::size_t z = 0; z < system.zones.size(); ++z) {
@@ -145,51 +151,52 @@ void validate(const scenario::Scenario& scenario, const System& system, const me
     std::vector<TypedValue> typed = zone.typed;
     std::ranges::stable_sort(typed, {}, [](const TypedValue& entry) { return entry.value.id; });
     for (const TypedValue& entry : typed)
-      check_value(entry, points[z], map_variables, scenario.time.end, mesh.zones[z].name);
+      check_value(entry, points[z], map_variables, protocol.time.end, mesh.zones[z].name);
 
     const Start start(system, zone, points[z], map_variables);
     for (std::size_t s = 0; s < system.species(); ++s) {
       const auto [source, growth, crowding] = zone.kinetics[s];
       const Expression sum = source + system.densities[s] * (make(Op::abs, growth) + crowding);
       if (std::ranges::any_of(start.values(sum), [](double v) { return std::isnan(v); })) {
-        refuse(place_of_rate(scenario, s),
+        refuse(place_of_rate(s),
                "this rate gives NaN (not a number) at the initial densities in the zone " +
                    quote(mesh.zones[z].name) +
                    ". Look for a root or logarithm of a negative number.");
       }
-      if (falls_from_zero(system, zone, s, points[z].front(), map_variables, scenario.time.end))
+      if (falls_from_zero(system, zone, s, points[z].front(), map_variables, protocol.time.end))
         falling.insert(s);
-      if (scenario.time.scheme == scenario::Scheme::lie)
+      if (protocol.time.scheme == scenario::Scheme::lie)
         fastest_growth = std::max(fastest_growth, std::ranges::max(start.values(growth)));
     }
   }
   for (const std::size_t s : falling) {
-    const std::string& name = scenario.model().species[s].name;
+    const std::string& name = protocol.model().species[s].name;
     notify(fmt::format(
         "{0}: warning: this rate can be negative where {1} is 0, and would drive {1} below zero. "
         "The loss is taken to stop when {1} is gone. To say how it fades, multiply it by {1}/({1} "
         "+ eps).",
-        describe(place_of_rate(scenario, s)), name));
+        describe(place_of_rate(s)), name));
   }
   for (const model::SpeciesList& set : system.compartments) {
     const auto has_source = [&](std::size_t s) {
       return !system.zones.front().kinetics[s].source.is(0);
     };
     // Predators that gain just what their prey lose are a coincidence of two parameters.
-    if (scenario.time.scheme != scenario::Scheme::lie ||
-        (scenario.model().name != "custom" && std::ranges::none_of(set, has_source)))
+    if (protocol.time.scheme != scenario::Scheme::lie ||
+        (protocol.model().name != "custom" && std::ranges::none_of(set, has_source)))
       continue;
     notify(fmt::format(
         "Warning: the lie scheme does not conserve the animals that move between {}. Use strang.",
-        model::names_of(set, scenario.model())));
+        model::names_of(set, protocol.model())));
   }
-  if (fastest_growth * scenario.time.step.value_or(0) >= 1) {
+  if (fastest_growth * protocol.time.step.value_or(0) >= 1) {
     notify(
         fmt::format("Warning: the lie scheme assumes growth rate x Step < 1, and here that is "
                     "{:.3g}. Densities stay "
                     "non-negative but are not accurate; shorten Step, or use strang.",
-                    fastest_growth * scenario.time.step.value_or(0)));
+                    fastest_growth * protocol.time.step.value_or(0)));
   }
+  warn_of_late_events(protocol, notify);
 }
 
 }  // namespace skerry::study

@@ -1,15 +1,18 @@
 #pragma once
 
-#include <skerry/mesh/mesh.h>
-#include <skerry/solver/sampled.h>
 #include <skerry/solver/system.h>
+#include <skerry/study/zoned_mesh.h>
 
 namespace skerry::study {
 
-/// Evaluates every typed value at every node where it applies, and over the run if it changes in
-/// time. Refuses NaN, infinity and forbidden negative values; reports doubtful rates and steps.
-void validate(const scenario::Scenario& scenario, const solver::System& system,
-              const mesh::Mesh& mesh, const solver::MapVariables& map_variables,
+/// Refuses NaN, infinity and a forbidden negative value at any of `points`, from time 0 to `end`.
+void check_value(const solver::TypedValue& typed, std::span<const Point> points,
+                 const solver::MapVariables& map_variables, double end, const std::string& zone);
+
+/// Checks every typed value at every node where it applies, and reports doubtful rates, steps and
+/// dates. `places` are those of the rates that the user typed.
+void validate(const scenario::Protocol& protocol, const solver::System& system,
+              const std::map<std::string, Place>& places, const ZonedMesh& zoned,
               const Notify& notify);
 
 }  // namespace skerry::study

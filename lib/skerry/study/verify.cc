@@ -4,7 +4,6 @@
 #include <skerry/accuracy/extrapolation.h>
 #include <skerry/output/fingerprint.h>
 #include <skerry/output/folder.h>
-#include <skerry/solver/point/well_mixed.h>
 #include <skerry/study/refinement.h>
 #include <skerry/support/table.h>
 #include <skerry/support/text.h>
@@ -51,13 +50,13 @@ struct Worst {
   std::string name = {};
 };
 
-Json figures_json(const scenario::Scenario& scenario, const Refinement& runs, Worst& worst) {
+Json figures_json(const scenario::Protocol& protocol, const Refinement& runs, Worst& worst) {
   constexpr std::array words = {"final total", "peak", "arrival", "extinction"};
-  const double end = scenario.time.end;
+  const double end = protocol.time.end;
   // Between the 1/4 of second order and the 1/2 that a jump in the data leaves.
   constexpr double usual_ratio = 1.0 / 3;
-  const double step_ratio = solver::is_well_mixed(scenario)                 ? 0
-                            : scenario.time.scheme == scenario::Scheme::lie ? 0.5
+  const double step_ratio = protocol.is_well_mixed()                        ? 0
+                            : protocol.time.scheme == scenario::Scheme::lie ? 0.5
                                                                             : usual_ratio;
   Json figures = Json::array();
   for (const Entry& entry : runs.by_step.front()) {
@@ -112,28 +111,28 @@ Json fates_json(const Refinement& runs, std::string& cause) {
   return fates;
 }
 
-std::string remedy(const scenario::Scenario& scenario, const Refinement& runs, const Worst& worst,
+std::string remedy(const scenario::Protocol& protocol, const Refinement& runs, const Worst& worst,
                    bool for_cell) {
   const double excess = (for_cell ? worst.by_cell : worst.by_step) / good_error;
   // Steps that are far too long converge at less than second order.
-  const bool is_first_order = !for_cell && scenario.time.scheme == scenario::Scheme::lie;
+  const bool is_first_order = !for_cell && protocol.time.scheme == scenario::Scheme::lie;
   const double share = std::clamp(std::pow(excess, is_first_order ? -1
                                                    : for_cell     ? -0.5
                                                                   : -0.75),
                                   0.03, 0.5);
-  if (for_cell) return accuracy::smaller_cells(scenario, share * runs.cell);
-  if (scenario.time.step && !solver::is_well_mixed(scenario))
-    return accuracy::shorter_steps(scenario, share * runs.step);
+  if (for_cell) return accuracy::smaller_cells(protocol, share * runs.cell);
+  if (protocol.time.step && !protocol.is_well_mixed())
+    return accuracy::shorter_steps(protocol, share * runs.step);
   return "Set Time/Tolerance to " +
-         accuracy::rounded_down(std::max(scenario.time.tolerance * std::pow(share, 3), 1e-13)) +
+         accuracy::rounded_down(std::max(protocol.time.tolerance * std::pow(share, 3), 1e-13)) +
          " or less";
 }
 
-Json result_of(const scenario::Scenario& scenario, const Refinement& runs) {
+Json result_of(const scenario::Protocol& protocol, const Refinement& runs) {
   Worst worst;
   std::string change;
   const Json fates = fates_json(runs, change);
-  const Json figures = figures_json(scenario, runs, worst);
+  const Json figures = figures_json(protocol, runs, worst);
   const bool fates_hold = change.empty();
   std::string advice = fates_hold ? "Every fate holds." : "A fate changes with the " + change + ".";
   if (fates_hold)
@@ -149,7 +148,7 @@ Json result_of(const scenario::Scenario& scenario, const Refinement& runs) {
                       worst.share < 0.99 ? fmt::format("{:.2g}%", 100 * worst.share) : "over 99%",
                       worst.name, worst.by_cell > worst.by_step ? "cell" : "step");
     }
-    advice += " " + remedy(scenario, runs, worst, change == "cell") + ".";
+    advice += " " + remedy(protocol, runs, worst, change == "cell") + ".";
   }
   return {{"format_version", 1},
           {"fates_hold", fates_hold},
@@ -205,7 +204,10 @@ Json verify(const fs::path& file, const VerifyOptions& options) {
   }
   Json result;
   with_threads(options.threads, [&] {
-    result = result_of(scenario, refine(scenario, warnings.listener(), [&](double share) {
+    const Setup setup(scenario, assemble(scenario, nullptr, warnings.listener()),
+                      warnings.listener());
+    setup.warn_of_patches(warnings.listener());
+    result = result_of(setup.protocol(), refine(setup, warnings.listener(), [&](double share) {
                          if (options.progress) options.progress(share);
                        }));
   });

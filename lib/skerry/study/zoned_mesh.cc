@@ -1,11 +1,11 @@
 #include <skerry/study/zoned_mesh.h>
 
+#include <skerry/formula/binding.h>
 #include <skerry/geo/projection.h>
 #include <skerry/mesh/delaunay.h>
 #include <skerry/mesh/generate.h>
 #include <skerry/mesh/msh_file.h>
 #include <skerry/mesh/shapes.h>
-#include <skerry/solver/system.h>
 #include <skerry/study/map_layers.h>
 
 #include <skerry/mesh/reprojection.h>
@@ -13,6 +13,8 @@
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
+
+#include <utility>
 
 namespace skerry::study {
 namespace {
@@ -36,10 +38,7 @@ void break_ties(formula::Expression test, std::vector<Point> centres,
     if ((one_side[c] == 0) != (other_side[c] == 0)) ties[holds[c] != 0 ? 1 : 0].push_back(c);
   }
   // Noise differs however small the nudge.
-  const bool is_noise =
-      std::ranges::any_of(formula::needed_by({&test, 1}),
-                          [](formula::Expression e) { return e.node().op == formula::Op::noise; });
-  if (ties[0].empty() || is_noise) return;
+  if (ties[0].empty() || formula::has_noise(test)) return;
   for (const std::size_t c : ties[1]) holds[c] = 0;
 }
 
@@ -53,10 +52,9 @@ struct Conditions {
 /// point; it is empty if there is no such zone.
 mesh::Sides add_formula_zones(const scenario::Scenario& scenario,
                               const solver::MapVariables& map_variables, mesh::Mesh& mesh) {
-  const bool is_shape =
-      scenario.domain.kind != Kind::mesh && scenario.domain.kind != Kind::coastline;
+  const bool is_shape = !scenario.protocol.has_coast();
   const int given_zones = static_cast<int>(mesh.zones.size());
-  const model::Statement statement = solver::statement_on(scenario, mesh.crs.has_value());
+  const model::Statement statement = scenario.statement_on(mesh.crs.has_value());
   std::vector<Point> centres;
   const auto conditions = std::make_shared<Conditions>();
   for (const scenario::Zone& zone : scenario.zones) {
@@ -72,8 +70,10 @@ mesh::Sides add_formula_zones(const scenario::Scenario& scenario,
       refuse(place, "there is already a zone " + quote(zone.name.value) +
                         ". Remove Where, or choose another name.");
     }
-    const formula::Expression test =
-        model::Symbols(conditions->graph, statement, zone.parameters).coefficient(zone.where);
+    formula::Graph typed;
+    const formula::Expression where =
+        model::Symbols(typed, statement, zone.parameters).coefficient(zone.where);
+    const formula::Expression test = formula::Binding(typed, {}, conditions->graph)(where);
     if (test.depends(formula::on_time))
       refuse(place, "a zone cannot move. Let a parameter depend on t and on position instead.");
     for (std::size_t c = centres.size(); c < mesh.cells.size(); ++c)
@@ -141,6 +141,19 @@ void mark_fence(const scenario::Fence& fence, int number, const mesh::Mesh& mesh
   }
 }
 
+/// The nodes of each zone.
+std::vector<std::vector<Point>> points_by_zone(const mesh::Mesh& mesh) {
+  std::vector<std::vector<Point>> points(mesh.zones.size());
+  std::vector<int> last_zone(mesh.nodes.size(), -1);
+  for (const mesh::Cell& cell : mesh.cells) {
+    for (const int node : mesh.corners(cell)) {
+      if (std::exchange(last_zone[node], cell.zone) != cell.zone)
+        points[cell.zone].push_back(mesh.nodes[node]);
+    }
+  }
+  return points;
+}
+
 }  // namespace
 
 mesh::Mesh mesh_island(const geo::IslandRequest& request, const Notify& notify) {
@@ -189,8 +202,8 @@ ZonedMesh::ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, cons
     : mesh(std::move(domain)), map_variables(map_variables_of(mesh, scenario.rasters, notify)) {
   where = add_formula_zones(scenario, map_variables, mesh);
   mesh::FencedFacets facets;
-  for (int f = 0; f < std::ssize(scenario.fences); ++f)
-    mark_fence(scenario.fences[f], f, mesh, where, facets, notify);
+  for (int f = 0; f < std::ssize(scenario.protocol.fences); ++f)
+    mark_fence(scenario.protocol.fences[f], f, mesh, where, facets, notify);
   const mesh::Repairs repairs = mesh::make_monotone(mesh, &facets);
   if (repairs.flips + repairs.added_nodes > 0) {
     notify(
@@ -206,6 +219,7 @@ ZonedMesh::ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, cons
                     repairs.unresolved));
   }
   gates = mesh::cut_along(mesh, facets);
+  zone_nodes = points_by_zone(mesh);
 }
 
 }  // namespace skerry::study

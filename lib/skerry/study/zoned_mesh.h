@@ -25,6 +25,7 @@ struct ZonedMesh {
   solver::MapVariables map_variables;
   /// The zone that the formulas of Where give each point to, or -1; empty if there are none.
   mesh::Sides where;
+  std::vector<std::vector<Point>> zone_nodes;  ///< [zone]
 };
 
 }  // namespace skerry::study

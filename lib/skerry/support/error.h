@@ -13,6 +13,12 @@ class InputError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// Thrown by long work when its `should_stop` says so.
+class Stopped : public std::exception {
+ public:
+  [[nodiscard]] const char* what() const noexcept override { return "stopped on request"; }
+};
+
 /// Receives one sentence about something that was assumed, repaired or looks doubtful.
 using Notify = std::function<void(const std::string&)>;
 

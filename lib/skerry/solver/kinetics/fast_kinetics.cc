@@ -140,7 +140,7 @@ class FastKinetics::Lanes {
   /// followed closely, unless ever shorter steps show that it is dying out.
   [[nodiscard]] bool may_neglect(std::size_t s, std::size_t i, double trace) const {
     return (steps_[i] < 1e-3 * task_.length && nodes_[i].attempts > 20) ||
-           fields_[s][equations_.group_.nodes[nodes_[i].member]] < trace;
+           task_.seen[s][equations_.group_.nodes[nodes_[i].member]] < trace;
   }
   [[nodiscard]] double least_step(std::size_t i) const {
     const int excess = nodes_[i].attempts - patience;
@@ -150,7 +150,7 @@ class FastKinetics::Lanes {
   void load(std::size_t i, int member) {
     nodes_[i] = {.member = member};
     for (std::size_t k = 0; k < unknowns_; ++k)
-      at(before_, k, i) = k < layout_.species ? fields_[k][equations_.group_.nodes[member]] : 0;
+      at(before_, k, i) = k < layout_.species ? task_.seen[k][equations_.group_.nodes[member]] : 0;
     at(before_, unknowns_, i) = task_.start + margin_;
     steps_[i] = task_.length;
     const double* const places = equations_.fields_->block(member / block_size);

@@ -2,27 +2,11 @@
 // stiff method, under error control, and no step is kept that would leave a density negative.
 #pragma once
 
-#include <skerry/model/gains.h>
+#include <skerry/solver/kinetics/layout.h>
 #include <skerry/solver/kinetics/rosenbrock.h>
 #include <skerry/solver/nodal.h>
 
 namespace skerry::solver {
-
-/// The order of the formulas that the reaction works from: every growth, every crowding, every
-/// source, then the rate of each control that has one.
-struct KineticsLayout {
-  std::size_t species;
-  std::vector<std::size_t> targets;  ///< [control] the species that it removes
-  std::vector<model::SpeciesList> lineages;
-  std::vector<bool> has_source;      ///< [species], in any zone
-  std::vector<bool> is_compartment;  ///< [species]
-  bool is_singular = false;          ///< some species dies at once where others are absent
-
-  [[nodiscard]] std::size_t growth(std::size_t s) const { return s; }
-  [[nodiscard]] std::size_t crowding(std::size_t s) const { return species + s; }
-  [[nodiscard]] std::size_t source(std::size_t s) const { return 2 * species + s; }
-  [[nodiscard]] std::size_t control(std::size_t k) const { return 3 * species + k; }
-};
 
 /// For the nodes of one group.
 class FastKinetics {
@@ -41,6 +25,7 @@ class FastKinetics {
     double tolerance;                ///< on the relative error of each step
     std::span<const double> traces;  ///< [species] a density that need not be accurate as it falls
     std::span<const int> members;    ///< positions among the group's nodes
+    const std::vector<Field>& seen;  ///< the densities at the start; may be the result too
     std::span<double> removed;       ///< [control] animals, to add to
   };
   /// Returns false if some node could not be held to the tolerance.

@@ -2,50 +2,36 @@
 #pragma once
 
 #include <skerry/solver/kinetics/fast_kinetics.h>
-#include <skerry/solver/kinetics/kernels.h>
-#include <skerry/solver/problem.h>
+#include <skerry/solver/stepping/stage.h>
 
 namespace skerry::solver {
 
-class Reaction {
+class Reaction : public Stage {
  public:
   /// For the nodes of `groups`, which must outlive this object.
   Reaction(const Problem& problem, const std::vector<NodeGroup>& groups,
            const MapVariables& map_variables);
-  Reaction(const Reaction&) = delete;
-  Reaction& operator=(const Reaction&) = delete;
 
-  struct Span {
-    double start;
-    double length;
-  };
   /// One midpoint step, which is second order, at each node where that is accurate. The others go
-  /// to FastKinetics. Collective.
-  /// Returns whether there were any.
-  bool advance(State& state, const Span& span);
-
-  /// The thesis's scheme: one quadratic for each species, in order.
-  void implicit_step(State& state, double start, double step);
+  /// to FastKinetics.
+  void advance(State& state, const Span& span) override;
+  [[nodiscard]] bool took_own_steps() const override { return took_own_steps_; }
 
  private:
   using Block = NodalProgram::Block;
   /// A bit for each node of a block.
   using Mask = std::uint64_t;
 
-  [[nodiscard]] kernels::Coefficients coefficients(const Block& block, std::size_t species) const;
-  void find_traces(const State& state);
+  void find_traces(const std::vector<Field>& fields);
   // Both return the nodes for which the step is too long.
   Mask exact_step(const Block& block, double step) const;
   Mask midpoint_step(const Block& block, double step) const;
-  void keep(const Block& block, Mask refused, double step, std::vector<Field>& fields);
-  bool advance_refused(State& state, const Span& span);
-  /// `exposure(i)` is the integral of the species' density over the step at node i.
-  template <class Exposure>
-  void count_removals(const Block& block, std::size_t species, Mask refused, Exposure exposure);
-  void add_removals(State& state) const;
+  void keep(const Block& block, Mask refused, double step, const std::vector<Field>& seen,
+            std::vector<Field>& fields);
+  void advance_refused(State& state, const std::vector<Field>& seen, const Span& span);
 
   const Problem& problem_;
-  std::vector<std::size_t> rate_controls_;
+
   KineticsLayout layout_;
   double tolerance_;
   NodalProgram program_;
@@ -60,6 +46,8 @@ class Reaction {
   std::vector<Refusal> refusals_;  ///< [block]
   /// [block, then task of FastKinetics][rate control], so that sums do not depend on threads
   std::vector<double> removed_;
+  std::vector<Field> with_lent_prey_;
+  bool took_own_steps_ = false;
 };
 
 }  // namespace skerry::solver

@@ -36,9 +36,9 @@ bool is_seam(const System& system, const std::vector<int>& zones) {
 
 }  // namespace
 
-Seams::Seams(const scenario::Scenario& scenario, const System& system,
+Seams::Seams(const scenario::Protocol& protocol, const System& system,
              const fem::Discretisation& space, std::vector<NodeGroup>& groups)
-    : scenario_(scenario), space_(space) {
+    : protocol_(protocol), space_(space) {
   std::map<int, const fem::GateCoupling*> seam_gates;  // by edge
   std::set<int> at_gate;
   for (const fem::GateCoupling& gate : space.gates) {
@@ -74,11 +74,18 @@ Seams::Seams(const scenario::Scenario& scenario, const System& system,
   }
 }
 
+const std::vector<Field>& Seams::as_seen(const std::vector<Field>& fields, double time,
+                                         std::vector<Field>& scratch) const {
+  if (!anywhere_) return fields;
+  scratch = fields;
+  lend_prey(scratch, time);
+  return scratch;
+}
+
 void Seams::lend_prey(std::vector<Field>& fields, double time) const {
-  if (!anywhere_) return;
   for (const Loan& loan : loans_) fields[loan.prey][loan.to] = 0;
   Field within_reach(fields.front().size());
-  for (std::size_t prey = 0; prey < scenario_.species(); ++prey) {
+  for (std::size_t prey = 0; prey < protocol_.species(); ++prey) {
     space_.update_ghosts(fields[prey]);
     // Half of a hat function's weight lies with its neighbours.
     for (const auto& [node, others] : neighbours_) {
@@ -88,7 +95,7 @@ void Seams::lend_prey(std::vector<Field>& fields, double time) const {
     }
     space_.update_ghosts(within_reach);
     const auto stops_it = [&](int f) {
-      return scenario_.fences[f].stops[prey] && scenario_.fences[f].period.contains(time);
+      return protocol_.fences[f].stops[prey] && protocol_.fences[f].period.contains(time);
     };
     for (const Loan& loan : loans_) {
       if (loan.prey == prey && std::ranges::none_of(loan.fences, stops_it))

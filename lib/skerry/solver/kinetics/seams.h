@@ -10,13 +10,14 @@ namespace skerry::solver {
 
 class Seams {
  public:
-  /// Fills NodeGroup::lent. `scenario` and `space` must outlive this object.
-  Seams(const scenario::Scenario& scenario, const System& system, const fem::Discretisation& space,
+  /// Fills NodeGroup::lent. `protocol` and `space` must outlive this object.
+  Seams(const scenario::Protocol& protocol, const System& system, const fem::Discretisation& space,
         std::vector<NodeGroup>& groups);
 
-  /// Sets each prey at the seams to its mean over the node's hat function. The next reaction, for
-  /// which the seam is still a sink, takes it away again. Collective.
-  void lend_prey(std::vector<Field>& fields, double time) const;
+  /// The fields as predators see them: each prey at a seam is its mean over the node's hat
+  /// function. That is `fields` itself if there are no seams, and otherwise `scratch`. Collective.
+  [[nodiscard]] const std::vector<Field>& as_seen(const std::vector<Field>& fields, double time,
+                                                  std::vector<Field>& scratch) const;
 
  private:
   /// Where a fence runs along a seam, each of its two nodes borrows from the other.
@@ -26,7 +27,9 @@ class Seams {
     int from;
     std::vector<int> fences;
   };
-  const scenario::Scenario& scenario_;
+  void lend_prey(std::vector<Field>& fields, double time) const;
+
+  const scenario::Protocol& protocol_;
   const fem::Discretisation& space_;
   std::vector<Loan> loans_;
   std::map<int, std::vector<int>> neighbours_;  ///< of the owned nodes that lend

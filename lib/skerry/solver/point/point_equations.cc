@@ -14,7 +14,7 @@ bool takes_quota(const scenario::Control& control, double t) {
 PointEquations::PointEquations(const Problem& problem, const MapVariables& map_variables)
     : alive(problem.system.species()),
       sources(alive.size()),
-      scenario_(problem.scenario),
+      protocol_(problem.protocol),
       densities_(problem.system.densities) {
   const ZoneSystem& zone = problem.system.zones.front();
   for (std::size_t s = 0; s < densities_.size(); ++s) {
@@ -44,8 +44,8 @@ void PointEquations::evaluate(const Vector& y, Vector& slope, double t, std::vec
     slope[s] = alive[s] ? static_cast<double>(results[s]) : 0;
     sources[s] = static_cast<double>(results[species + s]);
   }
-  for (std::size_t c = 0; c < scenario_.controls.size(); ++c) {
-    const scenario::Control& control = scenario_.controls[c];
+  for (std::size_t c = 0; c < protocol_.controls.size(); ++c) {
+    const scenario::Control& control = protocol_.controls[c];
     slope[species + c] = static_cast<double>(results[2 * species + c] * x[control.species]);
     if (!takes_quota(control, t)) continue;
     if (alive[control.species]) {
@@ -74,7 +74,7 @@ std::vector<PointEquations::Vector> PointEquations::partials(const Vector& y, do
     for (std::size_t k = 0; k < y.size(); ++k) {
       const Expression slope =
           k < species ? outputs_[k]
-                      : outputs_[species + k] * densities_[scenario_.controls[k - species].species];
+                      : outputs_[species + k] * densities_[protocol_.controls[k - species].species];
       for (const Expression x : densities_) list.push_back(x * formula::derivative(slope, x));
       list.push_back(formula::derivative(slope, slope.graph->variable("t", formula::on_time)));
     }
@@ -91,7 +91,7 @@ std::vector<PointEquations::Vector> PointEquations::partials(const Vector& y, do
       rows[k][s < species ? s : y.size()] = std::isfinite(value) ? value : 0;
     }
   }
-  for (const scenario::Control& control : scenario_.controls) {
+  for (const scenario::Control& control : protocol_.controls) {
     const std::size_t s = control.species;
     if (takes_quota(control, t) && alive[s])
       rows[s][s] += static_cast<double>(control.amount / long_x_[s]);

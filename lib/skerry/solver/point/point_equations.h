@@ -28,7 +28,7 @@ class PointEquations {
   void evaluate(const Vector& y, Vector& slope, double t, std::vector<Real>& x,
                 std::vector<Real>& results);
 
-  const scenario::Scenario& scenario_;
+  const scenario::Protocol& protocol_;
   std::vector<Expression> densities_;
   /// Each per-capita rate, each source, and each control's rate.
   std::vector<Expression> outputs_;

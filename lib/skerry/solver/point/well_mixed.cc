@@ -24,18 +24,46 @@ constexpr double faded = -10'000;
 /// Steps between two looks at the stiffness.
 constexpr std::uint64_t review_every = 32;
 
+/// An instant is this share of the time: a few thousand of the least steps that the clock can show.
+constexpr double instant_share = 1e-12;
+
+/// The first step is this share of the way to the first stop. Steps soon grow to what they can be.
+constexpr double first_step_share = 1e-6;
+
+/// Steps of less than an instant are taken in a row, until they add up to this many instants.
+constexpr double instants_in_row = 1e3;
+/// A row of more steps than this counts in full towards limits::steps; a longer one is given up.
+constexpr int long_row = 1000;
+constexpr int longest_row = 1'000'000;
+
+/// Steps that have shrunk by this factor within a row are closing in on a singularity.
+constexpr double singular_shrinkage = 1e-4;
+/// There, a species whose logarithm changes by more than this in one step is the cause.
+constexpr double singular_change = 1e-6;
+/// After it, steps start again from this many instants.
+constexpr double instants_after_singularity = 1e6;
+
+/// A step that meets the first birth of an absent species is at most this many instants.
+constexpr double instants_at_birth = 1e4;
+
+/// The logarithm above which products of two densities, and of rates, overflow.
+constexpr double overflowing = 300;
+
+/// The relative round-off in a logarithm, which no step can be asked to beat.
+constexpr double round_off = 1e-14;
+
 /// The compartments that nothing enters or leaves.
 std::vector<model::SpeciesList> closed_sets(const Problem& problem) {
   const System& system = problem.system;
   std::vector<model::SpeciesList> sets = system.compartments;
   std::erase_if(sets, [&](const model::SpeciesList& set) {
-    return std::ranges::any_of(problem.scenario.controls,
+    return std::ranges::any_of(problem.protocol.controls,
                                [&](const scenario::Control& control) {
                                  return control.kind != scenario::Control::Kind::fraction &&
                                         std::ranges::count(set, control.species) > 0;
                                }) ||
            !model::is_closed(set, system.zones.front().rates, system.densities,
-                             problem.scenario.time.end);
+                             problem.protocol.time.end);
   });
   return sets;
 }
@@ -43,13 +71,13 @@ std::vector<model::SpeciesList> closed_sets(const Problem& problem) {
 class WellMixed : public Integrator {
  public:
   WellMixed(const Problem& problem, const Forcing& forcing, const MapVariables& map_variables)
-      : scenario_(problem.scenario),
+      : protocol_(problem.protocol),
         forcing_(forcing),
         species_(problem.system.species()),
         equations_(problem, map_variables),
         closed_(closed_sets(problem)),
-        controlled_(Controlled::error_checker_type(scenario_.time.tolerance, 1e-14)),
-        y_(species_ + scenario_.controls.size()),
+        controlled_(Controlled::error_checker_type(protocol_.time.tolerance, round_off)),
+        y_(species_ + protocol_.controls.size()),
         slope_(y_.size()) {}
 
   void step_towards(State& state, double stop) override {
@@ -61,7 +89,7 @@ class WellMixed : public Integrator {
     }
     const double start = state.time;
     begin(state, stop);
-    if (state.wanted_step == 0) state.wanted_step = 1e-6 * (stop - start);
+    if (state.wanted_step == 0) state.wanted_step = first_step_share * (stop - start);
     while (!forcing_.resolved_by(start, std::min(start + state.wanted_step, stop)))
       state.wanted_step = 0.7 * std::min(state.wanted_step, stop - start);
     if (state.steps % review_every == review_every - 1)
@@ -71,21 +99,21 @@ class WellMixed : public Integrator {
     double first_short_step = 0;
     int in_a_row = 0;
     for (double elapsed = 0; state.time < stop;) {
-      if (++in_a_row > 1'000'000) give_up(start);
+      if (++in_a_row > longest_row) give_up(start);
       const double h =
           controlled_step(start + elapsed, stop - start - elapsed, state.stiff, state.wanted_step);
       elapsed += h;
-      state.time = elapsed >= (stop - start) * (1 - 1e-14) ? stop : start + elapsed;
-      if (h > instant_ || elapsed > 1e3 * instant_) break;
+      state.time = elapsed >= (stop - start) * (1 - round_off) ? stop : start + elapsed;
+      if (h > instant_ || elapsed > instants_in_row * instant_) break;
       first_short_step = std::max(first_short_step, h);
-      if (h < 1e-4 * first_short_step && pass_singularity(start + elapsed, h)) {
-        state.wanted_step = 1e6 * instant_;
+      if (h < singular_shrinkage * first_short_step && pass_singularity(start + elapsed, h)) {
+        state.wanted_step = instants_after_singularity * instant_;
         break;
       }
       equations_.derivative(y_, slope_, start + elapsed);
     }
-    // A long row counts in full, so that a limit on the steps is one on the work.
-    if (in_a_row > 1000) state.steps += in_a_row - 1;
+
+    if (in_a_row > long_row) state.steps += in_a_row - 1;
     state.last_step = state.time - start;
     finish(state);
   }
@@ -101,7 +129,8 @@ class WellMixed : public Integrator {
       Pair().do_step(Equations{&equations_}, y_, slope_, state.time, h);
     }
     for (std::size_t s = 0; s < species_; ++s) {
-      if (leader.memory[s] == -HUGE_VAL || !std::isfinite(y_[s])) y_[s] = leader.memory[s];
+      if (leader.log_densities[s] == -HUGE_VAL || !std::isfinite(y_[s]))
+        y_[s] = leader.log_densities[s];
     }
     state.time = leader.time;
     finish(state);
@@ -138,7 +167,7 @@ class WellMixed : public Integrator {
     double worst = 0;
     for (std::size_t k = 0; k < after.size(); ++k)
       worst = std::max(
-          worst, std::abs(errors[k]) / (scenario_.time.tolerance + 1e-14 * std::abs(after[k])));
+          worst, std::abs(errors[k]) / (protocol_.time.tolerance + round_off * std::abs(after[k])));
     return worst;
   }
 
@@ -155,14 +184,15 @@ class WellMixed : public Integrator {
 
   /// Reads the state, and settles who is alive. Leaves the derivative in slope_.
   void begin(State& state, double stop) {
-    instant_ = 1e-12 * stop;
+    instant_ = instant_share * stop;
     const double margin = std::min(instant_, (stop - state.time) / 2);
     equations_.window = {state.time + margin, std::max(state.time + margin, stop - margin)};
-    state.memory.resize(species_, -HUGE_VAL);
+    state.log_densities.resize(species_, -HUGE_VAL);
     std::ranges::fill(y_, 0);
     for (std::size_t s = 0; s < species_; ++s) {
       const double density = state.fields[s][0];  // an event may have changed it
-      y_[s] = density == std::exp(state.memory[s]) ? state.memory[s] : std::log(density);
+      y_[s] =
+          density == std::exp(state.log_densities[s]) ? state.log_densities[s] : std::log(density);
       equations_.alive[s] = y_[s] > faded;
     }
     for (std::size_t round = 0; round <= species_; ++round) {
@@ -182,7 +212,8 @@ class WellMixed : public Integrator {
         any_born = any_born || is_born;
       }
       if (!changed) break;
-      // The first animals of a compartment come out of the others.
+      // The first animals of a compartment come out of the others, who have at least ten times as
+      // many.
       if (any_born) restore_totals(state, 0.1);
     }
   }
@@ -199,6 +230,7 @@ class WellMixed : public Integrator {
       if (stiff) {
         const double error = implicit_step(t, h);
         accepted = error <= 1;
+        // The usual controller for an error of fourth order, with a margin of a tenth.
         next = h * std::clamp(0.9 * std::pow(error + 1e-9, -0.25), 0.2, 5.0);
       } else {
         accepted = controlled_.try_step(Equations{&equations_}, start_, slope_, clock, trial_,
@@ -207,7 +239,8 @@ class WellMixed : public Integrator {
       bool sound = std::ranges::all_of(trial_, [](double value) { return std::isfinite(value); });
       // The first birth of an absent species must fall between two steps.
       for (std::size_t s = 0; s < species_ && any_dead; ++s)
-        sound = sound && (equations_.alive[s] || equations_.sources[s] <= 0 || h < 1e4 * instant_);
+        sound = sound && (equations_.alive[s] || equations_.sources[s] <= 0 ||
+                          h < instants_at_birth * instant_);
       wanted = !sound ? h / 4 : (accepted && h < wanted ? std::max(wanted, next) : next);
       if (!accepted || !sound) continue;
       accept_trial();
@@ -219,13 +252,13 @@ class WellMixed : public Integrator {
   [[noreturn]] void report_overflow(std::size_t s, double t) const {
     throw std::overflow_error(
         fmt::format("{} grows without bound at t = {:g}. Give its rate a term that limits it.",
-                    scenario_.model().species[s].name, t));
+                    protocol_.model().species[s].name, t));
   }
 
   /// No step is short enough.
   [[noreturn]] void give_up(double t) const {
     for (std::size_t s = 0; s < species_; ++s) {
-      if (y_[s] > 300) report_overflow(s, t);  // its products overflow before it does
+      if (y_[s] > overflowing) report_overflow(s, t);
     }
     throw std::runtime_error(fmt::format(
         "at t = {:g} a rate is not a number. Look for a root or logarithm of a negative number.",
@@ -237,12 +270,12 @@ class WellMixed : public Integrator {
     equations_.derivative(y_, slope_, t);
     bool ended = false;
     for (std::size_t s = 0; s < species_; ++s) {
-      if (slope_[s] * h > -1e-6) continue;
+      if (slope_[s] * h > -singular_change) continue;
       y_[s] = -HUGE_VAL;
       ended = true;
     }
     for (std::size_t s = 0; s < species_ && !ended; ++s) {
-      if (!(slope_[s] * h < 1e-6)) report_overflow(s, t);
+      if (!(slope_[s] * h < singular_change)) report_overflow(s, t);
     }
     return ended;
   }
@@ -265,16 +298,16 @@ class WellMixed : public Integrator {
   void finish(State& state) {
     // A step in logarithms keeps a total only to the tolerance. Any more is no error, but a season
     // of births too short for is_closed() to have met.
-    restore_totals(state, 10 * scenario_.time.tolerance + 1e-10);
+    restore_totals(state, 10 * protocol_.time.tolerance + 1e-10);
     for (std::size_t s = 0; s < species_; ++s) {
-      state.memory[s] = y_[s];
+      state.log_densities[s] = y_[s];
       state.fields[s][0] = std::exp(y_[s]);
     }
     for (std::size_t c = 0; c < state.removed.size(); ++c) state.removed[c] += y_[species_ + c];
     ++state.steps;
   }
 
-  const scenario::Scenario& scenario_;
+  const scenario::Protocol& protocol_;
   const Forcing& forcing_;
   std::size_t species_;
   PointEquations equations_;

@@ -13,7 +13,7 @@ std::vector<Expression> coefficients_of(const System& system, const ZoneSystem& 
   std::vector<Expression> coefficients;
   for (const auto* list : {&zone.rates, &zone.diffusivity, &zone.control_rates})
     coefficients.insert(coefficients.end(), list->begin(), list->end());
-  if (system.taxis) coefficients.push_back(zone.kappa);
+  if (system.taxis) coefficients.push_back(zone.taxis_sensitivity);
   return coefficients;
 }
 
@@ -62,7 +62,7 @@ std::vector<Point> telling_places(const fem::Discretisation& space, std::size_t 
 }  // namespace
 
 Forcing::Forcing(const Problem& problem, const MapVariables& map_variables)
-    : scenario_(problem.scenario) {
+    : protocol_(problem.protocol) {
   std::vector<Expression> roots;
   std::vector<std::vector<Expression>> by_place;
   // Only the whole need repeat: t - x does not, and sin(t - x) does.
@@ -83,8 +83,8 @@ Forcing::Forcing(const Problem& problem, const MapVariables& map_variables)
       if (std::ranges::count(by_place, there) == 0) by_place.push_back(there);
     }
   }
-  const double end = scenario_.time.end;
-  blame(scenario_.document.place, [&] {
+  const double end = protocol_.time.end;
+  blame(protocol_.place, [&] {
     switches_ = formula::switching_times(roots, 0, end);
     add_places(by_place);
   });
@@ -95,7 +95,7 @@ Forcing::Forcing(const Problem& problem, const MapVariables& map_variables)
 }
 
 void Forcing::add_places(const std::vector<std::vector<Expression>>& by_place) {
-  const double end = scenario_.time.end;
+  const double end = protocol_.time.end;
   const auto note = [&](double from, double to, double step) {
     local_dates_ = {std::min(local_dates_.low, from), std::max(local_dates_.high, to)};
     local_step_ = std::max(std::min(local_step_, step), 1e-6 * end);
@@ -117,11 +117,11 @@ void Forcing::add_places(const std::vector<std::vector<Expression>>& by_place) {
       if (date == end || common.contains(date)) continue;
       // One jump that two parts share differs by round-off, and is no window.
       note(date, date,
-           date - previous > 1e-9 * date ? (date - previous) / (scenario_.time.step ? 16 : 2)
+           date - previous > 1e-9 * date ? (date - previous) / (protocol_.time.step ? 16 : 2)
                                          : HUGE_VAL);
       previous = date;
       // Fixed steps would become uneven, and need a new factorisation each.
-      if (!scenario_.time.step) switches_.push_back(date);
+      if (!protocol_.time.step) switches_.push_back(date);
     }
   }
   std::ranges::sort(switches_);
@@ -174,7 +174,7 @@ std::optional<Cycle> Forcing::cycle(double from, double to) const {
     landings.push_back(*next);
   std::vector<double> culls;
   bool culls_go_on = true;
-  for (const scenario::Control& control : scenario_.controls) {
+  for (const scenario::Control& control : protocol_.controls) {
     if (control.kind == scenario::Control::Kind::rate) continue;
     const bool acts = control.period.from < to && control.period.to > from;
     const double every = control.every;

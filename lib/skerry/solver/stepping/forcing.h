@@ -32,7 +32,7 @@ class Forcing {
   [[nodiscard]] std::vector<double> sample_times(double from, double to) const;
   [[nodiscard]] bool repeats(double period, double from, double to) const;
 
-  const scenario::Scenario& scenario_;
+  const scenario::Protocol& protocol_;
   std::vector<double> switches_;
   std::optional<formula::Curvature> curvature_;
   std::vector<formula::Enclosure> parts_;  ///< the largest that depend on time alone

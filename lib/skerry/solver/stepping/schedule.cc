@@ -15,19 +15,19 @@ bool same_time(double earlier, double later) { return later - earlier <= 1e-12 *
 
 double tidy(double time) { return to_number(fmt::format("{:.14g}", time)).value_or(time); }
 
-std::vector<Event> schedule(const scenario::Scenario& scenario, std::span<const double> switches) {
-  const double end = scenario.time.end;
+std::vector<Event> schedule(const scenario::Protocol& protocol, std::span<const double> switches) {
+  const double end = protocol.time.end;
   std::vector<Event> events = {{end, Kind::output}};
-  for (int k = 0; k * scenario.output.every < end * (1 - 1e-9); ++k)
-    events.push_back({tidy(k * scenario.output.every), Kind::output});
-  for (std::size_t r = 0; r < scenario.releases.size(); ++r)
-    events.push_back({scenario.releases[r].time, Kind::release, r});
+  for (int k = 0; k * protocol.output.every < end * (1 - 1e-9); ++k)
+    events.push_back({tidy(k * protocol.output.every), Kind::output});
+  for (std::size_t r = 0; r < protocol.releases.size(); ++r)
+    events.push_back({protocol.releases[r].time, Kind::release, r});
   const auto add_period = [&](const scenario::Period& period) {
     events.push_back({period.from, Kind::switching});
     events.push_back({period.to, Kind::switching});
   };
-  for (std::size_t c = 0; c < scenario.controls.size(); ++c) {
-    const scenario::Control& control = scenario.controls[c];
+  for (std::size_t c = 0; c < protocol.controls.size(); ++c) {
+    const scenario::Control& control = protocol.controls[c];
     add_period(control.period);
     if (control.kind != scenario::Control::Kind::fraction) continue;
     events.push_back({control.period.from, Kind::fraction, c});
@@ -37,7 +37,7 @@ std::vector<Event> schedule(const scenario::Scenario& scenario, std::span<const 
       events.push_back({time, Kind::fraction, c});
     }
   }
-  for (const scenario::Fence& fence : scenario.fences) add_period(fence.period);
+  for (const scenario::Fence& fence : protocol.fences) add_period(fence.period);
   for (const double time : switches) events.push_back({tidy(time), Kind::switching});
 
   std::erase_if(events, [&](const Event& event) { return event.time > end; });

@@ -1,7 +1,7 @@
 // The times that steps must land on.
 #pragma once
 
-#include <skerry/scenario/scenario.h>
+#include <skerry/scenario/protocol.h>
 
 namespace skerry::solver {
 
@@ -14,7 +14,7 @@ struct Event {
 };
 
 /// From 0 to the scenario's end, in order. Times that differ only by round-off are made one.
-std::vector<Event> schedule(const scenario::Scenario& scenario, std::span<const double> switches);
+std::vector<Event> schedule(const scenario::Protocol& protocol, std::span<const double> switches);
 
 /// 3 x 0.1 becomes 0.3, as the user would write it.
 double tidy(double time);

@@ -1,60 +1,46 @@
 #include <skerry/solver/stepping/splitting.h>
 
-#include <skerry/solver/kinetics/reaction.h>
+#include <skerry/solver/stepping/stages.h>
 #include <skerry/solver/totals.h>
-#include <skerry/solver/transport/movement.h>
+#include <skerry/support/ensure.h>
 
 #include <fmt/format.h>
 
 namespace skerry::solver {
 namespace {
 
-using scenario::Scheme;
-
 class Splitting {
  public:
   Splitting(const Problem& problem, const Forcing& forcing, const MapVariables& map_variables)
-      : problem_(problem),
-        forcing_(forcing),
-        reaction_(problem, problem.groups, map_variables),
-        movement_(problem, map_variables) {}
+      : forcing_(forcing), stages_(stages_of(problem, map_variables)) {}
+
+  [[nodiscard]] int order() const { return stages_.order; }
 
   void step(State& state, double start, double h) {
+    ensure(h >= 0, "time runs forwards");
     if (!forcing_.resolved_by(start, start + h)) {
       step(state, start, h / 2);
       return step(state, start + h / 2, h / 2);
     }
-    if (problem_.scenario.time.scheme == Scheme::lie) {
-      movement_.advance(state, start, h);
-      reaction_.implicit_step(state, start, h);
-      take_quotas(state, start + h / 2, h);
-      return;
+    const auto outer = std::span(stages_.list).first(stages_.list.size() - 1);
+    if (order() == 2) {
+      for (const auto& stage : outer) apply(*stage, state, {start, h / 2});
     }
-    take_quotas(state, start + h / 2, h / 2);
-    problem_.seams.lend_prey(state.fields, start + h / 2);
-    met_fast_kinetics |= reaction_.advance(state, {start, h / 2});
-    movement_.advance(state, start, h);
-    met_fast_kinetics |= reaction_.advance(state, {start + h / 2, h / 2});
-    take_quotas(state, start + h / 2, h / 2);
+    apply(*stages_.list.back(), state, {start, h});
+    const Span rest = order() == 2 ? Span{start + h / 2, h / 2} : Span{start, h};
+    for (auto stage = outer.rbegin(); stage != outer.rend(); ++stage) apply(**stage, state, rest);
   }
 
-  bool met_fast_kinetics = false;  ///< in any step since this was cleared
+  bool took_own_steps = false;  ///< some stage, in any step since this was cleared
 
  private:
-  void take_quotas(State& state, double time, double duration) const {
-    for (std::size_t c = 0; c < state.removed.size(); ++c) {
-      const scenario::Control& control = problem_.scenario.controls[c];
-      if (control.kind != scenario::Control::Kind::quota || !control.period.contains(time))
-        continue;
-      state.removed[c] += remove_animals(*problem_.space, problem_.system.control_zones[c], 1,
-                                         control.amount * duration, state.fields[control.species]);
-    }
+  void apply(Stage& stage, State& state, const Span& span) {
+    stage.advance(state, span);
+    took_own_steps = took_own_steps || stage.took_own_steps();
   }
 
-  const Problem& problem_;
   const Forcing& forcing_;
-  Reaction reaction_;
-  Movement movement_;
+  Stages stages_;
 };
 
 /// One of the equal steps, of at most `longest`, that lead to `stop`.
@@ -111,14 +97,11 @@ class FixedSteps : public Integrator {
 class ControlledSteps : public Integrator {
  public:
   ControlledSteps(const Problem& problem, const Forcing& forcing, const MapVariables& map_variables)
-      : problem_(problem),
-        forcing_(forcing),
-        splitting_(problem, forcing, map_variables),
-        order_(problem.scenario.time.scheme == Scheme::lie ? 1 : 2) {}
+      : problem_(problem), forcing_(forcing), splitting_(problem, forcing, map_variables) {}
 
   void step_towards(State& state, double stop) override {
     if (state.wanted_step == 0) state.wanted_step = on_ladder((stop - state.time) / 16);
-    state.memory.resize(problem_.system.species());
+    state.peak_norms.resize(problem_.system.species());
     while (true) {
       const Stride stride(state, stop, state.wanted_step);
       // Two trials that both step over a pulse would agree.
@@ -128,16 +111,17 @@ class ControlledSteps : public Integrator {
       }
       coarse_ = state;
       fine_ = state;
-      splitting_.met_fast_kinetics = false;
+      splitting_.took_own_steps = false;
       splitting_.step(coarse_, state.time, stride.length);
       splitting_.step(fine_, state.time, stride.length / 2);
-      if (splitting_.met_fast_kinetics) middle_ = fine_.fields;
-      const bool needs_bend = splitting_.met_fast_kinetics;
+      if (splitting_.took_own_steps) middle_ = fine_.fields;
+      const bool needs_bend = splitting_.took_own_steps;
       splitting_.step(fine_, state.time + stride.length / 2, stride.length / 2);
-      double ratio = error(state, stride.length) / problem_.scenario.time.tolerance;
+      double ratio = error(state, stride.length) / problem_.protocol.time.tolerance;
       if (needs_bend) ratio = std::max(ratio, bend(state));
       const double fitting =
-          stride.length * std::clamp(0.85 * std::pow(ratio, -1.0 / (order_ + 1)), 0.2, 4.0);
+          stride.length *
+          std::clamp(0.85 * std::pow(ratio, -1.0 / (splitting_.order() + 1)), 0.2, 4.0);
       if (ratio <= 1) {
         // A step that was cut short to land on a stop says nothing against a longer one.
         fine_.wanted_step =
@@ -174,15 +158,15 @@ class ControlledSteps : public Integrator {
     double change = 0;
     double offset = 0;
     for (std::size_t s = 0; s < problem_.system.species(); ++s) {
-      if (start.memory[s] == 0 && rms_difference(space, start.fields[s]) == 0) continue;
+      if (start.peak_norms[s] == 0 && rms_difference(space, start.fields[s]) == 0) continue;
       Field& middle = middle_[s];
-      const double size = rms_difference(space, middle) + 1e-6 * fine_.memory[s] + 1e-290;
+      const double size = rms_difference(space, middle) + 1e-6 * fine_.peak_norms[s] + 1e-290;
       change = std::max(change, rms_difference(space, fine_.fields[s], &start.fields[s]) / size);
       for (std::size_t node = 0; node < space.owned; ++node)
         middle[node] = 2 * middle[node] - start.fields[s][node];
       offset = std::max(offset, rms_difference(space, fine_.fields[s], &middle) / size);
     }
-    return offset / (0.12 * change + 10 * problem_.scenario.time.tolerance);
+    return offset / (0.12 * change + 10 * problem_.protocol.time.tolerance);
   }
 
   double error(const State& start, double step) {
@@ -192,24 +176,24 @@ class ControlledSteps : public Integrator {
       const double difference =
           rms_difference(*problem_.space, fine_.fields[s], &coarse_.fields[s]);
       if (!std::isfinite(difference)) return HUGE_VAL;
-      fine_.memory[s] = std::max(fine_.memory[s], norm);
+      fine_.peak_norms[s] = std::max(fine_.peak_norms[s], norm);
       // A species that is born from nothing has no relative error to control; its first step is
       // short.
-      if (norm > 0 && start.memory[s] == 0 &&
+      if (norm > 0 && start.peak_norms[s] == 0 &&
           rms_difference(*problem_.space, start.fields[s]) == 0) {
-        if (step > 1e-6 * problem_.scenario.output.every) return HUGE_VAL;
+        if (step > 1e-6 * problem_.protocol.output.every) return HUGE_VAL;
         continue;
       }
       if (difference > 0)
-        worst = std::max(worst, difference / std::max(norm + 1e-6 * fine_.memory[s], 1e-290));
+        worst = std::max(worst, difference / std::max(norm + 1e-6 * fine_.peak_norms[s], 1e-290));
     }
-    return worst / (std::exp2(order_) - 1);
+    return worst / (std::exp2(splitting_.order()) - 1);
   }
 
   const Problem& problem_;
   const Forcing& forcing_;
   Splitting splitting_;
-  int order_;
+
   State coarse_;
   State fine_;
   std::vector<Field> middle_;
@@ -219,7 +203,7 @@ class ControlledSteps : public Integrator {
 
 std::unique_ptr<Integrator> splitting_integrator(const Problem& problem, const Forcing& forcing,
                                                  const MapVariables& map_variables) {
-  if (const auto step = problem.scenario.time.step)
+  if (const auto step = problem.protocol.time.step)
     return std::make_unique<FixedSteps>(problem, forcing, map_variables, *step);
   return std::make_unique<ControlledSteps>(problem, forcing, map_variables);
 }

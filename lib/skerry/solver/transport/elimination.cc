@@ -1,5 +1,6 @@
 #include <skerry/solver/transport/elimination.h>
 
+#include <skerry/support/ensure.h>
 #include <skerry/support/threads.h>
 
 #include <Eigen/OrderingMethods>
@@ -139,6 +140,7 @@ Factors::Factors(const EliminationTree& tree, bool symmetric, const Column& colu
     };
     for (int j = first; j < last; ++j) {
       excess[j] = column(j, add);
+      ensure(!(excess[j] < 0), "no column of the matrix sends out more than it holds");
       // What flowed from j into an eliminated unknown k goes on where k's own flows went.
       tree.for_row(j, visited, [&](int k) {
         const std::size_t own = cursor[k]++;

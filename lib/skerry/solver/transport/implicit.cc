@@ -1,6 +1,7 @@
 #include <skerry/solver/transport/implicit.h>
 
 #include <skerry/support/disjoint_sets.h>
+#include <skerry/support/ensure.h>
 #include <skerry/support/threads.h>
 
 #include <numeric>
@@ -124,6 +125,8 @@ bool ImplicitSolver::update(const Field& open) {
 
 void ImplicitSolver::solve(const Field& b, Field& z) {
   constexpr std::size_t grain = 16384;
+  ensure(b.size() >= stencil_.space.owned && z.size() >= stencil_.space.owned,
+         "both fields cover the owned nodes");
   for_ranges(work_.size(), grain, [&](std::size_t begin, std::size_t end) {
     for (std::size_t k = begin; k < end; ++k) work_[k] = weights_[k] * b[node(k)];
   });

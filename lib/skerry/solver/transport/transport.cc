@@ -10,18 +10,31 @@ namespace skerry::solver {
 
 namespace {
 
+/// From about this many nodes, the factors of a mesh outgrow the cache.
+constexpr std::size_t nodes_in_cache = 20'000;
+
+/// A factorisation in two dimensions costs about as much as this many passes.
+constexpr double passes_worth_a_factorisation = 500;
+
+/// Propagators that are kept: automatic steps use a whole and a half step, on two rungs.
+constexpr std::size_t propagators_kept = 4;
+
+/// The least work that is worth a task of its own, in nodes.
+constexpr std::size_t stencil_grain = 8192;
+constexpr std::size_t vector_grain = 32768;
+
 /// On a mesh that outgrows the cache, two sparse solves cost about as much as 16 passes; on a small
 /// one, or with steps that keep changing, the passes are worth more.
-double passes_worth_two_solves(const scenario::Time& time, std::size_t nodes) {
-  return nodes > 20'000 && time.step ? 16 : 64;
+double passes_worth_two_solves(const TransportMethod& method, std::size_t nodes) {
+  return nodes > nodes_in_cache && method.has_fixed_steps ? 16 : 64;
 }
 
 }  // namespace
 
-double amplification(const scenario::Time& time, std::size_t nodes, double exits, double z) {
-  if (time.scheme == scenario::Scheme::lie) return z < 1 ? 1 / (1 - z) : HUGE_VAL;
+double amplification(const TransportMethod& method, std::size_t nodes, double exits, double z) {
+  if (method.order == 1) return z < 1 ? 1 / (1 - z) : HUGE_VAL;
   const double reach = exits / courant_limit;
-  if (reach > passes_worth_two_solves(time, nodes)) {
+  if (reach > passes_worth_two_solves(method, nodes)) {
     const double stage = 1 / (1 - (1 - std::numbers::sqrt2 / 2) * z);
     return stage > 0 ? stage * (stage + std::numbers::sqrt2 * (stage - 1)) : HUGE_VAL;
   }
@@ -32,16 +45,9 @@ double amplification(const scenario::Time& time, std::size_t nodes, double exits
   return sum;
 }
 
-std::shared_ptr<const ImplicitNodes> Network::all_nodes() {
-  const std::scoped_lock lock(mutex_);
-  if (!all_nodes_)
-    all_nodes_ = std::make_shared<ImplicitNodes>(stencil, Field(stencil.space.nodes(), 1));
-  return all_nodes_;
-}
-
-Transport::Transport(Network& network, const scenario::Time& time, bool is_signed)
+Transport::Transport(const Network& network, const TransportMethod& method, bool is_signed)
     : network_(network),
-      time_(time),
+      method_(method),
       generator_{.stencil = network.stencil, .is_signed = is_signed} {
   const std::size_t size = field_size(network.stencil.space);
   generator_.open.assign(size, 1);
@@ -58,7 +64,7 @@ void Transport::set_flows(Flows flows, bool fleeting) {
   generator_.flows = std::move(flows);
   at_rest_ = !space.communicator.any(
       std::ranges::any_of(generator_.flows.values, [](double flow) { return flow > 0; }));
-  for_ranges(space.owned, 8192, [&](std::size_t begin, std::size_t end) {
+  for_ranges(space.owned, stencil_grain, [&](std::size_t begin, std::size_t end) {
     for (std::size_t node = begin; node < end; ++node) {
       double outflow = 0;
       stencil.for_neighbours(static_cast<int>(node), [&](int /*other*/, int way) {
@@ -78,8 +84,13 @@ void Transport::set_sinks(const std::function<void(Field&)>& fill) {
 /// The exit rate that all but a few small nodes stay below. A histogram finds the same rate on any
 /// number of ranks; its bins are offset so that no round number lies on an edge.
 double Transport::usual_exit_rate() const {
+  // So many may be left to the implicit part of a pass: 3% and 1%, and a little more so that no
+  // regular grid ties with them.
   constexpr double share_of_nodes = 0.0301;
   constexpr double share_of_mass = 0.01001;
+  // Up to this multiple of the usual rate, more passes are cheaper than any implicit part.
+  constexpr double cheap_excess = 1.6;
+  constexpr double bin_offset = 0.37;
   constexpr std::size_t bins = 1024;
   constexpr double bins_per_octave = 16;
   const fem::Discretisation& space = network_.stencil.space;
@@ -95,7 +106,7 @@ double Transport::usual_exit_rate() const {
   const double whole_mass = std::accumulate(space.zone_areas.begin(), space.zone_areas.end(), 0.0);
   for (std::size_t node = 0; node < space.owned; ++node) {
     const auto bin = static_cast<std::size_t>(
-        std::min(bins - 1.0, 0.37 + bins_per_octave * std::log2(highest / rates[node])));
+        std::min(bins - 1.0, bin_offset + bins_per_octave * std::log2(highest / rates[node])));
     shares[bin] += 1.0 / static_cast<double>(space.global_nodes);
     shares[bins + bin] += space.mass[node] / whole_mass;
   }
@@ -106,18 +117,18 @@ double Transport::usual_exit_rate() const {
     mass += shares[bins + bin];
     if (nodes > share_of_nodes || mass > share_of_mass) break;
   }
-  const double usual = highest * std::exp2((0.37 - static_cast<double>(bin)) / bins_per_octave);
-  return highest < 1.6 * usual ? highest : usual;
+  const double usual =
+      highest * std::exp2((bin_offset - static_cast<double>(bin)) / bins_per_octave);
+  return highest < cheap_excess * usual ? highest : usual;
 }
 
 std::unique_ptr<Propagator> Transport::choose(double step) {
-  if (time_.scheme == scenario::Scheme::lie)
-    return backward_euler(generator_, network_.all_nodes(), step);
+  if (method_.order == 1) return backward_euler(generator_, network_.all_nodes(), step);
   const fem::Discretisation& space = network_.stencil.space;
   // A factorisation that serves only one step moves the balance far towards the passes.
   const double most_passes = fleeting_ && space.part.dimension == 2
-                                 ? 500
-                                 : passes_worth_two_solves(time_, space.global_nodes);
+                                 ? passes_worth_a_factorisation
+                                 : passes_worth_two_solves(method_, space.global_nodes);
   const double reach = step * usual_exit_rate() / courant_limit;
   if (reach > most_passes) return two_stage_implicit(generator_, network_.all_nodes(), step);
   return explicit_passes(generator_, step, PassRule::reaching(reach));
@@ -129,14 +140,14 @@ void Transport::advance(Field& u, double step) {
   if (!space.communicator.any(std::ranges::any_of(owned, [](double value) { return value != 0; })))
     return;
   if (generator_.has_sinks) {
-    for_ranges(space.owned, 32768, [&](std::size_t begin, std::size_t end) {
+    for_ranges(space.owned, vector_grain, [&](std::size_t begin, std::size_t end) {
       for (std::size_t node = begin; node < end; ++node) u[node] *= generator_.open[node];
     });
   }
   if (at_rest_) return;
   auto known = std::ranges::find(recent_, step, &decltype(recent_)::value_type::first);
   if (known == recent_.end()) {
-    if (recent_.size() == 4) recent_.pop_back();
+    if (recent_.size() == propagators_kept) recent_.pop_back();
     known = recent_.emplace(recent_.begin(), step, choose(step));
   }
   known->second->advance(u);

@@ -1,36 +1,26 @@
 // Moves one field along given flows, by whichever propagator is cheapest for the step.
 #pragma once
 
-#include <skerry/scenario/scenario.h>
+#include <skerry/solver/network.h>
 #include <skerry/solver/transport/propagator.h>
 
 #include <deque>
-#include <mutex>
 
 namespace skerry::solver {
 
+struct TransportMethod {
+  int order;             ///< 1 is backward Euler
+  bool has_fixed_steps;  ///< so that one factorisation serves for long
+};
+
 /// What a step of transport multiplies a shape by, where the exact factor is exp(z), with z > 0.
 /// `exits` is the step times the nodes' usual exit rate.
-double amplification(const scenario::Time& time, std::size_t nodes, double exits, double z);
-
-/// What the fields on one mesh share.
-class Network {
- public:
-  explicit Network(const fem::Discretisation& space) : stencil(space) {}
-  /// Found on first use.
-  std::shared_ptr<const ImplicitNodes> all_nodes();
-
-  const Stencil stencil;
-
- private:
-  std::mutex mutex_;
-  std::shared_ptr<const ImplicitNodes> all_nodes_;
-};
+double amplification(const TransportMethod& method, std::size_t nodes, double exits, double z);
 
 /// Every method is collective.
 class Transport {
  public:
-  Transport(Network& network, const scenario::Time& time, bool is_signed);
+  Transport(const Network& network, const TransportMethod& method, bool is_signed);
   Transport(const Transport&) = delete;
   Transport& operator=(const Transport&) = delete;
 
@@ -47,8 +37,8 @@ class Transport {
   [[nodiscard]] double usual_exit_rate() const;
   std::unique_ptr<Propagator> choose(double step);
 
-  Network& network_;
-  scenario::Time time_;
+  const Network& network_;
+  TransportMethod method_;
   Generator generator_;
   bool fleeting_ = false;
   bool at_rest_ = true;

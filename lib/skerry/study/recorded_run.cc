@@ -1,15 +1,11 @@
-#include <skerry/accuracy/watch.h>
 #include <skerry/output/checkpoint.h>
 #include <skerry/output/recorder.h>
-#include <skerry/study/setup.h>
+#include <skerry/study/run.h>
 #include <skerry/study/simulation.h>
+#include <skerry/support/memory.h>
 #include <skerry/support/threads.h>
 
 #include <nlohmann/json.hpp>
-
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 #include <chrono>
 #include <utility>
@@ -29,13 +25,6 @@ class Stopwatch {
   std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
 };
 
-/// Setting up frees very many blocks, which would otherwise stay with the process.
-void return_free_memory() {
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
-}
-
 /// The default of Output/Every follows End, but a resumed run keeps the one that it began with.
 void keep_output_interval(scenario::Section& document, const fs::path& directory) {
   scenario::Section& output = document.section("Output");
@@ -45,58 +34,54 @@ void keep_output_interval(scenario::Section& document, const fs::path& directory
     output.entries.push_back(*every);
 }
 
-RunResult step_to_the_end(solver::Evolution& evolution, accuracy::Watch& accuracy,
-                          const std::vector<mesh::NodeWeights>& probes, const RunOptions& options,
+RunResult step_to_the_end(study::Run& run, output::Recorder& recorder, const RunOptions& options,
                           study::Warnings& warnings, Stopwatch& watch) {
   const Notify notify = warnings.listener();
-  const solver::Problem& problem = evolution.problem();
+  const solver::Problem& problem = run.problem();
   const fem::Communicator& ranks = problem.space->communicator;
-  output::Recorder recorder(problem, probes, options.directory);
-  solver::State state = evolution.start();
+  solver::State& state = run.state;
+  run.add_observer([&](const solver::State& now) { recorder.observe(now); });
   output::Timings timings{.setup = watch.lap()};
   nlohmann::json watched;
   if (!options.resume || !recorder.resume(state, timings, watched, notify)) {
     recorder.start(notify);
-    recorder.observe(state);
-    accuracy.observe(state);
+    run.announce();
     recorder.record(state);
   }
-  if (!watched.is_null()) accuracy.restore(watched);
+  if (!watched.is_null()) run.watch.restore(watched);
   timings.output += watch.lap();
 
   // By default, checkpoints are at least a second apart and take at most a fiftieth of the time.
   const auto elapsed = [&] { return timings.stepping + timings.output; };
-  double checkpoint_due = elapsed() + problem.scenario.output.checkpoint_seconds.value_or(1);
-  while (!evolution.has_ended(state)) {
-    evolution.step(state);
+  double checkpoint_due = elapsed() + problem.protocol.output.checkpoint_seconds.value_or(1);
+  while (!run.has_ended()) {
+    run.step();
     if (state.steps == 1) return_free_memory();
-    recorder.observe(state);
-    accuracy.observe(state);
     (state.steps == 1 ? timings.setup : timings.stepping) += watch.lap();
-    if (evolution.is_output_time(state.time)) recorder.record(state);
+    if (run.evolution.is_output_time(state.time)) recorder.record(state);
     if (options.progress && ranks.is_root())
-      options.progress(state.time, problem.scenario.time.end);
+      options.progress(state.time, problem.protocol.time.end);
     timings.output += watch.lap();
 
     std::array<double, 2> votes = {options.should_stop && options.should_stop() ? 1.0 : 0.0,
                                    elapsed() >= checkpoint_due ? 1.0 : 0.0};
     ranks.max(votes);
-    if (votes[0] + votes[1] == 0 || evolution.has_ended(state)) continue;
-    recorder.checkpoint(state, timings, accuracy.save());
-    if (votes[0] > 0) return {false, state.time, problem.scenario.output.frames, {}};
+    if (votes[0] + votes[1] == 0 || run.has_ended()) continue;
+    recorder.checkpoint(state, timings, run.watch.save());
+    if (votes[0] > 0) return {false, state.time, problem.protocol.output.frames, {}};
     const double cost = watch.lap();
     timings.output += cost;
     checkpoint_due =
-        elapsed() + problem.scenario.output.checkpoint_seconds.value_or(std::max(1.0, 50 * cost));
+        elapsed() + problem.protocol.output.checkpoint_seconds.value_or(std::max(1.0, 50 * cost));
   }
-  recorder.checkpoint(state, timings, accuracy.save());
-  std::ranges::for_each(accuracy.warnings(), notify);
+  recorder.checkpoint(state, timings, run.watch.save());
+  std::ranges::for_each(run.watch.warnings(), notify);
   std::ranges::for_each(recorder.census().warnings(), notify);
   recorder.finish(state, warnings.heard(), [&] {
     timings.output += watch.lap();
     return timings;
   });
-  return {true, state.time, problem.scenario.output.frames,
+  return {true, state.time, problem.protocol.output.frames,
           output::outcome_text(problem, state, recorder.census())};
 }
 
@@ -105,35 +90,35 @@ RunResult set_up_and_run(const fs::path& file, const RunOptions& options,
   Stopwatch watch;
   study::Warnings warnings(study::listener(options.notify, world));
   const Notify notify = warnings.listener();
-  std::unique_ptr<study::ZonedMesh> zoned;
-  std::unique_ptr<study::Checked> checked;
+  scenario::Scenario scenario;
   world.together([&] {
     scenario::Section document = scenario::read_document(file, options.overrides);
     if (options.resume) keep_output_interval(document, options.directory);
-    scenario::Scenario scenario = scenario::interpret(std::move(document));
+    scenario = scenario::interpret(document);
     scenario.domain.island.as_first_released =
         options.resume && output::began_on_first_mesh(options.directory);
-    zoned = std::make_unique<study::ZonedMesh>(study::load_domain(scenario.domain, notify),
-                                               scenario, notify);
-    checked = std::make_unique<study::Checked>(std::move(scenario), *zoned, notify);
-    if (world.is_root()) checked->warn_of_patches(*zoned, notify);
+  });
+  study::AssembledMesh mesh = study::assemble(scenario, nullptr, notify, world);
+  const bool is_shared = mesh.network->space.communicator.size() == world.size();
+  mesh.domain.reset();
+  std::optional<study::Setup> setup;
+  world.together([&] {
+    setup.emplace(std::move(scenario), std::move(mesh), notify);
+    if (world.is_root()) setup->warn_of_patches(notify);
   });
 
   RunResult result;
-  const auto run_on = [&](const fem::Communicator& ranks) {
-    const std::vector<mesh::NodeWeights> probes = checked->probes;
+  const auto perform = [&] {
+    study::Run run(*setup, setup->specify());
+    output::Recorder recorder(run.problem(), setup->scenario(), options.directory);
+    setup.reset();  // from here on, no rank holds the whole mesh
     return_free_memory();
-    const auto space = study::space_of(*zoned, ranks);
-    solver::Evolution evolution = study::evolution_of(std::move(*checked), *zoned, space);
-    accuracy::Watch accuracy(evolution, zoned->map_variables);
-    zoned.reset();  // from here on, no rank holds the whole mesh
-    return_free_memory();
-    result = step_to_the_end(evolution, accuracy, probes, options, warnings, watch);
+    result = step_to_the_end(run, recorder, options, warnings, watch);
   };
-  if (std::ssize(zoned->mesh.cells) >= 8L * world.size()) {
-    run_on(world);
+  if (is_shared) {
+    perform();
   } else {
-    world.on_root([&] { run_on({}); });
+    world.on_root(perform);
   }
   result.finished = world.any(result.finished);
   return result;

@@ -1,0 +1,11 @@
+// What scenarios call the parts of a model's Taxis: dφ/dt = sensitivity × attractant + diffusivity
+// Δφ.
+#pragma once
+
+namespace skerry::model::taxis {
+
+constexpr const char* potential = "phi";
+constexpr const char* sensitivity = "kappa";
+constexpr const char* diffusivity = "d_v";
+
+}  // namespace skerry::model::taxis

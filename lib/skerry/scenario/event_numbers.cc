@@ -1,0 +1,80 @@
+#include <skerry/scenario/event_numbers.h>
+
+#include <skerry/formula/parser.h>
+#include <skerry/support/text.h>
+
+#include <fmt/format.h>
+
+namespace skerry::scenario {
+namespace {
+
+using Range = EventNumbers::Range;
+
+/// What only looks like a failed number or date, such as 1,500 or 90% or 03/04/2021, is no formula.
+/// It gets the advice that suits a number.
+bool is_formula(const std::string& text, const model::Statement& statement) {
+  if (to_number(text) || to_date(text) || to_unordered_date(text)) return false;
+  const std::vector<std::string> words = formula::identifiers_in(text);
+  const auto is_parameter = [&](const std::string& word) {
+    return statement.parameters.contains(word);
+  };
+  if (std::ranges::any_of(words, is_parameter)) return true;
+  const bool starts_as_number = text.find_first_of("0123456789.") == 0;
+  const bool is_like_date =
+      std::ranges::count(text, '-') == 2 && text.find_first_not_of("0123456789-") > 7;
+  return !text.empty() && (!starts_as_number ||
+                           (text.find_first_of("+-*/^(") != std::string::npos && !is_like_date));
+}
+
+double literal(const Setting& text, Range range, const Calendar& calendar) {
+  switch (range) {
+    case Range::non_negative:
+      return non_negative_number(text);
+    case Range::positive:
+      return positive_number(text);
+    case Range::time:
+      return calendar.time(text);
+    case Range::time_in_run:
+      return calendar.time_in_run(text);
+    case Range::any:
+      break;
+  }
+  return number(text);
+}
+
+void require_in_range(double value, Range range, const Setting& text) {
+  const bool may_be_negative = range == Range::any || range == Range::time;
+  const char* const remedy =
+      !std::isfinite(value)
+          ? "Look for a division by 0, or a root or logarithm of too small a number."
+      : range == Range::positive && value <= 0 ? "It must be more than 0."
+      : value < 0 && !may_be_negative          ? "It must not be negative."
+                                               : nullptr;
+  if (remedy != nullptr)
+    refuse(text.place, fmt::format("{} gives {:g}. {}", quote(text.value), value, remedy));
+}
+
+}  // namespace
+
+void EventNumbers::add(const Setting& text, Range range, const model::Statement& statement,
+                       Protocol& protocol, Assign assign) {
+  std::optional<double> value;
+  if (is_formula(text.value, statement)) {
+    formulas_.push_back(text);
+  } else {
+    value = literal(text, range, statement.calendar);
+  }
+  assign(protocol, value.value_or(NAN));
+  numbers_.push_back({value, range, std::move(assign)});
+}
+
+void EventNumbers::assign(std::span<const double> values, Protocol& protocol) const {
+  if (formulas_.empty()) return;
+  std::size_t next = 0;
+  for (const Number& entry : numbers_) {
+    if (!entry.literal) require_in_range(values[next], entry.range, formulas_[next]);
+    entry.assign(protocol, entry.literal ? *entry.literal : values[next++]);
+  }
+}
+
+}  // namespace skerry::scenario

@@ -1,0 +1,59 @@
+// All of a scenario's formulas, parsed once, with the parameters still as variables.
+#pragma once
+
+#include <skerry/formula/binding.h>
+#include <skerry/scenario/protocol.h>
+
+#include <set>
+
+namespace skerry::scenario {
+struct Scenario;
+}
+
+namespace skerry::solver {
+
+using formula::Expression;
+
+/// A value that the user typed, to be checked wherever and whenever it applies.
+struct TypedValue {
+  Expression value;
+  Place place;
+  bool non_negative;
+  std::string parameter = {};  ///< its name among a run's values, if it is one
+};
+
+struct ZoneFormulas {
+  std::vector<Expression> rates;          ///< [species], with no management
+  std::vector<Expression> capacities;     ///< [species]; 1 if the model names none
+  std::vector<Expression> diffusivity;    ///< [field]
+  std::vector<Expression> initial;        ///< [field]
+  std::vector<Expression> control_rates;  ///< [control], 0 unless it is a Rate here
+  Expression taxis_sensitivity;           ///< 0 with no taxis
+  std::map<std::string, Expression> parameters;
+  std::vector<TypedValue> typed;
+};
+
+struct Formulas {
+  std::shared_ptr<formula::Graph> graph = std::make_shared<formula::Graph>();
+  std::vector<Expression> densities = {};  ///< [species]
+  std::vector<ZoneFormulas> zones = {};
+  std::vector<std::vector<bool>> control_zones = {};  ///< [control][zone]
+  std::vector<Expression> event_numbers = {};         ///< as in EventNumbers::formulas()
+};
+
+struct ParsedScenario {
+  Formulas formulas;                 ///< never built upon, so threads may share it
+  std::set<std::string> parameters;  ///< the names that a run's values may have
+  std::set<std::string> shaping;     ///< those of them that a Zone's Where uses
+};
+
+/// `zone_names` are those of the mesh. Refuses unknown zones, missing parameters and cycles.
+ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::string>& zone_names,
+                     bool georeferenced, const Notify& notify);
+
+/// The same formulas in a graph of their own, with a number or a formula for each parameter.
+/// `origin` stands for the place of `values` in messages.
+Formulas bind(const Formulas& formulas, const formula::Values& values,
+              const std::string& origin = {});
+
+}  // namespace skerry::solver

@@ -1,0 +1,31 @@
+#include <skerry/solver/stepping/quotas.h>
+
+#include <skerry/solver/totals.h>
+
+namespace skerry::solver {
+namespace {
+
+class Quotas : public Stage {
+ public:
+  explicit Quotas(const Problem& problem) : problem_(problem) {}
+
+  void advance(State& state, const Span& span) override {
+    for (std::size_t c = 0; c < state.removed.size(); ++c) {
+      const scenario::Control& control = problem_.protocol.controls[c];
+      if (control.kind != scenario::Control::Kind::quota || !control.period.contains(span.middle()))
+        continue;
+      state.removed[c] +=
+          remove_animals(*problem_.space, problem_.system.control_zones[c], 1,
+                         control.amount * span.length, state.fields[control.species]);
+    }
+  }
+
+ private:
+  const Problem& problem_;
+};
+
+}  // namespace
+
+std::unique_ptr<Stage> quotas(const Problem& problem) { return std::make_unique<Quotas>(problem); }
+
+}  // namespace skerry::solver

@@ -1,0 +1,83 @@
+#include <skerry/study/footprints.h>
+
+#include <fmt/format.h>
+
+namespace skerry::study {
+namespace {
+
+/// A site in a file with no system is in degrees if it can be, and otherwise like the coast.
+Point on_map(const scenario::Position& at, const mesh::Mesh& mesh,
+             std::map<std::string, geo::Transform>& transforms) {
+  const std::vector<double>& given = at.coordinates;
+  const Point point{given.empty() ? 0 : given[0], given.size() > 1 ? given[1] : 0};
+  if (!mesh.crs) return at.from_file ? mesh.file_defaults.scale * point : point;
+  const bool fits_globe = std::abs(point.x) <= 360 && std::abs(point.y) <= 90;
+  const std::optional<geo::Crs> crs = at.crs         ? at.crs
+                                      : fits_globe   ? geo::Crs::lon_lat()
+                                      : at.from_file ? mesh.file_defaults.crs
+                                                     : std::nullopt;
+  const Point mapped =
+      crs ? transforms.try_emplace(crs->wkt(), *crs, *mesh.crs).first->second(point)
+          : Point{NAN, NAN};
+  if (std::isfinite(mapped.x)) return mapped;
+  refuse(at.place, std::string("these are no longitude and latitude. On a georeferenced mesh, give "
+                               "those two, in degrees and in that order") +
+                       (at.from_file ? "; or put a .prj file beside this one." : "."));
+}
+
+/// The place on the mesh. One just offshore moves to the shore, since a simplified coast misses
+/// the true one by up to a cell; so does one whose circle of `radius` is well over the land.
+mesh::Location find_land(const scenario::Position& at, Point point, double radius,
+                         const mesh::Mesh& mesh, bool has_coast, const Notify& notify) {
+  const mesh::Location location = mesh::locate(mesh, point);
+  const double cell = mesh.longest_side(mesh.cells[location.cell]);
+  if (location.distance <= 1e-6 * cell) return location;
+
+  const Point nearest =
+      mesh.crs ? geo::Transform(*mesh.crs, geo::Crs::lon_lat())(location.point) : location.point;
+  const std::string offshore =
+      mesh.crs ? fmt::format("{:.3g} km", location.distance * mesh.crs->unit_in_metres() / 1000)
+               : fmt::format("{:.3g}", location.distance);
+  if (!has_coast || location.distance > std::max(cell, radius / 2)) {
+    refuse(at.place,
+           fmt::format("this point is in the sea or a lake, {} from the nearest land, which is at "
+                       "{:.6g}, {:.6g}. Move it onto land{}.",
+                       offshore, nearest.x, nearest.y, mesh.crs ? "; longitude comes first" : ""));
+  }
+  notify(fmt::format("{}: this point is {} offshore, and moves to {:.6g}, {:.6g}.",
+                     describe(at.place), offshore, nearest.x, nearest.y));
+  return location;
+}
+
+bool covers_the_same(const scenario::Release& a, const scenario::Release& b) {
+  return a.at.coordinates == b.at.coordinates && a.radius == b.radius &&
+         describe(a.at.place) == describe(b.at.place);
+}
+
+}  // namespace
+
+solver::Footprints footprints_of(const scenario::Protocol& protocol, const mesh::Mesh& mesh,
+                                 const Placed* known, const Notify& notify) {
+  std::map<std::string, geo::Transform> transforms;
+  const auto land_at = [&](const scenario::Position& at, double radius) {
+    return find_land(at, on_map(at, mesh, transforms), radius, mesh, protocol.has_coast(), notify);
+  };
+  solver::Footprints footprints;
+  for (std::size_t r = 0; r < protocol.releases.size(); ++r) {
+    const scenario::Release& release = protocol.releases[r];
+    const bool is_known =
+        known != nullptr && covers_the_same(release, known->protocol.releases.at(r));
+    footprints.releases.push_back(
+        is_known ? known->footprints.releases[r]
+                 : mesh::weights_around(mesh, land_at(release.at, release.radius), release.radius));
+  }
+  if (known != nullptr) {
+    footprints.probes = known->footprints.probes;
+    return footprints;
+  }
+  for (const scenario::Probe& probe : protocol.output.probes)
+    footprints.probes.push_back(mesh::weights_at(mesh, land_at(probe.at, 0)));
+  return footprints;
+}
+
+}  // namespace skerry::study

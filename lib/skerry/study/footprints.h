@@ -1,0 +1,19 @@
+// From the places that a scenario names to the nodes of its mesh.
+#pragma once
+
+#include <skerry/solver/problem.h>
+
+namespace skerry::study {
+
+/// A protocol whose places have been found, so that another need not search for the same ones.
+struct Placed {
+  scenario::Protocol protocol;
+  solver::Footprints footprints;
+};
+
+/// Refuses a place that is far out at sea, and says if one is moved to the shore. `known` may be
+/// null; otherwise it has the same probes.
+solver::Footprints footprints_of(const scenario::Protocol& protocol, const mesh::Mesh& mesh,
+                                 const Placed* known, const Notify& notify);
+
+}  // namespace skerry::study

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <skerry/fem/communicator.h>
+#include <skerry/support/error.h>
+
+#include <set>
+
+namespace skerry::study {
+
+/// `notify`, or a listener that ignores everything if that is empty or this is not the first rank.
+Notify listener(const Notify& notify, const fem::Communicator& communicator = {});
+
+/// Passes each note on once, and keeps those that are warnings, for a command's JSON.
+class Warnings {
+ public:
+  explicit Warnings(Notify notify) : notify_(std::move(notify)) {}
+  /// It is valid while this object lives.
+  [[nodiscard]] Notify listener();
+  [[nodiscard]] const std::vector<std::string>& heard() const { return heard_; }
+
+ private:
+  Notify notify_;
+  std::vector<std::string> heard_;
+  std::set<std::string> said_;
+};
+
+}  // namespace skerry::study
