@@ -1,4 +1,5 @@
-#include <skerry/fem/discretisation.h>
+#include <skerry/fem/communicator.h>
+#include <skerry/fem/mpi_session.h>
 #include <skerry/support/text.h>
 #include <skerry/support/version.h>
 

@@ -12,7 +12,7 @@ TEST(Layering, AModuleIncludesOnlyLowerOnes) {
   const std::map<std::string, int> layer = {
       {"support", 0},  {"formula", 1},  {"geo", 1},    {"mesh", 2},   {"model", 2},
       {"fem", 3},      {"scenario", 3}, {"solver", 4}, {"output", 5}, {"analysis", 5},
-      {"accuracy", 5}, {"report", 6},   {"study", 6}};
+      {"accuracy", 5}, {"report", 6},   {"study", 6},  {"deal_ii", 7}};
   const fs::path root = source_file("lib/skerry");
   int includes = 0;
   for (const auto& entry : fs::recursive_directory_iterator(root)) {
@@ -20,7 +20,7 @@ TEST(Layering, AModuleIncludesOnlyLowerOnes) {
     const std::string own = *fs::relative(entry.path(), root).begin();
     for (const std::string& line : lines(read_bytes(entry.path(), 1'000'000))) {
       if (line.starts_with("#include <deal.II/")) {
-        EXPECT_EQ(entry.path().filename(), "elements.cc");
+        EXPECT_THAT(own, testing::AnyOf("fem", "deal_ii")) << entry.path();
       }
       if (!line.starts_with("#include <skerry/")) continue;
       const std::string used = split(line, "/")[1];

@@ -2,6 +2,7 @@
 
 #include <skerry/analysis/perron.h>
 #include <skerry/solver/transport/conductance.h>
+#include <skerry/solver/transport/shore_terms.h>
 
 namespace skerry::analysis {
 namespace {
@@ -28,20 +29,22 @@ class Linearisation {
     solver::NodalProgram(outputs, system.densities, space_, problem.groups, map_variables)
         .evaluate(problem.seams.as_seen(state.fields, state.time, scratch), state.time, rates);
     for (int k = 0; k < width_; ++k) {
+      solver::ShoreTerms shores(problem, invader.lineage[k], map_variables);
+      Field ashore(space_.owned, 1);
+      shores.close_lethal_nodes(ashore);
       for (int node = 0; space_.owns(node); ++node) {
-        open_[node * width_ + k] = rates[k * width_ + k][node] > -1e12;
+        open_[node * width_ + k] = rates[k * width_ + k][node] > -1e12 && ashore[node] != 0;
         for (int other = 0; other < width_; ++other)
           entries_.emplace_back(node * width_ + k, node * width_ + other,
                                 rates[k * width_ + other][node]);
       }
       solver::Conductance conductance(problem, invader.lineage[k], map_variables);
-      if (system.taxis && system.taxis->follower == invader.lineage[k]) {
-        add_flows(conductance.with_taxis(state.fields.back(), state.time), k);
-      } else {
-        solver::Flows flows = conductance.at(state.time);
-        conductance.add_gates(flows, state.time);
-        add_flows(flows, k);
-      }
+      const bool drifts = system.taxis && system.taxis->follower == invader.lineage[k];
+      solver::Flows flows = drifts ? conductance.with_taxis(state.fields.back(), state.time)
+                                   : conductance.at(state.time);
+      if (!drifts) conductance.add_gates(flows, state.time);
+      shores.add_losses(flows, state.time);
+      add_flows(flows, k);
     }
   }
 
@@ -73,6 +76,11 @@ class Linearisation {
 
  private:
   void add_flows(const solver::Flows& flows, int k) {
+    for (int node = 0; node < std::ssize(flows.to_sea); ++node) {
+      if (flows.to_sea[node] > 0)
+        entries_.emplace_back(node * width_ + k, node * width_ + k,
+                              -flows.to_sea[node] / space_.mass[node]);
+    }
     for (int way = 0; way < 2 * std::ssize(space_.edges); ++way) {
       if (flows[way] == 0) continue;
       const int from = space_.edges[way / 2][way % 2];

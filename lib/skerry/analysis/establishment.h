@@ -3,8 +3,8 @@
 //   dX/dt = div(d grad X - X grad φ) + g(x) X,
 //
 // with g its per-capita rate among the residents, φ the potential of any taxis, and X = 0 where it
-// dies at once. It establishes exactly if the largest eigenvalue of that operator is positive, and
-// the eigenfunction is the shape in which it first spreads.
+// dies at once. Shores take their Loss. It establishes exactly if the largest eigenvalue of that
+// operator is positive, and the eigenfunction is the shape in which it first spreads.
 #pragma once
 
 #include <skerry/analysis/invader.h>

@@ -68,6 +68,7 @@ solver::Specification as_point(const scenario::Protocol& protocol, const solver:
   for (scenario::Release& release : point.protocol.releases) release.count /= area;
   point.footprints.releases.assign(protocol.releases.size(), {{0, 1.0}});
   point.system.zones = {system.zones[zone]};
+  point.system.zones[0].shores.clear();
   point.system.taxis.reset();
   for (int s = 0; s < start.size(); ++s)
     point.system.zones[0].initial[s] = system.graph->constant(start[s]);

@@ -1,16 +1,12 @@
-// The weak form with linear elements and lumped mass, as plain arrays:
-//
-//   M_i du_i/dt = sum over edges ij of w_ij (u_j - u_i) + M_i rate_i,
-//   M_i = ∫ φ_i,   w_ij = -∫ d ∇φ_i · ∇φ_j.
-//
-// No flux through the coast is the natural boundary condition, and adds no term.
+// What the weak form's terms (weak_form.h) sum to, as the plain arrays that the stepping reads.
+// Each is kept by zone and for a coefficient of 1, so that one assembly serves all species and
+// runs.
 #pragma once
 
 #include <skerry/fem/communicator.h>
 #include <skerry/mesh/fences.h>
 #include <skerry/mesh/mesh.h>
-
-#include <memory>
+#include <skerry/mesh/shoreline.h>
 
 namespace skerry::fem {
 
@@ -24,6 +20,14 @@ struct Share {
 struct Coupling {
   int edge;
   double weight;
+};
+
+/// The face term on one facet of the shore.
+struct ShoreFace {
+  int facet;  ///< its place in the whole mesh's Shoreline
+  int zone;
+  std::array<int, 2> nodes;      ///< as mesh::ends_of
+  std::array<double, 2> widths;  ///< ∮ φ of each; on an interval, 1 and 0
 };
 
 /// The part of a fence between two nodes.
@@ -53,6 +57,7 @@ struct Discretisation {
   std::vector<std::array<int, 2>> edges;
   std::vector<std::vector<Coupling>> couplings;  ///< [zone]
   std::vector<GateCoupling> gates;
+  std::vector<ShoreFace> shore;  ///< those with an owned end
 
   /// Fills the ghost entries of a nodal vector from their owners. Collective.
   std::function<void(std::span<double>)> update_ghosts = [](std::span<double>) {};
@@ -63,16 +68,8 @@ struct Discretisation {
 
 /// Assembles this rank's part. Every rank passes the same mesh, and may drop it afterwards.
 /// The mesh must have been made monotone.
-Discretisation discretise(const mesh::Mesh& mesh, const std::vector<mesh::Gate>& gates = {},
+Discretisation discretise(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline = {},
+                          const std::vector<mesh::Gate>& gates = {},
                           const Communicator& communicator = {});
-
-/// Starts MPI if a launcher such as mpirun or srun started this process, and ends it again.
-class MpiSession {
- public:
-  MpiSession(int& argc, char**& argv);
-
- private:
-  std::shared_ptr<void> session_;
-};
 
 }  // namespace skerry::fem

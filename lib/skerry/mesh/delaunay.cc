@@ -58,6 +58,7 @@ class Editor {
       for (int k = 0; k < 3; ++k)
         repairs_.unresolved += is_fixed({c, k}) && cot({c, k}) < -slack ? 1 : 0;
     }
+    divide_lines(mesh_, middles_);
     return repairs_;
   }
 
@@ -129,6 +130,7 @@ class Editor {
 
   void divide(Side s, Point p) {
     const int middle = add_node(p);
+    middles_.emplace(std::minmax({node(s, 1), node(s, 2)}), middle);
     if (fences_ != nullptr) {
       if (auto fenced = fences_->extract(std::minmax({node(s, 1), node(s, 2)}))) {
         fences_->emplace(Facet{node(s, 1), middle}, fenced.mapped());
@@ -252,6 +254,7 @@ class Editor {
   std::vector<int> fixed_sides_;  ///< that start at each of the given nodes
   std::vector<int> unchecked_;
   std::deque<int> unrated_;
+  std::map<Facet, int> middles_;  ///< of the divided edges
   Repairs repairs_;
 };
 

@@ -42,18 +42,21 @@ std::optional<std::string> first_logged_error() {
   return std::nullopt;
 }
 
+/// Its number, if it has no name.
+std::string group_name(int dimension, int group) {
+  std::string name;
+  gmsh::model::getPhysicalName(dimension, group, name);
+  name = squeeze(decode(name));
+  return name.empty() ? std::to_string(group) : name;
+}
+
 /// The position in `mesh.zones` of the surface's zone, which is added if it is new.
 int zone_of(int surface, Mesh& mesh) {
   std::vector<int> groups;
   gmsh::model::getPhysicalGroupsForEntity(2, surface, groups);
   std::vector<Zone> candidates;
   for (const int group : groups) {
-    std::string name;
-    gmsh::model::getPhysicalName(2, std::abs(group), name);
-    name = squeeze(decode(name));
-    if (group != 0)
-      candidates.push_back(
-          {name.empty() ? std::to_string(std::abs(group)) : name, std::abs(group)});
+    if (group != 0) candidates.push_back({group_name(2, std::abs(group)), std::abs(group)});
   }
   if (candidates.empty()) candidates.push_back({geo::default_zone, 0});
   if (candidates.front().name != candidates.back().name) {
@@ -111,6 +114,32 @@ void add_surface(int surface, const std::unordered_map<std::size_t, int>& node_o
         add_quadrilateral(mesh, {corner(0), corner(1), corner(2), corner(3)}, zone);
       }
     }
+  }
+}
+
+void add_curve(int curve, const std::unordered_map<std::size_t, int>& node_of, Mesh& mesh) {
+  std::vector<int> groups;
+  gmsh::model::getPhysicalGroupsForEntity(1, curve, groups);
+  std::erase(groups, 0);
+  if (groups.empty()) return;
+  std::vector<int> types;
+  std::vector<std::vector<std::size_t>> elements;
+  std::vector<std::vector<std::size_t>> tags;
+  gmsh::model::mesh::getElements(types, elements, tags, 1, curve);
+  std::vector<Facet> facets;
+  for (std::size_t t = 0; t < types.size(); ++t) {
+    const int nodes = cell_type(types[t]).nodes;  // the two ends come first
+    for (std::size_t first = 0; first + 1 < tags[t].size(); first += nodes) {
+      if (node_of.contains(tags[t][first]) && node_of.contains(tags[t][first + 1]))
+        facets.emplace_back(
+            std::minmax(node_of.at(tags[t][first]), node_of.at(tags[t][first + 1])));
+    }
+  }
+  for (const int group : groups) {
+    const int id = std::abs(group);  // the sign is the curve's direction
+    auto line = std::ranges::find(mesh.lines, id, &TaggedLine::id);
+    if (line == mesh.lines.end()) line = mesh.lines.insert(line, {group_name(1, id), id});
+    line->facets.insert(line->facets.end(), facets.begin(), facets.end());
   }
 }
 
@@ -206,6 +235,9 @@ Mesh current_gmsh_mesh(const Notify& notify) {
     notify("The mesh's z varies and is ignored: areas and distances are those on the map.");
     break;
   }
+  gmsh::vectorpair curves;
+  gmsh::model::getEntities(curves, 1);
+  for (const auto& curve : curves) add_curve(curve.second, node_of, mesh);
   refuse_repeated_cells(mesh);
   compact(mesh);
   report_unjoined_nodes(mesh, notify);

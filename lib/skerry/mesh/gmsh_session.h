@@ -21,7 +21,8 @@ struct CellType {
 CellType cell_type(int number);
 
 /// The surfaces of Gmsh's current model as straight triangles in the x-y plane, with a zone for
-/// each physical group. Throws InputError if they are no such mesh.
+/// each physical surface and a tagged line for each physical curve. Throws InputError if they are
+/// no such mesh.
 Mesh current_gmsh_mesh(const Notify& notify);
 
 }  // namespace skerry::mesh

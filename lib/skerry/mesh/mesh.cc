@@ -91,6 +91,25 @@ void compact(Mesh& mesh) {
     for (int k = 0; k <= mesh.dimension; ++k) cell.nodes[k] = new_node[cell.nodes[k]];
     cell.zone = new_zone[cell.zone];
   }
+  for (TaggedLine& line : mesh.lines) {
+    for (Facet& facet : line.facets) facet = {new_node[facet.first], new_node[facet.second]};
+    std::erase_if(line.facets, [](Facet facet) { return facet.first < 0 || facet.second < 0; });
+  }
+}
+
+void divide_lines(Mesh& mesh, const std::map<Facet, int>& middles) {
+  for (TaggedLine& line : mesh.lines) {
+    for (std::size_t k = 0; k < line.facets.size();) {
+      const auto divided = middles.find(line.facets[k]);
+      if (divided == middles.end()) {
+        ++k;
+        continue;
+      }
+      const auto& [whole, middle] = *divided;  // a new node has a higher number than the old ones
+      line.facets[k] = {whole.first, middle};
+      line.facets.emplace_back(whole.second, middle);
+    }
+  }
 }
 
 }  // namespace skerry::mesh

@@ -4,6 +4,7 @@
 #include <skerry/support/point.h>
 
 #include <array>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -21,6 +22,16 @@ struct Cell {
   int zone;                  ///< a position in Mesh::zones
 };
 
+/// The nodes that two cells share, the lower first: an edge, or on an interval one node twice.
+using Facet = std::pair<int, int>;
+
+/// A physical curve of a mesh file, or a side of a Shape.
+struct TaggedLine {
+  std::string name;
+  int id;  ///< its physical tag, from 1
+  std::vector<Facet> facets = {};
+};
+
 /// Triangles, the segments of an interval, or a single point.
 struct Mesh {
   int dimension = 2;
@@ -29,6 +40,7 @@ struct Mesh {
   std::vector<Zone> zones = {};
   std::optional<geo::Crs> crs = {};
   geo::FileDefaults file_defaults = {};
+  std::vector<TaggedLine> lines = {};
 
   [[nodiscard]] std::span<const int> corners(const Cell& cell) const {
     return {cell.nodes.data(), static_cast<std::size_t>(dimension + 1)};
@@ -50,5 +62,8 @@ struct Mesh {
 
 /// Drops the nodes and zones that no cell uses.
 void compact(Mesh& mesh);
+
+/// Makes the tagged lines follow the facets that have been divided, each at the given node.
+void divide_lines(Mesh& mesh, const std::map<Facet, int>& middles);
 
 }  // namespace skerry::mesh

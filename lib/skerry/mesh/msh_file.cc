@@ -2,6 +2,7 @@
 
 #include <skerry/mesh/gmsh_session.h>
 #include <skerry/mesh/msh2_groups.h>
+#include <skerry/mesh/topology.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
@@ -71,6 +72,34 @@ std::string mesh_sections(std::string bytes, const fs::path& file) {
   return kept;
 }
 
+void add_group(int dimension, int entity, int tag, std::string name) {
+  std::ranges::replace(name, '"', '\'');  // the format has no escape for it
+  gmsh::model::setPhysicalName(dimension, gmsh::model::addPhysicalGroup(dimension, {entity}, tag),
+                               name);
+}
+
+/// A repair may have flipped away an edge of a line that lies within a zone.
+void add_lines_to_gmsh(const Mesh& mesh) {
+  if (mesh.lines.empty()) return;
+  std::vector<Facet> edges;
+  for (const Cell& cell : mesh.cells) {
+    for (int k = 0; k < 3; ++k) edges.push_back(facet(mesh, cell, k));
+  }
+  std::ranges::sort(edges);
+  constexpr int line_type = 1;
+  for (const TaggedLine& line : mesh.lines) {
+    std::vector<std::size_t> ends;
+    for (const Facet& edge : line.facets) {
+      if (!std::ranges::binary_search(edges, edge)) continue;
+      for (const int node : {edge.first, edge.second}) ends.push_back(node + 1);
+    }
+    if (ends.empty()) continue;
+    gmsh::model::addDiscreteEntity(1, line.id);
+    gmsh::model::mesh::addElementsByType(line.id, line_type, {}, ends);
+    add_group(1, line.id, line.id, line.name);
+  }
+}
+
 void add_to_gmsh(const Mesh& mesh) {
   std::vector<std::vector<std::size_t>> node_tags(mesh.zones.size());
   std::vector<std::vector<double>> coordinates(mesh.zones.size());
@@ -93,10 +122,9 @@ void add_to_gmsh(const Mesh& mesh) {
   constexpr int triangle_type = 2;
   for (int z = 0; z < std::ssize(mesh.zones); ++z) {
     gmsh::model::mesh::addElementsByType(z + 1, triangle_type, {}, corners[z]);
-    std::string name = mesh.zones[z].name;
-    std::ranges::replace(name, '"', '\'');  // the format has no escape for it
-    gmsh::model::setPhysicalName(2, gmsh::model::addPhysicalGroup(2, {z + 1}, z + 1), name);
+    add_group(2, z + 1, z + 1, mesh.zones[z].name);
   }
+  add_lines_to_gmsh(mesh);
 }
 
 }  // namespace

@@ -24,6 +24,16 @@ Mesh rectangle(Point extent, double cell_size) {
       mesh.cells.push_back({{node, above + 1, above}, 0});
     }
   }
+  const auto add_side = [&](const char* name, int first, int stride, int count) {
+    TaggedLine line{name, static_cast<int>(mesh.lines.size()) + 1};
+    for (int k = 0; k < count; ++k)
+      line.facets.emplace_back(first + k * stride, first + (k + 1) * stride);
+    mesh.lines.push_back(line);
+  };
+  add_side("west", 0, columns + 1, rows);
+  add_side("east", columns, columns + 1, rows);
+  add_side("south", 0, 1, columns);
+  add_side("north", rows * (columns + 1), 1, columns);
   return mesh;
 }
 
@@ -32,6 +42,7 @@ Mesh interval(double length, double cell_size) {
   Mesh mesh{.dimension = 1, .zones = {{geo::default_zone, 1}}};
   for (int i = 0; i <= count; ++i) mesh.nodes.push_back({length * i / count, 0});
   for (int i = 0; i < count; ++i) mesh.cells.push_back({{i, i + 1, 0}, 0});
+  mesh.lines = {{"west", 1, {{0, 0}}}, {"east", 2, {{count, count}}}};
   return mesh;
 }
 
@@ -65,6 +76,7 @@ Mesh halved(const Mesh& mesh) {
         fine.cells.end(),
         {{{a, ab, ca}, zone}, {{ab, b, bc}, zone}, {{ca, bc, c}, zone}, {{ab, bc, ca}, zone}});
   }
+  divide_lines(fine, middles);
   return fine;
 }
 

@@ -1,4 +1,5 @@
-// Domains that need no file. Each starts at the origin, and is one zone.
+// Domains that need no file. Each starts at the origin, and is one zone. Its sides are the tagged
+// lines west, east, south and north.
 #pragma once
 
 #include <skerry/mesh/mesh.h>

@@ -6,9 +6,6 @@
 
 namespace skerry::mesh {
 
-/// The nodes that two cells share, the lower first: an edge, or on an interval one node twice.
-using Facet = std::pair<int, int>;
-
 /// The facet opposite corner k.
 Facet facet(const Mesh& mesh, const Cell& cell, int k);
 

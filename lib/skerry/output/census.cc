@@ -1,5 +1,6 @@
 #include <skerry/output/census.h>
 
+#include <skerry/solver/evolution.h>
 #include <skerry/support/table.h>
 
 #include <fmt/format.h>
@@ -82,7 +83,7 @@ void Census::update_history(const solver::State& state, std::size_t species) {
   double released = 0;
   for (const std::size_t s : kin_[species]) {
     family += totals_[s].back().sum;
-    released += state.released[s];
+    released += state.released[s] + solver::over_shores(state.arrived, problem_.protocol, s);
   }
   if (released != history.released) history.low = HUGE_VAL;  // a release is no recovery
   history.released = released;

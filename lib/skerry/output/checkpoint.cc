@@ -70,6 +70,8 @@ void for_stored_members(State& state, bool is_well_mixed, Action action) {
   action("initial", state.initial);
   action("released", state.released);
   action("removed", state.removed);
+  action("arrived", state.arrived);
+  action("lost", state.lost);
   action("last_step", state.last_step);
   action("wanted_step", state.wanted_step);
   action("memory", is_well_mixed ? state.log_densities : state.peak_norms);

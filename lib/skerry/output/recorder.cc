@@ -60,7 +60,7 @@ Recorder::Recorder(const solver::Problem& problem, const scenario::Scenario& sce
     for (const char* name : {"scenario.prm", "summary.json", "solution.pvd", "view.py",
                              "maps/times.vtu", "maps/times.tif"})
       folder_->require_free(name);
-    for (const Table& table : tables_) folder_->require_free(table.file);
+    for (const Table& table : tables_) folder_->require_free(table.file());
     for (int k = 0; protocol.output.frames && (k - 1) * protocol.output.every < protocol.time.end;
          ++k) {
       folder_->require_free(field_files_.vtu_name(frame_stem(k)));
@@ -75,8 +75,8 @@ void Recorder::open_files(const std::vector<std::size_t>& table_sizes) {
     folder_->write("solution.pvd", pvd_file(frames_));
   }
   for (std::size_t k = 0; k < tables_.size(); ++k) {
-    File& file = table_files_.emplace_back(folder_->claim(tables_[k].file), table_sizes[k]);
-    if (file.size() == 0) file.append(tables_[k].header + "\n");
+    File& file = table_files_.emplace_back(folder_->claim(tables_[k].file()), table_sizes[k]);
+    if (file.size() == 0) file.append(tables_[k].csv_header());
   }
 }
 
@@ -102,7 +102,8 @@ void Recorder::require_same_run(const json& saved) const {
 bool Recorder::has_files_of(const json& saved) const {
   std::error_code error;
   for (std::size_t k = 0; k < tables_.size(); ++k) {
-    if (fs::file_size(directory_ / tables_[k].file, error) < saved.at("table_sizes").at(k) || error)
+    if (fs::file_size(directory_ / tables_[k].file(), error) < saved.at("table_sizes").at(k) ||
+        error)
       return false;
   }
   return std::ranges::all_of(saved.at("frames").get<std::vector<FrameEntry>>(),
@@ -172,7 +173,7 @@ void Recorder::record(solver::State& state) {
   ++records_;
   std::vector<std::string> rows;
   rows.reserve(tables_.size());
-  for (const Table& table : tables_) rows.push_back(table.rows(state));
+  for (const Table& table : tables_) rows.push_back(table.csv_rows(state));
   ranks_.on_root([&] {
     auto text = rows.begin();
     for (File& file : table_files_) file.append(*text++);

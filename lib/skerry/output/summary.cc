@@ -71,6 +71,14 @@ std::string summary_file(const solver::Problem& problem, const solver::State& st
     summary["management"].push_back(
         {{"kind", "fence"}, {"name", fence.name}, {"cost", cost_so_far(fence, state.time)}});
   }
+  for (std::size_t k = 0; k < protocol.shores.size(); ++k) {
+    summary["shores"].push_back(
+        {{"name", protocol.shores[k].name},
+         {"species", protocol.model().species[protocol.shores[k].species].name},
+         {"length", problem.footprints.shores[k].length},
+         {"arrived", state.arrived[k]},
+         {"lost", state.lost[k]}});
+  }
   return summary.dump(2) + "\n";
 }
 
@@ -85,6 +93,14 @@ std::string outcome_text(const solver::Problem& problem, const solver::State& st
     rows.push_back({control.name, protocol.model().species[control.species].name,
                     fmt::format("{:.6g}", state.removed[c]),
                     fmt::format("{:.6g}", cost_so_far(control, state.removed[c], state.time))});
+  }
+  if (rows.size() > 1) text += "\n" + align_columns(rows);
+  rows = {{"shore", "species", "length", "arrived", "lost"}};
+  for (std::size_t k = 0; k < protocol.shores.size(); ++k) {
+    rows.push_back({protocol.shores[k].name,
+                    protocol.model().species[protocol.shores[k].species].name,
+                    fmt::format("{:.6g}", problem.footprints.shores[k].length),
+                    fmt::format("{:.6g}", state.arrived[k]), fmt::format("{:.6g}", state.lost[k])});
   }
   return rows.size() > 1 ? text + "\n" + align_columns(rows) : text;
 }

@@ -1,7 +1,6 @@
 #include <skerry/output/tables.h>
 
 #include <skerry/solver/evolution.h>
-#include <skerry/support/table.h>
 
 #include <fmt/format.h>
 
@@ -10,65 +9,106 @@ namespace {
 
 using solver::State;
 
-// Numbers are written with the fewest digits that read back as the same double.
-
-std::string totals_rows(const State& state, const Model& model, const Census& census) {
-  std::string text;
-  for (std::size_t z = 0; z < census.zone_names().size(); ++z) {
-    for (std::size_t s = 0; s < model.species.size(); ++s) {
-      const solver::Total& total = census.totals()[s][z];
-      text += fmt::format("{},{},{},{},{},{},{}\n", state.time, csv_text(census.zone_names()[z]),
-                          csv_text(model.species[s].name), total.sum, total.sum / census.area(z),
-                          total.min, total.max);
+Table totals(const Model& model, const Census& census) {
+  Table table{"totals", {"zone", "species"}, {"total", "mean", "min", "max"}};
+  for (const std::string& zone : census.zone_names()) {
+    for (const Species& species : model.species) table.labels.push_back({zone, species.name});
+  }
+  table.add_numbers = [&census](const State&, std::vector<double>& numbers) {
+    for (std::size_t z = 0; z < census.zone_names().size(); ++z) {
+      for (const auto& by_zone : census.totals()) {
+        const solver::Total& total = by_zone[z];
+        numbers.insert(numbers.end(),
+                       {total.sum, total.sum / census.area(z), total.min, total.max});
+      }
     }
-  }
-  return text;
+  };
+  return table;
 }
 
-std::string probe_rows(const State& state, const solver::Problem& problem,
-                       const std::vector<mesh::NodeWeights>& probes) {
-  const std::size_t species = problem.system.species();
-  std::vector<double> densities(probes.size() * species);
-  for (std::size_t k = 0; k < densities.size(); ++k) {
-    for (const auto& [node, weight] : probes[k / species])
-      densities[k] += weight * state.fields[k % species][node];
+Table probes(const solver::Problem& problem) {
+  Table table{"probes", {"probe", "species"}, {"density"}};
+  for (const scenario::Probe& probe : problem.protocol.output.probes) {
+    for (const Species& species : problem.protocol.model().species)
+      table.labels.push_back({probe.name, species.name});
   }
-  problem.space->communicator.sum(densities);
-  std::string text;
-  for (std::size_t k = 0; k < densities.size(); ++k) {
-    text += fmt::format("{},{},{},{}\n", state.time,
-                        csv_text(problem.protocol.output.probes[k / species].name),
-                        csv_text(problem.protocol.model().species[k % species].name), densities[k]);
-  }
-  return text;
+  table.add_numbers = [&problem](const State& state, std::vector<double>& numbers) {
+    const std::size_t first = numbers.size();
+    for (const mesh::NodeWeights& weights : problem.footprints.probes) {
+      for (std::size_t s = 0; s < problem.system.species(); ++s) {
+        double& density = numbers.emplace_back();
+        for (const auto& [node, weight] : weights) density += weight * state.fields[s][node];
+      }
+    }
+    problem.space->communicator.sum(std::span(numbers).subspan(first));
+  };
+  return table;
 }
 
-std::string removal_rows(const State& state, const scenario::Protocol& protocol) {
-  std::string text;
-  for (std::size_t c = 0; c < protocol.controls.size(); ++c) {
-    const scenario::Control& control = protocol.controls[c];
-    text += fmt::format("{},{},{},{},{}\n", state.time, csv_text(control.name),
-                        csv_text(protocol.model().species[control.species].name), state.removed[c],
-                        cost_so_far(control, state.removed[c], state.time));
-  }
-  return text;
+Table removals(const scenario::Protocol& protocol) {
+  Table table{"removals", {"control", "species"}, {"removed", "cost"}};
+  for (const scenario::Control& control : protocol.controls)
+    table.labels.push_back({control.name, protocol.model().species[control.species].name});
+  table.add_numbers = [&protocol](const State& state, std::vector<double>& numbers) {
+    for (std::size_t c = 0; c < protocol.controls.size(); ++c)
+      numbers.insert(numbers.end(), {state.removed[c], cost_so_far(protocol.controls[c],
+                                                                   state.removed[c], state.time)});
+  };
+  return table;
 }
 
-std::string budget_rows(const State& state, const scenario::Protocol& protocol,
-                        const Census& census) {
-  std::string text;
-  for (std::size_t s = 0; s < protocol.species(); ++s) {
-    const double removed = solver::removed_of(state, protocol, s);
-    const double total = census.totals()[s].back().sum;
-    text +=
-        fmt::format("{},{},{},{},{},{},{}\n", state.time,
-                    csv_text(protocol.model().species[s].name), state.initial[s], state.released[s],
-                    total - state.initial[s] - state.released[s] + removed, removed, total);
-  }
-  return text;
+Table shores(const scenario::Protocol& protocol) {
+  Table table{"shores", {"shore", "species"}, {"arrived", "lost"}};
+  for (const scenario::Shore& shore : protocol.shores)
+    table.labels.push_back({shore.name, protocol.model().species[shore.species].name});
+  table.add_numbers = [](const State& state, std::vector<double>& numbers) {
+    for (std::size_t k = 0; k < state.arrived.size(); ++k)
+      numbers.insert(numbers.end(), {state.arrived[k], state.lost[k]});
+  };
+  return table;
+}
+
+Table budget(const scenario::Protocol& protocol, const Census& census) {
+  Table table{"budget", {"species"}, {"initial", "released", "net_growth", "removed", "total"}};
+  if (!protocol.shores.empty())
+    table.number_columns.insert(table.number_columns.end(), {"arrived", "lost"});
+  for (const Species& species : protocol.model().species) table.labels.push_back({species.name});
+  table.add_numbers = [&](const State& state, std::vector<double>& numbers) {
+    for (std::size_t s = 0; s < protocol.species(); ++s) {
+      const double removed = solver::removed_of(state, protocol, s);
+      const double arrived = solver::over_shores(state.arrived, protocol, s);
+      const double lost = solver::over_shores(state.lost, protocol, s);
+      const double total = census.totals()[s].back().sum;
+      const double net_growth =
+          total - state.initial[s] - state.released[s] + removed - arrived + lost;
+      numbers.insert(numbers.end(),
+                     {state.initial[s], state.released[s], net_growth, removed, total});
+      if (!protocol.shores.empty()) numbers.insert(numbers.end(), {arrived, lost});
+    }
+  };
+  return table;
 }
 
 }  // namespace
+
+std::string Table::csv_header() const {
+  return fmt::format("time,{},{}\n", fmt::join(label_columns, ","), fmt::join(number_columns, ","));
+}
+
+// Numbers are written with the fewest digits that read back as the same double.
+std::string Table::csv_rows(const State& state) const {
+  std::vector<double> numbers;
+  add_numbers(state, numbers);
+  std::string text;
+  for (std::size_t row = 0; row < labels.size(); ++row) {
+    text += fmt::to_string(state.time);
+    for (const std::string& label : labels[row]) text += "," + csv_text(label);
+    text += fmt::format(",{}\n", fmt::join(std::span(numbers).subspan(row * number_columns.size(),
+                                                                      number_columns.size()),
+                                           ","));
+  }
+  return text;
+}
 
 double cost_so_far(const scenario::Control& control, double removed, double time) {
   return control.cost * removed +
@@ -82,20 +122,12 @@ double cost_so_far(const scenario::Fence& fence, double time) {
 
 std::vector<Table> tables_for(const solver::Problem& problem, const Census& census) {
   const scenario::Protocol& protocol = problem.protocol;
-  std::vector<Table> tables = {
-      {"totals.csv", "time,zone,species,total,mean,min,max",
-       [&](const State& state) { return totals_rows(state, protocol.model(), census); }}};
-  if (!problem.footprints.probes.empty()) {
-    tables.push_back({"probes.csv", "time,probe,species,density", [&problem](const State& state) {
-                        return probe_rows(state, problem, problem.footprints.probes);
-                      }});
-  }
-  if (!protocol.controls.empty()) {
-    tables.push_back({"removals.csv", "time,control,species,removed,cost",
-                      [&](const State& state) { return removal_rows(state, protocol); }});
-    tables.push_back({"budget.csv", "time,species,initial,released,net_growth,removed,total",
-                      [&](const State& state) { return budget_rows(state, protocol, census); }});
-  }
+  std::vector<Table> tables = {totals(protocol.model(), census)};
+  if (!protocol.output.probes.empty()) tables.push_back(probes(problem));
+  if (!protocol.controls.empty()) tables.push_back(removals(protocol));
+  if (!protocol.controls.empty() || !protocol.shores.empty())
+    tables.push_back(budget(protocol, census));
+  if (!protocol.shores.empty()) tables.push_back(shores(protocol));
   return tables;
 }
 

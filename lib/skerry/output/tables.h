@@ -1,20 +1,28 @@
-// The CSV files of a run.
+// The tables of a run: its CSV files, and the same in memory.
 #pragma once
 
-#include <skerry/mesh/locate.h>
 #include <skerry/output/census.h>
+#include <skerry/support/table.h>
 
 namespace skerry::output {
 
+/// Each record has the same rows: the time, a row's labels, and its numbers.
 struct Table {
-  std::string file;
-  std::string header;
-  /// The rows for one output time. Collective.
-  std::function<std::string(const solver::State&)> rows;
+  std::string name;
+  Row label_columns;
+  Row number_columns;
+  std::vector<Row> labels = {};  ///< [row]
+  /// Appends [row][column] for one record. Collective.
+  std::function<void(const solver::State&, std::vector<double>&)> add_numbers = {};
+
+  [[nodiscard]] std::string file() const { return name + ".csv"; }
+  [[nodiscard]] std::string csv_header() const;
+  /// Collective.
+  [[nodiscard]] std::string csv_rows(const solver::State& state) const;
 };
 
-/// totals.csv, and those that the scenario's probes and management call for.  `problem` and
-/// `census` must outlive the result.
+/// The totals, and those that the probes, controls and shores call for. `problem` and `census` must
+/// outlive the result.
 std::vector<Table> tables_for(const solver::Problem& problem, const Census& census);
 
 /// What a control, or a fence, has cost by the state's time.

@@ -112,6 +112,15 @@ std::vector<std::string> outcome_sentences(const Json& run) {
                                           amount(action.at("removed")),
                                           narrator.subject(action.at("species")), cost));
   }
+  for (const Json& shore : summary.value("shores", Json::array())) {
+    std::vector<std::string> parts;
+    if (shore.at("arrived") > 0) parts.push_back("brings " + amount(shore.at("arrived")));
+    if (shore.at("lost") > 0 || parts.empty()) parts.push_back("takes " + amount(shore.at("lost")));
+    const std::string name = shore.at("name").get<std::string>();
+    sentences.push_back(fmt::format("The shore{} {} {}.", name.empty() ? "" : " “" + name + "”",
+                                    fmt::join(parts, " and "),
+                                    narrator.subject(shore.at("species"))));
+  }
   return sentences;
 }
 

@@ -12,6 +12,8 @@ namespace {
 std::vector<Setting> formulas_of_events(const Scenario& scenario) {
   std::vector<Setting> formulas = scenario.numbers.formulas();
   for (const Control& control : scenario.protocol.controls) formulas.push_back(control.rate);
+  for (const Shore& shore : scenario.protocol.shores)
+    formulas.insert(formulas.end(), {shore.where, shore.inflow, shore.loss});
   std::erase_if(formulas, [](const Setting& text) { return text.value.empty(); });
   return formulas;
 }

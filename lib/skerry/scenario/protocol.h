@@ -60,6 +60,18 @@ struct Fence {
   double cost = 0;          ///< once
 };
 
+/// A section that names several species makes one of these for each.
+struct Shore {
+  std::string name;
+  Place place;
+  std::size_t species = 0;
+  Setting boundary = {};  ///< tagged lines; empty for all the shore
+  Setting where = {};     ///< may be empty, like the next two
+  Setting inflow = {};    ///< animals / (length x time)
+  Setting loss = {};      ///< length / time
+  bool is_lethal = false;
+};
+
 enum class Scheme { strang, lie };
 
 struct Time {
@@ -91,6 +103,7 @@ struct Protocol {
   std::vector<Release> releases = {};
   std::vector<Control> controls = {};
   std::vector<Fence> fences = {};
+  std::vector<Shore> shores = {};
   std::vector<double> thresholds = {};  ///< [species]; 0 for none
   Time time = {};
   Output output = {};

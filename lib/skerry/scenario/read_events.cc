@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 namespace skerry::scenario {
 namespace {
 
@@ -146,6 +148,33 @@ void read_fence(const SectionReader& section, Scenario& scenario) {
   fence.set(&Fence::cost, section.optional("Cost", "0"));
 }
 
+void read_shore(const SectionReader& section, Scenario& scenario) {
+  if (scenario.domain.kind == Domain::Kind::point)
+    refuse(section.place(),
+           "a point has no shore. Remove this; a custom model can have arrivals in its rates.");
+  Shore shore{section.name(), section.place()};
+  shore.boundary = section.optional("Boundary");
+  shore.where = section.optional("Where");
+  shore.inflow = section.optional("Inflow");
+  shore.loss = section.optional("Loss");
+  if (shore.inflow.value.empty() && shore.loss.value.empty())
+    refuse(section.place(), "nothing happens at this shore. Set Inflow, Loss or both.");
+  shore.is_lethal = lower_case(shore.loss.value) == "all";
+  if (shore.is_lethal) {
+    section.forbid("Inflow",
+                   "all who land on a lethal shore die there. Remove this, or give Loss a number.");
+    shore.loss.value.clear();
+  }
+  const std::string& last = scenario.model().species.back().name;
+  const Setting species = scenario.species() == 1 ? section.optional("Species", last)
+                                                  : section.required("Species", last);
+  std::set<std::size_t> chosen;
+  for (const std::string& name : split(species.value, ",")) {
+    shore.species = species_named({name, species.place}, scenario);
+    if (chosen.insert(shore.species).second) scenario.protocol.shores.push_back(shore);
+  }
+}
+
 void read_thresholds(const SectionReader& section, Scenario& scenario) {
   scenario.protocol.thresholds.resize(scenario.species());
   for (const Entry& entry : section.entries()) {
@@ -164,6 +193,7 @@ void read_events(const SectionReader& document, Scenario& scenario) {
       (section.find("Sites") != nullptr ? read_releases_at_sites : read_release)(section, scenario);
     if (section.kind() == "Control") read_control(section, scenario);
     if (section.kind() == "Fence") read_fence(section, scenario);
+    if (section.kind() == "Shore") read_shore(section, scenario);
   }
   read_thresholds(document.section("Thresholds"), scenario);
 }

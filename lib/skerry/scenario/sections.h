@@ -11,7 +11,7 @@ void read_domain(const SectionReader& section, Scenario& scenario);
 /// Model, Rasters, Series, Parameters, Zone and Initial.
 void read_equations(const SectionReader& document, Scenario& scenario);
 
-/// Release, Control, Fence and Thresholds.
+/// Release, Control, Fence, Shore and Thresholds.
 void read_events(const SectionReader& document, Scenario& scenario);
 
 /// Finds bad syntax, unknown names and unused parameters, before any time is spent on the mesh.

@@ -40,6 +40,14 @@ double removed_of(const State& state, const scenario::Protocol& protocol, std::s
   return removed;
 }
 
+double over_shores(const std::vector<double>& by_shore, const scenario::Protocol& protocol,
+                   std::size_t species) {
+  double sum = 0;
+  for (std::size_t k = 0; k < by_shore.size(); ++k)
+    sum += protocol.shores[k].species == species ? by_shore[k] : 0;
+  return sum;
+}
+
 Evolution::Evolution(Specification specification, std::shared_ptr<const Network> network,
                      const MapVariables& map_variables)
     : problem_(std::make_unique<Problem>(std::move(specification), std::move(network))),
@@ -59,6 +67,7 @@ State Evolution::start() const {
        zone_totals(*problem_->space, std::span(initial_).first(state.released.size())))
     state.initial.push_back(by_zone.back().sum);
   state.removed.resize(problem_->protocol.controls.size());
+  state.arrived = state.lost = std::vector<double>(problem_->protocol.shores.size());
   apply_events(state);
   return state;
 }

@@ -9,6 +9,10 @@ namespace skerry::solver {
 /// The animals of one species that all controls together have removed.
 double removed_of(const State& state, const scenario::Protocol& protocol, std::size_t species);
 
+/// The sum over one species' shores of State::arrived, or of State::lost.
+double over_shores(const std::vector<double>& by_shore, const scenario::Protocol& protocol,
+                   std::size_t species);
+
 /// Every method is collective.
 class Evolution {
  public:

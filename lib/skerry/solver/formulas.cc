@@ -124,6 +124,12 @@ ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::
       zone.control_rates.push_back(acts ? symbols.coefficient(controls[c].rate)
                                         : graph.constant(0));
     }
+    const auto typed_or = [&](const Setting& text, double fallback) {
+      return text.value.empty() ? graph.constant(fallback) : symbols.coefficient(text);
+    };
+    for (const scenario::Shore& shore : scenario.protocol.shores)
+      zone.shores.push_back(
+          {typed_or(shore.where, 1), typed_or(shore.inflow, 0), typed_or(shore.loss, 0)});
     for (const auto& entry : section.parameters)
       parsed.parameters.insert(symbols.key_of(entry.first));
     if (section.where.value.empty()) continue;
@@ -150,6 +156,8 @@ Formulas bind(const Formulas& formulas, const formula::Values& values, const std
          {&zone.rates, &zone.capacities, &zone.diffusivity, &zone.initial, &zone.control_rates})
       carry(*list);
     for (Expression& rate : zone.rates) rate = formula::guarded(rate);
+    for (ShoreFormulas& shore : zone.shores)
+      shore = {image(shore.where), image(shore.inflow), image(shore.loss)};
     zone.taxis_sensitivity = image(zone.taxis_sensitivity);
     for (auto& entry : zone.parameters) entry.second = image(entry.second);
     for (TypedValue& typed : zone.typed) {

@@ -22,12 +22,19 @@ struct TypedValue {
   std::string parameter = {};  ///< its name among a run's values, if it is one
 };
 
+struct ShoreFormulas {
+  Expression where;
+  Expression inflow;
+  Expression loss;
+};
+
 struct ZoneFormulas {
   std::vector<Expression> rates;          ///< [species], with no management
   std::vector<Expression> capacities;     ///< [species]; 1 if the model names none
   std::vector<Expression> diffusivity;    ///< [field]
   std::vector<Expression> initial;        ///< [field]
   std::vector<Expression> control_rates;  ///< [control], 0 unless it is a Rate here
+  std::vector<ShoreFormulas> shores;      ///< [shore], as typed
   Expression taxis_sensitivity;           ///< 0 with no taxis
   std::map<std::string, Expression> parameters;
   std::vector<TypedValue> typed;

@@ -29,6 +29,7 @@ Problem::Problem(Specification specification, std::shared_ptr<const Network> the
       seams(protocol, system, *space, groups) {
   ensure(system.zones.size() == space->shares.size(), "each zone of the mesh has its equations");
   ensure(footprints.releases.size() == protocol.releases.size(), "each release has its place");
+  ensure(footprints.shores.size() == protocol.shores.size(), "each shore has its place");
   keep_owned(*space, footprints);
 }
 

@@ -8,10 +8,24 @@
 
 namespace skerry::solver {
 
-/// Where a protocol's releases and probes lie, by node of the whole mesh.
+/// The part of the coast that one Shore covers.
+struct ShoreCover {
+  /// A part of one facet of the mesh's Shoreline, between two shares of the way along it.
+  struct Stretch {
+    int facet;
+    double from;
+    double to;
+  };
+
+  std::vector<Stretch> stretches;  ///< in the order of the facets
+  double length = 0;
+};
+
+/// Where a protocol's releases, probes and shores lie, by node of the whole mesh.
 struct Footprints {
   std::vector<mesh::NodeWeights> releases = {};
   std::vector<mesh::NodeWeights> probes = {};
+  std::vector<ShoreCover> shores = {};
 };
 
 /// One run, as plain values. Nothing about it is parallel yet.

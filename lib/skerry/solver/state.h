@@ -19,6 +19,8 @@ struct State {
   std::vector<double> released;  ///< [species], animals so far
   std::vector<double> removed;   ///< [control], animals so far
 
+  std::vector<double> arrived;  ///< [shore], animals so far
+  std::vector<double> lost;     ///< [shore], animals so far
   double last_step = 0;
   double wanted_step = 0;  ///< what the error control would try next; 0 at first
   /// [species] With automatic steps on a mesh: the largest norm so far, below a millionth of which

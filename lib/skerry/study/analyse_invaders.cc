@@ -13,10 +13,14 @@ namespace {
 
 using model::SpeciesList;
 
+/// An Inflow counts as one at the start.
 double first_release(const scenario::Protocol& protocol, std::size_t s) {
   double first = HUGE_VAL;
   for (const scenario::Release& release : protocol.releases) {
     if (release.species == s) first = std::min(first, release.time);
+  }
+  for (const scenario::Shore& shore : protocol.shores) {
+    if (shore.species == s && !shore.inflow.value.empty()) first = 0;
   }
   return first;
 }

@@ -64,8 +64,8 @@ AssembledMesh assemble(const scenario::Scenario& scenario, std::shared_ptr<const
   });
   return_free_memory();
   const bool is_shared = std::ssize(zoned->mesh.cells) >= fewest_cells_for_a_rank * ranks.size();
-  const auto network = std::make_shared<const solver::Network>(
-      fem::discretise(zoned->mesh, zoned->gates, is_shared ? ranks : fem::Communicator()));
+  const auto network = std::make_shared<const solver::Network>(fem::discretise(
+      zoned->mesh, zoned->shoreline, zoned->gates, is_shared ? ranks : fem::Communicator()));
   return {domain, zoned, network};
 }
 

@@ -22,7 +22,8 @@ void advance(solver::Evolution& evolution, State& state, double time) {
   while (state.time < time * (1 - 1e-11)) evolution.step(state, time);
 }
 
-/// The run in which none of the lineage is released, and no threshold would hide its growth.
+/// The run in which none of the lineage is released or lands, and no threshold would hide its
+/// growth.
 solver::Specification without(const model::SpeciesList& lineage, const Setup& setup) {
   const auto is_member = [&](std::size_t s) { return std::ranges::count(lineage, s) > 0; };
   solver::Specification run = setup.specify();
@@ -33,6 +34,12 @@ solver::Specification without(const model::SpeciesList& lineage, const Setup& se
     run.footprints.releases.erase(run.footprints.releases.begin() + static_cast<std::ptrdiff_t>(r));
   }
   run.system = setup.system({}, run.protocol);
+  for (solver::ZoneSystem& zone : run.system.zones) {
+    for (std::size_t k = 0; k < zone.shores.size(); ++k) {
+      if (is_member(run.protocol.shores[k].species))
+        zone.shores[k].inflow = run.system.graph->constant(0);
+    }
+  }
   return run;
 }
 
@@ -48,8 +55,11 @@ Invasion::Invasion(const Setup& setup, analysis::Invader invader)
 bool Invasion::rates_vary_in_time() const {
   return std::ranges::any_of(residents_.system.zones, [&](const solver::ZoneSystem& zone) {
     return std::ranges::any_of(invader_.lineage, [&](std::size_t s) {
-      return (zone.kinetics[s].growth + zone.kinetics[s].source + zone.lethal[s])
-          .depends(formula::on_time);
+      formula::Expression all = zone.kinetics[s].growth + zone.kinetics[s].source + zone.lethal[s];
+      for (std::size_t k = 0; k < zone.shores.size(); ++k) {
+        if (residents_.protocol.shores[k].species == s) all = all + zone.shores[k].loss;
+      }
+      return all.depends(formula::on_time);
     });
   });
 }

@@ -1,6 +1,8 @@
 #include <skerry/study/setup.h>
 
 #include <skerry/accuracy/patches.h>
+#include <skerry/accuracy/shores.h>
+#include <skerry/study/shore_cover.h>
 #include <skerry/study/validate.h>
 #include <skerry/support/text.h>
 
@@ -32,7 +34,11 @@ solver::Specification Setup::checked(solver::Formulas formulas, const Placed* kn
   solver::System equations(std::move(formulas), protocol);
   validate(protocol, equations, scenario_.statement.places, zoned(), notify);
   solver::Footprints footprints = footprints_of(protocol, zoned().mesh, known, notify);
-  return {std::move(protocol), std::move(equations), std::move(footprints)};
+  footprints.shores = shore_covers(protocol, equations, zoned(), notify);
+  solver::Specification run{std::move(protocol), std::move(equations), std::move(footprints)};
+  accuracy::warn_of_shore_layers(run, zoned().mesh, zoned().shoreline, zoned().map_variables,
+                                 notify);
+  return run;
 }
 
 solver::Specification Setup::specify() const {

@@ -218,6 +218,7 @@ ZonedMesh::ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, cons
                     "too fast along them. Remesh the sharpest corners.",
                     repairs.unresolved));
   }
+  shoreline = mesh::shoreline_of(mesh);
   gates = mesh::cut_along(mesh, facets);
   zone_nodes = points_by_zone(mesh);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <skerry/mesh/fences.h>
+#include <skerry/mesh/shoreline.h>
 #include <skerry/scenario/scenario.h>
 #include <skerry/solver/sampled.h>
 
@@ -21,6 +22,7 @@ struct ZonedMesh {
   ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, const Notify& notify);
 
   mesh::Mesh mesh;
+  mesh::Shoreline shoreline;
   std::vector<mesh::Gate> gates;
   solver::MapVariables map_variables;
   /// The zone that the formulas of Where give each point to, or -1; empty if there are none.

@@ -13,6 +13,8 @@ std::vector<Expression> coefficients_of(const System& system, const ZoneSystem& 
   std::vector<Expression> coefficients;
   for (const auto* list : {&zone.rates, &zone.diffusivity, &zone.control_rates})
     coefficients.insert(coefficients.end(), list->begin(), list->end());
+  for (const ShoreFormulas& shore : zone.shores)
+    coefficients.insert(coefficients.end(), {shore.inflow, shore.loss});
   if (system.taxis) coefficients.push_back(zone.taxis_sensitivity);
   return coefficients;
 }

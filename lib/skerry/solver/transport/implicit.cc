@@ -76,9 +76,10 @@ int ImplicitSolver::node(std::size_t k) const {
   return k < nodes_->local.size() ? nodes_->local[k] : nodes_->spanning[k - nodes_->local.size()];
 }
 
-/// What the node keeps, and what it loses to nodes that are not unknowns.
+/// What the node keeps, and what it loses to the sea and to nodes that are not unknowns.
 double ImplicitSolver::excess(std::size_t k, const Field& open) const {
   double sum = stencil_.space.mass[node(k)] / (theta_.empty() ? 1 : theta_[k]);
+  if (!flows_.to_sea.empty()) sum += step_ * flows_.to_sea[node(k)];
   stencil_.for_neighbours(node(k), [&](int other, int way) {
     if (nodes_->index[other] < 0 || open[other] == 0) sum += step_ * flows_[reverse(way)];
   });

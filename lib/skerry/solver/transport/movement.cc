@@ -1,6 +1,7 @@
 #include <skerry/solver/transport/movement.h>
 
 #include <skerry/solver/transport/conductance.h>
+#include <skerry/solver/transport/shore_terms.h>
 #include <skerry/support/threads.h>
 
 namespace skerry::solver {
@@ -18,7 +19,11 @@ class Mover {
         field_(field),
         takes_means_(method.order > 1),
         conductance_(problem, field, map_variables),
+        shores_(problem, field, map_variables),
         transport_(*problem.network, method, field >= problem.system.species()) {
+    transport_.watch(shores_.drained_nodes());
+    if (shores_.is_lethal_anywhere())
+      transport_.set_sinks([&](Field& open) { shores_.close_lethal_nodes(open); });
     if (field < problem.system.species() && barriers == Barriers::absorb)
       lethal_ = problem.at_nodes([&](const ZoneSystem& zone) { return zone.lethal[field]; },
                                  map_variables);
@@ -35,15 +40,20 @@ class Mover {
   /// `potential` is that of the taxis, at the middle of the span.
   void update_flows(const Span& span, const Field& potential) {
     const double time = span.middle();
-    if (follows_taxis())
-      return transport_.set_flows(conductance_.with_taxis(potential, time), true);
+    const double length = takes_means_ ? span.length : 0;
+    if (follows_taxis()) {
+      Flows flows = conductance_.with_taxis(potential, time);
+      shores_.add_losses(flows, time, length);
+      return transport_.set_flows(std::move(flows), true);
+    }
     std::vector<bool> standing;
     for (const scenario::Fence& fence : problem_.protocol.fences)
       standing.push_back(fence.period.contains(time));
-    const bool varies = conductance_.varies_in_time();
+    const bool varies = conductance_.varies_in_time() || shores_.loss_varies_in_time();
     if (!varies && standing == standing_) return;
-    Flows flows = conductance_.at(time, takes_means_ ? span.length : 0);
+    Flows flows = conductance_.at(time, length);
     conductance_.add_gates(flows, time);
+    shores_.add_losses(flows, time, length);
     transport_.set_flows(std::move(flows), varies);
     standing_ = standing;
   }
@@ -56,12 +66,14 @@ class Mover {
         for (std::size_t i = 0; i < block.nodes.size(); ++i)
           open[block.nodes[i]] = block.outputs[i] > 0 ? 0 : 1;
       });
+      shores_.close_lethal_nodes(open);
     });
     if (!lethal_->depends(formula::on_state | formula::on_time)) lethal_.reset();
   }
 
   void move(State& state, const Span& span) {
-    transport_.advance(state.fields[field_], span.length);
+    if (shores_.is_empty()) return transport_.advance(state.fields[field_], span.length);
+    shores_.move(transport_, state, span);
   }
 
  private:
@@ -69,6 +81,7 @@ class Mover {
   std::size_t field_;
   bool takes_means_;  ///< of coefficients over the step, and not their values at its middle
   Conductance conductance_;
+  ShoreTerms shores_;
   Transport transport_;
   std::optional<NodalProgram> lethal_;         ///< empty once the sinks are known for good
   std::optional<std::vector<bool>> standing_;  ///< the fences for which the flows were last set

@@ -1,4 +1,4 @@
-// Diffusion, fences and taxis: the part of a step in which no animal is born.
+// Diffusion, fences, shores and taxis: the part of a step in which no animal is born.
 #pragma once
 
 #include <skerry/solver/problem.h>

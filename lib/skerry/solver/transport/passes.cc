@@ -22,14 +22,15 @@ void prepare_for_passes(Generator& generator) {
 }
 
 /// A pass is M (v - u) = tau A (theta v + (1 - theta) u), with theta = 0 wherever that is
-/// positive, and otherwise just large enough. The columns of A sum to zero, so it conserves
-/// whatever theta is.
+/// positive, and otherwise just large enough. Each flow is in A both as a loss and as a gain,
+/// so it conserves whatever theta is.
 class Passes : public Propagator {
  public:
   Passes(Generator& generator, double step, const PassRule& rule)
       : generator_(generator),
         space_(generator.stencil.space),
         rule_(rule),
+        step_(step),
         tau_(step / rule.reach) {
     if (generator.inflow_rates.empty()) prepare_for_passes(generator);
     Field theta(generator.open.size());
@@ -49,6 +50,9 @@ class Passes : public Propagator {
         thetas.push_back(theta[node]);
       }
     }
+    for (std::size_t k = 0; k < generator.watched.size(); ++k) {
+      if (theta[generator.watched[k]] > 0) stiff_watched_.emplace_back(k, generator.watched[k]);
+    }
     solver_.emplace(generator.stencil, nodes, generator.flows, generator.open, tau_,
                     std::move(thetas));
     for (int way = 0; way < 2 * std::ssize(space_.edges); ++way) {
@@ -65,7 +69,7 @@ class Passes : public Propagator {
     if (solver_) solver_->update(generator_.open);
     auto& [next, first, second, implicit_part] = generator_.scratch;
     for (int power = 0; power < rule_.powers[2]; ++power) {
-      pass(u, next, implicit_part);
+      pass(power, u, next, implicit_part);
       if (power == rule_.powers[0]) u.swap(first);
       if (power == rule_.powers[1]) u.swap(second);
       u.swap(next);
@@ -93,7 +97,8 @@ class Passes : public Propagator {
     double share;
   };
 
-  void pass(Field& u, Field& next, Field& z) {
+  /// The one that makes S^(power + 1) u.
+  void pass(int power, Field& u, Field& next, Field& z) {
     for (StiffNode& stiff : stiff_)
       stiff.saved = std::exchange(u[stiff.node], u[stiff.node] * stiff.explicit_share);
     space_.update_ghosts(u);
@@ -109,6 +114,11 @@ class Passes : public Propagator {
     for_ranges(stencil.slices(), 1024, [&](std::size_t begin, std::size_t end) {
       kernels::pass(data, begin, end, u.data(), next.data());
     });
+    generator_.land(next, tau_, power * tau_, step_, (rule_.powers[2] - 1) * tau_);
+    double weight = 0;  // of the terms of the sum that this pass is part of
+    for (std::size_t k = 0; k < rule_.powers.size(); ++k)
+      weight += rule_.powers[k] > power ? rule_.weights[k] : 0;
+    generator_.expose(u, weight * tau_);
     if (!solver_) return;
 
     for (const StiffNode& stiff : stiff_) {
@@ -117,6 +127,7 @@ class Passes : public Propagator {
     }
     solver_->solve(next, z);
     for (const StiffNode& stiff : stiff_) next[stiff.node] = z[stiff.node] / stiff.theta;
+    for (const auto& [k, node] : stiff_watched_) generator_.exposures[k] += weight * tau_ * z[node];
     if (spills_across_ranks_) space_.update_ghosts(z);
     for (const auto& [from, to, share] : spills_) next[to] += open[to] * share * z[from];
   }
@@ -124,8 +135,10 @@ class Passes : public Propagator {
   Generator& generator_;
   const fem::Discretisation& space_;
   PassRule rule_;
+  double step_;
   double tau_;
   std::vector<StiffNode> stiff_;
+  std::vector<std::pair<std::size_t, int>> stiff_watched_;  ///< among the watched, and the node
   std::vector<Spill> spills_;
   bool spills_across_ranks_ = false;
   std::optional<ImplicitSolver> solver_;

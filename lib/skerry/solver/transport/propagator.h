@@ -1,5 +1,5 @@
 // The ways of moving one field through one step of a given length. Each keeps densities
-// non-negative and conserves their total, except for what enters a sink.
+// non-negative and conserves their total, except for what enters a sink or crosses the shore.
 #pragma once
 
 #include <skerry/solver/transport/implicit.h>
@@ -7,7 +7,7 @@
 
 namespace skerry::solver {
 
-/// du/dt = L u for one field, in the forms that the propagators read.
+/// du/dt = L u + inflows / mass for one field, in the forms that the propagators read.
 struct Generator {
   const Stencil& stencil;
   Flows flows = {};
@@ -17,6 +17,22 @@ struct Generator {
   bool has_sinks = false;
   bool is_signed = false;             ///< the field is no density, and may be negative
   std::array<Field, 4> scratch = {};  ///< sized by those who use it
+  std::vector<Inflow> inflows = {};
+  /// The owned nodes from which animals are lost over the shore. A step adds to each one's exposure
+  /// the ∫ u dt by which it has multiplied the flows from there, so that the budget closes.
+  std::vector<int> watched = {};
+  std::vector<double> exposures = {};
+
+  /// Adds to u the animals that land in `duration`, at the rate of one moment. See Inflow::at.
+  void land(Field& u, double duration, double since, double step, double horizon) const {
+    for (const Inflow& inflow : inflows)
+      u[inflow.node] += open[inflow.node] * duration * inflow.at(since, step, horizon) /
+                        stencil.space.mass[inflow.node];
+  }
+
+  void expose(const Field& u, double duration) {
+    for (std::size_t k = 0; k < watched.size(); ++k) exposures[k] += duration * u[watched[k]];
+  }
 };
 
 class Propagator {

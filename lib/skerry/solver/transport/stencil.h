@@ -12,8 +12,23 @@ namespace skerry::solver {
 struct Flows {
   std::vector<double> values;  ///< [edge] if symmetric, else [way]
   bool symmetric = true;
+  std::vector<double> to_sea = {};  ///< [owned node], over the shore; empty if there is none
 
   [[nodiscard]] double operator[](int way) const { return values[symmetric ? way / 2 : way]; }
+};
+
+/// Animals a unit of time that land at an owned node. It is a straight line through one step.
+struct Inflow {
+  int node;
+  double mean;
+  double slope;
+
+  /// At a time since the start of the step. A method may ask up to `horizon`, beyond the step's
+  /// end; the line is kept level enough not to go negative by then, which leaves its mean as it is.
+  [[nodiscard]] double at(double since, double step, double horizon) const {
+    return std::max(0.0, mean + std::clamp(slope, -mean / (horizon - step / 2), mean / (step / 2)) *
+                                    (since - step / 2));
+  }
 };
 
 inline int reverse(int way) { return way % 2 == 0 ? way + 1 : way - 1; }

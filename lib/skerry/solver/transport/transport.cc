@@ -57,22 +57,25 @@ Transport::Transport(const Network& network, const TransportMethod& method, bool
 void Transport::set_flows(Flows flows, bool fleeting) {
   const Stencil& stencil = network_.stencil;
   const fem::Discretisation& space = stencil.space;
-  if (!space.communicator.any(flows.values != generator_.flows.values)) return;
+  if (!space.communicator.any(flows.values != generator_.flows.values ||
+                              flows.to_sea != generator_.flows.to_sea))
+    return;
   recent_.clear();
   generator_.inflow_rates.clear();
   fleeting_ = fleeting;
   generator_.flows = std::move(flows);
-  at_rest_ = !space.communicator.any(
-      std::ranges::any_of(generator_.flows.values, [](double flow) { return flow > 0; }));
+  const std::vector<double>& to_sea = generator_.flows.to_sea;
   for_ranges(space.owned, stencil_grain, [&](std::size_t begin, std::size_t end) {
     for (std::size_t node = begin; node < end; ++node) {
-      double outflow = 0;
+      double outflow = to_sea.empty() ? 0 : to_sea[node];
       stencil.for_neighbours(static_cast<int>(node), [&](int /*other*/, int way) {
         outflow += generator_.flows[reverse(way)];
       });
       generator_.exit_rates[node] = outflow / space.mass[node];
     }
   });
+  at_rest_ = !space.communicator.any(
+      std::ranges::any_of(generator_.exit_rates, [](double rate) { return rate > 0; }));
 }
 
 void Transport::set_sinks(const std::function<void(Field&)>& fill) {
@@ -134,17 +137,21 @@ std::unique_ptr<Propagator> Transport::choose(double step) {
   return explicit_passes(generator_, step, PassRule::reaching(reach));
 }
 
-void Transport::advance(Field& u, double step) {
+void Transport::advance(Field& u, double step, std::vector<Inflow> inflows) {
   const fem::Discretisation& space = network_.stencil.space;
+  generator_.inflows = std::move(inflows);
+  generator_.exposures.assign(generator_.watched.size(), 0);
+  const bool is_fed = !generator_.inflows.empty();
   const auto owned = std::span(u).first(space.owned);
-  if (!space.communicator.any(std::ranges::any_of(owned, [](double value) { return value != 0; })))
+  if (!space.communicator.any(is_fed ||
+                              std::ranges::any_of(owned, [](double value) { return value != 0; })))
     return;
   if (generator_.has_sinks) {
     for_ranges(space.owned, vector_grain, [&](std::size_t begin, std::size_t end) {
       for (std::size_t node = begin; node < end; ++node) u[node] *= generator_.open[node];
     });
   }
-  if (at_rest_) return;
+  if (at_rest_) return generator_.land(u, step, step / 2, step, step);
   auto known = std::ranges::find(recent_, step, &decltype(recent_)::value_type::first);
   if (known == recent_.end()) {
     if (recent_.size() == propagators_kept) recent_.pop_back();

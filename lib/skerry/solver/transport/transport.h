@@ -31,7 +31,14 @@ class Transport {
   /// others.
   void set_sinks(const std::function<void(Field&)>& fill);
 
-  void advance(Field& u, double step);
+  /// Names the owned nodes whose exposures are wanted, before the first step.
+  void watch(std::vector<int> nodes) { generator_.watched = std::move(nodes); }
+
+  void advance(Field& u, double step, std::vector<Inflow> inflows = {});
+
+  [[nodiscard]] const Flows& flows() const { return generator_.flows; }
+  /// [watched node] The ∫ u dt of the last step.
+  [[nodiscard]] const std::vector<double>& exposures() const { return generator_.exposures; }
 
  private:
   [[nodiscard]] double usual_exit_rate() const;
