@@ -22,6 +22,9 @@ include(GNUInstallDirs)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
+# Debian's own Python is the one that sees Debian's packages.
+find_program(SKERRY_PYTHON python3 HINTS /usr/bin)
+
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   # With relative paths, a second checkout, such as pip makes, finds the first one's objects.
@@ -34,9 +37,11 @@ if(SKERRY_WERROR)
 endif()
 
 add_subdirectory(lib)
+add_subdirectory(lib/python)
 add_subdirectory(apps)
-add_subdirectory(examples/count_cats EXCLUDE_FROM_ALL)
-add_subdirectory(examples/own_model EXCLUDE_FROM_ALL)
+foreach(example count_cats deal_ii_step many_runs own_model)
+  add_subdirectory(examples/${example} EXCLUDE_FROM_ALL)
+endforeach()
 add_subdirectory(tests/benchmarks)
 if(BUILD_TESTING)
   enable_testing()

@@ -1,10 +1,19 @@
 find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)
-find_package(nlohmann_json REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_executable(skerry_program ${sources})
-target_link_libraries(skerry_program PRIVATE skerry Boost::program_options fmt::fmt
-  nlohmann_json::nlohmann_json)
+target_link_libraries(skerry_program PRIVATE skerry Boost::program_options fmt::fmt)
 file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(skerry_program PROPERTIES OUTPUT_NAME skerry INSTALL_RPATH $ORIGIN/${to_libraries})
+
+if(SKERRY_PYTHON)
+  add_custom_command(OUTPUT skerry.1.gz skerry.bash
+    COMMAND ${SKERRY_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/manual.py $<TARGET_FILE:skerry_program> skerry.1 skerry.bash
+    COMMAND gzip -9nf skerry.1
+    DEPENDS skerry_program manual.py)
+  add_custom_target(skerry_manual ALL DEPENDS skerry.1.gz skerry.bash)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/skerry.1.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/skerry.bash RENAME skerry
+    DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+endif()

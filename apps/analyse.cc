@@ -1,11 +1,10 @@
-#include <skerry/study/analyse.h>
-
 #include "command.h"
 
 namespace skerry::app {
 
 int analyse(const Arguments& arguments) {
-  study::AnalysisOptions options;
+  Options common;
+  AnalysisOptions options;
   bool as_json = false;
   std::string directory;
   CommandLine line("analyse", "SCENARIO.prm [--json]");
@@ -17,11 +16,13 @@ int analyse(const Arguments& arguments) {
       ("time", po::value(&options.time)->value_name("T"), "when it arrives; by default at its first release")
       ("output,o", po::value(&directory)->value_name("DIR"), "write the maps of establishment here");
   // clang-format on
-  line.add_scenario_options(options);
+  line.add_scenario_options(common);
   if (!line.parse(arguments, 1, 1)) return 0;
   options.directory = directory;
-  const study::Json result = study::analyse(line.operands().front(), options);
-  print(as_json ? result.dump(2) + "\n" : study::analysis_text(result));
+  options.notify = note;
+  const Findings findings =
+      skerry::analyse(Study(Scenario(line.operands().front()), common), options);
+  print(as_json ? findings.json : findings.text);
   return 0;
 }
 

@@ -1,8 +1,5 @@
 #include "command.h"
 
-#include <skerry/fem/communicator.h>
-#include <skerry/support/text.h>
-
 #include <boost/algorithm/string/replace.hpp>
 #include <boost/program_options/parsers.hpp>
 #include <boost/program_options/variables_map.hpp>
@@ -23,7 +20,7 @@ void CommandLine::add_scenario_options(Options& options) {
         "replace a value of the scenario; may be repeated")(
       "threads",
       po::value<std::string>()->value_name("N")->notifier([&options](const std::string& text) {
-        options.threads = static_cast<unsigned>(whole_number({text, {"--threads"}}, 1, 4096));
+        options.threads = static_cast<unsigned>(input::whole_number(text, "--threads", 1, 4096));
       }),
       "at most this many; by default one for each core, or one for each MPI rank");
 }
@@ -47,8 +44,7 @@ bool CommandLine::parse(const Arguments& arguments, std::size_t least_operands,
   } catch (const po::unknown_option& error) {
     std::vector<std::string> known;
     for (const auto& option : options_.options()) known.push_back("--" + option->long_name());
-    refuse_usage("unknown option " + quote(error.get_option_name()) + ". " +
-                 suggest(error.get_option_name(), known));
+    refuse_usage(input::unknown("option", error.get_option_name(), known));
   } catch (const po::error& error) {
     refuse_usage(std::string(error.what()) + ".");
   }
@@ -60,18 +56,18 @@ bool CommandLine::parse(const Arguments& arguments, std::size_t least_operands,
   }
   if (operands_.size() < least_operands) refuse_usage("an argument is missing.");
   if (operands_.size() > most_operands)
-    refuse_usage("unexpected argument " + quote(operands_[most_operands]) +
-                 ". Put a value with spaces in quotes.");
+    refuse_usage("unexpected argument '" + operands_[most_operands] +
+                 "'. Put a value with spaces in quotes.");
   po::notify(values);
   return true;
 }
 
 void print(const std::string& text) {
-  if (fem::Communicator::world().is_root()) std::cout << text << std::flush;
+  if (Ranks::is_first()) std::cout << text << std::flush;
 }
 
 void note(const std::string& line) {
-  if (fem::Communicator::world().is_root()) std::cerr << line << '\n';
+  if (Ranks::is_first()) std::cerr << line << '\n';
 }
 
 std::string shell_word(const std::filesystem::path& path) {

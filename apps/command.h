@@ -1,7 +1,7 @@
 // What the subcommands share.
 #pragma once
 
-#include <skerry/study/simulation.h>
+#include <skerry/skerry.h>
 
 #include <boost/program_options/options_description.hpp>
 #include <boost/program_options/value_semantic.hpp>

@@ -1,8 +1,3 @@
-#include <skerry/fem/communicator.h>
-#include <skerry/fem/mpi_session.h>
-#include <skerry/support/text.h>
-#include <skerry/support/version.h>
-
 #include <csignal>
 #include <iostream>
 #include <map>
@@ -42,27 +37,28 @@ int dispatch(const Arguments& arguments) {
   std::vector<std::string> names;
   names.reserve(commands.size());
   for (const auto& command : commands) names.push_back(command.first);
-  const auto command = commands.at(names[skerry::look_up({name}, names, "command")]);
+  if (!commands.contains(name))
+    throw skerry::InputError(skerry::input::unknown("command", name, names));
+  const auto command = commands.at(name);
   const Arguments rest(arguments.begin() + 1, arguments.end());
   if (command == app::run || command == app::sweep) return command(rest);
   int status = 0;
-  skerry::fem::Communicator::world().on_root([&] { status = command(rest); });
+  skerry::Ranks::on_first([&] { status = command(rest); });
   return status;
 }
 
 /// An error that all ranks share is printed once. One rank alone cannot wait for the others.
 int fail(const std::string& message, int status) {
-  const auto world = skerry::fem::Communicator::world();
-  const bool shared = world.all_failed();
-  if (world.is_root() || !shared) std::cerr << "skerry: " << message << '\n';
-  if (!shared) world.abort(status);
+  const bool shared = skerry::Ranks::have_all_failed();
+  if (skerry::Ranks::is_first() || !shared) std::cerr << "skerry: " << message << '\n';
+  if (!shared) skerry::Ranks::abort(status);
   return status;
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
-  const skerry::fem::MpiSession mpi(argc, argv);
+  const skerry::Ranks ranks(argc, argv);
   std::ignore =
       std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then an error like a full disk
   try {

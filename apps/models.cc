@@ -1,6 +1,3 @@
-#include <skerry/model/reference.h>
-#include <skerry/support/text.h>
-
 #include "command.h"
 
 namespace skerry::app {
@@ -11,14 +8,12 @@ int models(const Arguments& arguments) {
   line.add()("markdown", po::bool_switch(&markdown), "print the reference page of all models");
   if (!line.parse(arguments, 0, 1)) return 0;
   if (markdown) {
-    print(model::reference_page());
+    print(model_reference());
   } else if (line.operands().empty()) {
-    print(model::catalogue_listing() +
+    print(model_listing() +
           "\n`skerry models NAME` prints the equations and a scenario to start from.\n");
   } else {
-    const std::string& name = line.operands().front();
-    print(model::starter_scenario(lower_case(name) == "custom" ? model::custom_example()
-                                                               : find_model(name)));
+    print(starter_scenario(line.operands().front()));
   }
   return 0;
 }

@@ -1,5 +1,3 @@
-#include <skerry/report/report.h>
-
 #include "command.h"
 
 namespace skerry::app {
@@ -10,8 +8,7 @@ int report(const Arguments& arguments) {
   line.add()("output,o", po::value(&file)->value_name("PAGE.html"),
              "by default DIR/report.html; for several folders, comparison.html in the first");
   if (!line.parse(arguments, 1, 8)) return 0;
-  const auto page =
-      skerry::report::write_page({line.operands().begin(), line.operands().end()}, file);
+  const auto page = write_report({line.operands().begin(), line.operands().end()}, file);
   print("Open " + page.string() + " in a browser.\n");
   return 0;
 }

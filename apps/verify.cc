@@ -1,12 +1,11 @@
-#include <skerry/study/verify.h>
-
 #include "command.h"
 #include "progress.h"
 
 namespace skerry::app {
 
 int verify(const Arguments& arguments) {
-  study::VerifyOptions options;
+  Options common;
+  VerifyOptions options;
   bool as_json = false;
   std::string directory;
   CommandLine line("verify", "SCENARIO.prm [--json] [-o DIR]");
@@ -15,7 +14,7 @@ int verify(const Arguments& arguments) {
       ("json", po::bool_switch(&as_json), "print JSON")
       ("output,o", po::value(&directory)->value_name("DIR"), "a finished run of this scenario, whose report is to show the errors; by default results/SCENARIO, if it is one");
   // clang-format on
-  line.add_scenario_options(options);
+  line.add_scenario_options(common);
   if (!line.parse(arguments, 1, 1)) return 0;
 
   const std::filesystem::path scenario = line.operands().front();
@@ -23,8 +22,9 @@ int verify(const Arguments& arguments) {
   options.directory =
       directory.empty() ? "results" / scenario.stem() : std::filesystem::path(directory);
   options.progress = [progress = Progress("")](double share) mutable { progress(share, 1); };
-  const auto result = study::verify(scenario, options);
-  print(as_json ? result.dump(2) + "\n" : study::verification_text(result));
+  options.notify = note;
+  const Findings findings = skerry::verify(Study(Scenario(scenario), common), options);
+  print(as_json ? findings.json : findings.text);
   return 0;
 }
 

@@ -2,10 +2,13 @@
 include(CMakePackageConfigHelpers)
 
 install(TARGETS skerry EXPORT SkerryTargets)
+install(TARGETS skerry_deal_ii EXPORT SkerryDealIITargets)
 install(TARGETS skerry_program)
 
-# These are the library's whole interface. Every other header is internal, and may change.
-foreach(header model/model.h study/simulation.h support/error.h support/version.h)
+# skerry.h lists the library's whole interface. Every other header is internal, and may change.
+file(STRINGS lib/skerry/skerry.h public_headers REGEX "^#include")
+list(TRANSFORM public_headers REPLACE "#include <skerry/(.*)>" "\\1")
+foreach(header skerry.h deal_ii/space.h ${public_headers})
   get_filename_component(module ${header} DIRECTORY)
   install(FILES lib/skerry/${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/skerry/${module})
 endforeach()
@@ -14,11 +17,25 @@ install(DIRECTORY examples meshes params DESTINATION ${CMAKE_INSTALL_DATADIR}/sk
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/skerry)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/skerry)
 
+# The notices of what is compiled in are Debian's own, so they are those of the versions used.
+function(skerry_install_notices destination)
+  install(FILES NOTICES.md DESTINATION ${destination} ${ARGN})
+  foreach(package libjs-chart.js libboost-dev libeigen3-dev libfmt-dev libhwy-dev libspectra-dev
+      nlohmann-json3-dev pybind11-dev)
+    get_filename_component(notice /usr/share/doc/${package}/copyright REALPATH)
+    install(FILES ${notice} RENAME ${package}.txt DESTINATION ${destination}/notices OPTIONAL ${ARGN})
+  endforeach()
+endfunction()
+skerry_install_notices(${CMAKE_INSTALL_DATADIR}/doc/skerry)
+skerry_install_notices(skerry COMPONENT wheel EXCLUDE_FROM_ALL)
+install(FILES NOTICES.md RENAME copyright DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/skerry)
+
 set(config_directory ${CMAKE_INSTALL_LIBDIR}/cmake/Skerry)
-install(EXPORT SkerryTargets NAMESPACE Skerry:: FILE SkerryConfig.cmake
-  DESTINATION ${config_directory})
+install(EXPORT SkerryTargets NAMESPACE Skerry:: DESTINATION ${config_directory})
+install(EXPORT SkerryDealIITargets NAMESPACE Skerry:: DESTINATION ${config_directory})
 write_basic_package_version_file(SkerryConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES ${PROJECT_BINARY_DIR}/SkerryConfigVersion.cmake DESTINATION ${config_directory})
+install(FILES cmake/SkerryConfig.cmake ${PROJECT_BINARY_DIR}/SkerryConfigVersion.cmake
+  DESTINATION ${config_directory})
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME skerry)
@@ -27,6 +44,8 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS fonts-dejavu-core)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "openmpi-bin, paraview, python3-paraview")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "fonts-dejavu-core, python3 (>= 3.11), python3 (<< 3.12), python3-numpy")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS python3-matplotlib)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS
+  "libdeal.ii-dev, openmpi-bin, paraview, python3-pandas, python3-paraview, r-cran-reticulate")
 include(CPack)

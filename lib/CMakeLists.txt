@@ -67,3 +67,14 @@ skerry_embed(skerry_report page_js ${scripts})
 target_include_directories(skerry_fem SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS})
 target_include_directories(skerry_analysis SYSTEM PRIVATE ${SPECTRA_INCLUDE_DIR})
 target_compile_definitions(skerry_fem PRIVATE ${DEAL_II_USER_DEFINITIONS})
+
+# A library of its own, so that only its users need deal.II's headers, and the demo need not build it.
+add_library(skerry_deal_ii SHARED skerry/deal_ii/space.cc)
+add_library(Skerry::deal_ii ALIAS skerry_deal_ii)
+target_link_libraries(skerry_deal_ii PUBLIC skerry ${DEAL_II_TARGET_RELEASE}
+  PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json)
+target_include_directories(skerry_deal_ii SYSTEM PUBLIC ${DEAL_II_INCLUDE_DIRS})
+target_compile_definitions(skerry_deal_ii PUBLIC ${DEAL_II_USER_DEFINITIONS})
+target_link_options(skerry_deal_ii PUBLIC LINKER:--as-needed)
+set_target_properties(skerry_deal_ii PROPERTIES
+  EXPORT_NAME deal_ii VERSION ${PROJECT_VERSION} SOVERSION 0 INSTALL_RPATH $ORIGIN)

@@ -3,8 +3,9 @@ find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_library(MUPARSER_LIBRARY muparser REQUIRED)
-# Debian's own Python is the one that sees Debian's packages.
-find_program(SKERRY_PYTHON python3 HINTS /usr/bin REQUIRED)
+if(NOT TARGET skerry_python)
+  message(FATAL_ERROR "The tests need Python's headers and pybind11. `./bootstrap test` installs them.")
+endif()
 set(SKERRY_FIELD_DATA "" CACHE PATH "A folder of other people's GIS files and meshes, as extra cases")
 
 add_library(skerry_fixtures STATIC tools/fixtures.cc)
@@ -16,7 +17,7 @@ target_link_libraries(skerry_fixtures
 target_compile_options(skerry_fixtures PUBLIC -O0)
 
 # One program for each module, since loading deal.II takes most of a second.
-foreach(module solver support formula geo model mesh fem scenario analysis accuracy)
+foreach(module solver support formula geo model mesh fem scenario analysis accuracy study)
   file(GLOB sources CONFIGURE_DEPENDS ${module}/*.cc)
   add_executable(${module}_test ${sources})
   target_link_libraries(${module}_test PRIVATE skerry_fixtures)
@@ -33,7 +34,7 @@ foreach(script IN LISTS scripts)
   add_test(NAME ${name} COMMAND ${SKERRY_PYTHON} -B -m pytest -q -rs ${script}
     --basetemp ${CMAKE_CURRENT_BINARY_DIR}/${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT
-    "SKERRY=$<TARGET_FILE:skerry_program>;SKERRY_FIELD_DATA=${SKERRY_FIELD_DATA}")
+    "SKERRY=$<TARGET_FILE:skerry_program>;PYTHONPATH=${PROJECT_BINARY_DIR}/python;SKERRY_FIELD_DATA=${SKERRY_FIELD_DATA}")
 endforeach()
 set_tests_properties(end_to_end.field_data PROPERTIES SKIP_REGULAR_EXPRESSION "folder of field data is absent")
 if(NOT IS_DIRECTORY "${SKERRY_FIELD_DATA}/gis")

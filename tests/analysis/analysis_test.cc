@@ -4,6 +4,7 @@
 #include <skerry/study/analyse.h>
 
 #include <fmt/format.h>
+#include <nlohmann/json.hpp>
 
 #include <numbers>
 
@@ -13,16 +14,15 @@ namespace skerry::test {
 namespace {
 
 using std::numbers::pi;
-using study::Json;
+using Json = nlohmann::ordered_json;
 
 Json analysed(const std::string& scenario, const Lines& settings = {},
               const std::string& along = "") {
-  study::AnalysisOptions options;
-  options.overrides = settings;
+  AnalysisOptions options;
   options.along = along;
-  return study::analyse(
-      scenario.empty() ? write_file("empty.prm", "") : source_file("params/" + scenario + ".prm"),
-      options);
+  const Scenario typed =
+      scenario.empty() ? Scenario() : Scenario(source_file("params/" + scenario + ".prm"));
+  return Json::parse(analyse(Study(typed, {settings}), options).json);
 }
 
 Json on_point(const std::string& scenario, const Lines& settings = {},

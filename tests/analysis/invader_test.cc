@@ -1,20 +1,20 @@
 // The establishment eigenvalue is the growth of a rare invader.
 #include <skerry/study/analyse.h>
 
+#include <nlohmann/json.hpp>
+
 #include "tools/fixtures.h"
 
 namespace skerry::test {
 namespace {
 
-using study::Json;
+using Json = nlohmann::ordered_json;
 
 const Lines line = {"Domain/Shape=interval", "Domain/Extent=10", "Domain/Cell size=0.5",
                     "Time/End=20"};
 
 Json analysed(const Lines& settings) {
-  study::AnalysisOptions options;
-  options.overrides = settings;
-  return study::analyse(write_file("empty.prm", ""), options);
+  return Json::parse(analyse(Study(Scenario(), {settings})).json);
 }
 
 /// Of the one invader, of which nothing may be warned.

@@ -1,6 +1,7 @@
 """Skerry against itself: threads, ranks, set-up, output, dying species, custom models, meshing, sweeps."""
 
 import subprocess
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -139,7 +140,33 @@ def sweep(work: Path) -> list[str]:
     return [f"50 x 50 well-mixed runs of birds-cats: {seconds:.1f} s"]
 
 
+def library(work: Path) -> list[str]:
+    """From Python: a further start on the demo's mesh, and a loop of well-mixed runs."""
+    import skerry
+
+    def seconds(action: Callable[[], object]) -> float:
+        begun = time.perf_counter()
+        action()
+        return time.perf_counter() - begun
+
+    studies = []
+    set_up = seconds(lambda: studies.append(skerry.load(ROOT / "params/kerguelen/invasion.prm", quiet=True)))
+    set_up += seconds(studies[0].start)
+    rates = np.linspace(0.5, 1.5, 21)
+    further = np.median([seconds(lambda: studies[0].start(r_c=r, d_c=2 * r)) for r in rates])
+    stepped = np.median([seconds(lambda: studies[0].start(r_c=r, d_c=2 * r).step()) for r in rates])
+    lines = [
+        f"the demo is set up in {set_up:.2f} s; a further run starts in {1000 * further:.1f} ms, "
+        f"{100 * further / set_up:.2f}% of that, and has taken a step in {100 * stepped / set_up:.2f}%"
+    ]
+    for name in ("thesis/fig_1_4_6", "thesis/region_iii"):
+        point = skerry.load(ROOT / f"params/{name}.prm")
+        loop = seconds(lambda: [point.run(r_c=r).total("C") for r in np.linspace(0.1, 2, 1000)])
+        lines.append(f"1,000 well-mixed runs of {name}: {loop:.2f} s")
+    return lines
+
+
 MEASURES: dict[str, Callable[[Path], list[str]]] = {
     measure.__name__: measure
-    for measure in (parallel, start, demo, dying, custom, kernel, meshing, large_maps, sweep)
+    for measure in (parallel, start, demo, dying, custom, kernel, meshing, large_maps, sweep, library)
 }

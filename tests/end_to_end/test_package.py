@@ -1,17 +1,20 @@
-"""The Debian package, unpacked outside the checkout."""
+"""The Debian package, unpacked outside the checkout, and the wheel that pip builds."""
 
 import math
+import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
-from tools.results import SKERRY, Results
+from tools.results import ROOT, SKERRY, Results
 
 
-def call(*words):
-    done = subprocess.run([str(word) for word in words], capture_output=True, text=True)
+def call(*words, **environment):
+    own = os.environ | {"PYTHONPATH": ""} | environment
+    done = subprocess.run([str(word) for word in words], capture_output=True, text=True, env=own)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -58,3 +61,79 @@ def test_a_program_uses_the_installed_library(prefix):
 def test_a_model_is_registered_from_outside(prefix):
     call(built(prefix, "own_model"), "own_model/gompertz.prm", "out")
     assert Results(Path("out")).series("P")[-1] == pytest.approx(100 ** (1 - math.exp(-2)), rel=1e-8)
+
+
+def test_a_study_is_run_many_times(prefix):
+    # The strip's critical growth rate is (pi / 4)^2 = 0.617.
+    fates = [line.split(";")[0] for line in call(built(prefix, "many_runs")).splitlines()]
+    assert fates == [
+        "r = 0.5: they die out, and with bait they die out",
+        "r = 0.7: they persist, and with bait they die out",
+        "r = 1: they persist, and with bait they persist",
+    ]
+
+
+def test_plain_deal_ii_agrees_with_skerry(prefix):
+    differences = dict(line.split() for line in call(built(prefix, "deal_ii_step")).splitlines())
+    assert set(differences) == {"matrix", "inflow", "density"}
+    assert all(float(difference) < 1e-11 for difference in differences.values())
+
+
+def test_the_manual_page_the_completion_and_the_notices(prefix):
+    page = call("man", "--warnings", "-l", prefix / "share/man/man1/skerry.1.gz", MANWIDTH="200")
+    assert "--zone-radius NAME=KM" in page and "for each MPI rank" in page
+
+    def completed(*words):
+        script = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _skerry; echo "${COMPREPLY[@]}"'
+        return call(
+            "bash", "-c", script, prefix / "share/bash-completion/completions/skerry", "skerry", *words
+        ).split()
+
+    assert completed("m") == ["mesh", "models"]
+    assert completed("run", "a.prm", "--re") == ["--resume"]
+    assert completed("models", "lo") == ["logistic", "lotka-volterra"]
+    assert completed("run", "a") == []
+    assert "GSHHG" in (prefix / "share/doc/skerry/copyright").read_text()
+    assert (
+        "Permission is hereby granted" in (prefix / "share/doc/skerry/notices/libjs-chart.js.txt").read_text()
+    )
+
+
+def check_module(python, folder, **environment):
+    """It runs, and all of Skerry that it has loaded is from that folder."""
+    program = """
+import skerry
+print(skerry.load(skerry.models("malthus")).run().species)
+print(*{line.split()[-1] for line in open("/proc/self/maps") if "libskerry" in line or "skerry/_core" in line})
+"""
+    species, files = call(python, "-c", program, **environment).splitlines()
+    assert species == "['P']"
+    assert [file.startswith(str(folder)) for file in files.split()] == [True, True]
+
+
+def test_the_package_has_the_python_module(prefix):
+    check_module(sys.executable, prefix, PYTHONPATH=str(prefix / "lib/python3/dist-packages"))
+    assert (prefix / "lib/python3/dist-packages/skerry/py.typed").exists()
+
+
+def test_pip_installs_from_a_git_url():
+    """With no index: NumPy and setuptools are the system's. The same options let ccache do the compiling."""
+    shutil.copytree(
+        ROOT, "source", ignore=shutil.ignore_patterns(".git", "build", "build-*", "results", ".mypy_cache")
+    )
+    git = ("git", "-C", "source", "-c", "user.name=Skerry", "-c", "user.email=skerry@example.org")
+    for step in (["init", "-q"], ["add", "-A"], ["commit", "-qm", "All of it"]):
+        call(*git, *step)
+    call(sys.executable, "-m", "venv", "--system-site-packages", "venv")
+    cache = (Path(SKERRY).parents[1] / "CMakeCache.txt").read_text().splitlines()
+    options = " ".join(f"-D{line}" for line in cache if line.startswith("SKERRY_WERROR"))
+    call(
+        "venv/bin/pip",
+        "install",
+        "--no-index",
+        "--no-build-isolation",
+        "git+" + Path("source").resolve().as_uri(),
+        CMAKE_OPTIONS=options,
+    )
+    shutil.rmtree("source")
+    check_module("venv/bin/python", Path("venv").resolve())

@@ -1,7 +1,7 @@
 // The reference values are from an independent integration, reference_values.py, or from
 // mathematics.
+#include <skerry/model/manual.h>
 #include <skerry/model/model.h>
-#include <skerry/model/reference.h>
 
 #include <fmt/format.h>
 
@@ -18,7 +18,7 @@ void expect_state(const Simulation& state, const std::vector<double>& expected) 
 }
 
 Simulation starter(const std::string& model, const Lines& settings) {
-  return Simulation(write_file("starter.prm", model::starter_scenario(find_model(model))),
+  return Simulation(write_file("starter.prm", starter_scenario(model)),
                     {.overrides = settings, .threads = 1});
 }
 
@@ -278,7 +278,7 @@ TEST(Custom, RemovingTheCatsFreesTheRats) {
 }
 
 TEST(Reference, ThePageIsNotStale) {
-  EXPECT_EQ(read_bytes(source_file("docs/models.md"), 1'000'000), model::reference_page())
+  EXPECT_EQ(read_bytes(source_file("docs/models.md"), 1'000'000), model_reference())
       << "Run: build/bin/skerry models --markdown > docs/models.md";
 }
 

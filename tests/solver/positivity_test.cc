@@ -1,5 +1,5 @@
+#include <skerry/model/manual.h>
 #include <skerry/model/model.h>
-#include <skerry/model/reference.h>
 #include <skerry/solver/transport/pass_rule.h>
 
 #include <fmt/format.h>
@@ -77,7 +77,7 @@ TEST(Positivity, DiffusionOnRandomObtuseMeshesConservesSpikes) {
 TEST(Positivity, EveryModelFromPatchyStartsAtAnyStep) {
   std::mt19937 random(1);
   for (const Model& model : models()) {
-    const fs::path scenario = write_file("model.prm", model::starter_scenario(model));
+    const fs::path scenario = write_file("model.prm", starter_scenario(model.name));
     // Without predators, Lotka and Volterra's prey truly pass 1e308 within 600 years.
     for (const double step : {1e-3, 0.1, 3.0, model.name == "lotka-volterra" ? 10.0 : 200.0}) {
       for (const char* scheme : {"Time/Scheme=strang", "Time/Scheme=lie"}) {

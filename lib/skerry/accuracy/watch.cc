@@ -120,6 +120,12 @@ std::vector<std::string> Watch::warnings() const {
 
 nlohmann::json Watch::save() const { return memory_; }
 
-void Watch::restore(const nlohmann::json& saved) { saved.get_to(memory_); }
+void Watch::restore(const nlohmann::json& saved) {
+  saved.get_to(memory_);
+  // Other values of the parameters may have joined or parted lineages.
+  if (const std::size_t lineages = problem_.system.lineages.size();
+      memory_.fronts.size() != lineages)
+    memory_.fronts.assign(lineages, {});
+}
 
 }  // namespace skerry::accuracy

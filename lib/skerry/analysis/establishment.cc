@@ -38,11 +38,8 @@ class Linearisation {
           entries_.emplace_back(node * width_ + k, node * width_ + other,
                                 rates[k * width_ + other][node]);
       }
-      solver::Conductance conductance(problem, invader.lineage[k], map_variables);
-      const bool drifts = system.taxis && system.taxis->follower == invader.lineage[k];
-      solver::Flows flows = drifts ? conductance.with_taxis(state.fields.back(), state.time)
-                                   : conductance.at(state.time);
-      if (!drifts) conductance.add_gates(flows, state.time);
+      solver::Flows flows =
+          solver::Conductance(problem, invader.lineage[k], map_variables).in_state(state);
       shores.add_losses(flows, state.time);
       add_flows(flows, k);
     }

@@ -3,6 +3,7 @@
 #include <skerry/fem/collector.h>
 #include <skerry/fem/triangulation.h>
 #include <skerry/fem/weak_form.h>
+#include <skerry/support/stopping.h>
 
 #include <deal.II/base/quadrature_lib.h>
 
@@ -55,6 +56,7 @@ Collector assemble_alone(const mesh::Mesh& mesh, const mesh::Shoreline& shorelin
   const std::vector<int> order = hilbert_order(mesh);
   Collector collector(mesh, shoreline, number_nodes(mesh, order), {});
   for (auto first = order.begin(); first != order.end();) {
+    stop_if_asked();
     const auto last = first + std::min(most_cells, order.end() - first);
     assemble(LinearSpace<dim>(mesh, shoreline, {{first, last}}), collector);
     first = last;

@@ -3,6 +3,7 @@
 #include <skerry/mesh/delaunay.h>
 #include <skerry/mesh/gmsh_session.h>
 #include <skerry/support/limits.h>
+#include <skerry/support/stopping.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
@@ -100,11 +101,15 @@ Mesh triangulate(const geo::Island& island) {
     gmsh::option::setNumber("Mesh.LcIntegrationPrecision", 1e-2);  // each curve is one edge anyway
     gmsh::model::mesh::setSizeCallback(
         [&](int dimension, int tag, double x, double y, double /*z*/) {
+          if (is_asked_to_stop())
+            return 1e9;  // Gmsh cannot be stopped, but then has little left to do
           return island.sizes.at({x, y}, dimension == 2 ? zone_of_surface.at(tag) : geo::water);
         });
     gmsh::model::mesh::generate(2);
     mesh = current_gmsh_mesh([](const std::string&) {});
   });
+
+  stop_if_asked();
 
   // The groups had no names, so each zone's id is its position among the island's zones, plus one.
   for (Cell& cell : mesh.cells) cell.zone = mesh.zones[cell.zone].id - 1;

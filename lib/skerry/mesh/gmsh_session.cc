@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 #include <gmsh.h>
 
+#include <clocale>
 #include <map>
 #include <mutex>
 #include <unordered_map>
@@ -28,9 +29,14 @@ class Session {
   ~Session() {
     gmsh::logger::stop();
     gmsh::finalize();
+    std::ignore = std::setlocale(LC_ALL, locale_.c_str());
   }
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
+
+ private:
+  /// Gmsh sets its own, for the whole process.
+  std::string locale_ = std::setlocale(LC_ALL, nullptr);
 };
 
 std::optional<std::string> first_logged_error() {

@@ -29,7 +29,7 @@ Json events(const Model& model, const Census& census, double Fate::*when) {
 
 std::string summary_file(const solver::Problem& problem, const solver::State& state,
                          const Census& census, const std::vector<std::string>& warnings,
-                         const Timings& timings) {
+                         const std::optional<Timings>& timings) {
   const fem::Discretisation& space = *problem.space;
   const scenario::Protocol& protocol = problem.protocol;
   Json summary = {
@@ -46,13 +46,17 @@ std::string summary_file(const solver::Problem& problem, const solver::State& st
       {"end", state.time},
       {"steps", state.steps},
       {"ranks", space.communicator.size()},
-      {"seconds", timings.setup + timings.stepping + timings.output},
-      {"seconds_by_part",
-       {{"setup", timings.setup}, {"stepping", timings.stepping}, {"output", timings.output}}},
+      {"seconds", nullptr},
+      {"seconds_by_part", nullptr},
       {"extinctions", events(protocol.model(), census, &Fate::extinction)},
       {"arrivals", events(protocol.model(), census, &Fate::arrival)},
       {"management", Json::array()},
       {"warnings", warnings}};
+  if (timings) {
+    summary["seconds"] = timings->setup + timings->stepping + timings->output;
+    summary["seconds_by_part"] = {
+        {"setup", timings->setup}, {"stepping", timings->stepping}, {"output", timings->output}};
+  }
   for (const Species& species : protocol.model().species)
     summary["species"].push_back({{"name", species.name}, {"meaning", species.meaning}});
   for (std::size_t z = 0; z < space.part.zones.size(); ++z) {

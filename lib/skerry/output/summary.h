@@ -11,10 +11,10 @@ struct Timings {
   double output = 0;
 };
 
-/// summary.json
+/// summary.json. A run in memory has no timings.
 std::string summary_file(const solver::Problem& problem, const solver::State& state,
                          const Census& census, const std::vector<std::string>& warnings,
-                         const Timings& timings);
+                         const std::optional<Timings>& timings);
 
 /// What a run prints when it ends: the fates, and what management took.
 std::string outcome_text(const solver::Problem& problem, const solver::State& state,

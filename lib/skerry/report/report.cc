@@ -71,10 +71,15 @@ std::string page(const Json& data) {
 }
 
 }  // namespace
+}  // namespace skerry::report
 
-fs::path write_page(const std::vector<fs::path>& directories, const fs::path& file) {
-  require_results(directories);
-  const std::string text = page(page_data(directories));
+namespace skerry {
+
+fs::path write_report(const std::vector<fs::path>& directories, const fs::path& file) {
+  if (directories.empty() || directories.size() > 8)
+    throw InputError("a report is of one to eight folders of results. Name that many.");
+  report::require_results(directories);
+  const std::string text = report::page(report::page_data(directories));
   if (!file.empty()) {
     if (fs::is_directory(file) || !fs::is_directory(fs::absolute(file).parent_path())) {
       refuse({file.string()}, "cannot be written. Name a file in a folder that exists.");
@@ -89,4 +94,4 @@ fs::path write_page(const std::vector<fs::path>& directories, const fs::path& fi
   return directories.front() / name;
 }
 
-}  // namespace skerry::report
+}  // namespace skerry

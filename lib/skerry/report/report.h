@@ -1,14 +1,14 @@
-// What `skerry report` does.
+// Public interface: what `skerry report` does.
 #pragma once
 
-#include <skerry/support/files.h>
-
+#include <filesystem>
 #include <vector>
 
-namespace skerry::report {
+namespace skerry {
 
-/// Writes one self-contained page for a run, for a sweep, or comparing several runs. With no
+/// Writes one self-contained page for a run, for a sweep, or comparing up to eight runs. With no
 /// `file`, the page goes into the first directory. Returns where it went.
-fs::path write_page(const std::vector<fs::path>& directories, const fs::path& file = {});
+std::filesystem::path write_report(const std::vector<std::filesystem::path>& directories,
+                                   const std::filesystem::path& file = {});
 
-}  // namespace skerry::report
+}  // namespace skerry

@@ -122,10 +122,15 @@ class Reader {
     const auto source = static_cast<int>(files_);
     open_files_.push_back(fs::canonical(file));
 
+    read_lines(text, file.string(), source, top);
+    open_files_.pop_back();
+  }
+
+  void read_lines(const std::string& text, const std::string& file, int source, Section& top) {
     std::vector<std::pair<Section*, Place>> open = {{&top, {}}};
     const std::vector<std::string> rows = lines(text);
     for (std::size_t row = 0; row < rows.size(); ++row) {
-      const Place place{file.string(), static_cast<int>(row + 1)};
+      const Place place{file, static_cast<int>(row + 1)};
       std::string line = uncommented(rows[row]);
       while (line.ends_with('\\') && row + 1 < rows.size()) {
         line.pop_back();
@@ -150,7 +155,6 @@ class Reader {
       refuse(open.back().second, "the subsection " + quote(open.back().first->title()) +
                                      " is never closed. Add an `end`.");
     }
-    open_files_.pop_back();
   }
 
  private:
@@ -207,16 +211,42 @@ Section read_document(const fs::path& file, const std::vector<std::string>& over
   return document;
 }
 
+Section parse_document(const std::string& text) {
+  Section document{"", "", {"the scenario's text"}};
+  Reader().read_lines(plain_typography(decode(text)), document.place.file, 0, document);
+  return document;
+}
+
+void set_value(Section& document, const std::vector<std::string>& path, const std::string& value,
+               const std::string& origin) {
+  const auto plain = [](const std::string& text) {
+    return squeeze(plain_typography(decode(text)));
+  };
+  Section* section = &document;
+  for (std::size_t k = 0; k + 1 < path.size(); ++k)
+    section = &enter(*section, plain(path[k]), {origin});
+  const std::string key = path.empty() ? "" : plain(path.back());
+  if (key.find('=') != std::string::npos)
+    refuse({origin}, "the key " + quote(key) + " has an '='. Give its value apart from it.");
+  assign(*section, key + "=" + plain(value), {origin}, command_line, command_line);
+}
+
+// Recursive, but the schema is two levels deep.
+Section without_defaults(Section resolved) {
+  std::erase_if(resolved.entries, [](const Entry& entry) { return entry.is_default; });
+  for (Entry& entry : resolved.entries) {
+    if (entry.source == command_line) entry.source = entry.order = command_line - 1;
+  }
+  for (Section& inner : resolved.sections) inner = without_defaults(std::move(inner));
+  return resolved;
+}
+
 void apply_override(Section& document, const std::string& assignment, const std::string& origin) {
   const std::string text = squeeze(plain_typography(decode(assignment)));
   const std::size_t equals = text.find('=');
   if (equals == std::string::npos)
     refuse({origin}, quote(text) + " has no '='. Write 'Section/Key=value'.");
-  std::vector<std::string> path = split(text.substr(0, equals), "/");
-  if (path.empty()) path.emplace_back();
-  Section* section = &document;
-  for (std::size_t k = 0; k + 1 < path.size(); ++k) section = &enter(*section, path[k], {origin});
-  assign(*section, path.back() + text.substr(equals), {origin}, command_line, command_line);
+  set_value(document, split(text.substr(0, equals), "/"), text.substr(equals + 1), origin);
 }
 
 std::string to_text(const Section& document) {

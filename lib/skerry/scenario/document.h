@@ -42,6 +42,16 @@ struct Section {
 /// key set twice in one file, are refused.
 Section read_document(const fs::path& file, const std::vector<std::string>& overrides = {});
 
+/// The same from memory. Its paths are relative to the working directory.
+Section parse_document(const std::string& text);
+
+/// Sets one key, as an override does. `path` is the subsections' titles and then the key.
+void set_value(Section& document, const std::vector<std::string>& path, const std::string& value,
+               const std::string& origin = {});
+
+/// A resolved document without its defaults. Any override counts as later than all of it.
+Section without_defaults(Section resolved);
+
 /// `origin` names the command-line option in messages.
 void apply_override(Section& document, const std::string& assignment,
                     const std::string& origin = "--set");

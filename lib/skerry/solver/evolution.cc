@@ -6,6 +6,8 @@
 #include <skerry/support/ensure.h>
 #include <skerry/support/stopping.h>
 
+#include <set>
+
 namespace skerry::solver {
 namespace {
 
@@ -101,6 +103,25 @@ void Evolution::skip_outputs() {
   std::erase_if(events_, [&](const Event& event) {
     return event.kind == Event::Kind::output && event.time < problem_->protocol.time.end;
   });
+}
+
+double Evolution::next_output(double time) const {
+  const auto later = std::ranges::upper_bound(events_, time, {}, &Event::time);
+  const auto next = std::ranges::find(later, events_.end(), Event::Kind::output, &Event::kind);
+  return next != events_.end() ? next->time : problem_->protocol.time.end;
+}
+
+bool Evolution::has_same_past(const Evolution& other, double time) const {
+  const auto past = [&](const Evolution& evolution) {
+    std::set<std::pair<Event::Kind, std::size_t>> begun;
+    for (const Event& event : evolution.events_) {
+      if (event.time <= time &&
+          (event.kind == Event::Kind::release || event.kind == Event::Kind::fraction))
+        begun.emplace(event.kind, event.index);
+    }
+    return begun;
+  };
+  return past(*this) == past(other);
 }
 
 bool Evolution::is_output_time(double time) const {

@@ -36,6 +36,10 @@ class Evolution {
   /// Steps no longer land on the times of output, but for the End.
   void skip_outputs();
 
+  /// The first time of output after this one; the End if there is none.
+  [[nodiscard]] double next_output(double time) const;
+  /// Whether the two have made the same releases and single culls by this time.
+  [[nodiscard]] bool has_same_past(const Evolution& other, double time) const;
   [[nodiscard]] bool is_output_time(double time) const;
   /// Whether a density or a rate may jump at this time.
   [[nodiscard]] bool is_break(double time) const;

@@ -1,30 +1,29 @@
 #include <skerry/study/analyse.h>
 
 #include <skerry/study/analysis_parts.h>
+#include <skerry/study/implementations.h>
+#include <skerry/support/stopping.h>
 #include <skerry/support/threads.h>
 
-namespace skerry::study {
+namespace skerry {
 
-Json analyse(const fs::path& file, const AnalysisOptions& options) {
-  Warnings warnings(listener(options.notify));
-  const Notify notify = warnings.listener();
-  const scenario::Scenario scenario =
-      scenario::interpret(scenario::read_document(file, options.overrides));
-  const bool on_point = scenario.domain.kind == scenario::Domain::Kind::point;
-  if (on_point && !options.directory.empty()) {
+Findings analyse(const Study& study, const AnalysisOptions& options) {
+  const study::Setup& setup = study.implementation().setup;
+  const bool on_point = study.dimension() == 0;
+  if (on_point && !options.directory.empty())
     throw InputError("-o is for maps, and this domain is a point. Leave it out.");
-  }
-  const Setup setup(scenario, assemble(scenario, nullptr, notify), notify);
-  setup.warn_of_patches(notify);
 
-  Json result = {{"format_version", 1}, {"model", scenario.model().name}};
-  with_threads(options.threads, [&] {
-    result["zones"] = analyse_zones(setup, options);
-    const Json invaders = analyse_invaders(setup, options, notify);
-    if (!on_point || !invaders.empty()) result["establishment"] = invaders;
+  study::Warnings warnings(study::listener(options.notify), study.warnings());
+  study::Json result = {{"format_version", 1}, {"model", setup.scenario().model().name}};
+  with_threads(study.implementation().threads, [&] {
+    with_stop_check(options.should_stop, [&] {
+      result["zones"] = study::analyse_zones(setup, options);
+      const study::Json invaders = study::analyse_invaders(setup, options, warnings.listener());
+      if (!on_point || !invaders.empty()) result["establishment"] = invaders;
+    });
   });
   result["warnings"] = warnings.heard();
-  return result;
+  return {result.dump(2) + "\n", study::analysis_text(result)};
 }
 
-}  // namespace skerry::study
+}  // namespace skerry

@@ -1,4 +1,4 @@
-#include <skerry/study/analyse.h>
+#include <skerry/study/analysis_parts.h>
 #include <skerry/support/table.h>
 
 #include <fmt/format.h>

@@ -1,5 +1,7 @@
 #include <skerry/study/footprints.h>
 
+#include <skerry/support/stopping.h>
+
 #include <fmt/format.h>
 
 namespace skerry::study {
@@ -60,6 +62,7 @@ solver::Footprints footprints_of(const scenario::Protocol& protocol, const mesh:
                                  const Placed* known, const Notify& notify) {
   std::map<std::string, geo::Transform> transforms;
   const auto land_at = [&](const scenario::Position& at, double radius) {
+    stop_if_asked();
     return find_land(at, on_map(at, mesh, transforms), radius, mesh, protocol.has_coast(), notify);
   };
   solver::Footprints footprints;

@@ -6,6 +6,7 @@
 #include <skerry/mesh/reprojection.h>
 #include <skerry/output/zone_picture.h>
 #include <skerry/study/account.h>
+#include <skerry/study/warnings.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
@@ -53,11 +54,12 @@ fs::path picture_name(const fs::path& file) {
   return name;
 }
 
-MeshFiles write_files(const mesh::Mesh& mesh, const geo::Island* island, const fs::path& file) {
+MeshResult write_files(const mesh::Mesh& mesh, const geo::Island* island, const fs::path& file) {
   mesh::write_msh(mesh, file);
   const fs::path picture = picture_name(file);
   write_atomically(picture, output::zone_picture(mesh, island));
-  return {island != nullptr ? account_of(mesh, *island) : account_of(mesh), picture};
+  const Account account = island != nullptr ? account_of(mesh, *island) : account_of(mesh);
+  return {account.text, account.warnings, picture};
 }
 
 void refuse_options_of_coasts(const geo::IslandRequest& request, const std::string& remedy) {
@@ -97,10 +99,46 @@ mesh::Mesh true_copy(const geo::IslandRequest& request, const fs::path& file,
   return mesh;
 }
 
-}  // namespace
+geo::IslandRequest request_of(const std::string& coast, const MeshOptions& options) {
+  geo::IslandRequest request{{coast}, {}};
+  const std::map<std::string, Setting*> singles = {{"size", &request.cell_size},
+                                                   {"layer", &request.layer},
+                                                   {"select", &request.select},
+                                                   {"island-at", &request.island_at},
+                                                   {"crs", &request.crs},
+                                                   {"zones", &request.zones_from},
+                                                   {"zone-field", &request.zone_field},
+                                                   {"rest", &request.rest},
+                                                   {"keep-largest", &request.keep_largest},
+                                                   {"coast-size", &request.coast_size}};
+  // These may be repeated, each time as NAME=VALUE.
+  const std::map<std::string, std::pair<geo::IslandRequest::Named*, const char*>> lists = {
+      {"zone", {&request.zones, "NAME=FILE"}},
+      {"zone-radius", {&request.zone_radii, "NAME=KM"}},
+      {"raster-zone", {&request.raster_zones, "NAME=FILE@VALUES"}},
+      {"band", {&request.bands, "NAME=KM"}},
+      {"zone-size", {&request.zone_sizes, "NAME=KM"}}};
+  std::vector<std::string> known;
+  for (const auto& [name, setting] : singles) setting->place = {"--" + known.emplace_back(name)};
+  for (const auto& entry : lists) known.push_back(entry.first);
+  for (const auto& [option, value] : options) {
+    look_up({option}, known, "option");
+    if (singles.contains(option)) {
+      singles.at(option)->value = value;
+      continue;
+    }
+    const auto [list, form] = lists.at(option);
+    const std::size_t equals = value.find('=');
+    if (equals == std::string::npos)
+      refuse({"--" + option}, quote(value) + " has no '='. Write " + form + ".");
+    const std::string name = squeeze(decode(value.substr(0, equals)));
+    list->push_back({name, {value.substr(equals + 1), {"--" + option + " " + name}}});
+  }
+  return request;
+}
 
-MeshFiles make_mesh_file(const geo::IslandRequest& request, const fs::path& file,
-                         const Notify& notify) {
+MeshResult make_mesh_file(const geo::IslandRequest& request, const fs::path& file,
+                          const Notify& notify) {
   require_safe_target(request, file);
   if (geo::extension_of(request.coast.value) == ".msh")
     return write_files(true_copy(request, file, notify), nullptr, file);
@@ -120,4 +158,10 @@ MeshFiles make_mesh_file(const geo::IslandRequest& request, const fs::path& file
   return write_files(mesh::triangulate(island), &island, file);
 }
 
+}  // namespace
 }  // namespace skerry::study
+
+skerry::MeshResult skerry::make_mesh(const std::string& coast, const fs::path& file,
+                                     const MeshOptions& options, const Notify& notify) {
+  return study::make_mesh_file(study::request_of(coast, options), file, study::listener(notify));
+}

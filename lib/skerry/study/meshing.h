@@ -1,17 +1,28 @@
+// Public interface: what `skerry mesh` does.
 #pragma once
 
-#include <skerry/study/account.h>
-#include <skerry/support/files.h>
+#include <skerry/support/error.h>
 
-namespace skerry::study {
+#include <filesystem>
+#include <string>
+#include <vector>
 
-struct MeshFiles {
-  Account account;
-  fs::path picture;
+namespace skerry {
+
+/// The command's options without their dashes, such as {"size", "0.5"} and {"band", "shore=2"}.
+/// docs/meshing.md explains them.
+using MeshOptions = std::vector<std::pair<std::string, std::string>>;
+
+class MeshResult {
+ public:
+  std::string account;                ///< of the areas and the triangles
+  std::vector<std::string> warnings;  ///< of areas that are off by more than 5%
+  std::filesystem::path picture;      ///< of the zones
 };
 
-/// What `skerry mesh` does, for a coastline, a .geo script, or a mesh in a distorting projection.
-MeshFiles make_mesh_file(const geo::IslandRequest& request, const fs::path& file,
-                         const Notify& notify);
+/// Writes the mesh of a coastline, of a .geo script, or of a mesh in a distorting projection.
+/// A script is a program: it runs in this process, and can end it.
+MeshResult make_mesh(const std::string& coast, const std::filesystem::path& file,
+                     const MeshOptions& options, const Notify& notify = {});
 
-}  // namespace skerry::study
+}  // namespace skerry

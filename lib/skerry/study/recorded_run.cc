@@ -1,7 +1,6 @@
 #include <skerry/output/checkpoint.h>
 #include <skerry/output/recorder.h>
-#include <skerry/study/run.h>
-#include <skerry/study/simulation.h>
+#include <skerry/study/implementations.h>
 #include <skerry/support/memory.h>
 #include <skerry/support/threads.h>
 
@@ -85,20 +84,23 @@ RunResult step_to_the_end(study::Run& run, output::Recorder& recorder, const Run
           output::outcome_text(problem, state, recorder.census())};
 }
 
-RunResult set_up_and_run(const fs::path& file, const RunOptions& options,
-                         const fem::Communicator& world) {
+RunResult set_up_and_run(const std::function<scenario::Section()>& read, study::MeshCache* meshes,
+                         const RunOptions& options, const fem::Communicator& world) {
   Stopwatch watch;
   study::Warnings warnings(study::listener(options.notify, world));
   const Notify notify = warnings.listener();
   scenario::Scenario scenario;
   world.together([&] {
-    scenario::Section document = scenario::read_document(file, options.overrides);
+    scenario::Section document = read();
     if (options.resume) keep_output_interval(document, options.directory);
     scenario = scenario::interpret(document);
     scenario.domain.island.as_first_released =
         options.resume && output::began_on_first_mesh(options.directory);
   });
-  study::AssembledMesh mesh = study::assemble(scenario, nullptr, notify, world);
+  const bool may_share =
+      meshes != nullptr && world.size() == 1 && !scenario.domain.island.as_first_released;
+  study::AssembledMesh mesh = may_share ? meshes->mesh_for(scenario, notify)
+                                        : study::assemble(scenario, nullptr, notify, world);
   const bool is_shared = mesh.network->space.communicator.size() == world.size();
   mesh.domain.reset();
   std::optional<study::Setup> setup;
@@ -126,14 +128,20 @@ RunResult set_up_and_run(const fs::path& file, const RunOptions& options,
 
 }  // namespace
 
-RunResult run(const fs::path& scenario, const RunOptions& options) {
+RunResult study::recorded_run(const std::function<scenario::Section()>& read, MeshCache* meshes,
+                              const RunOptions& options) {
   if (options.directory.empty())
     throw InputError("the folder for the results has no name. Give one.");
   const fem::Communicator world = fem::Communicator::world();
   RunResult result;
   with_threads(options.threads == 0 && world.size() > 1 ? 1 : options.threads,
-               [&] { result = set_up_and_run(scenario, options, world); });
+               [&] { result = set_up_and_run(read, meshes, options, world); });
   return result;
+}
+
+RunResult run(const fs::path& scenario, const RunOptions& options) {
+  return study::recorded_run([&] { return scenario::read_document(scenario, options.overrides); },
+                             nullptr, options);
 }
 
 }  // namespace skerry

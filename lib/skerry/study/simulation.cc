@@ -1,73 +1,171 @@
 #include <skerry/study/simulation.h>
 
-#include <skerry/output/census.h>
 #include <skerry/output/field_files.h>
-#include <skerry/study/run.h>
+#include <skerry/output/summary.h>
+#include <skerry/study/implementations.h>
 #include <skerry/support/text.h>
 #include <skerry/support/threads.h>
 
 #include <fmt/format.h>
+#include <nlohmann/json.hpp>
 
 namespace skerry {
-struct Simulation::Implementation {
-  Implementation(const study::Setup& setup, unsigned thread_count)
-      : threads(thread_count), run(setup, setup.specify()), census(run.problem()) {
-    census.observe(run.state);
-    run.announce();
-  }
+namespace {
 
-  [[nodiscard]] const fem::Discretisation& space() const { return *run.problem().space; }
-  [[nodiscard]] const scenario::Protocol& scenario() const { return run.problem().protocol; }
-  [[nodiscard]] std::size_t index_of(const std::string& species) const {
-    return look_up({species}, model::species_names(scenario().model()), "species");
-  }
-
-  unsigned threads;
-  study::Run run;
-  output::Census census;
-  std::vector<std::string> warnings;  ///< from loading
-};
-
-Simulation::Simulation(const fs::path& scenario, const Options& options) {
-  with_threads(options.threads, [&] {
-    study::Warnings warnings(study::listener(options.notify));
-    const Notify notify = warnings.listener();
-    const scenario::Scenario read =
-        scenario::interpret(scenario::read_document(scenario, options.overrides));
-    const study::Setup setup(read, study::assemble(read, nullptr, notify), notify);
-    setup.warn_of_patches(notify);
-    output::geotiff_grid(setup.mesh().network->space,
-                         read.protocol.output.pixel_size);  // refuses what a run would
-    implementation_ = std::make_unique<Implementation>(setup, options.threads);
-    implementation_->warnings = warnings.heard();
-  });
+/// `warnings` gets the study's, with those about its own values replaced by those about these.
+solver::Specification specify(const Study::Implementation& study, const Values& values,
+                              std::vector<std::string>& warnings) {
+  warnings = study.warnings;
+  if (values.empty()) return study.setup.specify();
+  for (const std::string& note : study.setup.notes_on_values()) std::erase(warnings, note);
+  study::Warnings own(study::listener({}), warnings);
+  solver::Specification specification = study.setup.specify(values, own.listener());
+  warnings = own.heard();
+  return specification;
 }
+
+std::unique_ptr<Simulation::Implementation> load(const fs::path& file, const Options& options) {
+  const auto study = Study::Implementation::make(scenario::read_document(file, options.overrides),
+                                                 std::make_shared<study::MeshCache>(),
+                                                 options.threads, options.notify, {});
+  output::geotiff_grid(study->space(),
+                       study->setup.protocol().output.pixel_size);  // refuses what a run would
+  return Simulation::Implementation::start(study, {});
+}
+
+}  // namespace
+
+Simulation::Implementation::Implementation(std::shared_ptr<const Study::Implementation> the_study,
+                                           Values the_values)
+    : study(std::move(the_study)),
+      values(std::move(the_values)),
+      run(study->setup, specify(*study, values, warnings)),
+      census(run.problem()),
+      tables(output::tables_for(run.problem(), *census)) {
+  for (const output::Table& table : tables)
+    records.tables.push_back(
+        {table.name, table.label_columns, table.number_columns, table.labels, {}});
+  run.add_observer([this](const solver::State&) { take_stock(); });
+}
+
+std::unique_ptr<Simulation::Implementation> Simulation::Implementation::start(
+    const std::shared_ptr<const Study::Implementation>& study, const Values& values) {
+  std::unique_ptr<Implementation> started;
+  with_threads(study->threads, [&] {
+    started = std::make_unique<Implementation>(study, values);
+    started->run.announce();
+  });
+  return started;
+}
+
+/// It binds the formulas afresh, so that the two share nothing that either changes.
+std::unique_ptr<Simulation::Implementation> Simulation::Implementation::continued_with(
+    const Values& other_values) const {
+  std::unique_ptr<Implementation> next;
+  with_threads(study->threads, [&] {
+    next = std::make_unique<Implementation>(study, other_values);
+    if (!next->run.evolution.has_same_past(run.evolution, run.state.time)) {
+      throw InputError(fmt::format(
+          "these values move a release or a cull across the present, t = {:g}, so it would "
+          "be made twice or never. Start a new run with them.",
+          run.state.time));
+    }
+    next->run.state = run.state;
+    next->run.watch.restore(run.watch.save());
+    next->census->restore(census->save());
+    next->census->observe(run.state);
+    next->records = records;
+  });
+  return next;
+}
+
+void Simulation::Implementation::take_stock() {
+  census->observe(run.state);
+  if (!run.evolution.is_output_time(run.state.time)) return;
+  if (!records.times.empty() && records.times.back() == run.state.time) records.times.pop_back();
+  for (std::size_t k = 0; k < tables.size(); ++k) {
+    std::vector<double>& numbers = records.tables[k].numbers;
+    numbers.resize(records.times.size() * tables[k].labels.size() *
+                   tables[k].number_columns.size());
+    tables[k].add_numbers(run.state, numbers);
+  }
+  records.times.push_back(run.state.time);
+}
+
+std::size_t Simulation::Implementation::index_of(const std::string& species) const {
+  return look_up({species}, model::species_names(run.problem().protocol.model()), "species");
+}
+
+Simulation::Simulation(const fs::path& scenario, const Options& options)
+    : implementation_(load(scenario, options)) {}
+
+Simulation::Simulation(std::unique_ptr<Implementation> implementation)
+    : implementation_(std::move(implementation)) {}
+
+Simulation::Simulation(const Simulation& other)
+    : implementation_(other.implementation_->continued_with(other.implementation_->values)) {}
+
+Simulation& Simulation::operator=(const Simulation& other) { return *this = Simulation(other); }
 
 Simulation::~Simulation() = default;
 Simulation::Simulation(Simulation&& other) noexcept = default;
 Simulation& Simulation::operator=(Simulation&& other) noexcept = default;
 
 std::vector<std::string> Simulation::species() const {
-  return model::species_names(implementation_->scenario().model());
+  return model::species_names(implementation_->run.problem().protocol.model());
 }
+
 std::vector<std::string> Simulation::zones() const {
-  return implementation_->space().part.zone_names();
+  return implementation_->study->space().part.zone_names();
 }
+
 double Simulation::time() const { return implementation_->run.state.time; }
-double Simulation::end_time() const { return implementation_->scenario().time.end; }
+double Simulation::end_time() const { return implementation_->run.problem().protocol.time.end; }
 std::size_t Simulation::steps() const { return implementation_->run.state.steps; }
+double Simulation::next_record_time() const {
+  return implementation_->run.evolution.next_output(time());
+}
+const Records& Simulation::records() const { return implementation_->records; }
+
+void Simulation::take_step(double limit) {
+  implementation_->run.step(limit);
+  for (const Observer& observer : implementation_->observers) observer(*this);
+}
 
 void Simulation::advance_to(double time) {
-  Implementation& self = *implementation_;
-  if (!(time >= self.run.state.time && time <= end_time())) {
+  if (!(time >= this->time() && time <= end_time())) {
     throw InputError(fmt::format(
         "cannot advance to {:g}. Give a time from now, {:g}, to the scenario's End, {:g}.", time,
-        self.run.state.time, end_time()));
+        this->time(), end_time()));
   }
-  with_threads(self.threads, [&] {
-    while (self.run.state.time < time) self.run.step(time);
-    self.census.observe(self.run.state);
+  with_threads(implementation_->study->threads, [&] {
+    while (this->time() < time) take_step(time);
   });
+}
+
+void Simulation::step() {
+  if (implementation_->run.has_ended())
+    throw InputError(fmt::format(
+        "the run is at its End, {:g}. To go on, give the scenario a later one.", end_time()));
+  with_threads(implementation_->study->threads, [&] { take_step(HUGE_VAL); });
+}
+
+void Simulation::add_observer(Observer observer) {
+  if (observer) implementation_->observers.push_back(std::move(observer));
+}
+
+void Simulation::set_parameters(const Values& values) {
+  Values all = values;
+  all.insert(implementation_->values.begin(), implementation_->values.end());
+  std::unique_ptr<Implementation> next = implementation_->continued_with(all);
+  next->observers = std::move(implementation_->observers);
+  implementation_ = std::move(next);
+}
+
+Values Simulation::parameters() const {
+  Values all = implementation_->values;
+  all.merge(implementation_->study->parameters());
+  return all;
 }
 
 std::vector<std::string> Simulation::warnings() const {
@@ -76,31 +174,62 @@ std::vector<std::string> Simulation::warnings() const {
   return all;
 }
 
+std::string Simulation::summary() const {
+  const Implementation& self = *implementation_;
+  std::vector<std::string> all = warnings();
+  std::ranges::copy(self.census->warnings(), std::back_inserter(all));
+  return output::summary_file(self.run.problem(), self.run.state, *self.census, all, std::nullopt);
+}
+
 double Simulation::total(const std::string& species, const std::string& zone) const {
-  const output::Census& census = implementation_->census;
+  const output::Census& census = *implementation_->census;
   return census
       .totals()[implementation_->index_of(species)][look_up({zone}, census.zone_names(), "zone")]
       .sum;
 }
 
 double Simulation::removed(const std::string& species) const {
-  return solver::removed_of(implementation_->run.state, implementation_->scenario(),
-                            implementation_->index_of(species));
+  const study::Run& run = implementation_->run;
+  return solver::removed_of(run.state, run.problem().protocol, implementation_->index_of(species));
 }
 
 std::vector<std::array<double, 2>> Simulation::nodes() const {
   std::vector<std::array<double, 2>> result;
-  for (const Point p : implementation_->space().part.nodes) result.push_back({p.x, p.y});
+  for (const Point p : implementation_->study->space().part.nodes) result.push_back({p.x, p.y});
   return result;
 }
 
-std::vector<double> Simulation::node_areas() const { return implementation_->space().mass; }
+std::vector<double> Simulation::node_areas() const { return implementation_->study->space().mass; }
 
 std::vector<double> Simulation::density(const std::string& species) const {
   std::vector<double> values =
       implementation_->run.state.fields[implementation_->index_of(species)];
-  values.resize(implementation_->space().owned);
+  values.resize(implementation_->study->space().owned);
   return values;
+}
+
+void Simulation::set_density(const std::string& species, const std::vector<double>& values) {
+  Implementation& self = *implementation_;
+  const std::size_t s = self.index_of(species);
+  const std::vector<double>& areas = self.study->space().mass;
+  if (values.size() != areas.size())
+    throw InputError(fmt::format("{} densities were given for {} nodes. Give one for each.",
+                                 values.size(), areas.size()));
+  solver::State& state = self.run.state;
+  double added = 0;
+  for (std::size_t node = 0; node < values.size(); ++node) {
+    added += areas[node] * (values[node] - state.fields[s][node]);
+    if (!(values[node] >= 0 && std::isfinite(added)))
+      throw InputError(
+          fmt::format("the density of {} at node {} is {}. Give 0 or more, and a finite total.",
+                      species, node, values[node]));
+  }
+  std::ranges::copy(values, state.fields[s].begin());
+  (state.steps == 0 ? state.initial : state.released)[s] += added;
+  if (!state.log_densities.empty()) state.log_densities[s] = std::log(values.front());
+  if (!state.peak_norms.empty()) state.peak_norms[s] = 0;
+  if (state.steps == 0) self.census.emplace(self.run.problem());
+  self.take_stock();
 }
 
 }  // namespace skerry

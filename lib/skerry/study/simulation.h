@@ -6,6 +6,7 @@
 #include <array>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -18,14 +19,40 @@ struct Options {
   Notify notify = {};                       ///< hears of assumptions, repairs and warnings
 };
 
-/// A scenario that is advanced by hand, in this process. It writes no files.
+/// Numbers for some parameters, in the place of the scenario's. A name is that in Parameters, such
+/// as "r_c", or "Zone NAME/r_c" for a value that the scenario gives in a zone.
+using Values = std::map<std::string, double>;
+
+/// What `skerry run` would have written to its CSV files.
+class Records {
+ public:
+  /// Each record has the same rows.
+  struct Table {
+    std::string name;  ///< of the file, such as "totals"
+    std::vector<std::string> label_columns;
+    std::vector<std::string> number_columns;
+    std::vector<std::vector<std::string>> labels;  ///< [row][label column]
+    std::vector<double> numbers;                   ///< [record][row][number column], flat
+  };
+
+  std::vector<double> times;  ///< [record]
+  std::vector<Table> tables;
+};
+
+/// One run, advanced by hand in this process. It writes no files. Study::start makes one too.
+/// It is for one thread at a time; any number of them may run side by side.
 class Simulation {
  public:
+  using Observer = std::function<void(const Simulation&)>;
+
   /// Loads and checks everything; throws InputError. The state is that at time 0.
   explicit Simulation(const std::filesystem::path& scenario, const Options& options = {});
   ~Simulation();
   Simulation(Simulation&& other) noexcept;
   Simulation& operator=(Simulation&& other) noexcept;
+  /// A copy goes on from the same state, by itself. It has no observers.
+  Simulation(const Simulation& other);
+  Simulation& operator=(const Simulation& other);
 
   [[nodiscard]] std::vector<std::string> species() const;
   [[nodiscard]] std::vector<std::string> zones() const;
@@ -35,6 +62,22 @@ class Simulation {
 
   /// Lands on `time` exactly, which must lie between time() and end_time().
   void advance_to(double time);
+
+  /// One step, as `skerry run` would take it. Refused at the end.
+  void step();
+
+  /// The time of the next record, by Output/Every.
+  [[nodiscard]] double next_record_time() const;
+
+  /// It is called after each step from now on. If it throws, the run stops there, and can go on.
+  void add_observer(Observer observer);
+
+  /// Changes some parameters from now on. The densities stay. Refused if that would move a release
+  /// or a first cull across the present.
+  void set_parameters(const Values& values);
+
+  /// As Study::parameters, with this run's values.
+  [[nodiscard]] Values parameters() const;
 
   /// About the input, and about cells or steps that have been too coarse for the run so far.
   [[nodiscard]] std::vector<std::string> warnings() const;
@@ -49,8 +92,24 @@ class Simulation {
   [[nodiscard]] std::vector<double> node_areas() const;
   [[nodiscard]] std::vector<double> density(const std::string& species) const;
 
- private:
+  /// One value for each node, none negative. The budget counts the change as initial animals before
+  /// the first step, and as released ones after it.
+  void set_density(const std::string& species, const std::vector<double>& values);
+
+  /// One record for each time of output so far.
+  [[nodiscard]] const Records& records() const;
+
+  /// What summary.json would hold now, with no timings.
+  [[nodiscard]] std::string summary() const;
+
+  /// For Skerry's own use.
   struct Implementation;
+  explicit Simulation(std::unique_ptr<Implementation> implementation);
+  [[nodiscard]] const Implementation& implementation() const { return *implementation_; }
+
+ private:
+  void take_step(double limit);
+
   std::unique_ptr<Implementation> implementation_;
 };
 

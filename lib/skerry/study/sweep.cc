@@ -4,9 +4,11 @@
 #include <skerry/output/fingerprint.h>
 #include <skerry/output/journal.h>
 #include <skerry/output/scenario_copy.h>
+#include <skerry/study/implementations.h>
 #include <skerry/study/sweep_tables.h>
 #include <skerry/study/trials.h>
 #include <skerry/support/limits.h>
+#include <skerry/support/stopping.h>
 #include <skerry/support/text.h>
 #include <skerry/support/threads.h>
 #include <skerry/support/version.h>
@@ -21,6 +23,30 @@ namespace skerry::study {
 namespace {
 
 using nlohmann::json;
+
+using analysis::Design;
+
+static_assert(SweepOptions::most_runs == limits::sweep_runs);
+
+Design design_of(const SweepOptions& options) {
+  std::vector<analysis::Axis> axes;
+  for (const std::string& text : options.vary) axes.emplace_back(text, "--vary");
+  if (options.sample.empty() && !options.sensitivity) {
+    if (options.runs)
+      refuse({"--runs"}, "a grid has as many runs as values. Remove this, or add --sample.");
+    return {axes, Design::Kind::grid, 0, options.seed};
+  }
+  if (options.sensitivity && !options.sample.empty())
+    refuse({"--sample"}, "--sensitivity chooses its own sample. Remove this.");
+  if (!options.runs)
+    refuse({"--runs"}, "the size of the sample is missing. Add, for instance, --runs 256.");
+  const std::size_t samples =
+      whole_number({std::to_string(*options.runs), {"--runs"}}, 2, SweepOptions::most_runs);
+  if (options.sensitivity) return {axes, Design::Kind::sensitivity, samples, options.seed};
+  const bool latin =
+      look_up_keyword({options.sample, {"--sample"}}, {"lhs", "sobol"}, "sample") == 0;
+  return {axes, latin ? Design::Kind::latin_hypercube : Design::Kind::sobol, samples, options.seed};
+}
 
 /// One bad value fails its own run only; a fault that the first, middle and last runs all have,
 /// such as an unknown key, is in the request. Returns the set-up of a run that is sound.
@@ -104,10 +130,11 @@ void work_through(const std::vector<std::size_t>& runs, unsigned threads,
   for (std::future<void>& worker : workers) worker.get();
 }
 
-}  // namespace
-
-SweepResult sweep(const fs::path& file, const analysis::Design& design,
-                  const SweepOptions& options) {
+SweepResult sweep_on(std::shared_ptr<MeshCache> meshes, const Scenario& given,
+                     const SweepOptions& options) {
+  const Design design = design_of(options);
+  if (options.directory.empty())
+    throw InputError("the folder for the results has no name. Give one.");
   const fem::Communicator world = fem::Communicator::world();
   Warnings warnings(listener(options.notify, world));
   const Notify notify = warnings.listener();
@@ -115,8 +142,8 @@ SweepResult sweep(const fs::path& file, const analysis::Design& design,
   std::unique_ptr<Trials> trials;
   std::unique_ptr<output::Folder> folder;
   world.together([&] {
-    trials = std::make_unique<Trials>(scenario::read_document(file, options.overrides), design,
-                                      std::make_shared<MeshCache>());
+    trials = std::make_unique<Trials>(given.implementation().with(options.overrides), design,
+                                      std::move(meshes));
     const scenario::Scenario& scenario =
         prepare_sound_run(*trials, design.runs(), notify).scenario();
     if (!world.is_root()) return;
@@ -146,7 +173,7 @@ SweepResult sweep(const fs::path& file, const analysis::Design& design,
     work_through(
         own_runs, thread_count(options.threads == 0 && world.size() > 1 ? 1 : options.threads),
         [&](std::size_t run) {
-          journal.add(trials->perform(run));
+          with_stop_check(options.should_stop, [&] { journal.add(trials->perform(run)); });
           const std::scoped_lock lock(mutex);
           // The other ranks are taken to keep pace.
           const std::size_t remaining = left * (own_runs.size() - ++finished) / own_runs.size();
@@ -170,4 +197,19 @@ SweepResult sweep(const fs::path& file, const analysis::Design& design,
   return result;
 }
 
+}  // namespace
 }  // namespace skerry::study
+
+namespace skerry {
+
+SweepResult sweep(const Study& study, const SweepOptions& options) {
+  SweepOptions own = options;
+  if (own.threads == 0) own.threads = study.implementation().threads;
+  return study::sweep_on(study.implementation().meshes, study.scenario(), own);
+}
+
+SweepResult sweep(const Scenario& scenario, const SweepOptions& options) {
+  return study::sweep_on(std::make_shared<study::MeshCache>(), scenario, options);
+}
+
+}  // namespace skerry

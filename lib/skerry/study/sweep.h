@@ -1,29 +1,46 @@
-// What `skerry sweep` does.
+// Public interface: what `skerry sweep` does.
 #pragma once
 
-#include <skerry/analysis/design.h>
-#include <skerry/study/simulation.h>
+#include <skerry/study/study.h>
 
-namespace skerry::study {
+#include <cstdint>
+#include <optional>
 
-struct SweepOptions : Options {
+namespace skerry {
+
+/// docs/analysis.md explains them. Set its members by name; more may be added.
+class SweepOptions : public Options {
+ public:
+  static constexpr std::size_t most_runs = 1'000'000;
+
+  std::vector<std::string>
+      vary;            ///< each 'Section/Key=a,b,c' or 'Section/Key=LOW:HIGH[:COUNT][:log]'
+  std::string sample;  ///< "lhs" or "sobol"; empty for a grid
+  bool sensitivity = false;
+  std::optional<std::size_t> runs;  ///< the size of a sample
+  std::uint64_t seed = 1;
   std::filesystem::path directory;
   bool resume = false;  ///< refuse, rather than replace, another sweep's results
-  std::uint64_t seed = 1;
+  /// These two are called from the sweep's own threads, `progress` from one at a time.
   std::function<void(double, double)> progress;  ///< runs done, and all runs
+  StopCheck should_stop;
 };
 
-struct SweepResult {
+class SweepResult {
+ public:
+  std::size_t runs = 0;
   std::size_t failed = 0;
   std::string first_error;
-  std::vector<std::string> files;
   std::size_t warned = 0;  ///< runs whose cells or steps were too coarse
-  std::string first_warning = {};
+  std::string first_warning;
+  std::vector<std::string> files;
 };
 
 /// Runs what the directory does not already hold of this sweep, one run to a thread, on all MPI
 /// ranks if MPI has been started. Only the first rank's result is filled in.
-SweepResult sweep(const std::filesystem::path& file, const analysis::Design& design,
-                  const SweepOptions& options);
+SweepResult sweep(const Study& study, const SweepOptions& options);
 
-}  // namespace skerry::study
+/// The same for a scenario that need not be complete without the varied keys.
+SweepResult sweep(const Scenario& scenario, const SweepOptions& options);
+
+}  // namespace skerry

@@ -77,7 +77,9 @@ SweepResult write_sweep_tables(const analysis::Design& design,
   std::string warnings = heading + ",warning\n";
   std::optional<std::size_t> last_warned;
   Outputs outputs;
-  SweepResult result{.failed = 0, .first_error = {}, .files = {"sweep.csv", "poincare.csv"}};
+  SweepResult result;
+  result.runs = design.runs();
+  result.files = {"sweep.csv", "poincare.csv"};
   for (const auto& [run, text] : records) {
     const json record = json::parse(text);
     const std::string start = run_fields(design, run);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <skerry/analysis/design.h>
 #include <skerry/output/folder.h>
 #include <skerry/study/sweep.h>
 

@@ -1,5 +1,6 @@
 #include <skerry/study/validate.h>
 
+#include <skerry/support/stopping.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
@@ -110,6 +111,7 @@ void check_value(const TypedValue& typed, std::span<const Point> points,
   double least = 0;
   std::string least_where;
   for (const double time : sample_times(typed.value, end, points.size())) {
+    stop_if_asked();
     const std::vector<double> values = program.values(time);
     const auto bad = std::ranges::find_if(values, [](double v) { return !std::isfinite(v); });
     if (bad != values.end()) {

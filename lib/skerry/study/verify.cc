@@ -4,12 +4,15 @@
 #include <skerry/accuracy/extrapolation.h>
 #include <skerry/output/fingerprint.h>
 #include <skerry/output/folder.h>
+#include <skerry/study/implementations.h>
 #include <skerry/study/refinement.h>
+#include <skerry/support/stopping.h>
 #include <skerry/support/table.h>
 #include <skerry/support/text.h>
 #include <skerry/support/threads.h>
 
 #include <fmt/format.h>
+#include <nlohmann/json.hpp>
 
 namespace skerry::study {
 namespace {
@@ -186,39 +189,6 @@ std::string with_error(const Json& figure) {
   return text(figure["value"], 6) + " ± " + text(figure["error"], 2);
 }
 
-}  // namespace
-
-Json verify(const fs::path& file, const VerifyOptions& options) {
-  Warnings warnings(listener(options.notify));
-  const scenario::Scenario scenario =
-      scenario::interpret(scenario::read_document(file, options.overrides));
-  std::optional<output::Folder> folder;
-  if (!options.directory.empty()) {
-    const auto why = mismatch(options.directory, scenario);
-    if (why && options.must_match) {
-      refuse({options.directory.string()},
-             "the errors would not be those of these results: " + *why +
-                 ". Run the scenario into this folder first, or leave out -o.");
-    }
-    if (!why) folder.emplace(options.directory).require_free(file_name);
-  }
-  Json result;
-  with_threads(options.threads, [&] {
-    const Setup setup(scenario, assemble(scenario, nullptr, warnings.listener()),
-                      warnings.listener());
-    setup.warn_of_patches(warnings.listener());
-    result = result_of(setup.protocol(), refine(setup, warnings.listener(), [&](double share) {
-                         if (options.progress) options.progress(share);
-                       }));
-  });
-  result["warnings"] = warnings.heard();
-  if (folder) {
-    folder->write(file_name, result.dump(2) + "\n");
-    result["file"] = decode((options.directory / file_name).string());
-  }
-  return result;
-}
-
 std::string verification_text(const Json& result) {
   const Json& fates = result["fates"];
   const bool has_zones = std::ranges::count(fates, fates[0]["species"],
@@ -245,4 +215,37 @@ std::string verification_text(const Json& result) {
                                   : "");
 }
 
+Findings verified(const Study& study, const VerifyOptions& options) {
+  const Setup& setup = study.implementation().setup;
+  std::optional<output::Folder> folder;
+  if (!options.directory.empty()) {
+    const auto why = mismatch(options.directory, setup.scenario());
+    if (why && options.must_match) {
+      refuse({options.directory.string()},
+             "the errors would not be those of these results: " + *why +
+                 ". Run the scenario into this folder first, or leave out -o.");
+    }
+    if (!why) folder.emplace(options.directory).require_free(file_name);
+  }
+  Warnings warnings(listener(options.notify), study.warnings());
+  Json result = result_of(setup.protocol(), refine(setup, warnings.listener(), [&](double share) {
+                            if (options.progress) options.progress(share);
+                          }));
+  result["warnings"] = warnings.heard();
+  if (folder) {
+    folder->write(file_name, result.dump(2) + "\n");
+    result["file"] = decode((options.directory / file_name).string());
+  }
+  return {result.dump(2) + "\n", verification_text(result)};
+}
+
+}  // namespace
 }  // namespace skerry::study
+
+skerry::Findings skerry::verify(const Study& study, const VerifyOptions& options) {
+  Findings findings;
+  with_threads(study.implementation().threads, [&] {
+    with_stop_check(options.should_stop, [&] { findings = study::verified(study, options); });
+  });
+  return findings;
+}

@@ -1,23 +1,22 @@
-// What `skerry verify` does.
+// Public interface: what `skerry verify` does.
 #pragma once
 
-#include <skerry/study/simulation.h>
+#include <skerry/study/study.h>
 
-#include <nlohmann/json.hpp>
+namespace skerry {
 
-namespace skerry::study {
-
-struct VerifyOptions : Options {
+/// Set its members by name; more may be added.
+class VerifyOptions {
+ public:
   /// Of a finished run of the same scenario, whose report then shows the errors. May be empty.
   std::filesystem::path directory;
   bool must_match = true;  ///< refuse, rather than pass over, a directory that holds no such run
+  Notify notify;
   std::function<void(double)> progress;  ///< the share of the work done
+  StopCheck should_stop;
 };
 
 /// docs/accuracy.md describes the result.
-nlohmann::ordered_json verify(const std::filesystem::path& file, const VerifyOptions& options);
+Findings verify(const Study& study, const VerifyOptions& options = {});
 
-/// The same, to be read.
-std::string verification_text(const nlohmann::ordered_json& result);
-
-}  // namespace skerry::study
+}  // namespace skerry

@@ -13,7 +13,9 @@ Notify listener(const Notify& notify, const fem::Communicator& communicator = {}
 /// Passes each note on once, and keeps those that are warnings, for a command's JSON.
 class Warnings {
  public:
-  explicit Warnings(Notify notify) : notify_(std::move(notify)) {}
+  /// `known` are warnings that have been passed on already.
+  explicit Warnings(Notify notify, const std::vector<std::string>& known = {})
+      : notify_(std::move(notify)), heard_(known), said_(known.begin(), known.end()) {}
   /// It is valid while this object lives.
   [[nodiscard]] Notify listener();
   [[nodiscard]] const std::vector<std::string>& heard() const { return heard_; }

@@ -20,8 +20,10 @@ void with_stop_check(const std::function<bool()>& should_stop, const std::functi
   work();
 }
 
+bool is_asked_to_stop() { return current_check != nullptr && (*current_check)(); }
+
 void stop_if_asked() {
-  if (current_check != nullptr && (*current_check)()) throw Stopped();
+  if (is_asked_to_stop()) throw Stopped();
 }
 
 }  // namespace skerry

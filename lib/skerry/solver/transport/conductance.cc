@@ -87,4 +87,12 @@ Flows Conductance::with_taxis(const Field& potential, double time) {
   return flows;
 }
 
+Flows Conductance::in_state(const State& state) {
+  const auto& taxis = problem_.system.taxis;
+  if (taxis && taxis->follower == field_) return with_taxis(state.fields.back(), state.time);
+  Flows flows = at(state.time);
+  add_gates(flows, state.time);
+  return flows;
+}
+
 }  // namespace skerry::solver

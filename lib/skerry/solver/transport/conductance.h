@@ -5,7 +5,7 @@
 
 namespace skerry::solver {
 
-/// The flows of one field's diffusion, w_ij with the diffusivity at the middle of each edge.
+/// The diffusion term of one field's weak form (fem/weak_form.h), with its coefficient: d_ij w_ij.
 class Conductance {
  public:
   Conductance(const Problem& problem, std::size_t field, const MapVariables& map_variables);
@@ -17,6 +17,9 @@ class Conductance {
   void add_gates(Flows& flows, double time) const;
   /// With the gates, and with the drift up the gradient of `potential`, ghosts included.
   [[nodiscard]] Flows with_taxis(const Field& potential, double time);
+
+  /// Whichever of these moves the field in that state.
+  [[nodiscard]] Flows in_state(const State& state);
 
  private:
   const Problem& problem_;

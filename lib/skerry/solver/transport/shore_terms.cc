@@ -107,6 +107,16 @@ void ShoreTerms::add_losses(Flows& flows, double time, double length) {
     require_finite(sums[k], problem_.protocol.shores[k].loss, time, problem_.space->communicator);
 }
 
+Field ShoreTerms::inflows_at(double time) {
+  Field rates(problem_.space->owned);
+  for (Part& part : parts_) {
+    const std::vector<double> inflow = part.inflow.values(time);
+    for (const Foothold& foothold : part.footholds)
+      rates[foothold.node] += inflow[foothold.point] * foothold.width;
+  }
+  return rates;
+}
+
 void ShoreTerms::close_lethal_nodes(Field& open) const {
   for (const auto& entry : lethal_) open[entry.first] = 0;
 }

@@ -22,6 +22,9 @@ class ShoreTerms {
   /// Sets Flows::to_sea. `time` and `length` are as in Program::set_time.
   void add_losses(Flows& flows, double time, double length = 0);
 
+  /// [owned node] q S_i.
+  [[nodiscard]] Field inflows_at(double time);
+
   /// Sets 0 at the owned nodes of lethal shores.
   void close_lethal_nodes(Field& open) const;
 

@@ -1,4 +1,4 @@
-#include <skerry/model/reference.h>
+#include <skerry/model/manual.h>
 
 #include <skerry/model/equations.h>
 #include <skerry/support/table.h>
@@ -44,8 +44,6 @@ std::string model_section(const Model& model) {
   }
   return text + "end\n";
 }
-
-}  // namespace
 
 Model custom_example() {
   return {.name = "custom",
@@ -118,4 +116,17 @@ std::string reference_page() {
   return text;
 }
 
+}  // namespace
 }  // namespace skerry::model
+
+namespace skerry {
+
+std::string model_listing() { return model::catalogue_listing(); }
+std::string model_reference() { return model::reference_page(); }
+
+std::string starter_scenario(const std::string& model) {
+  return model::starter_scenario(lower_case(model) == "custom" ? model::custom_example()
+                                                               : find_model(model));
+}
+
+}  // namespace skerry

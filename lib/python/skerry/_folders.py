@@ -1,0 +1,177 @@
+"""Folders of results, as `skerry run` and `skerry sweep` write them."""
+
+import csv
+import json
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from skerry import _core
+from skerry._core import InputError
+from skerry._plot import Geometry
+from skerry._result import Result, Table
+from skerry._values import Array, FilePath, array, encoded, position_of
+
+FORMAT_VERSION = 1
+RUN_TABLES = ("totals", "probes", "removals", "budget", "shores")
+SWEEP_TABLES = ("sweep", "poincare", "sensitivity", "warnings")
+# These hold names and sentences, even where those look like numbers.
+TEXT_COLUMNS = {
+    "zone",
+    "species",
+    "probe",
+    "control",
+    "shore",
+    "regime",
+    "error",
+    "warning",
+    "output",
+    "parameter",
+}
+
+
+def column_of(name: str, fields: list[str]) -> Array:
+    if name == "settled":
+        return np.array([field == "true" for field in fields], dtype=bool)
+    if name not in TEXT_COLUMNS:
+        try:
+            return np.array([float(field or "nan") for field in fields]).astype(
+                int if name == "run" else float
+            )
+        except ValueError:
+            if "/" not in name:  # only a varied key may be a formula or a word
+                raise
+    # An apostrophe keeps a spreadsheet from running a name as a formula.
+    return np.array([field.removeprefix("'") for field in fields], dtype=str)
+
+
+def read_table(file: Path) -> Table:
+    try:
+        with open(file, encoding="utf-8-sig", newline="") as stream:
+            columns = list(zip(*csv.reader(stream), strict=True))
+        return {name: column_of(name, list(fields)) for name, *fields in columns}
+    except (OSError, ValueError, csv.Error) as error:
+        raise InputError(f"{file}: is not as Skerry wrote it ({error}). Run the scenario again.") from None
+
+
+def read_description(file: Path, *keys: str) -> dict[str, Any]:
+    try:
+        description = dict(json.loads(file.read_bytes()))
+        is_later = description["format_version"] > FORMAT_VERSION
+        if not is_later and not set(keys) <= set(description):
+            raise ValueError("a key is missing")
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{file}: is not as Skerry wrote it ({error}). Run the scenario again.") from None
+    if is_later:
+        raise InputError(f"{file}: was written by a later Skerry. Open it with that version.")
+    return description
+
+
+class FolderResult(Result):
+    """Totals are read at once, and all else when it is asked for."""
+
+    def __init__(self, folder: Path) -> None:
+        summary = read_description(folder / "summary.json", "species", "zones", "end", "crs")
+        self._folder = folder.absolute()
+        totals = read_table(folder / "totals.csv")
+        rows = len(summary["species"]) * (len(summary["zones"]) + 1)
+        times = totals.get("time", np.zeros(0))
+        if (
+            "total" not in totals
+            or len(times) == 0
+            or len(times) % rows
+            or times[-1] != summary["end"]
+            or (np.diff(times) < 0).any()
+        ):
+            raise InputError(f"{folder / 'totals.csv'}: is not as Skerry wrote it. Run the scenario again.")
+        super().__init__(summary, times[::rows])
+        self._all_totals = totals["total"].reshape(len(self.times), -1, len(summary["species"]))
+
+    @property
+    def tables(self) -> list[str]:
+        return [name for name in RUN_TABLES if (self._folder / f"{name}.csv").exists()]
+
+    @cached_property
+    def _frames(self) -> dict[float, bytes]:
+        frames = _core.frames_in(encoded(self._folder, "folder"))
+        if not frames:
+            raise InputError(
+                f"{self._folder}: this run wrote no frames. Run it again with Output/Frames = true."
+            )
+        return frames
+
+    @cached_property
+    def _mesh(self) -> Geometry:
+        # A run that was resumed on other ranks numbers its nodes in more than one way.
+        return self._read(max(self._frames))[0]
+
+    def _read(self, time: float) -> tuple[Geometry, dict[str, bytearray]]:
+        if time not in self._frames:
+            raise InputError(f"{self._folder}: the frame at t = {time:g} is missing. Run the scenario again.")
+        dimension, nodes, cells, arrays = _core.read_map(self._frames[time])
+        corners = array(cells, np.int32, 3)[:, : dimension + 1]
+        return Geometry(array(nodes, width=2), corners, self.summary["crs"] is not None), arrays
+
+    def _geometry(self) -> Geometry:
+        return self._mesh
+
+    def _totals(self, species: int, zone: int) -> Array:
+        return self._all_totals[:, zone, species].copy()
+
+    def _density(self, species: str, time: float) -> Array:
+        geometry, arrays = self._read(time)
+        density = np.frombuffer(arrays[species])
+        if np.array_equal(geometry.cells, self._mesh.cells):
+            return density
+        # The cells are in one order on any number of ranks, so their corners match the nodes up.
+        renumbered = np.empty(len(self._mesh.points))
+        renumbered[self._mesh.cells] = density[geometry.cells]
+        return renumbered
+
+    def _table(self, name: str) -> Table:
+        return read_table(self._folder / f"{name}.csv")
+
+
+class Sweep:
+    """The outcome of many runs, from `Study.sweep` or `open_results`."""
+
+    def __init__(self, folder: Path) -> None:
+        self._summary = read_description(folder / "sweep.json", "runs")
+        if not (folder / "sweep.csv").exists():
+            raise InputError(f"{folder}: this sweep has not finished. Run it again, and it goes on.")
+        files = {name: folder / f"{name}.csv" for name in SWEEP_TABLES}
+        self._tables = {name: read_table(file) for name, file in files.items() if file.exists()}
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What sweep.json holds."""
+        return self._summary
+
+    @property
+    def tables(self) -> list[str]:
+        """The names that `table` takes."""
+        return list(self._tables)
+
+    def table(self, name: str = "sweep") -> Table:
+        """The columns of one of the sweep's CSV files, by name. `pandas.DataFrame` takes it as it is."""
+        position_of(name, self._tables, "table")
+        return {key: column.copy() for key, column in self._tables[name].items()}
+
+    def __repr__(self) -> str:
+        return f"<skerry.Sweep of {self._summary['runs']} runs>"
+
+
+def open_results(folder: FilePath) -> Result | Sweep:
+    """Opens a folder that a run or a sweep has written, by this or an earlier Skerry."""
+    encoded(folder, "folder")
+    path = Path(folder)
+    try:
+        if (path / "summary.json").is_file():
+            return FolderResult(path)
+        if (path / "sweep.json").is_file():
+            return Sweep(path)
+    except (OSError, TypeError) as error:
+        raise InputError(f"{path}: cannot be read as results ({error}). Name another folder.") from None
+    raise InputError(f"{path}: holds no finished run or sweep. Name a folder that one has written.")

@@ -1,0 +1,310 @@
+"""A scenario that is set up once, and run many times."""
+
+import json
+import numbers
+import os
+import tempfile
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from skerry import _core
+from skerry._core import InputError
+from skerry._folders import FolderResult, Sweep
+from skerry._plot import Geometry, draw_zones
+from skerry._result import Result
+from skerry._simulation import MemoryResult, Simulation
+from skerry._values import (
+    Array,
+    FilePath,
+    Settings,
+    apply,
+    array,
+    encoded,
+    flattened,
+    full_key,
+    number,
+    text_of,
+    whole_number,
+)
+from skerry._waiting import wait_for, warn
+
+
+class Findings(dict[str, Any]):
+    """The JSON of `skerry analyse` or `skerry verify`, as a dict. Printed, it is the command's text."""
+
+    def __init__(self, json_text: str, text: str) -> None:
+        super().__init__(json.loads(json_text))
+        self._text = text
+
+    def __str__(self) -> str:
+        return self._text
+
+
+def optional_text(value: object, what: str) -> bytes:
+    return encoded(text_of(value, what), what)
+
+
+def axis_of(key: str, values: object) -> bytes:
+    """A list or an array gives its values; text is as for --vary."""
+    if isinstance(values, tuple):
+        raise InputError(
+            f"{key}: a tuple could be a range or a list. Give a list of values, or text such as '0.5:2:11'."
+        )
+    return encoded(f"{full_key(key)}={text_of(values, key)}", key)
+
+
+class Study:
+    """A scenario with its mesh made and its formulas checked, from `load`.
+
+    It never changes, and threads may share it. Pickled, it is set up anew from its files.
+    """
+
+    def __init__(self, core: _core.Study, notes: list[str], threads: int, quiet: bool) -> None:
+        self._core = core
+        self._notes = notes
+        self._said = {*notes, *core.warnings()}
+        self._threads = threads
+        self._quiet = quiet
+        self._parameters = core.parameters()
+
+    @property
+    def species(self) -> list[str]:
+        """The names of the species."""
+        return self._core.species()
+
+    @property
+    def zones(self) -> list[str]:
+        """The names of the zones, without "all"."""
+        return self._core.zones()
+
+    @property
+    def end(self) -> float:
+        """The scenario's End."""
+        return self._core.end_time()
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Each parameter's number, or NaN if it is a formula. A zone's own is named "Zone NAME/PARAMETER"."""
+        return dict(self._parameters)
+
+    @property
+    def scenario(self) -> str:
+        """The text of a scenario file for it, with absolute paths."""
+        return self._core.scenario().text()
+
+    @property
+    def warnings(self) -> list[str]:
+        """What looked doubtful in the input."""
+        return self._core.warnings()
+
+    @property
+    def notes(self) -> list[str]:
+        """All that setting it up had to say, such as what was assumed and repaired."""
+        return list(self._notes)
+
+    @property
+    def points(self) -> Array:
+        """[node][x, y], in the order of every density. A node on a fence is there once for each side."""
+        return self._geometry.points
+
+    @property
+    def cells(self) -> Array:
+        """[cell][corner]: rows of `points`, counted from 0. On an interval a cell has two."""
+        return self._geometry.cells
+
+    @cached_property
+    def cell_zones(self) -> Array:
+        """Each cell's position in `zones`."""
+        return array(self._core.cell_zones(), np.int32)
+
+    @cached_property
+    def node_areas(self) -> Array:
+        """Each node's share of the area, so that `node_areas @ density` is the total."""
+        return array(self._core.node_areas())
+
+    @property
+    def crs(self) -> str | None:
+        """The coordinate system of `points` as WKT, if the mesh is georeferenced."""
+        return self._core.crs() or None
+
+    @cached_property
+    def lon_lat(self) -> Array | None:
+        """[node][longitude, latitude], if the mesh is georeferenced."""
+        return array(self._core.lon_lat(), width=2) if self.crs else None
+
+    def run(self, settings: Settings | None = None, /, **parameters: Any) -> Result:
+        """Runs to the end, and writes no file.
+
+        Keywords give parameters other values, as in `run(r_c=1.1)`. `settings` is for any key, as in
+        `run({"Zone ice/K_b": 5, "Time/End": 50})`. Numbers for parameters cost next to nothing; all
+        else goes through `variant`.
+        """
+        study, values = self._prepared(settings, parameters)
+        core = study._core
+        run = core.start(values)
+        run.advance_to(core.end_time())
+        result = MemoryResult(run, study._geometry, lambda: core.start(values))
+        for message in result.warnings:
+            if message not in study._said:
+                warn(message)
+        return result
+
+    def start(self, settings: Settings | None = None, /, **parameters: Any) -> Simulation:
+        """A run at time 0, to be advanced by hand. The arguments are those of `run`."""
+        study, values = self._prepared(settings, parameters)
+        return Simulation(study._core.start(values), study._geometry, study.end, study._said)
+
+    def variant(self, settings: Settings | None = None, /, **parameters: Any) -> "Study":
+        """The study with other settings, given as for `run`. None removes a key.
+
+        It has the same mesh, unless something that shapes the mesh differs.
+        """
+        scenario = self._core.scenario()
+        for path, value in self._changes(settings, parameters).items():
+            apply({path[0]: {path[1]: value}} if len(path) == 2 else {"/".join(path): value}, scenario)
+        core, notes = wait_for(lambda task: self._core.variant(scenario, task), self._quiet, self._said)
+        return Study(core, notes, self._threads, self._quiet)
+
+    def write(self, folder: FilePath, *, resume: bool = False) -> Result:
+        """Does what `skerry run -o FOLDER` does, and opens the results. Ctrl-C leaves a checkpoint."""
+        name = encoded(folder, "folder")
+        wait_for(
+            lambda task: _core.write_results(self._core, name, bool(resume), task), self._quiet, self._said
+        )
+        return FolderResult(Path(folder))
+
+    def analyse(
+        self,
+        *,
+        along: str | None = None,
+        invader: str | None = None,
+        time: float | None = None,
+        folder: FilePath | None = None,
+    ) -> Findings:
+        """Equilibria, their stability, and whether an invader can establish, as by `skerry analyse`.
+
+        `along`, such as "r_c=0.5:2", finds thresholds. The invader arrives at `time`. Its maps go to `folder`.
+        """
+        texts = optional_text(along, "along"), optional_text(invader, "invader"), optional_text(time, "time")
+        name = optional_text(folder, "folder")
+        return Findings(*wait_for(lambda task: _core.analyse(self._core, *texts, name, task), self._quiet)[0])
+
+    def verify(self, *, folder: FilePath | None = None) -> Findings:
+        """Each figure's error, by finer cells and steps, as by `skerry verify`.
+
+        If `folder` holds this study's results, their report then shows the errors.
+        """
+        name = optional_text(folder, "folder")
+        return Findings(*wait_for(lambda task: _core.verify(self._core, name, task), self._quiet)[0])
+
+    def sweep(
+        self,
+        vary: Settings,
+        *,
+        sample: str | None = None,
+        sensitivity: bool = False,
+        runs: int | None = None,
+        seed: int = 1,
+        folder: FilePath | None = None,
+    ) -> Sweep:
+        """Many runs on all cores, each with its long-run regime, as by `skerry sweep`.
+
+        `vary` gives each parameter, or 'Section/Key', a list of values or a range such as "0.5:2:11".
+        Several make a grid. With `sample` ("lhs" or "sobol") or `sensitivity`, `runs` values are drawn
+        from ranges such as "0.5:2". In a `folder`, the results stay, and a stopped sweep goes on.
+        """
+        axes = [axis_of("/".join(path), values) for path, values in flattened(vary)]
+        if not axes:
+            raise InputError("nothing is varied. Give a dict such as {'r_c': [0.5, 1, 2]}.")
+        count = None if runs is None else whole_number(runs, "runs", 10**9)
+        design = (
+            optional_text(sample, "sample"),
+            bool(sensitivity),
+            count,
+            whole_number(seed, "seed", 2**53),
+        )
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            place = scratch if folder is None else folder
+            name = encoded(place, "folder")
+            (failed, first), _ = wait_for(
+                lambda task: _core.sweep(self._core, axes, *design, name, task), self._quiet, self._said
+            )
+            if failed:
+                warn(f"{failed} run(s) failed; the table's column `error` says why. The first was {first}")
+            return Sweep(Path(place))
+
+    def map(self, *, ax: Any = None) -> Any:
+        """Draws the zones with Matplotlib, and returns the axes."""
+        return draw_zones(self._geometry, self.cell_zones, self.zones, ax)
+
+    def __repr__(self) -> str:
+        return (
+            f"<skerry.Study: {', '.join(self.species)} on {len(self.points)} node(s), until t = {self.end:g}>"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return from_text, (self.scenario, self._threads, self._quiet, self._said)
+
+    def __copy__(self) -> "Study":
+        return self
+
+    def __deepcopy__(self, memo: object) -> "Study":
+        return self
+
+    @cached_property
+    def _geometry(self) -> Geometry:
+        cells = array(self._core.cells(), np.int32, 3)[:, : self._core.dimension() + 1]
+        return Geometry(array(self._core.nodes(), width=2), cells, self.crs is not None)
+
+    @staticmethod
+    def _changes(settings: Settings | None, parameters: Settings) -> dict[tuple[str, ...], object]:
+        given = [*flattened({} if settings is None else settings), *flattened(parameters)]
+        return {path if len(path) > 1 else ("Parameters", *path): value for path, value in given}
+
+    def _prepared(
+        self, settings: Settings | None, parameters: Settings
+    ) -> tuple["Study", dict[bytes, float]]:
+        """The study to start from, and the values to start it with."""
+        values = {}
+        for path, value in self._changes(settings, parameters).items():
+            key = "/".join(path).removeprefix("Parameters/")
+            is_number = isinstance(value, numbers.Real) or (isinstance(value, np.ndarray) and value.size == 1)
+            if not is_number or key not in self._parameters:
+                return self.variant(settings, **parameters), {}
+            values[encoded(key, key)] = number(value, key)
+        return self, values
+
+
+def set_up(scenario: _core.Scenario, threads: int, quiet: bool, said: set[str]) -> Study:
+    core, notes = wait_for(lambda task: _core.Study.load(scenario, threads, task), quiet, said)
+    return Study(core, notes, threads, quiet)
+
+
+def from_text(text: str, threads: int, quiet: bool, said: set[str]) -> Study:
+    return set_up(_core.Scenario.from_text(encoded(text, "scenario")), threads, quiet, said)
+
+
+def load(
+    scenario: FilePath | Settings, settings: Settings | None = None, *, threads: int = 0, quiet: bool = False
+) -> Study:
+    """Reads a scenario, makes its mesh, and checks everything. Bad input raises `InputError`.
+
+    `scenario` is a file, a file's text, or a nested dict with a file's sections and keys, as in
+    `{"Domain": {"Shape": "point"}, ...}`. `settings` replaces some of them, as --set does. Each run
+    uses at most `threads`; 0 is one for each core. `quiet` keeps back the notes, but not the warnings.
+    """
+    if isinstance(scenario, Mapping):
+        document = _core.Scenario()
+        apply(scenario, document)
+    elif isinstance(scenario, str) and "\n" in scenario:
+        document = _core.Scenario.from_text(encoded(scenario, "scenario"))
+    elif isinstance(scenario, (str, os.PathLike)):
+        document = _core.Scenario.from_file(encoded(os.path.expanduser(scenario), "scenario"))
+    else:
+        raise InputError(f"{scenario!r:.80} is no scenario. Give a file's name, its text, or a dict.")
+    apply({} if settings is None else settings, document)
+    return set_up(document, whole_number(threads, "threads", 4096), bool(quiet), set())

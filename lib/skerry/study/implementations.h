@@ -1,0 +1,64 @@
+// What stands behind the public classes.
+#pragma once
+
+#include <skerry/output/tables.h>
+#include <skerry/study/run.h>
+#include <skerry/study/study.h>
+
+namespace skerry {
+
+struct Scenario::Implementation {
+  scenario::Section document;
+
+  /// Each override is 'Section/Key=value'.
+  [[nodiscard]] scenario::Section with(const std::vector<std::string>& overrides) const;
+};
+
+struct Study::Implementation {
+  static std::shared_ptr<const Implementation> make(const scenario::Section& document,
+                                                    std::shared_ptr<study::MeshCache> meshes,
+                                                    unsigned threads, const Notify& notify,
+                                                    const StopCheck& should_stop);
+
+  [[nodiscard]] const fem::Discretisation& space() const { return setup.mesh().network->space; }
+  [[nodiscard]] Values parameters() const;
+
+  study::Setup setup;
+  std::shared_ptr<study::MeshCache> meshes;  ///< shared with its variants
+  unsigned threads;
+  std::vector<std::string> warnings;
+};
+
+struct Simulation::Implementation {
+  /// At time 0, with that state recorded.
+  static std::unique_ptr<Implementation> start(
+      const std::shared_ptr<const Study::Implementation>& study, const Values& values);
+
+  Implementation(std::shared_ptr<const Study::Implementation> the_study, Values the_values);
+
+  /// Another run with these values, in this one's state.
+  [[nodiscard]] std::unique_ptr<Implementation> continued_with(const Values& other_values) const;
+
+  /// Takes the census, and a record if one is due. A second record at one time replaces the first.
+  void take_stock();
+
+  [[nodiscard]] std::size_t index_of(const std::string& species) const;
+
+  std::shared_ptr<const Study::Implementation> study;
+  Values values;
+  std::vector<std::string> warnings;  ///< about the input
+  study::Run run;
+  std::optional<output::Census> census;  ///< made anew if the start is changed
+  std::vector<output::Table> tables;
+  Records records;
+  std::vector<Observer> observers;
+};
+
+namespace study {
+
+/// What `skerry run` does. `meshes` may be null.
+RunResult recorded_run(const std::function<scenario::Section()>& read, MeshCache* meshes,
+                       const RunOptions& options);
+
+}  // namespace study
+}  // namespace skerry
