@@ -49,7 +49,8 @@ class BuildWithCMake(build_ext):  # type: ignore[misc]
                 subprocess.run(["cmake", *arguments], check=True)
         except (OSError, subprocess.CalledProcessError) as error:
             sys.exit(
-                f"Skerry could not be built: {error}\nOn Debian 12, `./bootstrap packages` in a checkout installs what it needs."
+                f"Skerry could not be built: {error}\n"
+                "On Debian 12, `./bootstrap packages` in a checkout installs what it needs."
             )
 
 

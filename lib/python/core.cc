@@ -7,6 +7,8 @@
 
 #include <atomic>
 #include <chrono>
+#include <cstdio>
+#include <cstdlib>
 #include <cstring>
 #include <mutex>
 #include <utility>
@@ -249,6 +251,15 @@ void bind_commands(py::module_& module) {
   module.def("model_listing", &model_listing);
   module.def("starter_scenario", &starter_scenario);
   module.def("version", &version);
+  // exit() would destroy the libraries' global objects under a thread that still uses them.
+  module.def("skip_destructors_at_exit", [] {
+    on_exit(
+        [](int status, void*) {
+          std::fflush(nullptr);
+          std::_Exit(status);
+        },
+        nullptr);
+  });
 }
 
 }  // namespace

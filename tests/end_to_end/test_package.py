@@ -117,7 +117,7 @@ def test_the_package_has_the_python_module(prefix):
 
 
 def test_pip_installs_from_a_git_url():
-    """With no index: NumPy and setuptools are the system's. The same options let ccache do the compiling."""
+    """With no index, NumPy and setuptools are the system's. With the same options, ccache compiles."""
     shutil.copytree(
         ROOT, "source", ignore=shutil.ignore_patterns(".git", "build", "build-*", "results", ".mypy_cache")
     )

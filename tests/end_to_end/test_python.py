@@ -240,7 +240,7 @@ ENDLESS = SQUARE | {"Time/End": 1e6, "Output/Every": 1e5, "Output/Frames": False
         lambda study: study.analyse(time=1e6),
         lambda study: study.sweep({"r": [1, 2]}),
         lambda study: study.write("out"),
-        lambda study: skerry.load(scenario("kerguelen/invasion"), {"Domain/Cell size": 0.04}),
+        lambda study: skerry.load(scenario("kerguelen/invasion"), {"Domain/Cell size": 0.2}),
         lambda study: skerry.mesh(ROOT / "meshes/kerguelen/coast.geojson", "m.msh", size=0.04),
     ],
 )
@@ -255,6 +255,19 @@ def test_ctrl_c_stops_it_and_other_threads_run_meanwhile(action):
         if thread is not threading.main_thread():
             thread.join(60)
             assert not thread.is_alive()
+
+
+def test_a_script_ends_cleanly_while_meshing_goes_on():
+    program = f"""
+import os, signal, skerry, sys, threading
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Timer(3, os.kill, (os.getpid(), signal.SIGINT)).start()
+try:
+    skerry.load({str(scenario("kerguelen/invasion"))!r}, {{"Domain/Cell size": 0.04}})
+except KeyboardInterrupt:
+    sys.exit(7)
+"""
+    assert subprocess.run([sys.executable, "-c", program], timeout=60).returncode == 7
 
 
 def test_threads_share_a_study_and_take_turns_at_one_run():

@@ -12,7 +12,8 @@ from scipy.optimize import brentq
 from tools.results import Results, overrides, read_rows, run, skerry
 
 DISC = """
-Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {0, 1, 0}; Point(4) = {-1, 0, 0}; Point(5) = {0, -1, 0};
+Point(1) = {0, 0, 0};
+Point(2) = {1, 0, 0}; Point(3) = {0, 1, 0}; Point(4) = {-1, 0, 0}; Point(5) = {0, -1, 0};
 Circle(1) = {2, 1, 3}; Circle(2) = {3, 1, 4}; Circle(3) = {4, 1, 5}; Circle(4) = {5, 1, 2};
 Curve Loop(1) = {1:4}; Plane Surface(1) = {1}; Physical Surface("land") = {1};
 Physical Curve("sea", 7) = {1:4}; Physical Curve("harbour", 8) = {-1};

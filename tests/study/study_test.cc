@@ -120,6 +120,12 @@ TEST(Study, ARunsWarningsAreThoseOfItsOwnValues) {
   EXPECT_THAT(study.start({{"when", 3}}).warnings(), testing::IsEmpty());
 }
 
+TEST(Study, WarnsOfAValueThatEveryZoneReplaces) {
+  const Study study = study_of(growth + Lines{"Zone land/r=0.1"});
+  EXPECT_THAT(study.start({{"r", 1}}).warnings(), ElementsAre(HasSubstr("has no effect")));
+  EXPECT_THAT(study.start({{"Zone land/r", 1}}).warnings(), testing::IsEmpty());
+}
+
 TEST(Study, ThreadsShareIt) {
   const Study study = marion({"Parameters/d_c=200"});  // stiff, so that the ordering is shared too
   const auto cats = [&](int k) {

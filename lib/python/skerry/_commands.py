@@ -69,7 +69,7 @@ def mesh(coast: FilePath, output: FilePath, *, quiet: bool = False, **options: A
             child.wait()
     if not answer:
         raise InputError(
-            f"{os.fsdecode(coast)}: Gmsh ended without a mesh. Remove any Exit from a script, or open it in Gmsh."
+            f"{os.fsdecode(coast)}: Gmsh ended without a mesh. If a script has an Exit, remove it."
         )
     outcome, notes = pickle.loads(answer)
     for note in notes:

@@ -154,7 +154,9 @@ class Simulation:
         """
         nodes = len(self._geometry.points)
         try:
-            values = np.ma.filled(np.ma.asarray(density).astype(np.float64, casting="same_kind"), np.nan)
+            values = np.asarray(density).astype(np.float64, casting="same_kind")
+            if isinstance(density, np.ma.MaskedArray):
+                values[density.mask] = np.nan
             data = np.broadcast_to(values, (nodes,)).tobytes()
         except (TypeError, ValueError):
             raise InputError(

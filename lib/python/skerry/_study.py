@@ -187,7 +187,8 @@ class Study:
     ) -> Findings:
         """Equilibria, their stability, and whether an invader can establish, as by `skerry analyse`.
 
-        `along`, such as "r_c=0.5:2", finds thresholds. The invader arrives at `time`. Its maps go to `folder`.
+        `along`, such as "r_c=0.5:2", finds thresholds. The invader arrives at `time`, and its maps
+        go to `folder`.
         """
         texts = optional_text(along, "along"), optional_text(invader, "invader"), optional_text(time, "time")
         name = optional_text(folder, "folder")
@@ -273,6 +274,10 @@ class Study:
         for path, value in self._changes(settings, parameters).items():
             key = "/".join(path).removeprefix("Parameters/")
             is_number = isinstance(value, numbers.Real) or (isinstance(value, np.ndarray) and value.size == 1)
+            if key not in self._parameters and "/" not in key:
+                for own in self._parameters:
+                    if own.endswith("/" + key):
+                        raise InputError(f"{key} is set only in zones. Name the zone, as in {{{own!r}: ...}}.")
             if not is_number or key not in self._parameters:
                 return self.variant(settings, **parameters), {}
             values[encoded(key, key)] = number(value, key)

@@ -1,5 +1,6 @@
 """Long work that Ctrl-C can stop, and what it has to say."""
 
+import atexit
 import sys
 import threading
 import warnings
@@ -14,6 +15,12 @@ Product = TypeVar("Product")
 
 class SkerryWarning(UserWarning):
     """The input looks doubtful, or the cells or steps are too coarse for the result."""
+
+
+@atexit.register
+def leave_unfinished_work() -> None:
+    if any(thread.name == "skerry" for thread in threading.enumerate()):
+        _core.skip_destructors_at_exit()
 
 
 def warn(message: str) -> None:
@@ -52,8 +59,9 @@ def wait_for(
         done.set()
 
     notes: list[str] = []
+    worker = threading.Thread(target=perform, name="skerry", daemon=True)
     try:
-        threading.Thread(target=perform, name="skerry").start()
+        worker.start()
         finished = False
         while not finished:
             finished = done.wait(0.05)
@@ -62,10 +70,11 @@ def wait_for(
                 if note not in said:
                     tell(note, quiet)
     except BaseException:
-        # Most work ends within a step. Reading a large map cannot be cut short, and ends by itself.
+        # Most work ends within a step. Parts of meshing cannot be cut short, and end by themselves.
         task.stop()
-        done.wait(2)
+        done.wait(1)
         raise
+    worker.join()
     if failures:
         raise failures.pop().with_traceback(None)
     return products[0], notes

@@ -88,6 +88,7 @@ void limit_cells(const Setting& cell_size, double scale, const Notify& notify) {
 Mesh triangulate(const geo::Island& island) {
   Mesh mesh;
   const auto complaint = with_gmsh([&] {
+    stop_if_asked();
     gmsh::option::setNumber("Geometry.AutoCoherence", 0);
     const std::map<int, int> zone_of_surface = add_geometry(island.map);
     std::map<int, std::vector<int>> surfaces_of_zone;
@@ -105,6 +106,7 @@ Mesh triangulate(const geo::Island& island) {
             return 1e9;  // Gmsh cannot be stopped, but then has little left to do
           return island.sizes.at({x, y}, dimension == 2 ? zone_of_surface.at(tag) : geo::water);
         });
+    stop_if_asked();
     gmsh::model::mesh::generate(2);
     mesh = current_gmsh_mesh([](const std::string&) {});
   });

@@ -139,6 +139,8 @@ ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::
   }
   for (const Setting& text : scenario.numbers.formulas())
     formulas.event_numbers.push_back(event_number(text, scenario, everywhere, notify));
+  parsed.hidden = parsed.parameters;
+  for (int id = 0; id < graph.size(); ++id) parsed.hidden.erase(graph.node(id).name);
   return parsed;
 }
 

@@ -52,6 +52,7 @@ struct ParsedScenario {
   Formulas formulas;                 ///< never built upon, so threads may share it
   std::set<std::string> parameters;  ///< the names that a run's values may have
   std::set<std::string> shaping;     ///< those of them that a Zone's Where uses
+  std::set<std::string> hidden;      ///< those that every zone replaces by its own
 };
 
 /// `zone_names` are those of the mesh. Refuses unknown zones, missing parameters and cycles.

@@ -59,6 +59,12 @@ solver::Specification Setup::specify(const formula::Values& values, const Notify
                            suggest(name, {names.begin(), names.end()}));
     if (!std::isfinite(value))
       refuse({origin, 0, name}, fmt::format("the value is {}. Give a finite number.", value));
+    if (parsed_.hidden.contains(name)) {
+      notify(
+          fmt::format("Warning: the value given for {0} has no effect, since every zone has its "
+                      "own. Give it for 'Zone NAME/{0}'.",
+                      name));
+    }
     if (parsed_.shaping.contains(name)) {
       refuse({origin, 0, name},
              "a zone's Where uses this, so it shapes the mesh that all runs share. "
