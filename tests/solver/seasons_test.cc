@@ -1,4 +1,8 @@
 // No step passes over a season, a pulse or a window.
+#include <skerry/solver/stepping/schedule.h>
+
+#include <fmt/format.h>
+
 #include <numbers>
 
 #include "tools/fixtures.h"
@@ -66,6 +70,14 @@ TEST(Seasons, RefillASpeciesThatHasDecayedBeyondADouble) {
   const auto state = finished(custom_model({"A=0", "J=A*season(0.9, 1) - 1000*J"}) +
                               Lines{"Domain/Shape=point", "Initial/A=1", "Time/End=3"});
   EXPECT_NEAR(state.total("J"), 1e-3, 1e-10);
+}
+
+TEST(Schedule, TidyTimesAreThoseThatPrintingWouldGive) {
+  std::mt19937 random(1);
+  for (int k = 0; k < 100'000; ++k) {
+    const double time = k % 2 == 0 ? k * 0.05 : std::pow(10, uniform(random, -10, 16));
+    ASSERT_EQ(solver::tidy(time), std::stod(fmt::format("{:.14g}", time)));
+  }
 }
 
 }  // namespace

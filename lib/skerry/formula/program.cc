@@ -157,8 +157,13 @@ void Program::run_point(std::span<const Real> states, std::span<const Real> fiel
       scratch[result] = a + b;
     } else if (op == Op::subtract) {
       scratch[result] = a - b;
-    } else if (op == Op::multiply) {
+    } else if (op == Op::multiply || (op == Op::guarded_multiply && a != 0 && b != 0)) {
       scratch[result] = a * b;
+
+    } else if (op == Op::guarded_divide && a != 0) {
+      scratch[result] = a / b;
+    } else if (op == Op::copy) {
+      scratch[result] = a;
     } else if (op == Op::lookup) {
       scratch[result] = (*stairs)(static_cast<double>(a));
     } else {

@@ -98,7 +98,7 @@ void Census::update_history(const solver::State& state, std::size_t species) {
 }
 
 void Census::observe(const solver::State& state) {
-  totals_ = solver::zone_totals(*problem_.space, std::span(state.fields).first(fates_.size()));
+  solver::find_zone_totals(*problem_.space, std::span(state.fields).first(fates_.size()), totals_);
   for (std::size_t s = 0; s < fates_.size(); ++s) {
     if (!std::isfinite(totals_[s].back().sum)) {
       throw std::runtime_error(fmt::format(

@@ -79,7 +79,7 @@ void Evolution::step(State& state, double limit, bool exactly) {
   ensure(state.fields.size() == initial_.size() &&
              state.fields.front().size() == initial_.front().size(),
          "a state is stepped on its own mesh");
-  const auto next = std::ranges::upper_bound(events_, state.time, {}, &Event::time);
+  const auto next = first_after(state.time);
   const double before = state.time;
   // A limit that only round-off parts from an event would leave a step of no length.
   const bool is_event = next != events_.end() && next->time <= limit * (1 + (exactly ? 0 : 1e-11));
@@ -94,9 +94,23 @@ void Evolution::follow(State& state, const State& leader) {
   apply_events(state);
 }
 
+/// Nearly always it is the event that was found last, or the next. On a point, searching for it
+/// would cost a tenth of a step.
+std::vector<Event>::const_iterator Evolution::first_after(double time) const {
+  auto found = events_.begin() + static_cast<std::ptrdiff_t>(std::min(last_found_, events_.size()));
+  if (found != events_.end() && found->time <= time) ++found;
+  if ((found != events_.end() && found->time <= time) ||
+      (found != events_.begin() && found[-1].time > time))
+    found = std::ranges::upper_bound(events_, time, {}, &Event::time);
+  last_found_ = found - events_.begin();
+  return found;
+}
+
 std::span<const Event> Evolution::events_at(double time) const {
-  return {std::ranges::lower_bound(events_, time, {}, &Event::time),
-          std::ranges::upper_bound(events_, time, {}, &Event::time)};
+  const auto last = first_after(time);
+  auto first = last;
+  while (first != events_.begin() && first[-1].time == time) --first;
+  return {first, last};
 }
 
 void Evolution::skip_outputs() {
@@ -106,7 +120,7 @@ void Evolution::skip_outputs() {
 }
 
 double Evolution::next_output(double time) const {
-  const auto later = std::ranges::upper_bound(events_, time, {}, &Event::time);
+  const auto later = first_after(time);
   const auto next = std::ranges::find(later, events_.end(), Event::Kind::output, &Event::kind);
   return next != events_.end() ? next->time : problem_->protocol.time.end;
 }

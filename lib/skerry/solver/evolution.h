@@ -48,12 +48,14 @@ class Evolution {
   }
 
  private:
+  [[nodiscard]] std::vector<Event>::const_iterator first_after(double time) const;
   [[nodiscard]] std::span<const Event> events_at(double time) const;
   void apply_events(State& state) const;
 
   std::unique_ptr<const Problem> problem_;
   std::unique_ptr<const Forcing> forcing_;
   std::vector<Event> events_;
+  mutable std::size_t last_found_ = 0;  ///< by first_after()
 
   std::vector<Field> initial_;
   std::unique_ptr<Integrator> integrator_;

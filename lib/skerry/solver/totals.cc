@@ -65,6 +65,18 @@ std::vector<std::vector<Total>> zone_totals(const fem::Discretisation& space,
   return totals;
 }
 
+void find_zone_totals(const fem::Discretisation& space, std::span<const Field> fields,
+                      std::vector<std::vector<Total>>& totals) {
+  if (space.part.dimension > 0 || totals.size() != fields.size()) {
+    totals = zone_totals(space, fields);
+    return;
+  }
+  for (std::size_t f = 0; f < fields.size(); ++f) {
+    const double density = std::fpclassify(fields[f][0]) == FP_SUBNORMAL ? 0 : fields[f][0];
+    std::ranges::fill(totals[f], Total{density, density, density});
+  }
+}
+
 double rms_difference(const fem::Discretisation& space, const Field& a, const Field* b) {
   // Scaled by the largest entry, whose square might not fit a double.
   const auto entry = [&](std::size_t node) { return a[node] - (b != nullptr ? (*b)[node] : 0); };

@@ -17,6 +17,10 @@ struct Total {
 std::vector<std::vector<Total>> zone_totals(const fem::Discretisation& space,
                                             std::span<const Field> fields);
 
+/// The same in place, which on a point saves most of the cost.
+void find_zone_totals(const fem::Discretisation& space, std::span<const Field> fields,
+                      std::vector<std::vector<Total>>& totals);
+
 /// The square root of the mean of (a - b)² over the domain; of a², if `b` is null. Collective.
 double rms_difference(const fem::Discretisation& space, const Field& a, const Field* b = nullptr);
 

@@ -13,7 +13,17 @@ bool same_time(double earlier, double later) { return later - earlier <= 1e-12 *
 
 }  // namespace
 
-double tidy(double time) { return to_number(fmt::format("{:.14g}", time)).value_or(time); }
+double tidy(double time) {
+  // To 14 digits. Arithmetic gives what printing and reading would, while the power of ten is exact
+  // and the digits are clear of a tie.
+  if (time >= 1e-8 && time < 1e14) {
+    double scale = 1;
+    while (time * scale < 1e13) scale *= 10;
+    const double digits = std::round(time * scale);
+    if (std::abs(time * scale - digits) < 0.4) return digits / scale;
+  }
+  return to_number(fmt::format("{:.14g}", time)).value_or(time);
+}
 
 std::vector<Event> schedule(const scenario::Protocol& protocol, std::span<const double> switches) {
   const double end = protocol.time.end;
