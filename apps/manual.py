@@ -77,8 +77,8 @@ def man_page(version: str, commands: list[Command]) -> str:
         ".SH EXIT STATUS",
         "0 on success, 2 for bad input, and 1 for any other failure or for a run that was stopped.",
         ".SH SEE ALSO",
-        "The manual starts at /usr/share/doc/skerry/README.md.",
-        "Scenarios to start from are in /usr/share/skerry/params.",
+        "The manual starts at share/doc/skerry/README.md, and scenarios to start from are in",
+        "share/skerry/params. Both are under the prefix of the installation, which is /usr for the package.",
     ]
     return "\n".join(lines) + "\n"
 

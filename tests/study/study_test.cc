@@ -204,6 +204,61 @@ TEST(Simulation, DensitiesAndParametersChangeOnTheWay) {
                                  std::vector<double>{8, 6, total - 10, 4, total}));
 }
 
+TEST(Simulation, WhatWasSpentStaysSpent) {
+  const Study study =
+      study_of(custom_model({"u=0"}) +
+               Lines{"Domain/Shape=interval", "Domain/Cell size=0.25", "Zone a/Where=x < 0.5",
+                     "Initial/u=100", "Parameters/price=1", "Parameters/until=2",
+                     "Parameters/built=9", "Control/Quota=1", "Control/To=until",
+                     "Control/Cost=price", "Control/Cost per year=10*price", "Fence/Zone=a",
+                     "Fence/From=built", "Fence/Cost=100*price", "Time/End=10"});
+  Simulation run = study.start();
+  run.advance_to(3);  // two years and two animals, at 1
+  run.set_parameters({{"price", 2}, {"until", 8}, {"built", 0}});
+  run.advance_to(4);  // one, and the fence, at 2
+  run.set_parameters({{"price", 5}});
+  const auto spent = nlohmann::json::parse(finished(run).summary())["management"];  // four at 5
+  EXPECT_NEAR(spent[0]["cost"], 11 * (2 * 1 + 1 * 2 + 4 * 5), 1e-8);
+  EXPECT_EQ(spent[1]["cost"], 200);
+}
+
+TEST(Simulation, AnObserverMayChangeTheRun) {
+  Simulation run = study_of(growth + Lines{"Release/Count=5", "Control/Rate=0"}).start();
+  run.set_density("u", {1});
+  const Records& records = run.records();
+  int later_calls = 0;
+  run.add_observer([&](const Simulation& now) {
+    if (now.time() != 4) return;
+    run.set_parameters({{"r", 0.5}});
+    for (int k = 0; k < 100; ++k) run.add_observer([&](const Simulation&) { ++later_calls; });
+  });
+  run.advance_to(10);
+  EXPECT_NEAR(run.total("u"), std::exp(3), 1e-7);
+  EXPECT_GE(later_calls, 100 * 60);
+  EXPECT_EQ(records.times.back(), 10);
+  const std::vector<double>& budget = records.table("budget").numbers;
+  EXPECT_THAT(std::vector(budget.begin(), budget.begin() + 5), ElementsAre(0, 1, 0, 0, 1));
+}
+
+TEST(Study, TakesItsOwnParametersBack) {
+  const Study study =
+      study_of(custom_model({"u=0"}) + Lines{"Domain/Shape=interval", "Domain/Cell size=0.1",
+                                             "Parameters/edge=0.5", "Zone a/Where=x < edge",
+                                             "Initial/u=edge", "Time/End=1"});
+  EXPECT_NEAR(study.start(study.parameters()).total("u", "a"), 0.25, 1e-14);
+}
+
+TEST(Study, ASweepsExtremesCoverTheWholeSecondHalf) {
+  const TemporaryDirectory folder;
+  SweepOptions options;
+  options.directory = folder.path();
+  options.vary = {"Parameters/r=0.1"};
+  sweep(study_of(growth + Lines{"Initial/u=1"}), options);
+  // e^0.5 and e
+  EXPECT_THAT(read_text(folder.path() / "sweep.csv", 1000),
+              testing::ContainsRegex(",1.648721[0-9]*,2.718281"));
+}
+
 TEST(Study, ItsCellsCoverItsZones) {
   const Study study =
       study_of(custom_model({"u=0"}) + Lines{"Domain/Shape=rectangle", "Domain/Extent=2, 1",
@@ -228,6 +283,26 @@ TEST(Study, LongWorkStopsWhenAsked) {
   AnalysisOptions options;
   options.should_stop = soon;
   EXPECT_THROW(analyse(marion(), options), Stopped);
+}
+
+TEST(Scenario, ItsPathsOutlastAChangeOfDirectory) {
+  const fs::path before = fs::current_path();
+  fs::current_path(source_file("params"));
+  const Scenario scenario("marion/cats.prm");
+  const Scenario typed =
+      Scenario(scenario).set("Domain/Coastline", "../meshes/marion/coast.geojson");
+  fs::current_path(before.root_path());
+  for (const Scenario& one : {scenario, typed})
+    EXPECT_NO_THROW(Study(one, {{"Domain/Cell size=2"}}));
+  fs::current_path(before);
+}
+
+TEST(Scenario, TakesFlagsAndDropsSubsections) {
+  Scenario scenario;
+  scenario.set("Output/Frames", false).set("Control cull/Rate", 1).set("control cull", "");
+  EXPECT_THAT(refusal([&] { scenario.set("Control cul", ""); }), HasSubstr("no subsection"));
+  EXPECT_THAT(refusal([&] { scenario.set("Control cul/Rate", ""); }), HasSubstr("missing"));
+  EXPECT_EQ(scenario.text(), "subsection Output\n  set Frames = false\nend\n");
 }
 
 TEST(Scenario, CopiesAreIndependentAndTextReadsBack) {

@@ -80,6 +80,10 @@ Space<dim>::Space(const Study& study)
 
 template <int dim>
 Space<dim>::~Space() = default;
+template <int dim>
+Space<dim>::Space(Space&& other) noexcept = default;
+template <int dim>
+Space<dim>& Space<dim>::operator=(Space&& other) noexcept = default;
 
 template <int dim>
 const dealii::Triangulation<dim>& Space<dim>::triangulation() const {

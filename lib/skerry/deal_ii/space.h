@@ -14,11 +14,16 @@
 namespace skerry::deal_ii {
 
 /// One species' movement at one moment: M du/dt + A u = b, with u = 0 at the sinks.
-/// It is valid while its Space lives.
+/// It is valid while its Space lives. Like deal.II's matrices, it can be moved and not copied.
 class Movement {
  public:
-  dealii::SparseMatrix<double> matrix;  ///< A: diffusion, taxis, fences and the shores' Loss
-  dealii::Vector<double> inflow;        ///< b
+  Movement() = default;
+  Movement(Movement&& other) = default;
+  Movement& operator=(Movement&& other) = default;
+
+  /// A: diffusion, taxis, the flux through fences, and the shores' Loss.
+  dealii::SparseMatrix<double> matrix;
+  dealii::Vector<double> inflow;  ///< b
   /// Lethal shores, and land where the species dies at once, as for apply_boundary_values().
   std::map<dealii::types::global_dof_index, double> sinks;
 };
@@ -35,6 +40,8 @@ class Space {
   /// Throws InputError unless `dim` is the study's dimension, 1 or 2.
   explicit Space(const Study& study);
   ~Space();
+  Space(Space&& other) noexcept;
+  Space& operator=(Space&& other) noexcept;
 
   [[nodiscard]] const dealii::Triangulation<dim>& triangulation() const;
   [[nodiscard]] const dealii::DoFHandler<dim>& dof_handler() const;
@@ -46,7 +53,8 @@ class Space {
   [[nodiscard]] dealii::types::material_id material_id(const std::string& zone) const;
 
   /// A face on one tagged line has that line's number, and one on none has 0. Where several lines
-  /// overlap, the faces have a number of their own, which is among the ids of each.
+  /// overlap, the faces have a number of their own, which is among the ids of each. A line that
+  /// lies wholly inland has none. The ends of an interval are `west`, 1, and `east`, 2.
   [[nodiscard]] std::set<dealii::types::boundary_id> boundary_ids(const std::string& line) const;
 
   /// M, which is lumped.

@@ -6,6 +6,11 @@
 // with ∫ over the land and ∮ along the shore, where -d ∂u/∂n = c u - q. With no Shore, c = q = 0
 // and the coast reflects. On a lethal shore, u = 0.
 //
+// Two more terms may stand on the left. Taxis up a potential P adds -∫ χ u ∇P · ∇v, and a fence of
+// permeability p adds ∮ p [u] [v] along it, with [ ] the jump between its sides. Neither needs an
+// integral of its own: taxis tilts the flows along the edges, and a fence has the face term's
+// widths.
+//
 // The elements are linear, and each integral takes the quadrature that keeps u from going negative.
 // Mass, reaction and loss are lumped onto the nodes, and d is read at the middle of each edge:
 //

@@ -1,6 +1,7 @@
 #include <skerry/output/summary.h>
 
 #include <skerry/output/tables.h>
+#include <skerry/solver/costs.h>
 #include <skerry/support/table.h>
 #include <skerry/support/version.h>
 
@@ -69,11 +70,12 @@ std::string summary_file(const solver::Problem& problem, const solver::State& st
                                      {"name", control.name},
                                      {"species", protocol.model().species[control.species].name},
                                      {"removed", state.removed[c]},
-                                     {"cost", cost_so_far(control, state.removed[c], state.time)}});
+                                     {"cost", solver::control_cost(protocol, state, c)}});
   }
-  for (const scenario::Fence& fence : protocol.fences) {
-    summary["management"].push_back(
-        {{"kind", "fence"}, {"name", fence.name}, {"cost", cost_so_far(fence, state.time)}});
+  for (std::size_t f = 0; f < protocol.fences.size(); ++f) {
+    summary["management"].push_back({{"kind", "fence"},
+                                     {"name", protocol.fences[f].name},
+                                     {"cost", solver::fence_cost(protocol, state, f)}});
   }
   for (std::size_t k = 0; k < protocol.shores.size(); ++k) {
     summary["shores"].push_back(
@@ -96,7 +98,7 @@ std::string outcome_text(const solver::Problem& problem, const solver::State& st
     const scenario::Control& control = protocol.controls[c];
     rows.push_back({control.name, protocol.model().species[control.species].name,
                     fmt::format("{:.6g}", state.removed[c]),
-                    fmt::format("{:.6g}", cost_so_far(control, state.removed[c], state.time))});
+                    fmt::format("{:.6g}", solver::control_cost(protocol, state, c))});
   }
   if (rows.size() > 1) text += "\n" + align_columns(rows);
   rows = {{"shore", "species", "length", "arrived", "lost"}};

@@ -1,5 +1,6 @@
 #include <skerry/output/tables.h>
 
+#include <skerry/solver/costs.h>
 #include <skerry/solver/evolution.h>
 
 #include <fmt/format.h>
@@ -51,8 +52,7 @@ Table removals(const scenario::Protocol& protocol) {
     table.labels.push_back({control.name, protocol.model().species[control.species].name});
   table.add_numbers = [&protocol](const State& state, std::vector<double>& numbers) {
     for (std::size_t c = 0; c < protocol.controls.size(); ++c)
-      numbers.insert(numbers.end(), {state.removed[c], cost_so_far(protocol.controls[c],
-                                                                   state.removed[c], state.time)});
+      numbers.insert(numbers.end(), {state.removed[c], solver::control_cost(protocol, state, c)});
   };
   return table;
 }
@@ -108,16 +108,6 @@ std::string Table::csv_rows(const State& state) const {
                                            ","));
   }
   return text;
-}
-
-double cost_so_far(const scenario::Control& control, double removed, double time) {
-  return control.cost * removed +
-         control.cost_per_year *
-             std::max(0.0, std::min(time, control.period.to) - control.period.from);
-}
-
-double cost_so_far(const scenario::Fence& fence, double time) {
-  return time >= fence.period.from ? fence.cost : 0;
 }
 
 std::vector<Table> tables_for(const solver::Problem& problem, const Census& census) {

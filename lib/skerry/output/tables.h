@@ -25,8 +25,4 @@ struct Table {
 /// outlive the result.
 std::vector<Table> tables_for(const solver::Problem& problem, const Census& census);
 
-/// What a control, or a fence, has cost by the state's time.
-double cost_so_far(const scenario::Control& control, double removed, double time);
-double cost_so_far(const scenario::Fence& fence, double time);
-
 }  // namespace skerry::output

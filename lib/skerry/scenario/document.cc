@@ -16,6 +16,12 @@ namespace {
 
 constexpr int command_line = std::numeric_limits<int>::max();
 
+/// Empty if it has been deleted.
+std::string working_directory() {
+  std::error_code ignored;
+  return fs::current_path(ignored).string();
+}
+
 /// If `text` is `word` in any letter case, alone or before a space: what follows it.
 std::optional<std::string> after_word(const std::string& text, const std::string& word) {
   if (lower_case(text.substr(0, word.size())) != lower_case(word)) return std::nullopt;
@@ -46,6 +52,16 @@ Section& enter(Section& parent, const std::string& text, Place place) {
                                                ", add an `end` before it."));
 }
 
+void remove_section(Section& document, const std::string& title, const Place& place) {
+  std::vector<std::string> titles;
+  for (const Section& section : document.sections) titles.push_back(section.title());
+  const Section& named = enter(document, title, place);
+  if (document.sections.size() > titles.size())
+    refuse(place,
+           "there is no subsection " + quote(title) + " to remove. " + suggest(title, titles));
+  document.sections.remove_if([&](const Section& section) { return &section == &named; });
+}
+
 Entry identify(const Section& section, const std::string& text, const Place& place) {
   const std::string key = squeeze(text);
   const auto rule = std::ranges::find(schema(), section.kind, &SectionRule::kind);
@@ -72,6 +88,7 @@ void assign(Section& section, const std::string& assignment, Place place, int so
   place.key =
       (section.kind.empty() ? "" : section.title() + "/") + squeeze(assignment.substr(0, equals));
   Entry entry = identify(section, assignment.substr(0, equals), place);
+  place.working_directory = working_directory();
   entry.setting = {trim(assignment.substr(equals + 1)), place};
   entry.source = source;
   entry.order = order;
@@ -222,13 +239,19 @@ void set_value(Section& document, const std::vector<std::string>& path, const st
   const auto plain = [](const std::string& text) {
     return squeeze(plain_typography(decode(text)));
   };
-  Section* section = &document;
-  for (std::size_t k = 0; k + 1 < path.size(); ++k)
-    section = &enter(*section, plain(path[k]), {origin});
   const std::string key = path.empty() ? "" : plain(path.back());
   if (key.find('=') != std::string::npos)
     refuse({origin}, "the key " + quote(key) + " has an '='. Give its value apart from it.");
-  assign(*section, key + "=" + plain(value), {origin}, command_line, command_line);
+  Section changed = document;  // so that a refusal leaves no new subsection behind
+  if (path.size() == 1 && plain(value).empty()) {
+    remove_section(changed, key, {origin});
+  } else {
+    Section* section = &changed;
+    for (std::size_t k = 0; k + 1 < path.size(); ++k)
+      section = &enter(*section, plain(path[k]), {origin});
+    assign(*section, key + "=" + plain(value), {origin}, command_line, command_line);
+  }
+  document = std::move(changed);
 }
 
 // Recursive, but the schema is two levels deep.
@@ -261,7 +284,8 @@ fs::path resolve_path(const std::string& text, const Place& place) {
       name.back() == name.front()) {
     name = name.substr(1, name.size() - 2);
   }
-  const fs::path base = place.line > 0 ? fs::path(place.file).parent_path() : fs::path();
+  fs::path base = place.line > 0 ? fs::path(place.file).parent_path() : fs::path();
+  if (place.working_directory != working_directory()) base = place.working_directory / base;
   std::error_code ignored;
   if (fs::exists(base / name, ignored)) return base / name;
   fs::path found = base;

@@ -45,7 +45,8 @@ Section read_document(const fs::path& file, const std::vector<std::string>& over
 /// The same from memory. Its paths are relative to the working directory.
 Section parse_document(const std::string& text);
 
-/// Sets one key, as an override does. `path` is the subsections' titles and then the key.
+/// Sets one key, as an override does. `path` is the subsections' titles and then the key. A title
+/// alone, with an empty value, removes that subsection.
 void set_value(Section& document, const std::vector<std::string>& path, const std::string& value,
                const std::string& origin = {});
 

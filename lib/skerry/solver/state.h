@@ -18,9 +18,11 @@ struct State {
   std::vector<double> initial;   ///< [species], animals before any event
   std::vector<double> released;  ///< [species], animals so far
   std::vector<double> removed;   ///< [control], animals so far
-
-  std::vector<double> arrived;  ///< [shore], animals so far
-  std::vector<double> lost;     ///< [shore], animals so far
+  std::vector<double> arrived;   ///< [shore], animals so far
+  std::vector<double> lost;      ///< [shore], animals so far
+  /// [control, then fence] What was spent, less what the present prices would make it. Empty unless
+  /// values were changed on the way, which no run with a checkpoint can do.
+  std::vector<double> cost_corrections;
   double last_step = 0;
   double wanted_step = 0;  ///< what the error control would try next; 0 at first
   /// [species] With automatic steps on a mesh: the largest norm so far, below a millionth of which

@@ -50,8 +50,8 @@ struct Simulation::Implementation {
   study::Run run;
   std::optional<output::Census> census;  ///< made anew if the start is changed
   std::vector<output::Table> tables;
-  Records records;
-  std::vector<Observer> observers;
+  std::unique_ptr<Records> records = std::make_unique<Records>();  ///< stays put for its readers
+  std::vector<std::shared_ptr<Observer>> observers;
 };
 
 namespace study {

@@ -35,9 +35,6 @@ Scenario& Scenario::set(const std::string& key, double value) {
 }
 
 Scenario& Scenario::set_at(const std::vector<std::string>& path, const std::string& value) {
-  // A key that is refused must not leave its new subsection behind.
-  scenario::Section trial;
-  scenario::set_value(trial, path, "1");
   scenario::set_value(own_implementation().document, path, value);
   return *this;
 }

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 namespace skerry {
@@ -16,13 +17,20 @@ class Scenario {
  public:
   Scenario();
   explicit Scenario(const std::filesystem::path& file);
+  /// There is no move, which would leave a scenario of no use; a copy is as cheap.
+  Scenario(const Scenario& other) = default;
+  Scenario& operator=(const Scenario& other) = default;
   /// From what a file would hold. Its paths are relative to the working directory.
   static Scenario from_text(const std::string& text);
 
-  /// `key` is as for --set, such as "Parameters/r_c". An empty value removes it. Paths are relative
-  /// to the working directory.
+  /// `key` is as for --set, such as "Parameters/r_c". An empty value removes it, or a whole
+  /// subsection such as "Control cull". Paths are relative to the working directory at this moment.
   Scenario& set(const std::string& key, const std::string& value);
   Scenario& set(const std::string& key, double value);
+  template <class Bool, std::enable_if_t<std::is_same_v<Bool, bool>, int> = 0>
+  Scenario& set(const std::string& key, Bool value) {
+    return set(key, std::string(value ? "true" : "false"));
+  }
 
   /// The same by the titles of the subsections and then the key, so that a name may have a slash.
   Scenario& set_at(const std::vector<std::string>& path, const std::string& value);

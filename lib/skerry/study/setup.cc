@@ -58,7 +58,11 @@ solver::Specification Setup::specify(const formula::Values& values, const Notify
       refuse({origin}, "unknown parameter " + quote(name) + ". " +
                            suggest(name, {names.begin(), names.end()}));
     if (!std::isfinite(value))
-      refuse({origin, 0, name}, fmt::format("the value is {}. Give a finite number.", value));
+      refuse({origin, 0, name},
+             fmt::format("the value is {}. Give a finite number, or leave it out.", value));
+    const auto own = scenario_.statement.parameters.find(name);
+    if (own != scenario_.statement.parameters.end() && to_number(own->second.value) == value)
+      continue;
     if (parsed_.hidden.contains(name)) {
       notify(
           fmt::format("Warning: the value given for {0} has no effect, since every zone has its "

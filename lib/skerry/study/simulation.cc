@@ -2,6 +2,7 @@
 
 #include <skerry/output/field_files.h>
 #include <skerry/output/summary.h>
+#include <skerry/solver/costs.h>
 #include <skerry/study/implementations.h>
 #include <skerry/support/text.h>
 #include <skerry/support/threads.h>
@@ -43,7 +44,7 @@ Simulation::Implementation::Implementation(std::shared_ptr<const Study::Implemen
       census(run.problem()),
       tables(output::tables_for(run.problem(), *census)) {
   for (const output::Table& table : tables)
-    records.tables.push_back(
+    records->tables.push_back(
         {table.name, table.label_columns, table.number_columns, table.labels, {}});
   run.add_observer([this](const solver::State&) { take_stock(); });
 }
@@ -71,10 +72,11 @@ std::unique_ptr<Simulation::Implementation> Simulation::Implementation::continue
           run.state.time));
     }
     next->run.state = run.state;
+    solver::keep_costs(run.problem().protocol, next->run.problem().protocol, next->run.state);
     next->run.watch.restore(run.watch.save());
     next->census->restore(census->save());
     next->census->observe(run.state);
-    next->records = records;
+    *next->records = *records;
   });
   return next;
 }
@@ -82,18 +84,25 @@ std::unique_ptr<Simulation::Implementation> Simulation::Implementation::continue
 void Simulation::Implementation::take_stock() {
   census->observe(run.state);
   if (!run.evolution.is_output_time(run.state.time)) return;
-  if (!records.times.empty() && records.times.back() == run.state.time) records.times.pop_back();
+  if (!records->times.empty() && records->times.back() == run.state.time) records->times.pop_back();
   for (std::size_t k = 0; k < tables.size(); ++k) {
-    std::vector<double>& numbers = records.tables[k].numbers;
-    numbers.resize(records.times.size() * tables[k].labels.size() *
+    std::vector<double>& numbers = records->tables[k].numbers;
+    numbers.resize(records->times.size() * tables[k].labels.size() *
                    tables[k].number_columns.size());
     tables[k].add_numbers(run.state, numbers);
   }
-  records.times.push_back(run.state.time);
+  records->times.push_back(run.state.time);
 }
 
 std::size_t Simulation::Implementation::index_of(const std::string& species) const {
   return look_up({species}, model::species_names(run.problem().protocol.model()), "species");
+}
+
+const Records::Table& Records::table(const std::string& name) const {
+  std::vector<std::string> names;
+  names.reserve(tables.size());
+  for (const Table& one : tables) names.push_back(one.name);
+  return tables[look_up({name}, names, "table")];
 }
 
 Simulation::Simulation(const fs::path& scenario, const Options& options)
@@ -125,11 +134,12 @@ std::size_t Simulation::steps() const { return implementation_->run.state.steps;
 double Simulation::next_record_time() const {
   return implementation_->run.evolution.next_output(time());
 }
-const Records& Simulation::records() const { return implementation_->records; }
+const Records& Simulation::records() const { return *implementation_->records; }
 
 void Simulation::take_step(double limit) {
   implementation_->run.step(limit);
-  for (const Observer& observer : implementation_->observers) observer(*this);
+  // An observer may change the run, and with it this list.
+  for (const auto& observer : std::vector(implementation_->observers)) (*observer)(*this);
 }
 
 void Simulation::advance_to(double time) {
@@ -151,7 +161,8 @@ void Simulation::step() {
 }
 
 void Simulation::add_observer(Observer observer) {
-  if (observer) implementation_->observers.push_back(std::move(observer));
+  if (observer)
+    implementation_->observers.push_back(std::make_shared<Observer>(std::move(observer)));
 }
 
 void Simulation::set_parameters(const Values& values) {
@@ -159,6 +170,7 @@ void Simulation::set_parameters(const Values& values) {
   all.insert(implementation_->values.begin(), implementation_->values.end());
   std::unique_ptr<Implementation> next = implementation_->continued_with(all);
   next->observers = std::move(implementation_->observers);
+  next->records = std::move(implementation_->records);
   implementation_ = std::move(next);
 }
 
@@ -171,14 +183,14 @@ Values Simulation::parameters() const {
 std::vector<std::string> Simulation::warnings() const {
   std::vector<std::string> all = implementation_->warnings;
   std::ranges::copy(implementation_->run.watch.warnings(), std::back_inserter(all));
+  std::ranges::copy(implementation_->census->warnings(), std::back_inserter(all));
   return all;
 }
 
 std::string Simulation::summary() const {
   const Implementation& self = *implementation_;
-  std::vector<std::string> all = warnings();
-  std::ranges::copy(self.census->warnings(), std::back_inserter(all));
-  return output::summary_file(self.run.problem(), self.run.state, *self.census, all, std::nullopt);
+  return output::summary_file(self.run.problem(), self.run.state, *self.census, warnings(),
+                              std::nullopt);
 }
 
 double Simulation::total(const std::string& species, const std::string& zone) const {
@@ -225,7 +237,8 @@ void Simulation::set_density(const std::string& species, const std::vector<doubl
                       species, node, values[node]));
   }
   std::ranges::copy(values, state.fields[s].begin());
-  (state.steps == 0 ? state.initial : state.released)[s] += added;
+  const bool is_untouched = state.steps == 0 && state.released[s] == 0 && removed(species) == 0;
+  (is_untouched ? state.initial : state.released)[s] += added;
   if (!state.log_densities.empty()) state.log_densities[s] = std::log(values.front());
   if (!state.peak_norms.empty()) state.peak_norms[s] = 0;
   if (state.steps == 0) self.census.emplace(self.run.problem());

@@ -35,6 +35,9 @@ class Records {
     std::vector<double> numbers;                   ///< [record][row][number column], flat
   };
 
+  /// Throws InputError if the run has none of this name.
+  [[nodiscard]] const Table& table(const std::string& name) const;
+
   std::vector<double> times;  ///< [record]
   std::vector<Table> tables;
 };
@@ -50,7 +53,8 @@ class Simulation {
   ~Simulation();
   Simulation(Simulation&& other) noexcept;
   Simulation& operator=(Simulation&& other) noexcept;
-  /// A copy goes on from the same state, by itself. It has no observers.
+  /// A copy goes on from the same state, by itself. It has no observers, nor has a run that a copy
+  /// is assigned to.
   Simulation(const Simulation& other);
   Simulation& operator=(const Simulation& other);
 
@@ -70,16 +74,18 @@ class Simulation {
   [[nodiscard]] double next_record_time() const;
 
   /// It is called after each step from now on. If it throws, the run stops there, and can go on.
+  /// It may change the run through a reference of its own; steps that it takes call it again.
   void add_observer(Observer observer);
 
-  /// Changes some parameters from now on. The densities stay. Refused if that would move a release
-  /// or a first cull across the present.
+  /// Changes some parameters from now on. The densities stay, and so does what has been spent.
+  /// Refused if that would move a release or a first cull across the present.
   void set_parameters(const Values& values);
 
   /// As Study::parameters, with this run's values.
   [[nodiscard]] Values parameters() const;
 
-  /// About the input, and about cells or steps that have been too coarse for the run so far.
+  /// About the input, and about the run so far: cells or steps that were too coarse, and
+  /// recoveries from less than one animal.
   [[nodiscard]] std::vector<std::string> warnings() const;
 
   /// The number of animals now.
@@ -92,11 +98,12 @@ class Simulation {
   [[nodiscard]] std::vector<double> node_areas() const;
   [[nodiscard]] std::vector<double> density(const std::string& species) const;
 
-  /// One value for each node, none negative. The budget counts the change as initial animals before
-  /// the first step, and as released ones after it.
+  /// One value for each node, none negative. It comes after the releases and culls of the present
+  /// time. The budget counts the change as released animals, which may be negative; before anything
+  /// has happened to the species, as initial ones.
   void set_density(const std::string& species, const std::vector<double>& values);
 
-  /// One record for each time of output so far.
+  /// One record for each time of output so far. The reference holds until the run is assigned to.
   [[nodiscard]] const Records& records() const;
 
   /// What summary.json would hold now, with no timings.

@@ -17,11 +17,15 @@ class Study {
   explicit Study(const Scenario& scenario, const Options& options = {},
                  const StopCheck& should_stop = {});
 
+  /// There is no move, which would leave a study of no use; a copy is as cheap.
+  Study(const Study& other) = default;
+  Study& operator=(const Study& other) = default;
+
   /// A run at time 0. Throws InputError for a value that the scenario could not have had, and for
-  /// one that a zone's Where uses.
+  /// a change to one that a zone's Where uses.
   [[nodiscard]] Simulation start(const Values& values = {}) const;
 
-  /// What `skerry run` does, as run() in simulation.h.
+  /// What `skerry run` does, as run() in simulation.h. Asked to stop, it returns unfinished.
   [[nodiscard]] RunResult write_results(const RunOptions& options) const;
 
   /// With absolute paths.

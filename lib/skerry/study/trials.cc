@@ -28,7 +28,8 @@ class Averages {
               time_ >= from ? entry.last
                             : std::lerp(entry.last, total.sum, (from - time_) / (time - time_));
           entry = {entry.integral + (time - start) * (first + total.sum) / 2,
-                   std::min(entry.min, total.sum), std::max(entry.max, total.sum), 0};
+                   std::min({entry.min, first, total.sum}), std::max({entry.max, first, total.sum}),
+                   0};
         }
         entry.last = total.sum;
       }

@@ -11,6 +11,7 @@ struct Place {
   std::string file;
   int line = 0;
   std::string key = {};
+  std::string working_directory = {};  ///< when it was read; a program may change its own later
 };
 
 /// A piece of the user's text, with its origin for error messages.
