@@ -11,6 +11,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <mutex>
+#include <thread>
 #include <utility>
 
 namespace {
@@ -18,7 +19,26 @@ namespace {
 namespace py = pybind11;
 using namespace skerry;
 using Text = std::string;
-using WithoutGil = py::call_guard<py::gil_scoped_release>;
+
+/// The thread that is ending the interpreter, once one is.
+std::atomic<std::thread::id> ending_thread;
+
+/// Python kills a thread that asks for the GIL while it ends, and C++ then aborts. So such a thread
+/// waits for the end.
+class ReleasedGil {
+ public:
+  ReleasedGil() = default;
+  ReleasedGil(const ReleasedGil&) = delete;
+  ReleasedGil& operator=(const ReleasedGil&) = delete;
+  ~ReleasedGil() {
+    while (ending_thread != std::thread::id() && ending_thread != std::this_thread::get_id())
+      std::this_thread::sleep_for(std::chrono::seconds(1));
+  }
+
+ private:
+  py::gil_scoped_release released_;
+};
+using WithoutGil = py::call_guard<ReleasedGil>;
 
 /// A message may quote bytes of a file that are no UTF-8.
 py::str decoded(const Text& text, const char* errors = "replace") {
@@ -227,7 +247,7 @@ void bind_commands(py::module_& module) {
   module.def("write_report", [](const std::vector<Text>& directories, const Text& file) {
     Text page;
     {
-      const py::gil_scoped_release release;
+      const ReleasedGil released;
       page = write_report({directories.begin(), directories.end()}, file);
     }
     return py::bytes(page);
@@ -241,7 +261,7 @@ void bind_commands(py::module_& module) {
   module.def("read_map", [](const Text& file) {
     StoredMap map;
     {
-      const py::gil_scoped_release release;
+      const ReleasedGil released;
       map = read_map(file);
     }
     py::dict arrays;
@@ -253,6 +273,7 @@ void bind_commands(py::module_& module) {
   module.def("version", &version);
   // exit() would destroy the libraries' global objects under a thread that still uses them.
   module.def("skip_destructors_at_exit", [] {
+    ending_thread = std::this_thread::get_id();
     on_exit(
         [](int status, void*) {
           std::fflush(nullptr);

@@ -46,6 +46,33 @@ def logistic(t, r, capacity):
     return capacity / (1 + (capacity - 1) * np.exp(-r * t))
 
 
+def test_what_a_notebook_rewrites_is_not_mixed_with_the_old():
+    study = skerry.load(LOGISTIC, MANAGED)
+    first = study.write("out")
+    study.variant(r=0).write("out")
+    with pytest.raises(skerry.InputError, match="rewritten"):
+        first.density("u")
+    skerry.mesh(ROOT / "meshes/marion/coast.geojson", "m.msh", cell_size=2, quiet=True)
+    study = skerry.load(LOGISTIC | {"Domain": {"Mesh": "m.msh"}}, quiet=True)
+    skerry.mesh(ROOT / "meshes/marion/coast.geojson", "m.msh", size=3, quiet=True)
+    with pytest.raises(skerry.InputError, match="m.msh: has changed"):
+        study.run({"Time/End": 1})
+
+
+def test_the_ways_of_a_notebook(monkeypatch):
+    monkeypatch.setenv("HOME", os.getcwd())
+    study = skerry.load(LOGISTIC, {"Control cull/Rate": 5, "Time/End": 0.3})
+    assert study.run({"Control cull": None}).total("u")[-1] == pytest.approx(logistic(0.3, 1, 10))
+    run = study.start()
+    run.advance_to(0.1 + 0.2)
+    assert run.time == 0.3
+    study.sweep({"r": pandas.Series([1, 2])}, folder="~/out")
+    assert os.listdir() == ["out"]
+    for missing_in_r in (True, -(2**31)):
+        with pytest.raises(skerry.InputError, match="missing"):
+            study.run(r=missing_in_r)
+
+
 def test_runs_take_other_values_and_write_no_file():
     study = skerry.load(LOGISTIC)
     for r in (np.float32(0.5), np.int64(2), np.array(1.5)):

@@ -33,6 +33,18 @@ std::vector<double> errors_of(const Lines& settings, double steps,
   return errors;
 }
 
+TEST(Shore, WhatTheEdgesOrTheStepsCannotShowIsWarnedOf) {
+  const Lines west = still + square + Lines{"Shore/Boundary=west", "Time/End=1"};
+  EXPECT_THAT(finished(west + Lines{"Shore/Inflow=abs(y - 0.52) < 0.015"}).warnings(),
+              testing::ElementsAre(HasSubstr("about 0% of it")));
+  EXPECT_THAT(finished(west + Lines{"Shore/Inflow=y^2"}).warnings(), testing::IsEmpty());
+  EXPECT_THAT(finished(west + Lines{"Model/Rates/u=-u", "Parameters/d_u=1000", "Shore/Inflow=1",
+                                    "Shore out/Boundary=east", "Shore out/Loss=all",
+                                    "Time/Step=0.25", "Output/Every=1", "Time/End=10"})
+                  .warnings(),
+              testing::ElementsAre(HasSubstr("Step is too long")));
+}
+
 TEST(Shore, AnInflowAddsItsRateTimesTheLengthOfTheShore) {
   const std::vector<std::pair<std::string, double>> lengths = {
       {"Where=x < 0.001", 1},

@@ -75,6 +75,14 @@ TEST(Study, EveryNumberOfAnEventMayBeAFormula) {
               HasSubstr("'100*n' gives -100"));
 }
 
+TEST(Study, RoundOffInAFormulaAddsNoCullAndDropsNoRelease) {
+  const Study study =
+      study_of(growth + Lines{"Initial/u=1024", "Parameters/gap=1", "Control/Fraction=0.5",
+                              "Control/Every=gap", "Control/To=3*gap", "Release/Count=1",
+                              "Release/Time=3*gap", "Time/End=0.3"});
+  EXPECT_NEAR(finished(study.start({{"gap", 0.1}})).total("u"), 129, 1e-9);
+}
+
 TEST(Study, AFencesNumbersMayBeFormulas) {
   // Two well-mixed halves of length 1/2 even out at the rate 4 p, while the fence stands.
   const Study study =
@@ -238,6 +246,38 @@ TEST(Simulation, AnObserverMayChangeTheRun) {
   EXPECT_EQ(records.times.back(), 10);
   const std::vector<double>& budget = records.table("budget").numbers;
   EXPECT_THAT(std::vector(budget.begin(), budget.begin() + 5), ElementsAre(0, 1, 0, 0, 1));
+}
+
+TEST(Simulation, NewValuesBeforeAnyStepHoldFromTheStart) {
+  Simulation run =
+      study_of(growth + Lines{"Parameters/n=1", "Initial/u=n", "Release/Count=10*n"}).start();
+  run.set_parameters({{"n", 2}});
+  EXPECT_EQ(run.total("u"), 22);
+  run.set_density("u", {5});
+  run.set_parameters({{"n", 3}});
+  EXPECT_EQ(run.total("u"), 5);
+}
+
+TEST(Study, OnlyAFenceThatStopsThemBoundsAReleaseOfAnimals) {
+  const Study study =
+      study_of(custom_model({"u=0", "v=0"}) +
+               Lines{"Domain/Shape=interval", "Domain/Cell size=0.05", "Zone a/Where=x < 0.5",
+                     "Fence/Zone=a", "Fence/Species=u", "Parameters/built=0", "Fence/From=built",
+                     "Release a/Species=u", "Release a/Count=4", "Release a/At=0.4",
+                     "Release a/Radius=0.2", "Release b/Species=v", "Release b/Count=4",
+                     "Release b/At=0.4", "Release b/Radius=0.2", "Time/End=2"});
+  EXPECT_EQ(study.start().total("u", "land"), 0);
+  EXPECT_NEAR(study.start().total("v", "land"), 1, 1e-12);
+  EXPECT_NEAR(study.start({{"built", 1}}).total("u", "land"), 1, 1e-12);
+}
+
+TEST(Study, ARateThatPassesZeroIsNoFold) {
+  AnalysisOptions options;
+  options.along = "r=-1:1";
+  const Study study =
+      study_of(growth + Lines{"Model/Rates/u=r*u*(1 - u/(100 + r))", "Parameters/r=1"});
+  EXPECT_THAT(analyse(study, options).json,
+              AllOf(HasSubstr("transcritical"), Not(HasSubstr("fold"))));
 }
 
 TEST(Study, TakesItsOwnParametersBack) {

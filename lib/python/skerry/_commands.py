@@ -10,8 +10,12 @@ from typing import Any
 
 from skerry import _core
 from skerry._core import InputError
-from skerry._values import FilePath, encoded, text_of
+from skerry._values import FilePath, encoded, path_of, text_of
 from skerry._waiting import tell
+
+
+def file_name(name: FilePath, what: str) -> bytes:
+    return encoded(path_of(name, what), what)
 
 
 def mesh_in_this_process() -> None:
@@ -36,7 +40,7 @@ def mesh(coast: FilePath, output: FilePath, *, quiet: bool = False, **options: A
     """
     pairs = []
     for keyword, given in options.items():
-        option = keyword.replace("_", "-")
+        option = "size" if keyword == "cell_size" else keyword.replace("_", "-")
         is_named = isinstance(given, Mapping)
         texts = (
             [f"{name}={text_of(value, option)}" for name, value in given.items()]
@@ -44,7 +48,7 @@ def mesh(coast: FilePath, output: FilePath, *, quiet: bool = False, **options: A
             else [text_of(given, option)]
         )
         pairs += [(encoded(option, option), encoded(text, option)) for text in texts if text]
-    request = encoded(coast, "coast"), encoded(output, "output"), pairs
+    request = file_name(coast, "coast"), file_name(output, "output"), pairs
 
     # Gmsh can neither be stopped nor kept from ending its process, so it gets one of its own.
     program = (
@@ -81,8 +85,10 @@ def mesh(coast: FilePath, output: FilePath, *, quiet: bool = False, **options: A
 
 def report(*folders: FilePath, output: FilePath | None = None) -> Path:
     """Writes the page for a folder of results, or one that compares several, and returns its name."""
-    names = [encoded(folder, "folder") for folder in folders]
-    return Path(os.fsdecode(_core.write_report(names, b"" if output is None else encoded(output, "output"))))
+    names = [file_name(folder, "folder") for folder in folders]
+    return Path(
+        os.fsdecode(_core.write_report(names, b"" if output is None else file_name(output, "output")))
+    )
 
 
 def models(name: str | None = None) -> str:

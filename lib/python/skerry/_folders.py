@@ -12,7 +12,7 @@ from skerry import _core
 from skerry._core import InputError
 from skerry._plot import Geometry
 from skerry._result import Result, Table
-from skerry._values import Array, FilePath, array, encoded, position_of
+from skerry._values import Array, FilePath, array, encoded, path_of, position_of
 
 FORMAT_VERSION = 1
 RUN_TABLES = ("totals", "probes", "removals", "budget", "shores")
@@ -74,7 +74,8 @@ class FolderResult(Result):
 
     def __init__(self, folder: Path) -> None:
         summary = read_description(folder / "summary.json", "species", "zones", "end", "crs")
-        self._folder = folder.absolute()
+        self._path = folder.absolute()
+        self._stamp = self._stamp_now()
         totals = read_table(folder / "totals.csv")
         rows = len(summary["species"]) * (len(summary["zones"]) + 1)
         times = totals.get("time", np.zeros(0))
@@ -88,6 +89,21 @@ class FolderResult(Result):
             raise InputError(f"{folder / 'totals.csv'}: is not as Skerry wrote it. Run the scenario again.")
         super().__init__(summary, times[::rows])
         self._all_totals = totals["total"].reshape(len(self.times), -1, len(summary["species"]))
+
+    def _stamp_now(self) -> tuple[int, int] | None:
+        try:
+            status = (self._path / "summary.json").stat()
+        except OSError:
+            return None
+        return status.st_mtime_ns, status.st_size
+
+    @property
+    def _folder(self) -> Path:
+        if self._stamp_now() != self._stamp:
+            raise InputError(
+                f"{self._path}: has been rewritten or removed since it was opened. Open it again."
+            )
+        return self._path
 
     @property
     def tables(self) -> list[str]:
@@ -108,8 +124,9 @@ class FolderResult(Result):
         return self._read(max(self._frames))[0]
 
     def _read(self, time: float) -> tuple[Geometry, dict[str, bytearray]]:
+        folder = self._folder
         if time not in self._frames:
-            raise InputError(f"{self._folder}: the frame at t = {time:g} is missing. Run the scenario again.")
+            raise InputError(f"{folder}: the frame at t = {time:g} is missing. Run the scenario again.")
         dimension, nodes, cells, arrays = _core.read_map(self._frames[time])
         corners = array(cells, np.int32, 3)[:, : dimension + 1]
         return Geometry(array(nodes, width=2), corners, self.summary["crs"] is not None), arrays
@@ -165,8 +182,7 @@ class Sweep:
 
 def open_results(folder: FilePath) -> Result | Sweep:
     """Opens a folder that a run or a sweep has written, by this or an earlier Skerry."""
-    encoded(folder, "folder")
-    path = Path(folder)
+    path = path_of(folder, "folder")
     try:
         if (path / "summary.json").is_file():
             return FolderResult(path)

@@ -1,6 +1,7 @@
 """One run, advanced by hand."""
 
 import json
+import math
 import threading
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -113,9 +114,11 @@ class Simulation:
             return list(json.loads(self._run.summary())["warnings"])
 
     def advance_to(self, time: float) -> None:
-        """Steps until exactly this time, which lies between now and the end."""
+        """Steps until this time, which lies between now and the end. 0.1 + 0.2 counts as 0.3."""
+        wanted = number(time, "time")
         with self._lock:
-            self._run.advance_to(number(time, "time"))
+            meant = (self.time, self._end, float(f"{wanted:.10g}"))
+            self._run.advance_to(next((t for t in meant if math.isclose(t, wanted, rel_tol=1e-13)), wanted))
             if self.time == self._end:
                 self._tell_warnings()
 
@@ -150,7 +153,7 @@ class Simulation:
     def set_density(self, species: str, density: Any) -> None:
         """Replaces the density, by one number or by one for each point. None may be negative.
 
-        The budget counts the change as initial animals before the first step, and as released after it.
+        The budget counts the change as released animals, or as initial ones if nothing has happened yet.
         """
         nodes = len(self._geometry.points)
         try:
@@ -166,7 +169,10 @@ class Simulation:
             self._run.set_density(encoded(species, "species"), data)
 
     def set_parameters(self, values: Settings | None = None, /, **parameters: float) -> None:
-        """Gives some parameters other numbers from now on. The densities stay as they are."""
+        """Gives some parameters other numbers from now on. The densities stay, and so does what was spent.
+
+        Before any step or `set_density`, the run starts again with them.
+        """
         given = [*flattened({} if values is None else values), *flattened(parameters)]
         named = {"/".join(path).removeprefix("Parameters/"): value for path, value in given}
         with self._lock:
@@ -183,6 +189,9 @@ class Simulation:
 
     def __deepcopy__(self, memo: object) -> "Simulation":
         return self.copy()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        raise TypeError("a Simulation cannot be pickled. Pickle its result(), or the Study.")
 
     def result(self) -> Result:
         """The records so far, and the densities now."""

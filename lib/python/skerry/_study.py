@@ -6,7 +6,6 @@ import os
 import tempfile
 from collections.abc import Mapping
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,6 +26,7 @@ from skerry._values import (
     flattened,
     full_key,
     number,
+    path_of,
     text_of,
     whole_number,
 )
@@ -48,6 +48,10 @@ def optional_text(value: object, what: str) -> bytes:
     return encoded(text_of(value, what), what)
 
 
+def optional_folder(folder: FilePath | None) -> bytes:
+    return b"" if folder is None else encoded(path_of(folder, "folder"), "folder")
+
+
 def axis_of(key: str, values: object) -> bytes:
     """A list or an array gives its values; text is as for --vary."""
     if isinstance(values, tuple):
@@ -60,7 +64,8 @@ def axis_of(key: str, values: object) -> bytes:
 class Study:
     """A scenario with its mesh made and its formulas checked, from `load`.
 
-    It never changes, and threads may share it. Pickled, it is set up anew from its files.
+    It never changes, and threads may share it. If one of its files does, load it again. Pickled, it is
+    set up anew from its files.
     """
 
     def __init__(self, core: _core.Study, notes: list[str], threads: int, quiet: bool) -> None:
@@ -118,7 +123,7 @@ class Study:
 
     @cached_property
     def cell_zones(self) -> Array:
-        """Each cell's position in `zones`."""
+        """Each cell's position in `zones`, counted from 0."""
         return array(self._core.cell_zones(), np.int32)
 
     @cached_property
@@ -159,7 +164,7 @@ class Study:
         return Simulation(study._core.start(values), study._geometry, study.end, study._said)
 
     def variant(self, settings: Settings | None = None, /, **parameters: Any) -> "Study":
-        """The study with other settings, given as for `run`. None removes a key.
+        """The study with other settings, given as for `run`. None removes a key or a subsection.
 
         It has the same mesh, unless something that shapes the mesh differs.
         """
@@ -171,11 +176,12 @@ class Study:
 
     def write(self, folder: FilePath, *, resume: bool = False) -> Result:
         """Does what `skerry run -o FOLDER` does, and opens the results. Ctrl-C leaves a checkpoint."""
-        name = encoded(folder, "folder")
+        path = path_of(folder, "folder")
+        name = encoded(path, "folder")
         wait_for(
             lambda task: _core.write_results(self._core, name, bool(resume), task), self._quiet, self._said
         )
-        return FolderResult(Path(folder))
+        return FolderResult(path)
 
     def analyse(
         self,
@@ -191,7 +197,7 @@ class Study:
         go to `folder`.
         """
         texts = optional_text(along, "along"), optional_text(invader, "invader"), optional_text(time, "time")
-        name = optional_text(folder, "folder")
+        name = optional_folder(folder)
         return Findings(*wait_for(lambda task: _core.analyse(self._core, *texts, name, task), self._quiet)[0])
 
     def verify(self, *, folder: FilePath | None = None) -> Findings:
@@ -199,7 +205,7 @@ class Study:
 
         If `folder` holds this study's results, their report then shows the errors.
         """
-        name = optional_text(folder, "folder")
+        name = optional_folder(folder)
         return Findings(*wait_for(lambda task: _core.verify(self._core, name, task), self._quiet)[0])
 
     def sweep(
@@ -216,7 +222,8 @@ class Study:
 
         `vary` gives each parameter, or 'Section/Key', a list of values or a range such as "0.5:2:11".
         Several make a grid. With `sample` ("lhs" or "sobol") or `sensitivity`, `runs` values are drawn
-        from ranges such as "0.5:2". In a `folder`, the results stay, and a stopped sweep goes on.
+        from ranges such as "0.5:2", and from a list only its own values are. In a `folder`, the results
+        stay, and a stopped sweep goes on.
         """
         axes = [axis_of("/".join(path), values) for path, values in flattened(vary)]
         if not axes:
@@ -229,14 +236,14 @@ class Study:
             whole_number(seed, "seed", 2**53),
         )
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            place = scratch if folder is None else folder
+            place = path_of(scratch if folder is None else folder, "folder")
             name = encoded(place, "folder")
             (failed, first), _ = wait_for(
                 lambda task: _core.sweep(self._core, axes, *design, name, task), self._quiet, self._said
             )
             if failed:
                 warn(f"{failed} run(s) failed; the table's column `error` says why. The first was {first}")
-            return Sweep(Path(place))
+            return Sweep(place)
 
     def map(self, *, ax: Any = None) -> Any:
         """Draws the zones with Matplotlib, and returns the axes."""
@@ -261,10 +268,13 @@ class Study:
         cells = array(self._core.cells(), np.int32, 3)[:, : self._core.dimension() + 1]
         return Geometry(array(self._core.nodes(), width=2), cells, self.crs is not None)
 
-    @staticmethod
-    def _changes(settings: Settings | None, parameters: Settings) -> dict[tuple[str, ...], object]:
-        given = [*flattened({} if settings is None else settings), *flattened(parameters)]
-        return {path if len(path) > 1 else ("Parameters", *path): value for path, value in given}
+    def _changes(self, settings: Settings | None, parameters: Settings) -> dict[tuple[str, ...], object]:
+        """A name alone is a parameter's, or with None a subsection's."""
+        changes = {}
+        for path, value in [*flattened({} if settings is None else settings), *flattened(parameters)]:
+            is_whole = len(path) > 1 or (value is None and path[0] not in self._parameters)
+            changes[path if is_whole else ("Parameters", *path)] = value
+        return changes
 
     def _prepared(
         self, settings: Settings | None, parameters: Settings
@@ -277,7 +287,9 @@ class Study:
             if key not in self._parameters and "/" not in key:
                 for own in self._parameters:
                     if own.endswith("/" + key):
-                        raise InputError(f"{key} is set only in zones. Name the zone, as in {{{own!r}: ...}}.")
+                        raise InputError(
+                            f"{key} is set only in zones. Name the zone, as in {{{own!r}: ...}}."
+                        )
             if not is_number or key not in self._parameters:
                 return self.variant(settings, **parameters), {}
             values[encoded(key, key)] = number(value, key)

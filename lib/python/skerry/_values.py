@@ -5,6 +5,7 @@ import difflib
 import numbers
 import os
 from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -32,11 +33,20 @@ def encoded(text: object, what: str) -> bytes:
         raise InputError(f"{what}: {text!r:.80} is not valid text. Type it again.") from None
 
 
+def path_of(name: FilePath, what: str) -> Path:
+    if not encoded(name, what):
+        raise InputError(f"{what}: the name is empty. Give one.")
+    return Path(os.path.expanduser(name))
+
+
 def number(value: object, what: str) -> float:
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()
+    # R's NA arrives as True, or as the least integer.
+    if isinstance(value, (bool, np.bool_)) or (isinstance(value, int) and value == -(2**31)):
+        raise InputError(f"{what}: {value!r} is a truth value or a missing one. Give a number.")
     try:
-        if isinstance(value, (numbers.Real, np.bool_)):
+        if isinstance(value, numbers.Real):
             return float(value)
     except OverflowError:
         raise InputError(f"{what}: the number is too large. Give a smaller one.") from None
@@ -53,7 +63,7 @@ def whole_number(value: object, what: str, most: int) -> int:
 
 def text_of(value: object, key: str, in_list: bool = False) -> str:
     """What would stand after the '=' in a file. None is nothing, which removes the key."""
-    if isinstance(value, (np.ndarray, np.generic)) and not isinstance(value, np.datetime64):
+    if hasattr(value, "tolist") and not isinstance(value, np.datetime64):
         value = value.tolist()
     if value is None:
         return ""
@@ -89,10 +99,9 @@ def flattened(settings: Settings, path: tuple[str, ...] = ()) -> Iterator[tuple[
 def apply(settings: Settings, scenario: _core.Scenario) -> None:
     for path, value in flattened(settings):
         key = "/".join(path)
-        if isinstance(value, (bool, np.bool_)) and path[0].lower().startswith(
-            ("parameters", "zone", "initial")
-        ):
-            value = int(value)
+        is_flag = isinstance(value, (bool, np.bool_))
+        if is_flag and path[0].lower().startswith(("parameters", "zone", "initial")):
+            number(value, key)  # refuses it
         scenario.set_at([encoded(part, key) for part in path], encoded(text_of(value, key), key))
 
 

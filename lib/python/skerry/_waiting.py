@@ -3,6 +3,7 @@
 import atexit
 import sys
 import threading
+import time
 import warnings
 from collections.abc import Callable, Collection
 from types import FrameType
@@ -21,6 +22,7 @@ class SkerryWarning(UserWarning):
 def leave_unfinished_work() -> None:
     if any(thread.name == "skerry" for thread in threading.enumerate()):
         _core.skip_destructors_at_exit()
+        time.sleep(0.05)  # for one that had already asked for the GIL
 
 
 def warn(message: str) -> None:

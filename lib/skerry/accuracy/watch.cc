@@ -22,8 +22,11 @@ namespace {
 /// The relative error from which a run is warned.
 constexpr double most_error = 0.05;
 
-/// Below this step x rate, splitting makes no such error.
-constexpr double safe_pace = 0.3;
+/// Below this step x rate, splitting makes no such error. Where fast diffusion carries all off over
+/// a shore within a step, the error is half of that pace.
+double safe_pace(const scenario::Protocol& protocol) {
+  return protocol.shores.empty() ? 0.3 : most_error;
+}
 
 /// Often at first, so that a short run is seen too.
 bool is_look_due(std::uint64_t steps) { return steps % (steps < 8 ? 1 : steps < 64 ? 8 : 32) == 0; }
@@ -49,7 +52,8 @@ void Watch::observe(solver::State& state) {
     fastest_rate = lookouts_->look(state, state.time - std::exchange(memory_.last_look, state.time),
                                    memory_.fronts);
   const scenario::Time& time = problem_.protocol.time;
-  if (!time.step || (time.scheme != scenario::Scheme::lie && *time.step * fastest_rate < safe_pace))
+  if (!time.step || (time.scheme != scenario::Scheme::lie &&
+                     *time.step * fastest_rate < safe_pace(problem_.protocol)))
     return;
   const bool is_due = state.steps >= memory_.next_trial;
   if (!is_due && (!has_release || ++memory_.release_trials > 4)) return;

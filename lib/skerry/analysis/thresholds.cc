@@ -160,6 +160,11 @@ std::optional<Threshold> fold_between(const std::function<LocalModel(double)>& m
   if (std::abs(determinant(model_at(value), state)) >
       std::max(0.03, 1e3 * nearness) * std::abs(first))
     return std::nullopt;
+  // It falls in proportion to the distance where the branch goes on, as when a rate passes 0.
+  const LocalModel before = model_at(std::lerp(value, start.value, 1e-4));
+  const auto nearby = equilibrium_near(before, state + 1e-2 * (start.state - state));
+  if (nearby && std::abs(determinant(before, *nearby)) < 3e-4 * std::abs(first))
+    return std::nullopt;
   return Threshold{"fold", value, state, span > 0};
 }
 

@@ -62,7 +62,8 @@ NodeWeights weights_at(const Mesh& mesh, const Location& location) {
   return normalised(weights);
 }
 
-NodeWeights weights_around(const Mesh& mesh, const Location& location, double radius) {
+NodeWeights weights_around(const Mesh& mesh, const Location& location, double radius,
+                           std::span<const std::array<int, 2>> passages) {
   std::vector<const Cell*> touched;
   DisjointSets reachable(mesh.nodes.size());
   for (const Cell& cell : mesh.cells) {
@@ -70,6 +71,8 @@ NodeWeights weights_around(const Mesh& mesh, const Location& location, double ra
     touched.push_back(&cell);
     for (const int node : mesh.corners(cell)) reachable.union_set(cell.nodes[0], node);
   }
+  // A node outside the circle's cells is in a set of its own, and leads nowhere.
+  for (const auto& [a, b] : passages) reachable.union_set(a, b);
   // Each node's weight is the integral of its hat function over the disc.
   const auto samples = sample_points(mesh.dimension, mesh.dimension == 1 ? 256 : 16);
   std::map<int, double> weights;

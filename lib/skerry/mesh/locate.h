@@ -23,7 +23,9 @@ using NodeWeights = std::vector<std::pair<int, double>>;
 NodeWeights weights_at(const Mesh& mesh, const Location& location);
 
 /// Each node's share of animals spread evenly over the land within `radius`. Only land that can be
-/// reached on foot inside that circle counts: none across a strait or a fence.
-NodeWeights weights_around(const Mesh& mesh, const Location& location, double radius);
+/// reached on foot inside that circle counts: none across a strait, nor across a fence but between
+/// the pairs of nodes in `passages`.
+NodeWeights weights_around(const Mesh& mesh, const Location& location, double radius,
+                           std::span<const std::array<int, 2>> passages = {});
 
 }  // namespace skerry::mesh

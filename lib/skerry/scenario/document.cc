@@ -288,6 +288,8 @@ fs::path resolve_path(const std::string& text, const Place& place) {
   if (place.working_directory != working_directory()) base = place.working_directory / base;
   std::error_code ignored;
   if (fs::exists(base / name, ignored)) return base / name;
+  if (const char* const home = std::getenv("HOME"); home != nullptr && name.starts_with("~/"))
+    name.replace(0, 1, home);
   fs::path found = base;
   for (const fs::path& part : fs::path(boost::replace_all_copy(name, "\\", "/"))) {
     fs::path spelling = part;

@@ -42,6 +42,12 @@ double literal(const Setting& text, Range range, const Calendar& calendar) {
   return number(text);
 }
 
+/// 3*0.1 is 0.3, or a cull up to that time would be made once more.
+double without_round_off(double value) {
+  const double decimal = to_number(fmt::format("{:.12g}", value)).value_or(value);
+  return std::abs(decimal - value) < 1e-14 * std::abs(value) ? decimal : value;
+}
+
 void require_in_range(double value, Range range, const Setting& text) {
   const bool may_be_negative = range == Range::any || range == Range::time;
   const char* const remedy =
@@ -73,7 +79,7 @@ void EventNumbers::assign(std::span<const double> values, Protocol& protocol) co
   std::size_t next = 0;
   for (const Number& entry : numbers_) {
     if (!entry.literal) require_in_range(values[next], entry.range, formulas_[next]);
-    entry.assign(protocol, entry.literal ? *entry.literal : values[next++]);
+    entry.assign(protocol, entry.literal ? *entry.literal : without_round_off(values[next++]));
   }
 }
 

@@ -1,3 +1,4 @@
+#include <skerry/formula/parser.h>
 #include <skerry/scenario/sections.h>
 #include <skerry/scenario/sites.h>
 #include <skerry/support/limits.h>
@@ -160,6 +161,10 @@ void read_shore(const SectionReader& section, Scenario& scenario) {
   if (shore.inflow.value.empty() && shore.loss.value.empty())
     refuse(section.place(), "nothing happens at this shore. Set Inflow, Loss or both.");
   shore.is_lethal = lower_case(shore.loss.value) == "all";
+  if (!shore.is_lethal && !scenario.statement.parameters.contains("all") &&
+      std::ranges::count(formula::identifiers_in(shore.loss.value), "all") > 0)
+    refuse(shore.loss.place,
+           "`all` must stand alone. In a formula, use a large number such as 1e6.");
   if (shore.is_lethal) {
     section.forbid("Inflow",
                    "all who land on a lethal shore die there. Remove this, or give Loss a number.");

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <skerry/solver/problem.h>
+#include <skerry/study/zoned_mesh.h>
 
 namespace skerry::study {
 
@@ -13,7 +14,7 @@ struct Placed {
 
 /// Refuses a place that is far out at sea, and says if one is moved to the shore. `known` may be
 /// null; otherwise it has the same probes.
-solver::Footprints footprints_of(const scenario::Protocol& protocol, const mesh::Mesh& mesh,
+solver::Footprints footprints_of(const scenario::Protocol& protocol, const ZonedMesh& zoned,
                                  const Placed* known, const Notify& notify);
 
 }  // namespace skerry::study

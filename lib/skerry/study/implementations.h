@@ -22,11 +22,14 @@ struct Study::Implementation {
 
   [[nodiscard]] const fem::Discretisation& space() const { return setup.mesh().network->space; }
   [[nodiscard]] Values parameters() const;
+  /// For work that reads some of the files again, and would mix their new content with the old.
+  void require_same_files() const;
 
   study::Setup setup;
   std::shared_ptr<study::MeshCache> meshes;  ///< shared with its variants
   unsigned threads;
   std::vector<std::string> warnings;
+  std::map<fs::path, fs::file_time_type> written;  ///< when each of its data files was
 };
 
 struct Simulation::Implementation {
@@ -48,6 +51,7 @@ struct Simulation::Implementation {
   Values values;
   std::vector<std::string> warnings;  ///< about the input
   study::Run run;
+  bool has_densities_by_hand = false;
   std::optional<output::Census> census;  ///< made anew if the start is changed
   std::vector<output::Table> tables;
   std::unique_ptr<Records> records = std::make_unique<Records>();  ///< stays put for its readers

@@ -33,7 +33,7 @@ solver::Specification Setup::checked(solver::Formulas formulas, const Placed* kn
   scenario_.numbers.assign(numbers, protocol);
   solver::System equations(std::move(formulas), protocol);
   validate(protocol, equations, scenario_.statement.places, zoned(), notify);
-  solver::Footprints footprints = footprints_of(protocol, zoned().mesh, known, notify);
+  solver::Footprints footprints = footprints_of(protocol, zoned(), known, notify);
   footprints.shores = shore_covers(protocol, equations, zoned(), notify);
   solver::Specification run{std::move(protocol), std::move(equations), std::move(footprints)};
   accuracy::warn_of_shore_layers(run, zoned().mesh, zoned().shoreline, zoned().map_variables,
@@ -72,7 +72,7 @@ solver::Specification Setup::specify(const formula::Values& values, const Notify
     if (parsed_.shaping.contains(name)) {
       refuse({origin, 0, name},
              "a zone's Where uses this, so it shapes the mesh that all runs share. "
-             "Set it in the scenario, and make a new study.");
+             "Set it in the scenario, and make a variant of the study.");
     }
   }
   return checked(solver::bind(parsed_.formulas, values, origin), &own_, notify);

@@ -6,6 +6,8 @@
 
 #include <fmt/format.h>
 
+#include <numbers>
+
 namespace skerry::study {
 namespace {
 
@@ -142,6 +144,38 @@ class Coast {
   const ZonedMesh& zoned_;
 };
 
+/// The solver reads a coefficient at the middle of each stretch, and so may miss a narrow patch.
+void warn_if_unresolved(const solver::TypedValue& typed, std::span<const Stretch> stretches,
+                        const Coast& coast, const solver::MapVariables& map_variables, double end,
+                        const Notify& notify) {
+  if (!typed.value.depends(formula::on_position)) return;
+  const auto integral = [&](int parts) {
+    std::vector<Point> points;
+    for (const Stretch& stretch : stretches) {
+      for (int k = 0; k < parts; ++k)
+        points.push_back(
+            coast.at(stretch.facet, std::lerp(stretch.from, stretch.to, (k + 0.5) / parts)));
+    }
+    solver::SampledProgram program({&typed.value, 1}, {}, points, map_variables);
+    double sum = 0;
+    // Golden-ratio steps fall in with no season.
+    for (int n = 0; n < (program.varies_in_time() ? 32 : 1); ++n) {
+      const std::vector<double> values = program.values(end * std::fmod(n * std::numbers::phi, 1));
+      for (std::size_t k = 0; k < values.size(); ++k)
+        sum += values[k] * coast.length(stretches[k / parts]) / parts;
+    }
+    return sum;
+  };
+  const double seen = integral(1);
+  const double close = integral(samples);
+  if (std::abs(seen - close) <= 0.05 * close) return;
+  notify(
+      fmt::format("{}: warning: this changes within an edge of the mesh, and the shore gets about "
+                  "{:.0f}% of it. "
+                  "Put a condition on place in Where, or use smaller cells.",
+                  describe(typed.place), 100 * std::min(seen / close, 99.0)));
+}
+
 solver::ShoreCover cover_of(std::size_t number, const scenario::Protocol& protocol,
                             const solver::System& system, const ZonedMesh& zoned,
                             const Notify& notify) {
@@ -163,8 +197,10 @@ solver::ShoreCover cover_of(std::size_t number, const scenario::Protocol& protoc
   std::ranges::stable_sort(cover.stretches, {}, &Stretch::facet);
 
   std::map<int, std::vector<Point>> middles_by_zone;
+  std::map<int, std::vector<Stretch>> stretches_by_zone;
   for (const Stretch& stretch : cover.stretches) {
     cover.length += coast.length(stretch);
+    stretches_by_zone[coast.zone_of(stretch.facet)].push_back(stretch);
     middles_by_zone[coast.zone_of(stretch.facet)].push_back(
         coast.at(stretch.facet, (stretch.from + stretch.to) / 2));
   }
@@ -181,9 +217,12 @@ solver::ShoreCover cover_of(std::size_t number, const scenario::Protocol& protoc
     const solver::ShoreFormulas& formulas = system.zones[zone].shores[number];
     for (const solver::TypedValue& typed :
          {solver::TypedValue{formulas.inflow, shore.inflow.place, true},
-          solver::TypedValue{formulas.loss, shore.loss.place, true}})
+          solver::TypedValue{formulas.loss, shore.loss.place, true}}) {
       check_value(typed, middles, zoned.map_variables, protocol.time.end,
                   zoned.mesh.zones[zone].name);
+      warn_if_unresolved(typed, stretches_by_zone[zone], coast, zoned.map_variables,
+                         protocol.time.end, notify);
+    }
   }
   // A meshed coast is shorter than the true one, by an amount that the user cannot guess.
   if (protocol.has_coast() && !shore.inflow.value.empty())

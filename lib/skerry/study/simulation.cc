@@ -77,6 +77,7 @@ std::unique_ptr<Simulation::Implementation> Simulation::Implementation::continue
     next->census->restore(census->save());
     next->census->observe(run.state);
     *next->records = *records;
+    next->has_densities_by_hand = has_densities_by_hand;
   });
   return next;
 }
@@ -168,8 +169,12 @@ void Simulation::add_observer(Observer observer) {
 void Simulation::set_parameters(const Values& values) {
   Values all = values;
   all.insert(implementation_->values.begin(), implementation_->values.end());
-  std::unique_ptr<Implementation> next = implementation_->continued_with(all);
+  const bool is_fresh = steps() == 0 && !implementation_->has_densities_by_hand;
+  std::unique_ptr<Implementation> next = is_fresh
+                                             ? Implementation::start(implementation_->study, all)
+                                             : implementation_->continued_with(all);
   next->observers = std::move(implementation_->observers);
+  *implementation_->records = std::move(*next->records);
   next->records = std::move(implementation_->records);
   implementation_ = std::move(next);
 }
@@ -183,14 +188,14 @@ Values Simulation::parameters() const {
 std::vector<std::string> Simulation::warnings() const {
   std::vector<std::string> all = implementation_->warnings;
   std::ranges::copy(implementation_->run.watch.warnings(), std::back_inserter(all));
-  std::ranges::copy(implementation_->census->warnings(), std::back_inserter(all));
   return all;
 }
 
 std::string Simulation::summary() const {
   const Implementation& self = *implementation_;
-  return output::summary_file(self.run.problem(), self.run.state, *self.census, warnings(),
-                              std::nullopt);
+  std::vector<std::string> all = warnings();
+  std::ranges::copy(self.census->warnings(), std::back_inserter(all));
+  return output::summary_file(self.run.problem(), self.run.state, *self.census, all, std::nullopt);
 }
 
 double Simulation::total(const std::string& species, const std::string& zone) const {
@@ -237,6 +242,7 @@ void Simulation::set_density(const std::string& species, const std::vector<doubl
                       species, node, values[node]));
   }
   std::ranges::copy(values, state.fields[s].begin());
+  self.has_densities_by_hand = true;
   const bool is_untouched = state.steps == 0 && state.released[s] == 0 && removed(species) == 0;
   (is_untouched ? state.initial : state.released)[s] += added;
   if (!state.log_densities.empty()) state.log_densities[s] = std::log(values.front());

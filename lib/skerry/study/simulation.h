@@ -78,14 +78,15 @@ class Simulation {
   void add_observer(Observer observer);
 
   /// Changes some parameters from now on. The densities stay, and so does what has been spent.
-  /// Refused if that would move a release or a first cull across the present.
+  /// Refused if that would move a release or a first cull across the present. Before any step or
+  /// set_density(), the run starts again with the values.
   void set_parameters(const Values& values);
 
   /// As Study::parameters, with this run's values.
   [[nodiscard]] Values parameters() const;
 
-  /// About the input, and about the run so far: cells or steps that were too coarse, and
-  /// recoveries from less than one animal.
+  /// About the input, and about cells or steps that have been too coarse for the run so far.
+  /// summary() also warns of recoveries from less than one animal.
   [[nodiscard]] std::vector<std::string> warnings() const;
 
   /// The number of animals now.

@@ -6,22 +6,39 @@
 #include <skerry/support/threads.h>
 
 namespace skerry {
+namespace {
+
+fs::file_time_type time_of_writing(const fs::path& file) {
+  std::error_code ignored;
+  return fs::last_write_time(file, ignored);
+}
+
+}  // namespace
 
 std::shared_ptr<const Study::Implementation> Study::Implementation::make(
     const scenario::Section& document, std::shared_ptr<study::MeshCache> meshes, unsigned threads,
     const Notify& notify, const StopCheck& should_stop) {
   study::Warnings warnings(study::listener(notify));
   std::optional<study::Setup> setup;
+  std::map<fs::path, fs::file_time_type> written;
   with_threads(threads, [&] {
     with_stop_check(should_stop, [&] {
       scenario::Scenario scenario = scenario::interpret(document);
+      for (const fs::path& file : scenario.data_files) written[file] = time_of_writing(file);
       study::AssembledMesh mesh = meshes->mesh_for(scenario, warnings.listener());
       setup.emplace(std::move(scenario), std::move(mesh), warnings.listener());
       setup->warn_of_patches(warnings.listener());
     });
   });
   return std::make_shared<const Implementation>(
-      Implementation{std::move(*setup), std::move(meshes), threads, warnings.heard()});
+      Implementation{std::move(*setup), std::move(meshes), threads, warnings.heard(), written});
+}
+
+void Study::Implementation::require_same_files() const {
+  for (const auto& [file, time] : written) {
+    if (time_of_writing(file) != time)
+      refuse({file.string()}, "has changed since this study was made. Load the scenario again.");
+  }
 }
 
 Values Study::Implementation::parameters() const {
@@ -45,6 +62,7 @@ Simulation Study::start(const Values& values) const {
 }
 
 RunResult Study::write_results(const RunOptions& options) const {
+  implementation_->require_same_files();
   RunOptions own = options;
   if (own.threads == 0) own.threads = implementation_->threads;
   return study::recorded_run([&] { return scenario().implementation().with(options.overrides); },
@@ -58,6 +76,7 @@ Scenario Study::scenario() const {
 
 Study Study::variant(const Scenario& scenario, const Notify& notify,
                      const StopCheck& should_stop) const {
+  implementation_->require_same_files();
   Study other = *this;
   other.implementation_ =
       Implementation::make(scenario.implementation().document, implementation_->meshes,

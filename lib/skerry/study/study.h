@@ -32,7 +32,8 @@ class Study {
   [[nodiscard]] Scenario scenario() const;
 
   /// The study of a related scenario, which has this one's mesh unless something that shapes it
-  /// differs. The files of a mesh that is shared are not read again.
+  /// differs. Like write_results() and sweep(), it is refused if one of this study's files has
+  /// changed.
   [[nodiscard]] Study variant(const Scenario& scenario, const Notify& notify = {},
                               const StopCheck& should_stop = {}) const;
 

@@ -203,6 +203,7 @@ SweepResult sweep_on(std::shared_ptr<MeshCache> meshes, const Scenario& given,
 namespace skerry {
 
 SweepResult sweep(const Study& study, const SweepOptions& options) {
+  study.implementation().require_same_files();
   SweepOptions own = options;
   if (own.threads == 0) own.threads = study.implementation().threads;
   return study::sweep_on(study.implementation().meshes, study.scenario(), own);
