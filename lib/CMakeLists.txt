@@ -27,6 +27,11 @@ target_include_directories(skerry PUBLIC
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(skerry PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 target_link_options(skerry PRIVATE LINKER:--as-needed LINKER:--no-undefined)
+# The default linker takes half a minute over deal.II's two hundred libraries.
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=gold SKERRY_HAS_GOLD)
+set(quick_linker $<$<BOOL:${SKERRY_HAS_GOLD}>:-fuse-ld=gold>)
+target_link_options(skerry PRIVATE ${quick_linker})
 
 # A module is a folder, with the libraries that it may use. Every source file in it is built.
 function(skerry_module name)
@@ -75,6 +80,6 @@ target_link_libraries(skerry_deal_ii PUBLIC skerry ${DEAL_II_TARGET_RELEASE}
   PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json)
 target_include_directories(skerry_deal_ii SYSTEM PUBLIC ${DEAL_II_INCLUDE_DIRS})
 target_compile_definitions(skerry_deal_ii PUBLIC ${DEAL_II_USER_DEFINITIONS})
-target_link_options(skerry_deal_ii PUBLIC LINKER:--as-needed)
+target_link_options(skerry_deal_ii PUBLIC LINKER:--as-needed PRIVATE ${quick_linker})
 set_target_properties(skerry_deal_ii PROPERTIES
   EXPORT_NAME deal_ii VERSION ${PROJECT_VERSION} SOVERSION 0 INSTALL_RPATH $ORIGIN)
