@@ -1,5 +1,6 @@
 #include <skerry/fem/communicator.h>
 
+#include <skerry/support/ensure.h>
 #include <skerry/support/error.h>
 
 #define OMPI_SKIP_MPICXX
@@ -12,6 +13,9 @@
 
 namespace skerry::fem {
 namespace {
+
+/// Above deal.II's own tags.
+constexpr int pair_tag = 29'000;
 
 void reduce(std::span<double> values, MPI_Op operation) {
   MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, operation,
@@ -63,6 +67,23 @@ void Communicator::broadcast(std::string& bytes, int from) const {
   MPI_Bcast(&length, 1, MPI_UNSIGNED_LONG, from, MPI_COMM_WORLD);
   bytes.resize(length);
   MPI_Bcast(bytes.data(), static_cast<int>(length), MPI_CHAR, from, MPI_COMM_WORLD);
+}
+
+void Communicator::send(std::span<const double> values, int to) const {
+  ensure(to != rank_ && to < size_, "a message goes to another rank");
+  MPI_Send(values.data(), static_cast<int>(values.size()), MPI_DOUBLE, to, pair_tag,
+           MPI_COMM_WORLD);
+}
+
+std::vector<double> Communicator::receive(int from) const {
+  ensure(from != rank_ && from < size_, "a message comes from another rank");
+  MPI_Status status;
+  MPI_Probe(from, pair_tag, MPI_COMM_WORLD, &status);
+  int count = 0;
+  MPI_Get_count(&status, MPI_DOUBLE, &count);
+  std::vector<double> values(count);
+  MPI_Recv(values.data(), count, MPI_DOUBLE, from, pair_tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  return values;
 }
 
 void Communicator::together(const std::function<void()>& work) const {

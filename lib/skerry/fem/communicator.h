@@ -8,7 +8,7 @@
 namespace skerry::fem {
 
 /// The processes that share a run: this one alone, which needs no MPI, or all of MPI's world.
-/// Every operation is collective.
+/// Operations are collective, unless they say otherwise.
 class Communicator {
  public:
   Communicator() = default;
@@ -26,6 +26,10 @@ class Communicator {
   /// Every rank's values, in the order of the ranks.
   [[nodiscard]] std::vector<double> concatenate(const std::vector<double>& values) const;
   void broadcast(std::string& bytes, int from = 0) const;
+
+  /// Between two ranks alone.
+  void send(std::span<const double> values, int to) const;
+  [[nodiscard]] std::vector<double> receive(int from) const;
 
   /// Runs `work`, which must not communicate. If it throws on any rank, all ranks throw the
   /// first rank's error, so that none is left waiting.

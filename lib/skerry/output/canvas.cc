@@ -1,7 +1,7 @@
 #include <skerry/output/canvas.h>
 
 #include <cairo.h>
-#include <zlib.h>
+#include <libdeflate.h>
 #include <boost/endian/conversion.hpp>
 
 #include <fstream>
@@ -21,7 +21,7 @@ std::string title_chunk(const std::string& title) {
   };
   const std::string body = std::string("tEXtTitle") + '\0' + title;
   return big_endian(body.size() - 4) + body +
-         big_endian(crc32_z(0, reinterpret_cast<const Bytef*>(body.data()), body.size()));
+         big_endian(libdeflate_crc32(0, body.data(), body.size()));
 }
 
 }  // namespace

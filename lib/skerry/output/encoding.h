@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -25,5 +26,11 @@ std::string inflated(std::string_view bytes, std::size_t size);
 std::string checksum(std::string_view bytes);
 /// The same of a file, which is never all in memory.
 std::string file_checksum(const std::filesystem::path& file);
+/// SHA-256, in hexadecimal digits.
+std::string digest(std::string_view bytes);
+
+/// The bytes after their checksum; and back, unless they have been damaged.
+std::string sealed(std::string_view bytes);
+std::optional<std::string_view> unsealed(std::string_view bytes);
 
 }  // namespace skerry::output

@@ -1,62 +1,52 @@
 #include <skerry/solver/transport/implicit.h>
 
-#include <skerry/support/disjoint_sets.h>
 #include <skerry/support/ensure.h>
 #include <skerry/support/threads.h>
 
-#include <numeric>
+#include <bit>
 
 namespace skerry::solver {
 
 ImplicitNodes::ImplicitNodes(const Stencil& stencil, const Field& chosen)
-    : index(stencil.space.nodes(), -1) {
+    : index(stencil.space.nodes(), not_chosen) {
   const fem::Discretisation& space = stencil.space;
-  std::vector<int> own;
-  for (int node = 0; space.owns(node); ++node) {
+  Field owner(space.nodes(), space.communicator.rank());
+  space.update_ghosts(owner);
+  for (int node = 0; node < std::ssize(index); ++node) {
     if (chosen[node] == 0) continue;
-    index[node] = static_cast<int>(own.size());
-    own.push_back(node);
+    index[node] = space.owns(node) ? static_cast<int>(nodes.size()) : elsewhere;
+    if (space.owns(node)) nodes.push_back(node);
   }
-  const int elsewhere = static_cast<int>(own.size());  // stands for all other ranks
-  DisjointSets clusters(own.size() + 1);
-  for (const int node : own) {
+  owned = nodes.size();
+
+  Field lowest = owner;  // of the ranks that touch each node; its owner is the highest
+  std::vector<Link> links;
+  for (int k = 0; k < static_cast<int>(owned); ++k) {
+    const int node = nodes[k];
     stencil.for_neighbours(node, [&](int other, int /*way*/) {
-      if (chosen[other] != 0)
-        clusters.union_set(index[node], space.owns(other) ? index[other] : elsewhere);
+      if (chosen[other] == 0) return;
+      lowest[node] = std::min(lowest[node], owner[other]);
+      if (!space.owns(other)) border.push_back({k, other});
+      if (owner[other] > owner[node] && index[other] == elsewhere) {
+        index[other] = static_cast<int>(nodes.size());
+        nodes.push_back(other);
+      }
+      if (index[other] > k) links.push_back({k, index[other]});
     });
   }
-  std::vector<int> unordered;
-  for (std::size_t k = 0; k < own.size(); ++k) {
-    std::vector<int>& list = clusters.find_set(static_cast<int>(k)) == clusters.find_set(elsewhere)
-                                 ? spanning
-                                 : unordered;
-    index[own[k]] = static_cast<int>(list.size());
-    list.push_back(own[k]);
-  }
+  space.update_ghosts(lowest);
 
-  std::vector<std::pair<int, int>> links;
-  for (const int node : unordered) {
-    stencil.for_neighbours(node, [&](int other, int /*way*/) {
-      if (chosen[other] != 0 && other < node) links.emplace_back(index[node], index[other]);
-    });
+  std::vector<Dissection::Unknown> unknowns;
+  std::vector<int> ranks;
+  int ghost_rank = 1;  // they come last, since only the other end of their edges reports its flows
+  for (const int node : nodes) {
+    const auto level = static_cast<int>(
+        std::bit_width(static_cast<unsigned>(lowest[node]) ^ static_cast<unsigned>(owner[node])));
+    unknowns.push_back({space.global_node[node], level});
+    ranks.push_back(space.owns(node) ? std::min(level, 1) : ghost_rank);
+    if (space.owns(node) && level > 0) ghost_rank = 2;
   }
-  for (const int k : tree.emplace(static_cast<int>(unordered.size()), links).order()) {
-    index[unordered[k]] = static_cast<int>(local.size());
-    local.push_back(unordered[k]);
-  }
-
-  const std::vector<double> counts =
-      space.communicator.concatenate({static_cast<double>(spanning.size())});
-  any_spanning = std::ranges::max(counts) > 0;
-  if (!any_spanning) return;
-  double next_row =
-      std::accumulate(counts.begin(), counts.begin() + space.communicator.rank(), 0.0);
-  Field rows(space.nodes(), -1);
-  for (const int node : spanning) rows[node] = next_row++;
-  space.update_ghosts(rows);
-  for (std::size_t node = 0; node < rows.size(); ++node) {
-    if (rows[node] >= 0) index[node] = static_cast<int>(rows[node]);
-  }
+  dissection.emplace(space.communicator, std::move(unknowns), ranks, links);
 }
 
 ImplicitSolver::ImplicitSolver(const Stencil& stencil, std::shared_ptr<const ImplicitNodes> nodes,
@@ -67,60 +57,54 @@ ImplicitSolver::ImplicitSolver(const Stencil& stencil, std::shared_ptr<const Imp
       flows_(flows),
       step_(step),
       theta_(std::move(theta)),
-      weights_(nodes_->local.size() + nodes_->spanning.size()),
-      work_(weights_.size()) {
-  factorise(open);
+      work_(nodes_->dissection->own_tree().work_size()),
+      factors_(*nodes_->dissection, flows.symmetric) {
+  weights_.reserve(nodes_->owned);
+  for (const int node : std::span(nodes_->nodes).first(nodes_->owned))
+    weights_.push_back(open[node] * stencil.space.mass[node]);
+  for (const Link& edge : nodes_->border) open_beside_.push_back(open[edge[1]]);
+  factors_.factorise(columns(open));
 }
 
-int ImplicitSolver::node(std::size_t k) const {
-  return k < nodes_->local.size() ? nodes_->local[k] : nodes_->spanning[k - nodes_->local.size()];
-}
-
-/// What the node keeps, and what it loses to the sea and to nodes that are not unknowns.
-double ImplicitSolver::excess(std::size_t k, const Field& open) const {
-  double sum = stencil_.space.mass[node(k)] / (theta_.empty() ? 1 : theta_[k]);
-  if (!flows_.to_sea.empty()) sum += step_ * flows_.to_sea[node(k)];
-  stencil_.for_neighbours(node(k), [&](int other, int way) {
-    if (nodes_->index[other] < 0 || open[other] == 0) sum += step_ * flows_[reverse(way)];
-  });
-  return sum;
-}
-
-void ImplicitSolver::factorise(const Field& open) {
-  const std::vector<int>& index = nodes_->index;
-  for (std::size_t k = 0; k < weights_.size(); ++k)
-    weights_[k] = open[node(k)] * stencil_.space.mass[node(k)];
-  const auto for_couplings = [&](std::size_t k, auto action) {
-    stencil_.for_neighbours(node(k), [&](int other, int way) {
-      if (index[other] >= 0 && open[other] * open[node(k)] != 0)
-        action(index[other], step_ * flows_[reverse(way)], step_ * flows_[way]);
+/// The excess is what the node keeps, and what it loses to the sea and to nodes that are not
+/// unknowns.
+Factors::Column ImplicitSolver::columns(const Field& open) const {
+  return [this, &open](int k, const Factors::Flows& flows) {
+    const int node = nodes_->nodes[k];
+    if (!stencil_.space.owns(node)) return 0.0;
+    double excess = stencil_.space.mass[node] / (theta_.empty() ? 1 : theta_[k]);
+    if (open[node] == 0) return excess;
+    if (!flows_.to_sea.empty()) excess += step_ * flows_.to_sea[node];
+    stencil_.for_neighbours(node, [&](int other, int way) {
+      const int unknown = nodes_->index[other];
+      if (unknown == ImplicitNodes::not_chosen || open[other] == 0) {
+        excess += step_ * flows_[reverse(way)];
+      } else if (unknown >= 0) {
+        flows.add(unknown, step_ * flows_[reverse(way)], step_ * flows_[way]);
+      }
     });
+    return excess;
   };
-  factors_.emplace(*nodes_->tree, flows_.symmetric, [&](int k, const Factors::AddFlows& add) {
-    for_couplings(k, [&](int other, double to, double from) {
-      if (other > k) add(other, to, from);
-    });
-    return excess(k, open);
-  });
-  if (!nodes_->any_spanning) return;
-  std::vector<std::vector<fem::DistributedSystem::Entry>> rows;
-  for (std::size_t k = nodes_->local.size(); k < weights_.size(); ++k) {
-    auto& row =
-        rows.emplace_back(1, fem::DistributedSystem::Entry{index[node(k)], excess(k, open)});
-    for_couplings(k, [&](int other, double to, double from) {
-      row.front().value += to;
-      row.push_back({other, -from});
-    });
-  }
-  distributed_.emplace(rows, flows_.symmetric);
 }
 
 bool ImplicitSolver::update(const Field& open) {
-  bool changed = false;
-  for (std::size_t k = 0; k < weights_.size() && !changed; ++k)
-    changed = (open[node(k)] == 0) != (weights_[k] == 0);
-  if (!stencil_.space.communicator.any(changed)) return false;
-  factorise(open);
+  std::vector<int> changed;
+  for (int k = 0; k < std::ssize(weights_); ++k) {
+    const int node = nodes_->nodes[k];
+    if ((open[node] == 0) == (weights_[k] == 0)) continue;
+    weights_[k] = open[node] * stencil_.space.mass[node];
+    changed.push_back(k);
+    stencil_.for_neighbours(node, [&](int other, int /*way*/) {
+      if (nodes_->index[other] >= 0) changed.push_back(nodes_->index[other]);
+    });
+  }
+  for (std::size_t b = 0; b < open_beside_.size(); ++b) {
+    const auto [k, ghost] = nodes_->border[b];
+    if (open_beside_[b] != open[ghost]) changed.push_back(k);
+    open_beside_[b] = open[ghost];
+  }
+  if (!stencil_.space.communicator.any(!changed.empty())) return false;
+  factors_.factorise_again(columns(open), changed);
   return true;
 }
 
@@ -128,13 +112,15 @@ void ImplicitSolver::solve(const Field& b, Field& z) {
   constexpr std::size_t grain = 16384;
   ensure(b.size() >= stencil_.space.owned && z.size() >= stencil_.space.owned,
          "both fields cover the owned nodes");
-  for_ranges(work_.size(), grain, [&](std::size_t begin, std::size_t end) {
-    for (std::size_t k = begin; k < end; ++k) work_[k] = weights_[k] * b[node(k)];
+  const int* const nodes = nodes_->nodes.data();
+  const int* const slots = nodes_->dissection->own_tree().slot_of.data();
+  for_ranges(weights_.size(), grain, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t k = begin; k < end; ++k) work_[slots[k]] = weights_[k] * b[nodes[k]];
   });
-  if (factors_) factors_->solve(std::span(work_).first(nodes_->local.size()));
-  if (distributed_) distributed_->solve(std::span(work_).subspan(nodes_->local.size()));
-  for_ranges(work_.size(), grain, [&](std::size_t begin, std::size_t end) {
-    for (std::size_t k = begin; k < end; ++k) z[node(k)] = work_[k];
+  for (std::size_t k = weights_.size(); k < nodes_->nodes.size(); ++k) work_[slots[k]] = 0;
+  factors_.solve(work_);
+  for_ranges(weights_.size(), grain, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t k = begin; k < end; ++k) z[nodes[k]] = work_[slots[k]];
   });
 }
 

@@ -1,6 +1,7 @@
 // Highway compiles this file once for each instruction set, and picks one at run time.
 #include <skerry/solver/transport/pass_kernel.h>
 
+#include <algorithm>
 #include <array>
 #include <cstring>
 
@@ -38,6 +39,14 @@ HWY_INLINE hn::Vec<D> gather(D d, const double* values, const std::int32_t* indi
   }
 }
 
+HWY_INLINE bool is_closed(const double* open) {
+  const Tag d;
+  Vector sum = hn::Zero(d);
+  for (std::size_t row = 0; row < slice_size; row += hn::MaxLanes(d))
+    sum = sum + hn::LoadU(d, open + row);
+  return hn::AllTrue(d, sum == hn::Zero(d));
+}
+
 void pass_here(const PassData& data, std::size_t first_slice, std::size_t last_slice,
                const double* before, double* after) {
   const Tag d;
@@ -46,6 +55,10 @@ void pass_here(const PassData& data, std::size_t first_slice, std::size_t last_s
   const Vector h = hn::Set(d, step);
   const Vector least = hn::Set(d, least_kept);
   for (std::size_t slice = first_slice; slice < last_slice; ++slice) {
+    if (open != nullptr && is_closed(open + slice * slice_size)) {
+      std::fill_n(after + slice * slice_size, slice_size, 0);
+      continue;
+    }
     std::array<Vector, slice_size / lanes> inflow;
     inflow.fill(hn::Set(d, 0));
     for (std::size_t k = starts[slice]; k < starts[slice + 1]; k += slice_size) {

@@ -43,12 +43,9 @@ class Passes : public Propagator {
 
     const auto nodes = std::make_shared<const ImplicitNodes>(generator.stencil, theta);
     std::vector<double> thetas;
-    for (const std::vector<int>* list : {&nodes->local, &nodes->spanning}) {
-      for (const int node : *list) {
-        stiff_.push_back(
-            {node, theta[node], courant_limit / (tau_ * generator.exit_rates[node]), 0});
-        thetas.push_back(theta[node]);
-      }
+    for (const int node : std::span(nodes->nodes).first(nodes->owned)) {
+      stiff_.push_back({node, theta[node], courant_limit / (tau_ * generator.exit_rates[node]), 0});
+      thetas.push_back(theta[node]);
     }
     for (std::size_t k = 0; k < generator.watched.size(); ++k) {
       if (theta[generator.watched[k]] > 0) stiff_watched_.emplace_back(k, generator.watched[k]);
