@@ -4,6 +4,7 @@
 
 #include <hwy/aligned_allocator.h>
 
+#include <cstring>
 #include <map>
 
 namespace skerry::solver {
@@ -11,6 +12,22 @@ namespace {
 
 /// No name that a user can type starts like this.
 constexpr char weight_prefix = '#';
+
+/// Fills a block, repeating the last node. The nodes ascend, and most come in runs.
+void gather(const double* field, std::span<const int> nodes, double* row) {
+  constexpr std::size_t run = formula::widest_vector;
+  std::size_t i = 0;
+  for (; i + run <= nodes.size(); i += run) {
+    if (nodes[i + run - 1] - nodes[i] == run - 1) {
+      std::memcpy(row + i, field + nodes[i], run * sizeof(double));
+    } else {
+#pragma GCC unroll 8
+      for (std::size_t k = i; k < i + run; ++k) row[k] = field[nodes[k]];
+    }
+  }
+  for (; i < nodes.size(); ++i) row[i] = field[nodes[i]];
+  std::fill(row + i, row + block_size, row[i - 1]);
+}
 
 }  // namespace
 
@@ -138,13 +155,8 @@ void NodalProgram::for_blocks(const std::vector<Field>& fields, double time,
       const Part& part = parts_[p];
       auto nodes = std::span(part.group->nodes).subspan(position * block_size);
       nodes = nodes.first(std::min(nodes.size(), block_size));
-      for (std::size_t s = 0; s < species_; ++s) {
-        double* const row = memory + s * block_size;
-        const double* const field = fields[s].data();
-        for (std::size_t i = 0; i < nodes.size(); ++i) row[i] = field[nodes[i]];
-        std::fill(row + nodes.size(), row + block_size, row[nodes.size() - 1]);
-      }
-      body({index, p, nodes, part.group->lent, part.depends_on_state, memory, memory + rows,
+      for (std::size_t s = 0; s < species_; ++s) gather(fields[s].data(), nodes, memory + s * block_size);
+body({index, p, nodes, part.group->lent, part.depends_on_state, memory, memory + rows,
             memory + 3 * rows, &part.program, position});
     }
   });

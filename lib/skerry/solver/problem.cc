@@ -2,12 +2,22 @@
 
 #include <skerry/support/ensure.h>
 
+#include <unordered_map>
+
 namespace skerry::solver {
 namespace {
 
 void keep_owned(const fem::Discretisation& space, Footprints& footprints) {
-  std::vector<int> local_of(space.global_nodes, -1);
-  for (int node = 0; space.owns(node); ++node) local_of[space.global_node[node]] = node;
+  std::unordered_map<int, int> local_of;
+  for (const auto* list : {&footprints.releases, &footprints.probes}) {
+    for (const mesh::NodeWeights& weights : *list) {
+      for (const auto& entry : weights) local_of[entry.first] = -1;
+    }
+  }
+  for (int node = 0; space.owns(node) && !local_of.empty(); ++node) {
+    if (const auto found = local_of.find(space.global_node[node]); found != local_of.end())
+      found->second = node;
+  }
   for (auto* list : {&footprints.releases, &footprints.probes}) {
     for (mesh::NodeWeights& weights : *list) {
       for (auto& entry : weights) entry.first = local_of[entry.first];

@@ -48,16 +48,18 @@ std::vector<std::vector<Total>> zone_totals(const fem::Discretisation& space,
     merge(totals[k % fields.size()][chunks[k / fields.size()].first], parts[k]);
 
   if (space.communicator.size() > 1) {
-    std::vector<double> own;
+    std::vector<double> sums;
+    std::vector<double> extremes;
     for (const auto& by_zone : totals) {
-      for (const Total& total : by_zone) own.insert(own.end(), {total.sum, total.min, total.max});
+      for (const Total& total : by_zone) {
+        sums.push_back(total.sum);
+        extremes.insert(extremes.end(), {-total.min, total.max});
+      }
     }
-    const std::vector<double> all = space.communicator.concatenate(own);
-    totals.assign(fields.size(), std::vector<Total>(zones + 1));
-    for (std::size_t k = 0; k < all.size(); k += 3) {
-      const std::size_t entry = k % own.size() / 3;
-      merge(totals[entry / (zones + 1)][entry % (zones + 1)], {all[k], all[k + 1], all[k + 2]});
-    }
+    space.communicator.sum(sums);
+    space.communicator.max(extremes);
+    for (std::size_t k = 0; k < sums.size(); ++k)
+      totals[k / (zones + 1)][k % (zones + 1)] = {sums[k], -extremes[2 * k], extremes[2 * k + 1]};
   }
   for (auto& by_zone : totals) {
     for (std::size_t z = 0; z < zones; ++z) merge(by_zone.back(), by_zone[z]);
