@@ -9,8 +9,12 @@
 namespace skerry::output {
 
 FieldFiles::FieldFiles(const fem::Discretisation& space, fs::path directory, Folder* folder,
-                       const geo::Grid& grid)
-    : space_(space), directory_(std::move(directory)), folder_(folder), grid_(grid) {}
+                       const geo::Grid& grid, std::optional<int> digits)
+    : space_(space),
+      directory_(std::move(directory)),
+      folder_(folder),
+      grid_(grid),
+      digits_(digits) {}
 
 std::string FieldFiles::vtu_name(const std::string& stem) const {
   return stem + (space_.communicator.size() == 1 ? ".vtu" : ".pvtu");
@@ -19,7 +23,8 @@ std::string FieldFiles::vtu_name(const std::string& stem) const {
 std::string FieldFiles::write_vtu(const std::string& stem, const std::vector<std::string>& names,
                                   std::span<solver::Field> fields) {
   const fem::Communicator& ranks = space_.communicator;
-  if (!writer_) writer_.emplace(space_.part);
+  if (!writer_)
+    writer_.emplace(space_.part, digits_, std::max(space_.bounds.width(), space_.bounds.height()));
   std::vector<NamedValues> arrays;
   for (std::size_t k = 0; k < names.size(); ++k) {
     space_.update_ghosts(fields[k]);
@@ -38,7 +43,7 @@ std::string FieldFiles::write_vtu(const std::string& stem, const std::vector<std
     for (const std::string& piece : pieces) folder_->claim((parent / piece).string());
   });
   ranks.together(
-      [&] { write_atomically(directory_ / parent / pieces[ranks.rank()], writer_->file(arrays)); });
+      [&] { pieces_.write(directory_ / parent / pieces[ranks.rank()], writer_->file(arrays)); });
   ranks.on_root([&] { folder_->write(vtu_name(stem), pvtu_file(names, pieces)); });
   return vtu_name(stem);
 }

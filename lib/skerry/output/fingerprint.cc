@@ -2,6 +2,7 @@
 
 #include <skerry/output/encoding.h>
 
+#include <skerry/support/packing.h>
 #include <skerry/support/text.h>
 
 #include <boost/algorithm/string/replace.hpp>
@@ -49,6 +50,7 @@ Fingerprint settings_of(const scenario::Scenario& scenario, bool only_defaults) 
       add(inner, section.title() + "/" + inner.title());
   }
   settings.erase("Output/Checkpoint every");
+  settings.erase("Output/Digits");
   return settings;
 }
 
@@ -72,6 +74,15 @@ Fingerprint fingerprint(const scenario::Scenario& scenario) {
     for (auto& setting : settings)
       boost::replace_all(setting.second, squeeze(file.string()), stand_in);
   }
+  return settings;
+}
+
+Fingerprint shared_fingerprint(const scenario::Scenario& scenario, const fem::Communicator& ranks) {
+  Packer packed;
+  ranks.on_root([&] { packed(fingerprint(scenario)); });
+  ranks.broadcast(packed.bytes);
+  Fingerprint settings;
+  Unpacker{packed.bytes}(settings);
   return settings;
 }
 

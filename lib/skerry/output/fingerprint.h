@@ -1,6 +1,7 @@
 // Telling whether a run that is to be resumed is still the same run.
 #pragma once
 
+#include <skerry/fem/communicator.h>
 #include <skerry/scenario/scenario.h>
 
 #include <map>
@@ -11,6 +12,8 @@ namespace skerry::output {
 using Fingerprint = std::map<std::string, std::string>;
 
 Fingerprint fingerprint(const scenario::Scenario& scenario);
+/// The same on all ranks, of which one reads the files. Collective.
+Fingerprint shared_fingerprint(const scenario::Scenario& scenario, const fem::Communicator& ranks);
 
 /// The settings that were left to their defaults. A stored fingerprint that lacks one is from
 /// before that key existed, and counts as having it.

@@ -67,7 +67,13 @@ fs::path Folder::claim(const std::string& name) {
     names_.push_back(name);
   }
   fs::create_directories((path_ / name).parent_path());
+  unsynced_.add(path_ / name);
   return path_ / name;
+}
+
+void Folder::sync() {
+  unsynced_.add(path_ / list_name);
+  unsynced_.sync();
 }
 
 void Folder::roll_back(std::size_t count) {

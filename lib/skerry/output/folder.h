@@ -26,8 +26,10 @@ class Folder {
   /// Puts the name on the list, before the file is written. Returns its path.
   fs::path claim(const std::string& name);
   void write(const std::string& name, std::string_view bytes) {
-    write_atomically(claim(name), bytes);
+    unsynced_.write(claim(name), bytes);
   }
+  /// Forces to the disk the list, and each file that has been claimed since the last time.
+  void sync();
 
   /// The number of names on the list.
   [[nodiscard]] std::size_t claims() const { return names_.size(); }
@@ -42,6 +44,7 @@ class Folder {
   std::vector<std::string> names_;
   std::set<std::string> known_;
   std::optional<File> list_;
+  Unsynced unsynced_;
 };
 
 }  // namespace skerry::output

@@ -47,12 +47,13 @@ Recorder::Recorder(const solver::Problem& problem, const scenario::Scenario& sce
       maps_(problem),
       tables_(tables_for(problem, census_)),
       field_files_(*problem.space, directory_, folder_.get(),
-                   geotiff_grid(*problem.space, problem.protocol.output.pixel_size)),
+                   geotiff_grid(*problem.space, problem.protocol.output.pixel_size),
+                   problem.protocol.output.digits),
       defaults_(defaults_of(scenario)),
       scenario_text_(resolved_scenario(scenario, "this run")),
       is_on_first_mesh_(scenario.domain.island.as_first_released) {
   const scenario::Protocol& protocol = problem.protocol;
-  ranks_.together([&] { fingerprint_ = fingerprint(scenario); });
+  fingerprint_ = shared_fingerprint(scenario, ranks_);
   fingerprint_.erase("Time/End");
   fingerprint_["the size of the mesh"] =
       fmt::format("{} nodes, {} cells", problem.space->global_nodes, problem.space->global_cells);
@@ -191,6 +192,8 @@ void Recorder::checkpoint(const solver::State& state, const Timings& timings,
     for (const File& file : table_files_) table_sizes.push_back(file.size());
     for (int rank = 0; rank < ranks_.size(); ++rank)
       folder_->claim(checkpoint_name(generation_, rank));
+    for (const Table& table : tables_) folder_->claim(table.file());
+    folder_->sync();
     shared = {{"fingerprint", fingerprint_},
               {"end", problem_.protocol.time.end},
               {"terrain", is_on_first_mesh_ ? 1 : 2},
@@ -207,9 +210,13 @@ void Recorder::checkpoint(const solver::State& state, const Timings& timings,
   for (const auto* list : {&state.fields, &maps_.fields()}) {
     for (const solver::Field& field : *list) fields.push_back(&field);
   }
+  // All that it counts on is on the disk before it is, and it is before an earlier one goes.
+  ranks_.together([&] { field_files_.sync(); });
   ranks_.together([&] {
-    write_atomically(directory_ / checkpoint_name(generation_, ranks_.rank()),
-                     checkpoint_bytes(*problem_.space, shared, fields));
+    Unsynced own;
+    own.write(directory_ / checkpoint_name(generation_, ranks_.rank()),
+              checkpoint_bytes(*problem_.space, shared, fields));
+    own.sync();
   });
   ranks_.on_root([&] { remove_checkpoints_before(*folder_, generation_ - 1); });
 }
@@ -223,8 +230,11 @@ void Recorder::finish(const solver::State& state, const std::vector<std::string>
     field_files_.write_vtu("maps/times", maps_.names(), maps);
   if (wanted.geotiff || (wanted.frames && part.crs))
     field_files_.write_geotiff("maps/times.tif", maps_.names(), maps);
+  ranks_.together([&] { field_files_.sync(); });
   ranks_.on_root([&] {
+    folder_->sync();
     folder_->write("summary.json", summary_file(problem_, state, census_, warnings, clock()));
+    folder_->sync();
   });
 }
 

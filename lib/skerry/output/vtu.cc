@@ -39,9 +39,20 @@ std::string data_array(std::string_view type, std::string_view name, const std::
   return text += "</DataArray>\n";
 }
 
+constexpr int fraction_bits = std::numeric_limits<double>::digits - 1;
+
+/// To the nearest number whose last bits are 0.
+double without_last_bits(double value, int bits) {
+  const std::uint64_t unit = std::uint64_t{1} << static_cast<unsigned>(bits);
+  const auto rounded =
+      std::bit_cast<double>((std::bit_cast<std::uint64_t>(value) + unit / 2) & ~(unit - 1));
+  return std::isfinite(value) && std::isnormal(rounded) ? rounded : value;
+}
+
 }  // namespace
 
-VtuWriter::VtuWriter(const mesh::Mesh& mesh) : cells_(mesh.cells.size()) {
+VtuWriter::VtuWriter(const mesh::Mesh& mesh, std::optional<int> digits, double extent)
+    : cells_(mesh.cells.size()) {
   constexpr std::array<std::uint8_t, 3> vertex_line_triangle = {1, 3, 5};
   std::vector<int> position(mesh.nodes.size(), -1);
   std::vector<double> coordinates;
@@ -60,10 +71,19 @@ VtuWriter::VtuWriter(const mesh::Mesh& mesh) : cells_(mesh.cells.size()) {
     offsets.push_back(static_cast<std::int32_t>(connectivity.size()));
     zones.push_back(mesh.zones[cell.zone].id);
   }
-  geometry_ = "<CellData>\n" + data_array("Int32", "zone", zones, 1) + "</CellData>\n<Points>\n" +
-              data_array("Float64", "Points", coordinates, 1, 3) + "</Points>\n<Cells>\n" +
-              data_array("Int32", "connectivity", connectivity, 1) +
-              data_array("Int32", "offsets", offsets, 1) +
+  if (digits) {
+    // Half a unit of the last bit is then at most half a unit of the last digit of 9.99...
+    const int kept = static_cast<int>(std::ceil(*digits * std::log2(10.0)));
+    dropped_bits_ = std::max(0, fraction_bits - kept);
+    const double grid = std::ldexp(1, std::ilogb(extent) - kept);
+    for (double& x : coordinates) x = extent > 0 ? grid * std::round(x / grid) : x;
+  }
+  // Compressed once and written with every frame, so it is worth some effort, short of seconds.
+  const int level = cells_ < 500'000 ? 6 : 1;
+  geometry_ = "<CellData>\n" + data_array("Int32", "zone", zones, level) +
+              "</CellData>\n<Points>\n" + data_array("Float64", "Points", coordinates, level, 3) +
+              "</Points>\n<Cells>\n" + data_array("Int32", "connectivity", connectivity, level) +
+              data_array("Int32", "offsets", offsets, level) +
               data_array("UInt8", "types",
                          std::vector(cells_, vertex_line_triangle.at(mesh.dimension)), 1) +
               "</Cells>\n";
@@ -74,8 +94,13 @@ std::string VtuWriter::file(const std::vector<NamedValues>& arrays) const {
   for_each_index(arrays.size(), [&](std::size_t k) {
     std::vector<double> values(used_nodes_.size());
     for (std::size_t i = 0; i < values.size(); ++i) values[i] = arrays[k].values[used_nodes_[i]];
-    // The digits of densities do not compress, and trying costs more than the steps between frames.
-    encoded[k] = data_array("Float64", arrays[k].name, values, 0);
+    for (std::size_t i = 0; i < values.size() && dropped_bits_ > 0; ++i)
+      values[i] = without_last_bits(values[i], dropped_bits_);
+    // All the digits of a density do not compress, and trying costs more than the steps between
+    // frames.
+    const bool compresses =
+        dropped_bits_ >= 8 || 2 * std::ranges::count(values, 0) > std::ssize(values);
+    encoded[k] = data_array("Float64", arrays[k].name, values, compresses ? 1 : 0);
   });
   std::string text =
       opening("UnstructuredGrid") +

@@ -17,12 +17,15 @@ struct NamedValues {
 /// Encodes a mesh once, for any number of files. Nodes that no cell uses are left out.
 class VtuWriter {
  public:
-  explicit VtuWriter(const mesh::Mesh& mesh);
+  /// With `digits`, values keep at least so many significant decimal digits, and places so many of
+  /// `extent`. The rest of each number is zeros, which compress.
+  explicit VtuWriter(const mesh::Mesh& mesh, std::optional<int> digits = {}, double extent = 0);
   [[nodiscard]] std::string file(const std::vector<NamedValues>& arrays) const;
 
  private:
   std::vector<int> used_nodes_;
   std::size_t cells_;
+  int dropped_bits_ = 0;
   std::string geometry_;
 };
 

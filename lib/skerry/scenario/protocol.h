@@ -89,6 +89,7 @@ struct Probe {
 struct Output {
   double every = 0;
   bool frames = true;
+  std::optional<int> digits;  ///< of the numbers in frames; empty for all
   bool geotiff = false;
   Setting pixel_size;                        ///< empty for half a typical cell
   std::optional<double> checkpoint_seconds;  ///< empty for `auto`

@@ -89,6 +89,8 @@ void read_output(const SectionReader& section, Scenario& scenario) {
   output.every = interval_within(
       section.optional("Every", fmt::format("{:.14g}", usual)), scenario.protocol.time.end,
       output.frames ? limits::frames : limits::point_records, output.frames ? "frames" : "records");
+  if (const Setting digits = section.optional("Digits", "all"); lower_case(digits.value) != "all")
+    output.digits = static_cast<int>(whole_number(digits, 4, 15));
   output.geotiff = yes_or_no(section.optional("GeoTIFF", "false"));
   if (output.geotiff && (kind == Domain::Kind::point || kind == Domain::Kind::interval)) {
     section.forbid("GeoTIFF", "a GeoTIFF needs a domain with two dimensions. Set this to false.");
@@ -134,6 +136,9 @@ Scenario interpret(const Section& document) {
   Section resolved = document;
   const SectionReader reader(&document, resolved);
   read_domain(reader.section("Domain"), scenario);
+  scenario.domain.files = scenario.data_files;
+  for (const Entry& entry : resolved.section("Domain").entries)
+    scenario.domain.settings.emplace_back(entry.key + " " + entry.name, entry.setting);
   scenario.protocol.place = document.place;
   scenario.protocol.domain = scenario.domain.kind;
   const SectionReader time = reader.section("Time");

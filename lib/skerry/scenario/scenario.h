@@ -17,6 +17,10 @@ struct Domain {
   geo::IslandRequest island;
   Point extent;
   double cell_size = 0;
+  /// All that it is made from: each key in order, with absolute paths, and the files that those
+  /// name.
+  std::vector<std::pair<std::string, Setting>> settings;
+  std::vector<fs::path> files;
 };
 
 struct Zone {

@@ -53,7 +53,7 @@ inline const std::vector<SectionRule>& schema() {
        .keys = {"End", "Step", "Tolerance", "Scheme", "Start", "Unit"}},
       {.parent = "",
        .kind = "Output",
-       .keys = {"Every", "Frames", "GeoTIFF", "Pixel size", "Checkpoint every"}},
+       .keys = {"Every", "Frames", "Digits", "GeoTIFF", "Pixel size", "Checkpoint every"}},
       {.parent = "Output", .kind = "Probe", .named = true, .keys = {"At", "Sites"}},
       {.parent = "Output", .kind = "Presence", .symbols = true},
   };

@@ -15,6 +15,17 @@
 #include <system_error>
 
 namespace skerry {
+namespace {
+
+[[noreturn]] void fail_to_write(const fs::path& path, int error) {
+  const bool full = error == ENOSPC || error == EDQUOT || error == EFBIG;
+  throw std::runtime_error(fmt::format(
+      "cannot write {}: {}. {}", path.string(), std::generic_category().message(error),
+      full ? "The disk is full. What was written so far is intact; free some space and go on."
+           : "Choose a folder that you may write to."));
+}
+
+}  // namespace
 
 void require_file(const fs::path& path, std::size_t most_bytes) {
   std::error_code ignored;
@@ -77,11 +88,11 @@ File::File(fs::path path, std::size_t kept_bytes)
     : path_(std::move(path)),
       descriptor_(open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666)),
       size_(kept_bytes) {
-  if (descriptor_ < 0) fail(errno);
+  if (descriptor_ < 0) fail_to_write(path_, errno);
   if (ftruncate(descriptor_, static_cast<off_t>(size_)) != 0) {
     const int error = errno;
     close(descriptor_);
-    fail(error);
+    fail_to_write(path_, error);
   }
 }
 
@@ -94,18 +105,10 @@ void File::append(std::string_view bytes) {
       rest.remove_prefix(written);
     } else if (const int error = errno; error != EINTR) {
       std::ignore = ftruncate(descriptor_, static_cast<off_t>(size_));
-      fail(error);
+      fail_to_write(path_, error);
     }
   }
   size_ += bytes.size();
-}
-
-void File::fail(int error) const {
-  const bool full = error == ENOSPC || error == EDQUOT || error == EFBIG;
-  throw std::runtime_error(fmt::format(
-      "cannot write {}: {}. {}", path_.string(), std::generic_category().message(error),
-      full ? "The disk is full. What was written so far is intact; free some space and go on."
-           : "Choose a folder that you may write to."));
 }
 
 fs::path draft_path(const fs::path& path) {
@@ -122,6 +125,33 @@ void write_atomically(const fs::path& path, std::string_view bytes) {
     fs::remove(draft, ignored);
     throw;
   }
+}
+
+void Unsynced::write(const fs::path& path, std::string_view bytes) {
+  write_atomically(path, bytes);
+  add(path);
+  // A small file may soon be replaced, as an index is after each frame.
+  if (bytes.size() < 100'000) return;
+  if (const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC); descriptor >= 0) {
+    sync_file_range(descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
+    close(descriptor);
+  }
+}
+
+void Unsynced::sync() {
+  std::set<fs::path> folders;
+  for (const fs::path& path : paths_) folders.insert(fs::absolute(path).parent_path());
+  for (const std::set<fs::path>* list : {&paths_, &folders}) {
+    for (const fs::path& path : *list) {
+      const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+      if (descriptor < 0) continue;  // it has been removed
+      const int error = fsync(descriptor) == 0 ? 0 : errno;
+      close(descriptor);
+      // Some file systems cannot be asked.
+      if (error != 0 && error != EINVAL && error != ENOTSUP) fail_to_write(path, error);
+    }
+  }
+  paths_.clear();
 }
 
 TemporaryDirectory::TemporaryDirectory() {

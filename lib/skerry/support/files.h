@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <set>
 #include <string>
 #include <string_view>
 
@@ -38,8 +39,6 @@ class File {
   [[nodiscard]] std::size_t size() const { return size_; }
 
  private:
-  [[noreturn]] void fail(int error) const;
-
   fs::path path_;
   int descriptor_;
   std::size_t size_;
@@ -50,6 +49,19 @@ fs::path draft_path(const fs::path& path);
 
 /// A reader sees the old content or the new, never a part.
 void write_atomically(const fs::path& path, std::string_view bytes);
+
+/// Files that a power cut could still lose.
+class Unsynced {
+ public:
+  /// As write_atomically. The disk starts on the file at once, so that sync() has less to wait for.
+  void write(const fs::path& path, std::string_view bytes);
+  void add(const fs::path& path) { paths_.insert(path); }
+  /// Forces them, and their names, to the disk.
+  void sync();
+
+ private:
+  std::set<fs::path> paths_;
+};
 
 /// A private directory that goes, with its content, when this object does.
 class TemporaryDirectory {
