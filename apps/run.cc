@@ -24,16 +24,26 @@ bool should_stop() {
 int run(const Arguments& arguments) {
   RunOptions options;
   std::string directory;
+  bool only_prepares = false;
   CommandLine line("run", "SCENARIO.prm [-o DIR]");
   line.add()("output,o", po::value(&directory)->value_name("DIR"),
              "the folder of results; by default results/SCENARIO")(
-      "resume", po::bool_switch(&options.resume), "go on from the folder's last checkpoint");
+      "resume", po::bool_switch(&options.resume), "go on from the folder's last checkpoint")(
+      "prepare", po::bool_switch(&only_prepares),
+      "only set up, and store that in the folder; the run then starts at once, and each MPI rank "
+      "reads only its own part of the mesh");
   line.add_scenario_options(options);
   if (!line.parse(arguments, 1, 1)) return 0;
 
   const std::filesystem::path scenario = line.operands().front();
   options.directory =
       directory.empty() ? "results" / scenario.stem() : std::filesystem::path(directory);
+  if (only_prepares) {
+    prepare(scenario, options);
+    print("Prepared in " + options.directory.string() +
+          ". Run the same command without --prepare, on any number of ranks.\n");
+    return 0;
+  }
   options.progress = Progress("t = ");
   options.should_stop = should_stop;
   const RunResult result = skerry::run(scenario, options);

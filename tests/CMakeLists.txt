@@ -16,6 +16,9 @@ target_link_libraries(skerry_fixtures
 # The work is done in the library, and optimising the tests would triple their time to compile.
 target_compile_options(skerry_fixtures PUBLIC -O0)
 
+# The tests keep their meshes out of the home folder.
+set(cache SKERRY_CACHE=${CMAKE_CURRENT_BINARY_DIR}/stored_meshes)
+
 # One program for each module, since loading deal.II takes most of a second.
 foreach(module solver support formula geo model mesh fem scenario analysis accuracy study)
   file(GLOB sources CONFIGURE_DEPENDS ${module}/*.cc)
@@ -23,6 +26,7 @@ foreach(module solver support formula geo model mesh fem scenario analysis accur
   target_link_libraries(${module}_test PRIVATE skerry_fixtures)
   set_target_properties(${module}_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   add_test(NAME ${module} COMMAND ${module}_test --gtest_brief=1)
+  set_tests_properties(${module} PROPERTIES ENVIRONMENT ${cache})
 endforeach()
 target_link_libraries(formula_test PRIVATE ${MUPARSER_LIBRARY})
 
@@ -34,7 +38,7 @@ foreach(script IN LISTS scripts)
   add_test(NAME ${name} COMMAND ${SKERRY_PYTHON} -B -m pytest -q -rs ${script}
     --basetemp ${CMAKE_CURRENT_BINARY_DIR}/${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT
-    "SKERRY=$<TARGET_FILE:skerry_program>;PYTHONPATH=${PROJECT_BINARY_DIR}/python;SKERRY_FIELD_DATA=${SKERRY_FIELD_DATA}")
+    "SKERRY=$<TARGET_FILE:skerry_program>;PYTHONPATH=${PROJECT_BINARY_DIR}/python;SKERRY_FIELD_DATA=${SKERRY_FIELD_DATA};${cache}")
 endforeach()
 set_tests_properties(end_to_end.field_data PROPERTIES SKIP_REGULAR_EXPRESSION "folder of field data is absent")
 if(NOT IS_DIRECTORY "${SKERRY_FIELD_DATA}/gis")

@@ -104,7 +104,8 @@ def check_module(python, folder, **environment):
     program = """
 import skerry
 print(skerry.load(skerry.models("malthus")).run().species)
-print(*{line.split()[-1] for line in open("/proc/self/maps") if "libskerry" in line or "skerry/_core" in line})
+maps = open("/proc/self/maps")
+print(*{line.split()[-1] for line in maps if "libskerry" in line or "skerry/_core" in line})
 """
     species, files = call(python, "-c", program, **environment).splitlines()
     assert species == "['P']"

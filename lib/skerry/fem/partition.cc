@@ -10,7 +10,7 @@ namespace {
 
 using dealii::types::global_dof_index;
 
-std::function<void(std::span<double>)> ghost_exchange(
+std::function<void(std::span<double>)> exchange_by(
     const std::shared_ptr<const dealii::Utilities::MPI::Partitioner>& partitioner) {
   return [partitioner, buffer = std::vector<double>(partitioner->n_import_indices())](
              std::span<double> values) mutable {
@@ -21,6 +21,16 @@ std::function<void(std::span<double>)> ghost_exchange(
         0, {values.data(), owned}, {buffer.data(), buffer.size()}, ghosts, requests);
     partitioner->export_to_ghosted_array_finish<double>(ghosts, requests);
   };
+}
+
+std::shared_ptr<dealii::Utilities::MPI::Partitioner> partitioner_of(
+    std::size_t nodes, std::size_t first, std::size_t count,
+    const std::vector<global_dof_index>& seen) {
+  dealii::IndexSet owned(nodes);
+  owned.add_range(first, first + count);
+  dealii::IndexSet ghosts(nodes);
+  ghosts.add_indices(seen.begin(), seen.end());
+  return std::make_shared<dealii::Utilities::MPI::Partitioner>(owned, ghosts, MPI_COMM_WORLD);
 }
 
 }  // namespace
@@ -92,16 +102,17 @@ NodeLayout number_nodes(std::vector<int> dof_of, std::size_t first, std::size_t 
   std::vector<global_dof_index> seen;
   std::ranges::copy_if(dof_of, std::back_inserter(seen), [](int dof) { return dof >= 0; });
   std::ranges::sort(seen);
-  dealii::IndexSet owned(dof_of.size());
-  owned.add_range(first, first + count);
-  dealii::IndexSet ghosts(dof_of.size());
-  ghosts.add_indices(seen.begin(), seen.end());
-  const auto partitioner =
-      std::make_shared<dealii::Utilities::MPI::Partitioner>(owned, ghosts, MPI_COMM_WORLD);
+  const auto partitioner = partitioner_of(dof_of.size(), first, count, seen);
   for (int& dof : dof_of) {
     if (dof >= 0) dof = static_cast<int>(partitioner->global_to_local(dof));
   }
-  return {count, std::move(dof_of), ghost_exchange(partitioner)};
+  return {count, std::move(dof_of), exchange_by(partitioner)};
+}
+
+std::function<void(std::span<double>)> ghost_exchange(std::size_t nodes, std::size_t first,
+                                                      std::size_t count,
+                                                      const std::vector<int>& ghosts) {
+  return exchange_by(partitioner_of(nodes, first, count, {ghosts.begin(), ghosts.end()}));
 }
 
 }  // namespace skerry::fem

@@ -33,4 +33,10 @@ NodeLayout number_nodes(const mesh::Mesh& mesh, const std::vector<int>& cells);
 NodeLayout number_nodes(std::vector<int> dof_of, std::size_t first, std::size_t count,
                         const std::vector<int>& also_needed, const Communicator& communicator);
 
+/// For a rank that owns `count` of the nodes from `first`, and after them has these ghosts in
+/// order. Collective.
+std::function<void(std::span<double>)> ghost_exchange(std::size_t nodes, std::size_t first,
+                                                      std::size_t count,
+                                                      const std::vector<int>& ghosts);
+
 }  // namespace skerry::fem

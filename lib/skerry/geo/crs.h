@@ -35,7 +35,15 @@ class Crs {
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] bool same_as(const Crs& other) const;
 
+  /// For storing one and reading it back, with no parsing that could change it.
+  static Crs unread() { return {}; }
+  template <class Self, class Action>
+  static void for_members(Self& crs, Action& action) {
+    action(crs.definition_, crs.wkt_, crs.name_, crs.is_geographic_, crs.unit_in_metres_);
+  }
+
  private:
+  Crs() = default;
   friend class Transform;
   [[nodiscard]] OGRSpatialReference reference() const;
 

@@ -60,6 +60,9 @@ struct Simulation::Implementation {
 
 namespace study {
 
+/// A launcher may have bound a rank to fewer cores than it has threads. Collective.
+void say_if_threads_are_cut(const Options& options, const fem::Communicator& ranks);
+
 /// What `skerry run` does. `meshes` may be null.
 RunResult recorded_run(const std::function<scenario::Section()>& read, MeshCache* meshes,
                        const RunOptions& options);

@@ -1,6 +1,5 @@
 #include <skerry/study/map_layers.h>
 
-#include <skerry/mesh/topology.h>
 #include <skerry/study/raster_field.h>
 
 #include <boost/container_hash/hash.hpp>
@@ -13,11 +12,12 @@ namespace {
 
 class MapLayers {
  public:
-  MapLayers(const mesh::Mesh& mesh, const std::vector<scenario::RasterField>& rasters,
-            const Notify& notify)
-      : crs_(mesh.crs), sea_(mesh::shore(mesh, false)) {
+  MapLayers(const Outline& land, const mesh::Mesh* mesh,
+            const std::vector<scenario::RasterField>& rasters, const Notify& notify)
+      : crs_(land.frame.crs), sea_(land.sea) {
     for (const scenario::RasterField& field : rasters) {
-      const auto raster = std::make_shared<RasterOnLand>(field, mesh, notify);
+      const auto raster = std::make_shared<RasterOnLand>(field, land, notify);
+      if (mesh != nullptr) raster->report(field, *mesh, notify);
       for (std::size_t band = 0; band < field.variables.size(); ++band)
         bands_[field.variables[band]] = {raster, band};
     }
@@ -79,10 +79,10 @@ class MapLayers {
 
 }  // namespace
 
-solver::MapVariables map_variables_of(const mesh::Mesh& mesh,
+solver::MapVariables map_variables_of(const Outline& land, const mesh::Mesh* mesh,
                                       const std::vector<scenario::RasterField>& rasters,
                                       const Notify& notify) {
-  return [layers = std::make_shared<MapLayers>(mesh, rasters, notify)](
+  return [layers = std::make_shared<MapLayers>(land, mesh, rasters, notify)](
              const std::string& name, std::span<const Point> points) {
     return layers->values(name, points);
   };

@@ -3,11 +3,13 @@
 #include <skerry/mesh/mesh.h>
 #include <skerry/scenario/scenario.h>
 #include <skerry/solver/sampled.h>
+#include <skerry/study/outline.h>
 
 namespace skerry::study {
 
 /// x, y, lon, lat, coast and the scenario's rasters on this mesh. Safe to share between threads.
-solver::MapVariables map_variables_of(const mesh::Mesh& mesh,
+/// Unless `mesh` is null, it is told where the rasters have no data on it.
+solver::MapVariables map_variables_of(const Outline& land, const mesh::Mesh* mesh,
                                       const std::vector<scenario::RasterField>& rasters,
                                       const Notify& notify);
 

@@ -13,16 +13,15 @@ constexpr double strip_in_pixels = 1.5;
 
 }  // namespace
 
-RasterOnLand::RasterOnLand(const scenario::RasterField& field, const mesh::Mesh& mesh,
+RasterOnLand::RasterOnLand(const scenario::RasterField& field, const Outline& land,
                            const Notify& notify)
     : raster_(blame(field.place,
                     [&] {
-                      return geo::Raster(field.source, mesh.crs, bounding_box(mesh.nodes),
-                                         mesh.file_defaults, notify);
+                      return geo::Raster(field.source, land.frame.crs, land.bounds,
+                                         land.frame.file_defaults, notify);
                     })),
       fallback_(field.fallback) {
-  const std::vector<geo::Segment> shore =
-      fallback_ && mesh.dimension == 2 ? mesh::shore(mesh, true) : std::vector<geo::Segment>();
+  const std::vector<geo::Segment> shore = fallback_ ? land.shores : std::vector<geo::Segment>();
   const geo::SegmentIndex index(shore);
   for (std::size_t band = 0; band < raster_.bands().size(); ++band) {
     if (fallback_) {
@@ -33,7 +32,6 @@ RasterOnLand::RasterOnLand(const scenario::RasterField& field, const mesh::Mesh&
                                       field.source.bands[band] + 1, raster_.file()));
     }
   }
-  report(field, mesh, notify);
 }
 
 RasterOnLand::Origin RasterOnLand::origin(std::size_t band, Point point, Point place) const {

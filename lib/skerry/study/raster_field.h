@@ -3,24 +3,26 @@
 #include <skerry/geo/shore_strip.h>
 #include <skerry/mesh/mesh.h>
 #include <skerry/scenario/scenario.h>
+#include <skerry/study/outline.h>
 
 namespace skerry::study {
 
 /// A scenario's raster on a mesh, with a value everywhere. For one thread at a time.
 class RasterOnLand {
  public:
-  /// Says how much land has no data, and what it takes.
-  RasterOnLand(const scenario::RasterField& field, const mesh::Mesh& mesh, const Notify& notify);
+  RasterOnLand(const scenario::RasterField& field, const Outline& land, const Notify& notify);
   RasterOnLand(const RasterOnLand&) = delete;
   RasterOnLand& operator=(const RasterOnLand&) = delete;
+
+  /// Says how much land has no data, and what it takes. Refuses a raster that misses the land.
+  void report(const scenario::RasterField& field, const mesh::Mesh& mesh,
+              const Notify& notify) const;
 
   [[nodiscard]] std::vector<double> values(std::size_t band, std::span<const Point> points);
 
  private:
   enum class Origin { data, shore, elsewhere };
   [[nodiscard]] Origin origin(std::size_t band, Point point, Point place) const;
-  void report(const scenario::RasterField& field, const mesh::Mesh& mesh,
-              const Notify& notify) const;
 
   geo::Raster raster_;
   std::optional<double> fallback_;

@@ -1,6 +1,7 @@
 #include <skerry/output/checkpoint.h>
 #include <skerry/output/recorder.h>
 #include <skerry/study/implementations.h>
+#include <skerry/study/prepared.h>
 #include <skerry/support/memory.h>
 #include <skerry/support/threads.h>
 
@@ -84,30 +85,48 @@ RunResult step_to_the_end(study::Run& run, output::Recorder& recorder, const Run
           output::outcome_text(problem, state, recorder.census())};
 }
 
+scenario::Scenario scenario_of(const std::function<scenario::Section()>& read,
+                               const RunOptions& options) {
+  scenario::Section document = read();
+  if (options.resume) keep_output_interval(document, options.directory);
+  scenario::Scenario scenario = scenario::interpret(document);
+  scenario.domain.island.as_first_released =
+      options.resume && output::began_on_first_mesh(options.directory);
+  return scenario;
+}
+
+std::optional<study::Setup> set_up(const scenario::Scenario& scenario, study::MeshCache* meshes,
+                                   const Notify& notify, const fem::Communicator& ranks) {
+  const bool may_share =
+      meshes != nullptr && ranks.size() == 1 && !scenario.domain.island.as_first_released;
+  study::AssembledMesh mesh = may_share ? meshes->mesh_for(scenario, notify)
+                                        : study::assemble(scenario, nullptr, notify, ranks);
+  mesh.domain.reset();
+  std::optional<study::Setup> setup;
+  ranks.together([&] {
+    setup.emplace(scenario, std::move(mesh), notify);
+    if (ranks.is_root()) setup->warn_of_patches(notify);
+  });
+  return setup;
+}
+
+void require_directory(const RunOptions& options) {
+  if (options.directory.empty())
+    throw InputError("the folder for the results has no name. Give one.");
+}
+
 RunResult set_up_and_run(const std::function<scenario::Section()>& read, study::MeshCache* meshes,
                          const RunOptions& options, const fem::Communicator& world) {
   Stopwatch watch;
   study::Warnings warnings(study::listener(options.notify, world));
   const Notify notify = warnings.listener();
   scenario::Scenario scenario;
-  world.together([&] {
-    scenario::Section document = read();
-    if (options.resume) keep_output_interval(document, options.directory);
-    scenario = scenario::interpret(document);
-    scenario.domain.island.as_first_released =
-        options.resume && output::began_on_first_mesh(options.directory);
-  });
-  const bool may_share =
-      meshes != nullptr && world.size() == 1 && !scenario.domain.island.as_first_released;
-  study::AssembledMesh mesh = may_share ? meshes->mesh_for(scenario, notify)
-                                        : study::assemble(scenario, nullptr, notify, world);
-  const bool is_shared = mesh.network->space.communicator.size() == world.size();
-  mesh.domain.reset();
+  world.together([&] { scenario = scenario_of(read, options); });
   std::optional<study::Setup> setup;
-  world.together([&] {
-    setup.emplace(std::move(scenario), std::move(mesh), notify);
-    if (world.is_root()) setup->warn_of_patches(notify);
-  });
+  if (!scenario.domain.island.as_first_released)
+    setup = study::load_prepared(scenario, options.directory, notify, world);
+  if (!setup) setup = set_up(scenario, meshes, notify, world);
+  const bool is_shared = setup->mesh().network->space.communicator.size() == world.size();
 
   RunResult result;
   const auto perform = [&] {
@@ -130,13 +149,31 @@ RunResult set_up_and_run(const std::function<scenario::Section()>& read, study::
 
 RunResult study::recorded_run(const std::function<scenario::Section()>& read, MeshCache* meshes,
                               const RunOptions& options) {
-  if (options.directory.empty())
-    throw InputError("the folder for the results has no name. Give one.");
+  require_directory(options);
   const fem::Communicator world = fem::Communicator::world();
+  say_if_threads_are_cut(options, world);
   RunResult result;
   with_threads(options.threads == 0 && world.size() > 1 ? 1 : options.threads,
                [&] { result = set_up_and_run(read, meshes, options, world); });
   return result;
+}
+
+void prepare(const fs::path& scenario, const RunOptions& options) {
+  require_directory(options);
+  const auto alone = [&] {
+    std::vector<std::string> notes;
+    const Notify notify = [&](const std::string& note) {
+      notes.push_back(note);
+      study::listener(options.notify)(note);
+    };
+    const auto read = [&] { return scenario::read_document(scenario, options.overrides); };
+    const auto setup = set_up(scenario_of(read, options), nullptr, notify, {});
+    if (setup->scenario().domain.island.as_first_released)
+      throw InputError(
+          "this run began on a mesh of the first release. Resume it without --prepare.");
+    study::store_prepared(*setup, notes, options.directory);
+  };
+  fem::Communicator::world().on_root([&] { with_threads(options.threads, alone); });
 }
 
 RunResult run(const fs::path& scenario, const RunOptions& options) {

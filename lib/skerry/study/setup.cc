@@ -24,13 +24,25 @@ Setup::Setup(scenario::Scenario scenario, AssembledMesh mesh, const Notify& noti
   own_ = {std::move(own.protocol), std::move(own.footprints)};
 }
 
-solver::Specification Setup::checked(solver::Formulas formulas, const Placed* known,
-                                     const Notify& notify) const {
+Setup::Setup(scenario::Scenario scenario, AssembledMesh mesh, solver::Footprints found)
+    : scenario_(std::move(scenario)),
+      mesh_(std::move(mesh)),
+      parsed_(solver::parse(scenario_, zoned().mesh.zone_names(), zoned().mesh.crs.has_value(),
+                            listener({}))),
+      own_{protocol_with(solver::bind(parsed_.formulas, {})), std::move(found)} {}
+
+scenario::Protocol Setup::protocol_with(const solver::Formulas& formulas) const {
   std::vector<double> numbers;
   for (const formula::Expression number : formulas.event_numbers)
     numbers.push_back(number.node().value);
   scenario::Protocol protocol = scenario_.protocol;
   scenario_.numbers.assign(numbers, protocol);
+  return protocol;
+}
+
+solver::Specification Setup::checked(solver::Formulas formulas, const Placed* known,
+                                     const Notify& notify) const {
+  scenario::Protocol protocol = protocol_with(formulas);
   solver::System equations(std::move(formulas), protocol);
   validate(protocol, equations, scenario_.statement.places, zoned(), notify);
   solver::Footprints footprints = footprints_of(protocol, zoned(), known, notify);

@@ -15,6 +15,10 @@ class Setup {
   /// Checks the scenario with its own values. Does not communicate. Throws InputError.
   Setup(scenario::Scenario scenario, AssembledMesh mesh, const Notify& notify);
 
+  /// For a scenario that has been checked before, and found to lie here. Only its own values can be
+  /// run.
+  Setup(scenario::Scenario scenario, AssembledMesh mesh, solver::Footprints found);
+
   [[nodiscard]] const scenario::Scenario& scenario() const { return scenario_; }
   [[nodiscard]] const AssembledMesh& mesh() const { return mesh_; }
   [[nodiscard]] const ZonedMesh& zoned() const { return *mesh_.zoned; }
@@ -47,6 +51,7 @@ class Setup {
   void warn_of_patches(const Notify& notify) const;
 
  private:
+  [[nodiscard]] scenario::Protocol protocol_with(const solver::Formulas& formulas) const;
   [[nodiscard]] solver::Specification checked(solver::Formulas formulas, const Placed* known,
                                               const Notify& notify) const;
 

@@ -141,4 +141,8 @@ struct RunResult {
 /// work; only the first one's result, notes and progress are filled in.
 RunResult run(const std::filesystem::path& scenario, const RunOptions& options);
 
+/// What `skerry run --prepare` does: one process sets the scenario up, and stores that in the
+/// directory. A run of the same scenario there starts at once, and no rank reads the whole mesh.
+void prepare(const std::filesystem::path& scenario, const RunOptions& options);
+
 }  // namespace skerry

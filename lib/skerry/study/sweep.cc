@@ -136,6 +136,7 @@ SweepResult sweep_on(std::shared_ptr<MeshCache> meshes, const Scenario& given,
   if (options.directory.empty())
     throw InputError("the folder for the results has no name. Give one.");
   const fem::Communicator world = fem::Communicator::world();
+  say_if_threads_are_cut(options, world);
   Warnings warnings(listener(options.notify, world));
   const Notify notify = warnings.listener();
   json description;

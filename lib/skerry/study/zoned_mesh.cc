@@ -10,6 +10,7 @@
 
 #include <skerry/mesh/reprojection.h>
 #include <skerry/study/account.h>
+#include <skerry/study/stored_meshes.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
@@ -174,7 +175,8 @@ mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify) {
       return mesh;
     }
     case Kind::coastline:
-      return mesh_island(domain.island, notify);
+      return stored_or_made(domain, notify,
+                            [&](const Notify& own) { return mesh_island(domain.island, own); });
     case Kind::rectangle:
       return mesh::rectangle(domain.extent, domain.cell_size);
     case Kind::interval:
@@ -199,7 +201,9 @@ double cell_size(const scenario::Domain& domain, const mesh::Mesh& mesh) {
 }
 
 ZonedMesh::ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, const Notify& notify)
-    : mesh(std::move(domain)), map_variables(map_variables_of(mesh, scenario.rasters, notify)) {
+    : mesh(std::move(domain)),
+      outline(outline_of(mesh, !scenario.rasters.empty())),
+      map_variables(map_variables_of(outline, &mesh, scenario.rasters, notify)) {
   where = add_formula_zones(scenario, map_variables, mesh);
   mesh::FencedFacets facets;
   for (int f = 0; f < std::ssize(scenario.protocol.fences); ++f)
@@ -221,6 +225,13 @@ ZonedMesh::ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, cons
   shoreline = mesh::shoreline_of(mesh);
   gates = mesh::cut_along(mesh, facets);
   zone_nodes = points_by_zone(mesh);
+  outline.frame.zones = mesh.zones;
 }
+
+ZonedMesh::ZonedMesh(Outline land, const scenario::Scenario& scenario)
+    : mesh(land.frame),
+      outline(std::move(land)),
+      map_variables(
+          map_variables_of(outline, nullptr, scenario.rasters, [](const std::string&) {})) {}
 
 }  // namespace skerry::study

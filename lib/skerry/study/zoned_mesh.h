@@ -5,6 +5,7 @@
 #include <skerry/mesh/shoreline.h>
 #include <skerry/scenario/scenario.h>
 #include <skerry/solver/sampled.h>
+#include <skerry/study/outline.h>
 
 namespace skerry::study {
 
@@ -21,7 +22,11 @@ double cell_size(const scenario::Domain& domain, const mesh::Mesh& mesh);
 struct ZonedMesh {
   ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, const Notify& notify);
 
+  /// For a run that has been prepared, and needs no more of the whole mesh than this.
+  ZonedMesh(Outline land, const scenario::Scenario& scenario);
+
   mesh::Mesh mesh;
+  Outline outline;
   mesh::Shoreline shoreline;
   std::vector<mesh::Gate> gates;
   solver::MapVariables map_variables;
