@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from tools.results import ROOT, Results, skerry
+from tools.results import ROOT, Array, Results, skerry
 
 INVASION = ROOT / "tests/benchmarks/invasion.prm"
+DEMO = ROOT / "params/kerguelen/invasion.prm"
 STEPS = (1, 0.5, 0.25, 0.1, 0.05)
 
 
@@ -21,12 +22,27 @@ class Case:
     converged_step: float
     settings: dict[str, object] = field(default_factory=dict)
     peer_schemes: tuple[str, ...] = ("crank-nicolson",)
+    every: float | None = None  # between the times at which the error is taken; by default, the end alone
+    # The error to reach is the script's at this step; by default, that of the thesis's scheme.
+    script_step: float | None = None
+    factors: tuple[float, ...] = (1,)  # one run for each, with the cats' growth rate multiplied by it
 
 
 CASES = {
+    "demo": Case(DEMO, 100, 0.26, (0.125, 0.1, 0.08, 0.0625), 0.02, every=10, script_step=0.1),
+    "many": Case(
+        DEMO,
+        100,
+        1.2,
+        (0.125, 0.1, 0.08, 0.0625),
+        0.01,
+        every=10,
+        script_step=0.1,
+        factors=(*np.linspace(0.5, 1.5, 63), 1),
+    ),
     "small": Case(INVASION, 4, 0.5, STEPS, 0.004),
     "medium": Case(INVASION, 2, 0.26, STEPS, 0.005),
-    "large": Case(INVASION, 0.4, 0.079, (0.2, 0.1), 0.0125),
+    "large": Case(INVASION, 0.4, 0.079, (0.2, 0.1, 0.05, 0.025), 0.004),
     "stiff": Case(
         INVASION,
         1,
@@ -80,7 +96,8 @@ def settings_of(case: Case, work: Path) -> dict[str, object]:
         **domain,
         **case.settings,
         "Time/End": case.end,
-        "Output/Every": case.end,
+        "Output/Every": case.every or case.end,
+        "Output/Digits": "all",
         "Output/Checkpoint every": 1e9,
     }
 
@@ -98,7 +115,13 @@ def parameters_of(results: Results) -> configparser.ConfigParser:
     return parser
 
 
-def export(results: Results, folder: Path) -> None:
+def states_of(results: Results) -> Array:
+    """[time][species][node], after the start."""
+    frames = [results.frame(k) for k in range(1, len(results.times))]
+    return np.array([[frame.arrays[name] for name in results.species] for frame in frames])
+
+
+def export(results: Results, folder: Path, factors: tuple[float, ...] = (1,)) -> None:
     """The mesh, the first frame and the nodal coefficients of a run, in the form that each peer reads."""
     first, sections = results.frame(0), parameters_of(results)
     everywhere = sections["Parameters"]
@@ -118,6 +141,9 @@ def export(results: Results, folder: Path) -> None:
     ]
     diffusivity = [float(everywhere[f"d_{name}"]) for name in results.species]
     end = results.summary["end"]
+    # A species that was absent is released where it first shows.
+    states = states_of(results)
+    was_absent = ~np.concatenate([[initial], states[:-1]]).any(axis=2, keepdims=True)
     np.savez(
         folder / "problem.npz",
         points=first.points,
@@ -127,7 +153,9 @@ def export(results: Results, folder: Path) -> None:
         crowding=crowding,
         constants=constants,
         diffusivity=diffusivity,
-        end=end,
+        times=results.times[1:],
+        released=states * was_absent,
+        factors=factors,
     )
 
     with open(folder / "freefem.msh", "w", encoding="ascii") as file:

@@ -1,10 +1,13 @@
 """Runs one contender once, and measures it."""
 
 import json
+import math
 import os
 import subprocess
 import sys
 import time
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,7 +16,7 @@ import numpy as np
 from tools.results import SKERRY, Array, Results, overrides
 
 HERE = Path(__file__).parent
-PEERS = ("FreeFEM", "DOLFINx", "DOLFINx, 2 ranks", "SciPy")
+PEERS = {"FreeFEM": 1, "DOLFINx": 1, "DOLFINx, 2 ranks": 2, "SciPy": 1, "SciPy, 2 threads": 2}  # cores
 
 
 @dataclass
@@ -23,13 +26,14 @@ class Timing:
     megabytes: float  # at the peak, of the largest process
 
 
-def measured(command: list[str]) -> tuple[str, float, float]:
-    """What the command printed, its wall time and its peak memory."""
+def measured(command: list[str], cache: Path | None = None) -> tuple[str, float, float]:
+    """What the command printed, its wall time and its peak memory. `cache` is for Skerry's meshes."""
     # An OPENBLAS_CORETYPE of the machine's would hold the peers' BLAS back.
     environment = {key: value for key, value in os.environ.items() if not key.startswith("OPENBLAS")}
     environment |= {
         "OPENBLAS_NUM_THREADS": "1",
         "OMP_NUM_THREADS": "1",
+        "SKERRY_CACHE": str(cache or "off"),
         "OMPI_ALLOW_RUN_AS_ROOT": "1",
         "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     }
@@ -67,13 +71,27 @@ def run_skerry(
     )
 
 
+def run_many(scenario: Path, settings: dict[str, object], factors: tuple[float, ...], cores: int) -> Timing:
+    """From Python, with the cats' growth rate multiplied by each factor. The memory is not measured."""
+    import skerry
+
+    start = time.perf_counter()
+    study = skerry.load(scenario, settings, threads=1, quiet=True)
+    loaded = time.perf_counter()
+    with warnings.catch_warnings(action="ignore", category=skerry.SkerryWarning), ThreadPoolExecutor(
+        cores
+    ) as pool:
+        list(pool.map(lambda factor: study.run(r_c=factor * study.parameters["r_c"]), factors))
+    return Timing(time.perf_counter() - loaded, time.perf_counter() - start, math.nan)
+
+
 def run_peer(name: str, scheme: str, step: float, folder: Path) -> tuple[Array, Timing]:
-    """The last state, flattened, of the problem that has been exported to the folder."""
+    """The states, flattened, of the problem that has been exported to the folder."""
     result = folder / ("result.txt" if name == "FreeFEM" else "result.npy")
     if name == "FreeFEM":
         command = ["FreeFem++-nw", "-v", "0", str(HERE / "peer_freefem.edp"), str(folder)]
     else:
-        module = "benchmarks.peer_scipy" if name == "SciPy" else "benchmarks.peer_dolfinx"
+        module = "benchmarks.peer_scipy" if "SciPy" in name else "benchmarks.peer_dolfinx"
         command = [
             *(["mpirun", "-n", "2"] if "ranks" in name else []),
             sys.executable,
@@ -81,7 +99,8 @@ def run_peer(name: str, scheme: str, step: float, folder: Path) -> tuple[Array, 
             module,
             str(folder / "problem.npz"),
         ]
-    printed, process, megabytes = measured([*command, scheme, str(step), str(result)])
+    pinned = ["taskset", "-c", str(min(os.sched_getaffinity(0)))] if PEERS[name] == 1 else []
+    printed, process, megabytes = measured([*pinned, *command, scheme, str(step), str(result)])
     stepping = json.loads(next(line for line in printed.splitlines() if line.startswith("{")))["stepping"]
     return (np.loadtxt(result) if name == "FreeFEM" else np.load(result).ravel()), Timing(
         stepping, process, megabytes

@@ -1,5 +1,8 @@
 """Skerry against itself: threads, ranks, set-up, output, dying species, custom models, meshing, sweeps."""
 
+import os
+import shutil
+import statistics
 import subprocess
 import time
 from collections.abc import Callable
@@ -7,10 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.cases import CASES, INVASION, kerguelen_mesh, settings_of
+from benchmarks.cases import CASES, DEMO, INVASION, kerguelen_mesh, settings_of
 from benchmarks.contenders import measured, run_skerry
 from benchmarks.large_maps import large_maps
-from tools.results import ROOT, SKERRY, fresh_sweep
+from benchmarks.to_an_answer import to_an_answer
+from tools.results import ROOT, SKERRY, Results, fresh_sweep, overrides
 
 REPEATS = 3
 
@@ -19,47 +23,91 @@ def invasion(work: Path, case: str = "medium") -> dict[str, object]:
     return settings_of(CASES[case], work) | {"Time/Step": 0.1}
 
 
-def best_stepping(work: Path, settings: dict[str, object], threads: int = 2, ranks: int = 1) -> float:
-    return min(
+def stepping(work: Path, settings: dict[str, object], threads: int = 2, ranks: int = 1) -> float:
+    return statistics.median(
         run_skerry(INVASION, settings, work / "run", threads, ranks)[1].stepping for _ in range(REPEATS)
     )
 
 
 def parallel(work: Path) -> list[str]:
-    """At the longer step the cats take implicit stages; at the shorter, every species is swept."""
+    """In the stiff case all species take implicit stages; at step 0.1 the cats do; at 0.01 none does."""
     lines = []
-    for step in (0.1, 0.01):
-        settings = invasion(work) | {"Time/Step": step}
-        one, two, ranks = (best_stepping(work, settings, *layout) for layout in ((1, 1), (2, 1), (1, 2)))
+    for case, step in (("stiff", 0.025), ("medium", 0.1), ("medium", 0.01)):
+        settings = invasion(work, case) | {"Time/Step": step}
+        one, two, ranks = (stepping(work, settings, *layout) for layout in ((1, 1), (2, 1), (1, 2)))
         lines.append(
-            f"step {step}: one thread {one:.3f} s; two threads {two:.3f} s, {one / two:.2f} times as fast; "
+            f"{case}, step {step}: one thread {one:.3f} s; "
+            f"two threads {two:.3f} s, {one / two:.2f} times as fast; "
             f"two ranks {ranks:.3f} s, {one / ranks:.2f} times"
         )
     return lines
 
 
 def start(work: Path) -> list[str]:
+    """From a mesh file, and then from a prepared folder. The memory is that of the largest rank."""
     lines = []
     for case in ("medium", "large"):
-        results, timing = run_skerry(INVASION, invasion(work, case) | {"Time/End": 0.2}, work / "run")
-        parts, nodes = results.summary["seconds_by_part"], results.summary["nodes"]
-        lines.append(
-            f"{nodes} nodes: {timing.process - parts['stepping'] - parts['output']:.2f} s "
-            "from launch to the end of the first step; "
-            f"{timing.megabytes:.0f} MB at the peak, {timing.megabytes * 1024**2 / nodes:.0f} bytes a node"
-        )
+        settings = invasion(work, case) | {"Time/End": 0.2}
+        for is_prepared, ranks in ((False, 1), (True, 1), (True, 2)):
+            if is_prepared and ranks == 1:
+                measured(
+                    [
+                        SKERRY,
+                        "run",
+                        str(INVASION),
+                        "-o",
+                        str(work / "start"),
+                        "--prepare",
+                        *overrides(settings),
+                    ]
+                )
+            results, timing = run_skerry(INVASION, settings, work / "start", 2 // ranks, ranks)
+            parts, nodes = results.summary["seconds_by_part"], results.summary["nodes"]
+            lines.append(
+                f"{nodes} nodes, {'prepared, ' if is_prepared else ''}{ranks} rank(s): "
+                f"{timing.process - parts['stepping'] - parts['output']:.2f} s to the end of the first step; "
+                f"{timing.megabytes:.0f} MB at the peak, "
+                f"{timing.megabytes * 1024**2 / nodes:.0f} bytes a node"
+            )
+        shutil.rmtree(work / "start")
     return lines
 
 
 def demo(work: Path) -> list[str]:
-    results, timing = run_skerry(ROOT / "params/kerguelen/invasion.prm", {}, work / "demo")
-    output = results.summary["seconds_by_part"]["output"]
-    report = measured([SKERRY, "report", str(work / "demo")])[1]
+    """SKERRY_EARLIER may name an earlier release's program, to compare with."""
+    folder = work / "demo"
+    # An earlier release has no key for the digits.
+    full = work / "all_digits.prm"
+    text = DEMO.read_text(encoding="utf-8").replace("../../", f"{ROOT}/")
+    full.write_text(text.replace("set Digits", "# set Digits"), encoding="utf-8")
+    commands: dict[str, tuple[str, Path, Path | None]] = {
+        "the demo, meshed anew": (SKERRY, DEMO, None),
+        "with all digits, and its mesh stored": (SKERRY, full, work / "cache"),
+        "the demo, with its mesh stored": (SKERRY, DEMO, work / "cache"),
+    }
+    if earlier := os.environ.get("SKERRY_EARLIER"):
+        commands = {"the earlier release": (earlier, full, None), **commands}
+    measured([SKERRY, "check", str(DEMO)], work / "cache")
+    samples: dict[str, list[tuple[float, float]]] = {name: [] for name in commands}
+    sizes = {}
+    for _ in range(REPEATS):
+        for name, (program, scenario, cache) in commands.items():
+            shutil.rmtree(folder, ignore_errors=True)
+            os.sync()
+            samples[name].append(measured([program, "run", str(scenario), "-o", str(folder)], cache)[1:])
+            sizes[name] = sum(file.stat().st_size for file in folder.rglob("*"))
+    lines = []
+    for name, taken in samples.items():
+        seconds, megabytes = np.median(taken, axis=0)
+        lines.append(
+            f"{name}: {seconds:.2f} s, {megabytes:.0f} MB in memory, {sizes[name] / 1e6:.0f} MB on disk"
+        )
+    parts = Results(folder).summary["seconds_by_part"]
+    report = measured([SKERRY, "report", str(folder)])[1]
     return [
-        f"{timing.process:.1f} s and {timing.megabytes:.0f} MB; stepping {timing.stepping:.1f} s; "
-        f"output {output:.2f} s, "
-        f"{100 * output / timing.process:.0f}% of it, {output / len(results.times):.3f} s a frame; "
-        f"the report {report:.1f} s and {(work / 'demo/report.html').stat().st_size / 1e6:.1f} MB"
+        *lines,
+        "of that last: " + ", ".join(f"{name} {seconds:.2f} s" for name, seconds in parts.items()),
+        f"its report: {report:.1f} s and {(folder / 'report.html').stat().st_size / 1e6:.1f} MB",
     ]
 
 
@@ -74,7 +122,7 @@ def dying(work: Path) -> list[str]:
             "Control cull/Rate": 3,
         },
     }
-    times = {name: best_stepping(work, invasion(work) | changes) for name, changes in variants.items()}
+    times = {name: stepping(work, invasion(work) | changes) for name, changes in variants.items()}
     return [f"cats {name}: {seconds / times['thriving']:.2f}" for name, seconds in times.items()]
 
 
@@ -86,9 +134,7 @@ def custom(work: Path) -> list[str]:
         "Model/Rates/R": "r_r*R*(1 - R/K_r) - mu_r*C*R/(alpha*B + R)",
         "Model/Rates/C": "r_c*C*(1 - C/(B/mu_b + R/mu_r))",
     }
-    built_in, own = (
-        best_stepping(work, invasion(work) | changes) for changes in (dict[str, object](), typed)
-    )
+    built_in, own = (stepping(work, invasion(work) | changes) for changes in (dict[str, object](), typed))
     return [f"the model typed as custom takes {own / built_in:.2f} times the built-in one's stepping"]
 
 
@@ -149,6 +195,7 @@ def library(work: Path) -> list[str]:
         action()
         return time.perf_counter() - begun
 
+    os.environ["SKERRY_CACHE"] = "off"
     studies = []
     set_up = seconds(lambda: studies.append(skerry.load(ROOT / "params/kerguelen/invasion.prm", quiet=True)))
     set_up += seconds(studies[0].start)
@@ -168,5 +215,17 @@ def library(work: Path) -> list[str]:
 
 MEASURES: dict[str, Callable[[Path], list[str]]] = {
     measure.__name__: measure
-    for measure in (parallel, start, demo, dying, custom, kernel, meshing, large_maps, sweep, library)
+    for measure in (
+        to_an_answer,
+        parallel,
+        start,
+        demo,
+        dying,
+        custom,
+        kernel,
+        meshing,
+        large_maps,
+        sweep,
+        library,
+    )
 }

@@ -17,23 +17,35 @@ TINY = 1e-300
 
 
 class Peer:
-    """Called as: SCRIPT PROBLEM.npz SCHEME STEP RESULT.npy. SCHEME is lie, crank-nicolson or sdirk."""
+    """Called as: SCRIPT PROBLEM.npz SCHEME STEP RESULT.npy. SCHEME is lie, crank-nicolson or sdirk.
+
+    The problem has `times` at which the state is kept, and what is `released` at each. Each of its
+    `factors` is one run, with the cats' growth rate multiplied by it.
+    """
 
     def __init__(self) -> None:
         problem, self.scheme, step, result = sys.argv[1:5]
         self.data: dict[str, Any] = dict(np.load(problem))
         self.step = float(step)
         self.result = Path(result)
+        self.factor = 1.0
+        # [stretch][species], on any rank.
+        arrivals = np.concatenate([[self.data["initial"]], self.data["released"][:-1]])
+        self.present = np.logical_or.accumulate(arrivals.any(axis=2))
         self.implicit_step = self.step * {"lie": 1, "crank-nicolson": 0.5, "sdirk": GAMMA}[self.scheme]
 
     def renumber(self, nodes: Array) -> None:
         """Keeps these nodes' data, in this order."""
-        for name in ("initial", "growth", "crowding"):
-            self.data[name] = np.ascontiguousarray(self.data[name][:, nodes])
+        for name in ("initial", "growth", "crowding", "released"):
+            self.data[name] = np.ascontiguousarray(self.data[name][..., nodes])
 
     def sinks(self, species: int) -> Array:
-        """Where the capacity is 0. A second-order scheme must hold these at 0 while it diffuses."""
-        return (self.data["crowding"][species] > 1e100) & (self.scheme != "lie")
+        """Where the capacity is 0, as it is for cats where no prey can live.
+
+        A second-order scheme must hold these at 0 while it diffuses.
+        """
+        barren = self.data["crowding"] > 1e100
+        return (barren[0] & barren[1] if species == 2 else barren[species]) & (self.scheme != "lie")
 
     def coefficients(self, u: list[Array], s: int) -> tuple[Any, Any]:
         """a and b in X' = a X - b X²."""
@@ -42,7 +54,7 @@ class Peer:
             return (1 - p[0] * u[1] / (u[0] + p[2]), 1.0) if s == 0 else (p[1], p[1] / (u[0] + p[3]))
         alpha, mu_b, mu_r, r_c = p
         if s == 2:
-            return r_c, r_c / (u[0] / mu_b + u[1] / mu_r + TINY)
+            return self.factor * r_c, self.factor * r_c / (u[0] / mu_b + u[1] / mu_r + TINY)
         return (
             growth - (alpha * mu_b, mu_r)[s] * u[2] / (alpha * u[0] + u[1] + TINY),
             self.data["crowding"][s],
@@ -75,21 +87,33 @@ class Peer:
             return np.maximum(2 * once - x, 0)
         return np.maximum((1 + 2**0.5) * solve(once) - 2**0.5 * once, 0)
 
+    def stretch(self, u: list[Array], number: int, solves: list[Solve], apply: Any) -> list[Array]:
+        """Half steps of reaction are merged, and a species that is absent is not diffused."""
+        present = np.flatnonzero(self.present[number])
+        steps = round(np.diff(self.data["times"], prepend=0)[number] / self.step)
+        if self.scheme != "lie":
+            u = self.react(u, self.step / 2)
+        for n in range(steps):
+            for s, x in zip(
+                present, apply(self.diffuse, [solves[s] for s in present], [u[s] for s in present])
+            ):
+                u[s] = x
+            if self.scheme == "lie":
+                self.react_implicitly(u)
+            else:
+                u = self.react(u, self.step if n + 1 < steps else self.step / 2)
+        return u
+
     def advance(self, solves: list[Solve], apply: Any = map) -> tuple[Array, float]:
-        """Returns the last state, and the seconds that the steps took. Half steps of reaction are merged."""
-        u = list(self.data["initial"])
-        steps = round(float(self.data["end"]) / self.step)
+        """Returns the last run's states as [time][species][node], and the seconds that all steps took."""
         start = time.perf_counter()
         with np.errstate(over="ignore", under="ignore"):
-            if self.scheme != "lie":
-                u = self.react(u, self.step / 2)
-            for n in range(steps):
-                u = list(apply(self.diffuse, solves, u))
-                if self.scheme == "lie":
-                    self.react_implicitly(u)
-                else:
-                    u = self.react(u, self.step if n + 1 < steps else self.step / 2)
-        return np.array(u), time.perf_counter() - start
+            for self.factor in self.data["factors"]:
+                states = [self.data["initial"]]
+                for number, released in enumerate(self.data["released"]):
+                    u = self.stretch(list(states[-1]), number, solves, apply)
+                    states.append(np.array(u) + released)
+        return np.array(states[1:]), time.perf_counter() - start
 
     def save(self, state: Array, seconds: float) -> None:
         np.save(self.result, state)

@@ -61,9 +61,9 @@ def main() -> None:
     state, seconds = peer.advance([solver(s) for s in range(len(peer.data["initial"]))])
     parts = world.gather((nodes, state))
     if parts is not None:
-        whole = np.empty((len(state), len(peer.data["points"])))
+        whole = np.empty((*state.shape[:2], len(peer.data["points"])))
         for part_nodes, part_state in parts:
-            whole[:, part_nodes] = part_state
+            whole[..., part_nodes] = part_state
         peer.save(whole, seconds)
 
 

@@ -1,5 +1,6 @@
-"""P1 assembled with NumPy, and SuperLU factorised once. The species are solved on two threads."""
+"""P1 assembled with NumPy, and SuperLU factorised once. Given two cores, it solves on two threads."""
 
+import os
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -32,7 +33,7 @@ def main() -> None:
         weight = alive @ mass
         return lambda x: factors.solve(weight * x)
 
-    with ThreadPoolExecutor(2) as pool:
+    with ThreadPoolExecutor(min(2, len(os.sched_getaffinity(0)))) as pool:
         peer.save(*peer.advance(list(pool.map(solver, range(len(peer.data["initial"])))), pool.map))
 
 

@@ -3,19 +3,23 @@
 import argparse
 import json
 import math
-from dataclasses import asdict, dataclass
+import statistics
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
 
 from benchmarks import costs
-from benchmarks.cases import CASES, Case, export, settings_of
-from benchmarks.contenders import PEERS, Timing, run_peer, run_skerry
-from tools.results import ROOT, Array, Results
+from benchmarks.cases import CASES, Case, export, settings_of, states_of
+from benchmarks.contenders import PEERS, Timing, run_many, run_peer, run_skerry
+from tools.results import ROOT, Array
 
 LIE_STEP = 0.01
-COLOURS = dict(zip(("Skerry", *PEERS), ("#000000", "#0072b2", "#d55e00", "#e69f00", "#009e73")))
+SAMPLES = 3
+OWN = {"Skerry": 1, "Skerry, 2 threads": 2}
+CORES = OWN | PEERS
+COLOURS = dict(zip(CORES, ("#000000", "#888888", "#0072b2", "#d55e00", "#e69f00", "#009e73", "#56b4e9")))
 
 
 @dataclass
@@ -24,103 +28,159 @@ class Entry:
     scheme: str
     step: float
     error: float
-    timing: Timing
+    samples: list[Timing] = field(default_factory=list)
+
+    @property
+    def seconds(self) -> float:
+        return statistics.median(sample.stepping for sample in self.samples)
 
 
-def last_state(results: Results) -> Array:
-    frame = results.frame(-1)
-    return np.array([frame.arrays[name] for name in results.species])
+Curve = list[Entry]
 
 
-def race(case: Case, work: Path, peers: list[str]) -> tuple[int, list[Entry]]:
-    settings = settings_of(case, work)
-    converged, _ = run_skerry(
-        case.scenario, settings | {"Time/Step": case.converged_step}, work / "converged"
-    )
-    export(converged, work)
-    exact, mass = last_state(converged), converged.frame(0).node_areas()
-    entries: list[Entry] = []
+def bracket(error: float, curve: Curve) -> Curve:
+    """The two steps between which the error is reached; the first or the last, if there are no such."""
+    for k, entry in enumerate(curve):
+        if entry.error <= error:
+            return curve[max(k - 1, 0) : k + 1]
+    return curve[-1:]
 
-    def enter(contender: str, scheme: str, step: float, state: Array, timing: Timing) -> None:
-        """The error is the root mean square, over the species, of the relative L2 error."""
-        error = math.sqrt(np.mean((state.reshape(exact.shape) - exact) ** 2 @ mass / (exact**2 @ mass)))
-        entries.append(Entry(contender, scheme, step, error, timing))
+
+def time_to_reach(error: float, curve: Curve) -> float:
+    """Interpolated in logarithms. Infinite if no step that was run reached it."""
+    coarse, fine = bracket(error, curve)[0], bracket(error, curve)[-1]
+    if coarse is fine:
+        return fine.seconds if fine.error <= error else math.inf
+    share = math.log(coarse.error / error) / math.log(coarse.error / fine.error)
+    return float(coarse.seconds ** (1 - share) * fine.seconds**share)
+
+
+class Race:
+    """One case: a curve of error against time for each contender and scheme."""
+
+    def __init__(self, case: Case, work: Path, peers: list[str]) -> None:
+        self.case, self.work = case, work
+        self.curves: dict[tuple[str, str], Curve] = {}
+        self.settings = settings_of(case, work)
+        scripts = self.fastest_scripts(peers)
+        converged, _ = run_skerry(
+            case.scenario, self.settings | {"Time/Step": case.converged_step}, work / "converged"
+        )
+        export(converged, work, case.factors)
+        self.exact, self.mass = states_of(converged), converged.frame(0).node_areas()
+
+        if case.script_step:
+            entries = [self.enter(script, case.peer_schemes[0], case.script_step) for script in scripts]
+        else:
+            entries = [self.enter(peer, "lie", LIE_STEP) for peer in {*scripts, *({"FreeFEM"} & set(peers))}]
+        # These solve the same equations, and differ in their errors by round-off.
+        self.error = max(entry.error for entry in entries) * (1 + 1e-6)
+        others = (
+            []
+            if case.script_step
+            else [(script, scheme) for script in scripts for scheme in case.peer_schemes]
+        )
+        for contender, scheme in [(own, "strang") for own in OWN] + others:
+            for step in case.steps:
+                if self.enter(contender, scheme, step).error <= self.error:
+                    break
+        # In turns, so that a busy spell of the machine falls on all alike.
+        for _ in range(SAMPLES - 1):
+            for curve in self.curves.values():
+                for entry in bracket(self.error, curve):
+                    entry.samples.append(self.timed(entry))
+
+    def fastest_scripts(self, peers: list[str]) -> list[str]:
+        """On one core and on two, by a few steps. FreeFEM's script has the thesis's scheme alone."""
+        end = min(self.case.end, 2)
+        settings = self.settings | {"Time/End": end, "Output/Every": end, "Time/Step": end / 10}
+        if "Release cats" in self.case.scenario.read_text(encoding="utf-8"):
+            settings["Release cats/Time"] = 0
+        export(run_skerry(self.case.scenario, settings, self.work / "run")[0], self.work)
+        scheme = self.case.peer_schemes[0]
+        times = {
+            peer: run_peer(peer, scheme, end / 20, self.work)[1].stepping
+            for peer in peers
+            if peer != "FreeFEM"
+        }
         print(
-            f"  {contender:17}{scheme:15} step {step:<5g} error {error:8.2e}  "
-            f"stepping {timing.stepping:7.3f} s  "
-            f"process {timing.process:6.1f} s  {timing.megabytes:5.0f} MB",
+            "  20 steps:", "; ".join(f"{peer} {seconds:.3g} s" for peer, seconds in times.items()), flush=True
+        )
+        ranked = sorted(times, key=times.__getitem__)
+        return list(dict.fromkeys(next(peer for peer in ranked if PEERS[peer] <= cores) for cores in (1, 2)))
+
+    def run(self, contender: str, scheme: str, step: float) -> tuple[Array, Timing]:
+        if contender in PEERS:
+            return run_peer(contender, scheme, step, self.work)
+        settings = self.settings | {"Time/Step": step}
+        results, timing = run_skerry(self.case.scenario, settings, self.work / "run", OWN[contender])
+        if len(self.case.factors) > 1:
+            timing = run_many(self.case.scenario, settings, self.case.factors, OWN[contender])
+        return states_of(results), timing
+
+    def timed(self, entry: Entry) -> Timing:
+        return self.run(entry.contender, entry.scheme, entry.step)[1]
+
+    def enter(self, contender: str, scheme: str, step: float) -> Entry:
+        """The error is the root mean square, over species and times, of the relative L2 error."""
+        states, timing = self.run(contender, scheme, step)
+        squares, norms = (
+            states.reshape(self.exact.shape) - self.exact
+        ) ** 2 @ self.mass, self.exact**2 @ self.mass
+        entry = Entry(
+            contender, scheme, step, math.sqrt(np.mean(squares[norms > 0] / norms[norms > 0])), [timing]
+        )
+        self.curves.setdefault((contender, scheme), []).append(entry)
+        print(
+            f"  {contender:18}{scheme:15} step {step:<5g} error {entry.error:8.2e}  "
+            f"stepping {timing.stepping:7.3f} s  process {timing.process:6.1f} s  {timing.megabytes:5.0f} MB",
             flush=True,
         )
+        return entry
 
-    for step in case.steps:
-        results, timing = run_skerry(case.scenario, settings | {"Time/Step": step}, work / "run")
-        enter("Skerry", "strang", step, last_state(results), timing)
-    for peer in peers:
-        enter(peer, "lie", LIE_STEP, *run_peer(peer, "lie", LIE_STEP, work))
-    # The peers solve the same equations to the same error, so only the fastest goes on.
-    peer = min(entries[len(case.steps) :], key=lambda e: e.timing.stepping).contender
-    for scheme in case.peer_schemes:
-        for step in case.steps:
-            enter(peer, scheme, step, *run_peer(peer, scheme, step, work))
-    return len(mass), entries
-
-
-def curves(entries: list[Entry]) -> dict[tuple[str, str], list[Entry]]:
-    result: dict[tuple[str, str], list[Entry]] = {}
-    for entry in entries:
-        result.setdefault((entry.contender, entry.scheme), []).append(entry)
-    return result
+    def verdict(self) -> str:
+        times = {key: time_to_reach(self.error, curve) for key, curve in self.curves.items()}
+        fields = [f"{len(self.mass):,}", f"{self.error:.1e}"]
+        for own, cores in OWN.items():
+            rivals = [key for key in times if key[0] in PEERS and PEERS[key[0]] <= cores and key[1] != "lie"]
+            best, seconds = min(rivals, key=times.__getitem__), times[own, "strang"]
+            fields += [
+                f"{seconds:.3g} s",
+                f"{times[best]:.3g} s, {', '.join(best)}",
+                f"**{times[best] / seconds:.2g}**",
+            ]
+        lie = [seconds for (name, scheme), seconds in times.items() if scheme == "lie" and PEERS[name] == 1]
+        return " | ".join([*fields, f"{min(lie) / times['Skerry', 'strang']:.2g}" if lie else ""])
 
 
-def time_to_reach(error: float, curve: list[Entry]) -> float:
-    """Interpolated in logarithms; past the shortest step that was run, extrapolated at second order."""
-    if curve[0].error <= error:
-        return curve[0].timing.stepping
-    for coarse, fine in zip(curve, curve[1:]):
-        if fine.error <= error:
-            share = math.log(coarse.error / error) / math.log(coarse.error / fine.error)
-            return float(coarse.timing.stepping ** (1 - share) * fine.timing.stepping**share)
-    return curve[-1].timing.stepping * math.sqrt(curve[-1].error / error)
-
-
-def verdict(name: str, nodes: int, entries: list[Entry]) -> str:
-    lie = min((e for e in entries if e.scheme == "lie"), key=lambda e: e.timing.stepping)
-    times = {
-        key: time_to_reach(lie.error, curve) for key, curve in curves(entries).items() if key[1] != "lie"
-    }
-    own = times.pop(("Skerry", "strang"))
-    (rival, scheme), best = min(times.items(), key=lambda item: item[1])
-    return (
-        f"| {name} | {nodes:,} | {lie.error:.1e} | {own:.3g} s "
-        f"| {lie.timing.stepping:.3g} s, {lie.contender} "
-        f"| **{lie.timing.stepping / own:.3g}** | {best:.3g} s, {rival}, {scheme} | **{best / own:.2g}** |"
-    )
-
-
-def draw(races: dict[str, tuple[int, list[Entry]]], file: Path) -> None:
+def draw(races: dict[str, Race], file: Path) -> None:
+    columns = min(len(races), 4)
+    rows = math.ceil(len(races) / columns)
     figure, panels = plt.subplots(
-        1, len(races), figsize=(3.1 * len(races), 4), squeeze=False, layout="constrained"
+        rows, columns, figsize=(3.2 * columns, 3.2 * rows), squeeze=False, layout="constrained"
     )
     legend = {}
-    for panel, (name, (nodes, entries)) in zip(panels[0], races.items()):
-        for (contender, scheme), curve in curves(entries).items():
-            style = {"lie": "*", "sdirk": "s--"}.get(scheme, "o-")
+    for panel, (name, race) in zip(panels.flat, races.items()):
+        for (contender, scheme), curve in race.curves.items():
             (legend[f"{contender}, {scheme}"],) = panel.loglog(
-                [e.timing.stepping for e in curve],
-                [e.error for e in curve],
-                style,
+                [entry.seconds for entry in curve],
+                [entry.error for entry in curve],
+                {"lie": "*", "sdirk": "s--"}.get(scheme, "o-"),
                 color=COLOURS[contender],
                 markersize=9 if scheme == "lie" else 4,
             )
-        panel.set(title=f"{name}: {nodes:,} nodes", xlabel="stepping time (s)")
-        panel.grid(alpha=0.3)
-    panels[0][0].set_ylabel("relative L2 error")
+        panel.axhline(race.error, color="grey", linewidth=0.5)
+        panel.set(
+            title=f"{name}: {len(race.mass):,} nodes", xlabel="stepping time (s)", ylabel="relative L2 error"
+        )
+    for panel in panels.flat[len(races) :]:
+        panel.remove()
     figure.legend(
         legend.values(),
         legend.keys(),
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        ncol=min(5, len(races) + 1),
+        ncol=columns,
         frameon=False,
     )
     figure.savefig(file, dpi=100, bbox_inches="tight")
@@ -138,15 +198,23 @@ def main() -> None:
     races = {}
     for name in options.cases:
         print(name, flush=True)
-        races[name] = race(CASES[name], options.work, options.peers)
+        races[name] = Race(CASES[name], options.work, options.peers)
     if races:
         print(
-            "\n| case | nodes | error of `lie` | Skerry | fastest `lie` | ratio "
-            "| fastest second order | ratio |\n" + "|---" * 8 + "|"
+            "\n| case | nodes | error | Skerry, one core | script | ratio "
+            "| Skerry, two cores | script | ratio | ratio to `lie` |\n" + "|---" * 10 + "|"
         )
-        print(*(verdict(name, *result) for name, result in races.items()), sep="\n", end="\n\n", flush=True)
+        print(
+            *(f"| {name} | {race.verdict()} |" for name, race in races.items()),
+            sep="\n",
+            end="\n\n",
+            flush=True,
+        )
         draw(races, options.work / "work_precision.png")
-        records = {name: [asdict(entry) for entry in entries] for name, (_, entries) in races.items()}
+        records = {
+            name: [asdict(entry) for curve in race.curves.values() for entry in curve]
+            for name, race in races.items()
+        }
         (options.work / "races.json").write_text(json.dumps(records, indent=1), encoding="utf-8")
     for name in options.costs:
         print(name, *costs.MEASURES[name](options.work), sep="\n  ", flush=True)
