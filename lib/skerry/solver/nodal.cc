@@ -155,8 +155,9 @@ void NodalProgram::for_blocks(const std::vector<Field>& fields, double time,
       const Part& part = parts_[p];
       auto nodes = std::span(part.group->nodes).subspan(position * block_size);
       nodes = nodes.first(std::min(nodes.size(), block_size));
-      for (std::size_t s = 0; s < species_; ++s) gather(fields[s].data(), nodes, memory + s * block_size);
-body({index, p, nodes, part.group->lent, part.depends_on_state, memory, memory + rows,
+      for (std::size_t s = 0; s < species_; ++s)
+        gather(fields[s].data(), nodes, memory + s * block_size);
+      body({index, p, nodes, part.group->lent, part.depends_on_state, memory, memory + rows,
             memory + 3 * rows, &part.program, position});
     }
   });
