@@ -74,6 +74,12 @@ def test_frames_keep_the_digits_that_are_asked_for():
     assert short.frame_files()[-1][1].stat().st_size < 0.7 * whole.frame_files()[-1][1].stat().st_size
 
 
+def test_few_digits_leave_each_cell_its_shape():
+    fine = {"Domain/Cell size": 2e-5, "Domain/Extent": 1, "Time/End": 0.01, "Output/Every": 0.01}
+    frame = run(scenario("prey_taxis/interval"), Path("out"), fine | {"Output/Digits": 4}).frame(0)
+    np.testing.assert_allclose(frame.measures(), 2e-5, rtol=0.07)
+
+
 @pytest.mark.parametrize("ranks", [0, 2])
 def test_a_checkpoint_reaches_the_disk_after_all_that_it_counts_on(ranks):
     """A library that is loaded first notes each file that is forced to the disk, and each that goes."""

@@ -162,7 +162,8 @@ dealii::Vector<double> Space<dim>::solution(const Simulation& run,
                                             const std::string& species) const {
   implementation_->require_same_mesh(run);
   const std::vector<double> density = run.density(species);
-  return {density.begin(), density.end()};
+  dealii::Vector<double> values(density.begin(), density.end());
+  return values;
 }
 
 template <int dim>

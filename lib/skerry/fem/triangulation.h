@@ -3,6 +3,7 @@
 
 #include <skerry/fem/partition.h>
 #include <skerry/mesh/shoreline.h>
+#include <skerry/support/sorted.h>
 
 #include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/dofs/dof_handler.h>
@@ -37,7 +38,7 @@ class LinearSpace {
         if (face->at_boundary()) face->set_boundary_id(not_a_shore);
       }
       for (const mesh::ShoreFacet& facet :
-           std::ranges::equal_range(shoreline.facets, number, {}, &mesh::ShoreFacet::cell)) {
+           items_with(shoreline.facets, &mesh::ShoreFacet::cell, number)) {
         const auto face = cell->face(face_opposite(facet.corner));
         face->set_boundary_id(facet.boundary_id);
         facet_of_face[face->index()] = static_cast<int>(&facet - shoreline.facets.data());

@@ -49,6 +49,19 @@ double without_last_bits(double value, int bits) {
   return std::isfinite(value) && std::isnormal(rounded) ? rounded : value;
 }
 
+/// For each node, a power of two up to `coarsest` to which it may be rounded without spoiling a
+/// cell.
+std::vector<double> grids_of(const mesh::Mesh& mesh, double coarsest) {
+  std::vector<double> grids(mesh.nodes.size(), coarsest);
+  for (const mesh::Cell& cell : mesh.cells) {
+    const double height =
+        mesh.measure(cell) / (mesh.dimension == 2 ? mesh.longest_side(cell) / 2 : 1);
+    for (const int node : mesh.corners(cell)) grids[node] = std::min(grids[node], height / 16);
+  }
+  for (double& grid : grids) grid = grid > 0 ? std::ldexp(1, std::ilogb(grid)) : 0;
+  return grids;
+}
+
 }  // namespace
 
 VtuWriter::VtuWriter(const mesh::Mesh& mesh, std::optional<int> digits, double extent)
@@ -75,8 +88,11 @@ VtuWriter::VtuWriter(const mesh::Mesh& mesh, std::optional<int> digits, double e
     // Half a unit of the last bit is then at most half a unit of the last digit of 9.99...
     const int kept = static_cast<int>(std::ceil(*digits * std::log2(10.0)));
     dropped_bits_ = std::max(0, fraction_bits - kept);
-    const double grid = std::ldexp(1, std::ilogb(extent) - kept);
-    for (double& x : coordinates) x = extent > 0 ? grid * std::round(x / grid) : x;
+    const std::vector<double> grids = grids_of(mesh, std::ldexp(extent, -kept));
+    for (std::size_t k = 0; k < coordinates.size(); ++k) {
+      const double grid = grids[used_nodes_[k / 3]];
+      if (grid > 0) coordinates[k] = grid * std::round(coordinates[k] / grid);
+    }
   }
   // Compressed once and written with every frame, so it is worth some effort, short of seconds.
   const int level = cells_ < 500'000 ? 6 : 1;

@@ -1,6 +1,7 @@
 #include <skerry/study/shore_cover.h>
 
 #include <skerry/study/validate.h>
+#include <skerry/support/sorted.h>
 #include <skerry/support/table.h>
 #include <skerry/support/text.h>
 
@@ -236,8 +237,7 @@ solver::ShoreCover cover_of(std::size_t number, const scenario::Protocol& protoc
 double overlap(const solver::ShoreCover& a, const solver::ShoreCover& b, const Coast& coast) {
   double length = 0;
   for (const Stretch& one : a.stretches) {
-    for (const Stretch& other :
-         std::ranges::equal_range(b.stretches, one.facet, {}, &Stretch::facet))
+    for (const Stretch& other : items_with(b.stretches, &Stretch::facet, one.facet))
       length += std::max(0.0, coast.length({one.facet, std::max(one.from, other.from),
                                             std::min(one.to, other.to)}));
   }

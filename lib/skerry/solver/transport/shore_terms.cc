@@ -1,4 +1,5 @@
 #include <skerry/solver/transport/shore_terms.h>
+#include <skerry/support/sorted.h>
 
 #include <numbers>
 
@@ -8,7 +9,7 @@ namespace {
 using Stretch = ShoreCover::Stretch;
 
 auto stretches_on(const fem::ShoreFace& face, const ShoreCover& cover) {
-  return std::ranges::equal_range(cover.stretches, face.facet, {}, &Stretch::facet);
+  return items_with(cover.stretches, &Stretch::facet, face.facet);
 }
 
 /// The values were checked at some times before the run, and these are others.
