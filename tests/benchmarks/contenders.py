@@ -9,6 +9,7 @@ import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,9 @@ from tools.results import SKERRY, Array, Results, overrides
 
 HERE = Path(__file__).parent
 PEERS = {"FreeFEM": 1, "DOLFINx": 1, "DOLFINx, 2 ranks": 2, "SciPy": 1, "SciPy, 2 threads": 2}  # cores
+# The best use of two cores for many runs: each takes half of them.
+TWICE = ", twice"
+CORES = PEERS | {name + TWICE: 2 for name, cores in PEERS.items() if cores == 1}
 
 
 @dataclass
@@ -85,9 +89,15 @@ def run_many(scenario: Path, settings: dict[str, object], factors: tuple[float, 
     return Timing(time.perf_counter() - loaded, time.perf_counter() - start, math.nan)
 
 
-def run_peer(name: str, scheme: str, step: float, folder: Path) -> tuple[Array, Timing]:
+def run_peer(
+    name: str, scheme: str, step: float, folder: Path, half: int | None = None
+) -> tuple[Array, Timing]:
     """The states, flattened, of the problem that has been exported to the folder."""
-    result = folder / ("result.txt" if name == "FreeFEM" else "result.npy")
+    if name.endswith(TWICE):
+        with ThreadPoolExecutor(2) as pool:
+            halves = list(pool.map(partial(run_peer, name.removesuffix(TWICE), scheme, step, folder), (0, 1)))
+        return halves[1][0], max((timing for _, timing in halves), key=lambda timing: timing.stepping)
+    result = folder / ("result.txt" if name == "FreeFEM" else f"result{half or ''}.npy")
     if name == "FreeFEM":
         command = ["FreeFem++-nw", "-v", "0", str(HERE / "peer_freefem.edp"), str(folder)]
     else:
@@ -99,8 +109,9 @@ def run_peer(name: str, scheme: str, step: float, folder: Path) -> tuple[Array, 
             module,
             str(folder / "problem.npz"),
         ]
-    pinned = ["taskset", "-c", str(min(os.sched_getaffinity(0)))] if PEERS[name] == 1 else []
-    printed, process, megabytes = measured([*pinned, *command, scheme, str(step), str(result)])
+    pinned = ["taskset", "-c", str(sorted(os.sched_getaffinity(0))[half or 0])] if PEERS[name] == 1 else []
+    share = [] if half is None else [str(half)]
+    printed, process, megabytes = measured([*pinned, *command, scheme, str(step), str(result), *share])
     stepping = json.loads(next(line for line in printed.splitlines() if line.startswith("{")))["stepping"]
     return (np.loadtxt(result) if name == "FreeFEM" else np.load(result).ravel()), Timing(
         stepping, process, megabytes

@@ -17,15 +17,17 @@ TINY = 1e-300
 
 
 class Peer:
-    """Called as: SCRIPT PROBLEM.npz SCHEME STEP RESULT.npy. SCHEME is lie, crank-nicolson or sdirk.
+    """Called as: SCRIPT PROBLEM.npz SCHEME STEP RESULT.npy [HALF]. SCHEME is lie, crank-nicolson or sdirk.
 
     The problem has `times` at which the state is kept, and what is `released` at each. Each of its
-    `factors` is one run, with the cats' growth rate multiplied by it.
+    `factors` is one run, with the cats' growth rate multiplied by it. HALF, 0 or 1, takes half of them.
     """
 
     def __init__(self) -> None:
         problem, self.scheme, step, result = sys.argv[1:5]
         self.data: dict[str, Any] = dict(np.load(problem))
+        if len(sys.argv) > 5:
+            self.data["factors"] = np.array_split(self.data["factors"], 2)[int(sys.argv[5])]
         self.step = float(step)
         self.result = Path(result)
         self.factor = 1.0

@@ -12,14 +12,15 @@ import numpy as np
 
 from benchmarks import costs
 from benchmarks.cases import CASES, Case, export, settings_of, states_of
-from benchmarks.contenders import PEERS, Timing, run_many, run_peer, run_skerry
+from benchmarks.contenders import CORES, PEERS, TWICE, Timing, run_many, run_peer, run_skerry
 from tools.results import ROOT, Array
 
 LIE_STEP = 0.01
 SAMPLES = 3
 OWN = {"Skerry": 1, "Skerry, 2 threads": 2}
-CORES = OWN | PEERS
-COLOURS = dict(zip(CORES, ("#000000", "#888888", "#0072b2", "#d55e00", "#e69f00", "#009e73", "#56b4e9")))
+COLOURS = dict(
+    zip(OWN | PEERS, ("#000000", "#888888", "#0072b2", "#d55e00", "#e69f00", "#009e73", "#56b4e9"))
+) | {name: "#cc79a7" for name in CORES if name.endswith(TWICE)}
 
 
 @dataclass
@@ -107,10 +108,11 @@ class Race:
             "  20 steps:", "; ".join(f"{peer} {seconds:.3g} s" for peer, seconds in times.items()), flush=True
         )
         ranked = sorted(times, key=times.__getitem__)
-        return list(dict.fromkeys(next(peer for peer in ranked if PEERS[peer] <= cores) for cores in (1, 2)))
+        alone = next(peer for peer in ranked if PEERS[peer] == 1)
+        return list(dict.fromkeys([alone, alone + TWICE if len(self.case.factors) > 1 else ranked[0]]))
 
     def run(self, contender: str, scheme: str, step: float) -> tuple[Array, Timing]:
-        if contender in PEERS:
+        if contender in CORES:
             return run_peer(contender, scheme, step, self.work)
         settings = self.settings | {"Time/Step": step}
         results, timing = run_skerry(self.case.scenario, settings, self.work / "run", OWN[contender])
@@ -142,7 +144,7 @@ class Race:
         times = {key: time_to_reach(self.error, curve) for key, curve in self.curves.items()}
         fields = [f"{len(self.mass):,}", f"{self.error:.1e}"]
         for own, cores in OWN.items():
-            rivals = [key for key in times if key[0] in PEERS and PEERS[key[0]] <= cores and key[1] != "lie"]
+            rivals = [key for key in times if key[0] in CORES and CORES[key[0]] <= cores and key[1] != "lie"]
             best, seconds = min(rivals, key=times.__getitem__), times[own, "strang"]
             fields += [
                 f"{seconds:.3g} s",
