@@ -140,9 +140,27 @@ class Race:
         )
         return entry
 
+    def store(self, file: Path) -> None:
+        entries = [asdict(entry) for curve in self.curves.values() for entry in curve]
+        record = {"nodes": len(self.mass), "error": self.error, "entries": entries}
+        file.write_text(json.dumps(record, indent=1), encoding="utf-8")
+
+
+class Outcome:
+    """A race as it was stored, so that the cases need not be run at one sitting."""
+
+    def __init__(self, file: Path) -> None:
+        record = json.loads(file.read_text(encoding="utf-8"))
+        self.nodes: int = record["nodes"]
+        self.error: float = record["error"]
+        self.curves: dict[tuple[str, str], Curve] = {}
+        for fields in record["entries"]:
+            entry = Entry(**fields | {"samples": [Timing(**sample) for sample in fields["samples"]]})
+            self.curves.setdefault((entry.contender, entry.scheme), []).append(entry)
+
     def verdict(self) -> str:
         times = {key: time_to_reach(self.error, curve) for key, curve in self.curves.items()}
-        fields = [f"{len(self.mass):,}", f"{self.error:.1e}"]
+        fields = [f"{self.nodes:,}", f"{self.error:.1e}"]
         for own, cores in OWN.items():
             rivals = [key for key in times if key[0] in CORES and CORES[key[0]] <= cores and key[1] != "lie"]
             best, seconds = min(rivals, key=times.__getitem__), times[own, "strang"]
@@ -155,7 +173,7 @@ class Race:
         return " | ".join([*fields, f"{min(lie) / times['Skerry', 'strang']:.2g}" if lie else ""])
 
 
-def draw(races: dict[str, Race], file: Path) -> None:
+def draw(races: dict[str, Outcome], file: Path) -> None:
     columns = min(len(races), 4)
     rows = math.ceil(len(races) / columns)
     figure, panels = plt.subplots(
@@ -173,7 +191,7 @@ def draw(races: dict[str, Race], file: Path) -> None:
             )
         panel.axhline(race.error, color="grey", linewidth=0.5)
         panel.set(
-            title=f"{name}: {len(race.mass):,} nodes", xlabel="stepping time (s)", ylabel="relative L2 error"
+            title=f"{name}: {race.nodes:,} nodes", xlabel="stepping time (s)", ylabel="relative L2 error"
         )
     for panel in panels.flat[len(races) :]:
         panel.remove()
@@ -197,10 +215,11 @@ def main() -> None:
     options = parser.parse_args()
     options.work.mkdir(parents=True, exist_ok=True)
 
-    races = {}
+    files = {name: options.work / f"race-{name}.json" for name in CASES}
     for name in options.cases:
         print(name, flush=True)
-        races[name] = Race(CASES[name], options.work, options.peers)
+        Race(CASES[name], options.work, options.peers).store(files[name])
+    races = {name: Outcome(file) for name, file in files.items() if file.exists()}
     if races:
         print(
             "\n| case | nodes | error | Skerry, one core | script | ratio "
@@ -213,11 +232,6 @@ def main() -> None:
             flush=True,
         )
         draw(races, options.work / "work_precision.png")
-        records = {
-            name: [asdict(entry) for curve in race.curves.values() for entry in curve]
-            for name, race in races.items()
-        }
-        (options.work / "races.json").write_text(json.dumps(records, indent=1), encoding="utf-8")
     for name in options.costs:
         print(name, *costs.MEASURES[name](options.work), sep="\n  ", flush=True)
 
