@@ -29,7 +29,7 @@ class Case:
 
 
 CASES = {
-    "demo": Case(DEMO, 100, 0.26, (0.125, 0.1, 0.08, 0.0625), 0.02, every=10, script_step=0.1),
+    "demo": Case(DEMO, 100, 0.26, (1 / 6, 0.125, 0.1, 0.08), 0.02, every=10, script_step=0.1),
     "many": Case(
         DEMO,
         100,
