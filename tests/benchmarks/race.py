@@ -53,7 +53,8 @@ def time_to_reach(error: float, curve: Curve) -> float:
     if coarse is fine:
         return fine.seconds if fine.error <= error else math.inf
     share = math.log(coarse.error / error) / math.log(coarse.error / fine.error)
-    return float(coarse.seconds ** (1 - share) * fine.seconds**share)
+    # The shorter step may be the cheaper one too.
+    return min(float(coarse.seconds ** (1 - share) * fine.seconds**share), fine.seconds)
 
 
 class Race:
