@@ -202,7 +202,8 @@ void correct_here(const Coefficients& c, const Midpoint& species, Gauges& gauges
 /// times the pace, be it a species' own or that at which the species drive each other:
 /// 2 drift / change.
 std::uint64_t too_long_here(const Gauges& gauges, double tolerance, double most_pace) {
-  // The middle of a step says little of its end if a density changes by more than this.
+  // The middle of a step says little of its end if a density changes by more than this, unless the
+  // coefficients stand all but still, as ahead of a front. The step is then nearly exact.
   constexpr double most_change = 0.3;
   // Slow kinetics that have all but come to rest are not held to ever smaller errors.
   constexpr double at_rest = 3e-4;
@@ -214,8 +215,11 @@ std::uint64_t too_long_here(const Gauges& gauges, double tolerance, double most_
     const Vector pace = hn::Min(hn::Max(own_pace, (drift + drift) / (change + all(1e-12))), all(4));
     const Vector measure =
         change + hn::IfThenElse(pace < all(stiff_pace), all(at_rest), all(1e-10));
-    const auto sound = hn::And(hn::And(change <= all(most_change), own_pace <= all(most_pace)),
-                               drift * pace <= all(4 * tolerance) * measure);
+    const auto is_steady =
+        hn::And(hn::Max(change, own_pace) <= all(1), drift <= all(tolerance) * change);
+    const auto sound =
+        hn::And(hn::And(hn::Or(change <= all(most_change), is_steady), own_pace <= all(most_pace)),
+                drift * pace <= all(4 * tolerance) * measure);
     mask |= bits(hn::Not(sound), i);
   }
   return mask;
