@@ -42,7 +42,7 @@ CASES = {
     ),
     "small": Case(INVASION, 4, 0.5, STEPS, 0.004),
     "medium": Case(INVASION, 2, 0.26, STEPS, 0.005),
-    "large": Case(INVASION, 0.4, 0.079, (0.2, 0.1, 0.05, 0.025), 0.004),
+    "large": Case(INVASION, 0.4, 0.079, (0.2, 0.1, 0.02), 0.004),
     "stiff": Case(
         INVASION,
         1,

@@ -33,17 +33,28 @@ StepError try_half_steps(solver::Evolution& evolution, const solver::State& stat
     return solver::zone_totals(*problem.space,
                                std::span(moment.fields).first(problem.system.species()));
   };
-  solver::State whole = state;
-  solver::State halves = state;
+  // On a large mesh the factors for one length of step are half of the memory, so they take turns.
+  const auto make_room = [&] {
+    if (problem.space->global_nodes > 300'000) evolution.forget_steps();
+  };
+  solver::State trial = state;
+  std::vector<double> times;
   std::vector<std::pair<Totals, Totals>> after;
-  while (after.size() < 3 && !evolution.has_ended(whole)) {
-    evolution.step(whole);
-    evolution.step(halves, (halves.time + whole.time) / 2);
-    while (halves.time < whole.time) evolution.step(halves, whole.time, true);
-    after.emplace_back(totals_of(whole), totals_of(halves));
+  while (after.size() < 3 && !evolution.has_ended(trial)) {
+    evolution.step(trial);
+    times.push_back(trial.time);
+    after.emplace_back(totals_of(trial), Totals());
   }
-  StepError worst{.time = state.time, .step = whole.last_step};
+  StepError worst{.time = state.time, .step = trial.last_step};
   if (after.empty()) return worst;
+  make_room();
+  trial = state;
+  for (std::size_t k = 0; k < times.size(); ++k) {
+    evolution.step(trial, (trial.time + times[k]) / 2);
+    while (trial.time < times[k]) evolution.step(trial, times[k], true);
+    after[k].second = totals_of(trial);
+  }
+  make_room();
   const Totals before = totals_of(state);
   // A class that is all but empty for now is measured against its lineage.
   std::vector<double> least(before.size());
@@ -54,7 +65,7 @@ StepError try_half_steps(solver::Evolution& evolution, const solver::State& stat
   }
   // Halving leaves half of the error at first order, which is what very long steps fall to.
   const double factor = problem.protocol.time.scheme == scenario::Scheme::lie ? 2 : 1.75;
-  const double steps_left = (problem.protocol.time.end - whole.time) / whole.last_step;
+  const double steps_left = (problem.protocol.time.end - times.back()) / worst.step;
   for (std::size_t s = 0; s < problem.system.species(); ++s) {
     const std::size_t zones = before[s].size() - 1;
     double change = 0;

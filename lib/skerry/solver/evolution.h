@@ -33,6 +33,9 @@ class Evolution {
   /// The same step and events for a state close to `leader`, which has just taken them.
   void follow(State& state, const State& leader);
 
+  /// Frees the factorisations of the steps so far. No result changes.
+  void forget_steps() { integrator_->forget_steps(); }
+
   /// Steps no longer land on the times of output, but for the End.
   void skip_outputs();
 

@@ -51,6 +51,10 @@ struct State {
 class Integrator {
  public:
   virtual ~Integrator() = default;
+
+  /// As in Stage.
+  virtual void forget_steps() {}
+
   /// One step. If it reaches `stop`, it lands on it exactly.
   virtual void step_towards(State& state, double stop) = 0;
   /// Takes, for a state close by, the step by which `leader` has just come to its time.

@@ -74,6 +74,7 @@ RunResult step_to_the_end(study::Run& run, output::Recorder& recorder, const Run
     checkpoint_due =
         elapsed() + problem.protocol.output.checkpoint_seconds.value_or(std::max(1.0, 50 * cost));
   }
+  run.evolution.forget_steps();  // to make room for the last files
   recorder.checkpoint(state, timings, run.watch.save());
   std::ranges::for_each(run.watch.warnings(), notify);
   std::ranges::for_each(recorder.census().warnings(), notify);

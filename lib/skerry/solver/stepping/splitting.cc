@@ -31,6 +31,10 @@ class Splitting {
     for (auto stage = outer.rbegin(); stage != outer.rend(); ++stage) apply(**stage, state, rest);
   }
 
+  void forget_steps() {
+    for (const auto& stage : stages_.list) stage->forget_steps();
+  }
+
   bool took_own_steps = false;  ///< some stage, in any step since this was cleared
 
  private:
@@ -86,6 +90,8 @@ class FixedSteps : public Integrator {
     splitting_.step(state, state.time, leader.last_step);
     state.time = leader.time;
   }
+
+  void forget_steps() override { splitting_.forget_steps(); }
 
  private:
   Splitting splitting_;

@@ -25,6 +25,9 @@ class Stage {
   /// Collective.
   virtual void advance(State& state, const Span& span) = 0;
 
+  /// Frees what it keeps for the lengths of the steps so far. No result changes.
+  virtual void forget_steps() {}
+
   /// Whether the last advance() took shorter steps of its own somewhere. Its result is then right
   /// however long the span was, so it cannot show the error control what happened on the way.
   [[nodiscard]] virtual bool took_own_steps() const { return false; }

@@ -71,6 +71,8 @@ class Mover {
     if (!lethal_->depends(formula::on_state | formula::on_time)) lethal_.reset();
   }
 
+  void forget_steps() { transport_.forget_steps(); }
+
   void move(State& state, const Span& span) {
     if (shores_.is_empty()) return transport_.advance(state.fields[field_], span.length);
     shores_.move(transport_, state, span);
@@ -118,6 +120,12 @@ class Movement : public Stage {
     move_together(predators_, state,
                   problem_.seams.as_seen(state.fields, span.middle(), with_lent_prey_), potential,
                   span);
+  }
+
+  void forget_steps() override {
+    for (const Movers* movers : {&prey_, &predators_}) {
+      for (const auto& mover : *movers) mover->forget_steps();
+    }
   }
 
  private:

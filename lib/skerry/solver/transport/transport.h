@@ -35,6 +35,7 @@ class Transport {
   void watch(std::vector<int> nodes) { generator_.watched = std::move(nodes); }
 
   void advance(Field& u, double step, std::vector<Inflow> inflows = {});
+  void forget_steps() { recent_.clear(); }
 
   [[nodiscard]] const Flows& flows() const { return generator_.flows; }
   /// [watched node] The ∫ u dt of the last step.
