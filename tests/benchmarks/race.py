@@ -9,6 +9,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.ticker import LogLocator
 
 from benchmarks import costs
 from benchmarks.cases import CASES, Case, export, settings_of, states_of
@@ -175,7 +176,7 @@ class Outcome:
 
 
 def draw(races: dict[str, Outcome], file: Path) -> None:
-    columns = min(len(races), 4)
+    columns = min(len(races), 3 if len(races) < 7 else 4)
     rows = math.ceil(len(races) / columns)
     figure, panels = plt.subplots(
         rows, columns, figsize=(3.2 * columns, 3.2 * rows), squeeze=False, layout="constrained"
@@ -191,6 +192,12 @@ def draw(races: dict[str, Outcome], file: Path) -> None:
                 markersize=9 if scheme == "lie" else 4,
             )
         panel.axhline(race.error, color="grey", linewidth=0.5)
+        for axis in (panel.xaxis, panel.yaxis):
+            low, high = axis.get_view_interval()
+            if high < 30 * low:
+                axis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7) if high < 4 * low else (1, 3)))
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter("")
         panel.set(
             title=f"{name}: {race.nodes:,} nodes", xlabel="stepping time (s)", ylabel="relative L2 error"
         )

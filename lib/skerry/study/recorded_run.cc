@@ -47,6 +47,7 @@ RunResult step_to_the_end(study::Run& run, output::Recorder& recorder, const Run
     recorder.start(notify);
     run.announce();
     recorder.record(state);
+    return_free_memory();
   }
   if (!watched.is_null()) run.watch.restore(watched);
   timings.output += watch.lap();
