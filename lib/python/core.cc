@@ -186,6 +186,7 @@ void bind_study(py::module_& module) {
       .def("nodes", [](const Study& study) { return bytes_of(study.nodes()); })
       .def("node_areas", [](const Study& study) { return bytes_of(study.node_areas()); })
       .def("cells", [](const Study& study) { return bytes_of(study.cells()); })
+      .def("node_islands", [](const Study& study) { return bytes_of(study.node_islands()); })
       .def("cell_zones", [](const Study& study) { return bytes_of(study.cell_zones()); })
       .def("lon_lat", [](const Study& study) { return bytes_of(study.lon_lat()); });
 }

@@ -15,7 +15,7 @@ from skerry._result import Result, Table
 from skerry._values import Array, FilePath, array, encoded, path_of, position_of
 
 FORMAT_VERSION = 1
-RUN_TABLES = ("totals", "probes", "removals", "budget", "shores")
+RUN_TABLES = ("totals", "probes", "removals", "budget", "shores", "islands", "ages")
 SWEEP_TABLES = ("sweep", "poincare", "sensitivity", "warnings")
 # These hold names and sentences, even where those look like numbers.
 TEXT_COLUMNS = {
@@ -24,6 +24,7 @@ TEXT_COLUMNS = {
     "probe",
     "control",
     "shore",
+    "island",
     "regime",
     "error",
     "warning",

@@ -127,6 +127,11 @@ class Study:
         return array(self._core.cell_zones(), np.int32)
 
     @cached_property
+    def node_islands(self) -> Array:
+        """The number of each node's island, as in results: from 1, the largest first."""
+        return array(self._core.node_islands(), np.int32)
+
+    @cached_property
     def node_areas(self) -> Array:
         """Each node's share of the area, so that `node_areas @ density` is the total."""
         return array(self._core.node_areas())

@@ -2,6 +2,7 @@
 
 #include <skerry/accuracy/front_speed.h>
 #include <skerry/formula/derivative.h>
+#include <skerry/solver/jumps/kernel.h>
 #include <skerry/solver/totals.h>
 
 namespace skerry::accuracy {
@@ -35,14 +36,29 @@ double lot(const fem::Discretisation& space, int node, double draw) {
   return formula::apply<double>(formula::Op::noise, space.global_node[node], draw, 0);
 }
 
-std::vector<std::vector<Expression>> outputs_of(const solver::System& system,
+/// Jumps count as the diffusion with their variance, and ages as the growth that they settle to.
+std::vector<std::vector<Expression>> outputs_of(const solver::Problem& problem,
                                                 std::vector<std::size_t>& first_output) {
+  const solver::System& system = problem.system;
   std::vector<std::vector<Expression>> outputs;
   for (const solver::ZoneSystem& zone : system.zones) {
+    const std::size_t z = outputs.size();
     std::vector<Expression>& list = outputs.emplace_back();
     first_output.clear();
     const auto rate = [&](std::size_t s) {
-      return model::rate_of(zone.kinetics[s], system.densities[s]);
+      model::Kinetics kinetics = zone.kinetics[s];
+      if (const solver::AgeStructure* const ages = problem.ages_of(s))
+        kinetics.growth = kinetics.growth + system.graph->constant(std::max(ages->growth(z), -1e6));
+      return model::rate_of(kinetics, system.densities[s]);
+    };
+    const auto diffusivity = [&](std::size_t s) {
+      Expression sum = zone.diffusivity[s];
+      for (std::size_t k = 0; k < problem.protocol.jumps.size(); ++k)
+        sum = sum + zone.gaits[s].back().jump_rates[k] *
+                        sum.constant(solver::variance_of(problem.protocol.jumps[k],
+                                                         problem.space->part.dimension) /
+                                     2);
+      return sum;
     };
     for (const model::SpeciesList& lineage : system.lineages) {
       first_output.push_back(list.size());
@@ -50,7 +66,7 @@ std::vector<std::vector<Expression>> outputs_of(const solver::System& system,
         for (const std::size_t other : lineage)
           list.push_back(derivative(rate(s), system.densities[other]));
       }
-      for (const std::size_t s : lineage) list.push_back(zone.diffusivity[s]);
+      for (const std::size_t s : lineage) list.push_back(diffusivity(s));
       for (const std::size_t s : lineage) list.push_back(rate(s) / system.densities[s]);
     }
   }
@@ -72,7 +88,7 @@ Lookouts::Lookouts(const solver::Problem& problem, const solver::MapVariables& m
       share_(share_of(static_cast<double>(problem.space->global_nodes))),
       groups_(solver::chosen_nodes(
           problem.groups, [&](int node) { return lot(*problem.space, node, 0) < share_; })),
-      program_(outputs_of(problem.system, first_output_), problem.system.densities, *problem.space,
+      program_(outputs_of(problem, first_output_), problem.system.densities, *problem.space,
                groups_, map_variables) {
   const fem::Discretisation& space = *problem.space;
   std::vector<bool> is_lookout(space.nodes());

@@ -15,7 +15,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(FrontRecord, sums, occupied)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(StepError, error, species, time, step)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Watch::Memory, fronts, of_releases, step,
                                                 unresolved_at, last_look, released, next_trial,
-                                                release_trials)
+                                                release_trials, drifts, falls, last_look_at_ages)
 
 namespace {
 
@@ -23,8 +23,10 @@ namespace {
 constexpr double most_error = 0.05;
 
 /// Below this step x rate, splitting makes no such error. Where fast diffusion carries all off over
-/// a shore within a step, the error is half of that pace.
+/// a shore within a step, the error is half of that pace. No rate tells of the error in ages, jumps
+/// or steering.
 double safe_pace(const scenario::Protocol& protocol) {
+  if (!protocol.ages.empty() || !protocol.jumps.empty() || !protocol.movements.empty()) return 0;
   return protocol.shores.empty() ? 0.3 : most_error;
 }
 
@@ -34,7 +36,11 @@ bool is_look_due(std::uint64_t steps) { return steps % (steps < 8 ? 1 : steps < 
 }  // namespace
 
 Watch::Watch(solver::Evolution& evolution, const solver::MapVariables& map_variables)
-    : evolution_(evolution), problem_(evolution.problem()), releases_(evolution, map_variables) {
+    : evolution_(evolution),
+      problem_(evolution.problem()),
+      releases_(evolution, map_variables),
+      drifts_(problem_, map_variables),
+      age_classes_(problem_, map_variables) {
   if (problem_.space->part.dimension > 0) lookouts_.emplace(problem_, map_variables);
   memory_.fronts.resize(problem_.system.lineages.size());
 }
@@ -47,10 +53,15 @@ void Watch::observe(solver::State& state) {
   if (has_release)
     std::ranges::copy(releases_.warnings_at(state), std::back_inserter(memory_.of_releases));
 
+  if (!problem_.ages.empty() && is_look_due(state.steps))
+    age_classes_.look(state, state.time - std::exchange(memory_.last_look_at_ages, state.time),
+                      memory_.falls);
   double fastest_rate = 0;
-  if (lookouts_ && (has_release || is_look_due(state.steps)))
-    fastest_rate = lookouts_->look(state, state.time - std::exchange(memory_.last_look, state.time),
-                                   memory_.fronts);
+  if (lookouts_ && (has_release || is_look_due(state.steps))) {
+    const double duration = state.time - std::exchange(memory_.last_look, state.time);
+    fastest_rate = lookouts_->look(state, duration, memory_.fronts);
+    drifts_.look(state, duration, memory_.drifts);
+  }
   const scenario::Time& time = problem_.protocol.time;
   if (!time.step || (time.scheme != scenario::Scheme::lie &&
                      *time.step * fastest_rate < safe_pace(problem_.protocol)))
@@ -104,6 +115,10 @@ std::vector<std::string> Watch::warnings() const {
   std::vector<std::string> warnings = memory_.of_releases;
   for (std::size_t lineage = 0; lineage < memory_.fronts.size(); ++lineage)
     add_front_warnings(lineage, warnings);
+  std::ranges::copy(drifts_.warnings(memory_.drifts, memory_.last_look),
+                    std::back_inserter(warnings));
+  std::ranges::copy(age_classes_.warnings(memory_.falls, memory_.last_look_at_ages),
+                    std::back_inserter(warnings));
   if (const StepError& step = memory_.step; step.error > most_error) {
     warnings.push_back(fmt::format(
         "Warning: the Step is too long: a trial with half of it at t = {:g} shows an error of "

@@ -2,10 +2,12 @@
 // rules.
 #pragma once
 
+#include <skerry/accuracy/age_classes.h>
 #include <skerry/accuracy/lookouts.h>
 #include <skerry/accuracy/releases.h>
 #include <skerry/accuracy/step_trial.h>
 
+#include <skerry/accuracy/drifts.h>
 #include <nlohmann/json_fwd.hpp>
 
 namespace skerry::accuracy {
@@ -33,6 +35,9 @@ class Watch {
     double released = 0;
     std::uint64_t next_trial = 0;
     int release_trials = 0;
+    std::vector<Smearing> drifts;  ///< [Movement]
+    std::vector<double> falls;     ///< [Ages]
+    double last_look_at_ages = 0;
   };
 
  private:
@@ -42,6 +47,8 @@ class Watch {
   const solver::Problem& problem_;
   std::optional<Lookouts> lookouts_;
   ReleaseCheck releases_;
+  DriftCheck drifts_;
+  AgeClassCheck age_classes_;
   Memory memory_;
 };
 

@@ -32,14 +32,17 @@ class Linearisation {
       solver::ShoreTerms shores(problem, invader.lineage[k], map_variables);
       Field ashore(space_.owned, 1);
       shores.close_lethal_nodes(ashore);
+      solver::Conductance conductance(problem, invader.lineage[k], map_variables);
+      const Field preferences = conductance.preferences(state.time);
+      is_steered = is_steered || conductance.is_steered();
       for (int node = 0; space_.owns(node); ++node) {
-        open_[node * width_ + k] = rates[k * width_ + k][node] > -1e12 && ashore[node] != 0;
+        open_[node * width_ + k] = rates[k * width_ + k][node] > -1e12 && ashore[node] != 0 &&
+                                   (preferences.empty() || preferences[node] > 0);
         for (int other = 0; other < width_; ++other)
           entries_.emplace_back(node * width_ + k, node * width_ + other,
                                 rates[k * width_ + other][node]);
       }
-      solver::Flows flows =
-          solver::Conductance(problem, invader.lineage[k], map_variables).in_state(state);
+      solver::Flows flows = conductance.at(state.fields, state.time);
       shores.add_losses(flows, state.time);
       add_flows(flows, k);
     }
@@ -71,6 +74,8 @@ class Linearisation {
     return result;
   }
 
+  bool is_steered = false;
+
  private:
   void add_flows(const solver::Flows& flows, int k) {
     for (int node = 0; node < std::ssize(flows.to_sea); ++node) {
@@ -101,13 +106,16 @@ Establishment establishment(const solver::Problem& problem,
   const std::size_t width = invader.lineage.size();
   const auto islands = islands_for(problem, map_variables, invader.lineage, {&residents.time, 1});
   Indices position;
-  const auto matrices =
-      Linearisation(problem, map_variables, residents, invader).matrices(islands, position);
+  bool has_loose_rows = width > 1 || problem.system.taxis.has_value();
+  const auto matrices = [&] {
+    const Linearisation linear(problem, map_variables, residents, invader);
+    has_loose_rows = has_loose_rows || linear.is_steered;
+    return linear.matrices(islands, position);
+  }();
   Establishment result{{}, std::vector<Field>(width), {}, {}};
   for (std::size_t i = 0; i < islands.size(); ++i) {
     std::pair<double, VectorXd> found = {-HUGE_VAL, {}};
-    if (matrices[i].rows() > 0)
-      found = principal_eigenpair(matrices[i], width > 1 || problem.system.taxis.has_value());
+    if (matrices[i].rows() > 0) found = principal_eigenpair(matrices[i], has_loose_rows);
     result.add(*problem.space, islands[i], found.first, [&](std::size_t node, std::size_t k) {
       const int row = position[islands[i][node] * width + k];
       return row < 0 ? 0 : found.second[row];

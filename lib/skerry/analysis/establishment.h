@@ -1,10 +1,11 @@
 // Can a rare invader grow on this island, and where? Its linearised equation is
 //
-//   dX/dt = div(d grad X - X grad φ) + g(x) X,
+//   dX/dt = -div J + g(x) X,
 //
-// with g its per-capita rate among the residents, φ the potential of any taxis, and X = 0 where it
-// dies at once. Shores take their Loss. It establishes exactly if the largest eigenvalue of that
-// operator is positive, and the eigenfunction is the shape in which it first spreads.
+// with g its per-capita rate among the residents, J the flux of fem/weak_form.h, and X = 0 where it
+// dies at once or never goes. Shores take their Loss. It establishes exactly if the largest
+// eigenvalue of that operator is positive, and the eigenfunction is the shape in which it first
+// spreads.
 #pragma once
 
 #include <skerry/analysis/invader.h>

@@ -11,7 +11,7 @@ using solver::State;
 /// Too few to disturb the residents, and far above the least double.
 constexpr double few = 1e-60;
 
-/// M, on vectors of [member][node], times a constant that keeps its results within range.
+/// M, on vectors of [member or cohort][node], times a constant that keeps its results within range.
 class Monodromy {
  public:
   /// Takes the steps once, for an even spread. Every later vector takes the same ones.
@@ -22,20 +22,26 @@ class Monodromy {
         lineage_(lineage),
         nodes_(static_cast<Eigen::Index>(evolution.problem().space->owned)) {
     start_.wanted_step = 0;
+    for (const std::size_t s : lineage) {
+      const solver::AgeStructure* const ages = evolution.problem().ages_of(s);
+      members.insert(members.end(), ages != nullptr ? ages->cohorts() : 1,
+                     members.empty() ? 0 : members.back() + 1);
+    }
     State state = with(VectorXd::Ones(size()));
     while (state.time < (start_.time + period) * (1 - 1e-11)) {
       evolution.step(state, start_.time + period);
       const double highest = read(state).maxCoeff();
       const double factor = highest > 0 && std::abs(std::log(highest)) > 20 ? 1 / highest : 1;
       steps_.emplace_back(state, factor);
-      steps_.back().first.fields = {};
+      for (solver::Field* const field : solver::nodal_fields(steps_.back().first))
+        *field = solver::Field();
       rescale(state, factor);
       log_scale -= std::log(factor);
     }
     of_ones_ = read(state);
   }
 
-  [[nodiscard]] Eigen::Index size() const { return nodes_ * std::ssize(lineage_); }
+  [[nodiscard]] Eigen::Index size() const { return nodes_ * std::ssize(members); }
   [[nodiscard]] const VectorXd& of_ones() const { return of_ones_; }
 
   /// `densities` must not be negative.
@@ -53,27 +59,50 @@ class Monodromy {
     return 2 * ((*this)(VectorXd::Ones(size()) + vector / 2) - of_ones_);
   }
 
-  double log_scale = 0;  ///< the logarithm of the constant's reciprocal
+  double log_scale = 0;              ///< the logarithm of the constant's reciprocal
+  std::vector<std::size_t> members;  ///< to which each part of a vector belongs
 
  private:
+  /// The fields that make up a vector.
+  std::vector<double*> parts_of(State& state) const {
+    std::vector<double*> parts;
+    for (const std::size_t s : lineage_) {
+      const auto aged = evolution_.problem().protocol.ages_of(s);
+      for (solver::Field& field :
+           aged ? std::span(state.cohorts[*aged]) : std::span(&state.fields[s], 1))
+        parts.push_back(field.data());
+    }
+    return parts;
+  }
+
+  void sum_up(State& state) const {
+    for (const std::size_t s : lineage_) {
+      if (const solver::AgeStructure* const ages = evolution_.problem().ages_of(s))
+        ages->sum_up(state, ages->at(state.time));
+    }
+  }
+
   [[nodiscard]] State with(const VectorXd& densities) const {
     State state = start_;
-    for (Eigen::Index k = 0; k < std::ssize(lineage_); ++k)
-      VectorXd::Map(state.fields[lineage_[k]].data(), nodes_) =
-          few * densities.segment(k * nodes_, nodes_);
+    Eigen::Index k = 0;
+    for (double* const part : parts_of(state))
+      VectorXd::Map(part, nodes_) = few * densities.segment(k++ * nodes_, nodes_);
+    sum_up(state);
     return state;
   }
 
-  [[nodiscard]] VectorXd read(const State& state) const {
+  [[nodiscard]] VectorXd read(State& state) const {
     VectorXd densities(size());
-    for (Eigen::Index k = 0; k < std::ssize(lineage_); ++k)
-      densities.segment(k * nodes_, nodes_) =
-          VectorXd::Map(state.fields[lineage_[k]].data(), nodes_) / few;
+    Eigen::Index k = 0;
+    for (const double* const part : parts_of(state))
+      densities.segment(k++ * nodes_, nodes_) = VectorXd::Map(part, nodes_) / few;
     return densities;
   }
 
   void rescale(State& state, double factor) const {
-    for (const std::size_t s : lineage_) VectorXd::Map(state.fields[s].data(), nodes_) *= factor;
+    if (factor == 1) return;
+    for (double* const part : parts_of(state)) VectorXd::Map(part, nodes_) *= factor;
+    sum_up(state);
   }
 
   solver::Evolution& evolution_;
@@ -144,6 +173,11 @@ class IslandSearch {
     const double residual = hessenberg_(k + 1, k) * std::abs(weights[k]);
     if (residual <= 1e-7 * multiplier || k + 1 == next.size()) change = 0;
     basis_.push_back(next.stableNormalized());
+    // With many cohorts on many nodes, the whole basis would not fit the memory.
+    if (k >= 8 && (k + 2) * next.size() > 250'000'000) {
+      hessenberg_.resize(0, 0);
+      basis_ = {shape.stableNormalized()};
+    }
   }
 
   Indices rows_;
@@ -189,11 +223,12 @@ Establishment floquet(solver::Evolution& evolution, const solver::MapVariables& 
   const auto islands = islands_for(problem, map_variables, invader.lineage, times);
   Monodromy monodromy(evolution, residents, invader.lineage, period);
 
+  const std::size_t parts = monodromy.members.size();
   std::vector<IslandSearch> searches;
   for (const Indices& nodes : islands) {
     Indices rows;
     for (const int node : nodes) {
-      for (std::size_t k = 0; k < width; ++k)
+      for (std::size_t k = 0; k < parts; ++k)
         rows.push_back(static_cast<int>(k * problem.space->owned) + node);
     }
     searches.emplace_back(rows, monodromy.of_ones());
@@ -215,7 +250,12 @@ Establishment floquet(solver::Evolution& evolution, const solver::MapVariables& 
     result.add(*problem.space, islands[i],
                (std::log(search.multiplier) + monodromy.log_scale) / period,
                [&](std::size_t node, std::size_t k) {
-                 return search.shape[static_cast<Eigen::Index>(node * width + k)];
+                 double sum = 0;
+                 for (std::size_t part = 0; part < parts; ++part)
+                   sum += monodromy.members[part] == k
+                              ? search.shape[static_cast<Eigen::Index>(node * parts + part)]
+                              : 0;
+                 return sum;
                });
     // At worst it converges as 1 / rounds, and as much is still to come as the rounds have shown.
     if (!search.is_done())

@@ -93,6 +93,17 @@ bool needs_mates(const solver::System& system, const model::SpeciesList& lineage
   });
 }
 
+bool jumps(const solver::System& system, const model::SpeciesList& lineage) {
+  for (const solver::ZoneSystem& zone : system.zones) {
+    for (const std::size_t s : lineage) {
+      if (!std::ranges::all_of(zone.typed_gaits[s].jump_rates,
+                               [](Expression rate) { return rate.is(0); }))
+        return true;
+    }
+  }
+  return false;
+}
+
 std::vector<Indices> islands_for(const solver::Problem& problem,
                                  const solver::MapVariables& map_variables,
                                  const model::SpeciesList& lineage, std::span<const double> times) {
@@ -102,15 +113,16 @@ std::vector<Indices> islands_for(const solver::Problem& problem,
     for (const int node : space.part.corners(cell)) joined.union_set(cell.nodes[0], node);
   }
   for (std::size_t k = 0; k < lineage.size() && !space.gates.empty(); ++k) {
-    solver::Conductance conductance(problem, lineage[k], map_variables);
+    const solver::Conductance conductance(problem, lineage[k], map_variables);
     for (const double time : times) {
-      solver::Flows flows = conductance.at(time);
-      conductance.add_gates(flows, time);
       for (const fem::GateCoupling& gate : space.gates) {
-        if (flows.values[gate.edge] > 0)
+        if (conductance.passes(gate, time))
           joined.union_set(space.edges[gate.edge][0], space.edges[gate.edge][1]);
       }
     }
+  }
+  if (jumps(problem.system, lineage)) {
+    for (int node = 0; space.owns(node); ++node) joined.union_set(0, node);
   }
   std::map<std::size_t, Indices> by_root;
   for (int node = 0; space.owns(node); ++node) by_root[joined.find_set(node)].push_back(node);

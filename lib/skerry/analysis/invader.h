@@ -43,8 +43,10 @@ std::vector<std::vector<formula::Expression>> rates_while_rare(const solver::Sys
 /// Whether members multiply only as pairs, so that those rates depend on the ratio between them.
 bool needs_mates(const solver::System& system, const model::SpeciesList& lineage);
 
+bool jumps(const solver::System& system, const model::SpeciesList& lineage);
+
 /// The nodes of each stretch of land that the lineage can cross at one of these times, the largest
-/// first.
+/// first. If it jumps, all the land is one.
 std::vector<Indices> islands_for(const solver::Problem& problem,
                                  const solver::MapVariables& map_variables,
                                  const model::SpeciesList& lineage, std::span<const double> times);

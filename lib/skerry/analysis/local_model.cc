@@ -2,6 +2,7 @@
 
 #include <skerry/formula/derivative.h>
 #include <skerry/model/taxis.h>
+#include <skerry/solver/jumps/kernel.h>
 
 namespace skerry::analysis {
 namespace {
@@ -17,9 +18,11 @@ std::vector<double> outputs(const formula::Program& program, const VectorXd& sta
 
 }  // namespace
 
-LocalModel::LocalModel(const Model& model, const solver::System& system, std::size_t zone,
-                       const Site& site)
-    : diffusivities_(system.species()) {
+LocalModel::LocalModel(const scenario::Protocol& protocol, const solver::System& system,
+                       std::size_t zone, const Site& site)
+    : diffusivities_(system.species()),
+      dimension_(protocol.domain == scenario::DomainKind::interval ? 1 : 2) {
+  const Model& model = protocol.model();
   for (const model::SpeciesList& lineage : system.lineages)
     lineages_.emplace_back(lineage.begin(), lineage.end());
   const solver::ZoneSystem& equations = system.zones[zone];
@@ -60,6 +63,20 @@ LocalModel::LocalModel(const Model& model, const solver::System& system, std::si
   denominators_ = formula::Program(denominators, system.densities);
   denominator_count_ = denominators.size();
 
+  for (std::size_t k = 0; k < protocol.jumps.size(); ++k) {
+    const double rate =
+        site.fix(equations.gaits[protocol.jumps[k].species].back().jump_rates[k]).node().value;
+    if (rate > 0) jumps_.emplace_back(protocol.jumps[k], rate);
+  }
+  std::vector<Expression> sensitivities;
+  for (const scenario::Movement& movement : protocol.movements) {
+    for (std::size_t k = 0; k < movement.taxis.size(); ++k) {
+      lures_.push_back({movement.species, movement.taxis[k].attractant});
+      sensitivities.push_back(site.fix(equations.gaits[movement.species].back().sensitivities[k]));
+    }
+  }
+  sensitivities_ = formula::Program(sensitivities, system.densities);
+
   if (model.taxis && parameters_.contains(model::taxis::sensitivity) &&
       parameters_.contains(model::taxis::diffusivity) && std::ssize(viable_) == species()) {
     const auto index = [&](const std::string& name) {
@@ -84,9 +101,43 @@ bool LocalModel::is_singular(const VectorXd& state) const {
   return std::ranges::count(values, 0) > 0 || !jacobian(state).allFinite();
 }
 
+VectorXd LocalModel::diffusivities() const {
+  VectorXd all = diffusivities_;
+  for (const auto& [jump, rate] : jumps_)
+    all[static_cast<int>(jump.species)] += rate * solver::variance_of(jump, dimension_) / 2;
+  return all;
+}
+
+VectorXd LocalModel::spreading(double s_squared) const {
+  VectorXd all = s_squared * diffusivities_;
+  for (const auto& [jump, rate] : jumps_)
+    all[static_cast<int>(jump.species)] +=
+        rate * (solver::mean_exponential(jump, dimension_, s_squared) - 1);
+  return all;
+}
+
+double LocalModel::steepest(const Indices& species) const {
+  double least = HUGE_VAL;
+  for (const auto& [jump, rate] : jumps_) {
+    if (std::ranges::count(species, static_cast<int>(jump.species)) > 0)
+      least = std::min(least,
+                       (jump.kernel == scenario::Kernel::gaussian ? 12 : 1 - 1e-12) / jump.scale);
+  }
+  return least;
+}
+
 MatrixXd LocalModel::wave_matrix(const VectorXd& state, const MatrixXd& jacobian, double k) const {
-  MatrixXd matrix = jacobian(viable_, viable_);
-  matrix.diagonal() -= k * k * diffusivities_(viable_);
+  MatrixXd all = jacobian;
+  all.diagonal() += spreading(-(k * k));
+  const std::vector<double> sensitivities =
+      lures_.empty() ? std::vector<double>() : outputs(sensitivities_, state);
+  for (std::size_t n = 0; n < lures_.size(); ++n) {
+    const auto follower = static_cast<int>(lures_[n].follower);
+    if (state[follower] > 0)
+      all(follower, static_cast<int>(lures_[n].attractant)) +=
+          k * k * state[follower] * sensitivities[n];
+  }
+  MatrixXd matrix = all(viable_, viable_);
   if (!taxis_) return matrix;
   // P' gains -P* Δφ, and φ' = kappa N + d_v Δφ.
   const int phi = species();

@@ -25,7 +25,8 @@ struct Site {
 
 class LocalModel {
  public:
-  LocalModel(const Model& model, const solver::System& system, std::size_t zone, const Site& site);
+  LocalModel(const scenario::Protocol& protocol, const solver::System& system, std::size_t zone,
+             const Site& site);
 
   [[nodiscard]] int species() const { return static_cast<int>(diffusivities_.size()); }
   /// The species that can live here at all; the others have a capacity of 0, and stay at 0.
@@ -40,8 +41,13 @@ class LocalModel {
   /// The range of the numbers in the equations, as a hint to the size of densities.
   [[nodiscard]] std::pair<double, double> scales() const { return scales_; }
 
-  [[nodiscard]] const VectorXd& diffusivities() const { return diffusivities_; }
-  [[nodiscard]] bool has_taxis() const { return taxis_.has_value(); }
+  /// With the jumps, as they act on long waves.
+  [[nodiscard]] VectorXd diffusivities() const;
+  /// [species] What moving adds to the growth of exp(s x); for a wave, `s_squared` is -k².
+  [[nodiscard]] VectorXd spreading(double s_squared) const;
+  /// The s up to which that is finite for these species.
+  [[nodiscard]] double steepest(const Indices& species) const;
+  [[nodiscard]] bool has_taxis() const { return taxis_.has_value() || !lures_.empty(); }
   /// The matrix that a wave of wavenumber k grows by: J - k² D on the viable species, with a row
   /// and a column more for the potential if there is taxis.
   [[nodiscard]] MatrixXd wave_matrix(const VectorXd& state, const MatrixXd& jacobian,
@@ -60,6 +66,10 @@ class LocalModel {
   std::pair<double, double> scales_ = {1, 1};
   VectorXd diffusivities_;
   std::optional<solver::System::Taxis> taxis_;
+  std::vector<std::pair<scenario::Jump, double>> jumps_;  ///< with their rates here
+  int dimension_;
+  std::vector<solver::System::Taxis> lures_;  ///< the Taxis of the Movements
+  formula::Program sensitivities_;            ///< [lure]
   std::map<std::string, double> parameters_;
 };
 

@@ -24,15 +24,19 @@ std::string type_of(const Eigenvalues& values, double noise) {
 
 /// A front exp(-s (x - c t)) has c = rho(J + s² D) / s; compact beginnings pick the least such c.
 /// For one species, that is 2 sqrt(r d).
-double front_speed(const MatrixXd& jacobian, const VectorXd& diffusivities, double growth) {
-  if (growth <= 0 || diffusivities.maxCoeff() == 0) return 0;
+double front_speed(const MatrixXd& jacobian, const LocalModel& model, const Indices& lineage,
+                   double growth) {
+  const double diffusivity = model.diffusivities()(lineage).maxCoeff();
+  if (growth <= 0 || diffusivity == 0) return 0;
   const auto speed = [&](double log_steepness) {
     const double s = std::exp(log_steepness);
-    return eigenvalues(jacobian + MatrixXd((s * s * diffusivities).asDiagonal())).front().real() /
-           s;
+    const VectorXd spreading = model.spreading(s * s)(lineage);
+    return eigenvalues(jacobian + MatrixXd(spreading.asDiagonal())).front().real() / s;
   };
-  const double guess = std::log(growth / diffusivities.maxCoeff()) / 2;
-  return boost::math::tools::brent_find_minima(speed, guess - 5, guess + 12, brent_bits).second;
+  const double guess = std::log(growth / diffusivity) / 2;
+  const double last = std::min(guess + 12, std::log(model.steepest(lineage)));
+  return boost::math::tools::brent_find_minima(speed, std::min(guess, last) - 5, last, brent_bits)
+      .second;
 }
 
 }  // namespace
@@ -82,10 +86,9 @@ std::vector<Invasion> invasions(const LocalModel& model, const VectorXd& state) 
     const bool is_unbounded =
         viable && less_rare.allFinite() &&
         growth > eigenvalues(less_rare).front().real() + 0.1 * std::abs(growth) + 1e-12;
-    result.push_back(is_unbounded
-                         ? Invasion{lineage, HUGE_VAL, HUGE_VAL}
-                         : Invasion{lineage, growth,
-                                    front_speed(jacobian, model.diffusivities()(lineage), growth)});
+    result.push_back(
+        is_unbounded ? Invasion{lineage, HUGE_VAL, HUGE_VAL}
+                     : Invasion{lineage, growth, front_speed(jacobian, model, lineage, growth)});
   }
   return result;
 }

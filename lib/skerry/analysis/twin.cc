@@ -46,6 +46,13 @@ void Twin::pull_back(const State& leader, double factor) {
       state_->fields[f][node] = f < scales_.size() ? std::max(pulled, 0.0) : pulled;
     }
   }
+  for (std::size_t a = 0; a < leader.cohorts.size(); ++a) {
+    for (std::size_t k = 0; k < leader.cohorts[a].size(); ++k) {
+      solver::Field& own = state_->cohorts[a][k];
+      for (std::size_t node = 0; node < nodes; ++node)
+        own[node] = std::max(std::lerp(leader.cohorts[a][k][node], own[node], share), 0.0);
+    }
+  }
   // A point follows a species below what a double holds, by its logarithm.
   for (std::size_t s = 0; s < scales_.size() && evolution_.problem().protocol.is_well_mixed();
        ++s) {

@@ -135,7 +135,14 @@ Movement Space<dim>::movement(const Simulation& run, const std::string& species)
   const study::Run& now = run.implementation().run;
   const fem::Discretisation& space = *now.problem().space;
   const solver::MapVariables& map_variables = implementation_->mesh.zoned->map_variables;
-  solver::Flows flows = solver::Conductance(now.problem(), s, map_variables).in_state(now.state);
+  const scenario::Protocol& protocol = now.problem().protocol;
+  if (now.problem().system.gait_bands[protocol.whole_of(s)].size() > 1 ||
+      protocol.whole_of(s) != s || protocol.has_jumps(s))
+    throw InputError(species +
+                     " jumps, moves by its age, or is an age group, so no one sparse matrix moves "
+                     "it. Ask for another species.");
+  solver::Flows flows =
+      solver::Conductance(now.problem(), s, map_variables).at(now.state.fields, now.state.time);
   solver::ShoreTerms shores(now.problem(), s, map_variables);
   shores.add_losses(flows, now.state.time);
 

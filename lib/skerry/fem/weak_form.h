@@ -6,10 +6,14 @@
 // with ∫ over the land and ∮ along the shore, where -d ∂u/∂n = c u - q. With no Shore, c = q = 0
 // and the coast reflects. On a lethal shore, u = 0.
 //
-// Two more terms may stand on the left. Taxis up a potential P adds -∫ χ u ∇P · ∇v, and a fence of
-// permeability p adds ∮ p [u] [v] along it, with [ ] the jump between its sides. Neither needs an
-// integral of its own: taxis tilts the flows along the edges, and a fence has the face term's
-// widths.
+// With a Movement, the diffusion term is the integral of the flux J = -d g ∇(u/g) + w u:
+//
+//   ∫ d g ∇v · ∇(u/g)  -  ∫ u w · ∇v,     w = Drift + Σ χ ∇B,
+//     preference g          drift, and taxis up each B
+//
+// and a fence of permeability p adds ∮ p [u] [v] along it, with [ ] the jump between its sides.
+// None needs an integral of its own: the first two tilt the flows along the edges, and a fence has
+// the face term's widths. Where g jumps, the mesh is cut, so that u can.
 //
 // The elements are linear, and each integral takes the quadrature that keeps u from going negative.
 // Mass, reaction and loss are lumped onto the nodes, and d is read at the middle of each edge:

@@ -19,7 +19,13 @@
 namespace skerry::formula {
 
 /// What a value varies with; a set of these is a bit mask.
-enum Dependence : unsigned { on_nothing = 0, on_position = 1, on_time = 2, on_state = 4 };
+enum Dependence : unsigned {
+  on_nothing = 0,
+  on_position = 1,
+  on_time = 2,
+  on_state = 4,
+  on_age = 8
+};
 
 struct Node {
   Op op = Op::constant;

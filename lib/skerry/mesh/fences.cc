@@ -166,6 +166,27 @@ std::size_t fence_zone(const Mesh& mesh, int zone, int fence, const Sides& sides
   return marked.size();
 }
 
+void part_zones(const Mesh& mesh, const std::vector<int>& kinds, FencedFacets& facets) {
+  for_inner_facets(mesh, [&](int a, int b, Facet between) {
+    if (kinds[mesh.cells[a].zone] != kinds[mesh.cells[b].zone]) facets.try_emplace(between);
+  });
+}
+
+Islands uncut_islands(const Mesh& mesh, std::span<const Gate> gates) {
+  std::vector<std::array<int, 2>> joined;
+  for (const Gate& gate : gates) joined.push_back(gate.nodes);
+  return islands(mesh, joined);
+}
+
+std::vector<Wall> walls_of(const Mesh& mesh, const FencedFacets& facets) {
+  std::vector<Wall> walls;
+  for (const auto& [facet, fenced] : facets) {
+    if (!fenced.fences.empty())
+      walls.push_back({mesh.nodes[facet.first], mesh.nodes[facet.second], fenced.fences});
+  }
+  return walls;
+}
+
 FencedLines fence_lines(const Mesh& mesh, const std::vector<geo::Line>& lines, int fence,
                         FencedFacets& facets) {
   FencedLines result;

@@ -27,6 +27,9 @@ using Sides = std::function<std::vector<int>(std::span<const Point>)>;
 std::size_t fence_zone(const Mesh& mesh, int zone, int fence, const Sides& sides,
                        FencedFacets& facets);
 
+/// Marks, with no fence, the boundaries between zones of different kinds. `kinds` is by zone.
+void part_zones(const Mesh& mesh, const std::vector<int>& kinds, FencedFacets& facets);
+
 struct FencedLines {
   std::size_t facets = 0;
   std::vector<Point> loose_ends;  ///< on land, where animals can walk round
@@ -45,5 +48,17 @@ struct Gate {
 };
 
 std::vector<Gate> cut_along(Mesh& mesh, const FencedFacets& facets);
+
+/// Those of the mesh as it was before it was cut.
+Islands uncut_islands(const Mesh& mesh, std::span<const Gate> gates);
+
+/// One facet of some fences.
+struct Wall {
+  Point from;
+  Point to;
+  std::vector<int> fences;
+};
+
+std::vector<Wall> walls_of(const Mesh& mesh, const FencedFacets& facets);
 
 }  // namespace skerry::mesh

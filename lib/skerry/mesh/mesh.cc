@@ -78,6 +78,16 @@ std::vector<std::string> Mesh::zone_names() const {
   return names;
 }
 
+double typical_cell(const Mesh& mesh) {
+  double sum = 0;
+  double area = 0;
+  for (const Cell& cell : mesh.cells) {
+    sum += std::pow(mesh.measure(cell), 2);
+    area += mesh.measure(cell);
+  }
+  return mesh.dimension == 1 ? sum / area : std::sqrt(4 / std::sqrt(3.0) * sum / area);
+}
+
 void compact(Mesh& mesh) {
   std::vector<int> new_node(mesh.nodes.size(), -1);
   std::vector<int> new_zone(mesh.zones.size(), -1);

@@ -60,6 +60,9 @@ struct Mesh {
   [[nodiscard]] std::vector<std::string> zone_names() const;
 };
 
+/// The side of the equilateral triangle with the area of the cell that a place is likely to be in.
+double typical_cell(const Mesh& mesh);
+
 /// Drops the nodes and zones that no cell uses.
 void compact(Mesh& mesh);
 

@@ -107,8 +107,9 @@ std::vector<geo::Segment> shore(const Mesh& mesh, bool lakes) {
   return segments;
 }
 
-Islands islands(const Mesh& mesh) {
+Islands islands(const Mesh& mesh, std::span<const std::array<int, 2>> joined) {
   DisjointSets sets(mesh.nodes.size());
+  for (const auto& [a, b] : joined) sets.union_set(a, b);
   for (const Cell& cell : mesh.cells) {
     for (const int node : mesh.corners(cell)) sets.union_set(cell.nodes[0], node);
   }

@@ -21,6 +21,7 @@ struct Islands {
   std::vector<double> areas;
 };
 
-Islands islands(const Mesh& mesh);
+/// `joined` are pairs of nodes that hang together though no cell has both.
+Islands islands(const Mesh& mesh, std::span<const std::array<int, 2>> joined = {});
 
 }  // namespace skerry::mesh

@@ -92,6 +92,10 @@ Expression Symbols::coefficient(const Setting& formula) {
   return parse(formula, Context::coefficient);
 }
 
+Expression Symbols::response(const Setting& formula) { return parse(formula, Context::rate); }
+
+Expression Symbols::age() { return graph_.variable("age", formula::on_age, true); }
+
 Place Symbols::place_of(const std::string& name) const {
   const auto found = statement_.places.find(name);
   return found != statement_.places.end() ? found->second
@@ -112,6 +116,7 @@ Expression Symbols::parse(const Setting& formula, Context context) {
     known.insert(known.end(), statement_.position_names.begin(), statement_.position_names.end());
     for (const auto& entry : statement_.timelines) known.push_back(entry.first);
     known.emplace_back("t");
+    if (statement_.has_ages) known.emplace_back("age");
     return known;
   };
   return formula::parse(
@@ -124,6 +129,7 @@ std::optional<Expression> Symbols::find(const std::string& name, Context context
                                         const Place& user) {
   const Model& model = statement_.model;
   if (name == "t") return graph_.variable(name, formula::on_time);
+  if (name == "age" && statement_.has_ages) return age();
   if (const auto timeline = statement_.timelines.find(name); timeline != statement_.timelines.end())
     return timeline->second.expression(graph_);
   if (contains(statement_.position_names, name)) {
@@ -133,8 +139,12 @@ std::optional<Expression> Symbols::find(const std::string& name, Context context
       species != model.species.end()) {
     if (context == Context::coefficient) {
       refuse(user, "this value cannot depend on the species " + quote(name) +
-                       ". Write that dependence in the Rates or Terms of a custom model.");
+                       ". Densities may stand in a custom model's Rates and Terms, in Taxis, and "
+                       "in Fertility and Mortality.");
     }
+    if (context == Context::initial && statement_.groups.contains(name))
+      refuse(user,
+             "the age group " + quote(name) + " has no density before the start. Use its species.");
     return context == Context::rate ? density(species - model.species.begin()) : initial(name);
   }
   if (const auto term = std::ranges::find(model.terms, name, &Term::name);

@@ -8,6 +8,7 @@
 #include <skerry/support/place.h>
 
 #include <map>
+#include <set>
 
 namespace skerry::model {
 
@@ -33,6 +34,9 @@ struct Statement {
   std::vector<std::string> position_names;    ///< x, y and whichever others the domain offers
   std::map<std::string, Timeline> timelines;  ///< series, and stacks of rasters
   Calendar calendar;
+  bool has_ages = false;  ///< so that `age` is a variable
+  /// The age groups. Each stands among the model's species, after the true ones, with a rate of 0.
+  std::set<std::string> groups;
 };
 
 /// The name of a zone's own value of a parameter, among the values of a run.
@@ -64,6 +68,9 @@ class Symbols {
   Expression initial(const std::string& name);
   /// A formula of position, time and parameters.
   Expression coefficient(const Setting& formula);
+  /// One that may use the densities and the model's terms too. It is to be guarded() like a rate.
+  Expression response(const Setting& formula);
+  Expression age();
 
  private:
   /// What a species' name means in a formula.

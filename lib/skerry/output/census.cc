@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include <skerry/solver/jumps/jumping.h>
 #include <numeric>
 
 namespace skerry::output {
@@ -28,12 +29,41 @@ std::size_t breeder_of(const model::SpeciesList& lineage, const solver::System& 
   return lineage.back();
 }
 
+/// Whether animals have been put on the island, or have come over any shore. Collective.
+bool is_released_on(const solver::Problem& problem, const solver::State& state, std::size_t species,
+                    std::size_t island) {
+  const std::vector<fem::Share>& own = problem.islands.shares[island];
+  bool is_there = false;
+  for (std::size_t r = 0; r < problem.protocol.releases.size(); ++r) {
+    const scenario::Release& release = problem.protocol.releases[r];
+    if (release.species != species || release.time > state.time * (1 + 1e-9) || release.count == 0)
+      continue;
+    for (const auto& entry : problem.footprints.releases[r])
+      is_there = is_there || std::ranges::binary_search(own, entry.first, {}, &fem::Share::node);
+  }
+  return problem.space->communicator.any(is_there) ||
+         solver::over_shores(state.arrived, problem.protocol, species) > 0;
+}
+
 }  // namespace
 
 Census::Census(const solver::Problem& problem)
+    : Census(problem, problem.space->shares, problem.space->part.zone_names(),
+             problem.space->zone_areas) {
+  if (problem.protocol.jumps.empty()) return;
+  std::vector<std::string> numbers;
+  while (numbers.size() < problem.islands.areas.size())
+    numbers.push_back(std::to_string(numbers.size() + 1));
+  islands_.reset(new Census(problem, problem.islands.shares, numbers, problem.islands.areas));
+  founders_.assign(fates_.size(), std::vector<double>(numbers.size(), NAN));
+}
+
+Census::Census(const solver::Problem& problem, std::span<const std::vector<fem::Share>> regions,
+               std::vector<std::string> names, std::vector<double> areas)
     : problem_(problem),
-      zone_names_(problem.space->part.zone_names()),
-      areas_(problem.space->zone_areas),
+      regions_(regions),
+      zone_names_(std::move(names)),
+      areas_(std::move(areas)),
       fates_(problem.system.species(), std::vector<Fate>(areas_.size() + 1)),
       margins_(fates_.size(), std::vector<double>(areas_.size() + 1)),
       histories_(fates_.size()),
@@ -98,7 +128,12 @@ void Census::update_history(const solver::State& state, std::size_t species) {
 }
 
 void Census::observe(const solver::State& state) {
-  solver::find_zone_totals(*problem_.space, std::span(state.fields).first(fates_.size()), totals_);
+  const auto densities = std::span(state.fields).first(fates_.size());
+  if (problem_.space->part.dimension == 0) {
+    solver::find_point_totals(densities, totals_);
+  } else {
+    totals_ = solver::region_totals(*problem_.space, regions_, densities);
+  }
   for (std::size_t s = 0; s < fates_.size(); ++s) {
     if (!std::isfinite(totals_[s].back().sum)) {
       throw std::runtime_error(fmt::format(
@@ -120,6 +155,35 @@ void Census::observe(const solver::State& state) {
       fate.ever_present = fate.ever_present || present;
     }
   }
+  if (islands_) observe_islands(state);
+}
+
+void Census::observe_islands(const solver::State& state) {
+  const std::vector<std::vector<Fate>> before = islands_->fates_;
+  islands_->observe(state);
+  for (std::size_t s = 0; s < founders_.size(); ++s) {
+    for (std::size_t k = 0; k < founders_[s].size() && problem_.protocol.has_jumps(s); ++k) {
+      if (std::isnan(before[s][k].arrival) && !std::isnan(islands_->fates_[s][k].arrival) &&
+          !is_released_on(problem_, state, s, k))
+        founders_[s][k] = solver::immigrants(problem_, state, s, static_cast<int>(k));
+    }
+  }
+}
+
+std::optional<std::string> Census::warning_of_founders(std::size_t species) const {
+  if (!islands_) return std::nullopt;
+  const std::vector<double>& founders = founders_[species];
+  const auto count = std::ranges::count_if(founders, [](double animals) { return animals < 0.1; });
+  if (count == 0) return std::nullopt;
+  const auto fewest =
+      std::ranges::min_element(founders, {}, [](double animals) { return std::fmin(animals, 1); });
+  return fmt::format(
+      "Warning: {0} takes hold on {1} island(s) when less than a tenth of an animal has jumped "
+      "there ({2:.2g} to island {3}), "
+      "so it comes far sooner than whole animals would. If totals are numbers of animals, give {0} "
+      "a {4}density in Thresholds.",
+      problem_.protocol.model().species[species].name, count, *fewest,
+      fewest - founders.begin() + 1, problem_.protocol.thresholds[species] > 0 ? "higher " : "");
 }
 
 std::vector<std::string> Census::warnings() const {
@@ -130,6 +194,7 @@ std::vector<std::string> Census::warnings() const {
     return sentences;  // a model in scaled units counts no animals
   }
   for (std::size_t s = 0; s < histories_.size(); ++s) {
+    if (const auto warning = warning_of_founders(s)) sentences.push_back(*warning);
     const History& history = histories_[s];
     if (kin_[s].empty() || history.survived_low >= 1) continue;
     sentences.push_back(fmt::format(
@@ -140,11 +205,18 @@ std::vector<std::string> Census::warnings() const {
   return sentences;
 }
 
-nlohmann::json Census::save() const { return {{"fates", fates_}, {"histories", histories_}}; }
+nlohmann::json Census::save() const {
+  nlohmann::json saved = {{"fates", fates_}, {"histories", histories_}};
+  if (islands_) saved.update({{"islands", islands_->save()}, {"founders", founders_}});
+  return saved;
+}
 
 void Census::restore(const nlohmann::json& saved) {
   saved.at("fates").get_to(fates_);
   saved.at("histories").get_to(histories_);
+  if (!islands_) return;
+  islands_->restore(saved.at("islands"));
+  saved.at("founders").get_to(founders_);
 }
 
 std::string fate_table(const Census& census, const Model& model) {

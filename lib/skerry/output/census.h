@@ -34,6 +34,10 @@ class Census {
   [[nodiscard]] const std::vector<std::vector<double>>& margins() const { return margins_; }
   [[nodiscard]] const std::vector<std::string>& zone_names() const { return zone_names_; }
   [[nodiscard]] double area(std::size_t zone) const { return areas_[zone]; }
+  /// The same by island in place of zone; null unless some species jumps.
+  [[nodiscard]] const Census* islands() const { return islands_.get(); }
+  /// [species][island] The animals that had jumped there by its arrival, or NaN.
+  [[nodiscard]] const std::vector<std::vector<double>>& founders() const { return founders_; }
   /// The density from which the species counts as present at a place.
   [[nodiscard]] double presence_density(std::size_t species) const;
   /// Sentences on outcomes that rest on a recovery from less than one animal.
@@ -54,12 +58,17 @@ class Census {
   };
 
  private:
+  Census(const solver::Problem& problem, std::span<const std::vector<fem::Share>> regions,
+         std::vector<std::string> names, std::vector<double> areas);
+  void observe_islands(const solver::State& state);
+  [[nodiscard]] std::optional<std::string> warning_of_founders(std::size_t species) const;
   [[nodiscard]] double chosen_presence(std::size_t species) const;
   [[nodiscard]] double margin_of(const solver::State& state, std::size_t species,
                                  std::size_t zone) const;
   void update_history(const solver::State& state, std::size_t species);
 
   const solver::Problem& problem_;
+  std::span<const std::vector<fem::Share>> regions_;
   std::vector<std::string> zone_names_;
   std::vector<double> areas_;
   std::vector<std::vector<solver::Total>> totals_;
@@ -68,6 +77,8 @@ class Census {
   std::vector<History> histories_;
   /// [species] For one in each lineage, all that count with it towards one animal; else none.
   std::vector<model::SpeciesList> kin_;
+  std::unique_ptr<Census> islands_;
+  std::vector<std::vector<double>> founders_;
 };
 
 /// A table of the fates, for the terminal.

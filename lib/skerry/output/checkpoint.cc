@@ -72,6 +72,9 @@ void for_stored_members(State& state, bool is_well_mixed, Action action) {
   action("removed", state.removed);
   action("arrived", state.arrived);
   action("lost", state.lost);
+  action("drowned", state.drowned);
+  action("crossings", state.crossings);
+  action("last_take_offs", state.last_take_offs);
   action("last_step", state.last_step);
   action("wanted_step", state.wanted_step);
   action("memory", is_well_mixed ? state.log_densities : state.peak_norms);

@@ -6,6 +6,7 @@
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
+#include <skerry/output/islands.h>
 #include <boost/algorithm/string/replace.hpp>
 
 namespace skerry::output {
@@ -62,6 +63,7 @@ Recorder::Recorder(const solver::Problem& problem, const scenario::Scenario& sce
                              "maps/times.vtu", "maps/times.tif"})
       folder_->require_free(name);
     for (const Table& table : tables_) folder_->require_free(table.file());
+    if (!protocol.jumps.empty()) folder_->require_free("crossings.csv");
     for (int k = 0; protocol.output.frames && (k - 1) * protocol.output.every < protocol.time.end;
          ++k) {
       folder_->require_free(field_files_.vtu_name(frame_stem(k)));
@@ -135,8 +137,8 @@ bool Recorder::resume(solver::State& state, Timings& timings, json& accuracy,
     timings = {timings.setup + earlier.setup, earlier.stepping, earlier.output};
     accuracy = saved.value("accuracy", json());
     census_.restore(saved.at("census"));
-    const auto first_map = found->fields.begin() + std::ssize(state.fields);
-    state.fields.assign(found->fields.begin(), first_map);
+    auto first_map = found->fields.begin();
+    for (solver::Field* const field : solver::nodal_fields(state)) *field = std::move(*first_map++);
     maps_.restore({first_map, found->fields.end()});
     generation_ = generation;
     ranks_.on_root([&] {
@@ -206,10 +208,8 @@ void Recorder::checkpoint(const solver::State& state, const Timings& timings,
               {"claims", folder_->claims()},
               {"timings", timings}};
   });
-  std::vector<const solver::Field*> fields;
-  for (const auto* list : {&state.fields, &maps_.fields()}) {
-    for (const solver::Field& field : *list) fields.push_back(&field);
-  }
+  std::vector<const solver::Field*> fields = solver::nodal_fields(state);
+  for (const solver::Field& field : maps_.fields()) fields.push_back(&field);
   // All that it counts on is on the disk before it is, and it is before an earlier one goes.
   ranks_.together([&] { field_files_.sync(); });
   ranks_.together([&] {
@@ -226,12 +226,18 @@ void Recorder::finish(const solver::State& state, const std::vector<std::string>
   const scenario::Output& wanted = problem_.protocol.output;
   const mesh::Mesh& part = problem_.space->part;
   std::vector<solver::Field> maps = maps_.fields();
-  if (wanted.frames && part.dimension > 0)
-    field_files_.write_vtu("maps/times", maps_.names(), maps);
+  std::vector<std::string> names = maps_.names();
+  if (census_.islands() != nullptr) {
+    maps.push_back(island_numbers(problem_));
+    names.emplace_back("island");
+  }
+  if (wanted.frames && part.dimension > 0) field_files_.write_vtu("maps/times", names, maps);
   if (wanted.geotiff || (wanted.frames && part.crs))
-    field_files_.write_geotiff("maps/times.tif", maps_.names(), maps);
+    field_files_.write_geotiff("maps/times.tif", names, maps);
   ranks_.together([&] { field_files_.sync(); });
   ranks_.on_root([&] {
+    if (census_.islands() != nullptr)
+      folder_->write("crossings.csv", crossings_file(problem_, state));
     folder_->sync();
     folder_->write("summary.json", summary_file(problem_, state, census_, warnings, clock()));
     folder_->sync();

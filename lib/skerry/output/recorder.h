@@ -32,7 +32,8 @@ class Recorder {
   void record(solver::State& state);
   void checkpoint(const solver::State& state, const Timings& timings,
                   const nlohmann::json& accuracy);
-  /// After a last checkpoint. `clock` gives the timings as late as possible.
+  /// After a last checkpoint, and with the crossings counted. `clock` gives the timings as late as
+  /// possible.
   void finish(const solver::State& state, const std::vector<std::string>& warnings,
               const std::function<Timings()>& clock);
 

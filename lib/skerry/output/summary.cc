@@ -6,6 +6,7 @@
 #include <skerry/support/version.h>
 
 #include <fmt/format.h>
+#include <skerry/output/islands.h>
 #include <nlohmann/json.hpp>
 
 namespace skerry::output {
@@ -85,6 +86,7 @@ std::string summary_file(const solver::Problem& problem, const solver::State& st
          {"arrived", state.arrived[k]},
          {"lost", state.lost[k]}});
   }
+  if (!protocol.jumps.empty()) add_islands(problem, state, census, summary);
   return summary.dump(2) + "\n";
 }
 
@@ -101,6 +103,7 @@ std::string outcome_text(const solver::Problem& problem, const solver::State& st
                     fmt::format("{:.6g}", solver::control_cost(protocol, state, c))});
   }
   if (rows.size() > 1) text += "\n" + align_columns(rows);
+  if (!protocol.jumps.empty()) text += "\n" + islands_text(problem, state, census);
   rows = {{"shore", "species", "length", "arrived", "lost"}};
   for (std::size_t k = 0; k < protocol.shores.size(); ++k) {
     rows.push_back({protocol.shores[k].name,

@@ -11,7 +11,8 @@ struct Timings {
   double output = 0;
 };
 
-/// summary.json. A run in memory has no timings.
+/// summary.json. A run in memory has no timings. Here and below, the state must have its crossings
+/// counted.
 std::string summary_file(const solver::Problem& problem, const solver::State& state,
                          const Census& census, const std::vector<std::string>& warnings,
                          const std::optional<Timings>& timings);

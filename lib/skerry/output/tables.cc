@@ -4,18 +4,23 @@
 #include <skerry/solver/evolution.h>
 
 #include <fmt/format.h>
+#include <skerry/output/age_table.h>
 
 namespace skerry::output {
 namespace {
 
 using solver::State;
 
-Table totals(const Model& model, const Census& census) {
-  Table table{"totals", {"zone", "species"}, {"total", "mean", "min", "max"}};
-  for (const std::string& zone : census.zone_names()) {
+/// `source` gives the census of the moment, since a run that is started afresh has another.
+template <class Source>
+Table totals(const std::string& name, const std::string& region, const Model& model,
+             Source source) {
+  Table table{name, {region, "species"}, {"total", "mean", "min", "max"}};
+  for (const std::string& zone : source().zone_names()) {
     for (const Species& species : model.species) table.labels.push_back({zone, species.name});
   }
-  table.add_numbers = [&census](const State&, std::vector<double>& numbers) {
+  table.add_numbers = [source](const State&, std::vector<double>& numbers) {
+    const Census& census = source();
     for (std::size_t z = 0; z < census.zone_names().size(); ++z) {
       for (const auto& by_zone : census.totals()) {
         const solver::Total& total = by_zone[z];
@@ -68,22 +73,27 @@ Table shores(const scenario::Protocol& protocol) {
   return table;
 }
 
+bool has_open_shores(const scenario::Protocol& protocol) {
+  return !protocol.shores.empty() || !protocol.jumps.empty();
+}
+
 Table budget(const scenario::Protocol& protocol, const Census& census) {
   Table table{"budget", {"species"}, {"initial", "released", "net_growth", "removed", "total"}};
-  if (!protocol.shores.empty())
+  if (has_open_shores(protocol))
     table.number_columns.insert(table.number_columns.end(), {"arrived", "lost"});
-  for (const Species& species : protocol.model().species) table.labels.push_back({species.name});
+  for (std::size_t s = 0; s < protocol.species() && protocol.whole_of(s) == s; ++s)
+    table.labels.push_back({protocol.model().species[s].name});
   table.add_numbers = [&](const State& state, std::vector<double>& numbers) {
-    for (std::size_t s = 0; s < protocol.species(); ++s) {
+    for (std::size_t s = 0; s < protocol.species() && protocol.whole_of(s) == s; ++s) {
       const double removed = solver::removed_of(state, protocol, s);
       const double arrived = solver::over_shores(state.arrived, protocol, s);
-      const double lost = solver::over_shores(state.lost, protocol, s);
+      const double lost = solver::lost_of(state, protocol, s);
       const double total = census.totals()[s].back().sum;
       const double net_growth =
           total - state.initial[s] - state.released[s] + removed - arrived + lost;
       numbers.insert(numbers.end(),
                      {state.initial[s], state.released[s], net_growth, removed, total});
-      if (!protocol.shores.empty()) numbers.insert(numbers.end(), {arrived, lost});
+      if (has_open_shores(protocol)) numbers.insert(numbers.end(), {arrived, lost});
     }
   };
   return table;
@@ -112,12 +122,17 @@ std::string Table::csv_rows(const State& state) const {
 
 std::vector<Table> tables_for(const solver::Problem& problem, const Census& census) {
   const scenario::Protocol& protocol = problem.protocol;
-  std::vector<Table> tables = {totals(protocol.model(), census)};
+  std::vector<Table> tables = {
+      totals("totals", "zone", protocol.model(), [&census]() -> const Census& { return census; })};
   if (!protocol.output.probes.empty()) tables.push_back(probes(problem));
   if (!protocol.controls.empty()) tables.push_back(removals(protocol));
-  if (!protocol.controls.empty() || !protocol.shores.empty())
+  if (!protocol.controls.empty() || has_open_shores(protocol))
     tables.push_back(budget(protocol, census));
   if (!protocol.shores.empty()) tables.push_back(shores(protocol));
+  if (census.islands() != nullptr)
+    tables.push_back(totals("islands", "island", protocol.model(),
+                            [&census]() -> const Census& { return *census.islands(); }));
+  if (!problem.ages.empty()) tables.push_back(age_table(problem));
   return tables;
 }
 

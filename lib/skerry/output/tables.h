@@ -21,8 +21,8 @@ struct Table {
   [[nodiscard]] std::string csv_rows(const solver::State& state) const;
 };
 
-/// The totals, and those that the probes, controls and shores call for. `problem` and `census` must
-/// outlive the result.
+/// The totals, and those that the probes, controls, shores, jumps and ages call for. `problem` and
+/// `census` must outlive the result.
 std::vector<Table> tables_for(const solver::Problem& problem, const Census& census);
 
 }  // namespace skerry::output

@@ -98,7 +98,8 @@ Json rounded(const std::string& text) {
 }
 
 Json run_data(const fs::path& directory, double share) {
-  const Json summary = read_json(directory / "summary.json");
+  Json summary = read_json(directory / "summary.json");
+  summary.erase("crossings");  // many, and not shown
   const std::vector<Row> totals = read_csv(directory / "totals.csv");
   Json highest = Json::object();
   for (auto row = totals.begin() + 1; row != totals.end(); ++row) {

@@ -121,6 +121,27 @@ std::vector<std::string> outcome_sentences(const Json& run) {
                                     fmt::join(parts, " and "),
                                     narrator.subject(shore.at("species"))));
   }
+  for (const Json& jump : summary.value("jumps", Json::array())) {
+    const std::string name = jump.at("species");
+    const Json& islands = summary.at("islands");
+    const auto count = [&](auto holds) {
+      return std::ranges::count_if(
+          islands, [&](const Json& island) { return holds(island.at("species").at(name)); });
+    };
+    const std::string title = jump.at("name");
+    std::string text =
+        fmt::format("The jumps{} lose {} {} at sea", title.empty() ? "" : " “" + title + "”",
+                    amount(jump.at("lost")), narrator.subject(name));
+    if (islands.size() > 1) {
+      text += fmt::format(
+          ", and take {} to another island. They reach {} more of the {} islands, and {} are free "
+          "of them at the end",
+          amount(jump.at("crossed")),
+          count([](const Json& fate) { return fate.at("founders").is_number(); }), islands.size(),
+          count([](const Json& fate) { return fate.at("present") == false; }));
+    }
+    sentences.push_back(text + ".");
+  }
   return sentences;
 }
 

@@ -9,11 +9,20 @@
 namespace skerry::scenario {
 namespace {
 
-std::vector<Setting> formulas_of_events(const Scenario& scenario) {
+std::vector<Setting> formulas_of_protocol(const Scenario& scenario) {
   std::vector<Setting> formulas = scenario.numbers.formulas();
   for (const Control& control : scenario.protocol.controls) formulas.push_back(control.rate);
   for (const Shore& shore : scenario.protocol.shores)
     formulas.insert(formulas.end(), {shore.where, shore.inflow, shore.loss});
+  for (const Movement& movement : scenario.protocol.movements) {
+    formulas.insert(formulas.end(), {movement.preference, movement.drift[0], movement.drift[1]});
+    for (const Movement::Taxis& taxis : movement.taxis) formulas.push_back(taxis.sensitivity);
+  }
+  for (const Jump& jump : scenario.protocol.jumps) formulas.push_back(jump.rate);
+  for (const Ages& ages : scenario.protocol.ages) {
+    formulas.insert(formulas.end(), {ages.fertility, ages.mortality, ages.distribution});
+    for (const Ages::Group& group : ages.groups) formulas.push_back(group.share);
+  }
   std::erase_if(formulas, [](const Setting& text) { return text.value.empty(); });
   return formulas;
 }
@@ -23,6 +32,9 @@ void parse_typed_formulas(const Scenario& scenario) {
   std::set<std::string> known = {"t", "lon", "lat"};
   known.insert(statement.position_names.begin(), statement.position_names.end());
   for (const auto& entry : statement.timelines) known.insert(entry.first);
+  if (statement.has_ages) known.insert("age");
+  known.insert(statement.groups.begin(), statement.groups.end());
+  for (const Term& term : statement.model.terms) known.insert(term.name);
   std::vector<Setting> formulas;
   const auto add = [&](const model::Settings& settings) {
     for (const auto& [name, setting] : settings) {
@@ -43,7 +55,7 @@ void parse_typed_formulas(const Scenario& scenario) {
     for (const Species& species : statement.model.species)
       formulas.push_back({species.rate, statement.places.at(species.name)});
   }
-  std::ranges::copy(formulas_of_events(scenario), std::back_inserter(formulas));
+  std::ranges::copy(formulas_of_protocol(scenario), std::back_inserter(formulas));
   formula::Graph graph;
   const formula::Scope scope{
       [&](const std::string& name) {
@@ -63,8 +75,10 @@ void refuse_unused_parameters(const Scenario& scenario) {
     }
   };
   const Model& model = scenario.model();
-  for (const Species& species : model.species)
-    note_names_in(species.rate + " " + model::diffusivity_name(species), "");
+  for (const Species& species : model.species) {
+    if (!scenario.statement.groups.contains(species.name))
+      note_names_in(species.rate + " " + model::diffusivity_name(species), "");
+  }
   for (const Term& term : model.terms) note_names_in(term.formula, "");
   for (const Parameter& parameter : model.parameters) used.insert(parameter.name);
   const auto note_settings = [&](const model::Settings& settings) {
@@ -76,7 +90,7 @@ void refuse_unused_parameters(const Scenario& scenario) {
     note_settings(zone.parameters);
     note_names_in(zone.where.value, "");
   }
-  for (const Setting& text : formulas_of_events(scenario)) note_names_in(text.value, "");
+  for (const Setting& text : formulas_of_protocol(scenario)) note_names_in(text.value, "");
   for (const Species& species : model.species) used.erase(species.name);
   for (const Term& term : model.terms) used.erase(term.name);
 

@@ -6,6 +6,8 @@
 #include <skerry/model/model.h>
 #include <skerry/support/place.h>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <memory>
 
@@ -27,6 +29,7 @@ struct Release {
   Position at;
   double radius;
   double time;
+  std::optional<double> age = {};  ///< by default, the species' usual ages
 };
 
 /// From `from` up to, but without, `to`.
@@ -72,6 +75,54 @@ struct Shore {
   bool is_lethal = false;
 };
 
+/// What steers one species besides diffusion. Any of the formulas may be empty.
+struct Movement {
+  struct Taxis {
+    std::size_t attractant;
+    Setting sensitivity;  ///< the velocity for each unit of the attractant's gradient
+  };
+
+  std::size_t species = 0;
+  Setting preference = {};
+  std::array<Setting, 2> drift = {};  ///< east and north
+  std::vector<Taxis> taxis = {};
+};
+
+enum class Kernel { gaussian, exponential };
+
+struct Jump {
+  std::string name;
+  Place place;
+  std::size_t species = 0;
+  Setting rate;
+  Kernel kernel = Kernel::gaussian;
+  double scale = 0;
+  bool is_lost_at_sea = true;  ///< or else such a jump is not made
+  bool flies = false;          ///< over fences
+};
+
+struct Ages {
+  struct Group {
+    std::size_t species;  ///< the place that it has among them
+    Setting share;        ///< of the animals of each age
+  };
+
+  std::size_t species = 0;
+  Place place = {};
+  double oldest = 0;
+  double width = 0;         ///< of a class
+  bool has_cohorts = true;  ///< or else animals pass on at the rate 1 / width
+  Setting fertility = {};
+  Setting mortality = {};
+  Setting distribution = {};  ///< empty for the stable one
+  std::vector<Group> groups = {};
+
+  /// Before the last, which gathers all from `oldest` on.
+  [[nodiscard]] std::size_t classes() const {
+    return static_cast<std::size_t>(std::ceil(oldest / width - 1e-9));
+  }
+};
+
 enum class Scheme { strang, lie };
 
 struct Time {
@@ -105,6 +156,9 @@ struct Protocol {
   std::vector<Control> controls = {};
   std::vector<Fence> fences = {};
   std::vector<Shore> shores = {};
+  std::vector<Movement> movements = {};
+  std::vector<Jump> jumps = {};
+  std::vector<Ages> ages = {};
   std::vector<double> thresholds = {};  ///< [species]; 0 for none
   Time time = {};
   Output output = {};
@@ -117,7 +171,27 @@ struct Protocol {
   }
   /// Whether it is integrated as ordinary differential equations, with no splitting.
   [[nodiscard]] bool is_well_mixed() const {
-    return domain == DomainKind::point && time.scheme == Scheme::strang;
+    return domain == DomainKind::point && time.scheme == Scheme::strang && ages.empty();
+  }
+  /// With no formula, if the species has no section.
+  [[nodiscard]] Movement movement_of(std::size_t s) const {
+    const auto found = std::ranges::find(movements, s, &Movement::species);
+    return found != movements.end() ? *found : Movement{s};
+  }
+  [[nodiscard]] bool has_jumps(std::size_t s) const {
+    return std::ranges::count(jumps, s, &Jump::species) > 0;
+  }
+  /// The species' place in `ages`, if it has one.
+  [[nodiscard]] std::optional<std::size_t> ages_of(std::size_t s) const {
+    const auto found = std::ranges::find(ages, s, &Ages::species);
+    return found != ages.end() ? std::optional<std::size_t>(found - ages.begin()) : std::nullopt;
+  }
+  /// The species that `s` is an age group of, or else `s` itself.
+  [[nodiscard]] std::size_t whole_of(std::size_t s) const {
+    for (const Ages& entry : ages) {
+      if (std::ranges::count(entry.groups, s, &Ages::Group::species) > 0) return entry.species;
+    }
+    return s;
   }
 };
 

@@ -101,6 +101,20 @@ void read_model(const SectionReader& section, model::Statement& statement, Names
     names.claim({model::taxis::potential, name.place}, "the taxis potential");
 }
 
+void add_age_groups(const SectionReader& document, model::Statement& statement, Names& names) {
+  if (statement.has_ages)
+    names.claim({"age", document.section("Model").place()}, "the variable of Ages");
+  for (const SectionReader& section : document.sections()) {
+    for (const Entry& entry : section.entries()) {
+      if (section.kind() != "Ages" || entry.key != "Group") continue;
+      names.claim({entry.name, entry.setting.place}, "an age group");
+      statement.model.species.push_back({entry.name, "part of " + section.name(), "0"});
+      statement.places[entry.name] = entry.setting.place;
+      statement.groups.insert(entry.name);
+    }
+  }
+}
+
 model::Settings read_parameters(const SectionReader& section, Names& names) {
   model::Settings settings;
   for (const Entry& entry : section.entries()) {
@@ -118,6 +132,8 @@ void read_equations(const SectionReader& document, Scenario& scenario) {
   model::Statement& statement = scenario.statement;
   statement.position_names = {"x", "y", "coast"};
   read_model(document.section("Model"), statement, names);
+  std::vector<std::string> fields = model::species_names(statement.model);
+  add_age_groups(document, statement, names);
   scenario.protocol.stated_model = std::make_shared<const Model>(statement.model);
   const SectionReader rasters = document.section("Rasters");
   for (const Entry& entry : rasters.entries()) {
@@ -146,7 +162,6 @@ void read_equations(const SectionReader& document, Scenario& scenario) {
   }
 
   const SectionReader initial = document.section("Initial");
-  std::vector<std::string> fields = model::species_names(statement.model);
   if (statement.model.taxis) fields.emplace_back(model::taxis::potential);
   for (const Entry& entry : initial.entries())
     look_up({entry.key, entry.setting.place}, fields, "species");

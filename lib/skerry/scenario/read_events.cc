@@ -58,16 +58,9 @@ class NewEvent {
   Scenario& scenario_;
 };
 
-std::size_t one_species(const SectionReader& section, const Scenario& scenario) {
-  const std::string& last = scenario.model().species.back().name;
-  return species_named(scenario.species() == 1 ? section.optional("Species", last)
-                                               : section.required("Species", last),
-                       scenario);
-}
-
 void read_release(const SectionReader& section, Scenario& scenario) {
   const NewEvent release(&Protocol::releases, scenario);
-  release->species = one_species(section, scenario);
+  release->species = species_named(species_key(section, scenario), scenario);
   release.set(&Release::count, section.required("Count", "5"));
   release->at.place = section.place();
   for (const Setting& coordinate : coordinates_of(section, scenario)) {
@@ -79,6 +72,24 @@ void read_release(const SectionReader& section, Scenario& scenario) {
   }
   release.set(&Release::radius, section.optional("Radius", "0"));
   release.set(&Release::time, section.optional("Time", "0"), Range::time_in_run);
+}
+
+/// One section makes a release for each of its sites.
+void read_releases(const SectionReader& section, Scenario& scenario) {
+  const std::size_t first = scenario.protocol.releases.size();
+  (section.find("Sites") != nullptr ? read_releases_at_sites : read_release)(section, scenario);
+  const std::size_t last = scenario.protocol.releases.size();
+  const Setting age = section.optional("Age");
+  if (age.value.empty()) return;
+  for (std::size_t r = first; r < last; ++r) {
+    if (!scenario.protocol.ages_of(scenario.protocol.releases[r].species))
+      refuse(age.place, "this species has no ages. Remove this, or give it a `subsection Ages`.");
+  }
+  scenario.numbers.add(age, Range::non_negative, scenario.statement, scenario.protocol,
+                       [first, last](Protocol& protocol, double value) {
+                         for (std::size_t r = first; r < last; ++r)
+                           protocol.releases[r].age = value;
+                       });
 }
 
 void read_fraction(const Setting& fraction, const SectionReader& section, double end,
@@ -102,7 +113,7 @@ void read_fraction(const Setting& fraction, const SectionReader& section, double
 void read_control(const SectionReader& section, Scenario& scenario) {
   const NewEvent control(&Protocol::controls, scenario);
   control->name = section.name();
-  control->species = one_species(section, scenario);
+  control->species = species_named(species_key(section, scenario), scenario);
   control->zones = section.optional("Zones", "all");
   control.read_period(section);
   const Entry& action = section.exactly_one({"Rate", "Quota", "Fraction"});
@@ -140,8 +151,9 @@ void read_fence(const SectionReader& section, Scenario& scenario) {
     fence->line = section.data_file(course, scenario.data_files, {"|"});
   }
   fence->stops.resize(scenario.species());
-  const Setting species = section.optional(
-      "Species", fmt::to_string(fmt::join(model::species_names(scenario.model()), ", ")));
+  std::vector<std::string> all = model::species_names(scenario.model());
+  all.resize(all.size() - scenario.statement.groups.size());
+  const Setting species = section.optional("Species", fmt::to_string(fmt::join(all, ", ")));
   for (const std::string& name : split(species.value, ","))
     fence->stops[species_named({name, species.place}, scenario)] = true;
   fence.read_period(section);
@@ -170,9 +182,7 @@ void read_shore(const SectionReader& section, Scenario& scenario) {
                    "all who land on a lethal shore die there. Remove this, or give Loss a number.");
     shore.loss.value.clear();
   }
-  const std::string& last = scenario.model().species.back().name;
-  const Setting species = scenario.species() == 1 ? section.optional("Species", last)
-                                                  : section.required("Species", last);
+  const Setting species = species_key(section, scenario);
   std::set<std::size_t> chosen;
   for (const std::string& name : split(species.value, ",")) {
     shore.species = species_named({name, species.place}, scenario);
@@ -194,8 +204,7 @@ void read_thresholds(const SectionReader& section, Scenario& scenario) {
 
 void read_events(const SectionReader& document, Scenario& scenario) {
   for (const SectionReader& section : document.sections()) {
-    if (section.kind() == "Release")
-      (section.find("Sites") != nullptr ? read_releases_at_sites : read_release)(section, scenario);
+    if (section.kind() == "Release") read_releases(section, scenario);
     if (section.kind() == "Control") read_control(section, scenario);
     if (section.kind() == "Fence") read_fence(section, scenario);
     if (section.kind() == "Shore") read_shore(section, scenario);

@@ -16,10 +16,6 @@ namespace {
 
 bool is_auto(const Setting& setting) { return lower_case(setting.value) == "auto"; }
 
-bool yes_or_no(const Setting& setting) {
-  return look_up_keyword(setting, {"true", "false", "yes", "no", "on", "off"}, "value") % 2 == 0;
-}
-
 double interval_within(const Setting& setting, double end, double most, const std::string& things) {
   const double interval = positive_number(setting);
   if (end / interval > most) {
@@ -30,7 +26,8 @@ double interval_within(const Setting& setting, double end, double most, const st
   return interval;
 }
 
-Time read_time(const SectionReader& section, const Calendar& calendar, bool on_point) {
+Time read_time(const SectionReader& section, const Calendar& calendar, bool on_point,
+               bool has_ages) {
   Time time;
   const Setting end = section.required("End", "100");
   time.end = to_number(end.value) ? positive_number(end) : calendar.time(end);
@@ -43,7 +40,9 @@ Time read_time(const SectionReader& section, const Calendar& calendar, bool on_p
           ? Scheme::strang
           : Scheme::lie;
   const bool well_mixed = on_point && time.scheme == Scheme::strang;
-  const Setting tolerance = section.optional("Tolerance", well_mixed ? "1e-10" : "1e-4");
+  const Setting tolerance = section.optional("Tolerance", !well_mixed ? "1e-4"
+                                                          : has_ages  ? "1e-7"
+                                                                      : "1e-10");
   time.tolerance = number(tolerance);
   if (time.tolerance < 1e-13 || time.tolerance > 0.1) {
     refuse(tolerance.place, "give a relative error for each step between 1e-13 and 0.1.");
@@ -112,7 +111,7 @@ void read_output(const SectionReader& section, Scenario& scenario) {
   }
   output.presence.resize(scenario.species());
   for (const Entry& entry : section.section("Presence").entries())
-    output.presence[species_named({entry.key, entry.setting.place}, scenario)] =
+    output.presence[species_or_group_named({entry.key, entry.setting.place}, scenario)] =
         non_negative_number(entry.setting);
 }
 
@@ -143,11 +142,15 @@ Scenario interpret(const Section& document) {
   scenario.protocol.domain = scenario.domain.kind;
   const SectionReader time = reader.section("Time");
   scenario.statement.calendar = Calendar(time.optional("Start"), time.optional("Unit"));
+  scenario.statement.has_ages = std::ranges::count(document.sections, "Ages", &Section::kind) > 0;
   scenario.protocol.time =
-      read_time(time, scenario.statement.calendar, scenario.domain.kind == Domain::Kind::point);
+      read_time(time, scenario.statement.calendar, scenario.domain.kind == Domain::Kind::point,
+                scenario.statement.has_ages);
   warn_of_bare_years(document, scenario);
   read_equations(reader, scenario);
+  read_ages(reader, scenario);
   read_events(reader, scenario);
+  read_movement(reader, scenario);
   check_formulas(scenario);
   read_output(reader.section("Output"), scenario);
   scenario.document = std::move(resolved);

@@ -5,7 +5,16 @@
 namespace skerry::scenario {
 namespace {
 
-/// The commas between a function's arguments do not count.
+std::size_t true_species(const Scenario& scenario) {
+  return scenario.species() - scenario.statement.groups.size();
+}
+
+}  // namespace
+
+bool yes_or_no(const Setting& setting) {
+  return look_up_keyword(setting, {"true", "false", "yes", "no", "on", "off"}, "value") % 2 == 0;
+}
+
 std::vector<Setting> items_of(const Setting& list) {
   std::vector<Setting> items(1, {"", list.place});
   int depth = 0;
@@ -21,10 +30,28 @@ std::vector<Setting> items_of(const Setting& list) {
   return items;
 }
 
-}  // namespace
+std::size_t species_or_group_named(const Setting& name, const Scenario& scenario) {
+  return look_up(name, model::species_names(scenario.model()), "species");
+}
 
 std::size_t species_named(const Setting& name, const Scenario& scenario) {
-  return look_up(name, model::species_names(scenario.model()), "species");
+  const std::size_t s = species_or_group_named(name, scenario);
+  if (s < true_species(scenario)) return s;
+  refuse(name.place,
+         quote(name.value) +
+             " is an age group. Name its species; a Rate, a Preference or a Drift may use `age`.");
+}
+
+Setting species_key(const SectionReader& section, const Scenario& scenario) {
+  const std::string& last = scenario.model().species[true_species(scenario) - 1].name;
+  return true_species(scenario) == 1 ? section.optional("Species", last)
+                                     : section.required("Species", last);
+}
+
+std::size_t species_of_title(const SectionReader& section, const Scenario& scenario) {
+  if (!section.name().empty()) return species_named({section.name(), section.place()}, scenario);
+  refuse(section.place(), "name the species, as in `subsection " + section.kind() + " " +
+                              scenario.model().species.front().name + "`.");
 }
 
 std::vector<Setting> coordinates_of(const SectionReader& section, const Scenario& scenario) {

@@ -14,10 +14,29 @@ void read_equations(const SectionReader& document, Scenario& scenario);
 /// Release, Control, Fence, Shore and Thresholds.
 void read_events(const SectionReader& document, Scenario& scenario);
 
+/// Movement and Jump.
+void read_movement(const SectionReader& document, Scenario& scenario);
+
+/// Ages, once read_equations has given their groups a place among the species.
+void read_ages(const SectionReader& document, Scenario& scenario);
+
 /// Finds bad syntax, unknown names and unused parameters, before any time is spent on the mesh.
 void check_formulas(const Scenario& scenario);
 
+/// Refuses an age group.
 std::size_t species_named(const Setting& name, const Scenario& scenario);
+std::size_t species_or_group_named(const Setting& name, const Scenario& scenario);
+
+/// The section's Species, which a model of one species need not give.
+Setting species_key(const SectionReader& section, const Scenario& scenario);
+
+/// The species that a section such as `Movement C` is named after.
+std::size_t species_of_title(const SectionReader& section, const Scenario& scenario);
+
+bool yes_or_no(const Setting& setting);
+
+/// The parts of a list with commas. Those between a function's arguments do not count.
+std::vector<Setting> items_of(const Setting& list);
 
 /// The one or two coordinates of the section's At, as text; none on a point.
 std::vector<Setting> coordinates_of(const SectionReader& section, const Scenario& scenario);

@@ -102,11 +102,8 @@ void read_releases_at_sites(const SectionReader& section, Scenario& scenario) {
   const Sites sites(section, scenario);
   const std::size_t first = scenario.protocol.releases.size();
   const std::size_t count = sites.positions().size();
-  const std::string& last = scenario.model().species.back().name;
   std::vector<Setting> species = column_for("Species", {"species"}, sites, section, scenario);
-  if (species.empty())
-    species.assign(count, scenario.species() == 1 ? section.optional("Species", last)
-                                                  : section.required("Species", last));
+  if (species.empty()) species.assign(count, species_key(section, scenario));
   for (std::size_t k = 0; k < count; ++k)
     scenario.protocol.releases.push_back(
         {species_named(species[k], scenario), 0, sites.positions()[k], 0, 0});

@@ -9,31 +9,6 @@
 #include <set>
 
 namespace skerry::solver {
-namespace {
-
-using formula::Op;
-
-Field initial_field(const Problem& problem, std::size_t f, const MapVariables& map_variables) {
-  Field field(field_size(*problem.space));
-  problem.at_nodes([&](const ZoneSystem& zone) { return zone.initial[f]; }, map_variables)
-      .evaluate({}, 0, field);
-  if (f >= problem.system.species()) return field;
-  // A zone that starts empty and can hold nothing is empty up to its edge, where the mean of the
-  // two sides would otherwise put animals into it for an instant.
-  Field barren(field.size());
-  const auto is_barren = [&](const ZoneSystem& zone) {
-    const Expression zero = zone.initial[f].constant(0);
-    return zone.lethal[f].depends(formula::on_state)
-               ? zero
-               : zone.lethal[f] * make(Op::equal, zone.initial[f], zero);
-  };
-  problem.at_nodes(is_barren, map_variables).evaluate({}, 0, barren);
-  for (std::size_t node = 0; node < field.size(); ++node)
-    field[node] = barren[node] > 0 ? 0 : field[node];
-  return field;
-}
-
-}  // namespace
 
 double removed_of(const State& state, const scenario::Protocol& protocol, std::size_t species) {
   double removed = 0;
@@ -50,23 +25,38 @@ double over_shores(const std::vector<double>& by_shore, const scenario::Protocol
   return sum;
 }
 
+double lost_of(const State& state, const scenario::Protocol& protocol, std::size_t species) {
+  double lost = over_shores(state.lost, protocol, species);
+  for (std::size_t k = 0; k < state.drowned.size(); ++k)
+    lost += protocol.jumps[k].species == species ? state.drowned[k] : 0;
+  return lost;
+}
+
 Evolution::Evolution(Specification specification, std::shared_ptr<const Network> network,
                      const MapVariables& map_variables)
-    : problem_(std::make_unique<Problem>(std::move(specification), std::move(network))),
+    : problem_(
+          std::make_unique<Problem>(std::move(specification), std::move(network), map_variables)),
       forcing_(std::make_unique<Forcing>(*problem_, map_variables)),
       events_(schedule(problem_->protocol, forcing_->switches())) {
-  for (std::size_t f = 0; f < problem_->system.fields(); ++f)
-    initial_.push_back(initial_field(*problem_, f, map_variables));
   integrator_ = (problem_->protocol.is_well_mixed() ? well_mixed_integrator : splitting_integrator)(
       *problem_, *forcing_, map_variables);
 }
 
 State Evolution::start() const {
   State state;
-  state.fields = initial_;
+  state.fields = problem_->initial;
+  const Field empty(state.fields.front().size());
+  for (const AgeStructure& ages : problem_->ages) {
+    state.cohorts.emplace_back(ages.cohorts(), empty);
+    ages.share_out(state, ages.at(0));
+  }
+  for (const scenario::Jump& jump : problem_->protocol.jumps)
+    state.take_offs.emplace_back(problem_->system.gait_bands[jump.species].size(), empty);
+  state.drowned = state.last_take_offs = std::vector<double>(state.take_offs.size());
+  state.crossings.resize(state.take_offs.size());
   state.released.resize(problem_->system.species());
   for (const auto& by_zone :
-       zone_totals(*problem_->space, std::span(initial_).first(state.released.size())))
+       zone_totals(*problem_->space, std::span(state.fields).first(state.released.size())))
     state.initial.push_back(by_zone.back().sum);
   state.removed.resize(problem_->protocol.controls.size());
   state.arrived = state.lost = std::vector<double>(problem_->protocol.shores.size());
@@ -76,8 +66,8 @@ State Evolution::start() const {
 
 void Evolution::step(State& state, double limit, bool exactly) {
   stop_if_asked();
-  ensure(state.fields.size() == initial_.size() &&
-             state.fields.front().size() == initial_.front().size(),
+  ensure(state.fields.size() == problem_->initial.size() &&
+             state.fields.front().size() == problem_->initial.front().size(),
          "a state is stepped on its own mesh");
   const auto next = first_after(state.time);
   const double before = state.time;
@@ -143,23 +133,33 @@ bool Evolution::is_output_time(double time) const {
 }
 
 bool Evolution::is_break(double time) const {
-  return std::ranges::any_of(events_at(time),
-                             [](const Event& event) { return event.kind != Event::Kind::output; });
+  return std::ranges::any_of(events_at(time), [](const Event& event) {
+    return event.kind != Event::Kind::output && event.kind != Event::Kind::new_cohort;
+  });
 }
 
 void Evolution::apply_events(State& state) const {
   const fem::Discretisation& space = *problem_->space;
   for (const Event& event : events_at(state.time)) {
-    if (event.kind == Event::Kind::release) {
+    if (event.kind == Event::Kind::new_cohort) {
+      problem_->ages[event.index].begin_cohort(state);
+    } else if (event.kind == Event::Kind::release) {
       const scenario::Release& release = problem_->protocol.releases[event.index];
-      for (const auto& [node, weight] : problem_->footprints.releases[event.index])
-        state.fields[release.species][node] += release.count * weight / space.mass[node];
+      const mesh::NodeWeights& weights = problem_->footprints.releases[event.index];
+      if (const AgeStructure* const ages = problem_->ages_of(release.species)) {
+        ages->release(state, release, weights);
+      } else {
+        for (const auto& [node, weight] : weights)
+          state.fields[release.species][node] += release.count * weight / space.mass[node];
+      }
       state.released[release.species] += release.count;
     } else if (event.kind == Event::Kind::fraction) {
       const scenario::Control& control = problem_->protocol.controls[event.index];
       state.removed[event.index] +=
           remove_animals(space, problem_->system.control_zones[event.index], control.amount,
                          HUGE_VAL, state.fields[control.species]);
+      if (const AgeStructure* const ages = problem_->ages_of(control.species))
+        ages->share_out(state, ages->at(state.time));
     }
   }
 }

@@ -13,6 +13,9 @@ double removed_of(const State& state, const scenario::Protocol& protocol, std::s
 double over_shores(const std::vector<double>& by_shore, const scenario::Protocol& protocol,
                    std::size_t species);
 
+/// The animals of one species that have gone over its shores, or jumped into the sea.
+double lost_of(const State& state, const scenario::Protocol& protocol, std::size_t species);
+
 /// Every method is collective.
 class Evolution {
  public:
@@ -60,7 +63,6 @@ class Evolution {
   std::vector<Event> events_;
   mutable std::size_t last_found_ = 0;  ///< by first_after()
 
-  std::vector<Field> initial_;
   std::unique_ptr<Integrator> integrator_;
 };
 

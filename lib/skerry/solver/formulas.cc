@@ -19,8 +19,10 @@ void require_parameters(const scenario::Scenario& scenario, const model::Symbols
              (name == model::taxis::sensitivity || name == model::taxis::diffusivity);
     });
   } else {
-    std::ranges::transform(scenario.model().species, std::back_inserter(missing),
-                           model::diffusivity_name);
+    for (const Species& species : scenario.model().species) {
+      if (!scenario.statement.groups.contains(species.name))
+        missing.push_back(model::diffusivity_name(species));
+    }
   }
   std::erase_if(missing,
                 [&](const std::string& name) { return symbols.definition(name) != nullptr; });
@@ -56,8 +58,10 @@ void add_fields(const scenario::Scenario& scenario, formula::Graph& graph, model
     zone.rates.push_back(symbols.rate(s));
     zone.capacities.push_back(species.capacity.empty() ? graph.constant(1)
                                                        : symbols.value(species.capacity));
-    zone.diffusivity.push_back(
-        symbols.definition(diffusivity) != nullptr ? symbols.value(diffusivity) : zero);
+    zone.diffusivity.push_back(symbols.definition(diffusivity) != nullptr &&
+                                       scenario.protocol.whole_of(s) == s
+                                   ? symbols.value(diffusivity)
+                                   : zero);
     zone.initial.push_back(positive_part(symbols.initial(species.name)));
   }
   zone.taxis_sensitivity = zero;
@@ -67,13 +71,115 @@ void add_fields(const scenario::Scenario& scenario, formula::Graph& graph, model
   zone.initial.push_back(symbols.initial(model::taxis::potential));
 }
 
+void add_gaits(const scenario::Protocol& protocol, formula::Graph& graph, model::Symbols& symbols,
+               ZoneFormulas& zone) {
+  const auto checked = [&](Expression value, const Setting& text, bool non_negative) {
+    zone.typed.push_back({value, text.place, non_negative});
+    return non_negative ? positive_part(value) : value;
+  };
+  const auto coefficient = [&](const Setting& text, double fallback, bool non_negative) {
+    return text.value.empty() ? graph.constant(fallback)
+                              : checked(symbols.coefficient(text), text, non_negative);
+  };
+  for (std::size_t f = 0; f < zone.diffusivity.size(); ++f) {
+    const scenario::Movement movement = protocol.movement_of(f);
+    Gait gait{zone.diffusivity[f], coefficient(movement.preference, 1, true), {}};
+    for (std::size_t axis = 0; axis < 2; ++axis)
+      gait.drift[axis] = coefficient(movement.drift[axis], 0, false);
+    for (const auto& [attractant, text] : movement.taxis)
+      gait.sensitivities.push_back(checked(symbols.response(text), text, false));
+    for (const scenario::Jump& jump : protocol.jumps)
+      gait.jump_rates.push_back(coefficient(jump.species == f ? jump.rate : Setting(), 0, true));
+    zone.typed_gaits.push_back(std::move(gait));
+  }
+  for (const scenario::Ages& ages : protocol.ages) {
+    const Expression fertility = checked(symbols.response(ages.fertility), ages.fertility, true);
+    zone.typed_vitals.push_back(
+        {fertility, checked(symbols.response(ages.mortality), ages.mortality, true)});
+  }
+}
+
+/// Age means something only in what one species with Ages does, or has done to it.
+void refuse_stray_ages(const scenario::Scenario& scenario, const model::Symbols& symbols,
+                       const ZoneFormulas& zone) {
+  const scenario::Protocol& protocol = scenario.protocol;
+  const auto forbid = [](Expression e, const Place& place, const std::string& remedy) {
+    if (e.depends(formula::on_age))
+      refuse(place, "this cannot depend on `age`, directly or through a parameter. " + remedy);
+  };
+  const auto require_ages = [&](Expression e, std::size_t s, const Place& place) {
+    if (!protocol.ages_of(s))
+      forbid(e, place, "Give " + protocol.model().species[s].name + " a `subsection Ages`.");
+  };
+  for (std::size_t s = 0; s < protocol.species(); ++s) {
+    const Species& species = protocol.model().species[s];
+    const auto typed = scenario.statement.places.find(species.name);
+    const Place place = typed != scenario.statement.places.end()
+                            ? typed->second
+                            : Place{protocol.place.file, 0, "the rate of " + species.name};
+    forbid(zone.rates[s] + zone.capacities[s], place,
+           "The model's own rate is shared over the ages. Put what depends on age in Fertility or "
+           "Mortality, and let other species see a Group.");
+    if (const auto initial = scenario.statement.initial.find(species.name);
+        initial != scenario.statement.initial.end())
+      forbid(zone.initial[s], initial->second.place, "Give the total, and in Ages a Distribution.");
+    const Gait& gait = zone.typed_gaits[s];
+    if (const Setting* const text = symbols.definition(model::diffusivity_name(species)))
+      require_ages(gait.diffusivity, s, text->place);
+    const scenario::Movement movement = protocol.movement_of(s);
+    require_ages(gait.preference, s, movement.preference.place);
+    for (const Expression drift : gait.drift) require_ages(drift, s, movement.drift[0].place);
+    for (std::size_t k = 0; k < movement.taxis.size(); ++k)
+      require_ages(gait.sensitivities[k], s, movement.taxis[k].sensitivity.place);
+    for (std::size_t k = 0; k < protocol.jumps.size(); ++k)
+      require_ages(gait.jump_rates[k], s, protocol.jumps[k].rate.place);
+  }
+  if (zone.diffusivity.size() > protocol.species())
+    forbid(zone.taxis_sensitivity + zone.diffusivity.back() + zone.initial.back(),
+           {protocol.place.file, 0, "the model's taxis"}, "Use Taxis in `subsection Movement`.");
+  for (std::size_t c = 0; c < protocol.controls.size(); ++c)
+    require_ages(zone.control_rates[c], protocol.controls[c].species,
+                 protocol.controls[c].rate.place);
+  for (std::size_t k = 0; k < protocol.shores.size(); ++k)
+    forbid(zone.shores[k].where + zone.shores[k].inflow + zone.shores[k].loss,
+           protocol.shores[k].place, "A shore treats all ages alike.");
+}
+
+AgeFormulas age_formulas(const scenario::Ages& ages, formula::Graph& graph,
+                         model::Symbols& symbols) {
+  const auto of_age = [&](const Setting& text) {
+    const Expression value = symbols.coefficient(text);
+    if (value.depends(formula::on_position | formula::on_time))
+      refuse(text.place,
+             "this varies with place or time. Give a formula of `age` and of plain numbers.");
+    return value;
+  };
+  AgeFormulas formulas{
+      ages.distribution.value.empty() ? graph.constant(1) : of_age(ages.distribution), {}};
+  for (const scenario::Ages::Group& group : ages.groups)
+    formulas.groups.push_back(of_age(group.share));
+  return formulas;
+}
+
+/// [zone of the mesh]
+std::vector<const scenario::Zone*> sections_of(const scenario::Scenario& scenario,
+                                               const std::vector<std::string>& zone_names) {
+  static const scenario::Zone unmentioned;
+  std::vector<const scenario::Zone*> sections(zone_names.size(), &unmentioned);
+  for (const scenario::Zone& zone : scenario.zones)
+    sections[scenario::find_zone(zone.name, zone_names)] = &zone;
+  return sections;
+}
+
 /// An event belongs to no zone, so it sees the values in Parameters.
 Expression event_number(const Setting& text, const scenario::Scenario& scenario,
                         model::Symbols& symbols, const Notify& notify) {
   const Expression number = symbols.coefficient(text);
-  if (number.depends(formula::on_position | formula::on_time)) {
+  if (number.depends(formula::on_position | formula::on_time | formula::on_age)) {
     refuse(text.place, quote(text.value) +
-                           " varies with place or time, and this key is one number. "
+                           (number.depends(formula::on_age) ? " varies with age"
+                                                            : " varies with place or time") +
+                           ", and this key is one number. "
                            "Use parameters that are plain numbers.");
   }
   for (const Expression used : formula::parameters_in({&number, 1})) {
@@ -92,6 +198,20 @@ Expression event_number(const Setting& text, const scenario::Scenario& scenario,
 
 }  // namespace
 
+std::vector<Expression*> Gait::parts() {
+  std::vector<Expression*> all = {&diffusivity, &preference, &drift.front(), &drift.back()};
+  for (auto* list : {&sensitivities, &jump_rates}) {
+    for (Expression& part : *list) all.push_back(&part);
+  }
+  return all;
+}
+
+std::vector<Expression*> Vitals::parts() {
+  std::vector<Expression*> all = {&fertility, &mortality};
+  for (Expression& part : control_rates) all.push_back(&part);
+  return all;
+}
+
 ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::string>& zone_names,
                      bool georeferenced, const Notify& notify) {
   ParsedScenario parsed;
@@ -101,12 +221,10 @@ ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::
   const std::vector<scenario::Control>& controls = scenario.protocol.controls;
   for (const scenario::Control& control : controls)
     formulas.control_zones.push_back(scenario::zones_in(control.zones, zone_names));
-  const scenario::Zone unmentioned;
-  std::vector<const scenario::Zone*> sections(zone_names.size(), &unmentioned);
-  for (const scenario::Zone& zone : scenario.zones)
-    sections[scenario::find_zone(zone.name, zone_names)] = &zone;
+  const std::vector<const scenario::Zone*> sections = sections_of(scenario, zone_names);
 
-  model::Symbols everywhere(graph, statement, unmentioned.parameters);
+  const model::Settings no_overrides;
+  model::Symbols everywhere(graph, statement, no_overrides);
   for (std::size_t s = 0; s < scenario.species(); ++s)
     formulas.densities.push_back(everywhere.density(s));
   for (const auto& entry : statement.parameters) parsed.parameters.insert(entry.first);
@@ -130,6 +248,8 @@ ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::
     for (const scenario::Shore& shore : scenario.protocol.shores)
       zone.shores.push_back(
           {typed_or(shore.where, 1), typed_or(shore.inflow, 0), typed_or(shore.loss, 0)});
+    add_gaits(scenario.protocol, graph, symbols, zone);
+    if (statement.has_ages) refuse_stray_ages(scenario, symbols, zone);
     for (const auto& entry : section.parameters)
       parsed.parameters.insert(symbols.key_of(entry.first));
     if (section.where.value.empty()) continue;
@@ -139,9 +259,29 @@ ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::
   }
   for (const Setting& text : scenario.numbers.formulas())
     formulas.event_numbers.push_back(event_number(text, scenario, everywhere, notify));
+  for (const scenario::Ages& ages : scenario.protocol.ages)
+    formulas.ages.push_back(age_formulas(ages, graph, everywhere));
   parsed.hidden = parsed.parameters;
   for (int id = 0; id < graph.size(); ++id) parsed.hidden.erase(graph.node(id).name);
   return parsed;
+}
+
+std::vector<int> habitats_of(const scenario::Scenario& scenario,
+                             const std::vector<std::string>& zone_names, bool georeferenced) {
+  const model::Statement statement = scenario.statement_on(georeferenced);
+  formula::Graph graph;
+  std::map<std::vector<int>, int> known;
+  std::vector<int> habitats;
+  for (const scenario::Zone* const section : sections_of(scenario, zone_names)) {
+    model::Symbols symbols(graph, statement, section->parameters, section->name.value);
+    std::vector<int> formulas;
+    for (const scenario::Movement& movement : scenario.protocol.movements) {
+      if (!movement.preference.value.empty())
+        formulas.push_back(symbols.coefficient(movement.preference).id);
+    }
+    habitats.push_back(known.try_emplace(formulas, known.size()).first->second);
+  }
+  return habitats;
 }
 
 Formulas bind(const Formulas& formulas, const formula::Values& values, const std::string& origin) {
@@ -153,6 +293,15 @@ Formulas bind(const Formulas& formulas, const formula::Values& values, const std
   };
   carry(bound.densities);
   carry(bound.event_numbers);
+  for (AgeFormulas& ages : bound.ages) {
+    ages.distribution = image(ages.distribution);
+    carry(ages.groups);
+  }
+  const auto carry_parts = [&](auto& list) {
+    for (auto& entry : list) {
+      for (Expression* const part : entry.parts()) *part = formula::guarded(image(*part));
+    }
+  };
   for (ZoneFormulas& zone : bound.zones) {
     for (auto* list :
          {&zone.rates, &zone.capacities, &zone.diffusivity, &zone.initial, &zone.control_rates})
@@ -160,10 +309,13 @@ Formulas bind(const Formulas& formulas, const formula::Values& values, const std
     for (Expression& rate : zone.rates) rate = formula::guarded(rate);
     for (ShoreFormulas& shore : zone.shores)
       shore = {image(shore.where), image(shore.inflow), image(shore.loss)};
+    carry_parts(zone.typed_gaits);
+    carry_parts(zone.typed_vitals);
     zone.taxis_sensitivity = image(zone.taxis_sensitivity);
     for (auto& entry : zone.parameters) entry.second = image(entry.second);
     for (TypedValue& typed : zone.typed) {
       typed.value = image(typed.value);
+      if (typed.value.depends(formula::on_state)) typed.value = formula::guarded(typed.value);
       if (values.contains(typed.parameter)) typed.place = {origin, 0, typed.place.key};
     }
   }

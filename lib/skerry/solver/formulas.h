@@ -19,13 +19,40 @@ struct TypedValue {
   Expression value;
   Place place;
   bool non_negative;
-  std::string parameter = {};  ///< its name among a run's values, if it is one
+  std::string parameter = {};      ///< its name among a run's values, if it is one
+  std::optional<double> age = {};  ///< at which it was taken, if it depends on that
 };
 
 struct ShoreFormulas {
   Expression where;
   Expression inflow;
   Expression loss;
+};
+
+/// How one field moves.
+struct Gait {
+  Expression diffusivity;
+  Expression preference;
+  std::array<Expression, 2> drift;
+  std::vector<Expression> sensitivities = {};  ///< [taxis of its Movement]
+  std::vector<Expression> jump_rates = {};     ///< [jump]; 0 for those of other species
+
+  std::vector<Expression*> parts();
+};
+
+/// For each animal of a species with Ages.
+struct Vitals {
+  Expression fertility;
+  Expression mortality;
+  std::vector<Expression> control_rates = {};  ///< [control]; 0 unless it depends on their age
+
+  std::vector<Expression*> parts();
+};
+
+/// Formulas of age alone.
+struct AgeFormulas {
+  Expression distribution;         ///< 1 if there is none
+  std::vector<Expression> groups;  ///< the share that belongs to each
 };
 
 struct ZoneFormulas {
@@ -35,6 +62,8 @@ struct ZoneFormulas {
   std::vector<Expression> initial;        ///< [field]
   std::vector<Expression> control_rates;  ///< [control], 0 unless it is a Rate here
   std::vector<ShoreFormulas> shores;      ///< [shore], as typed
+  std::vector<Gait> typed_gaits;          ///< [field]
+  std::vector<Vitals> typed_vitals;       ///< [Ages]
   Expression taxis_sensitivity;           ///< 0 with no taxis
   std::map<std::string, Expression> parameters;
   std::vector<TypedValue> typed;
@@ -46,6 +75,7 @@ struct Formulas {
   std::vector<ZoneFormulas> zones = {};
   std::vector<std::vector<bool>> control_zones = {};  ///< [control][zone]
   std::vector<Expression> event_numbers = {};         ///< as in EventNumbers::formulas()
+  std::vector<AgeFormulas> ages = {};
 };
 
 struct ParsedScenario {
@@ -58,6 +88,11 @@ struct ParsedScenario {
 /// `zone_names` are those of the mesh. Refuses unknown zones, missing parameters and cycles.
 ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::string>& zone_names,
                      bool georeferenced, const Notify& notify);
+
+/// [zone] A number that two zones share if no Preference can differ between them, whatever the
+/// parameters' values.
+std::vector<int> habitats_of(const scenario::Scenario& scenario,
+                             const std::vector<std::string>& zone_names, bool georeferenced);
 
 /// The same formulas in a graph of their own, with a number or a formula for each parameter.
 /// `origin` stands for the place of `values` in messages.

@@ -2,7 +2,9 @@
 
 #include <skerry/support/ensure.h>
 
+#include <skerry/solver/jumps/jumper.h>
 #include <unordered_map>
+#include <utility>
 
 namespace skerry::solver {
 namespace {
@@ -27,9 +29,70 @@ void keep_owned(const fem::Discretisation& space, Footprints& footprints) {
   }
 }
 
+using formula::Op;
+
+Field initial_field(const Problem& problem, std::size_t f, const MapVariables& map_variables) {
+  Field field(field_size(*problem.space));
+  problem.at_nodes([&](const ZoneSystem& zone) { return zone.initial[f]; }, map_variables)
+      .evaluate({}, 0, field);
+  if (f >= problem.system.species()) return field;
+  // A zone that starts empty and can hold nothing is empty up to its edge, where the mean of the
+  // two sides would otherwise put animals into it for an instant.
+  Field barren(field.size());
+  const auto is_barren = [&](const ZoneSystem& zone) {
+    const Expression zero = zone.initial[f].constant(0);
+    return zone.lethal[f].depends(formula::on_state)
+               ? zero
+               : zone.lethal[f] * make(Op::equal, zone.initial[f], zero);
+  };
+  problem.at_nodes(is_barren, map_variables).evaluate({}, 0, barren);
+  for (std::size_t node = 0; node < field.size(); ++node)
+    field[node] = barren[node] > 0 ? 0 : field[node];
+  return field;
+}
+
+/// A release is spread over that part of its circle which some of its animals would enter.
+void keep_off_shunned_land(Problem& problem, const MapVariables& map_variables) {
+  for (std::size_t r = 0; r < problem.protocol.releases.size(); ++r) {
+    const scenario::Release& release = problem.protocol.releases[r];
+    if (problem.protocol.movement_of(release.species).preference.value.empty()) continue;
+    mesh::NodeWeights& weights = problem.footprints.releases[r];
+    const std::vector<NodeGroup> groups = chosen_nodes(problem.groups, [&](int node) {
+      return std::ranges::binary_search(weights, node, {}, &std::pair<int, double>::first);
+    });
+    std::vector<std::vector<Expression>> outputs;
+    for (const ZoneSystem& zone : problem.system.zones) {
+      Expression sum = problem.system.graph->constant(0);
+      for (const Gait& gait : zone.gaits[release.species]) sum = sum + gait.preference;
+      outputs.push_back(
+          {release.age ? at_age(zone.typed_gaits[release.species].preference, *release.age) : sum});
+    }
+    Field preference(problem.space->owned);
+    NodalProgram(outputs, {}, *problem.space, groups, map_variables)
+        .evaluate({}, release.time, preference);
+    std::erase_if(weights, [&](const auto& entry) { return !(preference[entry.first] > 0); });
+    double kept = 0;
+    for (const auto& entry : weights) kept += entry.second;
+    kept = problem.space->communicator.sum(kept);
+    if (kept == 0)
+      refuse(release.at.place,
+             "the species' Preference is 0 here, so it never enters this land. Release it "
+             "elsewhere, or give a larger Radius.");
+    for (auto& entry : weights) entry.second /= kept;
+  }
+}
+
+Islands own_part(const IslandMap& map, const fem::Discretisation& space) {
+  Islands islands{std::vector<std::vector<fem::Share>>(map.areas.size()), map.areas, map.places};
+  for (int node = 0; space.owns(node); ++node)
+    islands.shares[map.of_node[space.global_node[node]]].push_back({node, space.mass[node]});
+  return islands;
+}
+
 }  // namespace
 
-Problem::Problem(Specification specification, std::shared_ptr<const Network> the_network)
+Problem::Problem(Specification specification, std::shared_ptr<const Network> the_network,
+                 const MapVariables& map_variables)
     : protocol(std::move(specification.protocol)),
       system(std::move(specification.system)),
       footprints(std::move(specification.footprints)),
@@ -41,6 +104,43 @@ Problem::Problem(Specification specification, std::shared_ptr<const Network> the
   ensure(footprints.releases.size() == protocol.releases.size(), "each release has its place");
   ensure(footprints.shores.size() == protocol.shores.size(), "each shore has its place");
   keep_owned(*space, footprints);
+  keep_off_shunned_land(*this, map_variables);
+  for (std::size_t f = 0; f < system.fields(); ++f)
+    initial.push_back(initial_field(*this, f, map_variables));
+  for (std::size_t a = 0; a < protocol.ages.size(); ++a)
+    ages.emplace_back(protocol, a, system, *space, groups, initial, map_variables);
+  if (footprints.islands) islands = own_part(*std::exchange(footprints.islands, nullptr), *space);
+  for (std::size_t k = 0; k < protocol.jumps.size(); ++k) {
+    jumpers.push_back(std::make_unique<Jumper>(*this, k, map_variables));
+    footprints.jumps[k].routes.clear();
+  }
+}
+
+Problem::~Problem() = default;
+
+void Problem::for_gaits(
+    std::size_t field, State& state, const Span& span,
+    const std::function<void(std::size_t, std::size_t, double, Field&)>& move) const {
+  const AgeStructure* const structure = ages_of(field);
+  if (structure == nullptr) return move(0, 0, 1, state.fields[field]);
+  const Phase phase = structure->during(span);
+  structure->share_out(state, phase.middle());
+  std::vector<Field>& cohorts = state.cohorts[structure->index];
+  for (std::size_t k = 0; k < cohorts.size(); ++k) {
+    const Overlaps overlaps = structure->overlaps(k, phase, system.gait_bands[field].starts);
+    if (overlaps.size() == 1) {
+      move(k, overlaps.front().band, 1, cohorts[k]);
+      continue;
+    }
+    const Field whole = std::exchange(cohorts[k], Field(cohorts[k].size()));
+    for (const auto& [band, share] : overlaps) {
+      Field part = whole;
+      for (double& density : part) density *= share;
+      move(k, band, share, part);
+      for (std::size_t node = 0; node < space->owned; ++node) cohorts[k][node] += part[node];
+    }
+  }
+  structure->sum_up(state, phase.middle());
 }
 
 }  // namespace skerry::solver

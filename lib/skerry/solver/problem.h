@@ -1,6 +1,8 @@
 #pragma once
 
 #include <skerry/mesh/locate.h>
+#include <skerry/solver/ages/structure.h>
+#include <skerry/solver/jumps/routes.h>
 #include <skerry/solver/kinetics/seams.h>
 #include <skerry/solver/network.h>
 #include <skerry/solver/nodal.h>
@@ -21,11 +23,27 @@ struct ShoreCover {
   double length = 0;
 };
 
-/// Where a protocol's releases, probes and shores lie, by node of the whole mesh.
+/// The separate pieces of land, the largest first.
+struct IslandMap {
+  std::vector<int> of_node;
+  std::vector<double> areas;
+  std::vector<Point> places;  ///< a point on each, in degrees if the mesh has them
+};
+
+/// One rank's part of those.
+struct Islands {
+  std::vector<std::vector<fem::Share>> shares;
+  std::vector<double> areas;
+  std::vector<Point> places;
+};
+
+/// Where a protocol's releases, probes, shores and jumps lie, by node of the whole mesh.
 struct Footprints {
   std::vector<mesh::NodeWeights> releases = {};
   std::vector<mesh::NodeWeights> probes = {};
   std::vector<ShoreCover> shores = {};
+  std::vector<JumpMap> jumps = {};
+  std::shared_ptr<const IslandMap> islands = {};  ///< only if there are jumps
 };
 
 /// One run, as plain values. Nothing about it is parallel yet.
@@ -35,10 +53,14 @@ struct Specification {
   Footprints footprints;
 };
 
+class Jumper;
+
 /// A run on one rank's part of a mesh: what each piece of the solver is built from.
 struct Problem {
   /// Collective.
-  Problem(Specification specification, std::shared_ptr<const Network> the_network);
+  Problem(Specification specification, std::shared_ptr<const Network> the_network,
+          const MapVariables& map_variables);
+  ~Problem();
   Problem(const Problem&) = delete;
   Problem& operator=(const Problem&) = delete;
 
@@ -49,6 +71,21 @@ struct Problem {
   const fem::Discretisation* space;  ///< the network's
   std::vector<NodeGroup> groups;     ///< the network's, with the prey that seams lend them
   Seams seams;
+  std::vector<Field> initial;  ///< [field]
+  std::vector<AgeStructure> ages;
+  Islands islands;  ///< only if there are jumps
+  std::vector<std::unique_ptr<Jumper>> jumpers;
+
+  /// Null if the species has none.
+  [[nodiscard]] const AgeStructure* ages_of(std::size_t species) const {
+    const auto index = protocol.ages_of(species);
+    return index ? &ages[*index] : nullptr;
+  }
+
+  /// Calls move(cohort, band, share, densities) for each set of a field's animals that move alike
+  /// within a span. They are that share of the cohort. With no ages, they are the whole field.
+  void for_gaits(std::size_t field, State& state, const Span& span,
+                 const std::function<void(std::size_t, std::size_t, double, Field&)>& move) const;
 
   /// A program for the one expression that pick(zone's system) gives.
   template <class Pick>

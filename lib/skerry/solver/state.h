@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <map>
 #include <vector>
 
 namespace skerry::solver {
@@ -20,6 +21,15 @@ struct State {
   std::vector<double> removed;   ///< [control], animals so far
   std::vector<double> arrived;   ///< [shore], animals so far
   std::vector<double> lost;      ///< [shore], animals so far
+  /// [Ages][cohort], the youngest first. A stage may change a species' field without them; they are
+  /// then scaled to it (ages/structure.h).
+  std::vector<std::vector<Field>> cohorts;
+  std::vector<double> drowned;  ///< [jump], animals so far
+  /// [jump] The animals that have gone from one island to another, but for those in `take_offs`.
+  std::vector<std::map<std::pair<int, int>, double>> crossings;
+  /// [jump][band of ages] The ∫ rate x density dt since crossings were last counted.
+  std::vector<std::vector<Field>> take_offs;
+  std::vector<double> last_take_offs;  ///< [jump] a time at which land and fences were as for those
   /// [control, then fence] What was spent, less what the present prices would make it. Empty unless
   /// values were changed on the way, which no run with a checkpoint can do.
   std::vector<double> cost_corrections;
@@ -46,6 +56,19 @@ struct State {
     return fields[s][0] == 0 && is_faint(s) ? log_densities[s] : std::log(fields[s][0]);
   }
 };
+
+/// Every nodal field of a state, in the order in which checkpoints store them.
+template <class AnyState>
+auto nodal_fields(AnyState& state) {
+  std::vector<decltype(state.fields.data())> all;
+  for (auto& field : state.fields) all.push_back(&field);
+  for (auto* lists : {&state.cohorts, &state.take_offs}) {
+    for (auto& list : *lists) {
+      for (auto& field : list) all.push_back(&field);
+    }
+  }
+  return all;
+}
 
 /// Advances a State through a stretch of time in which no event falls.
 class Integrator {

@@ -42,6 +42,8 @@ void add_thresholds(const Protocol& protocol, const System& system, ZoneSystem& 
 void add_controls(const Protocol& protocol, const System& system, ZoneSystem& zone) {
   const Expression t = system.graph->variable("t", formula::on_time);
   zone.control_rates.resize(protocol.controls.size());
+  for (Vitals& vitals : zone.typed_vitals)
+    vitals.control_rates.assign(protocol.controls.size(), t.constant(0));
   for (std::size_t c = 0; c < protocol.controls.size(); ++c) {
     const scenario::Control& control = protocol.controls[c];
     Expression& rate = zone.control_rates[c];
@@ -50,7 +52,87 @@ void add_controls(const Protocol& protocol, const System& system, ZoneSystem& zo
            make(Op::less, t, t.constant(control.period.to)) * rate;
     zone.typed.push_back({rate, control.rate.place, true});
     rate = positive_part(rate);
+    if (const auto aged = protocol.ages_of(control.species); aged && rate.depends(formula::on_age))
+      std::swap(rate, zone.typed_vitals[*aged].control_rates[c]);
     zone.kinetics[control.species].growth = zone.kinetics[control.species].growth - rate;
+  }
+}
+
+/// The model's rate is shared over the ages, so it changes a group as it does the whole species.
+/// That matters within a reaction only if some rate reads the group.
+void add_age_groups(const Protocol& protocol, const System& system, ZoneSystem& zone) {
+  for (std::size_t a = 0; a < protocol.ages.size(); ++a) {
+    const std::size_t s = protocol.ages[a].species;
+    const Expression whole = system.densities[s];
+    Vitals& vitals = zone.typed_vitals[a];
+    if (const double few = protocol.thresholds[s]; few > 0)
+      vitals.fertility = make(Op::less_equal, whole.constant(few), whole) * vitals.fertility;
+    const std::vector<Expression> read = formula::variables_in(zone.rates, formula::on_state);
+    const auto [source, growth, crowding] = zone.kinetics[s];
+    for (const scenario::Ages::Group& group : protocol.ages[a].groups) {
+      if (std::ranges::count(read, system.densities[group.species]) > 0)
+        zone.kinetics[group.species].growth = source / whole + growth - crowding * whole;
+    }
+  }
+}
+
+/// Replaces typed(zone), which may depend on age, by a list of it in banded(zone).
+template <class Typed, class Banded>
+AgeBands divide_by_age(std::vector<ZoneSystem>& zones, double oldest, double width, Typed typed,
+                       Banded banded) {
+  std::vector<Expression> formulas;
+  for (ZoneSystem& zone : zones) {
+    for (const Expression* const part : typed(zone).parts()) formulas.push_back(*part);
+  }
+  AgeBands bands = bands_for(formulas, oldest, width);
+  for (ZoneSystem& zone : zones) {
+    auto& list = banded(zone).emplace_back(bands.size(), typed(zone));
+    for (std::size_t b = 0; b < bands.size(); ++b) {
+      for (Expression* const part : list[b].parts()) *part = at_age(*part, bands.ages[b]);
+    }
+  }
+  return bands;
+}
+
+/// A typed value of age is checked in each of its bands, or in a few dozen of them.
+void check_at_ages(const Protocol& protocol, ZoneSystem& zone) {
+  std::vector<TypedValue> samples;
+  for (const TypedValue& typed : zone.typed) {
+    if (!typed.value.depends(formula::on_age)) {
+      samples.push_back(typed);
+      continue;
+    }
+    // Which species reads a parameter is not known, so it is held to the ages that all of them
+    // reach.
+    double oldest = std::ranges::min(protocol.ages, {}, &scenario::Ages::oldest).oldest;
+    for (const scenario::Ages& ages : protocol.ages) {
+      if (typed.place.key.starts_with(ages.place.key + "/")) oldest = ages.oldest;
+    }
+    for (const double age : bands_for({&typed.value, 1}, oldest, oldest / 24).ages)
+      samples.push_back(
+          {at_age(typed.value, age), typed.place, typed.non_negative, typed.parameter, age});
+  }
+  zone.typed = std::move(samples);
+}
+
+void add_bands(const Protocol& protocol, System& system) {
+  for (std::size_t f = 0; f < system.fields(); ++f) {
+    const auto aged = protocol.ages_of(f);
+    const scenario::Ages ages = aged ? protocol.ages[*aged] : scenario::Ages();
+    system.gait_bands.push_back(divide_by_age(
+        system.zones, ages.oldest, ages.width,
+        [&](ZoneSystem& zone) -> Gait& { return zone.typed_gaits[f]; },
+        [](ZoneSystem & zone) -> auto& { return zone.gaits; }));
+    for (ZoneSystem& zone : system.zones) zone.diffusivity[f] = zone.gaits[f].back().diffusivity;
+  }
+  for (std::size_t a = 0; a < protocol.ages.size(); ++a) {
+    system.vital_bands.push_back(divide_by_age(
+        system.zones, protocol.ages[a].oldest, protocol.ages[a].width,
+        [&](ZoneSystem& zone) -> Vitals& { return zone.typed_vitals[a]; },
+        [](ZoneSystem & zone) -> auto& { return zone.vitals; }));
+  }
+  for (ZoneSystem& zone : system.zones) {
+    if (!protocol.ages.empty()) check_at_ages(protocol, zone);
   }
 }
 
@@ -59,7 +141,8 @@ void add_controls(const Protocol& protocol, const System& system, ZoneSystem& zo
 System::System(Formulas formulas, const Protocol& protocol)
     : graph(std::move(formulas.graph)),
       densities(std::move(formulas.densities)),
-      control_zones(std::move(formulas.control_zones)) {
+      control_zones(std::move(formulas.control_zones)),
+      age_formulas(std::move(formulas.ages)) {
   const Model& model = protocol.model();
   if (model.taxis && protocol.domain != scenario::DomainKind::point) {
     taxis = {index_of(model.taxis->follower, model), index_of(model.taxis->attractant, model)};
@@ -82,12 +165,16 @@ System::System(Formulas formulas, const Protocol& protocol)
     }
     add_thresholds(protocol, *this, zone);
     add_controls(protocol, *this, zone);
+    add_age_groups(protocol, *this, zone);
   }
+  add_bands(protocol, *this);
+  for (std::size_t s = 0; s < species(); ++s) is_age_group.push_back(protocol.whole_of(s) != s);
   compartments = model::compartments(gains, sums, species());
   lineages = model::lineages(gains, species());
 }
 
 bool System::can_multiply(const model::SpeciesList& lineage) const {
+  if (is_age_group[lineage.front()]) return false;
   return lineage.size() > 1 || kin(lineage) == lineage ||
          std::ranges::any_of(zones, [&](const ZoneSystem& zone) {
            const model::Kinetics& own = zone.kinetics[lineage.front()];

@@ -4,18 +4,23 @@
 
 #include <skerry/model/gains.h>
 #include <skerry/model/kinetics.h>
+#include <skerry/solver/ages/bands.h>
 #include <skerry/solver/formulas.h>
 
 #include <memory>
 
 namespace skerry::solver {
 
-/// Here the controls' rates are 0 outside their periods too.
+/// Here the controls' rates are 0 outside their periods too. Only `parameters` and the typed gaits
+/// and vitals still depend on age: `diffusivity` is that of the oldest, and a control that does has
+/// its rate among the vitals alone.
 struct ZoneSystem : ZoneFormulas {
   std::vector<model::Kinetics> kinetics = {};  ///< [species], with thresholds and controls' Rates
   std::vector<Expression> lethal = {};         ///< [species], 1 where it dies at once
   std::vector<model::Gain> gains = {};
   std::vector<model::SpeciesList> kept_sums = {};
+  std::vector<std::vector<Gait>> gaits = {};     ///< [field][band]
+  std::vector<std::vector<Vitals>> vitals = {};  ///< [Ages][band]
 };
 
 struct System {
@@ -35,6 +40,11 @@ struct System {
     std::size_t attractant;
   };
   std::optional<Taxis> taxis;
+
+  std::vector<AgeBands> gait_bands;   ///< [field]
+  std::vector<AgeBands> vital_bands;  ///< [Ages]
+  std::vector<AgeFormulas> age_formulas;
+  std::vector<bool> is_age_group;  ///< [species]
 
   [[nodiscard]] std::size_t species() const { return densities.size(); }
   [[nodiscard]] std::size_t fields() const { return species() + (taxis ? 1 : 0); }

@@ -29,20 +29,28 @@ Total total_of(std::span<const fem::Share> shares, const Field& field) {
 
 std::vector<std::vector<Total>> zone_totals(const fem::Discretisation& space,
                                             std::span<const Field> fields) {
+  return region_totals(space, space.shares, fields);
+}
+
+std::vector<std::vector<Total>> region_totals(const fem::Discretisation& space,
+                                              std::span<const std::vector<fem::Share>> regions,
+                                              std::span<const Field> fields) {
   constexpr std::size_t chunk_size = 2048;
-  const std::size_t zones = space.shares.size();
+  const std::size_t zones = regions.size();
   std::vector<std::pair<std::size_t, std::span<const fem::Share>>> chunks;
   for (std::size_t z = 0; z < zones; ++z) {
-    for (std::span rest(space.shares[z]); !rest.empty();
+    for (std::span rest(regions[z]); !rest.empty();
          rest = rest.subspan(chunks.back().second.size())) {
       chunks.emplace_back(z, rest.first(std::min(rest.size(), chunk_size)));
     }
   }
   std::vector<Total> parts(chunks.size() * fields.size());
-  for_ranges(parts.size(), 12, [&](std::size_t begin, std::size_t end) {
-    for (std::size_t k = begin; k < end; ++k)
-      parts[k] = total_of(chunks[k / fields.size()].second, fields[k % fields.size()]);
-  });
+  for_ranges(parts.size(),
+             std::max<std::size_t>(12, 12 * chunk_size * chunks.size() / (2 * space.owned + 1)),
+             [&](std::size_t begin, std::size_t end) {
+               for (std::size_t k = begin; k < end; ++k)
+                 parts[k] = total_of(chunks[k / fields.size()].second, fields[k % fields.size()]);
+             });
   std::vector<std::vector<Total>> totals(fields.size(), std::vector<Total>(zones + 1));
   for (std::size_t k = 0; k < parts.size(); ++k)
     merge(totals[k % fields.size()][chunks[k / fields.size()].first], parts[k]);
@@ -67,12 +75,8 @@ std::vector<std::vector<Total>> zone_totals(const fem::Discretisation& space,
   return totals;
 }
 
-void find_zone_totals(const fem::Discretisation& space, std::span<const Field> fields,
-                      std::vector<std::vector<Total>>& totals) {
-  if (space.part.dimension > 0 || totals.size() != fields.size()) {
-    totals = zone_totals(space, fields);
-    return;
-  }
+void find_point_totals(std::span<const Field> fields, std::vector<std::vector<Total>>& totals) {
+  if (totals.size() != fields.size()) totals.assign(fields.size(), std::vector<Total>(2));
   for (std::size_t f = 0; f < fields.size(); ++f) {
     const double density = std::fpclassify(fields[f][0]) == FP_SUBNORMAL ? 0 : fields[f][0];
     std::ranges::fill(totals[f], Total{density, density, density});

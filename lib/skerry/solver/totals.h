@@ -17,9 +17,13 @@ struct Total {
 std::vector<std::vector<Total>> zone_totals(const fem::Discretisation& space,
                                             std::span<const Field> fields);
 
-/// The same in place, which on a point saves most of the cost.
-void find_zone_totals(const fem::Discretisation& space, std::span<const Field> fields,
-                      std::vector<std::vector<Total>>& totals);
+/// The same for other regions that make up the domain, such as the islands.
+std::vector<std::vector<Total>> region_totals(const fem::Discretisation& space,
+                                              std::span<const std::vector<fem::Share>> regions,
+                                              std::span<const Field> fields);
+
+/// Those of a point, in place, which saves most of the cost.
+void find_point_totals(std::span<const Field> fields, std::vector<std::vector<Total>>& totals);
 
 /// The square root of the mean of (a - b)² over the domain; of a², if `b` is null. Collective.
 double rms_difference(const fem::Discretisation& space, const Field& a, const Field* b = nullptr);

@@ -51,8 +51,8 @@ std::vector<SpeciesList> invaders(const scenario::Protocol& protocol, const solv
                                   const std::string& chosen) {
   std::vector<SpeciesList> lineages = system.lineages;
   if (!chosen.empty()) {
-    const std::size_t s =
-        look_up({chosen, {"--invader"}}, model::species_names(protocol.model()), "species");
+    const std::size_t s = protocol.whole_of(
+        look_up({chosen, {"--invader"}}, model::species_names(protocol.model()), "species"));
     const auto has_it = [&](const SpeciesList& lineage) {
       return std::ranges::count(lineage, s) > 0;
     };
@@ -171,6 +171,7 @@ Json analyse_invaders(const Setup& setup, const AnalysisOptions& options, const 
                   {"period", period ? Json(*period) : Json()},
                   {"islands", islands_json(found, zoned.mesh)},
                   {"rates_vary_in_time", period || invasion.rates_vary_in_time()}};
+    if (analysis::jumps(setup.system({}, protocol), lineage)) entry["joined_by_jumps"] = true;
     if (folder)
       entry["map"] = decode(write_map(found, setup.mesh().network->space.part, names, *folder));
     result.push_back(entry);

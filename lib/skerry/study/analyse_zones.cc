@@ -8,6 +8,8 @@
 #include <skerry/support/stopping.h>
 #include <skerry/support/text.h>
 
+#include <skerry/analysis/demography.h>
+#include <skerry/solver/totals.h>
 #include <numbers>
 #include <numeric>
 
@@ -152,7 +154,7 @@ Json thresholds_json(const Scan& scan, const Setup& setup, const scenario::Proto
     formula::Values values = {{scan.name, value}};
     for (const scenario::Zone& entry : scenario.zones)
       values[model::parameter_key(entry.name.value, scan.name)] = value;
-    return LocalModel(scenario.model(), setup.system(values, unmanaged), zone, site);
+    return LocalModel(unmanaged, setup.system(values, unmanaged), zone, site);
   };
   Json list = Json::array();
   for (const analysis::Threshold& threshold : analysis::find_thresholds(model_at, scan.values)) {
@@ -173,6 +175,47 @@ Json thresholds_json(const Scan& scan, const Setup& setup, const scenario::Proto
   return list;
 }
 
+Json ages_json(const scenario::Protocol& protocol, const solver::System& system, std::size_t zone,
+               const analysis::Site& site, const VectorXd& densities) {
+  Json json;
+  for (std::size_t a = 0; a < protocol.ages.size(); ++a) {
+    const analysis::Demography found =
+        analysis::demography(protocol, system, a, zone, site, densities);
+    json[protocol.model().species[protocol.ages[a].species].name] = {
+        {"growth_rate", found.growth},
+        {"generation_time", found.generation_time},
+        {"lifetime_young", found.lifetime_young},
+        {"stable_ages",
+         found.shares.empty() ? Json() : Json{{"age", found.ages}, {"share", found.shares}}},
+        {"seasons_averaged", found.has_seasons}};
+  }
+  return json;
+}
+
+/// Equilibria would need the ages too, so these zones have the demography alone.
+Json zones_with_ages(const Setup& setup, const scenario::Protocol& unmanaged,
+                     const solver::System& system) {
+  const ZonedMesh& zoned = setup.zoned();
+  const solver::Evolution evolution = setup.evolution(setup.specify());
+  const fem::Discretisation& space = *evolution.problem().space;
+  const auto totals = solver::zone_totals(space, evolution.start().fields);
+  Json zones = Json::object();
+  for (std::size_t z = 0; z < zoned.mesh.zones.size(); ++z) {
+    const analysis::Site site{middle_of(zoned.mesh, static_cast<int>(z)), 0, zoned.map_variables};
+    const VectorXd densities = VectorXd::NullaryExpr(
+        std::ssize(totals), [&](Eigen::Index s) { return totals[s][z].sum / space.zone_areas[z]; });
+    Json& zone = zones[zoned.mesh.zones[z].name] = {
+        {"equilibria", Json::array()}, {"ages", ages_json(unmanaged, system, z, site, densities)}};
+    std::vector<formula::Expression> rates = system.zones[z].rates;
+    for (const solver::Vitals& vitals : system.zones[z].typed_vitals)
+      rates.insert(rates.end(), {vitals.fertility, vitals.mortality});
+    if (std::ranges::any_of(
+            rates, [](formula::Expression rate) { return rate.depends(formula::on_position); }))
+      zone["read_at"] = {{"x", site.point.x}, {"y", site.point.y}};
+  }
+  return zones;
+}
+
 }  // namespace
 
 Json analyse_zones(const Setup& setup, const AnalysisOptions& options) {
@@ -182,6 +225,13 @@ Json analyse_zones(const Setup& setup, const AnalysisOptions& options) {
   scenario::Protocol unmanaged = setup.protocol();
   unmanaged.controls.clear();
   const solver::System system = setup.system({}, unmanaged);
+  if (!unmanaged.ages.empty()) {
+    if (!options.along.empty())
+      refuse({"--along"},
+             "thresholds are those of equilibria, which are not sought with Ages. Use `skerry "
+             "sweep`.");
+    return zones_with_ages(setup, unmanaged, system);
+  }
   const Model& model = scenario.model();
   const std::optional<Scan> scan =
       options.along.empty() ? std::nullopt : std::optional(Scan(options.along, scenario, system));
@@ -190,7 +240,7 @@ Json analyse_zones(const Setup& setup, const AnalysisOptions& options) {
   Json zones = Json::object();
   for (std::size_t z = 0; z < mesh.zones.size(); ++z) {
     const analysis::Site site{middle_of(mesh, static_cast<int>(z)), 0, zoned.map_variables};
-    const LocalModel local(model, system, z, site);
+    const LocalModel local(unmanaged, system, z, site);
     const auto fate = analysis::well_mixed_fate(
         unmanaged, system, z, site, local, mean_initial_state(system, zoned, static_cast<int>(z)),
         std::accumulate(areas.begin(), areas.end(), 0.0));

@@ -94,10 +94,40 @@ std::string thresholds_text(const Json& thresholds) {
   return "\n" + align_columns(rows);
 }
 
+std::string ages_text(const Json& ages) {
+  std::string text;
+  for (const auto& [name, entry] : ages.items()) {
+    text += fmt::format(
+        "  While {} is rare, among the others as they start, its growth rate is {}{}.\n", name,
+        figure(entry["growth_rate"]),
+        entry["seasons_averaged"] == true ? ", with the rates' means over the first year" : "");
+    if (entry["stable_ages"].is_null()) {
+      text += "  Too few are born to give it a stable distribution of ages.\n";
+      continue;
+    }
+    text += fmt::format("  Its generation time is {}, and one animal leaves {} young.\n",
+                        figure(entry["generation_time"]), figure(entry["lifetime_young"]));
+    const Json& starts = entry["stable_ages"]["age"];
+    const std::size_t stride = (starts.size() + 8) / 10;
+    std::vector<Row> rows = {{"from the age"}, {"stable share"}};
+    for (std::size_t k = 0; k < starts.size(); k += stride) {
+      double share = 0;
+      for (std::size_t part = k; part < std::min(k + stride, starts.size()); ++part)
+        share += entry["stable_ages"]["share"][part].get<double>();
+      rows[0].push_back(figure(starts[k]));
+      rows[1].push_back(fmt::format("{:.3f}", share));
+    }
+    text += align_columns(rows);
+  }
+  return text +
+         "  With Ages, equilibria are not sought. Run the scenario to see where it settles.\n";
+}
+
 std::string zone_text(const std::string& name, const Json& zone) {
   std::string text = "Zone " + name + "\n";
   if (zone.contains("read_at"))
     text += "  Its rates vary; they are read at " + state_text(zone["read_at"]) + ".\n";
+  if (zone.contains("ages")) return text + ages_text(zone["ages"]) + "\n";
   text += equilibria_text(zone) + "\n" + fate_text(zone["fate"]);
   if (zone.contains("region"))
     text += fmt::format("  Gaucel's region {}: {}.\n", text_of(zone["region"]),
@@ -125,11 +155,13 @@ std::string establishment_text(const Json& entry) {
                         : ""});
   }
   const std::size_t count = entry["islands"].size();
-  const std::string caveat = entry["period"].is_number()
-                                 ? "  With seasons, the eigenvalue is the Floquet exponent: the "
-                                   "mean growth over a period of " +
-                                       figure(entry["period"]) + ".\n"
-                                 : "";
+  std::string caveat = entry["period"].is_number()
+                           ? "  With seasons, the eigenvalue is the Floquet exponent: the "
+                             "mean growth over a period of " +
+                                 figure(entry["period"]) + ".\n"
+                           : "";
+  if (entry.contains("joined_by_jumps"))
+    caveat += "  It jumps, so all the land counts as one island. The map shows where it grows.\n";
   return fmt::format(
       "Arriving at t = {}, {} can establish on {} of {} island(s){}\n{}{}\n\n",
       figure(entry["time"]), fmt::join(entry["species"].get<std::vector<std::string>>(), " and "),

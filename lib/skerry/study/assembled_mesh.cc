@@ -23,6 +23,10 @@ std::pair<std::string, std::string> keys_of(const scenario::Scenario& scenario) 
                         zone.parameters.contains(word);
     }
   }
+  for (const scenario::Movement& movement : scenario.protocol.movements) {
+    rest += movement.preference.value + "\n";
+    uses_parameters = uses_parameters || !movement.preference.value.empty();
+  }
   for (const scenario::RasterField& raster : scenario.rasters)
     rest += raster.variables.front() + raster.variables.back() + "\n";
   for (const scenario::Fence& fence : scenario.protocol.fences)

@@ -3,6 +3,8 @@
 #include <skerry/support/stopping.h>
 
 #include <fmt/format.h>
+#include <skerry/mesh/topology.h>
+#include <skerry/solver/jumps/jump_map.h>
 
 namespace skerry::study {
 namespace {
@@ -71,6 +73,26 @@ bool covers_the_same(const scenario::Release& a, const scenario::Release& b) {
          describe(a.at.place) == describe(b.at.place);
 }
 
+/// Each island's place is its node nearest to its centroid.
+std::shared_ptr<const solver::IslandMap> map_islands(const ZonedMesh& zoned) {
+  const mesh::Mesh& mesh = zoned.mesh;
+  const mesh::Islands found = mesh::uncut_islands(mesh, zoned.gates);
+  std::vector<Point> centroids(found.areas.size());
+  for (const mesh::Cell& cell : mesh.cells) {
+    const int island = found.of_node[cell.nodes[0]];
+    centroids[island] =
+        centroids[island] + (mesh.measure(cell) / found.areas[island]) * mesh.centre(cell);
+  }
+  std::vector<Point> places(centroids.size(), {HUGE_VAL, HUGE_VAL});
+  for (std::size_t node = 0; node < mesh.nodes.size(); ++node) {
+    const int island = found.of_node[node];
+    if (distance(mesh.nodes[node], centroids[island]) < distance(places[island], centroids[island]))
+      places[island] = mesh.nodes[node];
+  }
+  if (mesh.crs) geo::Transform(*mesh.crs, geo::Crs::lon_lat())(places);
+  return std::make_shared<solver::IslandMap>(solver::IslandMap{found.of_node, found.areas, places});
+}
+
 }  // namespace
 
 solver::Footprints footprints_of(const scenario::Protocol& protocol, const ZonedMesh& zoned,
@@ -93,6 +115,13 @@ solver::Footprints footprints_of(const scenario::Protocol& protocol, const Zoned
                  : mesh::weights_around(mesh, land_at(release.at, release.radius), release.radius,
                                         passages));
   }
+  for (std::size_t k = 0; k < protocol.jumps.size(); ++k) {
+    footprints.jumps.push_back(
+        solver::map_jump(protocol, protocol.jumps[k], mesh, zoned.shoreline, zoned.gates,
+                         zoned.walls, known != nullptr ? &known->footprints.jumps[k] : nullptr));
+  }
+  if (!protocol.jumps.empty())
+    footprints.islands = known != nullptr ? known->footprints.islands : map_islands(zoned);
   if (known != nullptr) {
     footprints.probes = known->footprints.probes;
     return footprints;

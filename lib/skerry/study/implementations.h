@@ -4,6 +4,7 @@
 #include <skerry/output/tables.h>
 #include <skerry/study/run.h>
 #include <skerry/study/study.h>
+#include <mutex>
 
 namespace skerry {
 
@@ -52,6 +53,7 @@ struct Simulation::Implementation {
   std::vector<std::string> warnings;  ///< about the input
   study::Run run;
   bool has_densities_by_hand = false;
+  mutable std::mutex jumpers_in_use;     ///< counting crossings writes to their scratch space
   std::optional<output::Census> census;  ///< made anew if the start is changed
   std::vector<output::Table> tables;
   std::unique_ptr<Records> records = std::make_unique<Records>();  ///< stays put for its readers

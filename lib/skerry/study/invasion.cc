@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include <skerry/analysis/standstill.h>
 #include <deque>
 
 namespace skerry::study {
@@ -56,6 +57,11 @@ bool Invasion::rates_vary_in_time() const {
   return std::ranges::any_of(residents_.system.zones, [&](const solver::ZoneSystem& zone) {
     return std::ranges::any_of(invader_.lineage, [&](std::size_t s) {
       formula::Expression all = zone.kinetics[s].growth + zone.kinetics[s].source + zone.lethal[s];
+      solver::Gait gait = zone.typed_gaits[s];
+      for (const formula::Expression* const part : gait.parts())
+        all = part != &gait.diffusivity && part->depends(formula::on_time) ? *part : all;
+      if (const auto aged = residents_.protocol.ages_of(s))
+        all = all + zone.typed_vitals[*aged].fertility + zone.typed_vitals[*aged].mortality;
       for (std::size_t k = 0; k < zone.shores.size(); ++k) {
         if (residents_.protocol.shores[k].species == s) all = all + zone.shores[k].loss;
       }
@@ -68,29 +74,59 @@ std::optional<solver::Cycle> Invasion::cycle_at(double time) const {
   return evolution_.forcing().cycle(time, std::max(residents_.protocol.time.end, time));
 }
 
-/// With a period, the invader's kinetics are linear, and the steps fine enough for an exponent.
-solver::Evolution Invasion::until(double end, std::optional<double> period) const {
+/// The invader's kinetics are linear in it, and the steps fine enough for an exponent.
+solver::Specification Invasion::linear_run(double end, double period) const {
   solver::Specification run = residents_;
   scenario::Protocol& protocol = run.protocol;
+  const auto invades = [&](std::size_t s) { return std::ranges::count(invader_.lineage, s) > 0; };
   protocol.time.end = protocol.output.every = end;
-  if (period) {
-    run.system = analysis::linearised(run.system, protocol, invader_);
-    protocol.time.scheme = scenario::Scheme::strang;
-    protocol.time.step = std::min(protocol.time.step.value_or(HUGE_VAL), *period / 64);
-    protocol.time.tolerance = std::min(protocol.time.tolerance, 1e-5);
-    for (scenario::Control& control : protocol.controls) {
-      if (control.kind == scenario::Control::Kind::quota &&
-          std::ranges::count(invader_.lineage, control.species) > 0)
-        control.amount = 0;
-    }
+  run.system = analysis::linearised(run.system, protocol, invader_);
+  protocol.time.scheme = scenario::Scheme::strang;
+  protocol.time.step = std::min(protocol.time.step.value_or(HUGE_VAL), period / 64);
+  protocol.time.tolerance = std::min(protocol.time.tolerance, 1e-5);
+  for (scenario::Control& control : protocol.controls) {
+    if (control.kind == scenario::Control::Kind::quota && invades(control.species))
+      control.amount = 0;
   }
-  return setup_.evolution(std::move(run));
+  for (scenario::Ages& ages : protocol.ages) {  // its cohorts must come round with the period
+    if (ages.has_cohorts && invades(ages.species))
+      ages.width = period / std::ceil(period / ages.width - 1e-9);
+  }
+  return run;
+}
+
+/// With nothing of the lineage, in as many cohorts as that problem has.
+void Invasion::clear_invader(State& state, const solver::Problem& problem) const {
+  for (const std::size_t s : invader_.lineage) {
+    std::ranges::fill(state.fields[s], 0);
+    const solver::AgeStructure* const ages = problem.ages_of(s);
+    if (ages == nullptr) continue;
+    state.cohorts[ages->index].assign(ages->cohorts(), state.fields[s]);
+    ages->sum_up(state, ages->at(state.time));
+  }
+}
+
+analysis::Establishment Invasion::at_standstill(const State& residents, double& period) const {
+  const solver::MapVariables& map_variables = setup_.zoned().map_variables;
+  const analysis::Pace pace =
+      analysis::pace_for(evolution_.problem(), map_variables, residents, invader_);
+  period = pace.period;
+  solver::Specification run = linear_run(2 * period, period);
+  run.protocol.time.step = std::min(*run.protocol.time.step, pace.step);
+  analysis::hold_still(run, invader_.lineage, residents.time);
+  solver::Evolution evolution = setup_.evolution(std::move(run));
+  State start = evolution.start();
+  std::copy_n(residents.fields.begin(), start.fields.size(), start.fields.begin());
+  clear_invader(start, evolution.problem());
+  return analysis::floquet(evolution, map_variables, start, invader_, period);
 }
 
 /// Runs the residents on until they repeat. Returns after how many periods they do.
 std::optional<int> Invasion::settle(State& residents, double period) const {
   const double start = residents.time;
-  solver::Evolution evolution = until(start + (most_periods + 1) * period, period);
+  solver::Evolution evolution =
+      setup_.evolution(linear_run(start + (most_periods + 1) * period, period));
+  clear_invader(residents, evolution.problem());
   std::deque<State> earlier;
   for (int turn = 1; turn <= most_periods; ++turn) {
     earlier.push_front(residents);
@@ -116,10 +152,24 @@ std::optional<int> Invasion::settle(State& residents, double period) const {
 
 Invasion::Verdict Invasion::verdict_among(State residents, const Notify& notify) {
   const auto cycle = cycle_at(residents.time);
-  if (!cycle && !analysis::needs_mates(residents_.system, invader_.lineage))
-    return {analysis::establishment(evolution_.problem(), setup_.zoned().map_variables, residents,
-                                    invader_),
-            {}};
+  const auto checked = [&](analysis::Establishment found, double period) {
+    if (found.uncertainty > 1e-3 * std::abs(found.best()) + 1e-4 / period)
+      notify(
+          fmt::format("Warning: the growth rate of {} has not converged, and may be off by {:.2g}.",
+                      name_, found.uncertainty));
+    return Verdict{std::move(found), cycle ? std::optional(period) : std::nullopt};
+  };
+  const bool has_ages = std::ranges::any_of(
+      invader_.lineage, [&](std::size_t s) { return residents_.protocol.ages_of(s).has_value(); });
+  if (!cycle && !analysis::needs_mates(residents_.system, invader_.lineage)) {
+    if (!has_ages && !analysis::jumps(residents_.system, invader_.lineage))
+      return {analysis::establishment(evolution_.problem(), setup_.zoned().map_variables, residents,
+                                      invader_),
+              {}};
+    double period = 0;
+    analysis::Establishment found = at_standstill(residents, period);
+    return checked(std::move(found), period);
+  }
 
   double period = cycle ? cycle->period : 1;
   if (cycle && !cycle->repeats) {
@@ -136,22 +186,18 @@ Invasion::Verdict Invasion::verdict_among(State residents, const Notify& notify)
         "of {} is its mean growth over the next 16; run the scenario to see what it does.",
         most_periods, name_));
   }
-  solver::Evolution evolution = until(residents.time + 2 * period, cycle ? cycle->period : period);
-  Verdict verdict = {
+  solver::Evolution evolution =
+      setup_.evolution(linear_run(residents.time + 2 * period, cycle ? cycle->period : period));
+  clear_invader(residents, evolution.problem());
+  return checked(
       analysis::floquet(evolution, setup_.zoned().map_variables, residents, invader_, period),
-      cycle ? std::optional(period) : std::nullopt};
-  if (verdict.found.uncertainty > 1e-3 * std::abs(verdict.found.best()) + 1e-4 / period) {
-    notify(
-        fmt::format("Warning: the growth rate of {} has not converged, and may be off by {:.2g}.",
-                    name_, verdict.found.uncertainty));
-  }
-  return verdict;
+      period);
 }
 
 void Invasion::run_residents(State& residents, double time) {
-  for (const std::size_t s : invader_.lineage) std::ranges::fill(residents.fields[s], 0);
+  clear_invader(residents, evolution_.problem());
   advance(evolution_, residents, time);
-  for (const std::size_t s : invader_.lineage) std::ranges::fill(residents.fields[s], 0);
+  clear_invader(residents, evolution_.problem());
 }
 
 double Invasion::best_at(double time) {

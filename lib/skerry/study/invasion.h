@@ -28,7 +28,11 @@ class Invasion {
 
  private:
   [[nodiscard]] std::optional<solver::Cycle> cycle_at(double time) const;
-  [[nodiscard]] solver::Evolution until(double end, std::optional<double> period = {}) const;
+  [[nodiscard]] solver::Specification linear_run(double end, double period) const;
+  void clear_invader(solver::State& state, const solver::Problem& problem) const;
+  /// `period` gets that of the runs which it takes.
+  [[nodiscard]] analysis::Establishment at_standstill(const solver::State& residents,
+                                                      double& period) const;
   void run_residents(solver::State& residents, double time);
   void warn_of_culls(double time, bool is_seasonal, const Notify& notify) const;
   [[nodiscard]] std::set<double> later_times(double time) const;

@@ -7,6 +7,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include <skerry/solver/jumps/jumping.h>
 #include <chrono>
 #include <utility>
 
@@ -79,6 +80,7 @@ RunResult step_to_the_end(study::Run& run, output::Recorder& recorder, const Run
   recorder.checkpoint(state, timings, run.watch.save());
   std::ranges::for_each(run.watch.warnings(), notify);
   std::ranges::for_each(recorder.census().warnings(), notify);
+  state = solver::with_crossings(problem, std::move(state));
   recorder.finish(state, warnings.heard(), [&] {
     timings.output += watch.lap();
     return timings;
@@ -169,7 +171,12 @@ void prepare(const fs::path& scenario, const RunOptions& options) {
       study::listener(options.notify)(note);
     };
     const auto read = [&] { return scenario::read_document(scenario, options.overrides); };
-    const auto setup = set_up(scenario_of(read, options), nullptr, notify, {});
+    const scenario::Scenario wanted = scenario_of(read, options);
+    if (!wanted.protocol.jumps.empty())
+      refuse(wanted.protocol.jumps.front().place,
+             "jumps reach over the whole map, so each rank needs the whole mesh to set them up. "
+             "Run without --prepare.");
+    const auto setup = set_up(wanted, nullptr, notify, {});
     if (setup->scenario().domain.island.as_first_released)
       throw InputError(
           "this run began on a mesh of the first release. Resume it without --prepare.");

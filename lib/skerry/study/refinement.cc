@@ -41,6 +41,10 @@ Refinement::Run rerun(const Setup& setup, const std::vector<double>& times, int 
   time.tolerance = on_point ? std::max(time.tolerance / std::pow(30, halvings), 1e-14)
                             : std::min(time.tolerance, 1e-4) / std::pow(4, halvings);
   time.step = time.end;
+  // Cohorts are steps in age.
+  for (scenario::Ages& ages : finer.protocol.ages)
+    ages.width = std::ldexp(ages.width, ages.has_cohorts ? -halvings : 0);
+  if (!finer.protocol.ages.empty()) finer.system = setup.system({}, finer.protocol);
   solver::Evolution evolution = setup.evolution(std::move(finer));
   Headlines headlines(evolution);
   solver::State state = evolution.start();

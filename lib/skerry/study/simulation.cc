@@ -8,6 +8,7 @@
 #include <skerry/support/threads.h>
 
 #include <fmt/format.h>
+#include <skerry/solver/jumps/jumping.h>
 #include <nlohmann/json.hpp>
 
 namespace skerry {
@@ -71,7 +72,13 @@ std::unique_ptr<Simulation::Implementation> Simulation::Implementation::continue
           "be made twice or never. Start a new run with them.",
           run.state.time));
     }
-    next->run.state = run.state;
+    if (other_values == values) {
+      next->run.state = run.state;
+    } else {  // the routes may change, and with them where the take-offs so far would lead
+      auto no_take_offs = std::move(next->run.state.take_offs);
+      next->run.state = solver::with_crossings(run.problem(), run.state);
+      next->run.state.take_offs = std::move(no_take_offs);
+    }
     solver::keep_costs(run.problem().protocol, next->run.problem().protocol, next->run.state);
     next->run.watch.restore(run.watch.save());
     next->census->restore(census->save());
@@ -195,7 +202,14 @@ std::string Simulation::summary() const {
   const Implementation& self = *implementation_;
   std::vector<std::string> all = warnings();
   std::ranges::copy(self.census->warnings(), std::back_inserter(all));
-  return output::summary_file(self.run.problem(), self.run.state, *self.census, all, std::nullopt);
+  const solver::Problem& problem = self.run.problem();
+  if (problem.jumpers.empty())
+    return output::summary_file(problem, self.run.state, *self.census, all, std::nullopt);
+  const std::lock_guard lock(self.jumpers_in_use);
+  solver::State counted;
+  with_threads(self.study->threads,
+               [&] { counted = solver::with_crossings(problem, self.run.state); });
+  return output::summary_file(problem, counted, *self.census, all, std::nullopt);
 }
 
 double Simulation::total(const std::string& species, const std::string& zone) const {
@@ -228,6 +242,9 @@ std::vector<double> Simulation::density(const std::string& species) const {
 void Simulation::set_density(const std::string& species, const std::vector<double>& values) {
   Implementation& self = *implementation_;
   const std::size_t s = self.index_of(species);
+  if (self.run.problem().system.is_age_group[s])
+    throw InputError(species +
+                     " is an age group. Set the density of its species, which keeps its ages.");
   const std::vector<double>& areas = self.study->space().mass;
   if (values.size() != areas.size())
     throw InputError(fmt::format("{} densities were given for {} nodes. Give one for each.",
@@ -242,6 +259,8 @@ void Simulation::set_density(const std::string& species, const std::vector<doubl
                       species, node, values[node]));
   }
   std::ranges::copy(values, state.fields[s].begin());
+  if (const solver::AgeStructure* const ages = self.run.problem().ages_of(s))
+    ages->share_out(state, ages->at(state.time));
   self.has_densities_by_hand = true;
   const bool is_untouched = state.steps == 0 && state.released[s] == 0 && removed(species) == 0;
   (is_untouched ? state.initial : state.released)[s] += added;

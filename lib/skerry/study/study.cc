@@ -1,3 +1,4 @@
+#include <skerry/mesh/topology.h>
 #include <skerry/study/study.h>
 
 #include <skerry/study/implementations.h>
@@ -110,6 +111,14 @@ std::vector<std::array<int, 3>> Study::cells() const {
 std::vector<int> Study::cell_zones() const {
   std::vector<int> result;
   for (const mesh::Cell& cell : implementation_->space().part.cells) result.push_back(cell.zone);
+  return result;
+}
+
+std::vector<int> Study::node_islands() const {
+  const study::ZonedMesh& zoned = implementation_->setup.zoned();
+  const std::vector<int> of_node = mesh::uncut_islands(zoned.mesh, zoned.gates).of_node;
+  std::vector<int> result;
+  for (const int node : implementation_->space().global_node) result.push_back(of_node[node] + 1);
   return result;
 }
 

@@ -55,6 +55,8 @@ class Study {
   [[nodiscard]] std::vector<std::array<int, 3>> cells() const;
   /// Each cell's position in zones().
   [[nodiscard]] std::vector<int> cell_zones() const;
+  /// The number of each node's island, as in results: from 1, the largest first.
+  [[nodiscard]] std::vector<int> node_islands() const;
   /// The coordinate system as WKT, and each node's longitude and latitude. Empty if there is none.
   [[nodiscard]] std::string crs() const;
   [[nodiscard]] std::vector<std::array<double, 2>> lon_lat() const;

@@ -1,3 +1,4 @@
+#include <skerry/solver/jumps/kernel.h>
 #include <skerry/study/validate.h>
 
 #include <skerry/support/stopping.h>
@@ -31,8 +32,9 @@ std::vector<double> sample_times(Expression value, double end, std::size_t point
   return times;
 }
 
-std::string where(Expression value, Point point, double time, const std::string& zone) {
-  std::string text;
+std::string where(const TypedValue& typed, Point point, double time, const std::string& zone) {
+  const Expression value = typed.value;
+  std::string text = typed.age ? fmt::format(" at the age {:.4g}", *typed.age) : "";
   if (value.depends(formula::on_position))
     text += fmt::format(" at x = {:g}, y = {:g} in the zone {}", point.x, point.y, quote(zone));
   if (value.depends(formula::on_time)) text += fmt::format(" at t = {:g}", time);
@@ -52,6 +54,80 @@ void warn_of_late_events(const scenario::Protocol& protocol, const Notify& notif
     report_if_late("the control '" + control.name + "'", control.period.from);
   for (const auto& fence : protocol.fences)
     report_if_late("the fence '" + fence.name + "'", fence.period.from);
+}
+
+void warn_of_oldest(const scenario::Protocol& protocol, const System& system, std::size_t aged,
+                    const Notify& notify) {
+  const scenario::Ages& ages = protocol.ages[aged];
+  const std::string& name = protocol.model().species[ages.species].name;
+  std::vector<Expression> formulas = system.age_formulas[aged].groups;
+  bool should_breed = false;
+  bool breeds = false;
+  for (const ZoneSystem& zone : system.zones) {
+    solver::Vitals vitals = zone.typed_vitals[aged];
+    solver::Gait gait = zone.typed_gaits[ages.species];
+    for (const auto& parts : {vitals.parts(), gait.parts()}) {
+      for (const Expression* const part : parts) formulas.push_back(*part);
+    }
+    should_breed = should_breed || vitals.fertility.depends(formula::on_age);
+    breeds = breeds || !std::ranges::all_of(zone.vitals[aged], [](const solver::Vitals& band) {
+               return band.fertility.is(0);
+             });
+  }
+  const std::vector<double> later =
+      solver::turning_ages(formulas, ages.oldest * (1 + 1e-9), 100 * ages.oldest);
+  if (should_breed && !breeds) {
+    notify(
+        fmt::format("{}: warning: Fertility is 0 at every age up to Oldest, {:g}, and all who are "
+                    "older count as that old; so {} never breeds. "
+                    "Raise Oldest past the first breeding.",
+                    describe(ages.place), ages.oldest, name));
+  } else if (!later.empty()) {
+    notify(
+        fmt::format("{}: warning: a formula of {} changes at the age {:.4g}, but all who are older "
+                    "than Oldest, {:g}, count as that old. Raise Oldest.",
+                    describe(ages.place), name, later.front(), ages.oldest));
+  }
+}
+
+/// The model's own rate acts on all ages alike, which is seldom what these two forms mean.
+void warn_of_own_rate(const scenario::Protocol& protocol, const System& system, std::size_t aged,
+                      const Place& place, const Notify& notify) {
+  const scenario::Ages& ages = protocol.ages[aged];
+  const std::string& name = protocol.model().species[ages.species].name;
+  for (const ZoneSystem& zone : system.zones) {
+    const model::Kinetics own =
+        model::split_rate(zone.rates[ages.species], system.densities[ages.species]);
+    const Expression rest = system.with_densities(zone.rates[ages.species], {ages.species}, 0);
+    const std::vector<Expression> read = formula::variables_in({&rest, 1}, formula::on_state);
+    if (std::ranges::any_of(ages.groups, [&](const auto& group) {
+          return std::ranges::count(read, system.densities[group.species]) > 0;
+        }))
+      return notify(
+          fmt::format("{}: warning: a term in a Group of {} is shared over all its ages. To let it "
+                      "act on some ages alone, write it in Mortality or Fertility.",
+                      describe(place), name));
+    if (ages.fertility.value == "0" && (own.growth.node().may_be_positive || !own.source.is(0)))
+      return notify(
+          fmt::format("{}: warning: what this rate adds to {} is shared over the ages that are "
+                      "there, so none is newborn. Write births as Fertility.",
+                      describe(place), name));
+  }
+}
+
+/// Such jumps are diffusion, which stops where the species cannot be.
+void note_short_jumps(const scenario::Jump& jump, const System& system, const mesh::Mesh& mesh,
+                      const Notify& notify) {
+  const double cell = mesh::typical_cell(mesh);
+  const double deviation = std::sqrt(solver::variance_of(jump, mesh.dimension));
+  const bool has_barriers = std::ranges::any_of(system.zones, [&](const ZoneSystem& zone) {
+    return zone.lethal[jump.species].is(1) || zone.typed_gaits[jump.species].preference.is(0);
+  });
+  if (has_barriers && deviation < cell && deviation > cell / 4)
+    notify(fmt::format(
+        "{}: these jumps are shorter than the cells, and too few of them cross land where the "
+        "species cannot be. If a strip of that is under {:.2g} wide, use cells of {:.2g} or less.",
+        describe(jump.place), 4 * deviation, deviation / 2));
 }
 
 /// The zone's equations at the start of the run.
@@ -119,18 +195,19 @@ void check_value(const TypedValue& typed, std::span<const Point> points,
              fmt::format("the formula gives {}{}. Look for a division by 0, or a root or logarithm "
                          "of too small a number.",
                          std::isnan(*bad) ? "NaN (not a number)" : "infinity",
-                         where(typed.value, points[bad - values.begin()], time, zone)));
+                         where(typed, points[bad - values.begin()], time, zone)));
     }
     const auto [low, high] = std::ranges::minmax_element(values);
     largest = std::max(largest, *high);
-    if (*low < least) least_where = where(typed.value, points[low - values.begin()], time, zone);
+    if (*low < least) least_where = where(typed, points[low - values.begin()], time, zone);
     least = std::min(least, *low);
   }
   // Round-off, as in sin(pi), is no fault; the equations take it as 0.
   if (typed.non_negative && least < -1e-12 * largest) {
     refuse(typed.place,
-           fmt::format("the value is negative ({:g}){}. Give 0 or more{}.", least, least_where,
-                       typed.value.is_constant() ? "" : ", for instance with max(0, ...)"));
+           fmt::format(
+               "the value is negative ({:g}){}. Give 0 or more{}.", least, least_where,
+               typed.value.is_constant() && !typed.age ? "" : ", for instance with max(0, ...)"));
   }
 }
 
@@ -142,20 +219,50 @@ void validate(const scenario::Protocol& protocol, const System& system,
     const auto found = places.find(name);
     return found != places.end() ? found->second : Place{"model " + protocol.model().name, 0, name};
   };
+  const auto has_groups = [&](std::size_t s) {
+    const auto aged = protocol.ages_of(s);
+    return aged && !protocol.ages[*aged].groups.empty();
+  };
   const mesh::Mesh& mesh = zoned.mesh;
   const MapVariables& map_variables = zoned.map_variables;
   const auto& points = zoned.zone_nodes;
   std::set<std::size_t> falling;
+  std::set<std::size_t> shunning;
   double fastest_growth = 0;
   for (std::size_t z = 0; z < system.zones.size(); ++z) {
     const ZoneSystem& zone = system.zones[z];
     // A value's parts come before it in the graph, so the first fault in this order is the cause.
     std::vector<TypedValue> typed = zone.typed;
     std::ranges::stable_sort(typed, {}, [](const TypedValue& entry) { return entry.value.id; });
-    for (const TypedValue& entry : typed)
-      check_value(entry, points[z], map_variables, protocol.time.end, mesh.zones[z].name);
-
     const Start start(system, zone, points[z], map_variables);
+    for (const TypedValue& entry : typed) {
+      if (!entry.value.depends(formula::on_state)) {
+        check_value(entry, points[z], map_variables, protocol.time.end, mesh.zones[z].name);
+      } else if (std::ranges::any_of(start.values(entry.value),
+                                     [](double v) { return std::isnan(v); })) {
+        refuse(entry.place, "this gives NaN (not a number) at the initial densities in the zone " +
+                                quote(mesh.zones[z].name) +
+                                ". Look for a root or logarithm of a negative number.");
+      }
+    }
+    for (const scenario::Movement& movement : protocol.movements) {
+      Expression preference = system.graph->constant(0);
+      for (const solver::Gait& gait : zone.gaits[movement.species])
+        preference = preference + gait.preference;
+      // A few nodes may lie on the very edge of such land.
+      const std::vector<double> stranded = start.values(
+          make(Op::equal, preference, preference.constant(0)) * zone.initial[movement.species]);
+      if (100 * std::ranges::count_if(stranded, [](double v) { return v > 0; }) <=
+              std::ssize(stranded) ||
+          !shunning.insert(movement.species).second)
+        continue;
+      notify(
+          fmt::format("{0}: warning: {1} starts on land in the zone {2} where this is 0. Those "
+                      "animals live there until they wander out. "
+                      "If it should have none, multiply Initial/{1} by a formula that is 0 there.",
+                      describe(movement.preference.place),
+                      protocol.model().species[movement.species].name, quote(mesh.zones[z].name)));
+    }
     for (std::size_t s = 0; s < system.species(); ++s) {
       const auto [source, growth, crowding] = zone.kinetics[s];
       const Expression sum = source + system.densities[s] * (make(Op::abs, growth) + crowding);
@@ -165,7 +272,8 @@ void validate(const scenario::Protocol& protocol, const System& system,
                    quote(mesh.zones[z].name) +
                    ". Look for a root or logarithm of a negative number.");
       }
-      if (falls_from_zero(system, zone, s, points[z].front(), map_variables, protocol.time.end))
+      if (!has_groups(s) &&
+          falls_from_zero(system, zone, s, points[z].front(), map_variables, protocol.time.end))
         falling.insert(s);
       if (protocol.time.scheme == scenario::Scheme::lie)
         fastest_growth = std::max(fastest_growth, std::ranges::max(start.values(growth)));
@@ -199,6 +307,11 @@ void validate(const scenario::Protocol& protocol, const System& system,
                     fastest_growth * protocol.time.step.value_or(0)));
   }
   warn_of_late_events(protocol, notify);
+  for (std::size_t a = 0; a < protocol.ages.size(); ++a) {
+    warn_of_oldest(protocol, system, a, notify);
+    warn_of_own_rate(protocol, system, a, place_of_rate(protocol.ages[a].species), notify);
+  }
+  for (const scenario::Jump& jump : protocol.jumps) note_short_jumps(jump, system, mesh, notify);
 }
 
 }  // namespace skerry::study

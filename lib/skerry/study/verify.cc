@@ -124,11 +124,18 @@ std::string remedy(const scenario::Protocol& protocol, const Refinement& runs, c
                                                                   : -0.75),
                                   0.03, 0.5);
   if (for_cell) return accuracy::smaller_cells(protocol, share * runs.cell);
+  std::string classes;
+  for (const scenario::Ages& ages : protocol.ages) {
+    if (ages.has_cohorts)
+      classes += fmt::format(", and the Class width of {}, which counts as a step, to {}",
+                             protocol.model().species[ages.species].name,
+                             accuracy::rounded_down(share * ages.width));
+  }
   if (protocol.time.step && !protocol.is_well_mixed())
-    return accuracy::shorter_steps(protocol, share * runs.step);
+    return accuracy::shorter_steps(protocol, share * runs.step) + classes;
   return "Set Time/Tolerance to " +
          accuracy::rounded_down(std::max(protocol.time.tolerance * std::pow(share, 3), 1e-13)) +
-         " or less";
+         " or less" + classes;
 }
 
 Json result_of(const scenario::Protocol& protocol, const Refinement& runs) {

@@ -15,6 +15,7 @@
 
 #include <fmt/format.h>
 
+#include <skerry/solver/formulas.h>
 #include <utility>
 
 namespace skerry::study {
@@ -77,6 +78,10 @@ mesh::Sides add_formula_zones(const scenario::Scenario& scenario,
     const formula::Expression test = formula::Binding(typed, {}, conditions->graph)(where);
     if (test.depends(formula::on_time))
       refuse(place, "a zone cannot move. Let a parameter depend on t and on position instead.");
+    if (test.depends(formula::on_age))
+      refuse(
+          place,
+          "a zone cannot depend on `age`. Let a parameter depend on it and on position instead.");
     for (std::size_t c = centres.size(); c < mesh.cells.size(); ++c)
       centres.push_back(mesh.centre(mesh.cells[c]));
     std::vector<double> holds = solver::evaluate(test, centres, map_variables, 0);
@@ -189,15 +194,7 @@ mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify) {
 
 double cell_size(const scenario::Domain& domain, const mesh::Mesh& mesh) {
   if (domain.kind == Kind::coastline) return number(domain.island.cell_size);
-  if (domain.kind != Kind::mesh) return domain.cell_size;
-  // The side of the equilateral triangle with the area of the cell that a place is likely to be in.
-  double sum = 0;
-  double area = 0;
-  for (const mesh::Cell& cell : mesh.cells) {
-    sum += std::pow(mesh.measure(cell), 2);
-    area += mesh.measure(cell);
-  }
-  return mesh.dimension == 1 ? sum / area : std::sqrt(4 / std::sqrt(3.0) * sum / area);
+  return domain.kind == Kind::mesh ? mesh::typical_cell(mesh) : domain.cell_size;
 }
 
 ZonedMesh::ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, const Notify& notify)
@@ -208,6 +205,9 @@ ZonedMesh::ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, cons
   mesh::FencedFacets facets;
   for (int f = 0; f < std::ssize(scenario.protocol.fences); ++f)
     mark_fence(scenario.protocol.fences[f], f, mesh, where, facets, notify);
+  if (!scenario.protocol.movements.empty())
+    mesh::part_zones(mesh, solver::habitats_of(scenario, mesh.zone_names(), mesh.crs.has_value()),
+                     facets);
   const mesh::Repairs repairs = mesh::make_monotone(mesh, &facets);
   if (repairs.flips + repairs.added_nodes > 0) {
     notify(
@@ -223,6 +223,7 @@ ZonedMesh::ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, cons
                     repairs.unresolved));
   }
   shoreline = mesh::shoreline_of(mesh);
+  walls = mesh::walls_of(mesh, facets);
   gates = mesh::cut_along(mesh, facets);
   zone_nodes = points_by_zone(mesh);
   outline.frame.zones = mesh.zones;

@@ -18,7 +18,8 @@ mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify);
 /// The Cell size, or what it would be for a mesh from a file.
 double cell_size(const scenario::Domain& domain, const mesh::Mesh& mesh);
 
-/// The whole mesh: with the scenario's own zones, monotone, and cut along its fences.
+/// The whole mesh: with the scenario's own zones, monotone, and cut along its fences and where a
+/// Preference may jump.
 struct ZonedMesh {
   ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, const Notify& notify);
 
@@ -29,6 +30,7 @@ struct ZonedMesh {
   Outline outline;
   mesh::Shoreline shoreline;
   std::vector<mesh::Gate> gates;
+  std::vector<mesh::Wall> walls;
   solver::MapVariables map_variables;
   /// The zone that the formulas of Where give each point to, or -1; empty if there are none.
   mesh::Sides where;

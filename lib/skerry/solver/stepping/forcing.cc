@@ -15,6 +15,17 @@ std::vector<Expression> coefficients_of(const System& system, const ZoneSystem& 
     coefficients.insert(coefficients.end(), list->begin(), list->end());
   for (const ShoreFormulas& shore : zone.shores)
     coefficients.insert(coefficients.end(), {shore.inflow, shore.loss});
+  const auto add_parts = [&](auto lists) {
+    for (auto& by_band : lists) {
+      for (auto& entry : by_band) {
+        for (const Expression* const part : entry.parts()) {
+          if (std::ranges::count(coefficients, *part) == 0) coefficients.push_back(*part);
+        }
+      }
+    }
+  };
+  add_parts(zone.gaits);
+  add_parts(zone.vitals);
   if (system.taxis) coefficients.push_back(zone.taxis_sensitivity);
   return coefficients;
 }

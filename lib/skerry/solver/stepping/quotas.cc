@@ -17,6 +17,9 @@ class Quotas : public Stage {
       state.removed[c] +=
           remove_animals(*problem_.space, problem_.system.control_zones[c], 1,
                          control.amount * span.length, state.fields[control.species]);
+      if (const AgeStructure* const ages = problem_.ages_of(control.species);
+          ages != nullptr && !ages->rule.groups.empty())
+        ages->share_out(state, ages->during(span).end());
     }
   }
 

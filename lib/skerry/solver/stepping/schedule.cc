@@ -48,6 +48,11 @@ std::vector<Event> schedule(const scenario::Protocol& protocol, std::span<const 
     }
   }
   for (const scenario::Fence& fence : protocol.fences) add_period(fence.period);
+  for (std::size_t a = 0; a < protocol.ages.size(); ++a) {
+    const scenario::Ages& ages = protocol.ages[a];
+    for (int k = 1; ages.has_cohorts && tidy(k * ages.width) <= end; ++k)
+      events.push_back({tidy(k * ages.width), Kind::new_cohort, a});
+  }
   for (const double time : switches) events.push_back({tidy(time), Kind::switching});
 
   std::erase_if(events, [&](const Event& event) { return event.time > end; });

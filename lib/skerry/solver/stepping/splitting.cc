@@ -24,11 +24,12 @@ class Splitting {
     }
     const auto outer = std::span(stages_.list).first(stages_.list.size() - 1);
     if (order() == 2) {
-      for (const auto& stage : outer) apply(*stage, state, {start, h / 2});
+      for (const auto& stage : outer) apply(*stage, &Stage::open, state, {start, h / 2});
     }
-    apply(*stages_.list.back(), state, {start, h});
+    apply(*stages_.list.back(), &Stage::advance, state, {start, h});
     const Span rest = order() == 2 ? Span{start + h / 2, h / 2} : Span{start, h};
-    for (auto stage = outer.rbegin(); stage != outer.rend(); ++stage) apply(**stage, state, rest);
+    for (auto stage = outer.rbegin(); stage != outer.rend(); ++stage)
+      apply(**stage, order() == 2 ? &Stage::close : &Stage::advance, state, rest);
   }
 
   void forget_steps() {
@@ -38,8 +39,9 @@ class Splitting {
   bool took_own_steps = false;  ///< some stage, in any step since this was cleared
 
  private:
-  void apply(Stage& stage, State& state, const Span& span) {
-    stage.advance(state, span);
+  void apply(Stage& stage, void (Stage::*part)(State&, const Span&), State& state,
+             const Span& span) {
+    (stage.*part)(state, span);
     took_own_steps = took_own_steps || stage.took_own_steps();
   }
 

@@ -25,6 +25,11 @@ class Stage {
   /// Collective.
   virtual void advance(State& state, const Span& span) = 0;
 
+  /// The two halves of one of Strang's steps. Only together need they be of second order, and the
+  /// second may use what the first has found.
+  virtual void open(State& state, const Span& span) { advance(state, span); }
+  virtual void close(State& state, const Span& span) { advance(state, span); }
+
   /// Frees what it keeps for the lengths of the steps so far. No result changes.
   virtual void forget_steps() {}
 

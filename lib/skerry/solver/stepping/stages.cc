@@ -1,5 +1,7 @@
 #include <skerry/solver/stepping/stages.h>
 
+#include <skerry/solver/ages/ageing.h>
+#include <skerry/solver/jumps/jumping.h>
 #include <skerry/solver/kinetics/implicit_reaction.h>
 #include <skerry/solver/kinetics/reaction.h>
 #include <skerry/solver/stepping/quotas.h>
@@ -14,15 +16,17 @@ TransportMethod transport_method(const scenario::Time& time) {
 Stages stages_of(const Problem& problem, const MapVariables& map_variables) {
   const TransportMethod transport = transport_method(problem.protocol.time);
   Stages stages{{}, transport.order};
+  if (!problem.ages.empty()) stages.list.push_back(ageing(problem, map_variables));
   stages.list.push_back(quotas(problem));
   if (stages.order == 1) {
-    // The thesis's scheme, in which a barrier kills in the reaction alone.
     stages.list.push_back(implicit_reaction(problem, map_variables));
-    stages.list.push_back(movement(problem, map_variables, transport, Barriers::leak));
   } else {
     stages.list.push_back(std::make_unique<Reaction>(problem, problem.groups, map_variables));
-    stages.list.push_back(movement(problem, map_variables, transport, Barriers::absorb));
   }
+  if (!problem.protocol.jumps.empty()) stages.list.push_back(jumping(problem));
+  // In the thesis's scheme, a barrier kills in the reaction alone.
+  stages.list.push_back(movement(problem, map_variables, transport,
+                                 stages.order == 1 ? Barriers::leak : Barriers::absorb));
   return stages;
 }
 

@@ -4,95 +4,177 @@
 
 namespace skerry::solver {
 
+namespace {
+
+/// The flux of Scharfetter and Gummel is exact for steady drift and diffusion along an edge: second
+/// order while diffusion resolves the drift, upwind where it does not, and never negative. This is
+/// its flow against the drift.
+double against(double drift, double conductance) {
+  return std::abs(drift) <= 1e-14 * conductance
+             ? conductance
+             : std::abs(drift) / std::expm1(std::abs(drift) / conductance);
+}
+
+/// With the harmonic mean of two preferences on their edge, the flux of d g ∇(u / g) multiplies the
+/// flow towards each by twice its share of them.
+void tilt(Flows& flows, std::size_t edge, double first, double second) {
+  if (first == second) return;
+  flows.values[2 * edge] *= 2 * (second / (first + second));
+  flows.values[2 * edge + 1] *= 2 * (first / (first + second));
+}
+
+Flows directed(const Flows& flows) {
+  Flows both{std::vector<double>(2 * flows.values.size()), false};
+  for (int way = 0; way < std::ssize(both.values); ++way) both.values[way] = flows[way];
+  return both;
+}
+
+}  // namespace
+
 Conductance::Conductance(const Problem& problem, std::size_t field,
-                         const MapVariables& map_variables)
-    : problem_(problem), field_(field) {
-  const fem::Discretisation& space = *problem.space;
-  for (std::size_t z = 0; z < space.couplings.size(); ++z) {
-    std::vector<Point> middles;
-    middles.reserve(space.couplings[z].size());
-    for (const fem::Coupling& coupling : space.couplings[z]) {
-      const auto [a, b] = space.edges[coupling.edge];
-      middles.push_back(midpoint(space.part.nodes[a], space.part.nodes[b]));
-    }
-    by_zone_.emplace_back(std::span(&problem.system.zones[z].diffusivity[field], 1),
-                          std::span<const Expression>(), middles, map_variables);
-  }
-  if (!problem.system.taxis || problem.system.taxis->follower != field) return;
-  unit_weights_.resize(space.edges.size());
-  for (const auto& couplings : space.couplings) {
-    for (const auto& [edge, weight] : couplings) unit_weights_[edge] += weight;
+                         const MapVariables& map_variables, std::optional<std::size_t> band)
+    : problem_(problem),
+      space_(*problem.space),
+      field_(field),
+      band_(band.value_or(problem.system.gait_bands[field].size() - 1)),
+      diffusivity_(
+          problem, [&](const ZoneSystem& zone) { return zone.gaits[field][band_].diffusivity; },
+          map_variables),
+      steering_(problem, field, band_, map_variables) {
+  for (std::size_t k = 0; k < problem.protocol.jumps.size(); ++k) {
+    const scenario::Jump& jump = problem.protocol.jumps[k];
+    const JumpMap& map = problem.footprints.jumps[k];
+    if (jump.species != field || map.hop_diffusivity == 0) continue;
+    hops_.push_back(
+        {problem.at_nodes(
+             [&](const ZoneSystem& zone) { return zone.gaits[field][band_].jump_rates[k]; },
+             map_variables),
+         map.hop_diffusivity, map.hop_speed, jump.flies});
   }
 }
 
 bool Conductance::varies_in_time() const {
-  return std::ranges::any_of(by_zone_, &SampledProgram::varies_in_time);
+  return diffusivity_.varies_in_time() || steering_.varies_in_time() ||
+         std::ranges::any_of(hops_,
+                             [](const Hops& hops) { return hops.rate.depends(formula::on_time); });
 }
 
-Flows Conductance::at(double time, double length) {
-  const fem::Discretisation& space = *problem_.space;
-  Flows flows{std::vector<double>(space.edges.size())};
-  bool finite = true;
-  for (std::size_t z = 0; z < by_zone_.size(); ++z) {
-    const std::vector<double> diffusivity = by_zone_[z].values(time, length);
-    for (std::size_t k = 0; k < diffusivity.size(); ++k) {
-      flows.values[space.couplings[z][k].edge] += diffusivity[k] * space.couplings[z][k].weight;
-      finite = finite && std::isfinite(diffusivity[k]);
-    }
+double Conductance::resistance(const fem::GateCoupling& gate, double time, double least) const {
+  for (const int f : gate.fences) {
+    const scenario::Fence& fence = problem_.protocol.fences[f];
+    if (field_ < problem_.protocol.species() && fence.stops[field_] && fence.period.contains(time))
+      least += 1 / (fence.permeability * gate.width);
   }
-  if (space.communicator.any(!finite)) {
-    throw InputError("a diffusivity is not a finite number between two nodes at t = " +
-                     std::to_string(time) + ". Correct its formula.");
-  }
-  return flows;
+  return least;
 }
 
 void Conductance::add_gates(Flows& flows, double time) const {
-  const scenario::Protocol& protocol = problem_.protocol;
-  if (protocol.fences.empty()) return;
+  if (problem_.protocol.fences.empty() && problem_.protocol.movements.empty()) return;
   // With no fence standing, a gate resists a ten-thousandth of what any edge does.
   double widest = flows.values.empty() ? 0 : std::ranges::max(flows.values);
-  problem_.space->communicator.max({&widest, 1});
-  for (const fem::GateCoupling& gate : problem_.space->gates) {
-    double resistance = 1 / (1e4 * widest);
-    for (const int f : gate.fences) {
-      const scenario::Fence& fence = protocol.fences[f];
-      if (field_ < protocol.species() && fence.stops[field_] && fence.period.contains(time))
-        resistance += 1 / (fence.permeability * gate.width);
-    }
-    const std::size_t ways = flows.symmetric ? 1 : 2;
+  space_.communicator.max({&widest, 1});
+  const std::size_t ways = flows.symmetric ? 1 : 2;
+  for (const fem::GateCoupling& gate : space_.gates) {
     for (std::size_t way = 0; way < ways; ++way)
-      flows.values[ways * gate.edge + way] += 1 / resistance;
+      flows.values[ways * gate.edge + way] += 1 / resistance(gate, time, 1 / (1e4 * widest));
   }
 }
 
-/// The flux of Scharfetter and Gummel is exact for steady drift and diffusion along an edge: second
-/// order while diffusion resolves the drift, upwind where it does not, and never negative.
-Flows Conductance::with_taxis(const Field& potential, double time) {
-  const Flows diffusive = at(time);
-  Flows flows{std::vector<double>(2 * diffusive.values.size()), false};
-  for_ranges(diffusive.values.size(), 8192, [&](std::size_t begin, std::size_t end) {
+void Conductance::add_drift(Flows& flows, const std::vector<double>& drifts) const {
+  for_ranges(space_.edges.size(), 8192, [&](std::size_t begin, std::size_t end) {
     for (std::size_t e = begin; e < end; ++e) {
-      const auto [a, b] = problem_.space->edges[e];
-      const double drift = unit_weights_[e] * (potential[b] - potential[a]);
-      const double conductance = diffusive.values[e];
-      const double against = std::abs(drift) <= 1e-14 * conductance
-                                 ? conductance
-                                 : std::abs(drift) / std::expm1(std::abs(drift) / conductance);
-      flows.values[2 * e] = against + std::max(drift, 0.0);
-      flows.values[2 * e + 1] = against + std::max(-drift, 0.0);
+      const double least = against(drifts[e], flows.values[2 * e]);
+      flows.values[2 * e] = least + std::max(drifts[e], 0.0);
+      flows.values[2 * e + 1] = least + std::max(-drifts[e], 0.0);
     }
   });
-  add_gates(flows, time);
-  return flows;
 }
 
-Flows Conductance::in_state(const State& state) {
-  const auto& taxis = problem_.system.taxis;
-  if (taxis && taxis->follower == field_) return with_taxis(state.fields.back(), state.time);
-  Flows flows = at(state.time);
-  add_gates(flows, state.time);
-  return flows;
+/// Their flux is -∇(γ σ² u / 2), and they heed no preference but 0. Over a gate, it is that over
+/// any line.
+void Conductance::add_hops(Flows& flows, const Field& preferences, double time) {
+  const std::vector<double>& weights = steering_.weights();
+  for (Hops& hops : hops_) {
+    Field rates(field_size(space_));
+    hops.rate.evaluate({}, time, rates);
+    space_.update_ghosts(rates);
+    const auto add = [&](int edge, double conductance) {
+      for (int side = 0; side < 2; ++side) {
+        if (preferences.empty() || preferences[space_.edges[edge][1 - side]] > 0)
+          flows.values[2 * edge + side] += conductance * rates[space_.edges[edge][side]];
+      }
+    };
+    for (int edge = 0; edge < std::ssize(weights); ++edge)
+      add(edge, hops.diffusivity * weights[edge]);
+    for (const fem::GateCoupling& gate : space_.gates) {
+      if (hops.flies || resistance(gate, time, 0) == 0) add(gate.edge, hops.speed * gate.width);
+    }
+  }
+}
+
+void Conductance::require_finite(const Flows& flows, double time) const {
+  if (!space_.communicator.any(
+          !std::ranges::all_of(flows.values, [](double flow) { return std::isfinite(flow); })))
+    return;
+  throw InputError(std::string(steering_.is_empty() ? "a diffusivity"
+                                                    : "a diffusivity, Preference, Drift or Taxis") +
+                   " is not a finite number between two nodes at t = " + std::to_string(time) +
+                   ". Correct its formula.");
+}
+
+Flows Conductance::at(const std::vector<Field>& fields, double time, double length) {
+  Flows flows{diffusivity_.weighted(time, fields_read().empty() ? length : 0)};
+  require_finite(flows, time);
+  if (steering_.is_empty() && hops_.empty()) {
+    add_gates(flows, time);
+    return flows;
+  }
+  flows = directed(flows);
+  if (steering_.has_drift()) add_drift(flows, steering_.drifts(fields, time, length));
+  add_gates(flows, time);
+  const Field preferences = steering_.preferences(time);
+  const auto preference = [&](std::size_t edge, int end) {
+    return preferences.empty() ? 1 : preferences[space_.edges[edge][end]];
+  };
+  for (std::size_t e = 0; e < space_.edges.size() && !preferences.empty(); ++e)
+    tilt(flows, e, preference(e, 0), preference(e, 1));
+  std::map<int, double> pulls;  // by edge, which several gates may share
+  for (std::size_t k = 0; k < space_.gates.size(); ++k)
+    pulls[space_.gates[k].edge] = steering_.pulls()[k];
+  for (const auto& [edge, pull] : pulls)
+    tilt(flows, edge, std::exp(std::min(-pull, 0.0)), std::exp(std::min(pull, 0.0)));
+  if (!hops_.empty()) add_hops(flows, preferences, time);
+  require_finite(flows, time);
+  if (!steering_.is_empty()) return flows;
+
+  // Symmetric flows have factors of half the size.
+  Flows one_way;
+  for (std::size_t e = 0; e < space_.edges.size() && flows.values[2 * e] == flows.values[2 * e + 1];
+       ++e)
+    one_way.values.push_back(flows.values[2 * e]);
+  return space_.communicator.any(one_way.values.size() < space_.edges.size()) ? flows : one_way;
+}
+
+std::array<double, 2> Conductance::mean_diffusivities(const std::vector<Field>& fields,
+                                                      double time) {
+  const std::vector<double> conductances = diffusivity_.weighted(time, 0);
+  const std::vector<double> drifts = steering_.drifts(fields, time, 0);
+  const std::vector<double>& weights = steering_.weights();
+  // Along the drift, where the error is.
+  std::array<double, 3> sums{};
+  for (std::size_t e = 0; e < drifts.size(); ++e) {
+    const auto [a, b] = space_.edges[e];
+    if (!space_.owns(a) || drifts[e] == 0) continue;
+    const double weight = (fields[field_][a] + fields[field_][b]) *
+                          std::abs(drifts[e] / weights[e]) *
+                          distance(space_.part.nodes[a], space_.part.nodes[b]);
+    sums[0] += weight * conductances[e];
+    sums[1] +=
+        weight * (against(drifts[e], conductances[e]) + std::abs(drifts[e]) / 2 - conductances[e]);
+    sums[2] += weight * weights[e];
+  }
+  space_.communicator.sum(sums);
+  return sums[2] > 0 ? std::array{sums[0] / sums[2], sums[1] / sums[2]} : std::array{0.0, 0.0};
 }
 
 }  // namespace skerry::solver

@@ -1,31 +1,61 @@
 // From the assembled integrals to one field's flows between nodes.
 #pragma once
 
-#include <skerry/solver/problem.h>
+#include <skerry/solver/transport/steering.h>
 
 namespace skerry::solver {
 
-/// The diffusion term of one field's weak form (fem/weak_form.h), with its coefficient: d_ij w_ij.
+/// The movement terms of one field's weak form (fem/weak_form.h), with their coefficients. For
+/// diffusion alone, the flow along an edge is d_ij w_ij. Every method is collective.
 class Conductance {
  public:
-  Conductance(const Problem& problem, std::size_t field, const MapVariables& map_variables);
+  /// By default, for the oldest animals.
+  Conductance(const Problem& problem, std::size_t field, const MapVariables& map_variables,
+              std::optional<std::size_t> band = {});
 
   [[nodiscard]] bool varies_in_time() const;
-  /// Without the gates of fences.
-  [[nodiscard]] Flows at(double time, double length = 0);
-  /// Sets the gates' flows: the fence's permeability while it stands and stops this field.
-  void add_gates(Flows& flows, double time) const;
-  /// With the gates, and with the drift up the gradient of `potential`, ghosts included.
-  [[nodiscard]] Flows with_taxis(const Field& potential, double time);
+  [[nodiscard]] const std::vector<std::size_t>& fields_read() const {
+    return steering_.fields_read();
+  }
 
-  /// Whichever of these moves the field in that state.
-  [[nodiscard]] Flows in_state(const State& state);
+  /// `fields` need be there only if some are read, and then with their ghosts.
+  [[nodiscard]] Flows at(const std::vector<Field>& fields, double time, double length = 0);
+
+  [[nodiscard]] bool is_steered() const { return !steering_.is_empty(); }
+  /// [node] Empty if it is 1.
+  [[nodiscard]] Field preferences(double time) { return steering_.preferences(time); }
+
+  /// Whether no standing fence closes this gate.
+  [[nodiscard]] bool passes(const fem::GateCoupling& gate, double time) const {
+    return resistance(gate, time, 0) < HUGE_VAL;
+  }
+
+  /// The diffusivity where the animals are, and what the drift's flux adds to it on these cells.
+  [[nodiscard]] std::array<double, 2> mean_diffusivities(const std::vector<Field>& fields,
+                                                         double time);
 
  private:
+  /// The jumps that are shorter than the cells.
+  struct Hops {
+    NodalProgram rate;
+    double diffusivity;  ///< as in JumpMap
+    double speed;
+    bool flies;
+  };
+
+  [[nodiscard]] double resistance(const fem::GateCoupling& gate, double time, double least) const;
+  void add_gates(Flows& flows, double time) const;
+  void add_drift(Flows& flows, const std::vector<double>& drifts) const;
+  void add_hops(Flows& flows, const Field& preferences, double time);
+  void require_finite(const Flows& flows, double time) const;
+
   const Problem& problem_;
+  const fem::Discretisation& space_;
   std::size_t field_;
-  std::vector<SampledProgram> by_zone_;
-  std::vector<double> unit_weights_;  ///< [edge], for taxis
+  std::size_t band_;
+  EdgeProgram diffusivity_;
+  Steering steering_;
+  std::vector<Hops> hops_;
 };
 
 }  // namespace skerry::solver

@@ -23,7 +23,7 @@ void require_finite(double sum, const Setting& typed, double time, const fem::Co
 
 ShoreTerms::ShoreTerms(const Problem& problem, std::size_t species,
                        const MapVariables& map_variables)
-    : problem_(problem), species_(species) {
+    : problem_(problem) {
   for (std::size_t k = 0; k < problem.protocol.shores.size(); ++k) {
     const scenario::Shore& shore = problem.protocol.shores[k];
     if (shore.species != species) continue;
@@ -62,8 +62,8 @@ void ShoreTerms::add_parts(std::size_t shore, const MapVariables& map_variables)
     has_loss_ = has_loss_ || !typed.loss.is(0);
     loss_varies_in_time_ = loss_varies_in_time_ || typed.loss.depends(formula::on_time);
     if (!footholds[z].empty())
-      parts_.push_back({shore, std::move(footholds[z]), program(typed.inflow), program(typed.loss),
-                        !typed.inflow.is(0)});
+      parts_.push_back({shore, z, std::move(footholds[z]), program(typed.inflow),
+                        program(typed.loss), !typed.inflow.is(0)});
   }
 }
 
@@ -131,8 +131,8 @@ std::vector<int> ShoreTerms::drained_nodes() const {
   return nodes;
 }
 
-std::vector<Inflow> ShoreTerms::inflows(const Span& span, std::span<double> arrived,
-                                        std::span<double> lost) {
+std::vector<Inflow> ShoreTerms::inflows(const Span& span, std::span<const double> shares,
+                                        std::span<double> arrived, std::span<double> lost) {
   // The line through the two Gauss points has the inflow's mean, to fourth order.
   const double offset = span.length * std::numbers::inv_sqrt3 / 2;
   std::vector<Inflow> lines;
@@ -142,29 +142,30 @@ std::vector<Inflow> ShoreTerms::inflows(const Span& span, std::span<double> arri
     const std::vector<double> late = part.inflow.values(span.middle() + offset);
     for (const Foothold& foothold : part.footholds) {
       const std::size_t k = foothold.point;
-      const double mean = foothold.width * (early[k] + late[k]) / 2;
+      const double width = shares[part.zone] * foothold.width;
+      const double mean = width * (early[k] + late[k]) / 2;
       arrived[part.shore] += mean * span.length;
       if (const auto lethal = lethal_.find(foothold.node); lethal != lethal_.end()) {
         lost[lethal->second] += mean * span.length;
       } else if (mean > 0) {
-        lines.push_back(
-            {foothold.node, mean, foothold.width * (late[k] - early[k]) / (2 * offset)});
+        lines.push_back({foothold.node, mean, width * (late[k] - early[k]) / (2 * offset)});
       }
     }
   }
   return lines;
 }
 
-void ShoreTerms::move(Transport& transport, State& state, const Span& span) {
+void ShoreTerms::move(Transport& transport, Field& u, std::span<const double> shares, State& state,
+                      const Span& span) {
   const fem::Discretisation& space = *problem_.space;
   const std::size_t count = problem_.protocol.shores.size();
   std::vector<double> tally(2 * count);
   const std::span<double> arrived = std::span(tally).first(count);
   const std::span<double> lost = std::span(tally).last(count);
-  Field& u = state.fields[species_];
+
   for (const auto& [node, shore] : lethal_) lost[shore] += space.mass[node] * u[node];
 
-  transport.advance(u, span.length, inflows(span, arrived, lost));
+  transport.advance(u, span.length, inflows(span, shares, arrived, lost));
 
   auto exposure = transport.exposures().begin();  // in the order of drained_nodes()
   for (const Part& part : parts_) {

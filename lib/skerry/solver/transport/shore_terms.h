@@ -32,7 +32,9 @@ class ShoreTerms {
   [[nodiscard]] std::vector<int> drained_nodes() const;
 
   /// Takes the transport's step with the inflows, and counts who arrives and who is lost.
-  void move(Transport& transport, State& state, const Span& span);
+  /// `shares` says, by zone, how many of those who land belong in `u`.
+  void move(Transport& transport, Field& u, std::span<const double> shares, State& state,
+            const Span& span);
 
  private:
   /// One node's part of a stretch of shore.
@@ -46,6 +48,7 @@ class ShoreTerms {
   /// One Shore within one zone.
   struct Part {
     std::size_t shore;
+    std::size_t zone;
     std::vector<Foothold> footholds;
     SampledProgram inflow;
     SampledProgram loss;
@@ -62,10 +65,11 @@ class ShoreTerms {
   void add_parts(std::size_t shore, const MapVariables& map_variables);
   void find_lethal_nodes();
   /// `arrived` and `lost` are by shore.
-  std::vector<Inflow> inflows(const Span& span, std::span<double> arrived, std::span<double> lost);
+  std::vector<Inflow> inflows(const Span& span, std::span<const double> shares,
+                              std::span<double> arrived, std::span<double> lost);
 
   const Problem& problem_;
-  std::size_t species_;
+
   std::vector<std::size_t> shores_;  ///< those of this species
   std::vector<Part> parts_;
   std::map<int, std::size_t> lethal_;  ///< the shore of each owned node that is on a lethal one

@@ -1,0 +1,173 @@
+#include <skerry/solver/transport/steering.h>
+
+namespace skerry::solver {
+
+namespace {
+
+/// The direction in which the latitude grows.
+std::vector<Point> true_north(const fem::Discretisation& space, const MapVariables& map_variables) {
+  const double offset = 1e-4 * std::max(space.bounds.width(), space.bounds.height());
+  const auto latitudes = [&](Point shift) {
+    std::vector<Point> points = space.part.nodes;
+    for (Point& p : points) p = p + shift;
+    return map_variables("lat", points);
+  };
+  const std::vector<double> here = latitudes({});
+  const std::vector<double> along_x = latitudes({offset, 0});
+  const std::vector<double> along_y = latitudes({0, offset});
+  std::vector<Point> north;
+  for (std::size_t node = 0; node < here.size(); ++node) {
+    const Point slope = {along_x[node] - here[node], along_y[node] - here[node]};
+    north.push_back((1 / norm(slope)) * slope);
+  }
+  return north;
+}
+
+}  // namespace
+
+EdgeProgram::EdgeProgram(const Problem& problem,
+                         const std::function<Expression(const ZoneSystem&)>& pick,
+                         const MapVariables& map_variables)
+    : space_(*problem.space) {
+  for (std::size_t z = 0; z < space_.couplings.size(); ++z) {
+    std::vector<Point> middles;
+    middles.reserve(space_.couplings[z].size());
+    for (const fem::Coupling& coupling : space_.couplings[z]) {
+      const auto [a, b] = space_.edges[coupling.edge];
+      middles.push_back(midpoint(space_.part.nodes[a], space_.part.nodes[b]));
+    }
+    const Expression formula = pick(problem.system.zones[z]);
+    by_zone_.emplace_back(std::span(&formula, 1), std::span<const Expression>(), middles,
+                          map_variables);
+  }
+}
+
+bool EdgeProgram::varies_in_time() const {
+  return std::ranges::any_of(by_zone_, &SampledProgram::varies_in_time);
+}
+
+std::vector<double> EdgeProgram::weighted(double time, double length) {
+  std::vector<double> sums(space_.edges.size());
+  for (std::size_t z = 0; z < by_zone_.size(); ++z) {
+    const std::vector<double> values = by_zone_[z].values(time, length);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      sums[space_.couplings[z][k].edge] += values[k] * space_.couplings[z][k].weight;
+  }
+  return sums;
+}
+
+Steering::Steering(const Problem& problem, std::size_t field, std::size_t band,
+                   const MapVariables& map_variables)
+    : space_(*problem.space),
+      follows_potential_(problem.system.taxis && problem.system.taxis->follower == field),
+      pulls_(space_.gates.size()) {
+  const System& system = problem.system;
+  const auto gait = [&](const ZoneSystem& zone) -> const Gait& { return zone.gaits[field][band]; };
+  const auto anywhere = [&](auto holds) {
+    return std::ranges::any_of(system.zones,
+                               [&](const ZoneSystem& zone) { return holds(gait(zone)); });
+  };
+  if (anywhere([](const Gait& own) { return !own.preference.is(1); }))
+    preference_ = problem.at_nodes([&](const ZoneSystem& zone) { return gait(zone).preference; },
+                                   map_variables);
+  if (anywhere([](const Gait& own) { return !own.drift[0].is(0) || !own.drift[1].is(0); })) {
+    for (std::size_t axis = 0; axis < 2; ++axis)
+      velocity_.emplace_back(
+          problem, [&](const ZoneSystem& zone) { return gait(zone).drift[axis]; }, map_variables);
+    if (space_.part.crs) north_ = true_north(space_, map_variables);
+  }
+  if (follows_potential_) fields_read_.push_back(system.species());
+  const scenario::Movement movement = problem.protocol.movement_of(field);
+  for (std::size_t k = 0; k < movement.taxis.size(); ++k) {
+    if (!anywhere([&](const Gait& own) { return !own.sensitivities[k].is(0); })) continue;
+    lures_.push_back(
+        {movement.taxis[k].attractant,
+         problem.at_nodes([&](const ZoneSystem& zone) { return gait(zone).sensitivities[k]; },
+                          map_variables)});
+    fields_read_.push_back(lures_.back().attractant);
+    for (const ZoneSystem& zone : system.zones) {
+      for (const Expression density :
+           formula::variables_in({&gait(zone).sensitivities[k], 1}, formula::on_state))
+        fields_read_.push_back(std::ranges::find(system.densities, density) -
+                               system.densities.begin());
+    }
+  }
+  if (!lures_.empty())
+    diffusivity_ = problem.at_nodes([&](const ZoneSystem& zone) { return gait(zone).diffusivity; },
+                                    map_variables);
+}
+
+bool Steering::varies_in_time() const {
+  return !fields_read_.empty() || (preference_ && preference_->depends(formula::on_time)) ||
+         std::ranges::any_of(velocity_, &EdgeProgram::varies_in_time);
+}
+
+const std::vector<double>& Steering::weights() {
+  if (!weights_.empty()) return weights_;
+  weights_.resize(space_.edges.size());
+  for (const auto& couplings : space_.couplings) {
+    for (const auto& [edge, weight] : couplings) weights_[edge] += weight;
+  }
+  return weights_;
+}
+
+Field Steering::at_all_nodes(NodalProgram& program, const std::vector<Field>& fields,
+                             double time) const {
+  Field values(field_size(space_));
+  program.evaluate(fields, time, values);
+  space_.update_ghosts(values);
+  return values;
+}
+
+Field Steering::preferences(double time) {
+  return preference_ ? at_all_nodes(*preference_, {}, time) : Field();
+}
+
+void Steering::add_velocity(std::vector<double>& drifts, double time, double length) {
+  const std::vector<double> eastward = velocity_[0].weighted(time, length);
+  const std::vector<double> northward = velocity_[1].weighted(time, length);
+  for (std::size_t e = 0; e < drifts.size(); ++e) {
+    const auto [a, b] = space_.edges[e];
+    const Point edge = space_.part.nodes[b] - space_.part.nodes[a];
+    const Point north = north_.empty() ? Point{0, 1} : midpoint(north_[a], north_[b]);
+    drifts[e] += eastward[e] * cross(edge, north) + northward[e] * dot(edge, north);
+  }
+}
+
+void Steering::add_taxis(std::vector<double>& drifts, const std::vector<Field>& fields,
+                         double time) {
+  const std::vector<double>& w = weights();
+  const Field diffusivity = at_all_nodes(*diffusivity_, {}, time);
+  std::ranges::fill(pulls_, 0);
+  for (Lure& lure : lures_) {
+    const Field sensitivity = at_all_nodes(lure.sensitivity, fields, time);
+    const Field& attractant = fields[lure.attractant];
+    const auto rise = [&](std::size_t e) {
+      const auto [a, b] = space_.edges[e];
+      return attractant[a] == attractant[b]
+                 ? 0
+                 : (sensitivity[a] + sensitivity[b]) / 2 * (attractant[b] - attractant[a]);
+    };
+    for (std::size_t e = 0; e < drifts.size(); ++e) drifts[e] += w[e] * rise(e);
+    for (std::size_t k = 0; k < pulls_.size(); ++k) {
+      const auto [a, b] = space_.edges[space_.gates[k].edge];
+      pulls_[k] +=
+          rise(space_.gates[k].edge) / std::max((diffusivity[a] + diffusivity[b]) / 2, 1e-100);
+    }
+  }
+}
+
+std::vector<double> Steering::drifts(const std::vector<Field>& fields, double time, double length) {
+  std::vector<double> sums(space_.edges.size());
+  if (follows_potential_) {
+    const std::vector<double>& w = weights();
+    const Field& potential = fields.back();
+    for (std::size_t e = 0; e < sums.size(); ++e)
+      sums[e] = w[e] * (potential[space_.edges[e][1]] - potential[space_.edges[e][0]]);
+  }
+  if (!velocity_.empty()) add_velocity(sums, time, length);
+  if (!lures_.empty()) add_taxis(sums, fields, time);
+  return sums;
+}
+
+}  // namespace skerry::solver
