@@ -138,6 +138,52 @@ def custom(work: Path) -> list[str]:
     return [f"the model typed as custom takes {own / built_in:.2f} times the built-in one's stepping"]
 
 
+def jumps(work: Path) -> list[str]:
+    """The demo as a whole command, with one of its species jumping; then stepping, against the nodes."""
+
+    def jump(kernel: str, scale: float, species: str = "C") -> dict[str, object]:
+        return {"Jump/Species": species, "Jump/Rate": 0.1, "Jump/Kernel": kernel, "Jump/Scale": scale}
+
+    def whole(settings: dict[str, object]) -> float:
+        command = [SKERRY, "run", str(DEMO), "-o", str(work / "jumps"), *overrides(settings)]
+        return statistics.median(measured(command, work / "cache")[1] for _ in range(REPEATS))
+
+    plain = whole({})
+    lines = [
+        f"{species}, {kernel}, {scale} km: "
+        f"{whole(jump(kernel, scale, species)) / plain:.2f} times the demo's {plain:.1f} s"
+        for species, scale in (("C", 0.1), ("C", 0.5), ("C", 5), ("C", 50), ("B", 50))
+        for kernel in ("gaussian", "exponential")
+    ]
+    for case in ("small", "medium"):
+        settings = invasion(work, case) | {"Time/End": 4, "Initial/C": 0.1}
+        for kernel in ("gaussian", "exponential"):
+            (results, without), (_, added) = (
+                run_skerry(INVASION, settings | more, work / "run") for more in ({}, jump(kernel, 0.5))
+            )
+            nodes, steps = results.summary["nodes"], results.summary["steps"]
+            lines.append(
+                f"{nodes} nodes, {kernel}: jumps add "
+                f"{(added.stepping - without.stepping) * 1e9 / nodes / steps:.0f} ns a step and "
+                f"{(added.megabytes - without.megabytes) * 1024**2 / nodes:.0f} bytes, for each node"
+            )
+    return lines
+
+
+def ages(work: Path) -> list[str]:
+    lines = []
+    for classes in (25, 50, 100, 200):
+        settings = invasion(work, "small") | {
+            "Ages B/Oldest": 20,
+            "Ages B/Class width": 20 / classes,
+            "Ages B/Fertility": "0.4 * (age >= 5)",
+            "Ages B/Mortality": "age < 5 ? 0.3 : 0.07",
+        }
+        seconds = stepping(work, settings)
+        lines.append(f"{classes} classes: {seconds:.2f} s, {1000 * seconds / classes:.1f} ms for each")
+    return lines
+
+
 def kernel(work: Path) -> list[str]:
     subprocess.run(
         ["cmake", "--build", ROOT / "build", "--target", "pass_speed"], check=True, capture_output=True
@@ -222,6 +268,8 @@ MEASURES: dict[str, Callable[[Path], list[str]]] = {
         demo,
         dying,
         custom,
+        jumps,
+        ages,
         kernel,
         meshing,
         large_maps,
