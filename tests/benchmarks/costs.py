@@ -138,34 +138,40 @@ def custom(work: Path) -> list[str]:
     return [f"the model typed as custom takes {own / built_in:.2f} times the built-in one's stepping"]
 
 
-def jumps(work: Path) -> list[str]:
-    """The demo as a whole command, with one of its species jumping; then stepping, against the nodes."""
+def jump(kernel: str, scale: float, species: str) -> dict[str, object]:
+    return {"Jump/Species": species, "Jump/Rate": 0.1, "Jump/Kernel": kernel, "Jump/Scale": scale}
 
-    def jump(kernel: str, scale: float, species: str = "C") -> dict[str, object]:
-        return {"Jump/Species": species, "Jump/Rate": 0.1, "Jump/Kernel": kernel, "Jump/Scale": scale}
+
+def jumps(work: Path) -> list[str]:
+    """The demo as a whole command, with one of its species jumping."""
 
     def whole(settings: dict[str, object]) -> float:
         command = [SKERRY, "run", str(DEMO), "-o", str(work / "jumps"), *overrides(settings)]
         return statistics.median(measured(command, work / "cache")[1] for _ in range(REPEATS))
 
     plain = whole({})
-    lines = [
+    return [
         f"{species}, {kernel}, {scale} km: "
         f"{whole(jump(kernel, scale, species)) / plain:.2f} times the demo's {plain:.1f} s"
         for species, scale in (("C", 0.1), ("C", 0.5), ("C", 5), ("C", 50), ("B", 50))
         for kernel in ("gaussian", "exponential")
     ]
+
+
+def jumps_by_nodes(work: Path) -> list[str]:
+    lines = []
     for case in ("small", "medium"):
-        settings = invasion(work, case) | {"Time/End": 4, "Initial/C": 0.1}
+        # With no cats, whose stiff kinetics would drown the difference.
+        settings = invasion(work, case) | {"Time/End": 10, "Release cats/Count": 0}
+        results, timing = run_skerry(INVASION, settings, work / "run")
+        nodes, steps, without = results.summary["nodes"], results.summary["steps"], stepping(work, settings)
         for kernel in ("gaussian", "exponential"):
-            (results, without), (_, added) = (
-                run_skerry(INVASION, settings | more, work / "run") for more in ({}, jump(kernel, 0.5))
-            )
-            nodes, steps = results.summary["nodes"], results.summary["steps"]
+            jumping = settings | jump(kernel, 1, "R")
+            megabytes = run_skerry(INVASION, jumping, work / "run")[1].megabytes - timing.megabytes
             lines.append(
                 f"{nodes} nodes, {kernel}: jumps add "
-                f"{(added.stepping - without.stepping) * 1e9 / nodes / steps:.0f} ns a step and "
-                f"{(added.megabytes - without.megabytes) * 1024**2 / nodes:.0f} bytes, for each node"
+                f"{(stepping(work, jumping) - without) * 1e9 / nodes / steps:.0f} ns a step and "
+                f"{megabytes * 1024**2 / nodes:.0f} bytes, for each node"
             )
     return lines
 
@@ -269,6 +275,7 @@ MEASURES: dict[str, Callable[[Path], list[str]]] = {
         dying,
         custom,
         jumps,
+        jumps_by_nodes,
         ages,
         kernel,
         meshing,
