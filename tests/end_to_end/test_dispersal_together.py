@@ -155,7 +155,8 @@ def test_verify_the_report_and_a_sweep_take_them_all():
     total = next(f for f in figures if (f["kind"], f["species"], f["zone"]) == ("final_total", "u", "all"))
     assert abs(total["value"] - fine.series("u")[-1]) < 3 * total["error"] < 0.1 * total["value"]
     tools.skerry("report", results.folder)
-    assert "to another island" in Path("out/report.html").read_text()
+    page = Path("out/report.html").read_text()
+    assert "to another island" in page and "J (part of u): " in page
     perform("sweep", settings, "--vary", "Parameters/reach=0.4,0.2", "-o", "swept")
     row = next(
         r for r in tools.read_rows(Path("swept/sweep.csv")) if (r["zone"], r["species"]) == ("all", "u")

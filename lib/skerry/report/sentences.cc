@@ -49,6 +49,7 @@ class Narrator {
     std::string text = subject(name) + ": ";
     if (subject(name) != name)
       text.front() = static_cast<char>(std::toupper(static_cast<unsigned char>(text.front())));
+    if (subject(name).starts_with("part of ")) text = name + " (" + subject(name) + "): ";
     const double arrival = event("arrivals", name, "all");
     if (peak == 0 && std::isnan(arrival)) return text + "absent throughout.";
     text += std::isnan(arrival) ? amount(totals.front()) + " at the start"
