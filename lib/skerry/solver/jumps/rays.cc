@@ -39,7 +39,8 @@ class Rays {
   void leave_from(std::size_t facet) {
     const std::array<int, 2> nodes = ends(facet);
     if (land_.mesh.dimension == 1) return drown(nodes[0], leaving_);
-    const auto [start, end] = land_.shore[facet];
+    const Point start = land_.shore[facet].from;
+    const Point end = land_.shore[facet].to;
     const double length = distance(start, end);
     const Point along = (1 / length) * (end - start);
     const double reach = longest_ray * bells_.back().deviation;
