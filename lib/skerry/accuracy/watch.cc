@@ -23,10 +23,12 @@ namespace {
 constexpr double most_error = 0.05;
 
 /// Below this step x rate, splitting makes no such error. Where fast diffusion carries all off over
-/// a shore within a step, the error is half of that pace. No rate tells of the error in ages, jumps
-/// or steering.
+/// a shore within a step, the error is half of that pace. No rate tells of the error in ages,
+/// jumps, traps or steering.
 double safe_pace(const scenario::Protocol& protocol) {
-  if (!protocol.ages.empty() || !protocol.jumps.empty() || !protocol.movements.empty()) return 0;
+  if (!protocol.ages.empty() || !protocol.jumps.empty() || !protocol.movements.empty() ||
+      protocol.has_traps())
+    return 0;
   return protocol.shores.empty() ? 0.3 : most_error;
 }
 

@@ -72,7 +72,10 @@ void hold_still(solver::Specification& run, const model::SpeciesList& lineage, d
   if (run.system.taxis && !lives[run.system.taxis->follower]) run.system.taxis.reset();
   protocol.releases.clear();
   run.footprints.releases.clear();
-  for (scenario::Control& control : protocol.controls) control.amount = 0;
+  for (scenario::Control& control : protocol.controls) {
+    control.amount = 0;
+    control.traps.clear();
+  }
   for (scenario::Fence& fence : protocol.fences)
     fence.period = {fence.period.contains(time) ? 0 : HUGE_VAL, HUGE_VAL};
 }

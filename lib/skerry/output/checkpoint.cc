@@ -70,6 +70,7 @@ void for_stored_members(State& state, bool is_well_mixed, Action action) {
   action("initial", state.initial);
   action("released", state.released);
   action("removed", state.removed);
+  action("caught", state.caught);
   action("arrived", state.arrived);
   action("lost", state.lost);
   action("drowned", state.drowned);

@@ -1,3 +1,4 @@
+#include <skerry/output/catches.h>
 #include <skerry/output/recorder.h>
 
 #include <skerry/output/checkpoint.h>
@@ -64,6 +65,7 @@ Recorder::Recorder(const solver::Problem& problem, const scenario::Scenario& sce
       folder_->require_free(name);
     for (const Table& table : tables_) folder_->require_free(table.file());
     if (!protocol.jumps.empty()) folder_->require_free("crossings.csv");
+    if (protocol.has_traps()) folder_->require_free("catches.csv");
     for (int k = 0; protocol.output.frames && (k - 1) * protocol.output.every < protocol.time.end;
          ++k) {
       folder_->require_free(field_files_.vtu_name(frame_stem(k)));
@@ -238,6 +240,8 @@ void Recorder::finish(const solver::State& state, const std::vector<std::string>
   ranks_.on_root([&] {
     if (census_.islands() != nullptr)
       folder_->write("crossings.csv", crossings_file(problem_, state));
+    if (problem_.protocol.has_traps())
+      folder_->write("catches.csv", catches_file(problem_.protocol, state));
     folder_->sync();
     folder_->write("summary.json", summary_file(problem_, state, census_, warnings, clock()));
     folder_->sync();

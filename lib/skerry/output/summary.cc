@@ -72,6 +72,7 @@ std::string summary_file(const solver::Problem& problem, const solver::State& st
                                      {"species", protocol.model().species[control.species].name},
                                      {"removed", state.removed[c]},
                                      {"cost", solver::control_cost(protocol, state, c)}});
+    if (!control.traps.empty()) summary["management"].back()["catches"] = state.caught[c];
   }
   for (std::size_t f = 0; f < protocol.fences.size(); ++f) {
     summary["management"].push_back({{"kind", "fence"},

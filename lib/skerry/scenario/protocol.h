@@ -39,18 +39,33 @@ struct Period {
   [[nodiscard]] bool contains(double time) const { return time >= from && time < to; }
 };
 
-struct Control {
-  enum class Kind { rate, quota, fraction };
+/// In one night it catches an animal at the distance r with the chance g0 exp(-r² / 2 sigma²).
+struct Trap {
   std::string name;
+  Position at;
+  double g0 = 0;
+  double sigma = 0;
+  std::optional<double> nights = {};  ///< by default, all of its period
+  std::optional<double> from = {};    ///< by default, its control's
+  std::optional<double> to = {};      ///< by default, when its nights are over
+};
+
+struct Control {
+  enum class Kind { rate, quota, fraction, traps };
+  std::string name;
+  Place place = {};
   std::size_t species = 0;
   Setting zones;
   Period period;
   Kind kind = Kind::rate;
   Setting rate;
   double amount = 0;  ///< animals a year, or the fraction
-  double every = 0;   ///< between the repeats of a fraction; 0 for none
+  double every = 0;   ///< between the repeats of a fraction or of traps; 0 for none
   double cost = 0;    ///< for each animal removed
   double cost_per_year = 0;
+  std::vector<Trap> traps = {};
+  double night = 0;           ///< its length, in the unit of time
+  double cost_per_night = 0;  ///< for each trap
 };
 
 struct Fence {
@@ -177,6 +192,9 @@ struct Protocol {
   [[nodiscard]] Movement movement_of(std::size_t s) const {
     const auto found = std::ranges::find(movements, s, &Movement::species);
     return found != movements.end() ? *found : Movement{s};
+  }
+  [[nodiscard]] bool has_traps() const {
+    return std::ranges::count(controls, Control::Kind::traps, &Control::kind) > 0;
   }
   [[nodiscard]] bool has_jumps(std::size_t s) const {
     return std::ranges::count(jumps, s, &Jump::species) > 0;

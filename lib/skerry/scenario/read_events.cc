@@ -92,14 +92,7 @@ void read_releases(const SectionReader& section, Scenario& scenario) {
                        });
 }
 
-void read_fraction(const Setting& fraction, const SectionReader& section, double end,
-                   const NewEvent<Control>& control) {
-  control->kind = Control::Kind::fraction;
-  control.assign(fraction, Range::non_negative,
-                 [place = fraction.place](Control& event, double share) {
-                   event.amount = share;
-                   if (share > 1) refuse(place, "a fraction cannot be above 1. Write 90% as 0.9.");
-                 });
+void read_repeats(const SectionReader& section, double end, const NewEvent<Control>& control) {
   const Setting every = section.optional("Every");
   if (every.value.empty()) return;
   control.assign(every, Range::positive, [place = every.place, end](Control& event, double pause) {
@@ -110,13 +103,29 @@ void read_fraction(const Setting& fraction, const SectionReader& section, double
   });
 }
 
+void read_fraction(const Setting& fraction, const SectionReader& section, double end,
+                   const NewEvent<Control>& control) {
+  control->kind = Control::Kind::fraction;
+  control.assign(fraction, Range::non_negative,
+                 [place = fraction.place](Control& event, double share) {
+                   event.amount = share;
+                   if (share > 1) refuse(place, "a fraction cannot be above 1. Write 90% as 0.9.");
+                 });
+  read_repeats(section, end, control);
+}
+
 void read_control(const SectionReader& section, Scenario& scenario) {
   const NewEvent control(&Protocol::controls, scenario);
   control->name = section.name();
+  control->place = section.place();
   control->species = species_named(species_key(section, scenario), scenario);
   control->zones = section.optional("Zones", "all");
   control.read_period(section);
-  const Entry& action = section.exactly_one({"Rate", "Quota", "Fraction"});
+  const Entry& action = section.exactly_one({"Rate", "Quota", "Fraction", "Sites"});
+  if (action.key != "Sites") {
+    for (const char* key : {"g0", "Sigma", "Nights", "Cost per night"})
+      section.forbid(key, "this is for traps. Give their Sites, or remove it.");
+  }
   if (action.key == "Rate") control->rate = action.setting;
   if (action.key == "Quota") {
     control->kind = Control::Kind::quota;
@@ -124,9 +133,14 @@ void read_control(const SectionReader& section, Scenario& scenario) {
   }
   if (action.key == "Fraction") {
     read_fraction(action.setting, section, scenario.protocol.time.end, control);
+  } else if (action.key == "Sites") {
+    read_traps(section, scenario);
+    read_repeats(section, scenario.protocol.time.end, control);
+    control.set(&Control::cost_per_night, section.optional("Cost per night", "0"));
   } else {
     section.forbid(
-        "Every", "only a Fraction repeats. For a seasonal Rate, multiply it by season(from, to).");
+        "Every",
+        "only a Fraction repeats, or traps. For a seasonal Rate, multiply it by season(from, to).");
   }
   control.set(&Control::cost, section.optional("Cost", "0"));
   const Setting yearly = section.optional("Cost per year", "0");

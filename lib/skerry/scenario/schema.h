@@ -38,7 +38,7 @@ inline const std::vector<SectionRule>& schema() {
        .kind = "Control",
        .named = true,
        .keys = {"Species", "Zones", "From", "To", "Rate", "Quota", "Fraction", "Every", "Cost",
-                "Cost per year"}},
+                "Cost per year", "Sites", "g0", "Sigma", "Nights", "Cost per night"}},
       {.parent = "",
        .kind = "Fence",
        .named = true,

@@ -66,10 +66,6 @@ std::vector<Setting> Sites::column(const std::vector<std::string>& names) const 
   return values;
 }
 
-namespace {
-
-/// A key of the section holds at every site. Without it, the file's column of that name does.
-/// Returns that column, or nothing if the key or its default is to be used.
 std::vector<Setting> column_for(const std::string& key, const Row& names, const Sites& sites,
                                 const SectionReader& section, Scenario& scenario) {
   std::vector<Setting> column = sites.column(names);
@@ -84,6 +80,8 @@ std::vector<Setting> column_for(const std::string& key, const Row& names, const 
   }
   return column;
 }
+
+namespace {
 
 void warn_of_unread_dates(const Sites& sites, const SectionReader& section, Scenario& scenario) {
   for (const std::string& field : sites.fields()) {

@@ -1,4 +1,4 @@
-// Releases and probes from a file of points.
+// Releases, traps and probes from a file of points.
 #pragma once
 
 #include <skerry/geo/layer.h>
@@ -26,7 +26,14 @@ class Sites {
   std::vector<std::size_t> features_;  ///< [site]
 };
 
+/// A key of the section holds at every site. Without it, the file's column of one of `names` does.
+/// Returns that column, or nothing if the key or its default is to be used.
+std::vector<Setting> column_for(const std::string& key, const Row& names, const Sites& sites,
+                                const SectionReader& section, Scenario& scenario);
+
 void read_releases_at_sites(const SectionReader& section, Scenario& scenario);
+/// For the latest control.
+void read_traps(const SectionReader& section, Scenario& scenario);
 std::vector<Probe> probes_at_sites(const SectionReader& section, Scenario& scenario);
 
 }  // namespace skerry::scenario

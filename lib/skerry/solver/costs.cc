@@ -1,12 +1,17 @@
 #include <skerry/solver/costs.h>
 
+#include <skerry/solver/traps/sessions.h>
+
 #include <algorithm>
 
 namespace skerry::solver {
 namespace {
 
 double price(const scenario::Control& control, double removed, double time) {
-  return control.cost * removed +
+  double nights = 0;
+  for (const scenario::Trap& trap : control.traps)
+    nights += Sessions(control, trap).nights_by(time);
+  return control.cost * removed + control.cost_per_night * nights +
          control.cost_per_year *
              std::max(0.0, std::min(time, control.period.to) - control.period.from);
 }

@@ -59,6 +59,8 @@ State Evolution::start() const {
        zone_totals(*problem_->space, std::span(state.fields).first(state.released.size())))
     state.initial.push_back(by_zone.back().sum);
   state.removed.resize(problem_->protocol.controls.size());
+  for (const scenario::Control& control : problem_->protocol.controls)
+    state.caught.emplace_back(control.traps.size());
   state.arrived = state.lost = std::vector<double>(problem_->protocol.shores.size());
   apply_events(state);
   return state;

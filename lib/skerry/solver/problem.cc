@@ -10,8 +10,10 @@ namespace skerry::solver {
 namespace {
 
 void keep_owned(const fem::Discretisation& space, Footprints& footprints) {
+  std::vector lists = {&footprints.releases, &footprints.probes};
+  for (auto& traps : footprints.traps) lists.push_back(&traps);
   std::unordered_map<int, int> local_of;
-  for (const auto* list : {&footprints.releases, &footprints.probes}) {
+  for (const auto* list : lists) {
     for (const mesh::NodeWeights& weights : *list) {
       for (const auto& entry : weights) local_of[entry.first] = -1;
     }
@@ -20,7 +22,7 @@ void keep_owned(const fem::Discretisation& space, Footprints& footprints) {
     if (const auto found = local_of.find(space.global_node[node]); found != local_of.end())
       found->second = node;
   }
-  for (auto* list : {&footprints.releases, &footprints.probes}) {
+  for (auto* list : lists) {
     for (mesh::NodeWeights& weights : *list) {
       for (auto& entry : weights) entry.first = local_of[entry.first];
       std::erase_if(weights, [](const auto& entry) { return entry.first < 0; });

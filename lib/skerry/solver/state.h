@@ -15,12 +15,13 @@ using Field = std::vector<double>;
 struct State {
   double time = 0;
   std::uint64_t steps = 0;
-  std::vector<Field> fields;     ///< [species], then the taxis potential if there is one
-  std::vector<double> initial;   ///< [species], animals before any event
-  std::vector<double> released;  ///< [species], animals so far
-  std::vector<double> removed;   ///< [control], animals so far
-  std::vector<double> arrived;   ///< [shore], animals so far
-  std::vector<double> lost;      ///< [shore], animals so far
+  std::vector<Field> fields;                ///< [species], then the taxis potential if there is one
+  std::vector<double> initial;              ///< [species], animals before any event
+  std::vector<double> released;             ///< [species], animals so far
+  std::vector<double> removed;              ///< [control], animals so far
+  std::vector<std::vector<double>> caught;  ///< [control][trap], animals so far
+  std::vector<double> arrived;              ///< [shore], animals so far
+  std::vector<double> lost;                 ///< [shore], animals so far
   /// [Ages][cohort], the youngest first. A stage may change a species' field without them; they are
   /// then scaled to it (ages/structure.h).
   std::vector<std::vector<Field>> cohorts;

@@ -1,4 +1,5 @@
 #include <skerry/study/footprints.h>
+#include <skerry/study/trap_reach.h>
 
 #include <skerry/support/stopping.h>
 
@@ -114,6 +115,14 @@ solver::Footprints footprints_of(const scenario::Protocol& protocol, const Zoned
         is_known ? known->footprints.releases[r]
                  : mesh::weights_around(mesh, land_at(release.at, release.radius), release.radius,
                                         passages));
+  }
+  for (const scenario::Control& control : protocol.controls) {
+    std::vector<Point> places;
+    for (const scenario::Trap& trap : control.traps)
+      places.push_back(on_map(trap.at, mesh, transforms));
+    footprints.traps.push_back(places.empty()
+                                   ? std::vector<mesh::NodeWeights>()
+                                   : reach_of_traps(protocol, control, places, zoned, notify));
   }
   for (std::size_t k = 0; k < protocol.jumps.size(); ++k) {
     footprints.jumps.push_back(

@@ -34,6 +34,11 @@ solver::Specification without(const model::SpeciesList& lineage, const Setup& se
     run.protocol.releases.erase(run.protocol.releases.begin() + static_cast<std::ptrdiff_t>(r));
     run.footprints.releases.erase(run.footprints.releases.begin() + static_cast<std::ptrdiff_t>(r));
   }
+  for (scenario::Control& control : run.protocol.controls) {
+    if (control.traps.empty() || !is_member(control.species)) continue;
+    control.traps.clear();
+    control.every = 0;
+  }
   run.system = setup.system({}, run.protocol);
   for (solver::ZoneSystem& zone : run.system.zones) {
     for (std::size_t k = 0; k < zone.shores.size(); ++k) {
@@ -208,6 +213,14 @@ double Invasion::best_at(double time) {
 
 void Invasion::warn_of_culls(double time, bool is_seasonal, const Notify& notify) const {
   using Kind = scenario::Control::Kind;
+  for (const scenario::Control& control : residents_.protocol.controls) {
+    if (control.kind == Kind::traps && control.period.to > time &&
+        std::ranges::count(invader_.lineage, control.species) > 0)
+      notify(
+          fmt::format("Warning: the eigenvalue of {} leaves out the traps of '{}'. Run the "
+                      "scenario to see what they do.",
+                      name_, control.name));
+  }
   for (const scenario::Control& control : residents_.protocol.controls) {
     if (std::ranges::count(invader_.lineage, control.species) == 0 || control.amount == 0 ||
         control.period.from > residents_.protocol.time.end)

@@ -20,7 +20,8 @@ constexpr std::string_view first_line = "SKERRY-PREPARED 1\n";
 struct Head {
   template <class Stream>
   void transfer(Stream& stream) {
-    stream(fingerprint, notes, frame, starts, footprints.releases, footprints.probes);
+    stream(fingerprint, notes, frame, starts, footprints.releases, footprints.probes,
+           footprints.traps);
     for (solver::ShoreCover& cover : stream.sized(footprints.shores))
       stream(cover.stretches, cover.length);
     stream(outline.bounds, outline.sea, outline.shores);

@@ -1,4 +1,5 @@
 #include <skerry/solver/stepping/schedule.h>
+#include <skerry/solver/traps/sessions.h>
 
 #include <skerry/support/text.h>
 
@@ -39,6 +40,8 @@ std::vector<Event> schedule(const scenario::Protocol& protocol, std::span<const 
   for (std::size_t c = 0; c < protocol.controls.size(); ++c) {
     const scenario::Control& control = protocol.controls[c];
     add_period(control.period);
+    for (const double time : trap_switches(control, end))
+      events.push_back({tidy(time), Kind::switching});
     if (control.kind != scenario::Control::Kind::fraction) continue;
     events.push_back({control.period.from, Kind::fraction, c});
     for (int k = 1; control.every > 0; ++k) {

@@ -1,4 +1,5 @@
 #include <skerry/solver/stepping/stages.h>
+#include <skerry/solver/traps/trapping.h>
 
 #include <skerry/solver/ages/ageing.h>
 #include <skerry/solver/jumps/jumping.h>
@@ -18,6 +19,7 @@ Stages stages_of(const Problem& problem, const MapVariables& map_variables) {
   Stages stages{{}, transport.order};
   if (!problem.ages.empty()) stages.list.push_back(ageing(problem, map_variables));
   stages.list.push_back(quotas(problem));
+  if (problem.protocol.has_traps()) stages.list.push_back(trapping(problem));
   if (stages.order == 1) {
     stages.list.push_back(implicit_reaction(problem, map_variables));
   } else {
