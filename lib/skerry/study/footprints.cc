@@ -1,6 +1,7 @@
 #include <skerry/study/footprints.h>
 #include <skerry/study/trap_reach.h>
 
+#include <skerry/study/passages.h>
 #include <skerry/support/stopping.h>
 
 #include <fmt/format.h>
@@ -54,21 +55,6 @@ mesh::Location find_land(const scenario::Position& at, Point point, double radiu
   return location;
 }
 
-/// The gates at which no fence stops the released species at that time.
-std::vector<std::array<int, 2>> passages_for(const scenario::Protocol& protocol, std::size_t r,
-                                             const std::vector<mesh::Gate>& gates) {
-  const scenario::Release& release = protocol.releases.at(r);
-  const auto stops_it = [&](int f) {
-    return protocol.fences[f].stops[release.species] &&
-           protocol.fences[f].period.contains(release.time);
-  };
-  std::vector<std::array<int, 2>> passages;
-  for (const mesh::Gate& gate : gates) {
-    if (std::ranges::none_of(gate.fences, stops_it)) passages.push_back(gate.nodes);
-  }
-  return passages;
-}
-
 bool covers_the_same(const scenario::Release& a, const scenario::Release& b) {
   return a.at.coordinates == b.at.coordinates && a.radius == b.radius &&
          describe(a.at.place) == describe(b.at.place);
@@ -107,10 +93,13 @@ solver::Footprints footprints_of(const scenario::Protocol& protocol, const Zoned
   solver::Footprints footprints;
   for (std::size_t r = 0; r < protocol.releases.size(); ++r) {
     const scenario::Release& release = protocol.releases[r];
-    const auto passages = passages_for(protocol, r, zoned.gates);
+    const auto passages_in = [&](const scenario::Protocol& run) {
+      return passages_for(run, release.species, run.releases.at(r).time, zoned.gates);
+    };
+    const auto passages = passages_in(protocol);
     const bool is_known = known != nullptr &&
                           covers_the_same(release, known->protocol.releases.at(r)) &&
-                          passages == passages_for(known->protocol, r, zoned.gates);
+                          passages == passages_in(known->protocol);
     footprints.releases.push_back(
         is_known ? known->footprints.releases[r]
                  : mesh::weights_around(mesh, land_at(release.at, release.radius), release.radius,

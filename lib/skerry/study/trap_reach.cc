@@ -2,6 +2,7 @@
 
 #include <skerry/mesh/topology.h>
 #include <skerry/solver/traps/sessions.h>
+#include <skerry/study/passages.h>
 #include <skerry/support/stopping.h>
 
 #include <fmt/format.h>
@@ -103,24 +104,17 @@ class Reaches {
 
   /// [node] The land that hangs together for the species.
   const std::vector<int>& patches_at(double time) {
-    std::vector<bool> stops;
-    for (const scenario::Fence& fence : protocol_.fences)
-      stops.push_back(fence.stops[control_.species] && fence.period.contains(time));
-    const auto [entry, is_new] = patches_.try_emplace(stops);
-    if (!is_new) return entry->second;
-    std::vector<std::array<int, 2>> passages;
-    for (const mesh::Gate& gate : zoned_.gates) {
-      if (std::ranges::none_of(gate.fences, [&](int f) { return stops[f]; }))
-        passages.push_back(gate.nodes);
-    }
-    return entry->second = mesh::islands(zoned_.mesh, passages).of_node;
+    const auto [entry, is_new] =
+        patches_.try_emplace(passages_for(protocol_, control_.species, time, zoned_.gates));
+    if (is_new) entry->second = mesh::islands(zoned_.mesh, entry->first).of_node;
+    return entry->second;
   }
 
   const scenario::Protocol& protocol_;
   const scenario::Control& control_;
   const ZonedMesh& zoned_;
   boost::geometry::index::rtree<Boxed, boost::geometry::index::quadratic<16>> cells_;
-  std::map<std::vector<bool>, std::vector<int>> patches_;
+  std::map<std::vector<std::array<int, 2>>, std::vector<int>> patches_;  ///< by passages
 };
 
 void check_trap(const scenario::Control& control, const scenario::Trap& trap, const Box& map) {
