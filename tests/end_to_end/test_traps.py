@@ -87,6 +87,14 @@ def test_catches_are_the_same_resumed_prepared_and_on_ranks():
     )
 
 
+@pytest.mark.parametrize("start", [0, 0.5])
+def test_well_mixed_animals_meet_the_mean_hazard_and_too_long_a_step_is_warned_of(start):
+    settings = SQUARE | traps("x,y\n2,2\n", Nights=100, From=start) | {"Initial/u": 1, "Parameters/d_u": 1e5}
+    exact = 16 * math.exp(-100 * over_the_plane(lambda escape: -math.log(escape)) / 16)
+    assert simulate(settings).series("u")[-1] == pytest.approx(exact, rel=1e-3)
+    assert "Step is too long" in "".join(simulate(settings | {"Time/Step": 0.1}).summary["warnings"])
+
+
 def test_what_traps_cannot_do_is_warned_of():
     assert "1 of the 2 traps" in perform("check", SQUARE | traps("x,y\n2,2\n9,9\n")).stderr
     assert "no trap is set" in perform("check", SQUARE | traps("x,y,year\n2,2,7\n")).stderr

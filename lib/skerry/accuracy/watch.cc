@@ -2,6 +2,7 @@
 
 #include <skerry/accuracy/advice.h>
 #include <skerry/model/equations.h>
+#include <skerry/solver/traps/sessions.h>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -30,6 +31,20 @@ double safe_pace(const scenario::Protocol& protocol) {
       protocol.has_traps())
     return 0;
   return protocol.shores.empty() ? 0.3 : most_error;
+}
+
+/// Whether some control's traps are set, and have yet to catch. Like a release, that begins
+/// something which no earlier trial has seen.
+bool are_traps_new(const scenario::Protocol& protocol, const solver::State& state) {
+  const double just_after = state.time + 1e-9 * protocol.time.end;
+  for (std::size_t c = 0; c < protocol.controls.size(); ++c) {
+    const scenario::Control& control = protocol.controls[c];
+    const auto is_set = [&](const scenario::Trap& trap) {
+      return solver::Sessions(control, trap).pace_at(just_after) > 0;
+    };
+    if (state.removed[c] == 0 && std::ranges::any_of(control.traps, is_set)) return true;
+  }
+  return false;
 }
 
 /// Often at first, so that a short run is seen too.
@@ -69,7 +84,8 @@ void Watch::observe(solver::State& state) {
                      *time.step * fastest_rate < safe_pace(problem_.protocol)))
     return;
   const bool is_due = state.steps >= memory_.next_trial;
-  if (!is_due && (!has_release || ++memory_.release_trials > 4)) return;
+  const bool is_new = has_release || are_traps_new(problem_.protocol, state);
+  if (!is_due && (!is_new || ++memory_.release_trials > 4)) return;
   const StepError found = try_half_steps(evolution_, state);
   if (found.error > memory_.step.error) memory_.step = found;
   // A trial costs nine steps, so trials grow ever rarer, and the more so if they find little.
