@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <utility>
 
 #include <csignal>
 
@@ -44,7 +45,12 @@ int run(const Arguments& arguments) {
           ". Run the same command without --prepare, on any number of ranks.\n");
     return 0;
   }
-  options.progress = Progress("t = ");
+  // After the time, it counts the replicates, from their start.
+  options.progress = [shown = Progress("t = "), has_ended = false](double done,
+                                                                   double all) mutable {
+    shown(done, all);
+    if (done == all && !std::exchange(has_ended, true)) shown = Progress("replicate ");
+  };
   options.should_stop = should_stop;
   const RunResult result = skerry::run(scenario, options);
   if (!result.finished) {

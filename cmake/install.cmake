@@ -21,7 +21,7 @@ install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/skerry)
 function(skerry_install_notices destination)
   install(FILES NOTICES.md DESTINATION ${destination} ${ARGN})
   foreach(package libjs-chart.js libboost-dev libeigen3-dev libfmt-dev libhwy-dev libspectra-dev
-      nlohmann-json3-dev pybind11-dev)
+      librandom123-dev nlohmann-json3-dev pybind11-dev)
     get_filename_component(notice /usr/share/doc/${package}/copyright REALPATH)
     install(FILES ${notice} RENAME ${package}.txt DESTINATION ${destination}/notices OPTIONAL ${ARGN})
   endforeach()

@@ -2,7 +2,7 @@
 
 namespace skerry::formula {
 
-Binding::Binding(const Graph& source, const Values& values, Graph& target) {
+Binding::Binding(const Graph& source, const Values& values, Graph& target, const Courses& courses) {
   const auto image_of = [&](const Node& node) {
     const auto operand = [&](int k) { return images_[node.operands[k]]; };
     switch (node.op) {
@@ -12,6 +12,8 @@ Binding::Binding(const Graph& source, const Values& values, Graph& target) {
         return target.variable(node.name, static_cast<Dependence>(node.dependence),
                                !node.may_be_negative);
       case Op::copy: {
+        if (const auto course = courses.find(node.name); course != courses.end())
+          return target.lookup(course->second, target.variable("t", on_time));
         const auto given = values.find(node.name);
         return given != values.end() ? target.constant(given->second) : operand(0);
       }

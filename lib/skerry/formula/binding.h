@@ -7,6 +7,8 @@ namespace skerry::formula {
 
 /// Numbers by the names of parameters.
 using Values = std::map<std::string, double>;
+/// The same for parameters that change in steps through time.
+using Courses = std::map<std::string, std::shared_ptr<const Staircase>>;
 
 /// A graph's image in another, in which each parameter is its number in `values`, or else its
 /// formula. Constants then fold, so a term whose rate is 0 is gone, and costs a run nothing.
@@ -14,7 +16,7 @@ using Values = std::map<std::string, double>;
 class Binding {
  public:
   /// Throws InputError if the values break one of the graph's limits.
-  Binding(const Graph& source, const Values& values, Graph& target);
+  Binding(const Graph& source, const Values& values, Graph& target, const Courses& courses = {});
 
   [[nodiscard]] Expression operator()(Expression in_source) const { return images_[in_source.id]; }
 

@@ -194,12 +194,14 @@ std::vector<std::string> Census::warnings() const {
     return sentences;  // a model in scaled units counts no animals
   }
   for (std::size_t s = 0; s < histories_.size(); ++s) {
+    if (problem_.protocol.chance.counts_whole(s)) continue;
     if (const auto warning = warning_of_founders(s)) sentences.push_back(*warning);
     const History& history = histories_[s];
     if (kin_[s].empty() || history.survived_low >= 1) continue;
     sentences.push_back(fmt::format(
         "Warning: {0} recovers from less than one animal ({1:.2g} at t = {2:g}), which no real "
-        "population can. If totals are numbers of animals, give {0} a density in Thresholds.",
+        "population can. If totals are numbers of animals, give {0} a density in Thresholds, or "
+        "make it whole animals with Chance.",
         problem_.protocol.model().species[s].name, history.survived_low, history.survived_time));
   }
   return sentences;

@@ -57,6 +57,7 @@ Recorder::Recorder(const solver::Problem& problem, const scenario::Scenario& sce
   const scenario::Protocol& protocol = problem.protocol;
   fingerprint_ = shared_fingerprint(scenario, ranks_);
   fingerprint_.erase("Time/End");
+  fingerprint_.erase("Chance/Replicates");
   fingerprint_["the size of the mesh"] =
       fmt::format("{} nodes, {} cells", problem.space->global_nodes, problem.space->global_cells);
   ranks_.on_root([&] {
@@ -70,6 +71,14 @@ Recorder::Recorder(const solver::Problem& problem, const scenario::Scenario& sce
          ++k) {
       folder_->require_free(field_files_.vtu_name(frame_stem(k)));
     }
+  });
+}
+
+void Recorder::reserve(const std::vector<std::string>& results, std::vector<std::string> stores) {
+  stores_ = std::move(stores);
+  ranks_.on_root([&] {
+    for (const std::string& name : results) folder_->require_free(name);
+    for (const std::string& name : stores_) folder_->require_free(name);
   });
 }
 
@@ -99,9 +108,9 @@ void Recorder::require_same_run(const json& saved) const {
   if (const double end = saved.at("end"); problem_.protocol.time.end < end)
     difference = fmt::format("Time/End was {:g} and is now earlier", end);
   if (!difference) return;
-  refuse({directory_.string()},
-         "cannot resume, because the scenario has changed: " + *difference +
-             ". Only a later End may differ. Undo the change, or run without --resume.");
+  refuse({directory_.string()}, "cannot resume, because the scenario has changed: " + *difference +
+                                    ". Only a later End, and the number of Replicates, may differ. "
+                                    "Undo the change, or run without --resume.");
 }
 
 bool Recorder::has_files_of(const json& saved) const {
@@ -197,6 +206,10 @@ void Recorder::checkpoint(const solver::State& state, const Timings& timings,
     for (int rank = 0; rank < ranks_.size(); ++rank)
       folder_->claim(checkpoint_name(generation_, rank));
     for (const Table& table : tables_) folder_->claim(table.file());
+    for (const std::string& name : stores_) {
+      if (const fs::path store = folder_->claim(name); !fs::exists(store))
+        write_atomically(store, "");
+    }
     folder_->sync();
     shared = {{"fingerprint", fingerprint_},
               {"end", problem_.protocol.time.end},

@@ -18,6 +18,10 @@ class Recorder {
   /// Locks the directory, and changes nothing in it yet. `problem` is that of `scenario`.
   Recorder(const solver::Problem& problem, const scenario::Scenario& scenario, fs::path directory);
 
+  /// For what is written after the run. Refuses names that the user's files have. `stores` go on
+  /// the folder's list with each checkpoint, so that a resumed run keeps them.
+  void reserve(const std::vector<std::string>& results, std::vector<std::string> stores);
+
   /// Takes up the run at its latest sound checkpoint. Returns false if there is none.
   /// Refuses a scenario that has changed in anything but a later End.
   /// `accuracy` gets what was passed to checkpoint(), or null.
@@ -55,6 +59,7 @@ class Recorder {
   std::list<File> table_files_;  ///< on the root
   FieldFiles field_files_;
   std::vector<FrameEntry> frames_;
+  std::vector<std::string> stores_;
   std::size_t records_ = 0;
   Fingerprint fingerprint_;
   Fingerprint defaults_;

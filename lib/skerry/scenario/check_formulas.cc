@@ -19,6 +19,8 @@ std::vector<Setting> formulas_of_protocol(const Scenario& scenario) {
     for (const Movement::Taxis& taxis : movement.taxis) formulas.push_back(taxis.sensitivity);
   }
   for (const Jump& jump : scenario.protocol.jumps) formulas.push_back(jump.rate);
+  for (const Chance::Whole& whole : scenario.protocol.chance.whole)
+    formulas.push_back(whole.deaths);
   for (const Ages& ages : scenario.protocol.ages) {
     formulas.insert(formulas.end(), {ages.fertility, ages.mortality, ages.distribution});
     for (const Ages::Group& group : ages.groups) formulas.push_back(group.share);

@@ -4,6 +4,7 @@
 
 #include <skerry/geo/crs.h>
 #include <skerry/model/model.h>
+#include <skerry/scenario/distribution.h>
 #include <skerry/support/place.h>
 
 #include <algorithm>
@@ -138,6 +139,39 @@ struct Ages {
   }
 };
 
+/// A search that has found nothing.
+struct Survey {
+  Control devices;                   ///< its traps, and its `zones` where a survivor may be
+  std::optional<double> prior = {};  ///< of absence; by default the chance of eradication
+};
+
+struct Chance {
+  /// A species that is counted in whole animals.
+  struct Whole {
+    std::size_t species;
+    Setting deaths;         ///< for each animal
+    double home_range = 0;  ///< 0 for none
+  };
+  /// A parameter that is drawn afresh for each year.
+  struct Yearly {
+    Setting parameter;
+    Distribution distribution;
+  };
+
+  Place place = {};
+  std::size_t replicates = 0;  ///< 0 if there is no such section
+  std::uint64_t seed = 0;
+  bool has_poisson_start = false;
+  double map_cell = 0;  ///< 0 for the default
+  double year = 1;      ///< in the unit of time
+  std::vector<Whole> whole = {};
+  std::vector<Yearly> years = {};
+
+  [[nodiscard]] bool counts_whole(std::size_t s) const {
+    return std::ranges::count(whole, s, &Whole::species) > 0;
+  }
+};
+
 enum class Scheme { strang, lie };
 
 struct Time {
@@ -174,6 +208,8 @@ struct Protocol {
   std::vector<Movement> movements = {};
   std::vector<Jump> jumps = {};
   std::vector<Ages> ages = {};
+  std::vector<Survey> surveys = {};
+  Chance chance = {};
   std::vector<double> thresholds = {};  ///< [species]; 0 for none
   Time time = {};
   Output output = {};

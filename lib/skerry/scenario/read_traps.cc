@@ -12,11 +12,14 @@ using Range = EventNumbers::Range;
 
 class TrapReader {
  public:
-  TrapReader(const SectionReader& section, Scenario& scenario)
-      : section_(section),
-        scenario_(scenario),
-        sites_(section, scenario),
-        index_(scenario.protocol.controls.size() - 1) {
+  /// Where a protocol keeps the traps.
+  using Home = std::function<Control&(Protocol&)>;
+
+  TrapReader(const SectionReader& section, Scenario& scenario, Home home)
+      : section_(section), scenario_(scenario), sites_(section, scenario), home_(std::move(home)) {
+    Control& control = home_(scenario.protocol);
+    control.kind = Control::Kind::traps;
+    control.night = scenario.statement.calendar.year() / 365.25;
     const std::vector<Setting> names = sites_.column({"name", "site", "id", "trap"});
     for (std::size_t k = 0; k < sites_.positions().size(); ++k) {
       const std::string own = names.empty() ? "" : squeeze(names[k].value);
@@ -41,8 +44,8 @@ class TrapReader {
     if (text.value.empty()) return;
     scenario_.numbers.add(
         text, Range::non_negative, scenario_.statement, scenario_.protocol,
-        [index = index_, put, place = text.place](Protocol& protocol, double value) {
-          for (Trap& trap : protocol.controls[index].traps) put(trap, value, place);
+        [home = home_, put, place = text.place](Protocol& protocol, double value) {
+          for (Trap& trap : home(protocol).traps) put(trap, value, place);
         });
   }
 
@@ -67,7 +70,7 @@ class TrapReader {
   }
 
  private:
-  std::vector<Trap>& traps() { return scenario_.protocol.controls[index_].traps; }
+  std::vector<Trap>& traps() { return home_(scenario_.protocol).traps; }
 
   [[nodiscard]] std::vector<double> times_of(const std::vector<Setting>& column) const {
     if (column.empty()) return {};
@@ -84,19 +87,10 @@ class TrapReader {
   const SectionReader& section_;
   Scenario& scenario_;
   Sites sites_;
-  std::size_t index_;
+  Home home_;
 };
 
-}  // namespace
-
-void read_traps(const SectionReader& section, Scenario& scenario) {
-  if (scenario.domain.kind == DomainKind::point)
-    section.forbid("Sites", "traps need a map. On a point, give the Rate at which they catch.");
-  section.forbid("Zones", "traps catch round their Sites, in any zone. Remove this.");
-  Control& control = scenario.protocol.controls.back();
-  control.kind = Control::Kind::traps;
-  control.night = scenario.statement.calendar.year() / 365.25;
-  TrapReader reader(section, scenario);
+void read_catching(TrapReader& reader, const std::string& usual_nights) {
   reader.read("g0", {"g0"}, "0.05", [](Trap& trap, double g0, const Place& place) {
     trap.g0 = g0;
     if (g0 >= 1)
@@ -106,9 +100,30 @@ void read_traps(const SectionReader& section, Scenario& scenario) {
     trap.sigma = sigma;
     if (sigma == 0) refuse(place, "a trap with no reach catches nothing. Give more than 0.");
   });
-  reader.read("Nights", {"nights", "tnights", "trap nights", "trap_nights"}, "",
+  reader.read("Nights", {"nights", "tnights", "trap nights", "trap_nights"}, usual_nights,
               [](Trap& trap, double nights, const Place& /*place*/) { trap.nights = nights; });
+}
+
+}  // namespace
+
+void read_traps(const SectionReader& section, Scenario& scenario) {
+  if (scenario.domain.kind == DomainKind::point)
+    section.forbid("Sites", "traps need a map. On a point, give the Rate at which they catch.");
+  section.forbid("Zones", "traps catch round their Sites, in any zone. Remove this.");
+  TrapReader reader(section, scenario,
+                    [k = scenario.protocol.controls.size() - 1](Protocol& protocol) -> Control& {
+                      return protocol.controls[k];
+                    });
+  read_catching(reader, "");
   reader.read_dates();
+}
+
+void read_devices(const SectionReader& section, Scenario& scenario) {
+  TrapReader reader(section, scenario,
+                    [k = scenario.protocol.surveys.size() - 1](Protocol& protocol) -> Control& {
+                      return protocol.surveys[k].devices;
+                    });
+  read_catching(reader, "30");
 }
 
 }  // namespace skerry::scenario

@@ -20,6 +20,9 @@ void read_movement(const SectionReader& document, Scenario& scenario);
 /// Ages, once read_equations has given their groups a place among the species.
 void read_ages(const SectionReader& document, Scenario& scenario);
 
+/// Chance and Survey.
+void read_chance(const SectionReader& document, Scenario& scenario);
+
 /// Finds bad syntax, unknown names and unused parameters, before any time is spent on the mesh.
 void check_formulas(const Scenario& scenario);
 

@@ -34,6 +34,8 @@ std::vector<Setting> column_for(const std::string& key, const Row& names, const 
 void read_releases_at_sites(const SectionReader& section, Scenario& scenario);
 /// For the latest control.
 void read_traps(const SectionReader& section, Scenario& scenario);
+/// For the latest survey.
+void read_devices(const SectionReader& section, Scenario& scenario);
 std::vector<Probe> probes_at_sites(const SectionReader& section, Scenario& scenario);
 
 }  // namespace skerry::scenario

@@ -33,11 +33,12 @@ double lost_of(const State& state, const scenario::Protocol& protocol, std::size
 }
 
 Evolution::Evolution(Specification specification, std::shared_ptr<const Network> network,
-                     const MapVariables& map_variables)
+                     const MapVariables& map_variables, std::vector<double> switches)
     : problem_(
           std::make_unique<Problem>(std::move(specification), std::move(network), map_variables)),
-      forcing_(std::make_unique<Forcing>(*problem_, map_variables)),
-      events_(schedule(problem_->protocol, forcing_->switches())) {
+      forcing_(std::make_unique<Forcing>(*problem_, map_variables)) {
+  switches.insert(switches.end(), forcing_->switches().begin(), forcing_->switches().end());
+  events_ = schedule(problem_->protocol, switches);
   integrator_ = (problem_->protocol.is_well_mixed() ? well_mixed_integrator : splitting_integrator)(
       *problem_, *forcing_, map_variables);
 }
@@ -77,6 +78,13 @@ void Evolution::step(State& state, double limit, bool exactly) {
   const bool is_event = next != events_.end() && next->time <= limit * (1 + (exactly ? 0 : 1e-11));
   integrator_->step_towards(state, is_event ? next->time : limit);
   if (state.time > before) apply_events(state);
+}
+
+void Evolution::integrate_to(State& state, double stop) {
+  while (state.time < stop) {
+    stop_if_asked();
+    integrator_->step_towards(state, stop);
+  }
 }
 
 void Evolution::follow(State& state, const State& leader) {

@@ -19,9 +19,9 @@ double lost_of(const State& state, const scenario::Protocol& protocol, std::size
 /// Every method is collective.
 class Evolution {
  public:
-  /// `map_variables` is not used after this returns.
+  /// `map_variables` is not used after this returns. Steps land on `switches` too.
   Evolution(Specification specification, std::shared_ptr<const Network> network,
-            const MapVariables& map_variables);
+            const MapVariables& map_variables, std::vector<double> switches = {});
 
   [[nodiscard]] const Problem& problem() const { return *problem_; }
   [[nodiscard]] const Forcing& forcing() const { return *forcing_; }
@@ -35,6 +35,13 @@ class Evolution {
 
   /// The same step and events for a state close to `leader`, which has just taken them.
   void follow(State& state, const State& leader);
+
+  /// For those who step other things alongside: the time of the next event, the way to a `stop`
+  /// that is no later, and the events at a time.
+  [[nodiscard]] double next_event(double time) const { return first_after(time)->time; }
+  void integrate_to(State& state, double stop);
+  [[nodiscard]] std::span<const Event> events_at(double time) const;
+  void apply_events(State& state) const;
 
   /// Frees the factorisations of the steps so far. No result changes.
   void forget_steps() { integrator_->forget_steps(); }
@@ -55,8 +62,6 @@ class Evolution {
 
  private:
   [[nodiscard]] std::vector<Event>::const_iterator first_after(double time) const;
-  [[nodiscard]] std::span<const Event> events_at(double time) const;
-  void apply_events(State& state) const;
 
   std::unique_ptr<const Problem> problem_;
   std::unique_ptr<const Forcing> forcing_;

@@ -140,6 +140,8 @@ void refuse_stray_ages(const scenario::Scenario& scenario, const model::Symbols&
   for (std::size_t c = 0; c < protocol.controls.size(); ++c)
     require_ages(zone.control_rates[c], protocol.controls[c].species,
                  protocol.controls[c].rate.place);
+  for (std::size_t k = 0; k < zone.deaths.size(); ++k)
+    forbid(zone.deaths[k], protocol.chance.whole[k].deaths.place, "Whole animals have no age.");
   for (std::size_t k = 0; k < protocol.shores.size(); ++k)
     forbid(zone.shores[k].where + zone.shores[k].inflow + zone.shores[k].loss,
            protocol.shores[k].place, "A shore treats all ages alike.");
@@ -196,6 +198,27 @@ Expression event_number(const Setting& text, const scenario::Scenario& scenario,
   return number;
 }
 
+/// What is one number for the whole run cannot follow the years.
+void refuse_fixed_years(const scenario::Chance& chance, const ParsedScenario& parsed) {
+  std::vector<Expression> fixed = parsed.formulas.event_numbers;
+  for (const AgeFormulas& ages : parsed.formulas.ages) {
+    fixed.push_back(ages.distribution);
+    fixed.insert(fixed.end(), ages.groups.begin(), ages.groups.end());
+  }
+  std::set<std::string> names = parsed.shaping;
+  for (const Expression used : formula::parameters_in(fixed)) names.insert(used.node().name);
+  for (const auto& [parameter, distribution] : chance.years) {
+    if (names.contains(parameter.value))
+      refuse(parameter.place,
+             "a zone's Where, or a key that is one number such as a Count or a Quota, uses this "
+             "parameter, so it cannot change from year to year. Give that key its own.");
+    if (parsed.hidden.contains(parameter.value))
+      refuse(parameter.place,
+             "every zone has its own value of this parameter, so the draws would have no effect. "
+             "Draw another parameter, and multiply the zones' values by it.");
+  }
+}
+
 }  // namespace
 
 std::vector<Expression*> Gait::parts() {
@@ -249,6 +272,10 @@ ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::
       zone.shores.push_back(
           {typed_or(shore.where, 1), typed_or(shore.inflow, 0), typed_or(shore.loss, 0)});
     add_gaits(scenario.protocol, graph, symbols, zone);
+    for (const scenario::Chance::Whole& whole : scenario.protocol.chance.whole) {
+      zone.typed.push_back({symbols.response(whole.deaths), whole.deaths.place, true});
+      zone.deaths.push_back(positive_part(zone.typed.back().value));
+    }
     if (statement.has_ages) refuse_stray_ages(scenario, symbols, zone);
     for (const auto& entry : section.parameters)
       parsed.parameters.insert(symbols.key_of(entry.first));
@@ -263,6 +290,7 @@ ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::
     formulas.ages.push_back(age_formulas(ages, graph, everywhere));
   parsed.hidden = parsed.parameters;
   for (int id = 0; id < graph.size(); ++id) parsed.hidden.erase(graph.node(id).name);
+  refuse_fixed_years(scenario.protocol.chance, parsed);
   return parsed;
 }
 
@@ -284,10 +312,11 @@ std::vector<int> habitats_of(const scenario::Scenario& scenario,
   return habitats;
 }
 
-Formulas bind(const Formulas& formulas, const formula::Values& values, const std::string& origin) {
+Formulas bind(const Formulas& formulas, const formula::Values& values, const std::string& origin,
+              const formula::Courses& courses) {
   Formulas bound = formulas;
   bound.graph = std::make_shared<formula::Graph>();
-  const formula::Binding image(*formulas.graph, values, *bound.graph);
+  const formula::Binding image(*formulas.graph, values, *bound.graph, courses);
   const auto carry = [&](std::vector<Expression>& list) {
     std::ranges::transform(list, list.begin(), std::cref(image));
   };
@@ -307,6 +336,7 @@ Formulas bind(const Formulas& formulas, const formula::Values& values, const std
          {&zone.rates, &zone.capacities, &zone.diffusivity, &zone.initial, &zone.control_rates})
       carry(*list);
     for (Expression& rate : zone.rates) rate = formula::guarded(rate);
+    for (Expression& rate : zone.deaths) rate = formula::guarded(image(rate));
     for (ShoreFormulas& shore : zone.shores)
       shore = {image(shore.where), image(shore.inflow), image(shore.loss)};
     carry_parts(zone.typed_gaits);

@@ -64,6 +64,7 @@ struct ZoneFormulas {
   std::vector<ShoreFormulas> shores;      ///< [shore], as typed
   std::vector<Gait> typed_gaits;          ///< [field]
   std::vector<Vitals> typed_vitals;       ///< [Ages]
+  std::vector<Expression> deaths;         ///< [Chance::whole]
   Expression taxis_sensitivity;           ///< 0 with no taxis
   std::map<std::string, Expression> parameters;
   std::vector<TypedValue> typed;
@@ -97,6 +98,6 @@ std::vector<int> habitats_of(const scenario::Scenario& scenario,
 /// The same formulas in a graph of their own, with a number or a formula for each parameter.
 /// `origin` stands for the place of `values` in messages.
 Formulas bind(const Formulas& formulas, const formula::Values& values,
-              const std::string& origin = {});
+              const std::string& origin = {}, const formula::Courses& courses = {});
 
 }  // namespace skerry::solver

@@ -82,6 +82,14 @@ std::shared_ptr<const solver::IslandMap> map_islands(const ZonedMesh& zoned) {
 
 }  // namespace
 
+std::vector<Point> places_of(const std::vector<scenario::Trap>& traps, const mesh::Mesh& mesh) {
+  std::map<std::string, geo::Transform> transforms;
+  std::vector<Point> places;
+  places.reserve(traps.size());
+  for (const scenario::Trap& trap : traps) places.push_back(on_map(trap.at, mesh, transforms));
+  return places;
+}
+
 solver::Footprints footprints_of(const scenario::Protocol& protocol, const ZonedMesh& zoned,
                                  const Placed* known, const Notify& notify) {
   const mesh::Mesh& mesh = zoned.mesh;
@@ -106,9 +114,7 @@ solver::Footprints footprints_of(const scenario::Protocol& protocol, const Zoned
                                         passages));
   }
   for (const scenario::Control& control : protocol.controls) {
-    std::vector<Point> places;
-    for (const scenario::Trap& trap : control.traps)
-      places.push_back(on_map(trap.at, mesh, transforms));
+    const std::vector<Point> places = places_of(control.traps, mesh);
     footprints.traps.push_back(places.empty()
                                    ? std::vector<mesh::NodeWeights>()
                                    : reach_of_traps(protocol, control, places, zoned, notify));

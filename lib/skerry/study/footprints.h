@@ -12,6 +12,9 @@ struct Placed {
   solver::Footprints footprints;
 };
 
+/// On the map.
+std::vector<Point> places_of(const std::vector<scenario::Trap>& traps, const mesh::Mesh& mesh);
+
 /// Refuses a place that is far out at sea, and says if one is moved to the shore. `known` may be
 /// null; otherwise it has the same probes.
 solver::Footprints footprints_of(const scenario::Protocol& protocol, const ZonedMesh& zoned,

@@ -2,6 +2,7 @@
 #include <skerry/output/recorder.h>
 #include <skerry/study/implementations.h>
 #include <skerry/study/prepared.h>
+#include <skerry/study/sequel.h>
 #include <skerry/support/memory.h>
 #include <skerry/support/threads.h>
 
@@ -129,13 +130,22 @@ RunResult set_up_and_run(const std::function<scenario::Section()>& read, study::
   std::optional<study::Setup> setup;
   if (!scenario.domain.island.as_first_released)
     setup = study::load_prepared(scenario, options.directory, notify, world);
+  const bool is_whole = !setup && world.size() == 1;
   if (!setup) setup = set_up(scenario, meshes, notify, world);
+  std::optional<study::Sequel> sequel;
+  if (study::Sequel::is_wanted(scenario.protocol)) {
+    world.together([&] {
+      sequel.emplace(is_whole ? *setup : *set_up(scenario, meshes, study::listener({}), {}),
+                     notify);
+    });
+  }
   const bool is_shared = setup->mesh().network->space.communicator.size() == world.size();
 
   RunResult result;
   const auto perform = [&] {
     study::Run run(*setup, setup->specify());
     output::Recorder recorder(run.problem(), setup->scenario(), options.directory);
+    if (sequel) recorder.reserve(sequel->results(), sequel->stores(world.size()));
     setup.reset();  // from here on, no rank holds the whole mesh
     return_free_memory();
     result = step_to_the_end(run, recorder, options, warnings, watch);
@@ -146,6 +156,7 @@ RunResult set_up_and_run(const std::function<scenario::Section()>& read, study::
     world.on_root(perform);
   }
   result.finished = world.any(result.finished);
+  if (sequel && result.finished) sequel->perform(options, warnings, world, result);
   return result;
 }
 

@@ -1,3 +1,4 @@
+#include <skerry/study/replicates/checks.h>
 #include <skerry/study/setup.h>
 
 #include <skerry/accuracy/patches.h>
@@ -16,11 +17,10 @@ Setup::Setup(scenario::Scenario scenario, AssembledMesh mesh, const Notify& noti
       parsed_(solver::parse(scenario_, zoned().mesh.zone_names(), zoned().mesh.crs.has_value(),
                             notify)) {
   std::ranges::for_each(scenario_.notes, notify);
-  solver::Specification own =
-      checked(solver::bind(parsed_.formulas, {}), nullptr, [&](const std::string& note) {
-        notes_on_values_.push_back(note);
-        notify(note);
-      });
+  solver::Specification own = checked({}, {}, nullptr, [&](const std::string& note) {
+    notes_on_values_.push_back(note);
+    notify(note);
+  });
   own_ = {std::move(own.protocol), std::move(own.footprints)};
 }
 
@@ -40,8 +40,9 @@ scenario::Protocol Setup::protocol_with(const solver::Formulas& formulas) const 
   return protocol;
 }
 
-solver::Specification Setup::checked(solver::Formulas formulas, const Placed* known,
-                                     const Notify& notify) const {
+solver::Specification Setup::checked(const formula::Values& values, const std::string& origin,
+                                     const Placed* known, const Notify& notify) const {
+  solver::Formulas formulas = solver::bind(parsed_.formulas, values, origin);
   scenario::Protocol protocol = protocol_with(formulas);
   solver::System equations(std::move(formulas), protocol);
   validate(protocol, equations, scenario_.statement.places, zoned(), notify);
@@ -50,6 +51,7 @@ solver::Specification Setup::checked(solver::Formulas formulas, const Placed* kn
   solver::Specification run{std::move(protocol), std::move(equations), std::move(footprints)};
   accuracy::warn_of_shore_layers(run, zoned().mesh, zoned().shoreline, zoned().map_variables,
                                  notify);
+  check_chance(*this, run, values, notify);
   return run;
 }
 
@@ -87,7 +89,7 @@ solver::Specification Setup::specify(const formula::Values& values, const Notify
              "Set it in the scenario, and make a variant of the study.");
     }
   }
-  return checked(solver::bind(parsed_.formulas, values, origin), &own_, notify);
+  return checked(values, origin, &own_, notify);
 }
 
 void Setup::warn_of_patches(const Notify& notify) const {

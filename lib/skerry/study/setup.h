@@ -52,7 +52,8 @@ class Setup {
 
  private:
   [[nodiscard]] scenario::Protocol protocol_with(const solver::Formulas& formulas) const;
-  [[nodiscard]] solver::Specification checked(solver::Formulas formulas, const Placed* known,
+  [[nodiscard]] solver::Specification checked(const formula::Values& values,
+                                              const std::string& origin, const Placed* known,
                                               const Notify& notify) const;
 
   scenario::Scenario scenario_;

@@ -124,7 +124,8 @@ class Simulation {
 struct RunOptions : Options {
   std::filesystem::path directory = {};  ///< of the results
   bool resume = false;
-  /// Called after each step with the time reached and the end time.
+  /// Called after each step with the time reached and the end time. With a Chance, it is then
+  /// called now and then with the replicates done and their number.
   std::function<void(double, double)> progress = {};
   /// Asked after each step. If it says so, the run writes a checkpoint and returns.
   std::function<bool()> should_stop = {};

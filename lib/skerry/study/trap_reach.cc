@@ -34,28 +34,66 @@ Triangle corners_of(const mesh::Mesh& mesh, const mesh::Cell& cell) {
   return {mesh.nodes[cell.nodes[0]], mesh.nodes[cell.nodes[1]], mesh.nodes[cell.nodes[2]]};
 }
 
-/// Adds a part of a cell, by a rule of second degree on pieces that resolve sigma.
+double hazard_at(Point p, const scenario::Trap& trap, Point place) {
+  return -std::log1p(-trap.g0 *
+                     std::exp(-dot(p - place, p - place) / (2 * trap.sigma * trap.sigma)));
+}
+
+double longest_side(const Triangle& corners) {
+  const auto [a, b, c] = corners;
+  return std::max({distance(a, b), distance(b, c), distance(c, a)});
+}
+
+std::array<Triangle, 4> quarters_of(const Triangle& corners) {
+  const auto [a, b, c] = corners;
+  const Point ab = midpoint(a, b);
+  const Point bc = midpoint(b, c);
+  const Point ca = midpoint(c, a);
+  return {Triangle{a, ab, ca}, Triangle{ab, b, bc}, Triangle{ca, bc, c}, Triangle{ab, bc, ca}};
+}
+
+/// Calls visit(point, area), by a rule of second degree.
+template <class Visit>
+void for_samples(const Triangle& corners, Visit visit) {
+  const auto [a, b, c] = corners;
+  for (const Point corner : corners)
+    visit(midpoint(corner, (1.0 / 3) * (a + b + c)), signed_area(a, b, c) / 3);
+}
+
+/// Adds a part of a cell, in pieces that resolve sigma.
 void integrate(const scenario::Trap& trap, Point place, const mesh::Mesh& mesh,
                const mesh::Cell& cell, const Triangle& part, std::array<double, 3>& sums) {
   if (distance_to(part, place) > reach * trap.sigma) return;
-  const auto [a, b, c] = part;
-  if (std::max({distance(a, b), distance(b, c), distance(c, a)}) > trap.sigma) {
-    const Point ab = midpoint(a, b);
-    const Point bc = midpoint(b, c);
-    const Point ca = midpoint(c, a);
-    for (const Triangle& piece :
-         {Triangle{a, ab, ca}, Triangle{ab, b, bc}, Triangle{ca, bc, c}, Triangle{ab, bc, ca}})
-      integrate(trap, place, mesh, cell, piece, sums);
+  if (longest_side(part) > trap.sigma) {
+    for (const Triangle& piece : quarters_of(part)) integrate(trap, place, mesh, cell, piece, sums);
     return;
   }
-  for (const Point corner : part) {
-    const Point p = midpoint(corner, (1.0 / 3) * (a + b + c));
-    const double hazard = -std::log1p(
-        -trap.g0 * std::exp(-dot(p - place, p - place) / (2 * trap.sigma * trap.sigma)));
+  for_samples(part, [&](Point p, double area) {
+    const double hazard = hazard_at(p, trap, place);
     const std::array<double, 3> hats = mesh.barycentric(cell, p);
-    for (std::size_t k = 0; k < 3; ++k)
-      sums[k] += std::max(hats[k], 0.0) * hazard * signed_area(a, b, c) / 3;
+    for (std::size_t k = 0; k < 3; ++k) sums[k] += std::max(hats[k], 0.0) * hazard * area;
+  });
+}
+
+/// The chance of being found has a sharper edge than the hazard, and needs smaller pieces.
+void add_homes(const std::vector<scenario::Trap>& traps, std::span<const Point> places,
+               std::vector<std::size_t> near, const Triangle& part, std::vector<Home>& homes) {
+  std::erase_if(
+      near, [&](std::size_t k) { return distance_to(part, places[k]) > reach * traps[k].sigma; });
+  if (near.empty()) return;
+  if (std::ranges::any_of(near,
+                          [&](std::size_t k) { return longest_side(part) > traps[k].sigma / 2; })) {
+    for (const Triangle& piece : quarters_of(part)) add_homes(traps, places, near, piece, homes);
+    return;
   }
+  for_samples(part, [&](Point p, double area) {
+    Home& home = homes.emplace_back(Home{area});
+    for (const std::size_t k : near) {
+      const double hazard = hazard_at(p, traps[k], places[k]);
+      home.nightly += hazard;
+      home.so_far += hazard * traps[k].nights.value_or(0);
+    }
+  });
 }
 
 class Reaches {
@@ -65,7 +103,7 @@ class Reaches {
       : protocol_(protocol), control_(control), zoned_(zoned), cells_(boxes_of(zoned.mesh)) {}
 
   /// A trap that the simplified coast leaves at sea belongs to the nearest land.
-  mesh::NodeWeights of(const scenario::Trap& trap, Point place) {
+  std::vector<std::size_t> cells_near(const scenario::Trap& trap, Point place) {
     const mesh::Mesh& mesh = zoned_.mesh;
     std::vector<Boxed> met;
     cells_.query(
@@ -81,9 +119,14 @@ class Reaches {
     const int own = patch_of(std::ranges::min(near, {}, [&](std::size_t c) {
       return distance_to(corners_of(mesh, mesh.cells[c]), place);
     }));
+    std::erase_if(near, [&](std::size_t c) { return patch_of(c) != own; });
+    return near;
+  }
+
+  mesh::NodeWeights of(const scenario::Trap& trap, Point place) {
+    const mesh::Mesh& mesh = zoned_.mesh;
     std::map<int, double> areas;
-    for (const std::size_t c : near) {
-      if (patch_of(c) != own) continue;
+    for (const std::size_t c : cells_near(trap, place)) {
       std::array<double, 3> sums{};
       integrate(trap, place, mesh, mesh.cells[c], corners_of(mesh, mesh.cells[c]), sums);
       for (std::size_t k = 0; k < 3; ++k) {
@@ -131,6 +174,20 @@ void check_trap(const scenario::Control& control, const scenario::Trap& trap, co
                        trap.sigma, size));
 }
 
+void report_traps_at_sea(const scenario::Control& control,
+                         const std::vector<const scenario::Trap*>& at_sea, const Notify& notify) {
+  if (at_sea.empty()) return;
+  if (at_sea.size() == control.traps.size())
+    refuse(at_sea.front()->at.place,
+           "no trap of this file is on the land. Check their coordinates and their system; "
+           "longitude comes first.");
+  notify(
+      fmt::format("{}: warning: {} of the {} traps are too far from the land to catch anything. "
+                  "The first is at {}.",
+                  describe(control.place), at_sea.size(), control.traps.size(),
+                  describe(at_sea.front()->at.place)));
+}
+
 }  // namespace
 
 std::vector<mesh::NodeWeights> reach_of_traps(const scenario::Protocol& protocol,
@@ -151,16 +208,8 @@ std::vector<mesh::NodeWeights> reach_of_traps(const scenario::Protocol& protocol
     nights += solver::Sessions(control, trap).nights_by(protocol.time.end);
     sigma = std::min(sigma, trap.sigma);
   }
-  if (!at_sea.empty() && at_sea.size() == found.size())
-    refuse(at_sea.front()->at.place,
-           "no trap of this file is on the land. Check their coordinates and their system; "
-           "longitude comes first.");
+  report_traps_at_sea(control, at_sea, notify);
   const std::string where = describe(control.place);
-  if (!at_sea.empty())
-    notify(
-        fmt::format("{}: warning: {} of the {} traps are too far from the land to catch anything. "
-                    "The first is at {}.",
-                    where, at_sea.size(), found.size(), describe(at_sea.front()->at.place)));
   if (nights == 0)
     notify(where +
            ": warning: no trap is set on any night of the run. Check their dates against From, To "
@@ -171,6 +220,31 @@ std::vector<mesh::NodeWeights> reach_of_traps(const scenario::Protocol& protocol
         "does. It then catches too many of animals that move little. Use cells of {:.2g} or less.",
         where, cell, sigma));
   return found;
+}
+
+std::vector<Home> homes_in_reach(const scenario::Protocol& protocol, scenario::Control devices,
+                                 std::span<const Point> places, const std::vector<bool>& zones,
+                                 const ZonedMesh& zoned, const Notify& notify) {
+  devices.period.from = protocol.time.end;
+  const Box map = bounding_box(zoned.mesh.nodes);
+  Reaches reaches(protocol, devices, zoned);
+  std::map<std::size_t, std::vector<std::size_t>> by_cell;
+  std::vector<const scenario::Trap*> at_sea;
+  for (std::size_t k = 0; k < places.size(); ++k) {
+    check_trap(devices, devices.traps[k], map);
+    const std::vector<std::size_t> cells = reaches.cells_near(devices.traps[k], places[k]);
+    if (cells.empty()) at_sea.push_back(&devices.traps[k]);
+    for (const std::size_t c : cells) by_cell[c].push_back(k);
+  }
+  report_traps_at_sea(devices, at_sea, notify);
+  std::vector<Home> homes;
+  for (const auto& [c, near] : by_cell) {
+    stop_if_asked();
+    const mesh::Cell& cell = zoned.mesh.cells[c];
+    if (zones[cell.zone])
+      add_homes(devices.traps, places, near, corners_of(zoned.mesh, cell), homes);
+  }
+  return homes;
 }
 
 }  // namespace skerry::study

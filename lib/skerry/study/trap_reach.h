@@ -14,4 +14,17 @@ std::vector<mesh::NodeWeights> reach_of_traps(const scenario::Protocol& protocol
                                               std::span<const Point> places, const ZonedMesh& zoned,
                                               const Notify& notify);
 
+/// A piece of land, and the hazard to an animal whose home is there.
+struct Home {
+  double area;
+  double so_far = 0;   ///< over each device's own nights
+  double nightly = 0;  ///< in one night of all of them
+};
+
+/// The land of the chosen zones that a survey's devices reach at the End, in pieces that resolve
+/// their sigma on any mesh.
+std::vector<Home> homes_in_reach(const scenario::Protocol& protocol, scenario::Control devices,
+                                 std::span<const Point> places, const std::vector<bool>& zones,
+                                 const ZonedMesh& zoned, const Notify& notify);
+
 }  // namespace skerry::study

@@ -64,7 +64,12 @@ void Jumper::prepare(State& state, const Span& span) {
   double& last = state.last_take_offs[index_];
   set_land(last);
   if (!has_same_land(span.middle())) count_crossings(state);
-  set_land(last = span.middle());
+  last = span.middle();
+  prepare(span);
+}
+
+void Jumper::prepare(const Span& span) {
+  set_land(span.middle());
   for (Band& band : bands_) {
     if (band.is_idle || (!band.rates.empty() && !band.rate_program.depends(formula::on_time)))
       continue;
@@ -82,6 +87,12 @@ void Jumper::prepare(State& state, const Span& span) {
       refuse(rule.rate.place, "this is not a finite number at t = " +
                                   std::to_string(span.middle()) + ". Correct the formula.");
   }
+}
+
+void Jumper::carry(const Field& tries, Field& landing) {
+  without_subnormals([&] { carrier_->carry(tries, landing); });
+  for (std::size_t node = 0; node < space_.owned; ++node)
+    landing[node] *= bands_.front().open[node];
 }
 
 std::array<double, 2> Jumper::fastest() {

@@ -16,6 +16,16 @@ class Jumper {
   /// Reads the rates, the open land and the fences of a span.
   void prepare(State& state, const Span& span);
 
+  /// The same for whole animals, whose crossings are not counted.
+  void prepare(const Span& span);
+
+  /// For a species with no ages: γ, and the share of the jumps from a node that are made.
+  [[nodiscard]] bool is_idle() const { return bands_.front().is_idle; }
+  [[nodiscard]] const Field& rates() const { return bands_.front().rates; }
+  [[nodiscard]] const Field& shares() const { return bands_.front().shares; }
+  /// Where animals that try these jumps land. Both are densities.
+  void carry(const Field& tries, Field& landing);
+
   /// The highest γ, and the highest rate at which any node is left.
   [[nodiscard]] std::array<double, 2> fastest();
 

@@ -11,7 +11,7 @@ using formula::Op;
 
 std::vector<Expression> coefficients_of(const System& system, const ZoneSystem& zone) {
   std::vector<Expression> coefficients;
-  for (const auto* list : {&zone.rates, &zone.diffusivity, &zone.control_rates})
+  for (const auto* list : {&zone.rates, &zone.diffusivity, &zone.control_rates, &zone.deaths})
     coefficients.insert(coefficients.end(), list->begin(), list->end());
   for (const ShoreFormulas& shore : zone.shores)
     coefficients.insert(coefficients.end(), {shore.inflow, shore.loss});

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <skerry/chance/home_range.h>
+#include <skerry/solver/transport/conductance.h>
+#include <skerry/solver/transport/shore_terms.h>
+
+namespace skerry::chance {
+
+using solver::Field;
+using solver::Span;
+
+/// The land as one whole species finds it within a span. Each part is found anew only if it may
+/// have changed.
+class Ground {
+ public:
+  Ground(const solver::Problem& problem, std::size_t species,
+         const solver::MapVariables& map_variables);
+
+  /// The patches and the home range, which depend on no density.
+  void set_land(double time);
+  /// The flows, and the nodes that kill.
+  void set_movement(const Span& span, const std::vector<Field>& fields);
+
+  solver::ShoreTerms shores;
+  /// Parted by the sea, by standing fences, and by land that the species shuns or cannot live on.
+  Patches patches;
+  Field habitable;                      ///< [node] 1 or 0
+  std::optional<HomeRange> home_range;  ///< if it has one, or lives on a point
+  solver::Flows flows;
+  Field open;                  ///< [node] 0 where an animal dies at once
+  std::uint64_t revision = 0;  ///< rises when the patches or the flows change
+
+ private:
+  [[nodiscard]] std::vector<bool> fences_at(double time) const;
+
+  const solver::Problem& problem_;
+  std::size_t species_;
+  double sigma_;
+  solver::Conductance conductance_;
+  solver::NodalProgram lethal_;
+  solver::NodalProgram habitable_;
+  std::vector<bool> fences_of_land_;
+  std::vector<bool> fences_of_flows_;
+};
+
+}  // namespace skerry::chance

@@ -1,0 +1,111 @@
+#include <skerry/scenario/sections.h>
+#include <skerry/scenario/sites.h>
+#include <skerry/support/limits.h>
+#include <skerry/support/text.h>
+
+namespace skerry::scenario {
+namespace {
+
+using Range = EventNumbers::Range;
+
+void read_deaths(const SectionReader& section, Scenario& scenario) {
+  std::vector<Chance::Whole>& whole = scenario.protocol.chance.whole;
+  for (const Entry& entry : section.entries()) {
+    const std::size_t s = species_named({entry.key, entry.setting.place}, scenario);
+    if (scenario.protocol.ages_of(s))
+      refuse(entry.setting.place,
+             "a species with Ages cannot be whole animals. Leave it a density, or write its stages "
+             "as species of their own, as the model juveniles-adults does.");
+    whole.push_back({s, entry.setting});
+  }
+  std::ranges::sort(whole, {}, &Chance::Whole::species);
+}
+
+void read_home_ranges(const SectionReader& section, Scenario& scenario) {
+  const std::vector<Chance::Whole>& whole = scenario.protocol.chance.whole;
+  for (const Entry& entry : section.entries()) {
+    const auto found = std::ranges::find(
+        whole, species_named({entry.key, entry.setting.place}, scenario), &Chance::Whole::species);
+    if (found == whole.end())
+      refuse(entry.setting.place,
+             "only whole animals have a home range. Give this species its Deaths, or remove this.");
+    scenario.numbers.add(entry.setting, Range::positive, scenario.statement, scenario.protocol,
+                         [k = found - whole.begin()](Protocol& protocol, double value) {
+                           protocol.chance.whole[k].home_range = value;
+                         });
+  }
+}
+
+void read_years(const SectionReader& section, Scenario& scenario) {
+  Chance& chance = scenario.protocol.chance;
+  for (const Entry& entry : section.entries()) {
+    if (!scenario.statement.parameters.contains(entry.key))
+      refuse(entry.setting.place,
+             quote(entry.key) +
+                 " is not in Parameters. Give it there the value of a usual year, which the run "
+                 "without chance takes.");
+    if (scenario.protocol.time.end / chance.year > limits::drawn_years)
+      refuse(entry.setting.place, "the run has too many years to draw. Give an earlier End.");
+    chance.years.push_back({{entry.key, entry.setting.place}, Distribution(entry.setting)});
+  }
+}
+
+void read_replicates(const SectionReader& section, Scenario& scenario) {
+  Chance& chance = scenario.protocol.chance;
+  chance.place = section.place();
+  chance.year = scenario.statement.calendar.year();
+  chance.replicates = whole_number(section.optional("Replicates", "1000"), 1, limits::replicates);
+  chance.seed = whole_number(section.optional("Seed", "1"), 0, std::uint64_t{1} << 52U);
+  chance.has_poisson_start =
+      look_up_keyword(section.optional("Start", "fixed"), {"fixed", "poisson"}, "start") == 1;
+  if (const Setting cell = section.optional("Map cell", "auto"); lower_case(cell.value) != "auto")
+    chance.map_cell = positive_number(cell);
+  read_deaths(section.section("Deaths"), scenario);
+  read_years(section.section("Years"), scenario);
+  if (chance.whole.empty() && chance.years.empty())
+    refuse(section.place(),
+           "no species has its Deaths. Add `subsection Deaths` here, with a line such as `set " +
+               scenario.model().species.back().name +
+               " = 0.3` for each species that is to be whole animals: its natural deaths for each "
+               "animal and year.");
+  read_home_ranges(section.section("Home range"), scenario);
+}
+
+void read_survey(const SectionReader& section, Scenario& scenario) {
+  if (scenario.domain.kind == DomainKind::point || scenario.domain.kind == DomainKind::interval)
+    refuse(section.place(), "a survey needs a map with two dimensions. Remove this section.");
+  const std::size_t species = species_named(species_key(section, scenario), scenario);
+  const std::size_t index = scenario.protocol.surveys.size();
+  Control& devices = scenario.protocol.surveys.emplace_back().devices;
+  devices.name = section.name();
+  devices.place = section.place();
+  devices.species = species;
+  devices.zones = section.optional("Zones", "all");
+  section.required("Sites", "cameras.csv");
+  read_devices(section, scenario);
+  const Setting prior = scenario.protocol.chance.counts_whole(species)
+                            ? section.optional("Prior", "auto")
+                            : section.required("Prior", "0.8");
+  if (scenario.protocol.chance.counts_whole(species) && lower_case(prior.value) == "auto") return;
+  scenario.numbers.add(prior, Range::positive, scenario.statement, scenario.protocol,
+                       [index, place = prior.place](Protocol& protocol, double value) {
+                         if (value >= 1)
+                           refuse(place,
+                                  "this is the chance that no animal is left, and must be below "
+                                  "1. Write 80% as 0.8.");
+                         protocol.surveys[index].prior = value;
+                       });
+}
+
+}  // namespace
+
+void read_chance(const SectionReader& document, Scenario& scenario) {
+  for (const SectionReader& section : document.sections()) {
+    if (section.kind() == "Chance") read_replicates(section, scenario);
+  }
+  for (const SectionReader& section : document.sections()) {
+    if (section.kind() == "Survey") read_survey(section, scenario);
+  }
+}
+
+}  // namespace skerry::scenario

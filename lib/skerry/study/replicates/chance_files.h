@@ -1,0 +1,24 @@
+// What the replicates come to. docs/chance.md describes the files.
+#pragma once
+
+#include <skerry/output/folder.h>
+#include <skerry/study/replicates/store.h>
+
+#include <nlohmann/json.hpp>
+
+namespace skerry::study {
+
+/// All that a Chance may write, but for its store.
+std::vector<std::string> chance_file_names();
+
+/// Writes the tables and the maps, and returns what chance.json is to hold.
+nlohmann::ordered_json write_chance_files(const Setup& setup, const RecordLayout& layout,
+                                          StoreReader& store, output::Folder& folder);
+
+/// That, to be read.
+std::string chance_text(const nlohmann::ordered_json& chance);
+
+/// A chance in per cent, which is 0 or 100 only if it is so exactly.
+std::string per_cent(double chance);
+
+}  // namespace skerry::study

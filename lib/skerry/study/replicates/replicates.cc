@@ -1,0 +1,168 @@
+#include <skerry/study/replicates/replicates.h>
+
+#include <skerry/chance/years.h>
+#include <skerry/output/encoding.h>
+#include <skerry/output/fingerprint.h>
+#include <skerry/study/replicates/chance_files.h>
+#include <skerry/study/replicates/checks.h>
+#include <skerry/support/stopping.h>
+#include <skerry/support/threads.h>
+#include <skerry/support/version.h>
+
+#include <fmt/format.h>
+
+#include <atomic>
+#include <future>
+
+namespace skerry::study {
+namespace {
+
+/// Of all that a replicate depends on.
+std::string digest_of(const Setup& setup, const fem::Communicator& world) {
+  output::Fingerprint settings = output::shared_fingerprint(setup.scenario(), world);
+  settings.erase("Chance/Replicates");
+
+  settings["version"] = version();
+  settings["nodes"] = std::to_string(setup.mesh().network->space.owned);
+  return output::digest(
+      nlohmann::json(settings).dump(-1, ' ', true, nlohmann::json::error_handler_t::replace));
+}
+
+/// This rank's share of those that are missing.
+std::vector<std::uint32_t> own_replicates(const StoreReader& store, std::size_t all,
+                                          const fem::Communicator& world, std::size_t& missing) {
+  std::vector<std::uint32_t> own;
+  for (std::uint32_t replicate = 0; replicate < all; ++replicate) {
+    if (!store.has(replicate) && static_cast<int>(missing++ % world.size()) == world.rank())
+      own.push_back(replicate);
+  }
+  return own;
+}
+
+/// The caller's thread only waits, and is the one that calls `attend` with the number done. If that
+/// returns false, so does this, once the threads have stopped.
+bool work_through(const Setup& setup, const RecordLayout& layout,
+                  const std::vector<std::uint32_t>& own, unsigned threads, StoreWriter& writer,
+                  const std::function<bool(std::size_t)>& attend) {
+  std::atomic<std::size_t> next = 0;
+  std::atomic<std::size_t> done = 0;
+  std::atomic<bool> must_stop = false;
+  std::mutex mutex;
+  std::map<std::size_t, std::string> failures;
+  const auto work = [&] {
+    Replicates replicates(setup, setup.specify());
+    for (std::size_t k = next++; k < own.size() && !must_stop; k = next++) {
+      try {
+        Record record = layout.blank();
+        replicates.run(own[k], [&](const solver::State& state, const chance::Herd& herd) {
+          layout.note(state, herd, {setup.protocol().chance.seed, own[k]}, record);
+        });
+        writer.add(own[k], record);
+        ++done;
+      } catch (const Stopped&) {
+        return;
+      } catch (const std::exception& error) {
+        const std::scoped_lock lock(mutex);
+        failures[own[k]] = error.what();
+        must_stop = true;
+      }
+    }
+  };
+  std::vector<std::future<void>> workers;
+  for (unsigned t = 0; t < threads && t < own.size(); ++t) {
+    workers.push_back(std::async(std::launch::async, [&] {
+      with_threads(1, [&] {
+        with_stop_check([&] { return must_stop.load(); }, [&] { without_subnormals(work); });
+      });
+    }));
+  }
+  try {
+    for (std::future<void>& worker : workers) {
+      while (worker.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
+        if (!attend(done)) must_stop = true;
+      }
+      worker.get();
+    }
+  } catch (...) {
+    must_stop = true;
+    throw;
+  }
+  if (!failures.empty())
+    throw std::runtime_error(
+        fmt::format("in replicate {}: {}", failures.begin()->first + 1, failures.begin()->second));
+  return done == own.size();
+}
+
+void warn_of_starts(const Setup& setup, const Notify& notify) {
+  const solver::Evolution evolution = setup.evolution(setup.specify());
+  const std::vector<double> totals = evolution.start().initial;
+  for (const scenario::Chance::Whole& whole : setup.protocol().chance.whole) {
+    const double total = totals[whole.species];
+    if (total > 0 && total < 0.999)
+      notify(fmt::format(
+          "Warning: the initial density of {} adds up to {:.3g} animals, so many replicates start "
+          "with none. With Chance, densities are animals for each unit of area.",
+          setup.protocol().model().species[whole.species].name, total));
+  }
+}
+
+}  // namespace
+
+void Replicates::run(std::size_t replicate, const chance::Replicator::Observer& observe) {
+  const chance::Ticket ticket{run_.protocol.chance.seed, replicate};
+  if (!replicator_ || !run_.protocol.chance.years.empty()) {
+    replicator_.reset();
+    replicator_ = std::make_unique<chance::Replicator>(
+        replicate_of(run_, setup_.parsed(), values_, chance::draw_years(run_.protocol, ticket)),
+        setup_.mesh().network, setup_.zoned().map_variables);
+  }
+  replicator_->run(ticket, observe);
+}
+
+nlohmann::ordered_json run_replicates(const Setup& setup, const RunOptions& options,
+                                      output::Folder* folder, const Notify& notify,
+                                      const fem::Communicator& world) {
+  const std::size_t all = setup.protocol().chance.replicates;
+  const RecordLayout layout(setup);
+  const StoreFormat format(digest_of(setup, world), layout);
+  world.on_root([&] { warn_of_starts(setup, notify); });
+  std::size_t missing = 0;
+  std::vector<std::uint32_t> own;
+  world.together([&] {
+    own = own_replicates({options.directory, format, all}, all, world, missing);
+  });
+  notify(missing == all
+             ? fmt::format("Running {} replicates.", all)
+             : fmt::format("Resuming: {} of {} replicates are already done.", all - missing, all));
+  bool is_complete = false;
+  world.together([&] {
+    StoreWriter writer(options.directory, world.rank(), format);
+    const auto attend = [&](std::size_t done) {
+      // The other ranks are taken to keep pace.
+      const std::size_t left = missing * (own.size() - done) / own.size();
+      if (options.progress && world.is_root() && left > 0)
+        options.progress(static_cast<double>(all - left), static_cast<double>(all));
+      return !options.should_stop || !options.should_stop();
+    };
+    is_complete =
+        work_through(setup, layout, own,
+                     thread_count(options.threads == 0 && world.size() > 1 ? 1 : options.threads),
+                     writer, attend);
+  });
+  if (world.any(!is_complete)) throw Stopped();
+  nlohmann::ordered_json summary;
+  world.on_root([&] {
+    if (options.progress) options.progress(static_cast<double>(all), static_cast<double>(all));
+    StoreReader store(options.directory, format, all);
+    summary = write_chance_files(setup, layout, store, *folder);
+    if (summary["moved_in_bulk"] > 0 && layout.regions > 1)
+      notify(
+          fmt::format("In {} of the replicates, animals were so many that they moved as a density. "
+                      "The spread of a "
+                      "zone's total is then too small, by at most the root of that total.",
+                      per_cent(summary["moved_in_bulk"])));
+  });
+  return summary;
+}
+
+}  // namespace skerry::study

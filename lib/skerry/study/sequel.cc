@@ -1,0 +1,50 @@
+#include <skerry/study/sequel.h>
+
+#include <skerry/study/replicates/chance_files.h>
+#include <skerry/study/replicates/replicates.h>
+
+namespace skerry::study {
+
+std::vector<std::string> Sequel::results() const {
+  std::vector<std::string> names;
+  if (setup_.protocol().chance.replicates > 0) names = chance_file_names();
+  if (!setup_.protocol().surveys.empty()) names.emplace_back("surveys.csv");
+  return names;
+}
+
+std::vector<std::string> Sequel::stores(int ranks) const {
+  std::vector<std::string> names;
+  for (int rank = 0; rank < ranks && setup_.protocol().chance.replicates > 0; ++rank)
+    names.push_back(store_name(rank));
+  return names;
+}
+
+void Sequel::perform(const RunOptions& options, Warnings& warnings, const fem::Communicator& world,
+                     RunResult& result) const {
+  std::unique_ptr<output::Folder> folder;
+  world.on_root([&] { folder = std::make_unique<output::Folder>(options.directory); });
+  const bool has_chance = setup_.protocol().chance.replicates > 0;
+  nlohmann::ordered_json chance;
+  try {
+    if (has_chance)
+      chance = run_replicates(setup_, options, folder.get(), warnings.listener(), world);
+  } catch (const Stopped&) {
+    result.finished = false;
+    result.outcome.clear();
+    return;
+  }
+  world.on_root([&] {
+    chance["surveys"] = surveys_.verdicts(chance["eradication"]);
+    chance["warnings"] = warnings.heard();
+    if (has_chance) result.outcome += "\n" + chance_text(chance);
+    if (!chance["surveys"].empty()) {
+      result.outcome += "\n" + surveys_text(chance["surveys"]);
+      folder->write("surveys.csv", surveys_file(chance["surveys"]));
+    }
+    folder->sync();
+    if (has_chance) folder->write("chance.json", chance.dump(2) + "\n");
+    folder->sync();
+  });
+}
+
+}  // namespace skerry::study
