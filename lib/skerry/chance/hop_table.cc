@@ -2,6 +2,12 @@
 
 namespace skerry::chance {
 
+namespace {
+
+float wait_for(double rate) { return rate > 1e-30 ? static_cast<float>(1 / rate) : HUGE_VALF; }
+
+}  // namespace
+
 void HopTable::find_sites(const fem::Discretisation& space, const solver::Flows& flows) {
   std::vector<bool> is_gate(space.edges.size());
   for (const fem::GateCoupling& gate : space.gates) is_gate[gate.edge] = true;
@@ -16,16 +22,16 @@ void HopTable::find_sites(const fem::Discretisation& space, const solver::Flows&
   }
   sites_.clear();
   for (const auto& start : ways) {
-    if (rows_[start.first].site >= 0) continue;
-    const int site = rows_[start.first].site = static_cast<int>(sites_.size());
+    if (site_of_[start.first] >= 0) continue;
+    const int site = site_of_[start.first] = static_cast<int>(sites_.size());
     // Until the site is complete, a share is the logarithm of the density at equilibrium.
     std::vector<Member>& members = sites_.emplace_back(1, Member{start.first, 0});
     for (std::size_t k = 0; k < members.size(); ++k) {
       for (auto [entry, last] = ways.equal_range(members[k].node); entry != last; ++entry) {
         const int way = entry->second;
         const int other = space.edges[way / 2][1 - way % 2];
-        if (rows_[other].site >= 0) continue;
-        rows_[other].site = site;
+        if (site_of_[other] >= 0) continue;
+        site_of_[other] = site;
         members.push_back({other, members[k].share_of_time + std::log(flows[way] + 1e-300) -
                                       std::log(flows[solver::reverse(way)] + 1e-300)});
       }
@@ -38,62 +44,79 @@ void HopTable::find_sites(const fem::Discretisation& space, const solver::Flows&
   }
 }
 
+void HopTable::fill(std::size_t row, std::span<const Way> ways) {
+  double total = 0;
+  for (const Way& way : ways) total += way.rate;
+  Row filled{wait_for(total)};
+  filled.bounds.fill(UINT32_MAX);
+  const std::size_t own = ways.size() > filled.targets.size() ? filled.bounds.size() : ways.size();
+  double sum = 0;
+  for (std::size_t k = 0; k < own; ++k) {
+    sum += ways[k].rate;
+    filled.targets[k] = ways[k].target;
+    if (k + 1 < ways.size())
+      filled.bounds[k] = static_cast<std::uint32_t>(sum / total * UINT32_MAX);
+  }
+  if (own < ways.size()) {
+    filled.targets.back() = to_hazard - static_cast<int>(rows_.size());
+    rows_.emplace_back();
+    fill(rows_.size() - 1, ways.subspan(own));
+  }
+  rows_[row] = filled;
+}
+
 void HopTable::update(const solver::Network& network, const Ground& ground,
                       const Hazards& hazards) {
   if (revisions_ == std::array{ground.revision, hazards.revision}) return;
   revisions_ = {ground.revision, hazards.revision};
   const fem::Discretisation& space = network.space;
-  rows_.assign(space.owned + 1, {});
-  marks_.clear();
-  targets_.clear();
+  rows_.resize(space.owned);
+  site_of_.assign(space.owned, -1);
   find_sites(space, ground.flows);
+  has_sites_ = !sites_.empty();
   hop_rates.assign(ground.patches.size(), 0);
   std::vector<double> areas(hop_rates.size());
-  std::vector<double> sums;
+  std::vector<double> totals(space.owned);
+  std::vector<Way> ways;
   for (int node = 0; space.owns(node); ++node) {
-    Row& row = rows_[node];
-    double total = 0;
-    sums.clear();
+    double& total = totals[node];
+    ways.clear();
     const auto add = [&](int target, double rate) {
       if (!(rate > 0)) return;
-      targets_.push_back(target);
-      sums.push_back(total += rate);
+      ways.push_back({target, rate});
+      total += rate;
     };
     network.stencil.for_neighbours(node, [&](int other, int way) {
-      if (row.site < 0 || rows_[other].site != row.site)
+      if (site_of_[node] < 0 || site_of_[other] != site_of_[node])
         add(other, ground.flows[solver::reverse(way)] / space.mass[node]);
     });
     hop_rates[ground.patches.of_node[node]] += total * space.mass[node];
     areas[ground.patches.of_node[node]] += space.mass[node];
     if (!ground.flows.to_sea.empty()) add(to_sea, ground.flows.to_sea[node] / space.mass[node]);
     add(to_hazard, hazards.total[node]);
-    row.mean_wait = 1 / total;
-    for (const double sum : sums)
-      marks_.push_back(sum < total ? static_cast<std::int64_t>(sum / total * 0x1.fffffffffffffp62)
-                                   : INT64_MAX);
-    rows_[node + 1].first = static_cast<int>(marks_.size());
+    fill(node, ways);
   }
   for (std::size_t p = 0; p < areas.size(); ++p) hop_rates[p] /= areas[p];
   for (std::vector<Member>& members : sites_) {
     double rate = 0;
     for (Member& entry : members)
-      rate += entry.share_of_events = entry.share_of_time / rows_[entry.node].mean_wait;
+      rate += entry.share_of_events = entry.share_of_time * totals[entry.node];
     for (Member& entry : members) {
       entry.share_of_events /= rate;
-      rows_[entry.node].mean_wait = 1 / rate;
+      rows_[entry.node].mean_wait = wait_for(rate);
     }
   }
 }
 
 int HopTable::member(int node, double Member::*share, Stream& stream) const {
-  const std::vector<Member>& members = sites_[rows_[node].site];
+  const std::vector<Member>& members = sites_[site_of_[node]];
   return members[pick(members.size(), stream.uniform(),
                       [&](std::size_t k) { return members[k].*share; })]
       .node;
 }
 
 bool HopTable::site_kills(int node, const Field& open) const {
-  return std::ranges::any_of(sites_[rows_[node].site], [&](const Member& entry) {
+  return std::ranges::any_of(sites_[site_of_[node]], [&](const Member& entry) {
     return open[entry.node] == 0 && entry.share_of_time > 1e-6;
   });
 }

@@ -20,32 +20,43 @@ class HopTable {
 
   /// The node that it hops to, or one of the two above. Within a site, `node` may change.
   int next(int& node, Stream& stream) const {
-    if (rows_[node].site >= 0) [[unlikely]]
+    if (has_sites_ && site_of_[node] >= 0) [[unlikely]]
       node = member(node, &Member::share_of_events, stream);
-    const auto mark = static_cast<std::int64_t>(stream() >> 1U);
-    // Counting is quicker than a search, whose branches no processor can predict.
-    int way = rows_[node].first;
-    for (int k = way, last = rows_[node + 1].first - 1; k < last; ++k)
-      way += marks_[k] <= mark ? 1 : 0;
-    return targets_[way];
+    for (const Row* row = &rows_[node];;) {
+      const std::uint32_t mark = stream.half_word();
+      // Counting is quicker than a search, whose branches no processor can predict.
+      std::size_t way = 0;
+      for (const std::uint32_t bound : row->bounds) way += bound < mark ? 1 : 0;
+      const int target = row->targets[way];
+      if (target >= to_hazard) [[likely]]
+        return target;
+      row = &rows_[to_hazard - target];
+    }
   }
 
   /// Where in its site the animal is at some moment.
   int resting_node(int node, Stream& stream) const {
-    return rows_[node].site < 0 ? node : member(node, &Member::share_of_time, stream);
+    return site_of_[node] < 0 ? node : member(node, &Member::share_of_time, stream);
   }
 
   [[nodiscard]] bool kills(int node, const Field& open) const {
-    return open[node] == 0 || (rows_[node].site >= 0 && site_kills(node, open));
+    return open[node] == 0 || (has_sites_ && site_of_[node] >= 0 && site_kills(node, open));
   }
 
   std::vector<double> hop_rates;  ///< [patch] of an animal that may be anywhere in it
 
  private:
-  struct Row {
-    double mean_wait = 0;
-    int first = 0;  ///< among the ways
-    int site = -1;
+  /// One line of the cache. A node with more ways has for its last target to_hazard less the place
+  /// of a further row.
+  struct alignas(64) Row {
+    float mean_wait = 0;
+    std::array<std::uint32_t, 7> bounds =
+        {};  ///< the chance of a way or an earlier one, times 2^32
+    std::array<int, 8> targets = {};
+  };
+  struct Way {
+    int target;
+    double rate;
   };
   struct Member {
     int node;
@@ -54,13 +65,14 @@ class HopTable {
   };
 
   void find_sites(const fem::Discretisation& space, const solver::Flows& flows);
+  void fill(std::size_t row, std::span<const Way> ways);
   int member(int node, double Member::*share, Stream& stream) const;
   [[nodiscard]] bool site_kills(int node, const Field& open) const;
 
   std::array<std::uint64_t, 2> revisions_ = {};
-  std::vector<Row> rows_;            ///< [node], and one more
-  std::vector<std::int64_t> marks_;  ///< [way] the chance of it or an earlier one, times 2^63
-  std::vector<int> targets_;         ///< [way]
+  std::vector<Row> rows_;     ///< [node], and then the further ones
+  std::vector<int> site_of_;  ///< [node] or -1
+  bool has_sites_ = false;
   std::vector<std::vector<Member>> sites_;
 };
 

@@ -20,6 +20,12 @@ double nearly_normal(Stream& stream, double mean, double variance) {
 
 }  // namespace
 
+void Stream::refill() {
+  block_ = r123::Philox4x64()(counter_, key_);
+  ++counter_[0];
+  used_ = 0;
+}
+
 double Stream::binomial(double trials, double chance) {
   if (!(chance > 0) || trials == 0) return 0;
   if (chance >= 1) return trials;

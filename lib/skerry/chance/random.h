@@ -34,12 +34,15 @@ class Stream {
   static constexpr result_type min() { return 0; }
   static constexpr result_type max() { return UINT64_MAX; }
   result_type operator()() {
-    if (used_ == block_.size()) {
-      block_ = r123::Philox4x64()(counter_, key_);
-      ++counter_[0];
-      used_ = 0;
-    }
+    if (used_ == block_.size()) [[unlikely]]
+      refill();
     return block_[used_++];
+  }
+
+  std::uint32_t half_word() {
+    has_spare_ = !has_spare_;
+    spare_ = has_spare_ ? (*this)() : spare_ >> 32U;
+    return static_cast<std::uint32_t>(spare_);
   }
 
   /// Strictly between 0 and 1.
@@ -57,10 +60,14 @@ class Stream {
   double rounded(double value);
 
  private:
+  void refill();
+
   r123::Philox4x64::key_type key_;
   r123::Philox4x64::ctr_type counter_;
   r123::Philox4x64::ctr_type block_ = {};
   std::size_t used_ = 4;
+  std::uint64_t spare_ = 0;
+  bool has_spare_ = false;
 };
 
 /// The first of `count` choices at which the weights add up past `mark`. Round-off never picks one

@@ -180,7 +180,9 @@ void Replicator::run(Ticket ticket, const Observer& observe) {
   Course course{ticket, densities_.start(), initial_herd(world_.problem, ticket),
                 std::vector<double>(protocol.species())};
   solver::State& state = course.state;
-  const bool is_automatic = !protocol.time.step || world_.problem.space->part.dimension == 0;
+  // On a point, Time/Step means nothing to the densities.
+  const bool is_automatic =
+      !protocol.time.step || (protocol.is_well_mixed() && !protocol.chance.step);
   while (true) {
     for (const solver::Event& event : densities_.events_at(state.time))
       apply(event, world_.problem, ticket, course.herd);

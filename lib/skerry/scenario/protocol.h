@@ -162,8 +162,9 @@ struct Chance {
   std::size_t replicates = 0;  ///< 0 if there is no such section
   std::uint64_t seed = 0;
   bool has_poisson_start = false;
-  double map_cell = 0;  ///< 0 for the default
-  double year = 1;      ///< in the unit of time
+  std::optional<double> step = {};  ///< empty for `auto`
+  double map_cell = 0;              ///< 0 for the default
+  double year = 1;                  ///< in the unit of time
   std::vector<Whole> whole = {};
   std::vector<Yearly> years = {};
 

@@ -60,6 +60,11 @@ void read_replicates(const SectionReader& section, Scenario& scenario) {
       look_up_keyword(section.optional("Start", "fixed"), {"fixed", "poisson"}, "start") == 1;
   if (const Setting cell = section.optional("Map cell", "auto"); lower_case(cell.value) != "auto")
     chance.map_cell = positive_number(cell);
+  if (const Setting step = section.optional("Step", "auto"); lower_case(step.value) != "auto") {
+    chance.step = positive_number(step);
+    if (scenario.protocol.time.end / *chance.step > limits::steps)
+      refuse(step.place, "this would make too many steps. Give a longer time, in the unit of End.");
+  }
   read_deaths(section.section("Deaths"), scenario);
   read_years(section.section("Years"), scenario);
   if (chance.whole.empty() && chance.years.empty())

@@ -61,7 +61,7 @@ inline const std::vector<SectionRule>& schema() {
        .named = true,
        .keys = {"Oldest", "Fertility", "Mortality", "Class width", "Ageing", "Distribution"},
        .named_keys = {"Group"}},
-      {.parent = "", .kind = "Chance", .keys = {"Replicates", "Seed", "Start", "Map cell"}},
+      {.parent = "", .kind = "Chance", .keys = {"Replicates", "Seed", "Start", "Step", "Map cell"}},
       {.parent = "Chance", .kind = "Deaths", .symbols = true},
       {.parent = "Chance", .kind = "Home range", .symbols = true},
       {.parent = "Chance", .kind = "Years", .symbols = true},

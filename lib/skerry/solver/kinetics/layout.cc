@@ -6,6 +6,7 @@ KineticsLayout::KineticsLayout(const Problem& problem)
     : species(problem.system.species()),
       lineages(problem.system.lineages),
       has_source(species),
+      is_still(species, true),
       is_compartment(species) {
   for (std::size_t c = 0; c < problem.protocol.controls.size(); ++c) {
     if (problem.protocol.controls[c].kind != scenario::Control::Kind::rate) continue;
@@ -21,6 +22,8 @@ KineticsLayout::KineticsLayout(const Problem& problem)
     for (const std::size_t c : controls) list.push_back(zone.control_rates[c]);
     for (std::size_t s = 0; s < species; ++s) {
       has_source[s] = has_source[s] || !zone.kinetics[s].source.is(0);
+      is_still[s] = is_still[s] && zone.rates[s].is(0) && zone.kinetics[s].growth.is(0) &&
+                    zone.kinetics[s].crowding.is(0);
       is_singular = is_singular || zone.lethal[s].depends(formula::on_state);
     }
   }

@@ -16,6 +16,7 @@ struct KineticsLayout {
   std::vector<std::size_t> targets;   ///< the species that each of those removes
   std::vector<model::SpeciesList> lineages;
   std::vector<bool> has_source;      ///< [species], in any zone
+  std::vector<bool> is_still;        ///< [species] it has no rate in any zone
   std::vector<bool> is_compartment;  ///< [species]
   bool is_singular = false;          ///< some species dies at once where others are absent
 

@@ -121,8 +121,9 @@ Reaction::Mask Reaction::midpoint_step(const Block& block, double step) const {
   for (std::size_t s = 0; s < layout_.species; ++s) {
     const kernels::Midpoint part = part_of(s);
     const bool is_lent = std::ranges::count(block.lent, s) > 0;
-    idle[s] = is_lent || (!layout_.has_source[s] && part.densities[0] == 0 &&
-                          kernels::highest(part.densities, block_size) == 0);
+    idle[s] = is_lent || layout_.is_still[s] ||
+              (!layout_.has_source[s] && part.densities[0] == 0 &&
+               kernels::highest(part.densities, block_size) == 0);
     if (!idle[s]) kernels::predict(layout_.coefficients(block, s), part);
     if (idle[s]) std::copy_n(part.densities, block_size, part.middle);
     if (is_lent) std::fill_n(part.densities, block_size, 0);
@@ -140,6 +141,7 @@ void Reaction::keep(const Block& block, Mask refused, double step, const std::ve
                     std::vector<Field>& fields) {
   const auto removed = std::span(removed_).subspan(block.index * layout_.controls.size());
   for (std::size_t s = 0; s < layout_.species; ++s) {
+    if (layout_.is_still[s] && block.lent.empty()) continue;
     const double* const after = block.densities + s * block_size;
     const kernels::Coefficients c = layout_.coefficients(block, s);
     layout_.count_removals(block, s, problem_.space->mass, removed, [&](std::size_t i) {

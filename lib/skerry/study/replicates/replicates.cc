@@ -1,4 +1,5 @@
 #include <skerry/study/replicates/replicates.h>
+#include <skerry/study/replicates/stride.h>
 
 #include <skerry/chance/years.h>
 #include <skerry/output/encoding.h>
@@ -41,7 +42,7 @@ std::vector<std::uint32_t> own_replicates(const StoreReader& store, std::size_t 
 
 /// The caller's thread only waits, and is the one that calls `attend` with the number done. If that
 /// returns false, so does this, once the threads have stopped.
-bool work_through(const Setup& setup, const RecordLayout& layout,
+bool work_through(const Setup& setup, std::optional<double> step, const RecordLayout& layout,
                   const std::vector<std::uint32_t>& own, unsigned threads, StoreWriter& writer,
                   const std::function<bool(std::size_t)>& attend) {
   std::atomic<std::size_t> next = 0;
@@ -50,7 +51,9 @@ bool work_through(const Setup& setup, const RecordLayout& layout,
   std::mutex mutex;
   std::map<std::size_t, std::string> failures;
   const auto work = [&] {
-    Replicates replicates(setup, setup.specify());
+    solver::Specification run = setup.specify();
+    run.protocol.time.step = step;
+    Replicates replicates(setup, std::move(run));
     for (std::size_t k = next++; k < own.size() && !must_stop; k = next++) {
       try {
         Record record = layout.blank();
@@ -131,6 +134,8 @@ nlohmann::ordered_json run_replicates(const Setup& setup, const RunOptions& opti
   world.together([&] {
     own = own_replicates({options.directory, format, all}, all, world, missing);
   });
+  std::optional<double> step;
+  world.together([&] { step = replicates_step(setup, notify); });
   notify(missing == all
              ? fmt::format("Running {} replicates.", all)
              : fmt::format("Resuming: {} of {} replicates are already done.", all - missing, all));
@@ -145,7 +150,7 @@ nlohmann::ordered_json run_replicates(const Setup& setup, const RunOptions& opti
       return !options.should_stop || !options.should_stop();
     };
     is_complete =
-        work_through(setup, layout, own,
+        work_through(setup, step, layout, own,
                      thread_count(options.threads == 0 && world.size() > 1 ? 1 : options.threads),
                      writer, attend);
   });
