@@ -5,13 +5,24 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from chances import (POINT, assert_absent, assert_mean, assert_share, chain, kendall, linear, spread, verdict, whole)
+from chances import (
+    LINE,
+    POINT,
+    assert_absent,
+    assert_mean,
+    assert_share,
+    chain,
+    kendall,
+    linear,
+    spread,
+    survival,
+    verdict,
+    whole,
+)
 from scipy.integrate import quad, solve_ivp
 from scipy.linalg import expm
 from scipy.stats import binom, norm
 from trials import boxes, column, simulate
-
-LINE = {"Domain/Shape": "interval", "Domain/Extent": 4, "Domain/Cell size": 0.1}
 
 
 def test_kendalls_hundred_animals():
@@ -21,7 +32,9 @@ def test_kendalls_hundred_animals():
     assert list(column(results, "eradication", "probability")) == list(spread(results, "absent"))
     entry = verdict(results)["eradication"][0]
     assert entry["se"] == pytest.approx(math.sqrt(0.84745 * 0.15255 / 20000), rel=0.03)
-    assert entry["interval"] == pytest.approx(entry["probability"] + 1.96 * entry["se"] * np.array([-1, 1]), abs=2e-4)
+    assert entry["interval"] == pytest.approx(
+        entry["probability"] + 1.96 * entry["se"] * np.array([-1, 1]), abs=2e-4
+    )
     assert_share(kendall(1, 3, entry["time_to_eradication"]["q50"]) ** 100, 0.5, 20000)
     assert entry["time_to_eradication"]["q95"] is None
 
@@ -35,7 +48,9 @@ def test_mean_time_to_extinction_under_crowding(start, exact):
     assert entry["probability"] == 1 and abs(times["mean"] - exact) < 4 * times["sd"] / math.sqrt(4000)
 
 
-@pytest.mark.parametrize("births, deaths, start, arrivals", [(0.1, 0.11, 100, 0), (1, 1.1, 100, 0), (0, 0.1, 0, 1)])
+@pytest.mark.parametrize(
+    "births, deaths, start, arrivals", [(0.1, 0.11, 100, 0), (1, 1.1, 100, 0), (0, 0.1, 0, 1)]
+)
 def test_moments_of_the_discrete_stochastic_test_suite(births, deaths, start, arrivals):
     """Cases 1, 3 and 20 of Evans, Gillespie and Wilkinson, from their closed forms."""
     settings = linear(births, deaths, 4000) | {"Initial/u": start, "Time/End": 20, "Output/Every": 4}
@@ -49,22 +64,12 @@ def test_moments_of_the_discrete_stochastic_test_suite(births, deaths, start, ar
 
 
 def test_arrivals_found_a_lasting_line():
-    settings = LINE | linear(2, 1, 3000) | {"Shore/Boundary": "west", "Shore/Inflow": "0.8 * (t < 2)", "Time/End": 8}
+    settings = (
+        LINE | linear(2, 1, 3000) | {"Shore/Boundary": "west", "Shore/Inflow": "0.8 * (t < 2)", "Time/End": 8}
+    )
     exact = math.exp(-0.8 * quad(lambda t: 1 - kendall(2, 1, 8 - t), 0, 2)[0])
     assert exact == pytest.approx(math.exp(-0.8 * 2 * (1 - 1 / 2)), abs=1e-3)
     assert_absent(settings, exact)
-
-
-def survival(rate_of_control, time, drift=0.0, loss=0.0):
-    """w' = w'' + v w' + (b - d) w - b w² on (0, 4), with b = 1 and d = 0.5 + control, by differences."""
-    x = (np.arange(200) + 0.5) * 0.02
-
-    def slope(back, w):
-        padded = np.concatenate([w[:1], w, w[-1:] * (1 - 0.01 * loss) / (1 + 0.01 * loss)])
-        moved = np.diff(padded, 2) / 0.02**2 + drift * (padded[2:] - padded[:-2]) / 0.04
-        return moved + (0.5 - rate_of_control(x, time - back)) * w - w * w
-
-    return x, solve_ivp(slope, (0, time), np.ones(200), method="LSODA", lband=1, uband=1, rtol=1e-8).y[:, -1]
 
 
 @pytest.mark.parametrize("size, step", [(0.4, 3), (0.1, 0.05)])
@@ -78,7 +83,9 @@ def test_independent_animals_on_any_mesh_and_with_any_step(size, step, start):
 
 
 def test_drift_seasons_and_a_leaky_shore():
-    settings = LINE | linear(1, 0.5, 8000) | {"Movement u/Drift": 0.7, "Shore/Boundary": "east", "Shore/Loss": 2}
+    settings = (
+        LINE | linear(1, 0.5, 8000) | {"Movement u/Drift": 0.7, "Shore/Boundary": "east", "Shore/Loss": 2}
+    )
     settings |= {"Control/Rate": "1 + sin(2*pi*t)", "Release/Count": 2, "Release/At": 1, "Time/End": 2.25}
     x, w = survival(lambda x, t: 1 + math.sin(2 * math.pi * t), 2.25, drift=0.7, loss=2)
     assert_absent(settings | {"Release/Radius": 0}, (1 - np.interp(1, x, w)) ** 2)
@@ -88,7 +95,9 @@ def test_drift_seasons_and_a_leaky_shore():
 def test_crowding_does_not_depend_on_the_mesh(size):
     """With a home range that covers the land, it is the chain of a point."""
     settings = {"Model/Rates/u": "u * (1 - u/3)", "Initial/u": 1.5, "Time/End": 10, "Parameters/d_u": 0.2}
-    exact = chain(lambda n: n * np.maximum(2 - (n - 1) / 6, 0), lambda n: n * np.maximum(1, (n - 1) / 6 - 1), 3, 10)
+    exact = chain(
+        lambda n: n * np.maximum(2 - (n - 1) / 6, 0), lambda n: n * np.maximum(1, (n - 1) / 6 - 1), 3, 10
+    )
     results = assert_absent(boxes(size, land=(0, 0, 2, 1)) | settings | whole(3000, 100, u=1), exact[0])
     assert_mean(results, exact @ np.arange(len(exact)))
 
@@ -97,7 +106,12 @@ def test_a_lone_pair_feels_the_kernel_of_the_home_range():
     """Two animals in one place kill one another at the rate of their kernel's height."""
     heights = []
     for size in (0.2, 0.05):
-        settings = {"Domain/Shape": "rectangle", "Domain/Extent": "8, 8", "Domain/Cell size": size, "Parameters/d_u": 0}
+        settings = {
+            "Domain/Shape": "rectangle",
+            "Domain/Extent": "8, 8",
+            "Domain/Cell size": size,
+            "Parameters/d_u": 0,
+        }
         settings |= {"Model/Rates/u": "-u*u", "Release/Count": 2, "Release/At": "4, 4", "Release/Radius": 0}
         left = spread(simulate(settings | whole(3000, 0.5, u=0) | {"Time/Step": 1}), "mean")[-1] - 1
         heights.append(-math.log(left) / 2)
@@ -107,10 +121,16 @@ def test_a_lone_pair_feels_the_kernel_of_the_home_range():
 
 @pytest.mark.parametrize("domain", [POINT, LINE])
 def test_stages_are_a_branching_process_of_two_types(domain):
-    settings = {"Model/Species": "u, a", "Model/Rates/u": "2*a - (1 + 0.8)*u", "Model/Rates/a": "0.8*u - 0.7*a"}
+    settings = {
+        "Model/Species": "u, a",
+        "Model/Rates/u": "2*a - (1 + 0.8)*u",
+        "Model/Rates/a": "0.8*u - 0.7*a",
+    }
     settings |= {"Parameters/d_a": 1, "Initial/a": 2 if domain is POINT else 0.5, "Time/End": 4}
     results = simulate(domain | settings | whole(8000, u=1, a=0.7))
-    w = solve_ivp(lambda t, w: [0.8 * w[1] - 1.8 * w[0], 2 * w[0] * (1 - w[1]) - 0.7 * w[1]], (0, 4), [1, 1], rtol=1e-9).y
+    w = solve_ivp(
+        lambda t, w: [0.8 * w[1] - 1.8 * w[0], 2 * w[0] * (1 - w[1]) - 0.7 * w[1]], (0, 4), [1, 1], rtol=1e-9
+    ).y
     entry = verdict(results)["eradication"][0]
     assert entry["lineage"] == "u+a"
     assert_share(entry["probability"], (1 - w[1, -1]) ** 2, 8000)
@@ -122,7 +142,9 @@ def test_infection_moves_animals_and_makes_none():
     settings |= {"Initial/u": 19, "Initial/i": 1, "Time/End": 1.5}
     results = simulate(POINT | settings | whole(4000, u=0, i=0))
     assert set(column(results, "replicates", "total_u") + column(results, "replicates", "total_i")) == {20}
-    assert_mean(results, chain(lambda n: 0.1 * n * (20 - n), lambda n: 0 * n, 1, 1.5, most=20) @ np.arange(21), "i")
+    assert_mean(
+        results, chain(lambda n: 0.1 * n * (20 - n), lambda n: 0 * n, 1, 1.5, most=20) @ np.arange(21), "i"
+    )
 
 
 def test_one_predator_eats_a_density_while_it_lives():
@@ -141,7 +163,9 @@ def test_many_animals_give_the_run_of_densities(step):
     for species in "up":
         for zone in ("west", "east"):
             assert_mean(results, results.series(species, zone), species, zone, bias=0.005)
-    assert verdict(results)["cost"]["mean"] == pytest.approx(results.summary["management"][0]["cost"], rel=0.005)
+    assert verdict(results)["cost"]["mean"] == pytest.approx(
+        results.summary["management"][0]["cost"], rel=0.005
+    )
 
 
 def test_a_population_may_grow_to_any_size():
@@ -157,7 +181,13 @@ FENCED = {"Fence/Zone": "in", "Initial/u": 0, "Time/Step": 0.1}
 def test_a_tight_fence_passes_no_animal(count, diffusivity):
     settings = boxes(0.2, **{"out": (0, 0, 2, 1), "in": (2, 0, 1, 1)}) | FENCED | linear(0, 0, 100)
     settings |= {"Release/Count": count, "Release/At": "1.9, 0.5", "Parameters/d_u": diffusivity}
-    settings |= {"Release few/Count": 3, "Release few/At": "2.1, 0.5", "Jump/Rate": 2, "Jump/Scale": 0.5, "Jump/At sea": "stay"}
+    settings |= {
+        "Release few/Count": 3,
+        "Release few/At": "2.1, 0.5",
+        "Jump/Rate": 2,
+        "Jump/Scale": 0.5,
+        "Jump/At sea": "stay",
+    }
     results = simulate(settings)
     assert spread(results, "mean", zone="in")[-1] == 3 and spread(results, "sd", zone="in")[-1] == 0
     assert spread(results, "mean", zone="out")[-1] == count
@@ -169,7 +199,7 @@ def test_a_tight_fence_passes_no_animal(count, diffusivity):
         {"Fence/Zone": "east", "Fence/Permeability": 0.3},
         {"Fence/Zone": "east", "Fence/From": 0.5},
         {"Movement u/Preference": "g", "Parameters/g": 1, "Zone east/g": 4},
-        {"Shore/Where": "x > 2.5", "Shore/Loss": "lethal"},
+        {"Shore/Where": "x > 2.5", "Shore/Loss": "all"},
         {"Jump/Rate": 3, "Jump/Scale": 0.6},
         {"Control/Fraction": 0.4, "Control/Zones": "east", "Control/From": 0.5},
         {"Parameters/d_u": 1e6},
@@ -179,7 +209,9 @@ def test_a_tight_fence_passes_no_animal(count, diffusivity):
 def test_animals_that_do_not_breed_are_binomial_about_the_density(more, count):
     replicates = {1: 3000, 30: 500, 1e6: 20}[count]
     settings = boxes(0.2, west=(0, 0, 2, 1), east=(2, 0, 1, 1)) | linear(0, 0, replicates)
-    results = simulate(settings | {"Release/Count": count, "Release/At": "1.5, 0.5", "Time/Step": 0.02} | more)
+    results = simulate(
+        settings | {"Release/Count": count, "Release/At": "1.5, 0.5", "Time/Step": 0.02} | more
+    )
     share = results.series("u", "east")[-1] / count
     assert_mean(results, count * share, zone="east", bias=0.002)
     if count == 30:
@@ -188,15 +220,24 @@ def test_animals_that_do_not_breed_are_binomial_about_the_density(more, count):
 
 def test_jumps_found_other_islands():
     settings = boxes(0.2, main=(0, 0, 2, 1), rock=(2.5, 0, 1, 1)) | linear(0, 0, 2000) | {"Time/Step": 0.1}
-    results = simulate(settings | {"Release/Count": 8, "Release/At": "1.5, 0.5", "Jump/Rate": 1, "Jump/Scale": 1})
+    results = simulate(
+        settings | {"Release/Count": 8, "Release/At": "1.5, 0.5", "Jump/Rate": 1, "Jump/Scale": 1}
+    )
     exact = (1 - results.series("u", "rock")[-1] / 8) ** 8
     assert_share(column(results, "chance_islands", "absent", island="2")[-1], exact, 2000)
-    assert verdict(results)["eradication"][0]["islands"][1]["probability"] == spread(results, "absent", zone="rock")[-1]
+    assert (
+        verdict(results)["eradication"][0]["islands"][1]["probability"]
+        == spread(results, "absent", zone="rock")[-1]
+    )
 
 
 def test_traps_catch_whole_animals_by_site():
     Path("traps.csv").write_text("x,y,nights\n1,0.5,20\n1.2,0.5,5\n")
-    settings = boxes(0.1, land=(0, 0, 2, 1)) | linear(0, 0, 3000) | {"Initial/u": 1, "Time/Step": 0.001, "Time/End": 0.1}
+    settings = (
+        boxes(0.1, land=(0, 0, 2, 1))
+        | linear(0, 0, 3000)
+        | {"Initial/u": 1, "Time/Step": 0.001, "Time/End": 0.1}
+    )
     settings |= {"Control/Sites": "traps.csv", "Control/g0": 0.3, "Control/Sigma": 0.2}
     results = simulate(settings)
     caught = column(results, "catches", "caught")
@@ -206,21 +247,35 @@ def test_traps_catch_whole_animals_by_site():
 
 
 def test_a_quota_takes_its_number():
-    results = simulate(LINE | linear(0, 0, 20) | {"Initial/u": 5, "Control/Quota": 6, "Time/End": 4, "Output/Every": 1})
+    results = simulate(
+        LINE | linear(0, 0, 20) | {"Initial/u": 5, "Control/Quota": 6, "Time/End": 4, "Output/Every": 1}
+    )
     assert list(spread(results, "mean")) == [20, 14, 8, 2, 0] and not spread(results, "sd").any()
 
 
 def test_good_and_bad_years_multiply():
-    settings = {"Model/Rates/u": "r*u", "Parameters/r": 0, "Initial/u": 10, "Chance/Years/r": "normal(0.1, 0.3)"}
+    settings = {
+        "Model/Rates/u": "r*u",
+        "Parameters/r": 0,
+        "Initial/u": 10,
+        "Chance/Years/r": "normal(0.1, 0.3)",
+    }
     results = simulate(POINT | settings | {"Chance/Replicates": 2000, "Time/End": 9})
     logs = np.log(column(results, "replicates", "total_u") / 10)
     assert abs(logs.mean() - 0.9) < 4 * 0.9 / math.sqrt(2000) and logs.std() == pytest.approx(0.9, rel=0.07)
     assert_share(norm.cdf(math.log(spread(results, "q95")[-1] / 10), 0.9, 0.9), 0.95, 2000)
-    other = simulate(POINT | settings | {"Chance/Replicates": 2000, "Time/End": 9, "Control/Rate": 0.1}, folder="other")
+    other = simulate(
+        POINT | settings | {"Chance/Replicates": 2000, "Time/End": 9, "Control/Rate": 0.1}, folder="other"
+    )
     assert np.log(column(other, "replicates", "total_u") / 10) == pytest.approx(logs - 0.9, abs=1e-6)
 
 
 def test_bad_years_kill_whole_animals():
-    settings = {"Model/Rates/u": "-2*bad*u", "Parameters/bad": 0, "Chance/Years/bad": "bernoulli(0.3)", "Time/End": 3}
+    settings = {
+        "Model/Rates/u": "-2*bad*u",
+        "Parameters/bad": 0,
+        "Chance/Years/bad": "bernoulli(0.3)",
+        "Time/End": 3,
+    }
     exact = sum(binom.pmf(k, 3, 0.3) * (1 - math.exp(-2 * k)) ** 4 for k in range(4))
     assert_absent(LINE | settings | whole(2000, u=0) | {"Initial/u": 1}, exact)

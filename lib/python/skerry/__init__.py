@@ -9,6 +9,7 @@ The manual's page on Python is the guide. Only the names below are the interface
 """
 
 from skerry import _core
+from skerry._chance import Chance
 from skerry._commands import mesh, models, report
 from skerry._core import InputError
 from skerry._folders import Sweep, open_results
@@ -19,6 +20,7 @@ from skerry._waiting import SkerryWarning
 
 __version__ = _core.version()
 __all__ = [
+    "Chance",
     "Findings",
     "InputError",
     "Result",

@@ -1,7 +1,5 @@
 """Folders of results, as `skerry run` and `skerry sweep` write them."""
 
-import csv
-import json
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,65 +7,15 @@ from typing import Any
 import numpy as np
 
 from skerry import _core
+from skerry._chance import Chance
 from skerry._core import InputError
 from skerry._plot import Geometry
-from skerry._result import Result, Table
+from skerry._result import Result
+from skerry._tables import Table, read_description, read_table
 from skerry._values import Array, FilePath, array, encoded, path_of, position_of
 
-FORMAT_VERSION = 1
-RUN_TABLES = ("totals", "probes", "removals", "budget", "shores", "islands", "ages")
+RUN_TABLES = ("totals", "probes", "removals", "budget", "shores", "islands", "ages", "catches", "surveys")
 SWEEP_TABLES = ("sweep", "poincare", "sensitivity", "warnings")
-# These hold names and sentences, even where those look like numbers.
-TEXT_COLUMNS = {
-    "zone",
-    "species",
-    "probe",
-    "control",
-    "shore",
-    "island",
-    "regime",
-    "error",
-    "warning",
-    "output",
-    "parameter",
-}
-
-
-def column_of(name: str, fields: list[str]) -> Array:
-    if name == "settled":
-        return np.array([field == "true" for field in fields], dtype=bool)
-    if name not in TEXT_COLUMNS:
-        try:
-            return np.array([float(field or "nan") for field in fields]).astype(
-                int if name == "run" else float
-            )
-        except ValueError:
-            if "/" not in name:  # only a varied key may be a formula or a word
-                raise
-    # An apostrophe keeps a spreadsheet from running a name as a formula.
-    return np.array([field.removeprefix("'") for field in fields], dtype=str)
-
-
-def read_table(file: Path) -> Table:
-    try:
-        with open(file, encoding="utf-8-sig", newline="") as stream:
-            columns = list(zip(*csv.reader(stream), strict=True))
-        return {name: column_of(name, list(fields)) for name, *fields in columns}
-    except (OSError, ValueError, csv.Error) as error:
-        raise InputError(f"{file}: is not as Skerry wrote it ({error}). Run the scenario again.") from None
-
-
-def read_description(file: Path, *keys: str) -> dict[str, Any]:
-    try:
-        description = dict(json.loads(file.read_bytes()))
-        is_later = description["format_version"] > FORMAT_VERSION
-        if not is_later and not set(keys) <= set(description):
-            raise ValueError("a key is missing")
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{file}: is not as Skerry wrote it ({error}). Run the scenario again.") from None
-    if is_later:
-        raise InputError(f"{file}: was written by a later Skerry. Open it with that version.")
-    return description
 
 
 class FolderResult(Result):
@@ -109,6 +57,14 @@ class FolderResult(Result):
     @property
     def tables(self) -> list[str]:
         return [name for name in RUN_TABLES if (self._folder / f"{name}.csv").exists()]
+
+    @property
+    def chance(self) -> Chance:
+        if not (self._folder / "chance.json").exists():
+            raise InputError(
+                f"{self._path}: holds no finished replicates. Give the scenario a Chance, or resume its run."
+            )
+        return Chance(self._folder, self.summary["crs"] is not None)
 
     @cached_property
     def _frames(self) -> dict[float, bytes]:

@@ -37,20 +37,22 @@ def axes_for(geometry: Geometry, ax: Any, title: str) -> Any:
     return ax
 
 
-def draw_density(geometry: Geometry, density: Array, title: str, ax: Any, style: dict[str, Any]) -> Any:
+def draw_density(
+    geometry: Geometry, density: Array, title: str, ax: Any, style: dict[str, Any], unit: str = "density"
+) -> Any:
     ax = axes_for(geometry, ax, title)
     x, y = geometry.points.T
     if geometry.dimension == 1:
         # Cell by cell, so that the two sides of a fence stay in their order.
         order = geometry.cells[np.argsort(x[geometry.cells].sum(axis=1))].ravel()
         ax.plot(x[order], density[order], **style)
-        ax.set_ylabel("density")
+        ax.set_ylabel(unit)
         return ax
     usual: dict[str, Any] = {"shading": "gouraud", "rasterized": True}
     if "norm" not in style:
         usual |= {"vmin": 0, "vmax": density.max() or 1}
     picture = ax.tripcolor(x, y, density, triangles=geometry.cells, **(usual | style))
-    ax.figure.colorbar(picture, ax=ax, label="density")
+    ax.figure.colorbar(picture, ax=ax, label=unit)
     return ax
 
 

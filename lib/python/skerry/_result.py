@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from skerry._chance import Chance
 from skerry._core import InputError
 from skerry._plot import Geometry, draw_density
+from skerry._tables import Table
 from skerry._values import Array, number, position_of
-
-Table = dict[str, Array]
 
 
 class Result(ABC):
@@ -58,6 +58,11 @@ class Result(ABC):
     @abstractmethod
     def tables(self) -> list[str]:
         """The names that `table` takes."""
+
+    @property
+    def chance(self) -> Chance:
+        """What the replicates gave, for results in a folder."""
+        raise InputError("this is one run of densities. For the replicates, call the study's `chance`.")
 
     def total(self, species: str, zone: str = "all") -> Array:
         """The number of animals at each of `times`."""

@@ -11,7 +11,8 @@ import numpy as np
 from skerry import _core
 from skerry._core import InputError
 from skerry._plot import Geometry, draw_density
-from skerry._result import Result, Table
+from skerry._result import Result
+from skerry._tables import Table
 from skerry._values import Array, Settings, array, encoded, flattened, number
 from skerry._waiting import warn
 

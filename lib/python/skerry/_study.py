@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from skerry import _core
+from skerry._chance import Chance
 from skerry._core import InputError
 from skerry._folders import FolderResult, Sweep
 from skerry._plot import Geometry, draw_zones
@@ -147,7 +148,7 @@ class Study:
         return array(self._core.lon_lat(), width=2) if self.crs else None
 
     def run(self, settings: Settings | None = None, /, **parameters: Any) -> Result:
-        """Runs to the end, and writes no file.
+        """Runs to the end, with all species as densities, and writes no file.
 
         Keywords give parameters other values, as in `run(r_c=1.1)`. `settings` is for any key, as in
         `run({"Zone ice/K_b": 5, "Time/End": 50})`. Numbers for parameters cost next to nothing; all
@@ -187,6 +188,17 @@ class Study:
             lambda task: _core.write_results(self._core, name, bool(resume), task), self._quiet, self._said
         )
         return FolderResult(path)
+
+    def chance(self, settings: Settings | None = None, /, **parameters: Any) -> Chance:
+        """Runs the replicates of the scenario's Chance on all cores, and keeps no file.
+
+        The arguments are those of `run`. To keep the files, or to resume, use `write(folder).chance`.
+        """
+        study = self.variant(settings, **parameters) if settings or parameters else self
+        if "subsection Chance" not in study.scenario.splitlines():
+            raise InputError("the scenario has no Chance. Add one, as in {'Chance/Deaths/C': 0.3}.")
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            return study.variant({"Output/Frames": False, "Output/GeoTIFF": False}).write(scratch).chance
 
     def analyse(
         self,

@@ -13,14 +13,21 @@ bool uses(std::span<const Expression> formulas, Expression density) {
 
 /// The whole animal that turns into another, or else gives birth to it.
 std::optional<std::size_t> actor_of(const model::Gain& gain, const scenario::Chance& chance,
-                                    const solver::System& system) {
+                                    const solver::System& system, const model::SpeciesList& focus) {
   if (!chance.counts_whole(gain.to)) return std::nullopt;
-  if (gain.is_transfer && gain.from && chance.counts_whole(*gain.from)) return gain.from;
+  const auto may_act = [&](std::size_t s) {
+    return std::ranges::count(focus, gain.to) > 0 ? std::ranges::count(focus, s) > 0
+                                                  : chance.counts_whole(s);
+  };
+  if (gain.is_transfer && gain.from && chance.counts_whole(*gain.from)) {
+    if (may_act(*gain.from)) return gain.from;
+    if (!gain.is_source) return gain.to;
+  }
   if (!gain.is_source) return std::nullopt;
   model::SpeciesList parents = gain.agents;
   if (gain.from) parents.push_back(*gain.from);
   for (const std::size_t s : parents) {
-    if (chance.counts_whole(s) && system.with_densities(gain.amount, {s}, 0).is(0)) return s;
+    if (may_act(s) && system.with_densities(gain.amount, {s}, 0).is(0)) return s;
   }
   return std::nullopt;
 }
@@ -48,11 +55,13 @@ std::array<Expression, 2> parts_of(Expression rate, std::size_t species,
 
 }  // namespace
 
-Channels::Channels(const scenario::Protocol& protocol, const solver::System& system)
+Channels::Channels(const scenario::Protocol& protocol, const solver::System& system,
+                   model::SpeciesList focus)
     : of(system.species()),
       immigration(system.species()),
       stiffness(system.species()),
       inputs(system.densities),
+      focus_(std::move(focus)),
       zones_(system.zones.size()),
       is_read_(system.species()) {
   for (const scenario::Chance::Whole& entry : protocol.chance.whole) whole.push_back(entry.species);
@@ -93,7 +102,7 @@ void Channels::add_zone(const scenario::Protocol& protocol, const solver::System
   std::vector<Expression> leaving(system.species(), zero);
   std::vector<Expression> fixed_leaving(system.species(), zero);
   for (const model::Gain& gain : zone.gains) {
-    const std::optional<std::size_t> actor = actor_of(gain, protocol.chance, system);
+    const std::optional<std::size_t> actor = actor_of(gain, protocol.chance, system, focus_);
     if (!actor) continue;
     const bool turns = gain.is_transfer && actor == gain.from;
     const auto [own, fixed] = parts_of(gain.amount, *actor, {}, system);

@@ -17,8 +17,11 @@ struct Channel {
 
 /// In the rates, an animal's own species stands for the density of the others that it feels.
 struct Channels {
-  /// `system` must have no thresholds for whole species.
-  Channels(const scenario::Protocol& protocol, const solver::System& system);
+  /// `system` must have no thresholds for whole species. The animals of `focus` are gained
+  /// by their own doing alone: an infection is then a birth to the infectious, not a change of
+  /// host.
+  Channels(const scenario::Protocol& protocol, const solver::System& system,
+           model::SpeciesList focus = {});
 
   /// Whether any rate of whole animals uses the density of this species.
   [[nodiscard]] bool reads(std::size_t species) const { return is_read_[species]; }
@@ -38,6 +41,7 @@ struct Channels {
   void add_rate(std::size_t actor, const Channel& kind, std::size_t z, Expression rate);
   [[nodiscard]] Expression per_capita(Expression amount, std::size_t species) const;
 
+  model::SpeciesList focus_;
   std::size_t zones_;
   std::vector<bool> is_read_;
 };

@@ -36,6 +36,7 @@ void make_jumps(const World& world, solver::Jumper& jumper, Herd& herd, const Sp
     for (const auto& [node, count] : movers)
       tries[node] = count / (mass[node] * jumper.shares()[node]);
     jumper.carry(tries, landing);
+    for (std::size_t node = 0; node < mass.size(); ++node) landing[node] *= jumper.open()[node];
     settle(
         world, species, movers, landing, [](std::size_t /*patch*/) { return Spread::independent; },
         span.middle(), herd, stream);

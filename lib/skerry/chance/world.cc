@@ -13,9 +13,9 @@ constexpr double hops_worth_a_step = 5000;
 }  // namespace
 
 World::World(solver::Specification specification, std::shared_ptr<const solver::Network> network,
-             const solver::MapVariables& map_variables)
+             const solver::MapVariables& map_variables, const model::SpeciesList& focus)
     : problem(std::move(specification), std::move(network), map_variables),
-      channels(problem.protocol, problem.system),
+      channels(problem.protocol, problem.system, focus),
       habitats(problem.system.species()),
       moves_by_whole_(
           std::ranges::any_of(problem.protocol.movements, [&](const scenario::Movement& movement) {

@@ -25,10 +25,11 @@ struct Habitat {
   std::vector<unsigned char> bulk;  ///< [patch]
 };
 
-/// What the processes of whole animals share, on a mesh that one rank holds whole.
+/// What the processes of whole animals share, on a mesh that one rank holds whole. `focus` is as
+/// for Channels.
 struct World {
   World(solver::Specification specification, std::shared_ptr<const solver::Network> network,
-        const solver::MapVariables& map_variables);
+        const solver::MapVariables& map_variables, const model::SpeciesList& focus = {});
 
   /// Sets the whole species' fields to the densities that are felt, where is_read_everywhere().
   void spread(const Herd& herd, std::vector<Field>& fields);

@@ -69,6 +69,66 @@ Json columns_of(const fs::path& file, std::size_t most_rows) {
   return columns;
 }
 
+/// {species: {column: [...]}}, from the rows of the whole domain. A long table is thinned.
+Json columns_by_species(const fs::path& file) {
+  constexpr std::size_t most_times = 1000;
+  if (!fs::exists(file)) return Json::object();
+  const std::vector<Row> rows = read_csv(file);
+  const Row& header = rows.front();
+  const std::size_t species = header[1] == "zone" ? 2 : 1;
+  std::map<std::string, std::vector<const Row*>> by_species;
+  for (const Row& row : std::span(rows).subspan(1)) {
+    if (species == 1 || row[1] == "all") by_species[row[species]].push_back(&row);
+  }
+  Json columns = Json::object();
+  for (const auto& [name, own] : by_species) {
+    for (std::size_t r = 0; r < own.size(); ++r) {
+      if (r % (own.size() / most_times + 1) != 0 && r + 1 < own.size()) continue;
+      for (std::size_t c = 0; c < header.size(); ++c) {
+        if (c == 0 || c > species) columns[name][header[c]].push_back(rounded(own[r]->at(c)));
+      }
+    }
+  }
+  return columns;
+}
+
+/// {lineage: "0110..."}, with a 1 for each replicate in which it is gone.
+Json successes_in(const fs::path& file) {
+  constexpr std::string_view prefix = "eradicated_";
+  const std::vector<Row> rows = read_csv(file);
+  Json successes = Json::object();
+  for (std::size_t c = 0; c < rows.front().size(); ++c) {
+    if (!rows.front()[c].starts_with(prefix)) continue;
+    std::string marks;
+    for (const Row& row : std::span(rows).subspan(1)) marks += row[c].empty() ? '0' : '1';
+    successes[rows.front()[c].substr(prefix.size())] = marks;
+  }
+  return successes;
+}
+
+Json chance_data(const fs::path& directory, const Json& summary, double share) {
+  Json chance = read_json(directory / "chance.json");
+  chance["bands"] = columns_by_species(directory / "chance.csv");
+  chance["absence"] = columns_by_species(directory / "eradication.csv");
+  chance["pictures"] = chance_maps(directory, summary, share);
+  if (!chance.at("eradication").empty())
+    chance["successes"] = successes_in(directory / "replicates.csv");
+  return chance;
+}
+
+Json surveys_in(const fs::path& file) {
+  const std::vector<Row> rows = read_csv(file);
+  Json surveys = Json::array();
+  for (const Row& row : std::span(rows).subspan(1)) {
+    Json& survey = surveys.emplace_back();
+    for (std::size_t c = 0; c < row.size(); ++c)
+      survey[rows.front()[c]] = c < 2            ? Json(row[c])
+                                : row[c].empty() ? Json()
+                                                 : Json(number({row[c], {file.string()}}));
+  }
+  return surveys;
+}
+
 }  // namespace
 
 Json read_json(const fs::path& file) {
@@ -115,6 +175,17 @@ Json run_data(const fs::path& directory, double share) {
     run["probes"] = series_of(read_csv(directory / "probes.csv"), 5e4 * share);
   if (fs::exists(directory / "verification.json"))
     run["verification"] = read_json(directory / "verification.json");
+  if (fs::exists(directory / "chance.json")) {
+    run["chance"] = chance_data(directory, summary, share);
+    run["summary"]["warnings"] = run["chance"].at("warnings");
+  } else if (std::ranges::any_of(run["settings"],
+                                 [](const Json& row) { return row[0] == "Chance"; })) {
+    run["summary"]["warnings"].push_back(
+        "Warning: the replicates have not finished, and this page shows the run of densities "
+        "alone. Add --resume to the run's command.");
+  }
+  if (fs::exists(directory / "surveys.csv")) run["surveys"] = surveys_in(directory / "surveys.csv");
+  run["chance_sentences"] = chance_sentences(run);
   // JavaScript would move the zones that are named by numbers to the front of an object.
   for (const auto& zone : summary.at("zones").items()) run["zone_order"].push_back(zone.key());
   run["sentences"] = outcome_sentences(run);

@@ -25,9 +25,14 @@ Json run_data(const fs::path& directory, double share);
 Json picture_data(const fs::path& directory, const Json& summary, const Json& highest,
                   double share);
 
+/// Those of the replicates; null if there are none.
+Json chance_maps(const fs::path& directory, const Json& summary, double share);
+
 Json sweep_data(const fs::path& directory);
 
 /// The outcome in a few plain sentences, from run_data.
 std::vector<std::string> outcome_sentences(const Json& run);
+/// The same for its replicates and its surveys.
+std::vector<std::string> chance_sentences(const Json& run);
 
 }  // namespace skerry::report

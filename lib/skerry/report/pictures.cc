@@ -202,6 +202,23 @@ Json space_time_data(const fs::path& directory, const std::vector<output::FrameE
 
 }  // namespace
 
+Json chance_maps(const fs::path& directory, const Json& summary, double share) {
+  if (summary.at("dimension") != 2 || !fs::exists(directory / "maps/chance.vtu")) return {};
+  const output::Frame frame = output::read_frame(directory / "maps/chance.vtu");
+  const mesh::Mesh whole = welded(frame.mesh);
+  const geo::Grid grid = grid_for(whole, share);
+  const output::Picture picture(frame.mesh, grid);
+  Json data = {{"columns", grid.columns}, {"rows", grid.rows}, {"pixel", grid.pixel}};
+  add_outlines(whole, grid, data);
+  for (const auto& [name, values] : frame.arrays) {
+    const double highest = std::ranges::max(values);
+    std::string bytes;
+    append_levels(picture.of(values), highest, true, bytes);
+    data["maps"][name] = {{"highest", highest}, {"levels", packed(bytes)}};
+  }
+  return data;
+}
+
 Json picture_data(const fs::path& directory, const Json& summary, const Json& highest,
                   double share) {
   if (summary.at("dimension") == 0 || !fs::exists(directory / "solution.pvd")) return {};

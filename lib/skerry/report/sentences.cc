@@ -1,4 +1,6 @@
 #include <skerry/report/data.h>
+#include <skerry/support/per_cent.h>
+#include <set>
 
 #include <fmt/format.h>
 
@@ -95,7 +97,60 @@ class Narrator {
   const Json& summary_;
 };
 
+std::string eradication_sentence(const Json& chance, const std::string& lineage,
+                                 const Narrator& narrator) {
+  std::vector<std::string> subjects;
+  Json entry;
+  for (const Json& member : chance.at("eradication")) {
+    if (member.at("lineage") != lineage) continue;
+    subjects.push_back(narrator.subject(member.at("species")));
+    entry = member;
+  }
+  std::string text = fmt::format(
+      "The chance that no {} are left at {} is {}. With {} replicates, sampling alone puts it "
+      "between {} and {}.",
+      listed(subjects), narrator.when(entry.at("time")), per_cent(entry.at("probability")),
+      fmt::group_digits(chance.at("replicates").get<std::size_t>()),
+      per_cent(entry.at("interval").at(0)), per_cent(entry.at("interval").at(1)));
+  const Json& times = entry.at("time_to_eradication");
+  if (!times.at("q50").is_number() || times.at("q50") == 0) return text;
+  text += " In half of them the last one is gone by " + narrator.when(times.at("q50"));
+  return text +
+         (times.at("q95").is_number() ? ", and in 95% by " + narrator.when(times.at("q95")) : "") +
+         ".";
+}
+
+std::string survey_sentence(const Json& survey, const Narrator& narrator) {
+  std::string text = fmt::format(
+      "If the survey “{}” finds no {}, the chance that none are left rises from {} to {}.",
+      survey.at("survey").get<std::string>(), narrator.subject(survey.at("species")),
+      per_cent(survey.at("prior")), per_cent(survey.at("probability")));
+  for (const std::string level : {"95", "99"}) {
+    const Json& nights = survey.at("nights_for_" + level);
+    if (nights.is_null()) return text + " These sites alone cannot make it " + level + "%.";
+    if (nights > 0)
+      text += fmt::format(" To be {}% sure takes {} more night(s).", level, nights.get<double>());
+  }
+  return text;
+}
+
 }  // namespace
+
+std::vector<std::string> chance_sentences(const Json& run) {
+  const Narrator narrator(run);
+  std::vector<std::string> sentences;
+  if (run.contains("chance")) {
+    const Json& chance = run.at("chance");
+    std::set<std::string> told;
+    for (const Json& entry : chance.at("eradication")) {
+      if (told.insert(entry.at("lineage")).second)
+        sentences.push_back(eradication_sentence(chance, entry.at("lineage"), narrator));
+    }
+  }
+  for (const Json& survey : run.value("surveys", Json::array()))
+    sentences.push_back(survey_sentence(survey, narrator));
+  return sentences;
+}
 
 std::vector<std::string> outcome_sentences(const Json& run) {
   const Json& summary = run.at("summary");

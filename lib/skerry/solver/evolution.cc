@@ -80,10 +80,11 @@ void Evolution::step(State& state, double limit, bool exactly) {
   if (state.time > before) apply_events(state);
 }
 
-void Evolution::integrate_to(State& state, double stop) {
+void Evolution::integrate_to(State& state, double stop, const std::function<void()>& after_step) {
   while (state.time < stop) {
     stop_if_asked();
     integrator_->step_towards(state, stop);
+    if (after_step) after_step();
   }
 }
 

@@ -39,7 +39,7 @@ class Evolution {
   /// For those who step other things alongside: the time of the next event, the way to a `stop`
   /// that is no later, and the events at a time.
   [[nodiscard]] double next_event(double time) const { return first_after(time)->time; }
-  void integrate_to(State& state, double stop);
+  void integrate_to(State& state, double stop, const std::function<void()>& after_step = {});
   [[nodiscard]] std::span<const Event> events_at(double time) const;
   void apply_events(State& state) const;
 

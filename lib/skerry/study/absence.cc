@@ -1,6 +1,6 @@
 #include <skerry/study/absence.h>
+#include <skerry/support/per_cent.h>
 
-#include <skerry/study/replicates/chance_files.h>
 #include <skerry/support/table.h>
 
 #include <fmt/format.h>

@@ -71,13 +71,6 @@ std::vector<SpeciesList> invaders(const scenario::Protocol& protocol, const solv
   return found.empty() ? std::vector<SpeciesList>{lineages.back()} : found;
 }
 
-/// The time of the lineage's first release, or else 0.
-double arrival_of(const SpeciesList& lineage, const scenario::Protocol& protocol) {
-  double first = HUGE_VAL;
-  for (const std::size_t s : lineage) first = std::min(first, first_release(protocol, s));
-  return std::isfinite(first) ? first : 0;
-}
-
 Json islands_json(const analysis::Establishment& found, const mesh::Mesh& mesh) {
   const auto to_degrees =
       mesh.crs ? std::optional(geo::Transform(*mesh.crs, geo::Crs::lon_lat())) : std::nullopt;
@@ -133,12 +126,24 @@ void warn_of_cells(const Setup& setup, const analysis::Invader& invader, double 
 
 }  // namespace
 
+double landing_time(const scenario::Protocol& protocol, const SpeciesList& lineage,
+                    const AnalysisOptions& options) {
+  if (!options.time.empty()) {
+    const double time = non_negative_number({options.time, {"--time"}});
+    if (time > protocol.time.end)
+      refuse({"--time"},
+             "this is after the scenario's End. Give an earlier time, or a later End with --set.");
+    return time;
+  }
+  double first = HUGE_VAL;
+  for (const std::size_t s : lineage) first = std::min(first, first_release(protocol, s));
+  return std::isfinite(first) ? std::min(first, protocol.time.end) : 0;
+}
+
 Json analyse_invaders(const Setup& setup, const AnalysisOptions& options, const Notify& notify) {
   const scenario::Protocol& protocol = setup.protocol();
   const ZonedMesh& zoned = setup.zoned();
   const auto lineages = invaders(protocol, setup.system({}, protocol), options.invader);
-  const double chosen_time =
-      options.time.empty() ? NAN : non_negative_number({options.time, {"--time"}});
   const auto folder =
       options.directory.empty() ? nullptr : std::make_unique<output::Folder>(options.directory);
 
@@ -150,13 +155,7 @@ Json analyse_invaders(const Setup& setup, const AnalysisOptions& options, const 
       names.push_back(protocol.model().species[s].name);
       invader.trace.push_back(std::max(protocol.thresholds[s], protocol.output.presence[s]));
     }
-    const double arrival = arrival_of(lineage, protocol);
-    const double time =
-        std::isnan(chosen_time) ? std::min(arrival, protocol.time.end) : chosen_time;
-    if (time > protocol.time.end)
-      refuse({"--time"},
-             "this is after the scenario's End. Give an earlier time, or a later End with --set.");
-
+    const double time = landing_time(protocol, lineage, options);
     Invasion invasion(setup, invader);
     if (zoned.mesh.dimension == 0 && !invasion.is_seasonal(time) &&
         !invasion.is_seasonal(0.9 * protocol.time.end) && options.invader.empty() &&

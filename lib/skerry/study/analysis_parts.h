@@ -1,4 +1,5 @@
-// The two halves of an analysis: each zone as if it were well mixed, and the islands as they are.
+// The parts of an analysis: each zone as if it were well mixed, the islands as they are, and
+// chance.
 #pragma once
 
 #include <skerry/study/analyse.h>
@@ -14,6 +15,14 @@ Json analyse_zones(const Setup& setup, const AnalysisOptions& options);
 
 /// On a point, only where the zone's equilibria cannot tell: with seasons, or when asked.
 Json analyse_invaders(const Setup& setup, const AnalysisOptions& options, const Notify& notify);
+
+/// When the lineage invades: at the chosen time, or at its first release, or at 0.
+double landing_time(const scenario::Protocol& protocol, const model::SpeciesList& lineage,
+                    const AnalysisOptions& options);
+
+/// Adds what the scenario's Chance and surveys come to, with no replicates.
+void analyse_chance(const Setup& setup, const AnalysisOptions& options, const Notify& notify,
+                    Json& result);
 
 /// The result, to be read.
 std::string analysis_text(const Json& result);

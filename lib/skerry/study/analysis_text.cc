@@ -1,4 +1,7 @@
+#include <skerry/study/absence.h>
 #include <skerry/study/analysis_parts.h>
+#include <skerry/support/per_cent.h>
+
 #include <skerry/support/table.h>
 
 #include <fmt/format.h>
@@ -171,6 +174,40 @@ std::string establishment_text(const Json& entry) {
                             : "  For a map, add -o DIR.");
 }
 
+std::string founding_text(const Json& entry, const Json& end) {
+  constexpr std::size_t most_rows = 10;
+  std::vector<Row> rows = {{"island", "area", "anywhere", "at the best place", ""}};
+  std::size_t likely = 0;
+  for (const Json& island : entry["islands"]) {
+    likely += island["best"] >= 0.01 ? 1 : 0;
+    if (rows.size() <= most_rows)
+      rows.push_back(
+          {island["island"].dump(), figure(island["area"]), per_cent(island["probability"]),
+           per_cent(island["best"]),
+           island["is_cramped"] == true ? "so small that crowding counts: a rough figure" : ""});
+  }
+  return fmt::format(
+      "As a whole animal, one {} that lands at t = {} has descendants at t = {} with these "
+      "chances. They reach 1% on {} of {} island(s).\n{}{}\n",
+      text_of(entry["species"]), figure(entry["time"]), figure(end), likely,
+      entry["islands"].size(), align_columns(rows),
+      entry.contains("map") ? "  The map is " + text_of(entry["map"]) + ".\n" : "");
+}
+
+std::string chance_text(const Json& founding, const Json& eradication) {
+  std::string text;
+  for (const Json& entry : founding) text += founding_text(entry, eradication[0]["time"]);
+  std::set<std::string> told;
+  for (const Json& entry : eradication) {
+    if (told.insert(entry["lineage"]).second)
+      text += fmt::format("The chance that no {} is left at t = {} is {}{}.\n",
+                          text_of(entry["lineage"]), figure(entry["time"]),
+                          per_cent(entry["probability"]),
+                          entry["holds"] == true ? "" : ", but see the warning");
+  }
+  return text + "\n";
+}
+
 }  // namespace
 
 std::string analysis_text(const Json& result) {
@@ -178,6 +215,9 @@ std::string analysis_text(const Json& result) {
   for (const auto& zone : result["zones"].items()) text += zone_text(zone.key(), zone.value());
   for (const Json& entry : result.value("establishment", Json::array()))
     text += establishment_text(entry);
+  if (result.contains("eradication"))
+    text += chance_text(result["founding"], result["eradication"]);
+  if (result.contains("surveys")) text += surveys_text(result["surveys"]) + "\n";
   text.pop_back();
   return text;
 }

@@ -20,6 +20,8 @@ constexpr std::array row_columns = {"zone",      "species",   "final_total",    
                                     "removed"};
 constexpr std::array run_columns = {"regime", "settled", "period", "lyapunov", "error"};
 
+constexpr std::array chance_columns = {"absent", "absent_se", "chance_total"};
+
 /// What has no value is an empty field.
 std::string field(const json& value) {
   if (value.is_string()) return "," + csv_text(value.get<std::string>());
@@ -71,8 +73,13 @@ SweepResult write_sweep_tables(const analysis::Design& design,
   const bool for_sensitivity = design.kind() == analysis::Design::Kind::sensitivity;
   std::string heading = "run";
   for (const analysis::Axis& axis : design.axes()) heading += field(axis.key);
+  const bool has_chance = std::ranges::any_of(records, [](const auto& entry) {
+    return entry.second.find("\"absent_se\":") != std::string::npos;
+  });
+  const auto more_columns = std::span(chance_columns).first(has_chance ? chance_columns.size() : 0);
   std::string table =
-      fmt::format("{},{},{}\n", heading, fmt::join(row_columns, ","), fmt::join(run_columns, ","));
+      fmt::format("{},{},{}{}{}\n", heading, fmt::join(row_columns, ","),
+                  fmt::join(run_columns, ","), has_chance ? "," : "", fmt::join(more_columns, ","));
   std::string sections = heading + ",time,species,total\n";
   std::string warnings = heading + ",warning\n";
   std::optional<std::size_t> last_warned;
@@ -91,7 +98,8 @@ SweepResult write_sweep_tables(const analysis::Design& design,
         result.first_warning = fmt::format("run {}. {}", run, warning.get<std::string>());
     }
     for (const json& row : record.value("rows", json::array({json::object()}))) {
-      table += start + fields(row, row_columns) + fields(record, run_columns) + "\n";
+      table += start + fields(row, row_columns) + fields(record, run_columns) +
+               fields(row, more_columns) + "\n";
       for (const char* output : {"final_total", "mean_total"}) {
         if (!for_sensitivity || !row.value(output, json()).is_number()) continue;
         outputs.try_emplace({output, row["zone"], row["species"]}, design.runs(), NAN)

@@ -1,3 +1,5 @@
+#include <skerry/study/replicates/replicates.h>
+#include <skerry/study/replicates/statistics.h>
 #include <skerry/study/trials.h>
 
 #include <skerry/accuracy/watch.h>
@@ -100,6 +102,37 @@ json outcome_of(const Setup& setup, solver::Specification specification) {
   return record;
 }
 
+/// Every run of a sweep has the same seed, and so shares its random numbers with the others.
+json with_replicates(const Setup& setup, solver::Specification run, const formula::Values& values) {
+  const scenario::Chance chance = run.protocol.chance;
+  if (chance.replicates == 0) return outcome_of(setup, std::move(run));
+  json record = outcome_of(setup, run);
+  if (chance.step) run.protocol.time.step = chance.step;
+  const std::size_t species = run.protocol.species();
+  const RecordLayout layout(setup);
+  Replicates replicates(setup, std::move(run), values);
+  std::vector<std::array<double, 2>> sums(layout.regions * species);  // absent, and animals
+  for (std::size_t replicate = 0; replicate < chance.replicates; ++replicate) {
+    Record found = layout.blank();
+    replicates.run(replicate, [&](const solver::State& state, const chance::Herd& herd) {
+      if (state.time == layout.times.back())
+        layout.note(state, herd, {chance.seed, replicate}, found);
+    });
+    for (std::size_t row = 0; row < sums.size(); ++row) {
+      const double total = found.numbers[layout.total(layout.times.size() - 1, row % layout.regions,
+                                                      row / layout.regions)];
+      sums[row] = {sums[row][0] + (total < 1 ? 1 : 0), sums[row][1] + total};
+    }
+  }
+  const auto count = static_cast<double>(chance.replicates);
+  for (std::size_t row = 0; row < sums.size(); ++row)
+    record["rows"][row].update(
+        {{"absent", sums[row][0] / count},
+         {"absent_se", standard_error(sums[row][0] / count, chance.replicates)},
+         {"chance_total", sums[row][1] / count}});
+  return record;
+}
+
 /// The name among a run's values of the parameter that 'Section/Key' sets; empty if it is none.
 std::string parameter_of(const std::string& key) {
   scenario::Section document;
@@ -160,11 +193,11 @@ json Trials::perform(std::size_t run) const {
   json record;
   try {
     if (const auto values = values_of(run)) {
-      record = outcome_of(*shared_, shared_->specify(*values, silence, "--vary"));
+      record = with_replicates(*shared_, shared_->specify(*values, silence, "--vary"), *values);
     } else {
       const scenario::Scenario scenario = scenario_of(run);
       const Setup own(scenario, meshes_->mesh_for(scenario, silence), silence);
-      record = outcome_of(own, own.specify());
+      record = with_replicates(own, own.specify(), {});
     }
   } catch (const Stopped&) {
     throw;

@@ -235,6 +235,10 @@ Findings verified(const Study& study, const VerifyOptions& options) {
     if (!why) folder.emplace(options.directory).require_free(file_name);
   }
   Warnings warnings(listener(options.notify), study.warnings());
+  if (setup.protocol().chance.replicates > 0)
+    warnings.listener()(
+        "This verifies the run of densities. To try the replicates too, run them again with "
+        "smaller cells or a shorter Chance/Step.");
   Json result = result_of(setup.protocol(), refine(setup, warnings.listener(), [&](double share) {
                             if (options.progress) options.progress(share);
                           }));

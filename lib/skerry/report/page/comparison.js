@@ -2,19 +2,22 @@
 
 function finalTotal(run, names) {
   const totals = run.totals.values.all;
-  return names.reduce((sum, name) => sum + (Object.hasOwn(totals, name) ? totals[name].at(-1) : 0), 0);
+  return names.reduce((sum, name) => sum + (Object.hasOwn(totals, name) ? run.chance?.totals[name].mean ?? totals[name].at(-1) : 0), 0);
 }
 
 function finalText(run, name) {
-  const figure = verified(run, "final_total", name, "all");
+  const figure = !run.chance && verified(run, "final_total", name, "all");
   return figure ? withError(figure) : amount(finalTotal(run, [name]));
 }
 
 function managed(run, key, species) {
-  return run.summary.management.reduce((sum, action) => sum + (!species || action.species === species ? action[key] ?? 0 : 0), 0);
+  if (run.chance && key === "cost") return run.chance.cost.mean;
+  const amountOf = (action) => (run.chance && action.kind === "control" ? run.chance.removed[action.name].mean : action[key] ?? 0);
+  return run.summary.management.reduce((sum, action) => sum + (!species || action.species === species ? amountOf(action) : 0), 0);
 }
 
 function isExtinct(run, name) {
+  if (run.chance) return run.chance.totals[name]?.mean === 0;
   return run.summary.extinctions.some(({ species, zone }) => species === name && zone === "all");
 }
 
@@ -38,6 +41,7 @@ function showVerdict(runs, allSpecies) {
     : `“${runs[best].name}” saves the most ${word}: ${amount(saved[best])} more than “${runs[0].name}”, which ends with ${amount(finalTotal(runs[0], names))}.`));
   runs.filter((run, k) => saved[k] < -0.01 * finalTotal(runs[0], names)).forEach((run) =>
     parent.append(paragraph(`“${run.name}” ends with fewer ${word} than “${runs[0].name}”.`)));
+  if (runs.some((run) => run.chance)) parent.append(paragraph("Where a plan has replicates, these are their means. The maps below are without chance.", "soft"));
   if (new Set(runs.map((run) => run.summary.end)).size > 1) parent.append(paragraph("These runs end at different times.", "warning"));
   runs.forEach((run) => run.summary.warnings.forEach((text) => parent.append(paragraph(`${run.name}: ${text}`, "warning"))));
 
@@ -99,11 +103,13 @@ function showDifferences(runs) {
 async function showComparison(runs) {
   const allSpecies = [...new Map(runs.flatMap((run) => run.summary.species).map((species) => [species.name, species])).values()];
   heading(`${runs.length} plans compared`, describeRun(runs[0].summary));
+  showChancesCompared(runs);
   showVerdict(runs, allSpecies);
   const add = panels(section("Totals"));
   for (const species of allSpecies) {
     const curves = runs.flatMap((run, k) => Object.hasOwn(run.highest, species.name)
-      ? [curve(run.name, run.totals.times, run.totals.values.all[species.name], k, { borderDash: DASHES[k % DASHES.length] })] : []);
+      ? (run.chance ? totalCurves(run, species.name, run.name, k)
+        : [curve(run.name, run.totals.times, run.totals.values.all[species.name], k, { borderDash: DASHES[k % DASHES.length] })]) : []);
     chart(add(speciesTitle(species)), curves, axis(units(runs[0].summary).time, { min: 0 }), axis("total", { beginAtZero: true }));
   }
   await showPicturesSideBySide(runs, allSpecies);

@@ -137,7 +137,12 @@ function showAccuracy(run) {
 
 async function showRun(run) {
   heading(run.name, describeRun(run.summary));
-  section("Outcome", ...run.sentences.map((text) => paragraph(text)), ...run.summary.warnings.map((text) => paragraph(text, "warning")));
+  if (run.chance) {
+    await showChance(run);
+    section("Without chance", paragraph("The rest of this page is of one run in which all species are densities.", "soft"), ...run.sentences.map((text) => paragraph(text)));
+  } else {
+    section("Outcome", ...[...run.sentences, ...run.chance_sentences].map((text) => paragraph(text)), ...run.summary.warnings.map((text) => paragraph(text, "warning")));
+  }
   if (run.verification) showAccuracy(run);
   if (run.pictures?.kind === "map") {
     await showMaps(run);

@@ -193,6 +193,7 @@ function showSweep(sweep) {
   const failure = runs.find((run) => run.error !== null);
   if (failure) parent.append(paragraph(`Run ${failure.run} failed: ${failure.error}`, "warning"));
 
+  showSweptChances(sweep, runs, axes);
   if (sweep.design === "sensitivity") showSensitivities(sweep, axes);
   if (axes.length === 1) showBifurcations(sweep, runs.sort((a, b) => axes[0].place(a) - axes[0].place(b)), axes[0]);
   if (axes.length === 2 || (axes.length > 2 && sweep.design === "grid")) showRegimeMap(sweep, runs, axes);

@@ -91,8 +91,6 @@ void Jumper::prepare(const Span& span) {
 
 void Jumper::carry(const Field& tries, Field& landing) {
   without_subnormals([&] { carrier_->carry(tries, landing); });
-  for (std::size_t node = 0; node < space_.owned; ++node)
-    landing[node] *= bands_.front().open[node];
 }
 
 std::array<double, 2> Jumper::fastest() {

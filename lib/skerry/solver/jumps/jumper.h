@@ -23,7 +23,8 @@ class Jumper {
   [[nodiscard]] bool is_idle() const { return bands_.front().is_idle; }
   [[nodiscard]] const Field& rates() const { return bands_.front().rates; }
   [[nodiscard]] const Field& shares() const { return bands_.front().shares; }
-  /// Where animals that try these jumps land. Both are densities.
+  [[nodiscard]] const Field& open() const { return bands_.front().open; }
+  /// As Carrier::carry, among the fences of the span.
   void carry(const Field& tries, Field& landing);
 
   /// The highest γ, and the highest rate at which any node is left.

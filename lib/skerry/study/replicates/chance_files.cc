@@ -1,4 +1,5 @@
 #include <skerry/study/replicates/chance_files.h>
+#include <skerry/support/per_cent.h>
 #include <numeric>
 #include <utility>
 
@@ -164,10 +165,7 @@ class ChanceFiles {
 
  private:
   [[nodiscard]] std::string name_of(std::size_t lineage) const {
-    std::string name;
-    for (const std::size_t s : layout_.lineages[lineage])
-      name += (name.empty() ? "" : "+") + names_[s];
-    return name;
+    return lineage_name(layout_.lineages[lineage], protocol_);
   }
 
   [[nodiscard]] const Statistics& whole_domain(std::size_t time, std::size_t subject) const {
@@ -257,12 +255,11 @@ Json write_chance_files(const Setup& setup, const RecordLayout& layout, StoreRea
   return files.summary();
 }
 
-std::string per_cent(double chance) {
-  if (chance == 0 || chance == 1) return fmt::format("{:.0f}%", 100 * chance);
-  if (chance < 1e-6 || chance > 1 - 1e-6) return chance < 0.5 ? "under 0.0001%" : "over 99.9999%";
-  const int decimals = std::max(
-      1, static_cast<int>(std::ceil(-std::log10(100 * std::min(chance, 1 - chance)) - 1e-9)));
-  return fmt::format("{:.{}f}%", 100 * chance, decimals);
+std::string lineage_name(const model::SpeciesList& lineage, const scenario::Protocol& protocol) {
+  std::string name;
+  for (const std::size_t s : lineage)
+    name += (name.empty() ? "" : "+") + protocol.model().species[s].name;
+  return name;
 }
 
 std::string chance_text(const Json& chance) {

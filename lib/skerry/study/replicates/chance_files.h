@@ -18,7 +18,7 @@ nlohmann::ordered_json write_chance_files(const Setup& setup, const RecordLayout
 /// That, to be read.
 std::string chance_text(const nlohmann::ordered_json& chance);
 
-/// A chance in per cent, which is 0 or 100 only if it is so exactly.
-std::string per_cent(double chance);
+/// As "J+A".
+std::string lineage_name(const model::SpeciesList& lineage, const scenario::Protocol& protocol);
 
 }  // namespace skerry::study

@@ -58,6 +58,17 @@ void warn_of_mixed_lineages(const solver::Specification& run, const Notify& noti
   }
 }
 
+/// What is drawn for each year takes the place of the parameter's own value.
+void warn_of_drawn_values(const scenario::Chance& chance, const formula::Values& values,
+                          const Notify& notify) {
+  for (const scenario::Chance::Yearly& yearly : chance.years) {
+    if (values.contains(yearly.parameter.value))
+      notify(fmt::format(
+          "{}: warning: the replicates draw {} anew, and ignore the value given for it.",
+          describe(yearly.parameter.place), yearly.parameter.value));
+  }
+}
+
 void require_room(const scenario::Protocol& protocol, std::size_t zones) {
   double numbers = (protocol.time.end / protocol.output.every + 2) *
                    static_cast<double>(protocol.species() * (zones == 1 ? 1 : zones + 1));
@@ -87,6 +98,7 @@ void check_chance(const Setup& setup, const solver::Specification& run,
   const mesh::Mesh& mesh = setup.zoned().mesh;
   require_room(protocol, mesh.zones.size());
   warn_of_mixed_lineages(run, notify);
+  warn_of_drawn_values(protocol.chance, values, notify);
   const solver::Specification extreme = replicate_of({protocol, run.system, {}}, setup.parsed(),
                                                      values, chance::extreme_years(protocol));
   check_home_ranges(extreme, mesh, notify);

@@ -1,5 +1,6 @@
 #include <skerry/study/replicates/replicates.h>
 #include <skerry/study/replicates/stride.h>
+#include <skerry/support/per_cent.h>
 
 #include <skerry/chance/years.h>
 #include <skerry/output/encoding.h>

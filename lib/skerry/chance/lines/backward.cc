@@ -1,0 +1,181 @@
+#include <skerry/chance/lines/backward.h>
+
+#include <skerry/chance/arrivals.h>
+#include <skerry/chance/events.h>
+#include <skerry/chance/lines/retracing.h>
+#include <skerry/support/stopping.h>
+#include <skerry/support/threads.h>
+
+#include <deque>
+#include <numeric>
+
+namespace skerry::chance {
+namespace {
+
+/// For automatic steps: rate x step on a mesh and on a point, and the bounds on their number.
+constexpr double most_events = 0.1;
+constexpr double most_events_on_point = 0.01;
+constexpr double fewest_steps = 100;
+constexpr double most_steps = 5000;
+
+/// The logarithm of the chance that none of some animals' lines lasts. A part of an animal is one
+/// with that chance.
+double none_of(double animals, double lasting) {
+  const double whole = std::floor(animals * (1 + 1e-9));
+  const double w = std::min(lasting, 1.0);
+  return (whole > 0 ? whole * std::log1p(-w) : 0) + std::log1p(-std::max(animals - whole, 0.0) * w);
+}
+
+class Backward {
+ public:
+  Backward(World& world, const model::SpeciesList& lineage, const Trajectory& trajectory,
+           Company company, const solver::Forcing& forcing,
+           const solver::MapVariables& map_variables)
+      : w(lineage.size(), Field(solver::field_size(*world.problem.space))),
+        world_(world),
+        problem_(world.problem),
+        lineage_(lineage),
+        trajectory_(trajectory),
+        forcing_(forcing),
+        breeding_(world, lineage, company, map_variables) {
+    for (std::size_t member = 0; member < lineage.size(); ++member) {
+      std::fill_n(w[member].begin(), problem_.space->owned, 1);
+      retracings_.emplace_back(world, lineage[member]);
+      arrivals_.emplace_back(world, lineage[member], map_variables);
+    }
+  }
+
+  void cross(double from, double to) {
+    const scenario::Time& time = problem_.protocol.time;
+    const bool on_point = problem_.space->part.dimension == 0;
+    double longest = time.step.value_or(0);
+    if (!time.step || on_point) {
+      prepare({from, to - from});
+      const double wanted = (on_point ? most_events_on_point : most_events) / breeding_.pace();
+      longest =
+          std::clamp(wanted, time.end / most_steps / (on_point ? 100 : 1), time.end / fewest_steps);
+    }
+    const double steps = std::max(1.0, std::ceil((to - from) / longest - 1e-7));
+    const double length = (to - from) / steps;
+    for (auto k = static_cast<std::int64_t>(steps); k-- > 0;)
+      step({from + static_cast<double>(k) * length, length});
+  }
+
+  void undo(const solver::Event& event) {
+    const scenario::Protocol& protocol = problem_.protocol;
+    for (std::size_t member = 0; member < w.size(); ++member) {
+      if (event.kind == solver::Event::Kind::release &&
+          protocol.releases[event.index].species == lineage_[member]) {
+        double lasting = 0;
+        for (const auto& [node, weight] : problem_.footprints.releases[event.index])
+          lasting += weight * w[member][node];
+        log_ended += none_of(protocol.releases[event.index].count, lasting);
+      } else if (event.kind == solver::Event::Kind::fraction &&
+                 protocol.controls[event.index].species == lineage_[member]) {
+        for (int node = 0; problem_.space->owns(node); ++node)
+          w[member][node] *=
+              1 - protocol.controls[event.index].amount * share_under(problem_, event.index, node);
+      }
+    }
+  }
+
+  void add_start() {
+    const std::vector<double>& mass = problem_.space->mass;
+    for (std::size_t member = 0; member < w.size(); ++member) {
+      double animals = 0;
+      double lines = 0;
+      for (std::size_t node = 0; node < mass.size(); ++node) {
+        animals += mass[node] * problem_.initial[lineage_[member]][node];
+        lines += mass[node] * problem_.initial[lineage_[member]][node] * w[member][node];
+      }
+      if (animals > 0)
+        log_ended +=
+            problem_.protocol.chance.has_poisson_start ? -lines : none_of(animals, lines / animals);
+    }
+  }
+
+  std::vector<Field> w;
+  double log_ended = 0;
+
+ private:
+  void prepare(const Span& span) {
+    trajectory_.at(span.middle(), fields_);
+    world_.look_at(fields_, span.middle());
+    double total = 1e-30;
+    for (const std::size_t s : lineage_) {
+      Habitat& habitat = *world_.habitats[s];
+      habitat.ground.set_land(span.middle());
+      habitat.ground.set_movement(span, world_.seen);
+      habitat.hazards.set_time(span);
+      total += std::transform_reduce(problem_.space->mass.begin(), problem_.space->mass.end(),
+                                     fields_[s].begin(), 0.0);
+    }
+    if (later_time_ > span.middle())
+      trend_ = std::log(later_total_ / total) / (later_time_ - span.middle());
+    later_time_ = span.middle();
+    later_total_ = total;
+    breeding_.set_rates(span, trend_);
+  }
+
+  /// By the trapezium rule, half of a span's arrivals come at each end.
+  void add_arrivals(const Span& span) {
+    for (std::size_t member = 0; member < w.size(); ++member) {
+      if (!arrivals_[member].are_possible()) continue;
+      const Field& rates = arrivals_[member].rates(span);
+      log_ended -= span.length / 2 *
+                   std::transform_reduce(rates.begin(), rates.end(), w[member].begin(), 0.0);
+    }
+  }
+
+  void step(const Span& span) {
+    stop_if_asked();
+    if (!forcing_.resolved_by(span.start, span.start + span.length)) {
+      step({span.middle(), span.length / 2});
+      return step({span.start, span.length / 2});
+    }
+    prepare(span);
+    add_arrivals(span);
+    breeding_.advance(w, span.length / 2);
+    for (std::size_t member = 0; member < w.size(); ++member)
+      retracings_[member].advance(w[member], span);
+    breeding_.advance(w, span.length / 2);
+    add_arrivals(span);
+  }
+
+  World& world_;
+  const solver::Problem& problem_;
+  const model::SpeciesList& lineage_;
+  const Trajectory& trajectory_;
+  const solver::Forcing& forcing_;
+  Breeding breeding_;
+  std::deque<Retracing> retracings_;
+  std::vector<Arrivals> arrivals_;
+  std::vector<Field> fields_;
+  double later_time_ = 0;
+  double later_total_ = 0;
+  double trend_ = 0;
+};
+
+}  // namespace
+
+Lines solve_lines(World& world, const model::SpeciesList& lineage, const Trajectory& trajectory,
+                  Company company, std::span<const solver::Event> events,
+                  const solver::Forcing& forcing, double landing,
+                  const solver::MapVariables& map_variables) {
+  Backward backward(world, lineage, trajectory, company, forcing, map_variables);
+  Lines lines;
+  without_subnormals([&] {
+    for (auto event = events.rbegin(); event != events.rend(); ++event) {
+      if (event != events.rbegin() && event->time < event[-1].time)
+        backward.cross(event->time, event[-1].time);
+      backward.undo(*event);
+      if (event->time >= landing * (1 - 1e-11)) lines.lasting = backward.w;
+    }
+  });
+  backward.add_start();
+  lines.all_ended = std::exp(backward.log_ended);
+  if (std::isnan(lines.all_ended)) checked_rate(NAN, world.problem.protocol, lineage.front());
+  return lines;
+}
+
+}  // namespace skerry::chance

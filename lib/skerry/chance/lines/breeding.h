@@ -1,0 +1,55 @@
+#pragma once
+
+#include <skerry/chance/world.h>
+
+namespace skerry::chance {
+
+/// Whom an animal is taken to feel, of its own lineage.
+enum class Company {
+  /// The run's density. As far as that holds the numbers steady, it also undoes their chance
+  /// changes.
+  regulating,
+  /// The run's density and one more animal, with no such allowance.
+  crowding,
+  none
+};
+
+/// Births and deaths in the backward equation, node by node. For the chance w that an animal's line
+/// lasts, a death adds -d w, a birth b w_young (1 - w), and a change of stage r (w_next - w).
+class Breeding {
+ public:
+  /// `world` must outlive this object.
+  Breeding(World& world, model::SpeciesList lineage, Company company,
+           const solver::MapVariables& map_variables);
+
+  /// Among the fields that the world sees. `trend` is the growth rate of the lineage's total.
+  void set_rates(const Span& span, double trend);
+  /// The highest of the rates that depend on no density, or the median of all if that is higher.
+  [[nodiscard]] double pace() const;
+
+  /// w is by member of the lineage.
+  void advance(std::vector<Field>& w, double length) const;
+
+ private:
+  struct Stage {
+    std::optional<solver::NodalProgram> program;
+    std::vector<Field> rates;  ///< [channel]
+    Field removal = {};        ///< by traps and quotas
+  };
+
+  void feel(double extra);
+  void evaluate(const Span& span, Stage& stage, std::vector<Field>& rates);
+  void add_quotas(std::size_t member, double time);
+  void advance_member(std::size_t member, std::vector<Field>& w, double length) const;
+
+  World& world_;
+  model::SpeciesList lineage_;
+  Company company_;
+  bool interacts_ = false;
+  std::vector<Stage> stages_;                  ///< [member]
+  std::vector<Field> inputs_;                  ///< as in Channels
+  Field turnover_;                             ///< the share of the births' chance that counts
+  std::map<std::size_t, Field> quota_shares_;  ///< by control
+};
+
+}  // namespace skerry::chance

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <skerry/chance/world.h>
+
+namespace skerry::chance {
+
+/// The adjoint of one species' movement: a value w at each node becomes its mean over the places
+/// that an animal there goes to, with 0 for an animal that is lost.
+class Retracing {
+ public:
+  /// `world` must outlive this object.
+  Retracing(const World& world, std::size_t species);
+  ~Retracing();
+  Retracing(const Retracing&) = delete;
+  Retracing& operator=(const Retracing&) = delete;
+
+  /// The species' ground must be that of the span.
+  void advance(Field& w, const Span& span);
+
+ private:
+  struct Factors;
+
+  void hop(Field& w, double length);
+  void factorise(double length);
+  void jump(solver::Jumper& jumper, Field& w, double length) const;
+
+  const World& world_;
+  std::size_t species_;
+  const Ground& ground_;
+  std::uint64_t revision_ = 0;
+  solver::Transport transport_;       ///< symmetric flows are their own adjoint
+  std::unique_ptr<Factors> factors_;  ///< for others
+};
+
+}  // namespace skerry::chance

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <skerry/solver/evolution.h>
+
+namespace skerry::chance {
+
+/// A run of densities, kept in single precision so that it can be read backwards. Between the
+/// steps that are kept it is linear; past 256 MB, some are left out.
+class Trajectory {
+ public:
+  /// All fields are 0.
+  explicit Trajectory(const solver::Problem& problem);
+  /// Runs the evolution.
+  explicit Trajectory(solver::Evolution& evolution);
+
+  /// `time` must not be that of an event.
+  void at(double time, std::vector<solver::Field>& fields) const;
+
+ private:
+  struct Frame {
+    double time;
+    std::vector<float> values;  ///< [field][node]
+  };
+
+  void keep(const solver::State& state);
+
+  std::size_t fields_;
+  std::size_t size_;  ///< of each
+  std::vector<Frame> frames_;
+};
+
+}  // namespace skerry::chance

@@ -1,0 +1,151 @@
+// What the replicates add to the page of a run, of a comparison and of a sweep.
+
+const MOST_ISLAND_ROWS = 12;
+
+/** Never rounded to 0 or 100. */
+function perCent(chance) {
+  const margin = 100 * Math.min(chance, 1 - chance);
+  return (100 * chance).toFixed(margin === 0 ? 0 : Math.max(1, Math.ceil(-Math.log10(margin) - 1e-9))) + "%";
+}
+
+/** One entry for each lineage of whole animals. */
+function lineagesOf(run) {
+  return [...new Map((run.chance?.eradication ?? []).map((entry) => [entry.lineage, entry])).values()];
+}
+
+function lineageTitle(run, lineage) {
+  return lineage.split("+").map((name) => speciesTitle(run.summary.species.find((species) => species.name === name))).join(" and ");
+}
+
+/** A curve within a pale band. */
+function banded(label, times, [low, middle, high], index) {
+  const edge = { borderWidth: 0, backgroundColor: colour(index) + "38" };
+  return [curve(label, times, middle, index), curve("", times, low, index, edge), curve("", times, high, index, { ...edge, fill: "-1" })];
+}
+
+function chanceAxis(title) {
+  const scale = axis(title, { min: 0, max: 1 });
+  scale.ticks.callback = (value) => `${Math.round(100 * value)}%`;
+  return scale;
+}
+
+function absenceCurves(run, lineage, label, index) {
+  const { time, low, probability, high } = run.chance.absence[lineage];
+  return banded(label, time, [low, probability, high], index);
+}
+
+function totalCurves(run, name, label, index) {
+  const { time, q05, q50, q95 } = run.chance.bands[name];
+  return banded(label, time, [q05, q50, q95], index);
+}
+
+function withRange({ q05, q50, q95 }) {
+  return amount(q05) === amount(q95) ? amount(q50) : `${amount(q50)} (${amount(q05)} to ${amount(q95)})`;
+}
+
+async function showChanceMaps(run) {
+  const { pictures, map_cell: side, time: end } = run.chance;
+  const { length, time } = units(run.summary);
+  const parent = section("Where the animals are");
+  for (const { lineage } of lineagesOf(run)) {
+    const earlier = Object.keys(pictures.maps).filter((name) => name.startsWith(`occupancy_${lineage}_at_`))
+      .map((name) => [name, Number(name.split("_at_").at(-1))]).filter(([, when]) => when > 0).sort((a, b) => a[1] - b[1]);
+    const occupancy = [...earlier, ["occupancy_" + lineage, end]];
+    parent.append(element("h3", {}, lineageTitle(run, lineage)));
+    const add = panels(parent, 210);
+    const draw = async (name, caption, top, unit) => {
+      const view = new MapView({ pictures, summary: run.summary });
+      const levels = await unpack(pictures.maps[name].levels, pictures.columns * pictures.rows);
+      view.draw([levels(), densityShade(pictures.maps[name].highest, top, false)]);
+      add(caption, view.canvas, colourBar(0, 100 * top, unit));
+    };
+    const top = Math.max(...occupancy.map(([name]) => pictures.maps[name].highest)) || 1;
+    for (const [name, when] of occupancy) await draw(name, `Occupied at ${time} ${amount(when, 6)}`, top, "% of the replicates");
+    const { highest } = pictures.maps["last_" + lineage];
+    if (highest > 0) await draw("last_" + lineage, "The last survivor", highest, "% of the eradications");
+  }
+  parent.append(paragraph(`By squares of side ${amount(side)} ${length}`.trim() + ", which shores and fences part. A square with less land has less of a chance. Grey is never.", "soft"));
+}
+
+async function showChance(run) {
+  const parent = section("The chance", ...run.chance_sentences.map((text, k) => paragraph(text, k === 0 ? "lead" : "")),
+    ...run.summary.warnings.map((text) => paragraph(text, "warning")));
+  const add = panels(parent);
+  for (const { lineage } of lineagesOf(run)) {
+    chart(add(`${lineageTitle(run, lineage)}: none left`), absenceCurves(run, lineage, "", 2), timeAxis(run.summary), chanceAxis("chance"));
+  }
+  for (const species of run.summary.species) {
+    const plain = curve("without chance", run.totals.times, run.totals.values.all[species.name], 1, { borderDash: DASHES[1] });
+    chart(add(speciesTitle(species)), [...totalCurves(run, species.name, "median", 0), plain], timeAxis(run.summary), axis("total", { beginAtZero: true }));
+  }
+  parent.append(paragraph("The band round a chance is its 95% interval. That round a total holds 90% of the replicates.", "soft"),
+    element("div", { className: "wide" }, table(["At the end", "Median (5% to 95%)"], [
+      ...run.summary.species.map((species) => [speciesTitle(species), withRange(run.chance.totals[species.name])]),
+      ...Object.entries(run.chance.removed).map(([name, removed]) => [`Removed by “${name}”`, withRange(removed)]),
+      ...(run.chance.cost.mean > 0 ? [["Cost", withRange(run.chance.cost)]] : [])])));
+  const islands = lineagesOf(run)[0]?.islands?.slice(0, MOST_ISLAND_ROWS);
+  if (islands) {
+    parent.append(element("div", { className: "wide" }, table(["The largest islands", "Area", ...lineagesOf(run).map(({ lineage }) => `Free of ${lineage} at the end`)],
+      islands.map(({ island, area }, k) => [String(island), amount(area), ...lineagesOf(run).map((entry) => perCent(entry.islands[k].probability))]))));
+  }
+  if (run.chance.pictures) await showChanceMaps(run);
+}
+
+/** The difference in the chance of success, and its 95% margin. Replicates with one seed are pairs. */
+function gainOver(run, first, lineage) {
+  const [own, other] = [run, first].map((plan) => [...plan.chance.successes[lineage]].map(Number));
+  const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+  const variance = (values) => (mean(values.map((value) => value ** 2)) - mean(values) ** 2) / values.length;
+  const arePaired = run.chance.seed === first.chance.seed && own.length === other.length;
+  const error = Math.sqrt(arePaired ? variance(own.map((value, k) => value - other[k])) : variance(own) + variance(other));
+  // With no disagreement seen, three in so many replicates may still be expected.
+  return [mean(own) - mean(other), Math.max(1.96 * error, 3 / Math.min(own.length, other.length))];
+}
+
+function compareChances(runs, lineage, parent) {
+  const entryOf = (run) => lineagesOf(run).find((entry) => entry.lineage === lineage);
+  const plans = runs.filter(entryOf);
+  const title = lineageTitle(plans[0], lineage);
+  const chance = (run) => entryOf(run).probability;
+  const cost = (run) => run.chance.cost.mean;
+  const best = [...plans].sort((a, b) => chance(b) - chance(a) || cost(a) - cost(b))[0];
+  parent.append(paragraph(chance(best) === 0 ? `${title}: no plan removes them all, in any replicate.`
+    : `${title}: “${best.name}” has the best chance of leaving none, ${perCent(chance(best))}${cost(best) > 0 ? `, at a cost of ${amount(cost(best))}` : ""}.`, "lead"));
+  const row = (label, cell) => [label, ...plans.map(cell)];
+  parent.append(element("div", { className: "wide" }, table(["Plan", ...plans.map((run) => run.name)], [
+    row("Chance that none is left", (run) => perCent(chance(run))),
+    row("Its 95% interval", (run) => entryOf(run).interval.map(perCent).join(" to ")),
+    row(`Points gained over “${plans[0].name}”`, (run, k) => {
+      const [gain, margin] = gainOver(run, plans[0], lineage);
+      return k === 0 ? "–" : `${signed(100 * gain)} ± ${amount(100 * margin, 2)}`;
+    }),
+    row("Gone in half of the replicates by", (run) => amount(entryOf(run).time_to_eradication.q50)),
+    row("Mean cost", (run) => amount(cost(run))),
+  ])));
+  const add = panels(parent);
+  chart(add("The chance through time"), plans.flatMap((run) => absenceCurves(run, lineage, run.name, runs.indexOf(run))), timeAxis(plans[0].summary), chanceAxis("none left"));
+  if (!plans.some((run) => cost(run) > 0)) return;
+  chart(add("The chance against the cost"), plans.flatMap((run) => [
+    { ...dots(run.name, [cost(run)], [chance(run)], runs.indexOf(run), 6), clip: false },
+    curve("", [cost(run), cost(run)], entryOf(run).interval, runs.indexOf(run))]), axis("mean cost", { beginAtZero: true }), chanceAxis("none left at the end"));
+}
+
+function showChancesCompared(runs) {
+  const lineages = new Set(runs.flatMap(lineagesOf).map(({ lineage }) => lineage));
+  if (lineages.size === 0) return;
+  const parent = section("The chance");
+  lineages.forEach((lineage) => compareChances(runs, lineage, parent));
+  runs.filter((run) => !run.chance).forEach((run) => parent.append(paragraph(`“${run.name}” has no replicates, and is left out here.`, "soft")));
+}
+
+function showSweptChances(sweep, runs, axes) {
+  const isWhole = (species) => sweep.settings.some(([part, key]) => part === "Deaths" && key === species.name);
+  if (!sweep.species.some(isWhole)) return;
+  const add = panels(section("The chance that none is left"));
+  for (const species of sweep.species.filter(isWhole)) {
+    for (const along of axes.slice(0, 9)) {
+      const chances = runs.map((run) => run.of.get(species.name)?.absent ?? null);
+      chart(add(`${speciesTitle(species)} and ${along.name}`), [{ ...dots("", runs.map((run) => along.place(run)), chances, 2, 4), clip: false }], along.scale(), chanceAxis("at the end"));
+    }
+  }
+}

@@ -1,0 +1,209 @@
+"""The chance of eradication, of founding and of absence, with no replicates."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from chances import LINE, POINT, assert_share, chain, kendall, linear, survival, verdict, whole
+from conftest import refusal
+from scipy.integrate import quad, solve_ivp
+from tools.results import read_frame, read_rows
+from trials import ONE, analysis, boxes, empty, simulate
+
+
+def eradication(settings):
+    return analysis(settings)["eradication"][0]
+
+
+@pytest.mark.parametrize("time, exact", [(2, 0.29050), (3, 0.84745)])
+@pytest.mark.parametrize("domain, density", [(POINT, 100), (LINE, 25)])
+def test_kendalls_hundred_animals(domain, density, time, exact):
+    found = eradication(domain | linear(1, 3, 1) | {"Initial/u": density, "Time/End": time})
+    assert (found["species"], found["time"], found["holds"]) == ("u", time, True)
+    assert found["probability"] == pytest.approx(exact, abs=1e-5)
+
+
+def test_arrivals_found_a_lasting_line():
+    settings = POINT | linear(2, 1, 1) | {"Model/Rates/u": "u + 0.8 * (t < 2)", "Time/End": 30}
+    found = analysis(settings)
+    assert found["eradication"][0]["probability"] == pytest.approx(math.exp(-0.8 * 2 * 0.5), rel=1e-6)
+    assert found["founding"][0]["islands"][0]["probability"] == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("start", ["fixed", "poisson"])
+def test_a_cull_in_one_zone_and_the_map_of_founders(start):
+    settings = (
+        boxes(0.1, safe=(0, 0, 1, 1), culled=(1, 0, 3, 1)) | linear(1, 0.5, 1) | {"Chance/Start": start}
+    )
+    settings |= {
+        "Control/Zones": "culled",
+        "Control/Rate": 2,
+        "Control/From": 0.5,
+        "Initial/u": 0.75,
+        "Time/End": 3,
+    }
+    x, w = survival(lambda x, t: 2 * (x > 1) * (t > 0.5), 3)
+    found = analysis(settings, "-o", "maps")
+    exact = (1 - w.mean()) ** 3 if start == "fixed" else math.exp(-3 * w.mean())
+    assert found["eradication"][0]["probability"] == pytest.approx(exact, abs=1e-3)
+    frame = read_frame(Path(found["founding"][0]["map"]))
+    assert frame.arrays["founding_u"] == pytest.approx(np.interp(frame.points[:, 0], x, w), abs=1e-3)
+    assert Path("maps/founding-u.tif").exists()
+
+
+def test_drift_is_retraced_against_its_direction():
+    settings = LINE | linear(1, 0.5, 1) | {"Movement u/Drift": 0.7, "Shore/Boundary": "east", "Shore/Loss": 2}
+    settings |= {"Control/Rate": "1 + sin(2*pi*t)", "Release/Count": 2, "Release/At": 1, "Release/Radius": 0}
+    x, w = survival(lambda x, t: 1 + math.sin(2 * math.pi * t), 2.25, drift=0.7, loss=2)
+    found = eradication(settings | {"Time/End": 2.25})
+    assert found["probability"] == pytest.approx((1 - np.interp(1, x, w)) ** 2, abs=1e-3)
+
+
+def test_stages_end_together():
+    settings = {
+        "Model/Species": "u, a",
+        "Model/Rates/u": "2*a - (1 + 0.8)*u",
+        "Model/Rates/a": "0.8*u - 0.7*a",
+    }
+    found = analysis(POINT | settings | whole(1, u=1, a=0.7) | {"Initial/a": 2, "Time/End": 4})
+    w = solve_ivp(
+        lambda t, w: [0.8 * w[1] - 1.8 * w[0], 2 * w[0] * (1 - w[1]) - 0.7 * w[1]], (0, 4), [1, 1], rtol=1e-9
+    ).y
+    assert [entry["probability"] for entry in found["eradication"]] == pytest.approx(
+        [(1 - w[1, -1]) ** 2] * 2, abs=1e-4
+    )
+
+
+def test_an_infection_spreads_by_its_carriers():
+    settings = {
+        "Model/Species": "u, i, r",
+        "Model/Rates/u": "-2e-9*u*i",
+        "Model/Rates/i": "2e-9*u*i - i",
+        "Model/Rates/r": "i",
+    }
+    found = analysis(
+        POINT | settings | whole(1, u=0, i=0, r=0) | {"Initial/u": 1e9, "Initial/i": 2, "Time/End": 5}
+    )
+    chances = {entry["species"]: entry["probability"] for entry in found["eradication"]}
+    assert chances["i"] == pytest.approx(kendall(2, 1, 5) ** 2, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"Jump/Rate": 1.5, "Jump/Scale": 0.6},
+        {"Movement u/Preference": "g", "Parameters/g": 1, "Zone east/g": 4},
+        {"Fence/Zone": "east", "Fence/Permeability": 0.2, "Fence/From": 1},
+        {
+            "Control once/Fraction": 0.6,
+            "Control once/Zones": "west",
+            "Control once/From": 1,
+            "Release/Count": 1.5,
+            "Release/At": "1, 0.5",
+            "Release/Time": 1,
+        },
+        {
+            "Control traps/Sites": "traps.csv",
+            "Control traps/g0": 0.02,
+            "Control traps/Sigma": 0.25,
+            "Control traps/Nights": 300,
+        },
+        {
+            "Model/Rates/u": "0.5*u*(1 - u/100)",
+            "Initial/u": 100,
+            "Control/Zones": "all",
+            "Control/Rate": 3.5,
+            "Chance/Home range/u": 1,
+        },
+    ],
+)
+def test_it_agrees_with_the_replicates_where_it_holds(more):
+    Path("traps.csv").write_text("x,y\n0.5,0.5\n")
+    settings = boxes(0.25, west=(0, 0, 2, 1), east=(2, 0, 1, 1)) | linear(1, 0.5, 2000) | {"Initial/u": 1}
+    settings |= {
+        "Control/Zones": "east",
+        "Control/Rate": 2,
+        "Time/End": 2,
+        "Time/Step": 0.05,
+        "Parameters/d_u": 0.3,
+    } | more
+    found = eradication(settings)
+    assert found["holds"] and 0.1 < found["probability"] < 0.9
+    assert_share(verdict(simulate(settings))["eradication"][0]["probability"], found["probability"], 2000)
+
+
+@pytest.mark.parametrize(
+    "more, reason",
+    [
+        ({"Model/Rates/u": "u * (1 - u/5)"}, "crowd one another"),
+        ({"Control/Quota": 3}, "Quota"),
+        ({"Model/Rates/u": "r*u", "Parameters/r": 0, "Chance/Years/r": "normal(0, 1)"}, "every year"),
+    ],
+)
+def test_it_says_when_animals_are_not_independent(more, reason):
+    found = analysis(POINT | linear(1, 1, 1) | {"Initial/u": 5, "Time/End": 20} | more)
+    assert not found["eradication"][0]["holds"] and reason in "".join(found["warnings"])
+
+
+def test_a_rock_has_no_room_for_a_population():
+    settings = boxes(0.1, main=(0, 0, 6, 5), rock=(7, 0, 0.2, 0.1), islet=(8, 0, 1, 0.5)) | whole(1, 1, u=1)
+    found = analysis(settings | {"Model/Rates/u": "u * (1 - u/20)", "Time/End": 20})
+    main, islet, rock = found["founding"][0]["islands"]
+    assert all(island["can_establish"] for island in found["establishment"][0]["islands"])
+    assert main["probability"] == pytest.approx(0.5, abs=0.005) and not main["is_cramped"]
+    for island in (islet, rock):
+        room = 20 * island["area"]
+        exact = (
+            1
+            - chain(
+                lambda n: n * np.maximum(2 - (n - 1) / room, 0),
+                lambda n: n * np.maximum(1, (n - 1) / room - 1),
+                1,
+                20,
+            )[0]
+        )
+        assert island["is_cramped"] and island["probability"] == pytest.approx(exact, abs=0.01)
+    assert rock["probability"] < 1e-3
+
+
+def survey(text, **keys):
+    Path("cameras.csv").write_text(text)
+    keys = {"Sites": "cameras.csv", "g0": 0.1, "Sigma": 0.2, "Nights": 20, "Prior": 0.8} | keys
+    return {f"Survey last look/{key}": value for key, value in keys.items() if value is not None}
+
+
+@pytest.mark.parametrize("size", [1, 0.1])
+def test_a_survey_that_finds_nothing(size):
+    settings = boxes(size, land=(0, 0, 3, 3)) | survey("x,y\n1.5,1.5\n")
+    found = analysis(settings)["surveys"][0]
+    exact = quad(lambda r: 2 * math.pi * r * (1 - (1 - 0.1 * math.exp(-r * r / 0.08)) ** 20), 0, 1.5)[0] / 9
+    assert found["sensitivity"] == pytest.approx(exact, rel=1e-3)
+    assert found["probability"] == pytest.approx(0.8 / (1 - exact * 0.2), rel=1e-5)
+    assert found["nights_for_95"] is None
+    row = read_rows(simulate(settings).folder / "surveys.csv")[0]
+    assert (row["survey"], float(row["probability"]), row["nights_for_99"]) == (
+        "last look",
+        found["probability"],
+        "",
+    )
+
+
+def test_the_further_nights_are_the_fewest_that_suffice():
+    """A device with a wide reach finds an animal anywhere with the chance g0."""
+    settings = boxes(0.05, land=(0, 0, 0.1, 0.1), far=(50, 0, 0.1, 0.1))
+    found = analysis(settings | survey("x,y,nights\n0.05,0.05,4\n", Sigma=40, Nights=None, Zones="land"))[
+        "surveys"
+    ][0]
+    for level in (95, 99):
+        missed = 0.8 / 0.2 * (100 - level) / level
+        assert found[f"nights_for_{level}"] == math.ceil(math.log(missed) / math.log(0.9)) - 4
+
+
+def test_a_survey_starts_from_the_chance_of_eradication():
+    settings = boxes(0.5, land=(0, 0, 2, 1)) | survey("x,y\n1,0.5\n", Prior=None) | {"Initial/u": 1}
+    assert "Prior" in refusal("check", empty(), settings=ONE | settings)
+    settings |= linear(1, 2, 200)
+    assert analysis(settings)["surveys"][0]["prior"] == pytest.approx(kendall(1, 2, 1) ** 2)
+    found = verdict(simulate(settings))
+    assert found["surveys"][0]["prior"] == found["eradication"][0]["probability"]
