@@ -265,6 +265,25 @@ def library(work: Path) -> list[str]:
     return lines
 
 
+def chance(work: Path) -> list[str]:
+    """Macquarie's cull with whole cats, in multiples of its run of densities on one thread."""
+    plain, whole = (str(ROOT / f"params/macquarie/{name}.prm") for name in ("cats_only", "cats_by_chance"))
+
+    def seconds_for(*arguments: str) -> float:
+        start = time.perf_counter()
+        subprocess.run([SKERRY, *arguments], check=True, capture_output=True)
+        return time.perf_counter() - start
+
+    folder = str(work / "chance")
+    run = statistics.median(seconds_for("run", plain, "-o", folder, "--threads", "1") for _ in range(REPEATS))
+    backward = seconds_for("analyse", whole, "--threads", "1") - seconds_for("analyse", plain, "--threads", "1")
+    lines = [f"a run of densities: {run:.1f} s; the backward equation: {backward / run:.1f} runs"]
+    for size in (0.15, 0.2):
+        spent = seconds_for("run", whole, "-o", folder, "--threads", "2", "--set", f"Domain/Cell size={size}")
+        lines.append(f"1,000 replicates with cells of {size}: {spent:.0f} s, or {spent / run:.0f} runs")
+    return lines
+
+
 MEASURES: dict[str, Callable[[Path], list[str]]] = {
     measure.__name__: measure
     for measure in (
@@ -282,5 +301,6 @@ MEASURES: dict[str, Callable[[Path], list[str]]] = {
         large_maps,
         sweep,
         library,
+        chance,
     )
 }

@@ -167,6 +167,18 @@ def test_a_rock_has_no_room_for_a_population():
     assert rock["probability"] < 1e-3
 
 
+def test_a_founders_line_meets_a_later_cull_at_the_size_that_crowding_allows():
+    settings = POINT | whole(1, u=0.5) | {"Model/Rates/u": "u * (1 - u/100)", "Control/Rate": 3, "Control/From": 12}
+    found = analysis(settings | {"Time/End": 14.5})["founding"][0]["islands"][0]["probability"]
+
+    def births(n):
+        return n * np.maximum(1.5 - (n - 1) / 100, 0)
+
+    grown = chain(births, lambda n: 0.5 * n, 1, 12)
+    exact = grown @ (1 - chain(births, lambda n: 3.5 * n, slice(None), 2.5)[:, 0])
+    assert found == pytest.approx(exact, abs=0.1) and exact < 0.25
+
+
 def survey(text, **keys):
     Path("cameras.csv").write_text(text)
     keys = {"Sites": "cameras.csv", "g0": 0.1, "Sigma": 0.2, "Nights": 20, "Prior": 0.8} | keys

@@ -334,3 +334,20 @@ def test_the_tutorial_gives_the_same_in_python_and_in_r():
     assert (ROOT / "examples/python/tutorial.py").read_text().split("\n", 2)[2] in (
         ROOT / "docs/python.md"
     ).read_text()
+
+
+def test_whole_animals():
+    study = skerry.load(LOGISTIC, SQUARE | {"Model/Rates/u": "r*u + 0*K", "Domain/Cell size": 0.25, "Initial/u": 3})
+    with pytest.raises(skerry.InputError, match="has no Chance"):
+        study.chance()
+    study = study.variant({"Chance/Deaths/u": 1, "Chance/Replicates": 2000, "Time/End": 1, "Time/Step": 0.5})
+    exact = (1 - math.exp(-1)) ** 3
+    chance = study.chance(r=-1)
+    assert chance.probability("u") == pytest.approx(exact, abs=4 * math.sqrt(0.25 / 2000))
+    assert chance.total("u", statistic="absent")[-1] == chance.table("eradication")["probability"][-1]
+    assert len(chance.total("u")) == len(chance.times) and len(chance.values("last_u")) == len(chance.points)
+    assert chance.map("occupancy_u").get_title() == "occupancy_u"
+    assert study.variant(r=-1).write("out").chance.summary["eradication"] == chance.summary["eradication"]
+    assert study.variant(r=-1).analyse()["eradication"][0]["probability"] == pytest.approx(exact)
+    with pytest.raises(skerry.InputError, match="the study's `chance`"):
+        study.run().chance

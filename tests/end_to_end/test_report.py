@@ -1,5 +1,6 @@
 """The report, in a real Chromium."""
 
+import json
 import os
 import shutil
 from pathlib import Path
@@ -151,3 +152,20 @@ def test_an_interval_and_a_point(browser, name, heading):
 def test_each_kind_of_sweep(browser, options, heading):
     skerry("sweep", scenario("thesis/fig_1_4_6"), *options, "-o", "out")
     assert heading in open_report(browser, "out")
+
+
+def test_the_chance_leads_a_run_a_comparison_and_a_sweep(browser):
+    quick = {"Domain/Cell size": 1, "Chance/Replicates": 20, "Control cat cull/From": 1, "Time/End": 6}
+    plan = scenario("macquarie/short_campaign")
+    for name, rate in (("light", 2), ("hard", 6)):
+        run(plan, Path(name), quick | {"Control cat cull/Rate": rate})
+    chance = json.loads(Path("light/chance.json").read_text())["eradication"][0]["probability"]
+    text = open_report(browser, "light")
+    assert text.index(f"The chance that no cats are left at year 6 is {100 * chance:.1f}%") < text.index("Birds")
+    assert "The last survivor" in text and "If the survey “cameras” finds no cats" in text
+    text = open_report(browser, "light", "hard")
+    assert "“hard” has the best chance of leaving none, 100%" in text and f"+{100 * (1 - chance):.0f} ±" in text
+    Path("light/chance.json").unlink()
+    assert "the replicates have not finished" in open_report(browser, "light")
+    skerry("sweep", plan, *overrides(quick | {"Chance/Replicates": 2}), "--vary", "Parameters/r_c=0.5,1", "-o", "out")
+    assert "The chance that none is left" in open_report(browser, "out")

@@ -56,7 +56,7 @@ Json founding_of(const Setup& setup, const solver::Field& founding, const solver
                     {"area", islands.areas[list.size()]},
                     {"probability", mean},
                     {"best", best},
-                    {"is_cramped", mean_room < 1 - 2.5 * allowed_doubt}});
+                    {"is_cramped", mean_room < chance::ample_room}});
   return list;
 }
 

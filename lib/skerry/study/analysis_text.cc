@@ -188,7 +188,7 @@ std::string founding_text(const Json& entry, const Json& end) {
   }
   return fmt::format(
       "As a whole animal, one {} that lands at t = {} has descendants at t = {} with these "
-      "chances. They reach 1% on {} of {} island(s).\n{}{}\n",
+      "chances, under the scenario's controls. They reach 1% on {} of {} island(s).\n{}{}\n",
       text_of(entry["species"]), figure(entry["time"]), figure(end), likely,
       entry["islands"].size(), align_columns(rows),
       entry.contains("map") ? "  The map is " + text_of(entry["map"]) + ".\n" : "");

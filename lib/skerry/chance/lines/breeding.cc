@@ -34,12 +34,12 @@ Breeding::Breeding(World& world, model::SpeciesList lineage, Company company,
   }
 }
 
-/// Adds so many companions, shared among the stages.
-void Breeding::feel(double extra) {
+/// The companions at each node are shared among the stages.
+void Breeding::add_companions(const std::function<double(int)>& at_node) {
   for (const std::size_t s : lineage_) {
     const std::optional<HomeRange>& range = world_.habitats[s]->ground.home_range;
     for (int node = 0; range && world_.problem.space->owns(node); ++node)
-      inputs_[s][node] += extra * range->own(node) / static_cast<double>(lineage_.size());
+      inputs_[s][node] += at_node(node) * range->own(node) / static_cast<double>(lineage_.size());
   }
 }
 
@@ -83,17 +83,25 @@ void Breeding::set_rates(const Span& span, double trend) {
     range->clear();
     for (int node = 0; space.owns(node); ++node)
       range->add(node, space.mass[node] * world_.seen[s][node]);
-    for (int node = 0; space.owns(node); ++node)
-      neighbours[node] += (inputs_[s][node] += range->density(node)) / range->own(node);
+    // Among many, the rates must be those that the run had, or the numbers would drift from its
+    // own. Among few, as after a release, the run's density says more of the mesh than of the
+    // animals.
+    for (int node = 0; space.owns(node); ++node) {
+      const double felt = range->density(node);
+      const double many = std::clamp((felt / range->own(node) - 10) / 20, 0.0, 1.0);
+      inputs_[s][node] += felt + many * (world_.seen[s][node] - felt);
+      neighbours[node] += felt / range->own(node);
+    }
   }
-  if (company_ == Company::crowding) feel(1);
+  if (company_ == Company::crowding)
+    add_companions([&](int node) { return 1 / (1 + neighbours[node]); });
   for (std::size_t member = 0; member < stages_.size(); ++member) {
     evaluate(span, stages_[member], stages_[member].rates);
     stages_[member].removal = world_.habitats[lineage_[member]]->hazards.rates.back();
     add_quotas(member, span.middle());
   }
   if (company_ != Company::regulating || !interacts_) return;
-  feel(1);
+  add_companions([](int /*node*/) { return 1; });
   Field pull(space.owned);  // of crowding on the numbers
   for (Stage& stage : stages_) {
     std::vector<Field> crowded = stage.rates;

@@ -9,7 +9,7 @@ enum class Company {
   /// The run's density. As far as that holds the numbers steady, it also undoes their chance
   /// changes.
   regulating,
-  /// The run's density and one more animal, with no such allowance.
+  /// The run's density, and where that is low one relative, with no such allowance.
   crowding,
   none
 };
@@ -37,7 +37,7 @@ class Breeding {
     Field removal = {};        ///< by traps and quotas
   };
 
-  void feel(double extra);
+  void add_companions(const std::function<double(int)>& at_node);
   void evaluate(const Span& span, Stage& stage, std::vector<Field>& rates);
   void add_quotas(std::size_t member, double time);
   void advance_member(std::size_t member, std::vector<Field>& w, double length) const;

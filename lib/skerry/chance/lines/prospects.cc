@@ -33,6 +33,52 @@ bool is_ever_there(World& world, std::size_t s, const solver::MapVariables& map_
          Arrivals(world, s, map_variables).are_possible();
 }
 
+/// Whether a cull meets the line when it may have grown, and its outcome turns on how far.
+bool is_culled_later(const scenario::Protocol& protocol, const model::SpeciesList& lineage,
+                     double landing) {
+  return std::ranges::any_of(protocol.controls, [&](const scenario::Control& control) {
+    return std::ranges::count(lineage, control.species) > 0 && control.period.to > landing &&
+           (control.period.from > landing || control.every > 0 ||
+            std::ranges::any_of(control.traps,
+                                [&](const scenario::Trap& trap) { return trap.from > landing; }));
+  });
+}
+
+/// The run in which the lineage is one animal on each patch that has room, spread evenly at
+/// `landing`.
+solver::Specification founded(solver::Specification run, const World& world,
+                              const model::SpeciesList& lineage, const Field& room,
+                              double landing) {
+  const Ground& ground = world.habitats[lineage.front()]->ground;
+  const std::vector<double>& mass = world.problem.space->mass;
+  mesh::NodeWeights weights;
+  double founders = 0;
+  for (const std::vector<int>& nodes : ground.patches.nodes) {
+    if (room[nodes.front()] < ample_room || ground.habitable[nodes.front()] == 0) continue;
+    double area = 0;
+    for (const int node : nodes) area += mass[node];
+    for (const int node : nodes)
+      weights.emplace_back(world.problem.space->global_node[node], mass[node] / area);
+    ++founders;
+  }
+  for (auto& entry : weights) entry.second /= founders;
+  for (const std::size_t s : lineage) {
+    for (solver::ZoneSystem& zone : run.system.zones) {
+      zone.initial[s] = zone.initial[s].constant(0);
+      for (std::size_t k = 0; k < zone.shores.size(); ++k) {
+        if (run.protocol.shores[k].species == s) zone.shores[k].inflow = zone.initial[s];
+      }
+    }
+    for (scenario::Release& release : run.protocol.releases)
+      release.count *= release.species == s ? 0 : 1;
+    if (founders == 0) continue;
+    run.protocol.releases.push_back(
+        {s, founders / static_cast<double>(lineage.size()), {}, 0, landing});
+    run.footprints.releases.push_back(weights);
+  }
+  return run;
+}
+
 }  // namespace
 
 Prospects prospects_of(const solver::Specification& run, const model::SpeciesList& lineage,
@@ -59,16 +105,23 @@ Prospects prospects_of(const solver::Specification& run, const model::SpeciesLis
                std::ranges::count(lineage, control.species) > 0;
       });
   const bool has_residents = reads_others(world, lineage);
+  const bool is_capped = crowds && is_culled_later(run.protocol, lineage, landing);
 
   Prospects found{.founding = {}, .room = Field(network->space.owned, 1)};
   {
     const Trajectory residents =
         has_residents ? trajectory_of(holding(run, lineage)) : Trajectory(world.problem);
-    Lines alone = solve(residents, Company::none);
-    found.eradication = found.crowded = alone.all_ended;
-    found.founding = std::move(alone.lasting);
     if (crowds) found.room = room_for_lines(world, lineage, residents, landing, map_variables);
+    if (!is_capped) {
+      Lines alone = solve(residents, Company::none);
+      found.eradication = found.crowded = alone.all_ended;
+      found.founding = std::move(alone.lasting);
+    }
   }
+  if (is_capped)
+    found.founding =
+        solve(trajectory_of(founded(run, world, lineage, found.room, landing)), Company::regulating)
+            .lasting;
   for (Field& field : found.founding)
     std::ranges::transform(found.room, field, field.begin(), std::multiplies());
   for (const std::size_t s : lineage) {

@@ -5,6 +5,9 @@
 
 namespace skerry::chance {
 
+/// With a smaller share than this, a patch is cramped.
+constexpr double ample_room = 0.95;
+
 struct Prospects {
   double eradication = 1;  ///< the chance that none is left at the End
   /// The same if each animal had one more neighbour, and crowding steadied nothing; or with no

@@ -59,12 +59,12 @@ async function showChanceMaps(run) {
       view.draw([levels(), densityShade(pictures.maps[name].highest, top, false)]);
       add(caption, view.canvas, colourBar(0, 100 * top, unit));
     };
-    const top = Math.max(...occupancy.map(([name]) => pictures.maps[name].highest)) || 1;
-    for (const [name, when] of occupancy) await draw(name, `Occupied at ${time} ${amount(when, 6)}`, top, "% of the replicates");
+    const topOf = (name) => pictures.maps[name].highest || 1;
+    for (const [name, when] of occupancy) await draw(name, `Occupied at ${time} ${amount(when, 6)}`, topOf(name), "% of the replicates");
     const { highest } = pictures.maps["last_" + lineage];
     if (highest > 0) await draw("last_" + lineage, "The last survivor", highest, "% of the eradications");
   }
-  parent.append(paragraph(`By squares of side ${amount(side)} ${length}`.trim() + ", which shores and fences part. A square with less land has less of a chance. Grey is never.", "soft"));
+  parent.append(paragraph(`By squares of side ${amount(side)} ${length}`.trim() + ", which shores and fences part. A square with less land has less of a chance. Grey is never, and each map has its own scale.", "soft"));
 }
 
 async function showChance(run) {
