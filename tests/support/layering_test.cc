@@ -10,9 +10,10 @@ namespace {
 /// docs/architecture.md shows the same layers.
 TEST(Layering, AModuleIncludesOnlyLowerOnes) {
   const std::map<std::string, int> layer = {
-      {"support", 0},  {"formula", 1},  {"geo", 1},    {"mesh", 2},   {"model", 2},
-      {"fem", 3},      {"scenario", 3}, {"solver", 4}, {"output", 5}, {"analysis", 5},
-      {"accuracy", 5}, {"chance", 5},   {"report", 6}, {"study", 6},  {"deal_ii", 7}};
+      {"support", 0},  {"formula", 1},  {"geo", 1},     {"mesh", 2},      {"model", 2},
+      {"fem", 3},      {"scenario", 3}, {"solver", 4},  {"output", 5},    {"analysis", 5},
+      {"accuracy", 5}, {"chance", 5},   {"adjoint", 5}, {"inference", 6}, {"report", 6},
+      {"study", 7},    {"deal_ii", 8}};
   const fs::path root = source_file("lib/skerry");
   int includes = 0;
   for (const auto& entry : fs::recursive_directory_iterator(root)) {

@@ -27,13 +27,14 @@ double share_under(const solver::Problem& problem, std::size_t control, int node
   return inside / (inside + outside);
 }
 
-Herd initial_herd(const solver::Problem& problem, Ticket ticket) {
+Herd herd_from(const std::vector<solver::Field>& fields, const solver::Problem& problem,
+               Ticket ticket) {
   Herd herd(problem.protocol);
   const std::vector<double>& mass = problem.space->mass;
   for (const scenario::Chance::Whole& whole : problem.protocol.chance.whole) {
     Stream stream(ticket, Purpose::start, 0, whole.species);
     const auto animals_at = [&](std::size_t node) {
-      return mass[node] * problem.initial[whole.species][node];
+      return mass[node] * fields[whole.species][node];
     };
     double total = 0;
     for (std::size_t node = 0; node < mass.size(); ++node) total += animals_at(node);

@@ -10,7 +10,8 @@
 namespace skerry::chance {
 
 /// Each animal is placed by itself, by the initial density.
-Herd initial_herd(const solver::Problem& problem, Ticket ticket);
+Herd herd_from(const std::vector<solver::Field>& fields, const solver::Problem& problem,
+               Ticket ticket);
 
 /// Does nothing for an event that concerns no whole species.
 void apply(const solver::Event& event, const solver::Problem& problem, Ticket ticket, Herd& herd);

@@ -32,6 +32,12 @@ double aligned_share(double done, double wanted) {
   return share;
 }
 
+std::vector<double> with_beginning(std::vector<double> switches,
+                                   const scenario::Protocol& protocol) {
+  if (protocol.chance.from > 0) switches.push_back(protocol.chance.from);
+  return switches;
+}
+
 }  // namespace
 
 /// All that one replicate remembers.
@@ -51,9 +57,12 @@ Replicator::Replicator(const solver::Specification& run,
                        const solver::MapVariables& map_variables)
     : world_(run, network, map_variables),
       forcing_(world_.problem, map_variables),
-      densities_(holding(run, world_.channels.whole), network, map_variables, forcing_.switches()),
+      densities_(holding(run, world_.channels.whole), network, map_variables,
+                 with_beginning(forcing_.switches(), run.protocol)),
       walking_(world_),
       life_(world_, map_variables) {
+  if (run.protocol.chance.from > 0)
+    past_.emplace(run, network, map_variables, with_beginning({}, run.protocol));
   for (std::size_t s = 0; s < run.system.species(); ++s) {
     if (!world_.habitats[s]) {
       others_.push_back(s);
@@ -175,17 +184,29 @@ void Replicator::cross(Course& course, double stop) {
   }
 }
 
+solver::State Replicator::live_the_past(Ticket ticket, const Observer& observe) {
+  solver::State state = past_->start();
+  for (; state.time < world_.problem.protocol.chance.from * (1 - 1e-11); past_->step(state)) {
+    if (past_->is_output_time(state.time))
+      observe(state, herd_from(state.fields, world_.problem, ticket));
+  }
+  return state;
+}
+
 void Replicator::run(Ticket ticket, const Observer& observe) {
   const scenario::Protocol& protocol = world_.problem.protocol;
-  Course course{ticket, densities_.start(), initial_herd(world_.problem, ticket),
+  const solver::State first = past_ ? live_the_past(ticket, observe) : densities_.start();
+  Course course{ticket, first,
+                herd_from(past_ ? first.fields : world_.problem.initial, world_.problem, ticket),
                 std::vector<double>(protocol.species())};
   solver::State& state = course.state;
   // On a point, Time/Step means nothing to the densities.
   const bool is_automatic =
       !protocol.time.step || (protocol.is_well_mixed() && !protocol.chance.step);
   while (true) {
-    for (const solver::Event& event : densities_.events_at(state.time))
-      apply(event, world_.problem, ticket, course.herd);
+    for (const solver::Event& event : densities_.events_at(state.time)) {
+      if (!past_ || state.time > first.time) apply(event, world_.problem, ticket, course.herd);
+    }
     if (densities_.is_output_time(state.time)) observe(state, course.herd);
     if (densities_.has_ended(state)) return;
     const double stop = densities_.next_event(state.time);

@@ -25,6 +25,8 @@ class Replicator {
  private:
   struct Course;
 
+  /// Up to Chance::from, and through its events.
+  solver::State live_the_past(Ticket ticket, const Observer& observe);
   void cross(Course& course, double stop);
   void step(Course& course, double length, double end);
   void step_densities_alone(Course& course, double stop);
@@ -34,6 +36,7 @@ class Replicator {
   World world_;
   solver::Forcing forcing_;
   solver::Evolution densities_;
+  std::optional<solver::Evolution> past_;  ///< in which all are densities
   Walking walking_;
   Life life_;
   std::vector<Arrivals> arrivals_;

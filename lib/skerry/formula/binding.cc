@@ -2,7 +2,8 @@
 
 namespace skerry::formula {
 
-Binding::Binding(const Graph& source, const Values& values, Graph& target, const Courses& courses) {
+Binding::Binding(const Graph& source, const Values& values, Graph& target, const Courses& courses,
+                 const std::set<std::string>& unknowns) {
   const auto image_of = [&](const Node& node) {
     const auto operand = [&](int k) { return images_[node.operands[k]]; };
     switch (node.op) {
@@ -14,6 +15,7 @@ Binding::Binding(const Graph& source, const Values& values, Graph& target, const
       case Op::copy: {
         if (const auto course = courses.find(node.name); course != courses.end())
           return target.lookup(course->second, target.variable("t", on_time));
+        if (unknowns.contains(node.name)) return target.unknown(node.name, values.at(node.name));
         const auto given = values.find(node.name);
         return given != values.end() ? target.constant(given->second) : operand(0);
       }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <skerry/formula/expression.h>
+#include <set>
 
 namespace skerry::formula {
 
@@ -15,8 +16,10 @@ using Courses = std::map<std::string, std::shared_ptr<const Staircase>>;
 /// The first graph is only read, and may be bound by many threads at once.
 class Binding {
  public:
-  /// Throws InputError if the values break one of the graph's limits.
-  Binding(const Graph& source, const Values& values, Graph& target, const Courses& courses = {});
+  /// `unknowns` are those of the values that are not to fold. Throws InputError if the values break
+  /// one of the graph's limits.
+  Binding(const Graph& source, const Values& values, Graph& target, const Courses& courses = {},
+          const std::set<std::string>& unknowns = {});
 
   [[nodiscard]] Expression operator()(Expression in_source) const { return images_[in_source.id]; }
 

@@ -3,10 +3,9 @@
 #include <numbers>
 
 namespace skerry::formula {
-namespace {
 
-/// f'(a), where f = f(a) is a function of one argument.
-Expression slope(Expression f, Expression a) {
+Expression slope_of_function(Expression f) {
+  const Expression a = f.operand(0);
   const Expression one = f.constant(1);
   switch (f.node().op) {
     // clang-format off
@@ -38,6 +37,8 @@ Expression slope(Expression f, Expression a) {
   }
 }
 
+namespace {
+
 Expression chain_rule(Expression f, const std::map<int, Expression>& derivatives) {
   const Expression a = f.operand(0);
   const Expression b = f.operand(1);
@@ -65,7 +66,7 @@ Expression chain_rule(Expression f, const std::map<int, Expression>& derivatives
     case Op::select:
       return make(Op::select, a, db, derivatives.at(f.operand(2).id));
     default:
-      return slope(f, a) * da;
+      return slope_of_function(f) * da;
   }
 }
 

@@ -8,4 +8,7 @@ namespace skerry::formula {
 /// the branch taken.
 Expression derivative(Expression root, Expression variable);
 
+/// f'(a), where f = f(a) is a function of one argument; 0 for any other.
+Expression slope_of_function(Expression f);
+
 }  // namespace skerry::formula

@@ -123,6 +123,15 @@ Expression Graph::parameter(const std::string& name, Expression formula) {
                  .dependence = formula.node().dependence});
 }
 
+Expression Graph::unknown(const std::string& name, double value) {
+  const int id = constant(value).id;
+  return intern({.op = Op::copy,
+                 .operands = {id, id, id},
+                 .name = name,
+                 .may_be_negative = !(value >= 0),
+                 .may_be_positive = !(value < 0)});
+}
+
 Expression Graph::make(Op op, Expression a, Expression b, Expression c) {
   if (operand_count(op) < 2) b = a;
   if (operand_count(op) < 3) c = a;

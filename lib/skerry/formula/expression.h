@@ -74,6 +74,8 @@ class Graph {
   /// A named copy of `formula`. Nothing is folded through it, so a Binding can give it another
   /// value, and derivative() can take it as the variable.
   Expression parameter(const std::string& name, Expression formula);
+  /// A parameter that has its value, and is kept for its slope. At 0, that is the slope from above.
+  Expression unknown(const std::string& name, double value);
   Expression make(Op op, Expression a, Expression b = {}, Expression c = {});
   Expression lookup(const std::shared_ptr<const Staircase>& stairs, Expression argument);
 

@@ -117,8 +117,7 @@ void Program::set_uniform(std::uint32_t index, double value) {
 }
 
 void Program::set_time(double time) {
-  if (!time_) return;
-  set_uniform(*time_, time);
+  if (time_) set_uniform(*time_, time);
   for (const auto& [op, exact, result, operands, stairs] : prologue_) {
     const auto value = [&](Operand operand) { return uniforms_[operand.index * widest_vector]; };
     const double a = value(operands[0]);
@@ -128,6 +127,7 @@ void Program::set_time(double time) {
 }
 
 void Program::set_time(double middle, double length) {
+  if (!time_) return;
   if (!is_linear_in_time_parts_ || length == 0) return set_time(middle);
   const double offset = length * std::numbers::inv_sqrt3 / 2;  // of the two Gauss points
   set_time(middle - offset);

@@ -66,6 +66,11 @@ void parse_typed_formulas(const Scenario& scenario) {
       },
       [&] { return std::vector(known.begin(), known.end()); }, statement.calendar};
   for (const Setting& text : formulas) formula::parse(text, graph, scope);
+  for (const Observations& set : scenario.evidence.observations) {
+    known.insert(set.columns.begin(), set.columns.end());
+    formula::parse(set.expected, graph, scope);
+    if (!set.spread.value.empty()) formula::parse(set.spread, graph, scope);
+  }
 }
 
 /// A parameter that nothing uses is a misspelt one, whose value would silently be lost.
@@ -93,6 +98,8 @@ void refuse_unused_parameters(const Scenario& scenario) {
     note_names_in(zone.where.value, "");
   }
   for (const Setting& text : formulas_of_protocol(scenario)) note_names_in(text.value, "");
+  for (const Observations& set : scenario.evidence.observations)
+    note_names_in(set.expected.value + " " + set.spread.value, "");
   for (const Species& species : model.species) used.erase(species.name);
   for (const Term& term : model.terms) used.erase(term.name);
 

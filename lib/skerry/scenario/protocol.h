@@ -51,8 +51,25 @@ struct Trap {
   std::optional<double> to = {};      ///< by default, when its nights are over
 };
 
+/// Some of the land, as a row of data names it. With nothing set, it is all of it.
+struct Region {
+  enum class Plot { none, circle, rectangle };
+  Setting zone = {};
+  Setting island = {};  ///< its number, as in results
+  std::optional<Position> at = {};
+  Plot plot = Plot::none;             ///< round `at`
+  std::array<double, 2> extent = {};  ///< of the plot, along x and y
+};
+
+/// Animals that are known to have been taken.
+struct Catch {
+  double time;
+  double count;
+  std::size_t region;  ///< among its control's
+};
+
 struct Control {
-  enum class Kind { rate, quota, fraction, traps };
+  enum class Kind { rate, quota, fraction, traps, catches };
   std::string name;
   Place place = {};
   std::size_t species = 0;
@@ -67,6 +84,8 @@ struct Control {
   std::vector<Trap> traps = {};
   double night = 0;           ///< its length, in the unit of time
   double cost_per_night = 0;  ///< for each trap
+  std::vector<Catch> catches = {};
+  std::vector<Region> regions = {};
 };
 
 struct Fence {
@@ -159,11 +178,12 @@ struct Chance {
   };
 
   Place place = {};
-  std::size_t replicates = 0;  ///< 0 if there is no such section
+  std::size_t replicates = 0;  ///< 0 if there is no such section, and no Posterior
   std::uint64_t seed = 0;
   bool has_poisson_start = false;
   std::optional<double> step = {};  ///< empty for `auto`
   double map_cell = 0;              ///< 0 for the default
+  double from = 0;                  ///< until this time, all species are densities
   double year = 1;                  ///< in the unit of time
   std::vector<Whole> whole = {};
   std::vector<Yearly> years = {};
@@ -214,6 +234,7 @@ struct Protocol {
   std::vector<double> thresholds = {};  ///< [species]; 0 for none
   Time time = {};
   Output output = {};
+  std::vector<double> looks = {};  ///< rising times at which a Trace is shown the state
 
   [[nodiscard]] const Model& model() const { return *stated_model; }
   [[nodiscard]] std::size_t species() const { return model().species.size(); }

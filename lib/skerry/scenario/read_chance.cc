@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <skerry/scenario/sections.h>
 #include <skerry/scenario/sites.h>
 #include <skerry/support/limits.h>
@@ -50,6 +51,23 @@ void read_years(const SectionReader& section, Scenario& scenario) {
   }
 }
 
+/// What has been caught is known, and no matter of chance.
+void read_beginning(const SectionReader& section, Scenario& scenario) {
+  Chance& chance = scenario.protocol.chance;
+  for (const Control& control : scenario.protocol.controls) {
+    if (control.kind == Control::Kind::catches && chance.counts_whole(control.species))
+      chance.from = std::max(chance.from, control.period.to);
+  }
+  const Setting from = section.optional("From", "auto");
+  if (lower_case(from.value) == "auto") return;
+  const double time = scenario.statement.calendar.time_in_run(from);
+  if (time < chance.from || time > scenario.protocol.time.end)
+    refuse(from.place, fmt::format("chance begins after the last known catch of whole animals, and "
+                                   "by the End. Give a time from {:g} to {:g}.",
+                                   chance.from, scenario.protocol.time.end));
+  chance.from = time;
+}
+
 void read_replicates(const SectionReader& section, Scenario& scenario) {
   Chance& chance = scenario.protocol.chance;
   chance.place = section.place();
@@ -74,6 +92,7 @@ void read_replicates(const SectionReader& section, Scenario& scenario) {
                " = 0.3` for each species that is to be whole animals: its natural deaths for each "
                "animal and year.");
   read_home_ranges(section.section("Home range"), scenario);
+  read_beginning(section, scenario);
 }
 
 void read_survey(const SectionReader& section, Scenario& scenario) {

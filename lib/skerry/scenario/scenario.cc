@@ -151,6 +151,7 @@ Scenario interpret(const Section& document) {
   read_ages(reader, scenario);
   read_events(reader, scenario);
   read_movement(reader, scenario);
+  read_evidence(reader, scenario);
   read_chance(reader, scenario);
   check_formulas(scenario);
   read_output(reader.section("Output"), scenario);

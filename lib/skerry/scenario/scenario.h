@@ -6,6 +6,7 @@
 #include <skerry/model/equations.h>
 #include <skerry/scenario/document.h>
 #include <skerry/scenario/event_numbers.h>
+#include <skerry/scenario/evidence.h>
 #include <skerry/scenario/protocol.h>
 
 namespace skerry::scenario {
@@ -50,6 +51,7 @@ struct Scenario {
   /// Its numbers that are formulas of parameters are NaN, until `numbers` assigns them.
   Protocol protocol;
   EventNumbers numbers;
+  Evidence evidence;
 
   /// With lon and lat among its names, if the mesh has them.
   [[nodiscard]] model::Statement statement_on(bool georeferenced) const;

@@ -20,6 +20,10 @@ void read_movement(const SectionReader& document, Scenario& scenario);
 /// Ages, once read_equations has given their groups a place among the species.
 void read_ages(const SectionReader& document, Scenario& scenario);
 
+/// Unknown, Observations and Posterior. Known catches become controls.
+void read_evidence(const SectionReader& document, Scenario& scenario);
+Observations read_observations(const SectionReader& section, Scenario& scenario);
+
 /// Chance and Survey.
 void read_chance(const SectionReader& document, Scenario& scenario);
 

@@ -3,6 +3,7 @@
 #include <skerry/solver/point/well_mixed.h>
 #include <skerry/solver/stepping/splitting.h>
 #include <skerry/solver/totals.h>
+#include <skerry/solver/trace.h>
 #include <skerry/support/ensure.h>
 #include <skerry/support/stopping.h>
 
@@ -44,6 +45,12 @@ Evolution::Evolution(Specification specification, std::shared_ptr<const Network>
 }
 
 State Evolution::start() const {
+  State state = before_events();
+  apply_events(state);
+  return state;
+}
+
+State Evolution::before_events() const {
   State state;
   state.fields = problem_->initial;
   const Field empty(state.fields.front().size());
@@ -63,7 +70,6 @@ State Evolution::start() const {
   for (const scenario::Control& control : problem_->protocol.controls)
     state.caught.emplace_back(control.traps.size());
   state.arrived = state.lost = std::vector<double>(problem_->protocol.shores.size());
-  apply_events(state);
   return state;
 }
 
@@ -128,11 +134,12 @@ double Evolution::next_output(double time) const {
 
 bool Evolution::has_same_past(const Evolution& other, double time) const {
   const auto past = [&](const Evolution& evolution) {
-    std::set<std::pair<Event::Kind, std::size_t>> begun;
+    std::set<std::tuple<Event::Kind, std::size_t, std::size_t>> begun;
     for (const Event& event : evolution.events_) {
       if (event.time <= time &&
-          (event.kind == Event::Kind::release || event.kind == Event::Kind::fraction))
-        begun.emplace(event.kind, event.index);
+          (event.kind == Event::Kind::release || event.kind == Event::Kind::fraction ||
+           event.kind == Event::Kind::known_catch))
+        begun.emplace(event.kind, event.index, event.item);
     }
     return begun;
   };
@@ -149,29 +156,44 @@ bool Evolution::is_break(double time) const {
   });
 }
 
-void Evolution::apply_events(State& state) const {
+void Evolution::apply(const Event& event, State& state) const {
   const fem::Discretisation& space = *problem_->space;
-  for (const Event& event : events_at(state.time)) {
-    if (event.kind == Event::Kind::new_cohort) {
-      problem_->ages[event.index].begin_cohort(state);
-    } else if (event.kind == Event::Kind::release) {
-      const scenario::Release& release = problem_->protocol.releases[event.index];
-      const mesh::NodeWeights& weights = problem_->footprints.releases[event.index];
-      if (const AgeStructure* const ages = problem_->ages_of(release.species)) {
-        ages->release(state, release, weights);
-      } else {
-        for (const auto& [node, weight] : weights)
-          state.fields[release.species][node] += release.count * weight / space.mass[node];
-      }
-      state.released[release.species] += release.count;
-    } else if (event.kind == Event::Kind::fraction) {
-      const scenario::Control& control = problem_->protocol.controls[event.index];
-      state.removed[event.index] +=
-          remove_animals(space, problem_->system.control_zones[event.index], control.amount,
-                         HUGE_VAL, state.fields[control.species]);
-      if (const AgeStructure* const ages = problem_->ages_of(control.species))
-        ages->share_out(state, ages->at(state.time));
+  if (event.kind == Event::Kind::new_cohort) {
+    problem_->ages[event.index].begin_cohort(state);
+  } else if (event.kind == Event::Kind::release) {
+    const scenario::Release& release = problem_->protocol.releases[event.index];
+    const mesh::NodeWeights& weights = problem_->footprints.releases[event.index];
+    if (const AgeStructure* const ages = problem_->ages_of(release.species)) {
+      ages->release(state, release, weights);
+    } else {
+      for (const auto& [node, weight] : weights)
+        state.fields[release.species][node] += release.count * weight / space.mass[node];
     }
+    state.released[release.species] += release.count;
+  } else if (event.kind == Event::Kind::fraction || event.kind == Event::Kind::known_catch) {
+    const scenario::Control& control = problem_->protocol.controls[event.index];
+    Field& density = state.fields[control.species];
+    if (event.kind == Event::Kind::fraction) {
+      state.removed[event.index] += remove_animals(
+          space, problem_->system.control_zones[event.index], control.amount, HUGE_VAL, density);
+    } else {
+      const scenario::Catch& known = control.catches[event.item];
+      state.removed[event.index] += remove_animals(
+          space, problem_->footprints.traps[event.index][known.region], 1, known.count, density);
+    }
+    if (const AgeStructure* const ages = problem_->ages_of(control.species))
+      ages->share_out(state, ages->at(state.time));
+  }
+}
+
+void Evolution::apply_events(State& state) const {
+  Trace* const trace = integrator_->trace;
+  for (const Event& event : events_at(state.time)) {
+    if (event.kind == Event::Kind::output || event.kind == Event::Kind::switching) continue;
+    apply(event, state);
+    if (trace == nullptr) continue;
+    if (event.kind == Event::Kind::look && trace->look) trace->look(event.index, state);
+    trace->add({Process::event, {state.time, 0}, false, event}, state);
   }
 }
 

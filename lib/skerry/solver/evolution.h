@@ -28,6 +28,7 @@ class Evolution {
 
   /// The state at time 0, after that time's events.
   [[nodiscard]] State start() const;
+  [[nodiscard]] State before_events() const;
 
   /// One step, not past `limit`, and the events at its end.
   /// Unless `exactly`, an event within round-off of the limit takes its place.
@@ -42,6 +43,10 @@ class Evolution {
   void integrate_to(State& state, double stop, const std::function<void()>& after_step = {});
   [[nodiscard]] std::span<const Event> events_at(double time) const;
   void apply_events(State& state) const;
+  void apply(const Event& event, State& state) const;
+
+  /// From now on, it is told of each stage and event. May be null.
+  void set_trace(Trace* trace) { integrator_->trace = trace; }
 
   /// Frees the factorisations of the steps so far. No result changes.
   void forget_steps() { integrator_->forget_steps(); }

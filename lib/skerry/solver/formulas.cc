@@ -313,10 +313,10 @@ std::vector<int> habitats_of(const scenario::Scenario& scenario,
 }
 
 Formulas bind(const Formulas& formulas, const formula::Values& values, const std::string& origin,
-              const formula::Courses& courses) {
+              const formula::Courses& courses, const std::set<std::string>& unknowns) {
   Formulas bound = formulas;
   bound.graph = std::make_shared<formula::Graph>();
-  const formula::Binding image(*formulas.graph, values, *bound.graph, courses);
+  const formula::Binding image(*formulas.graph, values, *bound.graph, courses, unknowns);
   const auto carry = [&](std::vector<Expression>& list) {
     std::ranges::transform(list, list.begin(), std::cref(image));
   };

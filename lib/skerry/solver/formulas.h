@@ -98,6 +98,7 @@ std::vector<int> habitats_of(const scenario::Scenario& scenario,
 /// The same formulas in a graph of their own, with a number or a formula for each parameter.
 /// `origin` stands for the place of `values` in messages.
 Formulas bind(const Formulas& formulas, const formula::Values& values,
-              const std::string& origin = {}, const formula::Courses& courses = {});
+              const std::string& origin = {}, const formula::Courses& courses = {},
+              const std::set<std::string>& unknowns = {});
 
 }  // namespace skerry::solver

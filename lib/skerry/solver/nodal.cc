@@ -38,6 +38,10 @@ double* workspace(std::size_t size) {
   return memory.get();
 }
 
+Expression group_weight(formula::Graph& graph, std::size_t position) {
+  return graph.variable(weight_prefix + std::to_string(position), formula::on_position, true);
+}
+
 std::vector<Expression> weighted_mean(const std::vector<std::vector<Expression>>& outputs,
                                       const NodeGroup& group) {
   std::vector<Expression> mean = outputs[group.zones.front()];
@@ -46,9 +50,7 @@ std::vector<Expression> weighted_mean(const std::vector<std::vector<Expression>>
       continue;
     mean[k] = mean[k].constant(0);
     for (std::size_t z = 0; z < group.zones.size(); ++z) {
-      const Expression weight =
-          mean[k].graph->variable(weight_prefix + std::to_string(z), formula::on_position, true);
-      mean[k] = mean[k] + weight * outputs[group.zones[z]][k];
+      mean[k] = mean[k] + group_weight(*mean[k].graph, z) * outputs[group.zones[z]][k];
     }
   }
   return mean;

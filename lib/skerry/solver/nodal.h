@@ -28,6 +28,7 @@ std::vector<Point> points_of(const NodeGroup& group, const fem::Discretisation& 
 /// with_weights() gives at the group's points.
 std::vector<Expression> weighted_mean(const std::vector<std::vector<Expression>>& outputs,
                                       const NodeGroup& group);
+Expression group_weight(formula::Graph& graph, std::size_t position);
 /// Both arguments must outlive the result.
 MapVariables with_weights(const MapVariables& map_variables, const NodeGroup& group);
 

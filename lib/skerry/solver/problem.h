@@ -44,7 +44,8 @@ struct Footprints {
   std::vector<ShoreCover> shores = {};
   std::vector<JumpMap> jumps = {};
   std::shared_ptr<const IslandMap> islands = {};  ///< only if there are jumps
-  /// [control][trap] At a density of 1, the animals that one night takes from each node.
+  /// [control][trap] At a density of 1, the animals that one night takes from each node. For known
+  /// catches, [control][region]: each node's area in it.
   std::vector<std::vector<mesh::NodeWeights>> traps = {};
 };
 

@@ -71,6 +71,8 @@ auto nodal_fields(AnyState& state) {
   return all;
 }
 
+struct Trace;
+
 /// Advances a State through a stretch of time in which no event falls.
 class Integrator {
  public:
@@ -83,6 +85,8 @@ class Integrator {
   virtual void step_towards(State& state, double stop) = 0;
   /// Takes, for a state close by, the step by which `leader` has just come to its time.
   virtual void follow(State& state, const State& leader) = 0;
+
+  Trace* trace = nullptr;  ///< is told of each stage, if there is one
 };
 
 }  // namespace skerry::solver

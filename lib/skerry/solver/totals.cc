@@ -101,24 +101,37 @@ double rms_difference(const fem::Discretisation& space, const Field& a, const Fi
   return largest * std::sqrt(sums[0] / sums[1]);
 }
 
-double remove_animals(const fem::Discretisation& space, const std::vector<bool>& zones,
-                      double fraction, double most, Field& density) {
-  std::vector<double> exposed(space.owned);  // the mass of each node that lies in those zones
-  double present = 0;
+mesh::NodeWeights areas_in(const fem::Discretisation& space, const std::vector<bool>& zones) {
+  std::vector<double> exposed(space.owned);
   for (std::size_t z = 0; z < zones.size(); ++z) {
     if (!zones[z]) continue;
     for (const auto& [node, mass] : space.shares[z]) exposed[node] += mass;
-    present += total_of(space.shares[z], density).sum;
   }
+  mesh::NodeWeights areas;
+  for (int node = 0; space.owns(node); ++node) {
+    if (exposed[node] > 0) areas.emplace_back(node, exposed[node]);
+  }
+  return areas;
+}
+
+double remove_animals(const fem::Discretisation& space, const mesh::NodeWeights& areas,
+                      double fraction, double most, Field& density) {
+  double present = 0;
+  for (const auto& [node, area] : areas) present += area * density[node];
   present = space.communicator.sum(present);
   if (present == 0) return 0;
   fraction = std::min(fraction, most / present);
-  for (std::size_t node = 0; node < space.owned; ++node) {
-    const double share = exposed[node] / space.mass[node];
-    density[node] *=
-        1 - fraction * (share > 1 - 1e-13 ? 1 : share);  // no round-off survives a clean sweep
+  for (const auto& [node, area] : areas) {
+    const double share = area / space.mass[node];
+    // No round-off survives a clean sweep.
+    density[node] *= 1 - fraction * (share > 1 - 1e-13 ? 1 : share);
   }
   return fraction * present;
+}
+
+double remove_animals(const fem::Discretisation& space, const std::vector<bool>& zones,
+                      double fraction, double most, Field& density) {
+  return remove_animals(space, areas_in(space, zones), fraction, most, density);
 }
 
 }  // namespace skerry::solver

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <skerry/fem/discretisation.h>
+#include <skerry/mesh/locate.h>
 #include <skerry/solver/state.h>
 
 namespace skerry::solver {
@@ -31,6 +32,13 @@ double rms_difference(const fem::Discretisation& space, const Field& a, const Fi
 /// Takes `fraction` of the animals in the chosen zones, or `most` animals if that is fewer.
 /// Returns how many were taken. Collective.
 double remove_animals(const fem::Discretisation& space, const std::vector<bool>& zones,
+                      double fraction, double most, Field& density);
+
+/// Each owned node's area in the chosen zones, if it has any.
+mesh::NodeWeights areas_in(const fem::Discretisation& space, const std::vector<bool>& zones);
+
+/// As above, from the land that has these areas of the nodes.
+double remove_animals(const fem::Discretisation& space, const mesh::NodeWeights& areas,
                       double fraction, double most, Field& density);
 
 }  // namespace skerry::solver

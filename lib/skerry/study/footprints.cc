@@ -7,13 +7,11 @@
 #include <fmt/format.h>
 #include <skerry/mesh/topology.h>
 #include <skerry/solver/jumps/jump_map.h>
+#include <skerry/study/regions.h>
 
 namespace skerry::study {
-namespace {
 
-/// A site in a file with no system is in degrees if it can be, and otherwise like the coast.
-Point on_map(const scenario::Position& at, const mesh::Mesh& mesh,
-             std::map<std::string, geo::Transform>& transforms) {
+Point on_map(const scenario::Position& at, const mesh::Mesh& mesh, Transforms& transforms) {
   const std::vector<double>& given = at.coordinates;
   const Point point{given.empty() ? 0 : given[0], given.size() > 1 ? given[1] : 0};
   if (!mesh.crs) return at.from_file ? mesh.file_defaults.scale * point : point;
@@ -31,8 +29,6 @@ Point on_map(const scenario::Position& at, const mesh::Mesh& mesh,
                        (at.from_file ? "; or put a .prj file beside this one." : "."));
 }
 
-/// The place on the mesh. One just offshore moves to the shore, since a simplified coast misses
-/// the true one by up to a cell; so does one whose circle of `radius` is well over the land.
 mesh::Location find_land(const scenario::Position& at, Point point, double radius,
                          const mesh::Mesh& mesh, bool has_coast, const Notify& notify) {
   const mesh::Location location = mesh::locate(mesh, point);
@@ -54,6 +50,8 @@ mesh::Location find_land(const scenario::Position& at, Point point, double radiu
                      describe(at.place), offshore, nearest.x, nearest.y));
   return location;
 }
+
+namespace {
 
 bool covers_the_same(const scenario::Release& a, const scenario::Release& b) {
   return a.at.coordinates == b.at.coordinates && a.radius == b.radius &&
@@ -83,7 +81,7 @@ std::shared_ptr<const solver::IslandMap> map_islands(const ZonedMesh& zoned) {
 }  // namespace
 
 std::vector<Point> places_of(const std::vector<scenario::Trap>& traps, const mesh::Mesh& mesh) {
-  std::map<std::string, geo::Transform> transforms;
+  Transforms transforms;
   std::vector<Point> places;
   places.reserve(traps.size());
   for (const scenario::Trap& trap : traps) places.push_back(on_map(trap.at, mesh, transforms));
@@ -93,7 +91,7 @@ std::vector<Point> places_of(const std::vector<scenario::Trap>& traps, const mes
 solver::Footprints footprints_of(const scenario::Protocol& protocol, const ZonedMesh& zoned,
                                  const Placed* known, const Notify& notify) {
   const mesh::Mesh& mesh = zoned.mesh;
-  std::map<std::string, geo::Transform> transforms;
+  Transforms transforms;
   const auto land_at = [&](const scenario::Position& at, double radius) {
     stop_if_asked();
     return find_land(at, on_map(at, mesh, transforms), radius, mesh, protocol.has_coast(), notify);
@@ -114,6 +112,15 @@ solver::Footprints footprints_of(const scenario::Protocol& protocol, const Zoned
                                         passages));
   }
   for (const scenario::Control& control : protocol.controls) {
+    if (control.kind == scenario::Control::Kind::catches) {
+      const std::size_t c = footprints.traps.size();
+      footprints.traps.push_back(known != nullptr ? known->footprints.traps[c]
+                                                  : std::vector<mesh::NodeWeights>());
+      if (known != nullptr) continue;
+      for (FoundRegion& region : find_regions(control.regions, zoned, protocol.has_coast(), notify))
+        footprints.traps[c].push_back(std::move(region.weights));
+      continue;
+    }
     const std::vector<Point> places = places_of(control.traps, mesh);
     footprints.traps.push_back(places.empty()
                                    ? std::vector<mesh::NodeWeights>()

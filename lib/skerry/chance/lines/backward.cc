@@ -79,14 +79,14 @@ class Backward {
     }
   }
 
-  void add_start() {
+  void add_start(const std::vector<Field>& start) {
     const std::vector<double>& mass = problem_.space->mass;
     for (std::size_t member = 0; member < w.size(); ++member) {
       double animals = 0;
       double lines = 0;
       for (std::size_t node = 0; node < mass.size(); ++node) {
-        animals += mass[node] * problem_.initial[lineage_[member]][node];
-        lines += mass[node] * problem_.initial[lineage_[member]][node] * w[member][node];
+        animals += mass[node] * start[lineage_[member]][node];
+        lines += mass[node] * start[lineage_[member]][node] * w[member][node];
       }
       if (animals > 0)
         log_ended +=
@@ -160,7 +160,7 @@ class Backward {
 
 Lines solve_lines(World& world, const model::SpeciesList& lineage, const Trajectory& trajectory,
                   Company company, std::span<const solver::Event> events,
-                  const solver::Forcing& forcing, double landing,
+                  const solver::Forcing& forcing, double landing, const std::vector<Field>& start,
                   const solver::MapVariables& map_variables) {
   Backward backward(world, lineage, trajectory, company, forcing, map_variables);
   Lines lines;
@@ -168,11 +168,16 @@ Lines solve_lines(World& world, const model::SpeciesList& lineage, const Traject
     for (auto event = events.rbegin(); event != events.rend(); ++event) {
       if (event != events.rbegin() && event->time < event[-1].time)
         backward.cross(event->time, event[-1].time);
+      if (const double from = world.problem.protocol.chance.from;
+          from > 0 && event->time <= from * (1 + 1e-11)) {
+        if (landing <= from) lines.lasting = backward.w;
+        break;
+      }
       backward.undo(*event);
       if (event->time >= landing * (1 - 1e-11)) lines.lasting = backward.w;
     }
   });
-  backward.add_start();
+  backward.add_start(start);
   lines.all_ended = std::exp(backward.log_ended);
   if (std::isnan(lines.all_ended)) checked_rate(NAN, world.problem.protocol, lineage.front());
   return lines;

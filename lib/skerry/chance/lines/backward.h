@@ -13,10 +13,10 @@ struct Lines {
 };
 
 /// The world's focus is the lineage. `events` are all that steps must land on, `landing` among
-/// them.
+/// them. `start` are the densities at Chance::from.
 Lines solve_lines(World& world, const model::SpeciesList& lineage, const Trajectory& trajectory,
                   Company company, std::span<const solver::Event> events,
-                  const solver::Forcing& forcing, double landing,
+                  const solver::Forcing& forcing, double landing, const std::vector<Field>& start,
                   const solver::MapVariables& map_variables);
 
 }  // namespace skerry::chance

@@ -88,9 +88,17 @@ Prospects prospects_of(const solver::Specification& run, const model::SpeciesLis
   const solver::Forcing forcing(world.problem, map_variables);
   std::vector<double> switches = forcing.switches();
   switches.push_back(landing);
+  std::vector<Field> start = world.problem.initial;
+  if (const double from = run.protocol.chance.from; from > 0) {
+    switches.push_back(from);
+    solver::Evolution past(run, network, map_variables, {from});
+    solver::State state = past.start();
+    while (state.time < from * (1 - 1e-11)) past.step(state);
+    start = std::move(state.fields);
+  }
   const std::vector<solver::Event> events = solver::schedule(run.protocol, switches);
   const auto solve = [&](const Trajectory& trajectory, Company company) {
-    return solve_lines(world, lineage, trajectory, company, events, forcing, landing,
+    return solve_lines(world, lineage, trajectory, company, events, forcing, landing, start,
                        map_variables);
   };
   const auto trajectory_of = [&](solver::Specification wanted) {

@@ -19,11 +19,11 @@ class Jumper {
   /// The same for whole animals, whose crossings are not counted.
   void prepare(const Span& span);
 
-  /// For a species with no ages: γ, and the share of the jumps from a node that are made.
-  [[nodiscard]] bool is_idle() const { return bands_.front().is_idle; }
-  [[nodiscard]] const Field& rates() const { return bands_.front().rates; }
-  [[nodiscard]] const Field& shares() const { return bands_.front().shares; }
-  [[nodiscard]] const Field& open() const { return bands_.front().open; }
+  /// For one band of ages: γ, and the share of the jumps from a node that are made.
+  [[nodiscard]] bool is_idle(std::size_t band = 0) const { return bands_[band].is_idle; }
+  [[nodiscard]] const Field& rates(std::size_t band = 0) const { return bands_[band].rates; }
+  [[nodiscard]] const Field& shares(std::size_t band = 0) const { return bands_[band].shares; }
+  [[nodiscard]] const Field& open(std::size_t band = 0) const { return bands_[band].open; }
   /// As Carrier::carry, among the fences of the span.
   void carry(const Field& tries, Field& landing);
 

@@ -1,6 +1,7 @@
 #include <skerry/solver/kinetics/seams.h>
 
 #include <set>
+#include <utility>
 
 namespace skerry::solver {
 namespace {
@@ -82,6 +83,26 @@ const std::vector<Field>& Seams::as_seen(const std::vector<Field>& fields, doubl
   return scratch;
 }
 
+bool Seams::is_made(const Loan& loan, double time) const {
+  return std::ranges::none_of(loan.fences, [&](int f) {
+    return protocol_.fences[f].stops[loan.prey] && protocol_.fences[f].period.contains(time);
+  });
+}
+
+void Seams::pull_back(std::vector<Field>& slopes, double time) const {
+  std::vector<double> lent;
+  lent.reserve(loans_.size());
+  for (const Loan& loan : loans_)
+    lent.push_back(is_made(loan, time) ? std::exchange(slopes[loan.prey][loan.to], 0) : 0);
+  for (std::size_t k = 0; k < loans_.size(); ++k) {
+    const auto lender = neighbours_.find(loans_[k].from);
+    if (lender == neighbours_.end()) continue;
+    for (const int other : lender->second)
+      slopes[loans_[k].prey][other] += lent[k] / (2.0 * static_cast<double>(lender->second.size()));
+  }
+  for (const Loan& loan : loans_) slopes[loan.prey][loan.to] = 0;
+}
+
 void Seams::lend_prey(std::vector<Field>& fields, double time) const {
   for (const Loan& loan : loans_) fields[loan.prey][loan.to] = 0;
   Field within_reach(fields.front().size());
@@ -94,12 +115,8 @@ void Seams::lend_prey(std::vector<Field>& fields, double time) const {
         within_reach[node] += fields[prey][other] / (2.0 * static_cast<double>(others.size()));
     }
     space_.update_ghosts(within_reach);
-    const auto stops_it = [&](int f) {
-      return protocol_.fences[f].stops[prey] && protocol_.fences[f].period.contains(time);
-    };
     for (const Loan& loan : loans_) {
-      if (loan.prey == prey && std::ranges::none_of(loan.fences, stops_it))
-        fields[prey][loan.to] = within_reach[loan.from];
+      if (loan.prey == prey && is_made(loan, time)) fields[prey][loan.to] = within_reach[loan.from];
     }
   }
 }

@@ -19,6 +19,9 @@ class Seams {
   [[nodiscard]] const std::vector<Field>& as_seen(const std::vector<Field>& fields, double time,
                                                   std::vector<Field>& scratch) const;
 
+  /// From slopes by the fields as seen to slopes by the fields. One rank holds the mesh.
+  void pull_back(std::vector<Field>& slopes, double time) const;
+
  private:
   /// Where a fence runs along a seam, each of its two nodes borrows from the other.
   struct Loan {
@@ -28,6 +31,7 @@ class Seams {
     std::vector<int> fences;
   };
   void lend_prey(std::vector<Field>& fields, double time) const;
+  [[nodiscard]] bool is_made(const Loan& loan, double time) const;
 
   const scenario::Protocol& protocol_;
   const fem::Discretisation& space_;

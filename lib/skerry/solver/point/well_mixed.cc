@@ -2,6 +2,7 @@
 
 #include <skerry/solver/point/odeint_rosenbrock.h>
 #include <skerry/solver/point/point_equations.h>
+#include <skerry/solver/trace.h>
 #include <skerry/support/limits.h>
 
 #include <fmt/format.h>
@@ -116,6 +117,7 @@ class WellMixed : public Integrator {
     if (in_a_row > long_row) state.steps += in_a_row - 1;
     state.last_step = state.time - start;
     finish(state);
+    if (trace != nullptr) trace->add({Process::reaction, {start, state.last_step}}, state);
   }
 
   void follow(State& state, const State& leader) override {

@@ -39,6 +39,9 @@ std::vector<Event> schedule(const scenario::Protocol& protocol, std::span<const 
   };
   for (std::size_t c = 0; c < protocol.controls.size(); ++c) {
     const scenario::Control& control = protocol.controls[c];
+    for (std::size_t k = 0; k < control.catches.size(); ++k)
+      events.push_back({control.catches[k].time, Kind::known_catch, c, k});
+    if (control.kind == scenario::Control::Kind::catches) continue;
     add_period(control.period);
     for (const double time : trap_switches(control, end))
       events.push_back({tidy(time), Kind::switching});
@@ -56,6 +59,8 @@ std::vector<Event> schedule(const scenario::Protocol& protocol, std::span<const 
     for (int k = 1; ages.has_cohorts && tidy(k * ages.width) <= end; ++k)
       events.push_back({tidy(k * ages.width), Kind::new_cohort, a});
   }
+  for (std::size_t k = 0; k < protocol.looks.size(); ++k)
+    events.push_back({protocol.looks[k], Kind::look, k});
   for (const double time : switches) events.push_back({tidy(time), Kind::switching});
 
   std::erase_if(events, [&](const Event& event) { return event.time > end; });

@@ -7,10 +7,11 @@ namespace skerry::solver {
 
 struct Event {
   /// At one time, events happen in this order. At a switch, a coefficient jumps.
-  enum class Kind { new_cohort, release, fraction, output, switching };
+  enum class Kind { new_cohort, release, fraction, look, known_catch, output, switching };
   double time;
   Kind kind;
-  std::size_t index = 0;  ///< of the Ages, the release or the control
+  std::size_t index = 0;  ///< of the Ages, the release, the look or the control
+  std::size_t item = 0;   ///< among the control's catches
 };
 
 /// From 0 to the scenario's end, in order. Times that differ only by round-off are made one.

@@ -16,20 +16,25 @@ class Splitting {
 
   [[nodiscard]] int order() const { return stages_.order; }
 
-  void step(State& state, double start, double h) {
+  void step(State& state, double start, double h, Trace* trace = nullptr) {
     ensure(h >= 0, "time runs forwards");
     if (!forcing_.resolved_by(start, start + h)) {
-      step(state, start, h / 2);
-      return step(state, start + h / 2, h / 2);
+      step(state, start, h / 2, trace);
+      return step(state, start + h / 2, h / 2, trace);
     }
-    const auto outer = std::span(stages_.list).first(stages_.list.size() - 1);
-    if (order() == 2) {
-      for (const auto& stage : outer) apply(*stage, &Stage::open, state, {start, h / 2});
-    }
-    apply(*stages_.list.back(), &Stage::advance, state, {start, h});
+    const auto apply = [&](std::size_t k, void (Stage::*part)(State&, const Span&),
+                           const Span& span) {
+      Stage& stage = *stages_.list[k];
+      (stage.*part)(state, span);
+      took_own_steps = took_own_steps || stage.took_own_steps();
+      if (trace != nullptr) trace->add({stages_.processes[k], span, span.start > start}, state);
+    };
+    const std::size_t last = stages_.list.size() - 1;
+    for (std::size_t k = 0; k < last && order() == 2; ++k) apply(k, &Stage::open, {start, h / 2});
+    apply(last, &Stage::advance, {start, h});
     const Span rest = order() == 2 ? Span{start + h / 2, h / 2} : Span{start, h};
-    for (auto stage = outer.rbegin(); stage != outer.rend(); ++stage)
-      apply(**stage, order() == 2 ? &Stage::close : &Stage::advance, state, rest);
+    for (std::size_t k = last; k-- > 0;)
+      apply(k, order() == 2 ? &Stage::close : &Stage::advance, rest);
   }
 
   void forget_steps() {
@@ -39,12 +44,6 @@ class Splitting {
   bool took_own_steps = false;  ///< some stage, in any step since this was cleared
 
  private:
-  void apply(Stage& stage, void (Stage::*part)(State&, const Span&), State& state,
-             const Span& span) {
-    (stage.*part)(state, span);
-    took_own_steps = took_own_steps || stage.took_own_steps();
-  }
-
   const Forcing& forcing_;
   Stages stages_;
 };
@@ -84,7 +83,7 @@ class FixedSteps : public Integrator {
 
   void step_towards(State& state, double stop) override {
     const Stride stride(state, stop, step_);
-    splitting_.step(state, state.time, stride.length);
+    splitting_.step(state, state.time, stride.length, trace);
     stride.complete(state);
   }
 
@@ -110,7 +109,9 @@ class ControlledSteps : public Integrator {
   void step_towards(State& state, double stop) override {
     if (state.wanted_step == 0) state.wanted_step = on_ladder((stop - state.time) / 16);
     state.peak_norms.resize(problem_.system.species());
+    const std::size_t traced = trace != nullptr ? trace->passages.size() : 0;
     while (true) {
+      if (trace != nullptr) trace->passages.resize(traced);  // without a step that was refused
       const Stride stride(state, stop, state.wanted_step);
       // Two trials that both step over a pulse would agree.
       if (!forcing_.resolved_by(state.time, state.time + stride.length)) {
@@ -121,10 +122,10 @@ class ControlledSteps : public Integrator {
       fine_ = state;
       splitting_.took_own_steps = false;
       splitting_.step(coarse_, state.time, stride.length);
-      splitting_.step(fine_, state.time, stride.length / 2);
+      splitting_.step(fine_, state.time, stride.length / 2, trace);
       if (splitting_.took_own_steps) middle_ = fine_.fields;
       const bool needs_bend = splitting_.took_own_steps;
-      splitting_.step(fine_, state.time + stride.length / 2, stride.length / 2);
+      splitting_.step(fine_, state.time + stride.length / 2, stride.length / 2, trace);
       double ratio = error(state, stride.length) / problem_.protocol.time.tolerance;
       if (needs_bend) ratio = std::max(ratio, bend(state));
       const double fitting =

@@ -17,18 +17,24 @@ TransportMethod transport_method(const scenario::Time& time) {
 Stages stages_of(const Problem& problem, const MapVariables& map_variables) {
   const TransportMethod transport = transport_method(problem.protocol.time);
   Stages stages{{}, transport.order};
-  if (!problem.ages.empty()) stages.list.push_back(ageing(problem, map_variables));
-  stages.list.push_back(quotas(problem));
-  if (problem.protocol.has_traps()) stages.list.push_back(trapping(problem));
-  if (stages.order == 1) {
-    stages.list.push_back(implicit_reaction(problem, map_variables));
-  } else {
-    stages.list.push_back(std::make_unique<Reaction>(problem, problem.groups, map_variables));
-  }
-  if (!problem.protocol.jumps.empty()) stages.list.push_back(jumping(problem));
+  const auto add = [&](Process process, std::unique_ptr<Stage> stage) {
+    stages.processes.push_back(process);
+    stages.list.push_back(std::move(stage));
+  };
+  const auto is_quota = [](const scenario::Control& control) {
+    return control.kind == scenario::Control::Kind::quota;
+  };
+  if (!problem.ages.empty()) add(Process::ageing, ageing(problem, map_variables));
+  if (std::ranges::any_of(problem.protocol.controls, is_quota))
+    add(Process::quotas, quotas(problem));
+  if (problem.protocol.has_traps()) add(Process::trapping, trapping(problem));
+  add(Process::reaction, stages.order == 1
+                             ? implicit_reaction(problem, map_variables)
+                             : std::make_unique<Reaction>(problem, problem.groups, map_variables));
+  if (!problem.protocol.jumps.empty()) add(Process::jumping, jumping(problem));
   // In the thesis's scheme, a barrier kills in the reaction alone.
-  stages.list.push_back(movement(problem, map_variables, transport,
-                                 stages.order == 1 ? Barriers::leak : Barriers::absorb));
+  add(Process::movement, movement(problem, map_variables, transport,
+                                  stages.order == 1 ? Barriers::leak : Barriers::absorb));
   return stages;
 }
 

@@ -3,6 +3,7 @@
 
 #include <skerry/solver/problem.h>
 #include <skerry/solver/stepping/stage.h>
+#include <skerry/solver/trace.h>
 #include <skerry/solver/transport/transport.h>
 
 namespace skerry::solver {
@@ -12,6 +13,7 @@ struct Stages {
   /// half a step of each on the way back. Of order 1, it is a whole step of each, the last first.
   std::vector<std::unique_ptr<Stage>> list;
   int order;
+  std::vector<Process> processes = {};  ///< of each in the list
 };
 
 Stages stages_of(const Problem& problem, const MapVariables& map_variables);

@@ -49,7 +49,7 @@ Conductance::Conductance(const Problem& problem, std::size_t field,
         {problem.at_nodes(
              [&](const ZoneSystem& zone) { return zone.gaits[field][band_].jump_rates[k]; },
              map_variables),
-         map.hop_diffusivity, map.hop_speed, jump.flies});
+         map.hop_diffusivity, map.hop_speed, jump.flies, k});
   }
 }
 
@@ -92,16 +92,19 @@ void Conductance::add_drift(Flows& flows, const std::vector<double>& drifts) con
 
 /// Their flux is -∇(γ σ² u / 2), and they heed no preference but 0. Over a gate, it is that over
 /// any line.
-void Conductance::add_hops(Flows& flows, const Field& preferences, double time) {
+void Conductance::add_hops(Flows& flows, const Field& preferences, double time,
+                           FlowMaking* making) {
   const std::vector<double>& weights = steering_.weights();
   for (Hops& hops : hops_) {
     Field rates(field_size(space_));
     hops.rate.evaluate({}, time, rates);
     space_.update_ghosts(rates);
+    if (making != nullptr) making->hops[hops.jump].resize(flows.values.size());
     const auto add = [&](int edge, double conductance) {
       for (int side = 0; side < 2; ++side) {
-        if (preferences.empty() || preferences[space_.edges[edge][1 - side]] > 0)
-          flows.values[2 * edge + side] += conductance * rates[space_.edges[edge][side]];
+        if (!preferences.empty() && !(preferences[space_.edges[edge][1 - side]] > 0)) continue;
+        flows.values[2 * edge + side] += conductance * rates[space_.edges[edge][side]];
+        if (making != nullptr) making->hops[hops.jump][2 * edge + side] += conductance;
       }
     };
     for (int edge = 0; edge < std::ssize(weights); ++edge)
@@ -122,15 +125,20 @@ void Conductance::require_finite(const Flows& flows, double time) const {
                    ". Correct its formula.");
 }
 
-Flows Conductance::at(const std::vector<Field>& fields, double time, double length) {
+Flows Conductance::at(const std::vector<Field>& fields, double time, double length,
+                      FlowMaking* making) {
   Flows flows{diffusivity_.weighted(time, fields_read().empty() ? length : 0)};
   require_finite(flows, time);
+  if (making != nullptr) *making = {flows.values};
   if (steering_.is_empty() && hops_.empty()) {
     add_gates(flows, time);
+    if (making != nullptr) making->walking = flows;
     return flows;
   }
   flows = directed(flows);
-  if (steering_.has_drift()) add_drift(flows, steering_.drifts(fields, time, length));
+  const std::vector<double> drifts =
+      steering_.has_drift() ? steering_.drifts(fields, time, length) : std::vector<double>();
+  if (!drifts.empty()) add_drift(flows, drifts);
   add_gates(flows, time);
   const Field preferences = steering_.preferences(time);
   const auto preference = [&](std::size_t edge, int end) {
@@ -143,7 +151,8 @@ Flows Conductance::at(const std::vector<Field>& fields, double time, double leng
     pulls[space_.gates[k].edge] = steering_.pulls()[k];
   for (const auto& [edge, pull] : pulls)
     tilt(flows, edge, std::exp(std::min(-pull, 0.0)), std::exp(std::min(pull, 0.0)));
-  if (!hops_.empty()) add_hops(flows, preferences, time);
+  if (making != nullptr) *making = {making->conductances, drifts, preferences, pulls, flows};
+  if (!hops_.empty()) add_hops(flows, preferences, time, making);
   require_finite(flows, time);
   if (!steering_.is_empty()) return flows;
 

@@ -5,6 +5,16 @@
 
 namespace skerry::solver {
 
+/// What some flows were made of, for their adjoint.
+struct FlowMaking {
+  std::vector<double> conductances = {};  ///< [edge]
+  std::vector<double> drifts = {};        ///< [edge]; may be empty, like the next
+  Field preferences = {};
+  std::map<int, double> pulls = {};                      ///< by edge, which several gates may share
+  Flows walking = {};                                    ///< all but the hops
+  std::map<std::size_t, std::vector<double>> hops = {};  ///< [jump][way] the flow at a rate of 1
+};
+
 /// The movement terms of one field's weak form (fem/weak_form.h), with their coefficients. For
 /// diffusion alone, the flow along an edge is d_ij w_ij. Every method is collective.
 class Conductance {
@@ -19,7 +29,8 @@ class Conductance {
   }
 
   /// `fields` need be there only if some are read, and then with their ghosts.
-  [[nodiscard]] Flows at(const std::vector<Field>& fields, double time, double length = 0);
+  [[nodiscard]] Flows at(const std::vector<Field>& fields, double time, double length = 0,
+                         FlowMaking* making = nullptr);
 
   [[nodiscard]] bool is_steered() const { return !steering_.is_empty(); }
   /// [node] Empty if it is 1.
@@ -41,12 +52,13 @@ class Conductance {
     double diffusivity;  ///< as in JumpMap
     double speed;
     bool flies;
+    std::size_t jump;
   };
 
   [[nodiscard]] double resistance(const fem::GateCoupling& gate, double time, double least) const;
   void add_gates(Flows& flows, double time) const;
   void add_drift(Flows& flows, const std::vector<double>& drifts) const;
-  void add_hops(Flows& flows, const Field& preferences, double time);
+  void add_hops(Flows& flows, const Field& preferences, double time, FlowMaking* making);
   void require_finite(const Flows& flows, double time) const;
 
   const Problem& problem_;

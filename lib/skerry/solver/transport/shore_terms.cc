@@ -63,7 +63,7 @@ void ShoreTerms::add_parts(std::size_t shore, const MapVariables& map_variables)
     loss_varies_in_time_ = loss_varies_in_time_ || typed.loss.depends(formula::on_time);
     if (!footholds[z].empty())
       parts_.push_back({shore, z, std::move(footholds[z]), program(typed.inflow),
-                        program(typed.loss), !typed.inflow.is(0)});
+                        program(typed.loss), !typed.inflow.is(0), middles[z]});
   }
 }
 

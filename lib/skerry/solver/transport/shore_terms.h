@@ -36,7 +36,6 @@ class ShoreTerms {
   void move(Transport& transport, Field& u, std::span<const double> shares, State& state,
             const Span& span);
 
- private:
   /// One node's part of a stretch of shore.
   struct Foothold {
     int node;
@@ -53,8 +52,12 @@ class ShoreTerms {
     SampledProgram inflow;
     SampledProgram loss;
     bool has_inflow;
+    std::vector<Point> middles;
   };
 
+  [[nodiscard]] const std::vector<Part>& parts() const { return parts_; }
+
+ private:
   /// A flow from an owned node into one on a lethal shore.
   struct Brink {
     int node;

@@ -25,20 +25,38 @@ std::vector<Point> true_north(const fem::Discretisation& space, const MapVariabl
 
 }  // namespace
 
+std::vector<Point> edge_middles(const fem::Discretisation& space, std::size_t zone) {
+  std::vector<Point> middles;
+  middles.reserve(space.couplings[zone].size());
+  for (const fem::Coupling& coupling : space.couplings[zone]) {
+    const auto [a, b] = space.edges[coupling.edge];
+    middles.push_back(midpoint(space.part.nodes[a], space.part.nodes[b]));
+  }
+  return middles;
+}
+
+std::vector<Point> edge_bearings(const fem::Discretisation& space,
+                                 const MapVariables& map_variables) {
+  const std::vector<Point> norths =
+      space.part.crs ? true_north(space, map_variables) : std::vector<Point>();
+  std::vector<Point> bearings;
+  bearings.reserve(space.edges.size());
+  for (const auto& [a, b] : space.edges) {
+    const Point edge = space.part.nodes[b] - space.part.nodes[a];
+    const Point north = norths.empty() ? Point{0, 1} : midpoint(norths[a], norths[b]);
+    bearings.push_back({cross(edge, north), dot(edge, north)});
+  }
+  return bearings;
+}
+
 EdgeProgram::EdgeProgram(const Problem& problem,
                          const std::function<Expression(const ZoneSystem&)>& pick,
                          const MapVariables& map_variables)
     : space_(*problem.space) {
   for (std::size_t z = 0; z < space_.couplings.size(); ++z) {
-    std::vector<Point> middles;
-    middles.reserve(space_.couplings[z].size());
-    for (const fem::Coupling& coupling : space_.couplings[z]) {
-      const auto [a, b] = space_.edges[coupling.edge];
-      middles.push_back(midpoint(space_.part.nodes[a], space_.part.nodes[b]));
-    }
     const Expression formula = pick(problem.system.zones[z]);
-    by_zone_.emplace_back(std::span(&formula, 1), std::span<const Expression>(), middles,
-                          map_variables);
+    by_zone_.emplace_back(std::span(&formula, 1), std::span<const Expression>(),
+                          edge_middles(space_, z), map_variables);
   }
 }
 
@@ -74,7 +92,7 @@ Steering::Steering(const Problem& problem, std::size_t field, std::size_t band,
     for (std::size_t axis = 0; axis < 2; ++axis)
       velocity_.emplace_back(
           problem, [&](const ZoneSystem& zone) { return gait(zone).drift[axis]; }, map_variables);
-    if (space_.part.crs) north_ = true_north(space_, map_variables);
+    bearings_ = edge_bearings(space_, map_variables);
   }
   if (follows_potential_) fields_read_.push_back(system.species());
   const scenario::Movement movement = problem.protocol.movement_of(field);
@@ -126,12 +144,8 @@ Field Steering::preferences(double time) {
 void Steering::add_velocity(std::vector<double>& drifts, double time, double length) {
   const std::vector<double> eastward = velocity_[0].weighted(time, length);
   const std::vector<double> northward = velocity_[1].weighted(time, length);
-  for (std::size_t e = 0; e < drifts.size(); ++e) {
-    const auto [a, b] = space_.edges[e];
-    const Point edge = space_.part.nodes[b] - space_.part.nodes[a];
-    const Point north = north_.empty() ? Point{0, 1} : midpoint(north_[a], north_[b]);
-    drifts[e] += eastward[e] * cross(edge, north) + northward[e] * dot(edge, north);
-  }
+  for (std::size_t e = 0; e < drifts.size(); ++e)
+    drifts[e] += eastward[e] * bearings_[e].x + northward[e] * bearings_[e].y;
 }
 
 void Steering::add_taxis(std::vector<double>& drifts, const std::vector<Field>& fields,

@@ -5,6 +5,13 @@
 
 namespace skerry::solver {
 
+/// In the order of the zone's couplings.
+std::vector<Point> edge_middles(const fem::Discretisation& space, std::size_t zone);
+
+/// [edge] How far it leads east and north.
+std::vector<Point> edge_bearings(const fem::Discretisation& space,
+                                 const MapVariables& map_variables);
+
 /// A formula of each zone at the middles of that zone's edges.
 class EdgeProgram {
  public:
@@ -60,7 +67,7 @@ class Steering {
   bool follows_potential_;  ///< of the model's own taxis
   std::optional<NodalProgram> preference_;
   std::vector<EdgeProgram> velocity_;  ///< [east, north], or none
-  std::vector<Point> north_;           ///< [node]; empty if that is along y
+  std::vector<Point> bearings_;
   std::vector<Lure> lures_;
   std::optional<NodalProgram> diffusivity_;  ///< for the pulls
   std::vector<std::size_t> fields_read_;

@@ -1,0 +1,292 @@
+// The worth p of an animal, a node's slope over its mass, moves along the transposed flows. The
+// slope by the flow from a to b is ∫ u_a (p_b - p_a) dt. It takes p at the middle of the step,
+// which is smooth even just before a count at one point.
+#include <skerry/adjoint/flow_slopes.h>
+
+#include <skerry/solver/stepping/stages.h>
+#include <skerry/solver/transport/shore_terms.h>
+
+#include <deque>
+#include <utility>
+
+namespace skerry::adjoint {
+namespace {
+
+/// Each node keeps its own outflow, so what the reversed flows lack of that goes "to sea".
+solver::Flows transposed(solver::Flows flows, const fem::Discretisation& space) {
+  if (flows.symmetric) return flows;
+  flows.to_sea.resize(space.owned);
+  for (std::size_t e = 0; e < space.edges.size(); ++e) {
+    const double excess = flows.values[2 * e] - flows.values[2 * e + 1];
+    flows.to_sea[space.edges[e][0]] += excess;
+    flows.to_sea[space.edges[e][1]] -= excess;
+    std::swap(flows.values[2 * e], flows.values[2 * e + 1]);
+  }
+  return flows;
+}
+
+/// One passage, as all fields see it.
+struct Move {
+  const State& before;
+  const Passage& passage;
+  std::vector<Field> midway = {};  ///< only with taxis, like the next
+  std::vector<Field> by_midway = {};
+  bool counts = true;
+};
+
+class MoverAdjoint {
+ public:
+  MoverAdjoint(const Context& context, std::size_t field)
+      : context_(context),
+        problem_(context.problem),
+        space_(*problem_.space),
+        field_(field),
+        shores_(problem_, field, context.map_variables),
+        on_shores_(shore_patches(), {}, 0, context.map_variables) {
+    for (std::size_t band = 0; band < problem_.system.gait_bands[field].size(); ++band)
+      lanes_.emplace_back(context, field, band);
+    if (field < problem_.system.species())
+      lethal_ =
+          problem_.at_nodes([&](const solver::ZoneSystem& zone) { return zone.lethal[field]; },
+                            context.map_variables);
+  }
+
+  [[nodiscard]] bool reads_fields() const { return lanes_.front().slopes.reads_fields(); }
+
+  void retrace(Move& move, const std::vector<Field>& seen, Costate& costate) {
+    const solver::Span& span = move.passage.span;
+    if (!reads_fields() || !move.counts) prepare(move, seen);  // once for both passes
+    std::vector<Field> on_shores;                              // by the inflow, and by the loss
+    if (on_shores_.has_unknowns() && move.counts) on_shores.assign(2, context_.zeros());
+    const solver::AgeStructure* const ages = problem_.ages_of(field_);
+    const std::vector<double> usual = ages != nullptr && !on_shores.empty()
+                                          ? ages->usual_shares(ages->during(span)).front()
+                                          : std::vector{1.0};
+    for_gaits(problem_, field_, span, costate,
+              [&](std::size_t cohort, std::size_t band, double share, Field& p) {
+                Lane& lane = lanes_[band];
+                for (std::size_t node = 0; node < space_.owned; ++node)
+                  p[node] /= space_.mass[node];
+                if (lane.by_way.empty() && on_shores.empty()) {
+                  lane.transport.advance(p, span.length);
+                } else {
+                  lane.transport.advance(p, span.length / 2);
+                  const Field lived = lived_by(move, cohort, share);
+                  add_flow_slopes(lived, p, lane);
+                  for (std::size_t node = 0; node < space_.owned && !on_shores.empty(); ++node) {
+                    on_shores[0][node] += span.length * share * usual[cohort] * p[node];
+                    on_shores[1][node] -= lived[node] * p[node];
+                  }
+                  lane.transport.advance(p, span.length / 2);
+                }
+                for (std::size_t node = 0; node < space_.owned; ++node)
+                  p[node] *= space_.mass[node];
+              });
+    if (!on_shores.empty()) on_shores_.apply(span.middle(), inputs_from(on_shores), {});
+    for (Lane& lane : lanes_) {
+      if (reads_fields()) lane.settle(move.midway, move.by_midway, move.counts);
+    }
+  }
+
+  void finish(Slopes& slopes) {
+    on_shores_.finish(slopes);
+    for (Lane& lane : lanes_) {
+      std::vector<Field> none;
+      if (!reads_fields() && standing_) lane.settle(none, none, true);
+      lane.slopes.finish(slopes);
+    }
+  }
+
+ private:
+  struct Lane {
+    Lane(const Context& context, std::size_t field, std::size_t band)
+        : conductance(context.problem, field, context.map_variables, band),
+          transport(*context.problem.network,
+                    solver::transport_method(context.problem.protocol.time), true),
+          slopes(context, field, band),
+          by_way(slopes.is_needed() ? 2 * context.problem.space->edges.size() : 0) {
+      for (const solver::ZoneSystem& zone : context.symbolic.zones) {
+        solver::Gait gait = zone.gaits[field][band];
+        for (const Expression* const part : gait.parts())
+          varies = varies || part->depends(formula::on_time);
+      }
+    }
+
+    void settle(const std::vector<Field>& fields, std::vector<Field>& by_field, bool counts) {
+      if (by_way.empty()) return;
+      slopes.apply(by_way, making, time, fields, by_field, counts);
+      std::ranges::fill(by_way, 0);
+    }
+
+    solver::Conductance conductance;
+    solver::Transport transport;
+    FlowSlopes slopes;
+    std::vector<double> by_way;  ///< since the flows were last set; empty if nothing needs it
+    solver::FlowMaking making;
+    double time = 0;  ///< for which they were
+    bool varies = false;
+  };
+
+  [[nodiscard]] std::vector<Patch> shore_patches() const {
+    std::vector<Patch> patches;
+    for (const solver::ShoreTerms::Part& part : shores_.parts()) {
+      const solver::ShoreFormulas& typed = context_.symbolic.zones[part.zone].shores[part.shore];
+      std::vector<int> nodes;
+      std::vector<Point> points;
+      std::vector<double> widths;
+      for (const auto& foothold : part.footholds) {
+        nodes.push_back(foothold.node);
+        points.push_back(part.middles[foothold.point]);
+        widths.push_back(foothold.width);
+      }
+      patches.push_back(weighted_patch({positive_part(typed.inflow), positive_part(typed.loss)},
+                                       std::move(nodes), std::move(points), std::move(widths)));
+    }
+    return patches;
+  }
+
+  void prepare(Move& move, const std::vector<Field>& seen) {
+    const solver::Span& span = move.passage.span;
+    std::vector<bool> standing;
+    for (const scenario::Fence& fence : problem_.protocol.fences)
+      standing.push_back(fence.period.contains(span.middle()));
+    for (Lane& lane : lanes_) {
+      const bool varies = lane.varies || reads_fields() || shores_.loss_varies_in_time();
+      if (!varies && standing == standing_) continue;
+      if (standing_ && !reads_fields()) lane.settle(move.midway, move.by_midway, true);
+      lane.time = span.middle();
+      solver::Flows flows = lane.conductance.at(move.midway, lane.time, span.length,
+                                                lane.by_way.empty() ? nullptr : &lane.making);
+      shores_.add_losses(flows, lane.time, span.length);
+      lane.transport.set_flows(transposed(std::move(flows), space_), varies);
+    }
+    if (lethal_ && (!standing_ || lethal_->depends(formula::on_state | formula::on_time))) {
+      open_ = context_.zeros();
+      lethal_->evaluate(seen, span.middle(), open_);
+      for (double& value : open_) value = value > 0 ? 0 : 1;
+      shores_.close_lethal_nodes(open_);
+      for (Lane& lane : lanes_) lane.transport.set_sinks([&](Field& open) { open = open_; });
+    }
+    standing_ = standing;
+  }
+
+  /// ∫ u dt
+  [[nodiscard]] Field lived_by(const Move& move, std::size_t cohort, double share) const {
+    Field lived = cohort_of(problem_, move.before, field_, cohort);
+    const Field& late = cohort_of(problem_, move.passage.after, field_, cohort);
+    const double half = share * move.passage.span.length / 2;
+    for (std::size_t node = 0; node < space_.owned; ++node)
+      lived[node] = open_.empty() || open_[node] > 0 ? half * (lived[node] + late[node]) : 0;
+    return lived;
+  }
+
+  void add_flow_slopes(const Field& lived, const Field& p, Lane& lane) const {
+    for (std::size_t e = 0; 2 * e < lane.by_way.size(); ++e) {
+      const auto [a, b] = space_.edges[e];
+      lane.by_way[2 * e] += lived[a] * (p[b] - p[a]);
+      lane.by_way[2 * e + 1] += lived[b] * (p[a] - p[b]);
+    }
+  }
+
+  const Context& context_;
+  const solver::Problem& problem_;
+  const fem::Discretisation& space_;
+  std::size_t field_;
+  solver::ShoreTerms shores_;
+  Pullback on_shores_;
+  std::deque<Lane> lanes_;
+  std::optional<solver::NodalProgram> lethal_;
+  Field open_;
+  std::optional<std::vector<bool>> standing_;  ///< the fences for which the flows were last set
+};
+
+class MovementAdjoint : public StageAdjoint {
+ public:
+  explicit MovementAdjoint(const Context& context) : context_(context), problem_(context.problem) {
+    if (problem_.space->part.dimension == 0) return;
+    for (std::size_t f = 0; f < problem_.system.fields(); ++f) {
+      if (problem_.protocol.whole_of(f) == f) movers_.emplace_back(context, f);
+    }
+    if (const auto taxis = context.symbolic.taxis) {
+      const auto rate = [&](const solver::ZoneSystem& zone) {
+        return std::vector{zone.taxis_sensitivity * context.symbolic.densities[taxis->attractant]};
+      };
+      acceleration_.emplace(context.at_nodes(rate), context.symbolic.densities,
+                            context.symbolic.species(), context.map_variables);
+    }
+  }
+
+  /// Taxis reads the mean of the fields before and after. So half of its slope belongs after the
+  /// move, and a first pass is needed to find that.
+  void retrace(const State& before, const Passage& passage, Costate& costate) override {
+    if (movers_.empty()) return;
+    Move move{before, passage};
+    const std::vector<Field>& seen =
+        problem_.seams.as_seen(passage.after.fields, passage.span.middle(), lent_);
+    std::vector<Field> foreseen;
+    if (std::ranges::any_of(movers_, &MoverAdjoint::reads_fields)) {
+      move.midway = before.fields;
+      for (std::size_t f = 0; f < move.midway.size(); ++f)
+        std::ranges::transform(move.midway[f], passage.after.fields[f], move.midway[f].begin(),
+                               [](double early, double late) { return (early + late) / 2; });
+      const std::vector<Field> zeros(move.midway.size(), context_.zeros());
+      move.by_midway = zeros;
+      move.counts = false;
+      Costate trial = costate;
+      for (MoverAdjoint& mover : movers_) {
+        if (mover.reads_fields()) mover.retrace(move, seen, trial);
+      }
+      foreseen = std::exchange(move.by_midway, zeros);
+      move.counts = true;
+      add(0.5, foreseen, passage.span, costate);
+    }
+    accelerate(passage.after, passage.span, costate);
+    for (MoverAdjoint& mover : movers_) mover.retrace(move, seen, costate);
+    accelerate(before, passage.span, costate);
+    add(-0.5, foreseen, passage.span, costate);
+    add(1, move.by_midway, passage.span, costate);
+  }
+
+  void finish(Slopes& slopes) override {
+    for (MoverAdjoint& mover : movers_) mover.finish(slopes);
+    if (acceleration_) acceleration_->finish(slopes);
+  }
+
+ private:
+  void add(double factor, const std::vector<Field>& slopes, const solver::Span& span,
+           Costate& costate) const {
+    if (slopes.empty()) return;
+    for (std::size_t f = 0; f < slopes.size(); ++f) {
+      for (std::size_t node = 0; node < problem_.space->owned; ++node)
+        costate.fields[f][node] += factor * slopes[f][node];
+    }
+    for (const solver::AgeStructure& ages : problem_.ages)
+      pass_to_cohorts(ages, ages.during(span).middle(), costate);
+  }
+
+  /// Half a step of dφ/dt = sensitivity x attractant.
+  void accelerate(const State& state, const solver::Span& span, Costate& costate) {
+    if (!acceleration_) return;
+    Field seeds = costate.fields.back();
+    for (double& seed : seeds) seed *= span.length / 2;
+    std::vector<Input> rows = inputs_from(std::span(state.fields).first(problem_.system.species()));
+    std::vector<Field> slopes(rows.size(), context_.zeros());
+    rows.push_back({&seeds});
+    acceleration_->apply(span.middle(), rows, slopes);
+    add(1, slopes, span, costate);
+  }
+
+  const Context& context_;
+  const solver::Problem& problem_;
+  std::deque<MoverAdjoint> movers_;
+  std::optional<Pullback> acceleration_;
+  std::vector<Field> lent_;
+};
+
+}  // namespace
+
+std::unique_ptr<StageAdjoint> movement_adjoint(const Context& context) {
+  return std::make_unique<MovementAdjoint>(context);
+}
+
+}  // namespace skerry::adjoint

@@ -1,0 +1,132 @@
+#include <skerry/adjoint/sweep.h>
+
+#include <skerry/support/stopping.h>
+#include <skerry/support/threads.h>
+
+#include <numeric>
+
+namespace skerry::adjoint {
+namespace {
+
+using solver::Event;
+using solver::Process;
+
+double dot(const Field& a, const Field& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+double dot(const Costate& costate, const State& state) {
+  double sum = 0;
+  for (std::size_t f = 0; f < state.fields.size(); ++f)
+    sum += dot(costate.fields[f], state.fields[f]);
+  for (std::size_t a = 0; a < state.cohorts.size(); ++a) {
+    for (std::size_t k = 0; k < state.cohorts[a].size(); ++k)
+      sum += dot(costate.cohorts[a][k], state.cohorts[a][k]);
+  }
+  return sum;
+}
+
+}  // namespace
+
+Sweep::Sweep(const Context& context, Tape& tape, const Seed& seed, bool has_prices,
+             bool keeps_arrivals)
+    : context_(context),
+      problem_(context.problem),
+      keeps_arrivals_(keeps_arrivals),
+      removals_(removal_adjoint(context)),
+      by_count_(problem_.protocol.releases.size()) {
+  costate_.fields.assign(problem_.system.fields(), context.zeros());
+  for (const solver::AgeStructure& ages : problem_.ages)
+    costate_.cohorts.emplace_back(ages.cohorts(), context.zeros());
+  costate_.prices = costate_.amounts = std::vector<double>(problem_.protocol.controls.size());
+  std::map<Process, std::unique_ptr<StageAdjoint>> stages;
+  stages[Process::reaction] = reaction_adjoint(context, has_prices);
+  stages[Process::movement] = movement_adjoint(context);
+  stages[Process::jumping] = jumping_adjoint(context);
+  if (!problem_.ages.empty()) stages[Process::ageing] = ageing_adjoint(context);
+  without_subnormals([&] {
+    tape.rewind([&](const State& before, const Passage& passage) {
+      stop_if_asked();
+      if (passage.process != Process::event) {
+        const auto stage = stages.find(passage.process);
+        (stage != stages.end() ? stage->second : removals_)->retrace(before, passage, costate_);
+      } else if (passage.event.kind == Event::Kind::look) {
+        seed(passage.event.index, before, costate_);
+        for (const solver::AgeStructure& ages : problem_.ages)
+          pass_to_cohorts(ages, ages.at(passage.span.start), costate_);
+      } else {
+        retrace_event(before, passage);
+      }
+    });
+  });
+  for (const auto& stage : stages) stage.second->finish(by_rates);
+  retrace_start();
+}
+
+void Sweep::retrace_event(const State& before, const Passage& passage) {
+  const Event& event = passage.event;
+  if (event.kind == Event::Kind::new_cohort) {
+    std::vector<Field>& slopes = costate_.cohorts[event.index];
+    std::rotate(slopes.begin(), slopes.begin() + 1, slopes.end() - 1);
+    slopes[slopes.size() - 2] = slopes.back();
+  } else if (event.kind == Event::Kind::release) {
+    const scenario::Release& release = problem_.protocol.releases[event.index];
+    if (keeps_arrivals_) {
+      at_releases_.try_emplace(event.time, costate_);
+      released_at_[event.index] = event.time;
+    }
+    // With ages, only arrivals_in() knows the cohorts that they join.
+    for (const auto& [node, weight] : problem_.footprints.releases[event.index])
+      by_count_[event.index] +=
+          costate_.fields[release.species][node] * weight / problem_.space->mass[node];
+  } else {
+    removals_->retrace(before, passage, costate_);
+  }
+}
+
+void Sweep::retrace_start() {
+  Pullback start(context_.at_nodes([](const solver::ZoneSystem& zone) { return zone.initial; }), {},
+                 0, context_.map_variables);
+  if (!start.has_unknowns()) return;
+  std::vector<Field> seeds = costate_.fields;
+  for (const solver::AgeStructure& ages : problem_.ages) {
+    const auto usual = ages.usual_shares(ages.at(0));
+    for (const solver::NodeGroup& group : problem_.groups) {
+      for (std::size_t k = 0; k < ages.cohorts(); ++k) {
+        for (const int node : group.nodes)
+          seeds[ages.rule.species][node] +=
+              usual[group.zones.front()][k] * costate_.cohorts[ages.index][k][node];
+      }
+    }
+  }
+  start.apply(0, inputs_from(seeds), {});
+  start.finish(by_start);
+}
+
+double Sweep::removals_in(const scenario::Protocol& protocol) const {
+  double sum = 0;
+  for (std::size_t c = 0; c < protocol.controls.size(); ++c)
+    sum += costate_.amounts[c] * protocol.controls[c].amount;
+  return sum;
+}
+
+double Sweep::counts_in(const scenario::Protocol& protocol) const {
+  double sum = 0;
+  for (std::size_t r = 0; r < by_count_.size(); ++r)
+    sum += by_count_[r] * protocol.releases[r].count;
+  return sum;
+}
+
+double Sweep::arrivals_in(const solver::Evolution& evolution) const {
+  State state = evolution.before_events();
+  double sum = dot(costate_, state);
+  for (const auto& [release, time] : released_at_) {
+    for (Field* const field : nodal_fields(state)) std::ranges::fill(*field, 0);
+    state.time = time;
+    evolution.apply({time, Event::Kind::release, release}, state);
+    sum += dot(at_releases_.at(time), state);
+  }
+  return sum;
+}
+
+}  // namespace skerry::adjoint

@@ -1,0 +1,46 @@
+// A run that can be read backwards in little memory. It keeps a few checkpoints, and runs the
+// stretch between two of them again when the way back reaches it.
+#pragma once
+
+#include <skerry/solver/evolution.h>
+#include <skerry/solver/trace.h>
+
+namespace skerry::adjoint {
+
+using Look = std::function<void(std::size_t, const solver::State&)>;
+
+/// Runs up to the last of the protocol's looks, and keeps nothing. Throws std::runtime_error if
+/// that takes more than `most_steps`. Returns the last state.
+solver::State run_looking(solver::Evolution& evolution, const Look& look, std::uint64_t most_steps);
+
+class Tape {
+ public:
+  /// Runs as run_looking() does. `bytes` is about the memory that it may use.
+  Tape(solver::Evolution& evolution, const Look& look, std::uint64_t most_steps, std::size_t bytes);
+
+  using Visit = std::function<void(const solver::State& before, const solver::Passage&)>;
+  /// Shows each passage, the last first. The cohorts of both states add up to their fields.
+  void rewind(const Visit& visit);
+
+ private:
+  struct Stretch {
+    std::vector<solver::State> checkpoints;  ///< one every `spacing` steps, from its start
+    std::size_t spacing = 1;
+    std::size_t steps = 0;
+    std::vector<solver::Passage> passages = {};  ///< of all its steps, if they fit; else none
+  };
+
+  Stretch play(solver::State state, std::size_t steps, const Look& look);
+  void rewind(Stretch stretch, const Visit& visit);
+  void show(const solver::State& start, std::vector<solver::Passage> passages, const Visit& visit);
+
+  solver::Evolution& evolution_;
+  std::uint64_t most_steps_;
+  std::size_t most_passages_ = 0;
+  std::size_t most_checkpoints_ = 0;
+  solver::State initial_;
+  std::vector<solver::Passage> first_events_;
+  Stretch whole_;
+};
+
+}  // namespace skerry::adjoint

@@ -1,0 +1,20 @@
+// From the land that a row of data names to the nodes of the mesh.
+#pragma once
+
+#include <skerry/mesh/locate.h>
+#include <skerry/study/zoned_mesh.h>
+
+namespace skerry::study {
+
+struct FoundRegion {
+  /// Each node's area in it; at a place with no plot, the weights of interpolation.
+  mesh::NodeWeights weights;
+  int zone = -1;                 ///< if it has one, or its centre has
+  std::optional<Point> at = {};  ///< on the map
+};
+
+/// Refuses a place at sea, and an unknown zone or island.
+std::vector<FoundRegion> find_regions(std::span<const scenario::Region> regions,
+                                      const ZonedMesh& zoned, bool has_coast, const Notify& notify);
+
+}  // namespace skerry::study
