@@ -219,3 +219,36 @@ def test_a_survey_starts_from_the_chance_of_eradication():
     assert analysis(settings)["surveys"][0]["prior"] == pytest.approx(kendall(1, 2, 1) ** 2)
     found = verdict(simulate(settings))
     assert found["surveys"][0]["prior"] == found["eradication"][0]["probability"]
+
+
+@pytest.mark.parametrize("births", [0.9, 1, 1.1])
+def test_adults_that_breed_no_faster_than_they_die_still_give_birth(births):
+    settings = {"Model/Species": "u, a", "Model/Rates/u": f"{births}*a - u", "Model/Rates/a": "u - a"}
+    settings |= POINT | whole(4000, u=0, a=1) | {"Initial/a": 1, "Time/End": 3}
+    lasting = solve_ivp(
+        lambda t, w: [w[1] - w[0], births * w[0] * (1 - w[1]) - w[1]], (0, 3), [1, 1], rtol=1e-9
+    ).y[1, -1]
+    assert eradication(settings)["probability"] == pytest.approx(1 - lasting, abs=1e-3)
+    assert_share(verdict(simulate(settings))["eradication"][0]["probability"], 1 - lasting, 4000)
+
+
+def test_it_does_not_hold_for_a_few_that_need_mates():
+    settings = {"Model/Rates/u": "u * (1.5*u / (u + 1) - 0.5)", "Initial/u": 2, "Time/End": 2}
+    found = eradication(POINT | settings | whole(1, u=0.5))
+    exact = chain(lambda n: 1.5 * np.maximum(n - 1, 0), lambda n: 0.5 * n, 2, 2)[0]
+    assert not found["holds"]
+    assert found["probability"] < exact < found["other_estimate"]
+
+
+def test_animals_that_never_move():
+    settings = boxes(0.2, land=(0, 0, 2, 2)) | linear(1, 0.7, 1) | {"Parameters/d_u": 0, "Initial/u": 0.5}
+    found = analysis(settings)
+    assert found["establishment"][0]["eigenvalue"] == pytest.approx(0.3)
+    assert found["eradication"][0]["probability"] == pytest.approx(kendall(1, 0.7, 1) ** 2, abs=1e-4)
+
+
+def test_chance_may_begin_later():
+    settings = POINT | linear(1, 3, 4000) | {"Initial/u": 5 * math.exp(4), "Time/End": 3, "Chance/From": 2}
+    exact = kendall(1, 3, 1) ** 5
+    assert eradication(settings)["probability"] == pytest.approx(exact, abs=1e-4)
+    assert_share(verdict(simulate(settings))["eradication"][0]["probability"], exact, 4000)

@@ -46,22 +46,30 @@ std::pair<double, Eigen::VectorXd> principal_eigenpair(const Eigen::SparseMatrix
   const auto shift = [&] { return bound + 1e-4 * std::abs(bound) + least_margin; };
   // Drift and fast stages put that bound far off, where all the eigenvalues seem equally near.
   // Noda's iteration lowers it: max (A x) / x is a bound for any positive x.
-  for (int round = 0; round < 30 && has_loose_rows; ++round) {
-    Eigen::SparseMatrix<double> identity(matrix.rows(), matrix.cols());
-    identity.setIdentity();
-    const Eigen::VectorXd next =
-        Eigen::SparseLU<Eigen::SparseMatrix<double>>(shift() * identity - matrix).solve(trial);
-    if (!(next.minCoeff() > 1e-200 * next.maxCoeff())) break;
-    const double lower = shift() - trial.cwiseQuotient(next).minCoeff();
-    trial = next / next.maxCoeff();
-    if (std::exchange(bound, lower) - lower < 1e-3 * std::abs(lower) + least_margin) break;
-  }
+  const auto lower_bound = [&](double tolerance) {
+    for (int round = 0; round < 30; ++round) {
+      Eigen::SparseMatrix<double> identity(matrix.rows(), matrix.cols());
+      identity.setIdentity();
+      const Eigen::VectorXd next =
+          Eigen::SparseLU<Eigen::SparseMatrix<double>>(shift() * identity - matrix).solve(trial);
+      if (!(next.minCoeff() > 1e-200 * next.maxCoeff())) break;
+      const double lower = shift() - trial.cwiseQuotient(next).minCoeff();
+      trial = next / next.maxCoeff();
+      if (std::exchange(bound, lower) - lower < tolerance * std::abs(lower) + least_margin)
+        return true;
+    }
+    return false;
+  };
+  if (has_loose_rows) lower_bound(1e-3);
   Spectra::SparseGenRealShiftSolve<double> inverse(matrix);
   Spectra::GenEigsRealShiftSolver<decltype(inverse)> solver(inverse, 1, basis_size, shift());
   solver.init();
   solver.compute(Spectra::SortRule::LargestMagn, 300, 1e-11);
-  if (solver.info() != Spectra::CompInfo::Successful) throw std::runtime_error(not_converged);
-  return scaled(solver.eigenvalues()[0], solver.eigenvectors().col(0));
+  if (solver.info() == Spectra::CompInfo::Successful)
+    return scaled(solver.eigenvalues()[0], solver.eigenvectors().col(0));
+  // Where nothing moves, few eigenvalues differ, and Arnoldi's basis runs out.
+  if (!lower_bound(1e-10)) throw std::runtime_error(not_converged);
+  return {bound, trial};
 }
 
 }  // namespace skerry::analysis

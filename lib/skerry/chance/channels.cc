@@ -94,6 +94,18 @@ void Channels::add_rate(std::size_t actor, const Channel& kind, std::size_t z, E
   channel->rates[z] = channel->rates[z] + rate;
 }
 
+Expression Channels::births_among(Expression rate, std::size_t stage, Expression leaving,
+                                  const solver::ZoneSystem& zone,
+                                  const solver::System& system) const {
+  const Expression net = per_capita(parts_of(zone.rates[stage], stage, {}, system)[0], stage);
+  if (net.node().may_be_positive) return rate.constant(0);
+  const Expression deaths = zone.deaths[std::ranges::find(whole, stage) - whole.begin()];
+  const Expression excess = positive_part(net + leaving + deaths + rate);
+  if (excess.is_constant() && rate.is_constant() && excess.node().value < 1e-12 * rate.node().value)
+    return rate.constant(0);
+  return excess.is(0) ? excess : make(Op::min, excess, rate);
+}
+
 void Channels::add_zone(const scenario::Protocol& protocol, const solver::System& system,
                         std::size_t z) {
   const solver::ZoneSystem& zone = system.zones[z];
@@ -107,10 +119,15 @@ void Channels::add_zone(const scenario::Protocol& protocol, const solver::System
     const bool turns = gain.is_transfer && actor == gain.from;
     const auto [own, fixed] = parts_of(gain.amount, *actor, {}, system);
     const Expression rate = positive_part(per_capita(own, *actor));
-    add_rate(*actor, {turns, gain.to}, z, rate + positive_part(fixed) / inputs.back());
     taken[gain.to].push_back(gain.amount);
+    const Expression births = turns && gain.is_source && gain.agents.empty()
+                                  ? births_among(rate, *actor, leaving[*actor], zone, system)
+                                  : zero;
+    const Expression moves = births.is(0) ? rate : positive_part(rate - births);
+    add_rate(*actor, {false, gain.to}, z, births);
+    add_rate(*actor, {turns, gain.to}, z, moves + positive_part(fixed) / inputs.back());
     if (!turns) continue;
-    leaving[*actor] = leaving[*actor] + rate;
+    leaving[*actor] = leaving[*actor] + moves;
     fixed_leaving[*actor] = fixed_leaving[*actor] + positive_part(fixed);
   }
   for (std::size_t k = 0; k < whole.size(); ++k) {

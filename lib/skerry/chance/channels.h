@@ -39,6 +39,12 @@ struct Channels {
  private:
   void add_zone(const scenario::Protocol& protocol, const solver::System& system, std::size_t z);
   void add_rate(std::size_t actor, const Channel& kind, std::size_t z, Expression rate);
+  /// Adults that breed no faster than they die look as if they turned into young. So of the `rate`
+  /// at which a stage seems to pass on, this much is births: what its losses cannot cover beside
+  /// its Deaths.
+  [[nodiscard]] Expression births_among(Expression rate, std::size_t stage, Expression leaving,
+                                        const solver::ZoneSystem& zone,
+                                        const solver::System& system) const;
   [[nodiscard]] Expression per_capita(Expression amount, std::size_t species) const;
 
   model::SpeciesList focus_;

@@ -100,10 +100,11 @@ Columns read_columns(const fs::path& file, const std::string& name) {
 void read_as_years(std::vector<double>& times, const Scenario& scenario) {
   const Calendar& calendar = scenario.statement.calendar;
   if (!calendar.start() || !std::ranges::all_of(times, [&](double t) {
-        return t >= 1000 && t < 3000 && t > scenario.protocol.time.end;
+        return std::isnan(t) || (t >= 1000 && t < 3000 && t > scenario.protocol.time.end);
       }))
     return;
   for (double& time : times) {
+    if (std::isnan(time)) continue;
     const auto new_year = [&](int later) {
       return calendar.time_of(
           std::chrono::sys_days(std::chrono::year(static_cast<int>(time) + later) / 1 / 1), {});

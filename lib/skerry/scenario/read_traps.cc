@@ -55,12 +55,12 @@ class TrapReader {
     const std::vector<Setting> starts = sites_.column({"from", "start", "date", "time"});
     const std::vector<Setting> ends = sites_.column({"to", "end"});
     const std::vector<double> from = times_of(starts.empty() ? years : starts);
-    const std::vector<double> to = times_of(ends);
+    const std::vector<double> to = times_of(ends, true);
     for (std::size_t k = 0; k < traps().size(); ++k) {
       Trap& trap = traps()[k];
       if (!from.empty()) trap.from = from[k];
       if (starts.empty() && !years.empty()) trap.to = from[k] + scenario_.statement.calendar.year();
-      if (to.empty()) continue;
+      if (to.empty() || std::isnan(to[k])) continue;
       trap.to = to[k];
       if (!from.empty() && to[k] <= from[k])
         refuse(
@@ -72,10 +72,11 @@ class TrapReader {
  private:
   std::vector<Trap>& traps() { return home_(scenario_.protocol).traps; }
 
-  [[nodiscard]] std::vector<double> times_of(const std::vector<Setting>& column) const {
+  [[nodiscard]] std::vector<double> times_of(const std::vector<Setting>& column,
+                                             bool may_lack = false) const {
     if (column.empty()) return {};
     for (const Setting& value : column) {
-      if (is_missing(value.value))
+      if (!may_lack && is_missing(value.value))
         refuse(value.place, "this trap has no time. Give it one, or remove the row.");
     }
     std::vector<double> times =
@@ -107,8 +108,9 @@ void read_catching(TrapReader& reader, const std::string& usual_nights) {
 }  // namespace
 
 void read_traps(const SectionReader& section, Scenario& scenario) {
-  if (scenario.domain.kind == DomainKind::point)
-    section.forbid("Sites", "traps need a map. On a point, give the Rate at which they catch.");
+  if (scenario.domain.kind == DomainKind::point || scenario.domain.kind == DomainKind::interval)
+    section.forbid("Sites",
+                   "traps need a map with two dimensions. Give the Rate at which they catch.");
   section.forbid("Zones", "traps catch round their Sites, in any zone. Remove this.");
   TrapReader reader(section, scenario,
                     [k = scenario.protocol.controls.size() - 1](Protocol& protocol) -> Control& {

@@ -24,10 +24,11 @@ std::vector<std::string> doubts_of(const chance::Prospects& found, const Species
                                    const scenario::Protocol& protocol) {
   std::vector<std::string> doubts;
   if (std::abs(found.crowded - found.eradication) > allowed_doubt)
-    doubts.push_back(fmt::format(
-        "they crowd one another, or change the other species, while their fate is still open, "
-        "and another estimate is {}",
-        per_cent(found.crowded)));
+    doubts.push_back(
+        fmt::format("they crowd or need one another, or change the other species, while their fate "
+                    "is still open, "
+                    "and another estimate is {}",
+                    per_cent(found.crowded)));
   if (std::ranges::any_of(protocol.controls, [&](const scenario::Control& control) {
         return control.kind == scenario::Control::Kind::quota &&
                std::ranges::count(lineage, control.species) > 0;

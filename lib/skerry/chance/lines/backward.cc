@@ -94,6 +94,8 @@ class Backward {
     }
   }
 
+  [[nodiscard]] bool needs_company() const { return breeding_.needs_company; }
+
   std::vector<Field> w;
   double log_ended = 0;
 
@@ -178,6 +180,7 @@ Lines solve_lines(World& world, const model::SpeciesList& lineage, const Traject
     }
   });
   backward.add_start(start);
+  lines.needs_company = backward.needs_company();
   lines.all_ended = std::exp(backward.log_ended);
   if (std::isnan(lines.all_ended)) checked_rate(NAN, world.problem.protocol, lineage.front());
   return lines;

@@ -10,6 +10,7 @@ namespace skerry::chance {
 struct Lines {
   double all_ended = 1;        ///< the chance, for the scenario's animals and those that arrive
   std::vector<Field> lasting;  ///< [member] w at the time of landing
+  bool needs_company = false;  ///< as in Breeding
 };
 
 /// The world's focus is the lineage. `events` are all that steps must land on, `landing` among

@@ -113,8 +113,11 @@ void Breeding::set_rates(const Span& span, double trend) {
     }
   }
   const double drift = std::abs(trend) + 1 / world_.problem.protocol.time.end;
-  for (std::size_t node = 0; node < space.owned; ++node)
+  for (std::size_t node = 0; node < space.owned; ++node) {
     turnover_[node] = drift / (drift + std::max(pull[node], 0.0));
+    needs_company = needs_company || (neighbours[node] < 30 &&
+                                      pull[node] * world_.problem.protocol.time.end < -0.02);
+  }
 }
 
 double Breeding::pace() const {

@@ -30,6 +30,8 @@ class Breeding {
   /// w is by member of the lineage.
   void advance(std::vector<Field>& w, double length) const;
 
+  bool needs_company = false;  ///< somewhere, a few animals have done better for one more
+
  private:
   struct Stage {
     std::optional<solver::NodalProgram> program;

@@ -142,9 +142,16 @@ Prospects prospects_of(const solver::Specification& run, const model::SpeciesLis
       }))
     return found;
   const Trajectory ordinary = trajectory_of(run);
-  found.eradication = solve(ordinary, Company::regulating).all_ended;
+  const Lines among_others = solve(ordinary, Company::regulating);
+  found.eradication = among_others.all_ended;
   // Predators that feel none of their own kind may still eat themselves out of prey.
   found.crowded = crowds ? solve(ordinary, Company::crowding).all_ended : found.crowded;
+  // Where mates count, the last few are more alone than any density shows.
+  if (among_others.needs_company) {
+    const double lonely = solve(ordinary, Company::none).all_ended;
+    if (lonely - found.eradication > std::abs(found.crowded - found.eradication))
+      found.crowded = lonely;
+  }
   return found;
 }
 

@@ -11,8 +11,8 @@ constexpr double ample_room = 0.95;
 struct Prospects {
   double eradication = 1;  ///< the chance that none is left at the End
   /// The same if each animal had one more neighbour, and crowding steadied nothing; or with no
-  /// crowding, if the lineage did nothing to other species. It differs as far as the animals are
-  /// not independent.
+  /// crowding, if the lineage did nothing to other species; or where they need mates, if each were
+  /// alone. It differs as far as the animals are not independent.
   double crowded = 1;
   std::vector<solver::Field>
       founding;                   ///< [member] the chance that one animal's line lasts to the End
