@@ -9,10 +9,13 @@ int check(const Arguments& arguments) {
   CommandLine line("check", "SCENARIO.prm");
   line.add_scenario_options(options);
   if (!line.parse(arguments, 1, 1)) return 0;
-  const Simulation simulation(line.operands().front(), options);
+  const Study study(Scenario(line.operands().front()), options);
+  const Simulation simulation = study.start();
+  const std::size_t rows = check_observations(study, options.notify);
   print(fmt::format("Ready to run: species {}; zones {}; {} node(s); until t = {:g}.\n",
                     fmt::join(simulation.species(), ", "), fmt::join(simulation.zones(), ", "),
                     simulation.nodes().size(), simulation.end_time()));
+  if (rows > 0) print(fmt::format("{} row(s) of observations can be fitted.\n", rows));
   return 0;
 }
 

@@ -16,13 +16,33 @@ CommandLine::CommandLine(std::string name, std::string operands)
 
 void CommandLine::add_scenario_options(Options& options) {
   options.notify = note;
-  add()("set", po::value(&options.overrides)->value_name("'Section/Key=value'"),
+  add()("set",
+        po::value<Arguments>()
+            ->value_name("'Section/Key=value'")
+            ->notifier([&options](const Arguments& given) {
+              options.overrides.insert(options.overrides.end(), given.begin(), given.end());
+            }),
         "replace a value of the scenario; may be repeated")(
       "threads",
       po::value<std::string>()->value_name("N")->notifier([&options](const std::string& text) {
         options.threads = static_cast<unsigned>(input::whole_number(text, "--threads", 1, 4096));
       }),
       "at most this many; by default one for each core, or one for each MPI rank");
+}
+
+void CommandLine::add_posterior_option(Options& options) {
+  add()("posterior",
+        po::value<std::string>()->value_name("DIR")->notifier([this, &options](
+                                                                  const std::string& folder) {
+          const std::filesystem::path draws = std::filesystem::is_regular_file(folder)
+                                                  ? std::filesystem::path(folder)
+                                                  : std::filesystem::path(folder) / "draws.csv";
+          if (!std::filesystem::exists(draws))
+            refuse_usage("--posterior: " + folder +
+                         " holds no finished fit. Give the folder that `skerry fit` wrote.");
+          options.overrides.insert(options.overrides.begin(), "Posterior/Draws=" + draws.string());
+        }),
+        "carry the uncertainty of the fit in this folder");
 }
 
 void CommandLine::refuse_usage(const std::string& problem) const {

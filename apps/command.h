@@ -23,6 +23,8 @@ class CommandLine {
   po::options_description_easy_init add() { return options_.add_options(); }
   /// --set and --threads.
   void add_scenario_options(Options& options);
+  /// --posterior, which stands for a --set.
+  void add_posterior_option(Options& options);
 
   /// Returns false if help was asked for, and has been printed. Throws InputError.
   bool parse(const Arguments& arguments, std::size_t least_operands, std::size_t most_operands);
@@ -48,6 +50,7 @@ std::string shell_word(const std::filesystem::path& path);
 // Each returns the exit status.
 int analyse(const Arguments& arguments);
 int check(const Arguments& arguments);
+int fit(const Arguments& arguments);
 int mesh(const Arguments& arguments);
 int models(const Arguments& arguments);
 int report(const Arguments& arguments);

@@ -39,4 +39,16 @@ void Progress::operator()(double done, double whole) {
             << std::flush;
 }
 
+void StagedProgress::operator()(const std::string& stage, double done, double whole) {
+  const auto now = std::chrono::steady_clock::now();
+  if (stage != stage_) {
+    stage_ = stage;
+    started_ = now;
+    shown_.reset();
+  }
+  if (!shown_ && done < whole && now - started_ > std::chrono::seconds(1))
+    shown_.emplace(stage + ": ");
+  if (shown_) (*shown_)(done, whole);
+}
+
 }  // namespace skerry::app

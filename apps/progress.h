@@ -24,4 +24,15 @@ class Progress {
   int tenths_ = 0;
 };
 
+/// The same for work in stages. Those that are over within a second are not shown.
+class StagedProgress {
+ public:
+  void operator()(const std::string& stage, double done, double whole);
+
+ private:
+  std::string stage_;
+  std::chrono::steady_clock::time_point started_;
+  std::optional<Progress> shown_;
+};
+
 }  // namespace skerry::app

@@ -191,6 +191,51 @@ void bind_study(py::module_& module) {
       .def("lon_lat", [](const Study& study) { return bytes_of(study.lon_lat()); });
 }
 
+void bind_fitting(py::module_& module) {
+  module.def(
+      "fit",
+      [](const Study& study, const Text& directory, std::size_t draws, std::uint64_t seed,
+         std::optional<std::size_t> starts, const std::vector<Text>& profiles, const Text& sampler,
+         Task& task) {
+        FitOptions options;
+        options.directory = directory;
+        options.draws = draws;
+        options.seed = seed;
+        options.starts = starts;
+        options.profiles = profiles;
+        options.sampler = sampler;
+        options.notify = task.notify();
+        options.should_stop = task.should_stop();
+        fit(study, options);
+      },
+      WithoutGil());
+  py::class_<Likelihood>(module, "Likelihood")
+      .def_static(
+          "of",
+          [](const Study& study, const Text& gradients, Task& task) {
+            return Likelihood(study, task.notify(), gradients);
+          },
+          WithoutGil())
+      .def("unknowns", &Likelihood::unknowns)
+      .def("guesses", &Likelihood::guesses)
+      .def("bounds", &Likelihood::bounds)
+      .def("step", &Likelihood::step)
+      .def(
+          "log_likelihood",
+          [](const Likelihood& likelihood, const std::vector<double>& values, bool wants_gradient) {
+            std::vector<double> gradient;
+            const double value =
+                likelihood.log_likelihood(values, wants_gradient ? &gradient : nullptr);
+            return std::pair(value, gradient);
+          },
+          WithoutGil())
+      .def("log_prior", [](const Likelihood& likelihood, const std::vector<double>& values) {
+        std::vector<double> gradient;
+        const double value = likelihood.log_prior(values, &gradient);
+        return std::pair(value, gradient);
+      });
+}
+
 void bind_commands(py::module_& module) {
   module.def(
       "write_results",
@@ -295,4 +340,5 @@ PYBIND11_MODULE(_core, module) {
   bind_simulation(module);
   bind_study(module);
   bind_commands(module);
+  bind_fitting(module);
 }

@@ -6,6 +6,7 @@
 #include <skerry/output/frames.h>
 #include <skerry/report/report.h>
 #include <skerry/study/analyse.h>
+#include <skerry/study/fit.h>
 #include <skerry/study/meshing.h>
 #include <skerry/study/parallel.h>
 #include <skerry/study/scenario.h>

@@ -12,6 +12,7 @@ from skerry import _core
 from skerry._chance import Chance
 from skerry._commands import mesh, models, report
 from skerry._core import InputError
+from skerry._fit import Fit, Likelihood
 from skerry._folders import Sweep, open_results
 from skerry._result import Result
 from skerry._simulation import Simulation
@@ -22,7 +23,9 @@ __version__ = _core.version()
 __all__ = [
     "Chance",
     "Findings",
+    "Fit",
     "InputError",
+    "Likelihood",
     "Result",
     "Simulation",
     "SkerryWarning",

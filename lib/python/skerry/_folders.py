@@ -9,6 +9,7 @@ import numpy as np
 from skerry import _core
 from skerry._chance import Chance
 from skerry._core import InputError
+from skerry._fit import Fit
 from skerry._plot import Geometry
 from skerry._result import Result
 from skerry._tables import Table, read_description, read_table
@@ -137,14 +138,16 @@ class Sweep:
         return f"<skerry.Sweep of {self._summary['runs']} runs>"
 
 
-def open_results(folder: FilePath) -> Result | Sweep:
-    """Opens a folder that a run or a sweep has written, by this or an earlier Skerry."""
+def open_results(folder: FilePath) -> Result | Sweep | Fit:
+    """Opens a folder that a run, a sweep or a fit has written, by this or an earlier Skerry."""
     path = path_of(folder, "folder")
     try:
         if (path / "summary.json").is_file():
             return FolderResult(path)
         if (path / "sweep.json").is_file():
             return Sweep(path)
+        if (path / "fit.json").is_file():
+            return Fit(path)
     except (OSError, TypeError) as error:
         raise InputError(f"{path}: cannot be read as results ({error}). Name another folder.") from None
-    raise InputError(f"{path}: holds no finished run or sweep. Name a folder that one has written.")
+    raise InputError(f"{path}: holds no finished run, sweep or fit. Name a folder that one has written.")

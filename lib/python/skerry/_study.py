@@ -4,7 +4,7 @@ import json
 import numbers
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 from skerry import _core
 from skerry._chance import Chance
 from skerry._core import InputError
+from skerry._fit import Fit, Likelihood
 from skerry._folders import FolderResult, Sweep
 from skerry._plot import Geometry, draw_zones
 from skerry._result import Result
@@ -195,10 +196,58 @@ class Study:
         The arguments are those of `run`. To keep the files, or to resume, use `write(folder).chance`.
         """
         study = self.variant(settings, **parameters) if settings or parameters else self
-        if "subsection Chance" not in study.scenario.splitlines():
+        if not {"subsection Chance", "subsection Posterior"} & set(study.scenario.splitlines()):
             raise InputError("the scenario has no Chance. Add one, as in {'Chance/Deaths/C': 0.3}.")
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             return study.variant({"Output/Frames": False, "Output/GeoTIFF": False}).write(scratch).chance
+
+    def fit(
+        self,
+        *,
+        draws: int = 1000,
+        seed: int = 1,
+        starts: int | None = None,
+        profile: str | Sequence[str] = (),
+        sampler: str = "auto",
+        folder: FilePath | None = None,
+    ) -> Fit:
+        """Fits the scenario's Unknowns to its Observations on all cores, as `skerry fit` does.
+
+        With `draws=0` it finds the best fit alone. `profile` names unknowns, or is "all". In a `folder`,
+        the results stay, and a stopped fit goes on.
+        """
+        scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        place = path_of(scratch.name if folder is None else folder, "folder")
+        wanted = (
+            encoded(place, "folder"),
+            whole_number(draws, "draws", 10**6),
+            whole_number(seed, "seed", 2**53),
+            None if starts is None else whole_number(starts, "starts", 1000),
+            [encoded(name, "profile") for name in ([profile] if isinstance(profile, str) else profile)],
+            encoded(sampler, "sampler"),
+        )
+        wait_for(lambda task: _core.fit(self._core, *wanted, task), self._quiet, self._said)
+        return Fit(place, scratch)
+
+    def likelihood(self, *, gradients: str = "auto") -> Likelihood:
+        """The log-likelihood of the scenario's Observations, for a sampler of your own.
+
+        `gradients` may be "adjoint" or "differences" too.
+        """
+        method = encoded(gradients, "gradients")
+        return Likelihood(
+            wait_for(lambda task: _core.Likelihood.of(self._core, method, task), self._quiet, self._said)[0]
+        )
+
+    def forecast(self, fit: FilePath, settings: Settings | None = None, /, **parameters: Any) -> Chance:
+        """As `chance`, with each replicate at one draw of a Fit or of its folder. It needs no Chance."""
+        kept = [key.removeprefix("Parameters/") for key in map("/".join, self._changes(settings, parameters))]
+        fitted = Fit(path_of(fit, "fit")).best
+        posterior = {
+            "Posterior/Draws": path_of(fit, "fit") / "draws.csv",
+            "Posterior/Except": ", ".join(name for name in kept if name in fitted) or None,
+        }
+        return self.chance({**posterior, **(settings or {})}, **parameters)
 
     def analyse(
         self,

@@ -28,6 +28,7 @@ TEXT_COLUMNS = {
     "warning",
     "output",
     "parameter",
+    "observations",
 }
 
 
@@ -46,10 +47,12 @@ def column_of(name: str, fields: list[str]) -> Array:
     return np.array([field.removeprefix("'") for field in fields], dtype=str)
 
 
-def read_table(file: Path) -> Table:
+def read_table(file: Path, is_all_numbers: bool = False) -> Table:
     try:
         with open(file, encoding="utf-8-sig", newline="") as stream:
             columns = list(zip(*csv.reader(stream), strict=True))
+        if is_all_numbers:
+            return {name.removeprefix("'"): np.array(fields, dtype=float) for name, *fields in columns}
         return {name: column_of(name, list(fields)) for name, *fields in columns}
     except (OSError, ValueError, csv.Error) as error:
         raise InputError(f"{file}: is not as Skerry wrote it ({error}). Run the scenario again.") from None

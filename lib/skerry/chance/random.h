@@ -19,7 +19,17 @@ struct Ticket {
 };
 
 /// Plans that differ in one thing draw the same numbers for the others.
-enum class Purpose : std::uint64_t { start, years, living, events, census };
+enum class Purpose : std::uint64_t {
+  start,
+  years,
+  living,
+  events,
+  census,
+  search,
+  adapting,
+  sampling,
+  predicting
+};
 
 /// Philox 4x64 (Salmon, Moraes, Dror and Shaw 2011). Counts are doubles, which never overflow.
 class Stream {

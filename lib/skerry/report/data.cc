@@ -110,10 +110,30 @@ Json chance_data(const fs::path& directory, const Json& summary, double share) {
   Json chance = read_json(directory / "chance.json");
   chance["bands"] = columns_by_species(directory / "chance.csv");
   chance["absence"] = columns_by_species(directory / "eradication.csv");
-  chance["pictures"] = chance_maps(directory, summary, share);
+  chance["pictures"] = still_maps(directory / "maps/chance.vtu", summary, share);
+  const std::vector<Row> ends = read_csv(directory / "replicates.csv", 3);
+  for (std::size_t c = 0; c < ends.front().size(); ++c) {
+    for (std::size_t r = 1;
+         r < std::min<std::size_t>(ends.size(), 1001) && ends.front()[c].starts_with("total_"); ++r)
+      chance["ends"][ends.front()[c].substr(6)].push_back(rounded(ends[r][c]));
+  }
   if (!chance.at("eradication").empty())
     chance["successes"] = successes_in(directory / "replicates.csv");
   return chance;
+}
+
+/// A whole table as an object of columns. The first column and `zone` are text.
+Json table_in(const fs::path& file) {
+  Json columns = Json::object();
+  if (!fs::exists(file)) return columns;
+  const std::vector<Row> rows = read_csv(file);
+  for (std::size_t c = 0; c < rows.front().size(); ++c) {
+    Json& column = columns[rows.front()[c]] = Json::array();
+    for (const Row& row : std::span(rows).subspan(1))
+      column.push_back(c == 0 || rows.front()[c] == "zone" ? Json(row[c])
+                                                           : Json(to_number(row[c]).value_or(NAN)));
+  }
+  return columns;
 }
 
 Json surveys_in(const fs::path& file) {
@@ -138,12 +158,12 @@ Json read_json(const fs::path& file) {
   return json;
 }
 
-std::vector<Row> read_csv(const fs::path& file) {
+std::vector<Row> read_csv(const fs::path& file, std::size_t least_columns) {
   std::vector<Row> rows;
   for (const std::string& line : lines(decode(read_bytes(file, limits::gis_bytes)))) {
     Row& row = rows.emplace_back(csv_fields(line));
     std::ranges::transform(row, row.begin(), from_csv_text);
-    if (row.size() != rows.front().size() || row.size() < 4) {
+    if (row.size() != rows.front().size() || row.size() < least_columns) {
       refuse({file.string(), static_cast<int>(rows.size())},
              "this row is not as Skerry wrote it. Run the scenario again.");
     }
@@ -178,8 +198,9 @@ Json run_data(const fs::path& directory, double share) {
   if (fs::exists(directory / "chance.json")) {
     run["chance"] = chance_data(directory, summary, share);
     run["summary"]["warnings"] = run["chance"].at("warnings");
-  } else if (std::ranges::any_of(run["settings"],
-                                 [](const Json& row) { return row[0] == "Chance"; })) {
+  } else if (std::ranges::any_of(run["settings"], [](const Json& row) {
+               return row[0] == "Chance" || row[0] == "Posterior";
+             })) {
     run["summary"]["warnings"].push_back(
         "Warning: the replicates have not finished, and this page shows the run of densities "
         "alone. Add --resume to the run's command.");
@@ -190,6 +211,18 @@ Json run_data(const fs::path& directory, double share) {
   for (const auto& zone : summary.at("zones").items()) run["zone_order"].push_back(zone.key());
   run["sentences"] = outcome_sentences(run);
   return run;
+}
+
+Json fit_data(const fs::path& directory) {
+  Json fit = read_json(directory / "fit.json");
+  Json order;
+  for (const auto& unknown : fit.at("unknowns").items()) order.push_back(unknown.key());
+  fit["order"] = order;
+  for (const std::string name : {"residuals", "densities", "profiles"})
+    fit[name] = table_in(directory / (name + ".csv"));
+  fit["settings"] = settings_of(directory);
+  fit["pictures"] = still_maps(directory / "maps/fitted.vtu", fit, 1);
+  return fit;
 }
 
 Json sweep_data(const fs::path& directory) {

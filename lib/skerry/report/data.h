@@ -13,7 +13,7 @@ using Json = nlohmann::ordered_json;
 Json read_json(const fs::path& file);
 
 /// The rows of one of Skerry's CSV files, the header first, with names as the user wrote them.
-std::vector<Row> read_csv(const fs::path& file);
+std::vector<Row> read_csv(const fs::path& file, std::size_t least_columns = 4);
 
 /// To six digits, which is all that a picture shows; null if the text is no number.
 Json rounded(const std::string& text);
@@ -25,10 +25,11 @@ Json run_data(const fs::path& directory, double share);
 Json picture_data(const fs::path& directory, const Json& summary, const Json& highest,
                   double share);
 
-/// Those of the replicates; null if there are none.
-Json chance_maps(const fs::path& directory, const Json& summary, double share);
+/// Each array of a VTU file. Null if there is no such file, or the domain is no map.
+Json still_maps(const fs::path& file, const Json& summary, double share);
 
 Json sweep_data(const fs::path& directory);
+Json fit_data(const fs::path& directory);
 
 /// The outcome in a few plain sentences, from run_data.
 std::vector<std::string> outcome_sentences(const Json& run);

@@ -202,13 +202,16 @@ Json space_time_data(const fs::path& directory, const std::vector<output::FrameE
 
 }  // namespace
 
-Json chance_maps(const fs::path& directory, const Json& summary, double share) {
-  if (summary.at("dimension") != 2 || !fs::exists(directory / "maps/chance.vtu")) return {};
-  const output::Frame frame = output::read_frame(directory / "maps/chance.vtu");
+Json still_maps(const fs::path& file, const Json& summary, double share) {
+  if (summary.at("dimension") != 2 || !fs::exists(file)) return {};
+  const output::Frame frame = output::read_frame(file);
   const mesh::Mesh whole = welded(frame.mesh);
   const geo::Grid grid = grid_for(whole, share);
   const output::Picture picture(frame.mesh, grid);
-  Json data = {{"columns", grid.columns}, {"rows", grid.rows}, {"pixel", grid.pixel}};
+  Json data = {{"columns", grid.columns},
+               {"rows", grid.rows},
+               {"pixel", grid.pixel},
+               {"corner", {grid.top_left.x, grid.top_left.y}}};
   add_outlines(whole, grid, data);
   for (const auto& [name, values] : frame.arrays) {
     const double highest = std::ranges::max(values);

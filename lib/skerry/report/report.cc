@@ -11,7 +11,22 @@
 namespace skerry::report {
 namespace {
 
-bool is_sweep(const fs::path& directory) { return fs::exists(directory / "sweep.json"); }
+/// Results that have a page of their own kind.
+struct Kind {
+  const char* name;
+  const char* sign;  ///< a file that only such a folder has
+  const char* last;  ///< one that it has once it is finished
+  Json (*data)(const fs::path&);
+};
+constexpr std::array<Kind, 2> kinds = {
+    {{"sweep", "sweep.json", "sweep.csv", sweep_data}, {"fit", "fit.json", "fit.json", fit_data}}};
+
+/// Null for a run.
+const Kind* kind_of(const fs::path& directory) {
+  const auto* const found = std::ranges::find_if(
+      kinds, [&](const Kind& kind) { return fs::exists(directory / kind.sign); });
+  return found != kinds.end() ? found : nullptr;
+}
 
 std::string name_of(const fs::path& directory) {
   return decode(fs::weakly_canonical(directory / ".").filename().string());
@@ -21,12 +36,14 @@ void require_results(const std::vector<fs::path>& directories) {
   for (const fs::path& directory : directories) {
     const Place place{directory.string()};
     if (!fs::is_directory(directory))
-      refuse(place, "no such folder. Give the folder that `skerry run` or `skerry sweep` wrote.");
-    if (!fs::exists(directory / (is_sweep(directory) ? "sweep.csv" : "summary.json"))) {
-      refuse(place, "holds no finished run or sweep. Run one into it, or finish it with --resume.");
-    }
-    if (is_sweep(directory) && directories.size() > 1)
-      refuse(place, "a sweep has a page of its own. Give this folder alone.");
+      refuse(place, "no such folder. Give the folder that `skerry run`, `sweep` or `fit` wrote.");
+    const Kind* const kind = kind_of(directory);
+    if (!fs::exists(directory / (kind != nullptr ? kind->last : "summary.json")))
+      refuse(place,
+             "holds no finished run, sweep or fit. Run one into it, or finish it with --resume.");
+    if (kind != nullptr && directories.size() > 1)
+      refuse(place,
+             std::string("a ") + kind->name + " has a page of its own. Give this folder alone.");
   }
 }
 
@@ -34,8 +51,9 @@ Json page_data(const std::vector<fs::path>& directories) {
   Json data = {{"version", version()}, {"runs", Json::array()}};
   for (const fs::path& directory : directories) {
     try {
-      Json results = is_sweep(directory)
-                         ? sweep_data(directory)
+      const Kind* const kind = kind_of(directory);
+      Json results = kind != nullptr
+                         ? kind->data(directory)
                          : run_data(directory, 1.0 / static_cast<double>(directories.size()));
       const auto is_namesake = [&](const fs::path& other) {
         return name_of(other) == name_of(directory);
@@ -43,7 +61,7 @@ Json page_data(const std::vector<fs::path>& directories) {
       results["name"] = std::ranges::count_if(directories, is_namesake) > 1
                             ? decode(directory.string())
                             : name_of(directory);
-      (is_sweep(directory) ? data["sweep"] : data["runs"].emplace_back()) = std::move(results);
+      (kind != nullptr ? data[kind->name] : data["runs"].emplace_back()) = std::move(results);
     } catch (const Json::exception& error) {
       refuse({directory.string()}, std::string("its files are damaged or do not fit together (") +
                                        error.what() + "). Run it again.");

@@ -120,6 +120,21 @@ std::string eradication_sentence(const Json& chance, const std::string& lineage,
          ".";
 }
 
+std::string forecast_sentence(const Json& chance, const Narrator& narrator) {
+  std::vector<std::string> ranges;
+  const auto figure = [](double total) {
+    return total < 100 ? fmt::format("{:.3g}", total)
+                       : fmt::to_string(fmt::group_digits(static_cast<std::uint64_t>(
+                             std::min(std::stod(fmt::format("{:.3g}", total)), 1e19))));
+  };
+  for (const auto& item : chance.at("totals").items())
+    ranges.push_back(fmt::format("{} to {} {}", figure(item.value().at("q05")),
+                                 figure(item.value().at("q95")), narrator.subject(item.key())));
+  return fmt::format(
+      "Allowing for what the fit leaves uncertain, there is a chance of 90% of {} at {}.",
+      listed(ranges), narrator.when(chance.at("time")));
+}
+
 std::string survey_sentence(const Json& survey, const Narrator& narrator) {
   std::string text = fmt::format(
       "If the survey “{}” finds no {}, the chance that none are left rises from {} to {}.",
@@ -146,6 +161,7 @@ std::vector<std::string> chance_sentences(const Json& run) {
       if (told.insert(entry.at("lineage")).second)
         sentences.push_back(eradication_sentence(chance, entry.at("lineage"), narrator));
     }
+    if (chance.value("posterior", false)) sentences.push_back(forecast_sentence(chance, narrator));
   }
   for (const Json& survey : run.value("surveys", Json::array()))
     sentences.push_back(survey_sentence(survey, narrator));

@@ -172,11 +172,7 @@ class ObservationReader {
     std::vector<double> times =
         column ? column_times(table_.text(*column), table_.separator(), calendar_)
                : table_.numbers(text, calendar_);
-    std::vector<double> known = times;
-    std::erase_if(known, [](double time) { return std::isnan(time); });
-    read_as_years(known, scenario_);
-    auto next = known.begin();
-    for (double& time : times) time = std::isnan(time) ? time : *next++;
+    read_as_years(times, scenario_);
     return times;
   }
 

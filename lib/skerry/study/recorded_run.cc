@@ -9,6 +9,7 @@
 #include <nlohmann/json.hpp>
 
 #include <skerry/solver/jumps/jumping.h>
+#include <skerry/study/task_folder.h>
 #include <chrono>
 #include <utility>
 
@@ -57,6 +58,8 @@ RunResult step_to_the_end(study::Run& run, output::Recorder& recorder, const Run
   // By default, checkpoints are at least a second apart and take at most a fiftieth of the time.
   const auto elapsed = [&] { return timings.stepping + timings.output; };
   double checkpoint_due = elapsed() + problem.protocol.output.checkpoint_seconds.value_or(1);
+  if (run.has_ended() && options.progress && ranks.is_root())
+    options.progress(state.time, problem.protocol.time.end);
   while (!run.has_ended()) {
     run.step();
     if (state.steps == 1) return_free_memory();
@@ -95,6 +98,7 @@ scenario::Scenario scenario_of(const std::function<scenario::Section()>& read,
   scenario::Section document = read();
   if (options.resume) keep_output_interval(document, options.directory);
   scenario::Scenario scenario = scenario::interpret(document);
+  study::protect_posterior(scenario, options.directory);
   scenario.domain.island.as_first_released =
       options.resume && output::began_on_first_mesh(options.directory);
   return scenario;

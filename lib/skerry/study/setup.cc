@@ -40,15 +40,24 @@ scenario::Protocol Setup::protocol_with(const solver::Formulas& formulas) const 
   return protocol;
 }
 
-solver::Specification Setup::checked(const formula::Values& values, const std::string& origin,
-                                     const Placed* known, const Notify& notify) const {
+solver::Specification Setup::placed(const formula::Values& values, const std::string& origin,
+                                    const Placed* known, const Notify& notify) const {
   solver::Formulas formulas = solver::bind(parsed_.formulas, values, origin);
   scenario::Protocol protocol = protocol_with(formulas);
   solver::System equations(std::move(formulas), protocol);
   validate(protocol, equations, scenario_.statement.places, zoned(), notify);
   solver::Footprints footprints = footprints_of(protocol, zoned(), known, notify);
   footprints.shores = shore_covers(protocol, equations, zoned(), notify);
-  solver::Specification run{std::move(protocol), std::move(equations), std::move(footprints)};
+  return {std::move(protocol), std::move(equations), std::move(footprints)};
+}
+
+solver::Specification Setup::specify_trial(const formula::Values& values) const {
+  return placed(values, {}, &own_, listener({}));
+}
+
+solver::Specification Setup::checked(const formula::Values& values, const std::string& origin,
+                                     const Placed* known, const Notify& notify) const {
+  solver::Specification run = placed(values, origin, known, notify);
   accuracy::warn_of_shore_layers(run, zoned().mesh, zoned().shoreline, zoned().map_variables,
                                  notify);
   check_chance(*this, run, values, notify);

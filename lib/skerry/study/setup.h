@@ -36,6 +36,12 @@ class Setup {
   [[nodiscard]] solver::Specification specify(const formula::Values& values, const Notify& notify,
                                               const std::string& origin = {}) const;
 
+  /// For values that a search tries: refused as above, but with no warnings.
+  [[nodiscard]] solver::Specification specify_trial(const formula::Values& values) const;
+  [[nodiscard]] scenario::Protocol protocol_for(const formula::Values& values) const {
+    return protocol_with(solver::bind(parsed_.formulas, values));
+  }
+
   /// The equations alone, unchecked, under another protocol.
   [[nodiscard]] solver::System system(const formula::Values& values,
                                       const scenario::Protocol& protocol) const {
@@ -55,6 +61,9 @@ class Setup {
   [[nodiscard]] solver::Specification checked(const formula::Values& values,
                                               const std::string& origin, const Placed* known,
                                               const Notify& notify) const;
+  [[nodiscard]] solver::Specification placed(const formula::Values& values,
+                                             const std::string& origin, const Placed* known,
+                                             const Notify& notify) const;
 
   scenario::Scenario scenario_;
   AssembledMesh mesh_;

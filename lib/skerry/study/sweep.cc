@@ -6,6 +6,7 @@
 #include <skerry/output/scenario_copy.h>
 #include <skerry/study/implementations.h>
 #include <skerry/study/sweep_tables.h>
+#include <skerry/study/task_folder.h>
 #include <skerry/study/trials.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/stopping.h>
@@ -147,6 +148,7 @@ SweepResult sweep_on(std::shared_ptr<MeshCache> meshes, const Scenario& given,
                                       std::move(meshes));
     const scenario::Scenario& scenario =
         prepare_sound_run(*trials, design.runs(), notify).scenario();
+    protect_posterior(scenario, options.directory);
     if (!world.is_root()) return;
     folder = std::make_unique<output::Folder>(options.directory);
     output::keep_edited_scenario(*folder, notify);

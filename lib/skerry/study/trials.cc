@@ -116,7 +116,7 @@ json with_replicates(const Setup& setup, solver::Specification run, const formul
     Record found = layout.blank();
     replicates.run(replicate, [&](const solver::State& state, const chance::Herd& herd) {
       if (state.time == layout.times.back())
-        layout.note(state, herd, {chance.seed, replicate}, found);
+        layout.note(state, herd, replicates.protocol(), replicate, found);
     });
     for (std::size_t row = 0; row < sums.size(); ++row) {
       const double total = found.numbers[layout.total(layout.times.size() - 1, row % layout.regions,

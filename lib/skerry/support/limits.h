@@ -25,7 +25,7 @@ constexpr std::size_t copied_bytes = std::size_t{32} << 20U;  ///< larger text i
 constexpr std::size_t stack_bands = 1200;
 constexpr std::size_t sites = 100'000;
 constexpr std::size_t observations = 200'000;  ///< rows in one file
-constexpr std::size_t draws = 1'000'000;
+
 constexpr std::size_t mesh_bytes = std::size_t{4} << 30U;
 constexpr std::size_t included_files = 100;
 constexpr int nesting = 100;

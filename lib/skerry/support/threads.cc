@@ -1,3 +1,5 @@
+#include <skerry/support/error.h>
+#include <skerry/support/stopping.h>
 #include <skerry/support/threads.h>
 
 #include <tbb/blocked_range.h>
@@ -10,6 +12,10 @@
 #endif
 
 #include <algorithm>
+#include <atomic>
+#include <future>
+#include <map>
+#include <mutex>
 
 namespace skerry {
 namespace {
@@ -66,6 +72,49 @@ void with_threads(unsigned threads, const std::function<void()>& work) {
   // An arena costs more to make than a step on a point does to take.
   if (count == tbb::this_task_arena::max_concurrency()) return work();
   tbb::task_arena(count).execute(work);
+}
+
+bool side_by_side(std::size_t count, unsigned threads,
+                  const std::function<bool(std::size_t)>& attend,
+                  const std::function<void(const NextItem&)>& work) {
+  std::atomic<std::size_t> taken = 0;
+  std::atomic<std::size_t> done = 0;
+  std::atomic<bool> must_stop = count > 0 && !attend(0);
+  std::mutex mutex;
+  std::map<std::size_t, std::exception_ptr> failures;
+  const auto serve = [&] {
+    std::optional<std::size_t> own;
+    const NextItem next = [&] {
+      if (own) ++done;
+      const std::size_t item = taken++;
+      return own = item < count && !must_stop ? std::optional(item) : std::nullopt;
+    };
+    try {
+      with_threads(1,
+                   [&] { with_stop_check([&] { return must_stop.load(); }, [&] { work(next); }); });
+    } catch (const Stopped&) {
+      must_stop = true;
+    } catch (...) {
+      const std::scoped_lock lock(mutex);
+      failures[own.value_or(0)] = std::current_exception();
+      must_stop = true;
+    }
+  };
+  std::vector<std::future<void>> workers;
+  for (unsigned t = 0; t < threads && t < count; ++t)
+    workers.push_back(std::async(std::launch::async, serve));
+  try {
+    for (const std::future<void>& worker : workers) {
+      while (worker.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
+        if (!attend(done)) must_stop = true;
+      }
+    }
+  } catch (...) {
+    must_stop = true;
+    throw;
+  }
+  if (!failures.empty()) std::rethrow_exception(failures.begin()->second);
+  return done == count;
 }
 
 }  // namespace skerry

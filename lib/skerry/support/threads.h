@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <optional>
 
 namespace skerry {
 
@@ -22,5 +23,15 @@ unsigned thread_count(unsigned wanted);
 
 /// Runs `work` with thread_count(threads) threads at hand.
 void with_threads(unsigned threads, const std::function<void()>& work);
+
+/// The next of some items; nothing once all are taken, or the work must stop.
+using NextItem = std::function<std::optional<std::size_t>()>;
+
+/// Long items, on threads of their own that each run `work` with no further threads at hand. The
+/// caller's thread only waits, and calls `attend` with the number done; if that returns false, the
+/// work is stopped. Returns whether all were done, or throws what the lowest item that failed did.
+bool side_by_side(std::size_t count, unsigned threads,
+                  const std::function<bool(std::size_t)>& attend,
+                  const std::function<void(const NextItem&)>& work);
 
 }  // namespace skerry

@@ -53,12 +53,7 @@ async function showChanceMaps(run) {
     const occupancy = [...earlier, ["occupancy_" + lineage, end]];
     parent.append(element("h3", {}, lineageTitle(run, lineage)));
     const add = panels(parent, 210);
-    const draw = async (name, caption, top, unit) => {
-      const view = new MapView({ pictures, summary: run.summary });
-      const levels = await unpack(pictures.maps[name].levels, pictures.columns * pictures.rows);
-      view.draw([levels(), densityShade(pictures.maps[name].highest, top, false)]);
-      add(caption, view.canvas, colourBar(0, 100 * top, unit));
-    };
+    const draw = async (name, caption, top, unit) => add(caption, await stillMap(run.summary, pictures, name, top), colourBar(0, 100 * top, unit));
     const topOf = (name) => pictures.maps[name].highest || 1;
     for (const [name, when] of occupancy) await draw(name, `Occupied at ${time} ${amount(when, 6)}`, topOf(name), "% of the replicates");
     const { highest } = pictures.maps["last_" + lineage];
@@ -67,18 +62,32 @@ async function showChanceMaps(run) {
   parent.append(paragraph(`By squares of side ${amount(side)} ${length}`.trim() + ", which shores and fences part. A square with less land has less of a chance. Grey is never, and each map has its own scale.", "soft"));
 }
 
+async function showForecastMaps(run) {
+  const { pictures, map_cell: side } = run.chance;
+  const parent = section("Where they will be");
+  for (const species of run.summary.species) {
+    parent.append(element("h3", {}, speciesTitle(species)));
+    const add = panels(parent, 210);
+    const top = pictures.maps["q95_" + species.name].highest;
+    for (const [prefix, caption] of [["q05_", "Low (5%)"], ["q50_", "Median"], ["q95_", "High (95%)"]]) {
+      add(caption, await stillMap(run.summary, pictures, prefix + species.name, top), colourBar(0, top, units(run.summary).density));
+    }
+  }
+  parent.append(paragraph(`At the end, by squares of side ${amount(side)} ${units(run.summary).length}`.trim() + ". Each square has its own quantiles, so the maps do not add up to those of the total.", "soft"));
+}
+
 async function showChance(run) {
-  const parent = section("The chance", ...run.chance_sentences.map((text, k) => paragraph(text, k === 0 ? "lead" : "")),
+  const parent = section(lineagesOf(run).length > 0 ? "The chance" : "The forecast", ...run.chance_sentences.map((text, k) => paragraph(text, k === 0 ? "lead" : "")),
     ...run.summary.warnings.map((text) => paragraph(text, "warning")));
   const add = panels(parent);
   for (const { lineage } of lineagesOf(run)) {
     chart(add(`${lineageTitle(run, lineage)}: none left`), absenceCurves(run, lineage, "", 2), timeAxis(run.summary), chanceAxis("chance"));
   }
   for (const species of run.summary.species) {
-    const plain = curve("without chance", run.totals.times, run.totals.values.all[species.name], 1, { borderDash: DASHES[1] });
+    const plain = curve(run.chance.posterior ? "best fit" : "without chance", run.totals.times, run.totals.values.all[species.name], 1, { borderDash: DASHES[1] });
     chart(add(speciesTitle(species)), [...totalCurves(run, species.name, "median", 0), plain], timeAxis(run.summary), axis("total", { beginAtZero: true }));
   }
-  parent.append(paragraph("The band round a chance is its 95% interval. That round a total holds 90% of the replicates.", "soft"),
+  parent.append(paragraph("The band round a total holds 90% of the replicates." + (lineagesOf(run).length > 0 ? " That round a chance is its 95% interval." : ""), "soft"),
     element("div", { className: "wide" }, table(["At the end", "Median (5% to 95%)"], [
       ...run.summary.species.map((species) => [speciesTitle(species), withRange(run.chance.totals[species.name])]),
       ...Object.entries(run.chance.removed).map(([name, removed]) => [`Removed by “${name}”`, withRange(removed)]),
@@ -88,7 +97,8 @@ async function showChance(run) {
     parent.append(element("div", { className: "wide" }, table(["The largest islands", "Area", ...lineagesOf(run).map(({ lineage }) => `Free of ${lineage} at the end`)],
       islands.map(({ island, area }, k) => [String(island), amount(area), ...lineagesOf(run).map((entry) => perCent(entry.islands[k].probability))]))));
   }
-  if (run.chance.pictures) await showChanceMaps(run);
+  if (run.chance.pictures && lineagesOf(run).length > 0) await showChanceMaps(run);
+  if (run.chance.pictures && run.chance.posterior) await showForecastMaps(run);
 }
 
 /** The difference in the chance of success, and its 95% margin. Replicates with one seed are pairs. */

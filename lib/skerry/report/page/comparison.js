@@ -31,6 +31,15 @@ function natives(allSpecies) {
   return birds.length ? { word: "birds", names: birds.map(({ name }) => name) } : { word: allSpecies[0].meaning, names: [allSpecies[0].name] };
 }
 
+/** The middle 90% of what a plan saves, replicate by replicate: plans share their draws and their years. */
+function savedRange(run, first, names) {
+  if (![run, first].every((plan) => names.every((name) => plan.chance?.ends[name]))) return "–";
+  const total = (plan, k) => names.reduce((sum, name) => sum + plan.chance.ends[name][k], 0);
+  const count = Math.min(...[run, first].map((plan) => plan.chance.ends[names[0]].length));
+  const gains = Array.from({ length: count }, (_, k) => total(run, k) - total(first, k)).sort((a, b) => a - b);
+  return `${signed(gains[Math.floor(0.05 * count)])} to ${signed(gains[Math.ceil(0.95 * count) - 1])}`;
+}
+
 function showVerdict(runs, allSpecies) {
   const { word, names } = natives(allSpecies);
   const saved = runs.map((run) => finalTotal(run, names) - finalTotal(runs[0], names));
@@ -51,6 +60,7 @@ function showVerdict(runs, allSpecies) {
   const extraCost = (k) => costs[k] - costs[0];
   parent.append(element("div", { className: "wide" }, table(["Plan", ...runs.map((run) => run.name)], [
     row(`${word === "birds" ? capital(word) : word} saved`, (run, k) => (k === 0 ? "–" : signed(saved[k]))),
+    ...(runs[0].chance ? [row("In 90% of the replicates", (run, k) => (k === 0 ? "–" : savedRange(run, runs[0], names)))] : []),
     ...allSpecies.map((species) => row(`${speciesTitle(species)} at the end`, (run) =>
       (isExtinct(run, species.name) ? "extinct" : finalText(run, species.name)))),
     ...culled.map((species) => row(`${speciesTitle(species)} removed`, (run) => amount(managed(run, "removed", species.name)))),

@@ -142,4 +142,12 @@ async function densityMap(figure, run, name, scaleTop) {
   };
 }
 
+/** One of the maps that stand still, as a canvas. */
+async function stillMap(summary, pictures, name, scaleTop) {
+  const view = new MapView({ pictures, summary });
+  const levels = await unpack(pictures.maps[name].levels, pictures.columns * pictures.rows);
+  view.draw([levels(), densityShade(pictures.maps[name].highest, scaleTop, false)]);
+  return view.canvas;
+}
+
 const MAP_NOTE = "Grey land has none of the species, or too few to show. Pale lines part the zones.";

@@ -139,7 +139,7 @@ async function showRun(run) {
   heading(run.name, describeRun(run.summary));
   if (run.chance) {
     await showChance(run);
-    section("Without chance", paragraph("The rest of this page is of one run in which all species are densities.", "soft"), ...run.sentences.map((text) => paragraph(text)));
+    section(run.chance.posterior ? "At the best fit" : "Without chance", paragraph("The rest of this page is of one run in which all species are densities.", "soft"), ...run.sentences.map((text) => paragraph(text)));
   } else {
     section("Outcome", ...[...run.sentences, ...run.chance_sentences].map((text) => paragraph(text)), ...run.summary.warnings.map((text) => paragraph(text, "warning")));
   }

@@ -115,7 +115,7 @@ class ChanceFiles {
   }
 
   void write_maps() const {
-    if (layout_.squares == 0 || layout_.lineages.empty()) return;
+    if (layout_.squares == 0 || (layout_.lineages.empty() && !layout_.has_densities)) return;
     std::vector<std::string> names;
     std::vector<solver::Field> maps;
     const auto add = [&](const std::string& name, const double* counts, double all) {
@@ -133,6 +133,16 @@ class ChanceFiles {
       add("last_" + name_of(k), last_squares_[k].data(),
           std::reduce(last_squares_[k].begin(), last_squares_[k].end()));
     }
+    for (std::size_t s = 0; s < names_.size() && layout_.has_densities; ++s) {
+      const std::array<std::string, 4> kinds = {"q05_", "q50_", "q95_", "mean_"};
+      for (std::size_t k = 0; k < kinds.size(); ++k) {
+        std::vector<double> values;
+        for (const Statistics& own :
+             std::span(found_).subspan(layout_.density(s, 0), layout_.squares))
+          values.push_back(k < own.quantiles.size() ? own.quantiles[k] : own.mean);
+        add(kinds[k] + names_[s], values.data(), 1);
+      }
+    }
     output::FieldFiles files(space_, folder_.path(), &folder_,
                              output::geotiff_grid(space_, protocol_.output.pixel_size));
     files.write_vtu("maps/chance", names, maps);
@@ -144,6 +154,7 @@ class ChanceFiles {
                    {"skerry_version", version()},
                    {"replicates", replicates_},
                    {"seed", protocol_.chance.seed},
+                   {"posterior", layout_.has_densities},
                    {"time", protocol_.time.end},
                    {"map_cell", layout_.squares > 0 ? Json(layout_.side) : Json()},
                    {"eradication", Json::array()}};
@@ -270,9 +281,12 @@ std::string chance_text(const Json& chance) {
                     amount(total["mean"]), amount(total["q05"]), amount(total["q50"]),
                     amount(total["q95"])});
   }
-  std::string text = fmt::format("With chance, the totals at t = {:g} in {} replicates:\n{}",
-                                 chance["time"].get<double>(),
-                                 chance["replicates"].get<std::size_t>(), align_columns(rows));
+  std::string text = fmt::format(
+      "With {}, the totals at t = {:g} in {} replicates:\n{}",
+      chance["posterior"] == false    ? "chance"
+      : chance["eradication"].empty() ? "the fit's uncertainty"
+                                      : "chance and the fit's uncertainty",
+      chance["time"].get<double>(), chance["replicates"].get<std::size_t>(), align_columns(rows));
   std::set<std::string> told;
   for (const Json& entry : chance["eradication"]) {
     if (told.insert(entry["lineage"]).second)

@@ -16,6 +16,7 @@ constexpr std::size_t most_islands_at_all_times = 20;
 
 RecordLayout::RecordLayout(const Setup& setup)
     : regions(setup.zoned().mesh.zones.size()),
+      has_densities(setup.scenario().evidence.posterior.has_value()),
       protocol_(setup.protocol()),
       network_(*setup.mesh().network) {
   const fem::Discretisation& space = network_.space;
@@ -40,7 +41,7 @@ RecordLayout::RecordLayout(const Setup& setup)
   map_times.erase(std::unique(map_times.begin(), map_times.end()), map_times.end());
   side = protocol_.chance.map_cell;
   if (side == 0) {
-    side = std::max(space.bounds.width(), space.bounds.height()) / 20;
+    side = std::max(space.bounds.width(), space.bounds.height()) / (lineages.empty() ? 60 : 20);
     for (const scenario::Chance::Whole& whole : protocol_.chance.whole)
       side = whole.home_range > 0 ? std::min(side, whole.home_range) : side;
   }
@@ -130,8 +131,24 @@ void RecordLayout::note_islands(std::size_t snapshot, const solver::State& state
   }
 }
 
+void RecordLayout::note_densities(const solver::State& state, const chance::Herd& herd,
+                                  Record& record) const {
+  const std::vector<double>& mass = network_.space.mass;
+  std::vector<double> areas(squares);
+  for (std::size_t node = 0; node < square_of_node.size(); ++node)
+    areas[square_of_node[node]] += mass[node];
+  for (std::size_t s = 0; s < protocol_.species(); ++s) {
+    const auto add = [&](std::size_t node, double animals) {
+      record.numbers[density(s, square_of_node[node])] += animals / areas[square_of_node[node]];
+    };
+    for (const auto& [node, count] : herd.parties[s]) add(node, count);
+    for (std::size_t node = 0; node < mass.size() && !protocol_.chance.counts_whole(s); ++node)
+      add(node, mass[node] * state.fields[s][node]);
+  }
+}
+
 void RecordLayout::note_end(const solver::State& state, const chance::Herd& herd,
-                            Record& record) const {
+                            const scenario::Protocol& run, Record& record) const {
   for (std::size_t k = 0; k < lineages.size(); ++k) {
     chance::Herd::Loss last;
     for (const std::size_t s : lineages[k]) {
@@ -148,20 +165,21 @@ void RecordLayout::note_end(const solver::State& state, const chance::Herd& herd
   books.removed = state.removed;
   for (std::size_t c = 0; c < protocol_.controls.size(); ++c) {
     record.numbers[removed(c)] = books.removed[c] += herd.removed[c];
-    record.numbers[cost()] += solver::control_cost(protocol_, books, c);
+    record.numbers[cost()] += solver::control_cost(run, books, c);
     for (std::size_t k = 0; k < herd.caught[c].size(); ++k)
       record.numbers[caught(c, k)] = state.caught[c][k] + herd.caught[c][k];
   }
   for (std::size_t f = 0; f < protocol_.fences.size(); ++f)
-    record.numbers[cost()] += solver::fence_cost(protocol_, books, f);
+    record.numbers[cost()] += solver::fence_cost(run, books, f);
   record.numbers[moved_in_bulk()] = herd.has_moved_in_bulk ? 1 : 0;
 }
 
-void RecordLayout::note(const solver::State& state, const chance::Herd& herd, chance::Ticket ticket,
+void RecordLayout::note(const solver::State& state, const chance::Herd& herd,
+                        const scenario::Protocol& run, std::size_t replicate,
                         Record& record) const {
   const std::size_t time =
       std::ranges::lower_bound(times, state.time * (1 - 1e-11)) - times.begin();
-  note_zones(time, state, herd, ticket, record);
+  note_zones(time, state, herd, {run.chance.seed, replicate}, record);
   if (const auto found = std::ranges::lower_bound(island_times, time);
       found != island_times.end() && *found == time)
     note_islands(found - island_times.begin(), state, herd, record);
@@ -174,7 +192,9 @@ void RecordLayout::note(const solver::State& state, const chance::Herd& herd, ch
       }
     }
   }
-  if (time + 1 == times.size()) note_end(state, herd, record);
+  if (time + 1 < times.size()) return;
+  note_end(state, herd, run, record);
+  if (has_densities && squares > 0) note_densities(state, herd, record);
 }
 
 }  // namespace skerry::study

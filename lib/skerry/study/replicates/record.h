@@ -42,7 +42,13 @@ class RecordLayout {
   [[nodiscard]] std::size_t caught(std::size_t control, std::size_t trap) const {
     return moved_in_bulk() + 1 + first_traps_[control] + trap;
   }
-  [[nodiscard]] std::size_t numbers() const { return caught(first_traps_.size() - 1, 0); }
+  /// At the End, and only under a Posterior.
+  [[nodiscard]] std::size_t density(std::size_t species, std::size_t square) const {
+    return caught(first_traps_.size() - 1, 0) + species * squares + square;
+  }
+  [[nodiscard]] std::size_t numbers() const {
+    return density(has_densities ? protocol_.species() : 0, 0);
+  }
   /// The place of a bit. `map` is a place in `map_times`.
   [[nodiscard]] std::size_t occupied(std::size_t map, std::size_t lineage,
                                      std::size_t square) const {
@@ -58,8 +64,8 @@ class RecordLayout {
     return {std::vector<double>(numbers()), std::string((bits() + 7) / 8, '\0')};
   }
   /// At each of `times`.
-  void note(const solver::State& state, const chance::Herd& herd, chance::Ticket ticket,
-            Record& record) const;
+  void note(const solver::State& state, const chance::Herd& herd, const scenario::Protocol& run,
+            std::size_t replicate, Record& record) const;
 
   std::vector<double> times;
   std::vector<model::SpeciesList> lineages;  ///< of whole animals
@@ -72,6 +78,7 @@ class RecordLayout {
   double side = 0;  ///< of the squares of the maps, which shores and fences part
   std::size_t squares = 0;
   std::vector<int> square_of_node;
+  bool has_densities;
 
  private:
   void lay_squares();
@@ -79,7 +86,9 @@ class RecordLayout {
                   chance::Ticket ticket, Record& record) const;
   void note_islands(std::size_t snapshot, const solver::State& state, const chance::Herd& herd,
                     Record& record) const;
-  void note_end(const solver::State& state, const chance::Herd& herd, Record& record) const;
+  void note_densities(const solver::State& state, const chance::Herd& herd, Record& record) const;
+  void note_end(const solver::State& state, const chance::Herd& herd, const scenario::Protocol& run,
+                Record& record) const;
 
   const scenario::Protocol& protocol_;
   const solver::Network& network_;

@@ -13,9 +13,6 @@
 
 #include <fmt/format.h>
 
-#include <atomic>
-#include <future>
-
 namespace skerry::study {
 namespace {
 
@@ -23,6 +20,7 @@ namespace {
 std::string digest_of(const Setup& setup, const fem::Communicator& world) {
   output::Fingerprint settings = output::shared_fingerprint(setup.scenario(), world);
   settings.erase("Chance/Replicates");
+  settings.erase("Posterior/Runs");
 
   settings["version"] = version();
   settings["nodes"] = std::to_string(setup.mesh().network->space.owned);
@@ -41,60 +39,27 @@ std::vector<std::uint32_t> own_replicates(const StoreReader& store, std::size_t 
   return own;
 }
 
-/// The caller's thread only waits, and is the one that calls `attend` with the number done. If that
-/// returns false, so does this, once the threads have stopped.
+/// As side_by_side().
 bool work_through(const Setup& setup, std::optional<double> step, const RecordLayout& layout,
                   const std::vector<std::uint32_t>& own, unsigned threads, StoreWriter& writer,
                   const std::function<bool(std::size_t)>& attend) {
-  std::atomic<std::size_t> next = 0;
-  std::atomic<std::size_t> done = 0;
-  std::atomic<bool> must_stop = false;
-  std::mutex mutex;
-  std::map<std::size_t, std::string> failures;
-  const auto work = [&] {
+  return side_by_side(own.size(), threads, attend, [&](const NextItem& next) {
     solver::Specification run = setup.specify();
     run.protocol.time.step = step;
     Replicates replicates(setup, std::move(run));
-    for (std::size_t k = next++; k < own.size() && !must_stop; k = next++) {
+    while (const auto k = next()) {
+      Record record = layout.blank();
+      const auto note = [&](const solver::State& state, const chance::Herd& herd) {
+        layout.note(state, herd, replicates.protocol(), own[*k], record);
+      };
       try {
-        Record record = layout.blank();
-        replicates.run(own[k], [&](const solver::State& state, const chance::Herd& herd) {
-          layout.note(state, herd, {setup.protocol().chance.seed, own[k]}, record);
-        });
-        writer.add(own[k], record);
-        ++done;
-      } catch (const Stopped&) {
-        return;
-      } catch (const std::exception& error) {
-        const std::scoped_lock lock(mutex);
-        failures[own[k]] = error.what();
-        must_stop = true;
+        without_subnormals([&] { replicates.run(own[*k], note); });
+      } catch (const std::runtime_error& error) {
+        throw std::runtime_error(fmt::format("in replicate {}: {}", own[*k] + 1, error.what()));
       }
+      writer.add(own[*k], record);
     }
-  };
-  std::vector<std::future<void>> workers;
-  for (unsigned t = 0; t < threads && t < own.size(); ++t) {
-    workers.push_back(std::async(std::launch::async, [&] {
-      with_threads(1, [&] {
-        with_stop_check([&] { return must_stop.load(); }, [&] { without_subnormals(work); });
-      });
-    }));
-  }
-  try {
-    for (std::future<void>& worker : workers) {
-      while (worker.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
-        if (!attend(done)) must_stop = true;
-      }
-      worker.get();
-    }
-  } catch (...) {
-    must_stop = true;
-    throw;
-  }
-  if (!failures.empty())
-    throw std::runtime_error(
-        fmt::format("in replicate {}: {}", failures.begin()->first + 1, failures.begin()->second));
-  return done == own.size();
+  });
 }
 
 void warn_of_starts(const Setup& setup, const Notify& notify) {
@@ -114,10 +79,18 @@ void warn_of_starts(const Setup& setup, const Notify& notify) {
 
 void Replicates::run(std::size_t replicate, const chance::Replicator::Observer& observe) {
   const chance::Ticket ticket{run_.protocol.chance.seed, replicate};
-  if (!replicator_ || !run_.protocol.chance.years.empty()) {
+  formula::Values values = values_;
+  const std::optional<scenario::Posterior>& posterior = setup_.scenario().evidence.posterior;
+  if (posterior) {
+    values.merge(posterior->for_replicate(replicate));
+    const std::optional<double> step = run_.protocol.time.step;
+    run_ = setup_.specify_trial(values);
+    run_.protocol.time.step = step;
+  }
+  if (!replicator_ || !run_.protocol.chance.years.empty() || posterior) {
     replicator_.reset();
     replicator_ = std::make_unique<chance::Replicator>(
-        replicate_of(run_, setup_.parsed(), values_, chance::draw_years(run_.protocol, ticket)),
+        replicate_of(run_, setup_.parsed(), values, chance::draw_years(run_.protocol, ticket)),
         setup_.mesh().network, setup_.zoned().map_variables);
   }
   replicator_->run(ticket, observe);

@@ -17,6 +17,8 @@ class Replicates {
       : setup_(setup), run_(std::move(run)), values_(std::move(values)) {}
 
   void run(std::size_t replicate, const chance::Replicator::Observer& observe);
+  /// That of the latest replicate, which under a Posterior has values of its own.
+  [[nodiscard]] const scenario::Protocol& protocol() const { return run_.protocol; }
 
  private:
   const Setup& setup_;

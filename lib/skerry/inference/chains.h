@@ -1,0 +1,40 @@
+// What the two samplers share. They work in the priors' open coordinates.
+#pragma once
+
+#include <skerry/chance/random.h>
+#include <skerry/inference/sampler.h>
+
+namespace skerry::inference {
+
+/// -infinity where the target has none. `slopes` may be null.
+double open_log_density(const Target& target, const Vector& point, Vector* slopes);
+
+/// A guess at the posterior's middle and shape.
+struct Bell {
+  Vector mean;
+  Matrix root;  ///< lower triangular; the covariance is root root'
+
+  /// Towards the moments of weighted points, as far as their effective number warrants.
+  void adapt(const std::vector<Vector>& points, const Numbers& weights, double effective);
+};
+
+Vector normal_vector(Eigen::Index size, chance::Stream& stream);
+
+struct Chains {
+  std::vector<Vector> points;  ///< chain after chain
+  std::size_t divergences = 0;
+};
+
+/// Adapts the bell, and leaves a start for each chain. Returns the share of the proposals that
+/// counts.
+double fit_bell(const Target& target, Bell& bell, std::vector<Vector>& starts, std::uint64_t seed,
+                Crew& crew);
+
+Chains independence_chains(const Target& target, const Bell& bell,
+                           const std::vector<Vector>& starts, std::size_t length,
+                           std::size_t thinning, std::uint64_t seed, Crew& crew);
+
+Chains nuts_chains(const Target& target, Bell bell, std::vector<Vector> starts, std::size_t length,
+                   std::uint64_t seed, Crew& crew);
+
+}  // namespace skerry::inference

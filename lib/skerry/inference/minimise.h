@@ -1,0 +1,21 @@
+// Local searches, by NLopt.
+#pragma once
+
+#include <skerry/inference/prior.h>
+
+namespace skerry::inference {
+
+/// Infinity rejects the point. `slopes` may be null.
+using Loss = std::function<double(const Vector& point, Vector* slopes)>;
+
+struct Minimum {
+  Vector point;
+  double loss = HUGE_VAL;
+};
+
+/// The best point that a quasi-Newton search meets within the box. It ends when a round gains less
+/// than `tolerance`. A coordinate whose ends are equal is held.
+Minimum minimise(const Loss& loss, const Vector& start, const Vector& low, const Vector& high,
+                 double tolerance, int most_trials);
+
+}  // namespace skerry::inference

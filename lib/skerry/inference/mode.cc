@@ -1,0 +1,308 @@
+#include <skerry/inference/mode.h>
+
+#include <skerry/chance/random.h>
+#include <skerry/inference/packing.h>
+
+#include <Eigen/Eigenvalues>
+#include <Eigen/QR>
+
+#include <numeric>
+
+namespace skerry::inference {
+namespace {
+
+using Eigen::Index;
+
+/// Below this eigenvalue of the information's correlations, two unknowns correlate by over 0.998.
+constexpr double least_distinction = 0.002;
+/// A standard error above this share of the prior's has learnt little.
+constexpr double least_narrowing = 0.8;
+
+struct Spot {
+  Vector point;
+  double loss;
+  Vector slopes;
+};
+
+class Settling {
+ public:
+  Settling(const Target& target, Crew& crew)
+      : target_(target), land_(target, true), crew_(crew), size_(target.size()), widths_(size_) {
+    for (Index i = 0; i < size_; ++i) {
+      const Prior& prior = target.priors[i];
+      widths_[i] =
+          (prior.to_search(prior.quantile(0.84)) - prior.to_search(prior.quantile(0.16))) / 2;
+    }
+  }
+
+  Mode from(const Vector& values) {
+    here_ = visit({land_.point_of(values)}).front();
+    measure(Matrix(widths_.cwiseMin(1).asDiagonal()) * 0.01, false);
+    for (int round = 0; round < (target_.is_cheap ? 8 : 3); ++round) {
+      // A gradient on a mesh has small jumps, which a longer base averages out.
+      Matrix steps = roots(std::vector(size_, true)) * (target_.is_cheap ? 0.05 : 0.3);
+      for (Index k = 0; k < size_; ++k)
+        steps.col(k) /= std::max(1.0, steps.col(k).cwiseAbs().maxCoeff() / 0.05);
+      measure(steps, true);
+      const double before = here_.loss;
+      for (int step = 0; step < 6 && descend();) ++step;
+      if (before - here_.loss < (target_.is_cheap ? 1e-6 : 0.02)) break;
+    }
+    return describe();
+  }
+
+ private:
+  std::vector<Spot> visit(const std::vector<Vector>& points) {
+    std::vector<Spot> spots;
+    const auto results = crew_.map(points.size(), [&](std::size_t k) {
+      Vector slopes = Vector::Zero(size_);
+      const double loss = land_(inside(points[k]), &slopes);
+      return packed(slopes, {loss});
+    });
+    for (std::size_t k = 0; k < points.size(); ++k)
+      spots.push_back({inside(points[k]), results[k].back(), vector_in(results[k], size_)});
+    return spots;
+  }
+
+  [[nodiscard]] Vector inside(const Vector& point) const {
+    return point.cwiseMax(land_.low).cwiseMin(land_.high);
+  }
+
+  /// The Hessian, from the slopes at each column of `steps` away.
+  void measure(const Matrix& steps, bool is_central) {
+    std::vector<Vector> points;
+    for (Index k = 0; k < size_; ++k) {
+      const Vector ahead = here_.point + steps.col(k);
+      const Vector behind = here_.point - steps.col(k);
+      if (is_central) points.push_back(behind);
+      points.push_back(is_central || inside(ahead) == ahead ? ahead : behind);
+    }
+    std::vector<Spot> spots = visit(points);
+    std::ranges::replace_if(
+        spots, [](const Spot& spot) { return !std::isfinite(spot.loss); }, here_);
+    Matrix moves(size_, size_);
+    Matrix changes(size_, size_);
+    for (Index k = 0; k < size_; ++k) {
+      const Spot& first = is_central ? spots[2 * k] : here_;
+      const Spot& second = spots[is_central ? 2 * k + 1 : k];
+      moves.row(k) = second.point - first.point;
+      changes.row(k) = second.slopes - first.slopes;
+    }
+    hessian_ = moves.completeOrthogonalDecomposition().solve(changes);
+    hessian_ = (hessian_ + hessian_.transpose()).eval() / 2;
+  }
+
+  [[nodiscard]] std::vector<bool> free() const {
+    std::vector<bool> is_free;
+    for (Index i = 0; i < size_; ++i) {
+      const double room =
+          here_.slopes[i] > 0 ? here_.point[i] - land_.low[i] : land_.high[i] - here_.point[i];
+      is_free.push_back(room > 1e-7 || std::abs(here_.slopes[i]) * widths_[i] < 1e-3);
+    }
+    return is_free;
+  }
+
+  /// R, so that R R' is the covariance of the chosen coordinates.
+  [[nodiscard]] Matrix roots(const std::vector<bool>& chosen) const {
+    Vector scale = widths_;
+    for (Index i = 0; i < size_; ++i) scale[i] *= chosen[i] ? 1 : 0;
+    const Eigen::SelfAdjointEigenSolver<Matrix> axes(scale.asDiagonal() * hessian_ *
+                                                     scale.asDiagonal());
+    return scale.asDiagonal() * axes.eigenvectors() *
+           axes.eigenvalues().cwiseAbs().cwiseMax(1).cwiseSqrt().cwiseInverse().asDiagonal();
+  }
+
+  [[nodiscard]] Vector newton_step() const {
+    const Matrix root = roots(free());
+    return -root * (root.transpose() * here_.slopes);
+  }
+
+  bool descend() {
+    const Vector step = newton_step();
+    if (-step.dot(here_.slopes) / 2 < (target_.is_cheap ? 1e-12 : 1e-4)) return false;
+    for (const double share : {1.0, 0.1}) {
+      const std::vector<Spot> tried =
+          visit({here_.point + share * step, here_.point + 0.3 * share * step});
+      const Spot& best = *std::ranges::min_element(tried, {}, &Spot::loss);
+      if (!(best.loss < here_.loss)) continue;
+      here_ = best;
+      return true;
+    }
+    return false;
+  }
+
+  /// The Hessian without the priors' part.
+  [[nodiscard]] Matrix information() const {
+    Matrix information = hessian_;
+    for (Index i = 0; i < size_; ++i) {
+      const Prior& prior = target_.priors[i];
+      const auto slope = [&](double z) {
+        const Prior::Mapped at = prior.from_search(z);
+        return prior.slope(at.value) * at.slope;
+      };
+      information(i, i) += (slope(here_.point[i] + 1e-4) - slope(here_.point[i] - 1e-4)) / 2e-4;
+    }
+    return information;
+  }
+
+  [[nodiscard]] std::vector<std::vector<std::size_t>> ties(const Matrix& information) const {
+    const std::vector<bool> is_free = free();
+    std::vector<Index> seen;  // those on which the data have some effect
+    for (Index i = 0; i < size_; ++i) {
+      if (is_free[i] && information(i, i) * widths_[i] * widths_[i] > 0.5) seen.push_back(i);
+    }
+    if (seen.size() < 2) return {};
+    const Vector scale = information(seen, seen).diagonal().cwiseSqrt().cwiseInverse();
+    const Eigen::SelfAdjointEigenSolver<Matrix> axes(scale.asDiagonal() * information(seen, seen) *
+                                                     scale.asDiagonal());
+    std::vector<std::vector<std::size_t>> sets;
+    for (Index k = 0; k < scale.size(); ++k) {
+      const Vector axis = axes.eigenvectors().col(k);
+      // What the data say along this axis, against what the priors do.
+      const double against_priors =
+          axes.eigenvalues()[k] /
+          axis.cwiseProduct(scale).cwiseQuotient(widths_(seen)).squaredNorm();
+      if (axes.eigenvalues()[k] > least_distinction &&
+          (against_priors > 0.25 || axes.eigenvalues()[k] > 0.1))
+        continue;
+      std::vector<std::size_t> set;
+      for (Index i = 0; i < axis.size(); ++i) {
+        if (std::abs(axis[i]) > 0.2 * axis.cwiseAbs().maxCoeff()) set.push_back(seen[i]);
+      }
+      if (set.size() > 1 && std::ranges::count(sets, set) == 0) sets.push_back(std::move(set));
+    }
+    return sets;
+  }
+
+  [[nodiscard]] Mode describe() const {
+    const std::vector<bool> is_free = free();
+    const Matrix root = roots(is_free);
+    const Matrix data = information();
+    Mode mode{land_.values_at(here_.point),
+              -here_.loss,
+              {},
+              Vector(size_),
+              -(inside(here_.point + newton_step()) - here_.point).dot(here_.slopes) / 2,
+              {},
+              {},
+              ties(data)};
+    Vector stretch(size_);
+    for (Index i = 0; i < size_; ++i) {
+      const Prior& prior = target_.priors[i];
+      stretch[i] = prior.from_search(here_.point[i]).slope;
+      const double error =
+          is_free[i] ? root.row(i).norm()
+                     : 1 / std::max({std::abs(here_.slopes[i]), std::sqrt(std::abs(hessian_(i, i))),
+                                     1 / widths_[i]});
+      mode.reach[i] = stretch[i] * error;
+      mode.is_on_bound.push_back(!is_free[i]);
+      const bool is_wide = prior.is_logarithmic() ? error > least_narrowing * widths_[i]
+                                                  : mode.reach[i] > least_narrowing * prior.width();
+      mode.is_uninformed.push_back(is_free[i] &&
+                                   (is_wide || data(i, i) * widths_[i] * widths_[i] < 0.1));
+    }
+    mode.covariance = stretch.asDiagonal() * root * root.transpose() * stretch.asDiagonal();
+    return mode;
+  }
+
+  const Target& target_;
+  Landscape land_;
+  Crew& crew_;
+  Index size_;
+  Vector widths_;  ///< of the priors
+  Spot here_;
+  Matrix hessian_;
+};
+
+/// A Latin hypercube of the priors. Every other point lies only a third of the way from the guess,
+/// which is often better than a wide prior.
+std::vector<Vector> candidates(const Target& target, const Landscape& land, const Vector& guess,
+                               std::size_t count, std::uint64_t seed) {
+  chance::Stream stream({seed, 0}, chance::Purpose::search, 0);
+  std::vector<Vector> points(count, Vector(target.size()));
+  for (Index i = 0; i < target.size(); ++i) {
+    std::vector<double> strata(count);
+    std::iota(strata.begin(), strata.end(), 0);
+    for (std::size_t k = count; k-- > 0;) {
+      std::swap(strata[k], strata[stream() % (k + 1)]);
+      points[k][i] =
+          target.priors[i].quantile((strata[k] + stream.uniform()) / static_cast<double>(count));
+    }
+  }
+  for (std::size_t k = 0; k < count; ++k)
+    points[k] = guess + (k % 2 == 0 ? 1 : 1.0 / 3) * (land.point_of(points[k]) - guess);
+  return points;
+}
+
+}  // namespace
+
+Landscape::Landscape(const Target& target, bool has_priors)
+    : low(target.size()), high(target.size()), target_(target), has_priors_(has_priors) {
+  for (Index i = 0; i < target.size(); ++i) {
+    low[i] = target.priors[i].to_search(target.priors[i].low);
+    high[i] = target.priors[i].to_search(target.priors[i].high);
+  }
+}
+
+Vector Landscape::point_of(const Vector& values) const {
+  return Vector::NullaryExpr(values.size(),
+                             [&](Index i) { return target_.priors[i].to_search(values[i]); });
+}
+
+Vector Landscape::values_at(const Vector& point) const {
+  return Vector::NullaryExpr(
+      point.size(), [&](Index i) { return target_.priors[i].from_search(point[i]).value; });
+}
+
+double Landscape::operator()(const Vector& point, Vector* slopes) const {
+  const Vector values = values_at(point);
+  double log_prior = 0;
+  for (Index i = 0; i < values.size() && has_priors_; ++i)
+    log_prior += target_.priors[i].log_density(values[i]);
+  // No likelihood makes up for this, and such values may take long to run.
+  if (!values.allFinite() || log_prior < -1e4 * static_cast<double>(values.size())) return HUGE_VAL;
+  const double loss = -log_prior - target_.log_likelihood(values, slopes);
+  if (!std::isfinite(loss)) return HUGE_VAL;
+  for (Index i = 0; i < values.size() && slopes != nullptr; ++i) {
+    const Prior& prior = target_.priors[i];
+    (*slopes)[i] = -((*slopes)[i] + (has_priors_ ? prior.slope(values[i]) : 0)) *
+                   prior.from_search(point[i]).slope;
+  }
+  return loss;
+}
+
+std::vector<Peak> climb(const Target& target, std::size_t starts, std::uint64_t seed, Crew& crew) {
+  const Landscape land(target, true);
+  const Vector guess = land.point_of(
+      Vector::NullaryExpr(target.size(), [&](Index i) { return target.priors[i].guess; }));
+  const std::size_t batch = target.is_cheap ? 20 : 1;
+  const std::size_t batches = (starts - 1) * (target.is_cheap ? 4 : 8);
+  const std::vector<Vector> points = candidates(target, land, guess, batch * batches, seed);
+  crew.begin("looking for starts", std::to_string(starts), target.is_cheap ? 0 : batches);
+  const std::vector<double> losses =
+      losses_at(points, batch, crew, [&](const Vector& point) { return land(point, nullptr); });
+  std::vector<std::size_t> order(points.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t k) { return losses[k]; });
+
+  crew.begin("searching", std::to_string(starts), starts);
+  std::vector<Peak> peaks;
+  for (const Numbers& found : crew.map(starts, [&](std::size_t k) {
+         const Minimum best = minimise(
+             std::cref(land), k == 0 ? guess : points[order[k - 1]], land.low, land.high,
+             target.is_cheap ? 1e-5 : 0.01,
+             static_cast<int>(target.is_cheap ? 400 : 80) + 5 * static_cast<int>(target.size()));
+         return packed(best.point, {best.loss});
+       })) {
+    if (found.back() < HUGE_VAL)
+      peaks.push_back({land.values_at(vector_in(found, target.size())), -found.back()});
+  }
+  std::ranges::stable_sort(peaks, std::greater(), &Peak::log_posterior);
+  return peaks;
+}
+
+Mode settle(const Target& target, const Vector& values, Crew& crew) {
+  return Settling(target, crew).from(values);
+}
+
+}  // namespace skerry::inference

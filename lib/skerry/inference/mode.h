@@ -1,0 +1,60 @@
+// The most probable values, in the parameters' own units, and what the curvature there says.
+#pragma once
+
+#include <skerry/inference/crew.h>
+#include <skerry/inference/minimise.h>
+
+namespace skerry::inference {
+
+/// The negative logarithm of the posterior, or of the likelihood alone, in the priors' coordinates
+/// for searching. The target must outlive it.
+class Landscape {
+ public:
+  Landscape(const Target& target, bool has_priors);
+  double operator()(const Vector& point, Vector* slopes) const;
+
+  [[nodiscard]] Vector point_of(const Vector& values) const;
+  [[nodiscard]] Vector values_at(const Vector& point) const;
+
+  Vector low;
+  Vector high;
+
+ private:
+  const Target& target_;
+  bool has_priors_;
+};
+
+struct Peak {
+  Vector values;
+  double log_posterior;
+};
+
+/// One for each start that could be run, the highest first. The first start is the guess, and the
+/// others are the best of a sample from the priors.
+std::vector<Peak> climb(const Target& target, std::size_t starts, std::uint64_t seed, Crew& crew);
+
+struct Mode {
+  Vector values;
+  double log_posterior = 0;
+  /// By the curvature, but never wider than the priors. It holds those on a bound fixed.
+  Matrix covariance;
+  Vector reach;  ///< each one's standard error, or its distance from its bound that costs as much
+  double gain_left = 0;  ///< in log_posterior, by Newton's method
+  std::vector<bool> is_on_bound;
+  std::vector<bool> is_uninformed;             ///< the data hardly narrow its prior
+  std::vector<std::vector<std::size_t>> ties;  ///< sets of which the data fix only a combination
+};
+
+/// Newton's method, from close by.
+Mode settle(const Target& target, const Vector& values, Crew& crew);
+
+struct Profile {
+  std::vector<std::array<double, 2>> points;  ///< a value, and the best log-likelihood with it
+  /// Where that has fallen by 1.92, for 95%; NaN if it does not within the prior's range.
+  std::array<double, 2> interval;
+};
+
+std::vector<Profile> profile(const Target& target, const Mode& mode,
+                             const std::vector<std::size_t>& unknowns, Crew& crew);
+
+}  // namespace skerry::inference

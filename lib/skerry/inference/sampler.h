@@ -1,0 +1,25 @@
+// Draws from the posterior. Where a bell can be laid over it, chains pick from that bell, at one
+// run for each proposal, and all side by side. Otherwise they follow the gradients.
+#pragma once
+
+#include <skerry/inference/diagnostics.h>
+#include <skerry/inference/mode.h>
+
+namespace skerry::inference {
+
+constexpr std::size_t chain_count = 4;
+
+enum class Sampler { automatic, independence, nuts };
+
+struct Sample {
+  Matrix draws;  ///< [draw][unknown], chain after chain
+  std::vector<Mixing> mixing;
+  Sampler sampler;
+  std::size_t divergences = 0;
+};
+
+/// `draws` is a multiple of chain_count.
+Sample sample(const Target& target, const Mode& mode, std::size_t draws, std::uint64_t seed,
+              Sampler sampler, Crew& crew);
+
+}  // namespace skerry::inference

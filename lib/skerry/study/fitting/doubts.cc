@@ -1,0 +1,142 @@
+#include <skerry/scenario/data_table.h>
+#include <skerry/study/fitting/estimate.h>
+#include <skerry/support/text.h>
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+namespace skerry::study {
+namespace {
+
+using Doubts = std::vector<std::string>;
+
+std::string listed(std::vector<std::string> names) {
+  const std::string last = names.back();
+  names.pop_back();
+  return names.empty() ? last : fmt::format("{} and {}", fmt::join(names, ", "), last);
+}
+
+void doubt_the_mode(const Inquiry& inquiry, const Estimate& estimate, Doubts& doubts) {
+  const inference::Mode& mode = estimate.mode;
+  if (mode.gain_left > allowed_gain)
+    doubts.push_back(
+        fmt::format("the search did not converge: the log-posterior might still rise by {:.2g}, "
+                    "and the standard errors are unsure. "
+                    "Fit again from fitted.prm, or with narrower priors.",
+                    mode.gain_left));
+  for (const std::vector<std::size_t>& tie : mode.ties) {
+    std::vector<std::string> names;
+    names.reserve(tie.size());
+    for (const std::size_t k : tie) names.push_back(inquiry.names[k]);
+    doubts.push_back(
+        fmt::format("the data cannot tell {} apart: they fix little but a combination of them. Fix "
+                    "one, or add data of another kind.",
+                    listed(names)));
+  }
+  std::vector<std::string> uninformed;
+  for (std::size_t k = 0; k < inquiry.names.size(); ++k) {
+    const double value = mode.values[static_cast<Eigen::Index>(k)];
+    if (mode.is_uninformed[k]) uninformed.push_back(inquiry.names[k]);
+    if (mode.is_on_bound[k])
+      doubts.push_back(
+          fmt::format("{} sits on its bound, {:g}, and has no standard error. Widen its prior if "
+                      "it could lie beyond.",
+                      inquiry.names[k], value));
+  }
+  if (!uninformed.empty())
+    doubts.push_back(
+        fmt::format("the data say little about {}, so the result there is mostly the prior.",
+                    listed(uninformed)));
+  for (const inference::Peak& peak : estimate.peaks) {
+    Eigen::Index k = 0;
+    const double distance =
+        (peak.values - mode.values).cwiseQuotient(mode.reach).cwiseAbs().maxCoeff(&k);
+    if (distance < 8 || peak.log_posterior < estimate.peaks.front().log_posterior - 3 ||
+        !mode.ties.empty() || mode.is_uninformed[k])
+      continue;
+    doubts.push_back(fmt::format(
+        "another start found a fit nearly as good, with {} = {:.4g}. The errors and the draws may "
+        "cover only one of the two. Choose between them with the prior.",
+        inquiry.names[k], peak.values[k]));
+    break;
+  }
+  if (estimate.step_error > 2.5 * allowed_step_error)
+    doubts.push_back(
+        fmt::format("with half of the step, {:.3g}, the estimates could move by {:.2g} standard "
+                    "errors. Give a shorter Time/Step.",
+                    inquiry.step().value_or(0), estimate.step_error));
+}
+
+void doubt_the_rows(const Inquiry& inquiry, const Estimate& estimate, Doubts& doubts) {
+  std::size_t r = 0;
+  for (const scenario::Observations& set : inquiry.setup.scenario().evidence.observations) {
+    std::vector<Place> impossible;
+    double squares = 0;
+    for (const scenario::Datum& datum : set.data) {
+      const Expectation& expected = estimate.outcome.expected[r++];
+      if (is_impossible(set.error, expected, datum.value)) impossible.push_back(datum.place);
+      squares += std::pow(residual(set.error, expected, datum.value), 2);
+    }
+    if (!impossible.empty())
+      refuse({impossible.front().file},
+             fmt::format("no values were found under which these rows could be seen, since the "
+                         "model expects none there: {}. "
+                         "Check the rows, the first guesses and the priors; or add a small rate of "
+                         "mistakes to Expected.",
+                         scenario::list_of_rows(impossible)));
+    const auto rows = static_cast<double>(set.data.size());
+    if (squares > 1.3 * rows + 4 * std::sqrt(2 * rows))
+      doubts.push_back(
+          fmt::format("the rows of {} scatter {:.2g} times as widely as their Error allows, so all "
+                      "intervals are too narrow. "
+                      "Improve the model, or let the error be wider{}.",
+                      quote(trim("Observations " + set.name)), std::sqrt(squares / rows),
+                      set.error == Error::poisson ? ", with negative-binomial(K)" : ""));
+  }
+  const std::vector<scenario::Control>& controls = inquiry.setup.protocol().controls;
+  for (std::size_t c = 0; c < controls.size(); ++c) {
+    double caught = 0;
+    for (const scenario::Catch& known : controls[c].catches)
+      caught += known.time <= estimate.outcome.last.time * (1 + 1e-12) ? known.count : 0;
+    if (estimate.outcome.last.removed[c] < caught * (1 - 1e-6))
+      doubts.push_back(
+          fmt::format("{:g} animals were caught, and the best fit has only {:.4g} there to take, "
+                      "in {}. Raise the prior of the first number, or widen the Plot.",
+                      caught, estimate.outcome.last.removed[c], quote(controls[c].name)));
+  }
+}
+
+void doubt_the_draws(const Inquiry& inquiry, const inference::Sample& sample, Doubts& doubts) {
+  std::vector<std::string> names;
+  inference::Mixing worst{HUGE_VAL, 0};
+  for (std::size_t k = 0; k < inquiry.names.size(); ++k) {
+    const inference::Mixing& own = sample.mixing[k];
+    if (!own.is_sound()) names.push_back(inquiry.names[k]);
+    worst = {std::min(worst.effective_size, own.effective_size), std::max(worst.r_hat, own.r_hat)};
+  }
+  if (!names.empty())
+    doubts.push_back(
+        fmt::format("the draws of {} cannot be trusted: R-hat is up to {:.3g} and the effective "
+                    "size down to {:.0f}, where 1.05 and 100 are wanted. "
+                    "Ask for more --draws, or give narrower priors.",
+                    listed(names), worst.r_hat, worst.effective_size));
+  if (100 * sample.divergences > static_cast<std::size_t>(sample.draws.rows()))
+    doubts.push_back(
+        fmt::format("{} of the sampler's paths broke off, at a sharp bend or at values that cannot "
+                    "be run. The draws may miss what lies there. "
+                    "Give narrower priors, or fit combinations that the data can tell apart.",
+                    sample.divergences));
+}
+
+}  // namespace
+
+std::vector<std::string> doubts_about(const Inquiry& inquiry, const Estimate& estimate) {
+  Doubts doubts;
+  doubt_the_rows(inquiry, estimate, doubts);
+  doubt_the_mode(inquiry, estimate, doubts);
+  if (estimate.sample) doubt_the_draws(inquiry, *estimate.sample, doubts);
+  return doubts;
+}
+
+}  // namespace skerry::study

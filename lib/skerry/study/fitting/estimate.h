@@ -1,0 +1,39 @@
+// What a fit has found, before it is written.
+#pragma once
+
+#include <skerry/inference/sampler.h>
+#include <skerry/output/folder.h>
+#include <skerry/study/fitting/inquiry.h>
+
+#include <nlohmann/json.hpp>
+
+namespace skerry::study {
+
+struct Estimate {
+  std::vector<inference::Peak> peaks;
+  inference::Mode mode;
+  double log_likelihood = 0;
+  double step_error = 0;
+  Inquiry::Outcome outcome;  ///< at the mode
+  std::map<std::size_t, inference::Profile> profiles;
+  std::optional<inference::Sample> sample;
+  std::vector<std::vector<Expectation>> predictions;  ///< [some of the draws][row]
+};
+
+/// Up to this gain in the log-posterior, a search has converged.
+constexpr double allowed_gain = 0.05;
+
+/// Sentences on what the user should not rely on. Refuses a fit under which some row is impossible.
+std::vector<std::string> doubts_about(const Inquiry& inquiry, const Estimate& estimate);
+
+std::vector<std::string> fit_file_names();
+
+/// Writes all but fit.json, and returns what that is to hold.
+nlohmann::ordered_json write_fit_files(const Inquiry& inquiry, const Estimate& estimate,
+                                       const std::vector<std::string>& doubts, std::uint64_t seed,
+                                       output::Folder& folder);
+
+/// That, to be read.
+std::string fit_text(const nlohmann::ordered_json& fit);
+
+}  // namespace skerry::study

@@ -1,0 +1,175 @@
+#include <skerry/study/fitting/inquiry.h>
+
+#include <fmt/format.h>
+
+namespace skerry::study {
+namespace {
+
+constexpr double first_steps = 50;
+constexpr double parts_of_periods_on_point = 1000;
+
+std::span<const double> span_of(const Vector& values) {
+  return {values.data(), static_cast<std::size_t>(values.size())};
+}
+
+const Setup& with_something_to_fit(const Setup& setup) {
+  const scenario::Evidence& evidence = setup.scenario().evidence;
+  const Place& place = setup.protocol().place;
+  if (evidence.unknowns.empty())
+    refuse(place,
+           "nothing is to be fitted. For each such parameter, add `subsection Unknown NAME` with a "
+           "Prior.");
+  if (evidence.observations.empty())
+    refuse(place,
+           "there are no data to fit. Add `subsection Observations NAME`, with File, Expected and "
+           "Error.");
+  if (evidence.posterior)
+    refuse(evidence.posterior->place,
+           "a fit starts from priors, and not from another fit. Remove this, and give both fits' "
+           "Observations.");
+  for (const scenario::Unknown& unknown : evidence.unknowns) {
+    if (setup.parsed().shaping.contains(unknown.name.value))
+      refuse(unknown.name.place,
+             "a zone's Where uses this, so it shapes the mesh and cannot be fitted. Use a smooth "
+             "formula of the place instead.");
+    if (setup.parsed().hidden.contains(unknown.name.value))
+      refuse(unknown.name.place, fmt::format("every zone has its own value of this. Fit those, as "
+                                             "in `subsection Unknown Zone NAME/{}`.",
+                                             unknown.name.value));
+  }
+  return setup;
+}
+
+}  // namespace
+
+Inquiry::Resolution::Resolution(const Inquiry& inquiry, std::optional<double> its_step)
+    : step(its_step),
+      timetable(inquiry.readings.timetable(
+          step.value_or(inquiry.readings.last_time() / parts_of_periods_on_point))),
+      gradient(inquiry.setup, inquiry.question(timetable, step), inquiry.guess_, inquiry.method_) {}
+
+Inquiry::Inquiry(const Setup& its_setup, const Notify& notify, Gradient::Method method)
+    : setup(with_something_to_fit(its_setup)), readings(setup, notify), method_(method) {
+  for (const scenario::Unknown& unknown : setup.scenario().evidence.unknowns) {
+    const inference::Prior prior = blame(unknown.name.place, [&] {
+      return inference::Prior(unknown.prior, unknown.low, unknown.high, unknown.guess);
+    });
+    if (prior.guess != unknown.guess)
+      notify(fmt::format(
+          "{}: the first guess, {:g}, lies outside the prior, so the search starts from {:g}.",
+          describe(unknown.name.place), unknown.guess, prior.guess));
+    names.push_back(unknown.name.value);
+    guess_.push_back(prior.guess);
+    widths_.push_back(prior.width());
+  }
+  const scenario::Protocol& protocol = setup.protocol();
+  std::optional<double> step = protocol.is_well_mixed() ? std::nullopt : protocol.time.step;
+  if (!step && !protocol.is_well_mixed())
+    step = (readings.last_time() > 0 ? readings.last_time() : protocol.time.end) / first_steps;
+  current_ = std::make_unique<Resolution>(*this, step);
+  current_->gradient(guess_);
+  set_priors();
+  target.is_cheap = protocol.domain == scenario::DomainKind::point;
+  target.log_likelihood = [this](const Vector& values, Vector* slopes) {
+    try {
+      const double value = log_likelihood(values, slopes);
+      return std::isfinite(value) && (slopes == nullptr || slopes->allFinite()) ? value : -HUGE_VAL;
+    } catch (const std::runtime_error&) {
+      return -HUGE_VAL;
+    }
+  };
+}
+
+/// A parameter that the scenario refuses just below 0, or just above 1, ends there.
+void Inquiry::set_priors() {
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    const scenario::Unknown& unknown = setup.scenario().evidence.unknowns[k];
+    inference::Prior prior(unknown.prior, unknown.low, unknown.high, guess_[k]);
+    const auto is_refused = [&](double value) {
+      std::vector<double> values = guess_;
+      values[k] = value;
+      try {
+        std::ignore =
+            setup.specify_trial(named(Eigen::Map<Vector>(values.data(), std::ssize(values))));
+        if (value < 0 && prior.quantile(1e-6) < 0) current_->gradient(values);
+      } catch (const InputError&) {
+        return true;
+      } catch (const std::runtime_error&) {
+        return false;
+      }
+      return false;
+    };
+    const double near = 1e-4 * std::min(prior.width(), guess_[k] > 0 ? guess_[k] : HUGE_VAL);
+    const bool ends_at_0 =
+        prior.low < 0 && guess_[k] >= 0 && is_refused(-near) && !is_refused(near);
+    const bool ends_at_1 =
+        prior.high > 1 && guess_[k] <= 1 && is_refused(1.0001) && !is_refused(0.9999);
+    target.priors.push_back(blame(unknown.name.place, [&] {
+      return inference::Prior(unknown.prior, ends_at_0 ? 0 : unknown.low,
+                              ends_at_1 ? 1 : unknown.high, guess_[k]);
+    }));
+  }
+}
+
+Question Inquiry::question(const Readings::Timetable& timetable, std::optional<double> step) const {
+  return {names,
+          widths_,
+          timetable.looks,
+          step,
+          [this, &timetable](std::span<const double> values) {
+            return std::make_unique<Readings::Reading>(readings, timetable, values);
+          },
+          readings.switching};
+}
+
+formula::Values Inquiry::named(const Vector& values) const {
+  formula::Values map;
+  for (std::size_t k = 0; k < names.size(); ++k) map[names[k]] = span_of(values)[k];
+  return map;
+}
+
+double Inquiry::log_likelihood(const Vector& values, Vector* slopes) const {
+  if (slopes == nullptr) return current_->gradient(span_of(values));
+  slopes->resize(values.size());
+  return current_->gradient(span_of(values), {slopes->data(), names.size()});
+}
+
+Inquiry::Outcome Inquiry::outcome(const Vector& values, const Resolution& resolution) const {
+  Readings::Reading reading(readings, resolution.timetable, span_of(values));
+  solver::State last = resolution.gradient.show(span_of(values), reading);
+  return {std::move(reading.expected), std::move(last)};
+}
+
+double Inquiry::step_error(const Vector& values) const {
+  if (!step()) return 0;
+  const std::vector<Expectation> coarse = outcome(values).expected;
+  const std::vector<Expectation> fine = outcome(values, Resolution(*this, *step() / 2)).expected;
+  double squares = 0;
+  for (std::size_t r = 0; r < fine.size(); ++r) {
+    const Error error = readings.rows()[r].set->error;
+    squares += std::pow(
+        stabilised(error, {coarse[r].value, fine[r].spread}) - stabilised(error, fine[r]), 2);
+  }
+  return std::sqrt(squares);
+}
+
+void Inquiry::halve_step() { current_ = std::make_unique<Resolution>(*this, *step() / 2); }
+
+void Inquiry::use_differences() {
+  method_ = Gradient::Method::differences;
+  current_ = std::make_unique<Resolution>(*this, step());
+}
+
+double Inquiry::gradient_error(const Vector& values, const Vector& shifts) const {
+  if (by_differences().size() == names.size()) return 0;
+  Vector slopes;
+  // At the mode all slopes vanish, so they are compared a little way off.
+  if (target.log_likelihood(values + shifts, &slopes) == -HUGE_VAL) return 0;
+  const double change = target.log_likelihood(values + 1.2 * shifts, nullptr) -
+                        target.log_likelihood(values + 0.8 * shifts, nullptr);
+  return std::isfinite(change) ? std::abs(change / 0.4 - slopes.dot(shifts)) /
+                                     (slopes.cwiseProduct(shifts).cwiseAbs().sum() + 1)
+                               : 0;
+}
+
+}  // namespace skerry::study

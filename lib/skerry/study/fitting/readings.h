@@ -1,0 +1,84 @@
+// A scenario's observations, laid on its mesh: what a run expects of each row, and the likelihood.
+#pragma once
+
+#include <skerry/study/fitting/errors.h>
+#include <skerry/study/gradient.h>
+#include <skerry/study/regions.h>
+#include <deque>
+
+namespace skerry::study {
+
+class Readings {
+ public:
+  struct Row {
+    const scenario::Observations* set;
+    const scenario::Datum* datum;
+    const FoundRegion* region;
+    std::size_t program;
+    std::vector<double> fields;  ///< its columns, and the map's variables at its place
+  };
+
+  /// Refuses rows and formulas that do not fit the mesh. `setup` must outlive this object.
+  Readings(const Setup& setup, const Notify& notify);
+  Readings(const Readings&) = delete;
+  Readings& operator=(const Readings&) = delete;
+
+  /// Those of all sets, in order.
+  [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
+  [[nodiscard]] double last_time() const;
+
+  /// When a run must be looked at, and for which rows.
+  struct Timetable {
+    struct Term {
+      std::size_t row;
+      double weight;
+      bool is_own_time;
+    };
+    std::vector<double> looks;
+    std::vector<std::vector<Term>> terms;  ///< [look]
+  };
+  /// Periods are integrated by the trapezium rule, on the multiples of `spacing`.
+  [[nodiscard]] Timetable timetable(double spacing) const;
+
+  /// The log-likelihood of one run.
+  class Reading : public Functional {
+   public:
+    Reading(const Readings& readings, const Timetable& timetable, std::span<const double> values);
+    void look(std::size_t index, const solver::State& state) override;
+    /// Throws InputError if a row has no distribution.
+    double value() override;
+    void seed(std::size_t index, const solver::State& state, adjoint::Costate& costate,
+              std::span<double> slopes) override;
+
+    std::vector<Expectation> expected;  ///< [row]
+
+   private:
+    void set_inputs(const Row& row, const solver::State& state, double time);
+
+    const Readings& readings_;
+    const Timetable& timetable_;
+    std::vector<Expectation> slopes_;
+    std::vector<double> inputs_;  ///< the species, the unknowns, the time, and two seeds
+    std::vector<double> results_;
+  };
+
+  std::set<std::string> switching;  ///< as in Question
+
+ private:
+  /// One set's formulas in one zone.
+  struct Compiled {
+    formula::Program values;  ///< Expected, and the error's argument
+    formula::Program slopes;  ///< by the species and the unknowns
+    std::vector<std::size_t> species_read;
+    std::vector<std::string> fields;
+  };
+
+  [[nodiscard]] Compiled compile(const scenario::Observations& set, int zone, const Notify& notify);
+
+  const Setup& setup_;
+  std::deque<std::vector<FoundRegion>> regions_;  ///< [set]
+  std::vector<Compiled> programs_;
+  std::vector<Row> rows_;
+};
+
+}  // namespace skerry::study
