@@ -40,7 +40,8 @@ foreach(script IN LISTS scripts)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT
     "SKERRY=$<TARGET_FILE:skerry_program>;PYTHONPATH=${PROJECT_BINARY_DIR}/python;SKERRY_FIELD_DATA=${SKERRY_FIELD_DATA};${cache}")
 endforeach()
-set_tests_properties(end_to_end.field_data PROPERTIES SKIP_REGULAR_EXPRESSION "folder of field data is absent")
+set_tests_properties(end_to_end.field_data end_to_end.published_fits
+  PROPERTIES SKIP_REGULAR_EXPRESSION "folder of field data is absent")
 if(NOT IS_DIRECTORY "${SKERRY_FIELD_DATA}/gis")
   file(WRITE ${PROJECT_BINARY_DIR}/CTestCustom.cmake [[set(CTEST_CUSTOM_POST_TEST
     "echo The folder of field data is absent, so its extra cases were skipped. SKERRY_FIELD_DATA names it.")]])

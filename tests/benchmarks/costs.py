@@ -12,6 +12,7 @@ import numpy as np
 
 from benchmarks.cases import CASES, DEMO, INVASION, kerguelen_mesh, settings_of
 from benchmarks.contenders import measured, run_skerry
+from benchmarks.fitting import gradient, samplers, survey
 from benchmarks.large_maps import large_maps
 from benchmarks.to_an_answer import to_an_answer
 from tools.results import ROOT, SKERRY, Results, fresh_sweep, overrides
@@ -276,7 +277,8 @@ def chance(work: Path) -> list[str]:
 
     folder = str(work / "chance")
     run = statistics.median(seconds_for("run", plain, "-o", folder, "--threads", "1") for _ in range(REPEATS))
-    backward = seconds_for("analyse", whole, "--threads", "1") - seconds_for("analyse", plain, "--threads", "1")
+    with_chance, without = (seconds_for("analyse", file, "--threads", "1") for file in (whole, plain))
+    backward = with_chance - without
     lines = [f"a run of densities: {run:.1f} s; the backward equation: {backward / run:.1f} runs"]
     for size in (0.15, 0.2):
         spent = seconds_for("run", whole, "-o", folder, "--threads", "2", "--set", f"Domain/Cell size={size}")
@@ -302,5 +304,8 @@ MEASURES: dict[str, Callable[[Path], list[str]]] = {
         sweep,
         library,
         chance,
+        samplers,
+        gradient,
+        survey,
     )
 }

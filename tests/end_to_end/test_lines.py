@@ -168,7 +168,9 @@ def test_a_rock_has_no_room_for_a_population():
 
 
 def test_a_founders_line_meets_a_later_cull_at_the_size_that_crowding_allows():
-    settings = POINT | whole(1, u=0.5) | {"Model/Rates/u": "u * (1 - u/100)", "Control/Rate": 3, "Control/From": 12}
+    settings = (
+        POINT | whole(1, u=0.5) | {"Model/Rates/u": "u * (1 - u/100)", "Control/Rate": 3, "Control/From": 12}
+    )
     found = analysis(settings | {"Time/End": 14.5})["founding"][0]["islands"][0]["probability"]
 
     def births(n):

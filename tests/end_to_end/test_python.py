@@ -337,7 +337,9 @@ def test_the_tutorial_gives_the_same_in_python_and_in_r():
 
 
 def test_whole_animals():
-    study = skerry.load(LOGISTIC, SQUARE | {"Model/Rates/u": "r*u + 0*K", "Domain/Cell size": 0.25, "Initial/u": 3})
+    study = skerry.load(
+        LOGISTIC, SQUARE | {"Model/Rates/u": "r*u + 0*K", "Domain/Cell size": 0.25, "Initial/u": 3}
+    )
     with pytest.raises(skerry.InputError, match="has no Chance"):
         study.chance()
     study = study.variant({"Chance/Deaths/u": 1, "Chance/Replicates": 2000, "Time/End": 1, "Time/Step": 0.5})

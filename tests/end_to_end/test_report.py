@@ -161,11 +161,23 @@ def test_the_chance_leads_a_run_a_comparison_and_a_sweep(browser):
         run(plan, Path(name), quick | {"Control cat cull/Rate": rate})
     chance = json.loads(Path("light/chance.json").read_text())["eradication"][0]["probability"]
     text = open_report(browser, "light")
-    assert text.index(f"The chance that no cats are left at year 6 is {100 * chance:.1f}%") < text.index("Birds")
+    assert text.index(f"The chance that no cats are left at year 6 is {100 * chance:.1f}%") < text.index(
+        "Birds"
+    )
     assert "The last survivor" in text and "If the survey “cameras” finds no cats" in text
     text = open_report(browser, "light", "hard")
-    assert "“hard” has the best chance of leaving none, 100%" in text and f"+{100 * (1 - chance):.0f} ±" in text
+    assert (
+        "“hard” has the best chance of leaving none, 100%" in text and f"+{100 * (1 - chance):.0f} ±" in text
+    )
     Path("light/chance.json").unlink()
     assert "the replicates have not finished" in open_report(browser, "light")
-    skerry("sweep", plan, *overrides(quick | {"Chance/Replicates": 2}), "--vary", "Parameters/r_c=0.5,1", "-o", "out")
+    skerry(
+        "sweep",
+        plan,
+        *overrides(quick | {"Chance/Replicates": 2}),
+        "--vary",
+        "Parameters/r_c=0.5,1",
+        "-o",
+        "out",
+    )
     assert "The chance that none is left" in open_report(browser, "out")

@@ -28,7 +28,9 @@ class Fit:
         weakref.finalize(self, scratch.cleanup if scratch else lambda: None)
         self._summary = read_description(folder / "fit.json", "unknowns", "log_likelihood")
         files = {name: folder / f"{name}.csv" for name in TABLES}
-        self._tables = {name: read_table(file, name == "draws") for name, file in files.items() if file.exists()}
+        self._tables = {
+            name: read_table(file, name == "draws") for name, file in files.items() if file.exists()
+        }
 
     @property
     def summary(self) -> dict[str, Any]:

@@ -72,7 +72,7 @@ class MoverAdjoint {
                 } else {
                   lane.transport.advance(p, span.length / 2);
                   const Field lived = lived_by(move, cohort, share);
-                  add_flow_slopes(lived, p, lane);
+                  add_flow_slopes(lived, p, span.length, lane);
                   for (std::size_t node = 0; node < space_.owned && !on_shores.empty(); ++node) {
                     on_shores[0][node] += span.length * share * usual[cohort] * p[node];
                     on_shores[1][node] -= lived[node] * p[node];
@@ -180,12 +180,42 @@ class MoverAdjoint {
     return lived;
   }
 
-  void add_flow_slopes(const Field& lived, const Field& p, Lane& lane) const {
-    for (std::size_t e = 0; 2 * e < lane.by_way.size(); ++e) {
-      const auto [a, b] = space_.edges[e];
-      lane.by_way[2 * e] += lived[a] * (p[b] - p[a]);
-      lane.by_way[2 * e + 1] += lived[b] * (p[a] - p[b]);
+  void add_flow_slopes(const Field& lived, const Field& p, double length, Lane& lane) const {
+    if (lane.by_way.empty()) return;
+    const auto add = [&](std::size_t e, double rise) {
+      lane.by_way[2 * e] += lived[space_.edges[e][0]] * rise;
+      lane.by_way[2 * e + 1] -= lived[space_.edges[e][1]] * rise;
+    };
+    for (std::size_t e = 0; e < space_.edges.size(); ++e)
+      add(e, p[space_.edges[e][1]] - p[space_.edges[e][0]]);
+    for (const auto& [e, rise] : rises_at_open_gates(p, length, lane.transport.flows()))
+      add(e, rise - (p[space_.edges[e][1]] - p[space_.edges[e][0]]));
+  }
+
+  /// By edge. An open gate's flows are so large that they would magnify any error in p. So its rise
+  /// is taken as that which keeps its two nodes changing alike. `flows` are the transposed ones.
+  [[nodiscard]] std::map<int, double> rises_at_open_gates(const Field& p, double length,
+                                                          const solver::Flows& flows) const {
+    std::map<int, double> rises;
+    const auto speed = [&](int e) {
+      return flows[2 * e + 1] / space_.mass[space_.edges[e][0]] +
+             flows[2 * e] / space_.mass[space_.edges[e][1]];
+    };
+    for (const fem::GateCoupling& gate : space_.gates) {
+      const auto [a, b] = space_.edges[gate.edge];
+      if (speed(gate.edge) * length > 20 && (open_.empty() || open_[a] * open_[b] > 0))
+        rises[gate.edge] = 0;
     }
+    const auto change_at = [&](int node) {
+      double sum = 0;
+      problem_.network->stencil.for_neighbours(node, [&](int other, int way) {
+        if (!rises.contains(way / 2)) sum += flows[way] * (p[other] - p[node]);
+      });
+      return sum / space_.mass[node];
+    };
+    for (auto& [e, rise] : rises)
+      rise = (change_at(space_.edges[e][1]) - change_at(space_.edges[e][0])) / speed(e);
+    return rises;
   }
 
   const Context& context_;

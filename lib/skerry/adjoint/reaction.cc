@@ -11,7 +11,7 @@ using formula::Op;
 
 /// How far the end of the step may be from the run's, as a share of the change.
 constexpr double allowed_miss = 3e-3;
-constexpr double allowed_miss_on_point = 1e-4;
+constexpr double allowed_miss_on_point = 3e-5;
 constexpr std::size_t most_parts = 256;
 
 /// A point's own steps are long at an equilibrium, which hides its pace: rate x step stays below

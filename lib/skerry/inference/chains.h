@@ -18,6 +18,11 @@ struct Bell {
   void adapt(const std::vector<Vector>& points, const Numbers& weights, double effective);
 };
 
+/// ln(exp(a) + exp(b))
+inline double log_sum(double a, double b) {
+  return a == -HUGE_VAL ? b : std::max(a, b) + std::log1p(std::exp(-std::abs(a - b)));
+}
+
 Vector normal_vector(Eigen::Index size, chance::Stream& stream);
 
 struct Chains {
@@ -25,12 +30,19 @@ struct Chains {
   std::size_t divergences = 0;
 };
 
-/// Adapts the bell, and leaves a start for each chain. Returns the share of the proposals that
-/// counts.
-double fit_bell(const Target& target, Bell& bell, std::vector<Vector>& starts, std::uint64_t seed,
-                Crew& crew);
+/// Several bells that follow a bent or a lopsided posterior, and one over the whole of it.
+struct Proposal {
+  Bell whole;
+  std::vector<Bell> parts = {};
+  Numbers shares = {};  ///< [part]
+};
 
-Chains independence_chains(const Target& target, const Bell& bell,
+/// Adapts the proposal, and leaves a start for each chain. Returns the share of its points that
+/// counts.
+double shape(const Target& target, Proposal& proposal, std::vector<Vector>& starts,
+             std::uint64_t seed, Crew& crew);
+
+Chains independence_chains(const Target& target, const Proposal& proposal,
                            const std::vector<Vector>& starts, std::size_t length,
                            std::size_t thinning, std::uint64_t seed, Crew& crew);
 

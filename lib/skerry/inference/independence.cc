@@ -1,11 +1,12 @@
 // Metropolis and Hastings's chain with proposals that ignore where it stands (Tierney 1994). They
-// come from two of Student's t round one bell, of which the wide one guards the tails.
+// come from a mixture of Student's t, which is fitted to weighted points beforehand (Cappé, Douc,
+// Guillin, Marin and Robert 2008). One wide member guards the tails.
 #include <skerry/inference/chains.h>
 
 #include <skerry/inference/packing.h>
 
 #include <fmt/format.h>
-#include <boost/math/special_functions/gamma.hpp>
+#include <Eigen/Eigenvalues>
 
 #include <numeric>
 #include <utility>
@@ -13,90 +14,181 @@
 namespace skerry::inference {
 namespace {
 
-struct Component {
-  double share;
-  int freedom;
-  double scale;
-};
-constexpr std::array<Component, 2> components = {{{0.9, 12, 1}, {0.1, 3, 1.8}}};
+constexpr int freedom = 10;
+constexpr double guard_share = 0.1;
+constexpr int guard_freedom = 3;
+constexpr double guard_scale = 1.6;
+constexpr std::size_t most_parts = 12;
 
-Vector propose(const Bell& bell, chance::Stream& stream) {
-  const Component& part = components[stream.uniform() < components[0].share ? 0 : 1];
+Vector propose(const Proposal& proposal, chance::Stream& stream) {
+  const bool guards = stream.uniform() < guard_share;
+  const Bell& bell =
+      guards ? proposal.whole
+             : proposal.parts[chance::pick(proposal.parts.size(), stream.uniform(),
+                                           [&](std::size_t k) { return proposal.shares[k]; })];
+  const int nu = guards ? guard_freedom : freedom;
   const double stretch =
-      part.scale * std::sqrt(part.freedom / normal_vector(part.freedom, stream).squaredNorm());
+      (guards ? guard_scale : 1) * std::sqrt(nu / normal_vector(nu, stream).squaredNorm());
   return bell.mean + stretch * (bell.root * normal_vector(bell.mean.size(), stream));
 }
 
 /// But for a constant.
-double log_proposal(const Bell& bell, const Vector& point) {
+double log_t(const Bell& bell, double nu, double scale, const Vector& point) {
   const double square =
       bell.root.triangularView<Eigen::Lower>().solve(point - bell.mean).squaredNorm();
   const auto d = static_cast<double>(point.size());
-  std::array<double, 2> logs{};
-  for (std::size_t k = 0; k < logs.size(); ++k) {
-    const double nu = components[k].freedom;
-    const double spread = nu * components[k].scale * components[k].scale;
-    logs[k] = std::log(components[k].share) + boost::math::lgamma((nu + d) / 2) -
-              boost::math::lgamma(nu / 2) - d / 2 * std::log(spread) -
-              (nu + d) / 2 * std::log1p(square / spread);
-  }
-  return std::max(logs[0], logs[1]) + std::log1p(std::exp(-std::abs(logs[0] - logs[1])));
+  const double spread = nu * scale * scale;
+  return std::log(std::tgamma((nu + d) / 2) / std::tgamma(nu / 2)) - d / 2 * std::log(spread) -
+         bell.root.diagonal().array().log().sum() - (nu + d) / 2 * std::log1p(square / spread);
+}
+
+Vector logs_by_part(const Proposal& proposal, const Vector& point) {
+  return Vector::NullaryExpr(std::ssize(proposal.parts), [&](Eigen::Index k) {
+    return std::log((1 - guard_share) * proposal.shares[k]) +
+           log_t(proposal.parts[k], freedom, 1, point);
+  });
+}
+
+double log_proposal(const Proposal& proposal, const Vector& point) {
+  const Vector logs = logs_by_part(proposal, point);
+  const double guard =
+      std::log(guard_share) + log_t(proposal.whole, guard_freedom, guard_scale, point);
+  const double top = std::max(guard, logs.maxCoeff());
+  return top + std::log((logs.array() - top).exp().sum() + std::exp(guard - top));
 }
 
 std::size_t batch_of(const Target& target) { return target.is_cheap ? 50 : 2; }
 
-Numbers log_weights(const Target& target, const Bell& bell, const std::vector<Vector>& points,
-                    Crew& crew) {
-  return losses_at(points, batch_of(target), crew, [&](const Vector& point) {
-    return open_log_density(target, point, nullptr) - log_proposal(bell, point);
-  });
+Numbers log_densities(const Target& target, const std::vector<Vector>& points, Crew& crew) {
+  return losses_at(points, batch_of(target), crew,
+                   [&](const Vector& point) { return open_log_density(target, point, nullptr); });
 }
 
-/// The weights to this power, as shares; and their effective number.
-std::pair<Numbers, double> tempered(Numbers logs, double power) {
+struct Weights {
+  Numbers shares;
+  double effective;  ///< their number
+};
+
+Weights normalised(Numbers weights) {
+  const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
+  for (double& weight : weights) weight /= sum;
+  const double effective =
+      1 / std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0);
+  return {std::move(weights), effective};
+}
+
+Weights tempered(Numbers logs, double power) {
   const double top = std::ranges::max(logs);
   for (double& value : logs) value = std::exp(power * (value - top));
-  const double sum = std::accumulate(logs.begin(), logs.end(), 0.0);
-  for (double& value : logs) value /= sum;
-  const double effective = 1 / std::inner_product(logs.begin(), logs.end(), logs.begin(), 0.0);
-  return {std::move(logs), effective};
+  return normalised(std::move(logs));
+}
+
+/// Splits the widest part along its longest axis, as the whole bell measures them.
+void add_part(Proposal& proposal) {
+  std::size_t chosen = 0;
+  Vector axis;
+  double widest = 0;
+  for (std::size_t k = 0; k < proposal.parts.size(); ++k) {
+    const Matrix relative =
+        proposal.parts.size() == 1
+            ? proposal.whole.root
+            : proposal.whole.root.triangularView<Eigen::Lower>().solve(proposal.parts[k].root);
+    const Eigen::SelfAdjointEigenSolver<Matrix> axes(relative.transpose() * relative);
+    const double width = proposal.shares[k] * axes.eigenvalues().maxCoeff();
+    if (width <= widest) continue;
+    widest = width;
+    chosen = k;
+    axis = proposal.parts[k].root * axes.eigenvectors().rightCols(1);
+  }
+  if (axis.size() == 0) return;
+  proposal.shares.push_back(proposal.shares[chosen] /= 2);
+  proposal.parts.push_back({proposal.parts[chosen].mean + 0.8 * axis, proposal.parts[chosen].root});
+  proposal.parts[chosen].mean -= 0.8 * axis;
+}
+
+/// Expectation and maximisation. A part with too few points is dropped.
+void fit_parts(Proposal& proposal, const std::vector<Vector>& points, const Weights& weights) {
+  for (int round = 0; round < 8; ++round) {
+    std::vector<Numbers> own(proposal.parts.size(), Numbers(points.size()));
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      if (weights.shares[i] < 1e-9) continue;
+      const Vector logs = logs_by_part(proposal, points[i]);
+      const Vector claims = (logs.array() - logs.maxCoeff()).exp();
+      for (Eigen::Index k = 0; k < claims.size(); ++k)
+        own[k][i] = weights.shares[i] * claims[k] / claims.sum();
+    }
+    Proposal next{proposal.whole};
+    for (std::size_t k = 0; k < own.size(); ++k) {
+      const Weights part = normalised(own[k]);
+      if (!(part.effective > 3.0 * static_cast<double>(points.front().size()))) continue;
+      next.shares.push_back(std::accumulate(own[k].begin(), own[k].end(), 0.0));
+      next.parts.emplace_back(proposal.parts[k]).adapt(points, part.shares, part.effective / 4);
+    }
+    if (next.parts.empty()) return;
+    next.shares = normalised(next.shares).shares;
+    proposal = std::move(next);
+  }
 }
 
 }  // namespace
 
-double fit_bell(const Target& target, Bell& bell, std::vector<Vector>& starts, std::uint64_t seed,
-                Crew& crew) {
+double shape(const Target& target, Proposal& proposal, std::vector<Vector>& starts,
+             std::uint64_t seed, Crew& crew) {
   const auto size = static_cast<std::size_t>(target.size());
-  const std::size_t count = std::max<std::size_t>(8 * size * size, target.is_cheap ? 500 : 150);
-  double efficiency = 0;
-  for (int round = 0; round < 8; ++round) {
-    chance::Stream stream({seed, 0}, chance::Purpose::adapting, round);
+  const std::size_t count = std::max<std::size_t>(8 * size * size, target.is_cheap ? 1000 : 200);
+  // All points so far are weighed against all proposals so far (Cornuet, Marin, Mira and Robert
+  // 2012).
+  std::vector<Vector> all;
+  Numbers densities;
+  Numbers proposed;  // [point] the logarithm of the sum of those proposals
+  std::vector<Proposal> past;
+  Numbers efficiencies;
+  for (std::size_t round = 0; round < (target.is_cheap ? 16 : 10); ++round) {
+    chance::Stream stream({seed, 0}, chance::Purpose::adapting, static_cast<double>(round));
     std::vector<Vector> points;
-    for (std::size_t k = 0; k < count; ++k) points.push_back(propose(bell, stream));
+    for (std::size_t k = 0; k < count; ++k) points.push_back(propose(proposal, stream));
     crew.begin(fmt::format("shaping the proposals, round {}", round + 1), "",
                target.is_cheap ? 0 : count / batch_of(target));
-    const Numbers logs = log_weights(target, bell, points, crew);
+    Numbers logs = log_densities(target, points, crew);
     if (std::ranges::max(logs) == -HUGE_VAL) return 0;
-    auto [weights, effective] = tempered(logs, 1);
-    for (Vector& start : starts) {
-      double mark = stream.uniform();
-      for (std::size_t k = 0; k < count && mark >= 0; mark -= weights[k++])
-        start = weights[k] > 0 ? points[k] : start;
+    for (std::size_t k = 0; k < count; ++k) {
+      all.push_back(points[k]);
+      densities.push_back(logs[k]);
+      proposed.push_back(-HUGE_VAL);
+      for (const Proposal& earlier : past)
+        proposed.back() = log_sum(proposed.back(), log_proposal(earlier, points[k]));
+      logs[k] -= log_proposal(proposal, points[k]);
     }
-    const double last = std::exchange(efficiency, effective / static_cast<double>(count));
-    if (efficiency > 0.6) break;
-    // A few heavy points would make the bell collapse onto them.
-    for (int softening = 1; softening < 30 && effective < 0.15 * static_cast<double>(count);
+    past.push_back(proposal);
+    const Weights fresh = tempered(logs, 1);
+    for (Vector& start : starts)
+      start = points[chance::pick(count, stream.uniform(),
+                                  [&](std::size_t k) { return fresh.shares[k]; })];
+    efficiencies.push_back(fresh.effective / static_cast<double>(count));
+    logs = densities;
+    for (std::size_t k = 0; k < all.size(); ++k)
+      logs[k] -= proposed[k] = log_sum(proposed[k], log_proposal(proposal, all[k]));
+    // A few heavy points would make the bells collapse onto them.
+    Weights weights = tempered(logs, 1);
+    for (int softening = 1; softening < 30 && weights.effective < 0.15 * static_cast<double>(count);
          ++softening)
-      std::tie(weights, effective) = tempered(logs, std::pow(0.8, softening));
-    bell.adapt(points, weights, effective);
-    if (round >= 2 && efficiency < 1.2 * last && (efficiency > 0.15 || round >= 4))
-      return (efficiency + last) / 2;
+      weights = tempered(logs, std::pow(0.8, softening));
+    proposal.whole.adapt(all, weights.shares, weights.effective);
+    const auto may_grow = [&] {
+      return efficiencies.back() < 0.5 && round > 0 && proposal.parts.size() < most_parts &&
+             weights.effective >
+                 static_cast<double>((proposal.parts.size() + 1) * (10 + size * (size + 3)));
+    };
+    for (int added = 0; added < 2 && may_grow(); ++added) add_part(proposal);
+    fit_parts(proposal, all, weights);
+    // One round may by luck miss a part that is too thinly covered.
+    const double recent = round > 0 ? std::min(efficiencies[round], efficiencies[round - 1]) : 0;
+    if (recent > (round < 5 ? 0.45 : 0.3)) return recent;
   }
-  return efficiency;
+  return std::accumulate(efficiencies.end() - 3, efficiencies.end(), 0.0) / 3;
 }
 
-Chains independence_chains(const Target& target, const Bell& bell,
+Chains independence_chains(const Target& target, const Proposal& proposal,
                            const std::vector<Vector>& starts, std::size_t length,
                            std::size_t thinning, std::uint64_t seed, Crew& crew) {
   constexpr std::size_t warm_up = 10;
@@ -112,9 +204,10 @@ Chains independence_chains(const Target& target, const Bell& bell,
     for (std::size_t first = 0; first <= steps; first += at_once) {
       std::vector<Vector> points;
       for (std::size_t k = first; k < std::min(first + at_once, steps + 1); ++k)
-        points.push_back(k == 0 ? here : propose(bell, stream));
-      const Numbers logs = log_weights(target, bell, points, crew);
+        points.push_back(k == 0 ? here : propose(proposal, stream));
+      Numbers logs = log_densities(target, points, crew);
       for (std::size_t k = 0; k < points.size(); ++k) {
+        logs[k] -= log_proposal(proposal, points[k]);
         if (first + k == 0 || logs[k] - weight > -stream.exponential())
           std::tie(here, weight) = std::tie(points[k], logs[k]);
         if (first + k > warm_up && (first + k - warm_up) % thinning == 0)

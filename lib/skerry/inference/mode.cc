@@ -37,7 +37,7 @@ class Settling {
 
   Mode from(const Vector& values) {
     here_ = visit({land_.point_of(values)}).front();
-    measure(Matrix(widths_.cwiseMin(1).asDiagonal()) * 0.01, false);
+    measure(first_steps().asDiagonal(), false);
     for (int round = 0; round < (target_.is_cheap ? 8 : 3); ++round) {
       // A gradient on a mesh has small jumps, which a longer base averages out.
       Matrix steps = roots(std::vector(size_, true)) * (target_.is_cheap ? 0.05 : 0.3);
@@ -66,6 +66,21 @@ class Settling {
 
   [[nodiscard]] Vector inside(const Vector& point) const {
     return point.cwiseMax(land_.low).cwiseMin(land_.high);
+  }
+
+  /// [coordinate] A step over which the loss rises by less than 1.
+  Vector first_steps() {
+    const auto steps = crew_.map(size_, [&](std::size_t k) {
+      const auto i = static_cast<Index>(k);
+      double step = 0.01 * std::min(widths_[i], 1.0);
+      const auto rises = [&](double sign) {
+        return land_(inside(here_.point + sign * step * Vector::Unit(size_, i)), nullptr) >
+               here_.loss + 1;
+      };
+      while (step > 1e-10 && (rises(1) || (target_.is_cheap && rises(-1)))) step /= 5;
+      return Numbers{step};
+    });
+    return Vector::NullaryExpr(size_, [&](Index i) { return steps[i].front(); });
   }
 
   /// The Hessian, from the slopes at each column of `steps` away.

@@ -12,10 +12,6 @@ namespace {
 constexpr double wanted_acceptance = 0.85;
 constexpr double divergent_energy = 1000;
 
-double log_sum(double a, double b) {
-  return a == -HUGE_VAL ? b : std::max(a, b) + std::log1p(std::exp(-std::abs(a - b)));
-}
-
 class Walker {
  public:
   Walker(const Target& target, const Bell& bell, const Vector& start, chance::Stream stream)

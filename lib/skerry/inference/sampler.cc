@@ -10,7 +10,7 @@ using Eigen::Index;
 
 /// No bell covers a posterior in more dimensions, or with a smaller share of useful proposals.
 constexpr Index most_for_a_bell = 30;
-constexpr double least_efficiency = 0.12;
+constexpr double least_efficiency = 0.08;
 
 Bell bell_at(const Target& target, const Mode& mode) {
   const Index size = target.size();
@@ -83,18 +83,22 @@ void Bell::adapt(const std::vector<Vector>& points, const Numbers& weights, doub
 
 Sample sample(const Target& target, const Mode& mode, std::size_t draws, std::uint64_t seed,
               Sampler sampler, Crew& crew) {
-  Bell bell = bell_at(target, mode);
+  const Bell bell = bell_at(target, mode);
+  Proposal proposal{bell, {bell}, {1}};
   std::vector<Vector> starts(chain_count, bell.mean);
-  const bool tries_bell = sampler == Sampler::independence || target.size() <= most_for_a_bell;
-  const double efficiency = tries_bell ? fit_bell(target, bell, starts, seed, crew) : 0;
+  const bool tries_bell = target.size() <= most_for_a_bell;
+  if (!tries_bell && sampler == Sampler::independence)
+    throw InputError(
+        "--sampler: independent proposals cannot cover more than 30 unknowns. Use nuts.");
+  const double efficiency = tries_bell ? shape(target, proposal, starts, seed, crew) : 0;
   const std::size_t length = draws / chain_count;
   if (sampler == Sampler::independence ||
       (sampler == Sampler::automatic && efficiency >= least_efficiency)) {
     const auto thinning =
         static_cast<std::size_t>(std::ceil((target.is_cheap ? 2 : 1) / std::max(efficiency, 0.05)));
-    Sample found =
-        sample_of(target, independence_chains(target, bell, starts, length, thinning, seed, crew),
-                  Sampler::independence);
+    Sample found = sample_of(
+        target, independence_chains(target, proposal, starts, length, thinning, seed, crew),
+        Sampler::independence);
     // A chain sticks where the bell is too thin, and that part would be drawn too seldom.
     const auto has_stuck = [&](const Mixing& mixing) {
       return mixing.effective_size < 0.15 * static_cast<double>(draws) ||
@@ -104,7 +108,8 @@ Sample sample(const Target& target, const Mode& mode, std::size_t draws, std::ui
         std::ranges::none_of(found.mixing, has_stuck))
       return found;
   }
-  return sample_of(target, nuts_chains(target, bell, starts, length, seed, crew), Sampler::nuts);
+  return sample_of(target, nuts_chains(target, proposal.whole, starts, length, seed, crew),
+                   Sampler::nuts);
 }
 
 }  // namespace skerry::inference

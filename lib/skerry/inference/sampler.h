@@ -1,4 +1,4 @@
-// Draws from the posterior. Where a bell can be laid over it, chains pick from that bell, at one
+// Draws from the posterior. Where a few bells can be laid over it, chains pick from those, at one
 // run for each proposal, and all side by side. Otherwise they follow the gradients.
 #pragma once
 

@@ -8,7 +8,7 @@ namespace {
 
 using formula::Expression;
 
-/// On a point, so few unknowns cost less by differences, which are more exact too.
+/// On a point, so few unknowns cost less by differences. Those are more exact too.
 constexpr std::size_t most_for_differences = 12;
 
 /// For the tape. A run itself takes about as much.
@@ -82,8 +82,9 @@ struct Uses {
   std::set<std::string> in_events;
 };
 
+/// On a mesh, a result has small jumps, as where a date changes the number of steps.
 double shift_for(double value, double width, bool is_exact) {
-  return (is_exact ? 1e-5 : 1e-3) * std::clamp(std::abs(value), 1e-3 * width, width);
+  return (is_exact ? 1e-5 : 5e-3) * std::clamp(std::abs(value), 1e-3 * width, width);
 }
 
 }  // namespace
@@ -177,25 +178,30 @@ solver::State Gradient::show(std::span<const double> values, Functional& functio
       most_steps_);
 }
 
-/// Central, or one-sided at the edge of what can be run.
+/// Central, or one-sided at the edge of what can be run. Where the curve through `middle` bends, as
+/// it does for a rate that decades of growth have pinned down, the shift is cut.
 double Gradient::difference(std::span<const double> values, std::size_t k,
-                            const std::function<double(std::span<const double>)>& of) const {
+                            const std::function<double(std::span<const double>)>& of,
+                            std::optional<double> middle) const {
   const bool is_exact = setup_.protocol().is_well_mixed() || ways_[k] != Way::differences;
-  const double shift =
-      std::max(shift_for(values[k], question_.widths[k], is_exact), least_shifts_[k]);
+  double shift = std::max(shift_for(values[k], question_.widths[k], is_exact), least_shifts_[k]);
   std::vector<double> others(values.begin(), values.end());
-  double change = 0;
-  double length = 0;
-  for (const double sign : {1.0, -1.0}) {
-    others[k] = values[k] + sign * shift;
-    try {
-      change += sign * of(others);
-      length += shift;
-    } catch (const InputError&) {
-      change += sign * of(values);
+  for (int cuts = 0;; ++cuts, shift /= 30) {
+    std::array<double, 2> ends{};
+    double length = 0;
+    for (std::size_t side = 0; side < 2; ++side) {
+      others[k] = values[k] + (side == 0 ? -shift : shift);
+      try {
+        ends[side] = of(others);
+        length += shift;
+      } catch (const InputError&) {
+        ends[side] = middle ? *middle : of(values);
+      }
     }
+    const double bend = middle && length > shift ? std::abs(ends[0] + ends[1] - 2 * *middle) : 0;
+    if (cuts == 3 || bend < (is_exact ? 1e-3 : 0.1) + 0.02 * std::abs(ends[1] - ends[0]))
+      return length > 0 ? (ends[1] - ends[0]) / length : 0;
   }
-  return length > 0 ? change / length : 0;
 }
 
 double Gradient::by_adjoint(std::span<const double> values, std::span<double> slopes) const {
@@ -255,7 +261,7 @@ double Gradient::operator()(std::span<const double> values, std::span<double> sl
   const bool needs_adjoint = std::ranges::count(ways_, Way::differences) < std::ssize(ways_);
   const double value = needs_adjoint ? by_adjoint(values, slopes) : value_at(values);
   for (std::size_t k = 0; k < values.size() && std::isfinite(value); ++k) {
-    if (ways_[k] == Way::differences) slopes[k] = difference(values, k, value_at);
+    if (ways_[k] == Way::differences) slopes[k] = difference(values, k, value_at, value);
   }
   return value;
 }

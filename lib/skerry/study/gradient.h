@@ -65,7 +65,8 @@ class Gradient {
   [[nodiscard]] formula::Values named(std::span<const double> values) const;
   [[nodiscard]] solver::Evolution evolution(std::span<const double> values) const;
   [[nodiscard]] double difference(std::span<const double> values, std::size_t unknown,
-                                  const std::function<double(std::span<const double>)>& of) const;
+                                  const std::function<double(std::span<const double>)>& of,
+                                  std::optional<double> middle = {}) const;
   double by_adjoint(std::span<const double> values, std::span<double> slopes) const;
 
   const Setup& setup_;

@@ -7,7 +7,8 @@
 namespace skerry::study {
 
 struct FoundRegion {
-  /// Each node's area in it; at a place with no plot, the weights of interpolation.
+  /// By node of the whole mesh: its area in the region; at a place with no plot, the weights of
+  /// interpolation.
   mesh::NodeWeights weights;
   int zone = -1;                 ///< if it has one, or its centre has
   std::optional<Point> at = {};  ///< on the map

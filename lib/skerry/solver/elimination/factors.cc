@@ -1,6 +1,5 @@
 #include <skerry/solver/elimination/factors.h>
 
-#include <skerry/support/ensure.h>
 #include <skerry/support/threads.h>
 
 #include <algorithm>
@@ -69,7 +68,6 @@ void Factors::factorise_panel(const Column& column, int panel, std::vector<int>&
   for (int slot = panel_width * panel; slot < panel_width * (panel + 1); ++slot) {
     const int unknown = tree.unknown_at[slot];
     panels_.excesses[slot] = unknown < 0 ? 1 : column(unknown, {panels_, slot, row_of.data()});
-    ensure(!(panels_.excesses[slot] < 0), "no column of the matrix sends out more than it holds");
   }
   kernels::gather_flows(panels_, panel, row_of.data());
   if (panel < tree.first_kept) kernels::eliminate(panels_, panel);

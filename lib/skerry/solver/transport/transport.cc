@@ -1,6 +1,7 @@
 #include <skerry/solver/transport/transport.h>
 
 #include <skerry/solver/nodal.h>
+#include <skerry/support/ensure.h>
 #include <skerry/support/threads.h>
 
 #include <numbers>
@@ -57,6 +58,10 @@ Transport::Transport(const Network& network, const TransportMethod& method, bool
 void Transport::set_flows(Flows flows, bool fleeting) {
   const Stencil& stencil = network_.stencil;
   const fem::Discretisation& space = stencil.space;
+  // Elimination then never subtracts, and keeps a density positive.
+  ensure(generator_.is_signed ||
+             std::ranges::none_of(flows.to_sea, [](double flow) { return flow < 0; }),
+         "no animals come back from the sea");
   if (!space.communicator.any(flows.values != generator_.flows.values ||
                               flows.to_sea != generator_.flows.to_sea))
     return;

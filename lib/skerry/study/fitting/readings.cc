@@ -29,9 +29,15 @@ void warn_of_zone_values(const scenario::Scenario& scenario, const scenario::Obs
 
 Readings::Readings(const Setup& setup, const Notify& notify) : setup_(setup) {
   const ZonedMesh& zoned = setup.zoned();
+  const std::vector<int>& global_node = setup.mesh().network->space.global_node;
+  std::vector<int> local_node(zoned.mesh.nodes.size());
+  for (int node = 0; node < std::ssize(global_node); ++node) local_node[global_node[node]] = node;
   for (const scenario::Observations& set : setup.scenario().evidence.observations) {
-    const auto& regions = regions_.emplace_back(
+    auto& regions = regions_.emplace_back(
         find_regions(set.regions, zoned, setup.protocol().has_coast(), notify));
+    for (FoundRegion& region : regions) {
+      for (auto& entry : region.weights) entry.first = local_node[entry.first];
+    }
     std::map<int, std::size_t> by_zone;
     for (const scenario::Datum& datum : set.data) {
       const FoundRegion& region = regions[datum.region];
