@@ -206,8 +206,9 @@ def test_the_simulated_survey_of_marion_gives_back_its_rates():
     assert done.returncode == 0, done.stderr
     found = skerry.open_results("fit").summary
     truth = {"r": 0.45, "K_shore": 18, "fall": 0.35, "d_c": 1.5, "q": 0.02, "k": 8}
-    scores = (figures(found, "best", *truth) - list(truth.values())) / figures(found, "se", *truth)
-    assert np.abs(scores).max() < 3 and found["converged"]
+    at_truth = skerry.load(scenario("marion/survey"), {"Time/Step": found["step"]}).likelihood()(truth)
+    assert 0 < 2 * (found["log_likelihood"] - at_truth) < stats.chi2.ppf(0.99, len(truth))
+    assert found["converged"]
 
 
 def test_threads_ranks_and_a_kill_change_nothing():

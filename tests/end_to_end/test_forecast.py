@@ -10,32 +10,39 @@ import skerry
 from chances import assert_share, kendall, spread, verdict
 from conftest import attempt, refusal
 from fits import COUNTS, DECAY, TIMES, fit, numbers_of, without, write_table
-from tools.results import read_frame
-from trials import boxes, empty, simulate
+from tools.results import read_frame, run
+from trials import ONE, boxes, empty, simulate
+
+
+def forecast(settings, draws, *options):
+    """From a file, since a value on the command line would take the place of the fit's."""
+    Path("own.prm").write_text(skerry.load(ONE | settings, quiet=True).scenario)
+    return run(Path("own.prm"), Path("out"), {}, "--posterior", draws, *options)
 
 
 def test_each_draw_is_run_once():
     write_table(time=TIMES, value=COUNTS)
     found = fit(DECAY, "--draws", 600)
-    results = simulate(DECAY | {"Time/End": 6}, "--posterior", "fit")
+    results = forecast(DECAY | {"Time/End": 6}, "fit")
     totals = np.sort(numbers_of("draws", "n") * np.exp(-6 * numbers_of("draws", "m")))
     assert np.sort(numbers_of("replicates", "total_u", "out")) == pytest.approx(totals, rel=1e-6)
     assert spread(results, "q95")[-1] == pytest.approx(totals[569], rel=0.01)
     best = found["unknowns"]["n"]["best"] * math.exp(-6 * found["unknowns"]["m"]["best"])
     assert numbers_of("totals", "total", "out")[-1] == pytest.approx(best, rel=1e-6)
 
-    simulate(DECAY, "--posterior", "fit", "--set", "Parameters/m=0")
+    forecast(DECAY, "fit", "--set", "Parameters/m=0")
     assert np.sort(numbers_of("replicates", "total_u", "out")) == pytest.approx(
         np.sort(numbers_of("draws", "n"))
     )
-    assert "would lose it" in refusal("run", empty(), "--posterior", "fit", "-o", "fit", settings=DECAY)
+    assert "would lose it" in refusal("run", "own.prm", "--posterior", "fit", "-o", "fit")
+    assert "keep their own values" in refusal("run", empty(), "--posterior", "fit", settings=DECAY)
     assert "no finished fit" in refusal("run", empty(), "--posterior", "out", settings=DECAY)
 
 
 def test_poor_draws_are_a_warning_in_every_output():
     write_table(time=TIMES, value=COUNTS)
     assert "cannot be trusted" in fit(DECAY, "--draws", 40)["warnings"][0]
-    results = simulate(DECAY, "--posterior", "fit")
+    results = forecast(DECAY, "fit")
     assert "cannot be trusted" in verdict(results)["warnings"][0]
     assert "cannot be trusted" in json.loads(Path("out/summary.json").read_text())["warnings"][0]
     for folder in ("fit", "out"):
@@ -49,7 +56,7 @@ def test_chance_and_the_draws_together():
     settings = without(DECAY, "Unknown", "Observations") | {"Parameters/n": 5, "Time/End": 1}
     settings |= {"Chance/Deaths/u": "1 + m", "Chance/Replicates": 8000}
     exact = np.mean([kendall(1, 1 + m, 1) ** 5 for m in (0.5, 1, 2, 4)])
-    results = simulate(settings, "--posterior", "own.csv")
+    results = forecast(settings, "own.csv")
     assert_share(verdict(results)["eradication"][0]["probability"], exact, 8000)
 
 
@@ -66,7 +73,7 @@ def test_whole_animals_begin_after_the_last_catch():
 def test_maps_of_the_quantiles():
     write_table("own.csv", m=np.linspace(0, 1, 100))
     settings = without(DECAY, "Unknown", "Observations", "Domain") | boxes(0.2, west=(0, 0, 1, 1))
-    simulate(settings | {"Time/End": 1}, "--posterior", "own.csv")
+    forecast(settings | {"Time/End": 1}, "own.csv")
     maps = read_frame(Path("out/maps/chance.vtu")).arrays
     for name, m in [("q05_u", 0.95), ("q50_u", 0.5), ("q95_u", 0.05)]:
         assert maps[name] == pytest.approx(80 * math.exp(-m), rel=0.012)

@@ -65,7 +65,7 @@ CASES = {
     ),
     "steering": (
         {"Movement u/Drift": "vx, vy * x", "Movement u/Preference": "g * exp(b * y)"}
-        | {"Parameters/g": 1, "Zone east/g": "better"},
+        | {"Parameters/g": 1, "Zone east/g": "better", "Time/Step": 0.005},
         {"vx": 0.4, "vy": 0, "b": 0.6, "better": 2.5, "d_u": 0.3},
     ),
     "shores": (

@@ -136,7 +136,7 @@ def test_it_agrees_with_the_replicates_where_it_holds(more):
 @pytest.mark.parametrize(
     "more, reason",
     [
-        ({"Model/Rates/u": "u * (1 - u/5)"}, "crowd one another"),
+        ({"Model/Rates/u": "u * (1 - u/5)"}, "crowd or need one another"),
         ({"Control/Quota": 3}, "Quota"),
         ({"Model/Rates/u": "r*u", "Parameters/r": 0, "Chance/Years/r": "normal(0, 1)"}, "every year"),
     ],

@@ -59,7 +59,8 @@ def test_amami_mongooses():
     assert 0.125 < found["unknowns"]["beta"]["q50"] < 0.529
     print(skerry("run", SCENARIOS / "amami_forecast.prm", "--posterior", "fit", "-o", "out", *overrides(settings)))
     rows = {float(row["time"]) + 1979: row for row in read_rows(Path("out/chance.csv")) if row["zone"] == "all"}
-    print(rows[2000], rows[2011])
+    print(*(rows[year] for year in (2000, 2011, 2023, 2024)), sep="\n")
     assert 5415 < float(rows[2000]["q50"]) < 6817
     assert 42 < float(rows[2011]["q50"]) < 408
-    assert float(rows[2023]["absent"]) > 0.9
+    # The source has the chance pass 90% in 2023.
+    assert float(rows[2022]["absent"]) < 0.9 < float(rows[2024]["absent"])

@@ -243,10 +243,9 @@ class Study:
         """As `chance`, with each replicate at one draw of a Fit or of its folder. It needs no Chance."""
         kept = [key.removeprefix("Parameters/") for key in map("/".join, self._changes(settings, parameters))]
         fitted = Fit(path_of(fit, "fit")).best
-        posterior = {
-            "Posterior/Draws": path_of(fit, "fit") / "draws.csv",
-            "Posterior/Except": ", ".join(name for name in kept if name in fitted) or None,
-        }
+        posterior: dict[str, Any] = {"Posterior/Draws": path_of(fit, "fit") / "draws.csv"}
+        if excepted := [name for name in kept if name in fitted]:
+            posterior["Posterior/Except"] = excepted
         return self.chance({**posterior, **(settings or {})}, **parameters)
 
     def analyse(

@@ -25,6 +25,16 @@ solver::Flows transposed(solver::Flows flows, const fem::Discretisation& space) 
   return flows;
 }
 
+/// At a gate, passes are of first order. Where the density jumps there, that would show in the
+/// slopes.
+solver::TransportMethod method_for(const solver::Problem& problem, std::size_t field,
+                                   const FlowSlopes& slopes) {
+  solver::TransportMethod method = solver::transport_method(problem.protocol.time);
+  method.is_implicit = slopes.is_needed() && !problem.space->gates.empty() &&
+                       !problem.protocol.movement_of(field).preference.value.empty();
+  return method;
+}
+
 /// One passage, as all fields see it.
 struct Move {
   const State& before;
@@ -70,9 +80,10 @@ class MoverAdjoint {
                 if (lane.by_way.empty() && on_shores.empty()) {
                   lane.transport.advance(p, span.length);
                 } else {
+                  const Field later = space_.gates.empty() ? Field() : p;
                   lane.transport.advance(p, span.length / 2);
                   const Field lived = lived_by(move, cohort, share);
-                  add_flow_slopes(lived, p, span.length, lane);
+                  add_flow_slopes(lived, p, later, span.length, lane);
                   for (std::size_t node = 0; node < space_.owned && !on_shores.empty(); ++node) {
                     on_shores[0][node] += span.length * share * usual[cohort] * p[node];
                     on_shores[1][node] -= lived[node] * p[node];
@@ -101,9 +112,8 @@ class MoverAdjoint {
   struct Lane {
     Lane(const Context& context, std::size_t field, std::size_t band)
         : conductance(context.problem, field, context.map_variables, band),
-          transport(*context.problem.network,
-                    solver::transport_method(context.problem.protocol.time), true),
           slopes(context, field, band),
+          transport(*context.problem.network, method_for(context.problem, field, slopes), true),
           by_way(slopes.is_needed() ? 2 * context.problem.space->edges.size() : 0) {
       for (const solver::ZoneSystem& zone : context.symbolic.zones) {
         solver::Gait gait = zone.gaits[field][band];
@@ -119,8 +129,8 @@ class MoverAdjoint {
     }
 
     solver::Conductance conductance;
-    solver::Transport transport;
     FlowSlopes slopes;
+    solver::Transport transport;
     std::vector<double> by_way;  ///< since the flows were last set; empty if nothing needs it
     solver::FlowMaking making;
     double time = 0;  ///< for which they were
@@ -180,7 +190,8 @@ class MoverAdjoint {
     return lived;
   }
 
-  void add_flow_slopes(const Field& lived, const Field& p, double length, Lane& lane) const {
+  void add_flow_slopes(const Field& lived, const Field& p, const Field& later, double length,
+                       Lane& lane) const {
     if (lane.by_way.empty()) return;
     const auto add = [&](std::size_t e, double rise) {
       lane.by_way[2 * e] += lived[space_.edges[e][0]] * rise;
@@ -188,13 +199,15 @@ class MoverAdjoint {
     };
     for (std::size_t e = 0; e < space_.edges.size(); ++e)
       add(e, p[space_.edges[e][1]] - p[space_.edges[e][0]]);
-    for (const auto& [e, rise] : rises_at_open_gates(p, length, lane.transport.flows()))
+    for (const auto& [e, rise] : rises_at_open_gates(p, later, length, lane.transport.flows()))
       add(e, rise - (p[space_.edges[e][1]] - p[space_.edges[e][0]]));
   }
 
   /// By edge. An open gate's flows are so large that they would magnify any error in p. So its rise
-  /// is taken as that which keeps its two nodes changing alike. `flows` are the transposed ones.
-  [[nodiscard]] std::map<int, double> rises_at_open_gates(const Field& p, double length,
+  /// is taken as that which keeps its two nodes changing alike, and evens out the rise that they
+  /// had `later`, at the end of the step. `flows` are the transposed ones.
+  [[nodiscard]] std::map<int, double> rises_at_open_gates(const Field& p, const Field& later,
+                                                          double length,
                                                           const solver::Flows& flows) const {
     std::map<int, double> rises;
     const auto speed = [&](int e) {
@@ -213,8 +226,10 @@ class MoverAdjoint {
       });
       return sum / space_.mass[node];
     };
-    for (auto& [e, rise] : rises)
-      rise = (change_at(space_.edges[e][1]) - change_at(space_.edges[e][0])) / speed(e);
+    for (auto& [e, rise] : rises) {
+      const auto [a, b] = space_.edges[e];
+      rise = (change_at(b) - change_at(a) + (later[b] - later[a]) / length) / speed(e);
+    }
     return rises;
   }
 

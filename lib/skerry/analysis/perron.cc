@@ -65,9 +65,10 @@ std::pair<double, Eigen::VectorXd> principal_eigenpair(const Eigen::SparseMatrix
   Spectra::GenEigsRealShiftSolver<decltype(inverse)> solver(inverse, 1, basis_size, shift());
   solver.init();
   solver.compute(Spectra::SortRule::LargestMagn, 300, 1e-11);
-  if (solver.info() == Spectra::CompInfo::Successful)
+  if (solver.info() == Spectra::CompInfo::Successful &&
+      solver.eigenvalues()[0].real() <= bound + 1e-7 * std::abs(bound) + least_margin)
     return scaled(solver.eigenvalues()[0], solver.eigenvectors().col(0));
-  // Where nothing moves, few eigenvalues differ, and Arnoldi's basis runs out.
+  // Where nothing moves, few eigenvalues differ, and Arnoldi's basis runs out, at times unawares.
   if (!lower_bound(1e-10)) throw std::runtime_error(not_converged);
   return {bound, trial};
 }

@@ -299,13 +299,18 @@ std::vector<Peak> climb(const Target& target, std::size_t starts, std::uint64_t 
   std::vector<std::size_t> order(points.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, {}, [&](std::size_t k) { return losses[k]; });
+  // Those near the guess and those from all of the priors take turns, or all might climb one peak.
+  const auto far = std::ranges::stable_partition(order, [](std::size_t k) { return k % 2 == 1; });
+  const auto start = [&](std::size_t k) {
+    const auto turn = static_cast<std::ptrdiff_t>((k - 1) / 2);
+    return k == 0 ? guess : points[(k % 2 == 1 ? order.begin() : far.begin())[turn]];
+  };
 
   crew.begin("searching", std::to_string(starts), starts);
   std::vector<Peak> peaks;
   for (const Numbers& found : crew.map(starts, [&](std::size_t k) {
          const Minimum best = minimise(
-             std::cref(land), k == 0 ? guess : points[order[k - 1]], land.low, land.high,
-             target.is_cheap ? 1e-5 : 0.01,
+             std::cref(land), start(k), land.low, land.high, target.is_cheap ? 1e-5 : 0.01,
              static_cast<int>(target.is_cheap ? 400 : 80) + 5 * static_cast<int>(target.size()));
          return packed(best.point, {best.loss});
        })) {

@@ -113,8 +113,11 @@ Posterior read_posterior(const SectionReader& section, Scenario& scenario) {
   if (posterior.names.empty())
     refuse(file.place,
            fmt::format(
-               "this scenario takes none of the fitted parameters, which are {}. Check the folder.",
-               fmt::join(unused, ", ")));
+               "this scenario takes none of the fitted parameters, which are {}. {}",
+               fmt::join(unused, ", "),
+               kept.empty()
+                   ? "Check the folder."
+                   : "Those that --set gives, or that stand in Except, keep their own values."));
   if (!unused.empty())
     scenario.notes.push_back(
         fmt::format("This scenario does not take {} from the fit.", fmt::join(unused, ", ")));

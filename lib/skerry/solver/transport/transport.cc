@@ -138,7 +138,8 @@ std::unique_ptr<Propagator> Transport::choose(double step) {
                                  ? passes_worth_a_factorisation
                                  : passes_worth_two_solves(method_, space.global_nodes);
   const double reach = step * usual_exit_rate() / courant_limit;
-  if (reach > most_passes) return two_stage_implicit(generator_, network_.all_nodes(), step);
+  if (reach > most_passes || method_.is_implicit)
+    return two_stage_implicit(generator_, network_.all_nodes(), step);
   return explicit_passes(generator_, step, PassRule::reaching(reach));
 }
 

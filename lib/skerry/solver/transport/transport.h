@@ -9,8 +9,9 @@
 namespace skerry::solver {
 
 struct TransportMethod {
-  int order;             ///< 1 is backward Euler
-  bool has_fixed_steps;  ///< so that one factorisation serves for long
+  int order;                 ///< 1 is backward Euler
+  bool has_fixed_steps;      ///< so that one factorisation serves for long
+  bool is_implicit = false;  ///< even where passes would be cheaper
 };
 
 /// What a step of transport multiplies a shape by, where the exact factor is exp(z), with z > 0.
