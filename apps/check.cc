@@ -12,10 +12,12 @@ int check(const Arguments& arguments) {
   const Study study(Scenario(line.operands().front()), options);
   const Simulation simulation = study.start();
   const std::size_t rows = check_observations(study, options.notify);
+  const std::size_t numbers = check_choices(study);
   print(fmt::format("Ready to run: species {}; zones {}; {} node(s); until t = {:g}.\n",
                     fmt::join(simulation.species(), ", "), fmt::join(simulation.zones(), ", "),
                     simulation.nodes().size(), simulation.end_time()));
   if (rows > 0) print(fmt::format("{} row(s) of observations can be fitted.\n", rows));
+  if (numbers > 0) print(fmt::format("{} number(s) can be chosen.\n", numbers));
   return 0;
 }
 

@@ -53,6 +53,7 @@ int check(const Arguments& arguments);
 int fit(const Arguments& arguments);
 int mesh(const Arguments& arguments);
 int models(const Arguments& arguments);
+int optimise(const Arguments& arguments);
 int report(const Arguments& arguments);
 int run(const Arguments& arguments);
 int sweep(const Arguments& arguments);

@@ -18,6 +18,7 @@ constexpr const char* usage = R"(Skerry predicts what introduced species do to a
   skerry analyse SCENARIO.prm              equilibria, stability, thresholds, establishment
   skerry sweep SCENARIO.prm --vary ...     many runs over a range of values
   skerry fit SCENARIO.prm [-o DIR]         fit unknown parameters to field data
+  skerry optimise SCENARIO.prm [-o DIR]    the best plan that a budget can buy
   skerry report DIR...                     a page of results, or a comparison of several
 
 `skerry COMMAND --help` lists a command's options.
@@ -26,9 +27,10 @@ constexpr const char* usage = R"(Skerry predicts what introduced species do to a
 int dispatch(const Arguments& arguments) {
   namespace app = skerry::app;
   const std::map<std::string, int (*)(const Arguments&)> commands = {
-      {"analyse", app::analyse}, {"check", app::check},   {"fit", app::fit},
-      {"mesh", app::mesh},       {"models", app::models}, {"report", app::report},
-      {"run", app::run},         {"sweep", app::sweep},   {"verify", app::verify}};
+      {"analyse", app::analyse},   {"check", app::check},   {"fit", app::fit},
+      {"mesh", app::mesh},         {"models", app::models}, {"report", app::report},
+      {"optimise", app::optimise}, {"run", app::run},       {"sweep", app::sweep},
+      {"verify", app::verify}};
   if (arguments.empty()) throw skerry::InputError(std::string("a command is missing.\n\n") + usage);
   const std::string& name = arguments.front();
   if (name == "--help" || name == "-h" || name == "help" || name == "--version") {
@@ -42,7 +44,9 @@ int dispatch(const Arguments& arguments) {
     throw skerry::InputError(skerry::input::unknown("command", name, names));
   const auto command = commands.at(name);
   const Arguments rest(arguments.begin() + 1, arguments.end());
-  if (command == app::run || command == app::sweep || command == app::fit) return command(rest);
+  if (command == app::run || command == app::sweep || command == app::fit ||
+      command == app::optimise)
+    return command(rest);
   int status = 0;
   skerry::Ranks::on_first([&] { status = command(rest); });
   return status;

@@ -72,7 +72,7 @@ skerry_embed(skerry_output view_py skerry/output/view.py)
 skerry_embed(skerry_report chart_js ${CHART_JS})
 skerry_embed(skerry_report page_html skerry/report/page/page.html)
 skerry_embed(skerry_report page_css skerry/report/page/page.css)
-set(scripts common maps chance run comparison sweep fit main)
+set(scripts common maps chance run comparison sweep fit plan main)
 list(TRANSFORM scripts REPLACE .+ skerry/report/page/\\0.js)
 skerry_embed(skerry_report page_js ${scripts})
 

@@ -191,6 +191,23 @@ void bind_study(py::module_& module) {
       .def("lon_lat", [](const Study& study) { return bytes_of(study.lon_lat()); });
 }
 
+void bind_planning(py::module_& module) {
+  module.def(
+      "optimise",
+      [](const Study& study, const Text& directory, std::uint64_t seed,
+         std::optional<std::size_t> starts, std::size_t rounds, Task& task) {
+        PlanOptions options;
+        options.directory = directory;
+        options.seed = seed;
+        options.starts = starts;
+        options.rounds = rounds;
+        options.notify = task.notify();
+        options.should_stop = task.should_stop();
+        optimise(study, options);
+      },
+      WithoutGil());
+}
+
 void bind_fitting(py::module_& module) {
   module.def(
       "fit",
@@ -341,4 +358,5 @@ PYBIND11_MODULE(_core, module) {
   bind_study(module);
   bind_commands(module);
   bind_fitting(module);
+  bind_planning(module);
 }

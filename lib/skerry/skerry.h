@@ -8,6 +8,7 @@
 #include <skerry/study/analyse.h>
 #include <skerry/study/fit.h>
 #include <skerry/study/meshing.h>
+#include <skerry/study/optimise.h>
 #include <skerry/study/parallel.h>
 #include <skerry/study/scenario.h>
 #include <skerry/study/simulation.h>

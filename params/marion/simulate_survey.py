@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import skerry
 
-RATES = {"r": 0.45, "K_shore": 18, "fall": 0.35, "d_c": 1.5, "q": 0.02, "k": 8}
+RATES = {"r": 0.45, "K_low": 14, "fell": 0.2, "d_c": 1.5, "q": 0.02, "k": 8}
 YEARS = (6, 9, 12, 15, 18, 21)
 SITES = 40
 REMARK = "# SIMULATED by simulate_survey.py. These are no field data.\n"

@@ -104,7 +104,7 @@ def hundred_unknowns(cell: float, wants_gradient: bool) -> None:
 
     waves = [f"b{k} * cos({k % 10 + 1} * x / 7 + {k // 10} * y / 5 + {k})" for k in range(94)]
     settings: dict[str, object] = {"Domain/Cell size": cell, "Time/Step": 0.1}
-    settings["Parameters/K"] = f"K_shore * exp(-fall * coast + sum({', '.join(waves)}))"
+    settings["Parameters/K"] = f"K_low * exp(sum({', '.join(waves)}))"
     for k in range(len(waves)):
         settings |= {f"Parameters/b{k}": 0.01, f"Unknown b{k}/Prior": "normal(0, 0.1)"}
     likelihood = skerry.load(SURVEY, settings, threads=1, quiet=True).likelihood()

@@ -253,6 +253,11 @@ def test_a_quota_takes_its_number():
     assert list(spread(results, "mean")) == [20, 14, 8, 2, 0] and not spread(results, "sd").any()
 
 
+def test_a_part_of_a_quota_is_a_chance():
+    results = simulate(LINE | linear(0, 0, 2000) | {"Initial/u": 0.25, "Control/Quota": 0.6})
+    assert_share(spread(results, "absent")[-1], 0.6, 2000)
+
+
 def test_good_and_bad_years_multiply():
     settings = {
         "Model/Rates/u": "r*u",

@@ -205,7 +205,7 @@ def test_the_simulated_survey_of_marion_gives_back_its_rates():
     done = attempt("fit", scenario("marion/survey"), "-o", "fit", "--draws", 0, "--starts", 2)
     assert done.returncode == 0, done.stderr
     found = skerry.open_results("fit").summary
-    truth = {"r": 0.45, "K_shore": 18, "fall": 0.35, "d_c": 1.5, "q": 0.02, "k": 8}
+    truth = {"r": 0.45, "K_low": 14, "fell": 0.2, "d_c": 1.5, "q": 0.02, "k": 8}
     at_truth = skerry.load(scenario("marion/survey"), {"Time/Step": found["step"]}).likelihood()(truth)
     assert 0 < 2 * (found["log_likelihood"] - at_truth) < stats.chi2.ppf(0.99, len(truth))
     assert found["converged"]
@@ -255,3 +255,20 @@ def test_what_cannot_be_fitted_is_refused(change, words):
 def test_a_fit_needs_unknowns_and_data():
     assert "subsection Unknown" in refused(without(DECAY, "Unknown"))
     assert "subsection Observations" in refused(without(DECAY, "Observations"))
+
+
+def test_a_skewed_profile():
+    write_table(time=[1, 2, 3], value=[0, 1, 0])
+    settings = without(DECAY, "Unknown m", "Parameters/m") | {"Model/Rates/u": 0, "Parameters/n": 1}
+    found = best_fit(settings | {"Unknown n/Prior": "uniform(0, 10)"}, "--profile", "n")["unknowns"]["n"]
+    ends = [optimize.brentq(lambda n: np.log(3 * n) - 3 * n + 1 + 1.920729, 1 / 3, end) for end in (1e-6, 9)]
+    assert found["profile"] == pytest.approx(ends, rel=2e-3)
+    assert found["se"] == pytest.approx(1 / 3, rel=0.01)
+
+
+@pytest.mark.parametrize("clumping", [2e5, 1e16])
+def test_counts_that_hardly_clump(clumping):
+    settings = DECAY | {"Observations/Error": f"negative-binomial({clumping})"}
+    means = decay(0.5, 80)
+    exact = stats.poisson.logpmf(COUNTS, means) + ((COUNTS - means) ** 2 - COUNTS) / (2 * clumping)
+    assert skerry.load(settings).likelihood()([0.5, 80]) == pytest.approx(exact.sum(), abs=1e-5)

@@ -203,6 +203,15 @@ def test_a_survey_that_finds_nothing(size):
     )
 
 
+def test_a_survey_of_adults_says_nothing_of_the_young():
+    settings = boxes(1, land=(0, 0, 3, 3)) | survey("x,y\n1.5,1.5\n", Species="u", Prior=None)
+    settings |= {"Model/Species": "u, v", "Model/Rates/u": "0.1*v - u", "Model/Rates/v": "-1.1*v"}
+    settings |= whole(10, u=1, v=1) | {"Parameters/d_v": 1, "Initial/v": 1 / 9}
+    assert "says nothing of v" in refusal("analyse", empty(), settings=ONE | settings)
+    found = analysis(settings | {"Survey last look/Species": "u, v"})["surveys"][0]
+    assert found["prior"] == pytest.approx(1 - math.exp(-1), abs=1e-3)
+
+
 def test_the_further_nights_are_the_fewest_that_suffice():
     """A device with a wide reach finds an animal anywhere with the chance g0."""
     settings = boxes(0.05, land=(0, 0, 0.1, 0.1), far=(50, 0, 0.1, 0.1))

@@ -106,3 +106,31 @@ def test_points_on_a_real_coast():
     write_table(lon=[37.7, 37.2], lat=[-46.9, -46.9], time=[1, 2], value=[1, 1])
     for message in (refused(MARION), refusal("check", empty(), settings=MARION)):
         assert "data.csv:3" in message and "in the sea" in message
+
+
+def test_what_might_be_misread_is_told():
+    Path("data.csv").write_text("id,time,value\n#1,1,50\n2,2,30\n3,3,20\n")
+    assert "remarks, and are left out: line 2" in best_fit(DECAY)["warnings"][0]
+    write_table(date=[1, 2], time=[6, 7], value=[1, 1])
+    assert "both a time and a date" in refused(DECAY)
+    write_table(time=[1, 2], value=[1, 1], **{"Effort (h)": [1, 2]})
+    assert "Effort__h_" in refused(DECAY | {"Observations/Expected": "Effort * u"})
+    land = without(STILL, "Domain") | boxes(0.5, west=(0, 0, 1, 1), east=(1, 0, 2, 1))
+    write_table(time=[1], value=[1], utm_x=[0.5], utm_y=[0.5])
+    assert "total of all the land" in best_fit(land)["warnings"][0]
+    write_table(time=[1], value=[1], shape=["POINT (0.5 0.5)"])
+    assert "holds WKT" in refused(land)
+    write_table(time=[1, 1], value=[1, 1], zone=["west", ""])
+    assert "data.csv:3" in refused(land)
+    write_table(time=[1], value=[1], x=[0.5], y=[0.5], part=["east"])
+    assert expected(land | {"Observations/Zone": "part"}) == pytest.approx([2])
+    shapes = [{"type": "Point", "coordinates": [37.75, -46.9]}, None]
+    features = [{"type": "Feature", "geometry": at, "properties": {"time": 1, "value": 1}} for at in shapes]
+    Path("data.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    assert "has no place" in str(best_fit(MARION | {"Observations/File": "data.geojson"})["warnings"])
+
+
+def test_a_short_season_is_summed_whole():
+    write_table(time=[4], value=[1])
+    settings = STILL | {"Observations/Expected": "u * season(0.311, 0.313)", "Observations/Since": 0}
+    assert expected(settings) == pytest.approx([4 * 0.002], rel=1e-5)

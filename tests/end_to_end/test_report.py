@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 from conftest import scenario
+from fits import COUNTS, DECAY, TIMES, fit, numbers_of, write_table
+from plans import CULL, best_plan
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
@@ -181,3 +183,28 @@ def test_the_chance_leads_a_run_a_comparison_and_a_sweep(browser):
         "out",
     )
     assert "The chance that none is left" in open_report(browser, "out")
+
+
+def test_a_fit_has_its_data_over_the_fitted_curve(browser):
+    write_table(time=TIMES, count=COUNTS)
+    fit(DECAY)
+    assert "The data determine 2 of 2" in open_report(browser, "fit")
+    observed, fitted = plotted(browser, 0)[:2]
+    assert [point["y"] for point in observed] == list(COUNTS)
+    assert [point["y"] for point in fitted] == pytest.approx(numbers_of("residuals", "expected"))
+
+
+def test_a_plan_has_its_sentences_its_maps_and_what_money_buys(browser):
+    name = "<b>east"
+    found = best_plan(
+        CULL
+        | {"Domain/Shape": "rectangle", "Domain/Cell size": 0.25, "Parameters/d_u": 0.01, "Time/Step": 0.25}
+        | {f"Zone {name}/Where": "x > 0.5", "Initial/u": "100 * x", "Goal/When": "throughout"}
+        | {"Choice effort/By": "zone", "Choice effort/Pieces": 2}
+    )
+    text = open_report(browser, "plan")
+    assert name in text and "With the same money spread evenly" in text and "The optimum is local" in text
+    assert len(set(map_images(browser))) == 2
+    curve, chosen, even = plotted(browser, 1)
+    assert chosen == [{"x": found["cost"], "y": found["objective"]}] and chosen[0] in curve
+    assert even[0]["y"] == found["even"]["objective"]

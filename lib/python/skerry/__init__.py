@@ -14,6 +14,7 @@ from skerry._commands import mesh, models, report
 from skerry._core import InputError
 from skerry._fit import Fit, Likelihood
 from skerry._folders import Sweep, open_results
+from skerry._plan import Plan
 from skerry._result import Result
 from skerry._simulation import Simulation
 from skerry._study import Findings, Study, load
@@ -26,6 +27,7 @@ __all__ = [
     "Fit",
     "InputError",
     "Likelihood",
+    "Plan",
     "Result",
     "Simulation",
     "SkerryWarning",

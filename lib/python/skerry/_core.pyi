@@ -73,6 +73,9 @@ def fit(
     task: Task,
     /,
 ) -> None: ...
+def optimise(
+    study: Study, directory: bytes, seed: int, starts: int | None, rounds: int, task: Task, /
+) -> None: ...
 def write_results(study: Study, directory: bytes, resume: bool, task: Task, /) -> bool: ...
 def analyse(
     study: Study, along: bytes, invader: bytes, time: bytes, directory: bytes, task: Task, /

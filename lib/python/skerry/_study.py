@@ -14,9 +14,11 @@ from skerry import _core
 from skerry._chance import Chance
 from skerry._core import InputError
 from skerry._fit import Fit, Likelihood
-from skerry._folders import FolderResult, Sweep
+from skerry._folders import Sweep
+from skerry._plan import Plan
 from skerry._plot import Geometry, draw_zones
 from skerry._result import Result
+from skerry._run_folder import FolderResult
 from skerry._simulation import MemoryResult, Simulation
 from skerry._values import (
     Array,
@@ -247,6 +249,34 @@ class Study:
         if excepted := [name for name in kept if name in fitted]:
             posterior["Posterior/Except"] = excepted
         return self.chance({**posterior, **(settings or {})}, **parameters)
+
+    def optimise(
+        self,
+        *,
+        posterior: FilePath | None = None,
+        seed: int = 1,
+        starts: int | None = None,
+        rounds: int = 8,
+        folder: FilePath | None = None,
+    ) -> Plan:
+        """Finds the best values of the scenario's Choices for its Goal, as `skerry optimise` does.
+
+        With `posterior`, a Fit or its folder, the plan is the best on average over its draws. In a
+        `folder`, the results stay, and a stopped search goes on.
+        """
+        study = self
+        if posterior is not None:
+            study = self.variant({"Posterior/Draws": path_of(posterior, "posterior") / "draws.csv"})
+        scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        place = path_of(scratch.name if folder is None else folder, "folder")
+        wanted = (
+            encoded(place, "folder"),
+            whole_number(seed, "seed", 2**53),
+            None if starts is None else whole_number(starts, "starts", 1000),
+            whole_number(rounds, "rounds", 1000),
+        )
+        wait_for(lambda task: _core.optimise(study._core, *wanted, task), self._quiet, study._said)
+        return Plan(place, scratch)
 
     def analyse(
         self,

@@ -29,6 +29,10 @@ TEXT_COLUMNS = {
     "output",
     "parameter",
     "observations",
+    "choice",
+    "plan",
+    "from_date",
+    "to_date",
 }
 
 
@@ -38,7 +42,7 @@ def column_of(name: str, fields: list[str]) -> Array:
     if name not in TEXT_COLUMNS:
         try:
             return np.array([float(field or "nan") for field in fields]).astype(
-                int if name in ("run", "replicate") else float
+                int if name in ("run", "replicate", "piece") else float
             )
         except ValueError:
             if "/" not in name:  # only a varied key may be a formula or a word

@@ -150,16 +150,25 @@ void Pullback::finish_places(std::size_t p, Slopes& slopes) {
       fields[k] = columns[k / block_size]
                          [std::min(b * block_size + k % block_size, patch.points.size() - 1)];
     program.run(&cut.by_point[b * seeds.size() * block_size], fields.data(), scratch.data());
-    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += sum_of_block(&scratch[k * block_size]);
+    for (std::size_t k = 0; k < sums.size(); ++k) {
+      sums[k] += sum_of_block(&scratch[k * block_size]);
+      if (!unknowns[k].depends(formula::on_position)) continue;
+      auto& map = slopes.by_map[unknowns[k].node().name];
+      for (std::size_t i = 0; i < block_size && b * block_size + i < patch.points.size(); ++i)
+        map.emplace_back(patch.points[b * block_size + i], scratch[k * block_size + i]);
+    }
   }
-  for (std::size_t k = 0; k < sums.size(); ++k) slopes[unknowns[k].node().name] += sums[k];
+  for (std::size_t k = 0; k < sums.size(); ++k)
+    slopes.by_number[unknowns[k].node().name] += sums[k];
 }
 
 void Pullback::finish(Slopes& slopes) {
   for (std::size_t p = 0; p < cuts_.size(); ++p) {
     for (std::size_t k = 0; k < cuts_[p].sums.size(); ++k)
-      slopes[cuts_[p].unknowns[k].node().name] += cuts_[p].sums[k];
+      slopes.by_number[cuts_[p].unknowns[k].node().name] += cuts_[p].sums[k];
     if (!cuts_[p].of_place.empty()) finish_places(p, slopes);
+    std::ranges::fill(cuts_[p].sums, 0);
+    std::ranges::fill(cuts_[p].by_point, 0);
   }
 }
 

@@ -10,7 +10,11 @@
 namespace skerry::adjoint {
 
 /// By the names of the unknowns.
-using Slopes = std::map<std::string, double>;
+struct Slopes {
+  std::map<std::string, double> by_number;
+  /// For an unknown that is a map: by its value at each point where it was read.
+  std::map<std::string, std::vector<std::pair<Point, double>>> by_map;
+};
 
 class Pullback {
  public:
@@ -26,7 +30,7 @@ class Pullback {
   void apply(double time, std::span<const Input> inputs, std::span<Field> slopes,
              bool counts = true);
 
-  /// Adds the unknowns' share of all that has been applied.
+  /// Adds the unknowns' share of all that has been applied since the last call.
   void finish(Slopes& slopes);
 
  private:

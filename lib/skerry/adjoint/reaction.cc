@@ -76,7 +76,8 @@ class ReactionAdjoint : public StageAdjoint {
   void finish(Slopes& slopes) override {
     backward_.finish(slopes);
     for (std::size_t c = 0; amounts_ != nullptr && c < amounts_->size(); ++c) {
-      if (const auto quota = slopes.extract(quota_name(c))) (*amounts_)[c] += quota.mapped();
+      if (const auto quota = slopes.by_number.extract(quota_name(c)))
+        (*amounts_)[c] += quota.mapped();
     }
   }
 

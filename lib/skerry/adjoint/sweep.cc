@@ -28,10 +28,10 @@ double dot(const Costate& costate, const State& state) {
 
 }  // namespace
 
-Sweep::Sweep(const Context& context, Tape& tape, const Seed& seed, bool has_prices,
-             bool keeps_arrivals)
+Sweep::Sweep(const Context& context, Seed seed, bool has_prices, bool keeps_arrivals)
     : context_(context),
       problem_(context.problem),
+      seed_(std::move(seed)),
       keeps_arrivals_(keeps_arrivals),
       removals_(removal_adjoint(context)),
       by_count_(problem_.protocol.releases.size()) {
@@ -39,28 +39,37 @@ Sweep::Sweep(const Context& context, Tape& tape, const Seed& seed, bool has_pric
   for (const solver::AgeStructure& ages : problem_.ages)
     costate_.cohorts.emplace_back(ages.cohorts(), context.zeros());
   costate_.prices = costate_.amounts = std::vector<double>(problem_.protocol.controls.size());
-  std::map<Process, std::unique_ptr<StageAdjoint>> stages;
-  stages[Process::reaction] = reaction_adjoint(context, has_prices);
-  stages[Process::movement] = movement_adjoint(context);
-  stages[Process::jumping] = jumping_adjoint(context);
-  if (!problem_.ages.empty()) stages[Process::ageing] = ageing_adjoint(context);
+  stages_[Process::reaction] = reaction_adjoint(context, has_prices);
+  stages_[Process::movement] = movement_adjoint(context);
+  stages_[Process::jumping] = jumping_adjoint(context);
+  if (!problem_.ages.empty()) stages_[Process::ageing] = ageing_adjoint(context);
+}
+
+void Sweep::rewind(Tape& tape, std::span<Sweep* const> sweeps) {
   without_subnormals([&] {
     tape.rewind([&](const State& before, const Passage& passage) {
       stop_if_asked();
-      if (passage.process != Process::event) {
-        const auto stage = stages.find(passage.process);
-        (stage != stages.end() ? stage->second : removals_)->retrace(before, passage, costate_);
-      } else if (passage.event.kind == Event::Kind::look) {
-        seed(passage.event.index, before, costate_);
-        for (const solver::AgeStructure& ages : problem_.ages)
-          pass_to_cohorts(ages, ages.at(passage.span.start), costate_);
-      } else {
-        retrace_event(before, passage);
-      }
+      for (Sweep* const sweep : sweeps) sweep->retrace(before, passage);
     });
   });
-  for (const auto& stage : stages) stage.second->finish(by_rates);
-  retrace_start();
+  for (Sweep* const sweep : sweeps) {
+    for (const auto& stage : sweep->stages_) stage.second->finish(sweep->by_rates);
+    sweep->retrace_start();
+  }
+}
+
+void Sweep::retrace(const State& before, const Passage& passage) {
+  if (passage.span.start > last_time * (1 + 1e-11)) return;
+  if (passage.process != Process::event) {
+    const auto stage = stages_.find(passage.process);
+    (stage != stages_.end() ? stage->second : removals_)->retrace(before, passage, costate_);
+  } else if (passage.event.kind == Event::Kind::look) {
+    seed_(passage.event.index, before, costate_);
+    for (const solver::AgeStructure& ages : problem_.ages)
+      pass_to_cohorts(ages, ages.at(passage.span.start), costate_);
+  } else {
+    retrace_event(before, passage);
+  }
 }
 
 void Sweep::retrace_event(const State& before, const Passage& passage) {

@@ -13,7 +13,12 @@ class Sweep {
   using Seed = std::function<void(std::size_t look, const State&, Costate&)>;
 
   /// `has_prices` if J counts removals. `keeps_arrivals` if arrivals_in() is to be called.
-  Sweep(const Context& context, Tape& tape, const Seed& seed, bool has_prices, bool keeps_arrivals);
+  Sweep(const Context& context, Seed seed, bool has_prices, bool keeps_arrivals);
+
+  /// Takes all of them back through the run together.
+  static void rewind(Tape& tape, std::span<Sweep* const> sweeps);
+
+  double last_time = HUGE_VAL;  ///< J depends on nothing later
 
   /// Through the rates of all stages, and through the initial densities.
   Slopes by_rates;
@@ -28,13 +33,16 @@ class Sweep {
   [[nodiscard]] double arrivals_in(const solver::Evolution& evolution) const;
 
  private:
+  void retrace(const State& before, const Passage& passage);
   void retrace_event(const State& before, const Passage& passage);
   void retrace_start();
 
   const Context& context_;
   const solver::Problem& problem_;
+  Seed seed_;
   bool keeps_arrivals_;
   Costate costate_;
+  std::map<solver::Process, std::unique_ptr<StageAdjoint>> stages_;
   std::unique_ptr<StageAdjoint> removals_;
   std::vector<double> by_count_;           ///< [release]
   std::map<double, Costate> at_releases_;  ///< by time

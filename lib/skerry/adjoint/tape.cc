@@ -7,6 +7,10 @@ namespace {
 using solver::Passage;
 using solver::State;
 
+/// For the tape. A run itself takes about as much.
+constexpr std::size_t least_bytes = std::size_t{64} << 20U;
+constexpr std::size_t bytes_for_a_node = 1500;
+
 class Tracing {
  public:
   Tracing(solver::Evolution& evolution, const Look& look, bool is_recording)
@@ -25,8 +29,8 @@ class Tracing {
 
 bool goes_on(const solver::Evolution& evolution, const State& state, std::uint64_t most_steps) {
   if (state.steps > most_steps) throw std::runtime_error("the run takes too many steps.");
-  const std::vector<double>& looks = evolution.problem().protocol.looks;
-  return !looks.empty() && state.time < looks.back() * (1 - 1e-12);
+  const std::vector<scenario::Look>& looks = evolution.problem().protocol.looks;
+  return !looks.empty() && state.time < looks.back().time * (1 - 1e-12);
 }
 
 }  // namespace
@@ -39,10 +43,11 @@ State run_looking(solver::Evolution& evolution, const Look& look, std::uint64_t 
   return state;
 }
 
-Tape::Tape(solver::Evolution& evolution, const Look& look, std::uint64_t most_steps,
-           std::size_t bytes)
+Tape::Tape(solver::Evolution& evolution, const Look& look, std::uint64_t most_steps)
     : evolution_(evolution), most_steps_(most_steps), initial_(evolution.before_events()) {
   evolution.skip_outputs();
+  const std::size_t bytes =
+      std::max(least_bytes, bytes_for_a_node * evolution.problem().space->owned);
   const std::size_t size = 1000 + nodal_fields(initial_).size() *
                                       (100 + initial_.fields.front().size() * sizeof(double));
   most_passages_ = bytes / size * 2 / 3;

@@ -15,8 +15,8 @@ solver::State run_looking(solver::Evolution& evolution, const Look& look, std::u
 
 class Tape {
  public:
-  /// Runs as run_looking() does. `bytes` is about the memory that it may use.
-  Tape(solver::Evolution& evolution, const Look& look, std::uint64_t most_steps, std::size_t bytes);
+  /// Runs as run_looking() does.
+  Tape(solver::Evolution& evolution, const Look& look, std::uint64_t most_steps);
 
   using Visit = std::function<void(const solver::State& before, const solver::Passage&)>;
   /// Shows each passage, the last first. The cohorts of both states add up to their fields.

@@ -82,10 +82,8 @@ void take_quotas(const solver::Problem& problem, const solver::Span& span, Herd&
     if (control.kind != scenario::Control::Kind::quota || !control.period.contains(span.middle()) ||
         parties.empty())
       continue;
-    // The offset keeps a span's end, which has round-off, from falling on the moment that one is
-    // due.
     const auto due_by = [&](double time) {
-      return std::floor(control.amount * (time - control.period.from) + 0.50001234);
+      return std::floor(control.amount * (time - control.period.from) + herd.quota_lead);
     };
     const double due = due_by(span.start + span.length) - due_by(span.start);
     if (due == 0) continue;

@@ -59,7 +59,8 @@ struct Herd {
   std::vector<Loss> last_losses;            ///< [species]
   std::vector<double> removed;              ///< [control]
   std::vector<std::vector<double>> caught;  ///< [control][trap]
-  bool has_moved_in_bulk = false;           ///< and so with too little chance
+  double quota_lead = 0.5;         ///< a part of an animal is due once it and this add up to one
+  bool has_moved_in_bulk = false;  ///< and so with too little chance
 };
 
 }  // namespace skerry::chance

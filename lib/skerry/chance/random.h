@@ -28,7 +28,8 @@ enum class Purpose : std::uint64_t {
   search,
   adapting,
   sampling,
-  predicting
+  predicting,
+  planning
 };
 
 /// Philox 4x64 (Salmon, Moraes, Dror and Shaw 2011). Counts are doubles, which never overflow.

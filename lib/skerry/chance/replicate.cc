@@ -199,6 +199,7 @@ void Replicator::run(Ticket ticket, const Observer& observe) {
   Course course{ticket, first,
                 herd_from(past_ ? first.fields : world_.problem.initial, world_.problem, ticket),
                 std::vector<double>(protocol.species())};
+  course.herd.quota_lead = Stream(ticket, Purpose::events, -1).uniform();
   solver::State& state = course.state;
   // On a point, Time/Step means nothing to the densities.
   const bool is_automatic =

@@ -15,7 +15,7 @@ formula::Courses draw_years(const scenario::Protocol& protocol, Ticket ticket) {
       stairs.knots.push_back(k * protocol.chance.year);
       stairs.values.push_back(distribution.quantile(stream.uniform()));
     }
-    courses[parameter.value] = std::make_shared<const formula::Staircase>(std::move(stairs));
+    courses[parameter.value] = formula::course_of(std::move(stairs));
   }
   return courses;
 }
@@ -24,10 +24,10 @@ formula::Courses extreme_years(const scenario::Protocol& protocol) {
   formula::Courses courses;
   for (const auto& [parameter, distribution] : protocol.chance.years) {
     const bool is_switch = distribution.kind == scenario::Distribution::Kind::bernoulli;
-    courses[parameter.value] = std::make_shared<const formula::Staircase>(
-        formula::Staircase{{0, protocol.time.end / 2},
-                           {is_switch ? 0 : distribution.quantile(0.001),
-                            is_switch ? 1 : distribution.quantile(0.999)}});
+    courses[parameter.value] =
+        formula::course_of(formula::Staircase{{0, protocol.time.end / 2},
+                                              {is_switch ? 0 : distribution.quantile(0.001),
+                                               is_switch ? 1 : distribution.quantile(0.999)}});
   }
   return courses;
 }

@@ -2,6 +2,12 @@
 
 namespace skerry::formula {
 
+Course course_of(Staircase stairs) {
+  return [shared = std::make_shared<const Staircase>(std::move(stairs))](Graph& graph) {
+    return graph.lookup(shared, graph.variable("t", on_time));
+  };
+}
+
 Binding::Binding(const Graph& source, const Values& values, Graph& target, const Courses& courses,
                  const std::set<std::string>& unknowns) {
   const auto image_of = [&](const Node& node) {
@@ -14,7 +20,7 @@ Binding::Binding(const Graph& source, const Values& values, Graph& target, const
                                !node.may_be_negative);
       case Op::copy: {
         if (const auto course = courses.find(node.name); course != courses.end())
-          return target.lookup(course->second, target.variable("t", on_time));
+          return course->second(target);
         if (unknowns.contains(node.name)) return target.unknown(node.name, values.at(node.name));
         const auto given = values.find(node.name);
         return given != values.end() ? target.constant(given->second) : operand(0);

@@ -2,14 +2,20 @@
 #pragma once
 
 #include <skerry/formula/expression.h>
+
+#include <functional>
 #include <set>
 
 namespace skerry::formula {
 
 /// Numbers by the names of parameters.
 using Values = std::map<std::string, double>;
-/// The same for parameters that change in steps through time.
-using Courses = std::map<std::string, std::shared_ptr<const Staircase>>;
+/// For a parameter that changes with time or place: what builds its formula.
+using Course = std::function<Expression(Graph&)>;
+using Courses = std::map<std::string, Course>;
+
+/// In steps through time.
+Course course_of(Staircase stairs);
 
 /// A graph's image in another, in which each parameter is its number in `values`, or else its
 /// formula. Constants then fold, so a term whose rate is 0 is gone, and costs a run nothing.

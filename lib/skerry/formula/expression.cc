@@ -123,13 +123,13 @@ Expression Graph::parameter(const std::string& name, Expression formula) {
                  .dependence = formula.node().dependence});
 }
 
-Expression Graph::unknown(const std::string& name, double value) {
-  const int id = constant(value).id;
+Expression Graph::unknown(const std::string& name, Expression value) {
   return intern({.op = Op::copy,
-                 .operands = {id, id, id},
+                 .operands = {value.id, value.id, value.id},
                  .name = name,
-                 .may_be_negative = !(value >= 0),
-                 .may_be_positive = !(value < 0)});
+                 .dependence = value.node().dependence,
+                 .may_be_negative = value.node().may_be_negative,
+                 .may_be_positive = value.node().may_be_positive || value.is(0)});
 }
 
 Expression Graph::make(Op op, Expression a, Expression b, Expression c) {

@@ -75,7 +75,10 @@ class Graph {
   /// value, and derivative() can take it as the variable.
   Expression parameter(const std::string& name, Expression formula);
   /// A parameter that has its value, and is kept for its slope. At 0, that is the slope from above.
-  Expression unknown(const std::string& name, double value);
+  Expression unknown(const std::string& name, Expression value);
+  Expression unknown(const std::string& name, double value) {
+    return unknown(name, constant(value));
+  }
   Expression make(Op op, Expression a, Expression b = {}, Expression c = {});
   Expression lookup(const std::shared_ptr<const Staircase>& stairs, Expression argument);
 

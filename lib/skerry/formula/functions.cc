@@ -62,7 +62,43 @@ Expression season(Graph& graph, const Arguments& a) {
   return make(Op::min, passed(a[0]) - passed(a[1]) + make(Op::less, a[1], a[0]), graph.constant(1));
 }
 
+Expression checked_pieces(Graph& graph, const Arguments& a) {
+  const Expression excess = make(Op::less_equal, a[1], a[0]);
+  const std::string problem =
+      "these pieces end before they start. Write pieces(from, to, values...).";
+  if (excess.is(1)) throw InputError(problem);
+  if (!excess.is_constant()) graph.limits.push_back({excess.id, problem});
+  return pieces(a[0], a[1], std::span(a).subspan(2));
+}
+
+/// Those from `first` up to `last`, by halving.
+Expression among_pieces(Expression from, Expression to, std::span<const Expression> values,
+                        std::size_t first, std::size_t last) {
+  if (last - first == 1) return values[first];
+  const std::size_t middle = (first + last) / 2;
+  const Expression border = from + (to - from) * from.constant(static_cast<double>(middle) /
+                                                               static_cast<double>(values.size()));
+  return make(Op::select, make(Op::less, from.graph->variable("t", on_time), border),
+              among_pieces(from, to, values, first, middle),
+              among_pieces(from, to, values, middle, last));
+}
+
 }  // namespace
+
+Expression pieces(Expression from, Expression to, std::span<const Expression> values) {
+  if (!from.is_constant() || !to.is_constant() ||
+      !std::ranges::all_of(values, &Expression::is_constant))
+    return among_pieces(from, to, values, 0, values.size());
+  Staircase stairs;
+  for (const Expression value : values) {
+    stairs.knots.push_back(
+        std::lerp(from.node().value, to.node().value,
+                  static_cast<double>(stairs.values.size()) / static_cast<double>(values.size())));
+    stairs.values.push_back(value.node().value);
+  }
+  return from.graph->lookup(std::make_shared<const Staircase>(std::move(stairs)),
+                            from.graph->variable("t", on_time));
+}
 
 Expression truth(Expression value) {
   return make(Op::select, value, value.constant(1), value.constant(0));
@@ -105,6 +141,7 @@ const std::map<std::string, Function>& functions() {
         [](Graph&, const Arguments& a) {
           return a[0] - make(Op::multiply, a[1], make(Op::floor, make(Op::divide, a[0], a[1])));
         }}},
+      {"pieces", {3, any_number, checked_pieces}},
       {"pow", direct(Op::power)},
       {"rand_seed", {1, 1, [](Graph& graph, const Arguments& a) { return noise(graph, a[0]); }}},
       {"rand",

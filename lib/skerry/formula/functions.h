@@ -19,4 +19,8 @@ const std::map<std::string, double>& constants();
 /// 1 where the value is not zero, and 0 where it is.
 Expression truth(Expression value);
 
+/// Each value holds for an equal part of the time between the two; the first and last beyond it
+/// too.
+Expression pieces(Expression from, Expression to, std::span<const Expression> values);
+
 }  // namespace skerry::formula

@@ -180,13 +180,13 @@ std::size_t Pixels::nearest(Point place, double reach) const {
   return none;
 }
 
-double Pixels::interpolated(Point place) const {
+double Pixels::interpolated(Point place, bool is_smooth) const {
   const auto value_at = [&](Point p) {
     const std::size_t pixel = at(p);
     return pixel != none ? value(pixel) : NAN;
   };
   const double own = value_at(place);
-  if (whole_numbers_ || std::isnan(own)) return own;
+  if ((whole_numbers_ && !is_smooth) || std::isnan(own)) return own;
   const Point corner{std::floor(place.x - 0.5), std::floor(place.y - 0.5)};
   const auto along = [&](double row) {
     return std::lerp(value_at({corner.x, row}), value_at({corner.x + 1, row}),

@@ -56,9 +56,9 @@ class Pixels {
   /// The pixel with data whose centre is nearest, or `none` if there is none within `reach`.
   [[nodiscard]] std::size_t nearest(Point place, double reach = HUGE_VAL) const;
   [[nodiscard]] Point centre(std::size_t pixel) const;
-  /// Whole numbers may be classes, and give the pixel's value; others are bilinear. NaN for no
-  /// data.
-  [[nodiscard]] double interpolated(Point place) const;
+  /// Bilinear; but whole numbers may be classes, and give the pixel's value unless they are said to
+  /// be smooth. NaN for no data.
+  [[nodiscard]] double interpolated(Point place, bool is_smooth = false) const;
 
   [[nodiscard]] bool is_empty() const { return !(lowest_ <= highest_); }
   /// A single value can only mark where something is present.

@@ -220,10 +220,14 @@ Layer read_features(OGRLayer& layer, Layer head, const LayerRequest& request, Se
     layer.SetSpatialFilterRect(box->low.x, box->low.y, box->high.x, box->high.y);
   const int field = field_index(layer, request.field);
   for_each_selected(layer, selection, [&](const OGRFeature& source) {
-    if (source.GetGeometryRef() == nullptr) return;
+    const OGRGeometry* const geometry = source.GetGeometryRef();
+    if (request.shapes == Shapes::sites && (geometry == nullptr || geometry->IsEmpty() != 0))
+      notify(request.file.string() + ": warning: the feature with the id " +
+             std::to_string(source.GetFID()) + " has no place, and is left out.");
+    if (geometry == nullptr) return;
     Feature feature{value_of(source, field, request.padded_reals)};
     for (int k = 0; k < columns; ++k) feature.values.push_back(value_of(source, k));
-    add_geometry(*source.GetGeometryRef(), feature);
+    add_geometry(*geometry, feature);
     builder.add(std::move(feature));
   });
   return builder.finish();

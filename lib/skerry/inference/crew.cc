@@ -39,7 +39,10 @@ bool Crew::perform(const std::vector<std::size_t>& own,
     return !options_.should_stop || !options_.should_stop();
   };
   return side_by_side(own.size(), options_.threads, attend, [&](const NextItem& next) {
-    while (const auto k = next()) task(own[*k]);
+    // A task that is alone may use all threads.
+    with_threads(own.size() == 1 ? options_.threads : 1, [&] {
+      while (const auto k = next()) task(own[*k]);
+    });
   });
 }
 

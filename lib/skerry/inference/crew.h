@@ -30,7 +30,7 @@ class Crew {
   /// come, or 0 if no progress is to be shown.
   void begin(const std::string& stage, const std::string& identity, std::size_t tasks);
 
-  /// [task], on every rank. Each runs on one thread. Throws Stopped if any rank is asked to stop.
+  /// [task], on every rank. Throws Stopped if any rank is asked to stop.
   std::vector<Numbers> map(std::size_t count, const std::function<Numbers(std::size_t)>& task);
 
   [[nodiscard]] bool has_resumed() const { return !known_.empty(); }

@@ -117,14 +117,20 @@ class Settling {
     return is_free;
   }
 
-  /// R, so that R R' is the covariance of the chosen coordinates.
-  [[nodiscard]] Matrix roots(const std::vector<bool>& chosen) const {
+  /// R, so that R R' is the covariance of the chosen coordinates. No axis is longer than `longest`
+  /// widths of the priors.
+  [[nodiscard]] Matrix roots(const std::vector<bool>& chosen, double longest = 1) const {
     Vector scale = widths_;
     for (Index i = 0; i < size_; ++i) scale[i] *= chosen[i] ? 1 : 0;
     const Eigen::SelfAdjointEigenSolver<Matrix> axes(scale.asDiagonal() * hessian_ *
                                                      scale.asDiagonal());
     return scale.asDiagonal() * axes.eigenvectors() *
-           axes.eigenvalues().cwiseAbs().cwiseMax(1).cwiseSqrt().cwiseInverse().asDiagonal();
+           axes.eigenvalues()
+               .cwiseAbs()
+               .cwiseMax(1 / longest / longest)
+               .cwiseSqrt()
+               .cwiseInverse()
+               .asDiagonal();
   }
 
   [[nodiscard]] Vector newton_step() const {
@@ -192,6 +198,7 @@ class Settling {
   [[nodiscard]] Mode describe() const {
     const std::vector<bool> is_free = free();
     const Matrix root = roots(is_free);
+    const Matrix loose = roots(is_free, 30);
     const Matrix data = information();
     Mode mode{land_.values_at(here_.point),
               -here_.loss,
@@ -205,8 +212,12 @@ class Settling {
     for (Index i = 0; i < size_; ++i) {
       const Prior& prior = target_.priors[i];
       stretch[i] = prior.from_search(here_.point[i]).slope;
+      // Near the end of a wide prior, the search's coordinate is stretched, and its width is no
+      // limit.
+      const double plain =
+          prior.is_logarithmic() ? 0 : std::min(loose.row(i).norm(), prior.width() / stretch[i]);
       const double error =
-          is_free[i] ? root.row(i).norm()
+          is_free[i] ? std::max(root.row(i).norm(), plain)
                      : 1 / std::max({std::abs(here_.slopes[i]), std::sqrt(std::abs(hessian_(i, i))),
                                      1 / widths_[i]});
       mode.reach[i] = stretch[i] * error;

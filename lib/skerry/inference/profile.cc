@@ -22,12 +22,34 @@ Numbers walk(const Target& target, const Mode& mode, Eigen::Index i, double dire
   Numbers pairs;
   double top = -HUGE_VAL;
   double score = 0;
+  const auto visit = [&](const Vector& start) {
+    low[i] = high[i] = start[i];
+    Minimum best = minimise(std::cref(land), start, low, high, target.is_cheap ? 1e-5 : 0.01,
+                            target.is_cheap ? 300 : 40);
+    if (best.loss < HUGE_VAL)
+      pairs.insert(pairs.end(), {prior.from_search(start[i]).value, -best.loss});
+    return best;
+  };
+  // Closes in on the end of the interval, which lies between two places with these scores.
+  const auto close_in = [&](Vector start, std::array<double, 2> places,
+                            std::array<double, 2> scores) {
+    const double critical = std::sqrt(2 * critical_fall);
+    for (int k = 0; k < (target.is_cheap ? 4 : 1); ++k) {
+      start[i] = std::lerp(places[0], places[1], (critical - scores[0]) / (scores[1] - scores[0]));
+      const double own = std::sqrt(2 * std::max(top + visit(start).loss, 0.0));
+      if (own == HUGE_VAL || std::abs(own - critical) < 1e-4) return;
+      places[own < critical ? 0 : 1] = start[i];
+      scores[own < critical ? 0 : 1] = own;
+    }
+  };
+  double last_place = point[i];
   for (int k = 0; k < 30 && score < 2.6; ++k) {
-    low[i] = high[i] = point[i];
-    const Minimum best = minimise(std::cref(land), point, low, high, target.is_cheap ? 1e-5 : 0.01,
-                                  target.is_cheap ? 300 : 40);
+    const Minimum best = visit(point);
     if (best.loss == HUGE_VAL) break;
-    pairs.insert(pairs.end(), {prior.from_search(point[i]).value, -best.loss});
+    if (const double fall = top + best.loss;
+        fall > critical_fall && score * score < 2 * critical_fall)
+      close_in(best.point, {last_place, point[i]}, {score, std::sqrt(2 * fall)});
+    last_place = point[i];
     if (point[i] == end) break;
     top = std::max(top, -best.loss);
     const double next = std::sqrt(2 * (top + best.loss));

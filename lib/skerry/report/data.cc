@@ -122,16 +122,17 @@ Json chance_data(const fs::path& directory, const Json& summary, double share) {
   return chance;
 }
 
-/// A whole table as an object of columns. The first column and `zone` are text.
+/// A whole table as an object of columns. The first column, `zone` and dates are text.
 Json table_in(const fs::path& file) {
   Json columns = Json::object();
   if (!fs::exists(file)) return columns;
-  const std::vector<Row> rows = read_csv(file);
+  const std::vector<Row> rows = read_csv(file, 3);
   for (std::size_t c = 0; c < rows.front().size(); ++c) {
     Json& column = columns[rows.front()[c]] = Json::array();
     for (const Row& row : std::span(rows).subspan(1))
-      column.push_back(c == 0 || rows.front()[c] == "zone" ? Json(row[c])
-                                                           : Json(to_number(row[c]).value_or(NAN)));
+      column.push_back(c == 0 || rows.front()[c] == "zone" || rows.front()[c].ends_with("_date")
+                           ? Json(row[c])
+                           : Json(to_number(row[c]).value_or(NAN)));
   }
   return columns;
 }
@@ -223,6 +224,29 @@ Json fit_data(const fs::path& directory) {
   fit["settings"] = settings_of(directory);
   fit["pictures"] = still_maps(directory / "maps/fitted.vtu", fit, 1);
   return fit;
+}
+
+Json plan_data(const fs::path& directory) {
+  constexpr std::size_t most_maps = 20;
+  Json plan = read_json(directory / "plan.json");
+  for (const std::string name : {"schedule", "costs", "budgets"})
+    plan[name] = table_in(directory / (name + ".csv"));
+  plan["settings"] = settings_of(directory);
+  plan["totals"] = columns_by_species(directory / "run/totals.csv");
+  plan["absence"] = columns_by_species(directory / "run/eradication.csv");
+  if (fs::exists(directory / "run/summary.json"))
+    plan["species"] = read_json(directory / "run/summary.json").at("species");
+  for (const auto& [name, choice] : plan.at("choices").items()) {
+    const fs::path file = directory / "maps" / (name + ".vtu");
+    if (choice.at("by") == "land" || !fs::exists(file)) continue;
+    const std::size_t pieces = choice.at("values").size();
+    std::vector<std::string> wanted;
+    for (std::size_t piece = 0; piece < pieces; piece += (pieces - 1) / most_maps + 1)
+      wanted.push_back(fmt::format("{}_{}", name, piece + 1));
+    if (plan.at("dimension") == 1) choice["profiles"] = profiles_in(file, wanted);
+    choice["pictures"] = still_maps(file, plan, 1 / static_cast<double>(wanted.size()), wanted);
+  }
+  return plan;
 }
 
 Json sweep_data(const fs::path& directory) {

@@ -25,11 +25,16 @@ Json run_data(const fs::path& directory, double share);
 Json picture_data(const fs::path& directory, const Json& summary, const Json& highest,
                   double share);
 
-/// Each array of a VTU file. Null if there is no such file, or the domain is no map.
-Json still_maps(const fs::path& file, const Json& summary, double share);
+/// Each array of a VTU file, or those `wanted`, as its height above the "lowest" of them or 0. Null
+/// if there is no such file, or the domain is no map.
+Json still_maps(const fs::path& file, const Json& summary, double share,
+                const std::vector<std::string>& wanted = {});
+/// The same on an interval: "x", and the "arrays" at those places.
+Json profiles_in(const fs::path& file, const std::vector<std::string>& wanted);
 
 Json sweep_data(const fs::path& directory);
 Json fit_data(const fs::path& directory);
+Json plan_data(const fs::path& directory);
 
 /// The outcome in a few plain sentences, from run_data.
 std::vector<std::string> outcome_sentences(const Json& run);

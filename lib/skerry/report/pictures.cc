@@ -202,22 +202,46 @@ Json space_time_data(const fs::path& directory, const std::vector<output::FrameE
 
 }  // namespace
 
-Json still_maps(const fs::path& file, const Json& summary, double share) {
+Json still_maps(const fs::path& file, const Json& summary, double share,
+                const std::vector<std::string>& wanted) {
   if (summary.at("dimension") != 2 || !fs::exists(file)) return {};
-  const output::Frame frame = output::read_frame(file);
+  output::Frame frame = output::read_frame(file);
+  std::erase_if(frame.arrays, [&](const auto& array) {
+    return !wanted.empty() && std::ranges::count(wanted, array.first) == 0;
+  });
+  double lowest = 0;
+  for (const std::string& name : wanted)
+    lowest = std::min(lowest, std::ranges::min(array_of(frame, name)));
   const mesh::Mesh whole = welded(frame.mesh);
   const geo::Grid grid = grid_for(whole, share);
   const output::Picture picture(frame.mesh, grid);
   Json data = {{"columns", grid.columns},
                {"rows", grid.rows},
                {"pixel", grid.pixel},
-               {"corner", {grid.top_left.x, grid.top_left.y}}};
+               {"corner", {grid.top_left.x, grid.top_left.y}},
+               {"lowest", lowest}};
   add_outlines(whole, grid, data);
-  for (const auto& [name, values] : frame.arrays) {
+  for (auto& [name, values] : frame.arrays) {
+    for (double& value : values) value -= lowest;
     const double highest = std::ranges::max(values);
     std::string bytes;
     append_levels(picture.of(values), highest, true, bytes);
     data["maps"][name] = {{"highest", highest}, {"levels", packed(bytes)}};
+  }
+  return data;
+}
+
+Json profiles_in(const fs::path& file, const std::vector<std::string>& wanted) {
+  constexpr std::size_t most_points = 1000;
+  const output::Frame frame = output::read_frame(file);
+  std::vector<std::size_t> order(frame.mesh.nodes.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t node) { return frame.mesh.nodes[node].x; });
+  Json data;
+  for (std::size_t k = 0; k < order.size(); k += order.size() / most_points + 1) {
+    data["x"].push_back(frame.mesh.nodes[order[k]].x);
+    for (const std::string& name : wanted)
+      data["arrays"][name].push_back(array_of(frame, name)[order[k]]);
   }
   return data;
 }

@@ -18,8 +18,9 @@ struct Kind {
   const char* last;  ///< one that it has once it is finished
   Json (*data)(const fs::path&);
 };
-constexpr std::array<Kind, 2> kinds = {
-    {{"sweep", "sweep.json", "sweep.csv", sweep_data}, {"fit", "fit.json", "fit.json", fit_data}}};
+constexpr std::array<Kind, 3> kinds = {{{"sweep", "sweep.json", "sweep.csv", sweep_data},
+                                        {"fit", "fit.json", "fit.json", fit_data},
+                                        {"plan", "plan.json", "plan.json", plan_data}}};
 
 /// Null for a run.
 const Kind* kind_of(const fs::path& directory) {
@@ -36,11 +37,14 @@ void require_results(const std::vector<fs::path>& directories) {
   for (const fs::path& directory : directories) {
     const Place place{directory.string()};
     if (!fs::is_directory(directory))
-      refuse(place, "no such folder. Give the folder that `skerry run`, `sweep` or `fit` wrote.");
+      refuse(
+          place,
+          "no such folder. Give the folder that `skerry run`, `sweep`, `fit` or `optimise` wrote.");
     const Kind* const kind = kind_of(directory);
     if (!fs::exists(directory / (kind != nullptr ? kind->last : "summary.json")))
       refuse(place,
-             "holds no finished run, sweep or fit. Run one into it, or finish it with --resume.");
+             "holds no finished run, sweep, fit or plan. Run one into it, or finish it with "
+             "--resume.");
     if (kind != nullptr && directories.size() > 1)
       refuse(place,
              std::string("a ") + kind->name + " has a page of its own. Give this folder alone.");

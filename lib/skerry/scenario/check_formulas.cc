@@ -25,6 +25,8 @@ std::vector<Setting> formulas_of_protocol(const Scenario& scenario) {
     formulas.insert(formulas.end(), {ages.fertility, ages.mortality, ages.distribution});
     for (const Ages::Group& group : ages.groups) formulas.push_back(group.share);
   }
+  if (const std::optional<Goal>& goal = scenario.planning.goal)
+    formulas.insert(formulas.end(), {goal->eradicated ? Setting() : goal->outcome, goal->spending});
   std::erase_if(formulas, [](const Setting& text) { return text.value.empty(); });
   return formulas;
 }

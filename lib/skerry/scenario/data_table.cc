@@ -60,7 +60,7 @@ DataTable::DataTable(const Setting& file, const Row& expected, const Notify& not
   const geo::LayerRequest request = geo::layer_request(file.value);
   source_ = {request.file.string()};
   blame(file.place, [&] {
-    if (geo::is_table(request.file)) return read_text_table(request.file, expected);
+    if (geo::is_table(request.file)) return read_text_table(request.file, expected, notify);
     read_gis_layer(request, notify);
   });
   if (rows() == 0)
@@ -70,7 +70,7 @@ DataTable::DataTable(const Setting& file, const Row& expected, const Notify& not
                                 limits::observations));
 }
 
-void DataTable::read_text_table(const fs::path& file, const Row& expected) {
+void DataTable::read_text_table(const fs::path& file, const Row& expected, const Notify& notify) {
   const std::vector<TextRow> lines = text_rows(file);
   Header header = find_header(lines, expected);
   if (header.names.empty()) return;
@@ -78,8 +78,13 @@ void DataTable::read_text_table(const fs::path& file, const Row& expected) {
   separator_ = header.separator;
   source_.line = lines[header.row].line;
   crs = geo::crs_beside(file);
+  std::vector<Place> remarks;  // that look like data
   for (const auto& [line, text] : std::span(lines).subspan(header.row + 1)) {
     Row fields = fields_of(text, separator_);
+    if (is_remark(text) && fields.size() > 1 &&
+        std::ranges::any_of(fields,
+                            [](const std::string& field) { return to_decimal(field).has_value(); }))
+      remarks.push_back({source_.file, line});
     if (fields.empty() || is_remark(text) || fields == header_) continue;
     const Place place{source_.file, line};
     if (fields.size() > header_.size() || (separator_ == ' ' && fields.size() < header_.size()))
@@ -90,6 +95,11 @@ void DataTable::read_text_table(const fs::path& file, const Row& expected) {
     cells_.push_back(std::move(fields));
     places_.push_back(place);
   }
+  if (!remarks.empty())
+    notify(
+        fmt::format("{}: warning: rows that start with # are remarks, and are left out: {}. If "
+                    "they are data, put that cell in double quotes.",
+                    source_.file, list_of_rows(remarks)));
 }
 
 void DataTable::read_gis_layer(const geo::LayerRequest& request, const Notify& notify) {
@@ -124,6 +134,12 @@ std::optional<std::size_t> DataTable::variable(const std::string& name) const {
   return found - header_.begin();
 }
 
+Row DataTable::variables() const {
+  Row names;
+  std::ranges::transform(header_, std::back_inserter(names), as_name);
+  return names;
+}
+
 std::vector<Setting> DataTable::text(std::size_t column) const {
   std::vector<Setting> values;
   for (std::size_t row = 0; row < rows(); ++row) {
@@ -146,12 +162,8 @@ std::vector<double> DataTable::numbers(const Setting& source, const Calendar& ca
     columns.push_back(column_numbers(text(*column), separator_));
     return inputs.back();
   };
-  const auto names = [&] {
-    Row list;
-    std::ranges::transform(header_, std::back_inserter(list), as_name);
-    return list;
-  };
-  const formula::Expression e = formula::parse(source, graph, {input, names, calendar});
+  const formula::Expression e =
+      formula::parse(source, graph, {input, [&] { return variables(); }, calendar});
   if (e.depends(formula::on_position | formula::on_time))
     refuse(source.place, "this may use the file's columns alone. Remove rand() and season().");
   const formula::Program program({&e, 1}, inputs);

@@ -21,6 +21,7 @@ class DataTable {
   /// The column that stands under this name in formulas: its heading, with _ for each sign that
   /// a name cannot have.
   [[nodiscard]] std::optional<std::size_t> variable(const std::string& name) const;
+  [[nodiscard]] Row variables() const;
   [[nodiscard]] std::vector<Setting> text(std::size_t column) const;
 
   /// [row] Of a heading, or of a formula of the columns; NaN where one is missing.
@@ -31,7 +32,7 @@ class DataTable {
   std::optional<geo::Crs> crs;
 
  private:
-  void read_text_table(const fs::path& file, const Row& expected);
+  void read_text_table(const fs::path& file, const Row& expected, const Notify& notify);
   void read_gis_layer(const geo::LayerRequest& request, const Notify& notify);
 
   Place source_;

@@ -254,6 +254,12 @@ void set_value(Section& document, const std::vector<std::string>& path, const st
   document = std::move(changed);
 }
 
+std::vector<std::string> path_of_parameter(const std::string& name) {
+  const std::size_t slash = name.rfind('/');
+  return {slash == std::string::npos ? "Parameters" : name.substr(0, slash),
+          name.substr(slash + 1)};
+}
+
 // Recursive, but the schema is two levels deep.
 Section without_defaults(Section resolved) {
   std::erase_if(resolved.entries, [](const Entry& entry) { return entry.is_default; });

@@ -50,6 +50,9 @@ Section parse_document(const std::string& text);
 void set_value(Section& document, const std::vector<std::string>& path, const std::string& value,
                const std::string& origin = {});
 
+/// The path of a parameter, from its name among a run's values.
+std::vector<std::string> path_of_parameter(const std::string& name);
+
 /// A resolved document without its defaults. Any override counts as later than all of it.
 Section without_defaults(Section resolved);
 

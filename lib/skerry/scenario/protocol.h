@@ -37,6 +37,8 @@ struct Release {
 struct Period {
   double from = 0;
   double to = HUGE_VAL;
+  /// Both ends of the period of an action that is not taken.
+  static constexpr double called_off = 1e12;
   [[nodiscard]] bool contains(double time) const { return time >= from && time < to; }
 };
 
@@ -160,8 +162,9 @@ struct Ages {
 
 /// A search that has found nothing.
 struct Survey {
-  Control devices;                   ///< its traps, and its `zones` where a survivor may be
-  std::optional<double> prior = {};  ///< of absence; by default the chance of eradication
+  Control devices;                        ///< its traps, and its `zones` where a survivor may be
+  std::vector<std::size_t> species = {};  ///< that they find alike; the first is theirs
+  std::optional<double> prior = {};       ///< of absence; by default the chance of eradication
 };
 
 struct Chance {
@@ -218,6 +221,15 @@ struct Output {
   std::vector<double> presence;  ///< [species]; 0 for the default
 };
 
+/// A time at which a Trace is shown the state.
+struct Look {
+  /// Among the events of that time. A count sees a release or a cull, and comes before its own
+  /// catch.
+  enum class Turn { first, of_a_count, last };
+  double time;
+  Turn turn = Turn::of_a_count;
+};
+
 struct Protocol {
   Place place;  ///< of the whole scenario
   std::shared_ptr<const Model> stated_model;
@@ -234,7 +246,7 @@ struct Protocol {
   std::vector<double> thresholds = {};  ///< [species]; 0 for none
   Time time = {};
   Output output = {};
-  std::vector<double> looks = {};  ///< rising times at which a Trace is shown the state
+  std::vector<Look> looks = {};  ///< in order
 
   [[nodiscard]] const Model& model() const { return *stated_model; }
   [[nodiscard]] std::size_t species() const { return model().species.size(); }

@@ -47,6 +47,10 @@ void read_years(const SectionReader& section, Scenario& scenario) {
                  "without chance takes.");
     if (scenario.protocol.time.end / chance.year > limits::drawn_years)
       refuse(entry.setting.place, "the run has too many years to draw. Give an earlier End.");
+    if (entry.setting.place.line > 0 && scenario.statement.parameters.at(entry.key).place.line == 0)
+      scenario.notes.push_back(fmt::format(
+          "{}: warning: the replicates draw {} anew, and ignore the value given for it.",
+          describe(entry.setting.place), entry.key));
     chance.years.push_back({{entry.key, entry.setting.place}, Distribution(entry.setting)});
   }
 }
@@ -98,19 +102,23 @@ void read_replicates(const SectionReader& section, Scenario& scenario) {
 void read_survey(const SectionReader& section, Scenario& scenario) {
   if (scenario.domain.kind == DomainKind::point || scenario.domain.kind == DomainKind::interval)
     refuse(section.place(), "a survey needs a map with two dimensions. Remove this section.");
-  const std::size_t species = species_named(species_key(section, scenario), scenario);
+  const Setting names = species_key(section, scenario);
+  std::vector<std::size_t> all;
+  for (const Setting& name : items_of(names)) all.push_back(species_named(name, scenario));
+  const bool are_whole = std::ranges::all_of(
+      all, [&](std::size_t s) { return scenario.protocol.chance.counts_whole(s); });
   const std::size_t index = scenario.protocol.surveys.size();
   Control& devices = scenario.protocol.surveys.emplace_back().devices;
   devices.name = section.name();
   devices.place = section.place();
-  devices.species = species;
+  devices.species = all.front();
+  scenario.protocol.surveys.back().species = all;
   devices.zones = section.optional("Zones", "all");
   section.required("Sites", "cameras.csv");
   read_devices(section, scenario);
-  const Setting prior = scenario.protocol.chance.counts_whole(species)
-                            ? section.optional("Prior", "auto")
-                            : section.required("Prior", "0.8");
-  if (scenario.protocol.chance.counts_whole(species) && lower_case(prior.value) == "auto") return;
+  const Setting prior =
+      are_whole ? section.optional("Prior", "auto") : section.required("Prior", "0.8");
+  if (are_whole && lower_case(prior.value) == "auto") return;
   scenario.numbers.add(prior, Range::positive, scenario.statement, scenario.protocol,
                        [index, place = prior.place](Protocol& protocol, double value) {
                          if (value >= 1)

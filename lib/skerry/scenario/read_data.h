@@ -6,7 +6,7 @@
 
 namespace skerry::scenario {
 
-/// FILE[|VARIABLE][|BAND] [by month|year|date [from DATE]] [else VALUE]
+/// FILE[|VARIABLE][|BAND] [smooth] [by month|year|date [from DATE]] [else VALUE]
 void read_raster_variable(const SectionReader& section, const Entry& entry, Scenario& scenario);
 
 /// FILE[|COLUMN] [held] [repeated PERIOD]

@@ -155,6 +155,15 @@ void read_equations(const SectionReader& document, Scenario& scenario) {
     statement.parameters[parameter.name] = setting;
   }
   for (const SectionReader& section : document.sections()) {
+    if (section.kind() != "Choice" || !formula::is_identifier(section.name()) ||
+        statement.parameters.contains(section.name()))
+      continue;
+    const Setting value =
+        parameters.optional(section.name(), value_without_choice(section, statement.calendar));
+    names.claim({section.name(), section.place()}, "a parameter");
+    statement.parameters[section.name()] = {value.value, section.place()};
+  }
+  for (const SectionReader& section : document.sections()) {
     if (section.kind() != "Zone") continue;
     model::Settings own = read_parameters(section, names);
     scenario.zones.push_back(

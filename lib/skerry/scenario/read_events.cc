@@ -38,6 +38,15 @@ class NewEvent {
   }
 
   void read_period(const SectionReader& section) const {
+    read_dates(section);
+    if (const Setting condition = section.optional("If"); !condition.value.empty())
+      assign(condition, Range::any, [](Event& event, double holds) {
+        if (holds == 0) event.period = {Period::called_off, Period::called_off};
+      });
+  }
+
+ private:
+  void read_dates(const SectionReader& section) const {
     assign(section.optional("From", "0"), Range::time_in_run,
            [](Event& event, double from) { event.period.from = from; });
     const Setting end = section.optional("To", "never");
@@ -52,7 +61,6 @@ class NewEvent {
     });
   }
 
- private:
   std::vector<Event> Protocol::*list_;
   std::size_t index_;
   Scenario& scenario_;

@@ -1,3 +1,4 @@
+#include <skerry/formula/functions.h>
 #include <skerry/formula/parser.h>
 #include <skerry/geo/point_list.h>
 #include <skerry/scenario/data_table.h>
@@ -152,9 +153,17 @@ class ObservationReader {
 
   void read_values() {
     const bool is_sighting = set_.error == Error::first_sighting;
-    Setting text =
-        source("Value", is_sighting ? Row{"value", "seen"} : value_headings, !is_sighting);
-    if (text.value.empty()) text.value = "1";
+    Setting text = source(
+        "Value",
+        is_sighting ? Row{"value", "seen", "count", "detected", "sighted", "found", "present"}
+                    : value_headings,
+        !is_sighting);
+    if (text.value.empty()) {
+      text.value = "1";
+      scenario_.notes.push_back(describe(set_.place) +
+                                ": each row is taken as a sighting. If some are not, name their "
+                                "column with `set Value = COLUMN`.");
+    }
     value_column_ = table_.find({text.value});
     if (!value_column_) return void(values_ = table_.numbers(text, calendar_));
     std::vector<Setting> column = table_.text(*value_column_);
@@ -184,6 +193,10 @@ class ObservationReader {
       refuse(text.place,
              "the time is in several columns. Give one of dates, or a formula such as "
              "`set Time = year + (month - 0.5) / 12`.");
+    if (section_.find("Time") == nullptr && table_.find({"time"}) && table_.find({"date"}))
+      refuse(text.place,
+             "the file has both a time and a date. Name the one that is meant, as in `set Time = "
+             "date`.");
     times_ = times_in(text);
     const Setting since =
         section_.optional("Since", set_.error == Error::first_sighting ? "0" : "");
@@ -213,8 +226,12 @@ class ObservationReader {
     };
     labels("Zone", &Region::zone);
     labels("Island", &Region::island);
-    if (scenario_.domain.kind != DomainKind::point) read_positions();
     const Setting plot = section_.optional("Plot");
+    const bool names_regions =
+        (section_.find("Zone") != nullptr || section_.find("Island") != nullptr) &&
+        section_.find("X") == nullptr && plot.value.empty();
+    if (scenario_.domain.kind != DomainKind::point && !names_regions) read_positions();
+    if (scenario_.domain.kind != DomainKind::point) check_unplaced_rows();
     if (plot.value.empty()) return;
     const auto [shape, sizes] = call_in(plot, {"circle", "square", "rectangle"}, {1, 1, 2}, "plot");
     const std::vector<double> widths = table_.numbers(sizes.front(), calendar_);
@@ -228,6 +245,42 @@ class ObservationReader {
       regions_[row].plot = shape == 0 ? Region::Plot::circle : Region::Plot::rectangle;
       regions_[row].extent = {factor * widths[row], factor * heights[row]};
     }
+  }
+
+  /// A row with no place, zone or island is a total of all the land, which must be meant.
+  void check_unplaced_rows() const {
+    std::vector<Place> unplaced;
+    for (std::size_t row = 0; row < table_.rows(); ++row) {
+      const Region& region = regions_[row];
+      if (!region.at && region.zone.value.empty() && region.island.value.empty() &&
+          !std::isnan(values_[row]))
+        unplaced.push_back(table_.place(row));
+    }
+    if (std::ranges::any_of(regions_, [](const Region& region) {
+          return !(region.zone.value + region.island.value).empty();
+        }))
+      return refuse_rows(unplaced, "this row has no zone. For all the land, write `all`");
+    const std::string used = lower_case(
+        set_.expected.value + " " + set_.spread.value + " " +
+        source("Value", value_headings).value + " " + source("Time", time_headings).value + " " +
+        section_.optional("Since").value + " " + section_.optional("Removed").value);
+    Row others;
+    const Row names = table_.variables();
+    for (std::size_t c = 0; c < names.size(); ++c) {
+      const std::string first = lower_case(table_.text(c).front().value);
+      if (!unplaced.empty() && first.starts_with("point") && first.ends_with(')'))
+        refuse(set_.place, "the column " + quote(table_.header()[c]) +
+                               " holds WKT. Save the table as a GIS file of points, or with a "
+                               "column for each coordinate.");
+      if (to_decimal(first) &&
+          std::ranges::count(formula::identifiers_in(used), lower_case(names[c])) == 0)
+        others.push_back(table_.header()[c]);
+    }
+    if (!unplaced.empty() && others.size() > 1)
+      scenario_.notes.push_back(
+          fmt::format("{}: warning: each row is taken as a total of all the land. If two of {} are "
+                      "its place, name them with the keys X and Y; otherwise add `set Zone = all`.",
+                      describe(set_.place), fmt::join(others, ", ")));
   }
 
   void read_positions() {
@@ -277,10 +330,17 @@ class ObservationReader {
   void read_variables() {
     for (const std::string& name :
          formula::identifiers_in(set_.expected.value + " " + set_.spread.value)) {
-      const auto column = table_.variable(name);
-      if (!column || std::ranges::count(set_.columns, name) > 0 ||
+      if (std::ranges::count(set_.columns, name) > 0 ||
           std::ranges::count(Row{"t", "x", "y", "lon", "lat"}, name) > 0)
         continue;
+      const bool is_known = is_in_scenario(name) || formula::functions().contains(name) ||
+                            formula::constants().contains(name);
+      const auto column = is_known ? table_.variable(name) : table_.find({name});
+      if (!column && !is_known)
+        refuse(set_.expected.place,
+               fmt::format("{} is no species or parameter, nor a column of the file. {}",
+                           quote(name), suggest(name, table_.variables())));
+      if (!column) continue;
       if (is_in_scenario(name)) {
         if (column == value_column_) continue;
         refuse(set_.expected.place, quote(name) +

@@ -124,12 +124,14 @@ void read_stack(std::string rule, const Entry& entry, RasterField& raster, Scena
 
 void read_raster_variable(const SectionReader& section, const Entry& entry, Scenario& scenario) {
   const Place& place = entry.setting.place;
-  std::string rest = section.data_file(entry, scenario.data_files, {"|", " by ", " else "}).value;
+  std::string rest =
+      section.data_file(entry, scenario.data_files, {"|", " smooth", " by ", " else "}).value;
   const std::string file = scenario.data_files.back().string();
   rest.erase(0, file.size());
   RasterField raster{.name = entry.key, .place = place, .source = {}};
   if (const auto fallback = take_clause(rest, "else")) raster.fallback = number({*fallback, place});
   const auto rule = take_clause(rest, "by");
+  raster.is_smooth = rest.ends_with(" smooth") && take_clause(rest, "smooth");
   raster.source = geo::raster_request(file + rest);
   if (rule) {
     read_stack(*rule, entry, raster, scenario);

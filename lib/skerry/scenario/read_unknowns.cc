@@ -1,5 +1,6 @@
 #include <skerry/scenario/data_table.h>
 #include <skerry/scenario/sections.h>
+#include <skerry/support/csv.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
@@ -12,29 +13,8 @@
 namespace skerry::scenario {
 namespace {
 
-/// By the names that a run's values have.
-std::map<std::string, Setting*> parameters_of(Scenario& scenario) {
-  std::map<std::string, Setting*> all;
-  for (auto& [name, setting] : scenario.statement.parameters) all[name] = &setting;
-  for (Zone& zone : scenario.zones) {
-    for (auto& [name, setting] : zone.parameters)
-      all[model::parameter_key(zone.name.value, name)] = &setting;
-  }
-  return all;
-}
-
 Unknown read_unknown(const SectionReader& section, Scenario& scenario) {
-  const auto parameters = parameters_of(scenario);
-  if (!parameters.contains(section.name())) {
-    Row names;
-    for (const auto& entry : parameters) names.push_back(entry.first);
-    refuse(section.place(),
-           quote(section.name()) +
-               " is no parameter. Give it a first guess in Parameters; a zone's own is "
-               "named as in `Zone coast/K`. " +
-               suggest(section.name(), names));
-  }
-  const Setting& guess = *parameters.at(section.name());
+  const Setting& guess = parameter_named({section.name(), section.place()}, scenario);
   if (!to_number(guess.value))
     refuse(guess.place,
            "an Unknown is one number, and this is a formula. Give a first guess here, or "
@@ -79,7 +59,8 @@ Posterior read_posterior(const SectionReader& section, Scenario& scenario) {
   const auto parameters = parameters_of(scenario);
   Row names;
   for (const auto& entry : parameters) names.push_back(entry.first);
-  const DataTable table(file, names, [](const std::string& /*note*/) {});
+  const DataTable table(file, names,
+                        [&](const std::string& note) { scenario.notes.push_back(note); });
   // What is set on the command line is meant, though the fit has it too.
   Row overridden;
   for (const std::string& name : table.header()) {
@@ -100,10 +81,12 @@ Posterior read_posterior(const SectionReader& section, Scenario& scenario) {
       unused.push_back(name);
       continue;
     }
-    std::vector<double> values;
-    for (const Setting& cell : table.text(column)) values.push_back(number(cell));
-    for (std::size_t row = 0; row < values.size(); ++row)
+    std::vector<double> values = column_numbers(table.text(column), table.separator());
+    for (std::size_t row = 0; row < values.size(); ++row) {
+      if (std::isnan(values[row]))
+        refuse(table.place(row), "this draw has no " + name + ". Give it one, or remove the row.");
       posterior.draws[row].push_back(values[row]);
+    }
     posterior.names.push_back(name);
     std::ranges::sort(values);
     const bool has_best = !fit.is_null() && fit["unknowns"][name]["best"].is_number();

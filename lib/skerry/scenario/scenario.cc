@@ -153,6 +153,7 @@ Scenario interpret(const Section& document) {
   read_movement(reader, scenario);
   read_evidence(reader, scenario);
   read_chance(reader, scenario);
+  read_planning(reader, scenario);
   check_formulas(scenario);
   read_output(reader.section("Output"), scenario);
   scenario.document = std::move(resolved);

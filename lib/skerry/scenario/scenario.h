@@ -7,7 +7,7 @@
 #include <skerry/scenario/document.h>
 #include <skerry/scenario/event_numbers.h>
 #include <skerry/scenario/evidence.h>
-#include <skerry/scenario/protocol.h>
+#include <skerry/scenario/planning.h>
 
 namespace skerry::scenario {
 
@@ -36,6 +36,7 @@ struct RasterField {
   geo::RasterRequest source;
   std::vector<std::string> variables = {};  ///< the name of each band, for formulas
   std::optional<double> fallback = {};      ///< where there is no data; the nearest data if empty
+  bool is_smooth = false;                   ///< though it has only whole numbers
 };
 
 struct Scenario {
@@ -52,6 +53,7 @@ struct Scenario {
   Protocol protocol;
   EventNumbers numbers;
   Evidence evidence;
+  Planning planning;
 
   /// With lon and lat among its names, if the mesh has them.
   [[nodiscard]] model::Statement statement_on(bool georeferenced) const;

@@ -11,6 +11,28 @@ std::size_t true_species(const Scenario& scenario) {
 
 }  // namespace
 
+std::map<std::string, Setting*> parameters_of(Scenario& scenario) {
+  std::map<std::string, Setting*> all;
+  for (auto& [name, setting] : scenario.statement.parameters) all[name] = &setting;
+  for (Zone& zone : scenario.zones) {
+    for (auto& [name, setting] : zone.parameters)
+      all[model::parameter_key(zone.name.value, name)] = &setting;
+  }
+  return all;
+}
+
+const Setting& parameter_named(const Setting& name, Scenario& scenario) {
+  const auto parameters = parameters_of(scenario);
+  if (parameters.contains(name.value)) return *parameters.at(name.value);
+  std::vector<std::string> names;
+  names.reserve(parameters.size());
+  for (const auto& entry : parameters) names.push_back(entry.first);
+  refuse(name.place, quote(name.value) +
+                         " is no parameter. Give it a first guess in Parameters; a zone's own is "
+                         "named as in `Zone coast/K`. " +
+                         suggest(name.value, names));
+}
+
 bool yes_or_no(const Setting& setting) {
   return look_up_keyword(setting, {"true", "false", "yes", "no", "on", "off"}, "value") % 2 == 0;
 }

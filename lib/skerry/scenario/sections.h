@@ -27,6 +27,15 @@ Observations read_observations(const SectionReader& section, Scenario& scenario)
 /// Chance and Survey.
 void read_chance(const SectionReader& document, Scenario& scenario);
 
+/// Choice and Goal.
+void read_planning(const SectionReader& document, Scenario& scenario);
+/// For the parameter of a Choice, if Parameters has none.
+std::string value_without_choice(const SectionReader& section, const Calendar& calendar);
+
+/// By the names that a run's values have.
+std::map<std::string, Setting*> parameters_of(Scenario& scenario);
+const Setting& parameter_named(const Setting& name, Scenario& scenario);
+
 /// Finds bad syntax, unknown names and unused parameters, before any time is spent on the mesh.
 void check_formulas(const Scenario& scenario);
 

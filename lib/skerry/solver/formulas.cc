@@ -99,6 +99,16 @@ void add_gaits(const scenario::Protocol& protocol, formula::Graph& graph, model:
   }
 }
 
+void add_goal(const scenario::Goal& goal, formula::Graph& graph, model::Symbols& symbols,
+              ZoneFormulas& zone) {
+  for (const Setting& text : {goal.eradicated ? Setting() : goal.outcome, goal.spending}) {
+    zone.goal.push_back(text.value.empty() ? graph.constant(0) : symbols.response(text));
+    if (zone.goal.back().depends(formula::on_age))
+      refuse(text.place, "this cannot depend on `age`. Give those ages a Group, and use its name.");
+  }
+  zone.typed.push_back({zone.goal.back(), goal.spending.place, true});
+}
+
 /// Age means something only in what one species with Ages does, or has done to it.
 void refuse_stray_ages(const scenario::Scenario& scenario, const model::Symbols& symbols,
                        const ZoneFormulas& zone) {
@@ -276,6 +286,7 @@ ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::
       zone.typed.push_back({symbols.response(whole.deaths), whole.deaths.place, true});
       zone.deaths.push_back(positive_part(zone.typed.back().value));
     }
+    if (scenario.planning.goal) add_goal(*scenario.planning.goal, graph, symbols, zone);
     if (statement.has_ages) refuse_stray_ages(scenario, symbols, zone);
     for (const auto& entry : section.parameters)
       parsed.parameters.insert(symbols.key_of(entry.first));
@@ -336,7 +347,9 @@ Formulas bind(const Formulas& formulas, const formula::Values& values, const std
          {&zone.rates, &zone.capacities, &zone.diffusivity, &zone.initial, &zone.control_rates})
       carry(*list);
     for (Expression& rate : zone.rates) rate = formula::guarded(rate);
-    for (Expression& rate : zone.deaths) rate = formula::guarded(image(rate));
+    for (auto* list : {&zone.deaths, &zone.goal}) {
+      for (Expression& rate : *list) rate = formula::guarded(image(rate));
+    }
     for (ShoreFormulas& shore : zone.shores)
       shore = {image(shore.where), image(shore.inflow), image(shore.loss)};
     carry_parts(zone.typed_gaits);

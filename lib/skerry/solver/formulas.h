@@ -65,6 +65,7 @@ struct ZoneFormulas {
   std::vector<Gait> typed_gaits;          ///< [field]
   std::vector<Vitals> typed_vitals;       ///< [Ages]
   std::vector<Expression> deaths;         ///< [Chance::whole]
+  std::vector<Expression> goal;           ///< its outcome and its Spending, if there is one
   Expression taxis_sensitivity;           ///< 0 with no taxis
   std::map<std::string, Expression> parameters;
   std::vector<TypedValue> typed;

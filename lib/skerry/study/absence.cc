@@ -28,6 +28,50 @@ Json fewest_nights(const std::function<bool(int)>& suffices) {
   return enough;
 }
 
+/// Finding no adult says nothing of the young that will become adults.
+void check_stages(const scenario::Survey& survey, const scenario::Protocol& protocol,
+                  const solver::System& system, const Notify& notify) {
+  std::vector<formula::Expression> sources;
+  for (const solver::ZoneSystem& zone : system.zones) {
+    for (const std::size_t s : survey.species) sources.push_back(zone.kinetics[s].source);
+  }
+  model::SpeciesList hidden;
+  for (std::size_t s = 0; s < system.species(); ++s) {
+    const bool is_needed = std::ranges::any_of(sources, [&](formula::Expression source) {
+      return !source.is(0) && system.with_densities(source, {s}, 0).is(0);
+    });
+    const bool is_kin =
+        std::ranges::any_of(system.lineages, [&](const model::SpeciesList& lineage) {
+          return std::ranges::count(lineage, s) > 0 &&
+                 std::ranges::find_first_of(lineage, survey.species) != lineage.end();
+        });
+    if ((is_needed || is_kin) && std::ranges::count(survey.species, s) == 0) hidden.push_back(s);
+  }
+  if (hidden.empty()) return;
+  const std::string problem = fmt::format(
+      "this survey says nothing of {}, from which {} can come back.",
+      model::names_of(hidden, protocol.model()), model::names_of(survey.species, protocol.model()));
+  if (!survey.prior)
+    refuse(survey.devices.place, problem +
+                                     " If its devices find them alike, list them all in Species. "
+                                     "Otherwise give a Prior for those that they find.");
+  notify(describe(survey.devices.place) + ": warning: " + problem);
+}
+
+/// Of several lineages, it is the least that their chances allow.
+double prior_from(const Json& eradication, const std::vector<std::string>& names) {
+  std::map<std::string, double> chances;
+  for (const Json& entry : eradication) {
+    if (std::ranges::count(names, entry["species"].get<std::string>()) > 0)
+      chances[entry["lineage"]] = entry["probability"] == 1 && entry.contains("interval")
+                                      ? entry["interval"][0]
+                                      : entry["probability"];
+  }
+  double prior = 1 - static_cast<double>(chances.size());
+  for (const auto& entry : chances) prior += entry.second;
+  return std::max(prior, 0.0);
+}
+
 }  // namespace
 
 Surveys::Surveys(const Setup& setup, const Notify& notify) : protocol_(setup.protocol()) {
@@ -35,7 +79,9 @@ Surveys::Surveys(const Setup& setup, const Notify& notify) : protocol_(setup.pro
   const mesh::Mesh& mesh = setup.zoned().mesh;
   const solver::System system = setup.system({}, protocol_);
   const std::vector<double> areas = mesh.zone_areas();
-  for (const auto& [devices, prior] : protocol_.surveys) {
+  for (const scenario::Survey& survey : protocol_.surveys) {
+    const scenario::Control& devices = survey.devices;
+    check_stages(survey, protocol_, system, notify);
     Land& land = lands_.emplace_back();
     std::vector<bool> zones = scenario::zones_in(devices.zones, mesh.zone_names());
     for (std::size_t z = 0; z < zones.size(); ++z) {
@@ -62,13 +108,11 @@ Json Surveys::verdicts(const Json& eradication) const {
   Json list = Json::array();
   for (std::size_t k = 0; k < lands_.size(); ++k) {
     const scenario::Survey& survey = protocol_.surveys[k];
-    const std::string& species = protocol_.model().species[survey.devices.species].name;
-    double prior = survey.prior.value_or(NAN);
-    for (const Json& entry : eradication) {
-      if (survey.prior || entry["species"] != species) continue;
-      prior = entry["probability"] == 1 && entry.contains("interval") ? entry["interval"][0]
-                                                                      : entry["probability"];
-    }
+    std::vector<std::string> names;
+    names.reserve(survey.species.size());
+    for (const std::size_t s : survey.species) names.push_back(protocol_.model().species[s].name);
+    const std::string species = fmt::to_string(fmt::join(names, "+"));
+    const double prior = survey.prior ? *survey.prior : prior_from(eradication, names);
     const double sensitivity = lands_[k].sensitivity(0);
     const auto nights_for = [&](double confidence) {
       return fewest_nights([&](int nights) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <skerry/adjoint/costate.h>
-#include <skerry/study/setup.h>
+#include <skerry/study/ways.h>
 
 namespace skerry::study {
 
@@ -53,15 +53,6 @@ class Gradient {
   [[nodiscard]] std::vector<std::string> by_differences() const;
 
  private:
-  /// How an unknown gets its slope.
-  enum class Way {
-    formulas,
-    amounts,   ///< and by the numbers of events
-    arrivals,  ///< and by the places and ages of the first animals
-    differences
-  };
-
-  void choose_ways(std::span<const double> typical, Method method);
   [[nodiscard]] formula::Values named(std::span<const double> values) const;
   [[nodiscard]] solver::Evolution evolution(std::span<const double> values) const;
   [[nodiscard]] double difference(std::span<const double> values, std::size_t unknown,

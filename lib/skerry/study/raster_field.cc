@@ -20,7 +20,8 @@ RasterOnLand::RasterOnLand(const scenario::RasterField& field, const Outline& la
                       return geo::Raster(field.source, land.frame.crs, land.bounds,
                                          land.frame.file_defaults, notify);
                     })),
-      fallback_(field.fallback) {
+      fallback_(field.fallback),
+      is_smooth_(field.is_smooth) {
   const std::vector<geo::Segment> shore = fallback_ ? land.shores : std::vector<geo::Segment>();
   const geo::SegmentIndex index(shore);
   for (std::size_t band = 0; band < raster_.bands().size(); ++band) {
@@ -112,7 +113,7 @@ std::vector<double> RasterOnLand::values(std::size_t band, std::span<const Point
   const geo::Pixels& pixels = raster_.bands()[band];
   std::vector<double> result(points.size());
   for (std::size_t k = 0; k < points.size(); ++k) {
-    result[k] = pixels.interpolated(places[k]);
+    result[k] = pixels.interpolated(places[k], is_smooth_);
     if (!std::isnan(result[k])) continue;
     const std::size_t pixel =
         fallback_ ? strips_[band].stand_in(points[k], places[k]) : pixels.nearest(places[k]);

@@ -26,6 +26,7 @@ class RasterOnLand {
 
   geo::Raster raster_;
   std::optional<double> fallback_;
+  bool is_smooth_;
   std::vector<geo::ShoreStrip> strips_;  ///< [band], if there is a fallback to tell them from
   std::vector<Point> last_points_;       ///< each band of a stack is asked for at the same ones
   std::vector<Point> last_places_;

@@ -131,6 +131,10 @@ RunResult set_up_and_run(const std::function<scenario::Section()>& read, study::
   const Notify notify = warnings.listener();
   scenario::Scenario scenario;
   world.together([&] { scenario = scenario_of(read, options); });
+  if (const auto& goal = scenario.planning.goal; goal && !goal->spending.value.empty())
+    notify(
+        "The costs of a run are its controls' and fences' own. Goal/Spending is counted by `skerry "
+        "optimise` alone.");
   std::optional<study::Setup> setup;
   if (!scenario.domain.island.as_first_released)
     setup = study::load_prepared(scenario, options.directory, notify, world);

@@ -17,19 +17,6 @@ using Kind = scenario::Domain::Kind;
 /// A run of at most this many nodes x steps is refined twice, which takes seconds.
 constexpr double cheap_work = 4e6;
 
-/// A coastline is meshed anew, since its outline follows the cell size too.
-mesh::Mesh halved_domain(const scenario::Domain& domain, const mesh::Mesh& coarser, int halvings) {
-  if (domain.kind != Kind::coastline) return mesh::halved(coarser);
-  scenario::Domain finer = domain;
-  const auto shrink = [&](Setting& size) {
-    if (!size.value.empty()) size.value = fmt::to_string(std::ldexp(number(size), -halvings));
-  };
-  shrink(finer.island.cell_size);
-  shrink(finer.island.coast_size);
-  for (auto& entry : finer.island.zone_sizes) shrink(entry.second);
-  return load_domain(finer, listener({}));
-}
-
 /// Halves the very steps of the first run, so that it does not matter what cut them short.
 Refinement::Run rerun(const Setup& setup, const std::vector<double>& times, int halvings,
                       const std::function<void(double)>& progress) {
@@ -65,6 +52,19 @@ Refinement::Run rerun(const Setup& setup, const std::vector<double>& times, int 
 }
 
 }  // namespace
+
+mesh::Mesh halved_domain(const scenario::Domain& domain, const mesh::Mesh& coarser, int halvings) {
+  if (domain.kind != Kind::coastline && halvings > 0) return mesh::halved(coarser);
+  scenario::Domain finer = domain;
+  const auto shrink = [&](Setting& size) {
+    if (!size.value.empty()) size.value = fmt::to_string(std::ldexp(number(size), -halvings));
+  };
+  finer.cell_size = std::ldexp(domain.cell_size, -halvings);
+  shrink(finer.island.cell_size);
+  shrink(finer.island.coast_size);
+  for (auto& entry : finer.island.zone_sizes) shrink(entry.second);
+  return load_domain(finer, listener({}));
+}
 
 Refinement refine(const Setup& setup, const Notify& notify,
                   const std::function<void(double)>& progress) {

@@ -18,6 +18,11 @@ struct Refinement {
   double step = 0;  ///< the longest that was taken
 };
 
+/// The domain after so many halvings of its cells; `coarser` has had one fewer. A coastline is
+/// meshed anew, since its outline follows the cell size too. Fewer than none make larger cells,
+/// though not of a mesh from a file.
+mesh::Mesh halved_domain(const scenario::Domain& domain, const mesh::Mesh& coarser, int halvings);
+
 /// Tells `notify` the warnings of the run as given. `progress` gets the share of the work done.
 Refinement refine(const Setup& setup, const Notify& notify,
                   const std::function<void(double)>& progress);

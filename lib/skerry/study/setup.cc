@@ -55,6 +55,16 @@ solver::Specification Setup::specify_trial(const formula::Values& values) const 
   return placed(values, {}, &own_, listener({}));
 }
 
+solver::Specification Setup::specify_between(const formula::Values& values,
+                                             const formula::Courses& courses) const {
+  solver::Formulas formulas = solver::bind(parsed_.formulas, values, {}, courses);
+  scenario::Protocol protocol = protocol_with(formulas);
+  solver::System equations(std::move(formulas), protocol);
+  solver::Footprints footprints = footprints_of(protocol, zoned(), &own_, listener({}));
+  footprints.shores = shore_covers(protocol, equations, zoned(), listener({}));
+  return {std::move(protocol), std::move(equations), std::move(footprints)};
+}
+
 solver::Specification Setup::checked(const formula::Values& values, const std::string& origin,
                                      const Placed* known, const Notify& notify) const {
   solver::Specification run = placed(values, origin, known, notify);

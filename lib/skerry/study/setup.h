@@ -38,6 +38,9 @@ class Setup {
 
   /// For values that a search tries: refused as above, but with no warnings.
   [[nodiscard]] solver::Specification specify_trial(const formula::Values& values) const;
+  /// For values between others that have been checked. Only the events are checked again.
+  [[nodiscard]] solver::Specification specify_between(const formula::Values& values,
+                                                      const formula::Courses& courses) const;
   [[nodiscard]] scenario::Protocol protocol_for(const formula::Values& values) const {
     return protocol_with(solver::bind(parsed_.formulas, values));
   }

@@ -188,6 +188,18 @@ void report_traps_at_sea(const scenario::Control& control,
                   describe(at_sea.front()->at.place)));
 }
 
+/// With a wide Sigma, one that is far off the map still catches.
+void warn_of_strays(const scenario::Control& control, std::span<const Point> places,
+                    const mesh::Mesh& mesh, const Notify& notify) {
+  const Box map = bounding_box(mesh.nodes).grown(2 * mesh::typical_cell(mesh));
+  for (std::size_t k = 0; k < places.size(); ++k) {
+    if (!map.contains(places[k]) && map.grown(reach * control.traps[k].sigma).contains(places[k]))
+      return notify(describe(control.traps[k].at.place) +
+                    ": warning: this site lies off the map, and may still reach the land. Remove "
+                    "it if it is a mistake.");
+  }
+}
+
 }  // namespace
 
 std::vector<mesh::NodeWeights> reach_of_traps(const scenario::Protocol& protocol,
@@ -209,6 +221,7 @@ std::vector<mesh::NodeWeights> reach_of_traps(const scenario::Protocol& protocol
     sigma = std::min(sigma, trap.sigma);
   }
   report_traps_at_sea(control, at_sea, notify);
+  warn_of_strays(control, places, zoned.mesh, notify);
   const std::string where = describe(control.place);
   if (nights == 0)
     notify(where +
@@ -237,6 +250,7 @@ std::vector<Home> homes_in_reach(const scenario::Protocol& protocol, scenario::C
     for (const std::size_t c : cells) by_cell[c].push_back(k);
   }
   report_traps_at_sea(devices, at_sea, notify);
+  warn_of_strays(devices, places, zoned.mesh, notify);
   std::vector<Home> homes;
   for (const auto& [c, near] : by_cell) {
     stop_if_asked();

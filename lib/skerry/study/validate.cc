@@ -43,7 +43,7 @@ std::string where(const TypedValue& typed, Point point, double time, const std::
 
 void warn_of_late_events(const scenario::Protocol& protocol, const Notify& notify) {
   const auto report_if_late = [&](const std::string& what, double time) {
-    if (time > protocol.time.end)
+    if (time > protocol.time.end && time != scenario::Period::called_off)
       notify(fmt::format(
           "Warning: {} comes at t = {:g}, after the End. Times count from the start of the run.",
           what, time));

@@ -2,7 +2,9 @@
 
 #include <skerry/support/text.h>
 
+#include <fmt/format.h>
 #include <array>
+
 #include <regex>
 
 namespace skerry {
@@ -137,6 +139,17 @@ double Calendar::time_of(Date date, const Place& place) const {
   while (anniversary(whole) > date) --whole;
   return whole + days_between(anniversary(whole), date) /
                      days_between(anniversary(whole), anniversary(whole + 1));
+}
+
+std::string Calendar::day_of(double time) const {
+  using std::chrono::days;
+  if (!start_ || std::abs(time) > 5000 * year()) return {};
+  // Months differ in length by less than a week.
+  auto day = std::chrono::floor<days>(*start_) + days(std::lround(time * days_in_unit_) + 7);
+  while (time_of(day, {}) > time + 1e-9 * year()) day -= days(1);
+  const std::chrono::year_month_day date(day);
+  return fmt::format("{:04}-{:02}-{:02}", static_cast<int>(date.year()),
+                     static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()));
 }
 
 double Calendar::time(const Setting& text) const {

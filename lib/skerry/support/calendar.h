@@ -46,6 +46,8 @@ class Calendar {
   /// In years or months, each anniversary of the start is a whole number, and time runs evenly
   /// between two of them. Refuses if there is no start.
   [[nodiscard]] double time_of(Date date, const Place& place) const;
+  /// The day in which a time falls, as 2021-03-15. Empty if there is no start.
+  [[nodiscard]] std::string day_of(double time) const;
   /// A number as it stands, or a date. Refuses other text.
   [[nodiscard]] double time(const Setting& text) const;
   /// As time(), but refuses one before the start.

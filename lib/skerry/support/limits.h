@@ -25,6 +25,10 @@ constexpr std::size_t copied_bytes = std::size_t{32} << 20U;  ///< larger text i
 constexpr std::size_t stack_bands = 1200;
 constexpr std::size_t sites = 100'000;
 constexpr std::size_t observations = 200'000;  ///< rows in one file
+constexpr std::size_t pieces = 1000;
+constexpr std::size_t chosen_numbers = 200'000;
+constexpr std::size_t chosen_options = 200;  ///< yes-or-no decisions and their like
+constexpr double capped_years = 1000;
 
 constexpr std::size_t mesh_bytes = std::size_t{4} << 30U;
 constexpr std::size_t included_files = 100;

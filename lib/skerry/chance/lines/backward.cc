@@ -26,6 +26,14 @@ double none_of(double animals, double lasting) {
   return (whole > 0 ? whole * std::log1p(-w) : 0) + std::log1p(-std::max(animals - whole, 0.0) * w);
 }
 
+/// Of -none_of() by `lasting`.
+double slope_of_risk(double animals, double lasting) {
+  const double whole = std::floor(animals * (1 + 1e-9));
+  const double part = std::max(animals - whole, 0.0);
+  const double w = std::min(lasting, 1 - 1e-12);
+  return whole / (1 - w) + part / (1 - part * w);
+}
+
 class Backward {
  public:
   Backward(World& world, const model::SpeciesList& lineage, const Trajectory& trajectory,
@@ -70,11 +78,18 @@ class Backward {
         for (const auto& [node, weight] : problem_.footprints.releases[event.index])
           lasting += weight * w[member][node];
         log_ended += none_of(protocol.releases[event.index].count, lasting);
+        if (wants_legs)
+          legs.push_back({{event.time, 0},
+                          0,
+                          {},
+                          event,
+                          slope_of_risk(protocol.releases[event.index].count, lasting)});
       } else if (event.kind == solver::Event::Kind::fraction &&
                  protocol.controls[event.index].species == lineage_[member]) {
         for (int node = 0; problem_.space->owns(node); ++node)
           w[member][node] *=
               1 - protocol.controls[event.index].amount * share_under(problem_, event.index, node);
+        if (wants_legs) legs.push_back({{event.time, 0}, 0, {}, event});
       }
     }
   }
@@ -88,9 +103,9 @@ class Backward {
         animals += mass[node] * start[lineage_[member]][node];
         lines += mass[node] * start[lineage_[member]][node] * w[member][node];
       }
-      if (animals > 0)
-        log_ended +=
-            problem_.protocol.chance.has_poisson_start ? -lines : none_of(animals, lines / animals);
+      const bool is_poisson = problem_.protocol.chance.has_poisson_start || animals == 0;
+      log_ended += is_poisson ? -lines : none_of(animals, lines / animals);
+      weights.push_back(is_poisson ? 1 : slope_of_risk(animals, lines / animals) / animals);
     }
   }
 
@@ -98,17 +113,15 @@ class Backward {
 
   std::vector<Field> w;
   double log_ended = 0;
+  bool wants_legs = false;
+  std::vector<Leg> legs;
+  std::vector<double> weights;
 
  private:
   void prepare(const Span& span) {
-    trajectory_.at(span.middle(), fields_);
-    world_.look_at(fields_, span.middle());
+    enter_span(world_, lineage_, trajectory_, span, fields_);
     double total = 1e-30;
     for (const std::size_t s : lineage_) {
-      Habitat& habitat = *world_.habitats[s];
-      habitat.ground.set_land(span.middle());
-      habitat.ground.set_movement(span, world_.seen);
-      habitat.hazards.set_time(span);
       total += std::transform_reduce(problem_.space->mass.begin(), problem_.space->mass.end(),
                                      fields_[s].begin(), 0.0);
     }
@@ -136,12 +149,18 @@ class Backward {
       return step({span.start, span.length / 2});
     }
     prepare(span);
+    const std::vector<Field> later = wants_legs ? w : std::vector<Field>();
     add_arrivals(span);
     breeding_.advance(w, span.length / 2);
     for (std::size_t member = 0; member < w.size(); ++member)
       retracings_[member].advance(w[member], span);
     breeding_.advance(w, span.length / 2);
     add_arrivals(span);
+    if (wants_legs) legs.push_back({span, trend_});
+    for (std::size_t member = 0; member < later.size(); ++member)
+      std::ranges::transform(
+          later[member], w[member], std::back_inserter(legs.back().lasting.emplace_back()),
+          [](double a, double b) { return static_cast<float>(std::sqrt(a * b)); });
   }
 
   World& world_;
@@ -160,11 +179,24 @@ class Backward {
 
 }  // namespace
 
+void enter_span(World& world, const model::SpeciesList& lineage, const Trajectory& trajectory,
+                const Span& span, std::vector<Field>& fields) {
+  trajectory.at(span.middle(), fields);
+  world.look_at(fields, span.middle());
+  for (const std::size_t s : lineage) {
+    Habitat& habitat = *world.habitats[s];
+    habitat.ground.set_land(span.middle());
+    habitat.ground.set_movement(span, world.seen);
+    habitat.hazards.set_time(span);
+  }
+}
+
 Lines solve_lines(World& world, const model::SpeciesList& lineage, const Trajectory& trajectory,
                   Company company, std::span<const solver::Event> events,
                   const solver::Forcing& forcing, double landing, const std::vector<Field>& start,
-                  const solver::MapVariables& map_variables) {
+                  const solver::MapVariables& map_variables, bool wants_legs) {
   Backward backward(world, lineage, trajectory, company, forcing, map_variables);
+  backward.wants_legs = wants_legs;
   Lines lines;
   without_subnormals([&] {
     for (auto event = events.rbegin(); event != events.rend(); ++event) {
@@ -181,6 +213,9 @@ Lines solve_lines(World& world, const model::SpeciesList& lineage, const Traject
   });
   backward.add_start(start);
   lines.needs_company = backward.needs_company();
+  lines.risk = -backward.log_ended;
+  lines.legs = std::move(backward.legs);
+  lines.weights = backward.weights;
   lines.all_ended = std::exp(backward.log_ended);
   if (std::isnan(lines.all_ended)) checked_rate(NAN, world.problem.protocol, lineage.front());
   return lines;

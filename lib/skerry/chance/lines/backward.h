@@ -7,8 +7,21 @@
 
 namespace skerry::chance {
 
+/// One step or event of the solution, as its slopes need it.
+struct Leg {
+  Span span;
+  double trend = 0;                              ///< as for Breeding::set_rates
+  std::vector<std::vector<float>> lasting = {};  ///< [member] w at the middle of a step
+  std::optional<solver::Event> event = {};
+  double weight = 0;  ///< of a release: the slope of the risk by its animals' mean w
+};
+
 struct Lines {
-  double all_ended = 1;        ///< the chance, for the scenario's animals and those that arrive
+  double all_ended = 1;   ///< the chance, for the scenario's animals and those that arrive
+  double risk = 0;        ///< -log of that
+  std::vector<Leg> legs;  ///< the last first, if they were wanted
+  std::vector<double>
+      weights;  ///< [member] the slope of the risk by w, for each animal at the start
   std::vector<Field> lasting;  ///< [member] w at the time of landing
   bool needs_company = false;  ///< as in Breeding
 };
@@ -18,6 +31,10 @@ struct Lines {
 Lines solve_lines(World& world, const model::SpeciesList& lineage, const Trajectory& trajectory,
                   Company company, std::span<const solver::Event> events,
                   const solver::Forcing& forcing, double landing, const std::vector<Field>& start,
-                  const solver::MapVariables& map_variables);
+                  const solver::MapVariables& map_variables, bool wants_legs = false);
+
+/// Makes the lineage's habitats those of a span of the trajectory. `fields` get its densities.
+void enter_span(World& world, const model::SpeciesList& lineage, const Trajectory& trajectory,
+                const Span& span, std::vector<Field>& fields);
 
 }  // namespace skerry::chance

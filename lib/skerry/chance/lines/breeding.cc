@@ -76,10 +76,12 @@ void Breeding::set_rates(const Span& span, double trend) {
   inputs_.resize(world_.channels.inputs.size(), Field(world_.seen.front().size()));
   std::copy_n(world_.seen.begin(), inputs_.size() - 1, inputs_.begin());
   Field neighbours(space.owned);
-  for (const std::size_t s : lineage_) {
+  for (std::size_t member = 0; member < stages_.size(); ++member) {
+    const std::size_t s = lineage_[member];
     std::optional<HomeRange>& range = world_.habitats[s]->ground.home_range;
     std::ranges::fill(inputs_[s], no_others);
     if (company_ == Company::none || !range || !interacts_) continue;
+    stages_[member].locality.resize(space.owned);
     range->clear();
     for (int node = 0; space.owns(node); ++node)
       range->add(node, space.mass[node] * world_.seen[s][node]);
@@ -89,6 +91,7 @@ void Breeding::set_rates(const Span& span, double trend) {
     for (int node = 0; space.owns(node); ++node) {
       const double felt = range->density(node);
       const double many = std::clamp((felt / range->own(node) - 10) / 20, 0.0, 1.0);
+      stages_[member].locality[node] = many;
       inputs_[s][node] += felt + many * (world_.seen[s][node] - felt);
       neighbours[node] += felt / range->own(node);
     }
@@ -96,6 +99,7 @@ void Breeding::set_rates(const Span& span, double trend) {
   if (company_ == Company::crowding)
     add_companions([&](int node) { return 1 / (1 + neighbours[node]); });
   for (std::size_t member = 0; member < stages_.size(); ++member) {
+    stages_[member].company = inputs_[lineage_[member]];
     evaluate(span, stages_[member], stages_[member].rates);
     stages_[member].removal = world_.habitats[lineage_[member]]->hazards.rates.back();
     add_quotas(member, span.middle());
@@ -149,8 +153,7 @@ void Breeding::advance_member(std::size_t member, std::vector<Field>& w, double 
     for (std::size_t k = 0; k < channels.size(); ++k) {
       const double* const rates = &stage.rates[k][first];
       const double* const counted = &turnover_[first];
-      const std::size_t young =
-          std::ranges::find(lineage_, channels[k].adds.value_or(SIZE_MAX)) - lineage_.begin();
+      const std::size_t young = young_of(channels[k]);
       for (std::size_t i = 0; i < count && channels[k].ends; ++i) growth[i] -= rates[i];
       for (std::size_t i = 0; i < count && young == member; ++i) {
         growth[i] += rates[i];

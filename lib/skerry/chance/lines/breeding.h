@@ -30,6 +30,16 @@ class Breeding {
   /// w is by member of the lineage.
   void advance(std::vector<Field>& w, double length) const;
 
+  /// The transpose of advance(), for the density v of the animals whose fate decides the outcome.
+  void advance_decisive(std::vector<Field>& v, const std::vector<Field>& w, double length) const;
+  /// The slope of a member's dw/dt by the rate of a channel.
+  [[nodiscard]] Field slope_by_rate(std::size_t member, const Channel& channel,
+                                    const std::vector<Field>& w) const;
+  /// What a member's rates were found from, as in Channels::inputs.
+  [[nodiscard]] std::vector<Field> inputs_of(std::size_t member) const;
+  /// Turns slopes by those into slopes by the densities.
+  void to_densities(std::size_t member, std::vector<Field>& slopes);
+
   bool needs_company = false;  ///< somewhere, a few animals have done better for one more
 
  private:
@@ -37,11 +47,17 @@ class Breeding {
     std::optional<solver::NodalProgram> program;
     std::vector<Field> rates;  ///< [channel]
     Field removal = {};        ///< by traps and quotas
+    Field company = {};        ///< the density of its own kind that an animal feels
+    Field locality = {};  ///< the share of that which is the node's own; empty if it feels none
   };
 
   void add_companions(const std::function<double(int)>& at_node);
   void evaluate(const Span& span, Stage& stage, std::vector<Field>& rates);
   void add_quotas(std::size_t member, double time);
+  /// The member that a channel adds, or their number.
+  [[nodiscard]] std::size_t young_of(const Channel& channel) const {
+    return std::ranges::find(lineage_, channel.adds.value_or(SIZE_MAX)) - lineage_.begin();
+  }
   void advance_member(std::size_t member, std::vector<Field>& w, double length) const;
 
   World& world_;

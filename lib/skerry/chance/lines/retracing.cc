@@ -54,9 +54,9 @@ void Retracing::factorise(double length) {
   factors_->solver.factorize(matrix);
 }
 
-void Retracing::hop(Field& w, double length) {
+void Retracing::hop(Field& w, double length, bool is_density) {
   const bool are_new = std::exchange(revision_, ground_.revision) != ground_.revision;
-  if (ground_.flows.symmetric) {
+  if (ground_.flows.symmetric || is_density) {
     if (are_new) transport_.set_flows(ground_.flows, false);
     transport_.set_sinks([&](Field& open) { open = ground_.open; });
     return transport_.advance(w, length);
@@ -70,7 +70,7 @@ void Retracing::hop(Field& w, double length) {
 }
 
 /// Heun's method. The kernel is the same both ways.
-void Retracing::jump(solver::Jumper& jumper, Field& w, double length) const {
+void Retracing::jump(solver::Jumper& jumper, Field& w, double length, bool is_density) const {
   const std::size_t nodes = world_.problem.space->owned;
   const auto parts = static_cast<int>(std::ceil(length * jumper.fastest()[1] / 0.25));
   Field targets(nodes);
@@ -78,19 +78,26 @@ void Retracing::jump(solver::Jumper& jumper, Field& w, double length) const {
   for (int part = 0; part < parts; ++part) {
     const Field before = w;
     for (int stage = 0; stage < 2; ++stage) {
+      const auto open = [&](std::size_t node) { return jumper.open()[node] * ground_.open[node]; };
+      const Field& rates = jumper.rates();
       for (std::size_t node = 0; node < nodes; ++node)
-        targets[node] = w[node] * jumper.open()[node] * ground_.open[node];
+        targets[node] = w[node] * (is_density ? rates[node] : open(node));
       jumper.carry(targets, reached);
       for (std::size_t node = 0; node < nodes; ++node)
-        w[node] += length / parts * jumper.rates()[node] *
-                   (reached[node] - jumper.shares()[node] * w[node]);
+        w[node] += length / parts *
+                   ((is_density ? open(node) : rates[node]) * reached[node] -
+                    rates[node] * jumper.shares()[node] * w[node]);
     }
     for (std::size_t node = 0; node < nodes; ++node)
       w[node] = ground_.open[node] * (w[node] + before[node]) / 2;
   }
 }
 
-void Retracing::advance(Field& w, const Span& span) {
+void Retracing::advance(Field& w, const Span& span) { travel(w, span, false); }
+
+void Retracing::move(Field& v, const Span& span) { travel(v, span, true); }
+
+void Retracing::travel(Field& w, const Span& span, bool is_density) {
   for (std::size_t node = 0; node < w.size(); ++node) w[node] *= ground_.open[node];
   if (world_.problem.space->part.dimension == 0) return;
   std::vector<solver::Jumper*> jumpers;
@@ -98,12 +105,12 @@ void Retracing::advance(Field& w, const Span& span) {
     if (jumper->rule.species != species_ || jumper->is_idle()) continue;
     jumpers.push_back(jumper.get());
     jumper->prepare(span);
-    jump(*jumper, w, span.length / 2);
+    jump(*jumper, w, span.length / 2, is_density);
   }
   // Lengths that differ by round-off would each need a propagator.
-  hop(w, static_cast<float>(span.length));
+  hop(w, static_cast<float>(span.length), is_density);
   for (auto jumper = jumpers.rbegin(); jumper != jumpers.rend(); ++jumper)
-    jump(**jumper, w, span.length / 2);
+    jump(**jumper, w, span.length / 2, is_density);
 }
 
 }  // namespace skerry::chance

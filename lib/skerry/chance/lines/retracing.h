@@ -16,13 +16,16 @@ class Retracing {
 
   /// The species' ground must be that of the span.
   void advance(Field& w, const Span& span);
+  /// Its transpose, which moves a density. An object serves for one of the two alone.
+  void move(Field& v, const Span& span);
 
  private:
   struct Factors;
 
-  void hop(Field& w, double length);
+  void hop(Field& w, double length, bool is_density);
   void factorise(double length);
-  void jump(solver::Jumper& jumper, Field& w, double length) const;
+  void jump(solver::Jumper& jumper, Field& w, double length, bool is_density) const;
+  void travel(Field& w, const Span& span, bool is_density);
 
   const World& world_;
   std::size_t species_;

@@ -11,12 +11,13 @@ constexpr double fewest_frames = 100;
 }  // namespace
 
 Trajectory::Trajectory(const solver::Problem& problem)
-    : fields_(problem.initial.size()), size_(problem.initial.front().size()) {}
+    : fields_(problem.initial.size()),
+      size_(problem.initial.front().size()),
+      gap_(problem.protocol.time.end /
+           std::max(fewest_frames, most_values / static_cast<double>(fields_ * size_))) {}
 
 Trajectory::Trajectory(solver::Evolution& evolution) : Trajectory(evolution.problem()) {
   const scenario::Time& time = evolution.problem().protocol.time;
-  const double gap =
-      time.end / std::max(fewest_frames, most_values / static_cast<double>(fields_ * size_));
   const bool is_automatic = !time.step || evolution.problem().protocol.is_well_mixed();
   solver::State state = evolution.start();
   keep(state);
@@ -24,9 +25,7 @@ Trajectory::Trajectory(solver::Evolution& evolution) : Trajectory(evolution.prob
     const double event = evolution.next_event(state.time);
     const double reach = state.time + time.end / fewest_frames;
     evolution.integrate_to(state, is_automatic && reach < event - 1e-6 * time.end ? reach : event,
-                           [&] {
-                             if (state.time >= frames_.back().time + gap) keep(state);
-                           });
+                           [&] { add(state, false); });
     const bool is_break = evolution.is_break(state.time);
     if (is_break || evolution.has_ended(state)) keep(state);
     evolution.apply_events(state);

@@ -13,6 +13,11 @@ class Trajectory {
   /// Runs the evolution.
   explicit Trajectory(solver::Evolution& evolution);
 
+  /// For a run that is stepped elsewhere. A break must be shown before its events and after them.
+  void add(const solver::State& state, bool is_break) {
+    if (is_break || state.time >= frames_.back().time + gap_) keep(state);
+  }
+
   /// `time` must not be that of an event.
   void at(double time, std::vector<solver::Field>& fields) const;
 
@@ -26,6 +31,7 @@ class Trajectory {
 
   std::size_t fields_;
   std::size_t size_;  ///< of each
+  double gap_;        ///< between frames, at the least
   std::vector<Frame> frames_;
 };
 

@@ -4,6 +4,7 @@ async function showPage() {
   Chart.defaults.font.family = getComputedStyle(document.body).fontFamily;
   if (data.sweep) showSweep(data.sweep);
   else if (data.fit) await showFit(data.fit);
+  else if (data.plan) await showPlan(data.plan);
   else await (data.runs.length > 1 ? showComparison(data.runs) : showRun(data.runs[0]));
   document.querySelector("main").append(element("footer", {}, `Made by Skerry ${data.version}. Charts by Chart.js (MIT licence).`));
 }

@@ -12,6 +12,14 @@ using Kind = Event::Kind;
 
 bool same_time(double earlier, double later) { return later - earlier <= 1e-12 * later; }
 
+/// A new cohort changes no density, so it comes before any look.
+std::pair<Kind, bool> turn_of(const Event& event, const scenario::Protocol& protocol) {
+  using Turn = scenario::Look::Turn;
+  const Turn turn = event.kind == Kind::look ? protocol.looks[event.index].turn : Turn::of_a_count;
+  if (turn == Turn::of_a_count) return {event.kind, false};
+  return {turn == Turn::first ? Kind::new_cohort : Kind::known_catch, true};
+}
+
 }  // namespace
 
 double tidy(double time) {
@@ -60,7 +68,7 @@ std::vector<Event> schedule(const scenario::Protocol& protocol, std::span<const 
       events.push_back({tidy(k * ages.width), Kind::new_cohort, a});
   }
   for (std::size_t k = 0; k < protocol.looks.size(); ++k)
-    events.push_back({protocol.looks[k], Kind::look, k});
+    events.push_back({protocol.looks[k].time, Kind::look, k});
   for (const double time : switches) events.push_back({tidy(time), Kind::switching});
 
   std::erase_if(events, [&](const Event& event) { return event.time > end; });
@@ -72,7 +80,8 @@ std::vector<Event> schedule(const scenario::Protocol& protocol, std::span<const 
     const auto output = std::ranges::find(first, last, Kind::output, &Event::kind);
     const double time = (output != last ? output : first)->time;
     for (auto event = first; event != last; ++event) event->time = time;
-    std::ranges::stable_sort(first, last, {}, &Event::kind);
+    std::ranges::stable_sort(first, last, {},
+                             [&](const Event& event) { return turn_of(event, protocol); });
     first = last;
   }
   return events;

@@ -81,7 +81,7 @@ void doubt_the_rows(const Inquiry& inquiry, const Estimate& estimate, Doubts& do
     if (!impossible.empty())
       refuse({impossible.front().file},
              fmt::format("no values were found under which these rows could be seen, since the "
-                         "model expects none there: {}. "
+                         "model expects none there, or they exceed their trials: {}. "
                          "Check the rows, the first guesses and the priors; or add a small rate of "
                          "mistakes to Expected.",
                          scenario::list_of_rows(impossible)));

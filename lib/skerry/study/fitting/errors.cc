@@ -82,6 +82,12 @@ double log_density(Error error, const Expectation& expected, double y, Expectati
              std::log(s * std::sqrt(2 * std::numbers::pi) * (error == Error::normal ? 1 : y));
     }
     case Error::negative_binomial:
+      if (s > 1e5) {  // by Stirling's series, since the logarithms of Γ would cancel
+        slopes = {-(s + y) / (s + e),
+                  std::log1p((y - e) / (s + e)) + y / (2 * s * (s + y)) + (e - y) / (s + e)};
+        return (s + y - 0.5) * std::log1p(y / s) - y - y / (12 * s * (s + y)) - log_gamma(y + 1) -
+               (s + y) * std::log1p(e / s) + times_log(y, e, slopes.value);
+      }
       slopes = {-(s + y) / (s + e), boost::math::digamma(y + s) - boost::math::digamma(s) -
                                         std::log1p(e / s) + (e - y) / (s + e)};
       return log_gamma(y + s) - log_gamma(s) - log_gamma(y + 1) - s * std::log1p(e / s) +

@@ -117,13 +117,8 @@ std::string profiles_file(const Inquiry& inquiry, const Estimate& estimate) {
 std::string fitted_scenario(const Inquiry& inquiry, const Estimate& estimate,
                             const std::vector<std::string>& doubts) {
   scenario::Section document = without_defaults(inquiry.setup.scenario().document);
-  for (const auto& [name, value] : inquiry.named(estimate.mode.values)) {
-    const std::size_t slash = name.rfind('/');
-    set_value(
-        document,
-        {slash == std::string::npos ? "Parameters" : name.substr(0, slash), name.substr(slash + 1)},
-        fmt::to_string(value));
-  }
+  for (const auto& [name, value] : inquiry.named(estimate.mode.values))
+    set_value(document, scenario::path_of_parameter(name), fmt::to_string(value));
   std::string text;
   for (const std::string& doubt : doubts) text += "# Warning: " + squeeze(doubt) + "\n";
   return output::sealed_scenario("The scenario with its best fit", text + to_text(document));

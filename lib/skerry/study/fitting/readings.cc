@@ -1,6 +1,7 @@
 #include <skerry/study/fitting/readings.h>
 
 #include <skerry/formula/pull_back.h>
+#include <skerry/formula/timing.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
@@ -81,6 +82,12 @@ Readings::Compiled Readings::compile(const scenario::Observations& set, int zone
       set.spread.value.empty() ? typed.constant(0) : symbols.response(set.spread)};
   if (zone < 0) warn_of_zone_values(scenario, set, outputs, notify);
 
+  Compiled compiled;
+  formula::Graph guessed;
+  const Expression usual = formula::Binding(typed, {}, guessed)(outputs.front());
+  compiled.switches = formula::switching_times({&usual, 1}, 0, scenario.protocol.time.end);
+  std::ranges::sort(compiled.switches);
+
   formula::Graph graph;
   formula::Values values;
   std::set<std::string> names;
@@ -100,7 +107,6 @@ Readings::Compiled Readings::compile(const scenario::Observations& set, int zone
     switching.merge(formula::switching_parameters({&output, 1}));
     output = formula::guarded(formula::with_clock(substitute(output, as_inputs)));
   }
-  Compiled compiled;
   const std::vector<Expression> read = formula::variables_in(outputs, formula::on_state);
   for (std::size_t s = 0; s < scenario.species(); ++s) {
     if (std::ranges::count(read, inputs[s]) > 0) compiled.species_read.push_back(s);
@@ -125,18 +131,28 @@ Readings::Timetable Readings::timetable(double spacing) const {
   for (std::size_t r = 0; r < rows_.size(); ++r) {
     const scenario::Datum& datum = *rows_[r].datum;
     if (!datum.since) {
-      by_time[datum.time].push_back({r, 1, true});
+      by_time[datum.time].push_back({r, 1, true, datum.time});
       continue;
     }
-    std::vector<double> times = {*datum.since};
-    for (auto k = static_cast<std::int64_t>(*datum.since / spacing + 1.01);
-         (static_cast<double>(k) + 0.01) * spacing < datum.time; ++k)
-      times.push_back(solver::tidy(static_cast<double>(k) * spacing));
-    times.push_back(datum.time);
-    for (std::size_t k = 0; k < times.size(); ++k)
-      by_time[times[k]].push_back(
-          {r, (times[std::min(k + 1, times.size() - 1)] - times[k > 0 ? k - 1 : 0]) / 2,
-           k + 1 == times.size()});
+    std::vector<double> ends = {*datum.since};
+    for (const double jump : programs_[rows_[r].program].switches) {
+      if (jump > ends.back() + 1e-9 * datum.time && jump < datum.time * (1 - 1e-9))
+        ends.push_back(solver::tidy(jump));
+    }
+    ends.push_back(datum.time);
+    for (std::size_t part = 0; part + 1 < ends.size(); ++part) {
+      const auto [from, to] = std::pair(ends[part], ends[part + 1]);
+      std::vector<double> times = {from};
+      for (auto k = static_cast<std::int64_t>(from / spacing + 1.01);
+           (static_cast<double>(k) + 0.01) * spacing < to; ++k)
+        times.push_back(solver::tidy(static_cast<double>(k) * spacing));
+      times.push_back(to);
+      const double inset = std::min(1e-10 * to, (to - from) / 4);
+      for (std::size_t k = 0; k < times.size(); ++k)
+        by_time[times[k]].push_back(
+            {r, (times[std::min(k + 1, times.size() - 1)] - times[k > 0 ? k - 1 : 0]) / 2,
+             times[k] == datum.time, std::clamp(times[k], from + inset, to - inset)});
+    }
   }
   Timetable table;
   for (auto& [time, terms] : by_time) {
@@ -167,9 +183,9 @@ void Readings::Reading::set_inputs(const Row& row, const solver::State& state, d
 }
 
 void Readings::Reading::look(std::size_t index, const solver::State& state) {
-  for (const auto& [r, weight, is_own_time] : timetable_.terms[index]) {
+  for (const auto& [r, weight, is_own_time, read_at] : timetable_.terms[index]) {
     const Row& row = readings_.rows_[r];
-    set_inputs(row, state, timetable_.looks[index]);
+    set_inputs(row, state, read_at);
     readings_.programs_[row.program].values.run_point<double>(inputs_, row.fields, results_);
     expected[r].value += weight * results_[0];
     if (is_own_time) expected[r] = {expected[r].value, results_[1], results_[0]};
@@ -192,10 +208,10 @@ double Readings::Reading::value() {
 void Readings::Reading::seed(std::size_t index, const solver::State& state,
                              adjoint::Costate& costate, std::span<double> slopes) {
   const std::size_t species = inputs_.size() - slopes.size() - 3;
-  for (const auto& [r, weight, is_own_time] : timetable_.terms[index]) {
+  for (const auto& [r, weight, is_own_time, read_at] : timetable_.terms[index]) {
     const Row& row = readings_.rows_[r];
     const Compiled& program = readings_.programs_[row.program];
-    set_inputs(row, state, timetable_.looks[index]);
+    set_inputs(row, state, read_at);
     inputs_[inputs_.size() - 2] = weight * slopes_[r].value + (is_own_time ? slopes_[r].rate : 0);
     inputs_.back() = is_own_time ? slopes_[r].spread : 0;
     program.slopes.run_point<double>(inputs_, row.fields, results_);

@@ -33,11 +33,13 @@ class Readings {
       std::size_t row;
       double weight;
       bool is_own_time;
+      double read_at;  ///< the time for its formulas: beside the look's, where they jump
     };
     std::vector<double> looks;
     std::vector<std::vector<Term>> terms;  ///< [look]
   };
-  /// Periods are integrated by the trapezium rule, on the multiples of `spacing`.
+  /// Periods are integrated by the trapezium rule, on the multiples of `spacing` and the formulas'
+  /// jumps.
   [[nodiscard]] Timetable timetable(double spacing) const;
 
   /// The log-likelihood of one run.
@@ -71,6 +73,7 @@ class Readings {
     formula::Program slopes;  ///< by the species and the unknowns
     std::vector<std::size_t> species_read;
     std::vector<std::string> fields;
+    std::vector<double> switches;  ///< of Expected, at the first guesses
   };
 
   [[nodiscard]] Compiled compile(const scenario::Observations& set, int zone, const Notify& notify);

@@ -1,0 +1,119 @@
+#include <skerry/study/optimise.h>
+
+#include <skerry/study/implementations.h>
+#include <skerry/study/planning/plan_files.h>
+#include <skerry/study/planning/words.h>
+#include <skerry/study/task_folder.h>
+#include <skerry/support/text.h>
+#include <skerry/support/threads.h>
+
+#include <fmt/format.h>
+
+namespace skerry::study::planning {
+namespace {
+
+/// As shares of the plan's gain, and of its slopes.
+constexpr double allowed_last_gain = 0.01;
+constexpr double allowed_gradient_error = 0.25;
+
+void warn_of_search(const scenario::Goal& goal, const Found& found, const Json& plan,
+                    const Notify& notify) {
+  if (plan["reached"] == false)
+    notify(
+        fmt::format("Warning: the target of {:g} was not reached; the best plan that was found "
+                    "gives {:.4g}. Raise the "
+                    "budget, widen the ranges, or allow more time.",
+                    *goal.target, plan["objective"].get<double>()));
+  if (!found.has_converged && found.last_gain > allowed_last_gain)
+    notify(fmt::format(
+        "Warning: the search was still gaining, by {:.2g}% in its last round. Give more --rounds.",
+        100 * found.last_gain));
+  if (found.gradient_error > allowed_gradient_error)
+    notify(
+        fmt::format("Warning: at this plan the search's slopes are {:.0f}% off, as thresholds, "
+                    "quotas or long steps can make them. "
+                    "Its figures are right, but a better plan may lie near it.",
+                    100 * found.gradient_error));
+}
+
+std::string text_of(const Json& plan) {
+  std::string text;
+  for (const char* const part : {"instructions", "outcome", "checks"}) {
+    for (const std::string sentence : plan["sentences"][part]) text += sentence + "\n";
+    text += "\n";
+  }
+  return text;
+}
+
+Findings optimise_on(const Study& study, const PlanOptions& options,
+                     const fem::Communicator& world) {
+  Warnings warnings(listener(options.notify, world), study.warnings());
+  const Notify notify = warnings.listener();
+  const Setup& setup = study.implementation().setup;
+  if (options.starts) whole_number({std::to_string(*options.starts), {"--starts"}}, 1, 1000);
+  whole_number({std::to_string(options.rounds), {"--rounds"}}, 1, 1000);
+  Choices choices;
+  world.together([&] { choices = Choices(setup); });
+  const scenario::Goal& goal = *setup.scenario().planning.goal;
+  std::unique_ptr<output::Folder> folder;
+  world.on_root([&] {
+    output::Fingerprint settings = output::fingerprint(setup.scenario());
+    settings["--seed"] = std::to_string(options.seed);
+    settings["--starts"] = options.starts ? std::to_string(*options.starts) : "auto";
+    settings["--rounds"] = std::to_string(options.rounds);
+    folder = open_task_folder({options.directory, "plan", plan_file_names(choices), "plan.prm",
+                               std::move(settings), options.resume, world.size()},
+                              setup.scenario(), notify);
+  });
+  inference::Crew crew({world, thread_count(options.threads), options.directory, options.progress,
+                        options.should_stop});
+  if (crew.has_resumed())
+    notify("Resuming: what this folder holds of the same search is not done again.");
+
+  Workshop workshop(study, choices, options, crew);
+  const Found found = search(workshop);
+  const Verdict verdict = verdict_on(workshop, found, folder.get(), world);
+  const Json finer = check_on_finer_mesh(workshop, verdict, notify);
+  const Json with_chance = check_with_whole_animals(workshop, verdict, notify);
+  const Json eradication = check_by_ordinary_run(workshop, verdict, notify, world);
+  Findings findings;
+  world.on_root([&] {
+    Json plan = write_plan_files(workshop, found, verdict, *folder);
+    plan.update({{"finer", finer}, {"with_chance", with_chance}, {"eradication", eradication}});
+    plan["sentences"] = {{"instructions", instructions(workshop, verdict.plan)},
+                         {"outcome", outcome_sentences(goal, plan)},
+                         {"checks", check_sentences(goal, plan)}};
+    warn_of_search(goal, found, plan, notify);
+    plan["warnings"] = warnings.heard();
+    findings = {plan.dump(2, ' ', false, Json::error_handler_t::replace) + "\n", text_of(plan)};
+    folder->sync();
+    folder->write("plan.json", findings.json);
+    folder->sync();
+  });
+  return findings;
+}
+
+}  // namespace
+}  // namespace skerry::study::planning
+
+namespace skerry {
+
+Findings optimise(const Study& study, const PlanOptions& options) {
+  study.implementation().require_same_files();
+  const fem::Communicator world = fem::Communicator::world();
+  PlanOptions own = options;
+  if (own.threads == 0) own.threads = world.size() > 1 ? 1 : study.implementation().threads;
+  study::say_if_threads_are_cut(options, world);
+  if (options.overrides.empty()) return study::planning::optimise_on(study, own, world);
+  const Scenario changed(
+      Scenario::Implementation{study.scenario().implementation().with(options.overrides)});
+  return study::planning::optimise_on(study.variant(changed, options.notify, options.should_stop),
+                                      own, world);
+}
+
+std::size_t check_choices(const Study& study) {
+  const study::Setup& setup = study.implementation().setup;
+  return setup.scenario().planning.choices.empty() ? 0 : study::planning::Choices(setup).size;
+}
+
+}  // namespace skerry

@@ -1,0 +1,236 @@
+#include <skerry/study/planning/search.h>
+
+#include <skerry/study/planning/combinations.h>
+#include <skerry/study/planning/starts.h>
+
+#include <fmt/format.h>
+
+namespace skerry::study::planning {
+namespace {
+
+/// A start has found the best plan if it is within this share of the gain.
+constexpr double same_optimum = 0.02;
+
+class Search {
+ public:
+  explicit Search(Workshop& workshop)
+      : workshop_(workshop),
+        goal_(workshop.fine->goal()),
+        has_ranges_(!workshop.choices.slots_that(true).empty()),
+        has_options_(!workshop.choices.slots_that(false).empty()),
+        combinations_(workshop) {}
+
+  Found run() {
+    require_enough_money();
+    Found found = explore("searching", workshop_.aim, workshop_.cheapest, goal_.target.has_value());
+    if (goal_.target) found = least_cost(found);
+    try_other_budgets(found);
+    polish(found);
+    if (!has_ranges_) return found;
+    workshop_.begin("checking the slopes");
+    const Candidate reviewed = workshop_
+                                   .each(1,
+                                         [&](std::size_t /*task*/) {
+                                           const auto [error, tidy] =
+                                               review(descent(*workshop_.fine, found), found.best);
+                                           return Candidate{tidy, {error}};
+                                         })
+                                   .front();
+    found.gradient_error = reviewed.figures.front();
+    if (reviewed.plan != found.best.plan) {
+      const Candidate tidy = workshop_.appraise_one(*workshop_.fine, reviewed.plan);
+      if (found.aim.loss(tidy.figures) < found.aim.loss(found.best.figures) + 1e-7)
+        found.best = tidy;
+    }
+    return found;
+  }
+
+ private:
+  [[nodiscard]] Descent descent(const Appraiser& appraiser, const Found& found) const {
+    return {workshop_, appraiser, found.aim, found.anchor};
+  }
+
+  void require_enough_money() {
+    workshop_.begin("trying plans");
+    Candidate least = workshop_.appraise_one(*workshop_.scorer, workshop_.cheapest);
+    if (workshop_.aim.excess(least.figures) <= 0) return;
+    Aim saving = workshop_.aim;
+    saving.is_cost = true;
+    saving.budget = HUGE_VAL;
+    const Plan found = explore("looking for the cheapest plan", saving, least.plan, true).best.plan;
+    if (const Candidate other = workshop_.appraise_one(*workshop_.scorer, found);
+        saving.prefers(other, least))
+      least = other;
+    workshop_.cheapest = least.plan;
+    if (least.figures.empty())
+      throw std::runtime_error("the cheapest plan cannot be run. Try it with `skerry run`.");
+    if (workshop_.aim.excess(least.figures) <= 0) return;
+    const bool is_yearly = saving.excess(least.figures) > 0;
+    refuse(workshop_.question.scenario()
+               .document.find_section("Goal")
+               ->find(is_yearly ? "Yearly budget" : "Budget")
+               ->setting.place,
+           fmt::format(
+               "this is below the least possible cost, which is {:.6g}{}. Raise it, or lower the "
+               "ranges or the costs that no choice affects.",
+               is_yearly ? std::ranges::max(std::span(least.figures).subspan(first_year_figure))
+                         : least.figures[cost_figure],
+               is_yearly ? " in one year" : ""));
+  }
+
+  /// So that tolerances are shares of what the best plan so far gains, or costs.
+  void rescale(Found& found) const {
+    const Figures& figures = found.best.figures;
+    if (figures.empty()) return;
+    Aim& aim = found.aim;
+    const double gain = std::abs(aim.badness(figures[outcome_figure]) - workshop_.idle_badness);
+    if (gain > 1e-6 * aim.gain_unit) aim.gain_unit = gain;
+    if (aim.is_cost && figures[cost_figure] > 1e-9 * aim.cost_unit)
+      aim.cost_unit = figures[cost_figure];
+  }
+
+  /// Further rounds for each, until the best no longer gains. Returns them with the best first.
+  std::vector<Candidate> continue_with(std::vector<Candidate> leaders, const Appraiser& appraiser,
+                                       std::size_t rounds, int trials, Found& found) {
+    const auto prefers = [&](const Candidate& a, const Candidate& b) {
+      return found.aim.prefers(a, b);
+    };
+    found.has_converged = false;
+    for (std::size_t round = 0; round < rounds && !found.has_converged; ++round) {
+      found.best = std::ranges::min(leaders, prefers);
+      rescale(found);
+      const Descent own = descent(appraiser, found);
+      leaders = workshop_.each(leaders.size(),
+                               [&](std::size_t k) { return own.improved(leaders[k], trials); });
+      std::ranges::stable_sort(leaders, prefers);
+      found.last_gain =
+          std::abs(found.aim.loss(found.best.figures) - found.aim.loss(leaders.front().figures));
+      found.has_converged = found.last_gain < own.tolerance();
+      found.best = leaders.front();
+    }
+    return leaders;
+  }
+
+  /// On the rough mesh. With `is_brief`, each start has one round.
+  Found explore(const std::string& stage, const Aim& aim, const Plan& anchor, bool is_brief) {
+    Found found{{}, aim, anchor};
+    Plan base = workshop_.cheapest;
+    if (has_options_) {
+      found.best = combinations_.best(descent(*workshop_.rough, found));
+      found.is_exhaustive = combinations_.is_exhaustive();
+      for (const std::size_t slot : workshop_.choices.slots_that(false))
+        base[slot] = found.best.plan[slot];
+    }
+    if (!has_ranges_) return found;
+    const bool is_small = workshop_.is_quick && workshop_.choices.size <= 12;
+    found.starts = workshop_.options.starts.value_or(is_small ? 8 : 4);
+    const std::size_t rounds = is_brief ? 0 : workshop_.options.rounds;
+    workshop_.begin(stage, 2 * found.starts + 2 * rounds);
+    std::vector<Candidate> peaks = workshop_.each(found.starts, [&](std::size_t k) {
+      // For a target, the cheapest plan is moved towards the anchor until it reaches that.
+      const Plan start = k == 0 && has_options_ ? found.best.plan
+                         : k == 1 && aim.target
+                             ? base
+                             : start_plan(workshop_.choices, base, k, workshop_.options.seed);
+      return descent(*workshop_.rough, found).admitted(start);
+    });
+    const int trials = descent(*workshop_.rough, found).usual_trials();
+    peaks = continue_with(peaks, *workshop_.rough, 1, trials, found);
+    found.starts_at_best = std::ranges::count_if(peaks, [&](const Candidate& peak) {
+      return found.aim.excess(peak.figures) <= 0 &&
+             found.aim.loss(peak.figures) < found.aim.loss(found.best.figures) + same_optimum;
+    });
+    peaks.resize(std::min<std::size_t>(peaks.size(), 2));
+    if (rounds > 0) continue_with(peaks, *workshop_.rough, rounds, trials, found);
+    return found;
+  }
+
+  /// On the scenario's own mesh, where the rough one has done most of the work.
+  void polish(Found& found) {
+    if (!workshop_.has_rough) return;
+    const std::size_t rounds = (workshop_.options.rounds + 3) / 4;
+    workshop_.begin("polishing", 1 + rounds);
+    const Descent own = descent(*workshop_.fine, found);
+    const bool had_converged = found.has_converged;
+    const double last_gain = found.last_gain;
+    continue_with(
+        workshop_.each(1, [&](std::size_t /*task*/) { return own.admitted(found.best.plan); }),
+        *workshop_.fine, rounds, own.usual_trials() / 2, found);
+    found.has_converged = found.has_converged && had_converged;
+    found.last_gain = std::max(found.last_gain, last_gain);
+  }
+
+  /// `strongest` has had only a brief search for the best outcome.
+  Found least_cost(Found strongest) {
+    Aim aim = strongest.aim;
+    aim.is_cost = true;
+    aim.target = figure_of(goal_, *goal_.target);
+    const auto reaches = [&](const Plan& plan) {
+      workshop_.begin("trying plans");
+      Aim alone = aim;
+      alone.budget = alone.yearly_budget = HUGE_VAL;
+      return alone.excess(workshop_.appraise_one(*workshop_.scorer, plan).figures) <= 0;
+    };
+    if (!reaches(strongest.best.plan)) {
+      workshop_.begin("searching further", workshop_.options.rounds);
+      if (has_ranges_)
+        continue_with({strongest.best}, *workshop_.rough, workshop_.options.rounds,
+                      descent(*workshop_.rough, strongest).usual_trials(), strongest);
+      if (!reaches(strongest.best.plan)) return strongest;
+    }
+    if (const double gain = std::abs(aim.badness(*aim.target) - workshop_.idle_badness); gain > 0)
+      aim.gain_unit = gain;
+    return explore("saving money", aim, strongest.best.plan, false);
+  }
+
+  /// Each has one round from the best plan. One that is better for less has shown a better optimum.
+  void try_other_budgets(Found& found) {
+    if (found.best.figures.empty())
+      throw std::runtime_error("no plan could be run. Try the scenario with `skerry run`.");
+    const bool has_budget = !found.aim.target && goal_.budget < HUGE_VAL;
+    const double reference = has_budget ? goal_.budget : found.best.figures[cost_figure];
+    if (!(reference > 0) || !(found.best.figures[cost_figure] > 0 || has_budget)) return;
+    std::vector<Descent> descents;
+    for (const double share : {0.25, 0.5, 1.5, 2.0}) {
+      Aim aim = workshop_.aim;
+      aim.gain_unit = found.aim.gain_unit;
+      aim.budget = share * reference;
+      descents.push_back({workshop_, *workshop_.rough, aim, workshop_.cheapest});
+    }
+    std::vector<Candidate> others;
+    if (has_options_) {
+      for (const Descent& own : descents) others.push_back(combinations_.best(own));
+    } else {
+      workshop_.begin("trying other budgets", descents.size());
+      others = workshop_.each(descents.size(), [&](std::size_t k) {
+        return descents[k].improved(descents[k].admitted(found.best.plan),
+                                    descents[k].usual_trials());
+      });
+    }
+    for (std::size_t k = 0; k < others.size(); ++k) {
+      if (descents[k].aim.excess(others[k].figures) > 0) continue;
+      found.for_other_budgets.push_back(others[k].plan);
+      if (found.aim.prefers(others[k], found.best)) found.best = others[k];
+    }
+  }
+
+  Workshop& workshop_;
+  const scenario::Goal& goal_;
+  bool has_ranges_;
+  bool has_options_;
+  Combinations combinations_;
+};
+
+}  // namespace
+
+double figure_of(const scenario::Goal& goal, double outcome) {
+  return goal.eradicated ? -std::log(outcome) : outcome;
+}
+
+double outcome_of(const scenario::Goal& goal, double figure) {
+  return goal.eradicated ? std::exp(-figure) : figure;
+}
+
+Found search(Workshop& workshop) { return Search(workshop).run(); }
+
+}  // namespace skerry::study::planning

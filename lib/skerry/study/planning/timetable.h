@@ -1,0 +1,23 @@
+// When a run is looked at, so that its outcome and its costs can be summed over time.
+#pragma once
+
+#include <skerry/scenario/protocol.h>
+
+namespace skerry::study::planning {
+
+/// Where anything may jump, there is one look before the events and one after them.
+struct Sitting {
+  scenario::Look look;
+  double read_at;  ///< the time for formulas: just within the stretch that the look belongs to
+  double weight;   ///< in an integral over time
+  std::size_t year;
+  bool is_break;
+};
+
+using Timetable = std::vector<Sitting>;
+
+/// `breaks` are those that the protocol does not show. The rule is the trapezium on the run's own
+/// steps, or on a point Simpson's. `year` may be longer than the run.
+Timetable timetable_for(scenario::Protocol protocol, std::vector<double> breaks, double year);
+
+}  // namespace skerry::study::planning

@@ -1,0 +1,43 @@
+// A plan is written, run as any scenario is, and held against doing nothing and doing it evenly.
+#pragma once
+
+#include <skerry/output/folder.h>
+#include <skerry/study/planning/search.h>
+
+#include <nlohmann/json.hpp>
+
+namespace skerry::study::planning {
+
+using Json = nlohmann::ordered_json;
+
+/// A scenario with no choices, and what it comes to.
+struct Scored {
+  Appraiser appraiser;
+  std::vector<Appraisal> by_draw = {};
+  Figures figures = {};
+
+  /// The objective and the cost, and over draws their spread.
+  [[nodiscard]] Json json() const;
+};
+
+struct Verdict {
+  Plan plan;  ///< as it was written
+  Scored own;
+  Scored idle;
+  std::optional<Scored> even = {};  ///< if the plan has any effort to spread
+  std::vector<Figures> other_budgets = {};
+};
+
+/// Writes plan.prm, such that it keeps the limits when it is run. `folder` is null but on the first
+/// rank. Collective, like those below.
+Verdict verdict_on(Workshop& workshop, const Found& found, output::Folder* folder,
+                   const fem::Communicator& world);
+
+/// Each returns its part of plan.json, or null, and warns if the gain may be an artefact.
+Json check_on_finer_mesh(Workshop& workshop, const Verdict& verdict, const Notify& notify);
+Json check_with_whole_animals(Workshop& workshop, const Verdict& verdict, const Notify& notify);
+/// Into the folder run/. The result is on the first rank.
+Json check_by_ordinary_run(Workshop& workshop, const Verdict& verdict, const Notify& notify,
+                           const fem::Communicator& world);
+
+}  // namespace skerry::study::planning
