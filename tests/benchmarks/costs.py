@@ -13,8 +13,8 @@ import numpy as np
 from benchmarks.cases import CASES, DEMO, INVASION, kerguelen_mesh, settings_of
 from benchmarks.contenders import measured, run_skerry
 from benchmarks.fitting import gradient, samplers, survey
-from benchmarks.planning import plan
 from benchmarks.large_maps import large_maps
+from benchmarks.planning import plan
 from benchmarks.to_an_answer import to_an_answer
 from tools.results import ROOT, SKERRY, Results, fresh_sweep, overrides
 

@@ -80,7 +80,9 @@ def samplers(work: Path) -> list[str]:
     runs["rstan"] = float(printed.split()[-1]), chains_in(work / "stan.csv", 2, 0)
     start = time.perf_counter()
     with multiprocessing.Pool(2) as pool:
-        walks = pool.map(partial(emcee_walk, pelts=np.loadtxt(file, delimiter=",", skiprows=1)[:, 1:]), (1, 2))
+        walks = pool.map(
+            partial(emcee_walk, pelts=np.loadtxt(file, delimiter=",", skiprows=1)[:, 1:]), (1, 2)
+        )
     runs["emcee"] = time.perf_counter() - start, np.concatenate(walks, axis=1)
     speeds = {name: effective_draws(chains) / spent for name, (spent, chains) in runs.items()}
     return [
@@ -95,7 +97,9 @@ def survey(work: Path) -> list[str]:
     best = timed_fit(SURVEY, EIGHT_THOUSAND_NODES, 0, work / "fit")[0]
     seconds, unknowns = timed_fit(SURVEY, EIGHT_THOUSAND_NODES, 600, work / "fit")
     least = min(entry["ess"] for entry in unknowns.values())
-    return [f"6 unknowns on{nodes}: the best fit in {best:.0f} s; {least:.0f} effective draws in {seconds:.0f} s"]
+    return [
+        f"6 unknowns on{nodes}: the best fit in {best:.0f} s; {least:.0f} effective draws in {seconds:.0f} s"
+    ]
 
 
 def hundred_unknowns(cell: float, wants_gradient: bool) -> None:
@@ -111,7 +115,10 @@ def hundred_unknowns(cell: float, wants_gradient: bool) -> None:
     samples = []
     for _ in range(3):
         start = time.perf_counter()
-        (likelihood.with_gradient if wants_gradient else likelihood)(likelihood.guess)
+        if wants_gradient:
+            likelihood.with_gradient(likelihood.guess)
+        else:
+            likelihood(likelihood.guess)
         samples.append(time.perf_counter() - start)
     print(np.median(samples))
 

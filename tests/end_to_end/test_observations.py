@@ -78,7 +78,8 @@ def test_zones_islands_places_and_plots():
     )
     settings |= {"Initial/u": "n * x", "Parameters/q": 1, "Zone east/q": 3, "Observations/Expected": "q * u"}
     Path("data.csv").write_text(
-        "time,zone,island,x,y,value\n0,west,,,,1\n0,east,,,,1\n0,,2,,,1\n0,all,,,,1\n1,,,0.37,0.5,1\n1,,,2.2,0.3,1\n"
+        "time,zone,island,x,y,value\n0,west,,,,1\n0,east,,,,1\n0,,2,,,1\n0,all,,,,1\n"
+        "1,,,0.37,0.5,1\n1,,,2.2,0.3,1\n"
     )
     assert expected(settings) == pytest.approx([0.5, 12, 2.75, 7.25, 0.37, 6.6], rel=2e-3)
     write_table(time=[0, 0], x=[0.5, 0.5], y=[0.5, 1], value=[1, 1], size=[0.3, 0.1])

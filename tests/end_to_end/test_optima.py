@@ -38,7 +38,12 @@ def test_a_linear_system_with_a_quadratic_loss():
     least = 1.5 * (np.exp(4) - 1) / (np.exp(4) + 3)
     found = best_plan(
         FREE
-        | {"Model/Rates/u": "u + push", "Initial/u": 1, "Choice push/Range": "-5, 5", "Choice push/Pieces": 40}
+        | {
+            "Model/Rates/u": "u + push",
+            "Initial/u": 1,
+            "Choice push/Range": "-5, 5",
+            "Choice push/Pieces": 40,
+        }
         | {"Goal/Minimise": "(3*u^2 + push^2) / 2", "Goal/When": "throughout"}
     )
     assert least == approx(1.39583, abs=1e-5)
@@ -60,7 +65,11 @@ def allocated(weights, yields, budget):
     settings = CULL | LINE | {"Domain/Extent": len(weights), "Domain/Cell size": 1, "Time/Step": 1}
     settings |= {"Initial/u": 1, "Control/Rate": "", "Parameters/a": 0, "Parameters/yield": 0}
     settings |= {"Choice effort/Range": f"0, {budget}", "Choice effort/By": "zone"}
-    settings |= {"Goal/Minimise": "u * a * exp(-yield * effort)", "Goal/Spending": "effort", "Goal/Budget": budget}
+    settings |= {
+        "Goal/Minimise": "u * a * exp(-yield * effort)",
+        "Goal/Spending": "effort",
+        "Goal/Budget": budget,
+    }
     for k, (weight, rate) in enumerate(zip(weights, yields)):
         settings |= {f"Zone s{k}/Where": f"x < {k + 1}", f"Zone s{k}/a": weight, f"Zone s{k}/yield": rate}
     found = best_plan(without(settings, "Control"), "--starts", 2)
@@ -85,7 +94,9 @@ def test_hauser_and_mccarthys_397_sites():
     weights = p * (undetected - detected)
     best, multiplier = allocation(weights, yields, 15)
     assert multiplier == approx(29.6865, rel=1e-5)
-    assert allocated(weights, yields, 15)[0]["objective"] == approx(weights @ np.exp(-yields * best), rel=1e-3)
+    assert allocated(weights, yields, 15)[0]["objective"] == approx(
+        weights @ np.exp(-yields * best), rel=1e-3
+    )
 
 
 def test_the_greatest_lasting_harvest():
@@ -126,11 +137,20 @@ def test_a_map_against_a_rare_invader_levels_its_growth_and_converges():
 
 def test_which_fences_to_build_and_which_zones_to_clear():
     settings = FREE | LINE | {"Domain/Extent": 4, "Domain/Cell size": 0.1, "Time/End": 4, "Time/Step": 0.1}
-    settings |= {"Model/Rates/u": "0.8 * u * (1 - u)", "Initial/u": 1, "Parameters/d_u": 0.3, "Parameters/worth": 1}
+    settings |= {
+        "Model/Rates/u": "0.8 * u * (1 - u)",
+        "Initial/u": 1,
+        "Parameters/d_u": 0.3,
+        "Parameters/worth": 1,
+    }
     prices = {}
     for zone, edge, worth, fence, clearing in (("a", 1, 3, 2, 3), ("b", 2, 1, 3, 1), ("c", 3, 4, 4, 2.5)):
         settings |= {f"Zone {zone}/Where": f"x < {edge}", f"Zone {zone}/worth": worth}
-        settings |= {f"Fence {zone}/Zone": zone, f"Fence {zone}/Cost": fence, f"Fence {zone}/If": f"fence_{zone}"}
+        settings |= {
+            f"Fence {zone}/Zone": zone,
+            f"Fence {zone}/Cost": fence,
+            f"Fence {zone}/If": f"fence_{zone}",
+        }
         settings |= {f"Control {zone}/Zones": zone, f"Control {zone}/Rate": 9, f"Control {zone}/To": 1}
         settings |= {f"Control {zone}/Cost per year": clearing, f"Control {zone}/If": f"clear_{zone}"}
         prices |= {f"fence_{zone}": fence, f"clear_{zone}": clearing}
@@ -155,9 +175,17 @@ def test_a_knapsack_too_large_to_try_it_all():
     worths, prices = random.uniform(1, 9, 13).round(2), random.uniform(1, 9, 13).round(2)
     settings = CULL | LINE | {"Domain/Extent": 13, "Domain/Cell size": 1, "Time/Step": 1, "Initial/u": 1}
     settings |= {"Choice clear/Options": "no, yes", "Choice clear/By": "zone", "Parameters/worth": 0}
-    settings |= {"Parameters/price": 0, "Goal/Minimise": "u * worth * (1 - clear)", "Goal/Spending": "price * clear"}
+    settings |= {
+        "Parameters/price": 0,
+        "Goal/Minimise": "u * worth * (1 - clear)",
+        "Goal/Spending": "price * clear",
+    }
     for k in range(13):
-        settings |= {f"Zone s{k}/Where": f"x < {k + 1}", f"Zone s{k}/worth": worths[k], f"Zone s{k}/price": prices[k]}
+        settings |= {
+            f"Zone s{k}/Where": f"x < {k + 1}",
+            f"Zone s{k}/worth": worths[k],
+            f"Zone s{k}/price": prices[k],
+        }
     found = best_plan(without(settings, "Control", "Choice effort") | {"Goal/Budget": 25})
     every = np.array(list(itertools.product((0, 1), repeat=13)))
     assert found["objective"] == approx(((1 - every) @ worths)[every @ prices <= 25].min())
@@ -190,7 +218,7 @@ def test_a_quota_with_a_price_for_each_animal():
 
 
 def test_the_date_of_a_cull():
-    """The cull takes the most from the end's numbers if its quarter is centred on the peak of the traps' yield."""
+    """The cull takes the most if its quarter is centred on the peak of the traps' yield."""
     found = best_plan(
         FREE
         | {"Time/Start": "2030-01-01", "Control/Rate": "3 - 3 * cos(2 * pi * (t - 0.1))"}
@@ -260,5 +288,7 @@ def test_a_plan_is_the_best_on_average_and_is_scored_on_other_draws():
 
 
 def test_pieces_of_time():
-    results = simulate(FREE | {"Control/Rate": "pieces(1, 4, 0.1, 0.7, 0.3)", "Time/End": 5, "Output/Every": 1})
+    results = simulate(
+        FREE | {"Control/Rate": "pieces(1, 4, 0.1, 0.7, 0.3)", "Time/End": 5, "Output/Every": 1}
+    )
     assert -np.diff(np.log(results.series("u"))) == approx([0.1, 0.1, 0.7, 0.3, 0.3])

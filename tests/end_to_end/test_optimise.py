@@ -79,7 +79,9 @@ def test_threads_ranks_and_a_kill_change_nothing():
     best_plan(SPREADING, "--starts", 2, folder="ranks", ranks=2)
     arguments = command("optimise", empty(), "-o", "killed", "--starts", 2, settings=SPREADING)
     with subprocess.Popen(arguments, stderr=subprocess.DEVNULL) as process:
-        while sum(len(file.read_bytes().splitlines()) for file in Path("killed").glob("journal/*.jsonl")) < 30:
+        while (
+            sum(len(file.read_bytes().splitlines()) for file in Path("killed").glob("journal/*.jsonl")) < 30
+        ):
             assert process.poll() is None
             time.sleep(0.005)
         process.send_signal(signal.SIGKILL)
@@ -110,7 +112,13 @@ def test_a_gain_from_large_cells_is_called_an_artefact():
         CULL
         | LINE
         | {"Domain/Extent": 40, "Domain/Cell size": 2, "Model/Rates/u": "u * (1 - u)", "Parameters/d_u": 0.1}
-        | {"Initial/u": "x < 1", "Time/End": 20, "Time/Step": 0.1, "Goal/Spending": "effort", "Goal/Budget": 200}
+        | {
+            "Initial/u": "x < 1",
+            "Time/End": 20,
+            "Time/Step": 0.1,
+            "Goal/Spending": "effort",
+            "Goal/Budget": 200,
+        }
     )
     assert any("artefact of the mesh" in warning for warning in found["warnings"])
 
@@ -174,7 +182,18 @@ def test_the_worked_study_in_a_small_form():
     for arguments, settings in (
         (("fit", scenario("marion/survey"), "-o", "fit", "--draws", 200, "--starts", 1), coarse),
         (
-            ("optimise", scenario("marion/hunt"), "--posterior", "fit", "-o", "plan", "--starts", 1, "--rounds", 1),
+            (
+                "optimise",
+                scenario("marion/hunt"),
+                "--posterior",
+                "fit",
+                "-o",
+                "plan",
+                "--starts",
+                1,
+                "--rounds",
+                1,
+            ),
             coarse | {"Choice nights/Spacing": 4, "Goal/Draws": 2, "Chance/Replicates": 40},
         ),
     ):
@@ -184,6 +203,8 @@ def test_the_worked_study_in_a_small_form():
     assert plan["cost"] <= plan["goal"]["budget"]
     assert plan["objective"] > plan["even"]["objective"] > plan["no_action"]["objective"]
     chance = plan["objective"]
-    assert plan["eradication"][0]["probability"] == approx(chance, abs=4 * np.sqrt(chance * (1 - chance) / 40))
+    assert plan["eradication"][0]["probability"] == approx(
+        chance, abs=4 * np.sqrt(chance * (1 - chance) / 40)
+    )
     for folder in ("fit", "plan", "plan/run"):
         assert attempt("report", folder).returncode == 0

@@ -45,7 +45,11 @@ def test_bass():
 def test_released_flies():
     skerry("mesh", SCENARIOS / "meadow.geo", "--size", 5, "-o", "meadow.msh")
     counts = DATA / "fly_release/counts.csv"
-    settings = {"Domain/Mesh": "meadow.msh", "Observations early/File": counts, "Observations late/File": counts}
+    settings = {
+        "Domain/Mesh": "meadow.msh",
+        "Observations early/File": counts,
+        "Observations late/File": counts,
+    }
     found = fitted("flies", settings, 0)
     errors = figures(found, "best", "sigma", "vx", "vy", "p") - [2.075, -0.302, 0.361, 0.01419]
     assert np.abs(errors / figures(found, "se", "sigma", "vx", "vy", "p")).max() < 0.3
@@ -57,8 +61,14 @@ def test_amami_mongooses():
     found = fitted("amami", settings, 2000)
     assert found["unknowns"]["growth"]["q50"] == pytest.approx(1.492, abs=2 * 0.036)
     assert 0.125 < found["unknowns"]["beta"]["q50"] < 0.529
-    print(skerry("run", SCENARIOS / "amami_forecast.prm", "--posterior", "fit", "-o", "out", *overrides(settings)))
-    rows = {float(row["time"]) + 1979: row for row in read_rows(Path("out/chance.csv")) if row["zone"] == "all"}
+    print(
+        skerry(
+            "run", SCENARIOS / "amami_forecast.prm", "--posterior", "fit", "-o", "out", *overrides(settings)
+        )
+    )
+    rows = {
+        float(row["time"]) + 1979: row for row in read_rows(Path("out/chance.csv")) if row["zone"] == "all"
+    }
     print(*(rows[year] for year in (2000, 2011, 2023, 2024)), sep="\n")
     assert 5415 < float(rows[2000]["q50"]) < 6817
     assert 42 < float(rows[2011]["q50"]) < 408

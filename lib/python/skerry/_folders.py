@@ -44,7 +44,7 @@ class Sweep:
 
 
 def open_results(folder: FilePath) -> Result | Sweep | Fit | Plan:
-    """Opens a folder that a run, a sweep, a fit or a search for a plan has written, by this or an earlier Skerry."""
+    """Opens the folder of a run, a sweep, a fit or a plan, written by this or an earlier Skerry."""
     path = path_of(folder, "folder")
     try:
         if (path / "summary.json").is_file():

@@ -215,6 +215,7 @@ void Invasion::warn_of_culls(double time, bool is_seasonal, const Notify& notify
   using Kind = scenario::Control::Kind;
   for (const scenario::Control& control : residents_.protocol.controls) {
     if (control.kind == Kind::traps && control.period.to > time &&
+        control.period.from < scenario::Period::called_off &&
         std::ranges::count(invader_.lineage, control.species) > 0)
       notify(
           fmt::format("Warning: the eigenvalue of {} leaves out the traps of '{}'. Run the "

@@ -1,6 +1,6 @@
 // The page of a plan.
 
-const MOST_ZONE_CURVES = 7;
+const MOST_EFFORT_CURVES = 7;
 
 function outcomeText(plan, value) {
   return plan.goal.is_chance ? perCent(value) : amount(value, 4);
@@ -51,7 +51,7 @@ async function showEffort(plan) {
       chart(add("By place"), shown.map((row, k) => curve(periodTitle(plan, row), profiles.x, profiles.arrays[`${name}_${row.piece}`], k)), axis("x"), axis(name, { beginAtZero: true }));
     }
     if (periods.length === 1) continue;
-    const byZone = zones.length <= MOST_ZONE_CURVES ? zones.map(([zone, own], k) => staircase(zone, own, "value", k + 1)) : [];
+    const byZone = zones.length <= MOST_EFFORT_CURVES ? zones.map(([zone, own], k) => staircase(zone, own, "value", k + 1)) : [];
     chart(add(plan.choices[name].by === "land" ? "Through time" : "Its mean through time"), [staircase("all the land", periods, "value", 0, { borderWidth: 3 }), ...byZone],
       axis(units(plan).length ? "year" : "time"), axis(name, { beginAtZero: true }));
   }
