@@ -54,7 +54,7 @@ def allocation(weights, yields, budget):
     """Hauser and McCarthy's (2009) rule."""
 
     def efforts(multiplier):
-        return np.maximum(0, np.log(weights * yields / multiplier) / yields)
+        return np.log(np.maximum(1, weights * yields / multiplier)) / yields
 
     multiplier = brentq(lambda m: efforts(m).sum() - budget, 1e-9, 1e9)
     return efforts(multiplier), multiplier
@@ -63,7 +63,7 @@ def allocation(weights, yields, budget):
 def allocated(weights, yields, budget):
     """Each site is a zone of length 1."""
     settings = CULL | LINE | {"Domain/Extent": len(weights), "Domain/Cell size": 1, "Time/Step": 1}
-    settings |= {"Initial/u": 1, "Control/Rate": "", "Parameters/a": 0, "Parameters/yield": 0}
+    settings |= {"Initial/u": 1, "Parameters/a": 0, "Parameters/yield": 0}
     settings |= {"Choice effort/Range": f"0, {budget}", "Choice effort/By": "zone"}
     settings |= {
         "Goal/Minimise": "u * a * exp(-yield * effort)",
@@ -101,11 +101,11 @@ def test_hauser_and_mccarthys_397_sites():
 
 def test_the_greatest_lasting_harvest():
     found = best_plan(
-        CULL
+        without(CULL, "Goal")
         | boxes(0.25, west=(0, 0, 1, 2), east=(1, 0, 1, 1))
         | {"Domain/Shape": "", "Model/Rates/u": "1.4 * u * (1 - u / 30)", "Parameters/d_u": 0.5}
         | {"Initial/u": 30, "Time/End": 30, "Time/Step": 0.1, "Choice effort/Range": "0, 2"}
-        | {"Goal/Minimise": "", "Goal/Maximise": "effort * u", "Goal/Spending": "", "Goal/Budget": ""}
+        | {"Goal/Maximise": "effort * u"}
     )
     assert found["objective"] == approx(1.4 * 30 * 3 / 4, rel=1e-3)
     assert found["choices"]["effort"]["mean"] == approx(0.7, rel=0.01)
@@ -154,6 +154,7 @@ def test_which_fences_to_build_and_which_zones_to_clear():
         settings |= {f"Control {zone}/Zones": zone, f"Control {zone}/Rate": 9, f"Control {zone}/To": 1}
         settings |= {f"Control {zone}/Cost per year": clearing, f"Control {zone}/If": f"clear_{zone}"}
         prices |= {f"fence_{zone}": fence, f"clear_{zone}": clearing}
+    settings["Goal/Minimise"] = "worth * u"
     study = skerry.load(settings | {f"Parameters/{name}": 1 for name in prices}, quiet=True)
 
     def harm(actions):
@@ -163,7 +164,7 @@ def test_which_fences_to_build_and_which_zones_to_clear():
     within = [own for own in itertools.product((0, 1), repeat=6) if np.dot(own, list(prices.values())) <= 9]
     best = min(within, key=harm)
     settings |= {f"Choice {name}/Options": "no, yes" for name in prices}
-    found = best_plan(settings | {"Goal/Minimise": "worth * u", "Goal/Budget": 9})
+    found = best_plan(settings | {"Goal/Budget": 9})
     assert [found["choices"][name]["mean"] for name in prices] == list(best)
     assert found["objective"] == approx(harm(best), rel=1e-9)
     assert found["cost"] == approx(np.dot(best, list(prices.values())))
@@ -235,8 +236,9 @@ def gone(births, deaths, time):
     return deaths * (1 - fade) / (births - deaths * fade)
 
 
-FEW = CULL | {"Model/Rates/u": "0.5 * u", "Initial/u": 20, "Chance/Deaths/u": 0.3, "Time/End": 2}
-FEW |= {"Goal/Minimise": "", "Goal/Maximise": "eradication(u)", "Goal/Budget": "", "Chance/Replicates": 2000}
+FEW = without(CULL, "Goal/Minimise", "Goal/Budget")
+FEW |= {"Model/Rates/u": "0.5 * u", "Initial/u": 20, "Chance/Deaths/u": 0.3, "Time/End": 2}
+FEW |= {"Goal/Maximise": "eradication(u)", "Chance/Replicates": 2000}
 
 
 def test_the_least_cost_of_a_stated_chance():

@@ -80,7 +80,7 @@ def test_threads_ranks_and_a_kill_change_nothing():
     arguments = command("optimise", empty(), "-o", "killed", "--starts", 2, settings=SPREADING)
     with subprocess.Popen(arguments, stderr=subprocess.DEVNULL) as process:
         while (
-            sum(len(file.read_bytes().splitlines()) for file in Path("killed").glob("journal/*.jsonl")) < 30
+            sum(len(file.read_bytes().splitlines()) for file in Path("killed").glob("journal/*.txt")) < 30
         ):
             assert process.poll() is None
             time.sleep(0.005)
@@ -138,7 +138,7 @@ def test_a_gain_from_large_cells_is_called_an_artefact():
         ({"Goal/Discount": 3}, "Write 3% as 0.03"),
         ({"Goal/Minimise": "eradication(u)"}, "only whole animals"),
         ({"Goal/Minimise": "log(u - 100)"}, "not a finite number"),
-        ({"Control/Rate": "", "Control/Quota": "effort", "Choice effort/Pieces": 2}, "cannot have Pieces"),
+        ({"Control take/Quota": "effort", "Choice effort/Pieces": 2}, "cannot have Pieces"),
         ({"Unknown effort/Prior": "uniform(0, 1)"}, "is fitted too"),
     ],
 )

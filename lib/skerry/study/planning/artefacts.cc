@@ -241,19 +241,22 @@ Json check_with_whole_animals(Workshop& workshop, const Verdict& verdict, const 
   std::ranges::transform(outcomes[0], outcomes[1], std::back_inserter(gains),
                          [&](double own, double idle) { return sign * (own - idle); });
   const auto [gain, error] = mean_of(gains);
-  const double claimed =
-      sign * (verdict.own.figures[outcome_figure] - verdict.idle.figures[outcome_figure]);
+  const auto [outcome, outcome_error] = mean_of(outcomes[0]);
+  const double promised = verdict.own.figures[outcome_figure];
+  const double claimed = sign * (promised - verdict.idle.figures[outcome_figure]);
   if (gain + 2 * error < claimed - allowed_with_whole_animals * std::abs(claimed))
     notify(
         fmt::format("Warning: the plan's gain is partly an artefact of densities. With chance it "
                     "is {} ± {}, in the place of {}.",
                     amount(gain), amount(error, 2), amount(claimed)));
-  return {{"objective", mean_of(outcomes[0])[0]},
-          {"se", mean_of(outcomes[0])[1]},
-          {"no_action", mean_of(outcomes[1])[0]},
-          {"gain", gain},
-          {"gain_se", error},
-          {"replicates", count}};
+  else if (sign * (promised - outcome) - 2 * outcome_error >
+           std::max(allowed_with_whole_animals * std::abs(promised), 0.02 * std::abs(claimed)))
+    notify(fmt::format(
+        "Warning: the plan's outcome is partly an artefact of densities, such as a recovery from a "
+        "trace of an animal. With chance it is {} ± {}, in the place of {}.",
+        amount(outcome), amount(outcome_error, 2), amount(promised)));
+  return {{"objective", outcome}, {"se", outcome_error}, {"no_action", mean_of(outcomes[1])[0]},
+          {"gain", gain},         {"gain_se", error},    {"replicates", count}};
 }
 
 Json check_by_ordinary_run(Workshop& workshop, const Verdict& verdict, const Notify& notify,

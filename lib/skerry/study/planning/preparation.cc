@@ -146,9 +146,16 @@ void Workshop::try_first_plans() {
       if (cost_of(one) < cost_of(least) - 1e-6 * std::abs(cost_of(least))) least = one;
     }
   }
-  std::erase_if(tried, [](const Candidate& one) { return one.figures.empty(); });
+  const auto failures = std::ranges::stable_partition(
+      tried, [](const Candidate& one) { return !one.figures.empty(); });
   cheapest = least.plan;
-  aim = aim_of(*open, tried);
+  try {
+    aim = aim_of(*open, {tried.begin(), failures.begin()});
+  } catch (const InputError&) {
+    // Plans that cannot be run are the likelier fault, and this throws the reason.
+    if (!failures.empty()) std::ignore = fine->at(failures.front().plan, {});
+    throw;
+  }
   idle_badness = aim.badness(least.figures[outcome_figure]);
 
   const bool has_smooth = !choices.slots_that(true).empty();
