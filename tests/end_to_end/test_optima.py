@@ -136,7 +136,7 @@ def test_a_map_against_a_rare_invader_levels_its_growth_and_converges():
 
 
 def test_which_fences_to_build_and_which_zones_to_clear():
-    settings = FREE | LINE | {"Domain/Extent": 4, "Domain/Cell size": 0.1, "Time/End": 4, "Time/Step": 0.1}
+    settings = FREE | LINE | {"Domain/Extent": 4, "Domain/Cell size": 0.1, "Time/End": 4, "Time/Step": 0.025}
     settings |= {
         "Model/Rates/u": "0.8 * u * (1 - u)",
         "Initial/u": 1,
@@ -259,7 +259,8 @@ def test_a_target_out_of_reach_gives_the_best_that_can_be_reached():
 
 def test_the_greatest_chance_on_two_islands():
     def chance(near):
-        return gone(0.8, 0.3 + near, 2) ** 40 * gone(0.8, 0.3 + (7.5 - near) / 2, 2) ** 4
+        """Each of the 44 animals is placed at random."""
+        return ((40 * gone(0.8, 0.3 + near, 2) + 4 * gone(0.8, 0.3 + (7.5 - near) / 2, 2)) / 44) ** 44
 
     best = minimize_scalar(lambda near: -chance(near), bounds=(1, 6), method="bounded").x
     found = best_plan(
@@ -269,7 +270,7 @@ def test_the_greatest_chance_on_two_islands():
         | {"Choice effort/By": "zone", "Goal/Budget": 150, "Chance/Replicates": 200}
     )
     assert found["choices"]["effort"]["zones"]["near"][0] == approx(best, rel=0.01)
-    assert found["objective"] == approx(chance(best), rel=2e-3)
+    assert found["objective"] == approx(chance(best), rel=1e-3)
 
 
 def test_a_plan_is_the_best_on_average_and_is_scored_on_other_draws():

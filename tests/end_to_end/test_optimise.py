@@ -194,7 +194,7 @@ def test_the_worked_study_in_a_small_form():
                 "--rounds",
                 1,
             ),
-            coarse | {"Choice nights/Spacing": 4, "Goal/Draws": 2, "Chance/Replicates": 40},
+            coarse | {"Choice hunting/Spacing": 4, "Goal/Draws": 2, "Chance/Replicates": 40},
         ),
     ):
         done = attempt(*arguments, settings=settings)
