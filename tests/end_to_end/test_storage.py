@@ -1,5 +1,6 @@
 """Stored meshes, frames of few digits, and checkpoints that are forced to the disk."""
 
+import json
 import re
 import shutil
 import subprocess
@@ -38,6 +39,18 @@ def test_a_stored_mesh_gives_the_same_notes_and_the_same_bits(store):
     for name in ("totals.csv", "solution-00002.vtu", "maps/times.tif"):
         assert (first.folder / name).read_bytes() == (second.folder / name).read_bytes()
     assert check({"Domain/Cell size": 2}) == check({"Domain/Cell size": 2, "Parameters/r_c": 2}, meshes=False)
+
+
+def test_halved_cells_are_not_taken_for_the_stored_mesh(store, monkeypatch):
+    def figures():
+        done = attempt("verify", scenario("marion/cats"), "--json", settings=MARION)
+        return json.loads(done.stdout)["figures"]
+
+    check()
+    with_store = figures()
+    assert len(list(store.iterdir())) > 1
+    monkeypatch.setenv("SKERRY_CACHE", "off")
+    assert figures() == with_store
 
 
 def test_a_change_to_any_file_of_the_coast_makes_a_new_mesh(store):

@@ -69,6 +69,9 @@ std::string key_of(const scenario::Domain& domain) {
   packed(format_version, stamp_of(fs::canonical(library.dli_fname), false),
          domain.island.as_first_released);
   for (const auto& [key, setting] : domain.settings) packed(key, setting.value);
+  // A refinement changes the sizes, and not the keys that they were read from.
+  packed(domain.island.cell_size.value, domain.island.coast_size.value);
+  for (const auto& entry : domain.island.zone_sizes) packed(entry.second.value);
   for (const fs::path& file : domain.files) {
     for (const fs::path& part : read_with(file)) packed(stamp_of(part, true));
   }

@@ -253,6 +253,8 @@ void Workshop::choose_rough() {
     } catch (const InputError&) {
       break;  // a zone or a release has found no place
     }
+    // Many islets or narrow zones may keep the cells small.
+    if (coarser.work() > 0.75 * rough->work()) break;
     const double cell = mesh::typical_cell(coarser.setup->zoned().mesh);
     if (std::ranges::any_of(
             choices.dials,
