@@ -49,7 +49,7 @@ def test_the_plan_is_an_ordinary_scenario_that_may_be_moved():
 def test_outcome_against_budget():
     best_plan(CULL)
     costs, outcomes = (numbers_of("budgets", name, "plan") for name in ("cost", "objective"))
-    assert costs == approx([0, 5, 10, 20, 30, 40], rel=1e-4)
+    assert costs == approx([0, 5, 10, 15, 20, 25, 30, 40], rel=1e-4)
     assert outcomes == approx(100 * np.exp(-costs / 10), rel=1e-6)
 
 

@@ -1,6 +1,8 @@
 """Verifies the scenarios on real coasts, and rewrites the table of their errors in docs/accuracy.md."""
 
 import json
+import re
+from pathlib import Path
 from typing import Any
 
 from tools.results import ROOT, overrides, skerry
@@ -25,11 +27,16 @@ def row(name: str, settings: dict[str, object]) -> str:
     return f"| {label} | {'; '.join(totals)} | {result['advice']} |"
 
 
+def is_of_densities_alone(file: Path) -> bool:
+    return not re.search(r"subsection (Chance|Choice|Unknown)|chance\.inc", file.read_text(encoding="utf-8"))
+
+
 def rewrite_page() -> None:
     rows = ["| scenario | totals at the end | verdict |", "|---|---|---|"]
-    rows.append(row("kerguelen/invasion", {"Time/End": 45}))  # the README's picture
+    rows.append(row("kerguelen/invasion", {"Time/End": 45}))  # the picture in docs/results.md
     for island in ISLANDS:
-        rows += (row(f"{island}/{file.stem}", {}) for file in sorted(ROOT.glob(f"params/{island}/*.prm")))
+        files = sorted(ROOT.glob(f"params/{island}/*.prm"))
+        rows += (row(f"{island}/{file.stem}", {}) for file in files if is_of_densities_alone(file))
     PAGE.write_text(fill(PAGE.read_text(encoding="utf-8"), {"errors": "\n".join(rows)}), encoding="utf-8")
 
 

@@ -7,7 +7,7 @@ function outcomeText(plan, value) {
 }
 
 function periodTitle(plan, row) {
-  return row.from_date ? `${row.from_date} to ${row.to_date}` : `${units(plan).length ? "Year" : "Time"} ${amount(Number(row.from), 4)} to ${amount(row.to, 4)}`;
+  return row.from_date ? `${row.from_date} to ${row.to_date}` : `${units(plan).length ? "Year" : "Time"} ${amount(Number(row.from), 4)}–${amount(row.to, 4)}`;
 }
 
 function showAdvice(plan) {
@@ -30,7 +30,7 @@ async function showEffortMaps(parent, plan, name, periods) {
   const { pictures } = plan.choices[name];
   const shown = periods.filter((row) => pictures.maps[`${name}_${row.piece}`]);
   const top = Math.max(...Object.values(pictures.maps).map((map) => map.highest));
-  const add = panels(parent, pictures.rows > 2 * pictures.columns ? 105 : 215);
+  const add = panels(parent, pictures.rows > 2 * pictures.columns ? 95 : 215);
   for (const row of shown) add(periodTitle(plan, row), await stillMap(plan, pictures, `${name}_${row.piece}`, top));
   panels(parent)("", colourBar(pictures.lowest, pictures.lowest + top, `${name}; grey is ${amount(pictures.lowest)}`));
   if (shown.length < periods.length) parent.append(paragraph(`These are ${shown.length} of ${periods.length} periods. The folder maps/ has them all.`, "soft"));

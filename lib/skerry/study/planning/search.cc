@@ -191,7 +191,7 @@ class Search {
     const double reference = has_budget ? goal_.budget : found.best.figures[cost_figure];
     if (!(reference > 0) || !(found.best.figures[cost_figure] > 0 || has_budget)) return;
     std::vector<Descent> descents;
-    for (const double share : {0.25, 0.5, 1.5, 2.0}) {
+    for (const double share : {0.25, 0.5, 0.75, 1.25, 1.5, 2.0}) {
       Aim aim = workshop_.aim;
       aim.gain_unit = found.aim.gain_unit;
       aim.budget = share * reference;

@@ -37,8 +37,8 @@ class Instruction {
     if (dial_.places() == 1) return fmt::format("Set {} to {}.", name, through_time());
     if (!dial_.lattice && dial_.pieces == 1)
       return fmt::format("Set {}{} to {}.", name, period, by_zone());
-    return fmt::format("Set {}{} as the {} shows: {} on average, and {} to {}.{}{}", name, period,
-                       dial_.lattice ? "map" : "schedule", amount(dial_.mean(plan_), 3),
+    return fmt::format("Set {}{} as the {} shows: {} on average, and between {} and {}.{}{}", name,
+                       period, dial_.lattice ? "map" : "schedule", amount(dial_.mean(plan_), 3),
                        amount(low, 3), amount(high, 3), when(), where());
   }
 
