@@ -85,11 +85,11 @@ def test_each_error_has_its_density(error, values, log_density):
     assert likelihood([0.5, 80]) == pytest.approx(log_density(values, decay(0.5, 80)).sum(), rel=1e-6)
 
 
-@pytest.mark.parametrize("sampler, draws", [("independence", 4000), ("nuts", 1200)])
-def test_the_draws_are_those_of_the_posterior(sampler, draws):
+@pytest.mark.parametrize("sampler, least_effective", [("independence", 1000), ("nuts", 600)])
+def test_the_draws_are_those_of_the_posterior(sampler, least_effective):
     priors = {"Unknown m/Prior": "normal(0.4, 0.05)", "Unknown m/Range": "0.45, inf"}
     found = fit(
-        DECAY | priors | {"Unknown n/Prior": "lognormal(4, 0.3)"}, "--draws", draws, "--sampler", sampler
+        DECAY | priors | {"Unknown n/Prior": "lognormal(4, 0.3)"}, "--draws", 4000, "--sampler", sampler
     )
     grid = np.meshgrid(np.arange(0.4505, 0.9, 0.001), np.arange(40, 160, 0.25))
     weights = np.exp(log_likelihood(*grid)) * stats.norm.pdf(grid[0], 0.4, 0.05)
@@ -98,7 +98,7 @@ def test_the_draws_are_those_of_the_posterior(sampler, draws):
         entry = found["unknowns"][name]
         mean = np.average(values, weights=weights)
         deviation = math.sqrt(np.average((values - mean) ** 2, weights=weights))
-        assert entry["ess"] > draws / 4 and entry["rhat"] < 1.02
+        assert entry["ess"] > least_effective and entry["rhat"] < 1.02
         assert entry["mean"] == pytest.approx(mean, abs=4 * deviation / math.sqrt(entry["ess"]))
         assert entry["sd"] == pytest.approx(deviation, rel=4 / math.sqrt(entry["ess"]))
         assert numbers_of("draws", name).mean() == pytest.approx(entry["mean"])

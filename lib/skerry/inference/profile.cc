@@ -2,6 +2,8 @@
 
 #include <skerry/inference/packing.h>
 
+#include <boost/math/tools/toms748_solve.hpp>
+
 namespace skerry::inference {
 namespace {
 
@@ -22,6 +24,7 @@ Numbers walk(const Target& target, const Mode& mode, Eigen::Index i, double dire
   Numbers pairs;
   double top = -HUGE_VAL;
   double score = 0;
+  const double critical = std::sqrt(2 * critical_fall);
   const auto visit = [&](const Vector& start) {
     low[i] = high[i] = start[i];
     Minimum best = minimise(std::cref(land), start, low, high, target.is_cheap ? 1e-5 : 0.01,
@@ -33,21 +36,20 @@ Numbers walk(const Target& target, const Mode& mode, Eigen::Index i, double dire
   // Closes in on the end of the interval, which lies between two places with these scores.
   const auto close_in = [&](Vector start, std::array<double, 2> places,
                             std::array<double, 2> scores) {
-    const double critical = std::sqrt(2 * critical_fall);
-    for (int k = 0; k < (target.is_cheap ? 4 : 1); ++k) {
-      start[i] = std::lerp(places[0], places[1], (critical - scores[0]) / (scores[1] - scores[0]));
-      const double own = std::sqrt(2 * std::max(top + visit(start).loss, 0.0));
-      if (own == HUGE_VAL || std::abs(own - critical) < 1e-4) return;
-      places[own < critical ? 0 : 1] = start[i];
-      scores[own < critical ? 0 : 1] = own;
-    }
+    const auto miss = [&](double share) {
+      start[i] = std::lerp(places[0], places[1], share);
+      const double own = std::sqrt(2 * std::clamp(top + visit(start).loss, 0.0, 1e6)) - critical;
+      return std::abs(own) < (target.is_cheap ? 1e-4 : 0.02) ? 0 : own;
+    };
+    std::uintmax_t most_trials = target.is_cheap ? 20 : 6;
+    boost::math::tools::toms748_solve(miss, 0.0, 1.0, scores[0] - critical, scores[1] - critical,
+                                      boost::math::tools::eps_tolerance<double>(30), most_trials);
   };
   double last_place = point[i];
   for (int k = 0; k < 30 && score < 2.6; ++k) {
     const Minimum best = visit(point);
     if (best.loss == HUGE_VAL) break;
-    if (const double fall = top + best.loss;
-        fall > critical_fall && score * score < 2 * critical_fall)
+    if (const double fall = top + best.loss; std::sqrt(2 * fall) > critical && score < critical)
       close_in(best.point, {last_place, point[i]}, {score, std::sqrt(2 * fall)});
     last_place = point[i];
     if (point[i] == end) break;
