@@ -42,7 +42,7 @@ void CommandLine::add_posterior_option(Options& options) {
                          " holds no finished fit. Give the folder that `skerry fit` wrote.");
           options.overrides.insert(options.overrides.begin(), "Posterior/Draws=" + draws.string());
         }),
-        "carry the uncertainty of the fit in this folder");
+        "carry the uncertainty of the fit in this folder, or of the draws in a CSV file");
 }
 
 void CommandLine::refuse_usage(const std::string& problem) const {

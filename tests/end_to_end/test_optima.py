@@ -283,7 +283,8 @@ def test_a_plan_is_the_best_on_average_and_is_scored_on_other_draws():
         FREE | {"Initial/u": 1, "Choice aim/Range": "0, 5", "Goal/Minimise": "u * (m - aim)^2"},
         quiet=True,
     )
-    plan = study.optimise(posterior=".")
+    plan = study.optimise(posterior="draws.csv")
+    assert study.forecast("draws.csv").table()["mean"][-1] == 1
     assert plan.values("aim") == approx(draws.mean(), abs=4 * draws.std() / np.sqrt(200))
     assert plan.summary["posterior"]["unseen"] == 200
     assert plan.objective == approx(np.mean((draws - plan.values("aim")) ** 2), abs=4 * plan.summary["se"])

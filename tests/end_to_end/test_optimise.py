@@ -79,9 +79,7 @@ def test_threads_ranks_and_a_kill_change_nothing():
     best_plan(SPREADING, "--starts", 2, folder="ranks", ranks=2)
     arguments = command("optimise", empty(), "-o", "killed", "--starts", 2, settings=SPREADING)
     with subprocess.Popen(arguments, stderr=subprocess.DEVNULL) as process:
-        while (
-            sum(len(file.read_bytes().splitlines()) for file in Path("killed").glob("journal/*.txt")) < 30
-        ):
+        while sum(len(file.read_bytes().splitlines()) for file in Path("killed").glob("journal/*.txt")) < 30:
             assert process.poll() is None
             time.sleep(0.005)
         process.send_signal(signal.SIGKILL)
@@ -105,6 +103,47 @@ def test_a_gain_from_a_trace_of_an_animal_is_called_an_artefact():
     assert found["objective"] > 90
     assert found["with_chance"]["objective"] < 10
     assert any("artefact" in warning for warning in found["warnings"])
+
+
+@pytest.mark.parametrize("domain", [{"Time/End": 200}, LINE, LINE | {"Time/Step": 1}])
+def test_a_price_that_follows_the_seasons_is_summed_over_them(domain):
+    settings = CULL | {"Time/End": 100, "Goal/Spending": "effort * (1 - 0.5 * cos(2 * pi * t))"} | domain
+    found = best_plan(settings | {"Goal/Budget": 2}, "--starts", 1)
+    assert found["choices"]["effort"]["mean"] == approx(2 / settings["Time/End"], rel=1e-3)
+
+
+def test_a_brief_start_is_summed_in_a_long_run():
+    found = best_plan(CULL | {"Time/End": 100, "Goal/When": "throughout", "Goal/Spending": "effort / 50"})
+    assert found["objective"] == approx(100 / 10, rel=1e-3)
+
+
+def test_a_price_that_the_cells_do_not_resolve_is_warned_of():
+    narrow = {"Domain/Cell size": 0.1, "Goal/Spending": "effort * (abs(x - 0.45) < 0.13)", "Goal/Budget": 0.4}
+    assert any("over the budget" in warning for warning in best_plan(CULL | LINE | narrow)["warnings"])
+
+
+@pytest.mark.parametrize(
+    "costs", [{"Goal/Spending": "effort * u"}, {"Control/Cost": 1, "Goal/Yearly budget": 15}]
+)
+def test_costs_that_follow_whole_animals_are_warned_of(costs):
+    found = best_plan(CULL | costs | {"Chance/Deaths/u": 0.1, "Chance/Replicates": 100})
+    assert any("the budget holds for the numbers" in warning for warning in found["warnings"])
+
+
+def test_a_target_that_the_replicates_miss_is_warned_of():
+    found = best_plan(
+        without(CULL, "Control", "Goal")
+        | {"Model/Rates/u": "-0.1 * u", "Initial/u": 20, "Time/End": 4, "Control/Quota": "effort"}
+        | {"Chance/Deaths/u": 0.1, "Chance/Replicates": 10000, "Goal/Maximise": "eradication(u)"}
+        | {"Goal/Spending": "effort", "Goal/Target": 0.9}
+    )
+    assert found["eradication"][0]["interval"][1] < 0.89
+    assert any("replicates" in warning for warning in found["warnings"])
+
+
+def test_a_small_value_in_a_wide_range_is_told():
+    found = best_plan(CULL | {"Choice effort/Range": "0, 1e6", "Goal/Budget": 5})
+    assert found["sentences"]["instructions"] == ["Set effort to 0.5."]
 
 
 def test_a_gain_from_large_cells_is_called_an_artefact():

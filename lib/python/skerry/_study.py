@@ -6,6 +6,7 @@ import os
 import tempfile
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from skerry._plot import Geometry, draw_zones
 from skerry._result import Result
 from skerry._run_folder import FolderResult
 from skerry._simulation import MemoryResult, Simulation
+from skerry._tables import read_table
 from skerry._values import (
     Array,
     FilePath,
@@ -63,6 +65,10 @@ def axis_of(key: str, values: object) -> bytes:
             f"{key}: a tuple could be a range or a list. Give a list of values, or text such as '0.5:2:11'."
         )
     return encoded(f"{full_key(key)}={text_of(values, key)}", key)
+
+
+def draws_in(source: Path) -> Path:
+    return source if source.is_file() else source / "draws.csv"
 
 
 class Study:
@@ -242,10 +248,11 @@ class Study:
         )
 
     def forecast(self, fit: FilePath, settings: Settings | None = None, /, **parameters: Any) -> Chance:
-        """As `chance`, with each replicate at one draw of a Fit or of its folder. It needs no Chance."""
+        """As `chance`, with each replicate at one draw of a Fit, its folder or a CSV. It needs no Chance."""
         kept = [key.removeprefix("Parameters/") for key in map("/".join, self._changes(settings, parameters))]
-        fitted = Fit(path_of(fit, "fit")).best
-        posterior: dict[str, Any] = {"Posterior/Draws": path_of(fit, "fit") / "draws.csv"}
+        source = path_of(fit, "fit")
+        fitted = (list(read_table(source)) if kept else []) if source.is_file() else list(Fit(source).best)
+        posterior: dict[str, Any] = {"Posterior/Draws": draws_in(source)}
         if excepted := [name for name in kept if name in fitted]:
             posterior["Posterior/Except"] = excepted
         return self.chance({**posterior, **(settings or {})}, **parameters)
@@ -261,12 +268,12 @@ class Study:
     ) -> Plan:
         """Finds the best values of the scenario's Choices for its Goal, as `skerry optimise` does.
 
-        With `posterior`, a Fit or its folder, the plan is the best on average over its draws. In a
-        `folder`, the results stay, and a stopped search goes on.
+        With `posterior`, a Fit, its folder or a CSV, the plan is the best on average over its draws. In
+        a `folder`, the results stay, and a stopped search goes on.
         """
         study = self
         if posterior is not None:
-            study = self.variant({"Posterior/Draws": path_of(posterior, "posterior") / "draws.csv"})
+            study = self.variant({"Posterior/Draws": draws_in(path_of(posterior, "posterior"))})
         scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         place = path_of(scratch.name if folder is None else folder, "folder")
         wanted = (

@@ -12,6 +12,7 @@ namespace {
 constexpr std::uint64_t most_steps = 2'000'000;
 constexpr double most_listed_years = 200;
 constexpr double first_steps = 50;
+constexpr double first_gaps_on_point = 400;
 
 /// At exactly 0 a term is left out of the run, and a kink has no side.
 Plan off_zero(Plan plan, const Choices& choices) {
@@ -42,12 +43,41 @@ Figures difference(Plan plan, std::size_t slot, const Dial& dial, double shift,
   return slopes;
 }
 
+/// Steps that fall on whole years would see one phase of a season alone. This gives a wave about 20
+/// terms.
+double gap_for_waves(const solver::Evolution& evolution, std::vector<double> breaks) {
+  const double end = evolution.problem().protocol.time.end;
+  std::vector<formula::Expression> formulas;
+  for (const solver::ZoneSystem& zone : evolution.problem().system.zones)
+    std::ranges::copy(zone.goal, std::back_inserter(formulas));
+  const formula::Curvature curvature(formulas, end);
+  // On a mesh, the steps of the densities are tried for themselves.
+  const bool on_point = evolution.problem().protocol.is_well_mixed();
+  breaks.insert(breaks.end(), {0, end});
+  std::ranges::sort(breaks);
+  double gap = HUGE_VAL;
+  for (std::size_t b = 0; b + 1 < breaks.size() && breaks[b] < end; ++b) {
+    const double to = std::min(breaks[b + 1], end);
+    for (double from = breaks[b], length = to - from; to - from > 1e-9 * end;) {
+      const double next = std::min(from + length, to);
+      if (length < 1e-4 * end || (curvature.resolved_by(from, next) &&
+                                  (!on_point || evolution.forcing().resolved_by(from, next)))) {
+        from = next;
+      } else {
+        length /= 2;
+        gap = std::min(gap, length / 4);
+      }
+    }
+  }
+  return gap;
+}
+
 }  // namespace
 
 /// One run, and those who look at it.
 struct Appraiser::Trial {
   Trial(const Appraiser& appraiser, solver::Specification run)
-      : timetable(timetable_for(run.protocol, appraiser.breaks_, appraiser.year())),
+      : timetable(timetable_for(run.protocol, appraiser.breaks_, appraiser.year(), appraiser.gap)),
         evolution(appraiser.setup->evolution(with_looks(run, timetable))),
         ledger(evolution.problem(), appraiser.setup->zoned().map_variables, appraiser.goal(),
                timetable, appraiser.setup->scenario().statement.calendar.year()) {
@@ -72,7 +102,6 @@ Appraiser::Appraiser(std::shared_ptr<const Setup> its_setup, const Choices& choi
                      const Plan& typical)
     : setup(std::move(its_setup)), choices_(&choices) {
   const scenario::Time& time = setup->protocol().time;
-  if (!setup->protocol().is_well_mixed()) step = time.step.value_or(time.end / first_steps);
   const Bound bound = choices.bound(typical, {}, false);
   const solver::Evolution evolution =
       setup->evolution(setup->specify_between(bound.values, bound.courses));
@@ -80,6 +109,7 @@ Appraiser::Appraiser(std::shared_ptr<const Setup> its_setup, const Choices& choi
   for (const solver::ZoneSystem& zone : evolution.problem().system.zones)
     std::ranges::copy(formula::switching_times(zone.goal, 0, time.end),
                       std::back_inserter(breaks_));
+  gap = gap_for_waves(evolution, breaks_);
   // A date that is chosen moves, and its steps with it.
   std::erase_if(breaks_, [&](double date) {
     return std::ranges::any_of(choices.dials, [&](const Dial& dial) {
@@ -90,6 +120,19 @@ Appraiser::Appraiser(std::shared_ptr<const Setup> its_setup, const Choices& choi
     for (std::size_t piece = 0; piece <= dial.pieces; ++piece)
       breaks_.push_back(dial.border(piece));
   }
+  if (setup->protocol().is_well_mixed()) {
+    gap = std::min(gap, time.end / first_gaps_on_point);
+    return;
+  }
+  // Halving a step that is longer than any stretch between two breaks would change nothing.
+  step = time.step.value_or(time.end / first_steps);
+  scenario::Protocol protocol = evolution.problem().protocol;
+  protocol.time.step = step;
+  const Timetable table = timetable_for(protocol, breaks_, year(), gap);
+  double longest = 0;
+  for (std::size_t k = 1; k < table.size(); ++k)
+    longest = std::max(longest, table[k].look.time - table[k - 1].look.time);
+  if (longest < *step / 1.5) step = longest;
 }
 
 double Appraiser::year() const {
@@ -106,7 +149,7 @@ double Appraiser::work() const {
   constexpr std::size_t fewest_nodes = 20;
   return static_cast<double>(std::max(setup->mesh().network->space.owned, fewest_nodes) *
                              draws.size()) *
-         fields * (step ? protocol.time.end / *step : 400);
+         fields * protocol.time.end / std::min(step.value_or(gap), gap);
 }
 
 Appraisal Appraiser::at(const Plan& plan, const formula::Values& draw,

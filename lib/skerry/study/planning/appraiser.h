@@ -34,6 +34,7 @@ class Appraiser {
 
   std::shared_ptr<const Setup> setup;
   std::optional<double> step;  ///< fixed, unless the domain is well mixed
+  double gap = HUGE_VAL;       ///< the longest time between two terms of a sum over time
   std::vector<formula::Values> draws = {{}};
   /// The last densities and the animals removed are then those that `skerry run` would give.
   bool is_final = false;

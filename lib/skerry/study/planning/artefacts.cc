@@ -132,8 +132,8 @@ void warn_of_traces(const Setup& setup, const Json& summary, const Notify& notif
   }
 }
 
-void warn_of_chances(const scenario::Goal& goal, const Verdict& verdict, const Json& summary,
-                     const Json& chance, const Notify& notify) {
+void warn_of_chances(const scenario::Goal& goal, const Verdict& verdict, const Json& chance,
+                     const Notify& notify) {
   const scenario::Protocol& protocol = verdict.own.appraiser.setup->protocol();
   for (const Json& entry : chance["eradication"]) {
     if (!goal.eradicated || entry["species"] != protocol.model().species[*goal.eradicated].name)
@@ -148,9 +148,31 @@ void warn_of_chances(const scenario::Goal& goal, const Verdict& verdict, const J
                       "the animals to live and die "
                       "independently, and in usual years. Trust the replicates, which give {}.",
                       per_cent(claimed), per_cent(entry["probability"])));
+    else if (goal.target && claimed >= *goal.target &&
+             entry["interval"][1].get<double>() < *goal.target - 0.005)
+      notify(fmt::format(
+          "Warning: the replicates give {}, which misses the target. The search takes the animals "
+          "to live and die independently. Raise the Target by the difference.",
+          per_cent(entry["probability"])));
   }
+}
+
+/// The replicates count the costs of controls and fences alone, in all and with no discount.
+void warn_of_costs(const scenario::Goal& goal, const Verdict& verdict, const Json& summary,
+                   const Json& chance, const Notify& notify) {
+  const Setup& setup = *verdict.own.appraiser.setup;
   const double paid = chance["cost"]["q95"];
-  if (goal.discount == 0 && paid > chance["cost"]["q05"].get<double>()) {
+  const bool has_prices = paid > chance["cost"]["q05"].get<double>();
+  const bool is_capped = goal.yearly_budget < HUGE_VAL;
+  const bool spends_by_animals = std::ranges::any_of(
+      setup.system({}, setup.protocol()).zones,
+      [](const solver::ZoneSystem& zone) { return zone.goal.back().depends(formula::on_state); });
+  if ((is_capped || goal.budget < HUGE_VAL) &&
+      (spends_by_animals || (has_prices && (is_capped || goal.discount > 0)))) {
+    notify(
+        "Warning: the budget holds for the numbers of animals that are expected. By chance they "
+        "differ, and so may pass it; the replicates do not say by how much.");
+  } else if (has_prices) {
     double own_costs = 0;
     for (const Json& action : summary["management"]) own_costs += action["cost"].get<double>();
     const double high = verdict.own.json()["cost"].get<double>() - own_costs + paid;
@@ -204,6 +226,12 @@ Json check_on_finer_mesh(Workshop& workshop, const Verdict& verdict, const Notif
                     "halved, it is {} in the place of {}. Use smaller cells, or a wider Spacing.",
                     gain_text(2, 1), gain_text(2, 0)));
   }
+  if (found[0][2] > 1.01 * goal.budget)
+    notify(
+        fmt::format("Warning: with half the cell and half the step, the plan costs {}, which is "
+                    "over the budget. The cells or steps do not resolve its costs: use smaller "
+                    "ones, and zones for prices that jump.",
+                    amount(found[0][2])));
   Json finer = {{"objective", found[0][1]},
                 {"cost", found[0][2]},
                 {"as_given", found[0][0]},
@@ -290,7 +318,8 @@ Json check_by_ordinary_run(Workshop& workshop, const Verdict& verdict, const Not
     warn_of_traces(setup, summary, notify);
     if (setup.protocol().chance.replicates == 0) return;
     const Json chance = read_json(options.directory / "chance.json");
-    warn_of_chances(verdict.own.appraiser.goal(), verdict, summary, chance, notify);
+    warn_of_chances(verdict.own.appraiser.goal(), verdict, chance, notify);
+    warn_of_costs(verdict.own.appraiser.goal(), verdict, summary, chance, notify);
     for (const Json& entry : chance["eradication"])
       eradication.push_back({{"species", entry["species"]},
                              {"lineage", entry["lineage"]},

@@ -15,6 +15,7 @@ namespace {
 constexpr double quick_work = 2e6;
 
 /// As shares of a typical plan's gain.
+constexpr double allowed_sum_error = 2e-4;
 constexpr double allowed_step_error = 1e-3;
 constexpr double allowed_rough_step_error = 0.02;
 constexpr double allowed_rough_error = 0.15;
@@ -128,7 +129,11 @@ void Workshop::try_first_plans() {
   for (std::size_t k = 0; k < 2; ++k)
     plans.push_back(random_plan(choices, k == 0 ? idle : highest, k, options.seed));
   const auto open = set_up(open_scenario(question.scenario(), choices));
-  fine.emplace(open, choices, choices.uniform([](const Dial& dial) { return dial.usual; }));
+  try {
+    fine.emplace(open, choices, middle);  // at 0, an effort would hide the seasons of its terms
+  } catch (const InputError&) {
+    fine.emplace(open, choices, choices.uniform([](const Dial& dial) { return dial.usual; }));
+  }
   std::vector<Candidate> tried = appraise(*fine, plans);
 
   const auto cost_of = [](const Candidate& one) {
@@ -188,6 +193,12 @@ double Workshop::disagreement(const Appraiser& a, const Appraiser& b) {
 }
 
 void Workshop::choose_step() {
+  for (int halvings = 0; halvings < 8 && !fine->step; ++halvings) {
+    Appraiser closer = *fine;
+    closer.gap /= 2;
+    if (disagreement(*fine, closer) < allowed_sum_error) return;
+    fine = closer;
+  }
   for (int halvings = 0; halvings < 5 && fine->step && !question.protocol().time.step; ++halvings) {
     Appraiser shorter = *fine;
     *shorter.step /= 2;

@@ -7,11 +7,10 @@ namespace {
 
 using Turn = scenario::Look::Turn;
 
-constexpr double parts_on_point = 400;
-
 }  // namespace
 
-Timetable timetable_for(scenario::Protocol protocol, std::vector<double> breaks, double year) {
+Timetable timetable_for(scenario::Protocol protocol, std::vector<double> breaks, double year,
+                        double gap) {
   const double end = protocol.time.end;
   protocol.output.every = end;
   for (int k = 1; k * year < end * (1 - 1e-9); ++k) breaks.push_back(k * year);
@@ -21,7 +20,7 @@ Timetable timetable_for(scenario::Protocol protocol, std::vector<double> breaks,
     if (times.empty() || event.time > times.back()) times.push_back(event.time);
   }
   const bool on_point = protocol.is_well_mixed();
-  const double longest = on_point ? 2 * end / parts_on_point : protocol.time.step.value_or(end);
+  const double longest = on_point ? 2 * gap : std::min(gap, protocol.time.step.value_or(end));
   Timetable table;
   for (std::size_t b = 0; b + 1 < times.size(); ++b) {
     const double length = times[b + 1] - times[b];

@@ -17,7 +17,9 @@ struct Sitting {
 using Timetable = std::vector<Sitting>;
 
 /// `breaks` are those that the protocol does not show. The rule is the trapezium on the run's own
-/// steps, or on a point Simpson's. `year` may be longer than the run.
-Timetable timetable_for(scenario::Protocol protocol, std::vector<double> breaks, double year);
+/// steps, or on a point Simpson's. No two looks are further apart than `gap`. `year` may be longer
+/// than the run.
+Timetable timetable_for(scenario::Protocol protocol, std::vector<double> breaks, double year,
+                        double gap);
 
 }  // namespace skerry::study::planning

@@ -63,6 +63,24 @@ Plan kept_within(Workshop& workshop, const Found& found, double margin) {
   return workshop.aim.excess(paid.figures) <= 0 ? paid.plan : workshop.cheapest;
 }
 
+/// On a point. The best plan may change faster than the one that the sums were first tried on.
+void refine_sums(Workshop& workshop, const Plan& plan) {
+  if (workshop.scorer->step) return;
+  Appraiser trial = *workshop.scorer;
+  trial.draws = {{}};
+  Figures known = workshop.appraise_one(trial, plan).figures;
+  for (int halvings = 0; halvings < 8 && !known.empty(); ++halvings) {
+    trial.gap /= 2;
+    const Figures closer = workshop.appraise_one(trial, plan).figures;
+    const auto holds = [&](std::size_t f) {
+      return std::abs(closer[f] - known[f]) <= 2e-4 * std::abs(closer[f]);
+    };
+    if (closer.empty() || (holds(outcome_figure) && holds(cost_figure))) return;
+    workshop.scorer->gap = trial.gap;
+    known = closer;
+  }
+}
+
 Scored scored(Workshop& workshop, const scenario::Section& document) {
   Scored result{workshop.scorer_of(workshop.set_up(document))};
   result.by_draw = workshop.by_draw(result.appraiser, {{}}).front();
@@ -140,6 +158,7 @@ Verdict verdict_on(Workshop& workshop, const Found& found, output::Folder* folde
   const scenario::Scenario& question = workshop.question.scenario();
   const std::size_t draws = workshop.scorer->draws.size();
   workshop.begin("scoring the plan", 12 * draws);
+  refine_sums(workshop, found.best.plan);
   Plan plan;
   std::optional<Scored> own;
   // The file's formulas may differ from the search's by round-off, and its automatic steps with

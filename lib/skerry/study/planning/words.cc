@@ -45,7 +45,9 @@ class Instruction {
  private:
   [[nodiscard]] std::string value(double number) const {
     if (dial_.options == std::vector{0.0, 1.0}) return number > 0 ? "yes" : "no";
-    return amount(std::abs(number) < 1e-6 * dial_.width() ? 0 : number, dial_.slots() == 1 ? 4 : 3);
+    const auto [low, high] =
+        std::ranges::minmax(std::span(plan_).subspan(dial_.first, dial_.slots()));
+    return amount(std::abs(number) < 1e-6 * (high - low) ? 0 : number, dial_.slots() == 1 ? 4 : 3);
   }
 
   [[nodiscard]] std::string time(double t) const {

@@ -57,6 +57,7 @@ Appraiser Workshop::scorer_of(std::shared_ptr<const Setup> setup) const {
   static const Choices none;
   Appraiser other(std::move(setup), none, {});
   other.step = scorer->step;
+  other.gap = std::min(other.gap, scorer->gap);
   other.draws = scorer->draws;
   other.is_final = true;
   return other;
