@@ -280,11 +280,11 @@ def chance(work: Path) -> list[str]:
     run = statistics.median(seconds_for("run", plain, "-o", folder, "--threads", "1") for _ in range(REPEATS))
     with_chance, without = (seconds_for("analyse", file, "--threads", "1") for file in (whole, plain))
     backward = with_chance - without
-    lines = [f"a run of densities: {run:.1f} s; the backward equation: {backward / run:.1f} runs"]
-    for size in (0.15, 0.2):
-        spent = seconds_for("run", whole, "-o", folder, "--threads", "2", "--set", f"Domain/Cell size={size}")
-        lines.append(f"1,000 replicates with cells of {size}: {spent:.0f} s, or {spent / run:.0f} runs")
-    return lines
+    spent = seconds_for("run", whole, "-o", folder, "--threads", "2")
+    return [
+        f"a run of densities: {run:.1f} s; the backward equation: {backward / run:.1f} runs",
+        f"1,000 replicates: {spent:.0f} s, or {spent / run:.0f} runs",
+    ]
 
 
 MEASURES: dict[str, Callable[[Path], list[str]]] = {

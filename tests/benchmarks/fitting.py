@@ -74,8 +74,12 @@ def samplers(work: Path) -> list[str]:
         return np.loadtxt(table, delimiter=",", skiprows=header).reshape(count, -1, 8).swapaxes(0, 1)
 
     settings: dict[str, object] = {"Observations hare/File": file, "Observations lynx/File": file}
-    seconds = timed_fit(ROOT / "tests/validation/observed/lynx_hare.prm", settings, 10_000, work / "fit")[0]
-    runs = {"Skerry": (seconds, chains_in(work / "fit/draws.csv", 4, 1))}
+    scenario = ROOT / "tests/validation/observed/lynx_hare.prm"
+    runs = {}
+    # The peers integrate to 1e-5 too. With so many draws, Skerry runs about as long as they do.
+    for name, tolerance in (("Skerry", 1e-5), ("Skerry at its default Tolerance", 1e-10)):
+        seconds = timed_fit(scenario, settings | {"Time/Tolerance": tolerance}, 40_000, work / "fit")[0]
+        runs[name] = seconds, chains_in(work / "fit/draws.csv", 4, 1)
     printed = measured(["Rscript", str(HERE / "peer_stan.R"), str(file), str(work / "stan.csv")])[0]
     runs["rstan"] = float(printed.split()[-1]), chains_in(work / "stan.csv", 2, 0)
     start = time.perf_counter()
