@@ -114,7 +114,7 @@ def hundred_unknowns(cell: float, wants_gradient: bool) -> None:
     settings: dict[str, object] = {"Domain/Cell size": cell, "Time/Step": 0.1}
     settings["Parameters/K"] = f"K_low * exp(sum({', '.join(waves)}))"
     for k in range(len(waves)):
-        settings |= {f"Parameters/b{k}": 0.01, f"Unknown b{k}/Prior": "normal(0, 0.1)"}
+        settings |= {f"Parameters/b{k}": 0.01, f"Unknown b{k}/Prior": "uniform(0, 0.1)"}
     likelihood = skerry.load(SURVEY, settings, threads=1, quiet=True).likelihood()
     samples = []
     for _ in range(3):
@@ -130,7 +130,7 @@ def hundred_unknowns(cell: float, wants_gradient: bool) -> None:
 def gradient(work: Path) -> list[str]:
     """Each in a process of its own, for its peak memory."""
     lines = []
-    for cell in (0.21, 0.06):
+    for cell in (0.21, 0.08):
         calls = [f"from benchmarks.fitting import *; hundred_unknowns({cell}, {wanted})" for wanted in (0, 1)]
         measured([SKERRY, "check", str(SURVEY), "--set", f"Domain/Cell size={cell}"], work / "cache")
         run, slopes = (measured([sys.executable, "-c", call], work / "cache") for call in calls)
