@@ -18,7 +18,8 @@ void Walking::follow(Walker walker, double end, Herd& herd, Stream& stream) {
     const int target = hops.next(node, stream);
     if (target >= 0) [[likely]] {
       node = target;
-    } else if (target == HopTable::to_sea) {
+    } else if (target == HopTable::to_sea ||
+               (habitat.is_in_bulk(node) && hazards.total[node] >= instant_rate)) {
       break;
     } else if (!habitat.is_in_bulk(node)) {
       const int place = node;
@@ -28,8 +29,6 @@ void Walking::follow(Walker walker, double end, Herd& herd, Stream& stream) {
       const Channel& channel = hazards.channel(k);
       if (channel.adds) young_.push_back({*channel.adds, node, time});
       if (channel.ends) return;
-    } else if (hazards.total[node] >= instant_rate) {
-      break;
     }
   }
   herd.note_loss(species, time, node);
@@ -58,9 +57,9 @@ void Walking::move_crowds(std::size_t species, Parties& parties, const Span& spa
           party.node, [&](int other, int /*way*/) { is_alone = is_alone && density_[other] == 0; });
     return is_alone;
   };
-  const auto crowded = std::ranges::stable_partition(parties, walks);
-  const Parties movers(crowded.begin(), crowded.end());
-  parties.erase(crowded.begin(), crowded.end());
+  const auto crowded = std::stable_partition(parties.begin(), parties.end(), walks);
+  const Parties movers(crowded, parties.end());
+  parties.erase(crowded, parties.end());
   for (const Party& party : parties) density_[party.node] = 0;
 
   herd.has_moved_in_bulk =

@@ -311,10 +311,11 @@ std::vector<Peak> climb(const Target& target, std::size_t starts, std::uint64_t 
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, {}, [&](std::size_t k) { return losses[k]; });
   // Those near the guess and those from all of the priors take turns, or all might climb one peak.
-  const auto far = std::ranges::stable_partition(order, [](std::size_t k) { return k % 2 == 1; });
+  const auto far =
+      std::stable_partition(order.begin(), order.end(), [](std::size_t k) { return k % 2 == 1; });
   const auto start = [&](std::size_t k) {
     const auto turn = static_cast<std::ptrdiff_t>((k - 1) / 2);
-    return k == 0 ? guess : points[(k % 2 == 1 ? order.begin() : far.begin())[turn]];
+    return k == 0 ? guess : points[(k % 2 == 1 ? order.begin() : far)[turn]];
   };
 
   crew.begin("searching", std::to_string(starts), starts);

@@ -151,14 +151,14 @@ void Workshop::try_first_plans() {
       if (cost_of(one) < cost_of(least) - 1e-6 * std::abs(cost_of(least))) least = one;
     }
   }
-  const auto failures = std::ranges::stable_partition(
-      tried, [](const Candidate& one) { return !one.figures.empty(); });
+  const auto failures = std::stable_partition(
+      tried.begin(), tried.end(), [](const Candidate& one) { return !one.figures.empty(); });
   cheapest = least.plan;
   try {
-    aim = aim_of(*open, {tried.begin(), failures.begin()});
+    aim = aim_of(*open, {tried.begin(), failures});
   } catch (const InputError&) {
     // Plans that cannot be run are the likelier fault, and this throws the reason.
-    if (!failures.empty()) std::ignore = fine->at(failures.front().plan, {});
+    if (failures != tried.end()) std::ignore = fine->at(failures->plan, {});
     throw;
   }
   idle_badness = aim.badness(least.figures[outcome_figure]);
