@@ -6,8 +6,8 @@ function outcomeText(plan, value) {
   return plan.goal.is_chance ? perCent(value) : amount(value, 4);
 }
 
-function periodTitle(plan, row) {
-  return row.from_date ? `${row.from_date} to ${row.to_date}` : `${units(plan).length ? "Year" : "Time"} ${amount(Number(row.from), 4)}–${amount(row.to, 4)}`;
+function periodTitle(plan, row, isBrief = false) {
+  return row.from_date ? `${row.from_date} to ${row.to_date}` : `${isBrief ? "" : units(plan).length ? "Year " : "Time "}${amount(Number(row.from), 4)}–${amount(row.to, 4)}`;
 }
 
 function showAdvice(plan) {
@@ -30,8 +30,10 @@ async function showEffortMaps(parent, plan, name, periods) {
   const { pictures } = plan.choices[name];
   const shown = periods.filter((row) => pictures.maps[`${name}_${row.piece}`]);
   const top = Math.max(...Object.values(pictures.maps).map((map) => map.highest));
-  const add = panels(parent, pictures.rows > 2 * pictures.columns ? 95 : 215);
-  for (const row of shown) add(periodTitle(plan, row), await stillMap(plan, pictures, `${name}_${row.piece}`, top));
+  const isNarrow = pictures.rows > 2 * pictures.columns;
+  const add = panels(parent, isNarrow ? 95 : 215);
+  const title = (row) => periodTitle(plan, row, isNarrow && row !== shown[0]);
+  for (const row of shown) add(title(row), await stillMap(plan, pictures, `${name}_${row.piece}`, top));
   panels(parent)("", colourBar(pictures.lowest, pictures.lowest + top, `${name}; grey is ${amount(pictures.lowest)}`));
   if (shown.length < periods.length) parent.append(paragraph(`These are ${shown.length} of ${periods.length} periods. The folder maps/ has them all.`, "soft"));
 }
