@@ -15,7 +15,7 @@ from osgeo import gdal
 from plans import CULL, LINE, best_plan, refused, try_plan
 from pytest import approx
 from tools.results import Results
-from trials import boxes, empty, simulate
+from trials import ONE, boxes, empty, simulate
 
 SPREADING = CULL | {
     "Domain/Shape": "rectangle",
@@ -201,6 +201,19 @@ def test_traps_that_are_called_off_catch_and_cost_nothing(wanted):
     )
     assert (results.series("u")[-1] < 9.9) == wanted
     assert results.summary["management"][0]["cost"] == approx(wanted * (2 * 365.25 + 5), rel=1e-3)
+
+
+def test_nights_of_trapping_are_chosen_with_no_warning():
+    write_table("traps.csv", x=[0.5], y=[0.5])
+    plan = best_plan(
+        ONE
+        | boxes(0.1, land=(0, 0, 1, 1))
+        | {"Initial/u": 1000, "Control/Sites": "traps.csv", "Control/g0": 0.01, "Control/Sigma": 0.1}
+        | {"Control/Nights": "nights", "Control/Cost per night": 2, "Choice nights/Range": "0, 100"}
+        | {"Goal/Minimise": "u", "Goal/Budget": 60}
+    )
+    assert plan["choices"]["nights"]["values"] == approx([60 / 2], rel=1e-3)
+    assert plan["warnings"] == []
 
 
 def test_python():

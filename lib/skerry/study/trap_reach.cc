@@ -223,7 +223,10 @@ std::vector<mesh::NodeWeights> reach_of_traps(const scenario::Protocol& protocol
   report_traps_at_sea(control, at_sea, notify);
   warn_of_strays(control, places, zoned.mesh, notify);
   const std::string where = describe(control.place);
-  if (nights == 0)
+  // No nights at all are a choice, and dates that miss the run are a slip.
+  if (nights == 0 && std::ranges::any_of(control.traps, [](const scenario::Trap& trap) {
+        return trap.nights != 0.0;
+      }))
     notify(where +
            ": warning: no trap is set on any night of the run. Check their dates against From, To "
            "and End.");
