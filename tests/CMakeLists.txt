@@ -40,6 +40,10 @@ foreach(script IN LISTS scripts)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT
     "SKERRY=$<TARGET_FILE:skerry_program>;PYTHONPATH=${PROJECT_BINARY_DIR}/python;SKERRY_FIELD_DATA=${SKERRY_FIELD_DATA};${cache}")
 endforeach()
+# The long ones start first, so that no core is idle at the end.
+foreach(name package parallel rasters restart shapes sweep traps untrusted_files zone_areas)
+  set_tests_properties(end_to_end.${name} PROPERTIES COST 100)
+endforeach()
 set_tests_properties(end_to_end.field_data end_to_end.published_fits
   PROPERTIES SKIP_REGULAR_EXPRESSION "folder of field data is absent")
 if(NOT IS_DIRECTORY "${SKERRY_FIELD_DATA}/gis")

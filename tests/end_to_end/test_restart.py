@@ -25,7 +25,8 @@ def started(folder, settings, frame, ranks=0):
         text=True,
         start_new_session=True,
     )
-    while process.poll() is None and not list(Path(folder).glob(f"solution-{frame:05}.*")):
+    awaited = Path(folder, f"solution-{frame:05}.{'pvtu' if ranks else 'vtu'}")
+    while process.poll() is None and not awaited.exists():
         time.sleep(0.001)
     return process
 
