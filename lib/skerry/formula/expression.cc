@@ -1,13 +1,36 @@
 #include <skerry/formula/expression.h>
 
+#include <boost/container_hash/hash.hpp>
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <functional>
+#include <queue>
 #include <set>
 
 namespace skerry::formula {
 namespace {
+
+/// Of a formula. A fit walks each one many times for every draw, so lists start with room for
+/// these.
+constexpr std::size_t usual_nodes = 32;
+
+/// Constants are compared by their bits, so that NaN is one node too.
+bool are_one(const Node& a, const Node& b) {
+  return a.op == b.op && a.operands == b.operands &&
+         std::bit_cast<std::uint64_t>(a.value) == std::bit_cast<std::uint64_t>(b.value) &&
+         a.name == b.name && a.stairs == b.stairs;
+}
+
+std::size_t hash_of(const Node& node) {
+  auto hash = static_cast<std::size_t>(node.op);
+  boost::hash_range(hash, node.operands.begin(), node.operands.end());
+  boost::hash_combine(hash, std::bit_cast<std::uint64_t>(node.value));
+  boost::hash_combine(hash, node.stairs.get());
+  boost::hash_range(hash, node.name.begin(), node.name.end());
+  return hash;
+}
 
 bool is_ordinary_constant(Expression e) {
   return e.is_constant() && std::isnormal(e.node().value) && std::isnormal(1 / e.node().value);
@@ -82,23 +105,31 @@ std::optional<Expression> less_one(Expression e) {
 using Operands = std::array<Expression, 3>;
 Expression rebuild(Expression root,
                    const std::function<std::optional<Expression>(Expression, Operands)>& replace) {
-  std::map<int, Expression> rebuilt;
-  for (const Expression old : needed_by({&root, 1})) {
+  const std::vector<Expression> order = needed_by({&root, 1});
+  std::vector<Expression> rebuilt;  // in that order
+  rebuilt.reserve(order.size());
+  for (const Expression old : order) {
     const Node& node = old.node();
     Operands operands;
-    for (int k = 0; k < operand_count(node.op); ++k) operands[k] = rebuilt.at(node.operands[k]);
+    bool is_same = true;
+    for (int k = 0; k < operand_count(node.op); ++k) {
+      operands[k] = rebuilt[std::ranges::lower_bound(order, node.operands[k], {}, &Expression::id) -
+                            order.begin()];
+      is_same = is_same && operands[k] == old.operand(k);
+    }
     if (const auto replacement = replace(old, operands)) {
-      rebuilt[old.id] = *replacement;
+      rebuilt.push_back(*replacement);
+    } else if (is_same) {
+      rebuilt.push_back(old);
     } else if (node.op == Op::copy) {
-      rebuilt[old.id] = old.graph->parameter(node.name, operands[0]);
+      rebuilt.push_back(old.graph->parameter(node.name, operands[0]));
     } else if (node.op == Op::lookup) {
-      rebuilt[old.id] = old.graph->lookup(node.stairs, operands[0]);
+      rebuilt.push_back(old.graph->lookup(node.stairs, operands[0]));
     } else {
-      rebuilt[old.id] =
-          operand_count(node.op) == 0 ? old : make(node.op, operands[0], operands[1], operands[2]);
+      rebuilt.push_back(make(node.op, operands[0], operands[1], operands[2]));
     }
   }
-  return rebuilt.at(root.id);
+  return rebuilt.back();
 }
 
 }  // namespace
@@ -234,28 +265,38 @@ std::optional<Expression> Graph::simplified(Op op, Expression a, Expression b, E
 }
 
 Expression Graph::intern(Node node) {
-  const auto [entry, added] =
-      known_.try_emplace({node.op, node.operands, std::bit_cast<std::uint64_t>(node.value),
-                          node.name, node.stairs.get()},
-                         static_cast<int>(nodes_.size()));
-  if (added) nodes_.push_back(std::move(node));
-  return {this, entry->second};
+  const std::size_t hash = hash_of(node);
+  for (auto [entry, end] = known_.equal_range(hash); entry != end; ++entry) {
+    if (are_one(nodes_[entry->second], node)) return {this, entry->second};
+  }
+  if (known_.empty()) known_.reserve(4 * usual_nodes);
+  nodes_.push_back(std::move(node));
+  return {this, known_.emplace(hash, size() - 1)->second};
 }
 
 std::vector<Expression> needed_by(std::span<const Expression> roots,
                                   std::span<const Expression> leaves) {
-  std::set<int> closed;
-  for (const Expression leaf : leaves) closed.insert(leaf.id);
-  std::set<int> seen;
-  for (std::vector<Expression> pending(roots.begin(), roots.end()); !pending.empty();) {
-    const Expression e = pending.back();
-    pending.pop_back();
-    if (!seen.insert(e.id).second || closed.contains(e.id)) continue;
-    for (int k = 0; k < operand_count(e.node().op); ++k) pending.push_back(e.operand(k));
-  }
+  std::vector<int> closed;
+  closed.reserve(leaves.size());
+  for (const Expression leaf : leaves) closed.push_back(leaf.id);
+  std::ranges::sort(closed);
+  // The latest node is taken first, so all its users have been, and its repeats follow it.
+  std::vector<int> room;
+  room.reserve(roots.size() + usual_nodes);
+  std::priority_queue pending(std::less<>(), std::move(room));
+  for (const Expression root : roots) pending.push(root.id);
   std::vector<Expression> needed;
-  needed.reserve(seen.size());
-  for (const int id : seen) needed.push_back({roots.front().graph, id});
+  needed.reserve(usual_nodes);
+  while (!pending.empty()) {
+    const Expression e{roots.front().graph, pending.top()};
+    pending.pop();
+    if (!needed.empty() && needed.back() == e) continue;
+    needed.push_back(e);
+    if (std::ranges::binary_search(closed, e.id)) continue;
+    const Node& node = e.node();
+    for (int k = 0; k < operand_count(node.op); ++k) pending.push(node.operands[k]);
+  }
+  std::ranges::reverse(needed);
   return needed;
 }
 

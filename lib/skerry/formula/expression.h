@@ -14,6 +14,7 @@
 #include <span>
 #include <string>
 #include <tuple>
+#include <unordered_map>
 #include <vector>
 
 namespace skerry::formula {
@@ -92,8 +93,7 @@ class Graph {
   Expression intern(Node node);
 
   std::deque<Node> nodes_;
-  std::map<std::tuple<Op, std::array<int, 3>, std::uint64_t, std::string, const Staircase*>, int>
-      known_;
+  std::unordered_multimap<std::size_t, int> known_;  ///< the nodes, by their hashes
 };
 
 inline const Node& Expression::node() const { return graph->node(id); }

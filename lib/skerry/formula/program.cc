@@ -1,6 +1,7 @@
 #include <skerry/formula/program.h>
 
 #include <algorithm>
+#include <memory_resource>
 #include <numbers>
 #include <set>
 #include <stdexcept>
@@ -60,13 +61,17 @@ bool is_linear_in_time_parts(const std::vector<Expression>& order) {
 
 Program::Program(std::span<const Expression> outputs, std::span<const Expression> states,
                  std::span<const Expression> fields) {
-  std::map<int, Operand> home;
+  // A fit compiles anew for every draw.
+  std::pmr::monotonic_buffer_resource arena;
+  std::pmr::map<int, Operand> home(&arena);
   for (std::uint32_t k = 0; k < states.size(); ++k) home[states[k].id] = {Operand::state, k};
   for (std::uint32_t k = 0; k < fields.size(); ++k) home[fields[k].id] = {Operand::field, k};
   std::vector<Expression> order = needed_by(outputs, fields);
   std::erase_if(order, [&](Expression e) { return home.contains(e.id); });
 
-  std::map<int, int> last_user;
+  instructions_.reserve(order.size() + outputs.size());
+
+  std::pmr::map<int, int> last_user(&arena);
   for (const Expression e : order) {
     for (const int operand : e.node().operands) last_user[operand] = e.id;
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 
 namespace skerry::model {
 namespace {
@@ -76,6 +77,26 @@ Terms expand(Expression e, const std::map<int, Terms>& known) {
   return {{one, e}};
 }
 
+/// The scattered points' coordinates along one input.
+struct Axis {
+  Samples shares;     ///< between 0 and 1
+  Samples densities;  ///< half of them near 1, and the others far to both sides
+};
+
+const Axis& axis(std::size_t k) {
+  thread_local std::deque<Axis> known;
+  while (known.size() <= k) {
+    const auto index = static_cast<double>(known.size());
+    Axis& next = known.emplace_back();
+    for (std::size_t i = 0; i < block_size; ++i) {
+      const auto u = formula::apply<double>(Op::noise, static_cast<double>(i), index, 0);
+      next.shares[i] = u;
+      next.densities[i] = i % 2 == 0 ? 2 * u : std::exp(22 * u - 8);
+    }
+  }
+  return known[k];
+}
+
 }  // namespace
 
 std::vector<RateTerm> terms_of(Expression rate) {
@@ -99,13 +120,11 @@ Scatter::Scatter(std::vector<Expression> formulas, std::span<const Expression> d
   std::ranges::copy(formula::variables_in(formulas, formula::on_position),
                     std::back_inserter(inputs));
   program_ = formula::Program(formulas, inputs);
-  // Half of the points have densities near 1, and the others reach far to both sides.
+  inputs_.reserve(inputs.size() * block_size);
   for (std::size_t k = 0; k < inputs.size(); ++k) {
-    for (std::size_t i = 0; i < block_size; ++i) {
-      const auto u =
-          formula::apply<double>(Op::noise, static_cast<double>(i), static_cast<double>(k), 0);
-      inputs_.push_back(inputs[k] == clock ? end * u : i % 2 == 0 ? 2 * u : std::exp(22 * u - 8));
-    }
+    const Axis& own = axis(k);
+    for (std::size_t i = 0; i < block_size; ++i)
+      inputs_.push_back(inputs[k] == clock ? end * own.shares[i] : own.densities[i]);
   }
 }
 

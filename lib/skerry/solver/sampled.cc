@@ -38,6 +38,7 @@ std::vector<double> SampledProgram::values(double time, double length) {
 
 std::vector<double> evaluate(Expression formula, std::span<const Point> points,
                              const MapVariables& map_variables, double time) {
+  if (formula.is_constant()) return std::vector(points.size(), formula.node().value);
   return SampledProgram({&formula, 1}, {}, points, map_variables).values(time);
 }
 
