@@ -15,7 +15,6 @@ namespace {
 constexpr double quick_work = 2e6;
 
 /// As shares of a typical plan's gain.
-constexpr double allowed_sum_error = 2e-4;
 constexpr double allowed_step_error = 1e-3;
 constexpr double allowed_rough_step_error = 0.02;
 constexpr double allowed_rough_error = 0.15;

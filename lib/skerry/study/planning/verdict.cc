@@ -73,7 +73,7 @@ void refine_sums(Workshop& workshop, const Plan& plan) {
     trial.gap /= 2;
     const Figures closer = workshop.appraise_one(trial, plan).figures;
     const auto holds = [&](std::size_t f) {
-      return std::abs(closer[f] - known[f]) <= 2e-4 * std::abs(closer[f]);
+      return std::abs(closer[f] - known[f]) <= allowed_sum_error * std::abs(closer[f]);
     };
     if (closer.empty() || (holds(outcome_figure) && holds(cost_figure))) return;
     workshop.scorer->gap = trial.gap;

@@ -7,6 +7,9 @@
 
 namespace skerry::study::planning {
 
+/// On a point, the share by which twice the terms may change a sum over time.
+constexpr double allowed_sum_error = 2e-4;
+
 /// Every method is collective.
 class Workshop {
  public:
