@@ -1,16 +1,10 @@
-#include <skerry/support/csv.h>
+#include <skerry/support/calendar.h>
+#include <skerry/support/units.h>
 
 #include "tools/fixtures.h"
 
 namespace skerry::test {
 namespace {
-
-std::vector<Setting> column(const Lines& fields) {
-  std::vector<Setting> settings;
-  for (const std::string& field : fields)
-    settings.push_back({field, {"a.csv", static_cast<int>(settings.size()) + 2}});
-  return settings;
-}
 
 TEST(Calendar, AnniversariesAreWholeYears) {
   const Calendar calendar({"2019-07-01"}, {});
@@ -29,28 +23,36 @@ TEST(Calendar, AnniversariesAreWholeYears) {
   EXPECT_THAT(refusal([] { return Calendar().time({"2021-03-15"}); }), HasSubstr("set Start"));
 }
 
-TEST(Csv, AColumnShowsItsOwnConventions) {
-  const Calendar days({"2021-01-01"}, {"days"});
-  EXPECT_EQ(column_times(column({"02/01/2021", "13/01/2021"}), ',', days),
-            (std::vector{1.0, 12.0}));
-  EXPECT_EQ(column_times(column({"02/01/2021", "02/13/2021"}), ',', days),
-            (std::vector{31.0, 43.0}));
-  EXPECT_THAT(refusal([&] {
-                return column_times(column({"01/01/2021", "01/02/2021"}), ',', days);
-              }),
-              AllOf(HasSubstr("a.csv:3"), HasSubstr("unclear")));
-  EXPECT_THAT(refusal([] {
-                return column_numbers(column({"7", "1.250"}), ';');
-              }),
-              HasSubstr("decimals or thousands"));
-  EXPECT_EQ(column_numbers(column({"1,250", "0,5", "1.234,5"}), '\t'),
-            (std::vector{1.25, 0.5, 1234.5}));
-  EXPECT_EQ(column_numbers(column({"1,250", "1,234.5", "2 000"}), ','),
-            (std::vector{1250.0, 1234.5, 2000.0}));
-  EXPECT_THAT(refusal([] {
-                return column_numbers(column({"7", "1,250"}), ',');
-              }),
-              AllOf(HasSubstr("a.csv:3"), HasSubstr("decimals or thousands")));
+TEST(Dates, EveryUnambiguousSpellingIsRead) {
+  const Date day = std::chrono::sys_days(std::chrono::year(2021) / 11 / 20);
+  for (const char* text :
+       {"20Nov2021", "Sat 20 Nov 2021", "Saturday, November 20th, 2021", "2021-324", "2021-W46-6",
+        "20.11.2021", "20. 11. 2021", "11/20/2021", "2021-Nov-20", "2021-11-20 NZDT"})
+    EXPECT_EQ(to_date(text), day) << text;
+  for (const char* text :
+       {"2021:11:20 22:10:00", "20/11/2021 10:10:00 p.m.", "20NOV2021:22:10", "20211120T221000",
+        "Sat Nov 20 22:10:00 2021", "2021-11-20T22:10:00.250", "20 November 2021 at 10:10 pm"})
+    EXPECT_EQ(to_date(text), day + std::chrono::minutes(22 * 60 + 10)) << text;
+  for (const char* text :
+       {"2021.5", "1/3", "3650/7", "2021-11-20 + 1", "2021 - 11", "cat 2021", "22:10"})
+    EXPECT_FALSE(parse_date(text)) << text;
+}
+
+TEST(Calendar, ADateIsMovedToTheRunsTimeZone) {
+  const Calendar hours({"2021-03-01T00:00+12:00"}, {"hours"});
+  for (const char* text :
+       {"2021-03-01 06:00", "2021-02-28T18:00Z", "2021-03-01 07:00 NZDT", "2021-02-28 14:30-0330",
+        "2021/02/28 18:00:00+00", "2021-03-01 06:00 UTC+12"})
+    EXPECT_DOUBLE_EQ(hours.time({text}), 6) << text;
+  EXPECT_THAT(refusal([&] { return hours.time({"2021-03-01 06:00 IST"}); }),
+              HasSubstr("time zone"));
+}
+
+TEST(Units, OnlyANumberWithAUnitIsConverted) {
+  EXPECT_EQ(in_unit({"circle(250 m), 2km, 3*m, s2 m, 1e3 metres"}, kilometre),
+            "circle(0.25), 2, 3*m, s2 m, 1");
+  EXPECT_EQ(in_unit({"2021-03-15 + 2 weeks"}, one_day), "2021-03-15 + 14");
+  EXPECT_THAT(refusal([] { return in_unit({"3 days"}, kilometre); }), HasSubstr("Give a length"));
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include <skerry/support/table.h>
+#include <skerry/support/csv.h>
 #include <skerry/support/text.h>
 
 #include "tools/fixtures.h"

@@ -1,5 +1,6 @@
 #include <skerry/analysis/design.h>
 
+#include <skerry/scenario/document.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
@@ -65,7 +66,7 @@ std::vector<std::vector<double>> sobol_points(std::size_t dimensions, std::size_
 
 Axis::Axis(const std::string& text, const std::string& option) : place{option} {
   const std::string plain = plain_typography(decode(text));
-  const std::size_t equals = plain.find('=');
+  const std::size_t equals = scenario::find_equals_sign(plain);
   const std::string forms =
       "Write KEY=a,b,c or KEY=LOW:HIGH:COUNT, with :log after it for equal ratios.";
   if (equals == std::string::npos) refuse(place, quote(plain) + " has no '='. " + forms);

@@ -9,7 +9,6 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <regex>
 
 namespace skerry::formula {
 namespace {
@@ -23,6 +22,41 @@ bool is_letter(char c) {
 }
 
 bool is_word_character(char c) { return is_letter(c) || is_digit(c); }
+
+/// The start of `text`, if that is `count` whole numbers with the same - or / between them.
+std::string joined_numbers(std::string_view text, std::size_t count) {
+  const auto end_of_digits = [&](std::size_t at) {
+    while (at < text.size() && is_digit(text[at])) ++at;
+    return at;
+  };
+  std::size_t end = end_of_digits(0);
+  const char sign = end < text.size() ? text[end] : ' ';
+  for (std::size_t k = 1; k < count; ++k) {
+    if (end == text.size() || text[end] != sign || (sign != '-' && sign != '/')) return {};
+    end = end_of_digits(end + 1);
+  }
+  const bool goes_on = end < text.size() && (is_word_character(text[end]) || text[end] == '.');
+  return goes_on ? "" : std::string(text.substr(0, end));
+}
+
+/// Nobody divides by 03.
+bool has_padded_number(const std::string& text) {
+  return std::ranges::any_of(split(text, "-/"), [](const std::string& number) {
+    return number.size() > 1 && number.front() == '0';
+  });
+}
+
+/// For text that could be a date, such as 15/3/22, 1/12/30 or 1/2000.
+bool is_meant_as_date(const std::string& text, bool is_compared, const Calendar& calendar) {
+  if (has_padded_number(text)) return true;
+  const std::vector<std::string> numbers = split(text, "-/");
+  const auto year = std::ranges::find(numbers, 4U, &std::string::size);
+  const int value = year != numbers.end() ? std::stoi(*year) : 0;
+  if (numbers.size() == 3)
+    return year != numbers.end() ? value >= 1800 && value <= 2200 : calendar.start() || is_compared;
+  return calendar.start() && std::abs(value - year_of(*calendar.start())) <= 100 &&
+         (value % 100 != 0 || (year == numbers.begin() && text.size() == 7 && text[4] == '-'));
+}
 
 /// Recursive descent, one function for each level of precedence, the loosest first.
 class Parser {
@@ -122,19 +156,26 @@ class Parser {
     return inner;
   }
 
-  /// With no Start, 2000-10-10 is a difference; but nobody subtracts a number that opens with 0.
+  /// Whole numbers with - or / between them may be a date. It is never worked out as a sum or a
+  /// division: one that is unclear is refused.
   std::optional<Expression> date() {
-    static const std::regex with_start(
-        R"((\d{4}([-/])\d\d?\2\d\d?|\d\d?([-/])\d\d?\3\d{4}|\d{4}-\d\d|\d{4}/0\d)(?![\w.]))");
-    static const std::regex without(R"(\d{4}-(0\d-\d\d|\d\d-0\d)(?![\w.]))");
-    const std::string rest(text_.substr(position_, 11));
-    std::smatch found;
-    if (rest.find_first_of("-/") > 4 ||
-        !std::regex_search(rest, found, scope_.calendar.start() ? with_start : without,
-                           std::regex_constants::match_continuous))
-      return std::nullopt;
-    position_ += found.length();
-    return graph_.constant(scope_.calendar.time({found.str(), place_}));
+    const std::string before = trim(text_.substr(position_ - std::min<std::size_t>(position_, 9),
+                                                 std::min<std::size_t>(position_, 9)));
+    const bool is_compared =
+        before.ends_with('<') || before.ends_with('>') || before.ends_with('=');
+    for (const std::size_t count : {3, 2}) {
+      const std::string text = joined_numbers(text_.substr(position_), count);
+      const std::optional<WrittenDate> written = parse_date(text);
+      if (!written || !is_meant_as_date(text, is_compared, scope_.calendar)) continue;
+      const bool may_be_division = count == 2 && !has_padded_number(text) && text[4] != '-';
+      if (may_be_division || (!written->problem.empty() && !has_padded_number(text)))
+        fail(quote(text) +
+             " looks like a date. Write a date as year-month-day, as in 2021-03-15; for "
+             "arithmetic, put spaces round the signs.");
+      position_ += text.size();
+      return graph_.constant(scope_.calendar.time({text, place_}));
+    }
+    return std::nullopt;
   }
 
   Expression literal() {

@@ -3,6 +3,7 @@
 #include <skerry/geo/confinement.h>
 #include <skerry/support/text.h>
 
+#include <fmt/format.h>
 #include <gdal_priv.h>
 #include <ogr_srs_api.h>
 
@@ -18,6 +19,7 @@ const std::vector<const char*> vector_drivers = {
 const std::vector<const char*> raster_drivers = {
     "GTiff", "netCDF", "HFA",  "RRASTER", "GPKG", "EHdr", "ENVI", "AIG",  "SAGA",
     "RST",   "GSAG",   "GSBG", "GS7BG",   "PNG",  "JPEG", "WEBP", nullptr};
+const std::vector<const char*> table_drivers = {"XLSX", nullptr};
 
 namespace {
 
@@ -35,6 +37,7 @@ void guard_other_drivers() {
     GDALDriver* const driver = manager.GetDriver(k);
     if (driver->pfnOpen != nullptr &&
         CSLFindString(vector_drivers.data(), driver->GetDescription()) < 0 &&
+        CSLFindString(table_drivers.data(), driver->GetDescription()) < 0 &&
         CSLFindString(raster_drivers.data(), driver->GetDescription()) < 0)
       other_drivers[driver] = driver->pfnOpen;
   }
@@ -109,6 +112,26 @@ std::vector<fs::path> file_and_side_files(const fs::path& file) {
   return files;
 }
 
+std::vector<fs::path> files_of_data(const fs::path& file) {
+  using Extensions = std::set<std::string>;
+  // These formats have no side file but a .prj.
+  const bool stands_alone =
+      Extensions{".csv",     ".tsv",  ".txt",      ".xy",  ".xyz", ".wkt", ".xlsx", ".msh",
+                 ".geojson", ".json", ".topojson", ".kml", ".kmz", ".gpx", ".zip"}
+          .contains(extension_of(file));
+  const Extensions unread = {".prm", ".inc",  ".msh", ".png", ".pdf",  ".html", ".md",      ".txt",
+                             ".csv", ".xlsx", ".zip", ".r",   ".py",   ".sh",   ".log",     ".out",
+                             ".qml", ".qgz",  ".qgs", ".qmd", ".lock", ".bak",  ".gpkg-shm"};
+  std::vector<fs::path> files = file_and_side_files(file);
+  std::erase_if(files, [&](const fs::path& side) {
+    if (side == fs::absolute(file)) return false;
+    const std::string extension = extension_of(side);
+    // A GIS leaves an empty log beside a GeoPackage that it has only opened.
+    return stands_alone ? extension != ".prj" : unread.contains(extension) || fs::is_empty(side);
+  });
+  return files;
+}
+
 void read_gis_file(const fs::path& file, const Notify& notify,
                    const std::function<void(GdalSession&, const Notify&)>& read) {
   static const std::vector<fs::path> own = system_files();
@@ -127,6 +150,31 @@ void read_gis_file(const fs::path& file, const Notify& notify,
   for (const std::string& note : notes) notify(note);
 }
 
+bool ZipMember::holds_shapes() const {
+  const std::set<std::string> extensions = {".shp", ".gpkg", ".geojson", ".topojson", ".kml",
+                                            ".fgb", ".gml",  ".gpx",     ".tab",      ".mif"};
+  return extensions.contains(extension_of(name)) || name.filename() == "a00000001.gdbtable";
+}
+
+std::vector<ZipMember> zip_members(const fs::path& file, std::size_t most_bytes,
+                                   const std::string& remedy) {
+  const std::string root = "/vsizip/{" + fs::absolute(file).string() + "}";
+  const CPLStringList names(VSIReadDirRecursive(root.c_str()));
+  std::vector<ZipMember> members;
+  double bytes = 0;
+  for (int k = 0; k < names.size(); ++k) {
+    ZipMember member{names[k], root + "/" + names[k], 0};
+    if (VSIStatBufL status{}; VSIStatL(member.path.c_str(), &status) == 0)
+      member.size = status.st_size;
+    bytes += static_cast<double>(member.size);
+    if (!member.name.filename().string().starts_with("._")) members.push_back(std::move(member));
+  }
+  if (bytes > static_cast<double>(most_bytes))
+    refuse({file.string()},
+           fmt::format("unpacks to more than {} MB. {}", most_bytes >> 20U, remedy));
+  return members;
+}
+
 std::string format_of(const fs::path& file, const std::vector<const char*>* drivers) {
   GDALDriverH driver = GDALIdentifyDriverEx(
       fs::absolute(file).c_str(), 0, drivers != nullptr ? drivers->data() : nullptr, nullptr);
@@ -142,6 +190,8 @@ std::string why_unreadable(const fs::path& file, const std::string& failure) {
            ". It may be damaged, or lack one of the files that belong beside it. Export it again." +
            said;
   }
+  if (std::set<std::string>{".xlsx", ".xls", ".ods"}.contains(extension_of(file)))
+    return "is a spreadsheet, which cannot be a map. Save its sheet as CSV.";
   format = format_of(file);
   return (format.empty() ? "cannot be read: it is in no GIS format that Skerry knows."
                          : "cannot be read: Skerry does not open its format, " + format + ".") +

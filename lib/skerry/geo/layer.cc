@@ -22,9 +22,9 @@ bool has_only_points(const Layer& layer) {
 
 Layer read_table(const LayerRequest& request, const Notify& notify) {
   require_only_layer(request);
-  const std::vector<TextRow> rows = text_rows(request.file);
-  std::optional<Layer> layer = read_wkt_table(rows, request);
-  if (!layer) layer = read_point_list(rows, request, notify);
+  const std::string text = read_text(request.file, limits::gis_bytes);
+  std::optional<Layer> layer = read_wkt_table(text, request);
+  if (!layer) layer = read_point_list(text, request, notify);
   return built(std::move(*layer), request, notify);
 }
 

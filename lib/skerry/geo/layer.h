@@ -26,7 +26,6 @@ struct Layer {
   std::optional<Crs> crs = {};
   bool degrees_by_default = false;  ///< the format or the header says lon/lat, short of a CRS
   Row fields = {};                  ///< only for Shapes::sites
-  char separator = ',';             ///< of a text file
   std::optional<Box> window = {};   ///< what it was cut to, but for its lines
 };
 
@@ -41,7 +40,7 @@ struct Window {
 enum class Shapes {
   outlines,  ///< polygons and lines; a list of points is a line
   any,       ///< points too; in a list, each row is one
-  sites,     ///< points alone, with all their fields
+  sites,     ///< points alone, with all their fields; not for tables
 };
 
 /// How to take a file that declares no coordinate system.
@@ -70,7 +69,8 @@ struct LayerRequest {
   std::optional<Window> window =
       {};                      ///< the rest of the file is left out, so the layer may be empty
   bool may_stay_open = false;  ///< its lines need enclose nothing
-  bool padded_reals = false;   ///< labels such as 1.000000, as the file prints them
+  std::size_t most_sites = SIZE_MAX;  ///< a layer with more features is refused
+  bool padded_reals = false;          ///< labels such as 1.000000, as the file prints them
 };
 
 /// "FILE" or "FILE|LAYER"

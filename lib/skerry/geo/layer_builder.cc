@@ -1,5 +1,6 @@
 #include <skerry/geo/layer_builder.h>
 
+#include <skerry/support/csv.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 

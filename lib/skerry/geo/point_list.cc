@@ -1,8 +1,11 @@
 #include <skerry/geo/point_list.h>
 
+#include <skerry/geo/coordinate_columns.h>
 #include <skerry/geo/gis_file.h>
 #include <skerry/geo/layer_builder.h>
 #include <skerry/geo/scribble.h>
+#include <skerry/support/csv.h>
+#include <skerry/support/headings.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
@@ -24,12 +27,8 @@ struct Columns {
   std::optional<std::size_t> label = {};
   bool degrees = false;
   Row header = {};
+  int first_line = 0;  ///< of the points
 };
-
-const Names longitudes = {"lon", "long", "lng", "longitude", "decimallongitude"};
-const Names latitudes = {"lat", "latitude", "decimallatitude"};
-const Names eastings = {"x", "east", "easting"};
-const Names northings = {"y", "north", "northing"};
 
 /// Between semicolons, tabs or spaces, a comma can only be a decimal one.
 std::optional<double> coordinate(std::string field) {
@@ -37,51 +36,28 @@ std::optional<double> coordinate(std::string field) {
   return to_decimal(field);
 }
 
-/// The columns whose headings, up to their first character that is no letter, are among `names`.
-std::vector<std::size_t> columns_named(const Row& header, const Names& names) {
-  std::vector<std::size_t> found;
-  for (std::size_t k = 0; k < header.size(); ++k) {
-    std::string heading = lower_case(header[k]);
-    if (heading.starts_with("point_")) heading.erase(0, 6);
-    if (names.contains(heading.substr(0, heading.find_first_not_of("abcdefghijklmnopqrstuvwxyz"))))
-      found.push_back(k);
-  }
-  return found;
-}
-
-bool counts_south_or_west(const std::string& heading) {
-  const Names words = {"s", "w", "south", "west", "°s", "°w"};
-  return std::ranges::any_of(split(lower_case(heading), " _()[]"),
-                             [&](const std::string& word) { return words.contains(word); });
-}
-
 std::optional<Columns> as_header(const std::string& text, const LayerRequest& request,
                                  const Place& place) {
   for (const char separator : csv_separators) {
-    const Row header = fields_of(text, separator);
-    auto x = columns_named(header, longitudes);
-    auto y = columns_named(header, latitudes);
-    const bool degrees = !x.empty() && !y.empty();
-    if (!degrees) {
-      x = columns_named(header, eastings);
-      y = columns_named(header, northings);
-    }
-    if (x.empty() || y.empty()) continue;
-    if (x.size() + y.size() > 2 || counts_south_or_west(header[x[0]]) ||
-        counts_south_or_west(header[y[0]])) {
-      refuse(place,
-             "these columns are ambiguous. Give one column for each coordinate, as a decimal "
-             "number that is negative for west and south, under lon and lat.");
-    }
+    const CsvRow row = CsvReader(text, separator).next().value_or(CsvRow());
+    const Row& header = row.fields;
+    // A title such as "lon and lat of the coast" is no header.
+    if (separator == ' ' && std::ranges::count(header, "and") > 0) continue;
+    const auto found = coordinate_columns(header, place, "Keep one pair, under lon and lat.");
+    if (!found) continue;
     Columns columns{.separator = separator,
-                    .x = x[0],
-                    .y = y[0],
-                    .count = header.size(),
-                    .degrees = degrees,
-                    .header = header};
-    if (const auto part = columns_named(header, {"part", "ring", "island", "polygon", "group"});
-        !part.empty())
-      columns.part = part[0];
+                    .x = found->x,
+                    .y = found->y,
+                    .count = row.width,
+                    .degrees = found->are_degrees,
+                    .header = header,
+                    .first_line = place.line + 1};
+    const auto part = std::ranges::find_if(header, [](const std::string& heading) {
+      const Row words = words_of(heading);
+      return !words.empty() &&
+             Names{"part", "ring", "island", "polygon", "group"}.contains(words[0]);
+    });
+    if (part != header.end()) columns.part = part - header.begin();
     if (!request.field.empty())
       columns.label = look_up_keyword({request.field, place}, header, "field");
     return columns;
@@ -89,15 +65,18 @@ std::optional<Columns> as_header(const std::string& text, const LayerRequest& re
   return std::nullopt;
 }
 
-std::optional<Columns> as_bare_numbers(const std::string& line) {
+Row fields_of(const std::string& line, char separator) {
+  return CsvReader(line, separator).next().value_or(CsvRow()).fields;
+}
+
+std::optional<Columns> as_bare_numbers(const std::string& line, int number) {
   for (const char separator : {';', '\t', '|', ' ', ','}) {
     const Row row = fields_of(line, separator);
     const auto is_number = [](const std::string& field) {
       return !field.ends_with(',') && coordinate(field).has_value();
     };
-    if (row.size() > 1 && std::ranges::all_of(row, is_number)) {
-      return Columns{.separator = separator, .count = row.size()};
-    }
+    if (row.size() > 1 && std::ranges::all_of(row, is_number))
+      return Columns{.separator = separator, .count = row.size(), .first_line = number};
   }
   return std::nullopt;
 }
@@ -143,11 +122,6 @@ class Outlines {
 
 /// Nothing for a row of missing values, by which MATLAB and R part outlines. One alone is a fault.
 std::optional<Point> point_in(Row& row, const Columns& columns, const Place& place) {
-  if (row.size() > columns.count) {
-    refuse(place, fmt::format("this row has {} values where {} are expected. With decimal commas, "
-                              "separate the columns by semicolons.",
-                              row.size(), columns.count));
-  }
   row.resize(columns.count);
   const auto is_na = [&](std::size_t k) { return Names{"nan", "na"}.contains(lower_case(row[k])); };
   if (is_na(columns.x) && is_na(columns.y)) return std::nullopt;
@@ -162,20 +136,20 @@ std::optional<Point> point_in(Row& row, const Columns& columns, const Place& pla
 }
 
 /// Names the cause if a header has one coordinate, and misspells the other.
-[[noreturn]] void refuse_without_coordinates(const std::vector<TextRow>& rows,
+[[noreturn]] void refuse_without_coordinates(std::span<const std::string> top,
                                              const std::string& file) {
-  for (const auto& [line, text] : std::span(rows).first(std::min<std::size_t>(rows.size(), 20))) {
+  for (std::size_t row = 0; row < std::min<std::size_t>(top.size(), 20); ++row) {
     for (const char separator : {';', '\t', '|', ','}) {
-      const Row header = fields_of(text, separator);
-      for (const auto& [names, other] : {std::pair{&longitudes, "lat"},
-                                         {&latitudes, "lon"},
-                                         {&eastings, "northing or y"},
-                                         {&northings, "easting or x"}}) {
-        const auto found = columns_named(header, *names);
-        if (found.empty() || header.size() < 2) continue;
-        refuse({file, line},
+      const Row header = fields_of(top[row], separator);
+      for (const std::string& heading : header) {
+        const std::optional<Axis> axis = axis_named(heading);
+        if (!axis || header.size() < 2) continue;
+        const char* const other = axis->kind == Axis::Kind::degrees
+                                      ? (axis->runs_east ? "lat" : "lon")
+                                      : (axis->runs_east ? "northing or y" : "easting or x");
+        refuse({file, static_cast<int>(row + 1)},
                fmt::format("has the column {}, but none named {}. Rename that one among: {}.",
-                           quote(header[found[0]]), other, fmt::join(header, ", ")));
+                           quote(heading), other, fmt::join(header, ", ")));
       }
     }
   }
@@ -184,29 +158,28 @@ std::optional<Point> point_in(Row& row, const Columns& columns, const Place& pla
          "of WKT.");
 }
 
-/// Finds the header or the first row of numbers, past any title; `row` becomes the first of data.
-Columns find_columns(const std::vector<TextRow>& rows, const LayerRequest& request,
-                     std::size_t& row, const Notify& notify) {
+/// Finds the header or the first row of numbers, past any title.
+Columns find_columns(std::string_view text, const LayerRequest& request, const Notify& notify) {
+  std::vector<std::string> top;
+  while (!text.empty() && top.size() < 1000) top.emplace_back(take_line(text));
   Place place{request.file.string()};
   std::string remark;  // the last one may be the header, as NumPy and GMT write it
-  for (; row < rows.size(); ++row) {
-    place.line = rows[row].line;
-    if (trim(rows[row].text).starts_with('#')) {
-      remark = trim(rows[row].text).substr(1);
+  for (std::size_t row = 0; row < top.size(); ++row) {
+    ++place.line;
+    if (trim(top[row]).starts_with('#')) {
+      remark = trim(top[row]).substr(1);
       continue;
     }
-    if (const auto header = as_header(rows[row].text, request, place)) {
-      ++row;
-      return *header;
-    }
-    const auto bare = as_bare_numbers(rows[row].text);
+    if (const auto header = as_header(top[row], request, place)) return *header;
+    const auto bare = as_bare_numbers(top[row], place.line);
     if (!bare) continue;
     if (auto header = as_header(remark, request, place); header && header->count == bare->count) {
       header->separator = bare->separator;
+      header->first_line = bare->first_line;
       return *header;
     }
     const auto first = [&](std::size_t k) {
-      const Row fields = k < rows.size() ? fields_of(rows[k].text, bare->separator) : Row{};
+      const Row fields = k < top.size() ? fields_of(top[k], bare->separator) : Row{};
       return fields.empty() ? NAN : coordinate(fields.front()).value_or(NAN);
     };
     const bool numbered = first(row + 1) == first(row) + 1 && first(row + 2) == first(row) + 2;
@@ -220,7 +193,7 @@ Columns find_columns(const std::vector<TextRow>& rows, const LayerRequest& reque
            "taken to run east, and the second north.");
     return *bare;
   }
-  refuse_without_coordinates(rows, place.file);
+  refuse_without_coordinates(top, place.file);
 }
 
 }  // namespace
@@ -229,39 +202,33 @@ bool is_table(const fs::path& file) {
   return Names{".csv", ".tsv", ".txt", ".dat", ".xy", ".xyz", ".wkt"}.contains(extension_of(file));
 }
 
-bool names_coordinates(const Row& header) {
-  const auto has = [&](const Names& names) { return !columns_named(header, names).empty(); };
-  return (has(longitudes) && has(latitudes)) || (has(eastings) && has(northings));
+std::optional<Crs> crs_of_table(const fs::path& file, bool is_in_degrees) {
+  const std::optional<Crs> crs = crs_beside(file);
+  return is_in_degrees && crs && !crs->is_geographic() ? std::nullopt : crs;
 }
 
-Layer read_point_list(const std::vector<TextRow>& rows, const LayerRequest& request,
-                      const Notify& notify) {
-  std::size_t first = 0;
-  const Columns columns = find_columns(rows, request, first, notify);
+Layer read_point_list(std::string_view text, const LayerRequest& request, const Notify& notify) {
+  const Columns columns = find_columns(text, request, notify);
   Layer layer{.place = {request.file.string()},
-              .degrees_by_default = columns.degrees,
-              .fields = columns.header,
-              .separator = columns.separator};
-  layer.crs = crs_beside(request.file);
-  // Such a .prj is that of a Shapefile of the same name.
-  if (columns.degrees && layer.crs && !layer.crs->is_geographic() &&
-      fs::exists(fs::path(request.file).replace_extension(".shp")))
-    layer.crs.reset();
+              .crs = crs_of_table(request.file, columns.degrees),
+              .degrees_by_default = columns.degrees};
   Selection selection(request.select);
   const std::size_t selected =
       selection.field().empty()
           ? 0
           : look_up_keyword({selection.field(), layer.place}, columns.header, "field");
   Outlines outlines;
-  for (const auto& [line, text] : std::span(rows).subspan(first)) {
-    if (is_remark(text)) continue;
-    const Place place{layer.place.file, line};
-    Row row = fields_of(text, columns.separator);
+  CsvReader reader(text, columns.separator);
+  while (auto next = reader.next()) {
+    if (next->line < columns.first_line || next->is_remark) continue;
+    const Place place{layer.place.file, next->line};
+    Row& row = next->fields;
     if (row.empty()) {
       outlines.pause();
       continue;
     }
     const bool is_mark = row.front().starts_with('>');
+    if (!is_mark) require_sound_row(*next, columns.count, place.file);
     const auto is_blank = [&](std::size_t k) { return k >= row.size() || row[k].empty(); };
     const bool is_unplaced =
         request.shapes != Shapes::outlines && is_blank(columns.x) && is_blank(columns.y);
@@ -274,8 +241,7 @@ Layer read_point_list(const std::vector<TextRow>& rows, const LayerRequest& requ
       outlines.add(*point, columns.part ? row[*columns.part] : "",
                    columns.label ? squeeze(row[*columns.label]) : "");
     } else {
-      layer.features.push_back(
-          {.label = "", .points = {*point}, .values = std::move(row), .line = line});
+      layer.features.push_back({.label = "", .points = {*point}, .line = place.line});
     }
   }
   selection.require_found();

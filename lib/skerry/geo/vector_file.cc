@@ -37,27 +37,13 @@ std::vector<std::string> dataset_names(const fs::path& file) {
   std::string path = fs::absolute(file).string();
   if (path.ends_with('/')) path.pop_back();
   if (extension_of(file) != ".zip") return {path};
-  const std::string root = "/vsizip/{" + path + "}";
-  const std::string archive = root + "/";
-  const CPLStringList members(VSIReadDirRecursive(root.c_str()));
-  const Names datasets = {".shp", ".gpkg", ".geojson", ".topojson", ".kml",
-                          ".fgb", ".gml",  ".gpx",     ".tab",      ".mif"};
   std::vector<std::string> names;
-  double bytes = 0;
-  for (int k = 0; k < members.size(); ++k) {
-    const fs::path member = members[k];
-    VSIStatBufL status{};
-    if (VSIStatL((archive + member.string()).c_str(), &status) == 0)
-      bytes += static_cast<double>(status.st_size);
-    if (member.filename() == "a00000001.gdbtable")
-      names.push_back(archive + member.parent_path().string());
-    if (!member.filename().string().starts_with("._") && datasets.contains(extension_of(member)))
-      names.push_back(archive + member.string());
-  }
-  if (bytes > limits::gis_bytes) {
-    refuse({file.string()},
-           fmt::format("unpacks to more than {} MB. Unpack it, and name the file inside.",
-                       limits::gis_bytes >> 20U));
+  for (const ZipMember& member :
+       zip_members(file, limits::gis_bytes, "Unpack it, and name the file inside.")) {
+    if (!member.holds_shapes()) continue;
+    const bool is_in_folder = extension_of(member.name) == ".gdbtable";
+    names.push_back(
+        member.path.substr(0, is_in_folder ? member.path.rfind('/') : member.path.size()));
   }
   return names;
 }
@@ -67,7 +53,7 @@ std::vector<std::string> dataset_names(const fs::path& file) {
 std::string as_utf8(const fs::path& file) {
   if (!Names{".geojson", ".json", ".topojson", ".kml", ".gpx"}.contains(extension_of(file)))
     return {};
-  if (fs::file_size(file) > limits::copied_bytes && !may_be_wide_text(file)) return {};
+  if (fs::file_size(file) > limits::copied_bytes && !is_wide_text(file)) return {};
   std::string text = trim(decode(read_bytes(file, limits::gis_bytes)));
   if (text.starts_with("<?xml"))
     text.replace(0, text.find('>') + 1, R"(<?xml version="1.0"?>)");  // less its stale encoding
@@ -219,7 +205,12 @@ Layer read_features(OGRLayer& layer, Layer head, const LayerRequest& request, Se
       !(has_lines && request.shapes == Shapes::outlines))
     layer.SetSpatialFilterRect(box->low.x, box->low.y, box->high.x, box->high.y);
   const int field = field_index(layer, request.field);
+  std::size_t count = 0;
   for_each_selected(layer, selection, [&](const OGRFeature& source) {
+    if (++count > request.most_sites)
+      refuse({request.file.string()},
+             fmt::format("has more than {} points. Keep only those that are needed.",
+                         request.most_sites));
     const OGRGeometry* const geometry = source.GetGeometryRef();
     if (request.shapes == Shapes::sites && (geometry == nullptr || geometry->IsEmpty() != 0))
       notify(request.file.string() + ": warning: the feature with the id " +

@@ -146,16 +146,21 @@ Mesh read_msh(const fs::path& file, const Notify& notify) {
   });
   if (complaint) refuse_damaged(file, *complaint);
 
-  if (const fs::path prj = fs::path(file).replace_extension(".prj"); fs::exists(prj)) {
-    const std::string definition = read_text(prj, limits::scenario_bytes);
-    mesh.crs = blame({prj.string()}, [&] { return geo::Crs(definition); });
-    if (mesh.crs->is_geographic()) {
-      refuse({prj.string()},
-             "puts the mesh in degrees, in which distances are distorted. Project the "
-             "mesh; or, if this file belongs to other data, rename the mesh.");
-    }
-  }
+  mesh.crs = crs_of_msh(file);
   return mesh;
+}
+
+std::optional<geo::Crs> crs_of_msh(const fs::path& file) {
+  const fs::path prj = fs::path(file).replace_extension(".prj");
+  if (!fs::exists(prj)) return std::nullopt;
+  const std::string definition = read_text(prj, limits::scenario_bytes);
+  const geo::Crs crs = blame({prj.string()}, [&] { return geo::Crs(definition); });
+  if (crs.is_geographic()) {
+    refuse({prj.string()},
+           "puts the mesh in degrees, in which distances are distorted. Project the "
+           "mesh; or, if this file belongs to other data, rename the mesh.");
+  }
+  return crs;
 }
 
 void write_msh(const Mesh& mesh, const fs::path& file) {

@@ -13,4 +13,7 @@ Mesh read_msh(const fs::path& file, const Notify& notify);
 /// MSH 4.1 as text, with one named physical surface for each zone, and one curve for each line.
 void write_msh(const Mesh& mesh, const fs::path& file);
 
+/// From the .prj file beside it, if there is one.
+std::optional<geo::Crs> crs_of_msh(const fs::path& file);
+
 }  // namespace skerry::mesh

@@ -1,6 +1,7 @@
 #include <skerry/report/data.h>
 
 #include <skerry/scenario/document.h>
+#include <skerry/support/csv.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
@@ -9,16 +10,12 @@
 namespace skerry::report {
 namespace {
 
-/// The settings of the scenario, as rows of section, key and value. A page may be passed on, so a
-/// file stands by its name alone.
+/// The settings of the scenario, as rows of section, key and value.
 Json settings_of(const fs::path& directory) {
   Json rows = Json::array();
   const auto add = [&](const scenario::Section& section, const std::string& title) {
-    for (const scenario::Entry& entry : section.entries) {
-      const std::string& value = entry.setting.value;
-      rows.push_back({title, trim(entry.key + " " + entry.name),
-                      value.starts_with('/') ? value.substr(value.rfind('/') + 1) : value});
-    }
+    for (const scenario::Entry& entry : section.entries)
+      rows.push_back({title, trim(entry.key + " " + entry.name), entry.setting.value});
   };
   for (const scenario::Section& section :
        scenario::read_document(directory / "scenario.prm").sections) {

@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 #include <boost/algorithm/string/replace.hpp>
+#include <boost/algorithm/string/split.hpp>
 
 #include <algorithm>
 #include <limits>
@@ -123,6 +124,39 @@ std::string uncommented(const std::string& line) {
   return trim(text);
 }
 
+/// A name may end in a backslash, so no line goes on into one that is a statement of its own.
+bool is_statement(const std::string& line) {
+  return (after_word(line, "set") && line.find('=') != std::string::npos) ||
+         after_word(line, "subsection") || lower_case(line) == "end";
+}
+
+/// Joins the pieces of a name that has slashes. They belong to a subsection's name if its kind has
+/// one, and otherwise to the key.
+std::vector<std::string> with_whole_names(const Section& document, std::vector<std::string> path,
+                                          bool has_value) {
+  const std::string whole = fmt::to_string(fmt::join(path, "/"));
+  if (!has_value && std::ranges::count(document.sections, whole, &Section::title) > 0)
+    return {whole};
+  const auto rule_for = [](const std::string& parent, const std::string& title) {
+    return std::ranges::find_if(schema(), [&](const SectionRule& rule) {
+      return rule.parent == parent && after_word(trim(title), rule.kind);
+    });
+  };
+  std::string parent;
+  for (auto part = path.begin(); path.end() - part > 1; ++part) {
+    const auto rule = rule_for(parent, *part);
+    const bool is_key = rule == schema().end();
+    if (is_key && (parent.empty() || trim(*part).find(' ') == std::string::npos)) break;
+    if (!is_key) parent = rule->kind;
+    if (!is_key && !rule->named) continue;
+    const auto last = is_key ? path.end() : path.end() - 1;
+    *part = fmt::to_string(fmt::join(part, last, "/"));
+    path.erase(part + 1, last);
+    break;
+  }
+  return path;
+}
+
 class Reader {
  public:
   // Recursive, but the number of files is limited.
@@ -138,6 +172,7 @@ class Reader {
     }
     const auto source = static_cast<int>(files_);
     open_files_.push_back(fs::canonical(file));
+    files.push_back(open_files_.back());
 
     read_lines(text, file.string(), source, top);
     open_files_.pop_back();
@@ -149,7 +184,8 @@ class Reader {
     for (std::size_t row = 0; row < rows.size(); ++row) {
       const Place place{file, static_cast<int>(row + 1)};
       std::string line = uncommented(rows[row]);
-      while (line.ends_with('\\') && row + 1 < rows.size()) {
+      while (line.ends_with('\\') && row + 1 < rows.size() &&
+             !is_statement(uncommented(rows[row + 1]))) {
         line.pop_back();
         line += uncommented(rows[++row]);
       }
@@ -173,6 +209,8 @@ class Reader {
                                      " is never closed. Add an `end`.");
     }
   }
+
+  std::vector<fs::path> files;
 
  private:
   std::vector<fs::path> open_files_;
@@ -223,24 +261,29 @@ Section& Section::section(const std::string& of_kind, const std::string& named, 
 
 Section read_document(const fs::path& file, const std::vector<std::string>& overrides) {
   Section document{"", "", {file.string()}};
-  Reader().read(file, document, {});
+  Reader reader;
+  reader.read(file, document, {});
+  document.files = std::move(reader.files);
   for (const std::string& assignment : overrides) apply_override(document, assignment);
   return document;
 }
 
-Section parse_document(const std::string& text) {
-  Section document{"", "", {"the scenario's text"}};
-  Reader().read_lines(plain_typography(decode(text)), document.place.file, 0, document);
+Section parse_document(const std::string& text, const std::string& name) {
+  Section document{"", "", {name}};
+  Reader reader;
+  reader.read_lines(plain_typography(decode(text)), document.place.file, 0, document);
+  document.files = std::move(reader.files);
   return document;
 }
 
-void set_value(Section& document, const std::vector<std::string>& path, const std::string& value,
+void set_value(Section& document, const std::vector<std::string>& pieces, const std::string& value,
                const std::string& origin) {
   const auto plain = [](const std::string& text) {
     return squeeze(plain_typography(decode(text)));
   };
+  const std::vector<std::string> path = with_whole_names(document, pieces, !plain(value).empty());
   const std::string key = path.empty() ? "" : plain(path.back());
-  if (key.find('=') != std::string::npos)
+  if (path.size() > 1 && key.find('=') != std::string::npos)
     refuse({origin}, "the key " + quote(key) + " has an '='. Give its value apart from it.");
   Section changed = document;  // so that a refusal leaves no new subsection behind
   if (path.size() == 1 && plain(value).empty()) {
@@ -254,6 +297,12 @@ void set_value(Section& document, const std::vector<std::string>& path, const st
   document = std::move(changed);
 }
 
+std::vector<std::string> pieces_of_key(const std::string& key) {
+  std::vector<std::string> pieces;
+  if (!trim(key).empty()) boost::split(pieces, key, [](char c) { return c == '/'; });
+  return pieces;
+}
+
 std::vector<std::string> path_of_parameter(const std::string& name) {
   const std::size_t slash = name.rfind('/');
   return {slash == std::string::npos ? "Parameters" : name.substr(0, slash),
@@ -262,7 +311,10 @@ std::vector<std::string> path_of_parameter(const std::string& name) {
 
 // Recursive, but the schema is two levels deep.
 Section without_defaults(Section resolved) {
-  std::erase_if(resolved.entries, [](const Entry& entry) { return entry.is_default; });
+  std::erase_if(resolved.entries, [](const Entry& entry) {
+    // The zone was that of the first date that was read, and the order of reading may change.
+    return entry.is_default && entry.key != "Time zone";
+  });
   for (Entry& entry : resolved.entries) {
     if (entry.source == command_line) entry.source = entry.order = command_line - 1;
   }
@@ -270,12 +322,22 @@ Section without_defaults(Section resolved) {
   return resolved;
 }
 
+std::size_t find_equals_sign(const std::string& assignment) {
+  const std::size_t first = assignment.find('=');
+  const std::size_t slash = assignment.find('/');
+  if (slash < first) return first;
+  const std::size_t later = assignment.find('=', slash);
+  return later != std::string::npos  ? later
+         : assignment.ends_with('=') ? assignment.size() - 1
+                                     : first;
+}
+
 void apply_override(Section& document, const std::string& assignment, const std::string& origin) {
   const std::string text = squeeze(plain_typography(decode(assignment)));
-  const std::size_t equals = text.find('=');
+  const std::size_t equals = find_equals_sign(text);
   if (equals == std::string::npos)
     refuse({origin}, quote(text) + " has no '='. Write 'Section/Key=value'.");
-  set_value(document, split(text.substr(0, equals), "/"), text.substr(equals + 1), origin);
+  set_value(document, pieces_of_key(text.substr(0, equals)), text.substr(equals + 1), origin);
 }
 
 std::string to_text(const Section& document) {

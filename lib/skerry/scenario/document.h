@@ -18,6 +18,7 @@ struct Entry {
       0;          ///< counts the files and command-line settings in the order that they were opened
   int order = 0;  ///< counts all settings
   bool is_default = false;  ///< filled in, and not typed
+  bool has_unit = false;    ///< it was typed with one, and has been converted
 };
 
 struct Section {
@@ -26,6 +27,7 @@ struct Section {
   Place place;
   std::vector<Entry> entries = {};
   std::list<Section> sections = {};
+  std::vector<fs::path> files = {};  ///< of the whole document: its own, and those it includes
 
   [[nodiscard]] std::string title() const { return name.empty() ? kind : kind + " " + name; }
   /// Null if the key is not set.
@@ -42,19 +44,26 @@ struct Section {
 /// key set twice in one file, are refused.
 Section read_document(const fs::path& file, const std::vector<std::string>& overrides = {});
 
-/// The same from memory. Its paths are relative to the working directory.
-Section parse_document(const std::string& text);
+/// The same from memory. Its paths are relative to the working directory. Messages call it `name`.
+Section parse_document(const std::string& text, const std::string& name = "the scenario's text");
 
-/// Sets one key, as an override does. `path` is the subsections' titles and then the key. A title
-/// alone, with an empty value, removes that subsection.
-void set_value(Section& document, const std::vector<std::string>& path, const std::string& value,
+/// Sets one key, as an override does. `pieces` are the subsections' titles and then the key; a name
+/// with slashes may have been cut at them. A title alone, with an empty value, removes that
+/// subsection.
+void set_value(Section& document, const std::vector<std::string>& pieces, const std::string& value,
                const std::string& origin = {});
+
+/// 'Section/Key' as a path for set_value().
+std::vector<std::string> pieces_of_key(const std::string& key);
 
 /// The path of a parameter, from its name among a run's values.
 std::vector<std::string> path_of_parameter(const std::string& name);
 
 /// A resolved document without its defaults. Any override counts as later than all of it.
 Section without_defaults(Section resolved);
+
+/// Where the '=' of 'Section/Key=value' is, or npos. A subsection's name may have one too.
+std::size_t find_equals_sign(const std::string& assignment);
 
 /// `origin` names the command-line option in messages.
 void apply_override(Section& document, const std::string& assignment,

@@ -1,6 +1,7 @@
 #include <skerry/scenario/event_numbers.h>
 
 #include <skerry/formula/parser.h>
+#include <skerry/scenario/quantities.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
@@ -10,20 +11,19 @@ namespace {
 
 using Range = EventNumbers::Range;
 
-/// What only looks like a failed number or date, such as 1,500 or 90% or 03/04/2021, is no formula.
-/// It gets the advice that suits a number.
-bool is_formula(const std::string& text, const model::Statement& statement) {
-  if (to_number(text) || to_date(text) || to_unordered_date(text)) return false;
+bool is_time(Range range) { return range == Range::time || range == Range::time_in_run; }
+
+/// What only looks like a failed number, such as 1,500 or 90%, is no formula. It gets the advice
+/// that suits a number. Nor is a time that has the form of a date, such as 3/4/21.
+bool is_formula(const std::string& text, Range range, const model::Statement& statement) {
+  if (to_number(text) || (is_time(range) && parse_date(text))) return false;
   const std::vector<std::string> words = formula::identifiers_in(text);
   const auto is_parameter = [&](const std::string& word) {
     return statement.parameters.contains(word);
   };
   if (std::ranges::any_of(words, is_parameter)) return true;
   const bool starts_as_number = text.find_first_of("0123456789.") == 0;
-  const bool is_like_date =
-      std::ranges::count(text, '-') == 2 && text.find_first_not_of("0123456789-") > 7;
-  return !text.empty() && (!starts_as_number ||
-                           (text.find_first_of("+-*/^(") != std::string::npos && !is_like_date));
+  return !text.empty() && (!starts_as_number || text.find_first_of("+-*/^(") != std::string::npos);
 }
 
 double literal(const Setting& text, Range range, const Calendar& calendar) {
@@ -64,8 +64,14 @@ void require_in_range(double value, Range range, const Setting& text) {
 
 void EventNumbers::add(const Setting& text, Range range, const model::Statement& statement,
                        Protocol& protocol, Assign assign) {
+  if (is_time(range))
+    assign = [unchecked = std::move(assign), calendar = statement.calendar, place = text.place](
+                 Protocol& run, double time) {
+      if (looks_like_year(time, calendar, run.time.end)) refuse_bare_year(time, place);
+      unchecked(run, time);
+    };
   std::optional<double> value;
-  if (is_formula(text.value, statement)) {
+  if (is_formula(text.value, range, statement)) {
     formulas_.push_back(text);
   } else {
     value = literal(text, range, statement.calendar);

@@ -3,6 +3,7 @@
 
 #include <skerry/formula/binding.h>
 #include <skerry/scenario/protocol.h>
+#include <skerry/support/files.h>
 
 namespace skerry::scenario {
 
@@ -48,6 +49,7 @@ struct Observations {
 /// The draws of an earlier fit, for the parameters that this scenario takes from it.
 struct Posterior {
   Place place;
+  std::vector<fs::path> files = {};  ///< the draws, and the fit.json beside them if there is one
   std::vector<std::string> names = {};
   std::vector<std::vector<double>> draws = {};  ///< [draw][name]
 

@@ -21,7 +21,9 @@ struct Position {
   std::vector<double> coordinates;
   Place place;
   std::optional<geo::Crs> crs = {};  ///< that its file declares
-  bool from_file = false;
+  /// Only if it is from a file: the middle of all its points, which shows what system they are in.
+  std::optional<Point> middle_of_file = {};
+  bool is_on_mesh = false;  ///< it is said to be in the mesh's own coordinates
 };
 
 struct Release {

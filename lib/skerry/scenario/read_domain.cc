@@ -1,3 +1,4 @@
+#include <skerry/mesh/msh_file.h>
 #include <skerry/mesh/shapes.h>
 #include <skerry/scenario/sections.h>
 #include <skerry/support/text.h>
@@ -90,12 +91,15 @@ void read_domain(const SectionReader& section, Scenario& scenario) {
     keep_only(section, chosen, {});
     domain.kind = Domain::Kind::mesh;
     domain.file = section.data_file(*section.find("Mesh"), scenario.data_files);
+    const auto crs = blame(domain.file.place, [&] { return mesh::crs_of_msh(domain.file.value); });
+    if (crs) domain.metres_per_unit = crs->unit_in_metres();
   } else if (chosen.key == "Coastline") {
     keep_only(section, chosen,
               {"Cell size", "Layer", "CRS", "Zone field", "Keep largest", "Coast size", "Rest",
                "Zone size", "Raster zone", "Zone", "Band", "Select", "Island at", "Zones from",
                "Zone radius"});
     domain.kind = Domain::Kind::coastline;
+    domain.metres_per_unit = kilometre.size;
     read_coastline(section, scenario);
   } else {
     // A point has no extent, but keeps it, so that one word turns a scenario into its well-mixed

@@ -67,6 +67,7 @@ class NewEvent {
 };
 
 void read_release(const SectionReader& section, Scenario& scenario) {
+  forbid_keys_of_sites(section);
   const NewEvent release(&Protocol::releases, scenario);
   release->species = species_named(species_key(section, scenario), scenario);
   release.set(&Release::count, section.required("Count", "5"));
@@ -85,7 +86,11 @@ void read_release(const SectionReader& section, Scenario& scenario) {
 /// One section makes a release for each of its sites.
 void read_releases(const SectionReader& section, Scenario& scenario) {
   const std::size_t first = scenario.protocol.releases.size();
-  (section.find("Sites") != nullptr ? read_releases_at_sites : read_release)(section, scenario);
+  if (section.find("Sites") == nullptr) {
+    read_release(section, scenario);
+  } else if (read_releases_at_sites(section, scenario)) {
+    return;
+  }
   const std::size_t last = scenario.protocol.releases.size();
   const Setting age = section.optional("Age");
   if (age.value.empty()) return;
@@ -131,6 +136,7 @@ void read_control(const SectionReader& section, Scenario& scenario) {
   control.read_period(section);
   const Entry& action = section.exactly_one({"Rate", "Quota", "Fraction", "Sites"});
   if (action.key != "Sites") {
+    forbid_keys_of_sites(section);
     for (const char* key : {"g0", "Sigma", "Nights", "Cost per night"})
       section.forbid(key, "this is for traps. Give their Sites, or remove it.");
   }

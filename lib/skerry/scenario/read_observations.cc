@@ -1,43 +1,80 @@
 #include <skerry/formula/functions.h>
 #include <skerry/formula/parser.h>
-#include <skerry/geo/point_list.h>
-#include <skerry/scenario/data_table.h>
-#include <skerry/scenario/read_data.h>
+#include <skerry/scenario/observed_regions.h>
 #include <skerry/scenario/sections.h>
+#include <skerry/scenario/tables/camtrap.h>
+#include <skerry/scenario/tables/numbers.h>
+#include <skerry/scenario/tables/times.h>
 #include <skerry/support/csv.h>
+#include <skerry/support/headings.h>
+#include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
+
 #include <set>
 
 namespace skerry::scenario {
 namespace {
 
-const Row time_headings = {"time", "date", "year", "t", "day", "eventDate"};
-const Row value_headings = {"value", "count"};
-const Row longitudes = {"lon", "longitude", "long", "lng", "decimalLongitude"};
-const Row latitudes = {"lat", "latitude", "decimalLatitude"};
-const Row eastings = {"x", "easting", "east"};
-const Row northings = {"y", "northing", "north"};
+const Row count_headings = {"value", "count", "individualcount"};
+const Row presence_headings = {"value",    "occurrencestatus", "seen",  "count",
+                               "detected", "sighted",          "found", "present",
+                               "presence", "individualcount"};
+const Row effort_words = {"effort", "nights", "tnights",  "trapnights",
+                          "days",   "hours",  "duration", "esfuerzo"};
 
-/// Which of `words` a text such as normal(s) starts with, and its arguments.
-std::pair<std::size_t, std::vector<Setting>> call_in(const Setting& text, const Row& words,
-                                                     const std::vector<std::size_t>& arguments,
-                                                     const std::string& kind) {
-  const std::size_t bracket = text.value.find('(');
-  std::string word = trim(text.value.substr(0, bracket));
-  std::ranges::replace_if(
-      word, [](char c) { return c == '_' || c == ' '; }, '-');
-  const std::size_t found = look_up_keyword({word, text.place}, words, kind);
-  std::vector<Setting> given;
-  if (bracket != std::string::npos && text.value.ends_with(')'))
-    given = items_of({text.value.substr(bracket + 1, text.value.size() - bracket - 2), text.place});
-  if (given.size() != arguments[found] || (given.empty() && bracket != std::string::npos) ||
-      std::ranges::count(given, "", &Setting::value) > 0)
-    refuse(text.place,
-           fmt::format("write this as {}{}.", words[found],
-                       std::array{"", "(FORMULA)", "(FORMULA, FORMULA)"}.at(arguments[found])));
-  return {found, given};
+/// The model is of one kind of animal, and a table may have several.
+void require_one_species(TableReader& reader) {
+  const Row headings = {"species",     "scientificname", "taxon", "commonname", "vernacularname",
+                        "speciesname", "speciescaught",  "spp",   "sp",         "especie",
+                        "animal"};
+  for (const std::size_t column : reader.unused()) {
+    if (reader.is_selected(column) &&
+        std::ranges::count(headings, plain_heading(reader.heading(column))) > 0)
+      return;
+  }
+  const auto column = reader.usual(headings);
+  std::set<std::string> names;
+  for (std::size_t row = 0; column && row < reader.rows() && names.size() < 8; ++row) {
+    if (!is_missing(reader.table().cell(row, *column)))
+      names.emplace(reader.table().cell(row, *column));
+  }
+  if (names.size() > 1 && !to_number(*names.begin()))
+    refuse(reader.table().source(),
+           fmt::format(
+               "the column {0} has several species, such as {1}. Pick the rows that are meant, "
+               "as in `set Select = {2}={3}`; or, if all count alike, add `set Ignore = {2}`.",
+               quote(reader.heading(*column)), fmt::join(names, ", "), reader.heading(*column),
+               *names.begin()));
+}
+
+std::unique_ptr<TableReader> open_table(const SectionReader& section, Scenario& scenario) {
+  section.required("File", "counts.csv");
+  TableKind kind{limits::observations, "Sum them by place or by period.", time_headings()};
+  kind.headings.insert(kind.headings.end(), presence_headings.begin(), presence_headings.end());
+  kind.headings.emplace_back("zone");
+  auto reader = std::make_unique<TableReader>(section, "File", kind, scenario);
+  require_one_species(*reader);
+  if (is_camtrap_observations(*reader))
+    return std::make_unique<TableReader>(counts_by_deployment(*reader, section), scenario);
+  section.forbid("Deployments", "this is for the observations of Camtrap DP. Remove it.");
+  return reader;
+}
+
+/// [row] 1 for yes and 0 for no, in words or in numbers.
+std::vector<double> presences_in(const DataTable& table, std::size_t column) {
+  const Row words = {"no", "yes", "n", "y", "false", "true", "f", "t", "absent", "present"};
+  std::vector<double> values;
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    const std::string_view cell = table.cell(row, column);
+    const auto word = std::ranges::find(words, lower_case(cell));
+    values.push_back(word != words.end() ? static_cast<double>((word - words.begin()) % 2)
+                     : is_missing(cell)  ? NAN
+                     : to_decimal(cell)  ? *to_decimal(cell)
+                                         : number(table.setting(row, column)));
+  }
+  return values;
 }
 
 /// Why no model could have given the value, if that is so.
@@ -61,9 +98,9 @@ class ObservationReader {
   ObservationReader(const SectionReader& section, Scenario& scenario)
       : section_(section),
         scenario_(scenario),
-        calendar_(scenario.statement.calendar),
         set_{section.name(), section.place(), section.required("Expected", "q * effort * C")},
-        table_(open()) {}
+        reader_(open_table(section, scenario)),
+        table_(reader_->table()) {}
 
   Observations read() {
     const auto [error, arguments] = call_in(section_.required("Error", "poisson"),
@@ -74,12 +111,16 @@ class ObservationReader {
     if (!arguments.empty()) set_.spread = arguments.front();
     read_values();
     read_times();
-    read_places();
+    regions_ = read_regions(*reader_, section_);
     read_variables();
+    rule_out_effort();
+    leave_out_unfit_records();
     read_catches();
+    reader_->finish();
     std::vector<Place> left_out;
     std::map<std::string, std::vector<Place>> impossible;
     for (std::size_t row = 0; row < table_.rows(); ++row) {
+      if (is_unfit_[row]) continue;
       Datum datum{table_.place(row), times_[row], {}, values_[row], 0, {}};
       for (const std::vector<double>& column : variables_) datum.columns.push_back(column[row]);
       if (std::isnan(datum.value) ||
@@ -89,16 +130,21 @@ class ObservationReader {
       }
       if (const std::string why = impossibility(set_.error, datum.value); !why.empty())
         impossible[why].push_back(datum.place);
-      if (datum.value == -999 || datum.value == -9999)
-        scenario_.notes.push_back(
-            fmt::format("{}: warning: {} is taken as a value. If it marks a missing one, write NA.",
-                        describe(datum.place), datum.value));
+      if (set_.error == Error::normal) refuse_mark_for_missing(datum.value, table_, row);
       if (!starts_.empty()) datum.since = starts_[row];
+      if (datum.since && datum.time >= 0 && !(*datum.since >= 0 && *datum.since < datum.time))
+        refuse(datum.place,
+               "this row's Since must lie within the run, and before its time. Correct one.");
       datum.region = use(row, set_.regions, known_regions_);
       set_.data.push_back(std::move(datum));
     }
     for (const auto& [why, rows] : impossible)
       refuse_rows(rows, "this value is impossible: " + why);
+    refuse_rows(unplaced_,
+                section_.find("Plot") != nullptr
+                    ? "a Plot needs the place of its centre, and a size above 0. Give both"
+                    : "this row has no place or zone, as the others do. Give it one, or remove the "
+                      "row; for all the land, write the zone `all`");
     refuse_rows(untimed_,
                 fmt::format("this row's time is missing, or outside the run from 0 to {:g}. "
                             "Remove the row, or change Start or End in `subsection Time`",
@@ -115,20 +161,6 @@ class ObservationReader {
   }
 
  private:
-  DataTable open() {
-    section_.required("File", "counts.csv");
-    Row expected = {"zone", "lon", "lat", "x", "y"};
-    for (const Row* usual : {&time_headings, &value_headings})
-      expected.insert(expected.end(), usual->begin(), usual->end());
-    for (const char* key : {"Time", "Value", "X", "Y", "Zone"}) {
-      const std::string typed = section_.optional(key).value;
-      if (!typed.empty()) expected.push_back(typed);
-      std::ranges::copy(formula::identifiers_in(typed), std::back_inserter(expected));
-    }
-    return {section_.data_file(*section_.find("File"), scenario_.data_files, {"|"}), expected,
-            [&](const std::string& note) { scenario_.notes.push_back(note); }};
-  }
-
   static void refuse_rows(const std::vector<Place>& rows, const std::string& problem) {
     if (rows.empty()) return;
     refuse(rows.front(),
@@ -137,184 +169,109 @@ class ObservationReader {
                                              list_of_rows(std::span(rows).subspan(1)) + "."));
   }
 
-  /// The key, or else the first of the usual headings that the file has. May be empty.
-  [[nodiscard]] Setting source(const std::string& key, const Row& usual,
-                               bool is_needed = false) const {
-    Setting text = section_.optional(key);
-    if (const auto column = table_.find(usual); column && text.value.empty())
-      text.value = table_.header()[*column];
-    if (text.value.empty() && is_needed)
-      refuse(text.place,
-             fmt::format("the file has no column {}. Name the one that is meant, with `set "
-                         "{} = COLUMN`. Its columns are: {}.",
-                         quote(usual.front()), key, fmt::join(table_.header(), ", ")));
-    return text;
+  [[noreturn]] void refuse_without(const std::string& key) const {
+    refuse(section_.optional(key).place,
+           fmt::format("the file has no column {}. Name the one that is meant, with `set {} = "
+                       "COLUMN`. Its columns are: {}.",
+                       quote(lower_case(key)), key, fmt::join(table_.header(), ", ")));
   }
 
   void read_values() {
     const bool is_sighting = set_.error == Error::first_sighting;
-    Setting text = source(
-        "Value",
-        is_sighting ? Row{"value", "seen", "count", "detected", "sighted", "found", "present"}
-                    : value_headings,
-        !is_sighting);
-    if (text.value.empty()) {
-      text.value = "1";
-      scenario_.notes.push_back(describe(set_.place) +
-                                ": each row is taken as a sighting. If some are not, name their "
-                                "column with `set Value = COLUMN`.");
+    const bool is_presence = is_sighting || set_.error == Error::presence;
+    const Setting typed = section_.optional("Value");
+    value_column_ = typed.value.empty()
+                        ? reader_->usual(is_presence ? presence_headings : count_headings)
+                        : reader_->named(typed.value);
+    if (value_column_) {
+      values_ =
+          (is_presence ? presences_in : numbers_in)(table_, reader_->use(*value_column_, "value"));
+    } else if (!typed.value.empty()) {
+      values_ = reader_->numbers(typed, "value");
+    } else if (is_sighting) {
+      values_.assign(table_.rows(), 1);
+      reader_->explain("value", "none, so each row is a sighting");
+      reader_->rule_out("the value",
+                        {"status", "presence", "absence", "present", "absent", "seen", "detected",
+                         "detection", "observed", "sighting", "result", "outcome", "count"},
+                        "add `set Value = {}`");
+    } else {
+      refuse_without("Value");
     }
-    value_column_ = table_.find({text.value});
-    if (!value_column_) return void(values_ = table_.numbers(text, calendar_));
-    std::vector<Setting> column = table_.text(*value_column_);
-    const Row words = {"no", "yes", "n", "y", "false", "true", "f", "t", "absent", "present"};
-    for (Setting& cell : column) {
-      const auto word = std::ranges::find(words, lower_case(cell.value));
-      if (word != words.end() && (is_sighting || set_.error == Error::presence))
-        cell.value = std::to_string((word - words.begin()) % 2);
+    // A record of absence in Darwin Core needs no count.
+    if (const auto status = reader_->usual({"occurrencestatus"})) {
+      reader_->use(*status, "value");
+      for (std::size_t row = 0; row < values_.size(); ++row) {
+        if (lower_case(table_.cell(row, *status)) == "absent" &&
+            (std::isnan(values_[row]) || is_presence))
+          values_[row] = 0;
+      }
     }
-    values_ = column_numbers(column, table_.separator());
-  }
-
-  [[nodiscard]] std::vector<double> times_in(const Setting& text) const {
-    const auto column = table_.find({text.value});
-    std::vector<double> times =
-        column ? column_times(table_.text(*column), table_.separator(), calendar_)
-               : table_.numbers(text, calendar_);
-    read_as_years(times, scenario_);
-    return times;
   }
 
   void read_times() {
-    const Setting text = source("Time", time_headings, true);
-    if (section_.find("Time") == nullptr && lower_case(text.value) != "time" &&
-        lower_case(text.value) != "date" &&
-        (table_.find({"month"}) || (table_.find({"year"}) && table_.find({"day"}))))
-      refuse(text.place,
-             "the time is in several columns. Give one of dates, or a formula such as "
-             "`set Time = year + (month - 0.5) / 12`.");
-    if (section_.find("Time") == nullptr && table_.find({"time"}) && table_.find({"date"}))
-      refuse(text.place,
-             "the file has both a time and a date. Name the one that is meant, as in `set Time = "
-             "date`.");
-    times_ = times_in(text);
     const Setting since =
         section_.optional("Since", set_.error == Error::first_sighting ? "0" : "");
-    if (since.value.empty()) return;
-    starts_ = times_in(since);
-    for (std::size_t row = 0; row < table_.rows(); ++row) {
-      if (!std::isnan(values_[row]) && times_[row] >= 0 &&
-          !(starts_[row] >= 0 && starts_[row] < times_[row]))
-        refuse(table_.place(row),
-               "this row's Since must lie within the run, and before its time. Correct one.");
-    }
+    std::optional<Times> starts;
+    if (!since.value.empty()) starts = times_from(*reader_, since, {"since", "set Since = {}"});
+    const TimeRole role{"time", "set Time = {}"};
+    const Setting typed = section_.optional("Time");
+    const std::optional<Times> times =
+        typed.value.empty() ? find_times(*reader_, role, true) : times_from(*reader_, typed, role);
+    if (!times) refuse_without("Time");
+    times_ = times->values;
+    if (!starts) return;
+    require_known_zones(*reader_, *starts, *times);
+    starts_ = starts->values;
   }
 
-  void read_places() {
-    regions_.resize(table_.rows());
-    const auto labels = [&](const std::string& key, Setting Region::*member) {
-      const Setting text = source(key, {lower_case(key)});
-      if (text.value.empty()) return;
-      const auto column = table_.find({text.value});
-      const std::vector<Setting> cells =
-          column ? table_.text(*column) : std::vector(table_.rows(), text);
-      // A column that only names the one island says nothing of the place.
-      if (key == "Island" && section_.find(key) == nullptr && !to_number(cells.front().value) &&
-          std::ranges::count(cells, cells.front().value, &Setting::value) == std::ssize(cells))
-        return;
-      for (std::size_t row = 0; row < cells.size(); ++row) regions_[row].*member = cells[row];
-    };
-    labels("Zone", &Region::zone);
-    labels("Island", &Region::island);
-    const Setting plot = section_.optional("Plot");
-    const bool names_regions =
-        (section_.find("Zone") != nullptr || section_.find("Island") != nullptr) &&
-        section_.find("X") == nullptr && plot.value.empty();
-    if (scenario_.domain.kind != DomainKind::point && !names_regions) read_positions();
-    if (scenario_.domain.kind != DomainKind::point) check_unplaced_rows();
-    if (plot.value.empty()) return;
-    const auto [shape, sizes] = call_in(plot, {"circle", "square", "rectangle"}, {1, 1, 2}, "plot");
-    const std::vector<double> widths = table_.numbers(sizes.front(), calendar_);
-    const std::vector<double> heights = table_.numbers(sizes.back(), calendar_);
-    for (std::size_t row = 0; row < table_.rows(); ++row) {
-      if (std::isnan(values_[row])) continue;
-      if (!regions_[row].at || !(widths[row] > 0 && heights[row] > 0))
-        refuse(table_.place(row),
-               "a Plot needs the place of its centre, and a size above 0. Give both.");
-      const double factor = shape == 0 ? 2 : 1;
-      regions_[row].plot = shape == 0 ? Region::Plot::circle : Region::Plot::rectangle;
-      regions_[row].extent = {factor * widths[row], factor * heights[row]};
-    }
+  /// Counts from unequal efforts cannot be compared as they stand.
+  void rule_out_effort() {
+    const bool counts_detections = set_.error == Error::poisson || set_.error == Error::presence ||
+                                   set_.error == Error::negative_binomial;
+    if (!counts_detections || !starts_.empty() || !set_.columns.empty()) return;
+    reader_->explain("effort", "none");
+    reader_->rule_out(
+        "an effort that differs between the rows",
+        [this](std::size_t column) {
+          if (!has_word(table_.header()[column], effort_words)) return false;
+          for (std::size_t row = 1; row < table_.rows(); ++row) {
+            if (table_.cell(row, column) != table_.cell(0, column)) return true;
+          }
+          return false;
+        },
+        "use it in Expected, as in `q * {} * C`");
+    reader_->rule_out(
+        "the start of each row's period",
+        [this](std::size_t column) {
+          const std::string& heading = table_.header()[column];
+          return tells_when(table_, column) && !reader_->named("nights") &&
+                 has_word(heading, {"start", "from", "since", "set", "setup"});
+        },
+        "add `set Since = {}`");
   }
 
-  /// A row with no place, zone or island is a total of all the land, which must be meant.
-  void check_unplaced_rows() const {
-    std::vector<Place> unplaced;
+  /// A download of occurrences has whatever was recorded, from any time and with any gaps.
+  void leave_out_unfit_records() {
+    is_unfit_.resize(table_.rows());
+    if (!reader_->named("gbifID") && !reader_->named("occurrenceID")) return;
+    std::vector<Place> unfit;
     for (std::size_t row = 0; row < table_.rows(); ++row) {
-      const Region& region = regions_[row];
-      if (!region.at && region.zone.value.empty() && region.island.value.empty() &&
-          !std::isnan(values_[row]))
-        unplaced.push_back(table_.place(row));
+      is_unfit_[row] = !regions_[row] || !is_in_run(times_[row]);
+      if (is_unfit_[row]) unfit.push_back(table_.place(row));
     }
-    if (std::ranges::any_of(regions_, [](const Region& region) {
-          return !(region.zone.value + region.island.value).empty();
-        }))
-      return refuse_rows(unplaced, "this row has no zone. For all the land, write `all`");
-    const std::string used = lower_case(
-        set_.expected.value + " " + set_.spread.value + " " +
-        source("Value", value_headings).value + " " + source("Time", time_headings).value + " " +
-        section_.optional("Since").value + " " + section_.optional("Removed").value);
-    Row others;
-    const Row names = table_.variables();
-    for (std::size_t c = 0; c < names.size(); ++c) {
-      const std::string first = lower_case(table_.text(c).front().value);
-      if (!unplaced.empty() && first.starts_with("point") && first.ends_with(')'))
-        refuse(set_.place, "the column " + quote(table_.header()[c]) +
-                               " holds WKT. Save the table as a GIS file of points, or with a "
-                               "column for each coordinate.");
-      if (to_decimal(first) &&
-          std::ranges::count(formula::identifiers_in(used), lower_case(names[c])) == 0)
-        others.push_back(table_.header()[c]);
-    }
-    if (!unplaced.empty() && others.size() > 1)
+    if (unfit.size() == table_.rows())
+      refuse(table_.source(),
+             "no record has both a place and a time within the run. Check Start and End.");
+    if (!unfit.empty())
       scenario_.notes.push_back(
-          fmt::format("{}: warning: each row is taken as a total of all the land. If two of {} are "
-                      "its place, name them with the keys X and Y; otherwise add `set Zone = all`.",
-                      describe(set_.place), fmt::join(others, ", ")));
+          fmt::format("{}: warning: {} of {} records have no place, or no time within the run, and "
+                      "are not fitted: {}.",
+                      unfit.front().file, unfit.size(), table_.rows(), list_of_rows(unfit)));
   }
 
-  void read_positions() {
-    const bool on_line = scenario_.domain.kind == DomainKind::interval;
-    const bool in_degrees = section_.find("X") == nullptr && table_.find(longitudes);
-    std::vector<Point> points = table_.points;
-    if (points.empty()) {
-      const Setting y = source("Y", in_degrees ? latitudes : northings);
-      const Setting x = source("X", in_degrees ? longitudes : eastings, !y.value.empty());
-      if (x.value.empty()) {
-        if (geo::names_coordinates(table_.header()))
-          refuse(x.place,
-                 "it is unclear which columns are the place. Name them, with the keys X and Y.");
-        return;
-      }
-      const std::vector<double> xs = table_.numbers(x, calendar_);
-      const std::vector<double> ys =
-          on_line
-              ? std::vector<double>(xs.size())
-              : table_.numbers(source("Y", in_degrees ? latitudes : northings, true), calendar_);
-      for (std::size_t row = 0; row < xs.size(); ++row) points.push_back({xs[row], ys[row]});
-    }
-    const bool has_lon_lat =
-        in_degrees && table_.points.empty() && !(table_.crs && table_.crs->is_geographic());
-    const std::optional<geo::Crs> crs = has_lon_lat ? geo::Crs::lon_lat() : table_.crs;
-    for (std::size_t row = 0; row < points.size(); ++row) {
-      Region& region = regions_[row];
-      if (!std::isnan(points[row].x + points[row].y)) {
-        region = {.at = Position{{points[row].x, points[row].y}, table_.place(row), crs, true}};
-      } else if (!std::isnan(values_[row]) && is_missing(region.zone.value) &&
-                 is_missing(region.island.value)) {
-        refuse(table_.place(row), "this row has no place. Give it one, or a zone such as `all`.");
-      }
-    }
+  [[nodiscard]] bool is_in_run(double time) const {
+    return time >= 0 && time <= scenario_.protocol.time.end;
   }
 
   [[nodiscard]] bool is_in_scenario(const std::string& name) const {
@@ -335,11 +292,11 @@ class ObservationReader {
         continue;
       const bool is_known = is_in_scenario(name) || formula::functions().contains(name) ||
                             formula::constants().contains(name);
-      const auto column = is_known ? table_.variable(name) : table_.find({name});
+      const auto column = is_known ? reader_->variable(name) : reader_->named(name);
       if (!column && !is_known)
         refuse(set_.expected.place,
                fmt::format("{} is no species or parameter, nor a column of the file. {}",
-                           quote(name), suggest(name, table_.variables())));
+                           quote(name), suggest(name, reader_->variables())));
       if (!column) continue;
       if (is_in_scenario(name)) {
         if (column == value_column_) continue;
@@ -348,7 +305,9 @@ class ObservationReader {
                                         "scenario. Rename one of them.");
       }
       set_.columns.push_back(name);
-      variables_.push_back(column_numbers(table_.text(*column), table_.separator()));
+      const bool is_effort = has_word(table_.header()[*column], effort_words);
+      variables_.push_back(
+          numbers_in(table_, reader_->use(*column, is_effort ? "effort" : "in formulas")));
     }
   }
 
@@ -361,7 +320,7 @@ class ObservationReader {
                     "known catches leave at their Time. Remove this, and give each its middle.");
     const Setting removed = section_.optional("Removed");
     const std::vector<double> counts =
-        removed.value.empty() ? values_ : table_.numbers(removed, calendar_);
+        removed.value.empty() ? values_ : reader_->numbers(removed, "removed");
     Control control{.name = trim("catches " + set_.name),
                     .place = set_.place,
                     .species = species_named(species, scenario_),
@@ -373,11 +332,12 @@ class ObservationReader {
     std::vector<Place> unknown;
     control.period.to = 0;
     for (std::size_t row = 0; row < counts.size(); ++row) {
+      if (is_unfit_[row]) continue;
       if (std::isnan(counts[row])) unknown.push_back(table_.place(row));
       if (counts[row] < 0)
         refuse(table_.place(row), "a catch cannot be negative. Write NA for a missing one.");
       if (!(counts[row] > 0)) continue;
-      if (regions_[row].at && regions_[row].plot == Region::Plot::none)
+      if (regions_[row] && regions_[row]->at && regions_[row]->plot == Region::Plot::none)
         refuse(species.place,
                "no animals live on a point. Give the Plot that each catch comes from, such as "
                "circle(0.5).");
@@ -391,15 +351,18 @@ class ObservationReader {
     scenario_.protocol.controls.push_back(std::move(control));
   }
 
-  /// Notes a row whose time will not do, and returns its region's place in `list`.
+  /// Notes a row whose time or place will not do, and returns its region's place in `list`.
   std::size_t use(std::size_t row, std::vector<Region>& list,
                   std::map<std::string, std::size_t>& known) {
-    if (!(times_[row] >= 0 && times_[row] <= scenario_.protocol.time.end) &&
-        checked_.insert(row).second)
-      untimed_.push_back(table_.place(row));
-    const Region& region = regions_[row];
+    if (checked_.insert(row).second) {
+      if (!is_in_run(times_[row])) untimed_.push_back(table_.place(row));
+      if (!regions_[row]) unplaced_.push_back(table_.place(row));
+    }
+    if (!regions_[row]) return 0;
+    const Region& region = *regions_[row];
     const std::string key =
-        fmt::format("{}\n{}\n{}\n{}", region.zone.value, region.island.value,
+        fmt::format("{}\n{}\n{}\n{}\n{}", region.zone.value, region.island.value,
+                    region.at && region.at->crs ? region.at->crs->name() : "",
                     fmt::join(region.at ? region.at->coordinates : std::vector<double>(), " "),
                     fmt::join(region.extent, " "));
     const auto [entry, is_new] = known.try_emplace(key, list.size());
@@ -409,18 +372,20 @@ class ObservationReader {
 
   const SectionReader& section_;
   Scenario& scenario_;
-  const Calendar& calendar_;
   Observations set_;
-  DataTable table_;
+  std::unique_ptr<TableReader> reader_;
+  const DataTable& table_;
   std::optional<std::size_t> value_column_;
-  std::vector<double> values_;  ///< [row], like the next three
+  std::vector<double> values_;  ///< [row], like the next four
   std::vector<double> times_;
   std::vector<double> starts_;
-  std::vector<Region> regions_;
+  std::vector<std::optional<Region>> regions_;
+  std::vector<bool> is_unfit_;
   std::vector<std::vector<double>> variables_;  ///< [column][row]
   std::map<std::string, std::size_t> known_regions_;
   std::set<std::size_t> checked_;
   std::vector<Place> untimed_;
+  std::vector<Place> unplaced_;
 };
 
 }  // namespace

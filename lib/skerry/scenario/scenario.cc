@@ -1,15 +1,15 @@
 #include <skerry/scenario/scenario.h>
 
 #include <skerry/geo/zones.h>
+#include <skerry/scenario/quantities.h>
 #include <skerry/scenario/sections.h>
 #include <skerry/scenario/sites.h>
+#include <skerry/support/csv.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/table.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
-
-#include <regex>
 
 namespace skerry::scenario {
 namespace {
@@ -50,24 +50,16 @@ Time read_time(const SectionReader& section, const Calendar& calendar, bool on_p
   return time;
 }
 
-/// With a Start, 2022 looks like a date, and is a time.
-void warn_of_bare_years(const Section& section, Scenario& scenario) {
-  const Calendar& calendar = scenario.statement.calendar;
-  if (!calendar.start() || calendar.year() != 1) return;
-  static const std::regex year(R"((?:^|\W)t ?[<>]=? ?((?:19|2[012])\d\d)(?![-/\d]))");
-  for (const Entry& entry : section.entries) {
-    const std::string text =
-        (section.kind == "Time" && entry.key == "End" ? "t>" : "") + squeeze(entry.setting.value);
-    if (std::smatch found; std::regex_search(text, found, year))
-      scenario.notes.push_back(
-          fmt::format("{0}: warning: {1} means {1} years after the Start. For the year of the "
-                      "calendar, write {1}-01-01.",
-                      describe(entry.setting.place), found.str(1)));
-  }
-  for (const Section& inner : section.sections) warn_of_bare_years(inner, scenario);
+void read_calendar(const SectionReader& section, const Section& document, Scenario& scenario) {
+  Calendar& calendar = scenario.statement.calendar;
+  calendar =
+      Calendar(section.optional("Start"), section.optional("Unit"), section.optional("Time zone"));
+  scenario.states_time_zone = calendar.zone().has_value();
+  if (const auto zone = first_time_zone(document)) calendar.adopt_zone(*zone);
 }
 
 Probe read_probe(const SectionReader& section, const Scenario& scenario) {
+  forbid_keys_of_sites(section);
   Probe probe{section.name(), {{}, section.place()}};
   for (const Setting& coordinate : coordinates_of(section, scenario)) {
     probe.at.coordinates.push_back(number(coordinate));
@@ -133,20 +125,27 @@ model::Statement Scenario::statement_on(bool georeferenced) const {
 Scenario interpret(const Section& document) {
   Scenario scenario;
   Section resolved = document;
-  const SectionReader reader(&document, resolved);
+  Section converted = document;
+  const SectionReader reader(&converted, resolved);
+  // Only a Mesh can be in another unit than kilometres, and it has no keys that are lengths.
+  for (Section& section : converted.sections) {
+    if (section.kind == "Domain") convert_units(section, kilometre);
+  }
   read_domain(reader.section("Domain"), scenario);
+  convert_units(converted, scenario.unit_of_length());
   scenario.domain.files = scenario.data_files;
   for (const Entry& entry : resolved.section("Domain").entries)
     scenario.domain.settings.emplace_back(entry.key + " " + entry.name, entry.setting);
   scenario.protocol.place = document.place;
   scenario.protocol.domain = scenario.domain.kind;
   const SectionReader time = reader.section("Time");
-  scenario.statement.calendar = Calendar(time.optional("Start"), time.optional("Unit"));
+  read_calendar(time, document, scenario);
+  convert_units(converted, scenario.unit_of_time());
   scenario.statement.has_ages = std::ranges::count(document.sections, "Ages", &Section::kind) > 0;
   scenario.protocol.time =
       read_time(time, scenario.statement.calendar, scenario.domain.kind == Domain::Kind::point,
                 scenario.statement.has_ages);
-  warn_of_bare_years(document, scenario);
+  refuse_bare_years(converted, scenario.statement.calendar, scenario.protocol.time.end);
   read_equations(reader, scenario);
   read_ages(reader, scenario);
   read_events(reader, scenario);
@@ -156,6 +155,8 @@ Scenario interpret(const Section& document) {
   read_planning(reader, scenario);
   check_formulas(scenario);
   read_output(reader.section("Output"), scenario);
+  if (const auto& zone = scenario.statement.calendar.zone(); zone && !scenario.states_time_zone)
+    time.optional("Time zone", time_zone_text(*zone));
   scenario.document = std::move(resolved);
   return scenario;
 }

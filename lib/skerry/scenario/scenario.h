@@ -8,6 +8,7 @@
 #include <skerry/scenario/event_numbers.h>
 #include <skerry/scenario/evidence.h>
 #include <skerry/scenario/planning.h>
+#include <skerry/support/units.h>
 
 namespace skerry::scenario {
 
@@ -18,6 +19,7 @@ struct Domain {
   geo::IslandRequest island;
   Point extent;
   double cell_size = 0;
+  std::optional<double> metres_per_unit;  ///< of a coast, or of a mesh with a coordinate system
   /// All that it is made from: each key in order, with absolute paths, and the files that those
   /// name.
   std::vector<std::pair<std::string, Setting>> settings;
@@ -45,6 +47,8 @@ struct Scenario {
   std::vector<fs::path> data_files;
   std::vector<std::string> notes;  ///< on what was assumed in reading them
 
+  bool states_time_zone = false;
+
   Domain domain;
   model::Statement statement;
   std::vector<RasterField> rasters;
@@ -57,6 +61,14 @@ struct Scenario {
 
   /// With lon and lat among its names, if the mesh has them.
   [[nodiscard]] model::Statement statement_on(bool georeferenced) const;
+
+  /// A map with no unit of its own is taken to be in kilometres.
+  [[nodiscard]] Unit unit_of_length() const {
+    return {Unit::Of::length, domain.metres_per_unit.value_or(kilometre.size)};
+  }
+  [[nodiscard]] Unit unit_of_time() const {
+    return {Unit::Of::time, 365.25 / statement.calendar.year()};
+  }
 
   [[nodiscard]] const Model& model() const { return statement.model; }
   [[nodiscard]] std::size_t species() const { return statement.model.species.size(); }

@@ -41,6 +41,10 @@ Setting SectionReader::optional(const std::string& key, const std::string& fallb
   return setting;
 }
 
+void SectionReader::record(const std::string& key, const std::string& value) const {
+  record_of({key, "", optional(key, value)})->setting.value = value;
+}
+
 void SectionReader::forbid(const std::string& key, const std::string& reason_and_remedy) const {
   if (const Entry* const entry = find(key)) refuse(entry->setting.place, reason_and_remedy);
 }
@@ -81,6 +85,11 @@ Setting SectionReader::data_file(const Entry& entry, std::vector<fs::path>& data
   setting.value = data_files.back().string() + setting.value.substr(end);
   record_of(entry)->setting = setting;
   return setting;
+}
+
+Setting SectionReader::data_file_or(const std::string& key, const fs::path& usual,
+                                    std::vector<fs::path>& data_files) const {
+  return data_file({key, "", optional(key, usual.string())}, data_files, {"|"});
 }
 
 void SectionReader::leave_out(const Entry& entry) const {

@@ -31,6 +31,9 @@ class SectionReader {
   /// The key, or else `fallback`. That is recorded as its default, unless it is empty.
   Setting optional(const std::string& key, const std::string& fallback = {}) const;
 
+  /// Records the value that a key has in effect, where more than its own text went into that.
+  void record(const std::string& key, const std::string& value) const;
+
   /// Refuses the key, if it is set, with the reason why it has no meaning here.
   void forbid(const std::string& key, const std::string& reason_and_remedy) const;
 
@@ -41,6 +44,10 @@ class SectionReader {
   /// path ends with the value, or at one of `separators`.
   Setting data_file(const Entry& entry, std::vector<fs::path>& data_files,
                     std::initializer_list<std::string_view> separators = {}) const;
+
+  /// The same for a key that has `usual` as its default.
+  Setting data_file_or(const std::string& key, const fs::path& usual,
+                       std::vector<fs::path>& data_files) const;
 
   /// Records that an entry has no effect.
   void leave_out(const Entry& entry) const;

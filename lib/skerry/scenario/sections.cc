@@ -2,6 +2,8 @@
 
 #include <skerry/support/text.h>
 
+#include <fmt/format.h>
+
 namespace skerry::scenario {
 namespace {
 
@@ -50,6 +52,25 @@ std::vector<Setting> items_of(const Setting& list) {
   }
   for (Setting& item : items) item.value = trim(item.value);
   return items;
+}
+
+std::pair<std::size_t, std::vector<Setting>> call_in(const Setting& text, const Row& words,
+                                                     const std::vector<std::size_t>& arguments,
+                                                     const std::string& kind) {
+  const std::size_t bracket = text.value.find('(');
+  std::string word = trim(text.value.substr(0, bracket));
+  std::ranges::replace_if(
+      word, [](char c) { return c == '_' || c == ' '; }, '-');
+  const std::size_t found = look_up_keyword({word, text.place}, words, kind);
+  std::vector<Setting> given;
+  if (bracket != std::string::npos && text.value.ends_with(')'))
+    given = items_of({text.value.substr(bracket + 1, text.value.size() - bracket - 2), text.place});
+  if (given.size() != arguments[found] || (given.empty() && bracket != std::string::npos) ||
+      std::ranges::count(given, "", &Setting::value) > 0)
+    refuse(text.place,
+           fmt::format("write this as {}{}.", words[found],
+                       std::array{"", "(FORMULA)", "(FORMULA, FORMULA)"}.at(arguments[found])));
+  return {found, given};
 }
 
 std::size_t species_or_group_named(const Setting& name, const Scenario& scenario) {

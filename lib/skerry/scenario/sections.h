@@ -3,6 +3,7 @@
 
 #include <skerry/scenario/scenario.h>
 #include <skerry/scenario/section_reader.h>
+#include <skerry/support/table.h>
 
 namespace skerry::scenario {
 
@@ -23,6 +24,8 @@ void read_ages(const SectionReader& document, Scenario& scenario);
 /// Unknown, Observations and Posterior. Known catches become controls.
 void read_evidence(const SectionReader& document, Scenario& scenario);
 Observations read_observations(const SectionReader& section, Scenario& scenario);
+/// The run without chance takes the best fit, or else the median of the draws.
+Posterior read_posterior(const SectionReader& section, Scenario& scenario);
 
 /// Chance and Survey.
 void read_chance(const SectionReader& document, Scenario& scenario);
@@ -53,6 +56,12 @@ bool yes_or_no(const Setting& setting);
 
 /// The parts of a list with commas. Those between a function's arguments do not count.
 std::vector<Setting> items_of(const Setting& list);
+
+/// Which of `words` a text such as normal(s) starts with, and its arguments, of which each word has
+/// its own number.
+std::pair<std::size_t, std::vector<Setting>> call_in(const Setting& text, const Row& words,
+                                                     const std::vector<std::size_t>& arguments,
+                                                     const std::string& kind);
 
 /// The one or two coordinates of the section's At, as text; none on a point.
 std::vector<Setting> coordinates_of(const SectionReader& section, const Scenario& scenario);

@@ -1,8 +1,12 @@
 #include <skerry/scenario/sites.h>
 
-#include <skerry/scenario/read_data.h>
+#include <skerry/formula/parser.h>
+#include <skerry/scenario/schema.h>
 #include <skerry/scenario/sections.h>
+#include <skerry/scenario/tables/places.h>
+#include <skerry/scenario/tables/times.h>
 #include <skerry/support/csv.h>
+#include <skerry/support/headings.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
@@ -11,145 +15,214 @@
 #include <set>
 
 namespace skerry::scenario {
-
-Sites::Sites(const SectionReader& section, Scenario& scenario) {
-  const Setting file = section.data_file(*section.find("Sites"), scenario.data_files, {"|"});
-  section.forbid("At", "Sites gives the places. Remove one of the two.");
-  if (scenario.domain.kind == Domain::Kind::interval)
-    refuse(file.place, "a file of points needs a domain with two dimensions. Set At instead.");
-  geo::LayerRequest request = geo::layer_request(file.value);
-  request.shapes = geo::Shapes::sites;
-  layer_ = blame(file.place, [&] {
-    return geo::read_layer(request,
-                           [&](const std::string& note) { scenario.notes.push_back(note); });
-  });
-  for (std::size_t k = 0; k < layer_.features.size(); ++k) {
-    const geo::Feature& feature = layer_.features[k];
-    const Place place{layer_.place.file, feature.line,
-                      feature.line > 0 ? "" : fmt::format("feature {}", k + 1)};
-    if (feature.points.empty())
-      refuse(place, "this is a line or a polygon. Give a file of points alone.");
-    for (const Point p : feature.points) {
-      const bool in_degrees =
-          layer_.degrees_by_default && std::abs(p.x) <= 360 && std::abs(p.y) <= 360;
-      positions_.push_back(
-          {{p.x, p.y}, place, !layer_.crs && in_degrees ? geo::Crs::lon_lat() : layer_.crs, true});
-      features_.push_back(k);
-    }
-  }
-  if (positions_.size() > limits::sites)
-    refuse(file.place,
-           fmt::format("has more than {} points. Give their density as a raster instead.",
-                       limits::sites));
-  if (scenario.domain.kind == Domain::Kind::point)
-    std::ranges::fill(positions_, Position{{}, file.place});
-}
-
-std::vector<Setting> Sites::column(const std::vector<std::string>& names) const {
-  std::vector<Setting> values;
-  for (const std::string& name : names) {
-    const auto field = std::ranges::find(layer_.fields, name, lower_case);
-    if (field == layer_.fields.end()) continue;
-    for (std::size_t site = 0; site < features_.size(); ++site) {
-      const geo::Feature& feature = layer_.features[features_[site]];
-      values.push_back(
-          {feature.values.at(field - layer_.fields.begin()),
-           {layer_.place.file, feature.line,
-            feature.line > 0 ? *field
-                             : fmt::format("{} of feature {}", *field, features_[site] + 1)}});
-    }
-    // GPX and KML have fields that no one filled in.
-    if (std::ranges::any_of(values, [](const Setting& value) { return !value.value.empty(); }))
-      break;
-    values.clear();
-  }
-  return values;
-}
-
-std::vector<Setting> column_for(const std::string& key, const Row& names, const Sites& sites,
-                                const SectionReader& section, Scenario& scenario) {
-  std::vector<Setting> column = sites.column(names);
-  if (const Entry* const common = section.find(key); common != nullptr && !column.empty()) {
-    scenario.notes.push_back(describe(common->setting.place) +
-                             ": this holds at every site, and the file's own column is ignored.");
-    return {};
-  }
-  for (const Setting& value : column) {
-    if (is_missing(value.value))
-      refuse(value.place, "this site has no value. Give it one, or set " + key + " for all sites.");
-  }
-  return column;
-}
-
 namespace {
 
-void warn_of_unread_dates(const Sites& sites, const SectionReader& section, Scenario& scenario) {
-  for (const std::string& field : sites.fields()) {
-    const bool tells_when = lower_case(field).find("date") != std::string::npos ||
-                            lower_case(field).find("year") != std::string::npos;
-    if (tells_when && !sites.column({lower_case(field)}).empty())
-      scenario.notes.push_back(describe(section.place()) +
-                               ": warning: all sites are released at t = 0. If the column " +
-                               quote(field) + " says when, name it `date`.");
-  }
+const Row names_of_devices = {"name",         "trap",       "trapname",  "trapcode", "trapid",
+                              "trapno",       "trapnumber", "detector",  "device",   "deviceid",
+                              "deploymentid", "station",    "stationid", "code",     "camera",
+                              "cameraid",     "trapnid"};
+const Row other_names = {"site", "siteid", "sitename", "id", "locationname", "location"};
+
+TableKind kind_of_sites() {
+  TableKind kind{limits::sites, "Give their density as a raster instead.", time_headings(), true};
+  for (const Row& more : {names_of_devices, other_names, Row{"count", "nights", "wkt", "geometry"}})
+    kind.headings.insert(kind.headings.end(), more.begin(), more.end());
+  return kind;
 }
 
 }  // namespace
 
-void read_releases_at_sites(const SectionReader& section, Scenario& scenario) {
-  const Sites sites(section, scenario);
-  const std::size_t first = scenario.protocol.releases.size();
-  const std::size_t count = sites.positions().size();
-  std::vector<Setting> species = column_for("Species", {"species"}, sites, section, scenario);
-  if (species.empty()) species.assign(count, species_key(section, scenario));
-  for (std::size_t k = 0; k < count; ++k)
-    scenario.protocol.releases.push_back(
-        {species_named(species[k], scenario), 0, sites.positions()[k], 0, 0});
+Sites::Sites(const SectionReader& section, Scenario& scenario)
+    : reader(section, "Sites", kind_of_sites(), scenario), section_(section) {
+  const Place& key = section.find("Sites")->setting.place;
+  section.forbid("At", "Sites gives the places. Remove one of the two.");
+  if (scenario.domain.kind == Domain::Kind::interval)
+    refuse(key, "a file of points needs a domain with two dimensions. Set At instead.");
+  const DataTable& table = reader.table();
+  const std::vector<std::optional<Position>> places = read_places(reader, section);
+  if (places.empty())
+    refuse(table.source(),
+           fmt::format("has no coordinates under headings such as lon and lat. Name their columns, "
+                       "with the keys X and Y. Its columns are: {}.",
+                       fmt::join(table.header(), ", ")));
+  std::vector<std::size_t> placed;
+  std::vector<Place> unplaced;
+  for (std::size_t row = 0; row < places.size(); ++row) {
+    places[row] ? placed.push_back(row) : unplaced.push_back(table.place(row));
+    if (places[row])
+      positions_.push_back(scenario.domain.kind == Domain::Kind::point ? Position{{}, key}
+                                                                       : *places[row]);
+  }
+  if (placed.empty()) refuse(table.source(), "no row has coordinates. Give them.");
+  if (!unplaced.empty())
+    scenario.notes.push_back(fmt::format("{}: warning: rows with no coordinates are left out: {}.",
+                                         table.source().file, list_of_rows(unplaced)));
+  reader.keep_rows(placed);
+}
 
-  const auto read = [&](double Release::*member, const std::string& key, const Row& names) {
-    const bool is_time = key == "Time";
-    const std::vector<Setting> column = column_for(key, names, sites, section, scenario);
-    if (column.empty()) {
-      if (is_time && section.find(key) == nullptr) warn_of_unread_dates(sites, section, scenario);
-      scenario.numbers.add(
-          key == "Count" ? section.required(key, "5") : section.optional(key, "0"),
-          is_time ? EventNumbers::Range::time_in_run : EventNumbers::Range::non_negative,
-          scenario.statement, scenario.protocol, [=](Protocol& protocol, double value) {
-            for (Release& release : std::span(protocol.releases).subspan(first, count))
-              release.*member = value;
-          });
-      return;
+Row Sites::names() {
+  const Setting typed = section_.optional("Name");
+  std::optional<std::size_t> column;
+  if (!typed.value.empty()) column = reader.required(typed);
+  if (!column) column = reader.usual({"name", "site", "id"});
+  // Beside a trap's own name, a site is an area and an id counts the records.
+  if (const auto device = reader.usual(names_of_devices); device && typed.value.empty()) {
+    std::set<std::string_view> seen;
+    for (std::size_t site = 0; column && site < size(); ++site)
+      seen.insert(reader.table().cell(site, *column));
+    std::set<Point> places;
+    for (const Position& at : positions_) {
+      if (at.coordinates.size() == 2) places.insert({at.coordinates[0], at.coordinates[1]});
     }
-    std::vector<double> numbers =
-        is_time ? column_times(column, sites.separator(), scenario.statement.calendar)
-                : column_numbers(column, sites.separator());
-    if (is_time) read_as_years(numbers, scenario);
-    for (std::size_t k = 0; k < count; ++k) {
-      if (numbers[k] < 0)
-        refuse(column[k].place,
-               quote(column[k].value) + (is_time ? " is before the run starts. Give a later time."
-                                                 : " is negative. Give 0 or more."));
-      scenario.protocol.releases[first + k].*member = numbers[k];
-    }
+    if (seen.size() != size() || places.size() != size()) column = device;
+  }
+  if (!column) column = reader.usual(other_names);
+  Row names(size());
+  if (!column) return names;
+  names_devices_ = !typed.value.empty() ||
+                   std::ranges::count(names_of_devices, plain_heading(reader.heading(*column))) > 0;
+  reader.use(*column, "name");
+  for (std::size_t site = 0; site < size(); ++site)
+    names[site] = squeeze(reader.table().cell(site, *column));
+  return names;
+}
+
+std::optional<Setting> Sites::source_of(const SiteValue& value) {
+  const model::Statement& statement = reader.scenario().statement;
+  const Entry* const entry = section_.find(value.key);
+  const std::optional<std::size_t> usual = reader.usual(value.headings);
+  if (entry == nullptr) {
+    if (usual) return Setting{reader.heading(*usual), reader.table().source()};
+    reader.rule_out("the " + value.key, value.words, "add `set " + value.key + " = {}`");
+    return std::nullopt;
+  }
+  const auto is_column = [&](const std::string& name) {
+    return reader.named(name) && !to_number(name) && !statement.parameters.contains(name) &&
+           std::ranges::count(statement.model.species, name, &Species::name) == 0;
   };
-  read(&Release::count, "Count", {"count"});
-  read(&Release::radius, "Radius", {"radius"});
-  read(&Release::time, "Time", {"date", "time", "year"});
+  const std::string& text = entry->setting.value;
+  if (is_column(text) ||
+      (!parse_date(text) && std::ranges::any_of(formula::identifiers_in(text), is_column)))
+    return entry->setting;
+  if (usual)
+    reader.explain(value.key, fmt::format("{} at every site, and not the column {}", text,
+                                          reader.heading(reader.use(*usual, ""))));
+  return std::nullopt;
+}
+
+std::vector<double> Sites::numbers(const Setting& source, const SiteValue& value) {
+  std::vector<double> numbers = reader.numbers(source, value.key, value.unit);
+  for (std::size_t site = 0; site < size(); ++site) {
+    if (std::isnan(numbers[site]))
+      refuse(reader.table().place(site),
+             fmt::format("this site has no {}. Give it one, or set {} for all sites.",
+                         quote(source.value), value.key));
+    if (numbers[site] < 0)
+      refuse(reader.table().place(site),
+             fmt::format("{} is negative here. Give 0 or more.", quote(source.value)));
+  }
+  return numbers;
+}
+
+namespace {
+
+/// [site]; empty if a key, or its default, holds for all.
+std::vector<double> times_of_releases(Sites& sites) {
+  TableReader& reader = sites.reader;
+  const TimeRole role{"time", "set Time = {}"};
+  std::optional<Times> times;
+  if (sites.section().find("Time") == nullptr) {
+    times = find_times(reader, role, true);
+    if (!times)
+      reader.rule_out(
+          "the time",
+          [&](std::size_t column) {
+            return tells_when(reader.table(), column) ||
+                   has_word(reader.heading(column), {"year", "month", "time", "when"});
+          },
+          "add `set Time = {}`");
+  } else if (const auto source = sites.source_of({"Time", time_headings(), {}})) {
+    times = times_from(reader, *source, role);
+  }
+  if (!times) return {};
+  for (std::size_t site = 0; site < sites.size(); ++site) {
+    if (!(times->values[site] >= 0))
+      refuse(reader.table().place(site),
+             std::isnan(times->values[site])
+                 ? "this site has no time. Give it one, or set Time for all sites."
+                 : "this is before the run starts. Give a later time.");
+  }
+  return times->values;
+}
+
+}  // namespace
+
+bool read_releases_at_sites(const SectionReader& section, Scenario& scenario) {
+  Sites sites(section, scenario);
+  const std::size_t first = scenario.protocol.releases.size();
+  const std::size_t count = sites.size();
+  const std::optional<Setting> species = sites.source_of({"Species", {"species"}, {"species"}});
+  for (std::size_t k = 0; k < count; ++k) {
+    const Setting name = species
+                             ? sites.reader.table().setting(
+                                   k, sites.reader.use(sites.reader.required(*species), "species"))
+                             : species_key(section, scenario);
+    scenario.protocol.releases.push_back(
+        {species_named(name, scenario), 0, sites.positions()[k], 0, 0});
+  }
+  const std::span releases = std::span(scenario.protocol.releases).subspan(first);
+  const auto column = [&](const SiteValue& value) {
+    const std::optional<Setting> source = sites.source_of(value);
+    return source ? sites.numbers(*source, value) : std::vector<double>();
+  };
+  const auto set = [&](double Release::*member, const std::string& key,
+                       const std::vector<double>& numbers) {
+    for (std::size_t k = 0; k < numbers.size(); ++k) releases[k].*member = numbers[k];
+    if (!numbers.empty()) return;
+    scenario.numbers.add(
+        key == "Count" ? section.required(key, "5") : section.optional(key, "0"),
+        key == "Time" ? EventNumbers::Range::time_in_run : EventNumbers::Range::non_negative,
+        scenario.statement, scenario.protocol, [=](Protocol& protocol, double value) {
+          for (Release& release : std::span(protocol.releases).subspan(first, count))
+            release.*member = value;
+        });
+  };
+  set(&Release::count, "Count", column({"Count", {"count", "individualcount"}, {}}));
+  set(&Release::radius, "Radius",
+      column({"Radius", {"radius"}, {"radius"}, scenario.unit_of_length()}));
+  set(&Release::time, "Time", times_of_releases(sites));
+  const auto has_ages = [&](const Release& release) {
+    return scenario.protocol.ages_of(release.species);
+  };
+  const std::vector<double> ages =
+      std::ranges::all_of(releases,
+                          [&](const Release& release) { return has_ages(release).has_value(); })
+          ? column({"Age", {"age"}, {"age"}, scenario.unit_of_time()})
+          : std::vector<double>();
+  for (std::size_t k = 0; k < ages.size(); ++k) releases[k].age = ages[k];
+  sites.reader.finish();
+  return !ages.empty();
 }
 
 std::vector<Probe> probes_at_sites(const SectionReader& section, Scenario& scenario) {
-  const Sites sites(section, scenario);
-  const std::vector<Setting> names = sites.column({"name", "site", "id"});
+  Sites sites(section, scenario);
+  const Row names = sites.names();
+  sites.reader.finish();
   std::set<std::string> taken;
   for (const Probe& probe : scenario.protocol.output.probes) taken.insert(probe.name);
   std::vector<Probe> probes;
-  for (std::size_t k = 0; k < sites.positions().size(); ++k) {
-    const std::string own = names.empty() ? "" : squeeze(names[k].value);
-    std::string name = own.empty() ? trim(fmt::format("{} {}", section.name(), k + 1)) : own;
+  for (std::size_t k = 0; k < sites.size(); ++k) {
+    std::string name =
+        names[k].empty() ? trim(fmt::format("{} {}", section.name(), k + 1)) : names[k];
     while (!taken.insert(name).second) name += fmt::format(" ({})", k + 1);
     probes.push_back({name, sites.positions()[k]});
   }
   return probes;
+}
+
+void forbid_keys_of_sites(const SectionReader& section) {
+  for (const std::string& key : with_keys_of_tables({"Name", "Start", "End", "Visit"}))
+    section.forbid(key, "this says how to read a file of Sites. Give one, or remove this.");
 }
 
 }  // namespace skerry::scenario

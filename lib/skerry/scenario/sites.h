@@ -1,41 +1,56 @@
 // Releases, traps and probes from a file of points.
 #pragma once
 
-#include <skerry/geo/layer.h>
-#include <skerry/scenario/scenario.h>
-#include <skerry/scenario/section_reader.h>
+#include <skerry/scenario/tables/table_reader.h>
 
 namespace skerry::scenario {
+
+/// Something that a key gives for all sites, or a column for each.
+struct SiteValue {
+  std::string key;
+  Row headings;  ///< under which its column is read unasked
+  Row words;     ///< that make a heading look like its own
+  std::optional<Unit> unit = {};
+};
 
 class Sites {
  public:
   /// Reads the file that the section's key Sites names.
   Sites(const SectionReader& section, Scenario& scenario);
 
+  [[nodiscard]] const SectionReader& section() const { return section_; }
   [[nodiscard]] const std::vector<Position>& positions() const { return positions_; }
-  [[nodiscard]] const Row& fields() const { return layer_.fields; }
-  [[nodiscard]] char separator() const { return layer_.separator; }
+  [[nodiscard]] std::size_t size() const { return positions_.size(); }
 
-  /// One value for each site, from the first of these fields that the file has, in any letter case.
-  /// Empty if it has none.
-  [[nodiscard]] std::vector<Setting> column(const std::vector<std::string>& names) const;
+  /// [site] Empty where a site has none, and for all if the file has no names.
+  [[nodiscard]] Row names();
+  /// Whether names() found a column that names single devices, and not the areas that they are in.
+  [[nodiscard]] bool names_devices() const { return names_devices_; }
+
+  /// The column, or the formula of columns, that gives the value at each site: the one that the key
+  /// names, or else the one with a usual heading. Nothing if the key is a value that holds at every
+  /// site, or if its default does.
+  std::optional<Setting> source_of(const SiteValue& value);
+  /// [site] Refuses one that is missing or negative.
+  std::vector<double> numbers(const Setting& source, const SiteValue& value);
+
+  TableReader reader;
 
  private:
-  geo::Layer layer_;
+  const SectionReader& section_;
   std::vector<Position> positions_;
-  std::vector<std::size_t> features_;  ///< [site]
+  bool names_devices_ = false;
 };
 
-/// A key of the section holds at every site. Without it, the file's column of one of `names` does.
-/// Returns that column, or nothing if the key or its default is to be used.
-std::vector<Setting> column_for(const std::string& key, const Row& names, const Sites& sites,
-                                const SectionReader& section, Scenario& scenario);
-
-void read_releases_at_sites(const SectionReader& section, Scenario& scenario);
+/// Returns whether the file gave the animals' ages.
+bool read_releases_at_sites(const SectionReader& section, Scenario& scenario);
 /// For the latest control.
 void read_traps(const SectionReader& section, Scenario& scenario);
 /// For the latest survey.
 void read_devices(const SectionReader& section, Scenario& scenario);
 std::vector<Probe> probes_at_sites(const SectionReader& section, Scenario& scenario);
+
+/// Refuses the keys that say how to read a table, in a section that has no Sites.
+void forbid_keys_of_sites(const SectionReader& section);
 
 }  // namespace skerry::scenario

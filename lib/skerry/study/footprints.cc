@@ -3,6 +3,7 @@
 
 #include <skerry/study/passages.h>
 #include <skerry/support/stopping.h>
+#include <skerry/support/text.h>
 
 #include <fmt/format.h>
 #include <skerry/mesh/topology.h>
@@ -11,22 +12,62 @@
 
 namespace skerry::study {
 
-Point on_map(const scenario::Position& at, const mesh::Mesh& mesh, Transforms& transforms) {
+namespace {
+
+bool fits_globe(Point point) { return std::abs(point.x) <= 360 && std::abs(point.y) <= 90; }
+
+}  // namespace
+
+Point Projector::projected(Point point, const geo::Crs& crs) {
+  if (crs.wkt() == mesh_.crs->wkt()) return point;
+  return transforms_.try_emplace(crs.wkt(), crs, *mesh_.crs).first->second(point);
+}
+
+const std::optional<geo::Crs>& Projector::system_of_file(const scenario::Position& at) {
+  const Point middle = *at.middle_of_file;
+  if (const auto known = systems_.find(middle); known != systems_.end()) return known->second;
+  std::vector<geo::Crs> systems;
+  if (fits_globe(middle)) systems.push_back(geo::Crs::lon_lat());
+  if (const auto& coast = mesh_.file_defaults.crs; coast && !coast->is_geographic())
+    systems.push_back(*coast);
+  // If none fits, the likeliest gives the most useful message.
+  std::optional<geo::Crs> chosen = systems.empty() ? std::nullopt : std::optional(systems.front());
+  systems.push_back(*mesh_.crs);
+  const Box map = bounding_box(mesh_.nodes).grown(2 * mesh::typical_cell(mesh_));
+  std::optional<Point> found;
+  for (const geo::Crs& system : systems) {
+    const Point mapped = projected(middle, system);
+    if (!map.contains(mapped) || (found && distance(*found, mapped) < 1e-6 * map.width())) continue;
+    if (found)
+      refuse(
+          {at.place.file},
+          "has no coordinate system, and its points lie on the map both in " +
+              quote(chosen->name()) + " and in " + quote(system.name()) +
+              ". Say which is meant: add `set CRS = EPSG:4326` for degrees, `set CRS = mesh`, or "
+              "the code of another system.");
+    found = mapped;
+    chosen = system;
+  }
+  return systems_[middle] = chosen;
+}
+
+Point Projector::operator()(const scenario::Position& at) {
   const std::vector<double>& given = at.coordinates;
   const Point point{given.empty() ? 0 : given[0], given.size() > 1 ? given[1] : 0};
-  if (!mesh.crs) return at.from_file ? mesh.file_defaults.scale * point : point;
-  const bool fits_globe = std::abs(point.x) <= 360 && std::abs(point.y) <= 90;
-  const std::optional<geo::Crs> crs = at.crs         ? at.crs
-                                      : fits_globe   ? geo::Crs::lon_lat()
-                                      : at.from_file ? mesh.file_defaults.crs
-                                                     : std::nullopt;
+  if (at.is_on_mesh) return point;
+  if (!mesh_.crs) return at.middle_of_file ? mesh_.file_defaults.scale * point : point;
+  const std::optional<geo::Crs> crs = at.crs              ? at.crs
+                                      : at.middle_of_file ? system_of_file(at)
+                                      : fits_globe(point) ? std::optional(geo::Crs::lon_lat())
+                                                          : std::nullopt;
   const Point mapped =
-      crs ? transforms.try_emplace(crs->wkt(), *crs, *mesh.crs).first->second(point)
-          : Point{NAN, NAN};
+      crs ? blame(at.place, [&] { return projected(point, *crs); }) : Point{NAN, NAN};
   if (std::isfinite(mapped.x)) return mapped;
-  refuse(at.place, std::string("these are no longitude and latitude. On a georeferenced mesh, give "
-                               "those two, in degrees and in that order") +
-                       (at.from_file ? "; or put a .prj file beside this one." : "."));
+  refuse(
+      at.place,
+      std::string("these are no longitude and latitude. On a georeferenced mesh, give "
+                  "those two, in degrees and in that order") +
+          (at.middle_of_file ? "; or name their system, with the key CRS or a .prj file." : "."));
 }
 
 mesh::Location find_land(const scenario::Position& at, Point point, double radius,
@@ -81,20 +122,20 @@ std::shared_ptr<const solver::IslandMap> map_islands(const ZonedMesh& zoned) {
 }  // namespace
 
 std::vector<Point> places_of(const std::vector<scenario::Trap>& traps, const mesh::Mesh& mesh) {
-  Transforms transforms;
+  Projector on_map(mesh);
   std::vector<Point> places;
   places.reserve(traps.size());
-  for (const scenario::Trap& trap : traps) places.push_back(on_map(trap.at, mesh, transforms));
+  for (const scenario::Trap& trap : traps) places.push_back(on_map(trap.at));
   return places;
 }
 
 solver::Footprints footprints_of(const scenario::Protocol& protocol, const ZonedMesh& zoned,
                                  const Placed* known, const Notify& notify) {
   const mesh::Mesh& mesh = zoned.mesh;
-  Transforms transforms;
+  Projector on_map(mesh);
   const auto land_at = [&](const scenario::Position& at, double radius) {
     stop_if_asked();
-    return find_land(at, on_map(at, mesh, transforms), radius, mesh, protocol.has_coast(), notify);
+    return find_land(at, on_map(at), radius, mesh, protocol.has_coast(), notify);
   };
   solver::Footprints footprints;
   for (std::size_t r = 0; r < protocol.releases.size(); ++r) {

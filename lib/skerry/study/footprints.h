@@ -12,10 +12,24 @@ struct Placed {
   solver::Footprints footprints;
 };
 
-using Transforms = std::map<std::string, geo::Transform>;
+/// Puts the places that a scenario names on the mesh's map.
+class Projector {
+ public:
+  /// `mesh` must outlive this object.
+  explicit Projector(const mesh::Mesh& mesh) : mesh_(mesh) {}
 
-/// A site in a file with no system is in degrees if it can be, and otherwise like the coast.
-Point on_map(const scenario::Position& at, const mesh::Mesh& mesh, Transforms& transforms);
+  /// A file with no coordinate system is in degrees, like the coast, or on the mesh's own map:
+  /// whichever puts it on the island. One that could be read in two ways is refused.
+  Point operator()(const scenario::Position& at);
+
+ private:
+  Point projected(Point point, const geo::Crs& crs);
+  const std::optional<geo::Crs>& system_of_file(const scenario::Position& at);
+
+  const mesh::Mesh& mesh_;
+  std::map<std::string, geo::Transform> transforms_;
+  std::map<Point, std::optional<geo::Crs>> systems_;  ///< by the middle of a file
+};
 
 /// The place on the mesh. One just offshore moves to the shore, since a simplified coast misses
 /// the true one by up to a cell; so does one whose circle of `radius` is well over the land.

@@ -105,7 +105,7 @@ FoundRegion find_stretch(const Region& region, const ZonedMesh& zoned,
 std::vector<FoundRegion> find_regions(std::span<const Region> regions, const ZonedMesh& zoned,
                                       bool has_coast, const Notify& notify) {
   const mesh::Mesh& mesh = zoned.mesh;
-  Transforms transforms;
+  Projector on_map(mesh);
   std::optional<mesh::Islands> islands;
   std::vector<FoundRegion> found;
   for (const Region& region : regions) {
@@ -114,7 +114,7 @@ std::vector<FoundRegion> find_regions(std::span<const Region> regions, const Zon
       found.push_back(find_stretch(region, zoned, islands));
       continue;
     }
-    const Point centre = on_map(*region.at, mesh, transforms);
+    const Point centre = on_map(*region.at);
     const std::map<int, double> areas = region.plot == Region::Plot::none
                                             ? std::map<int, double>()
                                             : areas_in_plot(region, centre, mesh);

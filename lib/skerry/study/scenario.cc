@@ -27,7 +27,7 @@ Scenario::Implementation& Scenario::own_implementation() {
 }
 
 Scenario& Scenario::set(const std::string& key, const std::string& value) {
-  return set_at(split(key, "/"), value);
+  return set_at(scenario::pieces_of_key(key), value);
 }
 
 Scenario& Scenario::set(const std::string& key, double value) {

@@ -1,6 +1,7 @@
 #include <skerry/study/shore_cover.h>
 
 #include <skerry/study/validate.h>
+#include <skerry/support/csv.h>
 #include <skerry/support/sorted.h>
 #include <skerry/support/table.h>
 #include <skerry/support/text.h>

@@ -1,6 +1,7 @@
 #include <skerry/study/trap_reach.h>
 
 #include <skerry/mesh/topology.h>
+#include <skerry/scenario/tables/data_table.h>
 #include <skerry/solver/traps/sessions.h>
 #include <skerry/study/passages.h>
 #include <skerry/support/stopping.h>
@@ -210,6 +211,7 @@ std::vector<mesh::NodeWeights> reach_of_traps(const scenario::Protocol& protocol
   Reaches reaches(protocol, control, zoned);
   std::vector<mesh::NodeWeights> found;
   std::vector<const scenario::Trap*> at_sea;
+  std::vector<Place> idle;
   double nights = 0;
   double sigma = HUGE_VAL;
   for (const scenario::Trap& trap : control.traps) {
@@ -217,19 +219,21 @@ std::vector<mesh::NodeWeights> reach_of_traps(const scenario::Protocol& protocol
     check_trap(control, trap, map);
     found.push_back(reaches.of(trap, places[found.size()]));
     if (found.back().empty() && trap.g0 > 0) at_sea.push_back(&trap);
-    nights += solver::Sessions(control, trap).nights_by(protocol.time.end);
+    const double own_nights = solver::Sessions(control, trap).nights_by(protocol.time.end);
+    if (own_nights == 0 && trap.nights != 0.0) idle.push_back(trap.at.place);
+    nights += own_nights;
     sigma = std::min(sigma, trap.sigma);
   }
   report_traps_at_sea(control, at_sea, notify);
   warn_of_strays(control, places, zoned.mesh, notify);
   const std::string where = describe(control.place);
   // No nights at all are a choice, and dates that miss the run are a slip.
-  if (nights == 0 && std::ranges::any_of(control.traps, [](const scenario::Trap& trap) {
-        return trap.nights != 0.0;
-      }))
-    notify(where +
-           ": warning: no trap is set on any night of the run. Check their dates against From, To "
-           "and End.");
+  if (!idle.empty())
+    notify(fmt::format(
+        "{}: warning: {} on any night of the run. Check their dates against From, To and End.",
+        where,
+        nights == 0 ? "no trap is set"
+                    : "the traps of " + scenario::list_of_rows(idle) + " are not set"));
   if (const double cell = mesh::typical_cell(zoned.mesh); cell > 2 * sigma)
     notify(fmt::format(
         "{}: warning: the cells, of {:.2g}, spread each trap's pull over more land than its Sigma "

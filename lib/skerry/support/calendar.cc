@@ -3,117 +3,44 @@
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
-#include <array>
 
-#include <regex>
+#include <array>
+#include <cmath>
 
 namespace skerry {
 namespace {
 
 namespace chrono = std::chrono;
 
-/// A date's text, parted from the time of day that may follow it.
-struct Parts {
-  std::vector<std::string> words;
-  chrono::seconds time_of_day{};
-};
-
-std::optional<Parts> parts_of(std::string_view text) {
-  if (text.size() > 60) return std::nullopt;
-  std::string day = lower_case(squeeze(plain_typography(text)));
-  Parts parts;
-  static const std::regex clock(
-      R"([t ](\d\d?):([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)? ?(am|pm)? ?(?:z|utc|gmt|[-+]\d\d(?::?\d\d)?)?$)");
-  if (std::smatch found; std::regex_search(day, found, clock)) {
-    int hour = std::stoi(found[1]);
-    if (hour > (found[4].matched ? 12 : 24)) return std::nullopt;
-    if (found[4].matched) hour = hour % 12 + (found[4] == "pm" ? 12 : 0);
-    parts.time_of_day = chrono::hours(hour) + chrono::minutes(std::stoi(found[2])) +
-                        chrono::seconds(found[3].matched ? std::stoi(found[3]) : 0);
-    day.resize(found.position());
-  }
-  if (to_number(day) || day.starts_with('-')) return std::nullopt;
-  parts.words = split(day, "-/., ");
-  std::erase(parts.words, "");
-  return parts;
-}
-
-/// -1 unless the word is `least` to `most` digits.
-int digits(const std::string& word, std::size_t least, std::size_t most) {
-  const bool fits = word.size() >= least && word.size() <= most &&
-                    word.find_first_not_of("0123456789") == std::string::npos;
-  return fits ? std::stoi(word) : -1;
-}
-
-int month_named(const std::string& word) {
-  constexpr std::array<std::string_view, 12> names = {
-      "january", "february", "march",     "april",   "may",      "june",
-      "july",    "august",   "september", "october", "november", "december"};
-  for (int month = 1; month <= 12 && word.size() >= 3; ++month) {
-    if (names[month - 1].starts_with(word)) return month;
-  }
-  return -1;
-}
-
-std::optional<Date> date_of(int year, int month, int day, chrono::seconds time_of_day) {
-  const chrono::year_month_day date = chrono::year(year) / month / day;
-  if (year < 0 || month < 0 || day < 0 || !date.ok()) return std::nullopt;
-  return chrono::sys_days(date) + time_of_day;
-}
-
 double days_between(Date from, Date to) {
   return chrono::duration<double, chrono::days::period>(to - from).count();
 }
 
-Date date_in(const Setting& text) {
-  if (const auto date = to_date(text.value)) return *date;
-  refuse(text.place, quote(text.value) +
-                         (to_unordered_date(text.value) ? " may have the day or the month first."
-                                                        : " is no day of the calendar.") +
-                         " Write a date as year-month-day, as in 2021-03-15.");
-}
-
 }  // namespace
 
-std::optional<Date> to_date(std::string_view text) {
-  const auto parts = parts_of(text);
-  if (!parts || parts->words.size() < 2 || parts->words.size() > 3) return std::nullopt;
-  const std::vector<std::string>& words = parts->words;
-  const bool has_day = words.size() == 3;
-  if (const int year = digits(words[0], 4, 4); year >= 0) {
-    if (!has_day && text.find_first_of(", ") != std::string_view::npos) return std::nullopt;
-    return date_of(year, std::max(digits(words[1], 1, 2), month_named(words[1])),
-                   has_day ? digits(words[2], 1, 2) : 1, parts->time_of_day);
+void refuse_date(const Setting& text, const WrittenDate& date) {
+  const std::string problem =
+      date.problem.empty() ? "may have the day or the month first." : date.problem;
+  refuse(text.place,
+         quote(text.value) + " " + problem + " Write a date as year-month-day, as in 2021-03-15.");
+}
+
+Calendar::Calendar(const Setting& start, const Setting& unit, const Setting& zone)
+    : knows_unit_(!start.value.empty() || !unit.value.empty()) {
+  if (!zone.value.empty()) {
+    zone_ = to_time_zone(zone.value);
+    if (!zone_)
+      refuse(zone.place, quote(zone.value) +
+                             " is no time zone that Skerry knows. Give the hours from UTC, as in "
+                             "+12:00 or -03:00.");
   }
-  const int at = has_day && month_named(words[1]) > 0 ? 1 : 0;
-  return date_of(digits(words.back(), 4, 4), month_named(words[at]),
-                 has_day ? digits(words[1 - at], 1, 2) : 1, parts->time_of_day);
-}
-
-std::optional<Date> UnorderedDate::read(bool day_first) const {
-  return date_of(year, day_first ? second : first, day_first ? first : second, time_of_day);
-}
-
-std::optional<UnorderedDate> to_unordered_date(std::string_view text) {
-  const auto parts = parts_of(text);
-  if (!parts || parts->words.size() != 3) return std::nullopt;
-  const UnorderedDate date{digits(parts->words[0], 1, 2), digits(parts->words[1], 1, 2),
-                           digits(parts->words[2], 4, 4), parts->time_of_day};
-  return date.read(true) || date.read(false) ? std::optional(date) : std::nullopt;
-}
-
-Date months_after(Date date, int months) {
-  const chrono::sys_days day = chrono::floor<chrono::days>(date);
-  const chrono::year_month_day later = chrono::year_month_day(day) + chrono::months(months);
-  return (later.ok() ? chrono::sys_days(later)
-                     : chrono::sys_days(later.year() / later.month() / chrono::last)) +
-         (date - day);
-}
-
-Calendar::Calendar(const Setting& start, const Setting& unit) {
   if (!start.value.empty()) {
-    const int year = digits(start.value, 4, 4);
-    start_ = year >= 0 ? date_of(year, 1, 1, {}) : date_in(start);
+    const bool is_year = start.value.size() == 4 && to_number(start.value);
+    const WrittenDate date = parse_date(is_year ? start.value + "-01-01" : start.value)
+                                 .value_or(WrittenDate{.problem = "is no day of the calendar."});
+    if (!date.only_reading()) refuse_date(start, date);
+    if (date.zone) adopt_zone(*date.zone);
+    start_ = local(*date.only_reading(), date.zone);
   }
   if (unit.value.empty()) return;
   const std::string plural = unit.value + (lower_case(unit.value).ends_with('s') ? "" : "s");
@@ -124,6 +51,17 @@ Calendar::Calendar(const Setting& start, const Setting& unit) {
 }
 
 double Calendar::year() const { return 365.25 / days_in_unit_; }
+
+Date Calendar::local(Date date, const std::optional<TimeZone>& zone) const {
+  return zone && zone_ ? date - *zone + *zone_ : date;
+}
+
+double Calendar::time_of_year(double year) const {
+  const auto new_year = [&](int later) {
+    return time_of(chrono::sys_days(chrono::year(static_cast<int>(year) + later) / 1 / 1), {});
+  };
+  return std::lerp(new_year(0), new_year(1), year - std::floor(year));
+}
 
 double Calendar::time_of(Date date, const Place& place) const {
   if (!start_) {
@@ -153,11 +91,10 @@ std::string Calendar::day_of(double time) const {
 }
 
 double Calendar::time(const Setting& text) const {
-  static const std::regex like_a_date(R"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}.*)");
-  const bool is_date =
-      !to_number(text.value) &&
-      (to_date(text.value) || std::regex_match(text.value.substr(0, 60), like_a_date));
-  return is_date ? time_of(date_in(text), text.place) : number(text);
+  const std::optional<WrittenDate> date = parse_date(text.value);
+  if (!date) return number(text);
+  if (!date->only_reading()) refuse_date(text, *date);
+  return time_of(local(*date->only_reading(), date->zone), text.place);
 }
 
 double Calendar::time_in_run(const Setting& text) const {

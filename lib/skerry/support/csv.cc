@@ -3,184 +3,181 @@
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
+#include <csv.h>
+#include <fmt/format.h>
+
 #include <algorithm>
-#include <cmath>
-#include <regex>
-#include <set>
 
 namespace skerry {
 namespace {
 
-/// Whether a quoted field is still open at the end of `line`.
-bool ends_in_quotes(std::string_view line, bool quoted) {
-  for (std::size_t at = line.find('"'); at != std::string_view::npos; at = line.find('"', at + 1)) {
-    const bool opens =
-        at == 0 || std::string_view(",;\t|\"").find(line[at - 1]) != std::string_view::npos;
-    quoted = !quoted && opens;
+/// libcsv always has a quote character. Text has none of this one.
+constexpr char no_quote = '\x02';
+
+/// libcsv's parser, for one row.
+class Parser {
+ public:
+  Parser(char separator, char quote, unsigned char options) {
+    csv_init(&parser_, options);
+    csv_set_delim(&parser_, separator);
+    csv_set_quote(&parser_, quote);
   }
-  return quoted;
-}
+  ~Parser() { csv_free(&parser_); }
+  Parser(const Parser&) = delete;
+  Parser& operator=(const Parser&) = delete;
 
-/// Whether the quote that `line` leaves open is a ditto mark or the like: the next line is a row of
-/// its own.
-bool is_stray_quote(const std::string& line, const std::string& next) {
-  const std::size_t quote = line.rfind('"');
-  if (quote == 0 || quote == std::string::npos) return false;
-  const char separator = line[quote - 1];
-  const Row fields = csv_fields(next, separator);
-  return trim(line.substr(quote + 1)).empty() ||
-         fields.size() == csv_fields(line, separator).size() ||
-         std::ranges::count_if(
-             fields, [](const std::string& field) { return to_decimal(field).has_value(); }) >= 2;
-}
-
-bool matches(const std::string& text, const std::regex& pattern) {
-  return text.size() < 40 && std::regex_match(text, pattern);
-}
-
-/// Where semicolons part the columns, 1.200 is as likely to be twelve hundred.
-void require_plain_points(const std::vector<Setting>& column) {
-  static const std::regex either(R"([-+]?[1-9]\d{0,2}\.\d{3})");
-  const Setting* doubtful = nullptr;
-  for (const Setting& field : column) {
-    if (field.value.find('.') == std::string::npos) continue;
-    if (!matches(field.value, either)) return;
-    if (doubtful == nullptr) doubtful = &field;
+  /// Returns false if the quotes are wrong.
+  bool add_line(std::string_view line) {
+    csv_set_blk_size(&parser_, line.size() + 128);
+    return add(line) && add("\n");
   }
-  if (doubtful == nullptr) return;
-  refuse(doubtful->place, "the point in " + quote(doubtful->value) +
-                              " may mark decimals or thousands. Leave out marks for thousands; or, "
-                              "if it is decimal, part the columns by commas.");
+  /// Ends a field whose quote is still open.
+  void close() { csv_fini(&parser_, take_field, end_row, this); }
+
+  Row fields;
+  bool is_complete = false;
+
+ private:
+  bool add(std::string_view text) {
+    return csv_parse(&parser_, text.data(), text.size(), take_field, end_row, this) == text.size();
+  }
+
+  static void take_field(void* text, std::size_t size, void* self) {
+    Row& row = static_cast<Parser*>(self)->fields;
+    if (row.size() > limits::columns) return;  // such a row is refused, whatever else it holds
+    row.push_back(trim({static_cast<const char*>(text), size}));
+    std::ranges::replace(row.back(), '\n', ' ');
+  }
+  static void end_row(int /*terminator*/, void* self) {
+    static_cast<Parser*>(self)->is_complete = true;
+  }
+
+  csv_parser parser_{};
+};
+
+Row split_line(std::string_view line, char separator, char quote) {
+  Parser parser(separator, quote, 0);
+  parser.add_line(line);
+  parser.close();
+  return std::move(parser.fields);
 }
 
-/// 0 if the column has no comma.
-char decimal_mark(const std::vector<Setting>& column, char separator) {
-  static const std::regex point_last(
-      R"([-+]?[1-9]\d{0,2}(,\d{3})+\.\d*|[-+]?[1-9]\d{0,2}(,\d{3}){2,})");
-  static const std::regex either(R"([-+]?[1-9]\d{0,2},\d{3})");
-  const Setting* doubtful = nullptr;
-  bool has_point = false;
-  for (const Setting& field : column) {
-    has_point = has_point || field.value.find('.') != std::string::npos;
-    if (field.value.find(',') == std::string::npos) continue;
-    if (matches(field.value, point_last)) return '.';
-    if (!matches(field.value, either)) return ',';
-    if (doubtful == nullptr) doubtful = &field;
+/// Whether any field starts with a quote. If none does, a quote is text, as in `6" pipe`.
+bool has_quoted_field(std::string_view line, char separator) {
+  char last = separator;
+  for (const char c : line) {
+    if (c == '"' && last == separator) return true;
+    if (c != ' ' || separator == ' ') last = c;
   }
-  if (doubtful == nullptr) return 0;
-  if (separator == ';' && !has_point) return ',';
-  refuse(doubtful->place, "the comma in " + quote(doubtful->value) +
-                              " may mark decimals or thousands. Write numbers with a decimal "
-                              "point, and no mark for thousands.");
+  return false;
 }
 
-/// With a decimal point, and no marks between thousands.
-std::string plain_number(std::string text, char mark) {
-  static const std::regex spaced(R"([-+]?[1-9]\d{0,2}([ ']\d{3})+([.,]\d*)?)");
-  static const std::regex by_commas(R"([-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?)");
-  static const std::regex by_points(R"([-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?)");
-  if (text.find_first_of(" '") != std::string::npos && matches(text, spaced))
-    std::erase_if(text, [](char c) { return c == ' ' || c == '\''; });
-  if (mark == '.' && matches(text, by_commas)) std::erase(text, ',');
-  if (mark == ',' && matches(text, by_points)) std::erase(text, '.');
-  if (mark == ',') std::ranges::replace(text, ',', '.');
-  return text;
-}
-
-/// Whether the dates of a column, such as 03/04/2021, have the day first.
-bool has_day_first(const std::vector<Setting>& column) {
-  std::array<bool, 2> possible = {true, true};
-  const Setting* doubtful = nullptr;
-  for (const Setting& field : column) {
-    const auto date = to_unordered_date(field.value);
-    if (!date) continue;
-    possible = {possible[0] && date->read(false), possible[1] && date->read(true)};
-    if (date->first != date->second && (doubtful == nullptr || possible[0] == possible[1]))
-      doubtful = &field;
-    if (!possible[0] && !possible[1]) break;
-  }
-  if (doubtful != nullptr && possible[0] == possible[1]) {
-    refuse(doubtful->place,
-           "it is unclear whether dates such as " + quote(doubtful->value) +
-               " have the day or the month first. Write them as year-month-day, as in 2021-03-15.");
-  }
-  return possible[1];
+/// A spreadsheet's error values start with # too.
+bool is_remark(std::string_view line) {
+  const std::string text = trim(line.substr(0, 100));
+  return text.starts_with('#') &&
+         std::ranges::none_of(
+             std::array{"#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"},
+             [&](const char* value) { return text.starts_with(value); });
 }
 
 }  // namespace
 
-std::vector<TextRow> text_rows(const fs::path& file) {
-  std::vector<std::string> all = lines(read_text(file, limits::gis_bytes));
-  std::vector<TextRow> rows;
-  for (std::size_t k = 0; k < all.size(); ++k) {
-    std::size_t last = k;
-    bool open = ends_in_quotes(all[k], false) && !is_remark(all[k]) && k + 1 < all.size() &&
-                !is_stray_quote(all[k], all[k + 1]);
-    while (open && last + 1 < std::min(all.size(), k + 1000))
-      open = ends_in_quotes(all[++last], true);
-    if (open) last = k;
-    rows.push_back({static_cast<int>(k + 1), std::move(all[k])});
-    while (k < last) rows.back().text += " " + all[++k];
+/// Tab-separated files, such as GBIF's, have no quoting, and may have a quote anywhere. A line with
+/// as many tabs as its neighbour is a whole row.
+bool CsvReader::is_plain_tsv(std::string_view line) const {
+  if (separator_ != '\t') return false;
+  std::string_view rest = rest_;
+  const std::string_view following = take_line(rest);
+  const auto tabs = std::ranges::count(line, '\t');
+  return tabs > 0 && tabs + 1 == static_cast<std::ptrdiff_t>(last_width_) &&
+         (rest_.empty() || (following.empty() && rest.empty()) ||
+          std::ranges::count(following, '\t') == tabs);
+}
+
+std::optional<CsvRow> CsvReader::next() {
+  if (rest_.empty()) return std::nullopt;
+  std::string_view line = take_line(rest_);
+  CsvRow row{.line = ++line_, .is_remark = is_remark(line)};
+  if (row.is_remark) line.remove_prefix(line.find('#') + 1);
+  const std::string squeezed = separator_ == ' ' ? squeeze(line) : "";
+  if (separator_ == ' ') line = squeezed;
+
+  if (!has_quoted_field(line, separator_)) {
+    row.fields = split_line(line, separator_, no_quote);
+  } else if (row.is_remark) {
+    row.fields = split_line(line, separator_, '"');
+  } else if (is_plain_tsv(line)) {
+    row.fields = split_line(line, separator_, no_quote);
+    for (std::string& field : row.fields) {
+      if (field.size() > 1 && field.starts_with('"') && field.ends_with('"'))
+        field = csv_fields(field, separator_).front();
+    }
+  } else {
+    Parser parser(separator_, '"', CSV_STRICT);
+    std::string_view rest = rest_;
+    int further_lines = 0;
+    bool is_sound = parser.add_line(line);
+    for (; is_sound && !parser.is_complete && !rest.empty(); ++further_lines) {
+      const std::string_view more = take_line(rest);
+      // Ditto marks that end two lines in a row would make one field of the second line.
+      const std::string mark = {separator_, '"'};
+      is_sound = !(line.ends_with(mark) && more.ends_with(mark)) && parser.add_line(more);
+    }
+    row.has_bad_quotes = !is_sound || !parser.is_complete;
+    row.fields =
+        row.has_bad_quotes ? split_line(line, separator_, no_quote) : std::move(parser.fields);
+    if (!row.has_bad_quotes) {
+      rest_ = rest;
+      line_ += further_lines;
+    }
+  }
+  row.width = row.fields.size();
+  while (!row.fields.empty() && row.fields.back().empty()) row.fields.pop_back();
+  if (!row.fields.empty() && !row.is_remark) last_width_ = row.width;
+  return row;
+}
+
+std::vector<CsvRow> first_rows(std::string_view text, char separator) {
+  constexpr std::size_t most = 200;
+  std::vector<CsvRow> rows;
+  CsvReader reader(text, separator);
+  while (rows.size() < most) {
+    std::optional<CsvRow> row = reader.next();
+    if (!row) break;
+    if (!row->fields.empty()) rows.push_back(std::move(*row));
   }
   return rows;
 }
 
-Row fields_of(const std::string& row, char separator) {
-  Row fields = csv_fields(separator == ' ' ? squeeze(row) : row, separator);
-  while (!fields.empty() && fields.back().empty()) fields.pop_back();
+void require_sound_row(const CsvRow& row, std::size_t width, const std::string& file) {
+  if (row.has_bad_quotes)
+    refuse({file, row.line},
+           "a double quote in this row opens a field and does not close it properly. Remove the "
+           "quote; or put the whole field in quotes, with each quote inside it written twice.");
+  if (row.fields.size() > width)
+    refuse({file, row.line},
+           fmt::format("this row has {} values where {} are expected. Put text with commas in "
+                       "double quotes; with decimal commas, separate the columns by semicolons.",
+                       row.fields.size(), width));
+}
+
+Row csv_fields(std::string_view line, char separator) {
+  Row fields = split_line(line, separator, '"');
+  if (fields.empty()) fields.emplace_back();
   return fields;
 }
 
-bool is_remark(const std::string& row) {
-  const std::string text = trim(std::string_view(row).substr(0, 100));
-  const auto is_error = [&](const char* value) { return text.starts_with(value); };
-  return text.starts_with('#') &&
-         std::ranges::none_of(
-             std::array{"#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"},
-             is_error);
+std::optional<double> to_decimal(std::string_view field) {
+  std::string text(field);
+  std::ranges::replace(text, ',', '.');
+  return to_number(text);
 }
 
-std::optional<double> to_decimal(std::string field) {
-  std::ranges::replace(field, ',', '.');
-  return to_number(field);
-}
-
-bool is_missing(const std::string& field) {
-  static const std::set<std::string> spellings = {"", "na", "n/a", "#n/a", "nan", "null", "-"};
-  return spellings.contains(lower_case(field));
-}
-
-std::vector<double> column_numbers(const std::vector<Setting>& column, char separator) {
-  const char mark = decimal_mark(column, separator);
-  if (mark == 0 && separator == ';') require_plain_points(column);
-  std::vector<double> numbers;
-  numbers.reserve(column.size());
-  for (const Setting& field : column) {
-    const auto plain = to_number(plain_number(field.value, mark));
-    numbers.push_back(is_missing(field.value) ? NAN : plain ? *plain : number(field));
-  }
-  return numbers;
-}
-
-std::vector<double> column_times(const std::vector<Setting>& column, char separator,
-                                 const Calendar& calendar) {
-  const auto is_date = [](const Setting& field) {
-    return to_date(field.value) || to_unordered_date(field.value);
-  };
-  if (std::ranges::none_of(column, is_date)) return column_numbers(column, separator);
-  const bool day_first = has_day_first(column);
-  std::vector<double> times;
-  times.reserve(column.size());
-  for (const Setting& field : column) {
-    const auto unordered = to_unordered_date(field.value);
-    const auto date = unordered ? unordered->read(day_first) : to_date(field.value);
-    if (!date && !is_missing(field.value))
-      refuse(field.place,
-             quote(field.value) +
-                 " is no date, as the others in its column are. Write it as in 2021-03-15.");
-    times.push_back(date ? calendar.time_of(*date, field.place) : NAN);
-  }
-  return times;
+bool is_missing(std::string_view field) {
+  constexpr std::array<std::string_view, 7> spellings = {"",    "na",   "n/a", "#n/a",
+                                                         "nan", "null", "-"};
+  return field.size() < 5 && std::ranges::count(spellings, lower_case(field)) > 0;
 }
 
 }  // namespace skerry

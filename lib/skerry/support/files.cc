@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <cerrno>
 #include <cstdlib>
 #include <fstream>
@@ -60,16 +59,17 @@ std::string read_text(const fs::path& path, std::size_t most_bytes) {
   return text;
 }
 
-bool may_be_wide_text(const fs::path& path) {
-  std::array<char, 4> start = {' ', ' ', ' ', ' '};
-  std::ifstream(path, std::ios::binary).read(start.data(), start.size());
-  return std::ranges::count(start, '\0') > 0;
+bool is_wide_text(const fs::path& path) {
+  std::string start(64, ' ');
+  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+  const std::string_view encoding = encoding_of(start);
+  return encoding.starts_with("UTF-16") || encoding.starts_with("UTF-32");
 }
 
 void for_each_text_line(const fs::path& path, std::size_t most_bytes,
                         const std::function<void(std::string_view)>& action) {
   require_file(path, most_bytes);
-  if (fs::file_size(path) <= limits::copied_bytes || may_be_wide_text(path)) {
+  if (fs::file_size(path) <= limits::copied_bytes || is_wide_text(path)) {
     for (const std::string& line : lines(read_text(path, most_bytes))) action(line);
     return;
   }

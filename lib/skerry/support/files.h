@@ -18,8 +18,8 @@ std::string read_bytes(const fs::path& path, std::size_t most_bytes);
 /// The file as UTF-8 with plain spaces and dashes, however it was saved. Refuses binary data.
 std::string read_text(const fs::path& path, std::size_t most_bytes);
 
-/// Whether the file starts as UTF-16 and UTF-32 do.
-bool may_be_wide_text(const fs::path& path);
+/// Whether the file is in UTF-16 or UTF-32.
+bool is_wide_text(const fs::path& path);
 
 /// Calls `action` on each line of read_text(). A large file is never all in memory.
 void for_each_text_line(const fs::path& path, std::size_t most_bytes,

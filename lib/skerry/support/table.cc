@@ -42,24 +42,6 @@ std::string from_csv_text(std::string_view field) {
   return std::string(field.starts_with('\'') ? field.substr(1) : field);
 }
 
-Row csv_fields(std::string_view line, char separator) {
-  Row fields(1);
-  bool quoted = false;
-  for (std::size_t i = 0; i < line.size(); ++i) {
-    if (quoted && line.substr(i).starts_with("\"\"")) {
-      fields.back() += line[i++];
-    } else if (line[i] == '"' && (quoted || trim(fields.back()).empty())) {
-      quoted = !quoted;
-    } else if (line[i] == separator && !quoted) {
-      fields.emplace_back();
-    } else {
-      fields.back() += line[i];
-    }
-  }
-  for (std::string& field : fields) field = trim(field);
-  return fields;
-}
-
 std::string xml_text(std::string_view text) {
   std::string escaped;
   for (const char c : text) {

@@ -18,9 +18,6 @@ std::string csv_text(std::string_view text);
 /// Undoes that apostrophe.
 std::string from_csv_text(std::string_view field);
 
-/// The fields of one line of CSV, without their quotes.
-Row csv_fields(std::string_view line, char separator = ',');
-
 /// Text for XML or HTML, in an element or in an attribute.
 std::string xml_text(std::string_view text);
 

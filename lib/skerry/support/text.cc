@@ -3,35 +3,22 @@
 #include <fmt/format.h>
 #include <unicode/normalizer2.h>
 #include <unicode/uchar.h>
+#include <unicode/ucsdet.h>
 #include <unicode/unistr.h>
-#include <unicode/ustring.h>
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <numeric>
+#include <span>
 #include <utility>
 
 namespace skerry {
 namespace {
 
-using namespace std::string_view_literals;
-
-bool is_utf8(std::string_view bytes) {
-  UErrorCode status = U_ZERO_ERROR;
-  u_strFromUTF8(nullptr, 0, nullptr, bytes.data(), static_cast<int32_t>(bytes.size()), &status);
-  return status != U_INVALID_CHAR_FOUND;
-}
-
-const char* encoding_of(std::string_view bytes) {
-  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
-  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
-  if (bytes.starts_with("\xFF\xFE")) return "UTF-16LE";
-  if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
-  // Unmarked UTF-16 shows itself by the zero half of each ASCII character.
-  if (bytes.size() >= 4 && bytes[0] != 0 && bytes[1] == 0 && bytes[3] == 0) return "UTF-16LE";
-  if (bytes.size() >= 4 && bytes[1] != 0 && bytes[0] == 0 && bytes[2] == 0) return "UTF-16BE";
-  return is_utf8(bytes) ? "UTF-8" : "windows-1252";
+/// Such text is the same in every encoding, and most text is of this kind.
+bool is_ascii(std::string_view bytes) {
+  return std::ranges::all_of(bytes, [](unsigned char c) { return c > 0 && c < 0x80; });
 }
 
 bool is_blank(char c) { return static_cast<unsigned char>(c) <= ' ' || c == '\x7F'; }
@@ -57,7 +44,24 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 }  // namespace
 
+const char* encoding_of(std::string_view bytes) {
+  UErrorCode status = U_ZERO_ERROR;
+  const icu::LocalUCharsetDetectorPointer detector(ucsdet_open(&status));
+  ucsdet_setText(detector.getAlias(), bytes.data(), static_cast<int32_t>(bytes.size()), &status);
+  int32_t count = 0;
+  const UCharsetMatch** const matches = ucsdet_detectAll(detector.getAlias(), &count, &status);
+  // ICU knows Unicode by its structure, but only guesses at a code page by the language, which a
+  // table of numbers does not have. A confidence of 25 or less is no more than a lack of evidence.
+  for (const UCharsetMatch* const match : std::span(matches, count)) {
+    const char* const name = ucsdet_getName(match, &status);
+    if (std::string_view(name).starts_with("UTF") && ucsdet_getConfidence(match, &status) > 25)
+      return name;
+  }
+  return "windows-1252";
+}
+
 std::string decode(std::string_view bytes) {
+  if (is_ascii(bytes)) return std::string(bytes);
   icu::UnicodeString text(bytes.data(), static_cast<int32_t>(bytes.size()), encoding_of(bytes));
   while (text.length() > 0 && text[0] == 0xFEFF) text.remove(0, 1);
   UErrorCode status = U_ZERO_ERROR;
@@ -67,6 +71,7 @@ std::string decode(std::string_view bytes) {
 }
 
 std::string plain_typography(std::string_view text) {
+  if (is_ascii(text)) return std::string(text);
   const auto source = icu::UnicodeString::fromUTF8(text);
   icu::UnicodeString plain;
   for (int32_t i = 0; i < source.length(); i = source.moveIndex32(i, 1)) {
@@ -83,13 +88,17 @@ std::string plain_typography(std::string_view text) {
   return plain.toUTF8String(utf8);
 }
 
+std::string_view take_line(std::string_view& text) {
+  const auto is_end = [](char c) { return c == '\n' || c == '\r'; };
+  const std::string_view line(text.begin(), std::ranges::find_if(text, is_end));
+  text.remove_prefix(line.size());
+  text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<std::size_t>(1, text.size()));
+  return line;
+}
+
 std::vector<std::string> lines(std::string_view text) {
   std::vector<std::string> result;
-  while (!text.empty()) {
-    const std::size_t end = std::min(text.find_first_of("\r\n"), text.size());
-    result.emplace_back(text.substr(0, end));
-    text.remove_prefix(std::min(end + (text.substr(end).starts_with("\r\n") ? 2 : 1), text.size()));
-  }
+  while (!text.empty()) result.emplace_back(take_line(text));
   return result;
 }
 
@@ -183,6 +192,11 @@ std::string quote(std::string_view text) {
   if (text.size() <= end) return fmt::format("'{}'", text);
   while (end > 0 && character_count(text.substr(end, 1)) == 0) --end;
   return fmt::format("'{}...'", text.substr(0, end));
+}
+
+bool is_misspelling(std::string_view name, std::string_view of) {
+  return of.size() >= 4 &&
+         edit_distance(lower_case(name.substr(0, 200)), lower_case(of.substr(0, 200))) <= 1;
 }
 
 std::string suggest(std::string_view name, const std::vector<std::string>& known) {

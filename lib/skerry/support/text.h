@@ -10,13 +10,18 @@
 
 namespace skerry {
 
-/// Bytes in UTF-8, UTF-16, UTF-32 (marked or not) or Windows-1252, as composed UTF-8.
+/// ICU's name for it: UTF-8, UTF-16 or UTF-32, marked or not; or else Windows-1252.
+const char* encoding_of(std::string_view bytes);
+
+/// Bytes in any of those encodings, as composed UTF-8.
 std::string decode(std::string_view bytes);
 
 /// Replaces typographic spaces and dashes by ASCII ones, and drops invisible marks.
 std::string plain_typography(std::string_view text);
 
-/// Splits at LF, CRLF or CR.
+/// Removes the first line from `text`, and returns it. A line ends in LF, CRLF or CR.
+std::string_view take_line(std::string_view& text);
+
 std::vector<std::string> lines(std::string_view text);
 
 std::string trim(std::string_view text);
@@ -43,6 +48,9 @@ std::size_t whole_number(const Setting& setting, std::size_t least, std::size_t 
 
 /// In quotes, and cut short if it would flood a message.
 std::string quote(std::string_view text);
+
+/// Whether one slip of the keys, at most, parts two names that are not very short.
+bool is_misspelling(std::string_view name, std::string_view of);
 
 /// The remedy for an unknown name: the nearest of `known`, if one is near, and the list.
 std::string suggest(std::string_view name, const std::vector<std::string>& known);

@@ -3,7 +3,7 @@
 
 namespace skerry {
 
-/// As in "0.1.0".
+/// As in "0.3.0". Each release has a higher one.
 const char* version();
 
 }  // namespace skerry

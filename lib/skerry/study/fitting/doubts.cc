@@ -1,4 +1,4 @@
-#include <skerry/scenario/data_table.h>
+#include <skerry/scenario/tables/data_table.h>
 #include <skerry/study/fitting/estimate.h>
 #include <skerry/support/text.h>
 
