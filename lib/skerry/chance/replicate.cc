@@ -78,6 +78,7 @@ void Replicator::substep(Herd& herd, const Span& span, Stream& stream) {
   const Span second{span.middle(), span.length / 2};
   world_.prepare(herd, span);
   for (Arrivals& arrivals : arrivals_) arrivals.add(herd, first, stream);
+  if (may_arrive_) world_.choose_bulk(herd, span);
   walking_.advance(herd, first, stream);
   jump(world_, herd, first, stream);
   take_quotas(world_.problem, first, herd, stream);

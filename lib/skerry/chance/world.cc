@@ -6,6 +6,9 @@ namespace {
 /// Up to so many animals in a patch are followed one by one, however long that takes.
 constexpr double always_followed = 1000;
 
+/// From so many animals on, those that jump in one step may be too many to follow.
+constexpr double flood = 1e7;
+
 /// A step in bulk costs about as much as so many hops for each node, and so many besides.
 constexpr double hops_worth_a_node = 20;
 constexpr double hops_worth_a_step = 5000;
@@ -81,7 +84,15 @@ void World::prepare(const Herd& herd, const Span& span) {
     habitat.hazards.set_time(span);
     if (problem.space->part.dimension > 0)
       habitat.hops.update(*problem.network, habitat.ground, habitat.hazards);
-    choose_bulk(herd.parties[s], span.length / 2, habitat);
+  }
+  choose_bulk(herd, span);
+}
+
+void World::choose_bulk(const Herd& herd, const Span& span) {
+  for (const std::size_t s : channels.whole) {
+    const bool may_flood = problem.protocol.has_jumps(s) && count_of(herd.parties[s]) > flood;
+    choose_bulk(herd.parties[s], span.length / 2, *habitats[s]);
+    if (may_flood) std::ranges::fill(habitats[s]->bulk, 1);
   }
 }
 

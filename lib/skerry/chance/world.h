@@ -38,6 +38,8 @@ struct World {
   void set_land(double time);
   /// Makes all habitats those of the span.
   void prepare(const Herd& herd, const Span& span);
+  /// The part of prepare() that decides where animals are too many to follow one by one.
+  void choose_bulk(const Herd& herd, const Span& span);
 
   const solver::Problem problem;
   const Channels channels;
