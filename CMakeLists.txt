@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.22)
 
 project(Skerry
-  VERSION 0.1.0
+  VERSION 0.3.0
   DESCRIPTION "Finite-element models of introduced and native species on islands"
   LANGUAGES C CXX)
 

@@ -16,6 +16,7 @@ int analyse(const Arguments& arguments) {
       ("time", po::value(&options.time)->value_name("T"), "when it arrives; by default at its first release")
       ("output,o", po::value(&directory)->value_name("DIR"), "write the maps of establishment here");
   // clang-format on
+  line.add_overwrite_option(options.overwrite);
   line.add_scenario_options(common);
   if (!line.parse(arguments, 1, 1)) return 0;
   options.directory = directory;

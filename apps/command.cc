@@ -30,6 +30,11 @@ void CommandLine::add_scenario_options(Options& options) {
       "at most this many; by default one for each core, or one for each MPI rank");
 }
 
+void CommandLine::add_overwrite_option(bool& overwrite) {
+  add()("overwrite", po::bool_switch(&overwrite),
+        "replace the results of another kind of command in the folder");
+}
+
 void CommandLine::add_posterior_option(Options& options) {
   add()("posterior",
         po::value<std::string>()->value_name("DIR")->notifier([this, &options](

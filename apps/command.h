@@ -23,6 +23,7 @@ class CommandLine {
   po::options_description_easy_init add() { return options_.add_options(); }
   /// --set and --threads.
   void add_scenario_options(Options& options);
+  void add_overwrite_option(bool& overwrite);
   /// --posterior, which stands for a --set.
   void add_posterior_option(Options& options);
 

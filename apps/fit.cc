@@ -22,6 +22,7 @@ int fit(const Arguments& arguments) {
       ("sampler", po::value(&options.sampler)->value_name("auto|independence|nuts"), "by default the first that works")
       ("resume", po::bool_switch(&options.resume), "refuse to replace another fit's results; the same fit always resumes");
   // clang-format on
+  line.add_overwrite_option(options.overwrite);
   line.add_scenario_options(options);
   if (!line.parse(arguments, 1, 1)) return 0;
 

@@ -20,6 +20,7 @@ int optimise(const Arguments& arguments) {
       ("rounds", po::value(&rounds)->value_name("N"), "of the search, at the most; by default 8")
       ("resume", po::bool_switch(&options.resume), "refuse to replace another search's results; the same search always resumes");
   // clang-format on
+  line.add_overwrite_option(options.overwrite);
   line.add_posterior_option(options);
   line.add_scenario_options(options);
   if (!line.parse(arguments, 1, 1)) return 0;

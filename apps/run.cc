@@ -33,6 +33,7 @@ int run(const Arguments& arguments) {
       "prepare", po::bool_switch(&only_prepares),
       "only set up, and store that in the folder; the run then starts at once, and each MPI rank "
       "reads only its own part of the mesh");
+  line.add_overwrite_option(options.overwrite);
   line.add_posterior_option(options);
   line.add_scenario_options(options);
   if (!line.parse(arguments, 1, 1)) return 0;

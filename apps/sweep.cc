@@ -21,6 +21,7 @@ int sweep(const Arguments& arguments) {
       ("seed", po::value(&seed)->value_name("S"), "of the sample; by default 1")
       ("resume", po::bool_switch(&options.resume), "refuse to replace another sweep's results; the same sweep always resumes");
   // clang-format on
+  line.add_overwrite_option(options.overwrite);
   line.add_posterior_option(options);
   line.add_scenario_options(options);
   if (!line.parse(arguments, 1, 1)) return 0;

@@ -15,7 +15,7 @@ endforeach()
 
 install(DIRECTORY examples meshes params DESTINATION ${CMAKE_INSTALL_DATADIR}/skerry)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/skerry)
-install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/skerry)
+install(FILES README.md CHANGELOG.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/skerry)
 
 # The notices of what is compiled in are Debian's own, so they are those of the versions used.
 function(skerry_install_notices destination)

@@ -195,8 +195,9 @@ void bind_planning(py::module_& module) {
   module.def(
       "optimise",
       [](const Study& study, const Text& directory, std::uint64_t seed,
-         std::optional<std::size_t> starts, std::size_t rounds, Task& task) {
+         std::optional<std::size_t> starts, std::size_t rounds, bool overwrite, Task& task) {
         PlanOptions options;
+        options.overwrite = overwrite;
         options.directory = directory;
         options.seed = seed;
         options.starts = starts;
@@ -213,8 +214,9 @@ void bind_fitting(py::module_& module) {
       "fit",
       [](const Study& study, const Text& directory, std::size_t draws, std::uint64_t seed,
          std::optional<std::size_t> starts, const std::vector<Text>& profiles, const Text& sampler,
-         Task& task) {
+         bool overwrite, Task& task) {
         FitOptions options;
+        options.overwrite = overwrite;
         options.directory = directory;
         options.draws = draws;
         options.seed = seed;
@@ -256,8 +258,9 @@ void bind_fitting(py::module_& module) {
 void bind_commands(py::module_& module) {
   module.def(
       "write_results",
-      [](const Study& study, const Text& directory, bool resume, Task& task) {
+      [](const Study& study, const Text& directory, bool resume, bool overwrite, Task& task) {
         RunOptions options;
+        options.overwrite = overwrite;
         options.directory = directory;
         options.resume = resume;
         options.notify = task.notify();
@@ -268,9 +271,9 @@ void bind_commands(py::module_& module) {
   module.def(
       "analyse",
       [](const Study& study, const Text& along, const Text& invader, const Text& time,
-         const Text& directory, Task& task) {
-        const Findings found =
-            analyse(study, {along, invader, time, directory, task.notify(), task.should_stop()});
+         const Text& directory, bool overwrite, Task& task) {
+        const Findings found = analyse(
+            study, {along, invader, time, directory, task.notify(), task.should_stop(), overwrite});
         return std::pair(found.json, found.text);
       },
       WithoutGil());
@@ -285,8 +288,10 @@ void bind_commands(py::module_& module) {
   module.def(
       "sweep",
       [](const Study& study, const std::vector<Text>& vary, const Text& sample, bool sensitivity,
-         std::optional<std::size_t> runs, std::uint64_t seed, const Text& directory, Task& task) {
+         std::optional<std::size_t> runs, std::uint64_t seed, const Text& directory, bool overwrite,
+         Task& task) {
         SweepOptions options;
+        options.overwrite = overwrite;
         options.vary = vary;
         options.sample = sample;
         options.sensitivity = sensitivity;
@@ -349,6 +354,7 @@ void bind_commands(py::module_& module) {
 }  // namespace
 
 PYBIND11_MODULE(_core, module) {
+  Ranks::keep_apart();
   bind_errors(module);
   py::class_<Task>(module, "Task")
       .def(py::init<>())

@@ -70,15 +70,16 @@ def fit(
     starts: int | None,
     profiles: list[bytes],
     sampler: bytes,
+    overwrite: bool,
     task: Task,
     /,
 ) -> None: ...
 def optimise(
-    study: Study, directory: bytes, seed: int, starts: int | None, rounds: int, task: Task, /
+    study: Study, directory: bytes, seed: int, starts: int | None, rounds: int, overwrite: bool, task: Task, /
 ) -> None: ...
-def write_results(study: Study, directory: bytes, resume: bool, task: Task, /) -> bool: ...
+def write_results(study: Study, directory: bytes, resume: bool, overwrite: bool, task: Task, /) -> bool: ...
 def analyse(
-    study: Study, along: bytes, invader: bytes, time: bytes, directory: bytes, task: Task, /
+    study: Study, along: bytes, invader: bytes, time: bytes, directory: bytes, overwrite: bool, task: Task, /
 ) -> tuple[str, str]: ...
 def verify(study: Study, directory: bytes, task: Task, /) -> tuple[str, str]: ...
 def sweep(
@@ -89,6 +90,7 @@ def sweep(
     runs: int | None,
     seed: int,
     directory: bytes,
+    overwrite: bool,
     task: Task,
     /,
 ) -> tuple[int, str]: ...

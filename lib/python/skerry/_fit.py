@@ -1,32 +1,32 @@
 """A fit to field data, and its likelihood for a sampler of your own."""
 
 import os
-import weakref
 from collections.abc import Mapping
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
 from skerry import _core
 from skerry._core import InputError
+from skerry._kept_files import KeptFiles
 from skerry._tables import Table, read_description, read_table
 from skerry._values import Array, position_of
 
 TABLES = ("draws", "residuals", "densities", "profiles")
+FILES = ("fit.json", "fitted.prm", "scenario.prm", "maps/fitted.vtu", *(f"{name}.csv" for name in TABLES))
 
 
 class Fit:
     """The outcome of `Study.fit`, or a folder of `skerry fit`. Printed, it is a table of the estimates.
 
-    It stands for its folder too, as in `skerry.report(fit)`.
+    It stands for its folder too, as in `skerry.report(fit)`. It keeps its own copy of the results, so it
+    stays the same if the folder is rewritten or removed.
     """
 
-    def __init__(self, folder: Path, scratch: TemporaryDirectory[str] | None = None) -> None:
-        self._folder = folder.resolve()
-        weakref.finalize(self, scratch.cleanup if scratch else lambda: None)
+    def __init__(self, folder: Path, is_temporary: bool = False) -> None:
         self._summary = read_description(folder / "fit.json", "unknowns", "log_likelihood")
+        self._kept = KeptFiles(folder, FILES, is_temporary)
         files = {name: folder / f"{name}.csv" for name in TABLES}
         self._tables = {
             name: read_table(file, name == "draws") for name, file in files.items() if file.exists()
@@ -58,7 +58,7 @@ class Fit:
         return {key: column.copy() for key, column in self._tables[name].items()}
 
     def __fspath__(self) -> str:
-        return os.fspath(self._folder)
+        return os.fspath(self._kept.folder)
 
     def __str__(self) -> str:
         keys = ("best", "se", "q025", "q975", "ess", "rhat")[: 6 if self._summary["draws"] else 2]

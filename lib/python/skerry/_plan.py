@@ -1,14 +1,13 @@
 """The best plan that a search has found."""
 
 import os
-import weakref
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
 from skerry import _core
+from skerry._kept_files import KeptFiles
 from skerry._plot import Geometry, draw_density
 from skerry._result import Result
 from skerry._run_folder import FolderResult
@@ -16,18 +15,22 @@ from skerry._tables import Table, read_description, read_table
 from skerry._values import Array, array, encoded, position_of
 
 TABLES = ("schedule", "costs", "budgets")
+FILES = ("plan.json", "plan.prm", "scenario.prm", "maps/*", "posterior/*", *(f"{t}.csv" for t in TABLES))
+RUN_FILES = ("run/*.json", "run/*.csv", "run/*.prm", "run/*.pvd", "run/maps/**/*")
 
 
 class Plan:
     """The outcome of `Study.optimise`, or a folder of `skerry optimise`. Printed, it is plain sentences.
 
-    It stands for its folder too, as in `skerry.report(plan)`.
+    It stands for its folder too, as in `skerry.report(plan)`. It keeps its own copy of the results, so it
+    stays the same if the folder is rewritten or removed; of its run's frames, it keeps only the last.
     """
 
-    def __init__(self, folder: Path, scratch: TemporaryDirectory[str] | None = None) -> None:
-        self._folder = folder.resolve()
-        weakref.finalize(self, scratch.cleanup if scratch else lambda: None)
+    def __init__(self, folder: Path, is_temporary: bool = False) -> None:
         self._summary = read_description(folder / "plan.json", "objective", "cost", "choices", "sentences")
+        frames = sorted(frame.stem for frame in folder.glob("run/solution-*"))
+        last_frame = [f"run/{part}{frame}*" for frame in frames[-1:] for part in ("", "pieces/")]
+        self._kept = KeptFiles(folder, [*FILES, *RUN_FILES, *last_frame], is_temporary)
         self._tables = {name: read_table(folder / f"{name}.csv") for name in TABLES}
 
     @property
@@ -53,12 +56,12 @@ class Plan:
     @property
     def scenario(self) -> Path:
         """The file plan.prm, which `skerry.load` takes."""
-        return self._folder / "plan.prm"
+        return self._kept.folder / "plan.prm"
 
     @property
     def result(self) -> Result:
         """The plan's ordinary run; its `chance` has any replicates."""
-        return FolderResult(self._folder / "run", keeper=self)
+        return FolderResult(self._kept.folder / "run", keeper=self)
 
     def values(self, choice: str) -> Array:
         """A choice's value in each period; its mean over the land, if it differs by place."""
@@ -91,14 +94,14 @@ class Plan:
         periods = range(1, len(self.values(choice)) + 1)
         if self._summary["choices"][choice]["by"] == "land":
             raise _core.InputError(f"{choice} is the same on all the land, so it has no map. Use `values`.")
-        file = encoded(self._folder / "maps" / f"{choice}.vtu", "folder")
+        file = encoded(self._kept.folder / "maps" / f"{choice}.vtu", "folder")
         dimension, nodes, cells, arrays = _core.read_map(file)
         corners = array(cells, np.int32, 3)[:, : dimension + 1]
         geometry = Geometry(array(nodes, width=2), corners, self._summary["metres_per_unit"] is not None)
         return geometry, np.array([np.frombuffer(arrays[f"{choice}_{k}"]) for k in periods])
 
     def __fspath__(self) -> str:
-        return os.fspath(self._folder)
+        return os.fspath(self._kept.folder)
 
     def __str__(self) -> str:
         parts = self._summary["sentences"]

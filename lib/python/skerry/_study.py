@@ -3,8 +3,10 @@
 import json
 import numbers
 import os
+import shutil
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -69,6 +71,18 @@ def axis_of(key: str, values: object) -> bytes:
 
 def draws_in(source: Path) -> Path:
     return source if source.is_file() else source / "draws.csv"
+
+
+@contextmanager
+def folder_for_results(folder: FilePath | None) -> Iterator[Path]:
+    """With none named, a temporary one. That is removed if the work fails, and else by its results."""
+    place = Path(tempfile.mkdtemp()) if folder is None else path_of(folder, "folder")
+    try:
+        yield place
+    except BaseException:
+        if folder is None:
+            shutil.rmtree(place, ignore_errors=True)
+        raise
 
 
 class Study:
@@ -189,13 +203,12 @@ class Study:
         core, notes = wait_for(lambda task: self._core.variant(scenario, task), self._quiet, self._said)
         return Study(core, notes, self._threads, self._quiet)
 
-    def write(self, folder: FilePath, *, resume: bool = False) -> Result:
+    def write(self, folder: FilePath, *, resume: bool = False, overwrite: bool = False) -> Result:
         """Does what `skerry run -o FOLDER` does, and opens the results. Ctrl-C leaves a checkpoint."""
         path = path_of(folder, "folder")
         name = encoded(path, "folder")
-        wait_for(
-            lambda task: _core.write_results(self._core, name, bool(resume), task), self._quiet, self._said
-        )
+        wanted = name, bool(resume), bool(overwrite)
+        wait_for(lambda task: _core.write_results(self._core, *wanted, task), self._quiet, self._said)
         return FolderResult(path)
 
     def chance(self, settings: Settings | None = None, /, **parameters: Any) -> Chance:
@@ -218,24 +231,25 @@ class Study:
         profile: str | Sequence[str] = (),
         sampler: str = "auto",
         folder: FilePath | None = None,
+        overwrite: bool = False,
     ) -> Fit:
         """Fits the scenario's Unknowns to its Observations on all cores, as `skerry fit` does.
 
         With `draws=0` it finds the best fit alone. `profile` names unknowns, or is "all". In a `folder`,
         the results stay, and a stopped fit goes on.
         """
-        scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-        place = path_of(scratch.name if folder is None else folder, "folder")
         wanted = (
-            encoded(place, "folder"),
             whole_number(draws, "draws", 10**6),
             whole_number(seed, "seed", 2**53),
             None if starts is None else whole_number(starts, "starts", 1000),
             [encoded(name, "profile") for name in ([profile] if isinstance(profile, str) else profile)],
             encoded(sampler, "sampler"),
+            bool(overwrite),
         )
-        wait_for(lambda task: _core.fit(self._core, *wanted, task), self._quiet, self._said)
-        return Fit(place, scratch)
+        with folder_for_results(folder) as place:
+            name = encoded(place, "folder")
+            wait_for(lambda task: _core.fit(self._core, name, *wanted, task), self._quiet, self._said)
+            return Fit(place, folder is None)
 
     def likelihood(self, *, gradients: str = "auto") -> Likelihood:
         """The log-likelihood of the scenario's Observations, for a sampler of your own.
@@ -265,6 +279,7 @@ class Study:
         starts: int | None = None,
         rounds: int = 8,
         folder: FilePath | None = None,
+        overwrite: bool = False,
     ) -> Plan:
         """Finds the best values of the scenario's Choices for its Goal, as `skerry optimise` does.
 
@@ -274,16 +289,16 @@ class Study:
         study = self
         if posterior is not None:
             study = self.variant({"Posterior/Draws": draws_in(path_of(posterior, "posterior"))})
-        scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-        place = path_of(scratch.name if folder is None else folder, "folder")
         wanted = (
-            encoded(place, "folder"),
             whole_number(seed, "seed", 2**53),
             None if starts is None else whole_number(starts, "starts", 1000),
             whole_number(rounds, "rounds", 1000),
+            bool(overwrite),
         )
-        wait_for(lambda task: _core.optimise(study._core, *wanted, task), self._quiet, study._said)
-        return Plan(place, scratch)
+        with folder_for_results(folder) as place:
+            name = encoded(place, "folder")
+            wait_for(lambda task: _core.optimise(study._core, name, *wanted, task), self._quiet, study._said)
+            return Plan(place, folder is None)
 
     def analyse(
         self,
@@ -292,6 +307,7 @@ class Study:
         invader: str | None = None,
         time: float | None = None,
         folder: FilePath | None = None,
+        overwrite: bool = False,
     ) -> Findings:
         """Equilibria, their stability, and whether an invader can establish, as by `skerry analyse`.
 
@@ -299,8 +315,8 @@ class Study:
         go to `folder`.
         """
         texts = optional_text(along, "along"), optional_text(invader, "invader"), optional_text(time, "time")
-        name = optional_folder(folder)
-        return Findings(*wait_for(lambda task: _core.analyse(self._core, *texts, name, task), self._quiet)[0])
+        wanted = *texts, optional_folder(folder), bool(overwrite)
+        return Findings(*wait_for(lambda task: _core.analyse(self._core, *wanted, task), self._quiet)[0])
 
     def verify(self, *, folder: FilePath | None = None) -> Findings:
         """Each figure's error, by finer cells and steps, as by `skerry verify`.
@@ -319,6 +335,7 @@ class Study:
         runs: int | None = None,
         seed: int = 1,
         folder: FilePath | None = None,
+        overwrite: bool = False,
     ) -> Sweep:
         """Many runs on all cores, each with its long-run regime, as by `skerry sweep`.
 
@@ -341,7 +358,9 @@ class Study:
             place = path_of(scratch if folder is None else folder, "folder")
             name = encoded(place, "folder")
             (failed, first), _ = wait_for(
-                lambda task: _core.sweep(self._core, axes, *design, name, task), self._quiet, self._said
+                lambda task: _core.sweep(self._core, axes, *design, name, bool(overwrite), task),
+                self._quiet,
+                self._said,
             )
             if failed:
                 warn(f"{failed} run(s) failed; the table's column `error` says why. The first was {first}")

@@ -6,6 +6,7 @@
 #define OMPI_SKIP_MPICXX
 #include <mpi.h>
 
+#include <atomic>
 #include <chrono>
 #include <cstdlib>
 #include <numeric>
@@ -16,6 +17,8 @@ namespace {
 
 /// Above deal.II's own tags.
 constexpr int pair_tag = 29'000;
+
+std::atomic<bool> may_join_world = true;
 
 void reduce(std::span<double> values, MPI_Op operation) {
   MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, operation,
@@ -28,12 +31,14 @@ Communicator Communicator::world() {
   Communicator result;
   int started = 0;
   MPI_Initialized(&started);
-  if (started != 0) {
+  if (started != 0 && may_join_world) {
     MPI_Comm_rank(MPI_COMM_WORLD, &result.rank_);
     MPI_Comm_size(MPI_COMM_WORLD, &result.size_);
   }
   return result;
 }
+
+void Communicator::never_join_world() { may_join_world = false; }
 
 void Communicator::sum(std::span<double> values) const {
   if (size_ > 1) reduce(values, MPI_SUM);

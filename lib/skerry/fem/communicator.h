@@ -14,6 +14,8 @@ class Communicator {
   Communicator() = default;
   /// This process alone, unless MPI has been started.
   static Communicator world();
+  /// From now on, world() is this process alone.
+  static void never_join_world();
 
   [[nodiscard]] int rank() const { return rank_; }
   [[nodiscard]] int size() const { return size_; }

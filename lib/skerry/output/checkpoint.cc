@@ -148,17 +148,22 @@ std::optional<Checkpoint> read_checkpoint(const fs::path& directory, int generat
   return checkpoint;
 }
 
-bool began_on_first_mesh(const fs::path& directory) {
+json latest_shared_part(const fs::path& directory) {
   for (const int generation : checkpoint_generations(directory)) {
     if (const auto piece = read_piece(directory / checkpoint_name(generation, 0)))
-      return piece->at("shared").value("terrain", 1) == 1;
+      return piece->at("shared");
   }
-  return false;
+  return {};
 }
 
-void remove_checkpoints_before(const Folder& folder, int generation) {
+bool began_on_first_mesh(const fs::path& directory) {
+  const json shared = latest_shared_part(directory);
+  return !shared.is_null() && shared.value("terrain", 1) == 1;
+}
+
+void remove_checkpoints_before(Folder& folder, int generation) {
   for (const auto& [age, name] : checkpoint_files(folder.path())) {
-    if (age < generation && folder.owns(name)) fs::remove(folder.path() / name);
+    if (age < generation) folder.remove(name);
   }
 }
 

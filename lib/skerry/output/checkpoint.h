@@ -38,11 +38,14 @@ std::vector<int> checkpoint_generations(const fs::path& directory);
 std::optional<Checkpoint> read_checkpoint(const fs::path& directory, int generation,
                                           const fem::Discretisation& space);
 
+/// What all ranks share in the latest sound checkpoint; null if there is none.
+nlohmann::json latest_shared_part(const fs::path& directory);
+
 /// Whether the run in the directory began on a mesh that the first release made. Its checkpoints
 /// have no "terrain", or 1.
 bool began_on_first_mesh(const fs::path& directory);
 
 /// Removes the generations before this one.
-void remove_checkpoints_before(const Folder& folder, int generation);
+void remove_checkpoints_before(Folder& folder, int generation);
 
 }  // namespace skerry::output

@@ -39,11 +39,11 @@ std::string FieldFiles::write_vtu(const std::string& stem, const std::vector<std
   pieces.reserve(ranks.size());
   for (int rank = 0; rank < ranks.size(); ++rank)
     pieces.push_back(fmt::format("pieces/{}-{}.vtu", fs::path(stem).filename().string(), rank));
-  ranks.on_root([&] {
-    for (const std::string& piece : pieces) folder_->claim((parent / piece).string());
-  });
-  ranks.together(
-      [&] { pieces_.write(directory_ / parent / pieces[ranks.rank()], writer_->file(arrays)); });
+  std::vector<std::string> in_folder;
+  for (const std::string& piece : pieces) in_folder.push_back(parent / piece);
+  std::string own;
+  ranks.together([&] { own = writer_->file(arrays); });
+  write_on_each_rank(folder_, directory_, in_folder, own, ranks, pieces_);
   ranks.on_root([&] { folder_->write(vtu_name(stem), pvtu_file(names, pieces)); });
   return vtu_name(stem);
 }

@@ -17,6 +17,10 @@ std::size_t size_if_there(const fs::path& file) {
 
 std::string journal_name(int rank) { return "journal/" + std::to_string(rank) + ".txt"; }
 
+std::string journal_line(const std::string& record) {
+  return checksum(record) + " " + record + "\n";
+}
+
 std::map<std::size_t, std::string> read_journals(const fs::path& directory) {
   std::map<std::size_t, std::string> records;
   for (int rank = 0; fs::exists(directory / journal_name(rank)); ++rank) {
@@ -38,9 +42,9 @@ Journal::Journal(const fs::path& directory, int rank)
 }
 
 void Journal::add(const nlohmann::json& record) {
-  const std::string text = record.dump();
+  const std::string line = journal_line(record.dump());
   const std::scoped_lock lock(mutex_);
-  file_.append(checksum(text) + " " + text + "\n");
+  file_.append(line);
 }
 
 }  // namespace skerry::output

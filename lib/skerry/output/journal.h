@@ -11,7 +11,13 @@
 
 namespace skerry::output {
 
+/// Says what the journals of a fit or a plan belong to.
+constexpr const char* task_record = "journal/task.json";
+
 std::string journal_name(int rank);
+
+/// A record, which is JSON text, as a line of a journal.
+std::string journal_line(const std::string& record);
 
 /// The JSON text of each finished run, from the journals of all ranks.
 std::map<std::size_t, std::string> read_journals(const fs::path& directory);

@@ -8,6 +8,7 @@
 
 #include <fmt/format.h>
 #include <skerry/output/islands.h>
+#include <skerry/output/replacement.h>
 #include <boost/algorithm/string/replace.hpp>
 
 namespace skerry::output {
@@ -22,16 +23,17 @@ using nlohmann::json;
 
 std::string frame_stem(std::size_t index) { return fmt::format("solution-{:05}", index); }
 
-std::unique_ptr<Folder> open_on_root(const fs::path& directory, const fem::Communicator& ranks) {
+std::unique_ptr<Folder> open_on_root(const fs::path& directory, const fem::Communicator& ranks,
+                                     const Notify& notify) {
   std::unique_ptr<Folder> folder;
-  ranks.on_root([&] { folder = std::make_unique<Folder>(directory); });
+  ranks.on_root([&] { folder = std::make_unique<Folder>(directory, notify); });
   return folder;
 }
 
 /// The script finds its folder itself, except in ParaView's own shell.
 std::string paraview_script(const fs::path& directory) {
   std::string hexadecimal;
-  for (const unsigned char byte : fs::absolute(directory).string())
+  for (const unsigned char byte : final_path(fs::absolute(directory)).string())
     hexadecimal += fmt::format("{:02x}", byte);
   return boost::replace_first_copy(std::string(resources::view_py()), "FOLDER_IN_HEX = \"\"",
                                    "FOLDER_IN_HEX = \"" + hexadecimal + "\"");
@@ -39,37 +41,44 @@ std::string paraview_script(const fs::path& directory) {
 
 }  // namespace
 
+Provenance provenance_of_run(const scenario::Scenario& scenario, const fem::Communicator& ranks) {
+  Provenance provenance(scenario, ranks);
+  provenance.erase("Time/End");
+  provenance.erase("Chance/Replicates");
+  return provenance;
+}
+
 Recorder::Recorder(const solver::Problem& problem, const scenario::Scenario& scenario,
-                   fs::path directory)
+                   fs::path directory, bool overwrite, const Notify& notify)
     : problem_(problem),
       ranks_(problem.space->communicator),
       directory_(std::move(directory)),
-      folder_(open_on_root(directory_, ranks_)),
+      folder_(open_on_root(directory_, ranks_, notify)),
       census_(problem),
       maps_(problem),
       tables_(tables_for(problem, census_)),
       field_files_(*problem.space, directory_, folder_.get(),
                    geotiff_grid(*problem.space, problem.protocol.output.pixel_size),
                    problem.protocol.output.digits),
-      defaults_(defaults_of(scenario)),
-      scenario_text_(resolved_scenario(scenario, "this run")),
+      provenance_(provenance_of_run(scenario, ranks_)),
       is_on_first_mesh_(scenario.domain.island.as_first_released) {
   const scenario::Protocol& protocol = problem.protocol;
-  fingerprint_ = shared_fingerprint(scenario, ranks_);
-  fingerprint_.erase("Time/End");
-  fingerprint_.erase("Chance/Replicates");
-  fingerprint_["the size of the mesh"] =
-      fmt::format("{} nodes, {} cells", problem.space->global_nodes, problem.space->global_cells);
+  provenance_.set(
+      "the size of the mesh",
+      fmt::format("{} nodes, {} cells", problem.space->global_nodes, problem.space->global_cells));
   ranks_.on_root([&] {
-    for (const char* name : {"scenario.prm", "summary.json", "solution.pvd", "view.py",
-                             "maps/times.vtu", "maps/times.tif"})
-      folder_->require_free(name);
-    for (const Table& table : tables_) folder_->require_free(table.file());
-    if (!protocol.jumps.empty()) folder_->require_free("crossings.csv");
-    if (protocol.has_traps()) folder_->require_free("catches.csv");
+    require_replaceable(*folder_, "run", scenario, overwrite);
+    scenario_copy_ = scenario_copy(scenario, "this run", directory_);
+    for (const auto& file : scenario_copy_) folder_->reserve(file.first);
+    for (const char* name :
+         {"summary.json", "solution.pvd", "view.py", "maps/times.vtu", "maps/times.tif"})
+      folder_->reserve(name);
+    for (const Table& table : tables_) folder_->reserve(table.file());
+    if (!protocol.jumps.empty()) folder_->reserve("crossings.csv");
+    if (protocol.has_traps()) folder_->reserve("catches.csv");
     for (int k = 0; protocol.output.frames && (k - 1) * protocol.output.every < protocol.time.end;
          ++k) {
-      folder_->require_free(field_files_.vtu_name(frame_stem(k)));
+      folder_->reserve(field_files_.vtu_name(frame_stem(k)));
     }
   });
 }
@@ -77,34 +86,42 @@ Recorder::Recorder(const solver::Problem& problem, const scenario::Scenario& sce
 void Recorder::reserve(const std::vector<std::string>& results, std::vector<std::string> stores) {
   stores_ = std::move(stores);
   ranks_.on_root([&] {
-    for (const std::string& name : results) folder_->require_free(name);
-    for (const std::string& name : stores_) folder_->require_free(name);
+    for (const std::string& name : results) folder_->reserve(name);
+    for (const std::string& name : stores_) folder_->reserve(name);
   });
 }
 
 void Recorder::open_files(const std::vector<std::size_t>& table_sizes) {
-  folder_->write("scenario.prm", scenario_text_);
+  for (const auto& [name, bytes] : scenario_copy_) folder_->write(name, bytes);
+  scenario_copy_.clear();
   if (problem_.protocol.output.frames) {
     folder_->write("view.py", paraview_script(directory_));
     folder_->write("solution.pvd", pvd_file(frames_));
   }
   for (std::size_t k = 0; k < tables_.size(); ++k) {
-    File& file = table_files_.emplace_back(folder_->claim(tables_[k].file()), table_sizes[k]);
-    if (file.size() == 0) file.append(tables_[k].csv_header());
+    const std::string header = tables_[k].csv_header();
+    table_files_.emplace_back(folder_->open_for_appending(tables_[k].file(), header),
+                              std::max(table_sizes[k], header.size()));
   }
 }
 
 void Recorder::start(const Notify& notify) {
   ranks_.on_root([&] {
-    keep_edited_scenario(*folder_, notify);
-    folder_->roll_back(0);
+    remove_results(*folder_, notify);
     open_files(std::vector<std::size_t>(tables_.size()));
   });
 }
 
 void Recorder::require_same_run(const json& saved) const {
-  auto difference =
-      first_difference(saved.at("fingerprint").get<Fingerprint>(), fingerprint_, defaults_);
+  auto difference = provenance_.change_since(saved.at("fingerprint").get<Fingerprint>(), true);
+  // Another build may make other traps of the same table.
+  const std::vector<scenario::Control>& controls = problem_.protocol.controls;
+  const json caught = saved.at("state").value("caught", json::array());
+  for (std::size_t c = 0; c < std::min(caught.size(), controls.size()) && !difference; ++c) {
+    if (caught[c].size() != controls[c].traps.size())
+      difference =
+          "the Sites of the control " + quote(controls[c].name) + " are now read as other traps";
+  }
   if (const double end = saved.at("end"); problem_.protocol.time.end < end)
     difference = fmt::format("Time/End was {:g} and is now earlier", end);
   if (!difference) return;
@@ -117,7 +134,7 @@ bool Recorder::has_files_of(const json& saved) const {
   std::error_code error;
   for (std::size_t k = 0; k < tables_.size(); ++k) {
     if (fs::file_size(directory_ / tables_[k].file(), error) < saved.at("table_sizes").at(k) ||
-        error)
+        error || folder_->status_of(tables_[k].file()) == Folder::Status::changed)
       return false;
   }
   return std::ranges::all_of(saved.at("frames").get<std::vector<FrameEntry>>(),
@@ -133,7 +150,7 @@ bool Recorder::resume(solver::State& state, Timings& timings, json& accuracy,
     ranks_.together([&] {
       found = read_checkpoint(directory_, generation, *problem_.space);
       if (found) require_same_run(found->shared);
-      if (found && !has_files_of(found->shared)) found.reset();
+      if (found && ranks_.is_root() && !has_files_of(found->shared)) found.reset();
     });
     if (ranks_.any(!found)) {
       notify(
@@ -153,11 +170,13 @@ bool Recorder::resume(solver::State& state, Timings& timings, json& accuracy,
     maps_.restore({first_map, found->fields.end()});
     generation_ = generation;
     ranks_.on_root([&] {
-      keep_edited_scenario(*folder_, notify);
       folder_->roll_back(saved.at("claims"));
       open_files(saved.at("table_sizes"));
     });
-    notify(fmt::format("Resuming at t = {:g}.", state.time));
+    notify(fmt::format("Resuming at t = {:g}.{}", state.time,
+                       Provenance::is_from_other_build(saved.at("fingerprint").get<Fingerprint>())
+                           ? " The run so far was made by another build of Skerry."
+                           : ""));
     return true;
   }
   notify("There is no checkpoint to resume from, so the run starts again.");
@@ -198,20 +217,19 @@ void Recorder::record(solver::State& state) {
 void Recorder::checkpoint(const solver::State& state, const Timings& timings,
                           const json& accuracy) {
   ++generation_;
+  std::vector<std::string> names(ranks_.size());
+  for (int rank = 0; rank < ranks_.size(); ++rank) names[rank] = checkpoint_name(generation_, rank);
   json shared;
   ranks_.on_root([&] {
     write_index();
     std::vector<std::size_t> table_sizes;
     for (const File& file : table_files_) table_sizes.push_back(file.size());
-    for (int rank = 0; rank < ranks_.size(); ++rank)
-      folder_->claim(checkpoint_name(generation_, rank));
-    for (const Table& table : tables_) folder_->claim(table.file());
+    for (const std::string& name : names) folder_->announce(name);
     for (const std::string& name : stores_) {
-      if (const fs::path store = folder_->claim(name); !fs::exists(store))
-        write_atomically(store, "");
+      if (!folder_->holds(name)) folder_->write(name, "");
     }
     folder_->sync();
-    shared = {{"fingerprint", fingerprint_},
+    shared = {{"fingerprint", provenance_.fingerprint()},
               {"end", problem_.protocol.time.end},
               {"terrain", is_on_first_mesh_ ? 1 : 2},
               {"state", stored_state(state)},
@@ -220,19 +238,18 @@ void Recorder::checkpoint(const solver::State& state, const Timings& timings,
               {"frames", frames_},
               {"records", records_},
               {"table_sizes", table_sizes},
-              {"claims", folder_->claims()},
+              {"claims", folder_->names().size()},
               {"timings", timings}};
   });
   std::vector<const solver::Field*> fields = solver::nodal_fields(state);
   for (const solver::Field& field : maps_.fields()) fields.push_back(&field);
   // All that it counts on is on the disk before it is, and it is before an earlier one goes.
   ranks_.together([&] { field_files_.sync(); });
-  ranks_.together([&] {
-    Unsynced own;
-    own.write(directory_ / checkpoint_name(generation_, ranks_.rank()),
-              checkpoint_bytes(*problem_.space, shared, fields));
-    own.sync();
-  });
+  std::string bytes;
+  ranks_.together([&] { bytes = checkpoint_bytes(*problem_.space, shared, fields); });
+  Unsynced own;
+  write_on_each_rank(folder_.get(), directory_, names, bytes, ranks_, own);
+  ranks_.together([&] { own.sync(); });
   ranks_.on_root([&] { remove_checkpoints_before(*folder_, generation_ - 1); });
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <skerry/output/field_files.h>
-#include <skerry/output/fingerprint.h>
+#include <skerry/output/provenance.h>
 #include <skerry/output/summary.h>
 #include <skerry/output/tables.h>
 #include <skerry/output/time_maps.h>
@@ -12,11 +12,16 @@
 
 namespace skerry::output {
 
+/// A run may go on to a later End, or with more replicates; so those two are left out.
+Provenance provenance_of_run(const scenario::Scenario& scenario, const fem::Communicator& ranks);
+
 /// Every method is collective.
 class Recorder {
  public:
   /// Locks the directory, and changes nothing in it yet. `problem` is that of `scenario`.
-  Recorder(const solver::Problem& problem, const scenario::Scenario& scenario, fs::path directory);
+  /// `overwrite` allows results of another kind there.
+  Recorder(const solver::Problem& problem, const scenario::Scenario& scenario, fs::path directory,
+           bool overwrite, const Notify& notify);
 
   /// For what is written after the run. Refuses names that the user's files have. `stores` go on
   /// the folder's list with each checkpoint, so that a resumed run keeps them.
@@ -47,6 +52,7 @@ class Recorder {
   void open_files(const std::vector<std::size_t>& table_sizes);
   void write_index();
   void require_same_run(const nlohmann::json& saved) const;
+  /// On the root.
   [[nodiscard]] bool has_files_of(const nlohmann::json& saved) const;
 
   const solver::Problem& problem_;
@@ -61,9 +67,8 @@ class Recorder {
   std::vector<FrameEntry> frames_;
   std::vector<std::string> stores_;
   std::size_t records_ = 0;
-  Fingerprint fingerprint_;
-  Fingerprint defaults_;
-  std::string scenario_text_;
+  Provenance provenance_;
+  std::map<std::string, std::string> scenario_copy_;  ///< on the root
   bool is_on_first_mesh_;
   int generation_ = 0;
   std::chrono::steady_clock::time_point index_due_;

@@ -1,33 +1,87 @@
 #include <skerry/output/scenario_copy.h>
 
-#include <skerry/output/encoding.h>
+#include <skerry/output/replacement.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/version.h>
 
 #include <fmt/format.h>
 
+#include <cstdlib>
+
 namespace skerry::output {
+namespace {
 
-std::string sealed_scenario(const std::string& title, const std::string& text) {
-  return fmt::format("# {}. Skerry {}, {}\n{}", title, version(), checksum(text), text);
+constexpr const char* folder_of_draws = "posterior/";
+
+fs::path common_folder(const fs::path& a, const fs::path& b) {
+  fs::path common;
+  for (auto i = a.begin(), k = b.begin(); i != a.end() && k != b.end() && *i == *k; ++i, ++k)
+    common /= *i;
+  return common;
 }
 
-std::string resolved_scenario(const scenario::Scenario& scenario, const std::string& of_what) {
-  return sealed_scenario("The scenario of " + of_what + ", with every default filled in",
-                         to_text(scenario.document));
+/// A file moves with the results if the two share a folder that can be a project: the scenario's
+/// own, or any but the root, the temporary folder, and the home folder with those above it.
+bool is_in_project(const fs::path& file, const fs::path& directory,
+                   const scenario::Section& document) {
+  const fs::path common = common_folder(file.parent_path(), directory);
+  if (!document.files.empty() && document.files.front().parent_path() == common) return true;
+  std::error_code ignored;
+  const char* const home = std::getenv("HOME");
+  return std::ranges::none_of(
+      std::array{fs::path(home != nullptr ? home : "/"), fs::temp_directory_path(ignored)},
+      [&](const fs::path& shared) {
+        return common_folder(fs::weakly_canonical(shared, ignored), common) == common;
+      });
 }
 
-void keep_edited_scenario(const Folder& folder, const Notify& notify, const std::string& name) {
-  const fs::path file = folder.path() / name;
-  if (!folder.owns(name) || !fs::exists(file)) return;
-  const std::string text = read_bytes(file, limits::gis_bytes);
-  const std::size_t end = text.find('\n');
-  if (text.substr(0, end).ends_with(checksum(text.substr(end + 1)))) return;
-  fs::path copy;
-  for (int n = 1; copy.empty() || fs::exists(copy); ++n)
-    copy = folder.path() / fmt::format("edited-{}-{}.prm", file.stem().string(), n);
-  fs::copy_file(file, copy);
-  notify(file.string() + " has been edited, and is kept as " + copy.string() + ".");
+/// Recursive, but the schema is two levels deep. A path is at the start of its value.
+void replace_paths(scenario::Section& section, const std::map<std::string, std::string>& paths) {
+  for (scenario::Entry& entry : section.entries) {
+    std::string& value = entry.setting.value;
+    // Backwards, a path comes before any that it starts with.
+    const auto found = std::find_if(paths.rbegin(), paths.rend(), [&](const auto& path) {
+      return value.starts_with(path.first);
+    });
+    if (found != paths.rend()) value.replace(0, found->first.size(), found->second);
+  }
+  for (scenario::Section& inner : section.sections) replace_paths(inner, paths);
+}
+
+}  // namespace
+
+std::string portable_text(const std::string& title, scenario::Section document,
+                          const scenario::Scenario& scenario, const fs::path& directory) {
+  const fs::path here = final_path(fs::canonical(directory));
+  std::map<std::string, std::string> paths;
+  for (const fs::path& file : scenario.data_files) {
+    const std::string relative = final_path(file).lexically_relative(here);
+    if (is_in_project(final_path(file), here, scenario.document))
+      paths[file] = relative.starts_with("../") ? relative : "./" + relative;
+  }
+  if (const auto& posterior = scenario.evidence.posterior)
+    paths[posterior->files.front()] =
+        folder_of_draws + posterior->files.front().filename().string();
+  replace_paths(document, paths);
+  return fmt::format("# {}. Skerry {}\n{}", title, version(), to_text(document));
+}
+
+std::map<std::string, std::string> scenario_copy(const scenario::Scenario& scenario,
+                                                 const std::string& of_what,
+                                                 const fs::path& directory) {
+  std::map<std::string, std::string> files = {
+      {"scenario.prm",
+       portable_text("The scenario of " + of_what + ", with every default filled in",
+                     scenario.document, scenario, directory)}};
+  if (const auto& posterior = scenario.evidence.posterior) {
+    for (const fs::path& file : posterior->files)
+      files[folder_of_draws + file.filename().string()] = read_bytes(file, limits::gis_bytes);
+  }
+  return files;
+}
+
+bool is_of_scenario_copy(const std::string& name) {
+  return name == "scenario.prm" || name.starts_with(folder_of_draws);
 }
 
 }  // namespace skerry::output

@@ -1,20 +1,25 @@
-// The scenario.prm among the results. It is the one result that invites editing.
+// The scenarios that Skerry writes among its results. Each runs again to the same totals, also
+// after the project has been moved.
 #pragma once
 
-#include <skerry/output/folder.h>
 #include <skerry/scenario/scenario.h>
+
+#include <map>
 
 namespace skerry::output {
 
-/// `text` under a line of its `title` and its checksum.
-std::string sealed_scenario(const std::string& title, const std::string& text);
+/// By name: scenario.prm, with every default filled in, and a copy in posterior/ of the draws that
+/// it reads. Its title says `of_what` it is the scenario.
+std::map<std::string, std::string> scenario_copy(const scenario::Scenario& scenario,
+                                                 const std::string& of_what,
+                                                 const fs::path& directory);
 
-/// With every default filled in. Its title says `of_what` it is the scenario.
-std::string resolved_scenario(const scenario::Scenario& scenario, const std::string& of_what);
+/// Whether a name among the results is one of those.
+bool is_of_scenario_copy(const std::string& name);
 
-/// If the folder's scenario.prm is no longer as Skerry wrote it, copies it to a name that Skerry
-/// will not touch.
-void keep_edited_scenario(const Folder& folder, const Notify& notify,
-                          const std::string& name = "scenario.prm");
+/// `document`, which is made from `scenario`, as a file beside that copy would hold it. The files
+/// of the same project have relative paths, which start with ./ or ../ unless they are results.
+std::string portable_text(const std::string& title, scenario::Section document,
+                          const scenario::Scenario& scenario, const fs::path& directory);
 
 }  // namespace skerry::output

@@ -2,6 +2,7 @@
 
 #include <skerry/output/folder.h>
 #include <skerry/report/data.h>
+#include <skerry/report/private_paths.h>
 #include <skerry/support/resources.h>
 #include <skerry/support/text.h>
 #include <skerry/support/version.h>
@@ -29,8 +30,18 @@ const Kind* kind_of(const fs::path& directory) {
   return found != kinds.end() ? found : nullptr;
 }
 
-std::string name_of(const fs::path& directory) {
-  return decode(fs::weakly_canonical(directory / ".").filename().string());
+/// The folder's name, with as few of those above it as tell it from the others.
+std::string telling_name(const fs::path& directory, const std::vector<fs::path>& directories) {
+  const fs::path whole = fs::canonical(directory);
+  std::string name = whole.filename();
+  const auto is_namesake = [&](const fs::path& other) {
+    return fs::canonical(other) != whole && fs::canonical(other).string().ends_with("/" + name);
+  };
+  for (fs::path above = whole.parent_path();
+       above.has_filename() && std::ranges::any_of(directories, is_namesake);
+       above = above.parent_path())
+    name.insert(0, above.filename().string() + "/");
+  return decode(name);
 }
 
 void require_results(const std::vector<fs::path>& directories) {
@@ -59,12 +70,8 @@ Json page_data(const std::vector<fs::path>& directories) {
       Json results = kind != nullptr
                          ? kind->data(directory)
                          : run_data(directory, 1.0 / static_cast<double>(directories.size()));
-      const auto is_namesake = [&](const fs::path& other) {
-        return name_of(other) == name_of(directory);
-      };
-      results["name"] = std::ranges::count_if(directories, is_namesake) > 1
-                            ? decode(directory.string())
-                            : name_of(directory);
+      remove_folders_from(results);
+      results["name"] = telling_name(directory, directories);
       (kind != nullptr ? data[kind->name] : data["runs"].emplace_back()) = std::move(results);
     } catch (const Json::exception& error) {
       refuse({directory.string()}, std::string("its files are damaged or do not fit together (") +

@@ -1,5 +1,6 @@
 #include <skerry/study/analyse.h>
 
+#include <skerry/output/replacement.h>
 #include <skerry/study/analysis_parts.h>
 #include <skerry/study/implementations.h>
 #include <skerry/support/stopping.h>
@@ -14,6 +15,13 @@ Findings analyse(const Study& study, const AnalysisOptions& options) {
     throw InputError("-o is for maps, and this domain is a point. Leave it out.");
 
   study::Warnings warnings(study::listener(options.notify), study.warnings());
+  if (!options.directory.empty()) {
+    output::Folder folder(options.directory, warnings.listener());
+    output::require_replaceable(folder, "analysis", setup.scenario(), options.overwrite);
+    if (const std::string held = output::kind_of_results(folder);
+        !held.empty() && held != "run" && held != "analysis")
+      output::remove_results(folder, warnings.listener());
+  }
   study::Json result = {{"format_version", 1}, {"model", setup.scenario().model().name}};
   with_threads(study.implementation().threads, [&] {
     with_stop_check(options.should_stop, [&] {

@@ -14,6 +14,7 @@ class AnalysisOptions {
   std::filesystem::path directory;  ///< for the maps; none are written if it is empty
   Notify notify;
   StopCheck should_stop;
+  bool overwrite = false;  ///< replace a sweep, a fit or a plan in the directory
 };
 
 /// docs/analysis.md describes the result.

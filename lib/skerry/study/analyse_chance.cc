@@ -82,8 +82,9 @@ void analyse_chance(const Setup& setup, const AnalysisOptions& options, const No
   Json eradication = Json::array();
   if (!protocol.chance.whole.empty()) {
     const solver::Specification run = replicate_of(setup.specify(), setup.parsed(), {}, {});
-    const auto folder =
-        options.directory.empty() ? nullptr : std::make_unique<output::Folder>(options.directory);
+    const auto folder = options.directory.empty()
+                            ? nullptr
+                            : std::make_unique<output::Folder>(options.directory, notify);
     Json founding = Json::array();
     for (const SpeciesList& lineage : chance::whole_lineages(protocol, run.system)) {
       const double landing = landing_time(protocol, lineage, options);

@@ -144,8 +144,9 @@ Json analyse_invaders(const Setup& setup, const AnalysisOptions& options, const 
   const scenario::Protocol& protocol = setup.protocol();
   const ZonedMesh& zoned = setup.zoned();
   const auto lineages = invaders(protocol, setup.system({}, protocol), options.invader);
-  const auto folder =
-      options.directory.empty() ? nullptr : std::make_unique<output::Folder>(options.directory);
+  const auto folder = options.directory.empty()
+                          ? nullptr
+                          : std::make_unique<output::Folder>(options.directory, notify);
 
   Json result = Json::array();
   for (const SpeciesList& lineage : lineages) {

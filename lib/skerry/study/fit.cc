@@ -1,8 +1,6 @@
 #include <skerry/study/fit.h>
 
 #include <skerry/inference/packing.h>
-#include <skerry/output/fingerprint.h>
-#include <skerry/output/scenario_copy.h>
 #include <skerry/study/fitting/estimate.h>
 #include <skerry/study/implementations.h>
 #include <skerry/study/task_folder.h>
@@ -107,6 +105,56 @@ void watch_accuracy(const Inquiry& inquiry, const Vector& values, const Notify& 
   std::ranges::for_each(run.watch.warnings(), notify);
 }
 
+Findings fit_in(TaskFolder& place, Inquiry& inquiry,
+                const std::vector<std::size_t>& wanted_profiles, inference::Sampler sampler,
+                const FitOptions& options, Warnings& warnings, const fem::Communicator& world) {
+  const Notify notify = warnings.listener();
+  Crew crew(
+      {world, thread_count(options.threads), place.path, options.progress, options.should_stop});
+  if (crew.has_resumed())
+    notify("Resuming: what this folder holds of the same fit is not done again.");
+
+  Estimate estimate;
+  find_mode(inquiry, options, crew, notify, estimate);
+  world.together([&] {
+    with_threads(1, [&] {
+      estimate.outcome = inquiry.outcome(estimate.mode.values);
+      estimate.log_likelihood = inquiry.log_likelihood(estimate.mode.values, nullptr);
+    });
+    doubts_about(inquiry, estimate);  // before any time goes into drawing
+  });
+  crew.begin("profiling", fmt::to_string(fmt::join(wanted_profiles, " ")),
+             2 * wanted_profiles.size());
+  const std::vector<inference::Profile> profiles =
+      profile(inquiry.target, estimate.mode, wanted_profiles, crew);
+  for (std::size_t k = 0; k < profiles.size(); ++k)
+    estimate.profiles[wanted_profiles[k]] = profiles[k];
+  if (options.draws > 0) {
+    const std::size_t draws = (options.draws + inference::chain_count - 1) /
+                              inference::chain_count * inference::chain_count;
+    estimate.sample = sample(inquiry.target, estimate.mode, draws, options.seed, sampler, crew);
+    estimate.sample->draws.conservativeResize(static_cast<Eigen::Index>(options.draws),
+                                              Eigen::NoChange);
+    crew.begin("predicting", fmt::format("{} {}", options.draws, options.sampler), 0);
+    estimate.predictions = predictions_of(inquiry, estimate.sample->draws, crew);
+  }
+  Findings findings;
+  world.on_root([&] {
+    watch_accuracy(inquiry, estimate.mode.values, notify);
+    const std::vector<std::string> doubts = doubts_about(inquiry, estimate);
+    for (const std::string& doubt : doubts) notify("Warning: " + doubt);
+    nlohmann::ordered_json summary =
+        write_fit_files(inquiry, estimate, doubts, options.seed, *place.folder);
+    summary["warnings"] = warnings.heard();
+    findings = {summary.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n",
+                fit_text(summary)};
+    place.folder->sync();
+    place.folder->write("fit.json", findings.json);
+    place.folder->sync();
+  });
+  return findings;
+}
+
 Findings fit_on(const Study& study, const FitOptions& options, const fem::Communicator& world) {
   Warnings warnings(listener(options.notify, world), study.warnings());
   const Notify notify = warnings.listener();
@@ -121,57 +169,17 @@ Findings fit_on(const Study& study, const FitOptions& options, const fem::Commun
     inquiry.emplace(setup, notify);
     wanted_profiles = profiled(*inquiry, options.profiles);
   });
-  std::unique_ptr<output::Folder> folder;
-  world.on_root([&] {
-    output::Fingerprint settings = output::fingerprint(setup.scenario());
-    settings["--seed"] = std::to_string(options.seed);
-    settings["--starts"] = options.starts ? std::to_string(*options.starts) : "auto";
-    folder = open_task_folder({options.directory, "fit", fit_file_names(), "fitted.prm",
-                               std::move(settings), options.resume, world.size()},
-                              setup.scenario(), notify);
-  });
-  Crew crew({world, thread_count(options.threads), options.directory, options.progress,
-             options.should_stop});
-  if (crew.has_resumed())
-    notify("Resuming: what this folder holds of the same fit is not done again.");
-
-  Estimate estimate;
-  find_mode(*inquiry, options, crew, notify, estimate);
-  world.together([&] {
-    with_threads(1, [&] {
-      estimate.outcome = inquiry->outcome(estimate.mode.values);
-      estimate.log_likelihood = inquiry->log_likelihood(estimate.mode.values, nullptr);
-    });
-    doubts_about(*inquiry, estimate);  // before any time goes into drawing
-  });
-  crew.begin("profiling", fmt::to_string(fmt::join(wanted_profiles, " ")),
-             2 * wanted_profiles.size());
-  const std::vector<inference::Profile> profiles =
-      profile(inquiry->target, estimate.mode, wanted_profiles, crew);
-  for (std::size_t k = 0; k < profiles.size(); ++k)
-    estimate.profiles[wanted_profiles[k]] = profiles[k];
-  if (options.draws > 0) {
-    const std::size_t draws = (options.draws + inference::chain_count - 1) /
-                              inference::chain_count * inference::chain_count;
-    estimate.sample = sample(inquiry->target, estimate.mode, draws, options.seed, sampler, crew);
-    estimate.sample->draws.conservativeResize(static_cast<Eigen::Index>(options.draws),
-                                              Eigen::NoChange);
-    crew.begin("predicting", fmt::format("{} {}", options.draws, options.sampler), 0);
-    estimate.predictions = predictions_of(*inquiry, estimate.sample->draws, crew);
-  }
+  const Task task{options.directory,
+                  "fit",
+                  fit_file_names(),
+                  {{"the command", "fit"},
+                   {"--seed", std::to_string(options.seed)},
+                   {"--starts", options.starts ? std::to_string(*options.starts) : "auto"}},
+                  options.resume,
+                  options.overwrite};
   Findings findings;
-  world.on_root([&] {
-    watch_accuracy(*inquiry, estimate.mode.values, notify);
-    const std::vector<std::string> doubts = doubts_about(*inquiry, estimate);
-    for (const std::string& doubt : doubts) notify("Warning: " + doubt);
-    nlohmann::ordered_json summary =
-        write_fit_files(*inquiry, estimate, doubts, options.seed, *folder);
-    summary["warnings"] = warnings.heard();
-    findings = {summary.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n",
-                fit_text(summary)};
-    folder->sync();
-    folder->write("fit.json", findings.json);
-    folder->sync();
+  perform_task(task, setup.scenario(), notify, world, [&](TaskFolder& place) {
+    findings = fit_in(place, *inquiry, wanted_profiles, sampler, options, warnings, world);
   });
   return findings;
 }

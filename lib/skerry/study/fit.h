@@ -23,6 +23,7 @@ class FitOptions : public Options {
   /// The stage, its tasks that are done, and about all of them.
   std::function<void(const std::string&, double, double)> progress;
   StopCheck should_stop;
+  bool overwrite = false;  ///< replace the results of another kind of command
 };
 
 /// Does what the directory does not already hold of this fit, on all MPI ranks if MPI has been

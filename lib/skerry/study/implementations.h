@@ -30,7 +30,7 @@ struct Study::Implementation {
   std::shared_ptr<study::MeshCache> meshes;  ///< shared with its variants
   unsigned threads;
   std::vector<std::string> warnings;
-  std::map<fs::path, fs::file_time_type> written;  ///< when each of its data files was
+  std::map<fs::path, std::string> checksums;  ///< of its data files, as they were read
 };
 
 struct Simulation::Implementation {

@@ -45,6 +45,39 @@ std::string text_of(const Json& plan) {
   return text;
 }
 
+Findings optimise_in(TaskFolder& place, const Study& study, const Choices& choices,
+                     PlanOptions options, Warnings& warnings, const fem::Communicator& world) {
+  const Notify notify = warnings.listener();
+  const scenario::Goal& goal = *study.implementation().setup.scenario().planning.goal;
+  options.directory = place.path;
+  inference::Crew crew(
+      {world, thread_count(options.threads), place.path, options.progress, options.should_stop});
+  if (crew.has_resumed())
+    notify("Resuming: what this folder holds of the same search is not done again.");
+
+  Workshop workshop(study, choices, options, crew);
+  const Found found = search(workshop);
+  const Verdict verdict = verdict_on(workshop, found, place.folder, world);
+  const Json finer = check_on_finer_mesh(workshop, verdict, notify);
+  const Json with_chance = check_with_whole_animals(workshop, verdict, notify);
+  const Json eradication = check_by_ordinary_run(workshop, verdict, notify, world);
+  Findings findings;
+  world.on_root([&] {
+    Json plan = write_plan_files(workshop, found, verdict, *place.folder);
+    plan.update({{"finer", finer}, {"with_chance", with_chance}, {"eradication", eradication}});
+    plan["sentences"] = {{"instructions", instructions(workshop, verdict.plan)},
+                         {"outcome", outcome_sentences(goal, plan)},
+                         {"checks", check_sentences(goal, plan)}};
+    warn_of_search(goal, found, plan, notify);
+    plan["warnings"] = warnings.heard();
+    findings = {plan.dump(2, ' ', false, Json::error_handler_t::replace) + "\n", text_of(plan)};
+    place.folder->sync();
+    place.folder->write("plan.json", findings.json);
+    place.folder->sync();
+  });
+  return findings;
+}
+
 Findings optimise_on(const Study& study, const PlanOptions& options,
                      const fem::Communicator& world) {
   Warnings warnings(listener(options.notify, world), study.warnings());
@@ -54,41 +87,18 @@ Findings optimise_on(const Study& study, const PlanOptions& options,
   whole_number({std::to_string(options.rounds), {"--rounds"}}, 1, 1000);
   Choices choices;
   world.together([&] { choices = Choices(setup); });
-  const scenario::Goal& goal = *setup.scenario().planning.goal;
-  std::unique_ptr<output::Folder> folder;
-  world.on_root([&] {
-    output::Fingerprint settings = output::fingerprint(setup.scenario());
-    settings["--seed"] = std::to_string(options.seed);
-    settings["--starts"] = options.starts ? std::to_string(*options.starts) : "auto";
-    settings["--rounds"] = std::to_string(options.rounds);
-    folder = open_task_folder({options.directory, "plan", plan_file_names(choices), "plan.prm",
-                               std::move(settings), options.resume, world.size()},
-                              setup.scenario(), notify);
-  });
-  inference::Crew crew({world, thread_count(options.threads), options.directory, options.progress,
-                        options.should_stop});
-  if (crew.has_resumed())
-    notify("Resuming: what this folder holds of the same search is not done again.");
-
-  Workshop workshop(study, choices, options, crew);
-  const Found found = search(workshop);
-  const Verdict verdict = verdict_on(workshop, found, folder.get(), world);
-  const Json finer = check_on_finer_mesh(workshop, verdict, notify);
-  const Json with_chance = check_with_whole_animals(workshop, verdict, notify);
-  const Json eradication = check_by_ordinary_run(workshop, verdict, notify, world);
+  const Task task{options.directory,
+                  "plan",
+                  plan_file_names(choices),
+                  {{"the command", "plan"},
+                   {"--seed", std::to_string(options.seed)},
+                   {"--starts", options.starts ? std::to_string(*options.starts) : "auto"},
+                   {"--rounds", std::to_string(options.rounds)}},
+                  options.resume,
+                  options.overwrite};
   Findings findings;
-  world.on_root([&] {
-    Json plan = write_plan_files(workshop, found, verdict, *folder);
-    plan.update({{"finer", finer}, {"with_chance", with_chance}, {"eradication", eradication}});
-    plan["sentences"] = {{"instructions", instructions(workshop, verdict.plan)},
-                         {"outcome", outcome_sentences(goal, plan)},
-                         {"checks", check_sentences(goal, plan)}};
-    warn_of_search(goal, found, plan, notify);
-    plan["warnings"] = warnings.heard();
-    findings = {plan.dump(2, ' ', false, Json::error_handler_t::replace) + "\n", text_of(plan)};
-    folder->sync();
-    folder->write("plan.json", findings.json);
-    folder->sync();
+  perform_task(task, setup.scenario(), notify, world, [&](TaskFolder& place) {
+    findings = optimise_in(place, study, choices, options, warnings, world);
   });
   return findings;
 }

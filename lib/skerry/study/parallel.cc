@@ -14,6 +14,7 @@ using fem::Communicator;
 
 Ranks::Ranks(int& argc, char**& argv) : session_(std::make_shared<fem::MpiSession>(argc, argv)) {}
 
+void Ranks::keep_apart() { Communicator::never_join_world(); }
 bool Ranks::is_first() { return Communicator::world().is_root(); }
 void Ranks::on_first(const std::function<void()>& work) { Communicator::world().on_root(work); }
 bool Ranks::have_all_failed() { return Communicator::world().all_failed(); }

@@ -12,6 +12,9 @@ class Ranks {
  public:
   Ranks(int& argc, char**& argv);
 
+  /// For a host that starts MPI for its own ends: from now on, each process does its own work.
+  static void keep_apart();
+
   /// True with no MPI too.
   static bool is_first();
 

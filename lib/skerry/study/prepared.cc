@@ -3,8 +3,8 @@
 #include <skerry/fem/pieces.h>
 #include <skerry/mesh/packed.h>
 #include <skerry/output/encoding.h>
-#include <skerry/output/fingerprint.h>
 #include <skerry/output/folder.h>
+#include <skerry/output/provenance.h>
 
 #include <fmt/format.h>
 
@@ -69,12 +69,12 @@ Head head_of(const fs::path& file) {
 void store_prepared(const Setup& setup, const std::vector<std::string>& notes,
                     const fs::path& directory) {
   // It is not on the folder's list, since it must outlast the results of each run.
-  const output::Folder folder(directory);
+  output::Folder folder(directory);
   const fs::path path = directory / file_name;
   if (fs::is_regular_file(path) && bytes_between(path, 0, magic.size()) != magic)
-    folder.require_free(file_name);
+    folder.reserve(file_name);
   const fem::Discretisation& whole = setup.mesh().network->space;
-  Head head{output::fingerprint(setup.scenario()), notes, {}, {}, {}, {}};
+  Head head{output::Provenance(setup.scenario()).fingerprint(), notes, {}, {}, {}, {}};
   head.frame = fem::packed_frame(whole);
   head.footprints = setup.specify().footprints;
   head.outline = setup.zoned().outline;
@@ -98,7 +98,8 @@ void store_prepared(const Setup& setup, const std::vector<std::string>& notes,
 }
 
 std::optional<Setup> load_prepared(const scenario::Scenario& scenario, const fs::path& directory,
-                                   const Notify& notify, const fem::Communicator& ranks) {
+                                   bool allows_other_build, const Notify& notify,
+                                   const fem::Communicator& ranks) {
   const fs::path file = directory / file_name;
   std::optional<Head> head;
   ranks.together([&] {
@@ -113,8 +114,14 @@ std::optional<Setup> load_prepared(const scenario::Scenario& scenario, const fs:
   });
   if (ranks.any(!head) || !head) return std::nullopt;
   auto obstacle =
-      output::first_difference(head->fingerprint, output::shared_fingerprint(scenario, ranks),
-                               output::defaults_of(scenario));
+      output::Provenance(scenario, ranks).change_since(head->fingerprint, allows_other_build);
+  // Another build may make other traps of the same table.
+  const std::vector<scenario::Control>& controls = scenario.protocol.controls;
+  for (std::size_t c = 0; c < controls.size() && !obstacle; ++c) {
+    if (!controls[c].traps.empty() &&
+        head->footprints.traps.at(c).size() != controls[c].traps.size())
+      obstacle = "its traps are now read in another way";
+  }
   if (std::ssize(head->starts) <= ranks.size())
     obstacle = "the mesh is too small for so many ranks";
   if (obstacle) {

@@ -16,6 +16,7 @@ void store_prepared(const Setup& setup, const std::vector<std::string>& notes,
 /// Repeats those notes. Empty if the directory has no such file, or one that does not serve, which
 /// is said. Collective.
 std::optional<Setup> load_prepared(const scenario::Scenario& scenario, const fs::path& directory,
-                                   const Notify& notify, const fem::Communicator& ranks);
+                                   bool allows_other_build, const Notify& notify,
+                                   const fem::Communicator& ranks);
 
 }  // namespace skerry::study

@@ -8,8 +8,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include <skerry/output/replacement.h>
 #include <skerry/solver/jumps/jumping.h>
-#include <skerry/study/task_folder.h>
 #include <chrono>
 #include <utility>
 
@@ -98,7 +98,6 @@ scenario::Scenario scenario_of(const std::function<scenario::Section()>& read,
   scenario::Section document = read();
   if (options.resume) keep_output_interval(document, options.directory);
   scenario::Scenario scenario = scenario::interpret(document);
-  study::protect_posterior(scenario, options.directory);
   scenario.domain.island.as_first_released =
       options.resume && output::began_on_first_mesh(options.directory);
   return scenario;
@@ -119,6 +118,13 @@ std::optional<study::Setup> set_up(const scenario::Scenario& scenario, study::Me
   return setup;
 }
 
+/// Before any time is spent on the mesh.
+void require_replaceable(const scenario::Scenario& scenario, const RunOptions& options) {
+  if (output::Folder::exists(options.directory))
+    output::require_replaceable(output::Folder(options.directory), "run", scenario,
+                                options.overwrite);
+}
+
 void require_directory(const RunOptions& options) {
   if (options.directory.empty())
     throw InputError("the folder for the results has no name. Give one.");
@@ -131,13 +137,14 @@ RunResult set_up_and_run(const std::function<scenario::Section()>& read, study::
   const Notify notify = warnings.listener();
   scenario::Scenario scenario;
   world.together([&] { scenario = scenario_of(read, options); });
+  world.on_root([&] { require_replaceable(scenario, options); });
   if (const auto& goal = scenario.planning.goal; goal && !goal->spending.value.empty())
     notify(
         "The costs of a run are its controls' and fences' own. Goal/Spending is counted by `skerry "
         "optimise` alone.");
   std::optional<study::Setup> setup;
   if (!scenario.domain.island.as_first_released)
-    setup = study::load_prepared(scenario, options.directory, notify, world);
+    setup = study::load_prepared(scenario, options.directory, options.resume, notify, world);
   const bool is_whole = !setup && world.size() == 1;
   if (!setup) setup = set_up(scenario, meshes, notify, world);
   std::optional<study::Sequel> sequel;
@@ -152,7 +159,8 @@ RunResult set_up_and_run(const std::function<scenario::Section()>& read, study::
   RunResult result;
   const auto perform = [&] {
     study::Run run(*setup, setup->specify());
-    output::Recorder recorder(run.problem(), setup->scenario(), options.directory);
+    output::Recorder recorder(run.problem(), setup->scenario(), options.directory,
+                              options.overwrite, notify);
     if (sequel) recorder.reserve(sequel->results(), sequel->stores(world.size()));
     setup.reset();  // from here on, no rank holds the whole mesh
     return_free_memory();
@@ -191,6 +199,7 @@ void prepare(const fs::path& scenario, const RunOptions& options) {
     };
     const auto read = [&] { return scenario::read_document(scenario, options.overrides); };
     const scenario::Scenario wanted = scenario_of(read, options);
+    require_replaceable(wanted, options);
     if (!wanted.protocol.jumps.empty())
       refuse(wanted.protocol.jumps.front().place,
              "jumps reach over the whole map, so each rank needs the whole mesh to set them up. "

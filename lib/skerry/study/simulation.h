@@ -129,6 +129,7 @@ struct RunOptions : Options {
   std::function<void(double, double)> progress = {};
   /// Asked after each step. If it says so, the run writes a checkpoint and returns.
   std::function<bool()> should_stop = {};
+  bool overwrite = false;  ///< replace the results of another kind of command
 };
 
 struct RunResult {

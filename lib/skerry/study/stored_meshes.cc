@@ -2,10 +2,11 @@
 
 #include <skerry/mesh/packed.h>
 #include <skerry/output/encoding.h>
+#include <skerry/output/provenance.h>
+#include <skerry/support/build_id.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
 
-#include <dlfcn.h>
 #include <fmt/format.h>
 #include <unistd.h>
 #include <boost/algorithm/string/replace.hpp>
@@ -31,50 +32,15 @@ fs::path store_folder() {
   return variable("HOME").is_absolute() ? variable("HOME") / ".cache/skerry" : "";
 }
 
-/// A large file stands as its size and time, since a mesh may need little of it.
-std::string stamp_of(const fs::path& file, bool by_content) {
-  const std::uintmax_t size = fs::file_size(file);
-  return fmt::format("{} {} {}", file.string(), size,
-                     by_content && size < 50'000'000
-                         ? output::digest(read_bytes(file, size))
-                         : std::to_string(fs::last_write_time(file).time_since_epoch().count()));
-}
-
-/// All that GDAL may read with a file: those beside it of the same name, or in it if it is a
-/// folder.
-std::set<fs::path> read_with(const fs::path& file) {
-  const auto first_word = [](const fs::path& path) {
-    const std::string name = lower_case(path.filename().string());
-    return name.substr(0, name.find('.'));
-  };
-  std::set<fs::path> files;
-  for (const auto& entry : fs::directory_iterator(file.parent_path())) {
-    // A scenario is often named after its island too.
-    if (first_word(entry) == first_word(file) && entry.path().extension() != ".prm")
-      files.insert(entry);
-  }
-  // The grids of ArcInfo are folders, and may be named by a file within.
-  const fs::path folder =
-      lower_case(file.extension().string()) == ".adf" ? file.parent_path() : file;
-  if (fs::is_directory(folder)) files.insert(fs::recursive_directory_iterator(folder), {});
-  std::erase_if(files, [](const fs::path& path) { return !fs::is_regular_file(path); });
-  return files;
-}
-
 /// Of all that the mesh is made from. Another build of Skerry may mesh by other rules.
 std::string key_of(const scenario::Domain& domain) {
-  Dl_info library{};
-  dladdr(&format_version, &library);
   Packer packed;
-  packed(format_version, stamp_of(fs::canonical(library.dli_fname), false),
-         domain.island.as_first_released);
+  packed(format_version, build_id(), domain.island.as_first_released);
   for (const auto& [key, setting] : domain.settings) packed(key, setting.value);
   // A refinement changes the sizes, and not the keys that they were read from.
   packed(domain.island.cell_size.value, domain.island.coast_size.value);
   for (const auto& entry : domain.island.zone_sizes) packed(entry.second.value);
-  for (const fs::path& file : domain.files) {
-    for (const fs::path& part : read_with(file)) packed(stamp_of(part, true));
-  }
+  for (const fs::path& file : domain.files) packed(output::checksum_of_data(file));
   return output::digest(packed.bytes);
 }
 

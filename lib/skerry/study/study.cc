@@ -1,43 +1,37 @@
 #include <skerry/mesh/topology.h>
 #include <skerry/study/study.h>
 
+#include <skerry/output/provenance.h>
 #include <skerry/study/implementations.h>
 #include <skerry/support/stopping.h>
 #include <skerry/support/text.h>
 #include <skerry/support/threads.h>
 
 namespace skerry {
-namespace {
-
-fs::file_time_type time_of_writing(const fs::path& file) {
-  std::error_code ignored;
-  return fs::last_write_time(file, ignored);
-}
-
-}  // namespace
 
 std::shared_ptr<const Study::Implementation> Study::Implementation::make(
     const scenario::Section& document, std::shared_ptr<study::MeshCache> meshes, unsigned threads,
     const Notify& notify, const StopCheck& should_stop) {
   study::Warnings warnings(study::listener(notify));
   std::optional<study::Setup> setup;
-  std::map<fs::path, fs::file_time_type> written;
+  std::map<fs::path, std::string> checksums;
   with_threads(threads, [&] {
     with_stop_check(should_stop, [&] {
       scenario::Scenario scenario = scenario::interpret(document);
-      for (const fs::path& file : scenario.data_files) written[file] = time_of_writing(file);
+      for (const fs::path& file : scenario.data_files)
+        checksums[file] = output::checksum_of_data(file);
       study::AssembledMesh mesh = meshes->mesh_for(scenario, warnings.listener());
       setup.emplace(std::move(scenario), std::move(mesh), warnings.listener());
       setup->warn_of_patches(warnings.listener());
     });
   });
   return std::make_shared<const Implementation>(
-      Implementation{std::move(*setup), std::move(meshes), threads, warnings.heard(), written});
+      Implementation{std::move(*setup), std::move(meshes), threads, warnings.heard(), checksums});
 }
 
 void Study::Implementation::require_same_files() const {
-  for (const auto& [file, time] : written) {
-    if (time_of_writing(file) != time)
+  for (const auto& [file, checksum] : checksums) {
+    if (output::checksum_of_data(file) != checksum)
       refuse({file.string()}, "has changed since this study was made. Load the scenario again.");
   }
 }

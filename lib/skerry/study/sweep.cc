@@ -1,9 +1,7 @@
 #include <skerry/study/sweep.h>
 
 #include <skerry/output/encoding.h>
-#include <skerry/output/fingerprint.h>
 #include <skerry/output/journal.h>
-#include <skerry/output/scenario_copy.h>
 #include <skerry/study/implementations.h>
 #include <skerry/study/sweep_tables.h>
 #include <skerry/study/task_folder.h>
@@ -12,7 +10,6 @@
 #include <skerry/support/stopping.h>
 #include <skerry/support/text.h>
 #include <skerry/support/threads.h>
-#include <skerry/support/version.h>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -63,15 +60,15 @@ const Setup& prepare_sound_run(Trials& trials, std::size_t runs, const Notify& n
   std::rethrow_exception(first_failure);
 }
 
-/// sweep.json: what the sweep is, for the report and for resuming.
-json definition(const analysis::Design& design, const scenario::Scenario& scenario) {
+/// Its record is sweep.json, which also tells the report what the sweep is.
+Task task_of(const Design& design, const scenario::Scenario& scenario,
+             const SweepOptions& options) {
   constexpr std::array kinds = {"grid", "lhs", "sobol", "sensitivity"};
   std::string all_values;
   for (std::size_t run = 0; run < design.runs(); ++run)
     all_values += fmt::format("{}\n", fmt::join(design.values(run), "\t"));
-  output::Fingerprint settings = output::fingerprint(scenario);
-  settings["the checksum of the varied values"] = "#" + output::checksum(all_values);
-  settings["Skerry's version"] = version();
+  output::Fingerprint settings = {
+      {"the checksum of the varied values", "#" + output::checksum(all_values)}};
   json axes = json::array();
   for (const analysis::Axis& axis : design.axes()) {
     axes.push_back({{"key", axis.key}, {"logarithmic", axis.logarithmic}, {"count", axis.count}});
@@ -80,39 +77,43 @@ json definition(const analysis::Design& design, const scenario::Scenario& scenar
   json species = json::array();
   for (const Species& entry : scenario.model().species)
     species.push_back({{"name", entry.name}, {"meaning", entry.meaning}});
-  return {{"format_version", 1},
-          {"design", kinds.at(static_cast<std::size_t>(design.kind()))},
-          {"runs", design.runs()},
-          {"axes", axes},
-          {"model", scenario.model().name},
-          {"species", species},
-          {"settings", settings}};
+  return {options.directory,
+          "sweep",
+          {"sweep.csv", "poincare.csv", "sensitivity.csv", "warnings.csv"},
+          settings,
+          options.resume,
+          options.overwrite,
+          "sweep.json",
+          {{"format_version", 1},
+           {"design", kinds.at(static_cast<std::size_t>(design.kind()))},
+           {"runs", design.runs()},
+           {"axes", axes},
+           {"model", scenario.model().name},
+           {"species", species}}};
 }
 
-/// Keeps the journal if it is of the same sweep, and clears the folder otherwise.
-void prepare(output::Folder& folder, const json& wanted, const scenario::Scenario& scenario,
-             bool must_resume, int ranks) {
-  for (const char* name : {"sweep.json", "scenario.prm", "sweep.csv", "poincare.csv",
-                           "sensitivity.csv", "warnings.csv"})
-    folder.require_free(name);
-  const fs::path file = folder.path() / "sweep.json";
-  const json found =
-      fs::exists(file) ? json::parse(read_bytes(file, limits::gis_bytes), nullptr, false) : json();
-  const bool is_sweep = found.is_object() && found.contains("settings");
-  const auto difference = output::first_difference(
-      is_sweep ? found["settings"].get<output::Fingerprint>() : output::Fingerprint(),
-      wanted["settings"], output::defaults_of(scenario));
-  if (difference && is_sweep && must_resume) {
-    refuse({folder.path().string()},
-           "cannot resume, because the sweep has changed: " + *difference +
-               ". Undo the change, or run without --resume.");
+/// Takes out of the journals the runs that failed, since the cause may be gone, and those whose own
+/// files have changed.
+void forget_stale_runs(const Trials& trials, output::Folder& folder, const SweepOptions& options) {
+  std::string kept;
+  bool has_stale = false;
+  for (const auto& [run, text] : output::read_journals(folder.path())) {
+    const json record = json::parse(text);
+    const bool has_failed = record.contains("error");
+    const bool has_changed = !has_failed && record.value("inputs", "") != trials.own_inputs(run);
+    if (has_changed && options.resume && record.contains("inputs"))
+      refuse(
+          {options.directory.string()},
+          fmt::format(
+              "cannot resume, because a file or the model of run {} has changed. Undo the change, "
+              "or run without --resume.",
+              run));
+    has_stale = has_stale || has_failed || has_changed;
+    if (!has_failed && !has_changed) kept += output::journal_line(text);
   }
-  if (difference) folder.roll_back(0);
-  folder.write("sweep.json", wanted.dump(2) + "\n");
-  folder.write("scenario.prm", output::resolved_scenario(scenario, "one run of this sweep"));
-  for (int rank = 0; rank < ranks; ++rank) {
-    if (const fs::path journal = folder.claim(output::journal_name(rank)); !fs::exists(journal))
-      write_atomically(journal, "");
+  for (int rank = 0; has_stale && folder.holds(output::journal_name(rank)); ++rank) {
+    folder.write(output::journal_name(rank), rank == 0 ? kept : "");
+    folder.open_for_appending(output::journal_name(rank));
   }
 }
 
@@ -131,35 +132,15 @@ void work_through(const std::vector<std::size_t>& runs, unsigned threads,
   for (std::future<void>& worker : workers) worker.get();
 }
 
-SweepResult sweep_on(std::shared_ptr<MeshCache> meshes, const Scenario& given,
-                     const SweepOptions& options) {
-  const Design design = design_of(options);
-  if (options.directory.empty())
-    throw InputError("the folder for the results has no name. Give one.");
-  const fem::Communicator world = fem::Communicator::world();
-  say_if_threads_are_cut(options, world);
-  Warnings warnings(listener(options.notify, world));
+SweepResult sweep_in(TaskFolder& place, const Design& design, const Trials& trials,
+                     const SweepOptions& options, Warnings& warnings,
+                     const fem::Communicator& world) {
   const Notify notify = warnings.listener();
-  json description;
-  std::unique_ptr<Trials> trials;
-  std::unique_ptr<output::Folder> folder;
-  world.together([&] {
-    trials = std::make_unique<Trials>(given.implementation().with(options.overrides), design,
-                                      std::move(meshes));
-    const scenario::Scenario& scenario =
-        prepare_sound_run(*trials, design.runs(), notify).scenario();
-    protect_posterior(scenario, options.directory);
-    if (!world.is_root()) return;
-    folder = std::make_unique<output::Folder>(options.directory);
-    output::keep_edited_scenario(*folder, notify);
-    description = definition(design, scenario);
-    prepare(*folder, description, scenario, options.resume, world.size());
-  });
-
+  world.on_root([&] { forget_stale_runs(trials, *place.folder, options); });
   std::vector<std::size_t> own_runs;
   std::size_t left = 0;
   world.together([&] {
-    const auto done = output::read_journals(options.directory);
+    const auto done = output::read_journals(place.path);
     for (std::size_t run = 0; run < design.runs(); ++run) {
       if (!done.contains(run) && static_cast<int>(left++ % world.size()) == world.rank())
         own_runs.push_back(run);
@@ -170,13 +151,13 @@ SweepResult sweep_on(std::shared_ptr<MeshCache> meshes, const Scenario& given,
                        design.runs()));
 
   world.together([&] {
-    output::Journal journal(options.directory, world.rank());
+    output::Journal journal(place.path, world.rank());
     std::mutex mutex;
     std::size_t finished = 0;
     work_through(
         own_runs, thread_count(options.threads == 0 && world.size() > 1 ? 1 : options.threads),
         [&](std::size_t run) {
-          with_stop_check(options.should_stop, [&] { journal.add(trials->perform(run)); });
+          with_stop_check(options.should_stop, [&] { journal.add(trials.perform(run)); });
           const std::scoped_lock lock(mutex);
           // The other ranks are taken to keep pace.
           const std::size_t remaining = left * (own_runs.size() - ++finished) / own_runs.size();
@@ -188,15 +169,36 @@ SweepResult sweep_on(std::shared_ptr<MeshCache> meshes, const Scenario& given,
   SweepResult result;
   world.on_root([&] {
     result =
-        write_sweep_tables(design, output::read_journals(options.directory), options.seed, *folder);
+        write_sweep_tables(design, output::read_journals(place.path), options.seed, *place.folder);
     if (result.warned > 0) {
       notify(
           fmt::format("Warning: {} run(s) were too coarse; warnings.csv has each. The first was {}",
                       result.warned, result.first_warning));
     }
-    description["warnings"] = warnings.heard();
-    folder->write("sweep.json", description.dump(2) + "\n");
+    place.record["warnings"] = warnings.heard();
+    place.folder->write("sweep.json", place.record.dump(2) + "\n");
   });
+  return result;
+}
+
+SweepResult sweep_on(std::shared_ptr<MeshCache> meshes, const Scenario& given,
+                     const SweepOptions& options) {
+  const Design design = design_of(options);
+  const fem::Communicator world = fem::Communicator::world();
+  say_if_threads_are_cut(options, world);
+  Warnings warnings(listener(options.notify, world));
+  const Notify notify = warnings.listener();
+  std::optional<Trials> trials;
+  const scenario::Scenario* scenario = nullptr;
+  world.together([&] {
+    trials.emplace(given.implementation().with(options.overrides), design, std::move(meshes));
+    scenario = &prepare_sound_run(*trials, design.runs(), notify).scenario();
+  });
+  SweepResult result;
+  perform_task(task_of(design, *scenario, options), *scenario, notify, world,
+               [&](TaskFolder& place) {
+                 result = sweep_in(place, design, *trials, options, warnings, world);
+               });
   return result;
 }
 

@@ -24,6 +24,7 @@ class SweepOptions : public Options {
   /// These two are called from the sweep's own threads, `progress` from one at a time.
   std::function<void(double, double)> progress;  ///< runs done, and all runs
   StopCheck should_stop;
+  bool overwrite = false;  ///< replace the results of another kind of command
 };
 
 class SweepResult {

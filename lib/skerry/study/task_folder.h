@@ -1,31 +1,38 @@
-// The folder of a calculation that an inference::Crew can resume. journal/task.json holds what the
-// journals beside it belong to.
+// The folder of a calculation that keeps a journal, and so can be resumed: a sweep, a fit or a
+// plan.
 #pragma once
 
-#include <skerry/output/fingerprint.h>
 #include <skerry/output/folder.h>
+#include <skerry/output/journal.h>
+#include <skerry/output/provenance.h>
 
-#include <memory>
+#include <nlohmann/json.hpp>
 
 namespace skerry::study {
 
-struct FolderTask {
+struct Task {
   fs::path directory;
   std::string kind;                  ///< such as "fit"
-  std::vector<std::string> results;  ///< all that it may write
-  std::string editable;              ///< the one of those that is a scenario to go on from
-  output::Fingerprint settings;
+  std::vector<std::string> results;  ///< all that it may write; the first is written last
+  output::Fingerprint options;       ///< what it depends on besides the scenario
   bool must_resume;
-  int ranks;
+  bool may_overwrite;
+  /// The file that says what the journals belong to, and what it holds besides "settings".
+  std::string record = output::task_record;
+  nlohmann::json description = {{"format_version", 1}};
 };
 
-/// Keeps the journals if they are of the same task, and nothing else of Skerry's. Writes
-/// scenario.prm.
-std::unique_ptr<output::Folder> open_task_folder(FolderTask task,
-                                                 const scenario::Scenario& scenario,
-                                                 const Notify& notify);
+/// Where a task is being done.
+struct TaskFolder {
+  fs::path path;
+  output::Folder* folder;  ///< null but on the root
+  nlohmann::json record;   ///< likewise
+};
 
-/// Refuses to write into the folder whose draws the scenario reads, since that would replace them.
-void protect_posterior(const scenario::Scenario& scenario, const fs::path& directory);
+/// Calls `work` with a folder that has the scenario's copy, and the journals of what has been done
+/// of the same task. If the directory holds anything else, that stays whole until `work` has
+/// returned, and is then replaced. Collective.
+void perform_task(const Task& task, const scenario::Scenario& scenario, const Notify& notify,
+                  const fem::Communicator& world, const std::function<void(TaskFolder&)>& work);
 
 }  // namespace skerry::study

@@ -5,6 +5,7 @@
 #include <skerry/accuracy/watch.h>
 #include <skerry/analysis/long_run.h>
 #include <skerry/output/census.h>
+#include <skerry/output/provenance.h>
 #include <skerry/support/text.h>
 
 #include <nlohmann/json.hpp>
@@ -188,6 +189,25 @@ std::optional<formula::Values> Trials::values_of(std::size_t run) const {
   return values;
 }
 
+std::string Trials::own_inputs(const scenario::Scenario& scenario) const {
+  const scenario::Scenario& shared = shared_->scenario();
+  std::string sums;
+  for (const fs::path& file : scenario.data_files) {
+    if (std::ranges::count(shared.data_files, file) == 0) sums += output::checksum_of_data(file);
+  }
+  if (scenario.model().name != shared.model().name)
+    sums += output::checksum_of_model(scenario.model());
+  return sums;
+}
+
+std::string Trials::own_inputs(std::size_t run) const {
+  try {
+    return values_of(run) ? "" : own_inputs(scenario_of(run));
+  } catch (const InputError& error) {
+    return error.what();
+  }
+}
+
 json Trials::perform(std::size_t run) const {
   const Notify silence = listener({});
   json record;
@@ -196,8 +216,10 @@ json Trials::perform(std::size_t run) const {
       record = with_replicates(*shared_, shared_->specify(*values, silence, "--vary"), *values);
     } else {
       const scenario::Scenario scenario = scenario_of(run);
+      const std::string inputs = own_inputs(scenario);
       const Setup own(scenario, meshes_->mesh_for(scenario, silence), silence);
       record = with_replicates(own, own.specify(), {});
+      if (!inputs.empty()) record["inputs"] = inputs;
     }
   } catch (const Stopped&) {
     throw;

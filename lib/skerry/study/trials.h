@@ -24,7 +24,12 @@ class Trials {
   /// The run's record for the journal: its outcome, or its error.
   [[nodiscard]] nlohmann::json perform(std::size_t run) const;
 
+  /// The checksums of the files and the model that a run has, and the prepared one has not. Empty
+  /// if there are none.
+  [[nodiscard]] std::string own_inputs(std::size_t run) const;
+
  private:
+  [[nodiscard]] std::string own_inputs(const scenario::Scenario& scenario) const;
   /// Nothing if the run needs a Setup of its own.
   [[nodiscard]] std::optional<formula::Values> values_of(std::size_t run) const;
 

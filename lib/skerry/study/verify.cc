@@ -2,8 +2,9 @@
 
 #include <skerry/accuracy/advice.h>
 #include <skerry/accuracy/extrapolation.h>
-#include <skerry/output/fingerprint.h>
+#include <skerry/output/checkpoint.h>
 #include <skerry/output/folder.h>
+#include <skerry/output/recorder.h>
 #include <skerry/study/implementations.h>
 #include <skerry/study/refinement.h>
 #include <skerry/support/stopping.h>
@@ -173,15 +174,23 @@ Json result_of(const scenario::Protocol& protocol, const Refinement& runs) {
 std::optional<std::string> mismatch(const fs::path& directory, const scenario::Scenario& scenario) {
   if (!fs::exists(directory / "summary.json") || !fs::exists(directory / "scenario.prm"))
     return "it holds no finished run";
-  const auto settings = [](const scenario::Scenario& of) {
-    output::Fingerprint all = output::fingerprint(of);
-    for (const char* key : {"Output/Frames", "Output/GeoTIFF", "Output/Pixel size"}) all.erase(key);
-    return all;
+  const auto change = [](output::Provenance now, output::Fingerprint then) {
+    for (const char* key :
+         {"Output/Frames", "Output/GeoTIFF", "Output/Pixel size", "the size of the mesh"}) {
+      now.erase(key);
+      then.erase(key);
+    }
+    return now.change_since(then, true);
   };
+  // Only a checkpoint knows what the data files held at the time of the run.
+  if (const nlohmann::json shared = output::latest_shared_part(directory); !shared.is_null()) {
+    if (auto found = change(output::provenance_of_run(scenario, {}), shared.at("fingerprint")))
+      return found;
+  }
   try {
-    return output::first_difference(
-        settings(scenario::interpret(scenario::read_document(directory / "scenario.prm"))),
-        settings(scenario));
+    const scenario::Scenario stored =
+        scenario::interpret(scenario::read_document(directory / "scenario.prm"));
+    return change(output::Provenance(scenario), output::Provenance(stored).fingerprint());
   } catch (const InputError&) {
     return "its scenario.prm no longer loads";
   }
@@ -232,7 +241,7 @@ Findings verified(const Study& study, const VerifyOptions& options) {
              "the errors would not be those of these results: " + *why +
                  ". Run the scenario into this folder first, or leave out -o.");
     }
-    if (!why) folder.emplace(options.directory).require_free(file_name);
+    if (!why) folder.emplace(options.directory, options.notify).reserve(file_name);
   }
   Warnings warnings(listener(options.notify), study.warnings());
   if (setup.protocol().chance.replicates > 0)
@@ -245,6 +254,7 @@ Findings verified(const Study& study, const VerifyOptions& options) {
   result["warnings"] = warnings.heard();
   if (folder) {
     folder->write(file_name, result.dump(2) + "\n");
+    folder->remove("report.html");  // it lacks these errors
     result["file"] = decode((options.directory / file_name).string());
   }
   return {result.dump(2) + "\n", verification_text(result)};

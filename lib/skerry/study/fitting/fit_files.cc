@@ -115,13 +115,15 @@ std::string profiles_file(const Inquiry& inquiry, const Estimate& estimate) {
 }
 
 std::string fitted_scenario(const Inquiry& inquiry, const Estimate& estimate,
-                            const std::vector<std::string>& doubts) {
+                            const std::vector<std::string>& doubts, const fs::path& directory) {
   scenario::Section document = without_defaults(inquiry.setup.scenario().document);
   for (const auto& [name, value] : inquiry.named(estimate.mode.values))
     set_value(document, scenario::path_of_parameter(name), fmt::to_string(value));
-  std::string text;
-  for (const std::string& doubt : doubts) text += "# Warning: " + squeeze(doubt) + "\n";
-  return output::sealed_scenario("The scenario with its best fit", text + to_text(document));
+  std::string text = output::portable_text("The scenario with its best fit", document,
+                                           inquiry.setup.scenario(), directory);
+  std::string warnings;
+  for (const std::string& doubt : doubts) warnings += "# Warning: " + squeeze(doubt) + "\n";
+  return text.insert(text.find('\n') + 1, warnings);
 }
 
 void write_map(const Inquiry& inquiry, const Estimate& estimate, output::Folder& folder) {
@@ -218,7 +220,7 @@ std::vector<std::string> fit_file_names() {
 Json write_fit_files(const Inquiry& inquiry, const Estimate& estimate,
                      const std::vector<std::string>& doubts, std::uint64_t seed,
                      output::Folder& folder) {
-  folder.write("fitted.prm", fitted_scenario(inquiry, estimate, doubts));
+  folder.write("fitted.prm", fitted_scenario(inquiry, estimate, doubts, folder.path()));
   folder.write("draws.csv", draws_file(inquiry, estimate));
   folder.write("residuals.csv", residuals_file(inquiry, estimate, seed));
   folder.write("densities.csv", densities_file(inquiry, estimate));

@@ -3,6 +3,7 @@
 #include <skerry/study/planning/words.h>
 
 #include <skerry/formula/derivative.h>
+#include <skerry/output/replacement.h>
 #include <skerry/study/implementations.h>
 #include <skerry/study/refinement.h>
 #include <skerry/study/replicates/replicates.h>
@@ -291,7 +292,8 @@ Json check_by_ordinary_run(Workshop& workshop, const Verdict& verdict, const Not
                            const fem::Communicator& world) {
   const PlanOptions& own = workshop.options;
   RunOptions options;
-  options.directory = own.directory / "run";
+  options.directory = own.directory / output::run_of_plan;
+  options.overwrite = true;
   options.threads = own.threads;
   options.should_stop = own.should_stop;
   options.progress = [&, stage = std::string("running the plan")](double done, double all) mutable {
@@ -300,8 +302,9 @@ Json check_by_ordinary_run(Workshop& workshop, const Verdict& verdict, const Not
   };
   const auto run = [&](bool resumes) {
     options.resume = resumes;
-    return recorded_run([&] { return scenario::read_document(own.directory / "plan.prm"); },
-                        workshop.study.implementation().meshes.get(), options)
+    return recorded_run(
+               [&] { return without_defaults(verdict.own.appraiser.setup->scenario().document); },
+               workshop.study.implementation().meshes.get(), options)
         .finished;
   };
   bool is_finished = false;

@@ -124,9 +124,9 @@ void write_plan_scenario(const Setup& question, const Choices& choices, const Pl
     folder.write(lattice_file(dial), file.bytes);
     if (!file.side_file.empty()) folder.write(lattice_file(dial) + ".aux.xml", file.side_file);
   }
-  folder.write("plan.prm",
-               output::sealed_scenario("The scenario with its best plan",
-                                       to_text(scenario_of(question.scenario(), choices, plan))));
+  folder.write("plan.prm", output::portable_text("The scenario with its best plan",
+                                                 scenario_of(question.scenario(), choices, plan),
+                                                 question.scenario(), folder.path()));
   folder.sync();
 }
 

@@ -166,7 +166,10 @@ Verdict verdict_on(Workshop& workshop, const Found& found, output::Folder* folde
   for (const double margin : {1e-10, 1e-5, 1e-3, 0.1}) {
     plan = kept_within(workshop, found, margin);
     world.on_root([&] { write_plan_scenario(workshop.question, workshop.choices, plan, *folder); });
-    own = scored(workshop, scenario::read_document(workshop.options.directory / "plan.prm"));
+    // The file's own paths hold only once it has replaced any earlier plan, so its text is read.
+    own = scored(workshop,
+                 scenario::parse_document(to_text(scenario_of(question, workshop.choices, plan)),
+                                          workshop.options.directory / "plan.prm"));
     if (workshop.aim.excess(own->figures) <= 0) break;
   }
   if (workshop.aim.excess(own->figures) > 0)

@@ -43,8 +43,10 @@ class ChanceFiles {
         last_squares_(layout.lineages.size(), std::vector<double>(layout.squares)) {}
 
   void read(StoreReader& store) {
-    File table(folder_.claim("replicates.csv"));
-    std::string text = "replicate,cost";
+    const std::string first_columns = "replicate,cost";
+    folder_.write("replicates.csv", first_columns);
+    File table(folder_.open_for_appending("replicates.csv", first_columns), first_columns.size());
+    std::string text;
     for (const std::string& name : names_) text += ",total_" + name;
     for (std::size_t k = 0; k < layout_.lineages.size(); ++k) text += ",eradicated_" + name_of(k);
     text += "\n";

@@ -4,28 +4,39 @@
 
 #include <skerry/chance/years.h>
 #include <skerry/output/encoding.h>
-#include <skerry/output/fingerprint.h>
+#include <skerry/output/provenance.h>
 #include <skerry/study/replicates/chance_files.h>
 #include <skerry/study/replicates/checks.h>
 #include <skerry/support/stopping.h>
 #include <skerry/support/threads.h>
-#include <skerry/support/version.h>
 
 #include <fmt/format.h>
 
 namespace skerry::study {
 namespace {
 
-/// Of all that a replicate depends on.
-std::string digest_of(const Setup& setup, const fem::Communicator& world) {
-  output::Fingerprint settings = output::shared_fingerprint(setup.scenario(), world);
-  settings.erase("Chance/Replicates");
-  settings.erase("Posterior/Runs");
-
-  settings["version"] = version();
-  settings["nodes"] = std::to_string(setup.mesh().network->space.owned);
-  return output::digest(
-      nlohmann::json(settings).dump(-1, ' ', true, nlohmann::json::error_handler_t::replace));
+/// Of all that a replicate depends on. The build is left out, since stored replicates outlast only
+/// a run that is resumed.
+std::string digest_of(const Setup& setup, const fs::path& directory,
+                      const fem::Communicator& world) {
+  output::Provenance provenance(setup.scenario(), world);
+  provenance.erase("Chance/Replicates");
+  provenance.erase("Posterior/Runs");
+  provenance.erase(output::Provenance::build_key);
+  provenance.set("nodes", std::to_string(setup.mesh().network->space.owned));
+  const auto digest = [](const output::Fingerprint& settings) {
+    return output::digest(
+        nlohmann::json(settings).dump(-1, ' ', true, nlohmann::json::error_handler_t::replace));
+  };
+  output::Fingerprint first = provenance.first_fingerprint();
+  first["version"] = "0.1.0";
+  std::string chosen;
+  world.on_root([&] {
+    chosen =
+        has_store_of(directory, digest(first)) ? digest(first) : digest(provenance.fingerprint());
+  });
+  world.broadcast(chosen);
+  return chosen;
 }
 
 /// This rank's share of those that are missing.
@@ -101,7 +112,7 @@ nlohmann::ordered_json run_replicates(const Setup& setup, const RunOptions& opti
                                       const fem::Communicator& world) {
   const std::size_t all = setup.protocol().chance.replicates;
   const RecordLayout layout(setup);
-  const StoreFormat format(digest_of(setup, world), layout);
+  const StoreFormat format(digest_of(setup, options.directory, world), layout);
   world.on_root([&] { warn_of_starts(setup, notify); });
   std::size_t missing = 0;
   std::vector<std::uint32_t> own;

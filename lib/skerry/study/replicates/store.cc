@@ -17,14 +17,18 @@ bool read_exactly(std::ifstream& file, std::string& bytes) {
   return static_cast<bool>(file.read(bytes.data(), std::ssize(bytes)));
 }
 
-bool starts_as(std::ifstream& file, const StoreFormat& format) {
-  std::string line(format.first_line.size(), '\0');
-  return read_exactly(file, line) && line == format.first_line;
+std::string first_line_for(const std::string& digest) {
+  return "SKERRY-REPLICATES 1 " + digest + "\n";
+}
+
+bool starts_as(std::ifstream& file, const std::string& first_line) {
+  std::string line(first_line.size(), '\0');
+  return read_exactly(file, line) && line == first_line;
 }
 
 std::size_t bytes_to_keep(const fs::path& path, const StoreFormat& format) {
   std::ifstream file(path, std::ios::binary);
-  if (!starts_as(file, format)) return 0;
+  if (!starts_as(file, format.first_line)) return 0;
   const std::size_t size = fs::file_size(path);
   return size - (size - format.first_line.size()) % format.entry_size;
 }
@@ -33,8 +37,13 @@ std::size_t bytes_to_keep(const fs::path& path, const StoreFormat& format) {
 
 std::string store_name(int rank) { return "replicates/" + std::to_string(rank) + ".bin"; }
 
+bool has_store_of(const fs::path& directory, const std::string& digest) {
+  std::ifstream file(directory / store_name(0), std::ios::binary);
+  return starts_as(file, first_line_for(digest));
+}
+
 StoreFormat::StoreFormat(const std::string& digest, const RecordLayout& layout)
-    : first_line("SKERRY-REPLICATES 1 " + digest + "\n"),
+    : first_line(first_line_for(digest)),
       blank(layout.blank()),
       entry_size(entry_of(0, blank).size()) {}
 
@@ -46,7 +55,7 @@ StoreReader::StoreReader(const fs::path& directory, StoreFormat format, std::siz
   std::string bytes(format_.entry_size, '\0');
   for (int rank = 0; fs::exists(directory / store_name(rank)); ++rank) {
     std::ifstream file(directory / store_name(rank), std::ios::binary);
-    if (!starts_as(file, format_)) continue;
+    if (!starts_as(file, format_.first_line)) continue;
     for (int entry = 0; read_exactly(file, bytes); ++entry) {
       const auto body = output::unsealed(bytes);
       std::uint64_t replicate = replicates;

@@ -13,6 +13,9 @@ namespace skerry::study {
 
 std::string store_name(int rank);
 
+/// Whether the first rank's file has this digest.
+bool has_store_of(const fs::path& directory, const std::string& digest);
+
 /// What the files must agree in.
 struct StoreFormat {
   StoreFormat(const std::string& digest, const RecordLayout& layout);

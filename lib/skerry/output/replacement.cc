@@ -1,0 +1,97 @@
+#include <skerry/output/replacement.h>
+
+#include <skerry/output/journal.h>
+#include <skerry/output/scenario_copy.h>
+#include <skerry/support/limits.h>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+namespace skerry::output {
+namespace {
+
+std::string with_article(const std::string& kind) {
+  return (kind == "analysis" ? "an " : "a ") + kind;
+}
+
+/// `keeps_scenario` excepts scenario.prm and its draws, which the command writes again.
+void refuse_inputs_among_results(const Folder& folder, const scenario::Scenario& scenario,
+                                 bool keeps_scenario) {
+  std::vector<fs::path> inputs = scenario.document.files;
+  inputs.insert(inputs.end(), scenario.data_files.begin(), scenario.data_files.end());
+  const fs::path root = fs::canonical(folder.path());
+  for (const fs::path& input : inputs) {
+    const std::string name = fs::weakly_canonical(input).lexically_relative(root);
+    if (!folder.holds(name) || (keeps_scenario && is_of_scenario_copy(name))) continue;
+    refuse({folder.path().string()},
+           fmt::format("holds {}, which this command reads, and which is listed among the results "
+                       "that it would replace. Choose another folder with -o.",
+                       name));
+  }
+}
+
+}  // namespace
+
+fs::path final_path(const fs::path& path) {
+  fs::path result;
+  for (const fs::path& part : path) {
+    if (part != replacement_folder) result /= part;
+  }
+  return result;
+}
+
+std::string kind_of_results(const Folder& folder) {
+  for (const auto& [name, kind] : {std::pair{"fit.json", "fit"},
+                                   {"plan.json", "plan"},
+                                   {"sweep.json", "sweep"},
+                                   {"sweep.csv", "sweep"},
+                                   {"summary.json", "run"}}) {
+    if (folder.holds(name)) return kind;
+  }
+  if (folder.holds(task_record)) {
+    const auto task = nlohmann::json::parse(
+        read_bytes(folder.path() / task_record, limits::gis_bytes), nullptr, false);
+    if (task.is_object()) return task.value("/settings/the command"_json_pointer, "");
+  }
+  std::string kind;
+  for (const std::string& name : folder.names()) {
+    if (name.starts_with("checkpoints/") && folder.holds(name)) return "run";
+    if ((name.starts_with("establishment-") || name.starts_with("founding-")) && folder.holds(name))
+      kind = "analysis";
+  }
+  return kind;
+}
+
+void require_replaceable(const Folder& folder, const std::string& kind,
+                         const scenario::Scenario& scenario, bool overwrite) {
+  const std::string held = kind_of_results(folder);
+  // The maps of an analysis are added to a run, as its report is.
+  if (kind == "analysis" && (held.empty() || held == "run" || held == kind)) return;
+  const bool is_other = !held.empty() && held != kind;
+  refuse_inputs_among_results(folder, scenario, !is_other);
+  if (is_other && !overwrite)
+    refuse({folder.path().string()},
+           fmt::format("holds {}, which {} would replace. Choose another folder with -o, or add "
+                       "--overwrite.{}",
+                       with_article(held), with_article(kind),
+                       held == "fit" && kind != "analysis"
+                           ? " To use the fit's draws, write --posterior in place of -o."
+                           : ""));
+  const fs::path nested = folder.path() / run_of_plan;
+  if ((kind != "plan" && held != "plan") || !Folder::exists(nested)) return;
+  const Folder run(nested);
+  refuse_inputs_among_results(run, scenario, false);
+  if (held != "plan" && !overwrite && !kind_of_results(run).empty())
+    refuse({nested.string()},
+           "holds results, which the plan's own run would replace. Choose another folder with -o, "
+           "or add --overwrite.");
+}
+
+void remove_results(Folder& folder, const Notify& notify) {
+  const fs::path nested = folder.path() / run_of_plan;
+  if (kind_of_results(folder) == "plan" && Folder::exists(nested))
+    Folder(nested, notify).remove_all();
+  folder.roll_back(0);
+}
+
+}  // namespace skerry::output
