@@ -1,5 +1,7 @@
 #include <skerry/geo/gdal_session.h>
 
+#include <skerry/geo/gdal_settings.h>
+
 #include <cpl_conv.h>
 #include <cpl_http.h>
 #include <fmt/format.h>
@@ -34,17 +36,21 @@ void keep_first_failure(CPLErr level, CPLErrorNum /*number*/, const char* messag
 GdalSession::GdalSession() {
   static std::once_flag started;
   CPLPushErrorHandlerEx(keep_first_failure, &failure_);
+  if (open_sessions == 0) {
+    hide_foreign_settings();
+    CPLSetThreadLocalConfigOption(only_remote_file, "none");
+  }
+  ++open_sessions;
   std::call_once(started, [] {
     GDALAllRegister();
     OSRSetPROJEnableNetwork(FALSE);
   });
   clear();
   CPLHTTPPushFetchCallback(refuse_fetch, nullptr);
-  if (open_sessions++ == 0) CPLSetThreadLocalConfigOption(only_remote_file, "none");
 }
 
 GdalSession::~GdalSession() {
-  if (--open_sessions == 0) CPLSetThreadLocalConfigOption(only_remote_file, nullptr);
+  if (--open_sessions == 0) show_foreign_settings();
   CPLHTTPPopFetchCallback();
   CPLPopErrorHandler();
 }

@@ -4,7 +4,8 @@
 
 namespace skerry::geo {
 
-/// While one lives, GDAL and PROJ on this thread print nothing, and fetch nothing by HTTP.
+/// While one lives, GDAL and PROJ on this thread print nothing, fetch nothing by HTTP, and
+/// ignore the settings of the environment and of a host program.
 /// Every use of GDAL is inside one; read_gis_file() adds what users' files call for.
 class GdalSession {
  public:
