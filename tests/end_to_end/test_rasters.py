@@ -218,7 +218,7 @@ def test_a_raster_whose_world_map_is_torn_at_the_island():
 @pytest.mark.parametrize(
     "axes, cause",
     [
-        ({"lat": [-52, -51.5, -51, -48], "lon": [67, 68, 69, 70]}, "not regular"),
+        ({"lat": [-52, -51.5, -51, -48], "lon": [67, 68, 69, 70]}, "evenly"),
         ({"lat": [-50, -49.93, -49.86, -49.7], "lon": [68.9, 69, 69.1, 69.2]}, "evenly"),
         ({"lon": [67, 68, 69, 70], "lat": [-51, -50, -49, -48]}, "order"),
     ],

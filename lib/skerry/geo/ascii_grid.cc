@@ -92,10 +92,7 @@ class Reader {
       return static_cast<int>(
           whole_number({fmt::to_string(entry(key)), {place_.file, 0, key}}, 1, 1'000'000'000));
     };
-    head_ = {.columns = count("ncols"),
-             .rows = count("nrows"),
-             .crs = crs_beside(place_.file),
-             .dates = {std::nullopt}};
+    head_ = {.columns = count("ncols"), .rows = count("nrows"), .crs = crs_beside(place_.file)};
     const double dx = entry(header_.contains("dx") ? "dx" : "cellsize");
     const double dy = entry(header_.contains("dy") ? "dy" : "cellsize");
     const double left =

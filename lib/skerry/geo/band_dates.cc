@@ -1,66 +1,82 @@
 #include <skerry/geo/band_dates.h>
 
-#include <skerry/support/text.h>
-
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <regex>
-#include <set>
+#include <numeric>
 
 namespace skerry::geo {
 namespace {
 
-/// From 1; 0 if no word of the name is a month's.
-int month_in(const std::string& name) {
-  static const std::regex word("[A-Za-z]{3,9}");
-  for (std::sregex_iterator found(name.begin(), name.end(), word); found != std::sregex_iterator();
-       ++found) {
-    if (const auto date = to_date(found->str() + " 2000"))
-      return static_cast<int>(static_cast<unsigned>(
-          std::chrono::year_month_day(std::chrono::floor<std::chrono::days>(*date)).month()));
+namespace chrono = std::chrono;
+
+Date first_of_month(Date date) {
+  const chrono::year_month_day day = day_of(date);
+  return chrono::sys_days(day.year() / day.month() / 1);
+}
+
+/// The last of a model's 30 days takes up 25 hours of a long month, and a model with no leap years
+/// ends every February on the 28th.
+bool ends_month(Date date) {
+  const chrono::year_month_day day = day_of(date);
+  return months_after(first_of_month(date), 1) - date <= chrono::hours(25) ||
+         (day.month() == chrono::February && day.day() >= chrono::day(28));
+}
+
+bool is_mid_month(Date date) {
+  const chrono::day day = day_of(date).day();
+  return day >= chrono::day(14) && day <= chrono::day(17);
+}
+
+/// Noon of 2 July is the middle of a year. The start of 1 July may begin a year of its own.
+bool is_mid_year(Date date) {
+  const Date july = chrono::sys_days(day_of(date).year() / chrono::July / 1);
+  return date > july && date < july + chrono::days(2);
+}
+
+/// The fewest months between two of the dates; 0 if there is only one.
+int months_apart(std::vector<Date> dates) {
+  std::ranges::sort(dates);
+  std::vector<int> steps;
+  for (std::size_t k = 1; k < dates.size(); ++k) {
+    const chrono::year_month_day earlier = day_of(dates[k - 1]);
+    const chrono::year_month_day later = day_of(dates[k]);
+    steps.push_back(static_cast<int>(
+        (later.year() / later.month() - earlier.year() / earlier.month()).count()));
   }
-  return 0;
+  return steps.empty() ? 0 : std::ranges::min(steps);
 }
 
 }  // namespace
 
-std::optional<Date> date_in_name(const std::string& name) {
-  if (name.size() > 200) return std::nullopt;
-  if (const auto date = to_date(name)) return date;
-  static const std::regex pattern(
-      R"((?:^|\D)((?:1[89]|2[012])\d\d)(?:(\d{3})|(\d\d)(\d\d)?|[-._/](\d\d?)(?:[-._/](\d\d?))?)?(?!\d))");
-  std::smatch found;
-  if (!std::regex_search(name, found, pattern)) return std::nullopt;
-  if (found[2].matched)
-    return *to_date(found.str(1) + "-01") + std::chrono::days(std::stoi(found[2]) - 1);
-  const auto part = [&](int joined, int parted, int otherwise) {
-    return found[joined].matched   ? std::stoi(found[joined])
-           : found[parted].matched ? std::stoi(found[parted])
-                                   : otherwise;
-  };
-  return to_date(fmt::format("{}-{}-{}", found.str(1), part(3, 5, std::max(month_in(name), 1)),
-                             part(4, 6, 1)));
+chrono::year_month_day day_of(Date date) { return {chrono::floor<chrono::days>(date)}; }
+
+bool are_twelve_months(std::vector<int> months) {
+  std::vector<int> year(12);
+  std::iota(year.begin(), year.end(), 0);
+  std::ranges::sort(months);
+  return months == year;
 }
 
-std::vector<int> months_in_names(const std::vector<std::string>& names) {
-  static const std::regex last_number(R"((?:^|\D)(\d\d?)\D*$)");
-  for (const bool by_name : {true, false}) {
-    std::vector<int> months;
-    for (const std::string& name : names) {
-      std::smatch found;
-      const std::string end = name.substr(name.size() - std::min<std::size_t>(name.size(), 200));
-      months.push_back((by_name                                      ? month_in(end)
-                        : std::regex_search(end, found, last_number) ? std::stoi(found[1])
-                                                                     : 0) -
-                       1);
-    }
-    const std::set<int> distinct(months.begin(), months.end());
-    if (months.size() == 12 && distinct.size() == 12 && *distinct.begin() == 0 &&
-        *distinct.rbegin() == 11)
-      return months;
+void find_stamped_periods(BandDates& bands, int longest) {
+  const int length = months_apart(bands.starts);
+  if (length == 0 || length > longest || 12 % length != 0) return;
+  // A yearly date such as 30 June may be the end of one kind of year, or the middle of another.
+  const bool at_end = std::ranges::all_of(bands.starts, [&](Date date) {
+    return ends_month(date) && (length < 12 || day_of(date).month() == chrono::December);
+  });
+  const bool in_middle = length == 12
+                             ? std::ranges::all_of(bands.starts, is_mid_year)
+                             : length % 2 == 1 && std::ranges::all_of(bands.starts, is_mid_month);
+  if (!at_end && !in_middle) return;
+  for (Date& date : bands.starts) {
+    date = months_after(first_of_month(date), at_end ? 1 - length : -(length / 2));
+    bands.ends.push_back(months_after(date, length));
   }
-  return {};
+  bands.note = std::string("its bands are dated ") + (at_end ? "at the end" : "in the middle") +
+               " of " +
+               (length == 1    ? "a month"
+                : length == 12 ? "a year"
+                               : std::to_string(length) + " months") +
+               ", so each holds from the start of that period";
 }
 
 }  // namespace skerry::geo

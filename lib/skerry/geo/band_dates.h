@@ -1,17 +1,35 @@
-// When the bands of a stack hold, as far as their names tell.
+// When the bands of a stack hold, as far as their file tells.
 #pragma once
 
 #include <skerry/support/calendar.h>
 
+#include <string>
 #include <vector>
 
 namespace skerry::geo {
 
-/// From a name such as 2021, lc_2021, X2021.03.15, NDVI_20210315, "March 2021" or MODIS's A2021074.
-std::optional<Date> date_in_name(const std::string& name);
+/// Each list is in the order of the file's bands, or empty if the file does not tell.
+struct BandDates {
+  std::size_t count = 0;
+  std::vector<Date> starts = {};
+  std::vector<Date> ends = {};
+  /// From 0 for January, if twelve bands with no dates are marked as the twelve months.
+  std::vector<int> months = {};
+  bool months_are_certain = false;  ///< and not numbers that may only count the bands
+  bool is_climatology = false;      ///< the dates stand for those days of every year
+  int axes = 1;                     ///< along which the bands run: 2 for time and depth
+  std::string note = {};            ///< on how the dates were understood
+  std::string fault = {};           ///< why the dates that the file has cannot be read
+};
 
-/// The month of each band, from 0, if twelve names each have another, by name or by number.
-/// Otherwise empty.
-std::vector<int> months_in_names(const std::vector<std::string>& names);
+std::chrono::year_month_day day_of(Date date);
+
+/// Whether the numbers are 0 to 11, in any order.
+bool are_twelve_months(std::vector<int> months);
+
+/// For dates with no bounds. If all stand at the end of a month, or all in the middle of one, they
+/// are the stamps of periods, whose starts and ends they then become. A period may be up to
+/// `longest` months long.
+void find_stamped_periods(BandDates& bands, int longest);
 
 }  // namespace skerry::geo

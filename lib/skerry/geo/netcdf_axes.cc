@@ -1,144 +1,181 @@
 #include <skerry/geo/netcdf_axes.h>
 
-#include <skerry/geo/gis_file.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
 #include <gdal_priv.h>
 
-#include <map>
-#include <regex>
-
 namespace skerry::geo {
 namespace {
 
-namespace chrono = std::chrono;
-
-/// Empty if they cannot be read.
-std::vector<double> values_of(const std::shared_ptr<GDALMDArray>& array) {
-  if (!array || array->GetDimensionCount() == 0 || array->GetTotalElementsCount() > 10'000'000)
-    return {};
-  std::vector<std::size_t> counts;
-  for (const auto& dimension : array->GetDimensions()) counts.push_back(dimension->GetSize());
-  std::vector<double> values(array->GetTotalElementsCount());
-  const std::vector<GUInt64> start(counts.size());
-  if (!array->Read(start.data(), counts.data(), nullptr, nullptr,
-                   GDALExtendedDataType::Create(GDT_Float64), values.data()))
-    values.clear();
-  return values;
-}
-
-std::string attribute(const GDALMDArray& array, const std::string& name) {
-  const auto found = array.GetAttribute(name);
-  return found && found->ReadAsString() != nullptr ? found->ReadAsString() : "";
-}
-
-void require_even(const GDALDimension& axis) {
-  std::vector<double> places = values_of(axis.GetIndexingVariable());
-  const bool is_longitude =
-      !places.empty() && axis.GetIndexingVariable()->GetUnit() == "degrees_east";
-  for (std::size_t k = 1; k < places.size() && is_longitude; ++k)
-    places[k] = places[k - 1] + std::remainder(places[k] - places[k - 1], 360);
-  for (std::size_t k = 1; k + 1 < places.size(); ++k) {
-    const double step = (places.back() - places.front()) / static_cast<double>(places.size() - 1);
-    // Gaussian grids are within a fiftieth of a pixel; coordinates in single precision may be a
-    // little more.
-    if (std::abs(places[k] - places.front() - static_cast<double>(k) * step) <=
-        0.2 * std::abs(step) + 2e-7 * std::abs(places[k]))
-      continue;
-    throw InputError(fmt::format(
-        "its axis {} is not evenly spaced. Put it on an even grid first, as with `cdo remapbil`.",
-        quote(decode(axis.GetName()))));
+/// One of the two axes of the grid.
+class GridAxis {
+ public:
+  GridAxis(const GDALDimension& dimension, const GDALGroup& root)
+      : name_(decode(dimension.GetName())) {
+    const auto variable = dimension.GetIndexingVariable();
+    if (!variable || variable->GetDimensionCount() != 1) return;
+    centres_ = values_of(variable);
+    bounds_ = values_named_by(*variable, "bounds", root);
+    units_ = lower_case(text_attribute(*variable, "units"));
+    standard_name_ = text_attribute(*variable, "standard_name");
+    has_axis_attribute_ = !text_attribute(*variable, "axis").empty();
+    for (std::size_t k = 1; k < centres_.size() && is_longitude(); ++k)
+      centres_[k] += 360 * std::round((centres_[k - 1] - centres_[k]) / 360);
   }
-}
 
-/// `count` of `units`, such as "days since 1970-01-01 00:00:00".
-std::optional<Date> date_of(double count, const std::string& units, const std::string& calendar) {
-  if (units.starts_with("year") && units.find("since") == std::string::npos && count >= 1000 &&
-      count < 3000)
-    return months_after(chrono::sys_days(chrono::year(static_cast<int>(count)) / 1 / 1),
-                        static_cast<int>(12 * std::fmod(count, 1) + 1e-6));
-  static const std::regex pattern(
-      R"((\w{3})\w* since (\d{1,4})-(\d\d?)(?:-(\d\d?))?(?:[ t](\d\d?):(\d\d?))?)");
-  std::smatch found;
-  if (units.size() > 100 || !std::regex_search(units, found, pattern)) return std::nullopt;
-  const auto part = [&](int k, int otherwise) {
-    return found[k].matched ? std::stoi(found[k]) : otherwise;
+  [[nodiscard]] bool is_longitude() const {
+    const std::string name = lower_case(name_);
+    return (units_.starts_with("degree") && (units_.ends_with("east") || units_.ends_with("_e") ||
+                                             units_ == "degreee" || units_ == "degreese")) ||
+           standard_name_ == "longitude" ||
+           ((name == "lon" || name == "longitude") &&
+            (units_.empty() || units_.starts_with("deg")));
+  }
+  [[nodiscard]] bool is_rotated() const { return standard_name_ == "grid_longitude"; }
+  [[nodiscard]] bool is_in_km() const { return units_ == "km" || units_.starts_with("kilomet"); }
+  /// A geostationary satellite's angles of view, which GDAL turns into lengths.
+  [[nodiscard]] bool is_in_radians() const { return units_.find("rad") != std::string::npos; }
+
+  /// Whether it holds coordinates, and not just the numbers of the rows or the columns.
+  [[nodiscard]] bool has_coordinates() const {
+    if (centres_.empty()) return false;
+    const bool is_described = !units_.empty() || !standard_name_.empty() || has_axis_attribute_ ||
+                              lower_case(name_).starts_with("lon") ||
+                              lower_case(name_).starts_with("lat");
+    const double low = std::min(centres_.front(), centres_.back());
+    const double span = std::abs(centres_.back() - centres_.front());
+    return is_described || (low != 0 && low != 1) ||
+           span != static_cast<double>(centres_.size() - 1);
+  }
+
+  void require_even() const {
+    for (std::size_t k = 0; k < centres_.size() && centres_.size() > 1; ++k) {
+      // Gaussian grids are within a fiftieth of a pixel; coordinates in single precision may be a
+      // little more.
+      if (std::abs(centres_[k] - centres_.front() - static_cast<double>(k) * spacing()) <=
+          0.2 * std::abs(spacing()) + 2e-7 * std::abs(centres_[k]))
+        continue;
+      throw InputError(fmt::format(
+          "its axis {} is not evenly spaced. Put it on an even grid first, as with `cdo remapbil`.",
+          quote(name_)));
+    }
+  }
+
+  /// The outer edge of the file's first cell, and the step to the next. A single cell with no
+  /// bounds has the width `otherwise`, and is refused if that is 0.
+  [[nodiscard]] std::pair<double, double> edge_and_step(double otherwise) const {
+    if (centres_.size() > 1) return {centres_.front() - spacing() / 2, spacing()};
+    if (bounds_.size() == 2 && bounds_[0] != bounds_[1]) {
+      const auto [low, high] = std::minmax(bounds_[0], bounds_[1]);
+      // The bounds of a cell about the seam may be 359 and 1.
+      const bool wraps = is_longitude() && high - low > 180 && high - low < 360 &&
+                         !(centres_.front() > low && centres_.front() < high);
+      return wraps ? std::pair(high - 360, low + 360 - high) : std::pair(low, high - low);
+    }
+    if (otherwise > 0) return {centres_.front() - otherwise / 2, otherwise};
+    throw InputError("its axis " + quote(name_) +
+                     " has one cell and no bounds, so the width of that cell is unknown. Cut out "
+                     "at least two cells each way, or keep the variable of bounds.");
+  }
+
+ private:
+  [[nodiscard]] double spacing() const {
+    return (centres_.back() - centres_.front()) / static_cast<double>(centres_.size() - 1);
+  }
+
+  std::string name_;
+  std::vector<double> centres_;
+  std::vector<double> bounds_;
+  std::string units_;
+  std::string standard_name_;
+  bool has_axis_attribute_ = false;
+};
+
+void require_east_last(const GDALMDArray& variable) {
+  const auto runs_east = [](const std::shared_ptr<GDALDimension>& axis) {
+    return axis->GetType() == GDAL_DIM_TYPE_HORIZONTAL_X ||
+           lower_case(axis->GetName()).starts_with("lon") || lower_case(axis->GetName()) == "x";
   };
-  const int year = part(2, 0);
-  const chrono::sys_days first_of_month = chrono::year(year) / part(3, 1) / 1;
-  const std::map<std::string, double> in_days = {{"sec", 1 / 86400.0}, {"min", 1 / 1440.0},
-                                                 {"hou", 1 / 24.0},    {"day", 1},
-                                                 {"mon", 30},          {"yea", 360}};
-  if (!in_days.contains(found[1])) return std::nullopt;
-  const double days =
-      count * in_days.at(found[1]) + part(4, 1) - 1 + (part(5, 0) + part(6, 0) / 60.0) / 24;
-  if (!(std::abs(days) < 5e6)) return std::nullopt;
-  const auto seconds = [](double length) { return chrono::seconds(std::llround(length * 86400)); };
-  if (calendar.starts_with("360") || found[1] == "mon" || found[1] == "yea") {
-    const double months = std::floor(days / 30);
-    return months_after(first_of_month, static_cast<int>(months)) +
-           seconds(std::min(days - 30 * months, 27.9));
-  }
-  if (calendar == "noleap" || calendar == "365_day") {
-    const chrono::sys_days plain_year = chrono::year(2001) / 1 / 1;
-    const double in_year =
-        days + static_cast<double>(
-                   (chrono::sys_days(chrono::year(2001) / part(3, 1) / 1) - plain_year).count());
-    const double years = std::floor(in_year / 365);
-    return months_after(plain_year + seconds(in_year - 365 * years),
-                        12 * (year - 2001 + static_cast<int>(years)));
-  }
-  if (!calendar.empty() && calendar != "standard" && !calendar.ends_with("gregorian"))
-    return std::nullopt;
-  // The standard calendar is Julian before 1582.
-  const int julian_shift =
-      year < 1582 && !calendar.starts_with("proleptic") ? year / 100 - year / 400 - 2 : 0;
-  return first_of_month + seconds(days + julian_shift);
+  const auto& axes = variable.GetDimensions();
+  if (!runs_east(axes.back()) && std::ranges::any_of(axes, runs_east))
+    throw InputError(
+        "its axes are not in the order (time, latitude, longitude). Put them in that order, as "
+        "with `ncpdq -a`.");
+}
+
+/// Whether two placements differ by no more than round-off, or whole turns of longitude.
+bool agree(const Affine& a, const Affine& b, const RasterHead& head, bool is_longitude) {
+  return std::ranges::all_of(
+      std::array{Point{}, Point{1.0 * head.columns, 1.0 * head.rows}}, [&](Point corner) {
+        const Point gap = a(corner) - b(corner);
+        return std::abs(is_longitude ? std::remainder(gap.x, 360) : gap.x) <=
+                   1e-6 * std::abs(a.g[1]) &&
+               std::abs(gap.y) <= 1e-6 * std::abs(a.g[5]) && a.g[1] * b.g[1] > 0 &&
+               std::abs(a.g[1] - b.g[1]) <= 1e-6 * std::abs(a.g[1]);
+      });
 }
 
 }  // namespace
 
-void read_netcdf_axes(const fs::path& file, const std::string& variable, RasterHead& head) {
-  const GDALDatasetUniquePtr dataset(GDALDataset::Open(fs::absolute(file).c_str(),
-                                                       GDAL_OF_MULTIDIM_RASTER | GDAL_OF_READONLY,
-                                                       raster_drivers.data()));
-  const auto root = dataset ? dataset->GetRootGroup() : nullptr;
-  const auto array = root ? root->ResolveMDArray(variable, "/") : nullptr;
-  if (!array || array->GetDimensionCount() < 2) return;
-  const auto& axes = array->GetDimensions();
-  const std::span others = std::span(axes).first(axes.size() - 2);
-  const auto runs_east = [](const GDALDimension& axis) {
-    return axis.GetType() == GDAL_DIM_TYPE_HORIZONTAL_X ||
-           lower_case(axis.GetName()).starts_with("lon") || axis.GetName() == "x";
-  };
-  if (!runs_east(*axes.back()) &&
-      std::ranges::any_of(axes, [&](const auto& axis) { return runs_east(*axis); }))
+bool runs_north(const GDALMDArray& variable) {
+  const auto& axes = variable.GetDimensions();
+  const std::vector<double> rows = values_of(axes[axes.size() - 2]->GetIndexingVariable());
+  return rows.empty() || rows.front() <= rows.back();
+}
+
+bool place_by_axes(const GDALMDArray& variable, const GDALGroup& root, bool is_placed,
+                   RasterHead& head) {
+  require_east_last(variable);
+  const auto& axes = variable.GetDimensions();
+  const GridAxis x(*axes.back(), root);
+  const GridAxis y(*axes[axes.size() - 2], root);
+  x.require_even();
+  y.require_even();
+  if (x.is_rotated() && !head.crs)
     throw InputError(
-        "its axes are not in the order (time, latitude, longitude). Put them in that order, as "
-        "with `ncpdq -a`.");
-  require_even(*axes.back());
-  require_even(*axes[axes.size() - 2]);
-  head.band_axes = static_cast<int>(
-      std::ranges::count_if(others, [](const auto& axis) { return axis->GetSize() > 1; }));
-  for (const auto& axis : others) {
-    const auto time = axis->GetIndexingVariable();
-    if (!time || axis->GetSize() != head.dates.size()) continue;
-    std::vector<double> counts = values_of(time);
-    // A mean is stamped in the middle of its period, and holds from the start.
-    const std::string name = attribute(*time, "bounds");
-    const std::vector<double> bounds =
-        values_of(name.empty() ? nullptr : root->ResolveMDArray(name, "/"));
-    for (std::size_t k = 0; k < counts.size(); ++k) {
-      const double count = bounds.size() == 2 * counts.size()
-                               ? std::min(bounds[2 * k], bounds[2 * k + 1])
-                               : counts[k];
-      const std::string units =
-          lower_case(squeeze(time->GetUnit().empty() ? axis->GetName() : time->GetUnit()));
-      if (const auto date = date_of(count, units, lower_case(attribute(*time, "calendar"))))
-        head.dates[k] = date;
-    }
+        "its grid has a rotated pole, and does not say where that is. Keep its grid_mapping "
+        "variable, or put it on a plain grid, as with `cdo remapbil`.");
+  head.degrees_by_default = x.is_longitude();
+  const bool is_turned = is_placed && (head.from_pixel.g[2] != 0 || head.from_pixel.g[4] != 0);
+  if (!x.has_coordinates() || !y.has_coordinates() || x.is_in_radians() || is_turned)
+    return is_placed;
+
+  const bool is_in_metres =
+      head.crs && !head.crs->is_geographic() && head.crs->unit_in_metres() == 1;
+  const double scale = x.is_in_km() && is_in_metres ? 1000 : 1;
+  const auto known_width = [&](int term) {
+    const double width = std::abs(head.from_pixel.g[term]) / scale;
+    return is_placed && std::isfinite(width) ? width : 0;
+  };
+  const auto [left, width] = x.edge_and_step(known_width(1));
+  const auto [first, height] = y.edge_and_step(known_width(5));
+  const double top = std::max(first, first + head.rows * height);
+  const Affine own{{scale * left, scale * width, 0, scale * top, 0, -scale * std::abs(height)}};
+  // Where GDAL is right, its very digits are kept, since a stopped run needs the same mesh again.
+  if (!is_placed || !agree(own, head.from_pixel, head, x.is_longitude())) head.from_pixel = own;
+  return true;
+}
+
+std::vector<BandAxis> band_axes(const GDALMDArray& variable, const GDALGroup& root) {
+  const auto& dimensions = variable.GetDimensions();
+  std::vector<BandAxis> axes;
+  for (const auto& dimension : std::span(dimensions).first(dimensions.size() - 2)) {
+    const auto values = dimension->GetIndexingVariable();
+    if (!values) continue;
+    const auto text = [&](const char* name) { return text_attribute(*values, name); };
+    BandAxis& axis = axes.emplace_back();
+    axis.name = decode(dimension->GetName());
+    axis.values = values_of(values);
+    axis.units.units = text("units");
+    axis.units.calendar = text("calendar");
+    axis.units.is_single_precision = values->GetDataType().GetNumericDataType() == GDT_Float32;
+    axis.is_marked_as_time = lower_case(text("axis")) == "t" || text("standard_name") == "time";
+    axis.has_climatology = !text("climatology").empty();
+    axis.bounds = values_named_by(*values, axis.has_climatology ? "climatology" : "bounds", root);
+    axis.cell_methods = text_attribute(variable, "cell_methods");
   }
+  return axes;
 }
 
 }  // namespace skerry::geo

@@ -1,12 +1,22 @@
-// What a NetCDF variable's axes say, and GDAL's bands do not.
+// What the axes of a NetCDF variable say of its place and its times.
 #pragma once
 
+#include <skerry/geo/netcdf_arrays.h>
 #include <skerry/geo/raster_file.h>
+#include <skerry/geo/time_axis.h>
 
 namespace skerry::geo {
 
-/// Refuses a grid that is uneven or transposed, which GDAL would misplace. Dates the bands of
-/// `head` by the time axis, following the CF conventions. Only inside read_gis_file.
-void read_netcdf_axes(const fs::path& file, const std::string& variable, RasterHead& head);
+/// Whether the file has the southernmost row first, as it does if it has no axis to tell.
+bool runs_north(const GDALMDArray& variable);
+
+/// Places `head` by the coordinate variables, with north at the top. `is_placed` says whether it
+/// has a place from GDAL, which may stem from stale attributes; the result says whether it has one
+/// now. Refuses a grid that is uneven or transposed.
+bool place_by_axes(const GDALMDArray& variable, const GDALGroup& root, bool is_placed,
+                   RasterHead& head);
+
+/// The axes other than the two of the grid, but for those that have no coordinate variable.
+std::vector<BandAxis> band_axes(const GDALMDArray& variable, const GDALGroup& root);
 
 }  // namespace skerry::geo
