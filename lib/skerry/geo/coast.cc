@@ -1,6 +1,7 @@
 #include <skerry/geo/coast.h>
 
 #include <skerry/geo/cracks.h>
+#include <skerry/geo/datum.h>
 #include <skerry/geo/gis_file.h>
 #include <skerry/geo/projection.h>
 #include <skerry/support/text.h>
@@ -119,7 +120,8 @@ Coast read_island_at(const IslandRequest& request, LayerRequest file, double cel
   Coast coast{.layer = {},
               .map = is_local ? std::nullopt : std::optional(Crs::equal_area_about(given))};
   const auto point = [&] {
-    return is_local ? file.crs.scale * given : Transform(Crs::lon_lat(), *coast.map)(given);
+    return is_local ? file.crs.scale * given
+                    : Transform(Crs::lon_lat(), map_for(*coast.map, Crs::lon_lat()))(given);
   };
   // Each window costs a pass over a file that has no index.
   const bool has_index = fs::is_directory(file.file) ||
@@ -129,6 +131,7 @@ Coast read_island_at(const IslandRequest& request, LayerRequest file, double cel
   for (double reach = has_index ? 15 : 60;; reach *= 4) {
     file.window = {coast.map, Box{point(), point()}.grown(std::min(reach, 4500.0))};
     coast.layer = blame(request.coast.place, [&] { return read_layer(file, notify); });
+    if (coast.map && coast.layer.crs) coast.map = map_for(*coast.map, *coast.layer.crs);
     draw_land(coast, request, cell_size, ignore);
     double gap = 0;
     std::tie(island, gap) = island_near(coast.land, point());
@@ -181,6 +184,15 @@ void require_narrow(double reach, const Place& place, const Notify& notify) {
                        place.file, text, remedy));
 }
 
+void warn_of_unknown_shift(const Coast& coast, const Notify& notify) {
+  if (!coast.map || is_shift_known(*coast.map, Crs::lon_lat())) return;
+  const auto [problem, remedy] = unknown_shift(*coast.map, Crs::lon_lat());
+  notify(fmt::format(
+      "Warning: {}: {}. The mesh and its longitudes and latitudes stay on that datum, and places "
+      "on any other, such as those from a GPS, will be refused. {}",
+      coast.layer.place.file, problem, remedy));
+}
+
 }  // namespace
 
 Coast read_coast(const IslandRequest& request, double cell_size, const Notify& notify) {
@@ -221,10 +233,12 @@ Coast read_coast(const IslandRequest& request, double cell_size, const Notify& n
                        std::max(coast.land.area() - coast.source.area(), 0.0)));
   }
   report_channels(coast, coast.land.polygons(), cell_size, notify);
-  const bool is_projected = coast.layer.crs && !coast.layer.crs->is_geographic();
-  coast.defaults = {file.crs.given ? file.crs.given
-                    : is_projected ? coast.layer.crs
-                                   : std::nullopt,
+  warn_of_unknown_shift(coast, notify);
+  const bool has_own_system =
+      coast.layer.crs && !(coast.layer.crs->is_geographic() && has_global_datum(*coast.layer.crs));
+  coast.defaults = {file.crs.given   ? file.crs.given
+                    : has_own_system ? coast.layer.crs
+                                     : std::nullopt,
                     coast.map ? 1 : file.crs.scale, true};
   return coast;
 }

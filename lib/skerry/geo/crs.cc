@@ -1,5 +1,6 @@
 #include <skerry/geo/crs.h>
 
+#include <skerry/geo/datum.h>
 #include <skerry/geo/gdal_session.h>
 #include <skerry/geo/gis_file.h>
 #include <skerry/support/files.h>
@@ -108,16 +109,25 @@ bool Crs::same_as(const Crs& other) const {
 }
 
 struct Transform::Implementation {
-  std::unique_ptr<OGRCoordinateTransformation> transformation;
+  std::vector<std::unique_ptr<OGRCoordinateTransformation>> steps;
 };
 
 Transform::Transform(const Crs& from, const Crs& to)
     : implementation_(std::make_shared<Implementation>()) {
   const GdalSession session;
-  const OGRSpatialReference source = from.reference();
-  const OGRSpatialReference target = to.reference();
-  implementation_->transformation.reset(OGRCreateCoordinateTransformation(&source, &target));
-  if (!implementation_->transformation) {
+  std::vector<OGRSpatialReference> route = route_between(from.reference(), to.reference());
+  if (route.empty()) {
+    if (to.definition_ != Crs::lon_lat().definition_) {
+      const auto [problem, remedy] = unknown_shift(from, to);
+      throw InputError("cannot be placed on the island's map: " + problem + ". " + remedy);
+    }
+    // Places are reported in degrees, which are then those of their own datum.
+    route = {from.reference(), to.reference()};
+  }
+  for (std::size_t k = 1; k < route.size(); ++k) {
+    if (implementation_->steps.emplace_back(
+            OGRCreateCoordinateTransformation(&route[k - 1], &route[k])))
+      continue;
     throw InputError("coordinates in " + quote(from.name()) + " cannot be converted to " +
                      quote(to.name()) + ". Save the file in EPSG:4326.");
   }
@@ -132,11 +142,13 @@ void Transform::operator()(std::span<Point> points) const {
     y.push_back(p.y);
   }
   std::vector<int> succeeded(points.size());
-  implementation_->transformation->Transform(static_cast<int>(points.size()), x.data(), y.data(),
-                                             nullptr, succeeded.data());
-  for (std::size_t k = 0; k < points.size(); ++k) {
-    points[k] = succeeded[k] != 0 ? Point{x[k], y[k]} : Point{HUGE_VAL, HUGE_VAL};
+  for (const auto& step : implementation_->steps) {
+    step->Transform(static_cast<int>(points.size()), x.data(), y.data(), nullptr, succeeded.data());
+    for (std::size_t k = 0; k < points.size(); ++k) {
+      if (succeeded[k] == 0) x[k] = y[k] = HUGE_VAL;
+    }
   }
+  for (std::size_t k = 0; k < points.size(); ++k) points[k] = {x[k], y[k]};
 }
 
 Point Transform::operator()(Point point) const {

@@ -1,5 +1,7 @@
 #include <skerry/geo/layer_builder.h>
 
+#include <skerry/geo/assumed_crs.h>
+#include <skerry/geo/datum.h>
 #include <skerry/support/csv.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
@@ -20,6 +22,23 @@ std::string range_text(const Box& box) {
 }
 
 bool fits_globe(const Box& box) { return globe.contains(box.low) && globe.contains(box.high); }
+
+/// Whether a file with no coordinate system is in longitude and latitude. Refuses one that lies
+/// over the island both in those and in the coast's system.
+bool is_in_degrees(const Layer& head, const Box& extent, const LayerRequest& request) {
+  const std::optional<Crs>& given = request.crs.given;
+  // A coast's own file tells where the island is. Once that is known, a file may span the world.
+  if (head.degrees_by_default || (request.window && !given)) return fits_globe(extent);
+  if (request.crs.kind != CrsRule::like_coast || !request.window || !request.window->map)
+    return plausible_as_degrees(extent);
+  if (!fits_globe(extent)) return false;
+  if (spans_all_longitudes(extent) || (given->is_geographic() && has_global_datum(*given)))
+    return true;
+  const Crs& map = *request.window->map;
+  const auto [in_degrees, in_other] = readings_of(extent, *given, map, request.window->area);
+  if (in_degrees && in_other) refuse(head.place, two_readings(extent, *given, map));
+  return in_degrees || (!in_other && plausible_as_degrees(extent));
+}
 
 Line points_of(const OGRSimpleCurve& curve) {
   Line line(curve.getNumPoints());
@@ -65,10 +84,7 @@ void settle_crs(Layer& head, const Box& extent, const LayerRequest& request, con
   const auto& [kind, given, scale] = request.crs;
   if (kind == CrsRule::local) head.crs.reset();
   if (kind == CrsRule::local || kind == CrsRule::as_declared) return;
-  // A coast's own file tells where the island is. Once that is known, a file may span the world.
-  const bool degrees = head.degrees_by_default || (request.window && !given)
-                           ? fits_globe(extent)
-                           : plausible_as_degrees(extent);
+  const bool degrees = !head.crs && is_in_degrees(head, extent, request);
   const std::string& file = head.place.file;
   if (head.crs) {
     if (given && kind == CrsRule::coast && !given->same_as(*head.crs))
@@ -76,7 +92,7 @@ void settle_crs(Layer& head, const Box& extent, const LayerRequest& request, con
              ", which is used instead of the one given.");
   } else if (given && !(kind == CrsRule::like_coast && degrees)) {
     head.crs = given;
-    if (kind == CrsRule::like_coast && !given->is_geographic())
+    if (kind == CrsRule::like_coast)
       notify(file + " has no coordinate system: the coast's is assumed.");
   } else if (degrees) {
     head.crs = Crs::lon_lat();

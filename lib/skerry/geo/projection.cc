@@ -1,5 +1,6 @@
 #include <skerry/geo/projection.h>
 
+#include <skerry/geo/datum.h>
 #include <skerry/geo/rings.h>
 #include <skerry/support/text.h>
 
@@ -165,7 +166,7 @@ MapAround map_around(const Layer& layer) {
                                               std::cos(p.y * degree) * std::cos(middle.y) *
                                                   std::cos(p.x * degree - middle.x));
   }
-  return {Crs::equal_area_about({middle.x / degree, middle.y / degree}),
+  return {map_for(Crs::equal_area_about({middle.x / degree, middle.y / degree}), *layer.crs),
           earth_radius * std::acos(std::max(least_cosine, -1.0))};
 }
 
@@ -205,8 +206,10 @@ Region surroundings_on_map(Layer layer, const std::optional<Crs>& map, double ra
 }
 
 std::vector<Line> lines_on_map(Layer layer, const std::optional<Crs>& map) {
+  if (layer.features.empty()) return {};
+  const Projector project(layer, map);
   unwrap_for(layer, map);
-  for_each_line(layer, Projector(layer, map));
+  for_each_line(layer, project);
   std::vector<Line> lines;
   for_each_line(layer, [&](Line& line) { lines.push_back(std::move(line)); });
   return lines;

@@ -10,7 +10,8 @@ struct MapAround {
   double reach;  ///< km on the ground, to the farthest vertex
 };
 
-/// About the middle of a layer that has a CRS.
+/// About the middle of a layer that has a CRS. It is on WGS 84, or on the layer's own datum if the
+/// shift between the two is unknown.
 MapAround map_around(const Layer& layer);
 
 /// The share by which such a map stretches distances, `reach` km from its middle.

@@ -1,5 +1,7 @@
 #include <skerry/geo/raster.h>
 
+#include <skerry/geo/assumed_crs.h>
+#include <skerry/geo/datum.h>
 #include <skerry/geo/window.h>
 #include <skerry/support/text.h>
 
@@ -24,40 +26,53 @@ bool has_jump(const std::vector<Point>& places) {
 }
 
 /// For a raster that declares none. It is in degrees or like the coast, whichever puts it over the
-/// island.
+/// island. If both do, it is refused.
 Crs assumed_crs(const RasterHead& head, const Crs& map, const Box& area,
                 const FileDefaults& defaults, const std::string& file, const Notify& notify) {
   const Box cover = head.cover();
   const Crs other = defaults.crs.value_or(map);
-  const auto meets_island = [&](const Crs& crs) {
-    std::vector<Point> points = lattice(area);
-    Transform(map, crs)(points);
-    return std::ranges::any_of(points, [&](Point p) {
-      if (crs.is_geographic())
-        p.x += 360 * std::round((midpoint(cover.low, cover.high).x - p.x) / 360);
-      return cover.contains(p);
-    });
-  };
   const Box globe = Box{{-360, -90}, {360, 90}}.grown(std::min(cover.height() / head.rows, 5.0));
   const bool fits_globe =
       globe.contains(cover.low) && globe.contains(cover.high) && cover.width() < 370;
-  const bool as_degrees = fits_globe && meets_island(Crs::lon_lat());
-  const bool as_other = meets_island(other);
   if (head.degrees_by_default && fits_globe) return Crs::lon_lat();
-  // A grid in the mesh's own coordinates was made for this island, and is not much larger.
-  const bool is_snug =
-      cover.width() < 350 &&
-      cover.width() * cover.height() < 9 * std::pow(std::max(area.width(), area.height()), 2);
-  const bool degrees = as_degrees ? !as_other || !is_snug || plausible_as_degrees(cover)
-                                  : !as_other && plausible_as_degrees(cover);
-  Crs crs = degrees ? Crs::lon_lat() : other;
-  const bool is_doubtful =
-      as_degrees && as_other && !other.is_geographic() && (is_snug || !defaults.from_coast);
+  const auto is_in_degrees = [&] {
+    if (spans_all_longitudes(cover) || (other.is_geographic() && has_global_datum(other)))
+      return true;
+    const auto [in_degrees, in_other] = readings_of(cover, other, map, area);
+    if (!in_degrees || !in_other) return in_degrees || (!in_other && plausible_as_degrees(cover));
+    // A reading in which the raster is a speck on the island is not what was meant.
+    if (*in_other < *in_degrees / 100 || *in_degrees < *in_other / 100)
+      return *in_degrees > *in_other;
+    // Beside a coast in degrees, a grid in the mesh's own coordinates can only have been made for
+    // this island, and is not much larger.
+    const bool is_far_larger =
+        cover.width() * cover.height() >= 9 * std::pow(std::max(area.width(), area.height()), 2);
+    if (defaults.from_coast && !defaults.crs && is_far_larger) return true;
+    throw InputError(two_readings(cover, other, map));
+  };
+  Crs crs = fits_globe && is_in_degrees() ? Crs::lon_lat() : other;
   notify(fmt::format(
-      "{}{} has no coordinate system: {} is assumed. If that is wrong, put a .prj file beside it.",
-      is_doubtful ? "Warning: " : "", file,
-      crs.same_as(map) ? "that of the mesh" : quote(crs.name())));
+      "{} has no coordinate system: {} is assumed. If that is wrong, put a .prj file beside it.",
+      file, crs.same_as(map) ? "that of the mesh" : quote(crs.name())));
   return crs;
+}
+
+/// Climate grids often give an ellipsoid and no datum. The shift is then unknown, but it is less
+/// than a pixel of a kilometre.
+Crs declared_crs(const RasterHead& head, const Crs& map, const std::string& file,
+                 const Notify& notify) {
+  const Crs& crs = *head.crs;
+  const double pixel =
+      crs.unit_in_metres() * distance(head.from_pixel({0, 1}), head.from_pixel({}));
+  if (pixel < 900 || !has_unnamed_datum(crs) || is_shift_known(crs, map) || has_global_datum(crs))
+    return crs;
+  notify(fmt::format(
+      "Warning: {} names an ellipsoid and no datum, so its shift to WGS 84 is taken as none. It "
+      "may "
+      "lie some hundreds of metres off, where a pixel is {:.3g} km. To correct that, give it its "
+      "true coordinate system, as with `gdal_translate -a_srs`.",
+      file, pixel / 1000));
+  return with_no_shift(crs);
 }
 
 }  // namespace
@@ -70,7 +85,9 @@ Raster::Raster(const RasterRequest& request, const std::optional<Crs>& map, cons
   PixelWindow window;
   const auto choose = [&](const RasterHead& found, const Notify& note) {
     head = found;
-    if (map) crs = head.crs ? head.crs : assumed_crs(head, *map, area, defaults, file_, note);
+    if (map)
+      crs = head.crs ? declared_crs(head, *map, file_, note)
+                     : assumed_crs(head, *map, area, defaults, file_, note);
     if (!map && head.crs && head.crs->is_geographic())
       note("Warning: " + file_ +
            " is in degrees, and the domain is not georeferenced, so its x and y are taken as "

@@ -1,5 +1,7 @@
 #include <skerry/geo/window.h>
 
+#include <skerry/geo/datum.h>
+
 namespace skerry::geo {
 namespace {
 
@@ -64,7 +66,8 @@ std::vector<Point> lattice(const Box& box) {
 Cutter::Cutter(const Window& window, const std::optional<Crs>& file, double scale)
     : degrees_(file && window.map && file->is_in_degrees()), short_way_(window.short_way) {
   std::vector<Point> points = lattice(window.area);
-  if (file && window.map) Transform(*window.map, *file)(points);
+  // A window has margins, and needs no shift between datums.
+  if (file && window.map) Transform(map_for(*window.map, *file), *file)(points);
   const double middle = points[points.size() / 2].x;
   for (Point p : points) {
     if (degrees_) p.x += 360 * std::round((middle - p.x) / 360);
