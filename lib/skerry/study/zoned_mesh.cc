@@ -132,6 +132,7 @@ void mark_fence(const scenario::Fence& fence, int number, const mesh::Mesh& mesh
     geo::LayerRequest request = geo::layer_request(fence.line.value);
     request.may_stay_open = true;
     request.crs = geo::like_the_coast(mesh.crs, mesh.file_defaults);
+    if (mesh.crs) request.window = {mesh.crs, bounding_box(mesh.nodes)};
     return geo::lines_on_map(geo::read_layer(request, notify), mesh.crs);
   });
   const mesh::FencedLines fenced = mesh::fence_lines(mesh, lines, number, facets);
