@@ -57,7 +57,7 @@ class Crs {
 /// For one thread at a time.
 class Transform {
  public:
-  /// Throws InputError if there is no way from one to the other.
+  /// Throws InputError if there is no way, or its datum shift is unknown and `to` is not lon_lat().
   Transform(const Crs& from, const Crs& to);
   /// In place. A point that has no image becomes infinite.
   void operator()(std::span<Point> points) const;

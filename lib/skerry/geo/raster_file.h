@@ -37,10 +37,7 @@ struct RasterHead {
   int rows = 0;
   Affine from_pixel = {};
   std::optional<Crs> crs = {};
-  bool degrees_by_default = false;              ///< its axes are named longitude and latitude
-  std::vector<std::optional<Date>> dates = {};  ///< one for each band, if the file gives it
-  std::vector<int> months = {};                 ///< as months_in_names()
-  int band_axes = 1;                            ///< along which the bands run: 2 for time and depth
+  bool degrees_by_default = false;  ///< its axes are named longitude and latitude
 
   /// In the file's coordinates.
   [[nodiscard]] Box cover() const;
@@ -61,8 +58,5 @@ using ChooseWindow = std::function<PixelWindow(const RasterHead&, const Notify&)
 
 std::vector<Pixels> read_raster(const RasterRequest& request, const ChooseWindow& choose,
                                 const Notify& notify);
-
-/// Reads no pixels.
-RasterHead read_raster_head(RasterRequest request);
 
 }  // namespace skerry::geo
