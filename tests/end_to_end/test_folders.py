@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 import skerry
 from conftest import attempt, refusal
+from fits import without
 from tables import POINT, SQUARE, coast, load, observed, table
 from tools.maps import square_island, write_raster
 from tools.results import Results, read_rows
@@ -70,9 +71,12 @@ def test_the_command_line_keeps_a_fit():
         ["sweep", "--vary", "Parameters/r=1,2"],
     ):
         assert "holds a fit" in refusal(*words, empty(), "-o", "fit", settings=POINT)
-    for words in (["fit/fitted.prm"], [empty(), "--posterior", "fit"]):
+    for words in (
+        ["fit/fitted.prm"],
+        [table("subsection Parameters\n set r = 1\nend\n", "a.prm"), "--posterior", "fit"],
+    ):
         assert "which this command reads" in refusal(
-            "run", *words, "-o", "fit", "--overwrite", settings=POINT
+            "run", *words, "-o", "fit", "--overwrite", settings=without(POINT, "Parameters")
         )
     assert contents("fit") == before
     shutil.rmtree("fit/journal")

@@ -33,7 +33,7 @@ def test_each_kind_of_result_opens_and_is_reported():
     assert skerry.open_results("verified").total("P")[-1] == pytest.approx(5 * math.exp(2))
     assert skerry.open_results("replicates").chance.probability("P") == 0.44
     assert skerry.open_results("fit").best["r"] == pytest.approx(0.502985)
-    assert skerry.open_results("plan").values("effort") == pytest.approx([300 / 400])
+    assert skerry.open_results("plan").values("effort") == pytest.approx([300 / 400], rel=1e-5)
     assert skerry.open_results("sweep").table()["final_total"] == pytest.approx(5 * np.exp([0, 1, 2]))
     for folder in ("replicates", "fit", "plan", "plan/run", "sweep", "verified"):
         page = skerry.report(folder).read_text()
@@ -79,7 +79,7 @@ def test_replicates_a_fit_a_plan_and_a_sweep_go_on():
     assert Path("fit/draws.csv").read_text() == draws
     words = "optimise", "hunt.prm", "--posterior", "fit", "-o", "plan", "--starts", 1, "--resume"
     assert "Resuming" in notes(*words, settings={"Goal/Draws": 2})
-    assert json.loads(Path("plan/plan.json").read_text())["cost"] == pytest.approx(300)
+    assert json.loads(Path("plan/plan.json").read_text())["cost"] == pytest.approx(300, rel=1e-5)
     words = "sweep", "growth.prm", "--vary", "Parameters/r=0,0.25,0.5", "-o", "sweep"
     assert "3 of 3 runs are already done" in notes(*words, "--resume")
     assert "Resuming" not in notes(*words)

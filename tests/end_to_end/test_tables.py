@@ -195,7 +195,8 @@ def test_bare_coordinates_are_read_in_the_one_way_that_fits():
     near_origin = observed(text.format(2.05, 0.05), coast(2, 0) | slope)
     assert "set CRS" in complaint(near_origin)
     assert log_likelihood(near_origin | {"Observations/CRS": "mesh"}) == of_means((12.05, 9))
-    assert log_likelihood(near_origin | {"Observations/CRS": "EPSG:4326"}) == of_means((10, 9))
+    in_degrees = near_origin | {"Observations/CRS": "EPSG:4326", "Initial/P": "10 * lon"}
+    assert log_likelihood(in_degrees) == of_means((20.5, 9))
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 #include <skerry/geo/layer.h>
 
 #include <skerry/geo/ascii_grid.h>
+#include <skerry/geo/datum.h>
 #include <skerry/geo/layer_builder.h>
 #include <skerry/geo/point_list.h>
 #include <skerry/geo/raster_outline.h>
@@ -38,6 +39,8 @@ Layer united(std::vector<Layer> layers, const Place& place) {
       refuse(place,
              "its layers differ in their fields, or only some have a coordinate system. Name one "
              "layer.");
+    if (layer.crs && !is_shift_known(*layer.crs, *whole.crs))
+      refuse(place, "its layers are on datums between which no shift is known. Name one layer.");
     std::optional<Transform> transform;
     if (layer.crs && !layer.crs->same_as(*whole.crs))
       transform = blame(place, [&] { return Transform(*layer.crs, *whole.crs); });

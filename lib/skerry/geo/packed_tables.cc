@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 #include <gdal_priv.h>
 #include <ogrsf_frmts.h>
+#include <boost/algorithm/string/replace.hpp>
 
 namespace skerry::geo {
 namespace {
@@ -34,6 +35,23 @@ void refuse_dates_from_1904(const std::vector<ZipMember>& members, const fs::pat
   }
 }
 
+/// GDAL drops a cell's time of day unless its format has "hh", and Excel's usual formats have "h".
+/// So it reads a copy of the workbook whose formats all have two.
+void copy_with_times_of_day(const std::vector<ZipMember>& members, const fs::path& file,
+                            const MemoryFile& copy) {
+  void* const zip = CPLCreateZip(copy.name().c_str(), nullptr);
+  const std::array<const char*, 2> options = {"COMPRESSED=NO", nullptr};
+  for (const ZipMember& member : members) {
+    if (member.size == 0) continue;
+    std::string bytes = member_bytes(member, file);
+    if (member.name == "xl/styles.xml") boost::ireplace_all(bytes, "h:mm", "hh:mm");
+    CPLCreateFileInZip(zip, member.name.c_str(), const_cast<char**>(options.data()));
+    CPLWriteFileInZip(zip, bytes.data(), static_cast<int>(bytes.size()));
+    CPLCloseFileInZip(zip);
+  }
+  CPLCloseZip(zip);
+}
+
 OGRLayer& choose_sheet(GDALDataset& workbook, const LayerRequest& request) {
   std::vector<OGRLayer*> sheets;
   Row names;
@@ -57,14 +75,16 @@ OGRLayer& choose_sheet(GDALDataset& workbook, const LayerRequest& request) {
 std::vector<CsvRow> read_workbook(const LayerRequest& request) {
   std::vector<CsvRow> rows;
   read_gis_file(request.file, {}, [&](GdalSession& session, const Notify& /*note*/) {
-    refuse_dates_from_1904(
-        zip_members(request.file, limits::workbook_bytes, "Save the sheet as CSV."), request.file);
+    const std::vector<ZipMember> members =
+        zip_members(request.file, limits::workbook_bytes, "Save the sheet as CSV.");
+    refuse_dates_from_1904(members, request.file);
+    const MemoryFile copy("", "workbook.xlsx");
+    copy_with_times_of_day(members, request.file, copy);
     // Each cell comes as it is shown, and the header is found as in any other table.
     const CPLConfigOptionSetter no_header("OGR_XLSX_HEADERS", "DISABLE", false);
     const CPLConfigOptionSetter as_text("OGR_XLSX_FIELD_TYPES", "STRING", false);
-    const GDALDatasetUniquePtr workbook(GDALDataset::Open(fs::absolute(request.file).c_str(),
-                                                          GDAL_OF_VECTOR | GDAL_OF_READONLY,
-                                                          table_drivers.data()));
+    const GDALDatasetUniquePtr workbook(GDALDataset::Open(
+        copy.name().c_str(), GDAL_OF_VECTOR | GDAL_OF_READONLY, table_drivers.data()));
     if (!workbook)
       refuse({request.file.string()},
              "cannot be read as an Excel workbook. Save it again, with no password, or as CSV.");

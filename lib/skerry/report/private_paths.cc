@@ -11,27 +11,38 @@ bool starts_as_path(std::string_view text) {
   });
 }
 
-/// Whether a file's name with an extension, such as counts.csv, ends before the next slash.
+/// Whether a file's name with an extension, such as counts.csv, ends before the next slash. A
+/// folder may have a dot too, so the name must end at a sign, or well before any slash.
 bool starts_with_file(std::string_view text) {
   const std::string_view part = text.substr(0, text.find('/'));
-  const auto is_letter = [](unsigned char c) { return std::isalpha(c) != 0; };
-  for (std::size_t dot = part.find('.', 1); dot != std::string_view::npos;
+  const bool is_last = part.size() == text.size() || part.ends_with(' ') || part.ends_with(" .") ||
+                       part.ends_with(" ..");
+  for (std::size_t dot = part.find('.', 1); dot != std::string_view::npos && dot + 1 < part.size();
        dot = part.find('.', dot + 1)) {
-    if (dot + 1 == part.size() || !is_letter(part[dot + 1])) continue;
-    const std::size_t end = part.find_first_of(" :,;|@)'\"`", dot);
-    if (end != std::string_view::npos || part.size() == text.size()) return true;
+    if (std::isalpha(static_cast<unsigned char>(part[dot + 1])) != 0 &&
+        (is_last || part.find_first_of(":,;|@)'\"`", dot) != std::string_view::npos))
+      return true;
   }
   return false;
 }
 
-/// The length of the folders at the start of `text`. A path that starts from the root or with dots
-/// may have spaces, and any other is one word.
-std::size_t length_of_folders(std::string_view text) {
-  const std::size_t limit = text.find_first_of(starts_as_path(text) ? ":\n" : ": \n");
+/// Whether all of the text up to a colon is one path, as at the start of a message or in a setting.
+bool is_one_path(std::string_view text) {
+  const std::string_view part = text.substr(0, text.find_first_of(":|@"));
+  const std::size_t slash = part.rfind('/');
+  return slash != std::string_view::npos && part.find(" /") == std::string_view::npos &&
+         part.find(" ./") == std::string_view::npos &&
+         part.find(" ../") == std::string_view::npos && starts_with_file(part.substr(slash + 1)) &&
+         !part.ends_with('.');
+}
+
+/// The length of the folders at the start of `text`. Unless the path `may_have_spaces`, it is one
+/// word.
+std::size_t length_of_folders(std::string_view text, bool may_have_spaces) {
+  const std::size_t limit = text.find_first_of(may_have_spaces ? ":\n" : ": \n");
   for (std::size_t slash = text.find('/'); slash < limit; slash = text.find('/', slash + 1)) {
     const std::string_view rest = text.substr(slash + 1);
-    if (starts_with_file(starts_as_path(text) ? rest : rest.substr(0, rest.find(' '))))
-      return slash + 1;
+    if (starts_with_file(may_have_spaces ? rest : rest.substr(0, rest.find(' ')))) return slash + 1;
   }
   // It names a folder, or a file with no extension.
   return starts_as_path(text) ? text.substr(0, limit).rfind('/') + 1 : 0;
@@ -40,7 +51,9 @@ std::size_t length_of_folders(std::string_view text) {
 std::string without_folders(std::string_view text) {
   std::string result;
   while (!text.empty()) {
-    text.remove_prefix(length_of_folders(text));
+    const bool starts_clause = result.empty() || result.ends_with(": ");
+    text.remove_prefix(
+        length_of_folders(text, starts_as_path(text) || (starts_clause && is_one_path(text))));
     const std::size_t word = std::min(text.find_first_of(" '\"`(="), text.size() - 1) + 1;
     result += text.substr(0, word);
     text.remove_prefix(word);

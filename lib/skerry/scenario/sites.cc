@@ -93,7 +93,8 @@ std::optional<Setting> Sites::source_of(const SiteValue& value) {
   const std::optional<std::size_t> usual = reader.usual(value.headings);
   if (entry == nullptr) {
     if (usual) return Setting{reader.heading(*usual), reader.table().source()};
-    reader.rule_out("the " + value.key, value.words, "add `set " + value.key + " = {}`");
+    reader.rule_out("the " + lower_case(value.key), value.words,
+                    "add `set " + value.key + " = {}`");
     return std::nullopt;
   }
   const auto is_column = [&](const std::string& name) {
@@ -105,13 +106,14 @@ std::optional<Setting> Sites::source_of(const SiteValue& value) {
       (!parse_date(text) && std::ranges::any_of(formula::identifiers_in(text), is_column)))
     return entry->setting;
   if (usual)
-    reader.explain(value.key, fmt::format("{} at every site, and not the column {}", text,
-                                          reader.heading(reader.use(*usual, ""))));
+    reader.explain(lower_case(value.key),
+                   fmt::format("{} at every site, and not the column {}", text,
+                               reader.heading(reader.use(*usual, ""))));
   return std::nullopt;
 }
 
 std::vector<double> Sites::numbers(const Setting& source, const SiteValue& value) {
-  std::vector<double> numbers = reader.numbers(source, value.key, value.unit);
+  std::vector<double> numbers = reader.numbers(source, lower_case(value.key), value.unit);
   for (std::size_t site = 0; site < size(); ++site) {
     if (std::isnan(numbers[site]))
       refuse(reader.table().place(site),

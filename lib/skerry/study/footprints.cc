@@ -6,6 +6,7 @@
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
+#include <skerry/geo/datum.h>
 #include <skerry/mesh/topology.h>
 #include <skerry/solver/jumps/jump_map.h>
 #include <skerry/study/regions.h>
@@ -28,7 +29,8 @@ const std::optional<geo::Crs>& Projector::system_of_file(const scenario::Positio
   if (const auto known = systems_.find(middle); known != systems_.end()) return known->second;
   std::vector<geo::Crs> systems;
   if (fits_globe(middle)) systems.push_back(geo::Crs::lon_lat());
-  if (const auto& coast = mesh_.file_defaults.crs; coast && !coast->is_geographic())
+  if (const auto& coast = mesh_.file_defaults.crs;
+      coast && (!coast->is_geographic() || fits_globe(middle)))
     systems.push_back(*coast);
   // If none fits, the likeliest gives the most useful message.
   std::optional<geo::Crs> chosen = systems.empty() ? std::nullopt : std::optional(systems.front());
@@ -36,7 +38,8 @@ const std::optional<geo::Crs>& Projector::system_of_file(const scenario::Positio
   const Box map = bounding_box(mesh_.nodes).grown(2 * mesh::typical_cell(mesh_));
   std::optional<Point> found;
   for (const geo::Crs& system : systems) {
-    const Point mapped = projected(middle, system);
+    // A few hundred metres do not decide this, so a datum whose shift is unknown is no obstacle.
+    const Point mapped = geo::Transform(system, geo::map_for(*mesh_.crs, system))(middle);
     if (!map.contains(mapped) || (found && distance(*found, mapped) < 1e-6 * map.width())) continue;
     if (found)
       refuse(

@@ -9,6 +9,7 @@
 #include <skerry/study/warnings.h>
 #include <skerry/support/limits.h>
 #include <skerry/support/text.h>
+#include <skerry/support/units.h>
 
 #include <fmt/format.h>
 #include <unistd.h>
@@ -133,6 +134,14 @@ geo::IslandRequest request_of(const std::string& coast, const MeshOptions& optio
       refuse({"--" + option}, quote(value) + " has no '='. Write " + form + ".");
     const std::string name = squeeze(decode(value.substr(0, equals)));
     list->push_back({name, {value.substr(equals + 1), {"--" + option + " " + name}}});
+  }
+  // A script has a unit of its own.
+  if (!is_script(request)) {
+    for (Setting* length : {&request.cell_size, &request.coast_size})
+      length->value = in_unit(*length, kilometre);
+    for (auto* list : {&request.zone_radii, &request.bands, &request.zone_sizes}) {
+      for (auto& entry : *list) entry.second.value = in_unit(entry.second, kilometre);
+    }
   }
   return request;
 }

@@ -201,11 +201,11 @@ Times explained(Times times, TableReader& reader, const TimeRole& role) {
     const std::string day = calendar.day_of(time);
     return day.empty() ? fmt::format("t = {:g}", time) : day;
   };
-  if (first <= last)
-    reader.explain(
-        role.name,
-        fmt::format("from {} to {}{}", text(first), text(last),
-                    times.has_zones ? " at UTC" + time_zone_text(*calendar.zone()) : ""));
+  if (first > last) return times;
+  const std::string span =
+      text(first) == text(last) ? text(first) : "from " + text(first) + " to " + text(last);
+  reader.explain(role.name,
+                 span + (times.has_zones ? " at UTC" + time_zone_text(*calendar.zone()) : ""));
   return times;
 }
 
