@@ -178,6 +178,15 @@ def test_another_builds_work_is_reused_only_when_asked(key, resumes):
     assert "Resuming" in notes()
 
 
+def test_a_variant_does_not_take_the_mesh_of_a_file_that_has_changed():
+    study = load(POINT | {"Parameters/d_p": 0})
+    for lat in (0, 60):
+        area = study.variant(
+            {key: coast(10, lat)[key] for key in ("Domain/Coastline", "Domain/Cell size")}
+        ).node_areas.sum()
+        assert area == pytest.approx(11.13**2 * math.cos(math.radians(lat)), rel=0.01)
+
+
 def test_a_verification_is_not_added_to_a_run_on_other_data():
     settings = POINT | {"Parameters/r": "rain", "Series/rain": table("t,rain\n0,1\n5,1\n")}
     load(settings).write("out")

@@ -117,10 +117,8 @@ def test_what_might_be_misread_is_told():
     write_table(time=[1, 2], value=[1, 1], **{"Effort (h)": [1, 2]})
     assert "Effort__h_" in refused(DECAY | {"Observations/Expected": "Effort * u"})
     land = without(STILL, "Domain") | boxes(0.5, west=(0, 0, 1, 1), east=(1, 0, 2, 1))
-    write_table(time=[1], value=[1], utm_x=[0.5], utm_y=[0.5])
-    assert "total of all the land" in best_fit(land)["warnings"][0]
-    write_table(time=[1], value=[1], shape=["POINT (0.5 0.5)"])
-    assert "holds WKT" in refused(land)
+    write_table(time=[1], value=[1], grid_ref=["BA32 1234"])
+    assert "looks like the place" in refused(land)
     write_table(time=[1, 1], value=[1, 1], zone=["west", ""])
     assert "data.csv:3" in refused(land)
     write_table(time=[1], value=[1], x=[0.5], y=[0.5], part=["east"])

@@ -316,8 +316,9 @@ class ObservationReader {
     if (species.value.empty())
       return section_.forbid("Removed",
                              "say which species is taken, with `set Removes = SPECIES`.");
-    section_.forbid("Since",
-                    "known catches leave at their Time. Remove this, and give each its middle.");
+    if (set_.error != Error::first_sighting)
+      section_.forbid("Since",
+                      "known catches leave at their Time. Remove this, and give each its middle.");
     const Setting removed = section_.optional("Removed");
     const std::vector<double> counts =
         removed.value.empty() ? values_ : reader_->numbers(removed, "removed");

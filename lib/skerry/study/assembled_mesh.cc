@@ -1,6 +1,8 @@
 #include <skerry/study/assembled_mesh.h>
 
 #include <skerry/formula/parser.h>
+#include <skerry/geo/layer.h>
+#include <skerry/output/provenance.h>
 #include <skerry/support/memory.h>
 
 namespace skerry::study {
@@ -11,7 +13,8 @@ constexpr std::size_t most_kept = 16;
 
 constexpr std::ptrdiff_t fewest_cells_for_a_rank = 8;
 
-/// The text of the Domain, and that of all else that shapes the mesh.
+/// The text of the Domain, and that of all else that shapes the mesh; each with its files'
+/// checksums.
 std::pair<std::string, std::string> keys_of(const scenario::Scenario& scenario) {
   std::string domain;
   std::string rest;
@@ -28,15 +31,20 @@ std::pair<std::string, std::string> keys_of(const scenario::Scenario& scenario) 
     uses_parameters = uses_parameters || !movement.preference.value.empty();
   }
   for (const scenario::RasterField& raster : scenario.rasters)
-    rest += raster.variables.front() + raster.variables.back() + "\n";
-  for (const scenario::Fence& fence : scenario.protocol.fences)
+    rest += raster.variables.front() + raster.variables.back() +
+            output::checksum_of_data(raster.source.file) + "\n";
+  for (const scenario::Fence& fence : scenario.protocol.fences) {
     rest += fence.line.value + "\n" + fence.zone.value + "\n";
+    if (!fence.line.value.empty())
+      rest += output::checksum_of_data(geo::layer_request(fence.line.value).file);
+  }
   for (const scenario::Section& section : scenario.document.sections) {
     if (section.kind == "Domain") domain = to_text(section);
     if (section.kind == "Rasters" ||
         (uses_parameters && (section.kind == "Parameters" || section.kind == "Zone")))
       rest += to_text(section);
   }
+  for (const fs::path& file : scenario.domain.files) domain += output::checksum_of_data(file);
   return {domain, domain + rest};
 }
 
