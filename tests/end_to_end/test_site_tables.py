@@ -57,6 +57,25 @@ def test_a_traps_dates_are_read_under_their_usual_headings(start, end):
         ("# Live traps\n# Detector x y\nA1 2 2\nA2 1 2", {"Nights": 7}, [7, 7]),
         ("# Detector x y\n1 2 2 11011 / forest\n2 1 2 00011 / grass", {}, [4, 2]),
         ("A1 2 2 1 0 2\nA2 1 2 1 1 0", {}, [3, 2]),
+        ("Detector,x,y,usage\nA1,2,2,110\nA2,1,2,011", {}, [2, 2]),
+        ("A1 2 2 10\nA2 1 2 25", {}, [10, 25]),
+        ("x,y,nights,g0 (%)\n,,weeks,\n2,2,2,0.00001", {"g0": None}, [14]),
+        (
+            "x,y,start date,start time,end date,end time\n2,2,2021-03-01 00:00,18:00,2021-03-02,0600",
+            {},
+            [0.5],
+        ),
+        (
+            "trap,x,y,date set,date checked\nA,2,2,2021-03-01,2021-03-02\nA,2,2,2021-06-01,2021-06-03",
+            {},
+            [1, 2],
+        ),
+        ("id,trap,x,y,date\n1,A,2,2,2021-03-01\n2,A,2.001,2,2021-03-08", {}, [14]),
+        (
+            "trap,x,y,date\n1,2,2,2021-03-01\n1,1,2,2021-03-02\n1,2,2,2021-03-08\n1,1,2,2021-03-09",
+            {},
+            [14, 14],
+        ),
         ("x,y,Date checked,nights\n2,2,2021-01-05,7", {}, [4]),
     ],
 )
@@ -84,6 +103,9 @@ def test_a_row_for_each_visit_is_one_trap():
         ("x,y,effort\n2,2,30", ["'effort'", "set Nights = effort"]),
         ("x,y,start,end\n2,2,2021-03-01,2021-03-09\n1,2,2021-03-01,", ["traps.csv:3", "no end"]),
         ("name,x,y\nA,2,2\nA,2,2", ["traps.csv:3", "twice"]),
+        ("x,y,occasions\n2,2,30", ["'occasions'"]),
+        ("trap,x,y,date\nA,2,2,2021-03-01\nA,,,2021-03-08", ["traps.csv:3", "Repeat"]),
+        ("id,x,y,date,strikes\n1,2,2,2021-03-01,0\n2,2.001,2,2021-03-08,1", ["'strikes'", "Name"]),
         ("a,b\n2,2", ["keys X and Y"]),
     ],
 )

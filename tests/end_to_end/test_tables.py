@@ -28,6 +28,9 @@ AT_NIGHT = ("2021-11-20T22:10", 13), ("2022-12-05T06:00", 18)
         ("eventDate,year,count\n2021-11-20,2021,13\n2022-12-05,2022,18", ROWS),
         ("year,Survey date,count\n2021,20/11/2021,13\n2022,05/12/2022,18", ROWS),
         ("Year,Mon,Day,count\n2021,Nov,20,13\n2022,Dec,5,18", ROWS),
+        ("YEAR,MO,DY,count\n2021,11,20,13\n2022,12,5,18", ROWS),
+        ('"date" "count"\n"1" 20.11.2021. 13\n"2" 05.12.2022. 18', ROWS),
+        ("date,tz,count\n2021-11-20 22:10,13,13\n2022-12-04 17:00,UTC,18", AT_NIGHT),
         ("year,doy,count\n2021,324,13\n2022,339,18", ROWS),
         ("Date,Time,Count\n2021-11-20,22:10,13\n2022-12-05,6:00 am,18", AT_NIGHT),
         ("date,count\n2021:11:20 22:10:00,13\n2022:12:05 06:00:00,18", AT_NIGHT),
@@ -52,6 +55,8 @@ def test_a_table_gives_the_clean_ones_result(text, rows):
         ("date,count\n2021-11-20 22:10 CST,13", ["time zone", "+12:00"]),
         ("year,count\n2021/22,13\n2022/23,15", ["season"]),
         ("year,count\n2001-02,13\n2006-07,15", ["season"]),
+        ("date,count\n15.03,13\n20.07,15", ["'15.03'", "in full"]),
+        ("date,trap nights,count\n2021-11-20,3,13\n2022-12-05,30,18", ["q * trap_nights * C"]),
         ("day,count\n1,13\n2,15", ["'day'", "day / 365.25"]),
         ("year,season,count\n2021,summer,13", ["'season'", "Ignore"]),
         ("T,eventDate,count\n3,2021-11-20,13", ["'T'", "'eventDate'", "set Time"]),
@@ -75,7 +80,10 @@ def test_keys_give_roles_pick_rows_and_ignore_columns():
     (account,) = load(settings).notes
     for words in ("2 row(s)", "sp=cat", "time: seen, from 2021-11-20 to 2022-12-05", "value: n", "effort"):
         assert words in account
-    assert "Did you mean 'cat'" in complaint(settings | {"Observations/Select": "sp=Cat"})
+    assert "Did you mean 'cat'" in complaint(settings | {"Observations/Select": "sp=cta"})
+    text = "date,species,count\n2021-11-19,Cat,13\n2021-11-19,pig,3\n2022-12-04,,0"
+    settings = observed(text, Select="species=cat", Time="date + 1 / 365")
+    assert log_likelihood(settings) == of_growth(ROWS[0], (ROWS[1][0], 0))
 
 
 def test_years_are_of_the_calendar_in_a_run_of_days():
@@ -153,13 +161,22 @@ def test_camtrap_dp_gives_each_deployment_its_count_and_its_nights():
     text += "4,b,e3,2021-06-02T00:00:00Z,event,animal,Sus scrofa,7\n"
     text += "5,b,e4,2021-06-03T00:00:00Z,event,blank,,\n"
     settings = observed(text, coast(), Expected="0.01 * nights * P")
-    assert "Select" in complaint(settings)
-    settings["Observations/Select"] = "scientificName=Felis catus"
     assert "deployments.csv" in complaint(settings)
     table(deployments, "deployments.csv")
+    assert "Select" in complaint(settings)
+    settings["Observations/Select"] = "scientificName=Felis catus; deploymentID=b"
+    assert log_likelihood(settings) == of_means((1, 0))
+    settings["Observations/Select"] = "scientificName=Felis catus"
+    with zipfile.ZipFile("package.zip", "w") as archive:
+        archive.writestr("observations.csv", text)
+        archive.writestr("deployments.csv", deployments)
+    zipped = settings | {"Observations/File": "package.zip|observations.csv"}
+    assert log_likelihood(zipped) == of_means((4, 3), (1, 0))
     assert log_likelihood(settings) == of_means((4, 3), (1, 0))
     assert log_likelihood(settings | {"Observations/Value": "events"}) == of_means((4, 2), (1, 0))
     assert "'nights'" in complaint(settings | {"Observations/Expected": "P"})
+    table(text.replace("event,animal,Felis", "media,animal,Felis"))
+    assert "no row whose observationLevel is `event`" in complaint(settings)
 
 
 def in_system(code, lon, lat):
@@ -177,6 +194,8 @@ def in_system(code, lon, lat):
         ("time,decimalLongitude,decimalLatitude,geodeticDatum,count\n1,{},{},EPSG:4272,9", 4272, {}),
         ("X,time,Easting,Northing,count\n1,1,{},{},9", 2193, {"CRS": "EPSG:2193"}),
         ("time,NZTM_E,NZTM_N,EPSG,count\n1,{},{},2193,9", 2193, {}),
+        ("time,E,N,count\n1,{},{},9", 2193, {"CRS": "EPSG:2193"}),
+        ("time,lon,lat,Easting,Northing,count\n1,175,-36,{},{},9", 2193, {"CRS": "EPSG:2193"}),
         ("time,a,b,count\n1,{},{},9", 4326, {"X": "a", "Y": "b"}),
         ("time,shape,count\n1,POINT ({} {}),9", 4326, {}),
     ],
@@ -203,6 +222,7 @@ def test_bare_coordinates_are_read_in_the_one_way_that_fits():
     "text, words",
     [
         ("time,position,count\n1,60 H 322950 5945480,8", "'position'"),
+        ('time,at,count\n1,"-39.18, 174.01",8', "'at'"),
         ("time,camera,count\n1,A,8\n1,B,3", "'camera'"),
         ("time,zone,x,y,count\n1,domain,1,1,7\n2,domain,NA,2,12", "data.csv:3"),
         ("time,zone,x,y,count\n1,domain,1,1,7\n2,domain,,,12", "data.csv:3"),

@@ -112,7 +112,9 @@ std::optional<std::string> read_zipped_table(const LayerRequest& request) {
     std::vector<ZipMember> members =
         zip_members(request.file, limits::gis_bytes, "Unpack it, and name the file inside.");
     if (std::ranges::any_of(members, &ZipMember::holds_shapes)) return;
-    std::erase_if(members, [](const ZipMember& member) { return !is_table(member.name); });
+    std::erase_if(members, [](const ZipMember& member) {
+      return member.size == 0 || (member.name.has_extension() && !is_table(member.name));
+    });
     if (members.empty()) return;
     Row names;
     for (const ZipMember& member : members) names.push_back(decode(member.name.string()));

@@ -90,8 +90,8 @@ Regions read_regions(TableReader& reader, const SectionReader& section) {
     if (places.empty() && !names_regions)
       reader.rule_out(
           "the place", [&](std::size_t column) { return tells_where(reader.table(), column); },
-          "give the table a column for each coordinate, and name those with the keys X and Y, or "
-          "add `set Zone = {}`");
+          "give each coordinate a column, and name those with the keys X and Y, or name a column "
+          "of zones with the key Zone");
   }
   if (!plot.value.empty()) add_plots(plot, reader, regions);
   return regions;

@@ -21,20 +21,21 @@ const Row count_headings = {"value", "count", "individualcount"};
 const Row presence_headings = {"value",    "occurrencestatus", "seen",  "count",
                                "detected", "sighted",          "found", "present",
                                "presence", "individualcount"};
-const Row effort_words = {"effort", "nights", "tnights",  "trapnights",
-                          "days",   "hours",  "duration", "esfuerzo"};
+const Row effort_words = {"effort", "nights", "tnights",  "trapnights", "tn",
+                          "ctn",    "traps",  "cameras",  "occasions",  "exposure",
+                          "days",   "weeks",  "hours",    "minutes",    "duration",
+                          "km",     "length", "distance", "area",       "esfuerzo"};
 
 /// The model is of one kind of animal, and a table may have several.
 void require_one_species(TableReader& reader) {
-  const Row headings = {"species",     "scientificname", "taxon", "commonname", "vernacularname",
-                        "speciesname", "speciescaught",  "spp",   "sp",         "especie",
-                        "animal"};
-  for (const std::size_t column : reader.unused()) {
-    if (reader.is_selected(column) &&
-        std::ranges::count(headings, plain_heading(reader.heading(column))) > 0)
-      return;
-  }
-  const auto column = reader.usual(headings);
+  std::vector<std::size_t> columns = reader.unused();
+  std::erase_if(columns,
+                [&](std::size_t column) { return !names_species(reader.heading(column)); });
+  if (columns.empty() ||
+      std::ranges::any_of(columns, [&](std::size_t column) { return reader.is_selected(column); }))
+    return;
+  // One species may have several scientific names, with their authors.
+  const std::optional<std::size_t> column = reader.usual({"species"}).value_or(columns.front());
   std::set<std::string> names;
   for (std::size_t row = 0; column && row < reader.rows() && names.size() < 8; ++row) {
     if (!is_missing(reader.table().cell(row, *column)))
@@ -54,11 +55,14 @@ std::unique_ptr<TableReader> open_table(const SectionReader& section, Scenario& 
   TableKind kind{limits::observations, "Sum them by place or by period.", time_headings()};
   kind.headings.insert(kind.headings.end(), presence_headings.begin(), presence_headings.end());
   kind.headings.emplace_back("zone");
-  auto reader = std::make_unique<TableReader>(section, "File", kind, scenario);
-  require_one_species(*reader);
+  auto reader = std::make_unique<TableReader>(
+      TableReader::read_file(section, "File", kind, scenario), scenario);
+  reader->ignore(section.optional("Ignore"));
   if (is_camtrap_observations(*reader))
-    return std::make_unique<TableReader>(counts_by_deployment(*reader, section), scenario);
+    return counts_by_deployment(*reader, section, require_one_species);
   section.forbid("Deployments", "this is for the observations of Camtrap DP. Remove it.");
+  reader->select(section.optional("Select"));
+  require_one_species(*reader);
   return reader;
 }
 
@@ -234,13 +238,15 @@ class ObservationReader {
     reader_->rule_out(
         "an effort that differs between the rows",
         [this](std::size_t column) {
-          if (!has_word(table_.header()[column], effort_words)) return false;
+          if (!has_word(table_.header()[column], effort_words) ||
+              !to_decimal(table_.sample(column).front()))
+            return false;
           for (std::size_t row = 1; row < table_.rows(); ++row) {
             if (table_.cell(row, column) != table_.cell(0, column)) return true;
           }
           return false;
         },
-        "use it in Expected, as in `q * {} * C`");
+        "use it in Expected, as in `q * {name} * C`");
     reader_->rule_out(
         "the start of each row's period",
         [this](std::size_t column) {

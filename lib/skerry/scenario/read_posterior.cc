@@ -106,11 +106,9 @@ Posterior read_posterior(const SectionReader& section, Scenario& scenario) {
 
   Posterior posterior{section.place(), files, {}, std::vector<std::vector<double>>(table.rows())};
   Row unused;
-  const Row ignored = csv_fields(section.optional("Ignore").value);
   for (std::size_t column = 0; column < names.size(); ++column) {
     const std::string& name = names[column];
-    const bool is_kept =
-        std::ranges::count(kept, name) + std::ranges::count(ignored, reader.heading(column)) > 0;
+    const bool is_kept = std::ranges::count(kept, name) > 0 || reader.is_ignored(column);
     if (is_kept && parameters.contains(name)) reader.use(column, "left as the scenario has it");
     if (!parameters.contains(name) || is_kept) {
       unused.push_back(name);

@@ -79,14 +79,21 @@ struct Series {
 };
 
 /// In the order of time, and without the rows that have no value.
-Series series_in(const fs::path& file, const SeriesRequest& request, Scenario& scenario) {
+Series series_in(const fs::path& file, SeriesRequest request, Scenario& scenario) {
   TableKind kind{limits::series_rows, "Average them by day or by month.", time_headings()};
-  kind.headings.insert(kind.headings.end(), {request.column.value, request.time.value});
+  kind.headings.insert(kind.headings.end(), {request.column.value, request.time.value,
+                                             request.column.value + " by " + request.time.value});
   kind.is_always_text = true;
   TableReader reader(read_table({file, request.sheet}, kind,
                                 [&](const std::string& note) { scenario.notes.push_back(note); }),
                      scenario);
   const DataTable& table = reader.table();
+  // A heading may have the word, as "traps set by crew" does.
+  if (const std::string whole = request.column.value + " by " + request.time.value;
+      !request.time.value.empty() && reader.named(whole)) {
+    request.column.value = whole;
+    request.time.value.clear();
+  }
   reader.select(request.rows);
   std::optional<std::size_t> column;
   if (!request.column.value.empty())

@@ -59,7 +59,7 @@ class TrapReader {
           {"nights", "tnights", "trapnights", "nnights", "nonights", "numnights", "numberofnights",
            "noofnights", "nightsset", "cameranights", "trapdays", "cameradays", "usage"},
           {"night", "nights", "days", "effort", "duration", "hours", "noches", "esfuerzo", "nuits",
-           "tn"},
+           "occasions", "weeks", "months", "ctn", "exposure", "tn"},
           one_day},
          "", [](bool /*is_bare*/) {
            return [](Trap& trap, double nights, const Place& /*place*/) { trap.nights = nights; };

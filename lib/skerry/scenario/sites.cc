@@ -3,6 +3,7 @@
 #include <skerry/formula/parser.h>
 #include <skerry/scenario/schema.h>
 #include <skerry/scenario/sections.h>
+#include <skerry/scenario/tables/dates_in_columns.h>
 #include <skerry/scenario/tables/places.h>
 #include <skerry/scenario/tables/times.h>
 #include <skerry/support/csv.h>
@@ -17,11 +18,29 @@
 namespace skerry::scenario {
 namespace {
 
-const Row names_of_devices = {"name",         "trap",       "trapname",  "trapcode", "trapid",
-                              "trapno",       "trapnumber", "detector",  "device",   "deviceid",
-                              "deploymentid", "station",    "stationid", "code",     "camera",
-                              "cameraid",     "trapnid"};
+const Row names_of_devices = {"trap",         "trapname", "trapcode", "trapid",    "trapno",
+                              "trapnumber",   "trapnid",  "detector", "device",    "deviceid",
+                              "deploymentid", "name",     "station",  "stationid", "code",
+                              "camera",       "cameraid"};
 const Row other_names = {"site", "siteid", "sitename", "id", "locationname", "location"};
+
+/// secr's usage has a 1 for each night on which a trap was set, as in 11011.
+void read_percentages_and_usage(const DataTable& table, std::size_t column,
+                                std::vector<double>& numbers) {
+  const std::string& heading = table.header()[column];
+  bool is_usage = plain_heading(heading) == "usage";
+  for (std::size_t row = 0; row < table.rows() && is_usage; ++row) {
+    const std::string_view cell = table.cell(row, column);
+    is_usage = cell.find_first_not_of("01") == std::string::npos &&
+               cell.size() == table.cell(0, column).size();
+  }
+  const bool is_percentage = heading.find('%') != std::string::npos || table.units[column] == "%";
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    if (is_usage)
+      numbers[row] = static_cast<double>(std::ranges::count(table.cell(row, column), '1'));
+    if (is_percentage) numbers[row] /= 100;
+  }
+}
 
 TableKind kind_of_sites() {
   TableKind kind{limits::sites, "Give their density as a raster instead.", time_headings(), true};
@@ -54,6 +73,16 @@ Sites::Sites(const SectionReader& section, Scenario& scenario)
                                                                        : *places[row]);
   }
   if (placed.empty()) refuse(table.source(), "no row has coordinates. Give them.");
+  if (const auto name = reader.usual(names_of_devices); name && !unplaced.empty()) {
+    std::set<std::string_view> known;
+    for (const std::size_t row : placed) known.insert(table.cell(row, *name));
+    for (std::size_t row = 0; row < places.size(); ++row) {
+      if (!places[row] && !table.cell(row, *name).empty() && known.contains(table.cell(row, *name)))
+        refuse(table.place(row),
+               "this row has no coordinates, though another of the same name has. Repeat them in "
+               "each row.");
+    }
+  }
   if (!unplaced.empty())
     scenario.notes.push_back(fmt::format("{}: warning: rows with no coordinates are left out: {}.",
                                          table.source().file, list_of_rows(unplaced)));
@@ -64,19 +93,18 @@ Row Sites::names() {
   const Setting typed = section_.optional("Name");
   std::optional<std::size_t> column;
   if (!typed.value.empty()) column = reader.required(typed);
-  if (!column) column = reader.usual({"name", "site", "id"});
-  // Beside a trap's own name, a site is an area and an id counts the records.
-  if (const auto device = reader.usual(names_of_devices); device && typed.value.empty()) {
+  const auto tells_rows_apart = [&](std::size_t candidate) {
     std::set<std::string_view> seen;
-    for (std::size_t site = 0; column && site < size(); ++site)
-      seen.insert(reader.table().cell(site, *column));
-    std::set<Point> places;
-    for (const Position& at : positions_) {
-      if (at.coordinates.size() == 2) places.insert({at.coordinates[0], at.coordinates[1]});
-    }
-    if (seen.size() != size() || places.size() != size()) column = device;
-  }
-  if (!column) column = reader.usual(other_names);
+    for (std::size_t site = 0; site < size(); ++site)
+      seen.insert(reader.table().cell(site, candidate));
+    return seen.size() == size();
+  };
+  // Where a trap's own name is in several rows, an id counts the records.
+  const auto device = reader.usual(names_of_devices);
+  if (const auto label = reader.usual({"name", "site", "id"});
+      !column && label && device && tells_rows_apart(*label) && tells_rows_apart(*device))
+    column = label;
+  if (!column) column = device ? device : reader.usual(other_names);
   Row names(size());
   if (!column) return names;
   names_devices_ = !typed.value.empty() ||
@@ -93,8 +121,15 @@ std::optional<Setting> Sites::source_of(const SiteValue& value) {
   const std::optional<std::size_t> usual = reader.usual(value.headings);
   if (entry == nullptr) {
     if (usual) return Setting{reader.heading(*usual), reader.table().source()};
-    reader.rule_out("the " + lower_case(value.key), value.words,
-                    "add `set " + value.key + " = {}`");
+    reader.rule_out(
+        "the " + lower_case(value.key),
+        [this, value](std::size_t column) {
+          const std::string& heading = reader.heading(column);
+          // A column for each date says on which nights a trap was set.
+          return !holds_dates(reader.table(), column) &&
+                 (has_word(heading, value.words) || (value.key == "Nights" && parse_date(heading)));
+        },
+        "add `set " + value.key + " = {}`");
     return std::nullopt;
   }
   const auto is_column = [&](const std::string& name) {
@@ -114,6 +149,8 @@ std::optional<Setting> Sites::source_of(const SiteValue& value) {
 
 std::vector<double> Sites::numbers(const Setting& source, const SiteValue& value) {
   std::vector<double> numbers = reader.numbers(source, lower_case(value.key), value.unit);
+  if (const auto column = reader.named(source.value))
+    read_percentages_and_usage(reader.table(), *column, numbers);
   for (std::size_t site = 0; site < size(); ++site) {
     if (std::isnan(numbers[site]))
       refuse(reader.table().place(site),
@@ -140,7 +177,8 @@ std::vector<double> times_of_releases(Sites& sites) {
           "the time",
           [&](std::size_t column) {
             return tells_when(reader.table(), column) ||
-                   has_word(reader.heading(column), {"year", "month", "time", "when"});
+                   has_word(reader.heading(column),
+                            {"year", "month", "week", "day", "time", "when"});
           },
           "add `set Time = {}`");
   } else if (const auto source = sites.source_of({"Time", time_headings(), {}})) {

@@ -8,6 +8,7 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
 #include <utility>
 
 namespace skerry::scenario {
@@ -26,11 +27,12 @@ const Moment start = {"Start",
                       {"from", "start"},
                       {"from", "start", "starttime", "deploymentstart", "begin", "set", "setup",
                        "installed", "install", "installation", "deployed", "deploy", "deployment"}};
-const Moment end = {"End",
-                    {"end", "set End = {}"},
-                    {"to", "end"},
-                    {"to", "end", "endtime", "deploymentend", "until", "stop", "finish",
-                     "retrieval", "retrieved", "removed", "removal", "takenup", "lifted"}};
+const Moment end = {
+    "End",
+    {"end", "set End = {}"},
+    {"to", "end"},
+    {"to", "end", "endtime", "deploymentend", "until", "stop", "finish", "retrieval", "retrieved",
+     "removed", "removal", "takenup", "lifted", "collected"}};
 const Moment visit = {"Visit",
                       {"visit", "set Visit = {}"},
                       {},
@@ -58,43 +60,73 @@ void require_all(const std::optional<Times>& times, const Sites& sites,
   }
 }
 
-using Groups = std::vector<std::vector<std::size_t>>;
+/// The rows that are visits to one trap in one place, by time.
+struct Visits {
+  std::string name;
+  std::vector<std::size_t> rows = {};
+};
 
-/// The rows of each trap, by time. A name tells the trap, even if it is moved, unless it is in two
-/// places at once or is never repeated; then the place does.
-Groups rows_by_trap(const Sites& sites, const std::vector<Trap>& traps,
-                    const std::vector<double>& times) {
-  std::map<std::pair<std::string, double>, std::vector<double>> places;
+/// Whether two fixes are as near as a GPS gives them for one place.
+bool are_one_place(const Position& a, const Position& b, const Scenario& scenario) {
+  constexpr double gps_error = 50;  // m, under trees
+  const Point p{a.coordinates[0], a.coordinates[1]};
+  // With no system, large numbers are a national grid's metres.
+  const double metres = a.crs           ? a.crs->unit_in_metres()
+                        : norm(p) > 1e4 ? 1
+                                        : scenario.unit_of_length().size;
+  return metres * distance(p, {b.coordinates[0], b.coordinates[1]}) < gps_error;
+}
+
+/// Whether the names are those of single traps, and not of records or of areas.
+bool have_own_names(const Sites& sites, const std::vector<Trap>& traps) {
   std::set<std::string> names;
-  bool has_own_names = sites.names_devices();
-  for (std::size_t k = 0; k < traps.size(); ++k) {
-    const auto& at =
-        places.try_emplace({traps[k].name, times[k]}, traps[k].at.coordinates).first->second;
-    has_own_names = has_own_names && !traps[k].name.empty() && at == traps[k].at.coordinates;
-    names.insert(traps[k].name);
+  for (const Trap& trap : traps) names.insert(trap.name);
+  return sites.names_devices() && !names.contains("") && names.size() < traps.size();
+}
+
+/// A trap is known by its name and roughly its place, or else by its exact place. Each time that it
+/// is set anew, it counts as another.
+std::vector<Visits> visits_by_trap(const Sites& sites, const std::vector<Trap>& traps,
+                                   const std::vector<double>& times,
+                                   const std::optional<Times>& from) {
+  const bool are_named = have_own_names(sites, traps);
+  std::vector<std::size_t> order(traps.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t k) { return times[k]; });
+  std::map<std::pair<std::string, std::vector<double>>, std::vector<std::size_t>> namesakes;
+  std::vector<Visits> groups;
+  for (const std::size_t k : order) {
+    const std::string name = are_named ? traps[k].name : "";
+    auto& known = namesakes[{name, are_named ? std::vector<double>() : traps[k].at.coordinates}];
+    const auto same = std::find_if(known.rbegin(), known.rend(), [&](std::size_t group) {
+      const std::size_t first = groups[group].rows.front();
+      const bool is_set_anew = from && std::abs(from->values[k] - from->values[first]) > 0;
+      // Traps that are visited at one time in two places are two.
+      const std::size_t last = groups[group].rows.back();
+      const bool is_elsewhere =
+          times[last] == times[k] && traps[last].at.coordinates != traps[k].at.coordinates;
+      return !is_set_anew && !is_elsewhere &&
+             are_one_place(traps[first].at, traps[k].at, sites.reader.scenario());
+    });
+    const std::size_t group = same != known.rend() ? *same : groups.size();
+    if (group == groups.size()) {
+      known.push_back(group);
+      groups.push_back({name});
+    }
+    groups[group].rows.push_back(k);
   }
-  has_own_names = has_own_names && names.size() < traps.size();
-  std::map<std::pair<std::string, std::vector<double>>, std::size_t> known;
-  Groups groups;
-  for (std::size_t k = 0; k < traps.size(); ++k) {
-    const auto [entry, is_new] =
-        known.try_emplace({has_own_names ? traps[k].name : "",
-                           has_own_names ? std::vector<double>() : traps[k].at.coordinates},
-                          groups.size());
-    if (is_new) groups.emplace_back();
-    groups[entry->second].push_back(k);
-  }
-  for (auto& rows : groups)
-    std::ranges::stable_sort(rows, {}, [&](std::size_t k) { return times[k]; });
+  std::ranges::sort(groups, {}, [](const Visits& visits) { return std::ranges::min(visits.rows); });
   return groups;
 }
 
-/// The median time between two visits to a trap. Nothing if none is visited twice.
-std::optional<double> usual_interval(const Groups& groups, const std::vector<double>& times) {
+/// The median time between two visits to a trap. Rows within an hour are of one visit. Nothing if
+/// no trap is visited twice.
+std::optional<double> usual_interval(const std::vector<Visits>& groups,
+                                     const std::vector<double>& times, double hour) {
   std::vector<double> gaps;
-  for (const auto& rows : groups) {
+  for (const auto& [name, rows] : groups) {
     for (std::size_t k = 1; k < rows.size(); ++k) {
-      if (times[rows[k]] > times[rows[k - 1]]) gaps.push_back(times[rows[k]] - times[rows[k - 1]]);
+      if (const double gap = times[rows[k]] - times[rows[k - 1]]; gap > hour) gaps.push_back(gap);
     }
   }
   if (gaps.empty()) return std::nullopt;
@@ -103,27 +135,40 @@ std::optional<double> usual_interval(const Groups& groups, const std::vector<dou
   return *middle;
 }
 
-/// A trap is set from its start, or its first visit. It is set until its end, or for one more
-/// interval after its last visit, at which it was baited again.
-std::vector<TrapPeriod> periods_of_visits(const Groups& groups, const std::vector<Trap>& traps,
+/// A trap is set from its start, or its first visit. It is set until its end; or for one more
+/// interval after its last visit, at which it was baited again, unless it is moved sooner.
+std::vector<TrapPeriod> periods_of_visits(const std::vector<Visits>& groups,
+                                          const std::vector<Trap>& traps,
                                           const std::vector<double>& visits, double interval,
                                           const std::optional<Times>& from,
                                           const std::optional<Times>& to) {
+  const auto start_of = [&](const Visits& group) {
+    return std::fmin(visits[group.rows.front()], from ? from->values[group.rows.front()] : NAN);
+  };
+  std::map<std::string, std::set<double>> starts;
+  for (const Visits& group : groups) starts[group.name].insert(start_of(group));
   std::vector<TrapPeriod> periods;
-  for (const auto& rows : groups) {
-    periods.push_back(
-        {rows.front(), std::fmin(visits[rows.front()], from ? from->values[rows.front()] : NAN)});
-    for (const std::size_t k : rows) {
+  for (const Visits& group : groups) {
+    periods.push_back({group.rows.front(), start_of(group)});
+    for (const std::size_t k : group.rows) {
       const Trap& last = traps[periods.back().site];
-      if (last.at.coordinates == traps[k].at.coordinates && last.g0 == traps[k].g0 &&
-          last.sigma == traps[k].sigma)
-        continue;
+      if (last.g0 == traps[k].g0 && last.sigma == traps[k].sigma) continue;
       periods.back().to = visits[k];
       periods.push_back({k, visits[k]});
     }
-    const double taken_up = to ? to->values[rows.back()] : NAN;
-    periods.back().to = std::isnan(taken_up) ? visits[rows.back()] + interval
-                                             : std::max(taken_up, visits[rows.back()]);
+    const double last_visit = visits[group.rows.back()];
+    const std::set<double>& own = starts[group.name];
+    const auto moved =
+        group.name.empty()
+            ? own.end()
+            : own.upper_bound(std::max(start_of(group), std::nextafter(last_visit, -HUGE_VAL)));
+    // A log that says each time when a trap was set again has it closed in between.
+    const bool is_closed = from && !group.name.empty() && own.size() > 1;
+    const double taken_up = to ? to->values[group.rows.back()] : NAN;
+    periods.back().to = !std::isnan(taken_up) ? std::max(taken_up, last_visit)
+                        : is_closed           ? last_visit
+                        : moved != own.end()  ? std::min(*moved, last_visit + interval)
+                                              : last_visit + interval;
   }
   return periods;
 }
@@ -148,9 +193,9 @@ std::vector<TrapPeriod> read_trap_periods(Sites& sites, const std::vector<Trap>&
   const Calendar& calendar = reader.scenario().statement.calendar;
   const bool has_nights = traps.front().nights || sites.section().find("Nights") != nullptr;
   pass_over_waypoint_times(sites);
-  std::optional<Times> visits = times_of(visit, sites);
   std::optional<Times> from = times_of(start, sites);
   const std::optional<Times> to = times_of(end, sites);
+  const std::optional<Times> visits = times_of(visit, sites);
   // A plain date is when the trap is set, unless the trap has several of them and no nights.
   std::optional<Times> dates;
   if (!visits && (!from || (!has_nights && reader.usual({"date"}))))
@@ -162,14 +207,15 @@ std::vector<TrapPeriod> read_trap_periods(Sites& sites, const std::vector<Trap>&
                (!has_dates && has_word(reader.heading(column),
                                        {"start", "end", "from", "until", "year", "month"}));
       },
-      "name it with the key Start, End or Visit, as in `set Start = {}`");
-  for (const auto* times : {&dates, &visits})
+      "name it with the key that fits, which is Start, End or Visit; for a time when the traps did "
+      "not work, give a column of their nights");
+  for (const auto* times : {&std::as_const(dates), &visits})
     require_all(*times, sites, "this trap has no time. Give it one, or remove the row.");
 
   if (!has_nights && (visits || (dates && !dates->are_years && (from || !to)))) {
     const std::vector<double>& times = (visits ? visits : dates)->values;
-    const Groups groups = rows_by_trap(sites, traps, times);
-    if (const std::optional<double> interval = usual_interval(groups, times)) {
+    const std::vector<Visits> groups = visits_by_trap(sites, traps, times, from);
+    if (const auto interval = usual_interval(groups, times, calendar.year() / 365.25 / 24)) {
       reader.explain(
           "each row is a visit",
           fmt::format("to {} trap(s), each of which works for {:.3g} days after its last",
@@ -177,6 +223,11 @@ std::vector<TrapPeriod> read_trap_periods(Sites& sites, const std::vector<Trap>&
       return periods_of_visits(groups, traps, times, *interval, from, to);
     }
   }
+  if (dates && !from && !to && !has_nights)
+    reader.rule_out(
+        "the outcome of a visit, though no trap has two rows",
+        {"strikes", "catch", "catches", "caught", "captures", "rebaited", "sprung"},
+        "name the column that tells the traps apart with the key Name, or give their Nights");
   if (visits && !traps.front().nights && !from)
     refuse(reader.table().source(),
            "has dates of visits, but does not show how long the traps were set. Give a column of "

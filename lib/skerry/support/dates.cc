@@ -197,6 +197,7 @@ std::optional<WrittenDate> day_in(const std::string& text) {
   if (parts->month > 0) return with_named_month(*parts);
   if (parts->has_week) return by_week(parts->numbers);
   std::string marks = trim(parts->separators);
+  if (marks == "...") marks.pop_back();  // as in 15.03.2021.
   if (marks.empty() && parts->separators.size() == 2) marks = "  ";
   boost::replace_all(marks, ". ", ".");
   if (marks.size() + 1 != parts->numbers.size()) return std::nullopt;

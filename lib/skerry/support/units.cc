@@ -27,8 +27,8 @@ std::size_t end_of_name(const std::string& text, std::size_t at) {
 
 std::optional<Unit> unit_named(std::string_view word) {
   static const std::map<std::string, double> metres = {
-      {"cm", 0.01}, {"m", 1},           {"metre", 1},      {"meter", 1},
-      {"km", 1000}, {"kilometre", 1e3}, {"kilometer", 1e3}};
+      {"cm", 0.01}, {"ft", 0.3048}, {"m", 1},           {"metre", 1},
+      {"meter", 1}, {"km", 1000},   {"kilometre", 1e3}, {"kilometer", 1e3}};
   static const std::map<std::string, double> days = {{"s", 1 / 86400.0},
                                                      {"second", 1 / 86400.0},
                                                      {"min", 1 / 1440.0},

@@ -1,5 +1,6 @@
 #include <skerry/scenario/tables/camtrap.h>
 
+#include <skerry/geo/gis_file.h>
 #include <skerry/scenario/tables/dates_in_columns.h>
 #include <skerry/scenario/tables/numbers.h>
 #include <skerry/support/limits.h>
@@ -18,8 +19,10 @@ struct Tally {
 DataTable read_deployments(const TableReader& observations, const SectionReader& section) {
   Scenario& scenario = observations.scenario();
   const fs::path file = observations.table().source().file;
-  const fs::path usual = file.parent_path() / "deployments.csv";
-  if (section.find("Deployments") == nullptr && !fs::exists(usual))
+  const bool is_in_zip = geo::extension_of(file) == ".zip";
+  const fs::path usual = is_in_zip ? fs::path(file.string() + "|deployments.csv")
+                                   : file.parent_path() / "deployments.csv";
+  if (section.find("Deployments") == nullptr && !is_in_zip && !fs::exists(usual))
     refuse({file.string()},
            "holds Camtrap DP's observations, whose places and nights are in deployments.csv. Put "
            "that beside it, or name it with `set Deployments = FILE`.");
@@ -29,6 +32,36 @@ DataTable read_deployments(const TableReader& observations, const SectionReader&
                       {limits::sites, "Keep those on the island.", {"deploymentID"}},
                       [&](const std::string& note) { scenario.notes.push_back(note); });
   });
+}
+
+/// A deployment with only single pictures would count as one that saw nothing.
+void require_events(const TableReader& observations) {
+  const DataTable& table = observations.table();
+  const std::size_t deployment = *observations.named("deploymentID");
+  const std::size_t level = *observations.named("observationLevel");
+  std::set<std::string_view> with_events;
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    const std::string_view kind = table.cell(row, level);
+    if (kind != "event" && kind != "media")
+      look_up(table.setting(row, level), {"event", "media"}, "level");
+    if (kind == "event") with_events.insert(table.cell(row, deployment));
+  }
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    if (!with_events.contains(table.cell(row, deployment)))
+      refuse(
+          table.place(row),
+          "this deployment has no row whose observationLevel is `event`, and single pictures would "
+          "count one visit many times. Export the observations by event.");
+  }
+}
+
+/// Those of the conditions whose column the table has.
+Setting conditions_for(const TableReader& reader, const Setting& conditions) {
+  Row own = split(conditions.value, ";");
+  std::erase_if(own, [&](const std::string& condition) {
+    return !reader.named(trim(condition.substr(0, condition.find('='))));
+  });
+  return {fmt::to_string(fmt::join(own, "; ")), conditions.place};
 }
 
 /// By deployment. The rows of single pictures are left out, since those of events repeat them.
@@ -51,10 +84,6 @@ std::map<std::string_view, Tally> tallies_of(TableReader& observations) {
     tally.events.insert(table.cell(row, event));
     ++used;
   }
-  if (used == 0)
-    refuse(table.source(),
-           "has no animal whose observationLevel is `event`, and single pictures would count one "
-           "visit many times. Export the observations by event.");
   observations.explain("summed by deployment", fmt::format("the {} row(s) of events", used));
   return tallies;
 }
@@ -66,8 +95,18 @@ bool is_camtrap_observations(const TableReader& reader) {
          reader.named("observationLevel");
 }
 
-DataTable counts_by_deployment(TableReader& observations, const SectionReader& section) {
+std::unique_ptr<TableReader> counts_by_deployment(TableReader& observations,
+                                                  const SectionReader& section,
+                                                  const std::function<void(TableReader&)>& check) {
   const TableReader deployments(read_deployments(observations, section), observations.scenario());
+  require_events(observations);
+  const Setting conditions = section.optional("Select");
+  const Setting of_deployments = conditions_for(deployments, conditions);
+  Row others = split(conditions.value, ";");
+  for (const std::string& condition : split(of_deployments.value, ";"))
+    std::erase(others, condition);
+  observations.select({fmt::to_string(fmt::join(others, "; ")), conditions.place});
+  check(observations);
   std::map<std::string_view, Tally> tallies = tallies_of(observations);
   const DataTable& table = deployments.table();
   const auto column = [&](const std::string& name) {
@@ -105,7 +144,9 @@ DataTable counts_by_deployment(TableReader& observations, const SectionReader& s
            fmt::format("the deployment {} is not in {}. Add it there, or remove its observations.",
                        quote(tallies.begin()->first), table.source().file));
   observations.give_account();
-  return counts;
+  auto reader = std::make_unique<TableReader>(std::move(counts), observations.scenario());
+  reader->select(of_deployments);
+  return reader;
 }
 
 }  // namespace skerry::scenario

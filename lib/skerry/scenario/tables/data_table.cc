@@ -8,7 +8,8 @@
 namespace skerry::scenario {
 
 DataTable::DataTable(Place source, Row header, char separator, bool is_gis_file)
-    : source_(std::move(source)),
+    : units(header.size()),
+      source_(std::move(source)),
       header_(std::move(header)),
       separator_(separator),
       is_gis_file_(is_gis_file) {

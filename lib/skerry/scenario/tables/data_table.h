@@ -32,6 +32,7 @@ class DataTable {
   /// The column's first cells that are not missing, by which its kind is judged.
   [[nodiscard]] std::vector<std::string_view> sample(std::size_t column) const;
 
+  Row units;                  ///< [column]; empty unless a row under the header gives them
   std::vector<Point> points;  ///< [row]; only in a GIS file
   std::optional<geo::Crs> crs;
 

@@ -15,6 +15,15 @@ bool is_coordinate(const std::string& field) {
   return !field.ends_with(',') && to_decimal(field.substr(0, field.find("°"))).has_value();
 }
 
+/// As in "12 1687200 5662000".
+bool numbers_a_site_on_a_grid(const Row& fields) {
+  const auto is_in_metres = [](const std::string& field) {
+    return to_decimal(field).value_or(0) > 1e4;
+  };
+  return fields[0].size() < 5 && fields[0].find_first_not_of("0123456789") == std::string::npos &&
+         is_in_metres(fields[1]) && is_in_metres(fields[2]);
+}
+
 /// The first row of data after the one at `index`, if it follows within two rows.
 const CsvRow* data_below(std::span<const CsvRow> rows, std::size_t index) {
   int passed = 0;
@@ -100,11 +109,12 @@ std::optional<HeaderRow> assume_header(std::string_view text) {
     HeaderRow header{{}, first->line - 1, separator};
     if (geo::is_wkt(fields[0])) {
       header.names = {"WKT"};
-    } else if (!is_coordinate(fields[0])) {
+    } else if (fields.size() > 2 && is_coordinate(fields[1]) && is_coordinate(fields[2]) &&
+               (!is_coordinate(fields[0]) || numbers_a_site_on_a_grid(fields))) {
       // This is secr's layout, in which usage and covariates may follow.
-      if (is_coordinate(fields[1]) && is_coordinate(fields[2]) &&
-          (fields.size() == 3 || separator == ' '))
-        header.names = {"name", "x", "y"};
+      header.names = {"name", "x", "y"};
+    } else if (!is_coordinate(fields[0])) {
+      continue;
     } else if (fields.size() == 2) {
       header.names = {"x", "y"};
     } else if (fields.size() == 3) {

@@ -112,6 +112,7 @@ void refuse_mark_for_missing(double value, const DataTable& table, std::size_t r
 }
 
 std::optional<Unit> unit_of(const DataTable& table, std::size_t column) {
+  if (const auto unit = unit_named(plain_heading(table.units[column]))) return unit;
   const Row words = words_of(table.header()[column]);
   // A heading of one letter, such as m or d, is a symbol.
   const bool is_symbol = words.size() == 1 && words[0].size() == 1;

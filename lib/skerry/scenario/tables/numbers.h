@@ -16,7 +16,7 @@ std::vector<double> degrees_in(const DataTable& table, std::size_t column);
 /// Refuses -999 and its like, which are far more often marks for a missing value than values.
 void refuse_mark_for_missing(double value, const DataTable& table, std::size_t row);
 
-/// The unit in a heading such as "sigma (m)", or else in its first cell, as in "25 m".
+/// The unit in a heading such as "sigma (m)" or under it, or else in its first cell, as in "25 m".
 std::optional<Unit> unit_of(const DataTable& table, std::size_t column);
 
 /// As numbers_in, in the `wanted` unit if the heading or the cells name their own.

@@ -10,6 +10,7 @@
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
+#include <boost/algorithm/string/replace.hpp>
 
 namespace skerry::scenario {
 namespace {
@@ -35,15 +36,26 @@ std::vector<double> coordinate(TableReader& reader, const Setting& source) {
   return reader.numbers(source, role);
 }
 
-std::optional<Coordinates> from_columns(TableReader& reader, const SectionReader& section) {
+std::optional<Coordinates> from_columns(TableReader& reader, const SectionReader& section,
+                                        const std::optional<geo::Crs>& system) {
   const bool on_line = reader.scenario().domain.kind == DomainKind::interval;
   Setting x = section.optional("X");
   Setting y = section.optional("Y");
   Row header(reader.table().header().size());
   for (const std::size_t column : reader.unused()) header[column] = reader.heading(column);
+  // Alone, N is a count. A system in metres is that of a grid's columns, if there are any.
+  if (const auto east = reader.usual({"e"}), north = reader.usual({"n"}); east && north) {
+    header[*east] = "x";
+    header[*north] = "y";
+  }
+  const bool has_grid = std::ranges::count_if(header, [](const std::string& heading) {
+                          return geo::axis_named(heading) && !is_in_degrees(heading);
+                        }) >= 2;
+  if (has_grid && system && !system->is_geographic())
+    std::ranges::replace_if(header, is_in_degrees, "");
   if (on_line) {
     if (const auto column = reader.usual({"x", "easting", "east"}); column && x.value.empty())
-      x.value = header[*column];
+      x.value = reader.heading(*column);
   } else if (x.value.empty() || y.value.empty()) {
     // One key alone is paired with a usual heading for the other axis.
     if (!x.value.empty()) header.emplace_back(is_in_degrees(x.value) ? "lon" : "easting");
@@ -53,8 +65,10 @@ std::optional<Coordinates> from_columns(TableReader& reader, const SectionReader
     }
     const auto found = geo::coordinate_columns(
         header, reader.table().source(), "Name two columns or formulas, with the keys X and Y.");
-    if (found && x.value.empty()) x.value = header[found->x];
-    if (found && y.value.empty()) y.value = header[found->y];
+    if (found && x.value.empty() && found->x < reader.table().header().size())
+      x.value = reader.heading(found->x);
+    if (found && y.value.empty() && found->y < reader.table().header().size())
+      y.value = reader.heading(found->y);
     if (x.value.empty() != y.value.empty())
       refuse(section.place(), "only one of X and Y is set. Set the other too.");
   }
@@ -143,23 +157,27 @@ Point middle_of(std::vector<Point> points) {
 std::vector<std::optional<Position>> read_places(TableReader& reader,
                                                  const SectionReader& section) {
   const DataTable& table = reader.table();
+  const Setting system = section.optional("CRS");
+  const bool is_on_mesh = lower_case(system.value) == "mesh";
+  std::optional<geo::Crs> stated;
+  if (!system.value.empty() && !is_on_mesh)
+    stated = blame(system.place, [&] { return geo::Crs(system.value); });
   std::optional<Coordinates> found;
   if (!table.points.empty() && section.find("X") == nullptr) {
     found = {table.points, table.crs};
     reader.explain(role, "the file's points");
   } else {
-    found = from_columns(reader, section);
+    found = from_columns(reader, section, stated);
     if (!found) found = from_wkt(reader);
-    if (!found) return {};
+    if (!found) {
+      section.forbid(
+          "CRS", "no columns are known to be the coordinates. Name them, with the keys X and Y.");
+      return {};
+    }
     if (!found->crs) found->crs = geo::crs_of_table(table.source().file, found->are_degrees);
     if (!found->crs && found->are_degrees) found->crs = geo::Crs::lon_lat();
   }
-  const Setting system = section.optional("CRS");
-  const bool is_on_mesh = lower_case(system.value) == "mesh";
-  if (!system.value.empty())
-    found->crs = is_on_mesh
-                     ? std::nullopt
-                     : std::optional(blame(system.place, [&] { return geo::Crs(system.value); }));
+  if (!system.value.empty()) found->crs = stated;
   const Point middle = middle_of(found->points);
   std::vector<std::optional<Position>> places(table.rows());
   for (std::size_t row = 0; row < places.size(); ++row) {
@@ -184,12 +202,19 @@ bool tells_where(const DataTable& table, std::size_t column) {
   if (geo::axis_named(heading) || has_word(heading, of_coordinates) ||
       cells.front().find("°") != std::string::npos)
     return true;
-  // Names of places matter only if the rows differ in them.
-  const Row of_names = {"site",       "station", "camera",   "cam",      "trap",
-                        "deployment", "device",  "detector", "location", "place",
-                        "locality",   "plot",    "transect", "quadrat",  "tunnel",
-                        "colony",     "region",  "sector",   "habitat",  "block"};
-  return has_word(heading, of_names) && !has_word(heading, {"nights", "days", "count"}) &&
+  const Row numbers =
+      split(squeeze(boost::replace_all_copy(std::string(cells.front()), ", ", " ")), " ;");
+  if (numbers.size() == 2 && std::ranges::all_of(numbers, [](const std::string& text) {
+        return text.size() > 3 && to_number(text);
+      }))
+    return true;
+  if (has_word(heading, {"nights", "days", "count", "n", "type", "model"})) return false;
+  if (has_word(heading, {"station", "camera", "cam", "trap", "deployment", "device", "detector",
+                         "plot", "transect", "quadrat", "tunnel"}))
+    return true;
+  // The name of an area matters only if the rows differ in it.
+  return has_word(heading, {"site", "location", "place", "locality", "colony", "region", "sector",
+                            "habitat", "block"}) &&
          std::ranges::count(cells, cells.front()) < std::ssize(cells);
 }
 

@@ -46,24 +46,21 @@ void refuse_far_too_many_lines(const fs::path& file, const TableKind& kind) {
 /// occasion, and then by a / and covariates.
 bool is_secr_header(const HeaderRow& header) {
   const Row& names = header.names;
-  return header.separator == ' ' && names.size() >= 3 && lower_case(names[1]) == "x" &&
-         lower_case(names[2]) == "y" &&
+  return (header.separator == ' ' || header.known_names == 0) && names.size() >= 3 &&
+         lower_case(names[1]) == "x" && lower_case(names[2]) == "y" &&
          (names.size() == 3 || names[3] == "/" || has_word(names[3], {"usage", "effort"}));
 }
 
-/// Leaves the name, the coordinates and the sum of the usage, which is a word such as 11011 or a
-/// number for each occasion.
+/// Leaves the name, the coordinates and the usage. That is a word such as 11011, or a number for
+/// each occasion; those are summed.
 void sum_usage(CsvRow& row, const std::string& file) {
   Row& fields = row.fields;
   const auto ends_usage = [](const std::string& field) { return field.find_first_of("/#") == 0; };
   fields.erase(std::ranges::find_if(fields, ends_usage), fields.end());
-  if (fields.size() > 3) {
-    const bool is_binary =
-        fields.size() == 4 && fields[3].find_first_not_of("01") == std::string::npos;
+  if (fields.size() > 4) {
     double sum = 0;
     for (const std::string& usage : std::span(fields).subspan(3))
-      sum += is_binary ? static_cast<double>(std::ranges::count(usage, '1'))
-                       : non_negative_number({usage, {file, row.line, "usage"}});
+      sum += non_negative_number({usage, {file, row.line, "usage"}});
     fields[3] = fmt::to_string(sum);
   }
   if (fields.size() >= 3) fields.resize(4);
@@ -117,6 +114,7 @@ DataTable table_of_rows(const NextRow& next, HeaderRow header, const fs::path& p
     if (is_secr) sum_usage(*row, file);
     require_columns(*row, header, file);
     if (std::exchange(is_first, false) && is_row_of_units(*row)) {
+      std::ranges::copy(row->fields, table.units.begin());
       notify(fmt::format("{}:{}: this row has no number or date, and is taken to give the units.",
                          file, row->line));
       continue;
@@ -132,6 +130,19 @@ DataTable table_of_rows(const NextRow& next, HeaderRow header, const fs::path& p
   return table;
 }
 
+/// R's write.table numbers the rows in a column that has no heading.
+void add_row_names(std::string_view text, HeaderRow& header) {
+  if (header.names.empty() || header.known_names == 0 || is_secr_header(header) ||
+      header.separator == ',')
+    return;
+  const std::vector<CsvRow> rows = first_rows(text, header.separator);
+  const auto first =
+      std::ranges::find_if(rows, [&](const CsvRow& row) { return row.line > header.line; });
+  if (first != rows.end() && first->width == header.names.size() + 1 &&
+      first->fields.size() == first->width && first->fields.front() == "1")
+    header.names.insert(header.names.begin(), "");
+}
+
 DataTable table_of_text(std::string_view text, const fs::path& file, const TableKind& kind,
                         const Notify& notify) {
   HeaderRow header = find_header(text, kind.headings);
@@ -142,6 +153,7 @@ DataTable table_of_text(std::string_view text, const fs::path& file, const Table
                          fmt::join(header.names, ", ")));
     }
   }
+  add_row_names(text, header);
   CsvReader reader(text, header.separator);
   return table_of_rows([&] { return reader.next(); }, header, file, kind, notify);
 }
@@ -189,6 +201,7 @@ DataTable table_of_file(const geo::LayerRequest& request, const TableKind& kind,
   if (extension == ".xls" || extension == ".ods")
     refuse({file.string()},
            "is a spreadsheet of a kind that is not read. Save it as .xlsx or CSV.");
+  if (extension == ".gz") refuse({file.string()}, "is compressed. Unpack it, or save it in a zip.");
   if (extension == ".xlsx") return table_of_workbook(request, kind, notify);
   if (extension == ".zip") {
     if (const std::optional<std::string> bytes = geo::read_zipped_table(request))

@@ -28,9 +28,24 @@ std::string without_unit_of_length(const std::string& heading) {
   return fmt::to_string(fmt::join(words, ""));
 }
 
+/// The one of `wanted` that a cell is, in any letter case; or else the cell.
+std::string as_wanted(const std::string& cell, const Row& wanted) {
+  const auto found = std::ranges::find(wanted, lower_case(cell), lower_case);
+  return found != wanted.end() ? *found : cell;
+}
+
+}  // namespace
+
+bool names_species(const std::string& heading) {
+  const Row whole = {"scientificname", "commonname", "vernacularname", "taxon", "animal"};
+  return (has_word(heading, {"species", "spp", "sp", "especie"}) &&
+          !has_word(heading, {"key", "richness", "count"})) ||
+         std::ranges::count(whole, plain_heading(heading)) > 0;
+}
+
 /// Any key of the section may name columns, and those help to find the header.
-DataTable open(const SectionReader& section, const std::string& key, TableKind kind,
-               Scenario& scenario) {
+DataTable TableReader::read_file(const SectionReader& section, const std::string& key,
+                                 TableKind kind, Scenario& scenario) {
   for (const Entry& entry : section.entries()) {
     if (entry.key == key || entry.key == "Species" || to_number(entry.setting.value)) continue;
     kind.headings.push_back(entry.setting.value);
@@ -44,20 +59,21 @@ DataTable open(const SectionReader& section, const std::string& key, TableKind k
   });
 }
 
-}  // namespace
-
 TableReader::TableReader(DataTable table, Scenario& scenario)
     : table_(std::move(table)), scenario_(&scenario), is_used_(table_.header().size()) {}
 
 TableReader::TableReader(const SectionReader& section, const std::string& key, TableKind kind,
                          Scenario& scenario)
-    : TableReader(open(section, key, std::move(kind), scenario), scenario) {
+    : TableReader(read_file(section, key, std::move(kind), scenario), scenario) {
   select(section.optional("Select"));
-  const Setting ignored = section.optional("Ignore");
+  ignore(section.optional("Ignore"));
+}
+
+void TableReader::ignore(const Setting& ignored) {
   if (ignored.value.empty()) return;
   for (const std::string& name :
        named(ignored.value) ? Row{ignored.value} : csv_fields(ignored.value))
-    use(required({name, ignored.place}), "ignored");
+    ignored_.insert(use(required({name, ignored.place}), "ignored"));
 }
 
 void TableReader::select(const Setting& conditions) {
@@ -66,9 +82,15 @@ void TableReader::select(const Setting& conditions) {
     geo::Selection selection({condition, conditions.place});
     if (selection.field().empty()) continue;
     const std::size_t column = required({selection.field(), conditions.place});
+    const Row wanted = csv_fields(condition.substr(condition.find('=') + 1));
+    const auto count = names_species(heading(column)) ? usual({"value", "count"}) : std::nullopt;
     std::vector<std::size_t> kept;
     for (std::size_t row = 0; row < rows(); ++row) {
-      if (selection.takes(squeeze(table_.cell(row, column)))) kept.push_back(row);
+      // A search that found no animal at all found none of this species.
+      const bool found_nothing = count && is_missing(table_.cell(row, column)) &&
+                                 to_decimal(table_.cell(row, *count)) == 0.0;
+      if (selection.takes(as_wanted(squeeze(table_.cell(row, column)), wanted)) || found_nothing)
+        kept.push_back(row);
     }
     selection.require_found();
     table_.keep_rows(kept);
@@ -161,6 +183,12 @@ std::vector<double> TableReader::numbers(const Setting& source, const std::strin
     use(*column, role);
     return unit ? quantities_in(table_, *column, *unit) : numbers_in(table_, *column);
   }
+  return evaluate(source, role, [&](std::size_t column) { return numbers_in(table_, column); });
+}
+
+std::vector<double> TableReader::evaluate(
+    const Setting& source, const std::string& role,
+    const std::function<std::vector<double>(std::size_t)>& numbers_of) {
   formula::Graph graph;
   std::vector<formula::Expression> inputs;
   std::vector<std::vector<double>> columns;
@@ -168,7 +196,7 @@ std::vector<double> TableReader::numbers(const Setting& source, const std::strin
     const auto column = named(name);
     if (!column) return std::nullopt;
     inputs.push_back(graph.variable(name, formula::on_state));
-    columns.push_back(numbers_in(table_, use(*column, "")));
+    columns.push_back(numbers_of(use(*column, "")));
     return inputs.back();
   };
   const formula::Expression e = formula::parse(
@@ -207,12 +235,15 @@ void TableReader::finish() {
   for (const Check& check : checks_) {
     for (const std::size_t column : unused()) {
       if (is_selected(column) || !check.looks_like(column)) continue;
-      refuse(table_.source(),
-             fmt::format("the column {} looks like {}, and would not be read. If it is, {}; "
-                         "otherwise add `set Ignore = {}`.",
-                         quote(heading(column)), check.role,
-                         boost::replace_last_copy(check.remedy, "{}", heading(column)),
-                         heading(column)));
+      refuse(
+          table_.source(),
+          fmt::format("the column {} looks like {}, and would not be read. If it is, {}; "
+                      "otherwise add `set Ignore = {}`.",
+                      quote(heading(column)), check.role,
+                      boost::replace_last_copy(boost::replace_last_copy(check.remedy, "{name}",
+                                                                        as_name(heading(column))),
+                                               "{}", heading(column)),
+                      heading(column)));
     }
   }
   give_account();

@@ -11,17 +11,25 @@
 
 namespace skerry::scenario {
 
+/// Whether a column says which kind of animal a row is about.
+bool names_species(const std::string& heading);
+
 class TableReader {
  public:
   /// Reads the file that `key` names, and applies the section's Select and Ignore.
   TableReader(const SectionReader& section, const std::string& key, TableKind kind,
               Scenario& scenario);
   TableReader(DataTable table, Scenario& scenario);
+  /// The file that `key` names, with all its rows.
+  static DataTable read_file(const SectionReader& section, const std::string& key, TableKind kind,
+                             Scenario& scenario);
   TableReader(const TableReader&) = delete;
   TableReader& operator=(const TableReader&) = delete;
 
   /// Keeps the rows that `COLUMN=VALUE` picks. Several such conditions are parted by semicolons.
   void select(const Setting& conditions);
+  /// Takes a list of columns, with commas, out of consideration.
+  void ignore(const Setting& ignored);
   void keep_rows(const std::vector<std::size_t>& rows) { table_.keep_rows(rows); }
 
   [[nodiscard]] const DataTable& table() const { return table_; }
@@ -43,6 +51,7 @@ class TableReader {
   [[nodiscard]] std::optional<std::size_t> usual(const Row& headings) const;
   /// Those that have values, but no role, and that are not to be ignored.
   [[nodiscard]] std::vector<std::size_t> unused() const;
+  [[nodiscard]] bool is_ignored(std::size_t column) const { return ignored_.contains(column); }
   /// Whether rows were picked by this column.
   [[nodiscard]] bool is_selected(std::size_t column) const { return selected_.contains(column); }
 
@@ -55,9 +64,13 @@ class TableReader {
   /// names its unit is converted to `unit`.
   std::vector<double> numbers(const Setting& source, const std::string& role,
                               std::optional<Unit> unit = {});
+  /// [row] Of a formula, in which `numbers_of` gives each column's values.
+  std::vector<double> evaluate(const Setting& source, const std::string& role,
+                               const std::function<std::vector<double>(std::size_t)>& numbers_of);
 
   /// For a role that has fallen back on its default. finish() refuses a column that is still unused
-  /// and that `looks_like` the role. `remedy` has {} for that column's heading.
+  /// and that `looks_like` the role. In `remedy`, {} stands for that column's heading, and {name}
+  /// for its name in formulas.
   void rule_out(const std::string& role, std::function<bool(std::size_t)> looks_like,
                 const std::string& remedy);
   /// The same for a column with one of these words in its heading.
@@ -81,6 +94,7 @@ class TableReader {
   Scenario* scenario_;
   std::vector<bool> is_used_;  ///< [column]
   std::set<std::size_t> selected_;
+  std::set<std::size_t> ignored_;
   std::vector<std::pair<std::string, Row>> account_;
   std::vector<Check> checks_;
 };

@@ -14,8 +14,9 @@ namespace {
 
 const Row year_headings = {"year", "yr", "years"};
 const Row month_headings = {"month", "mon", "mo", "mm"};
-const Row day_headings = {"day", "dd", "dayofmonth"};
-const Row day_of_year_headings = {"doy", "dayofyear", "yday", "jday", "julianday", "julian"};
+const Row day_headings = {"day", "dd", "dy", "dayofmonth"};
+const Row day_of_year_headings = {"doy",       "dayofyear", "yday", "jday",
+                                  "julianday", "julian",    "jd",   "ordinal"};
 const Row date_headings = {"time", "date", "eventdate", "eventstart", "datetime", "timestamp"};
 
 Calendar& calendar_of(const TableReader& reader) { return reader.scenario().statement.calendar; }
@@ -48,6 +49,14 @@ bool convert_calendar_years(std::vector<double>& times, bool are_called_years,
   return true;
 }
 
+/// From 22:10; or from 2210, if `may_lack_colon`.
+std::optional<std::chrono::seconds> time_of_day_in(std::string_view cell, bool may_lack_colon) {
+  std::string text(cell);
+  if (may_lack_colon && text.size() > 2 && text.find(':') == std::string::npos)
+    text.insert(text.size() - 2, ":");
+  return to_time_of_day(text);
+}
+
 /// The column `start_time` goes with `start_date`, and `time` with `date`.
 std::optional<std::size_t> time_of_day_for(const TableReader& reader, std::size_t dates) {
   const auto subject = [&](std::size_t column) {
@@ -56,11 +65,36 @@ std::optional<std::size_t> time_of_day_for(const TableReader& reader, std::size_
     return words;
   };
   for (const std::size_t column : reader.unused()) {
-    if (holds_times_of_day(reader.table(), column) &&
-        (subject(column) == subject(dates) || subject(column).empty()))
+    const bool is_partner = subject(column) == subject(dates);
+    const bool may_lack_colon =
+        is_partner && !subject(column).empty() && has_word(reader.heading(column), {"time"});
+    if ((is_partner || subject(column).empty()) &&
+        time_of_day_in(reader.table().sample(column).front(), may_lack_colon))
       return column;
   }
   return std::nullopt;
+}
+
+/// A column of time zones, which all of a table's dates share.
+std::optional<std::size_t> column_of_zones(TableReader& reader) {
+  const Row headings = {"timezone", "tz", "utcoffset", "gmtoffset", "zoneoffset"};
+  for (std::size_t column = 0; column < reader.table().header().size(); ++column) {
+    if (std::ranges::count(headings, plain_heading(reader.heading(column))) > 0 &&
+        !reader.is_ignored(column) && !reader.table().sample(column).empty())
+      return reader.use(column, "time zone");
+  }
+  return std::nullopt;
+}
+
+TimeZone zone_in(const Setting& cell) {
+  if (const auto hours = to_decimal(cell.value); hours && std::abs(*hours) <= 14)
+    return TimeZone(std::lround(60 * *hours));
+  if (const auto zone = to_time_zone(cell.value)) return *zone;
+  refuse(
+      cell.place,
+      quote(cell.value) +
+          " is no time zone that Skerry knows. Give the hours from UTC, as in +12:00; or, if all "
+          "the scenario's dates are on one clock, name this column in Ignore.");
 }
 
 Times times_of_dates(TableReader& reader, std::size_t column, const TimeRole& role) {
@@ -68,16 +102,22 @@ Times times_of_dates(TableReader& reader, std::size_t column, const TimeRole& ro
   Calendar& calendar = calendar_of(reader);
   const std::optional<std::size_t> clock = time_of_day_for(reader, column);
   if (clock) reader.use(*clock, role.name);
+  const std::optional<std::size_t> zones = column_of_zones(reader);
+  const bool is_in_utc = has_word(reader.heading(column), {"utc", "gmt"});
   Times times;
   for (std::optional<CellDate>& cell : dates_in(table, column)) {
     const std::size_t row = times.values.size();
-    if (cell && clock && !cell->has_time_of_day && !is_missing(table.cell(row, *clock))) {
-      const auto time_of_day = to_time_of_day(table.cell(row, *clock));
+    // A spreadsheet shows a day as its midnight.
+    if (cell && clock && cell->date == std::chrono::floor<std::chrono::days>(cell->date) &&
+        !is_missing(table.cell(row, *clock))) {
+      const auto time_of_day = time_of_day_in(table.cell(row, *clock), true);
       if (!time_of_day)
         refuse(table.setting(row, *clock).place, "this is no time of day. Write it as in 22:10.");
       cell->date += *time_of_day;
       cell->has_time_of_day = true;
     }
+    if (cell && cell->has_time_of_day && !cell->zone && (is_in_utc || zones))
+      cell->zone = is_in_utc ? TimeZone(0) : zone_in(table.setting(row, *zones));
     if (cell && cell->zone) calendar.adopt_zone(*cell->zone);
     times.has_zones = times.has_zones || (cell && cell->zone);
     times.has_times_with_no_zone =
@@ -86,6 +126,23 @@ Times times_of_dates(TableReader& reader, std::size_t column, const TimeRole& ro
         cell ? calendar.time_of(calendar.local(cell->date, cell->zone), table.place(row)) : NAN);
   }
   return times;
+}
+
+/// Dates such as 15.03, 3.2021 and 2021.03 have the form of numbers.
+void refuse_dates_of_two_parts(const DataTable& table, std::size_t column) {
+  const auto may_be_date = [](std::string_view cell) {
+    const Row parts = split(cell, ".");
+    return parts.size() == 2 && parts[1].size() > 1 &&
+           (to_date(parts[0] + "/" + parts[1]) ||
+            parse_date(parts[0] + "." + parts[1] + ".2000").value_or(WrittenDate()).day_first);
+  };
+  const std::vector<std::string_view> cells = table.sample(column);
+  if (cells.empty() || !std::ranges::all_of(cells, may_be_date)) return;
+  refuse(table.source(),
+         fmt::format(
+             "{} in the column {} may be a number or a part of a date. Write dates in full, as in "
+             "2021-03-15; or name the column `time`.",
+             quote(cells.front()), quote(table.header()[column])));
 }
 
 /// Numbers such as 20211120.
@@ -110,6 +167,7 @@ Times times_of_numbers(TableReader& reader, std::size_t column, const TimeRole& 
   const std::string& heading = reader.heading(column);
   const bool is_called_year = has_word(heading, year_headings);
   const bool is_called_date = has_word(heading, {"date"});
+  if (is_called_date && calendar.start()) refuse_dates_of_two_parts(table, column);
   Times times{numbers_in(table, column), is_called_year};
   std::vector<double>& values = times.values;
   if (convert_calendar_years(values, is_called_year || is_called_date, scenario)) return times;
@@ -263,9 +321,13 @@ Times times_in(TableReader& reader, std::size_t column, const TimeRole& role) {
 
 Times times_from(TableReader& reader, const Setting& source, const TimeRole& role) {
   if (const auto column = reader.named(source.value)) return times_in(reader, *column, role);
+  const auto numbers_of = [&](std::size_t column) {
+    return holds_dates(reader.table(), column) ? times_of_dates(reader, column, role).values
+                                               : numbers_in(reader.table(), column);
+  };
   Times times{parse_date(source.value)
                   ? std::vector(reader.rows(), calendar_of(reader).time(source))
-                  : reader.numbers(source, role.name)};
+                  : reader.evaluate(source, role.name, numbers_of)};
   const bool uses_years =
       std::ranges::any_of(formula::identifiers_in(source.value),
                           [](const std::string& name) { return has_word(name, year_headings); });
