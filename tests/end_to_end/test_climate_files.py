@@ -283,6 +283,71 @@ def test_a_year_of_days_repeats_without_its_leap_day():
     assert found == pytest.approx([59 + 61])
 
 
+@pytest.mark.parametrize("first, last", [("2019-12-01", "2025-03-05"), ("2099-11-01", "2101-01-09")])
+def test_a_year_of_days_keeps_to_the_calendar(first, last):
+    start, end = datetime.date.fromisoformat(first), datetime.date.fromisoformat(last)
+    days = [start + datetime.timedelta(k) for k in range((end - start).days)]
+    leap = stack("a.nc", np.arange(55.0, 65), units="days since 2000-01-01")
+    bands = [day.replace(year=2000).timetuple().tm_yday - 55 for day in days]
+    found, _ = band_days([leap + " by date repeated"], first, last)
+    assert found == pytest.approx([sum(band if 1 <= band <= 10 else 10 for band in bands)])
+
+
+def test_twelve_bands_go_by_their_months_names_or_are_refused():
+    """Each starts in July, so that January is band 7."""
+    lists = [
+        ["rain" + calendar.month_abbr[(k + 6) % 12 + 1] for k in range(12)],
+        "Jul Aug Sep Okt Nov Dez Jan Feb Mär Apr Mai Jun".split(),
+        "juillet août septembre octobre novembre décembre janvier février mars avril mai juin".split(),
+    ]
+    rasters = [named(f"{k}.tif", names) + " by month" for k, names in enumerate(lists)]
+    found, notes = band_days([*rasters, named("bare.tif", [""] * 12) + " by month"], "2019-01-01", 1)
+    assert found == pytest.approx([7, 7, 7, 1]) and notes.count("January to December") == 1
+    words = "oak ash elm yew fir box bay lime pine teak palm fig".split()
+    assert "not the twelve months" in cause(named("a.tif", words) + " by month")
+    assert "no time" in cause(stack("a.nc", np.arange(12.0) * 5, "depth", units="m") + " by month")
+
+
+def test_axes_may_share_a_cell_method():
+    file = dated("a.nc", months(2020, 1, 4, 15), cell_methods="time: lat: lon: point")
+    assert band_days([file + " by date"], "2020-02-10", "2020-02-20")[0] == pytest.approx([5 * 1 + 5 * 2])
+
+
+def test_bounds_are_no_variable_whatever_their_name():
+    file = dated("a.nc", months(2020, 1, 3), ends=months(2020, 2, 3))
+    with netCDF4.Dataset(file, "a") as data:
+        data.renameVariable("time_bnds", "tb")
+        data["time"].bounds = "tb"
+    assert band_days([file + " by date"], "2020-02-01", 1)[0] == pytest.approx([2])
+
+
+@pytest.mark.parametrize("middle", [-0.02, 0.3, 179.98])
+def test_a_global_grid_is_interpolated_across_its_seam(middle):
+    """The value is linear in longitude about the island, so its mean is that in the middle."""
+    coast = write_shapes("coast.geojson", [box(middle - 0.015, -46.91, middle + 0.015, -46.89)], 4326)
+    rasters = []
+    for first in (-179.5, 0.5, 20.5):
+        lon = first + np.arange(360)
+        values = 2000.25 + 10 * ((lon - middle + 180) % 360 - 180)
+        axes = {"lat": ([-47.5, -46.5], LAT[1]), "lon": (lon, LON[1])}
+        rasters.append(write(f"{first}.nc", np.tile(values, (2, 1)), axes, "f8") + " smooth")
+    found, _ = means(rasters, **{"Domain/Coastline": coast, "Domain/Cell size": 1})
+    assert found == pytest.approx([2000.25] * 3, abs=1e-3)
+
+
+def test_a_grid_mapping_may_give_the_shift_of_its_datum():
+    """At longitude 0, the shift of 300 m along the geocentric y axis is due east."""
+    coast = write_shapes("coast.geojson", [box(-0.001, -0.001, 0.001, 0.001)], 4326)
+    places = np.linspace(-0.01, 0.01, 21)
+    axes = {"lat": (places, LAT[1]), "lon": (places, LON[1])}
+    file = write("a.nc", np.tile(1 + places, (21, 1)), axes, "f8", grid_mapping="crs")
+    with netCDF4.Dataset(file, "a") as data:
+        ellipsoid = {"semi_major_axis": 6378388.0, "inverse_flattening": 297.0, "towgs84": [0.0, 300, 0]}
+        data.createVariable("crs", "i4").setncatts({"grid_mapping_name": "latitude_longitude"} | ellipsoid)
+    found, _ = means([file], **{"Domain/Coastline": coast, "Domain/Cell size": 0.1})
+    assert found == pytest.approx([1 - np.degrees(300 / 6378137)], abs=1e-6)
+
+
 def test_twelve_bands_go_by_all_their_dates():
     july_to_june = months(2019, 7, 12)
     without_may = [first for first in months(2020, 1, 13) if first.month != 5]

@@ -85,6 +85,48 @@ def test_the_command_line_keeps_a_fit():
     assert not Path("fit/fit.json").exists()
 
 
+def test_a_sweep_keeps_a_file_that_any_of_its_runs_reads():
+    fitted()
+    shutil.copy("fit/draws.csv", "copy.csv")
+    before = contents("fit")
+    study = load(POINT | {"Posterior/Draws": "copy.csv", "Posterior/Runs": 3})
+    with pytest.raises(skerry.InputError, match="holds draws.csv, which this command reads"):
+        study.sweep({"Posterior/Draws": ["copy.csv", "fit/draws.csv"]}, folder="fit", overwrite=True)
+    assert contents("fit") == before
+
+
+def test_a_plans_run_and_a_page_of_the_users_are_kept():
+    perform("plan", "plan")
+    before = contents("plan")
+    with pytest.raises(skerry.InputError, match="the run of the plan"):
+        perform("run", "plan/run")
+    Path("mine.html").write_text("mine")
+    assert "no report of Skerry's" in refusal("report", "plan", "-o", "mine.html")
+    assert contents("plan") == before and Path("mine.html").read_text() == "mine"
+    assert [attempt("report", "plan", "-o", "new.html").returncode for _ in range(2)] == [0, 0]
+
+
+def test_a_linked_folder_of_data_moves_with_the_project():
+    for folder in ("store", "project", "elsewhere"):
+        Path(folder).mkdir()
+    Path("store/r.csv").write_text("time,w\n0,0.5\n10,0.5\n")
+    Path("project/data").symlink_to(Path("store").resolve())
+    text = "subsection Model\n set Name = malthus\nend\nsubsection Series\n set w = data/r.csv\nend\n"
+    Path("project/a.prm").write_text(text + "subsection Domain\n set Shape = point\nend\n")
+    assert attempt("run", "project/a.prm", "-o", "project/out").returncode == 0
+    shutil.move("project", "elsewhere")
+    assert attempt("run", "elsewhere/project/out/scenario.prm", "-o", "again").returncode == 0
+
+
+def test_a_run_keeps_the_map_of_a_plan_that_was_in_a_temporary_folder():
+    plan = load(SQUARE | HUNT | {"Choice effort/By": "place"}).optimise(starts=1)
+    first = skerry.load(plan.scenario).write("first").total("P")[-1]
+    del plan
+    gc.collect()
+    for _ in range(2):
+        assert skerry.load("first/scenario.prm").write("first").total("P")[-1] == pytest.approx(first)
+
+
 def test_a_finished_fit_stays_whole_until_the_next_is_complete():
     with_effort = observed("time,count,effort\n1,13,1\n2,18,1\n", Expected="effort * P")
     load(with_effort).fit(folder="fit", draws=40, starts=1)

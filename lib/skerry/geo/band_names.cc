@@ -1,5 +1,6 @@
 #include <skerry/geo/band_names.h>
 
+#include <skerry/support/month_names.h>
 #include <skerry/support/text.h>
 
 #include <algorithm>
@@ -191,10 +192,39 @@ std::optional<std::size_t> dating_year(const std::vector<Name>& names) {
                                                                 : std::nullopt;
 }
 
+/// Each name without the start and the end that all of them share: Jul for rainJul_mm.
+std::vector<std::string> differing_parts(const std::vector<Name>& names) {
+  const std::string& first = names.front().text;
+  auto start = std::ssize(first);
+  auto end = std::ssize(first);
+  for (const Name& name : names) {
+    const std::string& text = name.text;
+    start = std::min(start, std::ranges::mismatch(first, text).in1 - first.begin());
+    end = std::min(end,
+                   std::mismatch(first.rbegin(), first.rend(), text.rbegin(), text.rend()).first -
+                       first.rbegin());
+  }
+  std::vector<std::string> parts;
+  parts.reserve(names.size());
+  for (const Name& name : names)
+    parts.push_back(name.text.substr(start, std::max(std::ssize(name.text) - start - end, 0L)));
+  return parts;
+}
+
+/// Whether the names differ in words, and so may be months in an order that is not known.
+bool differ_in_words(const std::vector<Name>& names) {
+  const std::vector<std::string> parts = differing_parts(names);
+  return std::ranges::all_of(parts, [](const std::string& part) {
+    return part.size() >= 3 && std::ranges::none_of(part, is_digit);
+  });
+}
+
 /// By their names, or else by a number that runs from 1 to 12; the last such number in the names.
 void find_months(const std::vector<Name>& names, BandDates& bands) {
   std::vector<int> months;
   for (const Name& name : names) months.push_back(name.month - 1);
+  if (!are_twelve_months(months) && differ_in_words(names))
+    months = twelve_months_named(differing_parts(names));
   bands.months_are_certain = are_twelve_months(months);
   for (std::size_t back = 1; !are_twelve_months(months); ++back) {
     months.clear();
@@ -275,7 +305,10 @@ BandDates dates_in_names(const std::vector<std::string>& texts) {
     bands.starts = all_by(texts, [](const std::string& text) { return to_date(text); });
     if (const auto which = dating_year(names); which && bands.starts.empty())
       bands.starts = read_dates(names, *which, bands.months);
-    if (bands.starts.empty()) require_no_stray_dates(names);
+    if (bands.starts.empty() && !bands.months_are_certain) require_no_stray_dates(names);
+    if (bands.starts.empty() && names.size() == 12 && bands.months.empty() &&
+        differ_in_words(names))
+      throw InputError("names such as " + quote(names.front().text) + " are not the twelve months");
   } catch (const InputError& error) {
     bands.fault = std::string("the dates of its bands cannot be read: ") + error.what();
   }

@@ -133,10 +133,10 @@ Crs map_for(const Crs& map, const Crs& other) {
   return Crs(moved);
 }
 
-Crs with_no_shift(const Crs& crs) {
+Crs with_shift(const Crs& crs, const std::array<double, 7>& shift) {
   const GdalSession session;
   OGRSpatialReference bound = reference_of(crs);
-  bound.SetTOWGS84(0, 0, 0);
+  bound.SetTOWGS84(shift[0], shift[1], shift[2], shift[3], shift[4], shift[5], shift[6]);
   return Crs(bound);
 }
 
@@ -148,8 +148,10 @@ UnknownShift unknown_shift(const Crs& a, const Crs& b) {
   return {fmt::format("PROJ knows no shift from the datum {} to WGS 84 at this place, and the two "
                       "may be hundreds of metres apart",
                       quote(datum_name(system))),
-          "Add the shift in metres to the coordinate system of each file on that datum: as "
-          "TOWGS84[DX,DY,DZ] after the SPHEROID in its .prj, or as +towgs84=DX,DY,DZ with `ogr2ogr "
+          "Add the shift in metres to the coordinate system of each file on that datum. For a "
+          "shapefile or an ASCII grid, put "
+          "TOWGS84[DX,DY,DZ] after the SPHEROID in its .prj. For NetCDF, give the grid_mapping "
+          "variable the attribute towgs84. For others, add +towgs84=DX,DY,DZ with `ogr2ogr "
           "-a_srs` (to a GeoPackage) or `gdal_edit.py -a_srs`."};
 }
 

@@ -9,6 +9,8 @@
 
 #include <vector>
 
+#include <array>
+
 namespace skerry::geo {
 
 /// Whether its latitudes and longitudes are those of WGS 84 to a few metres, where PROJ knows no
@@ -25,8 +27,9 @@ bool is_shift_known(const Crs& a, const Crs& b);
 /// The map itself if the shift to the other's datum is known; or else its projection on that datum.
 Crs map_for(const Crs& map, const Crs& other);
 
-/// With a shift of zero to WGS 84.
-Crs with_no_shift(const Crs& crs);
+/// With Helmert's shift to WGS 84: three lengths in metres, three angles in seconds of arc, and a
+/// change of scale in parts per million.
+Crs with_shift(const Crs& crs, const std::array<double, 7>& shift);
 
 /// The systems through which coordinates are converted: the two ends, with WGS 84 between them if
 /// only the shifts to that are known. Empty if the shift is unknown.

@@ -13,6 +13,17 @@ std::string text_attribute(const GDALMDArray& array, const std::string& name) {
   return text != nullptr ? trim(decode(text)) : "";
 }
 
+std::vector<std::string> bounds_variables(const GDALGroup& group) {
+  std::vector<std::string> names;
+  for (const auto& dimension : group.GetDimensions()) {
+    const auto axis = dimension->GetIndexingVariable();
+    if (!axis) continue;
+    names.insert(names.end(),
+                 {text_attribute(*axis, "bounds"), text_attribute(*axis, "climatology")});
+  }
+  return names;
+}
+
 std::vector<double> number_attribute(const GDALMDArray& array, const std::string& name) {
   const auto found = array.GetAttribute(name);
   if (!found) return {};

@@ -10,6 +10,9 @@ class GDALMDArray;
 
 namespace skerry::geo {
 
+/// The variables that hold the bounds of an axis, and no data.
+std::vector<std::string> bounds_variables(const GDALGroup& group);
+
 /// Empty if there is no such attribute. GDAL keeps "units" apart, and it is found all the same.
 std::string text_attribute(const GDALMDArray& array, const std::string& name);
 

@@ -31,7 +31,9 @@ Crs assumed_crs(const RasterHead& head, const Crs& map, const Box& area,
                 const FileDefaults& defaults, const std::string& file, const Notify& notify) {
   const Box cover = head.cover();
   const Crs other = defaults.crs.value_or(map);
-  const Box globe = Box{{-360, -90}, {360, 90}}.grown(std::min(cover.height() / head.rows, 5.0));
+  // An ocean model's longitudes may run from 20 to 380.
+  const Box globe = Box{{-360, -90}, {head.degrees_by_default ? 720.0 : 360.0, 90}}.grown(
+      std::min(cover.height() / head.rows, 5.0));
   const bool fits_globe =
       globe.contains(cover.low) && globe.contains(cover.high) && cover.width() < 370;
   if (head.degrees_by_default && fits_globe) return Crs::lon_lat();
@@ -72,7 +74,27 @@ Crs declared_crs(const RasterHead& head, const Crs& map, const std::string& file
       "lie some hundreds of metres off, where a pixel is {:.3g} km. To correct that, give it its "
       "true coordinate system, as with `gdal_translate -a_srs`.",
       file, pixel / 1000));
-  return with_no_shift(crs);
+  return with_shift(crs, {});
+}
+
+/// Whether the last column adjoins the first.
+bool closes_round_globe(const RasterHead& head, const std::optional<Crs>& crs) {
+  const std::array<double, 6>& g = head.from_pixel.g;
+  return crs && crs->is_in_degrees() && g[2] == 0 && g[4] == 0 &&
+         std::abs(head.cover().width() - 360) < 0.01 * std::abs(g[1]);
+}
+
+/// With its first `count` columns moved to the end.
+Pixels rolled(const Pixels& band, std::size_t count, std::span<const double> meant) {
+  const auto columns = static_cast<std::size_t>(band.columns());
+  std::vector<double> values(columns * band.rows());
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const std::size_t from = k - k % columns + (k + count) % columns;
+    values[k] = band.has_data(from) ? band.value(from) : NAN;
+  }
+  RawBand raw{band.columns(), band.rows(), std::move(values)};
+  if (!band.doubtful_value()) raw.no_data = NAN;
+  return Pixels(std::move(raw), meant);
 }
 
 }  // namespace
@@ -83,6 +105,7 @@ Raster::Raster(const RasterRequest& request, const std::optional<Crs>& map, cons
   RasterHead head;
   std::optional<Crs> crs;
   PixelWindow window;
+  bool is_at_seam = false;
   const auto choose = [&](const RasterHead& found, const Notify& note) {
     head = found;
     if (map)
@@ -102,8 +125,9 @@ Raster::Raster(const RasterRequest& request, const std::optional<Crs>& map, cons
       note("Warning: all the land lies within half a pixel of " + file_ +
            ". Check that both are in the same unit.");
     is_torn_ = jumps || (central_longitude_ && box.width() * std::abs(head.from_pixel.g[1]) > 170);
+    is_at_seam = closes_round_globe(head, crs) && (box.low.x < 1 || box.high.x > head.columns - 1);
     // Beside a seam or a pole, the nearest sample may be far from the raster's edge.
-    const Point margin{is_torn_ ? 1e9 : 3 + box.width() / 50,
+    const Point margin{is_torn_ || is_at_seam ? 1e9 : 3 + box.width() / 50,
                        3 + box.height() / (is_torn_ ? 8 : 50)};
     return window = PixelWindow::over({box.low - margin, box.high + margin}, head);
   };
@@ -112,6 +136,11 @@ Raster::Raster(const RasterRequest& request, const std::optional<Crs>& map, cons
     refuse(
         {file_},
         "has no data over the land. Check its coordinate system, and that it is of this island.");
+  if (is_at_seam) {  // so that the pixels on both sides of it are neighbours
+    const int half = head.columns / 2;
+    for (Pixels& band : bands_) band = rolled(band, half, request.meant);
+    head.from_pixel.g[0] += half * head.from_pixel.g[1];
+  }
   place(head, crs, map);  // again, since a transform belongs to the thread that made it
   to_pixel_.g[0] -= window.left;
   to_pixel_.g[3] -= window.top;

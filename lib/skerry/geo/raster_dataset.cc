@@ -1,7 +1,9 @@
 #include <skerry/geo/raster_dataset.h>
 
 #include <skerry/geo/band_names.h>
+#include <skerry/geo/datum.h>
 #include <skerry/geo/gis_file.h>
+#include <skerry/geo/netcdf_arrays.h>
 #include <skerry/geo/pixel_types.h>
 #include <skerry/geo/time_axis.h>
 #include <skerry/support/text.h>
@@ -39,12 +41,18 @@ GDALDatasetUniquePtr open_variable(const fs::path& file, std::vector<std::string
   }
   std::vector<std::string> sources;
   std::vector<std::string> names;
+  const GDALDatasetUniquePtr arrays(GDALDataset::Open(fs::absolute(file).c_str(),
+                                                      GDAL_OF_MULTIDIM_RASTER | GDAL_OF_READONLY,
+                                                      raster_drivers.data()));
+  const auto root = arrays ? arrays->GetRootGroup() : nullptr;
+  const auto bounds = root ? bounds_variables(*root) : std::vector<std::string>();
   const CPLStringList inner(CSLDuplicate(dataset->GetMetadata("SUBDATASETS")));
   for (int k = 1;
        const char* source = inner.FetchNameValue(fmt::format("SUBDATASET_{}_NAME", k).c_str());
        ++k) {
     const std::string name = decode(std::strrchr(source, ':') + 1);
-    if (name.ends_with("bnds") || name.ends_with("bounds")) continue;
+    if (name.ends_with("bnds") || name.ends_with("bounds") || std::ranges::count(bounds, name) > 0)
+      continue;
     sources.emplace_back(source);
     names.push_back(name);
   }
@@ -120,6 +128,20 @@ RawBand read_band(GDALRasterBand& band, const PixelWindow& window) {
   return raw;
 }
 
+/// CF's attribute towgs84, which GDAL lists as {DX,DY,DZ,...}.
+std::array<double, 7> shift_in(const std::string& text) {
+  std::vector<std::string> words = split(text, "{,} ");
+  std::erase(words, "");
+  std::array<double, 7> shift{};
+  const bool are_numbers = std::ranges::all_of(
+      words, [](const std::string& word) { return to_number(word).has_value(); });
+  if (words.size() < 3 || words.size() > shift.size() || !are_numbers)
+    throw InputError("its attribute towgs84 must be three to seven numbers. Correct it.");
+  std::ranges::transform(words, shift.begin(),
+                         [](const std::string& word) { return *to_number(word); });
+  return shift;
+}
+
 /// GDAL keeps a NetCDF variable's axis as metadata when it converts the file, as to a GeoTIFF.
 std::optional<BandDates> dates_kept_from_netcdf(GDALDataset& dataset) {
   for (const std::string& name : split(item(dataset, "NETCDF_DIM_EXTRA"), "{,}")) {
@@ -160,6 +182,9 @@ RasterHead RasterDataset::head() const {
   head.crs = own != nullptr && (own->IsGeographic() != 0 || own->IsProjected() != 0)
                  ? Crs(*own)
                  : crs_beside(file_);
+  const std::string mapping = item(*dataset_->GetRasterBand(1), "grid_mapping");
+  if (const std::string shift = item(*dataset_, mapping + "#towgs84"); head.crs && !shift.empty())
+    head.crs = with_shift(*head.crs, shift_in(shift));
   // A file that was converted from NetCDF keeps the units of its axes.
   for (CSLConstList entry = dataset_->GetMetadata(); entry != nullptr && *entry != nullptr; ++entry)
     head.degrees_by_default =

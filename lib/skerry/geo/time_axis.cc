@@ -56,6 +56,16 @@ bool are_days_at_noon(const std::vector<CfDate>& stamps) {
          std::ranges::adjacent_find(stamps, share_day) == stamps.end();
 }
 
+/// Whether the cell methods say that values are of instants. Axes may share a method, as in
+/// "time: lat: lon: point".
+bool holds_instants(const BandAxis& axis) {
+  const std::vector<std::string> words = split(squeeze(lower_case(axis.cell_methods)), " ");
+  const auto method =
+      std::find_if(std::ranges::find(words, lower_case(axis.name) + ":"), words.end(),
+                   [](const std::string& word) { return !word.ends_with(':'); });
+  return method != words.end() && *method == "point";
+}
+
 /// False if there are none that enclose any time.
 bool read_bounds(const BandAxis& axis, const CfTimeUnits& units, BandDates& bands) {
   if (axis.bounds.size() != 2 * bands.count) return false;
@@ -73,8 +83,7 @@ bool read_bounds(const BandAxis& axis, const CfTimeUnits& units, BandDates& band
 
 void read_stamps(const BandAxis& axis, const CfTimeUnits& units, BandDates& bands) {
   std::vector<CfDate> stamps = cf_dates(axis.values, units);
-  const bool are_instants =
-      contains(axis.cell_methods, (lower_case(axis.name) + ": point").c_str());
+  const bool are_instants = holds_instants(axis);
   if (!are_instants && are_days_at_noon(stamps)) {
     for (CfDate& stamp : stamps) stamp.day = std::floor(stamp.day);
     bands.note = "its bands are dated in the middle of a day, so each holds from that day's start";
@@ -117,6 +126,11 @@ std::optional<BandDates> dates_on_axis(const BandAxis& axis, std::size_t count) 
                        contains(name, "date") || name.starts_with("year") ||
                        unit.starts_with("year");
   const bool counts_bands = has_no_units(axis) || counts_months || unit.starts_with("year");
+  const bool is_vertical = name.starts_with("lev") || name == "depth" || name == "height";
+  if (!is_time && count > 1 && (is_vertical || !has_no_units(axis))) {
+    bands.fault = "its bands run along the axis " + quote(axis.name) + ", which is no time";
+    return bands;
+  }
   if (!is_time || (!has_epoch(axis) && counts_bands && only_counts(axis.values)))
     return std::nullopt;
   CfTimeUnits units = axis.units;

@@ -1,6 +1,7 @@
 #include <skerry/model/timeline.h>
 
-#include <numeric>
+#include <map>
+#include <set>
 
 namespace skerry::model {
 namespace {
@@ -8,9 +9,13 @@ namespace {
 using formula::Expression;
 using formula::Op;
 
-std::vector<double> counting(std::size_t count) {
-  std::vector<double> numbers(count);
-  std::iota(numbers.begin(), numbers.end(), 0);
+/// Names are numbered from 0 in the order in which they first occur.
+std::vector<double> numbers_of(const std::vector<std::string>& names) {
+  std::map<std::string, std::size_t> known;
+  std::vector<double> numbers;
+  numbers.reserve(names.size());
+  for (const std::string& name : names)
+    numbers.push_back(static_cast<double>(known.emplace(name, known.size()).first->second));
   return numbers;
 }
 
@@ -44,8 +49,11 @@ Timeline::Timeline(std::vector<double> times, std::vector<double> values, bool h
 
 Timeline::Timeline(const std::vector<double>& times, std::vector<std::string> maps,
                    std::optional<double> period)
-    : Timeline(times, counting(times.size()), true, period) {
-  maps_ = std::move(maps);
+    : Timeline(times, numbers_of(maps), true, period) {
+  std::set<std::string> seen;
+  for (std::string& map : maps) {
+    if (seen.insert(map).second) maps_.push_back(std::move(map));
+  }
 }
 
 Expression Timeline::expression(formula::Graph& graph) const {

@@ -14,11 +14,10 @@ std::string with_article(const std::string& kind) {
   return (kind == "analysis" ? "an " : "a ") + kind;
 }
 
-/// `keeps_scenario` excepts scenario.prm and its draws, which the command writes again.
-void refuse_inputs_among_results(const Folder& folder, const scenario::Scenario& scenario,
+/// `keeps_scenario` excepts scenario.prm and the files that were copied for it, which the command
+/// writes again.
+void refuse_inputs_among_results(const Folder& folder, const std::vector<fs::path>& inputs,
                                  bool keeps_scenario) {
-  std::vector<fs::path> inputs = scenario.document.files;
-  inputs.insert(inputs.end(), scenario.data_files.begin(), scenario.data_files.end());
   const fs::path root = fs::canonical(folder.path());
   for (const fs::path& input : inputs) {
     const std::string name = fs::weakly_canonical(input).lexically_relative(root);
@@ -28,6 +27,12 @@ void refuse_inputs_among_results(const Folder& folder, const scenario::Scenario&
                        "that it would replace. Choose another folder with -o.",
                        name));
   }
+}
+
+bool is_run_of_plan(const fs::path& folder) {
+  const fs::path path = fs::canonical(folder);
+  return path.filename() == run_of_plan && Folder::exists(path.parent_path()) &&
+         fs::exists(path.parent_path() / "plan.json");
 }
 
 }  // namespace
@@ -63,12 +68,25 @@ std::string kind_of_results(const Folder& folder) {
 }
 
 void require_replaceable(const Folder& folder, const std::string& kind,
-                         const scenario::Scenario& scenario, bool overwrite) {
+                         const scenario::Scenario& scenario, bool overwrite,
+                         std::vector<fs::path> other_inputs) {
   const std::string held = kind_of_results(folder);
   // The maps of an analysis are added to a run, as its report is.
   if (kind == "analysis" && (held.empty() || held == "run" || held == kind)) return;
   const bool is_other = !held.empty() && held != kind;
-  refuse_inputs_among_results(folder, scenario, !is_other);
+  // The copy of the scenario does not have the other inputs, so it would not bring them back.
+  std::erase_if(other_inputs, [&](const fs::path& file) {
+    return std::ranges::count(scenario.data_files, file) > 0;
+  });
+  refuse_inputs_among_results(folder, other_inputs, false);
+  std::vector<fs::path> inputs = std::move(other_inputs);
+  for (const auto* own : {&scenario.document.files, &scenario.data_files})
+    inputs.insert(inputs.end(), own->begin(), own->end());
+  refuse_inputs_among_results(folder, inputs, !is_other);
+  if (!overwrite && !held.empty() && is_run_of_plan(folder.path()))
+    refuse({folder.path().string()},
+           "holds the run of the plan in the folder above. Choose another folder with -o, or add "
+           "--overwrite.");
   if (is_other && !overwrite)
     refuse({folder.path().string()},
            fmt::format("holds {}, which {} would replace. Choose another folder with -o, or add "
@@ -80,7 +98,7 @@ void require_replaceable(const Folder& folder, const std::string& kind,
   const fs::path nested = folder.path() / run_of_plan;
   if ((kind != "plan" && held != "plan") || !Folder::exists(nested)) return;
   const Folder run(nested);
-  refuse_inputs_among_results(run, scenario, false);
+  refuse_inputs_among_results(run, inputs, false);
   if (held != "plan" && !overwrite && !kind_of_results(run).empty())
     refuse({nested.string()},
            "holds results, which the plan's own run would replace. Choose another folder with -o, "

@@ -19,9 +19,10 @@ fs::path final_path(const fs::path& path);
 std::string kind_of_results(const Folder& folder);
 
 /// Refuses a folder with results of another kind, unless `overwrite`; and always one whose results
-/// include a file that the scenario is read from.
+/// include a file that the scenario is read from, or one of `other_inputs`.
 void require_replaceable(const Folder& folder, const std::string& kind,
-                         const scenario::Scenario& scenario, bool overwrite);
+                         const scenario::Scenario& scenario, bool overwrite,
+                         std::vector<fs::path> other_inputs = {});
 
 /// Removes all the folder's results, with a plan's run.
 void remove_results(Folder& folder, const Notify& notify);

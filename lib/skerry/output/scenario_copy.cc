@@ -12,6 +12,7 @@ namespace skerry::output {
 namespace {
 
 constexpr const char* folder_of_draws = "posterior/";
+constexpr const char* folder_of_efforts = "planned-effort/";
 
 fs::path common_folder(const fs::path& a, const fs::path& b) {
   fs::path common;
@@ -33,6 +34,21 @@ bool is_in_project(const fs::path& file, const fs::path& directory,
       [&](const fs::path& shared) {
         return common_folder(fs::weakly_canonical(shared, ignored), common) == common;
       });
+}
+
+/// A plan's maps of effort are copied if they lie outside the project, as they do for a plan that
+/// Python holds in a temporary folder. So are such copies, which may be among the results that are
+/// being replaced.
+std::vector<fs::path> efforts_to_copy(const scenario::Scenario& scenario,
+                                      const fs::path& directory) {
+  const fs::path here = final_path(fs::canonical(directory));
+  std::vector<fs::path> files = scenario.data_files;
+  std::erase_if(files, [&](const fs::path& file) {
+    return !file.string().ends_with(".lattice.tif") ||
+           (is_in_project(final_path(file), here, scenario.document) &&
+            !file.string().ends_with(folder_of_efforts + file.filename().string()));
+  });
+  return files;
 }
 
 /// Recursive, but the schema is two levels deep. A path is at the start of its value.
@@ -59,6 +75,8 @@ std::string portable_text(const std::string& title, scenario::Section document,
     if (is_in_project(final_path(file), here, scenario.document))
       paths[file] = relative.starts_with("../") ? relative : "./" + relative;
   }
+  for (const fs::path& file : efforts_to_copy(scenario, directory))
+    paths[file] = folder_of_efforts + file.filename().string();
   if (const auto& posterior = scenario.evidence.posterior)
     paths[posterior->files.front()] =
         folder_of_draws + posterior->files.front().filename().string();
@@ -77,11 +95,18 @@ std::map<std::string, std::string> scenario_copy(const scenario::Scenario& scena
     for (const fs::path& file : posterior->files)
       files[folder_of_draws + file.filename().string()] = read_bytes(file, limits::gis_bytes);
   }
+  for (const fs::path& map : efforts_to_copy(scenario, directory)) {
+    for (const fs::path& file : {map, fs::path(map.string() + ".aux.xml")}) {
+      if (fs::exists(file))
+        files[folder_of_efforts + file.filename().string()] = read_bytes(file, limits::gis_bytes);
+    }
+  }
   return files;
 }
 
 bool is_of_scenario_copy(const std::string& name) {
-  return name == "scenario.prm" || name.starts_with(folder_of_draws);
+  return name == "scenario.prm" || name.starts_with(folder_of_draws) ||
+         name.starts_with(folder_of_efforts);
 }
 
 }  // namespace skerry::output

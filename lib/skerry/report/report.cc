@@ -115,6 +115,10 @@ fs::path write_report(const std::vector<fs::path>& directories, const fs::path& 
     }
     if (file.extension() != ".html" && file.extension() != ".htm")
       refuse({file.string()}, "the name of a page must end in .html. Change it.");
+    if (fs::exists(file) && fs::file_size(file) > 0 &&
+        read_bytes(file, SIZE_MAX).find("<title>Skerry report</title>") == std::string::npos)
+      refuse({file.string()},
+             "is no report of Skerry's, and would be replaced. Move it, or choose another name.");
     write_atomically(file, text);
     return file;
   }

@@ -7,6 +7,8 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 namespace skerry::scenario {
 namespace {
 
@@ -35,25 +37,27 @@ void read_stack(const std::string& rule, const Entry& entry, RasterField& raster
   const Calendar& calendar = scenario.statement.calendar;
   const double end = scenario.protocol.time.end;
   const StackTimes stack = stack_times(dates, asked, calendar, end, place);
-  if (!stack.repeats) check_coverage(stack.times.front(), stack.times.back(), entry, scenario);
+  if (!stack.period) check_coverage(stack.times.front(), stack.times.back(), entry, scenario);
   for (const std::string& note : stack.notes)
     scenario.notes.push_back(describe(place) + ": " + note);
-  std::vector<double> kept;
+  std::vector<double> times;
+  std::vector<std::string> maps;
+  std::set<int> kept;
   for (std::size_t k = 0; k < stack.bands.size(); ++k) {
-    if (!stack.repeats &&
+    if (!stack.period &&
         (stack.times[k] > end || (stack.times[k + 1] <= 0 && k + 1 < stack.bands.size())))
       continue;
-    kept.push_back(stack.times[k]);
+    times.push_back(stack.times[k]);
+    maps.push_back(fmt::format("{}|{}", entry.key, stack.bands[k] + 1));
+    if (!kept.insert(stack.bands[k]).second) continue;
     raster.source.bands.push_back(stack.bands[k]);
-    raster.variables.push_back(fmt::format("{}|{}", entry.key, stack.bands[k] + 1));
+    raster.variables.push_back(maps.back());
   }
   if (kept.size() > limits::stack_bands)
     refuse(place, fmt::format("{} of its bands fall in the run, past the limit of {}. Average them "
                               "by month or by year.",
                               kept.size(), limits::stack_bands));
-  scenario.statement.timelines.emplace(
-      entry.key, model::Timeline(kept, raster.variables,
-                                 stack.repeats ? std::optional(calendar.year()) : std::nullopt));
+  scenario.statement.timelines.emplace(entry.key, model::Timeline(times, maps, stack.period));
 }
 
 }  // namespace

@@ -5,6 +5,23 @@
 #include <algorithm>
 
 namespace skerry::scenario {
+namespace {
+
+/// Links below the scenario's folder stay links, so that they move with the project. The file keeps
+/// its own name too, since its .prj lies beside that.
+fs::path absolute_as_written(const fs::path& file, const fs::path& scenario_folder) {
+  const fs::path parent = fs::absolute(file).parent_path();
+  const fs::path written =
+      (fs::canonical(scenario_folder) / fs::absolute(file).lexically_normal().lexically_relative(
+                                            fs::absolute(scenario_folder).lexically_normal()))
+          .lexically_normal();
+  std::error_code ignored;
+  return fs::equivalent(written.parent_path(), parent, ignored)
+             ? written
+             : fs::canonical(parent) / file.filename();
+}
+
+}  // namespace
 
 std::span<const Entry> SectionReader::entries() const {
   return typed_ != nullptr ? typed_->entries : std::span<const Entry>();
@@ -80,8 +97,7 @@ Setting SectionReader::data_file(const Entry& entry, std::vector<fs::path>& data
   if (!fs::is_directory(file, ignored)) {
     blame(setting.place, [&] { require_file(file, SIZE_MAX); });
   }
-  // The file keeps its own name, should it be a link: its .prj lies beside that.
-  data_files.push_back(fs::canonical(fs::absolute(file).parent_path()) / file.filename());
+  data_files.push_back(absolute_as_written(file, resolve_path(".", setting.place)));
   setting.value = data_files.back().string() + setting.value.substr(end);
   record_of(entry)->setting = setting;
   return setting;

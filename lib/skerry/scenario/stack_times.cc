@@ -61,7 +61,7 @@ class Stack {
               example_of_from() + ".");
     if (dates_.starts.empty()) return undated();
     if (rule_.is_repeated || (dates_.is_climatology && rule_.months != 12))
-      return rule_.months == 1 ? repeated_months() : repeated_days();
+      return rule_.months == 1 ? repeated_months() : repeated_days(end);
     return by_own_dates(end);
   }
 
@@ -80,7 +80,13 @@ class Stack {
              "`by date` needs a date for each band: from a time axis, or in its name, as in "
              "ndvi_2021-03-15. For bands without, write `by month from 2021-01` or `by year from "
              "2021`.");
-    if (rule_.months == 1 && dates_.count == 12) return every_year(order_by(dates_.months, 12));
+    if (rule_.months == 1 && dates_.count == 12) {
+      StackTimes stack = every_year(order_by(dates_.months, 12));
+      if (dates_.months.empty())
+        stack.notes.emplace_back(
+            "its twelve bands name no months, and are taken as January to December.");
+      return stack;
+    }
     if (rule_.is_repeated) refuse_as_no_year();
     if (calendar_.start())
       refuse(place_, fmt::format("its {} bands have no dates. Say when the first begins, as in {}.",
@@ -134,40 +140,58 @@ class Stack {
     return every_year(order_by(months, 12));
   }
 
-  /// From January to December.
+  /// From January to December. All years are alike, so that analyses find a cycle of one year.
   [[nodiscard]] StackTimes every_year(std::vector<int> bands) const {
-    StackTimes stack{.bands = std::move(bands), .repeats = true};
+    StackTimes stack{.bands = std::move(bands), .period = calendar_.year()};
     for (int k = 0; k < 12; ++k) stack.times.push_back(time_in_year(months_after(new_year(), k)));
     return stack;
   }
 
-  [[nodiscard]] StackTimes repeated_days() const {
+  [[nodiscard]] StackTimes repeated_days(double end) const {
     const auto [first, last] = std::ranges::minmax(dates_.starts);
     if (!dates_.is_climatology && last >= months_after(first, 12))
       refuse(place_, fmt::format("its bands run from {} to {}, and only one year can repeat. Save "
                                  "that year, or leave out `repeated`.",
                                  day_text(first), day_text(last)));
-    std::vector<Date> days;
-    for (const Date start : dates_.starts) {
-      const chrono::years later = day_of(new_year()).year() - day_of(start).year();
-      days.push_back(months_after(start, 12 * static_cast<int>(later.count())));
-    }
-    StackTimes stack{.bands = {}, .repeats = true};
-    for (const int band : order_by(days, dates_.count)) {
-      const bool is_lost_leap_day = day_of(days[band]).day() != day_of(dates_.starts[band]).day();
-      if (is_lost_leap_day && dates_.count > 1) continue;
-      stack.bands.push_back(band);
-      stack.times.push_back(time_in_year(days[band]));
-    }
+    const int years = years_in_cycle(end);
+    StackTimes stack{.bands = {}, .period = calendar_.year()};
+    if (calendar_.start())
+      stack.period = time_in_year(months_after(new_year(), 12 * years)) - time_in_year(new_year());
+    for (int k = 0; k < years; ++k)
+      add_days_of(day_of(new_year()).year() + chrono::years(k), stack);
     if (std::ranges::adjacent_find(stack.times) != stack.times.end())
       refuse(place_, "two of its bands start on the same day of the year. Keep one.");
     add_note_of_stamps(stack);
     return stack;
   }
 
+  /// Leap days come round every 4 years; or every 400, if the run meets a year such as 2100.
+  [[nodiscard]] int years_in_cycle(double end) const {
+    if (!calendar_.start()) return 1;
+    const int first = static_cast<int>(day_of(new_year()).year());
+    const int last = first + 4 + static_cast<int>(std::min(end / calendar_.year(), 400.0));
+    for (int year = first; year <= last; ++year) {
+      if (year % 4 == 0 && !chrono::year(year).is_leap()) return 400;
+    }
+    return 4;
+  }
+
+  void add_days_of(chrono::year year, StackTimes& stack) const {
+    std::vector<Date> days;
+    for (const Date start : dates_.starts)
+      days.push_back(
+          months_after(start, 12 * static_cast<int>((year - day_of(start).year()).count())));
+    for (const int band : order_by(days, dates_.count)) {
+      const bool is_lost_leap_day = day_of(days[band]).day() != day_of(dates_.starts[band]).day();
+      if (is_lost_leap_day && dates_.count > 1) continue;
+      stack.bands.push_back(band);
+      stack.times.push_back(time_in_year(days[band]));
+    }
+  }
+
   [[nodiscard]] Date new_year() const { return opening(calendar_.start().value_or(Date()), 12); }
 
-  /// For a date in the year of new_year(). With no Start, each month is a twelfth of a year.
+  /// With no Start, the date is in the year of new_year(), and each month is a twelfth of a year.
   [[nodiscard]] double time_in_year(Date date) const {
     if (calendar_.start()) return calendar_.time_of(date, place_);
     const Date month = opening(date, 1);

@@ -13,10 +13,10 @@ struct StackRule {
 };
 
 struct StackTimes {
-  std::vector<int> bands;  ///< in the order of time, counted from 0 as in the file
+  std::vector<int> bands;  ///< in the order of time, counted from 0 as in the file; one may recur
   /// When each of them starts to hold. Unless they repeat, the end of the last one follows.
   std::vector<double> times = {};
-  bool repeats = false;  ///< every year
+  std::optional<double> period = {};  ///< after which they repeat
   std::vector<std::string> notes = {};
 };
 

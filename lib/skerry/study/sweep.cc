@@ -195,10 +195,11 @@ SweepResult sweep_on(std::shared_ptr<MeshCache> meshes, const Scenario& given,
     scenario = &prepare_sound_run(*trials, design.runs(), notify).scenario();
   });
   SweepResult result;
-  perform_task(task_of(design, *scenario, options), *scenario, notify, world,
-               [&](TaskFolder& place) {
-                 result = sweep_in(place, design, *trials, options, warnings, world);
-               });
+  Task task = task_of(design, *scenario, options);
+  world.on_root([&] { task.other_inputs = trials->files_of_all_runs(); });
+  perform_task(task, *scenario, notify, world, [&](TaskFolder& place) {
+    result = sweep_in(place, design, *trials, options, warnings, world);
+  });
   return result;
 }
 

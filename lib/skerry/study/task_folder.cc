@@ -15,7 +15,7 @@ class Folders {
  public:
   Folders(const Task& task, const scenario::Scenario& scenario, const Notify& notify)
       : task_(task), notify_(notify), provenance_(scenario), main_(task.directory, notify) {
-    output::require_replaceable(main_, task.kind, scenario, task.may_overwrite);
+    output::require_replaceable(main_, task.kind, scenario, task.may_overwrite, task.other_inputs);
     for (const auto& [key, value] : task.options) provenance_.set(key, value);
     copy_ = output::scenario_copy(
         scenario, task.kind == "sweep" ? "one run of this sweep" : "this " + task.kind,

@@ -20,6 +20,7 @@ struct Task {
   /// The file that says what the journals belong to, and what it holds besides "settings".
   std::string record = output::task_record;
   nlohmann::json description = {{"format_version", 1}};
+  std::vector<fs::path> other_inputs = {};  ///< files that it reads besides the scenario's
 };
 
 /// Where a task is being done.

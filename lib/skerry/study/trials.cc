@@ -10,6 +10,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include <set>
+
 namespace skerry::study {
 namespace {
 
@@ -187,6 +189,27 @@ std::optional<formula::Values> Trials::values_of(std::size_t run) const {
     values[parameters_[a]] = *value;
   }
   return values;
+}
+
+std::vector<fs::path> Trials::files_of_all_runs() const {
+  std::vector<fs::path> files;
+  // Each value that may name a file is looked at once, in the first sound run that has it.
+  std::set<std::pair<std::size_t, std::string>> seen;
+  for (std::size_t run = 0; run < design_.runs(); ++run) {
+    const std::vector<std::string> values = design_.values(run);
+    decltype(seen) unseen;
+    for (std::size_t a = 0; a < values.size(); ++a) {
+      if (!to_number(values[a]) && !seen.contains({a, values[a]})) unseen.emplace(a, values[a]);
+    }
+    if (unseen.empty()) continue;
+    try {
+      std::ranges::copy(scenario_of(run).data_files, std::back_inserter(files));
+      seen.merge(unseen);
+    } catch (const InputError&) {
+      // The run will fail, and say why, when its turn comes.
+    }
+  }
+  return files;
 }
 
 std::string Trials::own_inputs(const scenario::Scenario& scenario) const {

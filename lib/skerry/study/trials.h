@@ -24,6 +24,9 @@ class Trials {
   /// The run's record for the journal: its outcome, or its error.
   [[nodiscard]] nlohmann::json perform(std::size_t run) const;
 
+  /// The files that any run reads; some may be listed twice.
+  [[nodiscard]] std::vector<fs::path> files_of_all_runs() const;
+
   /// The checksums of the files and the model that a run has, and the prepared one has not. Empty
   /// if there are none.
   [[nodiscard]] std::string own_inputs(std::size_t run) const;
