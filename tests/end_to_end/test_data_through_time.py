@@ -183,9 +183,11 @@ def test_a_date_in_a_formula_is_no_sum(date):
     )
 
 
-def test_a_bare_year_is_warned_of():
-    _, notes = custom("t > 2020", POINT | {"Time/Start": "2019-01-01", "Time/End": 2022})
-    assert "write 2020-01-01" in notes and "write 2022-01-01" in notes
+@pytest.mark.parametrize("rate, end, year", [("t > 2020", 3, 2020), ("0", 2022, 2022)])
+def test_a_bare_year_is_refused(rate, end, year):
+    Path("u.prm").write_text("subsection Model\n set Name = custom\n set Species = u\nend\n")
+    settings = POINT | {"Model/Rates/u": rate, "Time/Start": "2019-01-01", "Time/End": end}
+    assert f"{year}-01-01" in refusal("check", "u.prm", settings=settings)
 
 
 def test_data_go_with_resume_ranks_and_analyse():

@@ -111,8 +111,7 @@ def test_a_linked_folder_of_data_moves_with_the_project():
         Path(folder).mkdir()
     Path("store/r.csv").write_text("time,w\n0,0.5\n10,0.5\n")
     Path("project/data").symlink_to(Path("store").resolve())
-    text = "subsection Model\n set Name = malthus\nend\nsubsection Series\n set w = data/r.csv\nend\n"
-    Path("project/a.prm").write_text(text + "subsection Domain\n set Shape = point\nend\n")
+    Path("project/a.prm").write_text(load(POINT).scenario + "subsection Series\n set w = data/r.csv\nend\n")
     assert attempt("run", "project/a.prm", "-o", "project/out").returncode == 0
     shutil.move("project", "elsewhere")
     assert attempt("run", "elsewhere/project/out/scenario.prm", "-o", "again").returncode == 0
@@ -164,6 +163,14 @@ def test_only_the_content_that_skerry_wrote_is_deleted():
     with pytest.raises(skerry.InputError, match="which this command reads"):
         load(observed(None, name="out/totals.csv")).fit(folder="out", overwrite=True)
     assert Path("out/totals.csv").read_text() == COUNTS
+
+
+def test_an_edited_map_makes_way_when_its_name_is_needed():
+    study = load(SQUARE | {"Output/GeoTIFF": True})
+    study.write("out")
+    Path("out/geotiff/solution-00001.tif").write_text("mine")
+    study.write("out")
+    assert Path("out/geotiff/edited-solution-00001-1.tif").read_text() == "mine"
 
 
 def test_a_sweep_runs_again_where_a_file_has_changed_or_has_come():

@@ -34,7 +34,7 @@ def test_each_draw_is_run_once():
     assert np.sort(numbers_of("replicates", "total_u", "out")) == pytest.approx(
         np.sort(numbers_of("draws", "n"))
     )
-    assert "would lose it" in refusal("run", "own.prm", "--posterior", "fit", "-o", "fit")
+    assert "which this command reads" in refusal("run", "own.prm", "--posterior", "fit", "-o", "fit")
     assert "keep their own values" in refusal("run", empty(), "--posterior", "fit", settings=DECAY)
     assert "no finished fit" in refusal("run", empty(), "--posterior", "out", settings=DECAY)
 

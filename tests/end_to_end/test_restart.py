@@ -95,7 +95,7 @@ def test_a_signal_checkpoints_and_a_second_run_is_kept_out(number):
 def test_a_damaged_checkpoint_falls_back_and_with_none_the_run_starts_again():
     run(PLAN, Path("out"), SETTINGS)
     for damaged, message in ((1, "Resuming at t = 19.95"), (2, "starts again")):
-        for file in sorted(Path("out/checkpoints").iterdir())[-damaged:]:
+        for file in sorted(Path("out/checkpoints").glob("[0-9]*"))[-damaged:]:
             data = bytearray(file.read_bytes())
             data[len(data) // 2] ^= 1
             file.write_bytes(data)

@@ -251,7 +251,14 @@ def test_edits_in_the_log_of_a_geopackage_are_read_or_refused():
     assert "b.gpkg-wal" in complaint("b.gpkg")
 
 
-@pytest.mark.parametrize("note", ['"', '"big', '12"', "Point (trig)", '"two\nlines"'])
+@pytest.mark.parametrize("note", ['"', '"big'])
+def test_a_quote_that_would_swallow_points_is_refused(note):
+    rows = (f"{k % 2},{k // 2},{note if k in (1, 3) else ''}\n" for k in range(6))
+    Path("a.csv").write_text("lon,lat,note\n" + "".join(rows))
+    assert "a.csv:3: a double quote" in complaint("a.csv")
+
+
+@pytest.mark.parametrize("note", ['12"', "Point (trig)", '"two\nlines"'])
 def test_notes_in_a_list_of_points_cost_it_no_row(note):
     ring = [(10, 40), (10.1, 40), (10.2, 40.05), (10.1, 40.1), (10, 40.1), (10, 40)]
     rows = (f"{x},{y},{note if k in (1, 3) else ''}\n" for k, (x, y) in enumerate(ring))

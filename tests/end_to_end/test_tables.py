@@ -92,6 +92,12 @@ def test_years_are_of_the_calendar_in_a_run_of_days():
     assert log_likelihood(observed("year,count\n2021,10\n2022,14\n2024,30", days)) == of_means(*rows)
 
 
+def test_a_period_may_be_counted_back_from_its_end():
+    days = POINT | {"Time/Unit": "days", "Time/End": 100, "Parameters/r": 0, "Initial/P": 2}
+    settings = observed("date,count\n2021-02-01,5", days, Since="date - 3 days")
+    assert log_likelihood(settings) == of_means((6, 5))
+
+
 def test_a_period_is_as_long_as_its_time_zones_say():
     hours = POINT | {"Time/Unit": "hours", "Time/End": 100, "Parameters/r": 0, "Initial/P": 1}
     text = "start,end,count\n2021-01-02T18:00:00+13:00,2021-01-02T19:00:00{},9"

@@ -172,6 +172,9 @@ class Parser {
         fail(quote(text) +
              " looks like a date. Write a date as year-month-day, as in 2021-03-15; for "
              "arithmetic, put spaces round the signs.");
+      if (!written->problem.empty())
+        fail(quote(text) + " " + written->problem +
+             " Write a date as year-month-day, as in 2021-03-15.");
       position_ += text.size();
       return graph_.constant(scope_.calendar.time({text, place_}));
     }

@@ -209,7 +209,8 @@ std::optional<Crs> crs_of_table(const fs::path& file, bool is_in_degrees) {
 
 Layer read_point_list(std::string_view text, const LayerRequest& request, const Notify& notify) {
   const Columns columns = find_columns(text, request, notify);
-  Layer layer{.place = {request.file.string()},
+  // GCC 12 destroys a member in bare braces twice if a later one throws, so its type is named.
+  Layer layer{.place = Place{request.file.string()},
               .crs = crs_of_table(request.file, columns.degrees),
               .degrees_by_default = columns.degrees};
   Selection selection(request.select);

@@ -143,6 +143,8 @@ Folder::Status Folder::status_of(const std::string& name) const {
 
 void Folder::reserve(const std::string& name) {
   reserved_.insert(name);
+  if (left_.erase(name) > 0 && status_of(name) == Status::foreign)
+    move_aside(name, Status::changed);
   if (contents_.contains(name) || status_of(name) == Status::absent) return;
   refuse({(path_ / name).string()},
          "Skerry did not write this file, and would have to replace it. Move it, or choose another "
@@ -220,12 +222,16 @@ void Folder::sync() {
 
 void Folder::remove(const std::string& name) {
   const Status status = status_of(name);
-  // A JSON file says what the folder holds, so an old one must not stay beside new results.
-  const bool is_in_the_way = reserved_.contains(name) || name.ends_with(".json");
+  // A JSON file says what the folder holds, and a checkpoint where its run stands, so an old one
+  // must not stay beside new results.
+  const bool is_in_the_way =
+      reserved_.contains(name) || name.ends_with(".json") || name.starts_with("checkpoints/");
   if (status == Status::own) {
     fs::remove(path_ / name);
   } else if (status == Status::unknown || (status == Status::changed && is_in_the_way)) {
     move_aside(name, status);
+  } else if (status == Status::changed) {
+    left_.insert(name);
   }
   std::error_code ignored;
   fs::remove(draft_path(path_ / name), ignored);

@@ -95,6 +95,7 @@ class Folder {
   std::vector<std::string> names_;
   std::map<std::string, std::vector<std::string>> contents_;  ///< by name; the latest is last
   std::set<std::string> reserved_;
+  std::set<std::string> left_;      ///< edited files that this object did not remove
   std::set<std::string> written_;   ///< by this object
   std::set<std::string> appended_;  ///< likewise
   fs::path earlier_results_;        ///< where files of unknown content go, once there are any

@@ -216,14 +216,25 @@ class ObservationReader {
   void read_times() {
     const Setting since =
         section_.optional("Since", set_.error == Error::first_sighting ? "0" : "");
+    const auto read_starts = [&] {
+      return times_from(*reader_, since, {"since", "set Since = {}"});
+    };
+    // A column of starts is taken first, so that it is not the time. But a formula such as
+    // `date - 3 days` counts back from the time, and must leave that column free.
+    const bool counts_back =
+        !reader_->named(since.value) &&
+        std::ranges::any_of(formula::identifiers_in(since.value), [](const std::string& name) {
+          return std::ranges::count(time_headings(), plain_heading(name)) > 0;
+        });
     std::optional<Times> starts;
-    if (!since.value.empty()) starts = times_from(*reader_, since, {"since", "set Since = {}"});
+    if (!since.value.empty() && !counts_back) starts = read_starts();
     const TimeRole role{"time", "set Time = {}"};
     const Setting typed = section_.optional("Time");
     const std::optional<Times> times =
         typed.value.empty() ? find_times(*reader_, role, true) : times_from(*reader_, typed, role);
     if (!times) refuse_without("Time");
     times_ = times->values;
+    if (counts_back) starts = read_starts();
     if (!starts) return;
     require_known_zones(*reader_, *starts, *times);
     starts_ = starts->values;

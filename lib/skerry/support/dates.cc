@@ -217,6 +217,10 @@ std::optional<Date> WrittenDate::only_reading() const {
 
 std::optional<WrittenDate> parse_date(std::string_view text) {
   if (text.size() > 80 || std::ranges::none_of(text, is_digit)) return std::nullopt;
+  // Numbers with spaces round a sign, as in 2000 - 5, are arithmetic.
+  if (text.find_first_not_of("0123456789 -/") == std::string_view::npos &&
+      (text.find(" - ") != std::string_view::npos || text.find(" / ") != std::string_view::npos))
+    return std::nullopt;
   const std::string whole = plain(text);
   std::size_t colon = whole.find(':');
   if (colon == std::string::npos) return day_in(whole);
