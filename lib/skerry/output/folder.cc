@@ -262,7 +262,8 @@ void Folder::remove_all() {
 void Folder::take_files_of(Folder& other, const std::string& last) {
   other.list_appended_files();
   std::vector<std::string> names = other.names_;
-  std::ranges::stable_partition(names, [&](const std::string& name) { return name != last; });
+  std::stable_partition(names.begin(), names.end(),
+                        [&](const std::string& name) { return name != last; });
   for (const std::string& name : names) {
     const std::vector<std::string>& contents = other.contents_.at(name);
     // The list keeps the names of files that are gone, since checkpoints count them.

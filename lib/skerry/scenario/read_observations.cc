@@ -57,6 +57,7 @@ std::unique_ptr<TableReader> open_table(const SectionReader& section, Scenario& 
   kind.headings.emplace_back("zone");
   auto reader = std::make_unique<TableReader>(
       TableReader::read_file(section, "File", kind, scenario), scenario);
+  reader->explain("for", section.place().key);
   reader->ignore(section.optional("Ignore"));
   if (is_camtrap_observations(*reader))
     return counts_by_deployment(*reader, section, require_one_species);

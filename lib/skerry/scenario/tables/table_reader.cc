@@ -65,6 +65,7 @@ TableReader::TableReader(DataTable table, Scenario& scenario)
 TableReader::TableReader(const SectionReader& section, const std::string& key, TableKind kind,
                          Scenario& scenario)
     : TableReader(read_file(section, key, std::move(kind), scenario), scenario) {
+  explain("for", section.place().key);
   select(section.optional("Select"));
   ignore(section.optional("Ignore"));
 }
