@@ -43,8 +43,8 @@ bool spans_all_longitudes(const Box& extent) {
 std::string two_readings(const Box& extent, const Crs& other, const Crs& map) {
   return fmt::format(
       "has no coordinate system, and its numbers (x from {:.7g} to {:.7g}, y from {:.7g} to "
-      "{:.7g}) "
-      "lie over the island both as longitude and latitude in WGS 84 and in {}. Put a .prj file "
+      "{:.7g}) lie over the island both as longitude and latitude in WGS 84 and in {}. Put a .prj "
+      "file "
       "beside it: for the first, one that holds the WKT from `gdalsrsinfo -o wkt1 EPSG:4326`; for "
       "the second, a copy of the {}'s.",
       extent.low.x, extent.high.x, extent.low.y, extent.high.y,

@@ -73,11 +73,6 @@ Name parts_of(const std::string& whole) {
   return name;
 }
 
-std::optional<Date> date_of(int year, int month, int day) {
-  const chrono::year_month_day date = chrono::year(year) / month / day;
-  return date.ok() ? std::optional<Date>(chrono::sys_days(date)) : std::nullopt;
-}
-
 std::optional<Date> date_of_ordinal(int year, int day) {
   if (day < 1 || day > 366) return std::nullopt;
   return *date_of(year, 1, 1) + chrono::days(day - 1);

@@ -149,8 +149,8 @@ UnknownShift unknown_shift(const Crs& a, const Crs& b) {
                       "may be hundreds of metres apart",
                       quote(datum_name(system))),
           "Add the shift in metres to the coordinate system of each file on that datum. For a "
-          "shapefile or an ASCII grid, put "
-          "TOWGS84[DX,DY,DZ] after the SPHEROID in its .prj. For NetCDF, give the grid_mapping "
+          "shapefile or an ASCII grid, put TOWGS84[DX,DY,DZ] after the SPHEROID in its .prj. For "
+          "NetCDF, give the grid_mapping "
           "variable the attribute towgs84. For others, add +towgs84=DX,DY,DZ with `ogr2ogr "
           "-a_srs` (to a GeoPackage) or `gdal_edit.py -a_srs`."};
 }

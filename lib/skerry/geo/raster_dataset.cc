@@ -194,8 +194,7 @@ RasterHead RasterDataset::head() const {
   throw InputError(netcdf_ ? "has no coordinate variables for the two axes of its grid. Put it on "
                              "a regular grid first, as with `cdo remapbil`."
                            : "is not georeferenced, or its grid is not regular. Put its world file "
-                             "beside it, or warp "
-                             "it to a GeoTIFF.");
+                             "beside it, or warp it to a GeoTIFF.");
 }
 
 BandDates RasterDataset::dates() const {

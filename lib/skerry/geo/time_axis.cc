@@ -99,8 +99,7 @@ bool is_climatology(const BandAxis& axis, const BandDates& bands) {
   const auto [first, last] = std::ranges::minmax(bands.starts);
   if (last >= months_after(first, 12)) return false;
   // Older files date their normals in the year 0 or 1.
-  if (day_of(first).year() == chrono::year(0) || day_of(first).year() == chrono::year(1))
-    return true;
+  if (year_of(first) == 0 || year_of(first) == 1) return true;
   // CDO's means over years have ordinary bounds, each of which spans those years.
   for (std::size_t k = 0; k < bands.ends.size(); ++k) {
     if (bands.ends[k] <= months_after(bands.starts[k], 12)) return false;

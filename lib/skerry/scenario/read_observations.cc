@@ -35,18 +35,18 @@ void require_one_species(TableReader& reader) {
       std::ranges::any_of(columns, [&](std::size_t column) { return reader.is_selected(column); }))
     return;
   // One species may have several scientific names, with their authors.
-  const std::optional<std::size_t> column = reader.usual({"species"}).value_or(columns.front());
+  const std::size_t column = reader.usual({"species"}).value_or(columns.front());
   std::set<std::string> names;
-  for (std::size_t row = 0; column && row < reader.rows() && names.size() < 8; ++row) {
-    if (!is_missing(reader.table().cell(row, *column)))
-      names.emplace(reader.table().cell(row, *column));
+  for (std::size_t row = 0; row < reader.rows() && names.size() < 8; ++row) {
+    if (!is_missing(reader.table().cell(row, column)))
+      names.emplace(reader.table().cell(row, column));
   }
   if (names.size() > 1 && !to_number(*names.begin()))
     refuse(reader.table().source(),
            fmt::format(
                "the column {0} has several species, such as {1}. Pick the rows that are meant, "
                "as in `set Select = {2}={3}`; or, if all count alike, add `set Ignore = {2}`.",
-               quote(reader.heading(*column)), fmt::join(names, ", "), reader.heading(*column),
+               quote(reader.heading(column)), fmt::join(names, ", "), reader.heading(column),
                *names.begin()));
 }
 

@@ -25,7 +25,7 @@ int month_of(Date date) {
 }
 
 std::string month_text(Date date) {
-  return fmt::format("{:04}-{:02}", static_cast<int>(day_of(date).year()), month_of(date) + 1);
+  return fmt::format("{:04}-{:02}", year_of(date), month_of(date) + 1);
 }
 
 std::string day_text(Date date) {
@@ -157,8 +157,7 @@ class Stack {
     StackTimes stack{.bands = {}, .period = calendar_.year()};
     if (calendar_.start())
       stack.period = time_in_year(months_after(new_year(), 12 * years)) - time_in_year(new_year());
-    for (int k = 0; k < years; ++k)
-      add_days_of(day_of(new_year()).year() + chrono::years(k), stack);
+    for (int k = 0; k < years; ++k) add_days_of(year_of(new_year()) + k, stack);
     if (std::ranges::adjacent_find(stack.times) != stack.times.end())
       refuse(place_, "two of its bands start on the same day of the year. Keep one.");
     add_note_of_stamps(stack);
@@ -168,7 +167,7 @@ class Stack {
   /// Leap days come round every 4 years; or every 400, if the run meets a year such as 2100.
   [[nodiscard]] int years_in_cycle(double end) const {
     if (!calendar_.start()) return 1;
-    const int first = static_cast<int>(day_of(new_year()).year());
+    const int first = year_of(new_year());
     const int last = first + 4 + static_cast<int>(std::min(end / calendar_.year(), 400.0));
     for (int year = first; year <= last; ++year) {
       if (year % 4 == 0 && !chrono::year(year).is_leap()) return 400;
@@ -176,11 +175,10 @@ class Stack {
     return 4;
   }
 
-  void add_days_of(chrono::year year, StackTimes& stack) const {
+  void add_days_of(int year, StackTimes& stack) const {
     std::vector<Date> days;
     for (const Date start : dates_.starts)
-      days.push_back(
-          months_after(start, 12 * static_cast<int>((year - day_of(start).year()).count())));
+      days.push_back(months_after(start, 12 * (year - year_of(start))));
     for (const int band : order_by(days, dates_.count)) {
       const bool is_lost_leap_day = day_of(days[band]).day() != day_of(dates_.starts[band]).day();
       if (is_lost_leap_day && dates_.count > 1) continue;

@@ -22,9 +22,8 @@ std::vector<std::string> Sequel::stores(int ranks) const {
 void Sequel::perform(const RunOptions& options, Warnings& warnings, const fem::Communicator& world,
                      RunResult& result) const {
   std::unique_ptr<output::Folder> folder;
-  world.on_root(
-      [&] { folder = std::make_unique<output::Folder>(options.directory, warnings.listener()); });
   world.on_root([&] {
+    folder = std::make_unique<output::Folder>(options.directory, warnings.listener());
     for (const std::string& name : stores(world.size())) folder->open_for_appending(name);
   });
   const bool has_chance = setup_.protocol().chance.replicates > 0;
