@@ -127,15 +127,18 @@ def test_a_shift_that_is_given_is_used(name):
     assert other_way.source["a"] == pytest.approx(true_area(inside, 4326), rel=1e-4)
 
 
-@pytest.mark.parametrize(
-    "earth, pixel, warned",
-    [("+R=6371007.181", 0.004, False), ("+ellps=GRS80", 0.004, False), ("+ellps=airy", 0.01, True)],
-)
-def test_the_spheres_and_bare_ellipsoids_of_climate_grids(earth, pixel, warned):
-    place = (6.6 - 50 * pixel, pixel, 0, 0.4, 0, -pixel)
-    write_raster("a.tif", RAMP, place, f"+proj=longlat {earth}")
+@pytest.mark.parametrize("earth", ["+R=6371007.181", "+ellps=GRS80"])
+def test_the_spheres_and_global_ellipsoids_of_climate_grids(earth):
+    write_raster("a.tif", RAMP, (6.4, 0.004, 0, 0.4, 0, -0.004), f"+proj=longlat {earth}")
     mean, notes = mean_of("a.tif", write_shapes("coast.gpkg", [LAND], 4326))
-    assert mean == pytest.approx(50, rel=1e-4) and ("Warning" in notes) == warned
+    assert mean == pytest.approx(50, rel=1e-4) and "Warning" not in notes
+
+
+def test_another_ellipsoid_with_no_datum_is_refused_however_large_the_pixels():
+    write_raster("a.tif", RAMP, (6.1, 0.01, 0, 0.4, 0, -0.01), "+proj=longlat +ellps=airy")
+    coast = write_shapes("coast.gpkg", [LAND], 4326)
+    settings = {"Domain/Coastline": coast, "Domain/Cell size": 2, "Rasters/v": "a.tif", "Initial/P": "v"}
+    assert "knows no shift" in cause(settings)
 
 
 def test_a_sphere_under_a_mesh_on_an_old_datum_gets_that_datums_shift():

@@ -96,13 +96,6 @@ bool has_global_datum(const Crs& crs) {
   return is_global(reference_of(crs));
 }
 
-bool has_unnamed_datum(const Crs& crs) {
-  const GdalSession session;
-  const std::string name = lower_case(datum_name(reference_of(crs)));
-  return name.empty() || name.find("unknown") != std::string::npos || name.starts_with("unnamed") ||
-         name.starts_with("not specified");
-}
-
 std::vector<OGRSpatialReference> route_between(const OGRSpatialReference& from,
                                                const OGRSpatialReference& to) {
   const GdalSession session;

@@ -18,9 +18,6 @@ namespace skerry::geo {
 /// climate models and MODIS.
 bool has_global_datum(const Crs& crs);
 
-/// Whether its datum is given only by an ellipsoid, as in most NetCDF files.
-bool has_unnamed_datum(const Crs& crs);
-
 /// Whether coordinates can be converted between the two with no ballpark transformation.
 bool is_shift_known(const Crs& a, const Crs& b);
 

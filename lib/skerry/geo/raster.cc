@@ -59,24 +59,6 @@ Crs assumed_crs(const RasterHead& head, const Crs& map, const Box& area,
   return crs;
 }
 
-/// Climate grids often give an ellipsoid and no datum. The shift is then unknown, but it is less
-/// than a pixel of a kilometre.
-Crs declared_crs(const RasterHead& head, const Crs& map, const std::string& file,
-                 const Notify& notify) {
-  const Crs& crs = *head.crs;
-  const double pixel =
-      crs.unit_in_metres() * distance(head.from_pixel({0, 1}), head.from_pixel({}));
-  if (pixel < 900 || !has_unnamed_datum(crs) || is_shift_known(crs, map) || has_global_datum(crs))
-    return crs;
-  notify(fmt::format(
-      "Warning: {} names an ellipsoid and no datum, so its shift to WGS 84 is taken as none. It "
-      "may "
-      "lie some hundreds of metres off, where a pixel is {:.3g} km. To correct that, give it its "
-      "true coordinate system, as with `gdal_translate -a_srs`.",
-      file, pixel / 1000));
-  return with_shift(crs, {});
-}
-
 /// Whether the last column adjoins the first.
 bool closes_round_globe(const RasterHead& head, const std::optional<Crs>& crs) {
   const std::array<double, 6>& g = head.from_pixel.g;
@@ -108,9 +90,7 @@ Raster::Raster(const RasterRequest& request, const std::optional<Crs>& map, cons
   bool is_at_seam = false;
   const auto choose = [&](const RasterHead& found, const Notify& note) {
     head = found;
-    if (map)
-      crs = head.crs ? declared_crs(head, *map, file_, note)
-                     : assumed_crs(head, *map, area, defaults, file_, note);
+    if (map) crs = head.crs ? *head.crs : assumed_crs(head, *map, area, defaults, file_, note);
     if (!map && head.crs && head.crs->is_geographic())
       note("Warning: " + file_ +
            " is in degrees, and the domain is not georeferenced, so its x and y are taken as "
