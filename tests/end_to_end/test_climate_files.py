@@ -8,10 +8,11 @@ import cftime
 import netCDF4
 import numpy as np
 import pytest
-from conftest import custom, refusal
+from conftest import attempt, custom, refusal
 from osgeo import gdal
 
 from tools.maps import SOUTH, UTM, WEST, box, square_island, system, write_raster, write_shapes
+from tools.results import read_rows
 
 LAT = ([-50.5, -49.5], {"units": "degrees_north"})
 LON = ([68.5, 69.5], {"units": "degrees_east"})
@@ -291,6 +292,19 @@ def test_a_year_of_days_keeps_to_the_calendar(first, last):
     bands = [day.replace(year=2000).timetuple().tm_yday - 55 for day in days]
     found, _ = band_days([leap + " by date repeated"], first, last)
     assert found == pytest.approx([sum(band if 1 <= band <= 10 else 10 for band in bands)])
+
+
+def test_a_sweep_finds_the_cycle_of_a_stack_that_keeps_to_the_calendar():
+    """A logistic population takes on the period of its forcing, which is that of the leap years."""
+    Path("s.prm").write_text("subsection Model\n set Name = logistic\nend\n")
+    settings = island() | {"Time/Start": "2021-01-01", "Time/End": 20, "Initial/P": 10}
+    settings |= {"Rasters/w": dated("a.nc", months(2019, 1, 12)) + " by date repeated"}
+    settings |= {"Parameters/r": "w / 10", "Parameters/K": "50 + 10 * w", "Parameters/d_p": 0.1}
+    done = attempt("sweep", "s.prm", "--vary", "Parameters/d_p=0.1,0.2", "-o", "out", settings=settings)
+    assert done.returncode == 0, done.stderr
+    assert {(row["regime"], float(row["period"])) for row in read_rows(Path("out/sweep.csv"))} == {
+        ("periodic", 4)
+    }
 
 
 def test_twelve_bands_go_by_their_months_names_or_are_refused():

@@ -148,14 +148,17 @@ bool Forcing::resolved_by(double from, double to) const {
          curvature_->resolved_by(from, to);
 }
 
-/// Golden-ratio steps, which fall in with no season, and a time between each two switches.
+/// Golden-ratio steps, which fall in with no season, and times between each two switches. Those
+/// close to a switch show if it has moved a little, as the start of a month does in a leap year.
 std::vector<double> Forcing::sample_times(double from, double to) const {
   std::vector<double> times;
   for (int k = 1; k <= 200; ++k)
     times.push_back(std::lerp(from, to, std::fmod(k * 0.6180339887498949, 1)));
   for (auto next = std::ranges::upper_bound(switches_, from);
        next != switches_.end() && next + 1 != switches_.end() && next[1] <= to; ++next) {
-    if (next[1] - next[0] > 1e-9 * next[1]) times.push_back((next[0] + next[1]) / 2);
+    if (next[1] - next[0] <= 1e-9 * next[1]) continue;
+    for (const double share : {1e-3, 0.5, 1 - 1e-3})
+      times.push_back(std::lerp(next[0], next[1], share));
   }
   return times;
 }
