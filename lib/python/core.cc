@@ -212,9 +212,9 @@ void bind_planning(py::module_& module) {
 void bind_fitting(py::module_& module) {
   module.def(
       "fit",
-      [](const Study& study, const Text& directory, std::size_t draws, std::uint64_t seed,
-         std::optional<std::size_t> starts, const std::vector<Text>& profiles, const Text& sampler,
-         bool overwrite, Task& task) {
+      [](const Study& study, const Text& directory, std::optional<std::size_t> draws,
+         std::uint64_t seed, std::optional<std::size_t> starts, const std::vector<Text>& profiles,
+         const Text& sampler, bool overwrite, Task& task) {
         FitOptions options;
         options.overwrite = overwrite;
         options.directory = directory;
@@ -239,6 +239,7 @@ void bind_fitting(py::module_& module) {
       .def("guesses", &Likelihood::guesses)
       .def("bounds", &Likelihood::bounds)
       .def("step", &Likelihood::step)
+      .def("by_differences", &Likelihood::by_differences)
       .def(
           "log_likelihood",
           [](const Likelihood& likelihood, const std::vector<double>& values, bool wants_gradient) {

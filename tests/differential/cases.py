@@ -44,7 +44,7 @@ def dynamics(seed: int) -> Dynamics:
         truth = reference.trajectory(model, every, random.randint(5, 10))
         if len(truth.states) > 2:
             break
-    # The run ends where the reference does, so that no warning about later times excuses it.
+    # The run ends where the reference does.
     end = every * (len(truth.states) - 1)
     steps: dict[str, str | float] = {"fixed": step, "auto": "auto", "point": "auto"}
     scenarios = {

@@ -2,8 +2,8 @@
 
     PYTHONPATH=tests python3 -m differential.compare --seeds 0:1000 --jobs 2 --keep DIR
 
-An answer is right, or warned of (whether or not it is right), or wrong. The exit status is 1 if any
-is wrong, or if the program failed to give one.
+An answer is right or wrong, whatever it warns of. The exit status is 1 if any is wrong, or if the
+program failed to give one.
 """
 
 import argparse

@@ -18,7 +18,7 @@ RUN_MODES = ("fixed", "auto", "point")
 # `analyse` against the reference, a run against the reference, and the two against each other.
 INVASION_MODES = ("eigenvalue", "growth", "agreement")
 MODES = RUN_MODES + INVASION_MODES
-VERDICTS = ("right", "warned", "wrong", "failed")
+VERDICTS = ("right", "wrong", "failed")
 
 TOLERANCE = 0.02
 CONSERVATION = 1e-10
@@ -68,13 +68,9 @@ def analyse(scenario: str, invader: str) -> Any:
         return json.loads(call("analyse", scenario, Path(folder), "--json", "--invader", invader))
 
 
-def warns_of_accuracy(results: Results) -> bool:
-    return any("less than one animal" not in str(warning) for warning in results.summary["warnings"])
-
-
-def verdict(right: bool, warned: bool) -> str:
-    # A needless warning is not counted as right, or a solver could pass by always warning.
-    return "warned" if warned else "right" if right else "wrong"
+def verdict(right: bool) -> str:
+    """A warning excuses no error."""
+    return "right" if right else "wrong"
 
 
 def judge_run(seed: int, mode: str, case: cases.Dynamics) -> Outcome:
@@ -94,13 +90,12 @@ def judge_run(seed: int, mode: str, case: cases.Dynamics) -> Outcome:
     detail = f"error {error:.2g}"
     detail += f", density {lowest:.2g}" * bool(lowest < 0) + f", total off by {leak:.2g}" * bool(leak)
     right = error <= TOLERANCE and lowest >= 0 and leak <= CONSERVATION
-    return Outcome(seed, mode, verdict(right, warns_of_accuracy(results)), error, detail, scenario)
+    return Outcome(seed, mode, verdict(right), error, detail, scenario)
 
 
 @dataclass
 class Growth:
     rate: float
-    warned: bool = False
     failure: str = ""
 
 
@@ -112,7 +107,7 @@ def analysed_growth(case: cases.Invasion) -> Growth:
     if len(answer["establishment"]) != 1:
         return Growth(math.nan, failure=f"{len(answer['establishment'])} entries in `establishment`")
     eigenvalue = answer["establishment"][0]["eigenvalue"]
-    return Growth(math.nan if eigenvalue is None else eigenvalue, bool(answer.get("warnings")))
+    return Growth(math.nan if eigenvalue is None else eigenvalue)
 
 
 def simulated_growth(case: cases.Invasion) -> Growth:
@@ -123,7 +118,7 @@ def simulated_growth(case: cases.Invasion) -> Growth:
     totals = np.sum([results.series(species) for species in case.group], axis=0)
     first, last = totals[-1 - cases.YEARS_WATCHED], totals[-1]
     rate = math.log(last / first) / cases.YEARS_WATCHED if first > 0 and last > 0 else math.nan
-    return Growth(rate, warns_of_accuracy(results))
+    return Growth(rate)
 
 
 def judge_invasion(seed: int) -> list[Outcome]:
@@ -139,7 +134,7 @@ def judge_invasion(seed: int) -> list[Outcome]:
         error = abs(found.rate - expected.rate) / max(abs(case.exponent), GROWTH_FLOOR)
         failure = found.failure or expected.failure
         detail = failure or f"--invader {case.invader} grows at {found.rate:.5g}, not {expected.rate:.5g}"
-        result = "failed" if failure else verdict(error <= tolerance, found.warned or expected.warned)
+        result = "failed" if failure else verdict(error <= tolerance)
         outcomes.append(Outcome(seed, mode, result, error, detail, case.scenario))
     return outcomes
 

@@ -9,8 +9,7 @@ from differential.judge import INVASION_MODES, RUN_MODES, judge
 @pytest.mark.parametrize(
     "modes, seeds", [(RUN_MODES, range(14)), (INVASION_MODES, range(8))], ids=["runs", "invasions"]
 )
-def test_random_models_are_right_or_warned_of_and_seldom_warned_of(modes, seeds):
+def test_random_models_are_right(modes, seeds):
     outcomes = [outcome for seed in seeds for outcome in judge(seed, modes)]
     print(table(outcomes))
     assert not faults(outcomes), "\n".join(map(str, faults(outcomes)))
-    assert sum(outcome.verdict == "right" for outcome in outcomes) >= 0.9 * len(outcomes)

@@ -103,6 +103,11 @@ class Likelihood:
         """The fixed step of its runs; None on a point."""
         return self._core.step() or None
 
+    @property
+    def by_differences(self) -> list[str]:
+        """The unknowns whose gradient is by differences, and not by the adjoint."""
+        return self._core.by_differences()
+
     def __call__(self, values: Any) -> float:
         """At the cost of one run."""
         return self._core.log_likelihood(self._listed(values), False)[0]

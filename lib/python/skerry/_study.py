@@ -225,7 +225,7 @@ class Study:
     def fit(
         self,
         *,
-        draws: int = 1000,
+        draws: int | None = None,
         seed: int = 1,
         starts: int | None = None,
         profile: str | Sequence[str] = (),
@@ -235,11 +235,11 @@ class Study:
     ) -> Fit:
         """Fits the scenario's Unknowns to its Observations on all cores, as `skerry fit` does.
 
-        With `draws=0` it finds the best fit alone. `profile` names unknowns, or is "all". In a `folder`,
-        the results stay, and a stopped fit goes on.
+        By default it draws until the chains have mixed; with `draws=0` it finds the best fit alone.
+        `profile` names unknowns, or is "all". In a `folder`, the results stay, and a stopped fit goes on.
         """
         wanted = (
-            whole_number(draws, "draws", 10**6),
+            None if draws is None else whole_number(draws, "draws", 10**6),
             whole_number(seed, "seed", 2**53),
             None if starts is None else whole_number(starts, "starts", 1000),
             [encoded(name, "profile") for name in ([profile] if isinstance(profile, str) else profile)],

@@ -92,12 +92,16 @@ FlowSlopes::Parts FlowSlopes::parts_of(std::span<const double> by_way,
     // By the logarithms of the two flows.
     const double forth = by_way[2 * e] * making.walking[static_cast<int>(2 * e)];
     const double hither = by_way[2 * e + 1] * making.walking[static_cast<int>(2 * e + 1)];
-    parts.pulls[e] = forth * (1 - pulled) - hither * pulled;
+    if (pull != making.pulls.end()) parts.pulls[e] = forth * (1 - pulled) - hither * pulled;
     if (first == 0 || second == 0) continue;
     const double by_log_ratio = forth * (1 - onward) - hither * onward;
     parts.preferences[a] -= by_log_ratio / first;
     parts.preferences[b] += by_log_ratio / second;
   }
+  for (const int edge : making.closed_edges) parts.conductances[edge] = 0;
+  const Field by_drift = making.crossings.empty() ? Field() : parts.drifts;
+  for (const auto& [gate_edge, edge, share] : making.crossings)
+    parts.drifts[edge] += share * by_drift[gate_edge];
   return parts;
 }
 

@@ -1,6 +1,7 @@
 // The worth p of an animal, a node's slope over its mass, moves along the transposed flows. The
-// slope by the flow from a to b is ∫ u_a (p_b - p_a) dt. It takes p at the middle of the step,
-// which is smooth even just before a count at one point.
+// slope by the flow from a to b is ∫ u_a (p_b - p_a) dt. Just before a count at one point, p is a
+// spike that spreads within a small part of the step, so no single moment stands for it. The
+// transport's own ∫ p dt is therefore used, over each half of the step.
 #include <skerry/adjoint/flow_slopes.h>
 
 #include <skerry/solver/stepping/stages.h>
@@ -8,6 +9,8 @@
 
 #include <deque>
 #include <utility>
+
+#include <numeric>
 
 namespace skerry::adjoint {
 namespace {
@@ -55,6 +58,11 @@ class MoverAdjoint {
         on_shores_(shore_patches(), {}, 0, context.map_variables) {
     for (std::size_t band = 0; band < problem_.system.gait_bands[field].size(); ++band)
       lanes_.emplace_back(context, field, band);
+    std::vector<int> all_nodes(space_.owned);
+    std::iota(all_nodes.begin(), all_nodes.end(), 0);
+    for (Lane& lane : lanes_) {
+      if (!lane.by_way.empty() || on_shores_.has_unknowns()) lane.transport.watch(all_nodes);
+    }
     if (field < problem_.system.species())
       lethal_ =
           problem_.at_nodes([&](const solver::ZoneSystem& zone) { return zone.lethal[field]; },
@@ -80,15 +88,16 @@ class MoverAdjoint {
                 if (lane.by_way.empty() && on_shores.empty()) {
                   lane.transport.advance(p, span.length);
                 } else {
-                  const Field later = space_.gates.empty() ? Field() : p;
-                  lane.transport.advance(p, span.length / 2);
-                  const Field lived = lived_by(move, cohort, share);
-                  add_flow_slopes(lived, p, later, span.length, lane);
-                  for (std::size_t node = 0; node < space_.owned && !on_shores.empty(); ++node) {
-                    on_shores[0][node] += span.length * share * usual[cohort] * p[node];
-                    on_shores[1][node] -= lived[node] * p[node];
+                  for (const double middle : {0.75, 0.25}) {  // of the two halves, the later first
+                    lane.transport.advance(p, span.length / 2);
+                    const Field& worth = lane.transport.exposures();
+                    const Field u = density_at(middle, move, cohort, share);
+                    add_flow_slopes(u, worth, lane);
+                    for (std::size_t node = 0; node < space_.owned && !on_shores.empty(); ++node) {
+                      on_shores[0][node] += share * usual[cohort] * worth[node];
+                      on_shores[1][node] -= u[node] * worth[node];
+                    }
                   }
-                  lane.transport.advance(p, span.length / 2);
                 }
                 for (std::size_t node = 0; node < space_.owned; ++node)
                   p[node] *= space_.mass[node];
@@ -180,57 +189,24 @@ class MoverAdjoint {
     standing_ = standing;
   }
 
-  /// ∫ u dt
-  [[nodiscard]] Field lived_by(const Move& move, std::size_t cohort, double share) const {
-    Field lived = cohort_of(problem_, move.before, field_, cohort);
+  /// At this share of the way through the step.
+  [[nodiscard]] Field density_at(double moment, const Move& move, std::size_t cohort,
+                                 double share) const {
+    Field u = cohort_of(problem_, move.before, field_, cohort);
     const Field& late = cohort_of(problem_, move.passage.after, field_, cohort);
-    const double half = share * move.passage.span.length / 2;
     for (std::size_t node = 0; node < space_.owned; ++node)
-      lived[node] = open_.empty() || open_[node] > 0 ? half * (lived[node] + late[node]) : 0;
-    return lived;
+      u[node] =
+          open_.empty() || open_[node] > 0 ? share * std::lerp(u[node], late[node], moment) : 0;
+    return u;
   }
 
-  void add_flow_slopes(const Field& lived, const Field& p, const Field& later, double length,
-                       Lane& lane) const {
-    if (lane.by_way.empty()) return;
-    const auto add = [&](std::size_t e, double rise) {
-      lane.by_way[2 * e] += lived[space_.edges[e][0]] * rise;
-      lane.by_way[2 * e + 1] -= lived[space_.edges[e][1]] * rise;
-    };
-    for (std::size_t e = 0; e < space_.edges.size(); ++e)
-      add(e, p[space_.edges[e][1]] - p[space_.edges[e][0]]);
-    for (const auto& [e, rise] : rises_at_open_gates(p, later, length, lane.transport.flows()))
-      add(e, rise - (p[space_.edges[e][1]] - p[space_.edges[e][0]]));
-  }
-
-  /// By edge. An open gate's flows are so large that they would magnify any error in p. So its rise
-  /// is taken as that which keeps its two nodes changing alike, and evens out the rise that they
-  /// had `later`, at the end of the step. `flows` are the transposed ones.
-  [[nodiscard]] std::map<int, double> rises_at_open_gates(const Field& p, const Field& later,
-                                                          double length,
-                                                          const solver::Flows& flows) const {
-    std::map<int, double> rises;
-    const auto speed = [&](int e) {
-      return flows[2 * e + 1] / space_.mass[space_.edges[e][0]] +
-             flows[2 * e] / space_.mass[space_.edges[e][1]];
-    };
-    for (const fem::GateCoupling& gate : space_.gates) {
-      const auto [a, b] = space_.edges[gate.edge];
-      if (speed(gate.edge) * length > 20 && (open_.empty() || open_[a] * open_[b] > 0))
-        rises[gate.edge] = 0;
-    }
-    const auto change_at = [&](int node) {
-      double sum = 0;
-      problem_.network->stencil.for_neighbours(node, [&](int other, int way) {
-        if (!rises.contains(way / 2)) sum += flows[way] * (p[other] - p[node]);
-      });
-      return sum / space_.mass[node];
-    };
-    for (auto& [e, rise] : rises) {
+  /// `worth` is ∫ p dt.
+  void add_flow_slopes(const Field& u, const Field& worth, Lane& lane) const {
+    for (std::size_t e = 0; 2 * e < lane.by_way.size(); ++e) {
       const auto [a, b] = space_.edges[e];
-      rise = (change_at(b) - change_at(a) + (later[b] - later[a]) / length) / speed(e);
+      lane.by_way[2 * e] += u[a] * (worth[b] - worth[a]);
+      lane.by_way[2 * e + 1] -= u[b] * (worth[b] - worth[a]);
     }
-    return rises;
   }
 
   const Context& context_;

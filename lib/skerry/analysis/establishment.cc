@@ -3,6 +3,7 @@
 #include <skerry/analysis/perron.h>
 #include <skerry/solver/transport/conductance.h>
 #include <skerry/solver/transport/shore_terms.h>
+#include <skerry/solver/traps/trapping.h>
 
 namespace skerry::analysis {
 namespace {
@@ -35,7 +36,9 @@ class Linearisation {
       solver::Conductance conductance(problem, invader.lineage[k], map_variables);
       const Field preferences = conductance.preferences(state.time);
       is_steered = is_steered || conductance.is_steered();
+      const Field hazards = solver::trap_hazards(problem, invader.lineage[k], state.time);
       for (int node = 0; space_.owns(node); ++node) {
+        rates[k * width_ + k][node] -= hazards[node];
         open_[node * width_ + k] = rates[k * width_ + k][node] > -1e12 && ashore[node] != 0 &&
                                    (preferences.empty() || preferences[node] > 0);
         for (int other = 0; other < width_; ++other)

@@ -1,4 +1,6 @@
 #include <skerry/analysis/standstill.h>
+#include <skerry/solver/traps/sessions.h>
+#include <skerry/solver/traps/trapping.h>
 
 namespace skerry::analysis {
 namespace {
@@ -22,6 +24,18 @@ void drop_ages(solver::Specification& run, std::size_t a) {
     erase_at(zone.vitals, a);
     erase_at(zone.typed_vitals, a);
   }
+}
+
+/// Each trap is set from 0 to `end`, for as many nights a year as it is at `time`.
+void hold_traps(scenario::Control& control, double time, double end) {
+  for (scenario::Trap& trap : control.traps) {
+    trap.nights = solver::Sessions(control, trap).pace_at(time) * end;
+    trap.from = 0;
+    trap.to = end;
+  }
+  if (control.traps.empty()) return;
+  control.period = {};
+  control.every = 0;
 }
 
 void hold_zone(solver::ZoneSystem& zone, const scenario::Protocol& protocol,
@@ -74,7 +88,9 @@ void hold_still(solver::Specification& run, const model::SpeciesList& lineage, d
   run.footprints.releases.clear();
   for (scenario::Control& control : protocol.controls) {
     control.amount = 0;
-    control.traps.clear();
+    control.catches.clear();
+    if (!lives[control.species]) control.traps.clear();
+    hold_traps(control, time, 2 * protocol.time.end);
   }
   for (scenario::Fence& fence : protocol.fences)
     fence.period = {fence.period.contains(time) ? 0 : HUGE_VAL, HUGE_VAL};
@@ -105,6 +121,8 @@ Pace pace_for(const solver::Problem& problem, const solver::MapVariables& map_va
       fastest = std::max(fastest, std::abs(rate));
     }
   }
+  for (const std::size_t s : invader.lineage)
+    fastest = std::max(fastest, std::ranges::max(solver::trap_hazards(problem, s, residents.time)));
   double period = 4 / std::max({gain, fastest / 30, 1 / problem.protocol.time.end});
   double width = HUGE_VAL;
   for (const std::size_t s : invader.lineage) {

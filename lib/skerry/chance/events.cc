@@ -13,6 +13,24 @@ void remove(std::size_t control, std::size_t species, Party& party, double count
   herd.note_loss(species, time, party.node);
 }
 
+/// So many animals, or all that there are, from the land that has this share of each node.
+void take(double wanted, std::size_t control, std::size_t species,
+          const std::function<double(int)>& share_of, double time, Herd& herd, Stream& stream) {
+  Parties& parties = herd.parties[species];
+  if (parties.empty()) return;
+  std::vector<double> exposed;
+  double all = 0;
+  for (const auto& [node, count] : parties)
+    all += exposed.emplace_back(stream.binomial(count, share_of(node)));
+  share_out(
+      std::min(wanted, all), exposed.size(), [&](std::size_t k) { return exposed[k]; },
+      Spread::even, stream,
+      [&](std::size_t k, double count) {
+        remove(control, species, parties[k], std::min(count, exposed[k]), time, herd);
+      });
+  regroup(parties);
+}
+
 }  // namespace
 
 double share_under(const solver::Problem& problem, std::size_t control, int node) {
@@ -71,6 +89,16 @@ void apply(const solver::Event& event, const solver::Problem& problem, Ticket ti
              herd);
     }
     regroup(herd.parties[control.species]);
+  } else if (event.kind == solver::Event::Kind::known_catch) {
+    const scenario::Catch& known = protocol.controls[event.index].catches[event.item];
+    const mesh::NodeWeights& areas = problem.footprints.traps[event.index][known.region];
+    Stream stream(ticket, Purpose::events, event.time, 2 * event.index + 1 + (event.item << 32U));
+    const auto share_in_region = [&](int node) {
+      const auto found = items_with(areas, &std::pair<int, double>::first, node);
+      return found.empty() ? 0 : std::min(found.front().second / problem.space->mass[node], 1.0);
+    };
+    take(stream.rounded(known.count), event.index, protocol.controls[event.index].species,
+         share_in_region, event.time, herd, stream);
   }
 }
 
@@ -78,26 +106,17 @@ void take_quotas(const solver::Problem& problem, const solver::Span& span, Herd&
                  Stream& stream) {
   for (std::size_t c = 0; c < problem.protocol.controls.size(); ++c) {
     const scenario::Control& control = problem.protocol.controls[c];
-    Parties& parties = herd.parties[control.species];
     if (control.kind != scenario::Control::Kind::quota || !control.period.contains(span.middle()) ||
-        parties.empty())
+        herd.parties[control.species].empty())
       continue;
     const auto due_by = [&](double time) {
       return std::floor(control.amount * (time - control.period.from) + herd.quota_lead);
     };
     const double due = due_by(span.start + span.length) - due_by(span.start);
-    if (due == 0) continue;
-    std::vector<double> exposed;
-    double all = 0;
-    for (const auto& [node, count] : parties)
-      all += exposed.emplace_back(stream.binomial(count, share_under(problem, c, node)));
-    share_out(
-        std::min(due, all), exposed.size(), [&](std::size_t k) { return exposed[k]; }, Spread::even,
-        stream,
-        [&](std::size_t k, double count) {
-          remove(c, control.species, parties[k], std::min(count, exposed[k]), span.middle(), herd);
-        });
-    regroup(parties);
+    if (due > 0)
+      take(
+          due, c, control.species, [&](int node) { return share_under(problem, c, node); },
+          span.middle(), herd, stream);
   }
 }
 

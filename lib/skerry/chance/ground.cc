@@ -3,22 +3,6 @@
 #include <numeric>
 
 namespace skerry::chance {
-namespace {
-
-/// [lethal whatever the densities, Preference]
-std::vector<std::vector<solver::Expression>> barrenness(const solver::System& system,
-                                                        std::size_t s) {
-  model::SpeciesList all(system.species());
-  std::iota(all.begin(), all.end(), 0);
-  std::vector<std::vector<solver::Expression>> outputs;
-  outputs.reserve(system.zones.size());
-  for (const solver::ZoneSystem& zone : system.zones)
-    outputs.push_back(
-        {system.with_densities(zone.lethal[s], all, 1), zone.gaits[s].front().preference});
-  return outputs;
-}
-
-}  // namespace
 
 Ground::Ground(const solver::Problem& problem, std::size_t species,
                const solver::MapVariables& map_variables)
@@ -33,8 +17,11 @@ Ground::Ground(const solver::Problem& problem, std::size_t species,
       conductance_(problem, species, map_variables),
       lethal_(problem.at_nodes([&](const solver::ZoneSystem& zone) { return zone.lethal[species]; },
                                map_variables)),
-      habitable_(barrenness(problem.system, species), {}, *problem.space, problem.groups,
-                 map_variables) {}
+      uninhabitable_(problem.at_nodes(
+          [&](const solver::ZoneSystem& zone) {
+            return problem.system.uninhabitable(zone, species);
+          },
+          map_variables)) {}
 
 std::vector<bool> Ground::fences_at(double time) const {
   std::vector<bool> standing;
@@ -47,13 +34,12 @@ void Ground::set_land(double time) {
   const fem::Discretisation& space = *problem_.space;
   const std::vector<bool> standing = fences_at(time);
   const bool has_same_fences = !habitable.empty() && standing == fences_of_land_;
-  if (has_same_fences && !habitable_.depends(formula::on_time)) return;
-  std::array<Field, 2> found = {Field(space.owned), Field(space.owned)};
-  habitable_.evaluate({}, time, found);
-  for (std::size_t node = 0; node < space.owned; ++node)
-    found[0][node] = found[0][node] == 0 && found[1][node] > 0 ? 1 : 0;
-  if (has_same_fences && found[0] == habitable) return;
-  habitable = std::move(found[0]);
+  if (has_same_fences && !uninhabitable_.depends(formula::on_time)) return;
+  Field found(space.owned);
+  uninhabitable_.evaluate({}, time, found);
+  for (double& value : found) value = value == 0 ? 1 : 0;
+  if (has_same_fences && found == habitable) return;
+  habitable = std::move(found);
   fences_of_land_ = standing;
   std::vector<bool> is_fenced(space.edges.size());
   for (const fem::GateCoupling& gate : space.gates) {
@@ -63,7 +49,7 @@ void Ground::set_land(double time) {
   patches = Patches(space, [&](std::size_t e) {
     return !is_fenced[e] && habitable[space.edges[e][0]] == habitable[space.edges[e][1]];
   });
-  if (sigma_ > 0) home_range.emplace(space, patches, sigma_);
+  if (sigma_ > 0) felt.emplace(*problem_.network, patches, sigma_);
   ++revision;
 }
 

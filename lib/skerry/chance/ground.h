@@ -1,6 +1,6 @@
 #pragma once
 
-#include <skerry/chance/home_range.h>
+#include <skerry/chance/felt_density.h>
 #include <skerry/solver/transport/conductance.h>
 #include <skerry/solver/transport/shore_terms.h>
 
@@ -24,8 +24,8 @@ class Ground {
   solver::ShoreTerms shores;
   /// Parted by the sea, by standing fences, and by land that the species shuns or cannot live on.
   Patches patches;
-  Field habitable;                      ///< [node] 1 or 0
-  std::optional<HomeRange> home_range;  ///< if it has one, or lives on a point
+  Field habitable;                  ///< [node] 1 or 0
+  std::optional<FeltDensity> felt;  ///< if it has a home range, or lives on a point
   solver::Flows flows;
   Field open;                  ///< [node] 0 where an animal dies at once
   std::uint64_t revision = 0;  ///< rises when the patches or the flows change
@@ -38,7 +38,7 @@ class Ground {
   double sigma_;
   solver::Conductance conductance_;
   solver::NodalProgram lethal_;
-  solver::NodalProgram habitable_;
+  solver::NodalProgram uninhabitable_;
   std::vector<bool> fences_of_land_;
   std::vector<bool> fences_of_flows_;
 };

@@ -6,7 +6,7 @@
 
 namespace skerry::chance {
 
-HomeRange::HomeRange(const fem::Discretisation& space, const Patches& patches, double sigma)
+HomeRange::HomeRange(const fem::Discretisation& space, std::span<const int> parts, double sigma)
     : covers_(space.owned), own_(space.owned) {
   for (int axis = 0; axis < space.part.dimension; ++axis) width_ *= 3;
   // A spline has the variance spacing² / 4, and the kernel goes through two.
@@ -17,12 +17,11 @@ HomeRange::HomeRange(const fem::Discretisation& space, const Patches& patches, d
   for (int node = 0; space.owns(node); ++node) {
     const solver::Lattice::Cover splines = lattice.cover(space.part.nodes[node]);
     const auto [square, is_new] =
-        by_square.try_emplace({patches.of_node[node], splines.first[0], splines.first[1]});
+        by_square.try_emplace({parts[node], splines.first[0], splines.first[1]});
     Cover& cover = covers_[node];
     for (int k = 0; k < static_cast<int>(width_); ++k) {
       if (is_new) {
-        const std::array key = {patches.of_node[node], splines.first[0] + k % 3,
-                                splines.first[1] + k / 3};
+        const std::array key = {parts[node], splines.first[0] + k % 3, splines.first[1] + k / 3};
         square->second[k] = stations.try_emplace(key, stations.size()).first->second;
         inverse_areas_.resize(stations.size());
       }

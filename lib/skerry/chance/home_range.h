@@ -11,8 +11,9 @@ namespace skerry::chance {
 
 class HomeRange {
  public:
-  /// `sigma` is the kernel's standard deviation along each axis.
-  HomeRange(const fem::Discretisation& space, const Patches& patches, double sigma);
+  /// `sigma` is the kernel's standard deviation along each axis. It joins only nodes that have the
+  /// same number in `parts`.
+  HomeRange(const fem::Discretisation& space, std::span<const int> parts, double sigma);
 
   void clear() { std::ranges::fill(loads_, 0); }
   void add(int node, double animals) {

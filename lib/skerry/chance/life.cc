@@ -88,13 +88,14 @@ void Life::fill_inputs(const std::vector<double>& counts) {
         inputs_[spot * width + s] = world_.seen[s][nodes_[spot]];
       continue;
     }
-    if (std::optional<HomeRange>& range = world_.habitats[s]->ground.home_range;
-        range && channels.reads(s)) {
-      range->clear();
+    if (std::optional<FeltDensity>& felt = world_.habitats[s]->ground.felt;
+        felt && channels.reads(s)) {
+      parties_.resize(nodes_.size());
       for (std::size_t spot = 0; spot < nodes_.size(); ++spot)
-        range->add(nodes_[spot], counts[spot * kinds_ + kind]);
+        parties_[spot] = {nodes_[spot], counts[spot * kinds_ + kind]};
+      felt->set(parties_);
       for (std::size_t spot = 0; spot < nodes_.size(); ++spot)
-        inputs_[spot * width + s] = range->density(nodes_[spot]);
+        inputs_[spot * width + s] = felt->at(nodes_[spot]);
     }
     ++kind;
   }
@@ -112,9 +113,10 @@ void Life::find_rates(const std::vector<double>& counts) {
     const std::size_t ways = habitat.hazards.rates.size();
     if (responds_[kind]) {
       std::vector<double> felt = inputs_;
-      for (std::size_t spot = 0; spot < nodes_.size() && habitat.ground.home_range; ++spot) {
+      for (std::size_t spot = 0; spot < nodes_.size() && habitat.ground.felt && channels.reads(s);
+           ++spot) {
         const std::size_t k = spot * kinds_ + kind;
-        const double own = habitat.ground.home_range->own(nodes_[spot]);
+        const double own = habitat.ground.felt->own(spot);
         const double others =
             felt[spot * width + s] - (counts_[k] > 0 ? own * counts[k] / counts_[k] : 0);
         felt[spot * width + s] = others > 1e-9 * own ? others : no_others;

@@ -59,6 +59,7 @@ class Life {
   std::vector<double> paces_;   ///< [spot][kind]
   std::vector<double> inputs_;  ///< [spot][input]
   std::vector<double> results_;
+  Parties parties_;  ///< [spot] of one kind
 };
 
 }  // namespace skerry::chance

@@ -24,6 +24,9 @@ constexpr double usual_change = 0.05;
 constexpr double fewest_steps = 100;
 constexpr double shortest_step = 1e-5;  ///< as a share of the run
 
+/// Of the run before Chance::from, which is the same in every replicate: 160 MB for each thread.
+constexpr double most_kept_values = 2e7;
+
 /// The longest power of two that is at most `wanted`, and that `done` is a multiple of. Steps of a
 /// few lengths can share their propagators.
 double aligned_share(double done, double wanted) {
@@ -186,11 +189,27 @@ void Replicator::cross(Course& course, double stop) {
 }
 
 solver::State Replicator::live_the_past(Ticket ticket, const Observer& observe) {
-  solver::State state = past_->start();
-  for (; state.time < world_.problem.protocol.chance.from * (1 - 1e-11); past_->step(state)) {
-    if (past_->is_output_time(state.time))
-      observe(state, herd_from(state.fields, world_.problem, ticket));
+  const auto show = [&](const solver::State& state) {
+    observe(state, herd_from(state.fields, world_.problem, ticket));
+  };
+  if (!past_states_.empty()) {
+    std::for_each(past_states_.begin(), past_states_.end() - 1, show);
+    return past_states_.back();
   }
+  const scenario::Protocol& protocol = world_.problem.protocol;
+  solver::State state = past_->start();
+  const bool is_kept =
+      static_cast<double>(solver::nodal_fields(state).size() * state.fields.front().size()) *
+          protocol.chance.from / protocol.output.every <
+      most_kept_values;
+  std::vector<solver::State> states;
+  for (; state.time < protocol.chance.from * (1 - 1e-11); past_->step(state)) {
+    if (!past_->is_output_time(state.time)) continue;
+    show(state);
+    if (is_kept) states.push_back(state);
+  }
+  if (is_kept) states.push_back(state);
+  past_states_ = std::move(states);
   return state;
 }
 

@@ -37,6 +37,8 @@ class Replicator {
   solver::Forcing forcing_;
   solver::Evolution densities_;
   std::optional<solver::Evolution> past_;  ///< in which all are densities
+  /// Its states at the times of output and then at its end, if they fit the memory.
+  std::vector<solver::State> past_states_;
   Walking walking_;
   Life life_;
   std::vector<Arrivals> arrivals_;

@@ -40,14 +40,13 @@ World::World(solver::Specification specification, std::shared_ptr<const solver::
 
 void World::spread(const Herd& herd, std::vector<Field>& fields) {
   for (const std::size_t s : read_everywhere_) {
-    std::optional<HomeRange>& range = habitats[s]->ground.home_range;
-    if (herd.parties[s].empty() || !range) {
+    std::optional<FeltDensity>& felt = habitats[s]->ground.felt;
+    if (herd.parties[s].empty() || !felt) {
       std::ranges::fill(fields[s], 0);
       continue;
     }
-    range->clear();
-    for (const auto& [node, count] : herd.parties[s]) range->add(node, count);
-    for (int node = 0; problem.space->owns(node); ++node) fields[s][node] = range->density(node);
+    felt->set(herd.parties[s]);
+    for (int node = 0; problem.space->owns(node); ++node) fields[s][node] = felt->at(node);
   }
 }
 

@@ -6,7 +6,7 @@
 
 namespace skerry::inference {
 
-/// -infinity where the target has none. `slopes` may be null.
+/// -infinity where the target has none, and NaN where its run fails. `slopes` may be null.
 double open_log_density(const Target& target, const Vector& point, Vector* slopes);
 
 /// A guess at the posterior's middle and shape.
@@ -25,9 +25,21 @@ inline double log_sum(double a, double b) {
 
 Vector normal_vector(Eigen::Index size, chance::Stream& stream);
 
-struct Chains {
-  std::vector<Vector> points;  ///< chain after chain
+/// Several chains, which can be made longer.
+class Chains {
+ public:
+  Chains() = default;
+  Chains(const Chains&) = delete;
+  Chains& operator=(const Chains&) = delete;
+  virtual ~Chains() = default;
+
+  /// Until each has at least so many points.
+  virtual void extend_to(std::size_t length) = 0;
+
+  std::vector<std::vector<Vector>> points;  ///< [chain]
   std::size_t divergences = 0;
+  std::size_t saturated = 0;    ///< paths that were cut short at the greatest depth of their tree
+  std::size_t failed_runs = 0;  ///< proposals that could not be run, and so were refused
 };
 
 /// Several bells that follow a bent or a lopsided posterior, and one over the whole of it.
@@ -42,11 +54,13 @@ struct Proposal {
 double shape(const Target& target, Proposal& proposal, std::vector<Vector>& starts,
              std::uint64_t seed, Crew& crew);
 
-Chains independence_chains(const Target& target, const Proposal& proposal,
-                           const std::vector<Vector>& starts, std::size_t length,
-                           std::size_t thinning, std::uint64_t seed, Crew& crew);
+/// `target` and `crew` must outlive the chains.
+std::unique_ptr<Chains> independence_chains(const Target& target, Proposal proposal,
+                                            std::vector<Vector> starts, std::size_t thinning,
+                                            std::uint64_t seed, Crew& crew);
 
-Chains nuts_chains(const Target& target, Bell bell, std::vector<Vector> starts, std::size_t length,
-                   std::uint64_t seed, Crew& crew);
+/// They are warmed up, with steps that aim at this rate of acceptance.
+std::unique_ptr<Chains> nuts_chains(const Target& target, Bell bell, std::vector<Vector> starts,
+                                    double acceptance, std::uint64_t seed, Crew& crew);
 
 }  // namespace skerry::inference

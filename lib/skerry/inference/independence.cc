@@ -130,6 +130,66 @@ void fit_parts(Proposal& proposal, const std::vector<Vector>& points, const Weig
   }
 }
 
+class IndependenceChains : public Chains {
+ public:
+  IndependenceChains(const Target& target, Proposal proposal, std::vector<Vector> starts,
+                     std::size_t thinning, std::uint64_t seed, Crew& crew)
+      : target_(target),
+        proposal_(std::move(proposal)),
+        thinning_(thinning),
+        seed_(seed),
+        crew_(crew),
+        places_(std::move(starts)),
+        weights_(places_.size()) {
+    points.resize(places_.size());
+  }
+
+  void extend_to(std::size_t length) override {
+    constexpr std::size_t at_once = 20'000;
+    const std::size_t last = 1 + warm_up + length * thinning_;
+    crew_.begin("drawing", fmt::format("{} {} {}", steps_, last, thinning_),
+                places_.size() * ((last - steps_) / batch_of(target_)));
+    for (std::size_t c = 0; c < places_.size(); ++c) {
+      chance::Stream stream({seed_, c}, chance::Purpose::sampling, static_cast<double>(steps_));
+      for (std::size_t first = steps_; first < last; first += at_once)
+        take_steps(c, first, std::min(first + at_once, last), stream);
+    }
+    steps_ = last;
+  }
+
+ private:
+  static constexpr std::size_t warm_up = 10;
+
+  /// Step 0 only weighs the start.
+  void take_steps(std::size_t c, std::size_t first, std::size_t last, chance::Stream& stream) {
+    std::vector<Vector> proposed;
+    for (std::size_t k = first; k < last; ++k)
+      proposed.push_back(k == 0 ? places_[c] : propose(proposal_, stream));
+    const Numbers logs = log_densities(target_, proposed, crew_);
+    for (std::size_t k = first; k < last; ++k) {
+      const Vector& point = proposed[k - first];
+      const double weight = logs[k - first] - log_proposal(proposal_, point);
+      // The guard's far-flung points say nothing of what the posterior loses.
+      if (std::isnan(weight) && std::exp(logs_by_part(proposal_, point).maxCoeff() -
+                                         log_proposal(proposal_, point)) > 0.1)
+        ++failed_runs;
+      if (k == 0 || weight - weights_[c] > -stream.exponential())
+        std::tie(places_[c], weights_[c]) =
+            std::pair(point, std::isnan(weight) ? -HUGE_VAL : weight);
+      if (k > warm_up && (k - warm_up) % thinning_ == 0) points[c].push_back(places_[c]);
+    }
+  }
+
+  const Target& target_;
+  Proposal proposal_;
+  std::size_t thinning_;
+  std::uint64_t seed_;
+  Crew& crew_;
+  std::vector<Vector> places_;  ///< [chain] where it stands
+  Numbers weights_;             ///< [chain] the logarithm of the target over the proposal, there
+  std::size_t steps_ = 0;       ///< that each chain has taken
+};
+
 }  // namespace
 
 double shape(const Target& target, Proposal& proposal, std::vector<Vector>& starts,
@@ -150,6 +210,8 @@ double shape(const Target& target, Proposal& proposal, std::vector<Vector>& star
     crew.begin(fmt::format("shaping the proposals, round {}", round + 1), "",
                target.is_cheap ? 0 : count / batch_of(target));
     Numbers logs = log_densities(target, points, crew);
+    std::ranges::replace_if(
+        logs, [](double value) { return std::isnan(value); }, -HUGE_VAL);
     if (std::ranges::max(logs) == -HUGE_VAL) return 0;
     for (std::size_t k = 0; k < count; ++k) {
       all.push_back(points[k]);
@@ -188,34 +250,11 @@ double shape(const Target& target, Proposal& proposal, std::vector<Vector>& star
   return std::accumulate(efficiencies.end() - 3, efficiencies.end(), 0.0) / 3;
 }
 
-Chains independence_chains(const Target& target, const Proposal& proposal,
-                           const std::vector<Vector>& starts, std::size_t length,
-                           std::size_t thinning, std::uint64_t seed, Crew& crew) {
-  constexpr std::size_t warm_up = 10;
-  constexpr std::size_t at_once = 20'000;
-  const std::size_t steps = warm_up + length * thinning;
-  crew.begin("drawing", fmt::format("{} {}", length, thinning),
-             starts.size() * (steps / batch_of(target)));
-  Chains chains;
-  for (std::size_t c = 0; c < starts.size(); ++c) {
-    chance::Stream stream({seed, c}, chance::Purpose::sampling, 0);
-    Vector here = starts[c];
-    double weight = 0;
-    for (std::size_t first = 0; first <= steps; first += at_once) {
-      std::vector<Vector> points;
-      for (std::size_t k = first; k < std::min(first + at_once, steps + 1); ++k)
-        points.push_back(k == 0 ? here : propose(proposal, stream));
-      Numbers logs = log_densities(target, points, crew);
-      for (std::size_t k = 0; k < points.size(); ++k) {
-        logs[k] -= log_proposal(proposal, points[k]);
-        if (first + k == 0 || logs[k] - weight > -stream.exponential())
-          std::tie(here, weight) = std::tie(points[k], logs[k]);
-        if (first + k > warm_up && (first + k - warm_up) % thinning == 0)
-          chains.points.push_back(here);
-      }
-    }
-  }
-  return chains;
+std::unique_ptr<Chains> independence_chains(const Target& target, Proposal proposal,
+                                            std::vector<Vector> starts, std::size_t thinning,
+                                            std::uint64_t seed, Crew& crew) {
+  return std::make_unique<IndependenceChains>(target, std::move(proposal), std::move(starts),
+                                              thinning, seed, crew);
 }
 
 }  // namespace skerry::inference

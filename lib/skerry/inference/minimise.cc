@@ -37,11 +37,11 @@ struct Round {
     }
     ++trials;
     const double value = loss(at, slopes);
+    if (value < best.loss) best = {at, value};
     if (!std::isfinite(value) || (slopes != nullptr && !slopes->allFinite())) {
       if (slopes != nullptr) slopes->setZero();
       return HUGE_VAL;
     }
-    if (value < best.loss) best = {at, value};
     if (slopes != nullptr)
       std::tie(known_at, known_value, known_slopes) = std::tie(at, value, *slopes);
     return value;
@@ -87,6 +87,7 @@ Minimum minimise(const Loss& loss, const Vector& start, const Vector& low, const
     if (round.failure) std::rethrow_exception(round.failure);
     if (round.best.loss > before - tolerance) break;
   }
+  round.best.has_run_out = round.trials >= most_trials;
   return round.best;
 }
 

@@ -5,12 +5,13 @@
 
 namespace skerry::inference {
 
-/// Infinity rejects the point. `slopes` may be null.
+/// Infinity rejects the point. `slopes` may be null, and NaN where the loss alone is known.
 using Loss = std::function<double(const Vector& point, Vector* slopes)>;
 
 struct Minimum {
   Vector point;
   double loss = HUGE_VAL;
+  bool has_run_out = false;  ///< of trials
 };
 
 /// The best point that a quasi-Newton search meets within the box. It ends when a round gains less

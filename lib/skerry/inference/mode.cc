@@ -37,6 +37,8 @@ class Settling {
 
   Mode from(const Vector& values) {
     here_ = visit({land_.point_of(values)}).front();
+    const bool has_slopes = here_.slopes.allFinite();
+    if (!has_slopes) here_.slopes.setZero();
     measure(first_steps().asDiagonal(), false);
     for (int round = 0; round < (target_.is_cheap ? 8 : 3); ++round) {
       // A gradient on a mesh has small jumps, which a longer base averages out.
@@ -48,7 +50,9 @@ class Settling {
       for (int step = 0; step < 6 && descend();) ++step;
       if (before - here_.loss < (target_.is_cheap ? 1e-6 : 0.02)) break;
     }
-    return describe();
+    Mode mode = describe();
+    if (!has_slopes || !is_measured_) mode.gain_left = NAN;
+    return mode;
   }
 
  private:
@@ -94,7 +98,9 @@ class Settling {
     }
     std::vector<Spot> spots = visit(points);
     std::ranges::replace_if(
-        spots, [](const Spot& spot) { return !std::isfinite(spot.loss); }, here_);
+        spots,
+        [](const Spot& spot) { return !std::isfinite(spot.loss) || !spot.slopes.allFinite(); },
+        here_);
     Matrix moves(size_, size_);
     Matrix changes(size_, size_);
     for (Index k = 0; k < size_; ++k) {
@@ -103,6 +109,7 @@ class Settling {
       moves.row(k) = second.point - first.point;
       changes.row(k) = second.slopes - first.slopes;
     }
+    is_measured_ = moves.rowwise().norm().minCoeff() > 0;
     hessian_ = moves.completeOrthogonalDecomposition().solve(changes);
     hessian_ = (hessian_ + hessian_.transpose()).eval() / 2;
   }
@@ -145,7 +152,7 @@ class Settling {
       const std::vector<Spot> tried =
           visit({here_.point + share * step, here_.point + 0.3 * share * step});
       const Spot& best = *std::ranges::min_element(tried, {}, &Spot::loss);
-      if (!(best.loss < here_.loss)) continue;
+      if (!(best.loss < here_.loss) || !best.slopes.allFinite()) continue;
       here_ = best;
       return true;
     }
@@ -159,7 +166,7 @@ class Settling {
       const Prior& prior = target_.priors[i];
       const auto slope = [&](double z) {
         const Prior::Mapped at = prior.from_search(z);
-        return prior.slope(at.value) * at.slope;
+        return prior.slope_on_own_scale(at.value) * at.slope;
       };
       information(i, i) += (slope(here_.point[i] + 1e-4) - slope(here_.point[i] - 1e-4)) / 2e-4;
     }
@@ -238,6 +245,7 @@ class Settling {
   Vector widths_;  ///< of the priors
   Spot here_;
   Matrix hessian_;
+  bool is_measured_ = false;  ///< the Hessian has been, in every direction
 };
 
 /// A Latin hypercube of the priors. Every other point lies only a third of the way from the guess,
@@ -284,23 +292,30 @@ double Landscape::operator()(const Vector& point, Vector* slopes) const {
   const Vector values = values_at(point);
   double log_prior = 0;
   for (Index i = 0; i < values.size() && has_priors_; ++i)
-    log_prior += target_.priors[i].log_density(values[i]);
+    log_prior += target_.priors[i].log_density_on_own_scale(values[i]);
   // No likelihood makes up for this, and such values may take long to run.
   if (!values.allFinite() || log_prior < -1e4 * static_cast<double>(values.size())) return HUGE_VAL;
   const double loss = -log_prior - target_.log_likelihood(values, slopes);
   if (!std::isfinite(loss)) return HUGE_VAL;
   for (Index i = 0; i < values.size() && slopes != nullptr; ++i) {
     const Prior& prior = target_.priors[i];
-    (*slopes)[i] = -((*slopes)[i] + (has_priors_ ? prior.slope(values[i]) : 0)) *
+    (*slopes)[i] = -((*slopes)[i] + (has_priors_ ? prior.slope_on_own_scale(values[i]) : 0)) *
                    prior.from_search(point[i]).slope;
   }
   return loss;
 }
 
+Peak climb_from(const Target& target, const Vector& values) {
+  const Landscape land(target, true);
+  const Minimum best = minimise(
+      std::cref(land), land.point_of(values), land.low, land.high, target.is_cheap ? 1e-5 : 0.01,
+      static_cast<int>(target.is_cheap ? 400 : 80) + 5 * static_cast<int>(target.size()));
+  return {land.values_at(best.point), -best.loss};
+}
+
 std::vector<Peak> climb(const Target& target, std::size_t starts, std::uint64_t seed, Crew& crew) {
   const Landscape land(target, true);
-  const Vector guess = land.point_of(
-      Vector::NullaryExpr(target.size(), [&](Index i) { return target.priors[i].guess; }));
+  const Vector guess = land.point_of(target.guess());
   const std::size_t batch = target.is_cheap ? 20 : 1;
   const std::size_t batches = (starts - 1) * (target.is_cheap ? 4 : 8);
   const std::vector<Vector> points = candidates(target, land, guess, batch * batches, seed);
@@ -318,16 +333,13 @@ std::vector<Peak> climb(const Target& target, std::size_t starts, std::uint64_t 
     return k == 0 ? guess : points[(k % 2 == 1 ? order.begin() : far)[turn]];
   };
 
-  crew.begin("searching", std::to_string(starts), starts);
+  crew.begin("searching", std::to_string(starts) + " for values", starts);
   std::vector<Peak> peaks;
   for (const Numbers& found : crew.map(starts, [&](std::size_t k) {
-         const Minimum best = minimise(
-             std::cref(land), start(k), land.low, land.high, target.is_cheap ? 1e-5 : 0.01,
-             static_cast<int>(target.is_cheap ? 400 : 80) + 5 * static_cast<int>(target.size()));
-         return packed(best.point, {best.loss});
+         const Peak peak = climb_from(target, land.values_at(start(k)));
+         return packed(peak.values, {-peak.log_posterior});
        })) {
-    if (found.back() < HUGE_VAL)
-      peaks.push_back({land.values_at(vector_in(found, target.size())), -found.back()});
+    if (found.back() < HUGE_VAL) peaks.push_back({vector_in(found, target.size()), -found.back()});
   }
   std::ranges::stable_sort(peaks, std::greater(), &Peak::log_posterior);
   return peaks;

@@ -1,4 +1,4 @@
-// The most probable values, in the parameters' own units, and what the curvature there says.
+// The most probable values, each on its prior's own scale, and what the curvature there says.
 #pragma once
 
 #include <skerry/inference/crew.h>
@@ -29,6 +29,9 @@ struct Peak {
   double log_posterior;
 };
 
+/// Its log_posterior is -infinity if the start cannot be run.
+Peak climb_from(const Target& target, const Vector& values);
+
 /// One for each start that could be run, the highest first. The first start is the guess, and the
 /// others are the best of a sample from the priors.
 std::vector<Peak> climb(const Target& target, std::size_t starts, std::uint64_t seed, Crew& crew);
@@ -39,7 +42,7 @@ struct Mode {
   /// By the curvature, but never wider than the priors. It holds those on a bound fixed.
   Matrix covariance;
   Vector reach;  ///< each one's standard error, or its distance from its bound that costs as much
-  double gain_left = 0;  ///< in log_posterior, by Newton's method
+  double gain_left = 0;  ///< in log_posterior, by Newton's method; NaN if that cannot be found
   std::vector<bool> is_on_bound;
   std::vector<bool> is_uninformed;             ///< the data hardly narrow its prior
   std::vector<std::vector<std::size_t>> ties;  ///< sets of which the data fix only a combination
@@ -52,6 +55,7 @@ struct Profile {
   std::vector<std::array<double, 2>> points;  ///< a value, and the best log-likelihood with it
   /// Where that has fallen by 1.92, for 95%; NaN if it does not within the prior's range.
   std::array<double, 2> interval;
+  bool has_converged = true;  ///< or else the interval may be too narrow
 };
 
 std::vector<Profile> profile(const Target& target, const Mode& mode,

@@ -6,10 +6,12 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
+
 namespace skerry::inference {
 namespace {
 
-constexpr double wanted_acceptance = 0.85;
+constexpr int most_depth = 10;
 constexpr double divergent_energy = 1000;
 
 class Walker {
@@ -25,18 +27,20 @@ class Walker {
     first_energy_ = energy(here_);
     acceptance_ = leaps_ = 0;
     Path path{{here_, here_}, here_, here_.momentum, 0, true};
-    for (int depth = 0; depth < (target_.is_cheap ? 9 : 6) && path.goes_on; ++depth) {
+    for (int depth = 0; depth < most_depth && path.goes_on; ++depth) {
       const std::size_t side = stream_.uniform() < 0.5 ? 0 : 1;
       const Path more = grow(path.ends[side], side == 0 ? -step : step, depth);
-      if (!more.goes_on) break;
-      join(path, more, side, more.log_weight - path.log_weight);
+      path.goes_on = more.goes_on;
+      if (more.goes_on) join(path, more, side, more.log_weight - path.log_weight);
     }
+    saturated += path.goes_on ? 1 : 0;
     here_ = path.chosen;
     return acceptance_ / leaps_;
   }
 
   [[nodiscard]] const Vector& point() const { return here_.point; }
   double divergences = 0;
+  double saturated = 0;
 
  private:
   /// Momentum and force are in the bell's own coordinates.
@@ -67,10 +71,17 @@ class Walker {
   void join(Path& path, const Path& more, std::size_t side, double log_chance) {
     if (log_chance > -stream_.exponential()) path.chosen = more.chosen;
     path.log_weight = log_sum(path.log_weight, more.log_weight);
+    const auto goes_on = [](const Phase& first, const Phase& last, const Vector& momenta) {
+      return momenta.dot(first.momentum) > 0 && momenta.dot(last.momentum) > 0;
+    };
+    const std::size_t back = 1 - side;
+    // A turn may also lie across the joint, so each part is tried with the next point of the other.
+    path.goes_on =
+        more.goes_on && goes_on(path.ends[back], more.ends[side], path.momenta + more.momenta) &&
+        goes_on(path.ends[back], more.ends[back], path.momenta + more.ends[back].momentum) &&
+        goes_on(path.ends[side], more.ends[side], more.momenta + path.ends[side].momentum);
     path.ends[side] = more.ends[side];
     path.momenta += more.momenta;
-    path.goes_on = more.goes_on && path.momenta.dot(path.ends[0].momentum) > 0 &&
-                   path.momenta.dot(path.ends[1].momentum) > 0;
   }
 
   Path grow(Phase from, double step, int depth) {
@@ -87,7 +98,7 @@ class Walker {
     evaluate(from);
     from.momentum += step / 2 * from.force;
     const double error = energy(from) - first_energy_;
-    const bool is_sound = error < divergent_energy;
+    const bool is_sound = error < divergent_energy && from.force.allFinite();
     divergences += is_sound ? 0 : 1;
     acceptance_ += is_sound ? std::min(1.0, std::exp(-error)) : 0;
     ++leaps_;
@@ -103,59 +114,93 @@ class Walker {
   double leaps_ = 0;
 };
 
+class NutsChains : public Chains {
+ public:
+  /// The warm-up is in windows, after each of which but the last the chains pool their points for a
+  /// new metric.
+  NutsChains(const Target& target, Bell bell, std::vector<Vector> starts, double acceptance,
+             std::uint64_t seed, Crew& crew)
+      : target_(target),
+        bell_(std::move(bell)),
+        places_(std::move(starts)),
+        acceptance_(acceptance),
+        seed_(seed),
+        crew_(crew),
+        block_(target.is_cheap ? 20 : 5),
+        log_steps_(places_.size(),
+                   std::log(0.5) - std::log(static_cast<double>(target.size())) / 4) {
+    constexpr std::array<std::size_t, 4> windows = {3, 5, 10, 5};
+    crew_.begin("warming up along gradients", std::to_string(acceptance),
+                places_.size() * std::reduce(windows.begin(), windows.end()));
+    for (std::size_t window = 0; window < windows.size(); ++window) {
+      points.assign(places_.size(), {});
+      for (std::size_t b = 0; b < windows[window]; ++b) move_all(b);
+      std::vector<Vector> pooled;
+      for (const std::vector<Vector>& own : points)
+        pooled.insert(pooled.end(), own.begin(), own.end());
+      const auto count = static_cast<double>(pooled.size());
+      if (window + 1 < windows.size())
+        bell_.adapt(pooled, Numbers(pooled.size(), 1 / count), count / 3);
+    }
+    points.assign(places_.size(), {});
+    divergences = saturated = 0;
+  }
+
+  void extend_to(std::size_t length) override {
+    const std::size_t done = std::min(points.front().size(), length);
+    crew_.begin("drawing along gradients", std::to_string(acceptance_) + " " + std::to_string(done),
+                places_.size() * ((length - done + block_ - 1) / block_));
+    while (points.front().size() < length) move_all({});
+  }
+
+ private:
+  /// A task is one block of moves of one chain. In the warm-up, `adapting` is the block's place in
+  /// its window.
+  void move_all(std::optional<std::size_t> adapting) {
+    ++turn_;
+    const std::vector<Numbers> results = crew_.map(places_.size(), [&](std::size_t c) {
+      Walker walker(target_, bell_, places_[c], {{seed_, c}, chance::Purpose::sampling, turn_});
+      Numbers numbers;
+      double log_step = log_steps_[c];
+      for (std::size_t k = 0; k < block_; ++k) {
+        const double acceptance = walker.move(std::exp(log_step));
+        // The rate of acceptance changes ever less with the step as it nears 1.
+        if (adapting)
+          log_step += 0.45 * std::max((acceptance - acceptance_) / (1 - acceptance_), -6.0) /
+                      std::pow(static_cast<double>(*adapting * block_ + k + 3), 0.75);
+        numbers.insert(numbers.end(), walker.point().begin(), walker.point().end());
+      }
+      numbers.insert(numbers.end(), {walker.divergences, walker.saturated, log_step});
+      return numbers;
+    });
+    const Eigen::Index size = target_.size();
+    for (std::size_t c = 0; c < places_.size(); ++c) {
+      for (std::size_t k = 0; k < block_; ++k)
+        points[c].push_back(vector_in(results[c], size, k * size));
+      places_[c] = points[c].back();
+      divergences += static_cast<std::size_t>(results[c][block_ * size]);
+      saturated += static_cast<std::size_t>(results[c][block_ * size + 1]);
+      log_steps_[c] = results[c].back();
+    }
+  }
+
+  const Target& target_;
+  Bell bell_;
+  std::vector<Vector> places_;  ///< [chain] where it stands
+  double acceptance_;
+  std::uint64_t seed_;
+  Crew& crew_;
+  std::size_t block_;
+  Numbers log_steps_;  ///< [chain]
+  double turn_ = 0;
+};
+
 }  // namespace
 
-Chains nuts_chains(const Target& target, Bell bell, std::vector<Vector> starts, std::size_t length,
-                   std::uint64_t seed, Crew& crew) {
-  // A task is one block of moves of one chain. The warm-up is in windows, after each of which but
-  // the last the chains pool their points for a new metric.
-  const std::size_t block = target.is_cheap ? 20 : 5;
-  const std::vector<std::size_t> windows = {3, 5, 10, 5};
-  const std::size_t blocks = (length + block - 1) / block;
-  crew.begin("drawing along gradients", std::to_string(length), starts.size() * (23 + blocks));
-  const Eigen::Index size = target.size();
-  std::vector<double> log_steps(starts.size(),
-                                std::log(0.5) - std::log(static_cast<double>(size)) / 4);
-  std::vector<std::vector<Vector>> kept(starts.size());
-  Chains chains;
-  double turn = 0;
-  for (std::size_t window = 0; window <= windows.size(); ++window) {
-    const bool is_warming = window < windows.size();
-    std::ranges::fill(kept, std::vector<Vector>());
-    for (std::size_t b = 0; b < (is_warming ? windows[window] : blocks); ++b) {
-      ++turn;
-      const auto results = crew.map(starts.size(), [&](std::size_t c) {
-        Walker walker(target, bell, starts[c], {{seed, c}, chance::Purpose::sampling, turn});
-        Numbers numbers;
-        double log_step = log_steps[c];
-        for (std::size_t k = 0; k < block; ++k) {
-          const double acceptance = walker.move(std::exp(log_step));
-          if (is_warming)
-            log_step += 3 * (acceptance - wanted_acceptance) /
-                        std::pow(static_cast<double>(b * block + k + 3), 0.75);
-          numbers.insert(numbers.end(), walker.point().begin(), walker.point().end());
-        }
-        numbers.insert(numbers.end(), {walker.divergences, log_step});
-        return numbers;
-      });
-      for (std::size_t c = 0; c < starts.size(); ++c) {
-        for (std::size_t k = 0; k < block; ++k)
-          kept[c].push_back(vector_in(results[c], size, k * size));
-        starts[c] = kept[c].back();
-        log_steps[c] = results[c].back();
-        chains.divergences += is_warming ? 0 : static_cast<std::size_t>(results[c][block * size]);
-      }
-    }
-    chains.points.clear();
-    for (std::vector<Vector>& own : kept) {
-      if (!is_warming) own.resize(length);
-      chains.points.insert(chains.points.end(), own.begin(), own.end());
-    }
-    const auto count = static_cast<double>(chains.points.size());
-    if (window + 1 < windows.size())
-      bell.adapt(chains.points, Numbers(chains.points.size(), 1 / count), count / 3);
-  }
-  return chains;
+std::unique_ptr<Chains> nuts_chains(const Target& target, Bell bell, std::vector<Vector> starts,
+                                    double acceptance, std::uint64_t seed, Crew& crew) {
+  return std::make_unique<NutsChains>(target, std::move(bell), std::move(starts), acceptance, seed,
+                                      crew);
 }
 
 }  // namespace skerry::inference

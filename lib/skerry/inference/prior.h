@@ -20,6 +20,15 @@ class Prior {
   /// In the parameter's own units.
   [[nodiscard]] double log_density(double value) const;
   [[nodiscard]] double slope(double value) const;
+  /// The same two on the prior's own scale, which is that of the logarithm for a lognormal or a
+  /// loguniform. A mode is sought there: in the parameter's units, a wide prior of these kinds has
+  /// a spike near 0 that holds no mass.
+  [[nodiscard]] double log_density_on_own_scale(double value) const {
+    return log_density(value) + (is_logarithmic() ? std::log(value) : 0);
+  }
+  [[nodiscard]] double slope_on_own_scale(double value) const {
+    return slope(value) + (is_logarithmic() ? 1 / value : 0);
+  }
   [[nodiscard]] double quantile(double share) const;
   /// Half the range that holds two thirds of it.
   [[nodiscard]] double width() const { return (quantile(0.84) - quantile(0.16)) / 2; }
@@ -54,12 +63,15 @@ class Prior {
 
 struct Target {
   std::vector<Prior> priors;
-  /// -infinity for values that cannot be run. `slopes` may be null. Any threads may call it at
-  /// once.
+  /// -infinity for values that are impossible, and NaN for those whose run fails. `slopes` may be
+  /// null; they are NaN where the value alone can be found. Any threads may call it at once.
   std::function<double(const Vector& values, Vector* slopes)> log_likelihood;
   bool is_cheap = false;  ///< a value takes about a millisecond
 
   [[nodiscard]] Eigen::Index size() const { return std::ssize(priors); }
+  [[nodiscard]] Vector guess() const {
+    return Vector::NullaryExpr(size(), [&](Eigen::Index i) { return priors[i].guess; });
+  }
 };
 
 }  // namespace skerry::inference

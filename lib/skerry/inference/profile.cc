@@ -10,14 +10,81 @@ namespace {
 /// Half the 95% quantile of χ² with one degree of freedom.
 constexpr double critical_fall = 1.920729;
 
-/// Pairs of a value and a log-likelihood, from the mode outwards. The steps aim at half a standard
-/// error each.
+/// The searches for the best of the other unknowns, with one of them held. The curvature at the
+/// mode says how they follow it, and preconditions the search, which is otherwise slow where they
+/// are correlated.
+class Searches {
+ public:
+  Searches(const Target& target, const Mode& mode, Eigen::Index held)
+      : land(target, false),
+        target_(target),
+        held_(held),
+        tolerance_(target.is_cheap ? 1e-5 : 2e-3) {
+    const Vector at = land.point_of(mode.values);
+    const Vector scale = Vector::NullaryExpr(
+        at.size(), [&](Eigen::Index k) { return 1 / target.priors[k].from_search(at[k]).slope; });
+    covariance_ = scale.asDiagonal() * mode.covariance * scale.asDiagonal();
+    const double variance = covariance_(held, held);
+    direction_ =
+        variance > 0 ? Vector(covariance_.col(held) / variance) : Vector::Unit(at.size(), held);
+    covariance_ -= variance * direction_ * direction_.transpose();
+    covariance_.row(held).setZero();
+    covariance_.col(held).setZero();
+  }
+
+  /// With the held unknown at `place`, from the best point at a place nearby.
+  Minimum best_at(double place, const Vector& nearby) {
+    Vector low = land.low;
+    Vector high = land.high;
+    low[held_] = high[held_] = place;
+    const auto inside = [&](const Vector& point) -> Vector {
+      return point.cwiseMax(low).cwiseMin(high);
+    };
+    const auto at = [&](const Vector& point) { return Minimum{point, land(point, nullptr)}; };
+    Minimum best = std::ranges::min(
+        {at(inside(nearby + (place - nearby[held_]) * direction_)), at(inside(nearby))}, {},
+        &Minimum::loss);
+    for (int round = 0; round < most_rounds && best.loss < HUGE_VAL; ++round) {
+      const double before = best.loss;
+      for (int step = 0; step < most_newton_steps; ++step) {
+        Vector slopes = Vector::Zero(nearby.size());
+        land(best.point, &slopes);
+        const Vector newton = -covariance_ * slopes;
+        if (!(-slopes.dot(newton) / 2 > tolerance_ / 10)) break;
+        Minimum next = at(inside(best.point + newton));
+        if (!(next.loss < best.loss)) next = at(inside(best.point + 0.3 * newton));
+        if (!(next.loss < best.loss)) break;
+        best = next;
+      }
+      best = minimise(std::cref(land), best.point, low, high, tolerance_,
+                      (target_.is_cheap ? 300 : 40) + 5 * static_cast<int>(nearby.size()));
+      if (!best.has_run_out && before - best.loss < 5 * tolerance_) return best;
+    }
+    has_converged = has_converged && best.loss == HUGE_VAL;
+    return best;
+  }
+
+  const Landscape land;
+  bool has_converged = true;
+
+ private:
+  static constexpr int most_rounds = 20;
+  static constexpr int most_newton_steps = 5;
+
+  const Target& target_;
+  Eigen::Index held_;
+  double tolerance_;
+  Vector direction_;   ///< in which the best point moves with the held unknown
+  Matrix covariance_;  ///< of the others, given that one
+};
+
+/// Pairs of a value and a log-likelihood, from the mode outwards; and last, 1 if all of them are
+/// sure. The steps aim at half a standard error each.
 Numbers walk(const Target& target, const Mode& mode, Eigen::Index i, double direction) {
-  const Landscape land(target, false);
+  Searches searches(target, mode, i);
+  const Landscape& land = searches.land;
   const Prior& prior = target.priors[i];
-  Vector point = land.point_of(mode.values);
-  Vector low = land.low;
-  Vector high = land.high;
+  Vector point = land.point_of(mode.values);  // the best at the last place
   const double end =
       direction < 0 ? std::max(land.low[i], point[i] - 12) : std::min(land.high[i], point[i] + 12);
   double step = std::min(0.5 * mode.reach[i] / prior.from_search(point[i]).slope, 0.5);
@@ -25,41 +92,44 @@ Numbers walk(const Target& target, const Mode& mode, Eigen::Index i, double dire
   double top = -HUGE_VAL;
   double score = 0;
   const double critical = std::sqrt(2 * critical_fall);
-  const auto visit = [&](const Vector& start) {
-    low[i] = high[i] = start[i];
-    Minimum best = minimise(std::cref(land), start, low, high, target.is_cheap ? 1e-5 : 0.01,
-                            target.is_cheap ? 300 : 40);
+  const auto visit = [&](double place) {
+    Minimum best = searches.best_at(place, point);
     if (best.loss < HUGE_VAL)
-      pairs.insert(pairs.end(), {prior.from_search(start[i]).value, -best.loss});
+      pairs.insert(pairs.end(), {prior.from_search(place).value, -best.loss});
     return best;
   };
   // Closes in on the end of the interval, which lies between two places with these scores.
-  const auto close_in = [&](Vector start, std::array<double, 2> places,
-                            std::array<double, 2> scores) {
+  const auto close_in = [&](std::array<double, 2> places, std::array<double, 2> scores) {
     const auto miss = [&](double share) {
-      start[i] = std::lerp(places[0], places[1], share);
-      const double own = std::sqrt(2 * std::clamp(top + visit(start).loss, 0.0, 1e6)) - critical;
+      const double loss = visit(std::lerp(places[0], places[1], share)).loss;
+      const double own = std::sqrt(2 * std::clamp(top + loss, 0.0, 1e6)) - critical;
       return std::abs(own) < (target.is_cheap ? 1e-4 : 0.02) ? 0 : own;
     };
     std::uintmax_t most_trials = target.is_cheap ? 20 : 6;
     boost::math::tools::toms748_solve(miss, 0.0, 1.0, scores[0] - critical, scores[1] - critical,
                                       boost::math::tools::eps_tolerance<double>(30), most_trials);
   };
-  double last_place = point[i];
-  for (int k = 0; k < 30 && score < 2.6; ++k) {
-    const Minimum best = visit(point);
-    if (best.loss == HUGE_VAL) break;
-    if (const double fall = top + best.loss; std::sqrt(2 * fall) > critical && score < critical)
-      close_in(best.point, {last_place, point[i]}, {score, std::sqrt(2 * fall)});
-    last_place = point[i];
-    if (point[i] == end) break;
-    top = std::max(top, -best.loss);
-    const double next = std::sqrt(2 * (top + best.loss));
-    if (k > 0) step *= std::clamp(0.5 / std::abs(next - score), 0.5, 2.0);
-    score = next;
-    point = best.point;
-    point[i] = direction < 0 ? std::max(point[i] - step, end) : std::min(point[i] + step, end);
+  double place = point[i];
+  bool has_reached_end = false;
+  for (int k = 0; k < 60 && score < 2.6 && !has_reached_end; ++k) {
+    const Minimum best = visit(place);
+    if (best.loss < HUGE_VAL) {
+      if (const double fall = top + best.loss; std::sqrt(2 * fall) > critical && score < critical)
+        close_in({point[i], place}, {score, std::sqrt(2 * fall)});
+      has_reached_end = place == end;
+      top = std::max(top, -best.loss);
+      const double next = std::sqrt(2 * (top + best.loss));
+      if (k > 0) step *= std::clamp(0.5 / std::abs(next - score), 0.5, 2.0);
+      score = next;
+      point = best.point;
+    } else if (score < critical && k < 40) {
+      step /= 4;  // the interval may still end before the values that cannot be run
+    } else {
+      break;
+    }
+    place = direction < 0 ? std::max(point[i] - step, end) : std::min(point[i] + step, end);
   }
+  pairs.push_back(searches.has_converged && (has_reached_end || score >= critical) ? 1 : 0);
   return pairs;
 }
 
@@ -90,8 +160,9 @@ std::vector<Profile> profile(const Target& target, const Mode& mode,
   });
   std::vector<Profile> profiles(unknowns.size());
   for (std::size_t k = 0; k < sides.size(); ++k) {
-    for (std::size_t at = 2 * (k % 2); at < sides[k].size(); at += 2)
+    for (std::size_t at = 2 * (k % 2); at + 1 < sides[k].size(); at += 2)
       profiles[k / 2].points.push_back({sides[k][at], sides[k][at + 1]});
+    if (sides[k].back() == 0) profiles[k / 2].has_converged = false;
   }
   for (Profile& found : profiles) {
     std::ranges::sort(found.points);

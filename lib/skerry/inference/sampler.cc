@@ -12,6 +12,16 @@ using Eigen::Index;
 constexpr Index most_for_a_bell = 30;
 constexpr double least_efficiency = 0.08;
 
+/// Where the number of draws is left open.
+constexpr std::size_t first_draws = 1000;
+constexpr std::size_t most_draws = 16'000;
+constexpr std::size_t most_draws_if_cheap = 64'000;
+
+/// The rates of acceptance that the steps of NUTS aim at: the usual one, and that after a
+/// divergence.
+constexpr double usual_acceptance = 0.85;
+constexpr double careful_acceptance = 0.99;
+
 Bell bell_at(const Target& target, const Mode& mode) {
   const Index size = target.size();
   Bell bell{Vector(size), {}};
@@ -34,15 +44,44 @@ Bell bell_at(const Target& target, const Mode& mode) {
   return bell;
 }
 
-Sample sample_of(const Target& target, const Chains& chains, Sampler sampler) {
-  Sample found{Matrix(chains.points.size(), target.size()), {}, sampler, chains.divergences};
+/// Of the first `length` points of each chain.
+Sample sample_of(const Target& target, Chains& chains, std::size_t length, Sampler sampler) {
+  chains.extend_to(length);
+  Sample found{Matrix(length * chain_count, target.size()),
+               {},
+               sampler,
+               chains.divergences,
+               chains.saturated,
+               chains.failed_runs};
   for (Index i = 0; i < target.size(); ++i) {
-    for (Index k = 0; k < found.draws.rows(); ++k)
-      found.draws(k, i) = target.priors[i].from_open(chains.points[k][i]).value;
+    for (std::size_t k = 0; k < length * chain_count; ++k)
+      found.draws(static_cast<Index>(k), i) =
+          target.priors[i].from_open(chains.points[k / length][k % length][i]).value;
     found.mixing.push_back(
-        mixing_of({found.draws.col(i).data(), chains.points.size()}, chain_count));
+        mixing_of({found.draws.col(i).data(), length * chain_count}, chain_count));
   }
   return found;
+}
+
+/// Draws half as many again, until the chains have mixed or `gives_up`.
+Sample until_mixed(const Target& target, Chains& chains, Sample found,
+                   const std::function<bool(const Sample&)>& gives_up) {
+  const std::size_t most = (target.is_cheap ? most_draws_if_cheap : most_draws) / chain_count;
+  for (std::size_t length = found.draws.rows() / chain_count;
+       length < most && !std::ranges::all_of(found.mixing, &Mixing::is_sound) &&
+       !gives_up(found);) {
+    length = std::min((length * 3 / 2 + 49) / 50 * 50, most);
+    found = sample_of(target, chains, length, found.sampler);
+  }
+  return found;
+}
+
+/// A chain sticks where the bell is too thin, and that part would be drawn too seldom.
+bool has_stuck(const Sample& found) {
+  const auto draws = static_cast<double>(found.draws.rows());
+  return draws >= 100 && std::ranges::any_of(found.mixing, [&](const Mixing& mixing) {
+           return mixing.effective_size < 0.15 * draws || (mixing.r_hat > 1.05 && draws >= 400);
+         });
 }
 
 }  // namespace
@@ -61,7 +100,7 @@ double open_log_density(const Target& target, const Vector& point, Vector* slope
   for (Index i = 0; i < point.size() && slopes != nullptr; ++i)
     (*slopes)[i] =
         ((*slopes)[i] + target.priors[i].slope(values[i])) * mapped[i].slope + mapped[i].bend;
-  return std::isfinite(sum) ? sum : -HUGE_VAL;
+  return sum == HUGE_VAL ? -HUGE_VAL : sum;
 }
 
 Vector normal_vector(Index size, chance::Stream& stream) {
@@ -81,8 +120,8 @@ void Bell::adapt(const std::vector<Vector>& points, const Numbers& weights, doub
   root = covariance.llt().matrixL();
 }
 
-Sample sample(const Target& target, const Mode& mode, std::size_t draws, std::uint64_t seed,
-              Sampler sampler, Crew& crew) {
+Sample sample(const Target& target, const Mode& mode, std::optional<std::size_t> draws,
+              std::uint64_t seed, Sampler sampler, Crew& crew) {
   const Bell bell = bell_at(target, mode);
   Proposal proposal{bell, {bell}, {1}};
   std::vector<Vector> starts(chain_count, bell.mean);
@@ -91,25 +130,29 @@ Sample sample(const Target& target, const Mode& mode, std::size_t draws, std::ui
     throw InputError(
         "--sampler: independent proposals cannot cover more than 30 unknowns. Use nuts.");
   const double efficiency = tries_bell ? shape(target, proposal, starts, seed, crew) : 0;
-  const std::size_t length = draws / chain_count;
+  const std::size_t length = draws.value_or(first_draws) / chain_count;
+  const auto drawn = [&](const std::unique_ptr<Chains>& chains, Sampler kind,
+                         const std::function<bool(const Sample&)>& gives_up) {
+    const Sample first = sample_of(target, *chains, length, kind);
+    return draws ? first : until_mixed(target, *chains, first, gives_up);
+  };
   if (sampler == Sampler::independence ||
       (sampler == Sampler::automatic && efficiency >= least_efficiency)) {
     const auto thinning =
         static_cast<std::size_t>(std::ceil((target.is_cheap ? 2 : 1) / std::max(efficiency, 0.05)));
-    Sample found = sample_of(
-        target, independence_chains(target, proposal, starts, length, thinning, seed, crew),
-        Sampler::independence);
-    // A chain sticks where the bell is too thin, and that part would be drawn too seldom.
-    const auto has_stuck = [&](const Mixing& mixing) {
-      return mixing.effective_size < 0.15 * static_cast<double>(draws) ||
-             (mixing.r_hat > 1.05 && draws >= 400);
+    const auto gives_way = [&](const Sample& found) {
+      return sampler == Sampler::automatic && has_stuck(found);
     };
-    if (sampler == Sampler::independence || draws < 100 ||
-        std::ranges::none_of(found.mixing, has_stuck))
-      return found;
+    Sample found = drawn(independence_chains(target, proposal, starts, thinning, seed, crew),
+                         Sampler::independence, gives_way);
+    if (!gives_way(found)) return found;
   }
-  return sample_of(target, nuts_chains(target, proposal.whole, starts, length, seed, crew),
-                   Sampler::nuts);
+  const auto has_diverged = [](const Sample& found) { return found.divergences > 0; };
+  Sample found = drawn(nuts_chains(target, proposal.whole, starts, usual_acceptance, seed, crew),
+                       Sampler::nuts, has_diverged);
+  if (draws || !has_diverged(found)) return found;
+  return drawn(nuts_chains(target, proposal.whole, starts, careful_acceptance, seed, crew),
+               Sampler::nuts, [](const Sample& /*found*/) { return false; });
 }
 
 }  // namespace skerry::inference

@@ -15,11 +15,14 @@ struct Sample {
   Matrix draws;  ///< [draw][unknown], chain after chain
   std::vector<Mixing> mixing;
   Sampler sampler;
-  std::size_t divergences = 0;
+  std::size_t divergences = 0;  ///< as in Chains, like the next two
+  std::size_t saturated = 0;
+  std::size_t failed_runs = 0;
 };
 
-/// `draws` is a multiple of chain_count.
-Sample sample(const Target& target, const Mode& mode, std::size_t draws, std::uint64_t seed,
-              Sampler sampler, Crew& crew);
+/// `draws` is a multiple of chain_count. With none, the chains go on until they have mixed, or have
+/// reached a limit.
+Sample sample(const Target& target, const Mode& mode, std::optional<std::size_t> draws,
+              std::uint64_t seed, Sampler sampler, Crew& crew);
 
 }  // namespace skerry::inference

@@ -55,7 +55,8 @@ bool are_opposite(const Entry& gain, const Entry& loss) {
 
 class Matcher {
  public:
-  Matcher(std::span<const Expression> rates, std::span<const Expression> densities, double end)
+  Matcher(std::span<const Expression> rates, std::span<const Expression> densities,
+          const Extent& extent)
       : species_(rates.size()) {
     std::vector<Entry> entries;
     std::vector<Expression> formulas;
@@ -65,7 +66,7 @@ class Matcher {
         formulas.insert(formulas.end(), {term.factor, term.coefficient});
       }
     }
-    scatter_.emplace(formulas, densities, end);
+    scatter_.emplace(formulas, densities, extent);
     values_ = scatter_->values();
     std::multimap<double, std::size_t> by_signature;
     for (const Entry& entry : entries) file(entry, by_signature);
@@ -240,14 +241,14 @@ class Reach {
 }  // namespace
 
 std::vector<Gain> find_gains(std::span<const Expression> rates,
-                             std::span<const Expression> densities, double end) {
+                             std::span<const Expression> densities, const Extent& extent) {
   if (rates.size() < 2) return {};
-  std::vector<Gain> gains = Matcher(rates, densities, end).gains();
+  std::vector<Gain> gains = Matcher(rates, densities, extent).gains();
   // Multiplying out may make a gain that a loss cancels, as in -C (1 - 1 / (1 + B)^2). Only the
   // whole rate shows whether an agent brings any animals where there are none.
   for (Gain& gain : gains) {
     if (!gain.is_source || gain.agents.empty()) continue;
-    const Scatter scatter({rates[gain.to], gain.amount}, densities, end);
+    const Scatter scatter({rates[gain.to], gain.amount}, densities, extent);
     const std::vector<Samples> with = scatter.values({gain.to});
     std::erase_if(gain.agents, [&](std::size_t agent) {
       const Samples without = scatter.values({gain.to, agent}).front();
@@ -262,12 +263,12 @@ std::vector<Gain> find_gains(std::span<const Expression> rates,
 }
 
 std::vector<SpeciesList> kept_sums(std::span<const Expression> rates,
-                                   std::span<const Expression> densities, double end) {
+                                   std::span<const Expression> densities, const Extent& extent) {
   // The points with densities near 1, where no term drowns another, must outnumber the species.
   constexpr auto points = static_cast<Eigen::Index>(block_size / 2);
   if (rates.size() < 2 || std::ssize(rates) > points - 8) return {};
   const std::vector<Samples> values =
-      Scatter({rates.begin(), rates.end()}, densities, end).values();
+      Scatter({rates.begin(), rates.end()}, densities, extent).values();
   SpeciesList changing;
   Eigen::MatrixXd matrix(points, 0);
   for (std::size_t s = 0; s < rates.size(); ++s) {
@@ -325,14 +326,14 @@ std::vector<SpeciesList> lineages(std::span<const Gain> gains, std::size_t speci
 }
 
 bool is_closed(const SpeciesList& members, std::span<const Expression> rates,
-               std::span<const Expression> densities, double end) {
+               std::span<const Expression> densities, const Extent& extent) {
   std::vector<Expression> terms;
   for (const std::size_t s : members) {
     for (const RateTerm& term : terms_of(rates[s])) terms.push_back(term.coefficient * term.factor);
   }
   Samples sum{};
   Samples gross{};
-  for (const Samples& values : Scatter(terms, densities, end).values()) {
+  for (const Samples& values : Scatter(terms, densities, extent).values()) {
     for (std::size_t i = 0; i < block_size; ++i) {
       sum[i] += values[i];
       gross[i] += std::abs(values[i]);

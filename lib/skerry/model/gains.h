@@ -3,6 +3,8 @@
 
 #include <skerry/formula/expression.h>
 
+#include <map>
+
 namespace skerry::model {
 
 using formula::Expression;
@@ -23,14 +25,21 @@ struct Gain {
   SpeciesList agents = {};
 };
 
-/// `end` is that of the run, over which coefficients are sampled.
+/// The times and places over which coefficients are sampled.
+struct Extent {
+  double end;  ///< of the run
+  /// The least and the most of each coordinate. Any other variable of position is taken as
+  /// positive.
+  std::map<std::string, std::array<double, 2>> coordinates = {};
+};
+
 std::vector<Gain> find_gains(std::span<const Expression> rates,
-                             std::span<const Expression> densities, double end);
+                             std::span<const Expression> densities, const Extent& extent);
 
 /// Sets of species with a weighted sum that the rates keep. Only algebra may show that a term which
 /// one loses is several that another gains, and this needs none.
 std::vector<SpeciesList> kept_sums(std::span<const Expression> rates,
-                                   std::span<const Expression> densities, double end);
+                                   std::span<const Expression> densities, const Extent& extent);
 
 /// Sets of two or more species that transfers or `sums` link.
 std::vector<SpeciesList> compartments(std::span<const Gain> gains,
@@ -42,6 +51,6 @@ std::vector<SpeciesList> lineages(std::span<const Gain> gains, std::size_t speci
 
 /// Whether the rates of these species sum to 0, whatever the densities.
 bool is_closed(const SpeciesList& members, std::span<const Expression> rates,
-               std::span<const Expression> densities, double end);
+               std::span<const Expression> densities, const Extent& extent);
 
 }  // namespace skerry::model

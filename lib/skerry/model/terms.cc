@@ -97,6 +97,32 @@ const Axis& axis(std::size_t k) {
   return known[k];
 }
 
+bool varies(Expression e) { return e.depends(formula::on_position | formula::on_time); }
+
+constexpr std::string_view coin_name = "#coin";
+
+/// For each comparison of places or times in the formulas, a variable that is 0 or 1 at random.
+/// `a < b` and `b <= a` share one, so that they still add up to 1.
+std::vector<std::pair<Expression, Expression>> coins_for_conditions(
+    std::span<const Expression> formulas) {
+  std::vector<std::pair<Expression, Expression>> pairs;
+  for (const Expression e : formula::needed_by(formulas)) {
+    const Op op = e.node().op;
+    if (!varies(e) || e.depends(formula::on_state) ||
+        (op != Op::less && op != Op::less_equal && op != Op::equal))
+      continue;
+    const Expression opposite = op == Op::equal ? Expression()
+                                                : make(op == Op::less ? Op::less_equal : Op::less,
+                                                       e.operand(1), e.operand(0));
+    if (std::ranges::count(pairs, e, &std::pair<Expression, Expression>::first) > 0) continue;
+    const Expression coin = e.graph->variable(std::string(coin_name) + std::to_string(e.id),
+                                              formula::on_position, true);
+    pairs.emplace_back(e, coin);
+    if (op != Op::equal) pairs.emplace_back(opposite, e.constant(1) - coin);
+  }
+  return pairs;
+}
+
 }  // namespace
 
 std::vector<RateTerm> terms_of(Expression rate) {
@@ -110,21 +136,44 @@ std::vector<RateTerm> terms_of(Expression rate) {
 }
 
 Scatter::Scatter(std::vector<Expression> formulas, std::span<const Expression> densities,
-                 double end)
+                 const Extent& extent)
     : count_(formulas.size()) {
-  formula::Graph& graph = *densities.front().graph;
-  const Expression clock = formula::clock(graph);
-  for (Expression& e : formulas) e = formula::with_clock(e);
+  compile(formulas, densities, extent);
+  if (std::ranges::none_of(formulas, varies)) return;
+  std::vector<Expression> missed;
+  const std::vector<Samples> found = values();
+  for (std::size_t k = 0; k < count_; ++k) {
+    if (found[k] == Samples{}) missed.push_back(formulas[k]);
+  }
+  const auto replacements = coins_for_conditions(missed);
+  if (replacements.empty()) return;
+  for (Expression& e : formulas) e = substitute(e, replacements);
+  compile(formulas, densities, extent);
+}
+
+void Scatter::compile(std::span<const Expression> formulas, std::span<const Expression> densities,
+                      const Extent& extent) {
+  std::vector<Expression> outputs;
+  std::ranges::transform(formulas, std::back_inserter(outputs), formula::with_clock);
+  const Expression clock = formula::clock(*densities.front().graph);
   std::vector<Expression> inputs(densities.begin(), densities.end());
   inputs.push_back(clock);
-  std::ranges::copy(formula::variables_in(formulas, formula::on_position),
+  std::ranges::copy(formula::variables_in(outputs, formula::on_position),
                     std::back_inserter(inputs));
-  program_ = formula::Program(formulas, inputs);
-  inputs_.reserve(inputs.size() * block_size);
+  program_ = formula::Program(outputs, inputs);
+  inputs_.clear();
   for (std::size_t k = 0; k < inputs.size(); ++k) {
     const Axis& own = axis(k);
-    for (std::size_t i = 0; i < block_size; ++i)
-      inputs_.push_back(inputs[k] == clock ? end * own.shares[i] : own.densities[i]);
+    const std::string& name = inputs[k].node().name;
+    const auto range = extent.coordinates.find(name);
+    for (std::size_t i = 0; i < block_size; ++i) {
+      const double share = own.shares[i];
+      inputs_.push_back(inputs[k] == clock            ? extent.end * share
+                        : name.starts_with(coin_name) ? std::round(share)
+                        : range != extent.coordinates.end()
+                            ? std::lerp(range->second[0], range->second[1], share)
+                            : own.densities[i]);
+    }
   }
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <skerry/formula/program.h>
+#include <skerry/model/gains.h>
 
 namespace skerry::model {
 
@@ -19,10 +20,13 @@ std::vector<RateTerm> terms_of(Expression rate);
 
 using Samples = std::array<double, formula::block_size>;
 
-/// Some formulas at fixed points, scattered over densities, places and times.
+/// Some formulas at fixed points, scattered over densities, places and times. A condition that is
+/// met at none of the points, such as a small patch or a short season, is put down as true at half
+/// of them, so that the terms which it switches on can still be compared.
 class Scatter {
  public:
-  Scatter(std::vector<Expression> formulas, std::span<const Expression> densities, double end);
+  Scatter(std::vector<Expression> formulas, std::span<const Expression> densities,
+          const Extent& extent);
 
   /// [formula] The values with the species in `rare` at `rarity` times their usual densities.
   [[nodiscard]] std::vector<Samples> values(const std::vector<std::size_t>& rare = {}) const;
@@ -30,6 +34,9 @@ class Scatter {
   static constexpr double rarity = 1e-30;
 
  private:
+  void compile(std::span<const Expression> formulas, std::span<const Expression> densities,
+               const Extent& extent);
+
   std::size_t count_;
   std::vector<double> inputs_;  ///< [species, then time and position variables][point]
   formula::Program program_;

@@ -156,9 +156,9 @@ json latest_shared_part(const fs::path& directory) {
   return {};
 }
 
-bool began_on_first_mesh(const fs::path& directory) {
+MeshRules mesh_rules_of_run(const fs::path& directory) {
   const json shared = latest_shared_part(directory);
-  return !shared.is_null() && shared.value("terrain", 1) == 1;
+  return shared.is_null() ? MeshRules::current : shared.value("terrain", MeshRules::first_release);
 }
 
 void remove_checkpoints_before(Folder& folder, int generation) {

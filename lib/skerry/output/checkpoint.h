@@ -41,9 +41,12 @@ std::optional<Checkpoint> read_checkpoint(const fs::path& directory, int generat
 /// What all ranks share in the latest sound checkpoint; null if there is none.
 nlohmann::json latest_shared_part(const fs::path& directory);
 
-/// Whether the run in the directory began on a mesh that the first release made. Its checkpoints
-/// have no "terrain", or 1.
-bool began_on_first_mesh(const fs::path& directory);
+/// The rules by which a run's mesh was made, which its checkpoints store as "terrain". Each release
+/// that changed them has its own number.
+enum class MeshRules { first_release = 1, without_walls = 2, current = 3 };
+
+/// Those that the run in the directory began with; the current ones if it has no checkpoint.
+MeshRules mesh_rules_of_run(const fs::path& directory);
 
 /// Removes the generations before this one.
 void remove_checkpoints_before(Folder& folder, int generation);

@@ -61,7 +61,9 @@ Recorder::Recorder(const solver::Problem& problem, const scenario::Scenario& sce
                    geotiff_grid(*problem.space, problem.protocol.output.pixel_size),
                    problem.protocol.output.digits),
       provenance_(provenance_of_run(scenario, ranks_)),
-      is_on_first_mesh_(scenario.domain.island.as_first_released) {
+      mesh_rules_(scenario.domain.island.as_first_released ? MeshRules::first_release
+                  : scenario.domain.is_cut_at_walls        ? MeshRules::current
+                                                           : MeshRules::without_walls) {
   const scenario::Protocol& protocol = problem.protocol;
   provenance_.set(
       "the size of the mesh",
@@ -229,9 +231,12 @@ void Recorder::checkpoint(const solver::State& state, const Timings& timings,
       if (!folder_->holds(name)) folder_->write(name, "");
     }
     folder_->sync();
+    std::vector<double> class_widths;
+    for (const scenario::Ages& ages : problem_.protocol.ages) class_widths.push_back(ages.width);
     shared = {{"fingerprint", provenance_.fingerprint()},
               {"end", problem_.protocol.time.end},
-              {"terrain", is_on_first_mesh_ ? 1 : 2},
+              {"terrain", mesh_rules_},
+              {"class_widths", class_widths},
               {"state", stored_state(state)},
               {"census", census_.save()},
               {"accuracy", accuracy},

@@ -1,6 +1,7 @@
 // Everything that a run writes, and reads back to resume.
 #pragma once
 
+#include <skerry/output/checkpoint.h>
 #include <skerry/output/field_files.h>
 #include <skerry/output/provenance.h>
 #include <skerry/output/summary.h>
@@ -69,7 +70,7 @@ class Recorder {
   std::size_t records_ = 0;
   Provenance provenance_;
   std::map<std::string, std::string> scenario_copy_;  ///< on the root
-  bool is_on_first_mesh_;
+  MeshRules mesh_rules_;
   int generation_ = 0;
   std::chrono::steady_clock::time_point index_due_;
 };

@@ -32,7 +32,8 @@ struct Release {
   Position at;
   double radius;
   double time;
-  std::optional<double> age = {};  ///< by default, the species' usual ages
+  std::optional<double> age = {};     ///< by default, the species' usual ages
+  bool has_automatic_radius = false;  ///< `radius` is then 0 until the mesh is known
 };
 
 /// From `from` up to, but without, `to`.
@@ -155,6 +156,7 @@ struct Ages {
   Setting mortality = {};
   Setting distribution = {};  ///< empty for the stable one
   std::vector<Group> groups = {};
+  bool has_automatic_width = false;  ///< `width` is then the widest until it has been tried
 
   /// Before the last, which gathers all from `oldest` on.
   [[nodiscard]] std::size_t classes() const {
@@ -206,6 +208,10 @@ struct Time {
   double tolerance = 0;
   Scheme scheme = Scheme::strang;
 };
+
+/// The widest age class up to `most` that is 1, 2 or 5 times a power of ten, so that seasons and
+/// usual steps fit it. If a fixed step is shorter, it is cut to a whole number of those.
+double round_class_width(double most, const Time& time);
 
 struct Probe {
   std::string name;

@@ -79,7 +79,9 @@ void read_release(const SectionReader& section, Scenario& scenario) {
     release.assign(coordinate, Range::any,
                    [axis](Release& event, double value) { event.at.coordinates[axis] = value; });
   }
-  release.set(&Release::radius, section.optional("Radius", "0"));
+  const Setting radius = section.optional("Radius", "auto");
+  release->has_automatic_radius = lower_case(radius.value) == "auto";
+  if (!release->has_automatic_radius) release.set(&Release::radius, radius);
   release.set(&Release::time, section.optional("Time", "0"), Range::time_in_run);
 }
 

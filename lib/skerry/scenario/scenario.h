@@ -19,6 +19,8 @@ struct Domain {
   geo::IslandRequest island;
   Point extent;
   double cell_size = 0;
+  /// False only for a resumed run whose checkpoints are of a mesh with no such cuts.
+  bool is_cut_at_walls = true;
   std::optional<double> metres_per_unit;  ///< of a coast, or of a mesh with a coordinate system
   /// All that it is made from: each key in order, with absolute paths, and the files that those
   /// name.

@@ -228,8 +228,13 @@ bool read_releases_at_sites(const SectionReader& section, Scenario& scenario) {
         });
   };
   set(&Release::count, "Count", column({"Count", {"count", "individualcount"}, {}}));
-  set(&Release::radius, "Radius",
-      column({"Radius", {"radius"}, {"radius"}, scenario.unit_of_length()}));
+  const std::vector<double> radii =
+      column({"Radius", {"radius"}, {"radius"}, scenario.unit_of_length()});
+  if (radii.empty() && lower_case(section.optional("Radius", "auto").value) == "auto") {
+    for (Release& release : releases) release.has_automatic_radius = true;
+  } else {
+    set(&Release::radius, "Radius", radii);
+  }
   set(&Release::time, "Time", times_of_releases(sites));
   const auto has_ages = [&](const Release& release) {
     return scenario.protocol.ages_of(release.species);

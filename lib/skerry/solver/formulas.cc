@@ -109,6 +109,44 @@ void add_goal(const scenario::Goal& goal, formula::Graph& graph, model::Symbols&
   zone.typed.push_back({zone.goal.back(), goal.spending.place, true});
 }
 
+/// Whether a diffusivity may be 0 over some land or for some time, as far as its form shows: it is
+/// 0, or has a factor that a comparison, a raster or a series can switch off.
+bool may_vanish(Expression e) {
+  using formula::Op;
+  const auto has_steps = [](Expression part) {
+    const formula::Node& node = part.node();
+    static const std::set<std::string> smooth = {"x", "y", "lon", "lat", "coast", "t", "age"};
+    return node.op == Op::less || node.op == Op::less_equal || node.op == Op::equal ||
+           node.op == Op::floor || node.op == Op::ceil || node.op == Op::lookup ||
+           (node.op == Op::variable && !smooth.contains(node.name));
+  };
+  switch (e.node().op) {
+    case Op::constant:
+      return e.is(0);
+    case Op::multiply:
+    case Op::guarded_multiply:
+    case Op::min:
+      return may_vanish(e.operand(0)) || may_vanish(e.operand(1));
+    case Op::select:
+      return may_vanish(e.operand(1)) || may_vanish(e.operand(2));
+    case Op::max:  // every diffusivity that might be negative is wrapped in max(d, 0)
+      if (e.operand(0).is(0) || e.operand(1).is(0))
+        return may_vanish(e.operand(e.operand(0).is(0) ? 1 : 0));
+      [[fallthrough]];
+    case Op::add:
+      return may_vanish(e.operand(0)) && may_vanish(e.operand(1));
+    case Op::subtract:
+      return std::ranges::any_of(formula::needed_by({&e, 1}), has_steps);
+    case Op::divide:
+    case Op::guarded_divide:
+    case Op::power:
+    case Op::sqrt:
+      return may_vanish(e.operand(0));
+    default:
+      return has_steps(e);
+  }
+}
+
 /// Age means something only in what one species with Ages does, or has done to it.
 void refuse_stray_ages(const scenario::Scenario& scenario, const model::Symbols& symbols,
                        const ZoneFormulas& zone) {
@@ -309,17 +347,31 @@ std::vector<int> habitats_of(const scenario::Scenario& scenario,
                              const std::vector<std::string>& zone_names, bool georeferenced) {
   const model::Statement statement = scenario.statement_on(georeferenced);
   formula::Graph graph;
-  std::map<std::vector<int>, int> known;
-  std::vector<int> habitats;
+  std::vector<std::vector<int>> formulas;  // [zone] all that tells it from another
+  std::vector<std::pair<std::size_t, Expression>> diffusivities;  // with their zones
   for (const scenario::Zone* const section : sections_of(scenario, zone_names)) {
     model::Symbols symbols(graph, statement, section->parameters, section->name.value);
-    std::vector<int> formulas;
+    for (const Species& species : scenario.model().species) {
+      const std::string name = model::diffusivity_name(species);
+      if (scenario.domain.is_cut_at_walls && symbols.definition(name) != nullptr)
+        diffusivities.emplace_back(formulas.size(), symbols.value(name));
+    }
+    std::vector<int>& own = formulas.emplace_back();
     for (const scenario::Movement& movement : scenario.protocol.movements) {
       if (!movement.preference.value.empty())
-        formulas.push_back(symbols.coefficient(movement.preference).id);
+        own.push_back(symbols.coefficient(movement.preference).id);
     }
-    habitats.push_back(known.try_emplace(formulas, known.size()).first->second);
   }
+  formula::Graph bound;
+  const formula::Binding with_own_values(graph, {}, bound);
+  for (const auto& [zone, typed] : diffusivities) {
+    const Expression diffusivity = with_own_values(typed);
+    formulas[zone].push_back(may_vanish(diffusivity) ? diffusivity.id : -1);
+  }
+  std::vector<int> habitats;
+  habitats.reserve(formulas.size());
+  for (const std::vector<int>& own : formulas)
+    habitats.push_back(static_cast<int>(std::ranges::find(formulas, own) - formulas.begin()));
   return habitats;
 }
 

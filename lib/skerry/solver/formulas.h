@@ -78,6 +78,7 @@ struct Formulas {
   std::vector<std::vector<bool>> control_zones = {};  ///< [control][zone]
   std::vector<Expression> event_numbers = {};         ///< as in EventNumbers::formulas()
   std::vector<AgeFormulas> ages = {};
+  std::map<std::string, std::array<double, 2>> coordinates = {};  ///< as in model::Extent
 };
 
 struct ParsedScenario {
@@ -91,8 +92,9 @@ struct ParsedScenario {
 ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::string>& zone_names,
                      bool georeferenced, const Notify& notify);
 
-/// [zone] A number that two zones share if no Preference can differ between them, whatever the
-/// parameters' values.
+/// [zone] A number that two zones share if no density can jump between them. It can where a
+/// Preference may differ, whatever the parameters' values; and at a wall, where the scenario's own
+/// values make a diffusivity 0 on one side.
 std::vector<int> habitats_of(const scenario::Scenario& scenario,
                              const std::vector<std::string>& zone_names, bool georeferenced);
 

@@ -53,35 +53,58 @@ Field initial_field(const Problem& problem, std::size_t f, const MapVariables& m
   return field;
 }
 
-/// A release is spread over that part of its circle which some of its animals would enter.
-void keep_off_shunned_land(Problem& problem, const MapVariables& map_variables) {
-  for (std::size_t r = 0; r < problem.protocol.releases.size(); ++r) {
-    const scenario::Release& release = problem.protocol.releases[r];
-    if (problem.protocol.movement_of(release.species).preference.value.empty()) continue;
-    mesh::NodeWeights& weights = problem.footprints.releases[r];
-    const std::vector<NodeGroup> groups = chosen_nodes(problem.groups, [&](int node) {
-      return std::ranges::binary_search(weights, node, {}, &std::pair<int, double>::first);
-    });
-    std::vector<std::vector<Expression>> outputs;
-    for (const ZoneSystem& zone : problem.system.zones) {
-      Expression sum = problem.system.graph->constant(0);
-      for (const Gait& gait : zone.gaits[release.species]) sum = sum + gait.preference;
-      outputs.push_back(
-          {release.age ? at_age(zone.typed_gaits[release.species].preference, *release.age) : sum});
-    }
-    Field preference(problem.space->owned);
-    NodalProgram(outputs, {}, *problem.space, groups, map_variables)
-        .evaluate({}, release.time, preference);
-    std::erase_if(weights, [&](const auto& entry) { return !(preference[entry.first] > 0); });
-    double kept = 0;
-    for (const auto& entry : weights) kept += entry.second;
-    kept = problem.space->communicator.sum(kept);
-    if (kept == 0)
-      refuse(release.at.place,
-             "the species' Preference is 0 here, so it never enters this land. Release it "
-             "elsewhere, or give a larger Radius.");
-    for (auto& entry : weights) entry.second /= kept;
+/// A release is spread over that part of its circle which its animals can enter and live on. Where
+/// they can live on none of it, they are released all the same, and die.
+void keep_off_closed_land(Problem& problem, std::size_t r, const MapVariables& map_variables) {
+  const scenario::Release& release = problem.protocol.releases[r];
+  const System& system = problem.system;
+  enum Output : std::size_t { preference, diffusivity, uninhabitable };
+  std::vector<std::vector<Expression>> outputs;
+  for (const ZoneSystem& zone : system.zones) {
+    const auto of_the_released = [&](Expression Gait::*part) {
+      if (release.age) return at_age(zone.typed_gaits[release.species].*part, *release.age);
+      Expression sum = system.graph->constant(0);
+      for (const Gait& gait : zone.gaits[release.species]) sum = sum + gait.*part;
+      return sum;
+    };
+    outputs.push_back({of_the_released(&Gait::preference), of_the_released(&Gait::diffusivity),
+                       system.uninhabitable(zone, release.species)});
   }
+  const auto is_plain_land = [](const std::vector<Expression>& zone) {
+    return std::ranges::all_of(zone, &Expression::is_constant) && !zone[preference].is(0) &&
+           !zone[diffusivity].is(0) && zone[uninhabitable].is(0);
+  };
+  if (std::ranges::all_of(outputs, is_plain_land)) return;
+
+  mesh::NodeWeights& weights = problem.footprints.releases[r];
+  const std::vector<NodeGroup> groups = chosen_nodes(problem.groups, [&](int node) {
+    return std::ranges::binary_search(weights, node, {}, &std::pair<int, double>::first);
+  });
+  std::vector values(outputs.front().size(), Field(problem.space->owned));
+  NodalProgram(outputs, {}, *problem.space, groups, map_variables)
+      .evaluate({}, release.time, values);
+  const auto share_where = [&](auto holds) {
+    double share = 0;
+    for (const auto& [node, weight] : weights) share += holds(node) ? weight : 0;
+    return problem.space->communicator.sum(share);
+  };
+  // Returns whether any node is left. If none would be, all stay.
+  const auto keep_where = [&](auto holds) {
+    const double kept = share_where(holds);
+    if (kept == 0 || share_where(std::not_fn(holds)) == 0) return kept > 0;
+    std::erase_if(weights, [&](const auto& entry) { return !holds(entry.first); });
+    for (auto& entry : weights) entry.second /= kept;
+    return true;
+  };
+  if (!keep_where([&](int node) { return values[preference][node] > 0; }))
+    refuse(release.at.place,
+           "the species' Preference is 0 here, so it never enters this land. Release it "
+           "elsewhere, or give a larger Radius.");
+  keep_where([&](int node) { return values[uninhabitable][node] == 0; });
+  // Of a circle that the edge of a wall divides, the larger part has the centre.
+  const auto is_wall = [&](int node) { return values[diffusivity][node] == 0; };
+  const bool is_on_wall = share_where(is_wall) > 0.5;
+  keep_where([&](int node) { return is_wall(node) == is_on_wall; });
 }
 
 Islands own_part(const IslandMap& map, const fem::Discretisation& space) {
@@ -106,7 +129,8 @@ Problem::Problem(Specification specification, std::shared_ptr<const Network> the
   ensure(footprints.releases.size() == protocol.releases.size(), "each release has its place");
   ensure(footprints.shores.size() == protocol.shores.size(), "each shore has its place");
   keep_owned(*space, footprints);
-  keep_off_shunned_land(*this, map_variables);
+  for (std::size_t r = 0; r < protocol.releases.size(); ++r)
+    keep_off_closed_land(*this, r, map_variables);
   for (std::size_t f = 0; f < system.fields(); ++f)
     initial.push_back(initial_field(*this, f, map_variables));
   for (std::size_t a = 0; a < protocol.ages.size(); ++a)

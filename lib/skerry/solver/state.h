@@ -36,8 +36,8 @@ struct State {
   std::vector<double> cost_corrections;
   double last_step = 0;
   double wanted_step = 0;  ///< what the error control would try next; 0 at first
-  /// [species] With automatic steps on a mesh: the largest norm so far, below a millionth of which
-  /// errors count for less.
+  /// With automatic steps on a mesh: the largest norm so far, below a millionth of which errors
+  /// count for less. It is by species, and then as in stepping/populations.h.
   std::vector<double> peak_norms;
   /// [species] On a point, after its first step. They go far below what a double holds, and are
   /// -infinity only for a species that is truly gone.

@@ -6,6 +6,8 @@
 
 #include <utility>
 
+#include <numeric>
+
 namespace skerry::solver {
 namespace {
 
@@ -14,6 +16,36 @@ using scenario::Protocol;
 
 std::size_t index_of(const std::string& species, const Model& model) {
   return look_up({species, {"model " + model.name}}, model::species_names(model), "species");
+}
+
+/// 1 where the species' Preference is 0 at all ages.
+Expression is_closed_to(const ZoneSystem& zone, std::size_t s) {
+  const Expression zero = zone.rates[s].constant(0);
+  Expression sum = zero;
+  for (const Gait& gait : zone.gaits[s]) sum = sum + gait.preference;
+  return make(Op::less_equal, sum, zero);
+}
+
+/// Immigration is the part of a rate that is left when no species is there.
+void stop_immigration_on_closed_land(const System& system, std::size_t s, ZoneSystem& zone) {
+  const Expression preference = zone.typed_gaits[s].preference;
+  if (preference.is(1) || preference.depends(formula::on_age)) return;
+  model::SpeciesList all(system.species());
+  std::iota(all.begin(), all.end(), 0);
+  zone.rates[s] = zone.rates[s] - make(Op::less_equal, preference, preference.constant(0)) *
+                                      positive_part(system.with_densities(zone.rates[s], all, 0));
+}
+
+/// No animal starts on land that its species never enters, and none comes ashore there.
+void keep_off_closed_land(const Protocol& protocol, ZoneSystem& zone) {
+  for (const scenario::Movement& movement : protocol.movements) {
+    const std::size_t s = movement.species;
+    const Expression is_open = zone.rates[s].constant(1) - is_closed_to(zone, s);
+    zone.initial[s] = is_open * zone.initial[s];
+    for (std::size_t k = 0; k < zone.shores.size(); ++k) {
+      if (protocol.shores[k].species == s) zone.shores[k].inflow = is_open * zone.shores[k].inflow;
+    }
+  }
 }
 
 void add_kinetics(const System& system, std::size_t s, ZoneSystem& zone) {
@@ -142,7 +174,8 @@ System::System(Formulas formulas, const Protocol& protocol)
     : graph(std::move(formulas.graph)),
       densities(std::move(formulas.densities)),
       control_zones(std::move(formulas.control_zones)),
-      age_formulas(std::move(formulas.ages)) {
+      age_formulas(std::move(formulas.ages)),
+      extent{protocol.time.end, std::move(formulas.coordinates)} {
   const Model& model = protocol.model();
   if (model.taxis && protocol.domain != scenario::DomainKind::point) {
     taxis = {index_of(model.taxis->follower, model), index_of(model.taxis->attractant, model)};
@@ -152,11 +185,14 @@ System::System(Formulas formulas, const Protocol& protocol)
   std::vector<model::SpeciesList> sums;
   for (ZoneFormulas& typed : formulas.zones) {
     ZoneSystem& zone = zones.emplace_back(ZoneSystem{std::move(typed)});
-    for (std::size_t s = 0; s < species(); ++s) add_kinetics(*this, s, zone);
+    for (std::size_t s = 0; s < species(); ++s) {
+      stop_immigration_on_closed_land(*this, s, zone);
+      add_kinetics(*this, s, zone);
+    }
     const auto alike = std::ranges::find(zones, zone.rates, &ZoneSystem::rates);
     if (&*alike == &zone) {
-      zone.gains = model::find_gains(zone.rates, densities, protocol.time.end);
-      zone.kept_sums = model::kept_sums(zone.rates, densities, protocol.time.end);
+      zone.gains = model::find_gains(zone.rates, densities, extent);
+      zone.kept_sums = model::kept_sums(zone.rates, densities, extent);
       sums.insert(sums.end(), zone.kept_sums.begin(), zone.kept_sums.end());
       gains.insert(gains.end(), zone.gains.begin(), zone.gains.end());
     } else {
@@ -168,9 +204,25 @@ System::System(Formulas formulas, const Protocol& protocol)
     add_age_groups(protocol, *this, zone);
   }
   add_bands(protocol, *this);
+  for (ZoneSystem& zone : zones) keep_off_closed_land(protocol, zone);
   for (std::size_t s = 0; s < species(); ++s) is_age_group.push_back(protocol.whole_of(s) != s);
   compartments = model::compartments(gains, sums, species());
   lineages = model::lineages(gains, species());
+}
+
+Expression System::uninhabitable(const ZoneSystem& zone, std::size_t s) const {
+  model::SpeciesList all(species());
+  std::iota(all.begin(), all.end(), 0);
+  // Each species has the density 1 where it can live among all others, and 0 elsewhere.
+  std::vector<std::pair<Expression, Expression>> present;
+  for (const std::size_t other : all) {
+    const Expression excluded =
+        other == s
+            ? graph->constant(0)
+            : make(Op::max, with_densities(zone.lethal[other], all, 1), is_closed_to(zone, other));
+    present.emplace_back(densities[other], graph->constant(1) - excluded);
+  }
+  return make(Op::max, substitute(zone.lethal[s], present), is_closed_to(zone, s));
 }
 
 bool System::can_multiply(const model::SpeciesList& lineage) const {

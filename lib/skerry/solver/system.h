@@ -45,12 +45,16 @@ struct System {
   std::vector<AgeBands> vital_bands;  ///< [Ages]
   std::vector<AgeFormulas> age_formulas;
   std::vector<bool> is_age_group;  ///< [species]
+  model::Extent extent;
 
   [[nodiscard]] std::size_t species() const { return densities.size(); }
   [[nodiscard]] std::size_t fields() const { return species() + (taxis ? 1 : 0); }
   /// `e` with each of the chosen species at this density.
   [[nodiscard]] Expression with_densities(Expression e, const model::SpeciesList& chosen,
                                           double value) const;
+  /// 1 where a species cannot live, whatever the densities: it has no capacity there, or its prey
+  /// have none, or its Preference is 0.
+  [[nodiscard]] Expression uninhabitable(const ZoneSystem& zone, std::size_t s) const;
   /// Of `absent`, those that stay so while all other species are there.
   [[nodiscard]] model::SpeciesList never_born(model::SpeciesList absent) const;
   /// False for a species that only others give rise to, such as the recovered.

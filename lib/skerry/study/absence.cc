@@ -1,6 +1,8 @@
 #include <skerry/study/absence.h>
 #include <skerry/support/per_cent.h>
 
+#include <skerry/study/replicates/statistics.h>
+#include <skerry/study/survivor_map.h>
 #include <skerry/support/table.h>
 
 #include <fmt/format.h>
@@ -13,8 +15,28 @@ using Json = nlohmann::ordered_json;
 /// Ten years.
 constexpr int most_nights = 3653;
 
-double posterior(double prior, double sensitivity) {
-  return prior > 0 ? prior / (1 - sensitivity * (1 - prior)) : 0;
+/// The further nights for which a replicate's chance of being missed is kept.
+constexpr std::array<double, 24> further_nights = {
+    0,  1,  2,   3,   4,   6,   8,   11,  16,   23,   32,   45,
+    64, 90, 128, 180, 256, 360, 512, 720, 1024, 1450, 2300, most_nights};
+
+/// By Bayes's rule. `missed` is the chance of finding nothing although some animals are left.
+double posterior(double prior, double missed) {
+  return prior > 0 ? prior / (prior + (1 - prior) * missed) : 0;
+}
+
+/// Between two numbers of nights, the logarithm of a chance is taken as a straight line.
+double after_nights(std::span<const double> chances, double nights) {
+  const std::size_t k =
+      std::upper_bound(further_nights.begin() + 1, further_nights.end() - 1, nights) -
+      further_nights.begin();
+  const double share =
+      (nights - further_nights[k - 1]) / (further_nights[k] - further_nights[k - 1]);
+  return std::pow(chances[k - 1], 1 - share) * std::pow(chances[k], share);
+}
+
+double chance_of_finding(const Home& home, double nights) {
+  return -std::expm1(-home.so_far - nights * home.nightly);
 }
 
 /// The least number of nights at which `suffices` holds; null if there is none.
@@ -58,72 +80,126 @@ void check_stages(const scenario::Survey& survey, const scenario::Protocol& prot
   notify(describe(survey.devices.place) + ": warning: " + problem);
 }
 
-/// Of several lineages, it is the least that their chances allow.
-double prior_from(const Json& eradication, const std::vector<std::string>& names) {
-  std::map<std::string, double> chances;
-  for (const Json& entry : eradication) {
-    if (std::ranges::count(names, entry["species"].get<std::string>()) > 0)
-      chances[entry["lineage"]] = entry["probability"] == 1 && entry.contains("interval")
-                                      ? entry["interval"][0]
-                                      : entry["probability"];
+/// An animal at a node may be anywhere that the node's hat function covers within the zones.
+std::map<int, std::vector<double>> detection_at_nodes(const mesh::Mesh& mesh,
+                                                      const std::vector<bool>& zones,
+                                                      std::span<const Home> homes) {
+  std::vector<double> areas(mesh.nodes.size());
+  for (const mesh::Cell& cell : mesh.cells) {
+    for (const int node : mesh.corners(cell))
+      areas[node] += zones[cell.zone] ? mesh.measure(cell) / 3 : 0;
   }
-  double prior = 1 - static_cast<double>(chances.size());
-  for (const auto& entry : chances) prior += entry.second;
-  return std::max(prior, 0.0);
+  std::map<int, std::vector<double>> detection;
+  std::array<double, further_nights.size()> chances{};
+  for (const Home& home : homes) {
+    std::ranges::transform(further_nights, chances.begin(),
+                           [&](double nights) { return chance_of_finding(home, nights); });
+    const mesh::Cell& cell = mesh.cells[home.cell];
+    const std::array<double, 3> hats = mesh.barycentric(cell, home.place);
+    for (std::size_t corner = 0; corner < 3; ++corner) {
+      const int node = cell.nodes[corner];
+      std::vector<double>& own = detection.try_emplace(node, chances.size()).first->second;
+      for (std::size_t k = 0; k < own.size(); ++k)
+        own[k] += hats[corner] * home.area / areas[node] * chances[k];
+    }
+  }
+  return detection;
+}
+
+std::vector<solver::Field> densities_at_the_end(const Setup& setup) {
+  solver::Evolution evolution = setup.evolution(setup.specify());
+  solver::State state = evolution.start();
+  while (!evolution.has_ended(state)) evolution.step(state);
+  return std::move(state.fields);
 }
 
 }  // namespace
 
-Surveys::Surveys(const Setup& setup, const Notify& notify) : protocol_(setup.protocol()) {
-  if (protocol_.surveys.empty()) return;
+Surveys::Surveys(const Setup& setup, const Notify& notify) : setup_(setup) {
+  const scenario::Protocol& protocol = setup.protocol();
+  if (protocol.surveys.empty()) return;
   const mesh::Mesh& mesh = setup.zoned().mesh;
-  const solver::System system = setup.system({}, protocol_);
-  const std::vector<double> areas = mesh.zone_areas();
-  for (const scenario::Survey& survey : protocol_.surveys) {
+  const solver::System system = setup.system({}, protocol);
+  for (const scenario::Survey& survey : protocol.surveys) {
     const scenario::Control& devices = survey.devices;
-    check_stages(survey, protocol_, system, notify);
-    Land& land = lands_.emplace_back();
-    std::vector<bool> zones = scenario::zones_in(devices.zones, mesh.zone_names());
-    for (std::size_t z = 0; z < zones.size(); ++z) {
-      const solver::ZoneSystem& zone = system.zones[z];
-      zones[z] = zones[z] && !zone.lethal[devices.species].is(1) &&
-                 !zone.typed_gaits[devices.species].preference.is(0);
-      land.area += zones[z] ? areas[z] : 0;
-    }
-    if (land.area == 0)
+    check_stages(survey, protocol, system, notify);
+    Land& land =
+        lands_.emplace_back(Land{scenario::zones_in(devices.zones, mesh.zone_names()), {}});
+    if (SurvivorMap(setup, survey, land.zones, {}).is_empty())
       refuse(devices.place, "the species can live in none of these Zones. Name others.");
-    land.homes = homes_in_reach(protocol_, devices, places_of(devices.traps, mesh), zones,
+    land.homes = homes_in_reach(protocol, devices, places_of(devices.traps, mesh), land.zones,
                                 setup.zoned(), notify);
+    if (!survey.prior) land.detection = detection_at_nodes(mesh, land.zones, land.homes);
   }
 }
 
-double Surveys::Land::sensitivity(double nights) const {
-  double found = 0;
-  for (const Home& home : homes)
-    found -= home.area * std::expm1(-home.so_far - nights * home.nightly);
-  return std::min(found / area, 1.0);
+std::size_t Surveys::numbers() const {
+  return (1 + further_nights.size()) *
+         std::ranges::count_if(std::span(setup_.protocol().surveys).first(lands_.size()),
+                               [](const scenario::Survey& survey) { return !survey.prior; });
 }
 
-Json Surveys::verdicts(const Json& eradication) const {
+void Surveys::observe(std::span<const Survivors> survivors, std::span<double> found) const {
+  for (std::size_t k = 0; k < lands_.size(); ++k) {
+    const scenario::Survey& survey = setup_.protocol().surveys[k];
+    if (survey.prior) continue;
+    const std::span<double> missed = found.subspan(1, further_nights.size());
+    std::ranges::fill(missed, 1);
+    bool is_clear = true;
+    for (const auto& [species, zone, node, count] : survivors) {
+      if (!lands_[k].zones[zone] || std::ranges::count(survey.species, species) == 0) continue;
+      is_clear = is_clear && count == 0;
+      const auto detection = lands_[k].detection.find(node);
+      for (std::size_t n = 0; detection != lands_[k].detection.end() && n < missed.size(); ++n)
+        missed[n] *= std::pow(std::max(1 - detection->second[n], 0.0), count);
+    }
+    found.front() = is_clear ? 1 : 0;
+    if (is_clear) std::ranges::fill(missed, 0);
+    found = found.subspan(1 + missed.size());
+  }
+}
+
+Json Surveys::verdicts(std::span<const double> means, std::size_t replicates,
+                       std::vector<solver::Field> densities) const {
+  const scenario::Protocol& protocol = setup_.protocol();
+  if (densities.empty() && !lands_.empty()) densities = densities_at_the_end(setup_);
   Json list = Json::array();
   for (std::size_t k = 0; k < lands_.size(); ++k) {
-    const scenario::Survey& survey = protocol_.surveys[k];
+    const scenario::Survey& survey = protocol.surveys[k];
+    const std::vector<Home>& homes = lands_[k].homes;
+    const std::vector<double> shares =
+        SurvivorMap(setup_, survey, lands_[k].zones, densities).shares_of(homes);
+    const auto sensitivity = [&](double nights) {
+      double found = 0;
+      for (std::size_t h = 0; h < homes.size(); ++h)
+        found += shares[h] * chance_of_finding(homes[h], nights);
+      return std::min(found, 1.0);
+    };
+    std::span<const double> own;  // its part of the means
+    if (!survey.prior) {
+      own = means.first(1 + further_nights.size());
+      means = means.subspan(own.size());
+    }
+    // With no replicate to show how many would be left, it is one, the hardest to find.
+    const bool has_survivors = !own.empty() && own.front() < 1;
+    const double prior = survey.prior    ? *survey.prior
+                         : has_survivors ? own.front()
+                                         : interval_for(1, replicates).front();
+    const auto absence = [&](double nights) {
+      return posterior(prior, has_survivors ? after_nights(own.subspan(1), nights) / (1 - prior)
+                                            : 1 - sensitivity(nights));
+    };
+    const auto nights_for = [&](double confidence) {
+      return fewest_nights([&](int nights) { return absence(nights) >= confidence; });
+    };
     std::vector<std::string> names;
     names.reserve(survey.species.size());
-    for (const std::size_t s : survey.species) names.push_back(protocol_.model().species[s].name);
-    const std::string species = fmt::to_string(fmt::join(names, "+"));
-    const double prior = survey.prior ? *survey.prior : prior_from(eradication, names);
-    const double sensitivity = lands_[k].sensitivity(0);
-    const auto nights_for = [&](double confidence) {
-      return fewest_nights([&](int nights) {
-        return posterior(prior, lands_[k].sensitivity(nights)) >= confidence;
-      });
-    };
+    for (const std::size_t s : survey.species) names.push_back(protocol.model().species[s].name);
     list.push_back({{"survey", survey.devices.name},
-                    {"species", species},
+                    {"species", fmt::to_string(fmt::join(names, "+"))},
                     {"prior", prior},
-                    {"sensitivity", sensitivity},
-                    {"probability", posterior(prior, sensitivity)},
+                    {"sensitivity", sensitivity(0)},
+                    {"probability", absence(0)},
                     {"nights_for_95", nights_for(0.95)},
                     {"nights_for_99", nights_for(0.99)}});
   }
@@ -138,6 +214,10 @@ std::string surveys_text(const Json& verdicts) {
         "chance that none is left rises from {} to {}.\n",
         entry["survey"].get<std::string>(), entry["species"].get<std::string>(),
         per_cent(entry["sensitivity"]), per_cent(entry["prior"]), per_cent(entry["probability"]));
+    if (entry["prior"] == 0) {
+      text += "  Some are left there in every replicate, so no survey could show otherwise.\n";
+      continue;
+    }
     for (const std::string level : {"95", "99"}) {
       const Json& nights = entry["nights_for_" + level];
       if (nights == 0) continue;

@@ -8,25 +8,42 @@
 
 namespace skerry::study {
 
+/// Some whole animals at the End.
+struct Survivors {
+  std::size_t species;
+  int zone;
+  int node;  ///< of the whole mesh
+  double count;
+};
+
 class Surveys {
  public:
   /// Refuses a survey that does not fit the map. `setup` must outlive this object.
   Surveys(const Setup& setup, const Notify& notify);
+  /// None of them, for replicates that are not surveyed.
+  explicit Surveys(const Setup& setup) : setup_(setup) {}
 
-  /// A survey with no Prior takes its species' entry in `eradication`, and the lower end of its
-  /// interval if the replicates met no failure.
-  [[nodiscard]] nlohmann::ordered_json verdicts(const nlohmann::ordered_json& eradication) const;
+  /// How many observe() gives. They are for the surveys with no Prior.
+  [[nodiscard]] std::size_t numbers() const;
+  /// For each such survey: 1 if its zones are clear; and if they are not, the chance that it finds
+  /// nothing all the same, after each of some numbers of further nights.
+  void observe(std::span<const Survivors> survivors, std::span<double> found) const;
+
+  /// `means` are those of observe() over so many replicates. `densities` are those of the run at
+  /// the End; if they are empty, the run is made.
+  [[nodiscard]] nlohmann::ordered_json verdicts(std::span<const double> means,
+                                                std::size_t replicates,
+                                                std::vector<solver::Field> densities = {}) const;
 
  private:
   struct Land {
-    double area = 0;  ///< on which a survivor may live
+    std::vector<bool> zones;
     std::vector<Home> homes;
-
-    /// The chance of finding one survivor, after some more nights.
-    [[nodiscard]] double sensitivity(double nights) const;
+    /// By node, for each number of further nights: the chance of finding one animal there.
+    std::map<int, std::vector<double>> detection = {};
   };
 
-  const scenario::Protocol& protocol_;
+  const Setup& setup_;
   std::vector<Land> lands_;
 };
 

@@ -28,7 +28,8 @@ Findings analyse(const Study& study, const AnalysisOptions& options) {
       result["zones"] = study::analyse_zones(setup, options);
       const study::Json invaders = study::analyse_invaders(setup, options, warnings.listener());
       if (!on_point || !invaders.empty()) result["establishment"] = invaders;
-      study::analyse_chance(setup, options, warnings.listener(), result);
+      study::analyse_chance(setup, options, thread_count(study.implementation().threads),
+                            warnings.listener(), result);
     });
   });
   result["warnings"] = warnings.heard();

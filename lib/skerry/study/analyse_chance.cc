@@ -1,12 +1,12 @@
 #include <skerry/chance/channels.h>
 #include <skerry/chance/lines/prospects.h>
-#include <skerry/mesh/topology.h>
 #include <skerry/output/field_files.h>
 #include <skerry/study/absence.h>
 #include <skerry/study/analysis_parts.h>
+#include <skerry/study/founding.h>
 #include <skerry/study/replicates/chance_files.h>
 #include <skerry/study/replicates/checks.h>
-#include <skerry/support/per_cent.h>
+#include <skerry/study/replicates/stride.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
@@ -16,49 +16,57 @@ namespace {
 
 using model::SpeciesList;
 
-/// Two estimates that differ by more than this show that the animals are not independent.
-constexpr double allowed_doubt = 0.02;
+/// Islands that must take turns each get at least so many replicates.
+constexpr std::size_t fewest_replicates = 100;
 
-/// Why the backward equation may be wrong for this lineage; empty if it holds.
-std::vector<std::string> doubts_of(const chance::Prospects& found, const SpeciesList& lineage,
-                                   const scenario::Protocol& protocol) {
-  std::vector<std::string> doubts;
-  if (std::abs(found.crowded - found.eradication) > allowed_doubt)
-    doubts.push_back(
-        fmt::format("they crowd or need one another, or change the other species, while their fate "
-                    "is still open, "
-                    "and another estimate is {}",
-                    per_cent(found.crowded)));
-  if (std::ranges::any_of(protocol.controls, [&](const scenario::Control& control) {
-        return control.kind == scenario::Control::Kind::quota &&
-               std::ranges::count(lineage, control.species) > 0;
-      }))
-    doubts.emplace_back("under a Quota, each animal's risk depends on how many are left");
-  if (found.is_fed_by_others) doubts.emplace_back("other whole animals give rise to them");
-  if (!protocol.chance.years.empty()) doubts.emplace_back("it takes every year as a usual one");
-  return doubts;
-}
+/// The experiments of one analysis.
+class Individuals {
+ public:
+  Individuals(const Setup& setup, const AnalysisOptions& options, unsigned threads, Notify notify)
+      : setup_(setup),
+        notify_(std::move(notify)),
+        crew_({.threads = threads, .should_stop = options.should_stop}) {}
 
-Json founding_of(const Setup& setup, const solver::Field& founding, const solver::Field& room) {
-  const fem::Discretisation& space = setup.mesh().network->space;
-  const mesh::Islands islands = mesh::uncut_islands(setup.zoned().mesh, setup.zoned().gates);
-  std::vector<std::array<double, 3>> found(islands.areas.size());  // the mean, the best, the room
-  for (int node = 0; space.owns(node); ++node) {
-    const int island = islands.of_node[space.global_node[node]];
-    const double share = space.mass[node] / islands.areas[island];
-    auto& [mean, best, mean_room] = found[island];
-    mean += share * founding[node];
-    best = std::max(best, founding[node]);
-    mean_room += share * room[node];
+  /// As Simulate.
+  Frequencies operator()(Experiment::Outcome outcome, Variation variation, double share) {
+    const std::size_t most = affordable_replicates(setup_);
+    if (!std::exchange(has_begun_, true)) {
+      notify_(fmt::format(
+          "Some chances need a simulation of individuals, in up to {} replicates for each.", most));
+      step_ = replicates_step(setup_, notify_);
+    }
+    return perform(
+        {setup_, std::move(outcome), std::move(variation), step_},
+        std::max(static_cast<std::size_t>(share * static_cast<double>(most)),
+                 std::min(most, fewest_replicates)),
+        [](const Frequencies& found) { return found.are_known_within(wanted_error); }, crew_);
   }
-  Json list = Json::array();
-  for (const auto& [mean, best, mean_room] : found)
-    list.push_back({{"island", list.size() + 1},
-                    {"area", islands.areas[list.size()]},
-                    {"probability", mean},
-                    {"best", best},
-                    {"is_cramped", mean_room < chance::ample_room}});
-  return list;
+
+ private:
+  const Setup& setup_;
+  Notify notify_;
+  inference::Crew crew_;
+  bool has_begun_ = false;
+  std::optional<double> step_;
+};
+
+/// Of the scenario as it is: whether each lineage is gone, and then what the surveys observe.
+Frequencies ordinary_replicates(const Setup& setup, const Surveys& surveys,
+                                Individuals& individuals) {
+  const RecordLayout layout(setup, surveys);
+  const auto outcome = [&](std::size_t replicate, const solver::State& state,
+                           const chance::Herd& herd) {
+    inference::Numbers numbers;
+    for (const SpeciesList& lineage : layout.lineages)
+      numbers.push_back(has_none_of(lineage, herd) ? 1 : 0);
+    if (surveys.numbers() == 0) return numbers;
+    Record record = layout.blank();
+    layout.note(state, herd, setup.protocol(), replicate, record);
+    std::ranges::copy(std::span(record.numbers).subspan(layout.first_of_surveys()),
+                      std::back_inserter(numbers));
+    return numbers;
+  };
+  return individuals(outcome, {}, 1);
 }
 
 std::string write_map(const Setup& setup, const std::string& name, solver::Field& founding,
@@ -75,47 +83,51 @@ std::string write_map(const Setup& setup, const std::string& name, solver::Field
 
 }  // namespace
 
-void analyse_chance(const Setup& setup, const AnalysisOptions& options, const Notify& notify,
-                    Json& result) {
+void analyse_chance(const Setup& setup, const AnalysisOptions& options, unsigned threads,
+                    const Notify& notify, Json& result) {
   const scenario::Protocol& protocol = setup.protocol();
   const Surveys surveys(setup, notify);
-  Json eradication = Json::array();
+  Individuals individuals(setup, options, threads, notify);
+  Frequencies ordinary;
+  if (surveys.numbers() > 0) ordinary = ordinary_replicates(setup, surveys, individuals);
   if (!protocol.chance.whole.empty()) {
     const solver::Specification run = replicate_of(setup.specify(), setup.parsed(), {}, {});
     const auto folder = options.directory.empty()
                             ? nullptr
                             : std::make_unique<output::Folder>(options.directory, notify);
-    Json founding = Json::array();
-    for (const SpeciesList& lineage : chance::whole_lineages(protocol, run.system)) {
+    const std::vector<SpeciesList> lineages = chance::whole_lineages(protocol, run.system);
+    for (std::size_t k = 0; k < lineages.size(); ++k) {
+      const SpeciesList& lineage = lineages[k];
+      const chance::Estimate branching = chance::eradication_by_branching(
+          run, lineage, setup.mesh().network, setup.zoned().map_variables);
+      const bool holds = branching.holds && !setup.scenario().evidence.posterior;
+      if (!holds && ordinary.replicates == 0)
+        ordinary = ordinary_replicates(setup, surveys, individuals);
       const double landing = landing_time(protocol, lineage, options);
-      chance::Prospects found = chance::prospects_of(run, lineage, landing, setup.mesh().network,
-                                                     setup.zoned().map_variables);
-      const std::vector<std::string> doubts = doubts_of(found, lineage, protocol);
-      if (!doubts.empty())
-        notify(fmt::format(
-            "Warning: the chance of eradicating {}, {}, assumes that its animals live and die "
-            "independently. But {}. Take the chance from the replicates of `skerry run`.",
-            model::names_of(lineage, protocol.model()), per_cent(found.eradication),
-            fmt::join(doubts, "; ")));
+      std::vector<FoundingChances> founding =
+          founding_chances(setup, run, lineage, landing, std::ref(individuals));
       for (std::size_t member = 0; member < lineage.size(); ++member) {
         const std::string& name = protocol.model().species[lineage[member]].name;
-        eradication.push_back({{"species", name},
-                               {"time", protocol.time.end},
-                               {"probability", found.eradication},
-                               {"lineage", lineage_name(lineage, protocol)},
-                               {"holds", doubts.empty()},
-                               {"other_estimate", found.crowded}});
-        founding.push_back({{"species", name},
-                            {"time", landing},
-                            {"islands", founding_of(setup, found.founding[member], found.room)}});
-        if (folder)
-          founding.back()["map"] = write_map(setup, name, found.founding[member], *folder);
+        result["eradication"].push_back(
+            {{"species", name},
+             {"time", protocol.time.end},
+             {"probability", holds ? branching.probability : ordinary.mean(k)},
+             {"se", holds ? 0 : ordinary.error(k)},
+             {"replicates", holds ? 0 : ordinary.replicates},
+             {"lineage", lineage_name(lineage, protocol)},
+             {"holds", holds},
+             {"other_estimate", branching.probability}});
+        Json entry = {{"species", name}, {"time", landing}, {"islands", founding[member].islands}};
+        if (folder) entry["map"] = write_map(setup, name, founding[member].map, *folder);
+        result["founding"].push_back(entry);
       }
     }
-    result["eradication"] = eradication;
-    result["founding"] = founding;
   }
-  if (!protocol.surveys.empty()) result["surveys"] = surveys.verdicts(eradication);
+  if (protocol.surveys.empty()) return;
+  std::vector<double> means;
+  for (std::size_t k = ordinary.sums.size() - surveys.numbers(); k < ordinary.sums.size(); ++k)
+    means.push_back(ordinary.mean(k));
+  result["surveys"] = surveys.verdicts(means, ordinary.replicates);
 }
 
 }  // namespace skerry::study

@@ -20,9 +20,10 @@ Json analyse_invaders(const Setup& setup, const AnalysisOptions& options, const 
 double landing_time(const scenario::Protocol& protocol, const model::SpeciesList& lineage,
                     const AnalysisOptions& options);
 
-/// Adds what the scenario's Chance and surveys come to, with no replicates.
-void analyse_chance(const Setup& setup, const AnalysisOptions& options, const Notify& notify,
-                    Json& result);
+/// Adds what the scenario's Chance and surveys come to: by the branching equation where that
+/// holds, and otherwise from replicates on so many threads.
+void analyse_chance(const Setup& setup, const AnalysisOptions& options, unsigned threads,
+                    const Notify& notify, Json& result);
 
 /// The result, to be read.
 std::string analysis_text(const Json& result);

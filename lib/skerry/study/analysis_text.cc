@@ -174,6 +174,13 @@ std::string establishment_text(const Json& entry) {
                             : "  For a map, add -o DIR.");
 }
 
+/// Empty for a chance that is not from replicates.
+std::string sampling_text(const Json& entry) {
+  if (entry["replicates"] == 0) return {};
+  return fmt::format("(from {} replicates, with a standard error of {:.1f} points)",
+                     entry["replicates"].dump(), 100 * entry["se"].get<double>());
+}
+
 std::string founding_text(const Json& entry, const Json& end) {
   constexpr std::size_t most_rows = 10;
   std::vector<Row> rows = {{"island", "area", "anywhere", "at the best place", ""}};
@@ -181,10 +188,9 @@ std::string founding_text(const Json& entry, const Json& end) {
   for (const Json& island : entry["islands"]) {
     likely += island["best"] >= 0.01 ? 1 : 0;
     if (rows.size() <= most_rows)
-      rows.push_back(
-          {island["island"].dump(), figure(island["area"]), per_cent(island["probability"]),
-           per_cent(island["best"]),
-           island["is_cramped"] == true ? "so small that crowding counts: a rough figure" : ""});
+      rows.push_back({island["island"].dump(), figure(island["area"]),
+                      per_cent(island["probability"]), per_cent(island["best"]),
+                      sampling_text(island)});
   }
   return fmt::format(
       "As a whole animal, one {} that lands at t = {} has descendants at t = {} with these "
@@ -203,7 +209,7 @@ std::string chance_text(const Json& founding, const Json& eradication) {
       text += fmt::format("The chance that no {} is left at t = {} is {}{}.\n",
                           text_of(entry["lineage"]), figure(entry["time"]),
                           per_cent(entry["probability"]),
-                          entry["holds"] == true ? "" : ", but see the warning");
+                          entry["holds"] == true ? "" : " " + sampling_text(entry));
   }
   return text + "\n";
 }

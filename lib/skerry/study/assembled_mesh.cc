@@ -3,7 +3,10 @@
 #include <skerry/formula/parser.h>
 #include <skerry/geo/layer.h>
 #include <skerry/output/provenance.h>
+#include <skerry/solver/formulas.h>
 #include <skerry/support/memory.h>
+
+#include <fmt/format.h>
 
 namespace skerry::study {
 namespace {
@@ -12,6 +15,20 @@ namespace {
 constexpr std::size_t most_kept = 16;
 
 constexpr std::ptrdiff_t fewest_cells_for_a_rank = 8;
+
+/// Which zones a diffusivity of 0 parts from which. The last stands for those with no section.
+std::string walls_of(const scenario::Scenario& scenario) {
+  if (scenario.zones.empty()) return {};
+  std::vector<std::string> names;
+  for (const scenario::Zone& zone : scenario.zones) names.push_back(zone.name.value);
+  names.emplace_back("\n");
+  try {
+    return fmt::to_string(fmt::join(solver::habitats_of(scenario, names, true), " "));
+  } catch (const InputError&) {
+    // A formula may hold in the real zones alone. The mesh is then not shared.
+    return to_text(scenario.document);
+  }
+}
 
 /// The text of the Domain, and that of all else that shapes the mesh; each with its files'
 /// checksums.
@@ -30,6 +47,7 @@ std::pair<std::string, std::string> keys_of(const scenario::Scenario& scenario) 
     rest += movement.preference.value + "\n";
     uses_parameters = uses_parameters || !movement.preference.value.empty();
   }
+  rest += walls_of(scenario);
   for (const scenario::RasterField& raster : scenario.rasters)
     rest += raster.variables.front() + raster.variables.back() +
             output::checksum_of_data(raster.source.file) + "\n";

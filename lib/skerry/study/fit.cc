@@ -36,9 +36,10 @@ void find_mode(Inquiry& inquiry, const FitOptions& options, Crew& crew, const No
   const inference::Target& target = inquiry.target;
   const std::size_t starts = options.starts.value_or(target.is_cheap ? 12 : 4);
   estimate.peaks = climb(target, starts, options.seed, crew);
+  estimate.failed_starts = starts - estimate.peaks.size();
   if (estimate.peaks.empty())
     throw std::runtime_error("no start could be run. Check the first guesses with `skerry run`.");
-  crew.begin("settling", "", 0);
+  crew.begin("settling", "on the priors' scales", 0);
   const auto measured = [&](const std::function<double()>& measure) {
     return crew.map(1, [&](std::size_t /*task*/) { return Numbers{measure()}; }).front().front();
   };
@@ -51,6 +52,20 @@ void find_mode(Inquiry& inquiry, const FitOptions& options, Crew& crew, const No
     inquiry.halve_step();
   }
   estimate.mode = settle(target, values, crew);
+  // With shorter steps, the guess may turn out to be better than the peak that the long ones had.
+  const double at_guess = measured([&] {
+    const inference::Landscape land(target, true);
+    return -land(land.point_of(target.guess()), nullptr);
+  });
+  if (at_guess > estimate.mode.log_posterior + 1e-6) {
+    const Numbers peak = crew.map(1,
+                                  [&](std::size_t /*task*/) {
+                                    const Vector found = climb_from(target, target.guess()).values;
+                                    return Numbers(found.begin(), found.end());
+                                  })
+                             .front();
+    estimate.mode = settle(target, Eigen::Map<const Vector>(peak.data(), target.size()), crew);
+  }
   Vector shifts = estimate.mode.reach;
   for (Eigen::Index k = 0; k < shifts.size(); ++k) {
     const double above = target.priors[k].high - estimate.mode.values[k];
@@ -61,9 +76,11 @@ void find_mode(Inquiry& inquiry, const FitOptions& options, Crew& crew, const No
       measured([&] { return inquiry.gradient_error(estimate.mode.values, shifts); });
   if (error <= allowed_gradient_error) return;
   notify(
-      fmt::format("The adjoint's gradient is {:.2g}% off here, as fast rates or thresholds can "
-                  "make it. The fit goes on with differences, which are slower.",
-                  100 * error));
+      fmt::format("The adjoint's gradient {}. The fit goes on with differences, which are slower.",
+                  std::isnan(error) ? "could not be checked here"
+                                    : fmt::format("is {:.2g}% off here, as fast rates or "
+                                                  "thresholds can make it",
+                                                  100 * error)));
   inquiry.use_differences();
   estimate.mode = settle(target, estimate.mode.values, crew);
 }
@@ -97,6 +114,14 @@ std::vector<std::vector<Expectation>> predictions_of(const Inquiry& inquiry,
 /// What `skerry run` would say of the best fit, up to the last row.
 void watch_accuracy(const Inquiry& inquiry, const Vector& values, const Notify& notify) {
   solver::Specification best = inquiry.setup.specify(inquiry.named(values), notify);
+  for (std::size_t a = 0; a < best.protocol.ages.size(); ++a) {
+    const scenario::Ages& ages = best.protocol.ages[a];
+    if (const double used = inquiry.setup.protocol().ages[a].width; ages.width < used)
+      notify(fmt::format(
+          "{}: warning: the best fit needs age classes of {:g}, and the fit had the {:g} "
+          "that suit the first guess. Fit again from fitted.prm.",
+          describe(ages.place), ages.width, used));
+  }
   if (best.protocol.domain == scenario::DomainKind::point) return;
   best.protocol.time.step = inquiry.step();
   Run run(inquiry.setup, std::move(best));
@@ -123,19 +148,23 @@ Findings fit_in(TaskFolder& place, Inquiry& inquiry,
     });
     doubts_about(inquiry, estimate);  // before any time goes into drawing
   });
-  crew.begin("profiling", fmt::to_string(fmt::join(wanted_profiles, " ")),
+  crew.begin("profiling", fmt::format("to convergence: {}", fmt::join(wanted_profiles, " ")),
              2 * wanted_profiles.size());
   const std::vector<inference::Profile> profiles =
       profile(inquiry.target, estimate.mode, wanted_profiles, crew);
   for (std::size_t k = 0; k < profiles.size(); ++k)
     estimate.profiles[wanted_profiles[k]] = profiles[k];
-  if (options.draws > 0) {
-    const std::size_t draws = (options.draws + inference::chain_count - 1) /
-                              inference::chain_count * inference::chain_count;
+  if (options.draws != 0) {
+    std::optional<std::size_t> draws = options.draws;
+    if (draws)
+      *draws =
+          (*draws + inference::chain_count - 1) / inference::chain_count * inference::chain_count;
     estimate.sample = sample(inquiry.target, estimate.mode, draws, options.seed, sampler, crew);
-    estimate.sample->draws.conservativeResize(static_cast<Eigen::Index>(options.draws),
-                                              Eigen::NoChange);
-    crew.begin("predicting", fmt::format("{} {}", options.draws, options.sampler), 0);
+    inference::Matrix& found = estimate.sample->draws;
+    if (options.draws)
+      found.conservativeResize(static_cast<Eigen::Index>(*options.draws), Eigen::NoChange);
+    crew.begin("predicting",
+               fmt::format("{} {} {}", found.rows(), options.sampler, draws.has_value()), 0);
     estimate.predictions = predictions_of(inquiry, estimate.sample->draws, crew);
   }
   Findings findings;
@@ -161,7 +190,8 @@ Findings fit_on(const Study& study, const FitOptions& options, const fem::Commun
   const Setup& setup = study.implementation().setup;
   const auto sampler = static_cast<inference::Sampler>(look_up_keyword(
       {options.sampler, {"--sampler"}}, {"auto", "independence", "nuts"}, "sampler"));
-  whole_number({std::to_string(options.draws), {"--draws"}}, 0, FitOptions::most_draws);
+  if (options.draws)
+    whole_number({std::to_string(*options.draws), {"--draws"}}, 0, FitOptions::most_draws);
   if (options.starts) whole_number({std::to_string(*options.starts), {"--starts"}}, 1, 1000);
   std::optional<Inquiry> inquiry;
   std::vector<std::size_t> wanted_profiles;

@@ -14,7 +14,8 @@ class FitOptions : public Options {
   static constexpr std::size_t most_draws = 1'000'000;
 
   std::filesystem::path directory;
-  std::size_t draws = 1000;  ///< 0 for the best fit alone
+  /// 0 for the best fit alone. By default there are as many as the chains need to mix.
+  std::optional<std::size_t> draws;
   std::uint64_t seed = 1;
   std::optional<std::size_t> starts;
   std::vector<std::string> profiles;  ///< unknowns, or "all"
@@ -48,6 +49,8 @@ class Likelihood {
   [[nodiscard]] std::vector<std::array<double, 2>> bounds() const;
   /// 0 on a point.
   [[nodiscard]] double step() const;
+  /// The unknowns whose gradient is by differences, and not by the adjoint.
+  [[nodiscard]] std::vector<std::string> by_differences() const;
 
   /// Each fills `gradient` unless that is null. For values that cannot be run, or that lie outside
   /// the priors, they give -infinity and a gradient of 0.

@@ -152,8 +152,9 @@ solver::Footprints footprints_of(const scenario::Protocol& protocol, const Zoned
                           passages == passages_in(known->protocol);
     footprints.releases.push_back(
         is_known ? known->footprints.releases[r]
-                 : mesh::weights_around(mesh, land_at(release.at, release.radius), release.radius,
-                                        passages));
+                 : mesh::weights_around(
+                       mesh, land_at(release.at, release.has_automatic_radius ? 0 : release.radius),
+                       release.radius, passages));
   }
   for (const scenario::Control& control : protocol.controls) {
     if (control.kind == scenario::Control::Kind::catches) {

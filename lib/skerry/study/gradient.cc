@@ -58,7 +58,8 @@ solver::State Gradient::show(std::span<const double> values, Functional& functio
 }
 
 /// Central, or one-sided at the edge of what can be run. Where the curve through `middle` bends, as
-/// it does for a rate that decades of growth have pinned down, the shift is cut.
+/// it does for a rate that decades of growth have pinned down, or a run beside it blows up, the
+/// shift is cut. NaN if neither side can be run.
 double Gradient::difference(std::span<const double> values, std::size_t k,
                             const std::function<double(std::span<const double>)>& of,
                             std::optional<double> middle) const {
@@ -66,20 +67,29 @@ double Gradient::difference(std::span<const double> values, std::size_t k,
   double shift = std::max(shift_for(values[k], question_.widths[k], is_exact), least_shifts_[k]);
   std::vector<double> others(values.begin(), values.end());
   for (int cuts = 0;; ++cuts, shift /= 30) {
-    std::array<double, 2> ends{};
+    std::array<double, 2> ends = {NAN, NAN};
     double length = 0;
+    bool has_blown_up = false;
     for (std::size_t side = 0; side < 2; ++side) {
       others[k] = values[k] + (side == 0 ? -shift : shift);
       try {
         ends[side] = of(others);
-        length += shift;
+        has_blown_up = has_blown_up || !std::isfinite(ends[side]);
       } catch (const InputError&) {
+        ends[side] = NAN;
+      } catch (const std::runtime_error&) {
+        has_blown_up = true;
+      }
+      if (std::isfinite(ends[side])) {
+        length += shift;
+      } else {
         ends[side] = middle ? *middle : of(values);
       }
     }
     const double bend = middle && length > shift ? std::abs(ends[0] + ends[1] - 2 * *middle) : 0;
-    if (cuts == 3 || bend < (is_exact ? 1e-3 : 0.1) + 0.02 * std::abs(ends[1] - ends[0]))
-      return length > 0 ? (ends[1] - ends[0]) / length : 0;
+    const bool is_straight = bend < (is_exact ? 1e-3 : 0.1) + 0.02 * std::abs(ends[1] - ends[0]);
+    if (cuts == 3 || (is_straight && !has_blown_up && length > 0))
+      return length > 0 ? (ends[1] - ends[0]) / length : NAN;
   }
 }
 

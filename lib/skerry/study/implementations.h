@@ -38,7 +38,8 @@ struct Simulation::Implementation {
   static std::unique_ptr<Implementation> start(
       const std::shared_ptr<const Study::Implementation>& study, const Values& values);
 
-  Implementation(std::shared_ptr<const Study::Implementation> the_study, Values the_values);
+  Implementation(std::shared_ptr<const Study::Implementation> the_study, Values the_values,
+                 const scenario::Protocol* earlier = nullptr);
 
   /// Another run with these values, in this one's state.
   [[nodiscard]] std::unique_ptr<Implementation> continued_with(const Values& other_values) const;

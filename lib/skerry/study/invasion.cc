@@ -7,7 +7,9 @@
 #include <fmt/format.h>
 
 #include <skerry/analysis/standstill.h>
+#include <skerry/solver/traps/sessions.h>
 #include <deque>
+#include <utility>
 
 namespace skerry::study {
 namespace {
@@ -23,8 +25,8 @@ void advance(solver::Evolution& evolution, State& state, double time) {
   while (state.time < time * (1 - 1e-11)) evolution.step(state, time);
 }
 
-/// The run in which none of the lineage is released or lands, and no threshold would hide its
-/// growth.
+/// The run in which none of the lineage is released or lands, no threshold would hide its growth,
+/// and the controls act as they do on a few animals.
 solver::Specification without(const model::SpeciesList& lineage, const Setup& setup) {
   const auto is_member = [&](std::size_t s) { return std::ranges::count(lineage, s) > 0; };
   solver::Specification run = setup.specify();
@@ -34,12 +36,26 @@ solver::Specification without(const model::SpeciesList& lineage, const Setup& se
     run.protocol.releases.erase(run.protocol.releases.begin() + static_cast<std::ptrdiff_t>(r));
     run.footprints.releases.erase(run.footprints.releases.begin() + static_cast<std::ptrdiff_t>(r));
   }
+  // Known catches are of animals that were there already, and a number is no rate.
   for (scenario::Control& control : run.protocol.controls) {
-    if (control.traps.empty() || !is_member(control.species)) continue;
-    control.traps.clear();
-    control.every = 0;
+    if (is_member(control.species)) control.catches.clear();
   }
   run.system = setup.system({}, run.protocol);
+  // A Quota takes all of a rare species that enters its zones.
+  for (std::size_t c = 0; c < run.protocol.controls.size(); ++c) {
+    scenario::Control& control = run.protocol.controls[c];
+    if (control.kind != scenario::Control::Kind::quota || !is_member(control.species) ||
+        std::exchange(control.amount, 0) == 0)
+      continue;
+    const formula::Expression t = run.system.graph->variable("t", formula::on_time);
+    const formula::Expression acts =
+        make(formula::Op::less_equal, t.constant(control.period.from), t) *
+        make(formula::Op::less, t, t.constant(control.period.to));
+    for (std::size_t z = 0; z < run.system.zones.size(); ++z) {
+      formula::Expression& lethal = run.system.zones[z].lethal[control.species];
+      if (run.system.control_zones[c][z]) lethal = make(formula::Op::max, lethal, acts);
+    }
+  }
   for (solver::ZoneSystem& zone : run.system.zones) {
     for (std::size_t k = 0; k < zone.shores.size(); ++k) {
       if (is_member(run.protocol.shores[k].species))
@@ -89,10 +105,6 @@ solver::Specification Invasion::linear_run(double end, double period) const {
   protocol.time.scheme = scenario::Scheme::strang;
   protocol.time.step = std::min(protocol.time.step.value_or(HUGE_VAL), period / 64);
   protocol.time.tolerance = std::min(protocol.time.tolerance, 1e-5);
-  for (scenario::Control& control : protocol.controls) {
-    if (control.kind == scenario::Control::Kind::quota && invades(control.species))
-      control.amount = 0;
-  }
   for (scenario::Ages& ages : protocol.ages) {  // its cohorts must come round with the period
     if (ages.has_cohorts && invades(ages.species))
       ages.width = period / std::ceil(period / ages.width - 1e-9);
@@ -214,30 +226,14 @@ double Invasion::best_at(double time) {
 void Invasion::warn_of_culls(double time, bool is_seasonal, const Notify& notify) const {
   using Kind = scenario::Control::Kind;
   for (const scenario::Control& control : residents_.protocol.controls) {
-    if (control.kind == Kind::traps && control.period.to > time &&
-        control.period.from < scenario::Period::called_off &&
-        std::ranges::count(invader_.lineage, control.species) > 0)
-      notify(
-          fmt::format("Warning: the eigenvalue of {} leaves out the traps of '{}'. Run the "
-                      "scenario to see what they do.",
-                      name_, control.name));
-  }
-  for (const scenario::Control& control : residents_.protocol.controls) {
-    if (std::ranges::count(invader_.lineage, control.species) == 0 || control.amount == 0 ||
+    if (control.kind != Kind::fraction || is_seasonal || control.amount == 0 ||
+        std::ranges::count(invader_.lineage, control.species) == 0 || control.period.from <= time ||
         control.period.from > residents_.protocol.time.end)
       continue;
-    if (control.kind == Kind::quota && control.period.to > time) {
-      notify(fmt::format(
-          "Warning: the eigenvalue of {} leaves out the Quota of '{}', which takes all of a rare "
-          "species in its zones. Give a Rate instead, or run the scenario.",
-          name_, control.name));
-    } else if (control.kind == Kind::fraction && !is_seasonal && control.period.from > time) {
-      notify(
-          fmt::format("Warning: the eigenvalue of {} leaves out the Fraction of '{}', which comes "
-                      "later, at t = "
-                      "{:g}. Run the scenario to see what it does.",
-                      name_, control.name, control.period.from));
-    }
+    notify(fmt::format(
+        "Warning: the eigenvalue of {} is its growth from t = {:g} on, and the Fraction of '{}' "
+        "comes later, at t = {:g}. Run the scenario to see what it does.",
+        name_, time, control.name, control.period.from));
   }
 }
 
@@ -248,8 +244,10 @@ std::set<double> Invasion::later_times(double time) const {
   const double end = protocol.time.end;
   const std::vector<double>& switches = evolution_.forcing().switches();
   std::set<double> dates(switches.begin(), switches.end());
-  for (const scenario::Control& control : protocol.controls)
+  for (const scenario::Control& control : protocol.controls) {
     dates.insert({control.period.from, control.period.to});
+    for (const double date : solver::trap_switches(control, end)) dates.insert(date);
+  }
   for (const scenario::Fence& fence : protocol.fences)
     dates.insert({fence.period.from, fence.period.to});
   std::erase_if(dates, [&](double date) { return date <= time || date >= end; });

@@ -28,6 +28,11 @@ void warn_of_search(const scenario::Goal& goal, const Found& found, const Json& 
     notify(fmt::format(
         "Warning: the search was still gaining, by {:.2g}% in its last round. Give more --rounds.",
         100 * found.last_gain));
+  if (std::isnan(found.gradient_error))
+    notify(
+        "Warning: the search's slopes could not be checked, since plans close to this one cannot "
+        "be "
+        "run. Its figures are right, but a better plan may lie near it.");
   if (found.gradient_error > allowed_gradient_error)
     notify(
         fmt::format("Warning: at this plan the search's slopes are {:.0f}% off, as thresholds, "

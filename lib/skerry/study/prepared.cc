@@ -15,7 +15,8 @@ namespace {
 
 constexpr const char* file_name = "prepared.bin";
 constexpr std::string_view magic = "SKERRY-PREPARED ";
-constexpr std::string_view first_line = "SKERRY-PREPARED 1\n";
+constexpr std::string_view first_line = "SKERRY-PREPARED 2\n";
+constexpr std::string_view first_line_of_version_1 = "SKERRY-PREPARED 1\n";
 
 struct Head {
   template <class Stream>
@@ -33,6 +34,7 @@ struct Head {
   std::vector<std::uint64_t> starts;  ///< of each piece, and then of the head
   solver::Footprints footprints;
   Outline outline;
+  std::vector<double> class_widths = {};  ///< after the outline's mesh, and not in version 1
 };
 
 /// Fewer bytes, if the file ends before `last`.
@@ -52,7 +54,7 @@ std::string sound_bytes_between(const fs::path& file, std::uint64_t first, std::
   return std::string(*body);
 }
 
-Head head_of(const fs::path& file) {
+Head head_of(const fs::path& file, bool has_class_widths) {
   std::uint64_t start = 0;
   const std::uint64_t end = fs::file_size(file) - sizeof(start);
   Unpacker(bytes_between(file, end, end + sizeof(start)))(start);
@@ -61,6 +63,7 @@ Head head_of(const fs::path& file) {
   Head head;
   head.transfer(unpacker);
   head.outline.frame = mesh::unpack_mesh(unpacker);
+  if (has_class_widths) unpacker(head.class_widths);
   return head;
 }
 
@@ -89,6 +92,8 @@ void store_prepared(const Setup& setup, const std::vector<std::string>& notes,
   Packer packed;
   head.transfer(packed);
   mesh::pack(head.outline.frame, packed);
+  for (const scenario::Ages& ages : setup.protocol().ages) head.class_widths.push_back(ages.width);
+  packed(head.class_widths);
   file.append(output::sealed(packed.bytes));
   file.append(output::bytes_of<std::uint64_t>({&head.starts.back(), 1}));
   fs::rename(draft_path(path), path);
@@ -106,8 +111,8 @@ std::optional<Setup> load_prepared(const scenario::Scenario& scenario, const fs:
     std::error_code ignored;
     if (!fs::is_regular_file(file, ignored)) return;
     const std::string opening = bytes_between(file, 0, first_line.size());
-    if (opening == first_line) {
-      head = head_of(file);
+    if (opening == first_line || opening == first_line_of_version_1) {
+      head = head_of(file, opening == first_line);
     } else if (opening.starts_with(magic)) {
       notify(file.string() + " was written by a later Skerry, and is passed over.");
     }
@@ -138,7 +143,7 @@ std::optional<Setup> load_prepared(const scenario::Scenario& scenario, const fs:
   std::optional<Setup> setup;
   ranks.together([&] {
     mesh.zoned = std::make_shared<const ZonedMesh>(std::move(head->outline), scenario);
-    setup.emplace(scenario, std::move(mesh), std::move(head->footprints));
+    setup.emplace(scenario, std::move(mesh), std::move(head->footprints), head->class_widths);
   });
   std::ranges::for_each(head->notes, notify);
   return setup;

@@ -28,13 +28,32 @@ class Stopwatch {
   std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
 };
 
-/// The default of Output/Every follows End, but a resumed run keeps the one that it began with.
-void keep_output_interval(scenario::Section& document, const fs::path& directory) {
-  scenario::Section& output = document.section("Output");
-  if (output.find("Every") != nullptr || !fs::exists(directory / "scenario.prm")) return;
+/// A resumed run keeps the defaults that it began with. That of Output/Every follows End, and
+/// earlier releases had others for a Radius and a Class width.
+void keep_defaults(scenario::Section& document, const fs::path& directory,
+                   bool is_earlier_release) {
+  if (!fs::exists(directory / "scenario.prm")) return;
   scenario::Section earlier = scenario::read_document(directory / "scenario.prm");
-  if (const scenario::Entry* const every = earlier.section("Output").find("Every"))
-    output.entries.push_back(*every);
+  const auto keep = [&](scenario::Section& section, const std::string& key) {
+    const scenario::Entry* const entry = earlier.section(section.kind, section.name).find(key);
+    if (entry != nullptr && section.find(key) == nullptr) section.entries.push_back(*entry);
+  };
+  keep(document.section("Output"), "Every");
+  for (scenario::Section& section : document.sections) {
+    if (is_earlier_release && section.kind == "Release") keep(section, "Radius");
+    if (is_earlier_release && section.kind == "Ages") keep(section, "Class width");
+  }
+}
+
+/// An automatic width may depend on the End, but the cohorts in a checkpoint are what they are.
+void keep_class_widths(std::vector<scenario::Ages>& all_ages, const fs::path& directory) {
+  if (all_ages.empty()) return;
+  const nlohmann::json shared = output::latest_shared_part(directory);
+  if (!shared.contains("class_widths") || shared["class_widths"].size() != all_ages.size()) return;
+  for (std::size_t a = 0; a < all_ages.size(); ++a) {
+    if (std::exchange(all_ages[a].has_automatic_width, false))
+      all_ages[a].width = shared["class_widths"][a];
+  }
 }
 
 RunResult step_to_the_end(study::Run& run, output::Recorder& recorder, const RunOptions& options,
@@ -96,17 +115,20 @@ RunResult step_to_the_end(study::Run& run, output::Recorder& recorder, const Run
 scenario::Scenario scenario_of(const std::function<scenario::Section()>& read,
                                const RunOptions& options) {
   scenario::Section document = read();
-  if (options.resume) keep_output_interval(document, options.directory);
+  using output::MeshRules;
+  const MeshRules rules =
+      options.resume ? output::mesh_rules_of_run(options.directory) : MeshRules::current;
+  if (options.resume) keep_defaults(document, options.directory, rules != MeshRules::current);
   scenario::Scenario scenario = scenario::interpret(document);
-  scenario.domain.island.as_first_released =
-      options.resume && output::began_on_first_mesh(options.directory);
+  scenario.domain.island.as_first_released = rules == MeshRules::first_release;
+  scenario.domain.is_cut_at_walls = rules == MeshRules::current;
+  if (options.resume) keep_class_widths(scenario.protocol.ages, options.directory);
   return scenario;
 }
 
 std::optional<study::Setup> set_up(const scenario::Scenario& scenario, study::MeshCache* meshes,
                                    const Notify& notify, const fem::Communicator& ranks) {
-  const bool may_share =
-      meshes != nullptr && ranks.size() == 1 && !scenario.domain.island.as_first_released;
+  const bool may_share = meshes != nullptr && ranks.size() == 1 && scenario.domain.is_cut_at_walls;
   study::AssembledMesh mesh = may_share ? meshes->mesh_for(scenario, notify)
                                         : study::assemble(scenario, nullptr, notify, ranks);
   mesh.domain.reset();
@@ -157,6 +179,7 @@ RunResult set_up_and_run(const std::function<scenario::Section()>& read, study::
   const bool is_shared = setup->mesh().network->space.communicator.size() == world.size();
 
   RunResult result;
+  std::vector<solver::Field> densities;
   const auto perform = [&] {
     study::Run run(*setup, setup->specify());
     output::Recorder recorder(run.problem(), setup->scenario(), options.directory,
@@ -165,6 +188,7 @@ RunResult set_up_and_run(const std::function<scenario::Section()>& read, study::
     setup.reset();  // from here on, no rank holds the whole mesh
     return_free_memory();
     result = step_to_the_end(run, recorder, options, warnings, watch);
+    if (is_whole && !scenario.protocol.surveys.empty()) densities = std::move(run.state.fields);
   };
   if (is_shared) {
     perform();
@@ -172,7 +196,8 @@ RunResult set_up_and_run(const std::function<scenario::Section()>& read, study::
     world.on_root(perform);
   }
   result.finished = world.any(result.finished);
-  if (sequel && result.finished) sequel->perform(options, warnings, world, result);
+  if (sequel && result.finished)
+    sequel->perform(options, std::move(densities), warnings, world, result);
   return result;
 }
 

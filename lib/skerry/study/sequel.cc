@@ -19,8 +19,8 @@ std::vector<std::string> Sequel::stores(int ranks) const {
   return names;
 }
 
-void Sequel::perform(const RunOptions& options, Warnings& warnings, const fem::Communicator& world,
-                     RunResult& result) const {
+void Sequel::perform(const RunOptions& options, std::vector<solver::Field> densities,
+                     Warnings& warnings, const fem::Communicator& world, RunResult& result) const {
   std::unique_ptr<output::Folder> folder;
   world.on_root([&] {
     folder = std::make_unique<output::Folder>(options.directory, warnings.listener());
@@ -28,16 +28,19 @@ void Sequel::perform(const RunOptions& options, Warnings& warnings, const fem::C
   });
   const bool has_chance = setup_.protocol().chance.replicates > 0;
   nlohmann::ordered_json chance;
+  std::vector<double> survey_means;
   try {
     if (has_chance)
-      chance = run_replicates(setup_, options, folder.get(), warnings.listener(), world);
+      chance = run_replicates(setup_, surveys_, options, folder.get(), warnings.listener(), world,
+                              survey_means);
   } catch (const Stopped&) {
     result.finished = false;
     result.outcome.clear();
     return;
   }
   world.on_root([&] {
-    chance["surveys"] = surveys_.verdicts(chance["eradication"]);
+    chance["surveys"] =
+        surveys_.verdicts(survey_means, setup_.protocol().chance.replicates, std::move(densities));
     chance["warnings"] = warnings.heard();
     if (has_chance) result.outcome += "\n" + chance_text(chance);
     if (!chance["surveys"].empty()) {

@@ -22,9 +22,10 @@ class Sequel {
   /// Those files that a resumed run must find again.
   [[nodiscard]] std::vector<std::string> stores(int ranks) const;
 
-  /// Adds to the outcome, or marks the result unfinished. Collective.
-  void perform(const RunOptions& options, Warnings& warnings, const fem::Communicator& world,
-               RunResult& result) const;
+  /// Adds to the outcome, or marks the result unfinished. `densities` are those at the End, or none
+  /// if the run was not on this same mesh. Collective.
+  void perform(const RunOptions& options, std::vector<solver::Field> densities, Warnings& warnings,
+               const fem::Communicator& world, RunResult& result) const;
 
  private:
   Setup setup_;

@@ -3,13 +3,36 @@
 
 #include <skerry/accuracy/patches.h>
 #include <skerry/accuracy/shores.h>
+#include <skerry/study/defaults.h>
 #include <skerry/study/shore_cover.h>
 #include <skerry/study/validate.h>
 #include <skerry/support/text.h>
 
 #include <fmt/format.h>
 
+#include <numeric>
+
 namespace skerry::study {
+namespace {
+
+/// A wall needs a cut in the mesh, which was made for the scenario's own values.
+void refuse_new_walls(const solver::Specification& run, std::span<const solver::NodeGroup> groups,
+                      const mesh::Mesh& mesh, const std::string& origin) {
+  for (const solver::NodeGroup& group : groups) {
+    for (std::size_t s = 0; s < run.system.species(); ++s) {
+      const auto is_wall = [&](int z) { return run.system.zones[z].diffusivity[s].is(0); };
+      const auto wall = std::ranges::find_if(group.zones, is_wall);
+      if (wall == group.zones.end() || std::ranges::all_of(group.zones, is_wall)) continue;
+      refuse({origin},
+             fmt::format("these values make the diffusivity of {} 0 in the zone {}. Such a wall "
+                         "shapes the mesh that all runs share. Set it in the scenario, and make a "
+                         "variant of the study.",
+                         run.protocol.model().species[s].name, quote(mesh.zones[*wall].name)));
+    }
+  }
+}
+
+}  // namespace
 
 Setup::Setup(scenario::Scenario scenario, AssembledMesh mesh, const Notify& notify)
     : scenario_(std::move(scenario)),
@@ -17,6 +40,7 @@ Setup::Setup(scenario::Scenario scenario, AssembledMesh mesh, const Notify& noti
       parsed_(solver::parse(scenario_, zoned().mesh.zone_names(), zoned().mesh.crs.has_value(),
                             notify)) {
   std::ranges::for_each(scenario_.notes, notify);
+  fit_to_the_map(notify);
   solver::Specification own = checked({}, {}, nullptr, [&](const std::string& note) {
     notes_on_values_.push_back(note);
     notify(note);
@@ -24,12 +48,37 @@ Setup::Setup(scenario::Scenario scenario, AssembledMesh mesh, const Notify& noti
   own_ = {std::move(own.protocol), std::move(own.footprints)};
 }
 
-Setup::Setup(scenario::Scenario scenario, AssembledMesh mesh, solver::Footprints found)
+Setup::Setup(scenario::Scenario scenario, AssembledMesh mesh, solver::Footprints found,
+             std::span<const double> class_widths)
     : scenario_(std::move(scenario)),
       mesh_(std::move(mesh)),
       parsed_(solver::parse(scenario_, zoned().mesh.zone_names(), zoned().mesh.crs.has_value(),
-                            listener({}))),
-      own_{protocol_with(solver::bind(parsed_.formulas, {})), std::move(found)} {}
+                            listener({}))) {
+  fit_to_the_map(listener({}));
+  own_ = {protocol_with(solver::bind(parsed_.formulas, {})), std::move(found)};
+  for (std::size_t a = 0; a < class_widths.size(); ++a)
+    own_.protocol.ages[a].width = class_widths[a];
+}
+
+void Setup::fit_to_the_map(const Notify& notify) {
+  const Box& box = zoned().outline.bounds;
+  const std::array corners = {box.low, box.high, Point{box.low.x, box.high.y},
+                              Point{box.high.x, box.low.y}};
+  for (const std::string name : {"x", "y", "lon", "lat"}) {
+    if (name.size() > 1 && !zoned().mesh.crs) continue;
+    const std::vector<double> values = zoned().map_variables(name, corners);
+    if (std::ranges::max(values) > std::ranges::min(values))
+      parsed_.formulas.coordinates[name] = {std::ranges::min(values), std::ranges::max(values)};
+  }
+  if (std::ranges::none_of(scenario_.protocol.releases, &scenario::Release::has_automatic_radius))
+    return;
+  // In a graph of its own, since each run copies the whole of the setup's.
+  const solver::ParsedScenario scratch = solver::parse(scenario_, zoned().mesh.zone_names(),
+                                                       zoned().mesh.crs.has_value(), listener({}));
+  const std::vector<double>& areas = mesh_.network->space.zone_areas;
+  choose_radii(scenario_.protocol, scratch.formulas, std::reduce(areas.begin(), areas.end()),
+               zoned().mesh.dimension, notify);
+}
 
 scenario::Protocol Setup::protocol_with(const solver::Formulas& formulas) const {
   std::vector<double> numbers;
@@ -37,6 +86,8 @@ scenario::Protocol Setup::protocol_with(const solver::Formulas& formulas) const 
     numbers.push_back(number.node().value);
   scenario::Protocol protocol = scenario_.protocol;
   scenario_.numbers.assign(numbers, protocol);
+  for (std::size_t a = 0; a < own_.protocol.ages.size(); ++a)
+    protocol.ages[a].width = own_.protocol.ages[a].width;
   return protocol;
 }
 
@@ -68,9 +119,29 @@ solver::Specification Setup::specify_between(const formula::Values& values,
 solver::Specification Setup::checked(const formula::Values& values, const std::string& origin,
                                      const Placed* known, const Notify& notify) const {
   solver::Specification run = placed(values, origin, known, notify);
+  if (known != nullptr) refuse_new_walls(run, mesh_.network->groups, zoned().mesh, origin);
+  if (std::ranges::any_of(run.protocol.ages, &scenario::Ages::has_automatic_width)) {
+    run = with_ages(std::move(run), values, scenario_.protocol.ages);
+    std::vector<scenario::Ages> ages = run.protocol.ages;
+    const std::vector<double> widths = choose_class_widths(
+        run, [&](const scenario::Protocol& trial) { return system(values, trial); }, zoned(),
+        notify);
+    for (std::size_t a = 0; a < ages.size(); ++a) ages[a].width = widths[a];
+    run = with_ages(std::move(run), values, ages);
+  }
   accuracy::warn_of_shore_layers(run, zoned().mesh, zoned().shoreline, zoned().map_variables,
                                  notify);
   check_chance(*this, run, values, notify);
+  return run;
+}
+
+solver::Specification Setup::with_ages(solver::Specification run, const formula::Values& values,
+                                       const std::vector<scenario::Ages>& ages) const {
+  if (std::ranges::equal(run.protocol.ages, ages, {}, &scenario::Ages::width,
+                         &scenario::Ages::width))
+    return run;
+  run.protocol.ages = ages;
+  run.system = system(values, run.protocol);
   return run;
 }
 

@@ -17,7 +17,8 @@ class Setup {
 
   /// For a scenario that has been checked before, and found to lie here. Only its own values can be
   /// run.
-  Setup(scenario::Scenario scenario, AssembledMesh mesh, solver::Footprints found);
+  Setup(scenario::Scenario scenario, AssembledMesh mesh, solver::Footprints found,
+        std::span<const double> class_widths);
 
   [[nodiscard]] const scenario::Scenario& scenario() const { return scenario_; }
   [[nodiscard]] const AssembledMesh& mesh() const { return mesh_; }
@@ -36,7 +37,13 @@ class Setup {
   [[nodiscard]] solver::Specification specify(const formula::Values& values, const Notify& notify,
                                               const std::string& origin = {}) const;
 
-  /// For values that a search tries: refused as above, but with no warnings.
+  /// The run, which is of these values, with the classes of those `ages`.
+  [[nodiscard]] solver::Specification with_ages(solver::Specification run,
+                                                const formula::Values& values,
+                                                const std::vector<scenario::Ages>& ages) const;
+
+  /// For values that a search tries: refused as above, but with no warnings, and with the age
+  /// classes of the scenario's own values.
   [[nodiscard]] solver::Specification specify_trial(const formula::Values& values) const;
   /// For values between others that have been checked. Only the events are checked again.
   [[nodiscard]] solver::Specification specify_between(const formula::Values& values,
@@ -60,6 +67,7 @@ class Setup {
   void warn_of_patches(const Notify& notify) const;
 
  private:
+  void fit_to_the_map(const Notify& notify);
   [[nodiscard]] scenario::Protocol protocol_with(const solver::Formulas& formulas) const;
   [[nodiscard]] solver::Specification checked(const formula::Values& values,
                                               const std::string& origin, const Placed* known,

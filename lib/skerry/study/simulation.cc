@@ -14,16 +14,26 @@
 namespace skerry {
 namespace {
 
-/// `warnings` gets the study's, with those about its own values replaced by those about these.
+/// `warnings` gets the study's, with those about its own values replaced by those about these. A
+/// run that goes on from an `earlier` one keeps its age classes.
 solver::Specification specify(const Study::Implementation& study, const Values& values,
+                              const scenario::Protocol* earlier,
                               std::vector<std::string>& warnings) {
   warnings = study.warnings;
-  if (values.empty()) return study.setup.specify();
-  for (const std::string& note : study.setup.notes_on_values()) std::erase(warnings, note);
-  study::Warnings own(study::listener({}), warnings);
-  solver::Specification specification = study.setup.specify(values, own.listener());
-  warnings = own.heard();
-  return specification;
+  if (study.setup.protocol().chance.replicates > 0)
+    warnings.emplace_back(
+        "Warning: this is the run of densities alone, which leaves out the scenario's Chance and "
+        "any Posterior. For the replicates, use `skerry run`, or chance() or write() in Python.");
+  solver::Specification specification = [&] {
+    if (values.empty()) return study.setup.specify();
+    for (const std::string& note : study.setup.notes_on_values()) std::erase(warnings, note);
+    study::Warnings own(study::listener({}), warnings);
+    solver::Specification checked = study.setup.specify(values, own.listener());
+    warnings = own.heard();
+    return checked;
+  }();
+  if (earlier == nullptr) return specification;
+  return study.setup.with_ages(std::move(specification), values, earlier->ages);
 }
 
 std::unique_ptr<Simulation::Implementation> load(const fs::path& file, const Options& options) {
@@ -38,10 +48,10 @@ std::unique_ptr<Simulation::Implementation> load(const fs::path& file, const Opt
 }  // namespace
 
 Simulation::Implementation::Implementation(std::shared_ptr<const Study::Implementation> the_study,
-                                           Values the_values)
+                                           Values the_values, const scenario::Protocol* earlier)
     : study(std::move(the_study)),
       values(std::move(the_values)),
-      run(study->setup, specify(*study, values, warnings)),
+      run(study->setup, specify(*study, values, earlier, warnings)),
       census(run.problem()),
       tables(output::tables_for(run.problem(), *census)) {
   for (const output::Table& table : tables)
@@ -65,7 +75,7 @@ std::unique_ptr<Simulation::Implementation> Simulation::Implementation::continue
     const Values& other_values) const {
   std::unique_ptr<Implementation> next;
   with_threads(study->threads, [&] {
-    next = std::make_unique<Implementation>(study, other_values);
+    next = std::make_unique<Implementation>(study, other_values, &run.problem().protocol);
     if (!next->run.evolution.has_same_past(run.evolution, run.state.time)) {
       throw InputError(fmt::format(
           "these values move a release or a cull across the present, t = {:g}, so it would "

@@ -118,15 +118,21 @@ void forget_stale_runs(const Trials& trials, output::Folder& folder, const Sweep
 }
 
 /// Threads of their own, not tasks: a task that waited for a mesh might be handed another run.
+/// After an error, no further run is begun.
 void work_through(const std::vector<std::size_t>& runs, unsigned threads,
                   const std::function<void(std::size_t)>& perform) {
   std::atomic<std::size_t> next = 0;
   std::vector<std::future<void>> workers;
   for (unsigned t = 0; t < threads; ++t) {
     workers.push_back(std::async(std::launch::async, [&] {
-      with_threads(1, [&] {
-        for (std::size_t k = next++; k < runs.size(); k = next++) perform(runs[k]);
-      });
+      try {
+        with_threads(1, [&] {
+          for (std::size_t k = next++; k < runs.size(); k = next++) perform(runs[k]);
+        });
+      } catch (...) {
+        next = runs.size();
+        throw;
+      }
     }));
   }
   for (std::future<void>& worker : workers) worker.get();

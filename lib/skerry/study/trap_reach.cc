@@ -78,17 +78,19 @@ void integrate(const scenario::Trap& trap, Point place, const mesh::Mesh& mesh,
 
 /// The chance of being found has a sharper edge than the hazard, and needs smaller pieces.
 void add_homes(const std::vector<scenario::Trap>& traps, std::span<const Point> places,
-               std::vector<std::size_t> near, const Triangle& part, std::vector<Home>& homes) {
+               std::vector<std::size_t> near, std::size_t cell, const Triangle& part,
+               std::vector<Home>& homes) {
   std::erase_if(
       near, [&](std::size_t k) { return distance_to(part, places[k]) > reach * traps[k].sigma; });
   if (near.empty()) return;
   if (std::ranges::any_of(near,
                           [&](std::size_t k) { return longest_side(part) > traps[k].sigma / 2; })) {
-    for (const Triangle& piece : quarters_of(part)) add_homes(traps, places, near, piece, homes);
+    for (const Triangle& piece : quarters_of(part))
+      add_homes(traps, places, near, cell, piece, homes);
     return;
   }
   for_samples(part, [&](Point p, double area) {
-    Home& home = homes.emplace_back(Home{area});
+    Home& home = homes.emplace_back(Home{area, cell, p});
     for (const std::size_t k : near) {
       const double hazard = hazard_at(p, traps[k], places[k]);
       home.nightly += hazard;
@@ -263,7 +265,7 @@ std::vector<Home> homes_in_reach(const scenario::Protocol& protocol, scenario::C
     stop_if_asked();
     const mesh::Cell& cell = zoned.mesh.cells[c];
     if (zones[cell.zone])
-      add_homes(devices.traps, places, near, corners_of(zoned.mesh, cell), homes);
+      add_homes(devices.traps, places, near, c, corners_of(zoned.mesh, cell), homes);
   }
   return homes;
 }

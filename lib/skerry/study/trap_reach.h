@@ -17,6 +17,8 @@ std::vector<mesh::NodeWeights> reach_of_traps(const scenario::Protocol& protocol
 /// A piece of land, and the hazard to an animal whose home is there.
 struct Home {
   double area;
+  std::size_t cell;
+  Point place;
   double so_far = 0;   ///< over each device's own nights
   double nightly = 0;  ///< in one night of all of them
 };

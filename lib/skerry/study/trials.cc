@@ -112,8 +112,9 @@ json with_replicates(const Setup& setup, solver::Specification run, const formul
   json record = outcome_of(setup, run);
   if (chance.step) run.protocol.time.step = chance.step;
   const std::size_t species = run.protocol.species();
-  const RecordLayout layout(setup);
-  Replicates replicates(setup, std::move(run), values);
+  const Surveys surveys(setup);
+  const RecordLayout layout(setup, surveys);
+  Replicates replicates(setup, std::move(run), {values});
   std::vector<std::array<double, 2>> sums(layout.regions * species);  // absent, and animals
   for (std::size_t replicate = 0; replicate < chance.replicates; ++replicate) {
     Record found = layout.blank();

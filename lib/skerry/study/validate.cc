@@ -227,7 +227,6 @@ void validate(const scenario::Protocol& protocol, const System& system,
   const MapVariables& map_variables = zoned.map_variables;
   const auto& points = zoned.zone_nodes;
   std::set<std::size_t> falling;
-  std::set<std::size_t> shunning;
   double fastest_growth = 0;
   for (std::size_t z = 0; z < system.zones.size(); ++z) {
     const ZoneSystem& zone = system.zones[z];
@@ -244,24 +243,6 @@ void validate(const scenario::Protocol& protocol, const System& system,
                                 quote(mesh.zones[z].name) +
                                 ". Look for a root or logarithm of a negative number.");
       }
-    }
-    for (const scenario::Movement& movement : protocol.movements) {
-      Expression preference = system.graph->constant(0);
-      for (const solver::Gait& gait : zone.gaits[movement.species])
-        preference = preference + gait.preference;
-      // A few nodes may lie on the very edge of such land.
-      const std::vector<double> stranded = start.values(
-          make(Op::equal, preference, preference.constant(0)) * zone.initial[movement.species]);
-      if (100 * std::ranges::count_if(stranded, [](double v) { return v > 0; }) <=
-              std::ssize(stranded) ||
-          !shunning.insert(movement.species).second)
-        continue;
-      notify(
-          fmt::format("{0}: warning: {1} starts on land in the zone {2} where this is 0. Those "
-                      "animals live there until they wander out. "
-                      "If it should have none, multiply Initial/{1} by a formula that is 0 there.",
-                      describe(movement.preference.place),
-                      protocol.model().species[movement.species].name, quote(mesh.zones[z].name)));
     }
     for (std::size_t s = 0; s < system.species(); ++s) {
       const auto [source, growth, crowding] = zone.kinetics[s];

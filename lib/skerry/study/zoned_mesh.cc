@@ -206,7 +206,7 @@ ZonedMesh::ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, cons
   mesh::FencedFacets facets;
   for (int f = 0; f < std::ssize(scenario.protocol.fences); ++f)
     mark_fence(scenario.protocol.fences[f], f, mesh, where, facets, notify);
-  if (!scenario.protocol.movements.empty())
+  if (mesh.zones.size() > 1)
     mesh::part_zones(mesh, solver::habitats_of(scenario, mesh.zone_names(), mesh.crs.has_value()),
                      facets);
   const mesh::Repairs repairs = mesh::make_monotone(mesh, &facets);

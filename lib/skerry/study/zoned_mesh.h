@@ -19,7 +19,7 @@ mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify);
 double cell_size(const scenario::Domain& domain, const mesh::Mesh& mesh);
 
 /// The whole mesh: with the scenario's own zones, monotone, and cut along its fences and where a
-/// Preference may jump.
+/// density may jump between zones.
 struct ZonedMesh {
   ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, const Notify& notify);
 

@@ -37,7 +37,7 @@ double slope_of_risk(double animals, double lasting) {
 class Backward {
  public:
   Backward(World& world, const model::SpeciesList& lineage, const Trajectory& trajectory,
-           Company company, const solver::Forcing& forcing,
+           const LinesRequest& request, const solver::Forcing& forcing,
            const solver::MapVariables& map_variables)
       : w(lineage.size(), Field(solver::field_size(*world.problem.space))),
         world_(world),
@@ -45,7 +45,7 @@ class Backward {
         lineage_(lineage),
         trajectory_(trajectory),
         forcing_(forcing),
-        breeding_(world, lineage, company, map_variables) {
+        breeding_(world, lineage, request.company, request.companions, map_variables) {
     for (std::size_t member = 0; member < lineage.size(); ++member) {
       std::fill_n(w[member].begin(), problem_.space->owned, 1);
       retracings_.emplace_back(world, lineage[member]);
@@ -108,8 +108,6 @@ class Backward {
       weights.push_back(is_poisson ? 1 : slope_of_risk(animals, lines / animals) / animals);
     }
   }
-
-  [[nodiscard]] bool needs_company() const { return breeding_.needs_company; }
 
   std::vector<Field> w;
   double log_ended = 0;
@@ -192,27 +190,23 @@ void enter_span(World& world, const model::SpeciesList& lineage, const Trajector
 }
 
 Lines solve_lines(World& world, const model::SpeciesList& lineage, const Trajectory& trajectory,
-                  Company company, std::span<const solver::Event> events,
-                  const solver::Forcing& forcing, double landing, const std::vector<Field>& start,
-                  const solver::MapVariables& map_variables, bool wants_legs) {
-  Backward backward(world, lineage, trajectory, company, forcing, map_variables);
-  backward.wants_legs = wants_legs;
+                  const LinesRequest& request, std::span<const solver::Event> events,
+                  const solver::Forcing& forcing, const std::vector<Field>& start,
+                  const solver::MapVariables& map_variables) {
+  Backward backward(world, lineage, trajectory, request, forcing, map_variables);
+  backward.wants_legs = request.wants_legs;
   Lines lines;
   without_subnormals([&] {
     for (auto event = events.rbegin(); event != events.rend(); ++event) {
       if (event != events.rbegin() && event->time < event[-1].time)
         backward.cross(event->time, event[-1].time);
-      if (const double from = world.problem.protocol.chance.from;
-          from > 0 && event->time <= from * (1 + 1e-11)) {
-        if (landing <= from) lines.lasting = backward.w;
-        break;
-      }
+      if (request.from > 0 && event->time <= request.from * (1 + 1e-11)) break;
       backward.undo(*event);
-      if (event->time >= landing * (1 - 1e-11)) lines.lasting = backward.w;
+      // A founder lands with the releases, and so meets a cull of the same time.
+      if (event->time >= request.landing * (1 - 1e-11)) lines.lasting = backward.w;
     }
   });
   backward.add_start(start);
-  lines.needs_company = backward.needs_company();
   lines.risk = -backward.log_ended;
   lines.legs = std::move(backward.legs);
   lines.weights = backward.weights;

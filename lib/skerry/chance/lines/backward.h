@@ -23,15 +23,22 @@ struct Lines {
   std::vector<double>
       weights;  ///< [member] the slope of the risk by w, for each animal at the start
   std::vector<Field> lasting;  ///< [member] w at the time of landing
-  bool needs_company = false;  ///< as in Breeding
 };
 
-/// The world's focus is the lineage. `events` are all that steps must land on, `landing` among
-/// them. `start` are the densities at Chance::from.
+struct LinesRequest {
+  Company company;
+  double from;                ///< the equation is solved back to this time
+  double landing = HUGE_VAL;  ///< of a founder
+  Field companions = {};      ///< as for Breeding
+  bool wants_legs = false;
+};
+
+/// The world's focus is the lineage. `events` are all that steps must land on, the request's two
+/// times among them. `start` are the densities at its `from`.
 Lines solve_lines(World& world, const model::SpeciesList& lineage, const Trajectory& trajectory,
-                  Company company, std::span<const solver::Event> events,
-                  const solver::Forcing& forcing, double landing, const std::vector<Field>& start,
-                  const solver::MapVariables& map_variables, bool wants_legs = false);
+                  const LinesRequest& request, std::span<const solver::Event> events,
+                  const solver::Forcing& forcing, const std::vector<Field>& start,
+                  const solver::MapVariables& map_variables);
 
 /// Makes the lineage's habitats those of a span of the trajectory. `fields` get its densities.
 void enter_span(World& world, const model::SpeciesList& lineage, const Trajectory& trajectory,

@@ -7,11 +7,12 @@ namespace skerry::chance {
 
 using formula::block_size;
 
-Breeding::Breeding(World& world, model::SpeciesList lineage, Company company,
+Breeding::Breeding(World& world, model::SpeciesList lineage, Company company, Field companions,
                    const solver::MapVariables& map_variables)
     : world_(world),
       lineage_(std::move(lineage)),
       company_(company),
+      companions_(std::move(companions)),
       turnover_(world.problem.space->owned, 1) {
   const solver::Problem& problem = world.problem;
   for (const std::size_t s : lineage_) {
@@ -34,19 +35,24 @@ Breeding::Breeding(World& world, model::SpeciesList lineage, Company company,
   }
 }
 
+HomeRange* Breeding::range_of(std::size_t species) const {
+  std::optional<FeltDensity>& felt = world_.habitats[species]->ground.felt;
+  return felt ? &felt->home_range() : nullptr;
+}
+
 /// The companions at each node are shared among the stages.
 void Breeding::add_companions(const std::function<double(int)>& at_node) {
   for (const std::size_t s : lineage_) {
-    const std::optional<HomeRange>& range = world_.habitats[s]->ground.home_range;
-    for (int node = 0; range && world_.problem.space->owns(node); ++node)
+    const HomeRange* const range = range_of(s);
+    for (int node = 0; range != nullptr && world_.problem.space->owns(node); ++node)
       inputs_[s][node] += at_node(node) * range->own(node) / static_cast<double>(lineage_.size());
   }
 }
 
 void Breeding::evaluate(const Span& span, Stage& stage, std::vector<Field>& rates) {
   const std::size_t s = lineage_[&stage - stages_.data()];
-  const std::optional<HomeRange>& range = world_.habitats[s]->ground.home_range;
-  for (int node = 0; range && world_.problem.space->owns(node); ++node)
+  const HomeRange* const range = range_of(s);
+  for (int node = 0; range != nullptr && world_.problem.space->owns(node); ++node)
     inputs_.back()[node] = inputs_[s][node] + range->own(node);
   const auto store = [&](const solver::NodalProgram::Block& block) {
     block.evaluate(block.densities);
@@ -78,9 +84,9 @@ void Breeding::set_rates(const Span& span, double trend) {
   Field neighbours(space.owned);
   for (std::size_t member = 0; member < stages_.size(); ++member) {
     const std::size_t s = lineage_[member];
-    std::optional<HomeRange>& range = world_.habitats[s]->ground.home_range;
+    HomeRange* const range = range_of(s);
     std::ranges::fill(inputs_[s], no_others);
-    if (company_ == Company::none || !range || !interacts_) continue;
+    if (company_ == Company::none || range == nullptr || !interacts_) continue;
     stages_[member].locality.resize(space.owned);
     range->clear();
     for (int node = 0; space.owns(node); ++node)
@@ -97,7 +103,9 @@ void Breeding::set_rates(const Span& span, double trend) {
     }
   }
   if (company_ == Company::crowding)
-    add_companions([&](int node) { return 1 / (1 + neighbours[node]); });
+    add_companions([&](int node) {
+      return companions_.empty() ? 1 / (1 + neighbours[node]) : companions_[node];
+    });
   for (std::size_t member = 0; member < stages_.size(); ++member) {
     stages_[member].company = inputs_[lineage_[member]];
     evaluate(span, stages_[member], stages_[member].rates);
@@ -117,11 +125,8 @@ void Breeding::set_rates(const Span& span, double trend) {
     }
   }
   const double drift = std::abs(trend) + 1 / world_.problem.protocol.time.end;
-  for (std::size_t node = 0; node < space.owned; ++node) {
+  for (std::size_t node = 0; node < space.owned; ++node)
     turnover_[node] = drift / (drift + std::max(pull[node], 0.0));
-    needs_company = needs_company || (neighbours[node] < 30 &&
-                                      pull[node] * world_.problem.protocol.time.end < -0.02);
-  }
 }
 
 double Breeding::pace() const {

@@ -18,8 +18,9 @@ enum class Company {
 /// lasts, a death adds -d w, a birth b w_young (1 - w), and a change of stage r (w_next - w).
 class Breeding {
  public:
-  /// `world` must outlive this object.
-  Breeding(World& world, model::SpeciesList lineage, Company company,
+  /// `world` must outlive this object. `companions`, unless it is empty, has the number of
+  /// relatives at each node for Company::crowding.
+  Breeding(World& world, model::SpeciesList lineage, Company company, Field companions,
            const solver::MapVariables& map_variables);
 
   /// Among the fields that the world sees. `trend` is the growth rate of the lineage's total.
@@ -40,8 +41,6 @@ class Breeding {
   /// Turns slopes by those into slopes by the densities.
   void to_densities(std::size_t member, std::vector<Field>& slopes);
 
-  bool needs_company = false;  ///< somewhere, a few animals have done better for one more
-
  private:
   struct Stage {
     std::optional<solver::NodalProgram> program;
@@ -51,6 +50,8 @@ class Breeding {
     Field locality = {};  ///< the share of that which is the node's own; empty if it feels none
   };
 
+  /// Null if the species has none.
+  [[nodiscard]] HomeRange* range_of(std::size_t species) const;
   void add_companions(const std::function<double(int)>& at_node);
   void evaluate(const Span& span, Stage& stage, std::vector<Field>& rates);
   void add_quotas(std::size_t member, double time);
@@ -63,6 +64,7 @@ class Breeding {
   World& world_;
   model::SpeciesList lineage_;
   Company company_;
+  Field companions_;
   bool interacts_ = false;
   std::vector<Stage> stages_;                  ///< [member]
   std::vector<Field> inputs_;                  ///< as in Channels

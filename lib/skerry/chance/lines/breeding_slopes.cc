@@ -51,8 +51,8 @@ std::vector<Field> Breeding::inputs_of(std::size_t member) const {
   std::vector<Field> inputs = inputs_;
   for (std::size_t other = 0; other < stages_.size(); ++other)
     inputs[lineage_[other]] = stages_[other].company;
-  const std::optional<HomeRange>& range = world_.habitats[lineage_[member]]->ground.home_range;
-  for (int node = 0; range && world_.problem.space->owns(node); ++node)
+  const HomeRange* const range = range_of(lineage_[member]);
+  for (int node = 0; range != nullptr && world_.problem.space->owns(node); ++node)
     inputs.back()[node] = stages_[member].company[node] + range->own(node);
   return inputs;
 }
@@ -68,7 +68,7 @@ void Breeding::to_densities(std::size_t member, std::vector<Field>& slopes) {
       std::ranges::fill(slope, 0);
       continue;
     }
-    HomeRange& range = *world_.habitats[lineage_[other]]->ground.home_range;
+    HomeRange& range = *range_of(lineage_[other]);
     range.clear();
     for (int node = 0; space.owns(node); ++node)
       range.add(node, (1 - locality[node]) * slope[node]);

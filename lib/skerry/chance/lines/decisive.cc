@@ -34,7 +34,7 @@ void follow_decisive(World& world, const model::SpeciesList& lineage, const Traj
                      const Lines& lines, const std::vector<Field>& start,
                      const solver::MapVariables& map_variables, const DecisiveStep& visit) {
   const std::vector<double>& mass = world.problem.space->mass;
-  Breeding breeding(world, lineage, Company::regulating, map_variables);
+  Breeding breeding(world, lineage, Company::regulating, {}, map_variables);
   std::deque<Retracing> movers;
   std::vector<Arrivals> arrivals;
   std::vector<Field> v;

@@ -3,29 +3,48 @@
 #include <skerry/chance/arrivals.h>
 #include <skerry/chance/densities.h>
 #include <skerry/chance/lines/backward.h>
-#include <skerry/chance/lines/room.h>
+#include <skerry/chance/lines/dependence.h>
 
 namespace skerry::chance {
 namespace {
 
-/// Whether the lineage's rates or movement use the density of a species outside it.
-bool reads_others(const World& world, const model::SpeciesList& lineage) {
-  const solver::System& system = world.problem.system;
-  std::vector<Expression> formulas;
-  for (const std::size_t s : lineage) {
-    if (!world.problem.protocol.movement_of(s).taxis.empty() ||
-        (system.taxis && system.taxis->follower == s))
-      return true;
-    for (const Channel& channel : world.channels.of[s])
-      std::ranges::copy(channel.rates, std::back_inserter(formulas));
-    std::ranges::copy(world.channels.immigration[s], std::back_inserter(formulas));
+/// The backward equation of one lineage in one run.
+class Branching {
+ public:
+  /// The arguments must outlive this object.
+  Branching(const solver::Specification& run, const model::SpeciesList& lineage, double landing,
+            const std::shared_ptr<const solver::Network>& network,
+            const solver::MapVariables& map_variables)
+      : world(run, network, map_variables, lineage),
+        dependence(dependence_of(world, lineage)),
+        lineage_(lineage),
+        map_variables_(map_variables),
+        forcing_(world.problem, map_variables) {
+    std::vector<double> switches = forcing_.switches();
+    switches.insert(switches.end(), {landing, run.protocol.chance.from});
+    events_ = solver::schedule(run.protocol, switches);
   }
-  return std::ranges::any_of(
-      formula::variables_in(formulas, formula::on_state), [&](Expression read) {
-        const std::size_t s = std::ranges::find(system.densities, read) - system.densities.begin();
-        return s < system.species() && std::ranges::count(lineage, s) == 0;
-      });
-}
+
+  [[nodiscard]] Trajectory trajectory_of(solver::Specification run) const {
+    solver::Evolution evolution(std::move(run), world.problem.network, map_variables_);
+    return Trajectory(evolution);
+  }
+
+  Lines solve(const Trajectory& trajectory, const LinesRequest& request,
+              const std::vector<Field>& start) {
+    return solve_lines(world, lineage_, trajectory, request, events_, forcing_, start,
+                       map_variables_);
+  }
+
+  World world;
+  const Dependence dependence;
+
+ private:
+  const model::SpeciesList& lineage_;
+  const solver::MapVariables& map_variables_;
+  solver::Forcing forcing_;
+  std::vector<solver::Event> events_;
+};
 
 bool is_ever_there(World& world, std::size_t s, const solver::MapVariables& map_variables) {
   return std::ranges::max(world.problem.initial[s]) > 0 ||
@@ -33,126 +52,107 @@ bool is_ever_there(World& world, std::size_t s, const solver::MapVariables& map_
          Arrivals(world, s, map_variables).are_possible();
 }
 
-/// Whether a cull meets the line when it may have grown, and its outcome turns on how far.
-bool is_culled_later(const scenario::Protocol& protocol, const model::SpeciesList& lineage,
-                     double landing) {
-  return std::ranges::any_of(protocol.controls, [&](const scenario::Control& control) {
-    return std::ranges::count(lineage, control.species) > 0 && control.period.to > landing &&
-           (control.period.from > landing || control.every > 0 ||
-            std::ranges::any_of(control.traps,
-                                [&](const scenario::Trap& trap) { return trap.from > landing; }));
-  });
-}
-
-/// The run in which the lineage is one animal on each patch that has room, spread evenly at
-/// `landing`.
-solver::Specification founded(solver::Specification run, const World& world,
-                              const model::SpeciesList& lineage, const Field& room,
-                              double landing) {
-  const Ground& ground = world.habitats[lineage.front()]->ground;
-  const std::vector<double>& mass = world.problem.space->mass;
-  mesh::NodeWeights weights;
-  double founders = 0;
-  for (const std::vector<int>& nodes : ground.patches.nodes) {
-    if (room[nodes.front()] < ample_room || ground.habitable[nodes.front()] == 0) continue;
-    double area = 0;
-    for (const int node : nodes) area += mass[node];
-    for (const int node : nodes)
-      weights.emplace_back(world.problem.space->global_node[node], mass[node] / area);
-    ++founders;
-  }
-  for (auto& entry : weights) entry.second /= founders;
-  for (const std::size_t s : lineage) {
-    for (solver::ZoneSystem& zone : run.system.zones) {
-      zone.initial[s] = zone.initial[s].constant(0);
-      for (std::size_t k = 0; k < zone.shores.size(); ++k) {
-        if (run.protocol.shores[k].species == s) zone.shores[k].inflow = zone.initial[s];
-      }
-    }
-    for (scenario::Release& release : run.protocol.releases)
-      release.count *= release.species == s ? 0 : 1;
-    if (founders == 0) continue;
-    run.protocol.releases.push_back(
-        {s, founders / static_cast<double>(lineage.size()), {}, 0, landing});
-    run.footprints.releases.push_back(weights);
-  }
-  return run;
-}
-
 }  // namespace
 
-Prospects prospects_of(const solver::Specification& run, const model::SpeciesList& lineage,
-                       double landing, const std::shared_ptr<const solver::Network>& network,
-                       const solver::MapVariables& map_variables) {
-  World world(run, network, map_variables, lineage);
-  const solver::Forcing forcing(world.problem, map_variables);
-  std::vector<double> switches = forcing.switches();
-  switches.push_back(landing);
+Estimate eradication_by_branching(const solver::Specification& run,
+                                  const model::SpeciesList& lineage,
+                                  const std::shared_ptr<const solver::Network>& network,
+                                  const solver::MapVariables& map_variables) {
+  Branching branching(run, lineage, 0, network, map_variables);
+  World& world = branching.world;
+  if (std::ranges::none_of(lineage,
+                           [&](std::size_t s) { return is_ever_there(world, s, map_variables); }))
+    return {1, true};
+  const double from = run.protocol.chance.from;
   std::vector<Field> start = world.problem.initial;
-  if (const double from = run.protocol.chance.from; from > 0) {
-    switches.push_back(from);
+  if (from > 0) {
     solver::Evolution past(run, network, map_variables, {from});
     solver::State state = past.start();
     while (state.time < from * (1 - 1e-11)) past.step(state);
     start = std::move(state.fields);
   }
-  const std::vector<solver::Event> events = solver::schedule(run.protocol, switches);
-  const auto solve = [&](const Trajectory& trajectory, Company company) {
-    return solve_lines(world, lineage, trajectory, company, events, forcing, landing, start,
-                       map_variables);
-  };
-  const auto trajectory_of = [&](solver::Specification wanted) {
-    solver::Evolution evolution(std::move(wanted), network, map_variables);
-    return Trajectory(evolution);
-  };
-  const bool crowds =
-      std::ranges::any_of(lineage, [&](std::size_t s) { return world.channels.reads(s); });
-  const bool has_quota =
-      std::ranges::any_of(run.protocol.controls, [&](const scenario::Control& control) {
-        return control.kind == scenario::Control::Kind::quota &&
-               std::ranges::count(lineage, control.species) > 0;
-      });
-  const bool has_residents = reads_others(world, lineage);
-  const bool is_capped = crowds && is_culled_later(run.protocol, lineage, landing);
+  const bool is_alone =
+      branching.dependence == Dependence::none && residents_read_by(world, lineage).empty();
+  const Trajectory ordinary = is_alone ? Trajectory(world.problem) : branching.trajectory_of(run);
+  const double probability =
+      branching.solve(ordinary, {Company::regulating, from}, start).all_ended;
+  if (branching.dependence != Dependence::competition)
+    return {probability, branching.dependence == Dependence::none};
+  // The first estimate lets crowding undo all chance changes in a steady population. This one lets
+  // it undo none, and gives each animal a further competitor.
+  const double other = branching.solve(ordinary, {Company::crowding, from}, start).all_ended;
+  return {probability, std::abs(other - probability) <= allowed_spread};
+}
 
-  Prospects found{.founding = {}, .room = Field(network->space.owned, 1)};
-  {
-    const Trajectory residents =
-        has_residents ? trajectory_of(holding(run, lineage)) : Trajectory(world.problem);
-    if (crowds) found.room = room_for_lines(world, lineage, residents, landing, map_variables);
-    if (!is_capped) {
-      Lines alone = solve(residents, Company::none);
-      found.eradication = found.crowded = alone.all_ended;
-      found.founding = std::move(alone.lasting);
+Founding founding_by_branching(const solver::Specification& run, const model::SpeciesList& lineage,
+                               double landing,
+                               const std::shared_ptr<const solver::Network>& network,
+                               const solver::MapVariables& map_variables) {
+  Branching branching(run, lineage, landing, network, map_variables);
+  World& world = branching.world;
+  const Trajectory residents = residents_read_by(world, lineage).empty()
+                                   ? Trajectory(world.problem)
+                                   : branching.trajectory_of(holding(run, lineage));
+  const auto lasting = [&](Company company, Field companions) {
+    std::vector<Field> w =
+        branching
+            .solve(residents, {company, 0, landing, std::move(companions)}, world.problem.initial)
+            .lasting;
+    for (std::size_t member = 0; member < w.size(); ++member) {
+      Ground& ground = world.habitats[lineage[member]]->ground;
+      ground.set_land(landing);
+      std::ranges::transform(ground.habitable, w[member], w[member].begin(), std::multiplies());
+    }
+    return w;
+  };
+  Founding found{lasting(Company::none, {}), {}};
+  if (branching.dependence == Dependence::none) found.crowded = found.alone;
+  if (branching.dependence != Dependence::competition) return found;
+  // Competition only lowers the chance. If a cull or a bad season comes later, how far turns on the
+  // size that the population has reached by then.
+  found.crowded = {Field(found.alone.front().size())};
+  if (!is_steady_from(landing, world, lineage)) return found;
+  // Otherwise a family's fate is open while it has about 1/w members.
+  Field family = found.alone.front();
+  for (double& size : family) size = 1 / std::max(size, allowed_spread);
+  found.crowded = lasting(Company::crowding, family);
+  return found;
+}
+
+void keep_only_founders(solver::Specification& run, const model::SpeciesList& lineage,
+                        std::size_t species, std::span<const mesh::NodeWeights> places,
+                        double landing) {
+  const solver::System& system = run.system;
+  const Expression zero = system.graph->constant(0);
+  const auto is_member = [&](std::size_t s) { return std::ranges::count(lineage, s) > 0; };
+  const auto from_outside = [&](Expression e) {
+    return positive_part(system.with_densities(e, lineage, 0));
+  };
+  for (solver::ZoneSystem& zone : run.system.zones) {
+    for (const std::size_t s : lineage) {
+      zone.initial[s] = zero;
+      zone.rates[s] = zone.rates[s] - from_outside(zone.rates[s]);
+      zone.kinetics[s].source = zone.kinetics[s].source - from_outside(zone.kinetics[s].source);
+    }
+    std::erase_if(zone.gains, [&](const model::Gain& gain) {
+      return is_member(gain.to) && !from_outside(gain.amount).is(0);
+    });
+    for (std::size_t k = 0; k < zone.shores.size(); ++k) {
+      if (is_member(run.protocol.shores[k].species)) zone.shores[k].inflow = zero;
     }
   }
-  if (is_capped)
-    found.founding =
-        solve(trajectory_of(founded(run, world, lineage, found.room, landing)), Company::regulating)
-            .lasting;
-  for (Field& field : found.founding)
-    std::ranges::transform(found.room, field, field.begin(), std::multiplies());
-  for (const std::size_t s : lineage) {
-    for (const Expression e : world.channels.immigration[s])
-      found.is_fed_by_others =
-          found.is_fed_by_others || run.system.with_densities(e, world.channels.whole, 0) != e;
+  scenario::Protocol& protocol = run.protocol;
+  for (scenario::Release& release : protocol.releases)
+    release.count *= is_member(release.species) ? 0 : 1;
+  for (scenario::Control& control : protocol.controls) {
+    if (is_member(control.species)) control.catches.clear();
   }
-  if (!(crowds || has_quota || has_residents) || std::ranges::none_of(lineage, [&](std::size_t s) {
-        return is_ever_there(world, s, map_variables);
-      }))
-    return found;
-  const Trajectory ordinary = trajectory_of(run);
-  const Lines among_others = solve(ordinary, Company::regulating);
-  found.eradication = among_others.all_ended;
-  // Predators that feel none of their own kind may still eat themselves out of prey.
-  found.crowded = crowds ? solve(ordinary, Company::crowding).all_ended : found.crowded;
-  // Where mates count, the last few are more alone than any density shows.
-  if (among_others.needs_company) {
-    const double lonely = solve(ordinary, Company::none).all_ended;
-    if (lonely - found.eradication > std::abs(found.crowded - found.eradication))
-      found.crowded = lonely;
+  // A founder is a whole animal from the moment that it lands.
+  if (landing <= protocol.chance.from) protocol.chance.from = 0;
+  for (const mesh::NodeWeights& place : places) {
+    protocol.releases.push_back({species, 1, {}, 0, landing});
+    run.footprints.releases.push_back(place);
   }
-  return found;
 }
 
 }  // namespace skerry::chance

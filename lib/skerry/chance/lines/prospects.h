@@ -1,29 +1,41 @@
-// What can be said of a lineage of whole animals with no replicates.
+// What the branching equation says of a lineage of whole animals, and whether that can be trusted.
 #pragma once
 
 #include <skerry/solver/problem.h>
 
 namespace skerry::chance {
 
-/// With a smaller share than this, a patch is cramped.
-constexpr double ample_room = 0.95;
+/// Two estimates that lie on either side of a chance must agree to within this.
+constexpr double allowed_spread = 0.01;
 
-struct Prospects {
-  double eradication = 1;  ///< the chance that none is left at the End
-  /// The same if each animal had one more neighbour, and crowding steadied nothing; or with no
-  /// crowding, if the lineage did nothing to other species; or where they need mates, if each were
-  /// alone. It differs as far as the animals are not independent.
-  double crowded = 1;
-  std::vector<solver::Field>
-      founding;                   ///< [member] the chance that one animal's line lasts to the End
-  solver::Field room;             ///< as room_for_lines(), which `founding` allows for
-  bool is_fed_by_others = false;  ///< whole animals of another lineage give rise to it
+struct Estimate {
+  double probability;
+  bool holds;  ///< it is exact, or has been bracketed
 };
 
-/// `run` has no thresholds for whole species. The founder lands at `landing`, among the other
-/// species as they would be without its lineage.
-Prospects prospects_of(const solver::Specification& run, const model::SpeciesList& lineage,
-                       double landing, const std::shared_ptr<const solver::Network>& network,
-                       const solver::MapVariables& map_variables);
+/// The chance that none is left at the End. `run` has no thresholds for whole species.
+Estimate eradication_by_branching(const solver::Specification& run,
+                                  const model::SpeciesList& lineage,
+                                  const std::shared_ptr<const solver::Network>& network,
+                                  const solver::MapVariables& map_variables);
+
+/// [member][node] The chance that one animal has descendants at the End.
+struct Founding {
+  std::vector<solver::Field> alone;  ///< if it and they met none of their own kind
+  /// The true chance lies between this and `alone`. Empty if nothing is known of that.
+  std::vector<solver::Field> crowded;
+};
+
+/// The founder lands among the other species as they would be without its lineage.
+Founding founding_by_branching(const solver::Specification& run, const model::SpeciesList& lineage,
+                               double landing,
+                               const std::shared_ptr<const solver::Network>& network,
+                               const solver::MapVariables& map_variables);
+
+/// The run in which the lineage has no animals but one of this species on each of the `places`,
+/// which are by node of the whole mesh.
+void keep_only_founders(solver::Specification& run, const model::SpeciesList& lineage,
+                        std::size_t species, std::span<const mesh::NodeWeights> places,
+                        double landing);
 
 }  // namespace skerry::chance

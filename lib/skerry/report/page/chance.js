@@ -2,10 +2,11 @@
 
 const MOST_ISLAND_ROWS = 12;
 
-/** Never rounded to 0 or 100. */
+/** Never rounded to 0 or 100, and never with a row of zeros. */
 function perCent(chance) {
   const margin = 100 * Math.min(chance, 1 - chance);
-  return (100 * chance).toFixed(margin === 0 ? 0 : Math.max(1, Math.ceil(-Math.log10(margin) - 1e-9))) + "%";
+  if (margin > 0 && margin < 0.1 - 1e-9) return chance < 0.5 ? "under 0.1%" : "over 99.9%";
+  return (100 * chance).toFixed(margin === 0 ? 0 : 1) + "%";
 }
 
 /** One entry for each lineage of whole animals. */

@@ -25,10 +25,34 @@ function signed(value) {
   return (value > 0 ? "+" : "") + amount(value);
 }
 
-/** The species to be saved: the birds of a built-in model, or else the first. */
-function natives(allSpecies) {
-  const birds = allSpecies.filter(({ meaning }) => meaning.endsWith("birds"));
-  return birds.length ? { word: "birds", names: birds.map(({ name }) => name) } : { word: allSpecies[0].meaning, names: [allSpecies[0].name] };
+/** The pests are the species that a control removes, in any of the plans. */
+function pestsOf(runs, allSpecies) {
+  return allSpecies.filter(({ name }) => runs.some((run) => run.summary.management.some(({ kind, species }) => kind === "control" && species === name)));
+}
+
+/**
+ * The species to be saved, or null if the scenario does not show which they are. They are the birds of a built-in model,
+ * or else the one species that is no pest, provided that it does not fall with the pests.
+ */
+function nativesOf(runs, allSpecies, pests) {
+  const others = allSpecies.filter((species) => !pests.includes(species));
+  const birds = others.filter(({ meaning }) => meaning.endsWith("birds"));
+  if (birds.length > 0) return { word: "birds", names: birds.map(({ name }) => name) };
+  if (others.length !== 1 || pests.length === 0) return null;
+  const byPests = [...runs].sort((a, b) => finalTotal(a, [pests[0].name]) - finalTotal(b, [pests[0].name]));
+  const [fewest, most] = [byPests[0], byPests.at(-1)].map((run) => finalTotal(run, [others[0].name]));
+  return fewest >= most ? { word: others[0].meaning, names: [others[0].name] } : null;
+}
+
+/** Which plan ends with the fewest of one species, and which with the most. */
+function extremesSentence(runs, species, isPest) {
+  const totalOf = (run) => finalTotal(run, [species.name]);
+  const sorted = [...runs].sort((a, b) => totalOf(a) - totalOf(b));
+  const [fewest, most] = [sorted[0], sorted.at(-1)];
+  const [low, high] = [fewest, most].map((run) => amount(totalOf(run), totalOf(run) < 1 ? 1 : 3));
+  if (low === high) return `Every plan ends with ${low} ${species.meaning}.`;
+  return isPest ? `“${fewest.name}” leaves the fewest ${species.meaning}: ${low}, against ${high} under “${most.name}”.`
+    : `“${most.name}” ends with the most ${species.meaning}: ${high}, against ${low} under “${fewest.name}”.`;
 }
 
 /** The middle 90% of what a plan saves, replicate by replicate: plans share their draws and their years. */
@@ -40,16 +64,22 @@ function savedRange(run, first, names) {
   return `${signed(gains[Math.floor(0.05 * count)])} to ${signed(gains[Math.ceil(0.95 * count) - 1])}`;
 }
 
-function showVerdict(runs, allSpecies) {
-  const { word, names } = natives(allSpecies);
-  const saved = runs.map((run) => finalTotal(run, names) - finalTotal(runs[0], names));
-  const costs = runs.map((run) => managed(run, "cost"));
+function savingSentences(runs, { word, names }, saved) {
   const best = saved.indexOf(Math.max(...saved));
-  const parent = section("Outcome", paragraph(best === 0
-    ? `No plan ends with more ${word} than “${runs[0].name}”, which has ${amount(finalTotal(runs[0], names))}.`
-    : `“${runs[best].name}” saves the most ${word}: ${amount(saved[best])} more than “${runs[0].name}”, which ends with ${amount(finalTotal(runs[0], names))}.`));
-  runs.filter((run, k) => saved[k] < -0.01 * finalTotal(runs[0], names)).forEach((run) =>
-    parent.append(paragraph(`“${run.name}” ends with fewer ${word} than “${runs[0].name}”.`)));
+  const first = finalTotal(runs[0], names);
+  return [best === 0 ? `No plan ends with more ${word} than “${runs[0].name}”, which has ${amount(first)}.`
+    : `“${runs[best].name}” saves the most ${word}: ${amount(saved[best])} more than “${runs[0].name}”, which ends with ${amount(first)}.`,
+  ...runs.filter((run, k) => saved[k] < -0.01 * first).map((run) => `“${run.name}” ends with fewer ${word} than “${runs[0].name}”.`)];
+}
+
+function showVerdict(runs, allSpecies) {
+  const pests = pestsOf(runs, allSpecies);
+  const natives = nativesOf(runs, allSpecies, pests);
+  const saved = natives && runs.map((run) => finalTotal(run, natives.names) - finalTotal(runs[0], natives.names));
+  const costs = runs.map((run) => managed(run, "cost"));
+  const sentences = [...(natives ? savingSentences(runs, natives, saved) : []), ...pests.map((species) => extremesSentence(runs, species, true)),
+    ...(natives ? [] : allSpecies.filter((species) => !pests.includes(species)).map((species) => extremesSentence(runs, species, false)))];
+  const parent = section("Outcome", ...sentences.map((sentence) => paragraph(sentence)));
   if (runs.some((run) => run.chance)) parent.append(paragraph("Where a plan has replicates, these are their means. The maps below are without chance.", "soft"));
   if (new Set(runs.map((run) => run.summary.end)).size > 1) parent.append(paragraph("These runs end at different times.", "warning"));
   runs.forEach((run) => run.summary.warnings.forEach((text) => parent.append(paragraph(`${run.name}: ${text}`, "warning"))));
@@ -59,13 +89,13 @@ function showVerdict(runs, allSpecies) {
   const capital = (text) => text[0].toUpperCase() + text.slice(1);
   const extraCost = (k) => costs[k] - costs[0];
   parent.append(element("div", { className: "wide" }, table(["Plan", ...runs.map((run) => run.name)], [
-    row(`${word === "birds" ? capital(word) : word} saved`, (run, k) => (k === 0 ? "–" : signed(saved[k]))),
-    ...(runs[0].chance ? [row("In 90% of the replicates", (run, k) => (k === 0 ? "–" : savedRange(run, runs[0], names)))] : []),
+    ...(natives ? [row(`${natives.word === "birds" ? capital(natives.word) : natives.word} saved`, (run, k) => (k === 0 ? "–" : signed(saved[k])))] : []),
+    ...(natives && runs[0].chance ? [row("In 90% of the replicates", (run, k) => (k === 0 ? "–" : savedRange(run, runs[0], natives.names)))] : []),
     ...allSpecies.map((species) => row(`${speciesTitle(species)} at the end`, (run) =>
       (isExtinct(run, species.name) ? "extinct" : finalText(run, species.name)))),
     ...culled.map((species) => row(`${speciesTitle(species)} removed`, (run) => amount(managed(run, "removed", species.name)))),
     row("Cost", (run, k) => amount(costs[k])),
-    row("Cost for each one saved", (run, k) => amount(extraCost(k) > 0 && saved[k] >= 1 ? extraCost(k) / saved[k] : null)),
+    ...(natives ? [row("Cost for each one saved", (run, k) => amount(extraCost(k) > 0 && saved[k] >= 1 ? extraCost(k) / saved[k] : null))] : []),
   ])));
 
   const add = panels(parent);
@@ -73,7 +103,8 @@ function showVerdict(runs, allSpecies) {
   const ticks = { maxTicksLimit: 5, maxRotation: 0, callback: (value) => compact.format(value) };
   const bars = (caption, data) => chart(add(caption), [{ data, backgroundColor: runs.map((run, k) => colour(k)), maxBarThickness: 34 }],
     axis("", { ticks }), { grid: { display: false } }, { type: "bar", indexAxis: "y", labels: runs.map((run) => run.name) });
-  bars(`Saved ${word}, against “${runs[0].name}”`, saved);
+  if (natives) bars(`Saved ${natives.word}, against “${runs[0].name}”`, saved);
+  if (!natives) pests.forEach((species) => bars(`${speciesTitle(species)} left`, runs.map((run) => finalTotal(run, [species.name]))));
   bars("Animals removed", runs.map((run) => managed(run, "removed")));
   if (costs.some((cost) => cost > 0)) bars("Cost", costs);
 }

@@ -6,6 +6,13 @@ function outcomeText(plan, value) {
   return plan.goal.is_chance ? perCent(value) : amount(value, 4);
 }
 
+/** A chance from replicates has none. */
+function rangeText(plan, { q05, q95 }) {
+  if (q05 === null) return "–";
+  const [low, high] = [q05, q95].map((value) => outcomeText(plan, value));
+  return low === high ? low : `${low} to ${high}`;
+}
+
 function periodTitle(plan, row, isBrief = false) {
   return row.from_date ? `${row.from_date} to ${row.to_date}` : `${isBrief ? "" : units(plan).length ? "Year " : "Time "}${amount(Number(row.from), 4)}–${amount(row.to, 4)}`;
 }
@@ -17,7 +24,7 @@ function showAdvice(plan) {
     ...plan.sentences.outcome.map((sentence, k) => paragraph(sentence, k === 0 ? "lead" : "")),
     ...plan.warnings.map((warning) => paragraph(warning, "warning")),
     element("div", { className: "wide" }, table(["", "Outcome", ...(plan.posterior ? ["In 90% of draws"] : []), "Cost"], rows.map(([title, own]) =>
-      [title, outcomeText(plan, own.objective), ...(plan.posterior ? [`${outcomeText(plan, own.q05)} to ${outcomeText(plan, own.q95)}`] : []), amount(own.cost, 4)]))));
+      [title, outcomeText(plan, own.objective), ...(plan.posterior ? [rangeText(plan, own)] : []), amount(own.cost, 4)]))));
 }
 
 /** Each row's value holds from its start to its end. */

@@ -63,8 +63,7 @@ std::vector<model::SpeciesList> closed_sets(const Problem& problem) {
                                  return control.kind != scenario::Control::Kind::fraction &&
                                         std::ranges::count(set, control.species) > 0;
                                }) ||
-           !model::is_closed(set, system.zones.front().rates, system.densities,
-                             problem.protocol.time.end);
+           !model::is_closed(set, system.zones.front().rates, system.densities, system.extent);
   });
   return sets;
 }

@@ -1,5 +1,6 @@
 #include <skerry/solver/stepping/splitting.h>
 
+#include <skerry/solver/stepping/populations.h>
 #include <skerry/solver/stepping/stages.h>
 #include <skerry/solver/totals.h>
 #include <skerry/support/ensure.h>
@@ -100,15 +101,19 @@ class FixedSteps : public Integrator {
 };
 
 /// Compares one step with two of half the length, and keeps the two. Each species' error is
-/// relative to its own norm, so the steps do not depend on the units of density.
+/// relative to its own norm, and each population's to its own size, so the steps do not depend on
+/// the units of density.
 class ControlledSteps : public Integrator {
  public:
   ControlledSteps(const Problem& problem, const Forcing& forcing, const MapVariables& map_variables)
-      : problem_(problem), forcing_(forcing), splitting_(problem, forcing, map_variables) {}
+      : problem_(problem),
+        forcing_(forcing),
+        splitting_(problem, forcing, map_variables),
+        populations_(problem, map_variables) {}
 
   void step_towards(State& state, double stop) override {
     if (state.wanted_step == 0) state.wanted_step = on_ladder((stop - state.time) / 16);
-    state.peak_norms.resize(problem_.system.species());
+    state.peak_norms.resize(populations_.peaks());
     const std::size_t traced = trace != nullptr ? trace->passages.size() : 0;
     while (true) {
       if (trace != nullptr) trace->passages.resize(traced);  // without a step that was refused
@@ -155,6 +160,8 @@ class ControlledSteps : public Integrator {
     state.time = leader.time;
   }
 
+  void forget_steps() override { splitting_.forget_steps(); }
+
  private:
   /// Rounds down to a power of sqrt(2), so that the propagators of recent steps serve again.
   static double on_ladder(double step) { return std::exp2(std::floor(2 * std::log2(step)) / 2); }
@@ -186,22 +193,22 @@ class ControlledSteps : public Integrator {
           rms_difference(*problem_.space, fine_.fields[s], &coarse_.fields[s]);
       if (!std::isfinite(difference)) return HUGE_VAL;
       fine_.peak_norms[s] = std::max(fine_.peak_norms[s], norm);
-      // A species that is born from nothing has no relative error to control; its first step is
-      // short.
-      if (norm > 0 && start.peak_norms[s] == 0 &&
-          rms_difference(*problem_.space, start.fields[s]) == 0) {
-        if (step > 1e-6 * problem_.protocol.output.every) return HUGE_VAL;
-        continue;
-      }
-      if (difference > 0)
+      const bool is_newborn =
+          start.peak_norms[s] == 0 && rms_difference(*problem_.space, start.fields[s]) == 0;
+      if (difference > 0 && !is_newborn)
         worst = std::max(worst, difference / std::max(norm + 1e-6 * fine_.peak_norms[s], 1e-290));
     }
-    return worst / (std::exp2(splitting_.order()) - 1);
+    const Populations::Difference separate = populations_.compare(start, coarse_, fine_);
+    // A species that is born from nothing has no relative error to control; its first step is
+    // short.
+    if (separate.has_newborn && step > 1e-6 * problem_.protocol.output.every) return HUGE_VAL;
+    return std::max(worst, separate.worst) / (std::exp2(splitting_.order()) - 1);
   }
 
   const Problem& problem_;
   const Forcing& forcing_;
   Splitting splitting_;
+  Populations populations_;
 
   State coarse_;
   State fine_;

@@ -40,6 +40,7 @@ Conductance::Conductance(const Problem& problem, std::size_t field,
       diffusivity_(
           problem, [&](const ZoneSystem& zone) { return zone.gaits[field][band_].diffusivity; },
           map_variables),
+      walls_(problem, field, band_, map_variables),
       steering_(problem, field, band_, map_variables) {
   for (std::size_t k = 0; k < problem.protocol.jumps.size(); ++k) {
     const scenario::Jump& jump = problem.protocol.jumps[k];
@@ -69,18 +70,24 @@ double Conductance::resistance(const fem::GateCoupling& gate, double time, doubl
 }
 
 void Conductance::add_gates(Flows& flows, double time) const {
-  if (problem_.protocol.fences.empty() && problem_.protocol.movements.empty()) return;
+  if (!space_.communicator.any(!space_.gates.empty())) return;
   // With no fence standing, a gate resists a ten-thousandth of what any edge does.
   double widest = flows.values.empty() ? 0 : std::ranges::max(flows.values);
   space_.communicator.max({&widest, 1});
   const std::size_t ways = flows.symmetric ? 1 : 2;
   for (const fem::GateCoupling& gate : space_.gates) {
-    for (std::size_t way = 0; way < ways; ++way)
+    for (std::size_t way = 0; way < ways && !walls_.blocks(gate); ++way)
       flows.values[ways * gate.edge + way] += 1 / resistance(gate, time, 1 / (1e4 * widest));
   }
 }
 
-void Conductance::add_drift(Flows& flows, const std::vector<double>& drifts) const {
+std::vector<Walls::Crossing> Conductance::add_drift(Flows& flows, std::vector<double>& drifts,
+                                                    double time) const {
+  std::vector<const fem::GateCoupling*> unfenced;
+  for (const fem::GateCoupling& gate : space_.gates) {
+    if (resistance(gate, time, 0) == 0) unfenced.push_back(&gate);
+  }
+  std::vector<Walls::Crossing> crossings = walls_.add_drift(drifts, unfenced);
   for_ranges(space_.edges.size(), 8192, [&](std::size_t begin, std::size_t end) {
     for (std::size_t e = begin; e < end; ++e) {
       const double least = against(drifts[e], flows.values[2 * e]);
@@ -88,6 +95,7 @@ void Conductance::add_drift(Flows& flows, const std::vector<double>& drifts) con
       flows.values[2 * e + 1] = least + std::max(-drifts[e], 0.0);
     }
   });
+  return crossings;
 }
 
 /// Their flux is -∇(γ σ² u / 2), and they heed no preference but 0. Over a gate, it is that over
@@ -127,18 +135,24 @@ void Conductance::require_finite(const Flows& flows, double time) const {
 
 Flows Conductance::at(const std::vector<Field>& fields, double time, double length,
                       FlowMaking* making) {
-  Flows flows{diffusivity_.weighted(time, fields_read().empty() ? length : 0)};
+  const double averaged_over = fields_read().empty() ? length : 0;
+  Flows flows{diffusivity_.weighted(time, averaged_over)};
   require_finite(flows, time);
-  if (making != nullptr) *making = {flows.values};
+  std::vector<int> closed_edges = walls_.close_edges(flows.values, time, averaged_over);
+  if (making != nullptr)
+    *making = {.conductances = flows.values, .closed_edges = std::move(closed_edges)};
   if (steering_.is_empty() && hops_.empty()) {
     add_gates(flows, time);
     if (making != nullptr) making->walking = flows;
     return flows;
   }
   flows = directed(flows);
-  const std::vector<double> drifts =
-      steering_.has_drift() ? steering_.drifts(fields, time, length) : std::vector<double>();
-  if (!drifts.empty()) add_drift(flows, drifts);
+  std::vector<double> drifts;
+  std::vector<Walls::Crossing> crossings;
+  if (steering_.has_drift()) {
+    drifts = steering_.drifts(fields, time, length);
+    crossings = add_drift(flows, drifts, time);
+  }
   add_gates(flows, time);
   const Field preferences = steering_.preferences(time);
   const auto preference = [&](std::size_t edge, int end) {
@@ -147,11 +161,14 @@ Flows Conductance::at(const std::vector<Field>& fields, double time, double leng
   for (std::size_t e = 0; e < space_.edges.size() && !preferences.empty(); ++e)
     tilt(flows, e, preference(e, 0), preference(e, 1));
   std::map<int, double> pulls;  // by edge, which several gates may share
-  for (std::size_t k = 0; k < space_.gates.size(); ++k)
-    pulls[space_.gates[k].edge] = steering_.pulls()[k];
+  for (std::size_t k = 0; k < space_.gates.size(); ++k) {
+    if (!walls_.blocks(space_.gates[k])) pulls[space_.gates[k].edge] = steering_.pulls()[k];
+  }
   for (const auto& [edge, pull] : pulls)
     tilt(flows, edge, std::exp(std::min(-pull, 0.0)), std::exp(std::min(pull, 0.0)));
-  if (making != nullptr) *making = {making->conductances, drifts, preferences, pulls, flows};
+  if (making != nullptr)
+    *making = {making->conductances, drifts,   preferences, pulls, flows, {},
+               making->closed_edges, crossings};
   if (!hops_.empty()) add_hops(flows, preferences, time, making);
   require_finite(flows, time);
   if (!steering_.is_empty()) return flows;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <skerry/solver/transport/steering.h>
+#include <skerry/solver/transport/walls.h>
 
 namespace skerry::solver {
 
@@ -13,6 +14,8 @@ struct FlowMaking {
   std::map<int, double> pulls = {};                      ///< by edge, which several gates may share
   Flows walking = {};                                    ///< all but the hops
   std::map<std::size_t, std::vector<double>> hops = {};  ///< [jump][way] the flow at a rate of 1
+  std::vector<int> closed_edges = {};                    ///< by walls
+  std::vector<Walls::Crossing> crossings = {};
 };
 
 /// The movement terms of one field's weak form (fem/weak_form.h), with their coefficients. For
@@ -57,7 +60,8 @@ class Conductance {
 
   [[nodiscard]] double resistance(const fem::GateCoupling& gate, double time, double least) const;
   void add_gates(Flows& flows, double time) const;
-  void add_drift(Flows& flows, const std::vector<double>& drifts) const;
+  std::vector<Walls::Crossing> add_drift(Flows& flows, std::vector<double>& drifts,
+                                         double time) const;
   void add_hops(Flows& flows, const Field& preferences, double time, FlowMaking* making);
   void require_finite(const Flows& flows, double time) const;
 
@@ -66,6 +70,7 @@ class Conductance {
   std::size_t field_;
   std::size_t band_;
   EdgeProgram diffusivity_;
+  Walls walls_;
   Steering steering_;
   std::vector<Hops> hops_;
 };

@@ -5,13 +5,41 @@
 namespace skerry::solver {
 namespace {
 
+struct SetTrap {
+  std::size_t control;
+  std::size_t site;
+  double pace;
+};
+
+std::vector<SetTrap> traps_set(const Problem& problem, std::size_t species, double time) {
+  std::vector<SetTrap> traps;
+  for (std::size_t c = 0; c < problem.protocol.controls.size(); ++c) {
+    const scenario::Control& control = problem.protocol.controls[c];
+    if (control.species != species || !control.period.contains(time)) continue;
+    for (std::size_t k = 0; k < control.traps.size(); ++k) {
+      if (const double pace = Sessions(control, control.traps[k]).pace_at(time); pace > 0)
+        traps.push_back({c, k, pace});
+    }
+  }
+  return traps;
+}
+
+Field hazards_of(const std::vector<SetTrap>& traps, const Problem& problem) {
+  Field hazard(problem.space->owned);
+  for (const auto& [control, site, pace] : traps) {
+    for (const auto& [node, area] : problem.footprints.traps[control][site])
+      hazard[node] += pace * area / problem.space->mass[node];
+  }
+  return hazard;
+}
+
 class Trapping : public Stage {
  public:
   explicit Trapping(const Problem& problem) : problem_(problem) {}
 
   void advance(State& state, const Span& span) override {
     for (std::size_t s = 0; s < problem_.system.species(); ++s) {
-      const std::vector<SetTrap> traps = traps_set(s, span.middle());
+      const std::vector<SetTrap> traps = traps_set(problem_, s, span.middle());
       if (traps.empty()) continue;
       catch_animals(traps, span.length, state.fields[s], state);
       if (const AgeStructure* const ages = problem_.ages_of(s))
@@ -20,33 +48,10 @@ class Trapping : public Stage {
   }
 
  private:
-  struct SetTrap {
-    std::size_t control;
-    std::size_t site;
-    double pace;
-  };
-
-  [[nodiscard]] std::vector<SetTrap> traps_set(std::size_t species, double time) const {
-    std::vector<SetTrap> traps;
-    for (std::size_t c = 0; c < problem_.protocol.controls.size(); ++c) {
-      const scenario::Control& control = problem_.protocol.controls[c];
-      if (control.species != species || !control.period.contains(time)) continue;
-      for (std::size_t k = 0; k < control.traps.size(); ++k) {
-        if (const double pace = Sessions(control, control.traps[k]).pace_at(time); pace > 0)
-          traps.push_back({c, k, pace});
-      }
-    }
-    return traps;
-  }
-
   /// Under the hazard H, a density falls by exp(-H h), and each trap has its share of ∫ u dt.
   void catch_animals(const std::vector<SetTrap>& traps, double h, Field& u, State& state) const {
     const fem::Discretisation& space = *problem_.space;
-    Field hazard(space.owned);
-    for (const auto& [control, site, pace] : traps) {
-      for (const auto& [node, area] : problem_.footprints.traps[control][site])
-        hazard[node] += pace * area / space.mass[node];
-    }
+    const Field hazard = hazards_of(traps, problem_);
     Field exposure(space.owned);
     for (std::size_t node = 0; node < space.owned; ++node) {
       if (hazard[node] == 0) continue;
@@ -70,6 +75,10 @@ class Trapping : public Stage {
 };
 
 }  // namespace
+
+Field trap_hazards(const Problem& problem, std::size_t species, double time) {
+  return hazards_of(traps_set(problem, species, time), problem);
+}
 
 std::unique_ptr<Stage> trapping(const Problem& problem) {
   return std::make_unique<Trapping>(problem);

@@ -19,6 +19,22 @@ std::string listed(std::vector<std::string> names) {
 
 void doubt_the_mode(const Inquiry& inquiry, const Estimate& estimate, Doubts& doubts) {
   const inference::Mode& mode = estimate.mode;
+  if (estimate.failed_starts > 0)
+    doubts.push_back(fmt::format(
+        "{} of the {} starts could not be run, so less of the priors was searched than was asked "
+        "for. Narrow them to values that the model can take.",
+        estimate.failed_starts, estimate.failed_starts + estimate.peaks.size()));
+  if (std::isnan(mode.gain_left))
+    doubts.emplace_back(
+        "values close to the best fit cannot be run, so it is not known whether the search "
+        "converged, and the standard errors are unsure. Narrow the priors to values that can.");
+  for (const auto& [k, profile] : estimate.profiles) {
+    if (!profile.has_converged)
+      doubts.push_back(fmt::format(
+          "the profile of {} did not converge, or met values that cannot be run, so its interval "
+          "is unsure. Use that of the draws.",
+          inquiry.names[k]));
+  }
   if (mode.gain_left > allowed_gain)
     doubts.push_back(
         fmt::format("the search did not converge: the log-posterior might still rise by {:.2g}, "
@@ -61,7 +77,7 @@ void doubt_the_mode(const Inquiry& inquiry, const Estimate& estimate, Doubts& do
         inquiry.names[k], peak.values[k]));
     break;
   }
-  if (estimate.step_error > 2.5 * allowed_step_error)
+  if (!(estimate.step_error <= 2.5 * allowed_step_error))
     doubts.push_back(
         fmt::format("with half of the step, {:.3g}, the estimates could move by {:.2g} standard "
                     "errors. Give a shorter Time/Step.",
@@ -109,24 +125,38 @@ void doubt_the_rows(const Inquiry& inquiry, const Estimate& estimate, Doubts& do
 
 void doubt_the_draws(const Inquiry& inquiry, const inference::Sample& sample, Doubts& doubts) {
   std::vector<std::string> names;
-  inference::Mixing worst{HUGE_VAL, 0};
+  double least_size = HUGE_VAL;
+  double highest_r_hat = 0;
   for (std::size_t k = 0; k < inquiry.names.size(); ++k) {
     const inference::Mixing& own = sample.mixing[k];
     if (!own.is_sound()) names.push_back(inquiry.names[k]);
-    worst = {std::min(worst.effective_size, own.effective_size), std::max(worst.r_hat, own.r_hat)};
+    least_size = std::min({least_size, own.effective_size, own.tail_size});
+    highest_r_hat = std::max(highest_r_hat, own.r_hat);
   }
   if (!names.empty())
+    doubts.push_back(fmt::format(
+        "the draws of {} cannot be trusted: R-hat is up to {:.4g} and the effective size, in the "
+        "bulk or a tail, down to {:.0f}, where under {} and {} are wanted. Leave --draws out or "
+        "raise it, or give narrower priors.",
+        listed(names), highest_r_hat, least_size, inference::Mixing::wanted_r_hat,
+        inference::Mixing::wanted_size));
+  if (sample.divergences > 0)
+    doubts.push_back(fmt::format(
+        "the sampler had {} divergence(s): paths that broke off at a sharp bend, or at values that "
+        "cannot be run. The draws may miss what lies there. Give narrower priors, or fit "
+        "combinations that the data can tell apart.",
+        sample.divergences));
+  if (sample.saturated > 0)
     doubts.push_back(
-        fmt::format("the draws of {} cannot be trusted: R-hat is up to {:.3g} and the effective "
-                    "size down to {:.0f}, where 1.05 and 100 are wanted. "
-                    "Ask for more --draws, or give narrower priors.",
-                    listed(names), worst.r_hat, worst.effective_size));
-  if (100 * sample.divergences > static_cast<std::size_t>(sample.draws.rows()))
-    doubts.push_back(
-        fmt::format("{} of the sampler's paths broke off, at a sharp bend or at values that cannot "
-                    "be run. The draws may miss what lies there. "
-                    "Give narrower priors, or fit combinations that the data can tell apart.",
-                    sample.divergences));
+        fmt::format("{} of the sampler's trees were saturated: their paths were cut short at 1,023 "
+                    "steps, which "
+                    "makes it slow. Fit combinations that the data can tell apart.",
+                    sample.saturated));
+  if (sample.failed_runs > 0)
+    doubts.push_back(fmt::format(
+        "{} proposal(s) near the posterior could not be run, and were refused. The draws lack "
+        "whatever lies there. Narrow the priors, or keep the rates from blowing up.",
+        sample.failed_runs));
 }
 
 }  // namespace

@@ -11,6 +11,7 @@ namespace skerry::study {
 
 struct Estimate {
   std::vector<inference::Peak> peaks;
+  std::size_t failed_starts = 0;
   inference::Mode mode;
   double log_likelihood = 0;
   double step_error = 0;

@@ -139,7 +139,8 @@ void write_map(const Inquiry& inquiry, const Estimate& estimate, output::Folder&
 Json unknown_json(const Inquiry& inquiry, const Estimate& estimate, Index k) {
   const inference::Mode& mode = estimate.mode;
   Json entry = {{"best", mode.values[k]}, {"se", mode.is_on_bound[k] ? NAN : mode.reach[k]}};
-  for (const char* key : {"mean", "sd", "q025", "q05", "q50", "q95", "q975", "ess", "rhat"})
+  for (const char* key :
+       {"mean", "sd", "q025", "q05", "q50", "q95", "q975", "ess", "ess_tail", "rhat"})
     entry[key] = nullptr;
   if (estimate.sample) {
     const std::vector<double> draws = sorted_draws(*estimate.sample, k);
@@ -151,6 +152,7 @@ Json unknown_json(const Inquiry& inquiry, const Estimate& estimate, Index k) {
          {std::pair{"q025", 0.025}, {"q05", 0.05}, {"q50", 0.5}, {"q95", 0.95}, {"q975", 0.975}})
       entry[key] = quantile_of(draws, share);
     entry["ess"] = estimate.sample->mixing[k].effective_size;
+    entry["ess_tail"] = estimate.sample->mixing[k].tail_size;
     entry["rhat"] = estimate.sample->mixing[k].r_hat;
   }
   entry["range"] = {inquiry.target.priors[k].low, inquiry.target.priors[k].high};
@@ -173,7 +175,8 @@ Json summary_of(const Inquiry& inquiry, const Estimate& estimate, std::uint64_t 
       {"aic", 2 * (static_cast<double>(inquiry.names.size()) - estimate.log_likelihood)},
       {"rows", inquiry.readings.rows().size()},
       {"converged", mode.gain_left <= allowed_gain},
-      {"starts", estimate.peaks.size()},
+      {"starts", estimate.peaks.size() + estimate.failed_starts},
+      {"failed_starts", estimate.failed_starts},
       {"starts_at_best", std::ranges::count_if(estimate.peaks, is_top)},
       {"step", inquiry.step().value_or(NAN)},
       {"step_error", estimate.step_error},
@@ -185,6 +188,7 @@ Json summary_of(const Inquiry& inquiry, const Estimate& estimate, std::uint64_t 
            ? Json()
            : Json(estimate.sample->sampler == inference::Sampler::nuts ? "nuts" : "independence")},
       {"divergences", estimate.sample ? estimate.sample->divergences : 0},
+      {"saturated_trees", estimate.sample ? estimate.sample->saturated : 0},
       {"seed", seed},
       {"last_time", estimate.outcome.last.time},
       {"inseparable", Json::array()}};
@@ -239,16 +243,18 @@ std::string fit_text(const Json& fit) {
                : "-";
   };
   std::vector<Row> rows = {{"unknown", "best", "se"}};
-  if (has_draws) rows[0].insert(rows[0].end(), {"mean", "sd", "2.5%", "97.5%", "ess", "R-hat"});
+  if (has_draws)
+    rows[0].insert(rows[0].end(), {"mean", "sd", "2.5%", "97.5%", "bulk ESS", "tail ESS", "R-hat"});
   std::string profiles;
   for (const auto& item : fit["unknowns"].items()) {
     const Json& entry = item.value();
     Row& row = rows.emplace_back(Row{item.key(), figure(entry["best"], 6), figure(entry["se"], 3)});
     if (has_draws)
-      row.insert(row.end(),
-                 {figure(entry["mean"], 5), figure(entry["sd"], 3), figure(entry["q025"], 5),
-                  figure(entry["q975"], 5), fmt::format("{:.0f}", entry["ess"].get<double>()),
-                  figure(entry["rhat"], 4)});
+      row.insert(
+          row.end(),
+          {figure(entry["mean"], 5), figure(entry["sd"], 3), figure(entry["q025"], 5),
+           figure(entry["q975"], 5), fmt::format("{:.0f}", entry["ess"].get<double>()),
+           fmt::format("{:.0f}", entry["ess_tail"].get<double>()), figure(entry["rhat"], 4)});
     if (!entry.contains("profile")) continue;
     const auto end = [&](std::size_t k) {
       return figure(entry["profile"][k], 5) == "-" ? "no limit" : figure(entry["profile"][k], 5);

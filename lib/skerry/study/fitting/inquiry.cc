@@ -6,6 +6,7 @@ namespace skerry::study {
 namespace {
 
 constexpr double first_steps = 50;
+constexpr Eigen::Index most_directions = 8;
 constexpr double parts_of_periods_on_point = 1000;
 
 std::span<const double> span_of(const Vector& values) {
@@ -71,11 +72,17 @@ Inquiry::Inquiry(const Setup& its_setup, const Notify& notify, Gradient::Method 
   set_priors();
   target.is_cheap = protocol.domain == scenario::DomainKind::point;
   target.log_likelihood = [this](const Vector& values, Vector* slopes) {
-    try {
-      const double value = log_likelihood(values, slopes);
-      return std::isfinite(value) && (slopes == nullptr || slopes->allFinite()) ? value : -HUGE_VAL;
-    } catch (const std::runtime_error&) {
-      return -HUGE_VAL;
+    // Where only the slopes fail, the value still counts.
+    for (Vector* wanted = slopes;; wanted = nullptr) {
+      try {
+        const double value = log_likelihood(values, wanted);
+        if (wanted != slopes) slopes->setConstant(values.size(), NAN);
+        return value;
+      } catch (const InputError&) {
+        if (wanted == nullptr) return -HUGE_VAL;
+      } catch (const std::runtime_error&) {
+        if (wanted == nullptr) return double{NAN};
+      }
     }
   };
 }
@@ -162,14 +169,27 @@ void Inquiry::use_differences() {
 
 double Inquiry::gradient_error(const Vector& values, const Vector& shifts) const {
   if (by_differences().size() == names.size()) return 0;
-  Vector slopes;
-  // At the mode all slopes vanish, so they are compared a little way off.
-  if (target.log_likelihood(values + shifts, &slopes) == -HUGE_VAL) return 0;
-  const double change = target.log_likelihood(values + 1.2 * shifts, nullptr) -
-                        target.log_likelihood(values + 0.8 * shifts, nullptr);
-  return std::isfinite(change) ? std::abs(change / 0.4 - slopes.dot(shifts)) /
-                                     (slopes.cwiseProduct(shifts).cwiseAbs().sum() + 1)
-                               : 0;
+  // At the mode all slopes vanish, so they are compared a little way off: on whichever side can be
+  // run, and closer if neither can.
+  for (const double way : {1.0, -1.0, 0.1, -0.1}) {
+    Vector slopes;
+    const Vector there = values + way * shifts;
+    if (!std::isfinite(target.log_likelihood(there, &slopes)) || !slopes.allFinite()) continue;
+    // Along one direction alone, errors of opposite signs could hide each other.
+    const Eigen::Index directions = std::min<Eigen::Index>(values.size(), most_directions);
+    double worst = 0;
+    for (Eigen::Index k = 0; k < directions && std::isfinite(worst); ++k) {
+      const Vector own = Vector::NullaryExpr(
+          values.size(), [&](Eigen::Index i) { return i % directions == k ? way * shifts[i] : 0; });
+      const double change = target.log_likelihood(there + 0.05 * own, nullptr) -
+                            target.log_likelihood(there - 0.05 * own, nullptr);
+      const double error = std::abs(change / 0.1 - slopes.dot(own)) /
+                           (slopes.cwiseProduct(own).cwiseAbs().sum() + std::abs(way));
+      worst = error <= worst ? worst : error;
+    }
+    if (std::isfinite(worst)) return worst;
+  }
+  return NAN;
 }
 
 }  // namespace skerry::study

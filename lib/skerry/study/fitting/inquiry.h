@@ -35,7 +35,8 @@ class Inquiry {
   [[nodiscard]] double step_error(const Vector& values) const;
   void halve_step();
 
-  /// The adjoint's error on a way from `values` of about `shifts`, as a share of its terms.
+  /// The adjoint's error on a way from `values` of about `shifts`, as a share of its terms. NaN
+  /// if no values near there can be run.
   [[nodiscard]] double gradient_error(const Vector& values, const Vector& shifts) const;
   void use_differences();
   [[nodiscard]] std::vector<std::string> by_differences() const {

@@ -42,6 +42,9 @@ Likelihood::Likelihood(const Study& study, const Notify& notify, const std::stri
 }
 
 std::vector<std::string> Likelihood::unknowns() const { return implementation_->inquiry.names; }
+std::vector<std::string> Likelihood::by_differences() const {
+  return implementation_->inquiry.by_differences();
+}
 double Likelihood::step() const { return implementation_->inquiry.step().value_or(0); }
 
 std::vector<double> Likelihood::guesses() const {
@@ -68,7 +71,10 @@ double Likelihood::log_likelihood(const std::vector<double>& values,
       value = implementation_->inquiry.target.log_likelihood(
           point, gradient != nullptr ? &slopes : nullptr);
   });
-  if (value == -HUGE_VAL) slopes.setZero(point.size());
+  if (!std::isfinite(value)) {
+    value = -HUGE_VAL;
+    slopes.setZero(point.size());
+  }
   if (gradient != nullptr) gradient->assign(slopes.begin(), slopes.end());
   return value;
 }

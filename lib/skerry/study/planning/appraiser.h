@@ -29,6 +29,7 @@ class Appraiser {
   /// Nodes x steps x fields x draws.
   [[nodiscard]] double work() const;
   [[nodiscard]] const scenario::Goal& goal() const { return *setup->scenario().planning.goal; }
+  [[nodiscard]] const Choices& choices() const { return *choices_; }
   /// The length of a year, or more than the run's if it has too many to list.
   [[nodiscard]] double year() const;
 

@@ -133,31 +133,6 @@ void warn_of_traces(const Setup& setup, const Json& summary, const Notify& notif
   }
 }
 
-void warn_of_chances(const scenario::Goal& goal, const Verdict& verdict, const Json& chance,
-                     const Notify& notify) {
-  const scenario::Protocol& protocol = verdict.own.appraiser.setup->protocol();
-  for (const Json& entry : chance["eradication"]) {
-    if (!goal.eradicated || entry["species"] != protocol.model().species[*goal.eradicated].name)
-      continue;
-    const Json own = verdict.own.json();
-    const double claimed = own["objective"];
-    const double margin = 0.02 + 2 * own.value("se", 0.0);
-    if (claimed > entry["interval"][1].get<double>() + margin ||
-        claimed < entry["interval"][0].get<double>() - margin)
-      notify(
-          fmt::format("Warning: the plan's chance of {} is partly an artefact: the search takes "
-                      "the animals to live and die "
-                      "independently, and in usual years. Trust the replicates, which give {}.",
-                      per_cent(claimed), per_cent(entry["probability"])));
-    else if (goal.target && claimed >= *goal.target &&
-             entry["interval"][1].get<double>() < *goal.target - 0.005)
-      notify(fmt::format(
-          "Warning: the replicates give {}, which misses the target. The search takes the animals "
-          "to live and die independently. Raise the Target by the difference.",
-          per_cent(entry["probability"])));
-  }
-}
-
 /// The replicates count the costs of controls and fences alone, in all and with no discount.
 void warn_of_costs(const scenario::Goal& goal, const Verdict& verdict, const Json& summary,
                    const Json& chance, const Notify& notify) {
@@ -206,6 +181,15 @@ Json check_on_finer_mesh(Workshop& workshop, const Verdict& verdict, const Notif
     return {};
   }
   const scenario::Goal& goal = verdict.own.appraiser.goal();
+  if (found[0][2] > 1.01 * goal.budget)
+    notify(
+        fmt::format("Warning: with half the cell and half the step, the plan costs {}, which is "
+                    "over the budget. The cells or steps do not resolve its costs: use smaller "
+                    "ones, and zones for prices that jump.",
+                    amount(found[0][2])));
+  // The outcomes are those of the branching equation, which says nothing of a plan that it does not
+  // hold for.
+  if (verdict.own.simulated) return {};
   const auto gain = [&](std::size_t over, std::size_t level) {
     return (goal.maximises ? 1 : -1) * (found[0][level] - found[over][level]);
   };
@@ -227,17 +211,11 @@ Json check_on_finer_mesh(Workshop& workshop, const Verdict& verdict, const Notif
                     "halved, it is {} in the place of {}. Use smaller cells, or a wider Spacing.",
                     gain_text(2, 1), gain_text(2, 0)));
   }
-  if (found[0][2] > 1.01 * goal.budget)
-    notify(
-        fmt::format("Warning: with half the cell and half the step, the plan costs {}, which is "
-                    "over the budget. The cells or steps do not resolve its costs: use smaller "
-                    "ones, and zones for prices that jump.",
-                    amount(found[0][2])));
   Json finer = {{"objective", found[0][1]},
                 {"cost", found[0][2]},
                 {"as_given", found[0][0]},
-                {"no_action", found[1][1]}};
-  if (verdict.even) finer["even"] = found[2][1];
+                {"no_action", verdict.idle.simulated ? NAN : found[1][1]}};
+  if (verdict.even) finer["even"] = verdict.even->simulated ? NAN : found[2][1];
   return finer;
 }
 
@@ -321,7 +299,6 @@ Json check_by_ordinary_run(Workshop& workshop, const Verdict& verdict, const Not
     warn_of_traces(setup, summary, notify);
     if (setup.protocol().chance.replicates == 0) return;
     const Json chance = read_json(options.directory / "chance.json");
-    warn_of_chances(verdict.own.appraiser.goal(), verdict, chance, notify);
     warn_of_costs(verdict.own.appraiser.goal(), verdict, summary, chance, notify);
     for (const Json& entry : chance["eradication"])
       eradication.push_back({{"species", entry["species"]},

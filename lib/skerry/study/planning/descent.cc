@@ -106,7 +106,7 @@ std::pair<double, Plan> review(const Descent& descent, const Candidate& best) {
   const Appraisal found =
       descent.appraiser(best.plan, std::max<std::size_t>(descent.aim.figures_used(), 2));
   Plan tidy = best.plan;
-  if (found.figures.empty()) return {0, tidy};
+  if (found.figures.empty()) return {NAN, tidy};
   // The way is towards the cheapest plan or away from it, whichever raises the figure, so that no
   // terms cancel.
   double error = 0;
@@ -128,7 +128,7 @@ std::pair<double, Plan> review(const Descent& descent, const Candidate& best) {
     if (ends[0] == ends[1]) continue;
     const Figures low = descent.appraiser(ends[0]).figures;
     const Figures high = descent.appraiser(ends[1]).figures;
-    if (low.empty() || high.empty()) continue;
+    if (low.empty() || high.empty()) return {NAN, tidy};
     // Where a figure is at its best, it has no slope to be right about.
     const double flat =
         1e-3 * std::abs(figure == cost_figure || descent.aim.floor ? found.figures[figure]

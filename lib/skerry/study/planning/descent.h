@@ -23,7 +23,8 @@ struct Descent {
   Plan anchor;  ///< one that keeps the limits
 };
 
-/// How far the adjoint's slope of the loss is from a difference, as a share of it; and the plan
+/// How far the adjoint's slope of the loss is from a difference, as a share of it, or NaN if that
+/// cannot be found; and the plan
 /// with each slot that affects nothing at its cheapest value.
 std::pair<double, Plan> review(const Descent& descent, const Candidate& best);
 

@@ -47,9 +47,11 @@ double Eradication::risk(const solver::Forcing& forcing, bool wants_slopes) {
   for (const Sitting& sitting : timetable_) {
     if (sitting.is_break) breaks.push_back(sitting.look.time);
   }
-  lines_ = chance::solve_lines(world_, lineage_, trajectory_, chance::Company::regulating,
-                               solver::schedule(protocol, breaks), forcing, HUGE_VAL, start_,
-                               map_variables_, wants_slopes);
+  lines_ = chance::solve_lines(world_, lineage_, trajectory_,
+                               {.company = chance::Company::regulating,
+                                .from = protocol.chance.from,
+                                .wants_legs = wants_slopes},
+                               solver::schedule(protocol, breaks), forcing, start_, map_variables_);
   return std::clamp(lines_.risk, 0.0, most_risk);
 }
 

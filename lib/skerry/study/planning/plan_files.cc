@@ -176,7 +176,9 @@ Json write_plan_files(const Workshop& workshop, const Found& found, const Verdic
           ? Json()
           : Json{{"seen", workshop.fine->draws.size()},
                  {"unseen", workshop.scorer->draws.size()},
-                 {"objective_seen", outcome_of(goal, found.best.figures[outcome_figure])}};
+                 {"objective_seen", verdict.own.simulated
+                                        ? NAN
+                                        : outcome_of(goal, found.best.figures[outcome_figure])}};
   plan["search"] = {{"starts", found.starts},
                     {"starts_at_best", found.starts_at_best},
                     {"converged", found.has_converged},

@@ -26,7 +26,15 @@ class Search {
     if (goal_.target) found = least_cost(found);
     try_other_budgets(found);
     polish(found);
-    if (!has_ranges_) return found;
+    if (has_ranges_) check_slopes(found);
+    if (goal_.eradicated && goal_.target &&
+        !branching_holds(workshop_, *workshop_.scorer, found.best.plan))
+      reach_target_with_individuals(found);
+    return found;
+  }
+
+ private:
+  void check_slopes(Found& found) {
     workshop_.begin("checking the slopes");
     const Candidate reviewed = workshop_
                                    .each(1,
@@ -42,10 +50,53 @@ class Search {
       if (found.aim.loss(tidy.figures) < found.aim.loss(found.best.figures) + 1e-7)
         found.best = tidy;
     }
-    return found;
   }
 
- private:
+  /// The branching equation still ranks the plans, but its chances are wrong. So the cheapest plan
+  /// is sought for several of those, and the replicates say which of them is enough.
+  void reach_target_with_individuals(Found& found) {
+    const Plan strongest = found.aim.target ? found.anchor : found.best.plan;
+    const auto badness_of = [&](const Plan& plan) {
+      workshop_.begin("trying plans");
+      const Figures figures = workshop_.appraise_one(*workshop_.rough, plan).figures;
+      return figures.empty() ? HUGE_VAL : found.aim.badness(figures[outcome_figure]);
+    };
+    std::optional<Simulated> best;
+    std::map<Plan, std::optional<Simulated>> known;
+    const auto scaled = [&](const Plan& plan) {
+      const auto [entry, is_new] = known.try_emplace(plan);
+      if (is_new) entry->second = scaled_to_target(workshop_, plan, strongest, *goal_.target);
+      const std::optional<Simulated>& own = entry->second;
+      if (own &&
+          (!best || own->candidate.figures[cost_figure] < best->candidate.figures[cost_figure]))
+        best = own;
+      return own.has_value();
+    };
+    const auto cheapest_for = [&](double badness) {
+      Aim aim = found.aim;
+      aim.is_cost = true;
+      aim.target = std::exp(badness);
+      return explore("saving money", aim, strongest, false).best.plan;
+    };
+    if (!scaled(found.best.plan)) scaled(strongest);
+    if (best && has_ranges_ && workshop_.choices.size > 1) {
+      scaled(cheapest_for(badness_of(best->candidate.plan)));
+    } else if (best && has_options_) {
+      std::array<double, 2> levels = {badness_of(best->candidate.plan),
+                                      badness_of(workshop_.cheapest)};
+      scaled(workshop_.cheapest);
+      for (int halvings = 0; halvings < 10 && std::isfinite(levels[1]); ++halvings) {
+        const double middle = (levels[0] + levels[1]) / 2;
+        levels[scaled(cheapest_for(middle)) ? 0 : 1] = middle;
+      }
+    }
+    found.aim = workshop_.aim;
+    found.anchor = workshop_.cheapest;
+    workshop_.begin("trying plans");
+    found.best = workshop_.appraise_one(*workshop_.fine, best ? best->candidate.plan : strongest);
+    if (best) found.simulated = best->chance;
+  }
+
   [[nodiscard]] Descent descent(const Appraiser& appraiser, const Found& found) const {
     return {workshop_, appraiser, found.aim, found.anchor};
   }

@@ -1,7 +1,7 @@
 // The whole search: for the best outcome, for the least cost of a target, and under other budgets.
 #pragma once
 
-#include <skerry/study/planning/workshop.h>
+#include <skerry/study/planning/individuals.h>
 
 namespace skerry::study::planning {
 
@@ -16,6 +16,9 @@ struct Found {
   bool is_exhaustive = false;  ///< all combinations of options were tried
   double gradient_error = 0;
   std::vector<Plan> for_other_budgets = {};
+  /// The best plan's chance of eradication, if its effort was set by replicates. The aim then has
+  /// no target, since that is one for the branching equation.
+  std::optional<Frequencies> simulated = {};
 };
 
 /// Refuses a budget below the least possible cost. If the goal's Target is out of reach, the aim

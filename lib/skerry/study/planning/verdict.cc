@@ -92,6 +92,31 @@ Scored scored(Workshop& workshop, const scenario::Section& document) {
   return result;
 }
 
+/// The standard error of a chance under another budget, which is only drawn.
+constexpr double error_of_other_budgets = 0.02;
+
+double figure_of(const scenario::Goal& goal, const Frequencies& chance) {
+  // exp(-1000) is 0.
+  return std::min(planning::figure_of(goal, chance.mean(0)), 1e3);
+}
+
+/// Replaces a chance of eradication by that of individuals, unless the branching equation holds.
+/// `known` is that chance, if the search has found it.
+void score_with_individuals(Workshop& workshop, Scored& scored,
+                            const std::optional<Frequencies>& known = {}) {
+  const scenario::Goal& goal = scored.appraiser.goal();
+  if (!goal.eradicated || (!known && branching_holds(workshop, scored.appraiser, {}))) return;
+  scored.simulated = known ? *known : simulate(workshop, scored.appraiser, {});
+  scored.figures[outcome_figure] = figure_of(goal, *scored.simulated);
+}
+
+bool differs_by_rounding_alone(const Plan& a, const Plan& b, const Choices& choices) {
+  for (std::size_t slot = 0; slot < a.size(); ++slot) {
+    if (std::abs(a[slot] - b[slot]) > 1e-5 * choices.dial_of(slot).width()) return false;
+  }
+  return true;
+}
+
 /// Each effort at its mean over place and time, and all of them scaled to the plan's cost.
 std::optional<Plan> spread_evenly(Workshop& workshop, const Plan& plan, double cost) {
   const Choices& choices = workshop.choices;
@@ -132,8 +157,10 @@ std::optional<Plan> spread_evenly(Workshop& workshop, const Plan& plan, double c
 
 Json Scored::json() const {
   const scenario::Goal& goal = appraiser.goal();
-  Json entry = {{"objective", outcome_of(goal, figures[outcome_figure])},
-                {"cost", figures[cost_figure]}};
+  Json entry = {
+      {"objective", simulated ? simulated->mean(0) : outcome_of(goal, figures[outcome_figure])},
+      {"cost", figures[cost_figure]}};
+  if (simulated) entry.update({{"se", simulated->error(0)}, {"replicates", simulated->replicates}});
   if (!appraiser.setup->scenario().evidence.posterior) return entry;
   const auto count = static_cast<double>(by_draw.size());
   std::vector<double> outcomes;
@@ -145,9 +172,14 @@ Json Scored::json() const {
     cost += one.figures[cost_figure] / count;
   }
   std::ranges::sort(outcomes);
-  entry.update({{"cost", std::min(cost, figures[cost_figure])},
-                {"highest_cost", figures[cost_figure]},
-                {"se", std::sqrt(squares / count / std::max(count - 1, 1.0))},
+  entry.update(
+      {{"cost", std::min(cost, figures[cost_figure])}, {"highest_cost", figures[cost_figure]}});
+  // One replicate for each draw does not give any draw's own chance.
+  if (simulated) {
+    entry.update({{"q05", nullptr}, {"q95", nullptr}});
+    return entry;
+  }
+  entry.update({{"se", std::sqrt(squares / count / std::max(count - 1, 1.0))},
                 {"q05", inference::quantile_of(outcomes, 0.05)},
                 {"q95", inference::quantile_of(outcomes, 0.95)}});
   return entry;
@@ -179,8 +211,20 @@ Verdict verdict_on(Workshop& workshop, const Found& found, output::Folder* folde
       scored(workshop, scenario_without_action(question, workshop.choices, workshop.cheapest))};
   if (const auto even = spread_evenly(workshop, plan, own->figures[cost_figure]))
     verdict.even = scored(workshop, scenario_of(question, workshop.choices, *even));
-  for (const Candidate& other : workshop.appraise(*workshop.scorer, found.for_other_budgets)) {
-    if (!other.figures.empty()) verdict.other_budgets.push_back(other.figures);
+  std::vector<Candidate> others = workshop.appraise(*workshop.scorer, found.for_other_budgets);
+  score_with_individuals(workshop, verdict.own,
+                         differs_by_rounding_alone(plan, found.best.plan, workshop.choices)
+                             ? found.simulated
+                             : std::nullopt);
+  score_with_individuals(workshop, verdict.idle);
+  if (verdict.even) score_with_individuals(workshop, *verdict.even);
+  const scenario::Goal& goal = workshop.scorer->goal();
+  for (Candidate& other : others) {
+    if (other.figures.empty()) continue;
+    if (goal.eradicated && !branching_holds(workshop, *workshop.scorer, other.plan))
+      other.figures[outcome_figure] =
+          figure_of(goal, simulate(workshop, *workshop.scorer, other.plan, error_of_other_budgets));
+    verdict.other_budgets.push_back(other.figures);
   }
   return verdict;
 }

@@ -15,6 +15,9 @@ struct Scored {
   Appraiser appraiser;
   std::vector<Appraisal> by_draw = {};
   Figures figures = {};
+  /// The chance of eradication, where the branching equation does not hold. The outcome in
+  /// `figures` is then this one.
+  std::optional<Frequencies> simulated = {};
 
   /// The objective and the cost, and over draws their spread.
   [[nodiscard]] Json json() const;

@@ -222,7 +222,15 @@ std::vector<std::string> outcome_sentences(const scenario::Goal& goal, const Jso
     sentences.push_back(fmt::format("With the same {} spread evenly, it is {}.",
                                     plan["cost"] != 0 ? "money" : "effort",
                                     comparison(goal, plan, plan["even"])));
-  if (const Json& posterior = plan["posterior"]; !posterior.is_null())
+  if (plan.contains("replicates"))
+    sentences.push_back(
+        fmt::format("The plan's chance is from {} replicates of individuals{}, and has a standard "
+                    "error of {:.1f} "
+                    "points.",
+                    plan["replicates"].dump(),
+                    plan["posterior"].is_null() ? "" : ", each at one draw from the fit",
+                    100 * plan["se"].get<double>()));
+  else if (const Json& posterior = plan["posterior"]; !posterior.is_null())
     sentences.push_back(
         fmt::format("These are means over {} draws from the fit that the search did not see. In "
                     "nine of ten of them, the plan gives {} to {}.",

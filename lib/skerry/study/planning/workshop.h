@@ -50,6 +50,7 @@ class Workshop {
   std::optional<Appraiser> rough, fine, scorer;
   bool has_rough = false;
   bool is_quick = false;  ///< runs are so short that a search can go on to many digits
+  std::optional<double> replicates_step;  ///< once it has been chosen; 0 for automatic steps
 
  private:
   void try_first_plans();

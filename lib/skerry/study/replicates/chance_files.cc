@@ -151,6 +151,13 @@ class ChanceFiles {
     if (space_.part.dimension == 2) files.write_geotiff("maps/chance.tif", names, maps);
   }
 
+  [[nodiscard]] std::vector<double> survey_means() const {
+    std::vector<double> means;
+    for (const Statistics& own : std::span(found_).subspan(layout_.first_of_surveys()))
+      means.push_back(own.mean);
+    return means;
+  }
+
   [[nodiscard]] Json summary() const {
     Json result = {{"format_version", 1},
                    {"skerry_version", version()},
@@ -258,13 +265,14 @@ std::vector<std::string> chance_file_names() {
 }
 
 Json write_chance_files(const Setup& setup, const RecordLayout& layout, StoreReader& store,
-                        output::Folder& folder) {
+                        output::Folder& folder, std::vector<double>& survey_means) {
   ChanceFiles files(setup, layout, folder);
   files.read(store);
   files.write_totals();
   files.write_eradication();
   files.write_catches();
   files.write_maps();
+  survey_means = files.survey_means();
   return files.summary();
 }
 

@@ -11,9 +11,11 @@ namespace skerry::study {
 /// All that a Chance may write, but for its store.
 std::vector<std::string> chance_file_names();
 
-/// Writes the tables and the maps, and returns what chance.json is to hold.
+/// Writes the tables and the maps, and returns what chance.json is to hold. `survey_means` is
+/// as for run_replicates().
 nlohmann::ordered_json write_chance_files(const Setup& setup, const RecordLayout& layout,
-                                          StoreReader& store, output::Folder& folder);
+                                          StoreReader& store, output::Folder& folder,
+                                          std::vector<double>& survey_means);
 
 /// That, to be read.
 std::string chance_text(const nlohmann::ordered_json& chance);

@@ -14,11 +14,12 @@ constexpr std::size_t most_islands_at_all_times = 20;
 
 }  // namespace
 
-RecordLayout::RecordLayout(const Setup& setup)
+RecordLayout::RecordLayout(const Setup& setup, const Surveys& surveys)
     : regions(setup.zoned().mesh.zones.size()),
       has_densities(setup.scenario().evidence.posterior.has_value()),
       protocol_(setup.protocol()),
-      network_(*setup.mesh().network) {
+      network_(*setup.mesh().network),
+      surveys_(surveys) {
   const fem::Discretisation& space = network_.space;
   if (regions > 1) ++regions;
   for (const solver::Event& event : solver::schedule(protocol_, {})) {
@@ -83,19 +84,26 @@ void RecordLayout::note_zones(std::size_t time, const solver::State& state,
                               Record& record) const {
   const fem::Discretisation& space = network_.space;
   chance::Stream stream(ticket, chance::Purpose::census, state.time);
+  const bool is_surveyed = time + 1 == times.size() && surveys_.numbers() > 0;
+  std::vector<Survivors> survivors;
   for (std::size_t s = 0; s < protocol_.species(); ++s) {
     const auto add = [&](std::size_t zone, double animals) {
       record.numbers[total(time, zone, s)] += animals;
       if (regions > 1) record.numbers[total(time, regions - 1, s)] += animals;
     };
-    for (const auto& [node, count] : herd.parties[s]) {
+    for (const chance::Party& party : herd.parties[s]) {
+      const int node = party.node;
       const solver::NodeGroup& group = network_.groups[group_of_node_[node].first];
       const int position = group_of_node_[node].second;
       chance::share_out(
-          count, group.zones.size(),
+          party.count, group.zones.size(),
           [&](std::size_t k) { return group.weights.empty() ? 1 : group.weights[k][position]; },
           chance::Spread::independent, stream,
-          [&](std::size_t k, double animals) { add(group.zones[k], animals); });
+          [&](std::size_t k, double animals) {
+            add(group.zones[k], animals);
+            if (is_surveyed)
+              survivors.push_back({s, group.zones[k], space.global_node[node], animals});
+          });
     }
     for (std::size_t z = 0; z < space.shares.size() && !protocol_.chance.counts_whole(s); ++z) {
       double sum = 0;
@@ -107,6 +115,8 @@ void RecordLayout::note_zones(std::size_t time, const solver::State& state,
       add(z, sum);
     }
   }
+  if (is_surveyed)
+    surveys_.observe(survivors, std::span(record.numbers).subspan(first_of_surveys()));
   for (std::size_t k = protocol_.species(); k < subjects.size(); ++k) {
     for (std::size_t region = 0; region < regions; ++region) {
       for (const std::size_t s : subjects[k])

@@ -3,7 +3,7 @@
 
 #include <skerry/chance/herd.h>
 #include <skerry/chance/random.h>
-#include <skerry/study/setup.h>
+#include <skerry/study/absence.h>
 
 namespace skerry::study {
 
@@ -14,8 +14,8 @@ struct Record {
 
 class RecordLayout {
  public:
-  /// `setup` must outlive this object.
-  explicit RecordLayout(const Setup& setup);
+  /// Both must outlive this object.
+  RecordLayout(const Setup& setup, const Surveys& surveys);
 
   /// The places of the numbers. A region is a zone, or last the whole domain.
   [[nodiscard]] std::size_t total(std::size_t time, std::size_t region, std::size_t subject) const {
@@ -46,9 +46,11 @@ class RecordLayout {
   [[nodiscard]] std::size_t density(std::size_t species, std::size_t square) const {
     return caught(first_traps_.size() - 1, 0) + species * squares + square;
   }
-  [[nodiscard]] std::size_t numbers() const {
+  /// Those of Surveys::observe() come last.
+  [[nodiscard]] std::size_t first_of_surveys() const {
     return density(has_densities ? protocol_.species() : 0, 0);
   }
+  [[nodiscard]] std::size_t numbers() const { return first_of_surveys() + surveys_.numbers(); }
   /// The place of a bit. `map` is a place in `map_times`.
   [[nodiscard]] std::size_t occupied(std::size_t map, std::size_t lineage,
                                      std::size_t square) const {
@@ -92,6 +94,7 @@ class RecordLayout {
 
   const scenario::Protocol& protocol_;
   const solver::Network& network_;
+  const Surveys& surveys_;
   std::vector<std::size_t> first_traps_ = {0};  ///< [control], and one more
   std::vector<int> island_of_node_;
   std::vector<std::pair<int, int>> group_of_node_;  ///< and the place in it

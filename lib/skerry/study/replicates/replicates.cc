@@ -90,29 +90,37 @@ void warn_of_starts(const Setup& setup, const Notify& notify) {
 
 void Replicates::run(std::size_t replicate, const chance::Replicator::Observer& observe) {
   const chance::Ticket ticket{run_.protocol.chance.seed, replicate};
-  formula::Values values = values_;
+  formula::Values values = variation_.values;
   const std::optional<scenario::Posterior>& posterior = setup_.scenario().evidence.posterior;
   if (posterior) {
     values.merge(posterior->for_replicate(replicate));
     const std::optional<double> step = run_.protocol.time.step;
-    run_ = setup_.specify_trial(values);
+    run_ = variation_.courses.empty() ? setup_.specify_trial(values)
+                                      : setup_.specify_between(values, variation_.courses);
     run_.protocol.time.step = step;
   }
   if (!replicator_ || !run_.protocol.chance.years.empty() || posterior) {
+    formula::Courses courses = variation_.courses;
+    courses.merge(chance::draw_years(run_.protocol, ticket));
+    solver::Specification own = replicate_of(run_, setup_.parsed(), values, courses);
+    if (variation_.edit) variation_.edit(own);
     replicator_.reset();
-    replicator_ = std::make_unique<chance::Replicator>(
-        replicate_of(run_, setup_.parsed(), values, chance::draw_years(run_.protocol, ticket)),
-        setup_.mesh().network, setup_.zoned().map_variables);
+    replicator_ = std::make_unique<chance::Replicator>(own, setup_.mesh().network,
+                                                       setup_.zoned().map_variables);
   }
   replicator_->run(ticket, observe);
 }
 
-nlohmann::ordered_json run_replicates(const Setup& setup, const RunOptions& options,
-                                      output::Folder* folder, const Notify& notify,
-                                      const fem::Communicator& world) {
+nlohmann::ordered_json run_replicates(const Setup& setup, const Surveys& surveys,
+                                      const RunOptions& options, output::Folder* folder,
+                                      const Notify& notify, const fem::Communicator& world,
+                                      std::vector<double>& survey_means) {
   const std::size_t all = setup.protocol().chance.replicates;
-  const RecordLayout layout(setup);
-  const StoreFormat format(digest_of(setup, options.directory, world), layout);
+  const RecordLayout layout(setup, surveys);
+  // Records with the surveys' numbers are longer than those that earlier releases stored.
+  const StoreFormat format(
+      digest_of(setup, options.directory, world) + (surveys.numbers() > 0 ? " with surveys" : ""),
+      layout);
   world.on_root([&] { warn_of_starts(setup, notify); });
   std::size_t missing = 0;
   std::vector<std::uint32_t> own;
@@ -144,7 +152,7 @@ nlohmann::ordered_json run_replicates(const Setup& setup, const RunOptions& opti
   world.on_root([&] {
     if (options.progress) options.progress(static_cast<double>(all), static_cast<double>(all));
     StoreReader store(options.directory, format, all);
-    summary = write_chance_files(setup, layout, store, *folder);
+    summary = write_chance_files(setup, layout, store, *folder, survey_means);
     if (summary["moved_in_bulk"] > 0 && layout.regions > 1)
       notify(
           fmt::format("In {} of the replicates, animals were so many that they moved as a density. "

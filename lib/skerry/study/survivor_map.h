@@ -1,0 +1,35 @@
+// Where one survivor is likely to be.
+#pragma once
+
+#include <skerry/study/setup.h>
+#include <skerry/study/trap_reach.h>
+
+namespace skerry::study {
+
+/// A survivor is placed as the run's densities are at the End, so it is mostly where the controls
+/// were not. If the run has none in the zones, it is anywhere with equal chance. Either way it is
+/// only on land that it can live on.
+class SurvivorMap {
+ public:
+  /// `densities` may be empty. `setup` must outlive this object.
+  SurvivorMap(const Setup& setup, const scenario::Survey& survey, const std::vector<bool>& zones,
+              std::span<const solver::Field> densities);
+
+  /// Whether the zones have no such land.
+  [[nodiscard]] bool is_empty() const { return total_ == 0; }
+
+  /// The chance that it is in each of these homes.
+  [[nodiscard]] std::vector<double> shares_of(std::span<const Home> homes) const;
+
+ private:
+  /// Area times density, or 0 on closed land.
+  [[nodiscard]] std::vector<double> weights_of(std::span<const Home> homes) const;
+
+  const Setup& setup_;
+  solver::System system_;
+  std::vector<formula::Expression> is_open_;  ///< [zone]
+  std::vector<double> density_;               ///< [node of the whole mesh]
+  double total_ = 0;
+};
+
+}  // namespace skerry::study
