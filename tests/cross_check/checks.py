@@ -88,13 +88,16 @@ def chances_of_analysis(case: Case, folder: Path) -> Iterator[str]:
 
     yield from compare("eradication", analysis["eradication"][0], settings, lambda absent: absent)
     writer = Writer(without(case, "releases", "known catches"), folder, animals=2.5)
-    founder = leaving_out(writer.settings, "Shore west/Inflow", "Parameters/landing", "Parameters/n")
-    founder |= {"Initial/P": 1 / writer.area, "Chance/Start": "fixed", "Time/Step": 0.05, "Output/Every": 1}
+    founder = writer.settings | ({"Parameters/landing": 0} if "landing" in writer.smooth else {})
+    founder |= {"Initial/P": "n", "Parameters/n": 1 / writer.area, "Chance/Start": "fixed"}
+    founder |= {"Time/Step": 0.05, "Output/Every": 1}
     yield from compare("founding", analysis["founding"][0]["islands"][0], founder, lambda absent: 1 - absent)
 
 
 def adjoint(case: Case, folder: Path) -> Iterator[str]:
     """Its gradient against central differences of the same likelihood."""
+    if "thresholds" in case.features:
+        yield from adjoint(without(case, "thresholds"), folder)
     writer = Writer(without(case, "individuals", "years"), folder)
     # Two of the counts lie beside a border of the zones.
     places = [(0.4, 0.3), (0.6, 0.6), (1.3, 0.5)] if writer.dimension else [(0, 0)]
@@ -106,9 +109,12 @@ def adjoint(case: Case, folder: Path) -> Iterator[str]:
     values = np.array([settings[f"Parameters/{name}"] for name in writer.smooth])
     for name, value in zip(writer.smooth, values):
         settings[f"Unknown {name}/Prior"] = f"uniform({value / 2}, {1.5 * value})"
-    likelihood = load(settings).likelihood(gradients="adjoint")
-    if likelihood.by_differences:
-        yield f"the adjoint was not used for {likelihood.by_differences}"
+    likelihood = load(settings).likelihood(gradients="auto" if "thresholds" in case.features else "adjoint")
+    # The adjoint leaves out how the ages of those who come ashore follow from the vital rates, and it only
+    # approximates a threshold.
+    rough = ["f", "m"] if "ages" in case.features and "landing" in writer.smooth else []
+    if likelihood.by_differences != (writer.smooth if "thresholds" in case.features else rough):
+        yield f"differences, and not the adjoint, were used for {likelihood.by_differences}"
     gradient = values * likelihood.with_gradient(values)[1]
     shifts = 0.002 * np.diag(values)
     expected = np.array([likelihood(values + shift) - likelihood(values - shift) for shift in shifts]) / 0.004
@@ -123,7 +129,7 @@ def eigenvalue(case: Case, folder: Path) -> Iterator[str]:
     settings["Time/Step"] = 0.02
     found = load(settings).analyse(invader="P", time=20)["establishment"][0]["eigenvalue"]
     rare = Writer(without(case, "releases", "known catches"), folder).settings
-    rare = leaving_out(rare, "Shore west/Inflow", "Parameters/landing")
+    rare |= {"Parameters/landing": 0} if "Parameters/landing" in rare else {}
     rare |= {"Time/End": 48, "Output/Every": 4, "Time/Step": 0.02, "Parameters/n": 1e-80}
     if "quota" in case.features and case.domain != "point":
         rare["Time/Step"] = 0.0005  # it empties its zones only between two steps

@@ -28,13 +28,12 @@ solver::Flows transposed(solver::Flows flows, const fem::Discretisation& space) 
   return flows;
 }
 
-/// At a gate, passes are of first order. Where the density jumps there, that would show in the
-/// slopes.
-solver::TransportMethod method_for(const solver::Problem& problem, std::size_t field,
-                                   const FlowSlopes& slopes) {
+/// Passes only even an open gate's nodes out. The slopes by a density's jump there need its flux.
+solver::TransportMethod method_for(const solver::Problem& problem, std::size_t field) {
+  const scenario::Movement movement = problem.protocol.movement_of(field);
   solver::TransportMethod method = solver::transport_method(problem.protocol.time);
-  method.is_implicit = slopes.is_needed() && !problem.space->gates.empty() &&
-                       !problem.protocol.movement_of(field).preference.value.empty();
+  method.is_implicit = !problem.space->gates.empty() &&
+                       (!movement.preference.value.empty() || !movement.taxis.empty());
   return method;
 }
 
@@ -122,7 +121,7 @@ class MoverAdjoint {
     Lane(const Context& context, std::size_t field, std::size_t band)
         : conductance(context.problem, field, context.map_variables, band),
           slopes(context, field, band),
-          transport(*context.problem.network, method_for(context.problem, field, slopes), true),
+          transport(*context.problem.network, method_for(context.problem, field), true),
           by_way(slopes.is_needed() ? 2 * context.problem.space->edges.size() : 0) {
       for (const solver::ZoneSystem& zone : context.symbolic.zones) {
         solver::Gait gait = zone.gaits[field][band];

@@ -170,7 +170,9 @@ class IslandSearch {
     shape.setZero();
     for (Eigen::Index j = 0; j <= k; ++j) shape += weights[j] * basis_[j];
     if (shape.sum() < 0) shape = -shape;
-    const double residual = hessenberg_(k + 1, k) * std::abs(weights[k]);
+    // The second term is 0 unless the estimate is one of a complex pair, which is no growth rate.
+    const double residual = hessenberg_(k + 1, k) * std::abs(weights[k]) +
+                            (hessenberg_.topRows(k + 1) * weights - value * weights).norm();
     if (residual <= 1e-7 * multiplier || k + 1 == next.size()) change = 0;
     basis_.push_back(next.stableNormalized());
     // With many cohorts on many nodes, the whole basis would not fit the memory.

@@ -129,7 +129,7 @@ Problem::Problem(Specification specification, std::shared_ptr<const Network> the
   ensure(footprints.releases.size() == protocol.releases.size(), "each release has its place");
   ensure(footprints.shores.size() == protocol.shores.size(), "each shore has its place");
   keep_owned(*space, footprints);
-  for (std::size_t r = 0; r < protocol.releases.size(); ++r)
+  for (std::size_t r = 0; r < protocol.releases.size() && space->part.dimension > 0; ++r)
     keep_off_closed_land(*this, r, map_variables);
   for (std::size_t f = 0; f < system.fields(); ++f)
     initial.push_back(initial_field(*this, f, map_variables));

@@ -6,20 +6,89 @@
 namespace skerry::solver {
 namespace {
 
-void prepare_for_passes(Generator& generator) {
-  const Stencil& stencil = generator.stencil;
-  generator.inflow_rates.resize(stencil.ways.size());
+/// As in kernels::PassData.
+std::vector<double> inflow_rates_of(const Flows& flows, const Stencil& stencil) {
+  std::vector<double> rates(stencil.ways.size());
   for_ranges(stencil.slices(), 1024, [&](std::size_t begin, std::size_t end) {
     for (std::size_t slice = begin; slice < end; ++slice) {
       for (std::size_t k = stencil.starts[slice]; k < stencil.starts[slice + 1]; ++k) {
         const std::size_t node = slice * kernels::slice_size + k % kernels::slice_size;
-        if (stencil.ways[k] >= 0)
-          generator.inflow_rates[k] = generator.flows[stencil.ways[k]] / stencil.space.mass[node];
+        if (stencil.ways[k] >= 0) rates[k] = flows[stencil.ways[k]] / stencil.space.mass[node];
       }
     }
   });
-  for (Field& field : generator.scratch) field.resize(generator.open.size());
+  return rates;
 }
+
+/// The edges of the gates at which no fence stands, whose flows are thousands of times any other's.
+std::vector<int> open_gates_of(const Generator& generator) {
+  const fem::Discretisation& space = generator.stencil.space;
+  const Flows& flows = generator.flows;
+  if (!space.communicator.any(!space.gates.empty())) return {};
+  std::vector<bool> is_gate(space.edges.size());
+  for (const fem::GateCoupling& gate : space.gates) is_gate[gate.edge] = true;
+  const auto width = [&](int e) { return std::max(flows[2 * e], flows[2 * e + 1]); };
+  double widest = 0;
+  for (int e = 0; e < std::ssize(space.edges); ++e)
+    widest = is_gate[e] ? widest : std::max(widest, width(e));
+  space.communicator.max({&widest, 1});
+  Field is_watched(generator.open.size());
+  for (const int node : generator.watched) is_watched[node] = 1;
+  space.update_ghosts(is_watched);
+  std::vector<int> edges;
+  for (int e = 0; e < std::ssize(space.edges); ++e) {
+    const auto [a, b] = space.edges[e];
+    // What leaves over a gate onto a lethal shore is counted from its node's exposure; and the
+    // transposed flows of a gate that is not symmetric are balanced by a flow to the sea.
+    const bool is_counted =
+        is_watched[a] * (1 - generator.open[b]) + is_watched[b] * (1 - generator.open[a]) > 0;
+    const bool is_balanced = generator.is_signed && flows[2 * e] != flows[2 * e + 1];
+    if (is_gate[e] && width(e) > 300 * widest && !is_counted && !is_balanced) edges.push_back(e);
+  }
+  return edges;
+}
+
+/// The two nodes of an open gate are as good as one. If its flows made them implicit, their
+/// ordinary flows would be so too, and of first order. So a pass leaves the gates out, and their
+/// nodes are evened out after it.
+class OpenGates {
+ public:
+  OpenGates(const Generator& generator, std::span<const int> edges, double tau)
+      : other_flows(generator.flows),
+        exit_rates(generator.exit_rates.size()),
+        own_flows_{std::vector<double>(other_flows.values.size()), other_flows.symmetric} {
+    const Stencil& stencil = generator.stencil;
+    const fem::Discretisation& space = stencil.space;
+    const std::size_t ways = other_flows.symmetric ? 1 : 2;
+    Field is_chosen(generator.open.size());
+    for (const int e : edges) {
+      for (std::size_t way = ways * e; way < ways * (e + 1); ++way)
+        std::swap(own_flows_.values[way], other_flows.values[way]);
+      for (const int node : space.edges[e]) is_chosen[node] = 1;
+    }
+    space.update_ghosts(is_chosen);
+    inflow_rates = inflow_rates_of(other_flows, stencil);
+    for (int node = 0; space.owns(node); ++node) {
+      double outflow = other_flows.to_sea.empty() ? 0 : other_flows.to_sea[node];
+      stencil.for_neighbours(node,
+                             [&](int /*other*/, int way) { outflow += other_flows[reverse(way)]; });
+      exit_rates[node] = outflow / space.mass[node];
+    }
+    solver_.emplace(stencil, std::make_shared<const ImplicitNodes>(stencil, is_chosen), own_flows_,
+                    generator.open, tau);
+  }
+
+  void follow_sinks(const Field& open) { solver_->update(open); }
+  void even_out(Field& u) { solver_->solve(u, u); }
+
+  Flows other_flows;
+  Field exit_rates;  ///< by those, like the next
+  std::vector<double> inflow_rates;
+
+ private:
+  Flows own_flows_;
+  std::optional<ImplicitSolver> solver_;
+};
 
 /// A pass is M (v - u) = tau A (theta v + (1 - theta) u), with theta = 0 wherever that is
 /// positive, and otherwise just large enough. Each flow is in A both as a loss and as a gain,
@@ -32,10 +101,17 @@ class Passes : public Propagator {
         rule_(rule),
         step_(step),
         tau_(step / rule.reach) {
-    if (generator.inflow_rates.empty()) prepare_for_passes(generator);
+    for (Field& field : generator.scratch) field.resize(generator.open.size());
+    if (const std::vector<int> edges = open_gates_of(generator);
+        space_.communicator.any(!edges.empty())) {
+      gates_.emplace(generator, edges, tau_);
+    } else if (generator.inflow_rates.empty()) {
+      generator.inflow_rates = inflow_rates_of(generator.flows, generator.stencil);
+    }
+    const Flows& flows = gates_ ? gates_->other_flows : generator.flows;
     Field theta(generator.open.size());
     for (std::size_t node = 0; node < space_.owned; ++node) {
-      const double courant = tau_ * generator.exit_rates[node];
+      const double courant = tau_ * exit_rates()[node];
       if (courant > courant_limit * (1 + 1e-13)) theta[node] = 1 - courant_limit / courant;
     }
     if (!space_.communicator.any(std::ranges::max(theta) > 0)) return;
@@ -44,19 +120,18 @@ class Passes : public Propagator {
     const auto nodes = std::make_shared<const ImplicitNodes>(generator.stencil, theta);
     std::vector<double> thetas;
     for (const int node : std::span(nodes->nodes).first(nodes->owned)) {
-      stiff_.push_back({node, theta[node], courant_limit / (tau_ * generator.exit_rates[node]), 0});
+      stiff_.push_back({node, theta[node], courant_limit / (tau_ * exit_rates()[node]), 0});
       thetas.push_back(theta[node]);
     }
     for (std::size_t k = 0; k < generator.watched.size(); ++k) {
       if (theta[generator.watched[k]] > 0) stiff_watched_.emplace_back(k, generator.watched[k]);
     }
-    solver_.emplace(generator.stencil, nodes, generator.flows, generator.open, tau_,
-                    std::move(thetas));
+    solver_.emplace(generator.stencil, nodes, flows, generator.open, tau_, std::move(thetas));
     for (int way = 0; way < 2 * std::ssize(space_.edges); ++way) {
       const int from = space_.edges[way / 2][way % 2];
       const int to = space_.edges[way / 2][1 - way % 2];
       if (theta[from] == 0 || theta[to] > 0 || !space_.owns(to)) continue;
-      spills_.push_back({from, to, tau_ * generator.flows[way] / space_.mass[to]});
+      spills_.push_back({from, to, tau_ * flows[way] / space_.mass[to]});
       spills_across_ranks_ = spills_across_ranks_ || !space_.owns(from);
     }
     spills_across_ranks_ = space_.communicator.any(spills_across_ranks_);
@@ -64,9 +139,14 @@ class Passes : public Propagator {
 
   void advance(Field& u) override {
     if (solver_) solver_->update(generator_.open);
+    if (gates_) {
+      gates_->follow_sinks(generator_.open);
+      gates_->even_out(u);
+    }
     auto& [next, first, second, implicit_part] = generator_.scratch;
     for (int power = 0; power < rule_.powers[2]; ++power) {
       pass(power, u, next, implicit_part);
+      if (gates_) gates_->even_out(next);
       if (power == rule_.powers[0]) u.swap(first);
       if (power == rule_.powers[1]) u.swap(second);
       u.swap(next);
@@ -94,6 +174,10 @@ class Passes : public Propagator {
     double share;
   };
 
+  [[nodiscard]] const Field& exit_rates() const {
+    return gates_ ? gates_->exit_rates : generator_.exit_rates;
+  }
+
   /// The one that makes S^(power + 1) u.
   void pass(int power, Field& u, Field& next, Field& z) {
     for (StiffNode& stiff : stiff_)
@@ -103,8 +187,8 @@ class Passes : public Propagator {
     const Field& open = generator_.open;
     const kernels::PassData data{stencil.starts.data(),
                                  stencil.columns.data(),
-                                 generator_.inflow_rates.data(),
-                                 generator_.exit_rates.data(),
+                                 (gates_ ? gates_->inflow_rates : generator_.inflow_rates).data(),
+                                 exit_rates().data(),
                                  generator_.has_sinks ? open.data() : nullptr,
                                  tau_,
                                  1 - courant_limit};
@@ -138,6 +222,7 @@ class Passes : public Propagator {
   std::vector<std::pair<std::size_t, int>> stiff_watched_;  ///< among the watched, and the node
   std::vector<Spill> spills_;
   bool spills_across_ranks_ = false;
+  std::optional<OpenGates> gates_;
   std::optional<ImplicitSolver> solver_;
 };
 

@@ -102,7 +102,7 @@ double Transport::usual_exit_rate() const {
   constexpr std::size_t bins = 1024;
   constexpr double bins_per_octave = 16;
   const fem::Discretisation& space = network_.stencil.space;
-  // The nodes of an open fence are as good as one, and always implicit.
+  // The two nodes of an open gate are as good as one, and its flows set no limit to a pass.
   Field rates = generator_.exit_rates;
   for (const fem::GateCoupling& gate : space.gates)
     rates[space.edges[gate.edge][0]] = rates[space.edges[gate.edge][1]] = 0;

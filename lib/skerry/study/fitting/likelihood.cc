@@ -30,8 +30,13 @@ std::size_t check_observations(const Study& study, const Notify& notify) {
 }
 
 Likelihood::Likelihood(const Study& study, const Notify& notify, const std::string& gradients) {
-  const auto method = static_cast<study::Gradient::Method>(
+  auto method = static_cast<study::Gradient::Method>(
       look_up_keyword({gradients, {"gradients"}}, {"auto", "adjoint", "differences"}, "method"));
+  // The adjoint takes a threshold as a ramp. A fit checks that at its best values, but nothing
+  // would here.
+  if (method == study::Gradient::Method::automatic &&
+      std::ranges::max(study.implementation().setup.protocol().thresholds) > 0)
+    method = study::Gradient::Method::differences;
   const auto made = std::make_shared<Implementation>(study, study::listener(notify), method);
   implementation_ = made;
   const inference::Vector guess = made->checked(guesses());
