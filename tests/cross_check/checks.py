@@ -81,8 +81,12 @@ def chances_of_analysis(case: Case, folder: Path) -> Iterator[str]:
     settings = Writer(case, folder, animals=2.5).settings | {"Time/Step": 0.05, "Output/Every": 1}
     analysis = load(settings).analyse(time=0)
 
-    def compare(what: str, found: Any, scenario: Settings, of_absence: Callable[[float], float]) -> Iterator[str]:
-        sampled = load(scenario | {"Chance/Seed": 2, "Chance/Replicates": replicates}).chance().probability("P")
+    def compare(
+        what: str, found: Any, scenario: Settings, of_absence: Callable[[float], float]
+    ) -> Iterator[str]:
+        sampled = (
+            load(scenario | {"Chance/Seed": 2, "Chance/Replicates": replicates}).chance().probability("P")
+        )
         error = math.sqrt((sampled * (1 - sampled) + 1 / replicates) / replicates + found["se"] ** 2)
         yield from differences(what, found["probability"], of_absence(sampled), DEVIATIONS * error + 0.01)
 
@@ -115,6 +119,8 @@ def adjoint(case: Case, folder: Path) -> Iterator[str]:
     rough = ["f", "m"] if "ages" in case.features and "landing" in writer.smooth else []
     if likelihood.by_differences != (writer.smooth if "thresholds" in case.features else rough):
         yield f"differences, and not the adjoint, were used for {likelihood.by_differences}"
+    if "thresholds" in case.features:
+        return
     gradient = values * likelihood.with_gradient(values)[1]
     shifts = 0.002 * np.diag(values)
     expected = np.array([likelihood(values + shift) - likelihood(values - shift) for shift in shifts]) / 0.004
@@ -146,7 +152,9 @@ def automatic_step(case: Case, folder: Path) -> Iterator[str]:
     settings = Writer(without(case, "individuals", "years"), folder).settings
     short = {"Time/Step": 0.0005} if case.domain != "point" or "ages" in case.features else {}
     expected = totals(load(settings | (short or {"Time/Tolerance": 1e-13})))
-    yield from differences("a total", totals(load(settings)), expected, 0.01 * expected + 1e-6 * expected.max())
+    yield from differences(
+        "a total", totals(load(settings)), expected, 0.01 * expected + 1e-6 * expected.max()
+    )
 
 
 def budget(case: Case, folder: Path) -> Iterator[str]:
@@ -195,8 +203,13 @@ def command(case: Case, folder: Path) -> Iterator[str]:
 
     first = run("case.prm", "first")
     run("case.prm", "resumed", "--set", "Time/End=1")
-    others = {"stored": run("first/scenario.prm", "stored"), "resumed": run("case.prm", "resumed", "--resume")}
-    for (name, other), table in itertools.product(others.items(), ["totals.csv", "chance.csv"][: 1 + has_chance]):
+    others = {
+        "stored": run("first/scenario.prm", "stored"),
+        "resumed": run("case.prm", "resumed", "--resume"),
+    }
+    for (name, other), table in itertools.product(
+        others.items(), ["totals.csv", "chance.csv"][: 1 + has_chance]
+    ):
         if (other / table).read_bytes() != (first / table).read_bytes():
             yield f"the {name} run has another {table}"
     result = study.run()

@@ -33,7 +33,9 @@ def main() -> int:
     cases = [case for case in cases if not options.cases or case.seed in options.cases]
     count = 0
     with ProcessPoolExecutor(options.jobs) as pool:
-        for found in pool.map(partial(disagreements, checks=tuple(map(checks.__getitem__, options.checks))), cases):
+        for found in pool.map(
+            partial(disagreements, checks=tuple(map(checks.__getitem__, options.checks))), cases
+        ):
             count += len(found)
             for text in found:
                 print(text, flush=True)

@@ -75,7 +75,11 @@ class Writer:
     def write_domain(self) -> None:
         frame = self.frame
         self.s = f"((x - ({frame.origin})) * {frame.direction / frame.length})" if self.dimension else "1"
-        self.settings |= {"Time/End": END * frame.year, "Output/Every": frame.year / 2, "Output/Frames": False}
+        self.settings |= {
+            "Time/End": END * frame.year,
+            "Output/Every": frame.year / 2,
+            "Output/Frames": False,
+        }
         self.settings["Time/Unit"] = "months" if frame.months else "years"
         if self.dimension == 2:
             self.settings["Domain/Mesh"] = self.write_mesh()
@@ -114,14 +118,19 @@ class Writer:
             self.parameter("d_p", draw.uniform(0.15, 0.5) * diffusivity)
         if not self.has("taxis", "predation"):
             return
-        self.settings |= {"Model/Species": "P, R", "Model/Rates/R": f"{2 * self.per_year} * R * (1 - R / K_r)"}
+        self.settings |= {
+            "Model/Species": "P, R",
+            "Model/Rates/R": f"{2 * self.per_year} * R * (1 - R / K_r)",
+        }
         self.settings |= {"Parameters/K_r": f"{100 / self.measure} * (1 + {self.s})", "Initial/R": "K_r"}
         if self.dimension:
             self.parameter("d_r", 0.05 * diffusivity, is_smooth=False)
 
     def zones(self, draw: random.Random) -> None:
         self.settings["Zone west/Where"] = f"{self.s} < 0.5"
-        self.settings["Zone west/r"] = f"r + {self.parameter('richer', draw.uniform(0.2, 0.8) * self.per_year)}"
+        self.settings[
+            "Zone west/r"
+        ] = f"r + {self.parameter('richer', draw.uniform(0.2, 0.8) * self.per_year)}"
         self.settings["Zone west/d_p"] = f"d_p * {draw.choice([0.3, 1, 2])}"
 
     def closed_land(self, draw: random.Random) -> None:
@@ -250,7 +259,10 @@ class Writer:
         rows = [f"{time * self.frame.year},{draw.uniform(0.05, 0.1) * self.animals}\n" for time in (0.2, 0.5)]
         file.write_text("time,value\n" + "".join(rows))
         self.settings |= {"Observations catches/File": file, "Observations catches/Removes": "P"}
-        self.settings |= {"Observations catches/Expected": "0.1 * P", "Observations catches/Error": "normal(2)"}
+        self.settings |= {
+            "Observations catches/Expected": "0.1 * P",
+            "Observations catches/Error": "normal(2)",
+        }
 
     def years(self, draw: random.Random) -> None:
         self.settings |= {"Parameters/good": 0.5, "Chance/Years/good": "bernoulli(0.5)"}

@@ -83,9 +83,7 @@ def ricker(i: int, scale: float) -> Factor:
 
 def beverton_holt(i: int, scale: float) -> Factor:
     u = name(i)
-    return Factor(
-        lambda t, x: scale / (scale + x[i]), (f"1/(1 + {u}/{scale})", f"{scale}/({scale} + {u})")
-    )
+    return Factor(lambda t, x: scale / (scale + x[i]), (f"1/(1 + {u}/{scale})", f"{scale}/({scale} + {u})"))
 
 
 def frequency(i: int, group: list[int]) -> Factor:
@@ -138,7 +136,7 @@ def pulse(peak: float, width: float, period: float) -> Season:
 def gaussian_pulse(peak: float, width: float, period: float) -> Season:
     offset = f"(mod(t + 1.5*{period} - {peak}, {period}) - {period}/2)"
     return Season(
-        lambda t, x: math.exp(-(((t - peak + period / 2) % period - period / 2) / width) ** 2 / 2),
+        lambda t, x: math.exp(-((((t - peak + period / 2) % period - period / 2) / width) ** 2) / 2),
         (f"exp(-({offset}/{width})^2/2)", f"exp(-0.5*{offset}*{offset}/{width}^2)"),
         period=period,
         width=width,

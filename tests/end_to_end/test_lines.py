@@ -1,4 +1,4 @@
-"""The chance of eradication, of founding and of absence, with no replicates."""
+"""The chances of eradication, of founding and of absence that `skerry analyse` gives."""
 
 import math
 from pathlib import Path
@@ -133,52 +133,110 @@ def test_it_agrees_with_the_replicates_where_it_holds(more):
     assert_share(verdict(simulate(settings))["eradication"][0]["probability"], found["probability"], 2000)
 
 
-@pytest.mark.parametrize(
-    "more, reason",
-    [
-        ({"Model/Rates/u": "u * (1 - u/5)"}, "crowd or need one another"),
-        ({"Control/Quota": 3}, "Quota"),
-        ({"Model/Rates/u": "r*u", "Parameters/r": 0, "Chance/Years/r": "normal(0, 1)"}, "every year"),
-    ],
-)
-def test_it_says_when_animals_are_not_independent(more, reason):
-    found = analysis(POINT | linear(1, 1, 1) | {"Initial/u": 5, "Time/End": 20} | more)
-    assert not found["eradication"][0]["holds"] and reason in "".join(found["warnings"])
+def assert_sampled(found, exact):
+    assert found["replicates"] > 0 and abs(found["probability"] - exact) <= 4 * found["se"], (found, exact)
+
+
+def logistic_chain(rate, room, deaths, start, time, cull=0, most=150):
+    """An animal is crowded by the others alone."""
+
+    def net(n):
+        return rate * (1 - (n - 1) / room)
+
+    return chain(
+        lambda n: n * np.maximum(net(n) + deaths, 0),
+        lambda n: n * (np.maximum(deaths, -net(n)) + cull),
+        start,
+        time,
+        most,
+    )
+
+
+def test_a_crowded_population_dies_out_as_its_master_equation_says():
+    found = eradication(
+        POINT | whole(1, u=1) | {"Model/Rates/u": "0.5*u*(1 - u/10)", "Initial/u": 10, "Time/End": 30}
+    )
+    assert not found["holds"]
+    assert_sampled(found, logistic_chain(0.5, 10, 1, 10, 30)[0])
+
+
+def test_a_hard_cull_of_a_crowded_population_needs_no_replicates():
+    settings = {"Model/Rates/u": "u*(1 - u/120)", "Initial/u": 120, "Control/Rate": 3, "Time/End": 3}
+    found = eradication(POINT | whole(1, u=0.5) | settings)
+    assert found["holds"] and found["replicates"] == 0
+    assert found["probability"] == pytest.approx(logistic_chain(1, 120, 0.5, 120, 3, cull=3)[0], abs=0.01)
+
+
+def test_a_population_under_its_allee_threshold_may_pass_it_by_luck():
+    settings = {"Model/Rates/u": "5e-4 * u * (60 - u) * (u - 18)", "Initial/u": 15, "Time/End": 12}
+    exact = chain(lambda n: n * np.maximum(2 + 5e-4 * (61 - n) * (n - 19), 0), lambda n: 2 * n, 15, 12)[0]
+    assert 0.5 < exact < 0.9
+    assert_sampled(eradication(POINT | whole(1, u=2) | settings), exact)
+
+
+def test_good_and_bad_years_count():
+    """In one year the deaths are 1 or 3, with equal chance."""
+    settings = {"Model/Rates/u": "-2*bad*u", "Parameters/bad": 0.5, "Chance/Years/bad": "bernoulli(0.5)"}
+    found = eradication(POINT | whole(1, u="1 + 2*bad") | settings | {"Initial/u": 6})
+    assert_sampled(found, (0.5**6 + kendall(1, 3, 1) ** 6) / 2)
+
+
+def test_a_quota_takes_its_animals_for_certain():
+    """2.5 fall due in the run, so the third is taken in half of the replicates."""
+    assert_sampled(eradication(POINT | whole(1, u=0) | {"Initial/u": 3, "Control/Quota": 2.5}), 0.5)
+
+
+def test_a_founder_that_lands_before_chance_begins_meets_the_controls_of_its_own_time():
+    settings = (
+        POINT | linear(1, 0.5, 1) | {"Control/Rate": 1, "Control/To": 2, "Chance/From": 3, "Time/End": 4}
+    )
+    later = 1 - kendall(1, 0.5, 2)
+    exact = solve_ivp(lambda t, w: -0.5 * w - w * w, (0, 2), [later], rtol=1e-9).y[0, -1]
+    found = analysis(settings, "--time", 0)["founding"][0]["islands"][0]
+    assert found["probability"] == pytest.approx(exact, abs=1e-4)
+
+
+@pytest.mark.parametrize("here", ["x < -40", "(x + 45)^2 + (y - 0.5)^2 < 1e-4 || x < -40"])
+def test_a_juvenile_matures_once_on_a_map_whose_coordinates_are_negative(here):
+    """Half of those that leave become adults, and the others die."""
+    settings = {"Model/Species": "u, a", "Model/Rates/u": f"-2*({here})*u", "Model/Rates/a": f"({here})*u"}
+    settings |= boxes(0.5, land=(-46, 0, 2, 1)) | whole(1, u=0, a=0) | {"Parameters/d_a": 1, "Initial/u": 0.5}
+    assert eradication(settings)["probability"] == pytest.approx((1 - math.exp(-2)) / 2, abs=1e-3)
+
+
+def test_a_juvenile_matures_once_in_a_short_season():
+    pulse = "1000 * season(0.5, 0.501)"
+    settings = {"Model/Species": "u, a", "Model/Rates/u": f"-2*{pulse}*u", "Model/Rates/a": f"{pulse}*u"}
+    found = eradication(POINT | whole(1, u=0, a=0) | settings | {"Initial/u": 1})
+    assert found["probability"] == pytest.approx((1 - math.exp(-2)) / 2, abs=1e-3)
 
 
 def test_a_rock_has_no_room_for_a_population():
-    settings = boxes(0.1, main=(0, 0, 6, 5), rock=(7, 0, 0.2, 0.1), islet=(8, 0, 1, 0.5)) | whole(1, 1, u=1)
-    found = analysis(settings | {"Model/Rates/u": "u * (1 - u/20)", "Time/End": 20})
+    settings = boxes(0.2, main=(0, 0, 3, 2), rock=(7, 0, 0.2, 0.1), islet=(8, 0, 0.6, 0.5)) | whole(
+        1000, 1, u=1
+    )
+    found = analysis(settings | {"Model/Rates/u": "u * (1 - u/20)", "Time/End": 20, "Parameters/d_u": 0.02})
     main, islet, rock = found["founding"][0]["islands"]
     assert all(island["can_establish"] for island in found["establishment"][0]["islands"])
-    assert main["probability"] == pytest.approx(0.5, abs=0.005) and not main["is_cramped"]
+    assert main["probability"] == pytest.approx(0.5, abs=0.01 + 4 * main["se"]) and not main["is_cramped"]
     for island in (islet, rock):
-        room = 20 * island["area"]
-        exact = (
-            1
-            - chain(
-                lambda n: n * np.maximum(2 - (n - 1) / room, 0),
-                lambda n: n * np.maximum(1, (n - 1) / room - 1),
-                1,
-                20,
-            )[0]
-        )
-        assert island["is_cramped"] and island["probability"] == pytest.approx(exact, abs=0.01)
-    assert rock["probability"] < 1e-3
+        exact = 1 - logistic_chain(1, 20 * island["area"], 1, 1, 20)[0]
+        assert island["is_cramped"]
+        assert_sampled(island, exact)
 
 
 def test_a_founders_line_meets_a_later_cull_at_the_size_that_crowding_allows():
     settings = (
         POINT | whole(1, u=0.5) | {"Model/Rates/u": "u * (1 - u/100)", "Control/Rate": 3, "Control/From": 12}
     )
-    found = analysis(settings | {"Time/End": 14.5})["founding"][0]["islands"][0]["probability"]
+    found = analysis(settings | {"Time/End": 14.5})["founding"][0]["islands"][0]
 
     def births(n):
         return n * np.maximum(1.5 - (n - 1) / 100, 0)
 
     grown = chain(births, lambda n: 0.5 * n, 1, 12)
     exact = grown @ (1 - chain(births, lambda n: 3.5 * n, slice(None), 2.5)[:, 0])
-    assert found == pytest.approx(exact, abs=0.1) and exact < 0.25
+    assert_sampled(found, exact)
 
 
 def survey(text, **keys):
@@ -232,6 +290,60 @@ def test_a_survey_starts_from_the_chance_of_eradication():
     assert found["surveys"][0]["prior"] == found["eradication"][0]["probability"]
 
 
+def grid_of_sites(columns, rows):
+    return np.array([(x, y) for x in columns for y in rows])
+
+
+def nightly_hazard(sites, x, y, g0, sigma):
+    squares = (x[..., None] - sites[:, 0]) ** 2 + (y[..., None] - sites[:, 1]) ** 2
+    return -np.log1p(-g0 * np.exp(-squares / (2 * sigma**2))).sum(axis=-1)
+
+
+def survey_at(sites, **keys):
+    return survey("x,y\n" + "".join(f"{x},{y}\n" for x, y in sites), **keys)
+
+
+SQUARE = {"Domain/Shape": "rectangle", "Domain/Cell size": 0.025}
+PLACES = np.meshgrid(*[(np.arange(200) + 0.5) / 200] * 2)
+
+
+def test_survivors_are_where_the_traps_were_not():
+    sites = grid_of_sites([0.1, 0.3, 0.5, 0.7], [0.1, 0.3, 0.5, 0.7, 0.9])
+    settings = SQUARE | survey_at(sites, g0=0.05, Sigma=0.06, Nights=100, Prior=None) | whole(4000, u=0)
+    settings |= {
+        "Control/Sites": "cameras.csv",
+        "Control/g0": 0.05,
+        "Control/Sigma": 0.06,
+        "Control/Nights": 300,
+    }
+    settings |= {"Parameters/d_u": 0, "Initial/u": 6}
+    hazard = nightly_hazard(sites, *PLACES, 0.05, 0.06)
+    survives, is_missed = np.exp(-300 * hazard).mean(), np.exp(-400 * hazard).mean()
+    exact = ((1 - survives) / (1 - survives + is_missed)) ** 6
+    for found in (verdict(simulate(settings))["surveys"][0], analysis(settings)["surveys"][0]):
+        assert_share(found["probability"], exact, 4000)
+    given = analysis(settings | {"Survey last look/Prior": 0.5})["surveys"][0]
+    assert given["sensitivity"] == pytest.approx(1 - is_missed / survives, abs=0.005)
+
+
+def test_a_survey_counts_only_land_that_a_formula_leaves_open():
+    sites = grid_of_sites([0.1, 0.3, 0.5, 0.7], [0.25, 0.75])
+    settings = SQUARE | {"Domain/Cell size": 0.1, "Model/Rates/u": "u * (1 - u / (100 * (x > 0.8)))"}
+    found = analysis(settings | survey_at(sites, g0=0.05, Sigma=0.08, Nights=50))["surveys"][0]
+    exact = (1 - np.exp(-50 * nightly_hazard(sites, *PLACES, 0.05, 0.08)))[PLACES[0] > 0.8].mean()
+    assert found["sensitivity"] == pytest.approx(exact, rel=0.01)
+
+
+def test_a_survey_takes_its_prior_from_its_own_zones():
+    """The other island keeps its animals. One device finds each survivor with the chance 1/2."""
+    settings = boxes(0.05, treated=(0, 0, 0.1, 0.1), other=(50, 0, 0.1, 0.1)) | whole(4000, u=0)
+    settings |= {"Initial/u": 1000, "Control/Zones": "treated", "Control/Fraction": 0.9, "Control/From": 0.5}
+    settings |= survey("x,y\n0.05,0.05\n", g0=0.5, Sigma=40, Nights=1, Zones="treated", Prior=None)
+    found = verdict(simulate(settings))["surveys"][0]
+    assert_share(found["prior"], 0.95**20, 4000)
+    assert_share(found["probability"], (0.95 / 0.975) ** 20, 2000)
+
+
 @pytest.mark.parametrize("births", [0.9, 1, 1.1])
 def test_adults_that_breed_no_faster_than_they_die_still_give_birth(births):
     settings = {"Model/Species": "u, a", "Model/Rates/u": f"{births}*a - u", "Model/Rates/a": "u - a"}
@@ -243,12 +355,11 @@ def test_adults_that_breed_no_faster_than_they_die_still_give_birth(births):
     assert_share(verdict(simulate(settings))["eradication"][0]["probability"], 1 - lasting, 4000)
 
 
-def test_it_does_not_hold_for_a_few_that_need_mates():
+def test_a_few_that_need_mates():
     settings = {"Model/Rates/u": "u * (1.5*u / (u + 1) - 0.5)", "Initial/u": 2, "Time/End": 2}
     found = eradication(POINT | settings | whole(1, u=0.5))
     exact = chain(lambda n: 1.5 * np.maximum(n - 1, 0), lambda n: 0.5 * n, 2, 2)[0]
-    assert not found["holds"]
-    assert found["probability"] < exact < found["other_estimate"]
+    assert_sampled(found, exact)
 
 
 def test_animals_that_never_move():

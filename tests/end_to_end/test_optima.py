@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import skerry
+from chances import chain
 from fits import numbers_of, without, write_table
 from plans import CULL, LINE, best_plan
 from pytest import approx
@@ -296,3 +297,43 @@ def test_pieces_of_time():
         FREE | {"Control/Rate": "pieces(1, 4, 0.1, 0.7, 0.3)", "Time/End": 5, "Output/Every": 1}
     )
     assert -np.diff(np.log(results.series("u"))) == approx([0.1, 0.1, 0.7, 0.3, 0.3])
+
+
+def chance_under_a_cull(cull):
+    """Ten animals at their capacity, after 20 years."""
+    return chain(
+        lambda n: n * np.maximum(2 - (n - 1) / 10, 0),
+        lambda n: n * (np.maximum(1, (n - 1) / 10 - 1) + cull),
+        10,
+        20,
+        60,
+    )[0]
+
+
+CROWDED = {key: value for key, value in CULL.items() if not key.startswith("Goal")}
+CROWDED |= {"Model/Rates/u": "u * (1 - u/10)", "Initial/u": 10, "Time/End": 20, "Chance/Deaths/u": 1}
+CROWDED |= {"Goal/Maximise": "eradication(u)", "Goal/Spending": "effort", "Goal/Target": 0.9}
+
+
+def test_a_target_for_a_crowded_population_is_reached_without_overspending():
+    plan = best_plan(CROWDED)
+    assert plan["reached"] and plan["warnings"] == []
+    assert chance_under_a_cull(plan["cost"] / 20) == pytest.approx(0.9, abs=4 * plan["se"])
+    assert plan["no_action"]["objective"] == pytest.approx(
+        chance_under_a_cull(0), abs=4 * plan["no_action"]["se"]
+    )
+
+
+def test_so_is_one_among_options():
+    options = [0, 0.3, 0.4, 0.55, 0.7, 1, 2]
+    settings = {key: value for key, value in CROWDED.items() if key != "Choice effort/Range"}
+    plan = best_plan(settings | {"Choice effort/Options": ", ".join(map(str, options))})
+    assert plan["cost"] / 20 == pytest.approx(
+        min(cull for cull in options if chance_under_a_cull(cull) >= 0.9)
+    )
+
+
+def test_the_chance_that_a_budget_buys_is_that_of_individuals():
+    settings = {key: value for key, value in CROWDED.items() if key != "Goal/Target"}
+    plan = best_plan(settings | {"Goal/Budget": 6})
+    assert plan["objective"] == pytest.approx(chance_under_a_cull(0.3), abs=4 * plan["se"])

@@ -15,6 +15,8 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.ui import WebDriverWait
 
+from trials import empty
+
 from tools.results import overrides, run, skerry
 
 COARSE = {"Domain/Cell size": 0.5}
@@ -108,6 +110,33 @@ def test_the_demos_page_is_small(browser):
     assert "Cats: first present at year 20" in open_report(browser, "demo")
     assert Path("page.html").stat().st_size <= 10e6
     shutil.rmtree("demo")
+
+
+PEST = {"Domain/Shape": "point", "Model/Name": "custom", "Model/Species": "rats", "Time/End": 5}
+PEST |= {"Model/Rates/rats": "rats * (1 - rats/1000)", "Initial/rats": 1000, "Control bait/Species": "rats"}
+
+
+@pytest.mark.parametrize("has_native", [False, True])
+def test_a_comparison_knows_the_pest_from_the_species_to_be_saved(browser, has_native):
+    native = {
+        "Model/Species": "rats, skinks",
+        "Model/Rates/skinks": "-rats * skinks / 1e4",
+        "Initial/skinks": 99,
+    }
+    for name, rate in (("light", 0.5), ("hard", 3)):
+        run(Path(empty()), Path(name), PEST | (native if has_native else {}) | {"Control bait/Rate": rate})
+    text = open_report(browser, "light", "hard")
+    assert "“hard” leaves the fewest rats: 0.03, against 521" in text and "rats saved" not in text
+    assert ("“hard” saves the most skinks" in text) == has_native == ("saved" in text.lower())
+
+
+def test_a_tiny_chance_is_rounded_as_a_person_would(browser):
+    Path("draws.csv").write_text("first\n1\n2\n3\n5\n80\n90\n100\n110\n120\n130\n140\n150\n")
+    settings = {key: value for key, value in CULL.items() if key != "Goal/Minimise"}
+    settings |= {"Parameters/first": 100, "Initial/u": "first", "Goal/Maximise": "eradication(u)"}
+    best_plan(settings | {"Chance/Deaths/u": 0.3, "Chance/Replicates": 20}, "--posterior", "draws.csv")
+    text = open_report(browser, "plan")
+    assert "under 0.1% to " in text and "0.000" not in text
 
 
 def test_plans_are_compared(browser):

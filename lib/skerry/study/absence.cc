@@ -160,7 +160,8 @@ void Surveys::observe(std::span<const Survivors> survivors, std::span<double> fo
 }
 
 Json Surveys::verdicts(std::span<const double> means, std::size_t replicates,
-                       std::vector<solver::Field> densities) const {
+                       std::vector<solver::Field> densities,
+                       const std::map<model::SpeciesList, double>& exact) const {
   const scenario::Protocol& protocol = setup_.protocol();
   if (densities.empty() && !lands_.empty()) densities = densities_at_the_end(setup_);
   Json list = Json::array();
@@ -169,7 +170,7 @@ Json Surveys::verdicts(std::span<const double> means, std::size_t replicates,
     const std::vector<Home>& homes = lands_[k].homes;
     const std::vector<double> shares =
         SurvivorMap(setup_, survey, lands_[k].zones, densities).shares_of(homes);
-    const auto sensitivity = [&](double nights) {
+    const auto chance_of_finding_one = [&](double nights) {
       double found = 0;
       for (std::size_t h = 0; h < homes.size(); ++h)
         found += shares[h] * chance_of_finding(homes[h], nights);
@@ -182,13 +183,19 @@ Json Surveys::verdicts(std::span<const double> means, std::size_t replicates,
     }
     // With no replicate to show how many would be left, it is one, the hardest to find.
     const bool has_survivors = !own.empty() && own.front() < 1;
+    const auto sensitivity = [&](double nights) {
+      return has_survivors ? 1 - after_nights(own.subspan(1), nights) / (1 - own.front())
+                           : chance_of_finding_one(nights);
+    };
+    model::SpeciesList surveyed = survey.species;
+    std::ranges::sort(surveyed);
+    const bool is_exact =
+        exact.contains(surveyed) && std::ranges::count(lands_[k].zones, false) == 0;
     const double prior = survey.prior    ? *survey.prior
+                         : is_exact      ? exact.at(surveyed)
                          : has_survivors ? own.front()
                                          : interval_for(1, replicates).front();
-    const auto absence = [&](double nights) {
-      return posterior(prior, has_survivors ? after_nights(own.subspan(1), nights) / (1 - prior)
-                                            : 1 - sensitivity(nights));
-    };
+    const auto absence = [&](double nights) { return posterior(prior, 1 - sensitivity(nights)); };
     const auto nights_for = [&](double confidence) {
       return fewest_nights([&](int nights) { return absence(nights) >= confidence; });
     };
@@ -210,7 +217,8 @@ std::string surveys_text(const Json& verdicts) {
   std::string text;
   for (const Json& entry : verdicts) {
     text += fmt::format(
-        "The survey '{}' would find one surviving {} with a chance of {}. If it finds nothing, the "
+        "The survey '{}' would find a surviving {}, if any is left, with a chance of {}. If it "
+        "finds nothing, the "
         "chance that none is left rises from {} to {}.\n",
         entry["survey"].get<std::string>(), entry["species"].get<std::string>(),
         per_cent(entry["sensitivity"]), per_cent(entry["prior"]), per_cent(entry["probability"]));

@@ -30,10 +30,11 @@ class Surveys {
   void observe(std::span<const Survivors> survivors, std::span<double> found) const;
 
   /// `means` are those of observe() over so many replicates. `densities` are those of the run at
-  /// the End; if they are empty, the run is made.
-  [[nodiscard]] nlohmann::ordered_json verdicts(std::span<const double> means,
-                                                std::size_t replicates,
-                                                std::vector<solver::Field> densities = {}) const;
+  /// the End; if they are empty, the run is made. `exact` has the chance that a lineage is gone
+  /// from all the land, where that is known better than the replicates show it.
+  [[nodiscard]] nlohmann::ordered_json verdicts(
+      std::span<const double> means, std::size_t replicates, std::vector<solver::Field> densities,
+      const std::map<model::SpeciesList, double>& exact = {}) const;
 
  private:
   struct Land {

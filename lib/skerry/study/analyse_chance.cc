@@ -89,6 +89,7 @@ void analyse_chance(const Setup& setup, const AnalysisOptions& options, unsigned
   const Surveys surveys(setup, notify);
   Individuals individuals(setup, options, threads, notify);
   Frequencies ordinary;
+  std::map<SpeciesList, double> exact;
   if (surveys.numbers() > 0) ordinary = ordinary_replicates(setup, surveys, individuals);
   if (!protocol.chance.whole.empty()) {
     const solver::Specification run = replicate_of(setup.specify(), setup.parsed(), {}, {});
@@ -103,6 +104,7 @@ void analyse_chance(const Setup& setup, const AnalysisOptions& options, unsigned
       const bool holds = branching.holds && !setup.scenario().evidence.posterior;
       if (!holds && ordinary.replicates == 0)
         ordinary = ordinary_replicates(setup, surveys, individuals);
+      if (holds) exact[lineage] = branching.probability;
       const double landing = landing_time(protocol, lineage, options);
       std::vector<FoundingChances> founding =
           founding_chances(setup, run, lineage, landing, std::ref(individuals));
@@ -127,7 +129,7 @@ void analyse_chance(const Setup& setup, const AnalysisOptions& options, unsigned
   std::vector<double> means;
   for (std::size_t k = ordinary.sums.size() - surveys.numbers(); k < ordinary.sums.size(); ++k)
     means.push_back(ordinary.mean(k));
-  result["surveys"] = surveys.verdicts(means, ordinary.replicates);
+  result["surveys"] = surveys.verdicts(means, ordinary.replicates, {}, exact);
 }
 
 }  // namespace skerry::study

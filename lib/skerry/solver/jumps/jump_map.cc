@@ -146,7 +146,9 @@ void add_levels(const Land& land, std::span<const Bell> bells, double cell, Rout
   // The next level takes over where its bell would be as wide, in spacings, as the first.
   const double least_width = bells.front().deviation / spacing;
   const auto levels = std::make_shared<std::vector<Level>>();
-  levels->push_back({Lattice(land.mesh.dimension, bounding_box(land.mesh.nodes).low, spacing)});
+  // From the middle of the map, so that a mirrored map has the mirrored lattice.
+  const Box map = bounding_box(land.mesh.nodes);
+  levels->push_back({Lattice(land.mesh.dimension, midpoint(map.low, map.high), spacing)});
   NodeSplines splines(land, levels->front().lattice);
   routes.from_nodes = std::move(splines.transfer);
   Members members = nodes_as_members(land);
