@@ -278,8 +278,9 @@ def chance(work: Path) -> list[str]:
 
     folder = str(work / "chance")
     run = statistics.median(seconds_for("run", plain, "-o", folder, "--threads", "1") for _ in range(REPEATS))
-    with_chance, without = (seconds_for("analyse", file, "--threads", "1") for file in (whole, plain))
-    backward = with_chance - without
+    # These cats deplete their prey, so the analysis also runs replicates, which are kept to the fewest.
+    with_chance = seconds_for("analyse", whole, "--threads", "1", "--set", "Chance/Replicates=1")
+    backward = with_chance - seconds_for("analyse", plain, "--threads", "1")
     spent = seconds_for("run", whole, "-o", folder, "--threads", "2")
     return [
         f"a run of densities: {run:.1f} s; the backward equation: {backward / run:.1f} runs",

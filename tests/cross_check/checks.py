@@ -185,8 +185,8 @@ def other_frames(case: Case, folder: Path) -> Iterator[str]:
 
     expected = totals_in(Frame())
     for name, frame in frames.items():
-        # Jumps go by way of a lattice, which is not mirrored with the map.
-        share = 5e-3 if "jumps" in case.features and name == "mirrored" else 1e-4
+        # A fence stops jumps on their lattice, where the side that a station counts for is a matter of ties.
+        share = 5e-3 if {"jumps", "fences"} <= case.features and name == "mirrored" else 1e-4
         yield from differences(name, totals_in(frame), expected, share * (expected + 0.01 * expected.max()))
 
 

@@ -258,8 +258,11 @@ def test_classes_wider_than_a_generation_allows_are_warned_of():
         "Ages u/Mortality": 2,
         "Initial/u": 1,
     }
-    warnings = simulate(boxes(0.5, land=(0, 0, 1, 1)) | settings).summary["warnings"]
-    assert "Set its Class width" in "".join(warnings)
+    settings |= boxes(0.5, land=(0, 0, 1, 1))
+    assert "Set its Class width" in "".join(
+        simulate(settings | {"Ages u/Class width": 0.25}).summary["warnings"]
+    )
+    assert not simulate(settings).summary["warnings"]
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 import skerry
-from chances import assert_mean, whole
-from trials import ONE, boxes, column, eigenvalue, simulate
+from chances import assert_mean, kendall, whole
+from trials import ONE, analysis, boxes, column, eigenvalue, simulate
 
 LINE = {"Domain/Shape": "interval", "Domain/Extent": 4, "Domain/Cell size": 0.1}
 LOGISTIC = {"Model/Rates/u": "u * (1 - u/K)", "Parameters/K": 100, "Initial/u": "K", "Time/End": 20}
@@ -53,6 +53,18 @@ def test_whole_animals_and_the_eigenvalue_heed_a_wall():
     assert eigenvalue(settings) == pytest.approx(0.5)
     release = {"Release/Count": 10, "Release/At": 1.9, "Release/Radius": 0.3}
     assert_mean(simulate(settings | release | whole(500, u=1)), 10 * math.exp(0.5))
+
+
+@pytest.mark.parametrize("wall", [EAST | {"Zone lake/d_u": 0}, {"Parameters/d_u": "x < 2"}])
+def test_an_invader_cannot_establish_inside_a_wall_that_it_never_reaches(wall):
+    settings = LINE | wall | {"Model/Rates/u": "u", "Control/Rate": "2 * (x < 2.2)", "Time/End": 10}
+    settings |= {"Release/Count": 1, "Release/At": 1, "Release/Radius": 0.3}
+    assert eigenvalue(settings) == pytest.approx(-1)
+    assert eigenvalue(settings | {"Release/At": 3}) == pytest.approx(1)
+    founding = analysis(settings | whole(100, u=1))["founding"][0]
+    assert max(island["best"] for island in founding["islands"]) == pytest.approx(
+        1 - kendall(2, 3, 10), rel=0.02
+    )
 
 
 @pytest.mark.parametrize("drift, kept", [("0.01, 0", 1 - 0.01 / 2), ("-0.01, 0", 1), ("0, 0.01", 1)])

@@ -1,15 +1,16 @@
 """The defaults resolve what is in the scenario."""
 
 import math
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 import skerry
 from chances import POINT, assert_mean, whole
-from conftest import refusal
+from conftest import attempt, refusal
 from scipy.linalg import expm
-from trials import ONE, boxes, eigenvalue, empty, moments, simulate
+from trials import ONE, analysis, boxes, eigenvalue, empty, moments, perform, simulate
 
 
 def line(length, cell):
@@ -57,6 +58,22 @@ def test_age_classes_follow_a_breeding_season(oldest):
     assert found == pytest.approx(100 * (1.8 * math.exp(-0.6)) ** 20, rel=0.02)
 
 
+def test_a_zones_growth_rate_follows_the_breeding_season():
+    settings = AGES | {"Ages u/Fertility": "8 * (age >= 0.9) * season(0, 0.1)", "Ages u/Mortality": 0.6}
+    found = analysis(settings)["zones"]["land"]["ages"]["u"]["growth_rate"]
+    assert found == pytest.approx(math.log(1.8) - 0.6, abs=1e-4)
+    stages = {
+        "Ages u/Ageing": "stages",
+        "Ages u/Oldest": 1,
+        "Ages u/Class width": 1,
+        "Ages u/Distribution": 1,
+    }
+    found = analysis(settings | stages | {"Ages u/Fertility": "8 * (age >= 1) * season(0, 0.1)"})
+    year = expm(0.9 * np.array([[-1.6, 0], [1, -0.6]])) @ expm(0.1 * np.array([[-1.6, 8], [1, -0.6]]))
+    exact = math.log(np.linalg.eigvals(year).max())
+    assert found["zones"]["land"]["ages"]["u"]["growth_rate"] == pytest.approx(exact, abs=1e-4)
+
+
 CULL_OF_EGGS = AGES | {"Ages u/Fertility": "1.2 * (age >= 2)", "Ages u/Mortality": 0.2}
 CULL_OF_EGGS |= {"Parameters/cull": 20, "Control/Rate": "cull * (age < 0.1)"}
 
@@ -92,8 +109,9 @@ def test_ages_that_need_too_many_classes_are_refused():
 @pytest.mark.parametrize("ranks", [0, 2])
 def test_a_resumed_run_keeps_its_age_classes(ranks):
     settings = CULL_OF_EGGS | line(20, 0.1) | {"Output/Every": 1, "Time/Step": 0.02, "Time/End": 8}
-    whole_run = simulate(settings, folder="whole").series("u")
-    simulate(settings | {"Time/End": 6})
+    first = perform("run", settings | {"Time/End": 6}, "-o", "out")
+    width = re.search(r"age classes of u are ([\d.]+) wide", first.stdout + first.stderr)[1]
+    whole_run = simulate(settings | {"Ages u/Class width": width}, folder="whole").series("u")
     assert simulate(settings, "--resume", ranks=ranks).series("u") == pytest.approx(whole_run, rel=1e-6)
 
 
@@ -171,6 +189,12 @@ def test_many_animals_have_the_mean_of_the_densities_whatever_their_home_range(c
     )
     results = simulate(settings | whole(20, 0.5, u=0.3) | {"Parameters/d_u": 0.001, "Time/End": 10})
     assert_mean(results, results.series("u")[-1], bias=0.03)
+
+
+def test_a_rate_that_switches_at_a_density_is_refused_long_before_the_limit_on_steps():
+    settings = ONE | POINT | {"Model/Rates/u": "0.5*u - (u > 100)*u", "Initial/u": 50, "Time/End": 50}
+    message = attempt("run", empty(), "-o", "out", settings=settings).stderr
+    assert "switches on and off" in message and int(re.search(r"(\d+) steps reached", message)[1]) < 1e7
 
 
 def test_python_says_when_a_run_leaves_chance_out():

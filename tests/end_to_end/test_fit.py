@@ -102,7 +102,8 @@ def test_the_draws_are_those_of_the_posterior(sampler, least_effective):
         assert entry["mean"] == pytest.approx(mean, abs=4 * deviation / math.sqrt(entry["ess"]))
         assert entry["sd"] == pytest.approx(deviation, rel=4 / math.sqrt(entry["ess"]))
         assert numbers_of("draws", name).mean() == pytest.approx(entry["mean"])
-        assert entry["best"] == pytest.approx(values.flat[weights.argmax()], abs=0.05 * deviation)
+        # A lognormal's own scale is the logarithm, on which the density has a further factor n.
+        assert entry["best"] == pytest.approx(values.flat[(weights * grid[1]).argmax()], abs=0.05 * deviation)
 
 
 def test_intervals_cover_the_truth_as_often_as_they_say():

@@ -6,7 +6,7 @@ import subprocess
 import numpy as np
 import pytest
 import skerry
-from fits import COUNTS, DECAY, TIMES, best_fit, figures, fit, without, write_table
+from fits import COUNTS, DECAY, TIMES, best_fit, figures, fit, numbers_of, without, write_table
 from scipy.optimize import minimize
 
 pytestmark = pytest.mark.filterwarnings("ignore::skerry.SkerryWarning")
@@ -85,9 +85,10 @@ def test_the_profile_of_an_ill_conditioned_regression(domain):
     found = best_fit(settings, "--starts", 1, "--profile", "b7")
     estimate = np.linalg.lstsq(design, values, rcond=None)[0][7]
     error = math.sqrt(np.linalg.inv(design.T @ design)[7, 7])
-    assert found["unknowns"]["b7"]["profile"] == pytest.approx(
-        estimate + 1.96 * error * np.array([-1, 1]), abs=0.02 * error
-    )
+    ends = [estimate - 1.96 * error, estimate + 1.96 * error]
+    assert found["unknowns"]["b7"]["profile"] == pytest.approx(ends, abs=0.02 * error)
+    assert figures(found, "best", "b7") == pytest.approx([estimate], abs=0.1 * error)
+    assert figures(found, "se", "b7") == pytest.approx([error], rel=0.05)
 
 
 DIAGNOSTICS = """
@@ -131,3 +132,30 @@ def test_sampling_goes_on_until_the_chains_have_mixed():
 def test_any_divergence_is_reported():
     found = fit(two_rows(), "--starts", 1, "--sampler", "nuts", "--draws", 2000, "--seed", 5)
     assert found["divergences"] > 0 and f"{found['divergences']} divergence(s)" in "".join(found["warnings"])
+
+
+def test_the_draws_cover_two_peaks_in_their_true_shares():
+    write_table(time=[1, 1], value=[3.95, 4.05])
+    settings = STILL | {"Initial/u": "a^2", "Parameters/a": 1, "Unknown a/Prior": "normal(0.5, 2)"}
+    found = fit(settings | {"Observations/Error": "normal(0.1)"})
+    a = np.linspace(-3, 3, 60001)
+    density = np.exp(-((a - 0.5) ** 2) / 8 - (a**2 - 4) ** 2 / 0.01)
+    exact = density[a < 0].sum() / density.sum()
+    assert (numbers_of("draws", "a") < 0).mean() == pytest.approx(exact, abs=4 * math.sqrt(0.25 / 400))
+    assert "The draws cover both" in "".join(found["warnings"])
+
+
+def test_the_place_of_a_jump_in_a_formula_has_a_standard_error():
+    """At rest the density is as the preference, and the rows on each side of 2 put the jump between them."""
+    places = np.arange(0.05, 4, 0.1)
+    write_table(time=[20] * 40, x=places, value=np.where(places < 2, 0.5, 1.5))
+    settings = STILL | {
+        "Domain/Shape": "interval",
+        "Domain/Extent": 4,
+        "Domain/Cell size": 0.1,
+        "Time/End": 20,
+    }
+    settings |= {"Movement u/Preference": "x < c ? 1 : 3", "Parameters/d_u": 1, "Parameters/c": 1.7}
+    settings |= {"Unknown c/Prior": "uniform(0.5, 3.5)", "Observations/Error": "normal(0.1)"}
+    found = best_fit(settings)["unknowns"]["c"]
+    assert found["best"] == pytest.approx(2, abs=0.1) and found["se"] < 0.1 and not found["uninformed"]

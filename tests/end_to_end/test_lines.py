@@ -85,8 +85,9 @@ def test_an_infection_spreads_by_its_carriers():
     found = analysis(
         POINT | settings | whole(1, u=0, i=0, r=0) | {"Initial/u": 1e9, "Initial/i": 2, "Time/End": 5}
     )
-    chances = {entry["species"]: entry["probability"] for entry in found["eradication"]}
-    assert chances["i"] == pytest.approx(kendall(2, 1, 5) ** 2, abs=1e-4)
+    infected = next(entry for entry in found["eradication"] if entry["species"] == "i")
+    assert_sampled(infected, kendall(2, 1, 5) ** 2)
+    assert infected["other_estimate"] == pytest.approx(kendall(2, 1, 5) ** 2, abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -196,17 +197,20 @@ def test_a_founder_that_lands_before_chance_begins_meets_the_controls_of_its_own
     assert found["probability"] == pytest.approx(exact, abs=1e-4)
 
 
+def two_stages(rate):
+    """Half of the young that leave become adults, and the others die. The adults hardly breed."""
+    return {"Model/Species": "u, a", "Model/Rates/u": f"1e-9*a - 2*{rate}*u", "Model/Rates/a": f"{rate}*u"}
+
+
 @pytest.mark.parametrize("here", ["x < -40", "(x + 45)^2 + (y - 0.5)^2 < 1e-4 || x < -40"])
 def test_a_juvenile_matures_once_on_a_map_whose_coordinates_are_negative(here):
-    """Half of those that leave become adults, and the others die."""
-    settings = {"Model/Species": "u, a", "Model/Rates/u": f"-2*({here})*u", "Model/Rates/a": f"({here})*u"}
+    settings = two_stages(f"({here})")
     settings |= boxes(0.5, land=(-46, 0, 2, 1)) | whole(1, u=0, a=0) | {"Parameters/d_a": 1, "Initial/u": 0.5}
     assert eradication(settings)["probability"] == pytest.approx((1 - math.exp(-2)) / 2, abs=1e-3)
 
 
 def test_a_juvenile_matures_once_in_a_short_season():
-    pulse = "1000 * season(0.5, 0.501)"
-    settings = {"Model/Species": "u, a", "Model/Rates/u": f"-2*{pulse}*u", "Model/Rates/a": f"{pulse}*u"}
+    settings = two_stages("1000 * season(0.5, 0.501)")
     found = eradication(POINT | whole(1, u=0, a=0) | settings | {"Initial/u": 1})
     assert found["probability"] == pytest.approx((1 - math.exp(-2)) / 2, abs=1e-3)
 
@@ -264,10 +268,10 @@ def test_a_survey_that_finds_nothing(size):
 def test_a_survey_of_adults_says_nothing_of_the_young():
     settings = boxes(1, land=(0, 0, 3, 3)) | survey("x,y\n1.5,1.5\n", Species="u", Prior=None)
     settings |= {"Model/Species": "u, v", "Model/Rates/u": "0.1*v - u", "Model/Rates/v": "-1.1*v"}
-    settings |= whole(10, u=1, v=1) | {"Parameters/d_v": 1, "Initial/v": 1 / 9}
+    settings |= whole(10000, u=1, v=1) | {"Parameters/d_v": 1, "Initial/v": 1 / 9}
     assert "says nothing of v" in refusal("analyse", empty(), settings=ONE | settings)
     found = analysis(settings | {"Survey last look/Species": "u, v"})["surveys"][0]
-    assert found["prior"] == pytest.approx(1 - math.exp(-1), abs=1e-3)
+    assert found["prior"] == pytest.approx(1 - math.exp(-1), abs=4 * 0.005)  # four standard errors
 
 
 def test_the_further_nights_are_the_fewest_that_suffice():
@@ -324,6 +328,13 @@ def test_survivors_are_where_the_traps_were_not():
         assert_share(found["probability"], exact, 4000)
     given = analysis(settings | {"Survey last look/Prior": 0.5})["surveys"][0]
     assert given["sensitivity"] == pytest.approx(1 - is_missed / survives, abs=0.005)
+
+
+def test_a_survivor_is_where_the_animals_were_before_a_quota_took_the_last_of_the_density():
+    """They never come within 1.5 of the device, which is three times its sigma."""
+    settings = boxes(0.1, land=(0, 0, 4, 2)) | survey("x,y\n1,1\n", Sigma=0.5, Prior=0.5)
+    settings |= {"Parameters/d_u": 0.001, "Initial/u": "x > 3", "Control/Quota": 1, "Time/End": 3}
+    assert analysis(settings)["surveys"][0]["sensitivity"] < 20 * 0.1 * math.exp(-4.5) / 10
 
 
 def test_a_survey_counts_only_land_that_a_formula_leaves_open():

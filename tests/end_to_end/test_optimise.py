@@ -130,15 +130,21 @@ def test_costs_that_follow_whole_animals_are_warned_of(costs):
     assert any("the budget holds for the numbers" in warning for warning in found["warnings"])
 
 
-def test_a_target_that_the_replicates_miss_is_warned_of():
+def test_a_quota_reaches_its_target_in_the_replicates():
     found = best_plan(
         without(CULL, "Control", "Goal")
         | {"Model/Rates/u": "-0.1 * u", "Initial/u": 20, "Time/End": 4, "Control/Quota": "effort"}
         | {"Chance/Deaths/u": 0.1, "Chance/Replicates": 10000, "Goal/Maximise": "eradication(u)"}
         | {"Goal/Spending": "effort", "Goal/Target": 0.9}
     )
-    assert found["eradication"][0]["interval"][1] < 0.89
-    assert any("replicates" in warning for warning in found["warnings"])
+    # The animals of the quota fall due at even intervals, and the others die by chance between them.
+    quota = found["choices"]["effort"]["mean"]
+    random = np.random.default_rng(3)
+    left, time = np.full(40000, 20), np.zeros(40000)
+    for due in (random.random(40000) + np.arange(21)[:, None]) / quota:
+        left = random.binomial(left, np.exp(-0.1 * (np.minimum(due, 4) - time)))
+        left, time = np.maximum(left - (due <= 4), 0), np.minimum(due, 4)
+    assert np.mean(left == 0) == approx(0.9, abs=0.02) and not found["warnings"]
 
 
 def test_a_small_value_in_a_wide_range_is_told():

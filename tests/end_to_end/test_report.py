@@ -130,11 +130,39 @@ def test_a_comparison_knows_the_pest_from_the_species_to_be_saved(browser, has_n
     assert ("“hard” saves the most skinks" in text) == has_native == ("saved" in text.lower())
 
 
+def test_a_native_that_is_caught_by_accident_is_no_pest(browser):
+    settings = PEST | {"Model/Species": "rats, skinks", "Model/Rates/skinks": "-rats * skinks / 1e4"}
+    settings |= {"Initial/skinks": 99, "Control bycatch/Species": "skinks", "Control bycatch/Rate": 0.01}
+    for name, rate in (("light", 0.5), ("hard", 3)):
+        run(Path(empty()), Path(name), settings | {"Control bait/Rate": rate})
+    text = open_report(browser, "light", "hard")
+    assert "“hard” saves the most skinks" in text and "fewest skinks" not in text
+
+
+def test_a_species_that_a_control_does_not_affect_is_not_saved(browser):
+    settings = PEST | {"Model/Species": "rats, skinks", "Model/Rates/skinks": 0, "Initial/skinks": 99}
+    for name, rate in (("light", 0.5), ("hard", 3)):
+        run(Path(empty()), Path(name), settings | {"Control bait/Rate": rate})
+    text = open_report(browser, "light", "hard")
+    assert "Every plan ends with 99 skinks" in text and "saved" not in text.lower()
+
+
+def test_the_loss_of_a_released_species_is_no_success(browser):
+    settings = {"Domain/Shape": "point", "Model/Name": "custom", "Model/Species": "kakapo", "Time/End": 5}
+    settings |= {"Model/Rates/kakapo": "0.1 * kakapo", "Chance/Deaths/kakapo": 0.5, "Chance/Replicates": 200}
+    for name, count in (("few", 2), ("many", 20)):
+        run(Path(empty()), Path(name), settings | {"Release/Species": "kakapo", "Release/Count": count})
+    text = open_report(browser, "few", "many")
+    assert "the chance that they die out is lowest under “many”" in text and "best chance" not in text
+
+
 def test_a_tiny_chance_is_rounded_as_a_person_would(browser):
     Path("draws.csv").write_text("first\n1\n2\n3\n5\n80\n90\n100\n110\n120\n130\n140\n150\n")
     settings = {key: value for key, value in CULL.items() if key != "Goal/Minimise"}
-    settings |= {"Parameters/first": 100, "Initial/u": "first", "Goal/Maximise": "eradication(u)"}
-    best_plan(settings | {"Chance/Deaths/u": 0.3, "Chance/Replicates": 20}, "--posterior", "draws.csv")
+    settings |= {"Initial/u": "first", "Goal/Maximise": "eradication(u)"}
+    settings |= {"Chance/Deaths/u": 0.3, "Chance/Replicates": 20}
+    Path("own.prm").write_text("subsection Parameters\n set first = 100\nend\n")
+    skerry("optimise", "own.prm", "-o", "plan", "--posterior", "draws.csv", *overrides(settings))
     text = open_report(browser, "plan")
     assert "under 0.1% to " in text and "0.000" not in text
 

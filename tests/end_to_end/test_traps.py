@@ -98,10 +98,6 @@ def test_well_mixed_animals_meet_the_mean_hazard_and_too_long_a_step_is_warned_o
 def test_what_traps_cannot_do_is_warned_of():
     assert "1 of the 2 traps" in perform("check", SQUARE | traps("x,y\n2,2\n9,9\n")).stderr
     assert "no trap is set" in perform("check", SQUARE | traps("x,y,year\n2,2,7\n")).stderr
-    assert (
-        "leaves out the traps"
-        in perform("analyse", SQUARE | traps("x,y\n2,2\n") | {"Model/Rates/u": "u"}).stderr
-    )
 
 
 @pytest.mark.parametrize(

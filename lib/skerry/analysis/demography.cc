@@ -1,6 +1,7 @@
 #include <skerry/analysis/demography.h>
 
 #include <skerry/analysis/invader.h>
+#include <skerry/analysis/seasonal_growth.h>
 #include <skerry/solver/ages/usual_rates.h>
 
 #include <boost/math/tools/roots.hpp>
@@ -137,6 +138,8 @@ Demography demography(const scenario::Protocol& protocol, const solver::System& 
   } else {
     settle_stages(table, ages, own_rate, found);
   }
+  if (const auto growth = seasonal_growth(ages, rates, system.densities.front()))
+    found.growth = *growth + own_rate;
   const double all = std::accumulate(found.shares.begin(), found.shares.end(), 0.0);
   for (double& share : found.shares) share /= all;
   return found;

@@ -11,7 +11,8 @@ struct Demography {
   double generation_time = NAN;     ///< the mean age of the newborn's parents
   std::vector<double> ages = {};    ///< the starts of some ranges
   std::vector<double> shares = {};  ///< in each; empty if births keep up no stable distribution
-  bool has_seasons = false;         ///< so that the rates are means over the first year
+  /// All but `growth` are then of the rates' means over the first year.
+  bool has_seasons = false;
 };
 
 /// `aged` is its place among the protocol's Ages, and `densities` are those of the others.

@@ -7,6 +7,7 @@
 #include <Eigen/QR>
 
 #include <numeric>
+#include <set>
 
 namespace skerry::inference {
 namespace {
@@ -15,8 +16,16 @@ using Eigen::Index;
 
 /// Below this eigenvalue of the information's correlations, two unknowns correlate by over 0.998.
 constexpr double least_distinction = 0.002;
+/// More sets of such unknowns than this are reported as one.
+constexpr std::size_t most_ties = 4;
 /// A standard error above this share of the prior's has learnt little.
 constexpr double least_narrowing = 0.8;
+
+/// Two peaks are apart from this many standard errors on.
+constexpr double least_separation = 5;
+/// A peak whose log-posterior is this much lower holds little, even if it is far wider.
+constexpr double deepest_peak = 10;
+constexpr std::size_t most_modes = 6;
 
 struct Spot {
   Vector point;
@@ -26,10 +35,12 @@ struct Spot {
 
 class Settling {
  public:
-  Settling(const Target& target, Crew& crew)
+  /// Steps are limited by the widths of `priors`, which may be the target's before they were
+  /// linearised.
+  Settling(const Target& target, std::span<const Prior> priors, Crew& crew)
       : target_(target), land_(target, true), crew_(crew), size_(target.size()), widths_(size_) {
     for (Index i = 0; i < size_; ++i) {
-      const Prior& prior = target.priors[i];
+      const Prior& prior = priors[i];
       widths_[i] =
           (prior.to_search(prior.quantile(0.84)) - prior.to_search(prior.quantile(0.16))) / 2;
     }
@@ -50,6 +61,7 @@ class Settling {
       for (int step = 0; step < 6 && descend();) ++step;
       if (before - here_.loss < (target_.is_cheap ? 1e-6 : 0.02)) break;
     }
+    measure_flat_directions();
     Mode mode = describe();
     if (!has_slopes || !is_measured_) mode.gain_left = NAN;
     return mode;
@@ -112,6 +124,35 @@ class Settling {
     is_measured_ = moves.rowwise().norm().minCoeff() > 0;
     hessian_ = moves.completeOrthogonalDecomposition().solve(changes);
     hessian_ = (hessian_ + hessian_.transpose()).eval() / 2;
+  }
+
+  /// The place of a jump in a formula acts only when it passes a node, so the loss is a staircase
+  /// with no curvature. That is then taken from where it has risen by 2 on both sides, which is two
+  /// standard errors away.
+  void measure_flat_directions() {
+    const auto curvatures = crew_.map(size_, [&](std::size_t k) {
+      const auto i = static_cast<Index>(k);
+      const Numbers measured = {hessian_(i, i)};
+      if (hessian_(i, i) * widths_[i] * widths_[i] > 2) return measured;
+      double span = 0;
+      for (const double sign : {-1.0, 1.0}) {
+        const auto has_risen = [&](double step) {
+          const double loss =
+              land_(inside(here_.point + sign * step * Vector::Unit(size_, i)), nullptr);
+          return loss > here_.loss + 2 && loss < HUGE_VAL;
+        };
+        double near = 0;
+        double far = widths_[i] / 2;
+        if (!has_risen(far)) return measured;
+        for (int halving = 0; halving < 30 && far - near > 0.05 * far; ++halving) {
+          const double middle = (near + far) / 2;
+          (has_risen(middle) ? far : near) = middle;
+        }
+        span += far;
+      }
+      return Numbers{16 / (span * span)};
+    });
+    for (Index i = 0; i < size_; ++i) hessian_(i, i) = curvatures[i].front();
   }
 
   [[nodiscard]] std::vector<bool> free() const {
@@ -199,7 +240,10 @@ class Settling {
       }
       if (set.size() > 1 && std::ranges::count(sets, set) == 0) sets.push_back(std::move(set));
     }
-    return sets;
+    if (sets.size() <= most_ties) return sets;
+    std::set<std::size_t> all;
+    for (const std::vector<std::size_t>& set : sets) all.insert(set.begin(), set.end());
+    return {{all.begin(), all.end()}};
   }
 
   [[nodiscard]] Mode describe() const {
@@ -212,6 +256,7 @@ class Settling {
               {},
               Vector(size_),
               -(inside(here_.point + newton_step()) - here_.point).dot(here_.slopes) / 2,
+              false,
               {},
               {},
               ties(data)};
@@ -346,7 +391,40 @@ std::vector<Peak> climb(const Target& target, std::size_t starts, std::uint64_t 
 }
 
 Mode settle(const Target& target, const Vector& values, Crew& crew) {
-  return Settling(target, crew).from(values);
+  Mode mode = Settling(target, target.priors, crew).from(values);
+  if (mode.ties.empty() || std::ranges::all_of(target.priors, &Prior::is_logarithmic)) return mode;
+  // The search's coordinates are nearly logarithms, in which the ridge of a product is straight and
+  // that of a sum is curved. Differences along a curved ridge climb its sides, and so overstate the
+  // curvature. Of the two measurements, the wider is therefore the truer.
+  Target linear = target;
+  for (Index i = 0; i < target.size(); ++i)
+    linear.priors[i] = target.priors[i].linearised_at(mode.values[i]);
+  Mode other = Settling(linear, target.priors, crew).from(mode.values);
+  other.is_linear = true;
+  const bool is_wider = other.reach.cwiseQuotient(mode.reach).array().log().mean() > 0.05;
+  return is_wider || other.log_posterior > mode.log_posterior + 0.02 ? other : mode;
+}
+
+std::vector<Mode> separate_modes(const Target& target, const Mode& highest,
+                                 std::span<const Peak> peaks, Crew& crew) {
+  std::vector<Mode> modes = {highest};
+  const auto is_new = [&](const Vector& values) {
+    return std::ranges::all_of(modes, [&](const Mode& mode) {
+      Index k = 0;
+      return (values - mode.values).cwiseQuotient(mode.reach).cwiseAbs().maxCoeff(&k) >
+                 least_separation &&
+             mode.ties.empty() && !mode.is_uninformed[k];
+    });
+  };
+  for (const Peak& peak : peaks) {
+    if (modes.size() == most_modes ||
+        peak.log_posterior < peaks.front().log_posterior - deepest_peak)
+      break;
+    if (!is_new(peak.values)) continue;
+    Mode mode = settle(target, peak.values, crew);
+    if (is_new(mode.values)) modes.push_back(std::move(mode));
+  }
+  return modes;
 }
 
 }  // namespace skerry::inference

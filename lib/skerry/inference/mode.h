@@ -43,6 +43,8 @@ struct Mode {
   Matrix covariance;
   Vector reach;  ///< each one's standard error, or its distance from its bound that costs as much
   double gain_left = 0;  ///< in log_posterior, by Newton's method; NaN if that cannot be found
+  /// The posterior is closer to a Gaussian in the values than in the search's coordinates.
+  bool is_linear = false;
   std::vector<bool> is_on_bound;
   std::vector<bool> is_uninformed;             ///< the data hardly narrow its prior
   std::vector<std::vector<std::size_t>> ties;  ///< sets of which the data fix only a combination
@@ -50,6 +52,11 @@ struct Mode {
 
 /// Newton's method, from close by.
 Mode settle(const Target& target, const Vector& values, Crew& crew);
+
+/// `highest`, and then a few other peaks that are apart from it and could hold some of the
+/// posterior.
+std::vector<Mode> separate_modes(const Target& target, const Mode& highest,
+                                 std::span<const Peak> peaks, Crew& crew);
 
 struct Profile {
   std::vector<std::array<double, 2>> points;  ///< a value, and the best log-likelihood with it

@@ -71,11 +71,21 @@ double Prior::slope(double value) const {
          value;
 }
 
+Prior Prior::linearised_at(double value) const {
+  Prior linear = *this;
+  linear.is_linear_ = !is_logarithmic();
+  linear.centre_ = value;
+  linear.unit_ = from_search(to_search(value)).slope;
+  return linear;
+}
+
 double Prior::to_search(double value) const {
+  if (is_linear_) return (value - centre_) / unit_;
   return is_logarithmic() ? std::log(value) : std::asinh((value - centre_) / unit_);
 }
 
 Prior::Mapped Prior::from_search(double z) const {
+  if (is_linear_) return {std::clamp(centre_ + unit_ * z, low, high), unit_};
   const double value = z <= to_search(low)    ? low
                        : z >= to_search(high) ? high
                        : is_logarithmic()     ? std::exp(z)

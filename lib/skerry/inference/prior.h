@@ -43,6 +43,9 @@ class Prior {
   /// For an optimiser: a step of 1 is a large one, and the ends can be reached.
   [[nodiscard]] double to_search(double value) const;
   [[nodiscard]] Mapped from_search(double z) const;
+  /// The same prior, whose search coordinate is linear in the value, and has the same slope as this
+  /// one's at `value`. A logarithmic prior keeps its logarithm.
+  [[nodiscard]] Prior linearised_at(double value) const;
   /// For a sampler: the ends lie at infinity.
   [[nodiscard]] double to_open(double value) const;
   [[nodiscard]] Mapped from_open(double w) const;
@@ -59,6 +62,7 @@ class Prior {
   double kept_share_ = 1;
   double centre_ = 0;
   double unit_ = 1;
+  bool is_linear_ = false;
 };
 
 struct Target {

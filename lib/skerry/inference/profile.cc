@@ -80,7 +80,10 @@ class Searches {
 
 /// Pairs of a value and a log-likelihood, from the mode outwards; and last, 1 if all of them are
 /// sure. The steps aim at half a standard error each.
-Numbers walk(const Target& target, const Mode& mode, Eigen::Index i, double direction) {
+Numbers walk(Target target, const Mode& mode, Eigen::Index i, double direction) {
+  for (Eigen::Index k = 0; k < target.size() && mode.is_linear; ++k) {
+    if (k != i) target.priors[k] = target.priors[k].linearised_at(mode.values[k]);
+  }
   Searches searches(target, mode, i);
   const Landscape& land = searches.land;
   const Prior& prior = target.priors[i];

@@ -44,6 +44,21 @@ Bell bell_at(const Target& target, const Mode& mode) {
   return bell;
 }
 
+/// A bell on each mode, with equal shares until shape() has weighed them.
+Proposal proposal_for(const Target& target, std::span<const Mode> modes) {
+  const double share = 1 / static_cast<double>(modes.size());
+  Proposal proposal{{Vector::Zero(target.size()), {}}, {}, Numbers(modes.size(), share)};
+  for (const Mode& mode : modes)
+    proposal.whole.mean += share * proposal.parts.emplace_back(bell_at(target, mode)).mean;
+  Matrix covariance = Matrix::Zero(target.size(), target.size());
+  for (const Bell& bell : proposal.parts) {
+    const Vector offset = bell.mean - proposal.whole.mean;
+    covariance += share * (bell.root * bell.root.transpose() + offset * offset.transpose());
+  }
+  proposal.whole.root = covariance.llt().matrixL();
+  return proposal;
+}
+
 /// Of the first `length` points of each chain.
 Sample sample_of(const Target& target, Chains& chains, std::size_t length, Sampler sampler) {
   chains.extend_to(length);
@@ -120,15 +135,18 @@ void Bell::adapt(const std::vector<Vector>& points, const Numbers& weights, doub
   root = covariance.llt().matrixL();
 }
 
-Sample sample(const Target& target, const Mode& mode, std::optional<std::size_t> draws,
+Sample sample(const Target& target, std::span<const Mode> modes, std::optional<std::size_t> draws,
               std::uint64_t seed, Sampler sampler, Crew& crew) {
-  const Bell bell = bell_at(target, mode);
-  Proposal proposal{bell, {bell}, {1}};
-  std::vector<Vector> starts(chain_count, bell.mean);
+  Proposal proposal = proposal_for(target, sampler == Sampler::nuts ? modes.first(1) : modes);
+  std::vector<Vector> starts(chain_count, proposal.parts.front().mean);
   const bool tries_bell = target.size() <= most_for_a_bell;
   if (!tries_bell && sampler == Sampler::independence)
     throw InputError(
         "--sampler: independent proposals cannot cover more than 30 unknowns. Use nuts.");
+  if (!tries_bell && sampler == Sampler::automatic && modes.size() > 1)
+    throw InputError(
+        "the posterior has several peaks, and with over 30 unknowns no sampler can cover them all. "
+        "Choose one with the priors, or with --sampler nuts for the highest.");
   const double efficiency = tries_bell ? shape(target, proposal, starts, seed, crew) : 0;
   const std::size_t length = draws.value_or(first_draws) / chain_count;
   const auto drawn = [&](const std::unique_ptr<Chains>& chains, Sampler kind,
@@ -137,11 +155,11 @@ Sample sample(const Target& target, const Mode& mode, std::optional<std::size_t>
     return draws ? first : until_mixed(target, *chains, first, gives_up);
   };
   if (sampler == Sampler::independence ||
-      (sampler == Sampler::automatic && efficiency >= least_efficiency)) {
+      (sampler == Sampler::automatic && (efficiency >= least_efficiency || modes.size() > 1))) {
     const auto thinning =
         static_cast<std::size_t>(std::ceil((target.is_cheap ? 2 : 1) / std::max(efficiency, 0.05)));
     const auto gives_way = [&](const Sample& found) {
-      return sampler == Sampler::automatic && has_stuck(found);
+      return sampler == Sampler::automatic && modes.size() == 1 && has_stuck(found);
     };
     Sample found = drawn(independence_chains(target, proposal, starts, thinning, seed, crew),
                          Sampler::independence, gives_way);

@@ -21,8 +21,8 @@ struct Sample {
 };
 
 /// `draws` is a multiple of chain_count. With none, the chains go on until they have mixed, or have
-/// reached a limit.
-Sample sample(const Target& target, const Mode& mode, std::optional<std::size_t> draws,
+/// reached a limit. `modes` has the highest first; only independent proposals reach the others.
+Sample sample(const Target& target, std::span<const Mode> modes, std::optional<std::size_t> draws,
               std::uint64_t seed, Sampler sampler, Crew& crew);
 
 }  // namespace skerry::inference

@@ -101,24 +101,32 @@ bool varies(Expression e) { return e.depends(formula::on_position | formula::on_
 
 constexpr std::string_view coin_name = "#coin";
 
-/// For each comparison of places or times in the formulas, a variable that is 0 or 1 at random.
-/// `a < b` and `b <= a` share one, so that they still add up to 1.
+/// season() is min(floor(...) - floor(...), 1).
+bool is_season(Expression e) {
+  return e.node().op == Op::min && (e.operand(0).is(1) || e.operand(1).is(1)) &&
+         std::ranges::any_of(formula::needed_by({&e, 1}),
+                             [](Expression part) { return part.node().op == Op::floor; });
+}
+
+/// For each season or comparison of places or times in the formulas, a variable that is 0 or 1 at
+/// random. `a < b` and `b <= a` share one, so that they still add up to 1.
 std::vector<std::pair<Expression, Expression>> coins_for_conditions(
     std::span<const Expression> formulas) {
   std::vector<std::pair<Expression, Expression>> pairs;
   for (const Expression e : formula::needed_by(formulas)) {
     const Op op = e.node().op;
+    const bool has_opposite = op == Op::less || op == Op::less_equal;
     if (!varies(e) || e.depends(formula::on_state) ||
-        (op != Op::less && op != Op::less_equal && op != Op::equal))
+        (!has_opposite && op != Op::equal && !is_season(e)))
       continue;
-    const Expression opposite = op == Op::equal ? Expression()
-                                                : make(op == Op::less ? Op::less_equal : Op::less,
-                                                       e.operand(1), e.operand(0));
     if (std::ranges::count(pairs, e, &std::pair<Expression, Expression>::first) > 0) continue;
     const Expression coin = e.graph->variable(std::string(coin_name) + std::to_string(e.id),
                                               formula::on_position, true);
     pairs.emplace_back(e, coin);
-    if (op != Op::equal) pairs.emplace_back(opposite, e.constant(1) - coin);
+    if (has_opposite)
+      pairs.emplace_back(
+          make(op == Op::less ? Op::less_equal : Op::less, e.operand(1), e.operand(0)),
+          e.constant(1) - coin);
   }
   return pairs;
 }

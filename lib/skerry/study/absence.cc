@@ -106,11 +106,27 @@ std::map<int, std::vector<double>> detection_at_nodes(const mesh::Mesh& mesh,
   return detection;
 }
 
-std::vector<solver::Field> densities_at_the_end(const Setup& setup) {
+/// The densities when the run last had some of the species in the zones, given those at its End, if
+/// they are known. A Quota or a Fraction may take the last of a density, but not of the animals.
+std::vector<solver::Field> last_densities(const Setup& setup, const scenario::Survey& survey,
+                                          const std::vector<solver::Field>& at_the_end) {
+  const mesh::Mesh& part = setup.mesh().network->space.part;
+  const std::vector<bool> own_zones = scenario::zones_in(survey.devices.zones, part.zone_names());
+  const auto has_some = [&](const std::vector<solver::Field>& fields) {
+    return std::ranges::any_of(part.cells, [&](const mesh::Cell& cell) {
+      return own_zones[cell.zone] && std::ranges::any_of(survey.species, [&](std::size_t s) {
+               return std::ranges::any_of(part.corners(cell),
+                                          [&](int node) { return fields[s][node] > 1e-250; });
+             });
+    });
+  };
+  if (!at_the_end.empty() && has_some(at_the_end)) return at_the_end;
+  std::vector<solver::Field> last;
   solver::Evolution evolution = setup.evolution(setup.specify());
-  solver::State state = evolution.start();
-  while (!evolution.has_ended(state)) evolution.step(state);
-  return std::move(state.fields);
+  for (solver::State state = evolution.start();; evolution.step(state)) {
+    if (has_some(state.fields)) last = state.fields;
+    if (evolution.has_ended(state)) return last;
+  }
 }
 
 }  // namespace
@@ -160,16 +176,16 @@ void Surveys::observe(std::span<const Survivors> survivors, std::span<double> fo
 }
 
 Json Surveys::verdicts(std::span<const double> means, std::size_t replicates,
-                       std::vector<solver::Field> densities,
+                       const std::vector<solver::Field>& densities,
                        const std::map<model::SpeciesList, double>& exact) const {
   const scenario::Protocol& protocol = setup_.protocol();
-  if (densities.empty() && !lands_.empty()) densities = densities_at_the_end(setup_);
   Json list = Json::array();
   for (std::size_t k = 0; k < lands_.size(); ++k) {
     const scenario::Survey& survey = protocol.surveys[k];
     const std::vector<Home>& homes = lands_[k].homes;
     const std::vector<double> shares =
-        SurvivorMap(setup_, survey, lands_[k].zones, densities).shares_of(homes);
+        SurvivorMap(setup_, survey, lands_[k].zones, last_densities(setup_, survey, densities))
+            .shares_of(homes);
     const auto chance_of_finding_one = [&](double nights) {
       double found = 0;
       for (std::size_t h = 0; h < homes.size(); ++h)

@@ -33,7 +33,8 @@ class Surveys {
   /// the End; if they are empty, the run is made. `exact` has the chance that a lineage is gone
   /// from all the land, where that is known better than the replicates show it.
   [[nodiscard]] nlohmann::ordered_json verdicts(
-      std::span<const double> means, std::size_t replicates, std::vector<solver::Field> densities,
+      std::span<const double> means, std::size_t replicates,
+      const std::vector<solver::Field>& densities,
       const std::map<model::SpeciesList, double>& exact = {}) const;
 
  private:

@@ -100,10 +100,11 @@ std::string thresholds_text(const Json& thresholds) {
 std::string ages_text(const Json& ages) {
   std::string text;
   for (const auto& [name, entry] : ages.items()) {
-    text += fmt::format(
-        "  While {} is rare, among the others as they start, its growth rate is {}{}.\n", name,
-        figure(entry["growth_rate"]),
-        entry["seasons_averaged"] == true ? ", with the rates' means over the first year" : "");
+    text +=
+        fmt::format("  While {} is rare, among the others as they start, its growth rate is {}.\n",
+                    name, figure(entry["growth_rate"]));
+    if (entry["seasons_averaged"] == true)
+      text += "  Its other figures are for the rates' means over the first year.\n";
     if (entry["stable_ages"].is_null()) {
       text += "  Too few are born to give it a stable distribution of ages.\n";
       continue;

@@ -39,7 +39,7 @@ void find_mode(Inquiry& inquiry, const FitOptions& options, Crew& crew, const No
   estimate.failed_starts = starts - estimate.peaks.size();
   if (estimate.peaks.empty())
     throw std::runtime_error("no start could be run. Check the first guesses with `skerry run`.");
-  crew.begin("settling", "on the priors' scales", 0);
+  crew.begin("settling", "on the priors' scales, and on steps", 0);
   const auto measured = [&](const std::function<double()>& measure) {
     return crew.map(1, [&](std::size_t /*task*/) { return Numbers{measure()}; }).front().front();
   };
@@ -141,6 +141,8 @@ Findings fit_in(TaskFolder& place, Inquiry& inquiry,
 
   Estimate estimate;
   find_mode(inquiry, options, crew, notify, estimate);
+  crew.begin("settling", "on other peaks", 0);
+  estimate.modes = separate_modes(inquiry.target, estimate.mode, estimate.peaks, crew);
   world.together([&] {
     with_threads(1, [&] {
       estimate.outcome = inquiry.outcome(estimate.mode.values);
@@ -159,7 +161,7 @@ Findings fit_in(TaskFolder& place, Inquiry& inquiry,
     if (draws)
       *draws =
           (*draws + inference::chain_count - 1) / inference::chain_count * inference::chain_count;
-    estimate.sample = sample(inquiry.target, estimate.mode, draws, options.seed, sampler, crew);
+    estimate.sample = sample(inquiry.target, estimate.modes, draws, options.seed, sampler, crew);
     inference::Matrix& found = estimate.sample->draws;
     if (options.draws)
       found.conservativeResize(static_cast<Eigen::Index>(*options.draws), Eigen::NoChange);

@@ -2,6 +2,7 @@
 
 #include <skerry/chance/lines/prospects.h>
 #include <skerry/mesh/topology.h>
+#include <skerry/study/unreached_walls.h>
 
 namespace skerry::study {
 namespace {
@@ -70,13 +71,17 @@ class Founders {
       if (island.replicates > 0)
         result.map[node] = std::min(alone[node] * island.probability / island.alone, island.best);
     }
+    // The equation leaves out good and bad years and a posterior, which also change the chance.
+    const bool is_comparable =
+        setup_.protocol().chance.years.empty() && !setup_.scenario().evidence.posterior;
     for (const Island& island : islands)
       result.islands.push_back(
           {{"island", result.islands.size() + 1},
            {"area", island.area},
            {"probability", island.probability},
            {"best", island.best},
-           {"is_cramped", island.probability + 2 * island.error < ample_room * island.alone},
+           {"is_cramped",
+            is_comparable && island.probability + 2 * island.error < ample_room * island.alone},
            {"se", island.error},
            {"replicates", island.replicates}});
     return result;
@@ -162,8 +167,10 @@ class Founders {
 std::vector<FoundingChances> founding_chances(const Setup& setup, const solver::Specification& run,
                                               const model::SpeciesList& lineage, double landing,
                                               const Simulate& simulate) {
+  solver::Specification walled = run;
+  rule_out_unreached_walls(walled, lineage, setup);
   const chance::Founding branching = chance::founding_by_branching(
-      run, lineage, landing, setup.mesh().network, setup.zoned().map_variables);
+      walled, lineage, landing, setup.mesh().network, setup.zoned().map_variables);
   // The equation is solved at the best fit alone.
   const bool is_bracketed = !branching.crowded.empty() && !setup.scenario().evidence.posterior;
   const Founders founders(setup, lineage, landing, simulate);

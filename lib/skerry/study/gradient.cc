@@ -57,6 +57,30 @@ solver::State Gradient::show(std::span<const double> values, Functional& functio
       most_steps_);
 }
 
+/// The place of a jump in a formula acts only when it passes a node. The slope of such a staircase
+/// is taken over a few of its steps. Nothing if one side stays flat, or cannot be run.
+std::optional<double> Gradient::across_steps(
+    std::span<const double> values, std::size_t unknown,
+    const std::function<double(std::span<const double>)>& of, double middle, double shift) const {
+  const auto at = [&](double offset) {
+    std::vector<double> others(values.begin(), values.end());
+    others[unknown] += offset;
+    return of(others);
+  };
+  try {
+    for (; shift < question_.widths[unknown] / 4; shift *= 3) {
+      if (at(-3 * shift) == middle || at(3 * shift) == middle) continue;
+      const double slope = (at(6 * shift) - at(-6 * shift)) / (12 * shift);
+      return std::isfinite(slope) ? std::optional(slope) : std::nullopt;
+    }
+  } catch (const InputError&) {
+    return std::nullopt;
+  } catch (const std::runtime_error&) {
+    return std::nullopt;
+  }
+  return std::nullopt;
+}
+
 /// Central, or one-sided at the edge of what can be run. Where the curve through `middle` bends, as
 /// it does for a rate that decades of growth have pinned down, or a run beside it blows up, the
 /// shift is cut. NaN if neither side can be run.
@@ -85,6 +109,9 @@ double Gradient::difference(std::span<const double> values, std::size_t k,
       } else {
         ends[side] = middle ? *middle : of(values);
       }
+    }
+    if (middle && !is_exact && cuts == 0 && (ends[0] == *middle || ends[1] == *middle)) {
+      if (const auto slope = across_steps(values, k, of, *middle, shift)) return *slope;
     }
     const double bend = middle && length > shift ? std::abs(ends[0] + ends[1] - 2 * *middle) : 0;
     const bool is_straight = bend < (is_exact ? 1e-3 : 0.1) + 0.02 * std::abs(ends[1] - ends[0]);

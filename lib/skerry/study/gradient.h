@@ -58,6 +58,9 @@ class Gradient {
   [[nodiscard]] double difference(std::span<const double> values, std::size_t unknown,
                                   const std::function<double(std::span<const double>)>& of,
                                   std::optional<double> middle = {}) const;
+  [[nodiscard]] std::optional<double> across_steps(
+      std::span<const double> values, std::size_t unknown,
+      const std::function<double(std::span<const double>)>& of, double middle, double shift) const;
   double by_adjoint(std::span<const double> values, std::span<double> slopes) const;
 
   const Setup& setup_;

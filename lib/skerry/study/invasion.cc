@@ -8,6 +8,7 @@
 
 #include <skerry/analysis/standstill.h>
 #include <skerry/solver/traps/sessions.h>
+#include <skerry/study/unreached_walls.h>
 #include <deque>
 #include <utility>
 
@@ -41,6 +42,7 @@ solver::Specification without(const model::SpeciesList& lineage, const Setup& se
     if (is_member(control.species)) control.catches.clear();
   }
   run.system = setup.system({}, run.protocol);
+  rule_out_unreached_walls(run, lineage, setup);
   // A Quota takes all of a rare species that enters its zones.
   for (std::size_t c = 0; c < run.protocol.controls.size(); ++c) {
     scenario::Control& control = run.protocol.controls[c];

@@ -6,9 +6,9 @@
 
 namespace skerry::study {
 
-/// A survivor is placed as the run's densities are at the End, so it is mostly where the controls
-/// were not. If the run has none in the zones, it is anywhere with equal chance. Either way it is
-/// only on land that it can live on.
+/// A survivor is placed as the run's last densities are, so it is mostly where the controls
+/// were not. If the run never has any in the zones, it is anywhere with equal chance. Either way it
+/// is only on land that it can live on.
 class SurvivorMap {
  public:
   /// `densities` may be empty. `setup` must outlive this object.

@@ -113,20 +113,24 @@ function gainOver(run, first, lineage) {
   return [mean(own) - mean(other), Math.max(1.96 * error, 3 / Math.min(own.length, other.length))];
 }
 
-function compareChances(runs, lineage, parent) {
+function compareChances(runs, lineage, isPest, parent) {
   const entryOf = (run) => lineagesOf(run).find((entry) => entry.lineage === lineage);
   const plans = runs.filter(entryOf);
   const title = lineageTitle(plans[0], lineage);
   const chance = (run) => entryOf(run).probability;
   const cost = (run) => run.chance.cost.mean;
-  const best = [...plans].sort((a, b) => chance(b) - chance(a) || cost(a) - cost(b))[0];
-  parent.append(paragraph(chance(best) === 0 ? `${title}: no plan removes them all, in any replicate.`
-    : `${title}: “${best.name}” has the best chance of leaving none, ${perCent(chance(best))}${cost(best) > 0 ? `, at a cost of ${amount(cost(best))}` : ""}.`, "lead"));
+  const sorted = [...plans].sort((a, b) => chance(b) - chance(a) || cost(a) - cost(b));
+  const [highest, lowest] = [sorted[0], sorted.at(-1)];
+  const forPest = chance(highest) === 0 ? "no plan removes them all, in any replicate"
+    : `“${highest.name}” has the best chance of leaving none, ${perCent(chance(highest))}${cost(highest) > 0 ? `, at a cost of ${amount(cost(highest))}` : ""}`;
+  const forOther = chance(highest) === chance(lowest) ? `the chance that they die out is ${perCent(chance(lowest))} under every plan`
+    : `the chance that they die out is lowest under “${lowest.name}”, ${perCent(chance(lowest))}, and highest under “${highest.name}”, ${perCent(chance(highest))}`;
+  parent.append(paragraph(`${title}: ${isPest ? forPest : forOther}.`, "lead"));
   const row = (label, cell) => [label, ...plans.map(cell)];
   parent.append(element("div", { className: "wide" }, table(["Plan", ...plans.map((run) => run.name)], [
     row("Chance that none is left", (run) => perCent(chance(run))),
     row("Its 95% interval", (run) => entryOf(run).interval.map(perCent).join(" to ")),
-    row(`Points gained over “${plans[0].name}”`, (run, k) => {
+    row(`Points ${isPest ? "gained over" : "above"} “${plans[0].name}”`, (run, k) => {
       const [gain, margin] = gainOver(run, plans[0], lineage);
       return k === 0 ? "–" : `${signed(100 * gain)} ± ${amount(100 * margin, 2)}`;
     }),
@@ -141,11 +145,11 @@ function compareChances(runs, lineage, parent) {
     curve("", [cost(run), cost(run)], entryOf(run).interval, runs.indexOf(run))]), axis("mean cost", { beginAtZero: true }), chanceAxis("none left at the end"));
 }
 
-function showChancesCompared(runs) {
+function showChancesCompared(runs, pests) {
   const lineages = new Set(runs.flatMap(lineagesOf).map(({ lineage }) => lineage));
   if (lineages.size === 0) return;
   const parent = section("The chance");
-  lineages.forEach((lineage) => compareChances(runs, lineage, parent));
+  lineages.forEach((lineage) => compareChances(runs, lineage, pests.some(({ name }) => lineage.split("+").includes(name)), parent));
   runs.filter((run) => !run.chance).forEach((run) => parent.append(paragraph(`“${run.name}” has no replicates, and is left out here.`, "soft")));
 }
 

@@ -25,23 +25,41 @@ function signed(value) {
   return (value > 0 ? "+" : "") + amount(value);
 }
 
-/** The pests are the species that a control removes, in any of the plans. */
+/** The most that any plan removes of a species, for each animal that there is on average. */
+function pressureOn(runs, name) {
+  return Math.max(0, ...runs.filter((run) => Object.hasOwn(run.highest, name)).map((run) => {
+    const totals = run.totals.values.all[name];
+    return managed(run, "removed", name) / (totals.reduce((sum, total) => sum + total, 0) / totals.length) || 0;
+  }));
+}
+
+/** Whether the plan that leaves the fewest of a pest ends with more of another species than the plan that leaves the most. */
+function gainsWithout(runs, name, pest) {
+  const sorted = [...runs].sort((a, b) => finalTotal(a, [pest]) - finalTotal(b, [pest]));
+  return finalTotal(sorted[0], [name]) > 1.001 * finalTotal(sorted.at(-1), [name]);
+}
+
+/**
+ * The pests are the species that a control removes, in any of the plans, with the hardest pressed first. One that is taken
+ * far more lightly than that, and gains by its removal, is taken by accident.
+ */
 function pestsOf(runs, allSpecies) {
-  return allSpecies.filter(({ name }) => runs.some((run) => run.summary.management.some(({ kind, species }) => kind === "control" && species === name)));
+  const pressure = ({ name }) => pressureOn(runs, name);
+  const controlled = allSpecies.filter(({ name }) => runs.some((run) => run.summary.management.some(({ kind, species }) => kind === "control" && species === name)))
+    .sort((a, b) => pressure(b) - pressure(a));
+  return controlled.filter((species) => !(pressure(species) < pressure(controlled[0]) / 5 && gainsWithout(runs, species.name, controlled[0].name)));
 }
 
 /**
  * The species to be saved, or null if the scenario does not show which they are. They are the birds of a built-in model,
- * or else the one species that is no pest, provided that it does not fall with the pests.
+ * or else the one species that is no pest, provided that it gains when they fall.
  */
 function nativesOf(runs, allSpecies, pests) {
   const others = allSpecies.filter((species) => !pests.includes(species));
   const birds = others.filter(({ meaning }) => meaning.endsWith("birds"));
   if (birds.length > 0) return { word: "birds", names: birds.map(({ name }) => name) };
   if (others.length !== 1 || pests.length === 0) return null;
-  const byPests = [...runs].sort((a, b) => finalTotal(a, [pests[0].name]) - finalTotal(b, [pests[0].name]));
-  const [fewest, most] = [byPests[0], byPests.at(-1)].map((run) => finalTotal(run, [others[0].name]));
-  return fewest >= most ? { word: others[0].meaning, names: [others[0].name] } : null;
+  return gainsWithout(runs, others[0].name, pests[0].name) ? { word: others[0].meaning, names: [others[0].name] } : null;
 }
 
 /** Which plan ends with the fewest of one species, and which with the most. */
@@ -144,7 +162,7 @@ function showDifferences(runs) {
 async function showComparison(runs) {
   const allSpecies = [...new Map(runs.flatMap((run) => run.summary.species).map((species) => [species.name, species])).values()];
   heading(`${runs.length} plans compared`, describeRun(runs[0].summary));
-  showChancesCompared(runs);
+  showChancesCompared(runs, pestsOf(runs, allSpecies));
   showVerdict(runs, allSpecies);
   const add = panels(section("Totals"));
   for (const species of allSpecies) {

@@ -25,6 +25,9 @@ constexpr double faded = -10'000;
 /// Steps between two looks at the stiffness.
 constexpr std::uint64_t review_every = 32;
 
+/// Steps between two looks at whether the End is within reach.
+constexpr std::uint64_t pace_every = 1'000'000;
+
 /// An instant is this share of the time: a few thousand of the least steps that the clock can show.
 constexpr double instant_share = 1e-12;
 
@@ -81,11 +84,11 @@ class WellMixed : public Integrator {
         slope_(y_.size()) {}
 
   void step_towards(State& state, double stop) override {
-    if (state.steps > limits::steps) {
+    if (state.steps > limits::steps || is_stalled(state)) {
       throw std::runtime_error(
-          fmt::format("{:g} steps reached only t = {:g}. Look for a rate that switches on and off "
+          fmt::format("{} steps reached only t = {:g}. Look for a rate that switches on and off "
                       "at some density, and make it smooth; or give a larger Tolerance.",
-                      limits::steps, state.time));
+                      state.steps, state.time));
     }
     const double start = state.time;
     begin(state, stop);
@@ -145,6 +148,16 @@ class WellMixed : public Integrator {
       owner->derivative(y, slope, t);
     }
   };
+
+  /// Whether the End is more than limits::steps away at the pace of the latest steps.
+  bool is_stalled(const State& state) {
+    if (state.steps < paced_steps_ + pace_every) return false;
+    const double pace =
+        (state.time - paced_time_) / static_cast<double>(state.steps - paced_steps_);
+    paced_steps_ = state.steps;
+    paced_time_ = state.time;
+    return pace * limits::steps < protocol_.time.end - state.time;
+  }
 
   /// About the largest eigenvalue's size, by a measure that no change of units alters. An explicit
   /// step that is as long as its reciprocal is held back by stability, and not by accuracy.
@@ -319,6 +332,8 @@ class WellMixed : public Integrator {
   Vector start_;
   Vector trial_;
   double instant_ = 0;
+  std::uint64_t paced_steps_ = 0;
+  double paced_time_ = 0;
 };
 
 }  // namespace

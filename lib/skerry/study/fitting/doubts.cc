@@ -64,17 +64,17 @@ void doubt_the_mode(const Inquiry& inquiry, const Estimate& estimate, Doubts& do
     doubts.push_back(
         fmt::format("the data say little about {}, so the result there is mostly the prior.",
                     listed(uninformed)));
-  for (const inference::Peak& peak : estimate.peaks) {
+  for (const inference::Mode& other : std::span(estimate.modes).subspan(1)) {
+    if (other.log_posterior < mode.log_posterior - 3) continue;
     Eigen::Index k = 0;
-    const double distance =
-        (peak.values - mode.values).cwiseQuotient(mode.reach).cwiseAbs().maxCoeff(&k);
-    if (distance < 8 || peak.log_posterior < estimate.peaks.front().log_posterior - 3 ||
-        !mode.ties.empty() || mode.is_uninformed[k])
-      continue;
+    (other.values - mode.values).cwiseQuotient(mode.reach).cwiseAbs().maxCoeff(&k);
+    const bool are_both_drawn =
+        estimate.sample && estimate.sample->sampler == inference::Sampler::independence;
     doubts.push_back(fmt::format(
-        "another start found a fit nearly as good, with {} = {:.4g}. The errors and the draws may "
-        "cover only one of the two. Choose between them with the prior.",
-        inquiry.names[k], peak.values[k]));
+        "another start found a fit nearly as good, with {} = {:.4g}. The best fit and its errors "
+        "are of one peak alone. {}",
+        inquiry.names[k], other.values[k],
+        are_both_drawn ? "The draws cover both." : "Choose between them with the prior."));
     break;
   }
   if (!(estimate.step_error <= 2.5 * allowed_step_error))

@@ -13,6 +13,7 @@ struct Estimate {
   std::vector<inference::Peak> peaks;
   std::size_t failed_starts = 0;
   inference::Mode mode;
+  std::vector<inference::Mode> modes;  ///< that one, and any others that matter
   double log_likelihood = 0;
   double step_error = 0;
   Inquiry::Outcome outcome;  ///< at the mode
