@@ -31,8 +31,11 @@ void Progress::operator()(double done, double whole) {
   tenths_ = tenths;
   const double spent = std::chrono::duration<double>(now - *started_).count();
   const double left = done < whole ? spent * (whole - done) / (done - first_done_) : 0;
+  const auto number = [](double value, int digits) {
+    return value < 1e4 - 1 ? fmt::format("{:.{}g}", value, digits) : fmt::format("{:.0f}", value);
+  };
   const std::string count =
-      label_.empty() ? "" : fmt::format("{}{:.4g} of {:g}, ", label_, done, whole);
+      label_.empty() ? "" : fmt::format("{}{} of {}, ", label_, number(done, 4), number(whole, 6));
   const std::string line =
       fmt::format("{:3.0f}%  {}{} left", 100 * done / whole, count, duration_text(left));
   std::cerr << (on_terminal ? "\r\033[K" + line + (done < whole ? "\r" : "\n") : line + "\n")

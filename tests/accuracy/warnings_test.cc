@@ -96,7 +96,7 @@ TEST(Releases, AtAPointAreWarnedOfOnlyIfCrowdingMatters) {
   const Lines release = {"Domain/Shape=rectangle", "Domain/Extent=12, 12", "Domain/Cell size=0.25",
                          "Model/Name=logistic",    "Parameters/r=0.9",     "Parameters/K=0.55",
                          "Parameters/d_p=0.5",     "Release/Count=20",     "Release/At=6, 6",
-                         "Release/Time=0.5",       "Time/End=1.5"};
+                         "Release/Time=0.5",       "Release/Radius=0",     "Time/End=1.5"};
   const Lines warnings = finished(release).warnings();
   ASSERT_THAT(warnings, ElementsAre(HasSubstr("depends on the cell size")));
   EXPECT_THAT(finished(release + Lines{fmt::format("Release/Radius={}",

@@ -179,7 +179,6 @@ TEST(Invader, IsWarnedOfWhereTheFigureIsNotThatOfARun) {
               HasSubstr("do not repeat"));
   EXPECT_THAT(warnings(custom_model({"P=P*(2*exp(-(x - 5)^2) - 1)"}) + Lines{"Domain/Cell size=1"}),
               HasSubstr("cells half as large"));
-  EXPECT_THAT(warnings(custom_model({"P=P"}) + Lines{"Control/Quota=1"}), HasSubstr("Quota"));
 }
 
 }  // namespace

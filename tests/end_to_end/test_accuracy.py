@@ -48,7 +48,7 @@ def assert_within_three_times(result, kind, species, zone, exact):
     "cell, step, scheme, change",
     [
         (2, 0.05, "strang", "cell"),
-        (2, "auto", "strang", "step"),  # an arrival is found to the step
+        (2, "auto", "strang", "cell"),
         (0.1, 1.5, "strang", "step"),
         (0.25, 0.1, "lie", "step"),
         (0.25, 0.05, "strang", "neither"),

@@ -28,7 +28,7 @@ AGES = {
     "Ages u/Mortality": "age < 1 ? m : 0.4",
     "Parameters/d_u": "d * (1 + (age < 1))",
 }
-RELEASE = {"Release/Count": "n", "Release/At": "east, 0.6", "Release/Time": 0.3}
+RELEASE = {"Release/Count": "n", "Release/At": "east, 0.6", "Release/Time": 0.3, "Release/Radius": 0}
 
 # A circle moves in small jumps, a date changes the number of steps, and nodes cross a threshold one by one.
 LONG_SHIFTS = {"centre": 0.02, "when": 0.01, "past": 0.05}

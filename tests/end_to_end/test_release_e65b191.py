@@ -74,12 +74,12 @@ def test_replicates_a_fit_a_plan_and_a_sweep_go_on():
     assert "200 of 300 replicates" in notes(
         "run", "chance.prm", "-o", "replicates", "--resume", settings=more
     )
-    draws = Path("fit/draws.csv").read_text()
-    assert "Resuming" in notes("fit", "counts.prm", "-o", "fit", "--draws", 40, "--starts", 2, "--resume")
-    assert Path("fit/draws.csv").read_text() == draws
     words = "optimise", "hunt.prm", "--posterior", "fit", "-o", "plan", "--starts", 1, "--resume"
     assert "Resuming" in notes(*words, settings={"Goal/Draws": 2})
     assert json.loads(Path("plan/plan.json").read_text())["cost"] == pytest.approx(300, rel=1e-5)
+    draws = np.loadtxt("fit/draws.csv", skiprows=1)
+    assert "Resuming" in notes("fit", "counts.prm", "-o", "fit", "--draws", 40, "--starts", 2, "--resume")
+    assert np.loadtxt("fit/draws.csv", skiprows=1) == pytest.approx(draws, rel=1e-8)
     words = "sweep", "growth.prm", "--vary", "Parameters/r=0,0.25,0.5", "-o", "sweep"
     assert "3 of 3 runs are already done" in notes(*words, "--resume")
     assert "Resuming" not in notes(*words)

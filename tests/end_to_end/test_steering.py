@@ -184,7 +184,6 @@ def test_bad_steering_is_refused(settings, words):
     assert words in refusal("check", empty(), settings=ONE | square | settings)
 
 
-def test_a_start_on_shunned_land_is_warned_of():
-    settings = {"Domain/Shape": "rectangle", "Domain/Cell size": 0.1, "Movement u/Preference": "x > 0.5"}
-    assert "starts on land" in perform("check", settings | {"Initial/u": 1}).stderr
-    assert "starts on land" not in perform("check", settings | {"Initial/u": "x > 0.5"}).stderr
+def test_no_animal_starts_on_shunned_land():
+    settings = {"Domain/Shape": "rectangle", "Domain/Cell size": 0.1, "Movement u/Preference": "x > 0.55"}
+    assert simulate(settings | {"Initial/u": 1}).series("u") == pytest.approx([0.45, 0.45])

@@ -127,7 +127,7 @@ TEST(Scenario, TheResolvedTextReadsBackAsItself) {
   const std::string first = to_text(
       scenario::interpret(scenario::read_document(write_file("s.prm", edited("pré", "pré \\#1"))))
           .document);
-  EXPECT_THAT(first, AllOf(HasSubstr("set Scheme = strang"), HasSubstr("set Radius = 0"),
+  EXPECT_THAT(first, AllOf(HasSubstr("set Scheme = strang"), HasSubstr("set Radius = auto"),
                            HasSubstr("pré \\#1")));
   EXPECT_EQ(
       to_text(

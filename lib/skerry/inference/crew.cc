@@ -9,6 +9,8 @@
 
 #include <cstring>
 
+#include <fmt/format.h>
+
 namespace skerry::inference {
 
 Crew::Crew(Options options) : options_(std::move(options)) {
@@ -19,9 +21,13 @@ Crew::Crew(Options options) : options_(std::move(options)) {
 
 void Crew::begin(const std::string& stage, const std::string& identity, std::size_t tasks) {
   stage_ = stage;
-  identity_ = stage + "\n" + identity;
+  identity_ = stage + "\n" + identity + inputs_;
   expected_ = tasks;
   done_ = 0;
+}
+
+void Crew::depend_on(std::span<const double> inputs) {
+  inputs_ += fmt::format("\n{}", fmt::join(inputs, " "));
 }
 
 std::size_t Crew::key_of(std::size_t task) const {

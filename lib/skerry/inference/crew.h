@@ -30,6 +30,9 @@ class Crew {
   /// come, or 0 if no progress is to be shown.
   void begin(const std::string& stage, const std::string& identity, std::size_t tasks);
 
+  /// The results of all later stages are reused only if they were found from these same numbers.
+  void depend_on(std::span<const double> inputs);
+
   /// [task], on every rank. Throws Stopped if any rank is asked to stop.
   std::vector<Numbers> map(std::size_t count, const std::function<Numbers(std::size_t)>& task);
 
@@ -45,6 +48,7 @@ class Crew {
   std::optional<output::Journal> journal_;
   std::string stage_;
   std::string identity_;
+  std::string inputs_;
   std::size_t expected_ = 0;
   std::size_t done_ = 0;  ///< in this stage
 };

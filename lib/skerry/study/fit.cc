@@ -143,6 +143,10 @@ Findings fit_in(TaskFolder& place, Inquiry& inquiry,
   find_mode(inquiry, options, crew, notify, estimate);
   crew.begin("settling", "on other peaks", 0);
   estimate.modes = separate_modes(inquiry.target, estimate.mode, estimate.peaks, crew);
+  for (const inference::Mode& mode : estimate.modes) {
+    crew.depend_on(inference::packed(mode.values, {}));
+    crew.depend_on(inference::packed(mode.reach, {}));
+  }
   world.together([&] {
     with_threads(1, [&] {
       estimate.outcome = inquiry.outcome(estimate.mode.values);
