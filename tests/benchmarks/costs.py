@@ -283,7 +283,7 @@ def chance(work: Path) -> list[str]:
     backward = with_chance - seconds_for("analyse", plain, "--threads", "1")
     spent = seconds_for("run", whole, "-o", folder, "--threads", "2")
     return [
-        f"a run of densities: {run:.1f} s; the backward equation: {backward / run:.1f} runs",
+        f"a run of densities: {run:.1f} s; analyse with one replicate: {backward / run:.1f} runs",
         f"1,000 replicates: {spent:.0f} s, or {spent / run:.0f} runs",
     ]
 

@@ -56,11 +56,11 @@ class Case:
         return f"case {self.seed} on a {self.domain} with {', '.join(sorted(self.features))}"
 
     def pairs(self) -> set[Pair]:
-        return set(map(frozenset, combinations([self.domain, *self.features], 2)))
+        return {frozenset(pair) for pair in combinations([self.domain, *self.features], 2)}
 
 
 def possible_pairs() -> set[Pair]:
-    pairs = set(map(frozenset, combinations(FEATURES, 2)))
+    pairs = {frozenset(pair) for pair in combinations(FEATURES, 2)}
     return (pairs | {frozenset((domain, feature)) for domain in DOMAINS for feature in FEATURES}) - IMPOSSIBLE
 
 
@@ -82,7 +82,7 @@ def covering_cases(seed: int) -> list[Case]:
         return max(gains, key=lambda name: gains[name])
 
     while missing:
-        chosen = draw.choice(sorted(map(sorted, missing)))
+        chosen = draw.choice(sorted(sorted(pair) for pair in missing))
         if not set(chosen) & set(DOMAINS):
             chosen.append(best_of(DOMAINS, chosen))
         while len(chosen) <= FEATURES_IN_A_CASE:

@@ -45,7 +45,7 @@ def differences(what: str, found: Any, expected: Any, allowed: Any) -> Iterator[
     wrong = np.flatnonzero(~(np.abs(found - expected) <= allowed))
     if len(wrong) > 0:
         k = wrong[np.argmax(np.abs(found - expected)[wrong] / (allowed[wrong] + 1e-300))]
-        yield f"{what}: {found[k]:.6g} against {expected[k]:.6g}, where {allowed[k]:.2g} is allowed (item {k})"
+        yield f"{what}: {found[k]:.6g} against {expected[k]:.6g}, with {allowed[k]:.2g} allowed (item {k})"
 
 
 def mean_of_replicates(case: Case, folder: Path) -> Iterator[str]:
@@ -107,7 +107,8 @@ def adjoint(case: Case, folder: Path) -> Iterator[str]:
     places = [(0.4, 0.3), (0.6, 0.6), (1.3, 0.5)] if writer.dimension else [(0, 0)]
     rows = [[time, 15 + 10 * s, *writer.place(s, y)] for time in (1, END) for s, y in places]
     header = ["time", "value", "x", "y"][: len(rows[0])]
-    (folder / "counts.csv").write_text("\n".join(",".join(map(str, row)) for row in [header, *rows]) + "\n")
+    lines = [",".join(header), *(",".join(map(str, row)) for row in rows)]
+    (folder / "counts.csv").write_text("\n".join(lines) + "\n")
     settings = writer.settings | {"Observations counts/File": folder / "counts.csv", "Time/Step": 0.01}
     settings |= {"Observations counts/Expected": "P", "Observations counts/Error": "normal(5)"}
     values = np.array([settings[f"Parameters/{name}"] for name in writer.smooth])

@@ -1,8 +1,8 @@
 """Writes a case as a small scenario. All of its values are illustrative.
 
-The species P is the subject, and R is a resident that it may follow or eat. The land runs from s = 0 to s = 2,
-and a map is 1 wide. Its zones, where there are any, are `west` (s < 1/2), `pen` (1 < s < 3/2) and `closed`
-(s > 5/3).
+The species P is the subject, and R is a resident that it may follow or eat. The land runs from s = 0 to
+s = 2, and a map is 1 wide. Its zones, where there are any, are `west` (s < 1/2), `pen` (1 < s < 3/2) and
+`closed` (s > 5/3).
 """
 
 import random
@@ -36,7 +36,7 @@ class Frame:
 
 @dataclass
 class Writer:
-    """Each method adds one feature. Each feature draws its own numbers, so it is the same without the others."""
+    """Each method adds one feature, which draws its own numbers and so is the same without the others."""
 
     case: Case
     folder: Path
@@ -91,7 +91,7 @@ class Writer:
     def write_mesh(self) -> Path:
         """Uneven triangles, whose columns of nodes stay on the zones' borders."""
         draw = self.draw("mesh")
-        nodes = []
+        nodes: list[str] = []
         for i in range(COLUMNS + 1):
             for j in range(ROWS + 1):
                 x, y = self.place(i / 6, (j + draw.uniform(-0.2, 0.2) * (0 < j < ROWS)) / ROWS)

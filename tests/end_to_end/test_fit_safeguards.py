@@ -95,7 +95,8 @@ DIAGNOSTICS = """
 draws <- read.csv("fit/draws.csv")
 for (name in names(draws)) {
   chains <- matrix(draws[[name]], ncol = 4)
-  cat(format(c(posterior::rhat(chains), posterior::ess_bulk(chains), posterior::ess_tail(chains)), digits = 15), "\\n")
+  found <- c(posterior::rhat(chains), posterior::ess_bulk(chains), posterior::ess_tail(chains))
+  cat(format(found, digits = 15), "\\n")
 }
 """
 

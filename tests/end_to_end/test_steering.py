@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from conftest import refusal
 from scipy.linalg import expm
-from trials import ONE, analysis, boxes, eigenvalue, empty, moments, orders, perform, simulate
+from trials import ONE, analysis, boxes, eigenvalue, empty, moments, orders, simulate
 
 HALVES = {"west": (0, 0, 1, 0.5), "east": (1, 0, 1, 0.5)}
 SETTLED = {"Initial/u": 1, "Time/End": 60, "Time/Step": 0.5}

@@ -41,9 +41,8 @@ class Searches {
       return point.cwiseMax(low).cwiseMin(high);
     };
     const auto at = [&](const Vector& point) { return Minimum{point, land(point, nullptr)}; };
-    Minimum best = std::ranges::min(
-        {at(inside(nearby + (place - nearby[held_]) * direction_)), at(inside(nearby))}, {},
-        &Minimum::loss);
+    Minimum best = at(inside(nearby + (place - nearby[held_]) * direction_));
+    if (const Minimum unmoved = at(inside(nearby)); unmoved.loss < best.loss) best = unmoved;
     for (int round = 0; round < most_rounds && best.loss < HUGE_VAL; ++round) {
       const double before = best.loss;
       for (int step = 0; step < most_newton_steps; ++step) {
