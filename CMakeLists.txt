@@ -7,6 +7,9 @@ project(Skerry
 
 option(SKERRY_WERROR "Treat compiler warnings as errors" OFF)
 option(BUILD_TESTING "Build the tests" ON)
+# Most of the compiler's time goes into headers, which a unity build reads once for a batch of files.
+option(CMAKE_UNITY_BUILD "Compile source files in batches" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 20)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, Debug or RelWithDebInfo" FORCE)
@@ -31,7 +34,8 @@ if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE})
 endif()
 
-add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -fno-semantic-interposition -fno-math-errno)
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -fno-semantic-interposition -fno-math-errno
+  -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
 if(SKERRY_WERROR)
   add_compile_options(-Werror)
 endif()

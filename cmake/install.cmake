@@ -5,13 +5,7 @@ install(TARGETS skerry EXPORT SkerryTargets)
 install(TARGETS skerry_deal_ii EXPORT SkerryDealIITargets)
 install(TARGETS skerry_program)
 
-# skerry.h lists the library's whole interface. Every other header is internal, and may change.
-file(STRINGS lib/skerry/skerry.h public_headers REGEX "^#include")
-list(TRANSFORM public_headers REPLACE "#include <skerry/(.*)>" "\\1")
-foreach(header skerry.h deal_ii/space.h ${public_headers})
-  get_filename_component(module ${header} DIRECTORY)
-  install(FILES lib/skerry/${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/skerry/${module})
-endforeach()
+install(DIRECTORY lib/include/skerry DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 
 install(DIRECTORY examples meshes params DESTINATION ${CMAKE_INSTALL_DATADIR}/skerry)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/skerry)

@@ -6,6 +6,7 @@ find_package(GDAL REQUIRED CONFIG)
 find_package(GEOS 3.10 REQUIRED CONFIG)
 find_package(hwy REQUIRED)
 find_package(ICU REQUIRED COMPONENTS uc i18n)
+find_package(MPI REQUIRED COMPONENTS C)
 find_package(nlohmann_json REQUIRED)
 find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 find_package(PkgConfig REQUIRED)
@@ -28,7 +29,7 @@ add_library(skerry SHARED)
 add_library(Skerry::skerry ALIAS skerry)
 target_compile_features(skerry PUBLIC cxx_std_17)
 target_include_directories(skerry PUBLIC
-  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(skerry PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 target_link_options(skerry PRIVATE LINKER:--as-needed LINKER:--no-undefined LINKER:--build-id)
@@ -38,58 +39,70 @@ check_linker_flag(CXX -fuse-ld=gold SKERRY_HAS_GOLD)
 set(quick_linker $<$<BOOL:${SKERRY_HAS_GOLD}>:-fuse-ld=gold>)
 target_link_options(skerry PRIVATE ${quick_linker})
 
-# A module is a folder, with the libraries that it may use. Every source file in it is built.
+# The library's own headers, for its modules and for their tests.
+add_library(skerry_internal INTERFACE)
+target_include_directories(skerry_internal INTERFACE include src)
+target_include_directories(skerry_internal SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR})
+# Boost.Geometry includes headers that Boost itself has deprecated.
+target_compile_definitions(skerry_internal INTERFACE BOOST_ALLOW_DEPRECATED_HEADERS)
+target_link_libraries(skerry_internal INTERFACE Boost::headers fmt::fmt)
+
+# A module is a folder of src/, with the libraries that it may use. Every source file in it is built.
 function(skerry_module name)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS skerry/${name}/*.cc)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/${name}/*.cc)
   add_library(skerry_${name} OBJECT ${sources})
-  target_include_directories(skerry_${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-  target_link_libraries(skerry_${name} PRIVATE Boost::headers fmt::fmt ${ARGN})
+  target_link_libraries(skerry_${name} PRIVATE skerry_internal ${ARGN})
   target_link_libraries(skerry PRIVATE $<BUILD_INTERFACE:skerry_${name}>)
+  # Each of these files includes itself once for every instruction set, so it is compiled alone.
+  list(FILTER sources INCLUDE REGEX _simd.cc$)
+  set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
 
-skerry_module(support ICU::uc ICU::i18n TBB::tbb ${CSV_LIBRARY})
-skerry_module(formula hwy::hwy)
-skerry_module(geo GDAL::GDAL GEOS::geos_c PkgConfig::SECCOMP)
-skerry_module(model Eigen3::Eigen)
-skerry_module(mesh ${GMSH_LIBRARY})
+# The slowest come first, so that no core is idle at the end.
+skerry_module(workflows Eigen3::Eigen nlohmann_json::nlohmann_json)
+skerry_module(setup Eigen3::Eigen nlohmann_json::nlohmann_json)
+skerry_module(analysis Eigen3::Eigen)
 skerry_module(fem ${DEAL_II_TARGET_RELEASE})
+skerry_module(geo GDAL::GDAL GEOS::geos_c PkgConfig::SECCOMP)
 skerry_module(scenario nlohmann_json::nlohmann_json)
 skerry_module(solver hwy::hwy Eigen3::Eigen ${CAMD_LIBRARY})
-skerry_module(output nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::CAIRO PkgConfig::DEFLATE)
-skerry_module(analysis Eigen3::Eigen)
+skerry_module(stochastic Eigen3::Eigen)
+skerry_module(numerics Eigen3::Eigen nlohmann_json::nlohmann_json ${NLOPT_LIBRARY})
+skerry_module(output nlohmann_json::nlohmann_json PkgConfig::CAIRO)
 skerry_module(accuracy Eigen3::Eigen nlohmann_json::nlohmann_json)
-skerry_module(chance Eigen3::Eigen)
 skerry_module(adjoint)
-skerry_module(inference Eigen3::Eigen nlohmann_json::nlohmann_json ${NLOPT_LIBRARY})
+skerry_module(model Eigen3::Eigen)
+skerry_module(mesh ${GMSH_LIBRARY})
+skerry_module(formula hwy::hwy)
 skerry_module(report nlohmann_json::nlohmann_json)
-skerry_module(study Eigen3::Eigen nlohmann_json::nlohmann_json)
+skerry_module(tasks nlohmann_json::nlohmann_json)
+skerry_module(support ICU::uc ICU::i18n MPI::MPI_C OpenSSL::Crypto PkgConfig::DEFLATE TBB::tbb
+  ${CSV_LIBRARY})
 
-set_source_files_properties(skerry/solver/point/odeint_rosenbrock.cc
+target_compile_definitions(skerry_geo PRIVATE GEOS_USE_ONLY_R_API)
+set_source_files_properties(src/solver/point/odeint_rosenbrock.cc
   PROPERTIES COMPILE_OPTIONS -std=c++17)
-set_source_files_properties(skerry/support/version.cc
+set_source_files_properties(src/support/version.cc
   PROPERTIES COMPILE_DEFINITIONS SKERRY_VERSION="${PROJECT_VERSION}")
 include(${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
-skerry_embed(skerry_output view_py skerry/output/view.py)
+skerry_embed(skerry_output view_py src/output/view.py)
 skerry_embed(skerry_report chart_js ${CHART_JS})
-skerry_embed(skerry_report page_html skerry/report/page/page.html)
-skerry_embed(skerry_report page_css skerry/report/page/page.css)
+skerry_embed(skerry_report page_html src/report/page/page.html)
+skerry_embed(skerry_report page_css src/report/page/page.css)
 set(scripts common maps chance run comparison sweep fit plan main)
-list(TRANSFORM scripts REPLACE .+ skerry/report/page/\\0.js)
+list(TRANSFORM scripts REPLACE .+ src/report/page/\\0.js)
 skerry_embed(skerry_report page_js ${scripts})
 
 target_include_directories(skerry_fem SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS})
 target_include_directories(skerry_solver SYSTEM PRIVATE ${CAMD_INCLUDE_DIR})
 target_include_directories(skerry_analysis SYSTEM PRIVATE ${SPECTRA_INCLUDE_DIR})
-foreach(module chance inference study)
-  target_include_directories(skerry_${module} SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
-endforeach()
 target_compile_definitions(skerry_fem PRIVATE ${DEAL_II_USER_DEFINITIONS})
 
 # A library of its own, so that only its users need deal.II's headers, and the demo need not build it.
-add_library(skerry_deal_ii SHARED skerry/deal_ii/space.cc)
+add_library(skerry_deal_ii SHARED src/deal_ii/space.cc)
 add_library(Skerry::deal_ii ALIAS skerry_deal_ii)
 target_link_libraries(skerry_deal_ii PUBLIC skerry ${DEAL_II_TARGET_RELEASE}
-  PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json)
+  PRIVATE $<BUILD_INTERFACE:skerry_internal> Eigen3::Eigen nlohmann_json::nlohmann_json)
 target_include_directories(skerry_deal_ii SYSTEM PUBLIC ${DEAL_II_INCLUDE_DIRS})
 target_compile_definitions(skerry_deal_ii PUBLIC ${DEAL_II_USER_DEFINITIONS})
 target_link_options(skerry_deal_ii PUBLIC LINKER:--as-needed PRIVATE ${quick_linker})

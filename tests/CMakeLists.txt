@@ -12,7 +12,7 @@ add_library(skerry_fixtures STATIC tools/fixtures.cc)
 target_include_directories(skerry_fixtures PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(skerry_fixtures PRIVATE SKERRY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(skerry_fixtures
-  PUBLIC skerry GTest::gmock_main fmt::fmt hwy::hwy nlohmann_json::nlohmann_json)
+  PUBLIC skerry skerry_internal GTest::gmock_main hwy::hwy nlohmann_json::nlohmann_json)
 # The work is done in the library, and optimising the tests would triple their time to compile.
 target_compile_options(skerry_fixtures PUBLIC -O0)
 

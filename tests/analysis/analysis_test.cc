@@ -1,7 +1,7 @@
-#include <skerry/analysis/criteria.h>
-#include <skerry/analysis/design.h>
-#include <skerry/analysis/regime.h>
 #include <skerry/study/analyse.h>
+#include "analysis/criteria.h"
+#include "analysis/design.h"
+#include "analysis/regime.h"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>

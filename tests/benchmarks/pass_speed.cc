@@ -1,8 +1,8 @@
 // Times the stencil pass on given meshes, beside the memory bandwidth that a triad reaches.
-#include <skerry/mesh/msh_file.h>
-#include <skerry/solver/nodal.h>
-#include <skerry/solver/transport/stencil.h>
-#include <skerry/support/threads.h>
+#include "mesh/msh_file.h"
+#include "solver/nodal.h"
+#include "solver/transport/stencil.h"
+#include "support/threads.h"
 
 #include <fmt/format.h>
 
@@ -49,13 +49,13 @@ int main(int argc, char** argv) try {
     const solver::Field rates(solver::field_size(space), 6);
     solver::Field before(rates.size(), 1);
     solver::Field after(rates.size());
-    const solver::kernels::PassData data{stencil.starts.data(),
-                                         stencil.columns.data(),
-                                         weights.data(),
-                                         rates.data(),
-                                         nullptr,
-                                         0.1,
-                                         0.1};
+    const solver::kernels::SubstepData data{stencil.starts.data(),
+                                            stencil.columns.data(),
+                                            weights.data(),
+                                            rates.data(),
+                                            nullptr,
+                                            0.1,
+                                            0.1};
     const double seconds = best_seconds([&] {
       for_ranges(stencil.slices(), 1024, [&](std::size_t begin, std::size_t end) {
         solver::kernels::pass(data, begin, end, before.data(), after.data());

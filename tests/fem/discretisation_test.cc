@@ -1,6 +1,6 @@
-#include <skerry/fem/discretisation.h>
-#include <skerry/mesh/delaunay.h>
-#include <skerry/mesh/shapes.h>
+#include "fem/discretisation.h"
+#include "mesh/delaunay.h"
+#include "mesh/shapes.h"
 
 #include <numeric>
 

@@ -1,5 +1,5 @@
-#include <skerry/formula/binding.h>
-#include <skerry/formula/derivative.h>
+#include "formula/binding.h"
+#include "formula/derivative.h"
 
 #include "tools/fixtures.h"
 

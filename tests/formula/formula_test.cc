@@ -1,8 +1,8 @@
-#include <skerry/formula/derivative.h>
-#include <skerry/formula/functions.h>
-#include <skerry/formula/parser.h>
-#include <skerry/formula/program.h>
-#include <skerry/formula/timing.h>
+#include "formula/derivative.h"
+#include "formula/functions.h"
+#include "formula/parser.h"
+#include "formula/program.h"
+#include "formula/timing.h"
 
 #include <hwy/targets.h>
 #include <muParser.h>

@@ -1,4 +1,4 @@
-#include <skerry/geo/confinement.h>
+#include "geo/confinement.h"
 
 #include <linux/landlock.h>
 #include <sys/socket.h>

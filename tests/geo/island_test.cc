@@ -1,8 +1,8 @@
 // Outlines of our own making, one for each kind of fault that real files have.
-#include <skerry/geo/grid.h>
-#include <skerry/mesh/generate.h>
-#include <skerry/mesh/locate.h>
-#include <skerry/mesh/topology.h>
+#include "geo/grid.h"
+#include "mesh/generate.h"
+#include "mesh/locate.h"
+#include "mesh/topology.h"
 
 #include <fmt/format.h>
 

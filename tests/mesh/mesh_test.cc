@@ -1,8 +1,8 @@
-#include <skerry/mesh/delaunay.h>
-#include <skerry/mesh/locate.h>
-#include <skerry/mesh/msh_file.h>
-#include <skerry/mesh/shapes.h>
-#include <skerry/mesh/topology.h>
+#include "mesh/delaunay.h"
+#include "mesh/locate.h"
+#include "mesh/msh_file.h"
+#include "mesh/shapes.h"
+#include "mesh/topology.h"
 
 #include <numbers>
 

@@ -1,5 +1,5 @@
-#include <skerry/scenario/tables/dates_in_columns.h>
-#include <skerry/scenario/tables/numbers.h>
+#include "scenario/tables/dates_in_columns.h"
+#include "scenario/tables/numbers.h"
 
 #include "tools/fixtures.h"
 

@@ -1,5 +1,5 @@
-#include <skerry/geo/grid.h>
-#include <skerry/scenario/scenario.h>
+#include "scenario/scenario.h"
+#include "geo/grid.h"
 
 #include <boost/algorithm/string/replace.hpp>
 

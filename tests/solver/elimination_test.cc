@@ -1,5 +1,5 @@
 // Sparse elimination, on random systems of flows.
-#include <skerry/solver/elimination/factors.h>
+#include "solver/elimination/factors.h"
 
 #include <numeric>
 
@@ -12,8 +12,8 @@ using solver::EliminationTree;
 using solver::Factors;
 
 /// A grid with some of its links, so that it falls into parts of every size.
-struct Flows {
-  Flows(int side, double share, bool is_symmetric, double strength, std::mt19937& random)
+struct EdgeRates {
+  EdgeRates(int side, double share, bool is_symmetric, double strength, std::mt19937& random)
       : excess(static_cast<std::size_t>(side) * side), neighbours(excess.size()) {
     for (int k = 0; k < std::ssize(excess); ++k) {
       excess[k] = uniform(random, 0.5, 2);
@@ -31,8 +31,8 @@ struct Flows {
   }
 
   [[nodiscard]] Factors::Column columns() const {
-    return [this](int k, const Factors::Flows& flows) {
-      for (const auto& [other, to, from] : neighbours[k]) flows.add(other, to, from);
+    return [this](int k, const Factors::EdgeRates& edge_rates) {
+      for (const auto& [other, to, from] : neighbours[k]) edge_rates.add(other, to, from);
       return excess[k];
     };
   }
@@ -61,18 +61,18 @@ TEST(Elimination, SolvesEachEquationAndKeepsTheTotalHoweverStiff) {
   std::mt19937 random(1);
   for (int trial = 0; trial < 24; ++trial) {
     const bool is_symmetric = trial % 2 == 0;
-    const Flows flows(trial < 20 ? 1 + trial : 95, trial % 4 < 2 ? 0.9 : 0.35, is_symmetric,
-                      trial % 3 == 0 ? 1e30 : 3, random);
-    const EliminationTree tree(std::vector<int>(flows.excess.size()), flows.links);
+    const EdgeRates edge_rates(trial < 20 ? 1 + trial : 95, trial % 4 < 2 ? 0.9 : 0.35,
+                               is_symmetric, trial % 3 == 0 ? 1e30 : 3, random);
+    const EliminationTree tree(std::vector<int>(edge_rates.excess.size()), edge_rates.links);
     Factors factors(tree, is_symmetric);
-    factors.factorise(flows.columns());
-    std::vector<double> b(flows.excess.size());
+    factors.factorise(edge_rates.columns());
+    std::vector<double> b(edge_rates.excess.size());
     for (std::size_t k = 0; k < b.size(); k += 7) b[k] = uniform(random, 0, 1);
     const std::vector<double> x = solved(tree, factors, b);
     for (std::size_t k = 0; k < b.size(); ++k) {
       double in = b[k];
-      double out = flows.excess[k] * x[k];
-      for (const auto& [other, to, from] : flows.neighbours[k]) {
+      double out = edge_rates.excess[k] * x[k];
+      for (const auto& [other, to, from] : edge_rates.neighbours[k]) {
         in += from * x[other];
         out += to * x[k];
       }
@@ -80,24 +80,24 @@ TEST(Elimination, SolvesEachEquationAndKeepsTheTotalHoweverStiff) {
       ASSERT_NEAR(in, out, 1e-13 * in) << trial;
     }
     const double total = std::accumulate(b.begin(), b.end(), 0.0);
-    EXPECT_NEAR(std::inner_product(x.begin(), x.end(), flows.excess.begin(), 0.0), total,
+    EXPECT_NEAR(std::inner_product(x.begin(), x.end(), edge_rates.excess.begin(), 0.0), total,
                 1e-13 * total);
   }
 }
 
 TEST(Elimination, OfChangedColumnsAloneGivesTheSameBits) {
   std::mt19937 random(2);
-  Flows flows(95, 0.9, false, 10, random);
-  const EliminationTree tree(std::vector<int>(flows.excess.size()), flows.links);
+  EdgeRates edge_rates(95, 0.9, false, 10, random);
+  const EliminationTree tree(std::vector<int>(edge_rates.excess.size()), edge_rates.links);
   Factors again(tree, false);
-  again.factorise(flows.columns());
-  const std::vector<double> b(flows.excess.size(), 1);
+  again.factorise(edge_rates.columns());
+  const std::vector<double> b(edge_rates.excess.size(), 1);
   const std::vector<double> before = solved(tree, again, b);
   const std::vector<int> changed = {3, 4000, 9000};
-  for (const int k : changed) flows.excess[k] = 50;
-  again.factorise_again(flows.columns(), changed);
+  for (const int k : changed) edge_rates.excess[k] = 50;
+  again.factorise_again(edge_rates.columns(), changed);
   Factors afresh(tree, false);
-  afresh.factorise(flows.columns());
+  afresh.factorise(edge_rates.columns());
   EXPECT_EQ(solved(tree, again, b), solved(tree, afresh, b));
   EXPECT_NE(solved(tree, again, b), before);
 }

@@ -1,6 +1,6 @@
 #include <skerry/model/manual.h>
 #include <skerry/model/model.h>
-#include <skerry/solver/transport/pass_rule.h>
+#include "solver/transport/substep_rule.h"
 
 #include <fmt/format.h>
 #include <hwy/targets.h>
@@ -158,9 +158,9 @@ TEST(Barrier, ThePrintedSchemeLeaks) {
             1e-3);
 }
 
-TEST(PassRule, HasPositiveWeightsWithThePoissonMoments) {
+TEST(SubstepRule, HasPositiveWeightsWithThePoissonMoments) {
   for (int passes = 3; passes < 600; ++passes) {
-    const auto rule = solver::PassRule::with_passes(passes);
+    const auto rule = solver::SubstepRule::with_substeps(passes);
     EXPECT_GE(std::ranges::min(rule.weights), -1e-15);
     EXPECT_GT(rule.reach, passes - std::sqrt(passes) - 0.3);
     std::array<double, 3> terms =

@@ -1,5 +1,5 @@
 // No step passes over a season, a pulse or a window.
-#include <skerry/solver/stepping/schedule.h>
+#include "solver/stepping/schedule.h"
 
 #include <fmt/format.h>
 

@@ -1,5 +1,5 @@
 // Inflow, loss and lethal shores, against exact solutions.
-#include <skerry/mesh/shapes.h>
+#include "mesh/shapes.h"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -14,7 +14,7 @@ namespace {
 using std::numbers::pi;
 
 const Lines still = custom_model({"u=0"});
-const Lines square = {"Domain/Shape=rectangle", "Domain/Cell size=0.1"};
+const Lines square_island = {"Domain/Shape=rectangle", "Domain/Cell size=0.1"};
 
 double counted(const Simulation& run, const char* what, std::size_t shore = 0) {
   return nlohmann::json::parse(run.summary())["shores"][shore][what];
@@ -34,7 +34,7 @@ std::vector<double> errors_of(const Lines& settings, double steps,
 }
 
 TEST(Shore, WhatTheEdgesOrTheStepsCannotShowIsWarnedOf) {
-  const Lines west = still + square + Lines{"Shore/Boundary=west", "Time/End=1"};
+  const Lines west = still + square_island + Lines{"Shore/Boundary=west", "Time/End=1"};
   EXPECT_THAT(finished(west + Lines{"Shore/Inflow=abs(y - 0.52) < 0.015"}).warnings(),
               testing::ElementsAre(HasSubstr("about 0% of it")));
   EXPECT_THAT(finished(west + Lines{"Shore/Inflow=y^2"}).warnings(), testing::IsEmpty());
@@ -57,7 +57,7 @@ TEST(Shore, AnInflowAddsItsRateTimesTheLengthOfTheShore) {
   for (const auto& [choice, length] : lengths) {
     for (const char* how : {"Time/Step=0.01", "Time/Step=1", "Time/Step=auto", "Parameters/d_u=0",
                             "Time/Scheme=lie"}) {
-      const Simulation end = finished(still + square +
+      const Simulation end = finished(still + square_island +
                                       Lines{"Shore quay/" + choice, "Shore quay/Inflow=0.2",
                                             "Time/End=2", "Output/Every=1", "Time/Step=0.5", how});
       EXPECT_NEAR(end.total("u"), 0.4 * length, 1e-11) << choice << ", " << how;
@@ -69,7 +69,7 @@ TEST(Shore, AnInflowAddsItsRateTimesTheLengthOfTheShore) {
 
 TEST(Shore, AShortSeasonOfArrivalsIsNotSteppedOver) {
   const Simulation end =
-      finished(still + square +
+      finished(still + square_island +
                Lines{"Shore/Boundary=west", "Shore/Inflow=100*y*season(0.31, 0.32)", "Time/End=3",
                      "Time/Step=1", "Output/Every=3"});
   EXPECT_NEAR(end.total("u"), 3 * 0.5, 1e-11);
@@ -171,7 +171,7 @@ TEST(Shore, DensitiesStayPositiveAndTheBudgetCloses) {
 
 TEST(Shore, AFenceIsNoShore) {
   const Simulation end =
-      finished(still + square +
+      finished(still + square_island +
                Lines{"Zone pen/Where=abs(x - 0.5) < 0.2 && abs(y - 0.5) < 0.2", "Fence/Zone=pen",
                      "Initial/u=1", "Shore/Loss=all", "Time/End=5"});
   EXPECT_NEAR(end.total("u", "pen"), 0.16, 1e-12);
@@ -214,8 +214,9 @@ TEST(Shore, BadInputIsRefusedWithItsRemedy) {
       {{"Shore a/Inflow=1", "Shore a/Loss=all"}, "die there"},
       {{"Shore a/Inflow=1", "Domain/Shape=point"}, "a point has no shore"}};
   for (const auto& entry : cases)
-    EXPECT_THAT(refusal([&] { simulation(still + square + Lines{"Time/End=1"} + entry.first); }),
-                HasSubstr(entry.second));
+    EXPECT_THAT(
+        refusal([&] { simulation(still + square_island + Lines{"Time/End=1"} + entry.first); }),
+        HasSubstr(entry.second));
 }
 
 TEST(Shore, WarnsOfAHarbourOnALethalShoreAndOfWideCells) {

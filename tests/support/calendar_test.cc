@@ -1,5 +1,5 @@
-#include <skerry/support/calendar.h>
-#include <skerry/support/units.h>
+#include "support/calendar.h"
+#include "support/units.h"
 
 #include "tools/fixtures.h"
 

@@ -1,4 +1,4 @@
-#include <skerry/support/csv.h>
+#include "support/csv.h"
 
 #include <random>
 

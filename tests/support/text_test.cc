@@ -1,5 +1,5 @@
-#include <skerry/support/csv.h>
-#include <skerry/support/text.h>
+#include "support/text.h"
+#include "support/csv.h"
 
 #include "tools/fixtures.h"
 

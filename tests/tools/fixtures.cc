@@ -1,10 +1,10 @@
 #include "fixtures.h"
 
-#include <skerry/mesh/msh_file.h>
-#include <skerry/mesh/shapes.h>
-#include <skerry/scenario/scenario.h>
-#include <skerry/study/zoned_mesh.h>
-#include <skerry/support/text.h>
+#include "mesh/msh_file.h"
+#include "mesh/shapes.h"
+#include "scenario/scenario.h"
+#include "setup/domain/zoned_mesh.h"
+#include "support/text.h"
 
 namespace skerry::test {
 
@@ -117,7 +117,7 @@ std::string domain_of(const mesh::Mesh& mesh) {
 }
 
 std::string kerguelen_domain() {
-  static const std::string setting = domain_of(study::load_domain(
+  static const std::string setting = domain_of(setup::load_domain(
       scenario::interpret(scenario::read_document(source_file("params/kerguelen/invasion.prm")))
           .domain,
       Notes().notify));

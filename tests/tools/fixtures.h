@@ -1,9 +1,9 @@
 // What the C++ tests share.
 #pragma once
 
-#include <skerry/mesh/mesh.h>
 #include <skerry/study/simulation.h>
-#include <skerry/support/files.h>
+#include "mesh/mesh.h"
+#include "support/files.h"
 
 #include <gmock/gmock.h>
 

@@ -1,0 +1,298 @@
+#include "accuracy/patches.h"
+
+#include "accuracy/advice.h"
+#include "mesh/locate.h"
+#include "support/disjoint_sets.h"
+#include "support/text.h"
+
+#include <fmt/format.h>
+
+#include <numeric>
+#include <set>
+
+namespace skerry::accuracy {
+namespace {
+
+using formula::Expression;
+
+/// Points spread evenly within each of some cells.
+struct Interior {
+  Interior(const mesh::Mesh& mesh, std::vector<int> the_cells, double budget)
+      : cells(std::move(the_cells)) {
+    const double each = budget / static_cast<double>(cells.size());
+    hats = mesh::sample_points(
+        mesh.dimension,
+        static_cast<int>(mesh.dimension == 1 ? std::clamp(each, 1.0, 256.0)
+                                             : std::clamp(std::sqrt(each), 1.0, 8.0)));
+    for (const int c : cells) {
+      for (const auto& weights : hats) points.push_back(mesh.at(mesh.cells[c], weights));
+    }
+  }
+
+  std::vector<int> cells;
+  std::vector<std::array<double, 3>> hats;
+  std::vector<Point> points;  ///< [cell][sample]
+};
+
+/// In units of the patch's height.
+struct Patch {
+  double area = 0;    ///< of the cells that it touches
+  double volume = 0;  ///< the integral of its height above the background
+  double misfit = 0;  ///< the integral of the mesh's error
+  double cell = 0;
+  Point place = {};
+  double excess = 0;  ///< of a zone's cells over its outline
+};
+
+/// Joins the parts, one for each cell that a patch touches, and returns the largest patch whose
+/// misfit is above `most` times its volume. Slight ones together must make `least_share` of all.
+std::optional<Patch> worst_patch(const mesh::Mesh& mesh, std::span<const mesh::InterfaceLink> links,
+                                 const std::map<int, Patch>& parts, double most,
+                                 double least_share) {
+  DisjointSets joined(mesh.nodes.size());
+  for (const mesh::InterfaceLink& link : links) joined.union_set(link.nodes[0], link.nodes[1]);
+  for (const auto& entry : parts) {
+    const mesh::Cell& cell = mesh.cells[entry.first];
+    for (const int node : mesh.corners(cell)) joined.union_set(cell.nodes[0], node);
+  }
+  std::map<std::size_t, Patch> patches;
+  for (const auto& [c, part] : parts) {
+    Patch& whole = patches[joined.find_set(mesh.cells[c].nodes[0])];
+    whole = {whole.area + part.area,     whole.volume + part.volume,
+             whole.misfit + part.misfit, std::max(whole.cell, mesh.longest_side(mesh.cells[c])),
+             mesh.centre(mesh.cells[c]), whole.excess + part.excess};
+  }
+  std::optional<Patch> worst;
+  double all = 0;
+  double narrow = 0;
+  for (const auto& entry : patches) {
+    const Patch& patch = entry.second;
+    all += std::max(patch.volume, patch.misfit);
+    if (patch.misfit <= most * patch.volume && std::abs(patch.excess) <= 0.07 * patch.volume)
+      continue;
+    narrow += std::max(patch.volume, patch.misfit);
+    if (!worst || patch.misfit > worst->misfit) worst = patch;
+  }
+  return narrow >= least_share * all ? worst : std::nullopt;
+}
+
+class Inspector {
+ public:
+  Inspector(const scenario::RunConfig& config, const solver::EquationSystem& system,
+            const mesh::Mesh& mesh, std::span<const mesh::InterfaceLink> links,
+            const solver::MapVariables& map_variables, const Notify& notify)
+      : config_(config),
+        system_(system),
+        mesh_(mesh),
+        links_(links),
+        map_variables_(map_variables),
+        notify_(notify),
+        cells_of_(mesh.zones.size()),
+        zones_at_(mesh.nodes.size(), -1) {
+    for (int c = 0; c < std::ssize(mesh.cells); ++c) {
+      const int zone = mesh.cells[c].zone;
+      cells_of_[zone].push_back(c);
+      for (const int node : mesh.corners(mesh.cells[c])) {
+        if (zones_at_[node] >= 0 && zones_at_[node] != zone) {
+          borders_[node].insert({zones_at_[node], zone});
+        }
+        zones_at_[node] = zone;
+      }
+    }
+  }
+
+  void check_values() {
+    std::map<int, std::pair<const solver::TypedValue*, std::vector<int>>> values;  // parts first
+    for (std::size_t z = 0; z < system_.zones.size(); ++z) {
+      std::set<int> seen;
+      for (const solver::TypedValue& typed : system_.zones[z].typed) {
+        if (!typed.value.depends(formula::on_position) || !seen.insert(typed.value.id).second)
+          continue;
+        auto& cells =
+            values.try_emplace(typed.value.id, &typed, std::vector<int>()).first->second.second;
+        cells.insert(cells.end(), cells_of_[z].begin(), cells_of_[z].end());
+      }
+    }
+    std::set<int> warned;
+    for (auto& [id, entry] : values) {
+      const solver::TypedValue& typed = *entry.first;
+      // Noise is meant to differ from node to node.
+      if (formula::has_noise(typed.value) ||
+          std::ranges::any_of(formula::needed_by({&typed.value, 1}),
+                              [&](Expression part) { return warned.contains(part.id); }))
+        continue;
+      const auto patch = narrow_patch(typed.value, std::move(entry.second));
+      if (!patch) continue;
+      warned.insert(id);
+      notify_(fmt::format(
+          "{}: warning: this value has a patch near x = {:g}, y = {:g} that is too narrow for the "
+          "cells. {}.",
+          describe(typed.place), patch->place.x, patch->place.y, remedy(*patch)));
+    }
+  }
+
+  /// A Where takes whole cells. Returns the zones that it warned of.
+  std::set<int> check_outlines(const mesh::Sides& where) {
+    std::vector<int> all(mesh_.cells.size());
+    std::iota(all.begin(), all.end(), 0);
+    const Interior interior(mesh_, all, 3e5);
+    const std::vector<int> truth = where(interior.points);
+    std::map<int, std::map<int, Patch>> parts;  // by zone and cell
+    const std::set<int> by_formula(truth.begin(), truth.end());
+    for (std::size_t k = 0; k < truth.size(); ++k) {
+      const auto c = static_cast<int>(k / interior.hats.size());
+      const double area = mesh_.measure(mesh_.cells[c]) / static_cast<double>(interior.hats.size());
+      const int meshed = mesh_.cells[c].zone;
+      if (truth[k] >= 0) {
+        Patch& part = parts[truth[k]][c];
+        part.area = mesh_.measure(mesh_.cells[c]);
+        part.volume += area;
+        part.misfit += truth[k] != meshed ? area : 0;
+        part.excess -= truth[k] != meshed ? area : 0;
+      }
+      if (truth[k] == meshed || !by_formula.contains(meshed)) continue;
+      parts[meshed][c].area = mesh_.measure(mesh_.cells[c]);
+      parts[meshed][c].misfit += area;
+      parts[meshed][c].excess += area;
+    }
+    std::set<int> warned;
+    for (const auto& [zone, own] : parts) {
+      const auto patch = worst_patch(mesh_, links_, own, 0.2, 0.01);
+      if (!patch) continue;
+      warned.insert(zone);
+      const double finer = 3;  // an area must be closer than a profile
+      notify_(fmt::format(
+          "Warning: the zone {} is too narrow near x = {:g}, y = {:g} for whole cells to follow "
+          "its "
+          "outline. {}.",
+          quote(mesh_.zones[zone].name), patch->place.x, patch->place.y, remedy(*patch, finer)));
+    }
+    return warned;
+  }
+
+  /// Nodes on a zone's border take the mean of both sides, so a zone needs nodes of its own.
+  void check_width(int zone) {
+    double area = 0;
+    double on_border = 0;
+    double side = 0;
+    std::set<int> beside;
+    for (const int c : cells_of_[zone]) {
+      const double measure = mesh_.measure(mesh_.cells[c]);
+      area += measure;
+      side += measure * mesh_.longest_side(mesh_.cells[c]);
+      for (const int node : mesh_.corners(mesh_.cells[c])) {
+        const auto found = borders_.find(node);
+        if (found == borders_.end()) continue;
+        on_border += measure / (mesh_.dimension + 1);
+        beside.insert(found->second.begin(), found->second.end());
+      }
+    }
+    if (on_border < 0.4 * area) return;  // more than two cells wide
+    // On a Shape the zone is a Where, whose area must come out right as well.
+    const double cell = side / area / (mesh_.dimension == 2 ? 1.2 : 1);
+    const Point place = mesh_.centre(mesh_.cells[cells_of_[zone].front()]);
+    for (std::size_t s = 0; s < system_.species(); ++s) {
+      const double own = rare_growth(zone, s, place);
+      const double d = value_at(system_.zones[zone].diffusivity[s], place);
+      // A barrier absorbs at its edge, however narrow; a weak contrast bends no profile.
+      if (!std::isfinite(own) || std::ranges::none_of(beside, [&](int other) {
+            return cell * cell * std::abs(own - rare_growth(other, s, place)) > d;
+          }))
+        continue;
+      return notify_(fmt::format(
+          "Warning: the zone {} is at most two cells wide, too narrow to show how {} "
+          "fares in it. {}.",
+          quote(mesh_.zones[zone].name), config_.model().species[s].name,
+          smaller_cells(config_, cell * area / on_border / (config_.has_coast() ? 5 : 15))));
+    }
+  }
+
+ private:
+  [[nodiscard]] double value_at(Expression e, Point place) const {
+    return solver::at_time(solver::at_point(e, place, map_variables_), 0).node().value;
+  }
+
+  /// Among the other species' initial densities; -infinity where the zone has no room for it.
+  [[nodiscard]] double rare_growth(int zone, std::size_t s, Point place) const {
+    const solver::ZoneSystem& equations = system_.zones[zone];
+    if (equations.lethal[s].is(1)) return -HUGE_VAL;
+    std::vector<std::pair<Expression, Expression>> state;
+    for (std::size_t k = 0; k < system_.species(); ++k)
+      state.emplace_back(system_.densities[k],
+                         k == s ? system_.graph->constant(0) : equations.initial[k]);
+    return value_at(substitute(equations.kinetics[s].growth, state), place);
+  }
+
+  [[nodiscard]] std::string remedy(const Patch& patch, double finer = 1) const {
+    const double filled = std::clamp(patch.volume / patch.area, 1e-3, 1.0);
+    return smaller_cells(config_, patch.cell * filled / (mesh_.dimension == 2 ? 4.2 : 3) / finer);
+  }
+
+  /// Holds the formula inside the cells against the line between their nodes.
+  [[nodiscard]] std::optional<Patch> narrow_patch(Expression value, std::vector<int> cells) const {
+    const bool is_cheap =
+        std::ranges::all_of(formula::variables_in({&value, 1}, formula::on_position),
+                            [](Expression e) { return e.node().name.size() == 1; });
+    const Interior interior(mesh_, std::move(cells), is_cheap ? 3e5 : 2e4);
+    const double time = value.depends(formula::on_time) ? 0.618 * config_.time.end : 0;
+    const std::vector<double> inside =
+        solver::evaluate(value, interior.points, map_variables_, time);
+    const std::vector<double> at_nodes = solver::evaluate(value, mesh_.nodes, map_variables_, time);
+    if (!std::ranges::all_of(inside, [](double v) { return std::isfinite(v); }))
+      return std::nullopt;
+    std::vector<double> sorted = inside;
+    std::ranges::nth_element(sorted, sorted.begin() + std::ssize(sorted) / 2);
+    const double background = sorted[sorted.size() / 2];
+    const auto [low, high] = std::ranges::minmax(inside);
+    const double height = std::max(high - background, background - low);
+    if (!(height > 0.2 * std::max(high, -low))) return std::nullopt;
+
+    std::map<int, Patch> parts;
+    const std::size_t samples = interior.hats.size();
+    for (std::size_t k = 0; k < interior.cells.size(); ++k) {
+      const mesh::Cell& cell = mesh_.cells[interior.cells[k]];
+      Patch part{mesh_.measure(cell)};
+      double highest = 0;
+      for (std::size_t i = 0; i < samples; ++i) {
+        double line = 0;
+        for (int n = 0; n <= mesh_.dimension; ++n)
+          line += interior.hats[i][n] * at_nodes[cell.nodes[n]];
+        const double truth = inside[k * samples + i];
+        const double weight = part.area / (height * static_cast<double>(samples));
+        part.volume += weight * std::abs(truth - background);
+        part.misfit += weight * std::abs(truth - line);
+        highest = std::max({highest, std::abs(truth - background), std::abs(line - background)});
+      }
+      if (highest > height / 4) parts[interior.cells[k]] = part;
+    }
+    // A map always has specks.
+    return worst_patch(mesh_, links_, parts, 0.4, is_cheap ? 0.01 : 0.1);
+  }
+
+  const scenario::RunConfig& config_;
+  const solver::EquationSystem& system_;
+  const mesh::Mesh& mesh_;
+  std::span<const mesh::InterfaceLink> links_;
+  const solver::MapVariables& map_variables_;
+  const Notify& notify_;
+  std::vector<std::vector<int>> cells_of_;  ///< [zone]
+  std::vector<int> zones_at_;               ///< [node] one of them
+  std::map<int, std::set<int>> borders_;    ///< the zones at each node that has several
+};
+
+}  // namespace
+
+void warn_of_narrow_patches(const scenario::RunConfig& config, const solver::EquationSystem& system,
+                            const mesh::Mesh& mesh, std::span<const mesh::InterfaceLink> links,
+                            const solver::MapVariables& map_variables, const mesh::Sides& where,
+                            const Notify& notify) {
+  if (mesh.dimension == 0) return;
+  Inspector inspector(config, system, mesh, links, map_variables, notify);
+  inspector.check_values();
+  const std::set<int> warned = where ? inspector.check_outlines(where) : std::set<int>();
+  for (int zone = 0; zone < std::ssize(mesh.zones); ++zone) {
+    if (!warned.contains(zone)) inspector.check_width(zone);
+  }
+}
+
+}  // namespace skerry::accuracy

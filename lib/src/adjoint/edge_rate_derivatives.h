@@ -1,0 +1,51 @@
+// The transpose of solver::Conductance.
+#pragma once
+
+#include "adjoint/costate.h"
+#include "solver/transport/conductance.h"
+
+namespace skerry::adjoint {
+
+/// For the animals of one field and band of ages.
+class EdgeRateDerivatives {
+ public:
+  EdgeRateDerivatives(const Context& context, std::size_t field, std::size_t band);
+
+  /// Whether the flows depend on other fields, and whether on those or on any unknown.
+  [[nodiscard]] bool reads_fields() const { return follows_potential_ || !attractants_.empty(); }
+  [[nodiscard]] bool is_needed() const;
+
+  /// From `by_arc`, the slopes by the flows that were made of `making` and `fields`. Adds to
+  /// `by_field`; the unknowns' share is dropped unless it `counts`.
+  void apply(std::span<const double> by_arc, const solver::EdgeRateTerms& making, double time,
+             const std::vector<Field>& fields, std::vector<Field>& by_field, bool counts);
+
+  void finish(Derivatives& derivatives);
+
+ private:
+  /// Slopes by the parts of the flows.
+  struct Parts {
+    Field conductances;  ///< [edge], like the next two
+    Field drifts;
+    Field pulls;
+    Field preferences;  ///< [node]
+  };
+
+  [[nodiscard]] Parts parts_of(std::span<const double> by_arc,
+                               const solver::EdgeRateTerms& making) const;
+  void apply_taxis(const Parts& parts, double time, const std::vector<Field>& fields,
+                   std::vector<Field>& by_field, bool counts);
+
+  const Context& context_;
+  const fem::Discretisation& space_;
+  bool follows_potential_;
+  std::vector<std::size_t> attractants_;
+  Field weights_;                           ///< [edge]
+  std::vector<Point> bearings_;             ///< [edge]; empty unless an unknown is in the Drift
+  Pullback on_edges_;                       ///< the diffusivity, and the drift east and north
+  Pullback on_nodes_;                       ///< the preference, and the rate of each jump
+  std::optional<Pointwise> sensitivities_;  ///< the diffusivity, and each sensitivity
+  std::optional<Pullback> by_sensitivities_;
+};
+
+}  // namespace skerry::adjoint

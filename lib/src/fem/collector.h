@@ -1,0 +1,47 @@
+#pragma once
+
+#include "fem/discretisation.h"
+#include "fem/partition.h"
+
+namespace skerry::fem {
+
+/// Sums the cells' integrals by node, by edge and by zone, as distribute_local_to_global() would
+/// into a matrix. Nodes are given by their numbers in the whole mesh, and zones by their ids.
+class Collector {
+ public:
+  /// The arguments must outlive this object.
+  Collector(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline, NodeLayout layout,
+            const Communicator& communicator);
+
+  /// For the cells that this rank owns.
+  void add_cell(int material_id, std::span<const int> nodes);
+  /// These three are for every cell that touches an owned node.
+  void add_mass(int material_id, std::span<const int> nodes, std::span<const double> mass);
+  /// `matrix` is [row][column].
+  void add_diffusion(int material_id, std::span<const int> nodes, std::span<const double> matrix);
+  void add_shore(int facet, std::span<const int> nodes, std::span<const double> widths);
+
+  Discretisation finish(const std::vector<mesh::InterfaceLink>& links) &&;
+
+ private:
+  /// Where the last contribution to a node or an edge went.
+  struct Entry {
+    int zone;
+    int position;
+  };
+
+  /// Of two of this rank's nodes; -1 if it owns neither.
+  int edge_between(int a, int b);
+
+  const mesh::Mesh& mesh_;
+  const mesh::Shoreline& shoreline_;
+  std::vector<int> local_of_;
+  std::map<int, int> zone_of_;  ///< by id
+  Discretisation result_;
+  std::vector<Entry> last_share_;
+  std::vector<Entry> last_coupling_;
+  std::vector<int> first_edge_;  ///< with next_edge_, a list of the edges that start at each node
+  std::vector<int> next_edge_;
+};
+
+}  // namespace skerry::fem

@@ -1,0 +1,49 @@
+// From GIS files to an outline that is ready to mesh.
+#pragma once
+
+#include "geo/crs.h"
+#include "geo/island_request.h"
+#include "geo/nearest.h"
+#include "geo/planar_map.h"
+
+namespace skerry::geo {
+
+class Survey;
+
+/// The wanted length of a triangle's side, by place.
+class CellSizes {
+ public:
+  explicit CellSizes(double usual = 1) : usual_(usual) {}
+
+  /// Asks for `size` along `lines`. Away from them the size grows by 0.3 km for each km.
+  void refine_along(std::vector<Segment> lines, double size);
+  void refine_zone(int zone, double size) { by_zone_.emplace_back(zone, size); }
+
+  [[nodiscard]] double at(Point p, int zone = water) const;
+  [[nodiscard]] double usual() const { return usual_; }
+
+ private:
+  double usual_;
+  std::vector<std::pair<SegmentIndex, double>> by_line_;
+  std::vector<std::pair<int, double>> by_zone_;
+};
+
+/// Lengths are in kilometres.
+struct Island {
+  PlanarMap map;
+  std::vector<std::string> zones;  ///< only those that have land
+  CellSizes sizes;
+  std::optional<Crs> crs;  ///< none for a local grid
+  FileDefaults file_defaults;
+  std::string rest;  ///< the name of the land in no zone
+  std::shared_ptr<const Survey> survey;
+  std::vector<Point> repairs;  ///< where an islet, a pond, a crack or a point of contact went
+};
+
+/// Reports what it assumes, repairs and drops.
+Island prepare_island(const IslandRequest& request, const Notify& notify);
+
+/// Refuses a size that would make more than limits::cells.
+void require_cell_count(double cells, const Setting& size);
+
+}  // namespace skerry::geo

@@ -1,0 +1,29 @@
+// A raster file that GDAL has opened.
+#pragma once
+
+#include "geo/gdal_session.h"
+#include "geo/netcdf_variable.h"
+
+namespace skerry::geo {
+
+/// Only inside read_gis_file.
+class RasterDataset {
+ public:
+  /// Takes the first of `choices` if it names a variable.
+  RasterDataset(const fs::path& file, std::vector<std::string>& choices, GdalSession& session);
+
+  [[nodiscard]] RasterHead head() const;
+  [[nodiscard]] BandDates dates() const;
+  /// The bands that the request and the remaining `choices` ask for, counted from 0.
+  [[nodiscard]] std::vector<int> choose_bands(const RasterRequest& request,
+                                              const std::vector<std::string>& choices,
+                                              const Notify& notify) const;
+  [[nodiscard]] RawBand read(int band, const PixelWindow& window) const;
+
+ private:
+  fs::path file_;
+  GDALDatasetUniquePtr dataset_;
+  std::optional<NetcdfVariable> netcdf_;
+};
+
+}  // namespace skerry::geo

@@ -1,0 +1,26 @@
+#include "geo/raster_stack.h"
+
+#include "geo/ascii_grid.h"
+#include "geo/gis_file.h"
+#include "geo/raster_dataset.h"
+
+namespace skerry::geo {
+
+BandDates read_band_dates(RasterRequest request) {
+  if (is_ascii_grid(request.file)) return {1};
+  const Notify ignore = [](const std::string&) {};
+  BandDates dates;
+  request.bands = {0};
+  blame({request.file.string()}, [&] {
+    read_gis_file(request.file, ignore, [&](GdalSession& session, const Notify&) {
+      const RasterDataset dataset(request.file, request.choices, session);
+      // These two refuse a chosen band, and a grid that has no place.
+      std::ignore = dataset.choose_bands(request, request.choices, ignore);
+      std::ignore = dataset.head();
+      dates = dataset.dates();
+    });
+  });
+  return dates;
+}
+
+}  // namespace skerry::geo

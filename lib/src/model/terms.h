@@ -1,0 +1,48 @@
+// Rates taken apart into terms, so that one species' gain can be matched with another's loss.
+// Terms are compared by their values at scattered points, so it does not matter how each is spelt.
+#pragma once
+
+#include "formula/program.h"
+#include "model/gains.h"
+
+namespace skerry::model {
+
+using formula::Expression;
+
+/// coefficient x factor, where only the factor depends on the densities.
+struct RateTerm {
+  Expression coefficient;
+  Expression factor;
+};
+
+/// Terms that sum to `rate`, with products of sums multiplied out.
+std::vector<RateTerm> terms_of(Expression rate);
+
+using Samples = std::array<double, formula::block_size>;
+
+/// Some formulas at fixed points, scattered over densities, places and times. A condition that is
+/// met at none of the points, such as a small patch or a short season, is put down as true at half
+/// of them, so that the terms which it switches on can still be compared.
+class Scatter {
+ public:
+  Scatter(std::vector<Expression> formulas, std::span<const Expression> densities,
+          const Extent& extent);
+
+  /// [formula] The values with the species in `rare` at `rarity` times their usual densities.
+  [[nodiscard]] std::vector<Samples> values(const std::vector<std::size_t>& rare = {}) const;
+
+  static constexpr double rarity = 1e-30;
+
+ private:
+  void compile(std::span<const Expression> formulas, std::span<const Expression> densities,
+               const Extent& extent);
+
+  std::size_t count_;
+  std::vector<double> inputs_;  ///< [species, then time and position variables][point]
+  formula::Program program_;
+};
+
+/// c, if a = c b at every point and c is not 0.
+std::optional<double> ratio_between(const Samples& a, const Samples& b);
+
+}  // namespace skerry::model

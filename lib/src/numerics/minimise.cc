@@ -1,0 +1,95 @@
+#include "numerics/minimise.h"
+
+#include <nlopt.h>
+
+#include <memory>
+
+namespace skerry::numerics {
+namespace {
+
+/// One call of NLopt. SLSQP begins with a Hessian of 1, so the loss is scaled for a first step of
+/// about that length.
+struct Round {
+  Round(const Loss& its_loss, const Vector& start) : loss(its_loss), known_at(start) {
+    best.point = start;
+  }
+
+  static double call(unsigned size, const double* point, double* derivatives, void* data) {
+    auto& round = *static_cast<Round*>(data);
+    const Vector at = Eigen::Map<const Vector>(point, size);
+    Vector found = Vector::Zero(size);
+    double value = HUGE_VAL;
+    try {
+      if (!round.failure && at.allFinite())
+        value = round.evaluate(at, derivatives != nullptr ? &found : nullptr);
+    } catch (...) {  // none may pass through C
+      round.failure = std::current_exception();
+      nlopt_force_stop(round.optimiser);
+    }
+    if (derivatives != nullptr) Eigen::Map<Vector>(derivatives, size) = found / round.scale;
+    return value / round.scale;
+  }
+
+  double evaluate(const Vector& at, Vector* derivatives) {
+    if (at == known_at && known_derivatives.size() > 0) {
+      if (derivatives != nullptr) *derivatives = known_derivatives;
+      return known_value;
+    }
+    ++trials;
+    const double value = loss(at, derivatives);
+    if (value < best.loss) best = {at, value};
+    if (!std::isfinite(value) || (derivatives != nullptr && !derivatives->allFinite())) {
+      if (derivatives != nullptr) derivatives->setZero();
+      return HUGE_VAL;
+    }
+    if (derivatives != nullptr)
+      std::tie(known_at, known_value, known_derivatives) = std::tie(at, value, *derivatives);
+    return value;
+  }
+
+  const Loss& loss;
+  Minimum best;
+  Vector known_at;
+  double known_value = 0;
+  Vector known_derivatives = {};
+  int trials = 0;
+  double scale = 1;
+  nlopt_opt optimiser = nullptr;
+  std::exception_ptr failure = {};
+};
+
+}  // namespace
+
+Minimum minimise(const Loss& loss, const Vector& start, const Vector& low, const Vector& high,
+                 double tolerance, int most_trials) {
+  const Vector first = start.cwiseMax(low).cwiseMin(high);
+  Round round(loss, first);
+  while (round.trials < most_trials) {
+    Vector point = round.best.point;
+    Vector derivatives(point.size());
+    const double before = round.evaluate(point, &derivatives);
+    if (before == HUGE_VAL) break;
+    round.scale =
+        std::max(((point - derivatives).cwiseMax(low).cwiseMin(high).array() == point.array())
+                     .select(0, derivatives.array().abs())
+                     .maxCoeff(),
+                 1e-300);
+    if (round.scale == 1e-300) break;
+    const std::unique_ptr<nlopt_opt_s, void (*)(nlopt_opt)> optimiser(
+        nlopt_create(NLOPT_LD_SLSQP, static_cast<unsigned>(point.size())), nlopt_destroy);
+    round.optimiser = optimiser.get();
+    nlopt_set_min_objective(round.optimiser, Round::call, &round);
+    nlopt_set_lower_bounds(round.optimiser, low.data());
+    nlopt_set_upper_bounds(round.optimiser, high.data());
+    nlopt_set_ftol_abs(round.optimiser, tolerance / 10 / round.scale);
+    nlopt_set_maxeval(round.optimiser, std::max(most_trials - round.trials, 1));
+    double value = 0;
+    nlopt_optimize(round.optimiser, point.data(), &value);  // however it ends, the best is kept
+    if (round.failure) std::rethrow_exception(round.failure);
+    if (round.best.loss > before - tolerance) break;
+  }
+  round.best.has_run_out = round.trials >= most_trials;
+  return round.best;
+}
+
+}  // namespace skerry::numerics

@@ -1,0 +1,251 @@
+#include "output/census.h"
+
+#include "solver/evolution.h"
+#include "support/table.h"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include <numeric>
+#include "solver/jumps/jumping.h"
+
+namespace skerry::output {
+
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Fate, initial, peak, latest, present, ever_present, arrival,
+                                   extinction)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Census::History, highest_density, highest_mean, released, low,
+                                   low_time, survived_low, survived_time)
+
+namespace {
+
+/// The one whose threshold would stop the lineage: the adults, or the infectious.
+std::size_t breeder_of(const model::SpeciesList& lineage, const solver::EquationSystem& system) {
+  for (const solver::ZoneSystem& zone : system.zones) {
+    for (const model::Gain& gain : zone.gains) {
+      const auto agent = std::ranges::find_first_of(gain.agents, lineage);
+      if (agent != gain.agents.end() && std::ranges::count(lineage, gain.to) > 0) return *agent;
+    }
+  }
+  return lineage.back();
+}
+
+/// Whether animals have been put on the island, or have come over any shore. Collective.
+bool is_released_on(const solver::DiscreteProblem& problem, const solver::State& state,
+                    std::size_t species, std::size_t island) {
+  const std::vector<fem::Share>& own = problem.islands.shares[island];
+  bool is_there = false;
+  for (std::size_t r = 0; r < problem.config.releases.size(); ++r) {
+    const scenario::Release& release = problem.config.releases[r];
+    if (release.species != species || release.time > state.time * (1 + 1e-9) || release.count == 0)
+      continue;
+    for (const auto& entry : problem.supports.releases[r])
+      is_there = is_there || std::ranges::binary_search(own, entry.first, {}, &fem::Share::node);
+  }
+  return problem.space->communicator.any(is_there) ||
+         solver::over_shores(state.arrived, problem.config, species) > 0;
+}
+
+}  // namespace
+
+Census::Census(const solver::DiscreteProblem& problem)
+    : Census(problem, problem.space->shares, problem.space->part.zone_names(),
+             problem.space->zone_areas) {
+  if (problem.config.jumps.empty()) return;
+  std::vector<std::string> numbers;
+  while (numbers.size() < problem.islands.areas.size())
+    numbers.push_back(std::to_string(numbers.size() + 1));
+  islands_.reset(new Census(problem, problem.islands.shares, numbers, problem.islands.areas));
+  founders_.assign(fates_.size(), std::vector<double>(numbers.size(), NAN));
+}
+
+Census::Census(const solver::DiscreteProblem& problem,
+               std::span<const std::vector<fem::Share>> regions, std::vector<std::string> names,
+               std::vector<double> areas)
+    : problem_(problem),
+      regions_(regions),
+      zone_names_(std::move(names)),
+      areas_(std::move(areas)),
+      fates_(problem.system.species(), std::vector<Fate>(areas_.size() + 1)),
+      margins_(fates_.size(), std::vector<double>(areas_.size() + 1)),
+      histories_(fates_.size()),
+      kin_(fates_.size()) {
+  const solver::EquationSystem& system = problem.system;
+  for (const model::SpeciesList& lineage : system.lineages) {
+    if (system.can_multiply(lineage))
+      kin_[breeder_of(lineage, system)] = system.kin(lineage).value_or(model::SpeciesList());
+  }
+  zone_names_.emplace_back("all");
+  areas_.push_back(std::accumulate(areas_.begin(), areas_.end(), 0.0));
+}
+
+double Census::chosen_presence(std::size_t species) const {
+  return problem_.config.output.presence[species];
+}
+
+double Census::presence_density(std::size_t species) const {
+  for (const double chosen : {chosen_presence(species), problem_.config.thresholds[species]}) {
+    if (chosen > 0) return chosen;
+  }
+  return std::max(1e-3 * histories_[species].highest_density, 1e-300);
+}
+
+double Census::margin_of(const solver::State& state, std::size_t species, std::size_t zone) const {
+  const solver::Total& total = totals_[species][zone];
+  if (chosen_presence(species) > 0) return total.max / chosen_presence(species);
+  if (problem_.space->part.dimension == 0) {
+    // Totals flush subnormal numbers to 0, but the logarithm shows a species that is still there.
+    return total.sum > 0 || state.is_faint(species) ? HUGE_VAL : 0;
+  }
+  if (problem_.space->part.crs) return total.sum / (1 - 1e-9);
+  // With no unit of density, the species' own highest mean is the measure.
+  if (zone + 1 == areas_.size()) return std::ranges::max(std::span(margins_[species]).first(zone));
+  if (total.sum == 0) return 0;
+  return total.sum / areas_[zone] / histories_[species].highest_mean /
+         (fates_[species][zone].present ? 1e-9 : 1e-3);
+}
+
+void Census::update_history(const solver::State& state, std::size_t species) {
+  History& history = histories_[species];
+  const solver::Total& whole = totals_[species].back();
+  history.highest_density = std::max(history.highest_density, whole.max);
+  for (std::size_t z = 0; z < areas_.size(); ++z)
+    history.highest_mean = std::max(history.highest_mean, totals_[species][z].sum / areas_[z]);
+  double family = 0;
+  double released = 0;
+  for (const std::size_t s : kin_[species]) {
+    family += totals_[s].back().sum;
+    released += state.released[s] + solver::over_shores(state.arrived, problem_.config, s);
+  }
+  if (released != history.released) history.low = HUGE_VAL;  // a release is no recovery
+  history.released = released;
+  if (family > 0 && family < std::min(history.low, 1 - 1e-9)) {
+    history.low = family;
+    history.low_time = state.time;
+  }
+  if (family >= 2 && history.low < history.survived_low) {
+    history.survived_low = history.low;
+    history.survived_time = history.low_time;
+  }
+}
+
+void Census::observe(const solver::State& state) {
+  const auto densities = std::span(state.fields).first(fates_.size());
+  if (problem_.space->part.dimension == 0) {
+    solver::find_point_totals(densities, totals_);
+  } else {
+    totals_ = solver::region_totals(*problem_.space, regions_, densities);
+  }
+  for (std::size_t s = 0; s < fates_.size(); ++s) {
+    if (!std::isfinite(totals_[s].back().sum)) {
+      throw std::runtime_error(fmt::format(
+          "by t = {:g} the density of {} has overflowed or is not a number. Check that its "
+          "rate limits its growth, and takes no root or logarithm of a negative number.",
+          state.time, problem_.config.model().species[s].name));
+    }
+    update_history(state, s);
+    for (std::size_t z = 0; z < areas_.size(); ++z) {
+      Fate& fate = fates_[s][z];
+      margins_[s][z] = margin_of(state, s, z);
+      const bool present = margins_[s][z] >= 1;
+      fate.latest = totals_[s][z].sum;
+      fate.peak = std::max(fate.peak, fate.latest);
+      if (state.steps == 0) fate.initial = fate.latest;
+      if (present && !fate.ever_present && state.steps > 0) fate.arrival = state.time;
+      if (present != fate.present) fate.extinction = present ? NAN : state.time;
+      fate.present = present;
+      fate.ever_present = fate.ever_present || present;
+    }
+  }
+  if (islands_) observe_islands(state);
+}
+
+void Census::observe_islands(const solver::State& state) {
+  const std::vector<std::vector<Fate>> before = islands_->fates_;
+  islands_->observe(state);
+  for (std::size_t s = 0; s < founders_.size(); ++s) {
+    for (std::size_t k = 0; k < founders_[s].size() && problem_.config.has_jumps(s); ++k) {
+      if (std::isnan(before[s][k].arrival) && !std::isnan(islands_->fates_[s][k].arrival) &&
+          !is_released_on(problem_, state, s, k))
+        founders_[s][k] = solver::immigrants(problem_, state, s, static_cast<int>(k));
+    }
+  }
+}
+
+std::optional<std::string> Census::warning_of_founders(std::size_t species) const {
+  if (!islands_) return std::nullopt;
+  const std::vector<double>& founders = founders_[species];
+  const auto count = std::ranges::count_if(founders, [](double animals) { return animals < 0.1; });
+  if (count == 0) return std::nullopt;
+  const auto fewest =
+      std::ranges::min_element(founders, {}, [](double animals) { return std::fmin(animals, 1); });
+  return fmt::format(
+      "Warning: {0} takes hold on {1} island(s) when less than a tenth of an animal has jumped "
+      "there ({2:.2g} to island {3}), "
+      "so it comes far sooner than whole animals would. If totals are numbers of animals, give {0} "
+      "a {4}density in Thresholds.",
+      problem_.config.model().species[species].name, count, *fewest, fewest - founders.begin() + 1,
+      problem_.config.thresholds[species] > 0 ? "higher " : "");
+}
+
+std::vector<std::string> Census::warnings() const {
+  std::vector<std::string> sentences;
+  const std::vector<Parameter>& parameters = problem_.config.model().parameters;
+  if (!parameters.empty() &&
+      std::ranges::count(parameters, "1", &Parameter::unit) == std::ssize(parameters)) {
+    return sentences;  // a model in scaled units counts no animals
+  }
+  for (std::size_t s = 0; s < histories_.size(); ++s) {
+    if (problem_.config.chance.has_individuals(s)) continue;
+    if (const auto warning = warning_of_founders(s)) sentences.push_back(*warning);
+    const History& history = histories_[s];
+    if (kin_[s].empty() || history.survived_low >= 1) continue;
+    sentences.push_back(fmt::format(
+        "Warning: {0} recovers from less than one animal ({1:.2g} at t = {2:g}), which no real "
+        "population can. If totals are numbers of animals, give {0} a density in Thresholds, or "
+        "make it whole animals with Chance.",
+        problem_.config.model().species[s].name, history.survived_low, history.survived_time));
+  }
+  return sentences;
+}
+
+nlohmann::json Census::save() const {
+  nlohmann::json saved = {{"fates", fates_}, {"histories", histories_}};
+  if (islands_) saved.update({{"islands", islands_->save()}, {"founders", founders_}});
+  return saved;
+}
+
+void Census::restore(const nlohmann::json& saved) {
+  saved.at("fates").get_to(fates_);
+  saved.at("histories").get_to(histories_);
+  if (!islands_) return;
+  islands_->restore(saved.at("islands"));
+  saved.at("founders").get_to(founders_);
+}
+
+std::string fate_table(const Census& census, const Model& model) {
+  const auto amount = [](double total) {
+    return fmt::format(fmt::runtime(total >= 1e3 && total < 1e9 ? "{:.0f}" : "{:.4g}"), total);
+  };
+  std::vector<Row> rows = {{"species", "zone", "start", "peak", "end", "fate"}};
+  const std::size_t zones = census.zone_names().size();
+  for (std::size_t s = 0; s < model.species.size(); ++s) {
+    const Species& species = model.species[s];
+    const std::size_t first = zones == 2 ? 1 : 0;  // one zone is the whole domain
+    for (std::size_t z = first; z < zones; ++z) {
+      const Fate& fate = census.fates()[s][z];
+      std::string story =
+          std::isnan(fate.arrival) ? "" : fmt::format("arrives at t = {:.6g}, ", fate.arrival);
+      story += fate.present        ? "persists"
+               : fate.ever_present ? fmt::format("dies out at t = {:.6g}", fate.extinction)
+                                   : "absent";
+      const std::string label = species.meaning == species.name
+                                    ? species.name
+                                    : species.name + " (" + species.meaning + ")";
+      rows.push_back({z == first ? label : "", census.zone_names()[z], amount(fate.initial),
+                      amount(fate.peak), amount(fate.latest), story});
+    }
+  }
+  return align_columns(rows);
+}
+
+}  // namespace skerry::output

@@ -1,0 +1,87 @@
+// What becomes of each species in each zone, followed step by step.
+#pragma once
+
+#include "solver/problem.h"
+#include "solver/totals.h"
+
+#include <nlohmann/json_fwd.hpp>
+
+namespace skerry::output {
+
+/// Times are NaN for what has not happened.
+struct Fate {
+  double initial = 0;
+  double peak = 0;
+  double latest = 0;
+  bool present = false;
+  bool ever_present = false;
+  double arrival = NAN;     ///< the first, for a species that was absent at the start
+  double extinction = NAN;  ///< the last, for one that is absent now
+};
+
+/// docs/results.md says when a species counts as present. Every method is collective.
+class Census {
+ public:
+  explicit Census(const solver::DiscreteProblem& problem);
+
+  /// Throws if a density has overflowed or is not a number.
+  void observe(const solver::State& state);
+
+  /// [species][zone], with the whole domain last.
+  [[nodiscard]] const std::vector<std::vector<solver::Total>>& totals() const { return totals_; }
+  [[nodiscard]] const std::vector<std::vector<Fate>>& fates() const { return fates_; }
+  /// How much there is of each, as a multiple of what counts as present.
+  [[nodiscard]] const std::vector<std::vector<double>>& margins() const { return margins_; }
+  [[nodiscard]] const std::vector<std::string>& zone_names() const { return zone_names_; }
+  [[nodiscard]] double area(std::size_t zone) const { return areas_[zone]; }
+  /// The same by island in place of zone; null unless some species jumps.
+  [[nodiscard]] const Census* islands() const { return islands_.get(); }
+  /// [species][island] The animals that had jumped there by its arrival, or NaN.
+  [[nodiscard]] const std::vector<std::vector<double>>& founders() const { return founders_; }
+  /// The density from which the species counts as present at a place.
+  [[nodiscard]] double presence_density(std::size_t species) const;
+  /// Sentences on outcomes that rest on a recovery from less than one animal.
+  [[nodiscard]] std::vector<std::string> warnings() const;
+
+  [[nodiscard]] nlohmann::json save() const;
+  void restore(const nlohmann::json& saved);
+
+  /// What is remembered of one species as a whole.
+  struct History {
+    double highest_density = 0;
+    double highest_mean = 0;  ///< in any zone
+    double released = 0;
+    double low = HUGE_VAL;  ///< the least total since it fell below one animal
+    double low_time = 0;
+    double survived_low = HUGE_VAL;  ///< the least that it has recovered from
+    double survived_time = 0;
+  };
+
+ private:
+  Census(const solver::DiscreteProblem& problem, std::span<const std::vector<fem::Share>> regions,
+         std::vector<std::string> names, std::vector<double> areas);
+  void observe_islands(const solver::State& state);
+  [[nodiscard]] std::optional<std::string> warning_of_founders(std::size_t species) const;
+  [[nodiscard]] double chosen_presence(std::size_t species) const;
+  [[nodiscard]] double margin_of(const solver::State& state, std::size_t species,
+                                 std::size_t zone) const;
+  void update_history(const solver::State& state, std::size_t species);
+
+  const solver::DiscreteProblem& problem_;
+  std::span<const std::vector<fem::Share>> regions_;
+  std::vector<std::string> zone_names_;
+  std::vector<double> areas_;
+  std::vector<std::vector<solver::Total>> totals_;
+  std::vector<std::vector<Fate>> fates_;
+  std::vector<std::vector<double>> margins_;
+  std::vector<History> histories_;
+  /// [species] For one in each lineage, all that count with it towards one animal; else none.
+  std::vector<model::SpeciesList> kin_;
+  std::unique_ptr<Census> islands_;
+  std::vector<std::vector<double>> founders_;
+};
+
+/// A table of the fates, for the terminal.
+std::string fate_table(const Census& census, const Model& model);
+
+}  // namespace skerry::output

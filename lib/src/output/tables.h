@@ -1,0 +1,28 @@
+// The tables of a run: its CSV files, and the same in memory.
+#pragma once
+
+#include "output/census.h"
+#include "support/table.h"
+
+namespace skerry::output {
+
+/// Each record has the same rows: the time, a row's labels, and its numbers.
+struct Table {
+  std::string name;
+  Row label_columns;
+  Row number_columns;
+  std::vector<Row> labels = {};  ///< [row]
+  /// Appends [row][column] for one record. Collective.
+  std::function<void(const solver::State&, std::vector<double>&)> add_numbers = {};
+
+  [[nodiscard]] std::string file() const { return name + ".csv"; }
+  [[nodiscard]] std::string csv_header() const;
+  /// Collective.
+  [[nodiscard]] std::string csv_rows(const solver::State& state) const;
+};
+
+/// The totals, and those that the probes, controls, shores, jumps and ages call for. `problem` and
+/// `census` must outlive the result.
+std::vector<Table> tables_for(const solver::DiscreteProblem& problem, const Census& census);
+
+}  // namespace skerry::output

@@ -1,0 +1,130 @@
+#include <skerry/report/report.h>
+
+#include <skerry/support/version.h>
+#include "output/folder.h"
+#include "report/data.h"
+#include "report/private_paths.h"
+#include "support/resources.h"
+#include "support/text.h"
+
+#include <boost/algorithm/string/replace.hpp>
+
+namespace skerry::report {
+namespace {
+
+/// Results that have a page of their own kind.
+struct Kind {
+  const char* name;
+  const char* sign;  ///< a file that only such a folder has
+  const char* last;  ///< one that it has once it is finished
+  Json (*data)(const fs::path&);
+};
+constexpr std::array<Kind, 3> kinds = {{{"sweep", "sweep.json", "sweep.csv", sweep_data},
+                                        {"fit", "fit.json", "fit.json", fit_data},
+                                        {"plan", "plan.json", "plan.json", plan_data}}};
+
+/// Null for a run.
+const Kind* kind_of(const fs::path& directory) {
+  const auto* const found = std::ranges::find_if(
+      kinds, [&](const Kind& kind) { return fs::exists(directory / kind.sign); });
+  return found != kinds.end() ? found : nullptr;
+}
+
+/// The folder's name, with as few of those above it as tell it from the others.
+std::string telling_name(const fs::path& directory, const std::vector<fs::path>& directories) {
+  const fs::path whole = fs::canonical(directory);
+  std::string name = whole.filename();
+  const auto is_namesake = [&](const fs::path& other) {
+    return fs::canonical(other) != whole && fs::canonical(other).string().ends_with("/" + name);
+  };
+  for (fs::path above = whole.parent_path();
+       above.has_filename() && std::ranges::any_of(directories, is_namesake);
+       above = above.parent_path())
+    name.insert(0, above.filename().string() + "/");
+  return decode(name);
+}
+
+void require_results(const std::vector<fs::path>& directories) {
+  for (const fs::path& directory : directories) {
+    const Place place{directory.string()};
+    if (!fs::is_directory(directory))
+      refuse(
+          place,
+          "no such folder. Give the folder that `skerry run`, `sweep`, `fit` or `optimise` wrote.");
+    const Kind* const kind = kind_of(directory);
+    if (!fs::exists(directory / (kind != nullptr ? kind->last : "summary.json")))
+      refuse(place,
+             "holds no finished run, sweep, fit or plan. Run one into it, or finish it with "
+             "--resume.");
+    if (kind != nullptr && directories.size() > 1)
+      refuse(place,
+             std::string("a ") + kind->name + " has a page of its own. Give this folder alone.");
+  }
+}
+
+Json page_data(const std::vector<fs::path>& directories) {
+  Json data = {{"version", version()}, {"runs", Json::array()}};
+  for (const fs::path& directory : directories) {
+    try {
+      const Kind* const kind = kind_of(directory);
+      Json results = kind != nullptr
+                         ? kind->data(directory)
+                         : run_data(directory, 1.0 / static_cast<double>(directories.size()));
+      remove_folders_from(results);
+      results["name"] = telling_name(directory, directories);
+      (kind != nullptr ? data[kind->name] : data["runs"].emplace_back()) = std::move(results);
+    } catch (const Json::exception& error) {
+      refuse({directory.string()}, std::string("its files are damaged or do not fit together (") +
+                                       error.what() + "). Run it again.");
+    }
+  }
+  return data;
+}
+
+/// Users' text is only ever in the data, where no "<" can end the element that holds it.
+std::string page(const Json& data) {
+  const std::string json = boost::replace_all_copy(data.dump(), "<", "\\u003c");
+  std::string text;
+  std::string_view rest = resources::page_html();
+  for (const auto& [marker, content] :
+       std::initializer_list<std::pair<std::string_view, std::string_view>>{
+           {"/*STYLE*/", resources::page_css()},
+           {"/*DATA*/", json},
+           {"/*LIBRARY*/", resources::chart_js()},
+           {"/*SCRIPT*/", resources::page_js()}}) {
+    const std::size_t at = rest.find(marker);
+    text.append(rest.substr(0, at)).append(content);
+    rest.remove_prefix(at + marker.size());
+  }
+  return text.append(rest);
+}
+
+}  // namespace
+}  // namespace skerry::report
+
+namespace skerry {
+
+fs::path write_report(const std::vector<fs::path>& directories, const fs::path& file) {
+  if (directories.empty() || directories.size() > 8)
+    throw InputError("a report is of one to eight folders of results. Name that many.");
+  report::require_results(directories);
+  const std::string text = report::page(report::page_data(directories));
+  if (!file.empty()) {
+    if (fs::is_directory(file) || !fs::is_directory(fs::absolute(file).parent_path())) {
+      refuse({file.string()}, "cannot be written. Name a file in a folder that exists.");
+    }
+    if (file.extension() != ".html" && file.extension() != ".htm")
+      refuse({file.string()}, "the name of a page must end in .html. Change it.");
+    if (fs::exists(file) && fs::file_size(file) > 0 &&
+        read_bytes(file, SIZE_MAX).find("<title>Skerry report</title>") == std::string::npos)
+      refuse({file.string()},
+             "is no report of Skerry's, and would be replaced. Move it, or choose another name.");
+    write_atomically(file, text);
+    return file;
+  }
+  const std::string name = directories.size() > 1 ? "comparison.html" : "report.html";
+  output::Folder(directories.front()).write(name, text);
+  return directories.front() / name;
+}
+
+}  // namespace skerry

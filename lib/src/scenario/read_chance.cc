@@ -1,0 +1,144 @@
+#include <fmt/format.h>
+#include "scenario/sections.h"
+#include "scenario/sites.h"
+#include "support/limits.h"
+#include "support/text.h"
+
+namespace skerry::scenario {
+namespace {
+
+using Range = EventNumbers::Range;
+
+void read_deaths(const SectionReader& section, Scenario& scenario) {
+  std::vector<Chance::Individuals>& whole = scenario.config.chance.individuals;
+  for (const Entry& entry : section.entries()) {
+    const std::size_t s = species_named({entry.key, entry.setting.place}, scenario);
+    if (scenario.config.ages_of(s))
+      refuse(entry.setting.place,
+             "a species with Ages cannot be whole animals. Leave it a density, or write its stages "
+             "as species of their own, as the model juveniles-adults does.");
+    whole.push_back({s, entry.setting});
+  }
+  std::ranges::sort(whole, {}, &Chance::Individuals::species);
+}
+
+void read_home_ranges(const SectionReader& section, Scenario& scenario) {
+  const std::vector<Chance::Individuals>& whole = scenario.config.chance.individuals;
+  for (const Entry& entry : section.entries()) {
+    const auto found =
+        std::ranges::find(whole, species_named({entry.key, entry.setting.place}, scenario),
+                          &Chance::Individuals::species);
+    if (found == whole.end())
+      refuse(entry.setting.place,
+             "only whole animals have a home range. Give this species its Deaths, or remove this.");
+    scenario.numbers.add(entry.setting, Range::positive, scenario.statement, scenario.config,
+                         [k = found - whole.begin()](RunConfig& config, double value) {
+                           config.chance.individuals[k].home_range = value;
+                         });
+  }
+}
+
+void read_years(const SectionReader& section, Scenario& scenario) {
+  Chance& chance = scenario.config.chance;
+  for (const Entry& entry : section.entries()) {
+    if (!scenario.statement.parameters.contains(entry.key))
+      refuse(entry.setting.place,
+             quote(entry.key) +
+                 " is not in Parameters. Give it there the value of a usual year, which the run "
+                 "without chance takes.");
+    if (scenario.config.time.end / chance.year > limits::drawn_years)
+      refuse(entry.setting.place, "the run has too many years to draw. Give an earlier End.");
+    if (entry.setting.place.line > 0 && scenario.statement.parameters.at(entry.key).place.line == 0)
+      scenario.notes.push_back(fmt::format(
+          "{}: warning: the replicates draw {} anew, and ignore the value given for it.",
+          describe(entry.setting.place), entry.key));
+    chance.years.push_back({{entry.key, entry.setting.place}, read_distribution(entry.setting)});
+  }
+}
+
+/// What has been caught is known, and no matter of chance.
+void read_beginning(const SectionReader& section, Scenario& scenario) {
+  Chance& chance = scenario.config.chance;
+  for (const Control& control : scenario.config.controls) {
+    if (control.kind == Control::Kind::catches && chance.has_individuals(control.species))
+      chance.from = std::max(chance.from, control.period.to);
+  }
+  const Setting from = section.optional("From", "auto");
+  if (lower_case(from.value) == "auto") return;
+  const double time = scenario.statement.calendar.time_in_run(from);
+  if (time < chance.from || time > scenario.config.time.end)
+    refuse(from.place, fmt::format("chance begins after the last known catch of whole animals, and "
+                                   "by the End. Give a time from {:g} to {:g}.",
+                                   chance.from, scenario.config.time.end));
+  chance.from = time;
+}
+
+void read_replicates(const SectionReader& section, Scenario& scenario) {
+  Chance& chance = scenario.config.chance;
+  chance.place = section.place();
+  chance.year = scenario.statement.calendar.year();
+  chance.replicates = whole_number(section.optional("Replicates", "1000"), 1, limits::replicates);
+  chance.seed = whole_number(section.optional("Seed", "1"), 0, std::uint64_t{1} << 52U);
+  chance.has_poisson_start =
+      look_up_keyword(section.optional("Start", "fixed"), {"fixed", "poisson"}, "start") == 1;
+  if (const Setting cell = section.optional("Map cell", "auto"); lower_case(cell.value) != "auto")
+    chance.map_cell = positive_number(cell);
+  if (const Setting step = section.optional("Step", "auto"); lower_case(step.value) != "auto") {
+    chance.step = positive_number(step);
+    if (scenario.config.time.end / *chance.step > limits::steps)
+      refuse(step.place, "this would make too many steps. Give a longer time, in the unit of End.");
+  }
+  read_deaths(section.section("Deaths"), scenario);
+  read_years(section.section("Years"), scenario);
+  if (chance.individuals.empty() && chance.years.empty())
+    refuse(section.place(),
+           "no species has its Deaths. Add `subsection Deaths` here, with a line such as `set " +
+               scenario.model().species.back().name +
+               " = 0.3` for each species that is to be whole animals: its natural deaths for each "
+               "animal and year.");
+  read_home_ranges(section.section("Home range"), scenario);
+  read_beginning(section, scenario);
+}
+
+void read_survey(const SectionReader& section, Scenario& scenario) {
+  if (scenario.domain.kind == DomainKind::point || scenario.domain.kind == DomainKind::interval)
+    refuse(section.place(), "a survey needs a map with two dimensions. Remove this section.");
+  const Setting names = species_key(section, scenario);
+  std::vector<std::size_t> all;
+  for (const Setting& name : items_of(names)) all.push_back(species_named(name, scenario));
+  const bool are_whole = std::ranges::all_of(
+      all, [&](std::size_t s) { return scenario.config.chance.has_individuals(s); });
+  const std::size_t index = scenario.config.surveys.size();
+  Control& devices = scenario.config.surveys.emplace_back().devices;
+  devices.name = section.name();
+  devices.place = section.place();
+  devices.species = all.front();
+  scenario.config.surveys.back().species = all;
+  devices.zones = section.optional("Zones", "all");
+  section.required("Sites", "cameras.csv");
+  read_devices(section, scenario);
+  const Setting prior =
+      are_whole ? section.optional("Prior", "auto") : section.required("Prior", "0.8");
+  if (are_whole && lower_case(prior.value) == "auto") return;
+  scenario.numbers.add(prior, Range::positive, scenario.statement, scenario.config,
+                       [index, place = prior.place](RunConfig& config, double value) {
+                         if (value >= 1)
+                           refuse(place,
+                                  "this is the chance that no animal is left, and must be below "
+                                  "1. Write 80% as 0.8.");
+                         config.surveys[index].prior = value;
+                       });
+}
+
+}  // namespace
+
+void read_chance(const SectionReader& document, Scenario& scenario) {
+  for (const SectionReader& section : document.sections()) {
+    if (section.kind() == "Chance") read_replicates(section, scenario);
+  }
+  for (const SectionReader& section : document.sections()) {
+    if (section.kind() == "Survey") read_survey(section, scenario);
+  }
+}
+
+}  // namespace skerry::scenario

@@ -1,0 +1,273 @@
+#include "scenario/sites.h"
+
+#include "formula/parser.h"
+#include "scenario/schema.h"
+#include "scenario/sections.h"
+#include "scenario/tables/dates_in_columns.h"
+#include "scenario/tables/places.h"
+#include "scenario/tables/times.h"
+#include "support/csv.h"
+#include "support/headings.h"
+#include "support/limits.h"
+#include "support/text.h"
+
+#include <fmt/format.h>
+
+#include <set>
+
+namespace skerry::scenario {
+namespace {
+
+const Row names_of_devices = {"trap",         "trapname", "trapcode", "trapid",    "trapno",
+                              "trapnumber",   "trapnid",  "detector", "device",    "deviceid",
+                              "deploymentid", "name",     "station",  "stationid", "code",
+                              "camera",       "cameraid"};
+const Row other_names = {"site", "siteid", "sitename", "id", "locationname", "location"};
+
+/// secr's usage has a 1 for each night on which a trap was set, as in 11011.
+void read_percentages_and_usage(const DataTable& table, std::size_t column,
+                                std::vector<double>& numbers) {
+  const std::string& heading = table.header()[column];
+  bool is_usage = plain_heading(heading) == "usage";
+  for (std::size_t row = 0; row < table.rows() && is_usage; ++row) {
+    const std::string_view cell = table.cell(row, column);
+    is_usage = cell.find_first_not_of("01") == std::string::npos &&
+               cell.size() == table.cell(0, column).size();
+  }
+  const bool is_percentage = heading.find('%') != std::string::npos || table.units[column] == "%";
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    if (is_usage)
+      numbers[row] = static_cast<double>(std::ranges::count(table.cell(row, column), '1'));
+    if (is_percentage) numbers[row] /= 100;
+  }
+}
+
+TableKind kind_of_sites() {
+  TableKind kind{limits::sites, "Give their density as a raster instead.", time_headings(), true};
+  for (const Row& more : {names_of_devices, other_names, Row{"count", "nights", "wkt", "geometry"}})
+    kind.headings.insert(kind.headings.end(), more.begin(), more.end());
+  return kind;
+}
+
+}  // namespace
+
+Sites::Sites(const SectionReader& section, Scenario& scenario)
+    : reader(section, "Sites", kind_of_sites(), scenario), section_(section) {
+  const Place& key = section.find("Sites")->setting.place;
+  section.forbid("At", "Sites gives the places. Remove one of the two.");
+  if (scenario.domain.kind == Domain::Kind::interval)
+    refuse(key, "a file of points needs a domain with two dimensions. Set At instead.");
+  const DataTable& table = reader.table();
+  const std::vector<std::optional<Position>> places = read_places(reader, section);
+  if (places.empty())
+    refuse(table.source(),
+           fmt::format("has no coordinates under headings such as lon and lat. Name their columns, "
+                       "with the keys X and Y. Its columns are: {}.",
+                       fmt::join(table.header(), ", ")));
+  std::vector<std::size_t> placed;
+  std::vector<Place> unplaced;
+  for (std::size_t row = 0; row < places.size(); ++row) {
+    places[row] ? placed.push_back(row) : unplaced.push_back(table.place(row));
+    if (places[row])
+      positions_.push_back(scenario.domain.kind == Domain::Kind::point ? Position{{}, key}
+                                                                       : *places[row]);
+  }
+  if (placed.empty()) refuse(table.source(), "no row has coordinates. Give them.");
+  if (const auto name = reader.usual(names_of_devices); name && !unplaced.empty()) {
+    std::set<std::string_view> known;
+    for (const std::size_t row : placed) known.insert(table.cell(row, *name));
+    for (std::size_t row = 0; row < places.size(); ++row) {
+      if (!places[row] && !table.cell(row, *name).empty() && known.contains(table.cell(row, *name)))
+        refuse(table.place(row),
+               "this row has no coordinates, though another of the same name has. Repeat them in "
+               "each row.");
+    }
+  }
+  if (!unplaced.empty())
+    scenario.notes.push_back(fmt::format("{}: warning: rows with no coordinates are left out: {}.",
+                                         table.source().file, list_of_rows(unplaced)));
+  reader.keep_rows(placed);
+}
+
+Row Sites::names() {
+  const Setting typed = section_.optional("Name");
+  std::optional<std::size_t> column;
+  if (!typed.value.empty()) column = reader.required(typed);
+  const auto tells_rows_apart = [&](std::size_t candidate) {
+    std::set<std::string_view> seen;
+    for (std::size_t site = 0; site < size(); ++site)
+      seen.insert(reader.table().cell(site, candidate));
+    return seen.size() == size();
+  };
+  // Where a trap's own name is in several rows, an id counts the records.
+  const auto device = reader.usual(names_of_devices);
+  if (const auto label = reader.usual({"name", "site", "id"});
+      !column && label && device && tells_rows_apart(*label) && tells_rows_apart(*device))
+    column = label;
+  if (!column) column = device ? device : reader.usual(other_names);
+  Row names(size());
+  if (!column) return names;
+  names_devices_ = !typed.value.empty() ||
+                   std::ranges::count(names_of_devices, plain_heading(reader.heading(*column))) > 0;
+  reader.use(*column, "name");
+  for (std::size_t site = 0; site < size(); ++site)
+    names[site] = squeeze(reader.table().cell(site, *column));
+  return names;
+}
+
+std::optional<Setting> Sites::source_of(const SiteValue& value) {
+  const model::Statement& statement = reader.scenario().statement;
+  const Entry* const entry = section_.find(value.key);
+  const std::optional<std::size_t> usual = reader.usual(value.headings);
+  if (entry == nullptr) {
+    if (usual) return Setting{reader.heading(*usual), reader.table().source()};
+    reader.rule_out(
+        "the " + lower_case(value.key),
+        [this, value](std::size_t column) {
+          const std::string& heading = reader.heading(column);
+          // A column for each date says on which nights a trap was set.
+          return !holds_dates(reader.table(), column) &&
+                 (has_word(heading, value.words) || (value.key == "Nights" && parse_date(heading)));
+        },
+        "add `set " + value.key + " = {}`");
+    return std::nullopt;
+  }
+  const auto is_column = [&](const std::string& name) {
+    return reader.named(name) && !to_number(name) && !statement.parameters.contains(name) &&
+           std::ranges::count(statement.model.species, name, &Species::name) == 0;
+  };
+  const std::string& text = entry->setting.value;
+  if (is_column(text) ||
+      (!parse_date(text) && std::ranges::any_of(formula::identifiers_in(text), is_column)))
+    return entry->setting;
+  if (usual)
+    reader.explain(lower_case(value.key),
+                   fmt::format("{} at every site, and not the column {}", text,
+                               reader.heading(reader.use(*usual, ""))));
+  return std::nullopt;
+}
+
+std::vector<double> Sites::numbers(const Setting& source, const SiteValue& value) {
+  std::vector<double> numbers = reader.numbers(source, lower_case(value.key), value.unit);
+  if (const auto column = reader.named(source.value))
+    read_percentages_and_usage(reader.table(), *column, numbers);
+  for (std::size_t site = 0; site < size(); ++site) {
+    if (std::isnan(numbers[site]))
+      refuse(reader.table().place(site),
+             fmt::format("this site has no {}. Give it one, or set {} for all sites.",
+                         quote(source.value), value.key));
+    if (numbers[site] < 0)
+      refuse(reader.table().place(site),
+             fmt::format("{} is negative here. Give 0 or more.", quote(source.value)));
+  }
+  return numbers;
+}
+
+namespace {
+
+/// [site]; empty if a key, or its default, holds for all.
+std::vector<double> times_of_releases(Sites& sites) {
+  TableReader& reader = sites.reader;
+  const TimeRole role{"time", "set Time = {}"};
+  std::optional<Times> times;
+  if (sites.section().find("Time") == nullptr) {
+    times = find_times(reader, role, true);
+    if (!times)
+      reader.rule_out(
+          "the time",
+          [&](std::size_t column) {
+            return tells_when(reader.table(), column) ||
+                   has_word(reader.heading(column),
+                            {"year", "month", "week", "day", "time", "when"});
+          },
+          "add `set Time = {}`");
+  } else if (const auto source = sites.source_of({"Time", time_headings(), {}})) {
+    times = times_from(reader, *source, role);
+  }
+  if (!times) return {};
+  for (std::size_t site = 0; site < sites.size(); ++site) {
+    if (!(times->values[site] >= 0))
+      refuse(reader.table().place(site),
+             std::isnan(times->values[site])
+                 ? "this site has no time. Give it one, or set Time for all sites."
+                 : "this is before the run starts. Give a later time.");
+  }
+  return times->values;
+}
+
+}  // namespace
+
+bool read_releases_at_sites(const SectionReader& section, Scenario& scenario) {
+  Sites sites(section, scenario);
+  const std::size_t first = scenario.config.releases.size();
+  const std::size_t count = sites.size();
+  const std::optional<Setting> species = sites.source_of({"Species", {"species"}, {"species"}});
+  for (std::size_t k = 0; k < count; ++k) {
+    const Setting name = species
+                             ? sites.reader.table().setting(
+                                   k, sites.reader.use(sites.reader.required(*species), "species"))
+                             : species_key(section, scenario);
+    scenario.config.releases.push_back(
+        {species_named(name, scenario), 0, sites.positions()[k], 0, 0});
+  }
+  const std::span releases = std::span(scenario.config.releases).subspan(first);
+  const auto column = [&](const SiteValue& value) {
+    const std::optional<Setting> source = sites.source_of(value);
+    return source ? sites.numbers(*source, value) : std::vector<double>();
+  };
+  const auto set = [&](double Release::*member, const std::string& key,
+                       const std::vector<double>& numbers) {
+    for (std::size_t k = 0; k < numbers.size(); ++k) releases[k].*member = numbers[k];
+    if (!numbers.empty()) return;
+    scenario.numbers.add(
+        key == "Count" ? section.required(key, "5") : section.optional(key, "0"),
+        key == "Time" ? EventNumbers::Range::time_in_run : EventNumbers::Range::non_negative,
+        scenario.statement, scenario.config, [=](RunConfig& config, double value) {
+          for (Release& release : std::span(config.releases).subspan(first, count))
+            release.*member = value;
+        });
+  };
+  set(&Release::count, "Count", column({"Count", {"count", "individualcount"}, {}}));
+  const std::vector<double> radii =
+      column({"Radius", {"radius"}, {"radius"}, scenario.unit_of_length()});
+  if (radii.empty() && lower_case(section.optional("Radius", "auto").value) == "auto") {
+    for (Release& release : releases) release.has_automatic_radius = true;
+  } else {
+    set(&Release::radius, "Radius", radii);
+  }
+  set(&Release::time, "Time", times_of_releases(sites));
+  const auto has_ages = [&](const Release& release) {
+    return scenario.config.ages_of(release.species);
+  };
+  const std::vector<double> ages =
+      std::ranges::all_of(releases,
+                          [&](const Release& release) { return has_ages(release).has_value(); })
+          ? column({"Age", {"age"}, {"age"}, scenario.unit_of_time()})
+          : std::vector<double>();
+  for (std::size_t k = 0; k < ages.size(); ++k) releases[k].age = ages[k];
+  sites.reader.finish();
+  return !ages.empty();
+}
+
+std::vector<Probe> probes_at_sites(const SectionReader& section, Scenario& scenario) {
+  Sites sites(section, scenario);
+  const Row names = sites.names();
+  sites.reader.finish();
+  std::set<std::string> taken;
+  for (const Probe& probe : scenario.config.output.probes) taken.insert(probe.name);
+  std::vector<Probe> probes;
+  for (std::size_t k = 0; k < sites.size(); ++k) {
+    std::string name =
+        names[k].empty() ? trim(fmt::format("{} {}", section.name(), k + 1)) : names[k];
+    while (!taken.insert(name).second) name += fmt::format(" ({})", k + 1);
+    probes.push_back({name, sites.positions()[k]});
+  }
+  return probes;
+}
+
+void forbid_keys_of_sites(const SectionReader& section) {
+  for (const std::string& key : with_keys_of_tables({"Name", "Start", "End", "Visit"}))
+    section.forbid(key, "this says how to read a file of Sites. Give one, or remove this.");
+}
+
+}  // namespace skerry::scenario

@@ -1,0 +1,140 @@
+#include "setup/domain/stored_meshes.h"
+
+#include "mesh/packed.h"
+#include "output/provenance.h"
+#include "support/build_id.h"
+#include "support/encoding.h"
+#include "support/limits.h"
+#include "support/text.h"
+
+#include <fmt/format.h>
+#include <unistd.h>
+#include <boost/algorithm/string/replace.hpp>
+
+#include <cstdlib>
+
+namespace skerry::setup {
+namespace {
+
+constexpr int format_version = 1;
+constexpr std::string_view extension = ".skerry-mesh";
+constexpr std::uintmax_t most_stored_bytes = 500'000'000;
+
+/// Empty if there is to be none.
+fs::path store_folder() {
+  const auto variable = [](const char* name) {
+    const char* const value = std::getenv(name);
+    return fs::path(value != nullptr ? value : "");
+  };
+  if (const fs::path own = variable("SKERRY_CACHE"); !own.empty()) return own == "off" ? "" : own;
+  if (const fs::path usual = variable("XDG_CACHE_HOME"); usual.is_absolute())
+    return usual / "skerry";
+  return variable("HOME").is_absolute() ? variable("HOME") / ".cache/skerry" : "";
+}
+
+/// Of all that the mesh is made from. Another build of Skerry may mesh by other rules.
+std::string key_of(const scenario::Domain& domain) {
+  Packer packed;
+  packed(format_version, build_id(), domain.island.as_first_released);
+  for (const auto& [key, setting] : domain.settings) packed(key, setting.value);
+  // A refinement changes the sizes, and not the keys that they were read from.
+  packed(domain.island.cell_size.value, domain.island.coast_size.value);
+  for (const auto& entry : domain.island.zone_sizes) packed(entry.second.value);
+  for (const fs::path& file : domain.files) packed(output::checksum_of_data(file));
+  return digest(packed.bytes);
+}
+
+/// Notes name the lines of the scenario, which may have moved.
+std::vector<std::string> places_in(const scenario::Domain& domain) {
+  std::vector<std::string> places;
+  for (const auto& [key, setting] : domain.settings) places.push_back(describe(setting.place));
+  return places;
+}
+
+struct Entry {
+  mesh::Mesh mesh;
+  std::vector<std::string> notes;
+};
+
+std::optional<Entry> read_entry(const fs::path& file, const scenario::Domain& domain) {
+  if (!fs::exists(file)) return std::nullopt;
+  const std::string bytes = read_bytes(file, limits::mesh_bytes);
+  const auto body = unsealed(bytes);
+  if (!body) return std::nullopt;
+  Unpacker unpacker(*body);
+  Entry entry{mesh::unpack_mesh(unpacker), {}};
+  std::vector<std::string> then;
+  unpacker(entry.notes, then);
+  const std::vector<std::string> now = places_in(domain);
+  for (std::size_t k = 0; k < now.size(); ++k) {
+    for (std::string& note : entry.notes) boost::replace_all(note, then.at(k) + ":", now[k] + ":");
+  }
+  std::error_code ignored;
+  fs::last_write_time(file, fs::file_time_type::clock::now(), ignored);
+  return entry;
+}
+
+void remove_least_used(const fs::path& folder) {
+  std::multimap<fs::file_time_type, fs::path, std::greater<>> by_use;
+  for (const auto& entry : fs::directory_iterator(folder)) {
+    if (entry.path().extension() == extension) by_use.emplace(entry.last_write_time(), entry);
+  }
+  std::uintmax_t bytes = 0;
+  for (const auto& [time, file] : by_use) {
+    const bool is_latest = bytes == 0;
+    bytes += fs::file_size(file);
+    if (bytes > most_stored_bytes && !is_latest) fs::remove(file);
+  }
+}
+
+/// Others may be writing the same entry, from other machines too. A mix of two fails its checksum.
+void write_entry(const fs::path& file, const Entry& entry, const scenario::Domain& domain) {
+  Packer packed;
+  mesh::pack(entry.mesh, packed);
+  packed(entry.notes, places_in(domain));
+  fs::create_directories(file.parent_path());
+  const fs::path own = file.parent_path() / fmt::format("new-{}{}", gettid(), extension);
+  write_atomically(own, sealed(packed.bytes));
+  fs::rename(own, file);
+  remove_least_used(file.parent_path());
+}
+
+/// The store only saves time, so its failures are none of the run's.
+void if_possible(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const std::runtime_error&) {
+    return;
+  }
+}
+
+}  // namespace
+
+mesh::Mesh stored_or_made(const scenario::Domain& domain, const Notify& notify,
+                          const std::function<mesh::Mesh(const Notify&)>& make) {
+  const fs::path folder = store_folder();
+  std::string key;
+  std::optional<Entry> stored;
+  const auto file = [&] { return folder / (key + std::string(extension)); };
+  if_possible([&] {
+    if (folder.empty()) return;
+    key = key_of(domain);
+    stored = read_entry(file(), domain);
+  });
+  if (stored) {
+    std::ranges::for_each(stored->notes, notify);
+    return std::move(stored->mesh);
+  }
+  Entry made;
+  made.mesh = make([&](const std::string& note) {
+    made.notes.push_back(note);
+    notify(note);
+  });
+  if_possible([&] {
+    // A file may have changed while it was read.
+    if (!key.empty() && key == key_of(domain)) write_entry(file(), made, domain);
+  });
+  return std::move(made.mesh);
+}
+
+}  // namespace skerry::setup

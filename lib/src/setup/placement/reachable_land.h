@@ -1,0 +1,22 @@
+#pragma once
+
+#include "mesh/fences.h"
+#include "scenario/run_config.h"
+
+namespace skerry::setup {
+
+/// The pairs of nodes of the gates at which no fence stops the species at that time.
+inline std::vector<std::array<int, 2>> passages_for(const scenario::RunConfig& config,
+                                                    std::size_t species, double time,
+                                                    std::span<const mesh::InterfaceLink> links) {
+  const auto stops_it = [&](int f) {
+    return config.fences[f].stops[species] && config.fences[f].period.contains(time);
+  };
+  std::vector<std::array<int, 2>> passages;
+  for (const mesh::InterfaceLink& link : links) {
+    if (std::ranges::none_of(link.fences, stops_it)) passages.push_back(link.nodes);
+  }
+  return passages;
+}
+
+}  // namespace skerry::setup

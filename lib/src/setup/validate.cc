@@ -1,0 +1,298 @@
+#include "setup/validate.h"
+#include "solver/jumps/kernel.h"
+
+#include "support/stopping.h"
+#include "support/text.h"
+
+#include <fmt/format.h>
+
+#include <set>
+#include <utility>
+
+namespace skerry::setup {
+namespace {
+
+using formula::Expression;
+using formula::Op;
+using solver::EquationSystem;
+using solver::MapVariables;
+using solver::TypedValue;
+using solver::ZoneSystem;
+
+/// Both ends, and between them golden-ratio steps, which fall in with no season.
+std::vector<double> sample_times(Expression value, double end, std::size_t points) {
+  std::vector<double> times = {0};
+  if (!value.depends(formula::on_time)) return times;
+  const std::size_t count =
+      std::clamp<std::size_t>(4'000'000 / std::max<std::size_t>(points, 1000), 20, 4000);
+  for (std::size_t k = 1; k < count; ++k)
+    times.push_back(end * std::fmod(static_cast<double>(k) * 0.6180339887498949, 1));
+  times.push_back(end);
+  std::ranges::sort(times);
+  return times;
+}
+
+std::string where(const TypedValue& typed, Point point, double time, const std::string& zone) {
+  const Expression value = typed.value;
+  std::string text = typed.age ? fmt::format(" at the age {:.4g}", *typed.age) : "";
+  if (value.depends(formula::on_position))
+    text += fmt::format(" at x = {:g}, y = {:g} in the zone {}", point.x, point.y, quote(zone));
+  if (value.depends(formula::on_time)) text += fmt::format(" at t = {:g}", time);
+  return text;
+}
+
+void warn_of_late_events(const scenario::RunConfig& config, const Notify& notify) {
+  const auto report_if_late = [&](const std::string& what, double time) {
+    if (time > config.time.end && time != scenario::Period::called_off)
+      notify(fmt::format(
+          "Warning: {} comes at t = {:g}, after the End. Times count from the start of the run.",
+          what, time));
+  };
+  for (const auto& release : config.releases)
+    report_if_late("a release of " + config.model().species[release.species].name, release.time);
+  for (const auto& control : config.controls)
+    report_if_late("the control '" + control.name + "'", control.period.from);
+  for (const auto& fence : config.fences)
+    report_if_late("the fence '" + fence.name + "'", fence.period.from);
+}
+
+void warn_of_oldest(const scenario::RunConfig& config, const EquationSystem& system,
+                    std::size_t aged, const Notify& notify) {
+  const scenario::Ages& ages = config.ages[aged];
+  const std::string& name = config.model().species[ages.species].name;
+  std::vector<Expression> formulas = system.age_formulas[aged].groups;
+  bool should_breed = false;
+  bool breeds = false;
+  for (const ZoneSystem& zone : system.zones) {
+    solver::Vitals vitals = zone.typed_vitals[aged];
+    solver::Mobility mobility = zone.typed_mobilities[ages.species];
+    for (const auto& parts : {vitals.parts(), mobility.parts()}) {
+      for (const Expression* const part : parts) formulas.push_back(*part);
+    }
+    should_breed = should_breed || vitals.fertility.depends(formula::on_age);
+    breeds = breeds || !std::ranges::all_of(zone.vitals[aged], [](const solver::Vitals& band) {
+               return band.fertility.is(0);
+             });
+  }
+  const std::vector<double> later =
+      solver::turning_ages(formulas, ages.oldest * (1 + 1e-9), 100 * ages.oldest);
+  if (should_breed && !breeds) {
+    notify(
+        fmt::format("{}: warning: Fertility is 0 at every age up to Oldest, {:g}, and all who are "
+                    "older count as that old; so {} never breeds. "
+                    "Raise Oldest past the first breeding.",
+                    describe(ages.place), ages.oldest, name));
+  } else if (!later.empty()) {
+    notify(
+        fmt::format("{}: warning: a formula of {} changes at the age {:.4g}, but all who are older "
+                    "than Oldest, {:g}, count as that old. Raise Oldest.",
+                    describe(ages.place), name, later.front(), ages.oldest));
+  }
+}
+
+/// The model's own rate acts on all ages alike, which is seldom what these two forms mean.
+void warn_of_own_rate(const scenario::RunConfig& config, const EquationSystem& system,
+                      std::size_t aged, const Place& place, const Notify& notify) {
+  const scenario::Ages& ages = config.ages[aged];
+  const std::string& name = config.model().species[ages.species].name;
+  for (const ZoneSystem& zone : system.zones) {
+    const model::Kinetics own =
+        model::split_rate(zone.rates[ages.species], system.densities[ages.species]);
+    const Expression rest = system.with_densities(zone.rates[ages.species], {ages.species}, 0);
+    const std::vector<Expression> read = formula::variables_in({&rest, 1}, formula::on_state);
+    if (std::ranges::any_of(ages.groups, [&](const auto& group) {
+          return std::ranges::count(read, system.densities[group.species]) > 0;
+        }))
+      return notify(
+          fmt::format("{}: warning: a term in a Group of {} is shared over all its ages. To let it "
+                      "act on some ages alone, write it in Mortality or Fertility.",
+                      describe(place), name));
+    if (ages.fertility.value == "0" && (own.growth.node().may_be_positive || !own.source.is(0)))
+      return notify(
+          fmt::format("{}: warning: what this rate adds to {} is shared over the ages that are "
+                      "there, so none is newborn. Write births as Fertility.",
+                      describe(place), name));
+  }
+}
+
+/// Such jumps are diffusion, which stops where the species cannot be.
+void note_short_jumps(const scenario::Jump& jump, const EquationSystem& system,
+                      const mesh::Mesh& mesh, const Notify& notify) {
+  const double cell = mesh::typical_cell(mesh);
+  const double deviation = std::sqrt(solver::variance_of(jump, mesh.dimension));
+  const bool has_barriers = std::ranges::any_of(system.zones, [&](const ZoneSystem& zone) {
+    return zone.lethal[jump.species].is(1) || zone.typed_mobilities[jump.species].preference.is(0);
+  });
+  if (has_barriers && deviation < cell && deviation > cell / 4)
+    notify(fmt::format(
+        "{}: these jumps are shorter than the cells, and too few of them cross land where the "
+        "species cannot be. If a strip of that is under {:.2g} wide, use cells of {:.2g} or less.",
+        describe(jump.place), 4 * deviation, deviation / 2));
+}
+
+/// The zone's equations at the start of the run.
+class Start {
+ public:
+  Start(const EquationSystem& system, const ZoneSystem& zone, std::span<const Point> points,
+        const MapVariables& map_variables)
+      : points_(points), map_variables_(map_variables) {
+    for (std::size_t s = 0; s < system.species(); ++s)
+      initial_.emplace_back(system.densities[s], zone.initial[s]);
+  }
+
+  [[nodiscard]] std::vector<double> values(Expression e) const {
+    const Expression value = substitute(e, initial_);
+    return solver::evaluate(value, value.depends(formula::on_position) ? points_ : points_.first(1),
+                            map_variables_, 0);
+  }
+
+ private:
+  std::span<const Point> points_;
+  const MapVariables& map_variables_;
+  std::vector<std::pair<Expression, Expression>> initial_;
+};
+
+/// Tries densities over eight orders of magnitude for the other species.
+bool falls_from_zero(const EquationSystem& system, const ZoneSystem& zone, std::size_t s,
+                     Point point, const MapVariables& map_variables, double end) {
+  const Expression rate = solver::at_point(zone.rates[s], point, map_variables);
+  const Expression at_zero = substitute(rate, {{system.densities[s], rate.constant(0)}});
+  if (!at_zero.node().may_be_negative) return false;
+  formula::Program program({&at_zero, 1}, system.densities);
+  std::vector<double> densities(system.species());
+  std::vector<double> result;
+  for (int trial = 0; trial < 200; ++trial) {
+    for (std::size_t k = 0; k < densities.size(); ++k) {
+      densities[k] = std::pow(
+          10.0, 8 * formula::apply<double>(Op::noise, trial, static_cast<double>(k), 0) - 4);
+    }
+    program.set_time(end * formula::apply<double>(Op::noise, trial, 0, 1));
+    program.run_point<double>(densities, {}, result);
+    if (result.front() < 0) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+void check_value(const TypedValue& typed, std::span<const Point> points,
+                 const MapVariables& map_variables, double end, const std::string& zone) {
+  if (!typed.value.depends(formula::on_position)) points = points.first(1);
+  // The commonest case needs no program.
+  const double number = typed.value.node().value;
+  if (typed.value.is_constant() && std::isfinite(number) && (number >= 0 || !typed.non_negative))
+    return;
+  solver::SampledProgram program({&typed.value, 1}, {}, points, map_variables);
+  double largest = 0;
+  double least = 0;
+  std::string least_where;
+  for (const double time : sample_times(typed.value, end, points.size())) {
+    stop_if_asked();
+    const std::vector<double> values = program.values(time);
+    const auto bad = std::ranges::find_if(values, [](double v) { return !std::isfinite(v); });
+    if (bad != values.end()) {
+      refuse(typed.place,
+             fmt::format("the formula gives {}{}. Look for a division by 0, or a root or logarithm "
+                         "of too small a number.",
+                         std::isnan(*bad) ? "NaN (not a number)" : "infinity",
+                         where(typed, points[bad - values.begin()], time, zone)));
+    }
+    const auto [low, high] = std::ranges::minmax_element(values);
+    largest = std::max(largest, *high);
+    if (*low < least) least_where = where(typed, points[low - values.begin()], time, zone);
+    least = std::min(least, *low);
+  }
+  // Round-off, as in sin(pi), is no fault; the equations take it as 0.
+  if (typed.non_negative && least < -1e-12 * largest) {
+    refuse(typed.place,
+           fmt::format(
+               "the value is negative ({:g}){}. Give 0 or more{}.", least, least_where,
+               typed.value.is_constant() && !typed.age ? "" : ", for instance with max(0, ...)"));
+  }
+}
+
+void validate(const scenario::RunConfig& config, const EquationSystem& system,
+              const std::map<std::string, Place>& places, const ZonedMesh& zoned,
+              const Notify& notify) {
+  const auto place_of_rate = [&](std::size_t s) {
+    const std::string& name = config.model().species[s].name;
+    const auto found = places.find(name);
+    return found != places.end() ? found->second : Place{"model " + config.model().name, 0, name};
+  };
+  const auto has_groups = [&](std::size_t s) {
+    const auto aged = config.ages_of(s);
+    return aged && !config.ages[*aged].groups.empty();
+  };
+  const mesh::Mesh& mesh = zoned.mesh;
+  const MapVariables& map_variables = zoned.map_variables;
+  const auto& points = zoned.zone_nodes;
+  std::set<std::size_t> falling;
+  double fastest_growth = 0;
+  for (std::size_t z = 0; z < system.zones.size(); ++z) {
+    const ZoneSystem& zone = system.zones[z];
+    // A value's parts come before it in the graph, so the first fault in this order is the cause.
+    std::vector<TypedValue> typed = zone.typed;
+    std::ranges::stable_sort(typed, {}, [](const TypedValue& entry) { return entry.value.id; });
+    const Start start(system, zone, points[z], map_variables);
+    for (const TypedValue& entry : typed) {
+      if (!entry.value.depends(formula::on_state)) {
+        check_value(entry, points[z], map_variables, config.time.end, mesh.zones[z].name);
+      } else if (std::ranges::any_of(start.values(entry.value),
+                                     [](double v) { return std::isnan(v); })) {
+        refuse(entry.place, "this gives NaN (not a number) at the initial densities in the zone " +
+                                quote(mesh.zones[z].name) +
+                                ". Look for a root or logarithm of a negative number.");
+      }
+    }
+    for (std::size_t s = 0; s < system.species(); ++s) {
+      const auto [source, growth, crowding] = zone.kinetics[s];
+      const Expression sum = source + system.densities[s] * (make(Op::abs, growth) + crowding);
+      if (std::ranges::any_of(start.values(sum), [](double v) { return std::isnan(v); })) {
+        refuse(place_of_rate(s),
+               "this rate gives NaN (not a number) at the initial densities in the zone " +
+                   quote(mesh.zones[z].name) +
+                   ". Look for a root or logarithm of a negative number.");
+      }
+      if (!has_groups(s) &&
+          falls_from_zero(system, zone, s, points[z].front(), map_variables, config.time.end))
+        falling.insert(s);
+      if (config.time.scheme == scenario::Scheme::lie)
+        fastest_growth = std::max(fastest_growth, std::ranges::max(start.values(growth)));
+    }
+  }
+  for (const std::size_t s : falling) {
+    const std::string& name = config.model().species[s].name;
+    notify(fmt::format(
+        "{0}: warning: this rate can be negative where {1} is 0, and would drive {1} below zero. "
+        "The loss is taken to stop when {1} is gone. To say how it fades, multiply it by {1}/({1} "
+        "+ eps).",
+        describe(place_of_rate(s)), name));
+  }
+  for (const model::SpeciesList& set : system.compartments) {
+    const auto has_source = [&](std::size_t s) {
+      return !system.zones.front().kinetics[s].source.is(0);
+    };
+    // Predators that gain just what their prey lose are a coincidence of two parameters.
+    if (config.time.scheme != scenario::Scheme::lie ||
+        (config.model().name != "custom" && std::ranges::none_of(set, has_source)))
+      continue;
+    notify(fmt::format(
+        "Warning: the lie scheme does not conserve the animals that move between {}. Use strang.",
+        model::names_of(set, config.model())));
+  }
+  if (fastest_growth * config.time.step.value_or(0) >= 1) {
+    notify(
+        fmt::format("Warning: the lie scheme assumes growth rate x Step < 1, and here that is "
+                    "{:.3g}. Densities stay "
+                    "non-negative but are not accurate; shorten Step, or use strang.",
+                    fastest_growth * config.time.step.value_or(0)));
+  }
+  warn_of_late_events(config, notify);
+  for (std::size_t a = 0; a < config.ages.size(); ++a) {
+    warn_of_oldest(config, system, a, notify);
+    warn_of_own_rate(config, system, a, place_of_rate(config.ages[a].species), notify);
+  }
+  for (const scenario::Jump& jump : config.jumps) note_short_jumps(jump, system, mesh, notify);
+}
+
+}  // namespace skerry::setup

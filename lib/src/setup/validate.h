@@ -1,0 +1,18 @@
+#pragma once
+
+#include "setup/domain/zoned_mesh.h"
+#include "solver/system.h"
+
+namespace skerry::setup {
+
+/// Refuses NaN, infinity and a forbidden negative value at any of `points`, from time 0 to `end`.
+void check_value(const solver::TypedValue& typed, std::span<const Point> points,
+                 const solver::MapVariables& map_variables, double end, const std::string& zone);
+
+/// Checks every typed value at every node where it applies, and reports doubtful rates, steps and
+/// dates. `places` are those of the rates that the user typed.
+void validate(const scenario::RunConfig& config, const solver::EquationSystem& system,
+              const std::map<std::string, Place>& places, const ZonedMesh& zoned,
+              const Notify& notify);
+
+}  // namespace skerry::setup

@@ -1,0 +1,201 @@
+#include "solver/evolution.h"
+
+#include "solver/point/well_mixed.h"
+#include "solver/recording.h"
+#include "solver/stepping/splitting.h"
+#include "solver/totals.h"
+#include "support/ensure.h"
+#include "support/stopping.h"
+
+#include <set>
+
+namespace skerry::solver {
+
+double removed_of(const State& state, const scenario::RunConfig& config, std::size_t species) {
+  double removed = 0;
+  for (std::size_t c = 0; c < state.removed.size(); ++c)
+    removed += config.controls[c].species == species ? state.removed[c] : 0;
+  return removed;
+}
+
+double over_shores(const std::vector<double>& by_shore, const scenario::RunConfig& config,
+                   std::size_t species) {
+  double sum = 0;
+  for (std::size_t k = 0; k < by_shore.size(); ++k)
+    sum += config.shores[k].species == species ? by_shore[k] : 0;
+  return sum;
+}
+
+double lost_of(const State& state, const scenario::RunConfig& config, std::size_t species) {
+  double lost = over_shores(state.lost, config, species);
+  for (std::size_t k = 0; k < state.drowned.size(); ++k)
+    lost += config.jumps[k].species == species ? state.drowned[k] : 0;
+  return lost;
+}
+
+Evolution::Evolution(ModelInstance instance, std::shared_ptr<const DiscreteSpace> discrete_space,
+                     const MapVariables& map_variables, std::vector<double> switches)
+    : problem_(std::make_unique<DiscreteProblem>(std::move(instance), std::move(discrete_space),
+                                                 map_variables)),
+      forcing_(std::make_unique<Forcing>(*problem_, map_variables)) {
+  switches.insert(switches.end(), forcing_->switches().begin(), forcing_->switches().end());
+  events_ = schedule(problem_->config, switches);
+  integrator_ = (problem_->config.is_well_mixed() ? well_mixed_integrator : splitting_integrator)(
+      *problem_, *forcing_, map_variables);
+}
+
+State Evolution::start() const {
+  State state = before_events();
+  apply_events(state);
+  return state;
+}
+
+State Evolution::before_events() const {
+  State state;
+  state.fields = problem_->initial;
+  const Field empty(state.fields.front().size());
+  for (const AgeStructure& ages : problem_->ages) {
+    state.cohorts.emplace_back(ages.cohorts(), empty);
+    ages.share_out(state, ages.at(0));
+  }
+  for (const scenario::Jump& jump : problem_->config.jumps)
+    state.take_offs.emplace_back(problem_->system.mobility_bands[jump.species].size(), empty);
+  state.drowned = state.last_take_offs = std::vector<double>(state.take_offs.size());
+  state.crossings.resize(state.take_offs.size());
+  state.released.resize(problem_->system.species());
+  for (const auto& by_zone :
+       zone_totals(*problem_->space, std::span(state.fields).first(state.released.size())))
+    state.initial.push_back(by_zone.back().sum);
+  state.removed.resize(problem_->config.controls.size());
+  for (const scenario::Control& control : problem_->config.controls)
+    state.caught.emplace_back(control.traps.size());
+  state.arrived = state.lost = std::vector<double>(problem_->config.shores.size());
+  return state;
+}
+
+void Evolution::step(State& state, double limit, bool exactly) {
+  stop_if_asked();
+  ensure(state.fields.size() == problem_->initial.size() &&
+             state.fields.front().size() == problem_->initial.front().size(),
+         "a state is stepped on its own mesh");
+  const auto next = first_after(state.time);
+  const double before = state.time;
+  // A limit that only round-off parts from an event would leave a step of no length.
+  const bool is_event = next != events_.end() && next->time <= limit * (1 + (exactly ? 0 : 1e-11));
+  integrator_->step_towards(state, is_event ? next->time : limit);
+  if (state.time > before) apply_events(state);
+}
+
+void Evolution::integrate_to(State& state, double stop, const std::function<void()>& after_step) {
+  while (state.time < stop) {
+    stop_if_asked();
+    integrator_->step_towards(state, stop);
+    if (after_step) after_step();
+  }
+}
+
+void Evolution::follow(State& state, const State& leader) {
+  if (state.time == leader.time) return;
+  stop_if_asked();
+  integrator_->follow(state, leader);
+  apply_events(state);
+}
+
+/// Nearly always it is the event that was found last, or the next. On a point, searching for it
+/// would cost a tenth of a step.
+std::vector<Event>::const_iterator Evolution::first_after(double time) const {
+  auto found = events_.begin() + static_cast<std::ptrdiff_t>(std::min(last_found_, events_.size()));
+  if (found != events_.end() && found->time <= time) ++found;
+  if ((found != events_.end() && found->time <= time) ||
+      (found != events_.begin() && found[-1].time > time))
+    found = std::ranges::upper_bound(events_, time, {}, &Event::time);
+  last_found_ = found - events_.begin();
+  return found;
+}
+
+std::span<const Event> Evolution::events_at(double time) const {
+  const auto last = first_after(time);
+  auto first = last;
+  while (first != events_.begin() && first[-1].time == time) --first;
+  return {first, last};
+}
+
+void Evolution::skip_outputs() {
+  std::erase_if(events_, [&](const Event& event) {
+    return event.kind == Event::Kind::output && event.time < problem_->config.time.end;
+  });
+}
+
+double Evolution::next_output(double time) const {
+  const auto later = first_after(time);
+  const auto next = std::ranges::find(later, events_.end(), Event::Kind::output, &Event::kind);
+  return next != events_.end() ? next->time : problem_->config.time.end;
+}
+
+bool Evolution::has_same_past(const Evolution& other, double time) const {
+  const auto past = [&](const Evolution& evolution) {
+    std::set<std::tuple<Event::Kind, std::size_t, std::size_t>> begun;
+    for (const Event& event : evolution.events_) {
+      if (event.time <= time &&
+          (event.kind == Event::Kind::release || event.kind == Event::Kind::fraction ||
+           event.kind == Event::Kind::known_catch))
+        begun.emplace(event.kind, event.index, event.item);
+    }
+    return begun;
+  };
+  return past(*this) == past(other);
+}
+
+bool Evolution::is_output_time(double time) const {
+  return std::ranges::count(events_at(time), Event::Kind::output, &Event::kind) > 0;
+}
+
+bool Evolution::is_break(double time) const {
+  return std::ranges::any_of(events_at(time), [](const Event& event) {
+    return event.kind != Event::Kind::output && event.kind != Event::Kind::new_cohort;
+  });
+}
+
+void Evolution::apply(const Event& event, State& state) const {
+  const fem::Discretisation& space = *problem_->space;
+  if (event.kind == Event::Kind::new_cohort) {
+    problem_->ages[event.index].begin_cohort(state);
+  } else if (event.kind == Event::Kind::release) {
+    const scenario::Release& release = problem_->config.releases[event.index];
+    const mesh::NodeWeights& weights = problem_->supports.releases[event.index];
+    if (const AgeStructure* const ages = problem_->ages_of(release.species)) {
+      ages->release(state, release, weights);
+    } else {
+      for (const auto& [node, weight] : weights)
+        state.fields[release.species][node] += release.count * weight / space.mass[node];
+    }
+    state.released[release.species] += release.count;
+  } else if (event.kind == Event::Kind::fraction || event.kind == Event::Kind::known_catch) {
+    const scenario::Control& control = problem_->config.controls[event.index];
+    Field& density = state.fields[control.species];
+    if (event.kind == Event::Kind::fraction) {
+      state.removed[event.index] += remove_animals(
+          space, problem_->system.control_zones[event.index], control.amount, HUGE_VAL, density);
+    } else {
+      const scenario::Catch& known = control.catches[event.item];
+      state.removed[event.index] += remove_animals(
+          space, problem_->supports.traps[event.index][known.region], 1, known.count, density);
+    }
+    if (const AgeStructure* const ages = problem_->ages_of(control.species))
+      ages->share_out(state, ages->at(state.time));
+  }
+}
+
+void Evolution::apply_events(State& state) const {
+  Recording* const recording = integrator_->recording;
+  for (const Event& event : events_at(state.time)) {
+    if (event.kind == Event::Kind::output || event.kind == Event::Kind::switching) continue;
+    apply(event, state);
+    if (recording == nullptr) continue;
+    if (event.kind == Event::Kind::observe && recording->observe)
+      recording->observe(event.index, state);
+    recording->add({Process::event, {state.time, 0}, false, event}, state);
+  }
+}
+
+}  // namespace skerry::solver

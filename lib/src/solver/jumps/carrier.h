@@ -1,0 +1,33 @@
+#pragma once
+
+#include "fem/discretisation.h"
+#include "solver/jumps/routes.h"
+#include "solver/state.h"
+
+namespace skerry::solver {
+
+/// One rank's part of some Routes. Every rank holds all the stations.
+class Carrier {
+ public:
+  /// `space` must outlive this object.
+  Carrier(const Routes& routes, const fem::Discretisation& space);
+
+  /// landing_j = Σ_i k_ij M_i leaving_i, at the owned nodes. Collective.
+  void carry(const Field& leaving, Field& landing);
+
+  Field to_sea;  ///< as in Routes
+
+ private:
+  void convolve(std::size_t l);
+
+  const fem::Discretisation& space_;
+  std::shared_ptr<const std::vector<Level>> levels_;
+  Transfer from_nodes_;
+  std::vector<std::pair<int, std::size_t>> piers_;  ///< owned node, and its place among all piers
+  SparseRows<double> straits_;                      ///< [owned pier]
+  std::vector<double> at_piers_;
+  std::vector<std::vector<double>> animals_;    ///< [level][part], that leave
+  std::vector<std::vector<double>> densities_;  ///< [level][part], that land
+};
+
+}  // namespace skerry::solver

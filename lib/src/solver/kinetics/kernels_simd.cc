@@ -1,0 +1,311 @@
+// Highway compiles this file once for each instruction set, and picks one at run time.
+#include "formula/program.h"
+#include "solver/kinetics/kernels.h"
+
+#include <cmath>
+#include <cstring>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "solver/kinetics/kernels_simd.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include <hwy/contrib/math/math-inl.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace skerry::solver::kernels::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using formula::block_size;
+using Tag = hn::CappedTag<double, formula::widest_vector>;
+using Vector = hn::Vec<Tag>;
+
+HWY_INLINE Vector all(double value) { return hn::Set(Tag(), value); }
+HWY_INLINE Vector load(const double* values) { return hn::LoadU(Tag(), values); }
+
+/// As min(x, limit), but NaN stays NaN.
+HWY_INLINE Vector capped(Vector x, double limit) {
+  return hn::IfThenElse(x > all(limit), all(limit), x);
+}
+
+struct Decay {
+  Vector left;  ///< exp(-z)
+  Vector mean;  ///< (1 - exp(-z)) / z
+};
+
+/// For z >= 0, both to round-off. Most steps have z < 1/2, where one series gives both.
+HWY_INLINE Decay decay(Vector z) {
+  constexpr int terms = 14;
+  constexpr auto series = [] {  // (-1)^k / (k + 1)!
+    std::array<double, terms> c{1};
+    for (int k = 1; k < terms; ++k) c[k] = -c[k - 1] / (k + 1);
+    return c;
+  }();
+  const Vector square = z * z;
+  Vector even = all(series[terms - 2]);
+  Vector odd = all(series[terms - 1]);
+#pragma GCC unroll 8
+  for (int k = terms - 4; k >= 0; k -= 2) {
+    even = hn::MulAdd(even, square, all(series[k]));
+    odd = hn::MulAdd(odd, square, all(series[k + 1]));
+  }
+  const Vector mean = hn::MulAdd(odd, z, even);
+  const Vector left = hn::NegMulAdd(z, mean, all(1));
+  const auto large = z > all(0.5);
+  if (hn::AllFalse(Tag(), large)) return {left, mean};
+  const Vector far = hn::Exp(Tag(), hn::Neg(capped(z, 999)));
+  return {hn::IfThenElse(large, far, left), hn::IfThenElse(large, (all(1) - far) / z, mean)};
+}
+
+/// For X' = s + a X - b X², with D = sqrt(a² + 4 b s), p = (D + a) / 2, q = (D - a) / 2,
+/// E = exp(-D h) and F = (1 - E) / D:
+///
+///   X(h) = (X (E + p F) + s F) / (E + q F + b F X).
+///
+/// No term is negative, so neither is X(h), and nothing cancels. b = ∞ gives 0.
+/// Unless `exact`, 1/E is cut to three terms of its series, which is all that a prediction needs.
+template <bool has_source, bool exact = true>
+HWY_INLINE Vector flow(Vector x, Vector h, Vector s, Vector a, Vector b) {
+  const Vector zero = all(0);
+  Vector larger = capped(hn::Abs(a), 1e150);  // of p and q
+  Vector smaller = zero;
+  if constexpr (has_source) {
+    const Vector product = hn::IfThenZeroElse(s == zero, capped(b * s, 1e300));  // p q
+    larger = all(0.5) * (larger + hn::Sqrt(hn::MulAdd(larger, larger, all(4) * product)));
+    smaller = hn::IfThenZeroElse(product == zero, product / larger);
+  }
+  const Vector z = (larger + smaller) * h;
+  const auto [e, mean] = exact ? decay(z) : Decay{all(1), hn::MulAdd(z, all(0.5), all(1))};
+  const Vector f = mean * h;
+  const auto grows = a > zero;
+  const Vector p = hn::IfThenElse(grows, larger, smaller);
+  const Vector q = hn::IfThenElse(grows, smaller, larger);
+  Vector numerator = x * hn::MulAdd(p, f, e);
+  if constexpr (has_source) numerator = hn::MulAdd(s, f, numerator);
+  const Vector result = numerator / hn::MulAdd(hn::MulAdd(b, x, q), f, e);
+  const auto none = hn::Or(hn::Or(x + s == zero, numerator == zero),
+                           hn::Or(b == all(HUGE_VAL), a == all(-HUGE_VAL)));
+  return hn::IfThenZeroElse(none, result);
+}
+
+/// Calls body(first node, source, growth, crowding) on each vector of a block.
+template <bool has_source, class Body>
+HWY_INLINE void for_vectors(const Coefficients& c, Body body) {
+  for (std::size_t i = 0; i < block_size; i += hn::Lanes(Tag()))
+    body(i, has_source ? load(c.source + i) : all(0), load(c.growth + i), load(c.crowding + i));
+}
+
+HWY_INLINE void store(Vector values, double* to) { hn::StoreU(values, Tag(), to); }
+HWY_INLINE void raise(double* gauge, Vector values) { store(hn::Max(load(gauge), values), gauge); }
+
+HWY_INLINE std::uint64_t bits(hn::Mask<Tag> mask, std::size_t first) {
+  std::array<std::uint8_t, 8> bytes{};
+  hn::StoreMaskBits(Tag(), mask, bytes.data());
+  return std::uint64_t{bytes[0]} << first;
+}
+
+template <bool has_source>
+HWY_FLATTEN void edge_rate_loop(const Coefficients& c, const double* before, const double* steps,
+                                double share, double* after) {
+  for_vectors<has_source>(c, [&](std::size_t i, Vector s, Vector a, Vector b) HWY_ATTR {
+    const Vector x = load(before + i);
+    const Vector h = load(steps + i) * all(share);
+    store(hn::IfThenElse(h == all(0), x, flow<has_source>(x, h, s, a, b)), after + i);
+  });
+}
+
+void riccati_edge_rate_here(const Coefficients& c, const double* before, const double* steps,
+                            double share, double* after) {
+  if (c.source != nullptr) return edge_rate_loop<true>(c, before, steps, share, after);
+  edge_rate_loop<false>(c, before, steps, share, after);
+}
+
+HWY_INLINE Vector rate_at(Vector x, Vector s, Vector a, Vector b) {
+  return s + hn::IfThenZeroElse(x == all(0), hn::NegMulAdd(b, x, a) * x);
+}
+
+HWY_INLINE Vector pace_at(Vector x, Vector h, Vector a, Vector b) {
+  return h * hn::Abs(hn::NegMulAdd(b, x + x, a));
+}
+
+template <bool has_source>
+HWY_FLATTEN void predict_loop(const Coefficients& c, const Midpoint m) {
+  for_vectors<has_source>(c, [&](std::size_t i, Vector s, Vector a, Vector b) HWY_ATTR {
+    // Where the species cannot live, it is gone from the first moment.
+    const auto lethal = hn::Or(b == all(HUGE_VAL), a == all(-HUGE_VAL));
+    const Vector x = hn::IfThenZeroElse(lethal, load(m.densities + i));
+    const Vector middle = flow<has_source, false>(x, all(m.step / 2), s, a, b);
+    store(x, m.densities + i);
+    store(middle, m.middle + i);
+    store(rate_at(middle, s, a, b), m.first_rates + i);
+  });
+}
+
+void predict_here(const Coefficients& c, const Midpoint& species) {
+  if (c.source != nullptr) return predict_loop<true>(c, species);
+  predict_loop<false>(c, species);
+}
+
+/// Past this pace, a species keeps up with whatever the others do, and holding them fixed would
+/// stall a slow change that they share: there the error is the whole of the drift.
+constexpr double stiff_pace = 0.5;
+
+template <bool has_source, bool is_compartment>
+HWY_FLATTEN void correct_loop(const Coefficients& c, const Midpoint m, Gauges& gauges) {
+  const Vector zero = all(0);
+  const Vector h = all(m.step);
+  for_vectors<has_source>(c, [&](std::size_t i, Vector s, Vector a, Vector b) HWY_ATTR {
+    const Vector x = load(m.densities + i);
+    const Vector middle = load(m.middle + i);
+    const Vector rate = rate_at(middle, s, a, b);
+    const Vector after = is_compartment
+                             ? hn::IfThenZeroElse(middle + s == zero, hn::MulAdd(h, rate, x))
+                             : flow<has_source>(x, h, s, a, b);
+    store(after, m.densities + i);
+
+    // A species that is being born is measured against what ten steps would bring.
+    const Vector own =
+        has_source ? hn::MulAdd(all(10) * h, s, hn::Max(x, middle)) : hn::Max(x, middle);
+    const auto counts = hn::Or(own > all(m.recording), middle > x);
+    const Vector scale = hn::IfThenElseZero(counts, all(1) / own);
+    const Vector change = hn::Abs(after - x) * scale;
+    const Vector pace = hn::IfThenElseZero(counts, pace_at(middle, h, a, b));
+    const Vector shift = h * (rate - load(m.first_rates + i));
+    Vector drift = hn::IfThenElseZero(counts, hn::Abs(shift) * scale);
+    if (is_compartment) {
+      // Its own part of the rate is held fixed too. That adds a small error, unless it offsets the
+      // others' part, as it does between compartments in balance.
+      const Vector whole = hn::MulAdd(h * hn::NegMulAdd(b, middle + middle, a), middle - x, shift);
+      drift = hn::Min(hn::IfThenElseZero(counts, hn::Abs(whole) * scale),
+                      hn::MulAdd(pace, change * all(1.0 / 6), drift));
+    }
+    const Vector allowed =
+        is_compartment ? all(-1) : hn::MulAdd(all(m.tolerance), change, all(1e-13) * pace);
+    // NaN fails each of these comparisons.
+    const auto sound = hn::And(hn::And(after >= zero, drift <= all(1)),
+                               hn::Or(pace <= all(stiff_pace), drift <= allowed));
+    raise(&gauges.change[i], hn::IfThenElse(sound, change, all(HUGE_VAL)));
+    raise(&gauges.drift[i], drift);
+    raise(&gauges.pace[i], pace);
+  });
+}
+
+void correct_here(const Coefficients& c, const Midpoint& species, Gauges& gauges) {
+  const auto loop =
+      c.source != nullptr
+          ? (species.is_compartment ? correct_loop<true, true> : correct_loop<true, false>)
+          : (species.is_compartment ? correct_loop<false, true> : correct_loop<false, false>);
+  loop(c, species, gauges);
+}
+
+/// The drift is the error of a first-order step, and the midpoint step's is about a quarter of that
+/// times the pace, be it a species' own or that at which the species drive each other:
+/// 2 drift / change.
+std::uint64_t too_long_here(const Gauges& gauges, double tolerance, double most_pace) {
+  // The middle of a step says little of its end if a density changes by more than this, unless the
+  // coefficients stand all but still, as ahead of a front. The step is then nearly exact.
+  constexpr double most_change = 0.3;
+  // Slow kinetics that have all but come to rest are not held to ever smaller errors.
+  constexpr double at_rest = 3e-4;
+  std::uint64_t mask = 0;
+  for (std::size_t i = 0; i < block_size; i += hn::Lanes(Tag())) {
+    const Vector change = load(&gauges.change[i]);
+    const Vector drift = load(&gauges.drift[i]);
+    const Vector own_pace = load(&gauges.pace[i]);
+    const Vector pace = hn::Min(hn::Max(own_pace, (drift + drift) / (change + all(1e-12))), all(4));
+    const Vector measure =
+        change + hn::IfThenElse(pace < all(stiff_pace), all(at_rest), all(1e-10));
+    const auto is_steady =
+        hn::And(hn::Max(change, own_pace) <= all(1), drift <= all(tolerance) * change);
+    const auto sound =
+        hn::And(hn::And(hn::Or(change <= all(most_change), is_steady), own_pace <= all(most_pace)),
+                drift * pace <= all(4 * tolerance) * measure);
+    mask |= bits(hn::Not(sound), i);
+  }
+  return mask;
+}
+
+std::uint64_t too_fast_here(const Coefficients& c, const double* densities, double step,
+                            double most_pace) {
+  std::uint64_t mask = 0;
+  for_vectors<false>(c, [&](std::size_t i, Vector, Vector a, Vector b) HWY_ATTR {
+    const Vector pace = pace_at(load(densities + i), all(step), a, b);
+    mask |= bits(
+        hn::And(hn::And(pace > all(most_pace), pace < all(HUGE_VAL)), load(densities + i) > all(0)),
+        i);
+  });
+  return mask;
+}
+
+double highest_here(const double* values, std::size_t count) {
+  Vector most = all(0);
+  for (std::size_t i = 0; i < count; i += hn::Lanes(Tag())) most = hn::Max(most, load(values + i));
+  return hn::GetLane(hn::MaxOfLanes(Tag(), most));
+}
+
+/// alpha X² + beta X - gamma = 0, with alpha = b h, beta = 1 - a h and gamma = X_old + s h.
+void implicit_root_here(const Coefficients& c, double step, double* densities) {
+  const Vector zero = all(0);
+  const Vector h = all(step);
+  for (std::size_t i = 0; i < block_size; i += hn::Lanes(Tag())) {
+    const Vector alpha = load(c.crowding + i) * h;
+    const Vector beta = all(1) - load(c.growth + i) * h;
+    const Vector gamma =
+        load(densities + i) + (c.source != nullptr ? load(c.source + i) * h : zero);
+    const Vector root = hn::Sqrt(beta * beta + all(4) * alpha * gamma);
+    // Past the scheme's limit a h < 1, the other form of the root is the one that does not cancel.
+    // With no crowding either, there is no positive root, and the growth is taken explicitly.
+    const Vector past_limit =
+        hn::IfThenElse(alpha == zero, gamma * (all(2) - beta), (root - beta) / (alpha + alpha));
+    const Vector result = hn::IfThenElse(beta > zero, (gamma + gamma) / (beta + root), past_limit);
+    hn::StoreU(hn::IfThenZeroElse(hn::Or(gamma == zero, root == all(HUGE_VAL)), result), Tag(),
+               densities + i);
+  }
+}
+
+}  // namespace skerry::solver::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace skerry::solver::kernels {
+
+HWY_EXPORT(riccati_edge_rate_here);
+HWY_EXPORT(predict_here);
+HWY_EXPORT(correct_here);
+HWY_EXPORT(too_long_here);
+HWY_EXPORT(too_fast_here);
+HWY_EXPORT(highest_here);
+HWY_EXPORT(implicit_root_here);
+
+void riccati_edge_rate(const Coefficients& coefficients, const double* before, const double* steps,
+                       double share, double* after) {
+  HWY_DYNAMIC_DISPATCH(riccati_edge_rate_here)(coefficients, before, steps, share, after);
+}
+
+void predict(const Coefficients& coefficients, const Midpoint& species) {
+  HWY_DYNAMIC_DISPATCH(predict_here)(coefficients, species);
+}
+
+void correct(const Coefficients& coefficients, const Midpoint& species, Gauges& gauges) {
+  HWY_DYNAMIC_DISPATCH(correct_here)(coefficients, species, gauges);
+}
+
+std::uint64_t too_long(const Gauges& gauges, double tolerance, double most_pace) {
+  return HWY_DYNAMIC_DISPATCH(too_long_here)(gauges, tolerance, most_pace);
+}
+
+std::uint64_t too_fast(const Coefficients& coefficients, const double* densities, double step,
+                       double most_pace) {
+  return HWY_DYNAMIC_DISPATCH(too_fast_here)(coefficients, densities, step, most_pace);
+}
+
+double highest(const double* values, std::size_t count) {
+  return HWY_DYNAMIC_DISPATCH(highest_here)(values, count);
+}
+
+void implicit_root(const Coefficients& coefficients, double step, double* densities) {
+  HWY_DYNAMIC_DISPATCH(implicit_root_here)(coefficients, step, densities);
+}
+
+}  // namespace skerry::solver::kernels
+#endif

@@ -1,0 +1,50 @@
+// One step of a stiff method for a block of small systems, one in each lane of the vectors.
+// Libraries take one system at a time, which costs a hundred times as much for each node.
+#pragma once
+
+#include "formula/program.h"
+
+#include <functional>
+
+namespace skerry::solver::kernels {
+
+/// Where a small sparse matrix and its LU factors have entries.
+class Pattern {
+ public:
+  /// The diagonal, the entries for which has(row, column), and the fill.
+  Pattern(std::size_t size, const std::function<bool(std::size_t, std::size_t)>& has);
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] std::size_t entries() const { return entries_; }
+  /// The entries are numbered row by row; -1 where there is none.
+  [[nodiscard]] int operator()(std::size_t row, std::size_t column) const {
+    return slots_[row * size_ + column];
+  }
+
+ private:
+  std::size_t size_;
+  std::size_t entries_ = 0;
+  std::vector<int> slots_;
+};
+
+/// dy/dt = f(y, t). Every array has rows of block_size lanes.
+struct Rosenbrock {
+  static constexpr std::size_t stages = 6;
+
+  const Pattern& pattern;
+  const double* before;  ///< [unknown], then the time
+  const double* steps;
+  const double* moving;  ///< [unknown] 1, or 0 to hold it fixed
+  double* partials;      ///< [entry] df/dy, then [unknown] df/dt; overwritten
+  /// Returns f at `after`, where no unknown is negative.
+  std::function<const double*()> rates;
+  double* after;       ///< as `before`
+  double* increments;  ///< [stage][unknown]; the last stage's is the estimate of the error
+  double* stable;      ///< 0 where the step is too long to see some mode's growth, else 1
+};
+
+/// RODAS (Hairer and Wanner, Solving Ordinary Differential Equations II, section VI.4): L-stable,
+/// of order four. Like any Runge-Kutta method, it keeps every sum that the equations keep.
+void rosenbrock_step(const Rosenbrock& system);
+
+}  // namespace skerry::solver::kernels

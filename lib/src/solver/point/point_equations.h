@@ -1,0 +1,43 @@
+// The equations of a point, for the logarithms of the densities.
+#pragma once
+
+#include "solver/problem.h"
+
+namespace skerry::solver {
+
+/// The unknowns are the logarithm of each density, then the animals that each control has removed.
+class PointEquations {
+ public:
+  using Vector = std::vector<double>;
+
+  PointEquations(const DiscreteProblem& problem, const MapVariables& map_variables);
+
+  void derivative(const Vector& y, Vector& slope, double t);
+  /// [slope][unknown, then time]
+  std::vector<Vector> partials(const Vector& y, double t);
+
+  std::vector<bool> alive;  ///< [species]; the others count as 0, and do not change
+  /// Coefficients may jump at either end of a step, so they are read between these times.
+  std::pair<double, double> window;
+  Vector sources;  ///< [species], as of the last derivative
+
+ private:
+  template <class Real>
+  void set_densities(const Vector& y, std::vector<Real>& x) const;
+  template <class Real>
+  void evaluate(const Vector& y, Vector& slope, double t, std::vector<Real>& x,
+                std::vector<Real>& results);
+
+  const scenario::RunConfig& config_;
+  std::vector<Expression> densities_;
+  /// Each per-capita rate, each source, and each control's rate.
+  std::vector<Expression> outputs_;
+  formula::Program program_;
+  std::optional<formula::Program> partials_;  ///< compiled when first needed
+  std::vector<double> x_;
+  std::vector<double> results_;
+  std::vector<long double> long_x_;
+  std::vector<long double> long_results_;
+};
+
+}  // namespace skerry::solver

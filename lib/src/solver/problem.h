@@ -1,0 +1,108 @@
+#pragma once
+
+#include "mesh/locate.h"
+#include "solver/ages/structure.h"
+#include "solver/discrete_space.h"
+#include "solver/jumps/routes.h"
+#include "solver/kinetics/interface_densities.h"
+#include "solver/nodal.h"
+#include "solver/system.h"
+
+namespace skerry::solver {
+
+/// The part of the coast that one Shore covers.
+struct ShoreCover {
+  /// A part of one facet of the mesh's Shoreline, between two shares of the way along it.
+  struct Stretch {
+    int facet;
+    double from;
+    double to;
+  };
+
+  std::vector<Stretch> stretches;  ///< in the order of the facets
+  double length = 0;
+};
+
+/// The separate pieces of land, the largest first.
+struct IslandMap {
+  std::vector<int> of_node;
+  std::vector<double> areas;
+  std::vector<Point> places;  ///< a point on each, in degrees if the mesh has them
+};
+
+/// One rank's part of those.
+struct Islands {
+  std::vector<std::vector<fem::Share>> shares;
+  std::vector<double> areas;
+  std::vector<Point> places;
+};
+
+/// Where a protocol's releases, probes, shores and jumps lie, by node of the whole mesh.
+struct NodalSupports {
+  std::vector<mesh::NodeWeights> releases = {};
+  std::vector<mesh::NodeWeights> probes = {};
+  std::vector<ShoreCover> shores = {};
+  std::vector<JumpMap> jumps = {};
+  std::shared_ptr<const IslandMap> islands = {};  ///< only if there are jumps
+  /// [control][trap] At a density of 1, the animals that one night takes from each node. For known
+  /// catches, [control][region]: each node's area in it.
+  std::vector<std::vector<mesh::NodeWeights>> traps = {};
+};
+
+/// One run, as plain values. Nothing about it is parallel yet.
+struct ModelInstance {
+  scenario::RunConfig config;
+  EquationSystem system;
+  NodalSupports supports;
+};
+
+class Jumper;
+
+/// A run on one rank's part of a mesh: what each piece of the solver is built from.
+struct DiscreteProblem {
+  /// Collective.
+  DiscreteProblem(ModelInstance instance, std::shared_ptr<const DiscreteSpace> its_space,
+                  const MapVariables& map_variables);
+  ~DiscreteProblem();
+  DiscreteProblem(const DiscreteProblem&) = delete;
+  DiscreteProblem& operator=(const DiscreteProblem&) = delete;
+
+  scenario::RunConfig config;
+  EquationSystem system;
+  NodalSupports supports;  ///< by owned node
+  std::shared_ptr<const DiscreteSpace> discrete_space;
+  const fem::Discretisation* space;  ///< the network's
+  std::vector<NodeGroup> groups;     ///< the network's, with the prey that seams lend them
+  InterfaceDensities interface_densities;
+  std::vector<Field> initial;  ///< [field]
+  std::vector<AgeStructure> ages;
+  Islands islands;  ///< only if there are jumps
+  std::vector<std::unique_ptr<Jumper>> jumpers;
+
+  /// Null if the species has none.
+  [[nodiscard]] const AgeStructure* ages_of(std::size_t species) const {
+    const auto index = config.ages_of(species);
+    return index ? &ages[*index] : nullptr;
+  }
+
+  /// Calls move(cohort, band, share, densities) for each set of a field's animals that move alike
+  /// within a span. They are that share of the cohort. With no ages, they are the whole field.
+  void for_each_mobility(
+      std::size_t field, State& state, const Span& span,
+      const std::function<void(std::size_t, std::size_t, double, Field&)>& move) const;
+
+  /// A program for the one expression that pick(zone's system) gives.
+  template <class Pick>
+  [[nodiscard]] NodalProgram at_nodes(Pick pick, const MapVariables& map_variables) const {
+    std::vector<std::vector<Expression>> outputs;
+    bool needs_state = false;
+    for (const ZoneSystem& zone : system.zones) {
+      outputs.push_back({pick(zone)});
+      needs_state = needs_state || outputs.back().front().depends(formula::on_state);
+    }
+    return {outputs, needs_state ? system.densities : std::span<const Expression>(), *space, groups,
+            map_variables};
+  }
+};
+
+}  // namespace skerry::solver

@@ -1,0 +1,36 @@
+// What a run has been through, for its adjoint to go back over.
+#pragma once
+
+#include "solver/stepping/schedule.h"
+#include "solver/stepping/stage.h"
+
+#include <functional>
+
+namespace skerry::solver {
+
+enum class Process { event, ageing, quotas, trapping, reaction, jumping, movement };
+
+/// One event, or one stage's turn within a step.
+struct RecordedStage {
+  Process process;
+  Span span;
+  bool is_closing = false;  ///< the second half of a step
+  Event event = {};
+  State after = {};  ///< only its fields and cohorts
+};
+
+struct Recording {
+  void add(RecordedStage recorded_stage, const State& state) {
+    if (!is_recording) return;
+    recorded_stage.after.fields = state.fields;
+    recorded_stage.after.cohorts = state.cohorts;
+    recorded_stages.push_back(std::move(recorded_stage));
+  }
+
+  /// Called at each of RunConfig::looks, with its number. May be empty.
+  std::function<void(std::size_t, const State&)> observe;
+  bool is_recording = false;
+  std::vector<RecordedStage> recorded_stages;
+};
+
+}  // namespace skerry::solver

@@ -1,0 +1,91 @@
+#include "solver/stepping/schedule.h"
+#include "solver/traps/sessions.h"
+
+#include "support/text.h"
+
+#include <fmt/format.h>
+
+namespace skerry::solver {
+namespace {
+
+using Kind = Event::Kind;
+
+bool same_time(double earlier, double later) { return later - earlier <= 1e-12 * later; }
+
+/// A new cohort changes no density, so it comes before any look.
+std::pair<Kind, bool> turn_of(const Event& event, const scenario::RunConfig& config) {
+  using Turn = scenario::ObservationTime::Turn;
+  const Turn turn =
+      event.kind == Kind::observe ? config.observation_times[event.index].turn : Turn::of_a_count;
+  if (turn == Turn::of_a_count) return {event.kind, false};
+  return {turn == Turn::first ? Kind::new_cohort : Kind::known_catch, true};
+}
+
+}  // namespace
+
+double tidy(double time) {
+  // To 14 digits. Arithmetic gives what printing and reading would, while the power of ten is exact
+  // and the digits are clear of a tie.
+  if (time >= 1e-8 && time < 1e14) {
+    double scale = 1;
+    while (time * scale < 1e13) scale *= 10;
+    const double digits = std::round(time * scale);
+    if (std::abs(time * scale - digits) < 0.4) return digits / scale;
+  }
+  return to_number(fmt::format("{:.14g}", time)).value_or(time);
+}
+
+std::vector<Event> schedule(const scenario::RunConfig& config, std::span<const double> switches) {
+  const double end = config.time.end;
+  std::vector<Event> events = {{end, Kind::output}};
+  for (int k = 0; k * config.output.every < end * (1 - 1e-9); ++k)
+    events.push_back({tidy(k * config.output.every), Kind::output});
+  for (std::size_t r = 0; r < config.releases.size(); ++r)
+    events.push_back({config.releases[r].time, Kind::release, r});
+  const auto add_period = [&](const scenario::Period& period) {
+    events.push_back({period.from, Kind::switching});
+    events.push_back({period.to, Kind::switching});
+  };
+  for (std::size_t c = 0; c < config.controls.size(); ++c) {
+    const scenario::Control& control = config.controls[c];
+    for (std::size_t k = 0; k < control.catches.size(); ++k)
+      events.push_back({control.catches[k].time, Kind::known_catch, c, k});
+    if (control.kind == scenario::Control::Kind::catches) continue;
+    add_period(control.period);
+    for (const double time : trap_switches(control, end))
+      events.push_back({tidy(time), Kind::switching});
+    if (control.kind != scenario::Control::Kind::fraction) continue;
+    events.push_back({control.period.from, Kind::fraction, c});
+    for (int k = 1; control.every > 0; ++k) {
+      const double time = tidy(control.period.from + k * control.every);
+      if (time > end || !control.period.contains(time)) break;
+      events.push_back({time, Kind::fraction, c});
+    }
+  }
+  for (const scenario::Fence& fence : config.fences) add_period(fence.period);
+  for (std::size_t a = 0; a < config.ages.size(); ++a) {
+    const scenario::Ages& ages = config.ages[a];
+    for (int k = 1; ages.has_cohorts && tidy(k * ages.width) <= end; ++k)
+      events.push_back({tidy(k * ages.width), Kind::new_cohort, a});
+  }
+  for (std::size_t k = 0; k < config.observation_times.size(); ++k)
+    events.push_back({config.observation_times[k].time, Kind::observe, k});
+  for (const double time : switches) events.push_back({tidy(time), Kind::switching});
+
+  std::erase_if(events, [&](const Event& event) { return event.time > end; });
+  std::ranges::stable_sort(events, {}, &Event::time);
+  for (auto first = events.begin(); first != events.end();) {
+    const auto last = std::find_if(first, events.end(), [&](const Event& event) {
+      return !same_time(first->time, event.time);
+    });
+    const auto output = std::ranges::find(first, last, Kind::output, &Event::kind);
+    const double time = (output != last ? output : first)->time;
+    for (auto event = first; event != last; ++event) event->time = time;
+    std::ranges::stable_sort(first, last, {},
+                             [&](const Event& event) { return turn_of(event, config); });
+    first = last;
+  }
+  return events;
+}
+
+}  // namespace skerry::solver

@@ -1,0 +1,67 @@
+// The equations of one run, zone by zone, in the forms that the solver needs. Which terms are
+// there, and which of them move animals between compartments, depends on the parameters' values.
+#pragma once
+
+#include "model/gains.h"
+#include "model/kinetics.h"
+#include "solver/ages/bands.h"
+#include "solver/formulas.h"
+
+#include <memory>
+
+namespace skerry::solver {
+
+/// Here the controls' rates are 0 outside their periods too. Only `parameters` and the typed gaits
+/// and vitals still depend on age: `diffusivity` is that of the oldest, and a control that does has
+/// its rate among the vitals alone.
+struct ZoneSystem : ZoneFormulas {
+  std::vector<model::Kinetics> kinetics = {};  ///< [species], with thresholds and controls' Rates
+  std::vector<Expression> lethal = {};         ///< [species], 1 where it dies at once
+  std::vector<model::Gain> gains = {};
+  std::vector<model::SpeciesList> kept_sums = {};
+  std::vector<std::vector<Mobility>> mobilities = {};  ///< [field][band]
+  std::vector<std::vector<Vitals>> vitals = {};        ///< [Ages][band]
+};
+
+struct EquationSystem {
+  /// `formulas` are bound. `protocol` is the scenario's, or has fewer of its last controls.
+  EquationSystem(Formulas formulas, const scenario::RunConfig& config);
+
+  std::shared_ptr<formula::Graph> graph;  ///< shared by copies, which must stay on one thread
+  std::vector<Expression> densities;      ///< [species]
+  std::vector<ZoneSystem> zones;
+  std::vector<std::vector<bool>> control_zones;  ///< [control][zone]
+  /// As in model/gains.h, over all zones together.
+  std::vector<model::SpeciesList> compartments;
+  std::vector<model::SpeciesList> lineages;
+
+  struct Taxis {
+    std::size_t follower;
+    std::size_t attractant;
+  };
+  std::optional<Taxis> taxis;
+
+  std::vector<AgeBands> mobility_bands;  ///< [field]
+  std::vector<AgeBands> vital_bands;     ///< [Ages]
+  std::vector<AgeFormulas> age_formulas;
+  std::vector<bool> is_age_group;  ///< [species]
+  model::Extent extent;
+
+  [[nodiscard]] std::size_t species() const { return densities.size(); }
+  [[nodiscard]] std::size_t fields() const { return species() + (taxis ? 1 : 0); }
+  /// `e` with each of the chosen species at this density.
+  [[nodiscard]] Expression with_densities(Expression e, const model::SpeciesList& chosen,
+                                          double value) const;
+  /// 1 where a species cannot live, whatever the densities: it has no capacity there, or its prey
+  /// have none, or its Preference is 0.
+  [[nodiscard]] Expression uninhabitable(const ZoneSystem& zone, std::size_t s) const;
+  /// Of `absent`, those that stay so while all other species are there.
+  [[nodiscard]] model::SpeciesList never_born(model::SpeciesList absent) const;
+  /// False for a species that only others give rise to, such as the recovered.
+  [[nodiscard]] bool can_multiply(const model::SpeciesList& lineage) const;
+  /// The lineage, and the species that could found it anew, as carriers can their host. Nothing if
+  /// animals arrive from outside.
+  [[nodiscard]] std::optional<model::SpeciesList> kin(const model::SpeciesList& lineage) const;
+};
+
+}  // namespace skerry::solver

@@ -1,0 +1,44 @@
+// Integrals of fields over zones, with the lumped mass. They do not depend on the number of
+// threads.
+#pragma once
+
+#include "fem/discretisation.h"
+#include "mesh/locate.h"
+#include "solver/state.h"
+
+namespace skerry::solver {
+
+struct Total {
+  double sum = 0;
+  double min = HUGE_VAL;
+  double max = -HUGE_VAL;
+};
+
+/// [field][zone], with one more entry for the whole domain. Collective.
+std::vector<std::vector<Total>> zone_totals(const fem::Discretisation& space,
+                                            std::span<const Field> fields);
+
+/// The same for other regions that make up the domain, such as the islands.
+std::vector<std::vector<Total>> region_totals(const fem::Discretisation& space,
+                                              std::span<const std::vector<fem::Share>> regions,
+                                              std::span<const Field> fields);
+
+/// Those of a point, in place, which saves most of the cost.
+void find_point_totals(std::span<const Field> fields, std::vector<std::vector<Total>>& totals);
+
+/// The square root of the mean of (a - b)² over the domain; of a², if `b` is null. Collective.
+double rms_difference(const fem::Discretisation& space, const Field& a, const Field* b = nullptr);
+
+/// Takes `fraction` of the animals in the chosen zones, or `most` animals if that is fewer.
+/// Returns how many were taken. Collective.
+double remove_animals(const fem::Discretisation& space, const std::vector<bool>& zones,
+                      double fraction, double most, Field& density);
+
+/// Each owned node's area in the chosen zones, if it has any.
+mesh::NodeWeights areas_in(const fem::Discretisation& space, const std::vector<bool>& zones);
+
+/// As above, from the land that has these areas of the nodes.
+double remove_animals(const fem::Discretisation& space, const mesh::NodeWeights& areas,
+                      double fraction, double most, Field& density);
+
+}  // namespace skerry::solver

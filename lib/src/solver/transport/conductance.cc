@@ -1,0 +1,211 @@
+#include "solver/transport/conductance.h"
+
+#include "support/threads.h"
+
+namespace skerry::solver {
+
+namespace {
+
+/// The flux of Scharfetter and Gummel is exact for steady drift and diffusion along an edge: second
+/// order while diffusion resolves the drift, upwind where it does not, and never negative. This is
+/// its flow against the drift.
+double against(double drift, double conductance) {
+  return std::abs(drift) <= 1e-14 * conductance
+             ? conductance
+             : std::abs(drift) / std::expm1(std::abs(drift) / conductance);
+}
+
+/// With the harmonic mean of two preferences on their edge, the flux of d g ∇(u / g) multiplies the
+/// flow towards each by twice its share of them.
+void bias(EdgeRates& edge_rates, std::size_t edge, double first, double second) {
+  if (first == second) return;
+  edge_rates.values[2 * edge] *= 2 * (second / (first + second));
+  edge_rates.values[2 * edge + 1] *= 2 * (first / (first + second));
+}
+
+EdgeRates directed(const EdgeRates& edge_rates) {
+  EdgeRates both{std::vector<double>(2 * edge_rates.values.size()), false};
+  for (int arc = 0; arc < std::ssize(both.values); ++arc) both.values[arc] = edge_rates[arc];
+  return both;
+}
+
+}  // namespace
+
+Conductance::Conductance(const DiscreteProblem& problem, std::size_t field,
+                         const MapVariables& map_variables, std::optional<std::size_t> band)
+    : problem_(problem),
+      space_(*problem.space),
+      field_(field),
+      band_(band.value_or(problem.system.mobility_bands[field].size() - 1)),
+      diffusivity_(
+          problem,
+          [&](const ZoneSystem& zone) { return zone.mobilities[field][band_].diffusivity; },
+          map_variables),
+      walls_(problem, field, band_, map_variables),
+      advection_(problem, field, band_, map_variables) {
+  for (std::size_t k = 0; k < problem.config.jumps.size(); ++k) {
+    const scenario::Jump& jump = problem.config.jumps[k];
+    const JumpMap& map = problem.supports.jumps[k];
+    if (jump.species != field || map.hop_diffusivity == 0) continue;
+    hops_.push_back(
+        {problem.at_nodes(
+             [&](const ZoneSystem& zone) { return zone.mobilities[field][band_].jump_rates[k]; },
+             map_variables),
+         map.hop_diffusivity, map.hop_speed, jump.flies, k});
+  }
+}
+
+bool Conductance::varies_in_time() const {
+  return diffusivity_.varies_in_time() || advection_.varies_in_time() ||
+         std::ranges::any_of(hops_,
+                             [](const Hops& hops) { return hops.rate.depends(formula::on_time); });
+}
+
+double Conductance::resistance(const fem::InterfaceCoupling& link, double time,
+                               double least) const {
+  for (const int f : link.fences) {
+    const scenario::Fence& fence = problem_.config.fences[f];
+    if (field_ < problem_.config.species() && fence.stops[field_] && fence.period.contains(time))
+      least += 1 / (fence.permeability * link.width);
+  }
+  return least;
+}
+
+void Conductance::add_links(EdgeRates& edge_rates, double time) const {
+  if (!space_.communicator.any(!space_.links.empty())) return;
+  // With no fence standing, a gate resists a ten-thousandth of what any edge does.
+  double widest = edge_rates.values.empty() ? 0 : std::ranges::max(edge_rates.values);
+  space_.communicator.max({&widest, 1});
+  const std::size_t arcs = edge_rates.symmetric ? 1 : 2;
+  for (const fem::InterfaceCoupling& link : space_.links) {
+    for (std::size_t arc = 0; arc < arcs && !walls_.blocks(link); ++arc)
+      edge_rates.values[arcs * link.edge + arc] += 1 / resistance(link, time, 1 / (1e4 * widest));
+  }
+}
+
+std::vector<Walls::Crossing> Conductance::add_drift(EdgeRates& edge_rates,
+                                                    std::vector<double>& drifts,
+                                                    double time) const {
+  std::vector<const fem::InterfaceCoupling*> unfenced;
+  for (const fem::InterfaceCoupling& link : space_.links) {
+    if (resistance(link, time, 0) == 0) unfenced.push_back(&link);
+  }
+  std::vector<Walls::Crossing> crossings = walls_.add_drift(drifts, unfenced);
+  for_ranges(space_.edges.size(), 8192, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t e = begin; e < end; ++e) {
+      const double least = against(drifts[e], edge_rates.values[2 * e]);
+      edge_rates.values[2 * e] = least + std::max(drifts[e], 0.0);
+      edge_rates.values[2 * e + 1] = least + std::max(-drifts[e], 0.0);
+    }
+  });
+  return crossings;
+}
+
+/// Their flux is -∇(γ σ² u / 2), and they heed no preference but 0. Over a gate, it is that over
+/// any line.
+void Conductance::add_hops(EdgeRates& edge_rates, const Field& preferences, double time,
+                           EdgeRateTerms* making) {
+  const std::vector<double>& weights = advection_.weights();
+  for (Hops& hops : hops_) {
+    Field rates(field_size(space_));
+    hops.rate.evaluate({}, time, rates);
+    space_.update_ghosts(rates);
+    if (making != nullptr) making->hops[hops.jump].resize(edge_rates.values.size());
+    const auto add = [&](int edge, double conductance) {
+      for (int side = 0; side < 2; ++side) {
+        if (!preferences.empty() && !(preferences[space_.edges[edge][1 - side]] > 0)) continue;
+        edge_rates.values[2 * edge + side] += conductance * rates[space_.edges[edge][side]];
+        if (making != nullptr) making->hops[hops.jump][2 * edge + side] += conductance;
+      }
+    };
+    for (int edge = 0; edge < std::ssize(weights); ++edge)
+      add(edge, hops.diffusivity * weights[edge]);
+    for (const fem::InterfaceCoupling& link : space_.links) {
+      if (hops.flies || resistance(link, time, 0) == 0) add(link.edge, hops.speed * link.width);
+    }
+  }
+}
+
+void Conductance::require_finite(const EdgeRates& edge_rates, double time) const {
+  if (!space_.communicator.any(
+          !std::ranges::all_of(edge_rates.values, [](double flow) { return std::isfinite(flow); })))
+    return;
+  throw InputError(std::string(advection_.is_empty()
+                                   ? "a diffusivity"
+                                   : "a diffusivity, Preference, Drift or Taxis") +
+                   " is not a finite number between two nodes at t = " + std::to_string(time) +
+                   ". Correct its formula.");
+}
+
+EdgeRates Conductance::at(const std::vector<Field>& fields, double time, double length,
+                          EdgeRateTerms* making) {
+  const double averaged_over = fields_read().empty() ? length : 0;
+  EdgeRates edge_rates{diffusivity_.weighted(time, averaged_over)};
+  require_finite(edge_rates, time);
+  std::vector<int> closed_edges = walls_.close_edges(edge_rates.values, time, averaged_over);
+  if (making != nullptr)
+    *making = {.conductances = edge_rates.values, .closed_edges = std::move(closed_edges)};
+  if (advection_.is_empty() && hops_.empty()) {
+    add_links(edge_rates, time);
+    if (making != nullptr) making->walking = edge_rates;
+    return edge_rates;
+  }
+  edge_rates = directed(edge_rates);
+  std::vector<double> drifts;
+  std::vector<Walls::Crossing> crossings;
+  if (advection_.has_drift()) {
+    drifts = advection_.drifts(fields, time, length);
+    crossings = add_drift(edge_rates, drifts, time);
+  }
+  add_links(edge_rates, time);
+  const Field preferences = advection_.preferences(time);
+  const auto preference = [&](std::size_t edge, int end) {
+    return preferences.empty() ? 1 : preferences[space_.edges[edge][end]];
+  };
+  for (std::size_t e = 0; e < space_.edges.size() && !preferences.empty(); ++e)
+    bias(edge_rates, e, preference(e, 0), preference(e, 1));
+  std::map<int, double> pulls;  // by edge, which several gates may share
+  for (std::size_t k = 0; k < space_.links.size(); ++k) {
+    if (!walls_.blocks(space_.links[k])) pulls[space_.links[k].edge] = advection_.pulls()[k];
+  }
+  for (const auto& [edge, pull] : pulls)
+    bias(edge_rates, edge, std::exp(std::min(-pull, 0.0)), std::exp(std::min(pull, 0.0)));
+  if (making != nullptr)
+    *making = {making->conductances, drifts, preferences,          pulls,
+               edge_rates,           {},     making->closed_edges, crossings};
+  if (!hops_.empty()) add_hops(edge_rates, preferences, time, making);
+  require_finite(edge_rates, time);
+  if (!advection_.is_empty()) return edge_rates;
+
+  // Symmetric flows have factors of half the size.
+  EdgeRates undirected;
+  for (std::size_t e = 0;
+       e < space_.edges.size() && edge_rates.values[2 * e] == edge_rates.values[2 * e + 1]; ++e)
+    undirected.values.push_back(edge_rates.values[2 * e]);
+  return space_.communicator.any(undirected.values.size() < space_.edges.size()) ? edge_rates
+                                                                                 : undirected;
+}
+
+std::array<double, 2> Conductance::mean_diffusivities(const std::vector<Field>& fields,
+                                                      double time) {
+  const std::vector<double> conductances = diffusivity_.weighted(time, 0);
+  const std::vector<double> drifts = advection_.drifts(fields, time, 0);
+  const std::vector<double>& weights = advection_.weights();
+  // Along the drift, where the error is.
+  std::array<double, 3> sums{};
+  for (std::size_t e = 0; e < drifts.size(); ++e) {
+    const auto [a, b] = space_.edges[e];
+    if (!space_.owns(a) || drifts[e] == 0) continue;
+    const double weight = (fields[field_][a] + fields[field_][b]) *
+                          std::abs(drifts[e] / weights[e]) *
+                          distance(space_.part.nodes[a], space_.part.nodes[b]);
+    sums[0] += weight * conductances[e];
+    sums[1] +=
+        weight * (against(drifts[e], conductances[e]) + std::abs(drifts[e]) / 2 - conductances[e]);
+    sums[2] += weight * weights[e];
+  }
+  space_.communicator.sum(sums);
+  return sums[2] > 0 ? std::array{sums[0] / sums[2], sums[1] / sums[2]} : std::array{0.0, 0.0};
+}
+
+}  // namespace skerry::solver

@@ -1,0 +1,27 @@
+// The inner loop of explicit transport, in the widest vector instructions that this processor has.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace skerry::solver::kernels {
+
+/// Rows in a slice of the stencil.
+constexpr std::size_t slice_size = 8;
+
+/// A sparse matrix in slices: entry k of row r of slice s is at starts[s] + k * slice_size + r.
+struct SubstepData {
+  const std::size_t* starts;
+  const std::int32_t* columns;
+  const double* inflow_rates;  ///< flow from the column's node, for each unit of the row's mass
+  const double* exit_rates;    ///< [row]
+  const double* open;          ///< [row] 0 at a sink, else 1; null if there are no sinks
+  double step;
+  double least_kept;
+};
+
+/// after = open (max(1 - step exit_rate, least_kept) before + step Σ inflow_rate before[column]).
+void substep(const SubstepData& data, std::size_t first_slice, std::size_t last_slice,
+             const double* before, double* after);
+
+}  // namespace skerry::solver::kernels

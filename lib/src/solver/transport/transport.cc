@@ -1,0 +1,170 @@
+#include "solver/transport/transport.h"
+
+#include "solver/nodal.h"
+#include "support/ensure.h"
+#include "support/threads.h"
+
+#include <numbers>
+#include <numeric>
+
+namespace skerry::solver {
+
+namespace {
+
+/// From about this many nodes, the factors of a mesh outgrow the cache.
+constexpr std::size_t nodes_in_cache = 20'000;
+
+/// A factorisation in two dimensions costs about as much as this many passes.
+constexpr double substeps_worth_a_factorisation = 500;
+
+/// Propagators that are kept: automatic steps use a whole and a half step, on two rungs.
+constexpr std::size_t propagators_kept = 4;
+
+/// The least work that is worth a task of its own, in nodes.
+constexpr std::size_t stencil_grain = 8192;
+constexpr std::size_t vector_grain = 32768;
+
+/// On a mesh that outgrows the cache, two sparse solves cost about as much as 16 passes; on a small
+/// one, or with steps that keep changing, the passes are worth more.
+double substeps_worth_two_solves(const TransportMethod& method, std::size_t nodes) {
+  return nodes > nodes_in_cache && method.has_fixed_steps ? 16 : 64;
+}
+
+}  // namespace
+
+double amplification(const TransportMethod& method, std::size_t nodes, double exits, double z) {
+  if (method.order == 1) return z < 1 ? 1 / (1 - z) : HUGE_VAL;
+  const double reach = exits / courant_limit;
+  if (reach > substeps_worth_two_solves(method, nodes)) {
+    const double stage = 1 / (1 - (1 - std::numbers::sqrt2 / 2) * z);
+    return stage > 0 ? stage * (stage + std::numbers::sqrt2 * (stage - 1)) : HUGE_VAL;
+  }
+  const SubstepRule rule = SubstepRule::reaching(reach);
+  double sum = 0;
+  for (std::size_t k = 0; k < rule.powers.size(); ++k)
+    sum += rule.weights[k] * std::pow(1 + z / rule.reach, rule.powers[k]);
+  return sum;
+}
+
+Transport::Transport(const DiscreteSpace& discrete_space, const TransportMethod& method,
+                     bool is_signed)
+    : discrete_space_(discrete_space),
+      method_(method),
+      generator_{.stencil = discrete_space.stencil, .is_signed = is_signed} {
+  const std::size_t size = field_size(discrete_space.stencil.space);
+  generator_.open.assign(size, 1);
+  generator_.exit_rates.resize(size);
+}
+
+void Transport::set_edge_rates(EdgeRates edge_rates, bool fleeting) {
+  const Stencil& stencil = discrete_space_.stencil;
+  const fem::Discretisation& space = stencil.space;
+  // Elimination then never subtracts, and keeps a density positive.
+  ensure(generator_.is_signed ||
+             std::ranges::none_of(edge_rates.to_sea, [](double flow) { return flow < 0; }),
+         "no animals come back from the sea");
+  if (!space.communicator.any(edge_rates.values != generator_.edge_rates.values ||
+                              edge_rates.to_sea != generator_.edge_rates.to_sea))
+    return;
+  recent_.clear();
+  generator_.inflow_rates.clear();
+  fleeting_ = fleeting;
+  generator_.edge_rates = std::move(edge_rates);
+  const std::vector<double>& to_sea = generator_.edge_rates.to_sea;
+  for_ranges(space.owned, stencil_grain, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t node = begin; node < end; ++node) {
+      double outflow = to_sea.empty() ? 0 : to_sea[node];
+      stencil.for_neighbours(static_cast<int>(node), [&](int /*other*/, int arc) {
+        outflow += generator_.edge_rates[reverse(arc)];
+      });
+      generator_.exit_rates[node] = outflow / space.mass[node];
+    }
+  });
+  at_rest_ = !space.communicator.any(
+      std::ranges::any_of(generator_.exit_rates, [](double rate) { return rate > 0; }));
+}
+
+void Transport::set_sinks(const std::function<void(Field&)>& fill) {
+  fill(generator_.open);
+  discrete_space_.stencil.space.update_ghosts(generator_.open);
+  generator_.has_sinks = std::ranges::find(generator_.open, 0) != generator_.open.end();
+}
+
+/// The exit rate that all but a few small nodes stay below. A histogram finds the same rate on any
+/// number of ranks; its bins are offset so that no round number lies on an edge.
+double Transport::usual_exit_rate() const {
+  // So many may be left to the implicit part of a pass: 3% and 1%, and a little more so that no
+  // regular grid ties with them.
+  constexpr double share_of_nodes = 0.0301;
+  constexpr double share_of_mass = 0.01001;
+  // Up to this multiple of the usual rate, more passes are cheaper than any implicit part.
+  constexpr double cheap_excess = 1.6;
+  constexpr double bin_offset = 0.37;
+  constexpr std::size_t bins = 1024;
+  constexpr double bins_per_octave = 16;
+  const fem::Discretisation& space = discrete_space_.stencil.space;
+  // The two nodes of an open gate are as good as one, and its flows set no limit to a pass.
+  Field rates = generator_.exit_rates;
+  for (const fem::InterfaceCoupling& link : space.links)
+    rates[space.edges[link.edge][0]] = rates[space.edges[link.edge][1]] = 0;
+  double highest = std::ranges::max(rates);
+  space.communicator.max({&highest, 1});
+  if (highest == 0) return 0;
+
+  std::vector<double> shares(2 * bins);  // of the nodes, then of the mass
+  const double whole_mass = std::accumulate(space.zone_areas.begin(), space.zone_areas.end(), 0.0);
+  for (std::size_t node = 0; node < space.owned; ++node) {
+    const auto bin = static_cast<std::size_t>(
+        std::min(bins - 1.0, bin_offset + bins_per_octave * std::log2(highest / rates[node])));
+    shares[bin] += 1.0 / static_cast<double>(space.global_nodes);
+    shares[bins + bin] += space.mass[node] / whole_mass;
+  }
+  space.communicator.sum(shares);
+  std::size_t bin = 0;
+  for (double nodes = 0, mass = 0; bin + 1 < bins; ++bin) {
+    nodes += shares[bin];
+    mass += shares[bins + bin];
+    if (nodes > share_of_nodes || mass > share_of_mass) break;
+  }
+  const double usual =
+      highest * std::exp2((bin_offset - static_cast<double>(bin)) / bins_per_octave);
+  return highest < cheap_excess * usual ? highest : usual;
+}
+
+std::unique_ptr<Propagator> Transport::choose(double step) {
+  if (method_.order == 1) return backward_euler(generator_, discrete_space_.all_nodes(), step);
+  const fem::Discretisation& space = discrete_space_.stencil.space;
+  // A factorisation that serves only one step moves the balance far towards the passes.
+  const double most_substeps = fleeting_ && space.part.dimension == 2
+                                   ? substeps_worth_a_factorisation
+                                   : substeps_worth_two_solves(method_, space.global_nodes);
+  const double reach = step * usual_exit_rate() / courant_limit;
+  if (reach > most_substeps || method_.is_implicit)
+    return two_stage_implicit(generator_, discrete_space_.all_nodes(), step);
+  return explicit_substeps(generator_, step, SubstepRule::reaching(reach));
+}
+
+void Transport::advance(Field& u, double step, std::vector<Inflow> inflows) {
+  const fem::Discretisation& space = discrete_space_.stencil.space;
+  generator_.inflows = std::move(inflows);
+  generator_.exposures.assign(generator_.watched.size(), 0);
+  const bool is_fed = !generator_.inflows.empty();
+  const auto owned = std::span(u).first(space.owned);
+  if (!space.communicator.any(is_fed ||
+                              std::ranges::any_of(owned, [](double value) { return value != 0; })))
+    return;
+  if (generator_.has_sinks) {
+    for_ranges(space.owned, vector_grain, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t node = begin; node < end; ++node) u[node] *= generator_.open[node];
+    });
+  }
+  if (at_rest_) return generator_.land(u, step, step / 2, step, step);
+  auto known = std::ranges::find(recent_, step, &decltype(recent_)::value_type::first);
+  if (known == recent_.end()) {
+    if (recent_.size() == propagators_kept) recent_.pop_back();
+    known = recent_.emplace(recent_.begin(), step, choose(step));
+  }
+  known->second->advance(u);
+}
+
+}  // namespace skerry::solver

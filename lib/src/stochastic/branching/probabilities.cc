@@ -1,0 +1,162 @@
+#include "stochastic/branching/probabilities.h"
+
+#include "stochastic/arrivals.h"
+#include "stochastic/branching/backward.h"
+#include "stochastic/branching/dependence.h"
+#include "stochastic/densities.h"
+
+namespace skerry::stochastic {
+namespace {
+
+/// The backward equation of one lineage in one run.
+class Branching {
+ public:
+  /// The arguments must outlive this object.
+  Branching(const solver::ModelInstance& run, const model::SpeciesList& lineage, double landing,
+            const std::shared_ptr<const solver::DiscreteSpace>& discrete_space,
+            const solver::MapVariables& map_variables)
+      : environment(run, discrete_space, map_variables, lineage),
+        dependence(dependence_of(environment, lineage)),
+        lineage_(lineage),
+        map_variables_(map_variables),
+        forcing_(environment.problem, map_variables) {
+    std::vector<double> switches = forcing_.switches();
+    switches.insert(switches.end(), {landing, run.config.chance.from});
+    events_ = solver::schedule(run.config, switches);
+  }
+
+  [[nodiscard]] Trajectory trajectory_of(solver::ModelInstance run) const {
+    solver::Evolution evolution(std::move(run), environment.problem.discrete_space, map_variables_);
+    return Trajectory(evolution);
+  }
+
+  BranchingSolution solve(const Trajectory& trajectory, const BranchingRequest& request,
+                          const std::vector<Field>& start) {
+    return solve_lines(environment, lineage_, trajectory, request, events_, forcing_, start,
+                       map_variables_);
+  }
+
+  Environment environment;
+  const Dependence dependence;
+
+ private:
+  const model::SpeciesList& lineage_;
+  const solver::MapVariables& map_variables_;
+  solver::Forcing forcing_;
+  std::vector<solver::Event> events_;
+};
+
+bool is_ever_there(Environment& environment, std::size_t s,
+                   const solver::MapVariables& map_variables) {
+  return std::ranges::max(environment.problem.initial[s]) > 0 ||
+         std::ranges::count(environment.problem.config.releases, s, &scenario::Release::species) >
+             0 ||
+         Arrivals(environment, s, map_variables).are_possible();
+}
+
+}  // namespace
+
+Estimate eradication_by_branching(
+    const solver::ModelInstance& run, const model::SpeciesList& lineage,
+    const std::shared_ptr<const solver::DiscreteSpace>& discrete_space,
+    const solver::MapVariables& map_variables) {
+  Branching branching(run, lineage, 0, discrete_space, map_variables);
+  Environment& environment = branching.environment;
+  if (std::ranges::none_of(
+          lineage, [&](std::size_t s) { return is_ever_there(environment, s, map_variables); }))
+    return {1, true};
+  const double from = run.config.chance.from;
+  std::vector<Field> start = environment.problem.initial;
+  if (from > 0) {
+    solver::Evolution past(run, discrete_space, map_variables, {from});
+    solver::State state = past.start();
+    while (state.time < from * (1 - 1e-11)) past.step(state);
+    start = std::move(state.fields);
+  }
+  const bool is_alone =
+      branching.dependence == Dependence::none && residents_read_by(environment, lineage).empty();
+  const Trajectory ordinary =
+      is_alone ? Trajectory(environment.problem) : branching.trajectory_of(run);
+  const double probability =
+      branching.solve(ordinary, {DensityClosure::regulating, from}, start).all_ended;
+  if (branching.dependence != Dependence::competition)
+    return {probability, branching.dependence == Dependence::none};
+  // The first estimate lets crowding undo all chance changes in a steady population. This one lets
+  // it undo none, and gives each animal a further competitor.
+  const double other = branching.solve(ordinary, {DensityClosure::crowding, from}, start).all_ended;
+  return {probability, std::abs(other - probability) <= allowed_spread};
+}
+
+Founding founding_by_branching(const solver::ModelInstance& run, const model::SpeciesList& lineage,
+                               double landing,
+                               const std::shared_ptr<const solver::DiscreteSpace>& discrete_space,
+                               const solver::MapVariables& map_variables) {
+  Branching branching(run, lineage, landing, discrete_space, map_variables);
+  Environment& environment = branching.environment;
+  const Trajectory residents = residents_read_by(environment, lineage).empty()
+                                   ? Trajectory(environment.problem)
+                                   : branching.trajectory_of(holding(run, lineage));
+  const auto lasting = [&](DensityClosure closure, Field companions) {
+    std::vector<Field> w = branching
+                               .solve(residents, {closure, 0, landing, std::move(companions)},
+                                      environment.problem.initial)
+                               .lasting;
+    for (std::size_t member = 0; member < w.size(); ++member) {
+      HabitatOperator& habitat_operator = environment.habitats[lineage[member]]->habitat_operator;
+      habitat_operator.set_land(landing);
+      std::ranges::transform(habitat_operator.habitable, w[member], w[member].begin(),
+                             std::multiplies());
+    }
+    return w;
+  };
+  Founding found{lasting(DensityClosure::none, {}), {}};
+  if (branching.dependence == Dependence::none) found.crowded = found.alone;
+  if (branching.dependence != Dependence::competition) return found;
+  // Competition only lowers the chance. If a cull or a bad season comes later, how far turns on the
+  // size that the population has reached by then.
+  found.crowded = {Field(found.alone.front().size())};
+  if (!is_steady_from(landing, environment, lineage)) return found;
+  // Otherwise a family's fate is open while it has about 1/w members.
+  Field family = found.alone.front();
+  for (double& size : family) size = 1 / std::max(size, allowed_spread);
+  found.crowded = lasting(DensityClosure::crowding, family);
+  return found;
+}
+
+void keep_only_founders(solver::ModelInstance& run, const model::SpeciesList& lineage,
+                        std::size_t species, std::span<const mesh::NodeWeights> places,
+                        double landing) {
+  const solver::EquationSystem& system = run.system;
+  const Expression zero = system.graph->constant(0);
+  const auto is_member = [&](std::size_t s) { return std::ranges::count(lineage, s) > 0; };
+  const auto from_outside = [&](Expression e) {
+    return positive_part(system.with_densities(e, lineage, 0));
+  };
+  for (solver::ZoneSystem& zone : run.system.zones) {
+    for (const std::size_t s : lineage) {
+      zone.initial[s] = zero;
+      zone.rates[s] = zone.rates[s] - from_outside(zone.rates[s]);
+      zone.kinetics[s].source = zone.kinetics[s].source - from_outside(zone.kinetics[s].source);
+    }
+    std::erase_if(zone.gains, [&](const model::Gain& gain) {
+      return is_member(gain.to) && !from_outside(gain.amount).is(0);
+    });
+    for (std::size_t k = 0; k < zone.shores.size(); ++k) {
+      if (is_member(run.config.shores[k].species)) zone.shores[k].inflow = zero;
+    }
+  }
+  scenario::RunConfig& config = run.config;
+  for (scenario::Release& release : config.releases)
+    release.count *= is_member(release.species) ? 0 : 1;
+  for (scenario::Control& control : config.controls) {
+    if (is_member(control.species)) control.catches.clear();
+  }
+  // A founder is a whole animal from the moment that it lands.
+  if (landing <= config.chance.from) config.chance.from = 0;
+  for (const mesh::NodeWeights& place : places) {
+    config.releases.push_back({species, 1, {}, 0, landing});
+    run.supports.releases.push_back(place);
+  }
+}
+
+}  // namespace skerry::stochastic

@@ -1,0 +1,65 @@
+#include "stochastic/jumps.h"
+
+#include "solver/jumps/jumper.h"
+#include "stochastic/random_walk.h"
+
+#include <boost/math/special_functions/gamma.hpp>
+
+namespace skerry::stochastic {
+namespace {
+
+/// The chance of one more jump, for an animal that has made some of a Poisson number.
+double chance_of_more(int made, double mean) {
+  if (made == 0 || !(mean > 0)) return -std::expm1(-mean);
+  const double so_many = boost::math::gamma_p(made, mean);
+  return so_many > 0 ? boost::math::gamma_p(made + 1, mean) / so_many : 0;
+}
+
+void make_jumps(const Environment& environment, solver::Jumper& jumper, Population& population,
+                const Span& span, RandomStream& stream) {
+  const std::size_t species = jumper.rule.species;
+  const std::vector<double>& mass = environment.problem.space->mass;
+  NodeCounts& node_counts = population.node_counts[species];
+  NodeCounts grounded;
+  for (int made = 0; !node_counts.empty(); ++made) {
+    NodeCounts movers;
+    for (const auto& [node, count] : node_counts) {
+      const double leaving = stream.binomial(
+          count, chance_of_more(made, span.length * jumper.rates()[node] * jumper.shares()[node]));
+      if (leaving > 0) movers.push_back({node, leaving});
+      grounded.push_back({node, count - leaving});
+    }
+    node_counts.clear();
+    if (movers.empty()) break;
+    Field tries(mass.size());
+    Field landing;
+    for (const auto& [node, count] : movers)
+      tries[node] = count / (mass[node] * jumper.shares()[node]);
+    jumper.carry(tries, landing);
+    for (std::size_t node = 0; node < mass.size(); ++node) landing[node] *= jumper.open()[node];
+    settle(
+        environment, species, movers, landing,
+        [](std::size_t /*patch*/) { return Spread::independent; }, span.middle(), population,
+        stream);
+  }
+  node_counts = std::move(grounded);
+  regroup(node_counts);
+}
+
+}  // namespace
+
+void jump(const Environment& environment, Population& population, const Span& span,
+          RandomStream& stream) {
+  for (const auto& jumper : environment.problem.jumpers) {
+    if (jumper->is_idle() || population.node_counts[jumper->rule.species].empty()) continue;
+    jumper->prepare(span);
+    // The rate may differ where an animal lands, so few must jump twice in one part.
+    const auto parts =
+        static_cast<int>(std::max(1.0, std::ceil(span.length * jumper->fastest()[1] / 0.25)));
+    for (int k = 0; k < parts; ++k)
+      make_jumps(environment, *jumper, population,
+                 {span.start + k * span.length / parts, span.length / parts}, stream);
+  }
+}
+
+}  // namespace skerry::stochastic

@@ -1,0 +1,289 @@
+#include "stochastic/reaction_step.h"
+
+#include <numeric>
+
+namespace skerry::stochastic {
+namespace {
+
+/// Each exact event costs new rates at all spots. This many of those are allowed in a span.
+constexpr double most_evaluations = 256;
+
+/// With the rates held, a spot's events are drawn one by one up to this expected number.
+constexpr double most_single_events = 8;
+
+/// The nodes at which a newcomer's pace is sampled.
+constexpr std::size_t sampled_nodes = 15;
+
+}  // namespace
+
+ReactionStep::ReactionStep(Environment& environment, const solver::MapVariables& map_variables)
+    : environment_(environment),
+      kinds_(environment.channels.individuals.size()),
+      responds_(kinds_) {
+  const Channels& channels = environment.channels;
+  for (std::size_t kind = 0; kind < kinds_; ++kind) {
+    const std::size_t s = channels.individuals[kind];
+    interacts_ = interacts_ || channels.reads(s);
+    std::vector<std::vector<Expression>> outputs(environment.problem.system.zones.size());
+    for (std::size_t z = 0; z < outputs.size(); ++z) {
+      for (const Channel& channel : channels.of[s]) {
+        const Expression rate = channel.rates[z];
+        responds_[kind] = responds_[kind] || rate.depends(formula::on_state);
+        outputs[z].push_back(rate.depends(formula::on_state) ? rate : rate.constant(0));
+      }
+      outputs[z].push_back(channels.stiffness[s][z]);
+    }
+    programs_.emplace_back(outputs, channels.inputs, environment.problem, map_variables);
+    for (std::size_t k = 0; k <= channels.of[s].size(); ++k) {
+      const Channel& channel = environment.habitats[s]->hazards.channel(k);
+      ways_.push_back({kind, k, channel.ends, {}});
+      if (channel.adds)
+        ways_.back().adds =
+            std::ranges::find(channels.individuals, *channel.adds) - channels.individuals.begin();
+    }
+  }
+}
+
+void ReactionStep::gather(const Population& population) {
+  nodes_.clear();
+  for (const std::size_t s : environment_.channels.individuals) {
+    const auto middle = std::ssize(nodes_);
+    for (const NodeCount& node_count : population.node_counts[s]) nodes_.push_back(node_count.node);
+    std::inplace_merge(nodes_.begin(), nodes_.begin() + middle, nodes_.end());
+  }
+  nodes_.erase(std::unique(nodes_.begin(), nodes_.end()), nodes_.end());
+  counts_.assign(nodes_.size() * kinds_, 0);
+  for (std::size_t kind = 0; kind < kinds_; ++kind) {
+    std::size_t spot = 0;
+    for (const auto& [node, count] :
+         population.node_counts[environment_.channels.individuals[kind]]) {
+      while (nodes_[spot] != node) ++spot;
+      counts_[spot * kinds_ + kind] = count;
+    }
+  }
+}
+
+void ReactionStep::scatter(Population& population) const {
+  for (std::size_t kind = 0; kind < kinds_; ++kind) {
+    const std::size_t s = environment_.channels.individuals[kind];
+    population.node_counts[s].clear();
+    for (std::size_t spot = 0; spot < nodes_.size(); ++spot) {
+      const double count = counts_[spot * kinds_ + kind];
+      if (!(count < 1e290))
+        throw std::overflow_error(environment_.problem.config.model().species[s].name +
+                                  " grows without bound. Give its rate a term that limits it.");
+      if (count > 0) population.node_counts[s].push_back({nodes_[spot], count});
+    }
+  }
+}
+
+void ReactionStep::set_time(const Span& span) {
+  for (SpotProgram& program : programs_) program.set_time(span.middle(), span.length);
+}
+
+void ReactionStep::fill_inputs(const std::vector<double>& counts) {
+  const Channels& channels = environment_.channels;
+  const std::size_t width = channels.inputs.size();
+  inputs_.assign(nodes_.size() * width, 0);
+  for (std::size_t s = 0, kind = 0; s + 1 < width; ++s) {
+    if (!environment_.habitats[s]) {
+      for (std::size_t spot = 0; spot < nodes_.size(); ++spot)
+        inputs_[spot * width + s] = environment_.seen[s][nodes_[spot]];
+      continue;
+    }
+    if (std::optional<FeltDensity>& felt = environment_.habitats[s]->habitat_operator.felt;
+        felt && channels.reads(s)) {
+      node_counts_.resize(nodes_.size());
+      for (std::size_t spot = 0; spot < nodes_.size(); ++spot)
+        node_counts_[spot] = {nodes_[spot], counts[spot * kinds_ + kind]};
+      felt->set(node_counts_);
+      for (std::size_t spot = 0; spot < nodes_.size(); ++spot)
+        inputs_[spot * width + s] = felt->at(nodes_[spot]);
+    }
+    ++kind;
+  }
+}
+
+void ReactionStep::find_rates(const std::vector<double>& counts) {
+  const Channels& channels = environment_.channels;
+  const std::size_t width = channels.inputs.size();
+  rates_.resize(nodes_.size() * ways_.size());
+  paces_.resize(counts_.size());
+  if (std::ranges::count(responds_, true) > 0) fill_inputs(counts);
+  for (std::size_t kind = 0, first = 0; kind < kinds_; ++kind) {
+    const std::size_t s = channels.individuals[kind];
+    const Habitat& habitat = *environment_.habitats[s];
+    const std::size_t ways = habitat.hazards.rates.size();
+    if (responds_[kind]) {
+      std::vector<double> felt = inputs_;
+      for (std::size_t spot = 0;
+           spot < nodes_.size() && habitat.habitat_operator.felt && channels.reads(s); ++spot) {
+        const std::size_t k = spot * kinds_ + kind;
+        const double own = habitat.habitat_operator.felt->own(spot);
+        const double others =
+            felt[spot * width + s] - (counts_[k] > 0 ? own * counts[k] / counts_[k] : 0);
+        felt[spot * width + s] = others > 1e-9 * own ? others : no_others;
+        felt[spot * width + width - 1] = felt[spot * width + s] + own;
+      }
+      programs_[kind].evaluate(nodes_, felt, results_);
+    } else {
+      results_.assign(nodes_.size() * ways, 0);
+    }
+    for (std::size_t spot = 0; spot < nodes_.size(); ++spot) {
+      const int node = nodes_[spot];
+      const bool is_in_bulk = habitat.is_in_bulk(node);
+      double all = habitat.hazards.total[node];
+      for (std::size_t k = 0; k < ways; ++k) {
+        const double rate =
+            k + 1 < ways ? checked_rate(results_[spot * ways + k], environment_.problem.config, s)
+                         : 0;
+        all += rate;
+        rates_[spot * ways_.size() + first + k] =
+            rate + (is_in_bulk ? habitat.hazards.rates[k][node] : 0);
+      }
+      paces_[spot * kinds_ + kind] = std::fmax(all, results_[spot * ways + ways - 1]);
+    }
+    first += ways;
+  }
+}
+
+double ReactionStep::event_rate(std::size_t spot) const {
+  double sum = 0;
+  for (std::size_t w = 0; w < ways_.size(); ++w)
+    sum += rates_[spot * ways_.size() + w] * counts_[spot * kinds_ + ways_[w].actor];
+  return sum;
+}
+
+bool ReactionStep::are_few(double length) const {
+  double events = 0;
+  for (std::size_t spot = 0; spot < nodes_.size(); ++spot) {
+    const auto here = std::span(counts_).subspan(spot * kinds_, kinds_);
+    events += std::min(event_rate(spot) * length, 4 * std::reduce(here.begin(), here.end()));
+  }
+  return events * static_cast<double>(nodes_.size() + 4) <= most_evaluations;
+}
+
+/// To first order, and never negative.
+std::vector<double> ReactionStep::expected_after(double length) const {
+  std::vector<double> gains = counts_;
+  std::vector<double> losses(counts_.size(), 1);
+  for (std::size_t spot = 0; spot < nodes_.size(); ++spot) {
+    for (std::size_t w = 0; w < ways_.size(); ++w) {
+      const Event& way = ways_[w];
+      const double exposure = rates_[spot * ways_.size() + w] * length;
+      if (way.ends) losses[spot * kinds_ + way.actor] += exposure;
+      if (way.adds)
+        gains[spot * kinds_ + *way.adds] +=
+            counts_[spot * kinds_ + way.actor] * (way.ends ? std::min(exposure, 1.0) : exposure);
+    }
+  }
+  std::ranges::transform(gains, losses, gains.begin(), std::divides());
+  return gains;
+}
+
+void ReactionStep::happen(std::size_t spot, std::size_t way, double events, double time,
+                          Population& population, RandomStream& stream) {
+  if (events == 0) return;
+  const auto& [actor, channel, ends, adds] = ways_[way];
+  environment_.habitats[environment_.channels.individuals[actor]]->hazards.book(
+      channel, nodes_[spot], events, time, population, stream);
+  if (ends) counts_[spot * kinds_ + actor] -= events;
+  if (adds) counts_[spot * kinds_ + *adds] += events;
+}
+
+void ReactionStep::happen_once(std::size_t spot, double mark, double time, Population& population,
+                               RandomStream& stream) {
+  const std::size_t way = pick(ways_.size(), mark, [&](std::size_t w) {
+    return rates_[spot * ways_.size() + w] * counts_[spot * kinds_ + ways_[w].actor];
+  });
+  happen(spot, way, 1, time, population, stream);
+}
+
+/// Many events go channel by channel, each exactly, there and back again.
+void ReactionStep::leap(std::size_t spot, const Span& span, Population& population,
+                        RandomStream& stream) {
+  const double end = span.start + span.length;
+  double time = span.start;
+  for (double rate = event_rate(spot); rate * (end - time) <= most_single_events;
+       rate = event_rate(spot)) {
+    time += stream.exponential() / rate;
+    if (!(time < end)) return;
+    happen_once(spot, stream.uniform() * rate, time, population, stream);
+  }
+  const double* const rates = &rates_[spot * ways_.size()];
+  std::size_t last = ways_.size() - 1;
+  while (last > 0 && rates[last] == 0) --last;
+  for (std::size_t turn = 0; turn <= 2 * last; ++turn) {
+    const std::size_t w = turn <= last ? turn : 2 * last - turn;
+    const Event& way = ways_[w];
+    const double exposure = rates[w] * (end - time) * (turn == last ? 1 : 0.5);
+    const double count = counts_[spot * kinds_ + way.actor];
+    if (exposure == 0 || count == 0) continue;
+    const double events = way.ends                ? stream.binomial(count, -std::expm1(-exposure))
+                          : way.adds == way.actor ? stream.yule(count, exposure)
+                                                  : stream.poisson(count * exposure);
+    happen(spot, w, events, (time + end) / 2, population, stream);
+  }
+}
+
+void ReactionStep::advance(Population& population, const Span& span, RandomStream& stream) {
+  gather(population);
+  if (nodes_.empty()) return;
+  set_time(span);
+  find_rates(counts_);
+  const double end = span.start + span.length;
+  double time = span.start;
+  while (interacts_ && are_few(end - time)) {
+    double total = 0;
+    for (std::size_t spot = 0; spot < nodes_.size(); ++spot) total += event_rate(spot);
+    time += stream.exponential() / total;
+    if (!(time < end)) return scatter(population);
+    const std::size_t spot =
+        pick(nodes_.size(), stream.uniform() * total, [&](std::size_t k) { return event_rate(k); });
+    happen_once(spot, stream.uniform() * event_rate(spot), time, population, stream);
+    find_rates(counts_);
+  }
+  if (interacts_) find_rates(expected_after((end - time) / 2));
+  for (std::size_t spot = 0; spot < nodes_.size(); ++spot)
+    leap(spot, {time, end - time}, population, stream);
+  scatter(population);
+}
+
+double ReactionStep::last_pace(double cap) const {
+  double fastest = 0;
+  for (std::size_t kind = 0; kind < kinds_; ++kind) {
+    double animals = 0;
+    double sum = 0;
+    for (std::size_t k = kind; k < counts_.size(); k += kinds_) {
+      animals += counts_[k];
+      sum += counts_[k] * std::min(paces_[k], cap);
+    }
+    if (animals > 0) fastest = std::max(fastest, sum / animals);
+  }
+  return fastest;
+}
+
+double ReactionStep::pace(const Population& population, const Span& span, double cap) {
+  set_time(span);
+  gather(population);
+  find_rates(counts_);
+  const double present = last_pace(cap);
+  const std::size_t all = environment_.problem.space->owned;
+  nodes_.resize(std::min(all, sampled_nodes));
+  for (std::size_t k = 0; k < nodes_.size(); ++k)
+    nodes_[k] = static_cast<int>(k * all / nodes_.size());
+  counts_.assign(nodes_.size() * kinds_, 0);
+  find_rates(counts_);
+  double newcomers = 0;
+  for (std::size_t kind = 0; kind < kinds_; ++kind) {
+    std::vector<double> paces;
+    for (std::size_t k = kind; k < paces_.size(); k += kinds_) {
+      if (paces_[k] < cap) paces.push_back(paces_[k]);
+    }
+    std::ranges::sort(paces);
+    if (!paces.empty()) newcomers = std::max(newcomers, paces[paces.size() / 2]);
+  }
+  return std::max(present, newcomers);
+}
+
+}  // namespace skerry::stochastic

@@ -1,0 +1,248 @@
+// A step lets the animals live for half its length, then the densities for all of it under the
+// animals as they are felt, then the animals again. The animals' halves are divided further, by
+// their pace; each part is Strang's, with births and deaths in the middle.
+#include "stochastic/simulator.h"
+#include <numeric>
+
+#include "solver/totals.h"
+#include "stochastic/densities.h"
+#include "stochastic/events.h"
+#include "stochastic/jumps.h"
+#include "support/stopping.h"
+
+namespace skerry::stochastic {
+namespace {
+
+/// The most events that an animal is to expect in one part of a step.
+constexpr double most_events = 0.125;
+
+/// Rates above this, for each step, do not shorten its parts further.
+constexpr double highest_pace = 100;
+
+/// With automatic steps: the share by which a density should change in one, and their least number.
+constexpr double usual_change = 0.05;
+constexpr double fewest_steps = 100;
+constexpr double shortest_step = 1e-5;  ///< as a share of the run
+
+/// Of the run before Chance::from, which is the same in every replicate: 160 MB for each thread.
+constexpr double most_kept_values = 2e7;
+
+/// The longest power of two that is at most `wanted`, and that `done` is a multiple of. Steps of a
+/// few lengths can share their propagators.
+double aligned_share(double done, double wanted) {
+  double share = 1;
+  while ((share > wanted && share > 0x1p-40) || std::fmod(done, share) != 0) share /= 2;
+  return share;
+}
+
+std::vector<double> with_beginning(std::vector<double> switches,
+                                   const scenario::RunConfig& config) {
+  if (config.chance.from > 0) switches.push_back(config.chance.from);
+  return switches;
+}
+
+}  // namespace
+
+/// All that one replicate remembers.
+struct Simulator::SimulatorState {
+  RandomKey random_key;
+  solver::State state;
+  Population population;
+  std::vector<double> peaks;        ///< [species] the largest norm of a density so far
+  std::optional<double> pace = {};  ///< empty after a break
+  double least_pace = 0;
+  double wanted_step = 0;
+  bool is_at_rest = false;
+};
+
+Simulator::Simulator(const solver::ModelInstance& run,
+                     const std::shared_ptr<const solver::DiscreteSpace>& discrete_space,
+                     const solver::MapVariables& map_variables)
+    : environment_(run, discrete_space, map_variables),
+      forcing_(environment_.problem, map_variables),
+      densities_(holding(run, environment_.channels.individuals), discrete_space, map_variables,
+                 with_beginning(forcing_.switches(), run.config)),
+      walk_(environment_),
+      reactions_(environment_, map_variables) {
+  if (run.config.chance.from > 0)
+    past_.emplace(run, discrete_space, map_variables, with_beginning({}, run.config));
+  for (std::size_t s = 0; s < run.system.species(); ++s) {
+    if (!environment_.habitats[s]) {
+      others_.push_back(s);
+      continue;
+    }
+    arrivals_.emplace_back(environment_, s, map_variables);
+    may_arrive_ = may_arrive_ || arrivals_.back().are_possible();
+  }
+}
+
+void Simulator::substep(Population& population, const Span& span, RandomStream& stream) {
+  const Span first{span.start, span.length / 2};
+  const Span second{span.middle(), span.length / 2};
+  environment_.prepare(population, span);
+  for (Arrivals& arrivals : arrivals_) arrivals.add(population, first, stream);
+  if (may_arrive_) environment_.choose_bulk(population, span);
+  walk_.advance(population, first, stream);
+  jump(environment_, population, first, stream);
+  take_quotas(environment_.problem, first, population, stream);
+  reactions_.advance(population, span, stream);
+  take_quotas(environment_.problem, second, population, stream);
+  jump(environment_, population, second, stream);
+  walk_.advance(population, second, stream);
+  for (Arrivals& arrivals : arrivals_) arrivals.add(population, second, stream);
+}
+
+void Simulator::live(SimulatorState& current, const Span& span) {
+  RandomStream stream(current.random_key, RandomUse::living, span.start);
+  const double cap = highest_pace / span.length;
+  for (double done = 0; done < 1 && (may_arrive_ || !current.population.is_empty());) {
+    stop_if_asked();
+    const double start = span.start + done * span.length;
+    if (!current.pace || (current.population.is_empty() && done == 0)) {
+      environment_.prepare(current.population, span);
+      current.pace = reactions_.pace(current.population, span, cap);
+      current.least_pace =
+          may_arrive_ ? reactions_.pace(Population(environment_.problem.config), span, cap) : 0;
+    }
+    double share = aligned_share(
+        done, most_events / (std::max(*current.pace, current.least_pace) * span.length));
+    while (!forcing_.resolved_by(start, start + share * span.length)) share /= 2;
+    substep(current.population, {start, share * span.length}, stream);
+    current.pace = reactions_.last_pace(cap);
+    done += share;
+  }
+}
+
+void Simulator::step(SimulatorState& current, double length, double end) {
+  solver::State& state = current.state;
+  const double start = state.time;
+  if (others_.empty() && !environment_.problem.system.taxis) {
+    live(current, {start, length});
+    state.time = end;
+    return;
+  }
+  live(current, {start, length / 2});
+  environment_.set_land(start + length / 2);
+  environment_.spread(current.population, state.fields);
+  const std::vector<Field> before = current.wanted_step > 0 ? state.fields : std::vector<Field>();
+  densities_.integrate_to(state, end);
+  if (current.wanted_step > 0) {
+    const fem::Discretisation& space = *environment_.problem.space;
+    double change = 0;
+    for (const std::size_t s : others_) {
+      const double size = solver::rms_difference(space, state.fields[s]);
+      current.peaks[s] = std::max(current.peaks[s], size);
+      change = std::max(change, solver::rms_difference(space, state.fields[s], &before[s]) /
+                                    (size + 1e-3 * current.peaks[s] + 1e-290));
+    }
+    current.wanted_step =
+        std::max({std::min(length * usual_change / change, 2 * current.wanted_step), length / 2,
+                  shortest_step * environment_.problem.config.time.end});
+  }
+  environment_.look_at(state.fields, end - length / 4);
+  live(current, {start + length / 2, length / 2});
+}
+
+/// Densities that nothing disturbs any more are left as they are, once none would change by ten
+/// times the Tolerance in the rest of the run, at any node, even if it kept its present rate.
+void Simulator::step_densities_alone(SimulatorState& current, double stop) {
+  solver::State& state = current.state;
+  const double start = state.time;
+  if (others_.empty() || current.is_at_rest) {
+    state.time = stop;
+    return;
+  }
+  environment_.spread(current.population, state.fields);
+  const std::vector<Field> before = state.fields;
+  densities_.integrate_to(state, stop);
+  const scenario::Time& time = environment_.problem.config.time;
+  const double allowed = 10 * time.tolerance * (stop - start) / (time.end - start);
+  current.is_at_rest =
+      std::ranges::all_of(others_,
+                          [&](std::size_t s) {
+                            return !state.is_faint(s) &&
+                                   std::ranges::equal(before[s], state.fields[s],
+                                                      [&](double a, double b) {
+                                                        return std::abs(a - b) <= allowed * a;
+                                                      });
+                          }) &&
+      is_undisturbed(densities_, start);
+}
+
+void Simulator::cross(SimulatorState& current, double stop) {
+  const scenario::RunConfig& config = environment_.problem.config;
+  const double start = current.state.time;
+  const double whole = stop - start;
+  const bool is_automatic = current.wanted_step > 0;
+  const double longest =
+      is_automatic ? config.time.end / fewest_steps : config.time.step.value_or(0);
+  const double steps = std::max(1.0, std::ceil(whole / longest - 1e-7));
+  for (double done = 0; done < steps;) {
+    if (current.population.is_empty() && !may_arrive_) return step_densities_alone(current, stop);
+    double share = 1;
+    if (is_automatic && !others_.empty()) {
+      const double wanted =
+          std::min(current.wanted_step, 2 * most_events / current.pace.value_or(0));
+      share = aligned_share(std::fmod(done, 1),
+                            std::max(wanted, shortest_step * config.time.end) * steps / whole);
+    }
+    done += share;
+    step(current, whole / steps * share, done < steps ? start + whole * (done / steps) : stop);
+  }
+}
+
+solver::State Simulator::live_the_past(RandomKey random_key, const Observer& observe) {
+  const auto show = [&](const solver::State& state) {
+    observe(state, population_from(state.fields, environment_.problem, random_key));
+  };
+  if (!past_states_.empty()) {
+    std::for_each(past_states_.begin(), past_states_.end() - 1, show);
+    return past_states_.back();
+  }
+  const scenario::RunConfig& config = environment_.problem.config;
+  solver::State state = past_->start();
+  const bool is_kept =
+      static_cast<double>(solver::nodal_fields(state).size() * state.fields.front().size()) *
+          config.chance.from / config.output.every <
+      most_kept_values;
+  std::vector<solver::State> states;
+  for (; state.time < config.chance.from * (1 - 1e-11); past_->step(state)) {
+    if (!past_->is_output_time(state.time)) continue;
+    show(state);
+    if (is_kept) states.push_back(state);
+  }
+  if (is_kept) states.push_back(state);
+  past_states_ = std::move(states);
+  return state;
+}
+
+void Simulator::run(RandomKey random_key, const Observer& observe) {
+  const scenario::RunConfig& config = environment_.problem.config;
+  const solver::State first = past_ ? live_the_past(random_key, observe) : densities_.start();
+  SimulatorState current{random_key, first,
+                         population_from(past_ ? first.fields : environment_.problem.initial,
+                                         environment_.problem, random_key),
+                         std::vector<double>(config.species())};
+  current.population.quota_lead = RandomStream(random_key, RandomUse::events, -1).uniform();
+  solver::State& state = current.state;
+  // On a point, Time/Step means nothing to the densities.
+  const bool is_automatic = !config.time.step || (config.is_well_mixed() && !config.chance.step);
+  while (true) {
+    for (const solver::Event& event : densities_.events_at(state.time)) {
+      if (!past_ || state.time > first.time)
+        apply(event, environment_.problem, random_key, current.population);
+    }
+    if (densities_.is_output_time(state.time)) observe(state, current.population);
+    if (densities_.has_ended(state)) return;
+    const double stop = densities_.next_event(state.time);
+    if (state.time == 0 || densities_.is_break(state.time)) {
+      current.pace.reset();
+      if (is_automatic) current.wanted_step = config.time.end / fewest_steps / 8;
+      environment_.look_at(state.fields, std::midpoint(state.time, stop));
+    }
+    cross(current, stop);
+    densities_.apply_events(state);
+  }
+}
+
+}  // namespace skerry::stochastic

@@ -1,0 +1,98 @@
+#include "tasks/task_runner.h"
+
+#include <skerry/support/error.h>
+#include "support/encoding.h"
+#include "support/stopping.h"
+#include "support/threads.h"
+
+#include <nlohmann/json.hpp>
+
+#include <cstring>
+
+#include <fmt/format.h>
+
+namespace skerry::tasks {
+
+TaskRunner::TaskRunner(Options options) : options_(std::move(options)) {
+  if (options_.directory.empty()) return;
+  options_.ranks.together([&] { known_ = tasks::read_journals(options_.directory); });
+  options_.ranks.together([&] { journal_.emplace(options_.directory, options_.ranks.rank()); });
+}
+
+void TaskRunner::begin(const std::string& stage, const std::string& identity, std::size_t tasks) {
+  stage_ = stage;
+  identity_ = stage + "\n" + identity + inputs_;
+  expected_ = tasks;
+  done_ = 0;
+}
+
+void TaskRunner::depend_on(std::span<const double> inputs) {
+  inputs_ += fmt::format("\n{}", fmt::join(inputs, " "));
+}
+
+std::size_t TaskRunner::key_of(std::size_t task) const {
+  return std::stoull(digest(identity_ + "\n" + std::to_string(done_ + task)).substr(0, 15), nullptr,
+                     16);
+}
+
+bool TaskRunner::perform(const std::vector<std::size_t>& own,
+                         const std::function<void(std::size_t)>& task) {
+  const auto attend = [&](std::size_t finished) {
+    // The other ranks are taken to keep pace.
+    const std::size_t done = done_ + finished * options_.ranks.size();
+    if (options_.progress && options_.ranks.is_root() && done < expected_)
+      options_.progress(stage_, static_cast<double>(done), static_cast<double>(expected_));
+    return !options_.should_stop || !options_.should_stop();
+  };
+  return side_by_side(own.size(), options_.threads, attend, [&](const NextItem& next) {
+    // A task that is alone may use all threads.
+    with_threads(own.size() == 1 ? options_.threads : 1, [&] {
+      while (const auto k = next()) task(own[*k]);
+    });
+  });
+}
+
+std::vector<Numbers> TaskRunner::map(std::size_t count,
+                                     const std::function<Numbers(std::size_t)>& task) {
+  const Communicator& ranks = options_.ranks;
+  std::vector<Numbers> results(count);
+  std::vector<std::size_t> own;
+  for (std::size_t k = 0, missing = 0; k < count; ++k) {
+    if (const auto entry = known_.find(key_of(k)); entry != known_.end()) {
+      const std::string bytes =
+          from_base64(nlohmann::json::parse(entry->second).at("numbers").get<std::string>());
+      results[k].resize(bytes.size() / sizeof(double));
+      std::memcpy(results[k].data(), bytes.data(), results[k].size() * sizeof(double));
+    } else if (static_cast<int>(missing++ % ranks.size()) == ranks.rank()) {
+      own.push_back(k);
+    }
+  }
+  bool is_complete = false;
+  ranks.together([&] {
+    is_complete = perform(own, [&](std::size_t k) {
+      results[k] = task(k);
+      std::string text;
+      append_base64(bytes_of<double>(results[k]), text);
+      if (journal_) journal_->add({{"run", key_of(k)}, {"numbers", text}});
+    });
+  });
+  if (ranks.any(!is_complete)) throw Stopped();
+  done_ += count;
+  if (options_.progress && ranks.is_root() && done_ >= expected_ && done_ - count < expected_)
+    options_.progress(stage_, static_cast<double>(expected_), static_cast<double>(expected_));
+  if (ranks.size() == 1) return results;
+  Numbers shared;
+  for (const std::size_t k : own) {
+    shared.insert(shared.end(), {static_cast<double>(k), static_cast<double>(results[k].size())});
+    shared.insert(shared.end(), results[k].begin(), results[k].end());
+  }
+  shared = ranks.concatenate(shared);
+  for (auto next = shared.begin(); next != shared.end();) {
+    const auto size = static_cast<std::ptrdiff_t>(next[1]);
+    results[static_cast<std::size_t>(next[0])].assign(next + 2, next + 2 + size);
+    next += 2 + size;
+  }
+  return results;
+}
+
+}  // namespace skerry::tasks

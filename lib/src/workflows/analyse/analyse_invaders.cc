@@ -1,0 +1,185 @@
+#include "accuracy/advice.h"
+#include "mesh/shapes.h"
+#include "output/folder.h"
+#include "output/vtu.h"
+#include "support/text.h"
+#include "workflows/analyse/analysis_parts.h"
+#include "workflows/analyse/invasion.h"
+
+#include <fmt/format.h>
+
+namespace skerry::workflows {
+namespace {
+
+using model::SpeciesList;
+
+/// An Inflow counts as one at the start.
+double first_release(const scenario::RunConfig& config, std::size_t s) {
+  double first = HUGE_VAL;
+  for (const scenario::Release& release : config.releases) {
+    if (release.species == s) first = std::min(first, release.time);
+  }
+  for (const scenario::Shore& shore : config.shores) {
+    if (shore.species == s && !shore.inflow.value.empty()) first = 0;
+  }
+  return first;
+}
+
+/// When the species is first there: -1 from the start, and infinity for never.
+double first_presence(const scenario::RunConfig& config, const solver::EquationSystem& system,
+                      std::size_t s) {
+  const bool starts = std::ranges::any_of(
+      system.zones, [&](const solver::ZoneSystem& zone) { return !zone.initial[s].is(0); });
+  return starts ? -1 : first_release(config, s);
+}
+
+/// The members of the lineage that invade with `s`. That is all of them, unless some are there
+/// before it and do not give rise to it, as with a resident strain that can share a host.
+SpeciesList invading_with(std::size_t s, const SpeciesList& lineage,
+                          const scenario::RunConfig& config, const solver::EquationSystem& system) {
+  if (analysis::needs_mates(system, lineage)) return lineage;
+  SpeciesList absent = lineage;
+  std::erase_if(absent, [&](std::size_t other) {
+    return other != s &&
+           first_presence(config, system, other) < std::max(first_presence(config, system, s), 0.0);
+  });
+  absent = absent.size() < lineage.size() ? system.never_born(absent) : lineage;
+  return std::ranges::count(absent, s) > 0 ? absent : lineage;
+}
+
+std::vector<SpeciesList> invaders(const scenario::RunConfig& config,
+                                  const solver::EquationSystem& system, const std::string& chosen) {
+  std::vector<SpeciesList> lineages = system.lineages;
+  if (!chosen.empty()) {
+    const std::size_t s = config.species_of_group(
+        look_up({chosen, {"--invader"}}, model::species_names(config.model()), "species"));
+    const auto has_it = [&](const SpeciesList& lineage) {
+      return std::ranges::count(lineage, s) > 0;
+    };
+    return {invading_with(s, *std::ranges::find_if(lineages, has_it), config, system)};
+  }
+  const auto multiplies = [&](const SpeciesList& lineage) { return system.can_multiply(lineage); };
+  if (std::ranges::any_of(lineages, multiplies)) std::erase_if(lineages, std::not_fn(multiplies));
+  const auto starts = [&](std::size_t s) { return first_presence(config, system, s) < 0; };
+  std::vector<SpeciesList> found;
+  for (const SpeciesList& lineage : lineages) {
+    const auto first = std::ranges::find_if_not(lineage, starts);
+    if (first == lineage.end()) continue;
+    const SpeciesList members = invading_with(*first, lineage, config, system);
+    if (std::ranges::none_of(members, starts)) found.push_back(members);
+  }
+  return found.empty() ? std::vector<SpeciesList>{lineages.back()} : found;
+}
+
+Json islands_json(const analysis::Establishment& found, const mesh::Mesh& mesh) {
+  const auto to_degrees =
+      mesh.crs ? std::optional(geo::Transform(*mesh.crs, geo::Crs::lon_lat())) : std::nullopt;
+  Json islands = Json::array();
+  for (const auto& [area, eigenvalue, best_place] : found.islands) {
+    const Point place = to_degrees ? (*to_degrees)(best_place) : best_place;
+    islands.push_back({{"island", islands.size() + 1},
+                       {"area", area},
+                       {"eigenvalue", eigenvalue},
+                       {"can_establish", eigenvalue > 1e-10},
+                       {"best_place", {place.x, place.y}}});
+  }
+  return islands;
+}
+
+std::string write_establishment_map(const analysis::Establishment& found, const mesh::Mesh& mesh,
+                                    const std::vector<std::string>& names, output::Folder& folder) {
+  std::vector<output::NamedValues> arrays;
+  for (std::size_t k = 0; k < names.size(); ++k)
+    arrays.push_back({"eigenfunction_" + names[k], found.eigenfunctions[k]});
+  arrays.push_back({"eigenvalue", found.eigenvalue});
+  arrays.push_back({"island", found.island});
+  const std::string name = "establishment-" + names.front() + ".vtu";
+  folder.write(name, output::VtuWriter(mesh).file(arrays));
+  return (folder.path() / name).string();
+}
+
+/// Up to this size, a second eigenvalue with half the cells takes no time to speak of.
+constexpr std::size_t most_nodes_refined = 5000;
+
+void warn_of_cells(const setup::CompiledScenario& compiled, const analysis::Invader& invader,
+                   double time, double eigenvalue, const Notify& notify) {
+  const scenario::RunConfig& residents = compiled.config();
+  const mesh::Mesh& domain = *compiled.mesh().domain;
+  const Notify silence = setup::listener({});
+  const setup::CompiledScenario finer(
+      compiled.scenario(),
+      setup::assemble(compiled.scenario(), std::make_shared<const mesh::Mesh>(mesh::halved(domain)),
+                      silence),
+      silence);
+  const double refined = Invasion(finer, invader).best_at(time);
+  const double error = refined == eigenvalue ? 0 : std::abs(refined - eigenvalue) * 4 / 3;
+  // Near 0, what counts is what the error does to the numbers within the run.
+  const double allowed =
+      std::max(0.05 * std::min(std::abs(eigenvalue), std::abs(refined)), 0.05 / residents.time.end);
+  if (error <= allowed) return;
+  notify(fmt::format(
+      "Warning: the eigenvalue of {} is {:.4g}, but {:.4g} with cells half as large. {}.",
+      model::names_of(invader.lineage, residents.model()), eigenvalue, refined,
+      accuracy::smaller_cells(residents,
+                              setup::cell_size(compiled.scenario().domain, domain) *
+                                  std::clamp(std::sqrt(allowed / error / 2), 0.1, 0.5))));
+}
+
+}  // namespace
+
+double landing_time(const scenario::RunConfig& config, const SpeciesList& lineage,
+                    const AnalysisOptions& options) {
+  if (!options.time.empty()) {
+    const double time = non_negative_number({options.time, {"--time"}});
+    if (time > config.time.end)
+      refuse({"--time"},
+             "this is after the scenario's End. Give an earlier time, or a later End with --set.");
+    return time;
+  }
+  double first = HUGE_VAL;
+  for (const std::size_t s : lineage) first = std::min(first, first_release(config, s));
+  return std::isfinite(first) ? std::min(first, config.time.end) : 0;
+}
+
+Json analyse_invaders(const setup::CompiledScenario& compiled, const AnalysisOptions& options,
+                      const Notify& notify) {
+  const scenario::RunConfig& config = compiled.config();
+  const setup::ZonedMesh& zoned = compiled.zoned();
+  const auto lineages = invaders(config, compiled.system({}, config), options.invader);
+  const auto folder = options.directory.empty()
+                          ? nullptr
+                          : std::make_unique<output::Folder>(options.directory, notify);
+
+  Json result = Json::array();
+  for (const SpeciesList& lineage : lineages) {
+    std::vector<std::string> names;
+    analysis::Invader invader{lineage, {}};
+    for (const std::size_t s : lineage) {
+      names.push_back(config.model().species[s].name);
+      invader.trace.push_back(std::max(config.thresholds[s], config.output.presence[s]));
+    }
+    const double time = landing_time(config, lineage, options);
+    Invasion invasion(compiled, invader);
+    if (zoned.mesh.dimension == 0 && !invasion.is_seasonal(time) &&
+        !invasion.is_seasonal(0.9 * config.time.end) && options.invader.empty() &&
+        options.time.empty())
+      continue;
+    const auto [found, period] = invasion.arriving_at(time, notify);
+    if (zoned.mesh.dimension > 0 && zoned.mesh.nodes.size() <= most_nodes_refined)
+      warn_of_cells(compiled, invader, time, found.best(), notify);
+    Json entry = {{"species", names},
+                  {"time", time},
+                  {"eigenvalue", found.best()},
+                  {"period", period ? Json(*period) : Json()},
+                  {"islands", islands_json(found, zoned.mesh)},
+                  {"rates_vary_in_time", period || invasion.rates_vary_in_time()}};
+    if (analysis::jumps(compiled.system({}, config), lineage)) entry["joined_by_jumps"] = true;
+    if (folder)
+      entry["map"] = decode(write_establishment_map(
+          found, compiled.mesh().discrete_space->space.part, names, *folder));
+    result.push_back(entry);
+  }
+  return result;
+}
+
+}  // namespace skerry::workflows

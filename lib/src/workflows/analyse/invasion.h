@@ -1,0 +1,49 @@
+// Whether one lineage can establish among a scenario's other species, and how far that holds.
+#pragma once
+
+#include "analysis/invader.h"
+#include "setup/compiled_scenario.h"
+
+#include <set>
+
+namespace skerry::workflows {
+
+class Invasion {
+ public:
+  /// The residents are the setup's scenario without the invader. `setup` must outlive this object.
+  Invasion(const setup::CompiledScenario& compiled, analysis::Invader invader);
+
+  struct Verdict {
+    analysis::Establishment found;
+    std::optional<double> period;  ///< of the seasons, if the eigenvalues are Floquet exponents
+  };
+  /// Warns where the verdict is not that of a run.
+  Verdict arriving_at(double time, const Notify& notify);
+
+  /// The largest eigenvalue alone.
+  double best_at(double time);
+
+  [[nodiscard]] bool is_seasonal(double time) const { return cycle_at(time).has_value(); }
+  [[nodiscard]] bool rates_vary_in_time() const;
+
+ private:
+  [[nodiscard]] std::optional<solver::Cycle> cycle_at(double time) const;
+  [[nodiscard]] solver::ModelInstance linear_run(double end, double period) const;
+  void clear_invader(solver::State& state, const solver::DiscreteProblem& problem) const;
+  /// `period` gets that of the runs which it takes.
+  [[nodiscard]] analysis::Establishment with_frozen_residents(const solver::State& residents,
+                                                              double& period) const;
+  void run_residents(solver::State& residents, double time);
+  void warn_of_culls(double time, bool is_seasonal, const Notify& notify) const;
+  [[nodiscard]] std::set<double> later_times(double time) const;
+  Verdict verdict_among(solver::State residents, const Notify& notify);
+  [[nodiscard]] std::optional<int> settle(solver::State& residents, double period) const;
+
+  const setup::CompiledScenario& compiled_;
+  solver::ModelInstance residents_;
+  analysis::Invader invader_;
+  std::string name_;
+  solver::Evolution evolution_;
+};
+
+}  // namespace skerry::workflows

@@ -1,0 +1,248 @@
+#include <skerry/study/fit.h>
+
+#include "numerics/packing.h"
+#include "support/text.h"
+#include "support/threads.h"
+#include "workflows/fit/estimate.h"
+#include "workflows/implementations.h"
+#include "workflows/task_folder.h"
+
+#include <fmt/format.h>
+
+namespace skerry::workflows {
+namespace {
+
+using tasks::Numbers;
+using tasks::TaskRunner;
+
+constexpr int most_halvings = 6;
+constexpr double allowed_gradient_error = 0.05;
+
+std::vector<std::size_t> profiled(const InverseProblem& inverse_problem,
+                                  const std::vector<std::string>& wanted) {
+  std::set<std::size_t> chosen;
+  for (const std::string& list : wanted) {
+    for (const std::string& name : split(list, ",")) {
+      const bool is_all = name == "all" && std::ranges::count(inverse_problem.names, name) == 0;
+      for (std::size_t k = 0; k < inverse_problem.names.size() && is_all; ++k) chosen.insert(k);
+      if (!is_all) chosen.insert(look_up({name, {"--profile"}}, inverse_problem.names, "unknown"));
+    }
+  }
+  return {chosen.begin(), chosen.end()};
+}
+
+/// The search takes long steps in time, and the last part of it those that the data need.
+void find_mode(InverseProblem& inverse_problem, const FitOptions& options, TaskRunner& runner,
+               const Notify& notify, Estimate& estimate) {
+  const numerics::Target& target = inverse_problem.target;
+  const std::size_t starts = options.starts.value_or(target.is_cheap ? 12 : 4);
+  estimate.peaks = climb(target, starts, options.seed, runner);
+  estimate.failed_starts = starts - estimate.peaks.size();
+  if (estimate.peaks.empty())
+    throw std::runtime_error("no start could be run. Check the first guesses with `skerry run`.");
+  runner.begin("settling", "on the priors' scales, and on steps", 0);
+  const auto measured = [&](const std::function<double()>& measure) {
+    return runner.map(1, [&](std::size_t /*task*/) { return Numbers{measure()}; }).front().front();
+  };
+  Vector values = estimate.peaks.front().values;
+  for (int halvings = 0;; ++halvings) {
+    estimate.step_error = measured([&] { return inverse_problem.step_error(values); });
+    if (estimate.step_error <= allowed_step_error || !inverse_problem.chooses_step() ||
+        halvings == most_halvings)
+      break;
+    inverse_problem.halve_step();
+  }
+  estimate.mode = refine_mode(target, values, runner);
+  // With shorter steps, the guess may turn out to be better than the peak that the long ones had.
+  const double at_guess = measured([&] {
+    const numerics::NegativeLogPosterior land(target, true);
+    return -land(land.point_of(target.guess()), nullptr);
+  });
+  if (at_guess > estimate.mode.log_posterior + 1e-6) {
+    const Numbers peak = runner
+                             .map(1,
+                                  [&](std::size_t /*task*/) {
+                                    const Vector found = climb_from(target, target.guess()).values;
+                                    return Numbers(found.begin(), found.end());
+                                  })
+                             .front();
+    estimate.mode =
+        refine_mode(target, Eigen::Map<const Vector>(peak.data(), target.size()), runner);
+  }
+  Vector shifts = estimate.mode.scales;
+  for (Eigen::Index k = 0; k < shifts.size(); ++k) {
+    const double above = target.priors[k].high - estimate.mode.values[k];
+    const double below = estimate.mode.values[k] - target.priors[k].low;
+    shifts[k] = (above > below ? 0.5 : -0.5) * std::min(shifts[k], std::max(above, below));
+  }
+  const double error =
+      measured([&] { return inverse_problem.gradient_error(estimate.mode.values, shifts); });
+  if (error <= allowed_gradient_error) return;
+  notify(
+      fmt::format("The adjoint's gradient {}. The fit goes on with differences, which are slower.",
+                  std::isnan(error) ? "could not be checked here"
+                                    : fmt::format("is {:.2g}% off here, as fast rates or "
+                                                  "thresholds can make it",
+                                                  100 * error)));
+  inverse_problem.use_differences();
+  estimate.mode = refine_mode(target, estimate.mode.values, runner);
+}
+
+/// For some draws, evenly spaced.
+std::vector<std::vector<Expectation>> predictions_of(const InverseProblem& inverse_problem,
+                                                     const numerics::Matrix& draws,
+                                                     TaskRunner& runner) {
+  const std::size_t rows = inverse_problem.observation_operator.rows().size();
+  const auto all = static_cast<std::size_t>(draws.rows());
+  const std::size_t count = std::min(
+      {all, std::size_t{inverse_problem.target.is_cheap ? 400U : 100U}, 20 + 2'000'000 / rows});
+  const std::size_t batch = inverse_problem.target.is_cheap ? 20 : 1;
+  std::vector<std::vector<Expectation>> predictions;
+  for (const Numbers& numbers : runner.map((count + batch - 1) / batch, [&](std::size_t task) {
+         Numbers flat;
+         for (std::size_t k = task * batch; k < std::min(count, (task + 1) * batch); ++k) {
+           for (const Expectation& row :
+                inverse_problem.outcome(draws.row(static_cast<Eigen::Index>(k * all / count)))
+                    .expected)
+             flat.insert(flat.end(), {row.value, row.spread});
+         }
+         return flat;
+       })) {
+    for (std::size_t k = 0; 2 * k < numbers.size(); ++k) {
+      if (k % rows == 0) predictions.emplace_back();
+      predictions.back().push_back({numbers[2 * k], numbers[2 * k + 1]});
+    }
+  }
+  return predictions;
+}
+
+/// What `skerry run` would say of the best fit, up to the last row.
+void watch_accuracy(const InverseProblem& inverse_problem, const Vector& values,
+                    const Notify& notify) {
+  solver::ModelInstance best =
+      inverse_problem.compiled.instantiate(inverse_problem.named(values), notify);
+  for (std::size_t a = 0; a < best.config.ages.size(); ++a) {
+    const scenario::Ages& ages = best.config.ages[a];
+    if (const double used = inverse_problem.compiled.config().ages[a].width; ages.width < used)
+      notify(fmt::format(
+          "{}: warning: the best fit needs age classes of {:g}, and the fit had the {:g} "
+          "that suit the first guess. Fit again from fitted.prm.",
+          describe(ages.place), ages.width, used));
+  }
+  if (best.config.domain == scenario::DomainKind::point) return;
+  best.config.time.step = inverse_problem.step();
+  Run run(inverse_problem.compiled, std::move(best));
+  run.announce();
+  while (run.state.time < inverse_problem.observation_operator.last_time())
+    run.step(inverse_problem.observation_operator.last_time());
+  std::ranges::for_each(run.watch.warnings(), notify);
+}
+
+Findings fit_in(TaskFolder& place, InverseProblem& inverse_problem,
+                const std::vector<std::size_t>& wanted_profiles, numerics::Sampler sampler,
+                const FitOptions& options, setup::Warnings& warnings, const Communicator& world) {
+  const Notify notify = warnings.listener();
+  TaskRunner runner(
+      {world, thread_count(options.threads), place.path, options.progress, options.should_stop});
+  if (runner.has_resumed())
+    notify("Resuming: what this folder holds of the same fit is not done again.");
+
+  Estimate estimate;
+  find_mode(inverse_problem, options, runner, notify, estimate);
+  runner.begin("settling", "on other peaks", 0);
+  estimate.modes = separate_modes(inverse_problem.target, estimate.mode, estimate.peaks, runner);
+  for (const numerics::Mode& mode : estimate.modes) {
+    runner.depend_on(numerics::packed(mode.values, {}));
+    runner.depend_on(numerics::packed(mode.scales, {}));
+  }
+  world.together([&] {
+    with_threads(1, [&] {
+      estimate.outcome = inverse_problem.outcome(estimate.mode.values);
+      estimate.log_likelihood = inverse_problem.log_likelihood(estimate.mode.values, nullptr);
+    });
+    warnings_about(inverse_problem, estimate);  // before any time goes into drawing
+  });
+  runner.begin("profiling", fmt::format("to convergence: {}", fmt::join(wanted_profiles, " ")),
+               2 * wanted_profiles.size());
+  const std::vector<numerics::Profile> profiles =
+      profile(inverse_problem.target, estimate.mode, wanted_profiles, runner);
+  for (std::size_t k = 0; k < profiles.size(); ++k)
+    estimate.profiles[wanted_profiles[k]] = profiles[k];
+  if (options.draws != 0) {
+    std::optional<std::size_t> draws = options.draws;
+    if (draws)
+      *draws = (*draws + numerics::chain_count - 1) / numerics::chain_count * numerics::chain_count;
+    estimate.sample =
+        sample(inverse_problem.target, estimate.modes, draws, options.seed, sampler, runner);
+    numerics::Matrix& found = estimate.sample->draws;
+    if (options.draws)
+      found.conservativeResize(static_cast<Eigen::Index>(*options.draws), Eigen::NoChange);
+    runner.begin("predicting",
+                 fmt::format("{} {} {}", found.rows(), options.sampler, draws.has_value()), 0);
+    estimate.predictions = predictions_of(inverse_problem, estimate.sample->draws, runner);
+  }
+  Findings findings;
+  world.on_root([&] {
+    watch_accuracy(inverse_problem, estimate.mode.values, notify);
+    const std::vector<std::string> doubts = warnings_about(inverse_problem, estimate);
+    for (const std::string& doubt : doubts) notify("Warning: " + doubt);
+    nlohmann::ordered_json summary =
+        write_fit_files(inverse_problem, estimate, doubts, options.seed, *place.folder);
+    summary["warnings"] = warnings.heard();
+    findings = {summary.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n",
+                fit_text(summary)};
+    place.folder->sync();
+    place.folder->write("fit.json", findings.json);
+    place.folder->sync();
+  });
+  return findings;
+}
+
+Findings fit_on(const Study& study, const FitOptions& options, const Communicator& world) {
+  setup::Warnings warnings(setup::listener(options.notify, world), study.warnings());
+  const Notify notify = warnings.listener();
+  const setup::CompiledScenario& compiled = study.implementation().compiled;
+  const auto sampler = static_cast<numerics::Sampler>(look_up_keyword(
+      {options.sampler, {"--sampler"}}, {"auto", "independence", "nuts"}, "sampler"));
+  if (options.draws)
+    whole_number({std::to_string(*options.draws), {"--draws"}}, 0, FitOptions::most_draws);
+  if (options.starts) whole_number({std::to_string(*options.starts), {"--starts"}}, 1, 1000);
+  std::optional<InverseProblem> inverse_problem;
+  std::vector<std::size_t> wanted_profiles;
+  world.together([&] {
+    inverse_problem.emplace(compiled, notify);
+    wanted_profiles = profiled(*inverse_problem, options.profiles);
+  });
+  const Task task{options.directory,
+                  "fit",
+                  fit_file_names(),
+                  {{"the command", "fit"},
+                   {"--seed", std::to_string(options.seed)},
+                   {"--starts", options.starts ? std::to_string(*options.starts) : "auto"}},
+                  options.resume,
+                  options.overwrite};
+  Findings findings;
+  perform_task(task, compiled.scenario(), notify, world, [&](TaskFolder& place) {
+    findings = fit_in(place, *inverse_problem, wanted_profiles, sampler, options, warnings, world);
+  });
+  return findings;
+}
+
+}  // namespace
+}  // namespace skerry::workflows
+
+namespace skerry {
+
+Findings fit(const Study& study, const FitOptions& options) {
+  study.implementation().require_same_files();
+  const Communicator world = Communicator::world();
+  FitOptions own = options;
+  if (own.threads == 0) own.threads = world.size() > 1 ? 1 : study.implementation().threads;
+  workflows::say_if_threads_are_cut(options, world);
+  if (options.overrides.empty()) return workflows::fit_on(study, own, world);
+  const Scenario changed(
+      Scenario::Implementation{study.scenario().implementation().with(options.overrides)});
+  return workflows::fit_on(study.variant(changed, options.notify, options.should_stop), own, world);
+}
+
+}  // namespace skerry

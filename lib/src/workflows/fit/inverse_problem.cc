@@ -1,0 +1,207 @@
+#include "workflows/fit/inverse_problem.h"
+
+#include <fmt/format.h>
+
+namespace skerry::workflows {
+namespace {
+
+constexpr double first_steps = 50;
+constexpr Eigen::Index most_directions = 8;
+constexpr double parts_of_periods_on_point = 1000;
+
+std::span<const double> span_of(const Vector& values) {
+  return {values.data(), static_cast<std::size_t>(values.size())};
+}
+
+const setup::CompiledScenario& with_something_to_fit(const setup::CompiledScenario& compiled) {
+  const scenario::FitInput& fit_input = compiled.scenario().fit_input;
+  const Place& place = compiled.config().place;
+  if (fit_input.unknowns.empty())
+    refuse(place,
+           "nothing is to be fitted. For each such parameter, add `subsection Unknown NAME` with a "
+           "Prior.");
+  if (fit_input.observations.empty())
+    refuse(place,
+           "there are no data to fit. Add `subsection Observations NAME`, with File, Expected and "
+           "Error.");
+  if (fit_input.posterior)
+    refuse(fit_input.posterior->place,
+           "a fit starts from priors, and not from another fit. Remove this, and give both fits' "
+           "Observations.");
+  for (const scenario::Unknown& unknown : fit_input.unknowns) {
+    if (compiled.parsed().shaping.contains(unknown.name.value))
+      refuse(unknown.name.place,
+             "a zone's Where uses this, so it shapes the mesh and cannot be fitted. Use a smooth "
+             "formula of the place instead.");
+    if (compiled.parsed().hidden.contains(unknown.name.value))
+      refuse(unknown.name.place, fmt::format("every zone has its own value of this. Fit those, as "
+                                             "in `subsection Unknown Zone NAME/{}`.",
+                                             unknown.name.value));
+  }
+  return compiled;
+}
+
+}  // namespace
+
+InverseProblem::Resolution::Resolution(const InverseProblem& inverse_problem,
+                                       std::optional<double> its_step)
+    : step(its_step),
+      timetable(inverse_problem.observation_operator.timetable(step.value_or(
+          inverse_problem.observation_operator.last_time() / parts_of_periods_on_point))),
+      gradient(inverse_problem.compiled, inverse_problem.question(timetable, step),
+               inverse_problem.guess_, inverse_problem.method_) {}
+
+InverseProblem::InverseProblem(const setup::CompiledScenario& its_scenario, const Notify& notify,
+                               Gradient::Method method)
+    : compiled(with_something_to_fit(its_scenario)),
+      observation_operator(compiled, notify),
+      method_(method) {
+  for (const scenario::Unknown& unknown : compiled.scenario().fit_input.unknowns) {
+    const numerics::Prior prior = blame(unknown.name.place, [&] {
+      return numerics::Prior(unknown.prior, unknown.low, unknown.high, unknown.guess);
+    });
+    if (prior.guess != unknown.guess)
+      notify(fmt::format(
+          "{}: the first guess, {:g}, lies outside the prior, so the search starts from {:g}.",
+          describe(unknown.name.place), unknown.guess, prior.guess));
+    names.push_back(unknown.name.value);
+    guess_.push_back(prior.guess);
+    widths_.push_back(prior.width());
+  }
+  const scenario::RunConfig& config = compiled.config();
+  std::optional<double> step = config.is_well_mixed() ? std::nullopt : config.time.step;
+  if (!step && !config.is_well_mixed())
+    step = (observation_operator.last_time() > 0 ? observation_operator.last_time()
+                                                 : config.time.end) /
+           first_steps;
+  current_ = std::make_unique<Resolution>(*this, step);
+  current_->gradient(guess_);
+  set_priors();
+  target.is_cheap = config.domain == scenario::DomainKind::point;
+  target.log_likelihood = [this](const Vector& values, Vector* derivatives) {
+    // Where only the slopes fail, the value still counts.
+    for (Vector* wanted = derivatives;; wanted = nullptr) {
+      try {
+        const double value = log_likelihood(values, wanted);
+        if (wanted != derivatives) derivatives->setConstant(values.size(), NAN);
+        return value;
+      } catch (const InputError&) {
+        if (wanted == nullptr) return -HUGE_VAL;
+      } catch (const std::runtime_error&) {
+        if (wanted == nullptr) return double{NAN};
+      }
+    }
+  };
+}
+
+/// A parameter that the scenario refuses just below 0, or just above 1, ends there.
+void InverseProblem::set_priors() {
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    const scenario::Unknown& unknown = compiled.scenario().fit_input.unknowns[k];
+    numerics::Prior prior(unknown.prior, unknown.low, unknown.high, guess_[k]);
+    const auto is_refused = [&](double value) {
+      std::vector<double> values = guess_;
+      values[k] = value;
+      try {
+        std::ignore = compiled.instantiate_trial(
+            named(Eigen::Map<Vector>(values.data(), std::ssize(values))));
+        if (value < 0 && prior.quantile(1e-6) < 0) current_->gradient(values);
+      } catch (const InputError&) {
+        return true;
+      } catch (const std::runtime_error&) {
+        return false;
+      }
+      return false;
+    };
+    const double near = 1e-4 * std::min(prior.width(), guess_[k] > 0 ? guess_[k] : HUGE_VAL);
+    const bool ends_at_0 =
+        prior.low < 0 && guess_[k] >= 0 && is_refused(-near) && !is_refused(near);
+    const bool ends_at_1 =
+        prior.high > 1 && guess_[k] <= 1 && is_refused(1.0001) && !is_refused(0.9999);
+    target.priors.push_back(blame(unknown.name.place, [&] {
+      return numerics::Prior(unknown.prior, ends_at_0 ? 0 : unknown.low,
+                             ends_at_1 ? 1 : unknown.high, guess_[k]);
+    }));
+  }
+}
+
+Question InverseProblem::question(const ObservationOperator::Timetable& timetable,
+                                  std::optional<double> step) const {
+  return {names,
+          widths_,
+          timetable.observation_times,
+          step,
+          [this, &timetable](std::span<const double> values) {
+            return std::make_unique<ObservationOperator::ObservationFunctional>(
+                observation_operator, timetable, values);
+          },
+          observation_operator.switching};
+}
+
+formula::Values InverseProblem::named(const Vector& values) const {
+  formula::Values map;
+  for (std::size_t k = 0; k < names.size(); ++k) map[names[k]] = span_of(values)[k];
+  return map;
+}
+
+double InverseProblem::log_likelihood(const Vector& values, Vector* derivatives) const {
+  if (derivatives == nullptr) return current_->gradient(span_of(values));
+  derivatives->resize(values.size());
+  return current_->gradient(span_of(values), {derivatives->data(), names.size()});
+}
+
+InverseProblem::Outcome InverseProblem::outcome(const Vector& values,
+                                                const Resolution& resolution) const {
+  ObservationOperator::ObservationFunctional reading(observation_operator, resolution.timetable,
+                                                     span_of(values));
+  solver::State last = resolution.gradient.show(span_of(values), reading);
+  return {std::move(reading.expected), std::move(last)};
+}
+
+double InverseProblem::step_error(const Vector& values) const {
+  if (!step()) return 0;
+  const std::vector<Expectation> coarse = outcome(values).expected;
+  const std::vector<Expectation> fine = outcome(values, Resolution(*this, *step() / 2)).expected;
+  double squares = 0;
+  for (std::size_t r = 0; r < fine.size(); ++r) {
+    const Error error = observation_operator.rows()[r].set->error;
+    squares += std::pow(
+        stabilised(error, {coarse[r].value, fine[r].spread}) - stabilised(error, fine[r]), 2);
+  }
+  return std::sqrt(squares);
+}
+
+void InverseProblem::halve_step() { current_ = std::make_unique<Resolution>(*this, *step() / 2); }
+
+void InverseProblem::use_differences() {
+  method_ = Gradient::Method::differences;
+  current_ = std::make_unique<Resolution>(*this, step());
+}
+
+double InverseProblem::gradient_error(const Vector& values, const Vector& shifts) const {
+  if (by_differences().size() == names.size()) return 0;
+  // At the mode all slopes vanish, so they are compared a little way off: on whichever side can be
+  // run, and closer if neither can.
+  for (const double way : {1.0, -1.0, 0.1, -0.1}) {
+    Vector derivatives;
+    const Vector there = values + way * shifts;
+    if (!std::isfinite(target.log_likelihood(there, &derivatives)) || !derivatives.allFinite())
+      continue;
+    // Along one direction alone, errors of opposite signs could hide each other.
+    const Eigen::Index directions = std::min<Eigen::Index>(values.size(), most_directions);
+    double worst = 0;
+    for (Eigen::Index k = 0; k < directions && std::isfinite(worst); ++k) {
+      const Vector own = Vector::NullaryExpr(
+          values.size(), [&](Eigen::Index i) { return i % directions == k ? way * shifts[i] : 0; });
+      const double change = target.log_likelihood(there + 0.05 * own, nullptr) -
+                            target.log_likelihood(there - 0.05 * own, nullptr);
+      const double error = std::abs(change / 0.1 - derivatives.dot(own)) /
+                           (derivatives.cwiseProduct(own).cwiseAbs().sum() + std::abs(way));
+      worst = error <= worst ? worst : error;
+    }
+    if (std::isfinite(worst)) return worst;
+  }
+  return NAN;
+}
+
+}  // namespace skerry::workflows

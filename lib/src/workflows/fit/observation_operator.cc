@@ -1,0 +1,237 @@
+#include "workflows/fit/observation_operator.h"
+
+#include "formula/pull_back.h"
+#include "formula/timing.h"
+#include "support/text.h"
+
+#include <fmt/format.h>
+
+namespace skerry::workflows {
+namespace {
+
+using formula::Expression;
+
+/// A row of several zones sees the values in Parameters.
+void warn_of_zone_values(const scenario::Scenario& scenario, const scenario::Observations& set,
+                         std::span<const Expression> formulas, const Notify& notify) {
+  for (const Expression used : formula::parameters_in(formulas)) {
+    const std::string& name = used.node().name;
+    if (std::ranges::any_of(scenario.zones, [&](const scenario::Zone& zone) {
+          return zone.parameters.contains(name);
+        }))
+      notify(
+          fmt::format("{}: warning: rows that span several zones take {} from Parameters, and not "
+                      "from the zones.",
+                      describe(set.expected.place), name));
+  }
+}
+
+}  // namespace
+
+ObservationOperator::ObservationOperator(const setup::CompiledScenario& compiled,
+                                         const Notify& notify)
+    : compiled_(compiled) {
+  const setup::ZonedMesh& zoned = compiled.zoned();
+  const std::vector<int>& global_node = compiled.mesh().discrete_space->space.global_node;
+  std::vector<int> local_node(zoned.mesh.nodes.size());
+  for (int node = 0; node < std::ssize(global_node); ++node) local_node[global_node[node]] = node;
+  for (const scenario::Observations& set : compiled.scenario().fit_input.observations) {
+    auto& regions = regions_.emplace_back(
+        setup::find_regions(set.regions, zoned, compiled.config().has_coast(), notify));
+    for (setup::FoundRegion& region : regions) {
+      for (auto& entry : region.weights) entry.first = local_node[entry.first];
+    }
+    std::map<int, std::size_t> by_zone;
+    for (const scenario::Datum& datum : set.data) {
+      const setup::FoundRegion& region = regions[datum.region];
+      const auto [entry, is_new] = by_zone.try_emplace(region.zone, programs_.size());
+      if (is_new) programs_.push_back(compile(set, region.zone, notify));
+      Row& row = rows_.emplace_back(Row{&set, &datum, &region, entry->second, {}});
+      for (const std::string& name : programs_[row.program].fields) {
+        const auto column = std::ranges::find(set.columns, name);
+        if (column == set.columns.end() && !region.at && zoned.mesh.dimension > 0)
+          refuse(datum.place,
+                 fmt::format(
+                     "this row is a total, and the formulas of {} vary with the place, through {}. "
+                     "Give the row a place, or use plain numbers.",
+                     quote("Observations " + set.name), name));
+        const Point place = region.at.value_or(Point());
+        row.fields.push_back(column != set.columns.end()
+                                 ? datum.columns[column - set.columns.begin()]
+                                 : zoned.map_variables(name, {&place, 1}).front());
+      }
+    }
+  }
+}
+
+ObservationOperator::Compiled ObservationOperator::compile(const scenario::Observations& set,
+                                                           int zone, const Notify& notify) {
+  const scenario::Scenario& scenario = compiled_.scenario();
+  const mesh::Mesh& mesh = compiled_.zoned().mesh;
+  model::Statement statement = scenario.statement_on(mesh.crs.has_value());
+  statement.position_names.insert(statement.position_names.end(), set.columns.begin(),
+                                  set.columns.end());
+  statement.has_ages = false;  // so that a column may be named `age`
+  const scenario::Zone unmentioned;
+  const scenario::Zone* section = &unmentioned;
+  for (const scenario::Zone& own : scenario.zones) {
+    if (scenario::find_zone(own.name, mesh.zone_names()) == zone) section = &own;
+  }
+  formula::Graph typed;
+  model::Symbols symbols(typed, statement, section->parameters, section->name.value);
+  std::vector<Expression> outputs = {
+      symbols.response(set.expected),
+      set.spread.value.empty() ? typed.constant(0) : symbols.response(set.spread)};
+  if (zone < 0) warn_of_zone_values(scenario, set, outputs, notify);
+
+  Compiled programs;
+  formula::Graph guessed;
+  const Expression usual = formula::Binding(typed, {}, guessed)(outputs.front());
+  programs.switches = formula::switching_times({&usual, 1}, 0, scenario.config.time.end);
+  std::ranges::sort(programs.switches);
+
+  formula::Graph graph;
+  formula::Values values;
+  std::set<std::string> names;
+  std::vector<Expression> inputs;
+  for (const Species& species : scenario.model().species)
+    inputs.push_back(graph.variable(species.name, formula::on_state, true));
+  std::vector<std::pair<Expression, Expression>> as_inputs;
+  for (const scenario::Unknown& unknown : scenario.fit_input.unknowns) {
+    const std::string& name = *names.insert(unknown.name.value).first;
+    values[name] = NAN;  // of any sign
+    inputs.push_back(graph.variable("#" + name, formula::on_state));
+    as_inputs.emplace_back(graph.unknown(name, NAN), inputs.back());
+  }
+  const formula::Binding image(typed, values, graph, {}, names);
+  for (Expression& output : outputs) {
+    output = image(output);
+    switching.merge(formula::switching_parameters({&output, 1}));
+    output = formula::guarded(formula::with_clock(substitute(output, as_inputs)));
+  }
+  const std::vector<Expression> read = formula::variables_in(outputs, formula::on_state);
+  for (std::size_t s = 0; s < scenario.species(); ++s) {
+    if (std::ranges::count(read, inputs[s]) > 0) programs.species_read.push_back(s);
+  }
+  const std::vector<Expression> fields = formula::variables_in(outputs, formula::on_position);
+  for (const Expression field : fields) programs.fields.push_back(field.node().name);
+  const std::vector<Expression> seeds = {graph.variable("#seed", formula::on_state),
+                                         graph.variable("#seed of spread", formula::on_state)};
+  const std::vector<Expression> derivatives = formula::pull_back(outputs, seeds, inputs);
+  inputs.insert(inputs.end(), {formula::clock(graph), seeds[0], seeds[1]});
+  programs.values = formula::Program(outputs, inputs, fields);
+  programs.derivatives = formula::Program(derivatives, inputs, fields);
+  return programs;
+}
+
+double ObservationOperator::last_time() const {
+  return std::ranges::max(rows_, {}, [](const Row& row) { return row.datum->time; }).datum->time;
+}
+
+ObservationOperator::Timetable ObservationOperator::timetable(double spacing) const {
+  std::map<double, std::vector<Timetable::Term>> by_time;
+  for (std::size_t r = 0; r < rows_.size(); ++r) {
+    const scenario::Datum& datum = *rows_[r].datum;
+    if (!datum.since) {
+      by_time[datum.time].push_back({r, 1, true, datum.time});
+      continue;
+    }
+    std::vector<double> ends = {*datum.since};
+    for (const double jump : programs_[rows_[r].program].switches) {
+      if (jump > ends.back() + 1e-9 * datum.time && jump < datum.time * (1 - 1e-9))
+        ends.push_back(solver::tidy(jump));
+    }
+    ends.push_back(datum.time);
+    for (std::size_t part = 0; part + 1 < ends.size(); ++part) {
+      const auto [from, to] = std::pair(ends[part], ends[part + 1]);
+      std::vector<double> times = {from};
+      for (auto k = static_cast<std::int64_t>(from / spacing + 1.01);
+           (static_cast<double>(k) + 0.01) * spacing < to; ++k)
+        times.push_back(solver::tidy(static_cast<double>(k) * spacing));
+      times.push_back(to);
+      const double inset = std::min(1e-10 * to, (to - from) / 4);
+      for (std::size_t k = 0; k < times.size(); ++k)
+        by_time[times[k]].push_back(
+            {r, (times[std::min(k + 1, times.size() - 1)] - times[k > 0 ? k - 1 : 0]) / 2,
+             times[k] == datum.time, std::clamp(times[k], from + inset, to - inset)});
+    }
+  }
+  Timetable table;
+  for (auto& [time, terms] : by_time) {
+    table.observation_times.push_back(time);
+    table.terms.push_back(std::move(terms));
+  }
+  return table;
+}
+
+ObservationOperator::ObservationFunctional::ObservationFunctional(
+    const ObservationOperator& observation_operator, const Timetable& timetable,
+    std::span<const double> values)
+    : expected(observation_operator.rows_.size()),
+      observation_operator_(observation_operator),
+      timetable_(timetable),
+      derivatives_(expected.size()),
+      inputs_(observation_operator.compiled_.scenario().species()) {
+  inputs_.insert(inputs_.end(), values.begin(), values.end());
+  inputs_.resize(inputs_.size() + 3);
+}
+
+void ObservationOperator::ObservationFunctional::set_inputs(const Row& row,
+                                                            const solver::State& state,
+                                                            double time) {
+  for (const std::size_t s : observation_operator_.programs_[row.program].species_read) {
+    inputs_[s] = 0;
+    for (const auto& [node, weight] : row.region->weights)
+      inputs_[s] += weight * state.fields[s][node];
+  }
+  inputs_[inputs_.size() - 3] = time;
+}
+
+void ObservationOperator::ObservationFunctional::observe(std::size_t index,
+                                                         const solver::State& state) {
+  for (const auto& [r, weight, is_own_time, read_at] : timetable_.terms[index]) {
+    const Row& row = observation_operator_.rows_[r];
+    set_inputs(row, state, read_at);
+    observation_operator_.programs_[row.program].values.run_point<double>(inputs_, row.fields,
+                                                                          results_);
+    expected[r].value += weight * results_[0];
+    if (is_own_time) expected[r] = {expected[r].value, results_[1], results_[0]};
+  }
+}
+
+double ObservationOperator::ObservationFunctional::value() {
+  double sum = 0;
+  for (std::size_t r = 0; r < expected.size(); ++r) {
+    const Row& row = observation_operator_.rows_[r];
+    if (const char* const fault = fault_in(row.set->error, expected[r]))
+      refuse(row.datum->place,
+             fmt::format("{} in this row. Check the formulas of {}, and the first guesses.", fault,
+                         quote(trim("Observations " + row.set->name))));
+    sum += log_density(row.set->error, expected[r], row.datum->value, derivatives_[r]);
+  }
+  return sum;
+}
+
+void ObservationOperator::ObservationFunctional::seed(std::size_t index, const solver::State& state,
+                                                      adjoint::Costate& costate,
+                                                      std::span<double> derivatives) {
+  const std::size_t species = inputs_.size() - derivatives.size() - 3;
+  for (const auto& [r, weight, is_own_time, read_at] : timetable_.terms[index]) {
+    const Row& row = observation_operator_.rows_[r];
+    const Compiled& program = observation_operator_.programs_[row.program];
+    set_inputs(row, state, read_at);
+    inputs_[inputs_.size() - 2] =
+        weight * derivatives_[r].value + (is_own_time ? derivatives_[r].rate : 0);
+    inputs_.back() = is_own_time ? derivatives_[r].spread : 0;
+    program.derivatives.run_point<double>(inputs_, row.fields, results_);
+    std::ranges::replace_if(
+        results_, [](double derivative) { return !std::isfinite(derivative); }, 0);
+    for (const std::size_t s : program.species_read) {
+      for (const auto& [node, share] : row.region->weights)
+        costate.fields[s][node] += share * results_[s];
+    }
+    for (std::size_t k = 0; k < derivatives.size(); ++k) derivatives[k] += results_[species + k];
+  }
+}
+
+}  // namespace skerry::workflows

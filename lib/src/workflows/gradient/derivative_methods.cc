@@ -1,0 +1,136 @@
+#include "workflows/gradient/derivative_methods.h"
+
+#include "formula/pull_back.h"
+
+namespace skerry::workflows {
+namespace {
+
+using formula::Expression;
+
+/// The numbers of events that the adjoint has no slope for: dates above all.
+std::vector<double> rough_numbers(const scenario::RunConfig& config) {
+  std::vector<double> numbers = config.thresholds;
+  for (const scenario::Release& release : config.releases) numbers.push_back(release.time);
+  for (const scenario::Control& control : config.controls) {
+    numbers.insert(numbers.end(), {control.period.from, control.period.to, control.every});
+    for (const scenario::Trap& trap : control.traps)
+      numbers.insert(numbers.end(), {trap.g0, trap.sigma, trap.nights.value_or(0)});
+  }
+  for (const scenario::Fence& fence : config.fences)
+    numbers.insert(numbers.end(), {fence.period.from, fence.period.to, fence.permeability});
+  for (const scenario::Jump& jump : config.jumps) numbers.push_back(jump.scale);
+  return numbers;
+}
+
+std::set<std::string> names_in(const std::vector<Expression>& formulas) {
+  std::set<std::string> names;
+  for (const Expression parameter : formula::parameters_in(formulas))
+    names.insert(parameter.node().name);
+  return names;
+}
+
+/// Where in a scenario's formulas the unknowns stand.
+struct Uses {
+  Uses(solver::Formulas formulas, const scenario::RunConfig& config) {
+    std::vector<Expression> all;
+    std::vector<Expression> fixed;  // in what the mesh or the cohorts are laid out by
+    std::vector<Expression> ageing;
+    for (const solver::AgeFormulas& ages : formulas.ages) {
+      std::ranges::copy(ages.groups, std::back_inserter(fixed));
+      ageing.push_back(ages.distribution);
+    }
+    for (solver::ZoneFormulas& zone : formulas.zones) {
+      for (const auto* list : {&zone.rates, &zone.initial, &zone.control_rates, &zone.goal})
+        std::ranges::copy(*list, std::back_inserter(all));
+      for (const solver::ShoreFormulas& shore : zone.shores) {
+        all.insert(all.end(), {shore.inflow, shore.loss});
+        fixed.push_back(shore.where);
+      }
+      all.push_back(zone.taxis_sensitivity);
+      for (solver::Mobility& mobility : zone.typed_mobilities) {
+        for (const Expression* const part : mobility.parts()) all.push_back(*part);
+      }
+      for (const solver::Vitals& vitals : zone.typed_vitals) {
+        ageing.insert(ageing.end(), {vitals.fertility, vitals.mortality});
+        // The first ages follow from the rates at the first densities.
+        if ((vitals.fertility + vitals.mortality).depends(formula::on_state))
+          std::ranges::copy(zone.initial, std::back_inserter(ageing));
+      }
+    }
+    all.insert(all.end(), ageing.begin(), ageing.end());
+    rough = formula::switching_parameters(all);
+    rough.merge(names_in(fixed));
+    in_ages = names_in(ageing);
+    in_events = names_in(formulas.event_numbers);
+    single = names_in(fixed);
+    single.insert(in_events.begin(), in_events.end());
+    // Those who land have the usual ages too, at every step.
+    if (std::ranges::any_of(config.shores, [&](const scenario::Shore& shore) {
+          return config.ages_of(shore.species) && !shore.inflow.value.empty();
+        }))
+      rough.insert(in_ages.begin(), in_ages.end());
+  }
+
+  std::set<std::string> rough;
+  std::set<std::string> in_ages;
+  std::set<std::string> in_events;
+  std::set<std::string> single;
+};
+
+/// From what a small shift in the parameter does to the events.
+void study_events(const setup::CompiledScenario& compiled, formula::Values values,
+                  const std::string& name, double shift, Approach& approach) {
+  const scenario::RunConfig own = compiled.config_for(values);
+  scenario::RunConfig other;
+  try {
+    values[name] += shift;
+    other = compiled.config_for(values);
+  } catch (const InputError&) {
+    values[name] -= 2 * shift;
+    other = compiled.config_for(values);
+  }
+  const mesh::Mesh& mesh = compiled.zoned().mesh;
+  approach.way = std::max(approach.way, DerivativeMethod::amounts);
+  for (std::size_t r = 0; r < own.releases.size(); ++r) {
+    const scenario::Release& a = own.releases[r];
+    const scenario::Release& b = other.releases[r];
+    double moved = std::abs(a.radius - b.radius);
+    for (std::size_t axis = 0; axis < a.at.coordinates.size(); ++axis)
+      moved += std::abs(a.at.coordinates[axis] - b.at.coordinates[axis]) *
+               (mesh.crs ? 111e3 / mesh.crs->unit_in_metres() : 1);
+    if (moved > 0 || a.age != b.age || (a.count != b.count && own.ages_of(a.species)))
+      approach.way = DerivativeMethod::arrivals;
+    // A circle is laid on the mesh by sample points, so it moves in small jumps.
+    if (moved > 0 && a.radius > 0)
+      approach.least_shift = shift / moved * mesh::typical_cell(mesh) / 5;
+  }
+  if (rough_numbers(other) != rough_numbers(own)) approach.way = DerivativeMethod::differences;
+}
+
+}  // namespace
+
+double shift_for(double value, double width, bool is_exact) {
+  return (is_exact ? 1e-5 : 5e-3) * std::clamp(std::abs(value), 1e-3 * width, width);
+}
+
+std::vector<Approach> approaches(const setup::CompiledScenario& compiled,
+                                 const std::vector<std::string>& names,
+                                 std::span<const double> typical, std::span<const double> widths) {
+  formula::Values values;
+  for (std::size_t k = 0; k < names.size(); ++k) values[names[k]] = typical[k];
+  const Uses uses(
+      solver::bind(compiled.parsed().formulas, values, {}, {}, {names.begin(), names.end()}),
+      compiled.config());
+  std::vector<Approach> found(names.size());
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    found[k].is_one_number = uses.single.contains(names[k]);
+    if (uses.in_ages.contains(names[k])) found[k].way = DerivativeMethod::arrivals;
+    if (uses.in_events.contains(names[k]))
+      study_events(compiled, values, names[k], shift_for(typical[k], widths[k], true), found[k]);
+    if (uses.rough.contains(names[k]) || compiled.config().time.scheme == scenario::Scheme::lie)
+      found[k].way = DerivativeMethod::differences;
+  }
+  return found;
+}
+
+}  // namespace skerry::workflows

@@ -1,0 +1,76 @@
+// What stands behind the public classes.
+#pragma once
+
+#include <skerry/study/study.h>
+#include <mutex>
+#include "output/tables.h"
+#include "workflows/run.h"
+
+namespace skerry {
+
+struct Scenario::Implementation {
+  scenario::Section document;
+
+  /// Each override is 'Section/Key=value'.
+  [[nodiscard]] scenario::Section with(const std::vector<std::string>& overrides) const;
+};
+
+struct Study::Implementation {
+  static std::shared_ptr<const Implementation> make(const scenario::Section& document,
+                                                    std::shared_ptr<setup::MeshCache> meshes,
+                                                    unsigned threads, const Notify& notify,
+                                                    const StopCheck& should_stop);
+
+  [[nodiscard]] const fem::Discretisation& space() const {
+    return compiled.mesh().discrete_space->space;
+  }
+  [[nodiscard]] Values parameters() const;
+  /// For work that reads some of the files again, and would mix their new content with the old.
+  void require_same_files() const;
+
+  setup::CompiledScenario compiled;
+  std::shared_ptr<setup::MeshCache> meshes;  ///< shared with its variants
+  unsigned threads;
+  std::vector<std::string> warnings;
+  std::map<fs::path, std::string> checksums;  ///< of its data files, as they were read
+};
+
+struct Simulation::Implementation {
+  /// At time 0, with that state recorded.
+  static std::unique_ptr<Implementation> start(
+      const std::shared_ptr<const Study::Implementation>& study, const Values& values);
+
+  Implementation(std::shared_ptr<const Study::Implementation> the_study, Values the_values,
+                 const scenario::RunConfig* earlier = nullptr);
+
+  /// Another run with these values, in this one's state.
+  [[nodiscard]] std::unique_ptr<Implementation> continued_with(const Values& other_values) const;
+
+  /// Takes the census, and a record if one is due. A second record at one time replaces the first.
+  void take_stock();
+
+  [[nodiscard]] std::size_t index_of(const std::string& species) const;
+
+  std::shared_ptr<const Study::Implementation> study;
+  Values values;
+  std::vector<std::string> warnings;  ///< about the input
+  workflows::Run run;
+  bool has_densities_by_hand = false;
+  mutable std::mutex jumpers_in_use;     ///< counting crossings writes to their scratch space
+  std::optional<output::Census> census;  ///< made anew if the start is changed
+  std::vector<output::Table> tables;
+  std::unique_ptr<Records> records = std::make_unique<Records>();  ///< stays put for its readers
+  std::vector<std::shared_ptr<Observer>> observers;
+};
+
+namespace workflows {
+
+/// A launcher may have bound a rank to fewer cores than it has threads. Collective.
+void say_if_threads_are_cut(const Options& options, const Communicator& ranks);
+
+/// What `skerry run` does. `meshes` may be null.
+RunResult recorded_run(const std::function<scenario::Section()>& read, setup::MeshCache* meshes,
+                       const RunOptions& options);
+
+}  // namespace workflows
+}  // namespace skerry

@@ -1,0 +1,234 @@
+#include "workflows/plan/assessment.h"
+
+#include "numerics/diagnostics.h"
+#include "support/text.h"
+#include "workflows/plan/scenarios.h"
+
+#include <fmt/format.h>
+
+namespace skerry::workflows::planning {
+namespace {
+
+constexpr double limit_tolerance = 2e-6;
+
+/// With no more digits than anyone needs, and what is all but at an end of its range put there.
+Plan rounded(Plan plan, const Choices& choices) {
+  for (const std::size_t slot : choices.slots_that(true)) {
+    const DecisionVariable& variable = choices.variable_of(slot);
+    double& value = plan[slot];
+    value = std::clamp(number({fmt::format("{:.7g}", value)}), variable.low, variable.high);
+    for (const double end : {variable.low, variable.high})
+      value = std::abs(value - end) < 1e-10 * variable.width() ? end : value;
+  }
+  return plan;
+}
+
+/// Values at the ends of their ranges stay there, if the others can make up for it.
+Candidate trimmed(PlanningContext& context, const Objective& objective, const Plan& plan,
+                  const Plan& anchor) {
+  const auto appraised = [&](const Plan& other) {
+    return context.evaluate_one(*context.scorer, rounded(other, context.choices));
+  };
+  Plan near = anchor;
+  for (const std::size_t slot : context.choices.slots_that(true)) {
+    const DecisionVariable& variable = context.choices.variable_of(slot);
+    if (plan[slot] == variable.low || plan[slot] == variable.high) near[slot] = plan[slot];
+  }
+  const Candidate start = appraised(plan);
+  if (objective.excess(start.figures) < 1e-3 && near != anchor) {
+    Candidate found =
+        within_limits(objective, context.choices, start, near, limit_tolerance, appraised);
+    if (objective.excess(found.figures) <= 0) return found;
+  }
+  return within_limits(objective, context.choices, start, anchor, limit_tolerance, appraised);
+}
+
+/// The plan that keeps the limits on the scorer's draws, by this share of them.
+Plan kept_within(PlanningContext& context, const Found& found, double margin) {
+  const auto tightened = [&](Objective objective) {
+    objective.budget *= 1 - margin;
+    objective.yearly_budget *= 1 - margin;
+    return objective;
+  };
+  Plan plan = found.best.plan;
+  if (found.objective.target) {
+    Objective reaching = found.objective;
+    reaching.budget = reaching.yearly_budget = HUGE_VAL;
+    *reaching.target -= reaching.sign * margin * std::abs(*reaching.target);
+    plan = trimmed(context, reaching, plan, found.anchor).plan;
+    // With these options, no effort is enough on the draws that the search did not see.
+    if (!context.choices.slots_that(false).empty() &&
+        reaching.excess(context.evaluate_one(*context.scorer, plan).figures) > 1e-6)
+      plan = found.anchor;
+  }
+  const Candidate paid = trimmed(context, tightened(context.objective), plan, context.cheapest);
+  return context.objective.excess(paid.figures) <= 0 ? paid.plan : context.cheapest;
+}
+
+/// On a point. The best plan may change faster than the one that the sums were first tried on.
+void refine_sums(PlanningContext& context, const Plan& plan) {
+  if (context.scorer->step) return;
+  PlanEvaluator trial = *context.scorer;
+  trial.draws = {{}};
+  FunctionalValues known = context.evaluate_one(trial, plan).figures;
+  for (int halvings = 0; halvings < 8 && !known.empty(); ++halvings) {
+    trial.gap /= 2;
+    const FunctionalValues closer = context.evaluate_one(trial, plan).figures;
+    const auto holds = [&](std::size_t f) {
+      return std::abs(closer[f] - known[f]) <= allowed_sum_error * std::abs(closer[f]);
+    };
+    if (closer.empty() || (holds(outcome_figure) && holds(cost_figure))) return;
+    context.scorer->gap = trial.gap;
+    known = closer;
+  }
+}
+
+Scored scored(PlanningContext& context, const scenario::Section& document) {
+  Scored result{context.scorer_of(context.set_up(document))};
+  result.by_draw = context.by_draw(result.evaluator, {{}}).front();
+  for (std::size_t k = 0; k < result.by_draw.size(); ++k) {
+    if (result.by_draw[k].figures.empty())
+      std::ignore = result.evaluator.at({}, result.evaluator.draws[k]);  // throws the reason
+  }
+  result.figures = result.evaluator.combined(result.by_draw).figures;
+  return result;
+}
+
+/// The standard error of a chance under another budget, which is only drawn.
+constexpr double error_of_other_budgets = 0.02;
+
+double simulated_figure(const scenario::Goal& goal, const Frequencies& chance) {
+  // exp(-1000) is 0.
+  return std::min(planning::figure_of(goal, chance.mean(0)), 1e3);
+}
+
+/// Replaces a chance of eradication by that of individuals, unless the branching equation holds.
+/// `known` is that chance, if the search has found it.
+void score_with_individuals(PlanningContext& context, Scored& scored,
+                            const std::optional<Frequencies>& known = {}) {
+  const scenario::Goal& goal = scored.evaluator.goal();
+  if (!goal.eradicated || (!known && branching_holds(context, scored.evaluator, {}))) return;
+  scored.simulated = known ? *known : simulate(context, scored.evaluator, {});
+  scored.figures[outcome_figure] = simulated_figure(goal, *scored.simulated);
+}
+
+bool differs_by_rounding_alone(const Plan& a, const Plan& b, const Choices& choices) {
+  for (std::size_t slot = 0; slot < a.size(); ++slot) {
+    if (std::abs(a[slot] - b[slot]) > 1e-5 * choices.variable_of(slot).width()) return false;
+  }
+  return true;
+}
+
+/// Each effort at its mean over place and time, and all of them scaled to the plan's cost.
+std::optional<Plan> spread_evenly(PlanningContext& context, const Plan& plan, double cost) {
+  const Choices& choices = context.choices;
+  Plan none = plan;
+  Plan even = plan;
+  for (const DecisionVariable& variable : choices.variables) {
+    if (!variable.is_smooth() || variable.slots() == 1) continue;
+    std::ranges::fill(variable.of(none), variable.mean(context.cheapest));
+    std::ranges::fill(variable.of(even), variable.mean(plan));
+  }
+  if (none == even) return std::nullopt;
+  Objective objective = context.objective;
+  objective.budget = cost > 0 ? cost : HUGE_VAL;
+  objective.yearly_budget = HUGE_VAL;
+  const auto appraised = [&](const Plan& other) {
+    return context.evaluate_one(*context.scorer, other);
+  };
+  Candidate found = appraised(even);
+  for (const double factor : {1.2, 2.0, 5.0, 50.0}) {
+    if (!(cost > 0) || objective.excess(found.figures) > -1e-4) break;
+    Plan more = even;
+    for (std::size_t slot = 0; slot < more.size(); ++slot)
+      more[slot] = std::clamp(std::lerp(none[slot], even[slot], factor),
+                              choices.variable_of(slot).low, choices.variable_of(slot).high);
+    const Candidate dearer = appraised(more);
+    // Effort that costs nothing is left at its mean.
+    if (!dearer.figures.empty() &&
+        !(dearer.figures[cost_figure] > found.figures[cost_figure] * (1 + 1e-6)))
+      break;
+    found = dearer;
+  }
+  if (objective.excess(found.figures) > 1e-5)
+    found = within_limits(objective, choices, found, none, 1e-5, appraised);
+  return found.figures.empty() ? std::nullopt : std::optional(found.plan);
+}
+
+}  // namespace
+
+Json Scored::json() const {
+  const scenario::Goal& goal = evaluator.goal();
+  Json entry = {
+      {"objective", simulated ? simulated->mean(0) : outcome_of(goal, figures[outcome_figure])},
+      {"cost", figures[cost_figure]}};
+  if (simulated) entry.update({{"se", simulated->error(0)}, {"replicates", simulated->replicates}});
+  if (!evaluator.compiled->scenario().fit_input.posterior) return entry;
+  const auto count = static_cast<double>(by_draw.size());
+  std::vector<double> outcomes;
+  double squares = 0;
+  double cost = 0;
+  for (const Evaluation& one : by_draw) {
+    outcomes.push_back(outcome_of(goal, one.figures[outcome_figure]));
+    squares += std::pow(outcomes.back() - entry["objective"].get<double>(), 2);
+    cost += one.figures[cost_figure] / count;
+  }
+  std::ranges::sort(outcomes);
+  entry.update(
+      {{"cost", std::min(cost, figures[cost_figure])}, {"highest_cost", figures[cost_figure]}});
+  // One replicate for each draw does not give any draw's own chance.
+  if (simulated) {
+    entry.update({{"q05", nullptr}, {"q95", nullptr}});
+    return entry;
+  }
+  entry.update({{"se", std::sqrt(squares / count / std::max(count - 1, 1.0))},
+                {"q05", numerics::quantile_of(outcomes, 0.05)},
+                {"q95", numerics::quantile_of(outcomes, 0.95)}});
+  return entry;
+}
+
+Assessment assessment_of(PlanningContext& context, const Found& found, output::Folder* folder,
+                         const Communicator& world) {
+  const scenario::Scenario& question = context.question.scenario();
+  const std::size_t draws = context.scorer->draws.size();
+  context.begin("scoring the plan", 12 * draws);
+  refine_sums(context, found.best.plan);
+  Plan plan;
+  std::optional<Scored> own;
+  // The file's formulas may differ from the search's by round-off, and its automatic steps with
+  // them.
+  for (const double margin : {1e-10, 1e-5, 1e-3, 0.1}) {
+    plan = kept_within(context, found, margin);
+    world.on_root([&] { write_plan_scenario(context.question, context.choices, plan, *folder); });
+    // The file's own paths hold only once it has replaced any earlier plan, so its text is read.
+    own = scored(context,
+                 scenario::parse_document(to_text(scenario_of(question, context.choices, plan)),
+                                          context.options.directory / "plan.prm"));
+    if (context.objective.excess(own->figures) <= 0) break;
+  }
+  if (context.objective.excess(own->figures) > 0)
+    throw std::runtime_error("no plan was found that keeps within the budget.");
+  Assessment assessment{
+      plan, *own,
+      scored(context, scenario_without_action(question, context.choices, context.cheapest))};
+  if (const auto even = spread_evenly(context, plan, own->figures[cost_figure]))
+    assessment.even = scored(context, scenario_of(question, context.choices, *even));
+  std::vector<Candidate> others = context.evaluate(*context.scorer, found.for_other_budgets);
+  score_with_individuals(context, assessment.own,
+                         differs_by_rounding_alone(plan, found.best.plan, context.choices)
+                             ? found.simulated
+                             : std::nullopt);
+  score_with_individuals(context, assessment.idle);
+  if (assessment.even) score_with_individuals(context, *assessment.even);
+  const scenario::Goal& goal = context.scorer->goal();
+  for (Candidate& other : others) {
+    if (other.figures.empty()) continue;
+    if (goal.eradicated && !branching_holds(context, *context.scorer, other.plan))
+      other.figures[outcome_figure] = simulated_figure(
+          goal, simulate(context, *context.scorer, other.plan, error_of_other_budgets));
+    assessment.other_budgets.push_back(other.figures);
+  }
+  return assessment;
+}
+
+}  // namespace skerry::workflows::planning

@@ -1,0 +1,243 @@
+#include "workflows/plan/choices.h"
+
+#include "formula/functions.h"
+#include "formula/parser.h"
+#include "support/limits.h"
+#include "support/text.h"
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+namespace skerry::workflows::planning {
+namespace {
+
+using By = scenario::Choice::By;
+
+/// On a point, so few numbers cost less by differences.
+constexpr std::size_t most_choices_by_differences = 6;
+
+std::string unknown_of(std::size_t slot) { return "#slot " + std::to_string(slot); }
+
+/// A zone that gives the parameter a value of its own has no choice.
+void list_zones(const setup::CompiledScenario& compiled, DecisionVariable& variable) {
+  const std::vector<std::string> names = compiled.zoned().mesh.zone_names();
+  std::vector<const scenario::Zone*> sections(names.size());
+  for (const scenario::Zone& zone : compiled.scenario().zones)
+    sections[scenario::find_zone(zone.name, names)] = &zone;
+  const std::string& name = variable.name.value;
+  for (int z = 0; z < std::ssize(names); ++z) {
+    const scenario::Zone* const section = sections[z];
+    if (section != nullptr && section->parameters.contains(name) &&
+        std::ranges::count(formula::identifiers_in(section->parameters.at(name).value), name) == 0)
+      continue;
+    variable.zones.push_back(section != nullptr ? section->name.value
+                                                : squeeze(plain_typography(names[z])));
+    variable.zone_ids.push_back(z);
+    variable.areas.push_back(compiled.mesh().discrete_space->space.zone_areas[z]);
+  }
+}
+
+void refuse_misplaced(const setup::CompiledScenario& compiled, const scenario::Choice& choice) {
+  const std::string& name = choice.name.value;
+  if (compiled.parsed().shaping.contains(name))
+    refuse(choice.name.place,
+           "a zone's Where uses this, so it shapes the mesh and cannot be chosen. Use a smooth "
+           "formula of the place instead.");
+  if (compiled.parsed().hidden.contains(name))
+    refuse(choice.name.place,
+           "every zone has its own value of this, so no choice would count. "
+           "Remove the zones' values, and write `set By = zone`.");
+}
+
+/// The chance of eradication has slopes by births and deaths alone.
+bool moves_or_brings(const setup::CompiledScenario& compiled, const std::string& name) {
+  std::vector<formula::Expression> formulas;
+  for (solver::ZoneFormulas zone : compiled.parsed().formulas.zones) {
+    for (const scenario::Chance::Individuals& whole : compiled.config().chance.individuals) {
+      formulas.push_back(zone.initial[whole.species]);
+      for (const formula::Expression* const part : zone.typed_mobilities[whole.species].parts())
+        formulas.push_back(*part);
+    }
+    for (const solver::ShoreFormulas& shore : zone.shores)
+      formulas.insert(formulas.end(), {shore.inflow, shore.loss});
+  }
+  return std::ranges::any_of(formula::parameters_in(formulas),
+                             [&](formula::Expression e) { return e.node().name == name; });
+}
+
+void choose_method(const setup::CompiledScenario& compiled, std::size_t smooth_slots,
+                   DecisionVariable& variable) {
+  DerivativeMethod& way = variable.approach.way;
+  if (variable.approach.is_one_number && !variable.is_plain())
+    refuse(
+        variable.name.place,
+        "a key that is one number, such as a Quota or a date, uses this parameter. So it cannot "
+        "have Pieces, From, To or By. Choose a Rate, or give each period or zone a Control and a "
+        "Choice of its own.");
+  // What a map does to the first ages is left out.
+  if (way == DerivativeMethod::arrivals)
+    way = variable.lattice ? DerivativeMethod::formulas : DerivativeMethod::differences;
+  if (compiled.scenario().planning.goal->eradicated &&
+      (way == DerivativeMethod::amounts || moves_or_brings(compiled, variable.name.value)))
+    way = DerivativeMethod::differences;
+  if (way == DerivativeMethod::differences && variable.lattice)
+    refuse(variable.name.place,
+           "a map cannot be chosen for a date or a border within a formula, nor under the scheme "
+           "lie, nor for where whole animals start, land or move. Write `set By = zone`.");
+  if (compiled.config().domain == scenario::DomainKind::point &&
+      smooth_slots <= most_choices_by_differences)
+    way = DerivativeMethod::differences;
+}
+
+}  // namespace
+
+double DecisionVariable::mean(const Plan& plan, std::size_t piece) const {
+  const std::span<const double> values = of(plan, piece);
+  const double sum = std::inner_product(areas.begin(), areas.end(), values.begin(), 0.0);
+  const auto [least, most] = std::ranges::minmax(values);
+  return std::clamp(sum / std::accumulate(areas.begin(), areas.end(), 0.0), least, most);
+}
+
+double DecisionVariable::mean(const Plan& plan) const {
+  double sum = 0;
+  for (std::size_t piece = 0; piece < pieces; ++piece) sum += mean(plan, piece);
+  return std::clamp(sum / static_cast<double>(pieces), low, high);
+}
+
+solver::Field DecisionVariable::at_nodes(const Plan& plan, std::size_t piece,
+                                         const fem::Discretisation& space) const {
+  const std::span<const double> values = of(plan, piece);
+  solver::Field field(solver::field_size(space), zones.empty() ? values.front() : usual);
+  for (std::size_t node = 0; lattice && node < space.owned; ++node)
+    field[node] = std::clamp(lattice->at(space.part.nodes[node], values), low, high);
+  for (std::size_t place = 0; place < zones.size(); ++place) {
+    for (const auto& [node, mass] : space.shares[zone_ids[place]])
+      field[node] += mass / space.mass[node] * (values[place] - usual);
+  }
+  return field;
+}
+
+Choices::Choices(const setup::CompiledScenario& compiled) {
+  const scenario::Planning& planning = compiled.scenario().planning;
+  const Place& place = compiled.config().place;
+  if (planning.choices.empty())
+    refuse(place,
+           "nothing is to be chosen. For each such parameter, add `subsection Choice NAME` with a "
+           "Range.");
+  if (!planning.goal)
+    refuse(place,
+           "there is no goal. Add `subsection Goal`, with a line such as `set Maximise = B`.");
+  const std::string text = to_text(compiled.scenario().document);
+  std::set<std::string> bound_parameters;
+  std::vector<std::string> names;
+  Plan middles;
+  Plan widths;
+  for (const scenario::Choice& choice : planning.choices) {
+    refuse_misplaced(compiled, choice);
+    DecisionVariable& variable =
+        variables.emplace_back(DecisionVariable{choice, choice.name.value});
+    if (!variable.is_plain()) {
+      variable.bound_parameter = scenario::path_of_parameter(choice.name.value).back() + "_plan";
+      while (text.find(variable.bound_parameter) != std::string::npos ||
+             !bound_parameters.insert(variable.bound_parameter).second)
+        variable.bound_parameter += "x";
+    }
+    if (choice.by == By::zone) list_zones(compiled, variable);
+    if (choice.by == By::place)
+      variable.areas =
+          variable.lattice.emplace(compiled.mesh().discrete_space->space, choice.spacing).areas;
+    if (choice.by == By::land) variable.areas = {1};
+    variable.first = size;
+    size += variable.slots();
+    if (size > limits::chosen_numbers || slots_that(false).size() > limits::chosen_options)
+      refuse(choice.name.place,
+             fmt::format("this brings the plan past the limit of {} numbers, or of {} with "
+                         "Options. Give fewer Pieces, or a wider Spacing.",
+                         limits::chosen_numbers, limits::chosen_options));
+    names.push_back(choice.name.value);
+    middles.push_back(variable.is_smooth() ? std::midpoint(variable.low, variable.high)
+                                           : variable.high);
+    widths.push_back(variable.width());
+  }
+  const std::vector<Approach> found = approaches(compiled, names, middles, widths);
+  for (std::size_t d = 0; d < variables.size(); ++d) {
+    variables[d].approach = found[d];
+    choose_method(compiled, slots_that(true).size(), variables[d]);
+  }
+}
+
+const DecisionVariable& Choices::variable_of(std::size_t slot) const {
+  return *(std::ranges::upper_bound(variables, slot, {}, &DecisionVariable::first) - 1);
+}
+
+Plan Choices::uniform(const std::function<double(const DecisionVariable&)>& value) const {
+  Plan plan(size);
+  for (const DecisionVariable& variable : variables)
+    std::ranges::fill(variable.of(plan), value(variable));
+  return plan;
+}
+
+std::vector<std::size_t> Choices::slots_that(bool are_smooth) const {
+  std::vector<std::size_t> slots;
+  for (const DecisionVariable& variable : variables) {
+    for (std::size_t k = 0; k < variable.slots() && variable.is_smooth() == are_smooth; ++k)
+      slots.push_back(variable.first + k);
+  }
+  return slots;
+}
+
+Bound Choices::bound(const Plan& plan, const formula::Values& draw, bool has_unknowns) const {
+  Bound result{draw};
+  const auto shared = std::make_shared<const Plan>(plan);
+  for (const DecisionVariable& variable : variables) {
+    const bool is_unknown = has_unknowns && variable.is_smooth() &&
+                            variable.approach.way != DerivativeMethod::differences;
+    if (variable.is_plain()) {
+      result.values[variable.bound_parameter] = plan[variable.first];
+      if (is_unknown) result.unknowns.insert(variable.bound_parameter);
+      continue;
+    }
+    for (std::size_t place = 0; place < (variable.lattice ? 1 : variable.places()); ++place) {
+      result.courses[variable.key(place)] = [&variable, shared, place,
+                                             is_unknown](formula::Graph& graph) {
+        std::vector<formula::Expression> values;
+        for (std::size_t piece = 0; piece < variable.pieces; ++piece) {
+          const std::span<const double> own = variable.of(*shared, piece);
+          const bool is_map =
+              variable.lattice &&
+              (is_unknown || std::ranges::adjacent_find(own, std::not_equal_to()) != own.end());
+          const formula::Expression value =
+              is_map ? variable.lattice->formula(graph, own) : graph.constant(own[place]);
+          values.push_back(is_unknown ? graph.unknown(unknown_of(variable.first +
+                                                                 piece * variable.places() + place),
+                                                      value)
+                                      : value);
+        }
+        return formula::pieces(graph.constant(variable.period.from),
+                               graph.constant(variable.period.to), values);
+      };
+    }
+  }
+  return result;
+}
+
+void Choices::gather(const adjoint::Derivatives& derivatives, std::span<double> by_slot) const {
+  for (const DecisionVariable& variable : variables) {
+    for (std::size_t slot = variable.first; slot < variable.first + variable.slots();
+         slot += variable.lattice ? variable.places() : 1) {
+      const std::string name = variable.is_plain() ? variable.bound_parameter : unknown_of(slot);
+      if (const auto map = derivatives.by_map.find(name); map != derivatives.by_map.end()) {
+        for (const auto& [point, derivative] : map->second) {
+          for (const auto& [station, weight] : variable.lattice->corners(point))
+            by_slot[slot + station] += weight * derivative;
+        }
+      } else if (const auto number = derivatives.by_number.find(name);
+                 number != derivatives.by_number.end()) {
+        by_slot[slot] += number->second;
+      }
+    }
+  }
+}
+
+}  // namespace skerry::workflows::planning

@@ -1,0 +1,296 @@
+// How a PlanningContext is set up.
+#include "workflows/plan/context.h"
+#include "workflows/plan/scenarios.h"
+#include "workflows/plan/starts.h"
+
+#include "workflows/implementations.h"
+#include "workflows/verify/refinement.h"
+
+#include <fmt/format.h>
+
+namespace skerry::workflows::planning {
+namespace {
+
+/// In nodes x steps x fields x draws: a run of about a tenth of a second.
+constexpr double quick_work = 2e6;
+
+/// As shares of a typical plan's gain.
+constexpr double allowed_plan_step_error = 1e-3;
+constexpr double allowed_rough_step_error = 0.02;
+constexpr double allowed_rough_error = 0.15;
+
+Plan with_value(Plan plan, const DecisionVariable& variable, double value) {
+  std::ranges::fill(variable.of(plan), value);
+  return plan;
+}
+
+std::vector<double> ends_of(const DecisionVariable& variable) {
+  return variable.is_smooth() ? std::vector{variable.low, variable.high} : variable.options;
+}
+
+/// A date may fit only some values of another, so each end is tried among several.
+void refuse_bad_ranges(const setup::CompiledScenario& question, const Choices& choices,
+                       const std::vector<Plan>& others) {
+  for (const DecisionVariable& variable : choices.variables) {
+    for (const double end : ends_of(variable)) {
+      std::string fault;
+      const auto can_be_run = [&](const Plan& plan) {
+        formula::Values values;
+        for (const DecisionVariable& other : choices.variables)
+          values[other.name.value] = &other == &variable ? end : plan[other.first];
+        try {
+          std::ignore = question.instantiate_trial(values);
+        } catch (const InputError& error) {
+          if (fault.empty()) fault = error.what();
+          return false;
+        }
+        return true;
+      };
+      if (std::ranges::none_of(others, can_be_run))
+        refuse(
+            variable.range,
+            fmt::format("the scenario cannot be run with {:g}. Leave that value out. With it: {}",
+                        end, fault));
+    }
+  }
+}
+
+double spread_of(const std::vector<Candidate>& candidates,
+                 const std::function<double(const FunctionalValues&)>& of) {
+  const auto [least, most] =
+      std::ranges::minmax(candidates, {}, [&](const Candidate& one) { return of(one.figures); });
+  return of(most.figures) - of(least.figures);
+}
+
+Objective objective_of(const setup::CompiledScenario& compiled,
+                       const std::vector<Candidate>& tried) {
+  const scenario::Goal& goal = *compiled.scenario().planning.goal;
+  Objective objective{.budget = goal.budget, .yearly_budget = goal.yearly_budget};
+  objective.sign = goal.maximises != goal.eradicated.has_value() ? -1 : 1;
+  double largest = 0;
+  double dearest = 0;
+  for (const Candidate& one : tried) {
+    largest = std::max(largest, std::abs(one.figures[outcome_figure]));
+    dearest = std::max(dearest, one.figures[cost_figure]);
+  }
+  if (goal.eradicated) {
+    objective.floor = 1e-12;
+  } else if (!goal.maximises && largest > 0 &&
+             std::ranges::none_of(compiled.system({}, compiled.config()).zones,
+                                  [](const solver::ZoneSystem& zone) {
+                                    return zone.goal.front().node().may_be_negative;
+                                  }) &&
+             std::ranges::all_of(
+                 tried, [](const Candidate& one) { return one.figures[outcome_figure] >= 0; })) {
+    objective.floor = 1e-12 * largest;
+  }
+  objective.gain_unit = spread_of(tried, [&](const FunctionalValues& figures) {
+    return objective.loss(figures[outcome_figure]);
+  });
+  if (!(objective.gain_unit > 1e-8 * (objective.floor ? 1 : largest)))
+    refuse(
+        goal.outcome.place,
+        fmt::format(
+            "no choice affects this: {} plans from all over the ranges give the same. Check that "
+            "the chosen parameters stand in a rate or a control, that it acts before the End, and "
+            "that this is the species that it changes.",
+            tried.size()));
+  objective.cost_unit = dearest > 0 ? dearest : 1;
+  return objective;
+}
+
+}  // namespace
+
+PlanningContext::PlanningContext(const Study& its_study, const Choices& its_choices,
+                                 const PlanOptions& its_options, tasks::TaskRunner& its_runner)
+    : study(its_study),
+      question(study.implementation().compiled),
+      choices(its_choices),
+      options(its_options),
+      runner(its_runner) {
+  begin("trying plans");
+  try_first_plans();
+  choose_step();
+  scorer = fine;
+  scorer->is_final = true;
+  if (fine->step && !question.config().time.step) *scorer->step /= 2;
+  choose_draws();
+  is_quick = fine->work() < quick_work;
+  choose_rough();
+}
+
+void PlanningContext::try_first_plans() {
+  const Plan idle = idle_plan(choices);
+  const Plan highest =
+      choices.uniform([](const DecisionVariable& variable) { return variable.high; });
+  Plan middle = start_plan(choices, idle, 0, options.seed);
+  for (const std::size_t slot : choices.slots_that(false)) middle[slot] = highest[slot];
+  std::vector<Plan> plans = {
+      idle, middle, highest,
+      choices.uniform([](const DecisionVariable& variable) { return variable.low; })};
+  refuse_bad_ranges(question, choices, plans);
+  for (std::size_t k = 0; k < 2; ++k)
+    plans.push_back(random_plan(choices, k == 0 ? idle : highest, k, options.seed));
+  const auto open = set_up(open_scenario(question.scenario(), choices));
+  try {
+    fine.emplace(open, choices, middle);  // at 0, an effort would hide the seasons of its terms
+  } catch (const InputError&) {
+    fine.emplace(open, choices,
+                 choices.uniform([](const DecisionVariable& variable) { return variable.usual; }));
+  }
+  std::vector<Candidate> tried = evaluate(*fine, plans);
+
+  const auto cost_of = [](const Candidate& one) {
+    return one.figures.empty() ? HUGE_VAL : one.figures[cost_figure];
+  };
+  Candidate least =
+      tried.front().figures.empty() ? std::ranges::min(tried, {}, cost_of) : tried.front();
+  if (least.figures.empty()) std::ignore = fine->at(idle, {});  // throws the reason
+  for (const DecisionVariable& variable : choices.variables) {
+    plans.clear();
+    for (const double end : ends_of(variable))
+      plans.push_back(with_value(least.plan, variable, end));
+    std::erase(plans, least.plan);
+    for (const Candidate& one : evaluate(*fine, plans)) {
+      tried.push_back(one);
+      if (cost_of(one) < cost_of(least) - 1e-6 * std::abs(cost_of(least))) least = one;
+    }
+  }
+  const auto failures = std::stable_partition(
+      tried.begin(), tried.end(), [](const Candidate& one) { return !one.figures.empty(); });
+  cheapest = least.plan;
+  try {
+    objective = objective_of(*open, {tried.begin(), failures});
+  } catch (const InputError&) {
+    // Plans that cannot be run are the likelier fault, and this throws the reason.
+    if (failures != tried.end()) std::ignore = fine->at(failures->plan, {});
+    throw;
+  }
+  idle_loss = objective.loss(least.figures[outcome_figure]);
+
+  const bool has_smooth = !choices.slots_that(true).empty();
+  const auto appraised = [&](const Plan& plan) { return evaluate_one(*fine, plan); };
+  typical = within_limits(objective, choices, appraised(middle), cheapest, 0.01, appraised);
+  if (has_smooth && objective.excess(typical.figures) > 0)
+    typical =
+        within_limits(objective, choices, appraised(start_plan(choices, cheapest, 0, options.seed)),
+                      cheapest, 0.01, appraised);
+  if (typical.figures.empty()) typical = least;
+  if (const double gain = std::abs(objective.loss(typical.figures[outcome_figure]) - idle_loss);
+      gain > 1e-6 * objective.gain_unit)
+    objective.gain_unit = gain;
+}
+
+double PlanningContext::disagreement(const PlanEvaluator& a, const PlanEvaluator& b) {
+  const std::vector<Candidate> found = each(4, [&](std::size_t k) {
+    PlanEvaluator own = k < 2 ? a : b;
+    own.draws = {{}};
+    const Plan& plan = k % 2 == 0 ? typical.plan : cheapest;
+    return Candidate{plan, own(plan).figures};
+  });
+  if (std::ranges::any_of(found, [](const Candidate& one) { return one.figures.empty(); }))
+    return HUGE_VAL;
+  const auto gain = [&](std::size_t k) {
+    return objective.loss(found[k].figures) - objective.loss(found[k + 1].figures);
+  };
+  const double cost = found[0].figures[cost_figure];
+  return std::max(std::abs(gain(0) - gain(2)),
+                  cost != 0 ? std::abs(found[2].figures[cost_figure] / cost - 1) : 0);
+}
+
+void PlanningContext::choose_step() {
+  for (int halvings = 0; halvings < 8 && !fine->step; ++halvings) {
+    PlanEvaluator closer = *fine;
+    closer.gap /= 2;
+    if (disagreement(*fine, closer) < allowed_sum_error) return;
+    fine = closer;
+  }
+  for (int halvings = 0; halvings < 5 && fine->step && !question.config().time.step; ++halvings) {
+    PlanEvaluator shorter = *fine;
+    *shorter.step /= 2;
+    if (disagreement(*fine, shorter) < allowed_plan_step_error) return;
+    fine = shorter;
+  }
+}
+
+/// The search sees draws that span the outcomes of a typical plan.
+void PlanningContext::choose_draws() {
+  const std::optional<scenario::Posterior>& posterior = question.scenario().fit_input.posterior;
+  if (!posterior) return;
+  // A chain repeats a draw when it stays, and the two halves must have none in common.
+  std::map<formula::Values, bool> is_unseen;
+  std::array<std::vector<formula::Values>, 2> halves;
+  for (std::size_t k = 0; k < posterior->draws.size(); ++k) {
+    const formula::Values draw = posterior->for_replicate(k);
+    halves[is_unseen.try_emplace(draw, is_unseen.size() % 2 == 1).first->second ? 1 : 0].push_back(
+        draw);
+  }
+  auto& [pool, unseen] = halves;
+  if (unseen.empty())
+    refuse(posterior->place,
+           "all of these draws are the same, so none is left to score a plan on. Give more.");
+  const std::size_t wanted = std::min(fine->goal().draws, pool.size());
+  pool.resize(std::min(pool.size(), 8 * wanted));
+  unseen.resize(std::min<std::size_t>(unseen.size(),
+                                      std::max<std::size_t>(fine->step ? 100 : 500, 2 * wanted)));
+  scorer->draws = unseen;
+  fine->draws = pool;
+  begin("choosing draws", pool.size());
+  const std::vector<Evaluation> found = by_draw(*fine, {typical.plan}).front();
+  std::multimap<double, std::size_t> by_loss;
+  for (std::size_t k = 0; k < pool.size(); ++k) {
+    if (found[k].figures.empty())
+      std::ignore = fine->at(typical.plan, pool[k]);  // throws the reason
+    by_loss.emplace(objective.loss(found[k].figures), k);
+  }
+  fine->draws.clear();
+  for (std::size_t k = 0; k < wanted; ++k)
+    fine->draws.push_back(
+        pool[std::next(by_loss.begin(),
+                       static_cast<std::ptrdiff_t>((2 * k + 1) * pool.size() / (2 * wanted)))
+                 ->second]);
+}
+
+void PlanningContext::choose_rough() {
+  rough = fine;
+  if (is_quick || !fine->step || choices.slots_that(true).empty()) return;
+  begin("trying larger cells and steps");
+  const scenario::Scenario& scenario = fine->compiled->scenario();
+  const Notify silence = setup::listener({});
+  for (int halvings = -1;
+       scenario.domain.kind != scenario::DomainKind::mesh && rough->work() > quick_work &&
+       rough->compiled->zoned().mesh.nodes.size() > 2500;
+       --halvings) {
+    PlanEvaluator coarser = *fine;
+    try {
+      const auto domain = std::make_shared<const mesh::Mesh>(
+          halved_domain(scenario.domain, *fine->compiled->mesh().domain, halvings));
+      coarser.compiled = std::make_shared<const setup::CompiledScenario>(
+          scenario, setup::assemble(scenario, domain, silence), silence);
+    } catch (const InputError&) {
+      break;  // a zone or a release has found no place
+    }
+    // Many islets or narrow zones may keep the cells small.
+    if (coarser.work() > 0.75 * rough->work()) break;
+    const double cell = mesh::typical_cell(coarser.compiled->zoned().mesh);
+    if (std::ranges::any_of(choices.variables,
+                            [&](const DecisionVariable& variable) {
+                              return variable.lattice && variable.lattice->grid.pixel < cell;
+                            }) ||
+        disagreement(*fine, coarser) > allowed_rough_error)
+      break;
+    rough = coarser;
+    has_rough = true;
+  }
+  const PlanEvaluator with_own_step = *rough;
+  for (int doublings = 0; doublings < 4 && *rough->step * 40 < scenario.config.time.end;
+       ++doublings) {
+    PlanEvaluator longer = *rough;
+    *longer.step *= 2;
+    if (disagreement(with_own_step, longer) > allowed_rough_step_error) break;
+    rough = longer;
+    has_rough = true;
+  }
+}
+
+}  // namespace skerry::workflows::planning

@@ -1,0 +1,105 @@
+// What is kept of one replicate: a fixed number of doubles, and then the bits of its maps.
+#pragma once
+
+#include "stochastic/population.h"
+#include "support/random.h"
+#include "workflows/absence/absence.h"
+
+namespace skerry::workflows {
+
+struct Record {
+  std::vector<double> numbers;
+  std::string bits;
+};
+
+class RecordLayout {
+ public:
+  /// Both must outlive this object.
+  RecordLayout(const setup::CompiledScenario& compiled, const Surveys& surveys);
+
+  /// The places of the numbers. A region is a zone, or last the whole domain.
+  [[nodiscard]] std::size_t total(std::size_t time, std::size_t region, std::size_t subject) const {
+    return (time * regions + std::min(region, regions - 1)) * subjects.size() + subject;
+  }
+  /// `snapshot` is a place in `island_times`.
+  [[nodiscard]] std::size_t island_total(std::size_t snapshot, std::size_t island,
+                                         std::size_t subject) const {
+    return total(times.size(), 0, 0) + (snapshot * islands + island) * subjects.size() + subject;
+  }
+  /// When a lineage lost its last animal: 0 if it never had one, and infinity if some are left.
+  [[nodiscard]] std::size_t gone_since(std::size_t lineage) const {
+    return island_total(island_times.size(), 0, 0) + lineage;
+  }
+  /// The square in which it did, or -1.
+  [[nodiscard]] std::size_t last_square(std::size_t lineage) const {
+    return gone_since(lineages.size()) + lineage;
+  }
+  [[nodiscard]] std::size_t removed(std::size_t control) const {
+    return last_square(lineages.size()) + control;
+  }
+  [[nodiscard]] std::size_t cost() const { return removed(first_traps_.size() - 1); }
+  [[nodiscard]] std::size_t moved_in_bulk() const { return cost() + 1; }
+  [[nodiscard]] std::size_t caught(std::size_t control, std::size_t trap) const {
+    return moved_in_bulk() + 1 + first_traps_[control] + trap;
+  }
+  /// At the End, and only under a Posterior.
+  [[nodiscard]] std::size_t density(std::size_t species, std::size_t square) const {
+    return caught(first_traps_.size() - 1, 0) + species * squares + square;
+  }
+  /// Those of Surveys::observe() come last.
+  [[nodiscard]] std::size_t first_of_surveys() const {
+    return density(has_densities ? config_.species() : 0, 0);
+  }
+  [[nodiscard]] std::size_t numbers() const { return first_of_surveys() + surveys_.numbers(); }
+  /// The place of a bit. `map` is a place in `map_times`.
+  [[nodiscard]] std::size_t occupied(std::size_t map, std::size_t lineage,
+                                     std::size_t square) const {
+    return (map * lineages.size() + lineage) * squares + square;
+  }
+  [[nodiscard]] std::size_t bits() const { return occupied(map_times.size(), 0, 0); }
+
+  [[nodiscard]] std::size_t subject_of(std::size_t lineage) const {
+    return std::ranges::find(subjects, lineages[lineage]) - subjects.begin();
+  }
+
+  [[nodiscard]] Record blank() const {
+    return {std::vector<double>(numbers()), std::string((bits() + 7) / 8, '\0')};
+  }
+  /// At each of `times`.
+  void note(const solver::State& state, const stochastic::Population& population,
+            const scenario::RunConfig& run, std::size_t replicate, Record& record) const;
+
+  std::vector<double> times;
+  std::vector<model::SpeciesList> lineages;  ///< of whole animals
+  std::vector<model::SpeciesList> subjects;  ///< each species, and then the lineages of several
+  std::size_t regions;
+  std::size_t islands = 0;                ///< 0 if there is only one
+  std::vector<std::size_t> island_times;  ///< places in `times`, like the next
+  std::vector<std::size_t> map_times;
+  std::vector<double> island_areas;
+  double side = 0;  ///< of the squares of the maps, which shores and fences part
+  std::size_t squares = 0;
+  std::vector<int> square_of_node;
+  bool has_densities;
+
+ private:
+  void lay_squares();
+  void note_zones(std::size_t time, const solver::State& state,
+                  const stochastic::Population& population, RandomKey random_key,
+                  Record& record) const;
+  void note_islands(std::size_t snapshot, const solver::State& state,
+                    const stochastic::Population& population, Record& record) const;
+  void note_densities(const solver::State& state, const stochastic::Population& population,
+                      Record& record) const;
+  void note_end(const solver::State& state, const stochastic::Population& population,
+                const scenario::RunConfig& run, Record& record) const;
+
+  const scenario::RunConfig& config_;
+  const solver::DiscreteSpace& discrete_space_;
+  const Surveys& surveys_;
+  std::vector<std::size_t> first_traps_ = {0};  ///< [control], and one more
+  std::vector<int> island_of_node_;
+  std::vector<std::pair<int, int>> group_of_node_;  ///< and the place in it
+};
+
+}  // namespace skerry::workflows

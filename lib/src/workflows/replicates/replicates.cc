@@ -1,0 +1,168 @@
+#include "workflows/replicates/replicates.h"
+#include "support/per_cent.h"
+#include "workflows/replicates/stride.h"
+
+#include "output/provenance.h"
+#include "setup/check_individuals.h"
+#include "stochastic/years.h"
+#include "support/encoding.h"
+#include "support/stopping.h"
+#include "support/threads.h"
+#include "workflows/replicates/chance_files.h"
+
+#include <fmt/format.h>
+
+namespace skerry::workflows {
+namespace {
+
+/// Of all that a replicate depends on. The build is left out, since stored replicates outlast only
+/// a run that is resumed.
+std::string digest_of(const setup::CompiledScenario& compiled, const fs::path& directory,
+                      const Communicator& world) {
+  output::Provenance provenance(compiled.scenario(), world);
+  provenance.erase("Chance/Replicates");
+  provenance.erase("Posterior/Runs");
+  provenance.erase(output::Provenance::build_key);
+  provenance.set("nodes", std::to_string(compiled.mesh().discrete_space->space.owned));
+  const auto digest_of = [](const output::Fingerprint& settings) {
+    return digest(
+        nlohmann::json(settings).dump(-1, ' ', true, nlohmann::json::error_handler_t::replace));
+  };
+  output::Fingerprint first = provenance.first_fingerprint();
+  first["version"] = "0.1.0";
+  std::string chosen;
+  world.on_root([&] {
+    chosen = has_store_of(directory, digest_of(first)) ? digest_of(first)
+                                                       : digest_of(provenance.fingerprint());
+  });
+  world.broadcast(chosen);
+  return chosen;
+}
+
+/// This rank's share of those that are missing.
+std::vector<std::uint32_t> own_replicates(const StoreReader& store, std::size_t all,
+                                          const Communicator& world, std::size_t& missing) {
+  std::vector<std::uint32_t> own;
+  for (std::uint32_t replicate = 0; replicate < all; ++replicate) {
+    if (!store.has(replicate) && static_cast<int>(missing++ % world.size()) == world.rank())
+      own.push_back(replicate);
+  }
+  return own;
+}
+
+/// As side_by_side().
+bool run_replicates_in_parallel(const setup::CompiledScenario& compiled, std::optional<double> step,
+                                const RecordLayout& layout, const std::vector<std::uint32_t>& own,
+                                unsigned threads, StoreWriter& writer,
+                                const std::function<bool(std::size_t)>& attend) {
+  return side_by_side(own.size(), threads, attend, [&](const NextItem& next) {
+    solver::ModelInstance run = compiled.instantiate();
+    run.config.time.step = step;
+    Replicates replicates(compiled, std::move(run));
+    while (const auto k = next()) {
+      Record record = layout.blank();
+      const auto note = [&](const solver::State& state, const stochastic::Population& population) {
+        layout.note(state, population, replicates.config(), own[*k], record);
+      };
+      try {
+        without_subnormals([&] { replicates.run(own[*k], note); });
+      } catch (const std::runtime_error& error) {
+        throw std::runtime_error(fmt::format("in replicate {}: {}", own[*k] + 1, error.what()));
+      }
+      writer.add(own[*k], record);
+    }
+  });
+}
+
+void warn_of_starts(const setup::CompiledScenario& compiled, const Notify& notify) {
+  const solver::Evolution evolution = compiled.evolution(compiled.instantiate());
+  const std::vector<double> totals = evolution.start().initial;
+  for (const scenario::Chance::Individuals& whole : compiled.config().chance.individuals) {
+    const double total = totals[whole.species];
+    if (total > 0 && total < 0.999)
+      notify(fmt::format(
+          "Warning: the initial density of {} adds up to {:.3g} animals, so many replicates start "
+          "with none. With Chance, densities are animals for each unit of area.",
+          compiled.config().model().species[whole.species].name, total));
+  }
+}
+
+}  // namespace
+
+void Replicates::run(std::size_t replicate, const stochastic::Simulator::Observer& observe) {
+  const RandomKey random_key{run_.config.chance.seed, replicate};
+  formula::Values values = variation_.values;
+  const std::optional<scenario::Posterior>& posterior = compiled_.scenario().fit_input.posterior;
+  if (posterior) {
+    values.merge(posterior->for_replicate(replicate));
+    const std::optional<double> step = run_.config.time.step;
+    run_ = variation_.courses.empty() ? compiled_.instantiate_trial(values)
+                                      : compiled_.instantiate_between(values, variation_.courses);
+    run_.config.time.step = step;
+  }
+  if (!simulator_ || !run_.config.chance.years.empty() || posterior) {
+    formula::Courses courses = variation_.courses;
+    courses.merge(stochastic::draw_years(run_.config, random_key));
+    solver::ModelInstance own = setup::replicate_of(run_, compiled_.parsed(), values, courses);
+    if (variation_.edit) variation_.edit(own);
+    simulator_.reset();
+    simulator_ = std::make_unique<stochastic::Simulator>(own, compiled_.mesh().discrete_space,
+                                                         compiled_.zoned().map_variables);
+  }
+  simulator_->run(random_key, observe);
+}
+
+nlohmann::ordered_json run_replicates(const setup::CompiledScenario& compiled,
+                                      const Surveys& surveys, const RunOptions& options,
+                                      output::Folder* folder, const Notify& notify,
+                                      const Communicator& world,
+                                      std::vector<double>& survey_means) {
+  const std::size_t all = compiled.config().chance.replicates;
+  const RecordLayout layout(compiled, surveys);
+  // Records with the surveys' numbers are longer than those that earlier releases stored.
+  const StoreFormat format(digest_of(compiled, options.directory, world) +
+                               (surveys.numbers() > 0 ? " with surveys" : ""),
+                           layout);
+  world.on_root([&] { warn_of_starts(compiled, notify); });
+  std::size_t missing = 0;
+  std::vector<std::uint32_t> own;
+  world.together([&] {
+    own = own_replicates({options.directory, format, all}, all, world, missing);
+  });
+  std::optional<double> step;
+  world.together([&] { step = replicates_step(compiled, notify); });
+  notify(missing == all
+             ? fmt::format("Running {} replicates.", all)
+             : fmt::format("Resuming: {} of {} replicates are already done.", all - missing, all));
+  bool is_complete = false;
+  world.together([&] {
+    StoreWriter writer(options.directory, world.rank(), format);
+    const auto attend = [&](std::size_t done) {
+      // The other ranks are taken to keep pace.
+      const std::size_t left = missing * (own.size() - done) / own.size();
+      if (options.progress && world.is_root() && left > 0)
+        options.progress(static_cast<double>(all - left), static_cast<double>(all));
+      return !options.should_stop || !options.should_stop();
+    };
+    is_complete = run_replicates_in_parallel(
+        compiled, step, layout, own,
+        thread_count(options.threads == 0 && world.size() > 1 ? 1 : options.threads), writer,
+        attend);
+  });
+  if (world.any(!is_complete)) throw Stopped();
+  nlohmann::ordered_json summary;
+  world.on_root([&] {
+    if (options.progress) options.progress(static_cast<double>(all), static_cast<double>(all));
+    StoreReader store(options.directory, format, all);
+    summary = write_chance_files(compiled, layout, store, *folder, survey_means);
+    if (summary["moved_in_bulk"] > 0 && layout.regions > 1)
+      notify(
+          fmt::format("In {} of the replicates, animals were so many that they moved as a density. "
+                      "The spread of a "
+                      "zone's total is then too small, by at most the root of that total.",
+                      per_cent(summary["moved_in_bulk"])));
+  });
+  return summary;
+}
+
+}  // namespace skerry::workflows

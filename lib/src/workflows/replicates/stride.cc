@@ -1,0 +1,71 @@
+#include "workflows/replicates/stride.h"
+
+#include "solver/totals.h"
+
+#include <fmt/format.h>
+
+namespace skerry::workflows {
+namespace {
+
+/// In nodes x steps. A shorter run is not worth the trials.
+constexpr double least_work = 2e6;
+
+constexpr double allowed_change = 0.005;
+
+/// Totals below this count as this, since no chance turns on them.
+constexpr double fewest_animals = 1e-3;
+
+/// Of each species in each zone, at each time of output.
+std::vector<double> totals_with(const setup::CompiledScenario& compiled, double step) {
+  solver::ModelInstance run = compiled.instantiate();
+  run.config.time.step = step;
+  solver::Evolution evolution = compiled.evolution(std::move(run));
+  std::vector<double> totals;
+  for (solver::State state = evolution.start(); !evolution.has_ended(state);) {
+    evolution.step(state);
+    if (!evolution.is_output_time(state.time)) continue;
+    const auto species = std::span(state.fields).first(compiled.config().species());
+    for (const auto& by_zone : solver::zone_totals(*evolution.problem().space, species)) {
+      for (const solver::Total& total : by_zone) totals.push_back(total.sum);
+    }
+  }
+  return totals;
+}
+
+}  // namespace
+
+std::optional<double> replicates_step(const setup::CompiledScenario& compiled,
+                                      const Notify& notify) {
+  const scenario::RunConfig& config = compiled.config();
+  const std::optional<double> own = config.time.step;
+  if (config.chance.step) return config.chance.step;
+  // A trial knows nothing of the years, and whole animals alone gain little by it.
+  if (!own || !config.chance.years.empty() ||
+      config.chance.individuals.size() == config.species() || 2 * *own > config.output.every ||
+      static_cast<double>(compiled.mesh().discrete_space->space.owned) * config.time.end / *own <
+          least_work)
+    return own;
+  const std::vector<double> exact = totals_with(compiled, *own);
+  double step = *own;
+  double change = 0;
+  // The error is of second order, so a trial is made only if it may succeed.
+  while (2 * step <= config.output.every && 3 * change <= allowed_change) {
+    const std::vector<double> tried = totals_with(compiled, 2 * step);
+    double worst = 0;
+    for (std::size_t k = 0; k < exact.size(); ++k) {
+      const double error = std::abs(tried[k] - exact[k]) / std::max(exact[k], fewest_animals);
+      worst = error <= worst ? worst : std::fmin(error, 1);
+    }
+    if (worst > allowed_change) break;
+    step *= 2;
+    change = worst;
+  }
+  if (step > *own)
+    notify(fmt::format(
+        "The replicates take steps of {:g}, which change no total of the run of densities by more "
+        "than {:.2g}%. To choose their step, set Chance/Step.",
+        step, 100 * change));
+  return step;
+}
+
+}  // namespace skerry::workflows
