@@ -1,12 +1,12 @@
-// The coordinate system of a file that declares none, once the island's map is known.
+// Infers the coordinate system of a file that declares none, once the island's map is known.
 #pragma once
 
 #include "geo/crs.h"
 
 namespace skerry::geo {
 
-/// A file's numbers may be longitude and latitude, or be in another system. For each of the two,
-/// this is the share of the box about the island that the file then covers; nothing if it misses.
+/// The fraction of the island's bounding box that a file covers if its coordinates are taken as
+/// longitude and latitude, or as those of another system. Empty if the file then misses the box.
 struct Readings {
   std::optional<double> in_degrees;
   std::optional<double> in_other;
@@ -14,10 +14,10 @@ struct Readings {
 
 Readings readings_of(const Box& extent, const Crs& other, const Crs& map, const Box& area);
 
-/// Whether an extent runs round the globe, as only one in degrees has reason to.
+/// Whether the extent is 350 to 370 units wide, which suggests a global file in degrees.
 bool spans_all_longitudes(const Box& extent);
 
-/// What is wrong with a file that both readings put over the island, and the remedy.
+/// The error message, with a remedy, for a file that covers the island in both systems.
 std::string two_readings(const Box& extent, const Crs& other, const Crs& map);
 
 }  // namespace skerry::geo

@@ -13,8 +13,9 @@ Date first_of_month(Date date) {
   return chrono::sys_days(day.year() / day.month() / 1);
 }
 
-/// The last of a model's 30 days takes up 25 hours of a long month, and a model with no leap years
-/// ends every February on the 28th.
+/// Whether the date is on the last day of its month. The margin is 25 hours, the length of a day
+/// when a 30-day model month is stretched to 31. A no-leap calendar always ends February on the
+/// 28th.
 bool ends_month(Date date) {
   const chrono::year_month_day day = day_of(date);
   return months_after(first_of_month(date), 1) - date <= chrono::hours(25) ||
@@ -26,7 +27,8 @@ bool is_mid_month(Date date) {
   return day >= chrono::day(14) && day <= chrono::day(17);
 }
 
-/// Noon of 2 July is the middle of a year. The start of 1 July may begin a year of its own.
+/// Whether the date is near mid-year, which is noon on 2 July. Midnight at the start of 1 July is
+/// excluded, since it may be the start of a July-to-June year.
 bool is_mid_year(Date date) {
   const Date july = chrono::sys_days(day_of(date).year() / chrono::July / 1);
   return date > july && date < july + chrono::days(2);

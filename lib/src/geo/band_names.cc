@@ -25,11 +25,11 @@ struct Number {
     return std::stoi(digits.substr(first, count));
   }
   [[nodiscard]] int value() const { return part(0, 8); }
-  /// A T may start the time of day.
+  /// The suffix T is allowed, since it may introduce the time of day.
   [[nodiscard]] bool may_be_day_or_month() const {
     return digits.size() <= 2 && (suffix.empty() || suffix == "t");
   }
-  /// As 2021, 202103, 2021074 or 20210315, which the time of day may follow.
+  /// Whether the digits look like 2021, 202103, 2021074 or 20210315, perhaps with a time of day.
   [[nodiscard]] bool starts_with_year() const {
     return digits.size() >= 4 && digits.size() != 5 && digits.size() <= 14 && part(0, 4) >= 1800 &&
            part(0, 4) < 2300 && suffix != "m" && suffix != "km";
@@ -39,8 +39,8 @@ struct Number {
 struct Name {
   std::string text;
   std::vector<Number> numbers = {};
-  std::vector<std::size_t> years = {};  ///< positions among the numbers
-  int month = 0;                        ///< from 1, if a word is a month's name
+  std::vector<std::size_t> years = {};  ///< indices into `numbers` of the possible years
+  int month = 0;                        ///< 1 to 12 if a word names a month; otherwise 0
 };
 
 Name parts_of_name(const std::string& whole) {
@@ -78,7 +78,7 @@ std::optional<Date> date_of_ordinal(int year, int day) {
   return *date_of(year, 1, 1) + chrono::days(day - 1);
 }
 
-/// The numbers about a name's year.
+/// Parses a date from one year in a name and the numbers next to it. Each method tries one format.
 class Surroundings {
  public:
   Surroundings(const Name& name, std::size_t which) : name_(name), at_(name.years[which]) {}
@@ -133,7 +133,7 @@ class Surroundings {
     if (!number.follows_number || !number.may_be_day_or_month()) return std::nullopt;
     return number.value();
   }
-  /// One digit after a letter, as in v2, is a version.
+  /// The day or month `steps` numbers before the year. One digit after a letter (v2) is a version.
   [[nodiscard]] std::optional<int> before(std::size_t steps) const {
     if (at_ < steps || !name_.numbers[at_ - steps + 1].follows_number) return std::nullopt;
     const Number& number = name_.numbers[at_ - steps];
@@ -159,7 +159,7 @@ class Surroundings {
   std::size_t at_;
 };
 
-/// The date of each item by one rule; empty unless the rule fits them all.
+/// Applies `rule` to each item and returns the dates, or an empty list if it fails for any item.
 template <class Item, class Rule>
 std::vector<Date> all_by(const std::vector<Item>& items, Rule rule) {
   std::vector<Date> dates;
@@ -171,8 +171,8 @@ std::vector<Date> all_by(const std::vector<Item>& items, Rule rule) {
   return dates;
 }
 
-/// Which of each name's years dates it: the first that differs between names. A span of years that
-/// all share, as in climate_1970-2000_07, dates none of them.
+/// Chooses which of the years in each name is its date: the first that differs between the names. A
+/// range of years that all names share, as in climate_1970-2000_07, is not a date.
 std::optional<std::size_t> dating_year(const std::vector<Name>& names) {
   std::size_t count = SIZE_MAX;
   for (const Name& name : names) count = std::min(count, name.years.size());
@@ -187,7 +187,7 @@ std::optional<std::size_t> dating_year(const std::vector<Name>& names) {
                                                                 : std::nullopt;
 }
 
-/// Each name without the start and the end that all of them share: Jul for rainJul_mm.
+/// Each name without the prefix and suffix that all names share: Jul for rainJul_mm.
 std::vector<std::string> differing_parts(const std::vector<Name>& names) {
   const std::string& first = names.front().text;
   auto start = std::ssize(first);
@@ -214,7 +214,7 @@ bool differ_in_words(const std::vector<Name>& names) {
   });
 }
 
-/// By their names, or else by a number that runs from 1 to 12; the last such number in the names.
+/// Sets `bands.months` from month names, or else from the last number that runs from 1 to 12.
 void find_months(const std::vector<Name>& names, BandDates& bands) {
   std::vector<int> months;
   for (const Name& name : names) months.push_back(name.month - 1);
@@ -231,7 +231,7 @@ void find_months(const std::vector<Name>& names, BandDates& bands) {
   bands.months = months;
 }
 
-/// Tries each way of writing a date on all the names. Empty if they only share a year.
+/// Returns the dates in a format that fits all names; empty if the names merely share a year.
 std::vector<Date> read_dates(const std::vector<Name>& names, std::size_t which,
                              const std::vector<int>& months) {
   std::vector<Surroundings> all;
@@ -268,7 +268,7 @@ std::vector<Date> read_dates(const std::vector<Name>& names, std::size_t which,
   if (unread != all.end() && (years.size() < names.size() || !std::ranges::all_of(all, is_unread)))
     throw InputError("the name " + quote(names[unread - all.begin()].text) +
                      " holds no day of the calendar");
-  // The names may be written in several ways.
+  // The names may mix several formats.
   dates = all_by(all, [](const Surroundings& name) {
     return name.year_first().value_or(name.month_named().value_or(*date_of(name.year(), 1, 1)));
   });
@@ -308,7 +308,7 @@ BandDates dates_in_names(const std::vector<std::string>& texts) {
     bands.fault = std::string("the dates of its bands cannot be read: ") + error.what();
   }
   if (!bands.starts.empty()) bands.months.clear();
-  // A map of each year that is named after one day, such as that of a survey, is no yearly mean.
+  // Infer only monthly periods: a yearly map named after one day, as of a survey, is not a mean.
   find_stamped_periods(bands, 1);
   return bands;
 }

@@ -15,7 +15,7 @@ namespace {
 namespace chrono = std::chrono;
 
 constexpr double seconds_in_day = 86400;
-constexpr int last_year = 30'000;  // std::chrono::year ends soon after
+constexpr int last_year = 30'000;  // std::chrono::year ends at 32,767
 
 /// The standard calendar is Julian until 4 October 1582, and Gregorian from the next day, which is
 /// 15 October.
@@ -37,8 +37,8 @@ CfCalendar calendar_named(const std::string& name) {
   throw InputError("the calendar " + quote(name) + " is none of those of the CF conventions");
 }
 
-/// The number of a month's first day. Months count from January of the year 0. The Julian and the
-/// Gregorian calendar give the same day the same number.
+/// The serial day number of the first day of a month. `months` counts from January of the year 0. A
+/// given day has the same number in the Julian and Gregorian calendars.
 double first_day(int months, CfCalendar calendar) {
   if (calendar == CfCalendar::days_360) return 30.0 * months;
   if (calendar == CfCalendar::standard)
@@ -73,14 +73,14 @@ bool is_digits(const std::string& word) {
          word.find_first_not_of("0123456789") == std::string::npos;
 }
 
-/// What a time is counted from.
+/// The reference time, which follows "since" in the units.
 struct Epoch {
   int months = 0;  ///< since January of the year 0
-  double day = 0;  ///< since that month began
+  double day = 0;  ///< days since the start of that month
 };
 
-/// The share of a day in "12:30:00.0" or "12". A zone may follow, and is left aside: the dates are
-/// those of the file's own clock.
+/// Parses "12:30:00.0" or "12" as a fraction of a day. A time zone may follow, but is ignored, so
+/// that dates stay in the file's own zone.
 std::optional<double> time_of_day(const std::string& text) {
   const std::size_t end = std::min(text.find_first_not_of("0123456789:."), text.size());
   const std::string zone = trim(text.substr(end));
@@ -98,7 +98,7 @@ std::optional<double> time_of_day(const std::string& text) {
   return share <= 1 ? std::optional(share) : std::nullopt;
 }
 
-/// From "1950-01-01 00:00:00", "1950/1/1", "19500101", "1950-01" or "1950".
+/// Parses "1950-01-01 00:00:00", "1950/1/1", "19500101", "1950-01" or "1950".
 std::optional<Epoch> epoch_in(const std::string& text, CfCalendar calendar) {
   const bool is_negative = text.starts_with('-');
   const std::size_t end = std::min(text.find_first_not_of("0123456789-/."), text.size());
@@ -121,7 +121,8 @@ std::optional<Epoch> epoch_in(const std::string& text, CfCalendar calendar) {
   return Epoch{months, whole_days + *time};
 }
 
-/// Either of the two is 0. Months and years are those of the calendar, as files' authors mean them.
+/// A time unit in seconds or in months; the other member is 0. "Months" and "years" are taken as
+/// calendar months and years, since that is what the authors of files mean.
 struct Unit {
   double seconds = 0;
   int months = 0;
@@ -210,8 +211,7 @@ class Converter {
 
   [[nodiscard]] std::vector<CfDate> by_months(const std::vector<double>& counts, int unit,
                                               const Epoch& epoch) const {
-    // Years such as 2019.58 and 2019.67 stand for whole months, if all of them are that near to
-    // one.
+    // Decimal years such as 2019.58 and 2019.67 are rounded to whole months, if all are near one.
     const bool are_whole = std::ranges::all_of(counts, [&](double count) {
       return std::abs(std::remainder(count * unit, 1)) < (unit == 12 ? 0.1 : 1e-3);
     });

@@ -1,4 +1,4 @@
-// Times as the CF conventions count them (their section 4.4).
+// Decodes time coordinates by the CF (Climate and Forecast) conventions, section 4.4.
 #pragma once
 
 #include "support/calendar.h"
@@ -11,11 +11,11 @@ namespace skerry::geo {
 struct CfDate {
   int year = 0;
   int month = 1;
-  double day = 0;  ///< since the month began
+  double day = 0;  ///< days since the start of the month
   int days_in_month = 31;
 
-  /// The day of the same name in the Gregorian calendar. A month that has too many days for that,
-  /// or too few and is not February, is spread evenly over the true month.
+  /// The same year, month and day in the Gregorian calendar. A month that is longer than the
+  /// Gregorian one, or shorter and not February, is scaled linearly to the Gregorian length.
   [[nodiscard]] Date date() const;
 };
 
@@ -26,7 +26,8 @@ struct CfTimeUnits {
   bool is_single_precision = false;
 };
 
-/// Throws InputError, which quotes the units, the calendar or the count that cannot be read.
+/// Converts time values to dates. Throws InputError quoting any unreadable units, calendar or
+/// value.
 std::vector<CfDate> cf_dates(const std::vector<double>& counts, const CfTimeUnits& units);
 
 }  // namespace skerry::geo

@@ -31,8 +31,8 @@ LayerRequest request_for(const IslandRequest& request) {
   return file;
 }
 
-/// All that the layer encloses on the coast's map. Cracks are closed up to half a metre, and
-/// between the polygons of a zone field up to 2 m.
+/// Sets `source` and `land` to the area that the layer encloses, on the coast's map. Closes cracks
+/// up to 0.5 m wide (at most 1/20 of a cell), or up to 2 m between the polygons of a zone field.
 void draw_land(Coast& coast, const IslandRequest& request, double cell_size, const Notify& notify) {
   Layer unlabelled = coast.layer;
   for (Feature& feature : unlabelled.features) feature.label.clear();
@@ -51,8 +51,8 @@ void draw_land(Coast& coast, const IslandRequest& request, double cell_size, con
   }
 }
 
-/// Those too wide to close unasked, and too narrow and even to be believed. One may part `islands`
-/// from land that is left out.
+/// Warns of channels that are too wide to close automatically, but too narrow and uniform to be
+/// natural. Such a channel may also separate `islands` from land that was left out.
 void report_channels(Coast& coast, std::vector<Polygon> islands, double cell_size,
                      const Notify& notify) {
   const std::size_t kept = islands.size();
@@ -80,8 +80,8 @@ void keep(Coast& coast, const std::vector<Polygon>& islands) {
   std::erase_if(coast.cracks, [&](Point p) { return !coast.land.contains(p); });
 }
 
-/// The island with the point in it or in one of its lakes, and 0; or else the nearest, and how far
-/// that is.
+/// Returns the island nearest to the point, and its distance. The distance is 0 if the point is on
+/// the island or in one of its lakes.
 std::pair<Polygon, double> island_near(const Region& land, Point point) {
   std::pair<Polygon, double> best = {{}, HUGE_VAL};
   double least_area = HUGE_VAL;
@@ -102,7 +102,7 @@ Crs map_about(const std::vector<Polygon>& islands, const Coast& coast) {
   return map_around({coast.layer.place, {{"", islands}}, coast.map}).crs;
 }
 
-/// Reads a window about the point, and a wider one for as long as the island reaches its edge.
+/// Reads a window around the `island_at` point, and widens it until the whole island fits inside.
 Coast read_island_at(const IslandRequest& request, LayerRequest file, double cell_size,
                      const Notify& notify) {
   const Place& place = request.island_at.place;
@@ -123,7 +123,7 @@ Coast read_island_at(const IslandRequest& request, LayerRequest file, double cel
     return is_local ? file.crs.scale * given
                     : Transform(Crs::lon_lat(), map_for(*coast.map, Crs::lon_lat()))(given);
   };
-  // Each window costs a pass over a file that has no index.
+  // Without a spatial index each window costs a full pass over the file, so start with a wider one.
   const bool has_index = fs::is_directory(file.file) ||
                          std::ranges::count(std::array{".shp", ".gpkg", ".fgb", ".tif", ".tiff"},
                                             extension_of(file.file)) > 0;
@@ -209,8 +209,8 @@ Coast read_coast(const IslandRequest& request, double cell_size, const Notify& n
       const auto [map, reach] = map_around(coast.layer);
       coast.map = map;
       if (count == SIZE_MAX) require_narrow(reach, coast.layer.place, notify);
-      // The map is true to area everywhere, so it serves to find the largest islands of a country.
-      // They get their own.
+      // The projection is equal-area everywhere, so it can rank the islands of a whole country. The
+      // largest ones then get a projection centred on them.
       if (count != SIZE_MAX && stretch_at(reach) > 0.001 && !request.as_first_released) {
         draw_land(coast, request, cell_size, ignore);
         coast.map = map_about(largest(coast.land.polygons(), count), coast);

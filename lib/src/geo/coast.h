@@ -1,4 +1,4 @@
-// The land of a request, as its file has it, and the map to draw it on.
+// Reads the land that a request selects from its coastline file, and chooses the map projection.
 #pragma once
 
 #include "geo/island_request.h"
@@ -7,16 +7,16 @@
 namespace skerry::geo {
 
 struct Coast {
-  Layer layer;  ///< in the file's coordinates; it may have neighbours of the land in it
+  Layer layer;  ///< in the file's coordinates; may include land that was not selected
   std::optional<Crs> map = {};
   FileDefaults defaults = {};
   Region source = {};  ///< the islands that were asked for, on the map
-  Region land = {};    ///< the same, with its cracks closed
+  Region land = {};    ///< `source` with its cracks closed
   std::vector<Point> cracks = {};
   std::vector<Polygon> left_out = {};  ///< islands next to those that were asked for
 };
 
-/// Refuses land that is too wide for one projection.
+/// Reads and projects the selected land. Refuses land that is too wide for one projection.
 Coast read_coast(const IslandRequest& request, double cell_size, const Notify& notify);
 
 }  // namespace skerry::geo

@@ -24,8 +24,8 @@ void forbid_sockets_and_programs() {
 }
 
 void forbid_other_files(const std::vector<fs::path>& readable) {
-  // Every right of Landlock's first version, but that to list a folder: drivers look for side
-  // files.
+  // Restrict every access right of Landlock ABI 1 except listing a folder, which GDAL's drivers
+  // need in order to find sidecar files.
   const landlock_ruleset_attr rights = {.handled_access_fs =
                                             ((LANDLOCK_ACCESS_FS_MAKE_SYM << 1U) - 1) &
                                             ~LANDLOCK_ACCESS_FS_READ_DIR};

@@ -1,4 +1,4 @@
-// The kernel's guard about code that reads other people's files.
+// A kernel sandbox for code that parses untrusted files.
 #pragma once
 
 #include "support/files.h"
@@ -8,10 +8,10 @@
 
 namespace skerry::geo {
 
-/// Runs `work` on a thread of its own, and waits for it. That thread cannot open a socket or start
-/// a program (seccomp). Where the kernel has Landlock (Linux 5.13), it also can write no file, and
-/// read only `readable` and what lies beneath the folders among them. The rest of the process is
-/// not affected. Exceptions are passed on.
+/// Runs `work` on a new thread, waits for it, and passes on its exceptions. The thread cannot open
+/// a socket or start a program (seccomp). If the kernel has Landlock (Linux 5.13), the thread also
+/// cannot write files, and can read only the files and folder trees listed in `readable`. The rest
+/// of the process is not affected.
 void run_confined(const std::vector<fs::path>& readable, const std::function<void()>& work);
 
 }  // namespace skerry::geo

@@ -17,7 +17,7 @@ const Row latitudes = {"lat", "latitude", "latitud", "decimallatitude"};
 const Row systems = {"utm",   "nztm",   "nzmg",       "mga",         "bng",  "gps",
                      "coord", "coords", "coordinate", "coordinates", "coor", "grid"};
 
-/// With words such as Xcoord and UTME parted.
+/// Splits a heading into words, including compounds such as Xcoord and UTME.
 Row words_in(const std::string& heading) {
   Row words;
   for (const std::string& word : words_of(heading)) {
@@ -67,7 +67,7 @@ std::optional<Axis> axis_named(const std::string& heading) {
     return std::ranges::find_first_of(words, names) != words.end();
   };
   if (has(longitudes) != has(latitudes)) return Axis{has(longitudes), ColumnKind::degrees};
-  // A corner, a size or an error is not the place.
+  // A column of bounding-box corners, sizes or errors does not give the position.
   if (has({"min", "max", "bbox", "error", "offset", "sd", "se", "size"})) return std::nullopt;
   const bool has_system = has(systems);
   const bool east = has({"x", "east", "easting", "eastings"}) || (has_system && has({"e"}));

@@ -1,4 +1,4 @@
-// Which columns of a table are its coordinates.
+// Finds the coordinate columns of a table from their headings.
 #pragma once
 
 #include "support/place.h"
@@ -8,9 +8,9 @@
 
 namespace skerry::geo {
 
-/// What a heading such as decimalLongitude, NZTM_E or utm_y says.
+/// The coordinate axis that a heading such as decimalLongitude, NZTM_E or utm_y names.
 struct Axis {
-  /// Of several pairs of columns, the first kind is taken.
+  /// In order of preference, if a table has several pairs of columns. `bare` is a plain x or y.
   enum class Kind { degrees, projected, bare };
   bool runs_east;
   Kind kind;
@@ -24,8 +24,9 @@ struct CoordinateColumns {
   bool are_degrees;
 };
 
-/// Nothing unless there is a column for each axis. Refuses a header that has several pairs of one
-/// kind, with `remedy`.
+/// Finds the x and y columns; returns nothing if either is missing. Refuses, with `remedy`, a
+/// header that has several pairs of one kind, or whose coordinates increase southwards or
+/// westwards.
 std::optional<CoordinateColumns> coordinate_columns(const Row& header, const Place& place,
                                                     const std::string& remedy);
 

@@ -16,7 +16,7 @@ std::vector<Point> cracks_in(const std::vector<Polygon>& land, double width, dou
     island_of.resize(segments.size(), island);
   }
   const SegmentIndex index(segments);
-  // The far shore faces this one: it lies to the right, and runs the other way.
+  // The opposite shore of a crack lies to the right of segment `own`, and runs the other way.
   const auto far_shore = [&](std::size_t own, Point p) -> std::optional<Point> {
     const Point ahead = segments[own].to - segments[own].from;
     for (const std::size_t k : index.near(Box{p, p}.grown(width))) {
@@ -30,7 +30,7 @@ std::vector<Point> cracks_in(const std::vector<Polygon>& land, double width, dou
     }
     return std::nullopt;
   };
-  // A crack starts at a vertex of one of its two shores. From there the walk goes either way.
+  // A crack starts at a vertex of one of its shores, so follow the shore both ways from a vertex.
   const auto runs_on = [&](std::size_t own, bool forwards) {
     double along = 0;
     for (int step = 0; step < 4; ++step) {
@@ -52,7 +52,7 @@ std::vector<Point> cracks_in(const std::vector<Polygon>& land, double width, dou
   std::vector<Point> found;
   double passed = 0;
   for (std::size_t k = 0; k < segments.size(); ++k) {
-    // Of vertices that crowd, a few will do.
+    // Where vertices are dense, test only one segment in each `length` / 4 of shore.
     passed += distance(segments[k].from, segments[k].to);
     if (passed < length / 4) continue;
     passed = 0;

@@ -20,8 +20,8 @@ namespace {
 
 constexpr const char* own_name = "Skerry equal-area";
 
-/// PROJ would open a file that a definition names. Its own grids and tables have no folder in their
-/// names.
+/// Refuses a definition that contains a file path, since PROJ would open that file. PROJ's own
+/// grids and tables are named without a folder, and so are allowed.
 void refuse_paths(const std::string& definition) {
   static const std::regex path(
       R"re(((PARAMETERFILE\["[^"]{0,99}|PROJ4_GRIDS)",\s{0,99}")re"
@@ -121,7 +121,7 @@ Transform::Transform(const Crs& from, const Crs& to)
       const auto [problem, remedy] = unknown_shift(from, to);
       throw InputError("cannot be placed on the island's map: " + problem + ". " + remedy);
     }
-    // Places are reported in degrees, which are then those of their own datum.
+    // Positions are only being reported in degrees, so leave them on their own datum.
     route = {from.reference(), to.reference()};
   }
   for (std::size_t k = 1; k < route.size(); ++k) {
@@ -178,7 +178,7 @@ Distortion distortion_of(const Crs& projection, std::span<const Point> points) {
   for (const Point p : points) {
     std::array<Point, 3> corners = {p, p + Point{side, 0}, p + Point{0, side}};
     to_degrees(corners);
-    // The two steps on the ground, by the radii of curvature of WGS 84.
+    // The ground displacement per metre on the map, from the radii of curvature of WGS 84.
     constexpr double e2 = 0.00669437999014;
     const double w = std::sqrt(1 - e2 * std::pow(std::sin(corners[0].y * degree), 2));
     const auto ground = [&](Point q) {
@@ -189,7 +189,7 @@ Distortion distortion_of(const Crs& projection, std::span<const Point> points) {
     if (!(std::abs(corners[0].y) < 89.5)) continue;
     const Point u = ground(corners[1]);
     const Point v = ground(corners[2]);
-    // The singular values of (u v) are half the sum and half the difference of these two.
+    // The Jacobian (u v) has the singular values (sum + difference) / 2 and (sum - difference) / 2.
     const double area = std::abs(cross(u, v));
     const double sum = std::sqrt(dot(u, u) + dot(v, v) + 2 * area);
     const double difference = std::sqrt(std::max(dot(u, u) + dot(v, v) - 2 * area, 0.0));

@@ -1,3 +1,4 @@
+// Coordinate reference systems (CRS), and the transformations between them.
 #pragma once
 
 #include "support/point.h"
@@ -13,7 +14,7 @@ class OGRSpatialReference;
 namespace skerry::geo {
 
 /// A coordinate reference system. Points are always (east, north) or (longitude, latitude),
-/// whatever order the system's authority prefers. It is plain text inside, so threads may share it.
+/// whatever order the system's authority prefers. It holds no GDAL object, so threads may share it.
 class Crs {
  public:
   /// From "EPSG:32742", WKT or a PROJ string. Throws InputError.
@@ -21,21 +22,21 @@ class Crs {
   explicit Crs(const OGRSpatialReference& reference);
 
   static Crs lon_lat();
-  /// Lambert's azimuthal equal-area projection about a point, in kilometres.
+  /// The Lambert azimuthal equal-area projection centred on a point, in kilometres.
   static Crs equal_area_about(Point lon_lat);
 
   [[nodiscard]] bool is_geographic() const { return is_geographic_; }
   [[nodiscard]] bool is_in_degrees() const {
     return is_geographic_ && std::abs(unit_in_metres_ - 111195) < 10;
   }
-  /// Metres in a unit; for a geographic system, along a meridian.
+  /// The length of one coordinate unit in metres; for a geographic system, along a meridian.
   [[nodiscard]] double unit_in_metres() const { return unit_in_metres_; }
-  /// In the first version of WKT, which most programs read, if that can hold it.
+  /// The definition in WKT 1, which most programs read, or in WKT 2 if WKT 1 cannot express it.
   [[nodiscard]] const std::string& wkt() const { return wkt_; }
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] bool same_as(const Crs& other) const;
 
-  /// For storing one and reading it back, with no parsing that could change it.
+  /// For serialisation: for_members() fills this blank Crs without parsing, which could alter it.
   static Crs unread() { return {}; }
   template <class Self, class Action>
   static void for_members(Self& crs, Action& action) {
@@ -54,12 +55,13 @@ class Crs {
   double unit_in_metres_ = 1;
 };
 
-/// For one thread at a time.
+/// Transforms points from one system to another. Only one thread may use it at a time.
 class Transform {
  public:
-  /// Throws InputError if there is no way, or its datum shift is unknown and `to` is not lon_lat().
+  /// Throws InputError if no transformation exists, or if the datum shift is unknown and `to` is
+  /// not lon_lat().
   Transform(const Crs& from, const Crs& to);
-  /// In place. A point that has no image becomes infinite.
+  /// Transforms the points in place. A point that cannot be transformed becomes infinite.
   void operator()(std::span<Point> points) const;
   Point operator()(Point point) const;
 
@@ -68,21 +70,20 @@ class Transform {
   std::shared_ptr<Implementation> implementation_;
 };
 
-/// How to read a further file that declares no CRS: like the coast that the mesh was made from.
+/// The coastline file's CRS and scale, which are assumed for other files that declare no CRS.
 struct FileDefaults {
   std::optional<Crs> crs;
-  double scale = 1;         ///< on a local grid, the map's units for each of the file's
-  bool from_coast = false;  ///< with a mesh from a file, nothing is known
+  double scale = 1;         ///< map units per file unit, on a local grid
+  bool from_coast = false;  ///< false for a mesh from a file, whose coastline is unknown
 };
 
-/// The .prj beside a data file, unless there is none or it is that of a mesh of the same name.
+/// Reads the .prj beside a data file; nothing if it is absent or belongs to a mesh of that name.
 std::optional<Crs> crs_beside(const std::filesystem::path& file);
 
 /// Whether this .prj holds a projection that Skerry chose for a mesh.
 bool is_own_prj(const std::filesystem::path& prj);
 
-/// The most by which a projection stretches or shrinks areas at some points, as a ratio less 1; and
-/// likewise lengths.
+/// The largest relative errors of a projection at some points: (size on the map) / (true size) - 1.
 struct Distortion {
   double area = 0;
   double length = 0;
@@ -90,7 +91,7 @@ struct Distortion {
 
 Distortion distortion_of(const Crs& projection, std::span<const Point> points);
 
-/// Whether coordinates of unknown system can well be the degrees of an archipelago.
+/// Whether a box in an unknown system could be the longitudes and latitudes of an archipelago.
 bool plausible_as_degrees(const Box& box);
 
 }  // namespace skerry::geo

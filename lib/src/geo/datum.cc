@@ -20,7 +20,7 @@ OGRSpatialReference reference_of(const Crs& crs) {
 
 bool is_global(const OGRSpatialReference& system) {
   constexpr double wgs84 = 6378137;   // m, the semi-major axis, as in GRS 80 and nearly in WGS 72
-  constexpr double hughes = 6378273;  // m, that of the polar grids of sea ice
+  constexpr double hughes = 6378273;  // m, the Hughes ellipsoid of polar sea-ice grids
   const double radius = system.GetSemiMajor();
   return system.GetInvFlattening() == 0 || std::abs(radius - wgs84) < 3 ||
          std::abs(radius - hughes) < 0.5;
@@ -33,7 +33,7 @@ std::string datum_name(const OGRSpatialReference& system) {
   return text;
 }
 
-/// Nothing if there is no transformation, or it cannot place the point.
+/// Transforms one point. Returns nothing if there is no transformation, or it fails at the point.
 std::optional<Point> converted(Point point, const OGRSpatialReference& from,
                                const OGRSpatialReference& to, bool allow_ballpark) {
   OGRCoordinateTransformationOptions options;
@@ -44,7 +44,8 @@ std::optional<Point> converted(Point point, const OGRSpatialReference& from,
   return point;
 }
 
-/// The longitude and latitude of the middle of an azimuthal map, such as Skerry makes of an island.
+/// The longitude and latitude of the centre, if the system is an azimuthal map such as Skerry
+/// makes.
 std::optional<Point> middle_of(const OGRSpatialReference& system) {
   const char* const projection = system.GetAttrValue("PROJECTION");
   if (projection == nullptr || !EQUAL(projection, SRS_PT_LAMBERT_AZIMUTHAL_EQUAL_AREA) ||
@@ -54,8 +55,8 @@ std::optional<Point> middle_of(const OGRSpatialReference& system) {
                system.GetNormProjParm(SRS_PP_LATITUDE_OF_CENTER)};
 }
 
-/// PROJ may know a datum's shift in some regions only. It uses a ballpark transformation at a place
-/// if forbidding those changes its answer there.
+/// Whether PROJ needs a ballpark transformation. It may know a shift in some regions only, so this
+/// also tests whether forbidding ballpark ones moves the result at `lon_lat` by over a metre.
 bool needs_ballpark(const OGRSpatialReference& from, const OGRSpatialReference& to,
                     const std::optional<Point>& lon_lat) {
   if (is_global(from) && is_global(to)) return false;
@@ -74,8 +75,8 @@ bool needs_ballpark(const OGRSpatialReference& from, const OGRSpatialReference& 
   return !strict || metres * distance(*usual, *strict) > 1;
 }
 
-/// GDAL goes by a system's EPSG code, and passes over a TOWGS84 that was added to its definition.
-/// So the code is taken out of one that has such a shift.
+/// Removes the EPSG code from a system that has a TOWGS84 clause. GDAL would otherwise use the
+/// code, and ignore a clause that was added to the definition.
 OGRSpatialReference with_own_shift(const OGRSpatialReference& system) {
   std::array<double, 7> shift{};
   if (system.GetTOWGS84(shift.data()) != OGRERR_NONE || system.GetRoot() == nullptr) return system;

@@ -1,12 +1,13 @@
+// Scoped guards for using GDAL: an isolated session, and a file in memory.
 #pragma once
 
 #include <string>
 
 namespace skerry::geo {
 
-/// While one lives, GDAL and PROJ on this thread print nothing, fetch nothing by HTTP, and
-/// ignore the settings of the environment and of a host program.
-/// Every use of GDAL is inside one; read_gis_file() adds what users' files call for.
+/// While a session exists, GDAL and PROJ on this thread print nothing, fetch nothing by HTTP, and
+/// ignore the settings of the environment and of a host program. Every use of GDAL is inside a
+/// session. read_gis_file() adds the further protection that users' files need.
 class GdalSession {
  public:
   GdalSession();
@@ -31,8 +32,7 @@ class MemoryFile {
   MemoryFile& operator=(const MemoryFile&) = delete;
 
   [[nodiscard]] const std::string& name() const { return name_; }
-  /// What the file holds now, after GDAL may have written to it; or the one whose name goes on with
-  /// `suffix`.
+  /// The file's current bytes, which GDAL may have written, or those of the file name() + `suffix`.
   [[nodiscard]] std::string content(const std::string& suffix = {}) const;
 
  private:

@@ -16,11 +16,11 @@ namespace skerry::geo {
 namespace {
 
 thread_local bool is_hiding = false;
-/// What the host had set for this thread.
+/// The thread-local options of the host program, saved while they are hidden.
 thread_local char** options_of_host = nullptr;
 
-/// These say where the user's own folders are, how much memory to use, and whether files can be
-/// locked, which some network drives do not allow.
+/// Whether a setting is currently hidden. The `harmless` ones never are: they give the user's
+/// folders, the memory to use, and whether to lock files, which some network drives do not allow.
 bool is_hidden(std::string_view name) {
   constexpr std::array<std::string_view, 5> harmless = {"HOME", "XDG_DATA_HOME", "TMPDIR",
                                                         "GDAL_CACHEMAX", "HDF5_USE_FILE_LOCKING"};
@@ -35,7 +35,8 @@ const char* visible_option(const char* name, const char* otherwise) {
 }
 
 void redirect_look_ups() {
-  // GDAL reads its gdalrc only once, and a host that uses GDAL later must still get it.
+  // GDAL reads gdalrc only once. Have it do so first, so that a host program still gets its
+  // options.
   GetGDALDriverManager();
   redirect_calls(library_with(reinterpret_cast<void*>(&GDALAllRegister)), "CPLGetConfigOption",
                  reinterpret_cast<void*>(&visible_option));

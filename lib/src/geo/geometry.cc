@@ -81,7 +81,7 @@ Owned from_polygon(const Polygon& polygon) {
   return own(GEOSGeom_createPolygon_r(geos(), rings.front(), rings.data() + 1, rings.size() - 1));
 }
 
-/// Keeps all that any loop of the outline encloses, where the even-odd rule would cut holes.
+/// Makes a polygon valid, keeping all that its loops enclose. The even-odd rule would cut holes.
 Owned repaired(const GEOSGeometry* geometry) {
   GEOSMakeValidParams* const options = GEOSMakeValidParams_create_r(geos());
   GEOSMakeValidParams_setMethod_r(geos(), options, GEOS_MAKE_VALID_STRUCTURE);
@@ -91,7 +91,7 @@ Owned repaired(const GEOSGeometry* geometry) {
   return own(result);
 }
 
-/// The non-empty parts of the given simple type, however deeply collected.
+/// The non-empty parts of the given simple type, including those in nested collections.
 std::vector<const GEOSGeometry*> parts_of(const GEOSGeometry* geometry, int type) {
   std::vector<const GEOSGeometry*> parts;
   for (std::vector<const GEOSGeometry*> pending = {geometry}; !pending.empty();) {

@@ -30,10 +30,10 @@ std::vector<Line> rings_of(const std::vector<Polygon>& polygons);
 class Region {
  public:
   Region();
-  /// The union of the polygons, each repaired if it crosses itself. `repairs` counts those.
+  /// The union of the polygons. Invalid ones are repaired first, and counted in `repairs`.
   explicit Region(const std::vector<Polygon>& polygons, int* repairs = nullptr);
 
-  /// All within `radius` of some lines, of which any may be a single point.
+  /// The buffer of the given radius around some lines. A line may be a single point.
   static Region around(const std::vector<Line>& lines, double radius);
 
   [[nodiscard]] Region minus(const Region& other) const;
@@ -43,13 +43,13 @@ class Region {
   [[nodiscard]] bool overlaps(const Region& other) const;
   /// Grown by `width`, or shrunk if that is negative.
   [[nodiscard]] Region buffered(double width, bool keep_corners = false) const;
-  /// With no point moved by more than `tolerance` (Douglas and Peucker).
+  /// Simplified by the Douglas-Peucker algorithm, so that no point moves by more than `tolerance`.
   [[nodiscard]] Region generalised(double tolerance) const;
 
   /// Outer rings anticlockwise and holes clockwise, so that the inside is on the left.
   [[nodiscard]] std::vector<Polygon> polygons() const;
   [[nodiscard]] double area() const;
-  /// The first call builds an index.
+  /// Whether `p` is inside or on the boundary. The first call builds a spatial index.
   [[nodiscard]] bool contains(Point p) const;
   [[nodiscard]] Point inner_point() const;
 
@@ -60,7 +60,7 @@ class Region {
   mutable std::shared_ptr<const GEOSPrepGeom_t> index_;
 };
 
-/// The lines, cut wherever they meet, with overlaps once.
+/// Splits the lines wherever they meet. Parts that overlap are returned only once.
 std::vector<Line> noded(const std::vector<Line>& lines);
 
 /// Lines joined where exactly two of them end at one point.

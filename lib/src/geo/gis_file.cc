@@ -25,12 +25,12 @@ namespace {
 
 thread_local bool is_reading = false;
 
-/// What the other drivers opened files with. It is filled once, and only read afterwards.
+/// The original open function of each driver that is not allowed. Filled once, and then only read.
 std::map<const GDALDriver*, GDALDataset* (*)(GDALOpenInfo*)> other_drivers;
 
-/// GDAL opens a mask or an overview with whichever driver takes it, and has no list of drivers for
-/// each thread. Deregistering them would take them from a program that uses both Skerry and GDAL;
-/// so they decline on our threads alone.
+/// Makes the drivers that are not allowed decline every file on Skerry's reading threads. GDAL
+/// opens a mask or an overview with any driver that accepts it, and has no per-thread driver list.
+/// Deregistering the drivers would also take them from a host program that uses GDAL.
 void guard_other_drivers() {
   GDALDriverManager& manager = *GetGDALDriverManager();
   for (int k = 0; k < manager.GetDriverCount(); ++k) {
@@ -50,7 +50,7 @@ void guard_other_drivers() {
   }
 }
 
-/// What GDAL, PROJ and the C library need of their own.
+/// The system files and folders that GDAL, PROJ and the C library must be able to read.
 std::vector<fs::path> system_files() {
   const GdalSession session;
   std::vector<fs::path> files = {"/usr/lib", "/usr/lib64", "/usr/share/zoneinfo", "/dev/urandom"};
@@ -62,7 +62,8 @@ std::vector<fs::path> system_files() {
   return files;
 }
 
-/// SQLite would pass over the log, since it cannot write the index that it needs to read one.
+/// Refuses a database with edits in a write-ahead log (-wal) that has no index (-shm). SQLite
+/// cannot write that index in the sandbox, and would ignore the edits.
 void refuse_unmerged_edits(const fs::path& file) {
   std::error_code error;
   const bool has_log = fs::file_size(file.string() + "-wal", error) > 0 && !error;
@@ -72,15 +73,17 @@ void refuse_unmerged_edits(const fs::path& file) {
                "-wal that are not yet part of it. Open it in a GIS and close it again.");
 }
 
+/// Sets GDAL's options for a sandboxed read. GDAL's shared thread pool is not used: an existing
+/// worker would be outside the sandbox, and a new one would stay inside it for good.
 void set_options() {
   for (const auto& [key, value] : {
-           std::pair{"GDAL_NUM_THREADS", "1"},  // a shared thread is not confined, or would stay so
-           {"SPATIALITE_LOAD", "NO"},           // its virtual tables read other files
+           std::pair{"GDAL_NUM_THREADS", "1"},
+           {"SPATIALITE_LOAD", "NO"},  // its virtual tables read other files
            {"GML_DOWNLOAD_WFS_SCHEMA", "NO"},
            {"GML_SKIP_RESOLVE_ELEMS", "ALL"},
            {"LIBKML_EXTERNAL_STYLE", "NO"},
-           {"LIBKML_READ_GROUND_OVERLAY", "NO"},  // a picture is not land
-           {"OGR_GEOJSON_MAX_OBJ_SIZE", "0"},     // our own limits hold instead
+           {"LIBKML_READ_GROUND_OVERLAY", "NO"},  // an image overlay is not land
+           {"OGR_GEOJSON_MAX_OBJ_SIZE", "0"},     // Skerry's own limits apply instead
        })
     CPLSetThreadLocalConfigOption(key, value);
 }
@@ -126,7 +129,7 @@ std::vector<fs::path> files_of_data(const fs::path& file) {
   std::erase_if(files, [&](const fs::path& side) {
     if (side == fs::absolute(file)) return false;
     const std::string extension = extension_of(side);
-    // A GIS leaves an empty log beside a GeoPackage that it has only opened.
+    // Skip empty files: a GIS leaves an empty log beside a GeoPackage that it has only opened.
     return stands_alone ? extension != ".prj" : unread.contains(extension) || fs::is_empty(side);
   });
   return files;

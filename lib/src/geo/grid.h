@@ -1,4 +1,4 @@
-// Pictures of the map: regular grids of pixels.
+// Regular pixel grids on the map, and their conversion to polygons and to GeoTIFF.
 #pragma once
 
 #include "geo/crs.h"
@@ -16,7 +16,7 @@ struct Grid {
   int columns = 0;
   int rows = 0;
 
-  /// Covers `box`. Refuses more pixels than limits::raster_pixels.
+  /// Returns a grid that covers `box`. Refuses more pixels than limits::raster_pixels.
   static Grid over(const Box& box, double pixel);
   [[nodiscard]] std::size_t size() const { return static_cast<std::size_t>(columns) * rows; }
   [[nodiscard]] Point centre(int column, int row) const {
@@ -24,8 +24,8 @@ struct Grid {
   }
 };
 
-/// [label - 1] the outline of the pixels with each label from 1 to `count`. A patch of fewer than
-/// `least_pixels`, of label 0 too, goes to its largest neighbour.
+/// Traces the pixels with each label from 1 to `count`; the result is indexed by label - 1. A patch
+/// of fewer than `least_pixels`, even one of label 0, is first merged into its largest neighbour.
 std::vector<std::vector<Polygon>> outlines_of(const Grid& grid, std::vector<std::uint16_t> labels,
                                               std::size_t count, int least_pixels);
 

@@ -13,7 +13,7 @@
 namespace skerry::geo {
 namespace {
 
-/// A loaded ELF object of 64 bits.
+/// A loaded 64-bit ELF object.
 class Library {
  public:
   explicit Library(const dl_phdr_info& info)
@@ -24,7 +24,7 @@ class Library {
   void redirect(std::string_view function, void* replacement) const {
     const auto* const symbols = table<Elf64_Sym>(DT_SYMTAB);
     const auto* const names = table<char>(DT_STRTAB);
-    // A library that was compiled with -fno-plt has its calls in the second table.
+    // A library that was compiled with -fno-plt has its calls in DT_RELA rather than DT_JMPREL.
     for (const auto& [tag, size] : {std::pair{DT_JMPREL, DT_PLTRELSZ}, {DT_RELA, DT_RELASZ}}) {
       for (const Elf64_Rela& entry :
            std::span(table<Elf64_Rela>(tag), value(size) / sizeof(Elf64_Rela))) {
@@ -36,7 +36,7 @@ class Library {
   }
 
  private:
-  /// Of an entry in the dynamic section; 0 if there is none.
+  /// The value of the entry with this tag in the dynamic section; 0 if there is none.
   [[nodiscard]] std::uintptr_t value(int tag) const {
     for (const Elf64_Phdr& segment : segments_) {
       if (segment.p_type != PT_DYNAMIC) continue;
@@ -48,14 +48,15 @@ class Library {
     return 0;
   }
 
-  /// On most processors, the dynamic linker has already added the base to these addresses.
+  /// The table with this tag. On most processors the linker has already added the base address.
   template <class Entry>
   [[nodiscard]] const Entry* table(int tag) const {
     const std::uintptr_t address = value(tag);
     return reinterpret_cast<const Entry*>(address < base_ ? base_ + address : address);
   }
 
-  /// The dynamic linker makes the whole pages of the segment GNU_RELRO read-only.
+  /// Stores `address` in a slot of the global offset table. The dynamic linker makes the whole
+  /// pages of the segment GNU_RELRO read-only, so such a page is made writable for the moment.
   void write(std::uintptr_t slot, void* address) const {
     const auto page_size = static_cast<std::uintptr_t>(sysconf(_SC_PAGESIZE));
     const std::uintptr_t page = slot - slot % page_size;

@@ -1,4 +1,4 @@
-// The functions that a loaded shared library calls through the dynamic linker.
+// Redirects the calls that a loaded shared library makes through the dynamic linker.
 #pragma once
 
 #include <string>

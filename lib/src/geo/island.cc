@@ -14,7 +14,7 @@
 namespace skerry::geo {
 namespace {
 
-constexpr double triangle_area = 0.4330127;  // of side 1
+constexpr double triangle_area = 0.4330127;  // of an equilateral triangle of side 1
 constexpr double size_growth = 0.3;
 
 [[noreturn]] void refuse_landless(const ZoneSource& zone, const ZoneFigures& figures) {
@@ -82,7 +82,8 @@ void choose_sizes(const IslandRequest& request, Island& island) {
   }
 }
 
-/// The smallest size asked for, but no less than what the limit on cells allows along the shore.
+/// The smallest cell size requested, where a zone's size counts as at least `size` / 20. Refuses a
+/// size along the shore that would exceed the limit on cells.
 double finest_size(const IslandRequest& request, double size, const std::vector<Polygon>& land) {
   double shore = 0;
   for (const Polygon& island : land) shore += perimeter(island);
@@ -120,7 +121,7 @@ void require_cell_count(double cells, const Setting& size) {
 }
 
 Island prepare_island(const IslandRequest& request, const Notify& listener) {
-  // A file may be read more than once.
+  // A file may be read more than once, so repeated notes are suppressed.
   std::set<std::string> said;
   const Notify notify = [&](const std::string& note) {
     if (said.insert(note).second) listener(note);

@@ -10,7 +10,7 @@ namespace skerry::geo {
 
 class Survey;
 
-/// The wanted length of a triangle's side, by place.
+/// The target edge length of the mesh's triangles, as a function of position.
 class CellSizes {
  public:
   explicit CellSizes(double usual = 1) : usual_(usual) {}
@@ -37,10 +37,10 @@ struct Island {
   FileDefaults file_defaults;
   std::string rest;  ///< the name of the land in no zone
   std::shared_ptr<const Survey> survey;
-  std::vector<Point> repairs;  ///< where an islet, a pond, a crack or a point of contact went
+  std::vector<Point> repairs;  ///< where an islet, pond, crack or point contact was removed
 };
 
-/// Reports what it assumes, repairs and drops.
+/// Builds the outline and its zones. Tells `notify` what it assumes, repairs and drops.
 Island prepare_island(const IslandRequest& request, const Notify& notify);
 
 /// Refuses a size that would make more than limits::cells.

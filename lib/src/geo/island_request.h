@@ -1,3 +1,4 @@
+// The user's settings for making an island's outline and zones from GIS files.
 #pragma once
 
 #include "support/place.h"
@@ -6,7 +7,7 @@
 
 namespace skerry::geo {
 
-/// The zone of the land that is in no other.
+/// The default name for the land that is in no other zone.
 inline const std::string default_zone = "land";
 
 /// What `skerry mesh` and a scenario's Domain ask for, still as the user's text.
@@ -29,7 +30,7 @@ struct IslandRequest {
   Named raster_zones = {};  ///< FILE@VALUES, such as dem.tif@200..500 or cover.tif@3,7
   Named bands = {};         ///< km
   Named zone_sizes = {};    ///< km
-  /// A stopped run needs the mesh that it began on, and the first release made it by other rules.
+  /// Use the meshing rules of the first release, so that a run begun with it resumes on its mesh.
   bool as_first_released = false;
 };
 

@@ -9,7 +9,8 @@ namespace {
 
 constexpr double expendable_share = 0.003;
 
-/// The area up to which pieces may go: those under `limit`, the smallest first, within `budget`.
+/// Returns the area below which pieces are removed. It is at most `limit`, and low enough that the
+/// removed pieces add up to no more than `budget`.
 double cut_off(std::vector<double> areas, double limit, double budget) {
   std::ranges::sort(areas);
   for (const double area : areas) {
@@ -111,7 +112,7 @@ Region coastal_band(const std::vector<Polygon>& land, double width, double cell_
         Region({{island.front()}}).generalised(std::min(width / 100, cell_size / 20));
     for (const Polygon& part : whole.buffered(-width).polygons()) interiors.push_back(part);
   }
-  // The rim of the band in the sea is cut off in the overlay; it only has to clear the shore.
+  // The overlay clips the band to the land, so its outer edge only has to lie offshore.
   return Region({rectangle(box_around(land).grown(cell_size))}).minus(Region(interiors));
 }
 

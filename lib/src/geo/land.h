@@ -1,4 +1,4 @@
-// Choosing the land that can be meshed.
+// Cleans the land of features that are too small to mesh, and makes coastal bands.
 #pragma once
 
 #include <skerry/support/error.h>
@@ -6,13 +6,14 @@
 
 namespace skerry::geo {
 
-/// The islands of `land`, the largest first. The places of repairs are added to `repairs`.
-/// Islets and ponds under an eighth of a square cell go, up to 0.3% of the land each, and are
-/// reported. Parts that touch at a point are parted, since no animal crosses a point.
+/// Returns the islands of `land`, largest first. Removes and reports islets and ponds smaller than
+/// cell_size² / 8, each kind up to 0.3% of the land's area. Separates parts that touch at a point,
+/// since no animal crosses a point. Appends the positions of these repairs to `repairs`.
 std::vector<Polygon> meshable_land(const Region& land, double cell_size,
                                    std::vector<Point>& repairs, const Notify& notify);
 
-/// All that lies within `width` of the sea. Lakes are not sea.
+/// A region that covers the land within `width` of the sea, and extends offshore. Lakes are not
+/// sea.
 Region coastal_band(const std::vector<Polygon>& land, double width, double cell_size);
 
 }  // namespace skerry::geo

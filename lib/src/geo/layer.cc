@@ -29,7 +29,7 @@ Layer read_table(const LayerRequest& request, const Notify& notify) {
   return built(std::move(*layer), request, notify);
 }
 
-/// In the system, and with the fields, of the first.
+/// Merges layers into the coordinate system of the first. All must have the same fields.
 Layer united(std::vector<Layer> layers, const Place& place) {
   std::erase_if(layers, [](const Layer& layer) { return layer.features.empty(); });
   if (layers.empty()) return {place};

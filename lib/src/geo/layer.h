@@ -16,38 +16,38 @@ struct Feature {
   std::vector<Polygon> polygons = {};
   std::vector<Line> lines = {};
   Line points = {};
-  Row values = {};  ///< of Layer::fields
-  int line = 0;     ///< in a text file
+  Row values = {};  ///< one for each of Layer::fields
+  int line = 0;     ///< line number, if read from a text file
 };
 
 struct Layer {
   Place place;
   std::vector<Feature> features = {};
   std::optional<Crs> crs = {};
-  bool degrees_by_default = false;  ///< the format or the header says lon/lat, short of a CRS
+  bool degrees_by_default = false;  ///< the format or header implies lon/lat, but gives no CRS
   Row fields = {};                  ///< only for Shapes::sites
-  std::optional<Box> window = {};   ///< what it was cut to, but for its lines
+  std::optional<Box> window = {};   ///< the box it was clipped to; lines may be left whole
 };
 
 /// A part of the island's map.
 struct Window {
   std::optional<Crs> map;  ///< none for a local grid
   Box area;
-  bool short_way = false;  ///< edges over more than 180° of longitude go the other way round
+  bool short_way = false;  ///< edges spanning over 180° of longitude take the short way round
 };
 
-/// What a file is read for.
+/// The kinds of geometry that are wanted from a file.
 enum class Shapes {
   outlines,  ///< polygons and lines; a list of points is a line
-  any,       ///< points too; in a list, each row is one
+  any,       ///< points too; each row of a point list is a separate point
   sites,     ///< points alone, with all their fields; not for tables
 };
 
-/// How to take a file that declares no coordinate system.
+/// How to choose the coordinate system of a file, chiefly of one that declares none.
 struct CrsRule {
   enum Kind {
-    as_declared,  ///< it stays without one
-    local,        ///< it is on a local grid, whatever it declares
+    as_declared,  ///< a file with no CRS stays without one
+    local,        ///< the file is on a local grid, whatever it declares
     coast,        ///< `given`, or else lon/lat where that is plausible
     like_coast,   ///< lon/lat where that is plausible, or else `given`
   };
@@ -56,24 +56,23 @@ struct CrsRule {
   double scale = 1;  ///< multiplies coordinates that have no system
 };
 
-/// For a further file about an island whose coast has been read.
+/// The rule for any other file of an island, once its coastline has been read.
 CrsRule like_the_coast(const std::optional<Crs>& map, const FileDefaults& defaults);
 
 struct LayerRequest {
   fs::path file;
-  std::string layer = {};  ///< may be empty if only one has the right shapes; or "all"
+  std::string layer = {};  ///< a name, "all", or empty if only one layer is suitable
   std::string field = {};
   Setting select = {};  ///< FIELD=VALUE
   Shapes shapes = Shapes::outlines;
   CrsRule crs = {};
-  std::optional<Window> window =
-      {};                      ///< the rest of the file is left out, so the layer may be empty
-  bool may_stay_open = false;  ///< its lines need enclose nothing
+  std::optional<Window> window = {};  ///< only this area is read, so the layer may be empty
+  bool may_stay_open = false;         ///< the lines need not enclose an area
   std::size_t most_sites = SIZE_MAX;  ///< a layer with more features is refused
-  bool padded_reals = false;          ///< labels such as 1.000000, as the file prints them
+  bool padded_reals = false;          ///< keep trailing zeros in labels, as in 1.000000
 };
 
-/// "FILE" or "FILE|LAYER"
+/// Parses "FILE" or "FILE|LAYER".
 LayerRequest layer_request(const std::string& text);
 
 /// Reads a vector file, a table with WKT, a list of points, or the outline of a raster's data.

@@ -25,11 +25,11 @@ bool fits_globe(const Box& box) {
   return whole_globe.contains(box.low) && whole_globe.contains(box.high);
 }
 
-/// Whether a file with no coordinate system is in longitude and latitude. Refuses one that lies
-/// over the island both in those and in the coast's system.
+/// Whether a file with no coordinate system is in longitude and latitude. Refuses a file that
+/// covers the island both as longitude and latitude and in the coastline's system.
 bool is_in_degrees(const Layer& head, const Box& extent, const LayerRequest& request) {
   const std::optional<Crs>& given = request.crs.given;
-  // A coast's own file tells where the island is. Once that is known, a file may span the world.
+  // Once the island's position is known (there is a window), a file may span the whole world.
   if (head.degrees_by_default || (request.window && !given)) return fits_globe(extent);
   if (request.crs.kind != CrsRule::like_coast || !request.window || !request.window->map)
     return plausible_as_degrees(extent);

@@ -1,4 +1,4 @@
-// What the readers of all formats do alike.
+// The steps that all vector readers share: selecting, checking and clipping features.
 #pragma once
 
 #include "geo/window.h"
@@ -29,12 +29,12 @@ class Selection {
   std::set<std::string> seen_;
 };
 
-/// Gathers the features of one layer: checked, with a coordinate system, and cut to the request's
-/// window.
+/// Collects the features of one layer. It chooses the coordinate system, checks each feature, and
+/// clips it to the request's window.
 class LayerBuilder {
  public:
-  /// `head` has no features yet. `extent` is that of all of them; it is needed only if `head` has
-  /// no system.
+  /// `head` is the layer without its features. `extent` is the bounding box of all the features,
+  /// and is needed only if `head` has no coordinate system.
   LayerBuilder(Layer head, const std::optional<Box>& extent, const LayerRequest& request,
                const Notify& notify);
 
@@ -51,15 +51,15 @@ class LayerBuilder {
   std::size_t vertices_ = 0;
 };
 
-/// For a layer that is all in memory already.
+/// Passes a layer that is already in memory through a LayerBuilder.
 Layer built(Layer raw, const LayerRequest& request, const Notify& notify);
 
-/// Gives `head` a system by the request's rule, or refuses.
+/// Sets the coordinate system of `head` by the request's CrsRule. Refuses if none can be inferred.
 void settle_crs(Layer& head, const Box& extent, const LayerRequest& request, const Notify& notify);
 
 void add_geometry(const OGRGeometry& geometry, Feature& feature);
 
-/// Refuses a name for the layer of a file that has only one, unless it is the file's own.
+/// For single-layer formats: refuses any layer name other than "all" or the file's own name.
 void require_only_layer(const LayerRequest& request);
 
 }  // namespace skerry::geo

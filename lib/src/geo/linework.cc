@@ -32,7 +32,8 @@ class Anchors {
     index_ = SegmentIndex(std::move(segments));
   }
 
-  /// The nearest of the stations that divide each segment into steps of at most reach / 2.
+  /// The snap point for `p`, or nothing if no line is within reach. Snap points divide each segment
+  /// into equal steps of at most reach / 2.
   [[nodiscard]] std::optional<Anchor> near(Point p) const {
     const auto found = index_.nearest(p);
     if (found.distance > reach_) return std::nullopt;
@@ -60,7 +61,7 @@ class Anchors {
   SegmentIndex index_;
 };
 
-/// A point of a new ring.
+/// A vertex of a new ring (`is_corner`), or a sample between two. `anchor` is set if it snapped.
 struct Station {
   Point point;
   bool is_corner;
@@ -81,7 +82,7 @@ std::vector<Station> stations_on(const Line& ring, const Anchors& anchors, doubl
   return stations;
 }
 
-/// The stretch of `stations` from `first` to `last`, without the points that only divide it.
+/// The line through stations `first` to `last`: its vertices, and the two stations at each end.
 Line stretch(const std::vector<Station>& stations, std::size_t first, std::size_t last) {
   Line line;
   for (std::size_t k = first; k <= last; ++k) {
@@ -95,7 +96,7 @@ Line stretch(const std::vector<Station>& stations, std::size_t first, std::size_
 void Linework::add(const std::vector<Line>& rings, const Region& land, double reach) {
   const Anchors anchors(lines_, reach);
   std::vector<Line> added;
-  std::map<std::size_t, std::map<double, Anchor>> joints;  // by line, then along it
+  std::map<std::size_t, std::map<double, Anchor>> joints;  // by line index, then by arc length
 
   for (const Line& ring : rings) {
     const std::vector<Station> stations = stations_on(ring, anchors, reach / 2);

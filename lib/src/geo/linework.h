@@ -1,3 +1,4 @@
+// Combines shores and zone boundaries into one set of lines, snapping those that nearly coincide.
 #pragma once
 
 #include "geo/geometry.h"
@@ -9,8 +10,8 @@ class Linework {
  public:
   explicit Linework(std::vector<Line> fixed) : lines_(std::move(fixed)) {}
 
-  /// Adds those parts of `rings` that are on `land` and do not follow, within `reach`, a line
-  /// that is already here. Each part ends on such a line, so every ring still encloses its area.
+  /// Adds the parts of `rings` that are on `land` and do not run within `reach` of an existing
+  /// line. Each part ends on an existing line, so every ring still encloses its area.
   void add(const std::vector<Line>& rings, const Region& land, double reach);
 
   [[nodiscard]] const std::vector<Line>& lines() const { return lines_; }

@@ -1,3 +1,4 @@
+// Nearest-neighbour, box and crossing queries on line segments.
 #pragma once
 
 #include "support/point.h"
@@ -13,7 +14,7 @@ struct Segment {
   Point to;
 };
 
-/// A search tree over a fixed set of segments.
+/// An R-tree over a fixed set of segments.
 class SegmentIndex {
  public:
   explicit SegmentIndex(std::vector<Segment> segments = {});
@@ -21,7 +22,7 @@ class SegmentIndex {
   struct Nearest {
     std::size_t segment = 0;
     Point point;
-    double distance = std::numeric_limits<double>::infinity();  ///< stays so if the set is empty
+    double distance = std::numeric_limits<double>::infinity();  ///< infinite if the set is empty
   };
 
   [[nodiscard]] Nearest nearest(Point p) const;
@@ -37,8 +38,8 @@ class SegmentIndex {
 /// Appends the segments between the consecutive points of `line`.
 void add_segments(const std::vector<Point>& line, std::vector<Segment>& segments);
 
-/// Whether the two cross. An end on the other's line counts as lying to its right, so a path of
-/// segments that passes through a line at a joint crosses it exactly once.
+/// Whether two segments cross. An endpoint on the other segment's line counts as lying to its
+/// right, so a polyline that passes through a line at a vertex crosses it exactly once.
 inline bool crosses(const Segment& s, const Segment& t) {
   const auto separates = [](const Segment& a, const Segment& b) {
     return (signed_area(a.from, a.to, b.from) > 0) != (signed_area(a.from, a.to, b.to) > 0);

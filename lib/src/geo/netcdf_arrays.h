@@ -10,15 +10,17 @@ class GDALMDArray;
 
 namespace skerry::geo {
 
-/// The variables that hold the bounds of an axis, and no data.
+/// The names of the variables that hold the cell bounds of an axis, rather than data.
 std::vector<std::string> bounds_variables(const GDALGroup& group);
 
-/// Empty if there is no such attribute. GDAL keeps "units" apart, and it is found all the same.
+/// The attribute's text, or empty if it is absent. Also finds "units", which GDAL stores
+/// separately.
 std::string text_attribute(const GDALMDArray& array, const std::string& name);
 
 std::vector<double> number_attribute(const GDALMDArray& array, const std::string& name);
 
-/// Unpacked. Empty if the array is null, holds no numbers or cannot be read.
+/// The values, with scale_factor and add_offset applied. Empty if the array is null, is not
+/// numeric, has over 10 million elements or cannot be read.
 std::vector<double> values_of(const std::shared_ptr<GDALMDArray>& array);
 
 /// The values of the array that an attribute of `axis`, such as "bounds", names.

@@ -51,8 +51,8 @@ class GridAxis {
 
   void require_even() const {
     for (std::size_t k = 0; k < centres_.size() && centres_.size() > 1; ++k) {
-      // Gaussian grids are within a fiftieth of a pixel; coordinates in single precision may be a
-      // little more.
+      // The tolerance is a fifth of a pixel. Gaussian grids are even to a fiftieth of a pixel, and
+      // coordinates in single precision may be off by a little more.
       if (std::abs(centres_[k] - centres_.front() - static_cast<double>(k) * spacing()) <=
           0.2 * std::abs(spacing()) + 2e-7 * std::abs(centres_[k]))
         continue;
@@ -68,7 +68,7 @@ class GridAxis {
     if (centres_.size() > 1) return {centres_.front() - spacing() / 2, spacing()};
     if (bounds_.size() == 2 && bounds_[0] != bounds_[1]) {
       const auto [low, high] = std::minmax(bounds_[0], bounds_[1]);
-      // The bounds of a cell about the seam may be 359 and 1.
+      // A cell that straddles the longitude wrap-around may have bounds such as 359 and 1.
       const bool wraps = is_longitude() && high - low > 180 && high - low < 360 &&
                          !(centres_.front() > low && centres_.front() < high);
       return wraps ? std::pair(high - 360, low + 360 - high) : std::pair(low, high - low);
@@ -104,7 +104,7 @@ void require_east_last(const GDALMDArray& variable) {
         "with `ncpdq -a`.");
 }
 
-/// Whether two placements differ by no more than round-off, or whole turns of longitude.
+/// Whether two geotransforms differ only by round-off, or by multiples of 360° of longitude.
 bool agree(const Affine& a, const Affine& b, const RasterHead& head, bool is_longitude) {
   return std::ranges::all_of(
       std::array{Point{}, Point{1.0 * head.columns, 1.0 * head.rows}}, [&](Point corner) {
@@ -152,7 +152,7 @@ bool place_by_axes(const GDALMDArray& variable, const GDALGroup& root, bool is_p
   const auto [first, height] = y.edge_and_step(known_width(5));
   const double top = std::max(first, first + head.rows * height);
   const Affine own{{scale * left, scale * width, 0, scale * top, 0, -scale * std::abs(height)}};
-  // Where GDAL is right, its very digits are kept, since a stopped run needs the same mesh again.
+  // If GDAL's geotransform agrees, keep it bit for bit: a resumed run needs the same mesh again.
   if (!is_placed || !agree(own, head.from_pixel, head, x.is_longitude())) head.from_pixel = own;
   return true;
 }

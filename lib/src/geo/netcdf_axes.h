@@ -1,4 +1,4 @@
-// What the axes of a NetCDF variable say of its place and its times.
+// The georeferencing and the time axis of a NetCDF variable, from its coordinate variables.
 #pragma once
 
 #include "geo/netcdf_arrays.h"
@@ -7,16 +7,16 @@
 
 namespace skerry::geo {
 
-/// Whether the file has the southernmost row first, as it does if it has no axis to tell.
+/// Whether the southernmost row is stored first. This is assumed if the rows have no coordinates.
 bool runs_north(const GDALMDArray& variable);
 
-/// Places `head` by the coordinate variables, with north at the top. `is_placed` says whether it
-/// has a place from GDAL, which may stem from stale attributes; the result says whether it has one
-/// now. Refuses a grid that is uneven or transposed.
+/// Sets the north-up geotransform of `head` from the coordinate variables, and returns whether
+/// `head` is then georeferenced. `is_placed` says whether GDAL supplied a geotransform, which may
+/// come from stale attributes. Refuses a grid that is unevenly spaced or transposed.
 bool place_by_axes(const GDALMDArray& variable, const GDALGroup& root, bool is_placed,
                    RasterHead& head);
 
-/// The axes other than the two of the grid, but for those that have no coordinate variable.
+/// The axes other than the two of the grid. Those with no coordinate variable are left out.
 std::vector<BandAxis> band_axes(const GDALMDArray& variable, const GDALGroup& root);
 
 }  // namespace skerry::geo

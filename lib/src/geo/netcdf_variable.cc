@@ -73,14 +73,15 @@ double NetcdfVariable::unsigned_range() const {
   // The array's own type is wider for signed bytes, which GDAL 3.6 has no type for.
   const int bits = GDALGetDataTypeSizeBits(bands_.GetRasterBand(1)->GetRasterDataType());
   const std::string mark = lower_case(text_attribute(*array_, "_Unsigned"));
-  // Before that attribute, bytes were marked as unsigned by a valid range such as 0 to 255.
+  // Files that predate _Unsigned mark bytes as unsigned by a valid range such as 0 to 255.
   const auto [least, most] = stated_limits();
   const bool has_unsigned_limits = bits == 8 && least >= 0 && most > 127 && most <= 255;
   return mark == "true" || (mark.empty() && has_unsigned_limits) ? std::ldexp(1, bits) : 0;
 }
 
-/// By the conventions, the limits are packed as the data are. But floating-point limits on packed
-/// integers are unpacked values, unless they are whole numbers far beyond any that could be packed.
+/// Sets the valid range of `raw`, in packed units. CF says that the limits are packed like the
+/// data. But floating-point limits on packed integers are taken as unpacked values, unless they are
+/// whole numbers that would then lie far outside the range of the integer type.
 void NetcdfVariable::add_valid_range(RawBand& raw) const {
   const auto [least, most] = stated_limits();
   const auto is_floating = [&](const char* name) {

@@ -23,14 +23,15 @@ int zone_at(Point p, const std::vector<Region>& zones) {
   return static_cast<int>(found - zones.begin());
 }
 
-/// By a vote of points, since one point may fall in the margin that snapping moved.
+/// The zone of a face, by a vote of sample points: a single one might lie where snapping moved a
+/// line.
 int zone_of(const Polygon& polygon, const Region& land, const std::vector<Region>& zones) {
   const Region face({polygon});
   if (face.area() == 0 || !land.contains(face.inner_point())) return water;
   if (zones.empty()) return 0;
   std::map<int, int> votes = {{zone_at(face.inner_point(), zones), 1}};
   const Box box = bounding_box(polygon.front());
-  // The R2 sequence fills the box evenly with no rows that could line up with a boundary.
+  // The R2 low-discrepancy sequence fills the box evenly, with no rows to line up with a boundary.
   for (int k = 1, cast = 0; k < 400 && cast < 24; ++k) {
     const Point p = box.low + Point{box.width() * std::fmod(k * 0.7548776662, 1),
                                     box.height() * std::fmod(k * 0.5698402910, 1)};
@@ -41,7 +42,7 @@ int zone_of(const Polygon& polygon, const Region& land, const std::vector<Region
   return std::ranges::max_element(votes, {}, &std::pair<const int, int>::second)->first;
 }
 
-/// The map whose edges carry the numbers of the faces beside them; -1 is outside all.
+/// Builds a planar map whose edges hold the indices of the polygons on each side, or -1 for none.
 PlanarMap map_of(const std::vector<Polygon>& polygons) {
   PlanarMap map;
   std::map<Point, int> vertex_at;
@@ -69,8 +70,8 @@ PlanarMap map_of(const std::vector<Polygon>& polygons) {
   return map;
 }
 
-/// Gives small pieces, the smallest first, to the neighbour with the longest common border. A
-/// named zone gives up at most 1% of its area in this way.
+/// Merges small pieces, the smallest first, into the neighbour with the longest common border. A
+/// named zone loses at most 1% of its area in this way.
 void absorb_slivers(std::vector<Face>& faces, int unnamed_zone, double cell_size, Overlay& result) {
   // Snapping may leave several faces of one zone side by side; they are one piece.
   DisjointSets pieces(faces.size());

@@ -23,7 +23,7 @@ std::string member_bytes(const ZipMember& member, const fs::path& zip) {
   return bytes;
 }
 
-/// GDAL counts every workbook's days from 1900, so these dates would all be four years early.
+/// Refuses the 1904 date system. GDAL always counts from 1900, so dates would be four years early.
 void refuse_dates_from_1904(const std::vector<ZipMember>& members, const fs::path& file) {
   const auto workbook = std::ranges::find(members, "xl/workbook.xml", &ZipMember::name);
   if (workbook == members.end()) return;
@@ -35,8 +35,8 @@ void refuse_dates_from_1904(const std::vector<ZipMember>& members, const fs::pat
   }
 }
 
-/// GDAL drops a cell's time of day unless its format has "hh", and Excel's usual formats have "h".
-/// So it reads a copy of the workbook whose formats all have two.
+/// Copies the workbook with "h:mm" changed to "hh:mm" in its formats. GDAL drops a cell's time of
+/// day unless the format has "hh", and Excel's usual formats have a single "h".
 void copy_with_times_of_day(const std::vector<ZipMember>& members, const fs::path& file,
                             const MemoryFile& copy) {
   void* const zip = CPLCreateZip(copy.name().c_str(), nullptr);
@@ -80,7 +80,7 @@ std::vector<CsvRow> read_workbook(const LayerRequest& request) {
     refuse_dates_from_1904(members, request.file);
     const MemoryFile copy("", "workbook.xlsx");
     copy_with_times_of_day(members, request.file, copy);
-    // Each cell comes as it is shown, and the header is found as in any other table.
+    // Read every cell as text. The header is found later, as in any other table.
     const CPLConfigOptionSetter no_header("OGR_XLSX_HEADERS", "DISABLE", false);
     const CPLConfigOptionSetter as_text("OGR_XLSX_FIELD_TYPES", "STRING", false);
     const GDALDatasetUniquePtr workbook(GDALDataset::Open(

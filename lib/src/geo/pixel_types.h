@@ -1,4 +1,4 @@
-// GDAL's types of pixels, and the lists that hold them.
+// Maps GDAL's pixel types to and from the vectors that store a band's values.
 #pragma once
 
 #include "geo/pixels.h"
@@ -9,7 +9,7 @@
 
 namespace skerry::geo {
 
-/// An empty list that can hold values of this type.
+/// An empty vector that can hold values of this type.
 inline RawBand::Values storage_for(GDALDataType type) {
   switch (type) {
     case GDT_Byte:
@@ -27,7 +27,7 @@ inline RawBand::Values storage_for(GDALDataType type) {
   }
 }
 
-/// The type in which GDAL is to fill the list.
+/// The GDAL type with which to read into the vector. Signed bytes are read as GDT_Byte.
 inline GDALDataType type_of(const RawBand::Values& values) {
   constexpr std::array<GDALDataType, std::variant_size_v<RawBand::Values>> types = {
       GDT_Byte, GDT_Byte, GDT_UInt16, GDT_Int16, GDT_Int32, GDT_Float32, GDT_Float64};

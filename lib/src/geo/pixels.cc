@@ -68,7 +68,7 @@ void Pixels::drop(double raw_value) {
       band_.values);
 }
 
-/// A fill value is a customary number that lies beyond all others, and well apart from them.
+/// A fill value is a customary number, such as -9999, that is an extreme well apart from the rest.
 bool Pixels::drop_fill_value(std::span<const double> meant) {
   Extremes seen;
   std::visit(
@@ -86,7 +86,7 @@ bool Pixels::drop_fill_value(std::span<const double> meant) {
            std::ranges::count(meant, as_decimal(value)) == 0;
   };
   const bool low_apart = stands_apart(lowest_, seen.low[1]);
-  // 0 and 255, or 0 and 65535, are a mask.
+  // A band of only 0 and 255, or 0 and 65535, is a mask, and its high value is data.
   const bool high_apart =
       stands_apart(highest_, seen.high[1]) && !(lowest_ == 0 && seen.high[1] == 0);
   const bool is_varied = seen.low[1] < highest_;
@@ -152,7 +152,7 @@ Point Pixels::centre(std::size_t pixel) const {
   return {static_cast<double>(pixel % columns()) + 0.5, static_cast<double>(row) + 0.5};
 }
 
-/// Best first through the levels; level 0 is the pixels.
+/// A best-first search down the pyramid, in which level 0 is the pixels.
 std::size_t Pixels::nearest(Point place, double reach) const {
   using Candidate = std::tuple<double, int, int, int>;  // least distance, level, row, column
   std::priority_queue<Candidate, std::vector<Candidate>, std::greater<>> queue;

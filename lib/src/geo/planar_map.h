@@ -1,3 +1,4 @@
+// The island as a planar straight-line graph, with a zone or water on each side of every edge.
 #pragma once
 
 #include "support/point.h"
@@ -6,7 +7,7 @@
 
 namespace skerry::geo {
 
-/// Stands for a zone on the side of an edge that is sea or lake.
+/// The zone index of sea and lakes.
 constexpr int water = -1;
 
 /// Shores and zone boundaries as straight edges that meet only at their ends.

@@ -27,10 +27,10 @@ struct Columns {
   std::optional<std::size_t> label = {};
   bool degrees = false;
   Row header = {};
-  int first_line = 0;  ///< of the points
+  int first_line = 0;  ///< line number at which the points start
 };
 
-/// Between semicolons, tabs or spaces, a comma can only be a decimal one.
+/// Parses a coordinate. The fields are already split, so any comma in one is a decimal comma.
 std::optional<double> coordinate(std::string field) {
   if (field.ends_with("°")) field.resize(field.size() - std::string_view("°").size());
   return to_decimal(field);
@@ -102,7 +102,8 @@ class Outlines {
   std::vector<Feature> take() { return std::move(features_); }
 
  private:
-  /// An empty row ends an outline only if closing it is a shorter way than going on.
+  /// Whether `p` starts a new outline. After an empty row it does so only if the gap that closes
+  /// the current outline is under half the step to `p`.
   [[nodiscard]] bool starts_anew(Point p) const {
     if (ended_) return true;
     if (current_->size() < 3 || p == current_->back()) return false;
@@ -120,7 +121,8 @@ class Outlines {
   bool ended_ = true;
 };
 
-/// Nothing for a row of missing values, by which MATLAB and R part outlines. One alone is a fault.
+/// The row's point, or nothing if both coordinates are NaN or NA, which is how MATLAB and R
+/// separate outlines. Refuses a row in which only one is missing.
 std::optional<Point> point_in(Row& row, const Columns& columns, const Place& place) {
   row.resize(columns.count);
   const auto is_na = [&](std::size_t k) { return Names{"nan", "na"}.contains(lower_case(row[k])); };
@@ -135,7 +137,7 @@ std::optional<Point> point_in(Row& row, const Columns& columns, const Place& pla
   return Point{*x, *y};
 }
 
-/// Names the cause if a header has one coordinate, and misspells the other.
+/// Refuses the table. If a header names only one coordinate, the message says which is missing.
 [[noreturn]] void refuse_without_coordinates(std::span<const std::string> top,
                                              const std::string& file) {
   for (std::size_t row = 0; row < std::min<std::size_t>(top.size(), 20); ++row) {
@@ -163,7 +165,7 @@ Columns find_columns(std::string_view text, const LayerRequest& request, const N
   std::vector<std::string> top;
   while (!text.empty() && top.size() < 1000) top.emplace_back(take_line(text));
   Place place{request.file.string()};
-  std::string remark;  // the last one may be the header, as NumPy and GMT write it
+  std::string remark;  // the last comment line, where NumPy and GMT put the header
   for (std::size_t row = 0; row < top.size(); ++row) {
     ++place.line;
     if (trim(top[row]).starts_with('#')) {

@@ -1,4 +1,4 @@
-// Outlines and the points of a zone, typed or exported as a table with one point to a row.
+// Reads outlines, or the points of a zone, from a text table with one point in each row.
 #pragma once
 
 #include "geo/layer.h"
@@ -8,11 +8,11 @@ namespace skerry::geo {
 /// Whether it is delimited text, judged by the extension.
 bool is_table(const fs::path& file);
 
-/// The system of a table's coordinates, as far as a .prj file beside it says. Longitudes and
-/// latitudes take no projected one, which belongs to other columns or to a Shapefile.
+/// The coordinate system in the .prj file beside a table, if any. A projected system is ignored if
+/// the table is in degrees, since it then describes other columns or a Shapefile.
 std::optional<Crs> crs_of_table(const fs::path& file, bool is_in_degrees);
 
-/// In the file's own coordinates.
+/// Parses the table. The points stay in the file's own coordinates.
 Layer read_point_list(std::string_view text, const LayerRequest& request, const Notify& notify);
 
 }  // namespace skerry::geo

@@ -19,7 +19,7 @@ constexpr double earth_radius = 6371;  // km
 bool on_antimeridian(Point p) { return std::abs(std::abs(p.x) - 180) < 1e-7; }
 bool at_pole(Point p) { return std::abs(p.y) > 90 - 1e-7; }
 
-/// Drops the cut to the pole and back, by which lon/lat files close a ring around it.
+/// Removes the edges along 180° to the pole and back, with which lon/lat files close a polar ring.
 void remove_polar_cut(Line& ring) {
   if (!std::ranges::any_of(ring, at_pole) || !std::ranges::any_of(ring, on_antimeridian)) return;
   double shore = 90;
@@ -46,7 +46,7 @@ bool unwrap(Layer& layer, double centre) {
   return round_pole;
 }
 
-/// A line that is straight in the file is curved on the map, so long steps are divided first.
+/// Projects to the map. Long segments are subdivided first, since straight lines become curves.
 class Projector {
  public:
   Projector(const Layer& layer, const std::optional<Crs>& map) : place_(layer.place) {
@@ -141,7 +141,7 @@ bool unwrap_for(Layer& layer, const std::optional<Crs>& map) {
 }  // namespace
 
 MapAround map_around(const Layer& layer) {
-  // The mean of unit vectors has no seam at 180° and no trouble at the poles.
+  // The centre is the mean of unit vectors, which works across 180° and at the poles.
   const Transform to_degrees =
       blame(layer.place, [&] { return Transform(*layer.crs, Crs::lon_lat()); });
   Line points;
@@ -170,15 +170,15 @@ MapAround map_around(const Layer& layer) {
           earth_radius * std::acos(std::max(least_cosine, -1.0))};
 }
 
-/// Across the radius of Lambert's azimuthal projection, the scale is 1 / cos(c / 2) at an angle c.
+/// Lambert's azimuthal projection has tangential scale 1/cos(c/2) at an angle c from the centre.
 double stretch_at(double reach) { return 1 / std::cos(reach / earth_radius / 2) - 1; }
 
 std::vector<std::pair<std::string, Region>> regions_on_map(Layer layer,
                                                            const std::optional<Crs>& map,
                                                            const Notify& notify) {
   const Projector project(layer, map);
-  // Neighbouring polygons fit exactly only in the file's own coordinates, so they are united
-  // there. A ring round a pole is no ring in those, and is projected first.
+  // Adjacent polygons match exactly only in the file's own coordinates, so they are merged before
+  // projection. A ring around a pole does not close in those coordinates, and is projected first.
   const bool round_pole = unwrap_for(layer, map);
   if (round_pole) for_each_line(layer, project);
   std::vector<std::pair<std::string, Region>> regions;

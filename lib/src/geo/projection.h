@@ -10,20 +10,20 @@ struct MapAround {
   double reach;  ///< km on the ground, to the farthest vertex
 };
 
-/// About the middle of a layer that has a CRS. It is on WGS 84, or on the layer's own datum if the
-/// shift between the two is unknown.
+/// Chooses a map projection centred on a layer, which must have a CRS. The map is on WGS 84, or on
+/// the layer's own datum if the shift between the two is unknown.
 MapAround map_around(const Layer& layer);
 
-/// The share by which such a map stretches distances, `reach` km from its middle.
+/// The relative error in distances on such a map, `reach` km from its centre.
 double stretch_at(double reach);
 
-/// What the layer's polygons, or else its lines, enclose, repaired and on the map. There is one
-/// region for each label, in the order of the file. With no map, coordinates stay as they are.
+/// The area that the layer's polygons (or else its lines) enclose, repaired and projected to `map`.
+/// There is one region for each label, in the order of the file. With no map, nothing is projected.
 std::vector<std::pair<std::string, Region>> regions_on_map(Layer layer,
                                                            const std::optional<Crs>& map,
                                                            const Notify& notify);
 
-/// All that is within `radius` of the layer's points, lines and polygons.
+/// The buffer of the given radius around the layer's points, lines and polygons, on the map.
 Region surroundings_on_map(Layer layer, const std::optional<Crs>& map, double radius);
 
 /// The layer's lines and the outlines of its polygons, on the map.

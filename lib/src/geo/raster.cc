@@ -10,8 +10,8 @@
 namespace skerry::geo {
 namespace {
 
-/// Whether the seam of a world map runs through the area: then one step across it is far longer
-/// than the next.
+/// Whether the edge of a world map runs through the lattice `places`. The step across such an edge
+/// is far longer than the step next to it.
 bool has_jump(const std::vector<Point>& places) {
   for (const std::size_t stride : {std::size_t{1}, lattice_side}) {
     for (std::size_t k = 0; k + 2 * stride < places.size(); ++k) {
@@ -25,8 +25,8 @@ bool has_jump(const std::vector<Point>& places) {
   return false;
 }
 
-/// For a raster that declares none. It is in degrees or like the coast, whichever puts it over the
-/// island. If both do, it is refused.
+/// Chooses a system for a raster that declares none: longitude and latitude or the coastline's
+/// system, whichever puts the raster over the island. Refuses it if both are plausible.
 Crs assumed_crs(const RasterHead& head, const Crs& map, const Box& area,
                 const FileDefaults& defaults, const std::string& file, const Notify& notify) {
   const Box cover = head.cover();
@@ -42,11 +42,11 @@ Crs assumed_crs(const RasterHead& head, const Crs& map, const Box& area,
       return true;
     const auto [in_degrees, in_other] = readings_of(cover, other, map, area);
     if (!in_degrees || !in_other) return in_degrees || (!in_other && plausible_as_degrees(cover));
-    // A reading in which the raster is a speck on the island is not what was meant.
+    // Rule out a system in which the raster covers under 1% of what it covers in the other.
     if (*in_other < *in_degrees / 100 || *in_degrees < *in_other / 100)
       return *in_degrees > *in_other;
-    // Beside a coast in degrees, a grid in the mesh's own coordinates can only have been made for
-    // this island, and is not much larger.
+    // If the coastline is in degrees, a raster in the mesh's coordinates must have been made for
+    // this island, and would not be much larger than it. So a far larger one is in degrees.
     const bool is_far_larger =
         cover.width() * cover.height() >= 9 * std::pow(std::max(area.width(), area.height()), 2);
     if (defaults.from_coast && !defaults.crs && is_far_larger) return true;
@@ -66,7 +66,7 @@ bool closes_round_globe(const RasterHead& head, const std::optional<Crs>& crs) {
          std::abs(head.cover().width() - 360) < 0.01 * std::abs(g[1]);
 }
 
-/// With its first `count` columns moved to the end.
+/// Returns the band with its first `count` columns moved to the end.
 Pixels rolled(const Pixels& band, std::size_t count, std::span<const double> meant) {
   const auto columns = static_cast<std::size_t>(band.columns());
   std::vector<double> values(columns * band.rows());
@@ -106,7 +106,8 @@ Raster::Raster(const RasterRequest& request, const std::optional<Crs>& map, cons
            ". Check that both are in the same unit.");
     is_torn_ = jumps || (central_longitude_ && box.width() * std::abs(head.from_pixel.g[1]) > 170);
     is_at_seam = closes_round_globe(head, crs) && (box.low.x < 1 || box.high.x > head.columns - 1);
-    // Beside a seam or a pole, the nearest sample may be far from the raster's edge.
+    // Near the wrap-around meridian or a pole, the nearest sample may be far from the raster's
+    // edge.
     const Point margin{is_torn_ || is_at_seam ? 1e9 : 3 + box.width() / 50,
                        3 + box.height() / (is_torn_ ? 8 : 50)};
     return window = PixelWindow::over({box.low - margin, box.high + margin}, head);
@@ -116,7 +117,7 @@ Raster::Raster(const RasterRequest& request, const std::optional<Crs>& map, cons
     refuse(
         {file_},
         "has no data over the land. Check its coordinate system, and that it is of this island.");
-  if (is_at_seam) {  // so that the pixels on both sides of it are neighbours
+  if (is_at_seam) {  // roll the columns, so that pixels across the wrap-around are adjacent
     const int half = head.columns / 2;
     for (Pixels& band : bands_) band = rolled(band, half, request.meant);
     head.from_pixel.g[0] += half * head.from_pixel.g[1];

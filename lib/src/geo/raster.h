@@ -8,8 +8,8 @@ namespace skerry::geo {
 /// The part of a raster that lies over an area of the map. For one thread at a time.
 class Raster {
  public:
-  /// A raster with no CRS that is not in degrees is read by `defaults`, or else as the map is.
-  /// Refuses a raster that has no data over `area`.
+  /// Reads the pixels over `area`, and refuses a raster with no data there. One that has no CRS and
+  /// is not in degrees is taken to be in the system of `defaults`, or else in that of the map.
   Raster(const RasterRequest& request, const std::optional<Crs>& map, const Box& area,
          const FileDefaults& defaults, const Notify& notify);
 
@@ -23,11 +23,11 @@ class Raster {
 
   /// The longer side of a pixel on the map, in the middle of the area.
   [[nodiscard]] double pixel_size() const { return std::max(sides_.x, sides_.y); }
-  /// The most pixels that a length on the map spans there.
+  /// The most pixels that a length on the map can span, in the middle of the area.
   [[nodiscard]] double pixels_in(double length) const {
     return length / std::min(sides_.x, sides_.y);
   }
-  /// Whether the seam of the raster's longitudes, or a pole, lies in the area.
+  /// Whether the area contains a pole, or the meridian at which the raster's longitudes wrap round.
   [[nodiscard]] bool is_torn() const { return is_torn_; }
 
  private:

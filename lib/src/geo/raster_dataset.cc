@@ -23,8 +23,8 @@ std::string item(GDALMajorObject& object, const std::string& key, const char* do
   return value != nullptr ? decode(value) : "";
 }
 
-/// Takes the first of `choices` if it names a variable. If the file has several, `variable` becomes
-/// the name of the one that was opened.
+/// Opens the raster. If the first of `choices` names a variable, opens that and removes the choice.
+/// If the file has several variables, sets `variable` to the name of the one that was opened.
 GDALDatasetUniquePtr open_variable(const fs::path& file, std::vector<std::string>& choices,
                                    GdalSession& session, std::string& variable) {
   GDALDatasetUniquePtr dataset = open_raster(fs::absolute(file));
@@ -73,7 +73,7 @@ GDALDatasetUniquePtr open_variable(const fs::path& file, std::vector<std::string
   return dataset;
 }
 
-/// Null if there is none. GDAL takes an alpha band for a mask only in pictures.
+/// The band's mask, or null. GDAL itself uses an alpha band as a mask only in ordinary images.
 GDALRasterBand* mask_of(GDALRasterBand& band) {
   if ((band.GetMaskFlags() & (GMF_ALL_VALID | GMF_NODATA)) == 0) return band.GetMaskBand();
   GDALRasterBand* const last =
@@ -87,7 +87,7 @@ RawBand read_band(GDALRasterBand& band, const PixelWindow& window) {
               .values = storage_for(band.GetRasterDataType()),
               .scale = band.GetScale(),
               .offset = band.GetOffset()};
-  // GDAL 3.6 has no type for signed bytes, and marks them on the side.
+  // GDAL 3.6 has no type for signed bytes, and flags them in the metadata instead.
   if (band.GetRasterDataType() == GDT_Byte &&
       item(band, "PIXELTYPE", "IMAGE_STRUCTURE") == "SIGNEDBYTE")
     raw.values = std::vector<std::int8_t>();
@@ -101,7 +101,7 @@ RawBand read_band(GDALRasterBand& band, const PixelWindow& window) {
   GDALRasterBand* const masking = window.rows > 0 ? mask_of(band) : nullptr;
   std::vector<unsigned char> mask;
   const GdalSession reading;
-  // In strips, so that GDAL's cache does not hold a second copy.
+  // Read in strips and flush after each, so that GDAL's cache does not hold a second copy.
   int strip = 1;
   int unused = 1;
   band.GetBlockSize(&unused, &strip);
@@ -128,7 +128,7 @@ RawBand read_band(GDALRasterBand& band, const PixelWindow& window) {
   return raw;
 }
 
-/// CF's attribute towgs84, which GDAL lists as {DX,DY,DZ,...}.
+/// Parses the CF attribute towgs84, which GDAL lists as {DX,DY,DZ,...}.
 std::array<double, 7> shift_in(const std::string& text) {
   std::vector<std::string> words = split(text, "{,} ");
   std::erase(words, "");
@@ -142,7 +142,7 @@ std::array<double, 7> shift_in(const std::string& text) {
   return shift;
 }
 
-/// GDAL keeps a NetCDF variable's axis as metadata when it converts the file, as to a GeoTIFF.
+/// The dates from the axis metadata that GDAL keeps when it converts NetCDF, as to a GeoTIFF.
 std::optional<BandDates> dates_kept_from_netcdf(GDALDataset& dataset) {
   for (const std::string& name : split(item(dataset, "NETCDF_DIM_EXTRA"), "{,}")) {
     BandAxis axis{name};

@@ -6,10 +6,10 @@
 
 namespace skerry::geo {
 
-/// Only inside read_gis_file.
+/// Use this class only inside read_gis_file().
 class RasterDataset {
  public:
-  /// Takes the first of `choices` if it names a variable.
+  /// Opens the file. If the first of `choices` names a variable, opens that and removes the choice.
   RasterDataset(const fs::path& file, std::vector<std::string>& choices, GdalSession& session);
 
   [[nodiscard]] RasterHead head() const;

@@ -1,15 +1,15 @@
-// A raster in the place of polygons.
+// Traces a raster into polygons, so that it can be used in place of a vector file.
 #pragma once
 
 #include "geo/layer.h"
 
 namespace skerry::geo {
 
-/// Whether this is no file's own name, but FILE@VALUES.
+/// Whether the path has the form FILE@VALUES, and is not itself the name of a file.
 bool names_raster_values(const fs::path& file);
 
-/// The outline of the pixels with data, or with those values. The request's layer is a band or a
-/// variable.
+/// The outline of the pixels that have data, or the VALUES of FILE@VALUES. The request's layer
+/// names a band or a variable.
 Layer read_raster_outline(const LayerRequest& request, const Notify& notify);
 
 }  // namespace skerry::geo

@@ -14,7 +14,8 @@ BandDates read_band_dates(RasterRequest request) {
   blame({request.file.string()}, [&] {
     read_gis_file(request.file, ignore, [&](GdalSession& session, const Notify&) {
       const RasterDataset dataset(request.file, request.choices, session);
-      // These two refuse a chosen band, and a grid that has no place.
+      // Called only as checks: they refuse a request for one band, and a grid with no
+      // georeferencing.
       std::ignore = dataset.choose_bands(request, request.choices, ignore);
       std::ignore = dataset.head();
       dates = dataset.dates();

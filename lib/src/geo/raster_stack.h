@@ -6,7 +6,7 @@
 
 namespace skerry::geo {
 
-/// Reads no pixels.
+/// Reads the dates of the bands, without reading any pixels.
 BandDates read_band_dates(RasterRequest request);
 
 }  // namespace skerry::geo

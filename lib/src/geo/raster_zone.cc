@@ -3,7 +3,8 @@
 namespace skerry::geo {
 namespace {
 
-/// Stairs a quarter of a cell high vanish when the outline is simplified.
+/// The grid for tracing zones. Its steps of a quarter of a cell vanish when outlines are
+/// simplified.
 Grid sampling_grid(const std::vector<Polygon>& land, double cell_size) {
   const Box box = box_around(land).grown(cell_size);
   return Grid::over(box, std::max(cell_size / 4, std::sqrt(box.width() * box.height()) / 3000));
@@ -15,7 +16,7 @@ ShoreStrip strip_of(const Raster& raster, const std::vector<Polygon>& land, doub
   return {raster, 0, shore, SegmentIndex(shore), 2 * raster.pixel_size() + cell_size};
 }
 
-/// Sums stretches of rows, and keeps points at even steps of that sum.
+/// Sums the lengths of scanline spans, and keeps sample points at equal intervals of that sum.
 class Tally {
  public:
   explicit Tally(double first_step) : step_(first_step), next_(first_step / 2) {}
@@ -97,7 +98,7 @@ std::vector<ZoneRaster::Ground> ZoneRaster::ground() const {
 }
 
 std::vector<Region> ZoneRaster::outlines(const std::vector<PixelValues>& zones) const {
-  // A zone goes on into the sea as it is at the shore, so that its outline clears that shore.
+  // Pixels just offshore take the zone of the nearest land, so that outlines extend past the shore.
   const std::vector<Ground> ground = this->ground();
   std::vector<std::uint16_t> labels(grid_.size());
   for (int row = 0; row < grid_.rows; ++row) {
@@ -146,7 +147,7 @@ Region ZoneRaster::first_outline(const PixelValues& values) const {
 std::vector<Plot> ZoneRaster::count(const PixelValues& values,
                                     const std::vector<Polygon>& land) const {
   if (land.empty()) return {};
-  if (raster_.is_torn()) {  // the land is no polygon in pixels
+  if (raster_.is_torn()) {  // the land is not a polygon in pixel coordinates
     std::vector<Plot> plots = scatter(land, 1e6);
     const std::vector<Point> places = raster_.in_pixels(places_of(plots));
     for (std::size_t k = 0; k < plots.size(); ++k)
@@ -160,7 +161,7 @@ std::vector<Plot> ZoneRaster::count(const PixelValues& values,
     ring = raster_.in_pixels(std::move(ring));
     for (const Point p : ring) box.add(p);
   }
-  // A whole number of lines crosses each row of pixels, and some thousands the land.
+  // Use a whole number of scanlines for each row of pixels, and some thousands across the land.
   const double step = 1 / std::ceil(std::min(3000 / box.height(), 1e9));
   const double top = std::floor(std::clamp<double>(box.low.y, 0, pixels().rows()) / step) * step;
   const auto lines = static_cast<int>(

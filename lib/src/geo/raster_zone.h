@@ -18,28 +18,29 @@ class ZoneRaster {
   [[nodiscard]] const Pixels& pixels() const { return raster_.bands().front(); }
 
   struct Reading {
-    std::size_t pixel;  ///< Pixels::none where there is no data, and no guess
-    bool guessed;       ///< in the strip along the shore
+    std::size_t pixel;  ///< Pixels::none if there is no data and no substitute
+    bool guessed;       ///< a nearby pixel was substituted (see ShoreStrip)
   };
-  /// At points on land.
+  /// The pixel that gives the value at each point. The points must be on land.
   [[nodiscard]] std::vector<Reading> read(const std::vector<Point>& points) const;
 
-  /// To be meshed: sampled at a quarter of a cell, without specks, and reaching a little into the
-  /// sea. The zones are traced together, so that they leave no gaps; the first to hold a value
-  /// takes it.
+  /// The outline of each zone, for meshing. It is sampled at a quarter of a cell, has specks
+  /// removed, and extends a little into the sea. The zones are traced together, so that they leave
+  /// no gaps. A value that several zones select goes to the first.
   [[nodiscard]] std::vector<Region> outlines(const std::vector<PixelValues>& zones) const;
-  /// One, by the rule that checkpoints with no "terrain" were meshed by: values are
-  /// interpolated, and any gap within a cell and two pixels of data is filled.
+  /// One zone's outline by the first release's rule, for checkpoints with no "terrain" entry:
+  /// values are interpolated, and any gap within a cell plus two pixels of data is filled.
   [[nodiscard]] Region first_outline(const PixelValues& values) const;
 
-  /// The pixels of some land that have these values, counted in the file's own grid, and cut where
-  /// that land ends. Their area is shared out among at most 100,000 plots.
+  /// Measures the part of `land` whose pixels have these values, in the raster's own grid, with
+  /// pixels clipped to the land. Returns at most 100,000 sample points that share this area, or up
+  /// to about a million if the raster is_torn().
   [[nodiscard]] std::vector<Plot> count(const PixelValues& values,
                                         const std::vector<Polygon>& land) const;
 
  private:
   enum class Ground : unsigned char { sea, beside_land, land };
-  /// [pixel of grid_]
+  /// Classifies each pixel of `grid_`.
   [[nodiscard]] std::vector<Ground> ground() const;
   [[nodiscard]] std::vector<Point> row_of_grid(int row) const;
 

@@ -49,7 +49,7 @@ std::vector<int> pair_ends(const std::vector<Line>& lines) {
   return partner;
 }
 
-/// The same line, stored twice or backwards, counts once.
+/// Removes duplicate lines, including those stored in reverse.
 std::vector<Line> distinct(const std::vector<Line>& lines) {
   std::vector<Line> result;
   std::set<Line> seen;

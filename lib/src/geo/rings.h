@@ -1,4 +1,4 @@
-// From loose lines to land.
+// Joins separate coastline pieces into rings, and the rings into land.
 #pragma once
 
 #include "geo/geometry.h"
@@ -11,8 +11,8 @@ struct Rings {
   std::vector<Line> left_open;
 };
 
-/// Joins lines end to end, the nearest ends first. A gap is bridged if it is short beside the
-/// lines: under a tenth of their length, or about as long as their own longest step.
+/// Joins lines end to end, the nearest ends first. A gap is bridged if it is at most a tenth of the
+/// length of one of its lines, or 1.5 times that line's longest segment.
 Rings close_rings(const std::vector<Line>& lines);
 
 /// What the rings enclose: a ring inside one other is a lake, inside two an island in that lake.

@@ -44,7 +44,8 @@ std::vector<Point> places_of(const std::vector<Plot>& plots) {
 std::vector<Plot> scatter(const std::vector<Polygon>& polygons, double count) {
   std::vector<Plot> plots;
   if (polygons.empty()) return plots;
-  // Rows at a slope that no one draws, sixteen times closer than the plots in them.
+  // The rows are rotated by 20.6°, an unlikely angle for a drawn edge. They are sixteen times
+  // closer together than the points along each row.
   const auto turned = [](Point p, double sine) {
     return Point{0.936 * p.x - sine * p.y, sine * p.x + 0.936 * p.y};
   };

@@ -1,4 +1,4 @@
-// Polygons as rows of spans, and as even scatters of points.
+// Scanline rasterisation of polygons, and evenly spread sample points inside them.
 #pragma once
 
 #include "geo/grid.h"
@@ -17,7 +17,7 @@ void for_each_span(const std::vector<Line>& rings, double first, double step, in
 void for_each_pixel(const Grid& grid, const std::vector<Polygon>& polygons,
                     const std::function<void(std::size_t)>& action);
 
-/// A point that stands for some land.
+/// A sample point, and the area of land that it represents.
 struct Plot {
   Point place;
   double area;
@@ -25,7 +25,7 @@ struct Plot {
 
 std::vector<Point> places_of(const std::vector<Plot>& plots);
 
-/// About `count` plots that share the polygons evenly, and line up with no straight edge.
+/// About `count` sample points of equal area, spread evenly and not aligned with straight edges.
 std::vector<Plot> scatter(const std::vector<Polygon>& polygons, double count);
 
 }  // namespace skerry::geo

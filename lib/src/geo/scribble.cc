@@ -7,7 +7,7 @@
 namespace skerry::geo {
 namespace {
 
-/// The count stops at `enough`.
+/// Counts the line's self-intersections, and stops once it has found `enough`.
 std::size_t self_crossings(const Line& line, std::size_t enough) {
   std::vector<Segment> segments;
   add_segments(line, segments);

@@ -1,4 +1,4 @@
-// Telling a list of sites from an outline.
+// Detects a list of unordered sites that was given as an outline.
 #pragma once
 
 #include "geo/geometry.h"
@@ -6,9 +6,9 @@
 
 namespace skerry::geo {
 
-/// Refuses points whose line crosses itself so often that they can be in no order. Warns where the
-/// crossings decide more than 5% of what the line encloses; if it `closes`, the way back to its
-/// start counts too.
+/// Checks that the points are in order along an outline. Refuses a line that crosses itself very
+/// often, and warns if crossings change the enclosed area by more than 5%. If `closes` is set, the
+/// segment from the last point back to the first is tested too.
 void require_order(Line line, bool closes, const Place& place, const Notify& notify);
 
 }  // namespace skerry::geo

@@ -9,7 +9,7 @@ ShoreStrip::ShoreStrip(const Raster& raster, std::size_t band, const std::vector
       width_(pixels_.has_one_value() ? std::min(width, 0.75 * raster.pixel_size()) : width),
       reach_(raster.pixels_in(width_) + 0.75),
       clearance_(3 * width_) {
-  // Probes stand in two rows just inland of the strip, all along the shore.
+  // Sample the raster at two rows of points just inland of the strip, all along the shore.
   double length = 0;
   for (const auto& [from, to] : shore) length += distance(from, to);
   const double spacing = std::max(width_ / 2, length / 2e5);
@@ -29,7 +29,7 @@ ShoreStrip::ShoreStrip(const Raster& raster, std::size_t band, const std::vector
   const std::vector<Point> places = raster.in_pixels(probes);
   std::vector<Segment> gaps;
   double with_data = 0;
-  double amid_data = 0;  // gaps, but for those on land that the raster leaves out altogether
+  double amid_data = 0;  // probes with no data that have data nearby
   for (std::size_t k = 0; k < probes.size(); ++k) {
     if (shore_.nearest(probes[k]).distance <= width_) continue;
     const Segment way{feet[k] + 1e-6 * (probes[k] - feet[k]), probes[k]};
@@ -44,7 +44,7 @@ ShoreStrip::ShoreStrip(const Raster& raster, std::size_t band, const std::vector
       amid_data += pixels_.nearest(places[k], reach_) != Pixels::none ? 1 : 0;
     }
   }
-  // On a map that is patchy all round, a gap on a narrow cape is one more patch.
+  // If the map is patchy all round, a gap on a narrow cape is probably real, so narrow the strip.
   if (amid_data > 0.15 * with_data) {
     width_ = std::min(width_, 0.75 * raster.pixel_size());
     reach_ = raster.pixels_in(width_) + 0.75;

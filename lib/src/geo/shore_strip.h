@@ -1,5 +1,5 @@
-// A raster's shore never follows the coast to the pixel. Between the two lies land with no data,
-// which takes the nearest value. All other land with no data is meant to have none.
+// Fills the strip of land with no data between a raster's shore and the coastline, which never
+// match exactly. The strip takes the nearest value. No-data elsewhere is taken to be intended.
 #pragma once
 
 #include "geo/nearest.h"
@@ -7,29 +7,28 @@
 
 namespace skerry::geo {
 
-/// Land is in the strip if it is near both the shore and the raster's data, and no gap in those
-/// data reaches inland from near it. That last test tells a patchy map, whose gaps mean "not this
-/// habitat".
+/// Land is in the strip if it is near both the shore and the raster's data, and no gap in the data
+/// extends inland nearby. The last test detects patchy maps, whose gaps mean "not this habitat".
 class ShoreStrip {
  public:
-  /// `shore` has the land on its left. The strip is at most `width` wide; for a band with one
-  /// value, or with gaps all round, three quarters of a pixel.
+  /// `shore` has the land on its left. The strip is at most `width` wide, and at most three
+  /// quarters of a pixel if the band has a single value or has gaps all round the island.
   ShoreStrip(const Raster& raster, std::size_t band, const std::vector<Segment>& shore,
              SegmentIndex shore_index, double width);
 
-  /// For a point with no data, given on the map and in pixels: the pixel that stands in for it, or
-  /// Pixels::none.
+  /// The pixel to substitute at a point with no data, or Pixels::none outside the strip. `point` is
+  /// the position on the map, and `place` is the same position in pixel coordinates.
   [[nodiscard]] std::size_t stand_in(Point point, Point place) const;
 
-  /// The nearest point of the shore, and `depth` further inland.
+  /// The point `depth` inland of the point on the shore that is nearest to `at_sea`.
   [[nodiscard]] Point just_inland(Point at_sea, double depth) const;
 
  private:
   const Pixels& pixels_;
   SegmentIndex shore_;
   double width_;
-  double reach_;      ///< in pixels, to the centre of one
-  double clearance_;  ///< from any gap inland
+  double reach_;      ///< search radius in pixels, measured to pixel centres
+  double clearance_;  ///< least distance of the strip from any inland gap
   SegmentIndex inland_gaps_;
 };
 

@@ -16,10 +16,10 @@ template <class T>
 using Few = boost::container::small_vector<T, 4>;
 using Edge = PlanarMap::Edge;
 
-/// Edges shorter than this many cells collapse, and those twice as long are divided.
+/// In units of the cell size: shorter edges collapse, and edges over twice this length are split.
 constexpr double shortest = 0.7;
 
-/// Finds the edges near a place. Unlike a packed tree, it takes new entries cheaply.
+/// A spatial hash of edges. Unlike a packed R-tree, it takes new entries cheaply.
 class Buckets {
  public:
   explicit Buckets(double size) : size_(size) {}
@@ -61,7 +61,7 @@ class Buckets {
   std::unordered_map<std::uint64_t, Few<int>> buckets_;
 };
 
-/// An edge with its coordinates, as it is or as it would be.
+/// An edge with its coordinates, before or after a proposed collapse.
 struct Stroke {
   Edge edge;
   Segment segment;
@@ -71,13 +71,14 @@ struct Stroke {
   }
 };
 
-/// How cramped some strokes are: the least gaps to others, and the sharpest corner of land.
+/// The clearance of some edges: the narrowest gaps over land and water, and the sharpest land
+/// angle.
 struct Room {
   double land = HUGE_VAL;
   double sea = HUGE_VAL;
   double angle = std::numbers::pi;
 
-  /// Takes account of where the ends of `b` lie beside `a`.
+  /// Updates the minima with the positions of the endpoints of `b` relative to `a`.
   void measure(const Stroke& a, const Stroke& b) {
     for (const bool first : {true, false}) {
       const int vertex = first ? b.edge.from : b.edge.to;
@@ -115,14 +116,14 @@ bool strictly_inside(Point p, Point a, Point b, Point c) {
   return low > noise || high < -noise;
 }
 
-/// As crosses(), but pieces of one straight line, which round-off may tilt, do not.
+/// As crosses(), but false for collinear segments, which round-off may make appear to cross.
 bool truly_cross(const Segment& s, const Segment& t) {
   const Point u = s.to - s.from;
   const Point v = t.to - t.from;
   return crosses(s, t) && std::abs(cross(u, v)) > 1e-9 * norm(u) * norm(v);
 }
 
-/// Where b and c might meet when the path a-b-c-d loses its middle edge, the best place first.
+/// Candidates for the vertex that replaces b and c when the path a-b-c-d loses b-c, best first.
 Few<Point> meeting_points(Point a, Point b, Point c, Point d, double scale) {
   const double area = signed_area(a, b, c) + signed_area(a, c, d);
   const Point middle = midpoint(b, c);
@@ -141,7 +142,8 @@ Few<Point> meeting_points(Point a, Point b, Point c, Point d, double scale) {
       ranked.emplace_back(shift + distance(e, middle) / 20 + 2 * std::sqrt(lost), e);
     }
   };
-  // The points that keep the area lie on a line parallel to a-d. Three ways lead onto it.
+  // The points that preserve the area lie on a line parallel to a-d. Intersect it with the normal
+  // to a-d through the midpoint of b-c, and with the extensions of a-b and d-c.
   for (const auto& [start, way] :
        {Segment{middle, {-base.y, base.x}}, Segment{b, b - a}, Segment{c, c - d}}) {
     const double slope = cross(way, base) / 2;
@@ -167,7 +169,8 @@ class Simplifier {
       incident_[map_.edges[e].to].push_back(e);
     }
     for (const Point p : map_.vertices) size_.push_back(cell_size_(p));
-    // Detail goes scale by scale, so that each search sees few edges.
+    // Collapse from fine to coarse, doubling the threshold each pass, so each search sees few
+    // edges.
     for (int halvings = first_halvings(); halvings > 0; --halvings)
       pass(std::ldexp(shortest, -halvings));
     for (int repeat = 0; repeat < 8 && pass(shortest) > 0; ++repeat) {
@@ -190,8 +193,8 @@ class Simplifier {
     return map_.edges[e].from + map_.edges[e].to - vertex;
   }
 
-  /// In a long run of edges under half the scale, one vertex would sweep up all the others, and
-  /// trail an ever longer edge.
+  /// How many times to halve the threshold for the first pass. In a long run of edges under half
+  /// the threshold, one vertex would absorb all the others, and drag an ever longer edge behind it.
   [[nodiscard]] int first_halvings() const {
     const auto much_shorter = [&](int halvings) {
       int count = 0;
@@ -337,7 +340,7 @@ class Simplifier {
            gets.angle >= std::min(0.999 * has.angle, 0.7);
   }
 
-  /// Whether any of the moving strokes, on its way to `target`, would touch `other`.
+  /// Whether any edge would sweep over `other` as the collapsing vertices move to `target`.
   static bool is_swept(const Stroke& other, const Few<Stroke>& before, const Few<Stroke>& after,
                        Point target) {
     const auto covers_an_end = [&](const Stroke& stroke) {

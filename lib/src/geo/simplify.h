@@ -1,3 +1,4 @@
+// Simplifies shores and zone boundaries by area-preserving edge collapse.
 #pragma once
 
 #include "geo/planar_map.h"
@@ -6,10 +7,10 @@
 
 namespace skerry::geo {
 
-/// Brings the edges to about the local cell size. Short edges collapse to the point that keeps
-/// the area on either side. No collapse carries a line across another, so islands stay separate
-/// and isthmuses whole; none makes narrow land much narrower, or a sharp cape sharper.
-/// Junctions of zones merge only when they are closer than `junction_distance`.
+/// Brings the edge lengths to about the local cell size. A short edge collapses to a point that
+/// preserves the area on each side. No collapse moves a line across another, so islands stay
+/// separate and isthmuses whole. Nor does it make narrow land much narrower, or a sharp cape
+/// sharper. Junctions of zones merge only if they are closer than `junction_distance`.
 PlanarMap simplify(PlanarMap map, const std::function<double(Point)>& cell_size,
                    double junction_distance);
 

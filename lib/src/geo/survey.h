@@ -1,22 +1,23 @@
-// What the user's files say, measured apart from all that meshing does to it, so that the two can
-// be compared.
+// Measures the land and zones as the user's files give them, before meshing changes them, so that
+// the mesh can be compared with its source.
 #pragma once
 
 #include "geo/zones.h"
 
 namespace skerry::geo {
 
-/// In km², on the land as its file has it.
+/// The areas of one zone in km², measured on the land as its file gives it.
 struct ZoneFigures {
   double area = 0;
-  double covered = 0;  ///< further land that an earlier zone has taken
-  double guessed = 0;  ///< further land with no data, which joins it along the shore
+  double covered = 0;  ///< additional area that an earlier zone has taken
+  double guessed = 0;  ///< additional area with no data, assigned to it by ShoreStrip
 };
 
+/// The land, in km², for which a raster has no data. `guessed` is the part that ShoreStrip fills.
 struct RasterFigures {
   std::string file;
   double guessed = 0;
-  double without_data = 0;  ///< and not guessed
+  double without_data = 0;  ///< the part that is not filled
 };
 
 class Survey {
@@ -25,28 +26,28 @@ class Survey {
 
   [[nodiscard]] const Region& land() const { return land_; }
   [[nodiscard]] const std::vector<ZoneSource>& zones() const { return zones_; }
-  /// One for each zone, and last for the land in none.
+  /// One entry for each zone, and a last one for the land that is in no zone.
   [[nodiscard]] const std::vector<ZoneFigures>& figures() const { return figures_; }
   [[nodiscard]] const std::vector<RasterFigures>& rasters() const { return rasters_; }
 
   struct Drawing {
-    std::vector<int> zones;  ///< [pixel] a position in figures(), or water
+    std::vector<int> zones;  ///< for each pixel, an index into figures(), or `water`
     std::vector<bool> guessed;
   };
   [[nodiscard]] Drawing draw(const Grid& grid) const;
 
  private:
-  /// Returns the land that they leave.
+  /// Measures the polygon zones, and returns the land outside them.
   Region measure_polygons();
-  /// Returns the plots that they take.
+  /// Measures the raster zones. Returns their sample points, to be subtracted from coastal bands.
   std::vector<Plot> measure_rasters(const std::vector<Polygon>& left);
   void measure_guesses(const std::vector<Polygon>& left);
 
   struct Verdict {
-    std::size_t zone;  ///< the first that takes the point, or the number of zones
+    std::size_t zone;  ///< the first zone that contains the point, or zones().size() if none
     bool guessed;
   };
-  /// By the raster zones before `end`.
+  /// Classifies the points by the raster zones whose index is below `end`.
   [[nodiscard]] std::vector<Verdict> by_rasters(const std::vector<Point>& points, std::size_t end,
                                                 bool with_guesses) const;
 

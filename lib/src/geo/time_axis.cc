@@ -31,7 +31,7 @@ bool only_counts(const std::vector<double>& values) {
   return !values.empty() && (values[0] == 0 || values[0] == 1);
 }
 
-/// On an axis named month, with 1 for January. Empty unless it has all twelve.
+/// Converts month numbers 1 to 12 to indices 0 to 11. Empty unless the axis has all twelve.
 std::vector<int> months_on(const BandAxis& axis) {
   std::vector<int> months;
   for (const double value : axis.values)
@@ -39,7 +39,7 @@ std::vector<int> months_on(const BandAxis& axis) {
   return are_twelve_months(months) ? months : std::vector<int>();
 }
 
-/// Daily means are stamped at noon, or at 11:30 if they are of hourly values.
+/// Whether these look like daily means, which are stamped at noon, or at 11:30 for hourly data.
 bool are_days_at_noon(const std::vector<CfDate>& stamps) {
   const auto at_noon = [](const CfDate& stamp) {
     const double hour = 24 * (stamp.day - std::floor(stamp.day));
@@ -56,7 +56,7 @@ bool are_days_at_noon(const std::vector<CfDate>& stamps) {
          std::ranges::adjacent_find(stamps, share_day) == stamps.end();
 }
 
-/// Whether the cell methods say that values are of instants. Axes may share a method, as in
+/// Whether cell_methods marks the values as instantaneous ("point"). Axes may share a method, as in
 /// "time: lat: lon: point".
 bool holds_instants(const BandAxis& axis) {
   const std::vector<std::string> words = split(squeeze(lower_case(axis.cell_methods)), " ");
@@ -66,7 +66,7 @@ bool holds_instants(const BandAxis& axis) {
   return method != words.end() && *method == "point";
 }
 
-/// False if there are none that enclose any time.
+/// Sets the starts and ends from the axis's bounds. False if it has none, or all have zero length.
 bool read_bounds(const BandAxis& axis, const CfTimeUnits& units, BandDates& bands) {
   if (axis.bounds.size() != 2 * bands.count) return false;
   const std::vector<CfDate> bounds = cf_dates(axis.bounds, units);
@@ -94,13 +94,13 @@ void read_stamps(const BandAxis& axis, const CfTimeUnits& units, BandDates& band
 
 bool is_climatology(const BandAxis& axis, const BandDates& bands) {
   if (contains(axis.cell_methods, "over years")) return true;
-  // A month's mean of daily maxima has the attribute too, and belongs to its own year.
+  // A monthly mean of daily maxima also has the climatology attribute, but belongs to one year.
   if (axis.has_climatology && !contains(axis.cell_methods, "over days")) return true;
   const auto [first, last] = std::ranges::minmax(bands.starts);
   if (last >= months_after(first, 12)) return false;
-  // Older files date their normals in the year 0 or 1.
+  // Older files date their climate normals in the year 0 or 1.
   if (year_of(first) == 0 || year_of(first) == 1) return true;
-  // CDO's means over years have ordinary bounds, each of which spans those years.
+  // CDO's multi-year means have ordinary bounds, but each pair spans all the years averaged.
   for (std::size_t k = 0; k < bands.ends.size(); ++k) {
     if (bands.ends[k] <= months_after(bands.starts[k], 12)) return false;
   }

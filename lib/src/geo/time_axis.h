@@ -1,4 +1,4 @@
-// The dates of a stack's bands, from an axis of the CF conventions.
+// The dates of a raster stack's bands, from a coordinate axis that follows the CF conventions.
 #pragma once
 
 #include "geo/band_dates.h"
@@ -6,18 +6,18 @@
 
 namespace skerry::geo {
 
-/// The axis along which the bands run. It need not be one of time.
+/// The axis along which the bands run. It need not be a time axis.
 struct BandAxis {
   std::string name;
-  std::vector<double> values = {};  ///< one for each band; empty if they are no numbers
+  std::vector<double> values = {};  ///< one for each band; empty if not numeric
   CfTimeUnits units = {};
-  bool is_marked_as_time = false;   ///< by its attribute axis or standard_name
+  bool is_marked_as_time = false;   ///< by the attribute `axis` or `standard_name`
   std::vector<double> bounds = {};  ///< two for each band, if the file has them
-  bool has_climatology = false;     ///< the attribute of that name, which then gives the bounds
+  bool has_climatology = false;     ///< has a `climatology` attribute, which names the bounds
   std::string cell_methods = {};    ///< of the variable, such as "time: mean"
 };
 
-/// Nothing if the axis tells nothing of time.
+/// The dates of `count` bands along the axis, or nothing if the axis says nothing about time.
 std::optional<BandDates> dates_on_axis(const BandAxis& axis, std::size_t count);
 
 }  // namespace skerry::geo

@@ -22,7 +22,8 @@ GDALDatasetUniquePtr open_vector(const std::string& name, const char* option = n
                                                 vector_drivers.data(), options.data()));
 }
 
-/// A Shapefile with no .cpg claims Latin-1 whatever it holds, so its bytes are left to decode().
+/// Opens a dataset, leaving text marked Latin-1 or UTF-8 for decode() to convert. A Shapefile with
+/// no .cpg claims to be Latin-1 whatever it holds.
 GDALDatasetUniquePtr open_with_true_encoding(const std::string& name) {
   GDALDatasetUniquePtr dataset = open_vector(name);
   if (!dataset || dataset->GetLayerCount() == 0) return dataset;
@@ -48,19 +49,20 @@ std::vector<std::string> dataset_names(const fs::path& file) {
   return names;
 }
 
-/// The text of a file in JSON or XML as UTF-8, which is all that GDAL reads. Empty for other
-/// formats, and for a large file that needs no copy.
+/// The text of a JSON or XML file converted to UTF-8, the only encoding that GDAL reads. Empty for
+/// other formats, and for a large file that needs no converted copy.
 std::string as_utf8(const fs::path& file) {
   if (!Names{".geojson", ".json", ".topojson", ".kml", ".gpx"}.contains(extension_of(file)))
     return {};
   if (fs::file_size(file) > limits::copied_bytes && !is_wide_text(file)) return {};
   std::string text = trim(decode(read_bytes(file, limits::gis_bytes)));
   if (text.starts_with("<?xml"))
-    text.replace(0, text.find('>') + 1, R"(<?xml version="1.0"?>)");  // less its stale encoding
+    text.replace(0, text.find('>') + 1, R"(<?xml version="1.0"?>)");  // drop the stale encoding
   return text;
 }
 
-/// Of a large file, only the start and the end can hold the members of the top object.
+/// Whether a JSON file has a "crs" member. If `text` is empty (a large file), only the first and
+/// last 64 KiB are searched, since the members of the top-level object must be there.
 bool names_crs(const fs::path& file, const std::string& text) {
   std::string ends(text.empty() ? 1U << 17U : 0, ' ');
   std::ifstream stream(file, std::ios::binary);
@@ -124,14 +126,14 @@ Row field_names(OGRLayer& layer) {
   return names;
 }
 
-/// -1 if this layer lacks the field, or none is wanted.
+/// The index of the field, ignoring case; -1 if the layer lacks it or `field` is empty.
 int field_index(OGRLayer& layer, const std::string& field) {
   const Row names = field_names(layer);
   const auto found = std::ranges::find(names, lower_case(decode(field)), lower_case);
   return field.empty() || found == names.end() ? -1 : static_cast<int>(found - names.begin());
 }
 
-/// A real number as a GIS shows it, without the zeros that pad it in the file.
+/// A field's value as text. Unless `padded`, a real number loses its trailing zeros, as in a GIS.
 std::string value_of(const OGRFeature& feature, int field, bool padded = false) {
   if (field < 0 || !feature.IsFieldSetAndNotNull(field)) return {};
   const OGRFieldDefn& definition = *feature.GetFieldDefnRef(field);
@@ -155,7 +157,7 @@ Box box_of(const OGREnvelope& envelope) {
   return {{envelope.MinX, envelope.MinY}, {envelope.MaxX, envelope.MaxY}};
 }
 
-/// Where only a pass over the file could tell it, the first feature stands for all.
+/// The layer's extent. If that needs a full pass and `whole` is false, that of its first feature.
 std::optional<Box> extent_of(OGRLayer& layer, bool whole) {
   OGREnvelope envelope;
   if ((whole || layer.TestCapability(OLCFastGetExtent) != 0) &&

@@ -5,8 +5,9 @@
 namespace skerry::geo {
 namespace {
 
-/// An edge from 179° to -179° is 358° long by the standards, and 2° long to a user in Fiji. It
-/// crosses the seam if the short way is at most this many degrees, and the island is as near.
+/// An edge from 179° to -179° is 358° long by the standards, but 2° long to a user in Fiji. It is
+/// taken to cross the antimeridian if the short way is at most this many degrees, and the island is
+/// within as many degrees of it.
 constexpr double seam_reach = 10;
 
 Line shifted(Line line, double east) {
@@ -14,8 +15,7 @@ Line shifted(Line line, double east) {
   return line;
 }
 
-/// Sutherland and Hodgman's clipping. It takes time in proportion to the ring, and asks nothing of
-/// its validity.
+/// Sutherland-Hodgman clipping. It takes linear time, and the ring need not be valid.
 Line clipped(Line ring, const Box& box) {
   for (double Point::*axis : {&Point::x, &Point::y}) {
     for (const double side : {-1, 1}) {
@@ -38,7 +38,7 @@ Line clipped(Line ring, const Box& box) {
   return ring;
 }
 
-/// With no step so long that it could be taken to go the other way round.
+/// Subdivides steps of 90° of longitude or more, so that none can be read as going the other way.
 Line in_short_steps(const Line& line) {
   Line fine;
   for (const Point p : line) {
@@ -66,7 +66,7 @@ std::vector<Point> lattice(const Box& box) {
 Cutter::Cutter(const Window& window, const std::optional<Crs>& file, double scale)
     : degrees_(file && window.map && file->is_in_degrees()), short_way_(window.short_way) {
   std::vector<Point> points = lattice(window.area);
-  // A window has margins, and needs no shift between datums.
+  // The window has a margin, so an unknown datum shift can be ignored.
   if (file && window.map) Transform(map_for(*window.map, *file), *file)(points);
   const double middle = points[points.size() / 2].x;
   for (Point p : points) {
@@ -108,7 +108,7 @@ double Cutter::straighten(Line& line, bool is_ring) const {
   for (Point& p : line) {
     const double span = std::abs(p.x - previous.x);
     const double gap = 360 - span;
-    // The side of a box round the world may miss the seam by round-off.
+    // An edge that spans the whole globe may fall short of 360° by round-off, and is left as it is.
     if (span > 180 && gap > (p.y == previous.y ? 1e-4 : 1e-7)) {
       const double seam = std::max(p.x, previous.x) + gap / 2;
       const double away =
@@ -146,7 +146,7 @@ void Cutter::add_pieces(Polygon polygon, std::vector<Polygon>& pieces) {
   for (const double east : shifts(bounds)) {
     Polygon moved;
     for (const Line& ring : polygon) {
-      // A hole that starts across the seam from its outline is a turn away from it.
+      // A hole that starts across the antimeridian from its outer ring must be shifted by 360°.
       const double x = ring.front().x;
       const double turn = !degrees_ ? 0 : x < bounds.low.x ? 360 : x > bounds.high.x ? -360 : 0;
       moved.push_back(shifted(ring, east + turn));

@@ -1,29 +1,30 @@
-// Keeping of a large file only what lies about the island.
+// Clips the features of a large file to a window around the island.
 #pragma once
 
 #include "geo/layer.h"
 
 namespace skerry::geo {
 
-/// A window on the map, as a box in the coordinates of a file. Edges are straight in those
-/// coordinates.
+/// Clips to a window on the map, converted to a box in the coordinates of a file. Edges are taken
+/// as straight in the file's coordinates.
 class Cutter {
  public:
-  /// `file` is empty on a local grid, where `scale` is the map's units for each of the file's.
+  /// `file` is the file's CRS. On a local grid it is empty, and `scale` is map units per file unit.
   Cutter(const Window& window, const std::optional<Crs>& file, double scale);
 
-  /// The part of `extent` outside which no feature matters.
+  /// A spatial filter for a file with this extent: features outside the returned box can be
+  /// skipped.
   [[nodiscard]] Box filter(const Box& extent) const;
-  /// With longitudes near those of the island. Nothing about a pole.
+  /// The clipping box, with longitudes near the island's. Nothing if the window is around a pole.
   [[nodiscard]] std::optional<Box> box() const {
     return polar_ ? std::nullopt : std::optional(box_);
   }
 
-  /// Lines that may be parts of an outline must stay whole.
+  /// Clips the feature. Lines are clipped only if `lines_too`: parts of an outline must stay whole.
   void cut(Feature& feature, bool lines_too);
 
-  /// The most degrees of longitude that an edge may pass over the island by, if it was meant to go
-  /// the short way; 0 for none.
+  /// The longest span in degrees of longitude of an edge, in a polygon that was kept, that was
+  /// taken the long way round but may have been meant to cross 180°. It is 0 if there is none.
   [[nodiscard]] double doubtful_edge() const { return doubtful_edge_; }
 
  private:
@@ -42,7 +43,7 @@ class Cutter {
 
 constexpr std::size_t lattice_side = 33;
 
-/// That many points each way over the box, column by column.
+/// A regular grid of lattice_side by lattice_side points over the box, column by column.
 std::vector<Point> lattice(const Box& box);
 
 }  // namespace skerry::geo

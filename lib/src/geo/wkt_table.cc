@@ -22,7 +22,7 @@ struct Layout {
   bool of_points;
 };
 
-/// With this as the separator, each line is one shape.
+/// A separator that does not occur in text, so that each line is read as a single field.
 constexpr char no_separator = '\x01';
 
 std::optional<Layout> layout_with(char separator, std::string_view text) {
@@ -41,7 +41,7 @@ std::optional<Layout> layout_with(char separator, std::string_view text) {
     Layout layout{separator,  static_cast<std::size_t>(shape - row->fields.begin()),
                   row->line,  above.empty() ? Row{} : above.back().fields,
                   row->width, lower_case(shape->substr(0, 30)).find("point") != std::string::npos};
-    // The header is the first of the rows above that have as many fields.
+    // The header is the first of the rows just above that have as many fields as this row.
     for (auto other = above.rbegin(); other != above.rend() && other->width == row->width;
          ++other) {
       if (other->fields.size() < std::min<std::size_t>(row->width, 2)) continue;
@@ -93,7 +93,8 @@ void add_wkt(const Setting& shape, Feature& feature, std::string& code) {
 
 std::optional<Layer> read_wkt_table(std::string_view text, const LayerRequest& request) {
   const auto layout = find_layout(text);
-  // A list of points may repeat each as WKT, or have a remark such as "Point (trig)".
+  // If the table also has coordinate columns, it is read as a list of points. Such a list may
+  // repeat each point as WKT, or have a remark such as "Point (trig)" that only looks like WKT.
   if (!layout || (layout->of_points && coordinate_columns(layout->header, {request.file.string()},
                                                           "Remove or rename the others.")))
     return std::nullopt;

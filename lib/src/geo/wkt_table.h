@@ -5,14 +5,14 @@
 
 namespace skerry::geo {
 
-/// Judged by how the field starts.
+/// Whether the field starts like a geometry in WKT.
 bool is_wkt(std::string_view field);
 
-/// Adds one shape to `feature`. PostGIS puts the system first, as in SRID=4326;POINT(1 2). That
-/// goes to `code`, and must agree with what is there.
+/// Parses one geometry and adds it to `feature`. An SRID prefix from PostGIS, as in
+/// SRID=4326;POINT(1 2), is stored in `code`, and must match any code that is already there.
 void add_wkt(const Setting& shape, Feature& feature, std::string& code);
 
-/// In the file's own coordinates. Nothing if the table has no such column.
+/// Reads the shapes in the file's own coordinates. Returns nothing if no column holds WKT.
 std::optional<Layer> read_wkt_table(std::string_view text, const LayerRequest& request);
 
 }  // namespace skerry::geo

@@ -44,7 +44,7 @@ class Gatherer {
     add({Kind::polygons, {name, file.place}, true, region.within(box_), region});
   }
 
-  /// Returns how many lie on the land. The others belong to other islands.
+  /// Adds a zone for each region on the land, and returns how many. The rest are of other islands.
   int add_labelled(const Labelled& regions, const Place& place) {
     int count = 0;
     for (const auto& [name, region] : regions) {
@@ -131,7 +131,7 @@ class Gatherer {
           fmt::format("there are more than {} zones. Use a field of classes, not of identifiers.",
                       limits::zones));
     zone.name.value = zone_name(zone.name);
-    // A crack between two parcels of one zone would be meshed with needles.
+    // A crack between two parcels of one zone would be meshed with sliver triangles, so close it.
     if (const double width = cell_size_ / 50;
         zone.kind == Kind::polygons && !request_.as_first_released &&
         !cracks_in(zone.shape.polygons(), width, 25 * width).empty())
@@ -172,7 +172,8 @@ class Gatherer {
                                   : regions_on_map(std::move(layer), coast_.map, notify_);
   }
 
-  /// A class that is asked for may look like a fill value; only then is the raster read again.
+  /// Returns the cached raster. It is read again only if a requested class was taken as a fill
+  /// value.
   std::shared_ptr<ZoneRaster> raster_for(const RasterRequest& request, const Place& place) {
     std::shared_ptr<ZoneRaster>& raster = rasters_[{request.file, request.choices}];
     if (!raster || std::ranges::find_first_of(raster->pixels().fill_values(), request.meant) !=
@@ -215,7 +216,7 @@ std::vector<ZoneSource> gather_zones(const IslandRequest& request, const Coast& 
   for (const auto& [name, file] : request.zones)
     radii.contains(name) ? zones.add_surroundings(name, file, radii[name])
                          : zones.add_polygons(name, file);
-  // Repairs were reported with the land.
+  // The notes are discarded, since the repairs of this layer were reported when the land was read.
   if (!request.zone_field.value.empty())
     zones.add_labelled(regions_on_map(coast.layer, coast.map, [](const std::string&) {}),
                        request.zone_field.place);

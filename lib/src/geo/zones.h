@@ -1,4 +1,4 @@
-// The zones that a request asks for, as its files have them.
+// Reads the zones that a request asks for from their vector files and rasters.
 #pragma once
 
 #include "geo/coast.h"
@@ -13,21 +13,20 @@ struct ZoneSource {
   Setting name;
   bool required;       ///< the user named it, so it must have land
   Region shape;        ///< what is to be meshed
-  Region source = {};  ///< of polygons or a band
+  Region source = {};  ///< the unmodified region, for polygons or a coastal band
   std::shared_ptr<const ZoneRaster> raster = {};
   std::optional<PixelValues> values = {};
 };
 
-/// In order of priority, which is that of their kinds. Several may bear one name.
+/// Returns the zones in order of priority: polygons, rasters, then bands. Several may share a name.
 std::vector<ZoneSource> gather_zones(const IslandRequest& request, const Coast& coast,
                                      const std::vector<Polygon>& land, double cell_size,
                                      const Notify& notify);
 
-/// Refuses a name that no zone may have.
+/// Returns the name as UTF-8 with its spaces tidied. Refuses an empty or overlong name, and "all".
 std::string zone_name(const Setting& name);
 
-/// The position of a zone's name among `zones`. A number is the same name however it is written, as
-/// 4 and 4.000.
+/// The index of a name in `zones`. Numeric names are compared by value, so 4 matches 4.000.
 std::size_t look_up_zone(const Setting& name, const std::vector<std::string>& zones);
 
 }  // namespace skerry::geo
