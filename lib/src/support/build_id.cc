@@ -12,8 +12,8 @@
 namespace skerry {
 namespace {
 
-/// The note that the linker's --build-id leaves in the library's image. The file on the disk will
-/// not do, since it may be replaced while a program runs.
+/// Returns the hash that the linker's --build-id option wrote, from the library's image in memory.
+/// The file on disk is not read, because it may be replaced while a program runs.
 std::string linker_hash() {
   Dl_info library{};
   dladdr(reinterpret_cast<void*>(&linker_hash), &library);

@@ -1,11 +1,12 @@
+// An identifier of the exact build of the library.
 #pragma once
 
 #include <string>
 
 namespace skerry {
 
-/// The version, and the linker's hash of the library that is running. Any change to the code
-/// changes it.
+/// Returns the version and the linker's hash of the running library. Any change to the code changes
+/// the hash.
 const std::string& build_id();
 
 }  // namespace skerry

@@ -82,7 +82,8 @@ double Calendar::time_of(Date date, const Place& place) const {
 std::string Calendar::day_of(double time) const {
   using std::chrono::days;
   if (!start_ || std::abs(time) > 5000 * year()) return {};
-  // Months differ in length by less than a week.
+  // The estimate from the mean length of the unit is out by less than a week, so search backwards
+  // from a week later.
   auto day = std::chrono::floor<days>(*start_) + days(std::lround(time * days_in_unit_) + 7);
   while (time_of(day, {}) > time + 1e-9 * year()) day -= days(1);
   const std::chrono::year_month_day date(day);

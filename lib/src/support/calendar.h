@@ -1,4 +1,4 @@
-// Dates as the times of a run.
+// Conversion between calendar dates and simulation time.
 #pragma once
 
 #include "support/dates.h"
@@ -8,34 +8,36 @@ namespace skerry {
 
 class Calendar {
  public:
-  /// Times are in years, and no date has a meaning.
+  /// A calendar with no start date: times are in years, and dates cannot be converted.
   Calendar() = default;
-  /// Any may be empty.
+  /// Any of the three settings may be empty.
   Calendar(const Setting& start, const Setting& unit, const Setting& zone = {});
 
   [[nodiscard]] const std::optional<Date>& start() const { return start_; }
   /// The mean length of a year, in the unit of time.
   [[nodiscard]] double year() const;
-  /// Whether the scenario has said what its unit of time is, by a Unit or a Start.
+  /// Whether the scenario has fixed its unit of time, by setting Unit or Start.
   [[nodiscard]] bool knows_unit() const { return knows_unit_; }
 
-  /// That of the start, and of all dates that name none. Nothing while no date has named one.
+  /// The run's time zone, which applies to the start and to every date that names no zone. It is
+  /// empty until a setting or a date has named a zone.
   [[nodiscard]] const std::optional<TimeZone>& zone() const { return zone_; }
-  /// Makes this the run's zone, unless it has one.
+  /// Makes `zone` the run's time zone, unless the run already has one.
   void adopt_zone(TimeZone zone) { zone_ = zone_.value_or(zone); }
-  /// What the run's clock shows when one in `zone` shows `date`.
+  /// Converts `date` from `zone` to the run's time zone. Returns it unchanged if either is unknown.
   [[nodiscard]] Date local(Date date, const std::optional<TimeZone>& zone) const;
 
-  /// In years or months, each anniversary of the start is a whole number, and time runs evenly
-  /// between two of them. Refuses if there is no start.
+  /// Returns the simulation time of `date`. If the unit is years or months, each yearly or monthly
+  /// anniversary of the start is an integer, and time is linear between anniversaries. Throws
+  /// InputError if there is no start date.
   [[nodiscard]] double time_of(Date date, const Place& place) const;
-  /// The time of a year of the calendar, such as 2021 or 2021.5.
+  /// Returns the simulation time of a calendar year, such as 2021 or 2021.5.
   [[nodiscard]] double time_of_year(double year) const;
-  /// The day in which a time falls, as 2021-03-15. Empty if there is no start.
+  /// Returns the day in which `time` falls, such as "2021-03-15", or "" if there is no start date.
   [[nodiscard]] std::string day_of(double time) const;
-  /// A number as it stands, or a date. Refuses other text.
+  /// Parses a simulation time, given as a number or as a date. Throws InputError for other text.
   [[nodiscard]] double time(const Setting& text) const;
-  /// As time(), but refuses one before the start.
+  /// As time(), but also rejects a time before the start.
   [[nodiscard]] double time_in_run(const Setting& text) const;
 
  private:
@@ -46,7 +48,7 @@ class Calendar {
   double days_in_unit_ = 365.25;
 };
 
-/// Refuses a date that cannot be read in just one way, and says why.
+/// Throws an InputError that explains why `date` is invalid or ambiguous.
 [[noreturn]] void refuse_date(const Setting& text, const WrittenDate& date);
 
 }  // namespace skerry

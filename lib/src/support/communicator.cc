@@ -15,7 +15,7 @@
 namespace skerry {
 namespace {
 
-/// Above deal.II's own tags.
+/// The tag of send() and receive(). It is higher than the tags that deal.II uses.
 constexpr int pair_tag = 29'000;
 
 std::atomic<bool> may_join_world = true;
@@ -93,7 +93,7 @@ std::vector<double> Communicator::receive(int from) const {
 
 void Communicator::together(const std::function<void()>& work) const {
   if (size_ == 1) return work();
-  std::string failure;  // a letter for its kind, then the message
+  std::string failure;  // a letter for the type of exception, then its message
   try {
     work();
   } catch (const InputError& error) {
@@ -117,7 +117,7 @@ void Communicator::on_root(const std::function<void()>& work) const {
 
 bool Communicator::all_failed() const {
   if (size_ == 1) return true;
-  // Point-to-point messages, since the others may be inside some collective operation.
+  // Use point-to-point messages, since the other ranks may be inside a collective operation.
   constexpr int tag = 30'000;
   std::vector<MPI_Request> requests(2 * static_cast<std::size_t>(size_));
   for (int other = 0; other < size_; ++other) {

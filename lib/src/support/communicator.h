@@ -1,3 +1,4 @@
+// A thin wrapper round MPI that also works in a serial run.
 #pragma once
 
 #include <functional>
@@ -7,14 +8,14 @@
 
 namespace skerry {
 
-/// The processes that share a run: this one alone, which needs no MPI, or all of MPI's world.
-/// Operations are collective, unless they say otherwise.
+/// The processes that share a run: either this process alone, which needs no MPI, or
+/// MPI_COMM_WORLD. Operations are collective unless their comments say otherwise.
 class Communicator {
  public:
   Communicator() = default;
-  /// This process alone, unless MPI has been started.
+  /// Returns all processes if MPI has been initialised, and this process alone otherwise.
   static Communicator world();
-  /// From now on, world() is this process alone.
+  /// Makes every later call of world() return this process alone.
   static void never_join_world();
 
   [[nodiscard]] int rank() const { return rank_; }
@@ -29,17 +30,18 @@ class Communicator {
   [[nodiscard]] std::vector<double> concatenate(const std::vector<double>& values) const;
   void broadcast(std::string& bytes, int from = 0) const;
 
-  /// Between two ranks alone.
+  /// Point-to-point messages, which involve only the two ranks.
   void send(std::span<const double> values, int to) const;
   [[nodiscard]] std::vector<double> receive(int from) const;
 
-  /// Runs `work`, which must not communicate. If it throws on any rank, all ranks throw the
-  /// first rank's error, so that none is left waiting.
+  /// Runs `work`, which must not communicate. If it throws on any rank, all ranks throw the error
+  /// of the lowest rank that failed, so that none is left waiting.
   void together(const std::function<void()>& work) const;
   /// As together(), with `work` run by the root alone.
   void on_root(const std::function<void()>& work) const;
 
-  /// After an error: waits a few seconds for the other ranks to fail too. Returns whether they did.
+  /// To be called after an error. Waits about 20 s at most for all other ranks to fail too, and
+  /// returns whether they did.
   [[nodiscard]] bool all_failed() const;
   [[noreturn]] void abort(int status) const;
 

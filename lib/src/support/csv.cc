@@ -11,7 +11,7 @@
 namespace skerry {
 namespace {
 
-/// libcsv always has a quote character. Text has none of this one.
+/// libcsv cannot turn quoting off, so it is given a quote character that never occurs in text.
 constexpr char no_quote = '\x02';
 
 /// libcsv's parser, for one row.
@@ -26,7 +26,7 @@ class Parser {
   Parser(const Parser&) = delete;
   Parser& operator=(const Parser&) = delete;
 
-  /// Returns false if the quotes are wrong.
+  /// Returns false if the quotes are malformed.
   bool add_line(std::string_view line) {
     csv_set_blk_size(&parser_, line.size() + 128);
     return add(line) && add("\n");
@@ -44,7 +44,7 @@ class Parser {
 
   static void take_field(void* text, std::size_t size, void* self) {
     Row& row = static_cast<Parser*>(self)->fields;
-    if (row.size() > limits::columns) return;  // such a row is refused, whatever else it holds
+    if (row.size() > limits::columns) return;  // the row will be rejected as too wide
     row.push_back(trim({static_cast<const char*>(text), size}));
     std::ranges::replace(row.back(), '\n', ' ');
   }
@@ -62,7 +62,8 @@ Row split_line(std::string_view line, char separator, char quote) {
   return std::move(parser.fields);
 }
 
-/// Whether any field starts with a quote. If none does, a quote is text, as in `6" pipe`.
+/// Whether any field starts with a quote. If none does, quotes are ordinary characters, as in
+/// `6" pipe`.
 bool has_quoted_field(std::string_view line, char separator) {
   char last = separator;
   for (const char c : line) {
@@ -72,7 +73,7 @@ bool has_quoted_field(std::string_view line, char separator) {
   return false;
 }
 
-/// A spreadsheet's error values start with # too.
+/// Whether the line is a comment. It must start with #, but not with a spreadsheet's error value.
 bool is_remark(std::string_view line) {
   const std::string text = trim(line.substr(0, 100));
   return text.starts_with('#') &&
@@ -83,8 +84,9 @@ bool is_remark(std::string_view line) {
 
 }  // namespace
 
-/// Tab-separated files, such as GBIF's, have no quoting, and may have a quote anywhere. A line with
-/// as many tabs as its neighbour is a whole row.
+/// Whether `line` is a complete tab-separated row, judged by its having as many tabs as the rows
+/// before and after it. Such files (GBIF's, for example) use no quoting, and may have a quote
+/// character anywhere.
 bool CsvReader::is_plain_tsv(std::string_view line) const {
   if (separator_ != '\t') return false;
   std::string_view rest = rest_;
@@ -120,7 +122,8 @@ std::optional<CsvRow> CsvReader::next() {
     bool is_sound = parser.add_line(line);
     for (; is_sound && !parser.is_complete && !rest.empty(); ++further_lines) {
       const std::string_view more = take_line(rest);
-      // Ditto marks that end two lines in a row would make one field of the second line.
+      // If two consecutive lines end in a ditto mark ("), the second line would be read as one
+      // quoted field. Treat that as malformed.
       const std::string mark = {separator_, '"'};
       is_sound = !(line.ends_with(mark) && more.ends_with(mark)) && parser.add_line(more);
     }

@@ -1,4 +1,4 @@
-// Splitting delimited text (CSV, TSV and their like) into rows and fields. libcsv does the work.
+// Splits delimited text (CSV, TSV and similar) into rows and fields, using libcsv.
 #pragma once
 
 #include "support/place.h"
@@ -9,26 +9,27 @@
 
 namespace skerry {
 
-/// In the order in which they are tried.
+/// The possible separators, in the order in which they are tried.
 constexpr std::array<char, 5> csv_separators = {';', '\t', '|', ',', ' '};
 
-/// One row of a table. It takes several lines if a quoted field has line breaks.
+/// One row of a table. A row spans several lines if a quoted field contains line breaks.
 struct CsvRow {
-  int line = 0;            ///< where it starts, counted from 1
-  Row fields = {};         ///< trimmed, and without the empty ones at the end
-  std::size_t width = 0;   ///< the number of fields, with those empty ones
-  bool is_remark = false;  ///< it starts with #, which is not among its fields
+  int line = 0;            ///< the row's first line, counted from 1
+  Row fields = {};         ///< trimmed, and without trailing empty fields
+  std::size_t width = 0;   ///< the number of fields, including trailing empty ones
+  bool is_remark = false;  ///< a comment line; its leading # is not part of `fields`
   bool has_bad_quotes = false;
 };
 
-/// Reads rows as RFC 4180 has them, with any separator. The separator ' ' is any run of blanks.
+/// Reads rows in the format of RFC 4180, with any separator. The separator ' ' stands for any run
+/// of whitespace.
 class CsvReader {
  public:
   /// `text` must outlive the reader.
   CsvReader(std::string_view text, char separator) : rest_(text), separator_(separator) {}
 
-  /// Nothing at the end of the text. A row with bad quotes takes one line, so that reading can go
-  /// on past a title.
+  /// Returns the next row, or nullopt at the end of the text. A row with malformed quotes consumes
+  /// only one line, so that reading can continue past a title that contains a quote.
   std::optional<CsvRow> next();
 
  private:
@@ -40,10 +41,10 @@ class CsvReader {
   std::size_t last_width_ = 0;
 };
 
-/// The first rows of a text, among which its header is looked for.
+/// Returns the first 200 non-empty rows, which are the ones searched for a header.
 std::vector<CsvRow> first_rows(std::string_view text, char separator);
 
-/// Refuses a row whose quotes do not pair up, and one with more than `width` fields.
+/// Throws InputError if the row has malformed quotes or more than `width` fields.
 void require_sound_row(const CsvRow& row, std::size_t width, const std::string& file);
 
 /// All the fields of one line, without their quotes.
@@ -52,7 +53,7 @@ Row csv_fields(std::string_view line, char separator = ',');
 /// As to_number, with a decimal point or a decimal comma.
 std::optional<double> to_decimal(std::string_view field);
 
-/// Empty, NA, NaN and their like.
+/// Whether the field marks a missing value: it is empty, NA, NaN or similar.
 bool is_missing(std::string_view field);
 
 }  // namespace skerry

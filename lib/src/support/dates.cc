@@ -41,7 +41,8 @@ bool take(std::string_view& text, std::string_view start) {
   return is_there;
 }
 
-/// From 1, by at least the first three letters; 0 if the word is none of `names`.
+/// Returns the position, from 1, of the name that starts with `word`. Returns 0 if there is none or
+/// if `word` has fewer than three letters.
 int position_among(const std::string& word, std::span<const std::string_view> names) {
   const auto found = std::ranges::find_if(
       names, [&](std::string_view name) { return word.size() >= 3 && name.starts_with(word); });
@@ -91,7 +92,7 @@ std::optional<chrono::seconds> take_time_of_day(std::string_view& text) {
 /// The parts of a date without its time of day.
 struct Parts {
   std::vector<std::string> numbers;
-  int month = 0;  ///< if it is named
+  int month = 0;  ///< from 1 if the month is given by name, otherwise 0
   bool has_week = false;
   std::string separators;
 };
@@ -137,7 +138,7 @@ std::optional<WrittenDate> with_named_month(const Parts& parts) {
                          numbers.size() == 2 ? std::stoi(numbers.front()) : 1));
 }
 
-/// ISO 8601's first week is the one with 4 January, and starts on a Monday.
+/// Reads an ISO 8601 week date. Weeks start on Monday, and week 1 contains 4 January.
 std::optional<WrittenDate> by_week(const std::vector<std::string>& numbers) {
   if (numbers.size() < 2 || numbers.size() > 3 || numbers[0].size() != 4) return std::nullopt;
   const chrono::sys_days fourth = chrono::year(std::stoi(numbers[0])) / 1 / 4;
@@ -152,7 +153,7 @@ std::optional<WrittenDate> of_two_numbers(const std::string& first, const std::s
                                           char separator) {
   const int a = std::stoi(first);
   const int b = std::stoi(second);
-  // Other years are more likely to be the terms of a sum or a division.
+  // A number outside this range is more likely to be part of a subtraction or a division.
   const auto is_year = [](int number) { return number >= 1800 && number <= 2200; };
   if (first.size() == 4 && second.size() == 3 && separator == '-' && is_year(a)) {
     const Date day = *date_of(a, 1, 1) + chrono::days(b - 1);
@@ -216,7 +217,7 @@ std::optional<Date> WrittenDate::only_reading() const {
 
 std::optional<WrittenDate> parse_date(std::string_view text) {
   if (text.size() > 80 || std::ranges::none_of(text, is_digit)) return std::nullopt;
-  // Numbers with spaces round a sign, as in 2000 - 5, are arithmetic.
+  // Numbers with spaces round the - or /, as in 2000 - 5, are arithmetic.
   if (text.find_first_not_of("0123456789 -/") == std::string_view::npos &&
       (text.find(" - ") != std::string_view::npos || text.find(" / ") != std::string_view::npos))
     return std::nullopt;
@@ -269,7 +270,7 @@ std::optional<chrono::seconds> to_time_of_day(std::string_view text) {
 }
 
 std::optional<TimeZone> to_time_zone(std::string_view text) {
-  // Those with two meanings, such as CST, IST, BST and EST, are left out.
+  // Ambiguous abbreviations, such as CST, IST, BST and EST, are left out.
   static const std::array<std::pair<std::string_view, double>, 24> hours_by_name = {
       {{"z", 0},     {"utc", 0},    {"gmt", 0},     {"wet", 0},   {"west", 1},  {"cet", 1},
        {"cest", 2},  {"eet", 2},    {"eest", 3},    {"sast", 2},  {"eat", 3},   {"awst", 8},

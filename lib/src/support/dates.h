@@ -1,4 +1,4 @@
-// Dates as people and programs write them.
+// Parsing of dates, times of day and time zones in the formats that people and programs write.
 #pragma once
 
 #include <chrono>
@@ -8,51 +8,51 @@
 
 namespace skerry {
 
-/// What a calendar and a clock show, in no particular time zone.
+/// A date and time of day, in no particular time zone.
 using Date = std::chrono::sys_seconds;
 
-/// How far a clock is ahead of UTC.
+/// The offset from UTC, positive to the east.
 using TimeZone = std::chrono::minutes;
 
-/// Text that has the form of a date.
+/// The result of parsing text that has the form of a date.
 struct WrittenDate {
-  /// The two ways to read it. They differ for 03/04/2021; 15/03/2021 has only the first; and both
-  /// are the same for 2021-03-15. If it has neither, `problem` says why.
+  /// The date if the day comes first, and if the month does. The two differ for 03/04/2021 and are
+  /// equal for 2021-03-15; 15/03/2021 has only `day_first`. If both are empty, `problem` says why.
   std::optional<Date> day_first = {};
   std::optional<Date> month_first = {};
-  std::string problem = {};  ///< follows the quoted text in a message
+  std::string problem = {};  ///< the part of an error message that follows the quoted text
   std::optional<TimeZone> zone = {};
   bool has_time_of_day = false;
-  bool may_be_season = false;  ///< as 2001/02, which is February or the summer of 2001 to 2002
+  bool may_be_season = false;  ///< e.g. 2001/02, which is February 2001 or the summer of 2001-2002
 
-  /// Nothing if there is no reading, or there are two.
+  /// Returns the date, or nullopt if it is invalid or ambiguous.
   [[nodiscard]] std::optional<Date> only_reading() const;
 };
 
-/// Knows ISO 8601's dates, also by week and by day of the year; dates with the year first or last;
-/// English names of months and weekdays; and a camera's 2021:11:20. A time of day may follow, with
-/// a zone. Nothing for a number, or for text of any other form.
+/// Parses ISO 8601 dates (including week dates and ordinal dates), dates with the year first or
+/// last, English names of months and weekdays, and the camera format 2021:11:20. A time of day and
+/// a zone may follow. Returns nullopt for a number or for text of any other form.
 std::optional<WrittenDate> parse_date(std::string_view text);
 
-/// The date as it is written, if it can be read in just one way. Its zone is left out.
+/// Returns the date in `text`, ignoring its time zone, or nullopt if it is invalid or ambiguous.
 std::optional<Date> to_date(std::string_view text);
 
-/// From text such as 22:10 or 10:10:00 pm.
+/// Parses text such as 22:10 or 10:10:00 pm.
 std::optional<std::chrono::seconds> to_time_of_day(std::string_view text);
 
-/// From Z, UTC, +12:00, UTC-3, or an abbreviation that has only one meaning, such as NZST.
+/// Parses Z, UTC, +12:00, UTC-3, or an unambiguous abbreviation such as NZST.
 std::optional<TimeZone> to_time_zone(std::string_view text);
 
-/// As +12:00.
+/// Formats the zone as in +12:00.
 std::string time_zone_text(TimeZone zone);
 
-/// Nothing if the calendar has no such day.
+/// Returns nullopt if the calendar has no such day.
 std::optional<Date> date_of(int year, int month, int day);
 
-/// The year of the calendar in which it falls.
 int year_of(Date date);
 
-/// On the same day of the month, or on the last of a shorter one.
+/// Adds `months` to the date. The day of the month is kept, or becomes the month's last day if the
+/// month is too short.
 Date months_after(Date date, int months);
 
 }  // namespace skerry

@@ -1,3 +1,4 @@
+// The union-find data structure.
 #pragma once
 
 #include <boost/pending/disjoint_sets.hpp>
@@ -6,7 +7,7 @@
 
 namespace skerry {
 
-/// Union-find over 0 .. size - 1, each at first in a set of its own.
+/// Disjoint sets of the integers 0 .. size - 1. Each integer starts in a set of its own.
 using DisjointSets = boost::disjoint_sets_with_storage<>;
 
 }  // namespace skerry

@@ -1,13 +1,15 @@
+// The probability distributions that a scenario can name.
 #pragma once
 
 namespace skerry {
 
-/// As the user types it: normal(mean, sd), lognormal(mean of the logarithm, its sd), uniform(low,
-/// high), loguniform(low, high) or bernoulli(chance of 1).
+/// A distribution with its parameters in the order that the user types them: normal(mean, sd),
+/// lognormal(mean of the logarithm, sd of the logarithm), uniform(low, high), loguniform(low, high)
+/// or bernoulli(probability of 1).
 struct Distribution {
   enum class Kind { normal, lognormal, uniform, loguniform, bernoulli };
 
-  /// For a share strictly between 0 and 1.
+  /// The inverse of the cumulative distribution function, for 0 < share < 1.
   [[nodiscard]] double quantile(double share) const;
 
   Kind kind;

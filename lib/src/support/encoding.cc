@@ -13,7 +13,8 @@
 namespace skerry {
 namespace {
 
-/// OpenSSL counts in int, so long data go in pieces: whole groups of 3 bytes, or of 4 letters.
+/// OpenSSL takes lengths as int, so long data are processed in pieces. Each piece has this many
+/// base64 groups, of 3 bytes or 4 characters each.
 constexpr std::size_t groups_in_piece = std::size_t{1} << 24U;
 
 using Byte = unsigned char;
@@ -24,7 +25,7 @@ const Byte* as_bytes(std::string_view text) { return reinterpret_cast<const Byte
 
 void append_base64(std::string_view bytes, std::string& text) {
   std::size_t end = text.size();
-  text.resize(end + (bytes.size() + 2) / 3 * 4 + 1);  // and a closing zero
+  text.resize(end + (bytes.size() + 2) / 3 * 4 + 1);  // + 1 for OpenSSL's terminating null
   for (std::size_t at = 0; at < bytes.size(); at += 3 * groups_in_piece) {
     const std::string_view piece = bytes.substr(at, 3 * groups_in_piece);
     end += EVP_EncodeBlock(reinterpret_cast<Byte*>(&text[end]), as_bytes(piece),
@@ -60,7 +61,7 @@ std::string deflated(std::string_view bytes, int level) {
 }
 
 std::string inflated(std::string_view bytes, std::size_t size) {
-  constexpr std::size_t best_ratio = 1100;  // that the format can reach
+  constexpr std::size_t best_ratio = 1100;  // an upper bound on the format's compression ratio
   const std::unique_ptr<libdeflate_decompressor, void (*)(libdeflate_decompressor*)> decompressor(
       libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
   if (!decompressor) throw std::bad_alloc();

@@ -130,7 +130,8 @@ void write_atomically(const fs::path& path, std::string_view bytes) {
 void Unsynced::write(const fs::path& path, std::string_view bytes) {
   write_atomically(path, bytes);
   add(path);
-  // A small file may soon be replaced, as an index is after each frame.
+  // Do not start write-back of a small file: it may soon be replaced, as the index of frames is
+  // after each frame.
   if (bytes.size() < 100'000) return;
   if (const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC); descriptor >= 0) {
     sync_file_range(descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
@@ -144,10 +145,10 @@ void Unsynced::sync() {
   for (const std::set<fs::path>* list : {&paths_, &folders}) {
     for (const fs::path& path : *list) {
       const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-      if (descriptor < 0) continue;  // it has been removed
+      if (descriptor < 0) continue;  // the file has been removed
       const int error = fsync(descriptor) == 0 ? 0 : errno;
       close(descriptor);
-      // Some file systems cannot be asked.
+      // EINVAL and ENOTSUP only mean that the file system does not support fsync.
       if (error != 0 && error != EINVAL && error != ENOTSUP) fail_to_write(path, error);
     }
   }

@@ -1,3 +1,4 @@
+// Reading files with limits on their size, and writing them safely.
 #pragma once
 
 #include <filesystem>
@@ -10,25 +11,27 @@ namespace skerry {
 
 namespace fs = std::filesystem;
 
-/// Refuses anything but a readable regular file of at most `most_bytes`.
+/// Throws InputError unless `path` is a readable regular file of at most `most_bytes`.
 void require_file(const fs::path& path, std::size_t most_bytes);
 
 std::string read_bytes(const fs::path& path, std::size_t most_bytes);
 
-/// The file as UTF-8 with plain spaces and dashes, however it was saved. Refuses binary data.
+/// Returns the file as UTF-8, whatever its encoding, with typographic spaces and dashes replaced by
+/// ASCII ones. Throws InputError for binary data.
 std::string read_text(const fs::path& path, std::size_t most_bytes);
 
 /// Whether the file is in UTF-16 or UTF-32.
 bool is_wide_text(const fs::path& path);
 
-/// Calls `action` on each line of read_text(). A large file is never all in memory.
+/// Calls `action` on each line of the file, decoded as by read_text(). A large file is streamed,
+/// unless it is in UTF-16 or UTF-32.
 void for_each_text_line(const fs::path& path, std::size_t most_bytes,
                         const std::function<void(std::string_view)>& action);
 
-/// An open file whose failures are exceptions that name it.
+/// A file that is open for writing. Failures throw exceptions that name the file.
 class File {
  public:
-  /// Opens for appending, creating the file if need be, and cuts it to `kept_bytes`.
+  /// Opens the file for appending, creating it if necessary, and truncates it to `kept_bytes`.
   explicit File(fs::path path, std::size_t kept_bytes = 0);
   ~File();
   File(const File&) = delete;
@@ -44,26 +47,27 @@ class File {
   std::size_t size_;
 };
 
-/// Where a file is put together before it takes its name.
+/// The temporary path at which a file is written before it is renamed to `path`.
 fs::path draft_path(const fs::path& path);
 
-/// A reader sees the old content or the new, never a part.
+/// Replaces the file so that a reader sees either the old content or the new, never a partial file.
 void write_atomically(const fs::path& path, std::string_view bytes);
 
-/// Files that a power cut could still lose.
+/// A set of files that have not yet been flushed to disk, and so could be lost in a power cut.
 class Unsynced {
  public:
-  /// As write_atomically. The disk starts on the file at once, so that sync() has less to wait for.
+  /// Calls write_atomically() and adds the file to the set. Write-back of a large file starts at
+  /// once, so that sync() has less to wait for.
   void write(const fs::path& path, std::string_view bytes);
   void add(const fs::path& path) { paths_.insert(path); }
-  /// Forces them, and their names, to the disk.
+  /// Flushes the files and their directory entries to disk, and empties the set.
   void sync();
 
  private:
   std::set<fs::path> paths_;
 };
 
-/// A private directory that goes, with its content, when this object does.
+/// A private directory that the destructor removes, together with its contents.
 class TemporaryDirectory {
  public:
   TemporaryDirectory();

@@ -1,15 +1,15 @@
-// The headings of columns, which people spell in many ways: Trap nights, trap_nights, TrapNights.
+// Matches column headings in any spelling: Trap nights, trap_nights, TrapNights.
 #pragma once
 
 #include "support/table.h"
 
 namespace skerry {
 
-/// In lower case. Signs, digits and capitals start new words: "NZTM_E" has nztm and e, and
-/// "deploymentStart" has deployment and start.
+/// Splits a heading into lower-case words at punctuation, digits and capitals. "NZTM_E" gives nztm
+/// and e, and "deploymentStart" gives deployment and start.
 Row words_of(std::string_view heading);
 
-/// Those words joined, so that all spellings of a heading are the same text.
+/// Joins the words from words_of(), so that all spellings of a heading give the same text.
 std::string plain_heading(std::string_view heading);
 
 /// Whether one of the heading's words is among `words`.

@@ -1,4 +1,4 @@
-// Sizes past which input is refused. docs/limits.md lists them for users.
+// Size limits beyond which input is rejected. docs/limits.md lists them for users.
 #pragma once
 
 #include <cstddef>
@@ -12,7 +12,7 @@ constexpr double point_records = 2e6;
 constexpr double raster_pixels = 1e8;
 constexpr double sweep_runs = 1e6;
 constexpr std::size_t replicates = 1'000'000;
-constexpr double replicate_bytes = 5e10;  ///< of all their records together
+constexpr double replicate_bytes = 5e10;  ///< the records of all replicates together
 constexpr double drawn_years = 1e5;
 constexpr double age_classes = 5000;
 constexpr double jumps_of_an_animal = 1e6;
@@ -21,7 +21,7 @@ constexpr std::size_t zones = 2000;
 constexpr std::size_t outline_vertices = 10'000'000;
 constexpr std::size_t scenario_bytes = std::size_t{4} << 20U;
 constexpr std::size_t gis_bytes = std::size_t{1} << 30U;
-constexpr std::size_t copied_bytes = std::size_t{32} << 20U;  ///< larger text is read as a stream
+constexpr std::size_t copied_bytes = std::size_t{32} << 20U;  ///< larger text files are streamed
 constexpr std::size_t stack_bands = 1200;
 constexpr std::size_t sites = 100'000;
 constexpr std::size_t observations = 200'000;  ///< rows in one file
@@ -29,10 +29,10 @@ constexpr std::size_t draws = 1'000'000;
 constexpr std::size_t series_rows = 1'000'000;
 constexpr std::size_t columns = 20'000;
 constexpr std::size_t table_cells = 100'000'000;
-constexpr std::size_t workbook_bytes = std::size_t{100} << 20U;  ///< unpacked
+constexpr std::size_t workbook_bytes = std::size_t{100} << 20U;  ///< after decompression
 constexpr std::size_t pieces = 1000;
 constexpr std::size_t chosen_numbers = 200'000;
-constexpr std::size_t chosen_options = 200;  ///< yes-or-no decisions and their like
+constexpr std::size_t chosen_options = 200;  ///< discrete decisions, such as yes or no
 constexpr double capped_years = 1000;
 
 constexpr std::size_t mesh_bytes = std::size_t{4} << 30U;

@@ -1,3 +1,4 @@
+// Returning freed heap memory to the operating system.
 #pragma once
 
 #include <cstdlib>
@@ -8,7 +9,7 @@
 
 namespace skerry {
 
-/// Setting up frees very many blocks, which would otherwise stay with the process.
+/// Set-up frees a great many blocks, which the allocator would otherwise keep in the process.
 inline void return_free_memory() {
 #ifdef __GLIBC__
   malloc_trim(0);

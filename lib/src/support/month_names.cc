@@ -13,7 +13,9 @@ icu::UnicodeString folded(icu::UnicodeString name) {
   return name.foldCase().findAndReplace(".", "").trim();
 }
 
-/// A name is the language's own abbreviation, or three or more letters that start one month only.
+/// Returns the month of each name in `language`, or an empty list unless each name matches exactly
+/// one month. A name matches the language's own abbreviation, or the first three or more letters of
+/// the full name.
 std::vector<int> months_in(const icu::Locale& language, const std::vector<std::string>& names) {
   using Symbols = icu::DateFormatSymbols;
   UErrorCode status = U_ZERO_ERROR;

@@ -6,8 +6,8 @@
 
 namespace skerry {
 
-/// The month of each name, from 0 for January, if the names are the twelve months of one language,
-/// in full or shortened, and in any order. Empty otherwise.
+/// Returns the month that each name stands for, with 0 for January. The names must be the twelve
+/// months of one language, in full or abbreviated and in any order; otherwise the result is empty.
 std::vector<int> twelve_months_named(const std::vector<std::string>& names);
 
 }  // namespace skerry

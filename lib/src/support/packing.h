@@ -1,5 +1,6 @@
-// Plain values as the bytes that they are in memory, for files and messages that the same kind of
-// machine reads back. One function can list a type's members for both ways.
+// Serialisation of values as their bytes in memory, for files and messages that the same kind of
+// machine reads back. Packer and Unpacker have the same interface, so one function template can
+// list a type's members for both.
 #pragma once
 
 #include <skerry/support/error.h>
@@ -20,7 +21,7 @@ class Packer {
     (put(values), ...);
   }
 
-  /// The length of a list whose items the caller goes through.
+  /// Writes the length of `list` and returns the list, so that the caller can write its items.
   template <class List>
   List& sized(List& list) {
     put(std::uint64_t{list.size()});
@@ -42,7 +43,7 @@ class Packer {
   }
 };
 
-/// Throws InputError if the bytes run out.
+/// Reads what a Packer wrote. Throws InputError if the bytes run out.
 class Unpacker {
  public:
   explicit Unpacker(std::string_view bytes) : rest_(bytes) {}

@@ -1,3 +1,4 @@
+// Locations in the user's input, and errors that cite them.
 #pragma once
 
 #include <skerry/support/error.h>
@@ -6,12 +7,12 @@
 
 namespace skerry {
 
-/// Where the user wrote something. Any part may be empty.
+/// The location of something that the user wrote. Any member may be empty.
 struct Place {
   std::string file;
   int line = 0;
   std::string key = {};
-  std::string working_directory = {};  ///< when it was read; a program may change its own later
+  std::string working_directory = {};  ///< at the time of reading, since it may change later
 };
 
 /// A piece of the user's text, with its origin for error messages.
@@ -20,9 +21,10 @@ struct Setting {
   Place place = {};
 };
 
-/// "file:line: key"
+/// Formats the place as "file:line: key".
 std::string describe(const Place& place);
 
+/// Throws an InputError whose message starts with the place.
 [[noreturn]] void refuse(const Place& place, const std::string& problem_and_remedy);
 
 /// Calls `action`, and prefixes any InputError that it throws with `place`.

@@ -1,3 +1,4 @@
+// Points, vectors and bounding boxes in the plane.
 #pragma once
 
 #include <algorithm>

@@ -8,10 +8,12 @@
 namespace skerry {
 namespace {
 
-/// From this variance on, a count is normal to one part in a thousand of its skew.
+/// Above this variance, counts are drawn from a normal distribution. Their true skewness is then of
+/// the order of 0.001 or less.
 constexpr double normal_variance = 1e6;
 
-/// Beyond this, 1 - chance loses the digits that the binomial's algorithms need.
+/// With more trials than this, 1 - chance lacks the precision that the binomial samplers need, so a
+/// Poisson approximation is used.
 constexpr double most_trials = 1e12;
 
 double nearly_normal(RandomStream& stream, double mean, double variance) {

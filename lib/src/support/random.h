@@ -1,5 +1,5 @@
-// Random numbers that are a function of what they are for, so that neither threads nor ranks nor a
-// restart can change them.
+// Counter-based random numbers. Each stream is a function of the seed, the replicate, the purpose,
+// the time and an index, so results do not depend on threads, MPI ranks or restarts.
 #pragma once
 
 #include <Random123/philox.h>
@@ -18,7 +18,8 @@ struct RandomKey {
   std::uint64_t replicate;
 };
 
-/// Plans that differ in one thing draw the same numbers for the others.
+/// Each purpose has its own streams, so that two plans that differ in one respect use the same
+/// random numbers for everything else (common random numbers).
 enum class RandomUse : std::uint64_t {
   start,
   years,
@@ -32,7 +33,8 @@ enum class RandomUse : std::uint64_t {
   planning
 };
 
-/// Philox 4x64 (Salmon, Moraes, Dror and Shaw 2011). Counts are doubles, which never overflow.
+/// The Philox 4x64 generator (Salmon, Moraes, Dror and Shaw 2011). Numbers of individuals and of
+/// trials are passed as doubles, so that they cannot overflow.
 class RandomStream {
  public:
   using result_type = std::uint64_t;
@@ -56,18 +58,21 @@ class RandomStream {
     return static_cast<std::uint32_t>(spare_);
   }
 
-  /// Strictly between 0 and 1.
+  /// A uniform variate strictly between 0 and 1.
   double uniform() {
     return (static_cast<double>(static_cast<std::int64_t>((*this)() >> 12U)) + 0.5) * 0x1p-52;
   }
-  /// With the mean 1.
+  /// An exponential variate with mean 1.
   double exponential() { return boost::random::exponential_distribution<double>()(*this); }
 
   double binomial(double trials, double chance);
   double poisson(double mean);
-  /// The young of `parents` that each breed, as their young do, with the rate x time `exposure`.
+  /// The number of births in a Yule (pure birth) process that starts with `parents` individuals,
+  /// and in which the young breed too. `exposure` is the birth rate per individual times the
+  /// duration.
   double yule(double parents, double exposure);
-  /// Up or down, with this mean. What is whole but for round-off stays so.
+  /// Rounds up or down at random, so that the mean is `value`. A value that is an integer apart
+  /// from round-off always gives that integer.
   double rounded(double value);
 
  private:
@@ -81,8 +86,8 @@ class RandomStream {
   bool has_spare_ = false;
 };
 
-/// The first of `count` choices at which the weights add up past `mark`. Round-off never picks one
-/// of no weight.
+/// Returns the first of `count` choices at which the cumulative weight exceeds `mark`. Round-off
+/// never causes a choice of zero weight to be picked.
 template <class Weight>
 std::size_t pick(std::size_t count, double mark, Weight weight_of) {
   std::size_t chosen = 0;
@@ -94,13 +99,14 @@ std::size_t pick(std::size_t count, double mark, Weight weight_of) {
   return chosen;
 }
 
-/// How animals are shared out by weights.
+/// How individuals are distributed among weighted choices.
 enum class Spread {
-  independent,  ///< each by itself
-  even          ///< every share is rounded up or down, and has the right mean
+  independent,  ///< each individual chooses independently (multinomial sampling)
+  even          ///< each expected number is rounded up or down without bias (systematic sampling)
 };
 
-/// Calls give(choice, animals) for each of `count` choices that gets any.
+/// Distributes `animals` individuals at random among `count` choices, in proportion to their
+/// weights. Calls give(choice, number) for each choice that receives any.
 template <class Weight, class Give>
 void share_out(double animals, std::size_t count, Weight weight_of, Spread spread,
                RandomStream& stream, Give give) {
@@ -113,7 +119,9 @@ void share_out(double animals, std::size_t count, Weight weight_of, Spread sprea
   if (animals == 0 || !(total > 0)) return;
   const double all = animals;
   double passed = 0;
-  // The share of the weight at which the next animal lies; the least of n uniform ones, if few.
+  // With fewer individuals than choices, each individual is placed by a uniform variate, and the
+  // variates are generated in increasing order. `next` is the least of those that remain, as a
+  // fraction of the total weight.
   const bool are_few = spread == Spread::independent && all < static_cast<double>(count);
   double next = are_few ? -std::expm1(-stream.exponential() / all) : 0;
   const double offset = spread == Spread::even ? stream.uniform() : 0;

@@ -1,17 +1,18 @@
-// Stopping long work from outside, with no callback to pass down to every loop.
+// Cancellation of long computations, without passing a callback down to every loop.
 #pragma once
 
 #include <functional>
 
 namespace skerry {
 
-/// Runs `work`, during which stop_if_asked() on this thread asks `should_stop`. That may be empty.
+/// Runs `work`. Meanwhile, stop_if_asked() and is_asked_to_stop() on this thread call
+/// `should_stop`. If `should_stop` is empty, any enclosing check stays in force.
 void with_stop_check(const std::function<bool()>& should_stop, const std::function<void()>& work);
 
-/// For code that no exception may pass through.
+/// Whether a stop has been requested. Use this in code that exceptions must not pass through.
 bool is_asked_to_stop();
 
-/// Throws Stopped.
+/// Throws Stopped if a stop has been requested.
 void stop_if_asked();
 
 }  // namespace skerry

@@ -16,7 +16,7 @@
 namespace skerry {
 namespace {
 
-/// Such text is the same in every encoding, and most text is of this kind.
+/// Whether the bytes are plain ASCII, which needs no conversion. Most text is.
 bool is_ascii(std::string_view bytes) {
   return std::ranges::all_of(bytes, [](unsigned char c) { return c > 0 && c < 0x80; });
 }
@@ -50,8 +50,9 @@ const char* encoding_of(std::string_view bytes) {
   ucsdet_setText(detector.getAlias(), bytes.data(), static_cast<int32_t>(bytes.size()), &status);
   int32_t count = 0;
   const UCharsetMatch** const matches = ucsdet_detectAll(detector.getAlias(), &count, &status);
-  // ICU knows Unicode by its structure, but only guesses at a code page by the language, which a
-  // table of numbers does not have. A confidence of 25 or less is no more than a lack of evidence.
+  // ICU recognises Unicode by its structure, but guesses a code page from the language of the text,
+  // which fails for a table of numbers. So only Unicode matches are accepted. A confidence of 25 or
+  // less means only that ICU found no evidence.
   for (const UCharsetMatch* const match : std::span(matches, count)) {
     const char* const name = ucsdet_getName(match, &status);
     if (std::string_view(name).starts_with("UTF") && ucsdet_getConfidence(match, &status) > 25)

@@ -69,7 +69,8 @@ unsigned thread_count(unsigned wanted) {
 
 void with_threads(unsigned threads, const std::function<void()>& work) {
   const auto count = static_cast<int>(thread_count(threads));
-  // An arena costs more to make than a step on a point does to take.
+  // Reuse the current arena if possible: creating one costs more than a time step on a domain that
+  // is a single point.
   if (count == tbb::this_task_arena::max_concurrency()) return work();
   tbb::task_arena(count).execute(work);
 }

@@ -54,7 +54,7 @@ std::string in_unit(const Setting& text, Unit wanted) {
   std::string result;
   for (std::size_t at = 0; at < given.size();) {
     std::size_t end = std::max(end_of_name(given, at), at + 1);
-    // A column may be named as count_0.5h.
+    // Skip the whole of a name that contains a point, such as the column name count_0.5h.
     while (is_of_name(given[at]) && end < given.size() && given[end] == '.')
       end = end_of_name(given, end + 1);
     if (is_digit(given[at]) || given[at] == '.') {

@@ -1,4 +1,4 @@
-// Lengths and durations that carry their units, as `25 m` and `3 days` do.
+// Lengths and durations that are written with their units, such as `25 m` and `3 days`.
 #pragma once
 
 #include "support/place.h"
@@ -8,7 +8,7 @@
 
 namespace skerry {
 
-/// A unit of length, with its size in metres; or one of time, with its size in days.
+/// A unit of length or of time. `size` is in metres for a length, and in days for a time.
 struct Unit {
   enum class Of { length, time };
   Of quantity;
@@ -18,11 +18,12 @@ struct Unit {
 constexpr Unit kilometre = {Unit::Of::length, 1000};
 constexpr Unit one_day = {Unit::Of::time, 1};
 
-/// From a word such as m, km, nights or yr. A year has 365.25 days, and a month is a twelfth of it.
+/// Parses a word such as m, km, nights or yr. A year is 365.25 days, and a month is 1/12 of a year.
 std::optional<Unit> unit_named(std::string_view word);
 
-/// The text, with each number that is followed by a unit replaced by the number of `wanted` that it
-/// comes to. The text may be a list or a formula. Refuses a unit of the other quantity.
+/// Returns the text with each number that has a unit converted to a plain number in the `wanted`
+/// unit. The text may be a list or a formula. Throws InputError for a time where a length is
+/// wanted, or the reverse.
 std::string in_unit(const Setting& text, Unit wanted);
 
 }  // namespace skerry
