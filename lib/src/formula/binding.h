@@ -1,4 +1,4 @@
-// Giving parameters their values.
+// Substitution of values for the parameters in formulas.
 #pragma once
 
 #include "formula/expression.h"
@@ -8,22 +8,23 @@
 
 namespace skerry::formula {
 
-/// Numbers by the names of parameters.
+/// The values of parameters, by name.
 using Values = std::map<std::string, double>;
-/// For a parameter that changes with time or place: what builds its formula.
+/// A function that builds the formula of a parameter that varies in time or space.
 using Course = std::function<Expression(Graph&)>;
 using Courses = std::map<std::string, Course>;
 
-/// In steps through time.
+/// Returns the Course of a parameter that is a piecewise constant function of time.
 Course course_of(Staircase stairs);
 
-/// A graph's image in another, in which each parameter is its number in `values`, or else its
-/// formula. Constants then fold, so a term whose rate is 0 is gone, and costs a run nothing.
-/// The first graph is only read, and may be bound by many threads at once.
+/// Copies a source graph into a target graph, and maps each source expression to its copy. Each
+/// parameter is replaced by its entry in `courses` or `values`, or else by its own formula.
+/// Constants are folded during the copy, so a term whose rate is 0 disappears and costs nothing at
+/// run time. The source is only read, so many threads may bind it at once.
 class Binding {
  public:
-  /// `unknowns` are those of the values that are not to fold. Throws InputError if the values break
-  /// one of the graph's limits.
+  /// `unknowns` names the parameters in `values` that are not folded, so that derivatives with
+  /// respect to them can be taken. Throws InputError if the values violate one of `source.limits`.
   Binding(const Graph& source, const Values& values, Graph& target, const Courses& courses = {},
           const std::set<std::string>& unknowns = {});
 

@@ -1,14 +1,15 @@
+// Symbolic differentiation of formulas, in forward mode.
 #pragma once
 
 #include "formula/expression.h"
 
 namespace skerry::formula {
 
-/// The exact partial derivative, by a variable or a parameter. At a kink it is the derivative of
-/// the branch taken.
+/// Returns the exact partial derivative of `root` with respect to a variable or a parameter. At a
+/// kink, this is the derivative of the branch that is taken.
 Expression derivative(Expression root, Expression variable);
 
-/// f'(a), where f = f(a) is a function of one argument; 0 for any other.
+/// Returns f'(a) if the node `f` applies a function of one argument to a, and 0 for any other node.
 Expression slope_of_function(Expression f);
 
 }  // namespace skerry::formula

@@ -19,7 +19,8 @@ Interval hull(std::initializer_list<double> values) {
   return {std::min(values), std::max(values)};
 }
 
-/// For an operation that is monotone in each operand while the other is held fixed.
+/// Bounds an operation by its values at the end points of its operands. This is valid if the
+/// operation is monotone in each operand while the other is held fixed.
 Interval at_corners(Op op, Interval a, Interval b) {
   const auto f = [op](double x, double y) { return apply(op, x, y, 0.0); };
   if (operand_count(op) == 1) return hull({f(a.low, 0), f(a.high, 0)});
@@ -30,7 +31,7 @@ Interval absolute(Interval a) { return {std::max({a.low, -a.high, 0.0}), a.magni
 
 Interval not_negative(Interval a) { return {std::max(a.low, 0.0), std::max(a.high, 0.0)}; }
 
-/// Whether `a` holds `phase` plus some whole number of periods.
+/// Whether `a` contains phase + n * period for some integer n.
 bool passes(Interval a, double phase, double period) {
   return !(std::ceil((a.low - phase) / period) > std::floor((a.high - phase) / period));
 }

@@ -1,5 +1,5 @@
-// Interval arithmetic on a formula of time. Samples can fall on either side of a short pulse; a
-// bound over a whole stretch of time cannot miss it.
+// Interval arithmetic on a formula of time. Sampling can miss a short pulse that falls between two
+// samples, whereas a bound over the whole time interval cannot.
 #pragma once
 
 #include "formula/expression.h"
@@ -18,11 +18,11 @@ struct Interval {
 
 class Enclosure {
  public:
-  /// `formula` depends on nothing but t.
+  /// `formula` must depend on no variable other than t.
   explicit Enclosure(Expression formula);
 
-  /// Holds every value that the formula takes from `from` to `to`, but for round-off. It may be
-  /// too wide, by an amount that shrinks with the stretch.
+  /// Returns an interval that contains, up to round-off, every value of the formula for t in [from,
+  /// to]. It may be too wide, by an amount that shrinks with to - from.
   [[nodiscard]] Interval over(double from, double to) const;
   [[nodiscard]] double at(double time) const;
 

@@ -12,11 +12,11 @@
 namespace skerry::formula {
 namespace {
 
-/// Of a formula. A fit walks each one many times for every draw, so lists start with room for
-/// these.
+/// The typical number of nodes in a formula. Lists reserve this much space, because a fit traverses
+/// each formula many times for every draw.
 constexpr std::size_t usual_nodes = 32;
 
-/// Constants are compared by their bits, so that NaN is one node too.
+/// Whether two nodes are equal. Constants are compared bitwise, so that NaN equals itself.
 bool are_one(const Node& a, const Node& b) {
   return a.op == b.op && a.operands == b.operands &&
          std::bit_cast<std::uint64_t>(a.value) == std::bit_cast<std::uint64_t>(b.value) &&
@@ -77,7 +77,7 @@ std::pair<bool, bool> possible_signs(Op op, const Node& a, const Node& b, const 
   }
 }
 
-/// u, if `e` is 1 + u.
+/// Returns u if `e` has the form 1 + u.
 std::optional<Expression> above_one(Expression e) {
   if (e.node().op != Op::add) return std::nullopt;
   if (e.operand(0).is(1)) return e.operand(1);
@@ -85,8 +85,9 @@ std::optional<Expression> above_one(Expression e) {
   return std::nullopt;
 }
 
-/// e - 1, for the forms of `e` that tend to 1 as a density tends to 0. As typed, 1 - exp(-a P) is
-/// 0 for a P below 1e-16, and a rare species would stop growing.
+/// Returns e - 1 in a form that avoids cancellation, if `e` is exp(u), (1 + u)^p or 1 / (1 + u) and
+/// depends on the state. Evaluated as written, 1 - exp(-a P) is 0 for a density P below about
+/// 1e-16, and a rare species would stop growing.
 std::optional<Expression> less_one(Expression e) {
   if (!e.depends(on_state)) return std::nullopt;
   const Op op = e.node().op;
@@ -101,12 +102,13 @@ std::optional<Expression> less_one(Expression e) {
   return std::nullopt;
 }
 
-/// Rebuilds `root` from its leaves up. `replace` sees each old node with its new operands.
+/// Rebuilds `root` from its leaves up. `replace` is called with each old node and its rebuilt
+/// operands, and may return a replacement for the node.
 using Operands = std::array<Expression, 3>;
 Expression rebuild(Expression root,
                    const std::function<std::optional<Expression>(Expression, Operands)>& replace) {
   const std::vector<Expression> order = needed_by({&root, 1});
-  std::vector<Expression> rebuilt;  // in that order
+  std::vector<Expression> rebuilt;  // indexed like `order`
   rebuilt.reserve(order.size());
   for (const Expression old : order) {
     const Node& node = old.node();
@@ -230,7 +232,7 @@ std::optional<Expression> Graph::simplified(Op op, Expression a, Expression b, E
       if (b.is_constant()) return make(op, b, a);
       if (a.is(1)) return b;
       if (a.is(-1)) return -b;
-      // Signs move outwards, where they meet and cancel.
+      // Move negations outwards, where pairs of them can cancel.
       if (negated(a)) return -make(op, a.operand(0), b);
       if (negated(b)) return -make(op, a, b.operand(0));
       if (a.is_constant() && a.node().value < 0) return -make(op, -a, b);
@@ -280,7 +282,8 @@ std::vector<Expression> needed_by(std::span<const Expression> roots,
   closed.reserve(leaves.size());
   for (const Expression leaf : leaves) closed.push_back(leaf.id);
   std::ranges::sort(closed);
-  // The latest node is taken first, so all its users have been, and its repeats follow it.
+  // Nodes are popped in order of decreasing id. All users of a node are therefore visited before
+  // it, and its duplicates in the queue come out consecutively.
   std::vector<int> room;
   room.reserve(roots.size() + usual_nodes);
   std::priority_queue pending(std::less<>(), std::move(room));

@@ -1,5 +1,6 @@
-// Formulas as nodes of one shared graph. Equal subexpressions are one node, and constants fold as
-// the graph is built. A node's operands come before it, so every pass is a loop, not a recursion.
+// Formulas as nodes of one shared graph. Equal subexpressions share a node, and constants are
+// folded as the graph is built. A node's operands have lower ids than the node itself, so every
+// traversal is a loop and needs no recursion.
 #pragma once
 
 #include "formula/operation.h"
@@ -19,7 +20,7 @@
 
 namespace skerry::formula {
 
-/// What a value varies with; a set of these is a bit mask.
+/// What a value depends on. These flags are combined into bit masks.
 enum Dependence : unsigned {
   on_nothing = 0,
   on_position = 1,
@@ -56,9 +57,9 @@ struct Expression {
   friend bool operator==(const Expression&, const Expression&) = default;
 };
 
-/// A condition on parameters, which can be tested only once they have values.
+/// A constraint on parameters, which can be checked only once they have values.
 struct Limit {
-  int excess;  ///< a node that must not be above 0
+  int excess;  ///< the id of a node whose value must not exceed 0
   std::string problem;
   Place place = {};
 };
@@ -70,12 +71,13 @@ class Graph {
   Graph& operator=(const Graph&) = delete;
 
   Expression constant(double value);
-  /// The same name gives the same variable.
+  /// Repeated calls with the same name return the same variable.
   Expression variable(const std::string& name, Dependence dependence, bool non_negative = false);
-  /// A named copy of `formula`. Nothing is folded through it, so a Binding can give it another
-  /// value, and derivative() can take it as the variable.
+  /// Returns a named node with the value of `formula`. Constant folding stops at this node, so a
+  /// Binding can give it another value, and derivative() can differentiate with respect to it.
   Expression parameter(const std::string& name, Expression formula);
-  /// A parameter that has its value, and is kept for its slope. At 0, that is the slope from above.
+  /// Returns a parameter that has its value, but is not folded, so that derivatives with respect to
+  /// it can be taken. If the value is 0, the derivative is the one-sided derivative from above.
   Expression unknown(const std::string& name, Expression value);
   Expression unknown(const std::string& name, double value) {
     return unknown(name, constant(value));
@@ -103,7 +105,8 @@ inline Expression make(Op op, Expression a, Expression b = {}, Expression c = {}
   return a.graph->make(op, a, b, c);
 }
 
-// Arithmetic on rates. Products and quotients are the guarded ones: zero animals stay zero.
+// Arithmetic on rates. Products and quotients are guarded (0 * x = 0 / x = 0 for every x), so that
+// a zero density stays zero.
 inline Expression operator-(Expression a) { return make(Op::negate, a); }
 inline Expression operator+(Expression a, Expression b) { return make(Op::add, a, b); }
 inline Expression operator-(Expression a, Expression b) { return make(Op::subtract, a, b); }
@@ -112,27 +115,30 @@ inline Expression operator/(Expression a, Expression b) { return make(Op::guarde
 inline Expression positive_part(Expression a) { return make(Op::max, a, a.constant(0)); }
 inline Expression negative_part(Expression a) { return positive_part(-a); }
 
-/// The nodes that `roots` need, operands first. The search does not look inside `leaves`.
+/// Returns `roots` and all nodes that they depend on, with operands before their users. The search
+/// does not descend into the operands of `leaves`.
 std::vector<Expression> needed_by(std::span<const Expression> roots,
                                   std::span<const Expression> leaves = {});
 
-/// `root` with each first of a pair replaced by its second.
+/// Returns `root` with the first expression of each pair replaced by the second.
 Expression substitute(Expression root, const std::vector<std::pair<Expression, Expression>>& pairs);
 
-/// Time as an input like a density, for programs whose points each have a time of their own.
+/// Returns a variable that stands for time but is an input like a density. It is for programs in
+/// which each point has its own time.
 Expression clock(Graph& graph);
-/// `root` with that in the place of t.
+/// Returns `root` with t replaced by clock().
 Expression with_clock(Expression root);
 
-/// `root` with guarded products and quotients wherever they depend on the state.
+/// Returns `root` with every product and quotient that depends on the state replaced by its guarded
+/// form.
 Expression guarded(Expression root);
 
-/// The largest parts of `roots` that vary with `only`, and with nothing else.
+/// Returns the largest subexpressions of `roots` that depend on `only` and on nothing else.
 std::vector<Expression> largest_parts(std::span<const Expression> roots, Dependence only);
 
 std::vector<Expression> variables_in(std::span<const Expression> roots, Dependence kind);
 
-/// The parameters that `roots` use, directly or through others.
+/// Returns the parameters that `roots` use, directly or through other parameters.
 std::vector<Expression> parameters_in(std::span<const Expression> roots);
 
 bool has_noise(Expression root);

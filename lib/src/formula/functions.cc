@@ -45,8 +45,9 @@ Expression seeded_noise(Graph& graph, Expression seed) {
   return make(Op::noise, graph.variable("x", on_position), graph.variable("y", on_position), seed);
 }
 
-/// season(from, to[, period]) is 1 from `from` until `to` in every period, and 0 otherwise.
-/// It counts the openings so far less the closings, so its only jumps are those of floor().
+/// season(from, to[, period]) is 1 from `from` until `to` in every period, and 0 otherwise. It is
+/// computed as the number of seasons begun minus the number ended, so its only jumps are those of
+/// floor().
 Expression season(Graph& graph, const Arguments& a) {
   const Expression t = graph.variable("t", on_time);
   const Expression period = a.size() > 2 ? a[2] : graph.constant(1);
@@ -71,7 +72,7 @@ Expression checked_pieces(Graph& graph, const Arguments& a) {
   return pieces(a[0], a[1], std::span(a).subspan(2));
 }
 
-/// Those from `first` up to `last`, by halving.
+/// Builds a binary tree of comparisons with t that selects among the pieces in [first, last).
 Expression among_pieces(Expression from, Expression to, std::span<const Expression> values,
                         std::size_t first, std::size_t last) {
   if (last - first == 1) return values[first];

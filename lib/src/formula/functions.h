@@ -1,4 +1,5 @@
-// The functions and constants that a formula may name: muParser's, deal.II's additions, and ours.
+// The functions and constants that a formula may use: those of muParser, those that deal.II adds,
+// and Skerry's own.
 #pragma once
 
 #include "formula/expression.h"
@@ -19,8 +20,8 @@ const std::map<std::string, double>& constants();
 /// 1 where the value is not zero, and 0 where it is.
 Expression truth(Expression value);
 
-/// Each value holds for an equal part of the time between the two; the first and last beyond it
-/// too.
+/// Returns a piecewise constant function of t that divides [from, to] into equal intervals, one for
+/// each value. The first value also applies before `from`, and the last after `to`.
 Expression pieces(Expression from, Expression to, std::span<const Expression> values);
 
 }  // namespace skerry::formula

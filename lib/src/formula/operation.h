@@ -9,15 +9,15 @@ enum class Op : std::uint8_t {
   // no operands
   constant,
   variable,
-  // one
-  copy,  ///< in a graph, a parameter
+  // one operand
+  copy,  ///< in a graph, this marks a parameter
   negate,
   abs,
   sqrt,
   exp,
-  expm1,  ///< exp(a) - 1, without the cancellation
+  expm1,  ///< exp(a) - 1, without cancellation
   log,
-  log1p,  ///< log(1 + a), likewise
+  log1p,  ///< log(1 + a), accurate for small a
   log2,
   log10,
   sin,
@@ -35,8 +35,8 @@ enum class Op : std::uint8_t {
   erfc,
   floor,
   ceil,
-  lookup,  ///< in a Staircase, which stands beside the operation
-           // two
+  lookup,  ///< the value of a Staircase, which is stored with the node or instruction
+           // two operands
   add,
   subtract,
   multiply,
@@ -50,7 +50,7 @@ enum class Op : std::uint8_t {
   less_equal,
   equal,
   atan2,
-  // three
+  // three operands
   select,  ///< a != 0 ? b : c
   noise,   ///< uniform in [0, 1), a fixed function of position (a, b) and seed c
 };
@@ -60,8 +60,8 @@ constexpr int operand_count(Op op) {
          static_cast<int>(op >= Op::select);
 }
 
-/// Defined for double and long double, and for all operations but lookup. Operands that `op` does
-/// not take are ignored.
+/// Applies `op` to numbers. It is instantiated for double and long double, and handles every
+/// operation that has operands, except lookup. Operands that `op` does not take are ignored.
 template <class Real>
 Real apply(Op op, Real a, Real b, Real c);
 

@@ -15,7 +15,7 @@ namespace {
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
-/// Bytes past ASCII count as letters, so that names may be Greek or accented.
+/// Non-ASCII bytes count as letters, so that names may be Greek or accented.
 bool is_letter(char c) {
   return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' ||
          static_cast<unsigned char>(c) > 0x7F;
@@ -23,7 +23,8 @@ bool is_letter(char c) {
 
 bool is_word_character(char c) { return is_letter(c) || is_digit(c); }
 
-/// The start of `text`, if that is `count` whole numbers with the same - or / between them.
+/// Returns the prefix of `text` that consists of `count` integers, all joined by - or all by /.
+/// Returns "" if there is no such prefix.
 std::string joined_numbers(std::string_view text, std::size_t count) {
   const auto end_of_digits = [&](std::size_t at) {
     while (at < text.size() && is_digit(text[at])) ++at;
@@ -39,14 +40,14 @@ std::string joined_numbers(std::string_view text, std::size_t count) {
   return goes_on ? "" : std::string(text.substr(0, end));
 }
 
-/// Nobody divides by 03.
+/// Whether a number has a leading zero, which indicates a date: nobody divides by 03.
 bool has_padded_number(const std::string& text) {
   return std::ranges::any_of(split(text, "-/"), [](const std::string& number) {
     return number.size() > 1 && number.front() == '0';
   });
 }
 
-/// For text that could be a date, such as 15/3/22, 1/12/30 or 1/2000.
+/// Decides whether text such as 15/3/22, 1/12/30 or 1/2000 is meant as a date or as arithmetic.
 bool is_meant_as_date(const std::string& text, bool is_compared, const Calendar& calendar) {
   if (has_padded_number(text)) return true;
   const std::vector<std::string> numbers = split(text, "-/");
@@ -58,7 +59,7 @@ bool is_meant_as_date(const std::string& text, bool is_compared, const Calendar&
          (value % 100 != 0 || (year == numbers.begin() && text.size() == 7 && text[4] == '-'));
 }
 
-/// Recursive descent, one function for each level of precedence, the loosest first.
+/// A recursive-descent parser with one function for each level of precedence, the lowest first.
 class Parser {
  public:
   Parser(const Setting& formula, Graph& graph, const Scope& scope)
@@ -156,8 +157,8 @@ class Parser {
     return inner;
   }
 
-  /// Whole numbers with - or / between them may be a date. It is never worked out as a sum or a
-  /// division: one that is unclear is refused.
+  /// Reads a date at the current position, if integers joined by - or / appear to be one. Such text
+  /// is never evaluated as a subtraction or a division: if it is ambiguous, it is rejected.
   std::optional<Expression> date() {
     const std::string before = trim(text_.substr(position_ - std::min<std::size_t>(position_, 9),
                                                  std::min<std::size_t>(position_, 9)));

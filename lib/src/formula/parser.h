@@ -1,3 +1,4 @@
+// The parser that turns the text of a formula into an Expression.
 #pragma once
 
 #include "formula/expression.h"
@@ -15,10 +16,11 @@ struct Scope {
   Calendar calendar = {};                           ///< turns a date such as 2021-03-15 into a time
 };
 
-/// Reads muParser's syntax. An error shows the formula with a mark under the place.
+/// Parses a formula in muParser's syntax. An error message shows the formula with a caret under the
+/// position of the error.
 Expression parse(const Setting& formula, Graph& graph, const Scope& scope);
 
-/// Whether `text` can stand as a name in a formula.
+/// Whether `text` is a valid name in a formula.
 bool is_identifier(std::string_view text);
 
 /// The words of `formula` that are identifiers.

@@ -9,7 +9,8 @@
 namespace skerry::formula {
 namespace {
 
-/// Hands out scratch blocks after those of the outputs, and takes them back after their last use.
+/// Allocates scratch blocks, and reuses each after its last use. The first blocks are reserved for
+/// the outputs.
 class ScratchPool {
  public:
   explicit ScratchPool(std::size_t outputs)
@@ -34,7 +35,8 @@ class ScratchPool {
   std::vector<std::uint32_t> free_;
 };
 
-/// `order` has operands first. Parts that change only at switches count as constants.
+/// Whether the nodes are linear in the subexpressions that depend on time alone. Piecewise constant
+/// subexpressions count as constants. `order` must list operands before their users.
 bool is_linear_in_time_parts(const std::vector<Expression>& order) {
   std::set<int> varying;
   for (const Expression e : order) {
@@ -47,7 +49,7 @@ bool is_linear_in_time_parts(const std::vector<Expression>& order) {
     varying.insert(e.id);
     const bool is_product = op == Op::multiply || op == Op::guarded_multiply;
     const bool is_quotient = op == Op::divide || op == Op::guarded_divide;
-    // A maximum with 0 is how a rate is parted into its gain and its loss.
+    // max(x, 0) counts as linear, because it is used to split a rate into its gain and its loss.
     const bool is_linear = op == Op::add || op == Op::subtract || op == Op::negate ||
                            op == Op::select ||
                            (op == Op::max && (e.operand(0).is(0) || e.operand(1).is(0))) ||
@@ -61,7 +63,7 @@ bool is_linear_in_time_parts(const std::vector<Expression>& order) {
 
 Program::Program(std::span<const Expression> outputs, std::span<const Expression> states,
                  std::span<const Expression> fields) {
-  // A fit compiles anew for every draw.
+  // An arena makes allocation cheap, which matters because a fit recompiles for every draw.
   std::pmr::monotonic_buffer_resource arena;
   std::pmr::map<int, Operand> home(&arena);
   for (std::uint32_t k = 0; k < states.size(); ++k) home[states[k].id] = {Operand::state, k};
@@ -134,7 +136,7 @@ void Program::set_time(double time) {
 void Program::set_time(double middle, double length) {
   if (!time_) return;
   if (!is_linear_in_time_parts_ || length == 0) return set_time(middle);
-  const double offset = length * std::numbers::inv_sqrt3 / 2;  // of the two Gauss points
+  const double offset = length * std::numbers::inv_sqrt3 / 2;  // from `middle` to each Gauss point
   set_time(middle - offset);
   const std::vector<double> first = uniforms_;
   set_time(middle + offset);
@@ -157,7 +159,7 @@ void Program::run_point(std::span<const Real> states, std::span<const Real> fiel
   for (const auto& [op, exact, result, operands, stairs] : instructions_) {
     const Real a = value(operands[0]);
     const Real b = value(operands[1]);
-    // The commonest operations bypass the call, which is most of their cost.
+    // The commonest operations are done inline, because a call would be most of their cost.
     if (op == Op::add) {
       scratch[result] = a + b;
     } else if (op == Op::subtract) {

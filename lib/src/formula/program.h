@@ -9,10 +9,10 @@
 
 namespace skerry::formula {
 
-/// Points in a block. The blocks of a typical model fit the first-level cache together.
+/// The number of points in a block. All blocks of a typical model then fit in the L1 cache.
 constexpr std::size_t block_size = 64;
 
-/// Doubles in the widest vector register.
+/// The number of doubles in the widest vector register.
 constexpr std::size_t widest_vector = 8;
 
 struct Operand {
@@ -23,10 +23,11 @@ struct Operand {
 
 struct Instruction {
   Op op;
-  /// Whether the last bit counts. A function of position is evaluated once, and is often rounded or
-  /// compared.
+  /// Whether to avoid the vectorised approximations of functions such as exp. It is set for
+  /// functions of position alone, which are evaluated only once and are often rounded or compared,
+  /// so that the last bit matters.
   bool exact;
-  std::uint32_t result;  ///< a scratch block; in the prologue, a uniform value
+  std::uint32_t result;  ///< the index of a scratch block or, in the prologue, of a uniform value
   std::array<Operand, 3> operands;
   const Staircase* stairs;  ///< of a lookup
 };
@@ -35,27 +36,28 @@ class Program {
  public:
   Program() = default;
 
-  /// `states` and `fields` are the inputs that differ between points; they must cover every
-  /// variable in `outputs` but time.
+  /// `states` and `fields` are the inputs that differ between points. They must supply every
+  /// variable in `outputs` except time.
   Program(std::span<const Expression> outputs, std::span<const Expression> states,
           std::span<const Expression> fields = {});
 
-  /// Evaluates what depends on time alone.
+  /// Sets the time, and evaluates the subexpressions that depend on time alone.
   void set_time(double time);
-  /// Makes the outputs their means over a stretch of this length about `middle`, to fourth order,
-  /// if they are linear in their parts that depend on time alone. Otherwise they are those at
-  /// `middle`. Either way, outputs that sum to 0 at all times still do. No switch may lie in the
-  /// stretch.
+  /// Makes the outputs equal their means over a time interval of this `length`, centred on
+  /// `middle`, to fourth order (two-point Gauss quadrature). This requires the outputs to be linear
+  /// in the subexpressions that depend on time alone; otherwise they are evaluated at `middle`. In
+  /// both cases, outputs that sum to 0 at all times still sum to 0. The interval must not contain a
+  /// switching time (see timing.h).
   void set_time(double middle, double length);
 
   [[nodiscard]] std::size_t scratch_blocks() const { return scratch_blocks_; }
   [[nodiscard]] bool varies_in_time() const { return time_.has_value(); }
 
-  /// One block. Shapes: states[state][point], fields[field][point], scratch[block][point].
-  /// Output k is left in scratch[k].
+  /// Evaluates one block of points. The arrays are laid out as states[state][point],
+  /// fields[field][point] and scratch[block][point]. Output k is left in scratch[k].
   void run(const double* states, const double* fields, double* scratch) const;
 
-  /// One point, in double or long double. Output k is left in scratch[k].
+  /// Evaluates one point, in double or long double. Output k is left in scratch[k].
   template <class Real>
   void run_point(std::span<const Real> states, std::span<const Real> fields,
                  std::vector<Real>& scratch) const;

@@ -17,7 +17,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Tag = hn::CappedTag<double, widest_vector>;
 using Vector = hn::Vec<Tag>;
 
-/// A uniform operand is one vector that stands for the whole block: its mask is 0.
+/// The values of an operand, indexed by i & mask. A uniform operand stores one vector for the whole
+/// block, and has a mask of 0.
 struct Source {
   const double* values;
   std::size_t mask;
@@ -27,7 +28,8 @@ HWY_INLINE Vector load(Source source, std::size_t i) {
   return hn::LoadU(Tag(), source.values + (i & source.mask));
 }
 
-/// Highway's functions are accurate on these ranges; other arguments take the scalar path.
+/// Whether all values in the block lie in [least, most]. Highway's functions are accurate only on
+/// certain ranges, and other arguments take the scalar path.
 HWY_INLINE bool all_within(Source source, double least, double most) {
   const Tag d;
   for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
@@ -37,7 +39,8 @@ HWY_INLINE bool all_within(Source source, double least, double most) {
   return true;
 }
 
-/// Whether a^b is a whole number above 1 at some point, which exp(b log a) would miss by a bit.
+/// Whether, at any point, a and b are integers and a > 1. The exact power is then an integer, which
+/// exp(b log a) would miss by round-off.
 HWY_INLINE bool any_whole_power(Source a, Source b) {
   const Tag d;
   for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {

@@ -11,14 +11,16 @@ bool is_ramp(Expression e) {
   return (e.node().op == Op::less || e.node().op == Op::less_equal) && e.depends(on_state);
 }
 
-/// d (a < b) / db
+/// Returns the smoothed derivative of (a < b) with respect to b: a hat function of a - b with unit
+/// integral.
 Expression ramp_slope(Expression a, Expression b) {
   const Expression width =
       a.constant(ramp_width) * make(Op::abs, b.depends(on_state) && !a.depends(on_state) ? a : b);
   return positive_part(width - make(Op::abs, a - b)) / width / width;
 }
 
-/// What `bar`, the slope by `f`, adds to that by its operand k.
+/// Returns the contribution of `f` to the adjoint of its operand k. `bar` is the adjoint of `f`,
+/// that is, the derivative of the weighted sum with respect to `f`.
 Expression share_of(Expression f, Expression bar, int k) {
   const Expression a = f.operand(0);
   const Expression b = f.operand(1);

@@ -1,4 +1,5 @@
-// Differentiation in reverse: all slopes of one weighted sum, for a few times its own cost.
+// Reverse-mode differentiation: the whole gradient of a weighted sum of formulas, for a few times
+// the cost of evaluating the sum.
 #pragma once
 
 #include "formula/expression.h"
@@ -7,15 +8,19 @@
 
 namespace skerry::formula {
 
-/// [leaf] The slope of Σ seed x root. What lies inside a leaf is not looked at.
+/// Returns, for each leaf, the derivative of Σ seeds[k] * roots[k] with respect to that leaf.
+/// Leaves are treated as independent variables, even if they have operands.
 ///
-/// A comparison of densities, such as a threshold, is crossed at a time that shifts with them. So
-/// it is differentiated as a ramp that is a tenth of its level wide on each side.
+/// A comparison that involves densities, such as a threshold, switches at a time that depends on
+/// the densities. To capture this, it is differentiated as a smooth ramp that extends 10% of the
+/// threshold to each side.
 std::vector<Expression> pull_back(std::span<const Expression> roots,
                                   std::span<const Expression> seeds,
                                   std::span<const Expression> leaves);
 
-/// The parameters that move a jump in time, place or age. No slope of `roots` shows their effect.
+/// Returns the names of the parameters that can move a discontinuity of `roots`: those inside a
+/// non-constant comparison, rounding or lookup. The derivatives of `roots` miss the effect of
+/// moving a discontinuity in time, position or age.
 std::set<std::string> switching_parameters(std::span<const Expression> roots);
 
 }  // namespace skerry::formula

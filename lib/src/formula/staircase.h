@@ -1,4 +1,4 @@
-// Data in a formula: a function that is constant between the rows of a table.
+// A piecewise constant function given by a table, which is how a formula holds tabulated data.
 #pragma once
 
 #include <algorithm>
@@ -7,8 +7,8 @@
 namespace skerry::formula {
 
 struct Staircase {
-  std::vector<double> knots;   ///< rising; there is at least one
-  std::vector<double> values;  ///< each holds from its knot on, and the first also before it
+  std::vector<double> knots;   ///< in increasing order; there is at least one
+  std::vector<double> values;  ///< values[k] applies from knots[k]; values[0] also before knots[0]
 
   [[nodiscard]] std::size_t row_at(double argument) const {
     return std::upper_bound(knots.begin() + 1, knots.end(), argument) - knots.begin() - 1;

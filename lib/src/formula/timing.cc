@@ -10,17 +10,18 @@
 namespace skerry::formula {
 namespace {
 
-/// Switching times are rounded, so a formula is read this far, relatively, inside them.
+/// Switching times have round-off, so formulas are evaluated this relative distance away from them.
 constexpr double margin = 1e-12;
 
-/// A part as large as this is only ever divided by, and its own shape does not matter.
+/// A subexpression as large as this is only ever used as a divisor, so its shape does not matter.
 constexpr double huge = 1e100;
 
 Expression slope_of(Expression e) { return derivative(e, e.graph->variable("t", on_time)); }
 
 bool rounds(Op op) { return op == Op::floor || op == Op::ceil; }
 
-/// What passes 0, or for a rounding any whole number, or for a lookup any knot, when `e` switches.
+/// Returns the switching function of `e`, or nullopt if `e` does not switch. `e` switches when this
+/// function crosses 0, or any integer for floor and ceil, or any knot for a lookup.
 std::optional<Expression> level_of(Expression e) {
   switch (e.node().op) {
     case Op::floor:
@@ -44,8 +45,8 @@ void require_room(double count) {
     throw InputError("a formula switches more than ten million times. Give it a longer period.");
 }
 
-/// Adds the times in (from, to) at which `level`, which has the slope `rate` there, meets zero or,
-/// with `every_integer`, any whole number.
+/// Adds the times in (from, to) at which `level` crosses zero or, with `every_integer`, any
+/// integer. `level` must be linear on that interval, with derivative `rate`.
 void add_linear_crossings(const Enclosure& level, double rate, bool every_integer, double from,
                           double to, std::vector<double>& times) {
   const double middle = (from + to) / 2;
@@ -60,7 +61,7 @@ void add_linear_crossings(const Enclosure& level, double rate, bool every_intege
   }
 }
 
-/// Likewise for the knots of a staircase, and a level that rises.
+/// As add_linear_crossings, for crossings of the knots of `stairs`. `rate` must be positive.
 void add_knots(const Enclosure& level, double rate, const Staircase& stairs, double from, double to,
                std::vector<double>& times) {
   const double middle = (from + to) / 2;
@@ -74,8 +75,8 @@ void add_knots(const Enclosure& level, double rate, const Staircase& stairs, dou
   require_room(static_cast<double>(times.size()));
 }
 
-/// Finds the jumps of a formula that is constant between them, by halving each stretch of time
-/// over which its bounds differ.
+/// Finds the jumps of a piecewise constant formula, by bisecting each time interval on which its
+/// lower and upper bounds differ.
 class JumpSearch {
  public:
   JumpSearch(Expression steps, std::vector<double>& times) : steps_(steps), times_(times) {}
@@ -85,8 +86,9 @@ class JumpSearch {
       in_vain_ = 0;
       return;
     }
-    // Where the two sides of a comparison are equal for a while, no bound ever tells them apart.
-    // So the search coarsens for as long as it finds nothing.
+    // Where the two sides of a comparison are equal over an interval, the bounds never become
+    // tight. So the shortest interval that is bisected grows for as long as the search finds no
+    // jump.
     if (to - from > std::max(1e-9 * to, 1e-30) * std::exp2(in_vain_ / 8.0)) {
       search(from, (from + to) / 2);
       return search((from + to) / 2, to);
@@ -110,7 +112,7 @@ class JumpSearch {
   int in_vain_ = 0;
 };
 
-/// Adds the switches of `e` between those that are known.
+/// Adds the switching times of `e` that lie between consecutive times in `known`.
 void add_switches(Expression e, Expression level, const std::vector<double>& known,
                   std::vector<double>& times) {
   const Op op = e.node().op;
@@ -134,13 +136,14 @@ void add_switches(Expression e, Expression level, const std::vector<double>& kno
   }
 }
 
-/// The highest less the lowest finite value, to within a factor of two: branch and bound.
+/// Returns the highest minus the lowest finite value on [0, end], to within a factor of two, by
+/// branch and bound.
 double swing_of(const Enclosure& formula, double end) {
   Interval seen{HUGE_VAL, -HUGE_VAL};
   std::deque<Interval> stretches = {{0, end}};
   for (int work = 0; !stretches.empty() && work < 2000; ++work, stretches.pop_front()) {
     const auto [from, to] = stretches.front();
-    const double cut = std::lerp(from, to, 0.4142135623730951);  // falls in with no season
+    const double cut = std::lerp(from, to, 0.4142135623730951);  // avoids aliasing with seasons
     for (const double value : {formula.at(from), formula.at(cut), formula.at(to)}) {
       if (std::abs(value) < huge) seen = {std::min(seen.low, value), std::max(seen.high, value)};
     }
@@ -152,7 +155,8 @@ double swing_of(const Enclosure& formula, double end) {
   return std::max(seen.width(), 1e-9 * seen.magnitude());
 }
 
-/// Sums and products have no feature that their operands lack.
+/// Whether `op` can introduce a smooth feature. Sums and products have only the features of their
+/// operands.
 bool may_bend(Op op) {
   return (op >= Op::sqrt && op <= Op::erfc) || op == Op::divide || op == Op::guarded_divide ||
          op == Op::power || op == Op::atan2;
@@ -161,8 +165,8 @@ bool may_bend(Op op) {
 }  // namespace
 
 std::vector<double> switching_times(std::span<const Expression> roots, double from, double to) {
-  // Operands come first, so the jumps inside an expression are known when it is reached, and
-  // between them it may be linear: mod(t, 1) < 0.25 is found this way.
+  // Operands come first, so the jumps inside an expression are known by the time it is reached.
+  // Between those jumps it may be linear, which is how the switches of mod(t, 1) < 0.25 are found.
   std::vector<double> times = {from, to};
   for (const Expression e : needed_by(roots)) {
     const auto level = e.node().dependence == on_time ? level_of(e) : std::nullopt;
@@ -194,11 +198,12 @@ bool Curvature::resolved_by(double from, double to) const {
   return std::ranges::all_of(parts_, [&](const Part& part) {
     const double bend = part.bend.over(from + inside, to - inside).magnitude();
     if (step * step * bend <= part.swing) return true;
-    // The bend has no bound at the foot of a square root, and a loose one in a pulse's far tail.
+    // The second derivative is unbounded where a square root reaches 0, and its bound is loose in
+    // the far tail of a pulse. So also accept a step over which the value hardly changes.
     const double change = part.value.over(from + inside, to - inside).width();
     if (change <= (std::isfinite(bend) ? 1e-4 : 1.0 / 16) * part.swing) return true;
-    // A branch that is not taken may have no value, and the exponential in a steep switch
-    // overflows.
+    // Ignore a subexpression that is NaN or huge here: a branch that is not taken may be undefined,
+    // and the exponential in a steep switch overflows.
     return !(std::abs(part.value.at(from + inside)) < huge) ||
            !(std::abs(part.value.at(to - inside)) < huge);
   });

@@ -1,31 +1,32 @@
-// What formulas do in time: where they switch, how fast they bend, and when they repeat. Only the
-// parts that depend on t alone are looked at.
+// Analysis of how formulas vary in time: their switching times, curvature and periods. Only the
+// subexpressions that depend on t alone are examined.
 #pragma once
 
 #include "formula/enclosure.h"
 
 namespace skerry::formula {
 
-/// The times in (from, to) at which a part of `roots` jumps or has a corner. A window shorter than
-/// a billionth of the time at which it falls may be missed.
+/// Returns the times in (from, to) at which a subexpression of `roots` has a jump or a kink. Two
+/// switches near time t that are less than 1e-9 t apart may be missed.
 std::vector<double> switching_times(std::span<const Expression> roots, double from, double to);
 
-/// The smooth features of some formulas: waves, pulses and ramps.
+/// Tests whether a time step resolves the smooth features of formulas: waves, pulses and ramps.
 class Curvature {
  public:
-  /// Each part's swing is measured from 0 to `end`.
+  /// The range (maximum minus minimum) of each curved subexpression is measured for t in [0, end].
   Curvature(std::span<const Expression> roots, double end);
 
-  /// Whether no feature can hide between the samples of a step: h² |g''| is at most the swing of
-  /// g, for every curved part g. That is 4.4 steps for a sine wave, and one for each standard
-  /// deviation of a bell. No switch may lie between the two times.
+  /// Whether the step h = to - from is too short for a feature to fall between its samples. The
+  /// test is that h² |g''| is at most the range of g, for every curved subexpression g. This gives
+  /// 4.4 steps for each period of a sine wave, and one for each standard deviation of a Gaussian.
+  /// The step must not contain a switching time.
   [[nodiscard]] bool resolved_by(double from, double to) const;
 
  private:
   struct Part {
     Enclosure value;
     Enclosure bend;  ///< the second derivative
-    double swing;
+    double swing;    ///< the maximum minus the minimum
   };
   std::vector<Part> parts_;
   double shortest_;
