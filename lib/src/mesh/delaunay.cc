@@ -10,7 +10,7 @@ namespace {
 
 constexpr double least_angle = 22;  // degrees
 
-/// Right angles, as on a regular grid, are not obtuse for a little round-off.
+/// A tolerance on cotangents, so that round-off does not make the right angles of a grid obtuse.
 constexpr double slack = 1e-7;
 
 double cotangent(Point apex, Point a, Point b) {
@@ -103,7 +103,7 @@ class Editor {
     return static_cast<int>(mesh_.nodes.size()) - 1;
   }
 
-  /// Also points each neighbour that has the shared edge back at this cell.
+  /// Sets the nodes and neighbours of cell c, and updates each neighbour to point back at c.
   void set_cell(int c, std::array<int, 3> nodes, std::array<int, 3> around) {
     mesh_.cells[c].nodes = nodes;
     across_[c] = around;
@@ -163,11 +163,13 @@ class Editor {
     }
   }
 
-  /// The foot of the altitude leaves two right angles, and so ends the matter at a shore. In a
-  /// wedge between two fixed edges, feet could chase each other round its tip; equal legs cannot.
+  /// Returns the point at which to split a fixed edge whose opposite angle is obtuse. The foot of
+  /// the altitude leaves two right angles, so at a shore no further split is needed. In a wedge
+  /// between two fixed edges, however, each foot could force another, without end, round the
+  /// wedge's tip. There the split makes the two edges at the tip equally long, which cannot repeat.
   [[nodiscard]] Point dividing_point(Side s) const {
     const Point apex = point(s, 0);
-    const auto claim = [&](int end) {  // a meeting of zones first, and then the sharper wedge
+    const auto claim = [&](int end) {  // prefer a junction of zones, and then the sharper wedge
       return std::tuple(is_fixed(turn(s, 3 - end)), is_junction(node(s, end)),
                         distance(apex, point(s, end)));
     };
@@ -189,7 +191,7 @@ class Editor {
     }
   }
 
-  /// Returns whether it changed the cell.
+  /// Flips or splits the edge if it violates the angle condition. Returns whether the cell changed.
   bool mend(Side s) {
     const double own = cot(s);
     if (!is_fixed(s)) {
@@ -206,7 +208,8 @@ class Editor {
     return true;
   }
 
-  /// Adds the circumcentre of a poor triangle, or halves the fixed edge that it would crowd.
+  /// If triangle c has too small an angle, inserts its circumcentre. If the circumcentre would
+  /// encroach on a fixed edge, bisects that edge instead.
   void improve(int c) {
     if (mesh_.smallest_angle(mesh_.cells[c]) >= least_angle) return;
     const Side base = std::min({Side{c, 0}, Side{c, 1}, Side{c, 2}},
@@ -217,7 +220,7 @@ class Editor {
         distance(centre, point(base, 0)) < least)
       return;
 
-    std::vector<int> cavity = {c};  // the triangles whose circumcircles hold the centre
+    std::vector<int> cavity = {c};  // the triangles whose circumcircles contain the centre
     int host = -1;
     for (std::size_t next = 0; next < cavity.size(); ++next) {
       const auto weights = mesh_.barycentric(mesh_.cells[cavity[next]], centre);
@@ -251,10 +254,10 @@ class Editor {
   std::function<double(Point)> cell_size_;  ///< empty unless the quality is to be improved
   std::vector<std::array<int, 3>> across_;
   std::size_t node_budget_;
-  std::vector<int> fixed_sides_;  ///< that start at each of the given nodes
+  std::vector<int> fixed_sides_;  ///< for each original node, how many fixed sides start there
   std::vector<int> unchecked_;
   std::deque<int> unrated_;
-  std::map<Facet, int> middles_;  ///< of the divided edges
+  std::map<Facet, int> middles_;  ///< the node at which each split edge was split
   Repairs repairs_;
 };
 

@@ -1,5 +1,6 @@
-// The stiffness entry of an edge is -(cot α + cot β) / 2, for the angles α and β opposite it.
-// Diffusion keeps densities non-negative only if no such entry is positive.
+// Repairs a mesh so that diffusion keeps densities non-negative. That requires no off-diagonal
+// entry of the stiffness matrix to be positive. The entry of an edge is -(cot α + cot β) / 2, where
+// α and β are the angles opposite the edge.
 #pragma once
 
 #include "mesh/fences.h"
@@ -12,15 +13,17 @@ namespace skerry::mesh {
 struct Repairs {
   std::size_t flips = 0;
   std::size_t added_nodes = 0;
-  std::size_t unresolved = 0;  ///< obtuse angles that are left, at needle-like corners
+  std::size_t unresolved = 0;  ///< obtuse angles that remain, at very sharp corners
 };
 
-/// Flips edges until α + β <= 180°. Shores, zone boundaries and fences cannot flip, and are
-/// divided until no angle opposite them is obtuse. No node moves and no zone changes shape.
+/// Flips edges until α + β <= 180° (the Delaunay condition). Edges on shores, zone boundaries and
+/// fences are fixed: instead of being flipped, they are split until no angle opposite them is
+/// obtuse. No node moves and no zone changes shape.
 Repairs make_monotone(Mesh& mesh, FencedFacets* fences = nullptr);
 
-/// As make_monotone, and adds nodes until no angle is under 22° (Ruppert's method), except in
-/// sharper corners of the outline and below a thirtieth of the local cell size.
+/// As make_monotone, and also adds nodes until no angle is under 22° (Ruppert's method). Smaller
+/// angles may remain in sharper corners of the outline, and at scales below 1/30 of the local cell
+/// size.
 Repairs improve_quality(Mesh& mesh, const std::function<double(Point)>& cell_size);
 
 }  // namespace skerry::mesh

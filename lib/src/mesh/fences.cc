@@ -19,7 +19,8 @@ void for_inner_facets(const Mesh& mesh, Action action) {
   }
 }
 
-/// The nearest place at which the end of line `own` could be made fast.
+/// Returns the nearest point to which `end` of line `own` could be extended: on the coast, on
+/// another line or, if the line is long enough, at its own other end.
 geo::SegmentIndex::Nearest nearest_hold(const std::vector<geo::Line>& lines, std::size_t own,
                                         Point end, double reach, const geo::SegmentIndex& coast) {
   std::vector<geo::Segment> others;
@@ -32,14 +33,15 @@ geo::SegmentIndex::Nearest nearest_hold(const std::vector<geo::Line>& lines, std
                   [](const auto& a, const auto& b) { return a.distance < b.distance; });
 }
 
-/// The true fence beside a facet.
+/// The straight line that the exact fence follows near a facet.
 struct Course {
   Point through;
   Point along;
-  Point across;  ///< from the cell on one side of the facet to that on the other
+  Point across;  ///< from the centre of one of the facet's cells to the centre of the other
 };
 
-/// How much further the true fence runs, from the foot of `end` on it to the shore; it may be less.
+/// Returns the signed distance along the exact fence from the projection of `end` to the shore. It
+/// is negative if the fence meets the shore first, and 0 if `end` is not on the shore.
 double overhang(const geo::SegmentIndex& coast, Point end, Point through, Point onward,
                 double reach) {
   std::optional<Point> landing;
@@ -55,7 +57,8 @@ double overhang(const geo::SegmentIndex& coast, Point end, Point through, Point 
   return landing && distance(*landing, end) < reach ? dot(*landing - end, onward) : 0;
 }
 
-/// The length of fence that each facet stands for. It is negative where the facets double back.
+/// Returns the length of fence that each facet represents, which is negative where the chain of
+/// facets doubles back.
 std::map<Facet, double> lengths_along(const Mesh& mesh, const std::map<Facet, Course>& courses) {
   std::map<int, int> facets_at;
   for (const auto& entry : courses) {
@@ -76,8 +79,9 @@ std::map<Facet, double> lengths_along(const Mesh& mesh, const std::map<Facet, Co
   return lengths;
 }
 
-/// A facet that doubles back passes nothing, and its neighbours give up the stretch that they cover
-/// twice. So the facets' lengths sum to the fence's.
+/// Sets each facet's `straightness`, so that the lengths represented sum to the length of the
+/// fence. A facet that doubles back gets almost no length, and its neighbours are shortened by the
+/// stretch that they cover twice.
 void set_lengths(const Mesh& mesh, const std::map<Facet, Course>& courses, FencedFacets& facets) {
   if (courses.empty()) return;
   std::map<Facet, double> lengths = lengths_along(mesh, courses);
@@ -100,8 +104,8 @@ void set_lengths(const Mesh& mesh, const std::map<Facet, Course>& courses, Fence
   }
 }
 
-/// For each of some curves at once, the point at which it leaves its first side. curve(k, u) runs
-/// from that side at u = 0 to another at u = 1.
+/// Finds by bisection, for all curves at once, the point at which each crosses the outline.
+/// curve(k, u) lies on the side first_sides[k] at u = 0, and on another side at u = 1.
 template <class Curve>
 std::vector<Point> crossings(const Sides& sides, const std::vector<int>& first_sides, Curve curve) {
   std::vector<double> middles(first_sides.size(), 0.5);
@@ -115,11 +119,12 @@ std::vector<Point> crossings(const Sides& sides, const std::vector<int>& first_s
   return points;
 }
 
-/// Finds the outline between the two centres of each facet, and its direction from the two places
-/// at which it cuts a small circle there.
+/// Sets the facets' lengths from the exact outline. For each facet, finds where the outline crosses
+/// the line between the two cell centres. The outline's direction comes from its two intersections
+/// with a small circle round that point.
 void follow_outline(const Mesh& mesh, const Sides& sides, const std::vector<Facet>& between,
                     std::vector<Point> inner, std::vector<Point> outer, FencedFacets& facets) {
-  // A little way out from each centre, which may lie on the outline itself.
+  // Move the two centres slightly apart, since either may lie exactly on the outline.
   for (std::size_t k = 0; k < between.size(); ++k) {
     const Point nudge = 1e-6 * (inner[k] - outer[k]);
     inner[k] = inner[k] + nudge;
@@ -226,13 +231,14 @@ FencedLines fence_lines(const Mesh& mesh, const std::vector<geo::Line>& lines, i
 
 std::vector<InterfaceLink> cut_along(Mesh& mesh, const FencedFacets& facets) {
   if (facets.empty()) return {};
-  // Corner k of cell c is 3c + k. The corners at a node that no fence parts stay one node.
+  // Corner k of cell c has the index 3c + k. The corners at a node keep a common node unless a
+  // fence separates them.
   const auto corner = [&](int c, int node) {
     return 3 * c + static_cast<int>(std::ranges::find(mesh.cells[c].nodes, node) -
                                     mesh.cells[c].nodes.begin());
   };
   DisjointSets same_node(3 * mesh.cells.size());
-  std::vector<InterfaceLink> links;  // between corners, until the nodes are known
+  std::vector<InterfaceLink> links;  // these hold corner indices until the nodes are numbered
   std::vector<bool> on_fence(mesh.nodes.size());
   for_inner_facets(mesh, [&](int a, int b, Facet between) {
     const auto fenced = facets.find(between);

@@ -1,6 +1,6 @@
-// A fence is a cut in the mesh. The nodes on it are doubled, one for each side, and each pair is
-// joined by a gate whose conductance the fence sets. So the density may jump across a fence, and
-// a tight one passes exactly nothing.
+// A fence is a cut in the mesh. Each node on it is duplicated, one copy for each side, and the
+// copies are joined by an interface link whose conductance the fence sets. The density may
+// therefore jump across a fence, and the flux through an impermeable fence is exactly zero.
 #pragma once
 
 #include "geo/geometry.h"
@@ -13,46 +13,52 @@ namespace skerry::mesh {
 
 struct FencedFacet {
   std::vector<int> fences;
-  /// Length of fence for each unit of the facet's length: edges zigzag along a straight fence.
+  /// The length of true fence per unit length of this facet. It corrects for mesh edges that zigzag
+  /// along a straight fence.
   double straightness = 1;
 };
 
 using FencedFacets = std::map<Facet, FencedFacet>;
 
-/// Which side of some true outlines each point is on, as any number that is the same on one side.
+/// Returns a label for each point that tells which side of the exact outlines it lies on. The
+/// labels are arbitrary, but points on the same side have the same label.
 using Sides = std::function<std::vector<int>(std::span<const Point>)>;
 
-/// Marks the boundary between `zone` and the rest of the land. Where cells only approximate an
-/// outline that `sides` knows, it has that outline's length. Returns the number of facets.
+/// Marks the facets between `zone` and the rest of the land as part of `fence`, and returns their
+/// number. Where the cells only approximate an outline that `sides` describes, the fence is given
+/// the length of that exact outline.
 std::size_t fence_zone(const Mesh& mesh, int zone, int fence, const Sides& sides,
                        FencedFacets& facets);
 
-/// Marks, with no fence, the boundaries between zones of different kinds. `kinds` is by zone.
+/// Adds the facets between zones of different kinds to `facets`, without a fence, so that the mesh
+/// is cut there too. `kinds` is indexed by zone.
 void part_zones(const Mesh& mesh, const std::vector<int>& kinds, FencedFacets& facets);
 
 struct FencedLines {
   std::size_t facets = 0;
-  std::vector<Point> loose_ends;  ///< on land, where animals can walk round
+  std::vector<Point> loose_ends;  ///< fence ends on land, which animals can walk round
 };
 
-/// Marks the edges between triangles whose centres lie on either side of one of `lines`. An end
-/// within two cells of the shore or of another line is first carried on to it.
+/// Marks as part of `fence` each edge between two triangles whose centres lie on opposite sides of
+/// one of `lines`. A line that ends within two cells of the shore or of another line is first
+/// extended to meet it.
 FencedLines fence_lines(const Mesh& mesh, const std::vector<geo::Line>& lines, int fence,
                         FencedFacets& facets);
 
 struct InterfaceLink {
   std::array<int, 2> nodes;
   std::array<int, 2> zones;
-  double width;  ///< the length of fence that it stands for
+  double width;  ///< the length of fence that the link represents
   std::vector<int> fences;
 };
 
+/// Duplicates the nodes on `facets`, and returns the links between the copies.
 std::vector<InterfaceLink> cut_along(Mesh& mesh, const FencedFacets& facets);
 
-/// Those of the mesh as it was before it was cut.
+/// Returns the islands that the mesh had before it was cut.
 Islands uncut_islands(const Mesh& mesh, std::span<const InterfaceLink> links);
 
-/// One facet of some fences.
+/// One facet, with the fences that run along it.
 struct Wall {
   Point from;
   Point to;

@@ -17,7 +17,7 @@ namespace {
 /// Adds the map to Gmsh's model. Returns the zone of each surface, by its tag.
 std::map<int, int> add_geometry(const geo::PlanarMap& map) {
   std::vector<geo::Line> lines;
-  std::map<std::pair<Point, Point>, int> curve_between;  // negative against the edge's direction
+  std::map<std::pair<Point, Point>, int> curve_between;  // negative if the edge is reversed
   std::vector<bool> added(map.vertices.size());
   for (const geo::PlanarMap::Edge& edge : map.edges) {
     for (const int v : {edge.from, edge.to}) {
@@ -51,7 +51,7 @@ std::map<int, int> add_geometry(const geo::PlanarMap& map) {
   return zone_of_surface;
 }
 
-/// Where a script puts surfaces in physical groups, Gmsh saves only those.
+/// If any surfaces are in physical groups, removes the others, as Gmsh does when it saves.
 void drop_ungrouped_surfaces(const Notify& notify) {
   double saves_all = 0;
   gmsh::option::getNumber("Mesh.SaveAll", saves_all);
@@ -68,7 +68,8 @@ void drop_ungrouped_surfaces(const Notify& notify) {
                      surfaces.size()));
 }
 
-/// `cell_size` is in the unit of the saved mesh, which is `scale` times the script's.
+/// Sets Gmsh's largest cell size. `cell_size` is in the coordinates of the saved mesh, which are
+/// `scale` times the coordinates in the script.
 void limit_cells(const Setting& cell_size, double scale, const Notify& notify) {
   Box box;
   double z = 0;
@@ -103,7 +104,7 @@ Mesh triangulate(const geo::Island& island) {
     gmsh::model::mesh::setSizeCallback(
         [&](int dimension, int tag, double x, double y, double /*z*/) {
           if (is_asked_to_stop())
-            return 1e9;  // Gmsh cannot be stopped, but then has little left to do
+            return 1e9;  // Gmsh cannot be interrupted, but huge cells let it finish quickly
           return island.sizes.at({x, y}, dimension == 2 ? zone_of_surface.at(tag) : geo::water);
         });
     stop_if_asked();

@@ -1,4 +1,4 @@
-// Triangles by Gmsh.
+// Generation of triangular meshes with Gmsh.
 #pragma once
 
 #include "geo/island.h"
@@ -7,7 +7,7 @@
 
 namespace skerry::mesh {
 
-/// Every edge of the island's map is made of edges of the mesh.
+/// Meshes the island so that every edge of its map is a union of mesh edges.
 Mesh triangulate(const geo::Island& island);
 
 /// Runs a Gmsh script, and meshes its surfaces with cells of at most `cell_size`, if that is given.

@@ -35,7 +35,7 @@ class Session {
   Session& operator=(const Session&) = delete;
 
  private:
-  /// Gmsh sets its own, for the whole process.
+  /// The locale to restore, since Gmsh changes it for the whole process.
   std::string locale_ = std::setlocale(LC_ALL, nullptr);
 };
 
@@ -48,7 +48,7 @@ std::optional<std::string> first_logged_error() {
   return std::nullopt;
 }
 
-/// Its number, if it has no name.
+/// Returns the name of a physical group, or its number if it has no name.
 std::string group_name(int dimension, int group) {
   std::string name;
   gmsh::model::getPhysicalName(dimension, group, name);
@@ -91,7 +91,7 @@ void add_triangle(Mesh& mesh, Cell cell) {
   mesh.cells.push_back(cell);
 }
 
-/// Along the diagonal that lies inside, should the quadrilateral not be convex.
+/// Splits a quadrilateral into two triangles. If it is not convex, uses the diagonal inside it.
 void add_quadrilateral(Mesh& mesh, std::array<int, 4> n, int zone) {
   const auto balance = [&](int k) {
     return mesh.measure({{n[k], n[k + 1], n[k + 2]}, zone}) *
@@ -149,7 +149,7 @@ void add_curve(int curve, const std::unordered_map<std::size_t, int>& node_of, M
   }
 }
 
-/// MSH 2.2 writes a cell once for each group that it is in.
+/// Throws InputError if a cell occurs twice. MSH 2.2 writes a cell once for each of its groups.
 void refuse_repeated_cells(const Mesh& mesh) {
   std::vector<std::pair<std::array<int, 3>, int>> keys;
   keys.reserve(mesh.cells.size());

@@ -1,3 +1,4 @@
+// Safe use of Gmsh's global state, and conversion of its current model to a Mesh.
 #pragma once
 
 #include <skerry/support/error.h>
@@ -7,8 +8,9 @@
 
 namespace skerry::mesh {
 
-/// Runs `work` with Gmsh silent, empty, and deaf to the user's configuration files. Gmsh is one
-/// global object, so calls take turns. Returns Gmsh's complaint, or nothing if all went well.
+/// Runs `work` in a fresh Gmsh session that prints nothing and ignores the user's configuration
+/// files. Gmsh's state is global, so calls are serialised. Returns Gmsh's error message, or nullopt
+/// on success.
 std::optional<std::string> with_gmsh(const std::function<void()>& work);
 
 struct CellType {
@@ -17,12 +19,12 @@ struct CellType {
   int corners = 0;
 };
 
-/// By its number in Gmsh. Only inside with_gmsh().
+/// Looks up an element type by its number in Gmsh. Call this only inside with_gmsh().
 CellType cell_type(int number);
 
-/// The surfaces of Gmsh's current model as straight triangles in the x-y plane, with a zone for
-/// each physical surface and a tagged line for each physical curve. Throws InputError if they are
-/// no such mesh.
+/// Converts the surfaces of Gmsh's current model to straight-sided triangles in the x-y plane, with
+/// a zone for each physical surface and a tagged line for each physical curve. Throws InputError if
+/// the model is not a valid 2D mesh.
 Mesh current_gmsh_mesh(const Notify& notify);
 
 }  // namespace skerry::mesh

@@ -71,7 +71,8 @@ NodeWeights weights_around(const Mesh& mesh, const Location& location, double ra
     touched.push_back(&cell);
     for (const int node : mesh.corners(cell)) reachable.union_set(cell.nodes[0], node);
   }
-  // A node outside the circle's cells is in a set of its own, and leads nowhere.
+  // A node outside the cells that the circle touches is in a set of its own, so a passage to it
+  // connects nothing.
   for (const auto& [a, b] : passages) reachable.union_set(a, b);
   // Each node's weight is the integral of its hat function over the disc.
   const auto samples = sample_points(mesh.dimension, mesh.dimension == 1 ? 256 : 16);

@@ -5,7 +5,7 @@
 namespace skerry::mesh {
 namespace {
 
-/// Keeps the items that are marked with 0, and replaces each such mark by the new position.
+/// Removes the items whose mark is negative, and sets each other item's mark to its new index.
 template <class Item>
 void keep_marked(std::vector<Item>& items, std::vector<int>& marks) {
   std::vector<Item> kept;

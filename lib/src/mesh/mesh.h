@@ -1,3 +1,4 @@
+// The mesh of the land, with its zones and tagged lines.
 #pragma once
 
 #include "geo/crs.h"
@@ -19,10 +20,10 @@ struct Zone {
 
 struct Cell {
   std::array<int, 3> nodes;  ///< anticlockwise; only the first dimension + 1 count
-  int zone;                  ///< a position in Mesh::zones
+  int zone;                  ///< an index into Mesh::zones
 };
 
-/// The nodes that two cells share, the lower first: an edge, or on an interval one node twice.
+/// The nodes of a cell's side, the lower index first. In 2D this is an edge; in 1D, one node twice.
 using Facet = std::pair<int, int>;
 
 /// A physical curve of a mesh file, or a side of a Shape.
@@ -32,7 +33,7 @@ struct TaggedLine {
   std::vector<Facet> facets = {};
 };
 
-/// Triangles, the segments of an interval, or a single point.
+/// A mesh of triangles (2D), of the segments of an interval (1D), or of a single point (0D).
 struct Mesh {
   int dimension = 2;
   std::vector<Point> nodes = {};
@@ -45,7 +46,7 @@ struct Mesh {
   [[nodiscard]] std::span<const int> corners(const Cell& cell) const {
     return {cell.nodes.data(), static_cast<std::size_t>(dimension + 1)};
   }
-  /// Area, length, or 1 for the point.
+  /// The cell's area in 2D, its length in 1D, and 1 in 0D.
   [[nodiscard]] double measure(const Cell& cell) const;
   [[nodiscard]] Point centre(const Cell& cell) const;
   /// The point with these barycentric weights.
@@ -60,13 +61,15 @@ struct Mesh {
   [[nodiscard]] std::vector<std::string> zone_names() const;
 };
 
-/// The side of the equilateral triangle with the area of the cell that a place is likely to be in.
+/// Returns a typical cell size: the side of an equilateral triangle whose area is the area-weighted
+/// mean of the cells' areas. In 1D it is the length-weighted mean of their lengths.
 double typical_cell(const Mesh& mesh);
 
 /// Drops the nodes and zones that no cell uses.
 void compact(Mesh& mesh);
 
-/// Makes the tagged lines follow the facets that have been divided, each at the given node.
+/// Splits the facets of the tagged lines to match a refined mesh. `middles` maps each facet that
+/// was split to the new node on it.
 void divide_lines(Mesh& mesh, const std::map<Facet, int>& middles);
 
 }  // namespace skerry::mesh

@@ -1,5 +1,6 @@
-// In MSH 2, each cell names its group and its surface. Gmsh keeps groups by surface, and converters
-// put all cells on one, or name none. So each pair of the two is made a surface of its own.
+// Preserves the physical groups of MSH 2 files. Each cell there names its group and its surface,
+// but Gmsh stores groups by surface, and converters put all cells on one surface or name none. So
+// each (group, surface) pair is rewritten as a surface of its own.
 #pragma once
 
 #include <string>
@@ -7,9 +8,9 @@
 
 namespace skerry::mesh {
 
-/// Each takes and returns the section $Elements, without its last line.
+/// Both functions take and return the $Elements section, without its last line.
 std::string one_surface_for_each_group(std::string_view text);
-/// Only inside with_gmsh(). Throws InputError if the section is cut off.
+/// Call this only inside with_gmsh(). Throws InputError if the section is truncated.
 std::string one_surface_for_each_group_in_binary(std::string_view bytes, bool swapped);
 
 }  // namespace skerry::mesh

@@ -18,7 +18,8 @@ namespace {
   refuse({file.string()}, "is damaged or cut off (" + why + "). Save the mesh again from Gmsh.");
 }
 
-/// The sections that hold the mesh. Others may make Gmsh act, and are left behind.
+/// Returns only the sections that hold the mesh. Other sections are dropped, because they could
+/// make Gmsh carry out actions.
 std::string mesh_sections(std::string bytes, const fs::path& file) {
   if (!bytes.starts_with('$') || bytes[1] == '\0') bytes = trim(decode(bytes)) + "\n";
   if (bytes.starts_with("$Comments"))
@@ -45,7 +46,7 @@ std::string mesh_sections(std::string bytes, const fs::path& file) {
     const std::size_t end = bytes.find("$End" + name, start);
     if (end == std::string::npos) refuse_damaged(file, "it has no $End" + name);
     const std::size_t first = bytes.find('$', start);
-    // Gmsh reserves memory for the counts that a section opens with.
+    // Check the counts at the start of the section, because Gmsh allocates memory for them.
     const std::size_t head = bytes.find('\n', first) + 1;
     const auto counts = split(
         squeeze(bytes.substr(head, std::min<std::size_t>(bytes.find('\n', head) - head, 80))), " ");
@@ -73,12 +74,13 @@ std::string mesh_sections(std::string bytes, const fs::path& file) {
 }
 
 void add_group(int dimension, int entity, int tag, std::string name) {
-  std::ranges::replace(name, '"', '\'');  // the format has no escape for it
+  std::ranges::replace(name, '"', '\'');  // the format cannot escape a double quote
   gmsh::model::setPhysicalName(dimension, gmsh::model::addPhysicalGroup(dimension, {entity}, tag),
                                name);
 }
 
-/// A repair may have flipped away an edge of a line that lies within a zone.
+/// Adds the tagged lines, skipping facets that are not mesh edges. A repair may have flipped an
+/// edge of a line that lies inside a zone.
 void add_lines_to_gmsh(const Mesh& mesh) {
   if (mesh.lines.empty()) return;
   std::vector<Facet> edges;
@@ -130,8 +132,8 @@ void add_to_gmsh(const Mesh& mesh) {
 }  // namespace
 
 Mesh read_msh(const fs::path& file, const Notify& notify) {
-  // Gmsh runs a script that is only named .msh, and a FILE.opt beside a good mesh. So it is
-  // given a checked copy, alone in a directory.
+  // Gmsh runs a script even if its name ends in .msh, and also runs a FILE.opt that lies beside a
+  // valid mesh. So Gmsh is given a checked copy of the file, alone in a directory.
   const TemporaryDirectory directory;
   const fs::path copy = directory.path() / "mesh.msh";
   if (const auto complaint = with_gmsh(
@@ -173,7 +175,7 @@ void write_msh(const Mesh& mesh, const fs::path& file) {
     throw std::runtime_error("Gmsh could not write the mesh: " + *complaint);
   }
   write_atomically(file, read_bytes(copy, limits::mesh_bytes));
-  // The .prj of an earlier mesh of this name would misplace one that has no CRS.
+  // If this mesh has no CRS, the .prj of an earlier mesh of the same name would misplace it.
   const fs::path prj = fs::path(file).replace_extension(".prj");
   if (!mesh.crs && fs::exists(prj) && geo::is_own_prj(prj)) fs::remove(prj);
   if (mesh.crs) write_atomically(prj, mesh.crs->wkt() + "\n");

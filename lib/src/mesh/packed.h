@@ -1,4 +1,4 @@
-// A mesh as bytes, to the last bit.
+// Lossless serialisation of a mesh.
 #pragma once
 
 #include "mesh/mesh.h"

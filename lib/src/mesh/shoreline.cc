@@ -7,7 +7,7 @@
 namespace skerry::mesh {
 namespace {
 
-/// Marks the turns of about a right angle or more.
+/// Marks the nodes at which the shore turns by about a right angle or more.
 void mark_turns(const Mesh& mesh, std::vector<ShoreFacet>& facets) {
   const auto direction = [&](const ShoreFacet& facet) {
     const auto [from, to] = ends_of(mesh, facet);

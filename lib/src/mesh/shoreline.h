@@ -1,15 +1,17 @@
-// The facets at which the land ends, by the sea or a lake, with the tagged lines that they lie on.
+// The boundary facets of a mesh, by the sea or a lake, and the tagged lines that they lie on.
 #pragma once
 
 #include "mesh/mesh.h"
 
 namespace skerry::mesh {
 
-/// It is named by its cell, so it stays the same when a fence doubles one of its nodes.
+/// A boundary facet. It is identified by its cell and not by its nodes, so it stays valid when a
+/// fence duplicates one of them.
 struct ShoreFacet {
   int cell;
-  int corner;  ///< opposite it
-  /// The tag of its line; 0 if it has none, and a number of their own for each set of several.
+  int corner;  ///< the corner of the cell that is opposite the facet
+  /// The tag of the facet's line, or 0 if it lies on none. Facets that lie on several lines get a
+  /// new id for each distinct set of lines.
   int boundary_id;
   std::array<bool, 2> turns = {};  ///< whether the shore turns a sharp corner at each of its ends
 };
@@ -19,17 +21,18 @@ struct Shoreline {
     std::string name;
     int id;
     std::vector<int> boundary_ids = {};  ///< of its facets
-    std::size_t inland = 0;              ///< how many more facets it has, away from the shore
+    std::size_t inland = 0;              ///< the number of its facets that are not on the shore
   };
 
   std::vector<ShoreFacet> facets;  ///< in the order of their cells
   std::vector<Line> lines;
 };
 
-/// Of a mesh that has not been cut along fences, whose two sides would look like shores.
+/// The mesh must not have been cut along fences, since the sides of a cut would look like shores.
 Shoreline shoreline_of(const Mesh& mesh);
 
-/// The facet's two nodes, with the land on their left; on an interval, one node twice.
+/// Returns the facet's two nodes, ordered so that the land is on the left. In 1D, returns one node
+/// twice.
 std::array<int, 2> ends_of(const Mesh& mesh, const ShoreFacet& facet);
 
 }  // namespace skerry::mesh

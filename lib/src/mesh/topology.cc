@@ -61,7 +61,8 @@ Facet facet(const Mesh& mesh, const Cell& cell, int k) {
 std::vector<std::array<int, 3>> neighbours(const Mesh& mesh) {
   std::vector<std::array<int, 3>> across(mesh.cells.size(), {-1, -1, -1});
   if (mesh.dimension == 0) return across;
-  // Each facet waits, in a list at its lower node, for the cell on its other side.
+  // When a facet is first seen, it is put in a linked list at its lower node, where the cell on its
+  // other side will find it.
   std::vector<int> first(mesh.nodes.size(), -1);
   std::vector<int> next(3 * mesh.cells.size(), -1);
   for (int c = 0; c < std::ssize(mesh.cells); ++c) {

@@ -1,4 +1,4 @@
-// How the cells of a mesh hang together.
+// The connectivity of a mesh: neighbouring cells, the boundary and connected components.
 #pragma once
 
 #include "geo/nearest.h"
@@ -13,15 +13,17 @@ Facet facet(const Mesh& mesh, const Cell& cell, int k);
 /// Throws InputError if cells overlap along a facet.
 std::vector<std::array<int, 3>> neighbours(const Mesh& mesh);
 
-/// The boundary, with the land on its left. Without `lakes`, only what faces the open sea.
+/// Returns the boundary segments, directed with the land on their left. If `lakes` is false,
+/// returns only those that face the open sea.
 std::vector<geo::Segment> shore(const Mesh& mesh, bool lakes);
 
 struct Islands {
-  std::vector<int> of_node;  ///< 0 is the largest
+  std::vector<int> of_node;  ///< each node's island, numbered from 0 by decreasing area
   std::vector<double> areas;
 };
 
-/// `joined` are pairs of nodes that hang together though no cell has both.
+/// Returns the connected components. Each pair of nodes in `joined` counts as connected, even if no
+/// cell contains both.
 Islands islands(const Mesh& mesh, std::span<const std::array<int, 2>> joined = {});
 
 }  // namespace skerry::mesh
