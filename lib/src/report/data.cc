@@ -25,8 +25,8 @@ Json settings_of(const fs::path& directory) {
   return rows;
 }
 
-/// {"times": [...], "values": {first: {second: [...]}}}, from rows of time, two names and numbers.
-/// A long table is thinned.
+/// Converts rows of (time, first name, second name, value) to
+/// `{"times": [...], "values": {first: {second: [...]}}}`. A long table is thinned.
 Json series_of(const std::vector<Row>& rows, double most_values) {
   Json series = {{"times", Json::array()}, {"values", Json::object()}};
   const auto stride =
@@ -42,7 +42,8 @@ Json series_of(const std::vector<Row>& rows, double most_values) {
   return series;
 }
 
-/// A table as an object of columns; only the rows of the whole domain, if it has zones.
+/// Returns a table as an object of columns. If the table has zones, only the rows for the whole
+/// domain are kept.
 Json columns_of(const fs::path& file, std::size_t most_rows) {
   Json columns = Json::object();
   if (!fs::exists(file)) return columns;
@@ -53,7 +54,8 @@ Json columns_of(const fs::path& file, std::size_t most_rows) {
   std::erase_if(rows, [&](const Row& row) {
     return zone < row.size() && row[zone] != "all" && !row[zone].empty();
   });
-  // Whole runs are left out, by a golden-ratio rule that favours no part of a grid.
+  // Thin a long table by dropping entire runs. Multiples of the golden ratio choose them, so that
+  // no part of a grid of parameters is favoured.
   const double kept = static_cast<double>(most_rows) / static_cast<double>(rows.size() + 1);
   std::erase_if(rows, [&](const Row& row) {
     return std::fmod(to_number(row[0]).value_or(0) * 0.6180339887498949, 1) > kept;
@@ -66,7 +68,7 @@ Json columns_of(const fs::path& file, std::size_t most_rows) {
   return columns;
 }
 
-/// {species: {column: [...]}}, from the rows of the whole domain. A long table is thinned.
+/// Returns {species: {column: [...]}} from the rows for the whole domain. A long table is thinned.
 Json columns_by_species(const fs::path& file) {
   constexpr std::size_t most_times = 1000;
   if (!fs::exists(file)) return Json::object();
@@ -89,7 +91,7 @@ Json columns_by_species(const fs::path& file) {
   return columns;
 }
 
-/// {lineage: "0110..."}, with a 1 for each replicate in which it is gone.
+/// Returns {lineage: "0110..."}, with a 1 for each replicate in which the lineage is eradicated.
 Json successes_in(const fs::path& file) {
   constexpr std::string_view prefix = "eradicated_";
   const std::vector<Row> rows = read_csv(file);
@@ -177,7 +179,7 @@ Json rounded(const std::string& text) {
 
 Json run_data(const fs::path& directory, double share) {
   Json summary = read_json(directory / "summary.json");
-  summary.erase("crossings");  // many, and not shown
+  summary.erase("crossings");  // a long list that the page does not show
   const std::vector<Row> totals = read_csv(directory / "totals.csv");
   Json highest = Json::object();
   for (auto row = totals.begin() + 1; row != totals.end(); ++row) {
@@ -205,7 +207,7 @@ Json run_data(const fs::path& directory, double share) {
   }
   if (fs::exists(directory / "surveys.csv")) run["surveys"] = surveys_in(directory / "surveys.csv");
   run["chance_sentences"] = chance_sentences(run);
-  // JavaScript would move the zones that are named by numbers to the front of an object.
+  // Store the order of the zones, since JavaScript moves numeric keys to the front of an object.
   for (const auto& zone : summary.at("zones").items()) run["zone_order"].push_back(zone.key());
   run["sentences"] = outcome_sentences(run);
   return run;

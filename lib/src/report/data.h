@@ -1,4 +1,4 @@
-// Results as the JSON that the page's scripts draw from.
+// Converts a folder of results to the JSON from which the report page's scripts draw.
 #pragma once
 
 #include "support/files.h"
@@ -12,33 +12,35 @@ using Json = nlohmann::ordered_json;
 
 Json read_json(const fs::path& file);
 
-/// The rows of one of Skerry's CSV files, the header first, with names as the user wrote them.
+/// Reads one of Skerry's CSV files, header first. Names are restored to what the user wrote.
 std::vector<Row> read_csv(const fs::path& file, std::size_t least_columns = 4);
 
-/// To six digits, which is all that a picture shows; null if the text is no number.
+/// Parses a number and rounds it to six significant digits, which is enough for a plot. Returns
+/// null if the text is not a number.
 Json rounded(const std::string& text);
 
-/// `share` is this run's part of the page's size.
+/// Returns the data of one run. `share` is the fraction of the page's size that this run may use.
 Json run_data(const fs::path& directory, double share);
 
-/// Maps, or the space-time picture of an interval. Null if the run has no frames.
+/// Returns the run's maps or, in 1D, its space-time plot. Returns null if the run has no frames.
 Json picture_data(const fs::path& directory, const Json& summary, const Json& highest,
                   double share);
 
-/// Each array of a VTU file, or those `wanted`, as its height above the "lowest" of them or 0. Null
-/// if there is no such file, or the domain is no map.
+/// Returns a map of each array in a VTU file, or only of those `wanted`. Values are stored relative
+/// to the entry "lowest", which is the least of 0 and the values in the `wanted` arrays. Returns
+/// null if the file does not exist or the domain is not 2D.
 Json still_maps(const fs::path& file, const Json& summary, double share,
                 const std::vector<std::string>& wanted = {});
-/// The same on an interval: "x", and the "arrays" at those places.
+/// The 1D counterpart of still_maps. Returns the positions "x" and the "arrays" of values there.
 Json profiles_in(const fs::path& file, const std::vector<std::string>& wanted);
 
 Json sweep_data(const fs::path& directory);
 Json fit_data(const fs::path& directory);
 Json plan_data(const fs::path& directory);
 
-/// The outcome in a few plain sentences, from run_data.
+/// Describes the outcome in a few plain sentences. `run` is the result of run_data().
 std::vector<std::string> outcome_sentences(const Json& run);
-/// The same for its replicates and its surveys.
+/// As outcome_sentences, for the run's replicates and surveys.
 std::vector<std::string> chance_sentences(const Json& run);
 
 }  // namespace skerry::report

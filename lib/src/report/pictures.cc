@@ -10,11 +10,12 @@
 namespace skerry::report {
 namespace {
 
-/// Pixel values that all of a page's pictures may have together; about 5 MB at worst.
+/// The number of pixel values that all pictures on a page may have together, about 5 MB at worst.
 constexpr double page_budget = 9e6;
 
-/// 0 stands for no land and 1 .. 255 for the share of the highest value. Its root is stored, to
-/// keep the detail of low densities. Each byte is the change from the one before, which packs well.
+/// Appends one byte for each value. Level 0 means no land, and levels 1 to 255 encode value /
+/// highest or, with `take_root`, its square root, which keeps detail at low densities. Each byte is
+/// the difference from the previous level, which compresses well.
 void append_levels(const std::vector<double>& values, double highest, bool take_root,
                    std::string& bytes) {
   long before = 0;
@@ -33,7 +34,7 @@ std::string packed(const std::string& bytes) {
   return text;
 }
 
-/// At most `count` frames, evenly chosen, with the first and the last.
+/// Returns evenly spaced frames, including the first and the last: at most `count`, rounded up.
 std::vector<output::FrameEntry> thinned(const std::vector<output::FrameEntry>& frames,
                                         double count) {
   const auto stride = static_cast<std::size_t>(
@@ -44,8 +45,8 @@ std::vector<output::FrameEntry> thinned(const std::vector<output::FrameEntry>& f
   return kept;
 }
 
-/// The pieces of a parallel run, and the two sides of a fence, have nodes of their own at one
-/// place.
+/// Makes cells share the nodes that coincide. Such duplicates occur between the partitions of a
+/// parallel run, and on the two sides of a fence.
 mesh::Mesh welded(mesh::Mesh mesh) {
   std::map<Point, int> first_at;
   for (mesh::Cell& cell : mesh.cells) {
@@ -54,7 +55,7 @@ mesh::Mesh welded(mesh::Mesh mesh) {
   return mesh;
 }
 
-/// Shores and zone boundaries, as paths of x, y, x, y ... in tenths of a pixel.
+/// Adds the shores and zone boundaries to `data`, as paths x, y, x, y, ... in tenths of a pixel.
 void add_outlines(const mesh::Mesh& mesh, const geo::Grid& grid, Json& data) {
   const auto across = mesh::neighbours(mesh);
   data["shore"] = data["borders"] = Json::array();
@@ -82,7 +83,7 @@ void add_outlines(const mesh::Mesh& mesh, const geo::Grid& grid, Json& data) {
   }
 }
 
-/// The zone at each pixel, as its place among the summary's zones.
+/// Encodes the zone at each pixel, as its index among the summary's zones.
 std::string zone_levels(const output::Picture& picture, const mesh::Mesh& mesh, const Json& zones) {
   std::map<int, double> place_of;
   for (const Json& zone : zones) place_of.emplace(zone.at("id"), place_of.size() % 255);
@@ -101,7 +102,7 @@ const std::vector<double>& array_of(const output::Frame& frame, const std::strin
   return found->second;
 }
 
-/// Far rocks, too small to see, do not widen the map.
+/// Returns the pixel grid of the map. Islets that are too small to see do not enlarge its extent.
 geo::Grid grid_for(const mesh::Mesh& mesh, double share) {
   const mesh::Islands islands = mesh::islands(mesh);
   const double area = std::accumulate(islands.areas.begin(), islands.areas.end(), 0.0);
@@ -123,7 +124,7 @@ Json map_data(const fs::path& directory, const std::vector<output::FrameEntry>& 
   const auto land = static_cast<double>(
       std::ranges::count_if(picture.cells(), [](int cell) { return cell >= 0; }));
   const auto species = static_cast<double>(highest.size());
-  // The page unpacks sea as well as land, so both are limited.
+  // The page decompresses sea pixels as well as land pixels, so both counts are limited.
   const auto frames = thinned(
       all, std::min({51.0, page_budget * share / species / land,
                      4 * page_budget * share / species / static_cast<double>(grid.size())}));
@@ -139,7 +140,7 @@ Json map_data(const fs::path& directory, const std::vector<output::FrameEntry>& 
   for (const output::FrameEntry& entry : frames) {
     data["times"].push_back(entry.time);
     const output::Frame frame = output::read_frame(directory / entry.file);
-    // A run that was resumed on other ranks numbers its nodes anew.
+    // A run that was resumed on a different set of ranks numbers its nodes differently.
     std::optional<output::Picture> own;
     if (frame.mesh.nodes != first.mesh.nodes) own.emplace(frame.mesh, grid);
     for (const auto& item : highest.items()) {
@@ -166,7 +167,8 @@ Json map_data(const fs::path& directory, const std::vector<output::FrameEntry>& 
   return data;
 }
 
-/// A row of the picture for each of some evenly spaced times, from the frame nearest to it.
+/// Returns the space-time plot of a 1D run. Its rows are evenly spaced in time, and each comes from
+/// the nearest frame.
 Json space_time_data(const fs::path& directory, const std::vector<output::FrameEntry>& frames,
                      const Json& highest) {
   constexpr int columns = 500;

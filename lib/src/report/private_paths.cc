@@ -11,8 +11,9 @@ bool starts_as_path(std::string_view text) {
   });
 }
 
-/// Whether a file's name with an extension, such as counts.csv, ends before the next slash. A
-/// folder may have a dot too, so the name must end at a sign, or well before any slash.
+/// Whether `text` starts with a file name that has an extension, such as counts.csv. A folder's
+/// name may contain a dot too, so the name must either be followed by punctuation, or be followed
+/// by no slash that belongs to the same path.
 bool starts_with_file(std::string_view text) {
   const std::string_view part = text.substr(0, text.find('/'));
   const bool is_last = part.size() == text.size() || part.ends_with(' ') || part.ends_with(" .") ||
@@ -36,15 +37,15 @@ bool is_one_path(std::string_view text) {
          !part.ends_with('.');
 }
 
-/// The length of the folders at the start of `text`. Unless the path `may_have_spaces`, it is one
-/// word.
+/// Returns the length of the directory part of a path at the start of `text`. Unless
+/// `may_have_spaces` is set, the path ends at the first space.
 std::size_t length_of_folders(std::string_view text, bool may_have_spaces) {
   const std::size_t limit = text.find_first_of(may_have_spaces ? ":\n" : ": \n");
   for (std::size_t slash = text.find('/'); slash < limit; slash = text.find('/', slash + 1)) {
     const std::string_view rest = text.substr(slash + 1);
     if (starts_with_file(may_have_spaces ? rest : rest.substr(0, rest.find(' ')))) return slash + 1;
   }
-  // It names a folder, or a file with no extension.
+  // The path names a folder, or a file with no extension.
   return starts_as_path(text) ? text.substr(0, limit).rfind('/') + 1 : 0;
 }
 
@@ -61,13 +62,13 @@ std::string without_folders(std::string_view text) {
   return result;
 }
 
-/// Recursive, but the data are few levels deep.
+/// The recursion is safe, because the data are only a few levels deep.
 void remove_folders(Json& data, bool may_have_paths) {
   if (data.is_string() && may_have_paths) data = without_folders(data.get<std::string>());
   if (!data.is_structured()) return;
   for (const auto& item : data.items()) {
     const std::string& key = item.key();
-    // A sweep has a column for each key that it varies.
+    // A key with a slash is a sweep's column for a setting that it varies, which may hold paths.
     const bool is_text = key == "warnings" || key == "doubts" || key == "error" ||
                          key == "settings" || key == "file" ||
                          (key.find('/') != std::string::npos && item.value().is_array());

@@ -1,11 +1,11 @@
-// A page may be passed on, so it names each file by its name alone.
+// Removes directory names from a report, because the page may be shared with other people.
 #pragma once
 
 #include "report/data.h"
 
 namespace skerry::report {
 
-/// Takes the folders out of the paths in a page's messages and settings.
+/// Reduces each path in the page's messages and settings to its file name.
 void remove_folders_from(Json& data);
 
 }  // namespace skerry::report

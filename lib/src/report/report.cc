@@ -12,25 +12,25 @@
 namespace skerry::report {
 namespace {
 
-/// Results that have a page of their own kind.
+/// A kind of results, other than a single run, that has its own kind of page.
 struct Kind {
   const char* name;
-  const char* sign;  ///< a file that only such a folder has
-  const char* last;  ///< one that it has once it is finished
+  const char* sign;  ///< a file that only this kind of folder contains
+  const char* last;  ///< a file that exists once the work has finished
   Json (*data)(const fs::path&);
 };
 constexpr std::array<Kind, 3> kinds = {{{"sweep", "sweep.json", "sweep.csv", sweep_data},
                                         {"fit", "fit.json", "fit.json", fit_data},
                                         {"plan", "plan.json", "plan.json", plan_data}}};
 
-/// Null for a run.
+/// Returns the kind of results in the folder, or null for a single run.
 const Kind* kind_of(const fs::path& directory) {
   const auto* const found = std::ranges::find_if(
       kinds, [&](const Kind& kind) { return fs::exists(directory / kind.sign); });
   return found != kinds.end() ? found : nullptr;
 }
 
-/// The folder's name, with as few of those above it as tell it from the others.
+/// Returns the folder's name, with as few parent folders as distinguish it from the other folders.
 std::string telling_name(const fs::path& directory, const std::vector<fs::path>& directories) {
   const fs::path whole = fs::canonical(directory);
   std::string name = whole.filename();
@@ -81,7 +81,8 @@ Json page_data(const std::vector<fs::path>& directories) {
   return data;
 }
 
-/// Users' text is only ever in the data, where no "<" can end the element that holds it.
+/// Assembles the HTML page. Text from users occurs only in the JSON data, where every "<" is
+/// escaped so that it cannot close the enclosing element.
 std::string page(const Json& data) {
   const std::string json = boost::replace_all_copy(data.dump(), "<", "\\u003c");
   std::string text;

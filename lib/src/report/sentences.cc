@@ -9,7 +9,8 @@
 namespace skerry::report {
 namespace {
 
-/// To three digits, with thousands marked: a model's forecast has no more.
+/// Formats a value with thousands separators and three significant digits, since a model's forecast
+/// is no more accurate than that.
 std::string amount(double value) {
   if (value < 1000 || value >= 1e12) return fmt::format("{:.3g}", value);
   const double unit = std::pow(10.0, std::floor(std::log10(value)) - 2);
