@@ -34,7 +34,8 @@ DataTable read_deployments(const TableReader& observations, const SectionReader&
   });
 }
 
-/// A deployment with only single pictures would count as one that saw nothing.
+/// Throws InputError if a deployment has observations of single pictures but none of events. It
+/// would otherwise count as having seen nothing.
 void require_events(const TableReader& observations) {
   const DataTable& table = observations.table();
   const std::size_t deployment = *observations.named("deploymentID");
@@ -55,7 +56,7 @@ void require_events(const TableReader& observations) {
   }
 }
 
-/// Those of the conditions whose column the table has.
+/// Returns the conditions that refer to a column of this table.
 Setting conditions_for(const TableReader& reader, const Setting& conditions) {
   Row own = split(conditions.value, ";");
   std::erase_if(own, [&](const std::string& condition) {
@@ -64,7 +65,8 @@ Setting conditions_for(const TableReader& reader, const Setting& conditions) {
   return {fmt::to_string(fmt::join(own, "; ")), conditions.place};
 }
 
-/// By deployment. The rows of single pictures are left out, since those of events repeat them.
+/// Sums the observations by deployment. Rows for single pictures are skipped, because the rows for
+/// events cover the same animals.
 std::map<std::string_view, Tally> tallies_of(TableReader& observations) {
   const DataTable& table = observations.table();
   const auto column = [&](const std::string& name, const std::string& role) {

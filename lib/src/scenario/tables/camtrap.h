@@ -1,5 +1,5 @@
-// Camtrap DP, the standard for the data of camera traps (https://camtrap-dp.tdwg.org). Its
-// observations have no places and no zeros; those come from its deployments.
+// Reads Camtrap DP, the standard for camera-trap data (https://camtrap-dp.tdwg.org). Its table of
+// observations has no locations and no zero counts, so both come from its table of deployments.
 #pragma once
 
 #include "scenario/tables/table_reader.h"
@@ -8,10 +8,10 @@ namespace skerry::scenario {
 
 bool is_camtrap_observations(const TableReader& reader);
 
-/// The deployments, each with four more columns: `count`, the animals in all its events; `events`;
-/// `nights`; and `date`, which is its middle, or its end if the section has a Since. Each condition
-/// of the section's Select holds for whichever of the two tables has its column. `check` sees the
-/// observations that are picked.
+/// Returns the table of deployments with four more columns: `count` (the animals in all of a
+/// deployment's events), `events`, `nights` and `date`. The date is the middle of the deployment,
+/// or its end if the section sets Since. Each condition in the section's Select applies to
+/// whichever of the two tables has that column. `check` is called on the selected observations.
 std::unique_ptr<TableReader> counts_by_deployment(TableReader& observations,
                                                   const SectionReader& section,
                                                   const std::function<void(TableReader&)>& check);

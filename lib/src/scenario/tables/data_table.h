@@ -12,12 +12,13 @@ namespace skerry::scenario {
 
 class DataTable {
  public:
-  /// `source` is the file, and the line of its header. The rows of a GIS file are its features.
+  /// `source` gives the file and the line of its header. The rows of a GIS file are its features.
   DataTable(Place source, Row header, char separator, bool is_gis_file = false);
 
-  /// Cells that it lacks at its end are empty. `number` is its line, or counts the features.
+  /// Appends a row, padded with empty cells if it is short. `number` is the row's line in the file
+  /// or, in a GIS file, the number of its feature.
   void add_row(int number, const Row& cells);
-  /// Leaves these rows alone, in this order.
+  /// Keeps only the given rows, in the given order.
   void keep_rows(const std::vector<std::size_t>& rows);
 
   [[nodiscard]] const Place& source() const { return source_; }
@@ -29,7 +30,7 @@ class DataTable {
   [[nodiscard]] Place place(std::size_t row) const;
   /// The cell with its place, for a message.
   [[nodiscard]] Setting setting(std::size_t row, std::size_t column) const;
-  /// The column's first cells that are not missing, by which its kind is judged.
+  /// Returns the column's first 50 cells that are not missing, from which its type is inferred.
   [[nodiscard]] std::vector<std::string_view> sample(std::size_t column) const;
 
   Row units;                  ///< [column]; empty unless a row under the header gives them
@@ -41,14 +42,14 @@ class DataTable {
   Row header_;
   char separator_;
   bool is_gis_file_;
-  // One text holds all the cells, since a string for each would take ten times the file's size.
+  // One string holds all cells, since a string for each cell would take ten times the file's size.
   std::string text_;
   std::vector<std::uint32_t> ends_ = {0};
   std::vector<int> numbers_;
   std::vector<std::uint32_t> kept_;
 };
 
-/// As "line 3" or "lines 3, 4 and 9"; long lists are cut short.
+/// Formats the places as "line 3" or "lines 3, 4 and 9". A long list is truncated.
 std::string list_of_rows(std::span<const Place> places);
 
 }  // namespace skerry::scenario

@@ -17,7 +17,8 @@ std::optional<WrittenDate> date_or_year(std::string_view text) {
   return parse_date(is_year(text) ? std::string(text) + "-01-01" : text);
 }
 
-/// The two ends of an ISO 8601 period. Its end may leave out what it shares with its start.
+/// Parses the start and end of an ISO 8601 period. The end may omit the leading fields that it
+/// shares with the start.
 std::optional<std::array<WrittenDate, 2>> period_in(std::string_view text) {
   const std::size_t slash = text.find('/');
   if (slash == std::string::npos || !is_year(text.substr(0, 4))) return std::nullopt;
@@ -31,7 +32,7 @@ std::optional<std::array<WrittenDate, 2>> period_in(std::string_view text) {
   return std::array{*from, *to};
 }
 
-/// Which orders of day and month a column leaves possible.
+/// Which orders of day and month are consistent with the dates seen so far.
 struct Orders {
   bool day_first = true;
   bool month_first = true;
@@ -67,7 +68,8 @@ bool has_day_first(const DataTable& table, std::size_t column) {
   return orders.day_first;
 }
 
-/// 2001/02 is February only where other rows, or the heading, show that months are meant.
+/// Throws InputError if a cell such as 2001/02 may mean a season that spans two years. It is read
+/// as February only if other rows, or the heading, show that months are meant.
 void refuse_seasons(const DataTable& table, std::size_t column) {
   const std::string& heading = table.header()[column];
   std::optional<std::size_t> season;

@@ -1,4 +1,4 @@
-// The dates in a column of text.
+// Parses a column of a table as dates.
 #pragma once
 
 #include "scenario/tables/data_table.h"
@@ -6,22 +6,23 @@
 
 namespace skerry::scenario {
 
-/// One cell's date. A period such as 2022-12-04/2022-12-06 stands as its middle, and a bare year as
-/// its first of January.
+/// The date in one cell. A period such as 2022-12-04/2022-12-06 is represented by its middle, and a
+/// bare year by its 1 January.
 struct CellDate {
   Date date;
   std::optional<TimeZone> zone = {};
   bool has_time_of_day = false;
 };
 
-/// Whether most of its first cells have the form of a date.
+/// Whether at least half of the column's first cells, not counting bare years, look like dates.
 bool holds_dates(const DataTable& table, std::size_t column);
 
-/// Whether its first cells are times of day, such as 22:10.
+/// Whether the column's first value is a time of day, such as 22:10.
 bool holds_times_of_day(const DataTable& table, std::size_t column);
 
-/// [row], with nothing where one is missing. Whether 03/04/2021 has the day first is read off the
-/// other rows, and then off the other columns. Refuses what could be read in two ways.
+/// Returns the date in each row, or nullopt where it is missing. Whether 03/04/2021 has the day
+/// first is inferred from the other rows or, failing that, from the other columns. Throws
+/// InputError if a date remains ambiguous.
 std::vector<std::optional<CellDate>> dates_in(const DataTable& table, std::size_t column);
 
 }  // namespace skerry::scenario

@@ -15,7 +15,7 @@ bool is_coordinate(const std::string& field) {
   return !field.ends_with(',') && to_decimal(field.substr(0, field.find("°"))).has_value();
 }
 
-/// As in "12 1687200 5662000".
+/// Whether the fields are a site's number and its grid coordinates, as in "12 1687200 5662000".
 bool numbers_a_site_on_a_grid(const Row& fields) {
   const auto is_in_metres = [](const std::string& field) {
     return to_decimal(field).value_or(0) > 1e4;
@@ -35,7 +35,8 @@ const CsvRow* data_below(std::span<const CsvRow> rows, std::size_t index) {
   return nullptr;
 }
 
-/// A header that is a remark may be parted by spaces, though its data are parted by commas.
+/// Returns the separator of the data rows. It may differ from the header's: a header in a comment
+/// line may use spaces while the data use commas.
 char separator_of_data(std::string_view text, const HeaderRow& header) {
   const auto fields_with = [&](char separator) {
     for (const CsvRow& row : first_rows(text, separator)) {
@@ -71,7 +72,8 @@ HeaderRow find_header(std::span<const CsvRow> rows, char separator, const Row& h
     const CsvRow* const below = data_below(rows, index);
     const bool fits_data = below != nullptr && below->width == row.width;
     if (known.empty() && (data > 0 || (row.is_remark && !fits_data))) continue;
-    // Prose has such words too, so spaces part the columns only if nothing else does.
+    // A line of prose may contain the same words, so a space is chosen as the separator only if no
+    // other separator fits.
     const auto count = static_cast<double>(known.size());
     double score = separator == ' ' ? std::min(0.6, 0.2 * count) : count;
     score += 0.1 + (row.width > 1 ? 0.1 : 0) + (fits_data && row.width > 1 ? 0.1 : 0);
@@ -118,7 +120,7 @@ std::optional<HeaderRow> assume_header(std::string_view text) {
     } else if (fields.size() == 2) {
       header.names = {"x", "y"};
     } else if (fields.size() == 3) {
-      // The first of three may number the rows.
+      // The first of three columns may hold row numbers, in which case the layout is ambiguous.
       const auto starts_at = [&](int k) {
         return rows.end() - first <= k ||
                to_decimal(first[k].fields[0]) == to_decimal(fields[0]).value_or(0) + k;

@@ -9,24 +9,26 @@ namespace skerry::scenario {
 
 struct HeaderRow {
   Row names = {};  ///< empty if there is no header
-  int line = 0;    ///< the data come after this one
+  int line = 0;    ///< the data start after this line
   char separator = ',';
   int known_names = 0;
-  double score = 0;  ///< the higher, the more it looks like a header
+  double score = 0;  ///< higher for a row that looks more like a header
 };
 
-/// Whether it is a number, a date or a shape.
+/// Whether the field is a number, a date or a WKT geometry.
 bool is_data(const std::string& field);
 
-/// The first of the rows that have most of `headings`. Titles may stand above it, and it may be a
-/// remark, as NumPy and secr write it.
+/// Returns the row that looks most like a header, judged mainly by how many of `headings` it
+/// contains. The first such row wins a tie. Titles may precede the header, and the header may be a
+/// comment line, as NumPy and secr write it.
 HeaderRow find_header(std::span<const CsvRow> rows, char separator, const Row& headings);
 
-/// The same, with the separator that fits best.
+/// As above, but tries each separator and uses the one that fits best.
 HeaderRow find_header(std::string_view text, const Row& headings);
 
-/// Names for the columns of a list of sites that has none: two coordinates, which may follow a
-/// name; or a shape. Nothing if the list has a header, or its columns are unclear.
+/// Infers the column names of a list of sites that has no header. The columns must be two
+/// coordinates, which may follow a name, or a WKT geometry. Returns nullopt if the list has a
+/// header or its columns are ambiguous.
 std::optional<HeaderRow> assume_header(std::string_view text);
 
 }  // namespace skerry::scenario

@@ -15,7 +15,8 @@ bool matches(std::string_view text, const std::regex& pattern) {
   return text.size() < 40 && std::regex_match(text.begin(), text.end(), pattern);
 }
 
-/// Where semicolons part the columns, 1.200 is as likely to be twelve hundred.
+/// Throws InputError if every point in the column could be a thousands separator. In a file that is
+/// separated by semicolons, 1.200 is as likely to mean 1200 as 1.2.
 void require_plain_points(const DataTable& table, std::size_t column) {
   static const std::regex either(R"([-+]?[1-9]\d{0,2}\.\d{3})");
   std::optional<std::size_t> doubtful;
@@ -32,7 +33,7 @@ void require_plain_points(const DataTable& table, std::size_t column) {
                          "it is decimal, part the columns by commas.");
 }
 
-/// 0 if the column has no comma.
+/// Returns the column's decimal mark, '.' or ',', or 0 if the column contains no comma.
 char decimal_mark(const DataTable& table, std::size_t column) {
   static const std::regex point_last(
       R"([-+]?[1-9]\d{0,2}(,\d{3})+\.\d*|[-+]?[1-9]\d{0,2}(,\d{3}){2,})");
@@ -55,7 +56,7 @@ char decimal_mark(const DataTable& table, std::size_t column) {
                          "no mark for thousands.");
 }
 
-/// With a decimal point, and no marks between thousands.
+/// Rewrites a number whose decimal mark is `mark` with a decimal point and no thousands separators.
 std::string plain_number(std::string text, char mark) {
   static const std::regex spaced(R"([-+]?[1-9]\d{0,2}([ ']\d{3})+([.,]\d*)?)");
   static const std::regex by_commas(R"([-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?)");

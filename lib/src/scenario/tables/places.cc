@@ -28,7 +28,7 @@ bool is_in_degrees(const std::string& heading) {
   return axis && axis->kind == geo::Axis::Kind::degrees;
 }
 
-/// From a column or a formula.
+/// Returns one coordinate of every row. `source` is the name of a column or a formula.
 std::vector<double> coordinate(TableReader& reader, const Setting& source) {
   const auto column = reader.named(source.value);
   if (column && is_in_degrees(reader.heading(*column)))
@@ -43,7 +43,8 @@ std::optional<Coordinates> from_columns(TableReader& reader, const SectionReader
   Setting y = section.optional("Y");
   Row header(reader.table().header().size());
   for (const std::size_t column : reader.unused()) header[column] = reader.heading(column);
-  // Alone, N is a count. A system in metres is that of a grid's columns, if there are any.
+  // E and N are coordinates only as a pair, since N alone is a count. If the stated system is
+  // projected and there are columns of grid coordinates, columns in degrees are ignored.
   if (const auto east = reader.usual({"e"}), north = reader.usual({"n"}); east && north) {
     header[*east] = "x";
     header[*north] = "y";
@@ -57,7 +58,7 @@ std::optional<Coordinates> from_columns(TableReader& reader, const SectionReader
     if (const auto column = reader.usual({"x", "easting", "east"}); column && x.value.empty())
       x.value = reader.heading(*column);
   } else if (x.value.empty() || y.value.empty()) {
-    // One key alone is paired with a usual heading for the other axis.
+    // If only one of X and Y is set, look for a usual heading for the other axis.
     if (!x.value.empty()) header.emplace_back(is_in_degrees(x.value) ? "lon" : "easting");
     if (!y.value.empty()) header.emplace_back(is_in_degrees(y.value) ? "lat" : "northing");
     for (const Setting* given : {&x, &y}) {
@@ -107,8 +108,9 @@ std::optional<Coordinates> from_wkt(TableReader& reader) {
   return std::nullopt;
 }
 
-/// From a column such as Darwin Core's geodeticDatum. A row may leave it empty only if no other row
-/// differs from what is assumed.
+/// Sets each row's coordinate system from a column such as Darwin Core's geodeticDatum. A row may
+/// leave it empty only if no other row names a system other than the default longitude and
+/// latitude.
 void apply_systems(TableReader& reader, bool are_degrees,
                    std::vector<std::optional<Position>>& places) {
   const DataTable& table = reader.table();
@@ -127,7 +129,8 @@ void apply_systems(TableReader& reader, bool are_degrees,
     }
     if (!systems.contains(cell.value))
       systems.emplace(cell.value, blame(cell.place, [&] { return geo::Crs(cell.value); }));
-    // Beside degrees it may be the system of other columns, and beside metres only their datum.
+    // Apply the system only if it suits the coordinates. A projected system beside degrees may
+    // belong to other columns, and a geographic one beside metres gives only their datum.
     const geo::Crs& crs = systems.at(cell.value);
     const std::vector<double>& at = places[row]->coordinates;
     if (crs.is_geographic() ? std::abs(at[0]) <= 360 && std::abs(at[1]) <= 90 : !are_degrees)
@@ -141,7 +144,7 @@ void apply_systems(TableReader& reader, bool are_degrees,
            "this row names no coordinate system, as others do. Give it one.");
 }
 
-/// The median of each coordinate, which a few wrong rows do not move.
+/// Returns the median of each coordinate, which is robust against a few wrong rows.
 Point middle_of(std::vector<Point> points) {
   std::erase_if(points, [](Point p) { return std::isnan(p.x); });
   if (points.empty()) return {};
@@ -197,7 +200,7 @@ bool tells_where(const DataTable& table, std::size_t column) {
       "grid",     "gridref", "mgrs",   "latlon",     "latlong",     "lonlat", "geometry",
       "geom",     "lat",     "lon",    "x",          "y",           "este",   "norte"};
   const std::vector<std::string_view> cells = table.sample(column);
-  // R calls its row numbers X.
+  // R gives its column of row numbers the heading X.
   if (heading == "X" && cells.front() == "1") return false;
   if (geo::axis_named(heading) || has_word(heading, of_coordinates) ||
       cells.front().find("°") != std::string::npos)
@@ -212,7 +215,7 @@ bool tells_where(const DataTable& table, std::size_t column) {
   if (has_word(heading, {"station", "camera", "cam", "trap", "deployment", "device", "detector",
                          "plot", "transect", "quadrat", "tunnel"}))
     return true;
-  // The name of an area matters only if the rows differ in it.
+  // A column that names an area matters only if its value differs between rows.
   return has_word(heading, {"site", "location", "place", "locality", "colony", "region", "sector",
                             "habitat", "block"}) &&
          std::ranges::count(cells, cells.front()) < std::ssize(cells);

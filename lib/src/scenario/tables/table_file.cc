@@ -25,8 +25,8 @@ using NextRow = std::function<std::optional<CsvRow>()>;
          fmt::format("has more than {} rows. {}", kind.most_rows, kind.if_too_long));
 }
 
-/// Counts the lines before the file is held in memory. A row may take several lines, so the exact
-/// limit is applied as the rows are read.
+/// Rejects a file with far too many lines before it is loaded into memory. A row may span several
+/// lines, so the exact limit is applied later, as the rows are read.
 void refuse_far_too_many_lines(const fs::path& file, const TableKind& kind) {
   constexpr std::size_t lines_in_a_row = 5;
   std::ifstream stream(file, std::ios::binary);
@@ -51,8 +51,8 @@ bool is_secr_header(const HeaderRow& header) {
          (names.size() == 3 || names[3] == "/" || has_word(names[3], {"usage", "effort"}));
 }
 
-/// Leaves the name, the coordinates and the usage. That is a word such as 11011, or a number for
-/// each occasion; those are summed.
+/// Reduces a row of a secr file to the name, the coordinates and the usage. The usage is either one
+/// word such as 11011, which is kept, or a number for each occasion, and these numbers are summed.
 void sum_usage(CsvRow& row, const std::string& file) {
   Row& fields = row.fields;
   const auto ends_usage = [](const std::string& field) { return field.find_first_of("/#") == 0; };
@@ -66,7 +66,7 @@ void sum_usage(CsvRow& row, const std::string& file) {
   if (fields.size() >= 3) fields.resize(4);
 }
 
-/// A row such as ",mm,per km²" under the header.
+/// Whether a row under the header gives units, as ",mm,per km²" does.
 bool is_row_of_units(const CsvRow& row) {
   return std::ranges::none_of(row.fields, [](const std::string& field) {
     return is_data(field) || field.find_first_of("0123456789") == 0 ||
@@ -75,7 +75,8 @@ bool is_row_of_units(const CsvRow& row) {
 }
 
 void require_columns(const CsvRow& row, const HeaderRow& header, const std::string& file) {
-  // A decimal comma would put digits under a heading that is empty.
+  // Digits under an empty last heading suggest that a decimal comma has split a number in two, so
+  // that column does not count towards the allowed width.
   std::size_t width = header.names.size();
   if (header.separator == ',' && row.fields.size() == width && header.names.back().empty() &&
       row.fields.back().find_first_not_of("0123456789") == std::string::npos)
@@ -96,7 +97,7 @@ DataTable table_of_rows(const NextRow& next, HeaderRow header, const fs::path& p
   const bool is_secr = kind.is_of_sites && is_secr_header(header);
   if (is_secr) header.names = {header.names[0], header.names[1], header.names[2], "usage"};
   DataTable table({file, header.line}, header.names, header.separator);
-  std::vector<Place> remarks;  // that look like data
+  std::vector<Place> remarks;  // comment lines that look like data
   bool is_first = true;
   while (std::optional<CsvRow> row = next()) {
     if (row->line <= header.line || row->fields.empty()) continue;
@@ -106,7 +107,7 @@ DataTable table_of_rows(const NextRow& next, HeaderRow header, const fs::path& p
         remarks.push_back({file, row->line});
       continue;
     }
-    // Files that were joined repeat their header.
+    // Skip repeats of the header, which occur where files have been concatenated.
     if (row->fields.size() <= header.names.size() &&
         std::ranges::equal(row->fields, std::span(header.names).first(row->fields.size()), {},
                            squeeze))
@@ -130,7 +131,8 @@ DataTable table_of_rows(const NextRow& next, HeaderRow header, const fs::path& p
   return table;
 }
 
-/// R's write.table numbers the rows in a column that has no heading.
+/// Adds an empty heading for the column of row numbers that R's write.table leaves out of the
+/// header.
 void add_row_names(std::string_view text, HeaderRow& header) {
   if (header.names.empty() || header.known_names == 0 || is_secr_header(header) ||
       header.separator == ',')
@@ -161,7 +163,8 @@ DataTable table_of_text(std::string_view text, const fs::path& file, const Table
 DataTable table_of_workbook(const geo::LayerRequest& request, const TableKind& kind,
                             const Notify& notify) {
   std::vector<CsvRow> rows = geo::read_workbook(request);
-  // A sheet's cells are parted already, and its numbers have decimal points.
+  // A sheet's cells are already separate and its numbers have decimal points, so it is treated as
+  // tab-separated.
   constexpr char separator = '\t';
   const HeaderRow header = find_header(
       std::span(rows).first(std::min<std::size_t>(rows.size(), 200)), separator, kind.headings);

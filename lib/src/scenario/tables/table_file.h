@@ -1,4 +1,4 @@
-// From a user's file to a table: delimited text, a workbook, a zip, or a GIS file of points.
+// Reads a table from a user's file: delimited text, a workbook, a zip file or a GIS file of points.
 #pragma once
 
 #include "geo/layer.h"
@@ -6,16 +6,17 @@
 
 namespace skerry::scenario {
 
-/// What a table is read for.
+/// What the caller expects of a table.
 struct TableKind {
   std::size_t most_rows;
-  std::string if_too_long;  ///< the remedy
-  Row headings;             ///< that it is likely to have, by which its header is told from a title
-  bool is_of_sites = false;  ///< it may then be coordinates alone, or have several points in a row
-  bool is_always_text = false;  ///< under any extension, since it is never a GIS file
+  std::string if_too_long;      ///< the advice in the error message if there are more rows
+  Row headings;                 ///< likely headings, which distinguish the header from a title
+  bool is_of_sites = false;     ///< allows bare coordinates, and features with several points
+  bool is_always_text = false;  ///< read as text whatever the extension, never as a GIS file
 };
 
-/// `request.layer` picks a sheet, a file in a zip, or a layer. Refuses a table with no rows.
+/// Reads the table. `request.layer` selects a sheet, a file in a zip, or a layer. Throws InputError
+/// if the table has no rows.
 DataTable read_table(const geo::LayerRequest& request, const TableKind& kind, const Notify& notify);
 
 }  // namespace skerry::scenario

@@ -28,7 +28,7 @@ std::string without_unit_of_length(const std::string& heading) {
   return fmt::to_string(fmt::join(words, ""));
 }
 
-/// The one of `wanted` that a cell is, in any letter case; or else the cell.
+/// Returns the entry of `wanted` that equals `cell` apart from letter case, or else `cell` itself.
 std::string as_wanted(const std::string& cell, const Row& wanted) {
   const auto found = std::ranges::find(wanted, lower_case(cell), lower_case);
   return found != wanted.end() ? *found : cell;
@@ -43,7 +43,7 @@ bool names_species(const std::string& heading) {
          std::ranges::count(whole, plain_heading(heading)) > 0;
 }
 
-/// Any key of the section may name columns, and those help to find the header.
+/// Any setting in the section may name columns, so their values are used to help find the header.
 DataTable TableReader::read_file(const SectionReader& section, const std::string& key,
                                  TableKind kind, Scenario& scenario) {
   for (const Entry& entry : section.entries()) {
@@ -87,7 +87,8 @@ void TableReader::select(const Setting& conditions) {
     const auto count = names_species(heading(column)) ? usual({"value", "count"}) : std::nullopt;
     std::vector<std::size_t> kept;
     for (std::size_t row = 0; row < rows(); ++row) {
-      // A search that found no animal at all found none of this species.
+      // Keep a row with no species and a count of 0: a search that found no animals at all also
+      // found none of the selected species.
       const bool found_nothing = count && is_missing(table_.cell(row, column)) &&
                                  to_decimal(table_.cell(row, *count)) == 0.0;
       if (selection.takes(as_wanted(squeeze(table_.cell(row, column)), wanted)) || found_nothing)

@@ -1,5 +1,5 @@
-// The one way in which a scenario reads a table: observations, sites, series or draws. It keeps
-// account of the role that each column is given, so that none that matters is passed over.
+// The reader for every table in a scenario: observations, sites, series and draws. It records the
+// role given to each column, so that no column that matters is silently ignored.
 #pragma once
 
 #include "scenario/scenario.h"
@@ -11,7 +11,7 @@
 
 namespace skerry::scenario {
 
-/// Whether a column says which kind of animal a row is about.
+/// Whether a column with this heading gives the species of each row.
 bool names_species(const std::string& heading);
 
 class TableReader {
@@ -20,15 +20,15 @@ class TableReader {
   TableReader(const SectionReader& section, const std::string& key, TableKind kind,
               Scenario& scenario);
   TableReader(DataTable table, Scenario& scenario);
-  /// The file that `key` names, with all its rows.
+  /// Reads the file that `key` names, with all its rows.
   static DataTable read_file(const SectionReader& section, const std::string& key, TableKind kind,
                              Scenario& scenario);
   TableReader(const TableReader&) = delete;
   TableReader& operator=(const TableReader&) = delete;
 
-  /// Keeps the rows that `COLUMN=VALUE` picks. Several such conditions are parted by semicolons.
+  /// Keeps the rows that satisfy `COLUMN=VALUE`. Several conditions are separated by semicolons.
   void select(const Setting& conditions);
-  /// Takes a list of columns, with commas, out of consideration.
+  /// Marks the columns in a comma-separated list as ignored.
   void ignore(const Setting& ignored);
   void keep_rows(const std::vector<std::size_t>& rows) { table_.keep_rows(rows); }
 
@@ -39,45 +39,47 @@ class TableReader {
   }
   [[nodiscard]] Scenario& scenario() const { return *scenario_; }
 
-  /// The column with this heading, in any spelling.
+  /// Returns the column with this heading, in any spelling (see plain_heading()).
   [[nodiscard]] std::optional<std::size_t> named(const std::string& name) const;
-  /// The same, but refuses a name that no column has.
+  /// As named(), but throws InputError if there is no such column.
   [[nodiscard]] std::size_t required(const Setting& name) const;
-  /// The column that has exactly this name in formulas: its heading, with _ for each sign.
+  /// Returns the column that has exactly this name in formulas. That name is the heading, with _ in
+  /// place of each space or punctuation mark.
   [[nodiscard]] std::optional<std::size_t> variable(const std::string& name) const;
   [[nodiscard]] Row variables() const;
-  /// The unused column with the first of these headings, which are as plain_heading() gives them.
-  /// A unit of length may follow the heading.
+  /// Returns the unused column that matches the earliest of `headings`, which must be in the form
+  /// that plain_heading() returns. The column's heading may end in a unit of length.
   [[nodiscard]] std::optional<std::size_t> usual(const Row& headings) const;
-  /// Those that have values, but no role, and that are not to be ignored.
+  /// Returns the columns that have values but no role, and that are not ignored.
   [[nodiscard]] std::vector<std::size_t> unused() const;
   [[nodiscard]] bool is_ignored(std::size_t column) const { return ignored_.contains(column); }
-  /// Whether rows were picked by this column.
+  /// Whether select() has filtered the rows by this column.
   [[nodiscard]] bool is_selected(std::size_t column) const { return selected_.contains(column); }
 
-  /// Gives the column a role, such as "place". With an empty one, it is left out of the account.
+  /// Marks the column as used in a role, such as "place", and returns it. If the role is empty, the
+  /// column is left out of the note that give_account() writes.
   std::size_t use(std::size_t column, const std::string& role);
-  /// Adds to what the account says of a role.
+  /// Adds `text` to what give_account() will say about the role.
   void explain(const std::string& role, const std::string& text);
 
-  /// [row] Of a column, or of a formula of the columns; NaN where one is missing. A column that
-  /// names its unit is converted to `unit`.
+  /// Returns each row's value of a column or of a formula of the columns, or NaN where a value is
+  /// missing. A column that states its unit is converted to `unit`.
   std::vector<double> numbers(const Setting& source, const std::string& role,
                               std::optional<Unit> unit = {});
-  /// [row] Of a formula, in which `numbers_of` gives each column's values.
+  /// Evaluates a formula of the columns for each row. `numbers_of` supplies each column's values.
   std::vector<double> evaluate(const Setting& source, const std::string& role,
                                const std::function<std::vector<double>(std::size_t)>& numbers_of);
 
-  /// For a role that has fallen back on its default. finish() refuses a column that is still unused
-  /// and that `looks_like` the role. In `remedy`, {} stands for that column's heading, and {name}
-  /// for its name in formulas.
+  /// Registers a check for a role that has fallen back on its default: finish() rejects any column
+  /// that is still unused and that `looks_like` the role. In `remedy`, {} stands for that column's
+  /// heading, and {name} for its name in formulas.
   void rule_out(const std::string& role, std::function<bool(std::size_t)> looks_like,
                 const std::string& remedy);
-  /// The same for a column with one of these words in its heading.
+  /// As above, for a column that has one of `words` in its heading.
   void rule_out(const std::string& role, const Row& words, const std::string& remedy);
-  /// Makes those checks, and then gives the account.
+  /// Runs the checks that rule_out() registered, and then calls give_account().
   void finish();
-  /// Notes how the table was understood.
+  /// Adds a note to the scenario that tells the user how the table was interpreted.
   void give_account();
 
  private:

@@ -25,7 +25,7 @@ std::string naming(const TimeRole& role, const std::string& source) {
   return "`" + fmt::format(fmt::runtime(role.naming), source) + "`";
 }
 
-/// Whether there are values, and all are from `least` to below `most`.
+/// Whether at least one value is not NaN, and all such values lie in [least, most).
 bool lie_within(const std::vector<double>& values, double least, double most) {
   return !std::ranges::all_of(values, [](double value) { return std::isnan(value); }) &&
          std::ranges::none_of(values, [&](double value) { return value < least || value >= most; });
@@ -36,8 +36,9 @@ std::size_t first_value(const std::vector<double>& values) {
          values.begin();
 }
 
-/// With a Start, numbers such as 2021 are years of the calendar if they lie beyond the End, or if
-/// they are called years in a run that counts in another unit.
+/// Converts numbers such as 2021 from calendar years to simulation times, and returns whether it
+/// did. The scenario must have a Start. The numbers count as calendar years if they all lie beyond
+/// the End, or if they are called years in a run that has another unit of time.
 bool convert_calendar_years(std::vector<double>& times, bool are_called_years,
                             const Scenario& scenario) {
   const Calendar& calendar = scenario.statement.calendar;
@@ -49,7 +50,7 @@ bool convert_calendar_years(std::vector<double>& times, bool are_called_years,
   return true;
 }
 
-/// From 22:10; or from 2210, if `may_lack_colon`.
+/// Parses a time of day such as 22:10 or, if `may_lack_colon`, 2210.
 std::optional<std::chrono::seconds> time_of_day_in(std::string_view cell, bool may_lack_colon) {
   std::string text(cell);
   if (may_lack_colon && text.size() > 2 && text.find(':') == std::string::npos)
@@ -57,7 +58,8 @@ std::optional<std::chrono::seconds> time_of_day_in(std::string_view cell, bool m
   return to_time_of_day(text);
 }
 
-/// The column `start_time` goes with `start_date`, and `time` with `date`.
+/// Returns the column of times of day that belongs to the column `dates`. For example, `start_time`
+/// belongs to `start_date`, and `time` to `date`.
 std::optional<std::size_t> time_of_day_for(const TableReader& reader, std::size_t dates) {
   const auto subject = [&](std::size_t column) {
     Row words = words_of(reader.heading(column));
@@ -75,7 +77,7 @@ std::optional<std::size_t> time_of_day_for(const TableReader& reader, std::size_
   return std::nullopt;
 }
 
-/// A column of time zones, which all of a table's dates share.
+/// Returns the column of time zones, if any. It applies to all of the table's columns of dates.
 std::optional<std::size_t> column_of_zones(TableReader& reader) {
   const Row headings = {"timezone", "tz", "utcoffset", "gmtoffset", "zoneoffset"};
   for (std::size_t column = 0; column < reader.table().header().size(); ++column) {
@@ -107,7 +109,7 @@ Times times_of_dates(TableReader& reader, std::size_t column, const TimeRole& ro
   Times times;
   for (std::optional<CellDate>& cell : dates_in(table, column)) {
     const std::size_t row = times.values.size();
-    // A spreadsheet shows a day as its midnight.
+    // A spreadsheet writes a plain date as midnight, so add the time of day to such dates.
     if (cell && clock && cell->date == std::chrono::floor<std::chrono::days>(cell->date) &&
         !is_missing(table.cell(row, *clock))) {
       const auto time_of_day = time_of_day_in(table.cell(row, *clock), true);
@@ -128,7 +130,8 @@ Times times_of_dates(TableReader& reader, std::size_t column, const TimeRole& ro
   return times;
 }
 
-/// Dates such as 15.03, 3.2021 and 2021.03 have the form of numbers.
+/// Throws InputError if the column may hold partial dates such as 15.03, 3.2021 or 2021.03, which
+/// cannot be told from numbers.
 void refuse_dates_of_two_parts(const DataTable& table, std::size_t column) {
   const auto may_be_date = [](std::string_view cell) {
     const Row parts = split(cell, ".");
@@ -145,7 +148,7 @@ void refuse_dates_of_two_parts(const DataTable& table, std::size_t column) {
              quote(cells.front()), quote(table.header()[column])));
 }
 
-/// Numbers such as 20211120.
+/// Converts numbers such as 20211120 from dates to simulation times, and returns whether it did.
 bool convert_compact_dates(std::vector<double>& times, const DataTable& table,
                            const Calendar& calendar) {
   if (!lie_within(times, 18000101, 22001232)) return false;
@@ -185,7 +188,8 @@ Times times_of_numbers(TableReader& reader, std::size_t column, const TimeRole& 
   if (!calendar.knows_unit() || !unit || unit->quantity != Unit::Of::time) return times;
   const double in_a_unit = 365.25 / calendar.year() / unit->size;
   if (std::abs(in_a_unit - 1) < 1e-9) return times;
-  // A day may be one of the month, of the year or of the study.
+  // Only years are converted. A column of days, say, could hold days of the month, of the year or
+  // of the study.
   if (!is_called_year)
     refuse(table.source(),
            fmt::format(
@@ -197,7 +201,7 @@ Times times_of_numbers(TableReader& reader, std::size_t column, const TimeRole& 
   return times;
 }
 
-/// From 1; a month may be named.
+/// Returns each row's month, with 1 for January. The column may hold numbers or names.
 std::vector<double> months_in(const DataTable& table, std::size_t column) {
   if (to_decimal(table.sample(column).front())) return numbers_in(table, column);
   std::vector<double> months;
@@ -212,8 +216,8 @@ std::vector<double> months_in(const DataTable& table, std::size_t column) {
   return months;
 }
 
-/// From a year with a month and perhaps a day, or with a day of the year. Nothing if the table has
-/// no such columns.
+/// Reads the times from columns for the year, the month and optionally the day, or for the year and
+/// the day of the year. Returns nullopt if the table has no such columns.
 std::optional<Times> times_of_parts(TableReader& reader, const TimeRole& role) {
   const DataTable& table = reader.table();
   const auto year = reader.usual(year_headings);
@@ -246,7 +250,7 @@ std::optional<Times> times_of_parts(TableReader& reader, const TimeRole& role) {
   return times;
 }
 
-/// Says what span the times cover.
+/// Adds the span of the times to the reader's note, and returns them unchanged.
 Times explained(Times times, TableReader& reader, const TimeRole& role) {
   double first = HUGE_VAL;
   double last = -HUGE_VAL;
@@ -276,7 +280,7 @@ Times explained(Times times, TableReader& reader, const TimeRole& role) {
              naming(role, reader.heading(second))));
 }
 
-/// The one column of dates that says when the row is.
+/// Returns the column of dates that gives the time of each row, if there is one.
 std::optional<std::size_t> column_of_dates(const TableReader& reader, const TimeRole& role,
                                            bool takes_any_dates) {
   std::vector<std::size_t> columns = reader.unused();

@@ -1,4 +1,5 @@
-// When each row of a table is: from dates, from numbers, or from a year, a month and a day.
+// Reads the time of each row of a table, from dates, from numbers, or from separate columns for the
+// year, month and day.
 #pragma once
 
 #include "scenario/tables/table_reader.h"
@@ -6,36 +7,38 @@
 namespace skerry::scenario {
 
 struct Times {
-  std::vector<double> values;  ///< [row] as times of the run; NaN where one is missing
-  bool are_years = false;      ///< the table gives the year and no more
+  std::vector<double> values;  ///< the simulation time of each row; NaN where it is missing
+  bool are_years = false;      ///< the table gives only the year
   bool has_zones = false;
   bool has_times_with_no_zone = false;
 };
 
-/// What a time is read for.
+/// The purpose of a column of times, for use in notes and error messages.
 struct TimeRole {
-  std::string name;    ///< in the account, such as "start"
-  std::string naming;  ///< how the user names its column, with {} for that, as in "set Time = {}"
+  std::string name;    ///< the role's name in the reader's note, such as "start"
+  std::string naming;  ///< the setting that names the column, with {} for it: "set Time = {}"
 };
 
-/// The plain headings that a column of times usually has.
+/// The usual headings of a column of times, in the form that plain_heading() returns.
 const Row& time_headings();
 
-/// Whether an unused column says when its row is, and not when the record was edited.
+/// Whether an unused column seems to give the date of its row, as opposed to, say, the date on
+/// which the record was edited.
 bool tells_when(const DataTable& table, std::size_t column);
 
-/// From one column, with the time of day if that stands in another.
+/// Reads the times from one column, adding the time of day if another column holds it.
 Times times_in(TableReader& reader, std::size_t column, const TimeRole& role);
 
-/// From the column that `source` names, or from a formula of columns.
+/// Reads the times from the column that `source` names, or from a formula of the columns.
 Times times_from(TableReader& reader, const Setting& source, const TimeRole& role);
 
-/// From the columns with the usual headings; nothing if there are none. With `takes_any_dates`, the
-/// only column of dates serves under any heading. Refuses a table in which several could be meant.
+/// Reads the times from the columns with the usual headings, or returns nullopt if there are none.
+/// With `takes_any_dates`, a sole column of dates is used whatever its heading. Throws InputError
+/// if several columns could be meant.
 std::optional<Times> find_times(TableReader& reader, const TimeRole& role, bool takes_any_dates);
 
-/// The length of a period is unknown if only one of its ends names a time zone, unless the scenario
-/// says what its own is.
+/// Throws InputError if some of the times name a time zone and others do not, since the lengths of
+/// the periods are then unknown. This is allowed if the scenario states its own time zone.
 void require_known_zones(const TableReader& reader, const Times& from, const Times& to);
 
 }  // namespace skerry::scenario
