@@ -1,4 +1,5 @@
-// What the two samplers share. They work in the priors' open coordinates.
+// What the independence sampler and the no-U-turn sampler (NUTS) share. Both work in the priors'
+// unconstrained coordinates.
 #pragma once
 
 #include "numerics/sampler.h"
@@ -6,15 +7,17 @@
 
 namespace skerry::numerics {
 
-/// -infinity where the target has none, and NaN where its run fails. `slopes` may be null.
+/// The log-posterior at `point`, with the log-Jacobian of the coordinates. It is -infinity where
+/// the posterior is 0, and NaN where the run fails. `derivatives` gets the gradient, unless null.
 double unconstrained_log_density(const Target& target, const Vector& point, Vector* derivatives);
 
-/// A guess at the posterior's middle and shape.
+/// A Gaussian approximation to the posterior, or to a part of it.
 struct Gaussian {
   Vector mean;
-  Matrix root;  ///< lower triangular; the covariance is root root'
+  Matrix root;  ///< the lower Cholesky factor of the covariance
 
-  /// Towards the moments of weighted points, as far as their effective number warrants.
+  /// Moves the mean and covariance towards those of the weighted points, by the fraction
+  /// n / (n + dimension), where n is the `effective` sample size. The weights must sum to 1.
   void adapt(const std::vector<Vector>& points, const Numbers& weights, double effective);
 };
 
@@ -25,7 +28,7 @@ inline double log_sum(double a, double b) {
 
 Vector normal_vector(Eigen::Index size, RandomStream& stream);
 
-/// Several chains, which can be made longer.
+/// Several Markov chains, which can be extended.
 class Chains {
  public:
   Chains() = default;
@@ -33,33 +36,34 @@ class Chains {
   Chains& operator=(const Chains&) = delete;
   virtual ~Chains() = default;
 
-  /// Until each has at least so many points.
+  /// Runs the chains until each has at least `length` points.
   virtual void extend_to(std::size_t length) = 0;
 
   std::vector<std::vector<Vector>> points;  ///< [chain]
   std::size_t divergences = 0;
-  std::size_t saturated = 0;    ///< paths that were cut short at the greatest depth of their tree
-  std::size_t failed_runs = 0;  ///< proposals that could not be run, and so were refused
+  std::size_t saturated = 0;    ///< trajectories that were cut short at the maximum tree depth
+  std::size_t failed_runs = 0;  ///< proposals that were rejected because their run failed
 };
 
-/// Several bells that follow a bent or a lopsided posterior, and one over the whole of it.
+/// The independence sampler's proposal: a mixture whose components (`parts`) follow a curved or
+/// skewed posterior, and one more component (`whole`) that covers all of it.
 struct Proposal {
   Gaussian whole;
   std::vector<Gaussian> parts = {};
-  Numbers shares = {};  ///< [part]
+  Numbers shares = {};  ///< [part] the mixture weights
 };
 
-/// Adapts the proposal, and leaves a start for each chain. Returns the share of its points that
-/// counts.
+/// Fits the proposal to the posterior by adaptive importance sampling, and writes a start for each
+/// chain. Returns the efficiency: the effective sample size divided by the number of points.
 double shape(const Target& target, Proposal& proposal, std::vector<Vector>& starts,
              std::uint64_t seed, tasks::TaskRunner& runner);
 
-/// `target` and `crew` must outlive the chains.
+/// `target` and `runner` must outlive the chains.
 std::unique_ptr<Chains> independence_chains(const Target& target, Proposal proposal,
                                             std::vector<Vector> starts, std::size_t thinning,
                                             std::uint64_t seed, tasks::TaskRunner& runner);
 
-/// They are warmed up, with steps that aim at this rate of acceptance.
+/// Returns NUTS chains after their warm-up, which tunes the step size to the rate `acceptance`.
 std::unique_ptr<Chains> nuts_chains(const Target& target, Gaussian gaussian,
                                     std::vector<Vector> starts, double acceptance,
                                     std::uint64_t seed, tasks::TaskRunner& runner);

@@ -10,7 +10,8 @@ namespace {
 using Eigen::Index;
 using Rows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
-/// NLopt sees the unit box, and asks for the loss and for the excesses at each point in turn.
+/// Presents the problem to NLopt, rescaled to the unit box. NLopt asks for the objective and the
+/// constraints in separate calls, so the last evaluation is cached.
 class Search {
  public:
   Search(const Constrained& problem, const Vector& start, const Vector& low, const Vector& high)
@@ -28,7 +29,7 @@ class Search {
         nlopt_destroy);
     optimiser_ = optimiser.get();
     nlopt_set_min_objective(optimiser_, loss, this);
-    // NLopt returns only points that it holds feasible, and so runs on if this is 0.
+    // NLopt returns only points that it considers feasible, so with no slack it would keep going.
     const Vector slack = 1e-9 * scales_.tail(scales_.size() - 1);
     if (slack.size() > 0)
       nlopt_add_inequality_mconstraint(optimiser_, static_cast<unsigned>(slack.size()), excesses,
@@ -40,21 +41,22 @@ class Search {
     nlopt_set_maxeval(optimiser_, most_trials);
     nlopt_set_param(optimiser_, "dual_maxeval", 500);
     double value = 0;
-    nlopt_optimize(optimiser_, point.data(), &value);  // however it ends, the best is kept
+    nlopt_optimize(optimiser_, point.data(), &value);  // best_ is valid whatever the status
     if (failure_) std::rethrow_exception(failure_);
     return in_box(best_);
   }
 
  private:
-  /// SLSQP begins with a Hessian of 1, so its first step is the slope. The moving asymptotes begin
-  /// with a curvature of 1 in each coordinate, which must be small beside a usual slope.
+  /// Scales the objective and constraints by their gradients. SLSQP starts with the identity as its
+  /// Hessian, so its first step is minus the gradient. The method of moving asymptotes starts with
+  /// a curvature of 1 in each coordinate, which must be small beside a typical derivative.
   void set_scales(bool is_dense) {
     const Matrix sizes = trial_.derivatives.cwiseAbs();
     scales_ =
         is_dense ? Vector(sizes.rowwise().maxCoeff() * 4) : Vector(sizes.rowwise().mean() / 4);
     scales_ = (scales_.array() > 1e-12).select(scales_.cwiseInverse(), 1);
     const Index count = scales_.size() - 1;
-    // An excess must cost more than it can gain.
+    // Violating a constraint must cost more in penalty than it can gain in the objective.
     penalty_ = 3 * std::max(1.0, count > 0 ? scales_.tail(count).minCoeff() / scales_[0] : 0);
     least_merit_ = merit();
   }
@@ -80,12 +82,12 @@ class Search {
     if (merit() < least_merit_) std::tie(best_, least_merit_) = std::pair(point, merit());
   }
 
-  /// Of the values from `first` on.
+  /// Gives NLopt `count` scaled values and their gradients, from the index `first` on.
   void answer(Index first, Index count, const double* point, double* values, double* derivatives) {
     const Index size = best_.size();
     try {
       if (!failure_) visit(Eigen::Map<const Vector>(point, size), derivatives != nullptr);
-    } catch (...) {  // none may pass through C
+    } catch (...) {  // an exception must not unwind through NLopt's C code
       failure_ = std::current_exception();
       nlopt_force_stop(optimiser_);
     }

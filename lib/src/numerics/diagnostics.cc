@@ -10,7 +10,7 @@
 namespace skerry::numerics {
 namespace {
 
-/// Equal values share their rank.
+/// Replaces each value by the normal quantile of its rank. Tied values get their mean rank.
 std::vector<double> normal_scores(const std::vector<double>& values) {
   std::vector<double> sorted = values;
   std::ranges::sort(sorted);
@@ -23,7 +23,7 @@ std::vector<double> normal_scores(const std::vector<double>& values) {
   return scores;
 }
 
-/// Several chains of one length, one after another.
+/// The within-chain and pooled variances of chains of equal length, stored one after another.
 class Variances {
  public:
   Variances(std::vector<double> values, std::size_t length)
@@ -44,7 +44,8 @@ class Variances {
 
   [[nodiscard]] double r_hat() const { return varies() ? std::sqrt(pooled_ / within_) : HUGE_VAL; }
 
-  /// Geyer's sum, of pairs of autocorrelations for as long as they are positive, made monotone.
+  /// Uses Geyer's initial monotone sequence: the sums of successive pairs of autocorrelations are
+  /// made non-increasing, and added up for as long as they are positive.
   [[nodiscard]] double effective_size() const {
     if (!varies()) return 1;
     const auto correlation = [&](std::size_t lag) {
@@ -59,7 +60,7 @@ class Variances {
       time += 2 * least;
       lag += 2;
     }
-    // The first of the next pair lessens the variance of the sum where the chains are antithetic.
+    // Adding the next even lag reduces the variance of the estimate for antithetic chains.
     time += pair >= 0 ? correlation(lag) : std::max(correlation(lag), 0.0);
     const auto draws = static_cast<double>(values_.size());
     return draws / std::max(time, 1 / std::log10(draws));
@@ -68,7 +69,7 @@ class Variances {
  private:
   [[nodiscard]] bool varies() const { return within_ > 1e-20; }
 
-  /// The mean over the chains.
+  /// Averaged over the chains.
   [[nodiscard]] double autocovariance(std::size_t lag) const {
     double sum = 0;
     for (auto chain = values_.begin(); chain != values_.end();

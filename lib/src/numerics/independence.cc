@@ -1,6 +1,6 @@
-// Metropolis and Hastings's chain with proposals that ignore where it stands (Tierney 1994). They
-// come from a mixture of Student's t, which is fitted to weighted points beforehand (Cappé, Douc,
-// Guillin, Marin and Robert 2008). One wide member guards the tails.
+// The independence Metropolis–Hastings sampler (Tierney 1994). Proposals come from a mixture of
+// Student's t distributions, fitted beforehand by importance sampling (Cappé, Douc, Guillin, Marin
+// and Robert 2008). One wide defensive component, the guard, covers the tails.
 #include "numerics/chains.h"
 
 #include "numerics/packing.h"
@@ -32,7 +32,8 @@ Vector propose(const Proposal& proposal, RandomStream& stream) {
   return gaussian.mean + stretch * (gaussian.root * normal_vector(gaussian.mean.size(), stream));
 }
 
-/// But for a constant.
+/// The log-density, up to a constant, of Student's t with `nu` degrees of freedom and with the mean
+/// of `gaussian` as its centre. Its scale matrix is scale² times the Gaussian's covariance.
 double log_t(const Gaussian& gaussian, double nu, double scale, const Vector& point) {
   const double square =
       gaussian.root.triangularView<Eigen::Lower>().solve(point - gaussian.mean).squaredNorm();
@@ -68,7 +69,7 @@ Numbers log_densities(const Target& target, const std::vector<Vector>& points,
 
 struct Weights {
   Numbers shares;
-  double effective;  ///< their number
+  double effective;  ///< the effective sample size, 1 / Σ share²
 };
 
 Weights normalised(Numbers weights) {
@@ -85,7 +86,8 @@ Weights tempered(Numbers logs, double power) {
   return normalised(std::move(logs));
 }
 
-/// Splits the widest part along its longest axis, as the whole bell measures them.
+/// Splits the component with the largest weight × variance in two along its longest axis. If there
+/// are several components, their variances are measured relative to that of `whole`.
 void add_part(Proposal& proposal) {
   std::size_t chosen = 0;
   Vector axis;
@@ -108,7 +110,7 @@ void add_part(Proposal& proposal) {
   proposal.parts[chosen].mean -= 0.8 * axis;
 }
 
-/// Expectation and maximisation. A part with too few points is dropped.
+/// Fits the mixture by the EM algorithm, dropping components with too few effective points.
 void fit_parts(Proposal& proposal, const std::vector<Vector>& points, const Weights& weights) {
   for (int round = 0; round < 8; ++round) {
     std::vector<Numbers> own(proposal.parts.size(), Numbers(points.size()));
@@ -162,7 +164,7 @@ class IndependenceChains : public Chains {
  private:
   static constexpr std::size_t warm_up = 10;
 
-  /// Step 0 only weighs the start.
+  /// Takes steps `first` to `last` - 1 of chain `c`. Step 0 only finds the weight of the start.
   void take_steps(std::size_t c, std::size_t first, std::size_t last, RandomStream& stream) {
     std::vector<Vector> proposed;
     for (std::size_t k = first; k < last; ++k)
@@ -171,7 +173,8 @@ class IndependenceChains : public Chains {
     for (std::size_t k = first; k < last; ++k) {
       const Vector& point = proposed[k - first];
       const double weight = logs[k - first] - log_proposal(proposal_, point);
-      // The guard's far-flung points say nothing of what the posterior loses.
+      // Count a failed run only if an ordinary component could well have proposed the point.
+      // Failures far out in the guard's tails do not show that any posterior mass is missed.
       if (std::isnan(weight) && std::exp(logs_by_part(proposal_, point).maxCoeff() -
                                          log_proposal(proposal_, point)) > 0.1)
         ++failed_runs;
@@ -187,9 +190,9 @@ class IndependenceChains : public Chains {
   std::size_t thinning_;
   std::uint64_t seed_;
   tasks::TaskRunner& runner_;
-  std::vector<Vector> places_;  ///< [chain] where it stands
-  Numbers weights_;             ///< [chain] the logarithm of the target over the proposal, there
-  std::size_t steps_ = 0;       ///< that each chain has taken
+  std::vector<Vector> places_;  ///< [chain] the current point
+  Numbers weights_;             ///< [chain] ln(target density / proposal density) at that point
+  std::size_t steps_ = 0;       ///< the number of steps that each chain has taken
 };
 
 }  // namespace
@@ -198,11 +201,11 @@ double shape(const Target& target, Proposal& proposal, std::vector<Vector>& star
              std::uint64_t seed, tasks::TaskRunner& runner) {
   const auto size = static_cast<std::size_t>(target.size());
   const std::size_t count = std::max<std::size_t>(8 * size * size, target.is_cheap ? 1000 : 200);
-  // All points so far are weighed against all proposals so far (Cornuet, Marin, Mira and Robert
-  // 2012).
+  // The points of all rounds are weighted against the sum of all rounds' proposal densities
+  // (adaptive multiple importance sampling: Cornuet, Marin, Mira and Robert 2012).
   std::vector<Vector> all;
   Numbers densities;
-  Numbers proposed;  // [point] the logarithm of the sum of those proposals
+  Numbers proposed;  // [point] the logarithm of that sum
   std::vector<Proposal> past;
   Numbers efficiencies;
   for (std::size_t round = 0; round < (target.is_cheap ? 16 : 10); ++round) {
@@ -231,7 +234,7 @@ double shape(const Target& target, Proposal& proposal, std::vector<Vector>& star
     logs = densities;
     for (std::size_t k = 0; k < all.size(); ++k)
       logs[k] -= proposed[k] = log_sum(proposed[k], log_proposal(proposal, all[k]));
-    // A few heavy points would make the bells collapse onto them.
+    // Temper the weights if a few points dominate, or the components would collapse onto them.
     Weights weights = tempered(logs, 1);
     for (int softening = 1; softening < 30 && weights.effective < 0.15 * static_cast<double>(count);
          ++softening)
@@ -244,7 +247,7 @@ double shape(const Target& target, Proposal& proposal, std::vector<Vector>& star
     };
     for (int added = 0; added < 2 && may_grow(); ++added) add_part(proposal);
     fit_parts(proposal, all, weights);
-    // One round may by luck miss a part that is too thinly covered.
+    // Judge by two rounds, since one may by chance miss a region that is too thinly covered.
     const double recent = round > 0 ? std::min(efficiencies[round], efficiencies[round - 1]) : 0;
     if (recent > (round < 5 ? 0.45 : 0.3)) return recent;
   }

@@ -7,8 +7,8 @@
 namespace skerry::numerics {
 namespace {
 
-/// One call of NLopt. SLSQP begins with a Hessian of 1, so the loss is scaled for a first step of
-/// about that length.
+/// The state of the search during a call of NLopt. SLSQP starts with the identity as its Hessian,
+/// so the loss is divided by `scale` to give a first step of about unit length.
 struct Round {
   Round(const Loss& its_loss, const Vector& start) : loss(its_loss), known_at(start) {
     best.point = start;
@@ -22,7 +22,7 @@ struct Round {
     try {
       if (!round.failure && at.allFinite())
         value = round.evaluate(at, derivatives != nullptr ? &found : nullptr);
-    } catch (...) {  // none may pass through C
+    } catch (...) {  // an exception must not unwind through NLopt's C code
       round.failure = std::current_exception();
       nlopt_force_stop(round.optimiser);
     }
@@ -84,7 +84,7 @@ Minimum minimise(const Loss& loss, const Vector& start, const Vector& low, const
     nlopt_set_ftol_abs(round.optimiser, tolerance / 10 / round.scale);
     nlopt_set_maxeval(round.optimiser, std::max(most_trials - round.trials, 1));
     double value = 0;
-    nlopt_optimize(round.optimiser, point.data(), &value);  // however it ends, the best is kept
+    nlopt_optimize(round.optimiser, point.data(), &value);  // any status leaves a valid best
     if (round.failure) std::rethrow_exception(round.failure);
     if (round.best.loss > before - tolerance) break;
   }

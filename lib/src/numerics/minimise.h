@@ -1,21 +1,22 @@
-// Local searches, by NLopt.
+// Local minimisation within bounds, by NLopt.
 #pragma once
 
 #include "numerics/prior.h"
 
 namespace skerry::numerics {
 
-/// Infinity rejects the point. `slopes` may be null, and NaN where the loss alone is known.
+/// Returns the loss, or infinity to reject the point. Unless null, `derivatives` gets the gradient,
+/// which may be NaN if only the loss could be computed.
 using Loss = std::function<double(const Vector& point, Vector* derivatives)>;
 
 struct Minimum {
   Vector point;
   double loss = HUGE_VAL;
-  bool has_run_out = false;  ///< of trials
+  bool has_run_out = false;  ///< the search used up `most_trials`
 };
 
-/// The best point that a quasi-Newton search meets within the box. It ends when a round gains less
-/// than `tolerance`. A coordinate whose ends are equal is held.
+/// Returns the best point that a quasi-Newton search visits within the box. The search is restarted
+/// until a round gains less than `tolerance`. A coordinate with equal bounds is held fixed.
 Minimum minimise(const Loss& loss, const Vector& start, const Vector& low, const Vector& high,
                  double tolerance, int most_trials);
 

@@ -14,16 +14,17 @@ namespace {
 
 using Eigen::Index;
 
-/// Below this eigenvalue of the information's correlations, two unknowns correlate by over 0.998.
+/// Unknowns are non-identifiable if the information matrix, scaled to a unit diagonal, has an
+/// eigenvalue below this. For two unknowns, that means a correlation above 0.998.
 constexpr double least_distinction = 0.002;
-/// More sets of such unknowns than this are reported as one.
+/// If there are more non-identifiable sets than this, they are merged into one.
 constexpr std::size_t most_inseparable = 4;
-/// A standard error above this share of the prior's has learnt little.
+/// An unknown is uninformed if its standard error exceeds this fraction of its prior's width.
 constexpr double least_narrowing = 0.8;
 
-/// Two peaks are apart from this many standard errors on.
+/// Two peaks are distinct if they are more than this many standard errors apart.
 constexpr double least_separation = 5;
-/// A peak whose log-posterior is this much lower holds little, even if it is far wider.
+/// A peak this far below the highest log-posterior holds little mass, even if it is far wider.
 constexpr double deepest_peak = 10;
 constexpr std::size_t most_modes = 6;
 
@@ -56,7 +57,7 @@ class NewtonRefinement {
     if (!has_derivatives) here_.derivatives.setZero();
     measure(first_steps().asDiagonal(), false);
     for (int round = 0; round < (target_.is_cheap ? 8 : 3); ++round) {
-      // A gradient on a mesh has small jumps, which a longer base averages out.
+      // On a mesh the gradient has small jumps, which a longer difference step averages out.
       Matrix steps = roots(std::vector(size_, true)) * (target_.is_cheap ? 0.05 : 0.3);
       for (Index k = 0; k < size_; ++k)
         steps.col(k) /= std::max(1.0, steps.col(k).cwiseAbs().maxCoeff() / 0.05);
@@ -88,7 +89,7 @@ class NewtonRefinement {
     return point.cwiseMax(objective_.low).cwiseMin(objective_.high);
   }
 
-  /// [coordinate] A step over which the loss rises by less than 1.
+  /// [coordinate] A first difference step, short enough that the loss rises by less than 1.
   Vector first_steps() {
     const auto steps = runner_.map(size_, [&](std::size_t k) {
       const auto i = static_cast<Index>(k);
@@ -103,7 +104,7 @@ class NewtonRefinement {
     return Vector::NullaryExpr(size_, [&](Index i) { return steps[i].front(); });
   }
 
-  /// The Hessian, from the slopes at each column of `steps` away.
+  /// Estimates the Hessian by finite differences of the gradient along each column of `steps`.
   void measure(const Matrix& steps, bool is_central) {
     std::vector<Vector> points;
     for (Index k = 0; k < size_; ++k) {
@@ -130,9 +131,9 @@ class NewtonRefinement {
     hessian_ = (hessian_ + hessian_.transpose()).eval() / 2;
   }
 
-  /// The place of a jump in a formula acts only when it passes a node, so the loss is a staircase
-  /// with no curvature. That is then taken from where it has risen by 2 on both sides, which is two
-  /// standard errors away.
+  /// If an unknown is the position of a discontinuity in a formula, it acts only when it passes a
+  /// node, so the loss is a staircase with no curvature. The curvature is then inferred from the
+  /// points on either side where the loss has risen by 2, which are two standard errors away.
   void measure_flat_directions() {
     const auto curvatures = runner_.map(size_, [&](std::size_t k) {
       const auto i = static_cast<Index>(k);
@@ -169,8 +170,8 @@ class NewtonRefinement {
     return is_free;
   }
 
-  /// R, so that R R' is the covariance of the chosen coordinates. No axis is longer than `longest`
-  /// widths of the priors.
+  /// Returns R such that R R' is the covariance of the chosen coordinates. No principal axis is
+  /// longer than `longest` times the priors' width.
   [[nodiscard]] Matrix roots(const std::vector<bool>& chosen, double longest = 1) const {
     Vector scale = widths_;
     for (Index i = 0; i < size_; ++i) scale[i] *= chosen[i] ? 1 : 0;
@@ -204,7 +205,7 @@ class NewtonRefinement {
     return false;
   }
 
-  /// The Hessian without the priors' part.
+  /// The observed information: the Hessian without the priors' contribution.
   [[nodiscard]] Matrix information() const {
     Matrix information = hessian_;
     for (Index i = 0; i < size_; ++i) {
@@ -221,7 +222,7 @@ class NewtonRefinement {
 
   [[nodiscard]] std::vector<std::vector<std::size_t>> inseparable(const Matrix& information) const {
     const std::vector<bool> is_free = free();
-    std::vector<Index> seen;  // those on which the data have some effect
+    std::vector<Index> seen;  // the free unknowns about which the data give some information
     for (Index i = 0; i < size_; ++i) {
       if (is_free[i] && information(i, i) * widths_[i] * widths_[i] > 0.5) seen.push_back(i);
     }
@@ -232,7 +233,7 @@ class NewtonRefinement {
     std::vector<std::vector<std::size_t>> sets;
     for (Index k = 0; k < scale.size(); ++k) {
       const Vector axis = axes.eigenvectors().col(k);
-      // What the data say along this axis, against what the priors do.
+      // The ratio of the data's precision along this axis to the priors' precision.
       const double against_priors =
           axes.eigenvalues()[k] /
           axis.cwiseProduct(scale).cwiseQuotient(widths_(seen)).squaredNorm();
@@ -269,8 +270,8 @@ class NewtonRefinement {
     for (Index i = 0; i < size_; ++i) {
       const Prior& prior = target_.priors[i];
       stretch[i] = prior.from_search(here_.point[i]).derivative;
-      // Near the end of a wide prior, the search's coordinate is stretched, and its width is no
-      // limit.
+      // Near the end of a wide prior the search coordinate is distorted, so the prior's width in
+      // that coordinate must not cap the standard error. The width in the values caps it instead.
       const double plain =
           prior.is_logarithmic() ? 0 : std::min(loose.row(i).norm(), prior.width() / stretch[i]);
       const double error =
@@ -293,14 +294,14 @@ class NewtonRefinement {
   NegativeLogPosterior objective_;
   tasks::TaskRunner& runner_;
   Index size_;
-  Vector widths_;  ///< of the priors
+  Vector widths_;  ///< of the priors, in the search coordinates
   Spot here_;
   Matrix hessian_;
-  bool is_measured_ = false;  ///< the Hessian has been, in every direction
+  bool is_measured_ = false;  ///< whether the Hessian could be measured in every direction
 };
 
-/// A Latin hypercube of the priors. Every other point lies only a third of the way from the guess,
-/// which is often better than a wide prior.
+/// Candidate starts from a Latin hypercube sample of the priors. Every second point is moved to a
+/// third of its distance from the guess, since the guess is often better than a wide prior.
 std::vector<Vector> candidates(const Target& target, const NegativeLogPosterior& objective,
                                const Vector& guess, std::size_t count, std::uint64_t seed) {
   RandomStream stream({seed, 0}, RandomUse::search, 0);
@@ -344,7 +345,7 @@ double NegativeLogPosterior::operator()(const Vector& point, Vector* derivatives
   double log_prior = 0;
   for (Index i = 0; i < values.size() && has_priors_; ++i)
     log_prior += target_.priors[i].log_density_on_own_scale(values[i]);
-  // No likelihood makes up for this, and such values may take long to run.
+  // No likelihood could make up for so low a prior density, and such values may be slow to run.
   if (!values.allFinite() || log_prior < -1e4 * static_cast<double>(values.size())) return HUGE_VAL;
   const double loss = -log_prior - target_.log_likelihood(values, derivatives);
   if (!std::isfinite(loss)) return HUGE_VAL;
@@ -379,7 +380,8 @@ std::vector<Peak> climb(const Target& target, std::size_t starts, std::uint64_t 
   std::vector<std::size_t> order(points.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, {}, [&](std::size_t k) { return losses[k]; });
-  // Those near the guess and those from all of the priors take turns, or all might climb one peak.
+  // Alternate between candidates near the guess and candidates from the whole of the priors.
+  // Otherwise all the starts might climb the same peak.
   const auto far =
       std::stable_partition(order.begin(), order.end(), [](std::size_t k) { return k % 2 == 1; });
   const auto start = [&](std::size_t k) {
@@ -403,9 +405,10 @@ Mode refine_mode(const Target& target, const Vector& values, tasks::TaskRunner& 
   Mode mode = NewtonRefinement(target, target.priors, runner).from(values);
   if (mode.inseparable.empty() || std::ranges::all_of(target.priors, &Prior::is_logarithmic))
     return mode;
-  // The search's coordinates are nearly logarithms, in which the ridge of a product is straight and
-  // that of a sum is curved. Differences along a curved ridge climb its sides, and so overstate the
-  // curvature. Of the two measurements, the wider is therefore the truer.
+  // The search coordinates are nearly logarithmic. In them, the likelihood's ridge is straight if
+  // the data fix a product, but curved if they fix a sum. Finite differences leave a curved ridge,
+  // and so overstate the curvature. The curvature is therefore measured again in linear
+  // coordinates, and the wider result is preferred.
   Target linear = target;
   for (Index i = 0; i < target.size(); ++i)
     linear.priors[i] = target.priors[i].linearised_at(mode.values[i]);

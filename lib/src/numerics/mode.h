@@ -1,4 +1,5 @@
-// The most probable values, each on its prior's own scale, and what the curvature there says.
+// The posterior mode on each prior's own scale (see prior.h), the standard errors from the
+// curvature there, and profile likelihoods.
 #pragma once
 
 #include "numerics/minimise.h"
@@ -6,8 +7,8 @@
 
 namespace skerry::numerics {
 
-/// The negative logarithm of the posterior, or of the likelihood alone, in the priors' coordinates
-/// for searching. The target must outlive it.
+/// The negative log-posterior, or without `has_priors` the negative log-likelihood, as a function
+/// of the priors' search coordinates. The target must outlive this object.
 class NegativeLogPosterior {
  public:
   NegativeLogPosterior(const Target& target, bool has_priors);
@@ -29,42 +30,45 @@ struct Peak {
   double log_posterior;
 };
 
-/// Its log_posterior is -infinity if the start cannot be run.
+/// Finds a local maximum from `values`. Its log_posterior is -infinity if the start cannot be run.
 Peak climb_from(const Target& target, const Vector& values);
 
-/// One for each start that could be run, the highest first. The first start is the guess, and the
-/// others are the best of a sample from the priors.
+/// Multi-start search. Returns a peak for each start that could be run, the highest first. The
+/// first start is the guess, and the others are the best points of a sample from the priors.
 std::vector<Peak> climb(const Target& target, std::size_t starts, std::uint64_t seed,
                         tasks::TaskRunner& runner);
 
 struct Mode {
   Vector values;
   double log_posterior = 0;
-  /// By the curvature, but never wider than the priors. It holds those on a bound fixed.
+  /// The inverse Hessian, capped at the priors' widths. Unknowns on a bound are held fixed.
   Matrix covariance;
-  Vector scales;  ///< each one's standard error, or its distance from its bound that costs as much
-  double gain_left = 0;  ///< in log_posterior, by Newton's method; NaN if that cannot be found
-  /// The posterior is closer to a Gaussian in the values than in the search's coordinates.
+  /// Each unknown's standard error. For an unknown on a bound, this is the distance from the bound
+  /// over which the log-posterior falls by a similar amount.
+  Vector scales;
+  double gain_left = 0;  ///< the rise in log_posterior that a Newton step predicts; NaN if unknown
+  /// Whether the posterior is more nearly Gaussian in the values than in the search coordinates.
   bool is_linear = false;
   std::vector<bool> is_on_bound;
   std::vector<bool> is_uninformed;  ///< the data hardly narrow its prior
-  std::vector<std::vector<std::size_t>>
-      inseparable;  ///< sets of which the data fix only a combination
+  /// Non-identifiable sets: the data determine only a combination of the unknowns in each.
+  std::vector<std::vector<std::size_t>> inseparable;
 };
 
-/// Newton's method, from close by.
+/// Refines a point near a mode by Newton's method, and measures the curvature there.
 Mode refine_mode(const Target& target, const Vector& values, tasks::TaskRunner& runner);
 
-/// `highest`, and then a few other peaks that are apart from it and could hold some of the
-/// posterior.
+/// Returns `highest`, followed by a few other modes that are well separated and are high enough to
+/// hold some of the posterior mass.
 std::vector<Mode> separate_modes(const Target& target, const Mode& highest,
                                  std::span<const Peak> peaks, tasks::TaskRunner& runner);
 
 struct Profile {
-  std::vector<std::array<double, 2>> points;  ///< a value, and the best log-likelihood with it
-  /// Where that has fallen by 1.92, for 95%; NaN if it does not within the prior's range.
+  std::vector<std::array<double, 2>> points;  ///< pairs of a value and its profile log-likelihood
+  /// The 95% interval, at whose ends the profile is 1.92 below its maximum. An end is NaN if the
+  /// profile does not fall so far within the prior's range.
   std::array<double, 2> interval;
-  bool has_converged = true;  ///< or else the interval may be too narrow
+  bool has_converged = true;  ///< if false, the interval may be too narrow
 };
 
 std::vector<Profile> profile(const Target& target, const Mode& mode,

@@ -1,5 +1,5 @@
-// The no-U-turn sampler of Hoffman and Gelman (2014), which picks among a path's points by their
-// weights as in Betancourt (2017). The bell is its metric.
+// The no-U-turn sampler of Hoffman and Gelman (2014), with multinomial sampling of a trajectory's
+// points as in Betancourt (2017). The Gaussian's covariance is the inverse mass matrix.
 #include "numerics/chains.h"
 
 #include "numerics/packing.h"
@@ -21,7 +21,7 @@ class Walker {
     evaluate(here_);
   }
 
-  /// Returns the mean acceptance along the path.
+  /// Makes one transition, and returns the mean acceptance probability along its trajectory.
   double move(double step) {
     here_.momentum = normal_vector(here_.point.size(), stream_);
     first_energy_ = energy(here_);
@@ -43,7 +43,7 @@ class Walker {
   double saturated = 0;
 
  private:
-  /// Momentum and force are in the bell's own coordinates.
+  /// A point in phase space. Momentum and force are in coordinates whitened by the Gaussian.
   struct Phase {
     Vector point;
     Vector momentum;
@@ -53,7 +53,7 @@ class Walker {
   struct Path {
     std::array<Phase, 2> ends;  ///< the earlier first
     Phase chosen;
-    Vector momenta;  ///< their sum
+    Vector momenta;  ///< the sum of the momenta along the path
     double log_weight;
     bool goes_on;
   };
@@ -75,7 +75,8 @@ class Walker {
       return momenta.dot(first.momentum) > 0 && momenta.dot(last.momentum) > 0;
     };
     const std::size_t back = 1 - side;
-    // A turn may also lie across the joint, so each part is tried with the next point of the other.
+    // A U-turn may also span the join, so also test each of the two paths extended by the nearest
+    // point of the other.
     path.goes_on =
         more.goes_on && goes_on(path.ends[back], more.ends[side], path.momenta + more.momenta) &&
         goes_on(path.ends[back], more.ends[back], path.momenta + more.ends[back].momentum) &&
@@ -116,8 +117,8 @@ class Walker {
 
 class NutsChains : public Chains {
  public:
-  /// The warm-up is in windows, after each of which but the last the chains pool their points for a
-  /// new metric.
+  /// Runs the warm-up in several windows. After each window but the last, the mass matrix is
+  /// updated from the pooled points of all the chains.
   NutsChains(const Target& target, Gaussian gaussian, std::vector<Vector> starts, double acceptance,
              std::uint64_t seed, tasks::TaskRunner& runner)
       : target_(target),
@@ -155,8 +156,8 @@ class NutsChains : public Chains {
   }
 
  private:
-  /// A task is one block of moves of one chain. In the warm-up, `adapting` is the block's place in
-  /// its window.
+  /// Advances every chain by one block of transitions, as one task for each chain. During the
+  /// warm-up, `adapting` is the block's index within its window.
   void move_all(std::optional<std::size_t> adapting) {
     ++turn_;
     const std::vector<Numbers> results = runner_.map(places_.size(), [&](std::size_t c) {
@@ -165,7 +166,7 @@ class NutsChains : public Chains {
       double log_step = log_steps_[c];
       for (std::size_t k = 0; k < block_; ++k) {
         const double acceptance = walker.move(std::exp(log_step));
-        // The rate of acceptance changes ever less with the step as it nears 1.
+        // Near 1, the acceptance rate responds little to the step, hence the divisor 1 - target.
         if (adapting)
           log_step += 0.45 * std::max((acceptance - acceptance_) / (1 - acceptance_), -6.0) /
                       std::pow(static_cast<double>(*adapting * block_ + k + 3), 0.75);
@@ -187,7 +188,7 @@ class NutsChains : public Chains {
 
   const Target& target_;
   Gaussian gaussian_;
-  std::vector<Vector> places_;  ///< [chain] where it stands
+  std::vector<Vector> places_;  ///< [chain] the current point
   double acceptance_;
   std::uint64_t seed_;
   tasks::TaskRunner& runner_;

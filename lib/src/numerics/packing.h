@@ -1,4 +1,4 @@
-// Vectors as the results of a TaskRunner's tasks.
+// Converts between vectors and the flat lists of numbers that a TaskRunner's tasks return.
 #pragma once
 
 #include "numerics/prior.h"
@@ -16,7 +16,7 @@ inline Vector vector_in(const Numbers& numbers, Eigen::Index size, std::size_t f
   return Eigen::Map<const Vector>(numbers.data() + first, size);
 }
 
-/// [point], with `batch` of them to a task.
+/// Returns the loss at each point, evaluating `batch` points in each task.
 inline Numbers losses_at(const std::vector<Vector>& points, std::size_t batch,
                          tasks::TaskRunner& runner,
                          const std::function<double(const Vector&)>& loss) {

@@ -25,7 +25,8 @@ Prior::Prior(const Distribution& distribution, double least, double most, double
         "this prior lies outside the values that the parameter can have. Move it, or widen the "
         "Range.");
   if (!(guess >= low && guess <= high) || (is_logarithmic() && guess == 0)) guess = quantile(0.5);
-  // A prior that is far from 0 tells of a place or a date. Any other may span many powers of ten.
+  // A prior that is narrow beside its distance from 0 is taken to describe a position or a date.
+  // Any other may span many orders of magnitude.
   const bool is_location = std::abs(quantile(0.5)) > 4 * width();
   centre_ = is_location ? quantile(0.5) : 0;
   unit_ = is_location  ? width()

@@ -1,4 +1,4 @@
-// What is believed of one unknown beforehand, and the coordinates in which it is searched for.
+// The prior of one unknown, its coordinates for optimisers and samplers, and the Target to fit.
 #pragma once
 
 #include "support/distribution.h"
@@ -17,15 +17,15 @@ using Matrix = Eigen::MatrixXd;
 
 class Prior {
  public:
-  /// Cut to the values from `least` to `most`. Throws InputError if next to nothing is left.
+  /// Truncates the distribution to [least, most]. Throws InputError if almost no mass is left.
   Prior(const Distribution& distribution, double least, double most, double first_guess);
 
-  /// In the parameter's own units.
+  /// The log-density in the parameter's units, and its derivative.
   [[nodiscard]] double log_density(double value) const;
   [[nodiscard]] double derivative(double value) const;
-  /// The same two on the prior's own scale, which is that of the logarithm for a lognormal or a
-  /// loguniform. A mode is sought there: in the parameter's units, a wide prior of these kinds has
-  /// a spike near 0 that holds no mass.
+  /// The log-density and its derivative by the value, on the prior's own scale: the log scale for a
+  /// lognormal or a loguniform. Modes are sought on this scale because, in the parameter's units, a
+  /// wide prior of these kinds has a spike near 0 that holds almost no mass.
   [[nodiscard]] double log_density_on_own_scale(double value) const {
     return log_density(value) + (is_logarithmic() ? std::log(value) : 0);
   }
@@ -33,29 +33,29 @@ class Prior {
     return derivative(value) + (is_logarithmic() ? 1 / value : 0);
   }
   [[nodiscard]] double quantile(double share) const;
-  /// Half the range that holds two thirds of it.
+  /// Half the width of the central 68% interval, which for a normal is its standard deviation.
   [[nodiscard]] double width() const { return (quantile(0.84) - quantile(0.16)) / 2; }
   [[nodiscard]] bool is_logarithmic() const;
 
-  /// A value, and its slope by a coordinate.
+  /// A parameter's value, and its derivative with respect to a coordinate.
   struct Mapped {
     double value;
     double derivative;
-    double bend = 0;  ///< d ln(slope) / d coordinate
+    double bend = 0;  ///< d ln(derivative) / d coordinate
   };
-  /// For an optimiser: a step of 1 is a large one, and the ends can be reached.
+  /// The search coordinate, for optimisers: a step of 1 is large, and the bounds can be reached.
   [[nodiscard]] double to_search(double value) const;
   [[nodiscard]] Mapped from_search(double z) const;
-  /// The same prior, whose search coordinate is linear in the value, and has the same slope as this
-  /// one's at `value`. A logarithmic prior keeps its logarithm.
+  /// Returns a copy whose search coordinate is linear in the value, with the same derivative at
+  /// `value` as before. A logarithmic prior keeps its logarithmic coordinate.
   [[nodiscard]] Prior linearised_at(double value) const;
-  /// For a sampler: the ends lie at infinity.
+  /// The unconstrained coordinate, for samplers: the bounds are mapped to ±infinity.
   [[nodiscard]] double to_unconstrained(double value) const;
   [[nodiscard]] Mapped from_unconstrained(double w) const;
 
   double low;
   double high;
-  double guess;  ///< the median, if the one given lay outside
+  double guess;  ///< the first guess, or the median if that guess lay outside the bounds
 
  private:
   [[nodiscard]] double share_below(double value) const;
@@ -70,10 +70,11 @@ class Prior {
 
 struct Target {
   std::vector<Prior> priors;
-  /// -infinity for values that are impossible, and NaN for those whose run fails. `slopes` may be
-  /// null; they are NaN where the value alone can be found. Any threads may call it at once.
+  /// Returns -infinity for impossible values, and NaN if their run fails. Unless null,
+  /// `derivatives` gets the gradient, which is NaN if only the value could be computed. It is
+  /// thread-safe.
   std::function<double(const Vector& values, Vector* derivatives)> log_likelihood;
-  bool is_cheap = false;  ///< a value takes about a millisecond
+  bool is_cheap = false;  ///< one evaluation takes about a millisecond
 
   [[nodiscard]] Eigen::Index size() const { return std::ssize(priors); }
   [[nodiscard]] Vector guess() const {

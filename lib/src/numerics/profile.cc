@@ -10,9 +10,9 @@ namespace {
 /// Half the 95% quantile of χ² with one degree of freedom.
 constexpr double critical_fall = 1.920729;
 
-/// The searches for the best of the other unknowns, with one of them held. The curvature at the
-/// mode says how they follow it, and preconditions the search, which is otherwise slow where they
-/// are correlated.
+/// Maximises the likelihood over the other unknowns while one is held fixed. The covariance at the
+/// mode predicts how their optimum moves with the held unknown. It also preconditions the search,
+/// which is otherwise slow where the unknowns are correlated.
 class Searches {
  public:
   Searches(const Target& target, const Mode& mode, Eigen::Index held)
@@ -33,7 +33,7 @@ class Searches {
     covariance_.col(held).setZero();
   }
 
-  /// With the held unknown at `place`, from the best point at a place nearby.
+  /// The optimum with the held unknown at `place`, starting from the optimum for a `nearby` place.
   Minimum best_at(double place, const Vector& nearby) {
     Vector low = objective.low;
     Vector high = objective.high;
@@ -74,12 +74,13 @@ class Searches {
   const Target& target_;
   Eigen::Index held_;
   double tolerance_;
-  Vector direction_;   ///< in which the best point moves with the held unknown
-  Matrix covariance_;  ///< of the others, given that one
+  Vector direction_;   ///< the optimum's shift for a unit change in the held unknown
+  Matrix covariance_;  ///< of the other unknowns, conditional on the held one
 };
 
-/// Pairs of a value and a log-likelihood, from the mode outwards; and last, 1 if all of them are
-/// sure. The steps aim at half a standard error each.
+/// Traces one side of the profile of unknown `i` from the mode outwards, in steps of about half a
+/// standard error. Returns pairs of a value and a log-likelihood, followed by a flag. The flag is 1
+/// if every search converged and the walk passed the interval's end or reached its own limit.
 Numbers walk(Target target, const Mode& mode, Eigen::Index i, double direction) {
   for (Eigen::Index k = 0; k < target.size() && mode.is_linear; ++k) {
     if (k != i) target.priors[k] = target.priors[k].linearised_at(mode.values[k]);
@@ -87,7 +88,7 @@ Numbers walk(Target target, const Mode& mode, Eigen::Index i, double direction) 
   Searches searches(target, mode, i);
   const NegativeLogPosterior& objective = searches.objective;
   const Prior& prior = target.priors[i];
-  Vector point = objective.point_of(mode.values);  // the best at the last place
+  Vector point = objective.point_of(mode.values);  // the optimum at the last place visited
   const double end = direction < 0 ? std::max(objective.low[i], point[i] - 12)
                                    : std::min(objective.high[i], point[i] + 12);
   double step = std::min(0.5 * mode.scales[i] / prior.from_search(point[i]).derivative, 0.5);
@@ -101,7 +102,8 @@ Numbers walk(Target target, const Mode& mode, Eigen::Index i, double direction) 
       pairs.insert(pairs.end(), {prior.from_search(place).value, -best.loss});
     return best;
   };
-  // Closes in on the end of the interval, which lies between two places with these scores.
+  // Locates the end of the interval between two places. A place's score is sqrt(2 × the fall in
+  // log-likelihood from its maximum).
   const auto close_in = [&](std::array<double, 2> places, std::array<double, 2> scores) {
     const auto miss = [&](double share) {
       const double loss = visit(std::lerp(places[0], places[1], share)).loss;
@@ -136,7 +138,8 @@ Numbers walk(Target target, const Mode& mode, Eigen::Index i, double direction) 
   return pairs;
 }
 
-/// The root of twice the fall is nearly a straight line.
+/// Finds the ends of the interval by interpolating the square root of the fall in log-likelihood,
+/// which is nearly linear in the value.
 std::array<double, 2> interval_of(const std::vector<std::array<double, 2>>& points) {
   std::array<double, 2> ends = {NAN, NAN};
   if (points.empty()) return ends;

@@ -8,17 +8,17 @@ namespace {
 
 using Eigen::Index;
 
-/// No bell covers a posterior in more dimensions, or with a smaller share of useful proposals.
+/// The independence sampler is not chosen above this many unknowns, or (for a single mode) below
+/// this importance-sampling efficiency, because its mixture would cover the posterior too poorly.
 constexpr Index most_for_a_gaussian = 30;
 constexpr double least_efficiency = 0.08;
 
-/// Where the number of draws is left open.
+/// The first and the largest numbers of draws, if the caller gives no number.
 constexpr std::size_t first_draws = 1000;
 constexpr std::size_t most_draws = 16'000;
 constexpr std::size_t most_draws_if_cheap = 64'000;
 
-/// The rates of acceptance that the steps of NUTS aim at: the usual one, and that after a
-/// divergence.
+/// Target acceptance rates for NUTS: the usual one, and the one for a restart after a divergence.
 constexpr double usual_acceptance = 0.85;
 constexpr double careful_acceptance = 0.99;
 
@@ -46,7 +46,7 @@ Gaussian gaussian_at(const Target& target, const Mode& mode) {
   return gaussian;
 }
 
-/// A bell on each mode, with equal shares until shape() has weighed them.
+/// A mixture with a component at each mode. The weights are equal until shape() adapts them.
 Proposal proposal_for(const Target& target, std::span<const Mode> modes) {
   const double share = 1 / static_cast<double>(modes.size());
   Proposal proposal{{Vector::Zero(target.size()), {}}, {}, Numbers(modes.size(), share)};
@@ -61,7 +61,7 @@ Proposal proposal_for(const Target& target, std::span<const Mode> modes) {
   return proposal;
 }
 
-/// Of the first `length` points of each chain.
+/// Extends the chains to `length` points, and returns that many from each, with diagnostics.
 Sample sample_of(const Target& target, Chains& chains, std::size_t length, Sampler sampler) {
   chains.extend_to(length);
   Sample found{Matrix(length * chain_count, target.size()),
@@ -80,7 +80,7 @@ Sample sample_of(const Target& target, Chains& chains, std::size_t length, Sampl
   return found;
 }
 
-/// Draws half as many again, until the chains have mixed or `gives_up`.
+/// Lengthens the chains by half, repeatedly, until they have mixed or `gives_up` returns true.
 Sample until_mixed(const Target& target, Chains& chains, Sample found,
                    const std::function<bool(const Sample&)>& gives_up) {
   const std::size_t most = (target.is_cheap ? most_draws_if_cheap : most_draws) / chain_count;
@@ -93,7 +93,8 @@ Sample until_mixed(const Target& target, Chains& chains, Sample found,
   return found;
 }
 
-/// A chain sticks where the bell is too thin, and that part would be drawn too seldom.
+/// Whether the independence sampler has stuck. That happens where the proposal density is too low,
+/// and such a region would be sampled too rarely.
 bool has_stuck(const Sample& found) {
   const auto draws = static_cast<double>(found.draws.rows());
   return draws >= 100 && std::ranges::any_of(found.mixing, [&](const Mixing& mixing) {

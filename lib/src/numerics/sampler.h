@@ -1,5 +1,6 @@
-// Draws from the posterior. Where a few bells can be laid over it, chains pick from those, at one
-// run for each proposal, and all side by side. Otherwise they follow the gradients.
+// Samples the posterior. If a mixture of a few components approximates it, an independence sampler
+// is used, whose proposals cost one run each and are evaluated in parallel. Otherwise the no-U-turn
+// sampler follows the gradients.
 #pragma once
 
 #include "numerics/diagnostics.h"
@@ -15,13 +16,14 @@ struct Sample {
   Matrix draws;  ///< [draw][unknown], chain after chain
   std::vector<Mixing> mixing;
   Sampler sampler;
-  std::size_t divergences = 0;  ///< as in Chains, like the next two
+  std::size_t divergences = 0;  ///< this count and the next two are as in Chains
   std::size_t saturated = 0;
   std::size_t failed_runs = 0;
 };
 
-/// `draws` is a multiple of chain_count. With none, the chains go on until they have mixed, or have
-/// reached a limit. `modes` has the highest first; only independent proposals reach the others.
+/// Returns `draws` draws, which must be a multiple of chain_count. Without `draws`, the chains run
+/// until they have mixed or reach a limit. `modes` has the highest mode first, and only the
+/// independence sampler visits the others.
 Sample sample(const Target& target, std::span<const Mode> modes, std::optional<std::size_t> draws,
               std::uint64_t seed, Sampler sampler, tasks::TaskRunner& runner);
 

@@ -8,10 +8,10 @@
 namespace skerry::numerics {
 namespace {
 
-/// The outputs at A, at B, and at A with each axis from B.
+/// One sample's outputs: at the point A, at B, and for each axis at A with that axis taken from B.
 using Outputs = std::span<const double>;
 
-/// Each axis's first-order index, then each one's total index.
+/// Returns the first-order indices of all the axes, followed by their total-order indices.
 std::vector<double> estimate(const std::vector<Outputs>& samples, std::size_t axes) {
   const auto n = static_cast<double>(samples.size());
   double mean = 0;

@@ -1,3 +1,4 @@
+// Sobol indices, for variance-based sensitivity analysis.
 #pragma once
 
 #include <cstdint>
@@ -5,21 +6,22 @@
 
 namespace skerry::numerics {
 
-/// With a 95% interval. All are NaN for an output that does not vary.
+/// An estimate with its 95% interval. All three numbers are NaN if the output does not vary.
 struct Estimate {
   double value;
   double low;
   double high;
 };
 
-/// Shares of an output's variance: due to one input alone, and to it with all its interactions.
+/// The fractions of an output's variance due to one input: alone, and with all its interactions.
 struct SobolIndices {
   Estimate first_order;
   Estimate total_order;
 };
 
-/// [axis], from the outputs of a Design of kind `sensitivity`. A sample with any NaN is left out.
-/// The estimators are Saltelli's (2010) and Jansen's (1999); the intervals are by the bootstrap.
+/// Returns each axis's indices, from the outputs of a Design of kind `sensitivity`. Samples with a
+/// non-finite output are left out. The estimators are Saltelli's (2010) for the first order and
+/// Jansen's (1999) for the total order, and the intervals come from the bootstrap.
 std::vector<SobolIndices> sobol_indices(const std::vector<double>& outputs, std::size_t axes,
                                         std::uint64_t seed);
 
