@@ -1,17 +1,17 @@
-// The wording that the warnings share.
+// Phrases that the accuracy warnings share.
 #pragma once
 
 #include "scenario/run_config.h"
 
 namespace skerry::accuracy {
 
-/// Down to two digits, as a value to type.
+/// Formats `value`, rounded down to two significant digits, for the user to type.
 std::string rounded_down(double value);
 
-/// How to get cells of this size, as the start of a sentence.
+/// A sentence, without its full stop, that tells the user how to get cells of this size.
 std::string smaller_cells(const scenario::RunConfig& config, double size);
 
-/// How to get steps of this length, likewise.
+/// A sentence, without its full stop, that tells the user how to get steps of this length.
 std::string shorter_steps(const scenario::RunConfig& config, double step);
 
 }  // namespace skerry::accuracy

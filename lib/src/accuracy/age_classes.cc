@@ -54,7 +54,7 @@ std::vector<std::string> AgeClassCheck::warnings(const std::vector<double>& reco
     if (!ages.rule.has_cohorts) continue;
     const double generations = std::max(2.0, duration / ages.generation_time());
     const bool moves_by_many_ages = problem_.system.mobility_bands[ages.rule.species].size() > 8;
-    // Each is the width at which its error is about 5%.
+    // For each cause of error, the class width at which that error is about 5%.
     const auto [widest, cause] = std::min<std::pair<double, std::string>>(
         {{ages.widest_class(), "so short a generation or so fast a growth"},
          {std::sqrt(0.05 * 24 * duration / records[a] / generations),

@@ -34,7 +34,7 @@ void DriftCheck::look(solver::State& state, double duration, std::vector<Smearin
 
 std::vector<std::string> DriftCheck::warnings(const std::vector<Smearing>& records,
                                               double duration) const {
-  constexpr double most_added = 0.1;  // which widens a cloud of animals by 5%
+  constexpr double most_added = 0.1;  // 10% more diffusivity widens a cloud of animals by 5%
   const fem::Discretisation& space = *problem_.space;
   std::vector<std::string> warnings;
   for (std::size_t m = 0; m < records.size(); ++m) {
@@ -44,7 +44,8 @@ std::vector<std::string> DriftCheck::warnings(const std::vector<Smearing>& recor
                            static_cast<double>(space.global_cells);
     const double cell =
         space.part.dimension == 1 ? measure : std::sqrt(4 / std::sqrt(3.0) * measure);
-    // With the Péclet number P = v h / d, the share added is (P/2) coth(P/2) - 1.
+    // At the cell Péclet number P = v h / d, the diffusivity is too high by the fraction
+    // (P/2) coth(P/2) - 1. This formula is inverted approximately to find P.
     const double share = added / own;
     const double peclet = std::sqrt(12 * share + 4 * share * share);
     const std::string& name =

@@ -1,5 +1,5 @@
-// Where drift outruns diffusion within a cell, the flux that keeps densities positive spreads the
-// animals more than their diffusivity does.
+// Checks for numerical diffusion. Where drift dominates diffusion across a cell, the flux that
+// keeps densities positive spreads the animals more than their diffusivity does.
 #pragma once
 
 #include "solver/transport/conductance.h"
@@ -8,24 +8,24 @@
 
 namespace skerry::accuracy {
 
-/// Of one Movement, as integrals over time: the diffusivity, and what the cells add to it.
+/// The time integrals of one Movement's true diffusivity and of its numerical diffusivity.
 using Smearing = std::array<double, 2>;
 
 class DriftCheck {
  public:
   DriftCheck(const solver::DiscreteProblem& problem, const solver::MapVariables& map_variables);
 
-  /// Adds what the state shows, as if it had held for `duration`. Collective.
+  /// Adds `duration` × the current diffusivities to the record of each Movement. Collective.
   void look(solver::State& state, double duration, std::vector<Smearing>& records);
 
-  /// `duration` is that of all the looks.
+  /// `duration` is the sum of the durations that were passed to look().
   [[nodiscard]] std::vector<std::string> warnings(const std::vector<Smearing>& records,
                                                   double duration) const;
 
  private:
   const solver::DiscreteProblem& problem_;
-  std::list<std::pair<std::size_t, solver::Conductance>>
-      drifting_;  ///< with the place of its Movement
+  /// The index of each Movement with drift or taxis, and a Conductance for each of its age bands.
+  std::list<std::pair<std::size_t, solver::Conductance>> drifting_;
 };
 
 }  // namespace skerry::accuracy

@@ -1,4 +1,4 @@
-// How far a figure is from its limit, by its values under refinement.
+// Richardson extrapolation: estimates the error of a result from its values under refinement.
 #pragma once
 
 #include <span>
@@ -6,12 +6,13 @@
 namespace skerry::accuracy {
 
 struct Remainder {
-  double value = 0;  ///< the limit less the first of the values
-  double doubt = 0;  ///< by about this much, that may be off
+  double value = 0;  ///< the extrapolated limit minus the first of the values
+  double doubt = 0;  ///< the approximate uncertainty of `value`
 };
 
-/// `values` are with the size as given, halved, and perhaps halved again. With three, the rate of
-/// convergence is measured. With two, each difference is taken to be `ratio` times the one before.
+/// `values` are the results with the cell or step as given, halved, and perhaps halved again. With
+/// three values, the rate of convergence is measured. With two, each difference is assumed to be
+/// `ratio` times the one before.
 Remainder remainder_of(std::span<const double> values, double ratio);
 
 }  // namespace skerry::accuracy

@@ -17,7 +17,8 @@ double rightmost(const MatrixXd& matrix) {
   return matrix.allFinite() ? matrix.eigenvalues().real().maxCoeff() : HUGE_VAL;
 }
 
-/// The least of growth(s) / s, and that s, from far below `guess` to `above` e-folds above it.
+/// Returns the minimum of growth(s) / s, and the s that attains it. The search covers ln(s / guess)
+/// from -8 to `above`.
 template <class Growth>
 std::pair<double, double> slowest(Growth growth, double guess, double above) {
   const auto [log_steepness, speed] = boost::math::tools::brent_find_minima(
@@ -45,14 +46,14 @@ SpeedErrors speed_errors(const LeadingEdge& edge, double step, const scenario::T
   };
   const auto [speed, steepness] =
       slowest([&](double s) { return with_diffusion(s * s); }, std::sqrt(growth / d.maxCoeff()), 8);
-  // What lumped linear elements make of the s² in the second derivative.
+  // The second derivative multiplies exp(-s x) by s². Lumped linear elements give this factor.
   const auto on_mesh = [h = edge.spacing](double s) {
     return std::pow(2 * std::sinh(s * h / 2) / h, 2);
   };
   const double by_cell =
       slowest([&](double s) { return with_diffusion(on_mesh(s)); }, steepness, 1).first;
 
-  // The reaction over one step, less the growth so that it cannot overflow.
+  // The reaction's propagator over one step, divided by exp(growth × step) to avoid overflow.
   const bool is_lie = time.scheme == scenario::Scheme::lie;
   const MatrixXd unit = MatrixXd::Identity(d.size(), d.size());
   const MatrixXd reaction = d.size() == 1 ? unit : MatrixXd((step * (rates - growth * unit)).exp());

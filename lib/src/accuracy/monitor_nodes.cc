@@ -11,21 +11,23 @@ namespace {
 using formula::block_size;
 using formula::Expression;
 
-/// A sixteenth of the nodes, within these numbers.
+/// A sixteenth of the nodes are monitor nodes, but their number is kept within these limits.
 constexpr double least_monitors = 1024;
 constexpr double most_monitors = 4096;
-/// Of the nodes ahead of a front, about this many have its speed worked out.
+/// Each check computes the front's speed at about this many nodes of the leading edge.
 constexpr double most_speeds = 12;
 
-/// The leading edge lies between these shares of the highest density.
+/// The leading edge is where the density lies between these fractions of the highest density.
 constexpr double edge_low = 1e-6;
 constexpr double edge_high = 0.1;
 
-/// (s h)² / 24 is a pulled front's error in speed, and this is the error to aim for.
+/// The relative error in a pulled front's speed that the advised cell size h aims for. That error
+/// is (s h)² / 24, where the leading edge decays as exp(-s x).
 constexpr double good_error = 0.025;
 
-/// h² g / d at which a pushed front is about 5% too slow, where g is by how much the growth halfway
-/// up it exceeds that at its foot. It is measured on the Allee model, whose speed is known.
+/// The value of h² g / d at which a pushed front is about 5% too slow. Here h is the cell size, d
+/// the diffusivity, and g the per-capita growth halfway up the front minus that at its foot. The
+/// value was measured on the Allee model, whose speed is known.
 constexpr double pushed_limit = 1.4;
 
 double share_of(double nodes) {
@@ -36,7 +38,8 @@ double lot(const fem::Discretisation& space, int node, double draw) {
   return formula::apply<double>(formula::Op::noise, space.global_node[node], draw, 0);
 }
 
-/// Jumps count as the diffusion with their variance, and ages as the growth that they settle to.
+/// [zone] The formulas that the monitor nodes evaluate. Jumps are replaced by diffusion with the
+/// same variance, and age structure by its asymptotic growth rate.
 std::vector<std::vector<Expression>> outputs_of(const solver::DiscreteProblem& problem,
                                                 std::vector<std::size_t>& first_output) {
   const solver::EquationSystem& system = problem.system;
@@ -79,7 +82,7 @@ struct MonitorNodes::Sighting {
   int node;
   double fastest_rate = 0;
   std::optional<LeadingEdge> edge = {};
-  /// On a steep slope: the cell, as a multiple of the largest that would do for a pushed front.
+  /// Set on a steep gradient: the cell size over the largest size that resolves a pushed front.
   std::optional<double> sharpness = {};
 };
 
@@ -109,7 +112,8 @@ MonitorNodes::MonitorNodes(const solver::DiscreteProblem& problem,
   }
 }
 
-/// The root of the stencil's fourth moment over its second, along the gradient.
+/// The effective node spacing along the density's gradient: the square root of the ratio of the
+/// stencil's fourth moment to its second moment in that direction.
 double MonitorNodes::spacing(int node, const std::function<double(int)>& density) const {
   Point uphill;
   for (const Neighbour& other : neighbours_.at(node))
@@ -171,7 +175,8 @@ void MonitorNodes::sight(const Block& block, const solver::State& state, std::si
               width, width, [&](auto row, auto column) { return output(row * width + column); }),
           Eigen::VectorXd::NullaryExpr(width, [&](auto k) { return output(width * width + k); }), 0,
           exit_rate};
-      // At a front, as many arrive as are born. Land that was seeded and fills by itself has none.
+      // At a front, diffusion brings in as many animals as growth adds. Land that was seeded and
+      // fills by its own growth has no such inflow, and is not a front.
       const double growth = growth_of(edge);
       if (growth > 0 && edge.diffusivities.maxCoeff() * inflow > 0.1 * growth * own) {
         edge.spacing = spacing(node, density);
@@ -214,8 +219,9 @@ void MonitorNodes::sight_pushed(const Block& block, const solver::State& state, 
   std::copy_n(halfway, species * block_size, foot);
   for (const std::size_t i : on_slope) foot[s * block_size + i] *= 0.1;
   block.evaluate(foot);
-  // A rival does better where the species is scarce, and is as it stands at the lookout. A predator
-  // does not, and is left out: it is hardest on scarce prey at every edge, front or not.
+  // Another species counts as a competitor if it grows faster where this one is scarce. At the foot
+  // it takes its density at the monitor node. Any other, such as a predator, is set to 0: predation
+  // is hardest on scarce prey at every edge of a population, whether or not that is a front.
   for (std::size_t l = 0; l < first_output_.size(); ++l) {
     const model::SpeciesList& others = problem_.system.lineages[l];
     for (std::size_t k = 0; k < others.size() && l != lineage; ++k) {
@@ -263,7 +269,7 @@ double MonitorNodes::look(solver::State& state, double duration,
     if (highest[l] > 0) records[l].occupied = std::max(records[l].occupied, total / highest[l]);
   }
   std::vector<std::vector<Sighting>> sightings(program_.blocks() * records.size());
-  // The rates of the step just taken, which may have switched at its end.
+  // Use the rates at the middle of the last step, since they may have switched at its end.
   program_.for_blocks(state.fields, state.time - state.last_step / 2, [&](const Block& block) {
     const auto own = [&](std::size_t l) -> auto& {
       return sightings[l * program_.blocks() + block.index];
@@ -301,7 +307,7 @@ double MonitorNodes::look(solver::State& state, double duration,
     for (const Sighting* sighting : edges) {
       if (lot(space, sighting->node, static_cast<double>(state.steps) + 1) >= drawn) continue;
       const SpeedErrors errors = speed_errors(*sighting->edge, step, time, space.global_nodes);
-      // A node stays in the leading edge for ln(high / low) / (2 growth).
+      // A passing front keeps a node in its leading edge for ln(edge_high / edge_low) / (2 growth).
       const double area = space.mass[sighting->node] / (share_ * drawn) * 2 * errors.growth *
                           duration / std::log(edge_high / edge_low);
       const double good_cell = cell_at(sighting->node) * std::sqrt(24 * good_error) /

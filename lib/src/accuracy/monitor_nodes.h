@@ -1,4 +1,5 @@
-// A few thousand nodes, the same on any number of ranks, at which a run's fronts are watched.
+// Estimates the errors of a run's fronts at a sample of a few thousand monitor nodes. The sample is
+// the same on any number of MPI ranks.
 #pragma once
 
 #include "solver/problem.h"
@@ -7,37 +8,37 @@
 
 namespace skerry::accuracy {
 
-/// What the lookouts have seen of one lineage's fronts so far.
+/// What the monitor nodes have recorded of one lineage's fronts so far.
 struct FrontRecord {
-  /// Checkpoints store them in this order.
+  /// Indices into `sums`. Checkpoints store the sums in this order.
   enum Sum {
-    swept,  ///< the area that its pulled fronts have crossed; the next three are sums over that
+    swept,  ///< the area that pulled fronts have crossed; it weights the next three sums
     by_cell,
     by_both,
     log_good_cell,
-    steep,            ///< the time that lookouts have spent on steep slopes
-    too_sharp,        ///< the part of it on pushed fronts that the cells cannot show
-    log_pushed_cell,  ///< a sum over that part
+    steep,            ///< the time that monitor nodes have spent on steep density gradients
+    too_sharp,        ///< the part of that time on pushed fronts too sharp for the cells
+    log_pushed_cell,  ///< the integral over that part of ln(largest adequate cell size)
     count
   };
   using Sums = std::array<double, count>;
   Sums sums{};
-  double occupied = 0;  ///< the largest area that it has held
+  double occupied = 0;  ///< the largest area occupied so far, as total / highest density
 };
 
-/// Every method is collective.
+/// Every method is collective over the MPI ranks.
 class MonitorNodes {
  public:
   MonitorNodes(const solver::DiscreteProblem& problem, const solver::MapVariables& map_variables);
 
-  /// Adds to records[lineage] what the state shows, as if it had held for `duration`. Returns the
-  /// fastest rate at or beside a place with many animals.
+  /// Adds the current state to records[lineage], as if it had lasted for `duration`. Returns the
+  /// largest absolute reaction rate at or beside a node with a high density.
   double look(solver::State& state, double duration, std::vector<FrontRecord>& records);
 
  private:
   struct Neighbour {
     int node;
-    double weight;  ///< of the edge, for each unit of the lookout's mass and of diffusivity
+    double weight;  ///< the edge's stiffness for unit diffusivity, over the monitor node's mass
     Point offset;
   };
   struct Sighting;
@@ -51,10 +52,11 @@ class MonitorNodes {
   [[nodiscard]] double cell_at(int node) const;
 
   const solver::DiscreteProblem& problem_;
-  double share_;  ///< of all nodes
+  double share_;  ///< the fraction of all nodes that are monitor nodes
   std::vector<solver::NodeGroup> groups_;
   std::unordered_map<int, std::vector<Neighbour>> neighbours_;
-  /// [lineage] Where its outputs start: the Jacobian, the diffusivities, the per-capita rates.
+  /// [lineage] The index of the lineage's first output of program_. Its outputs are the Jacobian,
+  /// the diffusivities and the per-capita rates, in that order.
   std::vector<std::size_t> first_output_;
   solver::NodalProgram program_;
 };

@@ -15,7 +15,7 @@ namespace {
 
 using formula::Expression;
 
-/// Points spread evenly within each of some cells.
+/// Sample points spread evenly within each of the given cells.
 struct Interior {
   Interior(const mesh::Mesh& mesh, std::vector<int> the_cells, double budget)
       : cells(std::move(the_cells)) {
@@ -34,18 +34,21 @@ struct Interior {
   std::vector<Point> points;  ///< [cell][sample]
 };
 
-/// In units of the patch's height.
+/// A region where a value differs from its background, or a piece of a zone. The integrals are
+/// divided by the largest such difference, so that they are areas.
 struct Patch {
   double area = 0;    ///< of the cells that it touches
   double volume = 0;  ///< the integral of its height above the background
-  double misfit = 0;  ///< the integral of the mesh's error
+  double misfit = 0;  ///< the integral of the absolute error of its representation on the mesh
   double cell = 0;
   Point place = {};
-  double excess = 0;  ///< of a zone's cells over its outline
+  double excess = 0;  ///< for a zone: the area of its cells minus the area within its true outline
 };
 
-/// Joins the parts, one for each cell that a patch touches, and returns the largest patch whose
-/// misfit is above `most` times its volume. Slight ones together must make `least_share` of all.
+/// Merges `parts`, one for each cell, into connected patches. A patch is unresolved if its misfit
+/// exceeds `most` times its volume, or its excess is over 7% of it. Returns the unresolved patch
+/// with the largest misfit, provided that such patches together make up at least `least_share` of
+/// all the patches by size.
 std::optional<Patch> worst_patch(const mesh::Mesh& mesh, std::span<const mesh::InterfaceLink> links,
                                  const std::map<int, Patch>& parts, double most,
                                  double least_share) {
@@ -102,7 +105,8 @@ class Inspector {
   }
 
   void check_values() {
-    std::map<int, std::pair<const solver::TypedValue*, std::vector<int>>> values;  // parts first
+    // Ordered by expression id, so that a subexpression comes before the formulas that use it.
+    std::map<int, std::pair<const solver::TypedValue*, std::vector<int>>> values;
     for (std::size_t z = 0; z < system_.zones.size(); ++z) {
       std::set<int> seen;
       for (const solver::TypedValue& typed : system_.zones[z].typed) {
@@ -131,7 +135,8 @@ class Inspector {
     }
   }
 
-  /// A Where takes whole cells. Returns the zones that it warned of.
+  /// A Where assigns whole cells to a zone. Warns of each zone whose cells follow its outline
+  /// poorly, and returns those zones.
   std::set<int> check_outlines(const mesh::Sides& where) {
     std::vector<int> all(mesh_.cells.size());
     std::iota(all.begin(), all.end(), 0);
@@ -160,7 +165,7 @@ class Inspector {
       const auto patch = worst_patch(mesh_, links_, own, 0.2, 0.01);
       if (!patch) continue;
       warned.insert(zone);
-      const double finer = 3;  // an area must be closer than a profile
+      const double finer = 3;  // an accurate area needs finer cells than an accurate profile
       notify_(fmt::format(
           "Warning: the zone {} is too narrow near x = {:g}, y = {:g} for whole cells to follow "
           "its "
@@ -170,7 +175,7 @@ class Inspector {
     return warned;
   }
 
-  /// Nodes on a zone's border take the mean of both sides, so a zone needs nodes of its own.
+  /// Warns if a zone has too few interior nodes. Border nodes average the rates of both sides.
   void check_width(int zone) {
     double area = 0;
     double on_border = 0;
@@ -188,17 +193,18 @@ class Inspector {
       }
     }
     if (on_border < 0.4 * area) return;  // more than two cells wide
-    // On a Shape the zone is a Where, whose area must come out right as well.
     const double cell = side / area / (mesh_.dimension == 2 ? 1.2 : 1);
     const Point place = mesh_.centre(mesh_.cells[cells_of_[zone].front()]);
     for (std::size_t s = 0; s < system_.species(); ++s) {
       const double own = rare_growth(zone, s, place);
       const double d = value_at(system_.zones[zone].diffusivity[s], place);
-      // A barrier absorbs at its edge, however narrow; a weak contrast bends no profile.
+      // Width does not matter for a barrier, which absorbs at its edge, or for a zone whose growth
+      // rate differs too little from its neighbours' to change the density within a cell.
       if (!std::isfinite(own) || std::ranges::none_of(beside, [&](int other) {
             return cell * cell * std::abs(own - rare_growth(other, s, place)) > d;
           }))
         continue;
+      // On a Shape, advise finer cells: the zone is a Where, whose area must also be accurate.
       return notify_(fmt::format(
           "Warning: the zone {} is at most two cells wide, too narrow to show how {} "
           "fares in it. {}.",
@@ -212,7 +218,8 @@ class Inspector {
     return solver::at_time(solver::at_point(e, place, map_variables_), 0).node().value;
   }
 
-  /// Among the other species' initial densities; -infinity where the zone has no room for it.
+  /// The growth rate of species `s` while rare, with the others at their initial densities. It is
+  /// -infinity if the zone is lethal to the species.
   [[nodiscard]] double rare_growth(int zone, std::size_t s, Point place) const {
     const solver::ZoneSystem& equations = system_.zones[zone];
     if (equations.lethal[s].is(1)) return -HUGE_VAL;
@@ -228,7 +235,7 @@ class Inspector {
     return smaller_cells(config_, patch.cell * filled / (mesh_.dimension == 2 ? 4.2 : 3) / finer);
   }
 
-  /// Holds the formula inside the cells against the line between their nodes.
+  /// Finds an unresolved patch by comparing the formula with its linear interpolant in each cell.
   [[nodiscard]] std::optional<Patch> narrow_patch(Expression value, std::vector<int> cells) const {
     const bool is_cheap =
         std::ranges::all_of(formula::variables_in({&value, 1}, formula::on_position),
@@ -265,7 +272,7 @@ class Inspector {
       }
       if (highest > height / 4) parts[interior.cells[k]] = part;
     }
-    // A map always has specks.
+    // Map data always have small specks, so a larger share of their patches must be unresolved.
     return worst_patch(mesh_, links_, parts, 0.4, is_cheap ? 0.01 : 0.1);
   }
 
@@ -276,7 +283,7 @@ class Inspector {
   const solver::MapVariables& map_variables_;
   const Notify& notify_;
   std::vector<std::vector<int>> cells_of_;  ///< [zone]
-  std::vector<int> zones_at_;               ///< [node] one of them
+  std::vector<int> zones_at_;               ///< [node] one of the zones that touch it
   std::map<int, std::set<int>> borders_;    ///< the zones at each node that has several
 };
 

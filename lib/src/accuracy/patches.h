@@ -1,4 +1,4 @@
-// Patches of habitat that are too narrow for the cells to show.
+// Warns of habitat patches and zones that are too narrow for the mesh to resolve.
 #pragma once
 
 #include "mesh/fences.h"
@@ -7,8 +7,8 @@
 
 namespace skerry::accuracy {
 
-/// Looks at the zones, and at each value that varies with position. `where`, unless it is empty,
-/// gives each point's zone by the formulas of Where, or -1.
+/// Checks each zone, and each value that varies with position. Unless it is empty, `where` gives
+/// the zone that the Where formulas assign to each point, or -1 for none.
 void warn_of_narrow_patches(const scenario::RunConfig& config, const solver::EquationSystem& system,
                             const mesh::Mesh& mesh, std::span<const mesh::InterfaceLink> links,
                             const solver::MapVariables& map_variables, const mesh::Sides& where,

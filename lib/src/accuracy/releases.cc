@@ -11,7 +11,7 @@
 namespace skerry::accuracy {
 namespace {
 
-/// A circle of this many cells in radius is resolved.
+/// A release is resolved if its radius is at least this many cells.
 constexpr double enough_cells = 3;
 
 }  // namespace
@@ -26,7 +26,7 @@ ReleaseCheck::ReleaseCheck(const solver::Evolution& evolution,
   for (std::size_t r = 0; r < problem_.supports.releases.size() && dimension > 0; ++r) {
     const mesh::NodeWeights& weights = problem_.supports.releases[r];
     const std::map<int, double> weight_of(weights.begin(), weights.end());
-    std::array<double, 2> sums{};  // over the edges at its nodes
+    std::array<double, 2> sums{};  // for the weighted mean length of the edges at the release
     for (const auto& couplings : space.couplings) {
       for (const auto& [edge, coupling] : couplings) {
         const auto [a, b] = space.edges[edge];
@@ -56,9 +56,9 @@ ReleaseCheck::ReleaseCheck(const solver::Evolution& evolution,
                          map_variables);
 }
 
-/// Follows the kinetics alone for as long as the animals stay together, once as they are and once
-/// as crowded as a finer mesh would have them. Returns by how much each animal's line differs, as a
-/// share of the whole lineage.
+/// Integrates the kinetics alone for as long as the released animals stay together: once at their
+/// density on this mesh, and once at the higher density of a finer mesh. Returns the difference in
+/// their descendants, for equal numbers released, as a fraction of the lineage's total.
 double ReleaseCheck::dependence(const Suspect& suspect, const solver::State& state) {
   const fem::Discretisation& space = *problem_.space;
   const scenario::Release& release = *suspect.release;
@@ -78,8 +78,8 @@ double ReleaseCheck::dependence(const Suspect& suspect, const solver::State& sta
   const double stay =
       std::min((r * r + h * h / 4) / (4 * d), problem_.config.time.end - state.time);
   if (!(stay > 0)) return 0;
-  // A hat function adds h²/6 to the variance along each axis. A point is held against half the
-  // cell.
+  // The factor by which a finer mesh would raise the density. A hat function adds h²/6 to the
+  // variance along each axis. The cap, which a point release reaches, is the effect of halving h.
   const double crowding = space.part.dimension == 2
                               ? std::min(4.0, 1 + h * h / (1.5 * r * r))
                               : std::min(2.0, std::sqrt(1 + h * h / (2 * r * r)));
@@ -109,7 +109,7 @@ double ReleaseCheck::dependence(const Suspect& suspect, const solver::State& sta
   double elsewhere = -there(state);
   for (const std::size_t s : lineage)
     elsewhere += solver::zone_totals(space, {&state.fields[s], 1}).front().back().sum;
-  // Diffusion evens out about half of the difference, by comparison with converged runs.
+  // Comparison with converged runs shows that diffusion removes about half of the difference.
   return std::abs((outcome(crowding) - without) / crowding - (as_given - without)) /
          (as_given + std::max(elsewhere, 0.0)) / 1.8;
 }

@@ -1,5 +1,6 @@
-// Animals released at a point start at a density that the cell sets. If their kinetics depend on
-// that density, so does the outcome, and refining the mesh need not even converge.
+// Checks releases that are too narrow for the mesh, whose initial density the cell size sets. If
+// the kinetics depend on that density, so does the outcome, which then may not even converge as the
+// mesh is refined.
 #pragma once
 
 #include "solver/evolution.h"
@@ -11,7 +12,7 @@ class ReleaseCheck {
  public:
   ReleaseCheck(const solver::Evolution& evolution, const solver::MapVariables& map_variables);
 
-  /// A warning for each release that has just been made, and depends on the cell. Collective.
+  /// Warns of each release at the current time whose outcome depends on the cell size. Collective.
   std::vector<std::string> warnings_at(const solver::State& state);
 
  private:
@@ -24,7 +25,7 @@ class ReleaseCheck {
 
   const solver::DiscreteProblem& problem_;
   std::vector<Suspect> suspects_;
-  std::vector<solver::NodeGroup> groups_;  ///< their nodes
+  std::vector<solver::NodeGroup> groups_;  ///< the nodes of those releases
   std::optional<solver::Reaction> reaction_;
   std::optional<solver::NodalProgram> diffusivities_;
 };

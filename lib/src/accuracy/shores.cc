@@ -13,11 +13,11 @@ namespace {
 using formula::Expression;
 using Stretch = solver::ShoreCover::Stretch;
 
-/// Of the species' total.
+/// The relative error in a species' total above which there is a warning.
 constexpr double most_shore_error = 0.05;
 
-/// How fast the species regains its level: the size of its growth while rare, among the others as
-/// they start.
+/// The rate r at which the species recovers: the absolute value of its growth rate while rare, with
+/// the other species at their initial densities.
 Expression recovery_rate(const solver::EquationSystem& system, const solver::ZoneSystem& zone,
                          std::size_t s) {
   std::vector<std::pair<Expression, Expression>> start;
@@ -27,8 +27,9 @@ Expression recovery_rate(const solver::EquationSystem& system, const solver::Zon
   return make(formula::Op::abs, substitute(zone.kinetics[s].growth, start));
 }
 
-/// The width of land that the shore empties, in effect. For r (1 - u) + d u'' = 0 with d u' = c u,
-/// on nodes `spacing` apart, it is 1 / (r / c + 1 / sqrt(d / r + spacing² / 4)).
+/// The effective width of land that the shore empties, ∫ (1 - u) dx, where r (1 - u) + d u'' = 0
+/// and d u' = c u at the shore. This is the value on nodes `spacing` apart, and a spacing of 0
+/// gives the exact one: 1 / (r / c + 1 / sqrt(d / r + spacing² / 4)).
 double emptied_width(double r, double d, double c, double spacing) {
   return 1 / (r / c + 1 / std::sqrt(d / r + spacing * spacing / 4));
 }
@@ -47,8 +48,8 @@ void warn_of_shore_layers(const solver::ModelInstance& run, const mesh::Mesh& me
     std::map<int, std::vector<Stretch>> by_zone;
     for (const Stretch& stretch : run.supports.shores[k].stretches)
       by_zone[mesh.cells[shoreline.facets[stretch.facet].cell].zone].push_back(stretch);
-    double excess = 0;  // of the emptied area
-    double cells = 0;   // their mean size, times that
+    double excess = 0;  // the area emptied on the mesh minus the exact one
+    double cells = 0;   // the sum of the cell sizes, weighted by their parts of the excess
     for (const auto& [z, stretches] : by_zone) {
       const solver::ZoneSystem& zone = run.system.zones[z];
       std::vector<Point> points;

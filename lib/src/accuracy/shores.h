@@ -1,5 +1,5 @@
-// Beside a shore that takes animals, the density falls off over a width of sqrt(d / r). Cells that
-// are wider than that make the thinned strip too wide.
+// Checks the boundary layer at a shore that removes animals. Its width is sqrt(d / r), for the
+// diffusivity d and the growth rate r, and cells that are larger than that make it too wide.
 #pragma once
 
 #include "solver/problem.h"

@@ -7,15 +7,15 @@ namespace {
 
 using Totals = std::vector<std::vector<solver::Total>>;
 
-/// b - a in one zone, as a share of the larger whole, or of `least`.
+/// The difference b - a in one zone, divided by the largest of the two domain totals and `least`.
 double gap(const std::vector<solver::Total>& a, const std::vector<solver::Total>& b,
            std::size_t zone, double least) {
   const double difference = b[zone].sum - a[zone].sum;
   return difference != 0 ? difference / std::max({a.back().sum, b.back().sum, least}) : 0;
 }
 
-/// What the gaps after each of up to three steps will build up to, within so many more. If each
-/// step keeps a share of the error so far, the increments are a geometric series.
+/// Extrapolates the differences after up to three steps to the error within `more_steps` further
+/// steps. If each step keeps a fixed fraction of the error so far, the increments are geometric.
 double built_up(const std::vector<double>& gaps, double more_steps) {
   const double largest =
       std::abs(std::ranges::max(gaps, {}, [](double gap) { return std::abs(gap); }));
@@ -33,7 +33,7 @@ StepError try_half_steps(solver::Evolution& evolution, const solver::State& stat
     return solver::zone_totals(*problem.space,
                                std::span(moment.fields).first(problem.system.species()));
   };
-  // On a large mesh the factors for one length of step are half of the memory, so they take turns.
+  // On a large mesh one step length's factorisation takes half of the memory, so keep only one.
   const auto make_room = [&] {
     if (problem.space->global_nodes > 300'000) evolution.forget_steps();
   };
@@ -56,14 +56,15 @@ StepError try_half_steps(solver::Evolution& evolution, const solver::State& stat
   }
   make_room();
   const Totals before = totals_of(state);
-  // A class that is all but empty for now is measured against its lineage.
+  // A nearly absent species, such as an empty stage, is measured against its lineage's total.
   std::vector<double> least(before.size());
   for (const model::SpeciesList& lineage : problem.system.lineages) {
     double total = 0;
     for (const std::size_t s : lineage) total += after.front().first[s].back().sum;
     for (const std::size_t s : lineage) least[s] = 1e-3 * total;
   }
-  // Halving leaves half of the error at first order, which is what very long steps fall to.
+  // At first order, the error is twice the difference from half steps. The Strang scheme also drops
+  // to first order when its steps are very long.
   const double factor = problem.config.time.scheme == scenario::Scheme::lie ? 2 : 1.75;
   const double steps_left = (problem.config.time.end - times.back()) / worst.step;
   for (std::size_t s = 0; s < problem.system.species(); ++s) {
@@ -71,7 +72,7 @@ StepError try_half_steps(solver::Evolution& evolution, const solver::State& stat
     double change = 0;
     for (std::size_t z = 0; z < zones; ++z)
       change += std::abs(gap(before[s], after.front().first[s], z, least[s]));
-    // An error in a rate tells only for as long as the total takes to change a few times over.
+    // An error in a rate accumulates only until the total has turned over a few times.
     const double more_steps = std::min({steps_left, 3 / change, 100.0});
     double error = 0;
     for (std::size_t z = 0; z < zones; ++z) {

@@ -1,4 +1,4 @@
-// The error of splitting reaction from transport, which a fixed step does not control.
+// Estimates the error of splitting reaction from transport, which a fixed step does not control.
 #pragma once
 
 #include "solver/evolution.h"
@@ -6,13 +6,14 @@
 namespace skerry::accuracy {
 
 struct StepError {
-  double error = 0;  ///< of some species' totals by zone, relative, once it has built up
+  double error = 0;  ///< the accumulated relative error in the zone totals of `species`
   std::size_t species = 0;
   double time = 0;
   double step = 0;
 };
 
-/// Takes the next three steps on a copy of the state, and again in halves. Collective.
+/// Takes the next three steps on a copy of the state, and repeats them in half steps. Returns the
+/// error of the species for which the two differ most. Collective.
 StepError try_half_steps(solver::Evolution& evolution, const solver::State& state);
 
 }  // namespace skerry::accuracy

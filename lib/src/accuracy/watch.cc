@@ -20,12 +20,12 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Watch::Memory, fronts, of_releas
 
 namespace {
 
-/// The relative error from which a run is warned.
+/// A relative error above this causes a warning.
 constexpr double most_error = 0.05;
 
-/// Below this step x rate, splitting makes no such error. Where fast diffusion carries all off over
-/// a shore within a step, the error is half of that pace. No rate tells of the error in ages,
-/// jumps, traps or steering.
+/// The value of step × fastest rate below which the splitting error stays under most_error. Where
+/// fast diffusion carries all the animals over a shore within a step, the error is half of
+/// step × rate. No rate predicts the error with ages, jumps, traps or a Movement, so they give 0.
 double safe_pace(const scenario::RunConfig& config) {
   if (!config.ages.empty() || !config.jumps.empty() || !config.movements.empty() ||
       config.has_traps())
@@ -33,8 +33,8 @@ double safe_pace(const scenario::RunConfig& config) {
   return config.shores.empty() ? 0.3 : most_error;
 }
 
-/// Whether some control's traps are set, and have yet to catch. Like a release, that begins
-/// something which no earlier trial has seen.
+/// Whether some control has traps that are set but have caught nothing yet. Like a release, they
+/// start a process that no earlier step trial has tested.
 bool are_traps_new(const scenario::RunConfig& config, const solver::State& state) {
   const double just_after = state.time + 1e-9 * config.time.end;
   for (std::size_t c = 0; c < config.controls.size(); ++c) {
@@ -47,7 +47,7 @@ bool are_traps_new(const scenario::RunConfig& config, const solver::State& state
   return false;
 }
 
-/// Often at first, so that a short run is seen too.
+/// Checks are frequent in the first steps, so that short runs are checked too.
 bool is_look_due(std::uint64_t steps) { return steps % (steps < 8 ? 1 : steps < 64 ? 8 : 32) == 0; }
 
 }  // namespace
@@ -88,7 +88,7 @@ void Watch::observe(solver::State& state) {
   if (!is_due && (!is_new || ++memory_.release_trials > 4)) return;
   const StepError found = try_half_steps(evolution_, state);
   if (found.error > memory_.step.error) memory_.step = found;
-  // A trial costs nine steps, so trials grow ever rarer, and the more so if they find little.
+  // A trial costs nine steps, so trials become ever rarer, especially if the error is small.
   if (is_due) memory_.next_trial = (state.steps + 1) * (found.error < most_error / 10 ? 24 : 4);
 }
 
@@ -159,7 +159,7 @@ nlohmann::json Watch::save() const { return memory_; }
 
 void Watch::restore(const nlohmann::json& saved) {
   saved.get_to(memory_);
-  // Other values of the parameters may have joined or parted lineages.
+  // The checkpoint may have had other parameter values, which can merge or split lineages.
   if (const std::size_t lineages = problem_.system.lineages.size();
       memory_.fronts.size() != lineages)
     memory_.fronts.assign(lineages, {});

@@ -1,5 +1,4 @@
-// Watches a run for signs that its cells or its step are too coarse. docs/accuracy.md has the
-// rules.
+// Watches a run for signs that its cells or its step are too coarse, as docs/accuracy.md describes.
 #pragma once
 
 #include "accuracy/age_classes.h"
@@ -12,13 +11,13 @@
 
 namespace skerry::accuracy {
 
-/// Every method is collective.
+/// Every method is collective over the MPI ranks.
 class Watch {
  public:
   /// `evolution` must outlive this object, and `map_variables` need not.
   Watch(solver::Evolution& evolution, const solver::MapVariables& map_variables);
 
-  /// At the start, and after every step. It changes nothing in the state but its ghosts.
+  /// Call this at the start and after every step. It changes only the state's ghost values.
   void observe(solver::State& state);
 
   [[nodiscard]] std::vector<std::string> warnings() const;
@@ -29,7 +28,7 @@ class Watch {
   struct Memory {
     std::vector<FrontRecord> fronts;  ///< [lineage]
     std::vector<std::string> of_releases;
-    StepError step;  ///< the worst so far
+    StepError step;  ///< the largest step error so far
     double unresolved_at = HUGE_VAL;
     double last_look = 0;
     double released = 0;
