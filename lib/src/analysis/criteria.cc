@@ -10,7 +10,8 @@ namespace {
 
 constexpr const char* finite_extinction = "one or more species die out in finite time";
 
-/// r_c > (a + b)² / (4 a b), for what a cat takes of its two prey, weighted by its preference.
+/// The criterion r_c > (a + b)² / (4 a b), where a and b are a cat's intakes of its two prey,
+/// weighted by its preference.
 Criterion global_existence(const std::string& source, const std::string& bound_text, double r_c,
                            double a, double b) {
   const double bound = (a + b) * (a + b) / (4 * a * b);

@@ -1,4 +1,4 @@
-// What Gaucel (2005) proves about the well-mixed models.
+// The criteria for extinction and coexistence that Gaucel (2005) proves for the well-mixed models.
 #pragma once
 
 #include <map>
@@ -13,10 +13,10 @@ struct Criterion {
   std::string source;
   std::string condition;  ///< with the numbers filled in
   bool holds;
-  std::string consequence;  ///< if it holds
+  std::string consequence;  ///< what follows if the condition holds
 };
 
-/// Those for the model of this name. The proofs assume no regularisation.
+/// The criteria for the model of this name. Their proofs assume that it is not regularised.
 std::vector<Criterion> thesis_criteria(const std::string& model, const ParameterValues& p);
 
 struct ThesisRegion {

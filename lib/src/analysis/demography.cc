@@ -14,11 +14,11 @@ namespace {
 using formula::Expression;
 using solver::LifeTable;
 
-/// Rates that curve with age are read in so many parts of the life.
+/// Rates that vary smoothly with age are sampled in about this many age intervals.
 constexpr std::size_t parts_of_a_life = 4000;
 
-/// `rates` are the fertility and the mortality, as formulas of age and time. `stand_in` is a
-/// variable that they do not use.
+/// Tabulates `rates`, the fertility and the mortality as formulas of age and time, averaged over
+/// the first year. `stand_in` is a variable that they do not use, and is substituted for the age.
 LifeTable fine_table(const scenario::Ages& ages, std::array<Expression, 2> rates,
                      Expression stand_in) {
   LifeTable table{solver::turning_ages(rates, 0, ages.oldest), {}, {}};
@@ -59,7 +59,8 @@ void settle_cohorts(const LifeTable& table, double own_rate, Demography& found) 
         table.living(r, found.ages[k], k + 1 < found.ages.size() ? found.ages[k + 1] : HUGE_VAL));
 }
 
-/// Each stage has the means of its ages' rates, and is left at the rate 1 / width.
+/// Solves the Euler–Lotka equation for stages. Each stage has the mean rates of its ages, and
+/// animals move on to the next stage at the rate 1 / width.
 void settle_stages(const LifeTable& table, const scenario::Ages& ages, double own_rate,
                    Demography& found) {
   std::vector<double> fertility(ages.classes());
@@ -74,7 +75,7 @@ void settle_stages(const LifeTable& table, const scenario::Ages& ages, double ow
   fertility.push_back(table.fertility.back());
   exit.push_back(table.mortality.back());
   const double least = -std::ranges::min(exit);
-  const auto living = [&](double r) {  // for one birth in a unit of time
+  const auto living = [&](double r) {  // [stage] the animals alive, for a unit birth rate
     std::vector<double> animals;
     for (const double rate : exit)
       animals.push_back((animals.empty() ? 1 : animals.back() / ages.width) / (r + rate));

@@ -33,7 +33,7 @@ std::vector<std::string> list_items(const std::string& text) {
   return items;
 }
 
-// The standard's distributions differ between libraries, and its generators do not.
+// These use the generator's raw bits, since the distributions differ between standard libraries.
 
 std::vector<std::vector<double>> latin_hypercube(std::size_t dimensions, std::size_t samples,
                                                  std::mt19937_64& random) {
@@ -47,8 +47,8 @@ std::vector<std::vector<double>> latin_hypercube(std::size_t dimensions, std::si
   return shares;
 }
 
-/// With a random digital shift, which keeps the sequence's evenness. Boost leaves out the first
-/// point, the origin, without which a power of two of them is not even.
+/// Sobol points with a random digital shift, which preserves their low discrepancy. Boost omits the
+/// first point, the origin. It is restored here, because 2^k points are balanced only with it.
 std::vector<std::vector<double>> sobol_points(std::size_t dimensions, std::size_t samples,
                                               std::mt19937_64& random) {
   std::vector<std::uint64_t> shifts(dimensions);

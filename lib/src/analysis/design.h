@@ -1,4 +1,4 @@
-// Which values a sweep tries.
+// The experimental design of a sweep: the values that each of its runs gets.
 #pragma once
 
 #include "support/place.h"
@@ -8,12 +8,12 @@
 
 namespace skerry::analysis {
 
-/// One of  KEY=a,b,c   KEY=LOW:HIGH[:log]   KEY=LOW:HIGH:COUNT[:log]
+/// One varied key, written as KEY=a,b,c or KEY=LOW:HIGH[:log] or KEY=LOW:HIGH:COUNT[:log].
 struct Axis {
   /// `option` names the command-line option in messages. Throws InputError.
   Axis(const std::string& text, const std::string& option);
 
-  /// The value at a share of the way from 0 to 1 through the range or the list.
+  /// The value at the fraction `share`, from 0 to 1, of the way through the range or the list.
   [[nodiscard]] std::string at(double share) const;
 
   std::string key;
@@ -36,8 +36,9 @@ class Design {
   [[nodiscard]] const std::vector<Axis>& axes() const { return axes_; }
   [[nodiscard]] Kind kind() const { return kind_; }
   [[nodiscard]] std::size_t runs() const { return runs_; }
-  /// [axis]. On a grid, the last axis changes fastest. For `sensitivity`, each sample is a run at
-  /// A, one at B, and for each axis one at A with that axis from B (Saltelli's scheme).
+  /// Returns each axis's value in this run. On a grid, the last axis changes fastest. For
+  /// `sensitivity`, each sample has a run at a point A, a run at a point B, and for each axis a run
+  /// at A with that axis taken from B (Saltelli's scheme).
   [[nodiscard]] std::vector<std::string> values(std::size_t run) const;
 
  private:

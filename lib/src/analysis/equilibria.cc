@@ -7,7 +7,7 @@
 namespace skerry::analysis {
 namespace {
 
-/// The per-capita rates of the present species, as functions of their logarithms.
+/// The per-capita rates of the present species, as functions of their log-densities.
 struct PerCapita {
   const LocalModel& model;
   Indices present;
@@ -17,7 +17,7 @@ struct PerCapita {
     x(present) = logs.array().exp();
     return x;
   }
-  // Eigen stops at a negative return value.
+  // A negative return value stops Eigen's solver.
   int operator()(const VectorXd& logs, VectorXd& values) const {
     const VectorXd x = state(logs);
     values = model.rates(x)(present).cwiseQuotient(x(present));
@@ -33,7 +33,8 @@ struct PerCapita {
   }
 };
 
-/// Newton's steps shrink at a true root. On the way to a root at the boundary, they do not.
+/// Refines a root by Newton's method, and returns whether that converged. The steps shrink at an
+/// interior root, but not when the iterates head for the boundary, where a density is 0.
 bool polish(const PerCapita& equations, VectorXd& logs) {
   VectorXd values;
   MatrixXd partials;
@@ -83,7 +84,7 @@ std::optional<VectorXd> equilibrium_near(const LocalModel& model, const VectorXd
   PerCapita equations{model, present_in(guess)};
   VectorXd logs = guess(equations.present).array().log();
   if (!equations.present.empty()) {
-    // The method's trust region scales with the size of the unknowns, so they start from zero.
+    // Powell's trust region scales with the size of the unknowns, so solve for a shift from 0.
     struct Shifted {
       const PerCapita& inner;
       VectorXd origin;
@@ -107,7 +108,7 @@ std::optional<VectorXd> equilibrium_near(const LocalModel& model, const VectorXd
   const VectorXd state = equations.state(logs);
   const VectorXd rates = model.rates(state);
   for (int s = 0; s < model.species(); ++s) {
-    if (state[s] == 0 && rates[s] != 0) return std::nullopt;  // it would be born, or lost
+    if (state[s] == 0 && rates[s] != 0) return std::nullopt;  // an absent species must stay at 0
   }
   return state;
 }

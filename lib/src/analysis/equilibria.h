@@ -1,3 +1,4 @@
+// Finds the equilibria of a zone's well-mixed equations.
 #pragma once
 
 #include "analysis/local_model.h"
@@ -7,8 +8,8 @@ namespace skerry::analysis {
 /// Up to this many viable species, every combination of present and absent ones is searched.
 constexpr int most_species_searched_fully = 8;
 
-/// The isolated equilibria with no negative density, those with fewest species first. Powell's
-/// hybrid method starts from many points for each combination, and from each of `hints`.
+/// Returns the isolated non-negative equilibria, those with the fewest species first. Powell's
+/// hybrid method starts from many points for each combination of species, and from each of `hints`.
 std::vector<VectorXd> find_equilibria(const LocalModel& model,
                                       const std::vector<VectorXd>& hints = {});
 

@@ -7,7 +7,7 @@
 namespace skerry::analysis {
 namespace {
 
-/// The logarithm of each density, followed through a run.
+/// Records when each species dies out in a run, and its peak log-density late in the run.
 struct Trajectory {
   explicit Trajectory(int species)
       : seen(species), lost_at(species, NAN), peaks(2, std::vector(species, -HUGE_VAL)) {}
@@ -26,14 +26,15 @@ struct Trajectory {
     }
   }
 
-  /// Even a decay like 1/t loses a third between the last two quarters.
+  /// Whether the species is tending to 0. Even a decay as slow as 1/t lowers the peak by a third
+  /// from the third quarter of the run to the last.
   [[nodiscard]] bool fades(int s) const {
     return peaks[1][s] < peaks[0][s] - 0.2 || peaks[1][s] < -700;
   }
 
   std::vector<bool> seen;
   std::vector<double> lost_at;
-  std::vector<std::vector<double>> peaks;  ///< in the third and in the last quarter
+  std::vector<std::vector<double>> peaks;  ///< [third or last quarter of the run][species]
 };
 
 WellMixedFate fate_from(const LongRun& run, const Trajectory& trace, const LocalModel& model) {
@@ -56,7 +57,7 @@ WellMixedFate fate_from(const LongRun& run, const Trajectory& trace, const Local
   return fate;
 }
 
-/// The zone as a point, with the releases spread over `area`. Its times are still to be set.
+/// The zone as a point model, with the releases spread over `area`. The caller sets its times.
 solver::ModelInstance as_point(const scenario::RunConfig& config,
                                const solver::EquationSystem& system, std::size_t zone,
                                const VectorXd& start, double area) {
@@ -89,14 +90,13 @@ WellMixedFate well_mixed_fate(const scenario::RunConfig& config,
   const auto discrete_space =
       std::make_shared<solver::DiscreteSpace>(fem::discretise(mesh::single_point()));
 
-  // Thousands of generations, so that the start is forgotten; longer still if it is not.
-
+  // Run for thousands of generations, so that transients die out, and longer if they have not.
   double pace = 0;
   for (const double rate : VectorXd(model.jacobian(start).diagonal()))
     pace = std::isfinite(rate) ? std::max(pace, std::abs(rate)) : pace;
   double end =
       std::max(4 * config.time.end, pace > 0 ? std::min(3000 / pace, 1e3 * config.time.end) : 0);
-  // Every season takes its steps, however near the end the run has come.
+  // With seasons the steps stay short even once the run has settled, so start with a shorter run.
   const bool is_forced =
       std::ranges::any_of(system.zones[zone].rates,
                           [](formula::Expression rate) { return rate.depends(formula::on_time); });
@@ -112,7 +112,7 @@ WellMixedFate well_mixed_fate(const scenario::RunConfig& config,
         trace.observe(state, end);
         if (state.steps > 2'000'000) throw std::runtime_error("too many steps");
       });
-      // What still falls may yet come to rest above 0.
+      // A density that is still falling may yet settle above 0, so it calls for a longer run.
       bool falling = false;
       for (int s = 0; s < model.species(); ++s)
         falling = falling || (run.state.fields[s][0] > 0 && trace.fades(s));
@@ -125,7 +125,7 @@ WellMixedFate well_mixed_fate(const scenario::RunConfig& config,
     } catch (const InputError&) {
       throw;
     } catch (const std::runtime_error&) {
-      // This run goes far past the scenario's End, and its failure must not cost the other results.
+      // This run goes far past the scenario's End, so its failure must not discard other results.
       return earlier;
     }
   }

@@ -1,4 +1,4 @@
-// Where a zone's well-mixed equations lead from the scenario's start.
+// The long-term outcome of a zone's well-mixed equations, from the scenario's initial state.
 #pragma once
 
 #include "analysis/local_model.h"
@@ -7,16 +7,16 @@ namespace skerry::analysis {
 
 struct WellMixedFate {
   /// "equilibrium", "cycle", "quasi-periodic", "chaotic", "unbounded", "finite-time extinction" or
-  /// "infinite-time extinction". The last two are of all the species that were there. It is
-  /// "unknown" if the equations could not be followed for long enough.
+  /// "infinite-time extinction". The last two mean that every species that was present dies out. It
+  /// is "unknown" if the equations could not be integrated for long enough.
   std::string kind;
   VectorXd state;  ///< the equilibrium, or else the last state
   double period = 0;
-  /// Each species that was there and is lost, with the time; infinity if it only fades.
+  /// Each species that dies out, with its time of extinction: infinity if it only tends to 0.
   std::vector<std::pair<int, double>> extinctions = {};
 };
 
-/// `protocol` and `system` have no controls. Releases are spread over `area`, that of the domain.
+/// `config` and `system` must have no controls. Releases are spread over the domain's `area`.
 WellMixedFate well_mixed_fate(const scenario::RunConfig& config,
                               const solver::EquationSystem& system, std::size_t zone,
                               const Site& site, const LocalModel& model, const VectorXd& start,

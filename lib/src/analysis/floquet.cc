@@ -8,13 +8,14 @@ namespace {
 using formula::Expression;
 using solver::State;
 
-/// Too few to disturb the residents, and far above the least double.
+/// The invader's density: too low to affect the residents, yet far above the smallest double.
 constexpr double few = 1e-60;
 
-/// M, on vectors of [member or cohort][node], times a constant that keeps its results within range.
+/// Applies c M to vectors indexed [member or cohort][node]. The constant c keeps the results within
+/// floating-point range.
 class Monodromy {
  public:
-  /// Takes the steps once, for an even spread. Every later vector takes the same ones.
+  /// Runs one period from a uniform density, and records the steps for later products to reuse.
   Monodromy(solver::Evolution& evolution, State residents, const model::SpeciesList& lineage,
             double period)
       : evolution_(evolution),
@@ -54,13 +55,13 @@ class Monodromy {
     return read(state);
   }
 
-  /// For any signs, with no entry above 1 in size.
+  /// The product with a vector whose entries lie in [-1, 1], by linearity from a positive vector.
   VectorXd of_signed(const VectorXd& vector) {
     return 2 * ((*this)(VectorXd::Ones(size()) + vector / 2) - of_ones_);
   }
 
-  double log_scale = 0;              ///< the logarithm of the constant's reciprocal
-  std::vector<std::size_t> members;  ///< to which each part of a vector belongs
+  double log_scale = 0;              ///< -ln c
+  std::vector<std::size_t> members;  ///< [part of a vector] the lineage member that it belongs to
 
  private:
   /// The fields that make up a vector.
@@ -109,19 +110,19 @@ class Monodromy {
   State start_;
   const model::SpeciesList& lineage_;
   Eigen::Index nodes_;
-  std::vector<std::pair<State, double>> steps_;  ///< with the factor that follows each
+  std::vector<std::pair<State, double>> steps_;  ///< each step, and the rescaling that follows it
   VectorXd of_ones_;
 };
 
-/// Arnoldi's method for one island. A library's would ask for its own products with M, whereas one
-/// run of a period serves all the islands at once.
+/// Arnoldi's method for one island. A library solver would request its own products with M, whereas
+/// here a single run of one period supplies the products for all the islands.
 class IslandSearch {
  public:
   IslandSearch(Indices rows, const VectorXd& start) : rows_(std::move(rows)) {
     restart(start(rows_));
   }
 
-  /// Writes its part of the next vector, with a largest entry of 1.
+  /// Writes this island's part of the next vector to multiply, scaled to a maximum norm of 1.
   void ask(VectorXd& vector) const {
     if (!is_done()) vector(rows_) = basis_.back() / basis_.back().lpNorm<Eigen::Infinity>();
   }
@@ -132,7 +133,7 @@ class IslandSearch {
     const double before = multiplier;
     if (is_linear) {
       extend(next);
-    } else {  // the power method, which needs no more than that M(c x) = c M(x)
+    } else {  // the power method, which needs only that M is homogeneous: M(a x) = a M(x)
       multiplier = next.sum() / basis_.back().sum();
       restart(next);
     }
@@ -144,7 +145,7 @@ class IslandSearch {
   [[nodiscard]] bool is_done() const { return change == 0 || calm_rounds_ >= 3; }
 
   double multiplier = 0;
-  double change = HUGE_VAL;  ///< of its logarithm, in the last round
+  double change = HUGE_VAL;  ///< the change in ln(multiplier) in the last round
   VectorXd shape;
 
  private:
@@ -170,12 +171,12 @@ class IslandSearch {
     shape.setZero();
     for (Eigen::Index j = 0; j <= k; ++j) shape += weights[j] * basis_[j];
     if (shape.sum() < 0) shape = -shape;
-    // The second term is 0 unless the estimate is one of a complex pair, which is no growth rate.
+    // The second term is 0 unless the Ritz value is complex, and so cannot be the multiplier.
     const double residual = hessenberg_(k + 1, k) * std::abs(weights[k]) +
                             (hessenberg_.topRows(k + 1) * weights - value * weights).norm();
     if (residual <= 1e-7 * multiplier || k + 1 == next.size()) change = 0;
     basis_.push_back(next.stableNormalized());
-    // With many cohorts on many nodes, the whole basis would not fit the memory.
+    // Restart if the basis would not fit in memory, as with many cohorts on many nodes.
     if (k >= 8 && (k + 2) * next.size() > 250'000'000) {
       hessenberg_.resize(0, 0);
       basis_ = {shape.stableNormalized()};
@@ -193,7 +194,8 @@ class IslandSearch {
 solver::EquationSystem linearised(solver::EquationSystem system, const scenario::RunConfig& config,
                                   const Invader& invader) {
   if (needs_mates(system, invader.lineage)) return system;
-  // One species alone has an exact step, now that it takes nothing from the residents to speak of.
+  // A rare invader takes almost nothing from the residents. So if it is a single species, it can
+  // leave its set of compartments, and its reaction step is then exact.
   for (model::SpeciesList& set : system.compartments) {
     if (invader.lineage.size() == 1) std::erase(set, invader.lineage.front());
   }
@@ -217,7 +219,7 @@ Establishment floquet(solver::Evolution& evolution, const solver::MapVariables& 
                       const State& residents, const Invader& invader, double period) {
   const solver::DiscreteProblem& problem = evolution.problem();
   const std::size_t width = invader.lineage.size();
-  std::vector<double> times = {residents.time};  // one for each set of standing fences
+  std::vector<double> times = {residents.time};  // and each time at which a fence comes down
   for (const scenario::Fence& fence : problem.config.fences) {
     if (fence.period.to > residents.time && fence.period.to < residents.time + period)
       times.push_back(fence.period.to);
@@ -259,7 +261,7 @@ Establishment floquet(solver::Evolution& evolution, const solver::MapVariables& 
                               : 0;
                  return sum;
                });
-    // At worst it converges as 1 / rounds, and as much is still to come as the rounds have shown.
+    // At worst the error falls as 1 / rounds, so what remains is about rounds × the last change.
     if (!search.is_done())
       result.uncertainty = std::max(result.uncertainty, most_rounds * search.change / period);
   }

@@ -1,6 +1,6 @@
-// A rare invader's growth where the rates come round in a cycle. One period takes its densities X
-// to M X, and it establishes exactly if the largest eigenvalue of M is above 1. The logarithm of
-// that, over the period, is the Floquet exponent. M is applied by the solver itself.
+// A rare invader's growth under periodic rates. One period maps its densities X to M X, where the
+// solver itself applies the monodromy operator M. The invader establishes if and only if M's
+// largest eigenvalue λ is above 1, and ln(λ) / period is the Floquet exponent.
 #pragma once
 
 #include "analysis/invader.h"
@@ -8,12 +8,13 @@
 
 namespace skerry::analysis {
 
-/// `system` with the invader's kinetics as they are while it is rare.
+/// Returns `system` with the invader's kinetics linearised about zero density. If the invader needs
+/// mates, `system` is returned unchanged.
 solver::EquationSystem linearised(solver::EquationSystem system, const scenario::RunConfig& config,
                                   const Invader& invader);
 
-/// `evolution` is of such a system, and its End lies at least a period after `residents`. The
-/// eigenfunctions are those at the start of the period.
+/// Returns each island's Floquet exponent, with the eigenfunctions at the start of the period.
+/// `evolution` must be of a linearised() system, and end at least one period after `residents`.
 Establishment floquet(solver::Evolution& evolution, const solver::MapVariables& map_variables,
                       const solver::State& residents, const Invader& invader, double period);
 

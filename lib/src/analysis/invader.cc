@@ -10,7 +10,7 @@ namespace {
 using formula::Expression;
 using formula::Op;
 
-/// A trace rather than none, since the rates may be singular at none.
+/// A tiny density stands in for 0, at which the rates may be singular.
 constexpr double rare = 1e-100;
 
 double area_of(const fem::Discretisation& space, const Indices& nodes) {
@@ -62,7 +62,7 @@ std::vector<std::vector<Expression>> rates_while_rare(const solver::EquationSyst
     for (const std::size_t other : invader.lineage)
       row.push_back(positive_part(when_rare(derivative(zone.rates[s], system.densities[other]))));
     const auto per_capita = [&](double density) {
-      // What others bring is no part of its own growth, and a loss is, whatever its form.
+      // A gain that does not depend on the lineage is not its own growth, but every loss counts.
       const Expression alone = system.with_densities(
           system.with_densities(zone.rates[s], {s}, density), invader.lineage, 0);
       const Expression arrivals = system.with_densities(zone.rates[s], invader.lineage, 0);
@@ -74,8 +74,8 @@ std::vector<std::vector<Expression>> rates_while_rare(const solver::EquationSyst
     for (std::size_t c = 0; c < config.controls.size(); ++c) {
       if (config.controls[c].species == s) own = own - zone.control_rates[c];
     }
-    // Predators that eat a fixed number a year leave no rare prey, though the slope does not say
-    // so.
+    // Predators with a fixed intake wipe out rare prey at once. The derivative does not show that,
+    // so the per-capita rate is tested too.
     const Expression dies =
         make(Op::max, when_rare(zone.lethal[s]), make(Op::less, per_capita(rare), number(-1e12)));
     row[k] = make(Op::select, dies, number(-HUGE_VAL), own);

@@ -30,7 +30,8 @@ LocalModel::LocalModel(const scenario::RunConfig& config, const solver::Equation
   for (const auto& [name, value] : equations.parameters)
     parameters_[name] = site.fix(value).node().value;
 
-  // With no birds, a cat's capacity is 0 too; so absence spreads, at most once for each species.
+  // One species' absence can exclude another: with no birds, the cats' capacity is 0 too. One pass
+  // for each species is enough to find all the excluded ones.
   std::vector<std::pair<Expression, Expression>> absent;
   std::vector<bool> gone(system.species());
   for (std::size_t k = 0; k < system.species() * system.species(); ++k) {
@@ -140,7 +141,8 @@ MatrixXd LocalModel::wave_matrix(const VectorXd& state, const MatrixXd& jacobian
   }
   MatrixXd matrix = all(viable_, viable_);
   if (!taxis_) return matrix;
-  // P' gains -P* Δφ, and φ' = kappa N + d_v Δφ.
+  // Linearised about the follower's density P*, dP/dt gains -P* Δφ. The potential obeys
+  // dφ/dt = kappa N + d_v Δφ, where N is the attractant.
   const int phi = species();
   const auto follower = static_cast<int>(taxis_->follower);
   matrix.conservativeResizeLike(MatrixXd::Zero(phi + 1, phi + 1));

@@ -12,7 +12,7 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 using Indices = std::vector<int>;
 
-/// Where and when a zone's coefficients are read, if they vary.
+/// The point and time at which a zone's coefficients are evaluated, if they vary.
 struct Site {
   Point point;
   double time = 0;
@@ -36,20 +36,20 @@ class LocalModel {
 
   [[nodiscard]] VectorXd rates(const VectorXd& state) const;
   [[nodiscard]] MatrixXd jacobian(const VectorXd& state) const;
-  /// Whether a denominator vanishes there, so that the rates have no derivative.
+  /// Whether a denominator vanishes at `state`, so that the rates have no derivative.
   [[nodiscard]] bool is_singular(const VectorXd& state) const;
-  /// The range of the numbers in the equations, as a hint to the size of densities.
+  /// The range of the equations' constants and their reciprocals, as a guide to likely densities.
   [[nodiscard]] std::pair<double, double> scales() const { return scales_; }
 
-  /// With the jumps, as they act on long waves.
+  /// [species] The effective diffusivities for long waves, which include the jumps.
   [[nodiscard]] VectorXd diffusivities() const;
-  /// [species] What moving adds to the growth of exp(s x); for a wave, `s_squared` is -k².
+  /// [species] What movement adds to the growth rate of exp(s x). For a wave, `s_squared` is -k².
   [[nodiscard]] VectorXd spreading(double s_squared) const;
-  /// The s up to which that is finite for these species.
+  /// The largest s at which spreading() may be evaluated for these species and stay finite.
   [[nodiscard]] double steepest(const Indices& species) const;
   [[nodiscard]] bool has_taxis() const { return taxis_.has_value() || !attractants_.empty(); }
-  /// The matrix that a wave of wavenumber k grows by: J - k² D on the viable species, with a row
-  /// and a column more for the potential if there is taxis.
+  /// The matrix of the linearised equations for a wave of wavenumber k: J - k² D on the viable
+  /// species. A model with a taxis potential has one more row and column for it.
   [[nodiscard]] MatrixXd wave_matrix(const VectorXd& state, const MatrixXd& jacobian,
                                      double k) const;
 
@@ -69,7 +69,7 @@ class LocalModel {
   std::vector<std::pair<scenario::Jump, double>> jumps_;  ///< with their rates here
   int dimension_;
   std::vector<solver::EquationSystem::Taxis> attractants_;  ///< the Taxis of the Movements
-  formula::Program sensitivities_;                          ///< [lure]
+  formula::Program sensitivities_;                          ///< [attractant]
   std::map<std::string, double> parameters_;
 };
 

@@ -21,7 +21,7 @@ class Stroboscope {
     turn_ = std::ceil(-phase_ / cycle->period - 1e-9);
   }
 
-  /// The time not to step past. One stop in between shows whether the totals move at all.
+  /// The time not to step past. An extra stop in mid-period shows whether the totals vary at all.
   [[nodiscard]] double next_stop(double time) const {
     const bool has_just_read = strobe && std::abs(next() - strobe->period - time) <= 1e-11 * time;
     return has_just_read ? next() - strobe->period / 2 : next();
@@ -62,7 +62,8 @@ LongRun long_run(solver::Evolution& evolution, const std::function<void(State&)>
   LongRun run{evolution.start(), {{}, std::vector<std::vector<double>>(species)}, NAN, {}};
   State& state = run.state;
   Stroboscope stroboscope(evolution);
-  // Then fixed steps fall alike in every period, and their errors make no cycle of their own.
+  // Without stops for output, fixed steps fall alike in every period, so their errors cannot create
+  // a spurious cycle.
   if (stroboscope.strobe) evolution.skip_outputs();
   PerturbedRun perturbed(evolution);
   for (;; perturbed.follow(state)) {
@@ -83,7 +84,7 @@ LongRun long_run(solver::Evolution& evolution, const std::function<void(State&)>
   run.lyapunov = perturbed.exponent(duration);
   run.regime = stroboscope.strobe ? classify(run.series, run.lyapunov, *stroboscope.strobe)
                                   : classify(run.series, run.lyapunov);
-  // A disturbance swells and shrinks round a cycle, so only whole turns give its mean growth.
+  // A perturbation grows and shrinks round a cycle, so average its growth over whole cycles.
   const double period = run.regime.period;
   if (period > 0 && period <= duration) {
     run.lyapunov = perturbed.exponent(period * std::floor(duration / period));

@@ -1,4 +1,4 @@
-// Runs a scenario to its end, and watches the second half.
+// Runs a scenario to its end, and classifies the dynamics of the second half.
 #pragma once
 
 #include "analysis/regime.h"
@@ -8,7 +8,7 @@ namespace skerry::analysis {
 
 struct LongRun {
   solver::State state;  ///< at the end
-  Series series;        ///< of the whole domain
+  Series series;        ///< totals over the whole domain, in the second half
   double lyapunov = NAN;
   Regime regime;
 };

@@ -39,13 +39,14 @@ std::pair<double, Eigen::VectorXd> principal_eigenpair(const Eigen::SparseMatrix
     const auto [value, vector] = rightmost_eigenpair(Eigen::MatrixXd(matrix));
     return scaled(value, vector);
   }
-  // No eigenvalue lies to the right of the largest row sum, so the one nearest to it is the one.
+  // No eigenvalue lies to the right of the largest row sum, so shift-and-invert about that bound
+  // finds the principal one.
   Eigen::VectorXd trial = Eigen::VectorXd::Ones(matrix.rows());
   double bound = (matrix * trial).maxCoeff();
   const double least_margin = 1e-9 * matrix.diagonal().cwiseAbs().minCoeff() + 1e-12;
   const auto shift = [&] { return bound + 1e-4 * std::abs(bound) + least_margin; };
-  // Drift and fast stages put that bound far off, where all the eigenvalues seem equally near.
-  // Noda's iteration lowers it: max (A x) / x is a bound for any positive x.
+  // With drift or fast stage transitions the bound is so loose that all eigenvalues seem equally
+  // near. Noda's iteration tightens it, since max_i (A x)_i / x_i is a bound for any positive x.
   const auto lower_bound = [&](double tolerance) {
     for (int round = 0; round < 30; ++round) {
       Eigen::SparseMatrix<double> identity(matrix.rows(), matrix.cols());
@@ -68,7 +69,8 @@ std::pair<double, Eigen::VectorXd> principal_eigenpair(const Eigen::SparseMatrix
   if (solver.info() == Spectra::CompInfo::Successful &&
       solver.eigenvalues()[0].real() <= bound + 1e-7 * std::abs(bound) + least_margin)
     return scaled(solver.eigenvalues()[0], solver.eigenvectors().col(0));
-  // Where nothing moves, few eigenvalues differ, and Arnoldi's basis runs out, at times unawares.
+  // Without movement there are few distinct eigenvalues, so Arnoldi's method can break down,
+  // sometimes without reporting it. Noda's iteration then finishes the job.
   if (!lower_bound(1e-10)) throw std::runtime_error(not_converged);
   return {bound, trial};
 }

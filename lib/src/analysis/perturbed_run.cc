@@ -20,7 +20,7 @@ void PerturbedRun::set_out(const State& leader) {
   state_ = leader;
   for (std::size_t s = 0; s < scales_.size(); ++s) {
     for (std::size_t node = 0; node < space.owned; ++node) {
-      // Partly uniform, so that the slowest mode has its share from the start.
+      // The perturbation is partly uniform, so that it contains the slowest mode from the start.
       const auto noise = formula::apply<double>(formula::Op::noise, space.global_node[node],
                                                 static_cast<double>(s), 1);
       state_->fields[s][node] *= 1 + gap * (0.3 + noise) * (s % 2 == 0 ? 1 : -1);
@@ -30,7 +30,7 @@ void PerturbedRun::set_out(const State& leader) {
 
 void PerturbedRun::pull_back(const State& leader, double factor) {
   const std::size_t nodes = evolution_.problem().space->owned;
-  // Either way from the leader will do, so take the one that has less below zero.
+  // The perturbation's sign is arbitrary, so choose the sign that takes densities less below 0.
   double preference = 0;
   for (std::size_t s = 0; s < scales_.size(); ++s) {
     for (std::size_t node = 0; node < nodes && scales_[s] > 0; ++node) {
@@ -53,7 +53,7 @@ void PerturbedRun::pull_back(const State& leader, double factor) {
         own[node] = std::max(std::lerp(leader.cohorts[a][k][node], own[node], share), 0.0);
     }
   }
-  // A point follows a species below what a double holds, by its logarithm.
+  // A point model tracks the logarithms of densities too small for a double, so rescale those too.
   for (std::size_t s = 0; s < scales_.size() && evolution_.problem().config.is_well_mixed(); ++s) {
     if (!(std::max(leader.log_densities[s], state_->log_densities[s]) < -700) ||
         !std::isfinite(leader.log_densities[s] + state_->log_densities[s]))
@@ -98,7 +98,7 @@ void PerturbedRun::follow(const State& leader) {
   if (factor < 0.5 || factor > 2) pull_back(leader, factor);
 }
 
-/// Keeps the change of the disturbance in one step, be it by decay or by turning, under a half.
+/// Limits the step so that the perturbation changes by under half its size, by decay or rotation.
 void PerturbedRun::pace_steps(const State& leader) {
   const solver::DiscreteProblem& problem = evolution_.problem();
   const bool has_earlier = !offsets_.empty();

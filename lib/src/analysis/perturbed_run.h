@@ -1,5 +1,5 @@
-// A second, slightly disturbed run, whose parting from the first gives the largest Lyapunov
-// exponent (Benettin's method).
+// A second, slightly perturbed run. Its divergence from the main run (the `leader`) gives the
+// largest Lyapunov exponent, by Benettin's method.
 #pragma once
 
 #include "solver/evolution.h"
@@ -10,33 +10,33 @@ class PerturbedRun {
  public:
   explicit PerturbedRun(solver::Evolution& evolution) : evolution_(evolution) {}
 
-  /// After each of the leader's steps. The twin sets out at 0.4 of the run, so as to turn into the
-  /// direction that grows fastest before the second half.
+  /// Call this after each step of the main run. The perturbed run starts at 0.4 of the End, so that
+  /// the perturbation aligns with the fastest-growing direction before the second half.
   void follow(const solver::State& leader);
 
-  /// Automatic steps near a state of rest would be too long for a disturbance of it.
+  /// A limit on automatic steps, which near an equilibrium would be too long for the perturbation.
   [[nodiscard]] double longest_step() const { return longest_step_; }
 
-  /// The mean rate of parting over this much time before the end; NaN if it is not known.
+  /// The mean exponential rate of divergence over the last `duration` of the run; NaN if unknown.
   [[nodiscard]] double exponent(double duration) const;
 
  private:
   void set_out(const solver::State& leader);
   void pull_back(const solver::State& leader, double factor);
   void pace_steps(const solver::State& leader);
-  /// The logarithm of the distance at a record, had the twin never been pulled back.
+  /// The log-distance between the runs at a record, as if the perturbation had never been rescaled.
   [[nodiscard]] double level(std::size_t record) const;
 
   static constexpr double gap = 1e-7;
 
   solver::Evolution& evolution_;
   std::optional<solver::State> state_;
-  /// [species] The largest norm so far. A norm of the moment may be that of a deep trough, beside
-  /// which round-off would count as a distance.
+  /// [species] The largest norm so far, by which distances are divided. The current norm could be
+  /// that of a deep trough, beside which round-off would look like a real distance.
   std::vector<double> scales_;
-  double pulled_ = 0;  ///< the logarithm of all the factors so far; NaN once the twin is lost
+  double pulled_ = 0;  ///< the sum of ln(rescaling factor); NaN if the runs merge or blow up
   double longest_step_ = HUGE_VAL;
-  std::vector<solver::Field> offsets_;  ///< [species] from the leader, after the last step
+  std::vector<solver::Field> offsets_;  ///< [species] the perturbation after the last step
 
   std::vector<double> times_;      ///< [record]
   std::vector<double> pulls_;      ///< [record]

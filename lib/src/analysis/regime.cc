@@ -17,7 +17,7 @@ double relative_swing(std::span<const double> values) {
   return swing(values) / std::max(std::ranges::max(values), 1e-300);
 }
 
-/// The cubic through the four samples around the step from k - 1 to k.
+/// Evaluates at `t` the cubic through the four samples around the step from k - 1 to k.
 double interpolate(const std::vector<double>& times, const std::vector<double>& values,
                    std::size_t k, double t) {
   const std::size_t first = std::min(std::max<std::size_t>(k, 2) - 2, times.size() - 4);
@@ -50,7 +50,7 @@ std::vector<Crossing> rises_through_mean(const Series& series, const std::vector
   return crossings;
 }
 
-/// The length of the shortest cycle that the later half of the section repeats; 0 if there is none.
+/// The shortest period with which the later half of the Poincaré section repeats; 0 if none.
 double repeating_period(const std::vector<Crossing>& section, const std::vector<double>& swings) {
   const std::size_t n = section.size();
   for (std::size_t lag = 1; lag <= 16 && 2 * lag < n; ++lag) {
@@ -69,7 +69,7 @@ double repeating_period(const std::vector<Crossing>& section, const std::vector<
   return 0;
 }
 
-/// Whether the section moves one way only, as it does on the way to a cycle.
+/// Whether some total changes monotonically along the section, as on the approach to a cycle.
 bool drifts(const std::vector<Crossing>& section) {
   for (std::size_t s = 0; s < section.front().totals.size(); ++s) {
     const auto total = [s](const Crossing& crossing) { return crossing.totals[s]; };
@@ -97,7 +97,8 @@ bool turns_back(std::span<const double> values) {
          std::abs(values.back() - values.front()) < 0.9 * swing(values);
 }
 
-/// How far the last turns of the strobe are from repeating after `lag` periods, in swings.
+/// The largest difference between totals `lag` periods apart in the last quarter of the strobe, as
+/// a fraction of each species' range.
 double mismatch(const Strobe& strobe, std::size_t lag, const std::vector<double>& swings) {
   const std::size_t n = strobe.totals.size();
   double worst = 0;
@@ -121,7 +122,7 @@ Regime classify(const Series& series, double lyapunov) {
 
   std::vector<double> swings;
   std::vector<Crossing> one_turn;
-  double damping = 1;  // the later half's swing over the earlier half's
+  double damping = 1;  // the range in the later half divided by the range in the earlier half
   for (const std::vector<double>& totals : series.totals) {
     const std::span late = std::span(totals).subspan(middle);
     const std::span early = std::span(totals).first(middle + 1);
@@ -153,7 +154,7 @@ Regime classify(const Series& series, double lyapunov) {
   if (regime.period > 0) {
     regime.name = "periodic";
     regime.settled = true;
-  } else if (lyapunov * duration > 6) {  // a disturbance has grown 400-fold
+  } else if (lyapunov * duration > 6) {  // a perturbation has grown 400-fold
     regime.name = "chaotic";
     regime.settled = true;
   } else if (damping < 0.98 && (drifts(regime.section) || (damping < 0.5 && lyapunov < 0))) {
@@ -196,7 +197,7 @@ Regime classify(const Series& series, double lyapunov, const Strobe& strobe) {
   for (std::size_t lag = 1; lag == 1 || (lag <= 16 && 4 * lag <= strobe.totals.size()); ++lag)
     mismatches.push_back(mismatch(strobe, lag, swings));
   const double least = std::ranges::min(mismatches);
-  // Where disturbances shrink, a run that does not repeat yet is on its way to doing so.
+  // If perturbations shrink, a run that does not yet repeat is taken to be converging to a cycle.
   if (least > strobe.precision && !(lyapunov * duration < -1) &&
       (regime.name == "chaotic" || regime.name == "quasi-periodic"))
     return regime;

@@ -1,4 +1,4 @@
-// Telling steady from periodic, quasi-periodic and chaotic.
+// Classifies a time series as steady, periodic, quasi-periodic or chaotic.
 #pragma once
 
 #include <string>
@@ -20,11 +20,11 @@ struct Crossing {
 struct Regime {
   std::string name = "steady";
   bool settled = true;  ///< false if the series is still on its way to this regime
-  double period = 0;    ///< of a periodic one
+  double period = 0;    ///< 0 unless the regime is periodic
   /// The Poincaré section: where the last species that oscillates rises through its mean.
   std::vector<Crossing> section = {};
-  /// The time that the last whole turns of an oscillation take; 0 with no oscillation, and NaN if
-  /// the series holds less than one turn.
+  /// The duration of the last complete cycles of an oscillation. It is 0 if there is no
+  /// oscillation, and NaN if the series holds less than one cycle.
   double whole_turns = 0;
 };
 
@@ -32,14 +32,14 @@ struct Regime {
 /// the rules.
 Regime classify(const Series& series, double lyapunov);
 
-/// Each species' total once in each period of a forcing, at the same point of it.
+/// A stroboscopic section: each species' total at the same phase of every period of a forcing.
 struct Strobe {
   double period;
-  double precision;  ///< the share of a total's swing within which two values are the same
+  double precision;  ///< two values count as equal within this fraction of the total's range
   std::vector<std::vector<double>> totals = {};  ///< [period][species]
 };
 
-/// As classify, for a forced run. If that has a period, it is a multiple of the forcing's.
+/// Classifies a periodically forced run. Any period found is a multiple of the forcing's.
 Regime classify(const Series& series, double lyapunov, const Strobe& strobe);
 
 }  // namespace skerry::analysis

@@ -11,21 +11,21 @@
 namespace skerry::analysis {
 namespace {
 
-/// Seasons of whole months, and of tenths of a year, begin and end on these.
+/// With this number, seasons of whole months or of tenths of a year begin and end between steps.
 constexpr std::size_t steps_in_a_period = 240;
 
-/// Classes times steps, which bounds the number of periods that are run.
+/// A budget for classes × steps, which sets how many periods are run.
 constexpr double most_work = 3e8;
 
 /// What one step does to a class.
 struct Rates {
   double fertility = 0;
-  double left = 0;  ///< the share that is still there at its end
-  double mean = 0;  ///< that share's mean over the step, and what is left of an even gain
+  double left = 0;  ///< the fraction of the class that remains at the end of the step
+  double mean = 0;  ///< its mean over the step; also the fraction left of a constant inflow
 };
 
-/// [step][class] Cohorts are one step wide. The first class has the newborn, and the last all the
-/// old.
+/// Returns the rates by [step][class]. Cohorts are one step wide. The first class holds the
+/// newborn, and the last holds all the oldest animals.
 std::vector<std::vector<Rates>> tabulate(const scenario::Ages& ages,
                                          std::array<formula::Expression, 2> rates,
                                          formula::Expression stand_in, double step) {
@@ -44,7 +44,7 @@ std::vector<std::vector<Rates>> tabulate(const scenario::Ages& ages,
       double loss = ages.has_cohorts || k + 1 == classes ? 0 : 1 / ages.width;
       for (int sample = 0; sample < samples; ++sample) {
         const double place = static_cast<double>(k) + (sample + 0.5) / samples;
-        // Within a step, a cohort covers the ages of two.
+        // A cohort is one step wide and ages by one step, so it covers two steps' worth of ages.
         const double age =
             std::min(ages.has_cohorts ? std::abs(2 * place - static_cast<double>(k + 1)) * step
                                       : place * ages.width,
@@ -90,12 +90,13 @@ std::optional<double> seasonal_growth(const scenario::Ages& ages,
   const double period = std::ranges::max(waves);
   const double step = period / steps_in_a_period;
   if (ages.has_cohorts && ages.oldest / step > 1e5)
-    return std::nullopt;  // a day's wave in a long life
+    return std::nullopt;  // too many cohorts, as for a daily cycle in a long life
   const std::vector<std::vector<Rates>> table = tabulate(ages, rates, stand_in, step);
   std::vector<double> animals(table.front().size(), 1);
   const int periods = static_cast<int>(std::clamp(
       most_work / static_cast<double>(steps_in_a_period * animals.size()), 100.0, 600.0));
-  // A smooth window weighs out both the start and the waves that generations make.
+  // Average the log-growth of each period under a smooth window, which suppresses both the initial
+  // transient and the oscillations from one generation to the next.
   double sum = 0;
   double weights = 0;
   for (int turn = 0; turn < periods; ++turn) {

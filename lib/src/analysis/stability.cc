@@ -22,8 +22,9 @@ std::string type_of(const Eigenvalues& values, double noise) {
   return std::string(count(1) > 0 ? "unstable " : "stable ") + (turns ? "focus" : "node");
 }
 
-/// A front exp(-s (x - c t)) has c = rho(J + s² D) / s; compact beginnings pick the least such c.
-/// For one species, that is 2 sqrt(r d).
+/// A front exp(-s (x - c t)) has the speed c = λ(J + s² D) / s, where λ is the rightmost
+/// eigenvalue. Compactly supported initial data select the least such c, which for one species is 2
+/// sqrt(r d).
 double front_speed(const MatrixXd& jacobian, const LocalModel& model, const Indices& lineage,
                    double growth) {
   const double diffusivity = model.diffusivities()(lineage).maxCoeff();
@@ -63,14 +64,14 @@ Stability stability(const LocalModel& model, const VectorXd& state) {
 std::vector<Invasion> invasions(const LocalModel& model, const VectorXd& state) {
   std::vector<Invasion> result;
   for (Indices lineage : model.lineages()) {
-    // Part of a lineage may be absent, as one of two strains that can share a host.
+    // Only part of a lineage may be absent, such as one of two strains that share a host.
     std::erase_if(lineage, [&](int s) { return state[s] > 0; });
     if (lineage.empty()) continue;
-    // A trace rather than none, since the rates may be singular at none.
+    // A tiny density stands in for 0, at which the rates may be singular.
     VectorXd invaded = state;
     invaded(lineage).setConstant(1e-100);
     MatrixXd jacobian = model.jacobian(invaded)(lineage, lineage);
-    // Where mates must meet, growth depends on the ratio of the sexes, which settles by itself.
+    // If mates must meet, growth depends on the sex ratio, so iterate to the stable ratio.
     for (int round = 0; round < 200 && lineage.size() > 1 && jacobian.allFinite(); ++round) {
       const VectorXd shape = principal_eigenpair(jacobian.sparseView()).second;
       invaded(lineage) = 1e-100 * shape.cwiseMax(1e-9) + invaded(lineage) / 2;
@@ -80,7 +81,7 @@ std::vector<Invasion> invasions(const LocalModel& model, const VectorXd& state) 
     const bool viable =
         std::ranges::count(model.viable(), lineage.front()) > 0 && jacobian.allFinite();
     const double growth = viable ? eigenvalues(jacobian).front().real() : -HUGE_VAL;
-    // Under Gompertz's law or a root, the rarer it is the faster it grows, without bound.
+    // With Gompertz's law or a root of the density, the per-capita growth is unbounded towards 0.
     invaded(lineage) *= 1e50;
     const MatrixXd less_rare = model.jacobian(invaded)(lineage, lineage);
     const bool is_unbounded =
@@ -115,7 +116,7 @@ Dispersion dispersion(const LocalModel& model, const VectorXd& state) {
   double lowest = HUGE_VAL;
   for (int n = 1; n < samples; ++n) {
     const auto growth = [&](int m) { return result.waves[m].growth.real(); };
-    // On a flat stretch, round-off makes peaks too.
+    // Ignore the peaks that round-off makes where the curve is flat.
     lowest = std::min(lowest, growth(n - 1));
     if (growth(n) <= std::max(growth(n - 1), lowest + 1e-9 * rate) || growth(n) < growth(n + 1))
       continue;

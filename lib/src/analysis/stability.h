@@ -1,4 +1,4 @@
-// What small disturbances of an equilibrium do.
+// Linear stability of an equilibrium: its eigenvalues, invasion rates and dispersion relation.
 #pragma once
 
 #include "analysis/local_model.h"
@@ -9,7 +9,7 @@ namespace skerry::analysis {
 
 using Eigenvalues = std::vector<std::complex<double>>;
 
-/// The one with the largest real part first.
+/// Sorted by decreasing real part.
 Eigenvalues eigenvalues(const MatrixXd& matrix);
 
 struct Stability {
@@ -23,10 +23,10 @@ Stability stability(const LocalModel& model, const VectorXd& state);
 struct Invasion {
   Indices species;  ///< one lineage
   double growth;    ///< while rare; -infinity where it dies at once
-  double speed;     ///< of a front that its leading edge pulls; 0 if it cannot invade
+  double speed;     ///< of its pulled front; 0 if it cannot invade
 };
 
-/// For each lineage that is absent from the state.
+/// The invasion rate and speed of each lineage, or part of one, that is absent from `state`.
 std::vector<Invasion> invasions(const LocalModel& model, const VectorXd& state);
 
 struct Wave {
@@ -35,11 +35,11 @@ struct Wave {
 };
 
 struct Dispersion {
-  std::vector<Wave> waves;   ///< at wavenumbers over the range in which anything happens
+  std::vector<Wave> waves;   ///< sampled over the wavenumbers at which the growth varies
   std::optional<Wave> peak;  ///< the highest maximum of the growth away from wavenumber 0
 };
 
-/// Empty if nothing moves.
+/// The dispersion relation at an equilibrium. It is empty if no species moves.
 Dispersion dispersion(const LocalModel& model, const VectorXd& state);
 
 }  // namespace skerry::analysis

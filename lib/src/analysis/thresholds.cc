@@ -9,10 +9,10 @@
 namespace skerry::analysis {
 namespace {
 
-/// A function of an equilibrium that changes sign at a threshold, and what to make of its root.
+/// A test function, which changes sign at a bifurcation, and a function that classifies its root.
 struct Test {
   double (*value)(const LocalModel&, const VectorXd&);
-  bool (*describe)(const LocalModel&, Threshold&);  ///< false if the root is something else
+  bool (*describe)(const LocalModel&, Threshold&);  ///< false if the root is not of this kind
 };
 
 double relative_product(const Eigenvalues& factors, const Eigenvalues& values) {
@@ -66,10 +66,11 @@ bool describe_wave(const LocalModel& model, Threshold& threshold) {
   return true;
 }
 
-/// How many disturbances grow, to tell on which side of a threshold the instability lies.
+/// A measure of instability, which shows on which side of a threshold the instability lies: the
+/// number of unstable eigenvalues or, for wave_test, the peak growth rate.
 double instability(const Test& test, const LocalModel& model, const VectorXd& state) {
   if (test.value == wave_test) return wave_test(model, state);
-  // On a threshold itself, one counts as a half.
+  // An eigenvalue on the imaginary axis counts as a half.
   const Eigenvalues values = stability(model, state).values;
   double noise = 1e-14;
   for (const auto value : values) noise = std::max(noise, 1e-12 * std::abs(value));
@@ -105,17 +106,17 @@ std::optional<Threshold> locate(const Test& test, const std::function<LocalModel
                                         boost::math::tools::eps_tolerance<double>(44), iterations);
   threshold.value = (bracket.first + bracket.second) / 2;
   const bool is_root = std::abs(along(threshold.value)) <
-                       1e-6 * std::max(std::abs(at_low), std::abs(at_high));  // and no jump
+                       1e-6 * std::max(std::abs(at_low), std::abs(at_high));  // not a discontinuity
   return is_root && test.describe(model_at(threshold.value), threshold) ? std::optional(threshold)
                                                                         : std::nullopt;
 }
 
-/// Follows an equilibrium from one value towards another, by ever shorter steps if it must. Returns
-/// the fold at which it ends on the way, if it does.
+/// Continues an equilibrium from `start` towards the parameter value `goal`, halving the step when
+/// it fails. Returns the fold at which the branch ends on the way, if there is one.
 std::optional<Threshold> fold_between(const std::function<LocalModel(double)>& model_at,
                                       const Sample& start, double goal, const LocalModel& at_goal) {
   if (start.model.is_singular(start.state)) return std::nullopt;
-  // The determinant has one sign along a branch, and the other on the branch that it meets.
+  // The Jacobian's determinant has opposite signs on the two branches that meet at a fold.
   const auto determinant = [](const LocalModel& model, const VectorXd& state) {
     Indices present;
     for (const int s : model.viable()) {
@@ -151,16 +152,16 @@ std::optional<Threshold> fold_between(const std::function<LocalModel(double)>& m
     state = *next;
     step *= 1.25;
   }
-  // What cannot be followed at all is a root that only round-off keeps from 0, or the fold itself,
-  // which the next value finds.
+  // If no step succeeded, the start is either a root that differs from 0 only by round-off, or the
+  // fold itself, which is found from the next value.
   if (value == start.value) return std::nullopt;
-  // Nor is a kink or a jump in the rates a fold: there the determinant stays away from 0. Near a
-  // fold it falls as the root of the distance.
+  // A branch can also end at a kink or a jump in the rates, where the determinant stays away from
+  // 0. Near a fold, the determinant falls as the square root of the distance.
   const double nearness = std::sqrt(1e-11 * std::abs(span / (value - start.value)));
   if (std::abs(determinant(model_at(value), state)) >
       std::max(0.03, 1e3 * nearness) * std::abs(first))
     return std::nullopt;
-  // It falls in proportion to the distance where the branch goes on, as when a rate passes 0.
+  // If the determinant falls linearly, the branch continues, as when a rate passes through 0.
   const LocalModel before = model_at(std::lerp(value, start.value, 1e-4));
   const auto nearby = equilibrium_near(before, state + 1e-2 * (start.state - state));
   if (nearby && std::abs(determinant(before, *nearby)) < 3e-4 * std::abs(first))
@@ -177,7 +178,8 @@ std::vector<Threshold> find_thresholds(const std::function<LocalModel(double)>& 
                                           {wave_test, describe_wave}}};
   std::vector<Threshold> found;
   const auto add = [&](const Threshold& threshold) {
-    // A root on a sample is found from both sides, and a fold from both branches, less sharply.
+    // Skip duplicates. A root that lies on a sample is found from both sides, and a fold is found
+    // from both of its branches, with less precision.
     const bool is_fold = threshold.kind == "fold";
     const auto is_same = [&](const Threshold& other) {
       return (other.kind == threshold.kind || (is_fold && other.kind == "transcritical")) &&
@@ -211,7 +213,8 @@ std::vector<Threshold> find_thresholds(const std::function<LocalModel(double)>& 
       note_fold({values[n], after, state}, values[n - 1], before);
     before = after;
   }
-  // Last, since a branch that crosses another also loses the sign of its determinant.
+  // Add the folds last, so as to drop those that are really transcritical points, where the
+  // determinant changes sign too.
   std::ranges::for_each(folds, add);
   std::ranges::stable_sort(found, {}, &Threshold::value);
   return found;
