@@ -28,7 +28,8 @@ Dissection::Dissection(const Communicator& communicator, std::vector<Unknown> un
   }
 }
 
-/// The number of kept unknowns, the name and level of each, and their links; or nothing.
+/// Serialises the pattern of the last level's Schur complement: the number of its unknowns, the
+/// name and level of each, and then their links. The result is empty if no unknown is left.
 std::vector<double> Dissection::pattern_left(const std::vector<Unknown>& unknowns) const {
   const Level& last = levels_.back();
   if (last.kept_slots.empty()) return {};

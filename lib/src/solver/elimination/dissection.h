@@ -1,7 +1,6 @@
-// Elimination across ranks, by nested dissection. Each rank eliminates the unknowns that it alone
-// touches. What is left is again a system of flows and excesses; two ranks join theirs, and
-// eliminate what only those two touch; and so on in pairs of pairs. That is the work of one process
-// with the same order, and takes log2(ranks) messages each way. No rank ever holds all the borders.
+// Parallel elimination by nested dissection. Each MPI rank eliminates the unknowns that it alone
+// touches. Pairs of ranks then add their Schur complements and eliminate the unknowns that only the
+// pair touches, then pairs of pairs do so, and so on.
 #pragma once
 
 #include "solver/elimination/factors.h"
@@ -11,17 +10,20 @@
 
 namespace skerry::solver {
 
-/// The pattern, which any number of systems may share.
+/// The sparsity pattern of the elimination, which any number of systems may share. The total work
+/// is that of one process with the same ordering. A solve takes log2(ranks) messages in each
+/// direction, and no rank ever holds all the borders between ranks.
 class Dissection {
  public:
   struct Unknown {
-    int name;   ///< the same on all ranks
-    int level;  ///< 0 if one rank alone touches it; else the least l for which all that do share
-                ///< rank >> l
+    int name;  ///< global number, the same on all ranks
+    /// The least l for which all MPI ranks that touch the unknown have the same `rank >> l`. It is
+    /// 0 if one rank alone touches the unknown.
+    int level;
   };
 
-  /// `ranks` and `links` are as for the tree of this rank's part; it keeps those above level 0.
-  /// Collective.
+  /// `ranks` and `links` define the EliminationTree of this MPI rank's part, which must leave the
+  /// unknowns above level 0 uneliminated. Collective.
   Dissection(const Communicator& communicator, std::vector<Unknown> unknowns,
              const std::vector<int>& ranks, const std::vector<Link>& links);
 
@@ -32,7 +34,7 @@ class Dissection {
 
   struct Neighbour {
     int unknown;
-    /// The places of the two flows among the remainders that this level joins.
+    /// Indices of the edge rates to and from `unknown` in the two concatenated Schur complements.
     int to;
     int from;
   };
@@ -41,10 +43,10 @@ class Dissection {
 
     EliminationTree tree;
     std::vector<int> kept_slots;
-    int partner = -1;  ///< the rank whose remainder is joined to this one's, if it has any
-    /// The unknown of each that the level below has kept, and of each that the partner has.
+    int partner = -1;  ///< the rank that sends its Schur complement to this one, or -1
+    /// This level's index of each unknown left by [0] the level below and [1] the partner.
     std::array<std::vector<int>, 2> joined;
-    std::vector<std::vector<int>> excesses;  ///< [unknown] their places among the remainders
+    std::vector<std::vector<int>> excesses;          ///< [unknown] indices in the Schur complements
     std::vector<std::vector<Neighbour>> neighbours;  ///< [unknown]
   };
 
@@ -54,20 +56,21 @@ class Dissection {
 
   Communicator communicator_;
   std::deque<Level> levels_;
-  int leader_ = -1;  ///< the rank that takes this one's last remainder, if it has any
+  int leader_ = -1;  ///< the rank that receives this one's last Schur complement, or -1
 };
 
-/// Every method is collective.
+/// The LU factors of a matrix that is distributed over the ranks. Every method is collective.
 class SharedFactors {
  public:
   /// `dissection` must outlive this.
   SharedFactors(const Dissection& dissection, bool is_symmetric);
 
-  /// As those of Factors, with this rank's share of the flows and excesses.
+  /// As in Factors. `column` gives this rank's contribution to the edge rates and column sums.
   void factorise(const Factors::Column& column);
   void factorise_again(const Factors::Column& column, std::span<const int> changed);
 
-  /// In place, by the slots of own_tree(). The right-hand sides of the ranks add up.
+  /// Solves in place. `values` is indexed by the slots of own_tree(). Where ranks share an unknown,
+  /// its right-hand side is the sum of their values.
   void solve(std::span<double> values);
 
  private:

@@ -1,8 +1,5 @@
-// Gaussian elimination for the M-matrices of implicit transport, in the manner of Grassmann, Taksar
-// and Heyman (1985). A matrix is given by its flows and by each column's excess over them, and each
-// pivot is found as a sum. Nothing is ever subtracted, so a non-negative right-hand side gives a
-// non-negative solution, and totals are conserved to round-off however long the step is. General
-// sparse solvers lose the excess against the flows.
+// Subtraction-free Gaussian elimination for the M-matrices of implicit transport, in the manner of
+// Grassmann, Taksar and Heyman (1985).
 #pragma once
 
 #include "solver/elimination/panels.h"
@@ -13,10 +10,14 @@
 
 namespace skerry::solver {
 
+/// A matrix is given by its edge rates (the negated off-diagonal entries) and its column sums (the
+/// "excesses"), and each pivot is formed as a sum of these. So a non-negative right-hand side gives
+/// a non-negative solution, and totals are conserved to round-off however long the step is. A
+/// general sparse solver loses the column sums to cancellation against the edge rates.
 class Factors {
  public:
-  /// Takes the flows between one unknown and the others. Each pair must be given from both ends,
-  /// unless the tree's ranks say which comes first: then that one is enough.
+  /// Collects the edge rates between one unknown and its neighbours. Each edge must be given from
+  /// both ends, unless the tree's `ranks` fix which end comes first: then that end is enough.
   class EdgeRates {
    public:
     void add(int other, double to, double from) const {
@@ -41,24 +42,24 @@ class Factors {
     const int* row_of_;
   };
 
-  /// Reports an unknown's flows, and returns its excess. The diagonal entry is that plus the flows
-  /// from it. Some unknown of each connected part must have a positive excess.
+  /// Reports an unknown's edge rates, and returns its column sum. The diagonal entry is the column
+  /// sum plus the outgoing edge rates. Each connected component needs a positive column sum.
   using Column = std::function<double(int, const EdgeRates&)>;
 
   /// `tree` must outlive this.
   Factors(const EliminationTree& tree, bool is_symmetric);
 
   void factorise(const Column& column);
-  /// After a change to some columns. Only their paths to the root are worked again, with the same
-  /// result, bit for bit.
+  /// Updates the factors after a change to some columns. Only the paths from those columns to the
+  /// root of the tree are recomputed. The result equals that of factorise(), bit for bit.
   void factorise_again(const Column& column, std::span<const int> changed);
 
-  /// What elimination has left: the excess of each kept unknown in the order of their slots, and
-  /// then both flows of each of the tree's kept links.
+  /// Returns the Schur complement: the column sum of each kept unknown, in the order of the slots,
+  /// and then the two edge rates of each link in EliminationTree::for_kept_links().
   [[nodiscard]] std::vector<double> remainder() const;
 
-  /// A solve is one and then the other, on work_size() values by slot. Between them, the kept slots
-  /// hold the right-hand side of the remainder, and must be given its solution.
+  /// A solve is forward() then backward(), on work_size() values indexed by slot. In between, the
+  /// kept slots hold the Schur complement's right-hand side, to be replaced with its solution.
   void forward(std::span<double> values) const;
   void backward(std::span<double> values) const;
 

@@ -5,28 +5,28 @@
 
 namespace skerry::solver::kernels {
 
-/// The factors, as [row of the tree][lane]. Eliminating k, whose pivot is its excess plus its flows
-/// to later unknowns i, leaves
+/// The LU factors, indexed by [entry of EliminationTree::rows][lane]. The pivot of an unknown k is
+/// its column sum plus its edge rates to the later unknowns i. Eliminating k leaves
 ///
-///   lower(i, k) = flow(k → i) / pivot,   upper(i, k) = flow(i → k) / pivot,   lower(k, k) = pivot.
+///   lower(i, k) = rate(k → i) / pivot,   upper(i, k) = rate(i → k) / pivot,   lower(k, k) = pivot.
 struct Panels {
   const EliminationTree& tree;
   double* lower;
-  double* upper;     ///< the same array, if all flows are symmetric
-  double* excesses;  ///< [slot]; once it is eliminated, over its pivot
+  double* upper;     ///< the same array as `lower` if the matrix is symmetric
+  double* excesses;  ///< [slot] the column sum; divided by the pivot once eliminated
 };
 
-/// To a panel that holds its own flows and excesses, adds those that pass through earlier unknowns.
-/// `row_of` gives the place among the panel's rows of each of their slots.
+/// Adds the updates from all earlier panels to a panel that holds its original edge rates and
+/// column sums (a left-looking step). `row_of` maps a slot to its position among the panel's rows.
 void gather_edge_rates(const Panels& panels, int panel, const int* row_of);
 
-/// Turns a panel's flows into factors.
+/// Factorises a panel in place, once it has all its updates.
 void eliminate(const Panels& panels, int panel);
 
-/// Over a range of panels, x(i) += lower(i, k) x(k).
+/// Forward substitution over the panels [first, last): x(i) += lower(i, k) x(k).
 void forward(const Panels& panels, int first, int last, double* x);
 
-/// From the last to the first, x(k) = x(k) / pivot + Σ upper(i, k) x(i).
+/// Back substitution over the same range: x(k) = x(k) / pivot + Σ upper(i, k) x(i).
 void backward(const Panels& panels, int first, int last, double* x);
 
 }  // namespace skerry::solver::kernels

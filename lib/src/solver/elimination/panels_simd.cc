@@ -11,7 +11,7 @@ namespace skerry::solver::kernels::HWY_NAMESPACE {
 
 static_assert(panel_width == 4);
 
-/// One row of a panel. The compiler's own vector has four lanes on any processor.
+/// One row of a panel. A compiler vector type is used because it has four lanes on any processor.
 using Row [[gnu::vector_size(32), gnu::aligned(8), gnu::may_alias]] = double;
 
 HWY_INLINE Row* rows_of(const Panels& panels, double* factor, int panel) {
@@ -32,7 +32,7 @@ struct Square {
   Row rows[panel_width] = {};
 };
 
-/// What flowed from j into an eliminated unknown k goes on where k's own flows went.
+/// Eliminating k redistributes each edge rate j → k in proportion to k's outgoing edge rates.
 void gather_edge_rates_here(const Panels& panels, int panel, const int* row_of) {
   const EliminationTree& tree = panels.tree;
   for (std::size_t s = tree.first_sources[panel]; s < tree.first_sources[panel + 1]; ++s) {
@@ -43,7 +43,8 @@ void gather_edge_rates_here(const Panels& panels, int panel, const int* row_of) 
     const Row* const own = rows_of(panels, panels.lower, source);
     const Row pivots = {own[0][0], own[1][1], own[2][2], own[3][3]};
 
-    // Returns [k][j], the flows between the source's unknowns and the panel's.
+    // Updates the factor `onward`. Returns the edge rates between the source's unknowns k and the
+    // panel's unknowns j, as [k][j].
     const auto pass_on = [&](double* inward, double* onward) HWY_ATTR {
       const Row* const in = rows_of(panels, inward, source);
       Square edge_rates;
@@ -66,8 +67,8 @@ void gather_edge_rates_here(const Panels& panels, int panel, const int* row_of) 
   }
 }
 
-/// The later rows are all changed alike, so their sum stands in for them while the pivots are
-/// found.
+/// Every row below the diagonal block undergoes the same linear map. So the pivots are found from
+/// the sum of those rows, and the map is applied to each row once, at the end.
 void eliminate_here(const Panels& panels, int panel) {
   const int height = panels.tree.heights[panel];
   const bool is_symmetric = panels.upper == panels.lower;
@@ -115,7 +116,7 @@ void eliminate_here(const Panels& panels, int panel) {
   if (!is_symmetric) change(upper_change, upper);
 }
 
-/// Rows by which the reading runs ahead. The factors are far larger than the cache.
+/// The prefetch distance, in rows. The factors are far larger than the cache.
 constexpr std::ptrdiff_t lead = 96;
 
 void forward_here(const Panels& panels, int first, int last, double* x) {
@@ -132,7 +133,7 @@ void forward_here(const Panels& panels, int first, int last, double* x) {
     for (std::size_t r = starts[panel] + panel_width; r < starts[panel + 1]; r += 4) {
       __builtin_prefetch(lower + r + lead);
       __builtin_prefetch(lower + r + lead + 2);
-      // Four sums over the lanes at once.
+      // Four dot products at once.
       const Row p0 = lower[r] * y;
       const Row p1 = lower[r + 1] * y;
       const Row p2 = lower[r + 2] * y;
@@ -159,7 +160,7 @@ void backward_here(const Panels& panels, int first, int last, double* x) {
     Row even = lanes_of(x, panel) /
                Row{lower[top][0], lower[top + 1][1], lower[top + 2][2], lower[top + 3][3]};
     Row odd = {};
-    // The unknowns that were found last come last, so that the sums need not wait for them.
+    // The most recently computed unknowns are read last, so that the sums need not wait for them.
     for (std::size_t r = starts[panel + 1] - 4; r > top; r -= 4) {
       __builtin_prefetch(upper + r - lead);
       __builtin_prefetch(upper + r - lead + 2);

@@ -8,7 +8,7 @@
 
 namespace skerry::solver {
 
-/// A list of numbers for each of some others.
+/// Adjacency lists in compressed-row form: a list of members for each owner.
 struct EliminationTree::Graph {
   /// `pairs` calls its argument with each (owner, member).
   template <class Pairs>
@@ -20,7 +20,7 @@ struct EliminationTree::Graph {
     pairs([&](int owner, int member) { members[filled[owner]++] = member; });
   }
 
-  /// Of a forest. The roots belong to one more owner, after the last.
+  /// Returns the children of each node of a forest. The roots belong to an extra, last owner.
   static Graph children(const std::vector<int>& parent) {
     const auto count = static_cast<int>(parent.size());
     return {parent.size() + 1, [&](auto add) {
@@ -44,8 +44,8 @@ using Graph = EliminationTree::Graph;
 constexpr int most_branches = 4;
 constexpr int fewest_for_branches = 8000;
 
-/// Approximate minimum degree. On real coasts, nested dissection saves only a twentieth of the
-/// fill.
+/// Returns the approximate minimum degree ordering, constrained by `ranks`. On real coasts, nested
+/// dissection would save only a twentieth of the fill.
 std::vector<int> order_of(const Graph& graph, const std::vector<int>& ranks) {
   std::vector<int> order(ranks.size());
   if (graph.members.empty() || std::ranges::min(ranks) > 0) {
@@ -55,21 +55,21 @@ std::vector<int> order_of(const Graph& graph, const std::vector<int>& ranks) {
   }
   std::array<double, CAMD_CONTROL> control{};
   camd_defaults(control.data());
-  control[CAMD_DENSE] = -1;  // no row is set aside for being long
+  control[CAMD_DENSE] = -1;  // no row is treated as dense
   if (camd_order(static_cast<int>(ranks.size()), graph.first.data(), graph.members.data(),
                  order.data(), control.data(), nullptr, ranks.data()) < CAMD_OK)
     throw std::bad_alloc();
   return order;
 }
 
-/// The factor's columns, in the order of elimination.
+/// The parent and the number of off-diagonal entries of each column, in the order of elimination.
 struct Columns {
   Columns(const Graph& graph, const std::vector<int>& order)
       : parent(order.size(), -1), length(order.size()) {
     const auto count = static_cast<int>(order.size());
     std::vector<int> position(count);
     for (int k = 0; k < count; ++k) position[order[k]] = k;
-    // A row has entries on the paths from its links up to itself (Liu, 1990).
+    // A row has entries on the tree's paths from its neighbours up to its diagonal (Liu, 1990).
     std::vector<int> visited(count, -1);
     for (int row = 0; row < count; ++row) {
       visited[row] = row;
@@ -87,8 +87,9 @@ struct Columns {
   std::vector<int> length;
 };
 
-/// For each column, the last of its panel. A column takes in those of its children's panels that
-/// fit, the longest first, and roots share panels. No kept column shares one with another kind.
+/// Groups the columns into panels, and returns for each column the last column of its panel. A
+/// column absorbs as many of its children's panels as fit, the longest columns first, and roots
+/// share panels. A kept column never shares a panel with an eliminated one.
 std::vector<int> panel_heads(const Columns& columns, int first_kept) {
   const auto count = static_cast<int>(columns.parent.size());
   const Graph children = Graph::children(columns.parent);
@@ -112,8 +113,9 @@ std::vector<int> panel_heads(const Columns& columns, int first_kept) {
   return head;
 }
 
-/// Cuts the heaviest subtrees' roots off as the trunk, and deals the rest out to the branches.
-/// The trunk is numbered `count`, and its kept part one more.
+/// Returns the branch of each panel. The roots of the heaviest subtrees form the trunk, and the
+/// remaining subtrees are balanced over `count` branches. The trunk has the number `count`, and its
+/// kept panels `count + 1`.
 std::vector<int> branch_of(const std::vector<int>& parent, std::vector<std::size_t> weight,
                            int first_kept, int count) {
   const auto size = static_cast<int>(parent.size());
@@ -143,7 +145,7 @@ std::vector<int> branch_of(const std::vector<int>& parent, std::vector<std::size
   return branch;
 }
 
-/// Each subtree in one piece, which keeps the work on it in the cache.
+/// Returns a postorder. Each subtree is then contiguous, which keeps the work on it in the cache.
 std::vector<int> postorder(const std::vector<int>& parent) {
   const Graph children = Graph::children(parent);
   std::vector<int> order;
@@ -173,7 +175,7 @@ EliminationTree::EliminationTree(const std::vector<int>& ranks, const std::vecto
   const auto eliminated = static_cast<int>(std::ranges::count(ranks, 0));
   const std::vector<int> head = panel_heads(columns, eliminated);
 
-  // The tree of panels, numbered for now in the order of their heads.
+  // The tree of panels, provisionally numbered in the order of their last columns.
   std::vector<int> heads;
   std::vector<int> panel_of(count);
   for (int k = 0; k < count; ++k) {
@@ -218,7 +220,7 @@ EliminationTree::EliminationTree(const std::vector<int>& ranks, const std::vecto
   }
 }
 
-/// A panel has the later rows of its links and of its children.
+/// A panel's off-diagonal rows are the later slots among its neighbours and its children's rows.
 void EliminationTree::find_rows(const Graph& graph) {
   const Graph children = Graph::children(parents);
   rows.resize(starts.back());

@@ -1,4 +1,4 @@
-// The order in which a sparse system is eliminated, and the place of its fill.
+// Symbolic factorisation: the elimination order of a sparse system, and the pattern of its fill.
 #pragma once
 
 #include <array>
@@ -7,8 +7,8 @@
 
 namespace skerry::solver {
 
-/// Unknowns that are eliminated together. Their columns share one list of rows, so each row is one
-/// vector of this many lanes.
+/// A panel is a supernode of this many unknowns, which are eliminated together. Their columns share
+/// one list of rows, so each row of a panel is one SIMD vector with this many lanes.
 constexpr int panel_width = 4;
 
 /// Two unknowns that may be coupled.
@@ -16,11 +16,12 @@ using Link = std::array<int, 2>;
 
 class EliminationTree {
  public:
-  /// `ranks` has an entry for each unknown. Those of rank 0 are eliminated. The others are kept,
-  /// and stand after them in the order of their ranks, which count from 1 with no gap.
+  /// `ranks` gives each unknown's ordering class (not an MPI rank). Class 0 is eliminated. The
+  /// other unknowns are "kept", and follow in the order of their classes, which count from 1 with
+  /// no gap.
   EliminationTree(const std::vector<int>& ranks, const std::vector<Link>& links);
 
-  /// An earlier panel with rows in a later one, from its row `first` on.
+  /// An earlier panel that updates a later one. `first` is its first row in the later one.
   struct Source {
     int panel;
     int first;
@@ -30,15 +31,16 @@ class EliminationTree {
   [[nodiscard]] int slots() const { return panel_width * panels(); }
   [[nodiscard]] int branch_count() const { return static_cast<int>(branches.size()) - 1; }
   [[nodiscard]] int trunk_slot() const { return panel_width * branches.back(); }
-  /// Each branch has a copy of the trunk's slots, after all others, and its rows point to that.
+  /// Returns the offset from a slot of the trunk to a branch's private copy of that slot. The
+  /// copies follow all other slots, and the branch's rows refer to its copy.
   [[nodiscard]] int copy_offset(int branch) const {
     return (branch + 1) * (slots() - trunk_slot());
   }
   /// The length of a right-hand side.
   [[nodiscard]] int work_size() const { return trunk_slot() + copy_offset(branch_count()); }
 
-  /// Calls action(unknown, later unknown, entry of the factors) for the couplings that elimination
-  /// leaves between those that are kept.
+  /// Calls action(unknown, later unknown, index in the factors) for each coupling between two kept
+  /// unknowns, fill included.
   template <class Action>
   void for_kept_links(Action action) const {
     for (int slot = panel_width * first_kept; slot < slots(); ++slot) {
@@ -53,19 +55,19 @@ class EliminationTree {
   }
 
   std::vector<int> slot_of;     ///< [unknown]: panel_width x its panel, plus its lane
-  std::vector<int> unknown_at;  ///< [slot]; -1 for an idle lane
-  std::vector<int> parents;     ///< [panel] that of its first later row; -1 if it has none
-  /// Branch b is the panels from branches[b] up to branches[b + 1]. Branches touch only themselves
-  /// and the trunk, which follows the last, so they are worked in parallel.
+  std::vector<int> unknown_at;  ///< [slot]; -1 for an unused lane
+  std::vector<int> parents;     ///< [panel] the panel of its first off-diagonal row, or -1
+  /// Branch b is the panels from branches[b] up to branches[b + 1]; the panels after the last
+  /// branch are the trunk. A branch updates only itself and the trunk, so branches run in parallel.
   std::vector<int> branches;
-  int first_kept = 0;  ///< panel; the kept ones end the trunk
+  int first_kept = 0;  ///< the first panel of kept unknowns; such panels end the trunk
 
-  /// [panel] A panel's rows are its own slots, then later ones in order, then its first slot again
-  /// until their number is a multiple of panel_width.
+  /// [panel] Where its rows start in `rows`. They are the panel's own slots, then later slots in
+  /// order, then its first slot repeated as padding to a multiple of panel_width.
   std::vector<std::size_t> starts;
-  std::vector<int> heights;  ///< [panel] its rows, without that padding
+  std::vector<int> heights;  ///< [panel] the number of its rows, without the padding
   std::vector<int> rows;
-  std::vector<std::size_t> first_sources;  ///< [panel]
+  std::vector<std::size_t> first_sources;  ///< [panel] where its entries start in `sources`
   std::vector<Source> sources;
 
   struct Graph;
