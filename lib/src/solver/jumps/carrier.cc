@@ -20,7 +20,7 @@ Carrier::Carrier(const Routes& routes, const fem::Discretisation& space)
   densities_ = animals_;
 }
 
-/// From the animals of this level, the densities that it and the coarser ones give.
+/// Sets densities_[l] to the landing density from animals_[l], by level l and all coarser levels.
 void Carrier::convolve(std::size_t l) {
   const Level& level = (*levels_)[l];
   const std::vector<double>& animals = animals_[l];

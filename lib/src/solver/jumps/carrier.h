@@ -1,3 +1,4 @@
+// Applies the discrete dispersal kernel k of a Jump (routes.h) to a nodal field.
 #pragma once
 
 #include "fem/discretisation.h"
@@ -6,7 +7,7 @@
 
 namespace skerry::solver {
 
-/// One rank's part of some Routes. Every rank holds all the stations.
+/// One rank's part of a Routes object. Every rank holds the lattices in full.
 class Carrier {
  public:
   /// `space` must outlive this object.
@@ -23,11 +24,11 @@ class Carrier {
   const fem::Discretisation& space_;
   std::shared_ptr<const std::vector<Level>> levels_;
   Transfer from_nodes_;
-  std::vector<std::pair<int, std::size_t>> piers_;  ///< owned node, and its place among all piers
+  std::vector<std::pair<int, std::size_t>> piers_;  ///< owned node, and its index in Routes::piers
   SparseRows<double> straits_;                      ///< [owned pier]
   std::vector<double> at_piers_;
-  std::vector<std::vector<double>> animals_;    ///< [level][part], that leave
-  std::vector<std::vector<double>> densities_;  ///< [level][part], that land
+  std::vector<std::vector<double>> animals_;    ///< [level][part] the animals that leave
+  std::vector<std::vector<double>> densities_;  ///< [level][part] the density that lands
 };
 
 }  // namespace skerry::solver

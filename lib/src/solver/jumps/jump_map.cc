@@ -11,22 +11,22 @@ namespace skerry::solver {
 
 namespace {
 
-/// The least deviation, in typical cells, that the nodes can show.
+/// The smallest standard deviation that the mesh resolves, in typical cells.
 constexpr double least_resolved = 0.8;
 
-/// The variance of a node's land about it, along one axis and in cells squared.
+/// The variance of a node's dual cell about the node, along one axis and in cells squared.
 constexpr double land_variance = 0.08;
 
-/// The spacing for the narrowest bell. It shrinks with the cells, so that its error does too; but
-/// the cost beside a fence grows with its fourth power.
+/// Returns the spacing of the finest lattice, given the narrowest component's standard deviation.
+/// It shrinks with the cells, and so does its error; but beside a fence the cost goes as spacing⁻⁴.
 double first_spacing(double deviation, double cell, bool has_walls) {
   const double wanted = 0.8 * deviation * std::cbrt(cell / deviation);
   return std::min(std::max(wanted, deviation / (has_walls ? 2.5 : 12)),
                   std::sqrt(deviation * deviation - 2 * land_variance * cell * cell));
 }
 
-/// The mean of each spline over each node's land, which reaches to the middles of its edges and
-/// cells.
+/// Computes the mean of each spline over each node's dual cell, whose corners are the midpoints of
+/// the node's edges and the centres of its cells.
 class NodeSplines {
  public:
   NodeSplines(const Land& land, Lattice& lattice) : mesh_(land.mesh), lattice_(lattice) {
@@ -46,7 +46,7 @@ class NodeSplines {
   }
 
   Transfer transfer;
-  double variance = 0;  ///< the mean that going from a node to its land adds along one axis
+  double variance = 0;  ///< of the dual cells about their nodes along one axis, as a mean
 
  private:
   void add_points(int node, const mesh::Cell& cell) {
@@ -92,11 +92,12 @@ class NodeSplines {
   const mesh::Mesh& mesh_;
   Lattice& lattice_;
   std::map<int, std::vector<std::array<double, 3>>> samples_;
-  std::vector<std::pair<Point, double>> points_;  ///< of one node, with their masses
+  std::vector<std::pair<Point, double>> points_;  ///< one node's quadrature points and weights
   std::vector<double> sums_;
 };
 
-/// A spline is a sum of four of half its width, with the weights 1/4, 3/4, 3/4 and 1/4.
+/// Returns the transfer from a lattice to the next coarser one. A coarse spline is a sum of four
+/// splines of half its width, with the weights 1/4, 3/4, 3/4 and 1/4.
 Transfer coarsening(const Lattice& fine, const Members& parts, std::span<const int> further,
                     Lattice& coarse) {
   Transfer transfer;
@@ -119,7 +120,7 @@ Transfer coarsening(const Lattice& fine, const Members& parts, std::span<const i
   return transfer;
 }
 
-/// [station] Exactly 0 inland, whatever the error of the quadrature.
+/// Returns the share of each lattice point that is sea: exactly 0 inland, despite quadrature error.
 std::vector<double> sea_shares(const Land& land, const Lattice& lattice, const Members& parts,
                                std::span<const int> further) {
   std::vector<double> dry(parts.mass.begin(),
@@ -144,7 +145,7 @@ std::vector<double> sea_shares(const Land& land, const Lattice& lattice, const M
 void add_levels(const Land& land, std::span<const GaussianComponent> gaussians, double cell,
                 Routes& routes) {
   const double spacing = first_spacing(gaussians.front().deviation, cell, land.has_walls);
-  // The next level takes over where its bell would be as wide, in spacings, as the first.
+  // A component goes to the coarsest level on which it is at least this many spacings wide.
   const double least_width = gaussians.front().deviation / spacing;
   const auto levels = std::make_shared<std::vector<Level>>();
   // From the middle of the map, so that a mirrored map has the mirrored lattice.
@@ -162,7 +163,7 @@ void add_levels(const Land& land, std::span<const GaussianComponent> gaussians, 
     const std::vector<int> further = split_stations(land, lattice, members, transfer);
     level.parts = lattice.size() + further.size();
     members = parts_as_members(members, transfer, level.parts);
-    // Each way, a spline adds a quarter of the spacing squared.
+    // The transfers to and from the lattice each add a variance of spacing² / 4.
     for (; !gaussians.empty() && gaussians.front().deviation < 2 * least_width * lattice.spacing;
          gaussians = gaussians.subspan(1)) {
       const double variance = std::pow(gaussians.front().deviation, 2) - 2 * splines.variance;

@@ -1,3 +1,4 @@
+// Discretises the dispersal kernel of a Jump on a mesh.
 #pragma once
 
 #include "mesh/fences.h"
@@ -7,11 +8,12 @@
 
 namespace skerry::solver {
 
-/// [fence] Whether it is in the way of these jumps at that time.
+/// Returns, for each fence, whether it blocks these jumps at the given time.
 std::vector<bool> barring_fences(const scenario::RunConfig& config, const scenario::Jump& jump,
                                  double time);
 
-/// `known` is the same Jump's under other values, or null; what still serves is taken from it.
+/// Builds the Routes for each set of blocking fences that occurs. `known` is null, or the map of
+/// the same Jump for other parameter values; its Routes are reused if the scale is the same.
 JumpMap map_jump(const scenario::RunConfig& config, const scenario::Jump& jump,
                  const mesh::Mesh& mesh, const mesh::Shoreline& shoreline,
                  std::span<const mesh::InterfaceLink> links, std::span<const mesh::Wall> walls,

@@ -111,7 +111,7 @@ void Jumper::step(std::size_t b, double length, Field& u, Field& lead, State& st
   if (band.is_idle) return;
   lead.resize(space_.owned);
   Field& take_offs = state.take_offs[index_][b];
-  std::array<double, 2> sums{};  // that leave, and that drown
+  std::array<double, 2> sums{};  // the jumps in all, and the animals that land at sea
   for (std::size_t node = 0; node < space_.owned; ++node) {
     double jumps = length * band.rates[node] * std::max(u[node] + lead[node], 0.0);
     if (jumps * band.shares[node] > u[node]) jumps = u[node] / band.shares[node];
@@ -132,7 +132,8 @@ void Jumper::step(std::size_t b, double length, Field& u, Field& lead, State& st
   }
 }
 
-/// The routes are the same both ways, so those from the island show who lands on it.
+/// The kernel is symmetric, so applying it to the island's open land gives the share of each node's
+/// take-offs that land on the island.
 double Jumper::immigrants(const State& state, int island) {
   set_land(state.last_take_offs[index_]);
   const std::vector<fem::Share>& own = problem_.islands.shares[island];

@@ -1,6 +1,7 @@
-// The first half of a step is Euler's. The second takes its slope where the first half's change
-// would lead, and so nearly undoes it backwards. Together they are of second order, for two
-// convolutions a step.
+// Jumps are integrated across the two halves of a Strang step. The first half is a forward Euler
+// step, and stores its increment. The second half evaluates the right-hand side at the state plus
+// that increment, which approximates backward Euler. The pair is second order, and costs two
+// convolutions.
 #include "solver/jumps/jumping.h"
 #include "support/limits.h"
 
@@ -11,7 +12,7 @@
 namespace skerry::solver {
 namespace {
 
-/// In one of Euler's steps: the jumps of an animal, and the share of any node's animals that leave.
+/// Limits on one Euler step: the jumps per animal, and the share of a node's animals that leave.
 constexpr double most_jumps = 0.1;
 constexpr double most_leaving = 0.5;
 
@@ -42,7 +43,7 @@ class Jumping : public Stage {
   }
 
  private:
-  /// Euler's steps for each unit of time.
+  /// Returns the number of Euler steps per unit of time that jump k needs.
   [[nodiscard]] double pace(std::size_t k) const {
     const auto [jumps, leaving] = problem_.jumpers[k]->fastest();
     if (jumps * problem_.config.time.end > limits::jumps_of_an_animal)
@@ -54,7 +55,7 @@ class Jumping : public Stage {
 
   void jump(std::size_t k, State& state, const Span& span, const Span& whole_step) {
     Jumper& jumper = *problem_.jumpers[k];
-    // Frequent jumps take several pairs of steps within each half.
+    // Frequent jumps take several pairs of Euler steps within each half of the Strang step.
     const auto pairs =
         static_cast<std::size_t>(is_paired_[k] ? 0 : std::ceil(pace(k) * span.length / 2));
     const auto move = [&](std::size_t cohort, std::size_t band, double /*share*/, Field& u) {
@@ -71,9 +72,9 @@ class Jumping : public Stage {
   }
 
   const DiscreteProblem& problem_;
-  /// [jump] by cohort and band
+  /// [jump] The increment of the last Euler step, by cohort and age band.
   std::vector<std::map<std::pair<std::size_t, std::size_t>, Field>> leads_;
-  std::vector<bool> is_paired_;  ///< [jump] each half of this step is one of Euler's
+  std::vector<bool> is_paired_;  ///< [jump] whether each half of this step is one Euler step
 };
 
 }  // namespace

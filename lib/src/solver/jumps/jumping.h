@@ -1,3 +1,4 @@
+// Jumps (non-local dispersal) as a stage of the splitting, and counts of crossings between islands.
 #pragma once
 
 #include "solver/problem.h"
@@ -5,10 +6,10 @@
 
 namespace skerry::solver {
 
-/// All of a run's Jumps, but for the part that is diffusion.
+/// Returns the stage for all of a run's Jumps, except for the part that is treated as diffusion.
 std::unique_ptr<Stage> jumping(const DiscreteProblem& problem);
 
-/// The state, with all its take-offs counted among its crossings. Collective.
+/// Returns the state with its pending take-offs converted into crossings. Collective.
 State with_crossings(const DiscreteProblem& problem, State state);
 
 /// The animals of one species that have jumped to an island from the others so far. Collective.

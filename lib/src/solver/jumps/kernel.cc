@@ -2,13 +2,13 @@
 
 namespace skerry::solver {
 
-/// The density exp(-r / L) is that of a Gaussian whose deviation is L times a chi variable, with
-/// one degree of freedom more than there are dimensions. The trapezium rule in z, with the
-/// deviation 1.3 L ln(1 + exp z), puts bells at even ratios in the cusp and at even distances in
-/// the tail.
+/// The density exp(-r / L) is a mixture of Gaussians whose standard deviation is L times a chi
+/// variable with dimension + 1 degrees of freedom. The mixture is discretised by the trapezium rule
+/// in z, with the standard deviation 1.3 L ln(1 + exp z). This spaces the narrow components (the
+/// cusp) geometrically, and the wide ones (the tail) evenly.
 std::vector<GaussianComponent> gaussians_of(const scenario::Jump& jump, int dimension) {
   if (jump.kernel == scenario::Kernel::gaussian) return {{1, jump.scale}};
-  constexpr double lumped_share = 0.002;  // the narrowest become one, with their variance
+  constexpr double lumped_share = 0.002;  // the narrowest are merged, keeping their variance
   std::vector<GaussianComponent> gaussians;
   double sum = 0;
   for (int k = -24; k <= 10; ++k) {

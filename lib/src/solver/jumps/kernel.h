@@ -1,5 +1,5 @@
-// A kernel as a sum of Gaussian bells. A bell is the product of one along each axis, which is what
-// makes it cheap.
+// A dispersal kernel as a mixture of Gaussian components. Each component is separable along the
+// axes, which makes its convolution cheap.
 #pragma once
 
 #include "scenario/run_config.h"
@@ -8,17 +8,17 @@ namespace skerry::solver {
 
 struct GaussianComponent {
   double weight;
-  double deviation;  ///< along one axis
+  double deviation;  ///< standard deviation along one axis
 };
 
-/// The narrowest first. Their weights add up to 1.
+/// Returns the kernel's components, the narrowest first. Their weights add up to 1.
 std::vector<GaussianComponent> gaussians_of(const scenario::Jump& jump, int dimension);
 
-/// The mean of exp(s x) over the jumps, with x their length along one axis. For a wave of the
-/// wavenumber k, `s_squared` is -k².
+/// Returns the moment-generating function E[exp(s x)], where x is a jump's displacement along one
+/// axis. For the Fourier transform at the wavenumber k, pass `s_squared` = -k².
 double mean_exponential(const scenario::Jump& jump, int dimension, double s_squared);
 
-/// The mean of x².
+/// Returns E[x²], the variance of a jump along one axis.
 double variance_of(const scenario::Jump& jump, int dimension);
 
 }  // namespace skerry::solver

@@ -15,7 +15,7 @@ void find_unfenced(Land& land, std::span<const mesh::InterfaceLink> links,
   const Box bounds = bounding_box(land.mesh.nodes);
   for (std::size_t node = 0; node < land.mass.size(); ++node) {
     int& verdict = verdicts[islands.of_node[node]];
-    if (verdict < 0) {  // it may lie in a lake within a fence
+    if (verdict < 0) {  // the island may lie in a lake inside a fence
       const geo::Segment ray{land.footings[node],
                              {bounds.high.x + bounds.width(), land.footings[node].y}};
       const auto met =

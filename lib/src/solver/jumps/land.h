@@ -1,3 +1,4 @@
+// The geometry that jumps depend on: the land, its shore, and the fences that block jumps.
 #pragma once
 
 #include "geo/nearest.h"
@@ -6,9 +7,9 @@
 
 namespace skerry::solver {
 
-/// The whole mesh as jumps see it, while some fences stand in their way.
+/// The whole mesh, for one set of blocking fences. A wall is one segment of such a fence.
 struct Land {
-  /// `barring` is by fence. The mesh and the shoreline must outlive this object.
+  /// `barring[f]` says whether fence f blocks. The mesh and the shoreline must outlive this object.
   Land(const mesh::Mesh& the_mesh, const mesh::Shoreline& the_shoreline,
        std::span<const mesh::InterfaceLink> links, std::span<const mesh::Wall> all_walls,
        const std::vector<bool>& barring);
@@ -20,9 +21,9 @@ struct Land {
   geo::SegmentIndex walls;
   bool has_walls = false;
   // The rest is filled only if there are walls.
-  std::vector<std::array<int, 2>> paths;  ///< the pairs of nodes between which one can walk
-  std::vector<Point> footings;            ///< [node] a point beside it, on its side of any wall
-  std::vector<bool> is_unfenced;          ///< [node] its island has no wall, and none round it
+  std::vector<std::array<int, 2>> paths;  ///< pairs of adjacent nodes that no wall separates
+  std::vector<Point> footings;            ///< [node] a point nearby, on its side of any wall
+  std::vector<bool> is_unfenced;          ///< [node] no wall is on or around its island
 };
 
 }  // namespace skerry::solver

@@ -9,7 +9,7 @@ namespace skerry::solver {
 
 namespace {
 
-/// Along each axis, in deviations. Four jumps in 10^8 would be longer.
+/// The kernel ends at this many standard deviations on each axis. Four jumps in 10^8 are longer.
 constexpr double longest_jump = 5.5;
 
 }  // namespace
@@ -17,7 +17,7 @@ constexpr double longest_jump = 5.5;
 Taps::Taps(double its_weight, double variance)
     : weight(its_weight),
       values(static_cast<std::size_t>(std::ceil(longest_jump * std::sqrt(variance))) + 1) {
-  // A narrow Gaussian's samples have less variance than it has.
+  // Sampling a narrow Gaussian loses variance, so its width is iterated until the variance matches.
   double tried = variance;
   for (int round = 0; round < 20; ++round) {
     double sum = -1;

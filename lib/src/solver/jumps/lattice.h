@@ -1,6 +1,6 @@
-// A square grid of stations, kept in tiles where there is land. Each station stands for a quadratic
-// B-spline, three spacings wide. These add up to 1 everywhere, and have the same mean and variance
-// about any point; so going by way of the stations adds a known variance to a jump, and no drift.
+// A square lattice, stored in tiles where there is land. Each lattice point carries a quadratic
+// B-spline, three spacings wide. The splines sum to 1, and have the same mean and variance about
+// any point; so a transfer through the lattice adds a known variance to a jump, and no drift.
 #pragma once
 
 #include "support/point.h"
@@ -12,10 +12,10 @@
 
 namespace skerry::solver {
 
-/// A station's column and row.
+/// The column and row of a lattice point.
 using Station = std::array<int, 2>;
 
-/// One bell on a lattice.
+/// The filter weights of one Gaussian component along one axis of a lattice.
 struct Taps {
   /// `variance` is in spacings squared.
   Taps(double its_weight, double variance);
@@ -36,29 +36,29 @@ class Lattice {
   /// With twice the spacing, and no tiles.
   [[nodiscard]] Lattice coarser() const { return {dimension, origin_, 2 * spacing}; }
 
-  /// The first of the three stations along each axis whose splines cover a point, and their values.
+  /// The three splines along each axis that cover a point: the first one, and their values.
   struct Cover {
     Station first;
     std::array<std::array<double, 3>, 2> values;
   };
   [[nodiscard]] Cover cover(Point p) const;
-  /// The first and the last station whose splines meet a box.
+  /// Returns the first and the last lattice point whose splines meet a box.
   [[nodiscard]] std::array<Station, 2> meeting(const Box& box) const;
   [[nodiscard]] Point centre(Station station) const;
-  /// The length or area that a station stands for.
+  /// The length or area that belongs to one lattice point.
   [[nodiscard]] double measure() const { return dimension == 1 ? spacing : spacing * spacing; }
-  /// Along the second axis, where a line has none.
+  /// Returns an extent along the second axis: `distance` in two dimensions, and 0 in one.
   [[nodiscard]] int across(int distance) const { return dimension == 1 ? 0 : distance; }
 
-  /// The station's index, in a new tile if need be.
+  /// Returns the index of a lattice point, and adds its tile if need be.
   int add(Station station);
-  /// -1 if it is in no tile.
+  /// Returns the index of a lattice point, or -1 if it is in no tile.
   [[nodiscard]] int find(Station station) const;
   [[nodiscard]] Station station(int index) const;
   [[nodiscard]] std::size_t size() const { return corners_.size() * width * height(); }
 
-  /// result = the sum of the bells' convolutions with `values`, which are `outside` beyond the
-  /// tiles.
+  /// Sets `result` to the weighted sum of the components' convolutions with `values`. Beyond the
+  /// tiles, the values are taken to be `outside`.
   void convolve(std::span<const Taps> gaussians, const double* values, double outside,
                 double* result) const;
 
@@ -76,7 +76,7 @@ class Lattice {
   Point origin_;
   std::vector<Station> corners_;  ///< [tile]
   std::map<Station, int> tiles_;  ///< by corner
-  int last_added_ = -1;           ///< the tile, which is nearly always the next one too
+  int last_added_ = -1;           ///< the last tile that add() used; nearly always the next too
 };
 
 }  // namespace skerry::solver

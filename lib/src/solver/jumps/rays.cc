@@ -9,12 +9,12 @@ namespace skerry::solver {
 namespace {
 
 constexpr int directions = 24;
-constexpr double longest_ray = 5.5;  ///< in deviations
+constexpr double longest_ray = 5.5;  ///< in standard deviations
 
 struct Hit {
   double distance = HUGE_VAL;
   std::size_t facet = 0;
-  double along = 0;  ///< the share of the way from its first end
+  double along = 0;  ///< the position on the facet, from 0 at its start to 1 at its end
 };
 
 Hit first_hit(const Land& land, std::span<const std::size_t> facets, Point from, Point direction) {
@@ -22,7 +22,7 @@ Hit first_hit(const Land& land, std::span<const std::size_t> facets, Point from,
   for (const std::size_t f : facets) {
     const Point side = land.shore[f].to - land.shore[f].from;
     const double turn = cross(side, direction);
-    if (turn <= 0) continue;  // it faces away
+    if (turn <= 0) continue;  // the facet faces away from the ray
     const Hit hit{cross(side, land.shore[f].from - from) / turn, f,
                   cross(from - land.shore[f].from, direction) / turn};
     if (hit.distance > 0 && hit.distance < first.distance && hit.along >= 0 && hit.along <= 1)
@@ -58,7 +58,7 @@ class Rays {
         std::clamp(std::ceil(2 * length / gaussians_.back().deviation), 2.0, 16.0));
     for (int p = 0; p < points; ++p) {
       const double share = (p + 0.5) / points;
-      // As many cross a line in each equal part of the sine of their angle to its normal.
+      // The flux of jumps across a line is uniform in the sine of their angle to its normal.
       for (int d = 0; d < directions; ++d) {
         const double sine = (2 * d + 1.0) / directions - 1;
         const Point direction =
@@ -72,7 +72,7 @@ class Rays {
     }
   }
 
-  std::map<int, std::map<int, double>> links;  ///< both ways
+  std::map<int, std::map<int, double>> links;  ///< [node][node] M_i M_j k_ij, symmetric
 
  private:
   [[nodiscard]] std::array<int, 2> ends(std::size_t facet) const {
@@ -81,7 +81,8 @@ class Rays {
 
   void drown(int node, double animals) { to_sea_[node] += animals / land_.mass[node]; }
 
-  /// The rays from the other side give the other half.
+  /// Records one ray's losses at sea, and half of its landings as symmetric links. The rays from
+  /// the opposite shore supply the other half.
   void follow(int node, double width, double landed, const Hit& hit) {
     drown(node, width * (leaving_ - landed));
     for (int k = 0; k < 2 && landed > 0; ++k) {
@@ -100,7 +101,7 @@ class Rays {
 
 }  // namespace
 
-/// With r the length of a jump, it is the mean of max(r - distance, 0) / π.
+/// The flux is E[max(r - distance, 0)] / π, where r is the length of a jump.
 double jumps_beyond(std::span<const GaussianComponent> gaussians, double distance) {
   double sum = 0;
   for (const auto& [weight, deviation] : gaussians)

@@ -1,3 +1,4 @@
+// Ray casting from the shore, for the jumps that are too short for the mesh to resolve.
 #pragma once
 
 #include "solver/jumps/kernel.h"
@@ -6,12 +7,12 @@
 
 namespace skerry::solver {
 
-/// Of the jumps over a unit of a line, from land with a density and a rate of 1: how many go more
-/// than `distance` beyond it. That is measured along their own direction.
+/// Returns the flux of jumps that cross a straight line and travel over `distance` beyond it,
+/// measured along the jump. It is per unit length of line, for a density and a jump rate of 1.
 double jumps_beyond(std::span<const GaussianComponent> gaussians, double distance);
 
-/// Fills the piers and straits, and adds to the shares at sea, for bells that are narrower than the
-/// cells.
+/// Fills Routes::piers and Routes::straits, and adds to Routes::to_sea, for the Gaussian components
+/// that are narrower than the cells.
 void cast_rays(const Land& land, std::span<const GaussianComponent> gaussians, Routes& routes);
 
 }  // namespace skerry::solver

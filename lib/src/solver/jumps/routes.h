@@ -1,11 +1,5 @@
-// Where one kind of jump can lead, on the whole mesh. Animals leave node i for node j at the rate
-// γ_i M_j k_ij, with k symmetric and never negative. The kernel's bells make up k in two ways:
-//
-// - A bell that the cells resolve goes from the nodes to a lattice of stations, is convolved there
-//   along each axis in turn, and comes back. Wider bells use coarser lattices, so the cost does not
-//   grow with the scale.
-// - A narrower one is diffusion on land (transport/conductance.h). At the shore, rays find how many
-//   of its jumps reach other land, and how many end at sea.
+// The discrete dispersal kernel of one Jump, on the whole mesh. Animals leave node i for node j at
+// the rate γ_i M_j k_ij, with the jump rate γ, the lumped mass M, and k symmetric and non-negative.
 #pragma once
 
 #include "solver/jumps/lattice.h"
@@ -44,37 +38,46 @@ struct SparseRows {
   std::vector<Entry> entries;
 };
 
-/// Rounding these weights cannot cost an animal, since the same ones serve both ways.
+/// Interpolation weights. Rounding to float loses no animals, as both directions use the same ones.
 using Transfer = SparseRows<float>;
 
-/// One lattice and its bells. A station that a fence runs through is split into parts, one for each
-/// side; the further parts come after the lattice's own.
+/// One lattice and the Gaussian components that are convolved on it. Its unknowns are called parts.
+/// A lattice point is one part, unless a fence cuts its spline: then it has a part for each side.
+/// These extra parts are numbered after the lattice's own points.
 struct Level {
   Lattice lattice;
   std::size_t parts = 0;
-  Transfer from_finer = {};          ///< [part of the level before]; empty for the first
+  Transfer from_finer = {};          ///< [part of the next finer level]; empty for the finest
   std::vector<Taps> gaussians = {};  ///< the widest last
-  /// The parts within reach of a fence, and for each the bells' weights of the parts in its sight.
+  /// `shaded` lists the parts within the kernel's reach of a fence. For each, a row of `sights`
+  /// replaces the convolution: it holds the kernel's weights of the parts that are visible from
+  /// there.
   std::vector<int> shaded = {};
   SparseRows<double> sights = {};
 };
 
+/// Each Gaussian component of the kernel contributes to k in one of two ways:
+/// - If the cells resolve it, the animals are transferred from the nodes to a lattice, convolved
+///   along each axis in turn, and transferred back. Wider components use coarser lattices, so the
+///   cost does not grow with the scale.
+/// - A narrower component is diffusion on land (transport/conductance.h). At the shore, rays find
+///   how many of its jumps reach other land, and how many end at sea.
 struct Routes {
   std::shared_ptr<const std::vector<Level>> levels;
-  Transfer from_nodes;     ///< [node] the mean of each spline over its land; empty with no levels
-  std::vector<int> piers;  ///< the nodes from which rays reach other land
-  SparseRows<double> straits;  ///< [pier] M_i M_j k_ij, by pier
-  std::vector<double> to_sea;  ///< [node] the share of its jumps that end there
+  Transfer from_nodes;         ///< [node] each spline's mean over its dual cell; empty if no levels
+  std::vector<int> piers;      ///< the shore nodes from which rays reach other land
+  SparseRows<double> straits;  ///< M_i M_j k_ij, with i and j as indices into `piers`
+  std::vector<double> to_sea;  ///< [node] the share of its jumps that end at sea
 };
 
-/// What a Jump does on one mesh.
+/// The discretisation of one Jump on one mesh.
 struct JumpMap {
-  double scale = 0;  ///< that it was made for
-  /// Of the bells that are too narrow for the cells, for a rate of 1: their diffusivity, and the
-  /// animals that they take over a unit of any line.
+  double scale = 0;  ///< the Jump's scale when this map was made
+  /// For the components that are too narrow for the cells, at a jump rate of 1: their equivalent
+  /// diffusivity, and their one-way flux across a line per unit of length and of density.
   double hop_diffusivity = 0;
   double hop_speed = 0;
-  /// By [fence], whether it stands in the way; for each such set that the run comes to.
+  /// The Routes for each set of blocking fences in the run. The key is from barring_fences().
   std::map<std::vector<bool>, std::shared_ptr<const Routes>> routes = {};
 };
 

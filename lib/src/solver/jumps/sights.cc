@@ -10,7 +10,7 @@ namespace skerry::solver {
 
 namespace {
 
-/// The walls round one point, by direction.
+/// The walls round one viewpoint, binned by direction for fast tests of visibility.
 class Horizon {
  public:
   Horizon(const Land& land, std::span<const std::size_t> walls, Point eye) : eye_(eye) {
@@ -25,7 +25,7 @@ class Horizon {
     }
   }
 
-  /// The answer is the same from the other end.
+  /// Returns whether no wall hides `p`. Swapping `p` and the viewpoint gives the same result.
   [[nodiscard]] bool sees(Point p) const {
     const geo::Segment line{std::min(eye_, p), std::max(eye_, p)};
     return std::ranges::none_of(walls_[static_cast<int>(bearing(p)) % sectors],
@@ -35,7 +35,7 @@ class Horizon {
  private:
   static constexpr int sectors = 64;
 
-  /// In sectors, and more than a turn.
+  /// Returns the direction of `p` in sectors, plus two full turns so that it is always positive.
   [[nodiscard]] double bearing(Point p) const {
     return sectors * (2 + std::atan2(p.y - eye_.y, p.x - eye_.x) / (2 * std::numbers::pi));
   }
@@ -44,21 +44,21 @@ class Horizon {
   std::array<std::vector<const geo::Segment*>, sectors> walls_;
 };
 
-/// The walls that come within so many spacings of a station's spline.
+/// Returns the walls within `reach` spacings of the support of a lattice point's spline.
 std::vector<std::size_t> walls_near(const Land& land, const Lattice& lattice, Station station,
                                     int reach) {
   const Point centre = lattice.centre(station);
   return land.walls.near(Box{centre, centre}.grown((reach + 1.501) * lattice.spacing));
 }
 
-/// One shaded part's view of its level.
+/// Computes the rows of Level::sights.
 class View {
  public:
   View(const Land& land, const Members& parts, const std::multimap<int, int>& further,
        const Level& level)
       : land_(land), parts_(parts), further_(further), level_(level) {}
 
-  /// Returns the share of its jumps that end at sea.
+  /// Fills the row of one part, and returns the share of that part's jumps that end at sea.
   double look_from(int part, Station own, std::span<const Point> sea_points,
                    std::span<const double> sea, std::vector<SparseRows<double>::Entry>& row) {
     const Lattice& lattice = level_.lattice;
@@ -139,7 +139,7 @@ std::vector<int> split_stations(const Land& land, const Lattice& lattice, const 
   }
   std::vector<int> further;
   std::vector<bool> is_taken(lattice.size());
-  std::map<std::pair<int, std::size_t>, int> part_of;  // by station and piece
+  std::map<std::pair<int, std::size_t>, int> part_of;  // by lattice point and piece of land
   for (std::size_t member = 0; member < transfer.rows(); ++member) {
     for (std::size_t k = transfer.starts[member]; k < transfer.starts[member + 1]; ++k) {
       int& column = transfer.entries[k].column;

@@ -1,5 +1,5 @@
-// What fences do to a lattice. A jump is not made if its straight line crosses one. Each part of a
-// station lies on one side of every closed fence, so such a fence passes exactly nothing.
+// Visibility on a lattice with fences. A jump is not made if its straight line crosses a fence.
+// Each part (see Level) lies on one side of every closed fence, so such a fence passes nothing.
 #pragma once
 
 #include "solver/jumps/land.h"
@@ -7,30 +7,30 @@
 
 namespace skerry::solver {
 
-/// Two parts see as much of each other as so many pairs of their nodes do.
+/// The visibility between two parts is the share of this many pairs of nodes that see each other.
 constexpr std::size_t witnesses = 8;
 
-/// The nodes, or the parts of one level: what the next level gathers.
+/// The items that are aggregated into the parts of a level: mesh nodes, or the finer level's parts.
 struct Members {
-  std::vector<double> mass;  ///< of their land
+  std::vector<double> mass;  ///< the area of land that each represents
   // The rest is filled only if there are walls.
   std::vector<std::array<int, 2>> paths = {};
   std::vector<bool> is_unfenced = {};
-  std::vector<std::array<int, witnesses>> nodes = {};  ///< drawn in proportion to their mass
+  std::vector<std::array<int, witnesses>> nodes = {};  ///< sampled in proportion to their mass
 };
 
 Members nodes_as_members(const Land& land);
 
-/// Splits the stations that walls run through, by the pieces of land that hang together in each.
-/// Returns the station of each further part.
+/// Splits each lattice point whose spline a wall cuts into one part for each connected piece of
+/// land, and renumbers the columns of `transfer`. Returns the lattice index of each extra part.
 std::vector<int> split_stations(const Land& land, const Lattice& lattice, const Members& members,
                                 Transfer& transfer);
 
-/// The level's own parts, for the next.
+/// Aggregates `members` into a level's parts, which are the members for the next coarser level.
 Members parts_as_members(const Members& members, const Transfer& transfer, std::size_t parts);
 
-/// Fills the level's sights. `sea` is each station's share of it, and at the shaded parts `to_sea`
-/// gets the share of jumps that end there.
+/// Fills Level::shaded and Level::sights. `sea` is the share of each lattice point that is sea. At
+/// the shaded parts, `to_sea` is set to the share of jumps that end at sea.
 void find_sights(const Land& land, const Members& parts, std::span<const int> further,
                  std::span<const double> sea, Level& level, std::span<double> to_sea);
 
