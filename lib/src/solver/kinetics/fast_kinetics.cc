@@ -54,8 +54,8 @@ FastKinetics::FastKinetics(std::vector<Expression> formulas, const KineticsLayou
   partials_ = formula::Program(partials, inputs, fields_->parts());
 }
 
-/// The nodes in progress, one in each lane. A node that is done gives its lane to the next, and no
-/// node's result depends on another's.
+/// The nodes being integrated, one in each SIMD lane. A node that finishes gives its lane to the
+/// next, and no node's result depends on another's.
 class FastKinetics::Lanes {
  public:
   Lanes(const FastKinetics& equations, const Task& task, std::vector<Field>& fields)
@@ -64,7 +64,7 @@ class FastKinetics::Lanes {
         task_(task),
         fields_(fields),
         unknowns_(layout_.species + layout_.targets.size()),
-        // Coefficients may jump at either end, so they are read just inside.
+        // Coefficients may jump at either end of the interval, so they are read just inside it.
         margin_(std::min(1e-12 * (task.start + task.length), task.length / 4)) {
     const std::array<std::pair<double**, std::size_t>, 10> arrays = {{
         {&before_, unknowns_ + 1},
@@ -84,7 +84,7 @@ class FastKinetics::Lanes {
     double* next = workspace(rows * block_size);
     for (const auto& [array, count] : arrays)
       *array = std::exchange(next, next + count * block_size);
-    // Idle lanes hold a copy of a real node, so that they compute nothing strange.
+    // Unused lanes hold a copy of a real node, so that they compute with valid values.
     for (std::size_t i = 0; i < block_size; ++i) {
       load(i, task.members[std::min(i, task.members.size() - 1)]);
       nodes_[i].busy = i < task.members.size();
@@ -121,9 +121,10 @@ class FastKinetics::Lanes {
     double elapsed = 0;
     int attempts = 0;
     bool busy = true;
-    bool forced = false;  ///< this step is taken whatever its error
+    bool forced = false;  ///< whether this step is accepted whatever its error
   };
-  /// After so many attempts at one node, accuracy gives way so that the step ends.
+  /// After this many attempts at one node, its least step grows, so that it finishes at some cost
+  /// in accuracy.
   static constexpr int patience = 20'000;
 
   static double& at(double* rows, std::size_t row, std::size_t lane) {
@@ -132,12 +133,15 @@ class FastKinetics::Lanes {
   [[nodiscard]] bool is_borrowed(std::size_t s) const {
     return std::ranges::count(equations_.group_.borrowed, s) > 0;
   }
-  /// What a held compartment loses is not quite what another gains, so it must be round-off.
+  /// Returns the density below which a falling species may leave the stiff system. Transfers from a
+  /// compartment are then not conserved exactly, so its threshold is at the level of round-off.
   [[nodiscard]] double trace_of(std::size_t s) const {
     return task_.traces[s] * (layout_.is_compartment[s] ? 1e-4 : 1);
   }
-  /// A lineage that falls to a trace within this task may be in a trough, and rise again. It is
-  /// followed closely, unless ever shorter steps show that it is dying out.
+  /// Returns whether species s counts as negligible in lane i: it began the task below the
+  /// threshold `recording`, or ever shorter steps show that it is dying out. A lineage that only
+  /// falls below the threshold during the task may be in a trough and rise again, so it is followed
+  /// accurately.
   [[nodiscard]] bool may_neglect(std::size_t s, std::size_t i, double recording) const {
     return (steps_[i] < 1e-3 * task_.length && nodes_[i].attempts > 20) ||
            task_.seen[s][equations_.group_.nodes[nodes_[i].member]] < recording;
@@ -174,8 +178,9 @@ class FastKinetics::Lanes {
     return outputs_;
   }
 
-  /// Takes out of the stiff system the species that cannot live here, and the falling traces, which
-  /// would need many steps for nothing. Returns whether there is a trace.
+  /// Removes from the stiff system (moving_ = 0) the species that cannot live at a node, and the
+  /// negligible falling lineages, which would waste many steps. Returns whether any such lineage
+  /// still has a positive density, and so needs follow_riccati().
   bool hold_traces() {
     evaluate(equations_.coefficients_, before_);
     bool any = false;
@@ -205,8 +210,8 @@ class FastKinetics::Lanes {
         const bool fades =
             totals[i] < recording && rates[i] <= 0 &&
             (totals[i] == 0 ? !may_be_born : may_neglect(lineage.front(), i, recording));
-        // Predators that need a fixed number of prey eat the last in finite time, at a rate with no
-        // bound. A hundred steps would close in on that moment, to no purpose.
+        // Predators that need a fixed number of prey eat the last in finite time, at an unbounded
+        // per-capita rate. Resolving that moment would waste a hundred steps.
         const bool collapses = layout_.is_singular &&
                                totals[i] < 1e4 * task_.traces[lineage.front()] &&
                                totals[i] < -0.1 * task_.length * rates[i];
@@ -219,7 +224,7 @@ class FastKinetics::Lanes {
     return any;
   }
 
-  /// As a share of what is allowed; infinite for a step that must not be kept.
+  /// Returns the error in lane i divided by the error allowed, or infinity for an invalid step.
   [[nodiscard]] double error(std::size_t i) const {
     double largest = 0;
     double change = 0;
@@ -235,12 +240,13 @@ class FastKinetics::Lanes {
       change = std::max(change, scale * std::abs(y - x));
     }
     if (stable_[i] == 0 && change > 0) return HUGE_VAL;
-    // A small disturbance is followed too, for it may be one that grows.
+    // The error must also be small beside the change, because a small perturbation may grow.
     return largest / std::min(task_.tolerance, 0.01 * change + 1e-12);
   }
 
-  /// The Riccati equation with fixed coefficients is positive whatever they are. It moves the held
-  /// traces, and carries a node through a singularity, such as the last of its prey.
+  /// Applies the Riccati step with frozen coefficients, which is positive for any coefficients. It
+  /// advances the species that hold_traces() removed, and carries a node with a forced step through
+  /// a singularity, such as the extinction of its prey.
   void follow_riccati(std::array<double, block_size>& errors) {
     for (std::size_t i = 0; i < block_size; ++i) {
       const bool has_end = errors[i] <= 1 && nodes_[i].busy;
@@ -260,7 +266,7 @@ class FastKinetics::Lanes {
       for (std::size_t i = 0; i < block_size; ++i) {
         if (at(moving_, s, i) != 0 && !nodes_[i].forced) continue;
         at(after_, s, i) = at(borrowed ? before_ : frozen_, s, i);
-        // A trace that has begun to grow belongs in the stiff system.
+        // Reject the step if a negligible density grows: it belongs in the stiff system.
         const double most = is_alone              ? 1.1 * at(before_, s, i)
                             : layout_.is_singular ? 1e4 * task_.traces[s]
                                                   : trace_of(s);
@@ -279,7 +285,7 @@ class FastKinetics::Lanes {
     }
   }
 
-  /// Keeps the step or not, and chooses the next.
+  /// Accepts or rejects the step in lane i, and chooses the next step or loads the next node.
   void conclude(std::size_t i, double error) {
     Node& node = nodes_[i];
     ++node.attempts;
@@ -289,7 +295,7 @@ class FastKinetics::Lanes {
       node.elapsed += steps_[i];
       for (std::size_t k = 0; k < unknowns_; ++k) {
         at(before_, k, i) = at(after_, k, i);
-        done = done || !std::isfinite(at(after_, k, i));  // the census reports it
+        done = done || !std::isfinite(at(after_, k, i));  // output::Census reports it
       }
       at(before_, unknowns_, i) = task_.start + std::max(node.elapsed, margin_);
       resolved_ = resolved_ && !(node.forced && node.attempts > patience);
@@ -316,10 +322,10 @@ class FastKinetics::Lanes {
   std::size_t busy_ = 0;
   std::size_t started_ = 0;
   bool resolved_ = true;
-  // Rows of lanes. kernels::Rosenbrock describes most.
+  // Arrays with rows of block_size lanes. kernels::Rosenbrock describes most of them.
   double* before_ = nullptr;
   double* after_ = nullptr;
-  double* frozen_ = nullptr;  ///< where the Riccati coefficients are read, and then its result
+  double* frozen_ = nullptr;  ///< the state at which the Riccati step is frozen, then its result
   double* moving_ = nullptr;
   double* increments_ = nullptr;
   double* steps_ = nullptr;

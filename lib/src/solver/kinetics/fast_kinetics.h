@@ -1,5 +1,5 @@
-// The kinetics of the nodes for which a step is too long. Each node takes steps of its own with a
-// stiff method, under error control, and no step is kept that would leave a density negative.
+// The reaction at the nodes where one midpoint step is too inaccurate. Each node takes its own
+// Rosenbrock steps under error control, and any step that leaves a density negative is rejected.
 #pragma once
 
 #include "solver/kinetics/layout.h"
@@ -8,7 +8,7 @@
 
 namespace skerry::solver {
 
-/// For the nodes of one group.
+/// The stiff integrator for the nodes of one NodeGroup.
 class FastKinetics {
  public:
   /// `layout`, `group` and `space` must outlive this object.
@@ -16,19 +16,19 @@ class FastKinetics {
                std::vector<Expression> densities, const NodeGroup& group,
                const fem::Discretisation& space, const MapVariables& map_variables);
 
-  /// Between switches.
+  /// Whether the rates vary with time between the switching times (Forcing::switches).
   [[nodiscard]] bool varies_in_time() const { return varies_in_time_; }
 
   struct Task {
     double start;
     double length;
     double tolerance;                ///< on the relative error of each step
-    std::span<const double> traces;  ///< [species] a density that need not be accurate as it falls
+    std::span<const double> traces;  ///< [species] a falling density below this is negligible
     std::span<const int> members;    ///< positions among the group's nodes
-    const std::vector<Field>& seen;  ///< the densities at the start; may be the result too
-    std::span<double> removed;       ///< [control] animals, to add to
+    const std::vector<Field>& seen;  ///< the densities at the start; may alias `fields`
+    std::span<double> removed;       ///< [control] accumulates the animals removed
   };
-  /// Returns false if some node could not be held to the tolerance.
+  /// Integrates the task's nodes into `fields`. Returns false if some node missed the tolerance.
   bool advance(const Task& task, std::vector<Field>& fields) const;
 
  private:
@@ -38,7 +38,7 @@ class FastKinetics {
   const NodeGroup& group_;
   const fem::Discretisation& space_;
   std::optional<SampledFields> fields_;
-  // The inputs of each are the densities, the animals that each control has removed, and the time.
+  // Each program's inputs are the densities, the animals removed by each control, and the time.
   formula::Program coefficients_;
   formula::Program rates_;
   formula::Program partials_;

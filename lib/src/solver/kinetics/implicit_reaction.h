@@ -1,3 +1,4 @@
+// The reaction stage of the scheme `lie`.
 #pragma once
 
 #include "solver/problem.h"
@@ -5,7 +6,8 @@
 
 namespace skerry::solver {
 
-/// The thesis's reaction, of first order: one quadratic for each species, in turn.
+/// Returns the first-order reaction of Gaucel's thesis, which solves one quadratic for each species
+/// in turn.
 std::unique_ptr<Stage> implicit_reaction(const DiscreteProblem& problem,
                                          const MapVariables& map_variables);
 

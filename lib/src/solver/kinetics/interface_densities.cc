@@ -8,7 +8,7 @@ namespace {
 
 using model::SpeciesList;
 
-/// The species that any of these zones cannot hold.
+/// Returns the species that cannot live in at least one of these zones.
 SpeciesList excluded_by(const EquationSystem& system, const std::vector<int>& zones) {
   SpeciesList species;
   for (std::size_t s = 0; s < system.species(); ++s) {
@@ -23,7 +23,7 @@ bool starves(const EquationSystem& system, int zone, std::size_t predator,
   return system.with_densities(system.zones[zone].lethal[predator], absent, 0).is(1);
 }
 
-/// Whether some species starves on the line between the zones, but in none of them.
+/// Returns whether some species starves on the boundary between the zones, but inside none of them.
 bool is_interface(const EquationSystem& system, const std::vector<int>& zones) {
   const SpeciesList on_line = excluded_by(system, zones);
   for (std::size_t s = 0; s < system.species() && !on_line.empty(); ++s) {
@@ -117,7 +117,7 @@ void InterfaceDensities::lend_prey(std::vector<Field>& fields, double time) cons
   Field within_reach(fields.front().size());
   for (std::size_t prey = 0; prey < config_.species(); ++prey) {
     space_.update_ghosts(fields[prey]);
-    // Half of a hat function's weight lies with its neighbours.
+    // The mean over a hat function gives half of the weight to the node's neighbours.
     for (const auto& [node, others] : neighbours_) {
       within_reach[node] = 0;
       for (const int other : others)

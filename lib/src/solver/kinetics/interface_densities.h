@@ -1,6 +1,6 @@
-// Where birds cannot live on one side of a zone boundary and rabbits not on the other, both are 0
-// on the line itself. Cats would then die on it, and a line of no width would stop them. So at such
-// a seam, a predator is shown the prey within the node's reach, and not the prey at the node.
+// One-sided reconstruction of prey at zone boundaries. If one zone excludes birds and its neighbour
+// excludes rabbits, both are 0 on the boundary, so cats would die on a line of no width and never
+// cross it. At such an interface, predators therefore see the prey near a node, not at the node.
 #pragma once
 
 #include "solver/nodal.h"
@@ -10,20 +10,24 @@ namespace skerry::solver {
 
 class InterfaceDensities {
  public:
-  /// Fills NodeGroup::lent. `protocol` and `space` must outlive this object.
+  /// Fills NodeGroup::borrowed. `config` and `space` must outlive this object.
   InterfaceDensities(const scenario::RunConfig& config, const EquationSystem& system,
                      const fem::Discretisation& space, std::vector<NodeGroup>& groups);
 
-  /// The fields as predators see them: each prey at a seam is its mean over the node's hat
-  /// function. That is `fields` itself if there are no seams, and otherwise `scratch`. Collective.
+  /// Returns the fields as predators see them: at an interface node, each prey is its mean over the
+  /// node's hat function. The result is `fields` if there is no interface, else `scratch`.
+  /// Collective.
   [[nodiscard]] const std::vector<Field>& as_seen(const std::vector<Field>& fields, double time,
                                                   std::vector<Field>& scratch) const;
 
-  /// From slopes by the fields as seen to slopes by the fields. One rank holds the mesh.
+  /// Applies the transpose of as_seen(): turns derivatives with respect to the reconstructed fields
+  /// into derivatives with respect to the fields. The whole mesh must be on one rank.
   void pull_back(std::vector<Field>& slopes, double time) const;
 
  private:
-  /// Where a fence runs along a seam, each of its two nodes borrows from the other.
+  /// The prey at node `to` is reconstructed from the neighbours of node `from`. They are one node,
+  /// unless a fence cuts the mesh along the interface: then each node of a pair reads the other
+  /// side.
   struct BorrowedDensity {
     std::size_t prey;
     int to;
@@ -36,8 +40,8 @@ class InterfaceDensities {
   const scenario::RunConfig& config_;
   const fem::Discretisation& space_;
   std::vector<BorrowedDensity> borrowed_densities_;
-  std::map<int, std::vector<int>> neighbours_;  ///< of the owned nodes that lend
-  bool anywhere_ = false;                       ///< on any rank
+  std::map<int, std::vector<int>> neighbours_;  ///< of each owned interface node
+  bool anywhere_ = false;                       ///< whether any rank has an interface
 };
 
 }  // namespace skerry::solver

@@ -15,46 +15,48 @@ struct Coefficients {
   const double* crowding;
 };
 
-/// The exact solution after `share` of each node's step, with the coefficients held fixed.
+/// Writes the exact solution of the Riccati equation with frozen coefficients, after the time
+/// `share * steps[i]` at node i.
 void riccati_edge_rate(const Coefficients& coefficients, const double* before, const double* steps,
                        double share, double* after);
 
-/// One species' part in a midpoint step on one block of nodes.
+/// The data of one species for a midpoint step on one block of nodes.
 struct Midpoint {
   double step;
-  /// A compartment gains step x its rate at the middle, so that what one loses another gains.
-  /// Any other species follows its Riccati equation.
+  /// A compartment advances by step x its rate at the midpoint, so that one gains exactly what
+  /// another loses. Any other species follows the exact solution of its Riccati equation.
   bool is_compartment;
   double recording;  ///< a density below this need not be accurate while it falls
   double tolerance;  ///< on the error, as a share of the change
   double* densities;
   double* middle;
-  double* first_rates;  ///< with the coefficients of the start
+  double* first_rates;  ///< the rates at `middle`, with the coefficients from the start of the step
 };
 
-/// What a midpoint step shows of its own accuracy: the largest of each measure over the species,
-/// relative to their densities.
+/// The error indicators of a midpoint step at each node, as maxima over the species. `change` and
+/// `drift` are relative to the species' density.
 struct Gauges {
   using Lanes = std::array<double, formula::block_size>;
-  alignas(64) Lanes change{};  ///< over the step; infinite if the step is unsound
-  alignas(64) Lanes drift{};   ///< step x the change in the rate that the step holds fixed
+  alignas(64) Lanes change{};  ///< over the step; infinite if the step must be rejected
+  alignas(64) Lanes drift{};   ///< step x the change in the rate from updating the coefficients
   alignas(64) Lanes pace{};    ///< step x |d rate / d density|, with the coefficients held fixed
 };
 
 /// Fills `middle` and `first_rates`, given the coefficients at the start.
 void predict(const Coefficients& coefficients, const Midpoint& species);
 
-/// Takes `densities` to the end of the step, given the coefficients at the middle.
+/// Completes the step in `densities` and updates `gauges`, given the midpoint coefficients.
 void correct(const Coefficients& coefficients, const Midpoint& species, Gauges& gauges);
 
-/// A bit for each node at which the step was too long. `most_pace` is for rates that vary in time.
+/// Returns a bit mask of the nodes at which the step was too long. `most_pace` bounds Gauges::pace,
+/// which is needed for rates that vary in time.
 std::uint64_t too_long(const Gauges& gauges, double tolerance, double most_pace);
 
-/// A bit for each node at which step x |d rate / d density| is above `most_pace`.
+/// Returns a bit mask of the nodes at which step x |d rate / d density| exceeds `most_pace`.
 std::uint64_t too_fast(const Coefficients& coefficients, const double* densities, double step,
                        double most_pace);
 
-/// The largest of `count` values, which is a multiple of formula::widest_vector.
+/// Returns the largest of `count` values. `count` must be a multiple of formula::widest_vector.
 double highest(const double* values, std::size_t count);
 
 /// One backward-Euler step with the coefficients held fixed: the root of a quadratic.

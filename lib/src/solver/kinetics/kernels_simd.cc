@@ -33,7 +33,8 @@ struct Decay {
   Vector mean;  ///< (1 - exp(-z)) / z
 };
 
-/// For z >= 0, both to round-off. Most steps have z < 1/2, where one series gives both.
+/// Both members are accurate to round-off for z >= 0. Most steps have z < 1/2, where one series
+/// gives both.
 HWY_INLINE Decay decay(Vector z) {
   constexpr int terms = 14;
   constexpr auto series = [] {  // (-1)^k / (k + 1)!
@@ -146,8 +147,8 @@ void predict_here(const Coefficients& c, const Midpoint& species) {
   predict_loop<false>(c, species);
 }
 
-/// Past this pace, a species keeps up with whatever the others do, and holding them fixed would
-/// stall a slow change that they share: there the error is the whole of the drift.
+/// Above this step x |d rate / d density|, a species is in quasi-equilibrium with the others.
+/// Freezing them would stall a slow change that all share, so the error is the whole Gauges::drift.
 constexpr double stiff_pace = 0.5;
 
 template <bool has_source, bool is_compartment>
@@ -163,7 +164,7 @@ HWY_FLATTEN void correct_loop(const Coefficients& c, const Midpoint m, Gauges& g
                              : flow<has_source>(x, h, s, a, b);
     store(after, m.densities + i);
 
-    // A species that is being born is measured against what ten steps would bring.
+    // The scale of a species with a source includes what the source would add in ten steps.
     const Vector own =
         has_source ? hn::MulAdd(all(10) * h, s, hn::Max(x, middle)) : hn::Max(x, middle);
     const auto counts = hn::Or(own > all(m.recording), middle > x);
@@ -173,8 +174,8 @@ HWY_FLATTEN void correct_loop(const Coefficients& c, const Midpoint m, Gauges& g
     const Vector shift = h * (rate - load(m.first_rates + i));
     Vector drift = hn::IfThenElseZero(counts, hn::Abs(shift) * scale);
     if (is_compartment) {
-      // Its own part of the rate is held fixed too. That adds a small error, unless it offsets the
-      // others' part, as it does between compartments in balance.
+      // A compartment's step also freezes its own density in the rate. That adds a small error,
+      // unless it offsets the change due to the other species, as between compartments in balance.
       const Vector whole = hn::MulAdd(h * hn::NegMulAdd(b, middle + middle, a), middle - x, shift);
       drift = hn::Min(hn::IfThenElseZero(counts, hn::Abs(whole) * scale),
                       hn::MulAdd(pace, change * all(1.0 / 6), drift));
@@ -198,14 +199,15 @@ void correct_here(const Coefficients& c, const Midpoint& species, Gauges& gauges
   loop(c, species, gauges);
 }
 
-/// The drift is the error of a first-order step, and the midpoint step's is about a quarter of that
-/// times the pace, be it a species' own or that at which the species drive each other:
-/// 2 drift / change.
+/// `drift` estimates the error of a first-order step, and the midpoint step's error is about drift
+/// x pace / 4. Here `pace` is the larger of the species' own Gauges::pace and the pace of the
+/// coupling between species, which is estimated as 2 drift / change.
 std::uint64_t too_long_here(const Gauges& gauges, double tolerance, double most_pace) {
-  // The middle of a step says little of its end if a density changes by more than this, unless the
-  // coefficients stand all but still, as ahead of a front. The step is then nearly exact.
+  // The midpoint predicts the end of a step poorly if a density changes by more than this share.
+  // The exception is nearly constant coefficients, as ahead of a front: the step is then nearly
+  // exact.
   constexpr double most_change = 0.3;
-  // Slow kinetics that have all but come to rest are not held to ever smaller errors.
+  // A floor on the change, so that slow kinetics near equilibrium need not be ever more accurate.
   constexpr double at_rest = 3e-4;
   std::uint64_t mask = 0;
   for (std::size_t i = 0; i < block_size; i += hn::Lanes(Tag())) {
@@ -253,8 +255,8 @@ void implicit_root_here(const Coefficients& c, double step, double* densities) {
     const Vector gamma =
         load(densities + i) + (c.source != nullptr ? load(c.source + i) * h : zero);
     const Vector root = hn::Sqrt(beta * beta + all(4) * alpha * gamma);
-    // Past the scheme's limit a h < 1, the other form of the root is the one that does not cancel.
-    // With no crowding either, there is no positive root, and the growth is taken explicitly.
+    // Beyond the scheme's limit a h < 1, the other form of the root avoids cancellation. If b is
+    // also 0, there is no positive root, and the growth is taken explicitly.
     const Vector past_limit =
         hn::IfThenElse(alpha == zero, gamma * (all(2) - beta), (root - beta) / (alpha + alpha));
     const Vector result = hn::IfThenElse(beta > zero, (gamma + gamma) / (beta + root), past_limit);

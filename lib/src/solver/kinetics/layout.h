@@ -1,4 +1,4 @@
-// The formulas that a reaction works from, and their order.
+// The formulas that a reaction stage evaluates, and their order among a program's outputs.
 #pragma once
 
 #include "solver/kinetics/kernels.h"
@@ -6,17 +6,17 @@
 
 namespace skerry::solver {
 
-/// Every growth, every crowding, every source, then the rate of each control that has one.
+/// The order is: each species' growth, each crowding, each source, then each control's Rate.
 struct KineticsLayout {
   explicit KineticsLayout(const DiscreteProblem& problem);
 
   std::size_t species;
   std::vector<std::vector<Expression>> formulas;  ///< [zone], in that order
-  std::vector<std::size_t> controls;  ///< the protocol's number for each control with a rate
-  std::vector<std::size_t> targets;   ///< the species that each of those removes
+  std::vector<std::size_t> controls;  ///< the index in RunConfig::controls of each with a Rate
+  std::vector<std::size_t> targets;   ///< the species that each of `controls` removes
   std::vector<model::SpeciesList> lineages;
   std::vector<bool> has_source;      ///< [species], in any zone
-  std::vector<bool> is_still;        ///< [species] it has no rate in any zone
+  std::vector<bool> is_still;        ///< [species] whether its rate is 0 in every zone
   std::vector<bool> is_compartment;  ///< [species]
   bool is_singular = false;          ///< some species dies at once where others are absent
 
@@ -25,7 +25,7 @@ struct KineticsLayout {
   [[nodiscard]] std::size_t source(std::size_t s) const { return 2 * species + s; }
   [[nodiscard]] std::size_t control(std::size_t k) const { return 3 * species + k; }
 
-  /// Those of one species, in a block that has been evaluated.
+  /// Returns the coefficients of species s, from a block that has been evaluated.
   [[nodiscard]] kernels::Coefficients coefficients(const NodalProgram::Block& block,
                                                    std::size_t s) const {
     const auto row = [&](std::size_t k) { return block.outputs + k * block_size; };
@@ -33,7 +33,7 @@ struct KineticsLayout {
   }
 
   /// Adds to removed[control] the animals of species s that each control takes in a block.
-  /// exposure(i) is the integral of its density over the step, at node i.
+  /// exposure(i) is the integral of the species' density over the step, at node i.
   template <class Exposure>
   void count_removals(const NodalProgram::Block& block, std::size_t s, std::span<const double> mass,
                       std::span<double> removed, Exposure exposure) const {

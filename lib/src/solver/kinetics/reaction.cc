@@ -10,43 +10,43 @@
 namespace skerry::solver {
 namespace {
 
-/// Step x rate, above which a species keeps up with the seasons and so lags behind a rate that is
-/// read once in the step.
+/// Above this step x |d rate / d density|, a species tracks seasonal coefficients within a step, so
+/// it would lag if they were evaluated only once in the step.
 constexpr double seasonal_pace = 0.25;
 
-/// The errors allowed, as multiples of Time/Tolerance. A midpoint step's is a share of the change
-/// that it makes, and a stiff step's a share of the density.
+/// The errors allowed, as multiples of Time/Tolerance. A midpoint step's error is relative to the
+/// change that it makes, and a Rosenbrock step's error is relative to the density.
 constexpr double midpoint_tolerance = 10;
 constexpr double stiff_tolerance = 0.3;
 
-/// Time/Tolerance counts within these bounds. A looser one is meant for automatic steps alone, and
-/// a tighter one would drown in round-off.
+/// Time/Tolerance is clamped to these bounds. A looser one is meant only for the choice of
+/// automatic steps, and a tighter one would be lost in round-off.
 constexpr double tightest_tolerance = 1e-10;
 constexpr double loosest_tolerance = 1e-4;
 
-/// A trace is this share of a lineage's highest density.
+/// A density below this share of its lineage's highest density is negligible.
 constexpr double trace_share = 1e-9;
-/// Densities that stand for none. They are still far from subnormal when scaled by a tolerance.
+/// Thresholds that are in effect 0, but still far from subnormal when multiplied by a tolerance.
 constexpr double least_highest = 1e-280;
 constexpr double no_trace = 1e-290;
 
-/// ∫ X dt over a step h of X' = s + a X - b X², which leads from x to `after`.
+/// Returns ∫ X dt over a step h of X' = s + a X - b X², which leads from x to `after`.
 double exposure_of(double x, double after, double s, double a, double b, double h) {
   const double most = std::max(x, after);
   const bool dies_at_once = !(a * h > -1e300 && b < HUGE_VAL);
   if (dies_at_once || most == 0) return 0;
   // The closed form divides by b, and cancels unless crowding acts and the density changes.
   if (b * most * h > 1e-4 && std::abs(after - x) > 1e-3 * most) {
-    // With D, p and F as in the kernel, it is (p h + ln(1 + (b x - p) F)) / b.
+    // With D, p and F as in kernels_simd.cc, the integral is (p h + ln(1 + (b x - p) F)) / b.
     const double d = std::sqrt(a * a + 4 * b * s);
     const double p = a > 0 ? (d + a) / 2 : (s > 0 ? 2 * b * s / (d - a) : 0);
     const double f = d > 0 ? -std::expm1(-d * h) / d : h;
     return (p * h + std::log(std::exp(-d * h) + (d - p + b * x) * f)) / b;
   }
-  // Crowding hardly changes, and is taken at the mean density.
+  // The crowding term hardly changes, so it is evaluated at the mean density.
   const double growth = a - b * (x + after) / 2;
   const double z = growth * h;
-  // Below this, the series is exact to round-off, and the quotient is not.
+  // For small z, the series is exact to round-off, while the quotient below cancels.
   if (std::abs(z) < 1e-5) return h * (x * (1 + z / 2 + z * z / 6) + s * h * (0.5 + z / 6));
   const double grown = std::expm1(z) / growth;
   return std::min(x * grown + s * (grown - h) / growth, h * most);
@@ -68,8 +68,8 @@ Reaction::Reaction(const DiscreteProblem& problem, const std::vector<NodeGroup>&
   }
 }
 
-/// Beyond a front's foot, predators that have outrun their prey die at rates with no bound, and
-/// there is no use in following their traces.
+/// Sets the thresholds of negligible density. Ahead of a front, predators that have outrun their
+/// prey die at unbounded rates, and there is no use in following their tiny densities accurately.
 void Reaction::find_traces(const std::vector<Field>& fields) {
   if (!program_.depends(formula::on_state | formula::on_time)) return;
   const std::size_t owned = problem_.space->owned;
@@ -104,7 +104,7 @@ Reaction::Mask Reaction::midpoint_step(const Block& block, double step) const {
   const double tolerance = midpoint_tolerance * tolerance_;
   const auto part_of = [&](std::size_t s) {
     // A compartment's step is explicit, and a species with a source may fall only for a moment. So
-    // their traces must be accurate too.
+    // no density of either kind is treated as negligible.
     return kernels::Midpoint{
         step,
         layout_.is_compartment[s],
@@ -116,7 +116,7 @@ Reaction::Mask Reaction::midpoint_step(const Block& block, double step) const {
   };
   block.evaluate(block.densities);
   boost::container::small_vector<bool, 16> idle(
-      layout_.species);  // lent, or absent from the whole block
+      layout_.species);  // reconstructed at an interface, with no rate, or absent from the block
   for (std::size_t s = 0; s < layout_.species; ++s) {
     const kernels::Midpoint part = part_of(s);
     const bool is_borrowed = std::ranges::count(block.borrowed, s) > 0;
@@ -200,7 +200,7 @@ void Reaction::advance(State& state, const Span& span) {
     refusals_[block.index] = {block.group, block.position, refused};
     keep(block, refused, span.length, seen, state.fields);
   };
-  // With seasonal rates as their means, no error piles up from year to year.
+  // Seasonal rates are averaged over the span, so that no error accumulates from year to year.
   program_.for_blocks(seen, span.middle(), try_one_step, span.length);
   advance_refused(state, seen, span);
   layout_.add_removals(removed_, problem_.space->communicator, state);

@@ -12,8 +12,8 @@ class Reaction : public Stage {
   Reaction(const DiscreteProblem& problem, const std::vector<NodeGroup>& groups,
            const MapVariables& map_variables);
 
-  /// One midpoint step, which is second order, at each node where that is accurate. The others go
-  /// to FastKinetics.
+  /// Takes one second-order midpoint step at each node where that is accurate enough. FastKinetics
+  /// integrates the other nodes.
   void advance(State& state, const Span& span) override;
   [[nodiscard]] bool took_own_steps() const override { return took_own_steps_; }
 
@@ -37,14 +37,15 @@ class Reaction : public Stage {
   NodalProgram program_;
   std::vector<FastKinetics> fast_;  ///< [group]
 
-  std::vector<double> traces_;  ///< [species] below this, a falling density need not be accurate
+  std::vector<double> traces_;  ///< [species] a falling density below this is negligible
   struct Refusal {
     std::size_t group;
     std::size_t position;
     Mask nodes;
   };
   std::vector<Refusal> refusals_;  ///< [block]
-  /// [block, then task of FastKinetics][rate control], so that sums do not depend on threads
+  /// [block, then task of FastKinetics][control with a Rate] The animals removed. They are kept
+  /// apart so that their sum does not depend on the number of threads.
   std::vector<double> removed_;
   std::vector<Field> with_borrowed_prey_;
   bool took_own_steps_ = false;

@@ -15,8 +15,9 @@ using formula::block_size;
 using Tag = hn::CappedTag<double, formula::widest_vector>;
 using Vector = hn::Vec<Tag>;
 
-// Stage i solves (1 / (gamma h) - J) k_i = f(y + Σ a_ij k_j, t + c_i h) + Σ g_ij k_j / h + d_i h
-// f_t. The step ends at the last stage's argument plus its k.
+// With the Jacobian J, stage i solves
+//   (1 / (gamma h) - J) k_i = f(y + Σ a_ij k_j, t + c_i h) + Σ g_ij k_j / h + d_i h f_t.
+// The step ends at the last stage's argument plus that stage's k.
 constexpr std::size_t stages = Rosenbrock::stages;
 using Tableau = std::array<std::array<double, stages - 1>, stages>;
 constexpr double gamma = 0.25;
@@ -52,7 +53,8 @@ HWY_INLINE void set(double* rows, std::size_t row, Value value) {
     hn::StoreU(value(i), Tag(), rows + row * block_size + i);
 }
 
-/// A derivative may have no value where a density is 0. The error control makes up for a poor one.
+/// Returns a partial derivative, or 0 if its unknown is held fixed or it is not finite, as may
+/// happen where a density is 0. The error control makes up for an inexact Jacobian.
 HWY_INLINE Vector usable(Vector partial, Vector moving) {
   return hn::IfThenElseZero(hn::And(hn::IsFinite(partial), moving > all(0)), partial);
 }
