@@ -1,6 +1,6 @@
-// With its rates held at the middle of the span, a cohort obeys n' = gain - loss n. That has an
-// exact solution with no negative term, and the ∫ n dt of it gives the births, the removals, and
-// with stages what passes to the next class.
+// With its rates frozen at the middle of the span, a cohort obeys n' = gain - loss n. The exact
+// solution has no negative term. Its integral ∫ n dt gives the births, the removals and, with
+// `stages`, the animals that pass to the next class.
 #include "solver/ages/ageing.h"
 
 #include <utility>
@@ -11,7 +11,8 @@ namespace {
 using Block = NodalProgram::Block;
 using Lanes = std::array<double, block_size>;
 
-/// The rates of one cohort on one block, and what they make of a span h.
+/// The rates of one cohort on one block of nodes, and the factors of the exact solution over a span
+/// h, in terms of z = loss h.
 struct Hazards {
   /// `first` is the row of the first band's fertility; `stride` rows belong to each band.
   void set(const double* first, std::size_t stride, const Overlaps& overlaps, double passing,
@@ -38,9 +39,9 @@ struct Hazards {
   }
 
   std::vector<Lanes> rates;  ///< fertility, mortality, then those of the controls
-  Lanes left{};              ///< the share of the cohort that is left at the end
-  Lanes mean{};              ///< its mean over the span, and what is left of an even gain
-  Lanes mean_of_gain{};      ///< the mean of that
+  Lanes left{};              ///< exp(-z), the share of the cohort that is left at the end
+  Lanes mean{};              ///< (1 - exp(-z)) / z: its mean, and the share left of a steady gain
+  Lanes mean_of_gain{};      ///< (1 - mean) / z: the mean over the span of what a steady gain adds
 };
 
 class Ageing : public Stage {
@@ -85,14 +86,14 @@ class Ageing : public Stage {
   }
 
  private:
-  /// One species through one span.
+  /// The data for advancing one species through one span.
   struct Course {
     const AgeStructure* ages;
     double length;
     std::vector<Overlaps> overlaps;           ///< [cohort]
     std::vector<std::vector<double>> groups;  ///< [group][cohort], at the end
   };
-  /// Where one species' rates are among the outputs.
+  /// The position of one species' rates among the program's outputs, and its controls.
   struct Rows {
     std::size_t first;
     std::vector<std::size_t> controls;
@@ -127,8 +128,8 @@ class Ageing : public Stage {
     return course;
   }
 
-  /// Leaves the species' and its groups' densities at the end of the course in the block. Only with
-  /// `removed` does it change the cohorts.
+  /// Advances one species, and writes its final density and those of its age groups to the block.
+  /// If `removed` is null, this is only a prediction, and the cohorts are left unchanged.
   void follow(const Course& course, const Block& block, State& state,
               const std::span<double>* removed) const {
     const scenario::Ages& rule = course.ages->rule;
@@ -188,7 +189,7 @@ class Ageing : public Stage {
       count_removals(own);
       if (removed != nullptr) block.scatter(density.data(), cohorts[k]);
     }
-    // The young of the span are an even gain to the first cohort, and may themselves breed.
+    // Births enter the first cohort at a constant rate over the span, and may themselves breed.
     for (std::size_t i = 0; i < count; ++i) {
       if (born[i] > 0) born[i] *= 1 + h * newborn.rates.front()[i] * newborn.mean_of_gain[i];
       density[i] = born[i] * newborn.mean[i];

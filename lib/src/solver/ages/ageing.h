@@ -1,3 +1,4 @@
+// The births and deaths of age-structured species, as a stage of the splitting.
 #pragma once
 
 #include "solver/problem.h"
@@ -5,7 +6,7 @@
 
 namespace skerry::solver {
 
-/// Fertility, Mortality and the controls that depend on age, for all species with Ages.
+/// Returns the stage that applies Fertility, Mortality and age-dependent controls to all Ages.
 std::unique_ptr<Stage> ageing(const DiscreteProblem& problem, const MapVariables& map_variables);
 
 }  // namespace skerry::solver

@@ -39,7 +39,7 @@ AgeBands bands_for(std::span<const Expression> formulas, double oldest, double w
   AgeBands bands{{}, {}};
   std::vector<Expression> last;
   for (std::size_t k = 0; k < cuts.size(); ++k) {
-    // Just past Oldest, so that `age > 50` and `age >= 50` mean the same.
+    // The last band is evaluated just past Oldest, so that `age > 50` and `age >= 50` agree.
     const double age = k + 1 < cuts.size() ? (cuts[k] + cuts[k + 1]) / 2 : oldest * (1 + 1e-12);
     std::vector<Expression> values;
     values.reserve(varying.size());

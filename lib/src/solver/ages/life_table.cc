@@ -8,8 +8,8 @@
 namespace skerry::solver {
 namespace {
 
-/// Σ weight(band, its decay, from, to) × the mean of l exp(-r a) × length, over the bands' parts
-/// between two ages.
+/// Returns Σ weight(band, mortality + r, first age, length) × ∫ l exp(-r a) da, over the part of
+/// each band that lies between the ages `from` and `to`.
 template <class Weight>
 double integral(const LifeTable& table, double r, double from, double to, Weight weight) {
   double sum = 0;
@@ -31,7 +31,7 @@ double integral(const LifeTable& table, double r, double from, double to, Weight
   return sum;
 }
 
-/// The least r at which the integrals over all ages are finite.
+/// Returns the growth rate r above which the integrals over all ages are finite.
 double least_growth(const LifeTable& table) {
   const bool any_get_old =
       std::ranges::all_of(table.mortality, [](double rate) { return rate < HUGE_VAL; });

@@ -1,6 +1,6 @@
-// Euler and Lotka's equation, for rates that are constant within bands of age. With l(a) the share
-// that lives to the age a, a population grows at the r for which ∫ fertility l exp(-r a) da = 1,
-// and its ages settle in proportion to l exp(-r a).
+// The Euler-Lotka equation, for rates that are constant within age bands. With l(a) the survival to
+// age a, the growth rate r solves ∫ fertility l exp(-r a) da = 1, and the stable age distribution
+// is proportional to l exp(-r a).
 #pragma once
 
 #include <vector>
@@ -12,15 +12,16 @@ struct LifeTable {
   std::vector<double> fertility;
   std::vector<double> mortality;
 
-  /// That r. If no one breeds, or the oldest outlast the breeders' line, it is their rate of decay.
+  /// Returns the growth rate r. If no animal breeds, or the oldest band decays more slowly than the
+  /// breeding population, returns minus the mortality of that band.
   [[nodiscard]] double growth() const;
-  /// Whether the ages have a stable distribution that births keep up.
+  /// Whether births maintain a stable age distribution.
   [[nodiscard]] bool is_renewed() const;
   /// ∫ l exp(-r a) da between two ages; `to` may be infinite.
   [[nodiscard]] double living(double r, double from, double to) const;
-  /// ∫ fertility l exp(-r a) da. At r = 0, the young of one animal in its life.
+  /// ∫ fertility l exp(-r a) da. At r = 0 this is the net reproductive rate R0.
   [[nodiscard]] double births(double r) const;
-  /// The mean age of the newborn's parents, once the ages have settled.
+  /// The mean age of the parents of newborn animals, in the stable age distribution.
   [[nodiscard]] double generation_time() const;
 };
 

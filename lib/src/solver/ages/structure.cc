@@ -11,10 +11,10 @@
 namespace skerry::solver {
 namespace {
 
-/// The usual ages are tabulated this finely.
+/// The default age distribution is tabulated at this many points in each class.
 constexpr std::size_t parts_of_a_class = 4;
 
-/// So many nodes' densities in all cohorts stay in the cache.
+/// The number of nodes handled at a time, so that their densities in all cohorts stay in the cache.
 constexpr std::size_t chunk = 256;
 
 /// ∫ clamp(x, 0, 1) dx
@@ -35,7 +35,7 @@ void for_chunks(std::size_t nodes, Body body) {
   });
 }
 
-/// sum = Σ share x cohort, on some nodes. With no shares, each is 1.
+/// sum = Σ share x cohort, on `count` nodes from `first`. If `shares` is empty, each share is 1.
 void add_cohorts(const std::vector<Field>& cohorts, std::span<const double> shares,
                  std::size_t first, std::size_t count, double* sum) {
   std::fill_n(sum, count, 0);
@@ -79,7 +79,8 @@ AgeStructure::AgeStructure(const scenario::RunConfig& config, std::size_t its_in
   std::ranges::set_union(system.vital_bands[index].starts,
                          system.mobility_bands[rule.species].starts,
                          std::back_inserter(band_starts_));
-  // The rates may read the groups, which depend on the ages that the rates lead to.
+  // The rates may depend on the age groups, which depend on the stable ages of those rates. So a
+  // few fixed-point iterations are taken.
   State start;
   start.fields = initial;
   start.cohorts.resize(index + 1);
@@ -98,7 +99,8 @@ AgeStructure::AgeStructure(const scenario::RunConfig& config, std::size_t its_in
   }
 }
 
-/// Where no births keep up a stable distribution, the ages are those of steady births in the past.
+/// Tabulates one zone's default age distribution. If none is given and births maintain no stable
+/// one, it is the distribution that a constant number of births in the past would leave (r = 0).
 void AgeStructure::add_usual_ages(const LifeTable& table, const EquationSystem& system) {
   growth_.push_back(table.growth());
   const double r = table.is_renewed() ? growth_.back() : 0;
@@ -146,7 +148,8 @@ Phase AgeStructure::at(double time) const {
   return {age, age};
 }
 
-/// Ages are taken to be even within a cohort.
+/// Returns the share of a cohort that is younger than `age`, averaged over the phase. Ages are
+/// taken to be uniform within a cohort.
 double AgeStructure::share_below(std::size_t cohort, Phase phase, double age) const {
   if (cohort + 1 == cohorts() || age <= 0) return 0;
   const auto k = static_cast<double>(cohort);
@@ -226,7 +229,7 @@ void AgeStructure::share_out(State& state, Phase phase) const {
       const double sum = factors[i];
       factors[i] = total[node] == sum ? 1 : total[node] / sum;
       has_changed = has_changed || factors[i] != 1;
-      // Animals have come from nowhere, or the ages are those of a mere trace of them.
+      // Where the cohorts are empty or negligible beside the total, use the default ages.
       if (factors[i] < 1e100) continue;
       for (std::size_t k = 0; k < fields.size(); ++k) fields[k][node] = usual[zone_of_[node]][k];
       factors[i] = total[node];
@@ -258,8 +261,8 @@ void AgeStructure::begin_cohort(State& state) const {
   std::rotate(fields.begin(), fields.end() - 2, fields.end() - 1);
 }
 
-/// Animals of one age are shared by the two cohorts nearest to it, so that their mean age is right.
-/// But none may count as younger than a jump in the rates that they have passed.
+/// Animals of a given age are divided between the two nearest cohorts, so that their mean age is
+/// right. But none may be placed below a discontinuity in the rates that their age has passed.
 void AgeStructure::release(State& state, const scenario::Release& release,
                            const mesh::NodeWeights& weights) const {
   const Phase phase = at(state.time);

@@ -1,10 +1,5 @@
-// A species with ages is held as cohorts: those born within one class width of time (the escalator
-// boxcar train of de Roos, 1988). A cohort grows older without any change to its density, so it is
-// never smeared, whatever the step. Each time that a class width has passed, a new one begins, and
-// the oldest joins the last class. With `stages` the cohorts are fixed classes instead.
-//
-// The species' own field is their sum. Whatever treats all ages alike changes only that field, and
-// share_out() then scales the cohorts to it.
+// The age structure of a species, as cohorts of the animals born within one class width of time
+// (the escalator boxcar train of de Roos, 1988).
 #pragma once
 
 #include "mesh/locate.h"
@@ -15,7 +10,7 @@
 
 namespace skerry::solver {
 
-/// The age of the youngest cohort's first-born, at both ends of some stretch of time.
+/// The time since the youngest cohort began, at the start and at the end of an interval.
 struct Phase {
   double from;
   double to;
@@ -31,14 +26,20 @@ struct Overlap {
 };
 using Overlaps = std::vector<Overlap>;
 
-/// The starts of the ranges of age in results: the classes, or several to a range if there are over
-/// a hundred.
+/// Returns the starts of the age ranges in the results. Each range is one class, or several if
+/// there are over a hundred classes.
 std::vector<double> reported_ages(const scenario::Ages& ages);
 
+/// A cohort ages without any change to its density, so there is no numerical diffusion in age,
+/// whatever the step. After each class width of time a new cohort begins, and the oldest joins the
+/// last class. With `stages`, the cohorts are fixed classes instead.
+///
+/// The species' own field is the sum of its cohorts. A process that treats all ages alike changes
+/// only that field, and share_out() then scales the cohorts to match.
 class AgeStructure {
  public:
-  /// `initial` are the fields at the start. The other arguments but the last must outlive this.
-  /// Collective.
+  /// `initial` holds the fields at the start. The other arguments, except for `map_variables`, must
+  /// outlive this object. Collective.
   AgeStructure(const scenario::RunConfig& config, std::size_t its_index,
                const EquationSystem& system, const fem::Discretisation& space,
                const std::vector<NodeGroup>& groups, const std::vector<Field>& initial,
@@ -46,26 +47,26 @@ class AgeStructure {
 
   [[nodiscard]] std::size_t cohorts() const { return rule.classes() + (rule.has_cohorts ? 2 : 1); }
   [[nodiscard]] Phase during(const Span& span) const;
-  /// After that time's events.
+  /// Returns the phase at one time, after the events of that time.
   [[nodiscard]] Phase at(double time) const;
 
-  /// The shares of a cohort that lie in bands with these starts, as means over the phase.
+  /// Returns the share of a cohort in each of the bands with these starts, averaged over the phase.
   [[nodiscard]] Overlaps overlaps(std::size_t cohort, Phase phase,
                                   const std::vector<double>& starts) const;
-  /// [group][cohort]
+  /// [group][cohort] The share of each cohort that counts towards each age group.
   [[nodiscard]] std::vector<std::vector<double>> group_shares(Phase phase) const;
-  /// [zone][cohort] Of animals whose ages are not given: at the start, at a release, off a boat.
+  /// [zone][cohort] Default ages, for initial, released or arriving animals of no given age.
   [[nodiscard]] std::vector<std::vector<double>> usual_shares(Phase phase) const;
-  /// [zone] By Fertility and Mortality alone, as they are at the start.
+  /// The growth rate r in a zone, from the initial Fertility and Mortality alone.
   [[nodiscard]] double growth(std::size_t zone) const { return growth_[zone]; }
-  /// With wider classes than this, those rates would make errors of 5% or so.
+  /// The class width above which those two rates would have discretisation errors of about 5%.
   [[nodiscard]] double widest_class() const { return widest_class_; }
-  /// The shortest in any zone by those rates, or else Oldest.
+  /// The shortest generation time in any zone, from the same rates; at most Oldest.
   [[nodiscard]] double generation_time() const { return generation_time_; }
 
-  /// Scales the cohorts to the species' field, and fills its groups' fields.
+  /// Scales the cohorts so that they sum to the species' field, and fills the age groups' fields.
   void share_out(State& state, Phase phase) const;
-  /// Fills the species' field and its groups' from the cohorts.
+  /// Computes the fields of the species and of its age groups from the cohorts.
   void sum_up(State& state, Phase phase) const;
 
   void begin_cohort(State& state) const;
@@ -73,7 +74,7 @@ class AgeStructure {
                const mesh::NodeWeights& weights) const;
 
   const scenario::Ages& rule;
-  const std::size_t index;  ///< among the protocol's Ages
+  const std::size_t index;  ///< in RunConfig::ages
 
  private:
   [[nodiscard]] double share_below(std::size_t cohort, Phase phase, double age) const;
@@ -83,11 +84,11 @@ class AgeStructure {
   std::vector<int> zone_of_;  ///< [owned node] one of its zones
   AgeBands group_bands_;
   std::vector<std::vector<double>> group_values_;  ///< [group][band]
-  std::vector<std::vector<double>> usual_below_;   ///< [zone] the share below each of even ages
+  std::vector<std::vector<double>> usual_below_;   ///< [zone] default ages, as a cumulative table
   std::vector<double> growth_;
   double widest_class_ = HUGE_VAL;
   double generation_time_ = 0;
-  std::vector<double> band_starts_;  ///< of all its rates and gaits, in order
+  std::vector<double> band_starts_;  ///< of all its vital rates and mobilities, in order
 };
 
 }  // namespace skerry::solver

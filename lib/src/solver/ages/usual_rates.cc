@@ -3,10 +3,10 @@
 namespace skerry::solver {
 namespace {
 
-/// The same nodes on any number of ranks.
+/// About this many nodes of each zone are sampled, the same ones on any number of ranks.
 constexpr double most_nodes_read = 2000;
 
-/// A tenth of a month, so that seasons of whole months come out exactly.
+/// One sample every tenth of a month, so that seasons of whole months are averaged exactly.
 constexpr int times_in_a_year = 120;
 
 }  // namespace

@@ -1,6 +1,6 @@
 #include "solver/point/odeint_rosenbrock.h"
 
-// A singular matrix is a failed step, and no reason to stop, in a debug build too.
+// Even in a debug build, a singular matrix must only fail the step, and not stop the program.
 #define BOOST_UBLAS_NDEBUG
 #include <boost/numeric/odeint/stepper/rosenbrock4.hpp>
 
@@ -11,7 +11,7 @@ RosenbrockStep odeint_rosenbrock(const Slopes& slopes,
                                  const std::vector<double>& before, double step) {
   using Method = boost::numeric::odeint::rosenbrock4<double>;
   using Vector = Method::state_type;
-  // Time is one more unknown: a coefficient of Odeint's own term for it has the wrong sign.
+  // Time is made an extra unknown, because a coefficient of Odeint's df/dt term has the wrong sign.
   const std::size_t n = before.size();
   std::vector<double> values(n);
   const auto rates = [&](const Vector& y, Vector& slope, double /*time*/) {

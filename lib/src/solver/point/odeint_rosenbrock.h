@@ -1,5 +1,5 @@
-// Boost.Odeint's stiff method, on plain vectors. Its source file is compiled as C++17, since the
-// matrices that it uses do not compile as C++20 in Boost 1.74.
+// Boost.Odeint's Rosenbrock method, on plain vectors. The source file is compiled as C++17, since
+// the matrices that Odeint uses do not compile as C++20 in Boost 1.74.
 #pragma once
 
 #include <functional>
@@ -12,10 +12,10 @@ struct RosenbrockStep {
   std::vector<double> errors;
 };
 
-/// Takes y, a place for the slopes, and the time since the start of the step.
+/// The right-hand side. Its arguments are y, the output dy/dt, and the time since the step began.
 using Slopes = std::function<void(const std::vector<double>&, std::vector<double>&, double)>;
 
-/// partials[slope][unknown, then time] are those at the start.
+/// Takes one step. `partials` is the Jacobian at the start, as [equation][unknown, then time].
 RosenbrockStep odeint_rosenbrock(const Slopes& slopes,
                                  const std::vector<std::vector<double>>& partials,
                                  const std::vector<double>& before, double step);

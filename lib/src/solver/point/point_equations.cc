@@ -51,7 +51,7 @@ void PointEquations::evaluate(const Vector& y, Vector& slope, double t, std::vec
     if (alive[control.species]) {
       slope[species + c] = control.amount;
       slope[control.species] -= static_cast<double>(control.amount / x[control.species]);
-    } else {  // the quota takes what is born
+    } else {  // the quota takes the newborn of an absent species
       slope[species + c] = std::min(control.amount, sources[control.species]);
       sources[control.species] -= slope[species + c];
     }
@@ -70,7 +70,7 @@ void PointEquations::derivative(const Vector& y, Vector& slope, double t) {
 std::vector<PointEquations::Vector> PointEquations::partials(const Vector& y, double t) {
   const std::size_t species = alive.size();
   if (!partials_) {
-    std::vector<Expression> list;  // [slope][logarithm, then time]
+    std::vector<Expression> list;  // [equation][log density, then time]
     for (std::size_t k = 0; k < y.size(); ++k) {
       const Expression slope =
           k < species ? outputs_[k]

@@ -1,4 +1,4 @@
-// The equations of a point, for the logarithms of the densities.
+// The ODEs of a well-mixed model (a point), written for the logarithms of the densities.
 #pragma once
 
 #include "solver/problem.h"
@@ -13,13 +13,13 @@ class PointEquations {
   PointEquations(const DiscreteProblem& problem, const MapVariables& map_variables);
 
   void derivative(const Vector& y, Vector& slope, double t);
-  /// [slope][unknown, then time]
+  /// Returns the Jacobian, as [equation][unknown, then time].
   std::vector<Vector> partials(const Vector& y, double t);
 
-  std::vector<bool> alive;  ///< [species]; the others count as 0, and do not change
-  /// Coefficients may jump at either end of a step, so they are read between these times.
+  std::vector<bool> alive;  ///< [species]; one that is not alive counts as 0, and does not change
+  /// Coefficients may jump at either end of a step, so the time is clamped to this interval.
   std::pair<double, double> window;
-  Vector sources;  ///< [species], as of the last derivative
+  Vector sources;  ///< [species] the source terms in the last call of derivative()
 
  private:
   template <class Real>

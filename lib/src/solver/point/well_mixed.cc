@@ -18,45 +18,45 @@ using Vector = PointEquations::Vector;
 using Pair = odeint::runge_kutta_cash_karp54<Vector>;
 using Controlled = odeint::controlled_runge_kutta<Pair>;
 
-/// Not even a long double holds much less. A species that sinks this low without a singularity
-/// has faded: it counts as 0 from then on, but has no time of extinction.
+/// The lowest log density that is followed; a long double holds little less. A species that decays
+/// to it without a singularity counts as 0 from then on, but has no time of extinction.
 constexpr double faded = -10'000;
 
-/// Steps between two looks at the stiffness.
+/// The number of steps between tests for stiffness.
 constexpr std::uint64_t review_every = 32;
 
-/// Steps between two looks at whether the End is within reach.
+/// The number of steps between checks that the run can reach its End within limits::steps.
 constexpr std::uint64_t pace_every = 1'000'000;
 
-/// An instant is this share of the time: a few thousand of the least steps that the clock can show.
+/// An "instant" is this share of the time: a few thousand units in the last place of a double.
 constexpr double instant_share = 1e-12;
 
-/// The first step is this share of the way to the first stop. Steps soon grow to what they can be.
+/// The first step is this share of the time to the first stop. The error control soon lengthens it.
 constexpr double first_step_share = 1e-6;
 
-/// Steps of less than an instant are taken in a row, until they add up to this many instants.
+/// Steps shorter than an instant are taken in one burst, until they add up to this many instants.
 constexpr double instants_in_row = 1e3;
-/// A row of more steps than this counts in full towards limits::steps; a longer one is given up.
+/// A burst of over long_row steps counts in full towards limits::steps. Over longest_row, it fails.
 constexpr int long_row = 1000;
 constexpr int longest_row = 1'000'000;
 
-/// Steps that have shrunk by this factor within a row are closing in on a singularity.
+/// Steps that have shrunk by this factor within a burst are converging on a singularity.
 constexpr double singular_shrinkage = 1e-4;
-/// There, a species whose logarithm changes by more than this in one step is the cause.
+/// A species whose logarithm then changes by more than this in one step causes the singularity.
 constexpr double singular_change = 1e-6;
-/// After it, steps start again from this many instants.
+/// After a singularity, the step restarts at this many instants.
 constexpr double instants_after_singularity = 1e6;
 
-/// A step that meets the first birth of an absent species is at most this many instants.
+/// A step in which an absent species gains a source must be shorter than this many instants.
 constexpr double instants_at_birth = 1e4;
 
 /// The logarithm above which products of two densities, and of rates, overflow.
 constexpr double overflowing = 300;
 
-/// The relative round-off in a logarithm, which no step can be asked to beat.
+/// The relative round-off in a logarithm, which is a floor on the tolerance.
 constexpr double round_off = 1e-14;
 
-/// The compartments that nothing enters or leaves.
+/// Returns the sets of compartments that no animal enters or leaves.
 std::vector<model::SpeciesList> closed_sets(const DiscreteProblem& problem) {
   const EquationSystem& system = problem.system;
   std::vector<model::SpeciesList> sets = system.compartments;
@@ -98,8 +98,8 @@ class WellMixed : public Integrator {
       state.wanted_step = 0.7 * std::min(state.wanted_step, stop - start);
     if (state.steps % review_every == review_every - 1)
       state.stiff = state.last_step * fastest_rate(start) > 1;
-    // Steps shorter than the clock can show are taken in a row. They lengthen again after a sudden
-    // change, and shrink without end before a singularity.
+    // Steps too short to advance the time in floating point are taken in one burst. They lengthen
+    // again after a sudden change, and shrink without end before a singularity.
     double first_short_step = 0;
     int in_a_row = 0;
     for (double elapsed = 0; state.time < stop;) {
@@ -150,7 +150,7 @@ class WellMixed : public Integrator {
     }
   };
 
-  /// Whether the End is more than limits::steps away at the pace of the latest steps.
+  /// Returns whether reaching the End would take over limits::steps steps at the recent pace.
   bool is_stalled(const State& state) {
     if (state.steps < paced_steps_ + pace_every) return false;
     const double pace =
@@ -160,8 +160,9 @@ class WellMixed : public Integrator {
     return pace * limits::steps < config_.time.end - state.time;
   }
 
-  /// About the largest eigenvalue's size, by a measure that no change of units alters. An explicit
-  /// step that is as long as its reciprocal is held back by stability, and not by accuracy.
+  /// Estimates the Jacobian's spectral radius as sqrt(Σ |J_ij J_ji|), which no change of units
+  /// alters. An explicit step as long as its reciprocal is limited by stability, and not by
+  /// accuracy.
   double fastest_rate(double t) {
     const std::vector<Vector> partials = equations_.partials(y_, t);
     double squares = 0;
@@ -172,7 +173,7 @@ class WellMixed : public Integrator {
     return std::sqrt(squares);
   }
 
-  /// From start_ to trial_. Returns the error as a share of the tolerance.
+  /// Takes a Rosenbrock step from start_ to trial_. Returns the error divided by the tolerance.
   double implicit_step(double t, double h) {
     const auto [after, errors] =
         odeint_rosenbrock([&](const Vector& y, Vector& slope,
@@ -186,7 +187,7 @@ class WellMixed : public Integrator {
     return worst;
   }
 
-  /// The steppers cannot take the infinite logarithms of the dead.
+  /// Copies y_ to start_, with 0 for absent species: the steppers cannot take a logarithm of -∞.
   void set_start() {
     start_ = y_;
     for (std::size_t s = 0; s < species_; ++s) start_[s] = equations_.alive[s] ? y_[s] : 0;
@@ -197,7 +198,7 @@ class WellMixed : public Integrator {
       y_[k] = k >= species_ || equations_.alive[k] ? trial_[k] : y_[k];
   }
 
-  /// Reads the state, and settles who is alive. Leaves the derivative in slope_.
+  /// Loads y_ from the state, and decides which species are alive. Leaves the derivative in slope_.
   void begin(State& state, double stop) {
     instant_ = instant_share * stop;
     const double margin = std::min(instant_, (stop - state.time) / 2);
@@ -216,7 +217,7 @@ class WellMixed : public Integrator {
       bool any_born = false;
       for (std::size_t s = 0; s < species_ && round < species_; ++s) {
         const bool dies = slope_[s] == -HUGE_VAL;
-        // A season may refill a species that has decayed to less than an instant's births.
+        // A seasonal source may refill a species that has decayed below one instant's births.
         const bool is_born =
             equations_.sources[s] > 0 &&
             (!equations_.alive[s] || y_[s] < std::log(equations_.sources[s] * instant_) - 1);
@@ -227,8 +228,8 @@ class WellMixed : public Integrator {
         any_born = any_born || is_born;
       }
       if (!changed) break;
-      // The first animals of a compartment come out of the others, who have at least ten times as
-      // many.
+      // A compartment's first animals are taken from the other compartments, provided that those
+      // hold at least ten times as many.
       if (any_born) restore_totals(state, 0.1);
     }
   }
@@ -245,7 +246,7 @@ class WellMixed : public Integrator {
       if (stiff) {
         const double error = implicit_step(t, h);
         accepted = error <= 1;
-        // The usual controller for an error of fourth order, with a margin of a tenth.
+        // The usual step-size controller for an error of fourth order, with a safety factor of 0.9.
         next = h * std::clamp(0.9 * std::pow(error + 1e-9, -0.25), 0.2, 5.0);
       } else {
         accepted = controlled_.try_step(Equations{&equations_}, start_, slope_, clock, trial_,
@@ -270,7 +271,7 @@ class WellMixed : public Integrator {
                     config_.model().species[s].name, t));
   }
 
-  /// No step is short enough.
+  /// Throws the error for a state from which no step is short enough.
   [[noreturn]] void give_up(double t) const {
     for (std::size_t s = 0; s < species_; ++s) {
       if (y_[s] > overflowing) report_overflow(s, t);
@@ -280,7 +281,7 @@ class WellMixed : public Integrator {
         t));
   }
 
-  /// Ends the species that are falling without bound. Returns whether there were any.
+  /// Sets to 0 each species whose logarithm falls without bound. Returns whether there was one.
   bool pass_singularity(double t, double h) {
     equations_.derivative(y_, slope_, t);
     bool ended = false;
@@ -295,7 +296,7 @@ class WellMixed : public Integrator {
     return ended;
   }
 
-  /// Rescales each closed set to its total at `start`, if that is off by a share of at most `most`.
+  /// Rescales each closed set to its total in `start`, unless that differs by a share over `most`.
   void restore_totals(const State& start, double most) {
     for (const model::SpeciesList& set : closed_) {
       double before = 0;
@@ -311,8 +312,8 @@ class WellMixed : public Integrator {
   }
 
   void finish(State& state) {
-    // A step in logarithms keeps a total only to the tolerance. Any more is no error, but a season
-    // of births too short for is_closed() to have met.
+    // A step in logarithms conserves a total only to the tolerance. A larger difference is left,
+    // since it comes from a season of births too short for is_closed() to have sampled.
     restore_totals(state, 10 * config_.time.tolerance + 1e-10);
     for (std::size_t s = 0; s < species_; ++s) {
       state.log_densities[s] = y_[s];
