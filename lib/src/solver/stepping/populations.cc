@@ -8,7 +8,7 @@
 namespace skerry::solver {
 namespace {
 
-/// [node] Above 0 where no species can ever live.
+/// Returns a field that is positive at the nodes where no species can ever live.
 Field barren_nodes(const DiscreteProblem& problem, const MapVariables& map_variables) {
   const EquationSystem& system = problem.system;
   const auto is_barren = [&](const ZoneSystem& zone) {
@@ -19,14 +19,14 @@ Field barren_nodes(const DiscreteProblem& problem, const MapVariables& map_varia
     return all.depends(formula::on_time) ? all.constant(0) : all;
   };
   Field barren(field_size(*problem.space));
-  // The thesis's scheme lets animals through such land.
+  // The scheme `lie` lets animals through such land.
   if (problem.config.time.scheme == scenario::Scheme::strang)
     problem.at_nodes(is_barren, map_variables).evaluate({}, 0, barren);
   problem.space->update_ghosts(barren);
   return barren;
 }
 
-/// [node] The lowest number, in the whole mesh, of the nodes that it is connected to.
+/// Labels each node with the lowest global node number in its piece.
 Field piece_labels(const fem::Discretisation& space, const Field& barren) {
   std::vector<bool> is_fence(space.edges.size());
   for (const fem::InterfaceCoupling& link : space.links)
@@ -54,7 +54,7 @@ Field piece_labels(const fem::Discretisation& space, const Field& barren) {
   return labels;
 }
 
-/// The keys of all ranks, each once and in order.
+/// Returns the sorted union of the keys of all ranks.
 std::vector<double> united(const std::set<double>& keys, const Communicator& ranks) {
   const std::vector<double> all = ranks.concatenate({keys.begin(), keys.end()});
   const std::set<double> distinct(all.begin(), all.end());
@@ -142,7 +142,7 @@ Populations::Difference Populations::compare(const State& start, const State& co
                                              State& fine) const {
   const fem::Discretisation& space = *problem_.space;
   const std::size_t pieces = piece_areas_.size();
-  // [species][region] the animals at the start, those at the end and their error; then is_open.
+  // [species][region][total at the start, total at the end, error], followed by is_open.
   std::vector<double> sums(species_ * (3 * regions_.size() + pieces));
   const auto sums_of = [&](std::size_t s, std::size_t r) {
     return &sums[3 * (s * regions_.size() + r)];

@@ -1,28 +1,31 @@
-// The separate populations whose errors automatic steps control, beside that of the whole species.
-// Two animals on an islet matter as much to their own fate as 20,000 on the mainland do to theirs.
+// The separate populations whose errors automatic steps control, besides that of the whole species.
+// The relative error in two animals on an islet matters as much as that in 20,000 on the mainland.
 #pragma once
 
 #include "solver/problem.h"
 
 namespace skerry::solver {
 
-/// A piece of land is parted from the rest by the sea, by fences, or by land on which no species
-/// can live. A population is one species in one zone of one piece. Every method is collective.
+/// A piece is a connected component of the land, bounded by the sea, by fences, or by land on which
+/// no species can live. A population is one species in one zone of one piece. Every method is
+/// collective.
 class Populations {
  public:
   Populations(const DiscreteProblem& problem, const MapVariables& map_variables);
 
-  /// What State::peak_norms holds: each species' norm, and then [species][piece] its mean density.
+  /// Returns the size of State::peak_norms, which holds each species' peak norm and then its peak
+  /// mean density on each piece, as [species][piece].
   [[nodiscard]] std::size_t peaks() const { return species_ * (1 + piece_areas_.size()); }
 
   struct Difference {
-    double worst = 0;          ///< ∫ |fine - coarse| / ∫ fine, over one population
+    double worst = 0;          ///< the largest ∫ |fine - coarse| / ∫ fine of any population
     bool has_newborn = false;  ///< a species has appeared on a piece that none can enter
   };
 
-  /// Compares two ways from `start`, and raises the peaks in `fine`, whose norms must be up to
-  /// date. A density below a millionth of its piece's peak counts as that; or of its species' peak,
-  /// if animals can enter the piece, since the first traces of them have no meaningful error.
+  /// Compares the results of one step and of two half steps from `start`, and updates the pieces'
+  /// peaks in `fine`, whose species' norms must be up to date. The relative error has a floor on
+  /// the density: a millionth of the piece's peak. If animals can enter the piece, the species'
+  /// peak is used instead, since the relative error of the first tiny arrivals is meaningless.
   Difference compare(const State& start, const State& coarse, State& fine) const;
 
  private:
@@ -32,7 +35,7 @@ class Populations {
   };
 
   [[nodiscard]] bool stops(const fem::InterfaceCoupling& link, std::size_t s, double time) const;
-  /// [species][piece] 1 if it can be entered at this time, as far as this rank knows.
+  /// Sets is_open[species][piece] to 1 where this rank finds that animals can enter at `time`.
   void mark_entrances(double time, std::span<double> is_open) const;
 
   const DiscreteProblem& problem_;
@@ -41,7 +44,8 @@ class Populations {
   std::vector<double> piece_areas_;
   std::vector<Region> regions_;
   std::vector<int> region_of_share_;  ///< or -1, in the order of Discretisation::shares
-  /// [species] Itself; or all species, if others may give rise to it.
+  /// [species] The species whose arrival can bring it to a piece: itself, or all species if its
+  /// source term depends on the densities.
   std::vector<model::SpeciesList> bringers_;
 };
 

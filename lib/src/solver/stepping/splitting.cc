@@ -44,20 +44,20 @@ class Splitting {
     for (const auto& stage : stages_.list) stage->forget_steps();
   }
 
-  bool took_own_steps = false;  ///< some stage, in any step since this was cleared
+  bool took_own_steps = false;  ///< whether any stage has done so since this was last cleared
 
  private:
   const Forcing& forcing_;
   Stages stages_;
 };
 
-/// One of the equal steps, of at most `longest`, that lead to `stop`.
+/// The next of the equal steps, each at most `longest`, that lead to `stop`.
 struct Stride {
   Stride(const State& state, double stop, double longest) {
     const double count = std::max(1.0, std::ceil((stop - state.time) / longest - 1e-7));
     length = (stop - state.time) / count;
     end = count == 1 ? stop : state.time + length;
-    // A length that differs by round-off from a known one would need propagators of its own.
+    // Reuse a known length that differs only by round-off, since a new one needs new propagators.
     for (const double known : {longest, state.last_step}) {
       if (std::abs(length - known) > 1e-9 * length) continue;
       length = known;
@@ -102,9 +102,9 @@ class FixedSteps : public Integrator {
   double step_;
 };
 
-/// Compares one step with two of half the length, and keeps the two. Each species' error is
-/// relative to its own norm, and each population's to its own size, so the steps do not depend on
-/// the units of density.
+/// Error control by step doubling: one step is compared with two half steps, whose result is kept.
+/// Each species' error is relative to its own norm, and each population's to its own size, so the
+/// steps do not depend on the units of density.
 class ControlledSteps : public Integrator {
  public:
   ControlledSteps(const DiscreteProblem& problem, const Forcing& forcing,
@@ -120,9 +120,9 @@ class ControlledSteps : public Integrator {
     const std::size_t traced = recording != nullptr ? recording->recorded_stages.size() : 0;
     while (true) {
       if (recording != nullptr)
-        recording->recorded_stages.resize(traced);  // without a step that was refused
+        recording->recorded_stages.resize(traced);  // drops the stages of a rejected step
       const Stride stride(state, stop, state.wanted_step);
-      // Two trials that both step over a pulse would agree.
+      // If both trials stepped over a pulse, they would agree and the pulse would be missed.
       if (!forcing_.resolved_by(state.time, state.time + stride.length)) {
         state.wanted_step = on_ladder(0.7 * stride.length);
         continue;
@@ -141,7 +141,7 @@ class ControlledSteps : public Integrator {
           stride.length *
           std::clamp(0.85 * std::pow(ratio, -1.0 / (splitting_.order() + 1)), 0.2, 4.0);
       if (ratio <= 1) {
-        // A step that was cut short to land on a stop says nothing against a longer one.
+        // A step that was shortened to land on a stop is no reason to shorten the next one.
         fine_.wanted_step =
             std::max(on_ladder(fitting), fitting >= stride.length ? state.wanted_step : 0);
         std::swap(state, fine_);
@@ -167,12 +167,13 @@ class ControlledSteps : public Integrator {
   void forget_steps() override { splitting_.forget_steps(); }
 
  private:
-  /// Rounds down to a power of sqrt(2), so that the propagators of recent steps serve again.
+  /// Rounds down to a power of sqrt(2), so that the propagators of recent steps can be reused.
   static double on_ladder(double step) { return std::exp2(std::floor(2 * std::log2(step)) / 2); }
 
-  /// Nodes with steps of their own are right after any step, but a step that spans their cycles
-  /// would hide every peak and arrival. This is how far the three states are from a straight line,
-  /// as a share of what is allowed: about half a radian of a cycle.
+  /// Returns the second difference of the states at the start, middle and end of the step, divided
+  /// by its limit, which corresponds to about half a radian of an oscillation. Step doubling cannot
+  /// replace this test: nodes that take their own substeps are accurate after any step, but a step
+  /// that spans their cycles would hide every peak and arrival.
   double bend(const State& start) {
     const fem::Discretisation& space = *problem_.space;
     double change = 0;
@@ -203,7 +204,7 @@ class ControlledSteps : public Integrator {
         worst = std::max(worst, difference / std::max(norm + 1e-6 * fine_.peak_norms[s], 1e-290));
     }
     const Populations::Difference separate = populations_.compare(start, coarse_, fine_);
-    // A species that is born from nothing has no relative error to control; its first step is
+    // A species that appears from zero has no relative error to control, so its first step must be
     // short.
     if (separate.has_newborn && step > 1e-6 * problem_.config.output.every) return HUGE_VAL;
     return std::max(worst, separate.worst) / (std::exp2(splitting_.order()) - 1);

@@ -6,7 +6,7 @@
 namespace skerry::solver {
 namespace {
 
-/// As in kernels::PassData.
+/// Returns the array kernels::SubstepData::inflow_rates.
 std::vector<double> inflow_rates_of(const EdgeRates& edge_rates, const Stencil& stencil) {
   std::vector<double> rates(stencil.arcs.size());
   for_ranges(stencil.slices(), 1024, [&](std::size_t begin, std::size_t end) {
@@ -20,7 +20,8 @@ std::vector<double> inflow_rates_of(const EdgeRates& edge_rates, const Stencil& 
   return rates;
 }
 
-/// The edges of the gates at which no fence stands, whose flows are thousands of times any other's.
+/// Returns the edges of the open interface links, at which no fence stands. Their edge rates are
+/// thousands of times those of any other edge.
 std::vector<int> open_links_of(const Generator& generator) {
   const fem::Discretisation& space = generator.stencil.space;
   const EdgeRates& edge_rates = generator.edge_rates;
@@ -38,8 +39,9 @@ std::vector<int> open_links_of(const Generator& generator) {
   std::vector<int> edges;
   for (int e = 0; e < std::ssize(space.edges); ++e) {
     const auto [a, b] = space.edges[e];
-    // What leaves over a gate onto a lethal shore is counted from its node's exposure; and the
-    // transposed flows of a gate that is not symmetric are balanced by a flow to the sea.
+    // Two kinds of link are left out. The loss over a link into a lethal shore is counted from its
+    // node's exposure. In the transposed operator, an asymmetric link is balanced by a rate to the
+    // sea.
     const bool is_counted =
         is_watched[a] * (1 - generator.open[b]) + is_watched[b] * (1 - generator.open[a]) > 0;
     const bool is_balanced = generator.is_signed && edge_rates[2 * e] != edge_rates[2 * e + 1];
@@ -48,9 +50,9 @@ std::vector<int> open_links_of(const Generator& generator) {
   return edges;
 }
 
-/// The two nodes of an open gate are as good as one. If its flows made them implicit, their
-/// ordinary flows would be so too, and of first order. So a pass leaves the gates out, and their
-/// nodes are evened out after it.
+/// The two nodes of an open interface link act as one. If the link's large rates made those nodes
+/// implicit, their ordinary edges would be implicit too, and only first order. So a substep omits
+/// these links, and an implicit solve on the links alone then equilibrates their nodes.
 class OpenInterfaces {
  public:
   OpenInterfaces(const Generator& generator, std::span<const int> edges, double tau)
@@ -83,7 +85,7 @@ class OpenInterfaces {
   void even_out(Field& u) { solver_->solve(u, u); }
 
   EdgeRates other_edge_rates;
-  Field exit_rates;  ///< by those, like the next
+  Field exit_rates;  ///< from other_edge_rates, as are the inflow_rates
   std::vector<double> inflow_rates;
 
  private:
@@ -91,9 +93,9 @@ class OpenInterfaces {
   std::optional<ImplicitSolver> solver_;
 };
 
-/// A pass is M (v - u) = tau A (theta v + (1 - theta) u), with theta = 0 wherever that is
-/// positive, and otherwise just large enough. Each flow is in A both as a loss and as a gain,
-/// so it conserves whatever theta is.
+/// A substep from u to v solves M (v - u) = tau A (theta v + (1 - theta) u). At each node, theta is
+/// the least value >= 0 that keeps the explicit outflow within courant_limit. Each edge rate is in
+/// A both as a loss and as a gain, so the total is conserved for any theta.
 class ExplicitSubsteps : public Propagator {
  public:
   ExplicitSubsteps(Generator& generator, double step, const SubstepRule& rule)
@@ -168,7 +170,7 @@ class ExplicitSubsteps : public Propagator {
     double explicit_share;  ///< 1 - theta, without the cancellation
     double saved;
   };
-  /// An implicit flow from a stiff node to an ordinary one.
+  /// The implicit flux from a stiff node (theta > 0) to an explicit one.
   struct Spill {
     int from;
     int to;
@@ -179,7 +181,7 @@ class ExplicitSubsteps : public Propagator {
     return links_ ? links_->exit_rates : generator_.exit_rates;
   }
 
-  /// The one that makes S^(power + 1) u.
+  /// Computes next = S u, where u is S^power times the initial field.
   void substep(int power, Field& u, Field& next, Field& z) {
     for (StiffNode& stiff : stiff_)
       stiff.saved = std::exchange(u[stiff.node], u[stiff.node] * stiff.explicit_share);
@@ -198,7 +200,7 @@ class ExplicitSubsteps : public Propagator {
       kernels::substep(data, begin, end, u.data(), next.data());
     });
     generator_.land(next, tau_, power * tau_, step_, (rule_.powers[2] - 1) * tau_);
-    double weight = 0;  // of the terms of the sum that this pass is part of
+    double weight = 0;  // the total weight of the powers of S that include this substep
     for (std::size_t k = 0; k < rule_.powers.size(); ++k)
       weight += rule_.powers[k] > power ? rule_.weights[k] : 0;
     generator_.expose(u, weight * tau_);
@@ -221,7 +223,7 @@ class ExplicitSubsteps : public Propagator {
   double step_;
   double tau_;
   std::vector<StiffNode> stiff_;
-  std::vector<std::pair<std::size_t, int>> stiff_watched_;  ///< among the watched, and the node
+  std::vector<std::pair<std::size_t, int>> stiff_watched_;  ///< index in `watched`, and node
   std::vector<Spill> spills_;
   bool spills_across_ranks_ = false;
   std::optional<OpenInterfaces> links_;

@@ -19,11 +19,11 @@ ImplicitNodes::ImplicitNodes(const Stencil& stencil, const Field& chosen)
   }
   owned = nodes.size();
 
-  Field lowest = owner;  // of the ranks that touch each node; its owner is the highest
+  Field lowest = owner;  // the lowest rank that touches each node; its owner is the highest
   std::vector<Link> links;
   for (int k = 0; k < static_cast<int>(owned); ++k) {
     const int node = nodes[k];
-    stencil.for_neighbours(node, [&](int other, int /*way*/) {
+    stencil.for_neighbours(node, [&](int other, int /*arc*/) {
       if (chosen[other] == 0) return;
       lowest[node] = std::min(lowest[node], owner[other]);
       if (!space.owns(other)) border.push_back({k, other});
@@ -38,7 +38,7 @@ ImplicitNodes::ImplicitNodes(const Stencil& stencil, const Field& chosen)
 
   std::vector<Dissection::Unknown> unknowns;
   std::vector<int> ranks;
-  int ghost_rank = 1;  // they come last, since only the other end of their edges reports its flows
+  int ghost_rank = 1;  // ghosts are ordered last: only their edges' owned ends report rates
   for (const int node : nodes) {
     const auto level = static_cast<int>(
         std::bit_width(static_cast<unsigned>(lowest[node]) ^ static_cast<unsigned>(owner[node])));
@@ -66,8 +66,8 @@ ImplicitSolver::ImplicitSolver(const Stencil& stencil, std::shared_ptr<const Imp
   factors_.factorise(columns(open));
 }
 
-/// The excess is what the node keeps, and what it loses to the sea and to nodes that are not
-/// unknowns.
+/// Returns the matrix in the form that Factors reads. A column's sum is M / theta, plus the step
+/// times the node's edge rates to the sea, to sinks and to explicit nodes.
 Factors::Column ImplicitSolver::columns(const Field& open) const {
   return [this, &open](int k, const Factors::EdgeRates& edge_rates) {
     const int node = nodes_->nodes[k];
@@ -94,7 +94,7 @@ bool ImplicitSolver::update(const Field& open) {
     if ((open[node] == 0) == (weights_[k] == 0)) continue;
     weights_[k] = open[node] * stencil_.space.mass[node];
     changed.push_back(k);
-    stencil_.for_neighbours(node, [&](int other, int /*way*/) {
+    stencil_.for_neighbours(node, [&](int other, int /*arc*/) {
       if (nodes_->index[other] >= 0) changed.push_back(nodes_->index[other]);
     });
   }

@@ -1,5 +1,5 @@
-// The ways of moving one field through one step of a given length. Each keeps densities
-// non-negative and conserves their total, except for what enters a sink or crosses the shore.
+// The methods that advance one field through one transport step of a given length. Each keeps
+// densities non-negative and conserves their total, except for losses to sinks and shore fluxes.
 #pragma once
 
 #include "solver/transport/implicit.h"
@@ -11,19 +11,20 @@ namespace skerry::solver {
 struct Generator {
   const Stencil& stencil;
   EdgeRates edge_rates = {};
-  std::vector<double> inflow_rates = {};  ///< as in kernels::PassData; filled for the first passes
+  std::vector<double> inflow_rates = {};  ///< as in kernels::SubstepData; filled on first use
   Field exit_rates = {};                  ///< outflow / mass
   Field open = {};                        ///< 0 at a sink, else 1
   bool has_sinks = false;
   bool is_signed = false;             ///< the field is no density, and may be negative
-  std::array<Field, 4> scratch = {};  ///< sized by those who use it
+  std::array<Field, 4> scratch = {};  ///< each propagator resizes what it needs
   std::vector<Inflow> inflows = {};
-  /// The owned nodes from which animals are lost over the shore. A step adds to each one's exposure
-  /// the ∫ u dt by which it has multiplied the flows from there, so that the budget closes.
+  /// `watched` lists the owned nodes that lose animals over the shore. A step adds to `exposures`
+  /// the quadrature of ∫ u dt that it applied to each one's outgoing rates, so that the budget
+  /// closes.
   std::vector<int> watched = {};
   std::vector<double> exposures = {};
 
-  /// Adds to u the animals that land in `duration`, at the rate of one moment. See Inflow::at.
+  /// Adds to u the inflow over `duration`, evaluated at the time `since`. See Inflow::at.
   void land(Field& u, double duration, double since, double step, double horizon) const {
     for (const Inflow& inflow : inflows)
       u[inflow.node] += open[inflow.node] * duration * inflow.at(since, step, horizon) /
@@ -41,15 +42,17 @@ class Propagator {
   virtual void advance(Field& u) = 0;
 };
 
-/// The share of its animals that a node may send out in one pass. Below 1, a chequerboard decays.
+/// The largest share of a node's animals that may leave explicitly in one substep. It is below 1 so
+/// that the chequerboard mode decays.
 constexpr double courant_limit = 0.9;
 
-/// A SubstepRule's sum of explicit passes. A node that would send out more than courant_limit sends
-/// the rest implicitly; such nodes are few, and their small clusters are solved exactly.
+/// Uniformisation: a weighted sum of explicit substeps, given by `rule`. Any outflow above
+/// courant_limit is treated implicitly; such nodes are few, and their small clusters are solved
+/// exactly.
 std::unique_ptr<Propagator> explicit_substeps(Generator& generator, double step,
                                               const SubstepRule& rule);
 
-/// Backward Euler, as in the thesis.
+/// Backward Euler, for the scheme `lie`.
 std::unique_ptr<Propagator> backward_euler(Generator& generator,
                                            std::shared_ptr<const ImplicitNodes> all, double step);
 

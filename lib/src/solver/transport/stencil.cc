@@ -51,7 +51,7 @@ Parts connected_parts(const fem::Discretisation& space, const EdgeRates& edge_ra
     sets.union_set(a, b);
     joined[a] = joined[b] = true;
   }
-  // Each part takes the least global number among its nodes, passed on from rank to rank.
+  // Label each component with its least global node number, by propagation from rank to rank.
   std::vector<double> label(space.global_node.begin(), space.global_node.end());
   for (bool changed = true; space.communicator.any(changed);) {
     const std::vector<double> before = label;

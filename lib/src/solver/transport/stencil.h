@@ -1,4 +1,4 @@
-// Which nodes exchange animals with which.
+// The graph of the transport operator: its edge rates, its sparse layout and its components.
 #pragma once
 
 #include "fem/discretisation.h"
@@ -7,24 +7,26 @@
 
 namespace skerry::solver {
 
-/// Animals for each unit of time and of density at the node that they leave. Way 2e runs along
-/// edge e from its first node to its second, and way 2e + 1 back.
+/// The off-diagonal entries of the generator before division by the mass: animals per unit of time
+/// and of density at the node that they leave. Arc 2e runs along edge e from its first node to its
+/// second, and arc 2e + 1 runs back.
 struct EdgeRates {
-  std::vector<double> values;  ///< [edge] if symmetric, else [way]
+  std::vector<double> values;  ///< [edge] if symmetric, else [arc]
   bool symmetric = true;
-  std::vector<double> to_sea = {};  ///< [owned node], over the shore; empty if there is none
+  std::vector<double> to_sea = {};  ///< [owned node] rate of loss over the shore; may be empty
 
   [[nodiscard]] double operator[](int arc) const { return values[symmetric ? arc / 2 : arc]; }
 };
 
-/// Animals a unit of time that land at an owned node. It is a straight line through one step.
+/// The animals per unit of time that arrive at an owned node, as a linear function over one step.
 struct Inflow {
   int node;
   double mean;
   double derivative;
 
-  /// At a time since the start of the step. A method may ask up to `horizon`, beyond the step's
-  /// end; the line is kept level enough not to go negative by then, which leaves its mean as it is.
+  /// Returns the inflow at the time `since` after the start of the step. A method may ask for times
+  /// up to `horizon`, beyond the step's end. The derivative is limited so that the inflow stays
+  /// non-negative until then, which leaves its mean over the step unchanged.
   [[nodiscard]] double at(double since, double step, double horizon) const {
     return std::max(0.0,
                     mean + std::clamp(derivative, -mean / (horizon - step / 2), mean / (step / 2)) *
@@ -34,12 +36,12 @@ struct Inflow {
 
 inline int reverse(int arc) { return arc % 2 == 0 ? arc + 1 : arc - 1; }
 
-/// The neighbours of the owned nodes, in the slices that kernels::pass reads.
+/// The neighbours of the owned nodes, in the sliced ELLPACK layout that kernels::substep reads.
 class Stencil {
  public:
   explicit Stencil(const fem::Discretisation& discretisation);
 
-  /// Calls action(neighbour, way from it to `node`), in an order that is the same on any rank.
+  /// Calls action(neighbour, arc from it to `node`), in an order that is the same on any rank.
   template <class Action>
   void for_neighbours(int node, Action action) const {
     const std::size_t slice = node / kernels::slice_size;
@@ -58,11 +60,11 @@ class Stencil {
 };
 
 struct Parts {
-  std::vector<int> of_node;  ///< [owned node]; -1 for one that is joined to no other
+  std::vector<int> of_node;  ///< [owned node] its component; -1 for an isolated node
   std::size_t count = 0;     ///< on all ranks together
 };
 
-/// The sets of nodes that are linked by flows, without passing a sink. Collective.
+/// Returns the connected components of the edges that have a non-zero rate and no sink. Collective.
 Parts connected_parts(const fem::Discretisation& space, const EdgeRates& edge_rates,
                       const Field& open);
 

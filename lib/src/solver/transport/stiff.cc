@@ -26,8 +26,8 @@ class BackwardEuler : public Propagator {
 
 /// With R = (I - gamma h L)^-1 and gamma = 1 - 1/sqrt(2), the method is R²u + sqrt(2) (R²u - Ru).
 /// No linear method of second order is positive at every step (Bolley and Crouzeix, 1978), so the
-/// second term is limited: what a node may not give up is withheld from the gains of the nodes
-/// that it is connected to. Where the step resolves the solution, the limit is not reached.
+/// second term is limited. To conserve the total, the loss that a node is spared is deducted from
+/// the gains in its connected component. Where the step resolves the solution, the limiter is idle.
 class TwoStage : public Propagator {
  public:
   TwoStage(Generator& generator, std::shared_ptr<const ImplicitNodes> all, double step)
@@ -50,8 +50,9 @@ class TwoStage : public Propagator {
       generator_.land(u = correction, stage_, 2 * stage_, step_, 2 * stage_);
     solver_.solve(generator_.inflows.empty() ? correction : u, u);
 
-    // [part]: withheld losses, then gains. Last, over all nodes: what is withheld with no gains to
-    // take it from, and what the correction would have lost to the sea and to sinks.
+    // `sums` holds each component's losses withheld by the limiter, then each component's gains.
+    // Two global sums follow: `surplus`, the withheld losses that no gains can offset, and
+    // `drained`, what the unlimited correction would have lost to the sea and to sinks.
     std::vector<double> sums(2 * parts_.count + 2);
     double& surplus = sums[2 * parts_.count];
     double& drained = sums.back();

@@ -9,11 +9,11 @@ namespace skerry::solver::kernels {
 /// Rows in a slice of the stencil.
 constexpr std::size_t slice_size = 8;
 
-/// A sparse matrix in slices: entry k of row r of slice s is at starts[s] + k * slice_size + r.
+/// A sliced ELLPACK matrix: entry k of row r of slice s is at starts[s] + k * slice_size + r.
 struct SubstepData {
   const std::size_t* starts;
   const std::int32_t* columns;
-  const double* inflow_rates;  ///< flow from the column's node, for each unit of the row's mass
+  const double* inflow_rates;  ///< edge rate from the column's node, over the row's mass
   const double* exit_rates;    ///< [row]
   const double* open;          ///< [row] 0 at a sink, else 1; null if there are no sinks
   double step;

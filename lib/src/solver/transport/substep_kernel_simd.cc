@@ -17,7 +17,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Tag = hn::CappedTag<double, slice_size>;
 using Vector = hn::Vec<Tag>;
 
-/// Single loads: the processors' own gather instructions measure several times slower.
+/// Gathers by single loads, since the processors' gather instructions measure several times slower.
 template <class D>
 HWY_INLINE hn::Vec<D> gather(D d, const double* values, const std::int32_t* indices) {
   if constexpr (hn::MaxLanes(D()) == 1) {
@@ -25,7 +25,7 @@ HWY_INLINE hn::Vec<D> gather(D d, const double* values, const std::int32_t* indi
   } else if constexpr (hn::MaxLanes(D()) == 2) {
     return InterleaveLower(hn::Set(d, values[indices[0]]), hn::Set(d, values[indices[1]]));
   } else if constexpr (hn::MaxLanes(D()) == 4) {
-    // Loads are the bottleneck, so one brings two indices.
+    // Loads are the bottleneck, so each load fetches two indices.
     std::array<std::uint64_t, 2> pairs{};
     std::memcpy(pairs.data(), indices, sizeof(pairs));
     const auto two = [&](std::uint64_t pair) {

@@ -8,9 +8,10 @@
 namespace skerry::solver {
 
 SubstepRule SubstepRule::with_substeps(int substeps) {
-  // q(k) = (m - k)(k - j)(k - j - 1) is not negative for any k = 0 .. m, so its mean over the
-  // Poisson distribution must not be either. The reach is the least mean mu at which one of these
-  // means is zero, and the weights then sit on the three roots of that q.
+  // The cubic q(k) = (m - k)(k - j)(k - j - 1) is non-negative for k = 0 .. m. So positive weights
+  // can match the Poisson moments only if the Poisson mean of q is non-negative for every j. The
+  // reach is the least Poisson parameter mu at which one of these means is zero, and the weights
+  // then sit on the three roots of that q.
   const double m = substeps;
   SubstepRule rule{HUGE_VAL, {}, {}};
   for (int j = 0; j + 1 < substeps; ++j) {

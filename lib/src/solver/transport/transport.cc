@@ -14,18 +14,18 @@ namespace {
 /// From about this many nodes, the factors of a mesh outgrow the cache.
 constexpr std::size_t nodes_in_cache = 20'000;
 
-/// A factorisation in two dimensions costs about as much as this many passes.
+/// A factorisation in two dimensions costs about as much as this many explicit substeps.
 constexpr double substeps_worth_a_factorisation = 500;
 
-/// Propagators that are kept: automatic steps use a whole and a half step, on two rungs.
+/// The number of cached propagators: automatic steps use a whole and a half step, at two lengths.
 constexpr std::size_t propagators_kept = 4;
 
 /// The least work that is worth a task of its own, in nodes.
 constexpr std::size_t stencil_grain = 8192;
 constexpr std::size_t vector_grain = 32768;
 
-/// On a mesh that outgrows the cache, two sparse solves cost about as much as 16 passes; on a small
-/// one, or with steps that keep changing, the passes are worth more.
+/// Returns the number of explicit substeps above which two sparse solves are cheaper. It is about
+/// 16 on a mesh that outgrows the cache, and more on a small mesh or when the step keeps changing.
 double substeps_worth_two_solves(const TransportMethod& method, std::size_t nodes) {
   return nodes > nodes_in_cache && method.has_fixed_steps ? 16 : 64;
 }
@@ -59,7 +59,7 @@ Transport::Transport(const DiscreteSpace& discrete_space, const TransportMethod&
 void Transport::set_edge_rates(EdgeRates edge_rates, bool fleeting) {
   const Stencil& stencil = discrete_space_.stencil;
   const fem::Discretisation& space = stencil.space;
-  // Elimination then never subtracts, and keeps a density positive.
+  // With no negative rate, the elimination never subtracts, and so keeps densities non-negative.
   ensure(generator_.is_signed ||
              std::ranges::none_of(edge_rates.to_sea, [](double flow) { return flow < 0; }),
          "no animals come back from the sea");
@@ -90,20 +90,21 @@ void Transport::set_sinks(const std::function<void(Field&)>& fill) {
   generator_.has_sinks = std::ranges::find(generator_.open, 0) != generator_.open.end();
 }
 
-/// The exit rate that all but a few small nodes stay below. A histogram finds the same rate on any
-/// number of ranks; its bins are offset so that no round number lies on an edge.
+/// Returns the exit rate that all but a few small nodes stay below. A histogram gives the same rate
+/// on any number of ranks; its bins are offset so that no round number lies on a bin's boundary.
 double Transport::usual_exit_rate() const {
-  // So many may be left to the implicit part of a pass: 3% and 1%, and a little more so that no
-  // regular grid ties with them.
+  // Up to 3% of the nodes and 1% of the mass may be left to the implicit part of a substep. The
+  // limits are slightly higher, so that no regular grid meets them exactly.
   constexpr double share_of_nodes = 0.0301;
   constexpr double share_of_mass = 0.01001;
-  // Up to this multiple of the usual rate, more passes are cheaper than any implicit part.
+  // If the highest rate is within this factor of the usual one, more substeps are cheaper than an
+  // implicit part.
   constexpr double cheap_excess = 1.6;
   constexpr double bin_offset = 0.37;
   constexpr std::size_t bins = 1024;
   constexpr double bins_per_octave = 16;
   const fem::Discretisation& space = discrete_space_.stencil.space;
-  // The two nodes of an open gate are as good as one, and its flows set no limit to a pass.
+  // The two nodes of an open interface link act as one, so its edge rates do not limit the substep.
   Field rates = generator_.exit_rates;
   for (const fem::InterfaceCoupling& link : space.links)
     rates[space.edges[link.edge][0]] = rates[space.edges[link.edge][1]] = 0;
@@ -134,7 +135,7 @@ double Transport::usual_exit_rate() const {
 std::unique_ptr<Propagator> Transport::choose(double step) {
   if (method_.order == 1) return backward_euler(generator_, discrete_space_.all_nodes(), step);
   const fem::Discretisation& space = discrete_space_.stencil.space;
-  // A factorisation that serves only one step moves the balance far towards the passes.
+  // If a factorisation would serve only one step, far more explicit substeps are worth taking.
   const double most_substeps = fleeting_ && space.part.dimension == 2
                                    ? substeps_worth_a_factorisation
                                    : substeps_worth_two_solves(method_, space.global_nodes);

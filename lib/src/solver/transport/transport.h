@@ -1,4 +1,4 @@
-// Moves one field along given flows, by whichever propagator is cheapest for the step.
+// Moves one field with given edge rates, by whichever propagator is cheapest for the step.
 #pragma once
 
 #include "solver/discrete_space.h"
@@ -10,12 +10,12 @@ namespace skerry::solver {
 
 struct TransportMethod {
   int order;                 ///< 1 is backward Euler
-  bool has_fixed_steps;      ///< so that one factorisation serves for long
-  bool is_implicit = false;  ///< even where passes would be cheaper
+  bool has_fixed_steps;      ///< if so, one factorisation serves many steps
+  bool is_implicit = false;  ///< even where explicit substeps would be cheaper
 };
 
-/// What a step of transport multiplies a shape by, where the exact factor is exp(z), with z > 0.
-/// `exits` is the step times the nodes' usual exit rate.
+/// Returns the amplification factor of one transport step, for a mode whose exact factor is exp(z)
+/// with z > 0. `exits` is the step times the exit rate of a typical node (usual_exit_rate()).
 double amplification(const TransportMethod& method, std::size_t nodes, double exits, double z);
 
 /// Every method is collective.
@@ -25,14 +25,13 @@ class Transport {
   Transport(const Transport&) = delete;
   Transport& operator=(const Transport&) = delete;
 
-  /// `fleeting` flows last one step only, which makes a factorisation dear.
+  /// `fleeting` means that the rates last for one step only, so a factorisation cannot be reused.
   void set_edge_rates(EdgeRates edge_rates, bool fleeting);
 
-  /// Calls `fill` to set 0 at the owned nodes that absorb whatever enters them, and 1 at the
-  /// others.
+  /// Calls `fill`, which must write 0 at the owned nodes that are sinks, and 1 at the others.
   void set_sinks(const std::function<void(Field&)>& fill);
 
-  /// Names the owned nodes whose exposures are wanted, before the first step.
+  /// Chooses the owned nodes for which exposures() are computed. Call it before the first step.
   void watch(std::vector<int> nodes) { generator_.watched = std::move(nodes); }
 
   void advance(Field& u, double step, std::vector<Inflow> inflows = {});
@@ -52,7 +51,7 @@ class Transport {
   bool fleeting_ = false;
   bool at_rest_ = true;
   std::deque<std::pair<double, std::unique_ptr<Propagator>>>
-      recent_;  ///< by step, the latest first
+      recent_;  ///< cached by step length, the newest first
 };
 
 }  // namespace skerry::solver
