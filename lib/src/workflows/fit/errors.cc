@@ -16,16 +16,16 @@ constexpr double least = 1e-100;
 
 double log_gamma(double x) {
   int sign = 0;
-  return lgamma_r(x, &sign);  // lgamma() writes to a global
+  return lgamma_r(x, &sign);  // lgamma() writes to a global, so it is not thread-safe
 }
 
-/// n ln(x), with x at least `least`; and its slope by x.
+/// Returns n ln(max(x, least)), and adds the derivative with respect to x to `derivative`.
 double times_log(double n, double x, double& derivative) {
   derivative += x > least ? n / x : 0;
   return n == 0 ? 0 : n * std::log(std::max(x, least));
 }
 
-/// The chance of at most this count.
+/// The cumulative distribution function: the probability of a count of at most `count`.
 double share_up_to(Error error, const Expectation& expected, double count) {
   const double mean = std::max(mean_of(error, expected), least);
   if (count < 0) return 0;
@@ -143,7 +143,7 @@ double residual(Error error, const Expectation& expected, double value) {
   if (error == Error::normal) return (value - expected.value) / expected.spread;
   if (error == Error::lognormal)
     return std::log(value / std::max(expected.value, least)) / expected.spread;
-  // A sighting that comes sooner than expected is a high one.
+  // A first sighting that comes sooner than expected has a positive residual.
   const double share =
       error == Error::first_sighting
           ? std::exp(-expected.value) / (value > 0 ? 1 : 2)

@@ -1,4 +1,4 @@
-// How an observed value scatters about what the model expects.
+// Observation error models: the distribution of an observed value about the model's prediction.
 #pragma once
 
 #include "scenario/fit_input.h"
@@ -8,31 +8,33 @@ namespace skerry::workflows {
 
 using scenario::Error;
 
-/// What a run says of one row, or the slopes by that.
+/// What a run predicts for one row. The same type holds derivatives with respect to these numbers.
 struct Expectation {
-  double value = 0;   ///< of Expected; with a Since, its integral
-  double spread = 0;  ///< the error's argument
+  double value = 0;   ///< the value of Expected; with a Since, its integral over time
+  double spread = 0;  ///< the argument of Error: S, K or N
   double rate = 0;    ///< Expected at the row's own time
 };
 
-/// Why this is no distribution, if it is none.
+/// Returns the reason why `expected` defines no valid distribution, or null if it does define one.
 const char* fault_in(Error error, const Expectation& expected);
 
-/// Whether the value could not have been seen. log_density() is then very low but finite, so that a
-/// search can go on.
+/// Whether `value` has zero probability. log_density() is then very low but finite, so that a
+/// search can continue.
 bool is_impossible(Error error, const Expectation& expected, double value);
 
-/// With all its constants.
+/// The log-density of `value`, including all normalising constants. Sets `derivatives` to its
+/// derivatives with respect to the members of `expected`.
 double log_density(Error error, const Expectation& expected, double value,
                    Expectation& derivatives);
 
-/// On the scale of the value: a chance, for presence.
+/// The prediction on the scale of the observed value; for presence, a probability.
 double mean_of(Error error, const Expectation& expected);
 
-/// The expectation on a scale on which the error is 1.
+/// The prediction after a variance-stabilising transformation, which makes the standard deviation
+/// of an observation about 1.
 double stabilised(Error error, const Expectation& expected);
 
-/// The normal score of the value's place in its distribution.
+/// The quantile residual: the normal score of the cumulative probability of `value`.
 double residual(Error error, const Expectation& expected, double value);
 
 double simulate(Error error, const Expectation& expected, RandomStream& stream);

@@ -31,7 +31,8 @@ std::vector<std::size_t> profiled(const InverseProblem& inverse_problem,
   return {chosen.begin(), chosen.end()};
 }
 
-/// The search takes long steps in time, and the last part of it those that the data need.
+/// Finds the posterior mode. The search from several starts uses long time steps. An automatic step
+/// is then halved until it is accurate enough for the data, and the mode is refined with that step.
 void find_mode(InverseProblem& inverse_problem, const FitOptions& options, TaskRunner& runner,
                const Notify& notify, Estimate& estimate) {
   const numerics::Target& target = inverse_problem.target;
@@ -53,7 +54,7 @@ void find_mode(InverseProblem& inverse_problem, const FitOptions& options, TaskR
     inverse_problem.halve_step();
   }
   estimate.mode = refine_mode(target, values, runner);
-  // With shorter steps, the guess may turn out to be better than the peak that the long ones had.
+  // With the shorter steps, the first guess may be better than the mode found with the long ones.
   const double at_guess = measured([&] {
     const numerics::NegativeLogPosterior land(target, true);
     return -land(land.point_of(target.guess()), nullptr);
@@ -88,7 +89,7 @@ void find_mode(InverseProblem& inverse_problem, const FitOptions& options, TaskR
   estimate.mode = refine_mode(target, estimate.mode.values, runner);
 }
 
-/// For some draws, evenly spaced.
+/// The expected values of all rows, for an evenly spaced subset of the draws.
 std::vector<std::vector<Expectation>> predictions_of(const InverseProblem& inverse_problem,
                                                      const numerics::Matrix& draws,
                                                      TaskRunner& runner) {
@@ -116,7 +117,7 @@ std::vector<std::vector<Expectation>> predictions_of(const InverseProblem& inver
   return predictions;
 }
 
-/// What `skerry run` would say of the best fit, up to the last row.
+/// Runs the best fit up to the last observation, and gives the warnings that `skerry run` would.
 void watch_accuracy(const InverseProblem& inverse_problem, const Vector& values,
                     const Notify& notify) {
   solver::ModelInstance best =
@@ -160,7 +161,7 @@ Findings fit_in(TaskFolder& place, InverseProblem& inverse_problem,
       estimate.outcome = inverse_problem.outcome(estimate.mode.values);
       estimate.log_likelihood = inverse_problem.log_likelihood(estimate.mode.values, nullptr);
     });
-    warnings_about(inverse_problem, estimate);  // before any time goes into drawing
+    warnings_about(inverse_problem, estimate);  // refuses impossible rows before any sampling
   });
   runner.begin("profiling", fmt::format("to convergence: {}", fmt::join(wanted_profiles, " ")),
                2 * wanted_profiles.size());

@@ -16,7 +16,7 @@ using Eigen::Index;
 using numerics::quantile_of;
 using Json = nlohmann::ordered_json;
 
-/// The bands of what might be observed are drawn from about so many values.
+/// The number of simulated observations from which each row's prediction interval is estimated.
 constexpr std::size_t simulated_values = 1000;
 
 std::vector<double> sorted_draws(const numerics::Sample& sample, Index k) {
@@ -73,7 +73,8 @@ std::string residuals_file(const InverseProblem& inverse_problem, const Estimate
   return text;
 }
 
-/// With no draws, the posterior is the normal one of the standard error.
+/// The text of densities.csv. If there are no draws, the posterior is approximated by a normal
+/// distribution about the mode, with the standard error as its standard deviation.
 std::string densities_file(const InverseProblem& inverse_problem, const Estimate& estimate) {
   constexpr int bins = 30;
   std::string text = "parameter,value,prior,posterior\n";

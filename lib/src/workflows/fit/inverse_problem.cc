@@ -79,7 +79,7 @@ InverseProblem::InverseProblem(const setup::CompiledScenario& its_scenario, cons
   set_priors();
   target.is_cheap = config.domain == scenario::DomainKind::point;
   target.log_likelihood = [this](const Vector& values, Vector* derivatives) {
-    // Where only the slopes fail, the value still counts.
+    // If only the gradient fails, the log-likelihood is still returned, with a gradient of NaN.
     for (Vector* wanted = derivatives;; wanted = nullptr) {
       try {
         const double value = log_likelihood(values, wanted);
@@ -94,7 +94,8 @@ InverseProblem::InverseProblem(const setup::CompiledScenario& its_scenario, cons
   };
 }
 
-/// A parameter that the scenario refuses just below 0, or just above 1, ends there.
+/// Sets the priors. A prior is truncated at 0 if the scenario refuses values just below 0, and at 1
+/// if it refuses values just above 1.
 void InverseProblem::set_priors() {
   for (std::size_t k = 0; k < names.size(); ++k) {
     const scenario::Unknown& unknown = compiled.scenario().fit_input.unknowns[k];
@@ -180,14 +181,14 @@ void InverseProblem::use_differences() {
 
 double InverseProblem::gradient_error(const Vector& values, const Vector& shifts) const {
   if (by_differences().size() == names.size()) return 0;
-  // At the mode all slopes vanish, so they are compared a little way off: on whichever side can be
-  // run, and closer if neither can.
+  // The gradient vanishes at the mode, so it is checked a little way off. Both sides are tried
+  // until one can be run, first at the full displacement and then at a tenth of it.
   for (const double way : {1.0, -1.0, 0.1, -0.1}) {
     Vector derivatives;
     const Vector there = values + way * shifts;
     if (!std::isfinite(target.log_likelihood(there, &derivatives)) || !derivatives.allFinite())
       continue;
-    // Along one direction alone, errors of opposite signs could hide each other.
+    // Several directions are tested, since errors of opposite signs could cancel along just one.
     const Eigen::Index directions = std::min<Eigen::Index>(values.size(), most_directions);
     double worst = 0;
     for (Eigen::Index k = 0; k < directions && std::isfinite(worst); ++k) {

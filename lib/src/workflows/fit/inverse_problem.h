@@ -1,4 +1,4 @@
-// A scenario's unknowns and observations as the target of a fit.
+// The inverse problem of a fit: the priors and the log-likelihood of a scenario's unknowns.
 #pragma once
 
 #include "numerics/prior.h"
@@ -8,17 +8,18 @@ namespace skerry::workflows {
 
 using numerics::Vector;
 
-/// Its const methods may be called by any threads at once.
+/// The const methods may be called from several threads at once.
 class InverseProblem {
  public:
-  /// Refuses a scenario with nothing to fit, and one that cannot be run at the first guess. `setup`
-  /// must outlive this object.
+  /// Refuses a scenario that has nothing to fit, or that cannot be run at the first guess.
+  /// `its_scenario` must outlive this object.
   InverseProblem(const setup::CompiledScenario& its_scenario, const Notify& notify,
                  Gradient::Method method = Gradient::Method::automatic);
   InverseProblem(const InverseProblem&) = delete;
   InverseProblem& operator=(const InverseProblem&) = delete;
 
-  /// As Gradient's, which throws.
+  /// Returns the log-likelihood, and stores its gradient in `derivatives` unless that is null.
+  /// Throws in the same cases as Gradient::operator().
   double log_likelihood(const Vector& values, Vector* derivatives) const;
 
   struct Outcome {
@@ -27,16 +28,19 @@ class InverseProblem {
   };
   [[nodiscard]] Outcome outcome(const Vector& values) const { return outcome(values, *current_); }
 
-  /// A gradient needs steps that do not change with the values, so a mesh gets a fixed one.
+  /// The fixed time step, or nothing if the domain is well mixed. A run on a mesh gets a fixed step
+  /// because a gradient needs steps that do not change with the unknowns.
   [[nodiscard]] std::optional<double> step() const { return current_->step; }
   [[nodiscard]] bool chooses_step() const { return step() && !compiled.config().time.step; }
-  /// How far the expectations move if the step is halved, in standard errors of the data. It bounds
-  /// how far any estimate moves in its own.
+  /// The Euclidean norm of the change in the rows' expected values when the step is halved, in
+  /// standard errors of the data. It bounds the change in any estimate, in that estimate's own
+  /// standard errors.
   [[nodiscard]] double step_error(const Vector& values) const;
   void halve_step();
 
-  /// The adjoint's error on a way from `values` of about `shifts`, as a share of its terms. NaN
-  /// if no values near there can be run.
+  /// The relative error of the adjoint gradient against central differences, at a point displaced
+  /// from `values` by about `shifts`. The error is relative to the sum of the absolute terms of the
+  /// directional derivative. Returns NaN if no point near there can be run.
   [[nodiscard]] double gradient_error(const Vector& values, const Vector& shifts) const;
   void use_differences();
   [[nodiscard]] std::vector<std::string> by_differences() const {
@@ -69,7 +73,7 @@ class InverseProblem {
   std::unique_ptr<Resolution> current_;
 };
 
-/// Up to this step_error(), the step does not matter.
+/// The time step is short enough if step_error() is at most this value.
 constexpr double allowed_step_error = 0.2;
 
 }  // namespace skerry::workflows

@@ -32,8 +32,8 @@ std::size_t check_observations(const Study& study, const Notify& notify) {
 Likelihood::Likelihood(const Study& study, const Notify& notify, const std::string& gradients) {
   auto method = static_cast<workflows::Gradient::Method>(
       look_up_keyword({gradients, {"gradients"}}, {"auto", "adjoint", "differences"}, "method"));
-  // The adjoint takes a threshold as a ramp. A fit checks that at its best values, but nothing
-  // would here.
+  // The adjoint differentiates a threshold as if it were a ramp. A fit checks that approximation at
+  // its best values. There is no such check here, so finite differences are used.
   if (method == workflows::Gradient::Method::automatic &&
       std::ranges::max(study.implementation().compiled.config().thresholds) > 0)
     method = workflows::Gradient::Method::differences;

@@ -11,7 +11,8 @@ namespace {
 
 using formula::Expression;
 
-/// A row of several zones sees the values in Parameters.
+/// Warns if the formulas use a parameter for which some zone has its own value, because a row that
+/// spans several zones takes the value in Parameters instead.
 void warn_of_zone_values(const scenario::Scenario& scenario, const scenario::Observations& set,
                          std::span<const Expression> formulas, const Notify& notify) {
   for (const Expression used : formula::parameters_in(formulas)) {
@@ -99,7 +100,7 @@ ObservationOperator::Compiled ObservationOperator::compile(const scenario::Obser
   std::vector<std::pair<Expression, Expression>> as_inputs;
   for (const scenario::Unknown& unknown : scenario.fit_input.unknowns) {
     const std::string& name = *names.insert(unknown.name.value).first;
-    values[name] = NAN;  // of any sign
+    values[name] = NAN;  // so that the formula may assume nothing about the sign
     inputs.push_back(graph.variable("#" + name, formula::on_state));
     as_inputs.emplace_back(graph.unknown(name, NAN), inputs.back());
   }

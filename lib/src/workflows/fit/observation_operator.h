@@ -1,4 +1,5 @@
-// A scenario's observations, laid on its mesh: what a run expects of each row, and the likelihood.
+// The observation operator: it maps a run to the expected value of each row of a scenario's
+// observations, and gives their log-likelihood.
 #pragma once
 
 #include <deque>
@@ -15,31 +16,32 @@ class ObservationOperator {
     const scenario::Datum* datum;
     const setup::FoundRegion* region;
     std::size_t program;
-    std::vector<double> fields;  ///< its columns, and the map's variables at its place
+    std::vector<double> fields;  ///< its columns, then any map variables at its place
   };
 
-  /// Refuses rows and formulas that do not fit the mesh. `setup` must outlive this object.
+  /// Locates the rows on the mesh and compiles their formulas. Refuses rows and formulas that do
+  /// not fit the mesh. `compiled` must outlive this object.
   ObservationOperator(const setup::CompiledScenario& compiled, const Notify& notify);
   ObservationOperator(const ObservationOperator&) = delete;
   ObservationOperator& operator=(const ObservationOperator&) = delete;
 
-  /// Those of all sets, in order.
+  /// The rows of all sets of observations, in order.
   [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
   [[nodiscard]] double last_time() const;
 
-  /// When a run must be looked at, and for which rows.
+  /// The times at which a run must be observed, and the terms that each time adds to the rows.
   struct Timetable {
     struct Term {
       std::size_t row;
       double weight;
       bool is_own_time;
-      double read_at;  ///< the time for its formulas: beside the look's, where they jump
+      double read_at;  ///< the time for formulas, just inside the interval to avoid a jump
     };
     std::vector<double> observation_times;
-    std::vector<std::vector<Term>> terms;  ///< [look]
+    std::vector<std::vector<Term>> terms;  ///< [observation time]
   };
-  /// Periods are integrated by the trapezium rule, on the multiples of `spacing` and the formulas'
-  /// jumps.
+  /// A row with a Since is integrated over its period by the trapezium rule. The quadrature nodes
+  /// are the period's ends, the multiples of `spacing`, and the times at which Expected jumps.
   [[nodiscard]] Timetable timetable(double spacing) const;
 
   /// The log-likelihood of one run.
@@ -48,7 +50,7 @@ class ObservationOperator {
     ObservationFunctional(const ObservationOperator& observation_operator,
                           const Timetable& timetable, std::span<const double> values);
     void observe(std::size_t index, const solver::State& state) override;
-    /// Throws InputError if a row has no distribution.
+    /// Returns the log-likelihood. Throws InputError if a row has no valid distribution.
     double value() override;
     void seed(std::size_t index, const solver::State& state, adjoint::Costate& costate,
               std::span<double> derivatives) override;
@@ -61,26 +63,26 @@ class ObservationOperator {
     const ObservationOperator& observation_operator_;
     const Timetable& timetable_;
     std::vector<Expectation> derivatives_;
-    std::vector<double> inputs_;  ///< the species, the unknowns, the time, and two seeds
+    std::vector<double> inputs_;  ///< the species, the unknowns, the time, and two adjoint seeds
     std::vector<double> results_;
   };
 
-  std::set<std::string> switching;  ///< as in Question
+  std::set<std::string> switching;  ///< parameters that move a jump in the rows' formulas
 
  private:
-  /// One set's formulas in one zone.
+  /// The compiled formulas of one set of observations in one zone.
   struct Compiled {
-    formula::Program values;       ///< Expected, and the error's argument
-    formula::Program derivatives;  ///< by the species and the unknowns
+    formula::Program values;       ///< Expected, and the argument of Error
+    formula::Program derivatives;  ///< their adjoint, for the species and the unknowns
     std::vector<std::size_t> species_read;
     std::vector<std::string> fields;
-    std::vector<double> switches;  ///< of Expected, at the first guesses
+    std::vector<double> switches;  ///< the times at which Expected jumps, at the first guesses
   };
 
   [[nodiscard]] Compiled compile(const scenario::Observations& set, int zone, const Notify& notify);
 
   const setup::CompiledScenario& compiled_;
-  std::deque<std::vector<setup::FoundRegion>> regions_;  ///< [set]
+  std::deque<std::vector<setup::FoundRegion>> regions_;  ///< [set of observations]
   std::vector<Compiled> programs_;
   std::vector<Row> rows_;
 };
