@@ -11,7 +11,8 @@ namespace {
 
 constexpr double limit_tolerance = 2e-6;
 
-/// With no more digits than anyone needs, and what is all but at an end of its range put there.
+/// Rounds the continuous entries to 7 significant digits, and snaps any that is very close to an
+/// end of its range to that end.
 Plan rounded(Plan plan, const Choices& choices) {
   for (const std::size_t slot : choices.slots_that(true)) {
     const DecisionVariable& variable = choices.variable_of(slot);
@@ -23,7 +24,8 @@ Plan rounded(Plan plan, const Choices& choices) {
   return plan;
 }
 
-/// Values at the ends of their ranges stay there, if the others can make up for it.
+/// Rounds the plan, and moves it towards `anchor` until `scorer` finds it feasible. Entries at an
+/// end of their range stay there if moving the others is enough.
 Candidate trimmed(PlanningContext& context, const Objective& objective, const Plan& plan,
                   const Plan& anchor) {
   const auto appraised = [&](const Plan& other) {
@@ -43,7 +45,8 @@ Candidate trimmed(PlanningContext& context, const Objective& objective, const Pl
   return within_limits(objective, context.choices, start, anchor, limit_tolerance, appraised);
 }
 
-/// The plan that keeps the limits on the scorer's draws, by this share of them.
+/// Adjusts the best plan so that it meets the constraints on the draws of `scorer`, with the
+/// relative safety margin `margin`.
 Plan kept_within(PlanningContext& context, const Found& found, double margin) {
   const auto tightened = [&](Objective objective) {
     objective.budget *= 1 - margin;
@@ -56,7 +59,7 @@ Plan kept_within(PlanningContext& context, const Found& found, double margin) {
     reaching.budget = reaching.yearly_budget = HUGE_VAL;
     *reaching.target -= reaching.sign * margin * std::abs(*reaching.target);
     plan = trimmed(context, reaching, plan, found.anchor).plan;
-    // With these options, no effort is enough on the draws that the search did not see.
+    // If no effort reaches the target with these options on the unseen draws, take the anchor.
     if (!context.choices.slots_that(false).empty() &&
         reaching.excess(context.evaluate_one(*context.scorer, plan).figures) > 1e-6)
       plan = found.anchor;
@@ -65,7 +68,8 @@ Plan kept_within(PlanningContext& context, const Found& found, double margin) {
   return context.objective.excess(paid.figures) <= 0 ? paid.plan : context.cheapest;
 }
 
-/// On a point. The best plan may change faster than the one that the sums were first tried on.
+/// On a point, halves the quadrature spacing of `scorer` until the outcome and the cost converge.
+/// The best plan may vary faster in time than the plan for which the spacing was first chosen.
 void refine_sums(PlanningContext& context, const Plan& plan) {
   if (context.scorer->step) return;
   PlanEvaluator trial = *context.scorer;
@@ -88,22 +92,23 @@ Scored scored(PlanningContext& context, const scenario::Section& document) {
   result.by_draw = context.by_draw(result.evaluator, {{}}).front();
   for (std::size_t k = 0; k < result.by_draw.size(); ++k) {
     if (result.by_draw[k].figures.empty())
-      std::ignore = result.evaluator.at({}, result.evaluator.draws[k]);  // throws the reason
+      std::ignore = result.evaluator.at({}, result.evaluator.draws[k]);  // throws the cause
   }
   result.figures = result.evaluator.combined(result.by_draw).figures;
   return result;
 }
 
-/// The standard error of a chance under another budget, which is only drawn.
+/// The standard error wanted for the probability of eradication under each other budget. It can be
+/// large, because those probabilities only show the trend.
 constexpr double error_of_other_budgets = 0.02;
 
 double simulated_figure(const scenario::Goal& goal, const Frequencies& chance) {
-  // exp(-1000) is 0.
+  // A probability of 0 has an infinite risk. The cap loses nothing, since exp(-1000) rounds to 0.
   return std::min(planning::figure_of(goal, chance.mean(0)), 1e3);
 }
 
-/// Replaces a chance of eradication by that of individuals, unless the branching equation holds.
-/// `known` is that chance, if the search has found it.
+/// Replaces the probability of eradication by that from individual-based simulation, unless the
+/// branching equation holds. `known` is the simulated probability, if the search already has it.
 void score_with_individuals(PlanningContext& context, Scored& scored,
                             const std::optional<Frequencies>& known = {}) {
   const scenario::Goal& goal = scored.evaluator.goal();
@@ -119,7 +124,8 @@ bool differs_by_rounding_alone(const Plan& a, const Plan& b, const Choices& choi
   return true;
 }
 
-/// Each effort at its mean over place and time, and all of them scaled to the plan's cost.
+/// Returns the plan with each effort replaced by its mean over place and time, and all of them
+/// scaled so that the plan costs `cost`. Returns nothing if there is no effort to spread.
 std::optional<Plan> spread_evenly(PlanningContext& context, const Plan& plan, double cost) {
   const Choices& choices = context.choices;
   Plan none = plan;
@@ -144,7 +150,7 @@ std::optional<Plan> spread_evenly(PlanningContext& context, const Plan& plan, do
       more[slot] = std::clamp(std::lerp(none[slot], even[slot], factor),
                               choices.variable_of(slot).low, choices.variable_of(slot).high);
     const Candidate dearer = appraised(more);
-    // Effort that costs nothing is left at its mean.
+    // If more effort costs nothing more, the effort is left at its mean.
     if (!dearer.figures.empty() &&
         !(dearer.figures[cost_figure] > found.figures[cost_figure] * (1 + 1e-6)))
       break;
@@ -176,7 +182,7 @@ Json Scored::json() const {
   std::ranges::sort(outcomes);
   entry.update(
       {{"cost", std::min(cost, figures[cost_figure])}, {"highest_cost", figures[cost_figure]}});
-  // One replicate for each draw does not give any draw's own chance.
+  // Each replicate has its own draw, so no draw's own probability is known, nor their quantiles.
   if (simulated) {
     entry.update({{"q05", nullptr}, {"q95", nullptr}});
     return entry;
@@ -195,12 +201,13 @@ Assessment assessment_of(PlanningContext& context, const Found& found, output::F
   refine_sums(context, found.best.plan);
   Plan plan;
   std::optional<Scored> own;
-  // The file's formulas may differ from the search's by round-off, and its automatic steps with
-  // them.
+  // The formulas in the file may differ from those of the search by round-off, which can change the
+  // automatic steps. So the safety margin grows until the written plan is feasible.
   for (const double margin : {1e-10, 1e-5, 1e-3, 0.1}) {
     plan = kept_within(context, found, margin);
     world.on_root([&] { write_plan_scenario(context.question, context.choices, plan, *folder); });
-    // The file's own paths hold only once it has replaced any earlier plan, so its text is read.
+    // The paths in plan.prm are valid only after the new results have replaced any earlier plan. So
+    // the scenario is parsed from text in memory, rather than read from the file.
     own = scored(context,
                  scenario::parse_document(to_text(scenario_of(question, context.choices, plan)),
                                           context.options.directory / "plan.prm"));

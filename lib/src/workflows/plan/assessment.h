@@ -1,4 +1,5 @@
-// A plan is written, run as any scenario is, and held against doing nothing and doing it evenly.
+// The assessment of a plan: it is written out, run like any other scenario, and compared with no
+// action and with evenly spread effort.
 #pragma once
 
 #include "output/folder.h"
@@ -10,38 +11,39 @@ namespace skerry::workflows::planning {
 
 using Json = nlohmann::ordered_json;
 
-/// A scenario with no choices, and what it comes to.
+/// A scenario with no choices, and its functional values.
 struct Scored {
   PlanEvaluator evaluator;
   std::vector<Evaluation> by_draw = {};
   FunctionalValues figures = {};
-  /// The chance of eradication, where the branching equation does not hold. The outcome in
-  /// `figures` is then this one.
+  /// The probability of eradication from individual-based simulation, where the branching equation
+  /// does not hold. The outcome in `figures` is then computed from this probability.
   std::optional<Frequencies> simulated = {};
 
-  /// The objective and the cost, and over draws their spread.
+  /// The outcome and the cost for plan.json, with their spread over the posterior draws if any.
   [[nodiscard]] Json json() const;
 };
 
 struct Assessment {
-  Plan plan;  ///< as it was written
+  Plan plan;  ///< as written to plan.prm
   Scored own;
   Scored idle;
-  std::optional<Scored> even = {};  ///< if the plan has any effort to spread
+  std::optional<Scored> even = {};  ///< empty if the plan has no effort to spread evenly
   std::vector<FunctionalValues> other_budgets = {};
 };
 
-/// Writes plan.prm, such that it keeps the limits when it is run. `folder` is null but on the first
-/// rank. Collective, like those below.
+/// Writes plan.prm, adjusted so that a run of that file meets the constraints, and scores it.
+/// `folder` is null except on the first rank. Collective, like the functions below.
 Assessment assessment_of(PlanningContext& context, const Found& found, output::Folder* folder,
                          const Communicator& world);
 
-/// Each returns its part of plan.json, or null, and warns if the gain may be an artefact.
+/// Each check returns its part of plan.json, or null if it was not made, and warns if the plan's
+/// gain may be an artefact.
 Json check_on_finer_mesh(PlanningContext& context, const Assessment& assessment,
                          const Notify& notify);
 Json check_with_individuals(PlanningContext& context, const Assessment& assessment,
                             const Notify& notify);
-/// Into the folder run/. The result is on the first rank.
+/// Runs the plan into the folder run/. Only the first rank gets the result.
 Json check_by_ordinary_run(PlanningContext& context, const Assessment& assessment,
                            const Notify& notify, const Communicator& world);
 

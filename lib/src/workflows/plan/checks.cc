@@ -1,4 +1,5 @@
-// Whether a plan's gain holds on a finer mesh, with whole animals, and in an ordinary run.
+// Checks whether a plan's gain holds on a finer mesh, in an individual-based simulation, and in an
+// ordinary run.
 #include "workflows/plan/assessment.h"
 #include "workflows/plan/sentences.h"
 
@@ -19,13 +20,14 @@ namespace {
 
 using tasks::Numbers;
 
-/// The share of a gain that may be lost, or found, with no warning.
+/// The fractions by which the gain may change in a check without a warning.
 constexpr double allowed_on_finer_mesh = 0.1;
 constexpr double allowed_with_individuals = 0.25;
 
 constexpr std::size_t replicates_in_a_task = 10;
 
-/// The figures at the best fit, and then with half the cell and half the step.
+/// Runs a plan at the best fit, as given and then with half the cell size and half the step.
+/// Returns the outcome as given, the refined outcome and the refined cost.
 Numbers as_given_and_finer(PlanEvaluator evaluator,
                            const std::shared_ptr<const mesh::Mesh>& finer) {
   evaluator.draws = {{}};
@@ -41,7 +43,8 @@ Numbers as_given_and_finer(PlanEvaluator evaluator,
           outcome_of(evaluator.goal(), fine[outcome_figure]), fine[cost_figure]};
 }
 
-/// Then its integral is the same however the animals are spread round their nodes.
+/// Whether the outcome is linear in the densities of the species simulated as individuals. If so,
+/// its integral does not depend on how the animals are spread round their nodes.
 bool is_linear_in_individuals(const setup::CompiledScenario& compiled) {
   const solver::EquationSystem system = compiled.system({}, compiled.config());
   model::SpeciesList whole;
@@ -59,7 +62,8 @@ bool is_linear_in_individuals(const setup::CompiledScenario& compiled) {
          });
 }
 
-/// [replicate] Time is summed by the trapezium rule on the records.
+/// The outcome of each replicate in [first, last). Integrals over time use the trapezium rule on
+/// the output times.
 Numbers outcomes_by_chance(const setup::CompiledScenario& compiled, std::optional<double> step,
                            std::size_t first, std::size_t last) {
   solver::ModelInstance run = compiled.instantiate();
@@ -101,7 +105,7 @@ Numbers outcomes_by_chance(const setup::CompiledScenario& compiled, std::optiona
   return outcomes;
 }
 
-/// And its standard error.
+/// The mean and its standard error.
 std::array<double, 2> mean_and_error(const Numbers& values) {
   const Eigen::Map<const Eigen::ArrayXd> array(values.data(), std::ssize(values));
   const auto count = static_cast<double>(values.size());
@@ -136,7 +140,8 @@ void warn_of_traces(const setup::CompiledScenario& compiled, const Json& summary
   }
 }
 
-/// The replicates count the costs of controls and fences alone, in all and with no discount.
+/// Warns if the replicates may exceed the budget. They record only the total undiscounted cost of
+/// the controls and fences.
 void warn_of_costs(const scenario::Goal& goal, const Assessment& assessment, const Json& summary,
                    const Json& chance, const Notify& notify) {
   const setup::CompiledScenario& compiled = *assessment.own.evaluator.compiled;
@@ -191,8 +196,8 @@ Json check_on_finer_mesh(PlanningContext& context, const Assessment& assessment,
                     "over the budget. The cells or steps do not resolve its costs: use smaller "
                     "ones, and zones for prices that jump.",
                     amount(found[0][2])));
-  // The outcomes are those of the branching equation, which says nothing of a plan that it does not
-  // hold for.
+  // The outcomes above come from the branching equation, so they mean nothing for a plan for which
+  // that equation does not hold.
   if (assessment.own.simulated) return {};
   const auto gain = [&](std::size_t over, std::size_t level) {
     return (goal.maximises ? 1 : -1) * (found[0][level] - found[over][level]);
@@ -297,7 +302,7 @@ Json check_by_ordinary_run(PlanningContext& context, const Assessment& assessmen
   try {
     is_finished = run(context.runner.has_resumed());
   } catch (const InputError&) {
-    is_finished = run(false);  // what was there is of another plan
+    is_finished = run(false);  // the folder held the run of another plan
   }
   if (!is_finished) throw Stopped();
   Json eradication = Json::array();

@@ -14,12 +14,13 @@ namespace {
 
 using By = scenario::Choice::By;
 
-/// On a point, so few numbers cost less by differences.
+/// On a point, finite differences are cheaper than the adjoint for up to this many numbers.
 constexpr std::size_t most_choices_by_differences = 6;
 
 std::string unknown_of(std::size_t slot) { return "#slot " + std::to_string(slot); }
 
-/// A zone that gives the parameter a value of its own has no choice.
+/// Lists the zones that the variable covers. A zone that gives the parameter an independent value
+/// of its own is left out.
 void list_zones(const setup::CompiledScenario& compiled, DecisionVariable& variable) {
   const std::vector<std::string> names = compiled.zoned().mesh.zone_names();
   std::vector<const scenario::Zone*> sections(names.size());
@@ -50,7 +51,8 @@ void refuse_misplaced(const setup::CompiledScenario& compiled, const scenario::C
            "Remove the zones' values, and write `set By = zone`.");
 }
 
-/// The chance of eradication has slopes by births and deaths alone.
+/// Whether the parameter affects the initial density or the movement of individuals, or a flux at a
+/// shore. The adjoint of the probability of eradication covers only births and deaths.
 bool moves_or_brings(const setup::CompiledScenario& compiled, const std::string& name) {
   std::vector<formula::Expression> formulas;
   for (solver::ZoneFormulas zone : compiled.parsed().formulas.zones) {
@@ -75,7 +77,7 @@ void choose_method(const setup::CompiledScenario& compiled, std::size_t smooth_s
         "a key that is one number, such as a Quota or a date, uses this parameter. So it cannot "
         "have Pieces, From, To or By. Choose a Rate, or give each period or zone a Control and a "
         "Choice of its own.");
-  // What a map does to the first ages is left out.
+  // The gradient of a map neglects the map's effect on the initial ages.
   if (way == DerivativeMethod::arrivals)
     way = variable.lattice ? DerivativeMethod::formulas : DerivativeMethod::differences;
   if (compiled.scenario().planning.goal->eradicated &&

@@ -1,4 +1,4 @@
-// A scenario's choices, as one list of numbers.
+// The decision variables of a scenario, and their layout in one vector of numbers.
 #pragma once
 
 #include "adjoint/pullback.h"
@@ -7,14 +7,16 @@
 
 namespace skerry::workflows::planning {
 
-/// [slot]
+/// The values of all decision variables, one variable after another.
 using Plan = std::vector<double>;
 
-/// A Choice on the land. Its slots are [piece][place].
+/// A Choice, laid out on the mesh. Its entries in a Plan start at `first`, and are ordered
+/// [piece][place]. A piece is a part of the period; a place is a zone, a lattice point or all land.
 struct DecisionVariable : scenario::Choice {
-  /// The parameter that takes its values: its own if it is plain, and else one that a plan adds.
+  /// The parameter that receives the plan's values. It is the chosen parameter itself if
+  /// is_plain(), and otherwise an extra parameter that the plan adds to the scenario.
   std::string bound_parameter = {};
-  std::vector<std::string> zones = {};  ///< [place] by zone, as their sections are named
+  std::vector<std::string> zones = {};  ///< [place] section names, for a choice by zone
   std::vector<int> zone_ids = {};
   std::optional<Lattice> lattice = {};
   std::vector<double> areas = {};  ///< [place]
@@ -31,19 +33,19 @@ struct DecisionVariable : scenario::Choice {
   [[nodiscard]] std::span<const double> of(const Plan& plan, std::size_t piece) const {
     return std::span(plan).subspan(first + piece * places(), places());
   }
-  /// Over its land, in one piece or in all.
+  /// The area-weighted mean of the variable, in one piece or over all pieces.
   [[nodiscard]] double mean(const Plan& plan, std::size_t piece) const;
   [[nodiscard]] double mean(const Plan& plan) const;
-  /// The name among a run's values of what carries one place, or all of a map.
+  /// The key, among a run's values, of the bound parameter for one place or for a whole map.
   [[nodiscard]] std::string key(std::size_t place) const {
     return zones.empty() ? bound_parameter : model::parameter_key(zones[place], bound_parameter);
   }
-  /// One piece at the nodes. A zone that has no choice has the usual value.
+  /// The values of one piece at the mesh nodes. A zone that the choice does not cover has `usual`.
   [[nodiscard]] solver::Field at_nodes(const Plan& plan, std::size_t piece,
                                        const fem::Discretisation& space) const;
 };
 
-/// What solver::bind takes.
+/// The arguments for solver::bind that put a plan into the scenario's formulas.
 struct Bound {
   formula::Values values;
   formula::Courses courses = {};
@@ -52,20 +54,21 @@ struct Bound {
 
 class Choices {
  public:
-  /// None.
+  /// An empty set of choices.
   Choices() = default;
-  /// Refuses what cannot be chosen.
+  /// Reads the scenario's choices. Refuses any parameter that cannot be a decision variable.
   explicit Choices(const setup::CompiledScenario& compiled);
 
   [[nodiscard]] const DecisionVariable& variable_of(std::size_t slot) const;
-  /// Each dial at one value for all its slots.
+  /// Returns the plan in which all entries of each decision variable equal value(variable).
   [[nodiscard]] Plan uniform(const std::function<double(const DecisionVariable&)>& value) const;
   [[nodiscard]] std::vector<std::size_t> slots_that(bool are_smooth) const;
 
-  /// For the scenario of open_scenario(). With `has_unknowns`, each slot that the adjoint can serve
-  /// stays an unknown. The result refers to this object.
+  /// Binds a plan and a posterior draw to the parameters of open_scenario(). With `has_unknowns`,
+  /// each entry that the adjoint can differentiate stays a symbolic unknown. This object must
+  /// outlive the result.
   [[nodiscard]] Bound bound(const Plan& plan, const formula::Values& draw, bool has_unknowns) const;
-  /// Adds the slopes by those unknowns.
+  /// Adds the derivatives with respect to the unknowns of bound() to the gradient `by_slot`.
   void gather(const adjoint::Derivatives& derivatives, std::span<double> by_slot) const;
 
   std::vector<DecisionVariable> variables;

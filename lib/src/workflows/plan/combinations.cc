@@ -5,7 +5,8 @@
 namespace skerry::workflows::planning {
 namespace {
 
-/// Both changes together, as if their effects added up.
+/// Applies to `base` the changes of both `first` and `second`. The functional values are estimated
+/// by assuming that the two effects are additive.
 Candidate joined(const Candidate& base, Candidate first, const Candidate& second) {
   for (std::size_t slot = 0; slot < base.plan.size(); ++slot) {
     if (second.plan[slot] != base.plan[slot]) first.plan[slot] = second.plan[slot];
@@ -43,7 +44,7 @@ std::vector<Candidate> Combinations::tried(const Descent& descent, const std::ve
   }
   const std::vector<Candidate> found = context_.each(fresh.size(), [&](std::size_t k) {
     const Candidate start = descent.admitted(fresh[k]);
-    // One that costs too much even at the cheapest needs no search.
+    // A combination that is over budget even with the cheapest efforts needs no optimisation.
     const bool is_hopeless =
         !descent.objective.target && descent.objective.excess(start.figures) > 0;
     return is_hopeless ? start : descent.improved(start, descent.usual_trials() / 2);
@@ -77,7 +78,8 @@ std::vector<Plan> Combinations::neighbours(const Plan& plan) const {
   return plans;
 }
 
-/// Those actions that gain the most for their cost, for as long as their sum is a better plan.
+/// Builds a plan greedily from the cheapest one. Single changes are taken in order of gain per unit
+/// cost, and each is kept if it improves the plan, assuming that their effects are additive.
 Plan Combinations::greedy(const Descent& descent) {
   const Candidate base = tried(descent, {context_.cheapest}).front();
   std::vector<Candidate> singles = tried(descent, neighbours(base.plan));
@@ -97,8 +99,8 @@ Plan Combinations::greedy(const Descent& descent) {
   return sum.plan;
 }
 
-/// By changes in one slot, and where none helps, in two. If those are many, the most promising are
-/// tried.
+/// Local search that changes one option at a time, or two if no single change helps. If there are
+/// many pairs of changes, only the most promising are tried.
 Candidate Combinations::climb(const Descent& descent, const Plan& start) {
   const auto prefers = [&](const Candidate& a, const Candidate& b) {
     return descent.objective.prefers(a, b);
@@ -124,7 +126,7 @@ Candidate Combinations::climb(const Descent& descent, const Plan& start) {
 }
 
 Candidate Combinations::best(const Descent& descent) {
-  if (has_ranges_) known_.clear();  // their values were for another aim
+  if (has_ranges_) known_.clear();  // the cached optima were for another objective
   const auto prefers = [&](const Candidate& a, const Candidate& b) {
     return descent.objective.prefers(a, b);
   };

@@ -1,4 +1,4 @@
-// What all stages of a search for a plan share.
+// The planning context: the state that all stages of the search for a plan share.
 #pragma once
 
 #include <skerry/study/optimise.h>
@@ -7,22 +7,23 @@
 
 namespace skerry::workflows::planning {
 
-/// On a point, the share by which twice the terms may change a sum over time.
+/// On a point, the relative change allowed in a time integral when the node spacing is halved.
 constexpr double allowed_sum_error = 2e-4;
 
-/// Every method is collective.
+/// Every method is collective: all MPI ranks must call it.
 class PlanningContext {
  public:
-  /// Tries a few plans, and from them chooses the steps, the meshes and the draws. Refuses a goal
-  /// that none of them affects. The arguments must outlive this object.
+  /// Evaluates a few plans, and uses them to choose the time steps, the meshes and the posterior
+  /// draws. Refuses a goal whose outcome is the same for all those plans. The arguments must
+  /// outlive this object.
   PlanningContext(const Study& its_study, const Choices& its_choices,
                   const PlanOptions& its_options, tasks::TaskRunner& its_runner);
 
-  /// `tasks` is about how many will come.
+  /// Starts a stage of the search. `tasks` is an estimate of the number of tasks in it.
   void begin(const std::string& stage, std::size_t tasks = 0);
-  /// Side by side, and into the journal.
+  /// Runs task(0) to task(count - 1) in parallel, and records the results in the journal.
   std::vector<Candidate> each(std::size_t count, const std::function<Candidate(std::size_t)>& task);
-  /// [plan][draw]
+  /// Evaluates each plan for each of the evaluator's draws. The result is indexed [plan][draw].
   std::vector<std::vector<Evaluation>> by_draw(const PlanEvaluator& evaluator,
                                                const std::vector<Plan>& plans);
   std::vector<Candidate> evaluate(const PlanEvaluator& evaluator, const std::vector<Plan>& plans);
@@ -30,10 +31,10 @@ class PlanningContext {
     return evaluate(evaluator, {plan}).front();
   }
 
-  /// Of a variant of the study, which says nothing.
+  /// Compiles `document` as a variant of the study, without reporting any notes or warnings.
   [[nodiscard]] std::shared_ptr<const setup::CompiledScenario> set_up(
       const scenario::Section& document) const;
-  /// An appraiser like `scorer` of a scenario that has no choices.
+  /// Returns an evaluator with the step and the draws of `scorer`, for a scenario with no choices.
   [[nodiscard]] PlanEvaluator scorer_of(
       std::shared_ptr<const setup::CompiledScenario> compiled) const;
 
@@ -44,22 +45,24 @@ class PlanningContext {
   tasks::TaskRunner& runner;
 
   Plan cheapest;
-  Candidate typical;    ///< an even plan within the limits
-  Objective objective;  ///< the best outcome within the limits
+  Candidate typical;    ///< a feasible plan with evenly spread effort
+  Objective objective;  ///< seeks the best outcome within the budgets
   double idle_loss = 0;
-  /// The first may have a longer step and larger cells. The last has the draws that the others have
-  /// not.
+  /// Three evaluators. `rough` may have larger cells and a longer step, for most of the search.
+  /// `fine` has the scenario's mesh, for the last rounds. `scorer` scores the result, on posterior
+  /// draws that the search never saw.
   std::optional<PlanEvaluator> rough, fine, scorer;
   bool has_rough = false;
-  bool is_quick = false;  ///< runs are so short that a search can go on to many digits
-  std::optional<double> replicates_step;  ///< once it has been chosen; 0 for automatic steps
+  bool is_quick = false;  ///< runs are so cheap that the search can use tight tolerances
+  std::optional<double> replicates_step;  ///< empty until chosen; 0 for automatic steps
 
  private:
   void try_first_plans();
   void choose_draws();
   void choose_step();
   void choose_rough();
-  /// How far apart the two put the typical plan's gain and cost, as a share of them.
+  /// The larger of the relative differences between two evaluators in the gain and in the cost of
+  /// the typical plan. The gain is the improvement over the cheapest plan.
   double disagreement(const PlanEvaluator& a, const PlanEvaluator& b);
 
   std::size_t stages_ = 0;

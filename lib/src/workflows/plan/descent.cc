@@ -8,11 +8,11 @@ namespace {
 using Eigen::Index;
 using numerics::Vector;
 
-/// The loss of a map whose neighbouring stations all differ by a typical effort. Where the goal is
-/// indifferent, it picks the smoothest map.
+/// The penalty on a map in which all neighbouring lattice values differ by a typical effort. Among
+/// maps that are equally good for the goal, it selects the smoothest.
 constexpr double roughness_loss = 2e-3;
 
-/// Adds the slopes of the loss that it returns.
+/// Returns the roughness penalty of the plan's maps, and adds its gradient to `derivatives`.
 double roughness(const PlanningContext& context, const Plan& plan, Plan& derivatives) {
   double loss = 0;
   for (const DecisionVariable& variable : context.choices.variables) {
@@ -36,7 +36,8 @@ double roughness(const PlanningContext& context, const Plan& plan, Plan& derivat
   return loss;
 }
 
-/// [slot] How far one round may go. A Range may be far wider than any plan that can be paid for.
+/// The furthest that one round may move each entry of the plan. This bound is needed because a
+/// Range may be far wider than any plan that can be paid for.
 Plan reaches_from(const PlanningContext& context, const Plan& plan) {
   double most_used = 0;
   for (const DecisionVariable& variable : context.choices.variables) {
@@ -109,8 +110,8 @@ std::pair<double, Plan> review(const Descent& descent, const Candidate& best) {
       descent.evaluator(best.plan, std::max<std::size_t>(descent.objective.figures_used(), 2));
   Plan tidy = best.plan;
   if (found.figures.empty()) return {NAN, tidy};
-  // The way is towards the cheapest plan or away from it, whichever raises the figure, so that no
-  // terms cancel.
+  // Each entry is shifted by 1% of its distance from the cheapest plan, with the sign of its
+  // derivative, so that no terms of the directional derivative cancel.
   double error = 0;
   for (const std::size_t figure : {outcome_figure, cost_figure}) {
     std::array<Plan, 2> ends = {best.plan, best.plan};
@@ -132,7 +133,7 @@ std::pair<double, Plan> review(const Descent& descent, const Candidate& best) {
     const FunctionalValues low = descent.evaluator(ends[0]).figures;
     const FunctionalValues high = descent.evaluator(ends[1]).figures;
     if (low.empty() || high.empty()) return {NAN, tidy};
-    // Where a figure is at its best, it has no slope to be right about.
+    // The gradient vanishes at an optimum, so the relative error needs a floor on its denominator.
     const double flat = 1e-3 * std::abs(figure == cost_figure || descent.objective.floor
                                             ? found.figures[figure]
                                             : descent.objective.gain_unit);

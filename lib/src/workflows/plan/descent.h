@@ -1,31 +1,31 @@
-// One round of a local search among the choices that have a Range.
+// One round of local optimisation over the continuous decision variables, which have a Range.
 #pragma once
 
 #include "workflows/plan/context.h"
 
 namespace skerry::workflows::planning {
 
-/// It is for one thread, and reads the workshop only.
+/// For use by one thread. It only reads the planning context.
 struct Descent {
-  /// The plan with its figures, moved towards the anchor until it keeps the limits.
+  /// Evaluates the plan, after moving it towards `anchor` as far as is needed to make it feasible.
   [[nodiscard]] Candidate admitted(const Plan& plan) const;
-  /// Never worse than `start`, which has been admitted.
+  /// Optimises from `start`, a result of admitted(). The result is never worse than `start`.
   [[nodiscard]] Candidate improved(const Candidate& start, int trials) const;
 
-  /// The gain, in the aim's units, below which a round has converged.
+  /// A round has converged if it improves the scaled objective by less than this.
   [[nodiscard]] double tolerance() const;
-  /// For one round.
+  /// The usual limit on the number of evaluations in one round.
   [[nodiscard]] int usual_trials() const;
 
   const PlanningContext& context;
   const PlanEvaluator& evaluator;
   Objective objective;
-  Plan anchor;  ///< one that keeps the limits
+  Plan anchor;  ///< a feasible plan
 };
 
-/// How far the adjoint's slope of the loss is from a difference, as a share of it, or NaN if that
-/// cannot be found; and the plan
-/// with each slot that affects nothing at its cheapest value.
+/// Checks the adjoint gradients of the outcome and the cost at `best` against finite differences.
+/// Returns the larger relative error, or NaN if the plans for the check cannot be run. Also returns
+/// the plan with every entry that affects nothing reset to its cheapest value.
 std::pair<double, Plan> review(const Descent& descent, const Candidate& best);
 
 }  // namespace skerry::workflows::planning

@@ -10,7 +10,7 @@ namespace {
 
 using solver::Field;
 
-/// That of animals which cannot die.
+/// The cap on the risk, which would be infinite for animals that cannot die.
 constexpr double most_risk = 1e30;
 
 model::SpeciesList lineage_of(const solver::ModelInstance& run, std::size_t species) {
@@ -69,7 +69,7 @@ void Eradication::add_seeds(double time, const std::vector<Field>& derivatives) 
     for (const auto& [observe, weight] : {std::pair(index - 1, 1 - share), {index, share}}) {
       std::vector<float>& seeds = seeds_[{observe, s}];
       seeds.resize(derivatives[s].size());
-      // As a share of the risk, which may be too small for single precision.
+      // The seeds are stored relative to the risk, which may be too small for single precision.
       for (std::size_t node = 0; node < seeds.size(); ++node)
         seeds[node] += static_cast<float>(
             std::clamp(weight * derivatives[s][node] / lines_.risk, -1e30, 1e30));

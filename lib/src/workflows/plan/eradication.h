@@ -1,4 +1,5 @@
-// The chance of eradication as a goal: the backward equation along one run, and its slopes.
+// The probability of eradication as a goal: solves the branching equation along one run, and
+// differentiates the result.
 #pragma once
 
 #include "adjoint/costate.h"
@@ -9,23 +10,25 @@ namespace skerry::workflows::planning {
 
 class Eradication {
  public:
-  /// `run` has no thresholds for whole species. The references must outlive this object.
+  /// `run` must have no thresholds for the species that are simulated as individuals. The
+  /// references must outlive this object.
   Eradication(const solver::ModelInstance& run, std::size_t species, const Timetable& timetable,
               const std::shared_ptr<const solver::DiscreteSpace>& discrete_space,
               const solver::MapVariables& map_variables);
 
   void observe(std::size_t index, const solver::State& state);
-  /// After the last look: -log of the chance.
+  /// Returns the risk, -log(probability of eradication). Call it after the last observation.
   double risk(const solver::Forcing& forcing, bool wants_derivatives);
 
-  /// Then its slopes with the densities held.
+  /// Returns the derivatives of the risk with the densities held fixed. Call it after risk().
   adjoint::Derivatives differentiate(const adjoint::Context& context);
-  /// And then those by the densities, as a ReversePass::Seed.
+  /// Whether the risk depends on the densities. If so, seed() adds its derivatives with respect to
+  /// them, as a ReversePass::Seed. Call both after differentiate().
   [[nodiscard]] bool reads_densities() const { return !seeds_.empty(); }
   void seed(std::size_t index, adjoint::Costate& costate) const;
 
  private:
-  /// Shares them between the looks on either side of the time.
+  /// Divides `derivatives` linearly between the quadrature nodes on either side of `time`.
   void add_seeds(double time, const std::vector<solver::Field>& derivatives);
 
   const Timetable& timetable_;
@@ -36,7 +39,7 @@ class Eradication {
   std::vector<solver::Field> start_;
   stochastic::BranchingSolution lines_;
   std::map<std::pair<std::size_t, std::size_t>, std::vector<float>>
-      seeds_;  ///< by look and species
+      seeds_;  ///< by quadrature node and species
 };
 
 }  // namespace skerry::workflows::planning

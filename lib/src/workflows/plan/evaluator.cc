@@ -14,7 +14,8 @@ constexpr double most_listed_years = 200;
 constexpr double first_plan_steps = 50;
 constexpr double first_gaps_on_point = 400;
 
-/// At exactly 0 a term is left out of the run, and a kink has no side.
+/// Moves the zeros of a plan slightly into their ranges, for the adjoint. At exactly 0, a term is
+/// simplified out of the equations, and a kink has no definite derivative.
 Plan off_zero(Plan plan, const Choices& choices) {
   for (const DecisionVariable& variable : choices.variables) {
     if (variable.is_smooth() && variable.approach.way != DerivativeMethod::differences)
@@ -24,7 +25,8 @@ Plan off_zero(Plan plan, const Choices& choices) {
   return plan;
 }
 
-/// Central, or one-sided at the edge of the range or of what can be run. `middle` is at the plan.
+/// The derivatives of `of` with respect to plan[slot], by finite differences. They are central, or
+/// one-sided at the edge of the range or of the values that can be run. `middle` is of(plan).
 FunctionalValues difference(Plan plan, std::size_t slot, const DecisionVariable& variable,
                             double shift, const FunctionalValues& middle,
                             const std::function<FunctionalValues(const Plan&)>& of) {
@@ -45,15 +47,15 @@ FunctionalValues difference(Plan plan, std::size_t slot, const DecisionVariable&
   return derivatives;
 }
 
-/// Steps that fall on whole years would see one phase of a season alone. This gives a wave about 20
-/// terms.
+/// Returns a spacing of quadrature nodes that gives each oscillation in the formulas about 20
+/// nodes. Otherwise, steps that fall on whole years would sample only one phase of the seasons.
 double gap_for_waves(const solver::Evolution& evolution, std::vector<double> breaks) {
   const double end = evolution.problem().config.time.end;
   std::vector<formula::Expression> formulas;
   for (const solver::ZoneSystem& zone : evolution.problem().system.zones)
     std::ranges::copy(zone.goal, std::back_inserter(formulas));
   const formula::Curvature curvature(formulas, end);
-  // On a mesh, the steps of the densities are tried for themselves.
+  // On a mesh the forcing is ignored here, because the solver's time step is tested separately.
   const bool on_point = evolution.problem().config.is_well_mixed();
   breaks.insert(breaks.end(), {0, end});
   std::ranges::sort(breaks);
@@ -76,7 +78,7 @@ double gap_for_waves(const solver::Evolution& evolution, std::vector<double> bre
 
 }  // namespace
 
-/// One run, and those who look at it.
+/// One run, with its quadrature nodes and the objects that observe it.
 struct PlanEvaluator::Trial {
   Trial(const PlanEvaluator& evaluator, solver::ModelInstance run)
       : timetable(timetable_for(run.config, evaluator.breaks_, evaluator.year(), evaluator.gap)),
@@ -114,7 +116,7 @@ PlanEvaluator::PlanEvaluator(std::shared_ptr<const setup::CompiledScenario> its_
     std::ranges::copy(formula::switching_times(zone.goal, 0, time.end),
                       std::back_inserter(breaks_));
   gap = gap_for_waves(evolution, breaks_);
-  // A date that is chosen moves, and its steps with it.
+  // A date that is a decision variable moves with the plan, so it cannot be a fixed break.
   std::erase_if(breaks_, [&](double date) {
     return std::ranges::any_of(choices.variables, [&](const DecisionVariable& variable) {
       return variable.approach.is_one_number &&
@@ -129,7 +131,8 @@ PlanEvaluator::PlanEvaluator(std::shared_ptr<const setup::CompiledScenario> its_
     gap = std::min(gap, time.end / first_gaps_on_point);
     return;
   }
-  // Halving a step that is longer than any stretch between two breaks would change nothing.
+  // If the step is much longer than every interval between quadrature nodes, halving it would
+  // change nothing. It is then cut to the longest interval.
   step = time.step.value_or(time.end / first_plan_steps);
   scenario::RunConfig config = evolution.problem().config;
   config.time.step = step;
@@ -150,7 +153,7 @@ double PlanEvaluator::work() const {
   const scenario::RunConfig& config = compiled->config();
   double fields = static_cast<double>(config.species());
   for (const scenario::Ages& ages : config.ages) fields += static_cast<double>(ages.classes());
-  // A step on a point costs as much as one on so many nodes.
+  // A step on a point costs as much as a step on a mesh with this many nodes.
   constexpr std::size_t fewest_nodes = 20;
   return static_cast<double>(std::max(compiled->mesh().discrete_space->space.owned, fewest_nodes) *
                              draws.size()) *
@@ -209,7 +212,8 @@ void PlanEvaluator::differentiate(Trial& trial, const Plan& plan, const formula:
   if (trial.eradication)
     choices_->gather(trial.eradication->differentiate(context), derivatives[outcome_figure]);
 
-  // Only a figure that depends on the densities needs a sweep. The others share their formulas.
+  // Only a functional value that depends on the densities needs a reverse pass. If the Spending
+  // does not depend on them, all the costs share one FunctionalDerivatives.
   std::deque<FunctionalDerivatives> formulas;
   std::vector<FunctionalDerivatives*> formula_of;
   std::map<std::size_t, adjoint::ReversePass> sweeps;
@@ -256,7 +260,7 @@ void PlanEvaluator::differentiate(Trial& trial, const Plan& plan, const formula:
 
 void PlanEvaluator::add_differences(const Plan& plan, const formula::Values& draw,
                                     Evaluation& evaluation) const {
-  // The backward equation reads the run in single precision.
+  // The branching equation reads the run in single precision, so it needs the larger shift too.
   const bool is_exact = compiled->config().is_well_mixed() && !goal().eradicated;
   for (const std::size_t slot : choices_->slots_that(true)) {
     const DecisionVariable& variable = choices_->variable_of(slot);
@@ -297,7 +301,7 @@ Evaluation PlanEvaluator::combined(const std::vector<Evaluation>& by_draw) const
       if (f < all.derivatives.size()) all.derivatives[f] = one.derivatives[f];
     }
   }
-  // Chances are averaged, and not their logarithms.
+  // For eradication, the probabilities are averaged, rather than their logarithms.
   const bool is_risk = goal().eradicated.has_value();
   const double least = all.figures[outcome_figure];
   double mean = 0;

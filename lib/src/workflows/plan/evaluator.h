@@ -1,4 +1,4 @@
-// The figures of a plan on one mesh and at one step, and their slopes.
+// Evaluates a plan's functional values and their gradients, on one mesh and with one time step.
 #pragma once
 
 #include "workflows/plan/choices.h"
@@ -8,37 +8,40 @@ namespace skerry::workflows::planning {
 
 struct Evaluation {
   FunctionalValues figures;            ///< empty for a plan that cannot be run
-  std::vector<Plan> derivatives = {};  ///< [figure], of the first few
+  std::vector<Plan> derivatives = {};  ///< [functional value] gradients of the first few
 };
 
-/// Any threads may use it at once.
+/// May be used from several threads at once.
 class PlanEvaluator {
  public:
-  /// `setup` is that of open_scenario(); or with no choices, any. `typical` is a plan that can be
-  /// run.
+  /// `its_scenario` must be compiled from open_scenario(), unless `choices` is empty. `typical` is
+  /// a plan that can be run.
   PlanEvaluator(std::shared_ptr<const setup::CompiledScenario> its_scenario, const Choices& choices,
                 const Plan& typical);
 
-  /// With one draw's values, and the slopes of so many figures. Throws std::runtime_error.
+  /// Evaluates the plan for one posterior draw, with the gradients of the first `with_derivatives`
+  /// functional values. Throws std::runtime_error if the plan cannot be run.
   [[nodiscard]] Evaluation at(const Plan& plan, const formula::Values& draw,
                               std::size_t with_derivatives = 0) const;
-  /// Over all of `draws`.
+  /// Evaluates the plan for each of `draws`, and returns the combined() result.
   [[nodiscard]] Evaluation operator()(const Plan& plan, std::size_t with_derivatives = 0) const;
-  /// The mean outcome, and the highest costs.
+  /// Combines the draws into their mean outcome and, for each cost, the highest value.
   [[nodiscard]] Evaluation combined(const std::vector<Evaluation>& by_draw) const;
 
-  /// Nodes x steps x fields x draws.
+  /// The work of one evaluation, as nodes x steps x fields x draws.
   [[nodiscard]] double work() const;
   [[nodiscard]] const scenario::Goal& goal() const { return *compiled->scenario().planning.goal; }
   [[nodiscard]] const Choices& choices() const { return *choices_; }
-  /// The length of a year, or more than the run's if it has too many to list.
+  /// The length of a year. If the run has too many years to list and there is no yearly budget,
+  /// returns more than the length of the run, so that all costs fall in one period.
   [[nodiscard]] double year() const;
 
   std::shared_ptr<const setup::CompiledScenario> compiled;
   std::optional<double> step;  ///< fixed, unless the domain is well mixed
-  double gap = HUGE_VAL;       ///< the longest time between two terms of a sum over time
+  double gap = HUGE_VAL;       ///< the longest time between two quadrature nodes
   std::vector<formula::Values> draws = {{}};
-  /// The last densities and the animals removed are then those that `skerry run` would give.
+  /// If true, the final densities and the numbers removed come from an ordinary run, so that they
+  /// agree with `skerry run`.
   bool is_final = false;
 
  private:

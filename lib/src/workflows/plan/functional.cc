@@ -63,7 +63,7 @@ FunctionalValues PlanFunctional::costs_under(const scenario::RunConfig& config) 
   double paid = 0;
   for (std::size_t k = 0; k < timetable.size(); ++k) {
     const scenario::ObservationTime& observe = timetable[k].observe;
-    // A fence is paid for among the events of its day.
+    // A fence is paid for at the event that builds it, so shift the time to this node's side of it.
     state.time = observe.time *
                  (observe.turn == scenario::ObservationTime::Turn::first ? 1 - 1e-11 : 1 + 1e-11);
     state.removed = removed_[k];

@@ -1,4 +1,4 @@
-// What one run achieves, and what it costs.
+// The functionals of a plan: the outcome and the costs of one run, and their derivatives.
 #pragma once
 
 #include "adjoint/costate.h"
@@ -7,8 +7,8 @@
 
 namespace skerry::workflows::planning {
 
-/// The outcome, the whole cost with its discount, and then each year's cost without it. For an
-/// eradication, the outcome is the risk: -log of its chance.
+/// The outcome, the total discounted cost, and then the undiscounted cost of each year. If the goal
+/// is eradication, the outcome is the risk, defined as -log(probability of eradication).
 using FunctionalValues = std::vector<double>;
 constexpr std::size_t outcome_figure = 0;
 constexpr std::size_t cost_figure = 1;
@@ -16,22 +16,25 @@ constexpr std::size_t first_year_figure = 2;
 
 class PlanFunctional {
  public:
-  /// `year` is its length, for the discount. The references must outlive this object.
+  /// `year` is the length of a year, for discounting. The references must outlive this object.
   PlanFunctional(const solver::DiscreteProblem& problem, const solver::MapVariables& map_variables,
                  const scenario::Goal& goal, const Timetable& timetable, double year);
 
   void observe(std::size_t index, const solver::State& state);
-  /// Takes the last look, and the animals removed in all, from another run.
+  /// Replaces the last observation by `state`, the final state of another run. The numbers removed
+  /// at earlier times are rescaled to match that run's totals.
   void end_with(const solver::State& state);
 
-  /// Throws std::runtime_error if one is not a number.
+  /// Returns the functional values. Throws InputError if the outcome or the cost is not finite.
   [[nodiscard]] FunctionalValues figures() const;
-  /// The controls' and fences' share of those, if they had removed the same animals.
+  /// The part of each functional value that is due to the controls and fences of `config`, assuming
+  /// that they remove the same numbers of animals as in this run.
   [[nodiscard]] FunctionalValues costs_under(const scenario::RunConfig& config) const;
 
-  /// What a figure counts of its formula's integral over the land, at one look.
+  /// The weight of quadrature node `index` in functional value `figure`, including any discount. It
+  /// multiplies the integral over the land of the outcome's formula or of the Spending.
   [[nodiscard]] double weight(std::size_t figure, std::size_t index) const;
-  /// What it counts of the money that is paid between the last look and this one.
+  /// The weight in functional value `figure` of money paid between nodes `index - 1` and `index`.
   [[nodiscard]] double share(std::size_t figure, std::size_t index) const;
 
   const solver::DiscreteProblem& problem;
@@ -46,25 +49,28 @@ class PlanFunctional {
   double year_;
   adjoint::Pointwise formulas_;
   std::vector<solver::Field> values_;
-  std::vector<std::array<double, 2>> integrals_;  ///< [look] of the outcome, and of the Spending
-  std::vector<std::vector<double>> removed_;      ///< [look][control]
+  std::vector<std::array<double, 2>> integrals_;  ///< [quadrature node] outcome and Spending
+  std::vector<std::vector<double>> removed_;      ///< [quadrature node][control]
 };
 
-/// The slopes of figures through the goal's own formulas and through the prices.
+/// The derivatives of the functional values through the goal's own formulas and through the cost
+/// per animal removed.
 class FunctionalDerivatives {
  public:
-  /// For the outcome, or else for costs.
+  /// Differentiates the outcome if `is_outcome` is true, and otherwise the costs.
   FunctionalDerivatives(const PlanFunctional& functional, const adjoint::Context& context,
                         bool is_outcome);
 
   [[nodiscard]] bool reads_densities() const { return reads_densities_; }
-  /// Whether the figure counts any animal removed.
+  /// Whether this functional value includes a cost per animal removed.
   [[nodiscard]] bool has_prices(std::size_t figure) const;
 
-  /// As ReversePass::Seed. If the formula reads the densities, this object is for one figure alone.
+  /// Seeds the adjoint at one quadrature node, as a ReversePass::Seed. If the formula depends on
+  /// the densities, each functional value needs its own object of this class.
   void seed(std::size_t figure, std::size_t index, const solver::State& state,
             adjoint::Costate& costate);
-  /// After the sweep, if there was one: by the unknowns that stand in the formula itself.
+  /// Returns the derivatives with respect to the unknowns that appear in the formula itself. Call
+  /// it after the reverse pass, if there is one.
   [[nodiscard]] adjoint::Derivatives finish(std::size_t figure);
 
  private:

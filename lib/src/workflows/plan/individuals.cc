@@ -12,7 +12,7 @@ using tasks::Numbers;
 
 constexpr std::size_t most_draws_tried = 8;
 
-/// The search for the target ends when the plans on its two sides differ by this share of the cost.
+/// The bisection ends when the costs of the plans that bracket the target differ by this fraction.
 constexpr double allowed_overspending = 0.005;
 constexpr int most_bisections = 16;
 
@@ -73,10 +73,11 @@ Frequencies simulate(PlanningContext& context, const PlanEvaluator& evaluator, c
                  affordable_replicates(compiled), is_enough, context.runner);
 }
 
-/// All plans meet the same random numbers, so the chance rises with the effort all but steadily.
+/// Bisection works because all plans use common random numbers, so the estimated probability rises
+/// almost monotonically with the effort.
 std::optional<Simulated> scaled_to_target(PlanningContext& context, const Plan& plan,
                                           const Plan& strongest, double target) {
-  // The way leads from 0 at the cheapest plan through 1 to 2 at the strongest.
+  // The path parameter `way` is 0 at the cheapest plan, 1 at `plan` and 2 at the strongest.
   const auto plan_at = [&](double way) {
     Plan between = plan;
     const Plan& other = way < 1 ? context.cheapest : strongest;
@@ -93,7 +94,7 @@ std::optional<Simulated> scaled_to_target(PlanningContext& context, const Plan& 
   };
   const auto reaches = [&](const Simulated& one) { return one.chance.mean(0) >= target; };
   std::array<double, 2> ways = {1, 1};
-  std::array<Simulated, 2> ends = {tried(1, target)};  // one that misses, and one that reaches
+  std::array<Simulated, 2> ends = {tried(1, target)};  // [0] misses the target; [1] reaches it
   ends[1] = ends[0];
   const std::size_t open = reaches(ends[0]) ? 0 : 1;
   ways[open] = open == 0 ? 0 : 2;

@@ -1,5 +1,5 @@
-// The search follows the branching equation, which has slopes. Where that does not hold, a plan's
-// chance of eradication is taken from replicates of individuals, and its effort is set by those.
+// The search uses the branching equation, because that has gradients. Where the equation does not
+// hold, individual-based simulation gives a plan's probability of eradication and sets its effort.
 #pragma once
 
 #include "workflows/plan/context.h"
@@ -7,21 +7,24 @@
 
 namespace skerry::workflows::planning {
 
-/// For some of the appraiser's draws. Collective, like all below.
+/// Whether the branching equation holds for the plan under each of the evaluator's first few draws.
+/// Collective, like the functions below.
 bool branching_holds(PlanningContext& context, const PlanEvaluator& evaluator, const Plan& plan);
 
-/// Its one number is whether none is left. The replicates end when that has this standard error, or
-/// is clearly on one side of a `target`.
+/// Estimates the probability of eradication, as entry 0 of the result. The replicates stop when its
+/// standard error is down to `error`, when it is clearly on one side of `target`, or at
+/// affordable_replicates().
 Frequencies simulate(PlanningContext& context, const PlanEvaluator& evaluator, const Plan& plan,
                      double error = wanted_error, std::optional<double> target = {});
 
 struct Simulated {
-  Candidate candidate;  ///< with its figures by the workshop's scorer
+  Candidate candidate;  ///< as evaluated by PlanningContext::scorer
   Frequencies chance;
 };
 
-/// The cheapest plan that reaches the target in the replicates, on the way from the workshop's
-/// cheapest through `plan` to `strongest`. Options stay as in `plan`. Nothing if none reaches it.
+/// Returns the cheapest plan that reaches the target in the replicates, on the path from
+/// `context.cheapest` through `plan` to `strongest`. The options stay as in `plan`. Returns nothing
+/// if no plan on the path reaches the target.
 std::optional<Simulated> scaled_to_target(PlanningContext& context, const Plan& plan,
                                           const Plan& strongest, double target);
 

@@ -12,7 +12,8 @@ namespace {
 
 constexpr double usual_stations = 400;
 constexpr double most_points = 4e6;
-/// With less than this share of a square, the goal says too little about a point's value.
+/// If a point represents less land than this fraction of a lattice square, the goal depends too
+/// little on its value to determine it.
 constexpr double least_support = 0.15;
 constexpr std::size_t none = SIZE_MAX;
 
@@ -76,7 +77,7 @@ void Lattice::choose_stations(const std::vector<double>& supports, double full_s
   station_of_.assign(supports.size(), none);
   std::vector<std::size_t> reached;
   for (const std::size_t pixel : order) {
-    // An islet gets a station, however small it is.
+    // A point with no station next to it always becomes one, so even the smallest islet has one.
     if (supports[pixel] < least_support * full_support &&
         std::ranges::any_of(next_to(pixel),
                             [&](std::size_t other) { return station_of_[other] != none; }))
@@ -92,7 +93,8 @@ void Lattice::choose_stations(const std::vector<double>& supports, double full_s
                                    static_cast<int>(pixel / grid.columns)));
     reached.push_back(pixel);
   }
-  // Each round reaches one point further, along the axes before the diagonals.
+  // Give the other points their nearest station by a breadth-first search. Each round reaches one
+  // point further, along the axes before the diagonals.
   for (std::size_t first = 0; first < reached.size();) {
     const std::size_t last = reached.size();
     for (std::size_t turn = 0; turn < 8; ++turn) {
@@ -143,7 +145,7 @@ std::vector<double> Lattice::pixels(std::span<const double> values) const {
 formula::Expression Lattice::formula(formula::Graph& graph, std::span<const double> values) const {
   using formula::Expression;
   using formula::Op;
-  // Points in a row with one value, as at sea, are one step of the staircase.
+  // Consecutive points with the same value, as at sea, share one step of the staircase.
   formula::Staircase stairs;
   for (std::size_t pixel = 0; pixel < station_of_.size(); ++pixel) {
     if (pixel > 0 && values[station_of_[pixel]] == stairs.values.back()) continue;
@@ -160,7 +162,7 @@ formula::Expression Lattice::formula(formula::Graph& graph, std::span<const doub
   const Expression x = along("x", grid.centre(0, 0).x, grid.pixel, grid.columns);
   const Expression y = along("y", grid.centre(0, 0).y, -grid.pixel, grid.rows);
   const Expression pixel = make(Op::floor, y) * number(grid.columns) + make(Op::floor, x);
-  // The weights are written so that they are known not to be negative.
+  // The abs() changes no value. It lets the formula graph deduce that the weights are not negative.
   const auto mix = [&](Expression place, Expression first, Expression second) {
     const Expression share = make(Op::abs, place - make(Op::floor, place));
     return make(Op::abs, number(1) - share) * first + share * second;

@@ -1,5 +1,5 @@
-// A map of effort is bilinear between the points of a square lattice. That owes nothing to the
-// mesh, so the map stays the same on a finer one.
+// A map of effort, interpolated bilinearly between the points of a square lattice. The lattice is
+// independent of the mesh, so the map stays the same when the mesh is refined.
 #pragma once
 
 #include "fem/discretisation.h"
@@ -8,24 +8,24 @@
 
 namespace skerry::workflows::planning {
 
-/// Its stations are the points that have a value of their own. One with little or no land round it
-/// takes that of the nearest station.
+/// The stations are the lattice points that have a value of their own. A point with little or no
+/// land round it takes the value of the nearest station.
 class Lattice {
  public:
-  /// `spacing` may be empty.
+  /// If `spacing` is empty, it is chosen automatically.
   Lattice(const fem::Discretisation& space, const Setting& spacing);
 
-  /// The four stations round a place, with their weights.
+  /// The stations for the four lattice points round a place, with their bilinear weights.
   [[nodiscard]] std::array<std::pair<std::size_t, double>, 4> corners(Point place) const;
   [[nodiscard]] double at(Point place, std::span<const double> values) const;
-  /// From each station's value.
+  /// The value at every lattice point, given the value at each station.
   [[nodiscard]] std::vector<double> pixels(std::span<const double> values) const;
   [[nodiscard]] formula::Expression formula(formula::Graph& graph,
                                             std::span<const double> values) const;
 
-  geo::Grid grid;  ///< whose pixels' centres are the points
+  geo::Grid grid;  ///< the centres of its pixels are the lattice points
   std::vector<Point> stations;
-  std::vector<double> areas;  ///< [station]
+  std::vector<double> areas;  ///< [station] the area of land that it represents
   std::vector<std::array<std::size_t, 2>> neighbours;
 
  private:

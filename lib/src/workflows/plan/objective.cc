@@ -5,9 +5,9 @@
 namespace skerry::workflows::planning {
 namespace {
 
-/// Of a plan that cannot be run.
+/// The objective and the constraint violation of a plan that cannot be run.
 constexpr double worst = 1e30;
-/// A sum may pass its limit by round-off alone.
+/// A constraint violation up to this size is put down to round-off in the sums.
 constexpr double round_off = 1e-13;
 
 }  // namespace
@@ -23,7 +23,7 @@ numerics::Trial Objective::trial(const Evaluation& evaluation,
   struct Row {
     std::size_t figure;
     double value;
-    double derivative;  ///< by that figure
+    double derivative;  ///< of `value` with respect to that functional value
   };
   const double outcome = figures[outcome_figure];
   const auto of_outcome = [&](double level) {

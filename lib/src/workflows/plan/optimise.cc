@@ -12,7 +12,7 @@
 namespace skerry::workflows::planning {
 namespace {
 
-/// As shares of the plan's gain, and of its slopes.
+/// Thresholds for warnings: the last round's fraction of the gain, and the relative gradient error.
 constexpr double allowed_last_gain = 0.01;
 constexpr double allowed_plan_gradient_error = 0.25;
 

@@ -18,7 +18,8 @@ std::string period_text(const Calendar& calendar, double from, double to) {
                      calendar.day_of(to));
 }
 
-/// Each piece has a row for all the land, and if it differs by place one for each zone.
+/// The text of schedule.csv. Each piece has a row for all the land and, if the choice varies by
+/// zone or place, a row for each zone.
 std::string schedule_file(const PlanningContext& context, const Plan& plan) {
   const fem::Discretisation& space = context.question.mesh().discrete_space->space;
   std::string text = "choice,piece,from,to,from_date,to_date,zone,value,min,max\n";
@@ -65,7 +66,8 @@ std::string costs_file(const Scored& own) {
   return text;
 }
 
-/// By cost. A plan that does no better than a cheaper one is left out, unless it is the one chosen.
+/// The text of budgets.csv, sorted by cost. A plan for another budget is left out if it does no
+/// better than a cheaper plan.
 std::string budgets_file(const Objective& objective, const Assessment& assessment) {
   std::vector<std::pair<const FunctionalValues*, std::string>> rows = {
       {&assessment.idle.figures, "no action"}, {&assessment.own.figures, "chosen"}};

@@ -1,14 +1,14 @@
-// What a plan's folder holds besides plan.prm and its run. docs/planning.md describes the files.
+// Writes the files of a plan other than plan.prm and its run. docs/planning.md describes them.
 #pragma once
 
 #include "workflows/plan/assessment.h"
 
 namespace skerry::workflows::planning {
 
-/// All that a search may write.
+/// The names of all the files that a search may write.
 std::vector<std::string> plan_file_names(const Choices& choices);
 
-/// Writes the tables and the maps, and returns most of what plan.json is to hold.
+/// Writes the tables and the maps, and returns most of the content of plan.json.
 Json write_plan_files(const PlanningContext& context, const Found& found,
                       const Assessment& assessment, output::Folder& folder);
 

@@ -1,4 +1,4 @@
-// How a PlanningContext is set up.
+// Sets up a PlanningContext: tries the first plans, and chooses the steps, draws and meshes.
 #include "workflows/plan/context.h"
 #include "workflows/plan/scenarios.h"
 #include "workflows/plan/starts.h"
@@ -11,10 +11,10 @@
 namespace skerry::workflows::planning {
 namespace {
 
-/// In nodes x steps x fields x draws: a run of about a tenth of a second.
+/// The PlanEvaluator::work() of a run that takes about a tenth of a second.
 constexpr double quick_work = 2e6;
 
-/// As shares of a typical plan's gain.
+/// The discretisation errors that are allowed, as fractions of a typical plan's gain.
 constexpr double allowed_plan_step_error = 1e-3;
 constexpr double allowed_rough_step_error = 0.02;
 constexpr double allowed_rough_error = 0.15;
@@ -28,7 +28,8 @@ std::vector<double> ends_of(const DecisionVariable& variable) {
   return variable.is_smooth() ? std::vector{variable.low, variable.high} : variable.options;
 }
 
-/// A date may fit only some values of another, so each end is tried among several.
+/// Refuses an option, or an end of a range, that cannot be run. Each is tried in all the plans
+/// `others`, because one date may be valid for only some values of another.
 void refuse_bad_ranges(const setup::CompiledScenario& question, const Choices& choices,
                        const std::vector<Plan>& others) {
   for (const DecisionVariable& variable : choices.variables) {
@@ -133,7 +134,7 @@ void PlanningContext::try_first_plans() {
     plans.push_back(random_plan(choices, k == 0 ? idle : highest, k, options.seed));
   const auto open = set_up(open_scenario(question.scenario(), choices));
   try {
-    fine.emplace(open, choices, middle);  // at 0, an effort would hide the seasons of its terms
+    fine.emplace(open, choices, middle);  // an effort of 0 would hide its seasonal terms
   } catch (const InputError&) {
     fine.emplace(open, choices,
                  choices.uniform([](const DecisionVariable& variable) { return variable.usual; }));
@@ -145,7 +146,7 @@ void PlanningContext::try_first_plans() {
   };
   Candidate least =
       tried.front().figures.empty() ? std::ranges::min(tried, {}, cost_of) : tried.front();
-  if (least.figures.empty()) std::ignore = fine->at(idle, {});  // throws the reason
+  if (least.figures.empty()) std::ignore = fine->at(idle, {});  // throws the cause
   for (const DecisionVariable& variable : choices.variables) {
     plans.clear();
     for (const double end : ends_of(variable))
@@ -162,7 +163,7 @@ void PlanningContext::try_first_plans() {
   try {
     objective = objective_of(*open, {tried.begin(), failures});
   } catch (const InputError&) {
-    // Plans that cannot be run are the likelier fault, and this throws the reason.
+    // If some plans could not be run, that is the likelier fault, so throw its cause instead.
     if (failures != tried.end()) std::ignore = fine->at(failures->plan, {});
     throw;
   }
@@ -213,11 +214,12 @@ void PlanningContext::choose_step() {
   }
 }
 
-/// The search sees draws that span the outcomes of a typical plan.
+/// Splits the posterior draws between the search and `scorer`. The draws for the search lie at
+/// evenly spaced quantiles of a typical plan's outcome.
 void PlanningContext::choose_draws() {
   const std::optional<scenario::Posterior>& posterior = question.scenario().fit_input.posterior;
   if (!posterior) return;
-  // A chain repeats a draw when it stays, and the two halves must have none in common.
+  // A Markov chain repeats a draw when it rejects a proposal, and the halves must not share a draw.
   std::map<formula::Values, bool> is_unseen;
   std::array<std::vector<formula::Values>, 2> halves;
   for (std::size_t k = 0; k < posterior->draws.size(); ++k) {
@@ -240,7 +242,7 @@ void PlanningContext::choose_draws() {
   std::multimap<double, std::size_t> by_loss;
   for (std::size_t k = 0; k < pool.size(); ++k) {
     if (found[k].figures.empty())
-      std::ignore = fine->at(typical.plan, pool[k]);  // throws the reason
+      std::ignore = fine->at(typical.plan, pool[k]);  // throws the cause
     by_loss.emplace(objective.loss(found[k].figures), k);
   }
   fine->draws.clear();
@@ -268,9 +270,9 @@ void PlanningContext::choose_rough() {
       coarser.compiled = std::make_shared<const setup::CompiledScenario>(
           scenario, setup::assemble(scenario, domain, silence), silence);
     } catch (const InputError&) {
-      break;  // a zone or a release has found no place
+      break;  // a zone or a release cannot be placed on the coarser mesh
     }
-    // Many islets or narrow zones may keep the cells small.
+    // Stop if little work is saved, as when many islets or narrow zones keep the cells small.
     if (coarser.work() > 0.75 * rough->work()) break;
     const double cell = mesh::typical_cell(coarser.compiled->zoned().mesh);
     if (std::ranges::any_of(choices.variables,

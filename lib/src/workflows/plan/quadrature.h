@@ -1,24 +1,25 @@
-// When a run is looked at, so that its outcome and its costs can be summed over time.
+// The quadrature rule in time by which a plan's outcome and costs are integrated.
 #pragma once
 
 #include "scenario/run_config.h"
 
 namespace skerry::workflows::planning {
 
-/// Where anything may jump, there is one look before the events and one after them.
+/// At a break, which is a time at which anything may jump, there are two nodes: one before the
+/// events of that time and one after them.
 struct QuadratureNode {
   scenario::ObservationTime observe;
-  double read_at;  ///< the time for formulas: just within the stretch that the look belongs to
-  double weight;   ///< in an integral over time
+  double read_at;  ///< the time for formulas, just inside the node's own interval
+  double weight;   ///< the quadrature weight
   std::size_t year;
   bool is_break;
 };
 
 using Timetable = std::vector<QuadratureNode>;
 
-/// `breaks` are those that the protocol does not show. The rule is the trapezium on the run's own
-/// steps, or on a point Simpson's. No two looks are further apart than `gap`. `year` may be longer
-/// than the run.
+/// Returns the nodes of the trapezium rule on the run's own steps, or of Simpson's rule on a point.
+/// `breaks` are any breaks beyond the events in `config`. No two consecutive nodes are more than
+/// `gap` apart. `year`, the length of a year, may be longer than the run.
 Timetable timetable_for(scenario::RunConfig config, std::vector<double> breaks, double year,
                         double gap);
 

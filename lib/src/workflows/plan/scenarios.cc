@@ -10,7 +10,7 @@ namespace {
 
 using scenario::Section;
 
-/// The dial's parameter follows its carrier within the period.
+/// Makes the chosen parameter equal its bound parameter within the period, and `usual` outside it.
 void connect(const DecisionVariable& variable, double end, Section& document) {
   std::vector<std::string> limits;
   if (variable.period.from > 0) limits.push_back(fmt::format("t >= {}", variable.period.from));
@@ -42,7 +42,7 @@ void set_values(const DecisionVariable& variable, const Plan& plan, Section& doc
   }
 }
 
-/// The choices, and the parameters that are made of them.
+/// The names of the chosen parameters, and of all parameters that depend on them.
 std::set<std::string> names_that_follow(const scenario::Scenario& question) {
   std::set<std::string> names;
   for (const scenario::Choice& choice : question.planning.choices)
@@ -102,7 +102,7 @@ Section scenario_without_action(const scenario::Scenario& question, const Choice
     for (const scenario::Entry& entry : section.entries) {
       const bool is_name = entry.key == "Species" || entry.key.starts_with("Zone") ||
                            entry.key == "Sites" || entry.key == "Line";
-      // A Rate may have a part that is no choice.
+      // A chosen Rate does not switch the control off, since part of the rate may be fixed.
       if (!is_name && entry.key != "Rate" &&
           std::ranges::any_of(formula::identifiers_in(entry.setting.value),
                               [&](const std::string& word) { return chosen.contains(word); })) {

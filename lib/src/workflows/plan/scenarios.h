@@ -1,4 +1,4 @@
-// Plans as ordinary scenarios, with no Choice left in them.
+// Turns plans into ordinary scenarios, with no Choice left in them.
 #pragma once
 
 #include "output/folder.h"
@@ -6,20 +6,21 @@
 
 namespace skerry::workflows::planning {
 
-/// The one that the search runs: Choices::bound gives its carriers their values.
+/// The scenario that the search runs. Choices::bound() gives values to its bound parameters.
 scenario::Section open_scenario(const scenario::Scenario& question, const Choices& choices);
 
-/// A map that is not uniform is a raster, with the path lattice_file().
+/// The scenario with `plan` in it. A map that is not uniform becomes a raster at lattice_file().
 scenario::Section scenario_of(const scenario::Scenario& question, const Choices& choices,
                               const Plan& plan);
 
-/// With the cheapest values, and without the controls and fences that any choice bears on.
+/// The scenario with the cheapest values. Any control or fence that depends on a choice other than
+/// through its Rate is switched off.
 scenario::Section scenario_without_action(const scenario::Scenario& question,
                                           const Choices& choices, const Plan& cheapest);
 
 std::string lattice_file(const DecisionVariable& variable);
 
-/// plan.prm, and the rasters that it reads.
+/// Writes plan.prm and the rasters that it reads.
 void write_plan_scenario(const setup::CompiledScenario& question, const Choices& choices,
                          const Plan& plan, output::Folder& folder);
 

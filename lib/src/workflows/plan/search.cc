@@ -8,7 +8,7 @@
 namespace skerry::workflows::planning {
 namespace {
 
-/// A start has found the best plan if it is within this share of the gain.
+/// A start counts as finding the best plan if it comes within this fraction of the best gain.
 constexpr double same_optimum = 0.02;
 
 class Search {
@@ -53,8 +53,9 @@ class Search {
     }
   }
 
-  /// The branching equation still ranks the plans, but its chances are wrong. So the cheapest plan
-  /// is sought for several of those, and the replicates say which of them is enough.
+  /// Reaches a Target for which the branching equation does not hold. The equation still ranks
+  /// plans, but its probabilities are wrong. So the cheapest plan is found for several nominal
+  /// probabilities, and individual-based simulation decides which of those plans is enough.
   void reach_target_with_individuals(Found& found) {
     const Plan strongest = found.objective.target ? found.anchor : found.best.plan;
     const auto loss_of = [&](const Plan& plan) {
@@ -129,7 +130,7 @@ class Search {
                is_yearly ? " in one year" : ""));
   }
 
-  /// So that tolerances are shares of what the best plan so far gains, or costs.
+  /// Rescales the objective, so that tolerances are relative to the best plan's gain or cost.
   void rescale(Found& found) const {
     const FunctionalValues& figures = found.best.figures;
     if (figures.empty()) return;
@@ -140,7 +141,8 @@ class Search {
       objective.cost_unit = figures[cost_figure];
   }
 
-  /// Further rounds for each, until the best no longer gains. Returns them with the best first.
+  /// Optimises each of `leaders` for up to `rounds` further rounds, until the best one stops
+  /// improving. Returns them sorted, with the best first.
   std::vector<Candidate> continue_with(std::vector<Candidate> leaders,
                                        const PlanEvaluator& evaluator, std::size_t rounds,
                                        int trials, Found& found) {
@@ -163,7 +165,7 @@ class Search {
     return leaders;
   }
 
-  /// On the rough mesh. With `is_brief`, each start has one round.
+  /// Searches from several starts with the `rough` evaluator. With `is_brief`, each gets one round.
   Found explore(const std::string& stage, const Objective& objective, const Plan& anchor,
                 bool is_brief) {
     Found found{{}, objective, anchor};
@@ -180,7 +182,7 @@ class Search {
     const std::size_t rounds = is_brief ? 0 : context_.options.rounds;
     context_.begin(stage, 2 * found.starts + 2 * rounds);
     std::vector<Candidate> peaks = context_.each(found.starts, [&](std::size_t k) {
-      // For a target, the cheapest plan is moved towards the anchor until it reaches that.
+      // With a target, start 1 is the cheapest plan, moved towards the anchor until it is feasible.
       const Plan start = k == 0 && has_options_ ? found.best.plan
                          : k == 1 && objective.target
                              ? base
@@ -199,7 +201,7 @@ class Search {
     return found;
   }
 
-  /// On the scenario's own mesh, where the rough one has done most of the work.
+  /// Finishes the search with the `fine` evaluator, if `rough` is a coarser one.
   void polish(Found& found) {
     if (!context_.has_rough) return;
     const std::size_t rounds = (context_.options.rounds + 3) / 4;
@@ -214,7 +216,8 @@ class Search {
     found.last_gain = std::max(found.last_gain, last_gain);
   }
 
-  /// `strongest` has had only a brief search for the best outcome.
+  /// Finds the cheapest plan that reaches the Target. `strongest` comes from only a brief search
+  /// for the best outcome, so that search is continued if it falls short.
   Found least_cost(Found strongest) {
     Objective objective = strongest.objective;
     objective.is_cost = true;
@@ -238,7 +241,8 @@ class Search {
     return explore("saving money", objective, strongest.best.plan, false);
   }
 
-  /// Each has one round from the best plan. One that is better for less has shown a better optimum.
+  /// Optimises under other budgets, with one round each from the best plan. If one of the results
+  /// is better under the original objective, it is a better optimum and replaces the best plan.
   void try_other_budgets(Found& found) {
     if (found.best.figures.empty())
       throw std::runtime_error("no plan could be run. Try the scenario with `skerry run`.");

@@ -62,7 +62,7 @@ class Instruction {
     return day.empty() ? "t = " + amount(t) : day;
   }
 
-  /// If its range was given in dates.
+  /// The date in brackets if the range was given in dates, and otherwise an empty string.
   [[nodiscard]] std::string as_date(double number) const {
     return variable_.is_date ? " (" + time(number) + ")" : "";
   }
@@ -72,8 +72,8 @@ class Instruction {
                        time(variable_.border(last)));
   }
 
-  /// Pieces are joined while they differ by less than a share of the highest, which grows until few
-  /// are left.
+  /// Lists the values through time. Consecutive pieces are merged while they differ by less than a
+  /// tolerance, which grows until the list is short.
   [[nodiscard]] std::string through_time() const {
     const std::span<const double> values =
         std::span(plan_).subspan(variable_.first, variable_.pieces);
@@ -107,7 +107,7 @@ class Instruction {
     return fmt::format("{}; and less elsewhere, as the schedule shows", fmt::join(parts, "; "));
   }
 
-  /// The shortest stretch with four fifths of the effort.
+  /// A sentence on the shortest interval that holds 80% of the effort.
   [[nodiscard]] std::string when() const {
     std::vector<double> sums = {0};
     for (std::size_t piece = 0; piece < variable_.pieces; ++piece)

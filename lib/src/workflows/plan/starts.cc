@@ -7,7 +7,8 @@
 namespace skerry::workflows::planning {
 namespace {
 
-/// share(dial, piece's middle from 0 to 1, place) is of the way to the far end.
+/// Moves each continuous entry towards the far end of its range, by the fraction share(variable,
+/// when, place). `when` is the middle of the piece, from 0 to 1 over the period.
 Plan shaped(const Choices& choices, Plan plan,
             const std::function<double(const DecisionVariable&, double, std::size_t)>& share) {
   for (const std::size_t slot : choices.slots_that(true)) {
@@ -49,7 +50,7 @@ Plan random_plan(const Choices& choices, const Plan& cheapest, std::size_t numbe
   }
   return shaped(choices, cheapest,
                 [&](const DecisionVariable& variable, double when, std::size_t place) {
-                  // All places of a map draw the same wave.
+                  // All places of a map get the same random numbers, and so the same wave.
                   RandomStream stream({seed, number}, RandomUse::planning, 0,
                                       variable.first + (variable.lattice ? 0 : place));
                   if (variable.pieces == 1 && !variable.lattice) return stream.uniform();
