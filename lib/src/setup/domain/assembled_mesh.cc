@@ -11,12 +11,14 @@
 namespace skerry::setup {
 namespace {
 
-/// A sample over Cell size makes a mesh for every run, and they must not pile up.
+/// The capacity of the cache. Sampling over Cell size makes a mesh for every run, and those meshes
+/// must not accumulate.
 constexpr std::size_t most_kept = 16;
 
 constexpr std::ptrdiff_t fewest_cells_for_a_rank = 8;
 
-/// Which zones a diffusivity of 0 parts from which. The last stands for those with no section.
+/// A cache key that says which zones are separated from which, as by a diffusivity of 0. An extra,
+/// last name stands for all zones that have no section in the scenario.
 std::string walls_of(const scenario::Scenario& scenario) {
   if (scenario.zones.empty()) return {};
   std::vector<std::string> names;
@@ -25,13 +27,14 @@ std::string walls_of(const scenario::Scenario& scenario) {
   try {
     return fmt::to_string(fmt::join(solver::habitats_of(scenario, names, true), " "));
   } catch (const InputError&) {
-    // A formula may hold in the real zones alone. The mesh is then not shared.
+    // A formula may be valid only in the real zones. The whole scenario is then the key, so that
+    // the mesh is not shared.
     return to_text(scenario.document);
   }
 }
 
-/// The text of the Domain, and that of all else that shapes the mesh; each with its files'
-/// checksums.
+/// Returns two cache keys: one for the Domain alone, and one that adds everything else that shapes
+/// the mesh. Each consists of the scenario's text and the checksums of the files that it names.
 std::pair<std::string, std::string> keys_of(const scenario::Scenario& scenario) {
   std::string domain;
   std::string rest;
@@ -66,7 +69,7 @@ std::pair<std::string, std::string> keys_of(const scenario::Scenario& scenario) 
   return {domain, domain + rest};
 }
 
-/// Makes the product if it is not there, and otherwise repeats the notes on it.
+/// Returns the cached product for `key` and repeats its notes, or else makes and caches it.
 template <class Entries, class Make>
 auto remembered(Entries& entries, const std::string& key, const Notify& notify, Make make) {
   if (const auto found = entries.find(key); found != entries.end()) {

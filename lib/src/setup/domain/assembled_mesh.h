@@ -1,3 +1,4 @@
+// Builds a scenario's mesh and its discretisation, and caches them for related scenarios.
 #pragma once
 
 #include "setup/domain/zoned_mesh.h"
@@ -5,23 +6,23 @@
 
 namespace skerry::setup {
 
-/// All of a set-up that no rate changes: the mesh, its assembly and its orderings.
+/// The part of a set-up that depends on no rate: the mesh, its assembly and its orderings.
 struct AssembledMesh {
-  std::shared_ptr<const mesh::Mesh> domain;  ///< as it was given
+  std::shared_ptr<const mesh::Mesh> domain;  ///< before the scenario's zones and cuts are added
   std::shared_ptr<const ZonedMesh> zoned;
   std::shared_ptr<const solver::DiscreteSpace> discrete_space;
 };
 
-/// Reads or makes the mesh, unless `domain` is given. Collective. A mesh with too few cells to
-/// share out is assembled whole on each rank.
+/// Assembles on `domain`, or if that is null, reads or makes the mesh first. Collective. A mesh
+/// with too few cells to partition is assembled whole on each rank.
 AssembledMesh assemble(const scenario::Scenario& scenario, std::shared_ptr<const mesh::Mesh> domain,
                        const Notify& notify, const Communicator& ranks = {});
 
-/// The last few meshes of related scenarios. Safe to share between threads.
+/// A cache of the last few meshes of related scenarios. Safe to share between threads.
 class MeshCache {
  public:
-  /// Scenarios that differ in nothing that shapes the mesh get the same one. `notify` hears all
-  /// that was said when it was made.
+  /// Returns the same mesh for all scenarios that agree in everything that shapes the mesh.
+  /// `notify` gets all the notes that were given when the mesh was made.
   AssembledMesh mesh_for(const scenario::Scenario& scenario, const Notify& notify);
 
  private:

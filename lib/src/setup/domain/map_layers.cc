@@ -30,7 +30,7 @@ class MapLayers {
       for (const Point p : points) result.push_back(name == "x" ? p.x : p.y);
       return result;
     }
-    // Each stage of each run asks for the same few lists of points.
+    // Results are cached, because each stage of each run asks for the same few lists of points.
     const std::string_view bytes(reinterpret_cast<const char*>(points.data()), points.size_bytes());
     const Request request{name, points.size(), std::hash<std::string_view>()(bytes)};
     const std::scoped_lock lock(mutex_);
@@ -44,9 +44,9 @@ class MapLayers {
   }
 
  private:
-  /// A name, and the count and hash of the points.
+  /// The key of the cache: the variable's name, and the number and the hash of the points.
   using Request = std::tuple<std::string, std::size_t, std::size_t>;
-  static constexpr std::size_t most_remembered = 8'000'000;  ///< values
+  static constexpr std::size_t most_remembered = 8'000'000;  ///< the cache's capacity, in values
 
   std::vector<double> look_up(const std::string& name, std::span<const Point> points) {
     if (const auto found = bands_.find(name); found != bands_.end())

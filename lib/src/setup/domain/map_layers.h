@@ -1,3 +1,4 @@
+// The map variables that formulas may use: x, y, lon, lat, coast and the scenario's rasters.
 #pragma once
 
 #include "mesh/mesh.h"
@@ -7,8 +8,8 @@
 
 namespace skerry::setup {
 
-/// x, y, lon, lat, coast and the scenario's rasters on this mesh. Safe to share between threads.
-/// Unless `mesh` is null, it is told where the rasters have no data on it.
+/// Returns a thread-safe function that evaluates the map variables on this land. Unless `mesh` is
+/// null, `notify` is told how much of the mesh lacks data in each raster.
 solver::MapVariables map_variables_of(const Outline& land, const mesh::Mesh* mesh,
                                       const std::vector<scenario::RasterField>& rasters,
                                       const Notify& notify);

@@ -1,16 +1,17 @@
+// The outline of the land: its shores, bounds, zones and coordinate systems, without the cells.
 #pragma once
 
 #include "mesh/topology.h"
 
 namespace skerry::setup {
 
-/// All that the variables of a map need to know of the land. It is far smaller than the mesh.
+/// All that is needed to evaluate the map variables. It is far smaller than the mesh.
 struct Outline {
-  mesh::Mesh frame;  ///< with the zones and the coordinate systems, and no nodes or cells
+  mesh::Mesh frame;  ///< has the zones and the coordinate systems, but no nodes or cells
   Box bounds;
   std::vector<geo::Segment> sea;
   std::vector<geo::Segment>
-      shores;  ///< of lakes too; only in two dimensions, and if it is asked for
+      shores;  ///< including lakes; filled only on request, and only in two dimensions
 };
 
 inline Outline outline_of(const mesh::Mesh& mesh, bool with_lakes) {

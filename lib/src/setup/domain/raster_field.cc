@@ -8,7 +8,8 @@
 namespace skerry::setup {
 namespace {
 
-/// A shore and a raster's edge never agree to the pixel.
+/// The width of the strip along the shore in which missing data are taken from a nearby pixel. A
+/// coastline and the edge of a raster's data never agree to the pixel.
 constexpr double strip_in_pixels = 1.5;
 
 }  // namespace
@@ -52,7 +53,7 @@ void RasterOnLand::report(const scenario::RasterField& field, const mesh::Mesh& 
     for (const auto& weight : weights) points.push_back(mesh.at(cell, weight));
   }
   const std::vector<Point> places = raster_.in_pixels(points);
-  std::array<double, 3> areas{};  // by origin, in the band with the least data
+  std::array<double, 3> areas{};  // by Origin, in the band with the least data
   bool touches_land = false;
   std::optional<double> doubtful;
   for (std::size_t band = 0; band < raster_.bands().size(); ++band) {

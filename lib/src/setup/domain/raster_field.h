@@ -1,3 +1,4 @@
+// Evaluates a scenario's raster anywhere on the land, filling in where it has no data.
 #pragma once
 
 #include "geo/shore_strip.h"
@@ -7,14 +8,15 @@
 
 namespace skerry::setup {
 
-/// A scenario's raster on a mesh, with a value everywhere. For one thread at a time.
+/// For use by one thread at a time.
 class RasterOnLand {
  public:
   RasterOnLand(const scenario::RasterField& field, const Outline& land, const Notify& notify);
   RasterOnLand(const RasterOnLand&) = delete;
   RasterOnLand& operator=(const RasterOnLand&) = delete;
 
-  /// Says how much land has no data, and what it takes. Refuses a raster that misses the land.
+  /// Reports how much land has no data, and which value is used there. Refuses a raster that has no
+  /// data over the land.
   void report(const scenario::RasterField& field, const mesh::Mesh& mesh,
               const Notify& notify) const;
 
@@ -27,8 +29,9 @@ class RasterOnLand {
   geo::Raster raster_;
   std::optional<double> fallback_;
   bool is_smooth_;
-  std::vector<geo::ShoreStrip> strips_;  ///< [band], if there is a fallback to tell them from
-  std::vector<Point> last_points_;       ///< each band of a stack is asked for at the same ones
+  /// [band] where gaps take a nearby pixel instead of the fallback; empty if there is no fallback.
+  std::vector<geo::ShoreStrip> strips_;
+  std::vector<Point> last_points_;  ///< cached, as all bands are read at the same points
   std::vector<Point> last_places_;
 };
 

@@ -20,7 +20,7 @@ constexpr int format_version = 1;
 constexpr std::string_view extension = ".skerry-mesh";
 constexpr std::uintmax_t most_stored_bytes = 500'000'000;
 
-/// Empty if there is to be none.
+/// The folder of the cache, or an empty path if there is to be no cache.
 fs::path store_folder() {
   const auto variable = [](const char* name) {
     const char* const value = std::getenv(name);
@@ -32,19 +32,21 @@ fs::path store_folder() {
   return variable("HOME").is_absolute() ? variable("HOME") / ".cache/skerry" : "";
 }
 
-/// Of all that the mesh is made from. Another build of Skerry may mesh by other rules.
+/// A digest of everything that the mesh is made from. It includes the build of Skerry, since
+/// another build may mesh by other rules.
 std::string key_of(const scenario::Domain& domain) {
   Packer packed;
   packed(format_version, build_id(), domain.island.as_first_released);
   for (const auto& [key, setting] : domain.settings) packed(key, setting.value);
-  // A refinement changes the sizes, and not the keys that they were read from.
+  // A refinement changes these sizes without changing the settings that they were read from.
   packed(domain.island.cell_size.value, domain.island.coast_size.value);
   for (const auto& entry : domain.island.zone_sizes) packed(entry.second.value);
   for (const fs::path& file : domain.files) packed(output::checksum_of_data(file));
   return digest(packed.bytes);
 }
 
-/// Notes name the lines of the scenario, which may have moved.
+/// The location in the scenario of each Domain setting. Cached notes cite these locations, and must
+/// be updated if the lines have moved.
 std::vector<std::string> places_in(const scenario::Domain& domain) {
   std::vector<std::string> places;
   for (const auto& [key, setting] : domain.settings) places.push_back(describe(setting.place));
@@ -87,7 +89,8 @@ void remove_least_used(const fs::path& folder) {
   }
 }
 
-/// Others may be writing the same entry, from other machines too. A mix of two fails its checksum.
+/// Writes an entry to the cache. Other processes, even on other machines, may be writing the same
+/// entry. A mixture of two writes fails its checksum, and so is never used.
 void write_entry(const fs::path& file, const Entry& entry, const scenario::Domain& domain) {
   Packer packed;
   mesh::pack(entry.mesh, packed);
@@ -99,7 +102,7 @@ void write_entry(const fs::path& file, const Entry& entry, const scenario::Domai
   remove_least_used(file.parent_path());
 }
 
-/// The store only saves time, so its failures are none of the run's.
+/// Calls `work` and ignores its errors. The cache only saves time, so it must not fail a run.
 void if_possible(const std::function<void()>& work) {
   try {
     work();
@@ -131,7 +134,7 @@ mesh::Mesh stored_or_made(const scenario::Domain& domain, const Notify& notify,
     notify(note);
   });
   if_possible([&] {
-    // A file may have changed while it was read.
+    // The key is computed again, in case a source file changed while it was being read.
     if (!key.empty() && key == key_of(domain)) write_entry(file(), made, domain);
   });
   return std::move(made.mesh);

@@ -1,4 +1,4 @@
-// Meshes of coastlines, kept on the disk so that a coast that has not changed is not meshed again.
+// A disk cache of the meshes of coastlines, so that an unchanged coast is not meshed again.
 #pragma once
 
 #include "mesh/mesh.h"
@@ -6,8 +6,8 @@
 
 namespace skerry::setup {
 
-/// What `make` gives for this domain, with the same notes. A store that cannot be read or written
-/// is passed over.
+/// Returns the cached mesh of this domain and repeats its notes, or else calls `make` and caches
+/// the result. A cache that cannot be read or written is ignored.
 mesh::Mesh stored_or_made(const scenario::Domain& domain, const Notify& notify,
                           const std::function<mesh::Mesh(const Notify&)>& make);
 

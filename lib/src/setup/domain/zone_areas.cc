@@ -32,7 +32,7 @@ std::string with_heading(const mesh::Mesh& mesh, const std::vector<Row>& rows) {
       table.substr(0, table.size() - 1));
 }
 
-/// The mesh's zones, and then those that only the source has.
+/// Lists the zones of the mesh, and then the zones that only the source has.
 std::vector<ZoneEntry> entries_of(const mesh::Mesh& mesh, const geo::Island& island) {
   std::vector<ZoneEntry> entries;
   const std::vector<double> areas = mesh.zone_areas();
@@ -107,7 +107,8 @@ Account account_of(const mesh::Mesh& mesh, const geo::Island& island) {
       remarks +=
           fmt::format("\nAnother {:.4g} km² of {} lie under earlier zones, and count as those.",
                       entry.source.covered, quote(entry.name));
-    // The strip between a map of zones and a coast from another survey is meant to go.
+    // If the zones and the coast come from different surveys, a thin strip lies between them.
+    // Meshing is meant to remove that strip, so its loss is not reported.
     if (entry.meshed == 0 && entry.source.area <= (is_rest ? guessed + 0.01 * all.source.area : 0))
       continue;
     rows.push_back(row_of(entry));

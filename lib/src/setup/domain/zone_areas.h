@@ -1,4 +1,4 @@
-// A mesh held against the files that it was made from.
+// Reports the areas and the quality of a mesh, and compares the areas with its source files.
 #pragma once
 
 #include "geo/island.h"
@@ -8,13 +8,13 @@ namespace skerry::setup {
 
 struct Account {
   std::string text;
-  std::vector<std::string> warnings = {};  ///< of areas that are off by more than 5%
+  std::vector<std::string> warnings = {};  ///< about areas that are off by more than 5%
 };
 
-/// The sizes of the mesh and its zones, and the quality of its triangles.
+/// Reports the size of the mesh, the areas of its zones, and the quality of its triangles.
 Account account_of(const mesh::Mesh& mesh);
 
-/// With each area set against that in the source, and the land whose zone was guessed.
+/// Also compares each area with that in the source, and reports the land whose zone was guessed.
 Account account_of(const mesh::Mesh& mesh, const geo::Island& island);
 
 }  // namespace skerry::setup

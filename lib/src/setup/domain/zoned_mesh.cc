@@ -23,8 +23,9 @@ namespace {
 
 using Kind = scenario::Domain::Kind;
 
-/// A diagonal such as x + y < 1 may run through the centres of a grid's cells. If round-off puts
-/// some of those inside and some not, the outline is ragged, with pockets; then all are left out.
+/// Breaks ties where a zone's border, such as x + y < 1, runs through the centres of a grid's
+/// cells. If round-off puts only some of those centres inside, the outline is ragged and has
+/// pockets, so all of them are put outside.
 void break_ties(formula::Expression test, std::vector<Point> centres,
                 const solver::MapVariables& map_variables, std::vector<double>& holds) {
   const Box box = bounding_box(centres);
@@ -35,23 +36,23 @@ void break_ties(formula::Expression test, std::vector<Point> centres,
   };
   const std::vector<double> one_side = after(1);
   const std::vector<double> other_side = after(-2);
-  std::array<std::vector<std::size_t>, 2> ties;  // outside and inside
+  std::array<std::vector<std::size_t>, 2> ties;  // the centres on the border: outside, then inside
   for (std::size_t c = 0; c < holds.size(); ++c) {
     if ((one_side[c] == 0) != (other_side[c] == 0)) ties[holds[c] != 0 ? 1 : 0].push_back(c);
   }
-  // Noise differs however small the nudge.
+  // A formula with random noise changes under any nudge, however small, so these are not ties.
   if (ties[0].empty() || formula::has_noise(test)) return;
   for (const std::size_t c : ties[1]) holds[c] = 0;
 }
 
-/// The conditions of the zones that formulas define, by position in the mesh, in order.
+/// The Where conditions in the scenario's order, each with the index of its zone in the mesh.
 struct Conditions {
   formula::Graph graph;
   std::vector<std::pair<int, formula::Expression>> tests;
 };
 
-/// Gives each cell to the first zone whose Where holds at its centre. Returns the same rule for any
-/// point; it is empty if there is no such zone.
+/// Gives each cell to the first zone whose Where holds at its centre. Returns a function that
+/// applies the same rule to any point, or an empty function if no zone has a Where.
 mesh::Sides add_formula_zones(const scenario::Scenario& scenario,
                               const solver::MapVariables& map_variables, mesh::Mesh& mesh) {
   const bool is_shape = !scenario.config.has_coast();

@@ -1,4 +1,4 @@
-// From a scenario's Domain to the mesh that it is solved on.
+// Turns a scenario's Domain into the mesh on which the equations are solved.
 #pragma once
 
 #include "mesh/fences.h"
@@ -9,21 +9,21 @@
 
 namespace skerry::setup {
 
-/// Meshes a coastline, and reports areas and quality.
+/// Meshes a coastline, and reports the zones' areas and the mesh's quality.
 mesh::Mesh mesh_island(const geo::IslandRequest& request, const Notify& notify);
 
 /// Reads, meshes or builds the domain as it is given.
 mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify);
 
-/// The Cell size, or what it would be for a mesh from a file.
+/// The scenario's Cell size, or the typical cell size of a mesh from a file.
 double cell_size(const scenario::Domain& domain, const mesh::Mesh& mesh);
 
-/// The whole mesh: with the scenario's own zones, monotone, and cut along its fences and where a
-/// density may jump between zones.
+/// The whole mesh, before partitioning. It has the scenario's own zones, is repaired so that
+/// diffusion is monotone, and is cut along fences and wherever a density may jump between zones.
 struct ZonedMesh {
   ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, const Notify& notify);
 
-  /// For a run that has been prepared, and needs no more of the whole mesh than this.
+  /// Keeps only the outline, for a prepared run, which needs nothing else of the whole mesh.
   ZonedMesh(Outline land, const scenario::Scenario& scenario);
 
   mesh::Mesh mesh;
@@ -32,9 +32,9 @@ struct ZonedMesh {
   std::vector<mesh::InterfaceLink> links;
   std::vector<mesh::Wall> walls;
   solver::MapVariables map_variables;
-  /// The zone that the formulas of Where give each point to, or -1; empty if there are none.
+  /// Maps points to the zone whose Where formula holds there, or to -1. Empty if no zone has one.
   mesh::Sides where;
-  std::vector<std::vector<Point>> zone_nodes;  ///< [zone]
+  std::vector<std::vector<Point>> zone_nodes;  ///< [zone] the positions of its nodes
 };
 
 }  // namespace skerry::setup

@@ -15,17 +15,18 @@ using Json = nlohmann::ordered_json;
 /// Ten years.
 constexpr int most_nights = 3653;
 
-/// The further nights for which a replicate's chance of being missed is kept.
+/// The numbers of further nights for which each replicate records the probability of no detection.
 constexpr std::array<double, 24> further_nights = {
     0,  1,  2,   3,   4,   6,   8,   11,  16,   23,   32,   45,
     64, 90, 128, 180, 256, 360, 512, 720, 1024, 1450, 2300, most_nights};
 
-/// By Bayes's rule. `missed` is the chance of finding nothing although some animals are left.
+/// The probability of absence, by Bayes's rule. `missed` is the probability of finding nothing
+/// although some animals are left.
 double posterior(double prior, double missed) {
   return prior > 0 ? prior / (prior + (1 - prior) * missed) : 0;
 }
 
-/// Between two numbers of nights, the logarithm of a chance is taken as a straight line.
+/// Interpolates log-linearly between the probabilities `chances`, which are at `further_nights`.
 double after_nights(std::span<const double> chances, double nights) {
   const std::size_t k =
       std::upper_bound(further_nights.begin() + 1, further_nights.end() - 1, nights) -
@@ -39,7 +40,7 @@ double chance_of_finding(const setup::Home& home, double nights) {
   return -std::expm1(-home.so_far - nights * home.nightly);
 }
 
-/// The least number of nights at which `suffices` holds; null if there is none.
+/// The least number of nights for which `suffices` holds, or null if ten years are not enough.
 Json fewest_nights(const std::function<bool(int)>& suffices) {
   if (!suffices(most_nights)) return {};
   int enough = most_nights;
@@ -50,7 +51,8 @@ Json fewest_nights(const std::function<bool(int)>& suffices) {
   return enough;
 }
 
-/// Finding no adult says nothing of the young that will become adults.
+/// Warns if the survey omits a stage from which the species can recover, or refuses it if it has no
+/// Prior. Finding no adult says nothing about the young that will become adults.
 void check_stages(const scenario::Survey& survey, const scenario::RunConfig& config,
                   const solver::EquationSystem& system, const Notify& notify) {
   std::vector<formula::Expression> sources;
@@ -80,7 +82,8 @@ void check_stages(const scenario::Survey& survey, const scenario::RunConfig& con
   notify(describe(survey.devices.place) + ": warning: " + problem);
 }
 
-/// An animal at a node may be anywhere that the node's hat function covers within the zones.
+/// The probability of detecting one animal at each node, for each of `further_nights`. The animal's
+/// location is distributed as the node's hat function, restricted to the zones.
 std::map<int, std::vector<double>> detection_at_nodes(const mesh::Mesh& mesh,
                                                       const std::vector<bool>& zones,
                                                       std::span<const setup::Home> homes) {
@@ -106,8 +109,9 @@ std::map<int, std::vector<double>> detection_at_nodes(const mesh::Mesh& mesh,
   return detection;
 }
 
-/// The densities when the run last had some of the species in the zones, given those at its End, if
-/// they are known. A Quota or a Fraction may take the last of a density, but not of the animals.
+/// The densities at the last time when the run had some of the species in the zones. `at_the_end`
+/// are the final densities, or empty if unknown. They may not do, because a Quota or a Fraction can
+/// take a density to 0 although real animals would survive.
 std::vector<solver::Field> last_densities(const setup::CompiledScenario& compiled,
                                           const scenario::Survey& survey,
                                           const std::vector<solver::Field>& at_the_end) {
@@ -194,12 +198,12 @@ Json Surveys::conclusions(std::span<const double> means, std::size_t replicates,
         found += shares[h] * chance_of_finding(homes[h], nights);
       return std::min(found, 1.0);
     };
-    std::span<const double> own;  // its part of the means
+    std::span<const double> own;  // this survey's part of `means`
     if (!survey.prior) {
       own = means.first(1 + further_nights.size());
       means = means.subspan(own.size());
     }
-    // With no replicate to show how many would be left, it is one, the hardest to find.
+    // If no replicate shows how many would survive, assume one animal, the hardest case to detect.
     const bool has_survivors = !own.empty() && own.front() < 1;
     const auto sensitivity = [&](double nights) {
       return has_survivors ? 1 - after_nights(own.subspan(1), nights) / (1 - own.front())

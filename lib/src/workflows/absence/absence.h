@@ -1,4 +1,4 @@
-// Proof of absence: what a survey that finds nothing is worth.
+// Proof of absence: the probability that no animal is left, given that a survey finds none.
 #pragma once
 
 #include "setup/compiled_scenario.h"
@@ -8,30 +8,32 @@
 
 namespace skerry::workflows {
 
-/// Some whole animals at the End.
+/// The individuals of one species that are at one node at the End.
 struct Survivors {
   std::size_t species;
   int zone;
-  int node;  ///< of the whole mesh
+  int node;  ///< its index in the whole mesh
   double count;
 };
 
 class Surveys {
  public:
-  /// Refuses a survey that does not fit the map. `setup` must outlive this object.
+  /// Refuses a survey that does not fit the map. `compiled` must outlive this object.
   Surveys(const setup::CompiledScenario& compiled, const Notify& notify);
-  /// None of them, for replicates that are not surveyed.
+  /// An empty set of surveys, for replicates that are not surveyed.
   explicit Surveys(const setup::CompiledScenario& compiled) : compiled_(compiled) {}
 
-  /// How many observe() gives. They are for the surveys with no Prior.
+  /// The number of values that observe() writes. Only surveys with no Prior have any.
   [[nodiscard]] std::size_t numbers() const;
-  /// For each such survey: 1 if its zones are clear; and if they are not, the chance that it finds
-  /// nothing all the same, after each of some numbers of further nights.
+  /// Writes one replicate's values to `found`. For each survey with no Prior, the first is 1 if its
+  /// zones are clear, and otherwise 0. Then, for each of a fixed list of further nights, comes the
+  /// probability that the survey misses all survivors; it is 0 if there are none.
   void observe(std::span<const Survivors> survivors, std::span<double> found) const;
 
-  /// `means` are those of observe() over so many replicates. `densities` are those of the run at
-  /// the End; if they are empty, the run is made. `exact` has the chance that a lineage is gone
-  /// from all the land, where that is known better than the replicates show it.
+  /// Returns each survey's sensitivity and probability of absence. `means` are the means of
+  /// observe() over `replicates` replicates. `densities` are those of the run at the End; if they
+  /// are empty, the run is made here. `exact` holds the probability that a lineage is gone from all
+  /// the land, where that is known more accurately than from the replicates.
   [[nodiscard]] nlohmann::ordered_json conclusions(
       std::span<const double> means, std::size_t replicates,
       const std::vector<solver::Field>& densities,
@@ -41,7 +43,7 @@ class Surveys {
   struct Land {
     std::vector<bool> zones;
     std::vector<setup::Home> homes;
-    /// By node, for each number of further nights: the chance of finding one animal there.
+    /// For each node and each number of further nights, the probability of detecting one animal.
     std::map<int, std::vector<double>> detection = {};
   };
 

@@ -7,7 +7,7 @@ namespace {
 
 using formula::Expression;
 
-/// All the land of the zones, in pieces that are small where a formula closes some of it.
+/// Divides the land of the zones into pieces, which are smaller where `is_open` varies with place.
 std::vector<setup::Home> pieces_of(const mesh::Mesh& mesh, const std::vector<bool>& zones,
                                    std::span<const Expression> is_open) {
   const std::array samples = {mesh::sample_points(2, 1), mesh::sample_points(2, 4)};
@@ -30,7 +30,7 @@ SurvivorMap::SurvivorMap(const setup::CompiledScenario& compiled, const scenario
     : compiled_(compiled), system_(compiled.system({}, compiled.config())) {
   const mesh::Mesh& mesh = compiled.zoned().mesh;
   const Expression zero = system_.graph->constant(0);
-  std::vector<Expression> can_walk;  // [zone] some stage can live and move there
+  std::vector<Expression> can_walk;  // [zone] whether some stage can live and move there
   for (const solver::ZoneSystem& zone : system_.zones) {
     Expression& lives = is_open_.emplace_back(zero);
     Expression& walks = can_walk.emplace_back(zero);
@@ -53,7 +53,8 @@ SurvivorMap::SurvivorMap(const setup::CompiledScenario& compiled, const scenario
       density_[space.global_node[node]] += densities[s][node];
   }
   if (!densities.empty() && weigh()) return;
-  // A species that walks is not behind a wall, unless the zones have no other land.
+  // Fall back on a uniform density. Land where the species cannot move is excluded, unless the
+  // zones have no other habitable land.
   std::ranges::fill(density_, 1);
   std::swap(is_open_, can_walk);
   if (weigh()) return;

@@ -3,16 +3,17 @@
 namespace skerry::workflows {
 namespace {
 
-/// The top of the parabola through three points, of which the middle one is the highest.
+/// The maximum of the parabola through three points, of which the middle one is the highest.
 double crest(const std::array<double, 3>& t, const std::array<double, 3>& y) {
   const double rise = (y[1] - y[0]) / (t[1] - t[0]);
   const double bend = ((y[2] - y[1]) / (t[2] - t[1]) - rise) / (t[2] - t[0]);
   const double derivative = rise + bend * (t[1] - t[0]);
-  // Very uneven steps make the parabola a wild guess.
+  // The correction is capped, because the parabola is unreliable if the steps are very uneven.
   return y[1] + std::min(-derivative * derivative / (4 * bend), (y[1] - std::min(y[0], y[2])) / 2);
 }
 
-/// The share of a step at which a margin passes 1. Growth and decay are about exponential.
+/// The fraction of a step at which a margin (abundance over the level that counts as present)
+/// crosses 1. It interpolates the logarithm, since growth and decay are about exponential.
 double passing(double before, double after) {
   if (!std::isfinite(before + after)) return 1;
   const double share = before > 0 && after > 0 ? std::log(before) / std::log(before / after)

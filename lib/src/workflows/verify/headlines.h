@@ -1,4 +1,5 @@
-// A run's headline figures, with the rounding to its steps taken out.
+// The main results of a run, whose errors `skerry verify` estimates. Peaks and times of events are
+// also interpolated between steps, so that they are not rounded to the time steps.
 #pragma once
 
 #include "output/census.h"
@@ -9,10 +10,10 @@ namespace skerry::workflows {
 class Headlines {
  public:
   static constexpr std::array kinds = {"final_total", "peak_total", "arrival", "extinction"};
-  /// In that order. Times are NaN for what has not happened.
+  /// One value for each of `kinds`. The time of an event that has not happened is NaN.
   using Figures = std::array<double, kinds.size()>;
 
-  /// Of one species in one zone.
+  /// The results for one species in one zone.
   struct Entry {
     std::string species;
     std::string zone;
@@ -23,7 +24,7 @@ class Headlines {
 
   explicit Headlines(const solver::Evolution& evolution);
 
-  /// At the start, and after every step.
+  /// Call this at the start and after every step.
   void observe(const solver::State& state);
 
   [[nodiscard]] std::vector<Entry> entries() const;
@@ -31,7 +32,7 @@ class Headlines {
 
  private:
   struct Track {
-    std::array<double, 3> totals{};  ///< the latest last
+    std::array<double, 3> totals{};  ///< at the last three times, oldest first
     double margin = 0;
     Figures between = {0, 0, NAN, NAN};
   };

@@ -17,18 +17,19 @@ using Kind = scenario::Domain::Kind;
 /// A run of at most this many nodes x steps is refined twice, which takes seconds.
 constexpr double cheap_work = 4e6;
 
-/// Halves the very steps of the first run, so that it does not matter what cut them short.
+/// Runs the scenario again with each step of the first run subdivided. `times` are the ends of
+/// those steps, so every step is refined, whatever limited its length.
 Refinement::Run rerun(const setup::CompiledScenario& compiled, const std::vector<double>& times,
                       int halvings, const std::function<void(double)>& progress) {
   solver::ModelInstance finer = compiled.instantiate();
   scenario::Time& time = finer.config.time;
   const bool on_point = finer.config.is_well_mixed();
-  // An automatic step is two halves already.
+  // An automatic step already consists of two half steps, so it needs twice as many parts.
   const int parts = 1 << (time.step ? halvings : halvings + 1);
   time.tolerance = on_point ? std::max(time.tolerance / std::pow(30, halvings), 1e-14)
                             : std::min(time.tolerance, 1e-4) / std::pow(4, halvings);
   time.step = time.end;
-  // Cohorts are steps in age.
+  // The width of an age class is a step in age, so it is halved too.
   for (scenario::Ages& ages : finer.config.ages)
     ages.width = std::ldexp(ages.width, ages.has_cohorts ? -halvings : 0);
   if (!finer.config.ages.empty()) finer.system = compiled.system({}, finer.config);
@@ -81,7 +82,7 @@ Refinement refine(const setup::CompiledScenario& compiled, const Notify& notify,
   Headlines headlines(given.evolution);
   Refinement result{
       .by_step = {}, .by_cell = {}, .cell = setup::cell_size(scenario.domain, domain)};
-  const double growth = std::exp2(domain.dimension);  // of the nodes, for each halving
+  const double growth = std::exp2(domain.dimension);  // node count ratio for each halving
   std::vector<double> times;
   given.add_observer([&](const solver::State& state) {
     headlines.observe(state);

@@ -1,4 +1,4 @@
-// One scenario, run as it is given and with finer steps and cells.
+// A convergence study: runs one scenario as given, and again with finer steps and cells.
 #pragma once
 
 #include "setup/compiled_scenario.h"
@@ -9,21 +9,22 @@ namespace skerry::workflows {
 struct Refinement {
   using Run = std::vector<Headlines::Entry>;
 
-  /// As given, and with each step halved once and perhaps twice.
+  /// The run as given, and then with each step halved once and perhaps twice.
   std::vector<Run> by_step;
-  /// With the steps halved once: the cells as given, halved once and perhaps twice. Empty on a
-  /// point.
+  /// Runs with the cells as given, halved once and perhaps twice; all have the steps halved once.
+  /// Empty on a point.
   std::vector<Run> by_cell;
-  double cell = 0;  ///< as given
-  double step = 0;  ///< the longest that was taken
+  double cell = 0;  ///< the cell size as given
+  double step = 0;  ///< the longest step of the run as given
 };
 
-/// The domain after so many halvings of its cells; `coarser` has had one fewer. A coastline is
-/// meshed anew, since its outline follows the cell size too. Fewer than none make larger cells,
-/// though not of a mesh from a file.
+/// Returns the mesh with the cell size halved `halvings` times; `coarser` has had one halving
+/// fewer. A coastline is meshed anew, since its outline depends on the cell size too. A negative
+/// `halvings` makes the cells larger, except for a mesh from a file.
 mesh::Mesh halved_domain(const scenario::Domain& domain, const mesh::Mesh& coarser, int halvings);
 
-/// Tells `notify` the warnings of the run as given. `progress` gets the share of the work done.
+/// Makes the runs. `notify` gets the warnings of the run as given, and `progress` the fraction of
+/// the work that is done.
 Refinement refine(const setup::CompiledScenario& compiled, const Notify& notify,
                   const std::function<void(double)>& progress);
 

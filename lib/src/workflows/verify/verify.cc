@@ -21,12 +21,13 @@ namespace {
 using Json = nlohmann::ordered_json;
 using Entry = Headlines::Entry;
 
-/// The relative error above which something should change.
+/// The relative error above which a smaller cell or step is advised.
 constexpr double good_error = 0.01;
 
 constexpr const char* file_name = "verification.json";
 
-/// A finer mesh may have a zone more, or one less.
+/// Finds the entry of `run` for the same species and zone. Returns null if there is none, since a
+/// finer mesh may gain or lose a zone.
 const Entry* like(const Entry& entry, const Refinement::Run& run) {
   const auto found = std::ranges::find_if(run, [&](const Entry& other) {
     return other.species == entry.species && other.zone == entry.zone;
@@ -40,16 +41,16 @@ accuracy::Remainder remainder_in(const std::vector<Refinement::Run>& runs, const
   for (const Refinement::Run& run : runs) {
     const Entry* const other = like(entry, run);
     if (other == nullptr) break;
-    // What no longer happens is put off until the End at least.
+    // An arrival or extinction that does not occur in this run is put at the End, a lower bound.
     values.push_back(std::isnan(other->between[kind]) ? end : other->between[kind]);
   }
   return accuracy::remainder_of(values, ratio);
 }
 
-/// The figure whose error is the largest share of it.
+/// The result with the largest relative error, which is `share`.
 struct Worst {
   double share = 0;
-  double by_cell = 0;  ///< likewise shares
+  double by_cell = 0;  ///< the relative error due to the cell size
   double by_step = 0;
   std::string name = {};
 };
@@ -57,7 +58,8 @@ struct Worst {
 Json figures_json(const scenario::RunConfig& config, const Refinement& runs, Worst& worst) {
   constexpr std::array words = {"final total", "peak", "arrival", "extinction"};
   const double end = config.time.end;
-  // Between the 1/4 of second order and the 1/2 that a jump in the data leaves.
+  // The assumed ratio of successive differences under halving. It lies between 1/4, for second
+  // order, and 1/2, for the first order that a discontinuity in the data leaves.
   constexpr double usual_ratio = 1.0 / 3;
   const double step_ratio = config.is_well_mixed()                        ? 0
                             : config.time.scheme == scenario::Scheme::lie ? 0.5
@@ -71,7 +73,7 @@ Json figures_json(const scenario::RunConfig& config, const Refinement& runs, Wor
       accuracy::Remainder step = remainder_in(runs.by_step, entry, kind, step_ratio, end);
       step.value += entry.between[kind] - value;
       const accuracy::Remainder cell = remainder_in(runs.by_cell, entry, kind, usual_ratio, end);
-      // The two may offset each other, but not more closely than each is known.
+      // The step's and the cell's errors may cancel, but not to less than their joint uncertainty.
       const double error = std::max(std::abs(step.value + cell.value), step.doubt + cell.doubt);
       figures.push_back({{"kind", Headlines::kinds[kind]},
                          {"species", entry.species},
@@ -80,7 +82,7 @@ Json figures_json(const scenario::RunConfig& config, const Refinement& runs, Wor
                          {"error", error},
                          {"cell_error", std::abs(cell.value)},
                          {"step_error", std::abs(step.value)}});
-      // What is left of a species that has all but gone, or a time near 0, need not be sharp.
+      // A total that is almost 0, or a time near 0, need not have a small relative error.
       const double size = kind < 2 ? std::max(value, 1e-3 * peak) : std::max(value, 0.1 * end);
       if (error > 0 && error > 1.001 * worst.share * size) {
         worst = {error / size, std::abs(cell.value) / size, std::abs(step.value) / size,
@@ -92,7 +94,8 @@ Json figures_json(const scenario::RunConfig& config, const Refinement& runs, Wor
   return figures;
 }
 
-/// `cause` gets "cell" or "step" if a fate changes with that.
+/// Lists each fate, and whether refinement changes it. Sets `cause` to "cell" or "step" if refining
+/// that changes a fate.
 Json fates_json(const Refinement& runs, std::string& cause) {
   Json fates = Json::array();
   for (const Entry& entry : runs.by_step.front()) {
@@ -118,7 +121,7 @@ Json fates_json(const Refinement& runs, std::string& cause) {
 std::string remedy(const scenario::RunConfig& config, const Refinement& runs, const Worst& worst,
                    bool for_cell) {
   const double excess = (for_cell ? worst.by_cell : worst.by_step) / good_error;
-  // Steps that are far too long converge at less than second order.
+  // Steps that are far too long converge at less than second order, so order 4/3 is assumed.
   const bool is_first_order = !for_cell && config.time.scheme == scenario::Scheme::lie;
   const double share = std::clamp(std::pow(excess, is_first_order ? -1
                                                    : for_cell     ? -0.5
@@ -170,7 +173,7 @@ Json result_of(const scenario::RunConfig& config, const Refinement& runs) {
           {"halvings", runs.by_step.size() - 1}};
 }
 
-/// Why the directory does not hold a finished run of this scenario, if it does not.
+/// The reason why the directory holds no finished run of this scenario; nothing if it holds one.
 std::optional<std::string> mismatch(const fs::path& directory, const scenario::Scenario& scenario) {
   if (!fs::exists(directory / "summary.json") || !fs::exists(directory / "scenario.prm"))
     return "it holds no finished run";
@@ -182,7 +185,7 @@ std::optional<std::string> mismatch(const fs::path& directory, const scenario::S
     }
     return now.change_since(then, true);
   };
-  // Only a checkpoint knows what the data files held at the time of the run.
+  // Only a checkpoint records what the data files held at the time of the run.
   if (const nlohmann::json shared = output::latest_shared_part(directory); !shared.is_null()) {
     if (auto found = change(output::provenance_of_run(scenario, {}), shared.at("fingerprint")))
       return found;
@@ -255,7 +258,7 @@ Findings verified(const Study& study, const VerifyOptions& options) {
   result["warnings"] = warnings.heard();
   if (folder) {
     folder->write(file_name, result.dump(2) + "\n");
-    folder->remove("report.html");  // it lacks these errors
+    folder->remove("report.html");  // the old report lacks these error estimates
     result["file"] = decode((options.directory / file_name).string());
   }
   return {result.dump(2) + "\n", verification_text(result)};
