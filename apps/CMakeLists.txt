@@ -2,8 +2,10 @@ find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
-add_executable(skerry_program ${sources})
-target_link_libraries(skerry_program PRIVATE skerry Boost::program_options fmt::fmt)
+add_library(skerry_commands OBJECT ${sources})
+target_link_libraries(skerry_commands PUBLIC skerry Boost::program_options fmt::fmt)
+add_executable(skerry_program)
+target_link_libraries(skerry_program PRIVATE skerry_commands)
 file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(skerry_program PROPERTIES OUTPUT_NAME skerry INSTALL_RPATH $ORIGIN/${to_libraries})
 

@@ -16,6 +16,9 @@ int check(const Arguments& arguments) {
   print(fmt::format("Ready to run: species {}; zones {}; {} node(s); until t = {:g}.\n",
                     fmt::join(simulation.species(), ", "), fmt::join(simulation.zones(), ", "),
                     simulation.nodes().size(), simulation.end_time()));
+  print("The model's transitions:\n");
+  for (const auto& [name, formula] : study.transitions())
+    print(fmt::format("  set {} = {}\n", name, formula));
   if (rows > 0) print(fmt::format("{} row(s) of observations can be fitted.\n", rows));
   if (numbers > 0) print(fmt::format("{} number(s) can be chosen.\n", numbers));
   return 0;

@@ -1,4 +1,5 @@
 find_package(GTest REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 find_package(nlohmann_json REQUIRED)
@@ -20,7 +21,8 @@ target_compile_options(skerry_fixtures PUBLIC -O0)
 set(cache SKERRY_CACHE=${CMAKE_CURRENT_BINARY_DIR}/stored_meshes)
 
 # One program for each module, since loading deal.II takes most of a second.
-foreach(module solver support formula geo model mesh fem scenario analysis accuracy study)
+foreach(module solver support formula geo model mesh fem scenario analysis accuracy study numerics
+    stochastic adjoint)
   file(GLOB sources CONFIGURE_DEPENDS ${module}/*.cc)
   add_executable(${module}_test ${sources})
   target_link_libraries(${module}_test PRIVATE skerry_fixtures)
@@ -29,6 +31,11 @@ foreach(module solver support formula geo model mesh fem scenario analysis accur
   set_tests_properties(${module} PROPERTIES ENVIRONMENT ${cache})
 endforeach()
 target_link_libraries(formula_test PRIVATE ${MUPARSER_LIBRARY})
+target_link_libraries(numerics_test PRIVATE Eigen3::Eigen)
+
+# The program as a module, which tools/fork_server.py loads once for all the commands of a script.
+add_library(skerry_program_module MODULE)
+target_link_libraries(skerry_program_module PRIVATE skerry_commands)
 
 # The program, used as a person uses it.
 file(GLOB scripts CONFIGURE_DEPENDS end_to_end/test_*.py)
@@ -38,7 +45,7 @@ foreach(script IN LISTS scripts)
   add_test(NAME ${name} COMMAND ${SKERRY_PYTHON} -B -m pytest -q -rs ${script}
     --basetemp ${CMAKE_CURRENT_BINARY_DIR}/${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT
-    "SKERRY=$<TARGET_FILE:skerry_program>;PYTHONPATH=${PROJECT_BINARY_DIR}/python;SKERRY_FIELD_DATA=${SKERRY_FIELD_DATA};${cache}")
+    "SKERRY=$<TARGET_FILE:skerry_program>;SKERRY_MODULE=$<TARGET_FILE:skerry_program_module>;PYTHONPATH=${PROJECT_BINARY_DIR}/python;SKERRY_FIELD_DATA=${SKERRY_FIELD_DATA};${cache}")
 endforeach()
 # The long ones start first, so that no core is idle at the end.
 foreach(name package parallel rasters restart shapes sweep traps untrusted_files zone_areas)

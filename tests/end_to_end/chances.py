@@ -1,4 +1,4 @@
-"""Scenarios with whole animals, and what theory says of them."""
+"""Scenarios with individuals, and what theory says of them."""
 
 import json
 import math

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from tools.program import run_program
 from tools.results import ROOT, SKERRY, Results, overrides
 
 # The tests may run as root, and on fewer cores than ranks.
@@ -25,6 +26,8 @@ def command(*arguments, settings=None, ranks=0):
 
 
 def attempt(*arguments, settings=None, ranks=0, **options):
+    if not ranks and not options:
+        return run_program(command(*arguments, settings=settings))
     return subprocess.run(
         command(*arguments, settings=settings, ranks=ranks),
         capture_output=True,

@@ -1,4 +1,4 @@
-"""Whole animals against branching processes and master equations. All bounds are sampling errors."""
+"""Individuals against branching processes and master equations. All bounds are sampling errors."""
 
 import math
 from pathlib import Path

@@ -181,7 +181,7 @@ def test_a_gain_from_large_cells_is_called_an_artefact():
         ({"Choice effort/Spacing": 1}, "this is for a map"),
         ({"Choice efort/Range": "0, 1"}, "efort"),
         ({"Goal/Discount": 3}, "Write 3% as 0.03"),
-        ({"Goal/Minimise": "eradication(u)"}, "only whole animals"),
+        ({"Goal/Minimise": "eradication(u)"}, "only individuals"),
         ({"Goal/Minimise": "log(u - 100)"}, "not a finite number"),
         ({"Control take/Quota": "effort", "Choice effort/Pieces": 2}, "cannot have Pieces"),
         ({"Unknown effort/Prior": "uniform(0, 1)"}, "is fitted too"),

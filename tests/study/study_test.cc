@@ -142,9 +142,9 @@ TEST(Study, ThreadsShareIt) {
     first.advance_to(1);
     return finished(first).total("C") + own.lon_lat().front()[0];
   };
-  std::vector<std::future<double>> side_by_side;
-  for (int k = 0; k < 6; ++k) side_by_side.push_back(std::async(std::launch::async, cats, k));
-  for (int k = 0; k < 6; ++k) EXPECT_EQ(side_by_side[k].get(), cats(k));
+  std::vector<std::future<double>> run_workers;
+  for (int k = 0; k < 6; ++k) run_workers.push_back(std::async(std::launch::async, cats, k));
+  for (int k = 0; k < 6; ++k) EXPECT_EQ(run_workers[k].get(), cats(k));
 }
 
 TEST(Study, TheThreadsOfASweepShareIt) {

@@ -49,6 +49,10 @@ Simulation simulation(const Lines& settings, const Notify& notify) {
                     {.overrides = settings, .threads = 1, .notify = notify});
 }
 
+Study study_of(const Lines& settings) {
+  return Study(Scenario(), {.overrides = settings, .threads = 1});
+}
+
 Simulation simulation_of(const std::string& scenario, const Lines& settings) {
   return Simulation(source_file("params/" + scenario + ".prm"),
                     {.overrides = settings, .threads = 1});

@@ -1,7 +1,7 @@
 // What the C++ tests share.
 #pragma once
 
-#include <skerry/study/simulation.h>
+#include <skerry/study/study.h>
 #include "mesh/mesh.h"
 #include "support/files.h"
 
@@ -38,6 +38,7 @@ Lines custom_model(const Lines& rates);
 /// A scenario made of 'Section/Key=value' settings alone, or of a file in params/ with them.
 Simulation simulation(const Lines& settings, const Notify& notify = {});
 Simulation simulation_of(const std::string& scenario, const Lines& settings = {});
+Study study_of(const Lines& settings);
 /// The same, advanced to its end.
 Simulation finished(const Lines& settings);
 Simulation finished(Simulation started);

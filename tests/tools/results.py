@@ -4,7 +4,6 @@ import base64
 import csv
 import json
 import os
-import subprocess
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +13,8 @@ from xml.etree import ElementTree
 import numpy as np
 from numpy.typing import NDArray
 
+from tools.program import run_program
+
 Array = NDArray[Any]
 ROOT = Path(__file__).resolve().parents[2]
 SKERRY = os.environ.get("SKERRY", str(ROOT / "build/bin/skerry"))
@@ -22,7 +23,7 @@ TYPES = {"Float64": "<f8", "Int32": "<i4", "UInt8": "u1"}
 
 def skerry(*arguments: object) -> str:
     """Runs the program, and returns what it printed. Raises if it fails."""
-    done = subprocess.run([SKERRY, *map(str, arguments)], capture_output=True, text=True, check=False)
+    done = run_program([SKERRY, *map(str, arguments)])
     if done.returncode != 0:
         raise RuntimeError(done.stderr)
     return done.stdout

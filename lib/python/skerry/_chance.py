@@ -89,5 +89,5 @@ class Chance:
 
     def _mesh(self) -> Geometry:
         if self._geometry is None:
-            raise InputError("there are no maps: they need whole animals, and a domain that is no point.")
+            raise InputError("there are no maps: they need individuals, and a domain that is no point.")
         return self._geometry

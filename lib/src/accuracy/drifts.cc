@@ -21,18 +21,19 @@ DriftCheck::DriftCheck(const solver::DiscreteProblem& problem,
   }
 }
 
-void DriftCheck::look(solver::State& state, double duration, std::vector<Smearing>& records) {
+void DriftCheck::look(solver::State& state, double duration,
+                      std::vector<DiffusivityIntegrals>& records) {
   records.resize(problem_.config.movements.size());
   if (drifting_.empty() || duration == 0) return;
   for (solver::Field& field : state.fields) problem_.space->update_ghosts(field);
   for (auto& [m, conductance] : drifting_) {
-    const Smearing found =
+    const DiffusivityIntegrals found =
         conductance.mean_diffusivities(state.fields, state.time - state.last_step / 2);
     for (std::size_t k = 0; k < found.size(); ++k) records[m][k] += duration * found[k];
   }
 }
 
-std::vector<std::string> DriftCheck::warnings(const std::vector<Smearing>& records,
+std::vector<std::string> DriftCheck::warnings(const std::vector<DiffusivityIntegrals>& records,
                                               double duration) const {
   constexpr double most_added = 0.1;  // 10% more diffusivity widens a cloud of animals by 5%
   const fem::Discretisation& space = *problem_.space;

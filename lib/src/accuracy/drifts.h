@@ -9,17 +9,17 @@
 namespace skerry::accuracy {
 
 /// The time integrals of one Movement's true diffusivity and of its numerical diffusivity.
-using Smearing = std::array<double, 2>;
+using DiffusivityIntegrals = std::array<double, 2>;
 
 class DriftCheck {
  public:
   DriftCheck(const solver::DiscreteProblem& problem, const solver::MapVariables& map_variables);
 
   /// Adds `duration` × the current diffusivities to the record of each Movement. Collective.
-  void look(solver::State& state, double duration, std::vector<Smearing>& records);
+  void look(solver::State& state, double duration, std::vector<DiffusivityIntegrals>& records);
 
   /// `duration` is the sum of the durations that were passed to look().
-  [[nodiscard]] std::vector<std::string> warnings(const std::vector<Smearing>& records,
+  [[nodiscard]] std::vector<std::string> warnings(const std::vector<DiffusivityIntegrals>& records,
                                                   double duration) const;
 
  private:

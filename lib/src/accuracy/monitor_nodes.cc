@@ -78,7 +78,7 @@ std::vector<std::vector<Expression>> outputs_of(const solver::DiscreteProblem& p
 
 }  // namespace
 
-struct MonitorNodes::Sighting {
+struct MonitorNodes::NodeSample {
   int node;
   double fastest_rate = 0;
   std::optional<LeadingEdge> edge = {};
@@ -139,7 +139,7 @@ double MonitorNodes::cell_at(int node) const {
 }
 
 void MonitorNodes::sight(const Block& block, const solver::State& state, std::size_t lineage,
-                         double highest, std::vector<Sighting>& sightings) const {
+                         double highest, std::vector<NodeSample>& sightings) const {
   const model::SpeciesList& members = problem_.system.lineages[lineage];
   const auto width = std::ssize(members);
   const auto density = [&](int node) {
@@ -154,7 +154,7 @@ void MonitorNodes::sight(const Block& block, const solver::State& state, std::si
     };
     const int node = block.nodes[i];
     const double own = density(node);
-    Sighting sighting{node};
+    NodeSample sighting{node};
     double nearby = own;
     double inflow = 0;
     double exit_rate = 0;
@@ -193,7 +193,7 @@ void MonitorNodes::sight(const Block& block, const solver::State& state, std::si
 /// A front is pushed if the species grows much faster halfway up it than at its foot, as with an
 /// Allee effect or a rival. Cells that are too large slow such a front, or stop it.
 void MonitorNodes::sight_pushed(const Block& block, const solver::State& state, std::size_t lineage,
-                                double highest, std::vector<Sighting>& sightings) const {
+                                double highest, std::vector<NodeSample>& sightings) const {
   const std::size_t s = problem_.system.lineages[lineage].front();
   const solver::Field& field = state.fields[s];
   const std::size_t species = problem_.system.species();
@@ -268,7 +268,7 @@ double MonitorNodes::look(solver::State& state, double duration,
     }
     if (highest[l] > 0) records[l].occupied = std::max(records[l].occupied, total / highest[l]);
   }
-  std::vector<std::vector<Sighting>> sightings(program_.blocks() * records.size());
+  std::vector<std::vector<NodeSample>> sightings(program_.blocks() * records.size());
   // Use the rates at the middle of the last step, since they may have switched at its end.
   program_.for_blocks(state.fields, state.time - state.last_step / 2, [&](const Block& block) {
     const auto own = [&](std::size_t l) -> auto& {
@@ -288,10 +288,10 @@ double MonitorNodes::look(solver::State& state, double duration,
   const double step = time.step ? state.last_step : state.last_step / 2;
   double fastest_rate = 0;
   for (std::size_t l = 0; l < records.size(); ++l) {
-    std::vector<const Sighting*> edges;
+    std::vector<const NodeSample*> edges;
     FrontRecord::Sums sums{};
     for (std::size_t b = 0; b < program_.blocks(); ++b) {
-      for (const Sighting& sighting : sightings[l * program_.blocks() + b]) {
+      for (const NodeSample& sighting : sightings[l * program_.blocks() + b]) {
         fastest_rate = std::max(fastest_rate, sighting.fastest_rate);
         if (sighting.edge && step > 0) edges.push_back(&sighting);
         if (!sighting.sharpness) continue;
@@ -304,7 +304,7 @@ double MonitorNodes::look(solver::State& state, double duration,
     }
     const double drawn =
         std::min(1.0, most_speeds / space.communicator.sum(static_cast<double>(edges.size())));
-    for (const Sighting* sighting : edges) {
+    for (const NodeSample* sighting : edges) {
       if (lot(space, sighting->node, static_cast<double>(state.steps) + 1) >= drawn) continue;
       const SpeedErrors errors = speed_errors(*sighting->edge, step, time, space.global_nodes);
       // A passing front keeps a node in its leading edge for ln(edge_high / edge_low) / (2 growth).

@@ -41,13 +41,13 @@ class MonitorNodes {
     double weight;  ///< the edge's stiffness for unit diffusivity, over the monitor node's mass
     Point offset;
   };
-  struct Sighting;
+  struct NodeSample;
   using Block = solver::NodalProgram::Block;
 
   void sight(const Block& block, const solver::State& state, std::size_t lineage, double highest,
-             std::vector<Sighting>& sightings) const;
+             std::vector<NodeSample>& sightings) const;
   void sight_pushed(const Block& block, const solver::State& state, std::size_t lineage,
-                    double highest, std::vector<Sighting>& sightings) const;
+                    double highest, std::vector<NodeSample>& sightings) const;
   [[nodiscard]] double spacing(int node, const std::function<double(int)>& density) const;
   [[nodiscard]] double cell_at(int node) const;
 

@@ -59,7 +59,7 @@ ReleaseCheck::ReleaseCheck(const solver::Evolution& evolution,
 /// Integrates the kinetics alone for as long as the released animals stay together: once at their
 /// density on this mesh, and once at the higher density of a finer mesh. Returns the difference in
 /// their descendants, for equal numbers released, as a fraction of the lineage's total.
-double ReleaseCheck::dependence(const Suspect& suspect, const solver::State& state) {
+double ReleaseCheck::dependence(const UnresolvedRelease& suspect, const solver::State& state) {
   const fem::Discretisation& space = *problem_.space;
   const scenario::Release& release = *suspect.release;
   const std::map<int, double> weight_of(suspect.weights.begin(), suspect.weights.end());
@@ -116,7 +116,7 @@ double ReleaseCheck::dependence(const Suspect& suspect, const solver::State& sta
 
 std::vector<std::string> ReleaseCheck::warnings_at(const solver::State& state) {
   std::vector<std::string> warnings;
-  for (const Suspect& suspect : suspects_) {
+  for (const UnresolvedRelease& suspect : suspects_) {
     const scenario::Release& release = *suspect.release;
     if (std::abs(release.time - state.time) > 1e-12 * state.time ||
         !(dependence(suspect, state) > 0.05))

@@ -16,15 +16,15 @@ class ReleaseCheck {
   std::vector<std::string> warnings_at(const solver::State& state);
 
  private:
-  struct Suspect {
+  struct UnresolvedRelease {
     const scenario::Release* release;
     mesh::NodeWeights weights;
     double cell;
   };
-  [[nodiscard]] double dependence(const Suspect& suspect, const solver::State& state);
+  [[nodiscard]] double dependence(const UnresolvedRelease& suspect, const solver::State& state);
 
   const solver::DiscreteProblem& problem_;
-  std::vector<Suspect> suspects_;
+  std::vector<UnresolvedRelease> suspects_;
   std::vector<solver::NodeGroup> groups_;  ///< the nodes of those releases
   std::optional<solver::Reaction> reaction_;
   std::optional<solver::NodalProgram> diffusivities_;

@@ -26,7 +26,7 @@ constexpr double most_error = 0.05;
 /// The value of step × fastest rate below which the splitting error stays under most_error. Where
 /// fast diffusion carries all the animals over a shore within a step, the error is half of
 /// step × rate. No rate predicts the error with ages, jumps, traps or a Movement, so they give 0.
-double safe_pace(const scenario::RunConfig& config) {
+double safe_step_times_rate(const scenario::RunConfig& config) {
   if (!config.ages.empty() || !config.jumps.empty() || !config.movements.empty() ||
       config.has_traps())
     return 0;
@@ -81,7 +81,7 @@ void Watch::observe(solver::State& state) {
   }
   const scenario::Time& time = problem_.config.time;
   if (!time.step || (time.scheme != scenario::Scheme::lie &&
-                     *time.step * fastest_rate < safe_pace(problem_.config)))
+                     *time.step * fastest_rate < safe_step_times_rate(problem_.config)))
     return;
   const bool is_due = state.steps >= memory_.next_trial;
   const bool is_new = has_release || are_traps_new(problem_.config, state);

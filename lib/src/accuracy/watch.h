@@ -34,8 +34,8 @@ class Watch {
     double released = 0;
     std::uint64_t next_trial = 0;
     int release_trials = 0;
-    std::vector<Smearing> drifts;  ///< [Movement]
-    std::vector<double> falls;     ///< [Ages]
+    std::vector<DiffusivityIntegrals> drifts;  ///< [Movement]
+    std::vector<double> falls;                 ///< [Ages]
     double last_look_at_ages = 0;
   };
 

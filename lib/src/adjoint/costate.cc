@@ -31,7 +31,7 @@ void for_all_ages(const solver::DiscreteProblem& problem, const State& before,
   for (const solver::AgeStructure& ages : problem.ages) {
     const Field& total = before.fields[ages.rule.species];
     const Field& later = recorded_stage.after.fields[ages.rule.species];
-    const std::vector<double> usual = ages.usual_shares(phase_of(ages)).front();
+    const std::vector<double> usual = ages.default_age_shares(phase_of(ages)).front();
     std::vector<Field>& derivatives = costate.cohorts[ages.index];
     Field& mean = costate.fields[ages.rule.species];
     for (std::size_t k = 0; k < derivatives.size(); ++k) {

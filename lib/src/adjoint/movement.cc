@@ -77,7 +77,7 @@ class MoverAdjoint {
     if (on_shores_.has_unknowns() && move.counts) on_shores.assign(2, context_.zeros());
     const solver::AgeStructure* const ages = problem_.ages_of(field_);
     const std::vector<double> usual = ages != nullptr && !on_shores.empty()
-                                          ? ages->usual_shares(ages->during(span)).front()
+                                          ? ages->default_age_shares(ages->during(span)).front()
                                           : std::vector{1.0};
     for_each_mobility(
         problem_, field_, span, costate,

@@ -63,7 +63,7 @@ void ReversePass::retrace(const State& before, const RecordedStage& recorded_sta
   if (recorded_stage.process != Process::event) {
     const auto stage = stages_.find(recorded_stage.process);
     (stage != stages_.end() ? stage->second : removals_)->retrace(before, recorded_stage, costate_);
-  } else if (recorded_stage.event.kind == Event::Kind::observe) {
+  } else if (recorded_stage.event.kind == Event::Kind::observation) {
     seed_(recorded_stage.event.index, before, costate_);
     for (const solver::AgeStructure& ages : problem_.ages)
       pass_to_cohorts(ages, ages.at(recorded_stage.span.start), costate_);
@@ -99,7 +99,7 @@ void ReversePass::retrace_start() {
   if (!start.has_unknowns()) return;
   std::vector<Field> seeds = costate_.fields;
   for (const solver::AgeStructure& ages : problem_.ages) {
-    const auto usual = ages.usual_shares(ages.at(0));
+    const auto usual = ages.default_age_shares(ages.at(0));
     for (const solver::NodeGroup& group : problem_.groups) {
       for (std::size_t k = 0; k < ages.cohorts(); ++k) {
         for (const int node : group.nodes)

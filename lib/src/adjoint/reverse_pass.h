@@ -10,7 +10,7 @@ class ReversePass {
  public:
   /// Adds J's own slopes by the state at one look. It may set the prices, which then hold before
   /// it.
-  using Seed = std::function<void(std::size_t observe, const State&, Costate&)>;
+  using Seed = std::function<void(std::size_t observation, const State&, Costate&)>;
 
   /// `has_prices` if J counts removals. `keeps_arrivals` if arrivals_in() is to be called.
   ReversePass(const Context& context, Seed seed, bool has_prices, bool keeps_arrivals);

@@ -13,7 +13,7 @@ constexpr std::size_t bytes_for_a_node = 1500;
 
 class ScopedRecording {
  public:
-  ScopedRecording(solver::Evolution& evolution, const ObservationTime& observe, bool is_recording)
+  ScopedRecording(solver::Evolution& evolution, const Observer& observe, bool is_recording)
       : recording{observe, is_recording, {}}, evolution_(evolution) {
     evolution.set_recording(&recording);
   }
@@ -36,16 +36,16 @@ bool goes_on(const solver::Evolution& evolution, const State& state, std::uint64
 
 }  // namespace
 
-State run_looking(solver::Evolution& evolution, const ObservationTime& observe,
-                  std::uint64_t most_steps) {
+State run_observing(solver::Evolution& evolution, const Observer& observe,
+                    std::uint64_t most_steps) {
   evolution.skip_outputs();
-  const ScopedRecording tracing(evolution, observe, false);
+  const ScopedRecording scoped_recording(evolution, observe, false);
   State state = evolution.start();
   while (goes_on(evolution, state, most_steps)) evolution.step(state);
   return state;
 }
 
-Tape::Tape(solver::Evolution& evolution, const ObservationTime& observe, std::uint64_t most_steps)
+Tape::Tape(solver::Evolution& evolution, const Observer& observe, std::uint64_t most_steps)
     : evolution_(evolution), most_steps_(most_steps), initial_(evolution.before_events()) {
   evolution.skip_outputs();
   const std::size_t bytes =
@@ -56,16 +56,16 @@ Tape::Tape(solver::Evolution& evolution, const ObservationTime& observe, std::ui
   most_checkpoints_ = std::max<std::size_t>(bytes / size / 6 * 2, 4);
   State state = initial_;
   {
-    ScopedRecording tracing(evolution, observe, true);
+    ScopedRecording scoped_recording(evolution, observe, true);
     evolution.apply_events(state);
-    first_events_ = std::move(tracing.recording.recorded_stages);
+    first_events_ = std::move(scoped_recording.recording.recorded_stages);
   }
   whole_ = play(std::move(state), SIZE_MAX, observe);
 }
 
-Tape::Stretch Tape::play(State state, std::size_t steps, const ObservationTime& observe) {
-  ScopedRecording tracing(evolution_, observe, true);
-  solver::Recording& recording = tracing.recording;
+Tape::Stretch Tape::play(State state, std::size_t steps, const Observer& observe) {
+  ScopedRecording scoped_recording(evolution_, observe, true);
+  solver::Recording& recording = scoped_recording.recording;
   Stretch stretch;
   std::vector<State>& kept = stretch.checkpoints;
   for (; stretch.steps < steps && goes_on(evolution_, state, most_steps_); ++stretch.steps) {

@@ -7,17 +7,17 @@
 
 namespace skerry::adjoint {
 
-using ObservationTime = std::function<void(std::size_t, const solver::State&)>;
+using Observer = std::function<void(std::size_t, const solver::State&)>;
 
 /// Runs up to the last of the protocol's looks, and keeps nothing. Throws std::runtime_error if
 /// that takes more than `most_steps`. Returns the last state.
-solver::State run_looking(solver::Evolution& evolution, const ObservationTime& observe,
-                          std::uint64_t most_steps);
+solver::State run_observing(solver::Evolution& evolution, const Observer& observe,
+                            std::uint64_t most_steps);
 
 class Tape {
  public:
-  /// Runs as run_looking() does.
-  Tape(solver::Evolution& evolution, const ObservationTime& observe, std::uint64_t most_steps);
+  /// Runs as run_observing() does.
+  Tape(solver::Evolution& evolution, const Observer& observe, std::uint64_t most_steps);
 
   using Visit = std::function<void(const solver::State& before, const solver::RecordedStage&)>;
   /// Shows each passage, the last first. The cohorts of both states add up to their fields.
@@ -32,7 +32,7 @@ class Tape {
         {};  ///< of all its steps, if they fit; else none
   };
 
-  Stretch play(solver::State state, std::size_t steps, const ObservationTime& observe);
+  Stretch play(solver::State state, std::size_t steps, const Observer& observe);
   void rewind(Stretch stretch, const Visit& visit);
   void show(const solver::State& start, std::vector<solver::RecordedStage> recorded_stages,
             const Visit& visit);

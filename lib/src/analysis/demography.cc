@@ -48,7 +48,7 @@ LifeTable fine_table(const scenario::Ages& ages, std::array<Expression, 2> rates
   return table;
 }
 
-void settle_cohorts(const LifeTable& table, double own_rate, Demography& found) {
+void euler_lotka_cohorts(const LifeTable& table, double own_rate, Demography& found) {
   const double r = table.growth();
   found.growth = r + own_rate;
   if (!table.is_renewed()) return;
@@ -61,8 +61,8 @@ void settle_cohorts(const LifeTable& table, double own_rate, Demography& found) 
 
 /// Solves the Euler–Lotka equation for stages. Each stage has the mean rates of its ages, and
 /// animals move on to the next stage at the rate 1 / width.
-void settle_stages(const LifeTable& table, const scenario::Ages& ages, double own_rate,
-                   Demography& found) {
+void euler_lotka_stages(const LifeTable& table, const scenario::Ages& ages, double own_rate,
+                        Demography& found) {
   std::vector<double> fertility(ages.classes());
   std::vector<double> exit(ages.classes(), 1 / ages.width);
   for (std::size_t b = 0; b + 1 < table.starts.size(); ++b) {
@@ -135,9 +135,9 @@ Demography demography(const scenario::RunConfig& config, const solver::EquationS
     own_rate += solver::at_time(own, time).node().value / static_cast<double>(times.size());
   const LifeTable table = fine_table(ages, rates, system.densities.front());
   if (ages.has_cohorts) {
-    settle_cohorts(table, own_rate, found);
+    euler_lotka_cohorts(table, own_rate, found);
   } else {
-    settle_stages(table, ages, own_rate, found);
+    euler_lotka_stages(table, ages, own_rate, found);
   }
   if (const auto growth = seasonal_growth(ages, rates, system.densities.front()))
     found.growth = *growth + own_rate;

@@ -28,7 +28,7 @@ void PerturbedRun::set_out(const State& leader) {
   }
 }
 
-void PerturbedRun::pull_back(const State& leader, double factor) {
+void PerturbedRun::renormalise(const State& leader, double factor) {
   const std::size_t nodes = evolution_.problem().space->owned;
   // The perturbation's sign is arbitrary, so choose the sign that takes densities less below 0.
   double preference = 0;
@@ -95,7 +95,7 @@ void PerturbedRun::follow(const State& leader) {
   }
   if (!problem.config.time.step || problem.config.is_well_mixed()) pace_steps(leader);
   const double factor = std::exp(now - pulled_) / gap;
-  if (factor < 0.5 || factor > 2) pull_back(leader, factor);
+  if (factor < 0.5 || factor > 2) renormalise(leader, factor);
 }
 
 /// Limits the step so that the perturbation changes by under half its size, by decay or rotation.

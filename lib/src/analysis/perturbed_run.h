@@ -22,7 +22,7 @@ class PerturbedRun {
 
  private:
   void set_out(const solver::State& leader);
-  void pull_back(const solver::State& leader, double factor);
+  void renormalise(const solver::State& leader, double factor);
   void pace_steps(const solver::State& leader);
   /// The log-distance between the runs at a record, as if the perturbation had never been rescaled.
   [[nodiscard]] double level(std::size_t record) const;

@@ -4,7 +4,7 @@
 
 namespace skerry::formula {
 
-Expression slope_of_function(Expression f) {
+Expression unary_derivative(Expression f) {
   const Expression a = f.operand(0);
   const Expression one = f.constant(1);
   switch (f.node().op) {
@@ -66,7 +66,7 @@ Expression chain_rule(Expression f, const std::map<int, Expression>& derivatives
     case Op::select:
       return make(Op::select, a, db, derivatives.at(f.operand(2).id));
     default:
-      return slope_of_function(f) * da;
+      return unary_derivative(f) * da;
   }
 }
 

@@ -10,6 +10,6 @@ namespace skerry::formula {
 Expression derivative(Expression root, Expression variable);
 
 /// Returns f'(a) if the node `f` applies a function of one argument to a, and 0 for any other node.
-Expression slope_of_function(Expression f);
+Expression unary_derivative(Expression f);
 
 }  // namespace skerry::formula

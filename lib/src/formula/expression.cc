@@ -88,7 +88,7 @@ std::optional<Expression> above_one(Expression e) {
 /// Returns e - 1 in a form that avoids cancellation, if `e` is exp(u), (1 + u)^p or 1 / (1 + u) and
 /// depends on the state. Evaluated as written, 1 - exp(-a P) is 0 for a density P below about
 /// 1e-16, and a rare species would stop growing.
-std::optional<Expression> less_one(Expression e) {
+std::optional<Expression> minus_one_stably(Expression e) {
   if (!e.depends(on_state)) return std::nullopt;
   const Op op = e.node().op;
   if (op == Op::exp) return make(Op::expm1, e.operand(0));
@@ -208,11 +208,12 @@ std::optional<Expression> Graph::simplified(Op op, Expression a, Expression b, E
       if (b.is(0)) return a;
       if (a.is(0)) return -b;
       if (negated(b)) return a + b.operand(0);
-      if (const auto excess = a.is(1) ? less_one(b) : std::nullopt) return -*excess;
-      if (b.is(1)) return less_one(a);
+      if (const auto excess = a.is(1) ? minus_one_stably(b) : std::nullopt) return -*excess;
+      if (b.is(1)) return minus_one_stably(a);
       for (int k = 0; k < 2 && (b.node().op == Op::multiply || b.node().op == Op::guarded_multiply);
            ++k) {
-        if (const auto excess = b.operand(k) == a ? less_one(b.operand(1 - k)) : std::nullopt)
+        if (const auto excess =
+                b.operand(k) == a ? minus_one_stably(b.operand(1 - k)) : std::nullopt)
           return -(a * *excess);
       }
       break;

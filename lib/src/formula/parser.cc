@@ -227,7 +227,10 @@ class Parser {
       fail(
           fmt::format("{} takes {} argument(s), not {}. Commas separate arguments; write "
                       "decimals with a point.",
-                      name, function.least_arguments, arguments.size()));
+                      name,
+                      std::clamp<std::size_t>(arguments.size(), function.least_arguments,
+                                              function.most_arguments),
+                      arguments.size()));
     }
     try {
       const std::size_t known = graph_.limits.size();

@@ -55,7 +55,7 @@ Expression share_of(Expression f, Expression bar, int k) {
     case Op::less_equal:
       return !is_ramp(f) ? zero : k == 0 ? -(bar * ramp_slope(a, b)) : bar * ramp_slope(a, b);
     default:
-      return bar * slope_of_function(f);
+      return bar * unary_derivative(f);
   }
 }
 

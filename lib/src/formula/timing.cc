@@ -16,13 +16,13 @@ constexpr double margin = 1e-12;
 /// A subexpression as large as this is only ever used as a divisor, so its shape does not matter.
 constexpr double huge = 1e100;
 
-Expression slope_of(Expression e) { return derivative(e, e.graph->variable("t", on_time)); }
+Expression time_derivative(Expression e) { return derivative(e, e.graph->variable("t", on_time)); }
 
 bool rounds(Op op) { return op == Op::floor || op == Op::ceil; }
 
 /// Returns the switching function of `e`, or nullopt if `e` does not switch. `e` switches when this
 /// function crosses 0, or any integer for floor and ceil, or any knot for a lookup.
-std::optional<Expression> level_of(Expression e) {
+std::optional<Expression> switching_function(Expression e) {
   switch (e.node().op) {
     case Op::floor:
     case Op::ceil:
@@ -116,7 +116,7 @@ class JumpSearch {
 void add_switches(Expression e, Expression level, const std::vector<double>& known,
                   std::vector<double>& times) {
   const Op op = e.node().op;
-  const Expression slope = slope_of(level);
+  const Expression slope = time_derivative(level);
   if (slope.is(0)) return;
   const Enclosure values(level);
   const bool compares = op == Op::less || op == Op::less_equal;
@@ -169,10 +169,11 @@ std::vector<double> switching_times(std::span<const Expression> roots, double fr
   // Between those jumps it may be linear, which is how the switches of mod(t, 1) < 0.25 are found.
   std::vector<double> times = {from, to};
   for (const Expression e : needed_by(roots)) {
-    const auto level = e.node().dependence == on_time ? level_of(e) : std::nullopt;
+    const auto level = e.node().dependence == on_time ? switching_function(e) : std::nullopt;
     if (!level) continue;
-    const bool has_jumps = std::ranges::any_of(
-        needed_by({&*level, 1}), [](Expression part) { return level_of(part).has_value(); });
+    const bool has_jumps = std::ranges::any_of(needed_by({&*level, 1}), [](Expression part) {
+      return switching_function(part).has_value();
+    });
     add_switches(e, *level, has_jumps ? std::vector(times) : std::vector{from, to}, times);
     std::ranges::sort(times);
     times.erase(std::unique(times.begin(), times.end()), times.end());
@@ -183,7 +184,7 @@ std::vector<double> switching_times(std::span<const Expression> roots, double fr
 Curvature::Curvature(std::span<const Expression> roots, double end) : shortest_(1e-9 * end) {
   for (const Expression e : needed_by(roots)) {
     if (e.node().dependence != on_time || !may_bend(e.node().op)) continue;
-    const Expression bend = slope_of(slope_of(e));
+    const Expression bend = time_derivative(time_derivative(e));
     if (bend.is(0)) continue;
     const Enclosure value(e);
     if (const double swing = swing_of(value, end); swing > 0 && swing < huge / 1e20)
@@ -215,7 +216,7 @@ std::vector<double> wave_periods(std::span<const Expression> roots) {
     const Op op = e.node().op;
     const bool is_wave = op == Op::sin || op == Op::cos || op == Op::tan;
     if (e.node().dependence != on_time || !(is_wave || rounds(op))) continue;
-    const Expression slope = slope_of(e.operand(0));
+    const Expression slope = time_derivative(e.operand(0));
     if (slope.is_constant() && std::isnormal(slope.node().value))
       periods.push_back((is_wave ? 2 * std::numbers::pi : 1) / std::abs(slope.node().value));
   }

@@ -109,7 +109,7 @@ class Reader {
   const ChooseWindow& choose_;
   const Notify& notify_;
   std::map<std::string, double> header_;
-  RasterHead head_;
+  RasterGeometry head_;
   PixelWindow window_;
   std::vector<double> values_;
   std::size_t count_ = 0;

@@ -31,7 +31,7 @@ std::optional<double> share_covered(const Box& extent, const Crs& crs, const Crs
 
 }  // namespace
 
-Readings readings_of(const Box& extent, const Crs& other, const Crs& map, const Box& area) {
+CoverageByCrs readings_of(const Box& extent, const Crs& other, const Crs& map, const Box& area) {
   return {share_covered(extent, Crs::lon_lat(), map, area),
           share_covered(extent, other, map, area)};
 }

@@ -74,7 +74,7 @@ Name parts_of_name(const std::string& whole) {
 }
 
 std::optional<Date> date_of_ordinal(int year, int day) {
-  if (day < 1 || day > 366) return std::nullopt;
+  if (day < 1 || day > (chrono::year(year).is_leap() ? 366 : 365)) return std::nullopt;
   return *date_of(year, 1, 1) + chrono::days(day - 1);
 }
 

@@ -163,7 +163,7 @@ bool is_own_prj(const fs::path& prj) {
 std::optional<Crs> crs_beside(const fs::path& file) {
   fs::path prj = fs::path(file).replace_extension(".prj");
   if (!fs::exists(prj)) prj.replace_extension(".PRJ");
-  if (!fs::exists(prj) || leads_elsewhere(prj) ||
+  if (!fs::exists(prj) || is_foreign_symlink(prj) ||
       (is_own_prj(prj) && fs::exists(fs::path(file).replace_extension(".msh"))))
     return std::nullopt;
   return blame({prj.string()}, [&] { return Crs(read_text(prj, limits::scenario_bytes)); });

@@ -92,7 +92,7 @@ void set_options() {
 
 std::string extension_of(const fs::path& file) { return lower_case(file.extension().string()); }
 
-bool leads_elsewhere(const fs::path& side_file) {
+bool is_foreign_symlink(const fs::path& side_file) {
   std::error_code ignored;
   return fs::is_symlink(side_file, ignored) &&
          extension_of(fs::canonical(side_file, ignored)) != extension_of(side_file);
@@ -108,7 +108,7 @@ std::vector<fs::path> file_and_side_files(const fs::path& file) {
   for (const auto& entry : fs::directory_iterator(
            is_folder ? fs::absolute(file) : files.front().parent_path(), ignored)) {
     if ((whole_folder || lower_case(entry.path().filename().string()).starts_with(stem)) &&
-        entry.is_regular_file(ignored) && !leads_elsewhere(entry.path()) &&
+        entry.is_regular_file(ignored) && !is_foreign_symlink(entry.path()) &&
         entry.path() != fs::absolute(file))
       files.push_back(entry.path());
   }

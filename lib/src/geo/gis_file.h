@@ -16,7 +16,7 @@ extern const std::vector<const char*> raster_drivers;
 extern const std::vector<const char*> table_drivers;
 
 /// Whether a sidecar file is a symbolic link to a file with another extension, and so is ignored.
-bool leads_elsewhere(const fs::path& side_file);
+bool is_foreign_symlink(const fs::path& side_file);
 
 /// The file and its sidecar files, which have the same name with another extension. For a folder,
 /// the files in it.

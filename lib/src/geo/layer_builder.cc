@@ -119,7 +119,7 @@ LayerBuilder::LayerBuilder(Layer head, const std::optional<Box>& extent,
   settle_crs(layer_, extent.value_or(Box{{}, {}}), request, notify);
   if (!request.window || (request.window->map.has_value() != layer_.crs.has_value())) return;
   cutter_ = blame(layer_.place, [&] {
-    return Cutter(*request.window, layer_.crs, layer_.crs ? 1 : request.crs.scale);
+    return WindowClipper(*request.window, layer_.crs, layer_.crs ? 1 : request.crs.scale);
   });
   layer_.window = cutter_->box();
 }

@@ -38,7 +38,7 @@ class LayerBuilder {
   LayerBuilder(Layer head, const std::optional<Box>& extent, const LayerRequest& request,
                const Notify& notify);
 
-  /// As Cutter::filter; nothing if the whole file is wanted.
+  /// As WindowClipper::filter; nothing if the whole file is wanted.
   [[nodiscard]] std::optional<Box> filter(const Box& extent) const;
   void add(Feature feature);
   [[nodiscard]] Layer finish();
@@ -47,7 +47,7 @@ class LayerBuilder {
   const LayerRequest& request_;
   const Notify& notify_;
   Layer layer_;
-  std::optional<Cutter> cutter_;
+  std::optional<WindowClipper> cutter_;
   std::size_t vertices_ = 0;
 };
 

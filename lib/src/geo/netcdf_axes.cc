@@ -105,7 +105,7 @@ void require_east_last(const GDALMDArray& variable) {
 }
 
 /// Whether two geotransforms differ only by round-off, or by multiples of 360° of longitude.
-bool agree(const Affine& a, const Affine& b, const RasterHead& head, bool is_longitude) {
+bool agree(const Affine& a, const Affine& b, const RasterGeometry& head, bool is_longitude) {
   return std::ranges::all_of(
       std::array{Point{}, Point{1.0 * head.columns, 1.0 * head.rows}}, [&](Point corner) {
         const Point gap = a(corner) - b(corner);
@@ -125,7 +125,7 @@ bool runs_north(const GDALMDArray& variable) {
 }
 
 bool place_by_axes(const GDALMDArray& variable, const GDALGroup& root, bool is_placed,
-                   RasterHead& head) {
+                   RasterGeometry& head) {
   require_east_last(variable);
   const auto& axes = variable.GetDimensions();
   const GridAxis x(*axes.back(), root);

@@ -14,7 +14,7 @@ bool runs_north(const GDALMDArray& variable);
 /// `head` is then georeferenced. `is_placed` says whether GDAL supplied a geotransform, which may
 /// come from stale attributes. Refuses a grid that is unevenly spaced or transposed.
 bool place_by_axes(const GDALMDArray& variable, const GDALGroup& root, bool is_placed,
-                   RasterHead& head);
+                   RasterGeometry& head);
 
 /// The axes other than the two of the grid. Those with no coordinate variable are left out.
 std::vector<BandAxis> band_axes(const GDALMDArray& variable, const GDALGroup& root);

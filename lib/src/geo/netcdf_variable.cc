@@ -35,7 +35,7 @@ NetcdfVariable::NetcdfVariable(const fs::path& file, const std::string& name, GD
   runs_north_ = runs_north(*array_);
 }
 
-bool NetcdfVariable::place(bool is_placed, RasterHead& head) const {
+bool NetcdfVariable::place(bool is_placed, RasterGeometry& head) const {
   const auto& axes = array_->GetDimensions();
   const bool result = place_by_axes(*array_, *root_, is_placed, head);
   if (axes.back()->GetSize() != static_cast<GUInt64>(head.columns) ||

@@ -21,7 +21,7 @@ class NetcdfVariable {
   NetcdfVariable(const fs::path& file, const std::string& name, GDALDataset& bands);
 
   /// As place_by_axes().
-  bool place(bool is_placed, RasterHead& head) const;
+  bool place(bool is_placed, RasterGeometry& head) const;
   [[nodiscard]] BandDates dates() const;
   /// Bands count from 0.
   [[nodiscard]] RawBand read(int band, const PixelWindow& window) const;

@@ -223,7 +223,7 @@ Layer read_point_list(std::string_view text, const LayerRequest& request, const 
   Outlines outlines;
   CsvReader reader(text, columns.separator);
   while (auto next = reader.next()) {
-    if (next->line < columns.first_line || next->is_remark) continue;
+    if (next->line < columns.first_line || next->is_comment) continue;
     const Place place{layer.place.file, next->line};
     Row& row = next->fields;
     if (row.empty()) {

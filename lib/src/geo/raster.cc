@@ -27,7 +27,7 @@ bool has_jump(const std::vector<Point>& places) {
 
 /// Chooses a system for a raster that declares none: longitude and latitude or the coastline's
 /// system, whichever puts the raster over the island. Refuses it if both are plausible.
-Crs assumed_crs(const RasterHead& head, const Crs& map, const Box& area,
+Crs assumed_crs(const RasterGeometry& head, const Crs& map, const Box& area,
                 const FileDefaults& defaults, const std::string& file, const Notify& notify) {
   const Box cover = head.cover();
   const Crs other = defaults.crs.value_or(map);
@@ -60,7 +60,7 @@ Crs assumed_crs(const RasterHead& head, const Crs& map, const Box& area,
 }
 
 /// Whether the last column adjoins the first.
-bool closes_round_globe(const RasterHead& head, const std::optional<Crs>& crs) {
+bool closes_round_globe(const RasterGeometry& head, const std::optional<Crs>& crs) {
   const std::array<double, 6>& g = head.from_pixel.g;
   return crs && crs->is_in_degrees() && g[2] == 0 && g[4] == 0 &&
          std::abs(head.cover().width() - 360) < 0.01 * std::abs(g[1]);
@@ -84,11 +84,11 @@ Pixels rolled(const Pixels& band, std::size_t count, std::span<const double> mea
 Raster::Raster(const RasterRequest& request, const std::optional<Crs>& map, const Box& area,
                const FileDefaults& defaults, const Notify& notify)
     : file_(request.file.string()), scale_(defaults.scale) {
-  RasterHead head;
+  RasterGeometry head;
   std::optional<Crs> crs;
   PixelWindow window;
   bool is_at_seam = false;
-  const auto choose = [&](const RasterHead& found, const Notify& note) {
+  const auto choose = [&](const RasterGeometry& found, const Notify& note) {
     head = found;
     if (map) crs = head.crs ? *head.crs : assumed_crs(head, *map, area, defaults, file_, note);
     if (!map && head.crs && head.crs->is_geographic())
@@ -133,7 +133,7 @@ Raster::Raster(const RasterRequest& request, const std::optional<Crs>& map, cons
   sides_ = 1e3 * Point{distance(corners[0], corners[1]), distance(corners[0], corners[2])};
 }
 
-void Raster::place(const RasterHead& head, const std::optional<Crs>& crs,
+void Raster::place(const RasterGeometry& head, const std::optional<Crs>& crs,
                    const std::optional<Crs>& map) {
   to_pixel_ = head.from_pixel.inverse();
   if (!map) return;

@@ -28,10 +28,11 @@ class Raster {
     return length / std::min(sides_.x, sides_.y);
   }
   /// Whether the area contains a pole, or the meridian at which the raster's longitudes wrap round.
-  [[nodiscard]] bool is_torn() const { return is_torn_; }
+  [[nodiscard]] bool spans_wrap_or_pole() const { return is_torn_; }
 
  private:
-  void place(const RasterHead& head, const std::optional<Crs>& crs, const std::optional<Crs>& map);
+  void place(const RasterGeometry& head, const std::optional<Crs>& crs,
+             const std::optional<Crs>& map);
 
   std::string file_;
   double scale_;

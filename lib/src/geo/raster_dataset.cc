@@ -175,8 +175,8 @@ RasterDataset::RasterDataset(const fs::path& file, std::vector<std::string>& cho
   netcdf_.emplace(file, variable, *dataset_);
 }
 
-RasterHead RasterDataset::head() const {
-  RasterHead head{dataset_->GetRasterXSize(), dataset_->GetRasterYSize()};
+RasterGeometry RasterDataset::head() const {
+  RasterGeometry head{dataset_->GetRasterXSize(), dataset_->GetRasterYSize()};
   bool is_placed = dataset_->GetGeoTransform(head.from_pixel.g.data()) == CE_None;
   const OGRSpatialReference* const own = dataset_->GetSpatialRef();
   head.crs = own != nullptr && (own->IsGeographic() != 0 || own->IsProjected() != 0)

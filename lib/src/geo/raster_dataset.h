@@ -12,7 +12,7 @@ class RasterDataset {
   /// Opens the file. If the first of `choices` names a variable, opens that and removes the choice.
   RasterDataset(const fs::path& file, std::vector<std::string>& choices, GdalSession& session);
 
-  [[nodiscard]] RasterHead head() const;
+  [[nodiscard]] RasterGeometry head() const;
   [[nodiscard]] BandDates dates() const;
   /// The bands that the request and the remaining `choices` ask for, counted from 0.
   [[nodiscard]] std::vector<int> choose_bands(const RasterRequest& request,

@@ -31,13 +31,13 @@ Affine Affine::inverse() const {
   return back;
 }
 
-Box RasterHead::cover() const {
+Box RasterGeometry::cover() const {
   const Point size{1.0 * columns, 1.0 * rows};
   return bounding_box(std::array{from_pixel({}), from_pixel({size.x, 0}), from_pixel({0, size.y}),
                                  from_pixel(size)});
 }
 
-PixelWindow PixelWindow::over(const Box& box, const RasterHead& head) {
+PixelWindow PixelWindow::over(const Box& box, const RasterGeometry& head) {
   const Point corner{std::floor(std::max(box.low.x, 0.0)), std::floor(std::max(box.low.y, 0.0))};
   const Point span = Point{std::min<double>(std::ceil(box.high.x), head.columns),
                            std::min<double>(std::ceil(box.high.y), head.rows)} -

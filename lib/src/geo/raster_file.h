@@ -33,7 +33,7 @@ struct Affine {
 };
 
 /// A raster's size and georeferencing.
-struct RasterHead {
+struct RasterGeometry {
   int columns = 0;
   int rows = 0;
   Affine from_pixel = {};
@@ -51,11 +51,11 @@ struct PixelWindow {
   int rows = 0;
 
   /// The pixels that meet `box`, given in pixel units. Refuses more than limits::raster_pixels.
-  static PixelWindow over(const Box& box, const RasterHead& head);
+  static PixelWindow over(const Box& box, const RasterGeometry& head);
 };
 
 /// Chooses the window to read. It may run on another thread, so it must use the Notify it is given.
-using ChooseWindow = std::function<PixelWindow(const RasterHead&, const Notify&)>;
+using ChooseWindow = std::function<PixelWindow(const RasterGeometry&, const Notify&)>;
 
 std::vector<Pixels> read_raster(const RasterRequest& request, const ChooseWindow& choose,
                                 const Notify& notify);

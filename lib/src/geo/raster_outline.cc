@@ -35,14 +35,14 @@ Layer read_raster_outline(const LayerRequest& request, const Notify& notify) {
   Affine from_pixel;
   PixelWindow window;
 
-  const auto choose = [&](const RasterHead& head, const Notify& note) {
+  const auto choose = [&](const RasterGeometry& head, const Notify& note) {
     layer.crs = head.crs;
     layer.degrees_by_default = head.degrees_by_default;
     settle_crs(layer, head.cover(), request, note);
     from_pixel = head.from_pixel;
     Box wanted = {{}, {1.0 * head.columns, 1.0 * head.rows}};
     if (request.window) {
-      const Box box = Cutter(*request.window, layer.crs, layer.crs ? 1 : request.crs.scale)
+      const Box box = WindowClipper(*request.window, layer.crs, layer.crs ? 1 : request.crs.scale)
                           .filter(head.cover());
       std::vector<Point> corners = rectangle(box).front();
       std::ranges::transform(corners, corners.begin(), from_pixel.inverse());

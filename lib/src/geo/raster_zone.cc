@@ -147,7 +147,7 @@ Region ZoneRaster::first_outline(const PixelValues& values) const {
 std::vector<Plot> ZoneRaster::count(const PixelValues& values,
                                     const std::vector<Polygon>& land) const {
   if (land.empty()) return {};
-  if (raster_.is_torn()) {  // the land is not a polygon in pixel coordinates
+  if (raster_.spans_wrap_or_pole()) {  // the land is not a polygon in pixel coordinates
     std::vector<Plot> plots = scatter(land, 1e6);
     const std::vector<Point> places = raster_.in_pixels(places_of(plots));
     for (std::size_t k = 0; k < plots.size(); ++k)

@@ -34,7 +34,7 @@ class ZoneRaster {
 
   /// Measures the part of `land` whose pixels have these values, in the raster's own grid, with
   /// pixels clipped to the land. Returns at most 100,000 sample points that share this area, or up
-  /// to about a million if the raster is_torn().
+  /// to about a million if the raster spans_wrap_or_pole().
   [[nodiscard]] std::vector<Plot> count(const PixelValues& values,
                                         const std::vector<Polygon>& land) const;
 

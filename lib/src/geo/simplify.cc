@@ -62,7 +62,7 @@ class Buckets {
 };
 
 /// An edge with its coordinates, before or after a proposed collapse.
-struct Stroke {
+struct PlacedEdge {
   Edge edge;
   Segment segment;
 
@@ -73,13 +73,13 @@ struct Stroke {
 
 /// The clearance of some edges: the narrowest gaps over land and water, and the sharpest land
 /// angle.
-struct Room {
+struct Clearance {
   double land = HUGE_VAL;
   double sea = HUGE_VAL;
   double angle = std::numbers::pi;
 
   /// Updates the minima with the positions of the endpoints of `b` relative to `a`.
-  void measure(const Stroke& a, const Stroke& b) {
+  void measure(const PlacedEdge& a, const PlacedEdge& b) {
     for (const bool first : {true, false}) {
       const int vertex = first ? b.edge.from : b.edge.to;
       const int other = first ? b.edge.to : b.edge.from;
@@ -97,11 +97,11 @@ struct Room {
   }
 };
 
-Room room_of(const Few<Stroke>& moving, const std::vector<Stroke>& fixed) {
-  Room room;
-  for (const Stroke& a : moving) {
-    for (const Stroke& b : moving) room.measure(a, b);
-    for (const Stroke& b : fixed) {
+Clearance room_of(const Few<PlacedEdge>& moving, const std::vector<PlacedEdge>& fixed) {
+  Clearance room;
+  for (const PlacedEdge& a : moving) {
+    for (const PlacedEdge& b : moving) room.measure(a, b);
+    for (const PlacedEdge& b : fixed) {
       room.measure(a, b);
       room.measure(b, a);
     }
@@ -306,11 +306,11 @@ class Simplifier {
 
   bool may_move(int e, const Few<int>& arms, const Few<int>& tips, Point target, double scale,
                 const Buckets& buckets) {
-    Few<Stroke> before = {{map_.edges[e], segment(e)}};
-    Few<Stroke> after;
+    Few<PlacedEdge> before = {{map_.edges[e], segment(e)}};
+    Few<PlacedEdge> after;
     Box box{target, target};
     for (std::size_t k = 0; k < arms.size(); ++k) {
-      Stroke stroke{map_.edges[arms[k]], segment(arms[k])};
+      PlacedEdge stroke{map_.edges[arms[k]], segment(arms[k])};
       before.push_back(stroke);
       box.add(stroke.segment.from);
       box.add(stroke.segment.to);
@@ -333,22 +333,22 @@ class Simplifier {
       fixed_.push_back({map_.edges[other], segment(other)});
       if (is_swept(fixed_.back(), before, after, target)) return false;
     }
-    const Room has = room_of(before, fixed_);
-    const Room gets = room_of(after, fixed_);
+    const Clearance has = room_of(before, fixed_);
+    const Clearance gets = room_of(after, fixed_);
     return gets.land >= std::min(0.95 * has.land, wanted) &&
            gets.sea >= std::min(0.5 * has.sea, wanted / 20) &&
            gets.angle >= std::min(0.999 * has.angle, 0.7);
   }
 
   /// Whether any edge would sweep over `other` as the collapsing vertices move to `target`.
-  static bool is_swept(const Stroke& other, const Few<Stroke>& before, const Few<Stroke>& after,
-                       Point target) {
-    const auto covers_an_end = [&](const Stroke& stroke) {
+  static bool is_swept(const PlacedEdge& other, const Few<PlacedEdge>& before,
+                       const Few<PlacedEdge>& after, Point target) {
+    const auto covers_an_end = [&](const PlacedEdge& stroke) {
       const auto [p, q] = stroke.segment;
       return strictly_inside(other.segment.from, p, q, target) ||
              strictly_inside(other.segment.to, p, q, target);
     };
-    const auto cuts = [&](const Stroke& stroke) {
+    const auto cuts = [&](const PlacedEdge& stroke) {
       const auto shares = [&](int v) { return v == other.edge.from || v == other.edge.to; };
       return !shares(stroke.edge.from) && !shares(stroke.edge.to) &&
              truly_cross(stroke.segment, other.segment);
@@ -364,7 +364,7 @@ class Simplifier {
   std::vector<Few<int>> incident_;
   std::vector<double> size_;
   std::vector<int> nearby_;
-  std::vector<Stroke> fixed_;
+  std::vector<PlacedEdge> fixed_;
 };
 
 }  // namespace

@@ -55,9 +55,9 @@ Region Survey::measure_polygons() {
   return zones_.back().kind == Kind::polygons ? Region() : land_.minus(whole);
 }
 
-std::vector<Survey::Verdict> Survey::by_rasters(const std::vector<Point>& points, std::size_t end,
-                                                bool with_guesses) const {
-  std::vector<Verdict> verdicts(points.size(), {zones_.size(), false});
+std::vector<Survey::ZoneAssignment> Survey::by_rasters(const std::vector<Point>& points,
+                                                       std::size_t end, bool with_guesses) const {
+  std::vector<ZoneAssignment> verdicts(points.size(), {zones_.size(), false});
   std::map<const ZoneRaster*, std::vector<ZoneRaster::Reading>> readings;
   for (std::size_t z = 0; z < end; ++z) {
     const ZoneSource& zone = zones_[z];
@@ -79,7 +79,7 @@ std::vector<Plot> Survey::measure_rasters(const std::vector<Polygon>& left) {
     const ZoneSource& zone = zones_[z];
     if (zone.kind != Kind::raster) continue;
     const std::vector<Plot> plots = zone.raster->count(*zone.values, left);
-    const std::vector<Verdict> earlier = by_rasters(places_of(plots), z, false);
+    const std::vector<ZoneAssignment> earlier = by_rasters(places_of(plots), z, false);
     for (std::size_t k = 0; k < plots.size(); ++k) {
       const bool is_free = earlier[k].zone == zones_.size();
       (is_free ? figures_[z].area : figures_[z].covered) += plots[k].area;
@@ -97,7 +97,7 @@ std::vector<Plot> Survey::measure_rasters(const std::vector<Polygon>& left) {
 void Survey::measure_guesses(const std::vector<Polygon>& left) {
   const std::vector<Plot> plots = scatter(left, 2e5);
   const std::vector<Point> points = places_of(plots);
-  const std::vector<Verdict> verdicts = by_rasters(points, zones_.size(), true);
+  const std::vector<ZoneAssignment> verdicts = by_rasters(points, zones_.size(), true);
   for (std::size_t k = 0; k < plots.size(); ++k)
     figures_[verdicts[k].zone].guessed += verdicts[k].guessed ? plots[k].area : 0;
   std::set<const ZoneRaster*> seen;
@@ -132,8 +132,8 @@ Survey::Drawing Survey::draw(const Grid& grid) const {
     points.push_back(
         grid.centre(static_cast<int>(k % grid.columns), static_cast<int>(k / grid.columns)));
   }
-  const std::vector<Verdict> plain = by_rasters(points, zones_.size(), false);
-  const std::vector<Verdict> guesses = by_rasters(points, zones_.size(), true);
+  const std::vector<ZoneAssignment> plain = by_rasters(points, zones_.size(), false);
+  const std::vector<ZoneAssignment> guesses = by_rasters(points, zones_.size(), true);
   for (std::size_t k = 0; k < open.size(); ++k) {
     drawing.zones[open[k]] = static_cast<int>(plain[k].zone);
     drawing.guessed[open[k]] = guesses[k].guessed;

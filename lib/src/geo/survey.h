@@ -43,13 +43,13 @@ class Survey {
   std::vector<Plot> measure_rasters(const std::vector<Polygon>& left);
   void measure_guesses(const std::vector<Polygon>& left);
 
-  struct Verdict {
+  struct ZoneAssignment {
     std::size_t zone;  ///< the first zone that contains the point, or zones().size() if none
     bool guessed;
   };
   /// Classifies the points by the raster zones whose index is below `end`.
-  [[nodiscard]] std::vector<Verdict> by_rasters(const std::vector<Point>& points, std::size_t end,
-                                                bool with_guesses) const;
+  [[nodiscard]] std::vector<ZoneAssignment> by_rasters(const std::vector<Point>& points,
+                                                       std::size_t end, bool with_guesses) const;
 
   Region land_;
   std::vector<ZoneSource> zones_;

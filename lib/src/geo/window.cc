@@ -63,7 +63,7 @@ std::vector<Point> lattice(const Box& box) {
   return points;
 }
 
-Cutter::Cutter(const Window& window, const std::optional<Crs>& file, double scale)
+WindowClipper::WindowClipper(const Window& window, const std::optional<Crs>& file, double scale)
     : degrees_(file && window.map && file->is_in_degrees()), short_way_(window.short_way) {
   std::vector<Point> points = lattice(window.area);
   // The window has a margin, so an unknown datum shift can be ignored.
@@ -81,7 +81,7 @@ Cutter::Cutter(const Window& window, const std::optional<Crs>& file, double scal
   box_ = {{-1000, north ? box_.low.y : -91}, {1000, north ? 91 : box_.high.y}};
 }
 
-std::vector<double> Cutter::shifts(const Box& box) const {
+std::vector<double> WindowClipper::shifts(const Box& box) const {
   std::vector<double> found;
   for (const double east : degrees_ && !polar_ ? std::vector<double>{0, -360, 360, -720, 720}
                                                : std::vector<double>{0}) {
@@ -90,7 +90,7 @@ std::vector<double> Cutter::shifts(const Box& box) const {
   return found;
 }
 
-Box Cutter::filter(const Box& extent) const {
+Box WindowClipper::filter(const Box& extent) const {
   if (!degrees_) return box_;
   if (polar_) return {{-1000, box_.low.y > 0 ? 0 : -91.0}, {1000, box_.high.y < 0 ? 0 : 91.0}};
   const std::vector<double> found = shifts(extent);
@@ -100,7 +100,7 @@ Box Cutter::filter(const Box& extent) const {
   return {box_.low - Point{found.front(), 0}, box_.high - Point{found.front(), 0}};
 }
 
-double Cutter::straighten(Line& line, bool is_ring) const {
+double WindowClipper::unwrap_longitudes(Line& line, bool is_ring) const {
   if (!degrees_ || line.empty()) return 0;
   double doubtful = 0;
   double east = 0;
@@ -130,9 +130,9 @@ double Cutter::straighten(Line& line, bool is_ring) const {
   return doubtful;
 }
 
-void Cutter::add_pieces(Polygon polygon, std::vector<Polygon>& pieces) {
+void WindowClipper::add_pieces(Polygon polygon, std::vector<Polygon>& pieces) {
   double doubtful = 0;
-  for (Line& ring : polygon) doubtful = std::max(doubtful, straighten(ring, true));
+  for (Line& ring : polygon) doubtful = std::max(doubtful, unwrap_longitudes(ring, true));
   const Box bounds = bounding_box(polygon.front());
   const auto keep = [&](Polygon piece) {
     if (degrees_) std::ranges::transform(piece, piece.begin(), in_short_steps);
@@ -164,8 +164,8 @@ void Cutter::add_pieces(Polygon polygon, std::vector<Polygon>& pieces) {
   }
 }
 
-void Cutter::add_pieces(Line line, std::vector<Line>& pieces) const {
-  straighten(line, false);
+void WindowClipper::add_pieces(Line line, std::vector<Line>& pieces) const {
+  unwrap_longitudes(line, false);
   for (const double east : shifts(bounding_box(line))) {
     const Line moved = shifted(degrees_ ? in_short_steps(line) : line, east);
     for (std::size_t k = 1; k < moved.size(); ++k) {
@@ -176,7 +176,7 @@ void Cutter::add_pieces(Line line, std::vector<Line>& pieces) const {
   }
 }
 
-void Cutter::cut(Feature& feature, bool lines_too) {
+void WindowClipper::cut(Feature& feature, bool lines_too) {
   std::vector<Polygon> polygons;
   for (Polygon& polygon : feature.polygons) add_pieces(std::move(polygon), polygons);
   feature.polygons = std::move(polygons);

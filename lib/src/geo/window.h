@@ -7,10 +7,10 @@ namespace skerry::geo {
 
 /// Clips to a window on the map, converted to a box in the coordinates of a file. Edges are taken
 /// as straight in the file's coordinates.
-class Cutter {
+class WindowClipper {
  public:
   /// `file` is the file's CRS. On a local grid it is empty, and `scale` is map units per file unit.
-  Cutter(const Window& window, const std::optional<Crs>& file, double scale);
+  WindowClipper(const Window& window, const std::optional<Crs>& file, double scale);
 
   /// A spatial filter for a file with this extent: features outside the returned box can be
   /// skipped.
@@ -30,7 +30,7 @@ class Cutter {
  private:
   [[nodiscard]] std::vector<double> shifts(const Box& box) const;
   /// Makes longitudes continuous. Returns the span of an edge that may have been misread, or 0.
-  double straighten(Line& line, bool is_ring) const;
+  double unwrap_longitudes(Line& line, bool is_ring) const;
   void add_pieces(Polygon polygon, std::vector<Polygon>& pieces);
   void add_pieces(Line line, std::vector<Line>& pieces) const;
 

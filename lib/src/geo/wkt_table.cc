@@ -29,7 +29,7 @@ std::optional<Layout> layout_with(char separator, std::string_view text) {
   std::vector<CsvRow> above;
   CsvReader reader(text, separator);
   for (auto row = reader.next(); row && above.size() < 50; row = reader.next()) {
-    if (row->is_remark || row->fields.empty()) continue;
+    if (row->is_comment || row->fields.empty()) continue;
     const auto shape = std::ranges::find_if(row->fields, is_wkt);
     if (shape == row->fields.end()) {
       above.push_back(std::move(*row));
@@ -110,7 +110,7 @@ std::optional<Layer> read_wkt_table(std::string_view text, const LayerRequest& r
   std::string code;
   CsvReader reader(text, layout->separator);
   while (auto row = reader.next()) {
-    if (row->line < layout->first_line || row->fields.empty() || row->is_remark) continue;
+    if (row->line < layout->first_line || row->fields.empty() || row->is_comment) continue;
     require_sound_row(*row, count, layer.place.file);
     Row& fields = row->fields;
     fields.resize(count);

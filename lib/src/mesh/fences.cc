@@ -21,8 +21,9 @@ void for_inner_facets(const Mesh& mesh, Action action) {
 
 /// Returns the nearest point to which `end` of line `own` could be extended: on the coast, on
 /// another line or, if the line is long enough, at its own other end.
-geo::SegmentIndex::Nearest nearest_hold(const std::vector<geo::Line>& lines, std::size_t own,
-                                        Point end, double reach, const geo::SegmentIndex& coast) {
+geo::SegmentIndex::Nearest nearest_attachment(const std::vector<geo::Line>& lines, std::size_t own,
+                                              Point end, double reach,
+                                              const geo::SegmentIndex& coast) {
   std::vector<geo::Segment> others;
   for (std::size_t l = 0; l < lines.size(); ++l) {
     if (l != own) geo::add_segments(lines[l], others);
@@ -34,7 +35,7 @@ geo::SegmentIndex::Nearest nearest_hold(const std::vector<geo::Line>& lines, std
 }
 
 /// The straight line that the exact fence follows near a facet.
-struct Course {
+struct FenceTangent {
   Point through;
   Point along;
   Point across;  ///< from the centre of one of the facet's cells to the centre of the other
@@ -59,7 +60,8 @@ double overhang(const geo::SegmentIndex& coast, Point end, Point through, Point 
 
 /// Returns the length of fence that each facet represents, which is negative where the chain of
 /// facets doubles back.
-std::map<Facet, double> lengths_along(const Mesh& mesh, const std::map<Facet, Course>& courses) {
+std::map<Facet, double> lengths_along(const Mesh& mesh,
+                                      const std::map<Facet, FenceTangent>& courses) {
   std::map<int, int> facets_at;
   for (const auto& entry : courses) {
     for (const int node : {entry.first.first, entry.first.second}) ++facets_at[node];
@@ -82,7 +84,8 @@ std::map<Facet, double> lengths_along(const Mesh& mesh, const std::map<Facet, Co
 /// Sets each facet's `straightness`, so that the lengths represented sum to the length of the
 /// fence. A facet that doubles back gets almost no length, and its neighbours are shortened by the
 /// stretch that they cover twice.
-void set_lengths(const Mesh& mesh, const std::map<Facet, Course>& courses, FencedFacets& facets) {
+void set_lengths(const Mesh& mesh, const std::map<Facet, FenceTangent>& courses,
+                 FencedFacets& facets) {
   if (courses.empty()) return;
   std::map<Facet, double> lengths = lengths_along(mesh, courses);
   std::map<int, std::vector<double*>> at_node;
@@ -143,7 +146,7 @@ void follow_outline(const Mesh& mesh, const Sides& sides, const std::vector<Face
   };
   const std::vector<Point> left = half_circle(std::numbers::pi);
   const std::vector<Point> right = half_circle(-std::numbers::pi);
-  std::map<Facet, Course> courses;
+  std::map<Facet, FenceTangent> courses;
   for (std::size_t k = 0; k < between.size(); ++k) {
     if (first[k] != second[k])
       courses[between[k]] = {centres[k], left[k] - right[k], outer[k] - inner[k]};
@@ -205,7 +208,7 @@ FencedLines fence_lines(const Mesh& mesh, const std::vector<geo::Line>& lines, i
       const Location location = locate(mesh, end);
       if (location.distance > 0) continue;
       const double reach = 2 * mesh.longest_side(mesh.cells[location.cell]);
-      const auto hold = nearest_hold(whole, l, end, reach, coast);
+      const auto hold = nearest_attachment(whole, l, end, reach, coast);
       if (hold.distance > reach) result.loose_ends.push_back(end);
       if (hold.distance <= reach && hold.distance > 0)
         segments.push_back({end, hold.point + 0.01 * (hold.point - end)});
@@ -213,7 +216,7 @@ FencedLines fence_lines(const Mesh& mesh, const std::vector<geo::Line>& lines, i
   }
 
   const geo::SegmentIndex index(std::move(segments));
-  std::map<Facet, Course> courses;
+  std::map<Facet, FenceTangent> courses;
   for_inner_facets(mesh, [&](int a, int b, Facet between) {
     const geo::Segment path{mesh.centre(mesh.cells[a]), mesh.centre(mesh.cells[b])};
     const Box box = bounding_box(std::array{path.from, path.to});

@@ -4,6 +4,8 @@
 
 #include <map>
 
+#include "model/transitions.h"
+
 namespace skerry {
 namespace {
 
@@ -21,6 +23,16 @@ bool register_model(Model model) {
   }
   if (model.species.empty()) {
     throw InputError("the model " + quote(model.name) + " has no species. Give it one or more.");
+  }
+  if (!model.transitions.empty()) {
+    const std::vector<std::string> rates = model::rate_formulas(model);
+    for (std::size_t s = 0; s < rates.size(); ++s) {
+      Species& species = model.species[s];
+      if (!species.rate.empty() && species.rate != rates[s])
+        throw InputError("in the model " + quote(model.name) + ", the rate of " + species.name +
+                         " is not what the transitions give. Clear the rates, or the transitions.");
+      species.rate = rates[s];
+    }
   }
   catalogue().emplace(name, std::move(model));
   return true;

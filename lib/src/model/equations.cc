@@ -79,7 +79,25 @@ Expression Symbols::density(std::size_t species) {
 
 Expression Symbols::rate(std::size_t species) {
   const Species& stated = statement_.model.species[species];
-  return parse({stated.rate, place_of(stated.name)}, Context::rate);
+  if (statement_.transitions.empty())
+    return parse({stated.rate, place_of(stated.name)}, Context::rate);
+  Expression sum = graph_.constant(0);
+  for (const auto& [change, rate] : transitions()) {
+    const int gain = change.gain_of(species);
+    const Expression events = change.actor ? density(*change.actor) * rate : rate;
+    sum = gain < 0 ? sum - events : sum + graph_.constant(gain) * events;
+  }
+  return sum;
+}
+
+std::vector<ZoneTransition> Symbols::transitions() {
+  std::vector<ZoneTransition> all;
+  for (const auto& [change, text] : statement_.transitions) {
+    const Expression rate =
+        resolve("transition " + std::to_string(all.size()), text, Context::rate);
+    all.push_back({change, change.is_net ? rate : positive_part(rate)});
+  }
+  return all;
 }
 
 Expression Symbols::initial(const std::string& name) {
@@ -139,7 +157,7 @@ std::optional<Expression> Symbols::find(const std::string& name, Context context
       species != model.species.end()) {
     if (context == Context::coefficient) {
       refuse(user, "this value cannot depend on the species " + quote(name) +
-                       ". Densities may stand in a custom model's Rates and Terms, in Taxis, and "
+                       ". Densities may stand in a custom model's equations, in Taxis, and "
                        "in Fertility and Mortality.");
     }
     if (context == Context::initial && statement_.groups.contains(name))

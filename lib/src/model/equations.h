@@ -4,6 +4,7 @@
 #include <skerry/model/model.h>
 #include "formula/expression.h"
 #include "model/timeline.h"
+#include "model/transitions.h"
 #include "support/calendar.h"
 #include "support/place.h"
 
@@ -37,6 +38,7 @@ struct Statement {
   bool has_ages = false;  ///< so that `age` is a variable
   /// The age groups. Each stands among the model's species, after the true ones, with a rate of 0.
   std::set<std::string> groups;
+  std::vector<ParsedTransition> transitions;  ///< the model's, with their places
 };
 
 /// The name of a zone's own value of a parameter, among the values of a run.
@@ -64,6 +66,9 @@ class Symbols {
   Expression density(std::size_t species);
   /// As typed: once it is bound, it is still to be guarded().
   Expression rate(std::size_t species);
+
+  /// Likewise. A rate below 0 counts as 0, unless it is a net rate.
+  std::vector<ZoneTransition> transitions();
   /// Of a species, or of the taxis potential. It is 0 if the scenario gives none.
   Expression initial(const std::string& name);
   /// A formula of position, time and parameters.

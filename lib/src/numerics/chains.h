@@ -55,8 +55,8 @@ struct Proposal {
 
 /// Fits the proposal to the posterior by adaptive importance sampling, and writes a start for each
 /// chain. Returns the efficiency: the effective sample size divided by the number of points.
-double shape(const Target& target, Proposal& proposal, std::vector<Vector>& starts,
-             std::uint64_t seed, tasks::TaskRunner& runner);
+double adapt_proposal(const Target& target, Proposal& proposal, std::vector<Vector>& starts,
+                      std::uint64_t seed, tasks::TaskRunner& runner);
 
 /// `target` and `runner` must outlive the chains.
 std::unique_ptr<Chains> independence_chains(const Target& target, Proposal proposal,

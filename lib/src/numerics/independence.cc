@@ -197,8 +197,8 @@ class IndependenceChains : public Chains {
 
 }  // namespace
 
-double shape(const Target& target, Proposal& proposal, std::vector<Vector>& starts,
-             std::uint64_t seed, tasks::TaskRunner& runner) {
+double adapt_proposal(const Target& target, Proposal& proposal, std::vector<Vector>& starts,
+                      std::uint64_t seed, tasks::TaskRunner& runner) {
   const auto size = static_cast<std::size_t>(target.size());
   const std::size_t count = std::max<std::size_t>(8 * size * size, target.is_cheap ? 1000 : 200);
   // The points of all rounds are weighted against the sum of all rounds' proposal densities

@@ -14,9 +14,10 @@ namespace {
 constexpr int most_depth = 10;
 constexpr double divergent_energy = 1000;
 
-class Walker {
+class NutsKernel {
  public:
-  Walker(const Target& target, const Gaussian& gaussian, const Vector& start, RandomStream stream)
+  NutsKernel(const Target& target, const Gaussian& gaussian, const Vector& start,
+             RandomStream stream)
       : target_(target), gaussian_(gaussian), stream_(stream), here_{start, {}, {}, 0} {
     evaluate(here_);
   }
@@ -161,7 +162,7 @@ class NutsChains : public Chains {
   void move_all(std::optional<std::size_t> adapting) {
     ++turn_;
     const std::vector<Numbers> results = runner_.map(places_.size(), [&](std::size_t c) {
-      Walker walker(target_, gaussian_, places_[c], {{seed_, c}, RandomUse::sampling, turn_});
+      NutsKernel walker(target_, gaussian_, places_[c], {{seed_, c}, RandomUse::sampling, turn_});
       Numbers numbers;
       double log_step = log_steps_[c];
       for (std::size_t k = 0; k < block_; ++k) {

@@ -89,8 +89,9 @@ Numbers walk(Target target, const Mode& mode, Eigen::Index i, double direction) 
   const NegativeLogPosterior& objective = searches.objective;
   const Prior& prior = target.priors[i];
   Vector point = objective.point_of(mode.values);  // the optimum at the last place visited
-  const double end = direction < 0 ? std::max(objective.low[i], point[i] - 12)
-                                   : std::min(objective.high[i], point[i] + 12);
+  // Where the prior has no bound, the walk ends 12 units out, which is a factor of about e^12.
+  const double bound = direction < 0 ? objective.low[i] : objective.high[i];
+  const double end = std::isfinite(bound) ? bound : point[i] + 12 * direction;
   double step = std::min(0.5 * mode.scales[i] / prior.from_search(point[i]).derivative, 0.5);
   Numbers pairs;
   double top = -HUGE_VAL;

@@ -46,7 +46,8 @@ Gaussian gaussian_at(const Target& target, const Mode& mode) {
   return gaussian;
 }
 
-/// A mixture with a component at each mode. The weights are equal until shape() adapts them.
+/// A mixture with a component at each mode. The weights are equal until adapt_proposal() adapts
+/// them.
 Proposal proposal_for(const Target& target, std::span<const Mode> modes) {
   const double share = 1 / static_cast<double>(modes.size());
   Proposal proposal{{Vector::Zero(target.size()), {}}, {}, Numbers(modes.size(), share)};
@@ -151,7 +152,8 @@ Sample sample(const Target& target, std::span<const Mode> modes, std::optional<s
     throw InputError(
         "the posterior has several peaks, and with over 30 unknowns no sampler can cover them all. "
         "Choose one with the priors, or with --sampler nuts for the highest.");
-  const double efficiency = tries_gaussian ? shape(target, proposal, starts, seed, runner) : 0;
+  const double efficiency =
+      tries_gaussian ? adapt_proposal(target, proposal, starts, seed, runner) : 0;
   const std::size_t length = draws.value_or(first_draws) / chain_count;
   const auto drawn = [&](const std::unique_ptr<Chains>& chains, Sampler kind,
                          const std::function<bool(const Sample&)>& gives_up) {

@@ -181,7 +181,7 @@ std::optional<std::string> Census::warning_of_founders(std::size_t species) cons
   return fmt::format(
       "Warning: {0} takes hold on {1} island(s) when less than a tenth of an animal has jumped "
       "there ({2:.2g} to island {3}), "
-      "so it comes far sooner than whole animals would. If totals are numbers of animals, give {0} "
+      "so it comes far sooner than individuals would. If totals are numbers of animals, give {0} "
       "a {4}density in Thresholds.",
       problem_.config.model().species[species].name, count, *fewest, fewest - founders.begin() + 1,
       problem_.config.thresholds[species] > 0 ? "higher " : "");
@@ -202,7 +202,7 @@ std::vector<std::string> Census::warnings() const {
     sentences.push_back(fmt::format(
         "Warning: {0} recovers from less than one animal ({1:.2g} at t = {2:g}), which no real "
         "population can. If totals are numbers of animals, give {0} a density in Thresholds, or "
-        "make it whole animals with Chance.",
+        "make it individuals with Chance.",
         problem_.config.model().species[s].name, history.survived_low, history.survived_time));
   }
   return sentences;

@@ -62,38 +62,17 @@ std::vector<std::pair<int, std::string>> checkpoint_files(const fs::path& direct
   return files;
 }
 
-/// Calls action(key, member). The keys are the stored format, whatever the members are called.
-template <class State, class Action>
-void for_stored_members(State& state, bool is_well_mixed, Action action) {
-  action("time", state.time);
-  action("steps", state.steps);
-  action("initial", state.initial);
-  action("released", state.released);
-  action("removed", state.removed);
-  action("caught", state.caught);
-  action("arrived", state.arrived);
-  action("lost", state.lost);
-  action("drowned", state.drowned);
-  action("crossings", state.crossings);
-  action("last_take_offs", state.last_take_offs);
-  action("last_step", state.last_step);
-  action("wanted_step", state.wanted_step);
-  action("memory", is_well_mixed ? state.log_densities : state.peak_norms);
-  action("stiff", state.stiff);
-  action("unresolved_at", state.unresolved_at);
-}
-
 }  // namespace
 
 json stored_state(const solver::State& state) {
   json stored;
-  for_stored_members(state, !state.log_densities.empty(),
-                     [&](const char* key, const auto& member) { stored[key] = member; });
+  solver::for_stored_members(state, !state.log_densities.empty(),
+                             [&](const char* key, const auto& member) { stored[key] = member; });
   return stored;
 }
 
 void restore_state(const json& stored, bool is_well_mixed, solver::State& state) {
-  for_stored_members(state, is_well_mixed, [&](const char* key, auto& member) {
+  solver::for_stored_members(state, is_well_mixed, [&](const char* key, auto& member) {
     if (stored.contains(key)) stored.at(key).get_to(member);
   });
 }

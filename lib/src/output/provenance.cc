@@ -105,6 +105,7 @@ std::string checksum_of_model(const Model& model) {
   Packer packed;
   for (const Species& species : model.species)
     packed(species.name, squeeze(species.rate), species.capacity, species.parent);
+  for (const Transition& transition : model.transitions) packed(squeeze(transition.formula));
   for (const Term& term : model.terms) packed(term.name, squeeze(term.formula));
   for (const Parameter& parameter : model.parameters)
     packed(parameter.name, parameter.may_be_negative);

@@ -149,6 +149,16 @@ Json surveys_in(const fs::path& file) {
   return surveys;
 }
 
+/// The scenario's Unit of time, in the singular; or else "year".
+std::string time_unit_of(const Json& settings) {
+  for (const Json& row : settings) {
+    if (row[0] != "Time" || row[1] != "Unit") continue;
+    const std::string unit = lower_case(row[2].get<std::string>());
+    return unit.ends_with('s') ? unit.substr(0, unit.size() - 1) : unit;
+  }
+  return "year";
+}
+
 }  // namespace
 
 Json read_json(const fs::path& file) {
@@ -191,6 +201,7 @@ Json run_data(const fs::path& directory, double share) {
               {"highest", highest},
               {"settings", settings_of(directory)},
               {"pictures", picture_data(directory, summary, highest, share)}};
+  run["summary"]["time_unit"] = time_unit_of(run["settings"]);
   if (fs::exists(directory / "probes.csv"))
     run["probes"] = series_of(read_csv(directory / "probes.csv"), 5e4 * share);
   if (fs::exists(directory / "verification.json"))
@@ -221,6 +232,7 @@ Json fit_data(const fs::path& directory) {
   for (const std::string name : {"residuals", "densities", "profiles"})
     fit[name] = table_in(directory / (name + ".csv"));
   fit["settings"] = settings_of(directory);
+  fit["time_unit"] = time_unit_of(fit["settings"]);
   fit["pictures"] = still_maps(directory / "maps/fitted.vtu", fit, 1);
   return fit;
 }
@@ -231,6 +243,7 @@ Json plan_data(const fs::path& directory) {
   for (const std::string name : {"schedule", "costs", "budgets"})
     plan[name] = table_in(directory / (name + ".csv"));
   plan["settings"] = settings_of(directory);
+  plan["time_unit"] = time_unit_of(plan["settings"]);
   plan["totals"] = columns_by_species(directory / "run/totals.csv");
   plan["absence"] = columns_by_species(directory / "run/eradication.csv");
   if (fs::exists(directory / "run/summary.json"))

@@ -42,7 +42,9 @@ class Narrator {
   }
 
   [[nodiscard]] std::string when(double time) const {
-    return fmt::format("{}{:.4g}", summary_.at("crs").is_null() ? "t = " : "year ", time);
+    return fmt::format(
+        "{} {:.4g}",
+        summary_.at("crs").is_null() ? "t =" : summary_.at("time_unit").get<std::string>(), time);
   }
 
   [[nodiscard]] std::string story(const std::string& name) const {

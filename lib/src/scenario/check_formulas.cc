@@ -56,6 +56,8 @@ void parse_typed_formulas(const Scenario& scenario) {
   if (statement.model.name == "custom") {
     for (const Term& term : statement.model.terms)
       add({{term.name, {term.formula, statement.places.at(term.name)}}});
+    for (const model::ParsedTransition& transition : statement.transitions)
+      formulas.push_back(transition.rate);
     for (const Species& species : statement.model.species)
       formulas.push_back({species.rate, statement.places.at(species.name)});
   }

@@ -9,17 +9,57 @@ namespace {
 
 using Range = EventNumbers::Range;
 
-void read_deaths(const SectionReader& section, Scenario& scenario) {
-  std::vector<Chance::Individuals>& whole = scenario.config.chance.individuals;
-  for (const Entry& entry : section.entries()) {
-    const std::size_t s = species_named({entry.key, entry.setting.place}, scenario);
-    if (scenario.config.ages_of(s))
-      refuse(entry.setting.place,
-             "a species with Ages cannot be whole animals. Leave it a density, or write its stages "
-             "as species of their own, as the model juveniles-adults does.");
-    whole.push_back({s, entry.setting});
+/// Refuses a species whose births and deaths the model does not give one animal at a time.
+void require_single_events(const Chance::Individuals& entry, const Place& place,
+                           const Scenario& scenario) {
+  const std::vector<model::ParsedTransition>& transitions = scenario.statement.transitions;
+  const auto is_own_net_rate = [&](const model::ParsedTransition& transition) {
+    return transition.change.is_net && transition.change.actor == entry.species;
+  };
+  if (entry.deaths.value.empty() &&
+      (transitions.empty() || std::ranges::any_of(transitions, is_own_net_rate)))
+    refuse(place, fmt::format("the model gives only the births less the deaths of {0}, and its "
+                              "chance of dying out depends on each. Add `subsection Deaths` here, "
+                              "with a line such as `set {0} = 0.3`; or write its births and deaths "
+                              "as the Transitions of a custom model.",
+                              scenario.model().species[entry.species].name));
+  const auto has_individuals = [&](std::size_t s) {
+    return scenario.config.chance.has_individuals(s);
+  };
+  for (const auto& [change, rate] : transitions) {
+    if (std::ranges::count_if(change.adds, has_individuals) > 1)
+      refuse(
+          rate.place,
+          "with individuals, a transition may add only one animal. Write a litter of n as single "
+          "births at n times the rate, or leave the species a density.");
   }
-  std::ranges::sort(whole, {}, &Chance::Individuals::species);
+}
+
+/// They are those that `Species` names, and those that have Deaths.
+void read_individuals(const SectionReader& section, Scenario& scenario) {
+  std::map<std::size_t, Setting> deaths;
+  if (const Setting names = section.optional("Species"); !names.value.empty()) {
+    for (const Setting& name : items_of(names))
+      deaths[species_named(name, scenario)] = {"", names.place};
+  }
+  const bool is_listed = !deaths.empty();
+  for (const Entry& entry : section.section("Deaths").entries()) {
+    const std::size_t s = species_named({entry.key, entry.setting.place}, scenario);
+    if (is_listed && !deaths.contains(s))
+      refuse(entry.setting.place,
+             "only individuals have Deaths. Add this species to Species, or remove this line.");
+    deaths[s] = entry.setting;
+  }
+  std::vector<Chance::Individuals>& individuals = scenario.config.chance.individuals;
+  for (const auto& [s, rate] : deaths) {
+    if (scenario.config.ages_of(s))
+      refuse(rate.place,
+             "a species with Ages cannot be individuals. Leave it a density, or write its stages "
+             "as species of their own, as the model juveniles-adults does.");
+    individuals.push_back({s, rate});
+  }
+  for (const Chance::Individuals& entry : individuals)
+    require_single_events(entry, entry.deaths.place, scenario);
 }
 
 void read_home_ranges(const SectionReader& section, Scenario& scenario) {
@@ -30,7 +70,7 @@ void read_home_ranges(const SectionReader& section, Scenario& scenario) {
                           &Chance::Individuals::species);
     if (found == whole.end())
       refuse(entry.setting.place,
-             "only whole animals have a home range. Give this species its Deaths, or remove this.");
+             "only individuals have a home range. Add this species to Species, or remove this.");
     scenario.numbers.add(entry.setting, Range::positive, scenario.statement, scenario.config,
                          [k = found - whole.begin()](RunConfig& config, double value) {
                            config.chance.individuals[k].home_range = value;
@@ -67,7 +107,7 @@ void read_beginning(const SectionReader& section, Scenario& scenario) {
   if (lower_case(from.value) == "auto") return;
   const double time = scenario.statement.calendar.time_in_run(from);
   if (time < chance.from || time > scenario.config.time.end)
-    refuse(from.place, fmt::format("chance begins after the last known catch of whole animals, and "
+    refuse(from.place, fmt::format("chance begins after the last known catch of individuals, and "
                                    "by the End. Give a time from {:g} to {:g}.",
                                    chance.from, scenario.config.time.end));
   chance.from = time;
@@ -88,14 +128,15 @@ void read_replicates(const SectionReader& section, Scenario& scenario) {
     if (scenario.config.time.end / *chance.step > limits::steps)
       refuse(step.place, "this would make too many steps. Give a longer time, in the unit of End.");
   }
-  read_deaths(section.section("Deaths"), scenario);
+  read_individuals(section, scenario);
   read_years(section.section("Years"), scenario);
   if (chance.individuals.empty() && chance.years.empty())
     refuse(section.place(),
-           "no species has its Deaths. Add `subsection Deaths` here, with a line such as `set " +
-               scenario.model().species.back().name +
-               " = 0.3` for each species that is to be whole animals: its natural deaths for each "
-               "animal and year.");
+           fmt::format(
+               "no species is simulated as individuals. Add a line such as `set Species = "
+               "{0}`. If the model gives only its net growth, add `subsection Deaths` too, with "
+               "a line such as `set {0} = 0.3`: its natural deaths for each animal and year.",
+               scenario.model().species.back().name));
   read_home_ranges(section.section("Home range"), scenario);
   read_beginning(section, scenario);
 }

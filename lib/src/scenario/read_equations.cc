@@ -35,6 +35,40 @@ class Names {
       {"lat", "a coordinate"}, {"t", "the time"},     {"coast", "the distance to the sea"}};
 };
 
+void read_transitions(const SectionReader& section, model::Statement& statement) {
+  Model& model = statement.model;
+  if (const SectionReader rates = section.section("Rates"); !rates.entries().empty())
+    refuse(rates.entries().front().setting.place,
+           "the rates follow from the Transitions. Remove one of the two sections. A rate that you "
+           "know only as births less deaths is the transition `A -> A + A at net rate ...`.");
+  const SectionReader transitions = section.section("Transitions");
+  for (const Entry& entry : transitions.entries()) {
+    model.transitions.push_back({entry.key, entry.setting.value});
+    statement.transitions.push_back(model::parse_transition(entry.setting, model));
+  }
+  const std::vector<std::string> rates = model::rate_formulas(model);
+  for (std::size_t s = 0; s < rates.size(); ++s) {
+    model.species[s].rate = rates[s];
+    statement.places[model.species[s].name] = transitions.place();
+  }
+}
+
+void read_rates(const SectionReader& rates, const Place& of_species, model::Statement& statement) {
+  for (const Entry& entry : rates.entries())
+    look_up({entry.key, entry.setting.place}, model::species_names(statement.model), "species");
+  for (Species& species : statement.model.species) {
+    if (rates.find(species.name) == nullptr) {
+      refuse(rates.place().line > 0 ? rates.place() : of_species,
+             fmt::format("{0} is missing. In `subsection Rates`, add a line such as `set {0} = "
+                         "{0}*(1 - {0})`; or write the model as `subsection Transitions`.",
+                         species.name));
+    }
+    const Setting& rate = rates.find(species.name)->setting;
+    species.rate = rate.value;
+    statement.places[species.name] = rate.place;
+  }
+}
+
 void read_custom_model(const SectionReader& section, model::Statement& statement) {
   Model& model = statement.model;
   model = {
@@ -51,25 +85,20 @@ void read_custom_model(const SectionReader& section, model::Statement& statement
   }
   if (model.species.size() > limits::species)
     refuse(list.place, fmt::format("give at most {} species.", limits::species));
-  const SectionReader rates = section.section("Rates");
-  for (const Entry& entry : rates.entries())
-    look_up({entry.key, entry.setting.place}, model::species_names(model), "species");
-  for (Species& species : model.species) {
+  for (const Species& species : model.species) {
     if (!formula::is_identifier(species.name)) {
       refuse(
           list.place,
           quote(species.name) +
               " cannot name a species. Use letters, digits and _, with commas between the names.");
     }
-    if (rates.find(species.name) == nullptr) {
-      refuse(rates.place().line > 0 ? rates.place() : list.place,
-             fmt::format("{0} is missing. In `subsection Rates`, add a line such as `set {0} = "
-                         "{0}*(1 - {0})`.",
-                         species.name));
-    }
-    const Setting& rate = rates.find(species.name)->setting;
-    species.rate = rate.value;
-    statement.places[species.name] = rate.place;
+  }
+  if (std::ranges::any_of(section.sections(), [](const SectionReader& inner) {
+        return inner.kind() == "Transitions" && !inner.entries().empty();
+      })) {
+    read_transitions(section, statement);
+  } else {
+    read_rates(section.section("Rates"), list.place, statement);
   }
   for (const Entry& entry : section.section("Terms").entries()) {
     model.terms.push_back({entry.key, entry.setting.value});
@@ -83,6 +112,9 @@ void read_model(const SectionReader& section, model::Statement& statement, Names
     read_custom_model(section, statement);
   } else {
     statement.model = blame(name.place, [&] { return find_model(name.value); });
+    for (const auto& [title, text] : statement.model.transitions)
+      statement.transitions.push_back(model::parse_transition(
+          {text, {"model " + statement.model.name, 0, title}}, statement.model));
     section.forbid("Species",
                    "only a custom model lists its species. Remove this, or set Name = custom.");
     for (const SectionReader& inner : section.sections()) {

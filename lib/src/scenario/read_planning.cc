@@ -120,7 +120,7 @@ void read_outcome(const SectionReader& section, const Scenario& scenario, Goal& 
   goal.eradicated = species_named({found.str(1), goal.outcome.place}, scenario);
   if (!scenario.config.chance.has_individuals(*goal.eradicated))
     refuse(goal.outcome.place,
-           fmt::format("only whole animals have a chance of being eradicated. In `subsection "
+           fmt::format("only individuals have a chance of being eradicated. In `subsection "
                        "Chance`, add `subsection Deaths` with a line such as `set {} = 0.3`.",
                        found.str(1)));
   if (goal.is_throughout)

@@ -101,7 +101,7 @@ Series series_in(const fs::path& file, SeriesRequest request, Scenario& scenario
   const std::vector<double> times = times_of(reader, request).values;
   if (!column) column = reader.use(column_of_values(reader), "value");
   const std::vector<double> values = numbers_in(table, *column);
-  reader.give_account();
+  reader.write_summary_note();
 
   std::vector<std::size_t> order;
   std::vector<std::size_t> gaps;

@@ -172,10 +172,10 @@ struct Survey {
 };
 
 struct Chance {
-  /// A species that is counted in whole animals.
+  /// A species that is simulated as individuals.
   struct Individuals {
     std::size_t species;
-    Setting deaths;         ///< for each animal
+    Setting deaths;         ///< for each animal; empty if the model's transitions give them
     double home_range = 0;  ///< 0 for none
   };
   /// A parameter that is drawn afresh for each year.

@@ -7,6 +7,7 @@
 #include "support/limits.h"
 
 #include <fmt/format.h>
+#include <numeric>
 
 namespace skerry::setup {
 namespace {
@@ -52,9 +53,46 @@ void warn_of_mixed_lineages(const solver::ModelInstance& run, const Notify& noti
     if (densities.empty() || densities == lineage) continue;
     notify(fmt::format(
         "{}: warning: {} multiply together, but {} stays a density, which never quite dies out and "
-        "can bring the others back. Give all of them their Deaths.",
+        "can bring the others back. Simulate all of them as individuals.",
         describe(config.chance.place), model::names_of(lineage, config.model()),
         model::names_of(densities, config.model())));
+  }
+}
+
+/// A model of rates does not say whether a gain that matches a loss is a change of stage, or births
+/// beside deaths. Deaths settle that only if they and the changes of stage account for all the
+/// losses.
+void ask_for_transitions(const solver::ModelInstance& run, const Notify& notify) {
+  const scenario::Chance& chance = run.config.chance;
+  if (!run.config.model().transitions.empty()) return;
+  model::SpeciesList all(run.system.species());
+  std::iota(all.begin(), all.end(), 0);
+  for (const solver::ZoneSystem& zone : run.system.zones) {
+    const auto transitions = run.system.transitions_in(zone, chance);
+    for (std::size_t k = 0; k < chance.individuals.size(); ++k) {
+      const std::size_t s = chance.individuals[k].species;
+      const auto conversion = std::ranges::find_if(transitions, [&](const auto& transition) {
+        return transition.change.actor == s && transition.change.ends &&
+               chance.has_individuals(transition.change.adds.front());
+      });
+      const auto net = std::ranges::find_if(transitions, [&](const auto& transition) {
+        return transition.change.actor == s && transition.change.is_net;
+      });
+      if (conversion == transitions.end() || net == transitions.end()) continue;
+      const formula::Expression births =
+          run.system.with_densities(net->rate + zone.deaths[k], all, 0);
+      if (!births.is_constant() || births.node().value > -1e-9) continue;
+      const std::vector<Species>& species = run.config.model().species;
+      notify(fmt::format(
+          "{0}: warning: {1} loses more than its Deaths and the gain of {2} account for. So the "
+          "rates "
+          "do not say whether {1} turns into {2}, as is assumed, or gives birth to it; and the "
+          "chances "
+          "differ. Write the model as `subsection Transitions`, or give {1} all of its Deaths.",
+          describe(chance.individuals[k].deaths.place), species[s].name,
+          species[conversion->change.adds.front()].name));
+      return;
+    }
   }
 }
 
@@ -98,6 +136,7 @@ void check_chance(const CompiledScenario& compiled, const solver::ModelInstance&
   const mesh::Mesh& mesh = compiled.zoned().mesh;
   require_room(config, mesh.zones.size());
   warn_of_mixed_lineages(run, notify);
+  ask_for_transitions(run, notify);
   warn_of_drawn_values(config.chance, values, notify);
   const solver::ModelInstance extreme = replicate_of({config, run.system, {}}, compiled.parsed(),
                                                      values, stochastic::extreme_years(config));

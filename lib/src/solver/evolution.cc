@@ -192,7 +192,7 @@ void Evolution::apply_events(State& state) const {
     if (event.kind == Event::Kind::output || event.kind == Event::Kind::switching) continue;
     apply(event, state);
     if (recording == nullptr) continue;
-    if (event.kind == Event::Kind::observe && recording->observe)
+    if (event.kind == Event::Kind::observation && recording->observe)
       recording->observe(event.index, state);
     recording->add({Process::event, {state.time, 0}, false, event}, state);
   }

@@ -64,6 +64,11 @@ void add_fields(const scenario::Scenario& scenario, formula::Graph& graph, model
                                    : zero);
     zone.initial.push_back(positive_part(symbols.initial(species.name)));
   }
+  zone.transitions = symbols.transitions();
+  for (const auto& [change, text] : scenario.statement.transitions) {
+    if (const Expression rate = symbols.response(text); !rate.depends(formula::on_state))
+      zone.typed.push_back({rate, text.place, !change.is_net});
+  }
   zone.taxis_sensitivity = zero;
   if (!model.taxis || scenario.domain.kind == scenario::DomainKind::point) return;
   zone.taxis_sensitivity = symbols.value(model::taxis::sensitivity);
@@ -189,7 +194,7 @@ void refuse_stray_ages(const scenario::Scenario& scenario, const model::Symbols&
   for (std::size_t c = 0; c < config.controls.size(); ++c)
     require_ages(zone.control_rates[c], config.controls[c].species, config.controls[c].rate.place);
   for (std::size_t k = 0; k < zone.deaths.size(); ++k)
-    forbid(zone.deaths[k], config.chance.individuals[k].deaths.place, "Whole animals have no age.");
+    forbid(zone.deaths[k], config.chance.individuals[k].deaths.place, "Individuals have no age.");
   for (std::size_t k = 0; k < config.shores.size(); ++k)
     forbid(zone.shores[k].where + zone.shores[k].inflow + zone.shores[k].loss,
            config.shores[k].place, "A shore treats all ages alike.");
@@ -321,7 +326,9 @@ ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::
           {typed_or(shore.where, 1), typed_or(shore.inflow, 0), typed_or(shore.loss, 0)});
     add_mobilities(scenario.config, graph, symbols, zone);
     for (const scenario::Chance::Individuals& whole : scenario.config.chance.individuals) {
-      zone.typed.push_back({symbols.response(whole.deaths), whole.deaths.place, true});
+      zone.typed.push_back(
+          {whole.deaths.value.empty() ? graph.constant(0) : symbols.response(whole.deaths),
+           whole.deaths.place, true});
       zone.deaths.push_back(positive_part(zone.typed.back().value));
     }
     if (scenario.planning.goal) add_goal(*scenario.planning.goal, graph, symbols, zone);
@@ -399,6 +406,8 @@ Formulas bind(const Formulas& formulas, const formula::Values& values, const std
          {&zone.rates, &zone.capacities, &zone.diffusivity, &zone.initial, &zone.control_rates})
       carry(*list);
     for (Expression& rate : zone.rates) rate = formula::guarded(rate);
+    for (model::ZoneTransition& transition : zone.transitions)
+      transition.rate = formula::guarded(image(transition.rate));
     for (auto* list : {&zone.deaths, &zone.goal}) {
       for (Expression& rate : *list) rate = formula::guarded(image(rate));
     }

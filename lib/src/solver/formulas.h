@@ -2,6 +2,7 @@
 #pragma once
 
 #include "formula/binding.h"
+#include "model/transitions.h"
 #include "scenario/run_config.h"
 
 #include <set>
@@ -56,17 +57,18 @@ struct AgeFormulas {
 };
 
 struct ZoneFormulas {
-  std::vector<Expression> rates;           ///< [species], with no management
-  std::vector<Expression> capacities;      ///< [species]; 1 if the model names none
-  std::vector<Expression> diffusivity;     ///< [field]
-  std::vector<Expression> initial;         ///< [field]
-  std::vector<Expression> control_rates;   ///< [control], 0 unless it is a Rate here
-  std::vector<ShoreFormulas> shores;       ///< [shore], as typed
-  std::vector<Mobility> typed_mobilities;  ///< [field]
-  std::vector<Vitals> typed_vitals;        ///< [Ages]
-  std::vector<Expression> deaths;          ///< [Chance::individuals]
-  std::vector<Expression> goal;            ///< its outcome and its Spending, if there is one
-  Expression taxis_sensitivity;            ///< 0 with no taxis
+  std::vector<model::ZoneTransition> transitions;  ///< empty for a model of rates
+  std::vector<Expression> rates;                   ///< [species], with no management
+  std::vector<Expression> capacities;              ///< [species]; 1 if the model names none
+  std::vector<Expression> diffusivity;             ///< [field]
+  std::vector<Expression> initial;                 ///< [field]
+  std::vector<Expression> control_rates;           ///< [control], 0 unless it is a Rate here
+  std::vector<ShoreFormulas> shores;               ///< [shore], as typed
+  std::vector<Mobility> typed_mobilities;          ///< [field]
+  std::vector<Vitals> typed_vitals;                ///< [Ages]
+  std::vector<Expression> deaths;                  ///< [Chance::individuals]
+  std::vector<Expression> goal;  ///< its outcome and its Spending, if there is one
+  Expression taxis_sensitivity;  ///< 0 with no taxis
   std::map<std::string, Expression> parameters;
   std::vector<TypedValue> typed;
 };

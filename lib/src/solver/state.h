@@ -71,6 +71,28 @@ auto nodal_fields(AnyState& state) {
   return all;
 }
 
+/// Calls action(key, member) for the members that are no nodal fields. The keys are the stored
+/// format, whatever the members are called.
+template <class AnyState, class Action>
+void for_stored_members(AnyState& state, bool is_well_mixed, Action action) {
+  action("time", state.time);
+  action("steps", state.steps);
+  action("initial", state.initial);
+  action("released", state.released);
+  action("removed", state.removed);
+  action("caught", state.caught);
+  action("arrived", state.arrived);
+  action("lost", state.lost);
+  action("drowned", state.drowned);
+  action("crossings", state.crossings);
+  action("last_take_offs", state.last_take_offs);
+  action("last_step", state.last_step);
+  action("wanted_step", state.wanted_step);
+  action("memory", is_well_mixed ? state.log_densities : state.peak_norms);
+  action("stiff", state.stiff);
+  action("unresolved_at", state.unresolved_at);
+}
+
 struct Recording;
 
 /// Advances a State through a stretch of time in which no event falls.

@@ -1,6 +1,7 @@
 #include "solver/system.h"
 
 #include "model/equations.h"
+#include "model/rate_importer.h"
 #include "model/thresholds.h"
 #include "support/text.h"
 
@@ -35,6 +36,11 @@ void stop_immigration_on_closed_land(const EquationSystem& system, std::size_t s
   std::iota(all.begin(), all.end(), 0);
   zone.rates[s] = zone.rates[s] - make(Op::less_equal, preference, preference.constant(0)) *
                                       positive_part(system.with_densities(zone.rates[s], all, 0));
+  for (auto& [change, rate] : zone.transitions) {
+    if (!change.actor && change.gain_of(s) > 0)
+      rate = rate - make(Op::less_equal, preference, preference.constant(0)) *
+                        system.with_densities(rate, all, 0);
+  }
 }
 
 /// No animal starts on land that its species never enters, and none comes ashore there.
@@ -193,7 +199,8 @@ EquationSystem::EquationSystem(Formulas formulas, const RunConfig& config)
     }
     const auto alike = std::ranges::find(zones, zone.rates, &ZoneSystem::rates);
     if (&*alike == &zone) {
-      zone.gains = model::find_gains(zone.rates, densities, extent);
+      zone.gains = zone.transitions.empty() ? model::find_gains(zone.rates, densities, extent)
+                                            : model::gains_of(zone.transitions, densities, extent);
       zone.kept_sums = model::kept_sums(zone.rates, densities, extent);
       sums.insert(sums.end(), zone.kept_sums.begin(), zone.kept_sums.end());
       gains.insert(gains.end(), zone.gains.begin(), zone.gains.end());
@@ -211,6 +218,15 @@ EquationSystem::EquationSystem(Formulas formulas, const RunConfig& config)
     is_age_group.push_back(config.species_of_group(s) != s);
   compartments = model::compartments(gains, sums, species());
   lineages = model::lineages(gains, species());
+}
+
+std::vector<model::ZoneTransition> EquationSystem::transitions_in(
+    const ZoneSystem& zone, const scenario::Chance& chance) const {
+  if (!zone.transitions.empty()) return zone.transitions;
+  std::map<std::size_t, Expression> deaths;
+  for (std::size_t k = 0; k < zone.deaths.size(); ++k)
+    deaths[chance.individuals[k].species] = zone.deaths[k];
+  return model::import_rates(zone.rates, zone.gains, densities, deaths);
 }
 
 Expression EquationSystem::uninhabitable(const ZoneSystem& zone, std::size_t s) const {

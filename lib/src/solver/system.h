@@ -49,6 +49,10 @@ struct EquationSystem {
 
   [[nodiscard]] std::size_t species() const { return densities.size(); }
   [[nodiscard]] std::size_t fields() const { return species() + (taxis ? 1 : 0); }
+  /// The model's own transitions in a zone, or those that the importer reads from its rates.
+  [[nodiscard]] std::vector<model::ZoneTransition> transitions_in(
+      const ZoneSystem& zone, const scenario::Chance& chance) const;
+
   /// `e` with each of the chosen species at this density.
   [[nodiscard]] Expression with_densities(Expression e, const model::SpeciesList& chosen,
                                           double value) const;

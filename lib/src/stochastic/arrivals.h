@@ -4,7 +4,7 @@
 
 namespace skerry::stochastic {
 
-/// Whole animals that come over a shore, or by a term of their rate that needs none of them.
+/// Individuals that come over a shore, or by a term of their rate that needs none of them.
 class Arrivals {
  public:
   /// `world` must outlive this object.

@@ -1,6 +1,6 @@
 #include "stochastic/channels.h"
 
-#include "model/terms.h"
+#include "model/rate_importer.h"
 
 namespace skerry::stochastic {
 namespace {
@@ -9,49 +9,6 @@ using formula::Op;
 
 bool uses(std::span<const Expression> formulas, Expression density) {
   return std::ranges::count(formula::variables_in(formulas, formula::on_state), density) > 0;
-}
-
-/// The whole animal that turns into another, or else gives birth to it.
-std::optional<std::size_t> actor_of(const model::Gain& gain, const scenario::Chance& chance,
-                                    const solver::EquationSystem& system,
-                                    const model::SpeciesList& focus) {
-  if (!chance.has_individuals(gain.to)) return std::nullopt;
-  const auto may_act = [&](std::size_t s) {
-    return std::ranges::count(focus, gain.to) > 0 ? std::ranges::count(focus, s) > 0
-                                                  : chance.has_individuals(s);
-  };
-  if (gain.is_transfer && gain.from && chance.has_individuals(*gain.from)) {
-    if (may_act(*gain.from)) return gain.from;
-    if (!gain.is_source) return gain.to;
-  }
-  if (!gain.is_source) return std::nullopt;
-  model::SpeciesList parents = gain.agents;
-  if (gain.from) parents.push_back(*gain.from);
-  for (const std::size_t s : parents) {
-    if (may_act(s) && system.with_densities(gain.amount, {s}, 0).is(0)) return s;
-  }
-  return std::nullopt;
-}
-
-/// A rate as its part that vanishes with the species, and the rest. The terms in `taken` are left
-/// out, as far as they are positive.
-std::array<Expression, 2> parts_of(Expression rate, std::size_t species,
-                                   const std::vector<Expression>& taken,
-                                   const solver::EquationSystem& system) {
-  const Expression zero = rate.constant(0);
-  if (taken.empty() && system.with_densities(rate, {species}, 0).is(0)) return {rate, zero};
-  std::array<Expression, 2> parts = {zero, zero};
-  for (const model::RateTerm& term : model::terms_of(rate)) {
-    Expression amount = term.coefficient * term.factor;
-    if (std::ranges::count(taken, amount) > 0) amount = -negative_part(amount);
-    const Expression without = system.with_densities(amount, {species}, 0);
-    if (!uses({&amount, 1}, system.densities[species])) {
-      parts[1] = parts[1] + amount;
-    } else {
-      parts = {parts[0] + (amount - without), parts[1] + without};
-    }
-  }
-  return parts;
 }
 
 }  // namespace
@@ -67,7 +24,7 @@ Channels::Channels(const scenario::RunConfig& config, const solver::EquationSyst
       is_read_(system.species()) {
   for (const scenario::Chance::Individuals& entry : config.chance.individuals)
     individuals.push_back(entry.species);
-  inputs.push_back(system.graph->variable("#own", formula::on_state, true));
+  inputs.push_back(model::density_with_actor(*system.graph));
   for (std::size_t z = 0; z < zones_; ++z) add_zone(config, system, z);
   for (const std::size_t actor : individuals) {
     for (const Channel& channel : of[actor]) {
@@ -76,12 +33,6 @@ Channels::Channels(const scenario::RunConfig& config, const solver::EquationSyst
                                         : std::ranges::find(inputs, input) - inputs.begin()] = true;
     }
   }
-}
-
-Expression Channels::per_capita(Expression amount, std::size_t species) const {
-  const Expression others = inputs[species];
-  const auto [source, growth, crowding] = model::split_rate(amount, others);
-  return growth - crowding * others + substitute(source, {{others, inputs.back()}}) / inputs.back();
 }
 
 void Channels::add_rate(std::size_t actor, const Channel& kind, std::size_t z, Expression rate) {
@@ -96,55 +47,69 @@ void Channels::add_rate(std::size_t actor, const Channel& kind, std::size_t z, E
   channel->rates[z] = channel->rates[z] + rate;
 }
 
-Expression Channels::births_among(Expression rate, std::size_t stage, Expression leaving,
-                                  const solver::ZoneSystem& zone,
-                                  const solver::EquationSystem& system) const {
-  const Expression net = per_capita(parts_of(zone.rates[stage], stage, {}, system)[0], stage);
-  if (net.node().may_be_positive) return rate.constant(0);
-  const Expression deaths =
-      zone.deaths[std::ranges::find(individuals, stage) - individuals.begin()];
-  const Expression excess = positive_part(net + leaving + deaths + rate);
-  if (excess.is_constant() && rate.is_constant() && excess.node().value < 1e-12 * rate.node().value)
-    return rate.constant(0);
-  return excess.is(0) ? excess : make(Op::min, excess, rate);
+bool Channels::may_cause(std::size_t actor, std::size_t young) const {
+  return std::ranges::count(std::ranges::count(focus_, young) > 0 ? focus_ : individuals, actor) >
+         0;
 }
 
 void Channels::add_zone(const scenario::RunConfig& config, const solver::EquationSystem& system,
                         std::size_t z) {
   const solver::ZoneSystem& zone = system.zones[z];
+  const scenario::Chance& chance = config.chance;
   const Expression zero = system.graph->constant(0);
-  std::vector<std::vector<Expression>> taken(system.species());
-  std::vector<Expression> leaving(system.species(), zero);
-  std::vector<Expression> fixed_leaving(system.species(), zero);
-  for (const model::Gain& gain : zone.gains) {
-    const std::optional<std::size_t> actor = actor_of(gain, config.chance, system, focus_);
-    if (!actor) continue;
-    const bool turns = gain.is_transfer && actor == gain.from;
-    const auto [own, fixed] = parts_of(gain.amount, *actor, {}, system);
-    const Expression rate = positive_part(per_capita(own, *actor));
-    taken[gain.to].push_back(gain.amount);
-    const Expression births = turns && gain.is_source && gain.agents.empty()
-                                  ? births_among(rate, *actor, leaving[*actor], zone, system)
-                                  : zero;
-    const Expression moves = births.is(0) ? rate : positive_part(rate - births);
-    add_rate(*actor, {false, gain.to}, z, births);
-    add_rate(*actor, {turns, gain.to}, z, moves + positive_part(fixed) / inputs.back());
-    if (!turns) continue;
-    leaving[*actor] = leaving[*actor] + moves;
-    fixed_leaving[*actor] = fixed_leaving[*actor] + positive_part(fixed);
+  std::vector<Expression> arriving(system.species(), zero);
+  // Where Deaths are given, they divide the net growth anew into births and deaths.
+  std::map<std::size_t, Expression> net;
+  for (const scenario::Chance::Individuals& entry : chance.individuals) {
+    if (!entry.deaths.value.empty()) net[entry.species] = zero;
+  }
+  const auto add = [&](std::size_t actor, const Channel& kind, Expression rate) {
+    if (net.contains(actor) && kind.adds.value_or(actor) == actor) {
+      net[actor] = kind.ends ? net[actor] - rate : net[actor] + rate;
+    } else {
+      add_rate(actor, kind, z, rate);
+    }
+  };
+  for (const auto& [change, rate] : system.transitions_in(zone, chance)) {
+    std::optional<std::size_t> young;
+    for (const std::size_t s : change.adds) young = chance.has_individuals(s) ? s : young;
+    if (young && change.actor && may_cause(*change.actor, *young)) {
+      add(*change.actor, {change.ends, young}, rate);
+      continue;
+    }
+    if (change.ends && chance.has_individuals(*change.actor)) add(*change.actor, {true, {}}, rate);
+    if (!young) continue;
+    // The actor is a density, or is not in focus. The new animal is then born to an individual
+    // without which the event cannot happen, as an infection is to the infectious; or it
+    // immigrates.
+    Expression frequency = rate;
+    if (change.actor) {
+      const Expression density = inputs[*change.actor];
+      frequency = density * substitute(rate, {{inputs.back(), density}});
+    }
+    model::SpeciesList parents = {*young};
+    parents.insert(parents.end(), individuals.begin(), individuals.end());
+    std::erase_if(parents, [&](std::size_t s) {
+      return !may_cause(s, *young) || !system.with_densities(frequency, {s}, 0).is(0);
+    });
+    if (parents.empty()) {
+      arriving[*young] = arriving[*young] + frequency;
+    } else {
+      add(parents.front(), {false, young},
+          positive_part(model::per_capita(frequency, inputs[parents.front()])));
+    }
   }
   for (std::size_t k = 0; k < individuals.size(); ++k) {
     const std::size_t s = individuals[k];
-    const auto [own, rest] = parts_of(zone.rates[s], s, taken[s], system);
-    const Expression fixed = rest + fixed_leaving[s];
-    const Expression net = per_capita(own, s) + leaving[s] - negative_part(fixed) / inputs.back();
-    add_rate(s, {false, s}, z, positive_part(net + zone.deaths[k]));
-    add_rate(s, {true, {}}, z, make(Op::max, zone.deaths[k], -net));
-    immigration[s].push_back(positive_part(fixed));
-    stiffness[s].push_back(model::split_rate(own, inputs[s]).crowding * inputs[s]);
+    if (net.contains(s)) {
+      add_rate(s, {false, s}, z, positive_part(net[s] + zone.deaths[k]));
+      add_rate(s, {true, {}}, z, make(Op::max, zone.deaths[k], -net[s]));
+    }
+    immigration[s].push_back(positive_part(arriving[s]));
+    stiffness[s].push_back(model::split_rate(zone.rates[s], inputs[s]).crowding * inputs[s]);
   }
   for (std::size_t c = 0; c < config.controls.size(); ++c) {
-    if (const std::size_t s = config.controls[c].species; config.chance.has_individuals(s))
+    if (const std::size_t s = config.controls[c].species; chance.has_individuals(s))
       add_rate(s, {true, {}, c}, z, zone.control_rates[c]);
   }
 }

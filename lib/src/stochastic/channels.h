@@ -1,4 +1,4 @@
-// A model's rates as things that happen to one animal.
+// The events that can happen to one individual, from the model's transitions and the controls.
 #pragma once
 
 #include "solver/system.h"
@@ -23,12 +23,12 @@ struct Channels {
   Channels(const scenario::RunConfig& config, const solver::EquationSystem& system,
            model::SpeciesList focus = {});
 
-  /// Whether any rate of whole animals uses the density of this species.
+  /// Whether any rate of individuals uses the density of this species.
   [[nodiscard]] bool reads(std::size_t species) const { return is_read_[species]; }
 
   model::SpeciesList individuals;
   std::vector<std::vector<Channel>> of;  ///< [species]
-  /// [species][zone] Animals for each unit of area and time, that no whole animal gives rise to.
+  /// [species][zone] Animals for each unit of area and time, that no individual gives rise to.
   std::vector<std::vector<Expression>> immigration;
   /// [species][zone] How fast crowding pulls the numbers back, which the rates do not show.
   std::vector<std::vector<Expression>> stiffness;
@@ -40,13 +40,8 @@ struct Channels {
   void add_zone(const scenario::RunConfig& config, const solver::EquationSystem& system,
                 std::size_t z);
   void add_rate(std::size_t actor, const Channel& kind, std::size_t z, Expression rate);
-  /// Adults that breed no faster than they die look as if they turned into young. So of the `rate`
-  /// at which a stage seems to pass on, this much is births: what its losses cannot cover beside
-  /// its Deaths.
-  [[nodiscard]] Expression births_among(Expression rate, std::size_t stage, Expression leaving,
-                                        const solver::ZoneSystem& zone,
-                                        const solver::EquationSystem& system) const;
-  [[nodiscard]] Expression per_capita(Expression amount, std::size_t species) const;
+  /// Whether an animal of `actor` may be the one that gives rise to one of `young`.
+  [[nodiscard]] bool may_cause(std::size_t actor, std::size_t young) const;
 
   model::SpeciesList focus_;
   std::size_t zones_;
@@ -56,7 +51,7 @@ struct Channels {
 /// What stands for no others at all. A rate such as 1 / capacity x density then keeps its limit.
 constexpr double no_others = 1e-30;
 
-/// Whether a rate or the movement of a density, the movement of whole animals or their immigration
+/// Whether a rate or the movement of a density, the movement of individuals or their immigration
 /// uses the density of this species. It is then needed at all nodes.
 bool is_read_everywhere(const scenario::RunConfig& config, const solver::EquationSystem& system,
                         const Channels& channels, std::size_t species);

@@ -27,7 +27,7 @@ struct Habitat {
   std::vector<unsigned char> bulk;  ///< [patch]
 };
 
-/// What the processes of whole animals share, on a mesh that one rank holds whole. `focus` is as
+/// What the processes of individuals share, on a mesh that one rank holds whole. `focus` is as
 /// for Channels.
 struct Environment {
   Environment(solver::ModelInstance instance,

@@ -1,4 +1,4 @@
-// What is done to whole animals by the head: the start, releases, fractions and quotas.
+// What is done to individuals by the head: the start, releases, fractions and quotas.
 #pragma once
 
 #include "solver/problem.h"

@@ -1,4 +1,4 @@
-// The density that whole animals make up for those who feel them. Each animal is shared among the
+// The density that individuals make up for those who feel them. Each animal is shared among the
 // stations of a lattice by their splines, and each station spreads its share over its own land in
 // the same way. So the kernel is symmetric, keeps the total and an even density, reaches over no
 // shore or fence, and costs nine products for an animal on any mesh.

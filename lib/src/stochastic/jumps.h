@@ -4,7 +4,7 @@
 
 namespace skerry::stochastic {
 
-/// The jumps of whole animals within a span. Each makes a Poisson number of them, in rounds; a
+/// The jumps of individuals within a span. Each makes a Poisson number of them, in rounds; a
 /// round costs one convolution if any animal takes part.
 void jump(const Environment& environment, Population& population, const Span& span,
           RandomStream& stream);

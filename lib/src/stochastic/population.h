@@ -1,4 +1,4 @@
-// Whole animals, and what has become of them.
+// Individuals, and what has become of them.
 #pragma once
 
 #include "scenario/run_config.h"

@@ -4,7 +4,7 @@
 
 namespace skerry::stochastic {
 
-/// The movement of all whole animals, but for their jumps.
+/// The movement of all individuals, but for their jumps.
 class RandomWalk {
  public:
   /// `world` must outlive this object.
@@ -37,7 +37,7 @@ class RandomWalk {
   Field density_;
 };
 
-/// Turns the density that `movers` are expected to have after a move back into whole animals, and
+/// Turns the density that `movers` are expected to have after a move back into individuals, and
 /// adds them to the herd. A patch's net loss is binomial, and those who leave are shared among the
 /// patches that gain and the sea; so a patch that nothing leaves or enters keeps its number.
 void settle(const Environment& environment, std::size_t species, const NodeCounts& movers,

@@ -47,11 +47,11 @@ class ReactionStep {
   void leap(std::size_t spot, const Span& span, Population& population, RandomStream& stream);
 
   Environment& environment_;
-  std::size_t kinds_;  ///< of whole animals
+  std::size_t kinds_;  ///< of individuals
   std::vector<Event> ways_;
   std::vector<SpotProgram> programs_;  ///< [kind] its channels, and last its stiffness
   std::vector<bool> responds_;         ///< [kind] some channel depends on a density
-  bool interacts_ = false;             ///< on that of whole animals
+  bool interacts_ = false;             ///< on that of individuals
 
   // A spot is a node with animals.
   std::vector<int> nodes_;

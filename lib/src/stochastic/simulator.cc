@@ -43,18 +43,6 @@ std::vector<double> with_beginning(std::vector<double> switches,
 
 }  // namespace
 
-/// All that one replicate remembers.
-struct Simulator::SimulatorState {
-  RandomKey random_key;
-  solver::State state;
-  Population population;
-  std::vector<double> peaks;        ///< [species] the largest norm of a density so far
-  std::optional<double> pace = {};  ///< empty after a break
-  double least_pace = 0;
-  double wanted_step = 0;
-  bool is_at_rest = false;
-};
-
 Simulator::Simulator(const solver::ModelInstance& run,
                      const std::shared_ptr<const solver::DiscreteSpace>& discrete_space,
                      const solver::MapVariables& map_variables)
@@ -216,32 +204,43 @@ solver::State Simulator::live_the_past(RandomKey random_key, const Observer& obs
   return state;
 }
 
-void Simulator::run(RandomKey random_key, const Observer& observe) {
-  const scenario::RunConfig& config = environment_.problem.config;
+void Simulator::apply_events(SimulatorState& current) {
+  for (const solver::Event& event : densities_.events_at(current.state.time))
+    apply(event, environment_.problem, current.random_key, current.population);
+}
+
+SimulatorState Simulator::start(RandomKey random_key, const Observer& observe) {
+  const solver::DiscreteProblem& problem = environment_.problem;
   const solver::State first = past_ ? live_the_past(random_key, observe) : densities_.start();
-  SimulatorState current{random_key, first,
-                         population_from(past_ ? first.fields : environment_.problem.initial,
-                                         environment_.problem, random_key),
-                         std::vector<double>(config.species())};
+  SimulatorState current{
+      random_key, first,
+      population_from(past_ ? first.fields : problem.initial, problem, random_key),
+      std::vector<double>(problem.config.species())};
   current.population.quota_lead = RandomStream(random_key, RandomUse::events, -1).uniform();
+  if (!past_) apply_events(current);
+  if (densities_.is_output_time(first.time)) observe(first, current.population);
+  return current;
+}
+
+void Simulator::advance(SimulatorState& current, double until, const Observer& observe) {
+  const scenario::RunConfig& config = environment_.problem.config;
   solver::State& state = current.state;
   // On a point, Time/Step means nothing to the densities.
   const bool is_automatic = !config.time.step || (config.is_well_mixed() && !config.chance.step);
-  while (true) {
-    for (const solver::Event& event : densities_.events_at(state.time)) {
-      if (!past_ || state.time > first.time)
-        apply(event, environment_.problem, random_key, current.population);
-    }
-    if (densities_.is_output_time(state.time)) observe(state, current.population);
-    if (densities_.has_ended(state)) return;
-    const double stop = densities_.next_event(state.time);
-    if (state.time == 0 || densities_.is_break(state.time)) {
+  for (bool is_first = true; state.time < until * (1 - 1e-11) && !densities_.has_ended(state);
+       is_first = false) {
+    const double event = densities_.next_event(state.time);
+    const double stop = event <= until * (1 + 1e-11) ? event : until;
+    const bool is_break = state.time == 0 || densities_.is_break(state.time);
+    if (is_break) {
       current.pace.reset();
       if (is_automatic) current.wanted_step = config.time.end / fewest_steps / 8;
-      environment_.look_at(state.fields, std::midpoint(state.time, stop));
     }
+    if (is_break || is_first) environment_.look_at(state.fields, std::midpoint(state.time, stop));
     cross(current, stop);
     densities_.apply_events(state);
+    apply_events(current);
+    if (densities_.is_output_time(state.time)) observe(state, current.population);
   }
 }
 

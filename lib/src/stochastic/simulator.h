@@ -1,30 +1,41 @@
-// One way that things could go, with whole animals and densities side by side.
+// The individual-based simulation: some species are individuals, and the others densities.
 #pragma once
 
 #include "solver/evolution.h"
 #include "stochastic/arrivals.h"
 #include "stochastic/random_walk.h"
 #include "stochastic/reaction_step.h"
+#include "stochastic/simulator_state.h"
 
 namespace skerry::stochastic {
 
-/// It serves for any number of replicates in turn, and none leaves a trace on the next.
+/// Advances any number of states, in any order. It remembers nothing of one that could affect
+/// another.
 class Simulator {
  public:
-  /// The fields of whole species mean nothing in the state.
+  /// Is called at each time of output. The fields of individuals mean nothing in the state.
   using Observer = std::function<void(const solver::State&, const Population&)>;
 
-  /// `run` must have no thresholds for whole species. One rank holds the whole network.
+  /// `run` must have no thresholds for individuals. One rank holds the whole mesh.
   Simulator(const solver::ModelInstance& run,
             const std::shared_ptr<const solver::DiscreteSpace>& discrete_space,
             const solver::MapVariables& map_variables);
 
-  /// Calls `observe` at each time of output.
-  void run(RandomKey random_key, const Observer& observe);
+  /// The state at Chance::from, when individuals begin, after the events of that time.
+  SimulatorState start(RandomKey random_key, const Observer& observe);
+
+  /// Goes on to `until`, or to the End if that is earlier. A pause at a time of output changes
+  /// nothing. A pause at another time changes the steps, and so the random numbers.
+  void advance(SimulatorState& current, double until, const Observer& observe);
+
+  /// One whole replicate.
+  void run(RandomKey random_key, const Observer& observe) {
+    SimulatorState current = start(random_key, observe);
+    advance(current, HUGE_VAL, observe);
+  }
 
  private:
-  struct SimulatorState;
-
+  void apply_events(SimulatorState& current);
   /// Up to Chance::from, and through its events.
   solver::State live_the_past(RandomKey random_key, const Observer& observe);
   void cross(SimulatorState& current, double stop);

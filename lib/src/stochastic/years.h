@@ -13,7 +13,7 @@ formula::Courses draw_years(const scenario::RunConfig& config, RandomKey random_
 /// The lowest values that are likely, and from the middle of the run the highest; for checks.
 formula::Courses extreme_years(const scenario::RunConfig& config);
 
-/// Whole animals need no threshold.
+/// Individuals need no threshold.
 scenario::RunConfig without_thresholds(scenario::RunConfig config);
 
 }  // namespace skerry::stochastic

@@ -74,7 +74,7 @@ bool has_quoted_field(std::string_view line, char separator) {
 }
 
 /// Whether the line is a comment. It must start with #, but not with a spreadsheet's error value.
-bool is_remark(std::string_view line) {
+bool is_comment(std::string_view line) {
   const std::string text = trim(line.substr(0, 100));
   return text.starts_with('#') &&
          std::ranges::none_of(
@@ -100,14 +100,14 @@ bool CsvReader::is_plain_tsv(std::string_view line) const {
 std::optional<CsvRow> CsvReader::next() {
   if (rest_.empty()) return std::nullopt;
   std::string_view line = take_line(rest_);
-  CsvRow row{.line = ++line_, .is_remark = is_remark(line)};
-  if (row.is_remark) line.remove_prefix(line.find('#') + 1);
+  CsvRow row{.line = ++line_, .is_comment = is_comment(line)};
+  if (row.is_comment) line.remove_prefix(line.find('#') + 1);
   const std::string squeezed = separator_ == ' ' ? squeeze(line) : "";
   if (separator_ == ' ') line = squeezed;
 
   if (!has_quoted_field(line, separator_)) {
     row.fields = split_line(line, separator_, no_quote);
-  } else if (row.is_remark) {
+  } else if (row.is_comment) {
     row.fields = split_line(line, separator_, '"');
   } else if (is_plain_tsv(line)) {
     row.fields = split_line(line, separator_, no_quote);
@@ -137,7 +137,7 @@ std::optional<CsvRow> CsvReader::next() {
   }
   row.width = row.fields.size();
   while (!row.fields.empty() && row.fields.back().empty()) row.fields.pop_back();
-  if (!row.fields.empty() && !row.is_remark) last_width_ = row.width;
+  if (!row.fields.empty() && !row.is_comment) last_width_ = row.width;
   return row;
 }
 

@@ -14,10 +14,10 @@ constexpr std::array<char, 5> csv_separators = {';', '\t', '|', ',', ' '};
 
 /// One row of a table. A row spans several lines if a quoted field contains line breaks.
 struct CsvRow {
-  int line = 0;            ///< the row's first line, counted from 1
-  Row fields = {};         ///< trimmed, and without trailing empty fields
-  std::size_t width = 0;   ///< the number of fields, including trailing empty ones
-  bool is_remark = false;  ///< a comment line; its leading # is not part of `fields`
+  int line = 0;             ///< the row's first line, counted from 1
+  Row fields = {};          ///< trimmed, and without trailing empty fields
+  std::size_t width = 0;    ///< the number of fields, including trailing empty ones
+  bool is_comment = false;  ///< a comment line; its leading # is not part of `fields`
   bool has_bad_quotes = false;
 };
 

@@ -75,9 +75,9 @@ void with_threads(unsigned threads, const std::function<void()>& work) {
   tbb::task_arena(count).execute(work);
 }
 
-bool side_by_side(std::size_t count, unsigned threads,
-                  const std::function<bool(std::size_t)>& attend,
-                  const std::function<void(const NextItem&)>& work) {
+bool run_workers(std::size_t count, unsigned threads,
+                 const std::function<bool(std::size_t)>& attend,
+                 const std::function<void(const NextItem&)>& work) {
   std::atomic<std::size_t> taken = 0;
   std::atomic<std::size_t> done = 0;
   std::atomic<bool> must_stop = count > 0 && !attend(0);

@@ -33,8 +33,8 @@ using NextItem = std::function<std::optional<std::size_t>()>;
 /// thread only waits, and periodically calls `attend` with the number of items done. If `attend`
 /// returns false, the work is stopped. Returns whether all items were done. If any failed, rethrows
 /// the exception of the one with the lowest index.
-bool side_by_side(std::size_t count, unsigned threads,
-                  const std::function<bool(std::size_t)>& attend,
-                  const std::function<void(const NextItem&)>& work);
+bool run_workers(std::size_t count, unsigned threads,
+                 const std::function<bool(std::size_t)>& attend,
+                 const std::function<void(const NextItem&)>& work);
 
 }  // namespace skerry

@@ -44,7 +44,7 @@ bool TaskRunner::perform(const std::vector<std::size_t>& own,
       options_.progress(stage_, static_cast<double>(done), static_cast<double>(expected_));
     return !options_.should_stop || !options_.should_stop();
   };
-  return side_by_side(own.size(), options_.threads, attend, [&](const NextItem& next) {
+  return run_workers(own.size(), options_.threads, attend, [&](const NextItem& next) {
     // A task that is alone may use all threads.
     with_threads(own.size() == 1 ? options_.threads : 1, [&] {
       while (const auto k = next()) task(own[*k]);

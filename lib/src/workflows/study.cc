@@ -1,6 +1,8 @@
 #include <skerry/study/study.h>
 #include "mesh/topology.h"
 
+#include "formula/text.h"
+#include "model/rate_importer.h"
 #include "output/provenance.h"
 #include "support/stopping.h"
 #include "support/text.h"
@@ -87,6 +89,27 @@ std::vector<std::string> Study::species() const {
 std::vector<std::string> Study::zones() const { return implementation_->space().part.zone_names(); }
 double Study::end_time() const { return implementation_->compiled.config().time.end; }
 Values Study::parameters() const { return implementation_->parameters(); }
+std::vector<Transition> Study::transitions() const {
+  const setup::CompiledScenario& compiled = implementation_->compiled;
+  const Model& model = compiled.config().model();
+  if (!model.transitions.empty()) return model.transitions;
+  const solver::EquationSystem system = compiled.system({}, compiled.config());
+  std::vector<Transition> found;
+  for (auto [change, rate] :
+       system.transitions_in(system.zones.front(), compiled.config().chance)) {
+    if (change.actor)
+      rate = substitute(
+          rate, {{model::density_with_actor(*system.graph), system.densities[*change.actor]}});
+    const char* const kind = change.is_net  ? "growth"
+                             : change.ends  ? "change"
+                             : change.actor ? "birth"
+                                            : "immigration";
+    found.push_back({kind + std::to_string(found.size() + 1),
+                     model::transition_text(change, formula::to_text(rate), model)});
+  }
+  return found;
+}
+
 std::vector<std::string> Study::warnings() const { return implementation_->warnings; }
 int Study::dimension() const { return implementation_->space().part.dimension; }
 std::vector<double> Study::node_areas() const { return implementation_->space().mass; }

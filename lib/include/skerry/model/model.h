@@ -10,7 +10,7 @@ namespace skerry {
 struct Species {
   std::string name;
   std::string meaning;
-  std::string rate;           ///< d(density)/dt without movement, as a formula
+  std::string rate;  ///< d(density)/dt without movement; empty if the model has transitions
   std::string initial = "1";  ///< for the scenario that `skerry models` prints
   std::string capacity = {};  ///< a parameter; where it is 0, the species is absent
   std::string parent = {};    ///< the species that gives birth to this one, if it is another
@@ -23,6 +23,18 @@ struct Parameter {
   double example = 1;     ///< illustrative
   bool optional = false;  ///< if so, `example` is its default
   bool may_be_negative = false;
+};
+
+/// Something that happens to one animal, with its rate for each animal of the species on the left:
+///
+///     A -> A + J at b                        a birth
+///     J -> A at tau                          maturing, or an infection
+///     A -> at m                              a death
+///     -> A at q                              immigration, at a rate for each unit of area
+///     A -> A + A at net rate r*(1 - A/K)     births less deaths, where the two are not known apart
+struct Transition {
+  std::string name;
+  std::string formula;
 };
 
 /// A named part of the rates.
@@ -39,7 +51,7 @@ struct Taxis {
 };
 
 /// Each species X obeys dX/dt = div(d_x grad X) + rate. The diffusivities d_x are implied.
-/// The solver, the analysis and the reference all derive from this one statement.
+/// Give either `transitions`, from which the rates follow, or each species' `rate`.
 struct Model {
   std::string name;
   std::string summary;
@@ -48,13 +60,14 @@ struct Model {
   std::vector<Term> terms = {};
   std::vector<Parameter> parameters = {};
   std::optional<Taxis> taxis = {};
+  std::vector<Transition> transitions = {};
 };
 
 /// Makes the model available to scenarios under its name. Throws InputError if the name is taken.
 /// Register models before running any. Returns true, so that a global may be initialised with it.
 bool register_model(Model model);
 
-/// Every registered model, by name.
+/// Every registered model, by name. Those with transitions have their rates filled in too.
 std::vector<Model> models();
 
 /// Throws InputError, with the nearest name, if there is no such model.

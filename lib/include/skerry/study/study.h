@@ -1,6 +1,7 @@
 // Public interface: set up once, run many times.
 #pragma once
 
+#include <skerry/model/model.h>
 #include <skerry/study/scenario.h>
 #include <skerry/study/simulation.h>
 
@@ -42,6 +43,10 @@ class Study {
   [[nodiscard]] double end_time() const;
   /// Every name that start() takes, with the scenario's number; NaN where it has a formula.
   [[nodiscard]] Values parameters() const;
+  /// The model's transitions, each as in `subsection Transitions`. For a model of rates they are
+  /// those that Skerry reads from the rates, with the values of the first zone.
+  [[nodiscard]] std::vector<Transition> transitions() const;
+
   /// About the input.
   [[nodiscard]] std::vector<std::string> warnings() const;
 

@@ -7,10 +7,11 @@ const bool has_allee = register_model({
     .name = "allee",
     .summary = "growth that fails below a least density",
     .source = "Gaucel (2005), eqs 1 and 5",
-    .species = {{"P", "population", "r*P*(K - P)*(P - K_min)", "x < 2 ? K : 0", "K"}},
+    .species = {{"P", "population", "", "x < 2 ? K : 0", "K"}},
     .parameters = {{"r", "scale of the growth rate", "km⁴/(animal² year)", 1},
                    {"K", "carrying capacity", "animals/km²", 1},
                    {"K_min", "density below which the population shrinks", "animals/km²", 0.2}},
+    .transitions = {{"growth", "P -> P + P at net rate r*(K - P)*(P - K_min)"}},
 });
 
 }  // namespace

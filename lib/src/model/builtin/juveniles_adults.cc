@@ -7,13 +7,12 @@ const bool has_juveniles_adults = register_model({
     .name = "juveniles-adults",
     .summary = "a long-lived seabird in two age classes",
     .source = "Gaucel (2005), eq. 3.1.1",
-    .species = {{.name = "J",
-                 .meaning = "juvenile birds",
-                 .rate = "b*A - (m_j + tau + k_j*(A + J))*J",
-                 .initial = "300",
-                 .parent = "A"},
-                {"A", "adult birds", "tau*J - (m_a + k_a*(A + J))*A", "1500"}},
+    .species = {{"J", "juvenile birds", "", "300"}, {"A", "adult birds", "", "1500"}},
     .parameters = age_classes(),
+    .transitions = {{"birth", "A -> A + J at b"},
+                    {"maturing", "J -> A at tau"},
+                    {"death of juveniles", "J -> at m_j + k_j*(A + J)"},
+                    {"death of adults", "A -> at m_a + k_a*(A + J)"}},
 });
 
 }  // namespace

@@ -64,15 +64,18 @@ inline Model holling() {
   return {.name = "holling",
           .summary = "logistic prey and a predator that needs time to handle them",
           .source = "the prey-taxis report, I-B-3",
-          .species = {{"N", "prey", "r*N*(1 - N/K) - F*P", "K", "K"},
-                      {"P", "predators", "e*F*P - m*P", "x < 2 ? 1 : 0"}},
+          .species = {{"N", "prey", "", "K", "K"}, {"P", "predators", "", "x < 2 ? 1 : 0"}},
           .terms = {{"F", "a*N/(1 + a*h*N)"}},
           .parameters = {{"r", "growth rate of the prey", "1/year", 1.9},
                          {"K", "carrying capacity for prey", "prey/km²", 1},
                          {"a", "search efficiency", "km²/(predator year)", 0.2},
                          {"h", "handling time", "predator years/prey", 10},
                          {"e", "predators born for each prey eaten", "predators/prey", 0.648},
-                         {"m", "death rate of the predators", "1/year", 0.01}}};
+                         {"m", "death rate of the predators", "1/year", 0.01}},
+          .transitions = {{"growth of prey", "N -> N + N at net rate r*(1 - N/K)"},
+                          {"predation", "N -> at a*P/(1 + a*h*N)"},
+                          {"birth of predators", "P -> P + P at e*F"},
+                          {"death of predators", "P -> at m"}}};
 }
 
 }  // namespace skerry::model::builtin

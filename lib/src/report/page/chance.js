@@ -9,7 +9,7 @@ function perCent(chance) {
   return (100 * chance).toFixed(margin === 0 ? 0 : 1) + "%";
 }
 
-/** One entry for each lineage of whole animals. */
+/** One entry for each lineage of individuals. */
 function lineagesOf(run) {
   return [...new Map((run.chance?.eradication ?? []).map((entry) => [entry.lineage, entry])).values()];
 }
@@ -154,7 +154,8 @@ function showChancesCompared(runs, pests) {
 }
 
 function showSweptChances(sweep, runs, axes) {
-  const isWhole = (species) => sweep.settings.some(([part, key]) => part === "Deaths" && key === species.name);
+  const isWhole = (species) => sweep.settings.some(([part, key, value]) => (part === "Deaths" && key === species.name)
+    || (part === "Chance" && key === "Species" && value.split(/\s*,\s*/).includes(species.name)));
   if (!sweep.species.some(isWhole)) return;
   const add = panels(section("The chance that none is left"));
   for (const species of sweep.species.filter(isWhole)) {

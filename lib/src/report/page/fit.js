@@ -96,7 +96,7 @@ async function showResidualMap(add, fit, rows) {
 
 async function showData(fit) {
   const parent = section("The data and the fit");
-  const timeName = fit.metres_per_unit ? "year" : "time";
+  const timeName = units(fit).time;
   for (const [name, all] of grouped(rowsOf(fit.residuals), "observations")) {
     const rows = all.filter((row, k) => k % Math.ceil(all.length / MOST_DOTS) === 0);
     if (name !== "") parent.append(element("h3", {}, name));

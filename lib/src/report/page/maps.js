@@ -45,7 +45,7 @@ function densityShade(highest, scaleTop, useRoot) {
 
 function units(summary) {
   const length = { 1000: "km", 1: "m" }[summary.metres_per_unit] ?? "";
-  return { length, density: length ? `per ${length}²` : "density", time: summary.crs ? "year" : "time" };
+  return { length, density: length ? `per ${length}²` : "density", time: length || summary.crs ? summary.time_unit : "time" };
 }
 
 class MapView {

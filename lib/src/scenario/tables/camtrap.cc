@@ -145,7 +145,7 @@ std::unique_ptr<TableReader> counts_by_deployment(TableReader& observations,
     refuse(observations.table().source(),
            fmt::format("the deployment {} is not in {}. Add it there, or remove its observations.",
                        quote(tallies.begin()->first), table.source().file));
-  observations.give_account();
+  observations.write_summary_note();
   auto reader = std::make_unique<TableReader>(std::move(counts), observations.scenario());
   reader->select(of_deployments);
   return reader;

@@ -28,7 +28,7 @@ bool numbers_a_site_on_a_grid(const Row& fields) {
 const CsvRow* data_below(std::span<const CsvRow> rows, std::size_t index) {
   int passed = 0;
   for (const CsvRow& row : rows.subspan(index + 1)) {
-    if (row.is_remark) continue;
+    if (row.is_comment) continue;
     if (std::ranges::any_of(row.fields, is_data)) return &row;
     if (++passed == 2) break;
   }
@@ -40,7 +40,7 @@ const CsvRow* data_below(std::span<const CsvRow> rows, std::size_t index) {
 char separator_of_data(std::string_view text, const HeaderRow& header) {
   const auto fields_with = [&](char separator) {
     for (const CsvRow& row : first_rows(text, separator)) {
-      if (row.line > header.line && !row.is_remark) return row.fields.size();
+      if (row.line > header.line && !row.is_comment) return row.fields.size();
     }
     return std::size_t{0};
   };
@@ -71,13 +71,13 @@ HeaderRow find_header(std::span<const CsvRow> rows, char separator, const Row& h
     }
     const CsvRow* const below = data_below(rows, index);
     const bool fits_data = below != nullptr && below->width == row.width;
-    if (known.empty() && (data > 0 || (row.is_remark && !fits_data))) continue;
+    if (known.empty() && (data > 0 || (row.is_comment && !fits_data))) continue;
     // A line of prose may contain the same words, so a space is chosen as the separator only if no
     // other separator fits.
     const auto count = static_cast<double>(known.size());
     double score = separator == ' ' ? std::min(0.6, 0.2 * count) : count;
     score += 0.1 + (row.width > 1 ? 0.1 : 0) + (fits_data && row.width > 1 ? 0.1 : 0);
-    score -= (row.is_remark ? 0.05 : 0) + (separator == ' ' ? 0.02 : 0);
+    score -= (row.is_comment ? 0.05 : 0) + (separator == ' ' ? 0.02 : 0);
     if (data > 0) score /= 2;
     if (score <= best.score) continue;
     best = {row.fields, row.line, separator, static_cast<int>(known.size()), score};
@@ -100,7 +100,7 @@ HeaderRow find_header(std::string_view text, const Row& headings) {
 std::optional<HeaderRow> assume_header(std::string_view text) {
   for (const char separator : {';', '\t', '|', ' ', ','}) {
     std::vector<CsvRow> rows = first_rows(text, separator);
-    std::erase_if(rows, [](const CsvRow& row) { return row.is_remark; });
+    std::erase_if(rows, [](const CsvRow& row) { return row.is_comment; });
     const auto first = std::ranges::find_if(rows, [](const CsvRow& row) {
       return std::ranges::count_if(row.fields, is_coordinate) >= 2 ||
              (geo::is_wkt(row.fields.front()) && row.fields.front().ends_with(')'));

@@ -101,7 +101,7 @@ DataTable table_of_rows(const NextRow& next, HeaderRow header, const fs::path& p
   bool is_first = true;
   while (std::optional<CsvRow> row = next()) {
     if (row->line <= header.line || row->fields.empty()) continue;
-    if (row->is_remark) {
+    if (row->is_comment) {
       if (row->width == header.names.size() && row->width > 1 && remarks.size() < kind.most_rows &&
           std::ranges::any_of(row->fields, is_data))
         remarks.push_back({file, row->line});

@@ -248,10 +248,10 @@ void TableReader::finish() {
                       heading(column)));
     }
   }
-  give_account();
+  write_summary_note();
 }
 
-void TableReader::give_account() {
+void TableReader::write_summary_note() {
   constexpr std::size_t most_names = 8;
   for (const std::size_t column : unused()) {
     if (!heading(column).empty() && !is_selected(column)) explain("not used", heading(column));

@@ -57,9 +57,9 @@ class TableReader {
   [[nodiscard]] bool is_selected(std::size_t column) const { return selected_.contains(column); }
 
   /// Marks the column as used in a role, such as "place", and returns it. If the role is empty, the
-  /// column is left out of the note that give_account() writes.
+  /// column is left out of the note that write_summary_note() writes.
   std::size_t use(std::size_t column, const std::string& role);
-  /// Adds `text` to what give_account() will say about the role.
+  /// Adds `text` to what write_summary_note() will say about the role.
   void explain(const std::string& role, const std::string& text);
 
   /// Returns each row's value of a column or of a formula of the columns, or NaN where a value is
@@ -77,10 +77,10 @@ class TableReader {
                 const std::string& remedy);
   /// As above, for a column that has one of `words` in its heading.
   void rule_out(const std::string& role, const Row& words, const std::string& remedy);
-  /// Runs the checks that rule_out() registered, and then calls give_account().
+  /// Runs the checks that rule_out() registered, and then calls write_summary_note().
   void finish();
   /// Adds a note to the scenario that tells the user how the table was interpreted.
-  void give_account();
+  void write_summary_note();
 
  private:
   struct Check {

@@ -96,7 +96,8 @@ void write_entry(const fs::path& file, const Entry& entry, const scenario::Domai
   mesh::pack(entry.mesh, packed);
   packed(entry.notes, places_in(domain));
   fs::create_directories(file.parent_path());
-  const fs::path own = file.parent_path() / fmt::format("new-{}{}", gettid(), extension);
+  const fs::path own =
+      file.parent_path() / fmt::format("new-{}-{}{}", file.stem().string(), gettid(), extension);
   write_atomically(own, sealed(packed.bytes));
   fs::rename(own, file);
   remove_least_used(file.parent_path());

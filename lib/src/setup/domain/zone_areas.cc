@@ -82,7 +82,7 @@ std::string warning_of(const ZoneEntry& entry, double all_guessed, bool is_rest)
 
 }  // namespace
 
-Account account_of(const mesh::Mesh& mesh) {
+MeshReport account_of(const mesh::Mesh& mesh) {
   const std::vector<double> areas = mesh.zone_areas();
   std::vector<Row> rows = {{"zone", "area"}};
   for (std::size_t z = 0; z < areas.size(); ++z)
@@ -91,8 +91,8 @@ Account account_of(const mesh::Mesh& mesh) {
   return {with_heading(mesh, rows)};
 }
 
-Account account_of(const mesh::Mesh& mesh, const geo::Island& island) {
-  Account account;
+MeshReport account_of(const mesh::Mesh& mesh, const geo::Island& island) {
+  MeshReport account;
   ZoneEntry all{"all", 0, {island.survey->land().area()}};
   double guessed = 0;
   for (const geo::ZoneFigures& zone : island.survey->figures()) guessed += zone.guessed;

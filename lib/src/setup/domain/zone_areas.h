@@ -6,15 +6,15 @@
 
 namespace skerry::setup {
 
-struct Account {
+struct MeshReport {
   std::string text;
   std::vector<std::string> warnings = {};  ///< about areas that are off by more than 5%
 };
 
 /// Reports the size of the mesh, the areas of its zones, and the quality of its triangles.
-Account account_of(const mesh::Mesh& mesh);
+MeshReport account_of(const mesh::Mesh& mesh);
 
 /// Also compares each area with that in the source, and reports the land whose zone was guessed.
-Account account_of(const mesh::Mesh& mesh, const geo::Island& island);
+MeshReport account_of(const mesh::Mesh& mesh, const geo::Island& island);
 
 }  // namespace skerry::setup

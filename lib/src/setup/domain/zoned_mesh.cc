@@ -167,7 +167,7 @@ std::vector<std::vector<Point>> points_by_zone(const mesh::Mesh& mesh) {
 mesh::Mesh mesh_island(const geo::IslandRequest& request, const Notify& notify) {
   const geo::Island island = geo::prepare_island(request, notify);
   mesh::Mesh mesh = mesh::triangulate(island);
-  const Account account = account_of(mesh, island);
+  const MeshReport account = account_of(mesh, island);
   notify(account.text);
   std::ranges::for_each(account.warnings, notify);
   return mesh;

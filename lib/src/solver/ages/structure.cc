@@ -196,7 +196,7 @@ std::vector<std::vector<double>> AgeStructure::group_shares(Phase phase) const {
   return shares;
 }
 
-std::vector<std::vector<double>> AgeStructure::usual_shares(Phase phase) const {
+std::vector<std::vector<double>> AgeStructure::default_age_shares(Phase phase) const {
   std::vector<std::vector<double>> by_zone;
   const double first_end = rule.has_cohorts ? phase.middle().to / rule.width : 1;
   for (const std::vector<double>& below : usual_below_) {
@@ -218,7 +218,7 @@ std::vector<std::vector<double>> AgeStructure::usual_shares(Phase phase) const {
 void AgeStructure::share_out(State& state, Phase phase) const {
   std::vector<Field>& fields = state.cohorts[index];
   const Field& total = state.fields[rule.species];
-  const auto usual = usual_shares(phase);
+  const auto usual = default_age_shares(phase);
   const auto groups = group_shares(phase);
   for_chunks(space_.owned, [&](std::size_t first, std::size_t count) {
     std::array<double, chunk> factors{};
@@ -267,7 +267,7 @@ void AgeStructure::release(State& state, const scenario::Release& release,
                            const mesh::NodeWeights& weights) const {
   const Phase phase = at(state.time);
   share_out(state, phase);
-  std::vector<std::vector<double>> shares = usual_shares(phase);
+  std::vector<std::vector<double>> shares = default_age_shares(phase);
   if (release.age) {
     const auto last = static_cast<double>(cohorts() - 1);
     double place = rule.has_cohorts ? (*release.age - phase.to) / rule.width + 0.5

@@ -56,7 +56,7 @@ class AgeStructure {
   /// [group][cohort] The share of each cohort that counts towards each age group.
   [[nodiscard]] std::vector<std::vector<double>> group_shares(Phase phase) const;
   /// [zone][cohort] Default ages, for initial, released or arriving animals of no given age.
-  [[nodiscard]] std::vector<std::vector<double>> usual_shares(Phase phase) const;
+  [[nodiscard]] std::vector<std::vector<double>> default_age_shares(Phase phase) const;
   /// The growth rate r in a zone, from the initial Fertility and Mortality alone.
   [[nodiscard]] double growth(std::size_t zone) const { return growth_[zone]; }
   /// The class width above which those two rates would have discretisation errors of about 5%.

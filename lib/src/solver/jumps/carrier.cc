@@ -5,16 +5,16 @@
 namespace skerry::solver {
 
 Carrier::Carrier(const Routes& routes, const fem::Discretisation& space)
-    : space_(space), levels_(routes.levels), at_piers_(routes.piers.size()) {
+    : space_(space), levels_(routes.levels), at_piers_(routes.shore_nodes.size()) {
   from_nodes_.entries.reserve(routes.from_nodes.entries.size() / space.communicator.size());
   for (int node = 0; space.owns(node); ++node) {
     const int global = space.global_node[node];
     to_sea.push_back(routes.to_sea[global]);
     if (!levels_->empty()) from_nodes_.add_row(routes.from_nodes.row(global));
-    const auto pier = std::ranges::lower_bound(routes.piers, global);
-    if (pier == routes.piers.end() || *pier != global) continue;
-    piers_.emplace_back(node, pier - routes.piers.begin());
-    straits_.add_row(routes.straits.row(piers_.back().second));
+    const auto pier = std::ranges::lower_bound(routes.shore_nodes, global);
+    if (pier == routes.shore_nodes.end() || *pier != global) continue;
+    shore_nodes_.emplace_back(node, pier - routes.shore_nodes.begin());
+    shore_couplings_.add_row(routes.shore_couplings.row(shore_nodes_.back().second));
   }
   for (const Level& level : *levels_) animals_.emplace_back(level.parts);
   densities_ = animals_;
@@ -63,10 +63,11 @@ void Carrier::carry(const Field& leaving, Field& landing) {
   }
   if (at_piers_.empty()) return;
   std::ranges::fill(at_piers_, 0);
-  for (const auto& [node, place] : piers_) at_piers_[place] = leaving[node];
+  for (const auto& [node, place] : shore_nodes_) at_piers_[place] = leaving[node];
   space_.communicator.sum(at_piers_);
-  for (std::size_t k = 0; k < piers_.size(); ++k)
-    landing[piers_[k].first] += straits_.times(k, at_piers_.data()) / space_.mass[piers_[k].first];
+  for (std::size_t k = 0; k < shore_nodes_.size(); ++k)
+    landing[shore_nodes_[k].first] +=
+        shore_couplings_.times(k, at_piers_.data()) / space_.mass[shore_nodes_[k].first];
 }
 
 }  // namespace skerry::solver

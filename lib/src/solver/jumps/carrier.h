@@ -24,8 +24,9 @@ class Carrier {
   const fem::Discretisation& space_;
   std::shared_ptr<const std::vector<Level>> levels_;
   Transfer from_nodes_;
-  std::vector<std::pair<int, std::size_t>> piers_;  ///< owned node, and its index in Routes::piers
-  SparseRows<double> straits_;                      ///< [owned pier]
+  std::vector<std::pair<int, std::size_t>>
+      shore_nodes_;                     ///< owned node, and its index in Routes::shore_nodes
+  SparseRows<double> shore_couplings_;  ///< [owned pier]
   std::vector<double> at_piers_;
   std::vector<std::vector<double>> animals_;    ///< [level][part] the animals that leave
   std::vector<std::vector<double>> densities_;  ///< [level][part] the density that lands

@@ -115,14 +115,14 @@ void cast_rays(const Land& land, std::span<const GaussianComponent> gaussians, R
     stop_if_asked();
     rays.leave_from(facet);
   }
-  for (const auto& entry : rays.links) routes.piers.push_back(entry.first);
+  for (const auto& entry : rays.links) routes.shore_nodes.push_back(entry.first);
   for (const auto& entry : rays.links) {
     std::vector<SparseRows<double>::Entry> row;
     for (const auto& [other, weight] : entry.second)
-      row.push_back(
-          {static_cast<int>(std::ranges::lower_bound(routes.piers, other) - routes.piers.begin()),
-           weight});
-    routes.straits.add_row(row);
+      row.push_back({static_cast<int>(std::ranges::lower_bound(routes.shore_nodes, other) -
+                                      routes.shore_nodes.begin()),
+                     weight});
+    routes.shore_couplings.add_row(row);
   }
 }
 

@@ -11,8 +11,8 @@ namespace skerry::solver {
 /// measured along the jump. It is per unit length of line, for a density and a jump rate of 1.
 double jumps_beyond(std::span<const GaussianComponent> gaussians, double distance);
 
-/// Fills Routes::piers and Routes::straits, and adds to Routes::to_sea, for the Gaussian components
-/// that are narrower than the cells.
+/// Fills Routes::shore_nodes and Routes::shore_couplings, and adds to Routes::to_sea, for the
+/// Gaussian components that are narrower than the cells.
 void cast_rays(const Land& land, std::span<const GaussianComponent> gaussians, Routes& routes);
 
 }  // namespace skerry::solver

@@ -64,10 +64,10 @@ struct Level {
 ///   how many of its jumps reach other land, and how many end at sea.
 struct Routes {
   std::shared_ptr<const std::vector<Level>> levels;
-  Transfer from_nodes;         ///< [node] each spline's mean over its dual cell; empty if no levels
-  std::vector<int> piers;      ///< the shore nodes from which rays reach other land
-  SparseRows<double> straits;  ///< M_i M_j k_ij, with i and j as indices into `piers`
-  std::vector<double> to_sea;  ///< [node] the share of its jumps that end at sea
+  Transfer from_nodes;  ///< [node] each spline's mean over its dual cell; empty if no levels
+  std::vector<int> shore_nodes;        ///< the shore nodes from which rays reach other land
+  SparseRows<double> shore_couplings;  ///< M_i M_j k_ij, with i and j as indices into `shore_nodes`
+  std::vector<double> to_sea;          ///< [node] the share of its jumps that end at sea
 };
 
 /// The discretisation of one Jump on one mesh.

@@ -94,7 +94,7 @@ class FastKinetics::Lanes {
 
   bool run() {
     while (busy_ > 0) {
-      const bool any_held = hold_traces();
+      const bool any_held = hold_negligible();
       equations_.partials_.run(before_, places_, partials_);
       kernels::rosenbrock_step({*equations_.pattern_, before_, steps_, moving_, partials_,
                                 [this] { return evaluate(equations_.rates_, after_); }, after_,
@@ -135,16 +135,16 @@ class FastKinetics::Lanes {
   }
   /// Returns the density below which a falling species may leave the stiff system. Transfers from a
   /// compartment are then not conserved exactly, so its threshold is at the level of round-off.
-  [[nodiscard]] double trace_of(std::size_t s) const {
-    return task_.traces[s] * (layout_.is_compartment[s] ? 1e-4 : 1);
+  [[nodiscard]] double negligible_density_of(std::size_t s) const {
+    return task_.negligible_densities[s] * (layout_.is_compartment[s] ? 1e-4 : 1);
   }
   /// Returns whether species s counts as negligible in lane i: it began the task below the
-  /// threshold `recording`, or ever shorter steps show that it is dying out. A lineage that only
-  /// falls below the threshold during the task may be in a trough and rise again, so it is followed
-  /// accurately.
-  [[nodiscard]] bool may_neglect(std::size_t s, std::size_t i, double recording) const {
+  /// threshold `negligible_density`, or ever shorter steps show that it is dying out. A lineage
+  /// that only falls below the threshold during the task may be in a trough and rise again, so it
+  /// is followed accurately.
+  [[nodiscard]] bool may_neglect(std::size_t s, std::size_t i, double negligible_density) const {
     return (steps_[i] < 1e-3 * task_.length && nodes_[i].attempts > 20) ||
-           task_.seen[s][equations_.group_.nodes[nodes_[i].member]] < recording;
+           task_.seen[s][equations_.group_.nodes[nodes_[i].member]] < negligible_density;
   }
   [[nodiscard]] double least_step(std::size_t i) const {
     const int excess = nodes_[i].attempts - patience;
@@ -181,7 +181,7 @@ class FastKinetics::Lanes {
   /// Removes from the stiff system (moving_ = 0) the species that cannot live at a node, and the
   /// negligible falling lineages, which would waste many steps. Returns whether any such lineage
   /// still has a positive density, and so needs follow_riccati().
-  bool hold_traces() {
+  bool hold_negligible() {
     evaluate(equations_.coefficients_, before_);
     bool any = false;
     for (const model::SpeciesList& lineage : layout_.lineages) {
@@ -203,17 +203,17 @@ class FastKinetics::Lanes {
                 at(outputs_, layout_.source(s), i) + (x > 0 ? x * (growth - crowding * x) : 0);
         }
       }
-      const double recording = trace_of(lineage.front());
+      const double negligible_density = negligible_density_of(lineage.front());
       const bool may_be_born =
           std::ranges::any_of(lineage, [&](std::size_t s) { return layout_.has_source[s]; });
       for (std::size_t i = 0; i < block_size; ++i) {
         const bool fades =
-            totals[i] < recording && rates[i] <= 0 &&
-            (totals[i] == 0 ? !may_be_born : may_neglect(lineage.front(), i, recording));
+            totals[i] < negligible_density && rates[i] <= 0 &&
+            (totals[i] == 0 ? !may_be_born : may_neglect(lineage.front(), i, negligible_density));
         // Predators that need a fixed number of prey eat the last in finite time, at an unbounded
         // per-capita rate. Resolving that moment would waste a hundred steps.
         const bool collapses = layout_.is_singular &&
-                               totals[i] < 1e4 * task_.traces[lineage.front()] &&
+                               totals[i] < 1e4 * task_.negligible_densities[lineage.front()] &&
                                totals[i] < -0.1 * task_.length * rates[i];
         if (!fades && !collapses) continue;
         for (const std::size_t s : lineage) at(moving_, s, i) = 0;
@@ -232,9 +232,10 @@ class FastKinetics::Lanes {
       const double x = at(before_, s, i);
       const double y = at(after_, s, i);
       if (!(y >= 0 && y < HUGE_VAL)) return HUGE_VAL;
-      const double recording = task_.traces[s];
-      const bool is_slight = y < x && x < 1e3 * recording && may_neglect(s, i, 1e3 * recording);
-      const double scale = 1 / (std::max(x, y) + (is_slight ? recording : 1e-290));
+      const double negligible_density = task_.negligible_densities[s];
+      const bool is_slight =
+          y < x && x < 1e3 * negligible_density && may_neglect(s, i, 1e3 * negligible_density);
+      const double scale = 1 / (std::max(x, y) + (is_slight ? negligible_density : 1e-290));
       const std::size_t last = (kernels::Rosenbrock::stages - 1) * unknowns_;
       largest = std::max(largest, scale * std::abs(at(increments_, last + s, i)));
       change = std::max(change, scale * std::abs(y - x));
@@ -245,8 +246,8 @@ class FastKinetics::Lanes {
   }
 
   /// Applies the Riccati step with frozen coefficients, which is positive for any coefficients. It
-  /// advances the species that hold_traces() removed, and carries a node with a forced step through
-  /// a singularity, such as the extinction of its prey.
+  /// advances the species that hold_negligible() removed, and carries a node with a forced step
+  /// through a singularity, such as the extinction of its prey.
   void follow_riccati(std::array<double, block_size>& errors) {
     for (std::size_t i = 0; i < block_size; ++i) {
       const bool has_end = errors[i] <= 1 && nodes_[i].busy;
@@ -258,7 +259,7 @@ class FastKinetics::Lanes {
     evaluate(equations_.coefficients_, frozen_);
     for (std::size_t s = 0; s < layout_.species; ++s) {
       const auto row = [&](std::size_t k) { return &at(outputs_, k, 0); };
-      kernels::riccati_edge_rate(
+      kernels::riccati_step(
           {row(layout_.source(s)), row(layout_.growth(s)), row(layout_.crowding(s))},
           &at(before_, s, 0), steps_, 1, &at(frozen_, s, 0));
       const bool borrowed = is_borrowed(s);
@@ -268,8 +269,8 @@ class FastKinetics::Lanes {
         at(after_, s, i) = at(borrowed ? before_ : frozen_, s, i);
         // Reject the step if a negligible density grows: it belongs in the stiff system.
         const double most = is_alone              ? 1.1 * at(before_, s, i)
-                            : layout_.is_singular ? 1e4 * task_.traces[s]
-                                                  : trace_of(s);
+                            : layout_.is_singular ? 1e4 * task_.negligible_densities[s]
+                                                  : negligible_density_of(s);
         if (!nodes_[i].forced && at(after_, s, i) > most && steps_[i] > least_step(i))
           errors[i] = HUGE_VAL;
       }

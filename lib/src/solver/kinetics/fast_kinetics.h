@@ -22,8 +22,9 @@ class FastKinetics {
   struct Task {
     double start;
     double length;
-    double tolerance;                ///< on the relative error of each step
-    std::span<const double> traces;  ///< [species] a falling density below this is negligible
+    double tolerance;  ///< on the relative error of each step
+    std::span<const double>
+        negligible_densities;        ///< [species] a falling density below this is negligible
     std::span<const int> members;    ///< positions among the group's nodes
     const std::vector<Field>& seen;  ///< the densities at the start; may alias `fields`
     std::span<double> removed;       ///< [control] accumulates the animals removed

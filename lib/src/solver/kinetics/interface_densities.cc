@@ -82,11 +82,11 @@ const std::vector<Field>& InterfaceDensities::as_seen(const std::vector<Field>& 
                                                       std::vector<Field>& scratch) const {
   if (!anywhere_) return fields;
   scratch = fields;
-  lend_prey(scratch, time);
+  reconstruct_prey(scratch, time);
   return scratch;
 }
 
-bool InterfaceDensities::is_made(const BorrowedDensity& borrowed_density, double time) const {
+bool InterfaceDensities::is_unblocked(const BorrowedDensity& borrowed_density, double time) const {
   return std::ranges::none_of(borrowed_density.fences, [&](int f) {
     return config_.fences[f].stops[borrowed_density.prey] &&
            config_.fences[f].period.contains(time);
@@ -97,7 +97,7 @@ void InterfaceDensities::pull_back(std::vector<Field>& slopes, double time) cons
   std::vector<double> borrowed;
   borrowed.reserve(borrowed_densities_.size());
   for (const BorrowedDensity& borrowed_density : borrowed_densities_)
-    borrowed.push_back(is_made(borrowed_density, time)
+    borrowed.push_back(is_unblocked(borrowed_density, time)
                            ? std::exchange(slopes[borrowed_density.prey][borrowed_density.to], 0)
                            : 0);
   for (std::size_t k = 0; k < borrowed_densities_.size(); ++k) {
@@ -111,7 +111,7 @@ void InterfaceDensities::pull_back(std::vector<Field>& slopes, double time) cons
     slopes[borrowed_density.prey][borrowed_density.to] = 0;
 }
 
-void InterfaceDensities::lend_prey(std::vector<Field>& fields, double time) const {
+void InterfaceDensities::reconstruct_prey(std::vector<Field>& fields, double time) const {
   for (const BorrowedDensity& borrowed_density : borrowed_densities_)
     fields[borrowed_density.prey][borrowed_density.to] = 0;
   Field within_reach(fields.front().size());
@@ -125,7 +125,7 @@ void InterfaceDensities::lend_prey(std::vector<Field>& fields, double time) cons
     }
     space_.update_ghosts(within_reach);
     for (const BorrowedDensity& borrowed_density : borrowed_densities_) {
-      if (borrowed_density.prey == prey && is_made(borrowed_density, time))
+      if (borrowed_density.prey == prey && is_unblocked(borrowed_density, time))
         fields[prey][borrowed_density.to] = within_reach[borrowed_density.from];
     }
   }

@@ -34,8 +34,8 @@ class InterfaceDensities {
     int from;
     std::vector<int> fences;
   };
-  void lend_prey(std::vector<Field>& fields, double time) const;
-  [[nodiscard]] bool is_made(const BorrowedDensity& borrowed_density, double time) const;
+  void reconstruct_prey(std::vector<Field>& fields, double time) const;
+  [[nodiscard]] bool is_unblocked(const BorrowedDensity& borrowed_density, double time) const;
 
   const scenario::RunConfig& config_;
   const fem::Discretisation& space_;

@@ -17,8 +17,8 @@ struct Coefficients {
 
 /// Writes the exact solution of the Riccati equation with frozen coefficients, after the time
 /// `share * steps[i]` at node i.
-void riccati_edge_rate(const Coefficients& coefficients, const double* before, const double* steps,
-                       double share, double* after);
+void riccati_step(const Coefficients& coefficients, const double* before, const double* steps,
+                  double share, double* after);
 
 /// The data of one species for a midpoint step on one block of nodes.
 struct Midpoint {
@@ -26,8 +26,8 @@ struct Midpoint {
   /// A compartment advances by step x its rate at the midpoint, so that one gains exactly what
   /// another loses. Any other species follows the exact solution of its Riccati equation.
   bool is_compartment;
-  double recording;  ///< a density below this need not be accurate while it falls
-  double tolerance;  ///< on the error, as a share of the change
+  double negligible_density;  ///< a density below this need not be accurate while it falls
+  double tolerance;           ///< on the error, as a share of the change
   double* densities;
   double* middle;
   double* first_rates;  ///< the rates at `middle`, with the coefficients from the start of the step
@@ -35,7 +35,7 @@ struct Midpoint {
 
 /// The error indicators of a midpoint step at each node, as maxima over the species. `change` and
 /// `drift` are relative to the species' density.
-struct Gauges {
+struct ErrorIndicators {
   using Lanes = std::array<double, formula::block_size>;
   alignas(64) Lanes change{};  ///< over the step; infinite if the step must be rejected
   alignas(64) Lanes drift{};   ///< step x the change in the rate from updating the coefficients
@@ -46,11 +46,11 @@ struct Gauges {
 void predict(const Coefficients& coefficients, const Midpoint& species);
 
 /// Completes the step in `densities` and updates `gauges`, given the midpoint coefficients.
-void correct(const Coefficients& coefficients, const Midpoint& species, Gauges& gauges);
+void correct(const Coefficients& coefficients, const Midpoint& species, ErrorIndicators& gauges);
 
-/// Returns a bit mask of the nodes at which the step was too long. `most_pace` bounds Gauges::pace,
-/// which is needed for rates that vary in time.
-std::uint64_t too_long(const Gauges& gauges, double tolerance, double most_pace);
+/// Returns a bit mask of the nodes at which the step was too long. `most_pace` bounds
+/// ErrorIndicators::pace, which is needed for rates that vary in time.
+std::uint64_t too_long(const ErrorIndicators& gauges, double tolerance, double most_pace);
 
 /// Returns a bit mask of the nodes at which step x |d rate / d density| exceeds `most_pace`.
 std::uint64_t too_fast(const Coefficients& coefficients, const double* densities, double step,

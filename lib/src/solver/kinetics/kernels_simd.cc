@@ -106,8 +106,8 @@ HWY_INLINE std::uint64_t bits(hn::Mask<Tag> mask, std::size_t first) {
 }
 
 template <bool has_source>
-HWY_FLATTEN void edge_rate_loop(const Coefficients& c, const double* before, const double* steps,
-                                double share, double* after) {
+HWY_FLATTEN void riccati_loop(const Coefficients& c, const double* before, const double* steps,
+                              double share, double* after) {
   for_vectors<has_source>(c, [&](std::size_t i, Vector s, Vector a, Vector b) HWY_ATTR {
     const Vector x = load(before + i);
     const Vector h = load(steps + i) * all(share);
@@ -115,10 +115,10 @@ HWY_FLATTEN void edge_rate_loop(const Coefficients& c, const double* before, con
   });
 }
 
-void riccati_edge_rate_here(const Coefficients& c, const double* before, const double* steps,
-                            double share, double* after) {
-  if (c.source != nullptr) return edge_rate_loop<true>(c, before, steps, share, after);
-  edge_rate_loop<false>(c, before, steps, share, after);
+void riccati_step_here(const Coefficients& c, const double* before, const double* steps,
+                       double share, double* after) {
+  if (c.source != nullptr) return riccati_loop<true>(c, before, steps, share, after);
+  riccati_loop<false>(c, before, steps, share, after);
 }
 
 HWY_INLINE Vector rate_at(Vector x, Vector s, Vector a, Vector b) {
@@ -148,11 +148,12 @@ void predict_here(const Coefficients& c, const Midpoint& species) {
 }
 
 /// Above this step x |d rate / d density|, a species is in quasi-equilibrium with the others.
-/// Freezing them would stall a slow change that all share, so the error is the whole Gauges::drift.
+/// Freezing them would stall a slow change that all share, so the error is the whole
+/// ErrorIndicators::drift.
 constexpr double stiff_pace = 0.5;
 
 template <bool has_source, bool is_compartment>
-HWY_FLATTEN void correct_loop(const Coefficients& c, const Midpoint m, Gauges& gauges) {
+HWY_FLATTEN void correct_loop(const Coefficients& c, const Midpoint m, ErrorIndicators& gauges) {
   const Vector zero = all(0);
   const Vector h = all(m.step);
   for_vectors<has_source>(c, [&](std::size_t i, Vector s, Vector a, Vector b) HWY_ATTR {
@@ -167,7 +168,7 @@ HWY_FLATTEN void correct_loop(const Coefficients& c, const Midpoint m, Gauges& g
     // The scale of a species with a source includes what the source would add in ten steps.
     const Vector own =
         has_source ? hn::MulAdd(all(10) * h, s, hn::Max(x, middle)) : hn::Max(x, middle);
-    const auto counts = hn::Or(own > all(m.recording), middle > x);
+    const auto counts = hn::Or(own > all(m.negligible_density), middle > x);
     const Vector scale = hn::IfThenElseZero(counts, all(1) / own);
     const Vector change = hn::Abs(after - x) * scale;
     const Vector pace = hn::IfThenElseZero(counts, pace_at(middle, h, a, b));
@@ -191,7 +192,7 @@ HWY_FLATTEN void correct_loop(const Coefficients& c, const Midpoint m, Gauges& g
   });
 }
 
-void correct_here(const Coefficients& c, const Midpoint& species, Gauges& gauges) {
+void correct_here(const Coefficients& c, const Midpoint& species, ErrorIndicators& gauges) {
   const auto loop =
       c.source != nullptr
           ? (species.is_compartment ? correct_loop<true, true> : correct_loop<true, false>)
@@ -200,9 +201,9 @@ void correct_here(const Coefficients& c, const Midpoint& species, Gauges& gauges
 }
 
 /// `drift` estimates the error of a first-order step, and the midpoint step's error is about drift
-/// x pace / 4. Here `pace` is the larger of the species' own Gauges::pace and the pace of the
-/// coupling between species, which is estimated as 2 drift / change.
-std::uint64_t too_long_here(const Gauges& gauges, double tolerance, double most_pace) {
+/// x pace / 4. Here `pace` is the larger of the species' own ErrorIndicators::pace and the pace of
+/// the coupling between species, which is estimated as 2 drift / change.
+std::uint64_t too_long_here(const ErrorIndicators& gauges, double tolerance, double most_pace) {
   // The midpoint predicts the end of a step poorly if a density changes by more than this share.
   // The exception is nearly constant coefficients, as ahead of a front: the step is then nearly
   // exact.
@@ -271,7 +272,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace skerry::solver::kernels {
 
-HWY_EXPORT(riccati_edge_rate_here);
+HWY_EXPORT(riccati_step_here);
 HWY_EXPORT(predict_here);
 HWY_EXPORT(correct_here);
 HWY_EXPORT(too_long_here);
@@ -279,20 +280,20 @@ HWY_EXPORT(too_fast_here);
 HWY_EXPORT(highest_here);
 HWY_EXPORT(implicit_root_here);
 
-void riccati_edge_rate(const Coefficients& coefficients, const double* before, const double* steps,
-                       double share, double* after) {
-  HWY_DYNAMIC_DISPATCH(riccati_edge_rate_here)(coefficients, before, steps, share, after);
+void riccati_step(const Coefficients& coefficients, const double* before, const double* steps,
+                  double share, double* after) {
+  HWY_DYNAMIC_DISPATCH(riccati_step_here)(coefficients, before, steps, share, after);
 }
 
 void predict(const Coefficients& coefficients, const Midpoint& species) {
   HWY_DYNAMIC_DISPATCH(predict_here)(coefficients, species);
 }
 
-void correct(const Coefficients& coefficients, const Midpoint& species, Gauges& gauges) {
+void correct(const Coefficients& coefficients, const Midpoint& species, ErrorIndicators& gauges) {
   HWY_DYNAMIC_DISPATCH(correct_here)(coefficients, species, gauges);
 }
 
-std::uint64_t too_long(const Gauges& gauges, double tolerance, double most_pace) {
+std::uint64_t too_long(const ErrorIndicators& gauges, double tolerance, double most_pace) {
   return HWY_DYNAMIC_DISPATCH(too_long_here)(gauges, tolerance, most_pace);
 }
 

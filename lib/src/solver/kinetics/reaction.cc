@@ -25,10 +25,10 @@ constexpr double tightest_tolerance = 1e-10;
 constexpr double loosest_tolerance = 1e-4;
 
 /// A density below this share of its lineage's highest density is negligible.
-constexpr double trace_share = 1e-9;
+constexpr double negligible_share = 1e-9;
 /// Thresholds that are in effect 0, but still far from subnormal when multiplied by a tolerance.
 constexpr double least_highest = 1e-280;
-constexpr double no_trace = 1e-290;
+constexpr double none_negligible = 1e-290;
 
 /// Returns ∫ X dt over a step h of X' = s + a X - b X², which leads from x to `after`.
 double exposure_of(double x, double after, double s, double a, double b, double h) {
@@ -60,7 +60,7 @@ Reaction::Reaction(const DiscreteProblem& problem, const std::vector<NodeGroup>&
       layout_(problem),
       tolerance_(std::clamp(problem.config.time.tolerance, tightest_tolerance, loosest_tolerance)),
       program_(layout_.formulas, problem.system.densities, *problem.space, groups, map_variables),
-      traces_(layout_.species),
+      negligible_densities_(layout_.species),
       refusals_(program_.blocks()) {
   for (const NodeGroup& group : groups) {
     fast_.emplace_back(weighted_mean(layout_.formulas, group), layout_, problem.system.densities,
@@ -70,7 +70,7 @@ Reaction::Reaction(const DiscreteProblem& problem, const std::vector<NodeGroup>&
 
 /// Sets the thresholds of negligible density. Ahead of a front, predators that have outrun their
 /// prey die at unbounded rates, and there is no use in following their tiny densities accurately.
-void Reaction::find_traces(const std::vector<Field>& fields) {
+void Reaction::find_negligible_densities(const std::vector<Field>& fields) {
   if (!program_.depends(formula::on_state | formula::on_time)) return;
   const std::size_t owned = problem_.space->owned;
   const std::size_t whole = owned - owned % formula::widest_vector;
@@ -81,9 +81,9 @@ void Reaction::find_traces(const std::vector<Field>& fields) {
       highest = std::max(highest, kernels::highest(field.data(), whole));
       for (std::size_t node = whole; node < owned; ++node) highest = std::max(highest, field[node]);
     }
-    for (const std::size_t s : lineage) traces_[s] = trace_share * highest;
+    for (const std::size_t s : lineage) negligible_densities_[s] = negligible_share * highest;
   }
-  problem_.space->communicator.max(traces_);
+  problem_.space->communicator.max(negligible_densities_);
 }
 
 Reaction::Mask Reaction::exact_step(const Block& block, double step) const {
@@ -93,7 +93,7 @@ Reaction::Mask Reaction::exact_step(const Block& block, double step) const {
   Mask refused = 0;
   for (std::size_t s = 0; s < layout_.species; ++s) {
     double* const x = block.densities + s * block_size;
-    kernels::riccati_edge_rate(layout_.coefficients(block, s), x, steps.data(), 1, x);
+    kernels::riccati_step(layout_.coefficients(block, s), x, steps.data(), 1, x);
     if (fast_[block.group].varies_in_time())
       refused |= kernels::too_fast(layout_.coefficients(block, s), x, step, seasonal_pace);
   }
@@ -105,14 +105,15 @@ Reaction::Mask Reaction::midpoint_step(const Block& block, double step) const {
   const auto part_of = [&](std::size_t s) {
     // A compartment's step is explicit, and a species with a source may fall only for a moment. So
     // no density of either kind is treated as negligible.
-    return kernels::Midpoint{
-        step,
-        layout_.is_compartment[s],
-        layout_.is_compartment[s] || layout_.has_source[s] ? no_trace : traces_[s],
-        tolerance,
-        block.densities + s * block_size,
-        block.spare + s * block_size,
-        block.spare + (layout_.species + s) * block_size};
+    return kernels::Midpoint{step,
+                             layout_.is_compartment[s],
+                             layout_.is_compartment[s] || layout_.has_source[s]
+                                 ? none_negligible
+                                 : negligible_densities_[s],
+                             tolerance,
+                             block.densities + s * block_size,
+                             block.spare + s * block_size,
+                             block.spare + (layout_.species + s) * block_size};
   };
   block.evaluate(block.densities);
   boost::container::small_vector<bool, 16> idle(
@@ -128,7 +129,7 @@ Reaction::Mask Reaction::midpoint_step(const Block& block, double step) const {
     if (is_borrowed) std::fill_n(part.densities, block_size, 0);
   }
   block.evaluate(block.spare);
-  kernels::Gauges gauges;
+  kernels::ErrorIndicators gauges;
   for (std::size_t s = 0; s < layout_.species; ++s) {
     if (!idle[s]) kernels::correct(layout_.coefficients(block, s), part_of(s), gauges);
   }
@@ -178,7 +179,7 @@ void Reaction::advance_refused(State& state, const std::vector<Field>& seen, con
   for_each_index(tasks.size(), [&](std::size_t k) {
     const auto removed = std::span(removed_).subspan((refusals_.size() + k) * controls, controls);
     if (!fast_[tasks[k].first].advance({span.start, span.length, stiff_tolerance * tolerance_,
-                                        traces_, tasks[k].second, seen, removed},
+                                        negligible_densities_, tasks[k].second, seen, removed},
                                        state.fields))
       resolved = false;
   });
@@ -191,7 +192,7 @@ void Reaction::advance_refused(State& state, const std::vector<Field>& seen, con
 void Reaction::advance(State& state, const Span& span) {
   const std::vector<Field>& seen =
       problem_.interface_densities.as_seen(state.fields, span.middle(), with_borrowed_prey_);
-  find_traces(seen);
+  find_negligible_densities(seen);
   removed_.assign(program_.blocks() * layout_.controls.size(), 0);
   const auto try_one_step = [&](const Block& block) {
     Mask refused =

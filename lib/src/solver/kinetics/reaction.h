@@ -22,7 +22,7 @@ class Reaction : public Stage {
   /// A bit for each node of a block.
   using Mask = std::uint64_t;
 
-  void find_traces(const std::vector<Field>& fields);
+  void find_negligible_densities(const std::vector<Field>& fields);
   // Both return the nodes for which the step is too long.
   Mask exact_step(const Block& block, double step) const;
   Mask midpoint_step(const Block& block, double step) const;
@@ -37,7 +37,8 @@ class Reaction : public Stage {
   NodalProgram program_;
   std::vector<FastKinetics> fast_;  ///< [group]
 
-  std::vector<double> traces_;  ///< [species] a falling density below this is negligible
+  std::vector<double>
+      negligible_densities_;  ///< [species] a falling density below this is negligible
   struct Refusal {
     std::size_t group;
     std::size_t position;

@@ -6,7 +6,7 @@
 
 namespace skerry::solver {
 
-RosenbrockStep odeint_rosenbrock(const Slopes& slopes,
+RosenbrockStep odeint_rosenbrock(const RightHandSide& slopes,
                                  const std::vector<std::vector<double>>& partials,
                                  const std::vector<double>& before, double step) {
   using Method = boost::numeric::odeint::rosenbrock4<double>;

@@ -13,10 +13,10 @@ struct RosenbrockStep {
 };
 
 /// The right-hand side. Its arguments are y, the output dy/dt, and the time since the step began.
-using Slopes = std::function<void(const std::vector<double>&, std::vector<double>&, double)>;
+using RightHandSide = std::function<void(const std::vector<double>&, std::vector<double>&, double)>;
 
 /// Takes one step. `partials` is the Jacobian at the start, as [equation][unknown, then time].
-RosenbrockStep odeint_rosenbrock(const Slopes& slopes,
+RosenbrockStep odeint_rosenbrock(const RightHandSide& slopes,
                                  const std::vector<std::vector<double>>& partials,
                                  const std::vector<double>& before, double step);
 

@@ -13,6 +13,9 @@ std::vector<Expression> coefficients_of(const EquationSystem& system, const Zone
   std::vector<Expression> coefficients;
   for (const auto* list : {&zone.rates, &zone.diffusivity, &zone.control_rates, &zone.deaths})
     coefficients.insert(coefficients.end(), list->begin(), list->end());
+  // Seasons of births and of deaths that cancel in the rate still matter to individuals.
+  for (std::size_t k = 0; k < zone.transitions.size() && !zone.deaths.empty(); ++k)
+    coefficients.push_back(zone.transitions[k].rate);
   for (const ShoreFormulas& shore : zone.shores)
     coefficients.insert(coefficients.end(), {shore.inflow, shore.loss});
   const auto add_parts = [&](auto lists) {

@@ -15,8 +15,8 @@ bool same_time(double earlier, double later) { return later - earlier <= 1e-12 *
 /// A new cohort changes no density, so it comes before any look.
 std::pair<Kind, bool> turn_of(const Event& event, const scenario::RunConfig& config) {
   using Turn = scenario::ObservationTime::Turn;
-  const Turn turn =
-      event.kind == Kind::observe ? config.observation_times[event.index].turn : Turn::of_a_count;
+  const Turn turn = event.kind == Kind::observation ? config.observation_times[event.index].turn
+                                                    : Turn::of_a_count;
   if (turn == Turn::of_a_count) return {event.kind, false};
   return {turn == Turn::first ? Kind::new_cohort : Kind::known_catch, true};
 }
@@ -69,7 +69,7 @@ std::vector<Event> schedule(const scenario::RunConfig& config, std::span<const d
       events.push_back({tidy(k * ages.width), Kind::new_cohort, a});
   }
   for (std::size_t k = 0; k < config.observation_times.size(); ++k)
-    events.push_back({config.observation_times[k].time, Kind::observe, k});
+    events.push_back({config.observation_times[k].time, Kind::observation, k});
   for (const double time : switches) events.push_back({tidy(time), Kind::switching});
 
   std::erase_if(events, [&](const Event& event) { return event.time > end; });

@@ -7,7 +7,7 @@ namespace skerry::solver {
 
 struct Event {
   /// At one time, events happen in this order. At a switch, a coefficient jumps.
-  enum class Kind { new_cohort, release, fraction, observe, known_catch, output, switching };
+  enum class Kind { new_cohort, release, fraction, observation, known_catch, output, switching };
   double time;
   Kind kind;
   std::size_t index = 0;  ///< of the Ages, the release, the look or the control

@@ -115,7 +115,7 @@ class ControlledSteps : public Integrator {
         populations_(problem, map_variables) {}
 
   void step_towards(State& state, double stop) override {
-    if (state.wanted_step == 0) state.wanted_step = on_ladder((stop - state.time) / 16);
+    if (state.wanted_step == 0) state.wanted_step = quantised_step((stop - state.time) / 16);
     state.peak_norms.resize(populations_.peaks());
     const std::size_t traced = recording != nullptr ? recording->recorded_stages.size() : 0;
     while (true) {
@@ -124,7 +124,7 @@ class ControlledSteps : public Integrator {
       const Stride stride(state, stop, state.wanted_step);
       // If both trials stepped over a pulse, they would agree and the pulse would be missed.
       if (!forcing_.resolved_by(state.time, state.time + stride.length)) {
-        state.wanted_step = on_ladder(0.7 * stride.length);
+        state.wanted_step = quantised_step(0.7 * stride.length);
         continue;
       }
       coarse_ = state;
@@ -143,11 +143,11 @@ class ControlledSteps : public Integrator {
       if (ratio <= 1) {
         // A step that was shortened to land on a stop is no reason to shorten the next one.
         fine_.wanted_step =
-            std::max(on_ladder(fitting), fitting >= stride.length ? state.wanted_step : 0);
+            std::max(quantised_step(fitting), fitting >= stride.length ? state.wanted_step : 0);
         std::swap(state, fine_);
         return stride.complete(state);
       }
-      state.wanted_step = on_ladder(fitting);
+      state.wanted_step = quantised_step(fitting);
       if (state.wanted_step < 1e-14 * stop) {
         throw std::runtime_error(fmt::format(
             "at t = {:g} no step is short enough to meet the Tolerance: a density "
@@ -168,7 +168,9 @@ class ControlledSteps : public Integrator {
 
  private:
   /// Rounds down to a power of sqrt(2), so that the propagators of recent steps can be reused.
-  static double on_ladder(double step) { return std::exp2(std::floor(2 * std::log2(step)) / 2); }
+  static double quantised_step(double step) {
+    return std::exp2(std::floor(2 * std::log2(step)) / 2);
+  }
 
   /// Returns the second difference of the states at the start, middle and end of the step, divided
   /// by its limit, which corresponds to about half a radian of an oscillation. Step doubling cannot

@@ -26,7 +26,7 @@ struct ImplicitNodes {
 
 /// Solves, at each implicit node i,
 ///
-///   (M_i / theta_i) z_i + step (outflow_i z_i - Σ_j edge_rate_ji z_j) = M_i b_i,
+///   (M_i / theta_i) z_i + step (outflow_i z_i - Σ_j rate_ji z_j) = M_i b_i,
 ///
 /// where j runs over the other implicit nodes. At a sink, z = 0. Every method is collective.
 class ImplicitSolver {

@@ -79,7 +79,7 @@ class Mover {
     const AgeStructure* const ages = problem_.ages_of(field);
     // [zone][cohort] of those who land
     const auto usual = ages != nullptr && !shores_.is_empty()
-                           ? ages->usual_shares(ages->during(span))
+                           ? ages->default_age_shares(ages->during(span))
                            : std::vector(problem_.system.zones.size(), std::vector{1.0});
     problem_.for_each_mobility(field, state, span,
                                [&](std::size_t cohort, std::size_t band, double share, Field& u) {

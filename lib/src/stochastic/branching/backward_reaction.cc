@@ -173,7 +173,7 @@ void BackwardReaction::advance_member(std::size_t member, std::vector<Field>& w,
       }
     }
     std::copy_n(&w[member][first], count, values.begin());
-    solver::kernels::riccati_edge_rate(
+    solver::kernels::riccati_step(
         {w.size() > 1 ? source.data() : nullptr, growth.data(), crowding.data()}, values.data(),
         steps.data(), 1, values.data());
     for (std::size_t i = 0; i < count; ++i) w[member][first + i] = std::min(values[i], 1.0);

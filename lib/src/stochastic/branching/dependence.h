@@ -12,7 +12,7 @@ enum class Dependence {
   /// One species competes with itself, as in logistic growth, and in no other way. Its chances can
   /// then be bracketed.
   competition,
-  /// Mates, stages that crowd one another, prey that the animals deplete, other whole animals, a
+  /// Mates, stages that crowd one another, prey that the animals deplete, other individuals, a
   /// Quota or good and bad years. Only individuals tell.
   other
 };

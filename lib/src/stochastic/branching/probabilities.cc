@@ -141,6 +141,11 @@ void keep_only_founders(solver::ModelInstance& run, const model::SpeciesList& li
     std::erase_if(zone.gains, [&](const model::Gain& gain) {
       return is_member(gain.to) && !from_outside(gain.amount).is(0);
     });
+    for (auto& [change, rate] : zone.transitions) {
+      if (std::ranges::any_of(change.adds, is_member) &&
+          !(change.actor && is_member(*change.actor)))
+        rate = rate - from_outside(rate);
+    }
     for (std::size_t k = 0; k < zone.shores.size(); ++k) {
       if (is_member(run.config.shores[k].species)) zone.shores[k].inflow = zero;
     }
@@ -151,7 +156,7 @@ void keep_only_founders(solver::ModelInstance& run, const model::SpeciesList& li
   for (scenario::Control& control : config.controls) {
     if (is_member(control.species)) control.catches.clear();
   }
-  // A founder is a whole animal from the moment that it lands.
+  // A founder is an individual from the moment that it lands.
   if (landing <= config.chance.from) config.chance.from = 0;
   for (const mesh::NodeWeights& place : places) {
     config.releases.push_back({species, 1, {}, 0, landing});

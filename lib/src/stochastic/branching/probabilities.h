@@ -1,4 +1,4 @@
-// What the branching equation says of a lineage of whole animals, and whether that can be trusted.
+// What the branching equation says of a lineage of individuals, and whether that can be trusted.
 #pragma once
 
 #include "solver/problem.h"

@@ -194,7 +194,7 @@ std::string founding_text(const Json& entry, const Json& end) {
                       sampling_text(island)});
   }
   return fmt::format(
-      "As a whole animal, one {} that lands at t = {} has descendants at t = {} with these "
+      "As an individual, one {} that lands at t = {} has descendants at t = {} with these "
       "chances, under the scenario's controls. They reach 1% on {} of {} island(s).\n{}{}\n",
       text_of(entry["species"]), figure(entry["time"]), figure(end), likely,
       entry["islands"].size(), align_columns(rows),

@@ -26,7 +26,7 @@ double times_log(double n, double x, double& derivative) {
 }
 
 /// The cumulative distribution function: the probability of a count of at most `count`.
-double share_up_to(Error error, const Expectation& expected, double count) {
+double cdf(Error error, const Expectation& expected, double count) {
   const double mean = std::max(mean_of(error, expected), least);
   if (count < 0) return 0;
   if (error == Error::poisson)
@@ -144,10 +144,9 @@ double residual(Error error, const Expectation& expected, double value) {
   if (error == Error::lognormal)
     return std::log(value / std::max(expected.value, least)) / expected.spread;
   // A first sighting that comes sooner than expected has a positive residual.
-  const double share =
-      error == Error::first_sighting
-          ? std::exp(-expected.value) / (value > 0 ? 1 : 2)
-          : (share_up_to(error, expected, value - 1) + share_up_to(error, expected, value)) / 2;
+  const double share = error == Error::first_sighting
+                           ? std::exp(-expected.value) / (value > 0 ? 1 : 2)
+                           : (cdf(error, expected, value - 1) + cdf(error, expected, value)) / 2;
   return numerics::normal_quantile(std::clamp(share, 1e-15, 1 - 1e-15));
 }
 

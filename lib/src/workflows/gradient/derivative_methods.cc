@@ -90,7 +90,7 @@ void study_events(const setup::CompiledScenario& compiled, formula::Values value
     other = compiled.config_for(values);
   }
   const mesh::Mesh& mesh = compiled.zoned().mesh;
-  approach.way = std::max(approach.way, DerivativeMethod::amounts);
+  approach.method = std::max(approach.method, DerivativeMethod::amounts);
   for (std::size_t r = 0; r < own.releases.size(); ++r) {
     const scenario::Release& a = own.releases[r];
     const scenario::Release& b = other.releases[r];
@@ -99,12 +99,12 @@ void study_events(const setup::CompiledScenario& compiled, formula::Values value
       moved += std::abs(a.at.coordinates[axis] - b.at.coordinates[axis]) *
                (mesh.crs ? 111e3 / mesh.crs->unit_in_metres() : 1);
     if (moved > 0 || a.age != b.age || (a.count != b.count && own.ages_of(a.species)))
-      approach.way = DerivativeMethod::arrivals;
+      approach.method = DerivativeMethod::arrivals;
     // A circle is laid on the mesh by sample points, so it moves in small jumps.
     if (moved > 0 && a.radius > 0)
       approach.least_shift = shift / moved * mesh::typical_cell(mesh) / 5;
   }
-  if (rough_numbers(other) != rough_numbers(own)) approach.way = DerivativeMethod::differences;
+  if (rough_numbers(other) != rough_numbers(own)) approach.method = DerivativeMethod::differences;
 }
 
 }  // namespace
@@ -124,11 +124,11 @@ std::vector<Approach> approaches(const setup::CompiledScenario& compiled,
   std::vector<Approach> found(names.size());
   for (std::size_t k = 0; k < names.size(); ++k) {
     found[k].is_one_number = uses.single.contains(names[k]);
-    if (uses.in_ages.contains(names[k])) found[k].way = DerivativeMethod::arrivals;
+    if (uses.in_ages.contains(names[k])) found[k].method = DerivativeMethod::arrivals;
     if (uses.in_events.contains(names[k]))
       study_events(compiled, values, names[k], shift_for(typical[k], widths[k], true), found[k]);
     if (uses.rough.contains(names[k]) || compiled.config().time.scheme == scenario::Scheme::lie)
-      found[k].way = DerivativeMethod::differences;
+      found[k].method = DerivativeMethod::differences;
   }
   return found;
 }

@@ -13,7 +13,7 @@ enum class DerivativeMethod {
 };
 
 struct Approach {
-  DerivativeMethod way = DerivativeMethod::formulas;
+  DerivativeMethod method = DerivativeMethod::formulas;
   double least_shift = 0;      ///< of a difference
   bool is_one_number = false;  ///< it stands where nothing may vary with time or place
 };

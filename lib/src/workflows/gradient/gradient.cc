@@ -23,7 +23,7 @@ Gradient::Gradient(const setup::CompiledScenario& compiled, Question question,
        approaches(compiled, question_.unknowns, typical, question_.widths)) {
     const bool is_rough =
         is_all_rough || question_.switching.contains(question_.unknowns[methods_.size()]);
-    methods_.push_back(is_rough ? DerivativeMethod::differences : approach.way);
+    methods_.push_back(is_rough ? DerivativeMethod::differences : approach.method);
     least_shifts_.push_back(approach.least_shift);
   }
 }
@@ -53,7 +53,7 @@ solver::Evolution Gradient::evolution(std::span<const double> values) const {
 
 solver::State Gradient::show(std::span<const double> values, Functional& functional) const {
   solver::Evolution run = evolution(values);
-  return adjoint::run_looking(
+  return adjoint::run_observing(
       run, [&](std::size_t index, const solver::State& state) { functional.observe(index, state); },
       most_steps_);
 }

@@ -59,7 +59,7 @@ MeshResult write_files(const mesh::Mesh& mesh, const geo::Island* island, const 
   mesh::write_msh(mesh, file);
   const fs::path picture = picture_name(file);
   write_atomically(picture, output::zone_picture(mesh, island));
-  const setup::Account account =
+  const setup::MeshReport account =
       island != nullptr ? setup::account_of(mesh, *island) : setup::account_of(mesh);
   return {account.text, account.warnings, picture};
 }

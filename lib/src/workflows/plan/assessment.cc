@@ -14,7 +14,7 @@ constexpr double limit_tolerance = 2e-6;
 /// Rounds the continuous entries to 7 significant digits, and snaps any that is very close to an
 /// end of its range to that end.
 Plan rounded(Plan plan, const Choices& choices) {
-  for (const std::size_t slot : choices.slots_that(true)) {
+  for (const std::size_t slot : choices.indices_where(true)) {
     const DecisionVariable& variable = choices.variable_of(slot);
     double& value = plan[slot];
     value = std::clamp(number({fmt::format("{:.7g}", value)}), variable.low, variable.high);
@@ -24,28 +24,28 @@ Plan rounded(Plan plan, const Choices& choices) {
   return plan;
 }
 
-/// Rounds the plan, and moves it towards `anchor` until `scorer` finds it feasible. Entries at an
-/// end of their range stay there if moving the others is enough.
+/// Rounds the plan, and moves it towards `anchor` until `validation` finds it feasible. Entries at
+/// an end of their range stay there if moving the others is enough.
 Candidate trimmed(PlanningContext& context, const Objective& objective, const Plan& plan,
                   const Plan& anchor) {
-  const auto appraised = [&](const Plan& other) {
-    return context.evaluate_one(*context.scorer, rounded(other, context.choices));
+  const auto evaluated = [&](const Plan& other) {
+    return context.evaluate_one(*context.validation, rounded(other, context.choices));
   };
   Plan near = anchor;
-  for (const std::size_t slot : context.choices.slots_that(true)) {
+  for (const std::size_t slot : context.choices.indices_where(true)) {
     const DecisionVariable& variable = context.choices.variable_of(slot);
     if (plan[slot] == variable.low || plan[slot] == variable.high) near[slot] = plan[slot];
   }
-  const Candidate start = appraised(plan);
-  if (objective.excess(start.figures) < 1e-3 && near != anchor) {
+  const Candidate start = evaluated(plan);
+  if (objective.violation(start.figures) < 1e-3 && near != anchor) {
     Candidate found =
-        within_limits(objective, context.choices, start, near, limit_tolerance, appraised);
-    if (objective.excess(found.figures) <= 0) return found;
+        within_limits(objective, context.choices, start, near, limit_tolerance, evaluated);
+    if (objective.violation(found.figures) <= 0) return found;
   }
-  return within_limits(objective, context.choices, start, anchor, limit_tolerance, appraised);
+  return within_limits(objective, context.choices, start, anchor, limit_tolerance, evaluated);
 }
 
-/// Adjusts the best plan so that it meets the constraints on the draws of `scorer`, with the
+/// Adjusts the best plan so that it meets the constraints on the draws of `validation`, with the
 /// relative safety margin `margin`.
 Plan kept_within(PlanningContext& context, const Found& found, double margin) {
   const auto tightened = [&](Objective objective) {
@@ -60,19 +60,20 @@ Plan kept_within(PlanningContext& context, const Found& found, double margin) {
     *reaching.target -= reaching.sign * margin * std::abs(*reaching.target);
     plan = trimmed(context, reaching, plan, found.anchor).plan;
     // If no effort reaches the target with these options on the unseen draws, take the anchor.
-    if (!context.choices.slots_that(false).empty() &&
-        reaching.excess(context.evaluate_one(*context.scorer, plan).figures) > 1e-6)
+    if (!context.choices.indices_where(false).empty() &&
+        reaching.violation(context.evaluate_one(*context.validation, plan).figures) > 1e-6)
       plan = found.anchor;
   }
   const Candidate paid = trimmed(context, tightened(context.objective), plan, context.cheapest);
-  return context.objective.excess(paid.figures) <= 0 ? paid.plan : context.cheapest;
+  return context.objective.violation(paid.figures) <= 0 ? paid.plan : context.cheapest;
 }
 
-/// On a point, halves the quadrature spacing of `scorer` until the outcome and the cost converge.
-/// The best plan may vary faster in time than the plan for which the spacing was first chosen.
+/// On a point, halves the quadrature spacing of `validation` until the outcome and the cost
+/// converge. The best plan may vary faster in time than the plan for which the spacing was first
+/// chosen.
 void refine_sums(PlanningContext& context, const Plan& plan) {
-  if (context.scorer->step) return;
-  PlanEvaluator trial = *context.scorer;
+  if (context.validation->step) return;
+  PlanEvaluator trial = *context.validation;
   trial.draws = {{}};
   FunctionalValues known = context.evaluate_one(trial, plan).figures;
   for (int halvings = 0; halvings < 8 && !known.empty(); ++halvings) {
@@ -82,7 +83,7 @@ void refine_sums(PlanningContext& context, const Plan& plan) {
       return std::abs(closer[f] - known[f]) <= allowed_sum_error * std::abs(closer[f]);
     };
     if (closer.empty() || (holds(outcome_figure) && holds(cost_figure))) return;
-    context.scorer->gap = trial.gap;
+    context.validation->gap = trial.gap;
     known = closer;
   }
 }
@@ -139,25 +140,25 @@ std::optional<Plan> spread_evenly(PlanningContext& context, const Plan& plan, do
   Objective objective = context.objective;
   objective.budget = cost > 0 ? cost : HUGE_VAL;
   objective.yearly_budget = HUGE_VAL;
-  const auto appraised = [&](const Plan& other) {
-    return context.evaluate_one(*context.scorer, other);
+  const auto evaluated = [&](const Plan& other) {
+    return context.evaluate_one(*context.validation, other);
   };
-  Candidate found = appraised(even);
+  Candidate found = evaluated(even);
   for (const double factor : {1.2, 2.0, 5.0, 50.0}) {
-    if (!(cost > 0) || objective.excess(found.figures) > -1e-4) break;
+    if (!(cost > 0) || objective.violation(found.figures) > -1e-4) break;
     Plan more = even;
     for (std::size_t slot = 0; slot < more.size(); ++slot)
       more[slot] = std::clamp(std::lerp(none[slot], even[slot], factor),
                               choices.variable_of(slot).low, choices.variable_of(slot).high);
-    const Candidate dearer = appraised(more);
+    const Candidate dearer = evaluated(more);
     // If more effort costs nothing more, the effort is left at its mean.
     if (!dearer.figures.empty() &&
         !(dearer.figures[cost_figure] > found.figures[cost_figure] * (1 + 1e-6)))
       break;
     found = dearer;
   }
-  if (objective.excess(found.figures) > 1e-5)
-    found = within_limits(objective, choices, found, none, 1e-5, appraised);
+  if (objective.violation(found.figures) > 1e-5)
+    found = within_limits(objective, choices, found, none, 1e-5, evaluated);
   return found.figures.empty() ? std::nullopt : std::optional(found.plan);
 }
 
@@ -196,7 +197,7 @@ Json Scored::json() const {
 Assessment assessment_of(PlanningContext& context, const Found& found, output::Folder* folder,
                          const Communicator& world) {
   const scenario::Scenario& question = context.question.scenario();
-  const std::size_t draws = context.scorer->draws.size();
+  const std::size_t draws = context.validation->draws.size();
   context.begin("scoring the plan", 12 * draws);
   refine_sums(context, found.best.plan);
   Plan plan;
@@ -211,28 +212,28 @@ Assessment assessment_of(PlanningContext& context, const Found& found, output::F
     own = scored(context,
                  scenario::parse_document(to_text(scenario_of(question, context.choices, plan)),
                                           context.options.directory / "plan.prm"));
-    if (context.objective.excess(own->figures) <= 0) break;
+    if (context.objective.violation(own->figures) <= 0) break;
   }
-  if (context.objective.excess(own->figures) > 0)
+  if (context.objective.violation(own->figures) > 0)
     throw std::runtime_error("no plan was found that keeps within the budget.");
   Assessment assessment{
       plan, *own,
       scored(context, scenario_without_action(question, context.choices, context.cheapest))};
   if (const auto even = spread_evenly(context, plan, own->figures[cost_figure]))
     assessment.even = scored(context, scenario_of(question, context.choices, *even));
-  std::vector<Candidate> others = context.evaluate(*context.scorer, found.for_other_budgets);
+  std::vector<Candidate> others = context.evaluate(*context.validation, found.for_other_budgets);
   score_with_individuals(context, assessment.own,
                          differs_by_rounding_alone(plan, found.best.plan, context.choices)
                              ? found.simulated
                              : std::nullopt);
   score_with_individuals(context, assessment.idle);
   if (assessment.even) score_with_individuals(context, *assessment.even);
-  const scenario::Goal& goal = context.scorer->goal();
+  const scenario::Goal& goal = context.validation->goal();
   for (Candidate& other : others) {
     if (other.figures.empty()) continue;
-    if (goal.eradicated && !branching_holds(context, *context.scorer, other.plan))
+    if (goal.eradicated && !branching_holds(context, *context.validation, other.plan))
       other.figures[outcome_figure] = simulated_figure(
-          goal, simulate(context, *context.scorer, other.plan, error_of_other_budgets));
+          goal, simulate(context, *context.validation, other.plan, error_of_other_budgets));
     assessment.other_budgets.push_back(other.figures);
   }
   return assessment;

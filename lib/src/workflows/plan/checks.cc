@@ -72,7 +72,7 @@ Numbers outcomes_by_chance(const setup::CompiledScenario& compiled, std::optiona
   Timetable records;
   for (const solver::Event& event : solver::schedule(run.config, {})) {
     if (event.kind != solver::Event::Kind::output) continue;
-    const double half = records.empty() ? 0 : (event.time - records.back().observe.time) / 2;
+    const double half = records.empty() ? 0 : (event.time - records.back().when.time) / 2;
     if (!records.empty()) records.back().weight += half;
     records.push_back(
         {{event.time}, std::min(event.time * (1 + 1e-10), end * (1 - 1e-10)), half, 0, false});
@@ -135,7 +135,7 @@ void warn_of_traces(const setup::CompiledScenario& compiled, const Json& summary
           fmt::format("Warning: the plan's gain may be an artefact. {0} dies out by falling below "
                       "its threshold, and "
                       "the search spends no more than that takes. Real animals may survive: make "
-                      "{0} whole animals with Chance.",
+                      "{0} individuals with Chance.",
                       config.model().species[s].name));
   }
 }
@@ -235,12 +235,12 @@ Json check_with_individuals(PlanningContext& context, const Assessment& assessme
   const scenario::Goal& goal = assessment.own.evaluator.goal();
   if (goal.eradicated || (chance.individuals.empty() && chance.years.empty())) return {};
   if (!is_linear_in_individuals(compiled)) {
-    notify("The goal is not scored with whole animals, since it is no plain sum over them.");
+    notify("The goal is not scored with individuals, since it is no plain sum over them.");
     return {};
   }
   const std::size_t count = std::min<std::size_t>(chance.replicates, context.is_quick ? 400 : 60);
   const std::size_t tasks = (count + replicates_in_a_task - 1) / replicates_in_a_task;
-  context.begin("running with whole animals", 2 * tasks + 1);
+  context.begin("running with individuals", 2 * tasks + 1);
   const double step = context.runner.map(1, [&](std::size_t /*task*/) {
     return Numbers{replicates_step(compiled, setup::listener({})).value_or(0)};
   })[0][0];

@@ -70,7 +70,7 @@ bool moves_or_brings(const setup::CompiledScenario& compiled, const std::string&
 
 void choose_method(const setup::CompiledScenario& compiled, std::size_t smooth_slots,
                    DecisionVariable& variable) {
-  DerivativeMethod& way = variable.approach.way;
+  DerivativeMethod& method = variable.approach.method;
   if (variable.approach.is_one_number && !variable.is_plain())
     refuse(
         variable.name.place,
@@ -78,18 +78,18 @@ void choose_method(const setup::CompiledScenario& compiled, std::size_t smooth_s
         "have Pieces, From, To or By. Choose a Rate, or give each period or zone a Control and a "
         "Choice of its own.");
   // The gradient of a map neglects the map's effect on the initial ages.
-  if (way == DerivativeMethod::arrivals)
-    way = variable.lattice ? DerivativeMethod::formulas : DerivativeMethod::differences;
+  if (method == DerivativeMethod::arrivals)
+    method = variable.lattice ? DerivativeMethod::formulas : DerivativeMethod::differences;
   if (compiled.scenario().planning.goal->eradicated &&
-      (way == DerivativeMethod::amounts || moves_or_brings(compiled, variable.name.value)))
-    way = DerivativeMethod::differences;
-  if (way == DerivativeMethod::differences && variable.lattice)
+      (method == DerivativeMethod::amounts || moves_or_brings(compiled, variable.name.value)))
+    method = DerivativeMethod::differences;
+  if (method == DerivativeMethod::differences && variable.lattice)
     refuse(variable.name.place,
            "a map cannot be chosen for a date or a border within a formula, nor under the scheme "
-           "lie, nor for where whole animals start, land or move. Write `set By = zone`.");
+           "lie, nor for where individuals start, land or move. Write `set By = zone`.");
   if (compiled.config().domain == scenario::DomainKind::point &&
       smooth_slots <= most_choices_by_differences)
-    way = DerivativeMethod::differences;
+    method = DerivativeMethod::differences;
 }
 
 }  // namespace
@@ -152,7 +152,7 @@ Choices::Choices(const setup::CompiledScenario& compiled) {
     if (choice.by == By::land) variable.areas = {1};
     variable.first = size;
     size += variable.slots();
-    if (size > limits::chosen_numbers || slots_that(false).size() > limits::chosen_options)
+    if (size > limits::chosen_numbers || indices_where(false).size() > limits::chosen_options)
       refuse(choice.name.place,
              fmt::format("this brings the plan past the limit of {} numbers, or of {} with "
                          "Options. Give fewer Pieces, or a wider Spacing.",
@@ -165,7 +165,7 @@ Choices::Choices(const setup::CompiledScenario& compiled) {
   const std::vector<Approach> found = approaches(compiled, names, middles, widths);
   for (std::size_t d = 0; d < variables.size(); ++d) {
     variables[d].approach = found[d];
-    choose_method(compiled, slots_that(true).size(), variables[d]);
+    choose_method(compiled, indices_where(true).size(), variables[d]);
   }
 }
 
@@ -180,7 +180,7 @@ Plan Choices::uniform(const std::function<double(const DecisionVariable&)>& valu
   return plan;
 }
 
-std::vector<std::size_t> Choices::slots_that(bool are_smooth) const {
+std::vector<std::size_t> Choices::indices_where(bool are_smooth) const {
   std::vector<std::size_t> slots;
   for (const DecisionVariable& variable : variables) {
     for (std::size_t k = 0; k < variable.slots() && variable.is_smooth() == are_smooth; ++k)
@@ -194,7 +194,7 @@ Bound Choices::bound(const Plan& plan, const formula::Values& draw, bool has_unk
   const auto shared = std::make_shared<const Plan>(plan);
   for (const DecisionVariable& variable : variables) {
     const bool is_unknown = has_unknowns && variable.is_smooth() &&
-                            variable.approach.way != DerivativeMethod::differences;
+                            variable.approach.method != DerivativeMethod::differences;
     if (variable.is_plain()) {
       result.values[variable.bound_parameter] = plan[variable.first];
       if (is_unknown) result.unknowns.insert(variable.bound_parameter);

@@ -62,9 +62,9 @@ class Choices {
   [[nodiscard]] const DecisionVariable& variable_of(std::size_t slot) const;
   /// Returns the plan in which all entries of each decision variable equal value(variable).
   [[nodiscard]] Plan uniform(const std::function<double(const DecisionVariable&)>& value) const;
-  [[nodiscard]] std::vector<std::size_t> slots_that(bool are_smooth) const;
+  [[nodiscard]] std::vector<std::size_t> indices_where(bool are_smooth) const;
 
-  /// Binds a plan and a posterior draw to the parameters of open_scenario(). With `has_unknowns`,
+  /// Binds a plan and a posterior draw to the parameters of search_scenario(). With `has_unknowns`,
   /// each entry that the adjoint can differentiate stays a symbolic unknown. This object must
   /// outlive the result.
   [[nodiscard]] Bound bound(const Plan& plan, const formula::Values& draw, bool has_unknowns) const;

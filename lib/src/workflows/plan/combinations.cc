@@ -21,7 +21,7 @@ Candidate joined(const Candidate& base, Candidate first, const Candidate& second
 
 Combinations::Combinations(PlanningContext& context)
     : context_(context),
-      slots_(context.choices.slots_that(false)),
+      slots_(context.choices.indices_where(false)),
       has_ranges_(slots_.size() < context.choices.size) {}
 
 bool Combinations::is_exhaustive() const {
@@ -43,10 +43,10 @@ std::vector<Candidate> Combinations::tried(const Descent& descent, const std::ve
     if (known_.try_emplace(options_of(plan)).second) fresh.push_back(options_of(plan));
   }
   const std::vector<Candidate> found = context_.each(fresh.size(), [&](std::size_t k) {
-    const Candidate start = descent.admitted(fresh[k]);
+    const Candidate start = descent.made_feasible(fresh[k]);
     // A combination that is over budget even with the cheapest efforts needs no optimisation.
     const bool is_hopeless =
-        !descent.objective.target && descent.objective.excess(start.figures) > 0;
+        !descent.objective.target && descent.objective.violation(start.figures) > 0;
     return is_hopeless ? start : descent.improved(start, descent.usual_trials() / 2);
   });
   for (std::size_t k = 0; k < fresh.size(); ++k) known_[fresh[k]] = found[k];

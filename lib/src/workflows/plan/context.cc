@@ -58,9 +58,9 @@ PlanEvaluator PlanningContext::scorer_of(
     std::shared_ptr<const setup::CompiledScenario> compiled) const {
   static const Choices none;
   PlanEvaluator other(std::move(compiled), none, {});
-  other.step = scorer->step;
-  other.gap = std::min(other.gap, scorer->gap);
-  other.draws = scorer->draws;
+  other.step = validation->step;
+  other.gap = std::min(other.gap, validation->gap);
+  other.draws = validation->draws;
   other.is_final = true;
   return other;
 }

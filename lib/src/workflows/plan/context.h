@@ -34,7 +34,8 @@ class PlanningContext {
   /// Compiles `document` as a variant of the study, without reporting any notes or warnings.
   [[nodiscard]] std::shared_ptr<const setup::CompiledScenario> set_up(
       const scenario::Section& document) const;
-  /// Returns an evaluator with the step and the draws of `scorer`, for a scenario with no choices.
+  /// Returns an evaluator with the step and the draws of `validation`, for a scenario with no
+  /// choices.
   [[nodiscard]] PlanEvaluator scorer_of(
       std::shared_ptr<const setup::CompiledScenario> compiled) const;
 
@@ -48,10 +49,10 @@ class PlanningContext {
   Candidate typical;    ///< a feasible plan with evenly spread effort
   Objective objective;  ///< seeks the best outcome within the budgets
   double idle_loss = 0;
-  /// Three evaluators. `rough` may have larger cells and a longer step, for most of the search.
-  /// `fine` has the scenario's mesh, for the last rounds. `scorer` scores the result, on posterior
-  /// draws that the search never saw.
-  std::optional<PlanEvaluator> rough, fine, scorer;
+  /// Three evaluators. `coarse` may have larger cells and a longer step, for most of the search.
+  /// `fine` has the scenario's mesh, for the last rounds. `validation` scores the result, on
+  /// posterior draws that the search never saw.
+  std::optional<PlanEvaluator> coarse, fine, validation;
   bool has_rough = false;
   bool is_quick = false;  ///< runs are so cheap that the search can use tight tolerances
   std::optional<double> replicates_step;  ///< empty until chosen; 0 for automatic steps

@@ -62,16 +62,16 @@ double Descent::tolerance() const {
 
 int Descent::usual_trials() const { return context.is_quick ? (evaluator.step ? 60 : 150) : 20; }
 
-Candidate Descent::admitted(const Plan& plan) const {
-  const auto appraised = [&](const Plan& other) {
+Candidate Descent::made_feasible(const Plan& plan) const {
+  const auto evaluated = [&](const Plan& other) {
     return Candidate{other, evaluator(other).figures};
   };
-  return within_limits(objective, context.choices, appraised(plan), anchor, tolerance() / 10,
-                       appraised);
+  return within_limits(objective, context.choices, evaluated(plan), anchor, tolerance() / 10,
+                       evaluated);
 }
 
 Candidate Descent::improved(const Candidate& start, int trials) const {
-  const std::vector<std::size_t> slots = context.choices.slots_that(true);
+  const std::vector<std::size_t> slots = context.choices.indices_where(true);
   if (slots.empty() || start.figures.empty()) return start;
   const auto in_slots = [&](const std::function<double(std::size_t)>& value) -> Vector {
     return Vector::NullaryExpr(std::ssize(slots), [&](Index k) { return value(slots[k]); });
@@ -99,12 +99,12 @@ Candidate Descent::improved(const Candidate& start, int trials) const {
       return std::clamp(start.plan[slot] + side * reaches[slot], variable.low, variable.high);
     });
   };
-  const Candidate found = admitted(plan_at(
+  const Candidate found = made_feasible(plan_at(
       numerics::minimise_under(problem, edge(0), edge(-1), edge(1), tolerance() / 100, trials)));
   return objective.prefers(found, start) ? found : start;
 }
 
-std::pair<double, Plan> review(const Descent& descent, const Candidate& best) {
+std::pair<double, Plan> check_gradients(const Descent& descent, const Candidate& best) {
   const Choices& choices = descent.context.choices;
   const Evaluation found =
       descent.evaluator(best.plan, std::max<std::size_t>(descent.objective.figures_used(), 2));
@@ -116,10 +116,10 @@ std::pair<double, Plan> review(const Descent& descent, const Candidate& best) {
   for (const std::size_t figure : {outcome_figure, cost_figure}) {
     std::array<Plan, 2> ends = {best.plan, best.plan};
     double foreseen = 0;
-    for (const std::size_t slot : choices.slots_that(true)) {
+    for (const std::size_t slot : choices.indices_where(true)) {
       const DecisionVariable& variable = choices.variable_of(slot);
       const double derivative = found.derivatives[figure][slot];
-      if (variable.approach.way == DerivativeMethod::differences) continue;
+      if (variable.approach.method == DerivativeMethod::differences) continue;
       if (std::ranges::all_of(found.derivatives,
                               [&](const Plan& derivatives) { return derivatives[slot] == 0; }))
         tidy[slot] = descent.context.cheapest[slot];

@@ -46,40 +46,39 @@ double Eradication::risk(const solver::Forcing& forcing, bool wants_derivatives)
   config.observation_times.clear();
   std::vector<double> breaks;
   for (const QuadratureNode& quadrature_node : timetable_) {
-    if (quadrature_node.is_break) breaks.push_back(quadrature_node.observe.time);
+    if (quadrature_node.is_break) breaks.push_back(quadrature_node.when.time);
   }
-  lines_ =
+  branching_ =
       stochastic::solve_lines(world_, lineage_, trajectory_,
                               {.closure = stochastic::DensityClosure::regulating,
                                .from = config.chance.from,
                                .wants_step_records = wants_derivatives},
                               solver::schedule(config, breaks), forcing, start_, map_variables_);
-  return std::clamp(lines_.risk, 0.0, most_risk);
+  return std::clamp(branching_.risk, 0.0, most_risk);
 }
 
 void Eradication::add_seeds(double time, const std::vector<Field>& derivatives) {
   const auto later = std::ranges::upper_bound(
       timetable_, time, {},
-      [](const QuadratureNode& quadrature_node) { return quadrature_node.observe.time; });
-  const double share =
-      (time - later[-1].observe.time) / (later->observe.time - later[-1].observe.time);
+      [](const QuadratureNode& quadrature_node) { return quadrature_node.when.time; });
+  const double share = (time - later[-1].when.time) / (later->when.time - later[-1].when.time);
   const std::size_t index = later - timetable_.begin();
   for (std::size_t s = 0; s + 1 < derivatives.size(); ++s) {
     if (!world_.channels.reads(s)) continue;
-    for (const auto& [observe, weight] : {std::pair(index - 1, 1 - share), {index, share}}) {
-      std::vector<float>& seeds = seeds_[{observe, s}];
+    for (const auto& [observation, weight] : {std::pair(index - 1, 1 - share), {index, share}}) {
+      std::vector<float>& seeds = seeds_[{observation, s}];
       seeds.resize(derivatives[s].size());
       // The seeds are stored relative to the risk, which may be too small for single precision.
       for (std::size_t node = 0; node < seeds.size(); ++node)
         seeds[node] += static_cast<float>(
-            std::clamp(weight * derivatives[s][node] / lines_.risk, -1e30, 1e30));
+            std::clamp(weight * derivatives[s][node] / branching_.risk, -1e30, 1e30));
     }
   }
 }
 
 adjoint::Derivatives Eradication::differentiate(const adjoint::Context& context) {
   adjoint::Derivatives derivatives;
-  if (!(lines_.risk > 0 && lines_.risk < most_risk)) return derivatives;
+  if (!(branching_.risk > 0 && branching_.risk < most_risk)) return derivatives;
   const stochastic::Channels channels(context.problem.config, context.symbolic, lineage_);
   std::deque<adjoint::Pullback> pullbacks;
   for (const std::size_t s : lineage_) {
@@ -107,9 +106,9 @@ adjoint::Derivatives Eradication::differentiate(const adjoint::Context& context)
     }
   };
   without_subnormals([&] {
-    follow_adjoint(world_, lineage_, trajectory_, lines_, start_, map_variables_, visit);
+    follow_adjoint(world_, lineage_, trajectory_, branching_, start_, map_variables_, visit);
   });
-  lines_.step_records = {};
+  branching_.step_records = {};
   for (adjoint::Pullback& pullback : pullbacks) pullback.finish(derivatives);
   return derivatives;
 }
@@ -119,7 +118,7 @@ void Eradication::seed(std::size_t index, adjoint::Costate& costate) const {
        entry != seeds_.end() && entry->first.first == index; ++entry) {
     Field& derivatives = costate.fields[entry->first.second];
     for (std::size_t node = 0; node < derivatives.size(); ++node)
-      derivatives[node] += lines_.risk * entry->second[node];
+      derivatives[node] += branching_.risk * entry->second[node];
   }
 }
 

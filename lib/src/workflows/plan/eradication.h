@@ -37,7 +37,7 @@ class Eradication {
   stochastic::Environment world_;
   stochastic::Trajectory trajectory_;
   std::vector<solver::Field> start_;
-  stochastic::BranchingSolution lines_;
+  stochastic::BranchingSolution branching_;
   std::map<std::pair<std::size_t, std::size_t>, std::vector<float>>
       seeds_;  ///< by quadrature node and species
 };

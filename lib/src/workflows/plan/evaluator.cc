@@ -18,7 +18,7 @@ constexpr double first_gaps_on_point = 400;
 /// simplified out of the equations, and a kink has no definite derivative.
 Plan off_zero(Plan plan, const Choices& choices) {
   for (const DecisionVariable& variable : choices.variables) {
-    if (variable.is_smooth() && variable.approach.way != DerivativeMethod::differences)
+    if (variable.is_smooth() && variable.approach.method != DerivativeMethod::differences)
       std::ranges::replace(variable.of(plan), 0,
                            (variable.high > 0 ? 1e-12 : -1e-12) * variable.width());
   }
@@ -93,7 +93,7 @@ struct PlanEvaluator::Trial {
   static solver::ModelInstance with_observation_times(solver::ModelInstance run,
                                                       const Timetable& timetable) {
     for (const QuadratureNode& quadrature_node : timetable)
-      run.config.observation_times.push_back(quadrature_node.observe);
+      run.config.observation_times.push_back(quadrature_node.when);
     return run;
   }
 
@@ -139,7 +139,7 @@ PlanEvaluator::PlanEvaluator(std::shared_ptr<const setup::CompiledScenario> its_
   const Timetable table = timetable_for(config, breaks_, year(), gap);
   double longest = 0;
   for (std::size_t k = 1; k < table.size(); ++k)
-    longest = std::max(longest, table[k].observe.time - table[k - 1].observe.time);
+    longest = std::max(longest, table[k].when.time - table[k - 1].when.time);
   if (longest < *step / 1.5) step = longest;
 }
 
@@ -165,7 +165,7 @@ Evaluation PlanEvaluator::at(const Plan& plan, const formula::Values& draw,
   const bool has_adjoint =
       with_derivatives > 0 &&
       std::ranges::any_of(choices_->variables, [](const DecisionVariable& variable) {
-        return variable.is_smooth() && variable.approach.way != DerivativeMethod::differences;
+        return variable.is_smooth() && variable.approach.method != DerivativeMethod::differences;
       });
   const Plan nudged = has_adjoint ? off_zero(plan, *choices_) : plan;
   const Bound bound = choices_->bound(nudged, draw, false);
@@ -180,14 +180,14 @@ Evaluation PlanEvaluator::at(const Plan& plan, const formula::Values& draw,
   run.config.output.every = run.config.time.end;
   if (step) run.config.time.step = step;
   Trial trial(*this, std::move(run));
-  const adjoint::ObservationTime observe = [&](std::size_t index, const solver::State& state) {
+  const adjoint::Observer observe = [&](std::size_t index, const solver::State& state) {
     trial.functional.observe(index, state);
     if (trial.eradication) trial.eradication->observe(index, state);
   };
   if (has_adjoint) {
     trial.tape.emplace(trial.evolution, observe, most_steps);
   } else {
-    adjoint::run_looking(trial.evolution, observe, most_steps);
+    adjoint::run_observing(trial.evolution, observe, most_steps);
   }
   if (last) trial.functional.end_with(*last);
   Evaluation evaluation{trial.functional.figures()};
@@ -250,7 +250,7 @@ void PlanEvaluator::differentiate(Trial& trial, const Plan& plan, const formula:
     return figures;
   };
   for (const DecisionVariable& variable : choices_->variables) {
-    if (!variable.is_smooth() || variable.approach.way != DerivativeMethod::amounts) continue;
+    if (!variable.is_smooth() || variable.approach.method != DerivativeMethod::amounts) continue;
     const FunctionalValues found = difference(
         plan, variable.first, variable, shift_for(plan[variable.first], variable.width(), true),
         by_amounts(plan), by_amounts);
@@ -262,9 +262,9 @@ void PlanEvaluator::add_differences(const Plan& plan, const formula::Values& dra
                                     Evaluation& evaluation) const {
   // The branching equation reads the run in single precision, so it needs the larger shift too.
   const bool is_exact = compiled->config().is_well_mixed() && !goal().eradicated;
-  for (const std::size_t slot : choices_->slots_that(true)) {
+  for (const std::size_t slot : choices_->indices_where(true)) {
     const DecisionVariable& variable = choices_->variable_of(slot);
-    if (variable.approach.way != DerivativeMethod::differences) continue;
+    if (variable.approach.method != DerivativeMethod::differences) continue;
     const double shift =
         std::max(shift_for(plan[slot], variable.width(), false) / (is_exact ? 20 : 1),
                  variable.approach.least_shift);

@@ -14,8 +14,8 @@ struct Evaluation {
 /// May be used from several threads at once.
 class PlanEvaluator {
  public:
-  /// `its_scenario` must be compiled from open_scenario(), unless `choices` is empty. `typical` is
-  /// a plan that can be run.
+  /// `its_scenario` must be compiled from search_scenario(), unless `choices` is empty. `typical`
+  /// is a plan that can be run.
   PlanEvaluator(std::shared_ptr<const setup::CompiledScenario> its_scenario, const Choices& choices,
                 const Plan& typical);
 

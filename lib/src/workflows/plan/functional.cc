@@ -46,14 +46,14 @@ double PlanFunctional::weight(std::size_t figure, std::size_t index) const {
   if (figure == outcome_figure && !goal_.is_throughout)
     return index + 1 == timetable.size() ? 1 : 0;
   if (figure < first_year_figure)
-    return quadrature_node.weight * discount(quadrature_node.observe.time);
+    return quadrature_node.weight * discount(quadrature_node.when.time);
   return quadrature_node.year == figure - first_year_figure ? quadrature_node.weight : 0;
 }
 
 double PlanFunctional::share(std::size_t figure, std::size_t index) const {
   if (figure == cost_figure)
-    return discount(std::midpoint(timetable[index > 0 ? index - 1 : 0].observe.time,
-                                  timetable[index].observe.time));
+    return discount(
+        std::midpoint(timetable[index > 0 ? index - 1 : 0].when.time, timetable[index].when.time));
   return figure == first_year_figure + timetable[index].year ? 1 : 0;
 }
 
@@ -62,15 +62,15 @@ FunctionalValues PlanFunctional::costs_under(const scenario::RunConfig& config) 
   solver::State state;
   double paid = 0;
   for (std::size_t k = 0; k < timetable.size(); ++k) {
-    const scenario::ObservationTime& observe = timetable[k].observe;
+    const scenario::ObservationTime& when = timetable[k].when;
     // A fence is paid for at the event that builds it, so shift the time to this node's side of it.
-    state.time = observe.time *
-                 (observe.turn == scenario::ObservationTime::Turn::first ? 1 - 1e-11 : 1 + 1e-11);
+    state.time =
+        when.time * (when.turn == scenario::ObservationTime::Turn::first ? 1 - 1e-11 : 1 + 1e-11);
     state.removed = removed_[k];
     double sum = 0;
     for (std::size_t f = 0; f < config.fences.size(); ++f)
       sum += solver::fence_cost(config, state, f);
-    state.time = observe.time;
+    state.time = when.time;
     for (std::size_t c = 0; c < config.controls.size(); ++c)
       sum += solver::control_cost(config, state, c);
     costs[cost_figure] += share(cost_figure, k) * (sum - paid);
@@ -120,7 +120,7 @@ bool FunctionalDerivatives::has_prices(std::size_t figure) const {
   for (const scenario::Control& control : functional_.problem.config.controls) {
     for (std::size_t k = 0; k < timetable.size() && control.cost > 0; ++k) {
       const bool is_within = control.period.contains(timetable[k].read_at) ||
-                             control.period.from == timetable[k].observe.time;
+                             control.period.from == timetable[k].when.time;
       if (is_within && functional_.share(figure, k) > 0) return true;
     }
   }

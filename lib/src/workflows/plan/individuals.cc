@@ -77,20 +77,20 @@ Frequencies simulate(PlanningContext& context, const PlanEvaluator& evaluator, c
 /// almost monotonically with the effort.
 std::optional<Simulated> scaled_to_target(PlanningContext& context, const Plan& plan,
                                           const Plan& strongest, double target) {
-  // The path parameter `way` is 0 at the cheapest plan, 1 at `plan` and 2 at the strongest.
-  const auto plan_at = [&](double way) {
+  // The path parameter `method` is 0 at the cheapest plan, 1 at `plan` and 2 at the strongest.
+  const auto plan_at = [&](double method) {
     Plan between = plan;
-    const Plan& other = way < 1 ? context.cheapest : strongest;
-    for (const std::size_t slot : context.choices.slots_that(true))
-      between[slot] = std::lerp(plan[slot], other[slot], std::abs(way - 1));
+    const Plan& other = method < 1 ? context.cheapest : strongest;
+    for (const std::size_t slot : context.choices.indices_where(true))
+      between[slot] = std::lerp(plan[slot], other[slot], std::abs(method - 1));
     return between;
   };
-  const auto tried = [&](double way, std::optional<double> threshold) {
+  const auto tried = [&](double method, std::optional<double> threshold) {
     context.begin("trying plans");
-    const Candidate candidate = context.evaluate_one(*context.scorer, plan_at(way));
+    const Candidate candidate = context.evaluate_one(*context.validation, plan_at(method));
     if (candidate.figures.empty()) return Simulated{candidate, {1, {0}}};
-    return Simulated{candidate,
-                     simulate(context, *context.scorer, candidate.plan, wanted_error, threshold)};
+    return Simulated{
+        candidate, simulate(context, *context.validation, candidate.plan, wanted_error, threshold)};
   };
   const auto reaches = [&](const Simulated& one) { return one.chance.mean(0) >= target; };
   std::array<double, 2> ways = {1, 1};
@@ -116,7 +116,7 @@ std::optional<Simulated> scaled_to_target(PlanningContext& context, const Plan& 
   }
   const bool is_precise =
       ends[1].chance.are_known_within(wanted_error) ||
-      ends[1].chance.replicates == affordable_replicates(*context.scorer->compiled);
+      ends[1].chance.replicates == affordable_replicates(*context.validation->compiled);
   return is_precise && ways[0] != ways[1] ? ends[1] : tried(ways[1], {});
 }
 

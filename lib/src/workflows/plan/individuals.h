@@ -18,7 +18,7 @@ Frequencies simulate(PlanningContext& context, const PlanEvaluator& evaluator, c
                      double error = wanted_error, std::optional<double> target = {});
 
 struct Simulated {
-  Candidate candidate;  ///< as evaluated by PlanningContext::scorer
+  Candidate candidate;  ///< as evaluated by PlanningContext::validation
   Frequencies chance;
 };
 

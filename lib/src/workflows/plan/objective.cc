@@ -53,7 +53,7 @@ double Objective::loss(const FunctionalValues& figures) const {
   return figures.empty() ? worst : trial({figures}).values[0];
 }
 
-double Objective::excess(const FunctionalValues& figures) const {
+double Objective::violation(const FunctionalValues& figures) const {
   if (figures.empty()) return worst;
   const numerics::Vector values = trial({figures}).values;
   return values.size() > 1 ? values.tail(values.size() - 1).maxCoeff() - round_off : -1;
@@ -61,7 +61,7 @@ double Objective::excess(const FunctionalValues& figures) const {
 
 bool Objective::prefers(const Candidate& a, const Candidate& b) const {
   const auto rank = [&](const FunctionalValues& figures) {
-    return std::tuple(std::max(excess(figures), 0.0), loss(figures),
+    return std::tuple(std::max(violation(figures), 0.0), loss(figures),
                       figures.empty() ? worst : figures[cost_figure]);
   };
   return rank(a.figures) < rank(b.figures);
@@ -69,15 +69,15 @@ bool Objective::prefers(const Candidate& a, const Candidate& b) const {
 
 Candidate within_limits(const Objective& objective, const Choices& choices,
                         const Candidate& candidate, Plan anchor, double tolerance,
-                        const std::function<Candidate(const Plan&)>& appraised) {
-  if (objective.excess(candidate.figures) <= 0) return candidate;
-  for (const std::size_t slot : choices.slots_that(false)) anchor[slot] = candidate.plan[slot];
+                        const std::function<Candidate(const Plan&)>& evaluated) {
+  if (objective.violation(candidate.figures) <= 0) return candidate;
+  for (const std::size_t slot : choices.indices_where(false)) anchor[slot] = candidate.plan[slot];
   if (anchor == candidate.plan) return candidate;
-  Candidate best = appraised(anchor);
-  if (objective.excess(best.figures) > 0)
+  Candidate best = evaluated(anchor);
+  if (objective.violation(best.figures) > 0)
     return objective.prefers(best, candidate) ? best : candidate;
   const auto miss = [&](const FunctionalValues& figures) {
-    const double value = std::min(objective.excess(figures), 1e6) + tolerance / 2;
+    const double value = std::min(objective.violation(figures), 1e6) + tolerance / 2;
     return std::abs(value) <= tolerance / 2 ? 0 : value;
   };
   if (miss(best.figures) == 0) return best;
@@ -86,8 +86,8 @@ Candidate within_limits(const Objective& objective, const Choices& choices,
     Plan plan = anchor;
     for (std::size_t slot = 0; slot < plan.size(); ++slot)
       plan[slot] = std::lerp(anchor[slot], candidate.plan[slot], share);
-    const Candidate trial = appraised(plan);
-    if (objective.excess(trial.figures) <= 0 && share > reached)
+    const Candidate trial = evaluated(plan);
+    if (objective.violation(trial.figures) <= 0 && share > reached)
       std::tie(best, reached) = std::pair(trial, share);
     return miss(trial.figures);
   };

@@ -25,7 +25,7 @@ struct Objective {
                                       std::span<const std::size_t> slots = {}) const;
   [[nodiscard]] double loss(const FunctionalValues& figures) const;
   /// The largest scaled constraint violation. It is at most 0 if the plan is feasible.
-  [[nodiscard]] double excess(const FunctionalValues& figures) const;
+  [[nodiscard]] double violation(const FunctionalValues& figures) const;
   /// Whether `a` is better than `b`: by constraint violation, then by objective, then by cost.
   [[nodiscard]] bool prefers(const Candidate& a, const Candidate& b) const;
 
@@ -46,6 +46,6 @@ struct Objective {
 /// the better of the two.
 Candidate within_limits(const Objective& objective, const Choices& choices,
                         const Candidate& candidate, Plan anchor, double tolerance,
-                        const std::function<Candidate(const Plan&)>& appraised);
+                        const std::function<Candidate(const Plan&)>& evaluated);
 
 }  // namespace skerry::workflows::planning

@@ -111,7 +111,7 @@ Json variable_json(const DecisionVariable& variable, const Plan& plan) {
       {"mean", variable.mean(plan)},
       {"values", Json::array()},
       {"by_differences",
-       variable.is_smooth() && variable.approach.way == DerivativeMethod::differences}};
+       variable.is_smooth() && variable.approach.method == DerivativeMethod::differences}};
   for (std::size_t piece = 0; piece < variable.pieces; ++piece) {
     entry["values"].push_back(variable.mean(plan, piece));
     for (std::size_t place = 0; place < variable.zones.size(); ++place)
@@ -181,7 +181,7 @@ Json write_plan_files(const PlanningContext& context, const Found& found,
       !compiled.scenario().fit_input.posterior
           ? Json()
           : Json{{"seen", context.fine->draws.size()},
-                 {"unseen", context.scorer->draws.size()},
+                 {"unseen", context.validation->draws.size()},
                  {"objective_seen", assessment.own.simulated
                                         ? NAN
                                         : outcome_of(goal, found.best.figures[outcome_figure])}};
@@ -192,8 +192,8 @@ Json write_plan_files(const PlanningContext& context, const Found& found,
                     {"exhaustive", found.is_exhaustive},
                     {"numbers", context.choices.size},
                     {"step", context.fine->step.value_or(NAN)},
-                    {"rough_step", context.rough->step.value_or(NAN)},
-                    {"rough_nodes", context.rough->compiled->zoned().mesh.nodes.size()},
+                    {"rough_step", context.coarse->step.value_or(NAN)},
+                    {"rough_nodes", context.coarse->compiled->zoned().mesh.nodes.size()},
                     {"gradient_error", found.gradient_error},
                     {"seed", context.options.seed}};
   const mesh::Mesh& mesh = compiled.zoned().mesh;

@@ -112,9 +112,9 @@ PlanningContext::PlanningContext(const Study& its_study, const Choices& its_choi
   begin("trying plans");
   try_first_plans();
   choose_step();
-  scorer = fine;
-  scorer->is_final = true;
-  if (fine->step && !question.config().time.step) *scorer->step /= 2;
+  validation = fine;
+  validation->is_final = true;
+  if (fine->step && !question.config().time.step) *validation->step /= 2;
   choose_draws();
   is_quick = fine->work() < quick_work;
   choose_rough();
@@ -125,14 +125,14 @@ void PlanningContext::try_first_plans() {
   const Plan highest =
       choices.uniform([](const DecisionVariable& variable) { return variable.high; });
   Plan middle = start_plan(choices, idle, 0, options.seed);
-  for (const std::size_t slot : choices.slots_that(false)) middle[slot] = highest[slot];
+  for (const std::size_t slot : choices.indices_where(false)) middle[slot] = highest[slot];
   std::vector<Plan> plans = {
       idle, middle, highest,
       choices.uniform([](const DecisionVariable& variable) { return variable.low; })};
   refuse_bad_ranges(question, choices, plans);
   for (std::size_t k = 0; k < 2; ++k)
     plans.push_back(random_plan(choices, k == 0 ? idle : highest, k, options.seed));
-  const auto open = set_up(open_scenario(question.scenario(), choices));
+  const auto open = set_up(search_scenario(question.scenario(), choices));
   try {
     fine.emplace(open, choices, middle);  // an effort of 0 would hide its seasonal terms
   } catch (const InputError&) {
@@ -169,13 +169,13 @@ void PlanningContext::try_first_plans() {
   }
   idle_loss = objective.loss(least.figures[outcome_figure]);
 
-  const bool has_smooth = !choices.slots_that(true).empty();
-  const auto appraised = [&](const Plan& plan) { return evaluate_one(*fine, plan); };
-  typical = within_limits(objective, choices, appraised(middle), cheapest, 0.01, appraised);
-  if (has_smooth && objective.excess(typical.figures) > 0)
+  const bool has_smooth = !choices.indices_where(true).empty();
+  const auto evaluated = [&](const Plan& plan) { return evaluate_one(*fine, plan); };
+  typical = within_limits(objective, choices, evaluated(middle), cheapest, 0.01, evaluated);
+  if (has_smooth && objective.violation(typical.figures) > 0)
     typical =
-        within_limits(objective, choices, appraised(start_plan(choices, cheapest, 0, options.seed)),
-                      cheapest, 0.01, appraised);
+        within_limits(objective, choices, evaluated(start_plan(choices, cheapest, 0, options.seed)),
+                      cheapest, 0.01, evaluated);
   if (typical.figures.empty()) typical = least;
   if (const double gain = std::abs(objective.loss(typical.figures[outcome_figure]) - idle_loss);
       gain > 1e-6 * objective.gain_unit)
@@ -214,7 +214,7 @@ void PlanningContext::choose_step() {
   }
 }
 
-/// Splits the posterior draws between the search and `scorer`. The draws for the search lie at
+/// Splits the posterior draws between the search and `validation`. The draws for the search lie at
 /// evenly spaced quantiles of a typical plan's outcome.
 void PlanningContext::choose_draws() {
   const std::optional<scenario::Posterior>& posterior = question.scenario().fit_input.posterior;
@@ -235,7 +235,7 @@ void PlanningContext::choose_draws() {
   pool.resize(std::min(pool.size(), 8 * wanted));
   unseen.resize(std::min<std::size_t>(unseen.size(),
                                       std::max<std::size_t>(fine->step ? 100 : 500, 2 * wanted)));
-  scorer->draws = unseen;
+  validation->draws = unseen;
   fine->draws = pool;
   begin("choosing draws", pool.size());
   const std::vector<Evaluation> found = by_draw(*fine, {typical.plan}).front();
@@ -254,14 +254,14 @@ void PlanningContext::choose_draws() {
 }
 
 void PlanningContext::choose_rough() {
-  rough = fine;
-  if (is_quick || !fine->step || choices.slots_that(true).empty()) return;
+  coarse = fine;
+  if (is_quick || !fine->step || choices.indices_where(true).empty()) return;
   begin("trying larger cells and steps");
   const scenario::Scenario& scenario = fine->compiled->scenario();
   const Notify silence = setup::listener({});
   for (int halvings = -1;
-       scenario.domain.kind != scenario::DomainKind::mesh && rough->work() > quick_work &&
-       rough->compiled->zoned().mesh.nodes.size() > 2500;
+       scenario.domain.kind != scenario::DomainKind::mesh && coarse->work() > quick_work &&
+       coarse->compiled->zoned().mesh.nodes.size() > 2500;
        --halvings) {
     PlanEvaluator coarser = *fine;
     try {
@@ -273,7 +273,7 @@ void PlanningContext::choose_rough() {
       break;  // a zone or a release cannot be placed on the coarser mesh
     }
     // Stop if little work is saved, as when many islets or narrow zones keep the cells small.
-    if (coarser.work() > 0.75 * rough->work()) break;
+    if (coarser.work() > 0.75 * coarse->work()) break;
     const double cell = mesh::typical_cell(coarser.compiled->zoned().mesh);
     if (std::ranges::any_of(choices.variables,
                             [&](const DecisionVariable& variable) {
@@ -281,16 +281,16 @@ void PlanningContext::choose_rough() {
                             }) ||
         disagreement(*fine, coarser) > allowed_rough_error)
       break;
-    rough = coarser;
+    coarse = coarser;
     has_rough = true;
   }
-  const PlanEvaluator with_own_step = *rough;
-  for (int doublings = 0; doublings < 4 && *rough->step * 40 < scenario.config.time.end;
+  const PlanEvaluator with_own_step = *coarse;
+  for (int doublings = 0; doublings < 4 && *coarse->step * 40 < scenario.config.time.end;
        ++doublings) {
-    PlanEvaluator longer = *rough;
+    PlanEvaluator longer = *coarse;
     *longer.step *= 2;
     if (disagreement(with_own_step, longer) > allowed_rough_step_error) break;
-    rough = longer;
+    coarse = longer;
     has_rough = true;
   }
 }

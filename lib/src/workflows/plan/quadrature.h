@@ -8,7 +8,7 @@ namespace skerry::workflows::planning {
 /// At a break, which is a time at which anything may jump, there are two nodes: one before the
 /// events of that time and one after them.
 struct QuadratureNode {
-  scenario::ObservationTime observe;
+  scenario::ObservationTime when;
   double read_at;  ///< the time for formulas, just inside the node's own interval
   double weight;   ///< the quadrature weight
   std::size_t year;

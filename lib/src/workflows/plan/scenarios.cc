@@ -82,7 +82,7 @@ Section scenario_of(const scenario::Scenario& question, const Choices& choices, 
   return document;
 }
 
-Section open_scenario(const scenario::Scenario& question, const Choices& choices) {
+Section search_scenario(const scenario::Scenario& question, const Choices& choices) {
   return scenario_of(question, choices, choices.uniform([](const DecisionVariable& variable) {
     return variable.usual;
   }));

@@ -7,7 +7,7 @@
 namespace skerry::workflows::planning {
 
 /// The scenario that the search runs. Choices::bound() gives values to its bound parameters.
-scenario::Section open_scenario(const scenario::Scenario& question, const Choices& choices);
+scenario::Section search_scenario(const scenario::Scenario& question, const Choices& choices);
 
 /// The scenario with `plan` in it. A map that is not uniform becomes a raster at lattice_file().
 scenario::Section scenario_of(const scenario::Scenario& question, const Choices& choices,

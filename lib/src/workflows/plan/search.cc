@@ -16,8 +16,8 @@ class Search {
   explicit Search(PlanningContext& context)
       : context_(context),
         goal_(context.fine->goal()),
-        has_ranges_(!context.choices.slots_that(true).empty()),
-        has_options_(!context.choices.slots_that(false).empty()),
+        has_ranges_(!context.choices.indices_where(true).empty()),
+        has_options_(!context.choices.indices_where(false).empty()),
         combinations_(context) {}
 
   Found run() {
@@ -29,7 +29,7 @@ class Search {
     polish(found);
     if (has_ranges_) check_derivatives(found);
     if (goal_.eradicated && goal_.target &&
-        !branching_holds(context_, *context_.scorer, found.best.plan))
+        !branching_holds(context_, *context_.validation, found.best.plan))
       reach_target_with_individuals(found);
     return found;
   }
@@ -40,8 +40,8 @@ class Search {
     const Candidate reviewed = context_
                                    .each(1,
                                          [&](std::size_t /*task*/) {
-                                           const auto [error, tidy] =
-                                               review(descent(*context_.fine, found), found.best);
+                                           const auto [error, tidy] = check_gradients(
+                                               descent(*context_.fine, found), found.best);
                                            return Candidate{tidy, {error}};
                                          })
                                    .front();
@@ -60,7 +60,7 @@ class Search {
     const Plan strongest = found.objective.target ? found.anchor : found.best.plan;
     const auto loss_of = [&](const Plan& plan) {
       context_.begin("trying plans");
-      const FunctionalValues figures = context_.evaluate_one(*context_.rough, plan).figures;
+      const FunctionalValues figures = context_.evaluate_one(*context_.coarse, plan).figures;
       return figures.empty() ? HUGE_VAL : found.objective.loss(figures[outcome_figure]);
     };
     std::optional<Simulated> best;
@@ -104,20 +104,20 @@ class Search {
 
   void require_enough_money() {
     context_.begin("trying plans");
-    Candidate least = context_.evaluate_one(*context_.scorer, context_.cheapest);
-    if (context_.objective.excess(least.figures) <= 0) return;
+    Candidate least = context_.evaluate_one(*context_.validation, context_.cheapest);
+    if (context_.objective.violation(least.figures) <= 0) return;
     Objective saving = context_.objective;
     saving.is_cost = true;
     saving.budget = HUGE_VAL;
     const Plan found = explore("looking for the cheapest plan", saving, least.plan, true).best.plan;
-    if (const Candidate other = context_.evaluate_one(*context_.scorer, found);
+    if (const Candidate other = context_.evaluate_one(*context_.validation, found);
         saving.prefers(other, least))
       least = other;
     context_.cheapest = least.plan;
     if (least.figures.empty())
       throw std::runtime_error("the cheapest plan cannot be run. Try it with `skerry run`.");
-    if (context_.objective.excess(least.figures) <= 0) return;
-    const bool is_yearly = saving.excess(least.figures) > 0;
+    if (context_.objective.violation(least.figures) <= 0) return;
+    const bool is_yearly = saving.violation(least.figures) > 0;
     refuse(context_.question.scenario()
                .document.find_section("Goal")
                ->find(is_yearly ? "Yearly budget" : "Budget")
@@ -165,15 +165,16 @@ class Search {
     return leaders;
   }
 
-  /// Searches from several starts with the `rough` evaluator. With `is_brief`, each gets one round.
+  /// Searches from several starts with the `coarse` evaluator. With `is_brief`, each gets one
+  /// round.
   Found explore(const std::string& stage, const Objective& objective, const Plan& anchor,
                 bool is_brief) {
     Found found{{}, objective, anchor};
     Plan base = context_.cheapest;
     if (has_options_) {
-      found.best = combinations_.best(descent(*context_.rough, found));
+      found.best = combinations_.best(descent(*context_.coarse, found));
       found.is_exhaustive = combinations_.is_exhaustive();
-      for (const std::size_t slot : context_.choices.slots_that(false))
+      for (const std::size_t slot : context_.choices.indices_where(false))
         base[slot] = found.best.plan[slot];
     }
     if (!has_ranges_) return found;
@@ -187,21 +188,21 @@ class Search {
                          : k == 1 && objective.target
                              ? base
                              : start_plan(context_.choices, base, k, context_.options.seed);
-      return descent(*context_.rough, found).admitted(start);
+      return descent(*context_.coarse, found).made_feasible(start);
     });
-    const int trials = descent(*context_.rough, found).usual_trials();
-    peaks = continue_with(peaks, *context_.rough, 1, trials, found);
+    const int trials = descent(*context_.coarse, found).usual_trials();
+    peaks = continue_with(peaks, *context_.coarse, 1, trials, found);
     found.starts_at_best = std::ranges::count_if(peaks, [&](const Candidate& peak) {
-      return found.objective.excess(peak.figures) <= 0 &&
+      return found.objective.violation(peak.figures) <= 0 &&
              found.objective.loss(peak.figures) <
                  found.objective.loss(found.best.figures) + same_optimum;
     });
     peaks.resize(std::min<std::size_t>(peaks.size(), 2));
-    if (rounds > 0) continue_with(peaks, *context_.rough, rounds, trials, found);
+    if (rounds > 0) continue_with(peaks, *context_.coarse, rounds, trials, found);
     return found;
   }
 
-  /// Finishes the search with the `fine` evaluator, if `rough` is a coarser one.
+  /// Finishes the search with the `fine` evaluator, if `coarse` is a coarser one.
   void polish(Found& found) {
     if (!context_.has_rough) return;
     const std::size_t rounds = (context_.options.rounds + 3) / 4;
@@ -210,7 +211,7 @@ class Search {
     const bool had_converged = found.has_converged;
     const double last_gain = found.last_gain;
     continue_with(
-        context_.each(1, [&](std::size_t /*task*/) { return own.admitted(found.best.plan); }),
+        context_.each(1, [&](std::size_t /*task*/) { return own.made_feasible(found.best.plan); }),
         *context_.fine, rounds, own.usual_trials() / 2, found);
     found.has_converged = found.has_converged && had_converged;
     found.last_gain = std::max(found.last_gain, last_gain);
@@ -226,13 +227,13 @@ class Search {
       context_.begin("trying plans");
       Objective alone = objective;
       alone.budget = alone.yearly_budget = HUGE_VAL;
-      return alone.excess(context_.evaluate_one(*context_.scorer, plan).figures) <= 0;
+      return alone.violation(context_.evaluate_one(*context_.validation, plan).figures) <= 0;
     };
     if (!reaches(strongest.best.plan)) {
       context_.begin("searching further", context_.options.rounds);
       if (has_ranges_)
-        continue_with({strongest.best}, *context_.rough, context_.options.rounds,
-                      descent(*context_.rough, strongest).usual_trials(), strongest);
+        continue_with({strongest.best}, *context_.coarse, context_.options.rounds,
+                      descent(*context_.coarse, strongest).usual_trials(), strongest);
       if (!reaches(strongest.best.plan)) return strongest;
     }
     if (const double gain = std::abs(objective.loss(*objective.target) - context_.idle_loss);
@@ -254,7 +255,7 @@ class Search {
       Objective objective = context_.objective;
       objective.gain_unit = found.objective.gain_unit;
       objective.budget = share * reference;
-      descents.push_back({context_, *context_.rough, objective, context_.cheapest});
+      descents.push_back({context_, *context_.coarse, objective, context_.cheapest});
     }
     std::vector<Candidate> others;
     if (has_options_) {
@@ -262,12 +263,12 @@ class Search {
     } else {
       context_.begin("trying other budgets", descents.size());
       others = context_.each(descents.size(), [&](std::size_t k) {
-        return descents[k].improved(descents[k].admitted(found.best.plan),
+        return descents[k].improved(descents[k].made_feasible(found.best.plan),
                                     descents[k].usual_trials());
       });
     }
     for (std::size_t k = 0; k < others.size(); ++k) {
-      if (descents[k].objective.excess(others[k].figures) > 0) continue;
+      if (descents[k].objective.violation(others[k].figures) > 0) continue;
       found.for_other_budgets.push_back(others[k].plan);
       if (found.objective.prefers(others[k], found.best)) found.best = others[k];
     }

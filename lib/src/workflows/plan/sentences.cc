@@ -254,7 +254,7 @@ std::vector<std::string> check_sentences(const scenario::Goal& goal, const Json&
   for (const Json& entry : plan["eradication"]) {
     if (told.insert(entry["lineage"]).second)
       sentences.push_back(fmt::format(
-          "With whole animals, no {} is left in {} of {} replicates (95% interval: {} to {}).",
+          "With individuals, no {} is left in {} of {} replicates (95% interval: {} to {}).",
           entry["lineage"].get<std::string>(), per_cent(entry["probability"]),
           entry["replicates"].get<int>(), per_cent(entry["interval"][0]),
           per_cent(entry["interval"][1])));

@@ -11,7 +11,7 @@ namespace {
 /// when, place). `when` is the middle of the piece, from 0 to 1 over the period.
 Plan shaped(const Choices& choices, Plan plan,
             const std::function<double(const DecisionVariable&, double, std::size_t)>& share) {
-  for (const std::size_t slot : choices.slots_that(true)) {
+  for (const std::size_t slot : choices.indices_where(true)) {
     const DecisionVariable& variable = choices.variable_of(slot);
     const std::size_t piece = (slot - variable.first) / variable.places();
     const double when = (static_cast<double>(piece) + 0.5) / static_cast<double>(variable.pieces);

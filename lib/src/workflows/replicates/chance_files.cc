@@ -291,7 +291,7 @@ std::string chance_text(const Json& chance) {
   std::vector<Row> rows = {{"species", "as", "mean", "5%", "median", "95%"}};
   for (const auto& item : chance["totals"].items()) {
     const Json& total = item.value();
-    rows.push_back({item.key(), total["whole"] == true ? "whole animals" : "a density",
+    rows.push_back({item.key(), total["whole"] == true ? "individuals" : "a density",
                     total_text(total["mean"]), total_text(total["q05"]), total_text(total["q50"]),
                     total_text(total["q95"])});
   }

@@ -70,7 +70,7 @@ class RecordLayout {
             const scenario::RunConfig& run, std::size_t replicate, Record& record) const;
 
   std::vector<double> times;
-  std::vector<model::SpeciesList> lineages;  ///< of whole animals
+  std::vector<model::SpeciesList> lineages;  ///< of individuals
   std::vector<model::SpeciesList> subjects;  ///< each species, and then the lineages of several
   std::size_t regions;
   std::size_t islands = 0;                ///< 0 if there is only one

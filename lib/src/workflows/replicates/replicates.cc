@@ -50,12 +50,12 @@ std::vector<std::uint32_t> own_replicates(const StoreReader& store, std::size_t 
   return own;
 }
 
-/// As side_by_side().
+/// As run_workers().
 bool run_replicates_in_parallel(const setup::CompiledScenario& compiled, std::optional<double> step,
                                 const RecordLayout& layout, const std::vector<std::uint32_t>& own,
                                 unsigned threads, StoreWriter& writer,
                                 const std::function<bool(std::size_t)>& attend) {
-  return side_by_side(own.size(), threads, attend, [&](const NextItem& next) {
+  return run_workers(own.size(), threads, attend, [&](const NextItem& next) {
     solver::ModelInstance run = compiled.instantiate();
     run.config.time.step = step;
     Replicates replicates(compiled, std::move(run));

@@ -39,7 +39,7 @@ std::optional<double> replicates_step(const setup::CompiledScenario& compiled,
   const scenario::RunConfig& config = compiled.config();
   const std::optional<double> own = config.time.step;
   if (config.chance.step) return config.chance.step;
-  // A trial knows nothing of the years, and whole animals alone gain little by it.
+  // A trial knows nothing of the years, and individuals alone gain little by it.
   if (!own || !config.chance.years.empty() ||
       config.chance.individuals.size() == config.species() || 2 * *own > config.output.every ||
       static_cast<double>(compiled.mesh().discrete_space->space.owned) * config.time.end / *own <
