@@ -91,7 +91,8 @@ void print(const std::string& text) {
   if (Ranks::is_first()) std::cout << text << std::flush;
 }
 
-void note(const std::string& line) {
+void note(const Diagnostic& diagnostic) {
+  const std::string line = diagnostic.text();
   if (Ranks::is_first()) std::cerr << line << '\n';
 }
 

@@ -43,7 +43,7 @@ class CommandLine {
 
 /// To standard output, and to standard error; under MPI, from the first rank only.
 void print(const std::string& text);
-void note(const std::string& line);
+void note(const Diagnostic& diagnostic);
 
 /// A path as a shell needs it.
 std::string shell_word(const std::filesystem::path& path);
@@ -53,6 +53,7 @@ int analyse(const Arguments& arguments);
 int check(const Arguments& arguments);
 int fit(const Arguments& arguments);
 int mesh(const Arguments& arguments);
+int keys(const Arguments& arguments);
 int models(const Arguments& arguments);
 int optimise(const Arguments& arguments);
 int report(const Arguments& arguments);

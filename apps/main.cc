@@ -12,6 +12,7 @@ constexpr const char* usage = R"(Skerry predicts what introduced species do to a
 
   skerry mesh COAST --size KM -o OUT.msh   mesh a coastline, with zones
   skerry models [NAME]                     the models; with NAME, a scenario to start from
+  skerry keys                              every section and key of a scenario
   skerry check SCENARIO.prm                load and validate everything, compute nothing
   skerry run SCENARIO.prm [-o DIR]         simulate
   skerry verify SCENARIO.prm               refine the cell and the step; each figure's error
@@ -30,7 +31,7 @@ int dispatch(const Arguments& arguments) {
       {"analyse", app::analyse},   {"check", app::check},   {"fit", app::fit},
       {"mesh", app::mesh},         {"models", app::models}, {"report", app::report},
       {"optimise", app::optimise}, {"run", app::run},       {"sweep", app::sweep},
-      {"verify", app::verify}};
+      {"verify", app::verify},     {"keys", app::keys}};
   if (arguments.empty()) throw skerry::InputError(std::string("a command is missing.\n\n") + usage);
   const std::string& name = arguments.front();
   if (name == "--help" || name == "-h" || name == "help" || name == "--version") {

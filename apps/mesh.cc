@@ -42,7 +42,7 @@ int mesh(const Arguments& arguments) {
   if (file.empty()) throw InputError("-o: the mesh has no name. Add -o OUT.msh.");
   const MeshResult made = make_mesh(line.operands().front(), file, options, note);
   print(made.account + "\n");
-  std::ranges::for_each(made.warnings, note);
+  std::ranges::for_each(made.diagnostics, note);
   print("Wrote " + file + ", and its zones as " + made.picture.string() +
         ". In a scenario's Domain, name the mesh with `set Mesh = ...`.\n");
   return 0;

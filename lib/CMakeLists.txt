@@ -61,6 +61,7 @@ endfunction()
 # The slowest come first, so that no core is idle at the end.
 skerry_module(workflows Eigen3::Eigen nlohmann_json::nlohmann_json)
 skerry_module(setup Eigen3::Eigen nlohmann_json::nlohmann_json)
+skerry_module(processes Eigen3::Eigen nlohmann_json::nlohmann_json)
 skerry_module(analysis Eigen3::Eigen)
 skerry_module(fem ${DEAL_II_TARGET_RELEASE})
 skerry_module(geo GDAL::GDAL GEOS::geos_c PkgConfig::SECCOMP)
@@ -79,6 +80,10 @@ skerry_module(tasks nlohmann_json::nlohmann_json)
 skerry_module(support ICU::uc ICU::i18n MPI::MPI_C OpenSSL::Crypto PkgConfig::DEFLATE TBB::tbb
   ${CSV_LIBRARY})
 
+# A run spends next to none of its time in these, and they compile a third faster at -O1.
+foreach(module workflows processes scenario report tasks)
+  target_compile_options(skerry_${module} PRIVATE $<$<CONFIG:Release>:-O1>)
+endforeach()
 target_compile_definitions(skerry_geo PRIVATE GEOS_USE_ONLY_R_API)
 set_source_files_properties(src/solver/point/odeint_rosenbrock.cc
   PROPERTIES COMPILE_OPTIONS -std=c++17)

@@ -60,27 +60,28 @@ class Task {
   }
 
   [[nodiscard]] Notify notify() {
-    return [this](const Text& note) {
+    return [this](const Diagnostic& note) {
       const std::scoped_lock lock(mutex_);
       notes_.push_back(note);
     };
   }
 
   py::list take_notes() {
-    std::vector<Text> taken;
+    std::vector<Diagnostic> taken;
     {
       const std::scoped_lock lock(mutex_);
       taken.swap(notes_);
     }
     py::list notes;
-    for (const Text& note : taken) notes.append(decoded(note));
+    for (const Diagnostic& note : taken)
+      notes.append(py::make_tuple(decoded(note.text()), note.is_warning()));
     return notes;
   }
 
  private:
   std::atomic<bool> stopped_ = false;
   std::mutex mutex_;
-  std::vector<Text> notes_;
+  std::vector<Diagnostic> notes_;
 };
 
 /// Lets Python handle signals between two steps, twenty times a second.
@@ -309,7 +310,7 @@ void bind_commands(py::module_& module) {
       "make_mesh",
       [](const Text& coast, const Text& file, const MeshOptions& options, Task& task) {
         const MeshResult made = make_mesh(coast, file, options, task.notify());
-        for (const Text& warning : made.warnings) task.notify()(warning);
+        std::ranges::for_each(made.diagnostics, task.notify());
         return made.account;
       },
       WithoutGil());

@@ -30,18 +30,17 @@ double ratio_of_products(const Lines& settings) {
 
   const solver::DiscreteProblem& problem = evolution.problem();
   const adjoint::Context context{problem, problem.system, compiled.zoned().map_variables};
-  std::map<solver::Process, std::unique_ptr<adjoint::StageAdjoint>> adjoints;
-  adjoints[solver::Process::reaction] = reaction_adjoint(context, false);
-  adjoints[solver::Process::movement] = movement_adjoint(context);
-  adjoints[solver::Process::jumping] = jumping_adjoint(context);
+  std::map<solver::StageKind, std::unique_ptr<adjoint::StageAdjoint>> adjoints;
+  adjoints[solver::StageKind::reaction] = reaction_adjoint(context, false);
+  adjoints[solver::StageKind::movement] = movement_adjoint(context);
+  adjoints[solver::StageKind::jumping] = jumping_adjoint(context);
   std::mt19937 random(1);
   solver::Field weights = context.zeros();
   for (int node = 0; problem.space->owns(node); ++node) weights[node] = uniform(random, 0, 1);
   adjoint::Costate costate{{weights}, {}, {}, {}};
   const std::vector<solver::RecordedStage>& stages = recording.recorded_stages;
   for (std::size_t k = stages.size(); k-- > 0;)
-    adjoints.at(stages[k].process)
-        ->retrace(k > 0 ? stages[k - 1].after : first, stages[k], costate);
+    adjoints.at(stages[k].kind)->retrace(k > 0 ? stages[k - 1].after : first, stages[k], costate);
   EXPECT_NE(last.fields, first.fields);
   return inner(costate.fields.front(), first.fields.front()) / inner(weights, last.fields.front());
 }
@@ -51,7 +50,9 @@ TEST(Transposes, PassTheDotProductTest) {
   for (const Lines& settings :
        {Lines{}, Lines{"Parameters/d_u=0.05 * (1 + x) * (1 + t)"},
         Lines{"Movement u/Drift=0.4, -0.2 * x"},
-        zone + Lines{"Parameters/g=1", "Zone east/g=3", "Movement u/Preference=g * (1 + y)"},
+        // At a jump in preference the adjoint steps implicitly, and so must the run.
+        zone + Lines{"Parameters/d_u=50", "Parameters/g=1", "Zone east/g=3",
+                     "Movement u/Preference=g * (1 + y)"},
         zone + Lines{"Fence/Zone=east", "Fence/Permeability=0.3"}, Lines{"Shore/Loss=0.5"},
         Lines{"Jump/Rate=0.5", "Jump/Scale=0.4"}})
     EXPECT_NEAR(ratio_of_products(settings), 1, 1e-9) << testing::PrintToString(settings);

@@ -63,6 +63,43 @@ def test_a_model_is_registered_from_outside(prefix):
     assert Results(Path("out")).series("P")[-1] == pytest.approx(100 ** (1 - math.exp(-2)), rel=1e-8)
 
 
+def test_a_process_from_outside_has_densities_individuals_a_budget_a_restart_and_gradients(prefix):
+    said = call(built(prefix, "own_process"), "own_process/storms.prm", "out")
+    before = 50 * math.exp(0.2)
+    left = 0.6 * before * math.exp(0.2 - 0.5)
+    assert 1.3 < float(re.search(r"Stopped at t = ([\d.]+)\.", said)[1]) < 1.4
+    assert Results(Path("out")).series("W")[-1] == pytest.approx(left, rel=1e-6)
+    # During the famine, the total falls at the rate 0.8, of which 1 is hunger.
+    starved = 0.6 * before * math.exp(0.2 / 12) * -math.expm1(-0.4) / 0.8
+    assert float(read_rows(Path("out/budget.csv"))[-1]["removed"]) == pytest.approx(0.4 * before + starved, rel=1e-5)
+    # The standard deviation of one replicate's total is about 7.
+    assert float(read_rows(Path("out/chance.csv"))[-1]["mean"]) == pytest.approx(left, abs=4 * 7 / 20)
+    # The count of 20 is Poisson, with the mean `left`.
+    derivatives = [float(value) for value in re.findall(r"derivative by \w+ is (\S+)", said)]
+    assert derivatives == pytest.approx([(left - 20) / 0.6, (left - 20) * 0.5], rel=1e-3)
+    assert "0 of them needed finite differences" in said
+
+
+def test_a_term_of_the_weak_form_spreads_a_gaussian_by_its_tensor_and_what_was_added(prefix):
+    program = built(prefix, "anisotropic")
+    for angle in (0.7, 0, -0.7):
+        said = call(program, "anisotropic/valley.prm", f"Parameters/angle={angle}")
+        xx, xy, _, yy = map(float, re.search(r"from the moments: (.*)", said)[1].split())
+        along = (math.cos(angle), math.sin(angle))
+        stated = [0.1 + 0.4 * along[0] ** 2, 0.4 * along[0] * along[1], 0.1 + 0.4 * along[1] ** 2]
+        # The mesh's diagonals run north-east, so a negative xy has to be cancelled along them.
+        lacking = max(-stated[1], 0)
+        assert [xx, xy, yy] == pytest.approx([entry + lacking for entry in stated], abs=1e-5)
+        if lacking > 0:
+            assert float(re.search(r"warning: .* xy = (\S+) ", said)[1]) == pytest.approx(lacking, rel=1e-5)
+        else:
+            assert "no diffusion had to be added" in said
+
+
+def test_the_installed_manual_has_no_broken_links(prefix):
+    assert broken_links(prefix / "share/doc/skerry") == []
+
+
 def test_a_study_is_run_many_times(prefix):
     # The strip's critical growth rate is (pi / 4)^2 = 0.617.
     fates = [line.split(";")[0] for line in call(built(prefix, "many_runs")).splitlines()]

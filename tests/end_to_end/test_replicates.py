@@ -161,7 +161,7 @@ CROWDED = LINE | {"Model/Rates/u": "u*(1 - u/50)", "Initial/u": 5}
 @pytest.mark.parametrize(
     "settings, words",
     [
-        ({"Chance/Replicates": 10}, "no species has its Deaths"),
+        ({"Chance/Replicates": 10}, "no species is simulated as individuals"),
         ({"Chance/Deaths/u": 1}, "u has no Home range"),
         (whole(1000001, 1, u=1), "from 1 to 1000000"),
         (whole(1000000, 1, u=1) | {"Output/Every": 1e-4}, "past the limit"),

@@ -86,7 +86,12 @@ TEST(Sampling, CoversTwoPeaksInTheirShares) {
                          return std::log(values[0] < 0 ? 0.3 : 0.7) - offset * offset / 0.08;
                        },
                        true};
-  const auto [modes, found] = fitted(mixture, Sampler::automatic);
+  tasks::TaskRunner runner({});
+  const std::vector<numerics::Peak> peaks = {{Vector::Constant(1, 4), std::log(0.7)},
+                                             {Vector::Constant(1, -4), std::log(0.3)}};
+  const auto modes =
+      separate_modes(mixture, refine_mode(mixture, peaks.front().values, runner), peaks, runner);
+  const numerics::Sample found = sample(mixture, modes, 4000, 1, Sampler::automatic, runner);
   EXPECT_EQ(modes.size(), 2);
   EXPECT_NEAR((found.draws.array() < 0).cast<double>().mean(), 0.3, 4 * std::sqrt(0.21 / 1000));
 }

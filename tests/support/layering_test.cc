@@ -13,7 +13,7 @@ TEST(Layering, AModuleIncludesOnlyLowerOnes) {
       {"support", 0}, {"formula", 1},  {"geo", 1},       {"tasks", 1},      {"mesh", 2},
       {"model", 2},   {"numerics", 2}, {"fem", 3},       {"scenario", 3},   {"solver", 4},
       {"output", 5},  {"analysis", 5}, {"accuracy", 5},  {"stochastic", 5}, {"adjoint", 5},
-      {"report", 6},  {"setup", 6},    {"workflows", 7}, {"deal_ii", 8}};
+      {"report", 6},  {"setup", 6},    {"processes", 7}, {"workflows", 8},  {"deal_ii", 9}};
   const fs::path root = source_file("lib/src");
   int includes = 0;
   for (const auto& entry : fs::recursive_directory_iterator(root)) {

@@ -27,7 +27,7 @@ std::string refusal(const std::function<void()>& action);
 /// Keeps what it is told.
 struct Notes {
   std::string text;
-  Notify notify = [this](const std::string& line) { text += line + "\n"; };
+  Notify notify = [this](const Diagnostic& note) { text += note.text() + "\n"; };
 };
 
 Lines operator+(Lines first, const Lines& second);

@@ -3,6 +3,7 @@
 
 #include <skerry/model/manual.h>
 #include <skerry/model/model.h>
+#include <skerry/model/process.h>
 #include <skerry/output/frames.h>
 #include <skerry/report/report.h>
 #include <skerry/study/analyse.h>
@@ -15,6 +16,7 @@
 #include <skerry/study/study.h>
 #include <skerry/study/sweep.h>
 #include <skerry/study/verify.h>
+#include <skerry/support/diagnostic.h>
 #include <skerry/support/error.h>
 #include <skerry/support/input.h>
 #include <skerry/support/version.h>

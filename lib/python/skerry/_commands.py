@@ -76,8 +76,8 @@ def mesh(coast: FilePath, output: FilePath, *, quiet: bool = False, **options: A
             f"{os.fsdecode(coast)}: Gmsh ended without a mesh. If a script has an Exit, remove it."
         )
     outcome, notes = pickle.loads(answer)
-    for note in notes:
-        tell(note, quiet)
+    for note, is_warning in notes:
+        tell(note, is_warning, quiet)
     if isinstance(outcome, Exception):
         raise outcome
     return str(outcome)

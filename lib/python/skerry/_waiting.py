@@ -34,8 +34,8 @@ def warn(message: str) -> None:
     warnings.warn(message.removeprefix("Warning: "), SkerryWarning, stacklevel=level)
 
 
-def tell(note: str, quiet: bool) -> None:
-    if note.startswith("Warning") or ": warning: " in note:
+def tell(note: str, is_warning: bool, quiet: bool) -> None:
+    if is_warning:
         warn(note)
     elif not quiet:
         print(note, file=sys.stderr)
@@ -67,10 +67,10 @@ def wait_for(
         finished = False
         while not finished:
             finished = done.wait(0.05)
-            for note in task.take_notes():
+            for note, is_warning in task.take_notes():
                 notes.append(note)
                 if note not in said:
-                    tell(note, quiet)
+                    tell(note, is_warning, quiet)
     except BaseException:
         # Most work ends within a step. Parts of meshing cannot be cut short, and end by themselves.
         task.stop()

@@ -3,6 +3,7 @@
 #include "accuracy/advice.h"
 
 #include <fmt/format.h>
+#include "support/diagnostics.h"
 
 namespace skerry::accuracy {
 
@@ -46,9 +47,8 @@ void AgeClassCheck::look(const solver::State& state, double duration,
   }
 }
 
-std::vector<std::string> AgeClassCheck::warnings(const std::vector<double>& records,
-                                                 double duration) const {
-  std::vector<std::string> warnings;
+Diagnostics AgeClassCheck::warnings(const std::vector<double>& records, double duration) const {
+  Diagnostics warnings;
   for (std::size_t a = 0; a < records.size() && duration > 0; ++a) {
     const solver::AgeStructure& ages = problem_.ages[a];
     if (!ages.rule.has_cohorts) continue;
@@ -62,8 +62,8 @@ std::vector<std::string> AgeClassCheck::warnings(const std::vector<double>& reco
          {moves_by_many_ages ? problem_.config.time.end / 15 : HUGE_VAL,
           "movement that changes with age, in so short a run"}});
     if (ages.rule.width <= widest) continue;
-    warnings.push_back(fmt::format(
-        "Warning: the age classes of {} are too wide for {}. Set its Class width to {} or less.",
+    warnings.push_back(warning(
+        "the age classes of {} are too wide for {}. Set its Class width to {} or less.",
         problem_.config.model().species[ages.rule.species].name, cause, rounded_down(widest / 2)));
   }
   return warnings;

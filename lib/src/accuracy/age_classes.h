@@ -4,6 +4,7 @@
 #pragma once
 
 #include "solver/problem.h"
+#include "support/diagnostics.h"
 
 namespace skerry::accuracy {
 
@@ -15,8 +16,7 @@ class AgeClassCheck {
   void look(const solver::State& state, double duration, std::vector<double>& records);
 
   /// `duration` is the sum of the durations that were passed to look().
-  [[nodiscard]] std::vector<std::string> warnings(const std::vector<double>& records,
-                                                  double duration) const;
+  [[nodiscard]] Diagnostics warnings(const std::vector<double>& records, double duration) const;
 
  private:
   const solver::DiscreteProblem& problem_;

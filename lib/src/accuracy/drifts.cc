@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <numeric>
+#include "support/diagnostics.h"
 
 namespace skerry::accuracy {
 
@@ -33,11 +34,11 @@ void DriftCheck::look(solver::State& state, double duration,
   }
 }
 
-std::vector<std::string> DriftCheck::warnings(const std::vector<DiffusivityIntegrals>& records,
-                                              double duration) const {
+Diagnostics DriftCheck::warnings(const std::vector<DiffusivityIntegrals>& records,
+                                 double duration) const {
   constexpr double most_added = 0.1;  // 10% more diffusivity widens a cloud of animals by 5%
   const fem::Discretisation& space = *problem_.space;
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
   for (std::size_t m = 0; m < records.size(); ++m) {
     const auto [own, added] = records[m];
     if (!(added > most_added * own)) continue;
@@ -51,14 +52,13 @@ std::vector<std::string> DriftCheck::warnings(const std::vector<DiffusivityInteg
     const double peclet = std::sqrt(12 * share + 4 * share * share);
     const std::string& name =
         problem_.config.model().species[problem_.config.movements[m].species].name;
-    warnings.push_back(
-        fmt::format("Warning: {} drifts too fast for the cells, which spread it as if its "
-                    "diffusivity were {}. {}.",
-                    name,
-                    own > 0 ? fmt::format("{:.0f}% higher", 100 * share)
-                            : fmt::format("{:.2g}", added / duration),
-                    own > 0 ? smaller_cells(problem_.config, cell * 0.75 / peclet)
-                            : "That falls in proportion to the cell size"));
+    warnings.push_back(warning(
+        "{} drifts too fast for the cells, which spread it as if its diffusivity were {}. {}.",
+        name,
+        own > 0 ? fmt::format("{:.0f}% higher", 100 * share)
+                : fmt::format("{:.2g}", added / duration),
+        own > 0 ? smaller_cells(problem_.config, cell * 0.75 / peclet)
+                : "That falls in proportion to the cell size"));
   }
   return warnings;
 }

@@ -5,6 +5,7 @@
 #include "solver/transport/conductance.h"
 
 #include <list>
+#include "support/diagnostics.h"
 
 namespace skerry::accuracy {
 
@@ -19,8 +20,8 @@ class DriftCheck {
   void look(solver::State& state, double duration, std::vector<DiffusivityIntegrals>& records);
 
   /// `duration` is the sum of the durations that were passed to look().
-  [[nodiscard]] std::vector<std::string> warnings(const std::vector<DiffusivityIntegrals>& records,
-                                                  double duration) const;
+  [[nodiscard]] Diagnostics warnings(const std::vector<DiffusivityIntegrals>& records,
+                                     double duration) const;
 
  private:
   const solver::DiscreteProblem& problem_;

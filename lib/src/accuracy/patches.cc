@@ -9,6 +9,7 @@
 
 #include <numeric>
 #include <set>
+#include "support/diagnostics.h"
 
 namespace skerry::accuracy {
 namespace {
@@ -128,10 +129,10 @@ class Inspector {
       const auto patch = narrow_patch(typed.value, std::move(entry.second));
       if (!patch) continue;
       warned.insert(id);
-      notify_(fmt::format(
-          "{}: warning: this value has a patch near x = {:g}, y = {:g} that is too narrow for the "
-          "cells. {}.",
-          describe(typed.place), patch->place.x, patch->place.y, remedy(*patch)));
+      notify_(warning_at(
+          typed.place,
+          "this value has a patch near x = {:g}, y = {:g} that is too narrow for the cells. {}.",
+          patch->place.x, patch->place.y, remedy(*patch)));
     }
   }
 
@@ -166,9 +167,8 @@ class Inspector {
       if (!patch) continue;
       warned.insert(zone);
       const double finer = 3;  // an accurate area needs finer cells than an accurate profile
-      notify_(fmt::format(
-          "Warning: the zone {} is too narrow near x = {:g}, y = {:g} for whole cells to follow "
-          "its "
+      notify_(warning(
+          "the zone {} is too narrow near x = {:g}, y = {:g} for whole cells to follow its "
           "outline. {}.",
           quote(mesh_.zones[zone].name), patch->place.x, patch->place.y, remedy(*patch, finer)));
     }
@@ -205,9 +205,8 @@ class Inspector {
           }))
         continue;
       // On a Shape, advise finer cells: the zone is a Where, whose area must also be accurate.
-      return notify_(fmt::format(
-          "Warning: the zone {} is at most two cells wide, too narrow to show how {} "
-          "fares in it. {}.",
+      return notify_(warning(
+          "the zone {} is at most two cells wide, too narrow to show how {} fares in it. {}.",
           quote(mesh_.zones[zone].name), config_.model().species[s].name,
           smaller_cells(config_, cell * area / on_border / (config_.has_coast() ? 5 : 15))));
     }

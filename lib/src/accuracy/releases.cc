@@ -7,6 +7,7 @@
 
 #include <numeric>
 #include <set>
+#include "support/diagnostics.h"
 
 namespace skerry::accuracy {
 namespace {
@@ -114,28 +115,25 @@ double ReleaseCheck::dependence(const UnresolvedRelease& suspect, const solver::
          (as_given + std::max(elsewhere, 0.0)) / 1.8;
 }
 
-std::vector<std::string> ReleaseCheck::warnings_at(const solver::State& state) {
-  std::vector<std::string> warnings;
+Diagnostics ReleaseCheck::warnings_at(const solver::State& state) {
+  Diagnostics warnings;
   for (const UnresolvedRelease& suspect : suspects_) {
     const scenario::Release& release = *suspect.release;
     if (std::abs(release.time - state.time) > 1e-12 * state.time ||
         !(dependence(suspect, state) > 0.05))
       continue;
-    const std::string start = fmt::format(
-        "Warning: the outcome of the release of {} at t = {:g} depends on the cell size, which "
-        "sets "
-        "how crowded the animals start. ",
-        problem_.config.model().species[release.species].name, release.time);
     const std::string wider = rounded_down(1.1 * enough_cells * suspect.cell);
-    warnings.push_back(
-        start +
+    warnings.push_back(warning(
+        "the outcome of the release of {} at t = {:g} depends on the cell size, which sets how "
+        "crowded the animals start. {}",
+        problem_.config.model().species[release.species].name, release.time,
         (release.radius == 0
              ? fmt::format("Give it the Radius over which they really spread: {} or more "
                            "with these cells, or cells of a third of that Radius.",
                            wider)
              : fmt::format("{}, or give it a Radius of {} or more.",
                            smaller_cells(problem_.config, 0.95 * release.radius / enough_cells),
-                           wider)));
+                           wider))));
   }
   return warnings;
 }

@@ -5,6 +5,7 @@
 
 #include "solver/evolution.h"
 #include "solver/kinetics/reaction.h"
+#include "support/diagnostics.h"
 
 namespace skerry::accuracy {
 
@@ -13,7 +14,7 @@ class ReleaseCheck {
   ReleaseCheck(const solver::Evolution& evolution, const solver::MapVariables& map_variables);
 
   /// Warns of each release at the current time whose outcome depends on the cell size. Collective.
-  std::vector<std::string> warnings_at(const solver::State& state);
+  Diagnostics warnings_at(const solver::State& state);
 
  private:
   struct UnresolvedRelease {

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include <numeric>
+#include "support/diagnostics.h"
 
 namespace skerry::accuracy {
 namespace {
@@ -83,9 +84,9 @@ void warn_of_shore_layers(const solver::ModelInstance& run, const mesh::Mesh& me
       habitat += run.system.zones[z].lethal[shore.species].is(1) ? 0 : areas[z];
     const double error = excess / habitat;
     if (!(error > most_shore_error)) continue;
-    notify(fmt::format(
-        "Warning: the cells are too large for the fall in density at the shore {}, and may make "
-        "the total of {} about {:.0f}% too low. {}.",
+    notify(warning(
+        "the cells are too large for the fall in density at the shore {}, and may make the total "
+        "of {} about {:.0f}% too low. {}.",
         quote(shore.name), run.config.model().species[shore.species].name,
         100 * std::min(error, 1.0),
         smaller_cells(run.config, cells / excess * std::min(0.5, 0.8 * most_shore_error / error))));

@@ -8,6 +8,7 @@
 #include <nlohmann/json.hpp>
 
 #include <numeric>
+#include "support/diagnostics.h"
 
 namespace skerry::accuracy {
 
@@ -68,7 +69,8 @@ void Watch::observe(solver::State& state) {
   const double released = std::accumulate(state.released.begin(), state.released.end(), 0.0);
   const bool has_release = std::exchange(memory_.released, released) != released;
   if (has_release)
-    std::ranges::copy(releases_.warnings_at(state), std::back_inserter(memory_.of_releases));
+    std::ranges::copy(texts_of(releases_.warnings_at(state)),
+                      std::back_inserter(memory_.of_releases));
 
   if (!problem_.ages.empty() && is_look_due(state.steps))
     age_classes_.look(state, state.time - std::exchange(memory_.last_look_at_ages, state.time),
@@ -92,16 +94,16 @@ void Watch::observe(solver::State& state) {
   if (is_due) memory_.next_trial = (state.steps + 1) * (found.error < most_error / 10 ? 24 : 4);
 }
 
-void Watch::add_front_warnings(std::size_t lineage, std::vector<std::string>& warnings) const {
+void Watch::add_front_warnings(std::size_t lineage, Diagnostics& warnings) const {
   const scenario::RunConfig& config = problem_.config;
   const FrontRecord& front = memory_.fronts[lineage];
   const std::string name = model::names_of(problem_.system.lineages[lineage], config.model());
   const auto [swept, cell_sum, both_sum, log_good_cell, steep, too_sharp, log_pushed_cell] =
       front.sums;
   if (too_sharp > std::max(0.2 * steep, 0.02 * memory_.last_look)) {
-    warnings.push_back(fmt::format(
-        "Warning: the front of {} is too sharp for the cells, which slow it and may stop it. {}.",
-        name, smaller_cells(config, 0.6 * std::exp(log_pushed_cell / too_sharp))));
+    warnings.push_back(
+        warning("the front of {} is too sharp for the cells, which slow it and may stop it. {}.",
+                name, smaller_cells(config, 0.6 * std::exp(log_pushed_cell / too_sharp))));
   }
   if (!(swept > 0.1 * front.occupied)) return;
   const double by_cell = cell_sum / swept;
@@ -123,14 +125,15 @@ void Watch::add_front_warnings(std::size_t lineage, std::vector<std::string>& wa
              : "Set Time/Tolerance to " + rounded_down(config.time.tolerance / 30) + " or less") +
         ".";
   }
-  warnings.push_back(fmt::format(
-      "Warning: the front of {} runs about {:.0f}% too {}, because {}.{}", name,
-      100 * std::abs(error), error > 0 ? "fast" : "slowly", fmt::join(causes, " and "), remedies));
+  warnings.push_back(warning("the front of {} runs about {:.0f}% too {}, because {}.{}", name,
+                             100 * std::abs(error), error > 0 ? "fast" : "slowly",
+                             fmt::join(causes, " and "), remedies));
 }
 
-std::vector<std::string> Watch::warnings() const {
+Diagnostics Watch::warnings() const {
   const scenario::RunConfig& config = problem_.config;
-  std::vector<std::string> warnings = memory_.of_releases;
+  Diagnostics warnings;
+  std::ranges::transform(memory_.of_releases, std::back_inserter(warnings), diagnostic_from);
   for (std::size_t lineage = 0; lineage < memory_.fronts.size(); ++lineage)
     add_front_warnings(lineage, warnings);
   std::ranges::copy(drifts_.warnings(memory_.drifts, memory_.last_look),
@@ -138,19 +141,18 @@ std::vector<std::string> Watch::warnings() const {
   std::ranges::copy(age_classes_.warnings(memory_.falls, memory_.last_look_at_ages),
                     std::back_inserter(warnings));
   if (const StepError& step = memory_.step; step.error > most_error) {
-    warnings.push_back(fmt::format(
-        "Warning: the Step is too long: a trial with half of it at t = {:g} shows an error of "
-        "about "
-        "{:.0f}% in the totals of {}. {}.",
+    warnings.push_back(warning(
+        "the Step is too long: a trial with half of it at t = {:g} shows an error of about {:.0f}% "
+        "in the totals of {}. {}.",
         step.time, 100 * std::min(step.error, 1.0), config.model().species[step.species].name,
         shorter_steps(config, step.step * std::clamp(0.02 / step.error, 0.05, 0.4))));
   }
   if (memory_.unresolved_at < HUGE_VAL) {
-    warnings.push_back(fmt::format(
-        "Warning: from t = {:g} the kinetics at some places changed too often within a step to be "
-        "followed, and are not accurate. Shorten the Step, or smooth a rate that switches on and "
-        "off at some density.",
-        memory_.unresolved_at));
+    warnings.push_back(
+        warning("from t = {:g} the kinetics at some places changed too often within a step to be "
+                "followed, and are not accurate. Shorten the Step, or smooth a rate that switches "
+                "on and off at some density.",
+                memory_.unresolved_at));
   }
   return warnings;
 }

@@ -8,6 +8,7 @@
 
 #include <nlohmann/json_fwd.hpp>
 #include "accuracy/drifts.h"
+#include "support/diagnostics.h"
 
 namespace skerry::accuracy {
 
@@ -20,7 +21,7 @@ class Watch {
   /// Call this at the start and after every step. It changes only the state's ghost values.
   void observe(solver::State& state);
 
-  [[nodiscard]] std::vector<std::string> warnings() const;
+  [[nodiscard]] Diagnostics warnings() const;
 
   [[nodiscard]] nlohmann::json save() const;
   void restore(const nlohmann::json& saved);
@@ -40,7 +41,7 @@ class Watch {
   };
 
  private:
-  void add_front_warnings(std::size_t lineage, std::vector<std::string>& warnings) const;
+  void add_front_warnings(std::size_t lineage, Diagnostics& warnings) const;
 
   solver::Evolution& evolution_;
   const solver::DiscreteProblem& problem_;

@@ -39,7 +39,7 @@ EdgeRateDerivatives::EdgeRateDerivatives(const Context& context, std::size_t fie
                                          std::size_t band)
     : context_(context),
       space_(*context.problem.space),
-      follows_potential_(context.symbolic.taxis && context.symbolic.taxis->follower == field),
+      attractants_(context.symbolic.attractants(context.problem.config, field)),
       on_edges_(patches_on_edges(context, field, band), {}, 0, context.map_variables),
       on_nodes_(context.at_nodes([&](const solver::ZoneSystem& zone) {
         std::vector<Expression> list = {zone.mobilities[field][band].preference};
@@ -51,14 +51,12 @@ EdgeRateDerivatives::EdgeRateDerivatives(const Context& context, std::size_t fie
         return !formula::parameters_in(zone.mobilities[field][band].drift).empty();
       }))
     bearings_ = solver::edge_bearings(space_, context.map_variables);
-  for (const scenario::Movement::Taxis& taxis : context.problem.config.movement_of(field).taxis)
-    attractants_.push_back(taxis.attractant);
   if (!reads_fields()) return;
   weights_.resize(space_.edges.size());
   for (const auto& couplings : space_.couplings) {
     for (const auto& [edge, weight] : couplings) weights_[edge] += weight;
   }
-  if (attractants_.empty()) return;
+
   const std::vector<Patch> patches = context.at_nodes([&](const solver::ZoneSystem& zone) {
     std::vector<Expression> list = {zone.mobilities[field][band].diffusivity};
     std::ranges::copy(zone.mobilities[field][band].sensitivities, std::back_inserter(list));
@@ -144,10 +142,6 @@ void EdgeRateDerivatives::apply(std::span<const double> by_arc, const solver::Ed
                                 double time, const std::vector<Field>& fields,
                                 std::vector<Field>& by_field, bool counts) {
   Parts parts = parts_of(by_arc, making);
-  for (std::size_t e = 0; e < weights_.size() && follows_potential_; ++e) {
-    by_field.back()[space_.edges[e][0]] -= parts.drifts[e] * weights_[e];
-    by_field.back()[space_.edges[e][1]] += parts.drifts[e] * weights_[e];
-  }
   if (sensitivities_) apply_taxis(parts, time, fields, by_field, counts);
   if (!counts) return;
   std::vector<Field> seeds(3, Field(space_.edges.size()));

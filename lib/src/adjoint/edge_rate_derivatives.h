@@ -12,7 +12,7 @@ class EdgeRateDerivatives {
   EdgeRateDerivatives(const Context& context, std::size_t field, std::size_t band);
 
   /// Whether the flows depend on other fields, and whether on those or on any unknown.
-  [[nodiscard]] bool reads_fields() const { return follows_potential_ || !attractants_.empty(); }
+  [[nodiscard]] bool reads_fields() const { return !attractants_.empty(); }
   [[nodiscard]] bool is_needed() const;
 
   /// From `by_arc`, the slopes by the flows that were made of `making` and `fields`. Adds to
@@ -38,7 +38,7 @@ class EdgeRateDerivatives {
 
   const Context& context_;
   const fem::Discretisation& space_;
-  bool follows_potential_;
+
   std::vector<std::size_t> attractants_;
   Field weights_;                           ///< [edge]
   std::vector<Point> bearings_;             ///< [edge]; empty unless an unknown is in the Drift

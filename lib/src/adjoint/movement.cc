@@ -15,19 +15,6 @@
 namespace skerry::adjoint {
 namespace {
 
-/// Each node keeps its own outflow, so what the reversed flows lack of that goes "to sea".
-solver::EdgeRates transposed(solver::EdgeRates edge_rates, const fem::Discretisation& space) {
-  if (edge_rates.symmetric) return edge_rates;
-  edge_rates.to_sea.resize(space.owned);
-  for (std::size_t e = 0; e < space.edges.size(); ++e) {
-    const double excess = edge_rates.values[2 * e] - edge_rates.values[2 * e + 1];
-    edge_rates.to_sea[space.edges[e][0]] += excess;
-    edge_rates.to_sea[space.edges[e][1]] -= excess;
-    std::swap(edge_rates.values[2 * e], edge_rates.values[2 * e + 1]);
-  }
-  return edge_rates;
-}
-
 /// Passes only even an open gate's nodes out. The slopes by a density's jump there need its flux.
 solver::TransportMethod method_for(const solver::DiscreteProblem& problem, std::size_t field) {
   const scenario::Movement movement = problem.config.movement_of(field);
@@ -164,9 +151,7 @@ class MoverAdjoint {
 
   void prepare(Move& move, const std::vector<Field>& seen) {
     const solver::Span& span = move.recorded_stage.span;
-    std::vector<bool> standing;
-    for (const scenario::Fence& fence : problem_.config.fences)
-      standing.push_back(fence.period.contains(span.middle()));
+    const std::vector<bool> standing = problem_.config.fences_standing(span.middle());
     for (Lane& lane : lanes_) {
       const bool varies = lane.varies || reads_fields() || shores_.loss_varies_in_time();
       if (!varies && standing == standing_) continue;

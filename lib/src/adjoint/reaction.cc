@@ -108,7 +108,7 @@ class ReactionAdjoint : public StageAdjoint {
   /// Each source, growth and crowding, and then the worth of the removals in a unit of time.
   [[nodiscard]] std::vector<Expression> coefficients(const solver::ZoneSystem& zone) const {
     formula::Graph& graph = *context_.symbolic.graph;
-    const Expression t = graph.variable("t", formula::on_time);
+
     std::vector<model::Kinetics> kinetics = zone.kinetics;
     Expression worth = graph.constant(0);
     for (std::size_t c = 0; c < problem_.config.controls.size(); ++c) {
@@ -116,8 +116,7 @@ class ReactionAdjoint : public StageAdjoint {
       const Expression density = inputs_[control.species];
       Expression rate = zone.control_rates[c];
       if (control.kind == scenario::Control::Kind::quota && problem_.config.is_well_mixed()) {
-        rate = make(Op::less_equal, t.constant(control.period.from), t) *
-               make(Op::less, t, t.constant(control.period.to)) *
+        rate = context_.symbolic.during(control.period) *
                graph.unknown(quota_name(c), control.amount) / density;
         kinetics[control.species].growth = kinetics[control.species].growth - rate;
       }

@@ -1,58 +1,44 @@
 #include "adjoint/costate.h"
 
-#include "solver/totals.h"
+#include "solver/impulses.h"
 #include "solver/traps/sessions.h"
 
 namespace skerry::adjoint {
 namespace {
 
-using Kind = scenario::Control::Kind;
-
 class RemovalAdjoint : public StageAdjoint {
  public:
   explicit RemovalAdjoint(const Context& context)
-      : problem_(context.problem), space_(*problem_.space), controls_(problem_.config.controls) {
-    for (std::size_t c = 0; c < controls_.size(); ++c) {
-      const bool has_zones =
-          controls_[c].kind == Kind::quota || controls_[c].kind == Kind::fraction;
-      areas_.push_back(has_zones ? solver::areas_in(space_, problem_.system.control_zones[c])
-                                 : mesh::NodeWeights());
-    }
-  }
+      : problem_(context.problem), space_(*problem_.space), controls_(problem_.config.controls) {}
 
   void retrace(const State& before, const RecordedStage& recorded_stage,
                Costate& costate) override {
     for_all_ages(problem_, before, recorded_stage, costate, [&] {
-      if (recorded_stage.process == solver::Process::trapping)
+      if (recorded_stage.kind == solver::StageKind::trapping)
         return retrace_traps(recorded_stage.span, costate);
-      if (recorded_stage.process == solver::Process::quotas)
+      if (recorded_stage.kind == solver::StageKind::quotas)
         return retrace_quotas(before, recorded_stage.span, costate);
-      const std::size_t c = recorded_stage.event.index;
-      const Field& u = before.fields[controls_[c].species];
-      if (controls_[c].kind == Kind::fraction) {
-        costate.amounts[c] += take_back(c, areas_[c], controls_[c].amount, HUGE_VAL, u, costate)[0];
-        return;
-      }
-      const scenario::Catch& known = controls_[c].catches[recorded_stage.event.item];
-      take_back(c, problem_.supports.traps[c][known.region], 1, known.count, u, costate);
+      const solver::Impulse loss = impulse_of(recorded_stage.event, problem_).value();
+      costate.amounts[*loss.control] += retrace_loss(loss, before.fields[loss.species], costate)[0];
     });
   }
 
  private:
-  /// For remove_animals(). Returns the slopes by `fraction` and by `most`.
-  std::array<double, 2> take_back(std::size_t control, const mesh::NodeWeights& areas,
-                                  double fraction, double most, const Field& u,
-                                  Costate& costate) const {
-    Field& derivatives = costate.fields[controls_[control].species];
-    const double price = costate.prices[control];
+  /// The transpose of remove_animals(), which met the density `u`. Returns the derivatives of J
+  /// with respect to the loss's `fraction` and `most`.
+  std::array<double, 2> retrace_loss(const solver::Impulse& loss, const Field& u,
+                                     Costate& costate) const {
+    const mesh::NodeWeights& areas = loss.nodes;
+    Field& derivatives = costate.fields[loss.species];
+    const double price = costate.prices[*loss.control];
     double present = 0;
     double by_share = 0;  // ∂J / ∂(the share that is taken)
     for (const auto& [node, area] : areas) {
       present += area * u[node];
       by_share += area * u[node] * (price - derivatives[node] / space_.mass[node]);
     }
-    const bool is_limited = most < fraction * present;
-    const double share = is_limited ? most / present : most > 0 ? fraction : 0;
+    const bool is_limited = loss.most < loss.fraction * present;
+    const double share = is_limited ? loss.most / present : loss.most > 0 ? loss.fraction : 0;
     const double by_present = is_limited ? -by_share * share / present : 0;
     for (const auto& [node, area] : areas)
       derivatives[node] +=
@@ -61,22 +47,17 @@ class RemovalAdjoint : public StageAdjoint {
   }
 
   void retrace_quotas(const State& before, const solver::Span& span, Costate& costate) const {
-    std::vector<std::pair<std::size_t, Field>> met;  // each control, and the density that it met
+    const std::vector<solver::Impulse> quotas = quota_impulses(span, problem_);
+    std::vector<Field> met;  // [quota] the density that it met
     std::map<std::size_t, Field> left;
-    for (std::size_t c = 0; c < controls_.size(); ++c) {
-      if (controls_[c].kind != Kind::quota || !controls_[c].period.contains(span.middle()))
-        continue;
-      const std::size_t s = controls_[c].species;
-      Field& u = left.try_emplace(s, before.fields[s]).first->second;
-      met.emplace_back(c, u);
-      solver::remove_animals(space_, areas_[c], 1, controls_[c].amount * span.length, u);
+    for (const solver::Impulse& quota : quotas) {
+      Field& u = left.try_emplace(quota.species, before.fields[quota.species]).first->second;
+      met.push_back(u);
+      remove_animals(quota, space_, u);
     }
-    for (auto entry = met.rbegin(); entry != met.rend(); ++entry) {
-      const std::size_t c = entry->first;
-      costate.amounts[c] +=
-          span.length *
-          take_back(c, areas_[c], 1, controls_[c].amount * span.length, entry->second, costate)[1];
-    }
+    for (std::size_t k = quotas.size(); k-- > 0;)
+      costate.amounts[*quotas[k].control] +=
+          span.length * retrace_loss(quotas[k], met[k], costate)[1];
   }
 
   void retrace_traps(const solver::Span& span, Costate& costate) const {
@@ -106,7 +87,6 @@ class RemovalAdjoint : public StageAdjoint {
   const solver::DiscreteProblem& problem_;
   const fem::Discretisation& space_;
   const std::vector<scenario::Control>& controls_;
-  std::vector<mesh::NodeWeights> areas_;  ///< [control]
 };
 
 }  // namespace

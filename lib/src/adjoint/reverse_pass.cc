@@ -9,7 +9,7 @@ namespace skerry::adjoint {
 namespace {
 
 using solver::Event;
-using solver::Process;
+using solver::StageKind;
 
 double dot(const Field& a, const Field& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
@@ -33,16 +33,18 @@ ReversePass::ReversePass(const Context& context, Seed seed, bool has_prices, boo
       problem_(context.problem),
       seed_(std::move(seed)),
       keeps_arrivals_(keeps_arrivals),
-      removals_(removal_adjoint(context)),
+
       by_count_(problem_.config.releases.size()) {
   costate_.fields.assign(problem_.system.fields(), context.zeros());
   for (const solver::AgeStructure& ages : problem_.ages)
     costate_.cohorts.emplace_back(ages.cohorts(), context.zeros());
   costate_.prices = costate_.amounts = std::vector<double>(problem_.config.controls.size());
-  stages_[Process::reaction] = reaction_adjoint(context, has_prices);
-  stages_[Process::movement] = movement_adjoint(context);
-  stages_[Process::jumping] = jumping_adjoint(context);
-  if (!problem_.ages.empty()) stages_[Process::ageing] = ageing_adjoint(context);
+  for (const StageKind removal : {StageKind::event, StageKind::quotas, StageKind::trapping})
+    stages_[removal] = removal_adjoint(context);
+  stages_[StageKind::reaction] = reaction_adjoint(context, has_prices);
+  stages_[StageKind::movement] = movement_adjoint(context);
+  stages_[StageKind::jumping] = jumping_adjoint(context);
+  if (!problem_.ages.empty()) stages_[StageKind::ageing] = ageing_adjoint(context);
 }
 
 void ReversePass::rewind(Tape& tape, std::span<ReversePass* const> sweeps) {
@@ -60,9 +62,8 @@ void ReversePass::rewind(Tape& tape, std::span<ReversePass* const> sweeps) {
 
 void ReversePass::retrace(const State& before, const RecordedStage& recorded_stage) {
   if (recorded_stage.span.start > last_time * (1 + 1e-11)) return;
-  if (recorded_stage.process != Process::event) {
-    const auto stage = stages_.find(recorded_stage.process);
-    (stage != stages_.end() ? stage->second : removals_)->retrace(before, recorded_stage, costate_);
+  if (recorded_stage.kind != StageKind::event) {
+    stages_.at(recorded_stage.kind)->retrace(before, recorded_stage, costate_);
   } else if (recorded_stage.event.kind == Event::Kind::observation) {
     seed_(recorded_stage.event.index, before, costate_);
     for (const solver::AgeStructure& ages : problem_.ages)
@@ -89,7 +90,7 @@ void ReversePass::retrace_event(const State& before, const RecordedStage& record
       by_count_[event.index] +=
           costate_.fields[release.species][node] * weight / problem_.space->mass[node];
   } else {
-    removals_->retrace(before, recorded_stage, costate_);
+    stages_.at(StageKind::event)->retrace(before, recorded_stage, costate_);
   }
 }
 

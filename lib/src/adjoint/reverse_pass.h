@@ -42,8 +42,8 @@ class ReversePass {
   Seed seed_;
   bool keeps_arrivals_;
   Costate costate_;
-  std::map<solver::Process, std::unique_ptr<StageAdjoint>> stages_;
-  std::unique_ptr<StageAdjoint> removals_;
+  std::map<solver::StageKind, std::unique_ptr<StageAdjoint>> stages_;
+
   std::vector<double> by_count_;           ///< [release]
   std::map<double, Costate> at_releases_;  ///< by time
   std::map<std::size_t, double> released_at_;

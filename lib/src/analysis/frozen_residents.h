@@ -6,9 +6,6 @@
 
 namespace skerry::analysis {
 
-/// Changes the run so that only the lineage lives and moves, with its rates as they are at `time`.
-void hold_still(solver::ModelInstance& run, const model::SpeciesList& lineage, double time);
-
 struct Pace {
   double period;  ///< long enough for the fastest-growing shape to stand out
   double step;    ///< short enough for its rate

@@ -8,6 +8,7 @@
 
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
+#include "scenario/capabilities.h"
 
 namespace skerry::deal_ii {
 namespace {
@@ -136,11 +137,12 @@ Movement Space<dim>::movement(const Simulation& run, const std::string& species)
   const fem::Discretisation& space = *now.problem().space;
   const solver::MapVariables& map_variables = implementation_->mesh.zoned->map_variables;
   const scenario::RunConfig& config = now.problem().config;
+  require(scenario::Engine::sparse_matrix, config, s);
   if (now.problem().system.mobility_bands[config.species_of_group(s)].size() > 1 ||
-      config.species_of_group(s) != s || config.has_jumps(s))
+      config.species_of_group(s) != s)
     throw InputError(species +
-                     " jumps, moves by its age, or is an age group, so no one sparse matrix moves "
-                     "it. Ask for another species.");
+                     " moves by its age, or is an age group, so no one sparse matrix moves it. Ask "
+                     "for another species.");
   solver::EdgeRates edge_rates =
       solver::Conductance(now.problem(), s, map_variables).at(now.state.fields, now.state.time);
   solver::ShoreTerms shores(now.problem(), s, map_variables);

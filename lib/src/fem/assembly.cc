@@ -1,5 +1,5 @@
-// The loop over cells and faces. deal.II's headers take half a minute to compile, and this is the
-// only file of the library that needs the large ones.
+// Assembles each term of the weak form once for all species and runs, by zone and with the
+// coefficient 1.
 #include "fem/collector.h"
 #include "fem/triangulation.h"
 #include "fem/weak_form.h"
@@ -35,13 +35,15 @@ void assemble(const LinearSpace<dim>& space, Collector& collector) {
     weak_form::mass(fe_values, cell_vector);
     collector.add_mass(zone, nodes, {cell_vector.data(), dofs_per_cell});
 
-    weak_form::diffusion(fe_values, cell_matrix);
+    cell_matrix = 0;
+    weak_form::add_diffusion(fe_values, 1, cell_matrix);
     collector.add_diffusion(zone, nodes, {&cell_matrix(0, 0), dofs_per_cell * dofs_per_cell});
 
     for (const auto& face : cell->face_iterators()) {
       if (!face->at_boundary() || face->boundary_id() == not_a_shore) continue;
       fe_face_values.reinit(cell, face);
-      weak_form::shore(fe_face_values, cell_vector);
+      cell_vector = 0;
+      weak_form::add_inflow(fe_face_values, 1, cell_vector);
       collector.add_shore(space.facet_of_face.at(face->index()), nodes,
                           {cell_vector.data(), dofs_per_cell});
     }
@@ -51,10 +53,10 @@ void assemble(const LinearSpace<dim>& space, Collector& collector) {
 /// One process takes a large mesh a patch at a time: a triangulation of all its cells would need
 /// more memory than the whole run.
 template <int dim>
-Collector assemble_alone(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline) {
+Collector assemble_alone(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline, Edges edges) {
   constexpr std::ptrdiff_t most_cells = 30'000;
   const std::vector<int> order = hilbert_order(mesh);
-  Collector collector(mesh, shoreline, number_nodes(mesh, order), {});
+  Collector collector(mesh, shoreline, number_nodes(mesh, order), {}, edges);
   for (auto first = order.begin(); first != order.end();) {
     stop_if_asked();
     const auto last = first + std::min(most_cells, order.end() - first);
@@ -68,8 +70,8 @@ Collector assemble_alone(const mesh::Mesh& mesh, const mesh::Shoreline& shorelin
 template <int dim>
 Collector assemble_on(const Communicator& ranks, const mesh::Mesh& mesh,
                       const mesh::Shoreline& shoreline,
-                      const std::vector<mesh::InterfaceLink>& links) {
-  if (ranks.size() == 1) return assemble_alone<dim>(mesh, shoreline);
+                      const std::vector<mesh::InterfaceLink>& links, Edges edges) {
+  if (ranks.size() == 1) return assemble_alone<dim>(mesh, shoreline, edges);
   const LinearSpace<dim> space(mesh, shoreline, patch_of(mesh, ranks));
   std::vector<int> dof_of(mesh.nodes.size(), -1);
   for (const auto& [node, dof] : space.nodes_and_dofs) dof_of[node] = static_cast<int>(dof);
@@ -80,14 +82,14 @@ Collector assemble_on(const Communicator& ranks, const mesh::Mesh& mesh,
   const std::size_t first = owned.is_empty() ? 0 : *owned.begin();
   Collector collector(mesh, shoreline,
                       number_nodes(std::move(dof_of), first, owned.n_elements(), link_nodes, ranks),
-                      ranks);
+                      ranks, edges);
   assemble(space, collector);
   return collector;
 }
 
 /// A point is one node of mass 1.
 Collector assemble_point(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline) {
-  Collector collector(mesh, shoreline, number_nodes(mesh, {0}), {});
+  Collector collector(mesh, shoreline, number_nodes(mesh, {0}), {}, Edges::coupled);
   collector.add_cell(mesh.zones.front().id, std::array{0});
   collector.add_mass(mesh.zones.front().id, std::array{0}, std::array{1.0});
   return collector;
@@ -97,11 +99,11 @@ Collector assemble_point(const mesh::Mesh& mesh, const mesh::Shoreline& shorelin
 
 Discretisation discretise(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline,
                           const std::vector<mesh::InterfaceLink>& links,
-                          const Communicator& communicator) {
+                          const Communicator& communicator, Edges edges) {
   if (mesh.dimension == 0) return assemble_point(mesh, shoreline).finish(links);
   try {
     return (mesh.dimension == 1 ? assemble_on<1> : assemble_on<2>)(communicator, mesh, shoreline,
-                                                                   links)
+                                                                   links, edges)
         .finish(links);
   } catch (const dealii::ExceptionBase& error) {
     std::ostringstream reason;

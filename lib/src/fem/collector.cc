@@ -7,8 +7,8 @@
 namespace skerry::fem {
 
 Collector::Collector(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline, NodeLayout layout,
-                     const Communicator& communicator)
-    : mesh_(mesh), shoreline_(shoreline), local_of_(std::move(layout.local_of)) {
+                     const Communicator& communicator, Edges edges)
+    : mesh_(mesh), shoreline_(shoreline), edges_(edges), local_of_(std::move(layout.local_of)) {
   for (int z = 0; z < std::ssize(mesh.zones); ++z) zone_of_[mesh.zones[z].id] = z;
   ensure(zone_of_.size() == mesh.zones.size(), "no two zones have one id");
   result_.communicator = communicator;
@@ -60,6 +60,7 @@ void Collector::add_diffusion(int material_id, std::span<const int> nodes,
   const auto entry = [&](std::size_t i, std::size_t j) { return matrix[i * nodes.size() + j]; };
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     for (std::size_t j = 0; j < i; ++j) {
+      if (edges_ == Edges::all) edge_between(local_of_[nodes[i]], local_of_[nodes[j]]);
       // A right angle couples nothing, and neither does its round-off.
       if (!(std::abs(entry(i, j)) > 1e-10 * std::min(entry(i, i), entry(j, j)))) continue;
       const int edge = edge_between(local_of_[nodes[i]], local_of_[nodes[j]]);

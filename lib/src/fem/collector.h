@@ -11,7 +11,7 @@ class Collector {
  public:
   /// The arguments must outlive this object.
   Collector(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline, NodeLayout layout,
-            const Communicator& communicator);
+            const Communicator& communicator, Edges edges);
 
   /// For the cells that this rank owns.
   void add_cell(int material_id, std::span<const int> nodes);
@@ -35,6 +35,7 @@ class Collector {
 
   const mesh::Mesh& mesh_;
   const mesh::Shoreline& shoreline_;
+  Edges edges_;
   std::vector<int> local_of_;
   std::map<int, int> zone_of_;  ///< by id
   Discretisation result_;

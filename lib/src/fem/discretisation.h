@@ -66,10 +66,13 @@ struct Discretisation {
   [[nodiscard]] bool owns(int node) const { return static_cast<std::size_t>(node) < owned; }
 };
 
+/// Diffusion does not couple the ends of an edge that faces a right angle, but a user's term may.
+enum class Edges { coupled, all };
+
 /// Assembles this rank's part. Every rank passes the same mesh, and may drop it afterwards.
 /// The mesh must have been made monotone.
 Discretisation discretise(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline = {},
                           const std::vector<mesh::InterfaceLink>& links = {},
-                          const Communicator& communicator = {});
+                          const Communicator& communicator = {}, Edges edges = Edges::coupled);
 
 }  // namespace skerry::fem

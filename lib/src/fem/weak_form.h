@@ -1,28 +1,25 @@
-// Each species' weak form. Find the density u such that, for every test function v,
+// Each species' weak form: find the density u such that, for every test function v,
 //
-//   ∫ v ∂u/∂t  +  ∫ d ∇v · ∇u  +  ∮ c v u  =  ∫ v f(u)  +  ∮ q v,
+//   ∫ v ∂u/∂t  +  ∫ d ∇v · ∇u  +  ∮ c v u  =  ∫ v f(u)  +  ∮ q v.
 //     mass          diffusion       loss        reaction     inflow
 //
-// with ∫ over the land and ∮ along the shore, where -d ∂u/∂n = c u - q. With no Shore, c = q = 0
-// and the coast reflects. On a lethal shore, u = 0.
+// Here ∫ is over the land and ∮ along the shore, where the Neumann condition is -d ∂u/∂n = c u - q.
+// Without a Shore, c = q = 0 and the coast reflects. On a lethal shore, u = 0. The coefficients d,
+// c and q differ from species to species, and from zone to zone.
 //
-// With a Movement, the diffusion term is the integral of the flux J = -d g ∇(u/g) + w u:
+// The elements are linear. The mass, the reaction and the loss are lumped onto the nodes, which
+// keeps u from going negative. The result is the system M du/dt + A u = M f(u) + b, with M
+// diagonal.
 //
-//   ∫ d g ∇v · ∇(u/g)  -  ∫ u w · ∇v,     w = Drift + Σ χ ∇B,
-//     preference g          drift, and taxis up each B
+// assemble_operator() in species_operator.h puts A and b together from the functions below, with
+// any terms of the user's. Most runs take a faster path to the same A and b. They are linear in the
+// coefficients, so discretise() assembles each term once for each zone with the coefficient 1, and
+// a run only forms the sum of those parts times its coefficients (solver/transport/conductance.h).
 //
-// and a fence of permeability p adds ∮ p [u] [v] along it, with [ ] the jump between its sides.
-// None needs an integral of its own: the first two tilt the flows along the edges, and a fence has
-// the face term's widths. Where g jumps, the mesh is cut, so that u can.
-//
-// The elements are linear, and each integral takes the quadrature that keeps u from going negative.
-// Mass, reaction and loss are lumped onto the nodes, and d is read at the middle of each edge:
-//
-//   M_i du_i/dt  =  Σ_j d_ij w_ij (u_j - u_i)  -  c S_i u_i  +  M_i f(u_i)  +  q S_i.
-//
-// M, w and S are assembled below, once for all species and runs. A run puts its coefficients to
-// them: f in solver/kinetics/reaction.h, d in solver/transport/conductance.h, and c and q in
-// solver/transport/shore_terms.h.
+// Preference, drift and taxis make the flux J = -d g ∇(u/g) + w u. They change the entries of A
+// edge by edge, by the scheme of Scharfetter and Gummel, since Galerkin's would not keep u
+// non-negative. A fence of permeability p adds ∮ p [u] [v] along a cut in the mesh, where [ ] is
+// the jump across it.
 #pragma once
 
 #include <deal.II/fe/fe_values.h>
@@ -40,24 +37,35 @@ void mass(const dealii::FEValues<dim>& fe, dealii::Vector<double>& cell_mass) {
   }
 }
 
-/// K_ij = ∫ ∇φ_i · ∇φ_j. Its rows sum to 0, so the edges' weights w_ij = -K_ij are all of it.
+/// Adds ∫ d ∇φ_i · ∇φ_j over one cell.
 template <int dim>
-void diffusion(const dealii::FEValues<dim>& fe, dealii::FullMatrix<double>& cell_matrix) {
-  cell_matrix = 0;
+void add_diffusion(const dealii::FEValues<dim>& fe, double diffusivity,
+                   dealii::FullMatrix<double>& cell_matrix) {
   for (const unsigned q : fe.quadrature_point_indices()) {
     for (const unsigned i : fe.dof_indices()) {
       for (const unsigned j : fe.dof_indices())
-        cell_matrix(i, j) += fe.shape_grad(i, q) * fe.shape_grad(j, q) * fe.JxW(q);
+        cell_matrix(i, j) += diffusivity * (fe.shape_grad(i, q) * fe.shape_grad(j, q)) * fe.JxW(q);
     }
   }
 }
 
-/// S_i = ∮ φ_i, the Neumann face term.
+/// Adds ∮ c φ_i φ_j over one face, lumped onto the diagonal.
 template <int dim>
-void shore(const dealii::FEFaceValues<dim>& fe, dealii::Vector<double>& face_widths) {
-  face_widths = 0;
+void add_loss(const dealii::FEFaceValues<dim>& fe, double loss,
+              dealii::FullMatrix<double>& cell_matrix) {
   for (const unsigned q : fe.quadrature_point_indices()) {
-    for (const unsigned i : fe.dof_indices()) face_widths(i) += fe.shape_value(i, q) * fe.JxW(q);
+    for (const unsigned i : fe.dof_indices())
+      cell_matrix(i, i) += loss * fe.shape_value(i, q) * fe.JxW(q);
+  }
+}
+
+/// Adds ∮ q φ_i over one face.
+template <int dim>
+void add_inflow(const dealii::FEFaceValues<dim>& fe, double inflow,
+                dealii::Vector<double>& cell_rhs) {
+  for (const unsigned q : fe.quadrature_point_indices()) {
+    for (const unsigned i : fe.dof_indices())
+      cell_rhs(i) += inflow * fe.shape_value(i, q) * fe.JxW(q);
   }
 }
 

@@ -9,27 +9,10 @@
 #include <fmt/format.h>
 
 #include <utility>
+#include "support/diagnostics.h"
 
 namespace skerry::geo {
 namespace {
-
-void ignore(const std::string& /*note*/) {}
-
-LayerRequest request_for(const IslandRequest& request) {
-  LayerRequest file{.file = request.coast.value,
-                    .layer = request.layer.value,
-                    .field = request.zone_field.value,
-                    .select = request.select,
-                    .crs = {CrsRule::coast},
-                    .padded_reals = request.as_first_released};
-  const std::string unit = lower_case(request.crs.value);
-  if (unit == "m" || unit == "km") {
-    file.crs = {CrsRule::as_declared, {}, unit == "m" ? 1e-3 : 1};
-  } else if (!unit.empty()) {
-    file.crs.given = blame(request.crs.place, [&] { return Crs(request.crs.value); });
-  }
-  return file;
-}
 
 /// Sets `source` and `land` to the area that the layer encloses, on the coast's map. Closes cracks
 /// up to 0.5 m wide (at most 1/20 of a cell), or up to 2 m between the polygons of a zone field.
@@ -42,8 +25,7 @@ void draw_land(Coast& coast, const IslandRequest& request, double cell_size, con
           : regions_on_map(std::move(unlabelled), coast.map, notify).front().second;
   const bool has_parcels = !request.zone_field.value.empty();
   const double width = has_parcels ? 2e-3 : std::min(5e-4, cell_size / 20);
-  coast.cracks =
-      request.as_first_released ? Line{} : cracks_in(coast.source.polygons(), width, 10 * width);
+  coast.cracks = cracks_in(coast.source.polygons(), width, 10 * width);
   if (has_parcels) {
     coast.land = coast.source.buffered(width / 2, true).buffered(-width / 2, true);
   } else if (!coast.cracks.empty()) {
@@ -62,10 +44,10 @@ void report_channels(Coast& coast, std::vector<Polygon> islands, double cell_siz
   const double width = found.empty() ? std::min(0.02, cell_size / 20) : finest;
   if (found.empty()) found = cracks_in(islands, width, std::max(cell_size, 25 * width), kept, true);
   if (found.empty()) return;
-  notify(fmt::format(
-      "Warning: a channel under {:.3g} m wide cuts the land near x = {:.4g}, y = {:.4g}, and no "
-      "animal crosses it. If it is a crack between parcels, merge them in a GIS.",
-      1000 * width, found.front().x, found.front().y));
+  notify(
+      warning("a channel under {:.3g} m wide cuts the land near x = {:.4g}, y = {:.4g}, and no "
+              "animal crosses it. If it is a crack between parcels, merge them in a GIS.",
+              1000 * width, found.front().x, found.front().y));
   coast.cracks.insert(coast.cracks.end(), found.begin(), found.end());
 }
 
@@ -132,7 +114,7 @@ Coast read_island_at(const IslandRequest& request, LayerRequest file, double cel
     file.window = {coast.map, Box{point(), point()}.grown(std::min(reach, 4500.0))};
     coast.layer = blame(request.coast.place, [&] { return read_layer(file, notify); });
     if (coast.map && coast.layer.crs) coast.map = map_for(*coast.map, *coast.layer.crs);
-    draw_land(coast, request, cell_size, ignore);
+    draw_land(coast, request, cell_size, ignore_diagnostic);
     double gap = 0;
     std::tie(island, gap) = island_near(coast.land, point());
     if (gap > std::clamp(cell_size, 0.1, 10.0)) {
@@ -149,8 +131,7 @@ Coast read_island_at(const IslandRequest& request, LayerRequest file, double cel
              "or pick a part with --select (Select in a scenario).");
     }
     if (gap > 0)
-      notify(fmt::format("{}: this point is {:.3g} km offshore; the nearest island is taken.",
-                         describe(place), gap));
+      notify(note_at(place, "this point is {:.3g} km offshore; the nearest island is taken.", gap));
     break;
   }
   const Point inside = Region({island}).inner_point();
@@ -161,12 +142,6 @@ Coast read_island_at(const IslandRequest& request, LayerRequest file, double cel
        {island_near(coast.land, is_local ? inside : Transform(*first_map, *coast.map)(inside))
             .first});
   return coast;
-}
-
-std::vector<Polygon> largest(std::vector<Polygon> islands, std::size_t count) {
-  std::ranges::stable_sort(islands, std::greater<>(), polygon_area);
-  islands.resize(std::min(count, islands.size()));
-  return islands;
 }
 
 void require_narrow(double reach, const Place& place, const Notify& notify) {
@@ -180,26 +155,47 @@ void require_narrow(double reach, const Place& place, const Notify& notify) {
       "(Island at or Select in a scenario).";
   if (stretch > 0.05) refuse(place, "is too wide for one projection: " + text + ". " + remedy);
   if (stretch > 0.01)
-    notify(fmt::format("Warning: {} is wide for one projection: {}. Areas stay true. {}",
-                       place.file, text, remedy));
+    notify(warning("{} is wide for one projection: {}. Areas stay true. {}", place.file, text,
+                   remedy));
 }
 
 void warn_of_unknown_shift(const Coast& coast, const Notify& notify) {
   if (!coast.map || is_shift_known(*coast.map, Crs::lon_lat())) return;
   const auto [problem, remedy] = unknown_shift(*coast.map, Crs::lon_lat());
-  notify(fmt::format(
-      "Warning: {}: {}. The mesh and its longitudes and latitudes stay on that datum, and places "
-      "on any other, such as those from a GPS, will be refused. {}",
-      coast.layer.place.file, problem, remedy));
+  notify(
+      warning("{}: {}. The mesh and its longitudes and latitudes stay on that datum, and places on "
+              "any other, such as those from a GPS, will be refused. {}",
+              coast.layer.place.file, problem, remedy));
 }
 
 }  // namespace
+
+LayerRequest layer_of_coast(const IslandRequest& request) {
+  LayerRequest file{.file = request.coast.value,
+                    .layer = request.layer.value,
+                    .field = request.zone_field.value,
+                    .select = request.select,
+                    .crs = {CrsRule::coast}};
+  const std::string unit = lower_case(request.crs.value);
+  if (unit == "m" || unit == "km") {
+    file.crs = {CrsRule::as_declared, {}, unit == "m" ? 1e-3 : 1};
+  } else if (!unit.empty()) {
+    file.crs.given = blame(request.crs.place, [&] { return Crs(request.crs.value); });
+  }
+  return file;
+}
+
+std::vector<Polygon> largest_islands(std::vector<Polygon> islands, std::size_t count) {
+  std::ranges::stable_sort(islands, std::greater<>(), polygon_area);
+  islands.resize(std::min(count, islands.size()));
+  return islands;
+}
 
 Coast read_coast(const IslandRequest& request, double cell_size, const Notify& notify) {
   const std::size_t count = request.keep_largest.value.empty()
                                 ? SIZE_MAX
                                 : whole_number(request.keep_largest, 1, 1'000'000);
-  const LayerRequest file = request_for(request);
+  const LayerRequest file = layer_of_coast(request);
   Coast coast;
   if (!request.island_at.value.empty()) {
     coast = read_island_at(request, file, cell_size, notify);
@@ -211,9 +207,9 @@ Coast read_coast(const IslandRequest& request, double cell_size, const Notify& n
       if (count == SIZE_MAX) require_narrow(reach, coast.layer.place, notify);
       // The projection is equal-area everywhere, so it can rank the islands of a whole country. The
       // largest ones then get a projection centred on them.
-      if (count != SIZE_MAX && stretch_at(reach) > 0.001 && !request.as_first_released) {
-        draw_land(coast, request, cell_size, ignore);
-        coast.map = map_about(largest(coast.land.polygons(), count), coast);
+      if (count != SIZE_MAX && stretch_at(reach) > 0.001) {
+        draw_land(coast, request, cell_size, ignore_diagnostic);
+        coast.map = map_about(largest_islands(coast.land.polygons(), count), coast);
       }
     }
     draw_land(coast, request, cell_size, notify);
@@ -221,7 +217,7 @@ Coast read_coast(const IslandRequest& request, double cell_size, const Notify& n
   if (coast.land.area() <= 0)
     refuse({request.coast.value}, "encloses no land. Give an outline with an area.");
   if (const std::vector<Polygon> all = coast.land.polygons(); count < all.size()) {
-    keep(coast, largest(all, count));
+    keep(coast, largest_islands(all, count));
     notify(fmt::format("{} smaller island(s) were left out on request: {:.4g} km² in all.",
                        all.size() - count, total_area(all) - coast.land.area()));
   }
@@ -234,6 +230,7 @@ Coast read_coast(const IslandRequest& request, double cell_size, const Notify& n
   }
   report_channels(coast, coast.land.polygons(), cell_size, notify);
   warn_of_unknown_shift(coast, notify);
+  coast.window = box_around(coast.land.polygons());
   const bool has_own_system =
       coast.layer.crs && !(coast.layer.crs->is_geographic() && has_global_datum(*coast.layer.crs));
   coast.defaults = {file.crs.given   ? file.crs.given

@@ -9,6 +9,7 @@
 
 #include <map>
 #include <mutex>
+#include "support/diagnostics.h"
 
 namespace skerry::geo {
 
@@ -143,14 +144,14 @@ void read_gis_file(const fs::path& file, const Notify& notify,
   refuse_unmerged_edits(file);
   std::vector<fs::path> readable = file_and_side_files(file);
   readable.insert(readable.end(), own.begin(), own.end());
-  std::vector<std::string> notes;
+  Diagnostics notes;
   run_confined(readable, [&] {
     is_reading = true;
     GdalSession session;
     set_options();
-    read(session, [&](const std::string& note) { notes.push_back(note); });
+    read(session, [&](const Diagnostic& note) { notes.push_back(note); });
   });
-  for (const std::string& note : notes) notify(note);
+  for (const Diagnostic& note : notes) notify(note);
 }
 
 bool ZipMember::holds_shapes() const {

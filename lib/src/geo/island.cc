@@ -123,11 +123,19 @@ void require_cell_count(double cells, const Setting& size) {
 Island prepare_island(const IslandRequest& request, const Notify& listener) {
   // A file may be read more than once, so repeated notes are suppressed.
   std::set<std::string> said;
-  const Notify notify = [&](const std::string& note) {
-    if (said.insert(note).second) listener(note);
+  const Notify notify = [&](const Diagnostic& note) {
+    if (said.insert(note.text()).second) listener(note);
   };
+  const Coast coast = read_coast(request, positive_number(request.cell_size), notify);
+  const ZoneReader read_zones = [&](const std::vector<Polygon>& land, double cell_size) {
+    return gather_zones(request, coast, land, cell_size, notify);
+  };
+  return island_of(request, coast, read_zones, notify);
+}
+
+Island island_of(const IslandRequest& request, const Coast& coast, const ZoneReader& read_zones,
+                 const Notify& notify) {
   const double size = positive_number(request.cell_size);
-  const Coast coast = read_coast(request, size, notify);
   const std::vector<Polygon> all_land = coast.land.polygons();
   const Box box = box_around(all_land);
   if (size > std::max(box.width(), box.height())) {
@@ -143,7 +151,7 @@ Island prepare_island(const IslandRequest& request, const Notify& listener) {
       repairs, notify);
   require_cell_count(total_area(land) / (triangle_area * size * size), request.cell_size);
 
-  std::vector<ZoneSource> zones = gather_zones(request, coast, land, finest, notify);
+  std::vector<ZoneSource> zones = read_zones(land, finest);
   std::vector<Region> shapes;
   std::ranges::transform(zones, std::back_inserter(shapes), &ZoneSource::shape);
   Overlay cut = overlay(land, shapes, finest);

@@ -2,13 +2,16 @@
 #pragma once
 
 #include "geo/crs.h"
+#include "geo/geometry.h"
 #include "geo/island_request.h"
 #include "geo/nearest.h"
 #include "geo/planar_map.h"
 
 namespace skerry::geo {
 
+struct Coast;
 class Survey;
+struct ZoneSource;
 
 /// The target edge length of the mesh's triangles, as a function of position.
 class CellSizes {
@@ -42,6 +45,12 @@ struct Island {
 
 /// Builds the outline and its zones. Tells `notify` what it assumes, repairs and drops.
 Island prepare_island(const IslandRequest& request, const Notify& notify);
+
+/// The second half of that, for a coast that has been read. `read_zones` gets the land that can be
+/// meshed, and the finest cell size.
+using ZoneReader = std::function<std::vector<ZoneSource>(const std::vector<Polygon>&, double)>;
+Island island_of(const IslandRequest& request, const Coast& coast, const ZoneReader& read_zones,
+                 const Notify& notify);
 
 /// Refuses a size that would make more than limits::cells.
 void require_cell_count(double cells, const Setting& size);

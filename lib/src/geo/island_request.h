@@ -30,8 +30,6 @@ struct IslandRequest {
   Named raster_zones = {};  ///< FILE@VALUES, such as dem.tif@200..500 or cover.tif@3,7
   Named bands = {};         ///< km
   Named zone_sizes = {};    ///< km
-  /// Use the meshing rules of the first release, so that a run begun with it resumes on its mesh.
-  bool as_first_released = false;
 };
 
 }  // namespace skerry::geo

@@ -10,6 +10,7 @@
 #include <ogr_geometry.h>
 
 #include <utility>
+#include "support/diagnostics.h"
 
 namespace skerry::geo {
 namespace {
@@ -163,10 +164,10 @@ Layer LayerBuilder::finish() {
     layer_.window = {request_.crs.scale * layer_.window->low,
                      request_.crs.scale * layer_.window->high};
   if (cutter_ && cutter_->doubtful_edge() > 0) {
-    notify_(fmt::format(
-        "Warning: a polygon of {} has an edge over {:.4g}° of longitude, and so reaches the "
-        "island. If that edge is meant to cross 180°, cut the polygon in two there.",
-        layer_.place.file, cutter_->doubtful_edge()));
+    notify_(
+        warning("a polygon of {} has an edge over {:.4g}° of longitude, and so reaches the island. "
+                "If that edge is meant to cross 180°, cut the polygon in two there.",
+                layer_.place.file, cutter_->doubtful_edge()));
   }
   return std::move(layer_);
 }

@@ -12,6 +12,7 @@
 
 #include <map>
 #include <set>
+#include "support/diagnostics.h"
 
 namespace skerry::geo {
 namespace {
@@ -237,7 +238,7 @@ Layer read_point_list(std::string_view text, const LayerRequest& request, const 
         request.shapes != Shapes::outlines && is_blank(columns.x) && is_blank(columns.y);
     const auto point = is_mark || is_unplaced ? std::nullopt : point_in(row, columns, place);
     if (!point && !is_mark && request.shapes != Shapes::outlines)
-      notify(describe(place) + ": warning: this row has no coordinates, and is left out.");
+      notify(warning_at(place, "this row has no coordinates, and is left out."));
     if (!point || (!selection.field().empty() && !selection.takes(squeeze(row[selected])))) {
       outlines.end();
     } else if (request.shapes == Shapes::outlines) {

@@ -8,6 +8,7 @@
 
 #include <map>
 #include <numbers>
+#include "support/diagnostics.h"
 
 namespace skerry::geo {
 namespace {
@@ -200,7 +201,7 @@ Region surroundings_on_map(Layer layer, const std::optional<Crs>& map, double ra
   }
   std::vector<Polygon> polygons =
       Region::around(lines_on_map(std::move(layer), map), radius).polygons();
-  for (const auto& entry : regions_on_map(std::move(areas), map, [](const std::string&) {}))
+  for (const auto& entry : regions_on_map(std::move(areas), map, ignore_diagnostic))
     std::ranges::move(entry.second.polygons(), std::back_inserter(polygons));
   return Region(polygons);
 }

@@ -6,6 +6,7 @@
 #include "support/text.h"
 
 #include <fmt/format.h>
+#include "support/diagnostics.h"
 
 namespace skerry::geo {
 namespace {
@@ -92,9 +93,10 @@ Raster::Raster(const RasterRequest& request, const std::optional<Crs>& map, cons
     head = found;
     if (map) crs = head.crs ? *head.crs : assumed_crs(head, *map, area, defaults, file_, note);
     if (!map && head.crs && head.crs->is_geographic())
-      note("Warning: " + file_ +
-           " is in degrees, and the domain is not georeferenced, so its x and y are taken as "
-           "longitude and latitude.");
+      note(
+          warning("{} is in degrees, and the domain is not georeferenced, so its x and y are taken "
+                  "as longitude and latitude.",
+                  file_));
     place(head, crs, map);
     std::vector<Point> samples = in_pixels(lattice(area));
     const bool jumps = has_jump(samples);
@@ -102,8 +104,9 @@ Raster::Raster(const RasterRequest& request, const std::optional<Crs>& map, cons
     const Box box = bounding_box(samples);
     if (std::max(box.width(), box.height()) < 0.5 && area.width() > 0 &&
         !(map && (head.crs || crs->is_geographic())))
-      note("Warning: all the land lies within half a pixel of " + file_ +
-           ". Check that both are in the same unit.");
+      note(warning(
+          "all the land lies within half a pixel of {}. Check that both are in the same unit.",
+          file_));
     is_torn_ = jumps || (central_longitude_ && box.width() * std::abs(head.from_pixel.g[1]) > 170);
     is_at_seam = closes_round_globe(head, crs) && (box.low.x < 1 || box.high.x > head.columns - 1);
     // Near the wrap-around meridian or a pole, the nearest sample may be far from the raster's

@@ -5,6 +5,7 @@
 #include "geo/pixel_values.h"
 
 #include <fmt/format.h>
+#include "support/diagnostics.h"
 
 namespace skerry::geo {
 
@@ -62,11 +63,11 @@ Layer read_raster_outline(const LayerRequest& request, const Notify& notify) {
   const auto taken = static_cast<std::size_t>(std::ranges::count(mask, 1));
   if (!values && !pixels.has_one_value() && taken > 0 &&
       (zeros > taken / 10 || taken > mask.size() * 99 / 100)) {
-    notify(fmt::format(
-        "Warning: every pixel of {0} that has data is taken, {1}. To take only some values, write "
-        "{0}@1 for a class, or {0}@0.5.. for a range.",
-        layer.place.file,
-        zeros > taken / 10 ? "also those that are 0" : "and that is nearly all of them"));
+    notify(
+        warning("every pixel of {0} that has data is taken, {1}. To take only some values, write "
+                "{0}@1 for a class, or {0}@0.5.. for a range.",
+                layer.place.file,
+                zeros > taken / 10 ? "also those that are 0" : "and that is nearly all of them"));
   }
   if (taken == 0) {
     if (request.window) return layer;

@@ -3,12 +3,13 @@
 #include "geo/ascii_grid.h"
 #include "geo/gis_file.h"
 #include "geo/raster_dataset.h"
+#include "support/diagnostics.h"
 
 namespace skerry::geo {
 
 BandDates read_band_dates(RasterRequest request) {
   if (is_ascii_grid(request.file)) return {1};
-  const Notify ignore = [](const std::string&) {};
+  const Notify ignore = ignore_diagnostic;
   BandDates dates;
   request.bands = {0};
   blame({request.file.string()}, [&] {

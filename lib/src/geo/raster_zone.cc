@@ -67,14 +67,6 @@ std::vector<ZoneRaster::Reading> ZoneRaster::read(const std::vector<Point>& poin
   return readings;
 }
 
-std::vector<Point> ZoneRaster::row_of_grid(int row) const {
-  std::vector<Point> centres;
-  centres.reserve(grid_.columns);
-  for (int column = 0; column < grid_.columns; ++column)
-    centres.push_back(grid_.centre(column, row));
-  return centres;
-}
-
 std::vector<ZoneRaster::Ground> ZoneRaster::ground() const {
   std::vector<Ground> ground(grid_.size(), Ground::sea);
   for (const Line& ring : rings_of(land_)) {
@@ -125,23 +117,6 @@ std::vector<Region> ZoneRaster::outlines(const std::vector<PixelValues>& zones) 
        outlines_of(grid_, std::move(labels), zones.size(), 3))
     regions.emplace_back(polygons);
   return regions;
-}
-
-Region ZoneRaster::first_outline(const PixelValues& values) const {
-  const Point middle = midpoint(box_around(land_).low, box_around(land_).high);
-  const std::vector<Point> cell = raster_.in_pixels({middle, middle + Point{0, cell_size_}});
-  std::vector<std::uint16_t> mask;
-  for (int row = 0; row < grid_.rows; ++row) {
-    for (const Point place : raster_.in_pixels(row_of_grid(row))) {
-      const double value = pixels().interpolated(place);
-      const bool holds =
-          std::isnan(value)
-              ? values.holds(pixels(), pixels().nearest(place, 2 + distance(cell[0], cell[1])))
-              : values.holds(value);
-      mask.push_back(holds ? 1 : 0);
-    }
-  }
-  return Region(outlines_of(grid_, std::move(mask), 1, 3).front());
 }
 
 std::vector<Plot> ZoneRaster::count(const PixelValues& values,

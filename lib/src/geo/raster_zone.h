@@ -15,6 +15,7 @@ class ZoneRaster {
   ZoneRaster& operator=(const ZoneRaster&) = delete;
 
   [[nodiscard]] const Raster& raster() const { return raster_; }
+  [[nodiscard]] const Grid& grid() const { return grid_; }  ///< on which outlines are traced
   [[nodiscard]] const Pixels& pixels() const { return raster_.bands().front(); }
 
   struct Reading {
@@ -28,10 +29,6 @@ class ZoneRaster {
   /// removed, and extends a little into the sea. The zones are traced together, so that they leave
   /// no gaps. A value that several zones select goes to the first.
   [[nodiscard]] std::vector<Region> outlines(const std::vector<PixelValues>& zones) const;
-  /// One zone's outline by the first release's rule, for checkpoints with no "terrain" entry:
-  /// values are interpolated, and any gap within a cell plus two pixels of data is filled.
-  [[nodiscard]] Region first_outline(const PixelValues& values) const;
-
   /// Measures the part of `land` whose pixels have these values, in the raster's own grid, with
   /// pixels clipped to the land. Returns at most 100,000 sample points that share this area, or up
   /// to about a million if the raster spans_wrap_or_pole().
@@ -42,7 +39,6 @@ class ZoneRaster {
   enum class Ground : unsigned char { sea, beside_land, land };
   /// Classifies each pixel of `grid_`.
   [[nodiscard]] std::vector<Ground> ground() const;
-  [[nodiscard]] std::vector<Point> row_of_grid(int row) const;
 
   Raster raster_;
   std::vector<Polygon> land_;

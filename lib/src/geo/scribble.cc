@@ -3,6 +3,7 @@
 #include "geo/nearest.h"
 
 #include <fmt/format.h>
+#include "support/diagnostics.h"
 
 namespace skerry::geo {
 namespace {
@@ -44,9 +45,9 @@ void require_order(Line line, bool closes, const Place& place, const Notify& not
   line.push_back(line.front());
   if (std::abs(std::abs(ring_area(line)) / Region({{line}}).area() - 1) > 0.05) {
     notify(
-        fmt::format("Warning: the line through the points of {} crosses itself, and what it "
-                    "encloses depends on their order. {}",
-                    place.file, remedy));
+        warning("the line through the points of {} crosses itself, and what it encloses depends on "
+                "their order. {}",
+                place.file, remedy));
   }
 }
 

@@ -10,6 +10,7 @@
 #include <ogrsf_frmts.h>
 
 #include <fstream>
+#include "support/diagnostics.h"
 
 namespace skerry::geo {
 namespace {
@@ -215,8 +216,9 @@ Layer read_features(OGRLayer& layer, Layer head, const LayerRequest& request, Se
                          request.most_sites));
     const OGRGeometry* const geometry = source.GetGeometryRef();
     if (request.shapes == Shapes::sites && (geometry == nullptr || geometry->IsEmpty() != 0))
-      notify(request.file.string() + ": warning: the feature with the id " +
-             std::to_string(source.GetFID()) + " has no place, and is left out.");
+      notify(warning_at({request.file.string()},
+                        "the feature with the id {} has no place, and is left out.",
+                        source.GetFID()));
     if (geometry == nullptr) return;
     Feature feature{value_of(source, field, request.padded_reals)};
     for (int k = 0; k < columns; ++k) feature.values.push_back(value_of(source, k));

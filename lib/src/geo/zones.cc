@@ -10,6 +10,7 @@
 
 #include <map>
 #include <set>
+#include "support/diagnostics.h"
 
 namespace skerry::geo {
 namespace {
@@ -19,10 +20,9 @@ using Labelled = std::vector<std::pair<std::string, Region>>;
 
 class Gatherer {
  public:
-  Gatherer(const IslandRequest& request, const Coast& coast, const std::vector<Polygon>& land,
-           double cell_size, const Notify& notify)
-      : request_(request),
-        coast_(coast),
+  Gatherer(const Coast& coast, const std::vector<Polygon>& land, double cell_size,
+           const Notify& notify)
+      : coast_(coast),
         land_(land),
         cell_size_(cell_size),
         notify_(notify),
@@ -72,9 +72,9 @@ class Gatherer {
     if (const auto doubtful = raster->pixels().doubtful_value();
         doubtful && values.classes().empty() && values.holds(*doubtful)) {
       notify_(
-          fmt::format("Warning: the zone {} takes in the value {} of {}, which is often a fill "
-                      "value. If it is one, end the range short of it.",
-                      quote(name), *doubtful, request.file.string()));
+          warning("the zone {} takes in the value {} of {}, which is often a fill value. If it is "
+                  "one, end the range short of it.",
+                  quote(name), *doubtful, request.file.string()));
     }
     for (const double value : values.classes()) {
       if (values.classes().size() > 1 && !PixelValues(value).holds_any(raster->pixels()))
@@ -110,8 +110,7 @@ class Gatherer {
   std::vector<ZoneSource> take() {
     std::map<const ZoneRaster*, std::vector<PixelValues>> values;
     for (const ZoneSource& zone : zones_) {
-      if (zone.raster && !request_.as_first_released)
-        values[zone.raster.get()].push_back(*zone.values);
+      if (zone.raster) values[zone.raster.get()].push_back(*zone.values);
     }
     for (const auto& [raster, zones] : values) {
       const std::vector<Region> outlines = raster->outlines(zones);
@@ -133,27 +132,20 @@ class Gatherer {
     zone.name.value = zone_name(zone.name);
     // A crack between two parcels of one zone would be meshed with sliver triangles, so close it.
     if (const double width = cell_size_ / 50;
-        zone.kind == Kind::polygons && !request_.as_first_released &&
-        !cracks_in(zone.shape.polygons(), width, 25 * width).empty())
+        zone.kind == Kind::polygons && !cracks_in(zone.shape.polygons(), width, 25 * width).empty())
       zone.shape = without_cracks(zone.shape, width);
     zones_.push_back(std::move(zone));
   }
 
   void add_values(const std::shared_ptr<ZoneRaster>& raster, const PixelValues& values,
                   const Setting& name, bool required) {
-    add({Kind::raster,
-         name,
-         required,
-         request_.as_first_released ? raster->first_outline(values) : Region(),
-         {},
-         raster,
-         values});
+    add({Kind::raster, name, required, {}, {}, raster, values});
   }
 
   [[nodiscard]] Layer read(LayerRequest request, double margin, bool short_way = false) const {
     request.crs = like_the_coast(coast_.map, coast_.defaults);
-    if (!request_.as_first_released)
-      request.window = {coast_.map, source_box_.grown(margin), short_way};
+    if (coast_.window)
+      request.window = {coast_.map, coast_.window->grown(cell_size_).grown(margin), short_way};
     return read_layer(request, notify_);
   }
 
@@ -162,9 +154,9 @@ class Gatherer {
     if (layer.features.empty() && coast_.map) {
       layer = read(request, 0, true);
       if (!layer.features.empty()) {
-        notify_(fmt::format(
-            "Warning: {} reaches the island only if its edges over more than 180° of longitude go "
-            "the short way round, so that is assumed. To be sure, cut its polygons in two at 180°.",
+        notify_(warning(
+            "{} reaches the island only if its edges over more than 180° of longitude go the short "
+            "way round, so that is assumed. To be sure, cut its polygons in two at 180°.",
             layer.place.file));
       }
     }
@@ -186,7 +178,6 @@ class Gatherer {
     return raster;
   }
 
-  const IslandRequest& request_;
   const Coast& coast_;
   const std::vector<Polygon>& land_;
   double cell_size_;
@@ -202,7 +193,7 @@ class Gatherer {
 std::vector<ZoneSource> gather_zones(const IslandRequest& request, const Coast& coast,
                                      const std::vector<Polygon>& land, double cell_size,
                                      const Notify& notify) {
-  Gatherer zones(request, coast, land, cell_size, notify);
+  Gatherer zones(coast, land, cell_size, notify);
   std::vector<std::string> named;
   for (const auto& entry : request.zones) named.push_back(entry.first);
   std::map<std::string, double> radii;
@@ -218,7 +209,7 @@ std::vector<ZoneSource> gather_zones(const IslandRequest& request, const Coast& 
                          : zones.add_polygons(name, file);
   // The notes are discarded, since the repairs of this layer were reported when the land was read.
   if (!request.zone_field.value.empty())
-    zones.add_labelled(regions_on_map(coast.layer, coast.map, [](const std::string&) {}),
+    zones.add_labelled(regions_on_map(coast.layer, coast.map, ignore_diagnostic),
                        request.zone_field.place);
 
   const std::string& from = request.zones_from.value;

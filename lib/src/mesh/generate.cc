@@ -10,6 +10,7 @@
 #include <gmsh.h>
 
 #include <map>
+#include "support/diagnostics.h"
 
 namespace skerry::mesh {
 namespace {
@@ -109,7 +110,7 @@ Mesh triangulate(const geo::Island& island) {
         });
     stop_if_asked();
     gmsh::model::mesh::generate(2);
-    mesh = current_gmsh_mesh([](const std::string&) {});
+    mesh = current_gmsh_mesh(ignore_diagnostic);
   });
 
   stop_if_asked();

@@ -4,6 +4,7 @@
 #include "support/text.h"
 
 #include <fmt/format.h>
+#include "support/diagnostics.h"
 
 namespace skerry::mesh {
 
@@ -15,10 +16,10 @@ void warn_of_distortion(const Mesh& mesh, const std::string& file, const Notify&
   const auto [area, length] = geo::distortion_of(*mesh.crs, points);
   if (std::abs(area) <= 0.01 && std::abs(length) <= 0.01) return;
   notify(
-      fmt::format("Warning: the projection of {0}, {1}, changes its areas by up to {2:+.1f}% and "
-                  "its distances by up to {3:+.1f}%, and totals and speeds are off by as much. "
-                  "`skerry mesh {0} -o NEW.msh` makes a true copy, in kilometres.",
-                  file, quote(mesh.crs->name()), 100 * area, 100 * length));
+      warning("the projection of {0}, {1}, changes its areas by up to {2:+.1f}% and its distances "
+              "by up to {3:+.1f}%, and totals and speeds are off by as much. `skerry mesh {0} -o "
+              "NEW.msh` makes a true copy, in kilometres.",
+              file, quote(mesh.crs->name()), 100 * area, 100 * length));
 }
 
 void reproject(Mesh& mesh) {

@@ -8,6 +8,7 @@
 
 #include <numeric>
 #include "solver/jumps/jumping.h"
+#include "support/diagnostics.h"
 
 namespace skerry::output {
 
@@ -171,24 +172,23 @@ void Census::observe_islands(const solver::State& state) {
   }
 }
 
-std::optional<std::string> Census::warning_of_founders(std::size_t species) const {
+std::optional<Diagnostic> Census::warning_of_founders(std::size_t species) const {
   if (!islands_) return std::nullopt;
   const std::vector<double>& founders = founders_[species];
   const auto count = std::ranges::count_if(founders, [](double animals) { return animals < 0.1; });
   if (count == 0) return std::nullopt;
   const auto fewest =
       std::ranges::min_element(founders, {}, [](double animals) { return std::fmin(animals, 1); });
-  return fmt::format(
-      "Warning: {0} takes hold on {1} island(s) when less than a tenth of an animal has jumped "
-      "there ({2:.2g} to island {3}), "
-      "so it comes far sooner than individuals would. If totals are numbers of animals, give {0} "
-      "a {4}density in Thresholds.",
+  return warning(
+      "{0} takes hold on {1} island(s) when less than a tenth of an animal has jumped there "
+      "({2:.2g} to island {3}), so it comes far sooner than individuals would. If totals are "
+      "numbers of animals, give {0} a {4}density in Thresholds.",
       problem_.config.model().species[species].name, count, *fewest, fewest - founders.begin() + 1,
       problem_.config.thresholds[species] > 0 ? "higher " : "");
 }
 
-std::vector<std::string> Census::warnings() const {
-  std::vector<std::string> sentences;
+Diagnostics Census::warnings() const {
+  Diagnostics sentences;
   const std::vector<Parameter>& parameters = problem_.config.model().parameters;
   if (!parameters.empty() &&
       std::ranges::count(parameters, "1", &Parameter::unit) == std::ssize(parameters)) {
@@ -196,13 +196,13 @@ std::vector<std::string> Census::warnings() const {
   }
   for (std::size_t s = 0; s < histories_.size(); ++s) {
     if (problem_.config.chance.has_individuals(s)) continue;
-    if (const auto warning = warning_of_founders(s)) sentences.push_back(*warning);
+    if (const auto found = warning_of_founders(s)) sentences.push_back(*found);
     const History& history = histories_[s];
     if (kin_[s].empty() || history.survived_low >= 1) continue;
-    sentences.push_back(fmt::format(
-        "Warning: {0} recovers from less than one animal ({1:.2g} at t = {2:g}), which no real "
-        "population can. If totals are numbers of animals, give {0} a density in Thresholds, or "
-        "make it individuals with Chance.",
+    sentences.push_back(warning(
+        "{0} recovers from less than one animal ({1:.2g} at t = {2:g}), which no real population "
+        "can. If totals are numbers of animals, give {0} a density in Thresholds, or make it "
+        "individuals with Chance.",
         problem_.config.model().species[s].name, history.survived_low, history.survived_time));
   }
   return sentences;

@@ -5,6 +5,7 @@
 #include "solver/totals.h"
 
 #include <nlohmann/json_fwd.hpp>
+#include "support/diagnostics.h"
 
 namespace skerry::output {
 
@@ -41,7 +42,7 @@ class Census {
   /// The density from which the species counts as present at a place.
   [[nodiscard]] double presence_density(std::size_t species) const;
   /// Sentences on outcomes that rest on a recovery from less than one animal.
-  [[nodiscard]] std::vector<std::string> warnings() const;
+  [[nodiscard]] Diagnostics warnings() const;
 
   [[nodiscard]] nlohmann::json save() const;
   void restore(const nlohmann::json& saved);
@@ -61,7 +62,7 @@ class Census {
   Census(const solver::DiscreteProblem& problem, std::span<const std::vector<fem::Share>> regions,
          std::vector<std::string> names, std::vector<double> areas);
   void observe_islands(const solver::State& state);
-  [[nodiscard]] std::optional<std::string> warning_of_founders(std::size_t species) const;
+  [[nodiscard]] std::optional<Diagnostic> warning_of_founders(std::size_t species) const;
   [[nodiscard]] double chosen_presence(std::size_t species) const;
   [[nodiscard]] double margin_of(const solver::State& state, std::size_t species,
                                  std::size_t zone) const;

@@ -14,6 +14,9 @@
 
 namespace skerry::output {
 
+/// The mesh, which all generations share. setup/domain/run_mesh.h describes it.
+constexpr const char* run_mesh_name = "checkpoints/mesh.stored";
+
 struct Checkpoint {
   int generation = 0;
   nlohmann::json shared;

@@ -158,7 +158,7 @@ void Folder::move_aside(const std::string& name, Status status) {
     while (fs::exists(fs::symlink_status(numbered(n)))) ++n;
     return numbered(n);
   };
-  const auto say = [&](const std::string& note) {
+  const auto say = [&](const Diagnostic& note) {
     if (notify_) notify_(note);
   };
   if (status == Status::changed) {

@@ -128,6 +128,8 @@ Provenance::Provenance(const scenario::Scenario& scenario)
   // A custom model's equations are among the settings.
   if (scenario.model().name != "custom")
     fingerprint_["the checksum of the model's equations"] = checksum_of_model(scenario.model());
+  if (!scenario.user_forms.empty())
+    fingerprint_["the checksum of the processes' forms"] = "#" + checksum(scenario.user_forms);
   fingerprint_[build_key] = build_id();
 }
 

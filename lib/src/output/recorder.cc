@@ -1,5 +1,4 @@
 #include "output/recorder.h"
-#include "output/catches.h"
 
 #include "output/checkpoint.h"
 #include "output/scenario_copy.h"
@@ -8,8 +7,9 @@
 
 #include <fmt/format.h>
 #include <boost/algorithm/string/replace.hpp>
-#include "output/islands.h"
+#include "output/process_output.h"
 #include "output/replacement.h"
+#include "support/diagnostics.h"
 
 namespace skerry::output {
 
@@ -28,6 +28,16 @@ std::unique_ptr<Folder> open_on_root(const fs::path& directory, const Communicat
   std::unique_ptr<Folder> folder;
   ranks.on_root([&] { folder = std::make_unique<Folder>(directory, notify); });
   return folder;
+}
+
+/// [node] The number of its island, from 1.
+solver::Field island_numbers(const solver::DiscreteProblem& problem) {
+  solver::Field numbers(solver::field_size(*problem.space));
+  for (std::size_t k = 0; k < problem.islands.shares.size(); ++k) {
+    for (const fem::Share& share : problem.islands.shares[k])
+      numbers[share.node] = static_cast<double>(k + 1);
+  }
+  return numbers;
 }
 
 /// The script finds its folder itself, except in ParaView's own shell.
@@ -60,24 +70,21 @@ Recorder::Recorder(const solver::DiscreteProblem& problem, const scenario::Scena
       field_files_(*problem.space, directory_, folder_.get(),
                    geotiff_grid(*problem.space, problem.config.output.pixel_size),
                    problem.config.output.digits),
-      provenance_(provenance_of_run(scenario, ranks_)),
-      mesh_rules_(scenario.domain.island.as_first_released ? MeshRules::first_release
-                  : scenario.domain.is_cut_at_walls        ? MeshRules::current
-                                                           : MeshRules::without_walls) {
+      provenance_(provenance_of_run(scenario, ranks_)) {
   const scenario::RunConfig& config = problem.config;
-  provenance_.set(
-      "the size of the mesh",
-      fmt::format("{} nodes, {} cells", problem.space->global_nodes, problem.space->global_cells));
+  provenance_.set(mesh_size_key, fmt::format("{} nodes, {} cells", problem.space->global_nodes,
+                                             problem.space->global_cells));
   ranks_.on_root([&] {
     require_replaceable(*folder_, "run", scenario, overwrite);
-    scenario_copy_ = scenario_copy(scenario, "this run", directory_);
-    for (const auto& file : scenario_copy_) folder_->reserve(file.first);
+    first_files_ = scenario_copy(scenario, "this run", directory_);
+    for (const auto& file : first_files_) folder_->reserve(file.first);
     for (const char* name :
          {"summary.json", "solution.pvd", "view.py", "maps/times.vtu", "maps/times.tif"})
       folder_->reserve(name);
     for (const Table& table : tables_) folder_->reserve(table.file());
-    if (!config.jumps.empty()) folder_->reserve("crossings.csv");
-    if (config.has_traps()) folder_->reserve("catches.csv");
+    for (const ProcessOutput* const output : outputs_of(config)) {
+      if (output->content) folder_->reserve(output->file);
+    }
     for (int k = 0; config.output.frames && (k - 1) * config.output.every < config.time.end; ++k) {
       folder_->reserve(field_files_.vtu_name(frame_stem(k)));
     }
@@ -92,9 +99,14 @@ void Recorder::reserve(const std::vector<std::string>& results, std::vector<std:
   });
 }
 
+void Recorder::store_mesh(std::string bytes) {
+  folder_->reserve(run_mesh_name);
+  first_files_[run_mesh_name] = std::move(bytes);
+}
+
 void Recorder::open_files(const std::vector<std::size_t>& table_sizes) {
-  for (const auto& [name, bytes] : scenario_copy_) folder_->write(name, bytes);
-  scenario_copy_.clear();
+  for (const auto& [name, bytes] : first_files_) folder_->write(name, bytes);
+  first_files_.clear();
   if (problem_.config.output.frames) {
     folder_->write("view.py", paraview_script(directory_));
     folder_->write("solution.pvd", pvd_file(frames_));
@@ -170,6 +182,7 @@ bool Recorder::resume(solver::State& state, Timings& timings, json& accuracy,
     for (solver::Field* const field : solver::nodal_fields(state)) *field = std::move(*first_map++);
     maps_.restore({first_map, found->fields.end()});
     generation_ = generation;
+    mesh_rules_ = saved.value("terrain", MeshRules::first_release);
     ranks_.on_root([&] {
       folder_->roll_back(saved.at("claims"));
       open_files(saved.at("table_sizes"));
@@ -257,7 +270,7 @@ void Recorder::checkpoint(const solver::State& state, const Timings& timings,
   ranks_.on_root([&] { remove_checkpoints_before(*folder_, generation_ - 1); });
 }
 
-void Recorder::finish(const solver::State& state, const std::vector<std::string>& warnings,
+void Recorder::finish(const solver::State& state, const Diagnostics& warnings,
                       const std::function<Timings()>& clock) {
   const scenario::Output& wanted = problem_.config.output;
   const mesh::Mesh& part = problem_.space->part;
@@ -272,10 +285,10 @@ void Recorder::finish(const solver::State& state, const std::vector<std::string>
     field_files_.write_geotiff("maps/times.tif", names, maps);
   ranks_.together([&] { field_files_.sync(); });
   ranks_.on_root([&] {
-    if (census_.islands() != nullptr)
-      folder_->write("crossings.csv", crossings_file(problem_, state));
-    if (problem_.config.has_traps())
-      folder_->write("catches.csv", catches_file(problem_.config, state));
+    for (const ProcessOutput* const output : outputs_of(problem_.config)) {
+      if (output->content)
+        folder_->write(output->file, output->content({problem_, state, census_}));
+    }
     folder_->sync();
     folder_->write("summary.json", summary_file(problem_, state, census_, warnings, clock()));
     folder_->sync();

@@ -10,8 +10,12 @@
 
 #include <chrono>
 #include <list>
+#include "support/diagnostics.h"
 
 namespace skerry::output {
+
+/// The entry of a checkpoint's fingerprint that counts its nodes and cells.
+constexpr const char* mesh_size_key = "the size of the mesh";
 
 /// A run may go on to a later End, or with more replicates; so those two are left out.
 Provenance provenance_of_run(const scenario::Scenario& scenario, const Communicator& ranks);
@@ -27,6 +31,9 @@ class Recorder {
   /// For what is written after the run. Refuses names that the user's files have. `stores` go on
   /// the folder's list with each checkpoint, so that a resumed run keeps them.
   void reserve(const std::vector<std::string>& results, std::vector<std::string> stores);
+
+  /// On the root alone: the content of `run_mesh_name`, which start() or resume() then writes.
+  void store_mesh(std::string bytes);
 
   /// Takes up the run at its latest sound checkpoint. Returns false if there is none.
   /// Refuses a scenario that has changed in anything but a later End.
@@ -44,7 +51,7 @@ class Recorder {
                   const nlohmann::json& accuracy);
   /// After a last checkpoint, and with the crossings counted. `clock` gives the timings as late as
   /// possible.
-  void finish(const solver::State& state, const std::vector<std::string>& warnings,
+  void finish(const solver::State& state, const Diagnostics& warnings,
               const std::function<Timings()>& clock);
 
   [[nodiscard]] const Census& census() const { return census_; }
@@ -69,8 +76,9 @@ class Recorder {
   std::vector<std::string> stores_;
   std::size_t records_ = 0;
   Provenance provenance_;
-  std::map<std::string, std::string> scenario_copy_;  ///< on the root
-  MeshRules mesh_rules_;
+  /// On the root: the scenario's copy and the mesh, until they are written.
+  std::map<std::string, std::string> first_files_;
+  MeshRules mesh_rules_ = MeshRules::current;
   int generation_ = 0;
   std::chrono::steady_clock::time_point index_due_;
 };

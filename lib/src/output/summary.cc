@@ -2,12 +2,12 @@
 
 #include <skerry/support/version.h>
 #include "output/tables.h"
-#include "solver/costs.h"
 #include "support/table.h"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
-#include "output/islands.h"
+#include "output/process_output.h"
+#include "support/diagnostics.h"
 
 namespace skerry::output {
 namespace {
@@ -30,7 +30,7 @@ Json events(const Model& model, const Census& census, double Fate::*when) {
 }  // namespace
 
 std::string summary_file(const solver::DiscreteProblem& problem, const solver::State& state,
-                         const Census& census, const std::vector<std::string>& warnings,
+                         const Census& census, const Diagnostics& warnings,
                          const std::optional<Timings>& timings) {
   const fem::Discretisation& space = *problem.space;
   const scenario::RunConfig& config = problem.config;
@@ -53,7 +53,7 @@ std::string summary_file(const solver::DiscreteProblem& problem, const solver::S
       {"extinctions", events(config.model(), census, &Fate::extinction)},
       {"arrivals", events(config.model(), census, &Fate::arrival)},
       {"management", Json::array()},
-      {"warnings", warnings}};
+      {"warnings", texts_of(warnings)}};
   if (timings) {
     summary["seconds"] = timings->setup + timings->stepping + timings->output;
     summary["seconds_by_part"] = {
@@ -65,28 +65,9 @@ std::string summary_file(const solver::DiscreteProblem& problem, const solver::S
     summary["zones"][space.part.zones[z].name] = {{"id", space.part.zones[z].id},
                                                   {"area", space.zone_areas[z]}};
   }
-  for (std::size_t c = 0; c < config.controls.size(); ++c) {
-    const scenario::Control& control = config.controls[c];
-    summary["management"].push_back({{"kind", "control"},
-                                     {"name", control.name},
-                                     {"species", config.model().species[control.species].name},
-                                     {"removed", state.removed[c]},
-                                     {"cost", solver::control_cost(config, state, c)}});
-    if (!control.traps.empty()) summary["management"].back()["catches"] = state.caught[c];
+  for (const ProcessOutput* const output : outputs_of(config)) {
+    if (output->summarise) output->summarise({problem, state, census}, summary);
   }
-  for (std::size_t f = 0; f < config.fences.size(); ++f) {
-    summary["management"].push_back({{"kind", "fence"},
-                                     {"name", config.fences[f].name},
-                                     {"cost", solver::fence_cost(config, state, f)}});
-  }
-  for (std::size_t k = 0; k < config.shores.size(); ++k) {
-    summary["shores"].push_back({{"name", config.shores[k].name},
-                                 {"species", config.model().species[config.shores[k].species].name},
-                                 {"length", problem.supports.shores[k].length},
-                                 {"arrived", state.arrived[k]},
-                                 {"lost", state.lost[k]}});
-  }
-  if (!config.jumps.empty()) add_islands(problem, state, census, summary);
   return summary.dump(2) + "\n";
 }
 
@@ -95,22 +76,10 @@ std::string outcome_text(const solver::DiscreteProblem& problem, const solver::S
   const scenario::RunConfig& config = problem.config;
   std::string text =
       fmt::format("Totals from t = 0 to {:g}:\n", state.time) + fate_table(census, config.model());
-  std::vector<Row> rows = {{"control", "species", "removed", "cost"}};
-  for (std::size_t c = 0; c < config.controls.size(); ++c) {
-    const scenario::Control& control = config.controls[c];
-    rows.push_back({control.name, config.model().species[control.species].name,
-                    fmt::format("{:.6g}", state.removed[c]),
-                    fmt::format("{:.6g}", solver::control_cost(config, state, c))});
+  for (const ProcessOutput* const output : outputs_of(config)) {
+    if (output->text) text += "\n" + output->text({problem, state, census});
   }
-  if (rows.size() > 1) text += "\n" + align_columns(rows);
-  if (!config.jumps.empty()) text += "\n" + islands_text(problem, state, census);
-  rows = {{"shore", "species", "length", "arrived", "lost"}};
-  for (std::size_t k = 0; k < config.shores.size(); ++k) {
-    rows.push_back({config.shores[k].name, config.model().species[config.shores[k].species].name,
-                    fmt::format("{:.6g}", problem.supports.shores[k].length),
-                    fmt::format("{:.6g}", state.arrived[k]), fmt::format("{:.6g}", state.lost[k])});
-  }
-  return rows.size() > 1 ? text + "\n" + align_columns(rows) : text;
+  return text;
 }
 
 }  // namespace skerry::output

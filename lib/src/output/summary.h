@@ -1,6 +1,7 @@
 #pragma once
 
 #include "output/census.h"
+#include "support/diagnostics.h"
 
 namespace skerry::output {
 
@@ -14,7 +15,7 @@ struct Timings {
 /// summary.json. A run in memory has no timings. Here and below, the state must have its crossings
 /// counted.
 std::string summary_file(const solver::DiscreteProblem& problem, const solver::State& state,
-                         const Census& census, const std::vector<std::string>& warnings,
+                         const Census& census, const Diagnostics& warnings,
                          const std::optional<Timings>& timings);
 
 /// What a run prints when it ends: the fates, and what management took.

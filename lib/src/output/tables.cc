@@ -1,36 +1,14 @@
 #include "output/tables.h"
 
-#include "solver/costs.h"
 #include "solver/evolution.h"
 
 #include <fmt/format.h>
-#include "output/age_table.h"
+#include "output/process_output.h"
 
 namespace skerry::output {
 namespace {
 
 using solver::State;
-
-/// `source` gives the census of the moment, since a run that is started afresh has another.
-template <class Source>
-Table totals(const std::string& name, const std::string& region, const Model& model,
-             Source source) {
-  Table table{name, {region, "species"}, {"total", "mean", "min", "max"}};
-  for (const std::string& zone : source().zone_names()) {
-    for (const Species& species : model.species) table.labels.push_back({zone, species.name});
-  }
-  table.add_numbers = [source](const State&, std::vector<double>& numbers) {
-    const Census& census = source();
-    for (std::size_t z = 0; z < census.zone_names().size(); ++z) {
-      for (const auto& by_zone : census.totals()) {
-        const solver::Total& total = by_zone[z];
-        numbers.insert(numbers.end(),
-                       {total.sum, total.sum / census.area(z), total.min, total.max});
-      }
-    }
-  };
-  return table;
-}
 
 Table probes(const solver::DiscreteProblem& problem) {
   Table table{"probes", {"probe", "species"}, {"density"}};
@@ -47,28 +25,6 @@ Table probes(const solver::DiscreteProblem& problem) {
       }
     }
     problem.space->communicator.sum(std::span(numbers).subspan(first));
-  };
-  return table;
-}
-
-Table removals(const scenario::RunConfig& config) {
-  Table table{"removals", {"control", "species"}, {"removed", "cost"}};
-  for (const scenario::Control& control : config.controls)
-    table.labels.push_back({control.name, config.model().species[control.species].name});
-  table.add_numbers = [&config](const State& state, std::vector<double>& numbers) {
-    for (std::size_t c = 0; c < config.controls.size(); ++c)
-      numbers.insert(numbers.end(), {state.removed[c], solver::control_cost(config, state, c)});
-  };
-  return table;
-}
-
-Table shores(const scenario::RunConfig& config) {
-  Table table{"shores", {"shore", "species"}, {"arrived", "lost"}};
-  for (const scenario::Shore& shore : config.shores)
-    table.labels.push_back({shore.name, config.model().species[shore.species].name});
-  table.add_numbers = [](const State& state, std::vector<double>& numbers) {
-    for (std::size_t k = 0; k < state.arrived.size(); ++k)
-      numbers.insert(numbers.end(), {state.arrived[k], state.lost[k]});
   };
   return table;
 }
@@ -120,18 +76,37 @@ std::string Table::csv_rows(const State& state) const {
   return text;
 }
 
+Table totals_table(const std::string& name, const std::string& region, const Model& model,
+                   const std::function<const Census&()>& source) {
+  Table table{name, {region, "species"}, {"total", "mean", "min", "max"}};
+  for (const std::string& zone : source().zone_names()) {
+    for (const Species& species : model.species) table.labels.push_back({zone, species.name});
+  }
+  table.add_numbers = [source](const State&, std::vector<double>& numbers) {
+    const Census& census = source();
+    for (std::size_t z = 0; z < census.zone_names().size(); ++z) {
+      for (const auto& by_zone : census.totals()) {
+        const solver::Total& total = by_zone[z];
+        numbers.insert(numbers.end(),
+                       {total.sum, total.sum / census.area(z), total.min, total.max});
+      }
+    }
+  };
+  return table;
+}
+
 std::vector<Table> tables_for(const solver::DiscreteProblem& problem, const Census& census) {
   const scenario::RunConfig& config = problem.config;
-  std::vector<Table> tables = {
-      totals("totals", "zone", config.model(), [&census]() -> const Census& { return census; })};
+  std::vector<Table> tables = {totals_table("totals", "zone", config.model(),
+                                            [&census]() -> const Census& { return census; })};
   if (!config.output.probes.empty()) tables.push_back(probes(problem));
-  if (!config.controls.empty()) tables.push_back(removals(config));
-  if (!config.controls.empty() || has_open_shores(config)) tables.push_back(budget(config, census));
-  if (!config.shores.empty()) tables.push_back(shores(config));
-  if (census.islands() != nullptr)
-    tables.push_back(totals("islands", "island", config.model(),
-                            [&census]() -> const Census& { return *census.islands(); }));
-  if (!problem.ages.empty()) tables.push_back(age_table(problem));
+  // Checkpoints list the tables in order, and have the budget after the removals.
+  const auto place_of_budget = std::ssize(tables) + (config.controls.empty() ? 0 : 1);
+  for (const ProcessOutput* const output : outputs_of(config)) {
+    if (output->table) tables.push_back(output->table(problem, census));
+  }
+  if (!config.controls.empty() || has_open_shores(config))
+    tables.insert(tables.begin() + place_of_budget, budget(config, census));
   return tables;
 }
 

@@ -21,7 +21,12 @@ struct Table {
   [[nodiscard]] std::string csv_rows(const solver::State& state) const;
 };
 
-/// The totals, and those that the probes, controls, shores, jumps and ages call for. `problem` and
+/// Each species' total in each region of a census. `source` gives the census of the moment, since a
+/// run that is started afresh has another.
+Table totals_table(const std::string& name, const std::string& region, const Model& model,
+                   const std::function<const Census&()>& source);
+
+/// The totals, the probes, the budget, and the tables of the processes. `problem` and
 /// `census` must outlive the result.
 std::vector<Table> tables_for(const solver::DiscreteProblem& problem, const Census& census);
 

@@ -18,6 +18,8 @@ std::vector<Setting> formulas_of_config(const Scenario& scenario) {
     formulas.insert(formulas.end(), {movement.preference, movement.drift[0], movement.drift[1]});
     for (const Movement::Taxis& taxis : movement.taxis) formulas.push_back(taxis.sensitivity);
   }
+  for (const WeakFormTerm& term : scenario.config.weak_form_terms)
+    std::ranges::copy(term.coefficients, std::back_inserter(formulas));
   for (const Jump& jump : scenario.config.jumps) formulas.push_back(jump.rate);
   for (const Chance::Individuals& whole : scenario.config.chance.individuals)
     formulas.push_back(whole.deaths);

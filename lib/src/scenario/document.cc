@@ -39,7 +39,7 @@ Section& enter(Section& parent, const std::string& text, Place place) {
     if (rule.parent != parent.kind) continue;
     known.push_back(rule.kind);
     const auto name = after_word(title, rule.kind);
-    if (!name || (!rule.named && !name->empty())) continue;
+    if (!name || (rule.name.empty() && !name->empty())) continue;
     if (rule.kind == "Zone" && name->empty())
       refuse(place, "a zone needs a name, as in `subsection Zone ice`.");
     if (parent.sections.size() > limits::zones * 5)
@@ -71,13 +71,15 @@ Entry identify(const Section& section, const std::string& text, const Place& pla
            "this key is in no subsection. Put it between `subsection NAME` and `end`; on the "
            "command line, write 'Section/Key=value'.");
   }
-  for (const std::string& known : rule->keys) {
-    if (lower_case(known) == lower_case(key)) return {known, "", {}};
-  }
-  std::vector<std::string> choices = rule->keys;
-  for (const std::string& known : rule->named_keys) {
-    if (const auto name = after_word(key, known); name && !name->empty()) return {known, *name, {}};
-    choices.push_back(known + " NAME");
+  std::vector<std::string> choices;
+  for (const Key& known : rule->keys) {
+    choices.push_back(known.name);
+    if (const auto stem = stem_of(known)) {
+      if (const auto name = after_word(key, *stem); name && !name->empty())
+        return {*stem, *name, {}};
+    } else if (lower_case(known.name) == lower_case(key)) {
+      return {known.name, "", {}};
+    }
   }
   if (!rule->symbols) refuse(place, "unknown key " + quote(key) + ". " + suggest(key, choices));
   return {key, "", {}};
@@ -148,7 +150,7 @@ std::vector<std::string> with_whole_names(const Section& document, std::vector<s
     const bool is_key = rule == schema().end();
     if (is_key && (parent.empty() || trim(*part).find(' ') == std::string::npos)) break;
     if (!is_key) parent = rule->kind;
-    if (!is_key && !rule->named) continue;
+    if (!is_key && rule->name.empty()) continue;
     const auto last = is_key ? path.end() : path.end() - 1;
     *part = fmt::to_string(fmt::join(part, last, "/"));
     path.erase(part + 1, last);
@@ -230,7 +232,7 @@ void write(const Section& section, const std::string& indent, std::string& text)
   for (const SectionRule& rule : schema()) {
     for (const Section& inner : section.sections) {
       if (inner.kind != rule.kind ||
-          (inner.entries.empty() && !rule.named && inner.sections.empty()))
+          (inner.entries.empty() && rule.name.empty() && inner.sections.empty()))
         continue;
       text += indent + "subsection " + escaped(inner.title()) + "\n";
       write(inner, indent + "  ", text);

@@ -63,7 +63,7 @@ void require_in_range(double value, Range range, const Setting& text) {
 }  // namespace
 
 void EventNumbers::add(const Setting& text, Range range, const model::Statement& statement,
-                       RunConfig& config, Assign assign) {
+                       RunConfig& config, Assign assign, Derivative derivative) {
   if (is_time(range))
     assign = [unchecked = std::move(assign), calendar = statement.calendar, place = text.place](
                  RunConfig& run, double time) {
@@ -73,6 +73,7 @@ void EventNumbers::add(const Setting& text, Range range, const model::Statement&
   std::optional<double> value;
   if (is_formula(text.value, range, statement)) {
     formulas_.push_back(text);
+    derivatives_.push_back(derivative);
   } else {
     value = literal(text, range, statement.calendar);
   }

@@ -17,11 +17,13 @@ void convert_units(Section& section, Unit unit) {
   const auto rule = std::ranges::find(schema(), section.kind, &SectionRule::kind);
   if (rule == schema().end()) return;
   for (Entry& entry : section.entries) {
-    const auto is_among = [&](const std::vector<std::string>& keys) {
-      return std::ranges::count(keys, entry.key) + std::ranges::count(keys, "*") > 0;
-    };
+    const auto listed = std::ranges::find_if(rule->keys, [&](const Key& known) {
+      return stem_of(known).value_or(known.name) == entry.key;
+    });
+    const Key& key = listed != rule->keys.end() ? *listed : rule->symbols.value();
     if (entry.has_unit ||
-        !is_among(unit.quantity == Unit::Of::length ? rule->lengths : rule->durations))
+        key.quantity !=
+            (unit.quantity == Unit::Of::length ? Key::Quantity::length : Key::Quantity::duration))
       continue;
     // These two count in units of their own, whatever that of the run is.
     const Unit wanted = entry.key == "Nights"             ? one_day

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
+#include "scenario/capabilities.h"
 #include "scenario/sections.h"
 #include "scenario/sites.h"
+#include "support/diagnostics.h"
 #include "support/limits.h"
 #include "support/text.h"
 
@@ -52,10 +54,7 @@ void read_individuals(const SectionReader& section, Scenario& scenario) {
   }
   std::vector<Chance::Individuals>& individuals = scenario.config.chance.individuals;
   for (const auto& [s, rate] : deaths) {
-    if (scenario.config.ages_of(s))
-      refuse(rate.place,
-             "a species with Ages cannot be individuals. Leave it a density, or write its stages "
-             "as species of their own, as the model juveniles-adults does.");
+    if (scenario.config.ages_of(s)) require(Engine::individuals, Form::ages, rate.place);
     individuals.push_back({s, rate});
   }
   for (const Chance::Individuals& entry : individuals)
@@ -89,9 +88,9 @@ void read_years(const SectionReader& section, Scenario& scenario) {
     if (scenario.config.time.end / chance.year > limits::drawn_years)
       refuse(entry.setting.place, "the run has too many years to draw. Give an earlier End.");
     if (entry.setting.place.line > 0 && scenario.statement.parameters.at(entry.key).place.line == 0)
-      scenario.notes.push_back(fmt::format(
-          "{}: warning: the replicates draw {} anew, and ignore the value given for it.",
-          describe(entry.setting.place), entry.key));
+      scenario.notes.push_back(
+          warning_at(entry.setting.place,
+                     "the replicates draw {} anew, and ignore the value given for it.", entry.key));
     chance.years.push_back({{entry.key, entry.setting.place}, read_distribution(entry.setting)});
   }
 }
@@ -141,44 +140,11 @@ void read_replicates(const SectionReader& section, Scenario& scenario) {
   read_beginning(section, scenario);
 }
 
-void read_survey(const SectionReader& section, Scenario& scenario) {
-  if (scenario.domain.kind == DomainKind::point || scenario.domain.kind == DomainKind::interval)
-    refuse(section.place(), "a survey needs a map with two dimensions. Remove this section.");
-  const Setting names = species_key(section, scenario);
-  std::vector<std::size_t> all;
-  for (const Setting& name : items_of(names)) all.push_back(species_named(name, scenario));
-  const bool are_whole = std::ranges::all_of(
-      all, [&](std::size_t s) { return scenario.config.chance.has_individuals(s); });
-  const std::size_t index = scenario.config.surveys.size();
-  Control& devices = scenario.config.surveys.emplace_back().devices;
-  devices.name = section.name();
-  devices.place = section.place();
-  devices.species = all.front();
-  scenario.config.surveys.back().species = all;
-  devices.zones = section.optional("Zones", "all");
-  section.required("Sites", "cameras.csv");
-  read_devices(section, scenario);
-  const Setting prior =
-      are_whole ? section.optional("Prior", "auto") : section.required("Prior", "0.8");
-  if (are_whole && lower_case(prior.value) == "auto") return;
-  scenario.numbers.add(prior, Range::positive, scenario.statement, scenario.config,
-                       [index, place = prior.place](RunConfig& config, double value) {
-                         if (value >= 1)
-                           refuse(place,
-                                  "this is the chance that no animal is left, and must be below "
-                                  "1. Write 80% as 0.8.");
-                         config.surveys[index].prior = value;
-                       });
-}
-
 }  // namespace
 
 void read_chance(const SectionReader& document, Scenario& scenario) {
   for (const SectionReader& section : document.sections()) {
     if (section.kind() == "Chance") read_replicates(section, scenario);
-  }
-  for (const SectionReader& section : document.sections()) {
-    if (section.kind() == "Survey") read_survey(section, scenario);
   }
 }
 

@@ -13,6 +13,7 @@
 #include <fmt/format.h>
 
 #include <set>
+#include "support/diagnostics.h"
 
 namespace skerry::scenario {
 namespace {
@@ -158,10 +159,10 @@ class ObservationReader {
       refuse(set_.place,
              "every row lacks a value, or a column that the formulas use. Check Value.");
     if (!left_out.empty())
-      scenario_.notes.push_back(fmt::format(
-          "{}: warning: {} of {} rows lack a value or a column that the formulas use, and are not "
-          "fitted: {}.",
-          left_out.front().file, left_out.size(), table_.rows(), list_of_rows(left_out)));
+      scenario_.notes.push_back(warning_at(
+          {left_out.front().file},
+          "{} of {} rows lack a value or a column that the formulas use, and are not fitted: {}.",
+          left_out.size(), table_.rows(), list_of_rows(left_out)));
     return std::move(set_);
   }
 
@@ -282,10 +283,10 @@ class ObservationReader {
       refuse(table_.source(),
              "no record has both a place and a time within the run. Check Start and End.");
     if (!unfit.empty())
-      scenario_.notes.push_back(
-          fmt::format("{}: warning: {} of {} records have no place, or no time within the run, and "
-                      "are not fitted: {}.",
-                      unfit.front().file, unfit.size(), table_.rows(), list_of_rows(unfit)));
+      scenario_.notes.push_back(warning_at(
+          {unfit.front().file},
+          "{} of {} records have no place, or no time within the run, and are not fitted: {}.",
+          unfit.size(), table_.rows(), list_of_rows(unfit)));
   }
 
   [[nodiscard]] bool is_in_run(double time) const {
@@ -364,9 +365,9 @@ class ObservationReader {
       control.period.to = std::max(control.period.to, times_[row]);
     }
     if (!unknown.empty())
-      scenario_.notes.push_back(
-          fmt::format("{}: warning: no animals are removed where the catch is missing: {}.",
-                      unknown.front().file, list_of_rows(unknown)));
+      scenario_.notes.push_back(warning_at({unknown.front().file},
+                                           "no animals are removed where the catch is missing: {}.",
+                                           list_of_rows(unknown)));
     scenario_.config.controls.push_back(std::move(control));
   }
 

@@ -11,6 +11,7 @@
 
 #include <numbers>
 #include <numeric>
+#include "support/diagnostics.h"
 
 namespace skerry::scenario {
 namespace {
@@ -145,7 +146,7 @@ Posterior read_posterior(const SectionReader& section, Scenario& scenario) {
     scenario.notes.push_back(
         fmt::format("This scenario does not take {} from the fit.", fmt::join(unused, ", ")));
   for (const nlohmann::json& doubt : fit.is_null() ? fit : fit["doubts"])
-    scenario.notes.push_back("Warning from the fit: " + doubt.get<std::string>());
+    scenario.notes.push_back(warning("from the fit: {}", doubt.get<std::string>()));
   return posterior;
 }
 

@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 
 #include <set>
+#include "support/diagnostics.h"
 
 namespace skerry::scenario {
 namespace {
@@ -38,8 +39,8 @@ void read_stack(const std::string& rule, const Entry& entry, RasterField& raster
   const double end = scenario.config.time.end;
   const StackTimes stack = stack_times(dates, asked, calendar, end, place);
   if (!stack.period) check_coverage(stack.times.front(), stack.times.back(), entry, scenario);
-  for (const std::string& note : stack.notes)
-    scenario.notes.push_back(describe(place) + ": " + note);
+  for (const Diagnostic& note : stack.notes)
+    scenario.notes.push_back(make_diagnostic(note.severity, place, note.message));
   std::vector<double> times;
   std::vector<std::string> maps;
   std::set<int> kept;

@@ -8,6 +8,7 @@
 #include "support/text.h"
 
 #include <fmt/format.h>
+#include "support/diagnostics.h"
 
 namespace skerry::scenario {
 namespace {
@@ -85,7 +86,7 @@ Series series_in(const fs::path& file, SeriesRequest request, Scenario& scenario
                                              request.column.value + " by " + request.time.value});
   kind.is_always_text = true;
   TableReader reader(read_table({file, request.sheet}, kind,
-                                [&](const std::string& note) { scenario.notes.push_back(note); }),
+                                [&](const Diagnostic& note) { scenario.notes.push_back(note); }),
                      scenario);
   const DataTable& table = reader.table();
   // A heading may have the word, as "traps set by crew" does.
@@ -113,10 +114,10 @@ Series series_in(const fs::path& file, SeriesRequest request, Scenario& scenario
   }
   if (order.empty()) refuse(table.source(), "has no value in this column. Name another.");
   if (!gaps.empty())
-    scenario.notes.push_back(fmt::format(
-        "{}: warning: {} row(s) of {} have no value, from line {} on. The series bridges them.",
-        describe(request.column.place), gaps.size(), file.string(),
-        table.place(gaps.front()).line));
+    scenario.notes.push_back(
+        warning_at(request.column.place,
+                   "{} row(s) of {} have no value, from line {} on. The series bridges them.",
+                   gaps.size(), file.string(), table.place(gaps.front()).line));
   std::ranges::stable_sort(order, {}, [&](std::size_t k) { return times[k]; });
   Series series;
   for (const std::size_t k : order) {
@@ -152,8 +153,7 @@ void check_coverage(double first, double last, const Entry& entry, Scenario& sce
   }
   if (first > 1e-9 * end || last < end * (1 - 1e-9))
     scenario.notes.push_back(
-        fmt::format("{}: warning: {}. The nearest value holds for the rest of it.",
-                    describe(entry.setting.place), spans));
+        warning_at(entry.setting.place, "{}. The nearest value holds for the rest of it.", spans));
 }
 
 void read_series(const SectionReader& section, const Entry& entry, Scenario& scenario) {

@@ -11,158 +11,11 @@
 #include <array>
 #include <cmath>
 #include <memory>
+#include "scenario/forms.h"
 
 namespace skerry::scenario {
 
 enum class DomainKind { mesh, coastline, rectangle, interval, point };
-
-/// One or two coordinates, or none on a point.
-struct Position {
-  std::vector<double> coordinates;
-  Place place;
-  std::optional<geo::Crs> crs = {};  ///< that its file declares
-  /// Only if it is from a file: the middle of all its points, which shows what system they are in.
-  std::optional<Point> middle_of_file = {};
-  bool is_on_mesh = false;  ///< it is said to be in the mesh's own coordinates
-};
-
-struct Release {
-  std::size_t species;
-  double count;
-  Position at;
-  double radius;
-  double time;
-  std::optional<double> age = {};     ///< by default, the species' usual ages
-  bool has_automatic_radius = false;  ///< `radius` is then 0 until the mesh is known
-};
-
-/// From `from` up to, but without, `to`.
-struct Period {
-  double from = 0;
-  double to = HUGE_VAL;
-  /// Both ends of the period of an action that is not taken.
-  static constexpr double called_off = 1e12;
-  [[nodiscard]] bool contains(double time) const { return time >= from && time < to; }
-};
-
-/// In one night it catches an animal at the distance r with the chance g0 exp(-r² / 2 sigma²).
-struct Trap {
-  std::string name;
-  Position at;
-  double g0 = 0;
-  double sigma = 0;
-  std::optional<double> nights = {};  ///< by default, all of its period
-  std::optional<double> from = {};    ///< by default, its control's
-  std::optional<double> to = {};      ///< by default, when its nights are over
-};
-
-/// Some of the land, as a row of data names it. With nothing set, it is all of it.
-struct Region {
-  enum class Plot { none, circle, rectangle };
-  Setting zone = {};
-  Setting island = {};  ///< its number, as in results
-  std::optional<Position> at = {};
-  Plot plot = Plot::none;             ///< round `at`
-  std::array<double, 2> extent = {};  ///< of the plot, along x and y
-};
-
-/// Animals that are known to have been taken.
-struct Catch {
-  double time;
-  double count;
-  std::size_t region;  ///< among its control's
-};
-
-struct Control {
-  enum class Kind { rate, quota, fraction, traps, catches };
-  std::string name;
-  Place place = {};
-  std::size_t species = 0;
-  Setting zones;
-  Period period;
-  Kind kind = Kind::rate;
-  Setting rate;
-  double amount = 0;  ///< animals a year, or the fraction
-  double every = 0;   ///< between the repeats of a fraction or of traps; 0 for none
-  double cost = 0;    ///< for each animal removed
-  double cost_per_year = 0;
-  std::vector<Trap> traps = {};
-  double night = 0;           ///< its length, in the unit of time
-  double cost_per_night = 0;  ///< for each trap
-  std::vector<Catch> catches = {};
-  std::vector<Region> regions = {};
-};
-
-struct Fence {
-  std::string name;
-  Setting line;  ///< either this or `zone`
-  Setting zone;
-  std::vector<bool> stops;  ///< [species]
-  Period period;
-  double permeability = 0;  ///< flux for each unit of the jump in density: length / time
-  double cost = 0;          ///< once
-};
-
-/// A section that names several species makes one of these for each.
-struct Shore {
-  std::string name;
-  Place place;
-  std::size_t species = 0;
-  Setting boundary = {};  ///< tagged lines; empty for all the shore
-  Setting where = {};     ///< may be empty, like the next two
-  Setting inflow = {};    ///< animals / (length x time)
-  Setting loss = {};      ///< length / time
-  bool is_lethal = false;
-};
-
-/// What steers one species besides diffusion. Any of the formulas may be empty.
-struct Movement {
-  struct Taxis {
-    std::size_t attractant;
-    Setting sensitivity;  ///< the velocity for each unit of the attractant's gradient
-  };
-
-  std::size_t species = 0;
-  Setting preference = {};
-  std::array<Setting, 2> drift = {};  ///< east and north
-  std::vector<Taxis> taxis = {};
-};
-
-enum class Kernel { gaussian, exponential };
-
-struct Jump {
-  std::string name;
-  Place place;
-  std::size_t species = 0;
-  Setting rate;
-  Kernel kernel = Kernel::gaussian;
-  double scale = 0;
-  bool is_lost_at_sea = true;  ///< or else such a jump is not made
-  bool flies = false;          ///< over fences
-};
-
-struct Ages {
-  struct Group {
-    std::size_t species;  ///< the place that it has among them
-    Setting share;        ///< of the animals of each age
-  };
-
-  std::size_t species = 0;
-  Place place = {};
-  double oldest = 0;
-  double width = 0;         ///< of a class
-  bool has_cohorts = true;  ///< or else animals pass on at the rate 1 / width
-  Setting fertility = {};
-  Setting mortality = {};
-  Setting distribution = {};  ///< empty for the stable one
-  std::vector<Group> groups = {};
-  bool has_automatic_width = false;  ///< `width` is then the widest until it has been tried
-
-  /// Before the last, which gathers all from `oldest` on.
-  [[nodiscard]] std::size_t classes() const {
-    return static_cast<std::size_t>(std::ceil(oldest / width - 1e-9));
-  }
-};
 
 /// A search that has found nothing.
 struct Survey {
@@ -247,6 +100,7 @@ struct RunConfig {
   std::vector<Fence> fences = {};
   std::vector<Shore> shores = {};
   std::vector<Movement> movements = {};
+  std::vector<WeakFormTerm> weak_form_terms = {};
   std::vector<Jump> jumps = {};
   std::vector<Ages> ages = {};
   std::vector<Survey> surveys = {};
@@ -271,9 +125,20 @@ struct RunConfig {
     const auto found = std::ranges::find(movements, s, &Movement::species);
     return found != movements.end() ? *found : Movement{s};
   }
+  /// [fence] Whether it stands at this time.
+  [[nodiscard]] std::vector<bool> fences_standing(double when) const {
+    std::vector<bool> standing;
+    for (const Fence& fence : fences) standing.push_back(fence.period.contains(when));
+    return standing;
+  }
+
   [[nodiscard]] bool has_traps() const {
     return std::ranges::count(controls, Control::Kind::traps, &Control::kind) > 0;
   }
+  [[nodiscard]] bool has_weak_form_terms(std::size_t s) const {
+    return std::ranges::count(weak_form_terms, s, &WeakFormTerm::species) > 0;
+  }
+
   [[nodiscard]] bool has_jumps(std::size_t s) const {
     return std::ranges::count(jumps, s, &Jump::species) > 0;
   }

@@ -10,6 +10,7 @@
 #include "support/text.h"
 
 #include <fmt/format.h>
+#include "scenario/schema.h"
 
 namespace skerry::scenario {
 namespace {
@@ -147,11 +148,12 @@ Scenario interpret(const Section& document) {
                 scenario.statement.has_ages);
   refuse_bare_years(converted, scenario.statement.calendar, scenario.config.time.end);
   read_equations(reader, scenario);
-  read_ages(reader, scenario);
-  read_events(reader, scenario);
-  read_movement(reader, scenario);
+  scenario.config.thresholds.resize(scenario.species());
+  read_processes(ProcessInput::Turn::first, reader, scenario);
+  read_processes(ProcessInput::Turn::usual, reader, scenario);
   read_fit_input(reader, scenario);
   read_chance(reader, scenario);
+  read_processes(ProcessInput::Turn::last, reader, scenario);
   read_planning(reader, scenario);
   check_formulas(scenario);
   read_output(reader.section("Output"), scenario);

@@ -8,6 +8,7 @@
 #include "scenario/event_numbers.h"
 #include "scenario/fit_input.h"
 #include "scenario/planning.h"
+#include "support/diagnostics.h"
 #include "support/units.h"
 
 namespace skerry::scenario {
@@ -19,8 +20,6 @@ struct Domain {
   geo::IslandRequest island;
   Point extent;
   double cell_size = 0;
-  /// False only for a resumed run whose checkpoints are of a mesh with no such cuts.
-  bool is_cut_at_walls = true;
   std::optional<double> metres_per_unit;  ///< of a coast, or of a mesh with a coordinate system
   /// All that it is made from: each key in order, with absolute paths, and the files that those
   /// name.
@@ -47,7 +46,7 @@ struct Scenario {
   /// With every default filled in and every path absolute.
   Section document;
   std::vector<fs::path> data_files;
-  std::vector<std::string> notes;  ///< on what was assumed in reading them
+  Diagnostics notes;  ///< on what was assumed in reading them
 
   bool states_time_zone = false;
 
@@ -57,6 +56,8 @@ struct Scenario {
   std::vector<Zone> zones;
   /// Its numbers that are formulas of parameters are NaN, until `numbers` assigns them.
   RunConfig config;
+  /// What the sections of a user's own processes were turned into, for the provenance of results.
+  std::string user_forms;
   EventNumbers numbers;
   FitInput fit_input;
   Planning planning;

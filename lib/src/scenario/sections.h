@@ -12,22 +12,13 @@ void read_domain(const SectionReader& section, Scenario& scenario);
 /// Model, Rasters, Series, Parameters, Zone and Initial.
 void read_equations(const SectionReader& document, Scenario& scenario);
 
-/// Release, Control, Fence, Shore and Thresholds.
-void read_events(const SectionReader& document, Scenario& scenario);
-
-/// Movement and Jump.
-void read_movement(const SectionReader& document, Scenario& scenario);
-
-/// Ages, once read_equations has given their groups a place among the species.
-void read_ages(const SectionReader& document, Scenario& scenario);
-
 /// Unknown, Observations and Posterior. Known catches become controls.
 void read_fit_input(const SectionReader& document, Scenario& scenario);
 Observations read_observations(const SectionReader& section, Scenario& scenario);
 /// The run without chance takes the best fit, or else the median of the draws.
 Posterior read_posterior(const SectionReader& section, Scenario& scenario);
 
-/// Chance and Survey.
+/// Chance.
 void read_chance(const SectionReader& document, Scenario& scenario);
 
 /// Choice and Goal.

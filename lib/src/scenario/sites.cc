@@ -14,6 +14,7 @@
 #include <fmt/format.h>
 
 #include <set>
+#include "support/diagnostics.h"
 
 namespace skerry::scenario {
 namespace {
@@ -84,8 +85,9 @@ Sites::Sites(const SectionReader& section, Scenario& scenario)
     }
   }
   if (!unplaced.empty())
-    scenario.notes.push_back(fmt::format("{}: warning: rows with no coordinates are left out: {}.",
-                                         table.source().file, list_of_rows(unplaced)));
+    scenario.notes.push_back(warning_at({table.source().file},
+                                        "rows with no coordinates are left out: {}.",
+                                        list_of_rows(unplaced)));
   reader.keep_rows(placed);
 }
 
@@ -163,92 +165,6 @@ std::vector<double> Sites::numbers(const Setting& source, const SiteValue& value
   return numbers;
 }
 
-namespace {
-
-/// [site]; empty if a key, or its default, holds for all.
-std::vector<double> times_of_releases(Sites& sites) {
-  TableReader& reader = sites.reader;
-  const TimeRole role{"time", "set Time = {}"};
-  std::optional<Times> times;
-  if (sites.section().find("Time") == nullptr) {
-    times = find_times(reader, role, true);
-    if (!times)
-      reader.rule_out(
-          "the time",
-          [&](std::size_t column) {
-            return tells_when(reader.table(), column) ||
-                   has_word(reader.heading(column),
-                            {"year", "month", "week", "day", "time", "when"});
-          },
-          "add `set Time = {}`");
-  } else if (const auto source = sites.source_of({"Time", time_headings(), {}})) {
-    times = times_from(reader, *source, role);
-  }
-  if (!times) return {};
-  for (std::size_t site = 0; site < sites.size(); ++site) {
-    if (!(times->values[site] >= 0))
-      refuse(reader.table().place(site),
-             std::isnan(times->values[site])
-                 ? "this site has no time. Give it one, or set Time for all sites."
-                 : "this is before the run starts. Give a later time.");
-  }
-  return times->values;
-}
-
-}  // namespace
-
-bool read_releases_at_sites(const SectionReader& section, Scenario& scenario) {
-  Sites sites(section, scenario);
-  const std::size_t first = scenario.config.releases.size();
-  const std::size_t count = sites.size();
-  const std::optional<Setting> species = sites.source_of({"Species", {"species"}, {"species"}});
-  for (std::size_t k = 0; k < count; ++k) {
-    const Setting name = species
-                             ? sites.reader.table().setting(
-                                   k, sites.reader.use(sites.reader.required(*species), "species"))
-                             : species_key(section, scenario);
-    scenario.config.releases.push_back(
-        {species_named(name, scenario), 0, sites.positions()[k], 0, 0});
-  }
-  const std::span releases = std::span(scenario.config.releases).subspan(first);
-  const auto column = [&](const SiteValue& value) {
-    const std::optional<Setting> source = sites.source_of(value);
-    return source ? sites.numbers(*source, value) : std::vector<double>();
-  };
-  const auto set = [&](double Release::*member, const std::string& key,
-                       const std::vector<double>& numbers) {
-    for (std::size_t k = 0; k < numbers.size(); ++k) releases[k].*member = numbers[k];
-    if (!numbers.empty()) return;
-    scenario.numbers.add(
-        key == "Count" ? section.required(key, "5") : section.optional(key, "0"),
-        key == "Time" ? EventNumbers::Range::time_in_run : EventNumbers::Range::non_negative,
-        scenario.statement, scenario.config, [=](RunConfig& config, double value) {
-          for (Release& release : std::span(config.releases).subspan(first, count))
-            release.*member = value;
-        });
-  };
-  set(&Release::count, "Count", column({"Count", {"count", "individualcount"}, {}}));
-  const std::vector<double> radii =
-      column({"Radius", {"radius"}, {"radius"}, scenario.unit_of_length()});
-  if (radii.empty() && lower_case(section.optional("Radius", "auto").value) == "auto") {
-    for (Release& release : releases) release.has_automatic_radius = true;
-  } else {
-    set(&Release::radius, "Radius", radii);
-  }
-  set(&Release::time, "Time", times_of_releases(sites));
-  const auto has_ages = [&](const Release& release) {
-    return scenario.config.ages_of(release.species);
-  };
-  const std::vector<double> ages =
-      std::ranges::all_of(releases,
-                          [&](const Release& release) { return has_ages(release).has_value(); })
-          ? column({"Age", {"age"}, {"age"}, scenario.unit_of_time()})
-          : std::vector<double>();
-  for (std::size_t k = 0; k < ages.size(); ++k) releases[k].age = ages[k];
-  sites.reader.finish();
-  return !ages.empty();
-}
-
 std::vector<Probe> probes_at_sites(const SectionReader& section, Scenario& scenario) {
   Sites sites(section, scenario);
   const Row names = sites.names();
@@ -266,7 +182,7 @@ std::vector<Probe> probes_at_sites(const SectionReader& section, Scenario& scena
 }
 
 void forbid_keys_of_sites(const SectionReader& section) {
-  for (const std::string& key : with_keys_of_tables({"Name", "Start", "End", "Visit"}))
+  for (const char* key : {"X", "Y", "CRS", "Select", "Ignore", "Name", "Start", "End", "Visit"})
     section.forbid(key, "this says how to read a file of Sites. Give one, or remove this.");
 }
 

@@ -42,12 +42,6 @@ class Sites {
   bool names_devices_ = false;
 };
 
-/// Returns whether the file gave the animals' ages.
-bool read_releases_at_sites(const SectionReader& section, Scenario& scenario);
-/// For the latest control.
-void read_traps(const SectionReader& section, Scenario& scenario);
-/// For the latest survey.
-void read_devices(const SectionReader& section, Scenario& scenario);
 std::vector<Probe> probes_at_sites(const SectionReader& section, Scenario& scenario);
 
 /// Refuses the keys that say how to read a table, in a section that has no Sites.

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include "support/diagnostics.h"
 
 namespace skerry::scenario {
 namespace {
@@ -269,9 +270,9 @@ class Stack {
       if (2 * (days[k + 1] - over) < over - days[k] || stack.times[k + 1] <= 0 ||
           calendar_.time_of(over, place_) >= end)
         continue;
-      stack.notes.push_back(fmt::format(
-          "warning: no band covers the time from {} to {}. The band before it holds on.",
-          day_text(over), day_text(days[k + 1])));
+      stack.notes.push_back(
+          warning("no band covers the time from {} to {}. The band before it holds on.",
+                  day_text(over), day_text(days[k + 1])));
       return;
     }
   }

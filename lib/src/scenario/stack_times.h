@@ -2,6 +2,7 @@
 #pragma once
 
 #include "geo/band_dates.h"
+#include "support/diagnostics.h"
 
 namespace skerry::scenario {
 
@@ -17,7 +18,7 @@ struct StackTimes {
   /// When each of them starts to hold. Unless they repeat, the end of the last one follows.
   std::vector<double> times = {};
   std::optional<double> period = {};  ///< after which they repeat
-  std::vector<std::string> notes = {};
+  Diagnostics notes = {};
 };
 
 /// For a run from 0 to `end`. Refuses bands whose times it would have to guess.

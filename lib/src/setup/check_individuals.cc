@@ -8,6 +8,7 @@
 
 #include <fmt/format.h>
 #include <numeric>
+#include "support/diagnostics.h"
 
 namespace skerry::setup {
 namespace {
@@ -38,10 +39,10 @@ void check_home_ranges(const solver::ModelInstance& run, const mesh::Mesh& mesh,
                       "are felt, in the map's unit of length.",
                       name));
     if (const double cell = mesh::typical_cell(mesh); cell > home_range)
-      notify(fmt::format(
-          "{}: warning: the cells, of {:.2g}, are larger than the Home range of {}, so the mesh "
-          "decides how crowded its animals are. Use cells of {:.2g} or less.",
-          describe(config.chance.place), cell, name, home_range));
+      notify(warning_at(config.chance.place,
+                        "the cells, of {:.2g}, are larger than the Home range of {}, so the mesh "
+                        "decides how crowded its animals are. Use cells of {:.2g} or less.",
+                        cell, name, home_range));
   }
 }
 
@@ -51,11 +52,11 @@ void warn_of_mixed_lineages(const solver::ModelInstance& run, const Notify& noti
     model::SpeciesList densities = lineage;
     std::erase_if(densities, [&](std::size_t s) { return config.chance.has_individuals(s); });
     if (densities.empty() || densities == lineage) continue;
-    notify(fmt::format(
-        "{}: warning: {} multiply together, but {} stays a density, which never quite dies out and "
-        "can bring the others back. Simulate all of them as individuals.",
-        describe(config.chance.place), model::names_of(lineage, config.model()),
-        model::names_of(densities, config.model())));
+    notify(warning_at(config.chance.place,
+                      "{} multiply together, but {} stays a density, which never quite dies out "
+                      "and can bring the others back. Simulate all of them as individuals.",
+                      model::names_of(lineage, config.model()),
+                      model::names_of(densities, config.model())));
   }
 }
 
@@ -83,14 +84,12 @@ void ask_for_transitions(const solver::ModelInstance& run, const Notify& notify)
           run.system.with_densities(net->rate + zone.deaths[k], all, 0);
       if (!births.is_constant() || births.node().value > -1e-9) continue;
       const std::vector<Species>& species = run.config.model().species;
-      notify(fmt::format(
-          "{0}: warning: {1} loses more than its Deaths and the gain of {2} account for. So the "
-          "rates "
-          "do not say whether {1} turns into {2}, as is assumed, or gives birth to it; and the "
-          "chances "
-          "differ. Write the model as `subsection Transitions`, or give {1} all of its Deaths.",
-          describe(chance.individuals[k].deaths.place), species[s].name,
-          species[conversion->change.adds.front()].name));
+      notify(warning_at(
+          chance.individuals[k].deaths.place,
+          "{0} loses more than its Deaths and the gain of {1} account for. So the rates do not say "
+          "whether {0} turns into {1}, as is assumed, or gives birth to it; and the chances "
+          "differ. Write the model as `subsection Transitions`, or give {0} all of its Deaths.",
+          species[s].name, species[conversion->change.adds.front()].name));
       return;
     }
   }
@@ -101,9 +100,9 @@ void warn_of_drawn_values(const scenario::Chance& chance, const formula::Values&
                           const Notify& notify) {
   for (const scenario::Chance::Yearly& yearly : chance.years) {
     if (values.contains(yearly.parameter.value))
-      notify(fmt::format(
-          "{}: warning: the replicates draw {} anew, and ignore the value given for it.",
-          describe(yearly.parameter.place), yearly.parameter.value));
+      notify(warning_at(yearly.parameter.place,
+                        "the replicates draw {} anew, and ignore the value given for it.",
+                        yearly.parameter.value));
   }
 }
 
@@ -146,12 +145,11 @@ void check_chance(const CompiledScenario& compiled, const solver::ModelInstance&
     validate(config, extreme.system, compiled.scenario().statement.places, compiled.zoned(),
              listener({}));
   } catch (const InputError& error) {
-    notify(fmt::format(
-        "{}: warning: more than one year in a thousand has a value that the scenario could not "
-        "have "
-        "had, and a rate below 0 then counts as 0. A lognormal or a uniform can avoid that. With "
-        "such a value: {}",
-        describe(config.chance.years.front().parameter.place), error.what()));
+    notify(warning_at(config.chance.years.front().parameter.place,
+                      "more than one year in a thousand has a value that the scenario could not "
+                      "have had, and a rate below 0 then counts as 0. A lognormal or a uniform can "
+                      "avoid that. With such a value: {}",
+                      error.what()));
   }
 }
 

@@ -4,13 +4,13 @@
 #include "accuracy/patches.h"
 #include "accuracy/shores.h"
 #include "setup/defaults.h"
-#include "setup/placement/shore_cover.h"
 #include "setup/validate.h"
 #include "support/text.h"
 
 #include <fmt/format.h>
 
 #include <numeric>
+#include "support/diagnostics.h"
 
 namespace skerry::setup {
 namespace {
@@ -42,7 +42,7 @@ CompiledScenario::CompiledScenario(scenario::Scenario scenario, AssembledMesh me
                             notify)) {
   std::ranges::for_each(scenario_.notes, notify);
   fit_to_the_map(notify);
-  solver::ModelInstance own = checked({}, {}, nullptr, [&](const std::string& note) {
+  solver::ModelInstance own = checked({}, {}, nullptr, [&](const Diagnostic& note) {
     notes_on_values_.push_back(note);
     notify(note);
   });
@@ -99,8 +99,8 @@ solver::ModelInstance CompiledScenario::placed(const formula::Values& values,
   scenario::RunConfig config = config_with(formulas);
   solver::EquationSystem equations(std::move(formulas), config);
   validate(config, equations, scenario_.statement.places, zoned(), notify);
-  solver::NodalSupports supports = supports_of(config, zoned(), known, notify);
-  supports.shores = shore_covers(config, equations, zoned(), notify);
+  solver::NodalSupports supports = supports_of(config, equations, zoned(), known, notify);
+
   return {std::move(config), std::move(equations), std::move(supports)};
 }
 
@@ -113,8 +113,8 @@ solver::ModelInstance CompiledScenario::instantiate_between(const formula::Value
   solver::Formulas formulas = solver::bind(parsed_.formulas, values, {}, courses);
   scenario::RunConfig config = config_with(formulas);
   solver::EquationSystem equations(std::move(formulas), config);
-  solver::NodalSupports supports = supports_of(config, zoned(), &own_, listener({}));
-  supports.shores = shore_covers(config, equations, zoned(), listener({}));
+  solver::NodalSupports supports = supports_of(config, equations, zoned(), &own_, listener({}));
+
   return {std::move(config), std::move(equations), std::move(supports)};
 }
 
@@ -173,9 +173,9 @@ solver::ModelInstance CompiledScenario::instantiate(const formula::Values& value
       continue;
     if (parsed_.hidden.contains(name)) {
       notify(
-          fmt::format("Warning: the value given for {0} has no effect, since every zone has its "
-                      "own. Give it for 'Zone NAME/{0}'.",
-                      name));
+          warning("the value given for {0} has no effect, since every zone has its own. Give it "
+                  "for 'Zone NAME/{0}'.",
+                  name));
     }
     if (parsed_.shaping.contains(name)) {
       refuse({origin, 0, name},

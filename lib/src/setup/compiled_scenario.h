@@ -5,6 +5,7 @@
 #include "setup/placement/nodal_supports.h"
 #include "setup/warnings.h"
 #include "solver/evolution.h"
+#include "support/diagnostics.h"
 
 namespace skerry::setup {
 
@@ -27,7 +28,7 @@ class CompiledScenario {
   /// With the scenario's own values.
   [[nodiscard]] const scenario::RunConfig& config() const { return own_.config; }
   /// What was said of those values, and may not hold for others.
-  [[nodiscard]] const std::vector<std::string>& notes_on_values() const { return notes_on_values_; }
+  [[nodiscard]] const Diagnostics& notes_on_values() const { return notes_on_values_; }
 
   /// The run with the scenario's own values.
   [[nodiscard]] solver::ModelInstance instantiate() const;
@@ -81,7 +82,7 @@ class CompiledScenario {
   AssembledMesh mesh_;
   solver::ParsedScenario parsed_;
   Placed own_;
-  std::vector<std::string> notes_on_values_;
+  Diagnostics notes_on_values_;
 };
 
 }  // namespace skerry::setup

@@ -9,6 +9,7 @@
 #include <fmt/format.h>
 
 #include <fstream>
+#include "support/diagnostics.h"
 
 namespace skerry::setup {
 namespace {
@@ -68,7 +69,7 @@ Head head_of(const fs::path& file, bool has_class_widths) {
 
 }  // namespace
 
-void store_prepared(const CompiledScenario& compiled, const std::vector<std::string>& notes,
+void store_prepared(const CompiledScenario& compiled, const Diagnostics& notes,
                     const fs::path& directory) {
   // It is not on the folder's list, since it must outlast the results of each run.
   output::Folder folder(directory);
@@ -76,7 +77,7 @@ void store_prepared(const CompiledScenario& compiled, const std::vector<std::str
   if (fs::is_regular_file(path) && bytes_between(path, 0, magic.size()) != magic)
     folder.reserve(file_name);
   const fem::Discretisation& whole = compiled.mesh().discrete_space->space;
-  Head head{output::Provenance(compiled.scenario()).fingerprint(), notes, {}, {}, {}, {}};
+  Head head{output::Provenance(compiled.scenario()).fingerprint(), texts_of(notes), {}, {}, {}, {}};
   head.frame = fem::packed_frame(whole);
   head.supports = compiled.instantiate().supports;
   head.outline = compiled.zoned().outline;
@@ -143,7 +144,7 @@ std::optional<CompiledScenario> load_prepared(const scenario::Scenario& scenario
     mesh.zoned = std::make_shared<const ZonedMesh>(std::move(head->outline), scenario);
     compiled.emplace(scenario, std::move(mesh), std::move(head->supports), head->class_widths);
   });
-  std::ranges::for_each(head->notes, notify);
+  std::ranges::for_each(head->notes, notify, diagnostic_from);
   return compiled;
 }
 

@@ -6,11 +6,12 @@
 #pragma once
 
 #include "setup/compiled_scenario.h"
+#include "support/diagnostics.h"
 
 namespace skerry::setup {
 
 /// `setup` is that of one process, and `notes` are what it had to say.
-void store_prepared(const CompiledScenario& compiled, const std::vector<std::string>& notes,
+void store_prepared(const CompiledScenario& compiled, const Diagnostics& notes,
                     const fs::path& directory);
 
 /// Repeats those notes. Empty if the directory has no such file, or one that does not serve, which

@@ -8,6 +8,7 @@
 
 #include <set>
 #include <utility>
+#include "support/diagnostics.h"
 
 namespace skerry::setup {
 namespace {
@@ -44,9 +45,8 @@ std::string where(const TypedValue& typed, Point point, double time, const std::
 void warn_of_late_events(const scenario::RunConfig& config, const Notify& notify) {
   const auto report_if_late = [&](const std::string& what, double time) {
     if (time > config.time.end && time != scenario::Period::called_off)
-      notify(fmt::format(
-          "Warning: {} comes at t = {:g}, after the End. Times count from the start of the run.",
-          what, time));
+      notify(warning("{} comes at t = {:g}, after the End. Times count from the start of the run.",
+                     what, time));
   };
   for (const auto& release : config.releases)
     report_if_late("a release of " + config.model().species[release.species].name, release.time);
@@ -77,16 +77,15 @@ void warn_of_oldest(const scenario::RunConfig& config, const EquationSystem& sys
   const std::vector<double> later =
       solver::turning_ages(formulas, ages.oldest * (1 + 1e-9), 100 * ages.oldest);
   if (should_breed && !breeds) {
-    notify(
-        fmt::format("{}: warning: Fertility is 0 at every age up to Oldest, {:g}, and all who are "
-                    "older count as that old; so {} never breeds. "
-                    "Raise Oldest past the first breeding.",
-                    describe(ages.place), ages.oldest, name));
+    notify(warning_at(ages.place,
+                      "Fertility is 0 at every age up to Oldest, {:g}, and all who are older count "
+                      "as that old; so {} never breeds. Raise Oldest past the first breeding.",
+                      ages.oldest, name));
   } else if (!later.empty()) {
-    notify(
-        fmt::format("{}: warning: a formula of {} changes at the age {:.4g}, but all who are older "
-                    "than Oldest, {:g}, count as that old. Raise Oldest.",
-                    describe(ages.place), name, later.front(), ages.oldest));
+    notify(warning_at(ages.place,
+                      "a formula of {} changes at the age {:.4g}, but all who are older than "
+                      "Oldest, {:g}, count as that old. Raise Oldest.",
+                      name, later.front(), ages.oldest));
   }
 }
 
@@ -103,15 +102,15 @@ void warn_of_own_rate(const scenario::RunConfig& config, const EquationSystem& s
     if (std::ranges::any_of(ages.groups, [&](const auto& group) {
           return std::ranges::count(read, system.densities[group.species]) > 0;
         }))
-      return notify(
-          fmt::format("{}: warning: a term in a Group of {} is shared over all its ages. To let it "
-                      "act on some ages alone, write it in Mortality or Fertility.",
-                      describe(place), name));
+      return notify(warning_at(place,
+                               "a term in a Group of {} is shared over all its ages. To let it act "
+                               "on some ages alone, write it in Mortality or Fertility.",
+                               name));
     if (ages.fertility.value == "0" && (own.growth.node().may_be_positive || !own.source.is(0)))
-      return notify(
-          fmt::format("{}: warning: what this rate adds to {} is shared over the ages that are "
-                      "there, so none is newborn. Write births as Fertility.",
-                      describe(place), name));
+      return notify(warning_at(place,
+                               "what this rate adds to {} is shared over the ages that are there, "
+                               "so none is newborn. Write births as Fertility.",
+                               name));
   }
 }
 
@@ -124,10 +123,11 @@ void note_short_jumps(const scenario::Jump& jump, const EquationSystem& system,
     return zone.lethal[jump.species].is(1) || zone.typed_mobilities[jump.species].preference.is(0);
   });
   if (has_barriers && deviation < cell && deviation > cell / 4)
-    notify(fmt::format(
-        "{}: these jumps are shorter than the cells, and too few of them cross land where the "
-        "species cannot be. If a strip of that is under {:.2g} wide, use cells of {:.2g} or less.",
-        describe(jump.place), 4 * deviation, deviation / 2));
+    notify(note_at(
+        jump.place,
+        "these jumps are shorter than the cells, and too few of them cross land where the species "
+        "cannot be. If a strip of that is under {:.2g} wide, use cells of {:.2g} or less.",
+        4 * deviation, deviation / 2));
 }
 
 /// The zone's equations at the start of the run.
@@ -262,11 +262,11 @@ void validate(const scenario::RunConfig& config, const EquationSystem& system,
   }
   for (const std::size_t s : falling) {
     const std::string& name = config.model().species[s].name;
-    notify(fmt::format(
-        "{0}: warning: this rate can be negative where {1} is 0, and would drive {1} below zero. "
-        "The loss is taken to stop when {1} is gone. To say how it fades, multiply it by {1}/({1} "
-        "+ eps).",
-        describe(place_of_rate(s)), name));
+    notify(warning_at(
+        place_of_rate(s),
+        "this rate can be negative where {0} is 0, and would drive {0} below zero. The loss is "
+        "taken to stop when {0} is gone. To say how it fades, multiply it by {0}/({0} + eps).",
+        name));
   }
   for (const model::SpeciesList& set : system.compartments) {
     const auto has_source = [&](std::size_t s) {
@@ -276,16 +276,14 @@ void validate(const scenario::RunConfig& config, const EquationSystem& system,
     if (config.time.scheme != scenario::Scheme::lie ||
         (config.model().name != "custom" && std::ranges::none_of(set, has_source)))
       continue;
-    notify(fmt::format(
-        "Warning: the lie scheme does not conserve the animals that move between {}. Use strang.",
-        model::names_of(set, config.model())));
+    notify(warning("the lie scheme does not conserve the animals that move between {}. Use strang.",
+                   model::names_of(set, config.model())));
   }
   if (fastest_growth * config.time.step.value_or(0) >= 1) {
     notify(
-        fmt::format("Warning: the lie scheme assumes growth rate x Step < 1, and here that is "
-                    "{:.3g}. Densities stay "
-                    "non-negative but are not accurate; shorten Step, or use strang.",
-                    fastest_growth * config.time.step.value_or(0)));
+        warning("the lie scheme assumes growth rate x Step < 1, and here that is {:.3g}. Densities "
+                "stay non-negative but are not accurate; shorten Step, or use strang.",
+                fastest_growth * config.time.step.value_or(0)));
   }
   warn_of_late_events(config, notify);
   for (std::size_t a = 0; a < config.ages.size(); ++a) {

@@ -3,18 +3,18 @@
 #include "support/text.h"
 
 #include <algorithm>
+#include "support/diagnostics.h"
 
 namespace skerry::setup {
 
 Notify listener(const Notify& notify, const Communicator& communicator) {
-  return notify && communicator.is_root() ? notify : [](const std::string&) {};
+  return notify && communicator.is_root() ? notify : ignore_diagnostic;
 }
 
 Notify Warnings::listener() {
-  return [this](const std::string& note) {
-    const bool warns = note.starts_with("Warning") || note.find(": warning: ") != std::string::npos;
-    if (!said_.insert(note).second) return;
-    if (warns) heard_.push_back(decode(note));
+  return [this](const Diagnostic& note) {
+    if (!said_.insert(note.text()).second) return;
+    if (note.is_warning()) heard_.push_back(note);
     notify_(note);
   };
 }

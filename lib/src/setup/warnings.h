@@ -4,6 +4,7 @@
 #include "support/communicator.h"
 
 #include <set>
+#include "support/diagnostics.h"
 
 namespace skerry::setup {
 
@@ -14,15 +15,18 @@ Notify listener(const Notify& notify, const Communicator& communicator = {});
 class Warnings {
  public:
   /// `known` are warnings that have been passed on already.
-  explicit Warnings(Notify notify, const std::vector<std::string>& known = {})
-      : notify_(std::move(notify)), heard_(known), said_(known.begin(), known.end()) {}
+  explicit Warnings(Notify notify, const Diagnostics& known = {})
+      : notify_(std::move(notify)), heard_(known) {
+    for (const Diagnostic& diagnostic : known) said_.insert(diagnostic.text());
+  }
+
   /// It is valid while this object lives.
   [[nodiscard]] Notify listener();
-  [[nodiscard]] const std::vector<std::string>& heard() const { return heard_; }
+  [[nodiscard]] const Diagnostics& heard() const { return heard_; }
 
  private:
   Notify notify_;
-  std::vector<std::string> heard_;
+  Diagnostics heard_;
   std::set<std::string> said_;
 };
 

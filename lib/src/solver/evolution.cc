@@ -8,6 +8,7 @@
 #include "support/stopping.h"
 
 #include <set>
+#include "solver/impulses.h"
 
 namespace skerry::solver {
 
@@ -136,9 +137,7 @@ bool Evolution::has_same_past(const Evolution& other, double time) const {
   const auto past = [&](const Evolution& evolution) {
     std::set<std::tuple<Event::Kind, std::size_t, std::size_t>> begun;
     for (const Event& event : evolution.events_) {
-      if (event.time <= time &&
-          (event.kind == Event::Kind::release || event.kind == Event::Kind::fraction ||
-           event.kind == Event::Kind::known_catch))
+      if (event.time <= time && impulse_of(event, *evolution.problem_))
         begun.emplace(event.kind, event.index, event.item);
     }
     return begun;
@@ -157,33 +156,20 @@ bool Evolution::is_break(double time) const {
 }
 
 void Evolution::apply(const Event& event, State& state) const {
-  const fem::Discretisation& space = *problem_->space;
-  if (event.kind == Event::Kind::new_cohort) {
-    problem_->ages[event.index].begin_cohort(state);
-  } else if (event.kind == Event::Kind::release) {
-    const scenario::Release& release = problem_->config.releases[event.index];
-    const mesh::NodeWeights& weights = problem_->supports.releases[event.index];
-    if (const AgeStructure* const ages = problem_->ages_of(release.species)) {
-      ages->release(state, release, weights);
-    } else {
-      for (const auto& [node, weight] : weights)
-        state.fields[release.species][node] += release.count * weight / space.mass[node];
-    }
-    state.released[release.species] += release.count;
-  } else if (event.kind == Event::Kind::fraction || event.kind == Event::Kind::known_catch) {
-    const scenario::Control& control = problem_->config.controls[event.index];
-    Field& density = state.fields[control.species];
-    if (event.kind == Event::Kind::fraction) {
-      state.removed[event.index] += remove_animals(
-          space, problem_->system.control_zones[event.index], control.amount, HUGE_VAL, density);
-    } else {
-      const scenario::Catch& known = control.catches[event.item];
-      state.removed[event.index] += remove_animals(
-          space, problem_->supports.traps[event.index][known.region], 1, known.count, density);
-    }
-    if (const AgeStructure* const ages = problem_->ages_of(control.species))
-      ages->share_out(state, ages->at(state.time));
+  if (event.kind == Event::Kind::new_cohort) problem_->ages[event.index].begin_cohort(state);
+  const std::optional<Impulse> impulse = impulse_of(event, *problem_);
+  if (!impulse) return;
+  const AgeStructure* const ages = problem_->ages_of(impulse->species);
+  Field& density = state.fields[impulse->species];
+  if (impulse->control) {
+    state.removed[*impulse->control] += remove_animals(*impulse, *problem_->space, density);
+    if (ages != nullptr) ages->share_out(state, ages->at(state.time));
+    return;
   }
+  state.released[impulse->species] += impulse->added;
+  if (ages != nullptr) return ages->release(state, impulse->added, impulse->age, impulse->nodes);
+  for (const auto& [node, weight] : impulse->nodes)
+    density[node] += impulse->added * weight / problem_->space->mass[node];
 }
 
 void Evolution::apply_events(State& state) const {
@@ -194,7 +180,7 @@ void Evolution::apply_events(State& state) const {
     if (recording == nullptr) continue;
     if (event.kind == Event::Kind::observation && recording->observe)
       recording->observe(event.index, state);
-    recording->add({Process::event, {state.time, 0}, false, event}, state);
+    recording->add({StageKind::event, {state.time, 0}, false, event}, state);
   }
 }
 

@@ -5,6 +5,7 @@
 #include "support/text.h"
 
 #include <fmt/format.h>
+#include "support/diagnostics.h"
 
 namespace skerry::solver {
 namespace {
@@ -243,27 +244,30 @@ Expression event_number(const Setting& text, const scenario::Scenario& scenario,
       return entry.parameters.contains(name);
     });
     if (zone == scenario.zones.end()) continue;
-    notify(
-        fmt::format("{}: warning: this takes {} from Parameters, and not from the zone {}. To be "
-                    "plain about that, give it a parameter of its own.",
-                    describe(text.place), name, quote(zone->name.value)));
+    notify(warning_at(text.place,
+                      "this takes {} from Parameters, and not from the zone {}. To be plain about "
+                      "that, give it a parameter of its own.",
+                      name, quote(zone->name.value)));
   }
   return number;
 }
 
 /// What is one number for the whole run cannot follow the years.
-void refuse_fixed_years(const scenario::Chance& chance, const ParsedScenario& parsed) {
+void refuse_fixed_years(const scenario::RunConfig& config, const ParsedScenario& parsed) {
   std::vector<Expression> fixed = parsed.formulas.event_numbers;
+  for (const ZoneFormulas& zone : parsed.formulas.zones)
+    std::ranges::copy(assembled_formulas(zone, config), std::back_inserter(fixed));
   for (const AgeFormulas& ages : parsed.formulas.ages) {
     fixed.push_back(ages.distribution);
     fixed.insert(fixed.end(), ages.groups.begin(), ages.groups.end());
   }
   std::set<std::string> names = parsed.shaping;
   for (const Expression used : formula::parameters_in(fixed)) names.insert(used.node().name);
-  for (const auto& [parameter, distribution] : chance.years) {
+  for (const auto& [parameter, distribution] : config.chance.years) {
     if (names.contains(parameter.value))
       refuse(parameter.place,
-             "a zone's Where, or a key that is one number such as a Count or a Quota, uses this "
+             "a zone's Where, a term of the weak form, or a key that is one number such as a Count "
+             "or a Quota, uses this "
              "parameter, so it cannot change from year to year. Give that key its own.");
     if (parsed.hidden.contains(parameter.value))
       refuse(parameter.place,
@@ -273,6 +277,16 @@ void refuse_fixed_years(const scenario::Chance& chance, const ParsedScenario& pa
 }
 
 }  // namespace
+
+std::vector<Expression> assembled_formulas(const ZoneFormulas& zone,
+                                           const scenario::RunConfig& config) {
+  std::vector<Expression> all;
+  for (std::size_t k = 0; k < config.weak_form_terms.size(); ++k) {
+    all.push_back(zone.typed_mobilities[config.weak_form_terms[k].species].diffusivity);
+    std::ranges::copy(zone.term_coefficients[k], std::back_inserter(all));
+  }
+  return all;
+}
 
 std::vector<Expression*> Mobility::parts() {
   std::vector<Expression*> all = {&diffusivity, &preference, &drift.front(), &drift.back()};
@@ -324,6 +338,13 @@ ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::
     for (const scenario::Shore& shore : scenario.config.shores)
       zone.shores.push_back(
           {typed_or(shore.where, 1), typed_or(shore.inflow, 0), typed_or(shore.loss, 0)});
+    for (const scenario::WeakFormTerm& term : scenario.config.weak_form_terms) {
+      zone.term_coefficients.emplace_back();
+      for (const Setting& text : term.coefficients) {
+        zone.term_coefficients.back().push_back(symbols.coefficient(text));
+        zone.typed.push_back({zone.term_coefficients.back().back(), text.place, false});
+      }
+    }
     add_mobilities(scenario.config, graph, symbols, zone);
     for (const scenario::Chance::Individuals& whole : scenario.config.chance.individuals) {
       zone.typed.push_back(
@@ -346,12 +367,13 @@ ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::
     formulas.ages.push_back(age_formulas(ages, graph, everywhere));
   parsed.hidden = parsed.parameters;
   for (int id = 0; id < graph.size(); ++id) parsed.hidden.erase(graph.node(id).name);
-  refuse_fixed_years(scenario.config.chance, parsed);
+  refuse_fixed_years(scenario.config, parsed);
   return parsed;
 }
 
 std::vector<int> habitats_of(const scenario::Scenario& scenario,
-                             const std::vector<std::string>& zone_names, bool georeferenced) {
+                             const std::vector<std::string>& zone_names, bool georeferenced,
+                             bool has_walls) {
   const model::Statement statement = scenario.statement_on(georeferenced);
   formula::Graph graph;
   std::vector<std::vector<int>> formulas;  // [zone] all that tells it from another
@@ -360,7 +382,7 @@ std::vector<int> habitats_of(const scenario::Scenario& scenario,
     model::Symbols symbols(graph, statement, section->parameters, section->name.value);
     for (const Species& species : scenario.model().species) {
       const std::string name = model::diffusivity_name(species);
-      if (scenario.domain.is_cut_at_walls && symbols.definition(name) != nullptr)
+      if (has_walls && symbols.definition(name) != nullptr)
         diffusivities.emplace_back(formulas.size(), symbols.value(name));
     }
     std::vector<int>& own = formulas.emplace_back();
@@ -405,6 +427,7 @@ Formulas bind(const Formulas& formulas, const formula::Values& values, const std
     for (auto* list :
          {&zone.rates, &zone.capacities, &zone.diffusivity, &zone.initial, &zone.control_rates})
       carry(*list);
+    std::ranges::for_each(zone.term_coefficients, carry);
     for (Expression& rate : zone.rates) rate = formula::guarded(rate);
     for (model::ZoneTransition& transition : zone.transitions)
       transition.rate = formula::guarded(image(transition.rate));

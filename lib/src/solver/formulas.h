@@ -35,7 +35,7 @@ struct Mobility {
   Expression diffusivity;
   Expression preference;
   std::array<Expression, 2> drift;
-  std::vector<Expression> sensitivities = {};  ///< [taxis of its Movement]
+  std::vector<Expression> sensitivities = {};  ///< as in EquationSystem::attractants
   std::vector<Expression> jump_rates = {};     ///< [jump]; 0 for those of other species
 
   std::vector<Expression*> parts();
@@ -64,14 +64,20 @@ struct ZoneFormulas {
   std::vector<Expression> initial;                 ///< [field]
   std::vector<Expression> control_rates;           ///< [control], 0 unless it is a Rate here
   std::vector<ShoreFormulas> shores;               ///< [shore], as typed
-  std::vector<Mobility> typed_mobilities;          ///< [field]
-  std::vector<Vitals> typed_vitals;                ///< [Ages]
-  std::vector<Expression> deaths;                  ///< [Chance::individuals]
+  std::vector<std::vector<Expression>> term_coefficients;  ///< [term of a weak form]
+  std::vector<Mobility> typed_mobilities;                  ///< [field]
+  std::vector<Vitals> typed_vitals;                        ///< [Ages]
+  std::vector<Expression> deaths;                          ///< [Chance::individuals]
   std::vector<Expression> goal;  ///< its outcome and its Spending, if there is one
   Expression taxis_sensitivity;  ///< 0 with no taxis
   std::map<std::string, Expression> parameters;
   std::vector<TypedValue> typed;
 };
+
+/// The formulas that go into the operators of the species with a user's term. Those are assembled
+/// once for a run.
+std::vector<Expression> assembled_formulas(const ZoneFormulas& zone,
+                                           const scenario::RunConfig& config);
 
 struct Formulas {
   std::shared_ptr<formula::Graph> graph = std::make_shared<formula::Graph>();
@@ -98,7 +104,8 @@ ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::
 /// Preference may differ, whatever the parameters' values; and at a wall, where the scenario's own
 /// values make a diffusivity 0 on one side.
 std::vector<int> habitats_of(const scenario::Scenario& scenario,
-                             const std::vector<std::string>& zone_names, bool georeferenced);
+                             const std::vector<std::string>& zone_names, bool georeferenced,
+                             bool has_walls = true);
 
 /// The same formulas in a graph of their own, with a number or a formula for each parameter.
 /// `origin` stands for the place of `values` in messages.

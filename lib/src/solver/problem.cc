@@ -5,6 +5,7 @@
 #include <unordered_map>
 #include <utility>
 #include "solver/jumps/jumper.h"
+#include "solver/totals.h"
 
 namespace skerry::solver {
 namespace {
@@ -135,6 +136,13 @@ DiscreteProblem::DiscreteProblem(ModelInstance instance,
   keep_owned(*space, supports);
   for (std::size_t r = 0; r < config.releases.size() && space->part.dimension > 0; ++r)
     keep_release_off_closed_land(*this, r, map_variables);
+  for (std::size_t c = 0; c < config.controls.size(); ++c) {
+    const scenario::Control::Kind kind = config.controls[c].kind;
+    const bool has_areas =
+        kind == scenario::Control::Kind::quota || kind == scenario::Control::Kind::fraction;
+    control_areas.push_back(has_areas ? areas_in(*space, system.control_zones[c])
+                                      : mesh::NodeWeights());
+  }
   for (std::size_t f = 0; f < system.fields(); ++f)
     initial.push_back(initial_field(*this, f, map_variables));
   for (std::size_t a = 0; a < config.ages.size(); ++a)

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+#include "fem/species_operator.h"
 #include "mesh/locate.h"
 #include "solver/ages/structure.h"
 #include "solver/discrete_space.h"
@@ -42,6 +44,8 @@ struct NodalSupports {
   std::vector<mesh::NodeWeights> releases = {};
   std::vector<mesh::NodeWeights> probes = {};
   std::vector<ShoreCover> shores = {};
+  /// By species, for those that have a user's term in their weak form.
+  std::map<std::size_t, std::shared_ptr<const std::vector<fem::EdgeConductance>>> operators = {};
   std::vector<JumpMap> jumps = {};
   std::shared_ptr<const IslandMap> islands = {};  ///< only if there are jumps
   /// [control][trap] At a density of 1, the animals that one night takes from each node. For known
@@ -75,6 +79,8 @@ struct DiscreteProblem {
   std::vector<NodeGroup> groups;     ///< the network's, with the prey that seams lend them
   InterfaceDensities interface_densities;
   std::vector<Field> initial;  ///< [field]
+  /// [control] For a Quota or a Fraction, each owned node's area in its zones.
+  std::vector<mesh::NodeWeights> control_areas;
   std::vector<AgeStructure> ages;
   Islands islands;  ///< only if there are jumps
   std::vector<std::unique_ptr<Jumper>> jumpers;

@@ -8,11 +8,11 @@
 
 namespace skerry::solver {
 
-enum class Process { event, ageing, quotas, trapping, reaction, jumping, movement };
+enum class StageKind { event, ageing, quotas, trapping, reaction, jumping, movement };
 
 /// One event, or one stage's turn within a step.
 struct RecordedStage {
-  Process process;
+  StageKind kind;
   Span span;
   bool is_closing = false;  ///< the second half of a step
   Event event = {};

@@ -79,16 +79,14 @@ void add_thresholds(const RunConfig& config, const EquationSystem& system, ZoneS
 }
 
 void add_controls(const RunConfig& config, const EquationSystem& system, ZoneSystem& zone) {
-  const Expression t = system.graph->variable("t", formula::on_time);
   zone.control_rates.resize(config.controls.size());
   for (Vitals& vitals : zone.typed_vitals)
-    vitals.control_rates.assign(config.controls.size(), t.constant(0));
+    vitals.control_rates.assign(config.controls.size(), system.graph->constant(0));
   for (std::size_t c = 0; c < config.controls.size(); ++c) {
     const scenario::Control& control = config.controls[c];
     Expression& rate = zone.control_rates[c];
     if (rate.is(0)) continue;
-    rate = make(Op::less_equal, t.constant(control.period.from), t) *
-           make(Op::less, t, t.constant(control.period.to)) * rate;
+    rate = system.during(control.period) * rate;
     zone.typed.push_back({rate, control.rate.place, true});
     rate = positive_part(rate);
     if (const auto aged = config.ages_of(control.species); aged && rate.depends(formula::on_age))
@@ -193,6 +191,8 @@ EquationSystem::EquationSystem(Formulas formulas, const RunConfig& config)
   std::vector<model::SpeciesList> sums;
   for (ZoneFormulas& typed : formulas.zones) {
     ZoneSystem& zone = zones.emplace_back(ZoneSystem{std::move(typed)});
+    // The model's own taxis is an ordinary one, up the gradient of its potential.
+    if (taxis) zone.typed_mobilities[taxis->follower].sensitivities.push_back(graph->constant(1));
     for (std::size_t s = 0; s < species(); ++s) {
       stop_immigration_on_closed_land(*this, s, zone);
       add_kinetics(*this, s, zone);
@@ -281,6 +281,21 @@ model::SpeciesList EquationSystem::never_born(model::SpeciesList absent) const {
     if (born == absent.end()) return absent;
     absent.erase(born);
   }
+}
+
+Expression EquationSystem::during(const scenario::Period& period) const {
+  const Expression t = graph->variable("t", formula::on_time);
+  return make(Op::less_equal, t.constant(period.from), t) *
+         make(Op::less, t, t.constant(period.to));
+}
+
+std::vector<std::size_t> EquationSystem::attractants(const RunConfig& config,
+                                                     std::size_t field) const {
+  std::vector<std::size_t> list;
+  for (const scenario::Movement::Taxis& entry : config.movement_of(field).taxis)
+    list.push_back(entry.attractant);
+  if (taxis && taxis->follower == field) list.push_back(species());
+  return list;
 }
 
 Expression EquationSystem::with_densities(Expression e, const model::SpeciesList& chosen,

@@ -53,6 +53,13 @@ struct EquationSystem {
   [[nodiscard]] std::vector<model::ZoneTransition> transitions_in(
       const ZoneSystem& zone, const scenario::Chance& chance) const;
 
+  /// 1 within the period, and 0 at other times.
+  [[nodiscard]] Expression during(const scenario::Period& period) const;
+
+  /// [sensitivity of a Mobility] The fields up whose gradients this one moves.
+  [[nodiscard]] std::vector<std::size_t> attractants(const scenario::RunConfig& config,
+                                                     std::size_t field) const;
+
   /// `e` with each of the chosen species at this density.
   [[nodiscard]] Expression with_densities(Expression e, const model::SpeciesList& chosen,
                                           double value) const;

@@ -114,24 +114,4 @@ mesh::NodeWeights areas_in(const fem::Discretisation& space, const std::vector<b
   return areas;
 }
 
-double remove_animals(const fem::Discretisation& space, const mesh::NodeWeights& areas,
-                      double fraction, double most, Field& density) {
-  double present = 0;
-  for (const auto& [node, area] : areas) present += area * density[node];
-  present = space.communicator.sum(present);
-  if (present == 0) return 0;
-  fraction = std::min(fraction, most / present);
-  for (const auto& [node, area] : areas) {
-    const double share = area / space.mass[node];
-    // No round-off survives a clean sweep.
-    density[node] *= 1 - fraction * (share > 1 - 1e-13 ? 1 : share);
-  }
-  return fraction * present;
-}
-
-double remove_animals(const fem::Discretisation& space, const std::vector<bool>& zones,
-                      double fraction, double most, Field& density) {
-  return remove_animals(space, areas_in(space, zones), fraction, most, density);
-}
-
 }  // namespace skerry::solver

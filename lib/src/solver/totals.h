@@ -29,16 +29,7 @@ void find_point_totals(std::span<const Field> fields, std::vector<std::vector<To
 /// The square root of the mean of (a - b)² over the domain; of a², if `b` is null. Collective.
 double rms_difference(const fem::Discretisation& space, const Field& a, const Field* b = nullptr);
 
-/// Takes `fraction` of the animals in the chosen zones, or `most` animals if that is fewer.
-/// Returns how many were taken. Collective.
-double remove_animals(const fem::Discretisation& space, const std::vector<bool>& zones,
-                      double fraction, double most, Field& density);
-
 /// Each owned node's area in the chosen zones, if it has any.
 mesh::NodeWeights areas_in(const fem::Discretisation& space, const std::vector<bool>& zones);
-
-/// As above, from the land that has these areas of the nodes.
-double remove_animals(const fem::Discretisation& space, const mesh::NodeWeights& areas,
-                      double fraction, double most, Field& density);
 
 }  // namespace skerry::solver

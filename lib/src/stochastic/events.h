@@ -21,7 +21,4 @@ void apply(const solver::Event& event, const solver::DiscreteProblem& problem, R
 void take_quotas(const solver::DiscreteProblem& problem, const solver::Span& span,
                  Population& population, RandomStream& stream);
 
-/// The share of a node's land that lies in a control's zones.
-double share_under(const solver::DiscreteProblem& problem, std::size_t control, int node);
-
 }  // namespace skerry::stochastic

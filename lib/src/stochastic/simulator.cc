@@ -4,8 +4,9 @@
 #include "stochastic/simulator.h"
 #include <numeric>
 
+#include "solver/coefficients.h"
+#include "solver/restrictions.h"
 #include "solver/totals.h"
-#include "stochastic/densities.h"
 #include "stochastic/events.h"
 #include "stochastic/jumps.h"
 #include "support/stopping.h"
@@ -33,6 +34,32 @@ double aligned_share(double done, double wanted) {
   double share = 1;
   while ((share > wanted && share > 0x1p-40) || std::fmod(done, share) != 0) share /= 2;
   return share;
+}
+
+/// Whether, from this time on, the species that are densities meet no event, control or season.
+bool is_undisturbed(const solver::DiscreteProblem& problem, double time) {
+  using solver::Role;
+  const scenario::RunConfig& config = problem.config;
+  const auto is_ahead = [&](double event) { return event > time && event <= config.time.end; };
+  const auto varies = [&](const solver::ZoneSystem& zone) {
+    // The controls, which are also part of the kinetics, are judged by their periods.
+    return std::ranges::any_of(coefficients_of(zone, config,
+                                               [](std::size_t /*field*/, Role role) {
+                                                 return role != Role::removal &&
+                                                        role != Role::kinetics &&
+                                                        role != Role::initial;
+                                               }),
+                               [](Expression e) { return e.depends(formula::on_time); });
+  };
+  return config.ages.empty() && std::ranges::none_of(problem.system.zones, varies) &&
+         std::ranges::none_of(config.releases, is_ahead, &scenario::Release::time) &&
+         std::ranges::none_of(config.fences,
+                              [&](const scenario::Fence& fence) {
+                                return is_ahead(fence.period.from) || is_ahead(fence.period.to);
+                              }) &&
+         std::ranges::none_of(config.controls, [&](const scenario::Control& control) {
+           return !config.chance.has_individuals(control.species) && control.period.to > time;
+         });
 }
 
 std::vector<double> with_beginning(std::vector<double> switches,
@@ -154,7 +181,7 @@ void Simulator::step_densities_alone(SimulatorState& current, double stop) {
                                                         return std::abs(a - b) <= allowed * a;
                                                       });
                           }) &&
-      is_undisturbed(densities_, start);
+      is_undisturbed(densities_.problem(), start);
 }
 
 void Simulator::cross(SimulatorState& current, double stop) {

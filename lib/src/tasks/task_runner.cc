@@ -10,6 +10,7 @@
 #include <cstring>
 
 #include <fmt/format.h>
+#include "tasks/assignment.h"
 
 namespace skerry::tasks {
 
@@ -35,54 +36,42 @@ std::size_t TaskRunner::key_of(std::size_t task) const {
                      16);
 }
 
-bool TaskRunner::perform(const std::vector<std::size_t>& own,
-                         const std::function<void(std::size_t)>& task) {
-  const auto attend = [&](std::size_t finished) {
-    // The other ranks are taken to keep pace.
-    const std::size_t done = done_ + finished * options_.ranks.size();
-    if (options_.progress && options_.ranks.is_root() && done < expected_)
-      options_.progress(stage_, static_cast<double>(done), static_cast<double>(expected_));
-    return !options_.should_stop || !options_.should_stop();
-  };
-  return run_workers(own.size(), options_.threads, attend, [&](const NextItem& next) {
-    // A task that is alone may use all threads.
-    with_threads(own.size() == 1 ? options_.threads : 1, [&] {
-      while (const auto k = next()) task(own[*k]);
-    });
-  });
-}
-
 std::vector<Numbers> TaskRunner::map(std::size_t count,
                                      const std::function<Numbers(std::size_t)>& task) {
   const Communicator& ranks = options_.ranks;
   std::vector<Numbers> results(count);
-  std::vector<std::size_t> own;
-  for (std::size_t k = 0, missing = 0; k < count; ++k) {
-    if (const auto entry = known_.find(key_of(k)); entry != known_.end()) {
-      const std::string bytes =
-          from_base64(nlohmann::json::parse(entry->second).at("numbers").get<std::string>());
-      results[k].resize(bytes.size() / sizeof(double));
-      std::memcpy(results[k].data(), bytes.data(), results[k].size() * sizeof(double));
-    } else if (static_cast<int>(missing++ % ranks.size()) == ranks.rank()) {
-      own.push_back(k);
-    }
-  }
-  bool is_complete = false;
-  ranks.together([&] {
-    is_complete = perform(own, [&](std::size_t k) {
-      results[k] = task(k);
-      std::string text;
-      append_base64(bytes_of<double>(results[k]), text);
-      if (journal_) journal_->add({{"run", key_of(k)}, {"numbers", text}});
+  const auto read_back = [&](std::size_t k) {
+    const auto entry = known_.find(key_of(k));
+    if (entry == known_.end()) return false;
+    const std::string bytes =
+        from_base64(nlohmann::json::parse(entry->second).at("numbers").get<std::string>());
+    results[k].resize(bytes.size() / sizeof(double));
+    std::memcpy(results[k].data(), bytes.data(), results[k].size() * sizeof(double));
+    return true;
+  };
+  const Assignment assignment(count, read_back, ranks);
+  const auto progress = [&](double finished) {
+    const double done = static_cast<double>(done_) + finished;
+    if (options_.progress && done < static_cast<double>(expected_))
+      options_.progress(stage_, done, static_cast<double>(expected_));
+  };
+  assignment.perform(options_.threads, progress, options_.should_stop, [&](const NextItem& next) {
+    // A task that is alone may use all threads.
+    with_threads(assignment.own().size() == 1 ? options_.threads : 1, [&] {
+      while (const auto k = next()) {
+        results[*k] = task(*k);
+        std::string text;
+        append_base64(bytes_of<double>(results[*k]), text);
+        if (journal_) journal_->add({{"run", key_of(*k)}, {"numbers", text}});
+      }
     });
   });
-  if (ranks.any(!is_complete)) throw Stopped();
   done_ += count;
   if (options_.progress && ranks.is_root() && done_ >= expected_ && done_ - count < expected_)
     options_.progress(stage_, static_cast<double>(expected_), static_cast<double>(expected_));
   if (ranks.size() == 1) return results;
   Numbers shared;
-  for (const std::size_t k : own) {
+  for (const std::size_t k : assignment.own()) {
     shared.insert(shared.end(), {static_cast<double>(k), static_cast<double>(results[k].size())});
     shared.insert(shared.end(), results[k].begin(), results[k].end());
   }

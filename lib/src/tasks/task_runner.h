@@ -39,8 +39,6 @@ class TaskRunner {
   [[nodiscard]] bool has_resumed() const { return !known_.empty(); }
 
  private:
-  /// Returns whether all were done.
-  bool perform(const std::vector<std::size_t>& own, const std::function<void(std::size_t)>& task);
   [[nodiscard]] std::size_t key_of(std::size_t task) const;
 
   Options options_;

@@ -4,6 +4,7 @@
 #include <skerry/study/study.h>
 #include <mutex>
 #include "output/tables.h"
+#include "support/diagnostics.h"
 #include "workflows/run.h"
 
 namespace skerry {
@@ -31,7 +32,7 @@ struct Study::Implementation {
   setup::CompiledScenario compiled;
   std::shared_ptr<setup::MeshCache> meshes;  ///< shared with its variants
   unsigned threads;
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
   std::map<fs::path, std::string> checksums;  ///< of its data files, as they were read
 };
 
@@ -53,7 +54,7 @@ struct Simulation::Implementation {
 
   std::shared_ptr<const Study::Implementation> study;
   Values values;
-  std::vector<std::string> warnings;  ///< about the input
+  Diagnostics warnings;  ///< about the input
   workflows::Run run;
   bool has_densities_by_hand = false;
   mutable std::mutex jumpers_in_use;     ///< counting crossings writes to their scratch space

@@ -110,7 +110,9 @@ std::vector<Transition> Study::transitions() const {
   return found;
 }
 
-std::vector<std::string> Study::warnings() const { return implementation_->warnings; }
+std::vector<Diagnostic> Study::diagnostics() const { return implementation_->warnings; }
+
+std::vector<std::string> Study::warnings() const { return texts_of(diagnostics()); }
 int Study::dimension() const { return implementation_->space().part.dimension; }
 std::vector<double> Study::node_areas() const { return implementation_->space().mass; }
 

@@ -17,7 +17,19 @@ class AnalysisOptions {
   bool overwrite = false;  ///< replace a sweep, a fit or a plan in the directory
 };
 
-/// docs/analysis.md describes the result.
-Findings analyse(const Study& study, const AnalysisOptions& options = {});
+/// The equilibria, thresholds and chances are in `json`.
+class Analysis : public Findings {
+ public:
+  /// The growth of a rare species, or of the stages of one, among the residents.
+  struct Invader {
+    std::vector<std::string> species;
+    double time = 0;        ///< at which the residents are taken
+    double eigenvalue = 0;  ///< on the best island; it can establish if this is positive
+  };
+
+  std::vector<Invader> invaders;
+};
+
+Analysis analyse(const Study& study, const AnalysisOptions& options = {});
 
 }  // namespace skerry

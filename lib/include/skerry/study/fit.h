@@ -3,6 +3,7 @@
 
 #include <skerry/study/study.h>
 
+#include <cmath>
 #include <cstdint>
 #include <optional>
 
@@ -13,7 +14,8 @@ class FitOptions : public Options {
  public:
   static constexpr std::size_t most_draws = 1'000'000;
 
-  std::filesystem::path directory;
+  std::filesystem::path
+      directory;  ///< if it is empty, no file is written, and the fit cannot be resumed
   /// 0 for the best fit alone. By default there are as many as the chains need to mix.
   std::optional<std::size_t> draws;
   std::uint64_t seed = 1;
@@ -27,9 +29,29 @@ class FitOptions : public Options {
   bool overwrite = false;  ///< replace the results of another kind of command
 };
 
+class FitResult : public Findings {
+ public:
+  /// One unknown. What comes from the draws is NaN if there are none.
+  struct Estimate {
+    std::string name;
+    double best = NAN;            ///< the posterior mode
+    double standard_error = NAN;  ///< NaN if the mode is on a bound
+    double mean = NAN;
+    double sd = NAN;
+    std::array<double, 5> quantiles = {NAN, NAN, NAN, NAN, NAN};  ///< at 2.5, 5, 50, 95 and 97.5%
+    double bulk_ess = NAN;
+    double tail_ess = NAN;
+    double r_hat = NAN;
+  };
+
+  std::vector<Estimate> estimates;
+  std::vector<std::vector<double>> draws;  ///< [draw][unknown]
+  double log_likelihood = NAN;
+};
+
 /// Does what the directory does not already hold of this fit, on all MPI ranks if MPI has been
-/// started. Only the first rank's result is filled in: fit.json, and an account of it.
-Findings fit(const Study& study, const FitOptions& options);
+/// started. Only the first rank's result is filled in.
+FitResult fit(const Study& study, const FitOptions& options);
 
 /// Checks the rows of the scenario's Observations against its mesh, and returns their number.
 std::size_t check_observations(const Study& study, const Notify& notify = {});

@@ -15,9 +15,10 @@ using MeshOptions = std::vector<std::pair<std::string, std::string>>;
 
 class MeshResult {
  public:
-  std::string account;                ///< of the areas and the triangles
-  std::vector<std::string> warnings;  ///< of areas that are off by more than 5%
-  std::filesystem::path picture;      ///< of the zones
+  std::string account;                       ///< of the areas and the triangles
+  std::vector<std::string> warnings;         ///< of areas that are off by more than 5%
+  std::filesystem::path picture;             ///< of the zones
+  std::vector<Diagnostic> diagnostics = {};  ///< the `warnings`, with their severity
 };
 
 /// Writes the mesh of a coastline, of a .geo script, or of a mesh in a distorting projection.

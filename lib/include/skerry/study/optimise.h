@@ -22,9 +22,18 @@ class PlanOptions : public Options {
   bool overwrite = false;  ///< replace the results of another kind of command
 };
 
+/// The checks and the comparisons with other plans are in `json`.
+class PlanResult : public Findings {
+ public:
+  /// By the name of a Choice: its one value, or its value in each piece of time and each place.
+  std::map<std::string, std::vector<double>> choices;
+  double objective = 0;  ///< the Goal's value under the plan
+  double cost = 0;
+};
+
 /// Does what the directory does not already hold of this search, on all MPI ranks if MPI has been
-/// started. Only the first rank's result is filled in: plan.json, and an account of it.
-Findings optimise(const Study& study, const PlanOptions& options);
+/// started. Only the first rank's result is filled in.
+PlanResult optimise(const Study& study, const PlanOptions& options);
 
 /// Checks the scenario's Choices against its mesh, and returns how many numbers they come to.
 std::size_t check_choices(const Study& study);

@@ -87,7 +87,8 @@ class Simulation {
 
   /// About the input, and about cells or steps that have been too coarse for the run so far.
   /// summary() also warns of recoveries from less than one animal.
-  [[nodiscard]] std::vector<std::string> warnings() const;
+  [[nodiscard]] std::vector<Diagnostic> diagnostics() const;
+  [[nodiscard]] std::vector<std::string> warnings() const;  ///< the same as text
 
   /// The number of animals now.
   [[nodiscard]] double total(const std::string& species, const std::string& zone = "all") const;

@@ -47,7 +47,8 @@ class Study {
   /// those that Skerry reads from the rates, with the values of the first zone.
   [[nodiscard]] std::vector<Transition> transitions() const;
 
-  /// About the input.
+  /// The warnings about the input, with their places; and the same as text.
+  [[nodiscard]] std::vector<Diagnostic> diagnostics() const;
   [[nodiscard]] std::vector<std::string> warnings() const;
 
   /// 2, 1 for an interval, or 0 for a point.
@@ -74,11 +75,12 @@ class Study {
   std::shared_ptr<const Implementation> implementation_;
 };
 
-/// The result of an analysis or a verification, as the program prints it with --json and without.
+/// What the results of an analysis, a verification, a fit and a plan have in common.
 class Findings {
  public:
-  std::string json;
-  std::string text;
+  std::string json;  ///< the whole result, as the program prints it with --json
+  std::string text;  ///< the same for a reader
+  std::vector<Diagnostic> warnings;
 };
 
 }  // namespace skerry

@@ -21,7 +21,7 @@ class SweepOptions : public Options {
   std::uint64_t seed = 1;
   std::filesystem::path directory;
   bool resume = false;  ///< refuse, rather than replace, another sweep's results
-  /// These two are called from the sweep's own threads, `progress` from one at a time.
+  /// These two are called now and then, on the thread that calls sweep().
   std::function<void(double, double)> progress;  ///< runs done, and all runs
   StopCheck should_stop;
   bool overwrite = false;  ///< replace the results of another kind of command

@@ -16,7 +16,34 @@ class VerifyOptions {
   StopCheck should_stop;
 };
 
-/// docs/accuracy.md describes the result.
-Findings verify(const Study& study, const VerifyOptions& options = {});
+class Verification : public Findings {
+ public:
+  /// One result of the run, with its estimated distance from the converged one.
+  struct Figure {
+    std::string kind;  ///< as in verification.json
+    std::string species;
+    std::string zone;
+    double value = 0;
+    double error = 0;
+    double cell_error = 0;  ///< the part that is due to the cell size
+    double step_error = 0;
+  };
+
+  /// What becomes of a species in a zone, as the scenario is given and when it is refined.
+  struct Fate {
+    std::string species;
+    std::string zone;
+    std::string given;
+    std::string refined;
+  };
+
+  std::vector<Figure> figures;
+  std::vector<Fate> fates;
+  bool fates_hold = true;
+  std::string change;  ///< what should be refined: "cell", "step" or "neither"
+  std::string advice;
+};
+
+Verification verify(const Study& study, const VerifyOptions& options = {});
 
 }  // namespace skerry

@@ -1,7 +1,7 @@
 // Public interface.
 #pragma once
 
-#include <functional>
+#include <skerry/support/diagnostic.h>
 #include <stdexcept>
 #include <string>
 
@@ -18,8 +18,5 @@ class Stopped : public std::exception {
  public:
   [[nodiscard]] const char* what() const noexcept override { return "stopped on request"; }
 };
-
-/// Receives one sentence about something that was assumed, repaired or looks doubtful.
-using Notify = std::function<void(const std::string&)>;
 
 }  // namespace skerry

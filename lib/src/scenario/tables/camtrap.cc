@@ -30,7 +30,7 @@ DataTable read_deployments(const TableReader& observations, const SectionReader&
   return blame(named.place, [&] {
     return read_table(geo::layer_request(named.value),
                       {limits::sites, "Keep those on the island.", {"deploymentID"}},
-                      [&](const std::string& note) { scenario.notes.push_back(note); });
+                      [&](const Diagnostic& note) { scenario.notes.push_back(note); });
   });
 }
 

@@ -14,6 +14,7 @@
 
 #include <fstream>
 #include <utility>
+#include "support/diagnostics.h"
 
 namespace skerry::scenario {
 namespace {
@@ -124,10 +125,10 @@ DataTable table_of_rows(const NextRow& next, HeaderRow header, const fs::path& p
     table.add_row(row->line, row->fields);
   }
   if (!remarks.empty())
-    notify(
-        fmt::format("{}: warning: rows that start with # are remarks, and are left out: {}. If "
-                    "they are data, put that cell in double quotes.",
-                    file, list_of_rows(remarks)));
+    notify(warning_at({file},
+                      "rows that start with # are remarks, and are left out: {}. If they are data, "
+                      "put that cell in double quotes.",
+                      list_of_rows(remarks)));
   return table;
 }
 

@@ -55,7 +55,7 @@ DataTable TableReader::read_file(const SectionReader& section, const std::string
   const Setting file = section.data_file(*section.find(key), scenario.data_files, {"|"});
   return blame(file.place, [&] {
     return read_table(geo::layer_request(file.value), kind,
-                      [&](const std::string& note) { scenario.notes.push_back(note); });
+                      [&](const Diagnostic& note) { scenario.notes.push_back(note); });
   });
 }
 

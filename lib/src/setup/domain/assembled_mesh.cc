@@ -7,6 +7,7 @@
 #include "support/memory.h"
 
 #include <fmt/format.h>
+#include "support/diagnostics.h"
 
 namespace skerry::setup {
 namespace {
@@ -50,7 +51,7 @@ std::pair<std::string, std::string> keys_of(const scenario::Scenario& scenario) 
     rest += movement.preference.value + "\n";
     uses_parameters = uses_parameters || !movement.preference.value.empty();
   }
-  rest += walls_of(scenario);
+  rest += walls_of(scenario) + (scenario.config.weak_form_terms.empty() ? "" : "all edges");
   for (const scenario::RasterField& raster : scenario.rasters)
     rest += raster.variables.front() + raster.variables.back() +
             output::checksum_of_data(raster.source.file) + "\n";
@@ -77,8 +78,8 @@ auto remembered(Entries& entries, const std::string& key, const Notify& notify, 
     return found->second.product;
   }
   if (entries.size() == most_kept) entries.clear();
-  std::vector<std::string> notes;
-  auto product = make([&](const std::string& note) {
+  Diagnostics notes;
+  auto product = make([&](const Diagnostic& note) {
     notes.push_back(note);
     notify(note);
   });
@@ -95,11 +96,20 @@ AssembledMesh assemble(const scenario::Scenario& scenario, std::shared_ptr<const
     if (!domain) domain = std::make_shared<const mesh::Mesh>(load_domain(scenario.domain, notify));
     zoned = std::make_shared<const ZonedMesh>(*domain, scenario, notify);
   });
+  AssembledMesh assembled = assemble(zoned, scenario, ranks);
+  assembled.domain = std::move(domain);
+  return assembled;
+}
+
+AssembledMesh assemble(const std::shared_ptr<const ZonedMesh>& zoned,
+                       const scenario::Scenario& scenario, const Communicator& ranks) {
   return_free_memory();
+  const fem::Edges edges =
+      scenario.config.weak_form_terms.empty() ? fem::Edges::coupled : fem::Edges::all;
   const bool is_shared = std::ssize(zoned->mesh.cells) >= fewest_cells_for_a_rank * ranks.size();
   const auto discrete_space = std::make_shared<const solver::DiscreteSpace>(fem::discretise(
-      zoned->mesh, zoned->shoreline, zoned->links, is_shared ? ranks : Communicator()));
-  return {domain, zoned, discrete_space};
+      zoned->mesh, zoned->shoreline, zoned->links, is_shared ? ranks : Communicator(), edges));
+  return {nullptr, zoned, discrete_space};
 }
 
 AssembledMesh MeshCache::mesh_for(const scenario::Scenario& scenario, const Notify& notify) {

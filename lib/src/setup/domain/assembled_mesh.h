@@ -3,6 +3,7 @@
 
 #include "setup/domain/zoned_mesh.h"
 #include "solver/discrete_space.h"
+#include "support/diagnostics.h"
 
 namespace skerry::setup {
 
@@ -18,6 +19,10 @@ struct AssembledMesh {
 AssembledMesh assemble(const scenario::Scenario& scenario, std::shared_ptr<const mesh::Mesh> domain,
                        const Notify& notify, const Communicator& ranks = {});
 
+/// The same for a mesh that has its zones and cuts already. The result has no `domain`.
+AssembledMesh assemble(const std::shared_ptr<const ZonedMesh>& zoned,
+                       const scenario::Scenario& scenario, const Communicator& ranks);
+
 /// A cache of the last few meshes of related scenarios. Safe to share between threads.
 class MeshCache {
  public:
@@ -29,7 +34,7 @@ class MeshCache {
   template <class Product>
   struct Made {
     Product product;
-    std::vector<std::string> notes;
+    Diagnostics notes;
   };
 
   std::mutex mutex_;

@@ -4,6 +4,7 @@
 #include "mesh/topology.h"
 
 #include <fmt/format.h>
+#include "support/diagnostics.h"
 
 namespace skerry::setup {
 namespace {
@@ -75,10 +76,9 @@ void RasterOnLand::report(const scenario::RasterField& field, const mesh::Mesh& 
                             "is of this island.");
   if (doubtful) {
     notify(
-        fmt::format("Warning: the raster {} has the value {} on land, which is often a fill value, "
-                    "and declares no value for no data. If it is one, declare it, as with "
-                    "`gdal_edit.py -a_nodata`.",
-                    field.name, *doubtful));
+        warning("the raster {} has the value {} on land, which is often a fill value, and declares "
+                "no value for no data. If it is one, declare it, as with `gdal_edit.py -a_nodata`.",
+                field.name, *doubtful));
   }
   const auto [data, shore, elsewhere] = areas;
   const double whole = data + shore + elsewhere;
@@ -92,10 +92,12 @@ void RasterOnLand::report(const scenario::RasterField& field, const mesh::Mesh& 
                               (raster_.bands().size() > 1 ? ", in its sparsest band," : "") +
                               " has no data on ";
   if (const double guessed = fallback_ ? shore : elsewhere; guessed > 0) {
-    notify((guessed > 0.05 * whole ? "Warning: the " : "The ") + subject + share(guessed) +
-           (fallback_ ? " of land along the shore, whose value is guessed from the nearest pixel."
-                      : " of land, whose value is guessed from the nearest pixel. If no data means "
-                        "none, write FILE else 0."));
+    const std::string text =
+        subject + share(guessed) +
+        (fallback_ ? " of land along the shore, whose value is guessed from the nearest pixel."
+                   : " of land, whose value is guessed from the nearest pixel. If no data means "
+                     "none, write FILE else 0.");
+    notify(guessed > 0.05 * whole ? warning("the {}", text) : Diagnostic("The " + text));
   }
   if (fallback_ && elsewhere > 0)
     notify(fmt::format("The {}{} of land, which takes the value {}.", subject, share(elsewhere),

@@ -12,6 +12,7 @@
 #include <boost/algorithm/string/replace.hpp>
 
 #include <cstdlib>
+#include "support/diagnostics.h"
 
 namespace skerry::setup {
 namespace {
@@ -36,7 +37,7 @@ fs::path store_folder() {
 /// another build may mesh by other rules.
 std::string key_of(const scenario::Domain& domain) {
   Packer packed;
-  packed(format_version, build_id(), domain.island.as_first_released);
+  packed(format_version, build_id());
   for (const auto& [key, setting] : domain.settings) packed(key, setting.value);
   // A refinement changes these sizes without changing the settings that they were read from.
   packed(domain.island.cell_size.value, domain.island.coast_size.value);
@@ -55,7 +56,7 @@ std::vector<std::string> places_in(const scenario::Domain& domain) {
 
 struct Entry {
   mesh::Mesh mesh;
-  std::vector<std::string> notes;
+  Diagnostics notes;
 };
 
 std::optional<Entry> read_entry(const fs::path& file, const scenario::Domain& domain) {
@@ -65,11 +66,14 @@ std::optional<Entry> read_entry(const fs::path& file, const scenario::Domain& do
   if (!body) return std::nullopt;
   Unpacker unpacker(*body);
   Entry entry{mesh::unpack_mesh(unpacker), {}};
+  std::vector<std::string> notes;
   std::vector<std::string> then;
-  unpacker(entry.notes, then);
+  unpacker(notes, then);
   const std::vector<std::string> now = places_in(domain);
-  for (std::size_t k = 0; k < now.size(); ++k) {
-    for (std::string& note : entry.notes) boost::replace_all(note, then.at(k) + ":", now[k] + ":");
+  for (std::string& note : notes) {
+    for (std::size_t k = 0; k < now.size(); ++k)
+      boost::replace_all(note, then.at(k) + ":", now[k] + ":");
+    entry.notes.push_back(diagnostic_from(note));
   }
   std::error_code ignored;
   fs::last_write_time(file, fs::file_time_type::clock::now(), ignored);
@@ -94,7 +98,7 @@ void remove_least_used(const fs::path& folder) {
 void write_entry(const fs::path& file, const Entry& entry, const scenario::Domain& domain) {
   Packer packed;
   mesh::pack(entry.mesh, packed);
-  packed(entry.notes, places_in(domain));
+  packed(texts_of(entry.notes), places_in(domain));
   fs::create_directories(file.parent_path());
   const fs::path own =
       file.parent_path() / fmt::format("new-{}-{}{}", file.stem().string(), gettid(), extension);
@@ -130,7 +134,7 @@ mesh::Mesh stored_or_made(const scenario::Domain& domain, const Notify& notify,
     return std::move(stored->mesh);
   }
   Entry made;
-  made.mesh = make([&](const std::string& note) {
+  made.mesh = make([&](const Diagnostic& note) {
     made.notes.push_back(note);
     notify(note);
   });

@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 
 #include <numeric>
+#include "support/diagnostics.h"
 
 namespace skerry::setup {
 namespace {
@@ -57,7 +58,7 @@ Row row_of(const ZoneEntry& entry) {
                      : "0"};
 }
 
-std::string warning_of(const ZoneEntry& entry, double all_guessed, bool is_rest) {
+Diagnostic warning_of(const ZoneEntry& entry, double all_guessed, bool is_rest) {
   const double excess = entry.meshed - entry.source.area;
   const double guessed = is_rest ? -all_guessed : entry.source.guessed;
   std::string remedy;
@@ -73,8 +74,8 @@ std::string warning_of(const ZoneEntry& entry, double all_guessed, bool is_rest)
         entry.meshed > 0 ? ", or a --zone-size for this zone" : "",
         entry.from_raster ? "; or use the raster as a variable in formulas" : "");
   }
-  return fmt::format(
-      "Warning: the zone {} has {:.4g} km² in the mesh and {:.4g} km² in the source{}. {}",
+  return warning(
+      "the zone {} has {:.4g} km² in the mesh and {:.4g} km² in the source{}. {}",
       quote(entry.name), entry.meshed, entry.source.area,
       entry.source.area > 0 ? fmt::format(" ({:+.1f}%)", 100 * excess / entry.source.area) : "",
       remedy);

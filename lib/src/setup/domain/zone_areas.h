@@ -3,12 +3,13 @@
 
 #include "geo/island.h"
 #include "mesh/mesh.h"
+#include "support/diagnostics.h"
 
 namespace skerry::setup {
 
 struct MeshReport {
   std::string text;
-  std::vector<std::string> warnings = {};  ///< about areas that are off by more than 5%
+  Diagnostics warnings = {};  ///< about areas that are off by more than 5%
 };
 
 /// Reports the size of the mesh, the areas of its zones, and the quality of its triangles.

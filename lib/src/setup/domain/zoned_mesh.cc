@@ -16,7 +16,9 @@
 #include <fmt/format.h>
 
 #include <utility>
+#include "mesh/packed.h"
 #include "solver/formulas.h"
+#include "support/diagnostics.h"
 
 namespace skerry::setup {
 namespace {
@@ -45,21 +47,31 @@ void break_ties(formula::Expression test, std::vector<Point> centres,
   for (const std::size_t c : ties[1]) holds[c] = 0;
 }
 
-/// The Where conditions in the scenario's order, each with the index of its zone in the mesh.
-struct Conditions {
-  formula::Graph graph;
-  std::vector<std::pair<int, formula::Expression>> tests;
-};
+/// A zone's Where, with the scenario's own values.
+formula::Expression condition_of(const scenario::Zone& zone, const model::Statement& statement,
+                                 formula::Graph& graph) {
+  formula::Graph typed;
+  const formula::Expression where =
+      model::Symbols(typed, statement, zone.parameters).coefficient(zone.where);
+  const formula::Expression test = formula::Binding(typed, {}, graph)(where);
+  if (test.depends(formula::on_time))
+    refuse(zone.where.place,
+           "a zone cannot move. Let a parameter depend on t and on position instead.");
+  if (test.depends(formula::on_age))
+    refuse(zone.where.place,
+           "a zone cannot depend on `age`. Let a parameter depend on it and on position instead.");
+  return test;
+}
 
-/// Gives each cell to the first zone whose Where holds at its centre. Returns a function that
-/// applies the same rule to any point, or an empty function if no zone has a Where.
-mesh::Sides add_formula_zones(const scenario::Scenario& scenario,
-                              const solver::MapVariables& map_variables, mesh::Mesh& mesh) {
+/// Gives each cell to the first zone whose Where holds at its centre. Those zones come last in the
+/// mesh.
+void add_formula_zones(const scenario::Scenario& scenario,
+                       const solver::MapVariables& map_variables, bool breaks_ties,
+                       mesh::Mesh& mesh) {
   const bool is_shape = !scenario.config.has_coast();
   const int given_zones = static_cast<int>(mesh.zones.size());
   const model::Statement statement = scenario.statement_on(mesh.crs.has_value());
   std::vector<Point> centres;
-  const auto conditions = std::make_shared<Conditions>();
   for (const scenario::Zone& zone : scenario.zones) {
     const Place& place = zone.where.place;
     if (zone.where.value.empty()) {
@@ -73,20 +85,12 @@ mesh::Sides add_formula_zones(const scenario::Scenario& scenario,
       refuse(place, "there is already a zone " + quote(zone.name.value) +
                         ". Remove Where, or choose another name.");
     }
-    formula::Graph typed;
-    const formula::Expression where =
-        model::Symbols(typed, statement, zone.parameters).coefficient(zone.where);
-    const formula::Expression test = formula::Binding(typed, {}, conditions->graph)(where);
-    if (test.depends(formula::on_time))
-      refuse(place, "a zone cannot move. Let a parameter depend on t and on position instead.");
-    if (test.depends(formula::on_age))
-      refuse(
-          place,
-          "a zone cannot depend on `age`. Let a parameter depend on it and on position instead.");
+    formula::Graph graph;
+    const formula::Expression test = condition_of(zone, statement, graph);
     for (std::size_t c = centres.size(); c < mesh.cells.size(); ++c)
       centres.push_back(mesh.centre(mesh.cells[c]));
     std::vector<double> holds = solver::evaluate(test, centres, map_variables, 0);
-    if (is_shape && mesh.dimension == 2 && !scenario.domain.island.as_first_released)
+    if (is_shape && mesh.dimension == 2 && breaks_ties)
       break_ties(test, centres, map_variables, holds);
     std::size_t taken = 0;
     for (std::size_t c = 0; c < holds.size(); ++c) {
@@ -101,20 +105,29 @@ mesh::Sides add_formula_zones(const scenario::Scenario& scenario,
              "this holds at the centre of no cell that an earlier zone has left. Widen the zone, "
              "put it earlier, or use smaller cells.");
     }
-    conditions->tests.emplace_back(0, test);
     mesh.zones.push_back(
         {zone.name.value, std::ranges::max(mesh.zones, {}, &mesh::Zone::id).id + 1});
   }
-  if (centres.empty()) return {};
-  compact(mesh);
-  auto position = static_cast<int>(mesh.zones.size() - conditions->tests.size());
-  for (auto& entry : conditions->tests) entry.first = position++;
-  return [conditions, map_variables](std::span<const Point> points) {
+  if (!centres.empty()) compact(mesh);
+}
+
+/// The same rule for any point. It is empty if no zone has a Where.
+mesh::Sides where_of(const scenario::Scenario& scenario, const solver::MapVariables& map_variables,
+                     const mesh::Mesh& mesh) {
+  const model::Statement statement = scenario.statement_on(mesh.crs.has_value());
+  const auto graph = std::make_shared<formula::Graph>();
+  std::vector<formula::Expression> tests;
+  for (const scenario::Zone& zone : scenario.zones) {
+    if (!zone.where.value.empty()) tests.push_back(condition_of(zone, statement, *graph));
+  }
+  if (tests.empty()) return {};
+  const auto first_zone = static_cast<int>(mesh.zones.size() - tests.size());
+  return [graph, tests, first_zone, map_variables](std::span<const Point> points) {
     std::vector<int> zones(points.size(), -1);
-    for (const auto& [zone, test] : conditions->tests) {
-      const std::vector<double> holds = solver::evaluate(test, points, map_variables, 0);
+    for (int n = 0; n < std::ssize(tests); ++n) {
+      const std::vector<double> holds = solver::evaluate(tests[n], points, map_variables, 0);
       for (std::size_t k = 0; k < zones.size(); ++k)
-        zones[k] = zones[k] < 0 && holds[k] != 0 ? zone : zones[k];
+        zones[k] = zones[k] < 0 && holds[k] != 0 ? first_zone + n : zones[k];
     }
     return zones;
   };
@@ -142,11 +155,24 @@ void mark_fence(const scenario::Fence& fence, int number, const mesh::Mesh& mesh
            "this line crosses no land. Check its coordinate system, and that it is longer than a "
            "cell.");
   for (const Point end : fenced.loose_ends) {
-    notify(fmt::format(
-        "Warning: the fence {} ends on land at x = {:g}, y = {:g}, and animals can walk round it. "
-        "To close it, draw it on into the sea.",
-        quote(fence.name), end.x, end.y));
+    notify(
+        warning("the fence {} ends on land at x = {:g}, y = {:g}, and animals can walk round it. "
+                "To close it, draw it on into the sea.",
+                quote(fence.name), end.x, end.y));
   }
+}
+
+/// `stream` is a Packer or an Unpacker. The order is part of the format of a run's stored mesh.
+template <class AnyMesh, class Stream>
+void transfer_cuts(AnyMesh& zoned, Stream& stream) {
+  stream(zoned.outline.bounds, zoned.outline.sea, zoned.outline.shores);
+  for (auto& facet : stream.sized(zoned.shoreline.facets))
+    stream(facet.cell, facet.corner, facet.boundary_id, facet.turns);
+  for (auto& line : stream.sized(zoned.shoreline.lines))
+    stream(line.name, line.id, line.boundary_ids, line.inland);
+  for (auto& link : stream.sized(zoned.links))
+    stream(link.nodes, link.zones, link.width, link.fences);
+  for (auto& wall : stream.sized(zoned.walls)) stream(wall.from, wall.to, wall.fences);
 }
 
 /// The nodes of each zone.
@@ -199,17 +225,21 @@ double cell_size(const scenario::Domain& domain, const mesh::Mesh& mesh) {
   return domain.kind == Kind::mesh ? mesh::typical_cell(mesh) : domain.cell_size;
 }
 
-ZonedMesh::ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, const Notify& notify)
+ZonedMesh::ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, const Notify& notify,
+                     const ZoningRules& rules)
     : mesh(std::move(domain)),
       outline(outline_of(mesh, !scenario.rasters.empty())),
       map_variables(map_variables_of(outline, &mesh, scenario.rasters, notify)) {
-  where = add_formula_zones(scenario, map_variables, mesh);
+  add_formula_zones(scenario, map_variables, rules.breaks_ties, mesh);
+  where = where_of(scenario, map_variables, mesh);
   mesh::FencedFacets facets;
   for (int f = 0; f < std::ssize(scenario.config.fences); ++f)
     mark_fence(scenario.config.fences[f], f, mesh, where, facets, notify);
   if (mesh.zones.size() > 1)
-    mesh::part_zones(mesh, solver::habitats_of(scenario, mesh.zone_names(), mesh.crs.has_value()),
-                     facets);
+    mesh::part_zones(
+        mesh,
+        solver::habitats_of(scenario, mesh.zone_names(), mesh.crs.has_value(), rules.cuts_at_walls),
+        facets);
   const mesh::Repairs repairs = mesh::make_monotone(mesh, &facets);
   if (repairs.flips + repairs.added_nodes > 0) {
     notify(
@@ -219,10 +249,10 @@ ZonedMesh::ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, cons
   }
   if (repairs.unresolved > 0) {
     notify(
-        fmt::format("Warning: {} needle-like triangle(s) could not be repaired. The negative "
-                    "coupling across each is left out, to keep densities positive, so diffusion is "
-                    "too fast along them. Remesh the sharpest corners.",
-                    repairs.unresolved));
+        warning("{} needle-like triangle(s) could not be repaired. The negative coupling across "
+                "each is left out, to keep densities positive, so diffusion is too fast along "
+                "them. Remesh the sharpest corners.",
+                repairs.unresolved));
   }
   shoreline = mesh::shoreline_of(mesh);
   walls = mesh::walls_of(mesh, facets);
@@ -231,10 +261,24 @@ ZonedMesh::ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, cons
   outline.frame.zones = mesh.zones;
 }
 
+ZonedMesh::ZonedMesh(Unpacker& unpacker, const scenario::Scenario& scenario)
+    : mesh(mesh::unpack_mesh(unpacker)) {
+  outline.frame = mesh::unpack_mesh(unpacker);
+  transfer_cuts(*this, unpacker);
+  map_variables = map_variables_of(outline, nullptr, scenario.rasters, ignore_diagnostic);
+  where = where_of(scenario, map_variables, mesh);
+  zone_nodes = points_by_zone(mesh);
+}
+
+void ZonedMesh::pack(Packer& packer) const {
+  mesh::pack(mesh, packer);
+  mesh::pack(outline.frame, packer);
+  transfer_cuts(*this, packer);
+}
+
 ZonedMesh::ZonedMesh(Outline land, const scenario::Scenario& scenario)
     : mesh(land.frame),
       outline(std::move(land)),
-      map_variables(
-          map_variables_of(outline, nullptr, scenario.rasters, [](const std::string&) {})) {}
+      map_variables(map_variables_of(outline, nullptr, scenario.rasters, ignore_diagnostic)) {}
 
 }  // namespace skerry::setup

@@ -6,6 +6,7 @@
 #include "scenario/scenario.h"
 #include "setup/domain/outline.h"
 #include "solver/sampled.h"
+#include "support/packing.h"
 
 namespace skerry::setup {
 
@@ -18,10 +19,21 @@ mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify);
 /// The scenario's Cell size, or the typical cell size of a mesh from a file.
 double cell_size(const scenario::Domain& domain, const mesh::Mesh& mesh);
 
+/// Only the migration of old checkpoints departs from these defaults.
+struct ZoningRules {
+  bool breaks_ties = true;    ///< where a zone's border runs through the centres of cells
+  bool cuts_at_walls = true;  ///< where a diffusivity is 0 on one side of a zone's border
+};
+
 /// The whole mesh, before partitioning. It has the scenario's own zones, is repaired so that
 /// diffusion is monotone, and is cut along fences and wherever a density may jump between zones.
 struct ZonedMesh {
-  ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, const Notify& notify);
+  ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, const Notify& notify,
+            const ZoningRules& rules = {});
+
+  /// Reads what pack() wrote for the same scenario.
+  ZonedMesh(Unpacker& unpacker, const scenario::Scenario& scenario);
+  void pack(Packer& packer) const;
 
   /// Keeps only the outline, for a prepared run, which needs nothing else of the whole mesh.
   ZonedMesh(Outline land, const scenario::Scenario& scenario);

@@ -1,19 +1,22 @@
 #include "setup/placement/nodal_supports.h"
-#include "setup/placement/trap_reach.h"
 
-#include "setup/placement/reachable_land.h"
 #include "support/stopping.h"
 #include "support/text.h"
 
 #include <fmt/format.h>
 #include "geo/datum.h"
 #include "mesh/topology.h"
-#include "setup/placement/regions.h"
 #include "solver/jumps/jump_map.h"
+#include "support/diagnostics.h"
 
 namespace skerry::setup {
 
 namespace {
+
+std::vector<Placement>& all_placements() {
+  static std::vector<Placement> placements;
+  return placements;
+}
 
 bool fits_globe(Point point) { return std::abs(point.x) <= 360 && std::abs(point.y) <= 90; }
 
@@ -90,39 +93,10 @@ mesh::Location find_land(const scenario::Position& at, Point point, double radiu
                        "{:.6g}, {:.6g}. Move it onto land{}.",
                        offshore, nearest.x, nearest.y, mesh.crs ? "; longitude comes first" : ""));
   }
-  notify(fmt::format("{}: this point is {} offshore, and moves to {:.6g}, {:.6g}.",
-                     describe(at.place), offshore, nearest.x, nearest.y));
+  notify(note_at(at.place, "this point is {} offshore, and moves to {:.6g}, {:.6g}.", offshore,
+                 nearest.x, nearest.y));
   return location;
 }
-
-namespace {
-
-bool covers_the_same(const scenario::Release& a, const scenario::Release& b) {
-  return a.at.coordinates == b.at.coordinates && a.radius == b.radius &&
-         describe(a.at.place) == describe(b.at.place);
-}
-
-/// Each island's place is its node nearest to its centroid.
-std::shared_ptr<const solver::IslandMap> map_islands(const ZonedMesh& zoned) {
-  const mesh::Mesh& mesh = zoned.mesh;
-  const mesh::Islands found = mesh::uncut_islands(mesh, zoned.links);
-  std::vector<Point> centroids(found.areas.size());
-  for (const mesh::Cell& cell : mesh.cells) {
-    const int island = found.of_node[cell.nodes[0]];
-    centroids[island] =
-        centroids[island] + (mesh.measure(cell) / found.areas[island]) * mesh.centre(cell);
-  }
-  std::vector<Point> places(centroids.size(), {HUGE_VAL, HUGE_VAL});
-  for (std::size_t node = 0; node < mesh.nodes.size(); ++node) {
-    const int island = found.of_node[node];
-    if (distance(mesh.nodes[node], centroids[island]) < distance(places[island], centroids[island]))
-      places[island] = mesh.nodes[node];
-  }
-  if (mesh.crs) geo::Transform(*mesh.crs, geo::Crs::lon_lat())(places);
-  return std::make_shared<solver::IslandMap>(solver::IslandMap{found.of_node, found.areas, places});
-}
-
-}  // namespace
 
 std::vector<Point> places_of(const std::vector<scenario::Trap>& traps, const mesh::Mesh& mesh) {
   Projector on_map(mesh);
@@ -132,58 +106,26 @@ std::vector<Point> places_of(const std::vector<scenario::Trap>& traps, const mes
   return places;
 }
 
-solver::NodalSupports supports_of(const scenario::RunConfig& config, const ZonedMesh& zoned,
+mesh::Location PlacementRequest::land_at(const scenario::Position& at, double radius) {
+  stop_if_asked();
+  return find_land(at, on_map(at), radius, zoned.mesh, config.has_coast(), notify);
+}
+
+void add_placement(Placement placement) { all_placements().push_back(std::move(placement)); }
+
+solver::NodalSupports supports_of(const scenario::RunConfig& config,
+                                  const solver::EquationSystem& system, const ZonedMesh& zoned,
                                   const Placed* known, const Notify& notify) {
-  const mesh::Mesh& mesh = zoned.mesh;
-  Projector on_map(mesh);
-  const auto land_at = [&](const scenario::Position& at, double radius) {
-    stop_if_asked();
-    return find_land(at, on_map(at), radius, mesh, config.has_coast(), notify);
-  };
+  PlacementRequest request{config, system, zoned, known, notify, Projector(zoned.mesh)};
   solver::NodalSupports supports;
-  for (std::size_t r = 0; r < config.releases.size(); ++r) {
-    const scenario::Release& release = config.releases[r];
-    const auto passages_in = [&](const scenario::RunConfig& run) {
-      return passages_for(run, release.species, run.releases.at(r).time, zoned.links);
-    };
-    const auto passages = passages_in(config);
-    const bool is_known = known != nullptr &&
-                          covers_the_same(release, known->config.releases.at(r)) &&
-                          passages == passages_in(known->config);
-    supports.releases.push_back(
-        is_known ? known->supports.releases[r]
-                 : mesh::weights_around(
-                       mesh, land_at(release.at, release.has_automatic_radius ? 0 : release.radius),
-                       release.radius, passages));
-  }
-  for (const scenario::Control& control : config.controls) {
-    if (control.kind == scenario::Control::Kind::catches) {
-      const std::size_t c = supports.traps.size();
-      supports.traps.push_back(known != nullptr ? known->supports.traps[c]
-                                                : std::vector<mesh::NodeWeights>());
-      if (known != nullptr) continue;
-      for (FoundRegion& region : find_regions(control.regions, zoned, config.has_coast(), notify))
-        supports.traps[c].push_back(std::move(region.weights));
-      continue;
-    }
-    const std::vector<Point> places = places_of(control.traps, mesh);
-    supports.traps.push_back(places.empty()
-                                 ? std::vector<mesh::NodeWeights>()
-                                 : reach_of_traps(config, control, places, zoned, notify));
-  }
-  for (std::size_t k = 0; k < config.jumps.size(); ++k) {
-    supports.jumps.push_back(
-        solver::map_jump(config, config.jumps[k], mesh, zoned.shoreline, zoned.links, zoned.walls,
-                         known != nullptr ? &known->supports.jumps[k] : nullptr));
-  }
-  if (!config.jumps.empty())
-    supports.islands = known != nullptr ? known->supports.islands : map_islands(zoned);
+  supports.traps.resize(config.controls.size());
+  for (const Placement& place : all_placements()) place(request, supports);
   if (known != nullptr) {
     supports.probes = known->supports.probes;
     return supports;
   }
   for (const scenario::Probe& probe : config.output.probes)
-    supports.probes.push_back(mesh::weights_at(mesh, land_at(probe.at, 0)));
+    supports.probes.push_back(mesh::weights_at(zoned.mesh, request.land_at(probe.at, 0)));
   return supports;
 }
 

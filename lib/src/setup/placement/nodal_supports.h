@@ -39,9 +39,25 @@ mesh::Location find_land(const scenario::Position& at, Point point, double radiu
 /// On the map.
 std::vector<Point> places_of(const std::vector<scenario::Trap>& traps, const mesh::Mesh& mesh);
 
-/// Refuses a place that is far out at sea, and says if one is moved to the shore. `known` may be
-/// null; otherwise it has the same probes.
-solver::NodalSupports supports_of(const scenario::RunConfig& config, const ZonedMesh& zoned,
+/// What a process is given, to find the nodes that its forms act on.
+struct PlacementRequest {
+  /// Refuses a place that is far out at sea, and says if one is moved to the shore.
+  mesh::Location land_at(const scenario::Position& at, double radius);
+
+  const scenario::RunConfig& config;
+  const solver::EquationSystem& system;
+  const ZonedMesh& zoned;
+  const Placed* known;  ///< the same scenario with other values; may be null
+  const Notify& notify;
+  Projector on_map;
+};
+
+using Placement = std::function<void(PlacementRequest&, solver::NodalSupports&)>;
+void add_placement(Placement placement);
+
+/// Places the forms of all processes, and the probes.
+solver::NodalSupports supports_of(const scenario::RunConfig& config,
+                                  const solver::EquationSystem& system, const ZonedMesh& zoned,
                                   const Placed* known, const Notify& notify);
 
 }  // namespace skerry::setup

@@ -263,16 +263,16 @@ void AgeStructure::begin_cohort(State& state) const {
 
 /// Animals of a given age are divided between the two nearest cohorts, so that their mean age is
 /// right. But none may be placed below a discontinuity in the rates that their age has passed.
-void AgeStructure::release(State& state, const scenario::Release& release,
+void AgeStructure::release(State& state, double count, std::optional<double> age,
                            const mesh::NodeWeights& weights) const {
   const Phase phase = at(state.time);
   share_out(state, phase);
   std::vector<std::vector<double>> shares = default_age_shares(phase);
-  if (release.age) {
+  if (age) {
     const auto last = static_cast<double>(cohorts() - 1);
-    double place = rule.has_cohorts ? (*release.age - phase.to) / rule.width + 0.5
-                                    : std::floor(*release.age / rule.width + 1e-9);
-    const auto next = std::ranges::upper_bound(band_starts_, *release.age + 1e-9 * rule.width);
+    double place = rule.has_cohorts ? (*age - phase.to) / rule.width + 0.5
+                                    : std::floor(*age / rule.width + 1e-9);
+    const auto next = std::ranges::upper_bound(band_starts_, *age + 1e-9 * rule.width);
     if (rule.has_cohorts && next[-1] > 0 &&
         (next == band_starts_.end() || *next - next[-1] > 1.5 * rule.width))
       place = std::max(place, std::ceil((next[-1] - phase.to) / rule.width - 1e-6) + 1);
@@ -284,7 +284,7 @@ void AgeStructure::release(State& state, const scenario::Release& release,
   for (const auto& [node, weight] : weights) {
     for (std::size_t k = 0; k < cohorts(); ++k)
       state.cohorts[index][k][node] +=
-          shares[zone_of_[node]][k] * release.count * weight / space_.mass[node];
+          shares[zone_of_[node]][k] * count * weight / space_.mass[node];
   }
   sum_up(state, phase);
 }

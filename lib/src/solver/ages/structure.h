@@ -70,7 +70,7 @@ class AgeStructure {
   void sum_up(State& state, Phase phase) const;
 
   void begin_cohort(State& state) const;
-  void release(State& state, const scenario::Release& release,
+  void release(State& state, double count, std::optional<double> age,
                const mesh::NodeWeights& weights) const;
 
   const scenario::Ages& rule;

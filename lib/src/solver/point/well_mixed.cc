@@ -120,7 +120,8 @@ class WellMixed : public Integrator {
     if (in_a_row > long_row) state.steps += in_a_row - 1;
     state.last_step = state.time - start;
     finish(state);
-    if (recording != nullptr) recording->add({Process::reaction, {start, state.last_step}}, state);
+    if (recording != nullptr)
+      recording->add({StageKind::reaction, {start, state.last_step}}, state);
   }
 
   void follow(State& state, const State& leader) override {

@@ -3,34 +3,20 @@
 #include "solver/stepping/schedule.h"
 
 #include <set>
+#include "solver/coefficients.h"
 
 namespace skerry::solver {
 namespace {
 
 using formula::Op;
 
-std::vector<Expression> coefficients_of(const EquationSystem& system, const ZoneSystem& zone) {
-  std::vector<Expression> coefficients;
-  for (const auto* list : {&zone.rates, &zone.diffusivity, &zone.control_rates, &zone.deaths})
-    coefficients.insert(coefficients.end(), list->begin(), list->end());
-  // Seasons of births and of deaths that cancel in the rate still matter to individuals.
-  for (std::size_t k = 0; k < zone.transitions.size() && !zone.deaths.empty(); ++k)
-    coefficients.push_back(zone.transitions[k].rate);
-  for (const ShoreFormulas& shore : zone.shores)
-    coefficients.insert(coefficients.end(), {shore.inflow, shore.loss});
-  const auto add_parts = [&](auto lists) {
-    for (auto& by_band : lists) {
-      for (auto& entry : by_band) {
-        for (const Expression* const part : entry.parts()) {
-          if (std::ranges::count(coefficients, *part) == 0) coefficients.push_back(*part);
-        }
-      }
-    }
-  };
-  add_parts(zone.mobilities);
-  add_parts(zone.vitals);
-  if (system.taxis) coefficients.push_back(zone.taxis_sensitivity);
-  return coefficients;
+/// The coefficients whose seasons the steps must follow.
+std::vector<Expression> forcing_in(const ZoneSystem& zone, const scenario::RunConfig& config) {
+  return coefficients_of(zone, config, [&](std::size_t /*field*/, Role role) {
+    // Seasons of births and of deaths that cancel in the rate still matter to individuals.
+    if (role == Role::individual) return !config.chance.individuals.empty();
+    return role != Role::kinetics && role != Role::lethality && role != Role::initial;
+  });
 }
 
 /// The parts in which time and place are tangled, as in t > x. In K(x) s(t), they are not.
@@ -84,7 +70,7 @@ Forcing::Forcing(const DiscreteProblem& problem, const MapVariables& map_variabl
   // Only the whole need repeat: t - x does not, and sin(t - x) does.
   std::vector<Expression> whole;
   for (std::size_t z = 0; z < problem.system.zones.size(); ++z) {
-    const std::vector<Expression> own = coefficients_of(problem.system, problem.system.zones[z]);
+    const std::vector<Expression> own = forcing_in(problem.system.zones[z], config_);
     roots.insert(roots.end(), own.begin(), own.end());
     const std::vector<Expression> tangled = tangled_parts(own);
     if (tangled.empty()) {

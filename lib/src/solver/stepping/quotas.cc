@@ -1,6 +1,6 @@
 #include "solver/stepping/quotas.h"
 
-#include "solver/totals.h"
+#include "solver/impulses.h"
 
 namespace skerry::solver {
 namespace {
@@ -10,14 +10,10 @@ class Quotas : public Stage {
   explicit Quotas(const DiscreteProblem& problem) : problem_(problem) {}
 
   void advance(State& state, const Span& span) override {
-    for (std::size_t c = 0; c < state.removed.size(); ++c) {
-      const scenario::Control& control = problem_.config.controls[c];
-      if (control.kind != scenario::Control::Kind::quota || !control.period.contains(span.middle()))
-        continue;
-      state.removed[c] +=
-          remove_animals(*problem_.space, problem_.system.control_zones[c], 1,
-                         control.amount * span.length, state.fields[control.species]);
-      if (const AgeStructure* const ages = problem_.ages_of(control.species);
+    for (const Impulse& quota : quota_impulses(span, problem_)) {
+      state.removed[*quota.control] +=
+          remove_animals(quota, *problem_.space, state.fields[quota.species]);
+      if (const AgeStructure* const ages = problem_.ages_of(quota.species);
           ages != nullptr && !ages->rule.groups.empty())
         ages->share_out(state, ages->during(span).end());
     }

@@ -29,8 +29,7 @@ class Splitting {
       Stage& stage = *stages_.list[k];
       (stage.*part)(state, span);
       took_own_steps = took_own_steps || stage.took_own_steps();
-      if (recording != nullptr)
-        recording->add({stages_.processes[k], span, span.start > start}, state);
+      if (recording != nullptr) recording->add({stages_.kinds[k], span, span.start > start}, state);
     };
     const std::size_t last = stages_.list.size() - 1;
     for (std::size_t k = 0; k < last && order() == 2; ++k) apply(k, &Stage::open, {start, h / 2});

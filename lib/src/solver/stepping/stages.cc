@@ -17,23 +17,24 @@ TransportMethod transport_method(const scenario::Time& time) {
 Stages stages_of(const DiscreteProblem& problem, const MapVariables& map_variables) {
   const TransportMethod transport = transport_method(problem.config.time);
   Stages stages{{}, transport.order};
-  const auto add = [&](Process process, std::unique_ptr<Stage> stage) {
-    stages.processes.push_back(process);
+  const auto add = [&](StageKind kind, std::unique_ptr<Stage> stage) {
+    stages.kinds.push_back(kind);
     stages.list.push_back(std::move(stage));
   };
   const auto is_quota = [](const scenario::Control& control) {
     return control.kind == scenario::Control::Kind::quota;
   };
-  if (!problem.ages.empty()) add(Process::ageing, ageing(problem, map_variables));
-  if (std::ranges::any_of(problem.config.controls, is_quota)) add(Process::quotas, quotas(problem));
-  if (problem.config.has_traps()) add(Process::trapping, trapping(problem));
-  add(Process::reaction, stages.order == 1
-                             ? implicit_reaction(problem, map_variables)
-                             : std::make_unique<Reaction>(problem, problem.groups, map_variables));
-  if (!problem.config.jumps.empty()) add(Process::jumping, jumping(problem));
+  if (!problem.ages.empty()) add(StageKind::ageing, ageing(problem, map_variables));
+  if (std::ranges::any_of(problem.config.controls, is_quota))
+    add(StageKind::quotas, quotas(problem));
+  if (problem.config.has_traps()) add(StageKind::trapping, trapping(problem));
+  add(StageKind::reaction,
+      stages.order == 1 ? implicit_reaction(problem, map_variables)
+                        : std::make_unique<Reaction>(problem, problem.groups, map_variables));
+  if (!problem.config.jumps.empty()) add(StageKind::jumping, jumping(problem));
   // In the thesis's scheme, a barrier kills in the reaction alone.
-  add(Process::movement, movement(problem, map_variables, transport,
-                                  stages.order == 1 ? Barriers::leak : Barriers::absorb));
+  add(StageKind::movement, movement(problem, map_variables, transport,
+                                    stages.order == 1 ? Barriers::leak : Barriers::absorb));
   return stages;
 }
 

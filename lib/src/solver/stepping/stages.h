@@ -13,7 +13,7 @@ struct Stages {
   /// half a step of each on the way back. Of order 1, it is a whole step of each, the last first.
   std::vector<std::unique_ptr<Stage>> list;
   int order;
-  std::vector<Process> processes = {};  ///< of each in the list
+  std::vector<StageKind> kinds = {};  ///< of each in the list
 };
 
 Stages stages_of(const DiscreteProblem& problem, const MapVariables& map_variables);

@@ -77,7 +77,7 @@ std::vector<double> EdgeProgram::weighted(double time, double length) {
 Advection::Advection(const DiscreteProblem& problem, std::size_t field, std::size_t band,
                      const MapVariables& map_variables)
     : space_(*problem.space),
-      follows_potential_(problem.system.taxis && problem.system.taxis->follower == field),
+
       pulls_(space_.links.size()) {
   const EquationSystem& system = problem.system;
   const auto mobility = [&](const ZoneSystem& zone) -> const Mobility& {
@@ -97,12 +97,11 @@ Advection::Advection(const DiscreteProblem& problem, std::size_t field, std::siz
           map_variables);
     bearings_ = edge_bearings(space_, map_variables);
   }
-  if (follows_potential_) fields_read_.push_back(system.species());
-  const scenario::Movement movement = problem.config.movement_of(field);
-  for (std::size_t k = 0; k < movement.taxis.size(); ++k) {
+  const std::vector<std::size_t> attractants = system.attractants(problem.config, field);
+  for (std::size_t k = 0; k < attractants.size(); ++k) {
     if (!anywhere([&](const Mobility& own) { return !own.sensitivities[k].is(0); })) continue;
     attractants_.push_back(
-        {movement.taxis[k].attractant,
+        {attractants[k],
          problem.at_nodes([&](const ZoneSystem& zone) { return mobility(zone).sensitivities[k]; },
                           map_variables)});
     fields_read_.push_back(attractants_.back().attractant);
@@ -113,7 +112,7 @@ Advection::Advection(const DiscreteProblem& problem, std::size_t field, std::siz
                                system.densities.begin());
     }
   }
-  if (!attractants_.empty())
+  if (!attractants_.empty() && space_.communicator.any(!space_.links.empty()))
     diffusivity_ = problem.at_nodes(
         [&](const ZoneSystem& zone) { return mobility(zone).diffusivity; }, map_variables);
 }
@@ -154,7 +153,7 @@ void Advection::add_velocity(std::vector<double>& drifts, double time, double le
 void Advection::add_taxis(std::vector<double>& drifts, const std::vector<Field>& fields,
                           double time) {
   const std::vector<double>& w = weights();
-  const Field diffusivity = at_all_nodes(*diffusivity_, {}, time);
+  const Field diffusivity = diffusivity_ ? at_all_nodes(*diffusivity_, {}, time) : Field();
   std::ranges::fill(pulls_, 0);
   for (Attractant& followed : attractants_) {
     const Field sensitivity = at_all_nodes(followed.sensitivity, fields, time);
@@ -177,12 +176,6 @@ void Advection::add_taxis(std::vector<double>& drifts, const std::vector<Field>&
 std::vector<double> Advection::drifts(const std::vector<Field>& fields, double time,
                                       double length) {
   std::vector<double> sums(space_.edges.size());
-  if (follows_potential_) {
-    const std::vector<double>& w = weights();
-    const Field& potential = fields.back();
-    for (std::size_t e = 0; e < sums.size(); ++e)
-      sums[e] = w[e] * (potential[space_.edges[e][1]] - potential[space_.edges[e][0]]);
-  }
   if (!velocity_.empty()) add_velocity(sums, time, length);
   if (!attractants_.empty()) add_taxis(sums, fields, time);
   return sums;

@@ -65,7 +65,6 @@ class Advection {
                                    double time) const;
 
   const fem::Discretisation& space_;
-  bool follows_potential_;  ///< of the model's own taxis
   std::optional<NodalProgram> preference_;
   std::vector<EdgeProgram> velocity_;  ///< [east, north], or none
   std::vector<Point> bearings_;

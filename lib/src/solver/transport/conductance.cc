@@ -1,5 +1,6 @@
 #include "solver/transport/conductance.h"
 
+#include "support/sorted.h"
 #include "support/threads.h"
 
 namespace skerry::solver {
@@ -43,6 +44,15 @@ Conductance::Conductance(const DiscreteProblem& problem, std::size_t field,
           map_variables),
       walls_(problem, field, band_, map_variables),
       advection_(problem, field, band_, map_variables) {
+  if (const auto found = problem.supports.operators.find(field);
+      found != problem.supports.operators.end()) {
+    assembled_.emplace();
+    for (const auto& [a, b] : space_.edges) {
+      const auto entry = items_with(*found->second, &fem::EdgeConductance::nodes,
+                                    mesh::Facet(space_.global_node[a], space_.global_node[b]));
+      assembled_->push_back(entry.empty() ? 0 : entry.front().value);
+    }
+  }
   for (std::size_t k = 0; k < problem.config.jumps.size(); ++k) {
     const scenario::Jump& jump = problem.config.jumps[k];
     const JumpMap& map = problem.supports.jumps[k];
@@ -140,7 +150,7 @@ void Conductance::require_finite(const EdgeRates& edge_rates, double time) const
 EdgeRates Conductance::at(const std::vector<Field>& fields, double time, double length,
                           EdgeRateTerms* making) {
   const double averaged_over = fields_read().empty() ? length : 0;
-  EdgeRates edge_rates{diffusivity_.weighted(time, averaged_over)};
+  EdgeRates edge_rates{assembled_ ? *assembled_ : diffusivity_.weighted(time, averaged_over)};
   require_finite(edge_rates, time);
   std::vector<int> closed_edges = walls_.close_edges(edge_rates.values, time, averaged_over);
   if (making != nullptr)
@@ -188,7 +198,8 @@ EdgeRates Conductance::at(const std::vector<Field>& fields, double time, double 
 
 std::array<double, 2> Conductance::mean_diffusivities(const std::vector<Field>& fields,
                                                       double time) {
-  const std::vector<double> conductances = diffusivity_.weighted(time, 0);
+  const std::vector<double> conductances =
+      assembled_ ? *assembled_ : diffusivity_.weighted(time, 0);
   const std::vector<double> drifts = advection_.drifts(fields, time, 0);
   const std::vector<double>& weights = advection_.weights();
   // Along the drift, where the error is.

@@ -72,6 +72,9 @@ class Conductance {
   std::size_t field_;
   std::size_t band_;
   EdgeProgram diffusivity_;
+  /// [edge] The conductances that deal.II assembled, if the species has a user's term. They then
+  /// take the place of the diffusivity's.
+  std::optional<std::vector<double>> assembled_;
   Walls walls_;
   Advection advection_;
   std::vector<Hops> hops_;

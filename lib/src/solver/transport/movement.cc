@@ -40,9 +40,7 @@ class Mover {
   void update_edge_rates(const Span& span, const std::vector<Field>& midway) {
     const double time = span.middle();
     const double length = takes_means_ ? span.length : 0;
-    std::vector<bool> standing;
-    for (const scenario::Fence& fence : problem_.config.fences)
-      standing.push_back(fence.period.contains(time));
+    const std::vector<bool> standing = problem_.config.fences_standing(time);
     for (Lane& lane : lanes_) {
       const bool varies = lane.conductance.varies_in_time() || shores_.loss_varies_in_time();
       if (!varies && standing == standing_) continue;

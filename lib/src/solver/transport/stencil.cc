@@ -41,6 +41,18 @@ Stencil::Stencil(const fem::Discretisation& discretisation) : space(discretisati
   }
 }
 
+EdgeRates transposed(EdgeRates edge_rates, const fem::Discretisation& space) {
+  if (edge_rates.symmetric) return edge_rates;
+  edge_rates.to_sea.resize(space.owned);
+  for (std::size_t e = 0; e < space.edges.size(); ++e) {
+    const double excess = edge_rates.values[2 * e] - edge_rates.values[2 * e + 1];
+    edge_rates.to_sea[space.edges[e][0]] += excess;
+    edge_rates.to_sea[space.edges[e][1]] -= excess;
+    std::swap(edge_rates.values[2 * e], edge_rates.values[2 * e + 1]);
+  }
+  return edge_rates;
+}
+
 Parts connected_parts(const fem::Discretisation& space, const EdgeRates& edge_rates,
                       const Field& open) {
   DisjointSets sets(space.nodes());

@@ -18,6 +18,10 @@ struct EdgeRates {
   [[nodiscard]] double operator[](int arc) const { return values[symmetric ? arc / 2 : arc]; }
 };
 
+/// The rates of the transposed operator, for a signed Transport. Each arc is reversed, and `to_sea`
+/// makes up the difference, so that each node keeps its own total outflow. One rank holds the mesh.
+EdgeRates transposed(EdgeRates edge_rates, const fem::Discretisation& space);
+
 /// The animals per unit of time that arrive at an owned node, as a linear function over one step.
 struct Inflow {
   int node;

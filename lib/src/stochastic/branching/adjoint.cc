@@ -1,8 +1,8 @@
 #include "stochastic/branching/adjoint.h"
 
+#include "solver/impulses.h"
 #include "stochastic/arrivals.h"
 #include "stochastic/branching/transposed_transport.h"
-#include "stochastic/events.h"
 #include "support/stopping.h"
 
 #include <deque>
@@ -12,20 +12,15 @@ namespace {
 
 void apply_event(const solver::DiscreteProblem& problem, const model::SpeciesList& lineage,
                  const StepRecord& step_record, std::vector<Field>& v) {
-  const std::size_t index = step_record.event->index;
-  const auto member_of = [&](std::size_t s) -> Field& {
-    return v[std::ranges::find(lineage, s) - lineage.begin()];
-  };
-  if (step_record.event->kind == solver::Event::Kind::release) {
-    Field& own = member_of(problem.config.releases[index].species);
-    for (const auto& [node, share] : problem.supports.releases[index])
-      own[node] += step_record.weight * share / problem.space->mass[node];
-    return;
+  const solver::Impulse impulse = impulse_of(step_record.event.value(), problem).value();
+  Field& own = v[std::ranges::find(lineage, impulse.species) - lineage.begin()];
+  for (const auto& [node, weight] : impulse.nodes) {
+    if (impulse.control) {
+      own[node] *= 1 - impulse.fraction * impulse.share_at(node, *problem.space);
+    } else {
+      own[node] += step_record.weight * weight / problem.space->mass[node];
+    }
   }
-  const scenario::Control& control = problem.config.controls[index];
-  Field& own = member_of(control.species);
-  for (int node = 0; problem.space->owns(node); ++node)
-    own[node] *= 1 - control.amount * share_under(problem, index, node);
 }
 
 }  // namespace

@@ -1,8 +1,8 @@
 #include "stochastic/branching/backward.h"
 
+#include "solver/impulses.h"
 #include "stochastic/arrivals.h"
 #include "stochastic/branching/transposed_transport.h"
-#include "stochastic/events.h"
 #include "support/stopping.h"
 #include "support/threads.h"
 
@@ -71,28 +71,23 @@ class Backward {
   }
 
   void undo(const solver::Event& event) {
-    const scenario::RunConfig& config = problem_.config;
-    for (std::size_t member = 0; member < w.size(); ++member) {
-      if (event.kind == solver::Event::Kind::release &&
-          config.releases[event.index].species == lineage_[member]) {
-        double lasting = 0;
-        for (const auto& [node, weight] : problem_.supports.releases[event.index])
-          lasting += weight * w[member][node];
-        log_ended += none_of(config.releases[event.index].count, lasting);
-        if (wants_step_records)
-          step_records.push_back({{event.time, 0},
-                                  0,
-                                  {},
-                                  event,
-                                  derivative_of_risk(config.releases[event.index].count, lasting)});
-      } else if (event.kind == solver::Event::Kind::fraction &&
-                 config.controls[event.index].species == lineage_[member]) {
-        for (int node = 0; problem_.space->owns(node); ++node)
-          w[member][node] *=
-              1 - config.controls[event.index].amount * share_under(problem_, event.index, node);
-        if (wants_step_records) step_records.push_back({{event.time, 0}, 0, {}, event});
-      }
+    const std::optional<solver::Impulse> impulse = impulse_of(event, problem_);
+    // Known catches are of animals that were there before the equation starts.
+    if (!impulse || impulse->most < HUGE_VAL) return;
+    const auto member = std::ranges::find(lineage_, impulse->species);
+    if (member == lineage_.end()) return;
+    Field& own = w[member - lineage_.begin()];
+    double weight = 0;
+    if (impulse->control) {
+      for (const auto& entry : impulse->nodes)
+        own[entry.first] *= 1 - impulse->fraction * impulse->share_at(entry.first, *problem_.space);
+    } else {
+      double lasting = 0;
+      for (const auto& [node, share] : impulse->nodes) lasting += share * own[node];
+      log_ended += none_of(impulse->added, lasting);
+      weight = derivative_of_risk(impulse->added, lasting);
     }
+    if (wants_step_records) step_records.push_back({{event.time, 0}, 0, {}, event, weight});
   }
 
   void add_start(const std::vector<Field>& start) {

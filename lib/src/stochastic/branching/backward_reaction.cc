@@ -1,7 +1,7 @@
 #include "stochastic/branching/backward_reaction.h"
 
+#include "solver/impulses.h"
 #include "solver/kinetics/kernels.h"
-#include "stochastic/events.h"
 
 namespace skerry::stochastic {
 
@@ -28,11 +28,6 @@ BackwardReaction::BackwardReaction(Environment& environment, model::SpeciesList 
     if (!channels.empty())
       stage.program.emplace(outputs, environment.channels.inputs, *problem.space, problem.groups,
                             map_variables);
-  }
-  for (std::size_t c = 0; c < problem.config.controls.size(); ++c) {
-    if (problem.config.controls[c].kind != scenario::Control::Kind::quota) continue;
-    for (int node = 0; problem.space->owns(node); ++node)
-      quota_shares_[c].push_back(share_under(problem, c, node));
   }
 }
 
@@ -65,16 +60,18 @@ void BackwardReaction::evaluate(const Span& span, Stage& stage, std::vector<Fiel
   if (stage.program) stage.program->for_blocks(inputs_, span.middle(), store, span.length);
 }
 
-void BackwardReaction::add_quotas(std::size_t member, double time) {
-  const std::vector<double>& mass = environment_.problem.space->mass;
-  for (const auto& [c, shares] : quota_shares_) {
-    const scenario::Control& control = environment_.problem.config.controls[c];
-    if (control.species != lineage_[member] || !control.period.contains(time)) continue;
+/// A Quota is shared among the animals that the run has on its land, or falls on one if there are
+/// fewer.
+void BackwardReaction::add_quotas(std::size_t member, const Span& span) {
+  const solver::DiscreteProblem& problem = environment_.problem;
+  for (const solver::Impulse& quota : quota_impulses(span, problem)) {
+    if (quota.species != lineage_[member]) continue;
     double exposed = 0;
-    for (std::size_t node = 0; node < mass.size(); ++node)
-      exposed += shares[node] * mass[node] * environment_.seen[control.species][node];
-    for (std::size_t node = 0; node < mass.size(); ++node)
-      stages_[member].removal[node] += shares[node] * control.amount / std::max(exposed, 1.0);
+    for (const auto& [node, area] : quota.nodes)
+      exposed += area * environment_.seen[quota.species][node];
+    const double rate = quota.most / span.length / std::max(exposed, 1.0);
+    for (const auto& [node, area] : quota.nodes)
+      stages_[member].removal[node] += rate * area / problem.space->mass[node];
   }
 }
 
@@ -111,7 +108,7 @@ void BackwardReaction::set_rates(const Span& span, double trend) {
     stages_[member].closure = inputs_[lineage_[member]];
     evaluate(span, stages_[member], stages_[member].rates);
     stages_[member].removal = environment_.habitats[lineage_[member]]->hazards.rates.back();
-    add_quotas(member, span.middle());
+    add_quotas(member, span);
   }
   if (closure_ != DensityClosure::regulating || !interacts_) return;
   add_companions([](int /*node*/) { return 1; });

@@ -54,7 +54,7 @@ class BackwardReaction {
   [[nodiscard]] HomeRange* range_of(std::size_t species) const;
   void add_companions(const std::function<double(int)>& at_node);
   void evaluate(const Span& span, Stage& stage, std::vector<Field>& rates);
-  void add_quotas(std::size_t member, double time);
+  void add_quotas(std::size_t member, const Span& span);
   /// The member that a channel adds, or their number.
   [[nodiscard]] std::size_t young_of(const Channel& channel) const {
     return std::ranges::find(lineage_, channel.adds.value_or(SIZE_MAX)) - lineage_.begin();
@@ -66,10 +66,9 @@ class BackwardReaction {
   DensityClosure closure_;
   Field companions_;
   bool interacts_ = false;
-  std::vector<Stage> stages_;                  ///< [member]
-  std::vector<Field> inputs_;                  ///< as in Channels
-  Field turnover_;                             ///< the share of the births' chance that counts
-  std::map<std::size_t, Field> quota_shares_;  ///< by control
+  std::vector<Stage> stages_;  ///< [member]
+  std::vector<Field> inputs_;  ///< as in Channels
+  Field turnover_;             ///< the share of the births' chance that counts
 };
 
 }  // namespace skerry::stochastic

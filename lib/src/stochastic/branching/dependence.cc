@@ -1,6 +1,7 @@
 #include "stochastic/branching/dependence.h"
 
 #include "formula/enclosure.h"
+#include "solver/coefficients.h"
 #include "solver/traps/sessions.h"
 
 namespace skerry::stochastic {
@@ -21,18 +22,15 @@ std::vector<Expression> formulas_of(const Environment& environment, std::size_t 
     formulas.push_back(system.densities[taxis.attractant]);
   if (system.taxis && system.taxis->follower == s)
     formulas.push_back(system.densities[system.taxis->attractant]);
-  for (const solver::ZoneSystem& zone : system.zones) {
-    formulas.push_back(zone.lethal[s]);
-    if (!config.chance.has_individuals(s)) formulas.push_back(zone.rates[s]);
-    solver::Mobility mobility = zone.typed_mobilities[s];
-    for (const Expression* const part : mobility.parts()) formulas.push_back(*part);
-    if (const auto aged = config.ages_of(s))
-      formulas.insert(formulas.end(),
-                      {zone.typed_vitals[*aged].fertility, zone.typed_vitals[*aged].mortality});
-    for (std::size_t k = 0; k < zone.shores.size(); ++k) {
-      if (config.shores[k].species == s) formulas.push_back(zone.shores[k].loss);
-    }
-  }
+  const auto is_own = [&](std::size_t field, solver::Role role) {
+    using enum solver::Role;
+    // The channels and the immigration already have the rates of individuals.
+    if (role == rate) return field == s && !config.chance.has_individuals(s);
+    return field == s && role != kinetics && role != individual && role != removal &&
+           role != initial && role != inflow;
+  };
+  for (const solver::ZoneSystem& zone : system.zones)
+    std::ranges::copy(coefficients_of(zone, config, is_own), std::back_inserter(formulas));
   return formulas;
 }
 

@@ -1,9 +1,9 @@
 #include "stochastic/branching/probabilities.h"
 
+#include "solver/restrictions.h"
 #include "stochastic/arrivals.h"
 #include "stochastic/branching/backward.h"
 #include "stochastic/branching/dependence.h"
-#include "stochastic/densities.h"
 
 namespace skerry::stochastic {
 namespace {
@@ -121,47 +121,6 @@ Founding founding_by_branching(const solver::ModelInstance& run, const model::Sp
   for (double& size : family) size = 1 / std::max(size, allowed_spread);
   found.crowded = lasting(DensityClosure::crowding, family);
   return found;
-}
-
-void keep_only_founders(solver::ModelInstance& run, const model::SpeciesList& lineage,
-                        std::size_t species, std::span<const mesh::NodeWeights> places,
-                        double landing) {
-  const solver::EquationSystem& system = run.system;
-  const Expression zero = system.graph->constant(0);
-  const auto is_member = [&](std::size_t s) { return std::ranges::count(lineage, s) > 0; };
-  const auto from_outside = [&](Expression e) {
-    return positive_part(system.with_densities(e, lineage, 0));
-  };
-  for (solver::ZoneSystem& zone : run.system.zones) {
-    for (const std::size_t s : lineage) {
-      zone.initial[s] = zero;
-      zone.rates[s] = zone.rates[s] - from_outside(zone.rates[s]);
-      zone.kinetics[s].source = zone.kinetics[s].source - from_outside(zone.kinetics[s].source);
-    }
-    std::erase_if(zone.gains, [&](const model::Gain& gain) {
-      return is_member(gain.to) && !from_outside(gain.amount).is(0);
-    });
-    for (auto& [change, rate] : zone.transitions) {
-      if (std::ranges::any_of(change.adds, is_member) &&
-          !(change.actor && is_member(*change.actor)))
-        rate = rate - from_outside(rate);
-    }
-    for (std::size_t k = 0; k < zone.shores.size(); ++k) {
-      if (is_member(run.config.shores[k].species)) zone.shores[k].inflow = zero;
-    }
-  }
-  scenario::RunConfig& config = run.config;
-  for (scenario::Release& release : config.releases)
-    release.count *= is_member(release.species) ? 0 : 1;
-  for (scenario::Control& control : config.controls) {
-    if (is_member(control.species)) control.catches.clear();
-  }
-  // A founder is an individual from the moment that it lands.
-  if (landing <= config.chance.from) config.chance.from = 0;
-  for (const mesh::NodeWeights& place : places) {
-    config.releases.push_back({species, 1, {}, 0, landing});
-    run.supports.releases.push_back(place);
-  }
 }
 
 }  // namespace skerry::stochastic

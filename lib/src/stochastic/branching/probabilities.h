@@ -32,10 +32,4 @@ Founding founding_by_branching(const solver::ModelInstance& run, const model::Sp
                                const std::shared_ptr<const solver::DiscreteSpace>& discrete_space,
                                const solver::MapVariables& map_variables);
 
-/// The run in which the lineage has no animals but one of this species on each of the `places`,
-/// which are by node of the whole mesh.
-void keep_only_founders(solver::ModelInstance& run, const model::SpeciesList& lineage,
-                        std::size_t species, std::span<const mesh::NodeWeights> places,
-                        double landing);
-
 }  // namespace skerry::stochastic

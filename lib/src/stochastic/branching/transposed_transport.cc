@@ -2,74 +2,31 @@
 
 #include "solver/jumps/jumper.h"
 
-#include <Eigen/SparseLU>
-
-#include <numbers>
 #include <utility>
 
 namespace skerry::stochastic {
-namespace {
-
-/// Of the L-stable method with two stages.
-constexpr double stage_share = 1 - std::numbers::sqrt2 / 2;
-
-}  // namespace
-
-struct TransposedTransport::Factors {
-  double length = 0;
-  Field open;
-  Eigen::SparseLU<Eigen::SparseMatrix<double>> solver;
-};
 
 TransposedTransport::TransposedTransport(const Environment& environment, std::size_t species)
     : environment_(environment),
       species_(species),
-      habitat_operator_(environment.habitats[species]->habitat_operator),
-      transport_(*environment.problem.discrete_space, {2, true}, false) {}
-
-TransposedTransport::~TransposedTransport() = default;
-
-void TransposedTransport::factorise(double length) {
-  const solver::DiscreteSpace& discrete_space = *environment_.problem.discrete_space;
-  const solver::EdgeRates& edge_rates = habitat_operator_.edge_rates;
-  std::vector<Eigen::Triplet<double>> entries;
-  for (int node = 0; discrete_space.space.owns(node); ++node) {
-    const double scale =
-        habitat_operator_.open[node] * stage_share * length / discrete_space.space.mass[node];
-    double diagonal = 1 + (edge_rates.to_sea.empty() ? 0 : scale * edge_rates.to_sea[node]);
-    discrete_space.stencil.for_neighbours(node, [&](int other, int arc) {
-      entries.emplace_back(node, other, -scale * edge_rates[solver::reverse(arc)]);
-      diagonal -= entries.back().value();
-    });
-    entries.emplace_back(node, node, diagonal);
-  }
-  const auto size = static_cast<Eigen::Index>(discrete_space.space.owned);
-  Eigen::SparseMatrix<double> matrix(size, size);
-  matrix.setFromTriplets(entries.begin(), entries.end());
-  if (!factors_) {
-    factors_ = std::make_unique<Factors>();
-    factors_->solver.analyzePattern(matrix);
-  }
-  factors_->length = length;
-  factors_->open = habitat_operator_.open;
-  factors_->solver.factorize(matrix);
-}
+      habitat_operator_(environment.habitats[species]->habitat_operator) {}
 
 void TransposedTransport::hop(Field& w, double length, bool is_density) {
-  const bool are_new =
-      std::exchange(revision_, habitat_operator_.revision) != habitat_operator_.revision;
-  if (habitat_operator_.edge_rates.symmetric || is_density) {
-    if (are_new) transport_.set_edge_rates(habitat_operator_.edge_rates, false);
-    transport_.set_sinks([&](Field& open) { open = habitat_operator_.open; });
-    return transport_.advance(w, length);
-  }
-  if (are_new || factors_->length != length || factors_->open != habitat_operator_.open)
-    factorise(length);
-  Eigen::Map<Eigen::VectorXd> values(w.data(), factors_->solver.rows());
-  const Eigen::VectorXd first = factors_->solver.solve(values);
-  const Eigen::VectorXd ahead = values + (1 - stage_share) / stage_share * (first - values);
-  const Eigen::VectorXd second = factors_->solver.solve(ahead);
-  values = second.cwiseMax(0).cwiseMin(1);
+  const solver::DiscreteSpace& discrete_space = *environment_.problem.discrete_space;
+  const solver::EdgeRates& edge_rates = habitat_operator_.edge_rates;
+  // Symmetric rates are their own transpose.
+  const bool transposes = !is_density && !edge_rates.symmetric;
+  const bool is_new = !transport_ || transposes != is_transposed_;
+  if (is_new)
+    transport_.emplace(discrete_space, solver::TransportMethod{2, true, transposes}, transposes);
+  is_transposed_ = transposes;
+  if (std::exchange(revision_, habitat_operator_.revision) != habitat_operator_.revision || is_new)
+    transport_->set_edge_rates(
+        transposes ? transposed(edge_rates, discrete_space.space) : edge_rates, false);
+  transport_->set_sinks([&](Field& open) { open = habitat_operator_.open; });
+  transport_->advance(w, length);
+  if (!transposes) return;
+  for (double& chance : w) chance = std::clamp(chance, 0.0, 1.0);
 }
 
 /// Heun's method. The kernel is the same both ways.

@@ -10,9 +10,6 @@ class TransposedTransport {
  public:
   /// `world` must outlive this object.
   TransposedTransport(const Environment& environment, std::size_t species);
-  ~TransposedTransport();
-  TransposedTransport(const TransposedTransport&) = delete;
-  TransposedTransport& operator=(const TransposedTransport&) = delete;
 
   /// The species' ground must be that of the span.
   void advance(Field& w, const Span& span);
@@ -20,10 +17,8 @@ class TransposedTransport {
   void move(Field& v, const Span& span);
 
  private:
-  struct Factors;
-
   void hop(Field& w, double length, bool is_density);
-  void factorise(double length);
+
   void jump(solver::Jumper& jumper, Field& w, double length, bool is_density) const;
   void travel(Field& w, const Span& span, bool is_density);
 
@@ -31,8 +26,8 @@ class TransposedTransport {
   std::size_t species_;
   const HabitatOperator& habitat_operator_;
   std::uint64_t revision_ = 0;
-  solver::Transport transport_;       ///< symmetric flows are their own adjoint
-  std::unique_ptr<Factors> factors_;  ///< for others
+  std::optional<solver::Transport> transport_;
+  bool is_transposed_ = false;
 };
 
 }  // namespace skerry::stochastic

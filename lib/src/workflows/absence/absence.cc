@@ -6,6 +6,7 @@
 #include "workflows/replicates/statistics.h"
 
 #include <fmt/format.h>
+#include "support/diagnostics.h"
 
 namespace skerry::workflows {
 namespace {
@@ -36,7 +37,7 @@ double after_nights(std::span<const double> chances, double nights) {
   return std::pow(chances[k - 1], 1 - share) * std::pow(chances[k], share);
 }
 
-double chance_of_finding(const setup::Home& home, double nights) {
+double chance_of_finding(const processes::Home& home, double nights) {
   return -std::expm1(-home.so_far - nights * home.nightly);
 }
 
@@ -79,14 +80,14 @@ void check_stages(const scenario::Survey& survey, const scenario::RunConfig& con
     refuse(survey.devices.place, problem +
                                      " If its devices find them alike, list them all in Species. "
                                      "Otherwise give a Prior for those that they find.");
-  notify(describe(survey.devices.place) + ": warning: " + problem);
+  notify(warning_at(survey.devices.place, "{}", problem));
 }
 
 /// The probability of detecting one animal at each node, for each of `further_nights`. The animal's
 /// location is distributed as the node's hat function, restricted to the zones.
 std::map<int, std::vector<double>> detection_at_nodes(const mesh::Mesh& mesh,
                                                       const std::vector<bool>& zones,
-                                                      std::span<const setup::Home> homes) {
+                                                      std::span<const processes::Home> homes) {
   std::vector<double> areas(mesh.nodes.size());
   for (const mesh::Cell& cell : mesh.cells) {
     for (const int node : mesh.corners(cell))
@@ -94,7 +95,7 @@ std::map<int, std::vector<double>> detection_at_nodes(const mesh::Mesh& mesh,
   }
   std::map<int, std::vector<double>> detection;
   std::array<double, further_nights.size()> chances{};
-  for (const setup::Home& home : homes) {
+  for (const processes::Home& home : homes) {
     std::ranges::transform(further_nights, chances.begin(),
                            [&](double nights) { return chance_of_finding(home, nights); });
     const mesh::Cell& cell = mesh.cells[home.cell];
@@ -149,8 +150,8 @@ Surveys::Surveys(const setup::CompiledScenario& compiled, const Notify& notify)
         lands_.emplace_back(Land{scenario::zones_in(devices.zones, mesh.zone_names()), {}});
     if (SurvivorMap(compiled, survey, land.zones, {}).is_empty())
       refuse(devices.place, "the species can live in none of these Zones. Name others.");
-    land.homes = setup::homes_in_reach(config, devices, setup::places_of(devices.traps, mesh),
-                                       land.zones, compiled.zoned(), notify);
+    land.homes = processes::homes_in_reach(config, devices, setup::places_of(devices.traps, mesh),
+                                           land.zones, compiled.zoned(), notify);
     if (!survey.prior) land.detection = detection_at_nodes(mesh, land.zones, land.homes);
   }
 }
@@ -188,7 +189,7 @@ Json Surveys::conclusions(std::span<const double> means, std::size_t replicates,
   Json list = Json::array();
   for (std::size_t k = 0; k < lands_.size(); ++k) {
     const scenario::Survey& survey = config.surveys[k];
-    const std::vector<setup::Home>& homes = lands_[k].homes;
+    const std::vector<processes::Home>& homes = lands_[k].homes;
     const std::vector<double> shares = SurvivorMap(compiled_, survey, lands_[k].zones,
                                                    last_densities(compiled_, survey, densities))
                                            .shares_of(homes);

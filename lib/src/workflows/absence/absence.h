@@ -1,8 +1,8 @@
 // Proof of absence: the probability that no animal is left, given that a survey finds none.
 #pragma once
 
+#include "processes/traps/trap_reach.h"
 #include "setup/compiled_scenario.h"
-#include "setup/placement/trap_reach.h"
 
 #include <nlohmann/json.hpp>
 
@@ -42,7 +42,7 @@ class Surveys {
  private:
   struct Land {
     std::vector<bool> zones;
-    std::vector<setup::Home> homes;
+    std::vector<processes::Home> homes;
     /// For each node and each number of further nights, the probability of detecting one animal.
     std::map<int, std::vector<double>> detection = {};
   };

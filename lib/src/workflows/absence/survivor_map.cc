@@ -8,10 +8,10 @@ namespace {
 using formula::Expression;
 
 /// Divides the land of the zones into pieces, which are smaller where `is_open` varies with place.
-std::vector<setup::Home> pieces_of(const mesh::Mesh& mesh, const std::vector<bool>& zones,
-                                   std::span<const Expression> is_open) {
+std::vector<processes::Home> pieces_of(const mesh::Mesh& mesh, const std::vector<bool>& zones,
+                                       std::span<const Expression> is_open) {
   const std::array samples = {mesh::sample_points(2, 1), mesh::sample_points(2, 4)};
-  std::vector<setup::Home> pieces;
+  std::vector<processes::Home> pieces;
   for (std::size_t c = 0; c < mesh.cells.size(); ++c) {
     const mesh::Cell& cell = mesh.cells[c];
     if (!zones[cell.zone]) continue;
@@ -62,7 +62,7 @@ SurvivorMap::SurvivorMap(const setup::CompiledScenario& compiled, const scenario
   weigh();
 }
 
-std::vector<double> SurvivorMap::weights_of(std::span<const setup::Home> homes) const {
+std::vector<double> SurvivorMap::weights_of(std::span<const processes::Home> homes) const {
   const mesh::Mesh& mesh = compiled_.zoned().mesh;
   std::map<int, std::vector<std::size_t>> by_zone;
   for (std::size_t h = 0; h < homes.size(); ++h)
@@ -75,7 +75,7 @@ std::vector<double> SurvivorMap::weights_of(std::span<const setup::Home> homes) 
     const std::vector<double> is_open = solver::evaluate(
         is_open_[zone], places, compiled_.zoned().map_variables, compiled_.config().time.end);
     for (std::size_t k = 0; k < own.size(); ++k) {
-      const setup::Home& home = homes[own[k]];
+      const processes::Home& home = homes[own[k]];
       const mesh::Cell& cell = mesh.cells[home.cell];
       const std::array<double, 3> hats = mesh.barycentric(cell, home.place);
       for (std::size_t corner = 0; corner < 3 && is_open[k] > 0; ++corner)
@@ -85,7 +85,7 @@ std::vector<double> SurvivorMap::weights_of(std::span<const setup::Home> homes) 
   return weights;
 }
 
-std::vector<double> SurvivorMap::shares_of(std::span<const setup::Home> homes) const {
+std::vector<double> SurvivorMap::shares_of(std::span<const processes::Home> homes) const {
   std::vector<double> shares = weights_of(homes);
   for (double& share : shares) share /= total_;
   return shares;

@@ -1,8 +1,8 @@
 // The probability distribution of the location of a single surviving animal.
 #pragma once
 
+#include "processes/traps/trap_reach.h"
 #include "setup/compiled_scenario.h"
-#include "setup/placement/trap_reach.h"
 
 namespace skerry::workflows {
 
@@ -19,11 +19,11 @@ class SurvivorMap {
   [[nodiscard]] bool is_empty() const { return total_ == 0; }
 
   /// The probability that the survivor is in each of these pieces of land.
-  [[nodiscard]] std::vector<double> shares_of(std::span<const setup::Home> homes) const;
+  [[nodiscard]] std::vector<double> shares_of(std::span<const processes::Home> homes) const;
 
  private:
   /// Area times density for each piece of land, or 0 where the land is closed to the species.
-  [[nodiscard]] std::vector<double> weights_of(std::span<const setup::Home> homes) const;
+  [[nodiscard]] std::vector<double> weights_of(std::span<const processes::Home> homes) const;
 
   const setup::CompiledScenario& compiled_;
   solver::EquationSystem system_;

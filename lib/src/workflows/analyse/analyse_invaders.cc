@@ -7,6 +7,8 @@
 #include "workflows/analyse/invasion.h"
 
 #include <fmt/format.h>
+#include "support/diagnostics.h"
+#include "workflows/verify/refinement.h"
 
 namespace skerry::workflows {
 namespace {
@@ -105,24 +107,18 @@ void warn_of_cells(const setup::CompiledScenario& compiled, const analysis::Inva
                    double time, double eigenvalue, const Notify& notify) {
   const scenario::RunConfig& residents = compiled.config();
   const mesh::Mesh& domain = *compiled.mesh().domain;
-  const Notify silence = setup::listener({});
-  const setup::CompiledScenario finer(
-      compiled.scenario(),
-      setup::assemble(compiled.scenario(), std::make_shared<const mesh::Mesh>(mesh::halved(domain)),
-                      silence),
-      silence);
-  const double refined = Invasion(finer, invader).best_at(time);
+  const auto finer = on_other_mesh(compiled.scenario(), mesh::halved(domain));
+  const double refined = Invasion(*finer, invader).best_at(time);
   const double error = refined == eigenvalue ? 0 : std::abs(refined - eigenvalue) * 4 / 3;
   // Near 0, what counts is what the error does to the numbers within the run.
   const double allowed =
       std::max(0.05 * std::min(std::abs(eigenvalue), std::abs(refined)), 0.05 / residents.time.end);
   if (error <= allowed) return;
-  notify(fmt::format(
-      "Warning: the eigenvalue of {} is {:.4g}, but {:.4g} with cells half as large. {}.",
-      model::names_of(invader.lineage, residents.model()), eigenvalue, refined,
-      accuracy::smaller_cells(residents,
-                              setup::cell_size(compiled.scenario().domain, domain) *
-                                  std::clamp(std::sqrt(allowed / error / 2), 0.1, 0.5))));
+  notify(warning("the eigenvalue of {} is {:.4g}, but {:.4g} with cells half as large. {}.",
+                 model::names_of(invader.lineage, residents.model()), eigenvalue, refined,
+                 accuracy::smaller_cells(
+                     residents, setup::cell_size(compiled.scenario().domain, domain) *
+                                    std::clamp(std::sqrt(allowed / error / 2), 0.1, 0.5))));
 }
 
 }  // namespace
@@ -142,7 +138,7 @@ double landing_time(const scenario::RunConfig& config, const SpeciesList& lineag
 }
 
 Json analyse_invaders(const setup::CompiledScenario& compiled, const AnalysisOptions& options,
-                      const Notify& notify) {
+                      const Notify& notify, std::vector<Analysis::Invader>& growth) {
   const scenario::RunConfig& config = compiled.config();
   const setup::ZonedMesh& zoned = compiled.zoned();
   const auto lineages = invaders(config, compiled.system({}, config), options.invader);
@@ -167,6 +163,7 @@ Json analyse_invaders(const setup::CompiledScenario& compiled, const AnalysisOpt
     const auto [found, period] = invasion.arriving_at(time, notify);
     if (zoned.mesh.dimension > 0 && zoned.mesh.nodes.size() <= most_nodes_refined)
       warn_of_cells(compiled, invader, time, found.best(), notify);
+    growth.push_back({names, time, found.best()});
     Json entry = {{"species", names},
                   {"time", time},
                   {"eigenvalue", found.best()},

@@ -11,6 +11,7 @@
 #include <numbers>
 #include <numeric>
 #include "analysis/demography.h"
+#include "scenario/capabilities.h"
 #include "solver/totals.h"
 
 namespace skerry::workflows {
@@ -230,9 +231,7 @@ Json analyse_zones(const setup::CompiledScenario& compiled, const AnalysisOption
   const solver::EquationSystem system = compiled.system({}, unmanaged);
   if (!unmanaged.ages.empty()) {
     if (!options.along.empty())
-      refuse({"--along"},
-             "thresholds are those of equilibria, which are not sought with Ages. Use `skerry "
-             "sweep`.");
+      require(scenario::Engine::continuation, scenario::Form::ages, {"--along"});
     return zones_with_ages(compiled, unmanaged, system);
   }
   const Model& model = scenario.model();

@@ -15,7 +15,7 @@ Json analyse_zones(const setup::CompiledScenario& compiled, const AnalysisOption
 
 /// On a point, only where the zone's equilibria cannot tell: with seasons, or when asked.
 Json analyse_invaders(const setup::CompiledScenario& compiled, const AnalysisOptions& options,
-                      const Notify& notify);
+                      const Notify& notify, std::vector<Analysis::Invader>& growth);
 
 /// When the lineage invades: at the chosen time, or at its first release, or at 0.
 double landing_time(const scenario::RunConfig& config, const model::SpeciesList& lineage,

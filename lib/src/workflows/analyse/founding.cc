@@ -1,6 +1,7 @@
 #include "workflows/analyse/founding.h"
 
 #include "mesh/topology.h"
+#include "solver/restrictions.h"
 #include "stochastic/branching/probabilities.h"
 #include "workflows/analyse/unreached_walls.h"
 
@@ -145,7 +146,7 @@ class Founders {
         return found;
       };
       const auto edit = [&](solver::ModelInstance& run) {
-        stochastic::keep_only_founders(run, lineage_, species, places, landing_);
+        run = with_founders(without_arrivals(std::move(run), lineage_), species, places, landing_);
       };
       const Frequencies found =
           simulate_(have_descendants, {.edit = edit},

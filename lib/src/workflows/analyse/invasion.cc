@@ -7,9 +7,13 @@
 #include <fmt/format.h>
 
 #include <deque>
+#include <numeric>
 #include <utility>
 #include "analysis/frozen_residents.h"
+#include "solver/coefficients.h"
+#include "solver/restrictions.h"
 #include "solver/traps/sessions.h"
+#include "support/diagnostics.h"
 #include "workflows/analyse/unreached_walls.h"
 
 namespace skerry::workflows {
@@ -26,46 +30,15 @@ void advance(solver::Evolution& evolution, State& state, double time) {
   while (state.time < time * (1 - 1e-11)) evolution.step(state, time);
 }
 
-/// The run in which none of the lineage is released or lands, no threshold would hide its growth,
-/// and the controls act as they do on a few animals.
+/// The run of the residents alone. No threshold hides the lineage's growth in it, and the controls
+/// act as they do on a few animals.
 solver::ModelInstance without(const model::SpeciesList& lineage,
                               const setup::CompiledScenario& compiled) {
-  const auto is_member = [&](std::size_t s) { return std::ranges::count(lineage, s) > 0; };
   solver::ModelInstance run = compiled.instantiate();
   for (const std::size_t s : lineage) run.config.thresholds[s] = 0;
-  for (std::size_t r = run.config.releases.size(); r-- > 0;) {
-    if (!is_member(run.config.releases[r].species)) continue;
-    run.config.releases.erase(run.config.releases.begin() + static_cast<std::ptrdiff_t>(r));
-    run.supports.releases.erase(run.supports.releases.begin() + static_cast<std::ptrdiff_t>(r));
-  }
-  // Known catches are of animals that were there already, and a number is no rate.
-  for (scenario::Control& control : run.config.controls) {
-    if (is_member(control.species)) control.catches.clear();
-  }
   run.system = compiled.system({}, run.config);
   rule_out_unreached_walls(run, lineage, compiled);
-  // A Quota takes all of a rare species that enters its zones.
-  for (std::size_t c = 0; c < run.config.controls.size(); ++c) {
-    scenario::Control& control = run.config.controls[c];
-    if (control.kind != scenario::Control::Kind::quota || !is_member(control.species) ||
-        std::exchange(control.amount, 0) == 0)
-      continue;
-    const formula::Expression t = run.system.graph->variable("t", formula::on_time);
-    const formula::Expression acts =
-        make(formula::Op::less_equal, t.constant(control.period.from), t) *
-        make(formula::Op::less, t, t.constant(control.period.to));
-    for (std::size_t z = 0; z < run.system.zones.size(); ++z) {
-      formula::Expression& lethal = run.system.zones[z].lethal[control.species];
-      if (run.system.control_zones[c][z]) lethal = make(formula::Op::max, lethal, acts);
-    }
-  }
-  for (solver::ZoneSystem& zone : run.system.zones) {
-    for (std::size_t k = 0; k < zone.shores.size(); ++k) {
-      if (is_member(run.config.shores[k].species))
-        zone.shores[k].inflow = run.system.graph->constant(0);
-    }
-  }
-  return run;
+  return while_rare(without_arrivals(std::move(run), lineage), lineage);
 }
 
 }  // namespace
@@ -78,19 +51,13 @@ Invasion::Invasion(const setup::CompiledScenario& compiled, analysis::Invader in
       evolution_(compiled.evolution(residents_)) {}
 
 bool Invasion::rates_vary_in_time() const {
+  const auto is_own = [&](std::size_t field, solver::Role role) {
+    return std::ranges::count(invader_.lineage, field) > 0 && role != solver::Role::individual &&
+           role != solver::Role::initial;
+  };
   return std::ranges::any_of(residents_.system.zones, [&](const solver::ZoneSystem& zone) {
-    return std::ranges::any_of(invader_.lineage, [&](std::size_t s) {
-      formula::Expression all = zone.kinetics[s].growth + zone.kinetics[s].source + zone.lethal[s];
-      solver::Mobility mobility = zone.typed_mobilities[s];
-      for (const formula::Expression* const part : mobility.parts())
-        all = part != &mobility.diffusivity && part->depends(formula::on_time) ? *part : all;
-      if (const auto aged = residents_.config.ages_of(s))
-        all = all + zone.typed_vitals[*aged].fertility + zone.typed_vitals[*aged].mortality;
-      for (std::size_t k = 0; k < zone.shores.size(); ++k) {
-        if (residents_.config.shores[k].species == s) all = all + zone.shores[k].loss;
-      }
-      return all.depends(formula::on_time);
-    });
+    return std::ranges::any_of(coefficients_of(zone, residents_.config, is_own),
+                               [](formula::Expression e) { return e.depends(formula::on_time); });
   });
 }
 
@@ -134,8 +101,13 @@ analysis::Establishment Invasion::with_frozen_residents(const State& residents,
   period = pace.period;
   solver::ModelInstance run = linear_run(2 * period, period);
   run.config.time.step = std::min(*run.config.time.step, pace.step);
-  analysis::hold_still(run, invader_.lineage, residents.time);
-  solver::Evolution evolution = compiled_.evolution(std::move(run));
+  model::SpeciesList others(run.system.fields());
+  std::iota(others.begin(), others.end(), 0);
+  std::erase_if(others, [&](std::size_t field) {
+    return std::ranges::count(invader_.lineage, run.config.species_of_group(field)) > 0;
+  });
+  solver::Evolution evolution =
+      compiled_.evolution(frozen_at(holding(std::move(run), others), residents.time));
   State start = evolution.start();
   std::copy_n(residents.fields.begin(), start.fields.size(), start.fields.begin());
   clear_invader(start, evolution.problem());
@@ -175,9 +147,8 @@ Invasion::Verdict Invasion::verdict_among(State residents, const Notify& notify)
   const auto cycle = cycle_at(residents.time);
   const auto checked = [&](analysis::Establishment found, double period) {
     if (found.uncertainty > 1e-3 * std::abs(found.best()) + 1e-4 / period)
-      notify(
-          fmt::format("Warning: the growth rate of {} has not converged, and may be off by {:.2g}.",
-                      name_, found.uncertainty));
+      notify(warning("the growth rate of {} has not converged, and may be off by {:.2g}.", name_,
+                     found.uncertainty));
     return Verdict{std::move(found), cycle ? std::optional(period) : std::nullopt};
   };
   const bool has_ages = std::ranges::any_of(
@@ -194,18 +165,18 @@ Invasion::Verdict Invasion::verdict_among(State residents, const Notify& notify)
 
   double period = cycle ? cycle->period : 1;
   if (cycle && !cycle->repeats) {
-    notify(fmt::format(
-        "Warning: the rates differ from one period of the seasons to the next. The exponent of {} "
-        "is that of t = {:g} to {:g}; for another period, give --time.",
-        name_, residents.time, residents.time + period));
+    notify(
+        warning("the rates differ from one period of the seasons to the next. The exponent of {} "
+                "is that of t = {:g} to {:g}; for another period, give --time.",
+                name_, residents.time, residents.time + period));
   } else if (const auto turns = cycle ? settle(residents, period) : 1) {
     period *= *turns;
   } else {
     period *= 16;
-    notify(fmt::format(
-        "Warning: after {} periods of the seasons, the residents still do not repeat. The exponent "
-        "of {} is its mean growth over the next 16; run the scenario to see what it does.",
-        most_periods, name_));
+    notify(
+        warning("after {} periods of the seasons, the residents still do not repeat. The exponent "
+                "of {} is its mean growth over the next 16; run the scenario to see what it does.",
+                most_periods, name_));
   }
   solver::Evolution evolution =
       compiled_.evolution(linear_run(residents.time + 2 * period, cycle ? cycle->period : period));
@@ -234,10 +205,10 @@ void Invasion::warn_of_culls(double time, bool is_seasonal, const Notify& notify
         std::ranges::count(invader_.lineage, control.species) == 0 || control.period.from <= time ||
         control.period.from > residents_.config.time.end)
       continue;
-    notify(fmt::format(
-        "Warning: the eigenvalue of {} is its growth from t = {:g} on, and the Fraction of '{}' "
-        "comes later, at t = {:g}. Run the scenario to see what it does.",
-        name_, time, control.name, control.period.from));
+    notify(
+        warning("the eigenvalue of {} is its growth from t = {:g} on, and the Fraction of '{}' "
+                "comes later, at t = {:g}. Run the scenario to see what it does.",
+                name_, time, control.name, control.period.from));
   }
 }
 
@@ -284,9 +255,9 @@ Invasion::Verdict Invasion::arriving_at(double time, const Notify& notify) {
     const double change = later == now ? 0 : std::abs(later - now);
     if (change <= 0.05 * std::min(std::abs(now), std::abs(later)) + 1e-3 / config.time.end)
       continue;
-    notify(fmt::format(
-        "Warning: the eigenvalue of {} is {:.4g} at t = {:g}, but {:.4g} at t = {:g}, because the "
-        "residents or the rates change. It holds only for a while; for another time, give --time.",
+    notify(warning(
+        "the eigenvalue of {} is {:.4g} at t = {:g}, but {:.4g} at t = {:g}, because the residents "
+        "or the rates change. It holds only for a while; for another time, give --time.",
         name_, now, time, later, residents.time));
     break;
   }

@@ -12,9 +12,7 @@ using model::SpeciesList;
 /// [zone][0] 1 where no member ever diffuses. Empty if something else moves them.
 std::vector<std::vector<Expression>> walls_of(const solver::EquationSystem& system,
                                               const SpeciesList& lineage) {
-  if (analysis::jumps(system, lineage) ||
-      (system.taxis && std::ranges::count(lineage, system.taxis->follower) > 0))
-    return {};
+  if (analysis::jumps(system, lineage)) return {};
   const Expression zero = system.graph->constant(0);
   std::vector<std::vector<Expression>> walls;
   for (const solver::ZoneSystem& zone : system.zones) {

@@ -5,7 +5,9 @@
 #include "output/folder.h"
 #include "workflows/fit/inverse_problem.h"
 
+#include <skerry/study/fit.h>
 #include <nlohmann/json.hpp>
+#include "support/diagnostics.h"
 
 namespace skerry::workflows {
 
@@ -32,13 +34,14 @@ std::vector<std::string> warnings_about(const InverseProblem& inverse_problem,
 
 std::vector<std::string> fit_file_names();
 
-/// Writes all the files of a fit except fit.json, and returns the content for fit.json.
-nlohmann::ordered_json write_fit_files(const InverseProblem& inverse_problem,
-                                       const Estimate& estimate,
-                                       const std::vector<std::string>& doubts, std::uint64_t seed,
-                                       output::Folder& folder);
+/// Writes all the files of a fit except fit.json.
+void write_fit_files(const InverseProblem& inverse_problem, const Estimate& estimate,
+                     const std::vector<std::string>& doubts, std::uint64_t seed,
+                     output::Folder& folder);
 
-/// Formats the content of fit.json as a table and a summary for the user.
-std::string fit_text(const nlohmann::ordered_json& fit);
+/// `doubts` are those of warnings_about(), which are among the `warnings` too.
+FitResult result_of_fit(const InverseProblem& inverse_problem, const Estimate& estimate,
+                        const std::vector<std::string>& doubts, const Diagnostics& warnings,
+                        std::uint64_t seed);
 
 }  // namespace skerry::workflows

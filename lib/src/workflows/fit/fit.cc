@@ -8,6 +8,8 @@
 #include "workflows/task_folder.h"
 
 #include <fmt/format.h>
+#include "numerics/refinement.h"
+#include "support/diagnostics.h"
 
 namespace skerry::workflows {
 namespace {
@@ -46,13 +48,10 @@ void find_mode(InverseProblem& inverse_problem, const FitOptions& options, TaskR
     return runner.map(1, [&](std::size_t /*task*/) { return Numbers{measure()}; }).front().front();
   };
   Vector values = estimate.peaks.front().values;
-  for (int halvings = 0;; ++halvings) {
-    estimate.step_error = measured([&] { return inverse_problem.step_error(values); });
-    if (estimate.step_error <= allowed_step_error || !inverse_problem.chooses_step() ||
-        halvings == most_halvings)
-      break;
-    inverse_problem.halve_step();
-  }
+  estimate.step_error = numerics::refine_until(
+      allowed_step_error, inverse_problem.chooses_step() ? most_halvings : 0,
+      [&] { return measured([&] { return inverse_problem.step_error(values); }); },
+      [&] { inverse_problem.halve_step(); });
   estimate.mode = refine_mode(target, values, runner);
   // With the shorter steps, the first guess may be better than the mode found with the long ones.
   const double at_guess = measured([&] {
@@ -125,10 +124,10 @@ void watch_accuracy(const InverseProblem& inverse_problem, const Vector& values,
   for (std::size_t a = 0; a < best.config.ages.size(); ++a) {
     const scenario::Ages& ages = best.config.ages[a];
     if (const double used = inverse_problem.compiled.config().ages[a].width; ages.width < used)
-      notify(fmt::format(
-          "{}: warning: the best fit needs age classes of {:g}, and the fit had the {:g} "
-          "that suit the first guess. Fit again from fitted.prm.",
-          describe(ages.place), ages.width, used));
+      notify(warning_at(ages.place,
+                        "the best fit needs age classes of {:g}, and the fit had the {:g} that "
+                        "suit the first guess. Fit again from fitted.prm.",
+                        ages.width, used));
   }
   if (best.config.domain == scenario::DomainKind::point) return;
   best.config.time.step = inverse_problem.step();
@@ -139,9 +138,9 @@ void watch_accuracy(const InverseProblem& inverse_problem, const Vector& values,
   std::ranges::for_each(run.watch.warnings(), notify);
 }
 
-Findings fit_in(TaskFolder& place, InverseProblem& inverse_problem,
-                const std::vector<std::size_t>& wanted_profiles, numerics::Sampler sampler,
-                const FitOptions& options, setup::Warnings& warnings, const Communicator& world) {
+FitResult fit_in(TaskFolder& place, InverseProblem& inverse_problem,
+                 const std::vector<std::size_t>& wanted_profiles, numerics::Sampler sampler,
+                 const FitOptions& options, setup::Warnings& warnings, const Communicator& world) {
   const Notify notify = warnings.listener();
   TaskRunner runner(
       {world, thread_count(options.threads), place.path, options.progress, options.should_stop});
@@ -182,25 +181,23 @@ Findings fit_in(TaskFolder& place, InverseProblem& inverse_problem,
                  fmt::format("{} {} {}", found.rows(), options.sampler, draws.has_value()), 0);
     estimate.predictions = predictions_of(inverse_problem, estimate.sample->draws, runner);
   }
-  Findings findings;
+  FitResult result;
   world.on_root([&] {
     watch_accuracy(inverse_problem, estimate.mode.values, notify);
     const std::vector<std::string> doubts = warnings_about(inverse_problem, estimate);
-    for (const std::string& doubt : doubts) notify("Warning: " + doubt);
-    nlohmann::ordered_json summary =
-        write_fit_files(inverse_problem, estimate, doubts, options.seed, *place.folder);
-    summary["warnings"] = warnings.heard();
-    findings = {summary.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n",
-                fit_text(summary)};
+    for (const std::string& doubt : doubts) notify(warning("{}", doubt));
+    result = result_of_fit(inverse_problem, estimate, doubts, warnings.heard(), options.seed);
+    if (place.folder == nullptr) return;
+    write_fit_files(inverse_problem, estimate, doubts, options.seed, *place.folder);
     place.folder->sync();
-    place.folder->write("fit.json", findings.json);
+    place.folder->write("fit.json", result.json);
     place.folder->sync();
   });
-  return findings;
+  return result;
 }
 
-Findings fit_on(const Study& study, const FitOptions& options, const Communicator& world) {
-  setup::Warnings warnings(setup::listener(options.notify, world), study.warnings());
+FitResult fit_on(const Study& study, const FitOptions& options, const Communicator& world) {
+  setup::Warnings warnings(setup::listener(options.notify, world), study.diagnostics());
   const Notify notify = warnings.listener();
   const setup::CompiledScenario& compiled = study.implementation().compiled;
   const auto sampler = static_cast<numerics::Sampler>(look_up_keyword(
@@ -214,6 +211,10 @@ Findings fit_on(const Study& study, const FitOptions& options, const Communicato
     inverse_problem.emplace(compiled, notify);
     wanted_profiles = profiled(*inverse_problem, options.profiles);
   });
+  if (options.directory.empty()) {
+    TaskFolder none{{}, nullptr, {}};
+    return fit_in(none, *inverse_problem, wanted_profiles, sampler, options, warnings, world);
+  }
   const Task task{options.directory,
                   "fit",
                   fit_file_names(),
@@ -222,11 +223,11 @@ Findings fit_on(const Study& study, const FitOptions& options, const Communicato
                    {"--starts", options.starts ? std::to_string(*options.starts) : "auto"}},
                   options.resume,
                   options.overwrite};
-  Findings findings;
+  FitResult result;
   perform_task(task, compiled.scenario(), notify, world, [&](TaskFolder& place) {
-    findings = fit_in(place, *inverse_problem, wanted_profiles, sampler, options, warnings, world);
+    result = fit_in(place, *inverse_problem, wanted_profiles, sampler, options, warnings, world);
   });
-  return findings;
+  return result;
 }
 
 }  // namespace
@@ -234,7 +235,7 @@ Findings fit_on(const Study& study, const FitOptions& options, const Communicato
 
 namespace skerry {
 
-Findings fit(const Study& study, const FitOptions& options) {
+FitResult fit(const Study& study, const FitOptions& options) {
   study.implementation().require_same_files();
   const Communicator world = Communicator::world();
   FitOptions own = options;

@@ -141,25 +141,41 @@ void write_map(const InverseProblem& inverse_problem, const Estimate& estimate,
       .write_vtu("maps/fitted", names, fields);
 }
 
-Json unknown_json(const InverseProblem& inverse_problem, const Estimate& estimate, Index k) {
+FitResult::Estimate estimate_of(const InverseProblem& inverse_problem, const Estimate& estimate,
+                                Index k) {
   const numerics::Mode& mode = estimate.mode;
-  Json entry = {{"best", mode.values[k]}, {"se", mode.is_on_bound[k] ? NAN : mode.scales[k]}};
-  for (const char* key :
-       {"mean", "sd", "q025", "q05", "q50", "q95", "q975", "ess", "ess_tail", "rhat"})
-    entry[key] = nullptr;
-  if (estimate.sample) {
-    const std::vector<double> draws = sorted_draws(*estimate.sample, k);
-    const auto column = estimate.sample->draws.col(k).array();
-    entry["mean"] = column.mean();
-    entry["sd"] =
-        std::sqrt((column - column.mean()).square().sum() / static_cast<double>(draws.size() - 1));
-    for (const auto& [key, share] :
-         {std::pair{"q025", 0.025}, {"q05", 0.05}, {"q50", 0.5}, {"q95", 0.95}, {"q975", 0.975}})
-      entry[key] = quantile_of(draws, share);
-    entry["ess"] = estimate.sample->mixing[k].effective_size;
-    entry["ess_tail"] = estimate.sample->mixing[k].tail_size;
-    entry["rhat"] = estimate.sample->mixing[k].r_hat;
-  }
+  FitResult::Estimate found{inverse_problem.names[k], mode.values[k],
+                            mode.is_on_bound[k] ? NAN : mode.scales[k]};
+  if (!estimate.sample) return found;
+  const std::vector<double> draws = sorted_draws(*estimate.sample, k);
+  const auto column = estimate.sample->draws.col(k).array();
+  found.mean = column.mean();
+  found.sd =
+      std::sqrt((column - column.mean()).square().sum() / static_cast<double>(draws.size() - 1));
+  std::ranges::transform(std::array{0.025, 0.05, 0.5, 0.95, 0.975}, found.quantiles.begin(),
+                         [&](double share) { return quantile_of(draws, share); });
+  found.bulk_ess = estimate.sample->mixing[k].effective_size;
+  found.tail_ess = estimate.sample->mixing[k].tail_size;
+  found.r_hat = estimate.sample->mixing[k].r_hat;
+  return found;
+}
+
+Json unknown_json(const FitResult::Estimate& found, const InverseProblem& inverse_problem,
+                  const Estimate& estimate, Index k) {
+  const numerics::Mode& mode = estimate.mode;
+  const auto [q025, q05, q50, q95, q975] = found.quantiles;
+  Json entry = {{"best", found.best},
+                {"se", found.standard_error},
+                {"mean", found.mean},
+                {"sd", found.sd},
+                {"q025", q025},
+                {"q05", q05},
+                {"q50", q50},
+                {"q95", q95},
+                {"q975", q975},
+                {"ess", found.bulk_ess},
+                {"ess_tail", found.tail_ess},
+                {"rhat", found.r_hat}};
   entry["range"] = {inverse_problem.target.priors[k].low, inverse_problem.target.priors[k].high};
   entry["on_bound"] = static_cast<bool>(mode.is_on_bound[k]);
   entry["uninformed"] = static_cast<bool>(mode.is_uninformed[k]);
@@ -168,8 +184,8 @@ Json unknown_json(const InverseProblem& inverse_problem, const Estimate& estimat
   return entry;
 }
 
-Json summary_of(const InverseProblem& inverse_problem, const Estimate& estimate,
-                std::uint64_t seed) {
+Json summary_of(const FitResult& result, const InverseProblem& inverse_problem,
+                const Estimate& estimate, std::uint64_t seed) {
   const numerics::Mode& mode = estimate.mode;
   const auto is_top = [&](const numerics::Peak& peak) {
     return peak.log_posterior > estimate.peaks.front().log_posterior - 0.5;
@@ -205,7 +221,8 @@ Json summary_of(const InverseProblem& inverse_problem, const Estimate& estimate,
     covariance = centred.transpose() * centred;
   }
   for (Index k = 0; k < inverse_problem.target.size(); ++k) {
-    fit["unknowns"][inverse_problem.names[k]] = unknown_json(inverse_problem, estimate, k);
+    fit["unknowns"][inverse_problem.names[k]] =
+        unknown_json(result.estimates[k], inverse_problem, estimate, k);
     for (Index other = 0; other < inverse_problem.target.size(); ++other)
       fit["correlations"][inverse_problem.names[k]][inverse_problem.names[other]] =
           covariance(k, other) / std::sqrt(covariance(k, k) * covariance(other, other));
@@ -217,28 +234,6 @@ Json summary_of(const InverseProblem& inverse_problem, const Estimate& estimate,
   const mesh::Mesh& mesh = inverse_problem.compiled.zoned().mesh;
   fit["dimension"] = mesh.dimension;
   fit["metres_per_unit"] = mesh.crs ? mesh.crs->unit_in_metres() : NAN;
-  return fit;
-}
-
-}  // namespace
-
-std::vector<std::string> fit_file_names() {
-  return {"fit.json",      "fitted.prm",    "scenario.prm", "draws.csv",
-          "residuals.csv", "densities.csv", "profiles.csv", "maps/fitted.vtu"};
-}
-
-Json write_fit_files(const InverseProblem& inverse_problem, const Estimate& estimate,
-                     const std::vector<std::string>& doubts, std::uint64_t seed,
-                     output::Folder& folder) {
-  folder.write("fitted.prm", fitted_scenario(inverse_problem, estimate, doubts, folder.path()));
-  folder.write("draws.csv", draws_file(inverse_problem, estimate));
-  folder.write("residuals.csv", residuals_file(inverse_problem, estimate, seed));
-  folder.write("densities.csv", densities_file(inverse_problem, estimate));
-  if (!estimate.profiles.empty())
-    folder.write("profiles.csv", profiles_file(inverse_problem, estimate));
-  write_map(inverse_problem, estimate, folder);
-  Json fit = summary_of(inverse_problem, estimate, seed);
-  fit["doubts"] = doubts;
   return fit;
 }
 
@@ -275,6 +270,45 @@ std::string fit_text(const Json& fit) {
       align_columns(rows), profiles, fit["rows"].get<std::size_t>(),
       fit["log_likelihood"].get<double>(), fit["aic"].get<double>(),
       fit["starts_at_best"].get<std::size_t>(), fit["starts"].get<std::size_t>());
+}
+
+}  // namespace
+
+std::vector<std::string> fit_file_names() {
+  return {"fit.json",      "fitted.prm",    "scenario.prm", "draws.csv",
+          "residuals.csv", "densities.csv", "profiles.csv", "maps/fitted.vtu"};
+}
+
+void write_fit_files(const InverseProblem& inverse_problem, const Estimate& estimate,
+                     const std::vector<std::string>& doubts, std::uint64_t seed,
+                     output::Folder& folder) {
+  folder.write("fitted.prm", fitted_scenario(inverse_problem, estimate, doubts, folder.path()));
+  folder.write("draws.csv", draws_file(inverse_problem, estimate));
+  folder.write("residuals.csv", residuals_file(inverse_problem, estimate, seed));
+  folder.write("densities.csv", densities_file(inverse_problem, estimate));
+  if (!estimate.profiles.empty())
+    folder.write("profiles.csv", profiles_file(inverse_problem, estimate));
+  write_map(inverse_problem, estimate, folder);
+}
+
+FitResult result_of_fit(const InverseProblem& inverse_problem, const Estimate& estimate,
+                        const std::vector<std::string>& doubts, const Diagnostics& warnings,
+                        std::uint64_t seed) {
+  FitResult result;
+  result.warnings = warnings;
+  result.log_likelihood = estimate.log_likelihood;
+  for (Index k = 0; k < inverse_problem.target.size(); ++k)
+    result.estimates.push_back(estimate_of(inverse_problem, estimate, k));
+  for (Index row = 0; estimate.sample && row < estimate.sample->draws.rows(); ++row) {
+    const Vector draw = estimate.sample->draws.row(row);
+    result.draws.emplace_back(draw.begin(), draw.end());
+  }
+  Json fit = summary_of(result, inverse_problem, estimate, seed);
+  fit["doubts"] = doubts;
+  fit["warnings"] = texts_of(warnings);
+  result.json = fit.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+  result.text = fit_text(fit);
+  return result;
 }
 
 }  // namespace skerry::workflows

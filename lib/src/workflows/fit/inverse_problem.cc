@@ -1,6 +1,7 @@
 #include "workflows/fit/inverse_problem.h"
 
 #include <fmt/format.h>
+#include "support/diagnostics.h"
 
 namespace skerry::workflows {
 namespace {
@@ -61,9 +62,10 @@ InverseProblem::InverseProblem(const setup::CompiledScenario& its_scenario, cons
       return numerics::Prior(unknown.prior, unknown.low, unknown.high, unknown.guess);
     });
     if (prior.guess != unknown.guess)
-      notify(fmt::format(
-          "{}: the first guess, {:g}, lies outside the prior, so the search starts from {:g}.",
-          describe(unknown.name.place), unknown.guess, prior.guess));
+      notify(
+          note_at(unknown.name.place,
+                  "the first guess, {:g}, lies outside the prior, so the search starts from {:g}.",
+                  unknown.guess, prior.guess));
     names.push_back(unknown.name.value);
     guess_.push_back(prior.guess);
     widths_.push_back(prior.width());

@@ -6,6 +6,7 @@
 #include "workflows/implementations.h"
 
 #include <fmt/format.h>
+#include "numerics/refinement.h"
 
 namespace skerry {
 
@@ -40,10 +41,11 @@ Likelihood::Likelihood(const Study& study, const Notify& notify, const std::stri
   const auto made = std::make_shared<Implementation>(study, setup::listener(notify), method);
   implementation_ = made;
   const numerics::Vector guess = made->checked(guesses());
-  for (int k = 0; k < 4 && made->inverse_problem.chooses_step() &&
-                  made->inverse_problem.step_error(guess) > workflows::allowed_step_error;
-       ++k)
-    made->inverse_problem.halve_step();
+  workflows::InverseProblem& problem = made->inverse_problem;
+  if (!problem.chooses_step()) return;
+  numerics::refine_until(
+      workflows::allowed_step_error, 4, [&] { return problem.step_error(guess); },
+      [&] { problem.halve_step(); });
 }
 
 std::vector<std::string> Likelihood::unknowns() const {

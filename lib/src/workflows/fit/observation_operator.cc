@@ -5,6 +5,7 @@
 #include "support/text.h"
 
 #include <fmt/format.h>
+#include "support/diagnostics.h"
 
 namespace skerry::workflows {
 namespace {
@@ -20,10 +21,9 @@ void warn_of_zone_values(const scenario::Scenario& scenario, const scenario::Obs
     if (std::ranges::any_of(scenario.zones, [&](const scenario::Zone& zone) {
           return zone.parameters.contains(name);
         }))
-      notify(
-          fmt::format("{}: warning: rows that span several zones take {} from Parameters, and not "
-                      "from the zones.",
-                      describe(set.expected.place), name));
+      notify(warning_at(
+          set.expected.place,
+          "rows that span several zones take {} from Parameters, and not from the zones.", name));
   }
 }
 

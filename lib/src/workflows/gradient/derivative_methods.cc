@@ -7,21 +7,6 @@ namespace {
 
 using formula::Expression;
 
-/// The numbers of events that the adjoint has no slope for: dates above all.
-std::vector<double> rough_numbers(const scenario::RunConfig& config) {
-  std::vector<double> numbers = config.thresholds;
-  for (const scenario::Release& release : config.releases) numbers.push_back(release.time);
-  for (const scenario::Control& control : config.controls) {
-    numbers.insert(numbers.end(), {control.period.from, control.period.to, control.every});
-    for (const scenario::Trap& trap : control.traps)
-      numbers.insert(numbers.end(), {trap.g0, trap.sigma, trap.nights.value_or(0)});
-  }
-  for (const scenario::Fence& fence : config.fences)
-    numbers.insert(numbers.end(), {fence.period.from, fence.period.to, fence.permeability});
-  for (const scenario::Jump& jump : config.jumps) numbers.push_back(jump.scale);
-  return numbers;
-}
-
 std::set<std::string> names_in(const std::vector<Expression>& formulas) {
   std::set<std::string> names;
   for (const Expression parameter : formula::parameters_in(formulas))
@@ -31,7 +16,8 @@ std::set<std::string> names_in(const std::vector<Expression>& formulas) {
 
 /// Where in a scenario's formulas the unknowns stand.
 struct Uses {
-  Uses(solver::Formulas formulas, const scenario::RunConfig& config) {
+  Uses(solver::Formulas formulas, const scenario::Scenario& scenario) {
+    const scenario::RunConfig& config = scenario.config;
     std::vector<Expression> all;
     std::vector<Expression> fixed;  // in what the mesh or the cohorts are laid out by
     std::vector<Expression> ageing;
@@ -47,6 +33,7 @@ struct Uses {
         fixed.push_back(shore.where);
       }
       all.push_back(zone.taxis_sensitivity);
+      std::ranges::copy(solver::assembled_formulas(zone, config), std::back_inserter(fixed));
       for (solver::Mobility& mobility : zone.typed_mobilities) {
         for (const Expression* const part : mobility.parts()) all.push_back(*part);
       }
@@ -60,6 +47,10 @@ struct Uses {
     all.insert(all.end(), ageing.begin(), ageing.end());
     rough = formula::switching_parameters(all);
     rough.merge(names_in(fixed));
+    for (std::size_t k = 0; k < formulas.event_numbers.size(); ++k) {
+      if (scenario.numbers.derivatives()[k] == scenario::EventNumbers::Derivative::by_differences)
+        rough.merge(names_in({formulas.event_numbers[k]}));
+    }
     in_ages = names_in(ageing);
     in_events = names_in(formulas.event_numbers);
     single = names_in(fixed);
@@ -104,7 +95,6 @@ void study_events(const setup::CompiledScenario& compiled, formula::Values value
     if (moved > 0 && a.radius > 0)
       approach.least_shift = shift / moved * mesh::typical_cell(mesh) / 5;
   }
-  if (rough_numbers(other) != rough_numbers(own)) approach.method = DerivativeMethod::differences;
 }
 
 }  // namespace
@@ -120,7 +110,7 @@ std::vector<Approach> approaches(const setup::CompiledScenario& compiled,
   for (std::size_t k = 0; k < names.size(); ++k) values[names[k]] = typical[k];
   const Uses uses(
       solver::bind(compiled.parsed().formulas, values, {}, {}, {names.begin(), names.end()}),
-      compiled.config());
+      compiled.scenario());
   std::vector<Approach> found(names.size());
   for (std::size_t k = 0; k < names.size(); ++k) {
     found[k].is_one_number = uses.single.contains(names[k]);

@@ -1,6 +1,7 @@
 #include "workflows/gradient/gradient.h"
 
 #include "adjoint/reverse_pass.h"
+#include "workflows/gradient/driver.h"
 
 namespace skerry::workflows {
 namespace {
@@ -91,50 +92,38 @@ double Gradient::difference(std::span<const double> values, std::size_t k,
   const bool is_exact =
       compiled_.config().is_well_mixed() || methods_[k] != DerivativeMethod::differences;
   double shift = std::max(shift_for(values[k], question_.widths[k], is_exact), least_shifts_[k]);
-  std::vector<double> others(values.begin(), values.end());
+  const auto at = [&](double value) {
+    std::vector<double> others(values.begin(), values.end());
+    others[k] = value;
+    return std::vector{of(others)};
+  };
   for (int cuts = 0;; ++cuts, shift /= 30) {
-    std::array<double, 2> ends = {NAN, NAN};
-    double length = 0;
-    bool has_blown_up = false;
-    for (std::size_t side = 0; side < 2; ++side) {
-      others[k] = values[k] + (side == 0 ? -shift : shift);
-      try {
-        ends[side] = of(others);
-        has_blown_up = has_blown_up || !std::isfinite(ends[side]);
-      } catch (const InputError&) {
-        ends[side] = NAN;
-      } catch (const std::runtime_error&) {
-        has_blown_up = true;
-      }
-      if (std::isfinite(ends[side])) {
-        length += shift;
-      } else {
-        ends[side] = middle ? *middle : of(values);
-      }
-    }
+    const FiniteDifference found(values[k], shift, {-HUGE_VAL, HUGE_VAL}, at,
+                                 [&] { return middle ? std::vector{*middle} : at(values[k]); });
+    const std::array ends = {found.ends[0][0], found.ends[1][0]};
     if (middle && !is_exact && cuts == 0 && (ends[0] == *middle || ends[1] == *middle)) {
       if (const auto derivative = across_steps(values, k, of, *middle, shift)) return *derivative;
     }
-    const double bend = middle && length > shift ? std::abs(ends[0] + ends[1] - 2 * *middle) : 0;
+    const double bend =
+        middle && found.length > 1.5 * shift ? std::abs(ends[0] + ends[1] - 2 * *middle) : 0;
     const bool is_straight = bend < (is_exact ? 1e-3 : 0.1) + 0.02 * std::abs(ends[1] - ends[0]);
-    if (cuts == 3 || (is_straight && !has_blown_up && length > 0))
-      return length > 0 ? (ends[1] - ends[0]) / length : NAN;
+    if (cuts == 3 || (is_straight && !found.has_blown_up && found.length > 0))
+      return found.derivative(0);
   }
 }
 
 double Gradient::by_adjoint(std::span<const double> values, std::span<double> derivatives) const {
-  // At exactly 0 a term is left out of the run, and with it the jumps or bands that its slope
-  // needs.
   std::vector<double> nudged(values.begin(), values.end());
   std::set<std::string> kept;
   for (std::size_t k = 0; k < values.size(); ++k) {
     if (methods_[k] == DerivativeMethod::differences) continue;
     kept.insert(question_.unknowns[k]);
+    // Only jumps and bands of ages are missing from a run in which their rate is 0.
     if (values[k] == 0 && (!compiled_.config().jumps.empty() || !compiled_.config().ages.empty()))
-      nudged[k] = 1e-14 * question_.widths[k];
+      nudged[k] = nearly_zero(question_.widths[k]);
   }
   solver::Evolution run = evolution(nudged);
-  const solver::DiscreteProblem& problem = run.problem();
+
   const std::unique_ptr<Functional> functional = question_.functional(values);
   adjoint::Tape tape(
       run,
@@ -142,11 +131,9 @@ double Gradient::by_adjoint(std::span<const double> values, std::span<double> de
       most_steps_);
   const double value = functional->value();
   if (!std::isfinite(value)) return value;
-  const solver::EquationSystem symbolic(
-      solver::bind(compiled_.parsed().formulas, named(nudged), {}, {}, kept), problem.config);
-  const adjoint::Context context{problem, symbolic, compiled_.zoned().map_variables};
+  const AdjointSetup adjoint_setup(compiled_, run.problem(), named(nudged), {}, kept);
   adjoint::ReversePass sweep(
-      context,
+      adjoint_setup.context,
       [&](std::size_t index, const solver::State& state, adjoint::Costate& costate) {
         functional->seed(index, state, costate, derivatives);
       },

@@ -13,6 +13,7 @@
 
 #include <fmt/format.h>
 #include <unistd.h>
+#include "support/diagnostics.h"
 
 namespace skerry::workflows {
 namespace {
@@ -61,7 +62,7 @@ MeshResult write_files(const mesh::Mesh& mesh, const geo::Island* island, const 
   write_atomically(picture, output::zone_picture(mesh, island));
   const setup::MeshReport account =
       island != nullptr ? setup::account_of(mesh, *island) : setup::account_of(mesh);
-  return {account.text, account.warnings, picture};
+  return {account.text, texts_of(account.warnings), picture, account.warnings};
 }
 
 void refuse_options_of_coasts(const geo::IslandRequest& request, const std::string& remedy) {

@@ -14,6 +14,7 @@
 #include "workflows/verify/refinement.h"
 
 #include <fmt/format.h>
+#include "support/diagnostics.h"
 
 namespace skerry::workflows::planning {
 namespace {
@@ -28,15 +29,11 @@ constexpr std::size_t replicates_in_a_task = 10;
 
 /// Runs a plan at the best fit, as given and then with half the cell size and half the step.
 /// Returns the outcome as given, the refined outcome and the refined cost.
-Numbers as_given_and_finer(PlanEvaluator evaluator,
-                           const std::shared_ptr<const mesh::Mesh>& finer) {
+Numbers as_given_and_finer(PlanEvaluator evaluator, const mesh::Mesh& finer) {
   evaluator.draws = {{}};
   evaluator.is_final = false;
   const FunctionalValues given = evaluator.at({}, {}).figures;
-  const Notify silence = setup::listener({});
-  const scenario::Scenario scenario = evaluator.compiled->scenario();
-  evaluator.compiled = std::make_shared<const setup::CompiledScenario>(
-      scenario, setup::assemble(scenario, finer, silence), silence);
+  evaluator.compiled = on_other_mesh(evaluator.compiled->scenario(), finer);
   *evaluator.step /= 2;
   const FunctionalValues fine = evaluator.at({}, {}).figures;
   return {outcome_of(evaluator.goal(), given[outcome_figure]),
@@ -117,13 +114,12 @@ Json read_json(const fs::path& file) { return Json::parse(read_bytes(file, limit
 
 void warn_of_traces(const setup::CompiledScenario& compiled, const Json& summary,
                     const Notify& notify) {
-  for (const std::string warning : summary["warnings"]) {
-    notify(warning);
-    if (warning.find("less than one animal") != std::string::npos ||
-        warning.find("tenth of an animal") != std::string::npos)
-      notify(
-          "Warning: the plan's gain may be an artefact, since its run turns on a trace of an "
-          "animal.");
+  for (const std::string text : summary["warnings"]) {
+    notify(diagnostic_from(text));
+    if (text.find("less than one animal") != std::string::npos ||
+        text.find("tenth of an animal") != std::string::npos)
+      notify(warning(
+          "the plan's gain may be an artefact, since its run turns on a trace of an animal."));
   }
   const scenario::RunConfig& config = compiled.config();
   for (const Json& event : summary["extinctions"]) {
@@ -132,11 +128,10 @@ void warn_of_traces(const setup::CompiledScenario& compiled, const Json& summary
                           config.model().species.begin();
     if (event["zone"] == "all" && config.thresholds[s] > 0 && !config.chance.has_individuals(s))
       notify(
-          fmt::format("Warning: the plan's gain may be an artefact. {0} dies out by falling below "
-                      "its threshold, and "
-                      "the search spends no more than that takes. Real animals may survive: make "
-                      "{0} individuals with Chance.",
-                      config.model().species[s].name));
+          warning("the plan's gain may be an artefact. {0} dies out by falling below its "
+                  "threshold, and the search spends no more than that takes. Real animals may "
+                  "survive: make {0} individuals with Chance.",
+                  config.model().species[s].name));
   }
 }
 
@@ -154,18 +149,17 @@ void warn_of_costs(const scenario::Goal& goal, const Assessment& assessment, con
   if ((is_capped || goal.budget < HUGE_VAL) &&
       (spends_by_animals || (has_prices && (is_capped || goal.discount > 0)))) {
     notify(
-        "Warning: the budget holds for the numbers of animals that are expected. By chance they "
-        "differ, and so may pass it; the replicates do not say by how much.");
+        warning("the budget holds for the numbers of animals that are expected. By chance they "
+                "differ, and so may pass it; the replicates do not say by how much."));
   } else if (has_prices) {
     double own_costs = 0;
     for (const Json& action : summary["management"]) own_costs += action["cost"].get<double>();
     const double high = assessment.own.json()["cost"].get<double>() - own_costs + paid;
     if (high > 1.01 * goal.budget)
       notify(
-          fmt::format("Warning: the budget holds for the numbers that are expected to be removed. "
-                      "By chance they differ, and one "
-                      "replicate in twenty costs over {}.",
-                      amount(high)));
+          warning("the budget holds for the numbers that are expected to be removed. By chance "
+                  "they differ, and one replicate in twenty costs over {}.",
+                  amount(high)));
   }
 }
 
@@ -180,22 +174,21 @@ Json check_on_finer_mesh(PlanningContext& context, const Assessment& assessment,
   context.begin("running on a finer mesh", plans.size());
   std::vector<Numbers> found;
   try {
-    const auto finer = std::make_shared<const mesh::Mesh>(
-        halved_domain(context.question.scenario().domain, domain, 1));
+    const mesh::Mesh finer = halved_domain(context.question.scenario().domain, domain, 1);
     found = context.runner.map(plans.size(), [&](std::size_t k) {
       return as_given_and_finer(plans[k]->evaluator, finer);
     });
   } catch (const InputError& error) {
-    notify(fmt::format("Warning: the plan could not be checked on a finer mesh. {}", error.what()));
+    notify(warning("the plan could not be checked on a finer mesh. {}", error.what()));
     return {};
   }
   const scenario::Goal& goal = assessment.own.evaluator.goal();
   if (found[0][2] > 1.01 * goal.budget)
     notify(
-        fmt::format("Warning: with half the cell and half the step, the plan costs {}, which is "
-                    "over the budget. The cells or steps do not resolve its costs: use smaller "
-                    "ones, and zones for prices that jump.",
-                    amount(found[0][2])));
+        warning("with half the cell and half the step, the plan costs {}, which is over the "
+                "budget. The cells or steps do not resolve its costs: use smaller ones, and zones "
+                "for prices that jump.",
+                amount(found[0][2])));
   // The outcomes above come from the branching equation, so they mean nothing for a plan for which
   // that equation does not hold.
   if (assessment.own.simulated) return {};
@@ -208,17 +201,15 @@ Json check_on_finer_mesh(PlanningContext& context, const Assessment& assessment,
   const double noise = 1e-6 * std::abs(found[0][0]);
   if (std::abs(gain(1, 1) - gain(1, 0)) > allowed_on_finer_mesh * std::abs(gain(1, 0)) + noise) {
     notify(
-        fmt::format("Warning: the plan's gain is partly an artefact of the mesh or the step. With "
-                    "both halved, it is {} in the "
-                    "place of {}. Use smaller cells.",
-                    gain_text(1, 1), gain_text(1, 0)));
+        warning("the plan's gain is partly an artefact of the mesh or the step. With both halved, "
+                "it is {} in the place of {}. Use smaller cells.",
+                gain_text(1, 1), gain_text(1, 0)));
   } else if (assessment.even && gain(2, 0) > 0.01 * std::abs(gain(1, 0)) &&
              gain(2, 1) < gain(2, 0) / 2) {
-    notify(
-        fmt::format("Warning: the plan's gain over an even spread is largely an artefact of the "
-                    "mesh or the step. With both "
-                    "halved, it is {} in the place of {}. Use smaller cells, or a wider Spacing.",
-                    gain_text(2, 1), gain_text(2, 0)));
+    notify(warning(
+        "the plan's gain over an even spread is largely an artefact of the mesh or the step. With "
+        "both halved, it is {} in the place of {}. Use smaller cells, or a wider Spacing.",
+        gain_text(2, 1), gain_text(2, 0)));
   }
   Json finer = {{"objective", found[0][1]},
                 {"cost", found[0][2]},
@@ -263,15 +254,15 @@ Json check_with_individuals(PlanningContext& context, const Assessment& assessme
   const double claimed = sign * (promised - assessment.idle.figures[outcome_figure]);
   if (gain + 2 * error < claimed - allowed_with_individuals * std::abs(claimed))
     notify(
-        fmt::format("Warning: the plan's gain is partly an artefact of densities. With chance it "
-                    "is {} ± {}, in the place of {}.",
-                    amount(gain), amount(error, 2), amount(claimed)));
+        warning("the plan's gain is partly an artefact of densities. With chance it is {} ± {}, in "
+                "the place of {}.",
+                amount(gain), amount(error, 2), amount(claimed)));
   else if (sign * (promised - outcome) - 2 * outcome_error >
            std::max(allowed_with_individuals * std::abs(promised), 0.02 * std::abs(claimed)))
-    notify(fmt::format(
-        "Warning: the plan's outcome is partly an artefact of densities, such as a recovery from a "
-        "trace of an animal. With chance it is {} ± {}, in the place of {}.",
-        amount(outcome), amount(outcome_error, 2), amount(promised)));
+    notify(
+        warning("the plan's outcome is partly an artefact of densities, such as a recovery from a "
+                "trace of an animal. With chance it is {} ± {}, in the place of {}.",
+                amount(outcome), amount(outcome_error, 2), amount(promised)));
   return {
       {"objective", outcome}, {"se", outcome_error}, {"no_action", mean_and_error(outcomes[1])[0]},
       {"gain", gain},         {"gain_se", error},    {"replicates", count}};

@@ -5,6 +5,7 @@
 #include "workflows/plan/eradication.h"
 
 #include <deque>
+#include "workflows/gradient/driver.h"
 
 namespace skerry::workflows::planning {
 namespace {
@@ -14,13 +15,12 @@ constexpr double most_listed_years = 200;
 constexpr double first_plan_steps = 50;
 constexpr double first_gaps_on_point = 400;
 
-/// Moves the zeros of a plan slightly into their ranges, for the adjoint. At exactly 0, a term is
-/// simplified out of the equations, and a kink has no definite derivative.
+/// Moves the zeros of a plan slightly into their ranges, for the adjoint.
 Plan off_zero(Plan plan, const Choices& choices) {
   for (const DecisionVariable& variable : choices.variables) {
     if (variable.is_smooth() && variable.approach.method != DerivativeMethod::differences)
       std::ranges::replace(variable.of(plan), 0,
-                           (variable.high > 0 ? 1e-12 : -1e-12) * variable.width());
+                           nearly_zero(variable.high > 0 ? variable.width() : -variable.width()));
   }
   return plan;
 }
@@ -30,20 +30,16 @@ Plan off_zero(Plan plan, const Choices& choices) {
 FunctionalValues difference(Plan plan, std::size_t slot, const DecisionVariable& variable,
                             double shift, const FunctionalValues& middle,
                             const std::function<FunctionalValues(const Plan&)>& of) {
-  const double own = plan[slot];
-  std::array<std::pair<double, FunctionalValues>, 2> ends = {{{own, middle}, {own, middle}}};
-  for (std::size_t side = 0; side < 2; ++side) {
-    plan[slot] = std::clamp(own + (side == 0 ? -shift : shift), variable.low, variable.high);
-    try {
-      if (plan[slot] != own) ends[side] = {plan[slot], of(plan)};
-    } catch (const InputError&) {
-      continue;
-    }
-  }
-  const double length = ends[1].first - ends[0].first;
+  const FiniteDifference found(
+      plan[slot], shift, {variable.low, variable.high},
+      [&](double value) {
+        plan[slot] = value;
+        return of(plan);
+      },
+      [&] { return middle; });
   FunctionalValues derivatives(middle.size());
-  for (std::size_t f = 0; f < derivatives.size() && length > 0; ++f)
-    derivatives[f] = (ends[1].second[f] - ends[0].second[f]) / length;
+  for (std::size_t f = 0; f < derivatives.size() && found.length > 0; ++f)
+    derivatives[f] = found.derivative(f);
   return derivatives;
 }
 
@@ -203,12 +199,10 @@ Evaluation PlanEvaluator::at(const Plan& plan, const formula::Values& draw,
 
 void PlanEvaluator::differentiate(Trial& trial, const Plan& plan, const formula::Values& draw,
                                   std::vector<Plan>& derivatives) const {
-  const solver::DiscreteProblem& problem = trial.evolution.problem();
   const Bound bound = choices_->bound(plan, draw, true);
-  const solver::EquationSystem symbolic(
-      solver::bind(compiled->parsed().formulas, bound.values, {}, bound.courses, bound.unknowns),
-      problem.config);
-  const adjoint::Context context{problem, symbolic, compiled->zoned().map_variables};
+  const AdjointSetup adjoint_setup(*compiled, trial.evolution.problem(), bound.values,
+                                   bound.courses, bound.unknowns);
+  const adjoint::Context& context = adjoint_setup.context;
   if (trial.eradication)
     choices_->gather(trial.eradication->differentiate(context), derivatives[outcome_figure]);
 

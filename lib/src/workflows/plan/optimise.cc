@@ -8,6 +8,7 @@
 #include "workflows/task_folder.h"
 
 #include <fmt/format.h>
+#include "support/diagnostics.h"
 
 namespace skerry::workflows::planning {
 namespace {
@@ -20,25 +21,22 @@ void warn_of_search(const scenario::Goal& goal, const Found& found, const Json& 
                     const Notify& notify) {
   if (plan["reached"] == false)
     notify(
-        fmt::format("Warning: the target of {:g} was not reached; the best plan that was found "
-                    "gives {:.4g}. Raise the "
-                    "budget, widen the ranges, or allow more time.",
-                    *goal.target, plan["objective"].get<double>()));
+        warning("the target of {:g} was not reached; the best plan that was found gives {:.4g}. "
+                "Raise the budget, widen the ranges, or allow more time.",
+                *goal.target, plan["objective"].get<double>()));
   if (!found.has_converged && found.last_gain > allowed_last_gain)
-    notify(fmt::format(
-        "Warning: the search was still gaining, by {:.2g}% in its last round. Give more --rounds.",
-        100 * found.last_gain));
+    notify(
+        warning("the search was still gaining, by {:.2g}% in its last round. Give more --rounds.",
+                100 * found.last_gain));
   if (std::isnan(found.gradient_error))
     notify(
-        "Warning: the search's slopes could not be checked, since plans close to this one cannot "
-        "be "
-        "run. Its figures are right, but a better plan may lie near it.");
+        warning("the search's slopes could not be checked, since plans close to this one cannot be "
+                "run. Its figures are right, but a better plan may lie near it."));
   if (found.gradient_error > allowed_plan_gradient_error)
     notify(
-        fmt::format("Warning: at this plan the search's slopes are {:.0f}% off, as thresholds, "
-                    "quotas or long steps can make them. "
-                    "Its figures are right, but a better plan may lie near it.",
-                    100 * found.gradient_error));
+        warning("at this plan the search's slopes are {:.0f}% off, as thresholds, quotas or long "
+                "steps can make them. Its figures are right, but a better plan may lie near it.",
+                100 * found.gradient_error));
 }
 
 std::string plan_text(const Json& plan) {
@@ -50,8 +48,8 @@ std::string plan_text(const Json& plan) {
   return text;
 }
 
-Findings optimise_in(TaskFolder& place, const Study& study, const Choices& choices,
-                     PlanOptions options, setup::Warnings& warnings, const Communicator& world) {
+PlanResult optimise_in(TaskFolder& place, const Study& study, const Choices& choices,
+                       PlanOptions options, setup::Warnings& warnings, const Communicator& world) {
   const Notify notify = warnings.listener();
   const scenario::Goal& goal = *study.implementation().compiled.scenario().planning.goal;
   options.directory = place.path;
@@ -66,7 +64,7 @@ Findings optimise_in(TaskFolder& place, const Study& study, const Choices& choic
   const Json finer = check_on_finer_mesh(context, assessment, notify);
   const Json with_chance = check_with_individuals(context, assessment, notify);
   const Json eradication = check_by_ordinary_run(context, assessment, notify, world);
-  Findings findings;
+  PlanResult result;
   world.on_root([&] {
     Json plan = write_plan_files(context, found, assessment, *place.folder);
     plan.update({{"finer", finer}, {"with_chance", with_chance}, {"eradication", eradication}});
@@ -74,17 +72,26 @@ Findings optimise_in(TaskFolder& place, const Study& study, const Choices& choic
                          {"outcome", outcome_sentences(goal, plan)},
                          {"checks", check_sentences(goal, plan)}};
     warn_of_search(goal, found, plan, notify);
-    plan["warnings"] = warnings.heard();
-    findings = {plan.dump(2, ' ', false, Json::error_handler_t::replace) + "\n", plan_text(plan)};
+    plan["warnings"] = texts_of(warnings.heard());
+    Plan chosen = assessment.plan;
+    for (const DecisionVariable& variable : choices.variables) {
+      const auto values = variable.of(chosen);
+      result.choices[variable.name.value].assign(values.begin(), values.end());
+    }
+    result.objective = plan["objective"];
+    result.cost = assessment.own.figures[cost_figure];
+    result.warnings = warnings.heard();
+    result.json = plan.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+    result.text = plan_text(plan);
     place.folder->sync();
-    place.folder->write("plan.json", findings.json);
+    place.folder->write("plan.json", result.json);
     place.folder->sync();
   });
-  return findings;
+  return result;
 }
 
-Findings optimise_on(const Study& study, const PlanOptions& options, const Communicator& world) {
-  setup::Warnings warnings(setup::listener(options.notify, world), study.warnings());
+PlanResult optimise_on(const Study& study, const PlanOptions& options, const Communicator& world) {
+  setup::Warnings warnings(setup::listener(options.notify, world), study.diagnostics());
   const Notify notify = warnings.listener();
   const setup::CompiledScenario& compiled = study.implementation().compiled;
   if (options.starts) whole_number({std::to_string(*options.starts), {"--starts"}}, 1, 1000);
@@ -100,11 +107,11 @@ Findings optimise_on(const Study& study, const PlanOptions& options, const Commu
                    {"--rounds", std::to_string(options.rounds)}},
                   options.resume,
                   options.overwrite};
-  Findings findings;
+  PlanResult result;
   perform_task(task, compiled.scenario(), notify, world, [&](TaskFolder& place) {
-    findings = optimise_in(place, study, choices, options, warnings, world);
+    result = optimise_in(place, study, choices, options, warnings, world);
   });
-  return findings;
+  return result;
 }
 
 }  // namespace
@@ -112,7 +119,7 @@ Findings optimise_on(const Study& study, const PlanOptions& options, const Commu
 
 namespace skerry {
 
-Findings optimise(const Study& study, const PlanOptions& options) {
+PlanResult optimise(const Study& study, const PlanOptions& options) {
   study.implementation().require_same_files();
   const Communicator world = Communicator::world();
   PlanOptions own = options;

@@ -7,6 +7,7 @@
 #include "workflows/verify/refinement.h"
 
 #include <fmt/format.h>
+#include "numerics/refinement.h"
 
 namespace skerry::workflows::planning {
 namespace {
@@ -199,19 +200,16 @@ double PlanningContext::disagreement(const PlanEvaluator& a, const PlanEvaluator
                   cost != 0 ? std::abs(found[2].figures[cost_figure] / cost - 1) : 0);
 }
 
+/// On a point, it is the quadrature nodes that are refined.
 void PlanningContext::choose_step() {
-  for (int halvings = 0; halvings < 8 && !fine->step; ++halvings) {
-    PlanEvaluator closer = *fine;
-    closer.gap /= 2;
-    if (disagreement(*fine, closer) < allowed_sum_error) return;
-    fine = closer;
-  }
-  for (int halvings = 0; halvings < 5 && fine->step && !question.config().time.step; ++halvings) {
-    PlanEvaluator shorter = *fine;
-    *shorter.step /= 2;
-    if (disagreement(*fine, shorter) < allowed_plan_step_error) return;
-    fine = shorter;
-  }
+  if (fine->step && question.config().time.step) return;
+  const auto halved = [](PlanEvaluator evaluator) {
+    (evaluator.step ? *evaluator.step : evaluator.gap) /= 2;
+    return evaluator;
+  };
+  numerics::refine_until(
+      fine->step ? allowed_plan_step_error : allowed_sum_error, fine->step ? 5 : 8,
+      [&] { return disagreement(*fine, halved(*fine)); }, [&] { fine = halved(*fine); });
 }
 
 /// Splits the posterior draws between the search and `validation`. The draws for the search lie at
@@ -258,41 +256,39 @@ void PlanningContext::choose_rough() {
   if (is_quick || !fine->step || choices.indices_where(true).empty()) return;
   begin("trying larger cells and steps");
   const scenario::Scenario& scenario = fine->compiled->scenario();
-  const Notify silence = setup::listener({});
-  for (int halvings = -1;
-       scenario.domain.kind != scenario::DomainKind::mesh && coarse->work() > quick_work &&
-       coarse->compiled->zoned().mesh.nodes.size() > 2500;
-       --halvings) {
+  int halvings = 0;
+  const auto with_larger_cells = [&](const PlanEvaluator& level) -> std::optional<PlanEvaluator> {
+    if (scenario.domain.kind == scenario::DomainKind::mesh || level.work() <= quick_work ||
+        level.compiled->zoned().mesh.nodes.size() <= 2500)
+      return std::nullopt;
     PlanEvaluator coarser = *fine;
     try {
-      const auto domain = std::make_shared<const mesh::Mesh>(
-          halved_domain(scenario.domain, *fine->compiled->mesh().domain, halvings));
-      coarser.compiled = std::make_shared<const setup::CompiledScenario>(
-          scenario, setup::assemble(scenario, domain, silence), silence);
+      coarser.compiled = on_other_mesh(
+          scenario, halved_domain(scenario.domain, *fine->compiled->mesh().domain, --halvings));
     } catch (const InputError&) {
-      break;  // a zone or a release cannot be placed on the coarser mesh
+      return std::nullopt;  // a zone or a release cannot be placed on the coarser mesh
     }
-    // Stop if little work is saved, as when many islets or narrow zones keep the cells small.
-    if (coarser.work() > 0.75 * coarse->work()) break;
     const double cell = mesh::typical_cell(coarser.compiled->zoned().mesh);
-    if (std::ranges::any_of(choices.variables,
-                            [&](const DecisionVariable& variable) {
-                              return variable.lattice && variable.lattice->grid.pixel < cell;
-                            }) ||
-        disagreement(*fine, coarser) > allowed_rough_error)
-      break;
-    coarse = coarser;
-    has_rough = true;
-  }
+    const auto is_finer = [&](const DecisionVariable& variable) {
+      return variable.lattice && variable.lattice->grid.pixel < cell;
+    };
+    // Little work is saved where many islets or narrow zones keep the cells small.
+    if (coarser.work() > 0.75 * level.work() || std::ranges::any_of(choices.variables, is_finer))
+      return std::nullopt;
+    return coarser;
+  };
+  has_rough = numerics::coarsen_while(
+      allowed_rough_error, 20, *coarse, with_larger_cells,
+      [&](const PlanEvaluator& level) { return disagreement(*fine, level); });
+
   const PlanEvaluator with_own_step = *coarse;
-  for (int doublings = 0; doublings < 4 && *coarse->step * 40 < scenario.config.time.end;
-       ++doublings) {
-    PlanEvaluator longer = *coarse;
-    *longer.step *= 2;
-    if (disagreement(with_own_step, longer) > allowed_rough_step_error) break;
-    coarse = longer;
-    has_rough = true;
-  }
+  const auto with_longer_steps = [&](PlanEvaluator level) {
+    *level.step *= 2;
+    return *level.step * 20 < scenario.config.time.end ? std::optional(level) : std::nullopt;
+  };
+  has_rough |= numerics::coarsen_while(
+      allowed_rough_step_error, 4, *coarse, with_longer_steps,
+      [&](const PlanEvaluator& level) { return disagreement(with_own_step, level); });
 }
 
 }  // namespace skerry::workflows::planning

@@ -11,6 +11,8 @@
 #include "workflows/replicates/chance_files.h"
 
 #include <fmt/format.h>
+#include "support/diagnostics.h"
+#include "tasks/assignment.h"
 
 namespace skerry::workflows {
 namespace {
@@ -39,39 +41,24 @@ std::string digest_of(const setup::CompiledScenario& compiled, const fs::path& d
   return chosen;
 }
 
-/// This rank's share of those that are missing.
-std::vector<std::uint32_t> own_replicates(const StoreReader& store, std::size_t all,
-                                          const Communicator& world, std::size_t& missing) {
-  std::vector<std::uint32_t> own;
-  for (std::uint32_t replicate = 0; replicate < all; ++replicate) {
-    if (!store.has(replicate) && static_cast<int>(missing++ % world.size()) == world.rank())
-      own.push_back(replicate);
-  }
-  return own;
-}
-
-/// As run_workers().
-bool run_replicates_in_parallel(const setup::CompiledScenario& compiled, std::optional<double> step,
-                                const RecordLayout& layout, const std::vector<std::uint32_t>& own,
-                                unsigned threads, StoreWriter& writer,
-                                const std::function<bool(std::size_t)>& attend) {
-  return run_workers(own.size(), threads, attend, [&](const NextItem& next) {
-    solver::ModelInstance run = compiled.instantiate();
-    run.config.time.step = step;
-    Replicates replicates(compiled, std::move(run));
-    while (const auto k = next()) {
-      Record record = layout.blank();
-      const auto note = [&](const solver::State& state, const stochastic::Population& population) {
-        layout.note(state, population, replicates.config(), own[*k], record);
-      };
-      try {
-        without_subnormals([&] { replicates.run(own[*k], note); });
-      } catch (const std::runtime_error& error) {
-        throw std::runtime_error(fmt::format("in replicate {}: {}", own[*k] + 1, error.what()));
-      }
-      writer.add(own[*k], record);
+/// One thread's work.
+void run_and_store(const setup::CompiledScenario& compiled, std::optional<double> step,
+                   const RecordLayout& layout, const NextItem& next, StoreWriter& writer) {
+  solver::ModelInstance run = compiled.instantiate();
+  run.config.time.step = step;
+  Replicates replicates(compiled, std::move(run));
+  while (const auto replicate = next()) {
+    Record record = layout.blank();
+    const auto note = [&](const solver::State& state, const stochastic::Population& population) {
+      layout.note(state, population, replicates.config(), *replicate, record);
+    };
+    try {
+      without_subnormals([&] { replicates.run(*replicate, note); });
+    } catch (const std::runtime_error& error) {
+      throw std::runtime_error(fmt::format("in replicate {}: {}", *replicate + 1, error.what()));
     }
-  });
+    writer.add(*replicate, record);
+  }
 }
 
 void warn_of_starts(const setup::CompiledScenario& compiled, const Notify& notify) {
@@ -80,10 +67,10 @@ void warn_of_starts(const setup::CompiledScenario& compiled, const Notify& notif
   for (const scenario::Chance::Individuals& whole : compiled.config().chance.individuals) {
     const double total = totals[whole.species];
     if (total > 0 && total < 0.999)
-      notify(fmt::format(
-          "Warning: the initial density of {} adds up to {:.3g} animals, so many replicates start "
-          "with none. With Chance, densities are animals for each unit of area.",
-          compiled.config().model().species[whole.species].name, total));
+      notify(
+          warning("the initial density of {} adds up to {:.3g} animals, so many replicates start "
+                  "with none. With Chance, densities are animals for each unit of area.",
+                  compiled.config().model().species[whole.species].name, total));
   }
 }
 
@@ -124,35 +111,30 @@ nlohmann::ordered_json run_replicates(const setup::CompiledScenario& compiled,
                                (surveys.numbers() > 0 ? " with surveys" : ""),
                            layout);
   world.on_root([&] { warn_of_starts(compiled, notify); });
-  std::size_t missing = 0;
-  std::vector<std::uint32_t> own;
+  std::optional<tasks::Assignment> assignment;
   world.together([&] {
-    own = own_replicates({options.directory, format, all}, all, world, missing);
+    const StoreReader store(options.directory, format, all);
+    assignment.emplace(
+        all, [&](std::size_t replicate) { return store.has(replicate); }, world);
   });
   std::optional<double> step;
   world.together([&] { step = replicates_step(compiled, notify); });
-  notify(missing == all
-             ? fmt::format("Running {} replicates.", all)
-             : fmt::format("Resuming: {} of {} replicates are already done.", all - missing, all));
-  bool is_complete = false;
-  world.together([&] {
-    StoreWriter writer(options.directory, world.rank(), format);
-    const auto attend = [&](std::size_t done) {
-      // The other ranks are taken to keep pace.
-      const std::size_t left = missing * (own.size() - done) / own.size();
-      if (options.progress && world.is_root() && left > 0)
-        options.progress(static_cast<double>(all - left), static_cast<double>(all));
-      return !options.should_stop || !options.should_stop();
-    };
-    is_complete = run_replicates_in_parallel(
-        compiled, step, layout, own,
-        thread_count(options.threads == 0 && world.size() > 1 ? 1 : options.threads), writer,
-        attend);
-  });
-  if (world.any(!is_complete)) throw Stopped();
+  const std::size_t done = assignment->done_before();
+  notify(done == 0 ? fmt::format("Running {} replicates.", all)
+                   : fmt::format("Resuming: {} of {} replicates are already done.", done, all));
+  std::optional<StoreWriter> writer;
+  world.together([&] { writer.emplace(options.directory, world.rank(), format); });
+  const auto progress = [&](double finished) {
+    if (options.progress) options.progress(finished, static_cast<double>(all));
+  };
+  assignment->perform(thread_count(options.threads == 0 && world.size() > 1 ? 1 : options.threads),
+                      progress, options.should_stop, [&](const NextItem& next) {
+                        run_and_store(compiled, step, layout, next, *writer);
+                      });
+  writer.reset();
   nlohmann::ordered_json summary;
   world.on_root([&] {
-    if (options.progress) options.progress(static_cast<double>(all), static_cast<double>(all));
+    progress(static_cast<double>(all));
     StoreReader store(options.directory, format, all);
     summary = write_chance_files(compiled, layout, store, *folder, survey_means);
     if (summary["moved_in_bulk"] > 0 && layout.regions > 1)

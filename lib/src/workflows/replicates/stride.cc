@@ -3,6 +3,7 @@
 #include "solver/totals.h"
 
 #include <fmt/format.h>
+#include "numerics/refinement.h"
 
 namespace skerry::workflows {
 namespace {
@@ -48,18 +49,22 @@ std::optional<double> replicates_step(const setup::CompiledScenario& compiled,
   const std::vector<double> exact = totals_with(compiled, *own);
   double step = *own;
   double change = 0;
-  // The error is of second order, so a trial is made only if it may succeed.
-  while (2 * step <= config.output.every && 3 * change <= allowed_change) {
-    const std::vector<double> tried = totals_with(compiled, 2 * step);
+  const auto doubled = [&](double shorter) {
+    // The error is of second order, so a trial is made only if it may succeed.
+    return 2 * shorter <= config.output.every && 3 * change <= allowed_change
+               ? std::optional(2 * shorter)
+               : std::nullopt;
+  };
+  numerics::coarsen_while(allowed_change, 60, step, doubled, [&](double longer) {
+    const std::vector<double> tried = totals_with(compiled, longer);
     double worst = 0;
     for (std::size_t k = 0; k < exact.size(); ++k) {
       const double error = std::abs(tried[k] - exact[k]) / std::max(exact[k], fewest_animals);
       worst = error <= worst ? worst : std::fmin(error, 1);
     }
-    if (worst > allowed_change) break;
-    step *= 2;
-    change = worst;
-  }
+    if (worst <= allowed_change) change = worst;
+    return worst;
+  });
   if (step > *own)
     notify(fmt::format(
         "The replicates take steps of {:g}, which change no total of the run of densities by more "

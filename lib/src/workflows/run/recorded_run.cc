@@ -11,7 +11,10 @@
 #include <chrono>
 #include <utility>
 #include "output/replacement.h"
+#include "scenario/capabilities.h"
+#include "setup/domain/run_mesh.h"
 #include "solver/jumps/jumping.h"
+#include "support/diagnostics.h"
 
 namespace skerry {
 namespace {
@@ -114,24 +117,35 @@ RunResult step_to_the_end(workflows::Run& run, output::Recorder& recorder,
 scenario::Scenario scenario_to_run(const std::function<scenario::Section()>& read,
                                    const RunOptions& options) {
   scenario::Section document = read();
-  using output::MeshRules;
-  const MeshRules rules =
-      options.resume ? output::mesh_rules_of_run(options.directory) : MeshRules::current;
-  if (options.resume) keep_defaults(document, options.directory, rules != MeshRules::current);
+  if (options.resume)
+    keep_defaults(document, options.directory,
+                  output::mesh_rules_of_run(options.directory) != output::MeshRules::current);
   scenario::Scenario scenario = scenario::interpret(document);
-  scenario.domain.island.as_first_released = rules == MeshRules::first_release;
-  scenario.domain.is_cut_at_walls = rules == MeshRules::current;
   if (options.resume) keep_class_widths(scenario.config.ages, options.directory);
   return scenario;
 }
 
+/// A resumed run has the mesh that it began on. `meshes` may be null. `mesh_file`, unless it is
+/// null, gets the mesh as the run stores it.
 std::optional<setup::CompiledScenario> set_up(const scenario::Scenario& scenario,
-                                              setup::MeshCache* meshes, const Notify& notify,
-                                              const Communicator& ranks) {
-  const bool may_share = meshes != nullptr && ranks.size() == 1 && scenario.domain.is_cut_at_walls;
-  setup::AssembledMesh mesh = may_share ? meshes->mesh_for(scenario, notify)
-                                        : setup::assemble(scenario, nullptr, notify, ranks);
+                                              const RunOptions& options, setup::MeshCache* meshes,
+                                              const Notify& notify, const Communicator& ranks,
+                                              std::string* mesh_file = nullptr) {
+  Diagnostics notes;
+  const Notify on_mesh = [&](const Diagnostic& note) {
+    notes.push_back(note);
+    notify(note);
+  };
+  std::shared_ptr<const setup::ZonedMesh> earlier;
+  if (options.resume)
+    ranks.together([&] { earlier = setup::mesh_of_run(scenario, options.directory, on_mesh); });
+  setup::AssembledMesh mesh = earlier ? setup::assemble(earlier, scenario, ranks)
+                              : meshes != nullptr && ranks.size() == 1
+                                  ? meshes->mesh_for(scenario, on_mesh)
+                                  : setup::assemble(scenario, nullptr, on_mesh, ranks);
   mesh.domain.reset();
+  if (mesh_file != nullptr && ranks.is_root() && mesh.zoned->mesh.dimension > 0)
+    *mesh_file = setup::run_mesh_file(*mesh.zoned, notes);
   std::optional<setup::CompiledScenario> compiled;
   ranks.together([&] {
     compiled.emplace(scenario, std::move(mesh), notify);
@@ -164,16 +178,17 @@ RunResult set_up_and_run(const std::function<scenario::Section()>& read, setup::
     notify(
         "The costs of a run are its controls' and fences' own. Goal/Spending is counted by `skerry "
         "optimise` alone.");
-  std::optional<setup::CompiledScenario> compiled;
-  if (!scenario.domain.island.as_first_released)
-    compiled = setup::load_prepared(scenario, options.directory, options.resume, notify, world);
+  std::optional<setup::CompiledScenario> compiled =
+      setup::load_prepared(scenario, options.directory, options.resume, notify, world);
   const bool is_whole = !compiled && world.size() == 1;
-  if (!compiled) compiled = set_up(scenario, meshes, notify, world);
+  std::string mesh_file;  // a prepared run has its mesh in prepared.bin
+  if (!compiled) compiled = set_up(scenario, options, meshes, notify, world, &mesh_file);
   std::optional<workflows::ReplicatesAndSurveys> replicates_and_surveys;
   if (workflows::ReplicatesAndSurveys::is_wanted(scenario.config)) {
     world.together([&] {
       replicates_and_surveys.emplace(
-          is_whole ? *compiled : *set_up(scenario, meshes, setup::listener({}), {}), notify);
+          is_whole ? *compiled : *set_up(scenario, options, meshes, setup::listener({}), {}),
+          notify);
     });
   }
   const bool is_shared = compiled->mesh().discrete_space->space.communicator.size() == world.size();
@@ -184,6 +199,9 @@ RunResult set_up_and_run(const std::function<scenario::Section()>& read, setup::
     workflows::Run run(*compiled, compiled->instantiate());
     output::Recorder recorder(run.problem(), compiled->scenario(), options.directory,
                               options.overwrite, notify);
+    run.problem().space->communicator.on_root([&] {
+      if (!mesh_file.empty()) recorder.store_mesh(std::move(mesh_file));
+    });
     if (replicates_and_surveys)
       recorder.reserve(replicates_and_surveys->results(),
                        replicates_and_surveys->stores(world.size()));
@@ -219,22 +237,16 @@ RunResult workflows::recorded_run(const std::function<scenario::Section()>& read
 void prepare(const fs::path& scenario, const RunOptions& options) {
   require_directory(options);
   const auto alone = [&] {
-    std::vector<std::string> notes;
-    const Notify notify = [&](const std::string& note) {
+    Diagnostics notes;
+    const Notify notify = [&](const Diagnostic& note) {
       notes.push_back(note);
       setup::listener(options.notify)(note);
     };
     const auto read = [&] { return scenario::read_document(scenario, options.overrides); };
     const scenario::Scenario wanted = scenario_to_run(read, options);
     require_replaceable(wanted, options);
-    if (!wanted.config.jumps.empty())
-      refuse(wanted.config.jumps.front().place,
-             "jumps reach over the whole map, so each rank needs the whole mesh to set them up. "
-             "Run without --prepare.");
-    const auto compiled = set_up(wanted, nullptr, notify, {});
-    if (compiled->scenario().domain.island.as_first_released)
-      throw InputError(
-          "this run began on a mesh of the first release. Resume it without --prepare.");
+    require(scenario::Engine::prepared_run, wanted.config);
+    const auto compiled = set_up(wanted, options, nullptr, notify, {});
     setup::store_prepared(*compiled, notes, options.directory);
   };
   Communicator::world().on_root([&] { with_threads(options.threads, alone); });

@@ -1,5 +1,6 @@
 #include "workflows/run/replicates_and_surveys.h"
 
+#include "support/diagnostics.h"
 #include "workflows/replicates/chance_files.h"
 #include "workflows/replicates/replicates.h"
 
@@ -42,7 +43,7 @@ void ReplicatesAndSurveys::perform(const RunOptions& options, std::vector<solver
   world.on_root([&] {
     chance["surveys"] = surveys_.conclusions(survey_means, compiled_.config().chance.replicates,
                                              std::move(densities));
-    chance["warnings"] = warnings.heard();
+    chance["warnings"] = texts_of(warnings.heard());
     if (has_chance) result.outcome += "\n" + chance_text(chance);
     if (!chance["surveys"].empty()) {
       result.outcome += "\n" + surveys_text(chance["surveys"]);

@@ -10,6 +10,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 #include "solver/jumps/jumping.h"
+#include "support/diagnostics.h"
 
 namespace skerry {
 namespace {
@@ -17,16 +18,16 @@ namespace {
 /// `warnings` gets the study's, with those about its own values replaced by those about these. A
 /// run that goes on from an `earlier` one keeps its age classes.
 solver::ModelInstance instantiate(const Study::Implementation& study, const Values& values,
-                                  const scenario::RunConfig* earlier,
-                                  std::vector<std::string>& warnings) {
+                                  const scenario::RunConfig* earlier, Diagnostics& warnings) {
   warnings = study.warnings;
   if (study.compiled.config().chance.replicates > 0)
-    warnings.emplace_back(
-        "Warning: this is the run of densities alone, which leaves out the scenario's Chance and "
-        "any Posterior. For the replicates, use `skerry run`, or chance() or write() in Python.");
+    warnings.push_back(warning(
+        "this is the run of densities alone, which leaves out the scenario's Chance and any "
+        "Posterior. For the replicates, use `skerry run`, or chance() or write() in Python."));
   solver::ModelInstance instance = [&] {
     if (values.empty()) return study.compiled.instantiate();
-    for (const std::string& note : study.compiled.notes_on_values()) std::erase(warnings, note);
+    for (const Diagnostic& note : study.compiled.notes_on_values())
+      std::erase_if(warnings, [&](const Diagnostic& other) { return other.text() == note.text(); });
     setup::Warnings own(setup::listener({}), warnings);
     solver::ModelInstance checked = study.compiled.instantiate(values, own.listener());
     warnings = own.heard();
@@ -202,15 +203,17 @@ Values Simulation::parameters() const {
   return all;
 }
 
-std::vector<std::string> Simulation::warnings() const {
-  std::vector<std::string> all = implementation_->warnings;
+std::vector<std::string> Simulation::warnings() const { return texts_of(diagnostics()); }
+
+Diagnostics Simulation::diagnostics() const {
+  Diagnostics all = implementation_->warnings;
   std::ranges::copy(implementation_->run.watch.warnings(), std::back_inserter(all));
   return all;
 }
 
 std::string Simulation::summary() const {
   const Implementation& self = *implementation_;
-  std::vector<std::string> all = warnings();
+  Diagnostics all = diagnostics();
   std::ranges::copy(self.census->warnings(), std::back_inserter(all));
   const solver::DiscreteProblem& problem = self.run.problem();
   if (problem.jumpers.empty())

@@ -11,6 +11,7 @@
 #include <nlohmann/json.hpp>
 
 #include <set>
+#include "support/diagnostics.h"
 
 namespace skerry::workflows {
 namespace {
@@ -75,7 +76,7 @@ json outcome_of_run(const setup::CompiledScenario& compiled, solver::ModelInstan
                  {"settled", run.regime.settled},
                  {"period", run.regime.period > 0 ? run.regime.period : NAN},
                  {"lyapunov", run.lyapunov},
-                 {"warnings", watch.warnings()},
+                 {"warnings", texts_of(watch.warnings())},
                  {"rows", json::array()},
                  {"section", json::array()}};
   const std::size_t zones = census.zone_names().size();

@@ -14,8 +14,8 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include <atomic>
-#include <future>
+#include "support/diagnostics.h"
+#include "tasks/assignment.h"
 
 namespace skerry::workflows {
 namespace {
@@ -118,71 +118,38 @@ void forget_stale_runs(const Trials& trials, output::Folder& folder, const Sweep
   }
 }
 
-/// Threads of their own, not tasks: a task that waited for a mesh might be handed another run.
-/// After an error, no further run is begun.
-void work_through(const std::vector<std::size_t>& runs, unsigned threads,
-                  const std::function<void(std::size_t)>& perform) {
-  std::atomic<std::size_t> next = 0;
-  std::vector<std::future<void>> workers;
-  for (unsigned t = 0; t < threads; ++t) {
-    workers.push_back(std::async(std::launch::async, [&] {
-      try {
-        with_threads(1, [&] {
-          for (std::size_t k = next++; k < runs.size(); k = next++) perform(runs[k]);
-        });
-      } catch (...) {
-        next = runs.size();
-        throw;
-      }
-    }));
-  }
-  for (std::future<void>& worker : workers) worker.get();
-}
-
 SweepResult sweep_in(TaskFolder& place, const Design& design, const Trials& trials,
                      const SweepOptions& options, setup::Warnings& warnings,
                      const Communicator& world) {
   const Notify notify = warnings.listener();
   world.on_root([&] { forget_stale_runs(trials, *place.folder, options); });
-  std::vector<std::size_t> own_runs;
-  std::size_t left = 0;
-  world.together([&] {
-    const auto done = tasks::read_journals(place.path);
-    for (std::size_t run = 0; run < design.runs(); ++run) {
-      if (!done.contains(run) && static_cast<int>(left++ % world.size()) == world.rank())
-        own_runs.push_back(run);
-    }
-  });
-  if (left < design.runs())
-    notify(fmt::format("Resuming: {} of {} runs are already done.", design.runs() - left,
+  std::map<std::size_t, std::string> done;
+  world.together([&] { done = tasks::read_journals(place.path); });
+  const tasks::Assignment assignment(
+      design.runs(), [&](std::size_t run) { return done.contains(run); }, world);
+  if (assignment.done_before() > 0)
+    notify(fmt::format("Resuming: {} of {} runs are already done.", assignment.done_before(),
                        design.runs()));
-
-  world.together([&] {
-    tasks::Journal journal(place.path, world.rank());
-    std::mutex mutex;
-    std::size_t finished = 0;
-    work_through(
-        own_runs, thread_count(options.threads == 0 && world.size() > 1 ? 1 : options.threads),
-        [&](std::size_t run) {
-          with_stop_check(options.should_stop, [&] { journal.add(trials.perform(run)); });
-          const std::scoped_lock lock(mutex);
-          // The other ranks are taken to keep pace.
-          const std::size_t remaining = left * (own_runs.size() - ++finished) / own_runs.size();
-          if (options.progress && world.is_root())
-            options.progress(static_cast<double>(design.runs() - remaining),
-                             static_cast<double>(design.runs()));
-        });
-  });
+  std::optional<tasks::Journal> journal;
+  world.together([&] { journal.emplace(place.path, world.rank()); });
+  const auto progress = [&](double finished) {
+    if (options.progress) options.progress(finished, static_cast<double>(design.runs()));
+  };
+  assignment.perform(thread_count(options.threads == 0 && world.size() > 1 ? 1 : options.threads),
+                     progress, options.should_stop, [&](const NextItem& next) {
+                       while (const auto run = next()) journal->add(trials.perform(*run));
+                     });
+  journal.reset();
   SweepResult result;
   world.on_root([&] {
+    progress(static_cast<double>(design.runs()));
     result =
         write_sweep_tables(design, tasks::read_journals(place.path), options.seed, *place.folder);
     if (result.warned > 0) {
-      notify(
-          fmt::format("Warning: {} run(s) were too coarse; warnings.csv has each. The first was {}",
-                      result.warned, result.first_warning));
+      notify(warning("{} run(s) were too coarse; warnings.csv has each. The first was {}",
+                     result.warned, result.first_warning));
     }
-    place.record["warnings"] = warnings.heard();
+    place.record["warnings"] = texts_of(warnings.heard());
     place.folder->write("sweep.json", place.record.dump(2) + "\n");
   });
   return result;

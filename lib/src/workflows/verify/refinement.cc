@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 
 #include <utility>
+#include "support/diagnostics.h"
 
 namespace skerry::workflows {
 namespace {
@@ -67,6 +68,15 @@ mesh::Mesh halved_domain(const scenario::Domain& domain, const mesh::Mesh& coars
   return setup::load_domain(finer, setup::listener({}));
 }
 
+std::shared_ptr<const setup::CompiledScenario> on_other_mesh(const scenario::Scenario& scenario,
+                                                             mesh::Mesh domain) {
+  return std::make_shared<const setup::CompiledScenario>(
+      scenario,
+      setup::assemble(scenario, std::make_shared<const mesh::Mesh>(std::move(domain)),
+                      ignore_diagnostic),
+      ignore_diagnostic);
+}
+
 Refinement refine(const setup::CompiledScenario& compiled, const Notify& notify,
                   const std::function<void(double)>& progress) {
   const scenario::Scenario& scenario = compiled.scenario();
@@ -106,14 +116,12 @@ Refinement refine(const setup::CompiledScenario& compiled, const Notify& notify,
   };
   for (int level = 1; level <= levels; ++level)
     result.by_step.push_back(run(compiled, level, std::exp2(level)));
-  const Notify silence = setup::listener({});
   std::shared_ptr<const mesh::Mesh> finer = compiled.mesh().domain;
   for (int level = 1; level <= levels && domain.dimension > 0; ++level) {
     if (level == 1) result.by_cell.push_back(result.by_step[1]);
-    finer = std::make_shared<const mesh::Mesh>(halved_domain(scenario.domain, *finer, level));
-    result.by_cell.push_back(
-        run(setup::CompiledScenario(scenario, setup::assemble(scenario, finer, silence), silence),
-            1, 2 * std::pow(growth, level)));
+    const auto on_finer = on_other_mesh(scenario, halved_domain(scenario.domain, *finer, level));
+    finer = on_finer->mesh().domain;
+    result.by_cell.push_back(run(*on_finer, 1, 2 * std::pow(growth, level)));
   }
   progress(1);
   return result;

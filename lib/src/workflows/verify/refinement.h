@@ -23,6 +23,10 @@ struct Refinement {
 /// `halvings` makes the cells larger, except for a mesh from a file.
 mesh::Mesh halved_domain(const scenario::Domain& domain, const mesh::Mesh& coarser, int halvings);
 
+/// The scenario, set up in silence on another mesh of its domain.
+std::shared_ptr<const setup::CompiledScenario> on_other_mesh(const scenario::Scenario& scenario,
+                                                             mesh::Mesh domain);
+
 /// Makes the runs. `notify` gets the warnings of the run as given, and `progress` the fraction of
 /// the work that is done.
 Refinement refine(const setup::CompiledScenario& compiled, const Notify& notify,

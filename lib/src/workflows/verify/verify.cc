@@ -14,6 +14,7 @@
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
+#include "support/diagnostics.h"
 
 namespace skerry::workflows {
 namespace {
@@ -55,7 +56,8 @@ struct Worst {
   std::string name = {};
 };
 
-Json figures_json(const scenario::RunConfig& config, const Refinement& runs, Worst& worst) {
+std::vector<Verification::Figure> figures_of(const scenario::RunConfig& config,
+                                             const Refinement& runs, Worst& worst) {
   constexpr std::array words = {"final total", "peak", "arrival", "extinction"};
   const double end = config.time.end;
   // The assumed ratio of successive differences under halving. It lies between 1/4, for second
@@ -64,7 +66,7 @@ Json figures_json(const scenario::RunConfig& config, const Refinement& runs, Wor
   const double step_ratio = config.is_well_mixed()                        ? 0
                             : config.time.scheme == scenario::Scheme::lie ? 0.5
                                                                           : usual_ratio;
-  Json figures = Json::array();
+  std::vector<Verification::Figure> figures;
   for (const Entry& entry : runs.by_step.front()) {
     const double peak = like({entry.species, "all", {}, {}, {}}, runs.by_step.front())->reported[1];
     for (std::size_t kind = 0; kind < Headlines::kinds.size(); ++kind) {
@@ -75,13 +77,8 @@ Json figures_json(const scenario::RunConfig& config, const Refinement& runs, Wor
       const accuracy::Remainder cell = remainder_in(runs.by_cell, entry, kind, usual_ratio, end);
       // The step's and the cell's errors may cancel, but not to less than their joint uncertainty.
       const double error = std::max(std::abs(step.value + cell.value), step.doubt + cell.doubt);
-      figures.push_back({{"kind", Headlines::kinds[kind]},
-                         {"species", entry.species},
-                         {"zone", entry.zone},
-                         {"value", value},
-                         {"error", error},
-                         {"cell_error", std::abs(cell.value)},
-                         {"step_error", std::abs(step.value)}});
+      figures.push_back({Headlines::kinds[kind], entry.species, entry.zone, value, error,
+                         std::abs(cell.value), std::abs(step.value)});
       // A total that is almost 0, or a time near 0, need not have a small relative error.
       const double size = kind < 2 ? std::max(value, 1e-3 * peak) : std::max(value, 0.1 * end);
       if (error > 0 && error > 1.001 * worst.share * size) {
@@ -96,8 +93,8 @@ Json figures_json(const scenario::RunConfig& config, const Refinement& runs, Wor
 
 /// Lists each fate, and whether refinement changes it. Sets `cause` to "cell" or "step" if refining
 /// that changes a fate.
-Json fates_json(const Refinement& runs, std::string& cause) {
-  Json fates = Json::array();
+std::vector<Verification::Fate> fates_of(const Refinement& runs, std::string& cause) {
+  std::vector<Verification::Fate> fates;
   for (const Entry& entry : runs.by_step.front()) {
     std::string refined = entry.fate;
     for (const auto& [name, list] :
@@ -109,11 +106,7 @@ Json fates_json(const Refinement& runs, std::string& cause) {
         if (cause.empty()) cause = name;
       }
     }
-    fates.push_back({{"species", entry.species},
-                     {"zone", entry.zone},
-                     {"fate", entry.fate},
-                     {"holds", refined == entry.fate},
-                     {"refined", refined}});
+    fates.push_back({entry.species, entry.zone, entry.fate, refined});
   }
   return fates;
 }
@@ -142,11 +135,12 @@ std::string remedy(const scenario::RunConfig& config, const Refinement& runs, co
          " or less" + classes;
 }
 
-Json result_of(const scenario::RunConfig& config, const Refinement& runs) {
+Verification result_of(const scenario::RunConfig& config, const Refinement& runs) {
   Worst worst;
   std::string change;
-  const Json fates = fates_json(runs, change);
-  const Json figures = figures_json(config, runs, worst);
+  Verification result;
+  result.fates = fates_of(runs, change);
+  result.figures = figures_of(config, runs, worst);
   const bool fates_hold = change.empty();
   std::string advice = fates_hold ? "Every fate holds." : "A fate changes with the " + change + ".";
   if (fates_hold)
@@ -164,13 +158,33 @@ Json result_of(const scenario::RunConfig& config, const Refinement& runs) {
     }
     advice += " " + remedy(config, runs, worst, change == "cell") + ".";
   }
-  return {{"format_version", 1},
-          {"fates_hold", fates_hold},
-          {"change", change},
-          {"advice", advice},
-          {"figures", figures},
-          {"fates", fates},
-          {"halvings", runs.by_step.size() - 1}};
+  result.fates_hold = fates_hold;
+  result.change = change;
+  result.advice = advice;
+  return result;
+}
+
+Json verification_json(const Verification& result, std::size_t halvings) {
+  Json figures = Json::array();
+  for (const auto& [kind, species, zone, value, error, cell_error, step_error] : result.figures)
+    figures.push_back({{"kind", kind},
+                       {"species", species},
+                       {"zone", zone},
+                       {"value", value},
+                       {"error", error},
+                       {"cell_error", cell_error},
+                       {"step_error", step_error}});
+  Json fates = Json::array();
+  for (const auto& [species, zone, given, refined] : result.fates)
+    fates.push_back({{"species", species},
+                     {"zone", zone},
+                     {"fate", given},
+                     {"holds", refined == given},
+                     {"refined", refined}});
+  return {{"format_version", 1},     {"fates_hold", result.fates_hold},
+          {"change", result.change}, {"advice", result.advice},
+          {"figures", figures},      {"fates", fates},
+          {"halvings", halvings},    {"warnings", texts_of(result.warnings)}};
 }
 
 /// The reason why the directory holds no finished run of this scenario; nothing if it holds one.
@@ -179,7 +193,7 @@ std::optional<std::string> mismatch(const fs::path& directory, const scenario::S
     return "it holds no finished run";
   const auto change = [](output::Provenance now, output::Fingerprint then) {
     for (const char* key :
-         {"Output/Frames", "Output/GeoTIFF", "Output/Pixel size", "the size of the mesh"}) {
+         {"Output/Frames", "Output/GeoTIFF", "Output/Pixel size", output::mesh_size_key}) {
       now.erase(key);
       then.erase(key);
     }
@@ -199,42 +213,34 @@ std::optional<std::string> mismatch(const fs::path& directory, const scenario::S
   }
 }
 
-std::string with_error(const Json& figure) {
+std::string with_error(const Verification::Figure& figure) {
   const auto text = [](double value, int digits) {
     if (value < std::pow(10, digits) || value >= 1e9) return fmt::format("{:.{}g}", value, digits);
     const double unit = std::pow(10, std::floor(std::log10(value)) + 1 - digits);
     return fmt::format("{:.0f}", unit * std::round(value / unit));
   };
-  return text(figure["value"], 6) + " ± " + text(figure["error"], 2);
+  return text(figure.value, 6) + " ± " + text(figure.error, 2);
 }
 
-std::string verification_text(const Json& result) {
-  const Json& fates = result["fates"];
-  const bool has_zones = std::ranges::count(fates, fates[0]["species"],
-                                            [](const Json& fate) { return fate["species"]; }) > 2;
+std::string verification_text(const Verification& result) {
+  const bool has_zones = std::ranges::count(result.fates, result.fates.front().species,
+                                            &Verification::Fate::species) > 2;
   std::vector<Row> rows = {{"species", "zone", "end", "peak", "arrives", "dies out", "fate"}};
-  auto figure = result["figures"].begin();
-  for (const Json& fate : fates) {
-    Row row = {fate["species"], fate["zone"]};
+  auto figure = result.figures.begin();
+  for (const auto& [species, zone, given, refined] : result.fates) {
+    Row row = {species, zone};
     for (const char* kind : Headlines::kinds) {
-      const bool is_there = figure != result["figures"].end() && (*figure)["kind"] == kind;
-      row.push_back(is_there ? with_error(*figure) : "");
-      if (is_there) ++figure;
+      const bool is_there = figure != result.figures.end() && figure->kind == kind;
+      row.push_back(is_there ? with_error(*figure++) : "");
     }
-    row.push_back(fate["fate"].get<std::string>() +
-                  (fate["holds"] == true
-                       ? ": holds"
-                       : ": when refined, " + fate["refined"].get<std::string>()));
-    if (has_zones || fate["zone"] == "all") rows.push_back(row);
+    row.push_back(given + (refined == given ? ": holds" : ": when refined, " + refined));
+    if (has_zones || zone == "all") rows.push_back(row);
   }
   return "Each figure of the scenario, with its estimated distance from the converged one:\n" +
-         align_columns(rows) + "\n" + result["advice"].get<std::string>() + "\n" +
-         (result.contains("file") ? "The report now shows these errors, from " +
-                                        result["file"].get<std::string>() + ".\n"
-                                  : "");
+         align_columns(rows) + "\n" + result.advice + "\n";
 }
 
-Findings verified(const Study& study, const VerifyOptions& options) {
+Verification verified(const Study& study, const VerifyOptions& options) {
   const setup::CompiledScenario& compiled = study.implementation().compiled;
   std::optional<output::Folder> folder;
   if (!options.directory.empty()) {
@@ -246,29 +252,34 @@ Findings verified(const Study& study, const VerifyOptions& options) {
     }
     if (!why) folder.emplace(options.directory, options.notify).reserve(file_name);
   }
-  setup::Warnings warnings(setup::listener(options.notify), study.warnings());
+  setup::Warnings warnings(setup::listener(options.notify), study.diagnostics());
   if (compiled.config().chance.replicates > 0)
     warnings.listener()(
         "This verifies the run of densities. To try the replicates too, run them again with "
         "smaller cells or a shorter Chance/Step.");
-  Json result =
-      result_of(compiled.config(), refine(compiled, warnings.listener(), [&](double share) {
-                  if (options.progress) options.progress(share);
-                }));
-  result["warnings"] = warnings.heard();
+  const Refinement runs = refine(compiled, warnings.listener(), [&](double share) {
+    if (options.progress) options.progress(share);
+  });
+  Verification result = result_of(compiled.config(), runs);
+  result.warnings = warnings.heard();
+  result.text = verification_text(result);
+  Json json = verification_json(result, runs.by_step.size() - 1);
   if (folder) {
-    folder->write(file_name, result.dump(2) + "\n");
+    folder->write(file_name, json.dump(2) + "\n");
     folder->remove("report.html");  // the old report lacks these error estimates
-    result["file"] = decode((options.directory / file_name).string());
+    const std::string file = decode((options.directory / file_name).string());
+    json["file"] = file;
+    result.text += "The report now shows these errors, from " + file + ".\n";
   }
-  return {result.dump(2) + "\n", verification_text(result)};
+  result.json = json.dump(2) + "\n";
+  return result;
 }
 
 }  // namespace
 }  // namespace skerry::workflows
 
-skerry::Findings skerry::verify(const Study& study, const VerifyOptions& options) {
-  Findings findings;
+skerry::Verification skerry::verify(const Study& study, const VerifyOptions& options) {
+  Verification findings;
   with_threads(study.implementation().threads, [&] {
     with_stop_check(options.should_stop, [&] { findings = workflows::verified(study, options); });
   });

@@ -1,0 +1,23 @@
+// Hands the parts of each built-in process to the modules that use them.
+#include "processes/process.h"
+
+namespace skerry::processes {
+
+namespace {
+
+/// The order is that of the tables in a checkpoint, so a new process comes last.
+[[maybe_unused]] const bool are_registered = [] {
+  for (const auto define : {release_process, control_process, trap_process, survey_process,
+                            fence_process, shore_process, movement_process, jump_process,
+                            ages_process, threshold_process, weak_form_process}) {
+    const Definition process = define();
+    if (process.input) add_process_input(*process.input);
+    if (process.place) setup::add_placement(process.place);
+    if (process.output.is_present) output::add_process_output(process.output);
+  }
+  return true;
+}();
+
+}  // namespace
+
+}  // namespace skerry::processes

@@ -1,0 +1,75 @@
+// Traps: a Control with Sites. In one night, a trap catches an animal at the distance r with the
+// chance g0 exp(-r² / 2σ²). Its form is a local transition, with a hazard for each trap and node.
+#include "processes/traps/read_traps.h"
+#include "processes/traps/trap_reach.h"
+#include "solver/traps/sessions.h"
+#include "support/csv.h"
+
+#include <fmt/ranges.h>
+
+namespace skerry::processes {
+namespace {
+
+void place_traps(setup::PlacementRequest& request, solver::NodalSupports& supports) {
+  for (std::size_t c = 0; c < request.config.controls.size(); ++c) {
+    const Control& control = request.config.controls[c];
+    if (control.traps.empty()) continue;
+    supports.traps[c] =
+        reach_of_traps(request.config, control, setup::places_of(control.traps, request.zoned.mesh),
+                       request.zoned, request.notify);
+  }
+}
+
+std::string catches_file(const output::Outcome& outcome) {
+  const RunConfig& config = outcome.problem.config;
+  const solver::State& state = outcome.state;
+  std::string text = "control,site,x,y,nights,caught\n";
+  for (std::size_t c = 0; c < config.controls.size(); ++c) {
+    const Control& control = config.controls[c];
+    for (std::size_t k = 0; k < control.traps.size(); ++k) {
+      const Trap& trap = control.traps[k];
+      text +=
+          fmt::format("{},{},{},{:.12g},{}\n", csv_text(control.name), csv_text(trap.name),
+                      fmt::join(trap.at.coordinates, ","),
+                      solver::Sessions(control, trap).nights_by(state.time), state.caught[c][k]);
+    }
+  }
+  return text;
+}
+
+}  // namespace
+
+std::vector<Key> with_keys_of_traps(std::vector<Key> keys) {
+  keys.insert(
+      keys.end(),
+      {{"Sites",
+        "A table of the points at which traps, baits or cameras stand. In one night, each catches "
+        "or finds an animal at the distance r with the chance g0 exp(−r²/2σ²)."},
+       {"g0", "One number for all sites, or the name of a column.", "the column `g0`"},
+       {"Sigma", "σ: one length for all sites, or the name of a column. Keep the cells under 2σ.",
+        "the column `sigma`", Key::Quantity::length},
+       {"Nights", "The nights for which each site is set: one number, or the name of a column.",
+        "the column `nights`, or else every night", Key::Quantity::duration},
+       {"Name", "The column of the sites' names.", "`trap`, `name`, `station`, `site` or `id`"},
+       {"Start", "The column of the dates on which they are set.",
+        "`start`, `from`, `date set`, `installed` or `date`"},
+       {"End",
+        "The column of the dates on which they are taken up. The nights are then spread evenly up "
+        "to this date; otherwise they come in a row.",
+        "`end`, `to`, `date removed` or `retrieval date`"},
+       {"Visit",
+        "The column of the dates on which they were checked. A column of nights then counts those "
+        "before the visit.",
+        "`date checked` or `visit date`"}});
+  return with_keys_of_tables(std::move(keys));
+}
+
+Definition trap_process() {
+  return {{},
+          place_traps,
+          {.is_present = [](const RunConfig& config) { return config.has_traps(); },
+           .file = "catches.csv",
+           .content = catches_file}};
+}
+
+}  // namespace skerry::processes

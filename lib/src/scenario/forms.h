@@ -1,0 +1,189 @@
+// The general forms in which a process (src/processes) describes itself: local transitions, fluxes,
+// kernels and impulses. The engines read these plain values, and know nothing of a section or a
+// key.
+#pragma once
+
+#include "geo/crs.h"
+#include "support/place.h"
+#include "support/point.h"
+
+#include <skerry/model/process.h>
+
+#include <array>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace skerry::scenario {
+
+/// One or two coordinates, or none on a point.
+struct Position {
+  std::vector<double> coordinates;
+  Place place;
+  std::optional<geo::Crs> crs = {};  ///< that its file declares
+  /// Only if it is from a file: the middle of all its points, which shows what system they are in.
+  std::optional<Point> middle_of_file = {};
+  bool is_on_mesh = false;  ///< it is said to be in the mesh's own coordinates
+};
+
+/// From `from` up to, but without, `to`.
+struct Period {
+  double from = 0;
+  double to = HUGE_VAL;
+  /// Both ends of the period of an action that is not taken.
+  static constexpr double called_off = 1e12;
+  [[nodiscard]] bool contains(double time) const { return time >= from && time < to; }
+};
+
+/// Some of the land, as a row of data names it. With nothing set, it is all of it.
+struct Region {
+  enum class Plot { none, circle, rectangle };
+  Setting zone = {};
+  Setting island = {};  ///< its number, as in results
+  std::optional<Position> at = {};
+  Plot plot = Plot::none;             ///< round `at`
+  std::array<double, 2> extent = {};  ///< of the plot, along x and y
+};
+
+// Local transitions and impulses. Those of the model itself are in model/transitions.h.
+
+/// An impulse that adds `count` animals, spread over a circle.
+struct Release {
+  std::size_t species;
+  double count;
+  Position at;
+  double radius;
+  double time;
+  std::optional<double> age = {};     ///< by default, the species' usual ages
+  bool has_automatic_radius = false;  ///< `radius` is then 0 until the mesh is known
+};
+
+/// In one night it catches an animal at the distance r with the chance g0 exp(-r² / 2 sigma²).
+struct Trap {
+  std::string name;
+  Position at;
+  double g0 = 0;
+  double sigma = 0;
+  std::optional<double> nights = {};  ///< by default, all of its period
+  std::optional<double> from = {};    ///< by default, its control's
+  std::optional<double> to = {};      ///< by default, when its nights are over
+};
+
+/// Animals that are known to have been taken.
+struct Catch {
+  double time;
+  double count;
+  std::size_t region;  ///< among its control's
+};
+
+/// A removal of one species, with a tally of the animals taken and their cost. A Rate, a Quota and
+/// traps are local transitions; a Fraction and known catches are impulses.
+struct Control {
+  enum class Kind { rate, quota, fraction, traps, catches };
+  std::string name;
+  Place place = {};
+  std::size_t species = 0;
+  Setting zones;
+  Period period;
+  Kind kind = Kind::rate;
+  Setting rate;
+  double amount = 0;  ///< animals a year, or the fraction
+  double every = 0;   ///< between the repeats of a fraction or of traps; 0 for none
+  double cost = 0;    ///< for each animal removed
+  double cost_per_year = 0;
+  std::vector<Trap> traps = {};
+  double night = 0;           ///< its length, in the unit of time
+  double cost_per_night = 0;  ///< for each trap
+  std::vector<Catch> catches = {};
+  std::vector<Region> regions = {};
+};
+
+/// Transitions between the age classes of one species, with their births and deaths.
+struct Ages {
+  struct Group {
+    std::size_t species;  ///< the place that it has among them
+    Setting share;        ///< of the animals of each age
+  };
+
+  std::size_t species = 0;
+  Place place = {};
+  double oldest = 0;
+  double width = 0;         ///< of a class
+  bool has_cohorts = true;  ///< or else animals pass on at the rate 1 / width
+  Setting fertility = {};
+  Setting mortality = {};
+  Setting distribution = {};  ///< empty for the stable one
+  std::vector<Group> groups = {};
+  bool has_automatic_width = false;  ///< `width` is then the widest until it has been tried
+
+  /// Before the last, which gathers all from `oldest` on.
+  [[nodiscard]] std::size_t classes() const {
+    return static_cast<std::size_t>(std::ceil(oldest / width - 1e-9));
+  }
+};
+
+// Fluxes.
+
+/// The flux -d g ∇(u / g) + w u, with g the preference and w the drift plus the taxis. Any of the
+/// formulas may be empty.
+struct Movement {
+  struct Taxis {
+    std::size_t attractant;
+    Setting sensitivity;  ///< the velocity for each unit of the attractant's gradient
+  };
+
+  std::size_t species = 0;
+  Setting preference = {};
+  std::array<Setting, 2> drift = {};  ///< east and north
+  std::vector<Taxis> taxis = {};
+};
+
+/// A flux over the coast. A section that names several species makes one of these for each.
+struct Shore {
+  std::string name;
+  Place place;
+  std::size_t species = 0;
+  Setting boundary = {};  ///< tagged lines; empty for all the shore
+  Setting where = {};     ///< may be empty, like the next two
+  Setting inflow = {};    ///< animals / (length x time)
+  Setting loss = {};      ///< length / time
+  bool is_lethal = false;
+};
+
+/// A flux over a cut in the mesh, in proportion to the jump in density there.
+struct Fence {
+  std::string name;
+  Setting line;  ///< either this or `zone`
+  Setting zone;
+  std::vector<bool> stops;  ///< [species]
+  Period period;
+  double permeability = 0;  ///< flux for each unit of the jump in density: length / time
+  double cost = 0;          ///< once
+};
+
+/// A user's own term in one species' weak form.
+struct WeakFormTerm {
+  Place place;
+  std::size_t species;
+  std::vector<Setting> coefficients;
+  CellIntegral integral;
+};
+
+// Kernels.
+
+enum class Kernel { gaussian, exponential };
+
+/// Each animal leaves at `rate`, for a place that is drawn from the kernel.
+struct Jump {
+  std::string name;
+  Place place;
+  std::size_t species = 0;
+  Setting rate;
+  Kernel kernel = Kernel::gaussian;
+  double scale = 0;
+  bool is_lost_at_sea = true;  ///< or else such a jump is not made
+  bool flies = false;          ///< over fences
+};
+
+}  // namespace skerry::scenario

@@ -1,0 +1,65 @@
+#include "solver/impulses.h"
+
+#include "support/sorted.h"
+
+namespace skerry::solver {
+namespace {
+
+/// A node that is wholly affected has the share 1 exactly, so that round-off leaves no survivors.
+double share_of(double area, double mass) { return area > (1 - 1e-13) * mass ? 1 : area / mass; }
+
+}  // namespace
+
+double Impulse::share_at(int node, const fem::Discretisation& space) const {
+  const auto found = items_with(nodes, &std::pair<int, double>::first, node);
+  return found.empty() ? 0 : share_of(found.front().second, space.mass[node]);
+}
+
+std::optional<Impulse> impulse_of(const Event& event, const DiscreteProblem& problem) {
+  if (event.kind == Event::Kind::release) {
+    const scenario::Release& release = problem.config.releases[event.index];
+    return Impulse{release.species, problem.supports.releases[event.index], release.count,
+                   release.age};
+  }
+  if (event.kind != Event::Kind::fraction && event.kind != Event::Kind::known_catch)
+    return std::nullopt;
+  const scenario::Control& control = problem.config.controls[event.index];
+  if (event.kind == Event::Kind::fraction)
+    return Impulse{.species = control.species,
+                   .nodes = problem.control_areas[event.index],
+                   .control = event.index,
+                   .fraction = control.amount};
+  const scenario::Catch& known = control.catches[event.item];
+  return Impulse{.species = control.species,
+                 .nodes = problem.supports.traps[event.index][known.region],
+                 .control = event.index,
+                 .fraction = 1,
+                 .most = known.count};
+}
+
+std::vector<Impulse> quota_impulses(const Span& span, const DiscreteProblem& problem) {
+  std::vector<Impulse> impulses;
+  for (std::size_t c = 0; c < problem.config.controls.size(); ++c) {
+    const scenario::Control& control = problem.config.controls[c];
+    if (control.kind == scenario::Control::Kind::quota && control.period.contains(span.middle()))
+      impulses.push_back({.species = control.species,
+                          .nodes = problem.control_areas[c],
+                          .control = c,
+                          .fraction = 1,
+                          .most = control.amount * span.length});
+  }
+  return impulses;
+}
+
+double remove_animals(const Impulse& loss, const fem::Discretisation& space, Field& density) {
+  double present = 0;
+  for (const auto& [node, area] : loss.nodes) present += area * density[node];
+  present = space.communicator.sum(present);
+  if (present == 0) return 0;
+  const double fraction = std::min(loss.fraction, loss.most / present);
+  for (const auto& [node, area] : loss.nodes)
+    density[node] *= 1 - fraction * share_of(area, space.mass[node]);
+  return fraction * present;
+}
+
+}  // namespace skerry::solver
