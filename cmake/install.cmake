@@ -11,6 +11,13 @@ install(DIRECTORY examples meshes params DESTINATION ${CMAKE_INSTALL_DATADIR}/sk
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/skerry)
 install(FILES README.md CHANGELOG.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/skerry)
 
+# The manual's links lead to these folders as they lie in the source tree.
+foreach(folder examples meshes params)
+  file(CREATE_LINK ../../skerry/${folder} ${PROJECT_BINARY_DIR}/link_to_${folder} SYMBOLIC)
+  install(FILES ${PROJECT_BINARY_DIR}/link_to_${folder} RENAME ${folder}
+    DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/skerry)
+endforeach()
+
 # The notices of what is compiled in are Debian's own, so they are those of the versions used.
 function(skerry_install_notices destination)
   install(FILES NOTICES.md DESTINATION ${destination} ${ARGN})
@@ -38,7 +45,12 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "fonts-dejavu-core, python3 (>= 3.11), python3 (<< 3.12), python3-numpy")
+# The Python module serves only the minor version that it was built for.
+execute_process(COMMAND ${SKERRY_PYTHON} -c "import sys; print(sys.version_info.minor, end='')"
+  OUTPUT_VARIABLE minor)
+math(EXPR next_minor "0${minor} + 1")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+  "fonts-dejavu-core, python3 (>= 3.${minor}), python3 (<< 3.${next_minor}), python3-numpy")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS python3-matplotlib)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
   "libdeal.ii-dev, openmpi-bin, paraview, python3-pandas, python3-paraview, r-cran-reticulate")

@@ -28,6 +28,7 @@ FEATURES = (
     "individuals",
     "crowding",
     "predation",
+    "transitions",
 )
 # Skerry must refuse these pairs.
 REFUSED = (

@@ -160,7 +160,7 @@ def automatic_step(case: Case, folder: Path) -> Iterator[str]:
 
 def budget(case: Case, folder: Path) -> Iterator[str]:
     """With no births or deaths, the animals that came and went account for the total."""
-    case = without(case, "individuals", "years", "seasons", "crowding", "predation")
+    case = without(case, "individuals", "years", "seasons", "crowding", "predation", "transitions")
     settings = Writer(case, folder).settings
     settings |= {"Model/Rates/P": "0 * r * P", "Control none/Species": "P", "Control none/Rate": 0}
     settings |= {"Parameters/f": 0, "Parameters/m": 0} if "ages" in case.features else {}

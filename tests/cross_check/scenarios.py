@@ -6,6 +6,7 @@ s = 2, and a map is 1 wide. Its zones, where there are any, are `west` (s < 1/2)
 """
 
 import random
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -56,7 +57,19 @@ class Writer:
         self.write_species()
         for feature in sorted(self.case.features):
             getattr(self, feature.replace(" ", "_"))(self.draw(feature))
-        self.settings["Model/Rates/P"] = f"P * ({' + '.join(self.growth)})"
+        self.write_model()
+
+    def write_model(self) -> None:
+        growth = " + ".join(self.growth)
+        if not self.has("transitions"):
+            self.settings["Model/Rates/P"] = f"P * ({growth})"
+            return
+        deaths = self.settings.pop("Chance/Deaths/P", 1.5 * self.per_year)
+        self.settings["Model/Transitions/birth"] = f"P -> P + P at max({deaths} + {growth}, 0)"
+        self.settings["Model/Transitions/death"] = f"P -> at max({deaths}, -({growth}))"
+        if "Model/Rates/R" in self.settings:
+            net_rate = re.sub(r"\* R\b", "", str(self.settings.pop("Model/Rates/R")))
+            self.settings["Model/Transitions/prey"] = f"R -> R + R at net rate {net_rate}"
 
     def draw(self, purpose: str) -> random.Random:
         return random.Random(f"{self.case.seed} {purpose}")
@@ -273,6 +286,10 @@ class Writer:
         self.settings["Chance/Start"] = draw.choice(["fixed", "poisson"])
         if self.dimension:
             self.settings["Chance/Home range/P"] = draw.choice([0.2, 0.5]) * self.frame.length
+
+    def transitions(self, draw: random.Random) -> None:
+        if self.has("individuals"):
+            self.settings["Chance/Species"] = "P"
 
     def crowding(self, draw: random.Random) -> None:
         strength = draw.uniform(0.2, 0.8) * self.per_year * self.area / self.animals

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -9,7 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from tools.results import ROOT, SKERRY, Results
+from tools.manual import broken_links
+from tools.results import ROOT, SKERRY, Results, read_rows
 
 
 def call(*words, **environment):
@@ -71,7 +73,9 @@ def test_a_process_from_outside_has_densities_individuals_a_budget_a_restart_and
     assert Results(Path("out")).series("W")[-1] == pytest.approx(left, rel=1e-6)
     # During the famine, the total falls at the rate 0.8, of which 1 is hunger.
     starved = 0.6 * before * math.exp(0.2 / 12) * -math.expm1(-0.4) / 0.8
-    assert float(read_rows(Path("out/budget.csv"))[-1]["removed"]) == pytest.approx(0.4 * before + starved, rel=1e-5)
+    assert float(read_rows(Path("out/budget.csv"))[-1]["removed"]) == pytest.approx(
+        0.4 * before + starved, rel=1e-5
+    )
     # The standard deviation of one replicate's total is about 7.
     assert float(read_rows(Path("out/chance.csv"))[-1]["mean"]) == pytest.approx(left, abs=4 * 7 / 20)
     # The count of 20 is Poisson, with the mean `left`.

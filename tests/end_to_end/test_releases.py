@@ -89,3 +89,11 @@ def test_a_run_keeps_the_mesh_that_it_began_on(name):
         results = resumed(f"{name}.prm", name, {"Time/End": end})
         assert results.summary["zones"] == {key: pytest.approx(zone) for key, zone in then["zones"].items()}
         assert results.series("P", column="mean")[-1] == pytest.approx(logistic(1, end))
+
+
+def test_a_migrated_run_stores_its_mesh_and_then_resumes_on_that():
+    nodes = Results(Path("habitats")).summary["nodes"]
+    resumed("habitats.prm", "habitats", {"Time/End": 2})
+    stored = Path("habitats/checkpoints/mesh.stored")
+    assert stored.read_bytes().startswith(b"SKERRY-RUN-MESH 1\n")
+    assert resumed("habitats.prm", "habitats", {"Time/End": 3}).summary["nodes"] == nodes
