@@ -14,17 +14,17 @@ namespace skerry::app {
 namespace po = boost::program_options;
 using Arguments = std::vector<std::string>;
 
-/// A subcommand's options, and the reading of them.
+/// Declares and parses the options of a subcommand.
 class CommandLine {
  public:
   /// `operands` is what follows the name in the usage line.
   CommandLine(std::string name, std::string operands);
 
   po::options_description_easy_init add() { return options_.add_options(); }
-  /// --set and --threads.
+  /// Adds --set and --threads.
   void add_scenario_options(Options& options);
   void add_overwrite_option(bool& overwrite);
-  /// --posterior, which stands for a --set.
+  /// Adds --posterior, which is short for --set Posterior/Draws=FILE.
   void add_posterior_option(Options& options);
 
   /// Returns false if help was asked for, and has been printed. Throws InputError.
@@ -41,11 +41,11 @@ class CommandLine {
   Arguments operands_;
 };
 
-/// To standard output, and to standard error; under MPI, from the first rank only.
+/// print() writes to standard output, and note() to standard error, on the first MPI rank only.
 void print(const std::string& text);
 void note(const Diagnostic& diagnostic);
 
-/// A path as a shell needs it.
+/// Returns the path, quoted for a shell if it needs to be.
 std::string shell_word(const std::filesystem::path& path);
 
 // Each returns the exit status.

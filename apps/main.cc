@@ -53,7 +53,7 @@ int dispatch(const Arguments& arguments) {
   return status;
 }
 
-/// An error that all ranks share is printed once. One rank alone cannot wait for the others.
+/// Prints an error, once if all ranks have it. If only some do, aborts so that no rank hangs.
 int fail(const std::string& message, int status) {
   const bool shared = skerry::Ranks::have_all_failed();
   if (skerry::Ranks::is_first() || !shared) std::cerr << "skerry: " << message << '\n';
@@ -65,8 +65,7 @@ int fail(const std::string& message, int status) {
 
 int main(int argc, char** argv) {
   const skerry::Ranks ranks(argc, argv);
-  std::ignore =
-      std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then an error like a full disk
+  std::ignore = std::signal(SIGXFSZ, SIG_IGN);  // exceeding `ulimit -f` then fails like a full disk
   try {
     return dispatch({argv + 1, argv + argc});
   } catch (const skerry::InputError& error) {

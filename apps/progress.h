@@ -6,11 +6,11 @@
 
 namespace skerry::app {
 
-/// Shows how far the work is and the time left, on standard error: as one line that is redrawn on
-/// a terminal, and as a line for each tenth in a log.
+/// Shows the progress and the time left on standard error. A terminal gets one line that is
+/// redrawn, and a log gets a new line for each tenth of the work.
 class Progress {
  public:
-  /// `label` stands before the count, as in "t = ". With none, there is no count.
+  /// `label` is printed before the count, as in "t = ". If it is empty, no count is printed.
   explicit Progress(std::string label) : label_(std::move(label)) {}
   void operator()(double done, double whole);
 
@@ -24,7 +24,7 @@ class Progress {
   int tenths_ = 0;
 };
 
-/// The same for work in stages. Those that are over within a second are not shown.
+/// Shows a Progress for each stage of the work that lasts more than a second.
 class StagedProgress {
  public:
   void operator()(const std::string& stage, double done, double whole);

@@ -13,7 +13,7 @@ volatile std::sig_atomic_t stop_requested = 0;
 
 extern "C" void request_stop(int /*signal*/) { stop_requested = 1; }
 
-/// Until the first step there is nothing to save, and a signal ends the program as usual.
+/// The first call installs the signal handlers. Before the first step there is nothing to save.
 bool should_stop() {
   static const bool listening =
       std::signal(SIGINT, request_stop) != SIG_ERR && std::signal(SIGTERM, request_stop) != SIG_ERR;
@@ -47,7 +47,7 @@ int run(const Arguments& arguments) {
           ". Run the same command without --prepare, on any number of ranks.\n");
     return 0;
   }
-  // After the time, it counts the replicates, from their start.
+  // Shows the simulated time first, and then the number of finished replicates.
   options.progress = [shown = Progress("t = "), has_ended = false](double done,
                                                                    double all) mutable {
     shown(done, all);

@@ -1,5 +1,5 @@
-// skerry._core: the public C++ interface, as plainly as it can be passed on. The package's Python
-// files give it its manners. Arrays travel as bytes, so the module fits every version of NumPy.
+// skerry._core: thin bindings of the public C++ interface, which the package's Python files wrap.
+// Arrays are passed as bytes, so the module works with every version of NumPy.
 #include <skerry/skerry.h>
 
 #include <pybind11/pybind11.h>
@@ -20,11 +20,11 @@ namespace py = pybind11;
 using namespace skerry;
 using Text = std::string;
 
-/// The thread that is ending the interpreter, once one is.
+/// The thread that is shutting the interpreter down, once that has begun.
 std::atomic<std::thread::id> ending_thread;
 
-/// Python kills a thread that asks for the GIL while it ends, and C++ then aborts. So such a thread
-/// waits for the end.
+/// Releases the GIL for its lifetime. Python kills a thread that asks for the GIL during shutdown,
+/// which would abort the process, so such a thread sleeps until the process exits.
 class ReleasedGil {
  public:
   ReleasedGil() = default;
@@ -40,7 +40,7 @@ class ReleasedGil {
 };
 using WithoutGil = py::call_guard<ReleasedGil>;
 
-/// A message may quote bytes of a file that are no UTF-8.
+/// Decodes UTF-8 leniently, since a message may quote invalid bytes from a file.
 py::str decoded(const Text& text, const char* errors = "replace") {
   return py::reinterpret_steal<py::str>(
       PyUnicode_DecodeUTF8(text.data(), std::ssize(text), errors));
@@ -51,7 +51,7 @@ py::bytearray bytes_of(const std::vector<Item>& items) {
   return {reinterpret_cast<const char*>(items.data()), items.size() * sizeof(Item)};
 }
 
-/// Long work on another thread. It never calls Python: its notes wait here to be fetched.
+/// The stop flag and message queue of work on another thread, which never calls Python itself.
 class Task {
  public:
   void stop() { stopped_ = true; }
@@ -84,7 +84,7 @@ class Task {
   std::vector<Diagnostic> notes_;
 };
 
-/// Lets Python handle signals between two steps, twenty times a second.
+/// Lets Python handle signals between steps, at most twenty times a second.
 Simulation interruptible(Simulation run) {
   using Clock = std::chrono::steady_clock;
   run.add_observer([last = Clock::now()](const Simulation&) mutable {

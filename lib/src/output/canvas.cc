@@ -10,7 +10,7 @@
 namespace skerry::output {
 namespace {
 
-/// The signature and the IHDR chunk, which come first.
+/// The length in bytes of the signature and the IHDR chunk, with which a PNG file starts.
 constexpr std::size_t png_head = 33;
 
 std::string title_chunk(const std::string& title) {

@@ -1,4 +1,4 @@
-// Drawing by Cairo, in pixels from the top left.
+// Draws with Cairo. Coordinates are in pixels from the top left corner.
 #pragma once
 
 #include "support/files.h"
@@ -15,7 +15,7 @@ using Colour = std::uint32_t;
 
 class Canvas {
  public:
-  /// It starts white.
+  /// The canvas starts white.
   Canvas(int width, int height);
   ~Canvas();
 
@@ -23,10 +23,10 @@ class Canvas {
   void ring(Point centre, double radius, Colour colour);
   /// `pixels` are [row][column].
   void image(Point corner, int columns, std::span<const Colour> pixels);
-  /// From the left end of its baseline, and made smaller if it would be wider than `room`.
+  /// `start` is the left end of the baseline. Text wider than `room` pixels is scaled down to fit.
   void text(Point start, const std::string& text, Colour colour, double room);
 
-  /// The bytes of a PNG file that bears this title.
+  /// Returns the bytes of a PNG file, with `title` in its metadata.
   [[nodiscard]] std::string png(const std::string& title) const;
 
  private:
@@ -34,7 +34,7 @@ class Canvas {
   std::unique_ptr<Cairo> cairo_;
 };
 
-/// Whether Canvas::png() made the file, with this title.
+/// Returns whether Canvas::png() made the file with this title.
 bool has_png_title(const fs::path& file, const std::string& title);
 
 }  // namespace skerry::output

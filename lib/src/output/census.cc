@@ -19,7 +19,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Census::History, highest_density, highest_mea
 
 namespace {
 
-/// The one whose threshold would stop the lineage: the adults, or the infectious.
+/// Returns the species whose threshold would stop the lineage, such as its adults or infectious.
 std::size_t breeder_of(const model::SpeciesList& lineage, const solver::EquationSystem& system) {
   for (const solver::ZoneSystem& zone : system.zones) {
     for (const model::Gain& gain : zone.gains) {
@@ -30,7 +30,7 @@ std::size_t breeder_of(const model::SpeciesList& lineage, const solver::Equation
   return lineage.back();
 }
 
-/// Whether animals have been put on the island, or have come over any shore. Collective.
+/// Returns whether the species was released on the island, or arrived over any shore. Collective.
 bool is_released_on(const solver::DiscreteProblem& problem, const solver::State& state,
                     std::size_t species, std::size_t island) {
   const std::vector<fem::Share>& own = problem.islands.shares[island];
@@ -94,11 +94,11 @@ double Census::margin_of(const solver::State& state, std::size_t species, std::s
   const solver::Total& total = totals_[species][zone];
   if (chosen_presence(species) > 0) return total.max / chosen_presence(species);
   if (problem_.space->part.dimension == 0) {
-    // Totals flush subnormal numbers to 0, but the logarithm shows a species that is still there.
+    // Totals flush subnormal numbers to 0, but the log density shows if the species is still there.
     return total.sum > 0 || state.is_faint(species) ? HUGE_VAL : 0;
   }
   if (problem_.space->part.crs) return total.sum / (1 - 1e-9);
-  // With no unit of density, the species' own highest mean is the measure.
+  // Without a unit of density, presence is relative to the species' highest zone mean so far.
   if (zone + 1 == areas_.size()) return std::ranges::max(std::span(margins_[species]).first(zone));
   if (total.sum == 0) return 0;
   return total.sum / areas_[zone] / histories_[species].highest_mean /
@@ -117,7 +117,7 @@ void Census::update_history(const solver::State& state, std::size_t species) {
     family += totals_[s].back().sum;
     released += state.released[s] + solver::over_shores(state.arrived, problem_.config, s);
   }
-  if (released != history.released) history.low = HUGE_VAL;  // a release is no recovery
+  if (released != history.released) history.low = HUGE_VAL;  // a release is not a recovery
   history.released = released;
   if (family > 0 && family < std::min(history.low, 1 - 1e-9)) {
     history.low = family;
@@ -192,7 +192,7 @@ Diagnostics Census::warnings() const {
   const std::vector<Parameter>& parameters = problem_.config.model().parameters;
   if (!parameters.empty() &&
       std::ranges::count(parameters, "1", &Parameter::unit) == std::ssize(parameters)) {
-    return sentences;  // a model in scaled units counts no animals
+    return sentences;  // in a nondimensional model, totals are not numbers of animals
   }
   for (std::size_t s = 0; s < histories_.size(); ++s) {
     if (problem_.config.chance.has_individuals(s)) continue;
@@ -230,7 +230,7 @@ std::string fate_table(const Census& census, const Model& model) {
   const std::size_t zones = census.zone_names().size();
   for (std::size_t s = 0; s < model.species.size(); ++s) {
     const Species& species = model.species[s];
-    const std::size_t first = zones == 2 ? 1 : 0;  // one zone is the whole domain
+    const std::size_t first = zones == 2 ? 1 : 0;  // a single zone would repeat the row "all"
     for (std::size_t z = first; z < zones; ++z) {
       const Fate& fate = census.fates()[s][z];
       std::string story =

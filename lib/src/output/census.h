@@ -1,4 +1,4 @@
-// What becomes of each species in each zone, followed step by step.
+// Tracks the total, arrival and extinction of each species in each zone, after every step.
 #pragma once
 
 #include "solver/problem.h"
@@ -9,15 +9,15 @@
 
 namespace skerry::output {
 
-/// Times are NaN for what has not happened.
+/// The history of one species in one zone. A time is NaN if the event has not happened.
 struct Fate {
   double initial = 0;
   double peak = 0;
   double latest = 0;
   bool present = false;
   bool ever_present = false;
-  double arrival = NAN;     ///< the first, for a species that was absent at the start
-  double extinction = NAN;  ///< the last, for one that is absent now
+  double arrival = NAN;     ///< the first arrival, if the species was absent at the start
+  double extinction = NAN;  ///< the latest extinction, if the species is absent now
 };
 
 /// docs/results.md says when a species counts as present. Every method is collective.
@@ -31,30 +31,30 @@ class Census {
   /// [species][zone], with the whole domain last.
   [[nodiscard]] const std::vector<std::vector<solver::Total>>& totals() const { return totals_; }
   [[nodiscard]] const std::vector<std::vector<Fate>>& fates() const { return fates_; }
-  /// How much there is of each, as a multiple of what counts as present.
+  /// [species][zone] The abundance divided by the level at which the species counts as present.
   [[nodiscard]] const std::vector<std::vector<double>>& margins() const { return margins_; }
   [[nodiscard]] const std::vector<std::string>& zone_names() const { return zone_names_; }
   [[nodiscard]] double area(std::size_t zone) const { return areas_[zone]; }
-  /// The same by island in place of zone; null unless some species jumps.
+  /// The census by island instead of by zone. Null unless some species jumps.
   [[nodiscard]] const Census* islands() const { return islands_.get(); }
-  /// [species][island] The animals that had jumped there by its arrival, or NaN.
+  /// [species][island] The number of animals that had jumped there by the arrival time, or NaN.
   [[nodiscard]] const std::vector<std::vector<double>>& founders() const { return founders_; }
-  /// The density from which the species counts as present at a place.
+  /// Returns the lowest density at which the species counts as present at a node.
   [[nodiscard]] double presence_density(std::size_t species) const;
-  /// Sentences on outcomes that rest on a recovery from less than one animal.
+  /// Warns of populations that recover from, or are founded by, a fraction of one animal.
   [[nodiscard]] Diagnostics warnings() const;
 
   [[nodiscard]] nlohmann::json save() const;
   void restore(const nlohmann::json& saved);
 
-  /// What is remembered of one species as a whole.
+  /// Running statistics of one species over the whole domain.
   struct History {
     double highest_density = 0;
     double highest_mean = 0;  ///< in any zone
     double released = 0;
-    double low = HUGE_VAL;  ///< the least total since it fell below one animal
+    double low = HUGE_VAL;  ///< the lowest total below one animal since the last release
     double low_time = 0;
-    double survived_low = HUGE_VAL;  ///< the least that it has recovered from
+    double survived_low = HUGE_VAL;  ///< the lowest such total that later grew to two animals
     double survived_time = 0;
   };
 
@@ -76,13 +76,13 @@ class Census {
   std::vector<std::vector<Fate>> fates_;
   std::vector<std::vector<double>> margins_;
   std::vector<History> histories_;
-  /// [species] For one in each lineage, all that count with it towards one animal; else none.
+  /// [species] For the breeder of each lineage, the species whose totals add up to History::low.
   std::vector<model::SpeciesList> kin_;
   std::unique_ptr<Census> islands_;
   std::vector<std::vector<double>> founders_;
 };
 
-/// A table of the fates, for the terminal.
+/// Returns the fates as a table for the terminal.
 std::string fate_table(const Census& census, const Model& model);
 
 }  // namespace skerry::output

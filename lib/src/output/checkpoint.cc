@@ -47,7 +47,7 @@ std::optional<json> read_piece(const fs::path& file) {
   return piece;
 }
 
-/// Each checkpoint file in the directory, with its generation.
+/// Returns the generation and the name of each checkpoint file in the directory.
 std::vector<std::pair<int, std::string>> checkpoint_files(const fs::path& directory) {
   std::vector<std::pair<int, std::string>> files;
   std::error_code ignored;

@@ -2,8 +2,8 @@
 //
 //   SKERRY-CHECKPOINT <version> <CRC-32 of the rest>\n<CBOR>
 //
-// The CBOR holds the number of ranks, what all ranks share, and this rank's values with the
-// numbers of their nodes in the whole mesh. So any number of ranks can read it.
+// The CBOR holds the number of ranks, the data common to all ranks, and this rank's nodal values
+// with their global node numbers. So any number of ranks can read the checkpoint.
 #pragma once
 
 #include "fem/discretisation.h"
@@ -14,7 +14,7 @@
 
 namespace skerry::output {
 
-/// The mesh, which all generations share. setup/domain/run_mesh.h describes it.
+/// The file of the mesh, which all generations share. Its format is in setup/domain/run_mesh.h.
 constexpr const char* run_mesh_name = "checkpoints/mesh.stored";
 
 struct Checkpoint {
@@ -23,35 +23,34 @@ struct Checkpoint {
   std::vector<solver::Field> fields;
 };
 
-/// All of a state but its fields.
+/// Returns the state as JSON, without its nodal fields.
 nlohmann::json stored_state(const solver::State& state);
-/// What `stored` lacks, being from an earlier release, stays as it is in `state`.
+/// Members that are missing from `stored`, as in older checkpoints, keep their values in `state`.
 void restore_state(const nlohmann::json& stored, bool is_well_mixed, solver::State& state);
 
 std::string checkpoint_name(int generation, int rank);
 
-/// This rank's file.
+/// Returns the content of this rank's checkpoint file.
 std::string checkpoint_bytes(const fem::Discretisation& space, const nlohmann::json& shared,
                              const std::vector<const solver::Field*>& fields);
 
-/// The generations in the directory, whole or not, the latest first.
+/// Returns the generations in the directory, the latest first. Some may be incomplete.
 std::vector<int> checkpoint_generations(const fs::path& directory);
 
-/// Nothing if any of its files is missing or damaged. Nodes that are not in `space` are skipped.
+/// Returns nothing if a file is missing or damaged. Reads only the nodes that `space` owns.
 std::optional<Checkpoint> read_checkpoint(const fs::path& directory, int generation,
                                           const fem::Discretisation& space);
 
-/// What all ranks share in the latest sound checkpoint; null if there is none.
+/// Returns the data common to all ranks from the latest readable checkpoint, or null.
 nlohmann::json latest_shared_part(const fs::path& directory);
 
-/// The rules by which a run's mesh was made, which its checkpoints store as "terrain". Each release
-/// that changed them has its own number.
+/// The version of the meshing rules that made a run's mesh, so that a resumed run can rebuild the
+/// same mesh. Checkpoints store it under the key "terrain".
 enum class MeshRules { first_release = 1, without_walls = 2, current = 3 };
 
-/// Those that the run in the directory began with; the current ones if it has no checkpoint.
+/// Returns the rules that the directory's run began with, or `current` if it has no checkpoint.
 MeshRules mesh_rules_of_run(const fs::path& directory);
 
-/// Removes the generations before this one.
 void remove_checkpoints_before(Folder& folder, int generation);
 
 }  // namespace skerry::output

@@ -12,18 +12,18 @@ namespace skerry::output {
 /// Writes nodal fields, on any number of ranks. Every method is collective.
 class FieldFiles {
  public:
-  /// `folder` is null on all ranks but the root. `grid` is that of any GeoTIFF, and `digits` are
-  /// as for VtuWriter.
+  /// `folder` is null on all ranks but the root. `grid` is the pixel grid of the GeoTIFF files. For
+  /// `digits`, see VtuWriter.
   FieldFiles(const fem::Discretisation& space, fs::path directory, Folder* folder,
              const geo::Grid& grid, std::optional<int> digits = {});
 
-  /// STEM.vtu, or STEM.pvtu with its pieces. Returns the name of that file.
+  /// Writes STEM.vtu or, on several ranks, STEM.pvtu and its pieces. Returns the file's name.
   std::string write_vtu(const std::string& stem, const std::vector<std::string>& names,
                         std::span<solver::Field> fields);
   void write_geotiff(const std::string& name, const std::vector<std::string>& names,
                      std::span<solver::Field> fields);
 
-  /// Forces the pieces that this rank has written to the disk.
+  /// Flushes this rank's pieces to the disk.
   void sync() { pieces_.sync(); }
 
   [[nodiscard]] std::string vtu_name(const std::string& stem) const;
@@ -39,7 +39,7 @@ class FieldFiles {
   std::optional<Picture> picture_;
 };
 
-/// The scenario's pixel size, or else half a typical cell but no finer than 2000 pixels across.
+/// Pixels have `pixel_size`, or by default half a typical cell, with at most 2000 across the map.
 geo::Grid geotiff_grid(const fem::Discretisation& space, const Setting& pixel_size);
 
 }  // namespace skerry::output

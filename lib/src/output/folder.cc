@@ -34,7 +34,7 @@ std::string content_of_file(const fs::path& file) {
   return fmt::format("{} {}", fs::file_size(file), file_checksum(file));
 }
 
-/// `start` is "SIZE CRC +".
+/// Returns whether the file is empty or begins as `start` says, which has the form "SIZE CRC +".
 bool file_starts_as(const fs::path& file, const std::string& start) {
   std::string bytes(std::min<std::size_t>(std::strtoull(start.c_str(), nullptr, 10), 65536), '\0');
   std::ifstream(file, std::ios::binary).read(bytes.data(), std::ssize(bytes));
@@ -65,7 +65,7 @@ Folder::Folder(fs::path path, Notify notify) : path_(std::move(path)), notify_(s
           {path_.string()},
           "another run is writing to this folder. Wait for it, or choose another folder with -o.");
     std::string text = read_bytes(path_ / list_name, limits::gis_bytes);
-    text.erase(text.rfind('\n') + 1);  // a line cut short by a kill
+    text.erase(text.rfind('\n') + 1);  // drops a last line that a killed process left incomplete
     for (const std::string& line : lines(text)) read_line(line);
     list_.emplace(path_ / list_name, text.size());
   } catch (...) {
@@ -78,7 +78,7 @@ Folder::~Folder() {
   try {
     list_appended_files();
   } catch (const std::exception&) {
-    // With the disk full they stay on the list by their first bytes, as after a kill.
+    // If the disk is full, the files stay listed by their first bytes, as after a crash.
   }
   close(lock_);
 }
@@ -107,7 +107,7 @@ void Folder::read_line(const std::string& line) {
   }
   const auto [entry, is_new] = contents_.try_emplace(name);
   if (is_new) names_.push_back(name);
-  // A kill may come between a line and its file, so the content before the latest counts too.
+  // A crash may come between listing a file and writing it, so the previous content is valid too.
   std::vector<std::string>& known = entry->second;
   if (!known.empty() && known.back().ends_with('+')) known.clear();
   if (known.size() == 2) known.erase(known.begin());
@@ -222,8 +222,8 @@ void Folder::sync() {
 
 void Folder::remove(const std::string& name) {
   const Status status = status_of(name);
-  // A JSON file says what the folder holds, and a checkpoint where its run stands, so an old one
-  // must not stay beside new results.
+  // JSON files and checkpoints describe the folder's results, so an old one must not stay beside
+  // new results, even if it has been edited.
   const bool is_in_the_way =
       reserved_.contains(name) || name.ends_with(".json") || name.starts_with("checkpoints/");
   if (status == Status::own) {
@@ -240,12 +240,12 @@ void Folder::remove(const std::string& name) {
 }
 
 void Folder::roll_back(std::size_t count) {
-  // The latest go first, so that a kill in between leaves no checkpoint without its frames.
+  // The newest files go first, so that a crash here leaves no checkpoint without its frames.
   while (names_.size() > count) {
     const std::string name = names_.back();
     remove(name);
     remove_empty_folders(path_, name);
-    // With the disk full, the list must shrink before it can grow.
+    // When all files go, the list is truncated instead of extended, which works on a full disk.
     count > 0 ? add_line(name, "-") : read_line(name + "\t-");
   }
   if (count > 0) return;
@@ -266,7 +266,7 @@ void Folder::take_files_of(Folder& other, const std::string& last) {
                         [&](const std::string& name) { return name != last; });
   for (const std::string& name : names) {
     const std::vector<std::string>& contents = other.contents_.at(name);
-    // The list keeps the names of files that are gone, since checkpoints count them.
+    // Deleted files stay on the list, since a checkpoint stores the number of listed names.
     if (!other.holds(name)) {
       announce(name);
       continue;

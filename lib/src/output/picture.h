@@ -8,13 +8,13 @@ namespace skerry::output {
 /// Samples nodal values at the centres of a grid's pixels.
 class Picture {
  public:
-  /// `mesh` is of triangles, and must outlive this object.
+  /// `mesh` must consist of triangles, and must outlive this object.
   Picture(const mesh::Mesh& mesh, const geo::Grid& grid);
 
   /// [row][column], the cell under each pixel, or -1.
   [[nodiscard]] const std::vector<int>& cells() const { return cell_of_pixel_; }
-  /// [row][column], with `background` off the mesh. Beside a node whose value is NaN, a pixel takes
-  /// the nearest node's value; elsewhere it is interpolated.
+  /// Returns the interpolated values as [row][column], with `background` outside the mesh. In a
+  /// cell with a NaN at some corner, a pixel takes the nearest corner's value.
   [[nodiscard]] std::vector<double> of(std::span<const double> values,
                                        double background = NAN) const;
 

@@ -15,7 +15,7 @@
 namespace skerry::output {
 namespace {
 
-/// A large file is read once, for as long as the kernel says that it has not been touched.
+/// Caches the checksum of a large file for as long as its inode, size and times are unchanged.
 std::string remembered_checksum(const fs::path& file) {
   constexpr off_t large = 10'000'000;
   struct stat status {};
@@ -39,7 +39,7 @@ std::string checksum_of_all(std::vector<fs::path> files) {
   return checksum(sums);
 }
 
-/// For first_fingerprint().
+/// The checksum that first_fingerprint() uses, which covers fewer sidecar files.
 std::string first_checksum_of_data(const fs::path& file) {
   std::vector<fs::path> files = {file, fs::path(file).replace_extension(".prj")};
   for (const auto& [own, side] : {std::pair{".shp", ".dbf"},
@@ -75,7 +75,7 @@ Fingerprint settings_of(const scenario::Scenario& scenario, bool only_defaults) 
   return settings;
 }
 
-/// The order of zones is their priority, and that of controls their place in a checkpoint.
+/// Order matters: it gives zones their priority, and controls their index in a checkpoint.
 void add_orders(const scenario::Section& document, Fingerprint& settings) {
   for (const scenario::Section& section : document.sections) {
     if (!section.name.empty()) settings["the order of " + section.kind] += section.name + "; ";
@@ -85,7 +85,7 @@ void add_orders(const scenario::Section& document, Fingerprint& settings) {
   }
 }
 
-/// Returns whether a setting names the file.
+/// Replaces the file's path in the settings by its checksum. Returns whether a setting names it.
 bool put_checksum(const fs::path& file, const std::string& sum, Fingerprint& settings) {
   bool is_named = false;
   for (auto& setting : settings) {
@@ -117,7 +117,7 @@ Provenance::Provenance(const scenario::Scenario& scenario)
     : fingerprint_(settings_of(scenario, false)), defaults_(settings_of(scenario, true)) {
   add_orders(scenario.document, fingerprint_);
   first_fingerprint_ = fingerprint_;
-  // Backwards, a path comes before any that it starts with.
+  // In descending order, a path comes before any path that is a prefix of it.
   for (const fs::path& file :
        std::set<fs::path, std::greater<>>(scenario.data_files.begin(), scenario.data_files.end())) {
     const std::string sum = checksum_of_data(file);

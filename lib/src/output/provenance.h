@@ -1,5 +1,5 @@
-// The one rule for reusing stored work, be it a checkpoint, a journal, a prepared run or a mesh:
-// all that it came from must be unchanged.
+// Decides whether stored work (a checkpoint, a journal, a prepared run or a mesh) may be reused. It
+// may if all of its inputs are unchanged.
 #pragma once
 
 #include "scenario/scenario.h"
@@ -9,33 +9,33 @@
 
 namespace skerry::output {
 
-/// What is stored with the work. It has every setting by its 'Section/Key', the model's equations,
-/// and the build. A data file stands as its checksum, so that it may move.
+/// The inputs, as they are stored with the work: every setting by 'Section/Key', the model's
+/// equations, and the build. A data file is represented by its checksum, so that it may be moved.
 using Fingerprint = std::map<std::string, std::string>;
 
-/// Of a file's content, and that of the side files that are read with it.
+/// Returns one checksum of a data file and its sidecar files, such as a .prj.
 std::string checksum_of_data(const fs::path& file);
 
-/// All that a scenario's results come from.
+/// All the inputs on which a scenario's results depend.
 class Provenance {
  public:
   static constexpr const char* build_key = "the build of Skerry";
 
   explicit Provenance(const scenario::Scenario& scenario);
-  /// The same on all ranks, of which one reads the files. Collective.
+  /// The root reads the files, and broadcasts the result. Collective.
   Provenance(const scenario::Scenario& scenario, const Communicator& ranks);
 
-  /// For something else that the work depends on, and for a setting on which it does not.
+  /// set() adds an input that is not in the scenario. erase() drops a setting that does not matter.
   void set(const std::string& key, const std::string& value);
   void erase(const std::string& key);
 
   [[nodiscard]] const Fingerprint& fingerprint() const { return fingerprint_; }
-  /// What the releases that called themselves 0.1.0 stored for the same scenario. It has no build
-  /// and no equations, and its checksums are of fewer side files.
+  /// The fingerprint in the format of version 0.1.0, for comparison with work stored in that
+  /// format. It lacks the build and the equations, and its checksums cover fewer sidecar files.
   [[nodiscard]] const Fingerprint& first_fingerprint() const { return first_fingerprint_; }
 
-  /// A sentence on the first thing that has changed since `stored`, if any has. A key that it lacks
-  /// is from a later release, and is no change while it has its default.
+  /// Describes the first input that differs from `stored`, if any does. A key that `stored` lacks
+  /// counts as unchanged if it has its default value.
   [[nodiscard]] std::optional<std::string> change_since(Fingerprint stored,
                                                         bool allows_other_build) const;
 
@@ -47,7 +47,6 @@ class Provenance {
   Fingerprint defaults_;
 };
 
-/// Of a model's equations.
 std::string checksum_of_model(const Model& model);
 
 }  // namespace skerry::output

@@ -30,7 +30,7 @@ std::unique_ptr<Folder> open_on_root(const fs::path& directory, const Communicat
   return folder;
 }
 
-/// [node] The number of its island, from 1.
+/// Returns the number of each node's island, counted from 1.
 solver::Field island_numbers(const solver::DiscreteProblem& problem) {
   solver::Field numbers(solver::field_size(*problem.space));
   for (std::size_t k = 0; k < problem.islands.shares.size(); ++k) {
@@ -40,7 +40,7 @@ solver::Field island_numbers(const solver::DiscreteProblem& problem) {
   return numbers;
 }
 
-/// The script finds its folder itself, except in ParaView's own shell.
+/// Returns view.py with the folder's path filled in, which it cannot find in ParaView's own shell.
 std::string paraview_script(const fs::path& directory) {
   std::string hexadecimal;
   for (const unsigned char byte : final_path(fs::absolute(directory)).string())
@@ -127,7 +127,7 @@ void Recorder::start(const Notify& notify) {
 
 void Recorder::require_same_run(const json& saved) const {
   auto difference = provenance_.change_since(saved.at("fingerprint").get<Fingerprint>(), true);
-  // Another build may make other traps of the same table.
+  // Another build may read the same table of sites as a different set of traps.
   const std::vector<scenario::Control>& controls = problem_.config.controls;
   const json caught = saved.at("state").value("caught", json::array());
   for (std::size_t c = 0; c < std::min(caught.size(), controls.size()) && !difference; ++c) {
@@ -204,7 +204,7 @@ void Recorder::observe(const solver::State& state) {
 
 void Recorder::write_index() {
   if (problem_.config.output.frames) folder_->write("solution.pvd", pvd_file(frames_));
-  // Its cost grows with the number of frames, so it is not written for each of very many.
+  // Rewriting the index costs O(frames), so beyond 500 frames it is done at most once a second.
   index_due_ =
       std::chrono::steady_clock::now() + std::chrono::milliseconds(frames_.size() > 500 ? 1000 : 0);
 }
@@ -260,7 +260,7 @@ void Recorder::checkpoint(const solver::State& state, const Timings& timings,
   });
   std::vector<const solver::Field*> fields = solver::nodal_fields(state);
   for (const solver::Field& field : maps_.fields()) fields.push_back(&field);
-  // All that it counts on is on the disk before it is, and it is before an earlier one goes.
+  // For crash safety, flush the frames, then the new checkpoint, and only then remove an old one.
   ranks_.together([&] { field_files_.sync(); });
   std::string bytes;
   ranks_.together([&] { bytes = checkpoint_bytes(*problem_.space, shared, fields); });

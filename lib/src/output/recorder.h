@@ -14,43 +14,43 @@
 
 namespace skerry::output {
 
-/// The entry of a checkpoint's fingerprint that counts its nodes and cells.
+/// The key in a checkpoint's fingerprint that holds the numbers of nodes and cells.
 constexpr const char* mesh_size_key = "the size of the mesh";
 
-/// A run may go on to a later End, or with more replicates; so those two are left out.
+/// Leaves out End and Replicates, since a resumed run may have a later End or more replicates.
 Provenance provenance_of_run(const scenario::Scenario& scenario, const Communicator& ranks);
 
 /// Every method is collective.
 class Recorder {
  public:
-  /// Locks the directory, and changes nothing in it yet. `problem` is that of `scenario`.
-  /// `overwrite` allows results of another kind there.
+  /// Locks the directory, but changes nothing in it yet. `problem` must be made from `scenario`.
+  /// `overwrite` allows the results of another kind of command to be replaced.
   Recorder(const solver::DiscreteProblem& problem, const scenario::Scenario& scenario,
            fs::path directory, bool overwrite, const Notify& notify);
 
-  /// For what is written after the run. Refuses names that the user's files have. `stores` go on
-  /// the folder's list with each checkpoint, so that a resumed run keeps them.
+  /// Reserves the names of files that are written after the run, as Folder::reserve() does.
+  /// `stores` are also listed before each checkpoint, so that a resumed run does not remove them.
   void reserve(const std::vector<std::string>& results, std::vector<std::string> stores);
 
-  /// On the root alone: the content of `run_mesh_name`, which start() or resume() then writes.
+  /// Sets the content of `run_mesh_name`, which start() or resume() then writes. Root only.
   void store_mesh(std::string bytes);
 
-  /// Takes up the run at its latest sound checkpoint. Returns false if there is none.
-  /// Refuses a scenario that has changed in anything but a later End.
-  /// `accuracy` gets what was passed to checkpoint(), or null.
+  /// Restores the latest intact checkpoint, or returns false if there is none. Throws InputError if
+  /// the scenario has changed, except for a later End or the number of replicates. `accuracy`
+  /// receives what was passed to checkpoint(), or null.
   bool resume(solver::State& state, Timings& timings, nlohmann::json& accuracy,
               const Notify& notify);
   /// Replaces the results of any earlier run.
   void start(const Notify& notify);
 
-  /// After every step.
+  /// Updates the census and the time maps. Call it after every step.
   void observe(const solver::State& state);
-  /// At output times, after observe().
+  /// Writes a frame and the rows of the tables. Call it at output times, after observe().
   void record(solver::State& state);
   void checkpoint(const solver::State& state, const Timings& timings,
                   const nlohmann::json& accuracy);
-  /// After a last checkpoint, and with the crossings counted. `clock` gives the timings as late as
-  /// possible.
+  /// Writes the maps and the summary. Call it after the last checkpoint, with a state from
+  /// solver::with_crossings(). `clock` is called last, so that the timings include this output.
   void finish(const solver::State& state, const Diagnostics& warnings,
               const std::function<Timings()>& clock);
 
@@ -60,7 +60,7 @@ class Recorder {
   void open_files(const std::vector<std::size_t>& table_sizes);
   void write_index();
   void require_same_run(const nlohmann::json& saved) const;
-  /// On the root.
+  /// Returns whether the tables and frames that the checkpoint refers to are intact. Root only.
   [[nodiscard]] bool has_files_of(const nlohmann::json& saved) const;
 
   const solver::DiscreteProblem& problem_;

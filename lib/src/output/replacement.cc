@@ -14,8 +14,8 @@ std::string with_article(const std::string& kind) {
   return (kind == "analysis" ? "an " : "a ") + kind;
 }
 
-/// `keeps_scenario` excepts scenario.prm and the files that were copied for it, which the command
-/// writes again.
+/// Throws InputError if an input is among the results to be replaced. `keeps_scenario` exempts
+/// scenario.prm and the files that were copied for it, since the command writes those again.
 void refuse_inputs_among_results(const Folder& folder, const std::vector<fs::path>& inputs,
                                  bool keeps_scenario) {
   const fs::path root = fs::canonical(folder.path());
@@ -71,10 +71,10 @@ void require_replaceable(const Folder& folder, const std::string& kind,
                          const scenario::Scenario& scenario, bool overwrite,
                          std::vector<fs::path> other_inputs) {
   const std::string held = kind_of_results(folder);
-  // The maps of an analysis are added to a run, as its report is.
+  // An analysis adds its maps to the folder of a run, and replaces nothing of that run.
   if (kind == "analysis" && (held.empty() || held == "run" || held == kind)) return;
   const bool is_other = !held.empty() && held != kind;
-  // The copy of the scenario does not have the other inputs, so it would not bring them back.
+  // The other inputs are not copied with the scenario, so replacing them would lose them.
   std::erase_if(other_inputs, [&](const fs::path& file) {
     return std::ranges::count(scenario.data_files, file) > 0;
   });

@@ -1,4 +1,4 @@
-// Whether a command may replace what a folder holds.
+// Decides whether a command may replace the results in a folder.
 #pragma once
 
 #include "output/folder.h"
@@ -6,25 +6,25 @@
 
 namespace skerry::output {
 
-/// The subfolder in which results are made while those that they will replace stay whole.
+/// The subfolder in which new results are built, so that the old ones stay intact until then.
 constexpr const char* replacement_folder = ".skerry-replacement";
 
-/// The subfolder that has a plan's ordinary run, and a list of its own.
+/// The subfolder with the ordinary run of a plan. It is a Folder with its own list of files.
 constexpr const char* run_of_plan = "run";
 
-/// Where a file of a replacement will be once that is complete. Any other path stays as it is.
+/// Returns the path that a file in `replacement_folder` will finally have. Other paths are kept.
 fs::path final_path(const fs::path& path);
 
-/// "run", "sweep", "fit", "plan" or "analysis", finished or not; empty if it holds none of them.
+/// Returns "run", "sweep", "fit", "plan" or "analysis", even if unfinished, or "" for no results.
 std::string kind_of_results(const Folder& folder);
 
-/// Refuses a folder with results of another kind, unless `overwrite`; and always one whose results
-/// include a file that the scenario is read from, or one of `other_inputs`.
+/// Throws InputError if the folder holds results of another kind, unless `overwrite` is set. Also
+/// throws if replacing the results would lose an input of the scenario or one of `other_inputs`.
 void require_replaceable(const Folder& folder, const std::string& kind,
                          const scenario::Scenario& scenario, bool overwrite,
                          std::vector<fs::path> other_inputs = {});
 
-/// Removes all the folder's results, with a plan's run.
+/// Removes all results from the folder, including the subfolder `run_of_plan` of a plan.
 void remove_results(Folder& folder, const Notify& notify);
 
 }  // namespace skerry::output

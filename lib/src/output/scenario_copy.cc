@@ -21,8 +21,8 @@ fs::path common_folder(const fs::path& a, const fs::path& b) {
   return common;
 }
 
-/// A file moves with the results if the two share a folder that can be a project: the scenario's
-/// own, or any but the root, the temporary folder, and the home folder with those above it.
+/// Returns whether the file is likely to be moved together with the results. It is if their common
+/// folder is the scenario's own, or is not the home or temporary folder or an ancestor of those.
 bool is_in_project(const fs::path& file, const fs::path& directory,
                    const scenario::Section& document) {
   const fs::path common = common_folder(file.parent_path(), directory);
@@ -36,9 +36,8 @@ bool is_in_project(const fs::path& file, const fs::path& directory,
       });
 }
 
-/// A plan's maps of effort are copied if they lie outside the project, as they do for a plan that
-/// Python holds in a temporary folder. So are such copies, which may be among the results that are
-/// being replaced.
+/// Returns the effort maps of a plan that must be copied: those outside the project, such as in
+/// Python's temporary folder, and earlier copies, which may be among the results being replaced.
 std::vector<fs::path> efforts_to_copy(const scenario::Scenario& scenario,
                                       const fs::path& directory) {
   const fs::path here = final_path(fs::canonical(directory));
@@ -51,11 +50,11 @@ std::vector<fs::path> efforts_to_copy(const scenario::Scenario& scenario,
   return files;
 }
 
-/// Recursive, but the schema is two levels deep. A path is at the start of its value.
+/// Replaces the path at the start of each value. The recursion is only two levels deep.
 void replace_paths(scenario::Section& section, const std::map<std::string, std::string>& paths) {
   for (scenario::Entry& entry : section.entries) {
     std::string& value = entry.setting.value;
-    // Backwards, a path comes before any that it starts with.
+    // In descending order, a path comes before any path that is a prefix of it.
     const auto found = std::find_if(paths.rbegin(), paths.rend(), [&](const auto& path) {
       return value.starts_with(path.first);
     });

@@ -1,5 +1,5 @@
-// The scenarios that Skerry writes among its results. Each runs again to the same totals, also
-// after the project has been moved.
+// The copy of a scenario that is written with its results. Running the copy gives the same totals,
+// even after the project has been moved.
 #pragma once
 
 #include "scenario/scenario.h"
@@ -8,17 +8,17 @@
 
 namespace skerry::output {
 
-/// By name: scenario.prm, with every default filled in, and a copy in posterior/ of the draws that
-/// it reads. Its title says `of_what` it is the scenario.
+/// Returns the contents by file name: scenario.prm with every default filled in, and the posterior
+/// draws and effort maps that must go with it. `of_what` is for the title, such as "this run".
 std::map<std::string, std::string> scenario_copy(const scenario::Scenario& scenario,
                                                  const std::string& of_what,
                                                  const fs::path& directory);
 
-/// Whether a name among the results is one of those.
+/// Returns whether `name` is one of the files that scenario_copy() makes.
 bool is_of_scenario_copy(const std::string& name);
 
-/// `document`, which is made from `scenario`, as a file beside that copy would hold it. The files
-/// of the same project have relative paths, which start with ./ or ../ unless they are results.
+/// Returns the text of `document`, which is derived from `scenario`, for a file in `directory`.
+/// Files of the same project get relative paths, which start with ./ or ../ unless they are copies.
 std::string portable_text(const std::string& title, scenario::Section document,
                           const scenario::Scenario& scenario, const fs::path& directory);
 

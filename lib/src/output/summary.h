@@ -5,20 +5,20 @@
 
 namespace skerry::output {
 
-/// Wall-clock seconds, over all sittings of a resumed run.
+/// Wall-clock seconds. For a resumed run, they include the time before each interruption.
 struct Timings {
-  double setup = 0;  ///< with the first step, which builds the propagators
+  double setup = 0;  ///< includes the first step, which builds the propagators
   double stepping = 0;
   double output = 0;
 };
 
-/// summary.json. A run in memory has no timings. Here and below, the state must have its crossings
-/// counted.
+/// Returns the content of summary.json. A run in memory has no timings. Here and below, `state`
+/// must come from solver::with_crossings().
 std::string summary_file(const solver::DiscreteProblem& problem, const solver::State& state,
                          const Census& census, const Diagnostics& warnings,
                          const std::optional<Timings>& timings);
 
-/// What a run prints when it ends: the fates, and what management took.
+/// Returns what a run prints when it ends: the table of fates, and the text of each process.
 std::string outcome_text(const solver::DiscreteProblem& problem, const solver::State& state,
                          const Census& census);
 

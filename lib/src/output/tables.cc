@@ -100,7 +100,7 @@ std::vector<Table> tables_for(const solver::DiscreteProblem& problem, const Cens
   std::vector<Table> tables = {totals_table("totals", "zone", config.model(),
                                             [&census]() -> const Census& { return census; })};
   if (!config.output.probes.empty()) tables.push_back(probes(problem));
-  // Checkpoints list the tables in order, and have the budget after the removals.
+  // Checkpoints store the tables' sizes by position, so the budget must follow the removals.
   const auto place_of_budget = std::ssize(tables) + (config.controls.empty() ? 0 : 1);
   for (const ProcessOutput* const output : outputs_of(config)) {
     if (output->table) tables.push_back(output->table(problem, census));

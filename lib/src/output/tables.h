@@ -1,4 +1,4 @@
-// The tables of a run: its CSV files, and the same in memory.
+// The tables of a run, which are written as CSV files or kept in memory.
 #pragma once
 
 #include "output/census.h"
@@ -6,13 +6,13 @@
 
 namespace skerry::output {
 
-/// Each record has the same rows: the time, a row's labels, and its numbers.
+/// A table gets the same rows at each output time. A row holds the time, labels and numbers.
 struct Table {
   std::string name;
   Row label_columns;
   Row number_columns;
   std::vector<Row> labels = {};  ///< [row]
-  /// Appends [row][column] for one record. Collective.
+  /// Appends the numbers for one output time, as [row][column]. Collective.
   std::function<void(const solver::State&, std::vector<double>&)> add_numbers = {};
 
   [[nodiscard]] std::string file() const { return name + ".csv"; }
@@ -21,13 +21,12 @@ struct Table {
   [[nodiscard]] std::string csv_rows(const solver::State& state) const;
 };
 
-/// Each species' total in each region of a census. `source` gives the census of the moment, since a
-/// run that is started afresh has another.
+/// Returns the table of each species' total in each region. `source` returns the current census,
+/// since a Simulation replaces its census if the initial state is changed.
 Table totals_table(const std::string& name, const std::string& region, const Model& model,
                    const std::function<const Census&()>& source);
 
-/// The totals, the probes, the budget, and the tables of the processes. `problem` and
-/// `census` must outlive the result.
+/// Returns the tables of totals, probes, budget and processes. The arguments must outlive them.
 std::vector<Table> tables_for(const solver::DiscreteProblem& problem, const Census& census);
 
 }  // namespace skerry::output

@@ -1,4 +1,4 @@
-// When each species comes to each node, and when it goes.
+// Maps of the time at which each species arrives at each node, and at which it dies out there.
 #pragma once
 
 #include "output/census.h"
@@ -11,7 +11,7 @@ class TimeMaps {
 
   void observe(const solver::State& state, const Census& census);
 
-  /// Each species' arrival, then each one's local extinction; NaN where there was none.
+  /// The arrival times of all species, then their local extinction times. NaN means no such event.
   [[nodiscard]] const std::vector<solver::Field>& fields() const { return times_; }
   [[nodiscard]] std::vector<std::string> names() const;
   void restore(std::vector<solver::Field> fields);

@@ -23,7 +23,7 @@ std::string opening(std::string_view type) {
 
 std::string closing(std::string_view type) { return fmt::format("</{}>\n</VTKFile>\n", type); }
 
-/// One compressed block, after a header that gives its sizes.
+/// Encodes the values as one compressed block, after a header that gives its sizes.
 template <class T>
 std::string data_array(std::string_view type, std::string_view name, const std::vector<T>& values,
                        int level, int components = 1) {
@@ -41,7 +41,7 @@ std::string data_array(std::string_view type, std::string_view name, const std::
 
 constexpr int fraction_bits = std::numeric_limits<double>::digits - 1;
 
-/// To the nearest number whose last bits are 0.
+/// Rounds to the nearest double whose last `bits` bits are 0.
 double without_last_bits(double value, int bits) {
   const std::uint64_t unit = std::uint64_t{1} << static_cast<unsigned>(bits);
   const auto rounded =
@@ -49,8 +49,8 @@ double without_last_bits(double value, int bits) {
   return std::isfinite(value) && std::isnormal(rounded) ? rounded : value;
 }
 
-/// For each node, a power of two up to `coarsest` to which it may be rounded without spoiling a
-/// cell.
+/// Returns the spacing to which each node's coordinates may be rounded: a power of two that is at
+/// most `coarsest`, and at most 1/16 of the height of any adjacent cell.
 std::vector<double> grids_of(const mesh::Mesh& mesh, double coarsest) {
   std::vector<double> grids(mesh.nodes.size(), coarsest);
   for (const mesh::Cell& cell : mesh.cells) {
@@ -85,7 +85,7 @@ VtuWriter::VtuWriter(const mesh::Mesh& mesh, std::optional<int> digits, double e
     zones.push_back(mesh.zones[cell.zone].id);
   }
   if (digits) {
-    // Half a unit of the last bit is then at most half a unit of the last digit of 9.99...
+    // With 2^-kept <= 10^-digits, the rounding error is at most half a unit of the last digit.
     const int kept = static_cast<int>(std::ceil(*digits * std::log2(10.0)));
     dropped_bits_ = std::max(0, fraction_bits - kept);
     const std::vector<double> grids = grids_of(mesh, std::ldexp(extent, -kept));
@@ -94,7 +94,7 @@ VtuWriter::VtuWriter(const mesh::Mesh& mesh, std::optional<int> digits, double e
       if (grid > 0) coordinates[k] = grid * std::round(coordinates[k] / grid);
     }
   }
-  // Compressed once and written with every frame, so it is worth some effort, short of seconds.
+  // The geometry is compressed once for all frames, so use a higher level unless the mesh is large.
   const int level = cells_ < 500'000 ? 6 : 1;
   geometry_ = "<CellData>\n" + data_array("Int32", "zone", zones, level) +
               "</CellData>\n<Points>\n" + data_array("Float64", "Points", coordinates, level, 3) +
@@ -112,7 +112,7 @@ std::string VtuWriter::file(const std::vector<NamedValues>& arrays) const {
     for (std::size_t i = 0; i < values.size(); ++i) values[i] = arrays[k].values[used_nodes_[i]];
     for (std::size_t i = 0; i < values.size() && dropped_bits_ > 0; ++i)
       values[i] = without_last_bits(values[i], dropped_bits_);
-    // All the digits of a density do not compress, and trying costs more than the steps between
+    // Doubles at full precision hardly compress, and trying takes longer than the steps between
     // frames.
     const bool compresses =
         dropped_bits_ >= 8 || 2 * std::ranges::count(values, 0) > std::ssize(values);

@@ -1,5 +1,5 @@
-// VTK's XML files. deal.II's DataOut writes three points for each triangle, in single precision,
-// and is many times slower than a step.
+// Reads and writes VTK's XML files. deal.II's DataOut is not used, since it writes three points for
+// each triangle, in single precision, and takes many times longer than a time step.
 #pragma once
 
 #include "mesh/mesh.h"
@@ -17,8 +17,8 @@ struct NamedValues {
 /// Encodes a mesh once, for any number of files. Nodes that no cell uses are left out.
 class VtuWriter {
  public:
-  /// With `digits`, values keep at least so many significant decimal digits, and places so many of
-  /// `extent`. The rest of each number is zeros, which compress.
+  /// With `digits`, values are rounded to at least that many significant decimal digits, and
+  /// coordinates to that many digits of `extent`. The remaining bits are zeros, which compress.
   explicit VtuWriter(const mesh::Mesh& mesh, std::optional<int> digits = {}, double extent = 0);
   [[nodiscard]] std::string file(const std::vector<NamedValues>& arrays) const;
 
@@ -29,7 +29,7 @@ class VtuWriter {
   std::string geometry_;
 };
 
-/// The index of the pieces that several ranks wrote.
+/// Returns the .pvtu file that lists the pieces written by the ranks.
 std::string pvtu_file(const std::vector<std::string>& array_names,
                       const std::vector<std::string>& pieces);
 
@@ -42,11 +42,11 @@ std::string pvd_file(const std::vector<FrameEntry>& frames);
 std::vector<FrameEntry> read_pvd(const fs::path& file);
 
 struct Frame {
-  mesh::Mesh mesh;  ///< with zones that have ids and no names
+  mesh::Mesh mesh;  ///< its zones have ids but no names
   std::map<std::string, std::vector<double>> arrays;
 };
 
-/// Reads a .vtu or .pvtu that Skerry wrote. The pieces of a .pvtu repeat the nodes between them.
+/// Reads a .vtu or .pvtu that Skerry wrote. A node that several pieces share appears once for each.
 Frame read_frame(const fs::path& file);
 
 }  // namespace skerry::output

@@ -34,7 +34,7 @@ std::vector<T> values_of(std::string_view bytes) {
   return values;
 }
 
-/// The bytes of each array in an element, by name.
+/// Returns the decompressed bytes of each DataArray in an XML element, by name.
 std::map<std::string, std::string> arrays_in(const Tree& element) {
   constexpr std::size_t header_length = 44;
   std::map<std::string, std::string> arrays;

@@ -19,8 +19,8 @@ constexpr double margin = 24;
 constexpr double line_height = 24;
 constexpr std::size_t most_in_legend = 45;
 
-/// Paul Tol's muted and light schemes, less their reds and purples, which mark repairs. They then
-/// come round again, darker.
+/// Paul Tol's muted and light colour schemes, without the reds and purples, which mark repairs.
+/// After twelve zones the colours repeat in darker shades.
 Colour zone_colour(std::size_t k) {
   constexpr std::array<Colour, 12> scheme = {0x117733, 0xDDCC77, 0x332288, 0x88CCEE,
                                              0x999933, 0x44AA99, 0x8C510A, 0x77AADD,
@@ -77,7 +77,7 @@ class Sheet {
     bool is_ring = false;
   };
 
-  /// Numbers the source's zones as the mesh does.
+  /// Rasterises the zones of the source files, and gives them the mesh's zone numbers.
   void read_source() {
     source_ = island_->survey->draw(grid_);
     const std::vector<geo::ZoneSource>& zones = island_->survey->zones();
@@ -96,7 +96,7 @@ class Sheet {
                : zone_colour(zone);
   }
 
-  /// The colour of a repair, or 0.
+  /// Returns the colour that marks a repair at this pixel, or 0 if mesh and source agree.
   [[nodiscard]] Colour mark_at(std::size_t pixel) const {
     if (island_ == nullptr || source_.zones[pixel] == meshed_[pixel]) return 0;
     return source_.guessed[pixel] && meshed_[pixel] != geo::water ? guessed : moved;
@@ -129,7 +129,7 @@ class Sheet {
     canvas.text(corner - Point{0, 10}, heading, ink, panel_.x);
     std::vector<Colour> pixels(grid_.size());
     for (std::size_t k = 0; k < pixels.size(); ++k) {
-      // A repair is a tint, so that the zone that it went to still shows.
+      // The mark of a repair is blended with the zone's colour, so that the zone still shows.
       const Colour own = colour_of(of_mesh ? meshed_[k] : source_.zones[k]);
       const Colour mark = of_mesh ? mark_at(k) : 0;
       pixels[k] = mark != 0 ? 3 * ((mark >> 2U) & 0x3F3F3FU) + ((own >> 2U) & 0x3F3F3FU) : own;

@@ -1,5 +1,4 @@
-// The picture that `skerry mesh` writes: the zones as the files have them, beside the zones as they
-// were meshed.
+// The picture that `skerry mesh` writes: the zones of the source files beside those of the mesh.
 #pragma once
 
 #include "geo/island.h"
@@ -8,10 +7,10 @@
 
 namespace skerry::output {
 
-/// The bytes of a PNG file. With no `island`, it shows the mesh alone.
+/// Returns the bytes of a PNG file. If `island` is null, it shows only the mesh.
 std::string zone_picture(const mesh::Mesh& mesh, const geo::Island* island);
 
-/// Whether a file is such a picture, and so may be replaced.
+/// Returns whether zone_picture() made the file, which may then be replaced.
 bool is_zone_picture(const fs::path& file);
 
 }  // namespace skerry::output

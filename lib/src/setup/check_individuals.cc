@@ -60,9 +60,8 @@ void warn_of_mixed_lineages(const solver::ModelInstance& run, const Notify& noti
   }
 }
 
-/// A model of rates does not say whether a gain that matches a loss is a change of stage, or births
-/// beside deaths. Deaths settle that only if they and the changes of stage account for all the
-/// losses.
+/// Net rates do not say whether a gain that matches a loss is a change of stage, or births and
+/// deaths. Warns of this unless Deaths and the changes of stage account for all losses.
 void ask_for_transitions(const solver::ModelInstance& run, const Notify& notify) {
   const scenario::Chance& chance = run.config.chance;
   if (!run.config.model().transitions.empty()) return;
@@ -95,7 +94,7 @@ void ask_for_transitions(const solver::ModelInstance& run, const Notify& notify)
   }
 }
 
-/// What is drawn for each year takes the place of the parameter's own value.
+/// Warns if a value is given for a parameter that the replicates draw anew each year.
 void warn_of_drawn_values(const scenario::Chance& chance, const formula::Values& values,
                           const Notify& notify) {
   for (const scenario::Chance::Yearly& yearly : chance.years) {

@@ -4,12 +4,12 @@
 
 namespace skerry::setup {
 
-/// The run from which a replicate is made: `run` with these years, and with no thresholds for whole
-/// species. `values` are those that it was specified with.
+/// Returns the model instance for one replicate: `run` with the yearly parameter values `years`,
+/// and without thresholds for individual-based species. `run` must have been made with `values`.
 solver::ModelInstance replicate_of(solver::ModelInstance run, const solver::ParsedScenario& parsed,
                                    const formula::Values& values, const formula::Courses& years);
 
-/// Refuses a Chance that cannot be run, and warns of one that may mislead.
+/// Throws InputError if the Chance section cannot be run, and warns if its results may mislead.
 void check_chance(const CompiledScenario& compiled, const solver::ModelInstance& run,
                   const formula::Values& values, const Notify& notify);
 

@@ -15,7 +15,7 @@
 namespace skerry::setup {
 namespace {
 
-/// A wall needs a cut in the mesh, which was made for the scenario's own values.
+/// Refuses values that give a zone zero diffusivity where the mesh is not cut along its border.
 void refuse_new_walls(const solver::ModelInstance& run, std::span<const solver::NodeGroup> groups,
                       const mesh::Mesh& mesh, const std::string& origin) {
   for (const solver::NodeGroup& group : groups) {
@@ -73,7 +73,7 @@ void CompiledScenario::fit_to_the_map(const Notify& notify) {
   }
   if (std::ranges::none_of(scenario_.config.releases, &scenario::Release::has_automatic_radius))
     return;
-  // In a graph of its own, since each run copies the whole of the setup's.
+  // Parse into a separate expression graph, since every run copies the whole graph of `parsed_`.
   const solver::ParsedScenario scratch = solver::parse(scenario_, zoned().mesh.zone_names(),
                                                        zoned().mesh.crs.has_value(), listener({}));
   const std::vector<double>& areas = mesh_.discrete_space->space.zone_areas;

@@ -1,4 +1,4 @@
-// Set up once, run many times. Every command, and the public Study, stands on this.
+// A scenario that is compiled once and run many times. The commands and Study are built on it.
 #pragma once
 
 #include "setup/domain/assembled_mesh.h"
@@ -13,11 +13,11 @@ namespace skerry::setup {
 /// It never changes, so threads may share it.
 class CompiledScenario {
  public:
-  /// Checks the scenario with its own values. Does not communicate. Throws InputError.
+  /// Checks the scenario with its own parameter values. Does not communicate. Throws InputError.
   CompiledScenario(scenario::Scenario scenario, AssembledMesh mesh, const Notify& notify);
 
-  /// For a scenario that has been checked before, and found to lie here. Only its own values can be
-  /// run.
+  /// For a prepared scenario, which is already checked and has the nodal supports `found`. It can
+  /// be run only with its own parameter values.
   CompiledScenario(scenario::Scenario scenario, AssembledMesh mesh, solver::NodalSupports found,
                    std::span<const double> class_widths);
 
@@ -25,36 +25,36 @@ class CompiledScenario {
   [[nodiscard]] const AssembledMesh& mesh() const { return mesh_; }
   [[nodiscard]] const ZonedMesh& zoned() const { return *mesh_.zoned; }
   [[nodiscard]] const solver::ParsedScenario& parsed() const { return parsed_; }
-  /// With the scenario's own values.
+  /// The run configuration for the scenario's own parameter values.
   [[nodiscard]] const scenario::RunConfig& config() const { return own_.config; }
-  /// What was said of those values, and may not hold for others.
+  /// The diagnostics for those values, which may not apply to other values.
   [[nodiscard]] const Diagnostics& notes_on_values() const { return notes_on_values_; }
 
-  /// The run with the scenario's own values.
+  /// Returns the model instance for the scenario's own parameter values.
   [[nodiscard]] solver::ModelInstance instantiate() const;
 
-  /// The run with some other values, checked as the scenario's were. `origin` stands for their
-  /// place in messages. Throws InputError.
+  /// Returns the model instance for other values, with the same checks. Messages name `origin` as
+  /// the source of the values. Throws InputError.
   [[nodiscard]] solver::ModelInstance instantiate(const formula::Values& values,
                                                   const Notify& notify,
                                                   const std::string& origin = {}) const;
 
-  /// The run, which is of these values, with the classes of those `ages`.
+  /// Returns `run`, which must have been made with `values`, with the age classes of `ages`.
   [[nodiscard]] solver::ModelInstance with_ages(solver::ModelInstance run,
                                                 const formula::Values& values,
                                                 const std::vector<scenario::Ages>& ages) const;
 
-  /// For values that a search tries: refused as above, but with no warnings, and with the age
-  /// classes of the scenario's own values.
+  /// For the trial values of a search. Validates them without warnings, and keeps the age classes
+  /// of the scenario's own values.
   [[nodiscard]] solver::ModelInstance instantiate_trial(const formula::Values& values) const;
-  /// For values between others that have been checked. Only the events are checked again.
+  /// For values that lie between values already checked. Only the events are checked again.
   [[nodiscard]] solver::ModelInstance instantiate_between(const formula::Values& values,
                                                           const formula::Courses& courses) const;
   [[nodiscard]] scenario::RunConfig config_for(const formula::Values& values) const {
     return config_with(solver::bind(parsed_.formulas, values));
   }
 
-  /// The equations alone, unchecked, under another protocol.
+  /// Returns only the equations, without checks, for the given run configuration.
   [[nodiscard]] solver::EquationSystem system(const formula::Values& values,
                                               const scenario::RunConfig& config) const {
     return {solver::bind(parsed_.formulas, values), config};
@@ -65,7 +65,7 @@ class CompiledScenario {
     return {std::move(instance), mesh_.discrete_space, zoned().map_variables};
   }
 
-  /// Costs more than the other checks, and is not repeated for other values.
+  /// Warns of patches too narrow for the mesh. It is costly, and not repeated for other values.
   void warn_of_patches(const Notify& notify) const;
 
  private:

@@ -1,6 +1,6 @@
-// Ages are taken to be even within a class. They are not where births are seasonal, or where a rate
-// changes suddenly with age, and the error then builds up over the generations. So the width is
-// found by trial.
+// The solver assumes that ages are uniform within a class. That fails if births are seasonal or a
+// rate changes suddenly with age, and the error then accumulates over the generations. So the class
+// width is chosen by trial runs.
 #include "setup/defaults.h"
 
 #include "solver/evolution.h"
@@ -14,15 +14,15 @@
 namespace skerry::setup {
 namespace {
 
-/// The share by which the next narrower width may change a total.
+/// A width is accepted if the next narrower one changes the totals by at most this fraction.
 constexpr double allowed_change = 0.015;
 
-/// Classes times nodes. A run holds three such sets of doubles at once.
+/// The limit on age classes x nodes. A run holds three arrays of that many doubles at once.
 constexpr double most_values = 3e8;
 
 constexpr std::size_t compared_times = 20;
 
-/// Some nodes of each zone, with no edges between them.
+/// Returns a discrete space of a few nodes from each zone, with no edges between them.
 std::shared_ptr<const solver::DiscreteSpace> sample_of(const ZonedMesh& zoned) {
   fem::Discretisation space;
   space.part = zoned.outline.frame;
@@ -47,7 +47,7 @@ std::shared_ptr<const solver::DiscreteSpace> sample_of(const ZonedMesh& zoned) {
   return std::make_shared<const solver::DiscreteSpace>(std::move(space));
 }
 
-/// From this age on, nothing about the species depends on its age.
+/// Returns the age after which nothing about the species depends on age.
 double last_change(const solver::EquationSystem& system, const scenario::Ages& ages,
                    std::size_t index) {
   std::vector<formula::Expression> formulas = system.age_formulas[index].groups;
@@ -80,7 +80,7 @@ class Trials {
     }
   }
 
-  /// The most by which a species' totals differ between its present width and a narrower one.
+  /// Returns the largest_change() in the totals of config_.ages[a] from `width` to `narrower`.
   [[nodiscard]] double change_with(std::size_t a, double width, double narrower) {
     try {
       config_.time.step = narrower;
@@ -91,7 +91,7 @@ class Trials {
       const double change = largest_change(coarse, fine, coarse);
       return change <= allowed_change ? change : largest_change(coarse, fine, totals(a, 1 + nudge));
     } catch (const std::runtime_error&) {
-      return 0;  // as with growth that only movement limits; the run's own check is then left
+      return 0;  // as when only movement limits growth; the run's own accuracy check still applies
     }
   }
 
@@ -100,8 +100,7 @@ class Trials {
  private:
   static constexpr double nudge = 1e-6;
 
-  /// Of the species at each time, from first densities that are `scale` times their
-  /// own.
+  /// Returns the species' total at each output time, with all initial densities times `scale`.
   [[nodiscard]] std::vector<double> totals(std::size_t a, double scale) const {
     const scenario::Ages& ages = config_.ages[a];
     solver::Evolution evolution({config_, system_for_(config_), supports_}, discrete_space_,
@@ -109,7 +108,7 @@ class Trials {
     const fem::Discretisation& space = discrete_space_->space;
     solver::State state = evolution.start();
     solver::Field& own = state.fields[ages.species];
-    // Its first animals may land on a shore, or live between the sampled nodes.
+    // Seed a species that starts absent: it may arrive over a shore, or live between these nodes.
     if (std::ranges::max(own) == 0 &&
         std::ranges::count(config_.releases, ages.species, &scenario::Release::species) == 0)
       std::fill_n(own.begin(), space.owned, 1e-6 + 2 * config_.thresholds[ages.species]);
@@ -125,8 +124,8 @@ class Trials {
     return found;
   }
 
-  /// A total that has changed by many powers of e may be off by as much more. So may one that is
-  /// sensitive to its start, as in chaos, which no width would mend.
+  /// Returns the largest |log(coarse / fine)|, scaled down where the total has changed by more than
+  /// a factor e^4, or amplifies a change of its start over tenfold, as chaos does at any width.
   static double largest_change(const std::vector<double>& coarse, const std::vector<double>& fine,
                                const std::vector<double>& nudged) {
     const double least = 1e-9 * std::ranges::max(fine) + 1e-280;
@@ -164,7 +163,7 @@ std::vector<double> choose_class_widths(const solver::ModelInstance& run,
     double& width = widths.emplace_back(ages.width);
     if (!ages.has_automatic_width) continue;
     if (!trials) trials.emplace(run, system_for, zoned);
-    // The trials have no movement. Where it curves with age, a run needs some 30 classes of it.
+    // The trials omit movement. If mobility varies smoothly with age, aim for 30 classes per run.
     if (run.system.mobility_bands[ages.species].size() > 8)
       width = scenario::round_class_width(std::clamp(config.time.end / 30, width / 5, width),
                                           config.time);

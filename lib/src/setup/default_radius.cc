@@ -11,14 +11,14 @@ namespace {
 
 using formula::Expression;
 
-/// Of the land, that which a release covers: a radius of 1.8 km on Marion Island.
+/// The fraction of the land that a release covers by default: a radius of 1.8 km on Marion Island.
 constexpr double usual_share = 1.0 / 30;
 
-/// Whether no animal affects another of its species, even through a third. Their numbers are then
-/// the same however tightly they start, and a release at a point has a limit on fine meshes.
+/// Returns whether the species has no density dependence, even through other species. Its total
+/// then does not depend on the release radius, and a point release converges on fine meshes.
 bool is_linear_in(std::size_t species, const scenario::RunConfig& config,
                   const solver::Formulas& formulas) {
-  // Those that it may give rise to or steer, whose own rates then count too.
+  // The species whose rates depend on this one, directly or not. Their rates must be linear too.
   std::set<std::size_t> affected = {species};
   const auto densities_in = [&](Expression e) {
     std::vector<std::size_t> read;

@@ -6,17 +6,17 @@
 
 namespace skerry::setup {
 
-/// Gives each release with an automatic Radius its radius. `formulas` still have their parameters,
-/// so the result is the same for all values of those. `area` is that of all the land.
+/// Chooses the radius of each release whose Radius is automatic. The parameters in `formulas` are
+/// still variables, so the choice holds for all their values. `area` is the total area of land.
 void choose_radii(scenario::RunConfig& config, const solver::Formulas& formulas, double area,
                   int dimension, const Notify& notify);
 
-/// Makes the equations of a run, for a protocol that may differ from the run's in its Ages.
+/// Makes the equations for a run configuration, which may differ from the run's own in its Ages.
 using SystemFor = std::function<solver::EquationSystem(const scenario::RunConfig&)>;
 
-/// Narrows each automatic Class width until the totals no longer depend on it. The trials are of
-/// some places of each zone, with no movement between them. Refuses ages that would need too many
-/// classes. `run.system` is left as it is.
+/// Narrows each automatic Class width until the totals converge, and returns all widths. The trial
+/// runs use a few nodes of each zone, with no movement. Throws InputError if too many classes would
+/// be needed.
 std::vector<double> choose_class_widths(const solver::ModelInstance& run,
                                         const SystemFor& system_for, const ZonedMesh& zoned,
                                         const Notify& notify);

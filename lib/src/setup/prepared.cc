@@ -31,13 +31,13 @@ struct Head {
   output::Fingerprint fingerprint;
   std::vector<std::string> notes;
   std::string frame;
-  std::vector<std::uint64_t> starts;  ///< of each piece, and then of the head
+  std::vector<std::uint64_t> starts;  ///< the byte offset of each piece, and then of the head
   solver::NodalSupports supports;
   Outline outline;
-  std::vector<double> class_widths = {};  ///< after the outline's mesh, and not in version 1
+  std::vector<double> class_widths = {};  ///< stored after the outline's mesh; not in version 1
 };
 
-/// Fewer bytes, if the file ends before `last`.
+/// Returns the bytes [first, last) of the file, or fewer if it ends before `last`.
 std::string bytes_between(const fs::path& file, std::uint64_t first, std::uint64_t last) {
   last = std::min<std::uint64_t>(last, fs::file_size(file));
   std::string bytes(last - std::min(first, last), '\0');
@@ -71,7 +71,7 @@ Head head_of(const fs::path& file, bool has_class_widths) {
 
 void store_prepared(const CompiledScenario& compiled, const Diagnostics& notes,
                     const fs::path& directory) {
-  // It is not on the folder's list, since it must outlast the results of each run.
+  // The file is kept off the folder's list, so that it survives when a run replaces the results.
   output::Folder folder(directory);
   const fs::path path = directory / file_name;
   if (fs::is_regular_file(path) && bytes_between(path, 0, magic.size()) != magic)
@@ -120,7 +120,7 @@ std::optional<CompiledScenario> load_prepared(const scenario::Scenario& scenario
   if (ranks.any(!head) || !head) return std::nullopt;
   auto obstacle =
       output::Provenance(scenario, ranks).change_since(head->fingerprint, allows_other_build);
-  // Another build may make other traps of the same table.
+  // Another build may read the same table of sites as a different set of traps.
   const std::vector<scenario::Control>& controls = scenario.config.controls;
   for (std::size_t c = 0; c < controls.size() && !obstacle; ++c) {
     if (!controls[c].traps.empty() && head->supports.traps.at(c).size() != controls[c].traps.size())

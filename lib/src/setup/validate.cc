@@ -20,7 +20,7 @@ using solver::MapVariables;
 using solver::TypedValue;
 using solver::ZoneSystem;
 
-/// Both ends, and between them golden-ratio steps, which fall in with no season.
+/// Returns 0, `end` and a golden-ratio sequence between them, which cannot alias with a season.
 std::vector<double> sample_times(Expression value, double end, std::size_t points) {
   std::vector<double> times = {0};
   if (!value.depends(formula::on_time)) return times;
@@ -89,7 +89,7 @@ void warn_of_oldest(const scenario::RunConfig& config, const EquationSystem& sys
   }
 }
 
-/// The model's own rate acts on all ages alike, which is seldom what these two forms mean.
+/// Warns if the model's rate, which acts on all ages alike, has a term in an age group or births.
 void warn_of_own_rate(const scenario::RunConfig& config, const EquationSystem& system,
                       std::size_t aged, const Place& place, const Notify& notify) {
   const scenario::Ages& ages = config.ages[aged];
@@ -114,7 +114,7 @@ void warn_of_own_rate(const scenario::RunConfig& config, const EquationSystem& s
   }
 }
 
-/// Such jumps are diffusion, which stops where the species cannot be.
+/// Jumps shorter than a cell are treated as diffusion, which cannot cross uninhabitable land.
 void note_short_jumps(const scenario::Jump& jump, const EquationSystem& system,
                       const mesh::Mesh& mesh, const Notify& notify) {
   const double cell = mesh::typical_cell(mesh);
@@ -130,7 +130,7 @@ void note_short_jumps(const scenario::Jump& jump, const EquationSystem& system,
         4 * deviation, deviation / 2));
 }
 
-/// The zone's equations at the start of the run.
+/// Evaluates expressions in one zone at time 0, with the initial densities.
 class Start {
  public:
   Start(const EquationSystem& system, const ZoneSystem& zone, std::span<const Point> points,
@@ -152,7 +152,7 @@ class Start {
   std::vector<std::pair<Expression, Expression>> initial_;
 };
 
-/// Tries densities over eight orders of magnitude for the other species.
+/// Tests whether the rate of `s` can be negative at density 0, with the others from 1e-4 to 1e4.
 bool falls_from_zero(const EquationSystem& system, const ZoneSystem& zone, std::size_t s,
                      Point point, const MapVariables& map_variables, double end) {
   const Expression rate = solver::at_point(zone.rates[s], point, map_variables);
@@ -178,7 +178,7 @@ bool falls_from_zero(const EquationSystem& system, const ZoneSystem& zone, std::
 void check_value(const TypedValue& typed, std::span<const Point> points,
                  const MapVariables& map_variables, double end, const std::string& zone) {
   if (!typed.value.depends(formula::on_position)) points = points.first(1);
-  // The commonest case needs no program.
+  // A valid constant, the commonest case, needs no sampling.
   const double number = typed.value.node().value;
   if (typed.value.is_constant() && std::isfinite(number) && (number >= 0 || !typed.non_negative))
     return;
@@ -202,7 +202,7 @@ void check_value(const TypedValue& typed, std::span<const Point> points,
     if (*low < least) least_where = where(typed, points[low - values.begin()], time, zone);
     least = std::min(least, *low);
   }
-  // Round-off, as in sin(pi), is no fault; the equations take it as 0.
+  // A negative value from round-off, as in sin(2 pi), is accepted. The equations take it as 0.
   if (typed.non_negative && least < -1e-12 * largest) {
     refuse(typed.place,
            fmt::format(
@@ -230,7 +230,7 @@ void validate(const scenario::RunConfig& config, const EquationSystem& system,
   double fastest_growth = 0;
   for (std::size_t z = 0; z < system.zones.size(); ++z) {
     const ZoneSystem& zone = system.zones[z];
-    // A value's parts come before it in the graph, so the first fault in this order is the cause.
+    // Subexpressions have lower ids, so in this order the first error found is the root cause.
     std::vector<TypedValue> typed = zone.typed;
     std::ranges::stable_sort(typed, {}, [](const TypedValue& entry) { return entry.value.id; });
     const Start start(system, zone, points[z], map_variables);
@@ -272,7 +272,7 @@ void validate(const scenario::RunConfig& config, const EquationSystem& system,
     const auto has_source = [&](std::size_t s) {
       return !system.zones.front().kinetics[s].source.is(0);
     };
-    // Predators that gain just what their prey lose are a coincidence of two parameters.
+    // In a built-in model, predators gain exactly what prey lose only by a coincidence of values.
     if (config.time.scheme != scenario::Scheme::lie ||
         (config.model().name != "custom" && std::ranges::none_of(set, has_source)))
       continue;

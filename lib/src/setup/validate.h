@@ -9,8 +9,8 @@ namespace skerry::setup {
 void check_value(const solver::TypedValue& typed, std::span<const Point> points,
                  const solver::MapVariables& map_variables, double end, const std::string& zone);
 
-/// Checks every typed value at every node where it applies, and reports doubtful rates, steps and
-/// dates. `places` are those of the rates that the user typed.
+/// Checks each value that the user gave at every node where it applies, and warns of doubtful
+/// rates, steps and event times. `places` says where in the input each rate was written.
 void validate(const scenario::RunConfig& config, const solver::EquationSystem& system,
               const std::map<std::string, Place>& places, const ZonedMesh& zoned,
               const Notify& notify);

@@ -8,19 +8,19 @@
 
 namespace skerry::setup {
 
-/// `notify`, or a listener that ignores everything if that is empty or this is not the first rank.
+/// Returns `notify`, or a listener that does nothing if `notify` is empty or this is not the root.
 Notify listener(const Notify& notify, const Communicator& communicator = {});
 
-/// Passes each note on once, and keeps those that are warnings, for a command's JSON.
+/// Forwards each distinct diagnostic once, and collects the warnings for a command's JSON output.
 class Warnings {
  public:
-  /// `known` are warnings that have been passed on already.
+  /// `known` are warnings that have already been reported.
   explicit Warnings(Notify notify, const Diagnostics& known = {})
       : notify_(std::move(notify)), heard_(known) {
     for (const Diagnostic& diagnostic : known) said_.insert(diagnostic.text());
   }
 
-  /// It is valid while this object lives.
+  /// The listener is valid while this object lives.
   [[nodiscard]] Notify listener();
   [[nodiscard]] const Diagnostics& heard() const { return heard_; }
 

@@ -17,7 +17,7 @@ void Assignment::perform(unsigned threads, const std::function<void(double)>& pr
                          const std::function<bool()>& should_stop,
                          const std::function<void(const NextItem&)>& work) const {
   const auto attend = [&](std::size_t finished) {
-    // The other ranks are taken to keep pace.
+    // Progress is estimated by assuming that the other ranks advance as fast as this one.
     const std::size_t left = missing_ * (own_.size() - finished) / own_.size();
     if (progress && ranks_.is_root() && left > 0) progress(static_cast<double>(count_ - left));
     return !should_stop || !should_stop();

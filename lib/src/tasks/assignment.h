@@ -1,5 +1,4 @@
-// Shares numbered tasks among ranks and threads. Sweeps, replicates, fits and plans all run through
-// this.
+// Distributes numbered tasks over ranks and threads, for sweeps, replicates, fits and plans.
 #pragma once
 
 #include "support/communicator.h"
@@ -7,7 +6,7 @@
 
 namespace skerry::tasks {
 
-/// The tasks that are not yet done, dealt out to the ranks in turn.
+/// The unfinished tasks, assigned to the ranks round-robin.
 class Assignment {
  public:
   /// Does not communicate. `is_done` must give the same answers on all ranks.
@@ -17,10 +16,10 @@ class Assignment {
   [[nodiscard]] std::size_t done_before() const { return count_ - missing_; }
   [[nodiscard]] const std::vector<std::size_t>& own() const { return own_; }
 
-  /// Calls `work` once on each worker thread; its NextItem gives the numbers of tasks. Meanwhile,
-  /// this thread asks `should_stop`, and on the first rank tells `progress` how many are done,
-  /// until all are. Either may be empty. Collective. Throws Stopped on all ranks if one was asked
-  /// to stop.
+  /// Calls `work` once on each worker thread, with a NextItem that yields task numbers. Meanwhile
+  /// the calling thread polls `should_stop` and, on the root, reports the number of finished tasks
+  /// to `progress`. Either may be empty. Collective. Throws Stopped on all ranks if any is asked to
+  /// stop.
   void perform(unsigned threads, const std::function<void(double)>& progress,
                const std::function<bool()>& should_stop,
                const std::function<void(const NextItem&)>& work) const;

@@ -1,5 +1,5 @@
-// The finished runs of a sweep: journal/RANK.txt has one line for each, a CRC-32 and then JSON.
-// A line that a kill cut short fails its checksum, and that run is done again.
+// A journal of finished tasks. journal/RANK.txt has one line for each: a CRC-32 and then JSON. A
+// line that a crash left incomplete fails its checksum, and that task is done again.
 #pragma once
 
 #include "support/files.h"
@@ -11,21 +11,21 @@
 
 namespace skerry::tasks {
 
-/// Says what the journals of a fit or a plan belong to.
+/// The file that identifies the fit or plan to which the journals belong.
 constexpr const char* task_record = "journal/task.json";
 
 std::string journal_name(int rank);
 
-/// A record, which is JSON text, as a line of a journal.
+/// Returns the journal line for a record of JSON text.
 std::string journal_line(const std::string& record);
 
-/// The JSON text of each finished run, from the journals of all ranks.
+/// Returns the JSON text of each finished task by its number, from the journals of all ranks.
 std::map<std::size_t, std::string> read_journals(const fs::path& directory);
 
 class Journal {
  public:
   Journal(const fs::path& directory, int rank);
-  /// `record` has the run's number as "run". Safe to call from any thread.
+  /// `record` must have the task's number under the key "run". Safe to call from any thread.
   void add(const nlohmann::json& record);
 
  private:

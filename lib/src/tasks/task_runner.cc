@@ -56,7 +56,7 @@ std::vector<Numbers> TaskRunner::map(std::size_t count,
       options_.progress(stage_, done, static_cast<double>(expected_));
   };
   assignment.perform(options_.threads, progress, options_.should_stop, [&](const NextItem& next) {
-    // A task that is alone may use all threads.
+    // If this rank has only one task, that task may use all threads.
     with_threads(assignment.own().size() == 1 ? options_.threads : 1, [&] {
       while (const auto k = next()) {
         results[*k] = task(*k);

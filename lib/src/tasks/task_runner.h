@@ -1,6 +1,6 @@
-// Tasks shared among threads and ranks. Each is a pure function of its number, and its result goes
-// into a journal. So a calculation that is started again finds its finished tasks there, and comes
-// to the same end on any number of threads.
+// Runs tasks on threads and ranks. Each task is a pure function of its number, and its result is
+// written to a journal. So a restarted calculation skips its finished tasks, and gives the same
+// result on any number of threads.
 #pragma once
 
 #include "support/communicator.h"
@@ -17,7 +17,7 @@ class TaskRunner {
   struct Options {
     Communicator ranks = {};
     unsigned threads = 1;
-    fs::path directory = {};  ///< of the journals; empty for none
+    fs::path directory = {};  ///< where the journals are kept; empty for no journal
     /// These two are called on the thread that calls map().
     std::function<void(const std::string& stage, double done, double all)> progress = {};
     std::function<bool()> should_stop = {};
@@ -26,14 +26,14 @@ class TaskRunner {
   /// Collective, like map().
   explicit TaskRunner(Options options);
 
-  /// `identity` must tell apart all stages whose tasks could differ. `tasks` is about how many will
-  /// come, or 0 if no progress is to be shown.
+  /// Starts a stage. `identity` must differ between any stages whose tasks could differ, since it
+  /// keys the journal. `tasks` is the expected number of tasks, or 0 to show no progress.
   void begin(const std::string& stage, const std::string& identity, std::size_t tasks);
 
-  /// The results of all later stages are reused only if they were found from these same numbers.
+  /// Adds `inputs` to the identity of all later stages, so that other inputs do not reuse them.
   void depend_on(std::span<const double> inputs);
 
-  /// [task], on every rank. Throws Stopped if any rank is asked to stop.
+  /// Returns the result of each task, on every rank. Throws Stopped if any rank is asked to stop.
   std::vector<Numbers> map(std::size_t count, const std::function<Numbers(std::size_t)>& task);
 
   [[nodiscard]] bool has_resumed() const { return !known_.empty(); }
@@ -48,7 +48,7 @@ class TaskRunner {
   std::string identity_;
   std::string inputs_;
   std::size_t expected_ = 0;
-  std::size_t done_ = 0;  ///< in this stage
+  std::size_t done_ = 0;  ///< the number of tasks finished in this stage
 };
 
 }  // namespace skerry::tasks

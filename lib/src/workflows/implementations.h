@@ -1,4 +1,4 @@
-// What stands behind the public classes.
+// The private implementations of the public classes Scenario, Study and Simulation.
 #pragma once
 
 #include <skerry/study/study.h>
@@ -12,7 +12,7 @@ namespace skerry {
 struct Scenario::Implementation {
   scenario::Section document;
 
-  /// Each override is 'Section/Key=value'.
+  /// Returns the document with the overrides applied. Each is 'Section/Key=value'.
   [[nodiscard]] scenario::Section with(const std::vector<std::string>& overrides) const;
 };
 
@@ -26,7 +26,7 @@ struct Study::Implementation {
     return compiled.mesh().discrete_space->space;
   }
   [[nodiscard]] Values parameters() const;
-  /// For work that reads some of the files again, and would mix their new content with the old.
+  /// Throws InputError if a data file has changed. Call it before work that reads the files again.
   void require_same_files() const;
 
   setup::CompiledScenario compiled;
@@ -37,17 +37,17 @@ struct Study::Implementation {
 };
 
 struct Simulation::Implementation {
-  /// At time 0, with that state recorded.
+  /// Returns a simulation at time 0, with that state recorded.
   static std::unique_ptr<Implementation> start(
       const std::shared_ptr<const Study::Implementation>& study, const Values& values);
 
   Implementation(std::shared_ptr<const Study::Implementation> the_study, Values the_values,
                  const scenario::RunConfig* earlier = nullptr);
 
-  /// Another run with these values, in this one's state.
+  /// Returns a simulation with `other_values` that continues from this one's state.
   [[nodiscard]] std::unique_ptr<Implementation> continued_with(const Values& other_values) const;
 
-  /// Takes the census, and a record if one is due. A second record at one time replaces the first.
+  /// Updates the census and, at an output time, records the tables, replacing any record then.
   void take_stock();
 
   [[nodiscard]] std::size_t index_of(const std::string& species) const;
@@ -58,18 +58,18 @@ struct Simulation::Implementation {
   workflows::Run run;
   bool has_densities_by_hand = false;
   mutable std::mutex jumpers_in_use;     ///< counting crossings writes to their scratch space
-  std::optional<output::Census> census;  ///< made anew if the start is changed
+  std::optional<output::Census> census;  ///< rebuilt if the initial state is changed
   std::vector<output::Table> tables;
-  std::unique_ptr<Records> records = std::make_unique<Records>();  ///< stays put for its readers
+  std::unique_ptr<Records> records = std::make_unique<Records>();  ///< its address never changes
   std::vector<std::shared_ptr<Observer>> observers;
 };
 
 namespace workflows {
 
-/// A launcher may have bound a rank to fewer cores than it has threads. Collective.
+/// Reports if the MPI launcher has bound a rank to fewer cores than --threads asks for. Collective.
 void say_if_threads_are_cut(const Options& options, const Communicator& ranks);
 
-/// What `skerry run` does. `meshes` may be null.
+/// Implements `skerry run`. `read` returns the scenario's document. `meshes` may be null.
 RunResult recorded_run(const std::function<scenario::Section()>& read, setup::MeshCache* meshes,
                        const RunOptions& options);
 

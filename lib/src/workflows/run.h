@@ -5,13 +5,13 @@
 
 namespace skerry::workflows {
 
-/// One run of a CompiledScenario: its state, and those who watch it. It needs the CompiledScenario
-/// only to be made. Every method is collective.
+/// One run: its state and its observers. It does not refer to the CompiledScenario after
+/// construction. Every method is collective.
 class Run {
  public:
   using Observer = std::function<void(const solver::State&)>;
 
-  /// At time 0. No one has seen that state until announce() is called.
+  /// Starts at time 0. The observers see that state only when announce() is called.
   Run(const setup::CompiledScenario& compiled, solver::ModelInstance instance)
       : evolution(compiled.evolution(std::move(instance))),
         state(evolution.start()),
@@ -24,13 +24,13 @@ class Run {
 
   void add_observer(Observer observer) { observers_.push_back(std::move(observer)); }
 
-  /// Shows the state to the observers in their order, and then to the watch on accuracy.
+  /// Passes the state to the observers in order, and then to the accuracy monitor `watch`.
   void announce() {
     for (const Observer& observer : observers_) observer(state);
     watch.observe(state);
   }
 
-  /// One step, which ends at `limit` if it reaches it, and is announced.
+  /// Takes one step, which ends no later than the time `limit`, and calls announce().
   void step(double limit = HUGE_VAL) {
     evolution.step(state, limit, true);
     announce();

@@ -10,7 +10,7 @@ namespace {
 using nlohmann::json;
 using output::Folder;
 
-/// The root's part of perform_task().
+/// The part of perform_task() that runs on the root: it chooses, fills and swaps the folders.
 class Folders {
  public:
   Folders(const Task& task, const scenario::Scenario& scenario, const Notify& notify)
@@ -28,7 +28,7 @@ class Folders {
 
   Folder& working() { return replacement_ ? *replacement_ : main_; }
 
-  /// Returns the record that it wrote.
+  /// Writes the task's record and the scenario's copy, opens the journals, and returns the record.
   json begin(int ranks) {
     json record = task_.description;
     record["settings"] = provenance_.fingerprint();
@@ -60,7 +60,7 @@ class Folders {
     }
   }
 
-  /// After a refusal, a replacement that this command began has nothing worth keeping.
+  /// After an InputError, discards the replacement folder if this command created it.
   void give_up() {
     if (is_new_replacement_) discard_replacement();
   }
@@ -70,7 +70,7 @@ class Folders {
     return task_.directory / output::replacement_folder;
   }
 
-  /// Nothing if the folder's journals are of this very task.
+  /// Describes how the folder's task differs from this one, or returns nothing if it is the same.
   [[nodiscard]] std::optional<std::string> change_in(const Folder& folder) {
     const json found =
         folder.holds(task_.record)
@@ -81,7 +81,7 @@ class Folders {
       return "its " + task_.record + " is gone, so it cannot be shown to be the same";
     const auto stored = found["settings"].get<output::Fingerprint>();
     auto change = provenance_.change_since(stored, task_.must_resume);
-    // So the work of two builds is not reused later either, unless that is asked for again.
+    // Mark the journal as mixing builds, so that it is reused later only with --resume.
     if (!change && output::Provenance::is_from_other_build(stored))
       provenance_.set(output::Provenance::build_key, "several");
     return change;

@@ -35,13 +35,13 @@ const std::optional<geo::Crs>& Projector::system_of_file(const scenario::Positio
   if (const auto& coast = mesh_.file_defaults.crs;
       coast && (!coast->is_geographic() || fits_globe(middle)))
     systems.push_back(*coast);
-  // If none fits, the likeliest gives the most useful message.
+  // If no system puts the points on the map, the likeliest one gives the most useful message.
   std::optional<geo::Crs> chosen = systems.empty() ? std::nullopt : std::optional(systems.front());
   systems.push_back(*mesh_.crs);
   const Box map = bounding_box(mesh_.nodes).grown(2 * mesh::typical_cell(mesh_));
   std::optional<Point> found;
   for (const geo::Crs& system : systems) {
-    // A few hundred metres do not decide this, so a datum whose shift is unknown is no obstacle.
+    // An error of a few hundred metres does not matter here, so an unknown datum shift is allowed.
     const Point mapped = geo::Transform(system, geo::map_for(*mesh_.crs, system))(middle);
     if (!map.contains(mapped) || (found && distance(*found, mapped) < 1e-6 * map.width())) continue;
     if (found)

@@ -1,4 +1,4 @@
-// From the places that a scenario names to the nodes of its mesh.
+// Converts the places that a scenario names into weights on the nodes of its mesh.
 #pragma once
 
 #include "setup/domain/zoned_mesh.h"
@@ -6,20 +6,20 @@
 
 namespace skerry::setup {
 
-/// A protocol whose places have been found, so that another need not search for the same ones.
+/// A run configuration with its nodal supports, which runs with the same places can reuse.
 struct Placed {
   scenario::RunConfig config;
   solver::NodalSupports supports;
 };
 
-/// Puts the places that a scenario names on the mesh's map.
+/// Transforms the positions in a scenario to the mesh's coordinate system.
 class Projector {
  public:
   /// `mesh` must outlive this object.
   explicit Projector(const mesh::Mesh& mesh) : mesh_(mesh) {}
 
-  /// A file with no coordinate system is in degrees, like the coast, or on the mesh's own map:
-  /// whichever puts it on the island. One that could be read in two ways is refused.
+  /// For a file with no coordinate system, tries degrees, the coast's system and the mesh's, and
+  /// takes the one that puts the points on the map. Throws InputError if that is ambiguous.
   Point operator()(const scenario::Position& at);
 
  private:
@@ -28,20 +28,20 @@ class Projector {
 
   const mesh::Mesh& mesh_;
   std::map<std::string, geo::Transform> transforms_;
-  std::map<Point, std::optional<geo::Crs>> systems_;  ///< by the middle of a file
+  std::map<Point, std::optional<geo::Crs>> systems_;  ///< by the centre of a file's points
 };
 
-/// The place on the mesh. One just offshore moves to the shore, since a simplified coast misses
-/// the true one by up to a cell; so does one whose circle of `radius` is well over the land.
+/// Locates `point` in the mesh. A point offshore moves to the shore if it is within radius / 2 or
+/// one cell, which is the error of a simplified coast. A point further out is refused.
 mesh::Location find_land(const scenario::Position& at, Point point, double radius,
                          const mesh::Mesh& mesh, bool has_coast, const Notify& notify);
 
-/// On the map.
+/// Returns the positions of the traps in the mesh's coordinates.
 std::vector<Point> places_of(const std::vector<scenario::Trap>& traps, const mesh::Mesh& mesh);
 
-/// What a process is given, to find the nodes that its forms act on.
+/// What a process needs to find the nodes on which its forms act.
 struct PlacementRequest {
-  /// Refuses a place that is far out at sea, and says if one is moved to the shore.
+  /// Projects the position, and locates it with find_land().
   mesh::Location land_at(const scenario::Position& at, double radius);
 
   const scenario::RunConfig& config;
@@ -55,7 +55,7 @@ struct PlacementRequest {
 using Placement = std::function<void(PlacementRequest&, solver::NodalSupports&)>;
 void add_placement(Placement placement);
 
-/// Places the forms of all processes, and the probes.
+/// Returns the nodal supports of the forms of all processes, and of the probes.
 solver::NodalSupports supports_of(const scenario::RunConfig& config,
                                   const solver::EquationSystem& system, const ZonedMesh& zoned,
                                   const Placed* known, const Notify& notify);

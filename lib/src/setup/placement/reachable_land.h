@@ -5,7 +5,7 @@
 
 namespace skerry::setup {
 
-/// The pairs of nodes of the gates at which no fence stops the species at that time.
+/// Returns the node pairs of the interface links at which no fence stops the species at `time`.
 inline std::vector<std::array<int, 2>> passages_for(const scenario::RunConfig& config,
                                                     std::size_t species, double time,
                                                     std::span<const mesh::InterfaceLink> links) {

@@ -13,7 +13,7 @@ namespace {
 
 using scenario::Region;
 
-/// Anticlockwise. A circle becomes a polygon of the same area.
+/// Returns the plot's corners, anticlockwise. A circle becomes a polygon of the same area.
 std::vector<Point> plot_outline(const Region& region, Point centre) {
   const double x = region.extent[0] / 2;
   const double y = region.extent[1] / 2;
@@ -44,8 +44,8 @@ std::vector<Point> left_of(const std::vector<Point>& polygon, Point a, Point b) 
   return part;
 }
 
-/// The integral of each node's hat function over the plot. A hat is linear, so its value at the
-/// centre of each piece gives that exactly.
+/// Returns the integral of each node's basis function over the plot. The plot is clipped to each
+/// cell and split into triangles, on which the centroid rule is exact for linear functions.
 std::map<int, double> areas_in_plot(const Region& region, Point centre, const mesh::Mesh& mesh) {
   const std::vector<Point> outline = plot_outline(region, centre);
   const Box box = bounding_box(outline);

@@ -1,4 +1,4 @@
-// From the land that a row of data names to the nodes of the mesh.
+// Converts the region that a row of data names into weights on the nodes of the mesh.
 #pragma once
 
 #include "mesh/locate.h"
@@ -7,11 +7,11 @@
 namespace skerry::setup {
 
 struct FoundRegion {
-  /// By node of the whole mesh: its area in the region; at a place with no plot, the weights of
-  /// interpolation.
+  /// By global node: the integral of its basis function over the region or, for a point with no
+  /// plot, its interpolation weight.
   mesh::NodeWeights weights;
-  int zone = -1;                 ///< if it has one, or its centre has
-  std::optional<Point> at = {};  ///< on the map
+  int zone = -1;                 ///< the zone of the region or its centre; -1 for several zones
+  std::optional<Point> at = {};  ///< in the mesh's coordinates
 };
 
 /// Refuses a place at sea, and an unknown zone or island.

@@ -22,13 +22,13 @@ bool is_script(const geo::IslandRequest& request) {
   return geo::extension_of(request.coast.value) == ".geo";
 }
 
-/// A mesh named like the Shapefile beside it would replace that file's .prj.
+/// Refuses a target that cannot be written, or whose .prj belongs to other data, like a Shapefile.
 void require_safe_target(const geo::IslandRequest& request, const fs::path& file) {
   const Place place{file.string()};
   if (geo::extension_of(file) != ".msh")
     refuse(place, "the name of a mesh must end in .msh. Change it.");
   const fs::path prj = fs::path(file).replace_extension(".prj");
-  // A script's mesh may be georeferenced by a .prj of the user's, which then stays as it is.
+  // The user's own .prj may georeference the mesh of a .geo script, and is then left as it is.
   bool is_theirs = fs::exists(prj) && !geo::is_own_prj(prj);
   if (is_theirs && is_script(request)) {
     is_theirs =
@@ -47,7 +47,7 @@ void require_safe_target(const geo::IslandRequest& request, const fs::path& file
     refuse(place, "cannot be written. Choose another place with -o.");
 }
 
-/// OUT.png, unless that is a picture of the user's.
+/// Returns OUT.png or, if the user has a picture of that name, OUT-zones.png, OUT-zones-2.png, ...
 fs::path picture_name(const fs::path& file) {
   fs::path name = fs::path(file).replace_extension(".png");
   for (int n = 1; fs::exists(name) && !output::is_zone_picture(name); ++n)
@@ -137,7 +137,7 @@ geo::IslandRequest request_of(const std::string& coast, const MeshOptions& optio
     const std::string name = squeeze(decode(value.substr(0, equals)));
     list->push_back({name, {value.substr(equals + 1), {"--" + option + " " + name}}});
   }
-  // A script has a unit of its own.
+  // Lengths are converted to kilometres, except for a .geo script, which has its own unit.
   if (!is_script(request)) {
     for (Setting* length : {&request.cell_size, &request.coast_size})
       length->value = in_unit(*length, kilometre);

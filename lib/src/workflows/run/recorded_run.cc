@@ -31,8 +31,8 @@ class Stopwatch {
   std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
 };
 
-/// A resumed run keeps the defaults that it began with. That of Output/Every follows End, and
-/// earlier releases had others for a Radius and a Class width.
+/// Gives a resumed run the defaults that it began with. The default of Output/Every depends on End.
+/// Those of Radius and Class width are kept only if `is_earlier_release`, where they may differ.
 void keep_defaults(scenario::Section& document, const fs::path& directory,
                    bool is_earlier_release) {
   if (!fs::exists(directory / "scenario.prm")) return;
@@ -48,7 +48,7 @@ void keep_defaults(scenario::Section& document, const fs::path& directory,
   }
 }
 
-/// An automatic width may depend on the End, but the cohorts in a checkpoint are what they are.
+/// An automatic class width may depend on End, but must match the cohorts in the checkpoint.
 void keep_class_widths(std::vector<scenario::Ages>& all_ages, const fs::path& directory) {
   if (all_ages.empty()) return;
   const nlohmann::json shared = output::latest_shared_part(directory);
@@ -101,7 +101,7 @@ RunResult step_to_the_end(workflows::Run& run, output::Recorder& recorder,
     checkpoint_due =
         elapsed() + problem.config.output.checkpoint_seconds.value_or(std::max(1.0, 50 * cost));
   }
-  run.evolution.forget_steps();  // to make room for the last files
+  run.evolution.forget_steps();  // frees the factorisations, to leave memory for the final output
   recorder.checkpoint(state, timings, run.watch.save());
   std::ranges::for_each(run.watch.warnings(), notify);
   std::ranges::for_each(recorder.census().warnings(), notify);
@@ -125,8 +125,8 @@ scenario::Scenario scenario_to_run(const std::function<scenario::Section()>& rea
   return scenario;
 }
 
-/// A resumed run has the mesh that it began on. `meshes` may be null. `mesh_file`, unless it is
-/// null, gets the mesh as the run stores it.
+/// Compiles the scenario. A resumed run uses the mesh that it began on. `meshes` may be null.
+/// `mesh_file`, unless it is null, receives the bytes in which the run stores its mesh.
 std::optional<setup::CompiledScenario> set_up(const scenario::Scenario& scenario,
                                               const RunOptions& options, setup::MeshCache* meshes,
                                               const Notify& notify, const Communicator& ranks,
@@ -154,7 +154,7 @@ std::optional<setup::CompiledScenario> set_up(const scenario::Scenario& scenario
   return compiled;
 }
 
-/// Before any time is spent on the mesh.
+/// Checks the folder early, before any time is spent on meshing.
 void require_replaceable(const scenario::Scenario& scenario, const RunOptions& options) {
   if (output::Folder::exists(options.directory))
     output::require_replaceable(output::Folder(options.directory), "run", scenario,

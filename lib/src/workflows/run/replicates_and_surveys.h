@@ -5,26 +5,26 @@
 
 namespace skerry::workflows {
 
-/// What `skerry run` does after the run of densities: the replicates, and the surveys.
+/// The stochastic replicates and the surveys, which follow the deterministic run in `skerry run`.
 class ReplicatesAndSurveys {
  public:
   static bool is_wanted(const scenario::RunConfig& config) {
     return config.chance.replicates > 0 || !config.surveys.empty();
   }
 
-  /// Each rank holds `setup` whole. Refuses a survey that does not fit the map.
+  /// `compiled` must hold the whole mesh on each rank. Refuses a survey that does not fit the map.
   ReplicatesAndSurveys(setup::CompiledScenario compiled, const Notify& notify)
       : compiled_(std::move(compiled)), surveys_(compiled_, notify) {}
   ReplicatesAndSurveys(const ReplicatesAndSurveys&) = delete;
   ReplicatesAndSurveys& operator=(const ReplicatesAndSurveys&) = delete;
 
-  /// All that it may write.
+  /// Returns the names of all result files that perform() may write.
   [[nodiscard]] std::vector<std::string> results() const;
-  /// Those files that a resumed run must find again.
+  /// Returns the names of the files of finished replicates, which a resumed run reads back.
   [[nodiscard]] std::vector<std::string> stores(int ranks) const;
 
-  /// Adds to the outcome, or marks the result unfinished. `densities` are those at the End, or none
-  /// if the run was not on this same mesh. Collective.
+  /// Appends to `result.outcome`, or marks `result` unfinished if it is stopped. `densities` are
+  /// the run's final ones, or empty if the run used a partitioned or prepared mesh. Collective.
   void perform(const RunOptions& options, std::vector<solver::Field> densities,
                setup::Warnings& warnings, const Communicator& world, RunResult& result) const;
 

@@ -15,8 +15,8 @@
 namespace skerry {
 namespace {
 
-/// `warnings` gets the study's, with those about its own values replaced by those about these. A
-/// run that goes on from an `earlier` one keeps its age classes.
+/// `warnings` receives the study's warnings, with those about its parameter values replaced by
+/// those about `values`. A run that continues an `earlier` one keeps that run's age classes.
 solver::ModelInstance instantiate(const Study::Implementation& study, const Values& values,
                                   const scenario::RunConfig* earlier, Diagnostics& warnings) {
   warnings = study.warnings;
@@ -42,7 +42,7 @@ std::unique_ptr<Simulation::Implementation> load(const fs::path& file, const Opt
                                                  std::make_shared<setup::MeshCache>(),
                                                  options.threads, options.notify, {});
   output::geotiff_grid(study->space(),
-                       study->compiled.config().output.pixel_size);  // refuses what a run would
+                       study->compiled.config().output.pixel_size);  // only to validate it
   return Simulation::Implementation::start(study, {});
 }
 
@@ -71,7 +71,7 @@ std::unique_ptr<Simulation::Implementation> Simulation::Implementation::start(
   return started;
 }
 
-/// It binds the formulas afresh, so that the two share nothing that either changes.
+/// The formulas are bound again, so that the two simulations share no mutable data.
 std::unique_ptr<Simulation::Implementation> Simulation::Implementation::continued_with(
     const Values& other_values) const {
   std::unique_ptr<Implementation> next;
@@ -85,7 +85,7 @@ std::unique_ptr<Simulation::Implementation> Simulation::Implementation::continue
     }
     if (other_values == values) {
       next->run.state = run.state;
-    } else {  // the routes may change, and with them where the take-offs so far would lead
+    } else {  // count the pending take-offs now, since new values may change where jumps land
       auto no_take_offs = std::move(next->run.state.take_offs);
       next->run.state = solver::with_crossings(run.problem(), run.state);
       next->run.state.take_offs = std::move(no_take_offs);
@@ -157,7 +157,7 @@ const Records& Simulation::records() const { return *implementation_->records; }
 
 void Simulation::take_step(double limit) {
   implementation_->run.step(limit);
-  // An observer may change the run, and with it this list.
+  // Iterate over a copy, since an observer may change the simulation and with it this list.
   for (const auto& observer : std::vector(implementation_->observers)) (*observer)(*this);
 }
 

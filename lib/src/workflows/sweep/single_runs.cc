@@ -18,7 +18,7 @@ namespace {
 
 using nlohmann::json;
 
-/// Each zone's total over the second half of a run.
+/// Accumulates the time integral, minimum and maximum of each total over the second half of a run.
 class Averages {
  public:
   void observe(double time, double from, const std::vector<std::vector<solver::Total>>& totals) {
@@ -57,7 +57,7 @@ class Averages {
 };
 
 json outcome_of_run(const setup::CompiledScenario& compiled, solver::ModelInstance instance) {
-  // Nothing is written on the way, and the integrator of a point loses nothing by longer strides.
+  // No tables are written, and a well-mixed run is as accurate with fewer output times.
   if (scenario::RunConfig& wanted = instance.config; wanted.is_well_mixed())
     wanted.output.every = wanted.time.end / 200;
   solver::Evolution evolution = compiled.evolution(std::move(instance));
@@ -106,7 +106,7 @@ json outcome_of_run(const setup::CompiledScenario& compiled, solver::ModelInstan
   return record;
 }
 
-/// Every run of a sweep has the same seed, and so shares its random numbers with the others.
+/// Runs the densities and any replicates. All runs have the same seed (common random numbers).
 json with_replicates(const setup::CompiledScenario& compiled, solver::ModelInstance run,
                      const formula::Values& values) {
   const scenario::Chance chance = run.config.chance;
@@ -117,7 +117,7 @@ json with_replicates(const setup::CompiledScenario& compiled, solver::ModelInsta
   const Surveys surveys(compiled);
   const RecordLayout layout(compiled, surveys);
   Replicates replicates(compiled, std::move(run), {values});
-  std::vector<std::array<double, 2>> sums(layout.regions * species);  // absent, and animals
+  std::vector<std::array<double, 2>> sums(layout.regions * species);  // times absent, sum of totals
   for (std::size_t replicate = 0; replicate < chance.replicates; ++replicate) {
     Record found = layout.blank();
     replicates.run(replicate,
@@ -140,7 +140,7 @@ json with_replicates(const setup::CompiledScenario& compiled, solver::ModelInsta
   return record;
 }
 
-/// The name among a run's values of the parameter that 'Section/Key' sets; empty if it is none.
+/// Returns the name in formula::Values of the parameter that 'Section/Key' sets, or "" if none.
 std::string parameter_of(const std::string& key) {
   scenario::Section document;
   apply_override(document, key + "=1");
@@ -157,7 +157,7 @@ scenario::Scenario Trials::scenario_of(std::size_t run) const {
   const std::vector<std::string> values = design_.values(run);
   for (std::size_t a = 0; a < values.size(); ++a)
     apply_override(document, design_.axes()[a].key + "=" + values[a], "--vary");
-  // A key may be spelt in several ways, so only the scenario can tell that two are one.
+  // A key may be spelt in several ways, so duplicates are found by counting the entries set.
   std::size_t varied = 0;
   const auto count_in = [&](const scenario::Section& section) {
     varied += std::ranges::count(section.entries, "--vary", [](const scenario::Entry& entry) {
@@ -197,7 +197,7 @@ std::optional<formula::Values> Trials::values_of(std::size_t run) const {
 
 std::vector<fs::path> Trials::files_of_all_runs() const {
   std::vector<fs::path> files;
-  // Each value that may name a file is looked at once, in the first sound run that has it.
+  // Each value that may name a file is examined once, in the first valid run that has it.
   std::set<std::pair<std::size_t, std::string>> seen;
   for (std::size_t run = 0; run < design_.runs(); ++run) {
     const std::vector<std::string> values = design_.values(run);
@@ -210,7 +210,7 @@ std::vector<fs::path> Trials::files_of_all_runs() const {
       std::ranges::copy(scenario_of(run).data_files, std::back_inserter(files));
       seen.merge(unseen);
     } catch (const InputError&) {
-      // The run will fail, and say why, when its turn comes.
+      // The error is reported when this run is performed.
     }
   }
   return files;

@@ -46,8 +46,8 @@ Design design_of(const SweepOptions& options) {
   return {axes, latin ? Design::Kind::latin_hypercube : Design::Kind::sobol, samples, options.seed};
 }
 
-/// One bad value fails its own run only; a fault that the first, middle and last runs all have,
-/// such as an unknown key, is in the request. Returns the set-up of a run that is sound.
+/// Tries to compile the first, middle and last run, and returns the first that is valid. One bad
+/// value fails only its own run, but if all three fail, as with an unknown key, this throws.
 const setup::CompiledScenario& prepare_sound_run(Trials& trials, std::size_t runs,
                                                  const Notify& notify) {
   std::exception_ptr first_failure;
@@ -61,7 +61,7 @@ const setup::CompiledScenario& prepare_sound_run(Trials& trials, std::size_t run
   std::rethrow_exception(first_failure);
 }
 
-/// Its record is sweep.json, which also tells the report what the sweep is.
+/// Describes the sweep as a Task. Its record is sweep.json, which the report also reads.
 Task task_of(const Design& design, const scenario::Scenario& scenario,
              const SweepOptions& options) {
   constexpr std::array kinds = {"grid", "lhs", "sobol", "sensitivity"};
@@ -93,8 +93,8 @@ Task task_of(const Design& design, const scenario::Scenario& scenario,
            {"species", species}}};
 }
 
-/// Takes out of the journals the runs that failed, since the cause may be gone, and those whose own
-/// files have changed.
+/// Removes from the journals the runs that failed, since the cause may be gone, and the runs whose
+/// own input files have changed.
 void forget_stale_runs(const Trials& trials, output::Folder& folder, const SweepOptions& options) {
   std::string kept;
   bool has_stale = false;

@@ -22,7 +22,7 @@ constexpr std::array run_columns = {"regime", "settled", "period", "lyapunov", "
 
 constexpr std::array chance_columns = {"absent", "absent_se", "chance_total"};
 
-/// What has no value is an empty field.
+/// Returns a comma and the value as a CSV field, which is empty for null, NaN or infinity.
 std::string field(const json& value) {
   if (value.is_string()) return "," + csv_text(value.get<std::string>());
   return value.is_null() || (value.is_number_float() && !std::isfinite(value.get<double>()))
