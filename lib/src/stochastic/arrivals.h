@@ -4,19 +4,19 @@
 
 namespace skerry::stochastic {
 
-/// Individuals that come over a shore, or by a term of their rate that needs none of them.
+/// Immigration: a shore's Inflow, and the terms of a species' rate that need no parent.
 class Arrivals {
  public:
-  /// `world` must outlive this object.
+  /// `environment` must outlive this object.
   Arrivals(Environment& environment, std::size_t species,
            const solver::MapVariables& map_variables);
 
   [[nodiscard]] bool are_possible() const { return inland_ || has_inflow_; }
 
-  /// [node] Animals for each unit of time, among the fields that the world sees.
+  /// [node] Returns the arrivals per unit time, at the densities in Environment::seen.
   const Field& rates(const Span& span);
 
-  /// Adds those of a span, all at once.
+  /// Adds a Poisson number of arrivals for the whole span at once.
   void add(Population& population, const Span& span, RandomStream& stream);
 
  private:

@@ -58,7 +58,7 @@ void Channels::add_zone(const scenario::RunConfig& config, const solver::Equatio
   const scenario::Chance& chance = config.chance;
   const Expression zero = system.graph->constant(0);
   std::vector<Expression> arriving(system.species(), zero);
-  // Where Deaths are given, they divide the net growth anew into births and deaths.
+  // With the net growth rate g and given Deaths m, births are max(g + m, 0) and deaths max(m, -g).
   std::map<std::size_t, Expression> net;
   for (const scenario::Chance::Individuals& entry : chance.individuals) {
     if (!entry.deaths.value.empty()) net[entry.species] = zero;
@@ -79,9 +79,8 @@ void Channels::add_zone(const scenario::RunConfig& config, const solver::Equatio
     }
     if (change.ends && chance.has_individuals(*change.actor)) add(*change.actor, {true, {}}, rate);
     if (!young) continue;
-    // The actor is a density, or is not in focus. The new animal is then born to an individual
-    // without which the event cannot happen, as an infection is to the infectious; or it
-    // immigrates.
+    // The actor is a density, or is not in focus. The gain is then a birth to a species without
+    // which its rate is 0, such as the infectious for an infection. Failing that, it immigrates.
     Expression frequency = rate;
     if (change.actor) {
       const Expression density = inputs[*change.actor];

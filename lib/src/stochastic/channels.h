@@ -1,4 +1,4 @@
-// The events that can happen to one individual, from the model's transitions and the controls.
+// Reaction channels: the events that the model and the controls can cause for one individual.
 #pragma once
 
 #include "solver/system.h"
@@ -7,40 +7,38 @@ namespace skerry::stochastic {
 
 using formula::Expression;
 
-/// A birth adds and does not end; a death ends; maturing and infection do both.
+/// A birth sets `adds`, a death `ends` (the individual is removed), and a change of stage both.
 struct Channel {
   bool ends;
-  std::optional<std::size_t> adds;  ///< a species
+  std::optional<std::size_t> adds;  ///< the species that gains an individual
   std::optional<std::size_t> control = {};
-  std::vector<Expression> rates = {};  ///< [zone], for each animal
+  std::vector<Expression> rates = {};  ///< [zone] per capita
 };
 
-/// In the rates, an animal's own species stands for the density of the others that it feels.
+/// In the rates, the density of an individual's own species excludes that individual.
 struct Channels {
-  /// `system` must have no thresholds for whole species. The animals of `focus` are gained
-  /// by their own doing alone: an infection is then a birth to the infectious, not a change of
-  /// host.
+  /// `system` must have no thresholds for individuals. A species in `focus` can only be produced by
+  /// one in `focus`: an infection is then a birth to the infectious, not a change of the host.
   Channels(const scenario::RunConfig& config, const solver::EquationSystem& system,
            model::SpeciesList focus = {});
 
-  /// Whether any rate of individuals uses the density of this species.
+  /// Whether the rate of any channel depends on the density of this species.
   [[nodiscard]] bool reads(std::size_t species) const { return is_read_[species]; }
 
   model::SpeciesList individuals;
   std::vector<std::vector<Channel>> of;  ///< [species]
-  /// [species][zone] Animals for each unit of area and time, that no individual gives rise to.
+  /// [species][zone] Gains that no individual causes, per unit area and time.
   std::vector<std::vector<Expression>> immigration;
-  /// [species][zone] How fast crowding pulls the numbers back, which the rates do not show.
+  /// [species][zone] The relaxation rate b u of the crowding term -b u². It limits the substep.
   std::vector<std::vector<Expression>> stiffness;
-  /// The densities, and last that of the animal's own species with itself: a loss of so many a year
-  /// is shared among those.
+  /// The variables of the rates: each species' density, then model::density_with_actor().
   std::vector<Expression> inputs;
 
  private:
   void add_zone(const scenario::RunConfig& config, const solver::EquationSystem& system,
                 std::size_t z);
   void add_rate(std::size_t actor, const Channel& kind, std::size_t z, Expression rate);
-  /// Whether an animal of `actor` may be the one that gives rise to one of `young`.
+  /// Whether a new individual of `young` may be attributed to an individual of `actor`.
   [[nodiscard]] bool may_cause(std::size_t actor, std::size_t young) const;
 
   model::SpeciesList focus_;
@@ -48,15 +46,15 @@ struct Channels {
   std::vector<bool> is_read_;
 };
 
-/// What stands for no others at all. A rate such as 1 / capacity x density then keeps its limit.
+/// Replaces a density of 0 for the other individuals, so that density / capacity keeps its limit.
 constexpr double no_others = 1e-30;
 
-/// Whether a rate or the movement of a density, the movement of individuals or their immigration
-/// uses the density of this species. It is then needed at all nodes.
+/// Whether the density of this species is needed at all nodes, and not only at occupied ones: it is
+/// used by the rate of a density, by movement, by lethal land or by immigration.
 bool is_read_everywhere(const scenario::RunConfig& config, const solver::EquationSystem& system,
                         const Channels& channels, std::size_t species);
 
-/// The system's lineages, with their whole members alone; none is empty.
+/// Returns the lineages restricted to the species that are individuals, omitting empty ones.
 std::vector<model::SpeciesList> individual_lineages(const scenario::RunConfig& config,
                                                     const solver::EquationSystem& system);
 

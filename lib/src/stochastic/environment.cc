@@ -3,13 +3,13 @@
 namespace skerry::stochastic {
 namespace {
 
-/// Up to so many animals in a patch are followed one by one, however long that takes.
+/// A patch with at most this many animals is never simulated in bulk because of their number.
 constexpr double always_followed = 1000;
 
-/// From so many animals on, those that jump in one step may be too many to follow.
+/// A species that jumps is simulated in bulk in all patches once it has more animals than this.
 constexpr double flood = 1e7;
 
-/// A step in bulk costs about as much as so many hops for each node, and so many besides.
+/// The cost of a step in bulk, measured in hops: a part per node, and a fixed part.
 constexpr double hops_worth_a_node = 20;
 constexpr double hops_worth_a_step = 5000;
 

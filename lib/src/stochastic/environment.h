@@ -4,19 +4,19 @@
 
 namespace skerry::stochastic {
 
-/// Whether so many hops are dear, and take an animal all over a patch of so many nodes.
+/// Whether `hops` hops are both costly to simulate and enough to mix an animal over its patch.
 inline bool is_stirred(double hops, double nodes, int dimension) {
   return hops > std::max(300.0, dimension == 1 ? nodes * nodes : nodes);
 }
 
-/// All that one whole species meets within a span.
+/// The movement and the density-independent rates of one species of individuals during a span.
 struct Habitat {
   Habitat(const solver::DiscreteProblem& problem, const Channels& channels, std::size_t species,
           const solver::MapVariables& map_variables)
       : habitat_operator(problem, species, map_variables),
         hazards(problem, channels, species, map_variables) {}
 
-  /// Whether the animals there are handled by the node, and not one by one.
+  /// Whether the node's patch is simulated in bulk: as counts per node, not animal by animal.
   [[nodiscard]] bool is_in_bulk(int node) const {
     return bulk[habitat_operator.patches.of_node[node]] != 0;
   }
@@ -24,36 +24,36 @@ struct Habitat {
   HabitatOperator habitat_operator;
   Hazards hazards;
   HopTable hops;
-  std::vector<unsigned char> bulk;  ///< [patch]
+  std::vector<unsigned char> bulk;  ///< [patch] 1 if it is simulated in bulk
 };
 
-/// What the processes of individuals share, on a mesh that one rank holds whole. `focus` is as
-/// for Channels.
+/// The data shared by all processes that act on individuals. The mesh must not be partitioned.
+/// `focus` is passed to Channels.
 struct Environment {
   Environment(solver::ModelInstance instance,
               std::shared_ptr<const solver::DiscreteSpace> discrete_space,
               const solver::MapVariables& map_variables, const model::SpeciesList& focus = {});
 
-  /// Sets the whole species' fields to the densities that are felt, where is_read_everywhere().
+  /// Sets the field of each species of individuals to its FeltDensity, if is_read_everywhere().
   void spread(const Population& population, std::vector<Field>& fields);
-  /// Takes the densities from these fields.
+  /// Sets `seen` from `fields`.
   void look_at(const std::vector<Field>& fields, double time);
   void set_land(double time);
-  /// Makes all habitats those of the span.
+  /// Updates all habitats for the span.
   void prepare(const Population& population, const Span& span);
-  /// The part of prepare() that decides where animals are too many to follow one by one.
+  /// The part of prepare() that decides which patches are simulated in bulk.
   void choose_bulk(const Population& population, const Span& span);
 
   const solver::DiscreteProblem problem;
   const Channels channels;
   std::vector<std::unique_ptr<Habitat>> habitats;  ///< [species]; null for a density
-  std::vector<Field> seen;                         ///< the fields, as predators see them
+  std::vector<Field> seen;                         ///< as from InterfaceDensities::as_seen()
 
  private:
   void choose_bulk(const NodeCounts& node_counts, double length, Habitat& habitat) const;
 
   model::SpeciesList read_everywhere_;
-  bool moves_by_individuals_ = false;  ///< some habitat, or immigration, needs those fields
+  bool moves_by_individuals_ = false;  ///< taxis, lethal land or immigration needs spread()
 };
 
 }  // namespace skerry::stochastic

@@ -5,8 +5,7 @@
 namespace skerry::stochastic {
 namespace {
 
-/// Each animal on the loss's land is exposed with the chance `fraction`. Up to `most` of those are
-/// taken.
+/// Each animal in the affected area is exposed with probability `fraction`. Removes up to `most`.
 void take(const solver::Impulse& loss, double most, double time, const fem::Discretisation& space,
           Population& population, RandomStream& stream) {
   NodeCounts& node_counts = population.node_counts[loss.species];

@@ -1,4 +1,4 @@
-// What is done to individuals by the head: the start, releases, fractions and quotas.
+// The initial placement of individuals, and the releases, culls and quotas that act on them.
 #pragma once
 
 #include "solver/problem.h"
@@ -9,15 +9,15 @@
 
 namespace skerry::stochastic {
 
-/// Each animal is placed by itself, by the initial density.
+/// Places each individual independently, with probability proportional to the density in `fields`.
 Population population_from(const std::vector<solver::Field>& fields,
                            const solver::DiscreteProblem& problem, RandomKey random_key);
 
-/// Does nothing for an event that concerns no whole species.
+/// Applies a release or a removal. Does nothing unless the event's species is individuals.
 void apply(const solver::Event& event, const solver::DiscreteProblem& problem, RandomKey random_key,
            Population& population);
 
-/// A quota takes an animal whenever one more is due, if it finds one.
+/// Removes the animals that fall due under each Quota during the span, as far as there are any.
 void take_quotas(const solver::DiscreteProblem& problem, const solver::Span& span,
                  Population& population, RandomStream& stream);
 

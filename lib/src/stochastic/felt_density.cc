@@ -6,9 +6,9 @@
 namespace skerry::stochastic {
 namespace {
 
-/// From so many neighbours on, and wholly from twice as many, an animal takes the next kernel. One
-/// that only stops at the zone's edge adds no noise. One that is half as wide holds a quarter of
-/// the animals, and crowding among n of them is biased by about 1/n.
+/// An animal passes gradually to the next kernel between this many neighbours and twice as many.
+/// Confining a kernel to a zone adds no noise, so it happens early. Halving it leaves a quarter of
+/// the neighbours, and crowding among n animals has a bias of about 1/n.
 constexpr double neighbours_to_heed_zones = 10;
 constexpr double neighbours_to_halve = 100;
 
@@ -28,7 +28,7 @@ FeltDensity::FeltDensity(const solver::DiscreteSpace& discrete_space, const Patc
     for (const int node : discrete_space.groups[g].nodes)
       parts_[node] = numbers.try_emplace({patches.of_node[node], g}, numbers.size()).first->second;
   }
-  // A kernel of a fifth of a cell leaves each animal at its own node.
+  // The narrowest kernel has a sigma of at most cell / 5, which leaves each animal at its own node.
   const double cell =
       std::pow(std::reduce(space.mass.begin(), space.mass.end()) / static_cast<double>(space.owned),
                1.0 / space.part.dimension);

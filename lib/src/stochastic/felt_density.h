@@ -1,8 +1,8 @@
-// The density that the rates see of a whole species. A few animals are each spread over their home
-// range. Many would blur the pattern of the land in that way, and overfill a small rich patch. So
-// an animal with many neighbours is spread within its own zone, and then over ever less land, for
-// as long as that holds enough animals to give a steady density. A large population thus obeys the
-// same local equations as the run of densities. The total is always kept.
+// The density of individuals that enters the rates: an adaptive kernel density estimate. A sparse
+// animal is spread over its home range. For a large population that would blur the habitat and
+// overfill small rich patches. So an animal with many neighbours is spread within its own zone, and
+// its kernel is halved while it still covers enough animals to keep the noise low. A large
+// population thus obeys the deterministic model's local equations. The total is conserved.
 #pragma once
 
 #include "solver/discrete_space.h"
@@ -15,10 +15,10 @@ namespace skerry::stochastic {
 
 class FeltDensity {
  public:
-  /// `network` must outlive this object.
+  /// `discrete_space` must outlive this object.
   FeltDensity(const solver::DiscreteSpace& discrete_space, const Patches& patches, double sigma);
 
-  /// Replaces the animals. A party may be empty, and then only asks for its own().
+  /// Recomputes the density. An entry may have a count of 0, so that own() is available there.
   void set(const NodeCounts& node_counts);
 
   [[nodiscard]] double at(int node) const {
@@ -27,10 +27,10 @@ class FeltDensity {
       sum += kernels_[level].density(node);
     return sum;
   }
-  /// What one animal of this party adds at its own node.
+  /// Returns the density that one animal of entry `node_count` contributes at its own node.
   [[nodiscard]] double own(std::size_t node_count) const { return own_[node_count]; }
 
-  /// The kernel of an animal with few neighbours. Using it undoes set().
+  /// The widest kernel. Changing its contents invalidates the result of set().
   [[nodiscard]] HomeRange& home_range() { return kernels_.front(); }
 
  private:
@@ -39,14 +39,13 @@ class FeltDensity {
 
   const solver::DiscreteSpace& discrete_space_;
   double sigma_;
-  std::vector<int> parts_;  ///< [node] its patch and its zones, as one number
-  std::size_t
-      zoned_level_;  ///< the level from which on zones part the kernel and each is half the last
+  std::vector<int> parts_;   ///< [node] a label for its combination of patch and zones
+  std::size_t zoned_level_;  ///< the first level confined to zones; later ones halve sigma
   std::size_t levels_ = 1;
   std::size_t levels_in_use_ = 0;
   std::deque<HomeRange> kernels_;
   std::vector<double> own_;
-  std::vector<double> shares_;  ///< [party] of its animals, those that are not yet spread
+  std::vector<double> shares_;  ///< [node count] the fraction left for narrower kernels
   std::vector<double> staying_;
 };
 

@@ -9,26 +9,26 @@ namespace skerry::stochastic {
 using solver::Field;
 using solver::Span;
 
-/// The land as one whole species finds it within a span. Each part is found anew only if it may
-/// have changed.
+/// The patches and movement rates of one species of individuals, recomputed only if they may
+/// change.
 class HabitatOperator {
  public:
   HabitatOperator(const solver::DiscreteProblem& problem, std::size_t species,
                   const solver::MapVariables& map_variables);
 
-  /// The patches and the home range, which depend on no density.
+  /// Updates `patches`, `habitable` and `felt`, which depend on no density.
   void set_land(double time);
-  /// The flows, and the nodes that kill.
+  /// Updates `edge_rates` and `open`.
   void set_movement(const Span& span, const std::vector<Field>& fields);
 
   solver::ShoreTerms shores;
-  /// Parted by the sea, by standing fences, and by land that the species shuns or cannot live on.
+  /// Separated by the sea, by standing fences, and by the boundary of the habitable land.
   Patches patches;
   Field habitable;                  ///< [node] 1 or 0
-  std::optional<FeltDensity> felt;  ///< if it has a home range, or lives on a point
+  std::optional<FeltDensity> felt;  ///< set if there is a home range, or the domain is a point
   solver::EdgeRates edge_rates;
   Field open;                  ///< [node] 0 where an animal dies at once
-  std::uint64_t revision = 0;  ///< rises when the patches or the flows change
+  std::uint64_t revision = 0;  ///< incremented when `patches` or `edge_rates` change
 
  private:
   [[nodiscard]] std::vector<bool> fences_at(double time) const;

@@ -41,7 +41,7 @@ bool Hazards::set_channels(const solver::Span& span) {
   if (!program_ || (clocks_ == 0 && revision > 0)) return false;
   std::vector<double> readings;
   std::vector<double> scratch;
-  // The times at which Program::set_time may read them.
+  // Sample at the midpoint and the two Gauss points, which are all that Program::set_time uses.
   for (int side = -1; side <= 1 && clocks_ > 0; ++side) {
     clock_program_.set_time(span.middle() + side * span.length * std::numbers::inv_sqrt3 / 2);
     clock_program_.run_point<double>({}, {}, scratch);

@@ -8,11 +8,11 @@
 
 namespace skerry::stochastic {
 
-/// An infinite rate, in a form that sums and products can bear.
+/// Stands for an infinite rate, but can be added and multiplied without overflow.
 constexpr double instant_rate = 1e150;
 
-/// The rates of one whole species that depend on no density, at all nodes: those of its channels in
-/// the zones where they do not, and last that of its traps.
+/// The density-independent per-capita rates of one species at all nodes. There is a field for each
+/// channel, which is 0 in zones where the rate depends on a density, and a last one for the traps.
 class Hazards {
  public:
   /// `problem` and `channels` must outlive this object.
@@ -21,15 +21,14 @@ class Hazards {
 
   void set_time(const solver::Span& span);
 
-  /// The channel that rates[k] belongs to.
   [[nodiscard]] const Channel& channel(std::size_t k) const { return channels_[k]; }
-  /// Books what so many events of it take away, or turn into something else.
+  /// Records the losses, removals and catches of `events` events of channel k. Changes no count.
   void book(std::size_t k, int node, double events, double time, Population& population,
             RandomStream& stream) const;
 
   std::vector<solver::Field> rates;
   solver::Field total;
-  std::uint64_t revision = 0;  ///< rises when they change
+  std::uint64_t revision = 0;  ///< incremented when the rates change
 
  private:
   struct Reach {
@@ -46,14 +45,14 @@ class Hazards {
   std::size_t species_;
   std::vector<Channel> channels_;
   std::optional<solver::NodalProgram> program_;
-  std::size_t clocks_ = 0;  ///< the parts of the rates that depend on time alone
+  std::size_t clocks_ = 0;  ///< the number of subexpressions that depend on time alone
   formula::Program clock_program_;
-  std::vector<double> readings_;  ///< of those, when the rates were last found
-  std::vector<double> paces_;     ///< of the traps
-  std::vector<Reach> reaches_;    ///< by node
+  std::vector<double> readings_;  ///< their values when the rates were last evaluated
+  std::vector<double> paces_;     ///< [trap] nights set per unit time
+  std::vector<Reach> reaches_;    ///< sorted by node
 };
 
-/// Caps the rate, and throws if it is not a number.
+/// Caps the rate at instant_rate. Throws std::runtime_error if it is NaN.
 double checked_rate(double rate, const scenario::RunConfig& config, std::size_t species);
 
 }  // namespace skerry::stochastic

@@ -9,7 +9,7 @@ namespace skerry::stochastic {
 HomeRange::HomeRange(const fem::Discretisation& space, std::span<const int> parts, double sigma)
     : covers_(space.owned), own_(space.owned) {
   for (int axis = 0; axis < space.part.dimension; ++axis) width_ *= 3;
-  // A spline has the variance spacing² / 4, and the kernel goes through two.
+  // A quadratic B-spline has the variance spacing² / 4, and the kernel applies two of them.
   const solver::Lattice lattice(space.part.dimension, space.bounds.low,
                                 std::numbers::sqrt2 * sigma);
   std::map<std::array<int, 3>, int> stations;

@@ -15,7 +15,7 @@ void HopTable::find_sites(const fem::Discretisation& space, const solver::EdgeRa
   double widest = 0;
   for (int e = 0; e < std::ssize(space.edges) && !space.links.empty(); ++e)
     widest = is_link[e] ? widest : std::max(widest, width(e));
-  std::multimap<int, int> ways;  // through the open gates, by the node that they leave
+  std::multimap<int, int> ways;  // the arcs of open interface links, by their source node
   for (const fem::InterfaceCoupling& link : space.links) {
     for (int side = 0; side < 2 && width(link.edge) > 300 * widest; ++side)
       ways.emplace(space.edges[link.edge][side], 2 * link.edge + side);
@@ -24,7 +24,7 @@ void HopTable::find_sites(const fem::Discretisation& space, const solver::EdgeRa
   for (const auto& start : ways) {
     if (site_of_[start.first] >= 0) continue;
     const int site = site_of_[start.first] = static_cast<int>(sites_.size());
-    // Until the site is complete, a share is the logarithm of the density at equilibrium.
+    // Until the site is complete, share_of_time holds the log density from detailed balance.
     std::vector<Member>& members = sites_.emplace_back(1, Member{start.first, 0});
     for (std::size_t k = 0; k < members.size(); ++k) {
       for (auto [entry, last] = ways.equal_range(members[k].node); entry != last; ++entry) {

@@ -5,27 +5,27 @@
 
 namespace skerry::stochastic {
 
-/// What may happen next to an animal at each node. The flows of the density, over the node's mass,
-/// are the rates of its hops. An open gate is crossed thousands of times as often as any edge, so
-/// its nodes count as one site, among which the animal is shared as at equilibrium.
+/// The continuous-time Markov chain of one animal on the mesh. A hop's rate is the edge rate
+/// divided by the node's mass. An open interface link is crossed thousands of times as often as
+/// other edges, so its nodes are merged into one site, within which the position is at equilibrium.
 class HopTable {
  public:
   static constexpr int to_sea = -1;
   static constexpr int to_hazard = -2;
 
-  /// Does nothing if neither has changed.
+  /// Does nothing if the revisions of `habitat_operator` and `hazards` are unchanged.
   void update(const solver::DiscreteSpace& discrete_space, const HabitatOperator& habitat_operator,
               const Hazards& hazards);
 
   [[nodiscard]] double mean_wait(int node) const { return rows_[node].mean_wait; }
 
-  /// The node that it hops to, or one of the two above. Within a site, `node` may change.
+  /// Draws the next event: a target node, to_sea or to_hazard. Within a site, `node` may change.
   int next(int& node, RandomStream& stream) const {
     if (has_sites_ && site_of_[node] >= 0) [[unlikely]]
       node = member(node, &Member::share_of_events, stream);
     for (const Row* row = &rows_[node];;) {
       const std::uint32_t mark = stream.half_word();
-      // Counting is quicker than a search, whose branches no processor can predict.
+      // Counting is faster than a search, whose branches are unpredictable.
       std::size_t way = 0;
       for (const std::uint32_t bound : row->bounds) way += bound < mark ? 1 : 0;
       const int target = row->targets[way];
@@ -35,7 +35,7 @@ class HopTable {
     }
   }
 
-  /// Where in its site the animal is at some moment.
+  /// Draws the animal's node from the equilibrium distribution of its site, if it is in one.
   int resting_node(int node, RandomStream& stream) const {
     return site_of_[node] < 0 ? node : member(node, &Member::share_of_time, stream);
   }
@@ -44,15 +44,14 @@ class HopTable {
     return open[node] == 0 || (has_sites_ && site_of_[node] >= 0 && site_kills(node, open));
   }
 
-  std::vector<double> hop_rates;  ///< [patch] of an animal that may be anywhere in it
+  std::vector<double> hop_rates;  ///< [patch] the mean hop rate, weighted by area
 
  private:
-  /// One line of the cache. A node with more ways has for its last target to_hazard less the place
-  /// of a further row.
+  /// Fills one cache line. If a node has more than 8 arcs, the last target is to_hazard - r, where
+  /// r is the index of a continuation row.
   struct alignas(64) Row {
     float mean_wait = 0;
-    std::array<std::uint32_t, 7> bounds =
-        {};  ///< the chance of a way or an earlier one, times 2^32
+    std::array<std::uint32_t, 7> bounds = {};  ///< cumulative probabilities, times 2^32
     std::array<int, 8> targets = {};
   };
   struct Arc {
@@ -71,8 +70,8 @@ class HopTable {
   [[nodiscard]] bool site_kills(int node, const Field& open) const;
 
   std::array<std::uint64_t, 2> revisions_ = {};
-  std::vector<Row> rows_;     ///< [node], and then the further ones
-  std::vector<int> site_of_;  ///< [node] or -1
+  std::vector<Row> rows_;     ///< [node], followed by the continuation rows
+  std::vector<int> site_of_;  ///< [node] its site, or -1
   bool has_sites_ = false;
   std::vector<std::vector<Member>> sites_;
 };

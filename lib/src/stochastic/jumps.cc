@@ -8,7 +8,7 @@
 namespace skerry::stochastic {
 namespace {
 
-/// The chance of one more jump, for an animal that has made some of a Poisson number.
+/// Returns P(N > made | N >= made), where the number of jumps N is Poisson with this mean.
 double chance_of_more(int made, double mean) {
   if (made == 0 || !(mean > 0)) return -std::expm1(-mean);
   const double so_many = boost::math::gamma_p(made, mean);
@@ -53,7 +53,7 @@ void jump(const Environment& environment, Population& population, const Span& sp
   for (const auto& jumper : environment.problem.jumpers) {
     if (jumper->is_idle() || population.node_counts[jumper->rule.species].empty()) continue;
     jumper->prepare(span);
-    // The rate may differ where an animal lands, so few must jump twice in one part.
+    // The rate may differ where an animal lands, so subdivide until second jumps are rare.
     const auto parts =
         static_cast<int>(std::max(1.0, std::ceil(span.length * jumper->fastest()[1] / 0.25)));
     for (int k = 0; k < parts; ++k)

@@ -4,8 +4,8 @@
 
 namespace skerry::stochastic {
 
-/// The jumps of individuals within a span. Each makes a Poisson number of them, in rounds; a
-/// round costs one convolution if any animal takes part.
+/// Applies long-distance dispersal for a span. Each individual makes a Poisson number of jumps. All
+/// first jumps are made together, then all second jumps, and so on, at one convolution per round.
 void jump(const Environment& environment, Population& population, const Span& span,
           RandomStream& stream);
 

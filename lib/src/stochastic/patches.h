@@ -4,16 +4,16 @@
 
 namespace skerry::stochastic {
 
-/// Pieces of land that hang together.
+/// The connected components of the mesh.
 struct Patches {
   Patches() = default;
-  /// `joins` is asked of each edge.
+  /// `joins(edge)` says whether that edge connects its two nodes.
   Patches(const fem::Discretisation& space, const std::function<bool(std::size_t)>& joins);
 
   [[nodiscard]] std::size_t size() const { return nodes.size(); }
 
   std::vector<int> of_node;
-  std::vector<std::vector<int>> nodes;  ///< [patch], rising
+  std::vector<std::vector<int>> nodes;  ///< [patch] in ascending order
 };
 
 }  // namespace skerry::stochastic

@@ -1,4 +1,4 @@
-// Individuals, and what has become of them.
+// The numbers of individuals at the nodes, and the record of their losses.
 #pragma once
 
 #include "scenario/run_config.h"
@@ -19,7 +19,7 @@ inline double count_of(const NodeCounts& node_counts) {
   return count;
 }
 
-/// Leaves one party for each node that has animals, in the order of the nodes.
+/// Sorts the entries by node, merges those of the same node, and drops empty ones.
 inline void regroup(NodeCounts& node_counts) {
   std::ranges::sort(node_counts, [](const NodeCount& a, const NodeCount& b) {
     return a.node < b.node || (a.node == b.node && a.count < b.count);
@@ -57,12 +57,12 @@ struct Population {
     if (time >= last_losses[species].time) last_losses[species] = {time, node};
   }
 
-  std::vector<NodeCounts> node_counts;      ///< [species]; none for a density
+  std::vector<NodeCounts> node_counts;      ///< [species]; empty for a density
   std::vector<Loss> last_losses;            ///< [species]
   std::vector<double> removed;              ///< [control]
   std::vector<std::vector<double>> caught;  ///< [control][trap]
-  double quota_lead = 0.5;         ///< a part of an animal is due once it and this add up to one
-  bool has_moved_in_bulk = false;  ///< and so with too little chance
+  double quota_lead = 0.5;         ///< in [0, 1]; a Quota takes floor(amount x time + this)
+  bool has_moved_in_bulk = false;  ///< if so, the variance from movement is too small
 };
 
 }  // namespace skerry::stochastic

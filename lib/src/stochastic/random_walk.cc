@@ -51,7 +51,7 @@ void RandomWalk::move_crowds(std::size_t species, NodeCounts& node_counts, const
   };
   density_.assign(solver::field_size(space), 0);
   for (const auto& [node, count] : node_counts) density_[node] = count / space.mass[node];
-  // Rounding would add births and deaths of its own to the pioneers who lead a front.
+  // Isolated animals walk, since rounding would add spurious births and deaths ahead of a front.
   const auto walks = [&](const NodeCount& node_count) {
     if (!habitat.is_in_bulk(node_count.node)) return true;
     bool is_alone =
@@ -80,7 +80,7 @@ void RandomWalk::move_crowds(std::size_t species, NodeCounts& node_counts, const
       habitat.habitat_operator.revision)
     crowd.transport->set_edge_rates(habitat.habitat_operator.edge_rates, false);
   crowd.transport->set_sinks([&](Field& open) { open = habitat.habitat_operator.open; });
-  // Lengths that differ by round-off would each need a propagator.
+  // Round to float, so that steps which differ only by round-off share one propagator.
   crowd.transport->advance(density_, static_cast<float>(span.length));
   settle(environment_, species, movers, density_, spread_in, span.middle(), population, stream);
 }
@@ -127,7 +127,7 @@ void settle(const Environment& environment, std::size_t species, const NodeCount
     counts[patches.of_node[node]] += count;
     homes[patches.of_node[node]] = node;
   }
-  std::vector<double> gains(patches.size() + 1);  // the last is the sea's
+  std::vector<double> gains(patches.size() + 1);  // the last entry is the sea
   for (std::size_t node = 0; node < mass.size(); ++node)
     gains[patches.of_node[node]] += mass[node] * density[node];
   double leavers = 0;

@@ -4,14 +4,14 @@
 
 namespace skerry::stochastic {
 
-/// The movement of all individuals, but for their jumps.
+/// The movement of all individuals, apart from long-distance jumps.
 class RandomWalk {
  public:
-  /// `world` must outlive this object.
+  /// `environment` must outlive this object.
   explicit RandomWalk(const Environment& environment);
 
-  /// Outside the patches that are in bulk, each animal and its young are followed exactly, hop by
-  /// hop, with the Hazards on their way. In those patches, all but stragglers move as a density.
+  /// Simulates each animal and its offspring exactly, hop by hop, together with their Hazards. In
+  /// patches that are simulated in bulk, all but isolated animals move as a density instead.
   void advance(Population& population, const Span& span, RandomStream& stream);
 
  private:
@@ -22,11 +22,11 @@ class RandomWalk {
   };
   struct Crowd {
     std::unique_ptr<solver::Transport> transport;
-    std::uint64_t revision = 0;  ///< of the ground that its flows are from
+    std::uint64_t revision = 0;  ///< the HabitatOperator::revision of its edge rates
   };
 
   void follow(Walker walker, double end, Population& population, RandomStream& stream);
-  /// Leaves the stragglers in `parties`.
+  /// Moves the animals of bulk patches as a density. Leaves in `node_counts` those that must walk.
   void move_crowds(std::size_t species, NodeCounts& node_counts, const Span& span,
                    Population& population, RandomStream& stream);
 
@@ -37,9 +37,9 @@ class RandomWalk {
   Field density_;
 };
 
-/// Turns the density that `movers` are expected to have after a move back into individuals, and
-/// adds them to the herd. A patch's net loss is binomial, and those who leave are shared among the
-/// patches that gain and the sea; so a patch that nothing leaves or enters keeps its number.
+/// Samples individuals from `density`, the expected density of `movers` after a move, and adds them
+/// to `population`. A patch's net loss is binomial, and the emigrants are distributed among the sea
+/// and the patches that gain. So a closed patch keeps its number exactly.
 void settle(const Environment& environment, std::size_t species, const NodeCounts& movers,
             const Field& density, const std::function<Spread(std::size_t patch)>& spread_in,
             double time, Population& population, RandomStream& stream);

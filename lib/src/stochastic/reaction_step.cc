@@ -5,13 +5,13 @@
 namespace skerry::stochastic {
 namespace {
 
-/// Each exact event costs new rates at all spots. This many of those are allowed in a span.
+/// The budget of rate evaluations in a span for Gillespie's algorithm: one per spot and event.
 constexpr double most_evaluations = 256;
 
-/// With the rates held, a spot's events are drawn one by one up to this expected number.
+/// With frozen rates, a spot's events are drawn singly if at most this many are expected.
 constexpr double most_single_events = 8;
 
-/// The nodes at which a newcomer's pace is sampled.
+/// The number of nodes at which the event rate of a new arrival is sampled.
 constexpr std::size_t sampled_nodes = 15;
 
 }  // namespace
@@ -163,7 +163,7 @@ bool ReactionStep::are_few(double length) const {
   return events * static_cast<double>(nodes_.size() + 4) <= most_evaluations;
 }
 
-/// To first order, and never negative.
+/// A first-order estimate of the counts. Losses are implicit, so it is never negative.
 std::vector<double> ReactionStep::expected_after(double length) const {
   std::vector<double> gains = counts_;
   std::vector<double> losses(counts_.size(), 1);
@@ -199,7 +199,7 @@ void ReactionStep::happen_once(std::size_t spot, double mark, double time, Popul
   happen(spot, way, 1, time, population, stream);
 }
 
-/// Many events go channel by channel, each exactly, there and back again.
+/// Tau-leaping at one spot. If events are many, it uses Strang splitting over the channels.
 void ReactionStep::leap(std::size_t spot, const Span& span, Population& population,
                         RandomStream& stream) {
   const double end = span.start + span.length;

@@ -5,27 +5,26 @@
 
 namespace skerry::stochastic {
 
-/// Births, deaths and changes of stage, while no animal moves: the channels that depend on a
-/// density, and in patches that are in bulk the Hazards too.
+/// Births, deaths and changes of stage at fixed positions. It covers the density-dependent channels
+/// everywhere, and also the Hazards in patches that are simulated in bulk.
 class ReactionStep {
  public:
-  /// `world` must outlive this object.
+  /// `environment` must outlive this object.
   ReactionStep(Environment& environment, const solver::MapVariables& map_variables);
 
-  /// While animals are few it is exact, event by event. Otherwise the rates are held at those that
-  /// are expected for the middle of the span.
+  /// Uses Gillespie's algorithm while few events are expected. Otherwise it uses tau-leaping, with
+  /// the rates frozen at the counts that are expected for the middle of the span.
   void advance(Population& population, const Span& span, RandomStream& stream);
 
-  /// How fast things happen to the herd's animals, and to one that might arrive. No animal counts
-  /// for more than `cap`, since most such die at once. The world must be prepared.
+  /// Returns the highest mean per-capita event rate of a species, or of a new arrival if higher.
+  /// Rates are capped at `cap`, as such animals mostly die at once. Needs Environment::prepare().
   [[nodiscard]] double pace(const Population& population, const Span& span, double cap);
-  /// The same for the animals alone, as the last advance() found them.
+  /// The same without new arrivals, from the rates of the last advance().
   [[nodiscard]] double last_pace(double cap) const;
 
  private:
-  /// One channel of one whole species.
   struct Event {
-    std::size_t actor;  ///< its place among the whole species, like `adds`
+    std::size_t actor;  ///< an index into Channels::individuals, as is `adds`
     std::size_t channel;
     bool ends;
     std::optional<std::size_t> adds;
@@ -34,7 +33,7 @@ class ReactionStep {
   void gather(const Population& population);
   void scatter(Population& population) const;
   void set_time(const Span& span);
-  /// `counts` are counts_, or what is expected of them.
+  /// Sets rates_ and paces_. `counts` is counts_, or its expected value at a later time.
   void find_rates(const std::vector<double>& counts);
   void fill_inputs(const std::vector<double>& counts);
   [[nodiscard]] double event_rate(std::size_t spot) const;
@@ -47,17 +46,17 @@ class ReactionStep {
   void leap(std::size_t spot, const Span& span, Population& population, RandomStream& stream);
 
   Environment& environment_;
-  std::size_t kinds_;  ///< of individuals
+  std::size_t kinds_;  ///< the number of species that are individuals
   std::vector<Event> ways_;
-  std::vector<SpotProgram> programs_;  ///< [kind] its channels, and last its stiffness
+  std::vector<SpotProgram> programs_;  ///< [kind] its channels' rates, then its stiffness
   std::vector<bool> responds_;         ///< [kind] some channel depends on a density
-  bool interacts_ = false;             ///< on that of individuals
+  bool interacts_ = false;             ///< some channel depends on a density of individuals
 
-  // A spot is a node with animals.
+  // A spot is an index into nodes_, the occupied nodes. A kind is a species of individuals.
   std::vector<int> nodes_;
   std::vector<double> counts_;  ///< [spot][kind]
-  std::vector<double> rates_;   ///< [spot][way]
-  std::vector<double> paces_;   ///< [spot][kind]
+  std::vector<double> rates_;   ///< [spot][index into ways_] per capita
+  std::vector<double> paces_;   ///< [spot][kind] the total per-capita rate, or the stiffness
   std::vector<double> inputs_;  ///< [spot][input]
   std::vector<double> results_;
   NodeCounts node_counts_;  ///< [spot] of one kind

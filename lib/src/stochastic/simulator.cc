@@ -1,6 +1,6 @@
-// A step lets the animals live for half its length, then the densities for all of it under the
-// animals as they are felt, then the animals again. The animals' halves are divided further, by
-// their pace; each part is Strang's, with births and deaths in the middle.
+// A step is a Strang splitting: half a step of the individuals, a whole step of the densities with
+// the individuals fixed, and another half step. Each half is divided into substeps according to the
+// event rate. A substep is again a Strang splitting, with births and deaths in the middle.
 #include "stochastic/simulator.h"
 #include <numeric>
 
@@ -14,35 +14,35 @@
 namespace skerry::stochastic {
 namespace {
 
-/// The most events that an animal is to expect in one part of a step.
+/// The largest expected number of events per animal in one substep.
 constexpr double most_events = 0.125;
 
-/// Rates above this, for each step, do not shorten its parts further.
+/// Per-capita rates above this number divided by the span's length do not shorten the substeps.
 constexpr double highest_pace = 100;
 
-/// With automatic steps: the share by which a density should change in one, and their least number.
+/// For automatic steps: the target relative change of a density per step, and the fewest steps.
 constexpr double usual_change = 0.05;
 constexpr double fewest_steps = 100;
-constexpr double shortest_step = 1e-5;  ///< as a share of the run
+constexpr double shortest_step = 1e-5;  ///< as a fraction of the run
 
-/// Of the run before Chance::from, which is the same in every replicate: 160 MB for each thread.
+/// The cache limit for the run before Chance::from, which all replicates share: 160 MB per thread.
 constexpr double most_kept_values = 2e7;
 
-/// The longest power of two that is at most `wanted`, and that `done` is a multiple of. Steps of a
-/// few lengths can share their propagators.
+/// Returns the largest 2^-k that is at most `wanted` and divides `done`. With few distinct step
+/// lengths, propagators can be reused.
 double aligned_share(double done, double wanted) {
   double share = 1;
   while ((share > wanted && share > 0x1p-40) || std::fmod(done, share) != 0) share /= 2;
   return share;
 }
 
-/// Whether, from this time on, the species that are densities meet no event, control or season.
+/// Whether no release, control, fence or season changes the densities' equations after `time`.
 bool is_undisturbed(const solver::DiscreteProblem& problem, double time) {
   using solver::Role;
   const scenario::RunConfig& config = problem.config;
   const auto is_ahead = [&](double event) { return event > time && event <= config.time.end; };
   const auto varies = [&](const solver::ZoneSystem& zone) {
-    // The controls, which are also part of the kinetics, are judged by their periods.
+    // The kinetics include the controls, which are checked by their periods below.
     return std::ranges::any_of(coefficients_of(zone, config,
                                                [](std::size_t /*field*/, Role role) {
                                                  return role != Role::removal &&
@@ -158,8 +158,8 @@ void Simulator::step(SimulatorState& current, double length, double end) {
   live(current, {start + length / 2, length / 2});
 }
 
-/// Densities that nothing disturbs any more are left as they are, once none would change by ten
-/// times the Tolerance in the rest of the run, at any node, even if it kept its present rate.
+/// Used when no individual is left. Undisturbed densities are frozen once no nodal value, at its
+/// present rate, would change by ten times the Tolerance in the rest of the run.
 void Simulator::step_densities_alone(SimulatorState& current, double stop) {
   solver::State& state = current.state;
   const double start = state.time;
@@ -252,7 +252,7 @@ SimulatorState Simulator::start(RandomKey random_key, const Observer& observe) {
 void Simulator::advance(SimulatorState& current, double until, const Observer& observe) {
   const scenario::RunConfig& config = environment_.problem.config;
   solver::State& state = current.state;
-  // On a point, Time/Step means nothing to the densities.
+  // In a well-mixed domain, the densities ignore Time/Step.
   const bool is_automatic = !config.time.step || (config.is_well_mixed() && !config.chance.step);
   for (bool is_first = true; state.time < until * (1 - 1e-11) && !densities_.has_ended(state);
        is_first = false) {

@@ -9,26 +9,24 @@
 
 namespace skerry::stochastic {
 
-/// Advances any number of states, in any order. It remembers nothing of one that could affect
-/// another.
+/// Advances any number of states, in any order. No state can affect the result of another.
 class Simulator {
  public:
-  /// Is called at each time of output. The fields of individuals mean nothing in the state.
+  /// Called at each output time. The state's fields are meaningless for species of individuals.
   using Observer = std::function<void(const solver::State&, const Population&)>;
 
-  /// `run` must have no thresholds for individuals. One rank holds the whole mesh.
+  /// `run` must have no thresholds for individuals. The mesh must not be partitioned.
   Simulator(const solver::ModelInstance& run,
             const std::shared_ptr<const solver::DiscreteSpace>& discrete_space,
             const solver::MapVariables& map_variables);
 
-  /// The state at Chance::from, when individuals begin, after the events of that time.
+  /// Returns the state at Chance::from, when individuals begin, after the events of that time.
   SimulatorState start(RandomKey random_key, const Observer& observe);
 
-  /// Goes on to `until`, or to the End if that is earlier. A pause at a time of output changes
-  /// nothing. A pause at another time changes the steps, and so the random numbers.
+  /// Advances to `until`, or to the End if that is earlier. Pausing at an output time does not
+  /// change the result. Pausing at another time changes the steps, and so the random numbers.
   void advance(SimulatorState& current, double until, const Observer& observe);
 
-  /// One whole replicate.
   void run(RandomKey random_key, const Observer& observe) {
     SimulatorState current = start(random_key, observe);
     advance(current, HUGE_VAL, observe);
@@ -36,7 +34,7 @@ class Simulator {
 
  private:
   void apply_events(SimulatorState& current);
-  /// Up to Chance::from, and through its events.
+  /// Runs the deterministic model up to Chance::from, including the events of that time.
   solver::State live_the_past(RandomKey random_key, const Observer& observe);
   void cross(SimulatorState& current, double stop);
   void step(SimulatorState& current, double length, double end);
@@ -47,8 +45,8 @@ class Simulator {
   Environment environment_;
   solver::Forcing forcing_;
   solver::Evolution densities_;
-  std::optional<solver::Evolution> past_;  ///< in which all are densities
-  /// Its states at the times of output and then at its end, if they fit the memory.
+  std::optional<solver::Evolution> past_;  ///< the deterministic run before Chance::from
+  /// That run's states at the output times and at its end. Empty if they need too much memory.
   std::vector<solver::State> past_states_;
   RandomWalk walk_;
   ReactionStep reactions_;

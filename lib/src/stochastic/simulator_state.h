@@ -1,4 +1,3 @@
-// The state of an individual-based simulation.
 #pragma once
 
 #include "solver/state.h"
@@ -7,24 +6,24 @@
 
 namespace skerry::stochastic {
 
-/// All that the future of one replicate depends on. A copy has the same future, unless it is given
-/// another `random_key`.
+/// Everything that determines the future of one replicate. A copy has the same future, unless it is
+/// given another `random_key`.
 struct SimulatorState {
   RandomKey random_key;
-  solver::State state;  ///< the time and the densities; the fields of individuals mean nothing
+  solver::State state;  ///< the time and the densities; meaningless for species of individuals
   Population population;
   std::vector<double> peaks = {};  ///< [species] the largest norm of a density so far
-  /// The events that an animal expects in a unit of time. It is unknown after rates have jumped.
+  /// The per-capita event rate, which sets the substep. Unset after a discontinuity in the rates.
   std::optional<double> pace = {};
   double least_pace = 0;    ///< the same for an animal that arrives on empty land
   double wanted_step = 0;   ///< 0 unless steps are automatic
   bool is_at_rest = false;  ///< no individual is left, and the densities no longer change
 };
 
-/// The state as bytes, which a machine of the same kind can read back.
+/// Serialises the state. The bytes can be read back on a machine of the same architecture.
 std::string store(const SimulatorState& current);
 
-/// Throws InputError if the bytes are not those of a state.
+/// Throws InputError if the bytes are damaged, or have other numbers of species or controls.
 SimulatorState restore(std::string_view bytes, const scenario::RunConfig& config);
 
 }  // namespace skerry::stochastic

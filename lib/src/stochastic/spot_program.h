@@ -4,18 +4,17 @@
 
 namespace skerry::stochastic {
 
-/// As solver::NodalProgram, for nodes that are chosen anew each time.
+/// Evaluates formulas like solver::NodalProgram, but at a list of nodes (spots) given in each call.
 class SpotProgram {
  public:
-  /// outputs[zone][output]
+  /// `outputs` is indexed [zone][output].
   SpotProgram(const std::vector<std::vector<solver::Expression>>& outputs,
               std::span<const solver::Expression> inputs, const solver::DiscreteProblem& problem,
               const solver::MapVariables& map_variables);
 
-  /// As Program::set_time.
   void set_time(double middle, double length);
 
-  /// inputs[spot][input] and results[spot][output], both flat.
+  /// `inputs` is a flat array [spot][input], and `results` a flat array [spot][output].
   void evaluate(std::span<const int> nodes, std::span<const double> inputs,
                 std::vector<double>& results);
 
@@ -23,7 +22,7 @@ class SpotProgram {
   struct Part {
     solver::SampledFields fields;
     formula::Program program;
-    std::vector<std::size_t> waiting = {};  ///< spots
+    std::vector<std::size_t> waiting = {};  ///< the spots queued for the next block
   };
   struct Address {
     int part;

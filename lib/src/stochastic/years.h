@@ -6,14 +6,14 @@
 
 namespace skerry::stochastic {
 
-/// One replicate's good and bad years. A parameter's draw depends on its name and on the year
-/// alone.
+/// Draws one replicate's yearly parameter values (environmental stochasticity). For a given key, a
+/// draw depends only on the parameter's name and the year.
 formula::Courses draw_years(const scenario::RunConfig& config, RandomKey random_key);
 
-/// The lowest values that are likely, and from the middle of the run the highest; for checks.
+/// For checks: each parameter is at its 0.1% quantile until mid-run, and at its 99.9% one after.
 formula::Courses extreme_years(const scenario::RunConfig& config);
 
-/// Individuals need no threshold.
+/// Sets the thresholds of individuals to 0, since they go extinct without one.
 scenario::RunConfig without_thresholds(scenario::RunConfig config);
 
 }  // namespace skerry::stochastic

@@ -12,21 +12,21 @@
 namespace skerry::stochastic {
 namespace {
 
-/// For automatic steps: rate x step on a mesh and on a point, and the bounds on their number.
+/// For automatic steps: the largest rate x step on a mesh and on a point, and limits on the count.
 constexpr double most_events_in_a_step = 0.1;
 constexpr double most_events_on_point = 0.01;
 constexpr double fewest_backward_steps = 100;
 constexpr double most_steps = 5000;
 
-/// The logarithm of the chance that none of some animals' lines lasts. A part of an animal is one
-/// with that chance.
+/// Returns the log probability that none of `animals` has descendants at the End, if each has with
+/// probability `lasting`. A fractional part is the probability of one more animal.
 double none_of(double animals, double lasting) {
   const double whole = std::floor(animals * (1 + 1e-9));
   const double w = std::min(lasting, 1.0);
   return (whole > 0 ? whole * std::log1p(-w) : 0) + std::log1p(-std::max(animals - whole, 0.0) * w);
 }
 
-/// Of -none_of() by `lasting`.
+/// Returns the derivative of -none_of() with respect to `lasting`.
 double derivative_of_risk(double animals, double lasting) {
   const double whole = std::floor(animals * (1 + 1e-9));
   const double part = std::max(animals - whole, 0.0);
@@ -72,7 +72,7 @@ class Backward {
 
   void undo(const solver::Event& event) {
     const std::optional<solver::Impulse> impulse = impulse_of(event, problem_);
-    // Known catches are of animals that were there before the equation starts.
+    // Known catches are skipped: they precede the time at which the equation starts.
     if (!impulse || impulse->most < HUGE_VAL) return;
     const auto member = std::ranges::find(lineage_, impulse->species);
     if (member == lineage_.end()) return;
@@ -199,7 +199,7 @@ BranchingSolution solve_lines(Environment& environment, const model::SpeciesList
         backward.cross(event->time, event[-1].time);
       if (request.from > 0 && event->time <= request.from * (1 + 1e-11)) break;
       backward.undo(*event);
-      // A founder lands with the releases, and so meets a cull of the same time.
+      // A founder arrives with the releases, and so is exposed to a cull at the same time.
       if (event->time >= request.landing * (1 - 1e-11)) lines.lasting = backward.w;
     }
   });

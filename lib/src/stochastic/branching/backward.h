@@ -1,5 +1,5 @@
-// The chance w(x, t) that the line of one animal at x lasts to the End, if animals live and die
-// independently. It is solved from the End, where it is 1, back to the start.
+// The backward Kolmogorov equation of a branching process. w(x, t) is the probability that one
+// animal at x has descendants at the End, if animals are independent. At the End, w = 1.
 #pragma once
 
 #include "stochastic/branching/backward_reaction.h"
@@ -7,41 +7,40 @@
 
 namespace skerry::stochastic {
 
-/// One step or event of the solution, as its slopes need it.
+/// What the adjoint needs to know of one step or event of the solution.
 struct StepRecord {
   Span span;
   double trend = 0;                              ///< as for BackwardReaction::set_rates
   std::vector<std::vector<float>> lasting = {};  ///< [member] w at the middle of a step
   std::optional<solver::Event> event = {};
-  double weight = 0;  ///< of a release: the slope of the risk by its animals' mean w
+  double weight = 0;  ///< for a release: the derivative of the risk with respect to its mean w
 };
 
 struct BranchingSolution {
-  double all_ended = 1;  ///< the chance, for the scenario's animals and those that arrive
-  double risk = 0;       ///< -log of that
-  std::vector<StepRecord> step_records;  ///< the last first, if they were wanted
-  std::vector<double>
-      weights;  ///< [member] the slope of the risk by w, for each animal at the start
-  std::vector<Field> lasting;  ///< [member] w at the time of landing
+  double all_ended = 1;                  ///< the probability that the lineage is extinct at the End
+  double risk = 0;                       ///< -log(all_ended)
+  std::vector<StepRecord> step_records;  ///< latest first; empty unless requested
+  std::vector<double> weights;           ///< [member] d(risk)/dw of one initial animal
+  std::vector<Field> lasting;            ///< [member] w at BranchingRequest::landing
 };
 
 struct BranchingRequest {
   DensityClosure closure;
   double from;                ///< the equation is solved back to this time
-  double landing = HUGE_VAL;  ///< of a founder
+  double landing = HUGE_VAL;  ///< the time at which a founder arrives
   Field companions = {};      ///< as for BackwardReaction
   bool wants_step_records = false;
 };
 
-/// The world's focus is the lineage. `events` are all that steps must land on, the request's two
-/// times among them. `start` are the densities at its `from`.
+/// `environment` must have `lineage` as its focus. Steps end at each of `events`, which must
+/// include request.from and request.landing. `start` holds the densities at request.from.
 BranchingSolution solve_lines(Environment& environment, const model::SpeciesList& lineage,
                               const Trajectory& trajectory, const BranchingRequest& request,
                               std::span<const solver::Event> events, const solver::Forcing& forcing,
                               const std::vector<Field>& start,
                               const solver::MapVariables& map_variables);
 
-/// Makes the lineage's habitats those of a span of the trajectory. `fields` get its densities.
+/// Sets `fields` to the trajectory's densities at mid-span, and updates the lineage's habitats.
 void enter_span(Environment& environment, const model::SpeciesList& lineage,
                 const Trajectory& trajectory, const Span& span, std::vector<Field>& fields);
 

@@ -36,7 +36,7 @@ HomeRange* BackwardReaction::range_of(std::size_t species) const {
   return felt ? &felt->home_range() : nullptr;
 }
 
-/// The companions at each node are shared among the stages.
+/// Adds the density of at_node(node) relatives at each node, divided equally among the stages.
 void BackwardReaction::add_companions(const std::function<double(int)>& at_node) {
   for (const std::size_t s : lineage_) {
     const HomeRange* const range = range_of(s);
@@ -60,8 +60,8 @@ void BackwardReaction::evaluate(const Span& span, Stage& stage, std::vector<Fiel
   if (stage.program) stage.program->for_blocks(inputs_, span.middle(), store, span.length);
 }
 
-/// A Quota is shared among the animals that the run has on its land, or falls on one if there are
-/// fewer.
+/// A Quota gives each animal the removal rate quota / max(N, 1), where the deterministic run has N
+/// animals in its area.
 void BackwardReaction::add_quotas(std::size_t member, const Span& span) {
   const solver::DiscreteProblem& problem = environment_.problem;
   for (const solver::Impulse& quota : quota_impulses(span, problem)) {
@@ -89,9 +89,8 @@ void BackwardReaction::set_rates(const Span& span, double trend) {
     range->clear();
     for (int node = 0; space.owns(node); ++node)
       range->add(node, space.mass[node] * environment_.seen[s][node]);
-    // Among many, the rates must be those that the run had, or the numbers would drift from its
-    // own. Among few, as after a release, the run's density says more of the mesh than of the
-    // animals.
+    // With many neighbours, use the nodal density, so that the rates match the deterministic run.
+    // With few, as after a release, that depends on the mesh, so smooth it over the home range.
     for (int node = 0; space.owns(node); ++node) {
       const double felt = range->density(node);
       const double many = std::clamp((felt / range->own(node) - 10) / 20, 0.0, 1.0);
@@ -112,7 +111,7 @@ void BackwardReaction::set_rates(const Span& span, double trend) {
   }
   if (closure_ != DensityClosure::regulating || !interacts_) return;
   add_companions([](int /*node*/) { return 1; });
-  Field pull(space.owned);  // of crowding on the numbers
+  Field pull(space.owned);  // the rate at which crowding restores the numbers
   for (Stage& stage : stages_) {
     std::vector<Field> crowded = stage.rates;
     evaluate(span, stage, crowded);

@@ -1,5 +1,4 @@
-// The parts of BackwardReaction that the slopes of a risk need. The share of the births that count
-// is held.
+// The parts of BackwardReaction that the gradient of the risk needs. They hold turnover_ constant.
 #include "stochastic/branching/backward_reaction.h"
 
 namespace skerry::stochastic {

@@ -11,7 +11,7 @@ using model::SpeciesList;
 
 bool has(const SpeciesList& list, std::size_t s) { return std::ranges::count(list, s) > 0; }
 
-/// All that decides how one species lives and moves.
+/// Returns all formulas that determine one species' births, deaths and movement.
 std::vector<Expression> formulas_of(const Environment& environment, std::size_t s) {
   const solver::EquationSystem& system = environment.problem.system;
   const scenario::RunConfig& config = environment.problem.config;
@@ -24,7 +24,7 @@ std::vector<Expression> formulas_of(const Environment& environment, std::size_t 
     formulas.push_back(system.densities[system.taxis->attractant]);
   const auto is_own = [&](std::size_t field, solver::Role role) {
     using enum solver::Role;
-    // The channels and the immigration already have the rates of individuals.
+    // For individuals, the channels and the immigration already contain the rate.
     if (role == rate) return field == s && !config.chance.has_individuals(s);
     return field == s && role != kinetics && role != individual && role != removal &&
            role != initial && role != inflow;
@@ -34,7 +34,7 @@ std::vector<Expression> formulas_of(const Environment& environment, std::size_t 
   return formulas;
 }
 
-/// An age group stands for its species.
+/// Returns the species whose densities those formulas use. An age group counts as its species.
 SpeciesList species_read_by(const Environment& environment, std::size_t s) {
   const std::vector<Expression>& inputs = environment.channels.inputs;
   SpeciesList read;
@@ -48,7 +48,7 @@ SpeciesList species_read_by(const Environment& environment, std::size_t s) {
   return read;
 }
 
-/// The whole species, and the densities that they affect, even through others.
+/// Returns the species that are individuals, and the densities that they affect, even indirectly.
 SpeciesList random_species(const Environment& environment) {
   SpeciesList random = environment.channels.individuals;
   const auto is_random = [&](std::size_t s) { return has(random, s); };
@@ -62,8 +62,8 @@ SpeciesList random_species(const Environment& environment) {
   return random;
 }
 
-/// Whether its rate is a X - b X², with a and b free of X, and nothing else about it depends on X
-/// but its Deaths.
+/// Whether the rate of species X is c + a X - b X² with a, b and c independent of X, there is no
+/// taxis, and no loss is shared among its animals. Its Deaths may depend on X.
 bool is_logistic(const Environment& environment, std::size_t s) {
   const solver::EquationSystem& system = environment.problem.system;
   const auto is_free = [&](Expression e) { return system.with_densities(e, {s}, 1) == e; };
@@ -128,7 +128,7 @@ bool is_steady_from(double time, const Environment& environment, const SpeciesLi
   std::vector<Expression> formulas;
   for (const std::size_t s : lineage)
     std::ranges::copy(formulas_of(environment, s), std::back_inserter(formulas));
-  // Its bounds show that a part such as `t >= 2` no longer changes.
+  // Interval arithmetic shows when a subexpression such as `t >= 2` has become constant.
   const double inset = 1e-9 * config.time.end;
   const auto varies = [&](Expression part) {
     return formula::Enclosure(part).over(time + inset, config.time.end - inset).width() != 0;

@@ -81,8 +81,8 @@ Estimate eradication_by_branching(
       branching.solve(ordinary, {DensityClosure::regulating, from}, start).all_ended;
   if (branching.dependence != Dependence::competition)
     return {probability, branching.dependence == Dependence::none};
-  // The first estimate lets crowding undo all chance changes in a steady population. This one lets
-  // it undo none, and gives each animal a further competitor.
+  // The first estimate lets crowding damp the fluctuations of a steady population. This one has no
+  // damping, and gives each animal an extra competitor, so the two bracket the answer.
   const double other = branching.solve(ordinary, {DensityClosure::crowding, from}, start).all_ended;
   return {probability, std::abs(other - probability) <= allowed_spread};
 }
@@ -112,11 +112,11 @@ Founding founding_by_branching(const solver::ModelInstance& run, const model::Sp
   Founding found{lasting(DensityClosure::none, {}), {}};
   if (branching.dependence == Dependence::none) found.crowded = found.alone;
   if (branching.dependence != Dependence::competition) return found;
-  // Competition only lowers the chance. If a cull or a bad season comes later, how far turns on the
-  // size that the population has reached by then.
+  // Competition can only lower the probability. If a cull or a bad season comes later, the effect
+  // depends on the population's size by then, so the only lower bound is 0.
   found.crowded = {Field(found.alone.front().size())};
   if (!is_steady_from(landing, environment, lineage)) return found;
-  // Otherwise a family's fate is open while it has about 1/w members.
+  // With constant rates, a family's fate is decided by the time that it has about 1/w members.
   Field family = found.alone.front();
   for (double& size : family) size = 1 / std::max(size, allowed_spread);
   found.crowded = lasting(DensityClosure::crowding, family);

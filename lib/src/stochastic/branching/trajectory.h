@@ -4,21 +4,21 @@
 
 namespace skerry::stochastic {
 
-/// A run of densities, kept in single precision so that it can be read backwards. Between the
-/// steps that are kept it is linear; past 256 MB, some are left out.
+/// A deterministic run, stored in single precision so that it can be read backwards. It is
+/// interpolated linearly between frames. Steps are skipped to keep it to about 256 MB.
 class Trajectory {
  public:
-  /// All fields are 0.
+  /// With no frames, all fields read as 0.
   explicit Trajectory(const solver::DiscreteProblem& problem);
-  /// Runs the evolution.
+  /// Runs the evolution to its End, and stores it.
   explicit Trajectory(solver::Evolution& evolution);
 
-  /// For a run that is stepped elsewhere. A break must be shown before its events and after them.
+  /// For a run that the caller steps. At a break, call this both before and after the events.
   void add(const solver::State& state, bool is_break) {
     if (is_break || state.time >= frames_.back().time + gap_) keep(state);
   }
 
-  /// `time` must not be that of an event.
+  /// `time` must not be that of an event, where the fields may jump.
   void at(double time, std::vector<solver::Field>& fields) const;
 
  private:
@@ -30,8 +30,8 @@ class Trajectory {
   void keep(const solver::State& state);
 
   std::size_t fields_;
-  std::size_t size_;  ///< of each
-  double gap_;        ///< between frames, at the least
+  std::size_t size_;  ///< of each field
+  double gap_;        ///< the least time between frames, except at breaks
   std::vector<Frame> frames_;
 };
 

@@ -29,7 +29,7 @@ void TransposedTransport::hop(Field& w, double length, bool is_density) {
   for (double& chance : w) chance = std::clamp(chance, 0.0, 1.0);
 }
 
-/// Heun's method. The kernel is the same both ways.
+/// Integrates the jumps by Heun's method. The kernel is symmetric, so it is its own transpose.
 void TransposedTransport::jump(solver::Jumper& jumper, Field& w, double length,
                                bool is_density) const {
   const std::size_t nodes = environment_.problem.space->owned;
@@ -70,7 +70,7 @@ void TransposedTransport::travel(Field& w, const Span& span, bool is_density) {
     jumper->prepare(span);
     jump(*jumper, w, span.length / 2, is_density);
   }
-  // Lengths that differ by round-off would each need a propagator.
+  // Round to float, so that steps which differ only by round-off share one propagator.
   hop(w, static_cast<float>(span.length), is_density);
   for (auto jumper = jumpers.rbegin(); jumper != jumpers.rend(); ++jumper)
     jump(**jumper, w, span.length / 2, is_density);

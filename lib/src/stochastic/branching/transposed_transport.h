@@ -4,16 +4,16 @@
 
 namespace skerry::stochastic {
 
-/// The adjoint of one species' movement: a value w at each node becomes its mean over the places
-/// that an animal there goes to, with 0 for an animal that is lost.
+/// The transpose of one species' movement. It replaces w at each node by its expected value at the
+/// destination of an animal that starts there, with 0 for an animal that is lost.
 class TransposedTransport {
  public:
-  /// `world` must outlive this object.
+  /// `environment` must outlive this object.
   TransposedTransport(const Environment& environment, std::size_t species);
 
-  /// The species' ground must be that of the span.
+  /// The species' HabitatOperator must be up to date for the span.
   void advance(Field& w, const Span& span);
-  /// Its transpose, which moves a density. An object serves for one of the two alone.
+  /// Moves a density: the transpose of advance(). Use one object for only one of the two.
   void move(Field& v, const Span& span);
 
  private:

@@ -16,10 +16,10 @@ namespace {
 
 using model::SpeciesList;
 
-/// Islands that must take turns each get at least so many replicates.
+/// The fewest replicates for each island, when islands must be simulated separately.
 constexpr std::size_t fewest_replicates = 100;
 
-/// The experiments of one analysis.
+/// Runs the Monte Carlo experiments of one analysis. It can be used as a Simulate.
 class Individuals {
  public:
   Individuals(const setup::CompiledScenario& compiled, const AnalysisOptions& options,
@@ -28,7 +28,6 @@ class Individuals {
         notify_(std::move(notify)),
         runner_({.threads = threads, .should_stop = options.should_stop}) {}
 
-  /// As Simulate.
   Frequencies operator()(Experiment::Outcome outcome, Variation variation, double share) {
     const std::size_t most = affordable_replicates(compiled_);
     if (!std::exchange(has_begun_, true)) {
@@ -51,7 +50,7 @@ class Individuals {
   std::optional<double> step_;
 };
 
-/// Of the scenario as it is: whether each lineage is gone, and then what the surveys observe.
+/// Runs the unchanged scenario. The outcomes are each lineage's extinction, then the survey values.
 Frequencies ordinary_replicates(const setup::CompiledScenario& compiled, const Surveys& surveys,
                                 Individuals& individuals) {
   const RecordLayout layout(compiled, surveys);

@@ -15,7 +15,7 @@ namespace {
 
 using model::SpeciesList;
 
-/// An Inflow counts as one at the start.
+/// An Inflow counts as a release at time 0.
 double first_release(const scenario::RunConfig& config, std::size_t s) {
   double first = HUGE_VAL;
   for (const scenario::Release& release : config.releases) {
@@ -27,7 +27,7 @@ double first_release(const scenario::RunConfig& config, std::size_t s) {
   return first;
 }
 
-/// When the species is first there: -1 from the start, and infinity for never.
+/// Returns when the species first appears: -1 if it is present initially, and infinity if never.
 double first_presence(const scenario::RunConfig& config, const solver::EquationSystem& system,
                       std::size_t s) {
   const bool starts = std::ranges::any_of(
@@ -35,8 +35,8 @@ double first_presence(const scenario::RunConfig& config, const solver::EquationS
   return starts ? -1 : first_release(config, s);
 }
 
-/// The members of the lineage that invade with `s`. That is all of them, unless some are there
-/// before it and do not give rise to it, as with a resident strain that can share a host.
+/// Returns the members of the lineage that invade with `s`. That is all of them, unless some are
+/// present earlier and do not produce `s`, such as a resident strain that can share a host.
 SpeciesList invading_with(std::size_t s, const SpeciesList& lineage,
                           const scenario::RunConfig& config, const solver::EquationSystem& system) {
   if (analysis::needs_mates(system, lineage)) return lineage;
@@ -100,7 +100,7 @@ std::string write_establishment_map(const analysis::Establishment& found, const 
   return (folder.path() / name).string();
 }
 
-/// Up to this size, a second eigenvalue with half the cells takes no time to speak of.
+/// Up to this many nodes, it is cheap to check the eigenvalue with cells of half the size.
 constexpr std::size_t most_nodes_refined = 5000;
 
 void warn_of_cells(const setup::CompiledScenario& compiled, const analysis::Invader& invader,
@@ -110,7 +110,7 @@ void warn_of_cells(const setup::CompiledScenario& compiled, const analysis::Inva
   const auto finer = on_other_mesh(compiled.scenario(), mesh::halved(domain));
   const double refined = Invasion(*finer, invader).best_at(time);
   const double error = refined == eigenvalue ? 0 : std::abs(refined - eigenvalue) * 4 / 3;
-  // Near 0, what counts is what the error does to the numbers within the run.
+  // Near 0, allow an error that changes the population by 5% over the run.
   const double allowed =
       std::max(0.05 * std::min(std::abs(eigenvalue), std::abs(refined)), 0.05 / residents.time.end);
   if (error <= allowed) return;

@@ -92,7 +92,7 @@ void add_thesis(Json& zone, const Model& model, const analysis::ParameterValues&
   }
 }
 
-/// The centre of the cell of the zone that is nearest to the zone's centroid.
+/// Returns the centre of the zone's cell that is nearest to the zone's centroid.
 Point middle_of(const mesh::Mesh& mesh, int zone) {
   Point moment;
   double area = 0;
@@ -125,7 +125,7 @@ VectorXd mean_initial_state(const solver::EquationSystem& system, const setup::Z
   return state;
 }
 
-/// The parameter of --along, and the values at which to look.
+/// The parameter of --along, and the values at which it is sampled.
 struct Scan {
   Scan(const std::string& text, const scenario::Scenario& scenario,
        const solver::EquationSystem& system) {
@@ -196,7 +196,7 @@ Json ages_json(const scenario::RunConfig& config, const solver::EquationSystem& 
   return json;
 }
 
-/// Equilibria would need the ages too, so these zones have the demography alone.
+/// With age structure, only the demography is reported, since equilibria would depend on the ages.
 Json zones_with_ages(const setup::CompiledScenario& compiled, const scenario::RunConfig& unmanaged,
                      const solver::EquationSystem& system) {
   const setup::ZonedMesh& zoned = compiled.zoned();

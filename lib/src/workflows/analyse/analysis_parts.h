@@ -1,5 +1,4 @@
-// The parts of an analysis: each zone as if it were well mixed, the islands as they are, and
-// chance.
+// The parts of an analysis: well-mixed zones, invasion of the islands, and stochastic outcomes.
 #pragma once
 
 #include <skerry/study/analyse.h>
@@ -13,20 +12,20 @@ using Json = nlohmann::ordered_json;
 
 Json analyse_zones(const setup::CompiledScenario& compiled, const AnalysisOptions& options);
 
-/// On a point, only where the zone's equilibria cannot tell: with seasons, or when asked.
+/// On a point, an invader is skipped unless there are seasons, or --invader or --time is given.
 Json analyse_invaders(const setup::CompiledScenario& compiled, const AnalysisOptions& options,
                       const Notify& notify, std::vector<Analysis::Invader>& growth);
 
-/// When the lineage invades: at the chosen time, or at its first release, or at 0.
+/// Returns the time of invasion: --time if given, else the lineage's first release, else 0.
 double landing_time(const scenario::RunConfig& config, const model::SpeciesList& lineage,
                     const AnalysisOptions& options);
 
-/// Adds what the scenario's Chance and surveys come to: by the branching equation where that
-/// holds, and otherwise from replicates on so many threads.
+/// Adds the probabilities of eradication and founding, and the surveys' conclusions, to `result`.
+/// It uses the backward equation where that is valid, and otherwise replicates.
 void analyse_chance(const setup::CompiledScenario& compiled, const AnalysisOptions& options,
                     unsigned threads, const Notify& notify, Json& result);
 
-/// The result, to be read.
+/// Formats the result as a report.
 std::string analysis_text(const Json& result);
 
 }  // namespace skerry::workflows

@@ -22,7 +22,7 @@ std::string state_text(const Json& state) {
 }
 
 std::string eigenvalue_text(const Json& values) {
-  double largest = 0;  // round-off beside it is shown as 0
+  double largest = 0;  // a real part that is round-off relative to this is shown as 0
   for (const Json& value : values)
     largest = std::max(largest, std::hypot(value[0].get<double>(), value[1].get<double>()));
   std::vector<std::string> parts;
@@ -175,7 +175,7 @@ std::string establishment_text(const Json& entry) {
                             : "  For a map, add -o DIR.");
 }
 
-/// Empty for a chance that is not from replicates.
+/// Empty for a probability that was not estimated from replicates.
 std::string sampling_text(const Json& entry) {
   if (entry["replicates"] == 0) return {};
   return fmt::format("(from {} replicates, with a standard error of {:.1f} points)",

@@ -10,16 +10,16 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-/// Where crowding leaves less than this share of a lone animal's chance, an island is cramped.
+/// An island is reported as cramped if crowding reduces the probability below this fraction.
 constexpr double ample_room = 0.95;
 
 struct Island {
   double area;
   double alone = 0;  ///< the mean of Founding::alone
   double best_alone = 0;
-  int best_node = 0;      ///< of the whole mesh
-  double spread = 0;      ///< the most by which the branching equation may be off
-  double open_share = 0;  ///< of its area, that on which a founder has any chance
+  int best_node = 0;      ///< an index into the unpartitioned mesh
+  double spread = 0;      ///< a bound on the error of the backward equation
+  double open_share = 0;  ///< the fraction of its area where the probability is positive
   mesh::NodeWeights open_land = {};
 
   double probability = 0;
@@ -39,7 +39,7 @@ class Founders {
         simulate_(simulate),
         islands_(mesh::uncut_islands(compiled.zoned().mesh, compiled.zoned().links)) {}
 
-  /// `crowded` may be null.
+  /// `crowded` is null if no lower bound is known.
   [[nodiscard]] FoundingChances chances_of(std::size_t species, const solver::Field& alone,
                                            const solver::Field* crowded) const {
     std::vector<Island> islands = by_branching(alone, crowded);
@@ -72,7 +72,7 @@ class Founders {
       if (island.replicates > 0)
         result.map[node] = std::min(alone[node] * island.probability / island.alone, island.best);
     }
-    // The equation leaves out good and bad years and a posterior, which also change the chance.
+    // The backward equation ignores Years and a posterior, so their effect would pass for crowding.
     const bool is_comparable =
         compiled_.config().chance.years.empty() && !compiled_.scenario().fit_input.posterior;
     for (const Island& island : islands)
@@ -119,8 +119,8 @@ class Founders {
     return islands;
   }
 
-  /// One replicate serves all the islands, unless jumps or a Quota link them. They then take turns,
-  /// and share the replicates.
+  /// Simulates one founder on each island. One replicate serves all islands, unless jumps or a
+  /// Quota couple them; they are then simulated separately, and divide the replicates between them.
   void land(std::size_t species, std::span<Island* const> islands,
             const std::function<mesh::NodeWeights(const Island&)>& place_on,
             const std::function<void(Island&, const Frequencies&, std::size_t)>& note) const {
@@ -173,7 +173,7 @@ std::vector<FoundingChances> founding_chances(const setup::CompiledScenario& com
   rule_out_unreached_walls(walled, lineage, compiled);
   const stochastic::Founding branching = stochastic::founding_by_branching(
       walled, lineage, landing, compiled.mesh().discrete_space, compiled.zoned().map_variables);
-  // The equation is solved at the best fit alone.
+  // The backward equation uses only the best fit, so it gives no bounds for a posterior.
   const bool is_bracketed = !branching.crowded.empty() && !compiled.scenario().fit_input.posterior;
   const Founders founders(compiled, lineage, landing, simulate);
   std::vector<FoundingChances> found;

@@ -1,4 +1,4 @@
-// The chance that one animal which lands on an island has descendants at the End.
+// The probability that one animal which lands on an island has descendants at the End.
 #pragma once
 
 #include "workflows/replicates/experiment.h"
@@ -7,8 +7,7 @@
 
 namespace skerry::workflows {
 
-/// Runs an experiment until its chances are known, or it has had this share of the usual
-/// replicates.
+/// Runs replicates until the target standard error, or the fraction `share` of their usual limit.
 using Simulate = std::function<Frequencies(Experiment::Outcome, Variation, double share)>;
 
 struct FoundingChances {
@@ -16,8 +15,8 @@ struct FoundingChances {
   solver::Field map;
 };
 
-/// [member] By the branching equation on the islands where that holds, and from individuals on the
-/// others. `run` is the setup's own, with no thresholds for whole species.
+/// [member] Uses the backward equation on the islands where it is accurate, and replicates on the
+/// others. `run` is an instance of `compiled` with no thresholds for individuals.
 std::vector<FoundingChances> founding_chances(const setup::CompiledScenario& compiled,
                                               const solver::ModelInstance& run,
                                               const model::SpeciesList& lineage, double landing,

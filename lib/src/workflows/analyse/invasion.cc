@@ -21,8 +21,8 @@ namespace {
 
 using solver::State;
 
-/// The residents have this many periods to fall in with the seasons, in a cycle of up to
-/// `most_lag`.
+/// The most seasonal periods that the residents get to become periodic, and the most in their
+/// cycle.
 constexpr int most_periods = 100;
 constexpr std::size_t most_lag = 4;
 
@@ -30,8 +30,8 @@ void advance(solver::Evolution& evolution, State& state, double time) {
   while (state.time < time * (1 - 1e-11)) evolution.step(state, time);
 }
 
-/// The run of the residents alone. No threshold hides the lineage's growth in it, and the controls
-/// act as they do on a few animals.
+/// Returns the run of the residents alone. The lineage has no thresholds, which would hide its
+/// growth, and the controls act as they do on a rare population.
 solver::ModelInstance without(const model::SpeciesList& lineage,
                               const setup::CompiledScenario& compiled) {
   solver::ModelInstance run = compiled.instantiate();
@@ -65,7 +65,7 @@ std::optional<solver::Cycle> Invasion::cycle_at(double time) const {
   return evolution_.forcing().cycle(time, std::max(residents_.config.time.end, time));
 }
 
-/// The invader's kinetics are linear in it, and the steps fine enough for an exponent.
+/// Returns the run linearised in the invader, with steps short enough for a Floquet exponent.
 solver::ModelInstance Invasion::linear_run(double end, double period) const {
   solver::ModelInstance run = residents_;
   scenario::RunConfig& config = run.config;
@@ -75,14 +75,14 @@ solver::ModelInstance Invasion::linear_run(double end, double period) const {
   config.time.scheme = scenario::Scheme::strang;
   config.time.step = std::min(config.time.step.value_or(HUGE_VAL), period / 64);
   config.time.tolerance = std::min(config.time.tolerance, 1e-5);
-  for (scenario::Ages& ages : config.ages) {  // its cohorts must come round with the period
+  for (scenario::Ages& ages : config.ages) {  // the cohort width must divide the period
     if (ages.has_cohorts && invades(ages.species))
       ages.width = period / std::ceil(period / ages.width - 1e-9);
   }
   return run;
 }
 
-/// With nothing of the lineage, in as many cohorts as that problem has.
+/// Sets the invader to 0, with as many cohorts as `problem` has.
 void Invasion::clear_invader(State& state, const solver::DiscreteProblem& problem) const {
   for (const std::size_t s : invader_.lineage) {
     std::ranges::fill(state.fields[s], 0);
@@ -114,7 +114,7 @@ analysis::Establishment Invasion::with_frozen_residents(const State& residents,
   return analysis::floquet(evolution, map_variables, start, invader_, period);
 }
 
-/// Runs the residents on until they repeat. Returns after how many periods they do.
+/// Advances the residents until they are periodic. Returns their cycle's length in periods, if any.
 std::optional<int> Invasion::settle(State& residents, double period) const {
   const double start = residents.time;
   solver::Evolution evolution =
@@ -125,7 +125,7 @@ std::optional<int> Invasion::settle(State& residents, double period) const {
     earlier.push_front(residents);
     earlier.resize(std::min(earlier.size(), most_lag));
     advance(evolution, residents, solver::tidy(start + turn * period));
-    // A slow spiral into a cycle of one period nearly repeats after several, so those are last.
+    // Slow convergence to a one-period cycle can mimic a longer one, so test longer lags last.
     const bool is_last = turn == most_periods;
     for (std::size_t lag = 0; lag < (is_last ? earlier.size() : 1); ++lag) {
       bool repeats = true;
@@ -212,7 +212,8 @@ void Invasion::warn_of_culls(double time, bool is_seasonal, const Notify& notify
   }
 }
 
-/// The End, a time before it, and the middles of the longest stretches between two switches.
+/// Returns times for checking the eigenvalue: the End, one earlier time, and the midpoints of the
+/// longest intervals between switches.
 std::set<double> Invasion::later_times(double time) const {
   constexpr std::size_t most_stretches = 8;
   const scenario::RunConfig& config = residents_.config;
@@ -244,11 +245,11 @@ Invasion::Verdict Invasion::arriving_at(double time, const Notify& notify) {
   warn_of_culls(time, verdict.period.has_value(), notify);
   if (verdict.period || time >= config.time.end) return verdict;
 
-  // The eigenvalue is the growth in a run only for as long as the residents and the rates stay.
+  // The eigenvalue predicts a run's growth only while the residents and the rates are constant.
   const double now = verdict.found.best();
   for (const double when : later_times(time)) {
     run_residents(residents, when);
-    // A control that lasts until the End is not read at the moment that it stops.
+    // Evaluate slightly earlier, so that a control which lasts until the End is still active.
     State then = residents;
     then.time *= 1 - 1e-9;
     const double later = verdict_among(then, setup::listener({})).found.best();

@@ -1,4 +1,4 @@
-// Whether one lineage can establish among a scenario's other species, and how far that holds.
+// The invasion growth rate of one rare lineage among a scenario's other species, the residents.
 #pragma once
 
 #include "analysis/invader.h"
@@ -10,17 +10,17 @@ namespace skerry::workflows {
 
 class Invasion {
  public:
-  /// The residents are the setup's scenario without the invader. `setup` must outlive this object.
+  /// The residents follow the scenario without the invader. `compiled` must outlive this object.
   Invasion(const setup::CompiledScenario& compiled, analysis::Invader invader);
 
   struct Verdict {
     analysis::Establishment found;
     std::optional<double> period;  ///< of the seasons, if the eigenvalues are Floquet exponents
   };
-  /// Warns where the verdict is not that of a run.
+  /// Warns if the eigenvalue may not predict a run, as when the residents or rates change later.
   Verdict arriving_at(double time, const Notify& notify);
 
-  /// The largest eigenvalue alone.
+  /// Returns only the largest eigenvalue, with no warnings.
   double best_at(double time);
 
   [[nodiscard]] bool is_seasonal(double time) const { return cycle_at(time).has_value(); }
@@ -30,7 +30,7 @@ class Invasion {
   [[nodiscard]] std::optional<solver::Cycle> cycle_at(double time) const;
   [[nodiscard]] solver::ModelInstance linear_run(double end, double period) const;
   void clear_invader(solver::State& state, const solver::DiscreteProblem& problem) const;
-  /// `period` gets that of the runs which it takes.
+  /// Sets `period` to the length of the runs that the eigenvalue iteration uses.
   [[nodiscard]] analysis::Establishment with_frozen_residents(const solver::State& residents,
                                                               double& period) const;
   void run_residents(solver::State& residents, double time);

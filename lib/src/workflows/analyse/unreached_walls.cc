@@ -9,7 +9,7 @@ namespace {
 using formula::Expression;
 using model::SpeciesList;
 
-/// [zone][0] 1 where no member ever diffuses. Empty if something else moves them.
+/// [zone][0] A formula that is 1 where no member diffuses. Empty if any jumps, drifts or has taxis.
 std::vector<std::vector<Expression>> walls_of(const solver::EquationSystem& system,
                                               const SpeciesList& lineage) {
   if (analysis::jumps(system, lineage)) return {};
@@ -31,7 +31,7 @@ std::vector<std::vector<Expression>> walls_of(const solver::EquationSystem& syst
   return walls;
 }
 
-/// The time by which each release and inflow of the lineage has shown where it lands.
+/// Returns the time of the lineage's last release, or the End if it has an Inflow.
 double last_landing(const scenario::RunConfig& config, const SpeciesList& lineage) {
   double last = 0;
   for (const std::size_t s : lineage) {
@@ -68,7 +68,7 @@ void rule_out_unreached_walls(solver::ModelInstance& run, const SpeciesList& lin
   solver::NodalProgram(walls, {}, discrete_space.space, discrete_space.groups,
                        compiled.zoned().map_variables)
       .evaluate({}, 0, is_wall);
-  // A species that diffuses nowhere has no walls.
+  // If all the land is wall, the species is simply sedentary.
   const auto [least, most] = std::ranges::minmax(is_wall);
   if (least == most || is_ever_on(is_wall, lineage, compiled)) return;
   for (std::size_t z = 0; z < walls.size(); ++z) {

@@ -14,12 +14,12 @@ std::set<std::string> names_in(const std::vector<Expression>& formulas) {
   return names;
 }
 
-/// Where in a scenario's formulas the unknowns stand.
+/// Classifies the unknowns by the formulas in which they occur.
 struct Uses {
   Uses(solver::Formulas formulas, const scenario::Scenario& scenario) {
     const scenario::RunConfig& config = scenario.config;
     std::vector<Expression> all;
-    std::vector<Expression> fixed;  // in what the mesh or the cohorts are laid out by
+    std::vector<Expression> fixed;  // the formulas that determine the mesh or the cohorts
     std::vector<Expression> ageing;
     for (const solver::AgeFormulas& ages : formulas.ages) {
       std::ranges::copy(ages.groups, std::back_inserter(fixed));
@@ -39,7 +39,7 @@ struct Uses {
       }
       for (const solver::Vitals& vitals : zone.typed_vitals) {
         ageing.insert(ageing.end(), {vitals.fertility, vitals.mortality});
-        // The first ages follow from the rates at the first densities.
+        // The initial age distribution depends on the vital rates at the initial densities.
         if ((vitals.fertility + vitals.mortality).depends(formula::on_state))
           std::ranges::copy(zone.initial, std::back_inserter(ageing));
       }
@@ -55,7 +55,7 @@ struct Uses {
     in_events = names_in(formulas.event_numbers);
     single = names_in(fixed);
     single.insert(in_events.begin(), in_events.end());
-    // Those who land have the usual ages too, at every step.
+    // Immigrants have that age distribution too, at every step, which needs finite differences.
     if (std::ranges::any_of(config.shores, [&](const scenario::Shore& shore) {
           return config.ages_of(shore.species) && !shore.inflow.value.empty();
         }))
@@ -68,7 +68,7 @@ struct Uses {
   std::set<std::string> single;
 };
 
-/// From what a small shift in the parameter does to the events.
+/// Updates `approach` according to what a small shift of the parameter does to the releases.
 void study_events(const setup::CompiledScenario& compiled, formula::Values values,
                   const std::string& name, double shift, Approach& approach) {
   const scenario::RunConfig own = compiled.config_for(values);
@@ -91,7 +91,7 @@ void study_events(const setup::CompiledScenario& compiled, formula::Values value
                (mesh.crs ? 111e3 / mesh.crs->unit_in_metres() : 1);
     if (moved > 0 || a.age != b.age || (a.count != b.count && own.ages_of(a.species)))
       approach.method = DerivativeMethod::arrivals;
-    // A circle is laid on the mesh by sample points, so it moves in small jumps.
+    // A disc is mapped to the mesh by sample points, so its nodal weights change in small jumps.
     if (moved > 0 && a.radius > 0)
       approach.least_shift = shift / moved * mesh::typical_cell(mesh) / 5;
   }

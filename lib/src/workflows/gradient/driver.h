@@ -1,5 +1,4 @@
-// The steps that the gradients of a fit and of a plan share: the set-up of the adjoint, and finite
-// differences for what the adjoint cannot serve.
+// Shared by the gradients of fits and plans: the set-up of the adjoint, and finite differences.
 #pragma once
 
 #include "adjoint/costate.h"
@@ -7,7 +6,7 @@
 
 namespace skerry::workflows {
 
-/// A run's equations with the unknowns left in, and the context that an adjoint::ReversePass needs.
+/// A run's equations with symbolic unknowns, and the context that an adjoint::ReversePass needs.
 struct AdjointSetup {
   /// `compiled` and `problem` must outlive this object. `values` and `courses` are those of
   /// `problem`.
@@ -24,12 +23,12 @@ struct AdjointSetup {
   const adjoint::Context context;
 };
 
-/// At exactly 0, a term is simplified out of a run, and a kink has no definite derivative. So the
-/// adjoint takes this value in the place of 0, for an unknown whose range has this signed width.
+/// Returns the value that the adjoint uses in place of 0, for an unknown whose range has this
+/// signed width. At exactly 0, a term is simplified away, and a kink has no derivative.
 inline double nearly_zero(double width) { return 1e-12 * width; }
 
-/// A central difference of some outputs by one unknown. It is one-sided at the end of the unknown's
-/// range, and where the values on one side cannot be run.
+/// A central difference of some outputs with respect to one unknown. It is one-sided at the end of
+/// the unknown's range, and where the values on one side cannot be run.
 struct FiniteDifference {
   using Outputs = std::vector<double>;
 
@@ -45,8 +44,8 @@ struct FiniteDifference {
   }
 
   std::array<Outputs, 2> ends;
-  double length = 0;          ///< between the two ends
-  bool has_blown_up = false;  ///< a run on one side was allowed, and failed
+  double length = 0;          ///< the distance between the two values of the unknown
+  bool has_blown_up = false;  ///< a run with valid input failed or was not finite
 };
 
 }  // namespace skerry::workflows

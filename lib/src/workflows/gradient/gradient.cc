@@ -6,7 +6,7 @@
 namespace skerry::workflows {
 namespace {
 
-/// On a point, so few unknowns cost less by differences. Those are more exact too.
+/// On a point, finite differences are cheaper and more accurate up to this many unknowns.
 constexpr std::size_t most_for_differences = 12;
 
 }  // namespace
@@ -59,8 +59,8 @@ solver::State Gradient::show(std::span<const double> values, Functional& functio
       most_steps_);
 }
 
-/// The place of a jump in a formula acts only when it passes a node. The slope of such a staircase
-/// is taken over a few of its steps. Nothing if one side stays flat, or cannot be run.
+/// Differentiates a staircase over a few of its steps: moving a formula's discontinuity has an
+/// effect only when it passes a node. Returns nothing if one side stays flat or cannot be run.
 std::optional<double> Gradient::across_steps(
     std::span<const double> values, std::size_t unknown,
     const std::function<double(std::span<const double>)>& of, double middle, double shift) const {
@@ -83,9 +83,9 @@ std::optional<double> Gradient::across_steps(
   return std::nullopt;
 }
 
-/// Central, or one-sided at the edge of what can be run. Where the curve through `middle` bends, as
-/// it does for a rate that decades of growth have pinned down, or a run beside it blows up, the
-/// shift is cut. NaN if neither side can be run.
+/// A central difference, or a one-sided one if only one side can be run; NaN if neither can. The
+/// shift is reduced if a shifted run blows up, or if the curvature through `middle` is large, as it
+/// is for a growth rate that acts over decades.
 double Gradient::difference(std::span<const double> values, std::size_t k,
                             const std::function<double(std::span<const double>)>& of,
                             std::optional<double> middle) const {
@@ -118,7 +118,7 @@ double Gradient::by_adjoint(std::span<const double> values, std::span<double> de
   for (std::size_t k = 0; k < values.size(); ++k) {
     if (methods_[k] == DerivativeMethod::differences) continue;
     kept.insert(question_.unknowns[k]);
-    // Only jumps and bands of ages are missing from a run in which their rate is 0.
+    // Only jumps and age bands are dropped from a run when their rate is exactly 0.
     if (values[k] == 0 && (!compiled_.config().jumps.empty() || !compiled_.config().ages.empty()))
       nudged[k] = nearly_zero(question_.widths[k]);
   }

@@ -1,4 +1,4 @@
-// One number that is read off a run, and its slopes by some of the parameters.
+// A scalar functional of a run, and its gradient with respect to some of the parameters.
 #pragma once
 
 #include "adjoint/costate.h"
@@ -6,7 +6,7 @@
 
 namespace skerry::workflows {
 
-/// For one run.
+/// An object evaluates one run only.
 class Functional {
  public:
   Functional() = default;
@@ -15,41 +15,40 @@ class Functional {
   virtual ~Functional() = default;
 
   virtual void observe(std::size_t index, const solver::State& state) = 0;
-  /// After the last look.
+  /// Called after the last observation.
   virtual double value() = 0;
-  /// Then for each look, the last first: adds its slopes by that state, and by the unknowns
-  /// directly.
+  /// Called after value(), for each observation in reverse order. Adds the partial derivatives with
+  /// respect to the state to `costate`, and those with respect to the unknowns to `derivatives`.
   virtual void seed(std::size_t index, const solver::State& state, adjoint::Costate& costate,
                     std::span<double> derivatives) = 0;
 };
 
 struct Question {
   std::vector<std::string> unknowns;
-  std::vector<double> widths;  ///< [unknown] about how far it may range
+  std::vector<double> widths;  ///< [unknown] the rough width of its range
   std::vector<double> observation_times;
-  std::optional<double> step;  ///< in the place of the scenario's
+  std::optional<double> step;  ///< overrides the scenario's time step
   std::function<std::unique_ptr<Functional>(std::span<const double> values)> functional;
-  std::set<std::string> switching = {};  ///< unknowns that move a jump in the functional itself
+  std::set<std::string> switching = {};  ///< unknowns that move a discontinuity of the functional
 };
 
-/// Any threads may use it at once. One rank holds the mesh.
+/// May be used from several threads at once. The mesh must not be partitioned.
 class Gradient {
  public:
   enum class Method { automatic, adjoint, differences };
 
-  /// `setup` must outlive this object. `typical` are values that can be run.
+  /// `compiled` must outlive this object. `typical` are values that can be run.
   Gradient(const setup::CompiledScenario& compiled, Question question,
            std::span<const double> typical, Method method = Method::automatic);
 
-  /// Fills `slopes`, unless that is empty. Throws InputError for values that the scenario could not
-  /// have had, and std::runtime_error if the run fails or is a hundred times longer than the
-  /// typical one.
+  /// Returns the value, and fills `derivatives` unless it is empty. Throws InputError for invalid
+  /// values, and std::runtime_error if the run fails or takes 100 times the typical steps.
   double operator()(std::span<const double> values, std::span<double> derivatives = {}) const;
 
-  /// Shows a run to another functional, and returns its last state.
+  /// Runs the scenario for another functional to observe, and returns the final state.
   solver::State show(std::span<const double> values, Functional& functional) const;
 
-  /// The unknowns that the adjoint cannot serve, and that cost two runs each.
+  /// Returns the unknowns that use finite differences, which cost at least two runs each.
   [[nodiscard]] std::vector<std::string> by_differences() const;
 
  private:

@@ -233,11 +233,11 @@ class ChanceFiles {
   const RecordLayout& layout_;
   output::Folder& folder_;
   std::size_t replicates_;
-  std::size_t last_;  ///< among the times
+  std::size_t last_;  ///< the index of the last output time
   std::vector<std::string> names_;
   std::vector<Statistics> found_;
-  std::vector<double> occupied_;                   ///< [bit] replicates
-  std::vector<std::vector<double>> last_squares_;  ///< [lineage][square] replicates
+  std::vector<double> occupied_;                   ///< [bit] a count of replicates
+  std::vector<std::vector<double>> last_squares_;  ///< [lineage][square] likewise
 };
 
 std::string total_text(double total) {

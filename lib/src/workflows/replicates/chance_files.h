@@ -1,4 +1,4 @@
-// What the replicates come to. docs/chance.md describes the files.
+// The result files of the replicates, which docs/chance.md describes.
 #pragma once
 
 #include "output/folder.h"
@@ -8,20 +8,20 @@
 
 namespace skerry::workflows {
 
-/// All that a Chance may write, but for its store.
+/// Returns the names of all files that the replicates may produce, apart from the store.
 std::vector<std::string> chance_file_names();
 
-/// Writes the tables and the maps, and returns what chance.json is to hold. `survey_means` is
-/// as for run_replicates().
+/// Writes the tables and the maps, and returns the contents of chance.json. `survey_means` is as
+/// for run_replicates().
 nlohmann::ordered_json write_chance_files(const setup::CompiledScenario& compiled,
                                           const RecordLayout& layout, StoreReader& store,
                                           output::Folder& folder,
                                           std::vector<double>& survey_means);
 
-/// That, to be read.
+/// Formats the contents of chance.json as a report.
 std::string chance_text(const nlohmann::ordered_json& chance);
 
-/// As "J+A".
+/// Joins the members' names, as in "J+A".
 std::string lineage_name(const model::SpeciesList& lineage, const scenario::RunConfig& config);
 
 }  // namespace skerry::workflows

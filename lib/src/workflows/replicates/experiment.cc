@@ -6,7 +6,7 @@ namespace skerry::workflows {
 namespace {
 
 constexpr std::size_t first_round = 100;
-/// Each task sets its equations up once.
+/// Few, because each task has to set up its own equations.
 constexpr std::size_t tasks_in_a_round = 8;
 
 void add(const tasks::Numbers& numbers, tasks::Numbers& sums) {
@@ -53,7 +53,7 @@ bool Frequencies::are_known_within(double wanted) const {
 
 std::size_t affordable_replicates(const setup::CompiledScenario& compiled) {
   const std::size_t nodes = compiled.mesh().discrete_space->space.owned;
-  // So many give the wanted error at any chance.
+  // The variance p (1 - p) is at most 1/4, so this many give the target error for any p.
   const auto enough = static_cast<std::size_t>(0.25 / (wanted_error * wanted_error));
   return std::max(compiled.config().chance.replicates,
                   nodes == 1 ? enough : std::min(enough / 4, 200'000 / nodes));

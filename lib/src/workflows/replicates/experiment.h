@@ -1,4 +1,4 @@
-// Chances from as many replicates as they need, with no files.
+// Monte Carlo estimates of probabilities, with an adaptive number of replicates and no files.
 #pragma once
 
 #include "tasks/task_runner.h"
@@ -6,10 +6,10 @@
 
 namespace skerry::workflows {
 
-/// The standard error at which a chance is known well enough.
+/// The target standard error of a probability.
 constexpr double wanted_error = 0.005;
 
-/// Of numbers between 0 and 1, one set for each replicate.
+/// Sums over the replicates of outcomes that lie between 0 and 1.
 struct Frequencies {
   std::size_t replicates = 0;
   tasks::Numbers sums = {};
@@ -23,21 +23,21 @@ struct Frequencies {
 };
 
 struct Experiment {
-  /// What is counted of one replicate, at the End.
+  /// Returns the outcomes of one replicate from its state at the End.
   using Outcome = std::function<tasks::Numbers(std::size_t replicate, const solver::State& state,
                                                const stochastic::Population& population)>;
 
   const setup::CompiledScenario& compiled;
   Outcome outcome;
   Variation variation = {};
-  std::optional<double> step = {};  ///< as replicates_step() gives it
+  std::optional<double> step = {};  ///< from replicates_step()
 };
 
-/// The scenario's Replicates, or more where they cost little.
+/// Returns the scenario's Replicates, or more on a point or a small mesh, where they are cheap.
 std::size_t affordable_replicates(const setup::CompiledScenario& compiled);
 
-/// Runs the scenario's replicates from the first on, until they are enough or `most`. The result is
-/// the same on any number of threads. Collective over the crew's ranks.
+/// Runs replicates 0, 1, ... in rounds, until `is_enough` holds or `most` have run. The result is
+/// the same on any number of threads. Collective over the ranks of `runner`.
 Frequencies perform(const Experiment& experiment, std::size_t most,
                     const std::function<bool(const Frequencies&)>& is_enough,
                     tasks::TaskRunner& runner);

@@ -9,7 +9,7 @@
 namespace skerry::workflows {
 namespace {
 
-/// With more islands than this, they are counted at the times of the maps alone.
+/// With more islands than this, their totals are recorded only at `map_times`.
 constexpr std::size_t most_islands_at_all_times = 20;
 
 }  // namespace
@@ -78,7 +78,7 @@ void RecordLayout::lay_squares() {
   squares = known.size();
 }
 
-/// An animal on a boundary is in each zone with the chance of that zone's share of its node.
+/// An animal on a zone boundary is assigned at random, by the zones' shares of its node's mass.
 void RecordLayout::note_zones(std::size_t time, const solver::State& state,
                               const stochastic::Population& population, RandomKey random_key,
                               Record& record) const {

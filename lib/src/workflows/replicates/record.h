@@ -1,4 +1,4 @@
-// What is kept of one replicate: a fixed number of doubles, and then the bits of its maps.
+// The stored result of one replicate: a fixed number of doubles, then the bits of occupancy maps.
 #pragma once
 
 #include "stochastic/population.h"
@@ -14,23 +14,23 @@ struct Record {
 
 class RecordLayout {
  public:
-  /// Both must outlive this object.
+  /// Both arguments must outlive this object.
   RecordLayout(const setup::CompiledScenario& compiled, const Surveys& surveys);
 
-  /// The places of the numbers. A region is a zone, or last the whole domain.
+  /// These return indices into Record::numbers. The regions are the zones, then the whole domain.
   [[nodiscard]] std::size_t total(std::size_t time, std::size_t region, std::size_t subject) const {
     return (time * regions + std::min(region, regions - 1)) * subjects.size() + subject;
   }
-  /// `snapshot` is a place in `island_times`.
+  /// `snapshot` is an index into `island_times`.
   [[nodiscard]] std::size_t island_total(std::size_t snapshot, std::size_t island,
                                          std::size_t subject) const {
     return total(times.size(), 0, 0) + (snapshot * islands + island) * subjects.size() + subject;
   }
-  /// When a lineage lost its last animal: 0 if it never had one, and infinity if some are left.
+  /// A lineage's time of extinction: 0 if it never had an animal, and infinity if it survives.
   [[nodiscard]] std::size_t gone_since(std::size_t lineage) const {
     return island_total(island_times.size(), 0, 0) + lineage;
   }
-  /// The square in which it did, or -1.
+  /// The map square in which its last animal was lost, or -1.
   [[nodiscard]] std::size_t last_square(std::size_t lineage) const {
     return gone_since(lineages.size()) + lineage;
   }
@@ -42,16 +42,16 @@ class RecordLayout {
   [[nodiscard]] std::size_t caught(std::size_t control, std::size_t trap) const {
     return moved_in_bulk() + 1 + first_traps_[control] + trap;
   }
-  /// At the End, and only under a Posterior.
+  /// The density at the End, which is stored only with a Posterior.
   [[nodiscard]] std::size_t density(std::size_t species, std::size_t square) const {
     return caught(first_traps_.size() - 1, 0) + species * squares + square;
   }
-  /// Those of Surveys::observe() come last.
+  /// The values of Surveys::observe() come last.
   [[nodiscard]] std::size_t first_of_surveys() const {
     return density(has_densities ? config_.species() : 0, 0);
   }
   [[nodiscard]] std::size_t numbers() const { return first_of_surveys() + surveys_.numbers(); }
-  /// The place of a bit. `map` is a place in `map_times`.
+  /// Returns an index into Record::bits, in bits. `map` is an index into `map_times`.
   [[nodiscard]] std::size_t occupied(std::size_t map, std::size_t lineage,
                                      std::size_t square) const {
     return (map * lineages.size() + lineage) * squares + square;
@@ -65,19 +65,19 @@ class RecordLayout {
   [[nodiscard]] Record blank() const {
     return {std::vector<double>(numbers()), std::string((bits() + 7) / 8, '\0')};
   }
-  /// At each of `times`.
+  /// Adds the state to `record`. Call it at each of `times`.
   void note(const solver::State& state, const stochastic::Population& population,
             const scenario::RunConfig& run, std::size_t replicate, Record& record) const;
 
   std::vector<double> times;
   std::vector<model::SpeciesList> lineages;  ///< of individuals
-  std::vector<model::SpeciesList> subjects;  ///< each species, and then the lineages of several
+  std::vector<model::SpeciesList> subjects;  ///< each species, then each multi-species lineage
   std::size_t regions;
   std::size_t islands = 0;                ///< 0 if there is only one
-  std::vector<std::size_t> island_times;  ///< places in `times`, like the next
+  std::vector<std::size_t> island_times;  ///< indices into `times`, as are `map_times`
   std::vector<std::size_t> map_times;
   std::vector<double> island_areas;
-  double side = 0;  ///< of the squares of the maps, which shores and fences part
+  double side = 0;  ///< of a map square; shores and fences split the squares
   std::size_t squares = 0;
   std::vector<int> square_of_node;
   bool has_densities;
@@ -97,9 +97,9 @@ class RecordLayout {
   const scenario::RunConfig& config_;
   const solver::DiscreteSpace& discrete_space_;
   const Surveys& surveys_;
-  std::vector<std::size_t> first_traps_ = {0};  ///< [control], and one more
+  std::vector<std::size_t> first_traps_ = {0};  ///< [control] offsets, then the total
   std::vector<int> island_of_node_;
-  std::vector<std::pair<int, int>> group_of_node_;  ///< and the place in it
+  std::vector<std::pair<int, int>> group_of_node_;  ///< the group, and the index within it
 };
 
 }  // namespace skerry::workflows

@@ -17,8 +17,8 @@
 namespace skerry::workflows {
 namespace {
 
-/// Of all that a replicate depends on. The build is left out, since stored replicates outlast only
-/// a run that is resumed.
+/// Returns a digest of everything that a replicate depends on. The build is left out, since stored
+/// replicates are reused only when a run is resumed.
 std::string digest_of(const setup::CompiledScenario& compiled, const fs::path& directory,
                       const Communicator& world) {
   output::Provenance provenance(compiled.scenario(), world);
@@ -41,7 +41,6 @@ std::string digest_of(const setup::CompiledScenario& compiled, const fs::path& d
   return chosen;
 }
 
-/// One thread's work.
 void run_and_store(const setup::CompiledScenario& compiled, std::optional<double> step,
                    const RecordLayout& layout, const NextItem& next, StoreWriter& writer) {
   solver::ModelInstance run = compiled.instantiate();
@@ -106,7 +105,7 @@ nlohmann::ordered_json run_replicates(const setup::CompiledScenario& compiled,
                                       std::vector<double>& survey_means) {
   const std::size_t all = compiled.config().chance.replicates;
   const RecordLayout layout(compiled, surveys);
-  // Records with the surveys' numbers are longer than those that earlier releases stored.
+  // Survey values lengthen a record, so the header must distinguish stores that have them.
   const StoreFormat format(digest_of(compiled, options.directory, world) +
                                (surveys.numbers() > 0 ? " with surveys" : ""),
                            layout);

@@ -9,24 +9,24 @@
 
 namespace skerry::workflows {
 
-/// How some replicates differ from those of the scenario.
+/// Changes to the scenario that apply to a set of replicates.
 struct Variation {
   formula::Values values = {};
   formula::Courses courses = {};
   std::function<void(solver::ModelInstance&)> edit = {};  ///< is applied last
 };
 
-/// One thread's means of running replicates.
+/// Runs replicates on one thread.
 class Replicates {
  public:
-  /// `setup`, which one rank holds whole, must outlive this object. `run` is its own with the
-  /// variation's values.
+  /// `compiled` must outlive this object, and its mesh must not be partitioned. `run` is its
+  /// instance for the variation's values.
   Replicates(const setup::CompiledScenario& compiled, solver::ModelInstance run,
              Variation variation = {})
       : compiled_(compiled), run_(std::move(run)), variation_(std::move(variation)) {}
 
   void run(std::size_t replicate, const stochastic::Simulator::Observer& observe);
-  /// That of the latest replicate, which under a Posterior has values of its own.
+  /// The run configuration of the latest replicate. With a Posterior, each has its own.
   [[nodiscard]] const scenario::RunConfig& config() const { return run_.config; }
 
  private:
@@ -36,9 +36,9 @@ class Replicates {
   std::unique_ptr<stochastic::Simulator> simulator_;
 };
 
-/// Runs the replicates that the folder lacks, on all threads and ranks, and writes their tables and
-/// maps. Returns, on the first rank, what chance.json is to hold. Throws Stopped on all ranks if
-/// one is asked to stop. `folder` is null but on the first. `survey_means` gets the means of
+/// Runs the replicates that are not yet stored, on all threads and ranks, and writes their tables
+/// and maps. Returns the contents of chance.json on the first rank; `folder` is null on the others.
+/// Throws Stopped on all ranks if one is asked to stop. `survey_means` receives the means of
 /// Surveys::observe().
 nlohmann::ordered_json run_replicates(const setup::CompiledScenario& compiled,
                                       const Surveys& surveys, const RunOptions& options,

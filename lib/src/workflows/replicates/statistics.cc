@@ -3,7 +3,7 @@
 namespace skerry::workflows {
 namespace {
 
-/// The doubles that are in memory at once, unless one record or one column has more.
+/// The most doubles held in memory at once, unless one record or one column has more.
 constexpr std::size_t room = std::size_t{1} << 18U;
 
 Statistics statistics_of(std::span<double> values) {
@@ -38,7 +38,7 @@ std::vector<Statistics> summarise(StoreReader& store, std::size_t replicates,
                                   const std::function<void(std::size_t, const Record&)>& visit) {
   std::fstream file(draft_path(scratch),
                     std::ios::binary | std::ios::in | std::ios::out | std::ios::trunc);
-  fs::remove(draft_path(scratch));  // it lasts until it is closed
+  fs::remove(draft_path(scratch));  // the open stream keeps the file alive
   const std::size_t columns = store.read(0).numbers.size();
   const std::size_t batch = std::max<std::size_t>(room / columns, 1);
   std::vector<double> block;  // [column][replicate of a batch]

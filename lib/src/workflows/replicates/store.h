@@ -1,7 +1,6 @@
-// The finished replicates: replicates/RANK.bin. Its first line is "SKERRY-REPLICATES 1" and a
-// digest of the scenario. Entries of one size follow, each a CRC-32, the replicate's number and its
-// Record, as they are in memory. An entry that a kill cut short fails its checksum, and is run
-// again.
+// The finished replicates are stored in replicates/RANK.bin. The first line is "SKERRY-REPLICATES
+// 1" and a digest of the scenario. Each fixed-size entry has a CRC-32, the replicate's number and
+// its Record, in native byte order. A truncated or damaged entry is run again.
 #pragma once
 
 #include "workflows/replicates/record.h"
@@ -16,7 +15,7 @@ std::string store_name(int rank);
 /// Whether the first rank's file has this digest.
 bool has_store_of(const fs::path& directory, const std::string& digest);
 
-/// What the files must agree in.
+/// The header and the entry size, which the files of all ranks must share.
 struct StoreFormat {
   StoreFormat(const std::string& digest, const RecordLayout& layout);
 
@@ -28,11 +27,11 @@ struct StoreFormat {
 /// Reads the files of all ranks. Those of another scenario count as empty.
 class StoreReader {
  public:
-  /// Only the first `replicates` are looked for.
+  /// Entries whose number is `replicates` or more are ignored.
   StoreReader(const fs::path& directory, StoreFormat format, std::size_t replicates);
 
   [[nodiscard]] bool has(std::size_t replicate) const { return places_[replicate].entry >= 0; }
-  /// Valid until the next call.
+  /// The result is valid until the next call.
   const Record& read(std::size_t replicate);
 
  private:
@@ -51,7 +50,7 @@ class StoreReader {
 
 class StoreWriter {
  public:
-  /// Goes on with the rank's file if it is of this format, and replaces it otherwise.
+  /// Appends to the rank's file if it has this format, and replaces it otherwise.
   StoreWriter(const fs::path& directory, int rank, const StoreFormat& format);
   /// Safe to call from any thread.
   void add(std::uint64_t replicate, const Record& record);

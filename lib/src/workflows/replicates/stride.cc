@@ -8,15 +8,15 @@
 namespace skerry::workflows {
 namespace {
 
-/// In nodes x steps. A shorter run is not worth the trials.
+/// In nodes x steps. For a smaller run, trying longer steps costs more than it saves.
 constexpr double least_work = 2e6;
 
 constexpr double allowed_change = 0.005;
 
-/// Totals below this count as this, since no chance turns on them.
+/// The floor of the denominator of a relative error. Smaller totals affect no probability.
 constexpr double fewest_animals = 1e-3;
 
-/// Of each species in each zone, at each time of output.
+/// Returns the deterministic total of each species in each zone, at each output time.
 std::vector<double> totals_with(const setup::CompiledScenario& compiled, double step) {
   solver::ModelInstance run = compiled.instantiate();
   run.config.time.step = step;
@@ -40,7 +40,7 @@ std::optional<double> replicates_step(const setup::CompiledScenario& compiled,
   const scenario::RunConfig& config = compiled.config();
   const std::optional<double> own = config.time.step;
   if (config.chance.step) return config.chance.step;
-  // A trial knows nothing of the years, and individuals alone gain little by it.
+  // A trial run ignores Years, and longer steps gain little if all species are individuals.
   if (!own || !config.chance.years.empty() ||
       config.chance.individuals.size() == config.species() || 2 * *own > config.output.every ||
       static_cast<double>(compiled.mesh().discrete_space->space.owned) * config.time.end / *own <
@@ -50,7 +50,7 @@ std::optional<double> replicates_step(const setup::CompiledScenario& compiled,
   double step = *own;
   double change = 0;
   const auto doubled = [&](double shorter) {
-    // The error is of second order, so a trial is made only if it may succeed.
+    // At second order, doubling the step at least triples the change. Skip a trial that must fail.
     return 2 * shorter <= config.output.every && 3 * change <= allowed_change
                ? std::optional(2 * shorter)
                : std::nullopt;

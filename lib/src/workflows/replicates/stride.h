@@ -4,9 +4,8 @@
 
 namespace skerry::workflows {
 
-/// The step of the replicates: their own Step, or else the scenario's. Where a run is long, that is
-/// doubled for as long as the run of densities stays the same to half a per cent, and a note says
-/// so.
+/// Returns the replicates' time step: Chance/Step, or else Time/Step. In a long run, Time/Step is
+/// doubled while no total of the deterministic run changes by over 0.5%, and a note reports that.
 std::optional<double> replicates_step(const setup::CompiledScenario& compiled,
                                       const Notify& notify);
 
