@@ -1,4 +1,4 @@
-// Public interface: all of it but skerry/deal_ii/space.h. docs/library.md is the guide.
+// Includes the whole public interface except skerry/deal_ii/space.h. docs/library.md is the guide.
 #pragma once
 
 #include <skerry/model/manual.h>

@@ -11,7 +11,7 @@
 namespace skerry::model {
 namespace {
 
-/// Marks a parameter's value outside the zone, which the zone's own formula may build on.
+/// A name suffix for a parameter's global value, which a zone's own formula for it may use.
 constexpr std::string_view everywhere = " (in Parameters)";
 
 bool contains(const std::vector<std::string>& names, const std::string& name) {
@@ -190,7 +190,7 @@ Expression Symbols::resolve(const std::string& name, const Setting& formula, Con
                                       "value that does not depend on the others.",
                                       fmt::join(start, resolving_.end(), " -> "), name));
   }
-  // Each link may nest as deep as any formula, and all of it is on the stack.
+  // Resolution is recursive and each formula may itself nest deeply, so this bounds the stack.
   if (std::ssize(resolving_) >= limits::nesting / 2) {
     refuse(formula.place, fmt::format("more than {} formulas are defined one by the next. Shorten "
                                       "the chain that starts at {}.",

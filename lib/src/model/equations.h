@@ -1,4 +1,4 @@
-// From the text of a model and of its parameters to expressions.
+// Turns the text of a model and of its parameters into expressions.
 #pragma once
 
 #include <skerry/model/model.h>
@@ -15,7 +15,6 @@ namespace skerry::model {
 
 using formula::Expression;
 
-/// Formulas by name.
 using Settings = std::map<std::string, Setting>;
 
 /// "d_" and the species' name in lower case.
@@ -26,59 +25,59 @@ std::vector<std::string> species_names(const Model& model);
 /// The names of some species, as in "E and I".
 std::string names_of(std::span<const std::size_t> species, const Model& model);
 
-/// A model with all that a scenario says about it.
+/// A model together with the scenario's parameters, initial values and data, still as text.
 struct Statement {
   Model model;
-  std::map<std::string, Place> places;  ///< of the rates and terms that a user typed
+  std::map<std::string, Place> places;  ///< where the user typed each rate and term
   Settings parameters;
   Settings initial;
   std::vector<std::string> position_names;    ///< x, y and whichever others the domain offers
   std::map<std::string, Timeline> timelines;  ///< series, and stacks of rasters
   Calendar calendar;
-  bool has_ages = false;  ///< so that `age` is a variable
-  /// The age groups. Each stands among the model's species, after the true ones, with a rate of 0.
+  bool has_ages = false;  ///< if true, `age` is a variable
+  /// The names of the age groups. Each is appended to the model's species, with a rate of 0.
   std::set<std::string> groups;
-  std::vector<ParsedTransition> transitions;  ///< the model's, with their places
+  std::vector<ParsedTransition> transitions;  ///< the model's transitions, parsed
 };
 
-/// The name of a zone's own value of a parameter, among the values of a run.
+/// Returns "Zone ZONE/NAME", the key of a zone's own parameter value in a run's Values.
 std::string parameter_key(const std::string& zone, const std::string& name);
 
-/// The meaning of each name in one zone. Names are resolved on demand, and cycles refused.
-/// Parameters stay as such in the graph, until a formula::Binding gives them values.
+/// The symbol table of one zone. It resolves names on demand, and refuses cyclic definitions.
+/// Parameters remain symbolic in the graph until a formula::Binding gives them values.
 class Symbols {
  public:
-  /// `overrides` are those of `zone`. They and `statement` must outlive this object.
+  /// `overrides` are the parameters of `zone`. They and `statement` must outlive this object.
   Symbols(formula::Graph& graph, const Statement& statement, const Settings& overrides,
           std::string zone = {});
 
-  /// As typed.
+  /// Returns the parameter as typed, without the clipping of value().
   Expression parameter(const std::string& name);
-  /// True of diffusivities, and of the parameters that the model says so of.
+  /// True for diffusivities, and for the model's parameters that lack `may_be_negative`.
   [[nodiscard]] bool must_be_non_negative(const std::string& name) const;
-  /// As the equations use it: what must not be negative is not, even by round-off.
+  /// Returns the parameter, clipped at 0 if must_be_non_negative(), to remove round-off.
   Expression value(const std::string& name);
-  /// Where the parameter gets its value in this zone; null if it has none.
+  /// Returns the setting that defines the parameter in this zone, or null if there is none.
   [[nodiscard]] const Setting* definition(const std::string& name) const;
-  /// Its name among the values of a run.
+  /// Returns the parameter's key in a run's Values.
   [[nodiscard]] std::string key_of(const std::string& name) const;
 
   Expression density(std::size_t species);
-  /// As typed: once it is bound, it is still to be guarded().
+  /// Returns d(density)/dt without movement. Apply formula::guarded() after binding parameters.
   Expression rate(std::size_t species);
 
-  /// Likewise. A rate below 0 counts as 0, unless it is a net rate.
+  /// Their rates need guarded() too. Each is clipped at 0, unless it is a net rate.
   std::vector<ZoneTransition> transitions();
-  /// Of a species, or of the taxis potential. It is 0 if the scenario gives none.
+  /// Returns the initial value of a species or of the taxis potential; 0 by default.
   Expression initial(const std::string& name);
-  /// A formula of position, time and parameters.
+  /// Parses a formula of position, time and parameters.
   Expression coefficient(const Setting& formula);
-  /// One that may use the densities and the model's terms too. It is to be guarded() like a rate.
+  /// Parses a formula that may also use densities and the model's terms. It needs guarded() too.
   Expression response(const Setting& formula);
   Expression age();
 
  private:
-  /// What a species' name means in a formula.
+  /// Decides what a species' name means: an error, its initial density, or its current density.
   enum class Context { coefficient, initial, rate };
 
   Expression parse(const Setting& formula, Context context);

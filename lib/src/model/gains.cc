@@ -22,11 +22,11 @@ double size_of(const Samples& values) {
 
 bool is_zero(const Samples& values) { return size_of(values) == 0; }
 
-/// A term whose factor is `scale` times that of the first term of its form.
+/// A term of a species' rate. Its factor is a multiple (the scale) of the first factor of its Form.
 struct Entry {
   std::size_t species;
   RateTerm term;
-  std::size_t index;  ///< of its factor among the scattered formulas; its coefficient is the next
+  std::size_t index;  ///< of its factor among the sampled formulas; its coefficient follows
   Samples weight;     ///< coefficient x scale: positive for a gain
   double sign;        ///< of the scale
 };
@@ -40,7 +40,7 @@ bool is_summand(Expression part, Expression sum) {
                           (op != Op::negate && is_summand(part, sum.operand(1)))));
 }
 
-/// The sign of a coefficient that no point has caught, as in a short season, is read off its form.
+/// If all samples are 0, as for a short season, the possible signs come from the formula instead.
 bool has_sign(const Entry& entry, double sign) {
   const formula::Node& node = entry.term.coefficient.node();
   if (is_zero(entry.weight))
@@ -83,13 +83,13 @@ class Matcher {
   /// Terms whose factors are proportional.
   struct Form {
     std::vector<Entry> entries;
-    std::set<std::size_t> needs = {};       ///< it vanishes with each of these species
-    std::set<std::size_t> rises_with = {};  ///< it is smaller without each of these
+    std::set<std::size_t> needs = {};       ///< the species whose absence makes the factor vanish
+    std::set<std::size_t> rises_with = {};  ///< the species whose absence makes the factor smaller
   };
 
   void file(Entry entry, std::multimap<double, std::size_t>& by_signature) {
     const Samples& factor = values_[entry.index];
-    // The same for any multiple of the factor.
+    // The signature is invariant under scaling, so proportional factors can be looked up by it.
     double signature = 0;
     const double size = size_of(factor) + 1e-300;
     for (std::size_t i = 0; i < block_size; ++i)
@@ -136,12 +136,12 @@ class Matcher {
     }
   }
 
-  /// As F M / (F + M) does, and F M does not.
+  /// Whether the factor is of first order as both become rare: true of F M / (F + M), but not F M.
   [[nodiscard]] bool lasts_when_rare(const Form& form, std::size_t a, std::size_t b) const {
     return !falls_to(form, scatter_->values({a, b}), 1e-3 * Scatter::rarity);
   }
 
-  /// Takes the gain out of the losses of the first species that can cover it.
+  /// Finds the first species whose losses cover the gain, and deducts the gain from `left`.
   static void find_donor(const Form& form, const Entry& entry, bool exact,
                          std::map<std::size_t, Samples>& left, Gain& gain) {
     for (const Entry& loss : form.entries) {
@@ -152,7 +152,7 @@ class Matcher {
           std::ranges::equal(entry.weight, budget, [&](double wanted, double spare) {
             return wanted <= spare + 1e-9 * std::abs(wanted);
           });
-      // A fixed number a year does not vanish with its donor, and a weight may change its sign.
+      // `covers` cannot judge a loss that persists without its donor, or a weight of varying sign.
       const bool cannot_tell = form.needs.contains(loss.species)
                                    ? is_zero(entry.weight) || has_sign(entry, -1)
                                    : gain.is_source;
@@ -165,7 +165,7 @@ class Matcher {
 
   [[nodiscard]] std::vector<Gain> gains_of(const Form& form) const {
     std::vector<const Entry*> gaining;
-    std::map<std::size_t, Samples> left;  // of each species' losses, what no gain has taken yet
+    std::map<std::size_t, Samples> left;  // [species] the losses not yet matched to a gain
     for (const Entry& entry : form.entries) {
       if (has_sign(entry, 1)) gaining.push_back(&entry);
       Samples& losses = left[entry.species];
@@ -185,7 +185,7 @@ class Matcher {
       for (std::size_t k = 0; k < gains.size(); ++k)
         find_donor(form, *gaining[k], exact, left, gains[k]);
     }
-    // Predators gain less than their prey lose, and only where there are predators already.
+    // Tell transfer from predation: predators gain less than prey lose, and only where present.
     const bool moves_animals = std::ranges::any_of(gains, [&](const Gain& gain) {
       return gain.from && (gain.is_exact || gain.is_source ||
                            size_of(left.at(*gain.from)) <= 1e-9 * size_of(losses.at(*gain.from)));
@@ -206,7 +206,7 @@ class Matcher {
   std::vector<Form> forms_;
 };
 
-/// [a][b]: whether a chain of links leads from a to b.
+/// The transitive closure of a directed graph of species.
 class Reach {
  public:
   explicit Reach(std::size_t species) : leads_(species, std::vector<bool>(species)) {
@@ -221,7 +221,7 @@ class Reach {
   }
   [[nodiscard]] bool leads(std::size_t from, std::size_t to) const { return leads_[from][to]; }
 
-  /// The sets whose members all lead to one another.
+  /// Returns the strongly connected components.
   [[nodiscard]] std::vector<SpeciesList> circles() const {
     std::set<SpeciesList> found;
     for (std::size_t s = 0; s < leads_.size(); ++s) {
@@ -244,8 +244,8 @@ std::vector<Gain> find_gains(std::span<const Expression> rates,
                              std::span<const Expression> densities, const Extent& extent) {
   if (rates.size() < 2) return {};
   std::vector<Gain> gains = Matcher(rates, densities, extent).gains();
-  // Multiplying out may make a gain that a loss cancels, as in -C (1 - 1 / (1 + B)^2). Only the
-  // whole rate shows whether an agent brings any animals where there are none.
+  // Expanding products can create a gain that a loss cancels, as in -C (1 - 1 / (1 + B)^2). So keep
+  // an agent only if it raises the total rate where the gaining species is absent.
   for (Gain& gain : gains) {
     if (!gain.is_source || gain.agents.empty()) continue;
     const Scatter scatter({rates[gain.to], gain.amount}, densities, extent);
@@ -264,7 +264,7 @@ std::vector<Gain> find_gains(std::span<const Expression> rates,
 
 std::vector<SpeciesList> kept_sums(std::span<const Expression> rates,
                                    std::span<const Expression> densities, const Extent& extent) {
-  // The points with densities near 1, where no term drowns another, must outnumber the species.
+  // Use only the samples with densities near 1, for conditioning. They must outnumber the species.
   constexpr auto points = static_cast<Eigen::Index>(block_size / 2);
   if (rates.size() < 2 || std::ssize(rates) > points - 8) return {};
   const std::vector<Samples> values =
@@ -316,8 +316,8 @@ std::vector<SpeciesList> lineages(std::span<const Gain> gains, std::size_t speci
   Reach descends(species);
   for (const Gain& gain : gains) {
     for (const std::size_t agent : gain.agents) descends.link(agent, gain.to);
-    // Where those who are gained go on to bring the gain about, as the infected do, they descend
-    // from those agents. The donor is their resource.
+    // If the new animals in turn cause the gain, as in an infection, they descend from the agents.
+    // The donor is then only their resource.
     const bool feeds_itself = std::ranges::any_of(
         gain.agents, [&](std::size_t agent) { return feeds.leads(gain.to, agent); });
     if (gain.from && gain.is_source && !feeds_itself) descends.link(*gain.from, gain.to);

@@ -1,4 +1,4 @@
-// Where each species' animals come from, read off the formulas of the rates.
+// Infers from the rate formulas which species each species gains its animals from.
 #pragma once
 
 #include "formula/expression.h"
@@ -14,39 +14,38 @@ using SpeciesList = std::vector<std::size_t>;
 struct Gain {
   std::size_t to;
   Expression amount;
-  /// The species that loses at least as much by a term of the same form: the young that mature,
-  /// the susceptibles that are infected, the prey that are eaten.
+  /// The donor: the species that loses at least as much through a proportional term. Examples are
+  /// juveniles that mature, susceptibles that are infected, and prey that are eaten.
   std::optional<std::size_t> from = {};
-  bool is_exact = false;     ///< `from` loses this very term
-  bool is_transfer = false;  ///< animals change their compartment, and are not merely food
-  bool is_source = false;    ///< it does not vanish where `to` is absent
-  /// Those that bring it about and do not pay for it: parents, the infectious. If it is no source,
-  /// only mates count, with whom `to` multiplies however rare both are.
+  bool is_exact = false;     ///< `from` loses exactly this term
+  bool is_transfer = false;  ///< animals change compartment, as opposed to being eaten
+  bool is_source = false;    ///< the gain does not vanish where `to` is absent
+  /// The species that cause the gain at no loss to themselves, such as parents or the infectious.
+  /// Unless `is_source`, only mates count: those with which `to` multiplies however rare both are.
   SpeciesList agents = {};
 };
 
 /// The times and places over which coefficients are sampled.
 struct Extent {
-  double end;  ///< of the run
-  /// The least and the most of each coordinate. Any other variable of position is taken as
-  /// positive.
+  double end;  ///< the end time of the run
+  /// The range of each coordinate. Other variables of position are assumed to be positive.
   std::map<std::string, std::array<double, 2>> coordinates = {};
 };
 
 std::vector<Gain> find_gains(std::span<const Expression> rates,
                              std::span<const Expression> densities, const Extent& extent);
 
-/// Sets of species with a weighted sum that the rates keep. Only algebra may show that a term which
-/// one loses is several that another gains, and this needs none.
+/// Returns the sets of species that have a conserved weighted sum. They come from the null space of
+/// the sampled rates, so they are found even if gains and losses do not match term by term.
 std::vector<SpeciesList> kept_sums(std::span<const Expression> rates,
                                    std::span<const Expression> densities, const Extent& extent);
 
-/// Sets of two or more species that transfers or `sums` link.
+/// Returns the sets of two or more species that are connected by transfers or by `sums`.
 std::vector<SpeciesList> compartments(std::span<const Gain> gains,
                                       std::span<const SpeciesList> sums, std::size_t species);
 
-/// Sets of species that multiply only together, such as age classes, or the exposed and the
-/// infectious. Each species is in one. A host is not in its disease's, though carriers may breed.
+/// Partitions the species into sets that multiply only together, such as age classes, or the
+/// exposed and the infectious. A host and its disease are separate sets, even if carriers breed.
 std::vector<SpeciesList> lineages(std::span<const Gain> gains, std::size_t species);
 
 /// Whether the rates of these species sum to 0, whatever the densities.

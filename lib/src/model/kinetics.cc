@@ -62,8 +62,8 @@ Polynomial expand_in_density(Expression e, Expression density,
         return make(Op::select, e.operand(0), yes, no);
       });
     case Op::power:
-      // (c X)^theta = X (c X)^theta / X, so that theta-logistic growth has its crowding.
-      // For theta < 1 that coefficient would be infinite at X = 0.
+      // Write (c X)^theta as X ((c X)^theta / X), so that theta-logistic growth gets a crowding
+      // term. This needs theta > 1: for theta < 1 the coefficient is infinite at X = 0.
       if (of(0).size() == 2 && of(0)[0].is(0) && e.operand(1).is_constant() &&
           e.operand(1).node().value > 1) {
         return {e.constant(0), e / density};
@@ -74,8 +74,8 @@ Polynomial expand_in_density(Expression e, Expression density,
   }
 }
 
-/// The positive part. Where `e` is 0, this has its slope and the negative part has none, so that
-/// the two still differ by `e` in their derivatives too.
+/// Returns max(e, 0). At e = 0 it takes the derivative of `e`, and negative_part() takes 0, so that
+/// the derivative of their difference is still that of `e`.
 Expression gain_in(Expression e) {
   return e.node().may_be_negative && e.node().may_be_positive ? make(Op::max, e.constant(0), e)
                                                               : positive_part(e);
@@ -109,8 +109,8 @@ Expression lethality(const Kinetics& kinetics, Expression density,
   };
   Expression crowded =
       make(Op::equal, substitute(kinetics.crowding, {{density, density.constant(1)}}), infinity);
-  // Infinities come from denominators that vanish with the densities. If none does, the answer
-  // does not depend on the state, and need not be found again in every step.
+  // Infinite crowding comes from a denominator that vanishes. If the test gives the same at
+  // densities 0 and 1, drop its dependence on the state, so that it is not repeated in every step.
   if (with_all(crowded, 0) == with_all(crowded, 1)) crowded = with_all(crowded, 0);
   return make(Op::max, crowded, make(Op::equal, with_all(kinetics.growth, 1), -infinity));
 }

@@ -1,4 +1,4 @@
-// A rate in the form that the positive schemes integrate.
+// A reaction rate in the form that the positivity-preserving schemes integrate.
 #pragma once
 
 #include "formula/expression.h"
@@ -15,12 +15,12 @@ struct Kinetics {
   Expression crowding;
 };
 
-/// Reads the form off the formula of `rate`, as a polynomial in `density` whose coefficients are
-/// whatever is not polynomial. A loss that is not proportional to X becomes the per-capita loss
-/// (loss / X), which stops when X does.
+/// Splits `rate` by expanding it as a polynomial in X = `density`; non-polynomial parts go into the
+/// coefficients. A loss that is not proportional to X becomes the per-capita loss (loss / X), so
+/// that it stops at X = 0.
 Kinetics split_rate(Expression rate, Expression density);
 
-/// The rate again.
+/// The inverse of split_rate().
 inline Expression rate_of(const Kinetics& kinetics, Expression density) {
   return kinetics.source + density * (kinetics.growth - kinetics.crowding * density);
 }

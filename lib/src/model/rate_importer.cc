@@ -10,7 +10,7 @@ Expression when_absent(Expression e, Expression density) {
   return substitute(e, {{density, density.constant(0)}});
 }
 
-/// The species that turns into another by this gain, or else gives birth to it.
+/// Returns the donor of a transfer, or else the parent of a birth, if there is one.
 std::optional<std::size_t> actor_of(const Gain& gain, std::span<const Expression> densities) {
   if (gain.is_transfer) return gain.from;
   if (!gain.is_source) return std::nullopt;
@@ -20,11 +20,11 @@ std::optional<std::size_t> actor_of(const Gain& gain, std::span<const Expression
 }
 
 struct RateParts {
-  Expression own;    ///< vanishes with the species
+  Expression own;    ///< the part that vanishes when the species is absent
   Expression fixed;  ///< the rest
 };
 
-/// The terms in `taken` are left out, as far as they are positive.
+/// Splits a rate into its two parts, and leaves out the positive part of each term in `taken`.
 RateParts parts_of(Expression rate, Expression density, const std::vector<Expression>& taken = {}) {
   const Expression zero = rate.constant(0);
   if (taken.empty() && when_absent(rate, density).is(0)) return {rate, zero};
@@ -39,9 +39,9 @@ RateParts parts_of(Expression rate, Expression density, const std::vector<Expres
   return parts;
 }
 
-/// Adults that breed no faster than they die look as if they turned into young. So of the `rate` at
-/// which a stage seems to pass on, this much is births: the part that its losses cannot cover
-/// beside its `other_losses`. `net` is the stage's own rate for each animal.
+/// If adults breed no faster than they die, their births look like a transfer to the young. Returns
+/// the part of the apparent transfer `rate` that must be births, because the stage's per-capita
+/// loss, -`net`, is too small to cover both it and `other_losses`.
 Expression births_among(Expression rate, Expression net, Expression other_losses) {
   if (net.node().may_be_positive) return rate.constant(0);
   const Expression excess = positive_part(net + other_losses + rate);

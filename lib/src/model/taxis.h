@@ -1,5 +1,4 @@
-// What scenarios call the parts of a model's Taxis: dφ/dt = sensitivity × attractant + diffusivity
-// Δφ.
+// The names that scenarios use in dφ/dt = sensitivity × attractant + diffusivity Δφ.
 #pragma once
 
 namespace skerry::model::taxis {

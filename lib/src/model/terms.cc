@@ -11,7 +11,7 @@ using formula::block_size;
 using formula::Op;
 using Terms = std::vector<RateTerm>;
 
-/// A part with more terms than this stays whole.
+/// A subexpression with more terms than this is not expanded.
 constexpr std::size_t most_terms = 1024;
 
 template <class Change>
@@ -29,7 +29,7 @@ Terms concatenated(Terms first, const Terms& second) {
   return first;
 }
 
-/// The part of the term that `modifier` belongs with.
+/// Returns the term's factor if `modifier` depends on the densities, and otherwise its coefficient.
 Expression& part_for(Expression modifier, RateTerm& term) {
   return modifier.depends(formula::on_state) ? term.factor : term.coefficient;
 }
@@ -77,10 +77,10 @@ Terms expand(Expression e, const std::map<int, Terms>& known) {
   return {{one, e}};
 }
 
-/// The scattered points' coordinates along one input.
+/// The pseudo-random values of one input at the sample points.
 struct Axis {
   Samples shares;     ///< between 0 and 1
-  Samples densities;  ///< half of them near 1, and the others far to both sides
+  Samples densities;  ///< half are uniform on (0, 2), and half log-uniform on (e^-8, e^14)
 };
 
 const Axis& axis(std::size_t k) {
@@ -101,15 +101,15 @@ bool varies(Expression e) { return e.depends(formula::on_position | formula::on_
 
 constexpr std::string_view coin_name = "#coin";
 
-/// season() is min(floor(...) - floor(...), 1).
+/// Recognises the expression that season() expands to: min(floor(...) - floor(...), 1).
 bool is_season(Expression e) {
   return e.node().op == Op::min && (e.operand(0).is(1) || e.operand(1).is(1)) &&
          std::ranges::any_of(formula::needed_by({&e, 1}),
                              [](Expression part) { return part.node().op == Op::floor; });
 }
 
-/// For each season or comparison of places or times in the formulas, a variable that is 0 or 1 at
-/// random. `a < b` and `b <= a` share one, so that they still add up to 1.
+/// Pairs each season, and each comparison of positions or times, with a random 0/1 variable to
+/// replace it. `a < b` and `b <= a` get complementary values, so that they still add up to 1.
 std::vector<std::pair<Expression, Expression>> coins_for_conditions(
     std::span<const Expression> formulas) {
   std::vector<std::pair<Expression, Expression>> pairs;

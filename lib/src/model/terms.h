@@ -1,5 +1,5 @@
-// Rates taken apart into terms, so that one species' gain can be matched with another's loss.
-// Terms are compared by their values at scattered points, so it does not matter how each is spelt.
+// Splits rates into terms, so that one species' gain can be matched with another's loss. Terms are
+// compared by their values at sample points, so it does not matter how they are written.
 #pragma once
 
 #include "formula/program.h"
@@ -20,9 +20,9 @@ std::vector<RateTerm> terms_of(Expression rate);
 
 using Samples = std::array<double, formula::block_size>;
 
-/// Some formulas at fixed points, scattered over densities, places and times. A condition that is
-/// met at none of the points, such as a small patch or a short season, is put down as true at half
-/// of them, so that the terms which it switches on can still be compared.
+/// Evaluates formulas at fixed pseudo-random densities, positions and times. If a formula is 0 at
+/// all of them, as for a small patch or a short season, its conditions are made true at about half
+/// of the points, so that the terms which they switch on can still be compared.
 class Scatter {
  public:
   Scatter(std::vector<Expression> formulas, std::span<const Expression> densities,
@@ -42,7 +42,7 @@ class Scatter {
   formula::Program program_;
 };
 
-/// c, if a = c b at every point and c is not 0.
+/// Returns the non-zero c for which a = c b at every point, if there is one.
 std::optional<double> ratio_between(const Samples& a, const Samples& b);
 
 }  // namespace skerry::model

@@ -11,8 +11,8 @@ Expression only_if(Expression condition, Expression value) {
   return make(Op::select, condition, value, value.constant(0));
 }
 
-/// Caps a species' own growth at 0. Those that leave it for another compartment are no loss that
-/// births could make up for, or two compartments together would still grow.
+/// Caps a species' own growth at 0 where it is `too_few`. Transfers to other compartments are left
+/// out of the balance: if births could replace them, the compartments together would still grow.
 void cap_growth(std::size_t s, Expression too_few, Expression density, Expression rate,
                 std::span<const Gain> gains, Kinetics& own, std::vector<Expression>& kept) {
   const Expression zero = density.constant(0);
@@ -22,7 +22,7 @@ void cap_growth(std::size_t s, Expression too_few, Expression density, Expressio
   };
   if (std::ranges::none_of(gains, is_involved)) {
     own.growth = make(Op::select, too_few, make(Op::min, own.growth, zero), own.growth);
-    // Births that are not polynomial in the density are in the source; arrivals from outside stay.
+    // Non-polynomial births are in the source. Keep only its value at density 0, the immigration.
     own.source = make(Op::select, too_few, substitute(own.source, {{density, zero}}), own.source);
     return;
   }
@@ -40,7 +40,7 @@ void cap_growth(std::size_t s, Expression too_few, Expression density, Expressio
   }
 }
 
-/// Where no term shows whose loss a stopped gain was, it stays with those whose numbers fall.
+/// Restores a conserved sum by returning suppressed gains to the declining species, pro rata.
 void keep_sum(const SpeciesList& members, std::span<const Expression> densities,
               std::span<const Kinetics> given, std::span<Kinetics> kinetics) {
   Expression stopped = densities.front().constant(0);
@@ -71,7 +71,7 @@ void apply_thresholds(std::span<const double> thresholds, std::span<const Expres
     if (thresholds[s] > 0)
       cap_growth(s, too_few(s), densities[s], rates[s], gains, kinetics[s], kept);
   }
-  // Too few parents have no young, and too few carriers infect no one.
+  // Agents below their threshold cause no gains: parents have no young, and carriers infect no one.
   for (const Gain& gain : gains) {
     std::vector<std::pair<Expression, Expression>> idle;
     for (const std::size_t agent : gain.agents) {
@@ -81,7 +81,7 @@ void apply_thresholds(std::span<const double> thresholds, std::span<const Expres
     }
     if (!gain.is_source || idle.empty()) continue;
     const Expression stopped = positive_part(gain.amount - substitute(gain.amount, idle));
-    // Round-off must not be left over, for it would found a population.
+    // Set a remainder at round-off level to 0, or it would found a population.
     Expression& source = kinetics[gain.to].source;
     const Expression rest = source - stopped;
     source = positive_part(

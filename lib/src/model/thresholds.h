@@ -6,8 +6,8 @@
 
 namespace skerry::model {
 
-/// Changes `kinetics`, which are those of `rates`, for the species with a threshold above 0. What
-/// a transfer no longer brings to one compartment stays in the other.
+/// Applies the positive `thresholds` to `kinetics`, the split form of `rates`. The animals of a
+/// suppressed transfer stay in the donor compartment.
 void apply_thresholds(std::span<const double> thresholds, std::span<const Expression> densities,
                       std::span<const Expression> rates, std::span<const Gain> gains,
                       std::span<const SpeciesList> kept_sums, std::span<Kinetics> kinetics);

@@ -28,7 +28,7 @@ Timeline::Timeline(std::vector<double> times, std::vector<double> values, bool h
     return std::make_shared<formula::Staircase>(formula::Staircase{times, std::move(steps)});
   };
   if (!held) {
-    if (!period) {  // a level stretch before the first row
+    if (!period) {  // constant before the first row
       times.insert(times.begin(), times.front() - 1);
       values.insert(values.begin(), values.front());
     }
@@ -69,7 +69,7 @@ Expression Timeline::expression(formula::Graph& graph) const {
     const Expression line =
         value + graph.lookup(rises_, t) *
                     make(Op::divide, t - graph.lookup(starts_, t), graph.lookup(lengths_, t));
-    // At the turn of a period, round-off may carry a line that ends at 0 just past it.
+    // Where the period wraps, round-off could make a segment that ends at 0 slightly negative.
     return period_ && !value.node().may_be_negative ? make(Op::abs, line) : line;
   }
   if (maps_.empty()) return value;

@@ -1,4 +1,4 @@
-// Data through time as a variable: a series of values, or a stack of rasters.
+// A time-dependent variable that is given by data: a series of values, or a stack of rasters.
 #pragma once
 
 #include "formula/expression.h"
@@ -7,9 +7,9 @@ namespace skerry::model {
 
 class Timeline {
  public:
-  /// `times` rise. Each value is `held` until the next, or joined to it by a straight line; the
-  /// first and last hold beyond them. With a `period`, which the times must span less than, the
-  /// series repeats instead.
+  /// `times` must increase. The series is piecewise constant if `held`, and otherwise piecewise
+  /// linear. It is constant outside `times`, unless it repeats with a `period`, which must be
+  /// longer than their span.
   Timeline(std::vector<double> times, std::vector<double> values, bool held,
            std::optional<double> period);
   /// Each of `maps` is a variable of position, and holds from its time until the next.
@@ -22,7 +22,7 @@ class Timeline {
   using Stairs = std::shared_ptr<const formula::Staircase>;
 
   Stairs values_;
-  Stairs rises_;  ///< to the next row; these three only for straight lines
+  Stairs rises_;  ///< the change to the next row; these three are null if held
   Stairs starts_;
   Stairs lengths_;
   std::vector<std::string> maps_;

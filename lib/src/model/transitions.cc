@@ -11,7 +11,7 @@
 namespace skerry::model {
 namespace {
 
-/// The species of a sum such as `A + 2 J`, each as often as it is counted.
+/// Parses a sum such as `A + 2 J` into a list with one entry for each animal.
 SpeciesList species_in_sum(const Setting& sum, const Model& model) {
   static const std::regex counted(R"(([1-9]\d{0,2})?\s*\*?\s*([A-Za-z_]\w*))");
   SpeciesList list;
@@ -31,7 +31,7 @@ SpeciesList species_in_sum(const Setting& sum, const Model& model) {
   return list;
 }
 
-/// The formula, in brackets unless it is a product already.
+/// Returns the formula, in brackets if it needs them as a factor of a product.
 std::string as_factor(const std::string& formula) {
   int depth = 0;
   for (const char c : formula) {
@@ -42,7 +42,7 @@ std::string as_factor(const std::string& formula) {
   return formula;
 }
 
-/// The gain of `to` by the animals that turn into it.
+/// Returns the Gain of a transition in which the actor turns into the species `to`.
 Gain conversion(const ZoneTransition& transition, std::size_t to,
                 std::span<const Expression> densities, const Extent& extent) {
   Gain gain{.to = to,
@@ -136,7 +136,7 @@ std::vector<Gain> gains_of(std::span<const ZoneTransition> transitions,
       gains.push_back(conversion(transition, born.front(), densities, extent));
       born = born.subspan(1);
     }
-    // Births have no donor, so all that is to be found is which species they need as parents.
+    // Births have no donor, so find_gains() only has to identify the parent species.
     const Expression frequency = transition.frequency(densities);
     std::vector<Expression> births(densities.size(), frequency.constant(0));
     for (const std::size_t s : born) births[s] = births[s] + frequency;

@@ -1,5 +1,5 @@
-// A model as a list of things that happen to one animal. The rates of the densities follow from it,
-// and so do the events of an individual-based simulation.
+// A model as a list of transitions, each of which happens to one animal. They define both the rate
+// equations of the densities and the events of an individual-based simulation.
 #pragma once
 
 #include <skerry/model/model.h>
@@ -13,7 +13,7 @@ struct Change {
   std::optional<std::size_t> actor;  ///< the species on the left; none for immigration
   bool ends = false;                 ///< the actor leaves its species
   SpeciesList adds = {};             ///< one entry for each new animal
-  bool is_net = false;               ///< the rate is births less deaths, and may be negative
+  bool is_net = false;               ///< the rate is births minus deaths, and may be negative
 
   /// The number of animals that species `s` gains by one event.
   [[nodiscard]] int gain_of(std::size_t s) const {
@@ -35,19 +35,18 @@ std::string transition_text(const Change& change, const std::string& rate, const
 /// [species] The formula of d(density)/dt that the model's transitions add up to.
 std::vector<std::string> rate_formulas(const Model& model);
 
-/// A transition in one zone. Its rate is for each actor, or with none for each unit of area.
+/// A transition in one zone. Its rate is per capita, or per unit area if it has no actor.
 struct ZoneTransition {
   Change change;
   Expression rate;
 
-  /// The events in a unit of area and time.
+  /// Returns the number of events per unit area and time.
   [[nodiscard]] Expression frequency(std::span<const Expression> densities) const {
     return change.actor ? densities[*change.actor] * rate : rate;
   }
 };
 
-/// The gains of a model of transitions. Unlike find_gains(), this need not guess whose loss each
-/// is.
+/// Returns the gains of a model of transitions. Unlike find_gains(), it is told each donor.
 std::vector<Gain> gains_of(std::span<const ZoneTransition> transitions,
                            std::span<const Expression> densities, const Extent& extent);
 

@@ -1,11 +1,11 @@
-// Hands the parts of each built-in process to the modules that use them.
+// Registers the reader, the placement and the output of each built-in process.
 #include "processes/process.h"
 
 namespace skerry::processes {
 
 namespace {
 
-/// The order is that of the tables in a checkpoint, so a new process comes last.
+/// Checkpoints store the tables in this order, so add a new process at the end.
 [[maybe_unused]] const bool are_registered = [] {
   for (const auto define : {release_process, control_process, trap_process, survey_process,
                             fence_process, shore_process, movement_process, jump_process,

@@ -11,7 +11,7 @@ namespace skerry::processes {
 using Range = EventNumbers::Range;
 using Derivative = EventNumbers::Derivative;
 
-/// A release, control or fence that is being read, and has been added to the scenario's list.
+/// Appends a release, control or fence to the run configuration, and fills it in.
 template <class Event>
 class NewEvent {
  public:
@@ -22,7 +22,7 @@ class NewEvent {
 
   Event* operator->() const { return &(scenario_.config.*list_)[index_]; }
 
-  /// assign(event, value) is called now, and again for each run if any number is a formula.
+  /// Calls put(event, value) now, and again for each run if any of the numbers is a formula.
   template <class Assign>
   void assign(const Setting& text, Range range, Assign put,
               Derivative derivative = Derivative::by_differences) const {
@@ -40,7 +40,7 @@ class NewEvent {
         text, range, [member](Event& event, double value) { event.*member = value; }, derivative);
   }
 
-  /// For a number that the adjoint knows: an amount, a price, or the size of a release.
+  /// Sets a number that the adjoint differentiates: an amount, a price, or the size of a release.
   void set_amount(double Event::*member, const Setting& text) const {
     set(member, text, Range::non_negative, Derivative::by_adjoint);
   }
@@ -74,7 +74,7 @@ class NewEvent {
   Scenario& scenario_;
 };
 
-/// The keys that NewEvent::read_period reads.
+/// Appends the keys that read_period() reads.
 inline std::vector<Key> with_keys_of_period(std::vector<Key> keys) {
   keys.insert(keys.end(),
               {{"From", "The time at which it starts.", "0", Key::Quantity::duration},

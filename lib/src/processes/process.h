@@ -1,5 +1,5 @@
-// A process is one folder of src/processes. It has its keys, reads and checks them, states its
-// mathematics in the general forms of scenario/forms.h, and says what it adds to the results.
+// Each process is one folder of src/processes. It defines, reads and checks its keys, states its
+// mathematics in the general forms of scenario/forms.h, and adds its output to the results.
 #pragma once
 
 #include "output/process_output.h"
@@ -10,12 +10,12 @@
 
 namespace skerry::processes {
 
-// A process is written in the terms of a scenario throughout.
+// Processes use the scenario's types throughout.
 using namespace scenario;
 using scenario::Scenario;
 using Json = nlohmann::ordered_json;
 
-/// Any part may be empty.
+/// The parts of a process. Any of them may be empty.
 struct Definition {
   std::optional<ProcessInput> input = {};
   setup::Placement place = {};  ///< finds the nodes that its forms act on
@@ -32,10 +32,9 @@ Definition movement_process();
 Definition jump_process();
 Definition ages_process();
 Definition threshold_process();
-/// The part of users' own processes that no built-in one has: their terms of the weak form.
+/// Assembles the weak-form terms of user-defined processes. No built-in process has such terms.
 Definition weak_form_process();
 
-/// For summaries and tables.
 inline const std::string& name_of_species(const RunConfig& config, std::size_t species) {
   return config.model().species[species].name;
 }

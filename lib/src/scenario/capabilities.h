@@ -1,4 +1,4 @@
-// The one table of the forms that an engine lacks. Every such pair is refused from here.
+// The table of the forms that each engine does not support. All such refusals come from here.
 #pragma once
 
 #include "scenario/run_config.h"
@@ -14,13 +14,13 @@ enum class Engine {
   prepared_run,   ///< ranks that each read only their own part of the mesh
   analysis,       ///< equilibria, wave speeds and eigenvalues
   continuation,   ///< equilibria along a parameter
-  sparse_matrix,  ///< one species' movement as a matrix of deal.II
+  sparse_matrix,  ///< one species' movement as a deal.II matrix
 };
 
 /// Throws InputError, with the reason and a remedy, if the engine lacks the form.
 void require(Engine engine, Form form, const Place& place);
 
-/// The same for the engine that a domain needs.
+/// The same for the engine that this kind of domain uses.
 void require(DomainKind domain, Form form, const Place& place);
 
 /// The same for each of a run's ages, weak form terms and kernels, or for those of one species.

@@ -79,7 +79,7 @@ void parse_typed_formulas(const Scenario& scenario) {
   }
 }
 
-/// A parameter that nothing uses is a misspelt one, whose value would silently be lost.
+/// An unused parameter is probably misspelt, and its value would be silently ignored.
 void refuse_unused_parameters(const Scenario& scenario) {
   std::set<std::string> used;
   const auto note_names_in = [&](const std::string& formula, const std::string& own_name) {
@@ -124,7 +124,7 @@ void refuse_unused_parameters(const Scenario& scenario) {
 }  // namespace
 
 void check_formulas(const Scenario& scenario) {
-  // A misspelt name in a formula also leaves a parameter unused; the formula is the better clue.
+  // Parse first: a misspelt name also leaves a parameter unused, but the parse error says more.
   parse_typed_formulas(scenario);
   refuse_unused_parameters(scenario);
 }

@@ -17,13 +17,13 @@ namespace {
 
 constexpr int command_line = std::numeric_limits<int>::max();
 
-/// Empty if it has been deleted.
+/// Returns an empty string if the working directory has been deleted.
 std::string working_directory() {
   std::error_code ignored;
   return fs::current_path(ignored).string();
 }
 
-/// If `text` is `word` in any letter case, alone or before a space: what follows it.
+/// Returns the rest of `text` if its first word is `word`, in any letter case.
 std::optional<std::string> after_word(const std::string& text, const std::string& word) {
   if (lower_case(text.substr(0, word.size())) != lower_case(word)) return std::nullopt;
   if (text.size() > word.size() && text[word.size()] != ' ' && text[word.size()] != '\t')
@@ -115,7 +115,7 @@ void assign(Section& section, const std::string& assignment, Place place, int so
   }
 }
 
-/// Without its comment, and with \# as #.
+/// Strips the line's comment, and unescapes \# to #.
 std::string uncommented(const std::string& line) {
   std::string text;
   for (const char c : line) {
@@ -126,14 +126,14 @@ std::string uncommented(const std::string& line) {
   return trim(text);
 }
 
-/// A name may end in a backslash, so no line goes on into one that is a statement of its own.
+/// A value may end in a backslash, so a line is never continued into one that is a statement.
 bool is_statement(const std::string& line) {
   return (after_word(line, "set") && line.find('=') != std::string::npos) ||
          after_word(line, "subsection") || lower_case(line) == "end";
 }
 
-/// Joins the pieces of a name that has slashes. They belong to a subsection's name if its kind has
-/// one, and otherwise to the key.
+/// Rejoins a name that was split at its slashes. The pieces belong to the subsection's name if that
+/// kind of subsection has one, and otherwise to the key.
 std::vector<std::string> with_whole_names(const Section& document, std::vector<std::string> path,
                                           bool has_value) {
   const std::string whole = fmt::to_string(fmt::join(path, "/"));
@@ -314,7 +314,7 @@ std::vector<std::string> path_of_parameter(const std::string& name) {
 // Recursive, but the schema is two levels deep.
 Section without_defaults(Section resolved) {
   std::erase_if(resolved.entries, [](const Entry& entry) {
-    // The zone was that of the first date that was read, and the order of reading may change.
+    // Keep the time zone: it came from the first date read, and the reading order may change.
     return entry.is_default && entry.key != "Time zone";
   });
   for (Entry& entry : resolved.entries) {

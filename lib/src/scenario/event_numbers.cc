@@ -13,8 +13,8 @@ using Range = EventNumbers::Range;
 
 bool is_time(Range range) { return range == Range::time || range == Range::time_in_run; }
 
-/// What only looks like a failed number, such as 1,500 or 90%, is no formula. It gets the advice
-/// that suits a number. Nor is a time that has the form of a date, such as 3/4/21.
+/// A malformed number such as 1,500 or 90% does not count as a formula, so that it gets the error
+/// message for numbers. Nor does a time that looks like a date, such as 3/4/21.
 bool is_formula(const std::string& text, Range range, const model::Statement& statement) {
   if (to_number(text) || (is_time(range) && parse_date(text))) return false;
   const std::vector<std::string> words = formula::identifiers_in(text);
@@ -42,7 +42,7 @@ double literal(const Setting& text, Range range, const Calendar& calendar) {
   return number(text);
 }
 
-/// 3*0.1 is 0.3, or a cull up to that time would be made once more.
+/// Rounds 3*0.1 to 0.3. Otherwise a cull that repeats until that time would happen once too often.
 double without_round_off(double value) {
   const double decimal = to_number(fmt::format("{:.12g}", value)).value_or(value);
   return std::abs(decimal - value) < 1e-14 * std::abs(value) ? decimal : value;

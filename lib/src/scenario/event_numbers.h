@@ -1,5 +1,5 @@
 // The numbers of releases, controls, fences and thresholds. Each may be a formula of parameters,
-// and then has a value only in a run.
+// which is evaluated anew for each run.
 #pragma once
 
 #include "model/equations.h"
@@ -14,14 +14,14 @@ class EventNumbers {
   /// A `time` may be a date too; a `time_in_run` is not before the start.
   enum class Range { any, non_negative, positive, time, time_in_run };
 
-  /// How the gradient by a number is found. The adjoint knows the amounts of impulses and quotas,
-  /// the prices, and where released animals arrive. Anything else needs finite differences.
+  /// How derivatives with respect to a number are found. The adjoint covers the amounts of impulses
+  /// and quotas, prices, and release positions. Everything else needs finite differences.
   enum class Derivative { by_differences, by_adjoint };
 
-  /// Puts a number in its place, and refuses it if it does not fit those assigned before.
+  /// Stores a number in the run configuration, and refuses it if it conflicts with earlier ones.
   using Assign = std::function<void(RunConfig&, double)>;
 
-  /// Assigns the number at once; a formula as NaN.
+  /// Registers a number and assigns it at once. A formula is NaN until assign() is called.
   void add(const Setting& text, Range range, const model::Statement& statement, RunConfig& config,
            Assign assign, Derivative derivative = Derivative::by_differences);
 

@@ -1,4 +1,4 @@
-// What is known from the field, and what is to be learnt from it. docs/fitting.md has the keys.
+// The input of a fit: observations, unknowns and priors. docs/fitting.md describes the keys.
 #pragma once
 
 #include "formula/binding.h"
@@ -8,10 +8,10 @@
 namespace skerry::scenario {
 
 struct Unknown {
-  Setting name;  ///< as among a run's values
+  Setting name;  ///< the parameter's key in a run's Values
   Distribution prior;
   double guess;
-  double low = -HUGE_VAL;  ///< of its Range
+  double low = -HUGE_VAL;  ///< the bounds from its Range
   double high = HUGE_VAL;
 };
 
@@ -29,7 +29,7 @@ enum class Error {
 struct Datum {
   Place place;
   double time;
-  std::optional<double> since;  ///< from when Expected is summed, if it is
+  std::optional<double> since;  ///< if set, Expected is integrated from this time
   double value;
   std::size_t region;
   std::vector<double> columns;
@@ -40,8 +40,8 @@ struct Observations {
   Place place;
   Setting expected;
   Error error = Error::poisson;
-  Setting spread = {};                    ///< the error's argument, if it has one
-  std::vector<std::string> columns = {};  ///< those that the two formulas use
+  Setting spread = {};                    ///< the error distribution's argument, if any
+  std::vector<std::string> columns = {};  ///< the columns that `expected` and `spread` use
   std::vector<Region> regions = {};
   std::vector<Datum> data = {};
 };
@@ -53,7 +53,7 @@ struct Posterior {
   std::vector<std::string> names = {};
   std::vector<std::vector<double>> draws = {};  ///< [draw][name]
 
-  /// Any run of replicates is spread evenly over the chains.
+  /// Returns a replicate's draw. Consecutive replicates are spread evenly over the chains.
   [[nodiscard]] formula::Values for_replicate(std::size_t replicate) const;
 };
 

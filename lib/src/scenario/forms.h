@@ -1,6 +1,5 @@
 // The general forms in which a process (src/processes) describes itself: local transitions, fluxes,
-// kernels and impulses. The engines read these plain values, and know nothing of a section or a
-// key.
+// kernels and impulses. The engines read these plain values, never sections or keys.
 #pragma once
 
 #include "geo/crs.h"
@@ -17,17 +16,17 @@
 
 namespace skerry::scenario {
 
-/// One or two coordinates, or none on a point.
+/// One or two coordinates, or none in a well-mixed domain.
 struct Position {
   std::vector<double> coordinates;
   Place place;
-  std::optional<geo::Crs> crs = {};  ///< that its file declares
-  /// Only if it is from a file: the middle of all its points, which shows what system they are in.
+  std::optional<geo::Crs> crs = {};  ///< the system that its file declares
+  /// The middle of all the points in its file, if any. It helps to infer their coordinate system.
   std::optional<Point> middle_of_file = {};
-  bool is_on_mesh = false;  ///< it is said to be in the mesh's own coordinates
+  bool is_on_mesh = false;  ///< declared to be in the mesh's own coordinates
 };
 
-/// From `from` up to, but without, `to`.
+/// The half-open interval [from, to).
 struct Period {
   double from = 0;
   double to = HUGE_VAL;
@@ -36,13 +35,13 @@ struct Period {
   [[nodiscard]] bool contains(double time) const { return time >= from && time < to; }
 };
 
-/// Some of the land, as a row of data names it. With nothing set, it is all of it.
+/// The area that a row of data refers to. With nothing set, it is the whole domain.
 struct Region {
   enum class Plot { none, circle, rectangle };
   Setting zone = {};
   Setting island = {};  ///< its number, as in results
   std::optional<Position> at = {};
-  Plot plot = Plot::none;             ///< round `at`
+  Plot plot = Plot::none;             ///< centred on `at`
   std::array<double, 2> extent = {};  ///< of the plot, along x and y
 };
 
@@ -55,11 +54,11 @@ struct Release {
   Position at;
   double radius;
   double time;
-  std::optional<double> age = {};     ///< by default, the species' usual ages
+  std::optional<double> age = {};     ///< by default, the species' age distribution
   bool has_automatic_radius = false;  ///< `radius` is then 0 until the mesh is known
 };
 
-/// In one night it catches an animal at the distance r with the chance g0 exp(-r² / 2 sigma²).
+/// In one night, a trap catches an animal at distance r with probability g0 exp(-r² / 2 sigma²).
 struct Trap {
   std::string name;
   Position at;
@@ -74,7 +73,7 @@ struct Trap {
 struct Catch {
   double time;
   double count;
-  std::size_t region;  ///< among its control's
+  std::size_t region;  ///< an index into its control's `regions`
 };
 
 /// A removal of one species, with a tally of the animals taken and their cost. A Rate, a Quota and
@@ -88,12 +87,12 @@ struct Control {
   Period period;
   Kind kind = Kind::rate;
   Setting rate;
-  double amount = 0;  ///< animals a year, or the fraction
-  double every = 0;   ///< between the repeats of a fraction or of traps; 0 for none
+  double amount = 0;  ///< animals per unit time, or the fraction
+  double every = 0;   ///< the time between repeats of a fraction or traps; 0 for none
   double cost = 0;    ///< for each animal removed
   double cost_per_year = 0;
   std::vector<Trap> traps = {};
-  double night = 0;           ///< its length, in the unit of time
+  double night = 0;           ///< the length of one night (24 h) in units of time
   double cost_per_night = 0;  ///< for each trap
   std::vector<Catch> catches = {};
   std::vector<Region> regions = {};
@@ -102,22 +101,22 @@ struct Control {
 /// Transitions between the age classes of one species, with their births and deaths.
 struct Ages {
   struct Group {
-    std::size_t species;  ///< the place that it has among them
-    Setting share;        ///< of the animals of each age
+    std::size_t species;  ///< the group's own index among the model's species
+    Setting share;        ///< the weight of an animal, as a formula of age
   };
 
   std::size_t species = 0;
   Place place = {};
   double oldest = 0;
   double width = 0;         ///< of a class
-  bool has_cohorts = true;  ///< or else animals pass on at the rate 1 / width
+  bool has_cohorts = true;  ///< if false, animals move up a class at the rate 1 / width
   Setting fertility = {};
   Setting mortality = {};
-  Setting distribution = {};  ///< empty for the stable one
+  Setting distribution = {};  ///< empty for the stable age distribution
   std::vector<Group> groups = {};
-  bool has_automatic_width = false;  ///< `width` is then the widest until it has been tried
+  bool has_automatic_width = false;  ///< if true, `width` is an upper bound until set-up refines it
 
-  /// Before the last, which gathers all from `oldest` on.
+  /// The number of age classes, not counting the last, which holds all ages from `oldest` on.
   [[nodiscard]] std::size_t classes() const {
     return static_cast<std::size_t>(std::ceil(oldest / width - 1e-9));
   }
@@ -139,7 +138,7 @@ struct Movement {
   std::vector<Taxis> taxis = {};
 };
 
-/// A flux over the coast. A section that names several species makes one of these for each.
+/// A boundary flux across the coast. A section makes one of these for each species that it names.
 struct Shore {
   std::string name;
   Place place;
@@ -151,7 +150,7 @@ struct Shore {
   bool is_lethal = false;
 };
 
-/// A flux over a cut in the mesh, in proportion to the jump in density there.
+/// An interface flux across a cut in the mesh, proportional to the jump in density.
 struct Fence {
   std::string name;
   Setting line;  ///< either this or `zone`
@@ -159,7 +158,7 @@ struct Fence {
   std::vector<bool> stops;  ///< [species]
   Period period;
   double permeability = 0;  ///< flux for each unit of the jump in density: length / time
-  double cost = 0;          ///< once
+  double cost = 0;          ///< paid once
 };
 
 /// A user's own term in one species' weak form.
@@ -174,7 +173,7 @@ struct WeakFormTerm {
 
 enum class Kernel { gaussian, exponential };
 
-/// Each animal leaves at `rate`, for a place that is drawn from the kernel.
+/// Each animal jumps at `rate` to a destination that is drawn from the dispersal kernel.
 struct Jump {
   std::string name;
   Place place;
@@ -182,8 +181,8 @@ struct Jump {
   Setting rate;
   Kernel kernel = Kernel::gaussian;
   double scale = 0;
-  bool is_lost_at_sea = true;  ///< or else such a jump is not made
-  bool flies = false;          ///< over fences
+  bool is_lost_at_sea = true;  ///< if false, a jump that would end at sea is not made
+  bool flies = false;          ///< if true, jumps cross fences
 };
 
 }  // namespace skerry::scenario

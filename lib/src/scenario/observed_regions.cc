@@ -10,7 +10,7 @@ namespace {
 
 using Regions = std::vector<std::optional<Region>>;
 
-/// The key is a column, or one name for all rows.
+/// Reads each row's zone or island. The key names a column, or gives one value for all rows.
 void read_labels(const std::string& key, Setting Region::*member, TableReader& reader,
                  const SectionReader& section, Regions& regions) {
   const DataTable& table = reader.table();
@@ -18,7 +18,7 @@ void read_labels(const std::string& key, Setting Region::*member, TableReader& r
   const auto column =
       typed.value.empty() ? reader.usual({lower_case(key)}) : reader.named(typed.value);
   if (!column && typed.value.empty()) return;
-  // A column that only names the one island says nothing of the place.
+  // Ignore an island column that has the same name in every row: it does not locate anything.
   bool says_nothing = key == "Island" && typed.value.empty() && !to_number(table.cell(0, *column));
   for (std::size_t row = 0; row < table.rows() && says_nothing; ++row)
     says_nothing = table.cell(row, *column) == table.cell(0, *column);
@@ -33,8 +33,8 @@ bool has_label(const std::optional<Region>& region) {
   return !is_missing(region->zone.value) || !is_missing(region->island.value);
 }
 
-/// A row with no coordinates is its zone's total only where that cannot be a slip: if it says
-/// `all`, or if the rows with coordinates name no zones.
+/// A row without coordinates could be a mistake. It counts as a regional total only if its zone is
+/// `all`, or if it names a zone or island and the rows with coordinates do not.
 void add_positions(const std::vector<std::optional<Position>>& places, Regions& regions) {
   bool do_places_have_labels = false;
   for (std::size_t row = 0; row < places.size(); ++row)

@@ -1,11 +1,11 @@
-// The land that each row of observations is about: a place, a plot, a zone, an island, or all.
+// Reads the region of each row of observations: a point, plot, zone, island or the whole domain.
 #pragma once
 
 #include "scenario/tables/table_reader.h"
 
 namespace skerry::scenario {
 
-/// [row], with nothing for a row that lacks the place which the others have.
+/// [row] An entry is empty if the row lacks a location although other rows have one.
 std::vector<std::optional<Region>> read_regions(TableReader& reader, const SectionReader& section);
 
 }  // namespace skerry::scenario

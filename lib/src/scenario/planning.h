@@ -1,4 +1,4 @@
-// What Skerry may choose, and what for. docs/planning.md has the keys.
+// The decision variables and the objective of a plan. docs/planning.md describes the keys.
 #pragma once
 
 #include "scenario/run_config.h"
@@ -8,11 +8,11 @@ namespace skerry::scenario {
 struct Choice {
   enum class By { land, zone, place };
 
-  Setting name;      ///< as among a run's values
-  Place range = {};  ///< where its Range or its Options stand
+  Setting name;      ///< the parameter's key in a run's Values
+  Place range = {};  ///< where its Range or Options were typed
   double low = 0;
   double high = 0;
-  std::vector<double> options = {};  ///< rising; empty if it may be anything in its range
+  std::vector<double> options = {};  ///< increasing; empty for a continuous variable
   double usual = 0;                  ///< the scenario's own value, which holds outside the period
   Period period = {};
   bool is_date = false;   ///< its range was given in dates
@@ -23,7 +23,7 @@ struct Choice {
 
   /// Whether it is one number for the whole run.
   [[nodiscard]] bool is_plain() const { return is_always && pieces == 1 && by == By::land; }
-  /// The start of a piece, or the end of the last.
+  /// Returns the start time of a piece, or the end of the period if `piece` equals `pieces`.
   [[nodiscard]] double border(std::size_t piece) const {
     return std::lerp(period.from, period.to,
                      static_cast<double>(piece) / static_cast<double>(pieces));
@@ -33,15 +33,15 @@ struct Choice {
 struct Goal {
   Place place;
   Setting outcome = {};                        ///< as typed
-  std::optional<std::size_t> eradicated = {};  ///< the species, if the outcome is that chance
+  std::optional<std::size_t> eradicated = {};  ///< the species, for the outcome eradication()
   bool maximises = true;
   bool is_throughout = false;
-  Setting spending = {};  ///< for each unit of area and time; may be empty
+  Setting spending = {};  ///< a cost per unit area and time; may be empty
   double budget = HUGE_VAL;
   double yearly_budget = HUGE_VAL;
-  double discount = 0;                ///< for each year
+  double discount = 0;                ///< the annual discount rate
   std::optional<double> target = {};  ///< the outcome that is to be reached at the least cost
-  std::size_t draws = 0;              ///< of a posterior, that the search may see
+  std::size_t draws = 0;              ///< the number of posterior draws for the search
 };
 
 struct Planning {

@@ -25,7 +25,7 @@ void convert_units(Section& section, Unit unit) {
         key.quantity !=
             (unit.quantity == Unit::Of::length ? Key::Quantity::length : Key::Quantity::duration))
       continue;
-    // These two count in units of their own, whatever that of the run is.
+    // These two keys have fixed units (days and seconds), whatever the run's unit of time is.
     const Unit wanted = entry.key == "Nights"             ? one_day
                         : entry.key == "Checkpoint every" ? *unit_named("second")
                                                           : unit;

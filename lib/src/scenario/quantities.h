@@ -1,4 +1,4 @@
-// Lengths, durations and years in a scenario's keys, before its sections are read.
+// Converts units and detects calendar years in a scenario's keys, before its sections are read.
 #pragma once
 
 #include "scenario/document.h"
@@ -7,15 +7,14 @@
 
 namespace skerry::scenario {
 
-/// Turns each length that carries a unit into a plain number of `unit`; or each duration, if `unit`
-/// is one of time. The schema says which keys are which. Also in the subsections.
+/// Converts each value that has a unit into a plain number of `unit`, in subsections too. Only keys
+/// of the same quantity as `unit` (length or duration, by the schema) are converted.
 void convert_units(Section& section, Unit unit);
 
-/// The zone of the first date that names one.
+/// Returns the time zone of the first date that has one.
 std::optional<TimeZone> first_time_zone(const Section& section);
 
-/// Whether a time lies beyond the `end` of the run, and would be near its Start as a year of the
-/// calendar.
+/// Whether `time` is probably a calendar year: after `end`, and within 200 of the year of Start.
 bool looks_like_year(double time, const Calendar& calendar, double end);
 [[noreturn]] void refuse_bare_year(double year, const Place& place);
 

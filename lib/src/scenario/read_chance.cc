@@ -11,7 +11,7 @@ namespace {
 
 using Range = EventNumbers::Range;
 
-/// Refuses a species whose births and deaths the model does not give one animal at a time.
+/// Refuses individuals whose deaths are unknown, and transitions that add several at once.
 void require_single_events(const Chance::Individuals& entry, const Place& place,
                            const Scenario& scenario) {
   const std::vector<model::ParsedTransition>& transitions = scenario.statement.transitions;
@@ -37,7 +37,7 @@ void require_single_events(const Chance::Individuals& entry, const Place& place,
   }
 }
 
-/// They are those that `Species` names, and those that have Deaths.
+/// The species simulated as individuals are those that Species lists or that have Deaths.
 void read_individuals(const SectionReader& section, Scenario& scenario) {
   std::map<std::size_t, Setting> deaths;
   if (const Setting names = section.optional("Species"); !names.value.empty()) {
@@ -95,7 +95,7 @@ void read_years(const SectionReader& section, Scenario& scenario) {
   }
 }
 
-/// What has been caught is known, and no matter of chance.
+/// Sets when the stochastic simulation starts: not before the last known catch of individuals.
 void read_beginning(const SectionReader& section, Scenario& scenario) {
   Chance& chance = scenario.config.chance;
   for (const Control& control : scenario.config.controls) {

@@ -8,7 +8,7 @@
 namespace skerry::scenario {
 namespace {
 
-/// The one of Mesh, Coastline and Shape that was set last.
+/// Returns whichever of Mesh, Coastline and Shape was set last.
 Entry choose_kind(const SectionReader& section) {
   std::vector<Entry> given;
   for (const char* key : {"Mesh", "Coastline", "Shape"}) {
@@ -102,8 +102,7 @@ void read_domain(const SectionReader& section, Scenario& scenario) {
     domain.metres_per_unit = kilometre.size;
     read_coastline(section, scenario);
   } else {
-    // A point has no extent, but keeps it, so that one word turns a scenario into its well-mixed
-    // twin.
+    // A point accepts these unused keys, so that changing only Shape gives the well-mixed model.
     keep_only(section, chosen, {"Extent", "Cell size"});
     constexpr std::array shapes = {Domain::Kind::rectangle, Domain::Kind::interval,
                                    Domain::Kind::point};

@@ -12,7 +12,7 @@
 namespace skerry::scenario {
 namespace {
 
-/// Keeps one meaning for each name.
+/// Refuses invalid names, and names that would have two meanings.
 class Names {
  public:
   void claim(const Setting& name, const std::string& meaning) {

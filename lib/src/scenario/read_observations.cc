@@ -27,7 +27,7 @@ const Row effort_words = {"effort", "nights", "tnights",  "trapnights", "tn",
                           "days",   "weeks",  "hours",    "minutes",    "duration",
                           "km",     "length", "distance", "area",       "esfuerzo"};
 
-/// The model is of one kind of animal, and a table may have several.
+/// Refuses a table that mixes species, unless Select or Ignore deals with that column.
 void require_one_species(TableReader& reader) {
   std::vector<std::size_t> columns = reader.unused();
   std::erase_if(columns,
@@ -35,7 +35,7 @@ void require_one_species(TableReader& reader) {
   if (columns.empty() ||
       std::ranges::any_of(columns, [&](std::size_t column) { return reader.is_selected(column); }))
     return;
-  // One species may have several scientific names, with their authors.
+  // Prefer the column `species`: scientific names may differ only in their authors.
   const std::size_t column = reader.usual({"species"}).value_or(columns.front());
   std::set<std::string> names;
   for (std::size_t row = 0; row < reader.rows() && names.size() < 8; ++row) {
@@ -83,7 +83,7 @@ std::vector<double> presences_in(const DataTable& table, std::size_t column) {
   return values;
 }
 
-/// Why no model could have given the value, if that is so.
+/// Returns why the error distribution cannot give this value, or an empty string if it can.
 std::string impossibility(Error error, double value) {
   if (error == Error::normal) return "";
   if (error == Error::lognormal)
@@ -221,8 +221,8 @@ class ObservationReader {
     const auto read_starts = [&] {
       return times_from(*reader_, since, {"since", "set Since = {}"});
     };
-    // A column of starts is taken first, so that it is not the time. But a formula such as
-    // `date - 3 days` counts back from the time, and must leave that column free.
+    // Claim the Since column first, so that it is not taken for the time. But read a formula such
+    // as `date - 3 days` afterwards, because it must not claim the time column.
     const bool counts_back =
         !reader_->named(since.value) &&
         std::ranges::any_of(formula::identifiers_in(since.value), [](const std::string& name) {
@@ -242,7 +242,7 @@ class ObservationReader {
     starts_ = starts->values;
   }
 
-  /// Counts from unequal efforts cannot be compared as they stand.
+  /// Refuses an unused column that looks like sampling effort, which would bias the counts.
   void rule_out_effort() {
     const bool counts_detections = set_.error == Error::poisson || set_.error == Error::presence ||
                                    set_.error == Error::negative_binomial;
@@ -270,7 +270,7 @@ class ObservationReader {
         "add `set Since = {}`");
   }
 
-  /// A download of occurrences has whatever was recorded, from any time and with any gaps.
+  /// In a GBIF or Darwin Core download, skips records without a location or outside the run.
   void leave_out_unfit_records() {
     is_unfit_.resize(table_.rows());
     if (!reader_->named("gbifID") && !reader_->named("occurrenceID")) return;
@@ -371,7 +371,7 @@ class ObservationReader {
     scenario_.config.controls.push_back(std::move(control));
   }
 
-  /// Notes a row whose time or place will not do, and returns its region's place in `list`.
+  /// Records a row with an invalid time or location, and returns its region's index in `list`.
   std::size_t use(std::size_t row, std::vector<Region>& list,
                   std::map<std::string, std::size_t>& known) {
     if (checked_.insert(row).second) {

@@ -10,7 +10,7 @@
 namespace skerry::scenario {
 namespace {
 
-/// The name, and the Range or the Options.
+/// Reads the Choice's name, and its Range or Options.
 Choice read_range(const SectionReader& section, const Calendar& calendar) {
   Choice choice{{section.name(), section.place()}};
   if (section.name().empty())

@@ -16,7 +16,7 @@
 namespace skerry::scenario {
 namespace {
 
-/// The fit.json beside a file of draws, or null.
+/// Reads the fit.json next to a draws.csv. Returns null if there is none.
 nlohmann::json fit_beside(const fs::path& draws, const Place& place) {
   const fs::path file = draws.parent_path() / "fit.json";
   if (draws.filename() != "draws.csv" || !fs::exists(file)) return {};
@@ -30,8 +30,8 @@ nlohmann::json fit_beside(const fs::path& draws, const Place& place) {
   return fit;
 }
 
-/// [column] The parameter that each column is of, or else its own heading. A fit spells its names
-/// as the scenario does; a user's own draws may have another letter case, as in R for r.
+/// [column] Returns the matching parameter, or else the heading. A fit's headings must match
+/// exactly; in a user's own draws they may differ in letter case, such as R for r.
 Row names_of_columns(const TableReader& reader, const SectionReader& section, const Row& parameters,
                      bool is_from_fit) {
   Row names;
@@ -54,8 +54,8 @@ Row names_of_columns(const TableReader& reader, const SectionReader& section, co
   return names;
 }
 
-/// The parameters that keep the scenario's values. What is set on the command line is meant, though
-/// the fit has it too.
+/// Returns the parameters that keep the scenario's values instead of the draws: those in Except,
+/// and those set on the command line.
 Row excepted(const SectionReader& section, const Row& names,
              const std::map<std::string, Setting*>& parameters) {
   Row overridden;
@@ -151,7 +151,7 @@ Posterior read_posterior(const SectionReader& section, Scenario& scenario) {
 }
 
 formula::Values Posterior::for_replicate(std::size_t replicate) const {
-  // A stride of the golden section reaches every draw once, and leaves no wide gap on the way.
+  // A stride near n / φ and coprime to n visits each of the n draws once, and spreads them evenly.
   auto stride = static_cast<std::size_t>(static_cast<double>(draws.size()) / std::numbers::phi);
   while (std::gcd(stride, draws.size()) != 1) ++stride;
   formula::Values values;

@@ -13,7 +13,7 @@
 namespace skerry::scenario {
 namespace {
 
-/// What follows the file's name.
+/// The options that follow the file name of a series.
 struct SeriesRequest {
   std::string sheet;
   Setting column;
@@ -37,7 +37,7 @@ SeriesRequest request_in(std::string text, const Place& place, const Scenario& s
   return request;
 }
 
-/// With no usual heading and no dates, the time is the first column, unless that numbers the rows.
+/// Without a known heading or dates, the time is the first column, unless that is a row counter.
 Times times_of(TableReader& reader, const SeriesRequest& request) {
   const TimeRole role{"time", "by {}"};
   if (!request.time.value.empty()) return times_from(reader, request.time, role);
@@ -59,7 +59,7 @@ Times times_of(TableReader& reader, const SeriesRequest& request) {
                      fmt::join(reader.table().header(), ", ")));
 }
 
-/// The only one that is left.
+/// Returns the only unused column, or refuses if there is not exactly one.
 std::size_t column_of_values(const TableReader& reader) {
   Row choices;
   std::vector<std::size_t> columns = reader.unused();
@@ -79,7 +79,7 @@ struct Series {
   std::vector<double> values;
 };
 
-/// In the order of time, and without the rows that have no value.
+/// Reads the series, sorted by time and without the rows that have no value.
 Series series_in(const fs::path& file, SeriesRequest request, Scenario& scenario) {
   TableKind kind{limits::series_rows, "Average them by day or by month.", time_headings()};
   kind.headings.insert(kind.headings.end(), {request.column.value, request.time.value,
@@ -89,7 +89,7 @@ Series series_in(const fs::path& file, SeriesRequest request, Scenario& scenario
                                 [&](const Diagnostic& note) { scenario.notes.push_back(note); }),
                      scenario);
   const DataTable& table = reader.table();
-  // A heading may have the word, as "traps set by crew" does.
+  // " by " may be part of a heading, as in "catch by night".
   if (const std::string whole = request.column.value + " by " + request.time.value;
       !request.time.value.empty() && reader.named(whole)) {
     request.column.value = whole;
@@ -167,7 +167,7 @@ void read_series(const SectionReader& section, const Entry& entry, Scenario& sce
   const bool held = request.is_held;
   auto [times, values] = blame(place, [&] { return series_in(file, request, scenario); });
   if (!period) {
-    // A value that is held lasts about as long as the others do.
+    // In a `held` series, the last value is taken to last as long as the longest interval.
     double longest = 0;
     for (std::size_t k = 1; k < times.size() && held; ++k)
       longest = std::max(longest, times[k] - times[k - 1]);

@@ -1,5 +1,5 @@
-// What a scenario says besides its mesh and its equations: what is done and when, how it is
-// stepped, and what is recorded. The solver sees these plain values, and nothing of the file.
+// The run configuration: the processes, time stepping and output of a scenario, without its mesh
+// and equations. The solver sees only these plain values, never the scenario file.
 #pragma once
 
 #include <skerry/model/model.h>
@@ -19,16 +19,16 @@ enum class DomainKind { mesh, coastline, rectangle, interval, point };
 
 /// A search that has found nothing.
 struct Survey {
-  Control devices;                        ///< its traps, and its `zones` where a survivor may be
-  std::vector<std::size_t> species = {};  ///< that they find alike; the first is theirs
-  std::optional<double> prior = {};       ///< of absence; by default the chance of eradication
+  Control devices;                        ///< its `zones` are where a survivor may be
+  std::vector<std::size_t> species = {};  ///< detected equally; the first is `devices.species`
+  std::optional<double> prior = {};       ///< of absence; by default P(eradication)
 };
 
 struct Chance {
   /// A species that is simulated as individuals.
   struct Individuals {
     std::size_t species;
-    Setting deaths;         ///< for each animal; empty if the model's transitions give them
+    Setting deaths;         ///< per capita; empty if the model's transitions give them
     double home_range = 0;  ///< 0 for none
   };
   /// A parameter that is drawn afresh for each year.
@@ -38,13 +38,13 @@ struct Chance {
   };
 
   Place place = {};
-  std::size_t replicates = 0;  ///< 0 if there is no such section, and no Posterior
+  std::size_t replicates = 0;  ///< 0 without a Chance or Posterior section
   std::uint64_t seed = 0;
   bool has_poisson_start = false;
   std::optional<double> step = {};  ///< empty for `auto`
   double map_cell = 0;              ///< 0 for the default
-  double from = 0;                  ///< until this time, all species are densities
-  double year = 1;                  ///< in the unit of time
+  double from = 0;                  ///< before this time, all species are densities
+  double year = 1;                  ///< the length of a year in units of time
   std::vector<Individuals> individuals = {};
   std::vector<Yearly> years = {};
 
@@ -62,8 +62,8 @@ struct Time {
   Scheme scheme = Scheme::strang;
 };
 
-/// The widest age class up to `most` that is 1, 2 or 5 times a power of ten, so that seasons and
-/// usual steps fit it. If a fixed step is shorter, it is cut to a whole number of those.
+/// Returns the largest class width up to `most` that is 1, 2 or 5 times a power of ten, to fit
+/// seasons and usual steps. It is then rounded down to a multiple of a shorter fixed step.
 double round_class_width(double most, const Time& time);
 
 struct Probe {
@@ -74,7 +74,7 @@ struct Probe {
 struct Output {
   double every = 0;
   bool frames = true;
-  std::optional<int> digits;  ///< of the numbers in frames; empty for all
+  std::optional<int> digits;  ///< significant digits in frames; empty for full precision
   bool geotiff = false;
   Setting pixel_size;                        ///< empty for half a typical cell
   std::optional<double> checkpoint_seconds;  ///< empty for `auto`
@@ -82,10 +82,10 @@ struct Output {
   std::vector<double> presence;  ///< [species]; 0 for the default
 };
 
-/// A time at which a Trace is shown the state.
+/// A time at which the solver reports its state, for an observation or a quadrature node.
 struct ObservationTime {
-  /// Among the events of that time. A count sees a release or a cull, and comes before its own
-  /// catch.
+  /// The order relative to other events at the same time. A count (`of_a_count`) comes after
+  /// releases and culls, but before the known catch of that time.
   enum class Turn { first, of_a_count, last };
   double time;
   Turn turn = Turn::of_a_count;
@@ -108,19 +108,19 @@ struct RunConfig {
   std::vector<double> thresholds = {};  ///< [species]; 0 for none
   Time time = {};
   Output output = {};
-  std::vector<ObservationTime> observation_times = {};  ///< in order
+  std::vector<ObservationTime> observation_times = {};  ///< in order of time
 
   [[nodiscard]] const Model& model() const { return *stated_model; }
   [[nodiscard]] std::size_t species() const { return model().species.size(); }
-  /// Whether the domain is a real coast, and no Shape.
+  /// Whether the domain comes from a Mesh or a Coastline, as opposed to a Shape.
   [[nodiscard]] bool has_coast() const {
     return domain == DomainKind::mesh || domain == DomainKind::coastline;
   }
-  /// Whether it is integrated as ordinary differential equations, with no splitting.
+  /// Whether the model is integrated as a system of ODEs, without operator splitting.
   [[nodiscard]] bool is_well_mixed() const {
     return domain == DomainKind::point && time.scheme == Scheme::strang && ages.empty();
   }
-  /// With no formula, if the species has no section.
+  /// Returns the species' Movement, whose formulas are empty if it has no such section.
   [[nodiscard]] Movement movement_of(std::size_t s) const {
     const auto found = std::ranges::find(movements, s, &Movement::species);
     return found != movements.end() ? *found : Movement{s};
@@ -142,7 +142,7 @@ struct RunConfig {
   [[nodiscard]] bool has_jumps(std::size_t s) const {
     return std::ranges::count(jumps, s, &Jump::species) > 0;
   }
-  /// The species' place in `ages`, if it has one.
+  /// Returns the species' index in `ages`, if it has an age structure.
   [[nodiscard]] std::optional<std::size_t> ages_of(std::size_t s) const {
     const auto found = std::ranges::find(ages, s, &Ages::species);
     return found != ages.end() ? std::optional<std::size_t>(found - ages.begin()) : std::nullopt;

@@ -74,7 +74,7 @@ void read_output(const SectionReader& section, Scenario& scenario) {
   Output& output = scenario.config.output;
   output.frames =
       yes_or_no(section.optional("Frames", kind == Domain::Kind::point ? "false" : "true"));
-  // A hundredth of the run, but not so short that it would cut the step.
+  // By default, write output every hundredth of the run, rounded up to a multiple of a fixed step.
   const double step = kind == Domain::Kind::point ? 0 : scenario.config.time.step.value_or(0);
   const double hundredth = scenario.config.time.end / 100;
   const double usual = step > 0 ? step * std::ceil(hundredth / step - 1e-9) : hundredth;
@@ -128,7 +128,7 @@ Scenario interpret(const Section& document) {
   Section resolved = document;
   Section converted = document;
   const SectionReader reader(&converted, resolved);
-  // Only a Mesh can be in another unit than kilometres, and it has no keys that are lengths.
+  // Only a Mesh can have a unit other than kilometres, and none of its keys is a length.
   for (Section& section : converted.sections) {
     if (section.kind == "Domain") convert_units(section, kilometre);
   }

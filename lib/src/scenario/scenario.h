@@ -21,8 +21,7 @@ struct Domain {
   Point extent;
   double cell_size = 0;
   std::optional<double> metres_per_unit;  ///< of a coast, or of a mesh with a coordinate system
-  /// All that it is made from: each key in order, with absolute paths, and the files that those
-  /// name.
+  /// The inputs that determine the mesh: its keys in order, with absolute paths, and their files.
   std::vector<std::pair<std::string, Setting>> settings;
   std::vector<fs::path> files;
 };
@@ -38,15 +37,15 @@ struct RasterField {
   Place place;
   geo::RasterRequest source;
   std::vector<std::string> variables = {};  ///< the name of each band, for formulas
-  std::optional<double> fallback = {};      ///< where there is no data; the nearest data if empty
-  bool is_smooth = false;                   ///< though it has only whole numbers
+  std::optional<double> fallback = {};      ///< fills gaps; if empty, the nearest data do
+  bool is_smooth = false;                   ///< interpolate even if all values are integers
 };
 
 struct Scenario {
-  /// With every default filled in and every path absolute.
+  /// The resolved document, with every default filled in and every path absolute.
   Section document;
   std::vector<fs::path> data_files;
-  Diagnostics notes;  ///< on what was assumed in reading them
+  Diagnostics notes;  ///< the assumptions made in reading the scenario and its data
 
   bool states_time_zone = false;
 
@@ -54,15 +53,15 @@ struct Scenario {
   model::Statement statement;
   std::vector<RasterField> rasters;
   std::vector<Zone> zones;
-  /// Its numbers that are formulas of parameters are NaN, until `numbers` assigns them.
+  /// Numbers that are formulas of parameters are NaN here, until `numbers` assigns them.
   RunConfig config;
-  /// What the sections of a user's own processes were turned into, for the provenance of results.
+  /// The forms of user-defined processes as text, for the provenance of results.
   std::string user_forms;
   EventNumbers numbers;
   FitInput fit_input;
   Planning planning;
 
-  /// With lon and lat among its names, if the mesh has them.
+  /// Returns `statement`, with lon and lat added as variables if the mesh is georeferenced.
   [[nodiscard]] model::Statement statement_on(bool georeferenced) const;
 
   /// A map with no unit of its own is taken to be in kilometres.
@@ -77,14 +76,13 @@ struct Scenario {
   [[nodiscard]] std::size_t species() const { return statement.model.species.size(); }
 };
 
-/// Refuses what is wrong whatever the mesh.
+/// Reads a document into a Scenario, and makes every check that does not need the mesh.
 Scenario interpret(const Section& document);
 
-/// The position among `zones` of the one that `name` means. A scenario's dashes and spaces are
-/// plain, and the mesh's may not be.
+/// Returns the index of `name` in `zones`, ignoring typographic variants of dashes and spaces.
 int find_zone(const Setting& name, const std::vector<std::string>& zones);
 
-/// Which of `zones` are in a list with commas, or `all`. A name with a comma may be in quotes.
+/// [zone] Whether it is in a comma-separated list, or the list is `all`. Names may be quoted.
 std::vector<bool> zones_in(const Setting& list, const std::vector<std::string>& zones);
 
 }  // namespace skerry::scenario

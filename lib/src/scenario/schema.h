@@ -13,11 +13,11 @@ struct Scenario;
 struct SectionRule {
   std::string parent = {};
   std::string kind;
-  /// What the user's word after the kind stands for, as "NAME" does in `subsection Zone NAME`. If
-  /// it is empty, a scenario has at most one such section.
+  /// The placeholder for the section's name, such as "NAME" in `subsection Zone NAME`. If it is
+  /// empty, a scenario has at most one such section.
   std::string name = {};
   std::string summary;
-  /// A key whose last word is NAME, as in `Band NAME`, takes a name of the user's there.
+  /// In a key that ends in NAME, such as `Band NAME`, the user replaces NAME with a name.
   std::vector<Key> keys = {};
   /// If it is set, all other keys are the user's own symbols, and this describes them.
   std::optional<Key> symbols = {};
@@ -36,16 +36,16 @@ struct ProcessInput {
 /// Adds the process's section to the schema. Throws InputError if its name is taken.
 void add_process_input(ProcessInput input);
 
-/// Reads the sections of all processes that have this turn, in the order in which they were typed.
+/// Reads the sections of the processes with this `turn`, in the order in which they were typed.
 void read_processes(ProcessInput::Turn turn, const SectionReader& document, Scenario& scenario);
 
 /// All sections, in the order in which a scenario is written out.
 const std::vector<SectionRule>& schema();
 
-/// The sections that are no process.
+/// The sections that do not belong to a process.
 std::vector<SectionRule> core_sections();
 
-/// Adds the keys that say how to read a table with places.
+/// Appends the keys that say how to read a table of locations.
 std::vector<Key> with_keys_of_tables(std::vector<Key> keys);
 
 /// For a key such as `Band NAME`, the word or words before NAME.

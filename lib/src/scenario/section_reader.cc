@@ -7,8 +7,8 @@
 namespace skerry::scenario {
 namespace {
 
-/// Links below the scenario's folder stay links, so that they move with the project. The file keeps
-/// its own name too, since its .prj lies beside that.
+/// Makes a path absolute. Symbolic links below the scenario's folder are kept, so that they move
+/// with the project. So is a link to the file itself, because its .prj lies next to the link.
 fs::path absolute_as_written(const fs::path& file, const fs::path& scenario_folder) {
   const fs::path parent = fs::absolute(file).parent_path();
   const fs::path written =
@@ -81,8 +81,8 @@ const Entry& SectionReader::exactly_one(const std::vector<std::string>& keys) co
 Setting SectionReader::data_file(const Entry& entry, std::vector<fs::path>& data_files,
                                  std::initializer_list<std::string_view> separators) const {
   Setting setting = entry.setting;
-  // A separator may be part of the file's own name. So the path is the longest that exists, or else
-  // the shortest.
+  // A separator may be part of the file name, so take the longest prefix that exists as a path, or
+  // else the shortest.
   std::size_t end = setting.value.size();
   std::error_code ignored;
   for (std::size_t at = end; at-- > 1;) {

@@ -6,8 +6,8 @@
 
 namespace skerry::scenario {
 
-/// Reads one section as it was typed, which never changes. What the reading makes of it, with the
-/// defaults filled in and the paths absolute, goes to a second tree: that is stored with results.
+/// Reads one section without changing it. Defaults and absolute paths are recorded in a second
+/// tree, the resolved document, which is stored with the results.
 class SectionReader {
  public:
   /// `resolved` starts as a copy of `typed`, which is null for a section that was left out.
@@ -20,18 +20,18 @@ class SectionReader {
   /// Null if the key was not typed.
   [[nodiscard]] const Entry* find(const std::string& key) const;
 
-  /// The subsection of a kind that has no name, whether it was typed or not.
+  /// Returns the unnamed subsection of this kind, which is empty if it was not typed.
   [[nodiscard]] SectionReader section(const std::string& of_kind) const;
-  /// Those that were typed, in order.
+  /// Returns the subsections that were typed, in order.
   [[nodiscard]] std::vector<SectionReader> sections() const;
 
-  /// Refuses a section without the key. `example` shows a value.
+  /// Returns the key's value, or refuses with a message that suggests `example`.
   Setting required(const std::string& key, const std::string& example) const;
 
-  /// The key, or else `fallback`. That is recorded as its default, unless it is empty.
+  /// Returns the key's value, or else `fallback`, which is recorded as a default unless empty.
   Setting optional(const std::string& key, const std::string& fallback = {}) const;
 
-  /// Records the value that a key has in effect, where more than its own text went into that.
+  /// Records a key's effective value in the resolved document, if it is not just the typed text.
   void record(const std::string& key, const std::string& value) const;
 
   /// Refuses the key, if it is set, with the reason why it has no meaning here.
@@ -40,8 +40,8 @@ class SectionReader {
   /// Refuses a section that has none or several of `keys`.
   const Entry& exactly_one(const std::vector<std::string>& keys) const;
 
-  /// The entry's value, with the path at its start made absolute and added to `data_files`. The
-  /// path ends with the value, or at one of `separators`.
+  /// Returns the entry's value with its leading path made absolute, and adds that path to
+  /// `data_files`. The path runs to the end of the value, or to one of `separators`.
   Setting data_file(const Entry& entry, std::vector<fs::path>& data_files,
                     std::initializer_list<std::string_view> separators = {}) const;
 
@@ -49,7 +49,7 @@ class SectionReader {
   Setting data_file_or(const std::string& key, const fs::path& usual,
                        std::vector<fs::path>& data_files) const;
 
-  /// Records that an entry has no effect.
+  /// Removes an entry that has no effect from the resolved document.
   void leave_out(const Entry& entry) const;
 
  private:

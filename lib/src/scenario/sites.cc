@@ -25,7 +25,7 @@ const Row names_of_devices = {"trap",         "trapname", "trapcode", "trapid", 
                               "camera",       "cameraid"};
 const Row other_names = {"site", "siteid", "sitename", "id", "locationname", "location"};
 
-/// secr's usage has a 1 for each night on which a trap was set, as in 11011.
+/// Converts percentages to fractions, and secr usage strings to nights (11011 is 4 nights).
 void read_percentages_and_usage(const DataTable& table, std::size_t column,
                                 std::vector<double>& numbers) {
   const std::string& heading = table.header()[column];
@@ -101,7 +101,7 @@ Row Sites::names() {
       seen.insert(reader.table().cell(site, candidate));
     return seen.size() == size();
   };
-  // Where a trap's own name is in several rows, an id counts the records.
+  // Prefer the device column if its names repeat: a unique id then only numbers the records.
   const auto device = reader.usual(names_of_devices);
   if (const auto label = reader.usual({"name", "site", "id"});
       !column && label && device && tells_rows_apart(*label) && tells_rows_apart(*device))
@@ -127,7 +127,7 @@ std::optional<Setting> Sites::source_of(const SiteValue& value) {
         "the " + lower_case(value.key),
         [this, value](std::size_t column) {
           const std::string& heading = reader.heading(column);
-          // A column for each date says on which nights a trap was set.
+          // A date as a heading suggests a table that marks the nights on which each trap was set.
           return !holds_dates(reader.table(), column) &&
                  (has_word(heading, value.words) || (value.key == "Nights" && parse_date(heading)));
         },

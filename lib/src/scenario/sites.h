@@ -5,11 +5,11 @@
 
 namespace skerry::scenario {
 
-/// Something that a key gives for all sites, or a column for each.
+/// A quantity that a key gives for all sites, or that a column gives for each site.
 struct SiteValue {
   std::string key;
-  Row headings;  ///< under which its column is read unasked
-  Row words;     ///< that make a heading look like its own
+  Row headings;  ///< a column with one of these headings is read automatically
+  Row words;     ///< an unused heading with one of these words is refused as ambiguous
   std::optional<Unit> unit = {};
 };
 
@@ -22,16 +22,16 @@ class Sites {
   [[nodiscard]] const std::vector<Position>& positions() const { return positions_; }
   [[nodiscard]] std::size_t size() const { return positions_.size(); }
 
-  /// [site] Empty where a site has none, and for all if the file has no names.
+  /// [site] Returns the names. A name is empty if the site, or the whole file, has none.
   [[nodiscard]] Row names();
-  /// Whether names() found a column that names single devices, and not the areas that they are in.
+  /// Whether the column that names() found identifies single devices, as opposed to areas.
   [[nodiscard]] bool names_devices() const { return names_devices_; }
 
-  /// The column, or the formula of columns, that gives the value at each site: the one that the key
-  /// names, or else the one with a usual heading. Nothing if the key is a value that holds at every
-  /// site, or if its default does.
+  /// Returns the column, or formula of columns, that gives the value at each site: the one that the
+  /// key names, or else the one with a standard heading. Returns nothing if the key or its default
+  /// gives one value for all sites.
   std::optional<Setting> source_of(const SiteValue& value);
-  /// [site] Refuses one that is missing or negative.
+  /// [site] Evaluates `source`. Refuses a missing or negative value.
   std::vector<double> numbers(const Setting& source, const SiteValue& value);
 
   TableReader reader;

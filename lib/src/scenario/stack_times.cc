@@ -20,7 +20,7 @@ Date opening(Date date, int months) {
   return chrono::sys_days(day.year() / (months == 12 ? chrono::January : day.month()) / 1);
 }
 
-/// From 0 for January.
+/// Returns the month, with 0 for January.
 int month_of(Date date) {
   return static_cast<int>(static_cast<unsigned>(day_of(date).month())) - 1;
 }
@@ -33,7 +33,7 @@ std::string day_text(Date date) {
   return fmt::format("{}-{:02}", month_text(date), static_cast<unsigned>(day_of(date).day()));
 }
 
-/// The bands in the order of their keys; as in the file if there are no keys.
+/// Returns the bands sorted by `keys`, or in file order if there are no keys.
 template <class Key>
 std::vector<int> order_by(const std::vector<Key>& keys, std::size_t count) {
   std::vector<int> bands(count);
@@ -99,7 +99,7 @@ class Stack {
     return stack;
   }
 
-  /// One month or year after another, whatever dates they have.
+  /// Treats the bands as consecutive months or years. Their own dates only decide the order.
   [[nodiscard]] StackTimes successive() const {
     const std::string from = rule_.from.value_or("0");
     const bool is_year = calendar_.start() && to_number(from) && to_date(from + "-01");
@@ -117,7 +117,7 @@ class Stack {
 
   /// The order of twelve bands that are named or numbered as months.
   [[nodiscard]] std::vector<int> months_from(const std::optional<Date>& first) const {
-    // Numbers may count the bands, and are months only if the file starts with that of `first`.
+    // Numbers may be mere band indices, so they count as months only if the first matches `first`.
     const bool starts_there =
         first && (dates_.months_are_certain || dates_.months.front() == month_of(*first));
     const int first_month = starts_there ? month_of(*first) : first ? 0 : dates_.months.front();
@@ -141,7 +141,7 @@ class Stack {
     return every_year(order_by(months, 12));
   }
 
-  /// From January to December. All years are alike, so that analyses find a cycle of one year.
+  /// Repeats twelve monthly bands. All years are equally long, so the forcing is exactly periodic.
   [[nodiscard]] StackTimes every_year(std::vector<int> bands) const {
     StackTimes stack{.bands = std::move(bands), .period = calendar_.year()};
     for (int k = 0; k < 12; ++k) stack.times.push_back(time_in_year(months_after(new_year(), k)));
@@ -165,7 +165,7 @@ class Stack {
     return stack;
   }
 
-  /// Leap days come round every 4 years; or every 400, if the run meets a year such as 2100.
+  /// Returns the period of the leap years: 4, or 400 if the run reaches a year such as 2100.
   [[nodiscard]] int years_in_cycle(double end) const {
     if (!calendar_.start()) return 1;
     const int first = year_of(new_year());
@@ -198,11 +198,11 @@ class Stack {
     return (month_of(date) + share) * calendar_.year() / 12;
   }
 
-  /// When each band of the file starts. By month or by year, that is the first day of one.
+  /// Returns each band's start. With `by month` or `by year`, it is the first day of that period.
   [[nodiscard]] std::vector<Date> starts() const {
     if (rule_.months == 0) return dates_.starts;
     std::vector<Date> starts;
-    // Bounds may be those of the first and the last observation, and so miss the month by a little.
+    // Time bounds may be those of the first and last observation, and miss the month by a few days.
     const chrono::days slack(3 * rule_.months);
     for (std::size_t k = 0; k < dates_.count; ++k) {
       const Date start = dates_.starts[k];
@@ -252,7 +252,7 @@ class Stack {
     return stack;
   }
 
-  /// With nothing else to tell, the last band holds as long as the longest of the others.
+  /// Returns the last band's end. If unknown, it lasts as long as the longest other band.
   [[nodiscard]] double end_of_last(const StackTimes& stack, Date start) const {
     if (rule_.months > 0) return calendar_.time_of(months_after(start, rule_.months), place_);
     if (!dates_.ends.empty()) return calendar_.time_of(dates_.ends[stack.bands.back()], place_);
@@ -262,7 +262,7 @@ class Stack {
     return stack.times.back() + longest;
   }
 
-  /// Maps of some years only are usual; but a missing month or period is a gap in the record.
+  /// Warns of a missing month or period. Missing years are normal, and get no warning.
   void warn_of_gap(StackTimes& stack, const std::vector<Date>& days, double end) const {
     if (rule_.months == 12 || (rule_.months == 0 && dates_.ends.empty())) return;
     for (std::size_t k = 0; k + 1 < days.size(); ++k) {

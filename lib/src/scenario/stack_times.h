@@ -1,4 +1,4 @@
-// When each band of a stack of rasters holds in a run.
+// Finds the time interval of the run in which each band of a raster stack applies.
 #pragma once
 
 #include "geo/band_dates.h"
@@ -8,20 +8,20 @@ namespace skerry::scenario {
 
 /// What follows `by` in a scenario.
 struct StackRule {
-  int months = 1;  ///< that each band stands for; 0 for `by date`
+  int months = 1;  ///< the months that each band covers; 0 for `by date`
   std::optional<std::string> from = {};
   bool is_repeated = false;
 };
 
 struct StackTimes {
-  std::vector<int> bands;  ///< in the order of time, counted from 0 as in the file; one may recur
-  /// When each of them starts to hold. Unless they repeat, the end of the last one follows.
+  std::vector<int> bands;  ///< 0-based indices in order of time; a band may recur
+  /// The start time of each band. Unless they repeat, the end time of the last is appended.
   std::vector<double> times = {};
-  std::optional<double> period = {};  ///< after which they repeat
+  std::optional<double> period = {};  ///< set if the bands repeat
   Diagnostics notes = {};
 };
 
-/// For a run from 0 to `end`. Refuses bands whose times it would have to guess.
+/// Returns the band times for a run from 0 to `end`. Refuses bands whose times are ambiguous.
 StackTimes stack_times(const geo::BandDates& dates, const StackRule& rule, const Calendar& calendar,
                        double end, const Place& place);
 

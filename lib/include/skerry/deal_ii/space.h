@@ -1,5 +1,5 @@
-// Public interface, and the only part of it that needs deal.II: a study's mesh, matrices and
-// densities as deal.II's classes. Link to Skerry::deal_ii; docs/library.md says how.
+// Public interface: a study's mesh, matrices and densities as deal.II objects. Only this header
+// needs deal.II. Link to Skerry::deal_ii, as docs/library.md describes.
 #pragma once
 
 #include <skerry/study/study.h>
@@ -13,8 +13,8 @@
 
 namespace skerry::deal_ii {
 
-/// One species' movement at one moment: M du/dt + A u = b, with u = 0 at the sinks.
-/// It is valid while its Space lives. Like deal.II's matrices, it can be moved and not copied.
+/// The semi-discrete movement of one species at one time: M du/dt + A u = b, with u = 0 at the
+/// sinks. It is valid while its Space exists. Like deal.II's matrices, it is move-only.
 class Movement {
  public:
   Movement() = default;
@@ -24,12 +24,12 @@ class Movement {
   /// A: diffusion, taxis, the flux through fences, and the shores' Loss.
   dealii::SparseMatrix<double> matrix;
   dealii::Vector<double> inflow;  ///< b
-  /// Lethal shores, and land where the species dies at once, as for apply_boundary_values().
+  /// Dirichlet nodes for apply_boundary_values(): lethal shores, and land that kills at once.
   std::map<dealii::types::global_dof_index, double> sinks;
 };
 
-/// Linear elements on the study's own mesh, in one process. Degree of freedom i is the study's node
-/// i, and the cells are in its order. A fence is a cut, with nodes on either side.
+/// P1 elements on the study's mesh, without MPI. Degrees of freedom and cells are numbered like the
+/// study's nodes and cells. A fence is a cut in the mesh, with separate nodes on each side.
 template <int dim>
 class Space {
  public:
@@ -46,26 +46,26 @@ class Space {
   [[nodiscard]] const dealii::Triangulation<dim>& triangulation() const;
   [[nodiscard]] const dealii::DoFHandler<dim>& dof_handler() const;
   [[nodiscard]] const dealii::Mapping<dim>& mapping() const;
-  /// It also couples the two sides of each fence.
+  /// The pattern includes the couplings between the two sides of each fence.
   [[nodiscard]] const dealii::SparsityPattern& sparsity_pattern() const;
 
-  /// A zone's material id is its id in the results.
+  /// Returns the zone's material id, which is also its id in the results.
   [[nodiscard]] dealii::types::material_id material_id(const std::string& zone) const;
 
-  /// A face on one tagged line has that line's number, and one on none has 0. Where several lines
-  /// overlap, the faces have a number of their own, which is among the ids of each. A line that
-  /// lies wholly inland has none. The ends of an interval are `west`, 1, and `east`, 2.
+  /// Returns the boundary ids of a tagged line; none if it lies wholly inland. A face has the
+  /// number of its line, or 0 if it is untagged. Faces that several lines share get a new id, which
+  /// is returned for each of those lines. An interval's ends are `west` (1) and `east` (2).
   [[nodiscard]] std::set<dealii::types::boundary_id> boundary_ids(const std::string& line) const;
 
-  /// M, which is lumped.
+  /// The lumped mass matrix M.
   [[nodiscard]] const dealii::SparseMatrix<double>& mass_matrix() const;
 
-  /// What Skerry steps with, at the run's time and with its values. The run must be on this mesh.
+  /// Returns the operator at the run's current time and parameters. The run must use this mesh.
   [[nodiscard]] Movement movement(const Simulation& run, const std::string& species) const;
 
   [[nodiscard]] dealii::Vector<double> solution(const Simulation& run,
                                                 const std::string& species) const;
-  /// As Simulation::set_density.
+  /// Sets the run's density, under the rules of Simulation::set_density().
   void set_solution(Simulation& run, const std::string& species,
                     const dealii::Vector<double>& density) const;
 

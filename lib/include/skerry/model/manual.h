@@ -5,11 +5,11 @@
 
 namespace skerry {
 
-/// One line for each registered model.
+/// Returns a listing with one line for each registered model.
 std::string model_listing();
 
-/// A scenario that runs as it is, with the equations and parameters in its comments. The name
-/// "custom" gives an example of a model of the user's own.
+/// Returns a runnable scenario, with the model's equations and parameters in its comments. The name
+/// "custom" gives an example of a user-defined model.
 std::string starter_scenario(const std::string& model);
 
 /// Every model's equations and parameters, in Markdown.

@@ -20,24 +20,24 @@ struct Parameter {
   std::string name;
   std::string meaning;
   std::string unit;
-  double example = 1;     ///< illustrative
-  bool optional = false;  ///< if so, `example` is its default
+  double example = 1;     ///< an illustrative value
+  bool optional = false;  ///< if true, `example` is the default
   bool may_be_negative = false;
 };
 
-/// Something that happens to one animal, with its rate for each animal of the species on the left:
+/// An event that happens to one animal of the species on the left, and its per-capita rate:
 ///
 ///     A -> A + J at b                        a birth
 ///     J -> A at tau                          maturing, or an infection
 ///     A -> at m                              a death
-///     -> A at q                              immigration, at a rate for each unit of area
-///     A -> A + A at net rate r*(1 - A/K)     births less deaths, where the two are not known apart
+///     -> A at q                              immigration, at a rate per unit area
+///     A -> A + A at net rate r*(1 - A/K)     births minus deaths, if only the difference is known
 struct Transition {
   std::string name;
   std::string formula;
 };
 
-/// A named part of the rates.
+/// A named subexpression that the rates may use.
 struct Term {
   std::string name;
   std::string formula;
@@ -67,10 +67,10 @@ struct Model {
 /// Register models before running any. Returns true, so that a global may be initialised with it.
 bool register_model(Model model);
 
-/// Every registered model, by name. Those with transitions have their rates filled in too.
+/// Returns all registered models, sorted by name. Rates are derived from transitions, if any.
 std::vector<Model> models();
 
-/// Throws InputError, with the nearest name, if there is no such model.
+/// Throws InputError, which suggests the nearest name, if there is no such model.
 Model find_model(const std::string& name);
 
 }  // namespace skerry

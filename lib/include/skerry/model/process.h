@@ -28,12 +28,12 @@ struct Key {
 
   std::string name;
   std::string meaning;
-  std::string fallback = {};  ///< the default; a process's key with none must be set
+  std::string fallback = {};  ///< the default; if empty, a process's key is required
   Quantity quantity = Quantity::plain;
 };
 
-/// Adds one cell's part of a bilinear form a(u, v) to `cell_matrix`. `coefficients` are the values
-/// of the term's formulas in this cell. The FEValues has values, gradients, JxW and its points.
+/// Adds one cell's contribution to a bilinear form a(u, v) to `cell_matrix`. `coefficients` holds
+/// the term's formulas in this cell. `fe_values` has values, gradients, JxW and quadrature points.
 using CellIntegral = std::function<void(const dealii::FEValues<2, 2>& fe_values,
                                         const std::vector<double>& coefficients,
                                         dealii::FullMatrix<double>& cell_matrix)>;
@@ -41,23 +41,23 @@ using CellIntegral = std::function<void(const dealii::FEValues<2, 2>& fe_values,
 /// What one section of a process does. Each string is written as in a scenario, so any number may
 /// be a formula of parameters. A `name` labels the form's rows in the results.
 struct Forms {
-  /// A local transition that takes animals away. They are counted as removed.
+  /// A local transition that takes animals away. The budget counts them as removed.
   struct Removal {
     std::string name;
     std::string species;
-    std::string rate;  ///< for each animal; a formula of place and time
+    std::string rate;  ///< per capita; a formula of position and time
     std::string from = "0";
     std::string to = "never";
   };
 
-  /// A flux over the land, with this velocity to the east and to the north.
+  /// An advective flux, given by the eastward and northward components of its velocity.
   struct Drift {
     std::string species;
     std::string east;
     std::string north = "0";
   };
 
-  /// A flux over the coast, as in `subsection Shore`.
+  /// A boundary flux across the coast, as in `subsection Shore`.
   struct ShoreFlux {
     std::string name;
     std::string species;
@@ -66,15 +66,15 @@ struct Forms {
     std::string where = {};
   };
 
-  /// A flux that is given as a term of the species' weak form, beside its diffusion. It must be
-  /// symmetric, and conserve the animals. Its coefficients may vary with zone and place.
+  /// A term that is added to the diffusion in the species' weak form. It must be symmetric and
+  /// conserve the number of animals. Its coefficients may vary with zone and position.
   struct WeakFormTerm {
     std::string species;
     std::vector<std::string> coefficients;
     CellIntegral integral;
   };
 
-  /// Jumps to places that are drawn from a kernel, as in `subsection Jump`.
+  /// Jumps whose destinations are drawn from a dispersal kernel, as in `subsection Jump`.
   struct Kernel {
     std::string name;
     std::string species;
@@ -83,7 +83,7 @@ struct Forms {
     std::string shape = "gaussian";
   };
 
-  /// An impulse that takes a share of the animals at one time.
+  /// An impulse that removes a fraction of the animals at one time.
   struct Loss {
     std::string name;
     std::string species;
@@ -91,7 +91,7 @@ struct Forms {
     std::string fraction;
   };
 
-  /// An impulse that adds animals round one place.
+  /// An impulse that adds animals around one point.
   struct Gain {
     std::string species;
     std::string time;
@@ -116,13 +116,12 @@ struct Process {
   std::string section;  ///< such as "Storm"; a scenario may have many, each with its own name
   std::string summary;
   std::vector<Key> keys;
-  /// Is called once for each section. It may throw InputError, which is then given its place.
+  /// Is called once for each section. If it throws InputError, the section's location is added.
   std::function<Forms(const Settings&)> describe;
 };
 
-/// Makes the section available to scenarios. Throws InputError if its name is taken. Register
-/// processes before reading any scenario. Returns true, so that a global may be initialised with
-/// it.
+/// Makes the section available to scenarios; call it before reading any. Throws InputError if the
+/// name is taken. Returns true, so that a global may be initialised with it.
 bool register_process(Process process);
 
 /// Every section and key of a scenario, in Markdown.

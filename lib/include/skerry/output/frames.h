@@ -9,7 +9,7 @@
 
 namespace skerry {
 
-/// Each frame's file by its time; empty if the run wrote none.
+/// Returns the file of each frame, keyed by time. It is empty if the run wrote no frames.
 std::map<double, std::filesystem::path> frames_in(const std::filesystem::path& directory);
 
 class StoredMap {
@@ -21,7 +21,7 @@ class StoredMap {
   std::map<std::string, std::vector<double>> arrays;  ///< each [node]
 };
 
-/// Any .vtu or .pvtu file that Skerry wrote. In a .pvtu, the nodes between two ranks are repeated.
+/// Reads a .vtu or .pvtu file written by Skerry. A .pvtu repeats the nodes that ranks share.
 StoredMap read_map(const std::filesystem::path& file);
 
 }  // namespace skerry

@@ -6,8 +6,8 @@
 
 namespace skerry {
 
-/// Writes one self-contained page for a run, for a sweep, or comparing up to eight runs. With no
-/// `file`, the page goes into the first directory. Returns where it went.
+/// Writes a self-contained HTML page for a run, a sweep, or a comparison of up to eight runs, and
+/// returns its path. If `file` is empty, the page goes into the first directory.
 std::filesystem::path write_report(const std::vector<std::filesystem::path>& directories,
                                    const std::filesystem::path& file = {});
 

@@ -9,21 +9,21 @@
 
 namespace skerry {
 
-/// Set its members by name; more may be added.
+/// Set the members by name, because more may be added.
 class FitOptions : public Options {
  public:
   static constexpr std::size_t most_draws = 1'000'000;
 
   std::filesystem::path
       directory;  ///< if it is empty, no file is written, and the fit cannot be resumed
-  /// 0 for the best fit alone. By default there are as many as the chains need to mix.
+  /// The number of draws; 0 finds only the mode. By default, enough for the chains to mix.
   std::optional<std::size_t> draws;
   std::uint64_t seed = 1;
   std::optional<std::size_t> starts;
-  std::vector<std::string> profiles;  ///< unknowns, or "all"
+  std::vector<std::string> profiles;  ///< the unknowns to profile, or "all"
   std::string sampler = "auto";       ///< or "independence" or "nuts"
   bool resume = false;                ///< refuse, rather than replace, another fit's results
-  /// The stage, its tasks that are done, and about all of them.
+  /// Receives the stage's name, the number of tasks done, and an estimate of their total.
   std::function<void(const std::string&, double, double)> progress;
   StopCheck should_stop;
   bool overwrite = false;  ///< replace the results of another kind of command
@@ -31,7 +31,7 @@ class FitOptions : public Options {
 
 class FitResult : public Findings {
  public:
-  /// One unknown. What comes from the draws is NaN if there are none.
+  /// The estimate of one unknown. The posterior statistics are NaN if there are no draws.
   struct Estimate {
     std::string name;
     double best = NAN;            ///< the posterior mode
@@ -49,33 +49,33 @@ class FitResult : public Findings {
   double log_likelihood = NAN;
 };
 
-/// Does what the directory does not already hold of this fit, on all MPI ranks if MPI has been
-/// started. Only the first rank's result is filled in.
+/// Fits the model, and reuses any work on the same fit that the directory holds. If MPI has been
+/// started, all ranks share the work, and only the first rank's result is filled in.
 FitResult fit(const Study& study, const FitOptions& options);
 
 /// Checks the rows of the scenario's Observations against its mesh, and returns their number.
 std::size_t check_observations(const Study& study, const Notify& notify = {});
 
-/// Of a scenario's Observations, for a sampler of your own. Copies share all, and any threads may
-/// use it at once.
+/// The likelihood of a scenario's Observations, for use with your own sampler. Copies share their
+/// data, and several threads may use it at once.
 class Likelihood {
  public:
-  /// `gradients` may be "adjoint" or "differences" too.
+  /// `gradients` is "auto", "adjoint" or "differences".
   explicit Likelihood(const Study& study, const Notify& notify = {},
                       const std::string& gradients = "auto");
 
-  /// The order of all values.
+  /// The names of the unknowns, in the order that all vectors of values use.
   [[nodiscard]] std::vector<std::string> unknowns() const;
   [[nodiscard]] std::vector<double> guesses() const;
-  /// The ends of each prior; they may be infinite.
+  /// The lower and upper bound of each prior. They may be infinite.
   [[nodiscard]] std::vector<std::array<double, 2>> bounds() const;
-  /// 0 on a point.
+  /// The fixed time step, or 0 for a well-mixed domain.
   [[nodiscard]] double step() const;
-  /// The unknowns whose gradient is by differences, and not by the adjoint.
+  /// The unknowns whose derivatives come from finite differences instead of the adjoint.
   [[nodiscard]] std::vector<std::string> by_differences() const;
 
-  /// Each fills `gradient` unless that is null. For values that cannot be run, or that lie outside
-  /// the priors, they give -infinity and a gradient of 0.
+  /// Both functions fill `gradient` unless it is null. If the values cannot be run or lie outside
+  /// the priors, they return -infinity and a zero gradient.
   double log_likelihood(const std::vector<double>& values,
                         std::vector<double>* gradient = nullptr) const;
   double log_prior(const std::vector<double>& values,

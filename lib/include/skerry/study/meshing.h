@@ -15,14 +15,14 @@ using MeshOptions = std::vector<std::pair<std::string, std::string>>;
 
 class MeshResult {
  public:
-  std::string account;                       ///< of the areas and the triangles
-  std::vector<std::string> warnings;         ///< of areas that are off by more than 5%
-  std::filesystem::path picture;             ///< of the zones
+  std::string account;                       ///< a description of the areas and triangles
+  std::vector<std::string> warnings;         ///< about areas that are off by more than 5%
+  std::filesystem::path picture;             ///< an image of the zones
   std::vector<Diagnostic> diagnostics = {};  ///< the `warnings`, with their severity
 };
 
-/// Writes the mesh of a coastline, of a .geo script, or of a mesh in a distorting projection.
-/// A script is a program: it runs in this process, and can end it.
+/// Meshes a coastline or a .geo script, or converts a mesh whose projection distorts, and writes
+/// the result to `file`. A script is a program: it runs in this process, and can terminate it.
 MeshResult make_mesh(const std::string& coast, const std::filesystem::path& file,
                      const MeshOptions& options, const Notify& notify = {});
 

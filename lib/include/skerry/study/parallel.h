@@ -6,23 +6,23 @@
 
 namespace skerry {
 
-/// Starts MPI if a launcher such as mpirun or srun started this process, and ends it again. Make
-/// one first in main(). Then run() and sweep() share their work among the ranks.
+/// Initialises MPI if a launcher such as mpirun or srun started this process, and finalises it on
+/// destruction. Create one at the start of main(); run() and sweep() then use all ranks.
 class Ranks {
  public:
   Ranks(int& argc, char**& argv);
 
-  /// For a host that starts MPI for its own ends: from now on, each process does its own work.
+  /// For a program that uses MPI itself: from now on, Skerry runs independently in each process.
   static void keep_apart();
 
-  /// True with no MPI too.
+  /// Returns true on rank 0, and without MPI.
   static bool is_first();
 
-  /// All ranks call this, and the first does the work. If that throws, all do.
+  /// All ranks must call this, but only the first runs `work`. If it throws, all ranks throw.
   static void on_first(const std::function<void()>& work);
 
-  /// After an error: waits some seconds for the other ranks to call this too. Returns whether they
-  /// did; if not, they would wait for ever, and only abort() ends them.
+  /// Call this after an error. It waits a few seconds for the other ranks to call it too, and
+  /// returns whether they did. If they did not, they are blocked, and only abort() ends them.
   static bool have_all_failed();
   [[noreturn]] static void abort(int status);
 

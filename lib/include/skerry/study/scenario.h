@@ -17,14 +17,14 @@ class Scenario {
  public:
   Scenario();
   explicit Scenario(const std::filesystem::path& file);
-  /// There is no move, which would leave a scenario of no use; a copy is as cheap.
+  /// Moving copies, so that no scenario is left in an unusable state. A copy is cheap.
   Scenario(const Scenario& other) = default;
   Scenario& operator=(const Scenario& other) = default;
-  /// From what a file would hold. Its paths are relative to the working directory.
+  /// Parses the text of a scenario file. Paths in it are relative to the working directory.
   static Scenario from_text(const std::string& text);
 
-  /// `key` is as for --set, such as "Parameters/r_c". An empty value removes it, or a whole
-  /// subsection such as "Control cull". Paths are relative to the working directory at this moment.
+  /// `key` is written as for --set, such as "Parameters/r_c". An empty value removes the key, or a
+  /// subsection such as "Control cull". Paths are relative to the current working directory.
   Scenario& set(const std::string& key, const std::string& value);
   Scenario& set(const std::string& key, double value);
   template <class Bool, std::enable_if_t<std::is_same_v<Bool, bool>, int> = 0>
@@ -32,10 +32,10 @@ class Scenario {
     return set(key, std::string(value ? "true" : "false"));
   }
 
-  /// The same by the titles of the subsections and then the key, so that a name may have a slash.
+  /// Like set(), but takes the subsection titles and the key separately, so they may contain '/'.
   Scenario& set_at(const std::vector<std::string>& path, const std::string& value);
 
-  /// As a file would hold it.
+  /// Returns the scenario in the syntax of a scenario file.
   [[nodiscard]] std::string text() const;
 
   /// For Skerry's own use.

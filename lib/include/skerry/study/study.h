@@ -7,61 +7,60 @@
 
 namespace skerry {
 
-/// Asked often during long work. If it says so, the work ends by throwing Stopped.
+/// Is called often during long computations. If it returns true, they throw Stopped.
 using StopCheck = std::function<bool()>;
 
-/// A scenario with its mesh made and assembled, and its formulas parsed. Its parameters are still
-/// variables. It never changes: copies share it, and any threads may use it at once.
+/// A compiled scenario: the mesh is built and assembled and the formulas are parsed, but parameters
+/// can still vary between runs. It is immutable, so copies and threads can share it.
 class Study {
  public:
-  /// Checks everything; throws InputError. `options.threads` holds for all that it starts.
+  /// Checks the scenario, or throws InputError. `options.threads` applies to all the study's runs.
   explicit Study(const Scenario& scenario, const Options& options = {},
                  const StopCheck& should_stop = {});
 
-  /// There is no move, which would leave a study of no use; a copy is as cheap.
+  /// Moving copies, so that no study is left in an unusable state. A copy is cheap.
   Study(const Study& other) = default;
   Study& operator=(const Study& other) = default;
 
-  /// A run at time 0. Throws InputError for a value that the scenario could not have had, and for
-  /// a change to one that a zone's Where uses.
+  /// Returns a run at time 0. Throws InputError if a value would be invalid in the scenario, or if
+  /// it changes a parameter that a zone's Where uses.
   [[nodiscard]] Simulation start(const Values& values = {}) const;
 
-  /// What `skerry run` does, as run() in simulation.h. Asked to stop, it returns unfinished.
+  /// Like run() in simulation.h. If it is asked to stop, it returns an unfinished result.
   [[nodiscard]] RunResult write_results(const RunOptions& options) const;
 
-  /// With absolute paths.
+  /// Returns the scenario, with all paths made absolute.
   [[nodiscard]] Scenario scenario() const;
 
-  /// The study of a related scenario, which has this one's mesh unless something that shapes it
-  /// differs. Like write_results() and sweep(), it is refused if one of this study's files has
-  /// changed.
+  /// Returns the study of a related scenario, and reuses this mesh if its inputs are the same. Like
+  /// write_results() and sweep(), it throws if one of this study's files has changed.
   [[nodiscard]] Study variant(const Scenario& scenario, const Notify& notify = {},
                               const StopCheck& should_stop = {}) const;
 
   [[nodiscard]] std::vector<std::string> species() const;
   [[nodiscard]] std::vector<std::string> zones() const;
   [[nodiscard]] double end_time() const;
-  /// Every name that start() takes, with the scenario's number; NaN where it has a formula.
+  /// Returns each parameter that start() accepts, with the scenario's value, or NaN for a formula.
   [[nodiscard]] Values parameters() const;
-  /// The model's transitions, each as in `subsection Transitions`. For a model of rates they are
-  /// those that Skerry reads from the rates, with the values of the first zone.
+  /// Returns the model's transitions, written as in `subsection Transitions`. For a model given as
+  /// rates, they are inferred from the rates, with the values of the first zone.
   [[nodiscard]] std::vector<Transition> transitions() const;
 
-  /// The warnings about the input, with their places; and the same as text.
+  /// The warnings about the input, with their locations. warnings() returns them as text.
   [[nodiscard]] std::vector<Diagnostic> diagnostics() const;
   [[nodiscard]] std::vector<std::string> warnings() const;
 
   /// 2, 1 for an interval, or 0 for a point.
   [[nodiscard]] int dimension() const;
-  /// x and y, in the order of every density. A node on a fence is there once for each side.
+  /// The coordinates, in the order of all density vectors. A fence node occurs once for each side.
   [[nodiscard]] std::vector<std::array<double, 2>> nodes() const;
-  /// Each node's share of the area.
+  /// The area that belongs to each node (its lumped mass).
   [[nodiscard]] std::vector<double> node_areas() const;
   /// The nodes of each cell, anticlockwise; only the first dimension() + 1 count.
   [[nodiscard]] std::vector<std::array<int, 3>> cells() const;
-  /// Each cell's position in zones().
+  /// Each cell's zone, as an index into zones().
   [[nodiscard]] std::vector<int> cell_zones() const;
-  /// The number of each node's island, as in results: from 1, the largest first.
+  /// Each node's island, numbered as in the results: from 1, in order of decreasing area.
   [[nodiscard]] std::vector<int> node_islands() const;
   /// The coordinate system as WKT, and each node's longitude and latitude. Empty if there is none.
   [[nodiscard]] std::string crs() const;
@@ -79,7 +78,7 @@ class Study {
 class Findings {
  public:
   std::string json;  ///< the whole result, as the program prints it with --json
-  std::string text;  ///< the same for a reader
+  std::string text;  ///< the same result as readable text
   std::vector<Diagnostic> warnings;
 };
 

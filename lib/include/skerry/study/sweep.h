@@ -8,7 +8,7 @@
 
 namespace skerry {
 
-/// docs/analysis.md explains them. Set its members by name; more may be added.
+/// docs/analysis.md explains the options. Set the members by name, because more may be added.
 class SweepOptions : public Options {
  public:
   static constexpr std::size_t most_runs = 1'000'000;
@@ -21,7 +21,7 @@ class SweepOptions : public Options {
   std::uint64_t seed = 1;
   std::filesystem::path directory;
   bool resume = false;  ///< refuse, rather than replace, another sweep's results
-  /// These two are called now and then, on the thread that calls sweep().
+  /// These two are called periodically, on the thread that calls sweep().
   std::function<void(double, double)> progress;  ///< runs done, and all runs
   StopCheck should_stop;
   bool overwrite = false;  ///< replace the results of another kind of command
@@ -37,8 +37,8 @@ class SweepResult {
   std::vector<std::string> files;
 };
 
-/// Runs what the directory does not already hold of this sweep, one run to a thread, on all MPI
-/// ranks if MPI has been started. Only the first rank's result is filled in.
+/// Does the runs that the directory does not already hold, each on one thread. If MPI has been
+/// started, all ranks share the work, and only the first rank's result is filled in.
 SweepResult sweep(const Study& study, const SweepOptions& options);
 
 /// The same for a scenario that need not be complete without the varied keys.

@@ -5,20 +5,20 @@
 
 namespace skerry {
 
-/// Set its members by name; more may be added.
+/// Set the members by name, because more may be added.
 class VerifyOptions {
  public:
-  /// Of a finished run of the same scenario, whose report then shows the errors. May be empty.
+  /// Optional: the results of a finished run of this scenario. Its report then shows the errors.
   std::filesystem::path directory;
-  bool must_match = true;  ///< refuse, rather than pass over, a directory that holds no such run
+  bool must_match = true;  ///< if `directory` holds no such run, throw instead of ignoring it
   Notify notify;
-  std::function<void(double)> progress;  ///< the share of the work done
+  std::function<void(double)> progress;  ///< receives the fraction of the work done
   StopCheck should_stop;
 };
 
 class Verification : public Findings {
  public:
-  /// One result of the run, with its estimated distance from the converged one.
+  /// One result of the run, with an estimate of its discretisation error.
   struct Figure {
     std::string kind;  ///< as in verification.json
     std::string species;
@@ -29,7 +29,7 @@ class Verification : public Findings {
     double step_error = 0;
   };
 
-  /// What becomes of a species in a zone, as the scenario is given and when it is refined.
+  /// The fate of a species in a zone, at the given resolution and at the refined one.
   struct Fate {
     std::string species;
     std::string zone;

@@ -13,7 +13,7 @@ class Diagnostic {
  public:
   enum class Severity { note, warning };
 
-  /// A note with no place.
+  /// Makes a note without a location.
   Diagnostic(std::string text = {}) : message(std::move(text)) {}
   Diagnostic(const char* text) : message(text) {}
 
@@ -28,7 +28,7 @@ class Diagnostic {
 
   Severity severity = Severity::note;
   std::string message;
-  /// The place in the user's input. Any of the three may be empty, or 0.
+  /// The location in the user's input. Parts that are unknown are empty or 0.
   std::string file;
   int line = 0;
   std::string key;

@@ -7,13 +7,13 @@
 
 namespace skerry {
 
-/// Something the user gave is wrong. The message names the place and the remedy.
+/// An error in the user's input. The message gives its location and a remedy.
 class InputError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
 
-/// Thrown by long work when its `should_stop` says so.
+/// Thrown by a long computation when its `should_stop` returns true.
 class Stopped : public std::exception {
  public:
   [[nodiscard]] const char* what() const noexcept override { return "stopped on request"; }

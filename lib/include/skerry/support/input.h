@@ -1,4 +1,4 @@
-// Public interface: for programs that take their arguments as Skerry's own does.
+// Public interface: helpers for parsing command-line arguments as the skerry program does.
 #pragma once
 
 #include <cstddef>
@@ -7,11 +7,11 @@
 
 namespace skerry::input {
 
-/// Throws InputError, which names `option`, for any other text.
+/// Parses an integer from `least` to `most`. Otherwise throws InputError, which names `option`.
 std::size_t whole_number(const std::string& text, const std::string& option, std::size_t least,
                          std::size_t most);
 
-/// The sentences for an unknown name: "unknown KIND 'NAME'.", and the nearest of `known`.
+/// Returns the message "unknown KIND 'NAME'.", with the nearest of `known` as a suggestion.
 std::string unknown(const std::string& kind, const std::string& name,
                     const std::vector<std::string>& known);
 

@@ -3,7 +3,7 @@
 
 namespace skerry {
 
-/// As in "0.3.0". Each release has a higher one.
+/// Returns the version number, such as "0.3.0".
 const char* version();
 
 }  // namespace skerry

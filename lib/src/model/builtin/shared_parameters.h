@@ -59,7 +59,7 @@ inline Parameters bird_rabbit_competition() {
   return {{"eta", "harm that rabbits do to birds", "km²/(rabbit year)", 0}};
 }
 
-/// Logistic prey and a predator with a type II response.
+/// Logistic prey and a predator with a Holling type II functional response.
 inline Model holling() {
   return {.name = "holling",
           .summary = "logistic prey and a predator that needs time to handle them",

@@ -19,7 +19,7 @@ void read_classes(const SectionReader& section, const Scenario& scenario, Ages& 
                             ? section.optional("Class width", "auto")
                             : section.required("Class width", fmt::format("{:g}", ages.oldest));
   ages.has_automatic_width = ages.has_cohorts && lower_case(width.value) == "auto";
-  // Classes on a point cost little.
+  // A well-mixed domain can afford more classes.
   const double widest = ages.oldest / (config.domain == DomainKind::point ? 500 : 100);
   ages.width =
       ages.has_automatic_width ? round_class_width(widest, config.time) : positive_number(width);
@@ -40,7 +40,7 @@ void read_classes(const SectionReader& section, const Scenario& scenario, Ages& 
            "with stages, Oldest must be a whole number of classes. Change one of them.");
 }
 
-/// read_equations() has already given the groups their places among the species.
+/// read_equations() has already appended the age groups to the species.
 void read_ages(const SectionReader& section, Scenario& scenario) {
   Ages ages{species_of_title(section, scenario), section.place()};
   ages.fertility = section.optional("Fertility", "0");
@@ -54,11 +54,11 @@ void read_ages(const SectionReader& section, Scenario& scenario) {
   scenario.config.ages.push_back(std::move(ages));
 }
 
-/// The animals of each age in each zone.
+/// Returns the table of the number of animals by zone and age.
 output::Table ages_table(const solver::DiscreteProblem& problem, const output::Census& /*census*/) {
   std::vector<std::string> zones = problem.space->part.zone_names();
   zones.emplace_back("all");
-  const std::size_t first = zones.size() == 2 ? 1 : 0;  // one zone is the whole domain
+  const std::size_t first = zones.size() == 2 ? 1 : 0;  // a single zone would only repeat "all"
   output::Table table{"ages", {"zone", "species"}, {"age", "total"}};
   for (const solver::AgeStructure& ages : problem.ages) {
     for (std::size_t z = first; z < zones.size(); ++z)

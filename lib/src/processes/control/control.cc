@@ -1,5 +1,5 @@
 // Control: a removal of animals, with its tally and its cost. A Rate or a Quota is a local
-// transition, and a Fraction an impulse. So are the known catches that Observations give.
+// transition. A Fraction is an impulse, and so is a known catch from Observations.
 #include "processes/new_event.h"
 #include "processes/traps/read_traps.h"
 #include "scenario/sites.h"

@@ -1,4 +1,4 @@
-// What a run with jumps reports of the islands, and of the crossings between them.
+// The output of a run with jumps: results for each island, and the crossings between islands.
 #include "processes/jump/columns.h"
 #include "support/csv.h"
 #include "support/table.h"
@@ -8,8 +8,8 @@
 namespace skerry::processes {
 namespace {
 
-/// Calls visit(jump, species' name, from, to, animals). What is less than this share of all who
-/// come to an island is left out, or a wide kernel would fill the file with every pair.
+/// Calls visit(jump name, species name, from, to, animals) for pairs of islands. It skips those
+/// with under `least_share` of an island's arrivals, or a wide kernel would list every pair.
 template <class Visit>
 void for_crossings(const solver::DiscreteProblem& problem, const solver::State& state,
                    Visit visit) {

@@ -28,7 +28,7 @@ void read_jump(const SectionReader& section, Scenario& scenario) {
                        });
 }
 
-/// Each island's place is its node nearest to its centroid.
+/// Finds the islands. The location of each is the mesh node nearest to its centroid.
 std::shared_ptr<const solver::IslandMap> map_islands(const setup::ZonedMesh& zoned) {
   const mesh::Mesh& mesh = zoned.mesh;
   const mesh::Islands found = mesh::uncut_islands(mesh, zoned.links);

@@ -10,7 +10,7 @@
 namespace skerry::processes {
 namespace {
 
-/// [site]; empty if a key, or its default, holds for all.
+/// Returns each site's release time, or nothing if the key Time or its default applies to all.
 std::vector<double> times_of_releases(Sites& sites) {
   TableReader& reader = sites.reader;
   const TimeRole role{"time", "set Time = {}"};
@@ -116,7 +116,7 @@ void read_release(const SectionReader& section, Scenario& scenario) {
   release.set(&Release::time, section.optional("Time", "0"), Range::time_in_run);
 }
 
-/// One section makes a release for each of its sites.
+/// Reads one Release section. With Sites, it makes one release for each site.
 void read_releases(const SectionReader& section, Scenario& scenario) {
   const std::size_t first = scenario.config.releases.size();
   if (section.find("Sites") == nullptr) {

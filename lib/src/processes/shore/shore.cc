@@ -1,5 +1,5 @@
-// Shore: animals that land on the coast, or are lost over it. Its form is the boundary flux
-// -d ∂u/∂n = Loss u - Inflow.
+// Shore: animals that land on the coast, or are lost across it. Its form is the Robin condition -d
+// ∂u/∂n = Loss u - Inflow.
 #include "formula/parser.h"
 #include "processes/process.h"
 #include "processes/shore/shore_cover.h"

@@ -17,8 +17,8 @@ namespace {
 
 using Stretch = solver::ShoreCover::Stretch;
 
-/// Where is tried at so many places along each facet, and its changes between them are then found
-/// by halving, to round-off.
+/// The condition Where is sampled on this many intervals of each facet. The points at which it
+/// changes are then located by bisection, to round-off.
 constexpr int samples = 16;
 constexpr int halvings = 48;
 
@@ -39,7 +39,7 @@ std::vector<const mesh::Shoreline::Line*> lines_named(const Setting& name,
                          : "unknown line " + quote(name.value) + ". " + suggest(name.value, known));
 }
 
-/// Of the lines in a list with commas.
+/// Returns the boundary ids of the lines in a comma-separated list.
 std::set<int> boundary_ids(const Setting& list, const mesh::Shoreline& shoreline,
                            const Notify& notify) {
   const bool is_one_name =
@@ -73,13 +73,13 @@ class Coast {
     return zoned_.mesh.nodes[from] + share * (zoned_.mesh.nodes[to] - zoned_.mesh.nodes[from]);
   }
 
-  /// The end of an interval has the length 1.
+  /// In one dimension, an end of the interval counts as length 1.
   [[nodiscard]] double length(const Stretch& stretch) const {
     return (stretch.to - stretch.from) *
            (zoned_.mesh.dimension == 1 ? 1 : distance(at(stretch.facet, 0), at(stretch.facet, 1)));
   }
 
-  /// Adds the parts of some facets on which a condition holds.
+  /// Appends to `stretches` the parts of `facets` on which `where` holds.
   void add_stretches(const std::vector<int>& facets, formula::Expression where, const Place& place,
                      std::vector<Stretch>& stretches) const {
     if (where.depends(formula::on_time))
@@ -90,7 +90,7 @@ class Coast {
         refuse(place, "the formula gives NaN (not a number). Write a condition, such as x < 0.5.");
       return std::vector<bool>(values.begin(), values.end());
     };
-    // The outer two lie just inside, so that a condition which holds at a node alone takes nothing.
+    // The end samples lie just inside, so that a condition true only at a node selects nothing.
     const auto share_of = [](int k) {
       return std::clamp(static_cast<double>(k) / samples, 1e-9, 1 - 1e-9);
     };
@@ -123,8 +123,8 @@ class Coast {
     for (const Change& change : changes) stretches[change.stretch].*change.end = change.inside;
   }
 
-  /// `x < 0.001` means the west side of a square, and not the ends of the two sides that meet it.
-  /// So a stub that only just turns a corner is dropped, unless there is nothing else.
+  /// Drops stretches that reach less than half a facet past a corner, unless there are no others.
+  /// Thus `x < 0.001` selects a square's west side without the ends of the two adjacent sides.
   void drop_stubs(std::vector<Stretch>& stretches) const {
     const auto is_stub = [&](const Stretch& stretch) {
       const std::array<bool, 2> turns = zoned_.shoreline.facets[stretch.facet].turns;
@@ -135,7 +135,7 @@ class Coast {
   }
 
  private:
-  /// An end of a stretch, between two shares of its facet.
+  /// The bisection bracket for one end of a stretch, in fractions of its facet.
   struct Change {
     std::size_t stretch;
     double Stretch::*end;
@@ -148,7 +148,7 @@ class Coast {
   const setup::ZonedMesh& zoned_;
 };
 
-/// The solver reads a coefficient at the middle of each stretch, and so may miss a narrow patch.
+/// Warns if the solver's midpoint rule on the stretches differs from a finer rule by over 5%.
 void warn_if_unresolved(const solver::TypedValue& typed, std::span<const Stretch> stretches,
                         const Coast& coast, const solver::MapVariables& map_variables, double end,
                         const Notify& notify) {
@@ -162,7 +162,7 @@ void warn_if_unresolved(const solver::TypedValue& typed, std::span<const Stretch
     }
     solver::SampledProgram program({&typed.value, 1}, {}, points, map_variables);
     double sum = 0;
-    // Golden-ratio steps fall in with no season.
+    // Times in golden-ratio steps do not alias with any seasonal period.
     for (int n = 0; n < (program.varies_in_time() ? 32 : 1); ++n) {
       const std::vector<double> values = program.values(end * std::fmod(n * std::numbers::phi, 1));
       for (std::size_t k = 0; k < values.size(); ++k)
@@ -227,7 +227,7 @@ solver::ShoreCover cover_of(std::size_t number, const scenario::RunConfig& confi
                          config.time.end, notify);
     }
   }
-  // A meshed coast is shorter than the true one, by an amount that the user cannot guess.
+  // Inflow is per unit length, and the user cannot guess how much meshing has shortened the coast.
   if (config.has_coast() && !shore.inflow.value.empty())
     notify(fmt::format(
         "The shore {} is {:.4g} long on this mesh, and its Inflow is for each unit of that.",

@@ -1,4 +1,4 @@
-// Which part of the coast each Shore means.
+// Finds the part of the coast that each Shore covers.
 #pragma once
 
 #include "processes/process.h"
@@ -7,7 +7,7 @@
 
 namespace skerry::processes {
 
-/// [shore]. Checks the formulas there, and says how long each shore is that a Where picks out.
+/// [shore] Also checks the formulas on each cover, and reports the length of a coast with Inflow.
 std::vector<solver::ShoreCover> shore_covers(const scenario::RunConfig& config,
                                              const solver::EquationSystem& system,
                                              const setup::ZonedMesh& zoned, const Notify& notify);

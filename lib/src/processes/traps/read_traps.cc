@@ -10,13 +10,13 @@
 namespace skerry::processes {
 namespace {
 
-/// In metres. Even bears and wolves have a sigma under 10 km, and those of mice are over 5 m, so a
-/// bare number between these two is far more likely to be in metres than in kilometres.
+/// Limits on sigma, in metres. It is over 5 m for mice and under 10 km even for bears and wolves,
+/// so a bare number (one without a unit) outside the bare limits is probably in the wrong unit.
 constexpr double widest_sigma = 15'000;
 constexpr double widest_bare_sigma = 5'000;
 constexpr double narrowest_bare_sigma = 1;
 
-/// Puts a number in a trap, or refuses it.
+/// Checks a value and stores it in a trap.
 using Put = std::function<void(Trap&, double, const Place&)>;
 
 void put_g0(Trap& trap, double g0, const Place& place) {
@@ -24,7 +24,7 @@ void put_g0(Trap& trap, double g0, const Place& place) {
   if (g0 >= 1) refuse(place, "g0 is a chance in one night, and must be below 1. Write 5% as 0.05.");
 }
 
-/// `metres` is the map's unit, if it is known.
+/// `metres` is the map's unit of length in metres, if it is known.
 Put put_sigma(std::optional<double> metres, bool is_bare) {
   return [=](Trap& trap, double sigma, const Place& place) {
     trap.sigma = sigma;
@@ -45,10 +45,10 @@ Put put_sigma(std::optional<double> metres, bool is_bare) {
 
 class TrapReader {
  public:
-  /// Where a protocol keeps the traps.
+  /// Returns the Control in a run configuration that holds the traps.
   using Home = std::function<Control&(RunConfig&)>;
 
-  /// Reads all but the dates.
+  /// Reads everything except the dates.
   TrapReader(const SectionReader& section, Scenario& scenario, Home home)
       : section_(section), scenario_(scenario), sites_(section, scenario), home_(std::move(home)) {
     const Row names = sites_.names();
@@ -82,7 +82,7 @@ class TrapReader {
     traps_ = std::move(dated);
   }
 
-  /// A survey has no time of its own, so its dates serve only to count its nights.
+  /// A survey always counts as made at the End, so its dates only give the number of nights.
   void count_nights_from_dates() {
     read_dates();
     refuse_doubled_traps(sites_, traps_, {});
@@ -93,7 +93,7 @@ class TrapReader {
     }
   }
 
-  /// Hands the traps over to the protocol.
+  /// Moves the traps into the run configuration.
   void finish() {
     refuse_doubled_traps(sites_, traps_, to_number(section_.optional("Nights").value));
     sites_.reader.finish();
@@ -116,8 +116,8 @@ class TrapReader {
  private:
   [[nodiscard]] double night() const { return scenario_.statement.calendar.year() / 365.25; }
 
-  /// From a column now, or from the key in finish(). With no `example`, both may be missing.
-  /// `put_for` is told whether the numbers are bare: typed as they stand, with no unit.
+  /// Reads a value from its column now, or leaves its key for finish(). The value is optional if
+  /// `example` is empty. `put_for` is told whether the numbers are bare, that is, without a unit.
   void read(const SiteValue& value, const std::string& example,
             const std::function<Put(bool)>& put_for) {
     if (const std::optional<Setting> source = sites_.source_of(value)) {

@@ -5,13 +5,13 @@
 
 namespace skerry::processes {
 
-/// Adds the keys that both readers use.
+/// Appends the keys that traps and survey devices share.
 std::vector<Key> with_keys_of_traps(std::vector<Key> keys);
 
-/// For the latest control.
+/// Reads the traps of the control that was added last.
 void read_traps(const SectionReader& section, Scenario& scenario);
 
-/// For the latest survey.
+/// Reads the devices of the survey that was added last.
 void read_devices(const SectionReader& section, Scenario& scenario);
 
 }  // namespace skerry::processes

@@ -15,12 +15,12 @@
 namespace skerry::processes {
 namespace {
 
-/// A time that a table of traps may give.
+/// A kind of time that a table of traps may give (start, end or visit), and how to find its column.
 struct Moment {
   std::string key;
   TimeRole role;
-  Row plain_headings;  ///< that are read whatever they hold
-  Row headings;        ///< that are read if they hold dates; the word "date" may be added to them
+  Row plain_headings;  ///< accepted whatever the column holds
+  Row headings;        ///< accepted if the column holds dates; may also have the word "date"
 };
 
 const Moment start = {"Start",
@@ -61,32 +61,32 @@ void require_all(const std::optional<Times>& times, const Sites& sites,
   }
 }
 
-/// The rows that are visits to one trap in one place, by time.
+/// The rows that are visits to one trap at one position, in order of time.
 struct Visits {
   std::string name;
   std::vector<std::size_t> rows = {};
 };
 
-/// Whether two fixes are as near as a GPS gives them for one place.
+/// Whether two positions are the same to within GPS error.
 bool are_one_place(const Position& a, const Position& b, const Scenario& scenario) {
   constexpr double gps_error = 50;  // m, under trees
   const Point p{a.coordinates[0], a.coordinates[1]};
-  // With no system, large numbers are a national grid's metres.
+  // Without a coordinate system, large coordinates are assumed to be metres of a national grid.
   const double metres = a.crs           ? a.crs->unit_in_metres()
                         : norm(p) > 1e4 ? 1
                                         : scenario.unit_of_length().size;
   return metres * distance(p, {b.coordinates[0], b.coordinates[1]}) < gps_error;
 }
 
-/// Whether the names are those of single traps, and not of records or of areas.
+/// Whether the names identify traps, as opposed to records or areas.
 bool have_own_names(const Sites& sites, const std::vector<Trap>& traps) {
   std::set<std::string> names;
   for (const Trap& trap : traps) names.insert(trap.name);
   return sites.names_devices() && !names.contains("") && names.size() < traps.size();
 }
 
-/// A trap is known by its name and roughly its place, or else by its exact place. Each time that it
-/// is set anew, it counts as another.
+/// Groups the rows by trap: by name and approximate position, or without names by exact position. A
+/// trap that is set again with a new start counts as another trap.
 std::vector<Visits> visits_by_trap(const Sites& sites, const std::vector<Trap>& traps,
                                    const std::vector<double>& times,
                                    const std::optional<Times>& from) {
@@ -102,7 +102,7 @@ std::vector<Visits> visits_by_trap(const Sites& sites, const std::vector<Trap>& 
     const auto same = std::find_if(known.rbegin(), known.rend(), [&](std::size_t group) {
       const std::size_t first = groups[group].rows.front();
       const bool is_set_anew = from && std::abs(from->values[k] - from->values[first]) > 0;
-      // Traps that are visited at one time in two places are two.
+      // Simultaneous visits at different positions must be to different traps.
       const std::size_t last = groups[group].rows.back();
       const bool is_elsewhere =
           times[last] == times[k] && traps[last].at.coordinates != traps[k].at.coordinates;
@@ -120,8 +120,8 @@ std::vector<Visits> visits_by_trap(const Sites& sites, const std::vector<Trap>& 
   return groups;
 }
 
-/// The median time between two visits to a trap. Rows within an hour are of one visit. Nothing if
-/// no trap is visited twice.
+/// Returns the median time between successive visits to a trap, or nothing if no trap is visited
+/// twice. Rows within an hour of each other count as one visit.
 std::optional<double> usual_interval(const std::vector<Visits>& groups,
                                      const std::vector<double>& times, double hour) {
   std::vector<double> gaps;
@@ -136,8 +136,8 @@ std::optional<double> usual_interval(const std::vector<Visits>& groups,
   return *middle;
 }
 
-/// A trap is set from its start, or its first visit. It is set until its end; or for one more
-/// interval after its last visit, at which it was baited again, unless it is moved sooner.
+/// A trap is active from its start or its first visit until its end. Without an end, it is assumed
+/// to be rebaited at its last visit, and stays active for one more `interval` or until it is moved.
 std::vector<TrapPeriod> periods_of_visits(const std::vector<Visits>& groups,
                                           const std::vector<Trap>& traps,
                                           const std::vector<double>& visits, double interval,
@@ -163,7 +163,7 @@ std::vector<TrapPeriod> periods_of_visits(const std::vector<Visits>& groups,
         group.name.empty()
             ? own.end()
             : own.upper_bound(std::max(start_of(group), std::nextafter(last_visit, -HUGE_VAL)));
-    // A log that says each time when a trap was set again has it closed in between.
+    // If the log gives several starts for a trap, it is inactive from a last visit to the next.
     const bool is_closed = from && !group.name.empty() && own.size() > 1;
     const double taken_up = to ? to->values[group.rows.back()] : NAN;
     periods.back().to = !std::isnan(taken_up) ? std::max(taken_up, last_visit)
@@ -174,7 +174,7 @@ std::vector<TrapPeriod> periods_of_visits(const std::vector<Visits>& groups,
   return periods;
 }
 
-/// A waypoint's time is when it was marked, and not when a trap was set there.
+/// Ignores the time of a GPX waypoint, which is when it was marked, not when the trap was set.
 void pass_over_waypoint_times(Sites& sites) {
   const auto time = sites.reader.usual({"time"});
   if (!time || geo::extension_of(sites.reader.table().source().file) != ".gpx") return;
@@ -197,7 +197,7 @@ std::vector<TrapPeriod> read_trap_periods(Sites& sites, const std::vector<Trap>&
   std::optional<Times> from = times_of_moment(start, sites);
   const std::optional<Times> to = times_of_moment(end, sites);
   const std::optional<Times> visits = times_of_moment(visit_moment, sites);
-  // A plain date is when the trap is set, unless the trap has several of them and no nights.
+  // A plain date is the start, but several dates for a trap without nights are read as visits.
   std::optional<Times> dates;
   if (!visits && (!from || (!has_nights && reader.usual({"date"}))))
     dates = find_times(reader, {"date", start.role.naming}, false);
@@ -263,7 +263,7 @@ void refuse_doubled_traps(const Sites& sites, const std::vector<Trap>& traps,
   const bool has_nights = sites.section().find("Nights") != nullptr;
   std::vector<const Trap*> order;
   for (const Trap& trap : traps) {
-    // A row's own nights may be spread over a period that it shares with others.
+    // A row whose own nights are spread over a period may share that period with other rows.
     if (!trap.name.empty() && !(trap.nights && (trap.to || !trap.from))) order.push_back(&trap);
   }
   const auto identity = [](const Trap* trap) { return std::tie(trap->name, trap->at.coordinates); };
@@ -274,7 +274,7 @@ void refuse_doubled_traps(const Sites& sites, const std::vector<Trap>& traps,
     const Trap& first = *order[k - 1];
     const Trap& second = *order[k];
     const double length = first.nights ? *first.nights : has_nights ? nights.value_or(0) : HUGE_VAL;
-    // A trap that is taken up in the morning may be set again on that day.
+    // Allow half a night of overlap: a trap that is taken up in the morning may be reset that day.
     const double until = first.to.value_or(first.from.value_or(0) + length * night) - 0.5 * night;
     if (identity(&first) == identity(&second) &&
         (first.from == second.from || *second.from < until))

@@ -14,7 +14,7 @@
 namespace skerry::processes {
 namespace {
 
-/// In sigmas. The hazard beyond is four millionths of the whole.
+/// The cut-off radius, in sigmas. The tail beyond it is exp(-12.5) = 4e-6 of the total hazard.
 constexpr double reach = 5;
 
 using Triangle = std::array<Point, 3>;
@@ -54,7 +54,7 @@ std::array<Triangle, 4> quarters_of(const Triangle& corners) {
   return {Triangle{a, ab, ca}, Triangle{ab, b, bc}, Triangle{ca, bc, c}, Triangle{ab, bc, ca}};
 }
 
-/// Calls visit(point, area), by a rule of second degree.
+/// Calls visit(point, weight) for the three-point quadrature rule of degree 2.
 template <class Visit>
 void for_samples(const Triangle& corners, Visit visit) {
   const auto [a, b, c] = corners;
@@ -62,7 +62,7 @@ void for_samples(const Triangle& corners, Visit visit) {
     visit(midpoint(corner, (1.0 / 3) * (a + b + c)), signed_area(a, b, c) / 3);
 }
 
-/// Adds a part of a cell, in pieces that resolve sigma.
+/// Adds ∫ φ H dx over `part` to `sums`, subdividing until no side is longer than sigma.
 void integrate(const scenario::Trap& trap, Point place, const mesh::Mesh& mesh,
                const mesh::Cell& cell, const Triangle& part, std::array<double, 3>& sums) {
   if (distance_to(part, place) > reach * trap.sigma) return;
@@ -77,7 +77,7 @@ void integrate(const scenario::Trap& trap, Point place, const mesh::Mesh& mesh,
   });
 }
 
-/// The chance of being found has a sharper edge than the hazard, and needs smaller pieces.
+/// Subdivides to sigma / 2, since the detection probability falls more steeply than the hazard.
 void add_homes(const std::vector<scenario::Trap>& traps, std::span<const Point> places,
                std::vector<std::size_t> near, std::size_t cell, const Triangle& part,
                std::vector<Home>& homes) {
@@ -106,7 +106,7 @@ class Reaches {
           const setup::ZonedMesh& zoned)
       : config_(config), control_(control), zoned_(zoned), cells_(boxes_of(zoned.mesh)) {}
 
-  /// A trap that the simplified coast leaves at sea belongs to the nearest land.
+  /// Returns the cells in reach on the nearest connected land, even if the trap is just offshore.
   std::vector<std::size_t> cells_near(const scenario::Trap& trap, Point place) {
     const mesh::Mesh& mesh = zoned_.mesh;
     std::vector<Boxed> met;
@@ -149,7 +149,7 @@ class Reaches {
     return list;
   }
 
-  /// [node] The land that hangs together for the species.
+  /// [node] The connected component of the land, given the fences that stop the species at `time`.
   const std::vector<int>& patches_at(double time) {
     const auto [entry, is_new] =
         patches_.try_emplace(setup::passages_for(config_, control_.species, time, zoned_.links));
@@ -161,7 +161,7 @@ class Reaches {
   const scenario::Control& control_;
   const setup::ZonedMesh& zoned_;
   boost::geometry::index::rtree<Boxed, boost::geometry::index::quadratic<16>> cells_;
-  std::map<std::vector<std::array<int, 2>>, std::vector<int>> patches_;  ///< by passages
+  std::map<std::vector<std::array<int, 2>>, std::vector<int>> patches_;  ///< by open links
 };
 
 void check_trap(const scenario::Control& control, const scenario::Trap& trap, const Box& map) {
@@ -191,7 +191,7 @@ void report_traps_at_sea(const scenario::Control& control,
       at_sea.size(), control.traps.size(), describe(at_sea.front()->at.place)));
 }
 
-/// With a wide Sigma, one that is far off the map still catches.
+/// Warns of a site off the map whose Sigma is so wide that it may still catch animals.
 void warn_of_strays(const scenario::Control& control, std::span<const Point> places,
                     const mesh::Mesh& mesh, const Notify& notify) {
   const Box map = bounding_box(mesh.nodes).grown(2 * mesh::typical_cell(mesh));
@@ -229,7 +229,7 @@ std::vector<mesh::NodeWeights> reach_of_traps(const scenario::RunConfig& config,
   report_traps_at_sea(control, at_sea, notify);
   warn_of_strays(control, places, zoned.mesh, notify);
   const std::string where = describe(control.place);
-  // No nights at all are a choice, and dates that miss the run are a slip.
+  // Zero nights are deliberate, but dates outside the run are probably a mistake.
   if (!idle.empty())
     notify(warning_at(
         {where}, "{} on any night of the run. Check their dates against From, To and End.",

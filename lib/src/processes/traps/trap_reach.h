@@ -1,4 +1,4 @@
-// From traps to the nodes that they catch from.
+// Integrates the hazard of traps and survey devices over the mesh.
 #pragma once
 
 #include "mesh/locate.h"
@@ -7,25 +7,25 @@
 
 namespace skerry::processes {
 
-/// [trap] Each node's ∫ φ H dx, with H = -ln(1 - g0 exp(-r² / 2 sigma²)) the hazard of one night. A
-/// trap reaches neither another island nor over a fence that encloses it when it is first set.
-/// `places` are on the map.
+/// [trap] Returns ∫ φ H dx for each node's basis function φ, where H = -ln(1 - g0 exp(-r² / 2σ²))
+/// is the nightly hazard. A trap does not reach other islands, or across a fence that encloses it
+/// when it is first set. `places` are in map coordinates.
 std::vector<mesh::NodeWeights> reach_of_traps(const scenario::RunConfig& config,
                                               const scenario::Control& control,
                                               std::span<const Point> places,
                                               const setup::ZonedMesh& zoned, const Notify& notify);
 
-/// A piece of land, and the hazard to an animal whose home is there.
+/// A quadrature point, with the detection hazard for an animal whose home range is centred there.
 struct Home {
   double area;
   std::size_t cell;
   Point place;
-  double so_far = 0;   ///< over each device's own nights
-  double nightly = 0;  ///< in one night of all of them
+  double so_far = 0;   ///< summed over all devices and their nights
+  double nightly = 0;  ///< summed over all devices, for one night
 };
 
-/// The land of the chosen zones that a survey's devices reach at the End, in pieces that resolve
-/// their sigma on any mesh.
+/// Returns quadrature points for the land in `zones` that a survey's devices reach at the End. They
+/// resolve sigma however coarse the mesh is.
 std::vector<Home> homes_in_reach(const scenario::RunConfig& config, scenario::Control devices,
                                  std::span<const Point> places, const std::vector<bool>& zones,
                                  const setup::ZonedMesh& zoned, const Notify& notify);

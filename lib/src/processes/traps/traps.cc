@@ -1,5 +1,5 @@
-// Traps: a Control with Sites. In one night, a trap catches an animal at the distance r with the
-// chance g0 exp(-r² / 2σ²). Its form is a local transition, with a hazard for each trap and node.
+// Traps: a Control with Sites. In one night, a trap catches an animal at distance r with
+// probability g0 exp(-r² / 2σ²). Its form is a local transition, with a hazard per trap and node.
 #include "processes/traps/read_traps.h"
 #include "processes/traps/trap_reach.h"
 #include "solver/traps/sessions.h"

@@ -1,4 +1,4 @@
-// The processes that users register. Their forms are read as the built-in sections would be.
+// User-defined processes. Their forms are translated into built-in sections where those exist.
 #include "formula/parser.h"
 #include "model/transitions.h"
 #include "processes/process.h"
@@ -12,7 +12,7 @@ namespace {
 
 using Lines = std::vector<std::pair<std::string, std::string>>;
 
-/// The built-in sections that do what these forms do. Messages cite the user's section.
+/// Returns the built-in sections that are equivalent to `forms`. Messages cite the user's section.
 Section as_sections(const Forms& forms, const std::string& title, const Place& place) {
   Section document{"", "", place};
   const auto add = [&](const std::string& kind, const std::string& name, const Lines& lines) {
@@ -54,12 +54,12 @@ void add_transition(const Transition& transition, const Place& place, Scenario& 
   scenario.statement.transitions.push_back(parsed);
   const std::vector<std::string> rates = model::rate_formulas(model);
   for (std::size_t s = 0; s < rates.size(); ++s) model.species[s].rate = rates[s];
-  // The published criteria of a model in the catalogue no longer hold for it.
+  // Rename a built-in model, because its published criteria no longer apply.
   if (model.name != "custom" && !model.name.ends_with(", extended")) model.name += ", extended";
   scenario.config.stated_model = std::make_shared<const Model>(model);
 }
 
-/// The velocity is added to any that the species has.
+/// Adds the velocity to any drift that the species already has.
 void add_drift(const Forms::Drift& drift, const Place& place, Scenario& scenario) {
   require(scenario.domain.kind, Form::movement, place);
   Movement& movement =

@@ -5,10 +5,10 @@
 namespace skerry::processes {
 namespace {
 
-/// Above this share of the stated diffusion, the added diffusion gets a warning.
+/// Warn if the artificial diffusion exceeds this fraction of the stated diffusion.
 constexpr double tolerable_added_share = 0.01;
 
-/// [cell] The formula of its zone, at its centre.
+/// [cell] Evaluates, at the cell's centre, the formula that `pick` selects for the cell's zone.
 template <class Pick>
 std::vector<double> at_cells(Pick pick, const solver::EquationSystem& system,
                              const setup::ZonedMesh& zoned) {

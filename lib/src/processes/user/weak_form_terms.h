@@ -6,7 +6,7 @@
 
 namespace skerry::processes {
 
-/// Its diffusivity and its user's terms, which must not vary with time or age.
+/// Collects the diffusivity and the user-defined terms, which must not vary with time or age.
 fem::SpeciesForm form_of(std::size_t species, const RunConfig& config,
                          const solver::EquationSystem& system, const setup::ZonedMesh& zoned);
 
