@@ -1,9 +1,9 @@
-// A cohort's slope obeys -μ_k' = -(loss_k + passing) μ_k + gain_k, with
+// The adjoint of ageing. The adjoint variable of cohort k obeys
 //
-//   gain_k = passing μ_(k+1) + fertility_k μ_0 + Σ price x control's rate + what its density does
-//   to all rates.
+//   -μ_k' = -(loss_k + passing) μ_k + gain_k,
+//   gain_k = passing μ_(k+1) + fertility_k μ_0 + Σ price x control rate + density dependence,
 //
-// With the gain held at its mean, that has an exact solution. The mean is found by iteration.
+// where `passing` is the ageing rate. This is solved exactly for the mean gain, found by iteration.
 #include "adjoint/costate.h"
 
 namespace skerry::adjoint {
@@ -58,10 +58,10 @@ class AgeingAdjoint : public StageAdjoint {
   struct Round {
     const State& before;
     const RecordedStage& recorded_stage;
-    const std::vector<Field>& later;  ///< [cohort] the slopes after the passage
+    const std::vector<Field>& later;  ///< [cohort] the adjoint variables after the stage
     const std::vector<Field>& by_density;
-    std::vector<Field>& means;  ///< [cohort] of the slopes over the span
-    std::vector<Field>& seeds;  ///< as rates_
+    std::vector<Field>& means;  ///< [cohort] their means over the span
+    std::vector<Field>& seeds;  ///< ∂J/∂(rate), laid out as rates_
   };
 
   [[nodiscard]] std::vector<std::size_t> controls_by_age() const {

@@ -20,7 +20,7 @@ void pass_to_cohorts(const solver::AgeStructure& ages, solver::Phase phase, Cost
     pass(costate.fields[ages.rule.groups[g].species], shares[g]);
 }
 
-/// Each cohort becomes n T' / T, where T is their sum.
+/// The forward stage scales each cohort by T' / T, the ratio of the totals after and before it.
 void for_all_ages(const solver::DiscreteProblem& problem, const State& before,
                   const RecordedStage& recorded_stage, Costate& costate,
                   const std::function<void()>& retrace) {

@@ -1,4 +1,4 @@
-// The slopes of one number J by all that a run holds, and what takes them back through a stage.
+// The costate (the derivatives of a scalar J with respect to the state), and the stages' adjoints.
 #pragma once
 
 #include "adjoint/pullback.h"
@@ -11,20 +11,20 @@ using solver::RecordedStage;
 using solver::State;
 
 struct Costate {
-  /// [field] ∂J/∂u at each node. A species with ages has it in its cohorts instead.
+  /// [field] ∂J/∂u at each node. For a species with ages, it is in `cohorts` instead.
   std::vector<Field> fields;
   std::vector<std::vector<Field>> cohorts;
   std::vector<double> prices;   ///< [control] ∂J/∂(animals removed)
   std::vector<double> amounts;  ///< [control] ∂J/∂(its Quota or Fraction), so far
 };
 
-/// One rank holds the whole mesh.
+/// What the adjoints of all stages share. The whole mesh must be on one rank.
 struct Context {
   const solver::DiscreteProblem& problem;
-  const solver::EquationSystem& symbolic;  ///< the problem's, with the unknowns left in
+  const solver::EquationSystem& symbolic;  ///< the equations, with the unknowns as variables
   const MapVariables& map_variables;
 
-  /// For the formulas that pick(zone's system) lists. They may read the densities.
+  /// Returns the formulas pick(zone) at the nodes. They may depend on the densities.
   template <class Pick>
   [[nodiscard]] std::vector<Patch> at_nodes(Pick pick) const {
     std::vector<std::vector<Expression>> formulas;
@@ -41,28 +41,28 @@ class StageAdjoint {
   StageAdjoint& operator=(const StageAdjoint&) = delete;
   virtual ~StageAdjoint() = default;
 
-  /// Takes the costate from after the passage to before it.
+  /// Takes the costate from the end of the recorded stage back to its start.
   virtual void retrace(const State& before, const RecordedStage& recorded_stage,
                        Costate& costate) = 0;
-  /// Adds what all passages have shown of the unknowns.
+  /// Adds the derivatives with respect to the unknowns, summed over all calls of retrace().
   virtual void finish(Derivatives& /*slopes*/) {}
 };
 
-/// Hands the slopes by a species with ages, and by its groups, on to its cohorts.
+/// Moves the derivatives with respect to a species' total and age groups into its cohorts.
 void pass_to_cohorts(const solver::AgeStructure& ages, solver::Phase phase, Costate& costate);
 
-/// For what treats all ages alike. `retrace` sees each species with ages as one field.
+/// The adjoint of a stage that treats all ages alike. `retrace` sees each species as one field.
 void for_all_ages(const solver::DiscreteProblem& problem, const State& before,
                   const RecordedStage& recorded_stage, Costate& costate,
                   const std::function<void()>& retrace);
 
-/// The transpose of DiscreteProblem::for_each_mobility: retrace(cohort, band, share, slopes) for
-/// each set of a field's animals that move alike.
+/// The transpose of DiscreteProblem::for_each_mobility. Calls retrace(cohort, band, share,
+/// derivatives) for each cohort and each of its age bands.
 void for_each_mobility(
     const solver::DiscreteProblem& problem, std::size_t field, const solver::Span& span,
     Costate& costate, const std::function<void(std::size_t, std::size_t, double, Field&)>& retrace);
 
-/// The whole field, if it has no ages.
+/// Returns a cohort's density, or the whole field if the species has no ages.
 const Field& cohort_of(const solver::DiscreteProblem& problem, const State& state,
                        std::size_t field, std::size_t cohort);
 

@@ -22,8 +22,8 @@ std::vector<Patch> patches_on_edges(const Context& context, std::size_t field, s
   return patches;
 }
 
-/// The flow against a drift v is c B(v / c), with B(x) = x / (exp(x) - 1). These are its slopes by
-/// c and by v. The flow with the drift is v more.
+/// The edge rate against a drift v is c B(v / c), with B(x) = x / (exp(x) - 1). Returns its
+/// derivatives with respect to c and v. The rate in the direction of the drift is greater by v.
 std::array<double, 2> upwind_derivatives(double drift, double conductance) {
   if (drift == 0) return {1, -0.5};
   const double x = drift / conductance;
@@ -88,7 +88,7 @@ EdgeRateDerivatives::Parts EdgeRateDerivatives::parts_of(
         upwind_derivatives(making.drifts.empty() ? 0 : making.drifts[e], making.conductances[e]);
     parts.conductances[e] = (there + back) * by_conductance;
     parts.drifts[e] = (there + back) * by_drift + there;
-    // By the logarithms of the two flows.
+    // The derivatives with respect to the logarithms of the two edge rates.
     const double forth = by_arc[2 * e] * making.walking[static_cast<int>(2 * e)];
     const double hither = by_arc[2 * e + 1] * making.walking[static_cast<int>(2 * e + 1)];
     if (pull != making.pulls.end()) parts.pulls[e] = forth * (1 - pulled) - hither * pulled;

@@ -6,24 +6,24 @@
 
 namespace skerry::adjoint {
 
-/// For the animals of one field and band of ages.
+/// Differentiates the edge rates of one field and age band.
 class EdgeRateDerivatives {
  public:
   EdgeRateDerivatives(const Context& context, std::size_t field, std::size_t band);
 
-  /// Whether the flows depend on other fields, and whether on those or on any unknown.
+  /// Whether the edge rates depend on a field; is_needed() asks if on a field or an unknown.
   [[nodiscard]] bool reads_fields() const { return !attractants_.empty(); }
   [[nodiscard]] bool is_needed() const;
 
-  /// From `by_arc`, the slopes by the flows that were made of `making` and `fields`. Adds to
-  /// `by_field`; the unknowns' share is dropped unless it `counts`.
+  /// Takes `by_arc`, which is ∂J/∂(edge rate) for the rates computed from `making` and `fields`,
+  /// and adds ∂J/∂(field) to `by_field`. If `counts`, it also accumulates ∂J/∂(unknown).
   void apply(std::span<const double> by_arc, const solver::EdgeRateTerms& making, double time,
              const std::vector<Field>& fields, std::vector<Field>& by_field, bool counts);
 
   void finish(Derivatives& derivatives);
 
  private:
-  /// Slopes by the parts of the flows.
+  /// The derivatives of J with respect to the terms of the edge rates.
   struct Parts {
     Field conductances;  ///< [edge], like the next two
     Field drifts;

@@ -1,5 +1,5 @@
-// Routes are the same both ways, so the worth p of an animal obeys -p' = γ (K (open p) - shares p).
-// It is stepped as the densities are (solver/jumps/jumping.cc), in the other direction.
+// The adjoint of jumps. The kernel K is symmetric, so p = (∂J/∂u) / mass obeys -p' = γ (K (open p)
+// - shares p). It is stepped as in solver/jumps/jumping.cc, backwards in time.
 #include "adjoint/costate.h"
 
 #include "solver/jumps/jumper.h"
@@ -7,7 +7,7 @@
 namespace skerry::adjoint {
 namespace {
 
-/// In one of Euler's steps, the share of any node's animals that leave.
+/// The largest share of a node's animals that may leave in one Euler step.
 constexpr double most_leaving = 0.1;
 
 class JumpingAdjoint : public StageAdjoint {
@@ -71,7 +71,7 @@ class JumpingAdjoint : public StageAdjoint {
       for (std::size_t n = 0; n < steps; ++n) {
         const bool is_first = jump.is_paired ? recorded_stage.is_closing : n % 2 == 0;
         if (is_first || lead.empty()) lead.assign(space_.owned, 0);
-        // The first of a pair takes its slope at the later end, and the second at the earlier.
+        // The first Euler step of a pair is evaluated at its later end, the second at its earlier.
         const double since =
             1 - static_cast<double>(is_first ? n : n + 1) / static_cast<double>(steps);
         const Field gains = gains_of(jumper, band, derivatives, lead);
@@ -87,7 +87,7 @@ class JumpingAdjoint : public StageAdjoint {
     for_each_mobility(problem_, s, step, costate, back);
   }
 
-  /// [node] What J gains if a unit of density tries a jump.
+  /// Returns, at each node, the change in J when a unit of density attempts a jump.
   Field gains_of(solver::Jumper& jumper, std::size_t band, const Field& derivatives,
                  const Field& lead) const {
     Field worth(space_.owned);

@@ -1,7 +1,7 @@
-// The worth p of an animal, a node's slope over its mass, moves along the transposed flows. The
-// slope by the flow from a to b is ∫ u_a (p_b - p_a) dt. Just before a count at one point, p is a
-// spike that spreads within a small part of the step, so no single moment stands for it. The
-// transport's own ∫ p dt is therefore used, over each half of the step.
+// The adjoint of movement. The adjoint variable p = (∂J/∂u) / mass moves by the transposed edge
+// rates, and ∂J/∂(rate from a to b) = ∫ u_a (p_b - p_a) dt. Just before an observation at a point,
+// p is a spike that spreads within a fraction of the step, so a one-point quadrature would fail.
+// The transport's own ∫ p dt is therefore used, over each half of the step.
 #include "adjoint/edge_rate_derivatives.h"
 
 #include "solver/stepping/stages.h"
@@ -15,7 +15,7 @@
 namespace skerry::adjoint {
 namespace {
 
-/// Passes only even an open gate's nodes out. The slopes by a density's jump there need its flux.
+/// A density jump's derivative needs the flux across its link, which explicit substeps do not give.
 solver::TransportMethod method_for(const solver::DiscreteProblem& problem, std::size_t field) {
   const scenario::Movement movement = problem.config.movement_of(field);
   solver::TransportMethod method = solver::transport_method(problem.config.time);
@@ -24,11 +24,11 @@ solver::TransportMethod method_for(const solver::DiscreteProblem& problem, std::
   return method;
 }
 
-/// One passage, as all fields see it.
+/// The data of one recorded movement stage that all fields share.
 struct Move {
   const State& before;
   const RecordedStage& recorded_stage;
-  std::vector<Field> midway = {};  ///< only with taxis, like the next
+  std::vector<Field> midway = {};  ///< this and `by_midway` are empty without taxis
   std::vector<Field> by_midway = {};
   bool counts = true;
 };
@@ -60,7 +60,7 @@ class MoverAdjoint {
   void retrace(Move& move, const std::vector<Field>& seen, Costate& costate) {
     const solver::Span& span = move.recorded_stage.span;
     if (!reads_fields() || !move.counts) prepare(move, seen);  // once for both passes
-    std::vector<Field> on_shores;                              // by the inflow, and by the loss
+    std::vector<Field> on_shores;  // ∂J/∂(inflow) and ∂J/∂(loss)
     if (on_shores_.has_unknowns() && move.counts) on_shores.assign(2, context_.zeros());
     const solver::AgeStructure* const ages = problem_.ages_of(field_);
     const std::vector<double> usual = ages != nullptr && !on_shores.empty()
@@ -74,7 +74,7 @@ class MoverAdjoint {
           if (lane.by_arc.empty() && on_shores.empty()) {
             lane.transport.advance(p, span.length);
           } else {
-            for (const double middle : {0.75, 0.25}) {  // of the two halves, the later first
+            for (const double middle : {0.75, 0.25}) {  // midpoints of the halves, later one first
               lane.transport.advance(p, span.length / 2);
               const Field& worth = lane.transport.exposures();
               const Field u = density_at(middle, move, cohort, share);
@@ -125,9 +125,9 @@ class MoverAdjoint {
     solver::Conductance conductance;
     EdgeRateDerivatives derivatives;
     solver::Transport transport;
-    std::vector<double> by_arc;  ///< since the flows were last set; empty if nothing needs it
+    std::vector<double> by_arc;  ///< ∂J/∂(edge rate) since the last settle(); empty if not needed
     solver::EdgeRateTerms making;
-    double time = 0;  ///< for which they were
+    double time = 0;  ///< the time of the current edge rates
     bool varies = false;
   };
 
@@ -172,7 +172,7 @@ class MoverAdjoint {
     standing_ = standing;
   }
 
-  /// At this share of the way through the step.
+  /// Interpolates the density linearly, at the fraction `moment` of the step.
   [[nodiscard]] Field density_at(double moment, const Move& move, std::size_t cohort,
                                  double share) const {
     Field u = cohort_of(problem_, move.before, field_, cohort);
@@ -201,7 +201,7 @@ class MoverAdjoint {
   std::deque<Lane> lanes_;
   std::optional<solver::NodalProgram> lethal_;
   Field open_;
-  std::optional<std::vector<bool>> standing_;  ///< the fences for which the flows were last set
+  std::optional<std::vector<bool>> standing_;  ///< the fences in the current edge rates
 };
 
 class MovementAdjoint : public StageAdjoint {
@@ -220,8 +220,8 @@ class MovementAdjoint : public StageAdjoint {
     }
   }
 
-  /// Taxis reads the mean of the fields before and after. So half of its slope belongs after the
-  /// move, and a first pass is needed to find that.
+  /// Taxis uses the mean of the fields before and after the move. So half of the derivative with
+  /// respect to that mean belongs to the later state, and a first pass is needed to estimate it.
   void retrace(const State& before, const RecordedStage& recorded_stage,
                Costate& costate) override {
     if (movers_.empty()) return;
@@ -270,7 +270,7 @@ class MovementAdjoint : public StageAdjoint {
       pass_to_cohorts(ages, ages.during(span).middle(), costate);
   }
 
-  /// Half a step of dφ/dt = sensitivity x attractant.
+  /// The adjoint of half a step of dφ/dt = sensitivity x attractant.
   void accelerate(const State& state, const solver::Span& span, Costate& costate) {
     if (!acceleration_) return;
     Field seeds = costate.fields.back();

@@ -17,19 +17,19 @@ struct Input {
 
 std::vector<Input> inputs_from(std::span<const Field> fields);
 
-/// Points with the same formulas.
+/// A set of points that share the same formulas.
 struct Patch {
-  solver::NodeGroup group;  ///< its `nodes` are the places in the fields
+  solver::NodeGroup group;  ///< its `nodes` are the points' indices in the fields
   std::vector<Point> points;
   std::vector<Expression> formulas;  ///< may use the group's weights, as weighted_mean() does
 };
 
-/// formulas[zone][k] at the nodes of `groups`.
+/// Returns one patch for each group, with the mean of formulas[zone][k] over the group's zones.
 std::vector<Patch> patches_at_nodes(const std::vector<std::vector<Expression>>& formulas,
                                     const std::vector<solver::NodeGroup>& groups,
                                     const fem::Discretisation& space);
 
-/// `formulas` at `points`, each times its point's weight.
+/// Returns a patch that evaluates `formulas` at `points`, multiplied by each point's weight.
 Patch weighted_patch(std::vector<Expression> formulas, std::vector<int> places,
                      std::vector<Point> points, std::vector<double> weights);
 
@@ -45,8 +45,8 @@ class Pointwise {
     const double* outputs;  ///< [formula][block_size]
   };
 
-  /// Stores the first formulas in `results`, which may be inputs too, and then calls `after`, from
-  /// any thread. Beyond a block's last point, the last `zero_padded` inputs are 0.
+  /// Stores the first formulas in `results`, which may alias the inputs, then calls `after` for
+  /// each block, from any thread. The last `zero_padded` inputs are padded with 0 to fill a block.
   void apply(double time, std::span<const Input> inputs, std::span<Field> results,
              std::size_t zero_padded = 0, const std::function<void(const Block&)>& after = {});
 

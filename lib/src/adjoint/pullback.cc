@@ -17,12 +17,12 @@ std::vector<Expression> seeds_for(formula::Graph& graph, std::size_t count) {
   return seeds;
 }
 
-/// Where a species is absent or cannot live, a slope may be infinite, and has nothing to act on.
+/// Replaces an infinite derivative by 0. It arises where a species is absent or cannot live.
 Expression finite(Expression e) {
   return make(Op::select, make(Op::less, make(Op::abs, e), e.constant(1e250)), e, e.constant(0));
 }
 
-/// The largest parts that hold an unknown, and depend on place alone or else on no place.
+/// Returns the largest subexpressions that hold an unknown: {of position alone, uniform}.
 std::array<std::vector<Expression>, 2> cut_at(std::span<const Expression> roots) {
   const auto is_whole = [](Expression e) {
     return e.node().dependence == formula::on_position ||

@@ -1,44 +1,44 @@
-// From the slopes by some formulas' values to those by their inputs and by the unknowns.
+// Reverse-mode differentiation of formulas, with respect to their inputs and to the unknowns.
 //
-// A step goes back only as far as the largest parts that depend on place alone, or on no place at
-// all. Their slopes add up, and are taken to the unknowns once. So a habitat formula with a hundred
-// coefficients costs a step no more than one with a single one.
+// Each step differentiates only down to the largest subexpressions that depend on position alone,
+// or are uniform in space. The derivatives for the former are summed over the steps and propagated
+// to the unknowns once, so the cost of a step does not grow with a habitat formula's coefficients.
 #pragma once
 
 #include "adjoint/pointwise.h"
 
 namespace skerry::adjoint {
 
-/// By the names of the unknowns.
+/// The derivatives of J with respect to the unknowns, by name.
 struct Derivatives {
   std::map<std::string, double> by_number;
-  /// For an unknown that is a map: by its value at each point where it was read.
+  /// For an unknown map, the derivative with respect to its value at each point where it was read.
   std::map<std::string, std::vector<std::pair<Point, double>>> by_map;
 };
 
 class Pullback {
  public:
-  /// Slopes are found for the first `wanted` of the inputs. `map_variables` must outlive this.
+  /// Differentiates with respect to the first `wanted` inputs. `map_variables` must outlive this.
   Pullback(std::vector<Patch> patches, std::span<const Expression> inputs, std::size_t wanted,
            const MapVariables& map_variables);
 
   /// Whether any formula depends on an unknown.
   [[nodiscard]] bool has_unknowns() const;
 
-  /// `inputs` end with a seed for each formula. `slopes` get those by the wanted inputs, and may be
-  /// seeds too. The unknowns' share is dropped unless it `counts`.
+  /// `inputs` end with a seed, ∂J/∂(formula), for each formula. `derivatives` receive ∂J/∂(input),
+  /// and may alias the seeds. If `counts`, ∂J/∂(unknown) is accumulated too.
   void apply(double time, std::span<const Input> inputs, std::span<Field> derivatives,
              bool counts = true);
 
-  /// Adds the unknowns' share of all that has been applied since the last call.
+  /// Adds the accumulated ∂J/∂(unknown) to `derivatives`, and resets it.
   void finish(Derivatives& derivatives);
 
  private:
-  /// The parts at which one patch's formulas are cut, and their slopes so far.
+  /// The subexpressions at which one patch's differentiation stops, and their derivatives so far.
   struct Cut {
     std::vector<Expression> of_place;
     std::vector<Expression> uniform;
-    std::vector<double> by_point = {};      ///< [block][part of place][point]
+    std::vector<double> by_point = {};      ///< [block][part in of_place][point]
     std::vector<double> by_block = {};      ///< [block][uniform part], of the last apply()
     std::vector<Expression> unknowns = {};  ///< in the uniform parts
     formula::Program to_unknowns = {};

@@ -1,5 +1,5 @@
-// A midpoint step of the kinetics is written as one formula, and that is differentiated. Where the
-// run took shorter steps of its own, so does this, until it ends where the run did.
+// The adjoint of the reaction. A midpoint step of the kinetics is written as one formula, which is
+// differentiated. The step is subdivided until it reproduces the result of the forward run.
 #include "adjoint/costate.h"
 
 #include "solver/point/point_equations.h"
@@ -9,18 +9,18 @@ namespace {
 
 using formula::Op;
 
-/// How far the end of the step may be from the run's, as a share of the change.
+/// The largest difference from the forward run's result, relative to the change over the step.
 constexpr double allowed_miss = 3e-3;
 constexpr double allowed_miss_on_point = 3e-5;
 constexpr std::size_t most_parts = 256;
 
-/// A point's own steps are long at an equilibrium, which hides its pace: rate x step stays below
-/// this.
+/// The limit on rate x substep in a well-mixed domain. At an equilibrium, long steps reproduce the
+/// densities but not their derivatives.
 constexpr double most_pace_on_point = 0.03;
 
-/// X' = s + a X - b X² has the solution (X (w + A) + s h) / (w - A + b h X), with A = a h / 2,
-/// w = r coth r and r² = A² + b s h². Here w² = r² + (r / sinh r)² is cut to a rational function,
-/// which is smooth at 0 and keeps the right limits. A `rough` w serves for a prediction.
+/// The Riccati equation X' = s + a X - b X² has the solution (X (w + A) + s h) / (w - A + b h X),
+/// with A = a h / 2, w = r coth r and r² = A² + b s h². A rational function, smooth at 0 and with
+/// the right limits, approximates w² = r² + (r / sinh r)². The `rough` w² = r² + 1 is a predictor.
 Expression flow(Expression x, const model::Kinetics& kinetics, Expression h, bool rough) {
   const auto number = [&](double value) { return x.constant(value); };
   // Lethal land has infinite coefficients.
@@ -105,7 +105,7 @@ class ReactionAdjoint : public StageAdjoint {
     return rows;
   }
 
-  /// Each source, growth and crowding, and then the worth of the removals in a unit of time.
+  /// Returns each species' source, growth and crowding, then Σ price x removal rate x density.
   [[nodiscard]] std::vector<Expression> coefficients(const solver::ZoneSystem& zone) const {
     formula::Graph& graph = *context_.symbolic.graph;
 
@@ -129,7 +129,7 @@ class ReactionAdjoint : public StageAdjoint {
     return list;
   }
 
-  /// The densities after a step, and if asked the worth of what it removes.
+  /// Returns formulas for the densities after a step and, if `with_worth`, for Σ price x removals.
   [[nodiscard]] std::vector<Patch> patches(bool with_worth) const {
     std::vector<Patch> list =
         context_.at_nodes([&](const solver::ZoneSystem& zone) { return coefficients(zone); });
@@ -172,8 +172,8 @@ class ReactionAdjoint : public StageAdjoint {
         std::min<double>(1 + span.length * std::sqrt(squares) / most_pace_on_point, most_parts));
   }
 
-  /// Chooses the number of parts, and leaves the densities after each in stops_. Nodes count by
-  /// their weight in J.
+  /// Returns the number of substeps, and leaves the densities after each in stops_. The error at
+  /// each node is weighted by |∂J/∂u|.
   std::size_t divide(const std::vector<Field>& start, const RecordedStage& recorded_stage,
                      const Costate& costate) {
     double last_miss = HUGE_VAL;
@@ -194,7 +194,7 @@ class ReactionAdjoint : public StageAdjoint {
           change += weight * (std::abs(end[node] - start[s][node]) + 1e-3 * end[node]);
         }
       }
-      // Once halving no longer helps, what is left is the run's own error.
+      // If halving no longer helps, the remaining difference is the forward run's own error.
       const bool is_at_floor = miss > last_miss / 2 && miss < 0.02 * change;
       if (!(miss > (point_ ? allowed_miss_on_point : allowed_miss) * change) || is_at_floor ||
           2 * parts > (point_ ? most_parts : most_parts / 8))
@@ -213,7 +213,7 @@ class ReactionAdjoint : public StageAdjoint {
   std::optional<solver::PointEquations> point_;
   std::vector<std::vector<Field>> stops_;
   std::vector<Field> borrowed_;
-  std::vector<double>* amounts_ = nullptr;  ///< the costate's
+  std::vector<double>* amounts_ = nullptr;  ///< points to Costate::amounts
 };
 
 }  // namespace

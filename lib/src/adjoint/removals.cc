@@ -24,8 +24,8 @@ class RemovalAdjoint : public StageAdjoint {
   }
 
  private:
-  /// The transpose of remove_animals(), which met the density `u`. Returns the derivatives of J
-  /// with respect to the loss's `fraction` and `most`.
+  /// The adjoint of remove_animals(), where `u` is the density before the loss. Returns the
+  /// derivatives of J with respect to the loss's `fraction` and `most`.
   std::array<double, 2> retrace_loss(const solver::Impulse& loss, const Field& u,
                                      Costate& costate) const {
     const mesh::NodeWeights& areas = loss.nodes;
@@ -48,7 +48,7 @@ class RemovalAdjoint : public StageAdjoint {
 
   void retrace_quotas(const State& before, const solver::Span& span, Costate& costate) const {
     const std::vector<solver::Impulse> quotas = quota_impulses(span, problem_);
-    std::vector<Field> met;  // [quota] the density that it met
+    std::vector<Field> met;  // [quota] the density just before it acts
     std::map<std::size_t, Field> left;
     for (const solver::Impulse& quota : quotas) {
       Field& u = left.try_emplace(quota.species, before.fields[quota.species]).first->second;
@@ -63,7 +63,7 @@ class RemovalAdjoint : public StageAdjoint {
   void retrace_traps(const solver::Span& span, Costate& costate) const {
     for (std::size_t s = 0; s < problem_.system.species(); ++s) {
       Field hazard(space_.owned);
-      Field worth(space_.owned);  // of what is caught in a unit of time, at a density of 1
+      Field worth(space_.owned);  // Σ price x catch per unit of time, at a density of 1
       for (std::size_t c = 0; c < controls_.size(); ++c) {
         if (controls_[c].species != s || !controls_[c].period.contains(span.middle())) continue;
         for (std::size_t k = 0; k < controls_[c].traps.size(); ++k) {

@@ -85,7 +85,7 @@ void ReversePass::retrace_event(const State& before, const RecordedStage& record
       at_releases_.try_emplace(event.time, costate_);
       released_at_[event.index] = event.time;
     }
-    // With ages, only arrivals_in() knows the cohorts that they join.
+    // This is 0 for a species with ages; only arrivals_in() accounts for the cohorts released.
     for (const auto& [node, weight] : problem_.supports.releases[event.index])
       by_count_[event.index] +=
           costate_.fields[release.species][node] * weight / problem_.space->mass[node];

@@ -1,4 +1,4 @@
-// The way back through a whole run: the slopes of one number J by all unknowns at once.
+// The reverse pass over a whole run: the gradient of one scalar J with respect to all unknowns.
 #pragma once
 
 #include "adjoint/costate.h"
@@ -8,28 +8,29 @@ namespace skerry::adjoint {
 
 class ReversePass {
  public:
-  /// Adds J's own slopes by the state at one look. It may set the prices, which then hold before
-  /// it.
+  /// Adds to the costate the direct derivative of J with respect to the state at one observation.
+  /// It may also set Costate::prices, which then apply to earlier removals.
   using Seed = std::function<void(std::size_t observation, const State&, Costate&)>;
 
-  /// `has_prices` if J counts removals. `keeps_arrivals` if arrivals_in() is to be called.
+  /// Set `has_prices` if J depends on removals, and `keeps_arrivals` if arrivals_in() is needed.
   ReversePass(const Context& context, Seed seed, bool has_prices, bool keeps_arrivals);
 
-  /// Takes all of them back through the run together.
+  /// Runs all the reverse passes together, in one reading of the tape.
   static void rewind(Tape& tape, std::span<ReversePass* const> sweeps);
 
   double last_time = HUGE_VAL;  ///< J depends on nothing later
 
-  /// Through the rates of all stages, and through the initial densities.
+  /// The derivatives that act through the rates of all stages, and through the initial densities.
   Derivatives by_rates;
   Derivatives by_start;
 
-  // Each of these is linear in what it reads. Its change between two close runs is that of J.
-  /// Quotas and fractions.
+  // Each of these is a linearisation of J: its change between two nearby runs equals that of J.
+  /// The contribution of the quotas and fractions.
   [[nodiscard]] double removals_in(const scenario::RunConfig& config) const;
-  /// The releases' counts.
+  /// The contribution of the numbers released.
   [[nodiscard]] double counts_in(const scenario::RunConfig& config) const;
-  /// The start and the releases, with their places and ages. It covers by_start and counts_in().
+  /// The contribution of the initial state and the releases, including their places and ages. It
+  /// already contains by_start and counts_in().
   [[nodiscard]] double arrivals_in(const solver::Evolution& evolution) const;
 
  private:

@@ -7,7 +7,7 @@ namespace {
 using solver::RecordedStage;
 using solver::State;
 
-/// For the tape. A run itself takes about as much.
+/// The tape's memory budget, which is about what the run itself uses.
 constexpr std::size_t least_bytes = std::size_t{64} << 20U;
 constexpr std::size_t bytes_for_a_node = 1500;
 
@@ -108,7 +108,7 @@ void Tape::rewind(Stretch stretch, const Visit& visit) {
   for (std::vector<State>& kept = stretch.checkpoints; !kept.empty(); kept.pop_back()) {
     const std::size_t steps =
         std::min(stretch.spacing, stretch.steps - (kept.size() - 1) * stretch.spacing);
-    // A stretch within another needs few checkpoints of its own.
+    // A stretch that is being recomputed is short, and needs few checkpoints.
     const std::size_t most =
         std::exchange(most_checkpoints_, std::min<std::size_t>(most_checkpoints_, 8));
     rewind(play(std::move(kept.back()), steps, {}), visit);

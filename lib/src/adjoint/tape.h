@@ -1,5 +1,5 @@
-// A run that can be read backwards in little memory. It keeps a few checkpoints, and runs the
-// stretch between two of them again when the way back reaches it.
+// A checkpointed run that can be read backwards in little memory. The reverse pass recomputes the
+// steps between two checkpoints when it reaches them.
 #pragma once
 
 #include "solver/evolution.h"
@@ -9,8 +9,8 @@ namespace skerry::adjoint {
 
 using Observer = std::function<void(std::size_t, const solver::State&)>;
 
-/// Runs up to the last of the protocol's looks, and keeps nothing. Throws std::runtime_error if
-/// that takes more than `most_steps`. Returns the last state.
+/// Runs to the last observation time without recording, and returns the final state. Throws
+/// std::runtime_error if that takes more than `most_steps`.
 solver::State run_observing(solver::Evolution& evolution, const Observer& observe,
                             std::uint64_t most_steps);
 
@@ -20,7 +20,7 @@ class Tape {
   Tape(solver::Evolution& evolution, const Observer& observe, std::uint64_t most_steps);
 
   using Visit = std::function<void(const solver::State& before, const solver::RecordedStage&)>;
-  /// Shows each passage, the last first. The cohorts of both states add up to their fields.
+  /// Visits the recorded stages in reverse order. In both states, the cohorts sum to their fields.
   void rewind(const Visit& visit);
 
  private:
@@ -29,7 +29,7 @@ class Tape {
     std::size_t spacing = 1;
     std::size_t steps = 0;
     std::vector<solver::RecordedStage> recorded_stages =
-        {};  ///< of all its steps, if they fit; else none
+        {};  ///< of all steps; empty if they do not fit
   };
 
   Stretch play(solver::State state, std::size_t steps, const Observer& observe);

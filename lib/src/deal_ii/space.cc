@@ -22,7 +22,7 @@ const setup::AssembledMesh& mesh_of(const Study& study, int dimension) {
   return study.implementation().compiled.mesh();
 }
 
-/// 0 where the species is removed at once, and 1 elsewhere.
+/// Returns 0 at the sinks, where the species dies at once, and 1 at all other nodes.
 solver::Field open_nodes(const workflows::Run& run, std::size_t species,
                          const solver::ShoreTerms& shores,
                          const solver::MapVariables& map_variables) {

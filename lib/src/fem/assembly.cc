@@ -1,5 +1,4 @@
-// Assembles each term of the weak form once for all species and runs, by zone and with the
-// coefficient 1.
+// Assembles each term of the weak form once for each zone, with the coefficient 1.
 #include "fem/collector.h"
 #include "fem/triangulation.h"
 #include "fem/weak_form.h"
@@ -50,8 +49,8 @@ void assemble(const LinearSpace<dim>& space, Collector& collector) {
   }
 }
 
-/// One process takes a large mesh a patch at a time: a triangulation of all its cells would need
-/// more memory than the whole run.
+/// Assembles on one process. A large mesh is taken one patch at a time, because a deal.II
+/// triangulation of all its cells would need more memory than the whole run.
 template <int dim>
 Collector assemble_alone(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline, Edges edges) {
   constexpr std::ptrdiff_t most_cells = 30'000;
@@ -66,7 +65,7 @@ Collector assemble_alone(const mesh::Mesh& mesh, const mesh::Shoreline& shorelin
   return collector;
 }
 
-/// Ghost cells are assembled too, so that a rank has the whole rows of its nodes with no messages.
+/// Ghost cells are assembled too, so that the rows of the owned nodes need no communication.
 template <int dim>
 Collector assemble_on(const Communicator& ranks, const mesh::Mesh& mesh,
                       const mesh::Shoreline& shoreline,
@@ -87,7 +86,7 @@ Collector assemble_on(const Communicator& ranks, const mesh::Mesh& mesh,
   return collector;
 }
 
-/// A point is one node of mass 1.
+/// A well-mixed domain is a single node of mass 1.
 Collector assemble_point(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline) {
   Collector collector(mesh, shoreline, number_nodes(mesh, {0}), {}, Edges::coupled);
   collector.add_cell(mesh.zones.front().id, std::array{0});

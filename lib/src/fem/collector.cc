@@ -61,7 +61,7 @@ void Collector::add_diffusion(int material_id, std::span<const int> nodes,
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     for (std::size_t j = 0; j < i; ++j) {
       if (edges_ == Edges::all) edge_between(local_of_[nodes[i]], local_of_[nodes[j]]);
-      // A right angle couples nothing, and neither does its round-off.
+      // The edge opposite a right angle has the weight 0, up to round-off, and is skipped.
       if (!(std::abs(entry(i, j)) > 1e-10 * std::min(entry(i, i), entry(j, j)))) continue;
       const int edge = edge_between(local_of_[nodes[i]], local_of_[nodes[j]]);
       if (edge < 0) continue;
@@ -111,8 +111,8 @@ Discretisation Collector::finish(const std::vector<mesh::InterfaceLink>& links) 
     }
     shares = std::move(merged);
   }
-  // A weight below zero is round-off, or is opposite a needle that make_monotone() could not mend
-  // and that the user is warned of. Leaving it out keeps positivity and conservation, not accuracy.
+  // A negative weight is round-off, or comes from a sliver that make_monotone() could not repair
+  // (the user is warned). Dropping it keeps an M-matrix and conservation, but costs accuracy.
   for (std::vector<Coupling>& couplings : result_.couplings) {
     std::erase_if(couplings, [](const Coupling& coupling) { return coupling.weight <= 0; });
   }

@@ -13,9 +13,9 @@ class Collector {
   Collector(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline, NodeLayout layout,
             const Communicator& communicator, Edges edges);
 
-  /// For the cells that this rank owns.
+  /// Call this for each cell that this rank owns.
   void add_cell(int material_id, std::span<const int> nodes);
-  /// These three are for every cell that touches an owned node.
+  /// Call the next three for every cell that touches an owned node.
   void add_mass(int material_id, std::span<const int> nodes, std::span<const double> mass);
   /// `matrix` is [row][column].
   void add_diffusion(int material_id, std::span<const int> nodes, std::span<const double> matrix);
@@ -24,24 +24,24 @@ class Collector {
   Discretisation finish(const std::vector<mesh::InterfaceLink>& links) &&;
 
  private:
-  /// Where the last contribution to a node or an edge went.
+  /// The zone of the last contribution to a node or an edge, and its index in that zone's list.
   struct Entry {
     int zone;
     int position;
   };
 
-  /// Of two of this rank's nodes; -1 if it owns neither.
+  /// Finds or adds the edge between two local nodes. Returns -1 if this rank owns neither.
   int edge_between(int a, int b);
 
   const mesh::Mesh& mesh_;
   const mesh::Shoreline& shoreline_;
   Edges edges_;
   std::vector<int> local_of_;
-  std::map<int, int> zone_of_;  ///< by id
+  std::map<int, int> zone_of_;  ///< the index of each zone id
   Discretisation result_;
   std::vector<Entry> last_share_;
   std::vector<Entry> last_coupling_;
-  std::vector<int> first_edge_;  ///< with next_edge_, a list of the edges that start at each node
+  std::vector<int> first_edge_;  ///< with next_edge_, a linked list of each node's edges
   std::vector<int> next_edge_;
 };
 

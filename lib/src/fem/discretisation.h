@@ -1,6 +1,5 @@
-// What the weak form's terms (weak_form.h) sum to, as the plain arrays that the stepping reads.
-// Each is kept by zone and for a coefficient of 1, so that one assembly serves all species and
-// runs.
+// The assembled terms of the weak form (weak_form.h), as plain arrays for the time stepping. Each
+// is stored by zone with the coefficient 1, so that one assembly serves all species and runs.
 #pragma once
 
 #include "mesh/fences.h"
@@ -10,27 +9,27 @@
 
 namespace skerry::fem {
 
-/// The part of a node's mass that lies in one zone.
+/// The part of a node's lumped mass ∫ φ_i that lies in one zone.
 struct Share {
   int node;
   double mass;
 };
 
-/// The part of an edge's weight that lies in one zone, for a diffusivity of 1.
+/// The part of an edge's weight w_ij = -∫ ∇φ_i · ∇φ_j that lies in one zone.
 struct Coupling {
   int edge;
   double weight;
 };
 
-/// The face term on one facet of the shore.
+/// The boundary integrals on one facet of the shore.
 struct ShoreFace {
-  int facet;  ///< its place in the whole mesh's Shoreline
+  int facet;  ///< its index in the whole mesh's Shoreline
   int zone;
   std::array<int, 2> nodes;      ///< as mesh::ends_of
-  std::array<double, 2> widths;  ///< ∮ φ of each; on an interval, 1 and 0
+  std::array<double, 2> widths;  ///< ∮ φ_i of each node; on an interval, 1 and 0
 };
 
-/// The part of a fence between two nodes.
+/// An interface link: it joins the two copies of a node where the mesh is cut, as along a fence.
 struct InterfaceCoupling {
   int edge;
   std::array<int, 2> zones;  ///< on its two sides
@@ -51,13 +50,13 @@ struct Discretisation {
   std::vector<double> zone_areas;
   Box bounds;
 
-  std::vector<double> mass;                ///< [owned node]
+  std::vector<double> mass;                ///< [owned node] the lumped mass
   std::vector<std::vector<Share>> shares;  ///< [zone], by owned node
-  /// Those with an owned end. The end with the lower global number comes first.
+  /// The edges that touch an owned node. The node with the lower global number comes first.
   std::vector<std::array<int, 2>> edges;
   std::vector<std::vector<Coupling>> couplings;  ///< [zone]
   std::vector<InterfaceCoupling> links;
-  std::vector<ShoreFace> shore;  ///< those with an owned end
+  std::vector<ShoreFace> shore;  ///< the facets that touch an owned node
 
   /// Fills the ghost entries of a nodal vector from their owners. Collective.
   std::function<void(std::span<double>)> update_ghosts = [](std::span<double>) {};
@@ -66,11 +65,11 @@ struct Discretisation {
   [[nodiscard]] bool owns(int node) const { return static_cast<std::size_t>(node) < owned; }
 };
 
-/// Diffusion does not couple the ends of an edge that faces a right angle, but a user's term may.
+/// Diffusion gives no weight to an edge opposite a right angle. `all` keeps it, for a user's term.
 enum class Edges { coupled, all };
 
-/// Assembles this rank's part. Every rank passes the same mesh, and may drop it afterwards.
-/// The mesh must have been made monotone.
+/// Assembles this rank's part. Every rank passes the same mesh, and may free it afterwards. The
+/// mesh must have been through make_monotone().
 Discretisation discretise(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline = {},
                           const std::vector<mesh::InterfaceLink>& links = {},
                           const Communicator& communicator = {}, Edges edges = Edges::coupled);

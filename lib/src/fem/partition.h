@@ -1,4 +1,4 @@
-// Which rank has which cells, and how it numbers its nodes.
+// Partitions the cells among the MPI ranks, and numbers each rank's nodes.
 #pragma once
 
 #include "mesh/mesh.h"
@@ -6,14 +6,14 @@
 
 namespace skerry::fem {
 
-/// The cells along a Hilbert curve, which keeps neighbours on one rank and close in memory.
+/// Orders the cells along a Hilbert curve, which keeps neighbours on one rank and close in memory.
 std::vector<int> hilbert_order(const mesh::Mesh& mesh);
 
-/// Some cells of the mesh.
+/// A subset of the mesh's cells.
 struct Patch {
   std::vector<int> cells;
-  std::vector<int> places = {};  ///< of these cells along the curve; only under MPI
-  std::vector<int> owners = {};  ///< likewise
+  std::vector<int> places = {};  ///< each cell's position along the curve; only under MPI
+  std::vector<int> owners = {};  ///< each cell's rank; only under MPI
 };
 
 /// A rank's own cells, and the layer of cells that touch them.
@@ -25,16 +25,16 @@ struct NodeLayout {
   std::function<void(std::span<double>)> update_ghosts = [](std::span<double>) {};
 };
 
-/// For one process: the nodes in the order in which `cells` come to them.
+/// Numbers the nodes for a single process, in the order of their first appearance in `cells`.
 NodeLayout number_nodes(const mesh::Mesh& mesh, const std::vector<int>& cells);
 
-/// For one of several ranks, which owns `count` degrees of freedom from `first`. `dof_of` gives
-/// that of each node that it sees, or -1. Nodes in `also_needed` become ghosts. Collective.
+/// Numbers the nodes of a rank that owns the degrees of freedom [first, first + count). `dof_of`
+/// maps nodes to those, or to -1 if unseen. Nodes in `also_needed` become ghosts. Collective.
 NodeLayout number_nodes(std::vector<int> dof_of, std::size_t first, std::size_t count,
                         const std::vector<int>& also_needed, const Communicator& communicator);
 
-/// For a rank that owns `count` of the nodes from `first`, and after them has these ghosts in
-/// order. Collective.
+/// Returns the ghost update for a rank that owns the nodes [first, first + count), and stores the
+/// sorted `ghosts` after them. Collective.
 std::function<void(std::span<double>)> ghost_exchange(std::size_t nodes, std::size_t first,
                                                       std::size_t count,
                                                       const std::vector<int>& ghosts);

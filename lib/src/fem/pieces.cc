@@ -8,7 +8,7 @@
 namespace skerry::fem {
 namespace {
 
-/// Equal ranges of some items, one for each piece.
+/// Divides `items` into nearly equal ranges, one for each piece.
 struct Ranges {
   std::size_t items;
   std::size_t pieces;
@@ -19,8 +19,7 @@ struct Ranges {
   [[nodiscard]] std::size_t piece_of(int item) const { return item * pieces / items; }
 };
 
-/// Nodes and edges have their numbers in the whole. An edge or a face is in the pieces of both
-/// ends.
+/// Nodes and edges keep their global numbers. An edge or face is in the pieces of both its nodes.
 struct Piece {
   struct Node {
     int number;
@@ -45,7 +44,7 @@ struct Piece {
       stream(link.edge, link.zones, link.width, link.fences);
   }
 
-  std::vector<Node> nodes;  ///< its own, and all others that it names
+  std::vector<Node> nodes;  ///< its own, and those that its edges, faces and cells refer to
   std::vector<double> mass;
   std::vector<Part> shares;
   std::vector<Edge> edges;
@@ -76,7 +75,7 @@ void add_nodes(const Discretisation& whole, int first, int last, Piece& piece) {
   piece.mass.assign(whole.mass.begin() + first, whole.mass.begin() + last);
 }
 
-/// Builds a rank's part, whose nodes keep their numbers in the whole until finish().
+/// Builds a rank's part from pieces. The nodes keep their global numbers until finish().
 class Joiner {
  public:
   Joiner(Discretisation frame, int first, int last) : space_(std::move(frame)), first_(first) {
@@ -85,7 +84,7 @@ class Joiner {
     space_.couplings.resize(space_.part.zones.size());
   }
 
-  /// In order. `start` is its first node.
+  /// Pieces must be added in order. `start` is the number of the piece's first node.
   void add(const Piece& piece, int start) {
     const auto is_new = [&](const std::array<int, 2>& ends) {
       return std::ranges::none_of(ends, [&](int node) { return node >= first_ && node < start; });
@@ -154,7 +153,7 @@ class Joiner {
 }  // namespace
 
 std::size_t piece_count(std::size_t nodes) {
-  // Small enough to share out evenly among as many ranks as can be of use.
+  // Pieces are small, so that they divide evenly among any useful number of ranks.
   constexpr std::size_t usual_size = 512;
   constexpr std::size_t least_size = 8;
   return std::max(

@@ -70,7 +70,7 @@ void assemble_system(const LinearSpace<2>& space, const SpeciesForm& form,
   }
 }
 
-/// Conductances c_e along the edges e are the diffusion tensor D with ∫ D dx = Σ c_e e eᵀ.
+/// Conductances c_e on the edge vectors e amount to a diffusion tensor D with ∫ D dx = Σ c_e e eᵀ.
 void add_to_tensor(double conductance, Point edge, std::array<double, 3>& tensor) {
   tensor[0] += conductance * edge.x * edge.x;
   tensor[1] += conductance * edge.x * edge.y;

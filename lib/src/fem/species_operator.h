@@ -15,12 +15,12 @@ struct SpeciesForm {
   };
 
   std::vector<double> diffusivity;  ///< [cell]
-  std::vector<double> loss = {};    ///< [facet of the shore]; may be empty, like the next
+  std::vector<double> loss = {};    ///< [facet of the shore]; this and `inflow` may be empty
   std::vector<double> inflow = {};
   std::vector<Term> terms = {};
 };
 
-/// The entry -A_ij = -A_ji of an edge, whose nodes are numbered in the whole mesh, the lower first.
+/// The entry -A_ij = -A_ji of an edge. `nodes` are global numbers, the lower first.
 struct EdgeConductance {
   mesh::Facet nodes;
   double value;
@@ -28,12 +28,12 @@ struct EdgeConductance {
 
 /// A and b of M du/dt + A u = b.
 struct SpeciesOperator {
-  std::vector<EdgeConductance> edges;  ///< in the order of their nodes; none is negative
+  std::vector<EdgeConductance> edges;  ///< sorted by their nodes; none is negative
   std::vector<double> loss;            ///< [node] the sum of its row of A
   std::vector<double> inflow;          ///< [node] b
-  /// A positive entry off the diagonal could make u negative, so it is cancelled by diffusion along
-  /// its edge. These are the means over the land of the diffusion tensor that the weak form states,
-  /// and of the one that was added, each as xx, xy, yy.
+  /// A positive off-diagonal entry could make u negative, so artificial diffusion along its edge
+  /// cancels it, and A is an M-matrix. These are the spatial means of the diffusion tensor that the
+  /// weak form states and of the artificial one, each as xx, xy, yy.
   std::array<double, 3> stated = {};
   std::array<double, 3> added = {};
 };

@@ -1,4 +1,4 @@
-// A mesh, or a patch of it, as deal.II has it.
+// A mesh, or a patch of it, as a deal.II triangulation with linear elements.
 #pragma once
 
 #include "fem/partition.h"
@@ -23,7 +23,7 @@ constexpr dealii::types::boundary_id not_a_shore = dealii::numbers::internal_fac
 template <int dim>
 class LinearSpace {
  public:
-  /// A patch that has owners is this rank's part of a distributed triangulation. Collective then.
+  /// A patch with `owners` is one rank's part of a distributed mesh; the call is then collective.
   LinearSpace(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline, const Patch& patch) {
     const std::vector<int> node_of_vertex = create(mesh, patch);
     dof_handler.reinit(*triangulation);
@@ -46,8 +46,7 @@ class LinearSpace {
     }
   }
 
-  // deal.II 9.4 cannot integrate over the ends of a simplex in one dimension, but a segment is a
-  // cube too.
+  // deal.II 9.4 cannot integrate over the faces of a 1D simplex, so a segment uses FE_Q instead.
   const std::conditional_t<dim == 1, dealii::FE_Q<dim>, dealii::FE_SimplexP<dim>> element{1};
   const std::unique_ptr<const dealii::Mapping<dim>> mapping = linear_mapping();
   std::unique_ptr<dealii::Triangulation<dim>>
@@ -55,7 +54,7 @@ class LinearSpace {
   dealii::DoFHandler<dim> dof_handler;
   /// The mesh's node and its degree of freedom, for each corner of each cell.
   std::vector<std::pair<int, dealii::types::global_dof_index>> nodes_and_dofs;
-  std::map<int, int> facet_of_face;  ///< by a face's index, its place in the Shoreline
+  std::map<int, int> facet_of_face;  ///< maps a face's index to its index in the Shoreline
 
  private:
   [[nodiscard]] std::unique_ptr<const dealii::Mapping<dim>> linear_mapping() const {

@@ -8,8 +8,7 @@
 // c and q differ from species to species, and from zone to zone.
 //
 // The elements are linear. The mass, the reaction and the loss are lumped onto the nodes, which
-// keeps u from going negative. The result is the system M du/dt + A u = M f(u) + b, with M
-// diagonal.
+// keeps u non-negative. The result is the system M du/dt + A u = M f(u) + b, with M diagonal.
 //
 // assemble_operator() in species_operator.h puts A and b together from the functions below, with
 // any terms of the user's. Most runs take a faster path to the same A and b. They are linear in the

@@ -4,8 +4,8 @@ namespace skerry::solver {
 
 void for_each_coefficient(ZoneSystem& zone, const scenario::RunConfig& config,
                           const std::function<void(Expression&, std::size_t, Role)>& visit) {
-  // This names every member, so it stops compiling when one is added. The typed formulas are
-  // visited in the bands that are made of them, and the term coefficients are already assembled.
+  // This binding names every member, so it stops compiling when one is added. The typed_* formulas
+  // are visited through their age bands, and the term coefficients are already assembled.
   auto& [transitions, rates, capacities, diffusivity, initial, control_rates, shores,
          term_coefficients, typed_mobilities, typed_vitals, deaths, goal, taxis_sensitivity,
          parameters, typed] = static_cast<ZoneFormulas&>(zone);
@@ -45,7 +45,7 @@ void for_each_coefficient(ZoneSystem& zone, const scenario::RunConfig& config,
 std::vector<Expression> coefficients_of(const ZoneSystem& zone, const scenario::RunConfig& config,
                                         const std::function<bool(std::size_t, Role)>& is_wanted) {
   std::vector<Expression> found;
-  // The visitor changes nothing.
+  // The cast is safe, because this visitor changes nothing.
   for_each_coefficient(const_cast<ZoneSystem&>(zone), config,
                        [&](const Expression& e, std::size_t field, Role role) {
                          if (is_wanted(field, role) && std::ranges::count(found, e) == 0)

@@ -1,5 +1,5 @@
-// The one list of a zone's coefficients. Code that must treat all of them goes through it, so that
-// a new coefficient cannot be overlooked.
+// The single list of a zone's coefficients. Code that must treat all of them uses it, so that a new
+// coefficient cannot be overlooked.
 #pragma once
 
 #include "solver/system.h"
@@ -10,11 +10,11 @@ namespace skerry::solver {
 
 enum class Role {
   rate,        ///< the model's rate of a species
-  kinetics,    ///< a part of that rate, with the thresholds and controls worked in
+  kinetics,    ///< the source, growth or crowding, including thresholds and controls
   individual,  ///< the rate of a transition, or Deaths; only individuals need these
   lethality,   ///< 1 where the species dies at once
   initial,
-  vital,  ///< fertility, mortality or a control, in one band of ages
+  vital,  ///< fertility, mortality or a control's rate, in one age band
   removal,
   movement,  ///< a diffusivity, drift, sensitivity or rate of jumps
   preference,

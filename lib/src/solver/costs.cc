@@ -44,7 +44,7 @@ void keep_costs(const scenario::RunConfig& before, const scenario::RunConfig& af
                                  price(after.controls[c], state.removed[c], state.time);
   }
   for (std::size_t f = 0; f < before.fences.size(); ++f) {
-    // One that goes up only now is paid for now.
+    // A fence that was not yet built is charged in full under the new values.
     if (state.time < before.fences[f].period.from) continue;
     state.cost_corrections[controls + f] +=
         price(before.fences[f], state.time) - price(after.fences[f], state.time);

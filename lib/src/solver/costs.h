@@ -1,4 +1,4 @@
-// What management has cost by a state's time.
+// The cumulative cost of management up to a state's time.
 #pragma once
 
 #include "scenario/run_config.h"
@@ -9,8 +9,8 @@ namespace skerry::solver {
 double control_cost(const scenario::RunConfig& config, const State& state, std::size_t control);
 double fence_cost(const scenario::RunConfig& config, const State& state, std::size_t fence);
 
-/// For a run that goes on under other values: what has been spent stays spent, and the new prices
-/// and periods count from now.
+/// Call this when a run continues with new parameter values. Past spending is kept, and the new
+/// prices and periods apply from the state's time.
 void keep_costs(const scenario::RunConfig& before, const scenario::RunConfig& after, State& state);
 
 }  // namespace skerry::solver

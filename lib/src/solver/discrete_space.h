@@ -7,15 +7,14 @@
 
 namespace skerry::solver {
 
-/// One rank's assembled mesh, laid out for stepping. No parameter changes it, so all fields and all
-/// runs share it, on any threads.
+/// One rank's assembled mesh, laid out for time stepping. It depends on no parameter, so all
+/// fields, runs and threads share it.
 class DiscreteSpace {
  public:
   explicit DiscreteSpace(fem::Discretisation assembled)
       : space(std::move(assembled)), stencil(space), groups(group_nodes(space)) {}
 
-  /// The order of elimination for all nodes. Many runs need none, so it is found on first use.
-  /// Collective.
+  /// Returns the elimination order for a solve on all nodes, computed on first use. Collective.
   [[nodiscard]] std::shared_ptr<const ImplicitNodes> all_nodes() const {
     const std::scoped_lock lock(mutex_);
     if (!all_nodes_) all_nodes_ = std::make_shared<ImplicitNodes>(stencil, Field(space.nodes(), 1));

@@ -81,7 +81,7 @@ void Evolution::step(State& state, double limit, bool exactly) {
          "a state is stepped on its own mesh");
   const auto next = first_after(state.time);
   const double before = state.time;
-  // A limit that only round-off parts from an event would leave a step of no length.
+  // If `limit` fell just short of an event, the next step would have almost no length.
   const bool is_event = next != events_.end() && next->time <= limit * (1 + (exactly ? 0 : 1e-11));
   integrator_->step_towards(state, is_event ? next->time : limit);
   if (state.time > before) apply_events(state);
@@ -102,8 +102,8 @@ void Evolution::follow(State& state, const State& leader) {
   apply_events(state);
 }
 
-/// Nearly always it is the event that was found last, or the next. On a point, searching for it
-/// would cost a tenth of a step.
+/// Tries the last event found and its successor first. In a well-mixed domain, a binary search at
+/// every step would add a tenth to the run time.
 std::vector<Event>::const_iterator Evolution::first_after(double time) const {
   auto found = events_.begin() + static_cast<std::ptrdiff_t>(std::min(last_found_, events_.size()));
   if (found != events_.end() && found->time <= time) ++found;

@@ -6,20 +6,20 @@
 
 namespace skerry::solver {
 
-/// The animals of one species that all controls together have removed.
+/// Returns the number of animals of one species that all controls together have removed.
 double removed_of(const State& state, const scenario::RunConfig& config, std::size_t species);
 
-/// The sum over one species' shores of State::arrived, or of State::lost.
+/// Sums State::arrived or State::lost over the shores of one species.
 double over_shores(const std::vector<double>& by_shore, const scenario::RunConfig& config,
                    std::size_t species);
 
-/// The animals of one species that have gone over its shores, or jumped into the sea.
+/// Returns the number of animals of one species that have left over a shore or jumped into the sea.
 double lost_of(const State& state, const scenario::RunConfig& config, std::size_t species);
 
 /// Every method is collective.
 class Evolution {
  public:
-  /// `map_variables` is not used after this returns. Steps land on `switches` too.
+  /// `map_variables` is not used after this returns. Steps also end on the times in `switches`.
   Evolution(ModelInstance instance, std::shared_ptr<const DiscreteSpace> discrete_space,
             const MapVariables& map_variables, std::vector<double> switches = {});
 
@@ -30,33 +30,33 @@ class Evolution {
   [[nodiscard]] State start() const;
   [[nodiscard]] State before_events() const;
 
-  /// One step, not past `limit`, and the events at its end.
-  /// Unless `exactly`, an event within round-off of the limit takes its place.
+  /// Takes one step, not past `limit`, and applies the events at its end. Unless `exactly` is set,
+  /// the step goes to an event that lies beyond `limit` only by round-off.
   void step(State& state, double limit = HUGE_VAL, bool exactly = false);
 
-  /// The same step and events for a state close to `leader`, which has just taken them.
+  /// Repeats for a nearby state the step and the events that `leader` has just taken.
   void follow(State& state, const State& leader);
 
-  /// For those who step other things alongside: the time of the next event, the way to a `stop`
-  /// that is no later, and the events at a time.
+  /// The parts of step(), for callers that advance something else alongside the densities.
+  /// integrate_to() applies no events, so `stop` must not be later than next_event().
   [[nodiscard]] double next_event(double time) const { return first_after(time)->time; }
   void integrate_to(State& state, double stop, const std::function<void()>& after_step = {});
   [[nodiscard]] std::span<const Event> events_at(double time) const;
   void apply_events(State& state) const;
   void apply(const Event& event, State& state) const;
 
-  /// From now on, it is told of each stage and event. May be null.
+  /// Later stages and events are reported to `recording`, which may be null.
   void set_recording(Recording* recording) { integrator_->recording = recording; }
 
-  /// Frees the factorisations of the steps so far. No result changes.
+  /// Frees the cached factorisations. The results do not change.
   void forget_steps() { integrator_->forget_steps(); }
 
-  /// Steps no longer land on the times of output, but for the End.
+  /// Removes all output times except the End, so that steps need not end on them.
   void skip_outputs();
 
-  /// The first time of output after this one; the End if there is none.
+  /// Returns the first output time after `time`, or the End if there is none.
   [[nodiscard]] double next_output(double time) const;
-  /// Whether the two have made the same releases and single culls by this time.
+  /// Whether both runs have applied the same releases, culls and known catches by `time`.
   [[nodiscard]] bool has_same_past(const Evolution& other, double time) const;
   [[nodiscard]] bool is_output_time(double time) const;
   /// Whether a density or a rate may jump at this time.

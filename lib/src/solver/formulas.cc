@@ -116,8 +116,8 @@ void add_goal(const scenario::Goal& goal, formula::Graph& graph, model::Symbols&
   zone.typed.push_back({zone.goal.back(), goal.spending.place, true});
 }
 
-/// Whether a diffusivity may be 0 over some land or for some time, as far as its form shows: it is
-/// 0, or has a factor that a comparison, a raster or a series can switch off.
+/// Whether a diffusivity may be 0 over some area or period, judged by its formula alone: it is 0,
+/// or has a factor that a comparison, a raster or a time series can switch off.
 bool may_vanish(Expression e) {
   using formula::Op;
   const auto has_steps = [](Expression part) {
@@ -154,7 +154,7 @@ bool may_vanish(Expression e) {
   }
 }
 
-/// Age means something only in what one species with Ages does, or has done to it.
+/// Only the vital rates, movement and controls of a species with Ages may depend on `age`.
 void refuse_stray_ages(const scenario::Scenario& scenario, const model::Symbols& symbols,
                        const ZoneFormulas& zone) {
   const scenario::RunConfig& config = scenario.config;
@@ -217,7 +217,7 @@ AgeFormulas age_formulas(const scenario::Ages& ages, formula::Graph& graph,
   return formulas;
 }
 
-/// [zone of the mesh]
+/// Returns the scenario's Zone section for each zone of the mesh, or an empty one if it has none.
 std::vector<const scenario::Zone*> sections_of(const scenario::Scenario& scenario,
                                                const std::vector<std::string>& zone_names) {
   static const scenario::Zone unmentioned;
@@ -227,7 +227,7 @@ std::vector<const scenario::Zone*> sections_of(const scenario::Scenario& scenari
   return sections;
 }
 
-/// An event belongs to no zone, so it sees the values in Parameters.
+/// An event belongs to no zone, so its formula uses the values in Parameters.
 Expression event_number(const Setting& text, const scenario::Scenario& scenario,
                         model::Symbols& symbols, const Notify& notify) {
   const Expression number = symbols.coefficient(text);
@@ -252,7 +252,7 @@ Expression event_number(const Setting& text, const scenario::Scenario& scenario,
   return number;
 }
 
-/// What is one number for the whole run cannot follow the years.
+/// Refuses to draw a parameter each year if it must stay constant, or if every zone overrides it.
 void refuse_fixed_years(const scenario::RunConfig& config, const ParsedScenario& parsed) {
   std::vector<Expression> fixed = parsed.formulas.event_numbers;
   for (const ZoneFormulas& zone : parsed.formulas.zones)
@@ -376,7 +376,7 @@ std::vector<int> habitats_of(const scenario::Scenario& scenario,
                              bool has_walls) {
   const model::Statement statement = scenario.statement_on(georeferenced);
   formula::Graph graph;
-  std::vector<std::vector<int>> formulas;  // [zone] all that tells it from another
+  std::vector<std::vector<int>> formulas;  // [zone] the ids of the formulas to compare
   std::vector<std::pair<std::size_t, Expression>> diffusivities;  // with their zones
   for (const scenario::Zone* const section : sections_of(scenario, zone_names)) {
     model::Symbols symbols(graph, statement, section->parameters, section->name.value);

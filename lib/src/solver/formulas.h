@@ -20,8 +20,8 @@ struct TypedValue {
   Expression value;
   Place place;
   bool non_negative;
-  std::string parameter = {};      ///< its name among a run's values, if it is one
-  std::optional<double> age = {};  ///< at which it was taken, if it depends on that
+  std::string parameter = {};      ///< the parameter's name in a run's values, if it is one
+  std::optional<double> age = {};  ///< the age at which it was sampled, if it depends on age
 };
 
 struct ShoreFormulas {
@@ -41,11 +41,11 @@ struct Mobility {
   std::vector<Expression*> parts();
 };
 
-/// For each animal of a species with Ages.
+/// The per-capita vital rates of a species with Ages.
 struct Vitals {
   Expression fertility;
   Expression mortality;
-  std::vector<Expression> control_rates = {};  ///< [control]; 0 unless it depends on their age
+  std::vector<Expression> control_rates = {};  ///< [control]; 0 unless it depends on age
 
   std::vector<Expression*> parts();
 };
@@ -53,7 +53,7 @@ struct Vitals {
 /// Formulas of age alone.
 struct AgeFormulas {
   Expression distribution;         ///< 1 if there is none
-  std::vector<Expression> groups;  ///< the share that belongs to each
+  std::vector<Expression> groups;  ///< [Group] the share of each age that belongs to it
 };
 
 struct ZoneFormulas {
@@ -68,14 +68,14 @@ struct ZoneFormulas {
   std::vector<Mobility> typed_mobilities;                  ///< [field]
   std::vector<Vitals> typed_vitals;                        ///< [Ages]
   std::vector<Expression> deaths;                          ///< [Chance::individuals]
-  std::vector<Expression> goal;  ///< its outcome and its Spending, if there is one
+  std::vector<Expression> goal;  ///< the Goal's outcome and Spending, if there is a Goal
   Expression taxis_sensitivity;  ///< 0 with no taxis
   std::map<std::string, Expression> parameters;
   std::vector<TypedValue> typed;
 };
 
-/// The formulas that go into the operators of the species with a user's term. Those are assembled
-/// once for a run.
+/// Returns the coefficients of the species that have a user's term in their weak form. Their
+/// operators are assembled only once for a run.
 std::vector<Expression> assembled_formulas(const ZoneFormulas& zone,
                                            const scenario::RunConfig& config);
 
@@ -90,25 +90,25 @@ struct Formulas {
 };
 
 struct ParsedScenario {
-  Formulas formulas;                 ///< never built upon, so threads may share it
+  Formulas formulas;                 ///< never modified, so threads may share it
   std::set<std::string> parameters;  ///< the names that a run's values may have
-  std::set<std::string> shaping;     ///< those of them that a Zone's Where uses
-  std::set<std::string> hidden;      ///< those that every zone replaces by its own
+  std::set<std::string> shaping;     ///< the parameters that a Zone's Where uses
+  std::set<std::string> hidden;      ///< the parameters that every zone overrides
 };
 
 /// `zone_names` are those of the mesh. Refuses unknown zones, missing parameters and cycles.
 ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::string>& zone_names,
                      bool georeferenced, const Notify& notify);
 
-/// [zone] A number that two zones share if no density can jump between them. It can where a
-/// Preference may differ, whatever the parameters' values; and at a wall, where the scenario's own
-/// values make a diffusivity 0 on one side.
+/// Returns a label for each zone. Two zones share one if all densities are continuous between them.
+/// A density can jump where the formulas for a Preference differ and, if `has_walls`, where the
+/// scenario's own parameter values can make a diffusivity 0 on one side.
 std::vector<int> habitats_of(const scenario::Scenario& scenario,
                              const std::vector<std::string>& zone_names, bool georeferenced,
                              bool has_walls = true);
 
-/// The same formulas in a graph of their own, with a number or a formula for each parameter.
-/// `origin` stands for the place of `values` in messages.
+/// Copies the formulas into a new graph, and substitutes a number or a formula for each parameter.
+/// Error messages name `origin` as the source of `values`.
 Formulas bind(const Formulas& formulas, const formula::Values& values,
               const std::string& origin = {}, const formula::Courses& courses = {},
               const std::set<std::string>& unknowns = {});

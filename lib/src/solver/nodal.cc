@@ -13,7 +13,7 @@ namespace {
 /// No name that a user can type starts like this.
 constexpr char weight_prefix = '#';
 
-/// Fills a block, repeating the last node. The nodes ascend, and most come in runs.
+/// Copies the nodes' values into `row`, padded with the last. The nodes ascend, mostly in runs.
 void gather(const double* field, std::span<const int> nodes, double* row) {
   constexpr std::size_t run = formula::widest_vector;
   std::size_t i = 0;

@@ -1,5 +1,5 @@
-// Zone-wise formulas at the nodes. With lumped mass, a node on a zone boundary takes the mean of
-// its zones' *values*, weighted by area; a mean of their parameters would move a barrier.
+// Evaluates the zones' formulas at the nodes. A node on a zone boundary takes the area-weighted
+// mean of its zones' *values*. Averaging their parameters instead would move a barrier.
 #pragma once
 
 #include "fem/discretisation.h"
@@ -8,35 +8,34 @@
 
 namespace skerry::solver {
 
-/// The owned nodes that touch one and the same set of zones.
+/// The owned nodes that touch the same set of zones.
 struct NodeGroup {
   std::vector<int> zones;
   std::vector<int> nodes;
-  std::vector<std::vector<double>> weights;  ///< [zone][node]; empty for one zone
-  std::vector<std::size_t> borrowed =
-      {};  ///< the prey that InterfaceDensities lends to these nodes
+  std::vector<std::vector<double>> weights;  ///< [zone][node] area shares; empty for one zone
+  std::vector<std::size_t> borrowed = {};    ///< the prey that InterfaceDensities reconstructs here
 };
 
 std::vector<NodeGroup> group_nodes(const fem::Discretisation& space);
 
-/// The same groups, with only some of their nodes.
+/// Returns the groups restricted to the chosen nodes, without those that become empty.
 std::vector<NodeGroup> chosen_nodes(const std::vector<NodeGroup>& groups,
                                     const std::function<bool(int)>& is_chosen);
 
 std::vector<Point> points_of(const NodeGroup& group, const fem::Discretisation& space);
 
-/// Of outputs[zone][output] over the group's zones. The weights are position variables, which
-/// with_weights() gives at the group's points.
+/// Returns the mean of outputs[zone][output] over the group's zones. The weights enter as position
+/// variables, whose values with_weights() supplies.
 std::vector<Expression> weighted_mean(const std::vector<std::vector<Expression>>& outputs,
                                       const NodeGroup& group);
 Expression group_weight(formula::Graph& graph, std::size_t position);
 /// Both arguments must outlive the result.
 MapVariables with_weights(const MapVariables& map_variables, const NodeGroup& group);
 
-/// Memory of this thread's own, aligned for vector loads. It lasts until the next call.
+/// Returns thread-local scratch memory, aligned for SIMD. It is valid until the next call.
 double* workspace(std::size_t size);
 
-/// The length of a Field.
+/// Returns the length of a Field, including ghosts and padding.
 std::size_t field_size(const fem::Discretisation& space);
 
 class NodalProgram {
@@ -46,7 +45,7 @@ class NodalProgram {
                std::span<const Expression> densities, const fem::Discretisation& space,
                const std::vector<NodeGroup>& groups, const MapVariables& map_variables);
 
-  /// Some nodes of one group, and room to work on them.
+  /// Up to block_size nodes of one group, with scratch memory for them.
   struct Block {
     std::size_t index;  ///< among all blocks
     std::size_t group;
@@ -54,7 +53,7 @@ class NodalProgram {
     std::span<const std::size_t> borrowed;
     bool depends_on_state;
     double* densities;  ///< [species][block_size], a copy of the fields
-    double* spare;      ///< twice as many again
+    double* spare;      ///< scratch memory, twice the size of `densities`
     double* outputs;    ///< [output][block_size], after evaluate()
 
     void evaluate(const double* at_densities) const {
@@ -77,11 +76,11 @@ class NodalProgram {
   void evaluate(const std::vector<Field>& fields, double time, Field& result) {
     evaluate(fields, time, {&result, 1});
   }
-  /// The same for the first few.
+  /// Writes the first results.size() outputs at every owned node.
   void evaluate(const std::vector<Field>& fields, double time, std::span<Field> results);
 
   [[nodiscard]] std::size_t blocks() const { return blocks_.size(); }
-  /// In any zone, on this rank or another.
+  /// Whether an output has this dependence in any zone. All ranks get the same answer.
   [[nodiscard]] bool depends(unsigned mask) const { return (dependence_ & mask) != 0; }
 
  private:

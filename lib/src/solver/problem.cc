@@ -40,8 +40,8 @@ Field initial_field(const DiscreteProblem& problem, std::size_t f,
   problem.at_nodes([&](const ZoneSystem& zone) { return zone.initial[f]; }, map_variables)
       .evaluate({}, 0, field);
   if (f >= problem.system.species()) return field;
-  // A zone that starts empty and can hold nothing is empty up to its edge, where the mean of the
-  // two sides would otherwise put animals into it for an instant.
+  // A lethal zone that starts empty is set to 0 on its boundary too. The mean of the two sides
+  // would otherwise put animals there, which would die at once.
   Field barren(field.size());
   const auto is_barren = [&](const ZoneSystem& zone) {
     const Expression zero = zone.initial[f].constant(0);
@@ -55,8 +55,8 @@ Field initial_field(const DiscreteProblem& problem, std::size_t f,
   return field;
 }
 
-/// A release is spread over that part of its circle which its animals can enter and live on. Where
-/// they can live on none of it, they are released all the same, and die.
+/// Restricts a release to the part of its circle that the species can enter and live on. If it can
+/// live on none of that part, the animals are still released, and die.
 void keep_release_off_closed_land(DiscreteProblem& problem, std::size_t r,
                                   const MapVariables& map_variables) {
   const scenario::Release& release = problem.config.releases[r];
@@ -92,7 +92,7 @@ void keep_release_off_closed_land(DiscreteProblem& problem, std::size_t r,
     for (const auto& [node, weight] : weights) share += holds(node) ? weight : 0;
     return problem.space->communicator.sum(share);
   };
-  // Returns whether any node is left. If none would be, all stay.
+  // Keeps the nodes that pass, and renormalises. If none passes, keeps all and returns false.
   const auto keep_where = [&](auto holds) {
     const double kept = share_where(holds);
     if (kept == 0 || share_where(std::not_fn(holds)) == 0) return kept > 0;
@@ -105,7 +105,7 @@ void keep_release_off_closed_land(DiscreteProblem& problem, std::size_t r,
            "the species' Preference is 0 here, so it never enters this land. Release it "
            "elsewhere, or give a larger Radius.");
   keep_where([&](int node) { return values[uninhabitable][node] == 0; });
-  // Of a circle that the edge of a wall divides, the larger part has the centre.
+  // If the edge of a wall divides the circle, keep the larger part, which holds the centre.
   const auto is_wall = [&](int node) { return values[diffusivity][node] == 0; };
   const bool is_on_wall = share_where(is_wall) > 0.5;
   keep_where([&](int node) { return is_wall(node) == is_on_wall; });

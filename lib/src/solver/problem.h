@@ -14,7 +14,7 @@ namespace skerry::solver {
 
 /// The part of the coast that one Shore covers.
 struct ShoreCover {
-  /// A part of one facet of the mesh's Shoreline, between two shares of the way along it.
+  /// A part of one Shoreline facet. `from` and `to` are fractions of the facet's length.
   struct Stretch {
     int facet;
     double from;
@@ -32,14 +32,14 @@ struct IslandMap {
   std::vector<Point> places;  ///< a point on each, in degrees if the mesh has them
 };
 
-/// One rank's part of those.
+/// One rank's part of an IslandMap.
 struct Islands {
   std::vector<std::vector<fem::Share>> shares;
   std::vector<double> areas;
   std::vector<Point> places;
 };
 
-/// Where a protocol's releases, probes, shores and jumps lie, by node of the whole mesh.
+/// The nodal weights of a run's releases, probes, shores, jumps and traps, by global node number.
 struct NodalSupports {
   std::vector<mesh::NodeWeights> releases = {};
   std::vector<mesh::NodeWeights> probes = {};
@@ -48,12 +48,12 @@ struct NodalSupports {
   std::map<std::size_t, std::shared_ptr<const std::vector<fem::EdgeConductance>>> operators = {};
   std::vector<JumpMap> jumps = {};
   std::shared_ptr<const IslandMap> islands = {};  ///< only if there are jumps
-  /// [control][trap] At a density of 1, the animals that one night takes from each node. For known
-  /// catches, [control][region]: each node's area in it.
+  /// [control][trap] The catch from each node in one night, at a density of 1. For known catches it
+  /// is [control][region], and holds each node's area in the region.
   std::vector<std::vector<mesh::NodeWeights>> traps = {};
 };
 
-/// One run, as plain values. Nothing about it is parallel yet.
+/// The complete description of one run, before it is distributed among the ranks.
 struct ModelInstance {
   scenario::RunConfig config;
   EquationSystem system;
@@ -62,7 +62,7 @@ struct ModelInstance {
 
 class Jumper;
 
-/// A run on one rank's part of a mesh: what each piece of the solver is built from.
+/// A run on one rank's part of the mesh. Every stage of the solver is built from it.
 struct DiscreteProblem {
   /// Collective.
   DiscreteProblem(ModelInstance instance, std::shared_ptr<const DiscreteSpace> its_space,
@@ -75,8 +75,8 @@ struct DiscreteProblem {
   EquationSystem system;
   NodalSupports supports;  ///< by owned node
   std::shared_ptr<const DiscreteSpace> discrete_space;
-  const fem::Discretisation* space;  ///< the network's
-  std::vector<NodeGroup> groups;     ///< the network's, with the prey that seams lend them
+  const fem::Discretisation* space;  ///< points into discrete_space
+  std::vector<NodeGroup> groups;     ///< those of discrete_space, with `borrowed` filled in
   InterfaceDensities interface_densities;
   std::vector<Field> initial;  ///< [field]
   /// [control] For a Quota or a Fraction, each owned node's area in its zones.
@@ -85,19 +85,19 @@ struct DiscreteProblem {
   Islands islands;  ///< only if there are jumps
   std::vector<std::unique_ptr<Jumper>> jumpers;
 
-  /// Null if the species has none.
+  /// Returns null if the species has no age structure.
   [[nodiscard]] const AgeStructure* ages_of(std::size_t species) const {
     const auto index = config.ages_of(species);
     return index ? &ages[*index] : nullptr;
   }
 
-  /// Calls move(cohort, band, share, densities) for each set of a field's animals that move alike
-  /// within a span. They are that share of the cohort. With no ages, they are the whole field.
+  /// Calls move(cohort, band, share, densities) for the share of each cohort that is in each age
+  /// band of mobility during the span. A field without ages gets one call, for all of it.
   void for_each_mobility(
       std::size_t field, State& state, const Span& span,
       const std::function<void(std::size_t, std::size_t, double, Field&)>& move) const;
 
-  /// A program for the one expression that pick(zone's system) gives.
+  /// Compiles the expression pick(zone) for evaluation at the nodes.
   template <class Pick>
   [[nodiscard]] NodalProgram at_nodes(Pick pick, const MapVariables& map_variables) const {
     std::vector<std::vector<Expression>> outputs;

@@ -1,4 +1,4 @@
-// What a run has been through, for its adjoint to go back over.
+// The record of a run's stages and events, which the adjoint's reverse pass reads.
 #pragma once
 
 #include "solver/stepping/schedule.h"
@@ -10,7 +10,7 @@ namespace skerry::solver {
 
 enum class StageKind { event, ageing, quotas, trapping, reaction, jumping, movement };
 
-/// One event, or one stage's turn within a step.
+/// One event, or one application of a stage within a step.
 struct RecordedStage {
   StageKind kind;
   Span span;
@@ -27,7 +27,7 @@ struct Recording {
     recorded_stages.push_back(std::move(recorded_stage));
   }
 
-  /// Called at each of RunConfig::looks, with its number. May be empty.
+  /// Called at each of RunConfig::observation_times, with its index. May be empty.
   std::function<void(std::size_t, const State&)> observe;
   bool is_recording = false;
   std::vector<RecordedStage> recorded_stages;

@@ -6,8 +6,8 @@
 namespace skerry::solver {
 namespace {
 
-/// This names every member of a RunConfig, so it stops compiling when a form is added. Each
-/// function in this file must then treat the new form.
+/// This binding names every member of RunConfig, so it stops compiling when one is added. Each
+/// function in this file must then handle the new member.
 [[maybe_unused]] void list_forms(const scenario::RunConfig& config) {
   [[maybe_unused]] const auto& [place, model, domain, releases, controls, fences, shores, movements,
                                 weak_form_terms, jumps, ages, surveys, chance, thresholds, time,
@@ -23,7 +23,7 @@ void erase_at(List& list, std::size_t k) {
   list.erase(list.begin() + static_cast<std::ptrdiff_t>(k));
 }
 
-/// The species and its groups become plain fields.
+/// Removes an age structure, so that the species and its age groups become ordinary fields.
 void drop_ages(ModelInstance& run, std::size_t a) {
   const std::size_t s = run.config.ages[a].species;
   run.system.mobility_bands[s] = {};
@@ -37,7 +37,7 @@ void drop_ages(ModelInstance& run, std::size_t a) {
   }
 }
 
-/// Each trap is set from 0 to `end`, for as many nights a year as it is at `time`.
+/// Sets each trap from 0 to `end`, with the constant effort that it has at `time`.
 void freeze_traps(scenario::Control& control, double time, double end) {
   for (scenario::Trap& trap : control.traps) {
     trap.nights = Sessions(control, trap).pace_at(time) * end;
@@ -58,7 +58,7 @@ ModelInstance holding(ModelInstance run, const model::SpeciesList& fields) {
   };
   for (ZoneSystem& zone : run.system.zones) {
     for_each_coefficient(zone, config, [&](Expression& e, std::size_t field, Role role) {
-      // Land that never holds a prey still bounds the land of its predators.
+      // Land that is always lethal to a held prey stays so, since it limits its predators' range.
       if (!is_held(field) || (role == Role::lethality && e.is_constant())) return;
       e = e.constant(role == Role::preference ? 1 : 0);
     });
@@ -87,7 +87,7 @@ ModelInstance holding(ModelInstance run, const model::SpeciesList& fields) {
 
 ModelInstance without_arrivals(ModelInstance run, const model::SpeciesList& lineage) {
   const auto is_member = [&](std::size_t s) { return is_among(s, lineage); };
-  // Immigration is the part of a rate that is left when no member is there.
+  // Immigration is the part of a rate that remains when the lineage is absent.
   const auto immigration = [&](Expression e) {
     return positive_part(run.system.with_densities(e, lineage, 0));
   };
@@ -152,7 +152,7 @@ ModelInstance frozen_at(ModelInstance run, double time) {
 
 ModelInstance with_founders(ModelInstance run, std::size_t species,
                             std::span<const mesh::NodeWeights> places, double time) {
-  // A founder is an individual from the moment that it lands.
+  // A founder must be simulated as an individual from the time of its release.
   if (time <= run.config.chance.from) run.config.chance.from = 0;
   for (const mesh::NodeWeights& place : places) {
     run.config.releases.push_back({species, 1, {}, 0, time});

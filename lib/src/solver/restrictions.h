@@ -1,27 +1,27 @@
-// Runs that are derived from a scenario's run, with something held still or left out. They act on
-// the general forms, so they hold for every process. No other code switches a feature off.
+// Variants of a run, with something held constant or left out. These functions act on coefficients
+// and impulses in general, so they cover every process. No other code switches a feature off.
 #pragma once
 
 #include "solver/problem.h"
 
 namespace skerry::solver {
 
-/// The run in which these fields neither change nor move, so that they can be set from outside.
-/// Its events have the same times and numbers.
+/// Returns the run in which `fields` neither change nor move, so that the caller can set them. Its
+/// events keep their times and indices.
 ModelInstance holding(ModelInstance run, const model::SpeciesList& fields);
 
-/// The run in which no animal of the lineage comes from outside: none is there at the start, and
-/// none is released, lands or immigrates. Known catches are of such animals, and go too.
+/// Returns the run in which the lineage has no initial population, releases, shore inflow or
+/// immigration. Its known catches are dropped too, since they were catches of those animals.
 ModelInstance without_arrivals(ModelInstance run, const model::SpeciesList& lineage);
 
-/// The run as it acts on a vanishingly rare lineage: a Quota takes every animal in its zones.
+/// Returns the run as it acts on a very rare lineage: a Quota removes every animal in its zones.
 ModelInstance while_rare(ModelInstance run, const model::SpeciesList& lineage);
 
-/// The run in which all rates, traps and fences stay as they are at `time`, and no impulse comes.
+/// Returns the run with rates, quotas, traps and fences as at `time`, and no releases or culls.
 ModelInstance frozen_at(ModelInstance run, double time);
 
-/// The run with one more animal of a species released on each of `places`, at `time`. The places
-/// are by node of the whole mesh.
+/// Returns the run with one extra animal of `species` released at each of `places` at `time`. The
+/// places use global node numbers.
 ModelInstance with_founders(ModelInstance run, std::size_t species,
                             std::span<const mesh::NodeWeights> places, double time);
 

@@ -31,7 +31,7 @@ class SampledFields {
   std::vector<double> values_;  ///< [block][part][point]
 };
 
-/// A program for a fixed list of points.
+/// Formulas compiled for evaluation at a fixed list of points.
 class SampledProgram {
  public:
   SampledProgram(std::span<const Expression> outputs, std::span<const Expression> states,

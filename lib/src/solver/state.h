@@ -11,7 +11,7 @@ namespace skerry::solver {
 /// Ghost entries are stale unless they have just been updated.
 using Field = std::vector<double>;
 
-/// All that the future of a run depends on. output/checkpoint.cc stores it, under names of its own.
+/// Everything that the future of a run depends on. output/checkpoint.cc stores it.
 struct State {
   double time = 0;
   std::uint64_t steps = 0;
@@ -22,37 +22,37 @@ struct State {
   std::vector<std::vector<double>> caught;  ///< [control][trap], animals so far
   std::vector<double> arrived;              ///< [shore], animals so far
   std::vector<double> lost;                 ///< [shore], animals so far
-  /// [Ages][cohort], the youngest first. A stage may change a species' field without them; they are
-  /// then scaled to it (ages/structure.h).
+  /// [Ages][cohort], the youngest first. A stage may change only a species' total field; the
+  /// cohorts are then rescaled to sum to it (ages/structure.h).
   std::vector<std::vector<Field>> cohorts;
   std::vector<double> drowned;  ///< [jump], animals so far
-  /// [jump] The animals that have gone from one island to another, but for those in `take_offs`.
+  /// [jump] The animals that have crossed between each pair of islands, excluding `take_offs`.
   std::vector<std::map<std::pair<int, int>, double>> crossings;
-  /// [jump][band of ages] The ∫ rate x density dt since crossings were last counted.
+  /// [jump][age band] ∫ jump rate x density dt, since `crossings` was last updated.
   std::vector<std::vector<Field>> take_offs;
-  std::vector<double> last_take_offs;  ///< [jump] a time at which land and fences were as for those
-  /// [control, then fence] What was spent, less what the present prices would make it. Empty unless
-  /// values were changed on the way, which no run with a checkpoint can do.
+  std::vector<double> last_take_offs;  ///< [jump] a time with the land and fences of `take_offs`
+  /// [control, then fence] The actual spending minus its value at the current prices. It is empty
+  /// unless parameters changed during the run, which a run with checkpoints does not allow.
   std::vector<double> cost_corrections;
   double last_step = 0;
-  double wanted_step = 0;  ///< what the error control would try next; 0 at first
-  /// With automatic steps on a mesh: the largest norm so far, below a millionth of which errors
-  /// count for less. It is by species, and then as in stepping/populations.h.
+  double wanted_step = 0;  ///< the step that error control tries next; 0 at first
+  /// For automatic steps on a mesh: the largest norms so far, laid out as in Populations::peaks().
+  /// A millionth of each is the floor in the denominator of a relative error.
   std::vector<double> peak_norms;
-  /// [species] On a point, after its first step. They go far below what a double holds, and are
-  /// -infinity only for a species that is truly gone.
+  /// [species] ln(density) in a well-mixed domain, after the first step. It can represent densities
+  /// that underflow a double, and is -infinity only for an extinct species.
   std::vector<double> log_densities;
-  bool stiff = false;  ///< on a point, whether the implicit method is in use
-  /// The first time at which some node's kinetics could not be followed to their tolerance.
+  bool stiff = false;  ///< in a well-mixed domain, whether the implicit method is in use
+  /// The first time at which the reaction at some node failed to meet its tolerance.
   double unresolved_at = HUGE_VAL;
 
-  /// Whether a species on a point is still there, though too rare for a double to show it.
+  /// Whether a species in a well-mixed domain survives at a density that underflows a double.
   [[nodiscard]] bool is_faint(std::size_t s) const {
     return !log_densities.empty() && log_densities[s] > -HUGE_VAL &&
            !std::isnormal(std::exp(log_densities[s]));
   }
 
-  /// On a point.
+  /// Only for a well-mixed domain.
   [[nodiscard]] double log_density(std::size_t s) const {
     return fields[s][0] == 0 && is_faint(s) ? log_densities[s] : std::log(fields[s][0]);
   }
@@ -71,8 +71,8 @@ auto nodal_fields(AnyState& state) {
   return all;
 }
 
-/// Calls action(key, member) for the members that are no nodal fields. The keys are the stored
-/// format, whatever the members are called.
+/// Calls action(key, member) for the members that are not nodal fields. The keys are part of the
+/// checkpoint format, and must not change when a member is renamed.
 template <class AnyState, class Action>
 void for_stored_members(AnyState& state, bool is_well_mixed, Action action) {
   action("time", state.time);
@@ -95,20 +95,20 @@ void for_stored_members(AnyState& state, bool is_well_mixed, Action action) {
 
 struct Recording;
 
-/// Advances a State through a stretch of time in which no event falls.
+/// Advances a State between two events.
 class Integrator {
  public:
   virtual ~Integrator() = default;
 
-  /// As in Stage.
+  /// See Stage::forget_steps().
   virtual void forget_steps() {}
 
-  /// One step. If it reaches `stop`, it lands on it exactly.
+  /// Takes one step, not past `stop`. A step that reaches `stop` ends on it exactly.
   virtual void step_towards(State& state, double stop) = 0;
-  /// Takes, for a state close by, the step by which `leader` has just come to its time.
+  /// Repeats for a nearby state the step that `leader` has just taken.
   virtual void follow(State& state, const State& leader) = 0;
 
-  Recording* recording = nullptr;  ///< is told of each stage, if there is one
+  Recording* recording = nullptr;  ///< if not null, each stage is reported to it
 };
 
 }  // namespace skerry::solver

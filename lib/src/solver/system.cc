@@ -27,7 +27,7 @@ Expression is_closed_to(const ZoneSystem& zone, std::size_t s) {
   return make(Op::less_equal, sum, zero);
 }
 
-/// Immigration is the part of a rate that is left when no species is there.
+/// Immigration is the part of a rate that remains when all species are absent.
 void stop_immigration_on_closed_land(const EquationSystem& system, std::size_t s,
                                      ZoneSystem& zone) {
   const Expression preference = zone.typed_mobilities[s].preference;
@@ -95,8 +95,8 @@ void add_controls(const RunConfig& config, const EquationSystem& system, ZoneSys
   }
 }
 
-/// The model's rate is shared over the ages, so it changes a group as it does the whole species.
-/// That matters within a reaction only if some rate reads the group.
+/// The model's per-capita rate is the same at all ages, so it applies to each age group too. The
+/// reaction needs to update a group only if some rate depends on that group.
 void add_age_groups(const RunConfig& config, const EquationSystem& system, ZoneSystem& zone) {
   for (std::size_t a = 0; a < config.ages.size(); ++a) {
     const std::size_t s = config.ages[a].species;
@@ -113,7 +113,7 @@ void add_age_groups(const RunConfig& config, const EquationSystem& system, ZoneS
   }
 }
 
-/// Replaces typed(zone), which may depend on age, by a list of it in banded(zone).
+/// Chooses age bands, and appends to banded(zone) the value of typed(zone) in each band.
 template <class Typed, class Banded>
 AgeBands divide_by_age(std::vector<ZoneSystem>& zones, double oldest, double width, Typed typed,
                        Banded banded) {
@@ -131,7 +131,7 @@ AgeBands divide_by_age(std::vector<ZoneSystem>& zones, double oldest, double wid
   return bands;
 }
 
-/// A typed value of age is checked in each of its bands, or in a few dozen of them.
+/// Replaces each age-dependent value to be checked by samples: one for each band, or a few dozen.
 void check_at_ages(const RunConfig& config, ZoneSystem& zone) {
   std::vector<TypedValue> samples;
   for (const TypedValue& typed : zone.typed) {
@@ -139,8 +139,7 @@ void check_at_ages(const RunConfig& config, ZoneSystem& zone) {
       samples.push_back(typed);
       continue;
     }
-    // Which species reads a parameter is not known, so it is held to the ages that all of them
-    // reach.
+    // It is not known which species uses a parameter, so check only the ages that all reach.
     double oldest = std::ranges::min(config.ages, {}, &scenario::Ages::oldest).oldest;
     for (const scenario::Ages& ages : config.ages) {
       if (typed.place.key.starts_with(ages.place.key + "/")) oldest = ages.oldest;
@@ -191,7 +190,7 @@ EquationSystem::EquationSystem(Formulas formulas, const RunConfig& config)
   std::vector<model::SpeciesList> sums;
   for (ZoneFormulas& typed : formulas.zones) {
     ZoneSystem& zone = zones.emplace_back(ZoneSystem{std::move(typed)});
-    // The model's own taxis is an ordinary one, up the gradient of its potential.
+    // The model's own taxis is ordinary taxis up the gradient of its potential, with sensitivity 1.
     if (taxis) zone.typed_mobilities[taxis->follower].sensitivities.push_back(graph->constant(1));
     for (std::size_t s = 0; s < species(); ++s) {
       stop_immigration_on_closed_land(*this, s, zone);

@@ -11,9 +11,9 @@
 
 namespace skerry::solver {
 
-/// Here the controls' rates are 0 outside their periods too. Only `parameters` and the typed gaits
-/// and vitals still depend on age: `diffusivity` is that of the oldest, and a control that does has
-/// its rate among the vitals alone.
+/// One zone's equations. Control rates are 0 outside their periods. Only `parameters`,
+/// `typed_mobilities` and `typed_vitals` still depend on age: `diffusivity` is that of the oldest
+/// band, and an age-dependent control has its rate only in the vitals.
 struct ZoneSystem : ZoneFormulas {
   std::vector<model::Kinetics> kinetics = {};  ///< [species], with thresholds and controls' Rates
   std::vector<Expression> lethal = {};         ///< [species], 1 where it dies at once
@@ -24,7 +24,7 @@ struct ZoneSystem : ZoneFormulas {
 };
 
 struct EquationSystem {
-  /// `formulas` are bound. `protocol` is the scenario's, or has fewer of its last controls.
+  /// `formulas` come from bind(). `config` is the scenario's, but may omit its last controls.
   EquationSystem(Formulas formulas, const scenario::RunConfig& config);
 
   std::shared_ptr<formula::Graph> graph;  ///< shared by copies, which must stay on one thread
@@ -49,14 +49,14 @@ struct EquationSystem {
 
   [[nodiscard]] std::size_t species() const { return densities.size(); }
   [[nodiscard]] std::size_t fields() const { return species() + (taxis ? 1 : 0); }
-  /// The model's own transitions in a zone, or those that the importer reads from its rates.
+  /// Returns the model's transitions in a zone. If it states none, they are derived from its rates.
   [[nodiscard]] std::vector<model::ZoneTransition> transitions_in(
       const ZoneSystem& zone, const scenario::Chance& chance) const;
 
   /// 1 within the period, and 0 at other times.
   [[nodiscard]] Expression during(const scenario::Period& period) const;
 
-  /// [sensitivity of a Mobility] The fields up whose gradients this one moves.
+  /// Returns the fields whose gradients `field` follows, in the order of Mobility::sensitivities.
   [[nodiscard]] std::vector<std::size_t> attractants(const scenario::RunConfig& config,
                                                      std::size_t field) const;
 
@@ -66,12 +66,12 @@ struct EquationSystem {
   /// 1 where a species cannot live, whatever the densities: it has no capacity there, or its prey
   /// have none, or its Preference is 0.
   [[nodiscard]] Expression uninhabitable(const ZoneSystem& zone, std::size_t s) const;
-  /// Of `absent`, those that stay so while all other species are there.
+  /// Returns the species in `absent` that stay absent even when all other species are present.
   [[nodiscard]] model::SpeciesList never_born(model::SpeciesList absent) const;
   /// False for a species that only others give rise to, such as the recovered.
   [[nodiscard]] bool can_multiply(const model::SpeciesList& lineage) const;
-  /// The lineage, and the species that could found it anew, as carriers can their host. Nothing if
-  /// animals arrive from outside.
+  /// Returns the lineage and the species that could re-establish it, as carriers of a disease can
+  /// re-establish their host. Returns nothing if the lineage has immigration.
   [[nodiscard]] std::optional<model::SpeciesList> kin(const model::SpeciesList& lineage) const;
 };
 

@@ -10,7 +10,7 @@ void merge(Total& into, const Total& part) {
 }
 
 Total total_of(std::span<const fem::Share> shares, const Field& field) {
-  // Separate running values, so that each addition need not wait for the one before.
+  // Four independent accumulators, so that each addition need not wait for the one before.
   std::array<Total, 4> lanes;
   std::size_t k = 0;
   const auto add = [&](Total& lane, const fem::Share& share) {
@@ -84,7 +84,7 @@ void find_point_totals(std::span<const Field> fields, std::vector<std::vector<To
 }
 
 double rms_difference(const fem::Discretisation& space, const Field& a, const Field* b) {
-  // Scaled by the largest entry, whose square might not fit a double.
+  // The entries are divided by the largest, so that their squares stay in the range of a double.
   const auto entry = [&](std::size_t node) { return a[node] - (b != nullptr ? (*b)[node] : 0); };
   double largest = 1e-300;
   for (std::size_t node = 0; node < space.owned; ++node)

@@ -1,5 +1,4 @@
-// Integrals of fields over zones, with the lumped mass. They do not depend on the number of
-// threads.
+// Integrals of fields over zones, with the lumped mass. The thread count does not affect them.
 #pragma once
 
 #include "fem/discretisation.h"
@@ -23,10 +22,10 @@ std::vector<std::vector<Total>> region_totals(const fem::Discretisation& space,
                                               std::span<const std::vector<fem::Share>> regions,
                                               std::span<const Field> fields);
 
-/// Those of a point, in place, which saves most of the cost.
+/// As zone_totals() for a well-mixed domain. It reuses `totals`, to avoid allocation.
 void find_point_totals(std::span<const Field> fields, std::vector<std::vector<Total>>& totals);
 
-/// The square root of the mean of (a - b)² over the domain; of a², if `b` is null. Collective.
+/// Returns the root mean square of a - b over the domain, or of a if `b` is null. Collective.
 double rms_difference(const fem::Discretisation& space, const Field& a, const Field* b = nullptr);
 
 /// Each owned node's area in the chosen zones, if it has any.

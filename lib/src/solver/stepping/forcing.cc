@@ -10,16 +10,16 @@ namespace {
 
 using formula::Op;
 
-/// The coefficients whose seasons the steps must follow.
+/// Returns the coefficients whose variation in time the steps must resolve.
 std::vector<Expression> forcing_in(const ZoneSystem& zone, const scenario::RunConfig& config) {
   return coefficients_of(zone, config, [&](std::size_t /*field*/, Role role) {
-    // Seasons of births and of deaths that cancel in the rate still matter to individuals.
+    // Seasonal births and deaths may cancel in the net rate, but still affect individuals.
     if (role == Role::individual) return !config.chance.individuals.empty();
     return role != Role::kinetics && role != Role::lethality && role != Role::initial;
   });
 }
 
-/// The parts in which time and place are tangled, as in t > x. In K(x) s(t), they are not.
+/// Returns the subexpressions that are not separable in time and space: t > x, but not K(x) s(t).
 std::vector<Expression> tangled_parts(std::span<const Expression> roots) {
   std::vector<Expression> parts = formula::needed_by(roots);
   std::erase_if(parts, [](Expression e) {
@@ -33,8 +33,8 @@ std::vector<Expression> tangled_parts(std::span<const Expression> roots) {
   return parts;
 }
 
-/// A zone's nodes at which each of `variables` is least and greatest, and two more. They are the
-/// same on any number of ranks.
+/// Returns sample points in a zone: the nodes at which each of `variables` is least and greatest,
+/// and two pseudo-random nodes. They are the same on any number of ranks.
 std::vector<Point> telling_places(const fem::Discretisation& space, std::size_t zone,
                                   std::span<const Expression> variables,
                                   const MapVariables& map_variables) {
@@ -67,7 +67,7 @@ Forcing::Forcing(const DiscreteProblem& problem, const MapVariables& map_variabl
     : config_(problem.config) {
   std::vector<Expression> roots;
   std::vector<std::vector<Expression>> by_place;
-  // Only the whole need repeat: t - x does not, and sin(t - x) does.
+  // Periodicity is tested on complete formulas: sin(t - x) repeats, although t - x does not.
   std::vector<Expression> whole;
   for (std::size_t z = 0; z < problem.system.zones.size(); ++z) {
     const std::vector<Expression> own = forcing_in(problem.system.zones[z], config_);
@@ -106,7 +106,7 @@ void Forcing::add_places(const std::vector<std::vector<Expression>>& by_place) {
   for (const std::vector<Expression>& there : by_place) {
     std::vector<double> dates = formula::switching_times(there, 0, end);
     const formula::Curvature curvature(there, end);
-    double previous = -HUGE_VAL;  // of the dates that are this place's own
+    double previous = -HUGE_VAL;  // the last switching time that is specific to this place
     double time = 0;
     dates.push_back(end);
     for (const double date : dates) {
@@ -117,12 +117,12 @@ void Forcing::add_places(const std::vector<std::vector<Expression>>& by_place) {
         time = step < date - time ? time + step : date;
       }
       if (date == end || common.contains(date)) continue;
-      // One jump that two parts share differs by round-off, and is no window.
+      // Two times that differ only by round-off are one switch, and do not limit the step.
       note(date, date,
            date - previous > 1e-9 * date ? (date - previous) / (config_.time.step ? 16 : 2)
                                          : HUGE_VAL);
       previous = date;
-      // Fixed steps would become uneven, and need a new factorisation each.
+      // Fixed steps do not stop here: they would become uneven, and each need a new factorisation.
       if (!config_.time.step) switches_.push_back(date);
     }
   }
@@ -137,8 +137,8 @@ bool Forcing::resolved_by(double from, double to) const {
          curvature_->resolved_by(from, to);
 }
 
-/// Golden-ratio steps, which fall in with no season, and times between each two switches. Those
-/// close to a switch show if it has moved a little, as the start of a month does in a leap year.
+/// Returns a golden-ratio sequence, which aliases with no period, and three times between each two
+/// switches. Two are close to the switches, to detect a small shift such as that of a leap year.
 std::vector<double> Forcing::sample_times(double from, double to) const {
   std::vector<double> times;
   for (int k = 1; k <= 200; ++k)
@@ -156,7 +156,7 @@ bool Forcing::repeats(double period, double from, double to) const {
   const std::vector<double> times = sample_times(from, to);
   return std::ranges::all_of(parts_, [&](const formula::Enclosure& part) {
     return std::ranges::all_of(times, [&](double time) {
-      // Each time is held against its like in the first period, and the first against the second.
+      // Compare each time with the same phase of the first period, and that period with the second.
       const double turns = std::floor((time - from) / period);
       const double other = time - period * (turns > 0 ? turns : -1);
       const double slack = 1e-7 * period;
@@ -171,7 +171,7 @@ bool Forcing::repeats(double period, double from, double to) const {
 std::optional<Cycle> Forcing::cycle(double from, double to) const {
   std::vector<double> periods;
   const double longest_wave = periods_.empty() ? 0 : std::ranges::max(periods_);
-  // Waves that stand still, such as the season of a control that has ended, make no cycle.
+  // A periodic term with no effect, such as the season of a control that has ended, is no cycle.
   if (!periods_.empty() && !repeats(longest_wave * 0.0618034, from, from + longest_wave))
     periods = periods_;
   std::vector<double> landings;
@@ -205,7 +205,7 @@ std::optional<Cycle> Forcing::cycle(double from, double to) const {
   int turns = 1;
   while (turns <= 64 && !std::ranges::all_of(periods, divides(turns * longest))) ++turns;
   double period = turns <= 64 ? turns * longest : longest;
-  // cos²(πt) comes round twice as often as cos(πt).
+  // The true period may be a fraction of this: cos²(πt) has half the period of cos(πt).
   for (int parts = 12; parts > 1; --parts) {
     if (!std::ranges::all_of(culls, divides(period / parts)) ||
         !repeats(period / parts, from, from + period))

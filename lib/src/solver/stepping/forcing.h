@@ -1,4 +1,4 @@
-// How a scenario's coefficients vary in time, and what that asks of the steps.
+// How a scenario's coefficients vary in time, and how that limits the time steps.
 #pragma once
 
 #include "formula/timing.h"
@@ -6,10 +6,10 @@
 
 namespace skerry::solver {
 
-/// Seasons, waves or repeated culls that come round together.
+/// The common period of the seasons, other periodic coefficients and repeated culls.
 struct Cycle {
   double period;
-  double phase;  ///< a time at which steps land anyway in every period, if there is one
+  double phase;  ///< a time to sample the cycle; if possible, one at which a step ends anyway
   bool repeats;  ///< false if a trend or a single event makes the periods differ
 };
 
@@ -18,13 +18,13 @@ class Forcing {
   /// Collective. `problem` must outlive this object.
   Forcing(const DiscreteProblem& problem, const MapVariables& map_variables);
 
-  /// The times that steps must land on.
+  /// The times at which a coefficient jumps. Steps must end on them.
   [[nodiscard]] const std::vector<double>& switches() const { return switches_; }
 
-  /// Whether a step between two times, with no switch between them, sees all that happens.
+  /// Whether one step resolves the coefficients' variation. It must not contain a switching time.
   [[nodiscard]] bool resolved_by(double from, double to) const;
 
-  /// The cycle that is under way at `from`, if there is one, and whether it repeats until `to`.
+  /// Returns the cycle that is under way at `from`, if any, and whether it repeats until `to`.
   [[nodiscard]] std::optional<Cycle> cycle(double from, double to) const;
 
  private:
@@ -35,11 +35,11 @@ class Forcing {
   const scenario::RunConfig& config_;
   std::vector<double> switches_;
   std::optional<formula::Curvature> curvature_;
-  std::vector<formula::Enclosure> parts_;  ///< the largest that depend on time alone
+  std::vector<formula::Enclosure> parts_;  ///< the largest subexpressions of time alone
   std::vector<double> periods_;
 
-  /// A date that differs from place to place is known only at a few places. So over the stretch in
-  /// which such dates fall, all steps are as short as the sharpest of them needs.
+  /// A switching time that varies in space is sampled at only a few places. So throughout the
+  /// period in which such times fall, every step is as short as the sharpest of them needs.
   formula::Interval local_dates_ = {HUGE_VAL, -HUGE_VAL};
   double local_step_ = HUGE_VAL;
 };

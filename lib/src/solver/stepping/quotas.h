@@ -5,7 +5,7 @@
 
 namespace skerry::solver {
 
-/// The controls that take a fixed number of animals a year, in proportion to density.
+/// Returns the stage for the controls that remove a fixed number a year, in proportion to density.
 std::unique_ptr<Stage> quotas(const DiscreteProblem& problem);
 
 }  // namespace skerry::solver

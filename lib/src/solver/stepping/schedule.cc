@@ -12,7 +12,7 @@ using Kind = Event::Kind;
 
 bool same_time(double earlier, double later) { return later - earlier <= 1e-12 * later; }
 
-/// A new cohort changes no density, so it comes before any look.
+/// Returns the sort key of simultaneous events. A new cohort precedes every observation.
 std::pair<Kind, bool> turn_of(const Event& event, const scenario::RunConfig& config) {
   using Turn = scenario::ObservationTime::Turn;
   const Turn turn = event.kind == Kind::observation ? config.observation_times[event.index].turn
@@ -24,8 +24,8 @@ std::pair<Kind, bool> turn_of(const Event& event, const scenario::RunConfig& con
 }  // namespace
 
 double tidy(double time) {
-  // To 14 digits. Arithmetic gives what printing and reading would, while the power of ten is exact
-  // and the digits are clear of a tie.
+  // This fast path equals printing and parsing, if the power of ten is exact and the rounding is
+  // not close to a tie.
   if (time >= 1e-8 && time < 1e14) {
     double scale = 1;
     while (time * scale < 1e13) scale *= 10;

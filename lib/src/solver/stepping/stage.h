@@ -1,11 +1,11 @@
-// One process within a time step: culling, reaction, movement. stages.cc lists them.
+// One process in the operator splitting, such as culling, reaction or movement (see stages.cc).
 #pragma once
 
 #include "solver/state.h"
 
 namespace skerry::solver {
 
-/// A stretch of time in which no event falls, and no coefficient jumps.
+/// A time interval that contains no event, and in which no coefficient jumps.
 struct Span {
   double start;
   double length;
@@ -20,21 +20,21 @@ class Stage {
   Stage& operator=(const Stage&) = delete;
   virtual ~Stage() = default;
 
-  /// Lets this process alone act on the state. It must keep densities non-negative, be accurate to
-  /// the scheme's order, and remember nothing but in the state: a step may be tried and dropped.
+  /// Advances the state by this process alone. It must keep densities non-negative, be accurate to
+  /// the scheme's order, and keep its history only in `state`, since a step may be rejected.
   /// Collective.
   virtual void advance(State& state, const Span& span) = 0;
 
-  /// The two halves of one of Strang's steps. Only together need they be of second order, and the
-  /// second may use what the first has found.
+  /// The first and second half steps of Strang splitting. Only the pair must be second order, and
+  /// close() may use results of open().
   virtual void open(State& state, const Span& span) { advance(state, span); }
   virtual void close(State& state, const Span& span) { advance(state, span); }
 
-  /// Frees what it keeps for the lengths of the steps so far. No result changes.
+  /// Frees what is cached for earlier step lengths. The results do not change.
   virtual void forget_steps() {}
 
-  /// Whether the last advance() took shorter steps of its own somewhere. Its result is then right
-  /// however long the span was, so it cannot show the error control what happened on the way.
+  /// Whether the last advance() took adaptive substeps at some node. Its result is then accurate
+  /// for any span, so step doubling cannot detect what happened within the span.
   [[nodiscard]] virtual bool took_own_steps() const { return false; }
 };
 

@@ -32,7 +32,7 @@ Stages stages_of(const DiscreteProblem& problem, const MapVariables& map_variabl
       stages.order == 1 ? implicit_reaction(problem, map_variables)
                         : std::make_unique<Reaction>(problem, problem.groups, map_variables));
   if (!problem.config.jumps.empty()) add(StageKind::jumping, jumping(problem));
-  // In the thesis's scheme, a barrier kills in the reaction alone.
+  // In the scheme `lie`, lethal land kills only in the reaction stage.
   add(StageKind::movement, movement(problem, map_variables, transport,
                                     stages.order == 1 ? Barriers::leak : Barriers::absorb));
   return stages;

@@ -1,4 +1,4 @@
-// What a time step is made of. This is the one place in the solver that asks for the Scheme.
+// The stages that make up a time step, as chosen by the scenario's Scheme.
 #pragma once
 
 #include "solver/problem.h"
@@ -9,8 +9,8 @@
 namespace skerry::solver {
 
 struct Stages {
-  /// Of order 2, the step is Strang's: half a step of each in turn, a whole one of the last, and
-  /// half a step of each on the way back. Of order 1, it is a whole step of each, the last first.
+  /// Order 2 is Strang splitting: half steps in list order, a full step of the last stage, then
+  /// half steps in reverse order. Order 1 is Lie splitting: a full step of each, in reverse order.
   std::vector<std::unique_ptr<Stage>> list;
   int order;
   std::vector<StageKind> kinds = {};  ///< of each in the list

@@ -4,7 +4,7 @@ namespace skerry::solver {
 
 namespace {
 
-/// The direction in which the latitude grows.
+/// Returns, at each node, the unit vector in the direction of increasing latitude.
 std::vector<Point> true_north(const fem::Discretisation& space, const MapVariables& map_variables) {
   const double offset = 1e-4 * std::max(space.bounds.width(), space.bounds.height());
   const auto latitudes = [&](Point shift) {

@@ -1,25 +1,25 @@
-// The coefficients that make one field's animals go more one way than another.
+// The coefficients of directed movement for one field: Drift, taxis and Preference.
 #pragma once
 
 #include "solver/problem.h"
 
 namespace skerry::solver {
 
-/// In the order of the zone's couplings.
+/// Returns the midpoints of a zone's edges, in the order of its couplings.
 std::vector<Point> edge_middles(const fem::Discretisation& space, std::size_t zone);
 
-/// [edge] How far it leads east and north.
+/// Returns the eastward and northward components of each edge's vector.
 std::vector<Point> edge_bearings(const fem::Discretisation& space,
                                  const MapVariables& map_variables);
 
-/// A formula of each zone at the middles of that zone's edges.
+/// Evaluates one formula of each zone at the midpoints of that zone's edges.
 class EdgeProgram {
  public:
   EdgeProgram(const DiscreteProblem& problem,
               const std::function<Expression(const ZoneSystem&)>& pick,
               const MapVariables& map_variables);
   [[nodiscard]] bool varies_in_time() const;
-  /// [edge] Its values times the edges' weights. `time` and `length` are as in Program::set_time.
+  /// [edge] Returns Σ value x weight over the zones. The arguments are as in Program::set_time.
   [[nodiscard]] std::vector<double> weighted(double time, double length);
 
  private:
@@ -36,21 +36,21 @@ class Advection {
   [[nodiscard]] bool varies_in_time() const;
   [[nodiscard]] bool has_drift() const { return !velocity_.empty() || !fields_read_.empty(); }
   [[nodiscard]] bool is_empty() const { return !has_drift() && !preference_; }
-  /// Those on which the drift depends.
+  /// The fields on which the taxis depends.
   [[nodiscard]] const std::vector<std::size_t>& fields_read() const { return fields_read_; }
 
-  /// [edge] w v · (x_b - x_a), with v the Drift and the taxis. `fields` must have their ghosts.
+  /// [edge] w v · (x_b - x_a), where v is the velocity of Drift and taxis. Needs up-to-date ghosts.
   [[nodiscard]] std::vector<double> drifts(const std::vector<Field>& fields, double time,
                                            double length);
 
-  /// g at all nodes; empty if it is 1.
+  /// Returns the Preference g at all nodes, or an empty field if it is 1 everywhere.
   [[nodiscard]] Field preferences(double time);
 
-  /// [gate] The logarithm of the ratio of densities that taxis keeps up over it, where an
-  /// attractant jumps: χ [B] / d. It is that of the last drifts().
+  /// [interface link] χ [B] / d, as of the last drifts(). It is the logarithm of the density ratio
+  /// that taxis of sensitivity χ maintains across a jump [B] in the attractant.
   [[nodiscard]] const std::vector<double>& pulls() const { return pulls_; }
 
-  /// [edge] w
+  /// [edge] The weight w = -∫ ∇φ_a · ∇φ_b, summed over the zones.
   [[nodiscard]] const std::vector<double>& weights();
 
  private:
@@ -69,7 +69,7 @@ class Advection {
   std::vector<EdgeProgram> velocity_;  ///< [east, north], or none
   std::vector<Point> bearings_;
   std::vector<Attractant> attractants_;
-  std::optional<NodalProgram> diffusivity_;  ///< for the pulls
+  std::optional<NodalProgram> diffusivity_;  ///< needed only for pulls()
   std::vector<std::size_t> fields_read_;
   std::vector<double> weights_;
   std::vector<double> pulls_;

@@ -7,17 +7,17 @@ namespace skerry::solver {
 
 namespace {
 
-/// The flux of Scharfetter and Gummel is exact for steady drift and diffusion along an edge: second
-/// order while diffusion resolves the drift, upwind where it does not, and never negative. This is
-/// its flow against the drift.
+/// Returns the Scharfetter-Gummel edge rate against the drift v: |v| / (exp(|v| / c) - 1), for the
+/// conductance c. The scheme is exact for steady drift and diffusion along an edge. It is second
+/// order at small Péclet numbers, upwind at large ones, and never gives a negative rate.
 double against(double drift, double conductance) {
   return std::abs(drift) <= 1e-14 * conductance
              ? conductance
              : std::abs(drift) / std::expm1(std::abs(drift) / conductance);
 }
 
-/// With the harmonic mean of two preferences on their edge, the flux of d g ∇(u / g) multiplies the
-/// flow towards each by twice its share of them.
+/// Applies the preferences g at an edge's two nodes. With their harmonic mean on the edge, the flux
+/// -d g ∇(u / g) multiplies the rate towards node i by 2 g_i / (g_1 + g_2).
 void bias(EdgeRates& edge_rates, std::size_t edge, double first, double second) {
   if (first == second) return;
   edge_rates.values[2 * edge] *= 2 * (second / (first + second));
@@ -83,7 +83,7 @@ double Conductance::resistance(const fem::InterfaceCoupling& link, double time,
 
 void Conductance::add_links(EdgeRates& edge_rates, double time) const {
   if (!space_.communicator.any(!space_.links.empty())) return;
-  // With no fence standing, a gate resists a ten-thousandth of what any edge does.
+  // Without a fence, an interface link conducts 10,000 times as well as the best edge.
   double widest = edge_rates.values.empty() ? 0 : std::ranges::max(edge_rates.values);
   space_.communicator.max({&widest, 1});
   const std::size_t arcs = edge_rates.symmetric ? 1 : 2;
@@ -111,8 +111,8 @@ std::vector<Walls::Crossing> Conductance::add_drift(EdgeRates& edge_rates,
   return crossings;
 }
 
-/// Their flux is -∇(γ σ² u / 2), and they heed no preference but 0. Over a gate, it is that over
-/// any line.
+/// Short jumps at the rate γ and of variance σ² have the flux -∇(γ σ² u / 2). They ignore the
+/// Preference unless it is 0. Across an interface link, their flux is that across any line.
 void Conductance::add_hops(EdgeRates& edge_rates, const Field& preferences, double time,
                            EdgeRateTerms* making) {
   const std::vector<double>& weights = advection_.weights();
@@ -174,7 +174,7 @@ EdgeRates Conductance::at(const std::vector<Field>& fields, double time, double 
   };
   for (std::size_t e = 0; e < space_.edges.size() && !preferences.empty(); ++e)
     bias(edge_rates, e, preference(e, 0), preference(e, 1));
-  std::map<int, double> pulls;  // by edge, which several gates may share
+  std::map<int, double> pulls;  // by edge; several interface links may share one
   for (std::size_t k = 0; k < space_.links.size(); ++k) {
     if (!walls_.blocks(space_.links[k])) pulls[space_.links[k].edge] = advection_.pulls()[k];
   }
@@ -187,7 +187,7 @@ EdgeRates Conductance::at(const std::vector<Field>& fields, double time, double 
   require_finite(edge_rates, time);
   if (!advection_.is_empty()) return edge_rates;
 
-  // Symmetric flows have factors of half the size.
+  // Return symmetric rates if possible, since their factorisation is half the size.
   EdgeRates undirected;
   for (std::size_t e = 0;
        e < space_.edges.size() && edge_rates.values[2 * e] == edge_rates.values[2 * e + 1]; ++e)
@@ -202,7 +202,7 @@ std::array<double, 2> Conductance::mean_diffusivities(const std::vector<Field>& 
       assembled_ ? *assembled_ : diffusivity_.weighted(time, 0);
   const std::vector<double> drifts = advection_.drifts(fields, time, 0);
   const std::vector<double>& weights = advection_.weights();
-  // Along the drift, where the error is.
+  // Edges are weighted by their alignment with the drift, since numerical diffusion acts along it.
   std::array<double, 3> sums{};
   for (std::size_t e = 0; e < drifts.size(); ++e) {
     const auto [a, b] = space_.edges[e];

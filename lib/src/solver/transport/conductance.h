@@ -1,4 +1,4 @@
-// From the assembled integrals to one field's flows between nodes.
+// Computes one field's edge rates from the assembled integrals and its movement coefficients.
 #pragma once
 
 #include "solver/transport/advection.h"
@@ -6,23 +6,23 @@
 
 namespace skerry::solver {
 
-/// What some flows were made of, for their adjoint.
+/// The intermediate values of Conductance::at(), which the adjoint needs.
 struct EdgeRateTerms {
   std::vector<double> conductances = {};  ///< [edge]
-  std::vector<double> drifts = {};        ///< [edge]; may be empty, like the next
+  std::vector<double> drifts = {};        ///< [edge]; this and `preferences` may be empty
   Field preferences = {};
-  std::map<int, double> pulls = {};                      ///< by edge, which several gates may share
-  EdgeRates walking = {};                                ///< all but the hops
-  std::map<std::size_t, std::vector<double>> hops = {};  ///< [jump][way] the flow at a rate of 1
-  std::vector<int> closed_edges = {};                    ///< by walls
+  std::map<int, double> pulls = {};                      ///< by edge; several links may share one
+  EdgeRates walking = {};                                ///< the edge rates without the hops
+  std::map<std::size_t, std::vector<double>> hops = {};  ///< [jump][arc] at a jump rate of 1
+  std::vector<int> closed_edges = {};                    ///< the edges that walls close
   std::vector<Walls::Crossing> crossings = {};
 };
 
 /// The movement terms of one field's weak form (fem/weak_form.h), with their coefficients. For
-/// diffusion alone, the flow along an edge is d_ij w_ij. Every method is collective.
+/// diffusion alone, the edge rate is d_ij w_ij. Every method is collective.
 class Conductance {
  public:
-  /// By default, for the oldest animals.
+  /// `band` is the age band, by default the oldest.
   Conductance(const DiscreteProblem& problem, std::size_t field, const MapVariables& map_variables,
               std::optional<std::size_t> band = {});
 
@@ -31,25 +31,26 @@ class Conductance {
     return advection_.fields_read();
   }
 
-  /// `fields` need be there only if some are read, and then with their ghosts.
+  /// `fields` may be empty if fields_read() is; otherwise their ghosts must be up to date.
   [[nodiscard]] EdgeRates at(const std::vector<Field>& fields, double time, double length = 0,
                              EdgeRateTerms* making = nullptr);
 
   [[nodiscard]] bool has_advection() const { return !advection_.is_empty(); }
-  /// [node] Empty if it is 1.
+  /// [node] Empty if the Preference is 1 everywhere.
   [[nodiscard]] Field preferences(double time) { return advection_.preferences(time); }
 
-  /// Whether no standing fence closes this gate.
+  /// Whether animals can cross this interface link: no impermeable fence stops them at `time`.
   [[nodiscard]] bool passes(const fem::InterfaceCoupling& link, double time) const {
     return resistance(link, time, 0) < HUGE_VAL;
   }
 
-  /// The diffusivity where the animals are, and what the drift's flux adds to it on these cells.
+  /// Returns the means of the diffusivity and of the numerical diffusivity that upwinding adds,
+  /// weighted by density and drift.
   [[nodiscard]] std::array<double, 2> mean_diffusivities(const std::vector<Field>& fields,
                                                          double time);
 
  private:
-  /// The jumps that are shorter than the cells.
+  /// The jumps that are shorter than the cells. They are approximated by diffusion.
   struct Hops {
     NodalProgram rate;
     double diffusivity;  ///< as in JumpMap
@@ -72,8 +73,8 @@ class Conductance {
   std::size_t field_;
   std::size_t band_;
   EdgeProgram diffusivity_;
-  /// [edge] The conductances that deal.II assembled, if the species has a user's term. They then
-  /// take the place of the diffusivity's.
+  /// [edge] The conductances that deal.II assembled, if the species has a user's term. They replace
+  /// those from `diffusivity_`.
   std::optional<std::vector<double>> assembled_;
   Walls walls_;
   Advection advection_;

@@ -11,7 +11,7 @@ namespace {
 /// On a smaller mesh, handing a field to another thread costs more than moving it.
 constexpr std::size_t fewest_nodes_for_threads = 2000;
 
-/// One field's part.
+/// Moves one field.
 class Mover {
  public:
   Mover(const DiscreteProblem& problem, std::size_t its_field, const MapVariables& map_variables,
@@ -36,7 +36,7 @@ class Mover {
     return !fields_read.empty() || (lethal_ && lethal_->depends(formula::on_state));
   }
 
-  /// `midway` are the fields at the middle of the span, if any are read.
+  /// `midway` holds the fields at the middle of the span. Only taxis needs it.
   void update_edge_rates(const Span& span, const std::vector<Field>& midway) {
     const double time = span.middle();
     const double length = takes_means_ ? span.length : 0;
@@ -75,7 +75,7 @@ class Mover {
 
   void move(State& state, const Span& span) {
     const AgeStructure* const ages = problem_.ages_of(field);
-    // [zone][cohort] of those who land
+    // [zone][cohort] the age distribution of the animals that come ashore
     const auto usual = ages != nullptr && !shores_.is_empty()
                            ? ages->default_age_shares(ages->during(span))
                            : std::vector(problem_.system.zones.size(), std::vector{1.0});
@@ -92,10 +92,10 @@ class Mover {
   }
 
   const std::size_t field;
-  std::vector<std::size_t> fields_read;  ///< by its taxis
+  std::vector<std::size_t> fields_read;  ///< the fields on which its taxis depends
 
  private:
-  /// The animals of one band of ages.
+  /// The transport of one age band.
   struct Lane {
     Lane(const DiscreteProblem& problem, std::size_t field, std::size_t band,
          const MapVariables& map_variables, const TransportMethod& method)
@@ -106,11 +106,11 @@ class Mover {
   };
 
   const DiscreteProblem& problem_;
-  bool takes_means_;  ///< of coefficients over the step, and not their values at its middle
+  bool takes_means_;  ///< average coefficients over the step, instead of taking midpoint values
   ShoreTerms shores_;
   std::deque<Lane> lanes_;
-  std::optional<NodalProgram> lethal_;         ///< empty once the sinks are known for good
-  std::optional<std::vector<bool>> standing_;  ///< the fences for which the flows were last set
+  std::optional<NodalProgram> lethal_;         ///< empty once constant sinks have been set
+  std::optional<std::vector<bool>> standing_;  ///< the fences in the current edge rates
 };
 
 class Movement : public Stage {
@@ -136,7 +136,7 @@ class Movement : public Stage {
                                     map_variables);
   }
 
-  /// Species that steer one another are tried in ever shorter steps, until their coupling settles.
+  /// If the fixed-point iteration for coupled taxis does not converge, the step is halved.
   void advance(State& state, const Span& span) override {
     if (problem_.space->part.dimension == 0) return;
     if (!needs_trial_) return void(move_all(state, span));
@@ -159,9 +159,9 @@ class Movement : public Stage {
  private:
   using Movers = std::vector<std::unique_ptr<Mover>>;
 
-  /// Prey move first, since their predators' sinks are the places that no prey reaches. Taxis reads
-  /// the middle of the step. Where that depends on the move itself, it is found by iteration, since
-  /// a mere guess would let waves as short as the cells grow. Returns whether that has converged.
+  /// Prey move first, since their predators' sinks are the places that no prey reaches. Taxis uses
+  /// the fields at the middle of the step. If those depend on the taxis, fixed-point iteration
+  /// finds them, since an explicit guess lets grid-scale waves grow. Returns whether it converged.
   bool move_all(State& state, const Span& span) {
     std::vector<Field> before;
     if (has_taxis_) before = state.fields;
@@ -191,7 +191,7 @@ class Movement : public Stage {
     }
   }
 
-  /// As a share of the change that the move makes, in the worst of the fields that are read.
+  /// Returns the iteration's largest residual in any field read, relative to that field's change.
   [[nodiscard]] double mismatch_of(const std::vector<Field>& before,
                                    const std::vector<Field>& guessed,
                                    const std::vector<Field>& found) const {
@@ -231,7 +231,7 @@ class Movement : public Stage {
     if (problem_.space->communicator.size() == 1 &&
         problem_.space->owned > fewest_nodes_for_threads)
       return for_each_index(movers.size(), [&](std::size_t k) { movers[k]->move(state, span); });
-    // Ranks must talk about the same field at the same time, and from their main threads.
+    // Under MPI, all ranks must communicate about one field at a time, from their main threads.
     without_subnormals([&] {
       for (const auto& mover : movers) mover->move(state, span);
     });
@@ -250,11 +250,11 @@ class Movement : public Stage {
   }
 
   const DiscreteProblem& problem_;
-  Movers prey_;  ///< and all other fields whose movement depends on no density
+  Movers prey_;  ///< the fields whose movement depends on no density
   Movers predators_;
   bool has_taxis_ = false;
-  bool needs_trial_ = false;                 ///< some follow a species that does not move first
-  std::optional<NodalProgram> sensitivity_;  ///< of the taxis, if there is one
+  bool needs_trial_ = false;                 ///< some taxis depends on a field in predators_
+  std::optional<NodalProgram> sensitivity_;  ///< of the model's own taxis, if it has one
   std::vector<Field> with_borrowed_prey_;
 };
 

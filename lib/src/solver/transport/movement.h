@@ -1,4 +1,4 @@
-// Diffusion, fences, shores and taxis: the part of a step in which no animal is born.
+// The movement stage: diffusion, drift, taxis, fences and shores.
 #pragma once
 
 #include "solver/problem.h"
@@ -7,7 +7,7 @@
 
 namespace skerry::solver {
 
-/// What land where a species dies at once does to those that move across it within one step.
+/// Whether lethal land absorbs animals during the movement stage, or lets them cross it.
 enum class Barriers { absorb, leak };
 
 std::unique_ptr<Stage> movement(const DiscreteProblem& problem, const MapVariables& map_variables,

@@ -12,7 +12,7 @@ auto stretches_on(const fem::ShoreFace& face, const ShoreCover& cover) {
   return items_with(cover.stretches, &Stretch::facet, face.facet);
 }
 
-/// The values were checked at some times before the run, and these are others.
+/// The checks before the run sample only some times, so the values are checked again here.
 void require_finite(double sum, const Setting& typed, double time, const Communicator& ranks) {
   if (ranks.any(!std::isfinite(sum)))
     refuse(typed.place,
@@ -134,7 +134,7 @@ std::vector<int> ShoreTerms::drained_nodes() const {
 
 std::vector<Inflow> ShoreTerms::inflows(const Span& span, std::span<const double> shares,
                                         std::span<double> arrived, std::span<double> lost) {
-  // The line through the two Gauss points has the inflow's mean, to fourth order.
+  // The linear function through the two Gauss points has the inflow's mean, to fourth order.
   const double offset = span.length * std::numbers::inv_sqrt3 / 2;
   std::vector<Inflow> lines;
   for (Part& part : parts_) {

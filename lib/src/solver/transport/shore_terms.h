@@ -1,7 +1,6 @@
-// The face terms of one species' weak form (fem/weak_form.h), with their coefficients: the inflow
-// q S_i, the loss c S_i u_i, and u_i = 0 on a lethal shore. They act within the transport step,
-// since they are as fast as diffusion across a cell, and splitting them off would cost the second
-// order.
+// The boundary terms of one species' weak form (fem/weak_form.h): the inflow q S_i, the loss c S_i
+// u_i, and u_i = 0 on a lethal shore, where S_i = ∮ φ_i. They are part of the transport step: they
+// are as stiff as diffusion across a cell, so splitting them off would lose second order.
 #pragma once
 
 #include "solver/problem.h"
@@ -23,17 +22,17 @@ class ShoreTerms {
   /// Sets EdgeRates::to_sea. `time` and `length` are as in Program::set_time.
   void add_losses(EdgeRates& edge_rates, double time, double length = 0);
 
-  /// [owned node] q S_i.
+  /// Returns the inflow q S_i at each owned node.
   [[nodiscard]] Field inflows_at(double time);
 
   /// Sets 0 at the owned nodes of lethal shores.
   void close_lethal_nodes(Field& open) const;
 
-  /// For Transport::watch.
+  /// Returns the nodes that lose animals over a shore, for Transport::watch.
   [[nodiscard]] std::vector<int> drained_nodes() const;
 
-  /// Takes the transport's step with the inflows, and counts who arrives and who is lost.
-  /// `shares` says, by zone, how many of those who land belong in `u`.
+  /// Takes a transport step with the inflows, and adds to State::arrived and State::lost.
+  /// shares[zone] is the fraction of the inflow that belongs to the cohort `u`.
   void move(Transport& transport, Field& u, std::span<const double> shares, State& state,
             const Span& span);
 
@@ -41,7 +40,7 @@ class ShoreTerms {
   struct BoundaryPoint {
     int node;
     double width;       ///< S_i
-    std::size_t point;  ///< the stretch's middle, where the coefficients are read
+    std::size_t point;  ///< index in `middles`, where the coefficients are evaluated
     double loss = 0;    ///< c S_i, as last set
   };
 
@@ -59,7 +58,7 @@ class ShoreTerms {
   [[nodiscard]] const std::vector<Part>& parts() const { return parts_; }
 
  private:
-  /// A flow from an owned node into one on a lethal shore.
+  /// An arc from an owned node to a node on a lethal shore.
   struct DirichletEdge {
     int node;
     int arc;
@@ -76,7 +75,7 @@ class ShoreTerms {
 
   std::vector<std::size_t> shores_;  ///< those of this species
   std::vector<Part> parts_;
-  std::map<int, std::size_t> lethal_;  ///< the shore of each owned node that is on a lethal one
+  std::map<int, std::size_t> lethal_;  ///< maps each owned node on a lethal shore to that shore
   std::vector<DirichletEdge> dirichlet_edges_;
   bool is_lethal_anywhere_ = false;
   bool has_loss_ = false;

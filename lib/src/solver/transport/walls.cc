@@ -27,7 +27,7 @@ Walls::Walls(const DiscreteProblem& problem, std::size_t field, std::size_t band
   space_.update_ghosts(on_shore_);
 }
 
-/// [node] 1 on a wall. A diffusivity that vanishes only along the shore, as `coast` does, is none.
+/// Returns 1 at wall nodes. A diffusivity that is 0 only on the shore, like `coast`, makes no wall.
 Field Walls::solid_nodes() const {
   Field solid(diffusivities_.size());
   for (std::size_t node = 0; node < space_.owned; ++node)
@@ -65,9 +65,9 @@ std::vector<int> Walls::close_edges(std::vector<double>& conductances, double ti
   return closed;
 }
 
-/// What the drift takes from a wall's node along its own edges is v · n over that node's part of
-/// the gates, and so is what it brings to the node on the other side. At the shore each also has a
-/// part that crosses the coast, which their mean cancels.
+/// By the divergence theorem, the net drift out of a wall's node along its edges equals ∫ v · n
+/// over its interface links, as does the net drift into the node opposite. At the shore, each sum
+/// also includes a flux across the coast, which cancels in the mean of the two.
 std::vector<Walls::Crossing> Walls::add_drift(
     std::vector<double>& drifts, std::span<const fem::InterfaceCoupling* const> links) const {
   if (diffusivities_.empty()) return {};

@@ -1,16 +1,16 @@
-// Land on which a field's diffusivity is 0. The diffusive flux is continuous and vanishes there, so
-// no animal diffuses onto that land, and its rates must not reach those beside it.
+// A wall is land on which a field's diffusivity is 0. The diffusive flux is continuous and vanishes
+// there, so no animal diffuses onto a wall, and its reaction rates must not affect those beside it.
 #pragma once
 
 #include "solver/problem.h"
 
 namespace skerry::solver {
 
-/// Between zones the mesh is cut, and the gates into a wall are closed. Within a zone, the edges of
-/// each node at which the formula is 0 are. Every method is collective.
+/// Between zones, the mesh is cut and the interface links into a wall are closed. Within a zone,
+/// the edges of each node with zero diffusivity are closed. Every method is collective.
 class Walls {
  public:
-  /// The drift over a gate into a wall has this share of the drift along an edge.
+  /// The drift across the link `link_edge` into a wall includes `share` times that along `edge`.
   struct Crossing {
     int link_edge;
     int edge;
@@ -24,14 +24,14 @@ class Walls {
   /// those edges. `time` and `length` are as in Program::set_time.
   std::vector<int> close_edges(std::vector<double>& conductances, double time, double length);
 
-  /// Whether the gate has a wall on just one side, as close_edges() last found them.
+  /// Whether the link has a wall on exactly one side, as of the last close_edges().
   [[nodiscard]] bool blocks(const fem::InterfaceCoupling& link) const {
     const auto [a, b] = space_.edges[link.edge];
     return !diffusivities_.empty() && (diffusivities_[a] == 0) != (diffusivities_[b] == 0);
   }
 
-  /// A drift does carry animals onto a wall. This sets the drifts of the blocked gates among
-  /// `gates`. Returns what they were made of, as far as this rank knows that.
+  /// Drift, unlike diffusion, carries animals onto a wall. This sets the drift across each blocked
+  /// link in `links`, and returns the terms that come from owned nodes, for the adjoint.
   std::vector<Crossing> add_drift(std::vector<double>& drifts,
                                   std::span<const fem::InterfaceCoupling* const> links) const;
 

@@ -5,19 +5,19 @@
 
 namespace skerry::solver {
 
-/// One trap's nights are spread evenly over its session, which comes again with its control's
-/// `every`. Only what lies within the control's period counts.
+/// One trap's nights are spread evenly over its session, which repeats at the interval
+/// Control::every. Only the part within the control's period counts.
 class Sessions {
  public:
   /// `control` must outlive this object.
   Sessions(const scenario::Control& control, const scenario::Trap& trap);
 
-  /// The nights that it is set for each unit of time.
+  /// Returns the trapping effort, in trap nights per unit of time.
   [[nodiscard]] double pace_at(double time) const;
   [[nodiscard]] double nights_by(double time) const;
 
   scenario::Period first;
-  double pace;  ///< within a session
+  double pace;  ///< the effort during a session
 
  private:
   const scenario::Control& control_;

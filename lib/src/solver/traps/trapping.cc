@@ -48,7 +48,7 @@ class Trapping : public Stage {
   }
 
  private:
-  /// Under the hazard H, a density falls by exp(-H h), and each trap has its share of ∫ u dt.
+  /// Under the total hazard H, u falls by the factor exp(-H h). A trap catches its hazard x ∫ u dt.
   void catch_animals(const std::vector<SetTrap>& traps, double h, Field& u, State& state) const {
     const fem::Discretisation& space = *problem_.space;
     const Field hazard = hazards_of(traps, problem_);

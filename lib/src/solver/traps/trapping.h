@@ -5,10 +5,10 @@
 
 namespace skerry::solver {
 
-/// [owned node] The rate at which the traps that are set at this time catch one animal.
+/// Returns, at each owned node, the per-capita capture rate of the traps that are set at `time`.
 Field trap_hazards(const DiscreteProblem& problem, std::size_t species, double time);
 
-/// All controls with Sites. The traps that reach a node compete for its animals.
+/// Returns the stage for all controls with Sites. Traps that reach one node are competing risks.
 std::unique_ptr<Stage> trapping(const DiscreteProblem& problem);
 
 }  // namespace skerry::solver
