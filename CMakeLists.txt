@@ -36,6 +36,10 @@ endif()
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -fno-semantic-interposition -fno-math-errno
   -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13)
+  # It warns of every lookup that takes a temporary key and returns a reference into a table.
+  add_compile_options(-Wno-dangling-reference)
+endif()
 if(SKERRY_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -40,7 +40,8 @@ double ratio_of_products(const Lines& settings) {
   adjoint::Costate costate{{weights}, {}, {}, {}};
   const std::vector<solver::RecordedStage>& stages = recording.recorded_stages;
   for (std::size_t k = stages.size(); k-- > 0;)
-    adjoints.at(stages[k].kind)->retrace(k > 0 ? stages[k - 1].after : first, stages[k], costate);
+    adjoints.at(stages[k].kind)
+        ->apply_adjoint(k > 0 ? stages[k - 1].after : first, stages[k], costate);
   EXPECT_NE(last.fields, first.fields);
   return inner(costate.fields.front(), first.fields.front()) / inner(weights, last.fields.front());
 }

@@ -93,6 +93,13 @@ CASES = {
         AGES | RELEASE | {"Control/Rate": "h * (age < 1)", "Release/Age": 1.2, "Time/Step": 0.0025},
         {"c": 0.1, "f": 2, "m": 0.8, "d": 0.1, "h": 0.5, "n": 2, "east": 1.43},
     ),
+    "immigrants whose ages differ by zone": (
+        AGES
+        | {"Ages u/Ageing": "stages", "Ages u/Mortality": "m", "Zone east/m": 4, "Shore/Inflow": "i"}
+        | {"Parameters/c": 0.1, "Parameters/f": 2, "Parameters/m": 0.1, "Parameters/d": 0.1}
+        | {"Ages u/Group old": "age >= 1", "Observations/Expected": "3 * old"},
+        {"i": 0.8},
+    ),
     "stages and groups": (
         AGES
         | {"Ages u/Ageing": "stages", "Ages u/Group old": "age >= 1", "Observations/Expected": "3 * old"}

@@ -110,17 +110,20 @@ TEST(Simulator, AStoredStateGoesOnAsIfItHadNeverStopped) {
     std::string bytes = store(first.at(0.5, 7));
     for (const double time : {1.0, 1.5, 2.0}) {
       second.at(time, 8);  // another replicate in between
-      SimulatorState resumed = stochastic::restore(bytes, second.compiled.config());
+      SimulatorState resumed = stochastic::restore(bytes, second.simulator.problem());
       second.simulator.advance(resumed, time, no_observer);
       bytes = store(resumed);
     }
-    const SimulatorState last = stochastic::restore(bytes, second.compiled.config());
+    const SimulatorState last = stochastic::restore(bytes, second.simulator.problem());
     EXPECT_EQ(last.state.fields.front(), unbroken.state.fields.front());
     EXPECT_EQ(last.population.removed, unbroken.population.removed);
     EXPECT_EQ(stochastic::count_of(last.population.node_counts.back()),
               stochastic::count_of(unbroken.population.node_counts.back()));
+    const Simulated finer(cats_and_prey + more + Lines{"Domain/Cell size=0.171"});
+    EXPECT_THAT(refusal([&] { stochastic::restore(bytes, finer.simulator.problem()); }),
+                HasSubstr("another mesh"));
     bytes.back() ^= 1;
-    EXPECT_THAT(refusal([&] { stochastic::restore(bytes, second.compiled.config()); }),
+    EXPECT_THAT(refusal([&] { stochastic::restore(bytes, second.simulator.problem()); }),
                 HasSubstr("damaged"));
   }
 }

@@ -55,10 +55,10 @@ class Chance:
         return self._mesh().points
 
     def probability(self, species: str) -> float:
-        """The chance that no animal of this whole species, or of its other stages, is left at the End."""
+        """The probability that no individual of this species, at any stage, is left at the End."""
         entries = self._summary["eradication"]
         whole = [entry["species"] for entry in entries]
-        return float(entries[position_of(species, whole, "whole species")]["probability"])
+        return float(entries[position_of(species, whole, "species of individuals")]["probability"])
 
     def total(self, species: str, zone: str = "all", statistic: str = "mean") -> Array:
         """At each of `times`. The statistic is "mean", "sd", "q05", "q50", "q95" or "absent"."""

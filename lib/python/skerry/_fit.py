@@ -113,14 +113,14 @@ class Likelihood:
         return self._core.log_likelihood(self._listed(values), False)[0]
 
     def with_gradient(self, values: Any) -> tuple[float, Array]:
-        """The log-likelihood, and its slope by each unknown."""
-        value, slopes = self._core.log_likelihood(self._listed(values), True)
-        return value, np.array(slopes)
+        """The log-likelihood, and its derivative with respect to each unknown."""
+        value, gradient = self._core.log_likelihood(self._listed(values), True)
+        return value, np.array(gradient)
 
     def log_prior(self, values: Any) -> tuple[float, Array]:
-        """The logarithm of the priors' density, and its slope by each unknown."""
-        value, slopes = self._core.log_prior(self._listed(values))
-        return value, np.array(slopes)
+        """The logarithm of the priors' density, and its derivative with respect to each unknown."""
+        value, gradient = self._core.log_prior(self._listed(values))
+        return value, np.array(gradient)
 
     def __repr__(self) -> str:
         return f"<skerry.Likelihood of {', '.join(self.unknowns)}>"

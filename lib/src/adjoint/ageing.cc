@@ -23,8 +23,8 @@ class AgeingAdjoint : public StageAdjoint {
                   context.map_variables),
         rates_(values_.patches().front().formulas.size(), context.zeros()) {}
 
-  void retrace(const State& before, const RecordedStage& recorded_stage,
-               Costate& costate) override {
+  void apply_adjoint(const State& before, const RecordedStage& recorded_stage,
+                     Costate& costate) override {
     const solver::Span& span = recorded_stage.span;
     std::vector<Field> middle(context_.symbolic.species(), context_.zeros());
     for (std::size_t s = 0; s < middle.size(); ++s) {

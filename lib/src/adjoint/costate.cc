@@ -23,7 +23,7 @@ void pass_to_cohorts(const solver::AgeStructure& ages, solver::Phase phase, Cost
 /// The forward stage scales each cohort by T' / T, the ratio of the totals after and before it.
 void for_all_ages(const solver::DiscreteProblem& problem, const State& before,
                   const RecordedStage& recorded_stage, Costate& costate,
-                  const std::function<void()>& retrace) {
+                  const std::function<void()>& apply_adjoint) {
   const auto phase_of = [&](const solver::AgeStructure& ages) {
     return recorded_stage.span.length > 0 ? ages.during(recorded_stage.span).middle()
                                           : ages.at(recorded_stage.span.start);
@@ -31,14 +31,15 @@ void for_all_ages(const solver::DiscreteProblem& problem, const State& before,
   for (const solver::AgeStructure& ages : problem.ages) {
     const Field& total = before.fields[ages.rule.species];
     const Field& later = recorded_stage.after.fields[ages.rule.species];
-    const std::vector<double> usual = ages.default_age_shares(phase_of(ages)).front();
+    const auto age_shares = ages.default_age_shares(phase_of(ages));
     std::vector<Field>& derivatives = costate.cohorts[ages.index];
     Field& mean = costate.fields[ages.rule.species];
     for (std::size_t k = 0; k < derivatives.size(); ++k) {
       const Field& cohort = before.cohorts[ages.index][k];
       for (std::size_t node = 0; node < problem.space->owned; ++node)
         mean[node] +=
-            derivatives[k][node] * (total[node] > 1e-280 ? cohort[node] / total[node] : usual[k]);
+            derivatives[k][node] *
+            (total[node] > 1e-280 ? cohort[node] / total[node] : age_shares[ages.zone_of(node)][k]);
     }
     for (Field& derivative : derivatives) {
       for (std::size_t node = 0; node < problem.space->owned; ++node)
@@ -46,7 +47,7 @@ void for_all_ages(const solver::DiscreteProblem& problem, const State& before,
                            (total[node] > 1e-280 ? std::min(later[node] / total[node], 1e6) : 1);
     }
   }
-  retrace();
+  apply_adjoint();
   for (const solver::AgeStructure& ages : problem.ages)
     pass_to_cohorts(ages, phase_of(ages), costate);
 }
@@ -54,16 +55,16 @@ void for_all_ages(const solver::DiscreteProblem& problem, const State& before,
 void for_each_mobility(
     const solver::DiscreteProblem& problem, std::size_t field, const solver::Span& span,
     Costate& costate,
-    const std::function<void(std::size_t, std::size_t, double, Field&)>& retrace) {
+    const std::function<void(std::size_t, std::size_t, double, Field&)>& apply_adjoint) {
   const solver::AgeStructure* const ages = problem.ages_of(field);
-  if (ages == nullptr) return retrace(0, 0, 1, costate.fields[field]);
+  if (ages == nullptr) return apply_adjoint(0, 0, 1, costate.fields[field]);
   std::vector<Field>& cohorts = costate.cohorts[ages->index];
   for (std::size_t k = 0; k < cohorts.size(); ++k) {
     const Field whole = std::exchange(cohorts[k], Field(cohorts[k].size()));
     for (const auto& [band, share] :
          ages->overlaps(k, ages->during(span), problem.system.mobility_bands[field].starts)) {
       Field part = whole;
-      retrace(k, band, share, part);
+      apply_adjoint(k, band, share, part);
       for (std::size_t node = 0; node < problem.space->owned; ++node)
         cohorts[k][node] += share * part[node];
     }

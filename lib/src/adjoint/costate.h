@@ -42,25 +42,27 @@ class StageAdjoint {
   virtual ~StageAdjoint() = default;
 
   /// Takes the costate from the end of the recorded stage back to its start.
-  virtual void retrace(const State& before, const RecordedStage& recorded_stage,
-                       Costate& costate) = 0;
-  /// Adds the derivatives with respect to the unknowns, summed over all calls of retrace().
-  virtual void finish(Derivatives& /*slopes*/) {}
+  virtual void apply_adjoint(const State& before, const RecordedStage& recorded_stage,
+                             Costate& costate) = 0;
+  /// Adds the derivatives with respect to the unknowns, summed over all calls of apply_adjoint().
+  virtual void finish(Derivatives& /*derivatives*/) {}
 };
 
 /// Moves the derivatives with respect to a species' total and age groups into its cohorts.
 void pass_to_cohorts(const solver::AgeStructure& ages, solver::Phase phase, Costate& costate);
 
-/// The adjoint of a stage that treats all ages alike. `retrace` sees each species as one field.
+/// The adjoint of a stage that treats all ages alike. `apply_adjoint` sees each species as one
+/// field.
 void for_all_ages(const solver::DiscreteProblem& problem, const State& before,
                   const RecordedStage& recorded_stage, Costate& costate,
-                  const std::function<void()>& retrace);
+                  const std::function<void()>& apply_adjoint);
 
-/// The transpose of DiscreteProblem::for_each_mobility. Calls retrace(cohort, band, share,
+/// The transpose of DiscreteProblem::for_each_mobility. Calls apply_adjoint(cohort, band, share,
 /// derivatives) for each cohort and each of its age bands.
 void for_each_mobility(
     const solver::DiscreteProblem& problem, std::size_t field, const solver::Span& span,
-    Costate& costate, const std::function<void(std::size_t, std::size_t, double, Field&)>& retrace);
+    Costate& costate,
+    const std::function<void(std::size_t, std::size_t, double, Field&)>& apply_adjoint);
 
 /// Returns a cohort's density, or the whole field if the species has no ages.
 const Field& cohort_of(const solver::DiscreteProblem& problem, const State& state,

@@ -72,34 +72,37 @@ bool EdgeRateDerivatives::is_needed() const {
 }
 
 EdgeRateDerivatives::Parts EdgeRateDerivatives::parts_of(
-    std::span<const double> by_arc, const solver::EdgeRateTerms& making) const {
+    std::span<const double> by_arc, const solver::EdgeRateTerms& edge_rate_terms) const {
   const Field by_edge(space_.edges.size());
   Parts parts{by_edge, by_edge, by_edge, context_.zeros()};
   for (std::size_t e = 0; e < by_edge.size(); ++e) {
     const auto [a, b] = space_.edges[e];
-    const double first = making.preferences.empty() ? 1 : making.preferences[a];
-    const double second = making.preferences.empty() ? 1 : making.preferences[b];
+    const double first = edge_rate_terms.preferences.empty() ? 1 : edge_rate_terms.preferences[a];
+    const double second = edge_rate_terms.preferences.empty() ? 1 : edge_rate_terms.preferences[b];
     const double onward = first == second ? 0.5 : second / (first + second);
-    const auto pull = making.pulls.find(static_cast<int>(e));
-    const double pulled = pull == making.pulls.end() ? 0.5 : 1 / (1 + std::exp(-pull->second));
+    const auto pull = edge_rate_terms.log_density_ratios.find(static_cast<int>(e));
+    const double pulled =
+        pull == edge_rate_terms.log_density_ratios.end() ? 0.5 : 1 / (1 + std::exp(-pull->second));
     const double there = by_arc[2 * e] * 4 * onward * pulled;
     const double back = by_arc[2 * e + 1] * 4 * (1 - onward) * (1 - pulled);
     const auto [by_conductance, by_drift] =
-        upwind_derivatives(making.drifts.empty() ? 0 : making.drifts[e], making.conductances[e]);
+        upwind_derivatives(edge_rate_terms.drifts.empty() ? 0 : edge_rate_terms.drifts[e],
+                           edge_rate_terms.conductances[e]);
     parts.conductances[e] = (there + back) * by_conductance;
     parts.drifts[e] = (there + back) * by_drift + there;
     // The derivatives with respect to the logarithms of the two edge rates.
-    const double forth = by_arc[2 * e] * making.walking[static_cast<int>(2 * e)];
-    const double hither = by_arc[2 * e + 1] * making.walking[static_cast<int>(2 * e + 1)];
-    if (pull != making.pulls.end()) parts.pulls[e] = forth * (1 - pulled) - hither * pulled;
+    const double forth = by_arc[2 * e] * edge_rate_terms.walking[static_cast<int>(2 * e)];
+    const double hither = by_arc[2 * e + 1] * edge_rate_terms.walking[static_cast<int>(2 * e + 1)];
+    if (pull != edge_rate_terms.log_density_ratios.end())
+      parts.log_density_ratios[e] = forth * (1 - pulled) - hither * pulled;
     if (first == 0 || second == 0) continue;
     const double by_log_ratio = forth * (1 - onward) - hither * onward;
     parts.preferences[a] -= by_log_ratio / first;
     parts.preferences[b] += by_log_ratio / second;
   }
-  for (const int edge : making.closed_edges) parts.conductances[edge] = 0;
-  const Field by_drift = making.crossings.empty() ? Field() : parts.drifts;
-  for (const auto& [link_edge, edge, share] : making.crossings)
+  for (const int edge : edge_rate_terms.closed_edges) parts.conductances[edge] = 0;
+  const Field by_drift = edge_rate_terms.crossings.empty() ? Field() : parts.drifts;
+  for (const auto& [link_edge, edge, share] : edge_rate_terms.crossings)
     parts.drifts[edge] += share * by_drift[link_edge];
   return parts;
 }
@@ -122,9 +125,9 @@ void EdgeRateDerivatives::apply_taxis(const Parts& parts, double time,
       const double difference = attractant[b] - attractant[a];
       double by_rise = parts.drifts[e] * weights_[e];
       if (const double d = (values[0][a] + values[0][b]) / 2; is_link[e] && d > 0) {
-        by_rise += parts.pulls[e] / d;
+        by_rise += parts.log_density_ratios[e] / d;
         for (const int node : {a, b})
-          seeds[0][node] -= parts.pulls[e] * sensitivity * difference / (2 * d * d);
+          seeds[0][node] -= parts.log_density_ratios[e] * sensitivity * difference / (2 * d * d);
       }
       for (const int node : {a, b}) seeds[k + 1][node] += by_rise * difference / 2;
       by_field[attractants_[k]][a] -= by_rise * sensitivity;
@@ -138,10 +141,11 @@ void EdgeRateDerivatives::apply_taxis(const Parts& parts, double time,
     std::ranges::transform(by_field[s], by_density[s], by_field[s].begin(), std::plus());
 }
 
-void EdgeRateDerivatives::apply(std::span<const double> by_arc, const solver::EdgeRateTerms& making,
-                                double time, const std::vector<Field>& fields,
-                                std::vector<Field>& by_field, bool counts) {
-  Parts parts = parts_of(by_arc, making);
+void EdgeRateDerivatives::apply(std::span<const double> by_arc,
+                                const solver::EdgeRateTerms& edge_rate_terms, double time,
+                                const std::vector<Field>& fields, std::vector<Field>& by_field,
+                                bool counts) {
+  Parts parts = parts_of(by_arc, edge_rate_terms);
   if (sensitivities_) apply_taxis(parts, time, fields, by_field, counts);
   if (!counts) return;
   std::vector<Field> seeds(3, Field(space_.edges.size()));
@@ -153,7 +157,7 @@ void EdgeRateDerivatives::apply(std::span<const double> by_arc, const solver::Ed
   on_edges_.apply(time, inputs_from(seeds), {});
   seeds.assign(1 + context_.problem.config.jumps.size(), context_.zeros());
   seeds[0] = std::move(parts.preferences);
-  for (const auto& [jump, conductances] : making.hops) {
+  for (const auto& [jump, conductances] : edge_rate_terms.hops) {
     for (std::size_t arc = 0; arc < conductances.size(); ++arc)
       seeds[1 + jump][space_.edges[arc / 2][arc % 2]] += by_arc[arc] * conductances[arc];
   }

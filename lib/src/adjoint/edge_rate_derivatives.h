@@ -15,10 +15,11 @@ class EdgeRateDerivatives {
   [[nodiscard]] bool reads_fields() const { return !attractants_.empty(); }
   [[nodiscard]] bool is_needed() const;
 
-  /// Takes `by_arc`, which is ∂J/∂(edge rate) for the rates computed from `making` and `fields`,
-  /// and adds ∂J/∂(field) to `by_field`. If `counts`, it also accumulates ∂J/∂(unknown).
-  void apply(std::span<const double> by_arc, const solver::EdgeRateTerms& making, double time,
-             const std::vector<Field>& fields, std::vector<Field>& by_field, bool counts);
+  /// Takes `by_arc`, which is ∂J/∂(edge rate) for the rates computed from `edge_rate_terms` and
+  /// `fields`, and adds ∂J/∂(field) to `by_field`. If `counts`, it also accumulates ∂J/∂(unknown).
+  void apply(std::span<const double> by_arc, const solver::EdgeRateTerms& edge_rate_terms,
+             double time, const std::vector<Field>& fields, std::vector<Field>& by_field,
+             bool counts);
 
   void finish(Derivatives& derivatives);
 
@@ -27,12 +28,12 @@ class EdgeRateDerivatives {
   struct Parts {
     Field conductances;  ///< [edge], like the next two
     Field drifts;
-    Field pulls;
+    Field log_density_ratios;
     Field preferences;  ///< [node]
   };
 
   [[nodiscard]] Parts parts_of(std::span<const double> by_arc,
-                               const solver::EdgeRateTerms& making) const;
+                               const solver::EdgeRateTerms& edge_rate_terms) const;
   void apply_taxis(const Parts& parts, double time, const std::vector<Field>& fields,
                    std::vector<Field>& by_field, bool counts);
 

@@ -27,11 +27,11 @@ class JumpingAdjoint : public StageAdjoint {
     }
   }
 
-  void retrace(const State& before, const RecordedStage& recorded_stage,
-               Costate& costate) override {
+  void apply_adjoint(const State& before, const RecordedStage& recorded_stage,
+                     Costate& costate) override {
     for (std::size_t n = 0; n < jumps_.size(); ++n)
-      retrace_jump(recorded_stage.is_closing ? n : jumps_.size() - 1 - n, before, recorded_stage,
-                   costate);
+      adjoint_of_jump(recorded_stage.is_closing ? n : jumps_.size() - 1 - n, before, recorded_stage,
+                      costate);
   }
 
   void finish(Derivatives& derivatives) override {
@@ -47,8 +47,8 @@ class JumpingAdjoint : public StageAdjoint {
     bool is_paired = true;
   };
 
-  void retrace_jump(std::size_t k, const State& before, const RecordedStage& recorded_stage,
-                    Costate& costate) {
+  void adjoint_of_jump(std::size_t k, const State& before, const RecordedStage& recorded_stage,
+                       Costate& costate) {
     solver::Jumper& jumper = *problem_.jumpers[k];
     Jump& jump = jumps_[k];
     const solver::Span& span = recorded_stage.span;
@@ -90,11 +90,12 @@ class JumpingAdjoint : public StageAdjoint {
   /// Returns, at each node, the change in J when a unit of density attempts a jump.
   Field gains_of(solver::Jumper& jumper, std::size_t band, const Field& derivatives,
                  const Field& lead) const {
-    Field worth(space_.owned);
+    Field adjoint_values(space_.owned);
     for (std::size_t node = 0; node < space_.owned; ++node)
-      worth[node] = jumper.open(band)[node] * (derivatives[node] + lead[node]) / space_.mass[node];
+      adjoint_values[node] =
+          jumper.open(band)[node] * (derivatives[node] + lead[node]) / space_.mass[node];
     Field gains;
-    jumper.carry(worth, gains);
+    jumper.carry(adjoint_values, gains);
     for (std::size_t node = 0; node < space_.owned; ++node)
       gains[node] = space_.mass[node] * gains[node] -
                     jumper.shares(band)[node] * (derivatives[node] + lead[node]);

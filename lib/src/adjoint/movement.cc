@@ -43,11 +43,12 @@ class MoverAdjoint {
         shores_(problem_, field, context.map_variables),
         on_shores_(shore_patches(), {}, 0, context.map_variables) {
     for (std::size_t band = 0; band < problem_.system.mobility_bands[field].size(); ++band)
-      lanes_.emplace_back(context, field, band);
+      band_transports_.emplace_back(context, field, band);
     std::vector<int> all_nodes(space_.owned);
     std::iota(all_nodes.begin(), all_nodes.end(), 0);
-    for (Lane& lane : lanes_) {
-      if (!lane.by_arc.empty() || on_shores_.has_unknowns()) lane.transport.watch(all_nodes);
+    for (BandTransport& band_transport : band_transports_) {
+      if (!band_transport.by_arc.empty() || on_shores_.has_unknowns())
+        band_transport.transport.watch(all_nodes);
     }
     if (field < problem_.system.species())
       lethal_ =
@@ -55,56 +56,60 @@ class MoverAdjoint {
                             context.map_variables);
   }
 
-  [[nodiscard]] bool reads_fields() const { return lanes_.front().derivatives.reads_fields(); }
+  [[nodiscard]] bool reads_fields() const {
+    return band_transports_.front().derivatives.reads_fields();
+  }
 
-  void retrace(Move& move, const std::vector<Field>& seen, Costate& costate) {
+  void apply_adjoint(Move& move, const std::vector<Field>& seen, Costate& costate) {
     const solver::Span& span = move.recorded_stage.span;
     if (!reads_fields() || !move.counts) prepare(move, seen);  // once for both passes
-    std::vector<Field> on_shores;  // ∂J/∂(inflow) and ∂J/∂(loss)
-    if (on_shores_.has_unknowns() && move.counts) on_shores.assign(2, context_.zeros());
+    const std::size_t zones = problem_.system.zones.size();
+    std::vector<Field> on_shores;  // ∂J/∂(inflow) on the shores of each zone, and then ∂J/∂(loss)
+    if (on_shores_.has_unknowns() && move.counts) on_shores.assign(zones + 1, context_.zeros());
     const solver::AgeStructure* const ages = problem_.ages_of(field_);
-    const std::vector<double> usual = ages != nullptr && !on_shores.empty()
-                                          ? ages->default_age_shares(ages->during(span)).front()
-                                          : std::vector{1.0};
+    const auto age_shares = ages != nullptr && !on_shores.empty()
+                                ? ages->default_age_shares(ages->during(span))
+                                : std::vector(zones, std::vector{1.0});
     for_each_mobility(
         problem_, field_, span, costate,
         [&](std::size_t cohort, std::size_t band, double share, Field& p) {
-          Lane& lane = lanes_[band];
+          BandTransport& band_transport = band_transports_[band];
           for (std::size_t node = 0; node < space_.owned; ++node) p[node] /= space_.mass[node];
-          if (lane.by_arc.empty() && on_shores.empty()) {
-            lane.transport.advance(p, span.length);
+          if (band_transport.by_arc.empty() && on_shores.empty()) {
+            band_transport.transport.advance(p, span.length);
           } else {
             for (const double middle : {0.75, 0.25}) {  // midpoints of the halves, later one first
-              lane.transport.advance(p, span.length / 2);
-              const Field& worth = lane.transport.exposures();
+              band_transport.transport.advance(p, span.length / 2);
+              const Field& adjoint_values = band_transport.transport.exposures();
               const Field u = density_at(middle, move, cohort, share);
-              add_edge_rate_derivatives(u, worth, lane);
+              add_edge_rate_derivatives(u, adjoint_values, band_transport);
               for (std::size_t node = 0; node < space_.owned && !on_shores.empty(); ++node) {
-                on_shores[0][node] += share * usual[cohort] * worth[node];
-                on_shores[1][node] -= u[node] * worth[node];
+                for (std::size_t z = 0; z < zones; ++z)
+                  on_shores[z][node] += share * age_shares[z][cohort] * adjoint_values[node];
+                on_shores[zones][node] -= u[node] * adjoint_values[node];
               }
             }
           }
           for (std::size_t node = 0; node < space_.owned; ++node) p[node] *= space_.mass[node];
         });
     if (!on_shores.empty()) on_shores_.apply(span.middle(), inputs_from(on_shores), {});
-    for (Lane& lane : lanes_) {
-      if (reads_fields()) lane.settle(move.midway, move.by_midway, move.counts);
+    for (BandTransport& band_transport : band_transports_) {
+      if (reads_fields()) band_transport.settle(move.midway, move.by_midway, move.counts);
     }
   }
 
   void finish(Derivatives& derivatives) {
     on_shores_.finish(derivatives);
-    for (Lane& lane : lanes_) {
+    for (BandTransport& band_transport : band_transports_) {
       std::vector<Field> none;
-      if (!reads_fields() && standing_) lane.settle(none, none, true);
-      lane.derivatives.finish(derivatives);
+      if (!reads_fields() && standing_) band_transport.settle(none, none, true);
+      band_transport.derivatives.finish(derivatives);
     }
   }
 
  private:
-  struct Lane {
-    Lane(const Context& context, std::size_t field, std::size_t band)
+  struct BandTransport {
+    BandTransport(const Context& context, std::size_t field, std::size_t band)
         : conductance(context.problem, field, context.map_variables, band),
           derivatives(context, field, band),
           transport(*context.problem.discrete_space, method_for(context.problem, field), true),
@@ -118,7 +123,7 @@ class MoverAdjoint {
 
     void settle(const std::vector<Field>& fields, std::vector<Field>& by_field, bool counts) {
       if (by_arc.empty()) return;
-      derivatives.apply(by_arc, making, time, fields, by_field, counts);
+      derivatives.apply(by_arc, edge_rate_terms, time, fields, by_field, counts);
       std::ranges::fill(by_arc, 0);
     }
 
@@ -126,7 +131,7 @@ class MoverAdjoint {
     EdgeRateDerivatives derivatives;
     solver::Transport transport;
     std::vector<double> by_arc;  ///< ∂J/∂(edge rate) since the last settle(); empty if not needed
-    solver::EdgeRateTerms making;
+    solver::EdgeRateTerms edge_rate_terms;
     double time = 0;  ///< the time of the current edge rates
     bool varies = false;
   };
@@ -143,8 +148,11 @@ class MoverAdjoint {
         points.push_back(part.middles[boundary_point.point]);
         widths.push_back(boundary_point.width);
       }
-      patches.push_back(weighted_patch({positive_part(typed.inflow), positive_part(typed.loss)},
-                                       std::move(nodes), std::move(points), std::move(widths)));
+      std::vector outputs(context_.symbolic.zones.size(), typed.inflow.constant(0));
+      outputs[part.zone] = positive_part(typed.inflow);
+      outputs.push_back(positive_part(typed.loss));
+      patches.push_back(weighted_patch(std::move(outputs), std::move(nodes), std::move(points),
+                                       std::move(widths)));
     }
     return patches;
   }
@@ -152,22 +160,24 @@ class MoverAdjoint {
   void prepare(Move& move, const std::vector<Field>& seen) {
     const solver::Span& span = move.recorded_stage.span;
     const std::vector<bool> standing = problem_.config.fences_standing(span.middle());
-    for (Lane& lane : lanes_) {
-      const bool varies = lane.varies || reads_fields() || shores_.loss_varies_in_time();
+    for (BandTransport& band_transport : band_transports_) {
+      const bool varies = band_transport.varies || reads_fields() || shores_.loss_varies_in_time();
       if (!varies && standing == standing_) continue;
-      if (standing_ && !reads_fields()) lane.settle(move.midway, move.by_midway, true);
-      lane.time = span.middle();
-      solver::EdgeRates edge_rates = lane.conductance.at(
-          move.midway, lane.time, span.length, lane.by_arc.empty() ? nullptr : &lane.making);
-      shores_.add_losses(edge_rates, lane.time, span.length);
-      lane.transport.set_edge_rates(transposed(std::move(edge_rates), space_), varies);
+      if (standing_ && !reads_fields()) band_transport.settle(move.midway, move.by_midway, true);
+      band_transport.time = span.middle();
+      solver::EdgeRates edge_rates = band_transport.conductance.at(
+          move.midway, band_transport.time, span.length,
+          band_transport.by_arc.empty() ? nullptr : &band_transport.edge_rate_terms);
+      shores_.add_losses(edge_rates, band_transport.time, span.length);
+      band_transport.transport.set_edge_rates(transposed(std::move(edge_rates), space_), varies);
     }
     if (lethal_ && (!standing_ || lethal_->depends(formula::on_state | formula::on_time))) {
       open_ = context_.zeros();
       lethal_->evaluate(seen, span.middle(), open_);
       for (double& value : open_) value = value > 0 ? 0 : 1;
       shores_.close_lethal_nodes(open_);
-      for (Lane& lane : lanes_) lane.transport.set_sinks([&](Field& open) { open = open_; });
+      for (BandTransport& band_transport : band_transports_)
+        band_transport.transport.set_sinks([&](Field& open) { open = open_; });
     }
     standing_ = standing;
   }
@@ -183,12 +193,13 @@ class MoverAdjoint {
     return u;
   }
 
-  /// `worth` is ∫ p dt.
-  void add_edge_rate_derivatives(const Field& u, const Field& worth, Lane& lane) const {
-    for (std::size_t e = 0; 2 * e < lane.by_arc.size(); ++e) {
+  /// `adjoint_values` is ∫ p dt.
+  void add_edge_rate_derivatives(const Field& u, const Field& adjoint_values,
+                                 BandTransport& band_transport) const {
+    for (std::size_t e = 0; 2 * e < band_transport.by_arc.size(); ++e) {
       const auto [a, b] = space_.edges[e];
-      lane.by_arc[2 * e] += u[a] * (worth[b] - worth[a]);
-      lane.by_arc[2 * e + 1] -= u[b] * (worth[b] - worth[a]);
+      band_transport.by_arc[2 * e] += u[a] * (adjoint_values[b] - adjoint_values[a]);
+      band_transport.by_arc[2 * e + 1] -= u[b] * (adjoint_values[b] - adjoint_values[a]);
     }
   }
 
@@ -198,7 +209,7 @@ class MoverAdjoint {
   std::size_t field_;
   solver::ShoreTerms shores_;
   Pullback on_shores_;
-  std::deque<Lane> lanes_;
+  std::deque<BandTransport> band_transports_;
   std::optional<solver::NodalProgram> lethal_;
   Field open_;
   std::optional<std::vector<bool>> standing_;  ///< the fences in the current edge rates
@@ -222,8 +233,8 @@ class MovementAdjoint : public StageAdjoint {
 
   /// Taxis uses the mean of the fields before and after the move. So half of the derivative with
   /// respect to that mean belongs to the later state, and a first pass is needed to estimate it.
-  void retrace(const State& before, const RecordedStage& recorded_stage,
-               Costate& costate) override {
+  void apply_adjoint(const State& before, const RecordedStage& recorded_stage,
+                     Costate& costate) override {
     if (movers_.empty()) return;
     Move move{before, recorded_stage};
     const std::vector<Field>& seen = problem_.interface_densities.as_seen(
@@ -240,14 +251,14 @@ class MovementAdjoint : public StageAdjoint {
       move.counts = false;
       Costate trial = costate;
       for (MoverAdjoint& mover : movers_) {
-        if (mover.reads_fields()) mover.retrace(move, seen, trial);
+        if (mover.reads_fields()) mover.apply_adjoint(move, seen, trial);
       }
       foreseen = std::exchange(move.by_midway, zeros);
       move.counts = true;
       add(0.5, foreseen, recorded_stage.span, costate);
     }
     accelerate(recorded_stage.after, recorded_stage.span, costate);
-    for (MoverAdjoint& mover : movers_) mover.retrace(move, seen, costate);
+    for (MoverAdjoint& mover : movers_) mover.apply_adjoint(move, seen, costate);
     accelerate(before, recorded_stage.span, costate);
     add(-0.5, foreseen, recorded_stage.span, costate);
     add(1, move.by_midway, recorded_stage.span, costate);

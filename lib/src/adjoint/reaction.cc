@@ -50,14 +50,14 @@ class ReactionAdjoint : public StageAdjoint {
     if (problem_.config.is_well_mixed()) point_.emplace(problem_, context.map_variables);
   }
 
-  void retrace(const State& before, const RecordedStage& recorded_stage,
-               Costate& costate) override {
+  void apply_adjoint(const State& before, const RecordedStage& recorded_stage,
+                     Costate& costate) override {
     for_all_ages(problem_, before, recorded_stage, costate, [&] {
       const solver::Span& span = recorded_stage.span;
       const std::vector<Field>& seen =
           problem_.interface_densities.as_seen(before.fields, span.middle(), borrowed_);
       for (const solver::NodeGroup& group : problem_.groups) {
-        for (const std::size_t s : group.borrowed) {
+        for (const std::size_t s : group.reconstructed) {
           for (const int node : group.nodes) costate.fields[s][node] = 0;
         }
       }
@@ -110,7 +110,7 @@ class ReactionAdjoint : public StageAdjoint {
     formula::Graph& graph = *context_.symbolic.graph;
 
     std::vector<model::Kinetics> kinetics = zone.kinetics;
-    Expression worth = graph.constant(0);
+    Expression removal_value = graph.constant(0);
     for (std::size_t c = 0; c < problem_.config.controls.size(); ++c) {
       const scenario::Control& control = problem_.config.controls[c];
       const Expression density = inputs_[control.species];
@@ -120,24 +120,25 @@ class ReactionAdjoint : public StageAdjoint {
                graph.unknown(quota_name(c), control.amount) / density;
         kinetics[control.species].growth = kinetics[control.species].growth - rate;
       }
-      if (has_prices_) worth = worth + inputs_[species_ + 1 + c] * (rate * density);
+      if (has_prices_) removal_value = removal_value + inputs_[species_ + 1 + c] * (rate * density);
     }
     std::vector<Expression> list;
     for (const auto& [source, growth, crowding] : kinetics)
       list.insert(list.end(), {source, growth, crowding});
-    list.push_back(worth);
+    list.push_back(removal_value);
     return list;
   }
 
-  /// Returns formulas for the densities after a step and, if `with_worth`, for Σ price x removals.
-  [[nodiscard]] std::vector<Patch> patches(bool with_worth) const {
+  /// Returns formulas for the densities after a step and, if `with_removal_value`, for Σ price x
+  /// removals.
+  [[nodiscard]] std::vector<Patch> patches(bool with_removal_value) const {
     std::vector<Patch> list =
         context_.at_nodes([&](const solver::ZoneSystem& zone) { return coefficients(zone); });
     const Expression h = inputs_[species_];
     for (Patch& patch : list) {
       std::vector<Expression>& c = patch.formulas;
       const auto advanced = [&](std::size_t s, Expression length, bool rough) {
-        return std::ranges::count(patch.group.borrowed, s) > 0
+        return std::ranges::count(patch.group.reconstructed, s) > 0
                    ? inputs_[s]
                    : flow(inputs_[s], {c[3 * s], c[3 * s + 1], c[3 * s + 2]}, length, rough);
       };
@@ -147,7 +148,7 @@ class ReactionAdjoint : public StageAdjoint {
       for (Expression& e : c) e = substitute(e, middle);
       std::vector<Expression> results;
       for (std::size_t s = 0; s < species_; ++s) results.push_back(advanced(s, h, false));
-      if (with_worth) results.push_back(h * c.back());
+      if (with_removal_value) results.push_back(h * c.back());
       c = std::move(results);
     }
     return list;

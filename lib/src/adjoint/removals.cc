@@ -11,23 +11,24 @@ class RemovalAdjoint : public StageAdjoint {
   explicit RemovalAdjoint(const Context& context)
       : problem_(context.problem), space_(*problem_.space), controls_(problem_.config.controls) {}
 
-  void retrace(const State& before, const RecordedStage& recorded_stage,
-               Costate& costate) override {
+  void apply_adjoint(const State& before, const RecordedStage& recorded_stage,
+                     Costate& costate) override {
     for_all_ages(problem_, before, recorded_stage, costate, [&] {
       if (recorded_stage.kind == solver::StageKind::trapping)
-        return retrace_traps(recorded_stage.span, costate);
+        return adjoint_of_traps(recorded_stage.span, costate);
       if (recorded_stage.kind == solver::StageKind::quotas)
-        return retrace_quotas(before, recorded_stage.span, costate);
+        return adjoint_of_quotas(before, recorded_stage.span, costate);
       const solver::Impulse loss = impulse_of(recorded_stage.event, problem_).value();
-      costate.amounts[*loss.control] += retrace_loss(loss, before.fields[loss.species], costate)[0];
+      costate.amounts[*loss.control] +=
+          adjoint_of_loss(loss, before.fields[loss.species], costate)[0];
     });
   }
 
  private:
   /// The adjoint of remove_animals(), where `u` is the density before the loss. Returns the
   /// derivatives of J with respect to the loss's `fraction` and `most`.
-  std::array<double, 2> retrace_loss(const solver::Impulse& loss, const Field& u,
-                                     Costate& costate) const {
+  std::array<double, 2> adjoint_of_loss(const solver::Impulse& loss, const Field& u,
+                                        Costate& costate) const {
     const mesh::NodeWeights& areas = loss.nodes;
     Field& derivatives = costate.fields[loss.species];
     const double price = costate.prices[*loss.control];
@@ -46,7 +47,7 @@ class RemovalAdjoint : public StageAdjoint {
     return {is_limited ? 0 : by_share, is_limited ? by_share / present : 0};
   }
 
-  void retrace_quotas(const State& before, const solver::Span& span, Costate& costate) const {
+  void adjoint_of_quotas(const State& before, const solver::Span& span, Costate& costate) const {
     const std::vector<solver::Impulse> quotas = quota_impulses(span, problem_);
     std::vector<Field> met;  // [quota] the density just before it acts
     std::map<std::size_t, Field> left;
@@ -57,29 +58,29 @@ class RemovalAdjoint : public StageAdjoint {
     }
     for (std::size_t k = quotas.size(); k-- > 0;)
       costate.amounts[*quotas[k].control] +=
-          span.length * retrace_loss(quotas[k], met[k], costate)[1];
+          span.length * adjoint_of_loss(quotas[k], met[k], costate)[1];
   }
 
-  void retrace_traps(const solver::Span& span, Costate& costate) const {
+  void adjoint_of_traps(const solver::Span& span, Costate& costate) const {
     for (std::size_t s = 0; s < problem_.system.species(); ++s) {
       Field hazard(space_.owned);
-      Field worth(space_.owned);  // Σ price x catch per unit of time, at a density of 1
+      Field removal_value(space_.owned);  // Σ price x catch per unit of time, at a density of 1
       for (std::size_t c = 0; c < controls_.size(); ++c) {
         if (controls_[c].species != s || !controls_[c].period.contains(span.middle())) continue;
         for (std::size_t k = 0; k < controls_[c].traps.size(); ++k) {
-          const double pace =
-              solver::Sessions(controls_[c], controls_[c].traps[k]).pace_at(span.middle());
+          const double effort =
+              solver::Sessions(controls_[c], controls_[c].traps[k]).effort_at(span.middle());
           for (const auto& [node, area] : problem_.supports.traps[c][k]) {
-            hazard[node] += pace * area / space_.mass[node];
-            worth[node] += costate.prices[c] * pace * area;
+            hazard[node] += effort * area / space_.mass[node];
+            removal_value[node] += costate.prices[c] * effort * area;
           }
         }
       }
       for (std::size_t node = 0; node < space_.owned; ++node) {
         if (hazard[node] == 0) continue;
         double& derivative = costate.fields[s][node];
-        derivative -=
-            std::expm1(-hazard[node] * span.length) * (worth[node] / hazard[node] - derivative);
+        derivative -= std::expm1(-hazard[node] * span.length) *
+                      (removal_value[node] / hazard[node] - derivative);
       }
     }
   }

@@ -51,29 +51,29 @@ void ReversePass::rewind(Tape& tape, std::span<ReversePass* const> sweeps) {
   without_subnormals([&] {
     tape.rewind([&](const State& before, const RecordedStage& recorded_stage) {
       stop_if_asked();
-      for (ReversePass* const sweep : sweeps) sweep->retrace(before, recorded_stage);
+      for (ReversePass* const sweep : sweeps) sweep->apply_adjoint(before, recorded_stage);
     });
   });
   for (ReversePass* const sweep : sweeps) {
     for (const auto& stage : sweep->stages_) stage.second->finish(sweep->by_rates);
-    sweep->retrace_start();
+    sweep->apply_adjoint_of_start();
   }
 }
 
-void ReversePass::retrace(const State& before, const RecordedStage& recorded_stage) {
+void ReversePass::apply_adjoint(const State& before, const RecordedStage& recorded_stage) {
   if (recorded_stage.span.start > last_time * (1 + 1e-11)) return;
   if (recorded_stage.kind != StageKind::event) {
-    stages_.at(recorded_stage.kind)->retrace(before, recorded_stage, costate_);
+    stages_.at(recorded_stage.kind)->apply_adjoint(before, recorded_stage, costate_);
   } else if (recorded_stage.event.kind == Event::Kind::observation) {
     seed_(recorded_stage.event.index, before, costate_);
     for (const solver::AgeStructure& ages : problem_.ages)
       pass_to_cohorts(ages, ages.at(recorded_stage.span.start), costate_);
   } else {
-    retrace_event(before, recorded_stage);
+    adjoint_of_event(before, recorded_stage);
   }
 }
 
-void ReversePass::retrace_event(const State& before, const RecordedStage& recorded_stage) {
+void ReversePass::adjoint_of_event(const State& before, const RecordedStage& recorded_stage) {
   const Event& event = recorded_stage.event;
   if (event.kind == Event::Kind::new_cohort) {
     std::vector<Field>& derivatives = costate_.cohorts[event.index];
@@ -90,11 +90,11 @@ void ReversePass::retrace_event(const State& before, const RecordedStage& record
       by_count_[event.index] +=
           costate_.fields[release.species][node] * weight / problem_.space->mass[node];
   } else {
-    stages_.at(StageKind::event)->retrace(before, recorded_stage, costate_);
+    stages_.at(StageKind::event)->apply_adjoint(before, recorded_stage, costate_);
   }
 }
 
-void ReversePass::retrace_start() {
+void ReversePass::apply_adjoint_of_start() {
   Pullback start(context_.at_nodes([](const solver::ZoneSystem& zone) { return zone.initial; }), {},
                  0, context_.map_variables);
   if (!start.has_unknowns()) return;

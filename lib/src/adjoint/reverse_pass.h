@@ -34,9 +34,9 @@ class ReversePass {
   [[nodiscard]] double arrivals_in(const solver::Evolution& evolution) const;
 
  private:
-  void retrace(const State& before, const RecordedStage& recorded_stage);
-  void retrace_event(const State& before, const RecordedStage& recorded_stage);
-  void retrace_start();
+  void apply_adjoint(const State& before, const RecordedStage& recorded_stage);
+  void adjoint_of_event(const State& before, const RecordedStage& recorded_stage);
+  void apply_adjoint_of_start();
 
   const Context& context_;
   const solver::DiscreteProblem& problem_;

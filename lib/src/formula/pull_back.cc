@@ -84,10 +84,10 @@ std::vector<Expression> pull_back(std::span<const Expression> roots,
       if (active.contains(f->operand(k).id)) add(f->operand(k), share_of(*f, bars.at(f->id), k));
     }
   }
-  std::vector<Expression> slopes;
+  std::vector<Expression> derivatives;
   for (const Expression leaf : leaves)
-    slopes.push_back(bars.contains(leaf.id) ? bars.at(leaf.id) : leaf.constant(0));
-  return slopes;
+    derivatives.push_back(bars.contains(leaf.id) ? bars.at(leaf.id) : leaf.constant(0));
+  return derivatives;
 }
 
 std::set<std::string> switching_parameters(std::span<const Expression> roots) {

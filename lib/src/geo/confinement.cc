@@ -26,9 +26,9 @@ void forbid_sockets_and_programs() {
 void forbid_other_files(const std::vector<fs::path>& readable) {
   // Restrict every access right of Landlock ABI 1 except listing a folder, which GDAL's drivers
   // need in order to find sidecar files.
-  const landlock_ruleset_attr rights = {.handled_access_fs =
-                                            ((LANDLOCK_ACCESS_FS_MAKE_SYM << 1U) - 1) &
-                                            ~LANDLOCK_ACCESS_FS_READ_DIR};
+  landlock_ruleset_attr rights{};
+  rights.handled_access_fs =
+      ((LANDLOCK_ACCESS_FS_MAKE_SYM << 1U) - 1) & ~LANDLOCK_ACCESS_FS_READ_DIR;
   const int rules =
       static_cast<int>(syscall(SYS_landlock_create_ruleset, &rights, sizeof rights, 0));
   if (rules < 0) return;

@@ -63,7 +63,7 @@ NodeWeights weights_at(const Mesh& mesh, const Location& location) {
 }
 
 NodeWeights weights_around(const Mesh& mesh, const Location& location, double radius,
-                           std::span<const std::array<int, 2>> passages) {
+                           std::span<const std::array<int, 2>> open_links) {
   std::vector<const Cell*> touched;
   DisjointSets reachable(mesh.nodes.size());
   for (const Cell& cell : mesh.cells) {
@@ -73,7 +73,7 @@ NodeWeights weights_around(const Mesh& mesh, const Location& location, double ra
   }
   // A node outside the cells that the circle touches is in a set of its own, so a passage to it
   // connects nothing.
-  for (const auto& [a, b] : passages) reachable.union_set(a, b);
+  for (const auto& [a, b] : open_links) reachable.union_set(a, b);
   // Each node's weight is the integral of its hat function over the disc.
   const auto samples = sample_points(mesh.dimension, mesh.dimension == 1 ? 256 : 16);
   std::map<int, double> weights;

@@ -25,8 +25,8 @@ NodeWeights weights_at(const Mesh& mesh, const Location& location);
 
 /// Returns each node's share of a population that is spread evenly over the land within `radius`.
 /// Only land that is connected to `location` inside that circle counts. This excludes land across a
-/// strait, and land across a fence unless a pair of nodes in `passages` joins the two sides.
+/// strait, and land across a fence unless a pair of nodes in `open_links` joins the two sides.
 NodeWeights weights_around(const Mesh& mesh, const Location& location, double radius,
-                           std::span<const std::array<int, 2>> passages = {});
+                           std::span<const std::array<int, 2>> open_links = {});
 
 }  // namespace skerry::mesh

@@ -138,7 +138,7 @@ class Matcher {
 
   /// Whether the factor is of first order as both become rare: true of F M / (F + M), but not F M.
   [[nodiscard]] bool lasts_when_rare(const Form& form, std::size_t a, std::size_t b) const {
-    return !falls_to(form, scatter_->values({a, b}), 1e-3 * Scatter::rarity);
+    return !falls_to(form, scatter_->values({a, b}), 1e-3 * FormulaSampler::rarity);
   }
 
   /// Finds the first species whose losses cover the gain, and deducts the gain from `left`.
@@ -201,15 +201,15 @@ class Matcher {
   }
 
   std::size_t species_;
-  std::optional<Scatter> scatter_;
+  std::optional<FormulaSampler> scatter_;
   std::vector<Samples> values_;
   std::vector<Form> forms_;
 };
 
 /// The transitive closure of a directed graph of species.
-class Reach {
+class TransitiveClosure {
  public:
-  explicit Reach(std::size_t species) : leads_(species, std::vector<bool>(species)) {
+  explicit TransitiveClosure(std::size_t species) : leads_(species, std::vector<bool>(species)) {
     for (std::size_t s = 0; s < species; ++s) leads_[s][s] = true;
   }
 
@@ -222,7 +222,7 @@ class Reach {
   [[nodiscard]] bool leads(std::size_t from, std::size_t to) const { return leads_[from][to]; }
 
   /// Returns the strongly connected components.
-  [[nodiscard]] std::vector<SpeciesList> circles() const {
+  [[nodiscard]] std::vector<SpeciesList> strong_components() const {
     std::set<SpeciesList> found;
     for (std::size_t s = 0; s < leads_.size(); ++s) {
       SpeciesList circle;
@@ -248,7 +248,7 @@ std::vector<Gain> find_gains(std::span<const Expression> rates,
   // an agent only if it raises the total rate where the gaining species is absent.
   for (Gain& gain : gains) {
     if (!gain.is_source || gain.agents.empty()) continue;
-    const Scatter scatter({rates[gain.to], gain.amount}, densities, extent);
+    const FormulaSampler scatter({rates[gain.to], gain.amount}, densities, extent);
     const std::vector<Samples> with = scatter.values({gain.to});
     std::erase_if(gain.agents, [&](std::size_t agent) {
       const Samples without = scatter.values({gain.to, agent}).front();
@@ -262,13 +262,14 @@ std::vector<Gain> find_gains(std::span<const Expression> rates,
   return gains;
 }
 
-std::vector<SpeciesList> kept_sums(std::span<const Expression> rates,
-                                   std::span<const Expression> densities, const Extent& extent) {
+std::vector<SpeciesList> conserved_sums(std::span<const Expression> rates,
+                                        std::span<const Expression> densities,
+                                        const Extent& extent) {
   // Use only the samples with densities near 1, for conditioning. They must outnumber the species.
   constexpr auto points = static_cast<Eigen::Index>(block_size / 2);
   if (rates.size() < 2 || std::ssize(rates) > points - 8) return {};
   const std::vector<Samples> values =
-      Scatter({rates.begin(), rates.end()}, densities, extent).values();
+      FormulaSampler({rates.begin(), rates.end()}, densities, extent).values();
   SpeciesList changing;
   Eigen::MatrixXd matrix(points, 0);
   for (std::size_t s = 0; s < rates.size(); ++s) {
@@ -293,7 +294,7 @@ std::vector<SpeciesList> kept_sums(std::span<const Expression> rates,
 
 std::vector<SpeciesList> compartments(std::span<const Gain> gains,
                                       std::span<const SpeciesList> sums, std::size_t species) {
-  Reach reach(species);
+  TransitiveClosure reach(species);
   for (const SpeciesList& sum : sums) {
     for (std::size_t k = 0; k < sum.size(); ++k) reach.link(sum[k], sum[(k + 1) % sum.size()]);
   }
@@ -302,18 +303,18 @@ std::vector<SpeciesList> compartments(std::span<const Gain> gains,
     reach.link(*gain.from, gain.to);
     reach.link(gain.to, *gain.from);
   }
-  std::vector<SpeciesList> sets = reach.circles();
+  std::vector<SpeciesList> sets = reach.strong_components();
   std::erase_if(sets, [](const SpeciesList& set) { return set.size() < 2; });
   return sets;
 }
 
 std::vector<SpeciesList> lineages(std::span<const Gain> gains, std::size_t species) {
-  Reach feeds(species);
+  TransitiveClosure feeds(species);
   for (const Gain& gain : gains) {
     if (gain.from && gain.is_source) feeds.link(*gain.from, gain.to);
     for (const std::size_t agent : gain.agents) feeds.link(agent, gain.to);
   }
-  Reach descends(species);
+  TransitiveClosure descends(species);
   for (const Gain& gain : gains) {
     for (const std::size_t agent : gain.agents) descends.link(agent, gain.to);
     // If the new animals in turn cause the gain, as in an infection, they descend from the agents.
@@ -322,7 +323,7 @@ std::vector<SpeciesList> lineages(std::span<const Gain> gains, std::size_t speci
         gain.agents, [&](std::size_t agent) { return feeds.leads(gain.to, agent); });
     if (gain.from && gain.is_source && !feeds_itself) descends.link(*gain.from, gain.to);
   }
-  return descends.circles();
+  return descends.strong_components();
 }
 
 bool is_closed(const SpeciesList& members, std::span<const Expression> rates,
@@ -333,7 +334,7 @@ bool is_closed(const SpeciesList& members, std::span<const Expression> rates,
   }
   Samples sum{};
   Samples gross{};
-  for (const Samples& values : Scatter(terms, densities, extent).values()) {
+  for (const Samples& values : FormulaSampler(terms, densities, extent).values()) {
     for (std::size_t i = 0; i < block_size; ++i) {
       sum[i] += values[i];
       gross[i] += std::abs(values[i]);

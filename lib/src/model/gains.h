@@ -37,8 +37,9 @@ std::vector<Gain> find_gains(std::span<const Expression> rates,
 
 /// Returns the sets of species that have a conserved weighted sum. They come from the null space of
 /// the sampled rates, so they are found even if gains and losses do not match term by term.
-std::vector<SpeciesList> kept_sums(std::span<const Expression> rates,
-                                   std::span<const Expression> densities, const Extent& extent);
+std::vector<SpeciesList> conserved_sums(std::span<const Expression> rates,
+                                        std::span<const Expression> densities,
+                                        const Extent& extent);
 
 /// Returns the sets of two or more species that are connected by transfers or by `sums`.
 std::vector<SpeciesList> compartments(std::span<const Gain> gains,

@@ -110,7 +110,7 @@ bool is_season(Expression e) {
 
 /// Pairs each season, and each comparison of positions or times, with a random 0/1 variable to
 /// replace it. `a < b` and `b <= a` get complementary values, so that they still add up to 1.
-std::vector<std::pair<Expression, Expression>> coins_for_conditions(
+std::vector<std::pair<Expression, Expression>> indicators_for_conditions(
     std::span<const Expression> formulas) {
   std::vector<std::pair<Expression, Expression>> pairs;
   for (const Expression e : formula::needed_by(formulas)) {
@@ -143,8 +143,8 @@ std::vector<RateTerm> terms_of(Expression rate) {
   return known.at(rate.id);
 }
 
-Scatter::Scatter(std::vector<Expression> formulas, std::span<const Expression> densities,
-                 const Extent& extent)
+FormulaSampler::FormulaSampler(std::vector<Expression> formulas,
+                               std::span<const Expression> densities, const Extent& extent)
     : count_(formulas.size()) {
   compile(formulas, densities, extent);
   if (std::ranges::none_of(formulas, varies)) return;
@@ -153,14 +153,14 @@ Scatter::Scatter(std::vector<Expression> formulas, std::span<const Expression> d
   for (std::size_t k = 0; k < count_; ++k) {
     if (found[k] == Samples{}) missed.push_back(formulas[k]);
   }
-  const auto replacements = coins_for_conditions(missed);
+  const auto replacements = indicators_for_conditions(missed);
   if (replacements.empty()) return;
   for (Expression& e : formulas) e = substitute(e, replacements);
   compile(formulas, densities, extent);
 }
 
-void Scatter::compile(std::span<const Expression> formulas, std::span<const Expression> densities,
-                      const Extent& extent) {
+void FormulaSampler::compile(std::span<const Expression> formulas,
+                             std::span<const Expression> densities, const Extent& extent) {
   std::vector<Expression> outputs;
   std::ranges::transform(formulas, std::back_inserter(outputs), formula::with_clock);
   const Expression clock = formula::clock(*densities.front().graph);
@@ -185,7 +185,7 @@ void Scatter::compile(std::span<const Expression> formulas, std::span<const Expr
   }
 }
 
-std::vector<Samples> Scatter::values(const std::vector<std::size_t>& rare) const {
+std::vector<Samples> FormulaSampler::values(const std::vector<std::size_t>& rare) const {
   std::vector<double> inputs = inputs_;
   for (const std::size_t s : rare) {
     for (std::size_t i = 0; i < block_size; ++i) inputs[s * block_size + i] *= rarity;

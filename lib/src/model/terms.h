@@ -23,10 +23,10 @@ using Samples = std::array<double, formula::block_size>;
 /// Evaluates formulas at fixed pseudo-random densities, positions and times. If a formula is 0 at
 /// all of them, as for a small patch or a short season, its conditions are made true at about half
 /// of the points, so that the terms which they switch on can still be compared.
-class Scatter {
+class FormulaSampler {
  public:
-  Scatter(std::vector<Expression> formulas, std::span<const Expression> densities,
-          const Extent& extent);
+  FormulaSampler(std::vector<Expression> formulas, std::span<const Expression> densities,
+                 const Extent& extent);
 
   /// [formula] The values with the species in `rare` at `rarity` times their usual densities.
   [[nodiscard]] std::vector<Samples> values(const std::vector<std::size_t>& rare = {}) const;

@@ -41,8 +41,8 @@ void cap_growth(std::size_t s, Expression too_few, Expression density, Expressio
 }
 
 /// Restores a conserved sum by returning suppressed gains to the declining species, pro rata.
-void keep_sum(const SpeciesList& members, std::span<const Expression> densities,
-              std::span<const Kinetics> given, std::span<Kinetics> kinetics) {
+void conserve_sum(const SpeciesList& members, std::span<const Expression> densities,
+                  std::span<const Kinetics> given, std::span<Kinetics> kinetics) {
   Expression stopped = densities.front().constant(0);
   Expression losses = stopped;
   for (const std::size_t s : members) {
@@ -60,7 +60,7 @@ void keep_sum(const SpeciesList& members, std::span<const Expression> densities,
 
 void apply_thresholds(std::span<const double> thresholds, std::span<const Expression> densities,
                       std::span<const Expression> rates, std::span<const Gain> gains,
-                      std::span<const SpeciesList> kept_sums, std::span<Kinetics> kinetics) {
+                      std::span<const SpeciesList> conserved_sums, std::span<Kinetics> kinetics) {
   const Expression zero = densities.front().constant(0);
   const auto too_few = [&](std::size_t s) {
     return make(Op::less, densities[s], zero.constant(thresholds[s]));
@@ -90,7 +90,7 @@ void apply_thresholds(std::span<const double> thresholds, std::span<const Expres
   }
   for (std::size_t s = 0; s < densities.size(); ++s)
     kinetics[s].growth = kinetics[s].growth + kept[s] / densities[s];
-  for (const SpeciesList& sum : kept_sums) {
+  for (const SpeciesList& sum : conserved_sums) {
     const auto is_matched = [&](std::size_t s) {
       return std::ranges::any_of(gains, [&](const Gain& gain) {
         return gain.is_transfer && (gain.to == s || gain.from == s);
@@ -98,7 +98,7 @@ void apply_thresholds(std::span<const double> thresholds, std::span<const Expres
     };
     const auto has_threshold = [&](std::size_t s) { return thresholds[s] > 0; };
     if (std::ranges::any_of(sum, has_threshold) && !std::ranges::all_of(sum, is_matched))
-      keep_sum(sum, densities, given, kinetics);
+      conserve_sum(sum, densities, given, kinetics);
   }
 }
 

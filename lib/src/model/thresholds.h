@@ -10,6 +10,6 @@ namespace skerry::model {
 /// suppressed transfer stay in the donor compartment.
 void apply_thresholds(std::span<const double> thresholds, std::span<const Expression> densities,
                       std::span<const Expression> rates, std::span<const Gain> gains,
-                      std::span<const SpeciesList> kept_sums, std::span<Kinetics> kinetics);
+                      std::span<const SpeciesList> conserved_sums, std::span<Kinetics> kinetics);
 
 }  // namespace skerry::model

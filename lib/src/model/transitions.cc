@@ -52,7 +52,7 @@ Gain conversion(const ZoneTransition& transition, std::size_t to,
             .is_transfer = true,
             .is_source = true};
   if (!transition.rate.depends(formula::on_state)) return gain;
-  const Scatter scatter({transition.rate}, densities, extent);
+  const FormulaSampler scatter({transition.rate}, densities, extent);
   const Samples usual = scatter.values().front();
   const auto stays_above = [&](std::size_t rare, double share) {
     return std::ranges::equal(scatter.values({rare}).front(), usual,

@@ -69,11 +69,12 @@ Census::Census(const solver::DiscreteProblem& problem,
       fates_(problem.system.species(), std::vector<Fate>(areas_.size() + 1)),
       margins_(fates_.size(), std::vector<double>(areas_.size() + 1)),
       histories_(fates_.size()),
-      kin_(fates_.size()) {
+      lineage_members_(fates_.size()) {
   const solver::EquationSystem& system = problem.system;
   for (const model::SpeciesList& lineage : system.lineages) {
     if (system.can_multiply(lineage))
-      kin_[breeder_of(lineage, system)] = system.kin(lineage).value_or(model::SpeciesList());
+      lineage_members_[breeder_of(lineage, system)] =
+          system.lineage_members(lineage).value_or(model::SpeciesList());
   }
   zone_names_.emplace_back("all");
   areas_.push_back(std::accumulate(areas_.begin(), areas_.end(), 0.0));
@@ -90,7 +91,8 @@ double Census::presence_density(std::size_t species) const {
   return std::max(1e-3 * histories_[species].highest_density, 1e-300);
 }
 
-double Census::margin_of(const solver::State& state, std::size_t species, std::size_t zone) const {
+double Census::presence_ratio_of(const solver::State& state, std::size_t species,
+                                 std::size_t zone) const {
   const solver::Total& total = totals_[species][zone];
   if (chosen_presence(species) > 0) return total.max / chosen_presence(species);
   if (problem_.space->part.dimension == 0) {
@@ -113,7 +115,7 @@ void Census::update_history(const solver::State& state, std::size_t species) {
     history.highest_mean = std::max(history.highest_mean, totals_[species][z].sum / areas_[z]);
   double family = 0;
   double released = 0;
-  for (const std::size_t s : kin_[species]) {
+  for (const std::size_t s : lineage_members_[species]) {
     family += totals_[s].back().sum;
     released += state.released[s] + solver::over_shores(state.arrived, problem_.config, s);
   }
@@ -146,7 +148,7 @@ void Census::observe(const solver::State& state) {
     update_history(state, s);
     for (std::size_t z = 0; z < areas_.size(); ++z) {
       Fate& fate = fates_[s][z];
-      margins_[s][z] = margin_of(state, s, z);
+      margins_[s][z] = presence_ratio_of(state, s, z);
       const bool present = margins_[s][z] >= 1;
       fate.latest = totals_[s][z].sum;
       fate.peak = std::max(fate.peak, fate.latest);
@@ -198,7 +200,7 @@ Diagnostics Census::warnings() const {
     if (problem_.config.chance.has_individuals(s)) continue;
     if (const auto found = warning_of_founders(s)) sentences.push_back(*found);
     const History& history = histories_[s];
-    if (kin_[s].empty() || history.survived_low >= 1) continue;
+    if (lineage_members_[s].empty() || history.survived_low >= 1) continue;
     sentences.push_back(warning(
         "{0} recovers from less than one animal ({1:.2g} at t = {2:g}), which no real population "
         "can. If totals are numbers of animals, give {0} a density in Thresholds, or make it "

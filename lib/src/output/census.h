@@ -32,7 +32,7 @@ class Census {
   [[nodiscard]] const std::vector<std::vector<solver::Total>>& totals() const { return totals_; }
   [[nodiscard]] const std::vector<std::vector<Fate>>& fates() const { return fates_; }
   /// [species][zone] The abundance divided by the level at which the species counts as present.
-  [[nodiscard]] const std::vector<std::vector<double>>& margins() const { return margins_; }
+  [[nodiscard]] const std::vector<std::vector<double>>& presence_ratios() const { return margins_; }
   [[nodiscard]] const std::vector<std::string>& zone_names() const { return zone_names_; }
   [[nodiscard]] double area(std::size_t zone) const { return areas_[zone]; }
   /// The census by island instead of by zone. Null unless some species jumps.
@@ -64,8 +64,8 @@ class Census {
   void observe_islands(const solver::State& state);
   [[nodiscard]] std::optional<Diagnostic> warning_of_founders(std::size_t species) const;
   [[nodiscard]] double chosen_presence(std::size_t species) const;
-  [[nodiscard]] double margin_of(const solver::State& state, std::size_t species,
-                                 std::size_t zone) const;
+  [[nodiscard]] double presence_ratio_of(const solver::State& state, std::size_t species,
+                                         std::size_t zone) const;
   void update_history(const solver::State& state, std::size_t species);
 
   const solver::DiscreteProblem& problem_;
@@ -77,7 +77,7 @@ class Census {
   std::vector<std::vector<double>> margins_;
   std::vector<History> histories_;
   /// [species] For the breeder of each lineage, the species whose totals add up to History::low.
-  std::vector<model::SpeciesList> kin_;
+  std::vector<model::SpeciesList> lineage_members_;
   std::unique_ptr<Census> islands_;
   std::vector<std::vector<double>> founders_;
 };

@@ -180,7 +180,7 @@ void Folder::move_aside(const std::string& name, Status status) {
   fs::rename(file, earlier_results_ / name);
 }
 
-fs::path Folder::make_way(const std::string& name, const std::string& content) {
+fs::path Folder::prepare_to_write(const std::string& name, const std::string& content) {
   reserve(name);
   if (const Status status = status_of(name); status == Status::changed || status == Status::unknown)
     move_aside(name, status);
@@ -192,7 +192,7 @@ fs::path Folder::make_way(const std::string& name, const std::string& content) {
 }
 
 void Folder::write(const std::string& name, std::string_view bytes) {
-  unsynced_.write(make_way(name, content_of(bytes)), bytes);
+  unsynced_.write(prepare_to_write(name, content_of(bytes)), bytes);
 }
 
 fs::path Folder::open_for_appending(const std::string& name, std::string_view first_bytes) {
@@ -271,7 +271,7 @@ void Folder::take_files_of(Folder& other, const std::string& last) {
       announce(name);
       continue;
     }
-    const fs::path file = make_way(name, contents.back());
+    const fs::path file = prepare_to_write(name, contents.back());
     fs::rename(other.path_ / name, file);
     unsynced_.add(file);
   }
@@ -287,8 +287,9 @@ void write_on_each_rank(Folder* folder, const fs::path& directory,
                          static_cast<double>(std::stoul(checksum(bytes), nullptr, 16))});
   ranks.on_root([&] {
     for (std::size_t rank = 0; rank < names.size(); ++rank)
-      folder->make_way(names[rank], fmt::format("{:.0f} {:08x}", sums[2 * rank],
-                                                static_cast<std::uint32_t>(sums[2 * rank + 1])));
+      folder->prepare_to_write(names[rank],
+                               fmt::format("{:.0f} {:08x}", sums[2 * rank],
+                                           static_cast<std::uint32_t>(sums[2 * rank + 1])));
   });
   ranks.together([&] { unsynced.write(directory / names[ranks.rank()], bytes); });
 }

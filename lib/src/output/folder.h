@@ -79,7 +79,7 @@ class Folder {
   void read_line(const std::string& line);
   void add_line(const std::string& name, const std::string& content);
   /// Moves an edited file of this name aside, lists the new `content`, and returns the path.
-  fs::path make_way(const std::string& name, const std::string& content);
+  fs::path prepare_to_write(const std::string& name, const std::string& content);
   void move_aside(const std::string& name, Status status);
   void list_appended_files();
 

@@ -21,7 +21,8 @@ nlohmann::json fit_beside(const fs::path& draws, const Place& place) {
   const fs::path file = draws.parent_path() / "fit.json";
   if (draws.filename() != "draws.csv" || !fs::exists(file)) return {};
   nlohmann::json fit = nlohmann::json::parse(read_bytes(file, limits::gis_bytes), nullptr, false);
-  if (!fit.is_object() || !fit["unknowns"].is_object() || !fit["warnings"].is_array())
+  if (!fit.is_object() || !fit["unknowns"].is_object() || !fit["warnings"].is_array() ||
+      !std::ranges::all_of(fit["doubts"], &nlohmann::json::is_string))
     refuse(place, file.string() + " is damaged. Run `skerry fit` again.");
   if (fit["format_version"] != 1)
     refuse(place, file.string() + " is from a later Skerry. Use that one, or fit again.");

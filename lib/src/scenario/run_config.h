@@ -84,11 +84,11 @@ struct Output {
 
 /// A time at which the solver reports its state, for an observation or a quadrature node.
 struct ObservationTime {
-  /// The order relative to other events at the same time. A count (`of_a_count`) comes after
+  /// The order relative to other events at the same time. A count (`with_counts`) comes after
   /// releases and culls, but before the known catch of that time.
-  enum class Turn { first, of_a_count, last };
+  enum class Order { first, with_counts, last };
   double time;
-  Turn turn = Turn::of_a_count;
+  Order turn = Order::with_counts;
 };
 
 struct RunConfig {

@@ -149,11 +149,11 @@ Scenario interpret(const Section& document) {
   refuse_bare_years(converted, scenario.statement.calendar, scenario.config.time.end);
   read_equations(reader, scenario);
   scenario.config.thresholds.resize(scenario.species());
-  read_processes(ProcessInput::Turn::first, reader, scenario);
-  read_processes(ProcessInput::Turn::usual, reader, scenario);
+  read_processes(ProcessInput::Order::first, reader, scenario);
+  read_processes(ProcessInput::Order::usual, reader, scenario);
   read_fit_input(reader, scenario);
   read_chance(reader, scenario);
-  read_processes(ProcessInput::Turn::last, reader, scenario);
+  read_processes(ProcessInput::Order::last, reader, scenario);
   read_planning(reader, scenario);
   check_formulas(scenario);
   read_output(reader.section("Output"), scenario);

@@ -43,7 +43,7 @@ void add_process_input(ProcessInput input) {
   inputs_by_kind().emplace(kind, std::move(input));
 }
 
-void read_processes(ProcessInput::Turn turn, const SectionReader& document, Scenario& scenario) {
+void read_processes(ProcessInput::Order turn, const SectionReader& document, Scenario& scenario) {
   for (const SectionReader& section : document.sections()) {
     const auto input = inputs_by_kind().find(section.kind());
     if (input != inputs_by_kind().end() && input->second.turn == turn)

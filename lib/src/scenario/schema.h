@@ -26,18 +26,18 @@ struct SectionRule {
 /// How a process reads its section into the general forms of scenario/forms.h.
 struct ProcessInput {
   /// Ages are read before the processes that refer to them, and a Survey after Chance.
-  enum class Turn { first, usual, last };
+  enum class Order { first, usual, last };
 
   SectionRule rule;
   std::function<void(const SectionReader&, Scenario&)> read;  ///< is called for each section
-  Turn turn = Turn::usual;
+  Order turn = Order::usual;
 };
 
 /// Adds the process's section to the schema. Throws InputError if its name is taken.
 void add_process_input(ProcessInput input);
 
 /// Reads the sections of the processes with this `turn`, in the order in which they were typed.
-void read_processes(ProcessInput::Turn turn, const SectionReader& document, Scenario& scenario);
+void read_processes(ProcessInput::Order turn, const SectionReader& document, Scenario& scenario);
 
 /// All sections, in the order in which a scenario is written out.
 const std::vector<SectionRule>& schema();

@@ -41,7 +41,7 @@ CompiledScenario::CompiledScenario(scenario::Scenario scenario, AssembledMesh me
       parsed_(solver::parse(scenario_, zoned().mesh.zone_names(), zoned().mesh.crs.has_value(),
                             notify)) {
   std::ranges::for_each(scenario_.notes, notify);
-  fit_to_the_map(notify);
+  resolve_mesh_defaults(notify);
   solver::ModelInstance own = checked({}, {}, nullptr, [&](const Diagnostic& note) {
     notes_on_values_.push_back(note);
     notify(note);
@@ -56,12 +56,12 @@ CompiledScenario::CompiledScenario(scenario::Scenario scenario, AssembledMesh me
       mesh_(std::move(mesh)),
       parsed_(solver::parse(scenario_, zoned().mesh.zone_names(), zoned().mesh.crs.has_value(),
                             listener({}))) {
-  fit_to_the_map(listener({}));
+  resolve_mesh_defaults(listener({}));
   own_ = {config_with(solver::bind(parsed_.formulas, {})), std::move(found)};
   for (std::size_t a = 0; a < class_widths.size(); ++a) own_.config.ages[a].width = class_widths[a];
 }
 
-void CompiledScenario::fit_to_the_map(const Notify& notify) {
+void CompiledScenario::resolve_mesh_defaults(const Notify& notify) {
   const Box& box = zoned().outline.bounds;
   const std::array corners = {box.low, box.high, Point{box.low.x, box.high.y},
                               Point{box.high.x, box.low.y}};
@@ -93,7 +93,8 @@ scenario::RunConfig CompiledScenario::config_with(const solver::Formulas& formul
 }
 
 solver::ModelInstance CompiledScenario::placed(const formula::Values& values,
-                                               const std::string& origin, const Placed* known,
+                                               const std::string& origin,
+                                               const ConfigWithSupports* known,
                                                const Notify& notify) const {
   solver::Formulas formulas = solver::bind(parsed_.formulas, values, origin);
   scenario::RunConfig config = config_with(formulas);
@@ -119,7 +120,8 @@ solver::ModelInstance CompiledScenario::instantiate_between(const formula::Value
 }
 
 solver::ModelInstance CompiledScenario::checked(const formula::Values& values,
-                                                const std::string& origin, const Placed* known,
+                                                const std::string& origin,
+                                                const ConfigWithSupports* known,
                                                 const Notify& notify) const {
   solver::ModelInstance run = placed(values, origin, known, notify);
   if (known != nullptr) refuse_new_walls(run, mesh_.discrete_space->groups, zoned().mesh, origin);

@@ -69,19 +69,21 @@ class CompiledScenario {
   void warn_of_patches(const Notify& notify) const;
 
  private:
-  void fit_to_the_map(const Notify& notify);
+  void resolve_mesh_defaults(const Notify& notify);
   [[nodiscard]] scenario::RunConfig config_with(const solver::Formulas& formulas) const;
   [[nodiscard]] solver::ModelInstance checked(const formula::Values& values,
-                                              const std::string& origin, const Placed* known,
+                                              const std::string& origin,
+                                              const ConfigWithSupports* known,
                                               const Notify& notify) const;
   [[nodiscard]] solver::ModelInstance placed(const formula::Values& values,
-                                             const std::string& origin, const Placed* known,
+                                             const std::string& origin,
+                                             const ConfigWithSupports* known,
                                              const Notify& notify) const;
 
   scenario::Scenario scenario_;
   AssembledMesh mesh_;
   solver::ParsedScenario parsed_;
-  Placed own_;
+  ConfigWithSupports own_;
   Diagnostics notes_on_values_;
 };
 

@@ -56,9 +56,10 @@ double last_change(const solver::EquationSystem& system, const scenario::Ages& a
                   solver::bands_for(formulas, ages.oldest, ages.width).starts.back());
 }
 
-class Trials {
+class ClassWidthStudy {
  public:
-  Trials(const solver::ModelInstance& run, const SystemFor& system_for, const ZonedMesh& zoned)
+  ClassWidthStudy(const solver::ModelInstance& run, const SystemFor& system_for,
+                  const ZonedMesh& zoned)
       : config_(run.config),
         system_for_(system_for),
         zoned_(zoned),
@@ -157,7 +158,7 @@ std::vector<double> choose_class_widths(const solver::ModelInstance& run,
                                         const Notify& notify) {
   const scenario::RunConfig& config = run.config;
   std::vector<double> widths;
-  std::optional<Trials> trials;
+  std::optional<ClassWidthStudy> trials;
   for (std::size_t a = 0; a < config.ages.size(); ++a) {
     const scenario::Ages& ages = config.ages[a];
     double& width = widths.emplace_back(ages.width);

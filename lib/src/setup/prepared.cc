@@ -20,8 +20,8 @@ constexpr std::string_view first_line = "SKERRY-PREPARED 2\n";
 constexpr std::string_view first_line_of_version_1 = "SKERRY-PREPARED 1\n";
 
 struct Head {
-  template <class RandomStream>
-  void transfer(RandomStream& stream) {
+  template <class Archive>
+  void transfer(Archive& stream) {
     stream(fingerprint, notes, frame, starts, supports.releases, supports.probes, supports.traps);
     for (solver::ShoreCover& cover : stream.sized(supports.shores))
       stream(cover.stretches, cover.length);
@@ -47,7 +47,7 @@ std::string bytes_between(const fs::path& file, std::uint64_t first, std::uint64
   return bytes;
 }
 
-std::string sound_bytes_between(const fs::path& file, std::uint64_t first, std::uint64_t last) {
+std::string verified_bytes_between(const fs::path& file, std::uint64_t first, std::uint64_t last) {
   const std::string bytes = bytes_between(file, first, last);
   const auto body = unsealed(bytes);
   if (!body) refuse({file.string()}, "is damaged. Run with --prepare again, or remove it.");
@@ -58,7 +58,7 @@ Head head_of(const fs::path& file, bool has_class_widths) {
   std::uint64_t start = 0;
   const std::uint64_t end = fs::file_size(file) - sizeof(start);
   Unpacker(bytes_between(file, end, end + sizeof(start)))(start);
-  const std::string bytes = sound_bytes_between(file, start, end);
+  const std::string bytes = verified_bytes_between(file, start, end);
   Unpacker unpacker(bytes);
   Head head;
   head.transfer(unpacker);
@@ -134,7 +134,7 @@ std::optional<CompiledScenario> load_prepared(const scenario::Scenario& scenario
     return std::nullopt;
   }
   const auto piece = [&](std::size_t p) {
-    return sound_bytes_between(file, head->starts.at(p), head->starts.at(p + 1));
+    return verified_bytes_between(file, head->starts.at(p), head->starts.at(p + 1));
   };
   AssembledMesh mesh;
   mesh.discrete_space =

@@ -74,8 +74,10 @@ std::vector<NodeGroup> chosen_nodes(const std::vector<NodeGroup>& groups,
                                     const std::function<bool(int)>& is_chosen) {
   std::vector<NodeGroup> chosen;
   for (const NodeGroup& group : groups) {
-    NodeGroup part{
-        group.zones, {}, std::vector<std::vector<double>>(group.weights.size()), group.borrowed};
+    NodeGroup part{group.zones,
+                   {},
+                   std::vector<std::vector<double>>(group.weights.size()),
+                   group.reconstructed};
     for (std::size_t k = 0; k < group.nodes.size(); ++k) {
       if (!is_chosen(group.nodes[k])) continue;
       part.nodes.push_back(group.nodes[k]);
@@ -159,8 +161,8 @@ void NodalProgram::for_blocks(const std::vector<Field>& fields, double time,
       nodes = nodes.first(std::min(nodes.size(), block_size));
       for (std::size_t s = 0; s < species_; ++s)
         gather(fields[s].data(), nodes, memory + s * block_size);
-      body({index, p, nodes, part.group->borrowed, part.depends_on_state, memory, memory + rows,
-            memory + 3 * rows, &part.program, position});
+      body({index, p, nodes, part.group->reconstructed, part.depends_on_state, memory,
+            memory + rows, memory + 3 * rows, &part.program, position});
     }
   });
 }

@@ -13,7 +13,8 @@ struct NodeGroup {
   std::vector<int> zones;
   std::vector<int> nodes;
   std::vector<std::vector<double>> weights;  ///< [zone][node] area shares; empty for one zone
-  std::vector<std::size_t> borrowed = {};    ///< the prey that InterfaceDensities reconstructs here
+  std::vector<std::size_t> reconstructed =
+      {};  ///< the prey that InterfaceDensities reconstructs here
 };
 
 std::vector<NodeGroup> group_nodes(const fem::Discretisation& space);
@@ -50,7 +51,7 @@ class NodalProgram {
     std::size_t index;  ///< among all blocks
     std::size_t group;
     std::span<const int> nodes;
-    std::span<const std::size_t> borrowed;
+    std::span<const std::size_t> reconstructed;
     bool depends_on_state;
     double* densities;  ///< [species][block_size], a copy of the fields
     double* spare;      ///< scratch memory, twice the size of `densities`

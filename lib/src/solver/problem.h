@@ -76,7 +76,7 @@ struct DiscreteProblem {
   NodalSupports supports;  ///< by owned node
   std::shared_ptr<const DiscreteSpace> discrete_space;
   const fem::Discretisation* space;  ///< points into discrete_space
-  std::vector<NodeGroup> groups;     ///< those of discrete_space, with `borrowed` filled in
+  std::vector<NodeGroup> groups;     ///< those of discrete_space, with `reconstructed` filled in
   InterfaceDensities interface_densities;
   std::vector<Field> initial;  ///< [field]
   /// [control] For a Quota or a Fraction, each owned node's area in its zones.

@@ -62,7 +62,7 @@ ModelInstance holding(ModelInstance run, const model::SpeciesList& fields) {
       if (!is_held(field) || (role == Role::lethality && e.is_constant())) return;
       e = e.constant(role == Role::preference ? 1 : 0);
     });
-    std::erase_if(zone.kept_sums,
+    std::erase_if(zone.conserved_sums,
                   [&](const model::SpeciesList& sum) { return std::ranges::any_of(sum, is_held); });
   }
   for (model::SpeciesList& compartment : run.system.compartments)

@@ -66,7 +66,7 @@ void add_kinetics(const EquationSystem& system, std::size_t s, ZoneSystem& zone)
 
 void add_thresholds(const RunConfig& config, const EquationSystem& system, ZoneSystem& zone) {
   model::apply_thresholds(config.thresholds, system.densities, zone.rates, zone.gains,
-                          zone.kept_sums, zone.kinetics);
+                          zone.conserved_sums, zone.kinetics);
   for (std::size_t s = 0; s < system.species(); ++s) {
     const std::string& name = config.model().species[s].parent;
     if (name.empty()) continue;
@@ -200,12 +200,12 @@ EquationSystem::EquationSystem(Formulas formulas, const RunConfig& config)
     if (&*alike == &zone) {
       zone.gains = zone.transitions.empty() ? model::find_gains(zone.rates, densities, extent)
                                             : model::gains_of(zone.transitions, densities, extent);
-      zone.kept_sums = model::kept_sums(zone.rates, densities, extent);
-      sums.insert(sums.end(), zone.kept_sums.begin(), zone.kept_sums.end());
+      zone.conserved_sums = model::conserved_sums(zone.rates, densities, extent);
+      sums.insert(sums.end(), zone.conserved_sums.begin(), zone.conserved_sums.end());
       gains.insert(gains.end(), zone.gains.begin(), zone.gains.end());
     } else {
       zone.gains = alike->gains;
-      zone.kept_sums = alike->kept_sums;
+      zone.conserved_sums = alike->conserved_sums;
     }
     add_thresholds(config, *this, zone);
     add_controls(config, *this, zone);
@@ -245,7 +245,7 @@ Expression EquationSystem::uninhabitable(const ZoneSystem& zone, std::size_t s) 
 
 bool EquationSystem::can_multiply(const model::SpeciesList& lineage) const {
   if (is_age_group[lineage.front()]) return false;
-  return lineage.size() > 1 || kin(lineage) == lineage ||
+  return lineage.size() > 1 || lineage_members(lineage) == lineage ||
          std::ranges::any_of(zones, [&](const ZoneSystem& zone) {
            const model::Kinetics& own = zone.kinetics[lineage.front()];
            return own.growth.node().may_be_positive ||
@@ -253,7 +253,8 @@ bool EquationSystem::can_multiply(const model::SpeciesList& lineage) const {
          });
 }
 
-std::optional<model::SpeciesList> EquationSystem::kin(const model::SpeciesList& lineage) const {
+std::optional<model::SpeciesList> EquationSystem::lineage_members(
+    const model::SpeciesList& lineage) const {
   const auto sources_without = [&](const model::SpeciesList& absent) {
     std::vector<Expression> sources;
     for (const ZoneSystem& zone : zones) {

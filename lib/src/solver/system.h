@@ -18,7 +18,7 @@ struct ZoneSystem : ZoneFormulas {
   std::vector<model::Kinetics> kinetics = {};  ///< [species], with thresholds and controls' Rates
   std::vector<Expression> lethal = {};         ///< [species], 1 where it dies at once
   std::vector<model::Gain> gains = {};
-  std::vector<model::SpeciesList> kept_sums = {};
+  std::vector<model::SpeciesList> conserved_sums = {};
   std::vector<std::vector<Mobility>> mobilities = {};  ///< [field][band]
   std::vector<std::vector<Vitals>> vitals = {};        ///< [Ages][band]
 };
@@ -72,7 +72,8 @@ struct EquationSystem {
   [[nodiscard]] bool can_multiply(const model::SpeciesList& lineage) const;
   /// Returns the lineage and the species that could re-establish it, as carriers of a disease can
   /// re-establish their host. Returns nothing if the lineage has immigration.
-  [[nodiscard]] std::optional<model::SpeciesList> kin(const model::SpeciesList& lineage) const;
+  [[nodiscard]] std::optional<model::SpeciesList> lineage_members(
+      const model::SpeciesList& lineage) const;
 };
 
 }  // namespace skerry::solver

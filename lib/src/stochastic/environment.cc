@@ -42,17 +42,18 @@ Environment::Environment(solver::ModelInstance instance,
 
 void Environment::spread(const Population& population, std::vector<Field>& fields) {
   for (const std::size_t s : read_everywhere_) {
-    std::optional<FeltDensity>& felt = habitats[s]->habitat_operator.felt;
-    if (population.node_counts[s].empty() || !felt) {
+    std::optional<KernelDensity>& kernel_density = habitats[s]->habitat_operator.kernel_density;
+    if (population.node_counts[s].empty() || !kernel_density) {
       std::ranges::fill(fields[s], 0);
       continue;
     }
-    felt->set(population.node_counts[s]);
-    for (int node = 0; problem.space->owns(node); ++node) fields[s][node] = felt->at(node);
+    kernel_density->set(population.node_counts[s]);
+    for (int node = 0; problem.space->owns(node); ++node)
+      fields[s][node] = kernel_density->at(node);
   }
 }
 
-void Environment::look_at(const std::vector<Field>& fields, double time) {
+void Environment::set_densities(const std::vector<Field>& fields, double time) {
   if (&problem.interface_densities.as_seen(fields, time, seen) != &seen) seen = fields;
 }
 

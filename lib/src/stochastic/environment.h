@@ -34,10 +34,10 @@ struct Environment {
               std::shared_ptr<const solver::DiscreteSpace> discrete_space,
               const solver::MapVariables& map_variables, const model::SpeciesList& focus = {});
 
-  /// Sets the field of each species of individuals to its FeltDensity, if is_read_everywhere().
+  /// Sets the field of each species of individuals to its KernelDensity, if is_read_everywhere().
   void spread(const Population& population, std::vector<Field>& fields);
   /// Sets `seen` from `fields`.
-  void look_at(const std::vector<Field>& fields, double time);
+  void set_densities(const std::vector<Field>& fields, double time);
   void set_land(double time);
   /// Updates all habitats for the span.
   void prepare(const Population& population, const Span& span);

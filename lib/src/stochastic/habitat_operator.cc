@@ -49,7 +49,7 @@ void HabitatOperator::set_land(double time) {
   patches = Patches(space, [&](std::size_t e) {
     return !is_fenced[e] && habitable[space.edges[e][0]] == habitable[space.edges[e][1]];
   });
-  if (sigma_ > 0) felt.emplace(*problem_.discrete_space, patches, sigma_);
+  if (sigma_ > 0) kernel_density.emplace(*problem_.discrete_space, patches, sigma_);
   ++revision;
 }
 

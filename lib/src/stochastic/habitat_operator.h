@@ -2,7 +2,7 @@
 
 #include "solver/transport/conductance.h"
 #include "solver/transport/shore_terms.h"
-#include "stochastic/felt_density.h"
+#include "stochastic/kernel_density.h"
 
 namespace skerry::stochastic {
 
@@ -16,7 +16,7 @@ class HabitatOperator {
   HabitatOperator(const solver::DiscreteProblem& problem, std::size_t species,
                   const solver::MapVariables& map_variables);
 
-  /// Updates `patches`, `habitable` and `felt`, which depend on no density.
+  /// Updates `patches`, `habitable` and `kernel_density`, which depend on no density.
   void set_land(double time);
   /// Updates `edge_rates` and `open`.
   void set_movement(const Span& span, const std::vector<Field>& fields);
@@ -24,8 +24,9 @@ class HabitatOperator {
   solver::ShoreTerms shores;
   /// Separated by the sea, by standing fences, and by the boundary of the habitable land.
   Patches patches;
-  Field habitable;                  ///< [node] 1 or 0
-  std::optional<FeltDensity> felt;  ///< set if there is a home range, or the domain is a point
+  Field habitable;  ///< [node] 1 or 0
+  std::optional<KernelDensity>
+      kernel_density;  ///< set if there is a home range, or the domain is a point
   solver::EdgeRates edge_rates;
   Field open;                  ///< [node] 0 where an animal dies at once
   std::uint64_t revision = 0;  ///< incremented when `patches` or `edge_rates` change

@@ -60,26 +60,26 @@ bool Hazards::set_channels(const solver::Span& span) {
 
 bool Hazards::set_traps(double time) {
   const std::vector<scenario::Control>& controls = problem_.config.controls;
-  std::vector<double> paces;
+  std::vector<double> efforts;
   for (const scenario::Control& control : controls) {
     for (std::size_t k = 0; k < control.traps.size() && control.species == species_; ++k)
-      paces.push_back(solver::Sessions(control, control.traps[k]).pace_at(time));
+      efforts.push_back(solver::Sessions(control, control.traps[k]).effort_at(time));
   }
-  if (paces == paces_) return false;
-  paces_ = std::move(paces);
-  reaches_.clear();
-  auto pace = paces_.begin();
+  if (efforts == efforts_) return false;
+  efforts_ = std::move(efforts);
+  trap_hazards_.clear();
+  auto effort = efforts_.begin();
   for (std::size_t c = 0; c < controls.size(); ++c) {
     for (std::size_t k = 0; k < controls[c].traps.size() && controls[c].species == species_;
-         ++k, ++pace) {
-      if (*pace == 0) continue;
+         ++k, ++effort) {
+      if (*effort == 0) continue;
       for (const auto& [node, area] : problem_.supports.traps[c][k])
-        reaches_.push_back({node, c, k, *pace * area / problem_.space->mass[node]});
+        trap_hazards_.push_back({node, c, k, *effort * area / problem_.space->mass[node]});
     }
   }
-  std::ranges::stable_sort(reaches_, {}, &Reach::node);
+  std::ranges::stable_sort(trap_hazards_, {}, &TrapHazard::node);
   std::ranges::fill(rates.back(), 0);
-  for (const Reach& reach : reaches_) rates.back()[reach.node] += reach.rate;
+  for (const TrapHazard& reach : trap_hazards_) rates.back()[reach.node] += reach.rate;
   return true;
 }
 
@@ -100,7 +100,7 @@ void Hazards::book(std::size_t k, int node, double events, double time, Populati
   if (channel.ends) population.note_loss(species_, time, node);
   if (channel.control) population.removed[*channel.control] += events;
   if (k + 1 < channels_.size()) return;
-  const auto near = items_with(reaches_, &Reach::node, node);
+  const auto near = items_with(trap_hazards_, &TrapHazard::node, node);
   share_out(
       events, near.size(), [&](std::size_t i) { return near[i].rate; }, Spread::independent, stream,
       [&](std::size_t i, double caught) {

@@ -31,7 +31,7 @@ class Hazards {
   std::uint64_t revision = 0;  ///< incremented when the rates change
 
  private:
-  struct Reach {
+  struct TrapHazard {
     int node;
     std::size_t control;
     std::size_t trap;
@@ -47,9 +47,9 @@ class Hazards {
   std::optional<solver::NodalProgram> program_;
   std::size_t clocks_ = 0;  ///< the number of subexpressions that depend on time alone
   formula::Program clock_program_;
-  std::vector<double> readings_;  ///< their values when the rates were last evaluated
-  std::vector<double> paces_;     ///< [trap] nights set per unit time
-  std::vector<Reach> reaches_;    ///< sorted by node
+  std::vector<double> readings_;          ///< their values when the rates were last evaluated
+  std::vector<double> efforts_;           ///< [trap] nights set per unit time
+  std::vector<TrapHazard> trap_hazards_;  ///< sorted by node
 };
 
 /// Caps the rate at instant_rate. Throws std::runtime_error if it is NaN.

@@ -36,9 +36,9 @@ ReactionStep::ReactionStep(Environment& environment, const solver::MapVariables&
     programs_.emplace_back(outputs, channels.inputs, environment.problem, map_variables);
     for (std::size_t k = 0; k <= channels.of[s].size(); ++k) {
       const Channel& channel = environment.habitats[s]->hazards.channel(k);
-      ways_.push_back({kind, k, channel.ends, {}});
+      channels_.push_back({kind, k, channel.ends, {}});
       if (channel.adds)
-        ways_.back().adds =
+        channels_.back().adds =
             std::ranges::find(channels.individuals, *channel.adds) - channels.individuals.begin();
     }
   }
@@ -78,7 +78,7 @@ void ReactionStep::scatter(Population& population) const {
 }
 
 void ReactionStep::set_time(const Span& span) {
-  for (SpotProgram& program : programs_) program.set_time(span.middle(), span.length);
+  for (NodeProgram& program : programs_) program.set_time(span.middle(), span.length);
 }
 
 void ReactionStep::fill_inputs(const std::vector<double>& counts) {
@@ -91,14 +91,15 @@ void ReactionStep::fill_inputs(const std::vector<double>& counts) {
         inputs_[spot * width + s] = environment_.seen[s][nodes_[spot]];
       continue;
     }
-    if (std::optional<FeltDensity>& felt = environment_.habitats[s]->habitat_operator.felt;
-        felt && channels.reads(s)) {
+    if (std::optional<KernelDensity>& kernel_density =
+            environment_.habitats[s]->habitat_operator.kernel_density;
+        kernel_density && channels.reads(s)) {
       node_counts_.resize(nodes_.size());
       for (std::size_t spot = 0; spot < nodes_.size(); ++spot)
         node_counts_[spot] = {nodes_[spot], counts[spot * kinds_ + kind]};
-      felt->set(node_counts_);
+      kernel_density->set(node_counts_);
       for (std::size_t spot = 0; spot < nodes_.size(); ++spot)
-        inputs_[spot * width + s] = felt->at(nodes_[spot]);
+        inputs_[spot * width + s] = kernel_density->at(nodes_[spot]);
     }
     ++kind;
   }
@@ -107,25 +108,26 @@ void ReactionStep::fill_inputs(const std::vector<double>& counts) {
 void ReactionStep::find_rates(const std::vector<double>& counts) {
   const Channels& channels = environment_.channels;
   const std::size_t width = channels.inputs.size();
-  rates_.resize(nodes_.size() * ways_.size());
-  paces_.resize(counts_.size());
+  rates_.resize(nodes_.size() * channels_.size());
+  event_rates_.resize(counts_.size());
   if (std::ranges::count(responds_, true) > 0) fill_inputs(counts);
   for (std::size_t kind = 0, first = 0; kind < kinds_; ++kind) {
     const std::size_t s = channels.individuals[kind];
     const Habitat& habitat = *environment_.habitats[s];
     const std::size_t ways = habitat.hazards.rates.size();
     if (responds_[kind]) {
-      std::vector<double> felt = inputs_;
+      std::vector<double> kernel_density = inputs_;
       for (std::size_t spot = 0;
-           spot < nodes_.size() && habitat.habitat_operator.felt && channels.reads(s); ++spot) {
+           spot < nodes_.size() && habitat.habitat_operator.kernel_density && channels.reads(s);
+           ++spot) {
         const std::size_t k = spot * kinds_ + kind;
-        const double own = habitat.habitat_operator.felt->own(spot);
+        const double own = habitat.habitat_operator.kernel_density->own(spot);
         const double others =
-            felt[spot * width + s] - (counts_[k] > 0 ? own * counts[k] / counts_[k] : 0);
-        felt[spot * width + s] = others > 1e-9 * own ? others : no_others;
-        felt[spot * width + width - 1] = felt[spot * width + s] + own;
+            kernel_density[spot * width + s] - (counts_[k] > 0 ? own * counts[k] / counts_[k] : 0);
+        kernel_density[spot * width + s] = others > 1e-9 * own ? others : no_others;
+        kernel_density[spot * width + width - 1] = kernel_density[spot * width + s] + own;
       }
-      programs_[kind].evaluate(nodes_, felt, results_);
+      programs_[kind].evaluate(nodes_, kernel_density, results_);
     } else {
       results_.assign(nodes_.size() * ways, 0);
     }
@@ -138,10 +140,10 @@ void ReactionStep::find_rates(const std::vector<double>& counts) {
             k + 1 < ways ? checked_rate(results_[spot * ways + k], environment_.problem.config, s)
                          : 0;
         all += rate;
-        rates_[spot * ways_.size() + first + k] =
+        rates_[spot * channels_.size() + first + k] =
             rate + (is_in_bulk ? habitat.hazards.rates[k][node] : 0);
       }
-      paces_[spot * kinds_ + kind] = std::fmax(all, results_[spot * ways + ways - 1]);
+      event_rates_[spot * kinds_ + kind] = std::fmax(all, results_[spot * ways + ways - 1]);
     }
     first += ways;
   }
@@ -149,8 +151,8 @@ void ReactionStep::find_rates(const std::vector<double>& counts) {
 
 double ReactionStep::event_rate(std::size_t spot) const {
   double sum = 0;
-  for (std::size_t w = 0; w < ways_.size(); ++w)
-    sum += rates_[spot * ways_.size() + w] * counts_[spot * kinds_ + ways_[w].actor];
+  for (std::size_t w = 0; w < channels_.size(); ++w)
+    sum += rates_[spot * channels_.size() + w] * counts_[spot * kinds_ + channels_[w].actor];
   return sum;
 }
 
@@ -168,9 +170,9 @@ std::vector<double> ReactionStep::expected_after(double length) const {
   std::vector<double> gains = counts_;
   std::vector<double> losses(counts_.size(), 1);
   for (std::size_t spot = 0; spot < nodes_.size(); ++spot) {
-    for (std::size_t w = 0; w < ways_.size(); ++w) {
-      const Event& way = ways_[w];
-      const double exposure = rates_[spot * ways_.size() + w] * length;
+    for (std::size_t w = 0; w < channels_.size(); ++w) {
+      const Event& way = channels_[w];
+      const double exposure = rates_[spot * channels_.size() + w] * length;
       if (way.ends) losses[spot * kinds_ + way.actor] += exposure;
       if (way.adds)
         gains[spot * kinds_ + *way.adds] +=
@@ -181,10 +183,10 @@ std::vector<double> ReactionStep::expected_after(double length) const {
   return gains;
 }
 
-void ReactionStep::happen(std::size_t spot, std::size_t way, double events, double time,
-                          Population& population, RandomStream& stream) {
+void ReactionStep::fire(std::size_t spot, std::size_t way, double events, double time,
+                        Population& population, RandomStream& stream) {
   if (events == 0) return;
-  const auto& [actor, channel, ends, adds] = ways_[way];
+  const auto& [actor, channel, ends, adds] = channels_[way];
   environment_.habitats[environment_.channels.individuals[actor]]->hazards.book(
       channel, nodes_[spot], events, time, population, stream);
   if (ends) counts_[spot * kinds_ + actor] -= events;
@@ -193,10 +195,10 @@ void ReactionStep::happen(std::size_t spot, std::size_t way, double events, doub
 
 void ReactionStep::happen_once(std::size_t spot, double mark, double time, Population& population,
                                RandomStream& stream) {
-  const std::size_t way = pick(ways_.size(), mark, [&](std::size_t w) {
-    return rates_[spot * ways_.size() + w] * counts_[spot * kinds_ + ways_[w].actor];
+  const std::size_t way = pick(channels_.size(), mark, [&](std::size_t w) {
+    return rates_[spot * channels_.size() + w] * counts_[spot * kinds_ + channels_[w].actor];
   });
-  happen(spot, way, 1, time, population, stream);
+  fire(spot, way, 1, time, population, stream);
 }
 
 /// Tau-leaping at one spot. If events are many, it uses Strang splitting over the channels.
@@ -210,19 +212,19 @@ void ReactionStep::leap(std::size_t spot, const Span& span, Population& populati
     if (!(time < end)) return;
     happen_once(spot, stream.uniform() * rate, time, population, stream);
   }
-  const double* const rates = &rates_[spot * ways_.size()];
-  std::size_t last = ways_.size() - 1;
+  const double* const rates = &rates_[spot * channels_.size()];
+  std::size_t last = channels_.size() - 1;
   while (last > 0 && rates[last] == 0) --last;
   for (std::size_t turn = 0; turn <= 2 * last; ++turn) {
     const std::size_t w = turn <= last ? turn : 2 * last - turn;
-    const Event& way = ways_[w];
+    const Event& way = channels_[w];
     const double exposure = rates[w] * (end - time) * (turn == last ? 1 : 0.5);
     const double count = counts_[spot * kinds_ + way.actor];
     if (exposure == 0 || count == 0) continue;
     const double events = way.ends                ? stream.binomial(count, -std::expm1(-exposure))
                           : way.adds == way.actor ? stream.yule(count, exposure)
                                                   : stream.poisson(count * exposure);
-    happen(spot, w, events, (time + end) / 2, population, stream);
+    fire(spot, w, events, (time + end) / 2, population, stream);
   }
 }
 
@@ -249,25 +251,25 @@ void ReactionStep::advance(Population& population, const Span& span, RandomStrea
   scatter(population);
 }
 
-double ReactionStep::last_pace(double cap) const {
+double ReactionStep::last_per_capita_rate(double cap) const {
   double fastest = 0;
   for (std::size_t kind = 0; kind < kinds_; ++kind) {
     double animals = 0;
     double sum = 0;
     for (std::size_t k = kind; k < counts_.size(); k += kinds_) {
       animals += counts_[k];
-      sum += counts_[k] * std::min(paces_[k], cap);
+      sum += counts_[k] * std::min(event_rates_[k], cap);
     }
     if (animals > 0) fastest = std::max(fastest, sum / animals);
   }
   return fastest;
 }
 
-double ReactionStep::pace(const Population& population, const Span& span, double cap) {
+double ReactionStep::per_capita_rate(const Population& population, const Span& span, double cap) {
   set_time(span);
   gather(population);
   find_rates(counts_);
-  const double present = last_pace(cap);
+  const double present = last_per_capita_rate(cap);
   const std::size_t all = environment_.problem.space->owned;
   nodes_.resize(std::min(all, sampled_nodes));
   for (std::size_t k = 0; k < nodes_.size(); ++k)
@@ -276,12 +278,12 @@ double ReactionStep::pace(const Population& population, const Span& span, double
   find_rates(counts_);
   double newcomers = 0;
   for (std::size_t kind = 0; kind < kinds_; ++kind) {
-    std::vector<double> paces;
-    for (std::size_t k = kind; k < paces_.size(); k += kinds_) {
-      if (paces_[k] < cap) paces.push_back(paces_[k]);
+    std::vector<double> rates;
+    for (std::size_t k = kind; k < event_rates_.size(); k += kinds_) {
+      if (event_rates_[k] < cap) rates.push_back(event_rates_[k]);
     }
-    std::ranges::sort(paces);
-    if (!paces.empty()) newcomers = std::max(newcomers, paces[paces.size() / 2]);
+    std::ranges::sort(rates);
+    if (!rates.empty()) newcomers = std::max(newcomers, rates[rates.size() / 2]);
   }
   return std::max(present, newcomers);
 }

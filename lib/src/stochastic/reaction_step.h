@@ -1,7 +1,7 @@
 #pragma once
 
 #include "stochastic/environment.h"
-#include "stochastic/spot_program.h"
+#include "stochastic/node_program.h"
 
 namespace skerry::stochastic {
 
@@ -18,9 +18,9 @@ class ReactionStep {
 
   /// Returns the highest mean per-capita event rate of a species, or of a new arrival if higher.
   /// Rates are capped at `cap`, as such animals mostly die at once. Needs Environment::prepare().
-  [[nodiscard]] double pace(const Population& population, const Span& span, double cap);
+  [[nodiscard]] double per_capita_rate(const Population& population, const Span& span, double cap);
   /// The same without new arrivals, from the rates of the last advance().
-  [[nodiscard]] double last_pace(double cap) const;
+  [[nodiscard]] double last_per_capita_rate(double cap) const;
 
  private:
   struct Event {
@@ -39,25 +39,25 @@ class ReactionStep {
   [[nodiscard]] double event_rate(std::size_t spot) const;
   [[nodiscard]] bool are_few(double length) const;
   [[nodiscard]] std::vector<double> expected_after(double length) const;
-  void happen(std::size_t spot, std::size_t way, double events, double time, Population& population,
-              RandomStream& stream);
+  void fire(std::size_t spot, std::size_t way, double events, double time, Population& population,
+            RandomStream& stream);
   void happen_once(std::size_t spot, double mark, double time, Population& population,
                    RandomStream& stream);
   void leap(std::size_t spot, const Span& span, Population& population, RandomStream& stream);
 
   Environment& environment_;
   std::size_t kinds_;  ///< the number of species that are individuals
-  std::vector<Event> ways_;
-  std::vector<SpotProgram> programs_;  ///< [kind] its channels' rates, then its stiffness
+  std::vector<Event> channels_;
+  std::vector<NodeProgram> programs_;  ///< [kind] its channels' rates, then its stiffness
   std::vector<bool> responds_;         ///< [kind] some channel depends on a density
   bool interacts_ = false;             ///< some channel depends on a density of individuals
 
   // A spot is an index into nodes_, the occupied nodes. A kind is a species of individuals.
   std::vector<int> nodes_;
-  std::vector<double> counts_;  ///< [spot][kind]
-  std::vector<double> rates_;   ///< [spot][index into ways_] per capita
-  std::vector<double> paces_;   ///< [spot][kind] the total per-capita rate, or the stiffness
-  std::vector<double> inputs_;  ///< [spot][input]
+  std::vector<double> counts_;       ///< [spot][kind]
+  std::vector<double> rates_;        ///< [spot][index into ways_] per capita
+  std::vector<double> event_rates_;  ///< [spot][kind] the total per-capita rate, or the stiffness
+  std::vector<double> inputs_;       ///< [spot][input]
   std::vector<double> results_;
   NodeCounts node_counts_;  ///< [spot] of one kind
 };

@@ -107,23 +107,26 @@ void Simulator::substep(Population& population, const Span& span, RandomStream& 
   for (Arrivals& arrivals : arrivals_) arrivals.add(population, second, stream);
 }
 
-void Simulator::live(SimulatorState& current, const Span& span) {
+void Simulator::advance_individuals(SimulatorState& current, const Span& span) {
   RandomStream stream(current.random_key, RandomUse::living, span.start);
   const double cap = highest_pace / span.length;
   for (double done = 0; done < 1 && (may_arrive_ || !current.population.is_empty());) {
     stop_if_asked();
     const double start = span.start + done * span.length;
-    if (!current.pace || (current.population.is_empty() && done == 0)) {
+    if (!current.event_rate || (current.population.is_empty() && done == 0)) {
       environment_.prepare(current.population, span);
-      current.pace = reactions_.pace(current.population, span, cap);
-      current.least_pace =
-          may_arrive_ ? reactions_.pace(Population(environment_.problem.config), span, cap) : 0;
+      current.event_rate = reactions_.per_capita_rate(current.population, span, cap);
+      current.least_event_rate =
+          may_arrive_
+              ? reactions_.per_capita_rate(Population(environment_.problem.config), span, cap)
+              : 0;
     }
     double share = aligned_share(
-        done, most_events / (std::max(*current.pace, current.least_pace) * span.length));
+        done,
+        most_events / (std::max(*current.event_rate, current.least_event_rate) * span.length));
     while (!forcing_.resolved_by(start, start + share * span.length)) share /= 2;
     substep(current.population, {start, share * span.length}, stream);
-    current.pace = reactions_.last_pace(cap);
+    current.event_rate = reactions_.last_per_capita_rate(cap);
     done += share;
   }
 }
@@ -132,11 +135,11 @@ void Simulator::step(SimulatorState& current, double length, double end) {
   solver::State& state = current.state;
   const double start = state.time;
   if (others_.empty() && !environment_.problem.system.taxis) {
-    live(current, {start, length});
+    advance_individuals(current, {start, length});
     state.time = end;
     return;
   }
-  live(current, {start, length / 2});
+  advance_individuals(current, {start, length / 2});
   environment_.set_land(start + length / 2);
   environment_.spread(current.population, state.fields);
   const std::vector<Field> before = current.wanted_step > 0 ? state.fields : std::vector<Field>();
@@ -154,8 +157,8 @@ void Simulator::step(SimulatorState& current, double length, double end) {
         std::max({std::min(length * usual_change / change, 2 * current.wanted_step), length / 2,
                   shortest_step * environment_.problem.config.time.end});
   }
-  environment_.look_at(state.fields, end - length / 4);
-  live(current, {start + length / 2, length / 2});
+  environment_.set_densities(state.fields, end - length / 4);
+  advance_individuals(current, {start + length / 2, length / 2});
 }
 
 /// Used when no individual is left. Undisturbed densities are frozen once no nodal value, at its
@@ -184,7 +187,7 @@ void Simulator::step_densities_alone(SimulatorState& current, double stop) {
       is_undisturbed(densities_.problem(), start);
 }
 
-void Simulator::cross(SimulatorState& current, double stop) {
+void Simulator::advance_to(SimulatorState& current, double stop) {
   const scenario::RunConfig& config = environment_.problem.config;
   const double start = current.state.time;
   const double whole = stop - start;
@@ -197,7 +200,7 @@ void Simulator::cross(SimulatorState& current, double stop) {
     double share = 1;
     if (is_automatic && !others_.empty()) {
       const double wanted =
-          std::min(current.wanted_step, 2 * most_events / current.pace.value_or(0));
+          std::min(current.wanted_step, 2 * most_events / current.event_rate.value_or(0));
       share = aligned_share(std::fmod(done, 1),
                             std::max(wanted, shortest_step * config.time.end) * steps / whole);
     }
@@ -206,7 +209,7 @@ void Simulator::cross(SimulatorState& current, double stop) {
   }
 }
 
-solver::State Simulator::live_the_past(RandomKey random_key, const Observer& observe) {
+solver::State Simulator::deterministic_spin_up(RandomKey random_key, const Observer& observe) {
   const auto show = [&](const solver::State& state) {
     observe(state, population_from(state.fields, environment_.problem, random_key));
   };
@@ -238,7 +241,8 @@ void Simulator::apply_events(SimulatorState& current) {
 
 SimulatorState Simulator::start(RandomKey random_key, const Observer& observe) {
   const solver::DiscreteProblem& problem = environment_.problem;
-  const solver::State first = past_ ? live_the_past(random_key, observe) : densities_.start();
+  const solver::State first =
+      past_ ? deterministic_spin_up(random_key, observe) : densities_.start();
   SimulatorState current{
       random_key, first,
       population_from(past_ ? first.fields : problem.initial, problem, random_key),
@@ -260,11 +264,12 @@ void Simulator::advance(SimulatorState& current, double until, const Observer& o
     const double stop = event <= until * (1 + 1e-11) ? event : until;
     const bool is_break = state.time == 0 || densities_.is_break(state.time);
     if (is_break) {
-      current.pace.reset();
+      current.event_rate.reset();
       if (is_automatic) current.wanted_step = config.time.end / fewest_steps / 8;
     }
-    if (is_break || is_first) environment_.look_at(state.fields, std::midpoint(state.time, stop));
-    cross(current, stop);
+    if (is_break || is_first)
+      environment_.set_densities(state.fields, std::midpoint(state.time, stop));
+    advance_to(current, stop);
     densities_.apply_events(state);
     apply_events(current);
     if (densities_.is_output_time(state.time)) observe(state, current.population);

@@ -27,6 +27,8 @@ class Simulator {
   /// change the result. Pausing at another time changes the steps, and so the random numbers.
   void advance(SimulatorState& current, double until, const Observer& observe);
 
+  [[nodiscard]] const solver::DiscreteProblem& problem() const { return environment_.problem; }
+
   void run(RandomKey random_key, const Observer& observe) {
     SimulatorState current = start(random_key, observe);
     advance(current, HUGE_VAL, observe);
@@ -35,11 +37,11 @@ class Simulator {
  private:
   void apply_events(SimulatorState& current);
   /// Runs the deterministic model up to Chance::from, including the events of that time.
-  solver::State live_the_past(RandomKey random_key, const Observer& observe);
-  void cross(SimulatorState& current, double stop);
+  solver::State deterministic_spin_up(RandomKey random_key, const Observer& observe);
+  void advance_to(SimulatorState& current, double stop);
   void step(SimulatorState& current, double length, double end);
   void step_densities_alone(SimulatorState& current, double stop);
-  void live(SimulatorState& current, const Span& span);
+  void advance_individuals(SimulatorState& current, const Span& span);
   void substep(Population& population, const Span& span, RandomStream& stream);
 
   Environment environment_;

@@ -19,8 +19,19 @@ void transfer_members(AnyState& current, Transfer& transfer) {
   auto& population = current.population;
   transfer(population.node_counts, population.last_losses, population.removed, population.caught,
            population.quota_lead, population.has_moved_in_bulk);
-  transfer(current.random_key, current.peaks, current.pace, current.least_pace, current.wanted_step,
-           current.is_at_rest);
+  transfer(current.random_key, current.peaks, current.event_rate, current.least_event_rate,
+           current.wanted_step, current.is_at_rest);
+}
+
+bool fits(const SimulatorState& current, const solver::DiscreteProblem& problem) {
+  const auto same_size = [](const auto& a, const auto& b) { return a.size() == b.size(); };
+  const auto fits_mesh = [&](const solver::Field& field) {
+    return field.size() == solver::field_size(*problem.space);
+  };
+  const Population empty(problem.config);
+  return same_size(current.population.node_counts, empty.node_counts) &&
+         std::ranges::equal(current.population.caught, empty.caught, same_size) &&
+         std::ranges::all_of(current.state.fields, fits_mesh);
 }
 
 }  // namespace
@@ -31,16 +42,16 @@ std::string store(const SimulatorState& current) {
   return std::string(state_header) + sealed(packer.bytes);
 }
 
-SimulatorState restore(std::string_view bytes, const scenario::RunConfig& config) {
+SimulatorState restore(std::string_view bytes, const solver::DiscreteProblem& problem) {
+  const scenario::RunConfig& config = problem.config;
   const auto body =
       bytes.starts_with(state_header) ? unsealed(bytes.substr(state_header.size())) : std::nullopt;
   if (!body) throw InputError("this is no stored state of a simulation, or it is damaged.");
   SimulatorState current{{}, {}, Population(config)};
   Unpacker unpacker(*body);
   transfer_members(current, unpacker);
-  if (current.population.node_counts.size() != config.species() ||
-      current.population.removed.size() != config.controls.size())
-    throw InputError("this state is of a scenario with other species or controls.");
+  if (!fits(current, problem))
+    throw InputError("this state is of a scenario with another mesh, species, controls or traps.");
   return current;
 }
 

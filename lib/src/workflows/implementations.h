@@ -48,7 +48,7 @@ struct Simulation::Implementation {
   [[nodiscard]] std::unique_ptr<Implementation> continued_with(const Values& other_values) const;
 
   /// Updates the census and, at an output time, records the tables, replacing any record then.
-  void take_stock();
+  void update_records();
 
   [[nodiscard]] std::size_t index_of(const std::string& species) const;
 

@@ -121,7 +121,7 @@ Definition ages_process() {
           {"Group NAME",
            "Defines an age group, as the weight of an animal of each `age`; for example `age < 1`. "
            "Formulas can use its name like that of a species, and the results list it."}}};
-  return {ProcessInput{rule, read_ages, ProcessInput::Turn::first},
+  return {ProcessInput{rule, read_ages, ProcessInput::Order::first},
           {},
           {.is_present = [](const RunConfig& config) { return !config.ages.empty(); },
            .table = ages_table}};

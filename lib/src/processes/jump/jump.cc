@@ -51,7 +51,7 @@ std::shared_ptr<const solver::IslandMap> map_islands(const setup::ZonedMesh& zon
 void place_jumps(setup::PlacementRequest& request, solver::NodalSupports& supports) {
   const RunConfig& config = request.config;
   const setup::ZonedMesh& zoned = request.zoned;
-  const setup::Placed* const known = request.known;
+  const setup::ConfigWithSupports* const known = request.known;
   for (std::size_t k = 0; k < config.jumps.size(); ++k) {
     supports.jumps.push_back(
         solver::map_jump(config, config.jumps[k], zoned.mesh, zoned.shoreline, zoned.links,

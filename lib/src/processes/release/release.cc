@@ -145,23 +145,23 @@ bool covers_the_same(const scenario::Release& a, const scenario::Release& b) {
 }
 
 void place_releases(setup::PlacementRequest& request, solver::NodalSupports& supports) {
-  const setup::Placed* const known = request.known;
+  const setup::ConfigWithSupports* const known = request.known;
   for (std::size_t r = 0; r < request.config.releases.size(); ++r) {
     const Release& release = request.config.releases[r];
     const auto passages_in = [&](const RunConfig& run) {
-      return setup::passages_for(run, release.species, run.releases.at(r).time,
-                                 request.zoned.links);
+      return setup::open_links_for(run, release.species, run.releases.at(r).time,
+                                   request.zoned.links);
     };
-    const auto passages = passages_in(request.config);
+    const auto open_links = passages_in(request.config);
     if (known != nullptr && covers_the_same(release, known->config.releases.at(r)) &&
-        passages == passages_in(known->config)) {
+        open_links == passages_in(known->config)) {
       supports.releases.push_back(known->supports.releases[r]);
       continue;
     }
     const mesh::Location centre =
         request.land_at(release.at, release.has_automatic_radius ? 0 : release.radius);
     supports.releases.push_back(
-        mesh::weights_around(request.zoned.mesh, centre, release.radius, passages));
+        mesh::weights_around(request.zoned.mesh, centre, release.radius, open_links));
   }
 }
 

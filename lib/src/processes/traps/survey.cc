@@ -52,7 +52,7 @@ Definition survey_process() {
             "The probability of absence before the search. For individuals it is by default the "
             "chance of eradication; for a density it must be given.",
             "auto"}})};
-  return {ProcessInput{rule, read_survey, ProcessInput::Turn::last}};
+  return {ProcessInput{rule, read_survey, ProcessInput::Order::last}};
 }
 
 }  // namespace skerry::processes

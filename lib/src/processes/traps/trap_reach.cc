@@ -152,7 +152,7 @@ class Reaches {
   /// [node] The connected component of the land, given the fences that stop the species at `time`.
   const std::vector<int>& patches_at(double time) {
     const auto [entry, is_new] =
-        patches_.try_emplace(setup::passages_for(config_, control_.species, time, zoned_.links));
+        patches_.try_emplace(setup::open_links_for(config_, control_.species, time, zoned_.links));
     if (is_new) entry->second = mesh::islands(zoned_.mesh, entry->first).of_node;
     return entry->second;
   }

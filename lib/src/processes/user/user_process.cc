@@ -80,7 +80,7 @@ void read_user_process(const Process& process, const SectionReader& section, Sce
 
   const Section typed = as_sections(forms, trim(section.kind() + " " + section.name()), place);
   Section resolved = typed;
-  read_processes(ProcessInput::Turn::usual, {&typed, resolved}, scenario);
+  read_processes(ProcessInput::Order::usual, {&typed, resolved}, scenario);
   scenario.user_forms += to_text(typed);
   for (const Transition& transition : forms.transitions) {
     add_transition(transition, place, scenario);
@@ -93,6 +93,7 @@ void read_user_process(const Process& process, const SectionReader& section, Sce
   for (const auto& [species, coefficients, integral] : forms.weak_form_terms) {
     require(scenario.domain.kind, Form::weak_form_term, place);
     WeakFormTerm term{place, species_named({species, place}, scenario), {}, integral};
+    scenario.user_forms += species + "\n";
     for (const std::string& text : coefficients) {
       term.coefficients.push_back({text, place});
       scenario.user_forms += text + "\n";

@@ -115,7 +115,7 @@ void add_placement(Placement placement) { all_placements().push_back(std::move(p
 
 solver::NodalSupports supports_of(const scenario::RunConfig& config,
                                   const solver::EquationSystem& system, const ZonedMesh& zoned,
-                                  const Placed* known, const Notify& notify) {
+                                  const ConfigWithSupports* known, const Notify& notify) {
   PlacementRequest request{config, system, zoned, known, notify, Projector(zoned.mesh)};
   solver::NodalSupports supports;
   supports.traps.resize(config.controls.size());

@@ -7,7 +7,7 @@
 namespace skerry::setup {
 
 /// A run configuration with its nodal supports, which runs with the same places can reuse.
-struct Placed {
+struct ConfigWithSupports {
   scenario::RunConfig config;
   solver::NodalSupports supports;
 };
@@ -47,7 +47,7 @@ struct PlacementRequest {
   const scenario::RunConfig& config;
   const solver::EquationSystem& system;
   const ZonedMesh& zoned;
-  const Placed* known;  ///< the same scenario with other values; may be null
+  const ConfigWithSupports* known;  ///< the same scenario with other values; may be null
   const Notify& notify;
   Projector on_map;
 };
@@ -58,6 +58,6 @@ void add_placement(Placement placement);
 /// Returns the nodal supports of the forms of all processes, and of the probes.
 solver::NodalSupports supports_of(const scenario::RunConfig& config,
                                   const solver::EquationSystem& system, const ZonedMesh& zoned,
-                                  const Placed* known, const Notify& notify);
+                                  const ConfigWithSupports* known, const Notify& notify);
 
 }  // namespace skerry::setup

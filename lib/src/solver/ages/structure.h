@@ -57,6 +57,8 @@ class AgeStructure {
   [[nodiscard]] std::vector<std::vector<double>> group_shares(Phase phase) const;
   /// [zone][cohort] Default ages, for initial, released or arriving animals of no given age.
   [[nodiscard]] std::vector<std::vector<double>> default_age_shares(Phase phase) const;
+  /// The zone whose default ages an owned node takes.
+  [[nodiscard]] int zone_of(std::size_t node) const { return zone_of_[node]; }
   /// The growth rate r in a zone, from the initial Fertility and Mortality alone.
   [[nodiscard]] double growth(std::size_t zone) const { return growth_[zone]; }
   /// The class width above which those two rates would have discretisation errors of about 5%.

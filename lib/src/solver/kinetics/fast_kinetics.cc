@@ -131,7 +131,7 @@ class FastKinetics::Lanes {
     return rows[row * block_size + lane];
   }
   [[nodiscard]] bool is_borrowed(std::size_t s) const {
-    return std::ranges::count(equations_.group_.borrowed, s) > 0;
+    return std::ranges::count(equations_.group_.reconstructed, s) > 0;
   }
   /// Returns the density below which a falling species may leave the stiff system. Transfers from a
   /// compartment are then not conserved exactly, so its threshold is at the level of round-off.
@@ -188,14 +188,14 @@ class FastKinetics::Lanes {
       std::array<double, block_size> totals{};
       std::array<double, block_size> rates{};
       for (const std::size_t s : lineage) {
-        const bool borrowed = is_borrowed(s);
+        const bool reconstructed = is_borrowed(s);
         for (std::size_t i = 0; i < block_size; ++i) {
           double& x = at(before_, s, i);
           const double growth = at(outputs_, layout_.growth(s), i);
           const double crowding = at(outputs_, layout_.crowding(s), i);
           const bool lethal = crowding == HUGE_VAL || growth == -HUGE_VAL;
-          at(moving_, s, i) = lethal || borrowed ? 0 : 1;
-          if (borrowed) continue;
+          at(moving_, s, i) = lethal || reconstructed ? 0 : 1;
+          if (reconstructed) continue;
           if (lethal) x = 0;
           totals[i] += x;
           if (!lethal)
@@ -262,11 +262,11 @@ class FastKinetics::Lanes {
       kernels::riccati_step(
           {row(layout_.source(s)), row(layout_.growth(s)), row(layout_.crowding(s))},
           &at(before_, s, 0), steps_, 1, &at(frozen_, s, 0));
-      const bool borrowed = is_borrowed(s);
+      const bool reconstructed = is_borrowed(s);
       const bool is_alone = std::ranges::count(layout_.lineages, model::SpeciesList{s}) > 0;
       for (std::size_t i = 0; i < block_size; ++i) {
         if (at(moving_, s, i) != 0 && !nodes_[i].forced) continue;
-        at(after_, s, i) = at(borrowed ? before_ : frozen_, s, i);
+        at(after_, s, i) = at(reconstructed ? before_ : frozen_, s, i);
         // Reject the step if a negligible density grows: it belongs in the stiff system.
         const double most = is_alone              ? 1.1 * at(before_, s, i)
                             : layout_.is_singular ? 1e4 * task_.negligible_densities[s]

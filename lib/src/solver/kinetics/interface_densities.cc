@@ -56,11 +56,11 @@ InterfaceDensities::InterfaceDensities(const scenario::RunConfig& config,
     const bool is_on_interface = group.zones.size() > 1 && is_interface(system, group.zones);
     for (const int node : group.nodes) {
       if (!is_on_interface && !at_link.contains(node)) continue;
-      if (group.borrowed.empty()) group.borrowed = excluded_by(system, group.zones);
+      if (group.reconstructed.empty()) group.reconstructed = excluded_by(system, group.zones);
       group_of[node] = &group;
       neighbours_.try_emplace(node);
-      for (std::size_t k = 0; k < group.borrowed.size() && is_on_interface; ++k)
-        borrowed_densities_.push_back({group.borrowed[k], node, node, {}});
+      for (std::size_t k = 0; k < group.reconstructed.size() && is_on_interface; ++k)
+        borrowed_densities_.push_back({group.reconstructed[k], node, node, {}});
     }
   }
   anywhere_ = space.communicator.any(!neighbours_.empty());
@@ -72,7 +72,7 @@ InterfaceDensities::InterfaceDensities(const scenario::RunConfig& config,
         neighbours_[node].push_back(other);
         continue;
       }
-      for (const std::size_t prey : group_of[node]->borrowed)
+      for (const std::size_t prey : group_of[node]->reconstructed)
         borrowed_densities_.push_back({prey, node, other, links[e]->fences});
     }
   }
@@ -93,22 +93,23 @@ bool InterfaceDensities::is_unblocked(const BorrowedDensity& borrowed_density, d
   });
 }
 
-void InterfaceDensities::pull_back(std::vector<Field>& slopes, double time) const {
-  std::vector<double> borrowed;
-  borrowed.reserve(borrowed_densities_.size());
+void InterfaceDensities::pull_back(std::vector<Field>& derivatives, double time) const {
+  std::vector<double> reconstructed;
+  reconstructed.reserve(borrowed_densities_.size());
   for (const BorrowedDensity& borrowed_density : borrowed_densities_)
-    borrowed.push_back(is_unblocked(borrowed_density, time)
-                           ? std::exchange(slopes[borrowed_density.prey][borrowed_density.to], 0)
-                           : 0);
+    reconstructed.push_back(
+        is_unblocked(borrowed_density, time)
+            ? std::exchange(derivatives[borrowed_density.prey][borrowed_density.to], 0)
+            : 0);
   for (std::size_t k = 0; k < borrowed_densities_.size(); ++k) {
     const auto lender = neighbours_.find(borrowed_densities_[k].from);
     if (lender == neighbours_.end()) continue;
     for (const int other : lender->second)
-      slopes[borrowed_densities_[k].prey][other] +=
-          borrowed[k] / (2.0 * static_cast<double>(lender->second.size()));
+      derivatives[borrowed_densities_[k].prey][other] +=
+          reconstructed[k] / (2.0 * static_cast<double>(lender->second.size()));
   }
   for (const BorrowedDensity& borrowed_density : borrowed_densities_)
-    slopes[borrowed_density.prey][borrowed_density.to] = 0;
+    derivatives[borrowed_density.prey][borrowed_density.to] = 0;
 }
 
 void InterfaceDensities::reconstruct_prey(std::vector<Field>& fields, double time) const {

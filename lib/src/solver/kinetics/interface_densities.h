@@ -10,7 +10,7 @@ namespace skerry::solver {
 
 class InterfaceDensities {
  public:
-  /// Fills NodeGroup::borrowed. `config` and `space` must outlive this object.
+  /// Fills NodeGroup::reconstructed. `config` and `space` must outlive this object.
   InterfaceDensities(const scenario::RunConfig& config, const EquationSystem& system,
                      const fem::Discretisation& space, std::vector<NodeGroup>& groups);
 
@@ -22,7 +22,7 @@ class InterfaceDensities {
 
   /// Applies the transpose of as_seen(): turns derivatives with respect to the reconstructed fields
   /// into derivatives with respect to the fields. The whole mesh must be on one rank.
-  void pull_back(std::vector<Field>& slopes, double time) const;
+  void pull_back(std::vector<Field>& derivatives, double time) const;
 
  private:
   /// The prey at node `to` is reconstructed from the neighbours of node `from`. They are one node,

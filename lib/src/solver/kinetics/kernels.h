@@ -37,9 +37,9 @@ struct Midpoint {
 /// `drift` are relative to the species' density.
 struct ErrorIndicators {
   using Lanes = std::array<double, formula::block_size>;
-  alignas(64) Lanes change{};  ///< over the step; infinite if the step must be rejected
-  alignas(64) Lanes drift{};   ///< step x the change in the rate from updating the coefficients
-  alignas(64) Lanes pace{};    ///< step x |d rate / d density|, with the coefficients held fixed
+  alignas(64) Lanes change{};     ///< over the step; infinite if the step must be rejected
+  alignas(64) Lanes drift{};      ///< step x the change in the rate from updating the coefficients
+  alignas(64) Lanes stiffness{};  ///< step x |d rate / d density|, with the coefficients held fixed
 };
 
 /// Fills `middle` and `first_rates`, given the coefficients at the start.
@@ -48,13 +48,13 @@ void predict(const Coefficients& coefficients, const Midpoint& species);
 /// Completes the step in `densities` and updates `gauges`, given the midpoint coefficients.
 void correct(const Coefficients& coefficients, const Midpoint& species, ErrorIndicators& gauges);
 
-/// Returns a bit mask of the nodes at which the step was too long. `most_pace` bounds
-/// ErrorIndicators::pace, which is needed for rates that vary in time.
-std::uint64_t too_long(const ErrorIndicators& gauges, double tolerance, double most_pace);
+/// Returns a bit mask of the nodes at which the step was too long. `max_stiffness` bounds
+/// ErrorIndicators::stiffness, which is needed for rates that vary in time.
+std::uint64_t too_long(const ErrorIndicators& gauges, double tolerance, double max_stiffness);
 
-/// Returns a bit mask of the nodes at which step x |d rate / d density| exceeds `most_pace`.
+/// Returns a bit mask of the nodes at which step x |d rate / d density| exceeds `max_stiffness`.
 std::uint64_t too_fast(const Coefficients& coefficients, const double* densities, double step,
-                       double most_pace);
+                       double max_stiffness);
 
 /// Returns the largest of `count` values. `count` must be a multiple of formula::widest_vector.
 double highest(const double* values, std::size_t count);

@@ -125,7 +125,7 @@ HWY_INLINE Vector rate_at(Vector x, Vector s, Vector a, Vector b) {
   return s + hn::IfThenZeroElse(x == all(0), hn::NegMulAdd(b, x, a) * x);
 }
 
-HWY_INLINE Vector pace_at(Vector x, Vector h, Vector a, Vector b) {
+HWY_INLINE Vector stiffness_at(Vector x, Vector h, Vector a, Vector b) {
   return h * hn::Abs(hn::NegMulAdd(b, x + x, a));
 }
 
@@ -150,7 +150,7 @@ void predict_here(const Coefficients& c, const Midpoint& species) {
 /// Above this step x |d rate / d density|, a species is in quasi-equilibrium with the others.
 /// Freezing them would stall a slow change that all share, so the error is the whole
 /// ErrorIndicators::drift.
-constexpr double stiff_pace = 0.5;
+constexpr double stiff_above = 0.5;
 
 template <bool has_source, bool is_compartment>
 HWY_FLATTEN void correct_loop(const Coefficients& c, const Midpoint m, ErrorIndicators& gauges) {
@@ -171,7 +171,7 @@ HWY_FLATTEN void correct_loop(const Coefficients& c, const Midpoint m, ErrorIndi
     const auto counts = hn::Or(own > all(m.negligible_density), middle > x);
     const Vector scale = hn::IfThenElseZero(counts, all(1) / own);
     const Vector change = hn::Abs(after - x) * scale;
-    const Vector pace = hn::IfThenElseZero(counts, pace_at(middle, h, a, b));
+    const Vector stiffness = hn::IfThenElseZero(counts, stiffness_at(middle, h, a, b));
     const Vector shift = h * (rate - load(m.first_rates + i));
     Vector drift = hn::IfThenElseZero(counts, hn::Abs(shift) * scale);
     if (is_compartment) {
@@ -179,16 +179,16 @@ HWY_FLATTEN void correct_loop(const Coefficients& c, const Midpoint m, ErrorIndi
       // unless it offsets the change due to the other species, as between compartments in balance.
       const Vector whole = hn::MulAdd(h * hn::NegMulAdd(b, middle + middle, a), middle - x, shift);
       drift = hn::Min(hn::IfThenElseZero(counts, hn::Abs(whole) * scale),
-                      hn::MulAdd(pace, change * all(1.0 / 6), drift));
+                      hn::MulAdd(stiffness, change * all(1.0 / 6), drift));
     }
     const Vector allowed =
-        is_compartment ? all(-1) : hn::MulAdd(all(m.tolerance), change, all(1e-13) * pace);
+        is_compartment ? all(-1) : hn::MulAdd(all(m.tolerance), change, all(1e-13) * stiffness);
     // NaN fails each of these comparisons.
     const auto sound = hn::And(hn::And(after >= zero, drift <= all(1)),
-                               hn::Or(pace <= all(stiff_pace), drift <= allowed));
+                               hn::Or(stiffness <= all(stiff_above), drift <= allowed));
     raise(&gauges.change[i], hn::IfThenElse(sound, change, all(HUGE_VAL)));
     raise(&gauges.drift[i], drift);
-    raise(&gauges.pace[i], pace);
+    raise(&gauges.stiffness[i], stiffness);
   });
 }
 
@@ -201,9 +201,9 @@ void correct_here(const Coefficients& c, const Midpoint& species, ErrorIndicator
 }
 
 /// `drift` estimates the error of a first-order step, and the midpoint step's error is about drift
-/// x pace / 4. Here `pace` is the larger of the species' own ErrorIndicators::pace and the pace of
-/// the coupling between species, which is estimated as 2 drift / change.
-std::uint64_t too_long_here(const ErrorIndicators& gauges, double tolerance, double most_pace) {
+/// x pace / 4. Here `stiffness` is the larger of the species' own ErrorIndicators::stiffness and
+/// the pace of the coupling between species, which is estimated as 2 drift / change.
+std::uint64_t too_long_here(const ErrorIndicators& gauges, double tolerance, double max_stiffness) {
   // The midpoint predicts the end of a step poorly if a density changes by more than this share.
   // The exception is nearly constant coefficients, as ahead of a front: the step is then nearly
   // exact.
@@ -214,28 +214,29 @@ std::uint64_t too_long_here(const ErrorIndicators& gauges, double tolerance, dou
   for (std::size_t i = 0; i < block_size; i += hn::Lanes(Tag())) {
     const Vector change = load(&gauges.change[i]);
     const Vector drift = load(&gauges.drift[i]);
-    const Vector own_pace = load(&gauges.pace[i]);
-    const Vector pace = hn::Min(hn::Max(own_pace, (drift + drift) / (change + all(1e-12))), all(4));
+    const Vector own_stiffness = load(&gauges.stiffness[i]);
+    const Vector stiffness =
+        hn::Min(hn::Max(own_stiffness, (drift + drift) / (change + all(1e-12))), all(4));
     const Vector measure =
-        change + hn::IfThenElse(pace < all(stiff_pace), all(at_rest), all(1e-10));
+        change + hn::IfThenElse(stiffness < all(stiff_above), all(at_rest), all(1e-10));
     const auto is_steady =
-        hn::And(hn::Max(change, own_pace) <= all(1), drift <= all(tolerance) * change);
-    const auto sound =
-        hn::And(hn::And(hn::Or(change <= all(most_change), is_steady), own_pace <= all(most_pace)),
-                drift * pace <= all(4 * tolerance) * measure);
+        hn::And(hn::Max(change, own_stiffness) <= all(1), drift <= all(tolerance) * change);
+    const auto sound = hn::And(
+        hn::And(hn::Or(change <= all(most_change), is_steady), own_stiffness <= all(max_stiffness)),
+        drift * stiffness <= all(4 * tolerance) * measure);
     mask |= bits(hn::Not(sound), i);
   }
   return mask;
 }
 
 std::uint64_t too_fast_here(const Coefficients& c, const double* densities, double step,
-                            double most_pace) {
+                            double max_stiffness) {
   std::uint64_t mask = 0;
   for_vectors<false>(c, [&](std::size_t i, Vector, Vector a, Vector b) HWY_ATTR {
-    const Vector pace = pace_at(load(densities + i), all(step), a, b);
-    mask |= bits(
-        hn::And(hn::And(pace > all(most_pace), pace < all(HUGE_VAL)), load(densities + i) > all(0)),
-        i);
+    const Vector stiffness = stiffness_at(load(densities + i), all(step), a, b);
+    mask |= bits(hn::And(hn::And(stiffness > all(max_stiffness), stiffness < all(HUGE_VAL)),
+                         load(densities + i) > all(0)),
+                 i);
   });
   return mask;
 }
@@ -293,13 +294,13 @@ void correct(const Coefficients& coefficients, const Midpoint& species, ErrorInd
   HWY_DYNAMIC_DISPATCH(correct_here)(coefficients, species, gauges);
 }
 
-std::uint64_t too_long(const ErrorIndicators& gauges, double tolerance, double most_pace) {
-  return HWY_DYNAMIC_DISPATCH(too_long_here)(gauges, tolerance, most_pace);
+std::uint64_t too_long(const ErrorIndicators& gauges, double tolerance, double max_stiffness) {
+  return HWY_DYNAMIC_DISPATCH(too_long_here)(gauges, tolerance, max_stiffness);
 }
 
 std::uint64_t too_fast(const Coefficients& coefficients, const double* densities, double step,
-                       double most_pace) {
-  return HWY_DYNAMIC_DISPATCH(too_fast_here)(coefficients, densities, step, most_pace);
+                       double max_stiffness) {
+  return HWY_DYNAMIC_DISPATCH(too_fast_here)(coefficients, densities, step, max_stiffness);
 }
 
 double highest(const double* values, std::size_t count) {

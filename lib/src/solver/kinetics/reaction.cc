@@ -120,7 +120,7 @@ Reaction::Mask Reaction::midpoint_step(const Block& block, double step) const {
       layout_.species);  // reconstructed at an interface, with no rate, or absent from the block
   for (std::size_t s = 0; s < layout_.species; ++s) {
     const kernels::Midpoint part = part_of(s);
-    const bool is_borrowed = std::ranges::count(block.borrowed, s) > 0;
+    const bool is_borrowed = std::ranges::count(block.reconstructed, s) > 0;
     idle[s] = is_borrowed || layout_.is_still[s] ||
               (!layout_.has_source[s] && part.densities[0] == 0 &&
                kernels::highest(part.densities, block_size) == 0);
@@ -141,7 +141,7 @@ void Reaction::keep(const Block& block, Mask refused, double step, const std::ve
                     std::vector<Field>& fields) {
   const auto removed = std::span(removed_).subspan(block.index * layout_.controls.size());
   for (std::size_t s = 0; s < layout_.species; ++s) {
-    if (layout_.is_still[s] && block.borrowed.empty()) continue;
+    if (layout_.is_still[s] && block.reconstructed.empty()) continue;
     const double* const after = block.densities + s * block_size;
     const kernels::Coefficients c = layout_.coefficients(block, s);
     layout_.count_removals(block, s, problem_.space->mass, removed, [&](std::size_t i) {
@@ -191,7 +191,7 @@ void Reaction::advance_refused(State& state, const std::vector<Field>& seen, con
 
 void Reaction::advance(State& state, const Span& span) {
   const std::vector<Field>& seen =
-      problem_.interface_densities.as_seen(state.fields, span.middle(), with_borrowed_prey_);
+      problem_.interface_densities.as_seen(state.fields, span.middle(), with_reconstructed_prey_);
   find_negligible_densities(seen);
   removed_.assign(program_.blocks() * layout_.controls.size(), 0);
   const auto try_one_step = [&](const Block& block) {

@@ -48,7 +48,7 @@ class Reaction : public Stage {
   /// [block, then task of FastKinetics][control with a Rate] The animals removed. They are kept
   /// apart so that their sum does not depend on the number of threads.
   std::vector<double> removed_;
-  std::vector<Field> with_borrowed_prey_;
+  std::vector<Field> with_reconstructed_prey_;
   bool took_own_steps_ = false;
 };
 

@@ -20,7 +20,7 @@ std::vector<Expression> forcing_in(const ZoneSystem& zone, const scenario::RunCo
 }
 
 /// Returns the subexpressions that are not separable in time and space: t > x, but not K(x) s(t).
-std::vector<Expression> tangled_parts(std::span<const Expression> roots) {
+std::vector<Expression> inseparable_parts(std::span<const Expression> roots) {
   std::vector<Expression> parts = formula::needed_by(roots);
   std::erase_if(parts, [](Expression e) {
     const Op op = e.node().op;
@@ -35,9 +35,9 @@ std::vector<Expression> tangled_parts(std::span<const Expression> roots) {
 
 /// Returns sample points in a zone: the nodes at which each of `variables` is least and greatest,
 /// and two pseudo-random nodes. They are the same on any number of ranks.
-std::vector<Point> telling_places(const fem::Discretisation& space, std::size_t zone,
-                                  std::span<const Expression> variables,
-                                  const MapVariables& map_variables) {
+std::vector<Point> sample_points(const fem::Discretisation& space, std::size_t zone,
+                                 std::span<const Expression> variables,
+                                 const MapVariables& map_variables) {
   std::vector<Point> points;
   for (const fem::Share& share : space.shares[zone]) points.push_back(space.part.nodes[share.node]);
   std::vector<std::vector<double>> scores(1);
@@ -72,13 +72,13 @@ Forcing::Forcing(const DiscreteProblem& problem, const MapVariables& map_variabl
   for (std::size_t z = 0; z < problem.system.zones.size(); ++z) {
     const std::vector<Expression> own = forcing_in(problem.system.zones[z], config_);
     roots.insert(roots.end(), own.begin(), own.end());
-    const std::vector<Expression> tangled = tangled_parts(own);
+    const std::vector<Expression> tangled = inseparable_parts(own);
     if (tangled.empty()) {
       whole.insert(whole.end(), own.begin(), own.end());
       continue;
     }
     const auto variables = formula::largest_parts(tangled, formula::on_position);
-    for (const Point place : telling_places(*problem.space, z, variables, map_variables)) {
+    for (const Point place : sample_points(*problem.space, z, variables, map_variables)) {
       for (const Expression root : own) whole.push_back(at_point(root, place, map_variables));
       std::vector<Expression> there = tangled;
       for (Expression& part : there) part = at_point(part, place, map_variables);

@@ -14,11 +14,11 @@ bool same_time(double earlier, double later) { return later - earlier <= 1e-12 *
 
 /// Returns the sort key of simultaneous events. A new cohort precedes every observation.
 std::pair<Kind, bool> turn_of(const Event& event, const scenario::RunConfig& config) {
-  using Turn = scenario::ObservationTime::Turn;
-  const Turn turn = event.kind == Kind::observation ? config.observation_times[event.index].turn
-                                                    : Turn::of_a_count;
-  if (turn == Turn::of_a_count) return {event.kind, false};
-  return {turn == Turn::first ? Kind::new_cohort : Kind::known_catch, true};
+  using Order = scenario::ObservationTime::Order;
+  const Order turn = event.kind == Kind::observation ? config.observation_times[event.index].turn
+                                                     : Order::with_counts;
+  if (turn == Order::with_counts) return {event.kind, false};
+  return {turn == Order::first ? Kind::new_cohort : Kind::known_catch, true};
 }
 
 }  // namespace

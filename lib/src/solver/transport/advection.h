@@ -48,7 +48,7 @@ class Advection {
 
   /// [interface link] χ [B] / d, as of the last drifts(). It is the logarithm of the density ratio
   /// that taxis of sensitivity χ maintains across a jump [B] in the attractant.
-  [[nodiscard]] const std::vector<double>& pulls() const { return pulls_; }
+  [[nodiscard]] const std::vector<double>& log_density_ratios() const { return pulls_; }
 
   /// [edge] The weight w = -∫ ∇φ_a · ∇φ_b, summed over the zones.
   [[nodiscard]] const std::vector<double>& weights();
@@ -69,7 +69,7 @@ class Advection {
   std::vector<EdgeProgram> velocity_;  ///< [east, north], or none
   std::vector<Point> bearings_;
   std::vector<Attractant> attractants_;
-  std::optional<NodalProgram> diffusivity_;  ///< needed only for pulls()
+  std::optional<NodalProgram> diffusivity_;  ///< needed only for log_density_ratios()
   std::vector<std::size_t> fields_read_;
   std::vector<double> weights_;
   std::vector<double> pulls_;

@@ -114,18 +114,20 @@ std::vector<Walls::Crossing> Conductance::add_drift(EdgeRates& edge_rates,
 /// Short jumps at the rate γ and of variance σ² have the flux -∇(γ σ² u / 2). They ignore the
 /// Preference unless it is 0. Across an interface link, their flux is that across any line.
 void Conductance::add_hops(EdgeRates& edge_rates, const Field& preferences, double time,
-                           EdgeRateTerms* making) {
+                           EdgeRateTerms* edge_rate_terms) {
   const std::vector<double>& weights = advection_.weights();
   for (Hops& hops : hops_) {
     Field rates(field_size(space_));
     hops.rate.evaluate({}, time, rates);
     space_.update_ghosts(rates);
-    if (making != nullptr) making->hops[hops.jump].resize(edge_rates.values.size());
+    if (edge_rate_terms != nullptr)
+      edge_rate_terms->hops[hops.jump].resize(edge_rates.values.size());
     const auto add = [&](int edge, double conductance) {
       for (int side = 0; side < 2; ++side) {
         if (!preferences.empty() && !(preferences[space_.edges[edge][1 - side]] > 0)) continue;
         edge_rates.values[2 * edge + side] += conductance * rates[space_.edges[edge][side]];
-        if (making != nullptr) making->hops[hops.jump][2 * edge + side] += conductance;
+        if (edge_rate_terms != nullptr)
+          edge_rate_terms->hops[hops.jump][2 * edge + side] += conductance;
       }
     };
     for (int edge = 0; edge < std::ssize(weights); ++edge)
@@ -148,16 +150,16 @@ void Conductance::require_finite(const EdgeRates& edge_rates, double time) const
 }
 
 EdgeRates Conductance::at(const std::vector<Field>& fields, double time, double length,
-                          EdgeRateTerms* making) {
+                          EdgeRateTerms* edge_rate_terms) {
   const double averaged_over = fields_read().empty() ? length : 0;
   EdgeRates edge_rates{assembled_ ? *assembled_ : diffusivity_.weighted(time, averaged_over)};
   require_finite(edge_rates, time);
   std::vector<int> closed_edges = walls_.close_edges(edge_rates.values, time, averaged_over);
-  if (making != nullptr)
-    *making = {.conductances = edge_rates.values, .closed_edges = std::move(closed_edges)};
+  if (edge_rate_terms != nullptr)
+    *edge_rate_terms = {.conductances = edge_rates.values, .closed_edges = std::move(closed_edges)};
   if (advection_.is_empty() && hops_.empty()) {
     add_links(edge_rates, time);
-    if (making != nullptr) making->walking = edge_rates;
+    if (edge_rate_terms != nullptr) edge_rate_terms->walking = edge_rates;
     return edge_rates;
   }
   edge_rates = directed(edge_rates);
@@ -174,16 +176,18 @@ EdgeRates Conductance::at(const std::vector<Field>& fields, double time, double 
   };
   for (std::size_t e = 0; e < space_.edges.size() && !preferences.empty(); ++e)
     bias(edge_rates, e, preference(e, 0), preference(e, 1));
-  std::map<int, double> pulls;  // by edge; several interface links may share one
+  std::map<int, double> log_density_ratios;  // by edge; several interface links may share one
   for (std::size_t k = 0; k < space_.links.size(); ++k) {
-    if (!walls_.blocks(space_.links[k])) pulls[space_.links[k].edge] = advection_.pulls()[k];
+    if (!walls_.blocks(space_.links[k]))
+      log_density_ratios[space_.links[k].edge] = advection_.log_density_ratios()[k];
   }
-  for (const auto& [edge, pull] : pulls)
+  for (const auto& [edge, pull] : log_density_ratios)
     bias(edge_rates, edge, std::exp(std::min(-pull, 0.0)), std::exp(std::min(pull, 0.0)));
-  if (making != nullptr)
-    *making = {making->conductances, drifts, preferences,          pulls,
-               edge_rates,           {},     making->closed_edges, crossings};
-  if (!hops_.empty()) add_hops(edge_rates, preferences, time, making);
+  if (edge_rate_terms != nullptr)
+    *edge_rate_terms = {
+        edge_rate_terms->conductances, drifts,   preferences, log_density_ratios, edge_rates, {},
+        edge_rate_terms->closed_edges, crossings};
+  if (!hops_.empty()) add_hops(edge_rates, preferences, time, edge_rate_terms);
   require_finite(edge_rates, time);
   if (!advection_.is_empty()) return edge_rates;
 

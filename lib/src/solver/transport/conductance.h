@@ -11,7 +11,7 @@ struct EdgeRateTerms {
   std::vector<double> conductances = {};  ///< [edge]
   std::vector<double> drifts = {};        ///< [edge]; this and `preferences` may be empty
   Field preferences = {};
-  std::map<int, double> pulls = {};                      ///< by edge; several links may share one
+  std::map<int, double> log_density_ratios = {};         ///< by edge; several links may share one
   EdgeRates walking = {};                                ///< the edge rates without the hops
   std::map<std::size_t, std::vector<double>> hops = {};  ///< [jump][arc] at a jump rate of 1
   std::vector<int> closed_edges = {};                    ///< the edges that walls close
@@ -33,7 +33,7 @@ class Conductance {
 
   /// `fields` may be empty if fields_read() is; otherwise their ghosts must be up to date.
   [[nodiscard]] EdgeRates at(const std::vector<Field>& fields, double time, double length = 0,
-                             EdgeRateTerms* making = nullptr);
+                             EdgeRateTerms* edge_rate_terms = nullptr);
 
   [[nodiscard]] bool has_advection() const { return !advection_.is_empty(); }
   /// [node] Empty if the Preference is 1 everywhere.
@@ -65,7 +65,7 @@ class Conductance {
   std::vector<Walls::Crossing> add_drift(EdgeRates& edge_rates, std::vector<double>& drifts,
                                          double time) const;
   void add_hops(EdgeRates& edge_rates, const Field& preferences, double time,
-                EdgeRateTerms* making);
+                EdgeRateTerms* edge_rate_terms);
   void require_finite(const EdgeRates& edge_rates, double time) const;
 
   const DiscreteProblem& problem_;

@@ -203,7 +203,7 @@ class ExplicitSubsteps : public Propagator {
     double weight = 0;  // the total weight of the powers of S that include this substep
     for (std::size_t k = 0; k < rule_.powers.size(); ++k)
       weight += rule_.powers[k] > power ? rule_.weights[k] : 0;
-    generator_.expose(u, weight * tau_);
+    generator_.accumulate_exposure(u, weight * tau_);
     if (!solver_) return;
 
     for (const StiffNode& stiff : stiff_) {

@@ -21,11 +21,12 @@ class Mover {
         takes_means_(method.order > 1),
         shores_(problem, field, map_variables) {
     for (std::size_t band = 0; band < problem.system.mobility_bands[field].size(); ++band) {
-      Lane& lane = lanes_.emplace_back(problem, field, band, map_variables, method);
-      lane.transport.watch(shores_.drained_nodes());
+      BandTransport& band_transport =
+          band_transports_.emplace_back(problem, field, band, map_variables, method);
+      band_transport.transport.watch(shores_.drained_nodes());
       if (shores_.is_lethal_anywhere())
-        lane.transport.set_sinks([&](Field& open) { shores_.close_lethal_nodes(open); });
-      std::ranges::copy(lane.conductance.fields_read(), std::back_inserter(fields_read));
+        band_transport.transport.set_sinks([&](Field& open) { shores_.close_lethal_nodes(open); });
+      std::ranges::copy(band_transport.conductance.fields_read(), std::back_inserter(fields_read));
     }
     if (field < problem.system.species() && barriers == Barriers::absorb)
       lethal_ = problem.at_nodes([&](const ZoneSystem& zone) { return zone.lethal[field]; },
@@ -41,12 +42,13 @@ class Mover {
     const double time = span.middle();
     const double length = takes_means_ ? span.length : 0;
     const std::vector<bool> standing = problem_.config.fences_standing(time);
-    for (Lane& lane : lanes_) {
-      const bool varies = lane.conductance.varies_in_time() || shores_.loss_varies_in_time();
+    for (BandTransport& band_transport : band_transports_) {
+      const bool varies =
+          band_transport.conductance.varies_in_time() || shores_.loss_varies_in_time();
       if (!varies && standing == standing_) continue;
-      EdgeRates edge_rates = lane.conductance.at(midway, time, length);
+      EdgeRates edge_rates = band_transport.conductance.at(midway, time, length);
       shores_.add_losses(edge_rates, time, length);
-      lane.transport.set_edge_rates(std::move(edge_rates), varies);
+      band_transport.transport.set_edge_rates(std::move(edge_rates), varies);
     }
     standing_ = standing;
   }
@@ -54,8 +56,8 @@ class Mover {
   void update_sinks(const std::vector<Field>& seen, double time) {
     if (!lethal_) return;
     const Field* found = nullptr;
-    for (Lane& lane : lanes_) {
-      lane.transport.set_sinks([&](Field& open) {
+    for (BandTransport& band_transport : band_transports_) {
+      band_transport.transport.set_sinks([&](Field& open) {
         if (found != nullptr) return void(open = *found);
         lethal_->for_blocks(seen, time, [&](const NodalProgram::Block& block) {
           block.evaluate(block.densities);
@@ -70,7 +72,7 @@ class Mover {
   }
 
   void forget_steps() {
-    for (Lane& lane : lanes_) lane.transport.forget_steps();
+    for (BandTransport& band_transport : band_transports_) band_transport.transport.forget_steps();
   }
 
   void move(State& state, const Span& span) {
@@ -79,16 +81,15 @@ class Mover {
     const auto usual = ages != nullptr && !shores_.is_empty()
                            ? ages->default_age_shares(ages->during(span))
                            : std::vector(problem_.system.zones.size(), std::vector{1.0});
-    problem_.for_each_mobility(field, state, span,
-                               [&](std::size_t cohort, std::size_t band, double share, Field& u) {
-                                 if (shores_.is_empty())
-                                   return lanes_[band].transport.advance(u, span.length);
-                                 std::vector<double> shares;
-                                 shares.reserve(usual.size());
-                                 for (const std::vector<double>& by_cohort : usual)
-                                   shares.push_back(share * by_cohort[cohort]);
-                                 shores_.move(lanes_[band].transport, u, shares, state, span);
-                               });
+    problem_.for_each_mobility(
+        field, state, span, [&](std::size_t cohort, std::size_t band, double share, Field& u) {
+          if (shores_.is_empty()) return band_transports_[band].transport.advance(u, span.length);
+          std::vector<double> shares;
+          shares.reserve(usual.size());
+          for (const std::vector<double>& by_cohort : usual)
+            shares.push_back(share * by_cohort[cohort]);
+          shores_.move(band_transports_[band].transport, u, shares, state, span);
+        });
   }
 
   const std::size_t field;
@@ -96,9 +97,9 @@ class Mover {
 
  private:
   /// The transport of one age band.
-  struct Lane {
-    Lane(const DiscreteProblem& problem, std::size_t field, std::size_t band,
-         const MapVariables& map_variables, const TransportMethod& method)
+  struct BandTransport {
+    BandTransport(const DiscreteProblem& problem, std::size_t field, std::size_t band,
+                  const MapVariables& map_variables, const TransportMethod& method)
         : conductance(problem, field, map_variables, band),
           transport(*problem.discrete_space, method, field >= problem.system.species()) {}
     Conductance conductance;
@@ -108,7 +109,7 @@ class Mover {
   const DiscreteProblem& problem_;
   bool takes_means_;  ///< average coefficients over the step, instead of taking midpoint values
   ShoreTerms shores_;
-  std::deque<Lane> lanes_;
+  std::deque<BandTransport> band_transports_;
   std::optional<NodalProgram> lethal_;         ///< empty once constant sinks have been set
   std::optional<std::vector<bool>> standing_;  ///< the fences in the current edge rates
 };
@@ -169,7 +170,7 @@ class Movement : public Stage {
     move_together(prey_, state, state.fields, {}, span);
     if (sensitivity_) accelerate(state, span);
     const std::vector<Field>& seen =
-        problem_.interface_densities.as_seen(state.fields, span.middle(), with_borrowed_prey_);
+        problem_.interface_densities.as_seen(state.fields, span.middle(), with_reconstructed_prey_);
     std::vector<Field> midway = halfway(before, state.fields);
     if (!needs_trial_) {
       move_together(predators_, state, seen, midway, span);
@@ -255,7 +256,7 @@ class Movement : public Stage {
   bool has_taxis_ = false;
   bool needs_trial_ = false;                 ///< some taxis depends on a field in predators_
   std::optional<NodalProgram> sensitivity_;  ///< of the model's own taxis, if it has one
-  std::vector<Field> with_borrowed_prey_;
+  std::vector<Field> with_reconstructed_prey_;
 };
 
 }  // namespace

@@ -31,7 +31,7 @@ struct Generator {
                         stencil.space.mass[inflow.node];
   }
 
-  void expose(const Field& u, double duration) {
+  void accumulate_exposure(const Field& u, double duration) {
     for (std::size_t k = 0; k < watched.size(); ++k) exposures[k] += duration * u[watched[k]];
   }
 };

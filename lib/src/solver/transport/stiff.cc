@@ -15,7 +15,7 @@ class BackwardEuler : public Propagator {
   void advance(Field& u) override {
     generator_.land(u, step_, step_ / 2, step_, step_);
     solver_.solve(u, u);
-    generator_.expose(u, step_);
+    generator_.accumulate_exposure(u, step_);
   }
 
  private:
@@ -45,7 +45,7 @@ class TwoStage : public Propagator {
     correction.resize(u.size());
     generator_.land(u, stage_, stage_, step_, 2 * stage_);
     solver_.solve(u, correction);
-    generator_.expose(correction, stage_);
+    generator_.accumulate_exposure(correction, stage_);
     if (!generator_.inflows.empty())
       generator_.land(u = correction, stage_, 2 * stage_, step_, 2 * stage_);
     solver_.solve(generator_.inflows.empty() ? correction : u, u);
@@ -86,7 +86,7 @@ class TwoStage : public Propagator {
       sums[part] = sums[part] < gained ? 1 - sums[part] / gained : 0;
     }
     const double spared = surplus > 0 ? std::clamp(surplus / drained, 0.0, 1.0) : 0;
-    generator_.expose(u, stage_ * (1 + std::numbers::sqrt2 * (1 - spared)));
+    generator_.accumulate_exposure(u, stage_ * (1 + std::numbers::sqrt2 * (1 - spared)));
     for (std::size_t node = 0; node < space_.owned; ++node) {
       const int part = parts_.of_node[node];
       u[node] += correction[node] * (correction[node] > 0 && part >= 0 ? sums[part] : 1);

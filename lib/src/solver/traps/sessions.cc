@@ -7,20 +7,20 @@
 namespace skerry::solver {
 
 Sessions::Sessions(const scenario::Control& control, const scenario::Trap& trap)
-    : pace(1 / control.night), control_(control) {
+    : effort(1 / control.night), control_(control) {
   first.from = trap.from.value_or(control.period.from);
   first.to =
       trap.to.value_or(trap.nights ? first.from + *trap.nights * control.night : control.period.to);
   first.to = std::max(first.to, first.from);
   if (trap.nights && trap.to && first.to > first.from)
-    pace = *trap.nights / (first.to - first.from);
+    effort = *trap.nights / (first.to - first.from);
 }
 
-double Sessions::pace_at(double time) const {
+double Sessions::effort_at(double time) const {
   if (!control_.period.contains(time) || time < first.from) return 0;
   const double since =
       control_.every > 0 ? std::fmod(time - first.from, control_.every) : time - first.from;
-  return since < first.to - first.from ? pace : 0;
+  return since < first.to - first.from ? effort : 0;
 }
 
 double Sessions::nights_by(double time) const {
@@ -32,7 +32,7 @@ double Sessions::nights_by(double time) const {
     return rounds * length + std::min(since - rounds * control_.every, length);
   };
   const auto [from, to] = control_.period;
-  return pace * (time_set(std::clamp(time, from, to)) - time_set(from));
+  return effort * (time_set(std::clamp(time, from, to)) - time_set(from));
 }
 
 std::vector<double> trap_switches(const scenario::Control& control, double end) {

@@ -13,11 +13,11 @@ class Sessions {
   Sessions(const scenario::Control& control, const scenario::Trap& trap);
 
   /// Returns the trapping effort, in trap nights per unit of time.
-  [[nodiscard]] double pace_at(double time) const;
+  [[nodiscard]] double effort_at(double time) const;
   [[nodiscard]] double nights_by(double time) const;
 
   scenario::Period first;
-  double pace;  ///< the effort during a session
+  double effort;  ///< the effort during a session
 
  private:
   const scenario::Control& control_;

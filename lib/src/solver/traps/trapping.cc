@@ -8,7 +8,7 @@ namespace {
 struct SetTrap {
   std::size_t control;
   std::size_t site;
-  double pace;
+  double effort;
 };
 
 std::vector<SetTrap> traps_set(const DiscreteProblem& problem, std::size_t species, double time) {
@@ -17,8 +17,8 @@ std::vector<SetTrap> traps_set(const DiscreteProblem& problem, std::size_t speci
     const scenario::Control& control = problem.config.controls[c];
     if (control.species != species || !control.period.contains(time)) continue;
     for (std::size_t k = 0; k < control.traps.size(); ++k) {
-      if (const double pace = Sessions(control, control.traps[k]).pace_at(time); pace > 0)
-        traps.push_back({c, k, pace});
+      if (const double effort = Sessions(control, control.traps[k]).effort_at(time); effort > 0)
+        traps.push_back({c, k, effort});
     }
   }
   return traps;
@@ -26,9 +26,9 @@ std::vector<SetTrap> traps_set(const DiscreteProblem& problem, std::size_t speci
 
 Field hazards_of(const std::vector<SetTrap>& traps, const DiscreteProblem& problem) {
   Field hazard(problem.space->owned);
-  for (const auto& [control, site, pace] : traps) {
+  for (const auto& [control, site, effort] : traps) {
     for (const auto& [node, area] : problem.supports.traps[control][site])
-      hazard[node] += pace * area / problem.space->mass[node];
+      hazard[node] += effort * area / problem.space->mass[node];
   }
   return hazard;
 }
@@ -59,10 +59,10 @@ class Trapping : public Stage {
       u[node] *= std::exp(-hazard[node] * h);
     }
     std::vector<double> catches;
-    for (const auto& [control, site, pace] : traps) {
+    for (const auto& [control, site, effort] : traps) {
       double& caught = catches.emplace_back();
       for (const auto& [node, area] : problem_.supports.traps[control][site])
-        caught += pace * area * exposure[node];
+        caught += effort * area * exposure[node];
     }
     space.communicator.sum(catches);
     for (std::size_t k = 0; k < traps.size(); ++k) {

@@ -61,17 +61,18 @@ void follow_adjoint(Environment& environment, const model::SpeciesList& lineage,
     enter_span(environment, lineage, trajectory, span, fields);
     breeding.set_rates(span, step_record->trend);
     for (std::size_t member = 0; member < v.size(); ++member)
-      w[member].assign(step_record->lasting[member].begin(), step_record->lasting[member].end());
+      w[member].assign(step_record->survival_probability[member].begin(),
+                       step_record->survival_probability[member].end());
     add_arrivals(span);
     breeding.advance_adjoint(v, w, span.length / 2);
-    std::vector<Field> worth = v;
+    std::vector<Field> weighted_adjoint = v;
     for (std::size_t member = 0; member < v.size(); ++member) {
       movers[member].move(v[member], span);
       for (std::size_t node = 0; node < mass.size(); ++node)
-        worth[member][node] =
-            (worth[member][node] + v[member][node]) * mass[node] * span.length / 2;
+        weighted_adjoint[member][node] =
+            (weighted_adjoint[member][node] + v[member][node]) * mass[node] * span.length / 2;
     }
-    visit(span, breeding, w, worth);
+    visit(span, breeding, w, weighted_adjoint);
     breeding.advance_adjoint(v, w, span.length / 2);
     add_arrivals(span);
   }

@@ -7,10 +7,11 @@
 
 namespace skerry::stochastic {
 
-/// Called for each step. `worth` is [member][node]: v times the node's mass and the step's length.
+/// Called for each step. `weighted_adjoint` is [member][node]: v times the node's mass and the
+/// step's length.
 using AdjointStep =
     std::function<void(const Span& span, BackwardReaction& breeding, const std::vector<Field>& w,
-                       const std::vector<Field>& worth)>;
+                       const std::vector<Field>& weighted_adjoint)>;
 
 /// `lines` must have step records, and come from the same arguments and DensityClosure::regulating.
 void follow_adjoint(Environment& environment, const model::SpeciesList& lineage,

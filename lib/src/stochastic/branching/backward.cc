@@ -19,18 +19,18 @@ constexpr double fewest_backward_steps = 100;
 constexpr double most_steps = 5000;
 
 /// Returns the log probability that none of `animals` has descendants at the End, if each has with
-/// probability `lasting`. A fractional part is the probability of one more animal.
-double none_of(double animals, double lasting) {
+/// probability `survival_probability`. A fractional part is the probability of one more animal.
+double none_of(double animals, double survival_probability) {
   const double whole = std::floor(animals * (1 + 1e-9));
-  const double w = std::min(lasting, 1.0);
+  const double w = std::min(survival_probability, 1.0);
   return (whole > 0 ? whole * std::log1p(-w) : 0) + std::log1p(-std::max(animals - whole, 0.0) * w);
 }
 
-/// Returns the derivative of -none_of() with respect to `lasting`.
-double derivative_of_risk(double animals, double lasting) {
+/// Returns the derivative of -none_of() with respect to `survival_probability`.
+double derivative_of_risk(double animals, double survival_probability) {
   const double whole = std::floor(animals * (1 + 1e-9));
   const double part = std::max(animals - whole, 0.0);
-  const double w = std::min(lasting, 1 - 1e-12);
+  const double w = std::min(survival_probability, 1 - 1e-12);
   return whole / (1 - w) + part / (1 - part * w);
 }
 
@@ -45,10 +45,10 @@ class Backward {
         lineage_(lineage),
         trajectory_(trajectory),
         forcing_(forcing),
-        breeding_(environment, lineage, request.closure, request.companions, map_variables) {
+        breeding_(environment, lineage, request.closure, request.extra_competitors, map_variables) {
     for (std::size_t member = 0; member < lineage.size(); ++member) {
       std::fill_n(w[member].begin(), problem_.space->owned, 1);
-      retracings_.emplace_back(environment, lineage[member]);
+      transposed_transports_.emplace_back(environment, lineage[member]);
       arrivals_.emplace_back(environment, lineage[member], map_variables);
     }
   }
@@ -60,7 +60,7 @@ class Backward {
     if (!time.step || on_point) {
       prepare({from, to - from});
       const double wanted =
-          (on_point ? most_events_on_point : most_events_in_a_step) / breeding_.pace();
+          (on_point ? most_events_on_point : most_events_in_a_step) / breeding_.fastest_rate();
       longest = std::clamp(wanted, time.end / most_steps / (on_point ? 100 : 1),
                            time.end / fewest_backward_steps);
     }
@@ -82,10 +82,10 @@ class Backward {
       for (const auto& entry : impulse->nodes)
         own[entry.first] *= 1 - impulse->fraction * impulse->share_at(entry.first, *problem_.space);
     } else {
-      double lasting = 0;
-      for (const auto& [node, share] : impulse->nodes) lasting += share * own[node];
-      log_ended += none_of(impulse->added, lasting);
-      weight = derivative_of_risk(impulse->added, lasting);
+      double survival_probability = 0;
+      for (const auto& [node, share] : impulse->nodes) survival_probability += share * own[node];
+      log_ended += none_of(impulse->added, survival_probability);
+      weight = derivative_of_risk(impulse->added, survival_probability);
     }
     if (wants_step_records) step_records.push_back({{event.time, 0}, 0, {}, event, weight});
   }
@@ -147,13 +147,14 @@ class Backward {
     add_arrivals(span);
     breeding_.advance(w, span.length / 2);
     for (std::size_t member = 0; member < w.size(); ++member)
-      retracings_[member].advance(w[member], span);
+      transposed_transports_[member].advance(w[member], span);
     breeding_.advance(w, span.length / 2);
     add_arrivals(span);
     if (wants_step_records) step_records.push_back({span, trend_});
     for (std::size_t member = 0; member < later.size(); ++member)
       std::ranges::transform(
-          later[member], w[member], std::back_inserter(step_records.back().lasting.emplace_back()),
+          later[member], w[member],
+          std::back_inserter(step_records.back().survival_probability.emplace_back()),
           [](double a, double b) { return static_cast<float>(std::sqrt(a * b)); });
   }
 
@@ -163,7 +164,7 @@ class Backward {
   const Trajectory& trajectory_;
   const solver::Forcing& forcing_;
   BackwardReaction breeding_;
-  std::deque<TransposedTransport> retracings_;
+  std::deque<TransposedTransport> transposed_transports_;
   std::vector<Arrivals> arrivals_;
   std::vector<Field> fields_;
   double later_time_ = 0;
@@ -176,7 +177,7 @@ class Backward {
 void enter_span(Environment& environment, const model::SpeciesList& lineage,
                 const Trajectory& trajectory, const Span& span, std::vector<Field>& fields) {
   trajectory.at(span.middle(), fields);
-  environment.look_at(fields, span.middle());
+  environment.set_densities(fields, span.middle());
   for (const std::size_t s : lineage) {
     Habitat& habitat = *environment.habitats[s];
     habitat.habitat_operator.set_land(span.middle());
@@ -185,11 +186,11 @@ void enter_span(Environment& environment, const model::SpeciesList& lineage,
   }
 }
 
-BranchingSolution solve_lines(Environment& environment, const model::SpeciesList& lineage,
-                              const Trajectory& trajectory, const BranchingRequest& request,
-                              std::span<const solver::Event> events, const solver::Forcing& forcing,
-                              const std::vector<Field>& start,
-                              const solver::MapVariables& map_variables) {
+BranchingSolution solve_backward(Environment& environment, const model::SpeciesList& lineage,
+                                 const Trajectory& trajectory, const BranchingRequest& request,
+                                 std::span<const solver::Event> events,
+                                 const solver::Forcing& forcing, const std::vector<Field>& start,
+                                 const solver::MapVariables& map_variables) {
   Backward backward(environment, lineage, trajectory, request, forcing, map_variables);
   backward.wants_step_records = request.wants_step_records;
   BranchingSolution lines;
@@ -200,15 +201,16 @@ BranchingSolution solve_lines(Environment& environment, const model::SpeciesList
       if (request.from > 0 && event->time <= request.from * (1 + 1e-11)) break;
       backward.undo(*event);
       // A founder arrives with the releases, and so is exposed to a cull at the same time.
-      if (event->time >= request.landing * (1 - 1e-11)) lines.lasting = backward.w;
+      if (event->time >= request.landing * (1 - 1e-11)) lines.survival_probability = backward.w;
     }
   });
   backward.add_start(start);
   lines.risk = -backward.log_ended;
   lines.step_records = std::move(backward.step_records);
   lines.weights = backward.weights;
-  lines.all_ended = std::exp(backward.log_ended);
-  if (std::isnan(lines.all_ended)) checked_rate(NAN, environment.problem.config, lineage.front());
+  lines.extinction_probability = std::exp(backward.log_ended);
+  if (std::isnan(lines.extinction_probability))
+    checked_rate(NAN, environment.problem.config, lineage.front());
   return lines;
 }
 

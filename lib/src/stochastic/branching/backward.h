@@ -10,35 +10,36 @@ namespace skerry::stochastic {
 /// What the adjoint needs to know of one step or event of the solution.
 struct StepRecord {
   Span span;
-  double trend = 0;                              ///< as for BackwardReaction::set_rates
-  std::vector<std::vector<float>> lasting = {};  ///< [member] w at the middle of a step
+  double trend = 0;  ///< as for BackwardReaction::set_rates
+  std::vector<std::vector<float>> survival_probability =
+      {};  ///< [member] w at the middle of a step
   std::optional<solver::Event> event = {};
   double weight = 0;  ///< for a release: the derivative of the risk with respect to its mean w
 };
 
 struct BranchingSolution {
-  double all_ended = 1;                  ///< the probability that the lineage is extinct at the End
-  double risk = 0;                       ///< -log(all_ended)
+  double extinction_probability = 1;     ///< the probability that the lineage is extinct at the End
+  double risk = 0;                       ///< -log(extinction_probability)
   std::vector<StepRecord> step_records;  ///< latest first; empty unless requested
   std::vector<double> weights;           ///< [member] d(risk)/dw of one initial animal
-  std::vector<Field> lasting;            ///< [member] w at BranchingRequest::landing
+  std::vector<Field> survival_probability;  ///< [member] w at BranchingRequest::landing
 };
 
 struct BranchingRequest {
   DensityClosure closure;
-  double from;                ///< the equation is solved back to this time
-  double landing = HUGE_VAL;  ///< the time at which a founder arrives
-  Field companions = {};      ///< as for BackwardReaction
+  double from;                   ///< the equation is solved back to this time
+  double landing = HUGE_VAL;     ///< the time at which a founder arrives
+  Field extra_competitors = {};  ///< as for BackwardReaction
   bool wants_step_records = false;
 };
 
 /// `environment` must have `lineage` as its focus. Steps end at each of `events`, which must
 /// include request.from and request.landing. `start` holds the densities at request.from.
-BranchingSolution solve_lines(Environment& environment, const model::SpeciesList& lineage,
-                              const Trajectory& trajectory, const BranchingRequest& request,
-                              std::span<const solver::Event> events, const solver::Forcing& forcing,
-                              const std::vector<Field>& start,
-                              const solver::MapVariables& map_variables);
+BranchingSolution solve_backward(Environment& environment, const model::SpeciesList& lineage,
+                                 const Trajectory& trajectory, const BranchingRequest& request,
+                                 std::span<const solver::Event> events,
+                                 const solver::Forcing& forcing, const std::vector<Field>& start,
+                                 const solver::MapVariables& map_variables);
 
 /// Sets `fields` to the trajectory's densities at mid-span, and updates the lineage's habitats.
 void enter_span(Environment& environment, const model::SpeciesList& lineage,

@@ -8,12 +8,12 @@ namespace skerry::stochastic {
 using formula::block_size;
 
 BackwardReaction::BackwardReaction(Environment& environment, model::SpeciesList lineage,
-                                   DensityClosure closure, Field companions,
+                                   DensityClosure closure, Field extra_competitors,
                                    const solver::MapVariables& map_variables)
     : environment_(environment),
       lineage_(std::move(lineage)),
       closure_(closure),
-      companions_(std::move(companions)),
+      companions_(std::move(extra_competitors)),
       turnover_(environment.problem.space->owned, 1) {
   const solver::DiscreteProblem& problem = environment.problem;
   for (const std::size_t s : lineage_) {
@@ -32,8 +32,9 @@ BackwardReaction::BackwardReaction(Environment& environment, model::SpeciesList 
 }
 
 HomeRange* BackwardReaction::range_of(std::size_t species) const {
-  std::optional<FeltDensity>& felt = environment_.habitats[species]->habitat_operator.felt;
-  return felt ? &felt->home_range() : nullptr;
+  std::optional<KernelDensity>& kernel_density =
+      environment_.habitats[species]->habitat_operator.kernel_density;
+  return kernel_density ? &kernel_density->home_range() : nullptr;
 }
 
 /// Adds the density of at_node(node) relatives at each node, divided equally among the stages.
@@ -85,18 +86,18 @@ void BackwardReaction::set_rates(const Span& span, double trend) {
     HomeRange* const range = range_of(s);
     std::ranges::fill(inputs_[s], no_others);
     if (closure_ == DensityClosure::none || range == nullptr || !interacts_) continue;
-    stages_[member].locality.resize(space.owned);
+    stages_[member].blending_weight.resize(space.owned);
     range->clear();
     for (int node = 0; space.owns(node); ++node)
       range->add(node, space.mass[node] * environment_.seen[s][node]);
     // With many neighbours, use the nodal density, so that the rates match the deterministic run.
     // With few, as after a release, that depends on the mesh, so smooth it over the home range.
     for (int node = 0; space.owns(node); ++node) {
-      const double felt = range->density(node);
-      const double many = std::clamp((felt / range->own(node) - 10) / 20, 0.0, 1.0);
-      stages_[member].locality[node] = many;
-      inputs_[s][node] += felt + many * (environment_.seen[s][node] - felt);
-      neighbours[node] += felt / range->own(node);
+      const double kernel_density = range->density(node);
+      const double many = std::clamp((kernel_density / range->own(node) - 10) / 20, 0.0, 1.0);
+      stages_[member].blending_weight[node] = many;
+      inputs_[s][node] += kernel_density + many * (environment_.seen[s][node] - kernel_density);
+      neighbours[node] += kernel_density / range->own(node);
     }
   }
   if (closure_ == DensityClosure::crowding)
@@ -127,7 +128,7 @@ void BackwardReaction::set_rates(const Span& span, double trend) {
     turnover_[node] = drift / (drift + std::max(pull[node], 0.0));
 }
 
-double BackwardReaction::pace() const {
+double BackwardReaction::fastest_rate() const {
   double fastest = 0;
   for (std::size_t member = 0; member < stages_.size(); ++member) {
     Field all = stages_[member].removal;

@@ -18,15 +18,15 @@ enum class DensityClosure {
 /// adds b w_young (1 - w), and a change of stage adds r (w_next - w).
 class BackwardReaction {
  public:
-  /// `environment` must outlive this object. `companions`, unless it is empty, has the number of
-  /// relatives at each node for DensityClosure::crowding.
+  /// `environment` must outlive this object. `extra_competitors`, unless it is empty, has the
+  /// number of relatives at each node for DensityClosure::crowding.
   BackwardReaction(Environment& environment, model::SpeciesList lineage, DensityClosure closure,
-                   Field companions, const solver::MapVariables& map_variables);
+                   Field extra_competitors, const solver::MapVariables& map_variables);
 
   /// Evaluates the rates at Environment::seen. `trend` is the growth rate of the lineage's total.
   void set_rates(const Span& span, double trend);
   /// Returns the highest density-independent rate, or the median total rate if that is higher.
-  [[nodiscard]] double pace() const;
+  [[nodiscard]] double fastest_rate() const;
 
   /// Advances w, which is [member of the lineage][node], backwards in time by `length`.
   void advance(std::vector<Field>& w, double length) const;
@@ -44,10 +44,10 @@ class BackwardReaction {
  private:
   struct Stage {
     std::optional<solver::NodalProgram> program;
-    std::vector<Field> rates;  ///< [channel]
-    Field removal = {};        ///< the per-capita rate of traps and quotas
-    Field closure = {};        ///< the density of its own species in an animal's rates
-    Field locality = {};       ///< the weight of the unsmoothed density in that; empty if unused
+    std::vector<Field> rates;    ///< [channel]
+    Field removal = {};          ///< the per-capita rate of traps and quotas
+    Field closure = {};          ///< the density of its own species in an animal's rates
+    Field blending_weight = {};  ///< the weight of the unsmoothed density in that; empty if unused
   };
 
   /// Null if the species has no home range.

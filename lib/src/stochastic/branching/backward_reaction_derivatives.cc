@@ -62,18 +62,19 @@ void BackwardReaction::to_densities(std::size_t member, std::vector<Field>& deri
   Field& own = derivatives[lineage_[member]];
   std::ranges::transform(own, derivatives.back(), own.begin(), std::plus());
   for (std::size_t other = 0; other < stages_.size(); ++other) {
-    const Field& locality = stages_[other].locality;
+    const Field& blending_weight = stages_[other].blending_weight;
     Field& derivative = derivatives[lineage_[other]];
-    if (locality.empty()) {
+    if (blending_weight.empty()) {
       std::ranges::fill(derivative, 0);
       continue;
     }
     HomeRange& range = *range_of(lineage_[other]);
     range.clear();
     for (int node = 0; space.owns(node); ++node)
-      range.add(node, (1 - locality[node]) * derivative[node]);
+      range.add(node, (1 - blending_weight[node]) * derivative[node]);
     for (int node = 0; space.owns(node); ++node)
-      derivative[node] = locality[node] * derivative[node] + space.mass[node] * range.density(node);
+      derivative[node] =
+          blending_weight[node] * derivative[node] + space.mass[node] * range.density(node);
   }
 }
 

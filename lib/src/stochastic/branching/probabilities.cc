@@ -32,8 +32,8 @@ class Branching {
 
   BranchingSolution solve(const Trajectory& trajectory, const BranchingRequest& request,
                           const std::vector<Field>& start) {
-    return solve_lines(environment, lineage_, trajectory, request, events_, forcing_, start,
-                       map_variables_);
+    return solve_backward(environment, lineage_, trajectory, request, events_, forcing_, start,
+                          map_variables_);
   }
 
   Environment environment;
@@ -78,12 +78,13 @@ Estimate eradication_by_branching(
   const Trajectory ordinary =
       is_alone ? Trajectory(environment.problem) : branching.trajectory_of(run);
   const double probability =
-      branching.solve(ordinary, {DensityClosure::regulating, from}, start).all_ended;
+      branching.solve(ordinary, {DensityClosure::regulating, from}, start).extinction_probability;
   if (branching.dependence != Dependence::competition)
     return {probability, branching.dependence == Dependence::none};
   // The first estimate lets crowding damp the fluctuations of a steady population. This one has no
   // damping, and gives each animal an extra competitor, so the two bracket the answer.
-  const double other = branching.solve(ordinary, {DensityClosure::crowding, from}, start).all_ended;
+  const double other =
+      branching.solve(ordinary, {DensityClosure::crowding, from}, start).extinction_probability;
   return {probability, std::abs(other - probability) <= allowed_spread};
 }
 
@@ -96,11 +97,12 @@ Founding founding_by_branching(const solver::ModelInstance& run, const model::Sp
   const Trajectory residents = residents_read_by(environment, lineage).empty()
                                    ? Trajectory(environment.problem)
                                    : branching.trajectory_of(holding(run, lineage));
-  const auto lasting = [&](DensityClosure closure, Field companions) {
-    std::vector<Field> w = branching
-                               .solve(residents, {closure, 0, landing, std::move(companions)},
-                                      environment.problem.initial)
-                               .lasting;
+  const auto survival_probability = [&](DensityClosure closure, Field extra_competitors) {
+    std::vector<Field> w =
+        branching
+            .solve(residents, {closure, 0, landing, std::move(extra_competitors)},
+                   environment.problem.initial)
+            .survival_probability;
     for (std::size_t member = 0; member < w.size(); ++member) {
       HabitatOperator& habitat_operator = environment.habitats[lineage[member]]->habitat_operator;
       habitat_operator.set_land(landing);
@@ -109,7 +111,7 @@ Founding founding_by_branching(const solver::ModelInstance& run, const model::Sp
     }
     return w;
   };
-  Founding found{lasting(DensityClosure::none, {}), {}};
+  Founding found{survival_probability(DensityClosure::none, {}), {}};
   if (branching.dependence == Dependence::none) found.crowded = found.alone;
   if (branching.dependence != Dependence::competition) return found;
   // Competition can only lower the probability. If a cull or a bad season comes later, the effect
@@ -119,7 +121,7 @@ Founding founding_by_branching(const solver::ModelInstance& run, const model::Sp
   // With constant rates, a family's fate is decided by the time that it has about 1/w members.
   Field family = found.alone.front();
   for (double& size : family) size = 1 / std::max(size, allowed_spread);
-  found.crowded = lasting(DensityClosure::crowding, family);
+  found.crowded = survival_probability(DensityClosure::crowding, family);
   return found;
 }
 

@@ -143,13 +143,13 @@ std::optional<int> Invasion::settle(State& residents, double period) const {
   return std::nullopt;
 }
 
-Invasion::Verdict Invasion::verdict_among(State residents, const Notify& notify) {
+Invasion::InvasionResult Invasion::verdict_among(State residents, const Notify& notify) {
   const auto cycle = cycle_at(residents.time);
   const auto checked = [&](analysis::Establishment found, double period) {
     if (found.uncertainty > 1e-3 * std::abs(found.best()) + 1e-4 / period)
       notify(warning("the growth rate of {} has not converged, and may be off by {:.2g}.", name_,
                      found.uncertainty));
-    return Verdict{std::move(found), cycle ? std::optional(period) : std::nullopt};
+    return InvasionResult{std::move(found), cycle ? std::optional(period) : std::nullopt};
   };
   const bool has_ages = std::ranges::any_of(
       invader_.lineage, [&](std::size_t s) { return residents_.config.ages_of(s).has_value(); });
@@ -237,11 +237,11 @@ std::set<double> Invasion::later_times(double time) const {
   return times;
 }
 
-Invasion::Verdict Invasion::arriving_at(double time, const Notify& notify) {
+Invasion::InvasionResult Invasion::arriving_at(double time, const Notify& notify) {
   const scenario::RunConfig& config = residents_.config;
   State residents = evolution_.start();
   run_residents(residents, time);
-  Verdict verdict = verdict_among(residents, notify);
+  InvasionResult verdict = verdict_among(residents, notify);
   warn_of_culls(time, verdict.period.has_value(), notify);
   if (verdict.period || time >= config.time.end) return verdict;
 

@@ -13,12 +13,12 @@ class Invasion {
   /// The residents follow the scenario without the invader. `compiled` must outlive this object.
   Invasion(const setup::CompiledScenario& compiled, analysis::Invader invader);
 
-  struct Verdict {
+  struct InvasionResult {
     analysis::Establishment found;
     std::optional<double> period;  ///< of the seasons, if the eigenvalues are Floquet exponents
   };
   /// Warns if the eigenvalue may not predict a run, as when the residents or rates change later.
-  Verdict arriving_at(double time, const Notify& notify);
+  InvasionResult arriving_at(double time, const Notify& notify);
 
   /// Returns only the largest eigenvalue, with no warnings.
   double best_at(double time);
@@ -36,7 +36,7 @@ class Invasion {
   void run_residents(solver::State& residents, double time);
   void warn_of_culls(double time, bool is_seasonal, const Notify& notify) const;
   [[nodiscard]] std::set<double> later_times(double time) const;
-  Verdict verdict_among(solver::State residents, const Notify& notify);
+  InvasionResult verdict_among(solver::State residents, const Notify& notify);
   [[nodiscard]] std::optional<int> settle(solver::State& residents, double period) const;
 
   const setup::CompiledScenario& compiled_;

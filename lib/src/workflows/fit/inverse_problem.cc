@@ -128,8 +128,8 @@ void InverseProblem::set_priors() {
   }
 }
 
-Question InverseProblem::question(const ObservationOperator::Timetable& timetable,
-                                  std::optional<double> step) const {
+GradientRequest InverseProblem::question(const ObservationOperator::Timetable& timetable,
+                                         std::optional<double> step) const {
   return {names,
           widths_,
           timetable.observation_times,

@@ -63,8 +63,8 @@ class InverseProblem {
   };
 
   [[nodiscard]] Outcome outcome(const Vector& values, const Resolution& resolution) const;
-  [[nodiscard]] Question question(const ObservationOperator::Timetable& timetable,
-                                  std::optional<double> step) const;
+  [[nodiscard]] GradientRequest question(const ObservationOperator::Timetable& timetable,
+                                         std::optional<double> step) const;
   void set_priors();
 
   Gradient::Method method_;

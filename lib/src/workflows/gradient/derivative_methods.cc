@@ -45,11 +45,11 @@ struct Uses {
       }
     }
     all.insert(all.end(), ageing.begin(), ageing.end());
-    rough = formula::switching_parameters(all);
-    rough.merge(names_in(fixed));
+    non_smooth = formula::switching_parameters(all);
+    non_smooth.merge(names_in(fixed));
     for (std::size_t k = 0; k < formulas.event_numbers.size(); ++k) {
       if (scenario.numbers.derivatives()[k] == scenario::EventNumbers::Derivative::by_differences)
-        rough.merge(names_in({formulas.event_numbers[k]}));
+        non_smooth.merge(names_in({formulas.event_numbers[k]}));
     }
     in_ages = names_in(ageing);
     in_events = names_in(formulas.event_numbers);
@@ -59,10 +59,10 @@ struct Uses {
     if (std::ranges::any_of(config.shores, [&](const scenario::Shore& shore) {
           return config.ages_of(shore.species) && !shore.inflow.value.empty();
         }))
-      rough.insert(in_ages.begin(), in_ages.end());
+      non_smooth.insert(in_ages.begin(), in_ages.end());
   }
 
-  std::set<std::string> rough;
+  std::set<std::string> non_smooth;
   std::set<std::string> in_ages;
   std::set<std::string> in_events;
   std::set<std::string> single;
@@ -117,7 +117,8 @@ std::vector<Approach> approaches(const setup::CompiledScenario& compiled,
     if (uses.in_ages.contains(names[k])) found[k].method = DerivativeMethod::arrivals;
     if (uses.in_events.contains(names[k]))
       study_events(compiled, values, names[k], shift_for(typical[k], widths[k], true), found[k]);
-    if (uses.rough.contains(names[k]) || compiled.config().time.scheme == scenario::Scheme::lie)
+    if (uses.non_smooth.contains(names[k]) ||
+        compiled.config().time.scheme == scenario::Scheme::lie)
       found[k].method = DerivativeMethod::differences;
   }
   return found;

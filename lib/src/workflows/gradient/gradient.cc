@@ -11,7 +11,7 @@ constexpr std::size_t most_for_differences = 12;
 
 }  // namespace
 
-Gradient::Gradient(const setup::CompiledScenario& compiled, Question question,
+Gradient::Gradient(const setup::CompiledScenario& compiled, GradientRequest question,
                    std::span<const double> typical, Method method)
     : compiled_(compiled), question_(std::move(question)) {
   most_steps_ =

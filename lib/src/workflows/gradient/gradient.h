@@ -23,7 +23,7 @@ class Functional {
                     std::span<double> derivatives) = 0;
 };
 
-struct Question {
+struct GradientRequest {
   std::vector<std::string> unknowns;
   std::vector<double> widths;  ///< [unknown] the rough width of its range
   std::vector<double> observation_times;
@@ -38,7 +38,7 @@ class Gradient {
   enum class Method { automatic, adjoint, differences };
 
   /// `compiled` must outlive this object. `typical` are values that can be run.
-  Gradient(const setup::CompiledScenario& compiled, Question question,
+  Gradient(const setup::CompiledScenario& compiled, GradientRequest question,
            std::span<const double> typical, Method method = Method::automatic);
 
   /// Returns the value, and fills `derivatives` unless it is empty. Throws InputError for invalid
@@ -63,7 +63,7 @@ class Gradient {
   double by_adjoint(std::span<const double> values, std::span<double> derivatives) const;
 
   const setup::CompiledScenario& compiled_;
-  Question question_;
+  GradientRequest question_;
   std::vector<DerivativeMethod> methods_;
   std::vector<double> least_shifts_;  ///< [unknown]
   std::uint64_t most_steps_ = 1'000'000;

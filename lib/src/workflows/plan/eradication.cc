@@ -49,11 +49,11 @@ double Eradication::risk(const solver::Forcing& forcing, bool wants_derivatives)
     if (quadrature_node.is_break) breaks.push_back(quadrature_node.when.time);
   }
   branching_ =
-      stochastic::solve_lines(world_, lineage_, trajectory_,
-                              {.closure = stochastic::DensityClosure::regulating,
-                               .from = config.chance.from,
-                               .wants_step_records = wants_derivatives},
-                              solver::schedule(config, breaks), forcing, start_, map_variables_);
+      stochastic::solve_backward(world_, lineage_, trajectory_,
+                                 {.closure = stochastic::DensityClosure::regulating,
+                                  .from = config.chance.from,
+                                  .wants_step_records = wants_derivatives},
+                                 solver::schedule(config, breaks), forcing, start_, map_variables_);
   return std::clamp(branching_.risk, 0.0, most_risk);
 }
 
@@ -93,12 +93,12 @@ adjoint::Derivatives Eradication::differentiate(const adjoint::Context& context)
   }
   std::vector<Field> by_input(channels.inputs.size(), context.zeros());
   const auto visit = [&](const solver::Span& span, stochastic::BackwardReaction& breeding,
-                         const std::vector<Field>& w, const std::vector<Field>& worth) {
+                         const std::vector<Field>& w, const std::vector<Field>& weighted_adjoint) {
     for (std::size_t member = 0; member < lineage_.size(); ++member) {
       std::vector<Field> rows = breeding.inputs_of(member);
       for (const stochastic::Channel& channel : channels.of[lineage_[member]]) {
         Field& seeds = rows.emplace_back(breeding.derivative_by_rate(member, channel, w));
-        std::ranges::transform(seeds, worth[member], seeds.begin(), std::multiplies());
+        std::ranges::transform(seeds, weighted_adjoint[member], seeds.begin(), std::multiplies());
       }
       pullbacks[member].apply(span.middle(), adjoint::inputs_from(rows), by_input);
       breeding.to_densities(member, by_input);

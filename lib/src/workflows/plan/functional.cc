@@ -65,7 +65,7 @@ FunctionalValues PlanFunctional::costs_under(const scenario::RunConfig& config) 
     const scenario::ObservationTime& when = timetable[k].when;
     // A fence is paid for at the event that builds it, so shift the time to this node's side of it.
     state.time =
-        when.time * (when.turn == scenario::ObservationTime::Turn::first ? 1 - 1e-11 : 1 + 1e-11);
+        when.time * (when.turn == scenario::ObservationTime::Order::first ? 1 - 1e-11 : 1 + 1e-11);
     state.removed = removed_[k];
     double sum = 0;
     for (std::size_t f = 0; f < config.fences.size(); ++f)

@@ -29,14 +29,14 @@ void warn_of_search(const scenario::Goal& goal, const Found& found, const Json& 
         warning("the search was still gaining, by {:.2g}% in its last round. Give more --rounds.",
                 100 * found.last_gain));
   if (std::isnan(found.gradient_error))
-    notify(
-        warning("the search's slopes could not be checked, since plans close to this one cannot be "
-                "run. Its figures are right, but a better plan may lie near it."));
+    notify(warning(
+        "the search's derivatives could not be checked, since plans close to this one cannot be "
+        "run. Its figures are right, but a better plan may lie near it."));
   if (found.gradient_error > allowed_plan_gradient_error)
-    notify(
-        warning("at this plan the search's slopes are {:.0f}% off, as thresholds, quotas or long "
-                "steps can make them. Its figures are right, but a better plan may lie near it.",
-                100 * found.gradient_error));
+    notify(warning(
+        "at this plan the search's derivatives are {:.0f}% off, as thresholds, quotas or long "
+        "steps can make them. Its figures are right, but a better plan may lie near it.",
+        100 * found.gradient_error));
 }
 
 std::string plan_text(const Json& plan) {

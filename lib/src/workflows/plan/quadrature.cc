@@ -5,7 +5,7 @@
 namespace skerry::workflows::planning {
 namespace {
 
-using Turn = scenario::ObservationTime::Turn;
+using Order = scenario::ObservationTime::Order;
 
 }  // namespace
 
@@ -32,14 +32,14 @@ Timetable timetable_for(scenario::RunConfig config, std::vector<double> breaks, 
       const bool is_break = k == 0 || k == parts;
       const double time = std::lerp(times[b], times[b + 1], static_cast<double>(k) / parts);
       const double share = on_point ? (is_break ? 1 : 2 + 2 * (k % 2)) / 3.0 : is_break ? 0.5 : 1;
-      table.push_back({{time, k == parts ? Turn::first : Turn::last},
+      table.push_back({{time, k == parts ? Order::first : Order::last},
                        std::clamp(time, times[b] + inset, times[b + 1] - inset),
                        share * length / parts,
                        own_year,
                        is_break});
     }
   }
-  table.push_back({{end, Turn::last}, table.back().read_at, 0, table.back().year, true});
+  table.push_back({{end, Order::last}, table.back().read_at, 0, table.back().year, true});
   return table;
 }
 

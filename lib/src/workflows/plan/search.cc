@@ -36,7 +36,7 @@ class Search {
 
  private:
   void check_derivatives(Found& found) {
-    context_.begin("checking the slopes");
+    context_.begin("checking the gradient");
     const Candidate reviewed = context_
                                    .each(1,
                                          [&](std::size_t /*task*/) {

@@ -58,7 +58,7 @@ Simulation::Implementation::Implementation(std::shared_ptr<const Study::Implemen
   for (const output::Table& table : tables)
     records->tables.push_back(
         {table.name, table.label_columns, table.number_columns, table.labels, {}});
-  run.add_observer([this](const solver::State&) { take_stock(); });
+  run.add_observer([this](const solver::State&) { update_records(); });
 }
 
 std::unique_ptr<Simulation::Implementation> Simulation::Implementation::start(
@@ -100,7 +100,7 @@ std::unique_ptr<Simulation::Implementation> Simulation::Implementation::continue
   return next;
 }
 
-void Simulation::Implementation::take_stock() {
+void Simulation::Implementation::update_records() {
   census->observe(run.state);
   if (!run.evolution.is_output_time(run.state.time)) return;
   if (!records->times.empty() && records->times.back() == run.state.time) records->times.pop_back();
@@ -280,7 +280,7 @@ void Simulation::set_density(const std::string& species, const std::vector<doubl
   if (!state.log_densities.empty()) state.log_densities[s] = std::log(values.front());
   if (!state.peak_norms.empty()) state.peak_norms[s] = 0;
   if (state.steps == 0) self.census.emplace(self.run.problem());
-  self.take_stock();
+  self.update_records();
 }
 
 }  // namespace skerry

@@ -152,7 +152,7 @@ std::string parameter_of(const std::string& key) {
 
 }  // namespace
 
-scenario::Scenario Trials::scenario_of(std::size_t run) const {
+scenario::Scenario SweepRunner::scenario_of(std::size_t run) const {
   scenario::Section document = document_;
   const std::vector<std::string> values = design_.values(run);
   for (std::size_t a = 0; a < values.size(); ++a)
@@ -172,7 +172,7 @@ scenario::Scenario Trials::scenario_of(std::size_t run) const {
   return scenario::interpret(document);
 }
 
-const setup::CompiledScenario& Trials::prepare(std::size_t run, const Notify& notify) {
+const setup::CompiledScenario& SweepRunner::prepare(std::size_t run, const Notify& notify) {
   scenario::Scenario scenario = scenario_of(run);
   setup::AssembledMesh mesh = meshes_->mesh_for(scenario, notify);
   shared_.emplace(std::move(scenario), std::move(mesh), notify).warn_of_patches(notify);
@@ -181,7 +181,7 @@ const setup::CompiledScenario& Trials::prepare(std::size_t run, const Notify& no
   return *shared_;
 }
 
-std::optional<formula::Values> Trials::values_of(std::size_t run) const {
+std::optional<formula::Values> SweepRunner::values_of(std::size_t run) const {
   const solver::ParsedScenario& parsed = shared_->parsed();
   const std::vector<std::string> texts = design_.values(run);
   formula::Values values;
@@ -195,7 +195,7 @@ std::optional<formula::Values> Trials::values_of(std::size_t run) const {
   return values;
 }
 
-std::vector<fs::path> Trials::files_of_all_runs() const {
+std::vector<fs::path> SweepRunner::files_of_all_runs() const {
   std::vector<fs::path> files;
   // Each value that may name a file is examined once, in the first valid run that has it.
   std::set<std::pair<std::size_t, std::string>> seen;
@@ -216,7 +216,7 @@ std::vector<fs::path> Trials::files_of_all_runs() const {
   return files;
 }
 
-std::string Trials::own_inputs(const scenario::Scenario& scenario) const {
+std::string SweepRunner::own_inputs(const scenario::Scenario& scenario) const {
   const scenario::Scenario& shared = shared_->scenario();
   std::string sums;
   for (const fs::path& file : scenario.data_files) {
@@ -227,7 +227,7 @@ std::string Trials::own_inputs(const scenario::Scenario& scenario) const {
   return sums;
 }
 
-std::string Trials::own_inputs(std::size_t run) const {
+std::string SweepRunner::own_inputs(std::size_t run) const {
   try {
     return values_of(run) ? "" : own_inputs(scenario_of(run));
   } catch (const InputError& error) {
@@ -235,7 +235,7 @@ std::string Trials::own_inputs(std::size_t run) const {
   }
 }
 
-json Trials::perform(std::size_t run) const {
+json SweepRunner::perform(std::size_t run) const {
   const Notify silence = setup::listener({});
   json record;
   try {

@@ -10,10 +10,10 @@ namespace skerry::workflows {
 /// Performs the single runs of a sweep, and is thread-safe after prepare(). If only numerical
 /// parameter values vary, all runs share one CompiledScenario. Otherwise, runs still share a mesh
 /// where they can.
-class Trials {
+class SweepRunner {
  public:
-  Trials(scenario::Section document, const analysis::Design& design,
-         std::shared_ptr<setup::MeshCache> meshes)
+  SweepRunner(scenario::Section document, const analysis::Design& design,
+              std::shared_ptr<setup::MeshCache> meshes)
       : document_(std::move(document)), design_(design), meshes_(std::move(meshes)) {}
 
   /// Returns the scenario of one run, with the checks that need no mesh.

@@ -48,8 +48,8 @@ Design design_of(const SweepOptions& options) {
 
 /// Tries to compile the first, middle and last run, and returns the first that is valid. One bad
 /// value fails only its own run, but if all three fail, as with an unknown key, this throws.
-const setup::CompiledScenario& prepare_sound_run(Trials& trials, std::size_t runs,
-                                                 const Notify& notify) {
+const setup::CompiledScenario& compile_first_valid_run(SweepRunner& trials, std::size_t runs,
+                                                       const Notify& notify) {
   std::exception_ptr first_failure;
   for (const std::size_t run : {std::size_t{0}, runs / 2, runs - 1}) {
     try {
@@ -95,7 +95,8 @@ Task task_of(const Design& design, const scenario::Scenario& scenario,
 
 /// Removes from the journals the runs that failed, since the cause may be gone, and the runs whose
 /// own input files have changed.
-void forget_stale_runs(const Trials& trials, output::Folder& folder, const SweepOptions& options) {
+void forget_stale_runs(const SweepRunner& trials, output::Folder& folder,
+                       const SweepOptions& options) {
   std::string kept;
   bool has_stale = false;
   for (const auto& [run, text] : tasks::read_journals(folder.path())) {
@@ -118,7 +119,7 @@ void forget_stale_runs(const Trials& trials, output::Folder& folder, const Sweep
   }
 }
 
-SweepResult sweep_in(TaskFolder& place, const Design& design, const Trials& trials,
+SweepResult sweep_in(TaskFolder& place, const Design& design, const SweepRunner& trials,
                      const SweepOptions& options, setup::Warnings& warnings,
                      const Communicator& world) {
   const Notify notify = warnings.listener();
@@ -162,11 +163,11 @@ SweepResult sweep_on(std::shared_ptr<setup::MeshCache> meshes, const Scenario& g
   say_if_threads_are_cut(options, world);
   setup::Warnings warnings(setup::listener(options.notify, world));
   const Notify notify = warnings.listener();
-  std::optional<Trials> trials;
+  std::optional<SweepRunner> trials;
   const scenario::Scenario* scenario = nullptr;
   world.together([&] {
     trials.emplace(given.implementation().with(options.overrides), design, std::move(meshes));
-    scenario = &prepare_sound_run(*trials, design.runs(), notify).scenario();
+    scenario = &compile_first_valid_run(*trials, design.runs(), notify).scenario();
   });
   SweepResult result;
   Task task = task_of(design, *scenario, options);

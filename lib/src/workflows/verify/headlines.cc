@@ -43,7 +43,7 @@ void Headlines::observe(const solver::State& state) {
       peak = std::max(peak, last);
       if (is_smooth && totals[1] > totals[0] && totals[1] > totals[2])
         peak = std::max(peak, crest(times_, totals));
-      const double now = census_.margins()[s][z];
+      const double now = census_.presence_ratios()[s][z];
       const double passed =
           jumped ? state.time : std::lerp(times_[1], times_[2], passing(margin, now));
       margin = now;

@@ -1,4 +1,4 @@
-#include "stochastic/felt_density.h"
+#include "stochastic/kernel_density.h"
 
 #include <map>
 #include <numeric>
@@ -14,8 +14,8 @@ constexpr double neighbours_to_halve = 100;
 
 }  // namespace
 
-FeltDensity::FeltDensity(const solver::DiscreteSpace& discrete_space, const Patches& patches,
-                         double sigma)
+KernelDensity::KernelDensity(const solver::DiscreteSpace& discrete_space, const Patches& patches,
+                             double sigma)
     : discrete_space_(discrete_space),
       sigma_(sigma),
       parts_(discrete_space.space.owned),
@@ -36,14 +36,14 @@ FeltDensity::FeltDensity(const solver::DiscreteSpace& discrete_space, const Patc
             static_cast<std::size_t>(std::max(std::ceil(std::log2(5 * sigma / cell)), 0.0));
 }
 
-HomeRange& FeltDensity::kernel(std::size_t level) {
+HomeRange& KernelDensity::kernel(std::size_t level) {
   if (level == kernels_.size())
     kernels_.emplace_back(discrete_space_.space, parts_,
                           std::ldexp(sigma_, -static_cast<int>(level - zoned_level_)));
   return kernels_[level];
 }
 
-void FeltDensity::set(const NodeCounts& node_counts) {
+void KernelDensity::set(const NodeCounts& node_counts) {
   own_.assign(node_counts.size(), 0);
   shares_.assign(node_counts.size(), 1);
   staying_.resize(node_counts.size());

@@ -5,10 +5,10 @@
 namespace skerry::stochastic {
 
 /// Evaluates formulas like solver::NodalProgram, but at a list of nodes (spots) given in each call.
-class SpotProgram {
+class NodeProgram {
  public:
   /// `outputs` is indexed [zone][output].
-  SpotProgram(const std::vector<std::vector<solver::Expression>>& outputs,
+  NodeProgram(const std::vector<std::vector<solver::Expression>>& outputs,
               std::span<const solver::Expression> inputs, const solver::DiscreteProblem& problem,
               const solver::MapVariables& map_variables);
 

@@ -13,10 +13,10 @@
 
 namespace skerry::stochastic {
 
-class FeltDensity {
+class KernelDensity {
  public:
   /// `discrete_space` must outlive this object.
-  FeltDensity(const solver::DiscreteSpace& discrete_space, const Patches& patches, double sigma);
+  KernelDensity(const solver::DiscreteSpace& discrete_space, const Patches& patches, double sigma);
 
   /// Recomputes the density. An entry may have a count of 0, so that own() is available there.
   void set(const NodeCounts& node_counts);

@@ -1,10 +1,10 @@
-#include "stochastic/spot_program.h"
+#include "stochastic/node_program.h"
 
 namespace skerry::stochastic {
 
 using formula::block_size;
 
-SpotProgram::SpotProgram(const std::vector<std::vector<solver::Expression>>& outputs,
+NodeProgram::NodeProgram(const std::vector<std::vector<solver::Expression>>& outputs,
                          std::span<const solver::Expression> inputs,
                          const solver::DiscreteProblem& problem,
                          const solver::MapVariables& map_variables)
@@ -20,11 +20,11 @@ SpotProgram::SpotProgram(const std::vector<std::vector<solver::Expression>>& out
   }
 }
 
-void SpotProgram::set_time(double middle, double length) {
+void NodeProgram::set_time(double middle, double length) {
   for (Part& part : parts_) part.program.set_time(middle, length);
 }
 
-void SpotProgram::run(Part& part, std::span<const int> nodes, std::span<const double> inputs,
+void NodeProgram::run(Part& part, std::span<const int> nodes, std::span<const double> inputs,
                       std::vector<double>& results) {
   const std::size_t count = part.waiting.size();
   const std::size_t fields = part.fields.parts().size();
@@ -52,7 +52,7 @@ void SpotProgram::run(Part& part, std::span<const int> nodes, std::span<const do
   part.waiting.clear();
 }
 
-void SpotProgram::evaluate(std::span<const int> nodes, std::span<const double> inputs,
+void NodeProgram::evaluate(std::span<const int> nodes, std::span<const double> inputs,
                            std::vector<double>& results) {
   results.resize(nodes.size() * outputs_);
   for (std::size_t spot = 0; spot < nodes.size(); ++spot) {
