@@ -1,4 +1,6 @@
 // A process that is registered from outside, and the typed results.
+#include <skerry/model/process.h>
+#include <skerry/study/fit.h>
 #include "tools/fixtures.h"
 
 namespace skerry::test {

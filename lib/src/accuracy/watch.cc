@@ -41,7 +41,7 @@ bool are_traps_new(const scenario::RunConfig& config, const solver::State& state
   for (std::size_t c = 0; c < config.controls.size(); ++c) {
     const scenario::Control& control = config.controls[c];
     const auto is_set = [&](const scenario::Trap& trap) {
-      return solver::Sessions(control, trap).pace_at(just_after) > 0;
+      return solver::Sessions(control, trap).effort_at(just_after) > 0;
     };
     if (state.removed[c] == 0 && std::ranges::any_of(control.traps, is_set)) return true;
   }

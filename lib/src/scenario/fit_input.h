@@ -1,4 +1,4 @@
-// The input of a fit: observations, unknowns and priors. docs/fitting.md describes the keys.
+// The input of a fit: observations, unknowns and priors. See docs/fitting.md.
 #pragma once
 
 #include "formula/binding.h"

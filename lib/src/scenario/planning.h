@@ -1,4 +1,4 @@
-// The decision variables and the objective of a plan. docs/planning.md describes the keys.
+// The decision variables and the objective of a plan. See docs/planning.md.
 #pragma once
 
 #include "scenario/run_config.h"

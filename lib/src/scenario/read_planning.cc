@@ -121,7 +121,7 @@ void read_outcome(const SectionReader& section, const Scenario& scenario, Goal& 
   if (!scenario.config.chance.has_individuals(*goal.eradicated))
     refuse(goal.outcome.place,
            fmt::format("only individuals have a chance of being eradicated. In `subsection "
-                       "Chance`, add `subsection Deaths` with a line such as `set {} = 0.3`.",
+                       "Chance`, add `set Species = {}`.",
                        found.str(1)));
   if (goal.is_throughout)
     refuse(when.place, "the chance of eradication is that at the End. Remove this.");

@@ -40,7 +40,7 @@ void drop_ages(ModelInstance& run, std::size_t a) {
 /// Sets each trap from 0 to `end`, with the constant effort that it has at `time`.
 void freeze_traps(scenario::Control& control, double time, double end) {
   for (scenario::Trap& trap : control.traps) {
-    trap.nights = Sessions(control, trap).pace_at(time) * end;
+    trap.nights = Sessions(control, trap).effort_at(time) * end;
     trap.from = 0;
     trap.to = end;
   }

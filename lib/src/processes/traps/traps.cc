@@ -49,7 +49,7 @@ std::vector<Key> with_keys_of_traps(std::vector<Key> keys) {
        {"Sigma", "σ: one length for all sites, or the name of a column. Keep the cells under 2σ.",
         "the column `sigma`", Key::Quantity::length},
        {"Nights", "The nights for which each site is set: one number, or the name of a column.",
-        "the column `nights`, or else every night", Key::Quantity::duration},
+        "the column `nights`, or else the nights between the dates", Key::Quantity::duration},
        {"Name", "The column of the sites' names.", "`trap`, `name`, `station`, `site` or `id`"},
        {"Start", "The column of the dates on which they are set.",
         "`start`, `from`, `date set`, `installed` or `date`"},
