@@ -98,7 +98,7 @@ def test_too_few_carriers_infect_no_one():
 
 def test_deaths_divide_a_net_rate():
     settings = model("u", "u -> u + u at net rate 0.5", u=1) | {"Chance/Species": "u"}
-    assert "only the births less the deaths of u" in refusal("check", empty(), settings=settings)
+    assert "only the net growth rate of u" in refusal("check", empty(), settings=settings)
     found = analysis(settings | {"Chance/Deaths/u": 1})["eradication"][0]
     assert found["probability"] == pytest.approx(kendall(1.5, 1, 2), abs=1e-4)
 

@@ -71,5 +71,17 @@ TEST(SpeciesOperator, ApproachesTheFastPathForASmoothDiffusivity) {
   expect_order(errors, 1);
 }
 
+TEST(SpeciesOperator, RefusesDiffusionThatIsNegativeInSomeDirection) {
+  const Study study =
+      study_of(custom_model({"u=0"}) + Lines{domain_of(distorted_square(4, 1)), "Time/End=1"});
+  const setup::ZonedMesh& zoned = study.implementation().compiled.zoned();
+  const auto assemble = [&](double diffusivity) {
+    assemble_operator(zoned.mesh, zoned.shoreline,
+                      fem::SpeciesForm{std::vector(zoned.mesh.cells.size(), diffusivity)});
+  };
+  EXPECT_NO_THROW(assemble(0));
+  EXPECT_THAT(refusal([&] { assemble(-0.1); }), HasSubstr("negative in some direction"));
+}
+
 }  // namespace
 }  // namespace skerry::test

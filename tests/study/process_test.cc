@@ -87,6 +87,18 @@ TEST(OwnProcess, WhatCannotBeDoneIsRefusedAtItsSection) {
               HasSubstr("is taken"));
 }
 
+TEST(Diagnostics, OfALateEventNameItsSection) {
+  const Study study =
+      study_of(on_a_line({"Control late/Species=u", "Control late/Rate=1", "Control late/From=5"}));
+  EXPECT_THAT(study.diagnostics(),
+              testing::ElementsAre(testing::Field(&Diagnostic::key, HasSubstr("Control late"))));
+}
+
+TEST(Overrides, RemoveANestedSubsection) {
+  const Lines as_rates = {"Model/Transitions=", "Model/Rates/u=-u", "Model/Rates/v=0"};
+  EXPECT_NEAR(finished(on_a_line(as_rates)).total("u"), std::exp(-1), 1e-6);
+}
+
 TEST(Diagnostics, HaveASeverityAndAPlace) {
   const fs::path table = write_file("short.csv", "time,rain\n0,1\n0.5,2\n");
   const Study study = study_of(

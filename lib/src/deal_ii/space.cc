@@ -140,9 +140,10 @@ Movement Space<dim>::movement(const Simulation& run, const std::string& species)
   require(scenario::Engine::sparse_matrix, config, s);
   if (now.problem().system.mobility_bands[config.species_of_group(s)].size() > 1 ||
       config.species_of_group(s) != s)
-    throw InputError(species +
-                     " moves by its age, or is an age group, so no one sparse matrix moves it. Ask "
-                     "for another species.");
+    throw InputError(
+        species +
+        " moves by its age, or is an age group, so its movement is not a sparse matrix. Ask "
+        "for another species.");
   solver::EdgeRates edge_rates =
       solver::Conductance(now.problem(), s, map_variables).at(now.state.fields, now.state.time);
   solver::ShoreTerms shores(now.problem(), s, map_variables);

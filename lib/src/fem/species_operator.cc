@@ -29,6 +29,13 @@ void require_diffusive(const dealii::FullMatrix<double>& cell_matrix) {
           "this term of the weak form makes or takes animals. State that as a transition or a "
           "Removal.");
   }
+  // The rows sum to 0, so the matrix is positive semi-definite if its leading 2 x 2 block is.
+  const double mean = (cell_matrix(0, 0) + cell_matrix(1, 1)) / 2;
+  const double radius = std::hypot(cell_matrix(0, 0) - mean, cell_matrix(0, 1));
+  if (mean - radius < -round_off)
+    throw InputError(
+        "with this term, the diffusion is negative in some direction. The species' whole diffusion "
+        "tensor must have D_xx >= 0, D_yy >= 0 and D_xy^2 <= D_xx D_yy.");
 }
 
 /// The degrees of freedom of `space` are the mesh's nodes, and its cells are in the mesh's order.

@@ -38,7 +38,8 @@ struct SpeciesOperator {
   std::array<double, 3> added = {};
 };
 
-/// Throws InputError for a term that is not symmetric, or does not conserve the animals.
+/// Throws InputError for a term that is not symmetric, does not conserve the animals, or makes the
+/// diffusion negative.
 SpeciesOperator assemble_operator(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline,
                                   const SpeciesForm& form);
 

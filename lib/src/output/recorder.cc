@@ -138,9 +138,11 @@ void Recorder::require_same_run(const json& saved) const {
   if (const double end = saved.at("end"); problem_.config.time.end < end)
     difference = fmt::format("Time/End was {:g} and is now earlier", end);
   if (!difference) return;
-  refuse({directory_.string()}, "cannot resume, because the scenario has changed: " + *difference +
-                                    ". Only a later End, and the number of Replicates, may differ. "
-                                    "Undo the change, or run without --resume.");
+  refuse(
+      {directory_.string()},
+      "cannot resume, because the scenario has changed: " + *difference +
+          ". Only a later End, the number of Replicates, Digits and Checkpoint every may differ. "
+          "Undo the change, or run without --resume.");
 }
 
 bool Recorder::has_files_of(const json& saved) const {

@@ -77,8 +77,9 @@ class NewEvent {
 /// Appends the keys that read_period() reads.
 inline std::vector<Key> with_keys_of_period(std::vector<Key> keys) {
   keys.insert(keys.end(),
-              {{"From", "The time at which it starts.", "0", Key::Quantity::duration},
-               {"To", "The time at which it ends. It no longer acts at this time itself.", "never",
+              {{"From", "The start of the period in which this section acts.", "0",
+                Key::Quantity::duration},
+               {"To", "The end of that period, which excludes this time itself.", "never",
                 Key::Quantity::duration},
                {"If",
                 "If this formula of parameters is 0, the section is left out and costs nothing. It "

@@ -213,7 +213,7 @@ Json run_data(const fs::path& directory, double share) {
                return row[0] == "Chance" || row[0] == "Posterior";
              })) {
     run["summary"]["warnings"].push_back(
-        "Warning: the replicates have not finished, and this page shows the run of densities "
+        "Warning: the replicates have not finished, and this page shows the deterministic run "
         "alone. Add --resume to the run's command.");
   }
   if (fs::exists(directory / "surveys.csv")) run["surveys"] = surveys_in(directory / "surveys.csv");

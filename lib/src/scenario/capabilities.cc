@@ -11,7 +11,6 @@ struct Refusal {
   const char* reason_and_remedy;
 };
 
-constexpr const char* nowhere_to_go = "on a point there is nowhere to go. Remove this.";
 constexpr const char* traps_need_map =
     "traps need a map with two dimensions. Give the Rate at which they catch.";
 constexpr const char* survey_needs_map =
@@ -22,17 +21,19 @@ constexpr const char* term_needs_map =
 constexpr std::array refusals = std::to_array<Refusal>({
     {Engine::point, Form::traps, traps_need_map},
     {Engine::point, Form::survey, survey_needs_map},
-    {Engine::point, Form::movement, nowhere_to_go},
+    {Engine::point, Form::movement,
+     "on a point there is nowhere to go. Remove this directed movement."},
     {Engine::point, Form::shore,
      "a point has no shore. Remove this; a custom model can have arrivals in its rates."},
     {Engine::point, Form::fence, "a point has no room for a fence. Remove it."},
     {Engine::point, Form::weak_form_term, term_needs_map},
-    {Engine::point, Form::kernel, nowhere_to_go},
+    {Engine::point, Form::kernel, "on a point there is nowhere to go. Remove these jumps."},
     {Engine::interval, Form::traps, traps_need_map},
     {Engine::interval, Form::survey, survey_needs_map},
     {Engine::interval, Form::weak_form_term, term_needs_map},
     {Engine::individuals, Form::ages,
-     "a species with Ages cannot be individuals. Leave it a density, or write its stages as "
+     "a species with Ages cannot be simulated as individuals. Leave it a density, or write its "
+     "stages as "
      "species of their own, as the model juveniles-adults does."},
     {Engine::prepared_run, Form::weak_form_term,
      "each rank assembles this term on the whole mesh. Run without --prepare."},
@@ -43,9 +44,9 @@ constexpr std::array refusals = std::to_array<Refusal>({
      "the analysis of patterns and wave speeds knows only plain diffusion. Run the scenario "
      "instead."},
     {Engine::continuation, Form::ages,
-     "thresholds are those of equilibria, which are not sought with Ages. Use `skerry sweep`."},
+     "bifurcations are those of equilibria, which are not sought with Ages. Use `skerry sweep`."},
     {Engine::sparse_matrix, Form::kernel,
-     "this species jumps, so no one sparse matrix moves it. Ask for another species."},
+     "this species jumps, so its movement is not a sparse matrix. Ask for another species."},
 });
 
 }  // namespace

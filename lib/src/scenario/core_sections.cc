@@ -29,7 +29,7 @@ std::vector<SectionRule> core_sections() {
   return {
       {.kind = "Domain",
        .summary = "The land on which the animals live. Set one of `Mesh`, `Coastline` and `Shape`; "
-                  "the keys from `Layer` on go only with a `Coastline`.",
+                  "`Layer` and the keys below it apply only to a `Coastline`.",
        .keys =
            {{"Mesh",
              "A Gmsh `.msh` file, from `skerry mesh` or [from "
@@ -105,7 +105,7 @@ std::vector<SectionRule> core_sections() {
       {.parent = "Model",
        .kind = "Rates",
        .summary = "States a custom model as differential equations, in place of `Transitions`. "
-                  "Every species needs one.",
+                  "Every species needs a rate.",
        .symbols = Key{"SPECIES",
                       "The rate of change of this species' density, apart from movement. It is a "
                       "formula of densities, parameters, place and time."}},
@@ -282,7 +282,7 @@ std::vector<SectionRule> core_sections() {
                  "one for each draw, up to 200; on a point, up to 1000"},
                 {"Except",
                  "Fitted parameters that keep the scenario's own values, with commas between them. "
-                 "Those that `--set` gives always do.",
+                 "A parameter that is given with `--set` always keeps that value.",
                  "none"},
                 {"Select",
                  "The rows to keep, as `COLUMN=VALUE`. Commas separate several values, and "

@@ -294,7 +294,14 @@ void set_value(Section& document, const std::vector<std::string>& pieces, const 
     Section* section = &changed;
     for (std::size_t k = 0; k + 1 < path.size(); ++k)
       section = &enter(*section, plain(path[k]), {origin});
-    assign(*section, key + "=" + plain(value), {origin}, command_line, command_line);
+    const auto is_named = [&](const Section& inner) {
+      return lower_case(inner.title()) == lower_case(key);
+    };
+    if (plain(value).empty() && std::ranges::any_of(section->sections, is_named)) {
+      section->sections.remove_if(is_named);
+    } else {
+      assign(*section, key + "=" + plain(value), {origin}, command_line, command_line);
+    }
   }
   document = std::move(changed);
 }

@@ -20,11 +20,14 @@ void require_single_events(const Chance::Individuals& entry, const Place& place,
   };
   if (entry.deaths.value.empty() &&
       (transitions.empty() || std::ranges::any_of(transitions, is_own_net_rate)))
-    refuse(place, fmt::format("the model gives only the births less the deaths of {0}, and its "
-                              "chance of dying out depends on each. Add `subsection Deaths` here, "
-                              "with a line such as `set {0} = 0.3`; or write its births and deaths "
-                              "as the Transitions of a custom model.",
-                              scenario.model().species[entry.species].name));
+    refuse(place,
+           fmt::format(
+               "the model gives only the net growth rate of {0}, and its probability of extinction "
+               "depends on its births and its deaths separately. Add `subsection Deaths` here, "
+               "with a line such as `set {0} = 0.3` for each such species; or write its births and "
+               "deaths "
+               "as the Transitions of a custom model.",
+               scenario.model().species[entry.species].name));
   const auto has_individuals = [&](std::size_t s) {
     return scenario.config.chance.has_individuals(s);
   };

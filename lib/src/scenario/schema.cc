@@ -71,7 +71,8 @@ std::string scenario_reference() {
     text += fmt::format(
         "\n## {}\n\n{}{}\n\n| key | default | quantity | meaning |\n|---|---|---|---|\n",
         trim(rule.kind + " " + rule.name),
-        rule.parent.empty() ? "" : "This stands inside `" + rule.parent + "`. ", rule.summary);
+        rule.parent.empty() ? "" : "This section goes inside `" + rule.parent + "`.\n\n",
+        rule.summary);
     for (const Key& key : rule.keys) text += scenario::row_of(key);
     if (rule.symbols) text += scenario::row_of(*rule.symbols);
   }

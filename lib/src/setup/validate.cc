@@ -43,17 +43,20 @@ std::string where(const TypedValue& typed, Point point, double time, const std::
 }
 
 void warn_of_late_events(const scenario::RunConfig& config, const Notify& notify) {
-  const auto report_if_late = [&](const std::string& what, double time) {
+  const auto report_if_late = [&](const Place& place, const std::string& what, double time) {
     if (time > config.time.end && time != scenario::Period::called_off)
-      notify(warning("{} comes at t = {:g}, after the End. Times count from the start of the run.",
-                     what, time));
+      notify(warning_at(
+          place, "{} comes at t = {:g}, after the End. Times count from the start of the run.",
+          what, time));
   };
   for (const auto& release : config.releases)
-    report_if_late("a release of " + config.model().species[release.species].name, release.time);
+    report_if_late(release.at.place, "a release of " + config.model().species[release.species].name,
+                   release.time);
   for (const auto& control : config.controls)
-    report_if_late("the control '" + control.name + "'", control.period.from);
+    report_if_late(control.place, "the control '" + control.name + "'", control.period.from);
   for (const auto& fence : config.fences)
-    report_if_late("the fence '" + fence.name + "'", fence.period.from);
+    report_if_late((fence.line.value.empty() ? fence.zone : fence.line).place,
+                   "the fence '" + fence.name + "'", fence.period.from);
 }
 
 void warn_of_oldest(const scenario::RunConfig& config, const EquationSystem& system,

@@ -96,7 +96,7 @@ struct Forms {
     std::string species;
     std::string time;
     std::string count;
-    std::string at = {};
+    std::string at = {};  ///< as `Release/At`; it may be empty only on a point
   };
 
   std::vector<Transition> transitions;  ///< births and changes of stage, added to the model's

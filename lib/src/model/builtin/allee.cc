@@ -5,7 +5,7 @@ namespace {
 
 const bool has_allee = register_model({
     .name = "allee",
-    .summary = "growth that fails below a least density",
+    .summary = "growth with a strong Allee effect, which fails below a threshold density",
     .source = "Gaucel (2005), eqs 1 and 5",
     .species = {{"P", "population", "", "x < 2 ? K : 0", "K"}},
     .parameters = {{"r", "scale of the growth rate", "km⁴/(animal² year)", 1},

@@ -6,7 +6,7 @@ namespace {
 Model prey_taxis() {
   Model model = holling();
   model.name = "prey-taxis";
-  model.summary = "holling predators that accelerate towards their prey";
+  model.summary = "Holling type II predators that accelerate towards their prey";
   model.source = "the prey-taxis report, II-A-1, with the velocity written as grad phi";
   model.parameters.push_back({.name = "kappa",
                               .meaning = "strength of the taxis; negative for avoidance",

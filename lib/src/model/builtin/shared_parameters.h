@@ -62,13 +62,13 @@ inline Parameters bird_rabbit_competition() {
 /// Logistic prey and a predator with a Holling type II functional response.
 inline Model holling() {
   return {.name = "holling",
-          .summary = "logistic prey and a predator that needs time to handle them",
+          .summary = "logistic prey and a predator with a Holling type II response",
           .source = "the prey-taxis report, I-B-3",
           .species = {{"N", "prey", "", "K", "K"}, {"P", "predators", "", "x < 2 ? 1 : 0"}},
           .terms = {{"F", "a*N/(1 + a*h*N)"}},
           .parameters = {{"r", "growth rate of the prey", "1/year", 1.9},
                          {"K", "carrying capacity for prey", "prey/km²", 1},
-                         {"a", "search efficiency", "km²/(predator year)", 0.2},
+                         {"a", "attack rate", "km²/(predator year)", 0.2},
                          {"h", "handling time", "predator years/prey", 10},
                          {"e", "predators born for each prey eaten", "predators/prey", 0.648},
                          {"m", "death rate of the predators", "1/year", 0.01}},

@@ -98,8 +98,9 @@ Definition ages_process() {
           "deaths that you give here.",
       .keys = {
           {"Oldest",
-           "Animals that are older than this live on, with the rates of just past this age.", "",
-           duration},
+           "Animals that are older than this live on, with the rates that hold just above this "
+           "age.",
+           "", duration},
           {"Fertility",
            "The young of each animal in a year. It is a formula of `age`, place, time, parameters "
            "and densities.",
@@ -116,7 +117,8 @@ Definition ages_process() {
            "cohorts"},
           {"Distribution",
            "The age distribution of animals whose ages are not given: those at the start, in an "
-           "`Inflow`, and in a `Release` with no `Age`. It is a formula of `age`, in any scale.",
+           "`Inflow`, and in a `Release` with no `Age`. It is a formula of `age`, which need not "
+           "be normalised.",
            "the stable one"},
           {"Group NAME",
            "Defines an age group, as the weight of an animal of each `age`; for example `age < 1`. "

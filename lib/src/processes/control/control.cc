@@ -140,13 +140,12 @@ Definition control_process() {
           "Removes animals, and counts them and their cost. Set exactly one of `Rate`, `Quota`, "
           "`Fraction` and `Sites`.",
       .keys = with_keys_of_traps(with_keys_of_period(
-          {{"Species", "The species that it acts on.", "the only one"},
+          {{"Species", "The species on which this section acts.", "the only one"},
            {"Zones",
             "The zones in which it acts, with commas between them. Put a name that has a comma in "
             "double quotes.",
             "all"},
-           {"Rate",
-            "The removals for each animal and year. It may be a formula of place and time."},
+           {"Rate", "The per-capita removal rate. It may be a formula of place and time."},
            {"Quota",
             "The animals that are taken in a year, in proportion to their density, while there are "
             "any."},

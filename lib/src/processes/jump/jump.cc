@@ -71,7 +71,7 @@ Definition jump_process() {
           "Each animal now and then leaves for a place that is drawn from a dispersal kernel, over "
           "land or sea. A species may have several kinds of jump.",
       .keys = {
-          {"Species", "The species that it acts on.", "the only one"},
+          {"Species", "The species on which this section acts.", "the only one"},
           {"Rate", "The jumps of each animal in a year. It may be a formula of place and time."},
           {"Kernel",
            "`gaussian`, or `exponential`, for which the density of landings falls as "
@@ -79,7 +79,8 @@ Definition jump_process() {
            "gaussian"},
           {"Scale",
            "For `gaussian`, the standard deviation along one axis. The mean jump is 1.25 times "
-           "this, or twice this for `exponential`; on an interval, 0.8 times and once.",
+           "this, or twice this for `exponential`; on an interval, it is 0.8 times this, or equal "
+           "to it for `exponential`.",
            "", Key::Quantity::length},
           {"At sea",
            "`lost`: an animal that lands in the water is lost. `stay`: such a jump is not made.",

@@ -177,7 +177,7 @@ Definition release_process() {
           "and `Age` may name a column; one that you leave out is read from the column of its own "
           "name.",
       .keys = with_keys_of_tables(
-          {{"Species", "The species that it acts on.", "the only one"},
+          {{"Species", "The species on which this section acts.", "the only one"},
            {"Count", "The number of animals. Exactly this many are added, on any mesh."},
            {"At",
             "The place: `lon, lat` on a georeferenced mesh, otherwise `x, y`, or `x` on an "

@@ -44,21 +44,26 @@ std::vector<Key> with_keys_of_traps(std::vector<Key> keys) {
       keys.end(),
       {{"Sites",
         "A table of the points at which traps, baits or cameras stand. In one night, each catches "
-        "or finds an animal at the distance r with the chance g0 exp(−r²/2σ²)."},
-       {"g0", "One number for all sites, or the name of a column.", "the column `g0`"},
+        "or finds an animal at the distance r with the probability g0 exp(−r²/2σ²)."},
+       {"g0",
+        "The nightly probability of capture at the distance 0: one number for all sites, or the "
+        "name of a column.",
+        "the column `g0`"},
        {"Sigma", "σ: one length for all sites, or the name of a column. Keep the cells under 2σ.",
         "the column `sigma`", Key::Quantity::length},
        {"Nights", "The nights for which each site is set: one number, or the name of a column.",
         "the column `nights`, or else the nights between the dates", Key::Quantity::duration},
        {"Name", "The column of the sites' names.", "`trap`, `name`, `station`, `site` or `id`"},
-       {"Start", "The column of the dates on which they are set.",
+       {"Start", "The column of the dates on which the devices are set.",
         "`start`, `from`, `date set`, `installed` or `date`"},
        {"End",
-        "The column of the dates on which they are taken up. The nights are then spread evenly up "
-        "to this date; otherwise they come in a row.",
+        "The column of the dates on which the devices are taken up. The nights are then spread "
+        "evenly up "
+        "to this date; without it they are consecutive.",
         "`end`, `to`, `date removed` or `retrieval date`"},
        {"Visit",
-        "The column of the dates on which they were checked. A column of nights then counts those "
+        "The column of the dates on which the devices were checked. A column of nights then counts "
+        "those "
         "before the visit.",
         "`date checked` or `visit date`"}});
   return with_keys_of_tables(std::move(keys));

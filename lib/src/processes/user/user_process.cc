@@ -19,7 +19,9 @@ Section as_sections(const Forms& forms, const std::string& title, const Place& p
     Section& section =
         document.sections.emplace_back(Section{kind, trim(title + " " + name), place});
     for (const auto& [key, value] : lines) {
-      if (!value.empty()) section.entries.push_back({key, "", {value, place}});
+      Place of_key = place;
+      of_key.key += fmt::format(" (the {} of its {})", key, trim(kind + " " + name));
+      if (!value.empty()) section.entries.push_back({key, "", {value, of_key}});
     }
   };
   for (const auto& [name, species, rate, from, to] : forms.removals)
@@ -78,6 +80,9 @@ void read_user_process(const Process& process, const SectionReader& section, Sce
   const Place& place = section.place();
   const Forms forms = blame(place, [&] { return process.describe(settings); });
 
+  if (scenario.domain.kind != DomainKind::point &&
+      std::ranges::any_of(forms.gains, &std::string::empty, &Forms::Gain::at))
+    refuse(place, "this process adds animals and does not say where. Give its Gain an `at`.");
   const Section typed = as_sections(forms, trim(section.kind() + " " + section.name()), place);
   Section resolved = typed;
   read_processes(ProcessInput::Order::usual, {&typed, resolved}, scenario);

@@ -37,8 +37,9 @@ void say_what_was_added(const fem::SpeciesOperator& assembled, const std::string
   if (!(std::abs(share) > 1e-9))
     return notify(note_at(place, "no diffusion had to be added to keep {} non-negative.", species));
   const std::string added = fmt::format(
-      "to keep {} non-negative, diffusion was added. Its mean tensor has xx = {:.6g}, xy = {:.6g} "
-      "and yy = {:.6g}, which is {:.2g}% of what the weak form states.",
+      "to keep {} non-negative, diffusion was added. Its mean tensor over the land has xx = "
+      "{:.6g}, xy = {:.6g} "
+      "and yy = {:.6g}. Its trace is {:.3g}% of that of the stated tensor.",
       species, xx, xy, yy, 100 * share);
   notify(std::abs(share) <= tolerable_added_share
              ? note_at(place, "{}", added)

@@ -67,7 +67,7 @@ std::optional<double> replicates_step(const setup::CompiledScenario& compiled,
   });
   if (step > *own)
     notify(fmt::format(
-        "The replicates take steps of {:g}, which change no total of the run of densities by more "
+        "The replicates take steps of {:g}, which change no total of the deterministic run by more "
         "than {:.2g}%. To choose their step, set Chance/Step.",
         step, 100 * change));
   return step;

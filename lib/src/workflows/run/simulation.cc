@@ -22,7 +22,7 @@ solver::ModelInstance instantiate(const Study::Implementation& study, const Valu
   warnings = study.warnings;
   if (study.compiled.config().chance.replicates > 0)
     warnings.push_back(warning(
-        "this is the run of densities alone, which leaves out the scenario's Chance and any "
+        "this is the deterministic run alone, which leaves out the scenario's Chance and any "
         "Posterior. For the replicates, use `skerry run`, or chance() or write() in Python."));
   solver::ModelInstance instance = [&] {
     if (values.empty()) return study.compiled.instantiate();

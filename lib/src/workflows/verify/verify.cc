@@ -255,7 +255,7 @@ Verification verified(const Study& study, const VerifyOptions& options) {
   setup::Warnings warnings(setup::listener(options.notify), study.diagnostics());
   if (compiled.config().chance.replicates > 0)
     warnings.listener()(
-        "This verifies the run of densities. To try the replicates too, run them again with "
+        "This verifies the deterministic run. To try the replicates too, run them again with "
         "smaller cells or a shorter Chance/Step.");
   const Refinement runs = refine(compiled, warnings.listener(), [&](double share) {
     if (options.progress) options.progress(share);
