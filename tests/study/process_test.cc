@@ -118,7 +118,7 @@ TEST(TypedResults, AFitNeedsNoFolder) {
   const fs::path counts = write_file("counts.csv", "time,count\n1,30\n2,50\n");
   const Study study =
       study_of({"Domain/Shape=point", "Model/Name=custom", "Model/Species=u", "Model/Rates/u=0",
-                "Parameters/n=10", "Initial/u=n", "Unknown n/Range=1, 200",
+                "Parameters/n=10", "Initial/u=n", "Unknown n/Prior=uniform(1, 200)",
                 "Observations/File=" + counts.string(), "Observations/Expected=u",
                 "Observations/Error=poisson", "Time/End=2"});
   const FitResult result = fit(study, {});
