@@ -1,7 +1,7 @@
 """Runs the program many times without loading its libraries each time, which takes most of a second.
 
-This process loads the program as a module, and forks for each command. It reads one request on each line of its
-standard input, and answers with the exit status.
+This process loads the program as a module, and forks for each command. It reads one request on each line of
+its standard input, and answers with the exit status.
 """
 
 import ctypes

@@ -8,6 +8,7 @@
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/sparse_matrix.h>
 
+#include <skerry/support/error.h>
 #include <numeric>
 
 namespace skerry::fem {

@@ -42,7 +42,7 @@ class ZoneRaster {
 
   Raster raster_;
   std::vector<Polygon> land_;
-  double cell_size_;
+
   Grid grid_;
   ShoreStrip strip_;
 };

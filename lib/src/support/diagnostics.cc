@@ -1,6 +1,7 @@
 #include "support/diagnostics.h"
 
 #include "support/encoding.h"
+#include "support/text.h"
 
 namespace skerry {
 namespace {
