@@ -58,7 +58,7 @@ int main(int argc, char** argv) try {
                                             0.1};
     const double seconds = best_seconds([&] {
       for_ranges(stencil.slices(), 1024, [&](std::size_t begin, std::size_t end) {
-        solver::kernels::pass(data, begin, end, before.data(), after.data());
+        solver::kernels::substep(data, begin, end, before.data(), after.data());
       });
       before.swap(after);
     });

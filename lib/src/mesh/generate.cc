@@ -102,8 +102,9 @@ Mesh triangulate(const geo::Island& island) {
     gmsh::option::setNumber("Mesh.MeshSizeFromPoints", 0);
     gmsh::option::setNumber("Mesh.MeshSizeMax", island.sizes.usual());
     gmsh::option::setNumber("Mesh.LcIntegrationPrecision", 1e-2);  // each curve is one edge anyway
+    // Gmsh passes z, and in later versions its own size too. Neither is needed.
     gmsh::model::mesh::setSizeCallback(
-        [&](int dimension, int tag, double x, double y, double /*z*/) {
+        [&](int dimension, int tag, double x, double y, auto... /*unused*/) {
           if (is_asked_to_stop())
             return 1e9;  // Gmsh cannot be interrupted, but huge cells let it finish quickly
           return island.sizes.at({x, y}, dimension == 2 ? zone_of_surface.at(tag) : geo::water);
