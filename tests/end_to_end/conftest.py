@@ -11,7 +11,11 @@ from tools.results import ROOT, SKERRY, Results, overrides
 
 # The tests may run as root, and on fewer cores than ranks.
 os.environ.update(
-    OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_rmaps_base_oversubscribe="1"
+    OMPI_ALLOW_RUN_AS_ROOT="1",
+    OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
+    OMPI_MCA_rmaps_base_oversubscribe="1",  # Open MPI 4
+    PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe",  # Open MPI 5
+    OMPI_MCA_mpi_yield_when_idle="1",  # ranks that share a core must not spin while they wait
 )
 
 

@@ -81,7 +81,7 @@ def test_netcdf_cannot_take_its_values_from_another_file():
         values = file.create_dataset("v", (10, 10), "u1", external=[(str(Path("private").resolve()), 0, 100)])
         for axis, (name, units) in enumerate({"lat": "degrees_north", "lon": "degrees_east"}.items()):
             file[name] = (69 if axis else -49.6) + 0.1 * np.arange(-5, 5)
-            file[name].attrs["units"] = np.string_(units)
+            file[name].attrs["units"] = np.bytes_(units)
             file[name].make_scale(name)
             values.dims[axis].attach_scale(file[name])
     assert gdal.Open("a.nc").ReadAsArray().sum() == 100  # as GDAL reads it, left to itself
