@@ -84,3 +84,15 @@ def custom(rate, settings, *options):
     done = attempt("run", "u.prm", "-o", "out", *options, settings=usual | settings)
     assert done.returncode == 0, done.stderr
     return Results(Path("out")), done.stderr
+
+
+@pytest.fixture(scope="session")
+def has_gmsh_of_releases():
+    libraries = subprocess.run(["ldd", SKERRY], capture_output=True, text=True, check=True).stdout
+    return "libgmsh.so.4.8" in libraries
+
+
+@pytest.fixture
+def needs_gmsh_of_releases(has_gmsh_of_releases):
+    if not has_gmsh_of_releases:
+        pytest.skip("only Gmsh 4.8 can remake the mesh of a coastline that an earlier release did not store")

@@ -50,7 +50,7 @@ def test_its_scenarios_run_again():
     )
 
 
-def test_a_stopped_run_with_traps_resumes():
+def test_a_stopped_run_with_traps_resumes(needs_gmsh_of_releases):
     before = Path("stopped/totals.csv").read_text()
     assert "Resuming at t = 0.517" in notes("run", "rats.prm", "-o", "stopped", "--resume")
     assert Path("stopped/totals.csv").read_text().startswith(before)

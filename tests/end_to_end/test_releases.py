@@ -81,8 +81,10 @@ def test_a_key_that_an_old_release_lacked_is_no_change_while_it_has_its_default(
 
 
 @pytest.mark.parametrize("name", ["habitats", "diagonal"])
-def test_a_run_keeps_the_mesh_that_it_began_on(name):
+def test_a_run_keeps_the_mesh_that_it_began_on(name, request):
     """Today's rules make other zones of these scenarios, and so other meshes."""
+    if name == "habitats":
+        request.getfixturevalue("needs_gmsh_of_releases")
     then = Results(Path(name)).summary
     assert run(Path(f"{name}.prm"), Path("anew")).summary["nodes"] != then["nodes"]
     for end in (2, 3):
@@ -91,7 +93,15 @@ def test_a_run_keeps_the_mesh_that_it_began_on(name):
         assert results.series("P", column="mean")[-1] == pytest.approx(logistic(1, end))
 
 
-def test_a_migrated_run_stores_its_mesh_and_then_resumes_on_that():
+def test_a_coastline_is_meshed_again_only_by_the_gmsh_that_meshed_it(has_gmsh_of_releases):
+    before = Path("habitats/totals.csv").read_text()
+    done = attempt("run", "habitats.prm", "-o", "habitats", "--resume", settings={"Time/End": 2})
+    is_refused = done.returncode == 2 and "only Gmsh 4.8" in done.stderr
+    assert is_refused == (not has_gmsh_of_releases)
+    assert (Path("habitats/totals.csv").read_text() == before) == is_refused
+
+
+def test_a_migrated_run_stores_its_mesh_and_then_resumes_on_that(needs_gmsh_of_releases):
     nodes = Results(Path("habitats")).summary["nodes"]
     resumed("habitats.prm", "habitats", {"Time/End": 2})
     stored = Path("habitats/checkpoints/mesh.stored")

@@ -9,6 +9,8 @@
 #include "support/diagnostics.h"
 #include "support/text.h"
 
+#include <gmsh.h>
+
 namespace skerry::setup {
 namespace {
 
@@ -82,6 +84,14 @@ mesh::Mesh domain_of_first_release(const scenario::Domain& domain, const Notify&
 
 ZonedMesh remade_mesh(const scenario::Scenario& scenario, output::MeshRules rules,
                       const Notify& notify) {
+  // Another version of Gmsh may place or number the nodes differently, even if it makes as many.
+  const bool has_gmsh_of_releases = GMSH_API_VERSION_MAJOR == 4 && GMSH_API_VERSION_MINOR == 8;
+  if (!has_gmsh_of_releases && rules != output::MeshRules::current &&
+      scenario.domain.kind == scenario::DomainKind::coastline)
+    throw InputError(
+        "cannot resume, because an earlier release began this run and did not store its mesh, "
+        "which only Gmsh 4.8 can make again. Resume it once on Debian 12, which stores the mesh; "
+        "or run without --resume.");
   const bool is_first = rules == output::MeshRules::first_release;
   return {(is_first ? domain_of_first_release : load_domain)(scenario.domain, notify),
           scenario,
