@@ -68,7 +68,9 @@ def test_a_side_file_runs_no_code_and_reads_no_other_file(monkeypatch):
 
 def test_a_true_mask_is_still_read():
     raster = gdal.Open(write_raster("a.tif", ONES), gdal.GA_Update)
+    gdal.SetConfigOption("GDAL_TIFF_INTERNAL_MASK", "NO")  # later versions of GDAL default to YES
     raster.CreateMaskBand(gdal.GMF_PER_DATASET)
+    gdal.SetConfigOption("GDAL_TIFF_INTERNAL_MASK", None)
     raster.GetRasterBand(1).GetMaskBand().WriteArray(255 * np.triu(ONES))
     del raster
     assert Path("a.tif.msk").exists() and zone_of("a.tif") == pytest.approx(55, rel=1e-4)
