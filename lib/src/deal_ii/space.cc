@@ -142,7 +142,7 @@ Movement Space<dim>::movement(const Simulation& run, const std::string& species)
       config.species_of_group(s) != s)
     throw InputError(
         species +
-        " moves by its age, or is an age group, so its movement is not a sparse matrix. Ask "
+        " moves by its age, or is an age group, so no single matrix gives its movement. Ask "
         "for another species.");
   solver::EdgeRates edge_rates =
       solver::Conductance(now.problem(), s, map_variables).at(now.state.fields, now.state.time);

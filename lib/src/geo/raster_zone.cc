@@ -51,7 +51,6 @@ class Tally {
 ZoneRaster::ZoneRaster(Raster raster, const std::vector<Polygon>& land, double cell_size)
     : raster_(std::move(raster)),
       land_(land),
-
       grid_(sampling_grid(land, cell_size)),
       strip_(strip_of(raster_, land, cell_size)) {}
 

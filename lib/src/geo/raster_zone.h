@@ -42,7 +42,6 @@ class ZoneRaster {
 
   Raster raster_;
   std::vector<Polygon> land_;
-
   Grid grid_;
   ShoreStrip strip_;
 };
