@@ -9,6 +9,7 @@ int check(const Arguments& arguments) {
   CommandLine line("check", "SCENARIO.prm");
   line.add_scenario_options(options);
   if (!line.parse(arguments, 1, 1)) return 0;
+  options.chooses_cells = false;
   const Study study(Scenario(line.operands().front()), options);
   const Simulation simulation = study.start();
   const std::size_t rows = check_observations(study, options.notify);

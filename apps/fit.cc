@@ -34,6 +34,7 @@ int fit(const Arguments& arguments) {
   options.seed = input::whole_number(seed, "--seed", 0, std::size_t{1} << 53U);
   if (!starts.empty()) options.starts = input::whole_number(starts, "--starts", 1, 1000);
   options.progress = StagedProgress();
+  options.chooses_cells = false;
   const Study study(Scenario(scenario), options);
   options.overrides.clear();
   print(skerry::fit(study, options).text);

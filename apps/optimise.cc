@@ -32,6 +32,7 @@ int optimise(const Arguments& arguments) {
   options.rounds = input::whole_number(rounds, "--rounds", 1, 1000);
   if (!starts.empty()) options.starts = input::whole_number(starts, "--starts", 1, 1000);
   options.progress = StagedProgress();
+  options.chooses_cells = false;
   const Study study(Scenario(scenario), options);
   options.overrides.clear();
   print(skerry::optimise(study, options).text);

@@ -136,7 +136,7 @@ void bind_simulation(py::module_& module) {
              std::memcpy(values.data(), bytes.data(), values.size() * sizeof(double));
              run.set_density(species, values);
            })
-      .def("summary", &Simulation::summary)
+      .def("summary", &Simulation::summary, WithoutGil())
       .def("records", [](const Simulation& run) {
         py::list tables;
         for (const Records::Table& table : run.records().tables)

@@ -16,6 +16,12 @@ namespace {
 
 using formula::Expression;
 
+/// Other map variables, such as `coast`, are slow to evaluate.
+bool has_only_coordinates(Expression value) {
+  return std::ranges::all_of(formula::variables_in({&value, 1}, formula::on_position),
+                             [](Expression e) { return e.node().name.size() == 1; });
+}
+
 /// Sample points spread evenly within each of the given cells.
 struct Interior {
   Interior(const mesh::Mesh& mesh, std::vector<int> the_cells, double budget)
@@ -91,18 +97,8 @@ class Inspector {
         links_(links),
         map_variables_(map_variables),
         notify_(notify),
-        cells_of_(mesh.zones.size()),
-        zones_at_(mesh.nodes.size(), -1) {
-    for (int c = 0; c < std::ssize(mesh.cells); ++c) {
-      const int zone = mesh.cells[c].zone;
-      cells_of_[zone].push_back(c);
-      for (const int node : mesh.corners(mesh.cells[c])) {
-        if (zones_at_[node] >= 0 && zones_at_[node] != zone) {
-          borders_[node].insert({zones_at_[node], zone});
-        }
-        zones_at_[node] = zone;
-      }
-    }
+        cells_of_(mesh.zones.size()) {
+    for (int c = 0; c < std::ssize(mesh.cells); ++c) cells_of_[mesh.cells[c].zone].push_back(c);
   }
 
   void check_values() {
@@ -137,8 +133,8 @@ class Inspector {
   }
 
   /// A Where assigns whole cells to a zone. Warns of each zone whose cells follow its outline
-  /// poorly, and returns those zones.
-  std::set<int> check_outlines(const mesh::Sides& where) {
+  /// poorly.
+  void check_outlines(const mesh::Sides& where) {
     std::vector<int> all(mesh_.cells.size());
     std::iota(all.begin(), all.end(), 0);
     const Interior interior(mesh_, all, 3e5);
@@ -161,74 +157,19 @@ class Inspector {
       parts[meshed][c].misfit += area;
       parts[meshed][c].excess += area;
     }
-    std::set<int> warned;
     for (const auto& [zone, own] : parts) {
       const auto patch = worst_patch(mesh_, links_, own, 0.2, 0.01);
       if (!patch) continue;
-      warned.insert(zone);
+
       const double finer = 3;  // an accurate area needs finer cells than an accurate profile
       notify_(warning(
           "the zone {} is too narrow near x = {:g}, y = {:g} for whole cells to follow its "
           "outline. {}.",
           quote(mesh_.zones[zone].name), patch->place.x, patch->place.y, remedy(*patch, finer)));
     }
-    return warned;
-  }
-
-  /// Warns if a zone has too few interior nodes. Border nodes average the rates of both sides.
-  void check_width(int zone) {
-    double area = 0;
-    double on_border = 0;
-    double side = 0;
-    std::set<int> beside;
-    for (const int c : cells_of_[zone]) {
-      const double measure = mesh_.measure(mesh_.cells[c]);
-      area += measure;
-      side += measure * mesh_.longest_side(mesh_.cells[c]);
-      for (const int node : mesh_.corners(mesh_.cells[c])) {
-        const auto found = borders_.find(node);
-        if (found == borders_.end()) continue;
-        on_border += measure / (mesh_.dimension + 1);
-        beside.insert(found->second.begin(), found->second.end());
-      }
-    }
-    if (on_border < 0.4 * area) return;  // more than two cells wide
-    const double cell = side / area / (mesh_.dimension == 2 ? 1.2 : 1);
-    const Point place = mesh_.centre(mesh_.cells[cells_of_[zone].front()]);
-    for (std::size_t s = 0; s < system_.species(); ++s) {
-      const double own = rare_growth(zone, s, place);
-      const double d = value_at(system_.zones[zone].diffusivity[s], place);
-      // Width does not matter for a barrier, which absorbs at its edge, or for a zone whose growth
-      // rate differs too little from its neighbours' to change the density within a cell.
-      if (!std::isfinite(own) || std::ranges::none_of(beside, [&](int other) {
-            return cell * cell * std::abs(own - rare_growth(other, s, place)) > d;
-          }))
-        continue;
-      // On a Shape, advise finer cells: the zone is a Where, whose area must also be accurate.
-      return notify_(warning(
-          "the zone {} is at most two cells wide, too narrow to show how {} fares in it. {}.",
-          quote(mesh_.zones[zone].name), config_.model().species[s].name,
-          smaller_cells(config_, cell * area / on_border / (config_.has_coast() ? 5 : 15))));
-    }
   }
 
  private:
-  [[nodiscard]] double value_at(Expression e, Point place) const {
-    return solver::at_time(solver::at_point(e, place, map_variables_), 0).node().value;
-  }
-
-  /// The growth rate of species `s` while rare, with the others at their initial densities. It is
-  /// -infinity if the zone is lethal to the species.
-  [[nodiscard]] double rare_growth(int zone, std::size_t s, Point place) const {
-    const solver::ZoneSystem& equations = system_.zones[zone];
-    if (equations.lethal[s].is(1)) return -HUGE_VAL;
-    std::vector<std::pair<Expression, Expression>> state;
-    for (std::size_t k = 0; k < system_.species(); ++k)
-      state.emplace_back(system_.densities[k],
-                         k == s ? system_.graph->constant(0) : equations.initial[k]);
-    return value_at(substitute(equations.kinetics[s].growth, state), place);
-  }
-
   [[nodiscard]] std::string remedy(const Patch& patch, double finer = 1) const {
     const double filled = std::clamp(patch.volume / patch.area, 1e-3, 1.0);
     return smaller_cells(config_, patch.cell * filled / (mesh_.dimension == 2 ? 4.2 : 3) / finer);
@@ -236,9 +177,7 @@ class Inspector {
 
   /// Finds an unresolved patch by comparing the formula with its linear interpolant in each cell.
   [[nodiscard]] std::optional<Patch> narrow_patch(Expression value, std::vector<int> cells) const {
-    const bool is_cheap =
-        std::ranges::all_of(formula::variables_in({&value, 1}, formula::on_position),
-                            [](Expression e) { return e.node().name.size() == 1; });
+    const bool is_cheap = has_only_coordinates(value);
     const Interior interior(mesh_, std::move(cells), is_cheap ? 3e5 : 2e4);
     const double time = value.depends(formula::on_time) ? 0.618 * config_.time.end : 0;
     const std::vector<double> inside =
@@ -282,11 +221,79 @@ class Inspector {
   const solver::MapVariables& map_variables_;
   const Notify& notify_;
   std::vector<std::vector<int>> cells_of_;  ///< [zone]
-  std::vector<int> zones_at_;               ///< [node] one of the zones that touch it
-  std::map<int, std::set<int>> borders_;    ///< the zones at each node that has several
 };
 
 }  // namespace
+
+std::vector<mesh::SizeLimit> hidden_patches(const solver::EquationSystem& system,
+                                            const mesh::Mesh& mesh,
+                                            const solver::MapVariables& map_variables,
+                                            const mesh::Sides& where) {
+  std::vector<int> all(mesh.cells.size());
+  std::iota(all.begin(), all.end(), 0);
+  std::vector<mesh::SizeLimit> limits;
+  // is_hidden(cell, sample) says whether the cell's corners miss what is at that sample.
+  const auto add = [&](const Interior& interior,
+                       const std::function<bool(int, std::size_t)>& is_hidden) {
+    std::vector<mesh::SizeLimit> found;
+    double nodes = 0;
+    const std::size_t samples = interior.hats.size();
+    for (const int c : all) {
+      Box box;
+      double count = 0;
+      for (std::size_t k = c * samples; k < (c + 1) * samples; ++k) {
+        if (!is_hidden(c, k)) continue;
+        box.add(interior.points[k]);
+        ++count;
+      }
+      if (count == 0) continue;
+      const double spacing = std::pow(mesh.measure(mesh.cells[c]) / static_cast<double>(samples),
+                                      1.0 / mesh.dimension);
+      const double length = distance(box.low, box.high) + spacing;
+      const double width = mesh.dimension == 1 ? length : count * spacing * spacing / length;
+      found.push_back({midpoint(box.low, box.high), length / 2 + spacing, 0.7 * width});
+      nodes += std::pow(length / width + 3, mesh.dimension);
+    }
+    // A map that is rough everywhere is left to the uniform refinement.
+    if (nodes < std::max(4.0 * static_cast<double>(mesh.nodes.size()), 1e4))
+      std::ranges::copy(found, std::back_inserter(limits));
+  };
+
+  std::vector<Expression> typed;
+  for (const solver::ZoneSystem& zone : system.zones)
+    std::ranges::transform(zone.typed, std::back_inserter(typed), &solver::TypedValue::value);
+  for (const Expression value : formula::largest_parts(typed, formula::on_position)) {
+    if (formula::has_noise(value) || value.node().op == formula::Op::variable) continue;
+    const Interior interior(mesh, all, has_only_coordinates(value) ? 1e5 : 2e4);
+    const std::vector<double> inside = solver::evaluate(value, interior.points, map_variables, 0);
+    const std::vector<double> at_nodes = solver::evaluate(value, mesh.nodes, map_variables, 0);
+    const double margin = 0.2 * (std::ranges::max(inside) - std::ranges::min(inside)) +
+                          1e-9 * std::abs(inside.front());
+    add(interior, [&](int c, std::size_t k) {
+      const auto corners = mesh.corners(mesh.cells[c]);
+      return std::ranges::all_of(corners,
+                                 [&](int node) { return inside[k] > at_nodes[node] + margin; }) ||
+             std::ranges::all_of(corners,
+                                 [&](int node) { return inside[k] < at_nodes[node] - margin; });
+    });
+  }
+  if (!where) return limits;
+  const Interior interior(mesh, all, 1e5);
+  const std::vector<int> inside = where(interior.points);
+  std::vector<std::set<int>> beside(
+      mesh.nodes.size());  // the sides of the cells' centres at each node
+  std::vector<Point> centres;
+  for (const mesh::Cell& cell : mesh.cells) centres.push_back(mesh.centre(cell));
+  const std::vector<int> at_centres = where(centres);
+  for (const int c : all) {
+    for (const int node : mesh.corners(mesh.cells[c])) beside[node].insert(at_centres[c]);
+  }
+  add(interior, [&](int c, std::size_t k) {
+    return std::ranges::none_of(mesh.corners(mesh.cells[c]),
+                                [&](int node) { return beside[node].contains(inside[k]); });
+  });
+  return limits;
+}
 
 void warn_of_narrow_patches(const scenario::RunConfig& config, const solver::EquationSystem& system,
                             const mesh::Mesh& mesh, std::span<const mesh::InterfaceLink> links,
@@ -295,10 +302,7 @@ void warn_of_narrow_patches(const scenario::RunConfig& config, const solver::Equ
   if (mesh.dimension == 0) return;
   Inspector inspector(config, system, mesh, links, map_variables, notify);
   inspector.check_values();
-  const std::set<int> warned = where ? inspector.check_outlines(where) : std::set<int>();
-  for (int zone = 0; zone < std::ssize(mesh.zones); ++zone) {
-    if (!warned.contains(zone)) inspector.check_width(zone);
-  }
+  if (where) inspector.check_outlines(where);
 }
 
 }  // namespace skerry::accuracy

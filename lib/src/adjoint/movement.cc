@@ -4,7 +4,7 @@
 // The transport's own ∫ p dt is therefore used, over each half of the step.
 #include "adjoint/edge_rate_derivatives.h"
 
-#include "solver/stepping/stages.h"
+#include "solver/transport/movement.h"
 #include "solver/transport/shore_terms.h"
 
 #include <deque>
@@ -18,7 +18,7 @@ namespace {
 /// A density jump's derivative needs the flux across its link, which explicit substeps do not give.
 solver::TransportMethod method_for(const solver::DiscreteProblem& problem, std::size_t field) {
   const scenario::Movement movement = problem.config.movement_of(field);
-  solver::TransportMethod method = solver::transport_method(problem.config.time);
+  solver::TransportMethod method = solver::transport_method(problem.config, field);
   method.is_implicit = !problem.space->links.empty() &&
                        (!movement.preference.value.empty() || !movement.taxis.empty());
   return method;
@@ -75,6 +75,9 @@ class MoverAdjoint {
         [&](std::size_t cohort, std::size_t band, double share, Field& p) {
           BandTransport& band_transport = band_transports_[band];
           for (std::size_t node = 0; node < space_.owned; ++node) p[node] /= space_.mass[node];
+          // The step is u -> T u + C (T u - u), so its transpose is p -> Tᵀ (p + C p) - C p.
+          const Field correction = band_transport.transport.correction_of(p);
+          for (std::size_t node = 0; node < correction.size(); ++node) p[node] += correction[node];
           if (band_transport.by_arc.empty() && on_shores.empty()) {
             band_transport.transport.advance(p, span.length);
           } else {
@@ -90,6 +93,7 @@ class MoverAdjoint {
               }
             }
           }
+          for (std::size_t node = 0; node < correction.size(); ++node) p[node] -= correction[node];
           for (std::size_t node = 0; node < space_.owned; ++node) p[node] *= space_.mass[node];
         });
     if (!on_shores.empty()) on_shores_.apply(span.middle(), inputs_from(on_shores), {});

@@ -1,6 +1,7 @@
 #include "adjoint/pullback.h"
 
 #include "formula/pull_back.h"
+#include "solver/cell_means.h"
 
 #include <numeric>
 
@@ -140,7 +141,7 @@ void Pullback::finish_places(std::size_t p, Derivatives& derivatives) {
   columns.reserve(variables.size());
   for (const Expression variable : variables)
     columns.push_back(
-        with_weights(map_variables_, patch.group)(variable.node().name, patch.points));
+        solver::values_of(variable, patch.points, with_weights(map_variables_, patch.group)));
   const formula::Program program(outputs, seeds, variables);
   std::vector<double> fields(variables.size() * block_size);
   std::vector<double> scratch(program.scratch_blocks() * block_size);

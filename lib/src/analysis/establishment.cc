@@ -2,6 +2,8 @@
 
 #include "analysis/perron.h"
 #include "solver/transport/conductance.h"
+#include "solver/transport/mass_correction.h"
+#include "solver/transport/movement.h"
 #include "solver/transport/shore_terms.h"
 #include "solver/traps/trapping.h"
 
@@ -48,7 +50,12 @@ class Linearisation {
       }
       solver::EdgeRates edge_rates = conductance.at(state.fields, state.time);
       shores.add_losses(edge_rates, state.time);
+      const std::size_t first_entry = entries_.size();
       add_edge_rates(edge_rates, k);
+      if (solver::transport_method(problem.config, invader.lineage[k]).corrects_mass &&
+          space_.part.dimension > 0)
+        corrected_.push_back(
+            {k, first_entry, entries_.size(), {problem.discrete_space->stencil, edge_rates}});
     }
   }
 
@@ -78,6 +85,24 @@ class Linearisation {
     return result;
   }
 
+  /// Returns C L φ, where L is the transport and C its solver::MassCorrection. Both vectors are
+  /// indexed by unknown.
+  [[nodiscard]] std::vector<double> correction_of(const std::vector<double>& mode) const {
+    std::vector<double> result(mode.size());
+    for (const Corrected& species : corrected_) {
+      Field change(solver::field_size(space_));
+      Field open(change.size());
+      for (std::size_t e = species.first_entry; e < species.last_entry; ++e)
+        change[entries_[e].row() / width_] += entries_[e].value() * mode[entries_[e].col()];
+      for (int node = 0; space_.owns(node); ++node)
+        open[node] = open_[node * width_ + species.k] ? 1 : 0;
+      const Field correction = species.correction.of(change, open);
+      for (int node = 0; space_.owns(node); ++node)
+        result[node * width_ + species.k] = correction[node];
+    }
+    return result;
+  }
+
   bool has_advection = false;
 
  private:
@@ -97,7 +122,16 @@ class Linearisation {
     }
   }
 
+  /// A species whose mass is corrected, with the range of its transport among the entries.
+  struct Corrected {
+    int k;
+    std::size_t first_entry;
+    std::size_t last_entry;
+    solver::MassCorrection correction;
+  };
+
   const fem::Discretisation& space_;
+  std::vector<Corrected> corrected_;
   int width_;
   std::vector<bool> open_;
   std::vector<Eigen::Triplet<double>> entries_;
@@ -111,20 +145,44 @@ Establishment establishment(const solver::DiscreteProblem& problem,
   const std::size_t width = invader.lineage.size();
   const auto islands = islands_for(problem, map_variables, invader.lineage, {&residents.time, 1});
   Indices position;
-  bool has_loose_rows = width > 1 || problem.system.taxis.has_value();
-  const auto matrices = [&] {
-    const Linearisation linear(problem, map_variables, residents, invader);
-    has_loose_rows = has_loose_rows || linear.has_advection;
-    return linear.matrices(islands, position);
-  }();
+  const Linearisation linear(problem, map_variables, residents, invader);
+  const bool is_symmetric =
+      width == 1 && !problem.system.taxis && !linear.has_advection && problem.config.jumps.empty();
+  const auto matrices = linear.matrices(islands, position);
+  const auto for_unknowns = [&](std::size_t island, auto action) {
+    for (const int node : islands[island]) {
+      for (std::size_t unknown = node * width; unknown < (node + 1) * width; ++unknown) {
+        if (position[unknown] >= 0) action(unknown, position[unknown]);
+      }
+    }
+  };
+  std::vector<std::pair<double, VectorXd>> pairs(islands.size(), {-HUGE_VAL, {}});
+  std::vector<double> mode(position.size());
+  for (std::size_t i = 0; i < islands.size(); ++i) {
+    if (matrices[i].rows() > 0) pairs[i] = principal_eigenpair(matrices[i], !is_symmetric);
+    for_unknowns(i, [&](std::size_t unknown, int row) { mode[unknown] = pairs[i].second[row]; });
+  }
+
+  // The mass correction would give the matrix negative entries. It is small, so it is added as a
+  // perturbation of first order: ψ·C L φ / ψ·φ, with the left eigenvector ψ.
+  const std::vector<double> correction = linear.correction_of(mode);
   Establishment result{{}, std::vector<Field>(width), {}, {}};
   for (std::size_t i = 0; i < islands.size(); ++i) {
-    std::pair<double, VectorXd> found = {-HUGE_VAL, {}};
-    if (matrices[i].rows() > 0) found = principal_eigenpair(matrices[i], has_loose_rows);
-    result.add(*problem.space, islands[i], found.first, [&](std::size_t node, std::size_t k) {
-      const int row = position[islands[i][node] * width + k];
-      return row < 0 ? 0 : found.second[row];
+    const VectorXd& right = pairs[i].second;
+    VectorXd own(right.size());
+    VectorXd left(right.size());
+    for_unknowns(i, [&](std::size_t unknown, int row) {
+      own[row] = correction[unknown];
+      left[row] = problem.space->mass[unknown / width] * right[row];
     });
+    if (!own.isZero(0)) {
+      if (!is_symmetric) left = principal_eigenpair(matrices[i].transpose(), true).second;
+      // With a strong drift the two eigenvectors hardly overlap, and the quotient is round-off.
+      if (const double overlap = left.dot(right); overlap > 1e-9 * left.maxCoeff())
+        pairs[i].first += left.dot(own) / overlap;
+    }
+    result.add(*problem.space, islands[i], pairs[i].first,
+               [&](std::size_t node, std::size_t k) { return mode[islands[i][node] * width + k]; });
   }
   return result;
 }

@@ -4,6 +4,7 @@
 #include "geo/overlay.h"
 #include "geo/simplify.h"
 #include "geo/survey.h"
+#include "support/coarse_mesh.h"
 #include "support/limits.h"
 #include "support/text.h"
 
@@ -29,8 +30,8 @@ constexpr double size_growth = 0.3;
       : zone.kind == ZoneSource::Kind::raster
           ? "no pixel on the land has these values. Check them, and the raster's coordinate system"
           : "it misses the island. Check its coordinate system";
-  refuse(zone.name.place,
-         fmt::format("the zone {} has no land: {}.", quote(zone.name.value), cause));
+  refuse_on_these_cells(zone.name.place,
+                        fmt::format("the zone {} has no land: {}.", quote(zone.name.value), cause));
 }
 
 /// Numbers the zones that have land, each name once, and relabels the map.

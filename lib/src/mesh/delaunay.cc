@@ -1,6 +1,7 @@
 #include "mesh/delaunay.h"
 
 #include "mesh/topology.h"
+#include "support/limits.h"
 
 #include <deque>
 #include <tuple>
@@ -32,12 +33,15 @@ struct Side {
 
 class Editor {
  public:
-  Editor(Mesh& mesh, FencedFacets* fences, std::function<double(Point)> cell_size)
+  Editor(Mesh& mesh, FencedFacets* fences, std::function<double(Point)> cell_size,
+         SizeTest size_test = {})
       : mesh_(mesh),
         fences_(fences),
         cell_size_(std::move(cell_size)),
+        size_test_(std::move(size_test)),
         across_(neighbours(mesh)),
-        node_budget_(3 * mesh.nodes.size() + 10'000),
+        node_budget_(size_test_ ? static_cast<std::size_t>(limits::cells) / 2
+                                : 3 * mesh.nodes.size() + 10'000),
         fixed_sides_(mesh.nodes.size()) {
     for (int c = 0; c < std::ssize(mesh.cells); ++c) {
       for (Side s{c, 0}; s.k < 3; ++s.k) fixed_sides_[node(s, 1)] += is_fixed(s) ? 1 : 0;
@@ -48,7 +52,7 @@ class Editor {
     for (int c = 0; c < std::ssize(mesh_.cells); ++c) {
       unchecked_.push_back(c);
       settle();
-      if (cell_size_) unrated_.push_back(c);
+      if (cell_size_ && (!size_test_ || is_too_large(c))) unrated_.push_back(c);
     }
     for (; !unrated_.empty() && may_add(); unrated_.pop_front()) {
       improve(unrated_.front());
@@ -79,6 +83,12 @@ class Editor {
   }
   [[nodiscard]] bool may_add() const { return repairs_.added_nodes < node_budget_; }
   [[nodiscard]] double least_length(Point p) const { return cell_size_(p) / 30; }
+
+  [[nodiscard]] bool is_too_large(int c) const {
+    // The side of an equilateral triangle of the same area.
+    return size_test_ && size_test_(mesh_.centre(mesh_.cells[c]),
+                                    std::sqrt(4 / std::sqrt(3.0) * mesh_.measure(mesh_.cells[c])));
+  }
 
   [[nodiscard]] Side twin(Side s) const {
     Side other{beyond(s), 0};
@@ -208,15 +218,16 @@ class Editor {
     return true;
   }
 
-  /// If triangle c has too small an angle, inserts its circumcentre. If the circumcentre would
-  /// encroach on a fixed edge, bisects that edge instead.
+  /// If triangle c is too large or has too small an angle, inserts its circumcentre. If the
+  /// circumcentre would encroach on a fixed edge, bisects that edge instead.
   void improve(int c) {
-    if (mesh_.smallest_angle(mesh_.cells[c]) >= least_angle) return;
+    const bool is_large = is_too_large(c);
+    if (!is_large && mesh_.smallest_angle(mesh_.cells[c]) >= least_angle) return;
     const Side base = std::min({Side{c, 0}, Side{c, 1}, Side{c, 2}},
                                [&](Side a, Side b) { return length(a) < length(b); });
     const Point centre = circumcentre(point(base, 0), point(base, 1), point(base, 2));
-    const double least = least_length(point(base, 1));
-    if ((is_fixed(turn(base, 1)) && is_fixed(turn(base, 2))) ||
+    const double least = is_large ? length(base) / 8 : least_length(point(base, 1));
+    if ((!is_large && is_fixed(turn(base, 1)) && is_fixed(turn(base, 2))) ||
         distance(centre, point(base, 0)) < least)
       return;
 
@@ -252,6 +263,7 @@ class Editor {
   Mesh& mesh_;
   FencedFacets* fences_;
   std::function<double(Point)> cell_size_;  ///< empty unless the quality is to be improved
+  SizeTest size_test_;
   std::vector<std::array<int, 3>> across_;
   std::size_t node_budget_;
   std::vector<int> fixed_sides_;  ///< for each original node, how many fixed sides start there
@@ -269,6 +281,13 @@ Repairs make_monotone(Mesh& mesh, FencedFacets* fences) {
 
 Repairs improve_quality(Mesh& mesh, const std::function<double(Point)>& cell_size) {
   return Editor(mesh, nullptr, cell_size).run();
+}
+
+Repairs refine_where(Mesh& mesh, const SizeTest& is_too_large) {
+  return Editor(
+             mesh, nullptr, [size = typical_cell(mesh)](Point /*anywhere*/) { return size; },
+             is_too_large)
+      .run();
 }
 
 }  // namespace skerry::mesh

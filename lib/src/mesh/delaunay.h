@@ -26,4 +26,10 @@ Repairs make_monotone(Mesh& mesh, FencedFacets* fences = nullptr);
 /// size.
 Repairs improve_quality(Mesh& mesh, const std::function<double(Point)>& cell_size);
 
+/// Whether a cell with this centre and side must be split.
+using SizeTest = std::function<bool(Point, double)>;
+
+/// As improve_quality, but only for the cells that are too large and those that replace them.
+Repairs refine_where(Mesh& mesh, const SizeTest& is_too_large);
+
 }  // namespace skerry::mesh

@@ -7,6 +7,7 @@
 
 #include <map>
 #include <numeric>
+#include <set>
 #include <utility>
 
 namespace skerry::mesh {
@@ -88,6 +89,24 @@ std::vector<std::array<int, 3>> neighbours(const Mesh& mesh) {
     }
   }
   return across;
+}
+
+std::map<int, std::vector<int>> fixed_neighbours(const Mesh& mesh) {
+  std::set<Facet> fixed;
+  const auto across = neighbours(mesh);
+  for (std::size_t c = 0; c < mesh.cells.size(); ++c) {
+    for (int k = 0; k <= mesh.dimension; ++k) {
+      if (across[c][k] < 0 || mesh.cells[across[c][k]].zone != mesh.cells[c].zone)
+        fixed.insert(facet(mesh, mesh.cells[c], k));
+    }
+  }
+  for (const TaggedLine& line : mesh.lines) fixed.insert(line.facets.begin(), line.facets.end());
+  std::map<int, std::vector<int>> found;
+  for (const auto& [a, b] : fixed) {
+    found[a].push_back(b);
+    found[b].push_back(a);
+  }
+  return found;
 }
 
 std::vector<geo::Segment> shore(const Mesh& mesh, bool lakes) {

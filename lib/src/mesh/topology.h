@@ -13,6 +13,10 @@ Facet facet(const Mesh& mesh, const Cell& cell, int k);
 /// Throws InputError if cells overlap along a facet.
 std::vector<std::array<int, 3>> neighbours(const Mesh& mesh);
 
+/// For each node on a shore, a border between zones or a tagged line, returns
+/// its neighbours along those.
+std::map<int, std::vector<int>> fixed_neighbours(const Mesh& mesh);
+
 /// Returns the boundary segments, directed with the land on their left. If `lakes` is false,
 /// returns only those that face the open sea.
 std::vector<geo::Segment> shore(const Mesh& mesh, bool lakes);

@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include <numeric>
+#include <utility>
 #include "solver/jumps/jumping.h"
 #include "support/diagnostics.h"
 
@@ -17,7 +18,27 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Fate, initial, peak, latest, present, ever_pr
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Census::History, highest_density, highest_mean, released, low,
                                    low_time, survived_low, survived_time)
 
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Census::Track, times, totals, lowest)
+
 namespace {
+
+/// The maximum of the parabola through three points, of which the middle one is the highest.
+double crest(const std::array<double, 3>& t, const std::array<double, 3>& y) {
+  const double rise = (y[1] - y[0]) / (t[1] - t[0]);
+  const double bend = ((y[2] - y[1]) / (t[2] - t[1]) - rise) / (t[2] - t[0]);
+  const double derivative = rise + bend * (t[1] - t[0]);
+  // The correction is capped, because the parabola is unreliable if the steps are very uneven.
+  return y[1] + std::min(-derivative * derivative / (4 * bend), (y[1] - std::min(y[0], y[2])) / 2);
+}
+
+/// The fraction of a step at which a presence ratio crosses 1. It interpolates the logarithm, since
+/// growth and decay are about exponential.
+double passing(double before, double after) {
+  if (!std::isfinite(before + after)) return 1;
+  const double share = before > 0 && after > 0 ? std::log(before) / std::log(before / after)
+                                               : (1 - before) / (after - before);
+  return share >= 0 && share <= 1 ? share : 1;
+}
 
 /// Returns the species whose threshold would stop the lineage, such as its adults or infectious.
 std::size_t breeder_of(const model::SpeciesList& lineage, const solver::EquationSystem& system) {
@@ -69,6 +90,7 @@ Census::Census(const solver::DiscreteProblem& problem,
       fates_(problem.system.species(), std::vector<Fate>(areas_.size() + 1)),
       margins_(fates_.size(), std::vector<double>(areas_.size() + 1)),
       histories_(fates_.size()),
+      tracks_(fates_.size(), std::vector<Track>(areas_.size() + 1)),
       lineage_members_(fates_.size()) {
   const solver::EquationSystem& system = problem.system;
   for (const model::SpeciesList& lineage : system.lineages) {
@@ -131,6 +153,38 @@ void Census::update_history(const solver::State& state, std::size_t species) {
   }
 }
 
+void Census::update_fate(const solver::State& state, std::size_t species, std::size_t zone) {
+  Fate& fate = fates_[species][zone];
+  auto& [times, totals, lowest] = tracks_[species][zone];
+  const double before =
+      std::exchange(margins_[species][zone], presence_ratio_of(state, species, zone));
+  const bool present = margins_[species][zone] >= 1;
+  fate.latest = totals_[species][zone].sum;
+  if (state.steps == 0) fate.initial = fate.latest;
+
+  fate.peak = std::max(fate.peak, fate.latest);
+  const bool is_smooth = !state.is_at_break && state.time > times[1];
+  if (is_smooth && times[1] > times[0] && totals[1] > std::max(totals[0], fate.latest))
+    fate.peak = std::max(
+        fate.peak, crest({times[0], times[1], state.time}, {totals[0], totals[1], fate.latest}));
+  if (!state.totals_before_culls.empty() && regions_.data() == problem_.space->shares.data())
+    fate.peak = std::max(fate.peak, state.totals_before_culls[species * areas_.size() + zone]);
+
+  if (present != fate.present) {
+    const double time =
+        is_smooth ? std::lerp(times[1], state.time, passing(before, margins_[species][zone]))
+                  : state.time;
+    if (present && !fate.ever_present && state.steps > 0) fate.arrival = time;
+    fate.extinction = present ? NAN : time;
+  }
+  fate.present = present;
+  fate.ever_present = fate.ever_present || present;
+  if (fate.ever_present) lowest = std::min(lowest, fate.latest);
+  if (state.time == times[1] && fate.latest == totals[1]) return;
+  times = {is_smooth ? times[1] : NAN, state.time};
+  totals = {totals[1], fate.latest};
+}
+
 void Census::observe(const solver::State& state) {
   const auto densities = std::span(state.fields).first(fates_.size());
   if (problem_.space->part.dimension == 0) {
@@ -146,18 +200,7 @@ void Census::observe(const solver::State& state) {
           state.time, problem_.config.model().species[s].name));
     }
     update_history(state, s);
-    for (std::size_t z = 0; z < areas_.size(); ++z) {
-      Fate& fate = fates_[s][z];
-      margins_[s][z] = presence_ratio_of(state, s, z);
-      const bool present = margins_[s][z] >= 1;
-      fate.latest = totals_[s][z].sum;
-      fate.peak = std::max(fate.peak, fate.latest);
-      if (state.steps == 0) fate.initial = fate.latest;
-      if (present && !fate.ever_present && state.steps > 0) fate.arrival = state.time;
-      if (present != fate.present) fate.extinction = present ? NAN : state.time;
-      fate.present = present;
-      fate.ever_present = fate.ever_present || present;
-    }
+    for (std::size_t z = 0; z < areas_.size(); ++z) update_fate(state, s, z);
   }
   if (islands_) observe_islands(state);
 }
@@ -211,7 +254,8 @@ Diagnostics Census::warnings() const {
 }
 
 nlohmann::json Census::save() const {
-  nlohmann::json saved = {{"fates", fates_}, {"histories", histories_}};
+  nlohmann::json saved = {
+      {"fates", fates_}, {"histories", histories_}, {"tracks", tracks_}, {"margins", margins_}};
   if (islands_) saved.update({{"islands", islands_->save()}, {"founders", founders_}});
   return saved;
 }
@@ -219,35 +263,11 @@ nlohmann::json Census::save() const {
 void Census::restore(const nlohmann::json& saved) {
   saved.at("fates").get_to(fates_);
   saved.at("histories").get_to(histories_);
+  tracks_ = saved.value("tracks", tracks_);
+  margins_ = saved.value("margins", margins_);
   if (!islands_) return;
   islands_->restore(saved.at("islands"));
   saved.at("founders").get_to(founders_);
-}
-
-std::string fate_table(const Census& census, const Model& model) {
-  const auto amount = [](double total) {
-    return fmt::format(fmt::runtime(total >= 1e3 && total < 1e9 ? "{:.0f}" : "{:.4g}"), total);
-  };
-  std::vector<Row> rows = {{"species", "zone", "start", "peak", "end", "fate"}};
-  const std::size_t zones = census.zone_names().size();
-  for (std::size_t s = 0; s < model.species.size(); ++s) {
-    const Species& species = model.species[s];
-    const std::size_t first = zones == 2 ? 1 : 0;  // a single zone would repeat the row "all"
-    for (std::size_t z = first; z < zones; ++z) {
-      const Fate& fate = census.fates()[s][z];
-      std::string story =
-          std::isnan(fate.arrival) ? "" : fmt::format("arrives at t = {:.6g}, ", fate.arrival);
-      story += fate.present        ? "persists"
-               : fate.ever_present ? fmt::format("dies out at t = {:.6g}", fate.extinction)
-                                   : "absent";
-      const std::string label = species.meaning == species.name
-                                    ? species.name
-                                    : species.name + " (" + species.meaning + ")";
-      rows.push_back({z == first ? label : "", census.zone_names()[z], amount(fate.initial),
-                      amount(fate.peak), amount(fate.latest), story});
-    }
-  }
-  return align_columns(rows);
 }
 
 }  // namespace skerry::output

@@ -58,6 +58,17 @@ class Census {
     double survived_time = 0;
   };
 
+  /// The last observations of one species in one zone, between which peaks and times are
+  /// interpolated.
+  struct Track {
+    std::array<double, 2> times{NAN, NAN};  ///< the earlier first; NaN before a break
+    std::array<double, 2> totals{};
+    double lowest = HUGE_VAL;  ///< the lowest total since the species was first present
+  };
+  [[nodiscard]] double lowest_total(std::size_t species) const {
+    return tracks_[species].back().lowest;
+  }
+
  private:
   Census(const solver::DiscreteProblem& problem, std::span<const std::vector<fem::Share>> regions,
          std::vector<std::string> names, std::vector<double> areas);
@@ -67,6 +78,7 @@ class Census {
   [[nodiscard]] double presence_ratio_of(const solver::State& state, std::size_t species,
                                          std::size_t zone) const;
   void update_history(const solver::State& state, std::size_t species);
+  void update_fate(const solver::State& state, std::size_t species, std::size_t zone);
 
   const solver::DiscreteProblem& problem_;
   std::span<const std::vector<fem::Share>> regions_;
@@ -76,13 +88,11 @@ class Census {
   std::vector<std::vector<Fate>> fates_;
   std::vector<std::vector<double>> margins_;
   std::vector<History> histories_;
+  std::vector<std::vector<Track>> tracks_;
   /// [species] For the breeder of each lineage, the species whose totals add up to History::low.
   std::vector<model::SpeciesList> lineage_members_;
   std::unique_ptr<Census> islands_;
   std::vector<std::vector<double>> founders_;
 };
-
-/// Returns the fates as a table for the terminal.
-std::string fate_table(const Census& census, const Model& model);
 
 }  // namespace skerry::output

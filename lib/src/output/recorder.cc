@@ -158,8 +158,7 @@ bool Recorder::has_files_of(const json& saved) const {
                              });
 }
 
-bool Recorder::resume(solver::State& state, Timings& timings, json& accuracy,
-                      const Notify& notify) {
+bool Recorder::resume(solver::State& state, Timings& timings, const Notify& notify) {
   for (const int generation : checkpoint_generations(directory_)) {
     std::optional<Checkpoint> found;
     ranks_.together([&] {
@@ -178,7 +177,7 @@ bool Recorder::resume(solver::State& state, Timings& timings, json& accuracy,
     saved.at("records").get_to(records_);
     const auto earlier = saved.at("timings").get<Timings>();
     timings = {timings.setup + earlier.setup, earlier.stepping, earlier.output};
-    accuracy = saved.value("accuracy", json());
+
     census_.restore(saved.at("census"));
     auto first_map = found->fields.begin();
     for (solver::Field* const field : solver::nodal_fields(state)) *field = std::move(*first_map++);
@@ -231,7 +230,7 @@ void Recorder::record(solver::State& state) {
 }
 
 void Recorder::checkpoint(const solver::State& state, const Timings& timings,
-                          const json& accuracy) {
+                          const json& resolution) {
   ++generation_;
   std::vector<std::string> names(ranks_.size());
   for (int rank = 0; rank < ranks_.size(); ++rank) names[rank] = checkpoint_name(generation_, rank);
@@ -253,7 +252,7 @@ void Recorder::checkpoint(const solver::State& state, const Timings& timings,
               {"class_widths", class_widths},
               {"state", stored_state(state)},
               {"census", census_.save()},
-              {"accuracy", accuracy},
+              {"resolution", resolution},
               {"frames", frames_},
               {"records", records_},
               {"table_sizes", table_sizes},
@@ -273,6 +272,7 @@ void Recorder::checkpoint(const solver::State& state, const Timings& timings,
 }
 
 void Recorder::finish(const solver::State& state, const Diagnostics& warnings,
+                      const nlohmann::ordered_json& accuracy,
                       const std::function<Timings()>& clock) {
   const scenario::Output& wanted = problem_.config.output;
   const mesh::Mesh& part = problem_.space->part;
@@ -292,7 +292,8 @@ void Recorder::finish(const solver::State& state, const Diagnostics& warnings,
         folder_->write(output->file, output->content({problem_, state, census_}));
     }
     folder_->sync();
-    folder_->write("summary.json", summary_file(problem_, state, census_, warnings, clock()));
+    folder_->write("summary.json",
+                   summary_file(problem_, state, census_, warnings, clock(), accuracy));
     folder_->sync();
   });
 }

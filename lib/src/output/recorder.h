@@ -36,10 +36,8 @@ class Recorder {
   void store_mesh(std::string bytes);
 
   /// Restores the latest intact checkpoint, or returns false if there is none. Throws InputError if
-  /// the scenario has changed, except for a later End or the number of replicates. `accuracy`
-  /// receives what was passed to checkpoint(), or null.
-  bool resume(solver::State& state, Timings& timings, nlohmann::json& accuracy,
-              const Notify& notify);
+  /// the scenario has changed, except for a later End or the number of replicates.
+  bool resume(solver::State& state, Timings& timings, const Notify& notify);
   /// Replaces the results of any earlier run.
   void start(const Notify& notify);
 
@@ -47,12 +45,14 @@ class Recorder {
   void observe(const solver::State& state);
   /// Writes a frame and the rows of the tables. Call it at output times, after observe().
   void record(solver::State& state);
+  /// `resolution` is what Skerry has chosen for automatic cells, or null. It is stored under that
+  /// name.
   void checkpoint(const solver::State& state, const Timings& timings,
-                  const nlohmann::json& accuracy);
+                  const nlohmann::json& resolution);
   /// Writes the maps and the summary. Call it after the last checkpoint, with a state from
   /// solver::with_crossings(). `clock` is called last, so that the timings include this output.
   void finish(const solver::State& state, const Diagnostics& warnings,
-              const std::function<Timings()>& clock);
+              const nlohmann::ordered_json& accuracy, const std::function<Timings()>& clock);
 
   [[nodiscard]] const Census& census() const { return census_; }
 

@@ -42,9 +42,10 @@ std::vector<SectionRule> core_sections() {
             {"Extent", "The width and the height of a rectangle, or the length of an interval.",
              "`1, 1`; on an interval, 1", length},
             {"Cell size",
-             "The side of a typical cell of the mesh. A `Coastline`, a rectangle and an interval "
-             "need it.",
-             "", length},
+             "The side of a typical cell of the mesh. With `auto`, Skerry chooses the cells for "
+             "the [accuracy](accuracy.md) that is asked for, and makes them smaller where that "
+             "helps.",
+             "auto", length},
             {"Layer",
              "The layer to read, which must be named if the file has several. `all` takes every "
              "layer or KML folder.",
@@ -142,7 +143,7 @@ std::vector<SectionRule> core_sections() {
                   "defines the zone.",
        .keys = {{"Where",
                  "A condition on place. The zone consists of the cells whose centres meet it, and "
-                 "that no earlier `Where` has taken.",
+                 "that no earlier `Where` has taken. Automatic cells are fitted to its outline.",
                  "the mesh's zone of this name"}},
        .symbols = Key{"PARAMETER",
                       "The parameter's value in this zone. In a formula such as `K_b / 2`, the "
@@ -355,13 +356,15 @@ std::vector<SectionRule> core_sections() {
            {{"End", "The time at which the run ends. With a `Start`, it may be a date.", "",
              duration},
             {"Step",
-             "The longest time step, or `auto` for steps that adapt to the `Tolerance`. Steps are "
-             "shortened to land on outputs and events, and to follow seasons.",
+             "The longest time step. With `auto`, Skerry chooses it together with automatic cells; "
+             "on given cells, or with a `Tolerance`, the steps adapt to that. Steps are shortened "
+             "to land on outputs and events, and to follow seasons.",
              "auto", duration},
             {"Tolerance",
-             "The relative error that is allowed in each automatic step. A value below 1e-4 also "
-             "makes the [reactions](methods.md#reaction) within a fixed step more accurate.",
-             "1e-4; on a point with `strang`, 1e-10, or 1e-7 with `Ages`"},
+             "The relative error that is allowed in each adaptive step. It also sets the accuracy "
+             "of the [reactions](methods.md#reaction) within a fixed step.",
+             "`auto` with automatic cells; else 1e-4; on a point with `strang`, 1e-10, or 1e-7 "
+             "with `Ages`"},
             {"Scheme",
              "The operator splitting: `strang` or `lie`. The latter is first order, and [leaks "
              "through barriers](methods.md#barriers).",
@@ -377,6 +380,19 @@ std::vector<SectionRule> core_sections() {
              "The time zone of the `Start`, and of [dates that name none](tables.md#dates), as in "
              "`+12:00`.",
              "that of the first date which names one"}}},
+      {.kind = "Accuracy",
+       .summary = "How close the results must be to the exact solution of the equations; see "
+                  "[Accuracy](accuracy.md).",
+       .keys = {{"Error",
+                 "The relative error that is allowed in each final total, peak total, and time of "
+                 "arrival or extinction. It may be written as `1%`.",
+                 "0.01"},
+                {"Work limit",
+                 "The most work that Skerry chooses for one run, as nodes × steps × densities. The "
+                 "default takes about a minute on one core.",
+                 "1e9"},
+                {"Estimate", "Whether a run on cells that you have given estimates its errors.",
+                 "true"}}},
       {.kind = "Output",
        .summary = "Says how often a run records its [results](results.md), and in which formats.",
        .keys = {{"Every", "The time between records.", "about `End`/100", duration},

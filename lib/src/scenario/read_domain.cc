@@ -34,11 +34,17 @@ void keep_only(const SectionReader& section, const Entry& chosen,
   }
 }
 
+Setting read_cell_size(const SectionReader& section, Domain& domain) {
+  Setting size = section.optional("Cell size", "auto");
+  domain.has_automatic_cells = domain.follows_outlines = lower_case(size.value) == "auto";
+  if (!domain.has_automatic_cells) domain.cell_size = positive_number(size);
+  return size;
+}
+
 void read_coastline(const SectionReader& section, Scenario& scenario) {
   geo::IslandRequest& island = scenario.domain.island;
   island.coast = section.data_file(*section.find("Coastline"), scenario.data_files, {"@"});
-  island.cell_size = section.required("Cell size", "0.5");
-  positive_number(island.cell_size);
+  island.cell_size = read_cell_size(section, scenario.domain);
   island.layer = section.optional("Layer");
   island.crs = section.optional("CRS");
   island.zone_field = section.optional("Zone field");
@@ -75,8 +81,8 @@ void read_extent(const SectionReader& section, Domain& domain) {
                      "points, as in 1.5, 1.");
   }
   domain.extent = {sides.front(), on_line ? 0 : sides.back()};
-  const Setting size = section.required("Cell size", "0.01");
-  domain.cell_size = positive_number(size);
+  const Setting size = read_cell_size(section, domain);
+  if (domain.has_automatic_cells) return;
   geo::require_cell_count((on_line ? 1 : 2) * mesh::divisions(domain.extent.x, domain.cell_size) *
                               mesh::divisions(domain.extent.y, domain.cell_size),
                           size);

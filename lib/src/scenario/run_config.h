@@ -60,6 +60,16 @@ struct Time {
   std::optional<double> step;  ///< empty for `auto`
   double tolerance = 0;
   Scheme scheme = Scheme::strang;
+  /// The fewest fixed steps between two events. Raising it as the step is shortened refines the
+  /// steps within a brief cull too.
+  int least_steps = 1;
+};
+
+struct Accuracy {
+  double error = 0.01;    ///< the relative error allowed in the figures of a run
+  double work_limit = 0;  ///< nodes x steps x densities, in the finest run
+  bool is_estimated = true;
+  bool chooses_tolerance = false;
 };
 
 /// Returns the largest class width up to `most` that is 1, 2 or 5 times a power of ten, to fit
@@ -107,6 +117,7 @@ struct RunConfig {
   Chance chance = {};
   std::vector<double> thresholds = {};  ///< [species]; 0 for none
   Time time = {};
+  Accuracy accuracy = {};
   Output output = {};
   std::vector<ObservationTime> observation_times = {};  ///< in order of time
 

@@ -27,8 +27,21 @@ double interval_within(const Setting& setting, double end, double most, const st
   return interval;
 }
 
-Time read_time(const SectionReader& section, const Calendar& calendar, bool on_point,
-               bool has_ages) {
+Accuracy read_accuracy(const SectionReader& section) {
+  const Setting error = section.optional("Error", "0.01");
+  const bool is_per_cent = error.value.ends_with('%');
+  const double share =
+      number(
+          {trim(error.value.substr(0, error.value.size() - (is_per_cent ? 1 : 0))), error.place}) /
+      (is_per_cent ? 100 : 1);
+  if (!(share >= 1e-6 && share <= 0.5))
+    refuse(error.place, "give a relative error between 1e-6 and 0.5, such as 0.01 or 1%.");
+  return {share, positive_number(section.optional("Work limit", "1e9")),
+          yes_or_no(section.optional("Estimate", "true"))};
+}
+
+Time read_time(const SectionReader& section, Scenario& scenario) {
+  const Calendar& calendar = scenario.statement.calendar;
   Time time;
   const Setting end = section.required("End", "100");
   time.end = to_number(end.value) ? positive_number(end) : calendar.time(end);
@@ -40,10 +53,13 @@ Time read_time(const SectionReader& section, const Calendar& calendar, bool on_p
       look_up_keyword(section.optional("Scheme", "strang"), {"strang", "lie"}, "scheme") == 0
           ? Scheme::strang
           : Scheme::lie;
-  const bool well_mixed = on_point && time.scheme == Scheme::strang;
-  const Setting tolerance = section.optional("Tolerance", !well_mixed ? "1e-4"
-                                                          : has_ages  ? "1e-7"
-                                                                      : "1e-10");
+  const bool well_mixed =
+      scenario.domain.kind == Domain::Kind::point && time.scheme == Scheme::strang;
+  const std::string usual = !well_mixed ? "1e-4" : scenario.statement.has_ages ? "1e-7" : "1e-10";
+  Setting tolerance =
+      section.optional("Tolerance", scenario.domain.has_automatic_cells ? "auto" : usual);
+  scenario.config.accuracy.chooses_tolerance = is_auto(tolerance);
+  if (is_auto(tolerance)) tolerance.value = usual;
   time.tolerance = number(tolerance);
   if (time.tolerance < 1e-13 || time.tolerance > 0.1) {
     refuse(tolerance.place, "give a relative error for each step between 1e-13 and 0.1.");
@@ -143,9 +159,8 @@ Scenario interpret(const Section& document) {
   read_calendar(time, document, scenario);
   convert_units(converted, scenario.unit_of_time());
   scenario.statement.has_ages = std::ranges::count(document.sections, "Ages", &Section::kind) > 0;
-  scenario.config.time =
-      read_time(time, scenario.statement.calendar, scenario.domain.kind == Domain::Kind::point,
-                scenario.statement.has_ages);
+  scenario.config.accuracy = read_accuracy(reader.section("Accuracy"));
+  scenario.config.time = read_time(time, scenario);
   refuse_bare_years(converted, scenario.statement.calendar, scenario.config.time.end);
   read_equations(reader, scenario);
   scenario.config.thresholds.resize(scenario.species());

@@ -3,6 +3,7 @@
 
 #include "geo/island.h"
 #include "geo/raster_file.h"
+#include "mesh/size_limit.h"
 #include "model/equations.h"
 #include "scenario/document.h"
 #include "scenario/event_numbers.h"
@@ -19,7 +20,11 @@ struct Domain {
   Setting file;
   geo::IslandRequest island;
   Point extent;
-  double cell_size = 0;
+  double cell_size = 0;  ///< 0 for a Mesh, a point, or an automatic size that is not yet chosen
+  bool has_automatic_cells = false;
+  int coarsenings = 0;  ///< how often the mesh is coarsened before it is graded
+  std::vector<mesh::SizeLimit> grading;
+  bool follows_outlines = false;          ///< whether the cells are fitted to each Where and fence
   std::optional<double> metres_per_unit;  ///< of a coast, or of a mesh with a coordinate system
   /// The inputs that determine the mesh: its keys in order, with absolute paths, and their files.
   std::vector<std::pair<std::string, Setting>> settings;

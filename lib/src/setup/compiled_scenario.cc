@@ -2,7 +2,6 @@
 #include "setup/check_individuals.h"
 
 #include "accuracy/patches.h"
-#include "accuracy/shores.h"
 #include "setup/defaults.h"
 #include "setup/validate.h"
 #include "support/text.h"
@@ -134,8 +133,6 @@ solver::ModelInstance CompiledScenario::checked(const formula::Values& values,
     for (std::size_t a = 0; a < ages.size(); ++a) ages[a].width = widths[a];
     run = with_ages(std::move(run), values, ages);
   }
-  accuracy::warn_of_shore_layers(run, zoned().mesh, zoned().shoreline, zoned().map_variables,
-                                 notify);
   check_chance(*this, run, values, notify);
   return run;
 }
@@ -189,6 +186,7 @@ solver::ModelInstance CompiledScenario::instantiate(const formula::Values& value
 }
 
 void CompiledScenario::warn_of_patches(const Notify& notify) const {
+  if (scenario_.domain.has_automatic_cells) return;  // those are graded to such patches
   const ZonedMesh& on = zoned();
   accuracy::warn_of_narrow_patches(config(), system({}, config()), on.mesh, on.links,
                                    on.map_variables, on.where, notify);

@@ -14,8 +14,10 @@
 namespace skerry::setup {
 namespace {
 
-/// A width is accepted if the next narrower one changes the totals by at most this fraction.
-constexpr double allowed_change = 0.015;
+/// A width is accepted if the next narrower one changes the totals by at most this share of
+/// Accuracy/Error. Where no narrower one is possible, up to the second share is tolerated.
+constexpr double allowed_share = 0.5;
+constexpr double tolerated_share = 1.5;
 
 /// The limit on age classes x nodes. A run holds three arrays of that many doubles at once.
 constexpr double most_values = 3e8;
@@ -90,7 +92,9 @@ class ClassWidthStudy {
       config_.ages[a].width = width;
       const std::vector<double> coarse = totals(a, 1);
       const double change = largest_change(coarse, fine, coarse);
-      return change <= allowed_change ? change : largest_change(coarse, fine, totals(a, 1 + nudge));
+      return change <= allowed_share * config_.accuracy.error
+                 ? change
+                 : largest_change(coarse, fine, totals(a, 1 + nudge));
     } catch (const std::runtime_error&) {
       return 0;  // as when only movement limits growth; the run's own accuracy check still applies
     }
@@ -174,9 +178,10 @@ std::vector<double> choose_class_widths(const solver::ModelInstance& run,
     while (true) {
       const double narrower = scenario::round_class_width(0.6 * width, config.time);
       const double change = trials->change_with(a, width, narrower);
-      if (change <= allowed_change) break;
-      if (ages.oldest / narrower > most_classes * (1 + 1e-9) ||
-          config.time.end / narrower > limits::point_records)
+      const bool is_last = ages.oldest / narrower > most_classes * (1 + 1e-9) ||
+                           config.time.end / narrower > limits::point_records;
+      if (change <= (is_last ? tolerated_share : allowed_share) * config.accuracy.error) break;
+      if (is_last)
         refuse(
             ages.place,
             fmt::format("with age classes of {:g}, the total of {} is still about {:.2g}% off, and "

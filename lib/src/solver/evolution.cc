@@ -151,7 +151,8 @@ bool Evolution::is_output_time(double time) const {
 
 bool Evolution::is_break(double time) const {
   return std::ranges::any_of(events_at(time), [](const Event& event) {
-    return event.kind != Event::Kind::output && event.kind != Event::Kind::new_cohort;
+    return event.kind != Event::Kind::output && event.kind != Event::Kind::new_cohort &&
+           event.kind != Event::Kind::step_end;
   });
 }
 
@@ -174,8 +175,16 @@ void Evolution::apply(const Event& event, State& state) const {
 
 void Evolution::apply_events(State& state) const {
   Recording* const recording = integrator_->recording;
+  state.is_at_break = is_break(state.time);
+  state.totals_before_culls.clear();
   for (const Event& event : events_at(state.time)) {
-    if (event.kind == Event::Kind::output || event.kind == Event::Kind::switching) continue;
+    if (event.kind >= Event::Kind::output) continue;
+    if ((event.kind == Event::Kind::fraction || event.kind == Event::Kind::known_catch) &&
+        state.steps > 0 && state.totals_before_culls.empty()) {
+      for (const auto& by_zone :
+           zone_totals(*problem_->space, std::span(state.fields).first(state.released.size())))
+        std::ranges::transform(by_zone, std::back_inserter(state.totals_before_culls), &Total::sum);
+    }
     apply(event, state);
     if (recording == nullptr) continue;
     if (event.kind == Event::Kind::observation && recording->observe)

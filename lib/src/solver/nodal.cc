@@ -1,5 +1,6 @@
 #include "solver/nodal.h"
 
+#include "solver/cell_means.h"
 #include "support/threads.h"
 
 #include <hwy/aligned_allocator.h>
@@ -65,6 +66,13 @@ std::vector<Point> points_of(const NodeGroup& group, const fem::Discretisation& 
 
 MapVariables with_weights(const MapVariables& map_variables, const NodeGroup& group) {
   return [&](const std::string& name, std::span<const Point> points) {
+    if (const auto side = std::ranges::find(box_variables, name) - box_variables.begin();
+        side < std::ssize(box_variables) && !group.boxes.empty()) {
+      std::vector<double> values;
+      for (const Box& box : group.boxes)
+        values.push_back(std::array{box.low.x, box.high.x, box.low.y, box.high.y}[side]);
+      return values;
+    }
     return name.front() == weight_prefix ? group.weights[std::stoul(name.substr(1))]
                                          : map_variables(name, points);
   };
@@ -81,6 +89,7 @@ std::vector<NodeGroup> chosen_nodes(const std::vector<NodeGroup>& groups,
     for (std::size_t k = 0; k < group.nodes.size(); ++k) {
       if (!is_chosen(group.nodes[k])) continue;
       part.nodes.push_back(group.nodes[k]);
+      if (!group.boxes.empty()) part.boxes.push_back(group.boxes[k]);
       for (std::size_t z = 0; z < part.weights.size(); ++z)
         part.weights[z].push_back(group.weights[z][k]);
     }
@@ -118,6 +127,26 @@ std::vector<NodeGroup> group_nodes(const fem::Discretisation& space) {
     for (std::size_t z = 0; z < zones.size(); ++z) group.weights[z].push_back(weights.at(zones[z]));
   }
   return groups;
+}
+
+void add_boxes(const fem::Discretisation& space, std::vector<NodeGroup>& groups) {
+  std::vector<bool> is_on_shore(space.nodes());
+  for (const fem::ShoreFace& face : space.shore)
+    is_on_shore[face.nodes[0]] = is_on_shore[face.nodes[1]] = true;
+  const auto within = [&](Point p) {
+    return Point{std::clamp(p.x, space.bounds.low.x, space.bounds.high.x),
+                 std::clamp(p.y, space.bounds.low.y, space.bounds.high.y)};
+  };
+  for (NodeGroup& group : groups) {
+    for (const int node : group.nodes) {
+      // Half of a shore node's box lies in the sea.
+      const double half =
+          std::pow((is_on_shore[node] ? 2 : 1) * space.mass[node], 1.0 / space.part.dimension) / 2;
+      const Point middle = space.part.nodes[node];
+      group.boxes.push_back(
+          {within(middle - Point{half, half}), within(middle + Point{half, half})});
+    }
+  }
 }
 
 std::size_t field_size(const fem::Discretisation& space) {

@@ -14,10 +14,13 @@ struct NodeGroup {
   std::vector<int> nodes;
   std::vector<std::vector<double>> weights;  ///< [zone][node] area shares; empty for one zone
   std::vector<std::size_t> reconstructed =
-      {};  ///< the prey that InterfaceDensities reconstructs here
+      {};                       ///< the prey that InterfaceDensities reconstructs here
+  std::vector<Box> boxes = {};  ///< [node] for cell means; empty unless add_boxes() was called
 };
 
 std::vector<NodeGroup> group_nodes(const fem::Discretisation& space);
+/// Gives each node a square of its own area, or on a line a segment, within the map's bounds.
+void add_boxes(const fem::Discretisation& space, std::vector<NodeGroup>& groups);
 
 /// Returns the groups restricted to the chosen nodes, without those that become empty.
 std::vector<NodeGroup> chosen_nodes(const std::vector<NodeGroup>& groups,

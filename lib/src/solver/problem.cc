@@ -4,6 +4,7 @@
 
 #include <unordered_map>
 #include <utility>
+#include "solver/initial_densities.h"
 #include "solver/jumps/jumper.h"
 #include "solver/totals.h"
 
@@ -30,29 +31,6 @@ void keep_owned(const fem::Discretisation& space, NodalSupports& supports) {
       std::ranges::sort(weights);
     }
   }
-}
-
-using formula::Op;
-
-Field initial_field(const DiscreteProblem& problem, std::size_t f,
-                    const MapVariables& map_variables) {
-  Field field(field_size(*problem.space));
-  problem.at_nodes([&](const ZoneSystem& zone) { return zone.initial[f]; }, map_variables)
-      .evaluate({}, 0, field);
-  if (f >= problem.system.species()) return field;
-  // A lethal zone that starts empty is set to 0 on its boundary too. The mean of the two sides
-  // would otherwise put animals there, which would die at once.
-  Field barren(field.size());
-  const auto is_barren = [&](const ZoneSystem& zone) {
-    const Expression zero = zone.initial[f].constant(0);
-    return zone.lethal[f].depends(formula::on_state)
-               ? zero
-               : zone.lethal[f] * make(Op::equal, zone.initial[f], zero);
-  };
-  problem.at_nodes(is_barren, map_variables).evaluate({}, 0, barren);
-  for (std::size_t node = 0; node < field.size(); ++node)
-    field[node] = barren[node] > 0 ? 0 : field[node];
-  return field;
 }
 
 /// Restricts a release to the part of its circle that the species can enter and live on. If it can
@@ -134,6 +112,15 @@ DiscreteProblem::DiscreteProblem(ModelInstance instance,
   ensure(supports.releases.size() == config.releases.size(), "each release has its place");
   ensure(supports.shores.size() == config.shores.size(), "each shore has its place");
   keep_owned(*space, supports);
+  const auto has_varying_controls = [](const ZoneSystem& zone) {
+    const auto varies = [](Expression rate) { return rate.depends(formula::on_position); };
+    return std::ranges::any_of(zone.control_rates, varies) ||
+           std::ranges::any_of(zone.typed_vitals, [&](const Vitals& vitals) {
+             return std::ranges::any_of(vitals.control_rates, varies);
+           });
+  };
+  if (space->part.dimension > 0 && std::ranges::any_of(system.zones, has_varying_controls))
+    add_boxes(*space, groups);
   for (std::size_t r = 0; r < config.releases.size() && space->part.dimension > 0; ++r)
     keep_release_off_closed_land(*this, r, map_variables);
   for (std::size_t c = 0; c < config.controls.size(); ++c) {
@@ -143,8 +130,11 @@ DiscreteProblem::DiscreteProblem(ModelInstance instance,
     control_areas.push_back(has_areas ? areas_in(*space, system.control_zones[c])
                                       : mesh::NodeWeights());
   }
-  for (std::size_t f = 0; f < system.fields(); ++f)
-    initial.push_back(initial_field(*this, f, map_variables));
+  for (std::size_t f = 0; f < system.fields(); ++f) {
+    InitialField found = initial_field(*this, f, map_variables);
+    initial.push_back(std::move(found.values));
+    has_nodal_start = has_nodal_start && found.is_nodal;
+  }
   for (std::size_t a = 0; a < config.ages.size(); ++a)
     ages.emplace_back(config, a, system, *space, groups, initial, map_variables);
   if (supports.islands) islands = own_part(*std::exchange(supports.islands, nullptr), *space);

@@ -10,7 +10,7 @@ namespace {
 /// function in this file must then handle the new member.
 [[maybe_unused]] void list_forms(const scenario::RunConfig& config) {
   [[maybe_unused]] const auto& [place, model, domain, releases, controls, fences, shores, movements,
-                                weak_form_terms, jumps, ages, surveys, chance, thresholds, time,
+                                weak_form_terms, jumps, ages, surveys, chance, thresholds, time, accuracy,
                                 output, observation_times] = config;
 }
 

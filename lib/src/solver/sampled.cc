@@ -1,4 +1,5 @@
 #include "solver/sampled.h"
+#include "solver/cell_means.h"
 
 namespace skerry::solver {
 
@@ -10,7 +11,7 @@ SampledFields::SampledFields(std::span<const Expression> formulas, std::span<con
   std::vector<std::vector<double>> columns;
   columns.reserve(variables.size());
   for (const Expression variable : variables)
-    columns.push_back(map_variables(variable.node().name, points));
+    columns.push_back(values_of(variable, points, map_variables));
   const formula::Program steady(parts_, {}, variables);
   std::vector<double> inputs(variables.size() * block_size);
   std::vector<double> scratch(steady.scratch_blocks() * block_size);
@@ -47,7 +48,7 @@ Expression at_point(Expression formula, Point point, const MapVariables& map_var
   std::vector<std::pair<Expression, Expression>> values;
   for (const Expression variable : formula::variables_in({&formula, 1}, formula::on_position)) {
     values.emplace_back(variable,
-                        formula.constant(map_variables(variable.node().name, {&point, 1}).front()));
+                        formula.constant(values_of(variable, {&point, 1}, map_variables).front()));
   }
   return substitute(formula, values);
 }

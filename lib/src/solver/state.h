@@ -34,6 +34,12 @@ struct State {
   /// [control, then fence] The actual spending minus its value at the current prices. It is empty
   /// unless parameters changed during the run, which a run with checkpoints does not allow.
   std::vector<double> cost_corrections;
+  /// These two describe the events that have just happened, for output::Census. They are not
+  /// stored.
+  bool is_at_break = false;
+  std::vector<double>
+      totals_before_culls;  ///< [species][zone, then all]; empty if there was no cull
+
   double last_step = 0;
   double wanted_step = 0;  ///< the step that error control tries next; 0 at first
   /// For automatic steps on a mesh: the largest norms so far, laid out as in Populations::peaks().

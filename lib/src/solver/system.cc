@@ -3,6 +3,7 @@
 #include "model/equations.h"
 #include "model/rate_importer.h"
 #include "model/thresholds.h"
+#include "solver/cell_means.h"
 #include "support/text.h"
 
 #include <utility>
@@ -86,9 +87,9 @@ void add_controls(const RunConfig& config, const EquationSystem& system, ZoneSys
     const scenario::Control& control = config.controls[c];
     Expression& rate = zone.control_rates[c];
     if (rate.is(0)) continue;
-    rate = system.during(control.period) * rate;
-    zone.typed.push_back({rate, control.rate.place, true});
-    rate = positive_part(rate);
+    zone.typed.push_back({system.during(control.period) * rate, control.rate.place, true});
+    if (config.time.scheme == scenario::Scheme::strang) rate = with_cell_means(rate);
+    rate = positive_part(system.during(control.period) * rate);
     if (const auto aged = config.ages_of(control.species); aged && rate.depends(formula::on_age))
       std::swap(rate, zone.typed_vitals[*aged].control_rates[c]);
     zone.kinetics[control.species].growth = zone.kinetics[control.species].growth - rate;

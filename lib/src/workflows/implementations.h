@@ -5,6 +5,7 @@
 #include <mutex>
 #include "output/tables.h"
 #include "support/diagnostics.h"
+#include "workflows/resolution/statement.h"
 #include "workflows/run.h"
 
 namespace skerry {
@@ -20,7 +21,8 @@ struct Study::Implementation {
   static std::shared_ptr<const Implementation> make(const scenario::Section& document,
                                                     std::shared_ptr<setup::MeshCache> meshes,
                                                     unsigned threads, const Notify& notify,
-                                                    const StopCheck& should_stop);
+                                                    const StopCheck& should_stop,
+                                                    bool chooses_cells);
 
   [[nodiscard]] const fem::Discretisation& space() const {
     return compiled.mesh().discrete_space->space;
@@ -33,7 +35,10 @@ struct Study::Implementation {
   std::shared_ptr<setup::MeshCache> meshes;  ///< shared with its variants
   unsigned threads;
   Diagnostics warnings;
-  std::map<fs::path, std::string> checksums;  ///< of its data files, as they were read
+  std::map<fs::path, std::string> checksums;    ///< of its data files, as they were read
+  bool chooses_cells;                           ///< as in Options
+  std::optional<workflows::Proposal> proposal;  ///< if automatic cells have been chosen
+  std::shared_ptr<const workflows::Companions> companions = {};
 };
 
 struct Simulation::Implementation {
@@ -51,12 +56,18 @@ struct Simulation::Implementation {
   void update_records();
 
   [[nodiscard]] std::size_t index_of(const std::string& species) const;
+  /// Estimates the errors when it is first called at the End. A run that was changed on the way has
+  /// none.
+  [[nodiscard]] const workflows::ErrorStatement& errors() const;
 
   std::shared_ptr<const Study::Implementation> study;
   Values values;
   Diagnostics warnings;  ///< about the input
   workflows::Run run;
   bool has_densities_by_hand = false;
+  bool has_changed_values = false;
+  mutable std::optional<workflows::ErrorStatement> stated_errors;
+  mutable std::mutex estimating;
   mutable std::mutex jumpers_in_use;     ///< counting crossings writes to their scratch space
   std::optional<output::Census> census;  ///< rebuilt if the initial state is changed
   std::vector<output::Table> tables;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "accuracy/watch.h"
 #include "setup/compiled_scenario.h"
 
 namespace skerry::workflows {
@@ -13,9 +12,7 @@ class Run {
 
   /// Starts at time 0. The observers see that state only when announce() is called.
   Run(const setup::CompiledScenario& compiled, solver::ModelInstance instance)
-      : evolution(compiled.evolution(std::move(instance))),
-        state(evolution.start()),
-        watch(evolution, compiled.zoned().map_variables) {}
+      : evolution(compiled.evolution(std::move(instance))), state(evolution.start()) {}
   Run(const Run&) = delete;
   Run& operator=(const Run&) = delete;
 
@@ -24,10 +21,9 @@ class Run {
 
   void add_observer(Observer observer) { observers_.push_back(std::move(observer)); }
 
-  /// Passes the state to the observers in order, and then to the accuracy monitor `watch`.
+  /// Passes the state to the observers in order.
   void announce() {
     for (const Observer& observer : observers_) observer(state);
-    watch.observe(state);
   }
 
   /// Takes one step, which ends no later than the time `limit`, and calls announce().
@@ -38,7 +34,6 @@ class Run {
 
   solver::Evolution evolution;
   solver::State state;
-  accuracy::Watch watch;
 
  private:
   std::vector<Observer> observers_;

@@ -13,7 +13,8 @@ namespace skerry {
 
 std::shared_ptr<const Study::Implementation> Study::Implementation::make(
     const scenario::Section& document, std::shared_ptr<setup::MeshCache> meshes, unsigned threads,
-    const Notify& notify, const StopCheck& should_stop) {
+    const Notify& notify, const StopCheck& should_stop, bool chooses_cells) {
+  std::optional<workflows::Proposal> proposal;
   setup::Warnings warnings(setup::listener(notify));
   std::optional<setup::CompiledScenario> compiled;
   std::map<fs::path, std::string> checksums;
@@ -22,13 +23,27 @@ std::shared_ptr<const Study::Implementation> Study::Implementation::make(
       scenario::Scenario scenario = scenario::interpret(document);
       for (const fs::path& file : scenario.data_files)
         checksums[file] = output::checksum_of_data(file);
+      if (scenario.domain.has_automatic_cells) {
+        workflows::ResolutionSearch search(scenario, *meshes);
+        if (chooses_cells) {
+          search.complete();
+          proposal = search.proposal();
+        }
+        scenario = search.proposal().resolution.applied_to(std::move(scenario));
+      }
       setup::AssembledMesh mesh = meshes->mesh_for(scenario, warnings.listener());
       compiled.emplace(std::move(scenario), std::move(mesh), warnings.listener());
       compiled->warn_of_patches(warnings.listener());
     });
   });
-  return std::make_shared<const Implementation>(Implementation{
-      std::move(*compiled), std::move(meshes), threads, warnings.heard(), checksums});
+  const auto study = std::make_shared<Implementation>(
+      Implementation{std::move(*compiled), std::move(meshes), threads, warnings.heard(), checksums,
+                     chooses_cells, proposal});
+  // The companions belong to the study, so their pointer to its scenario must not own it.
+  study->companions = std::make_shared<const workflows::Companions>(
+      study->compiled.scenario(),
+      workflows::SharedScenario(workflows::SharedScenario(), &study->compiled));
+  return study;
 }
 
 void Study::Implementation::require_same_files() const {
@@ -52,7 +67,7 @@ Values Study::Implementation::parameters() const {
 Study::Study(const Scenario& scenario, const Options& options, const StopCheck& should_stop)
     : implementation_(Implementation::make(scenario.implementation().with(options.overrides),
                                            std::make_shared<setup::MeshCache>(), options.threads,
-                                           options.notify, should_stop)) {}
+                                           options.notify, should_stop, options.chooses_cells)) {}
 
 Simulation Study::start(const Values& values) const {
   return Simulation(Simulation::Implementation::start(implementation_, values));
@@ -76,9 +91,9 @@ Study Study::variant(const Scenario& scenario, const Notify& notify,
                      const StopCheck& should_stop) const {
   implementation_->require_same_files();
   Study other = *this;
-  other.implementation_ =
-      Implementation::make(scenario.implementation().document, implementation_->meshes,
-                           implementation_->threads, notify, should_stop);
+  other.implementation_ = Implementation::make(scenario.implementation().document,
+                                               implementation_->meshes, implementation_->threads,
+                                               notify, should_stop, implementation_->chooses_cells);
   return other;
 }
 

@@ -17,6 +17,9 @@ struct Options {
   std::vector<std::string> overrides = {};  ///< each 'Section/Key=value'
   unsigned threads = 0;                     ///< 0: one for each core, or one for each MPI rank
   Notify notify = {};                       ///< receives the notes and warnings
+  /// If false, a Study with automatic cells takes a coarse mesh and makes no trial runs. That is
+  /// enough to check a scenario, and for fit() and optimise(), which choose their own cells.
+  bool chooses_cells = true;
 };
 
 /// Parameter values that override the scenario's. A name is spelled as in Parameters, such as
@@ -85,8 +88,8 @@ class Simulation {
   /// As Study::parameters, with this run's values.
   [[nodiscard]] Values parameters() const;
 
-  /// Warnings about the input, and about cells or steps that have been too coarse so far. summary()
-  /// also warns if a population has recovered from less than one animal.
+  /// Warnings about the input and, at the End, about large errors. summary() also warns if a
+  /// population has recovered from less than one animal.
   [[nodiscard]] std::vector<Diagnostic> diagnostics() const;
   [[nodiscard]] std::vector<std::string> warnings() const;  ///< the same as text
 
@@ -108,7 +111,8 @@ class Simulation {
   /// One record for each output time so far. Assigning to the run invalidates the reference.
   [[nodiscard]] const Records& records() const;
 
-  /// What summary.json would hold now, with no timings.
+  /// What summary.json would hold now, with no timings. It has errors only at the End, and only if
+  /// no density or parameter was changed on the way.
   [[nodiscard]] std::string summary() const;
 
   /// For Skerry's own use.

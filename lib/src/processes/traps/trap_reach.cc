@@ -127,6 +127,15 @@ class Reaches {
     return near;
   }
 
+  /// The side of an equilateral triangle as large as the cell nearest to a trap that reaches land.
+  double cell_at(const scenario::Trap& trap, Point place) {
+    const mesh::Mesh& mesh = zoned_.mesh;
+    const std::size_t nearest = std::ranges::min(cells_near(trap, place), {}, [&](std::size_t c) {
+      return distance_to(corners_of(mesh, mesh.cells[c]), place);
+    });
+    return std::sqrt(4 / std::sqrt(3.0) * mesh.measure(mesh.cells[nearest]));
+  }
+
   mesh::NodeWeights of(const scenario::Trap& trap, Point place) {
     const mesh::Mesh& mesh = zoned_.mesh;
     std::map<int, double> areas;
@@ -215,7 +224,8 @@ std::vector<mesh::NodeWeights> reach_of_traps(const scenario::RunConfig& config,
   std::vector<const scenario::Trap*> at_sea;
   std::vector<Place> idle;
   double nights = 0;
-  double sigma = HUGE_VAL;
+  double cell = 0;  // with the next, at the trap whose cell is the largest for its Sigma
+  double sigma = 1;
   for (const scenario::Trap& trap : control.traps) {
     stop_if_asked();
     check_trap(control, trap, map);
@@ -224,7 +234,11 @@ std::vector<mesh::NodeWeights> reach_of_traps(const scenario::RunConfig& config,
     const double own_nights = solver::Sessions(control, trap).nights_by(config.time.end);
     if (own_nights == 0 && trap.nights != 0.0) idle.push_back(trap.at.place);
     nights += own_nights;
-    sigma = std::min(sigma, trap.sigma);
+    if (!found.back().empty() && own_nights > 0) {
+      if (const double own = reaches.cell_at(trap, places[found.size() - 1]);
+          own / trap.sigma > cell / sigma)
+        std::tie(cell, sigma) = std::pair(own, trap.sigma);
+    }
   }
   report_traps_at_sea(control, at_sea, notify);
   warn_of_strays(control, places, zoned.mesh, notify);
@@ -235,7 +249,7 @@ std::vector<mesh::NodeWeights> reach_of_traps(const scenario::RunConfig& config,
         {where}, "{} on any night of the run. Check their dates against From, To and End.",
         nights == 0 ? "no trap is set"
                     : "the traps of " + scenario::list_of_rows(idle) + " are not set"));
-  if (const double cell = mesh::typical_cell(zoned.mesh); cell > 2 * sigma)
+  if (cell > 2.2 * sigma)
     notify(warning_at(
         {where},
         "the cells, of {:.2g}, spread each trap's pull over more land than its Sigma does. It then "

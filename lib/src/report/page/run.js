@@ -112,26 +112,39 @@ function showPhasePortraits(run) {
   parent.append(paragraph("Totals over the whole domain, from the open circle to the filled one.", "soft"));
 }
 
-/** The figure of this kind that `skerry verify` has an error for, if any. */
-function verified(run, kind, species, zone) {
-  return run.verification?.figures.find((figure) => figure.kind === kind && figure.species === species && figure.zone === zone);
+/** The errors of `skerry verify`, or else those that the run stated. */
+function errorsOf(run) {
+  return run.verification?.figures ?? run.summary.errors ?? [];
 }
 
+function verified(run, kind, species, zone) {
+  return errorsOf(run).find((figure) => figure.kind === kind && figure.species === species && figure.zone === zone);
+}
+
+/** The value is rounded to the error's second digit, and has at most four digits. */
 function withError(figure) {
-  return figure ? `${amount(figure.value, 4)} ± ${amount(figure.error, 2)}` : "–";
+  if (!figure) return "–";
+  const { value, error } = figure;
+  if (!(error > 5e-5 * Math.abs(value))) return amount(value, 4);
+  const digits = Math.floor(Math.log10(Math.abs(value) || error)) - Math.floor(Math.log10(error)) + 2;
+  return `${digits < 1 ? 0 : amount(value, Math.min(digits, 4))} ± ${amount(error, 2)}`;
 }
 
 function showAccuracy(run) {
-  const { fates, advice, fates_hold: fatesHold, change } = run.verification;
+  const { verification, summary } = run;
+  const errors = errorsOf(run);
   const columns = [["final_total", "At the end"], ["peak_total", "Peak"], ["arrival", "Arrives"], ["extinction", "Dies out"]]
-    .filter(([kind]) => run.verification.figures.some((figure) => figure.kind === kind));
-  const title = (name) => speciesTitle(run.summary.species.find((species) => species.name === name));
-  const rows = fates.filter(({ fate, holds, zone }) => (fate !== "absent" || !holds) && (zone === "all" || run.zone_order.length > 1))
+    .filter(([kind]) => errors.some((figure) => figure.kind === kind));
+  const title = (name) => speciesTitle(summary.species.find((species) => species.name === name));
+  const places = verification?.fates.filter(({ fate, holds }) => fate !== "absent" || !holds)
+    ?? errors.filter(({ kind, value }) => kind === "peak_total" && value > 0);
+  const rows = places.filter(({ zone }) => zone === "all" || run.zone_order.length > 1)
     .map(({ species, zone, fate, holds, refined }) => [
       title(species), zone, ...columns.map(([kind]) => withError(verified(run, kind, species, zone))),
-      holds ? fate : `${fate}; when refined, ${refined}`]);
-  section("Accuracy", paragraph(advice, fatesHold && change === "neither" ? "" : "warning"),
-    element("div", { className: "wide" }, table(["Species", "Zone", ...columns.map(([, label]) => label), "Fate"], rows)),
+      ...(verification ? [holds ? fate : `${fate}; when refined, ${refined}`] : [])]);
+  const isGood = verification ? verification.change === "neither" : summary.accuracy.largest <= summary.accuracy.allowed;
+  section("Accuracy", paragraph(verification?.advice ?? summary.accuracy.statement, isGood ? "" : "warning"),
+    element("div", { className: "wide" }, table(["Species", "Zone", ...columns.map(([, label]) => label), ...(verification ? ["Fate"] : [])], rows)),
     paragraph("Each error is the estimated distance from the answer with ever finer cells and steps. It says nothing of the rates' own uncertainty.", "soft"));
 }
 
@@ -143,7 +156,7 @@ async function showRun(run) {
   } else {
     section("Outcome", ...[...run.sentences, ...run.chance_sentences].map((text) => paragraph(text)), ...run.summary.warnings.map((text) => paragraph(text, "warning")));
   }
-  if (run.verification) showAccuracy(run);
+  if (errorsOf(run).length > 0) showAccuracy(run);
   if (run.pictures?.kind === "map") {
     await showMaps(run);
     await showPlaces(run);

@@ -67,6 +67,12 @@ std::pair<std::string, std::string> keys_of(const scenario::Scenario& scenario) 
       rest += to_text(section);
   }
   for (const fs::path& file : scenario.domain.files) domain += output::checksum_of_data(file);
+  domain +=
+      fmt::format("{} {}", scenario.domain.island.cell_size.value, scenario.domain.island.coast_size.value);
+  for (const auto& entry : scenario.domain.island.zone_sizes) domain += " " + entry.second.value;
+  rest += std::to_string(scenario.domain.coarsenings);
+  for (const auto& [at, radius, size] : scenario.domain.grading)
+    rest += fmt::format("{} {} {} {}\n", at.x, at.y, radius, size);
   return {domain, domain + rest};
 }
 
@@ -116,10 +122,12 @@ AssembledMesh MeshCache::mesh_for(const scenario::Scenario& scenario, const Noti
   const auto [domain_key, key] = keys_of(scenario);
   const std::scoped_lock lock(mutex_);
   const auto domain = remembered(domains_, domain_key, notify, [&](const Notify& own) {
-    return std::make_shared<const mesh::Mesh>(load_domain(scenario.domain, own));
+    return std::make_shared<const mesh::Mesh>(ungraded_domain(scenario.domain, own));
   });
-  return remembered(meshes_, key, notify,
-                    [&](const Notify& own) { return assemble(scenario, domain, own); });
+  return remembered(meshes_, key, notify, [&](const Notify& own) {
+    const bool is_plain = scenario.domain.grading.empty() && scenario.domain.coarsenings == 0;
+    return assemble(scenario, is_plain ? domain : std::make_shared<const mesh::Mesh>(graded(*domain, scenario.domain)), own);
+  });
 }
 
 }  // namespace skerry::setup

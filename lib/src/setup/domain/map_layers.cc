@@ -1,6 +1,7 @@
 #include "setup/domain/map_layers.h"
 
 #include "setup/domain/raster_field.h"
+#include "solver/cell_means.h"
 
 #include <boost/container_hash/hash.hpp>
 
@@ -24,10 +25,10 @@ class MapLayers {
   }
 
   std::vector<double> values(const std::string& name, std::span<const Point> points) {
-    if (name == "x" || name == "y") {
+    if (name == "x" || name == "y" || std::ranges::count(solver::box_variables, name) > 0) {
       std::vector<double> result;
       result.reserve(points.size());
-      for (const Point p : points) result.push_back(name == "x" ? p.x : p.y);
+      for (const Point p : points) result.push_back(name.front() == 'x' ? p.x : p.y);
       return result;
     }
     // Results are cached, because each stage of each run asks for the same few lists of points.

@@ -16,8 +16,12 @@
 #include <fmt/format.h>
 
 #include <utility>
+#include "geo/coast.h"
+#include "mesh/grading.h"
+#include "mesh/outlines.h"
 #include "mesh/packed.h"
 #include "solver/formulas.h"
+#include "support/coarse_mesh.h"
 #include "support/diagnostics.h"
 
 namespace skerry::setup {
@@ -101,9 +105,10 @@ void add_formula_zones(const scenario::Scenario& scenario,
       ++taken;
     }
     if (taken == 0) {
-      refuse(place,
-             "this holds at the centre of no cell that an earlier zone has left. Widen the zone, "
-             "put it earlier, or use smaller cells.");
+      refuse_on_these_cells(
+          place,
+          "this holds at the centre of no cell that an earlier zone has left. Widen the zone, "
+          "put it earlier, or use smaller cells.");
     }
     mesh.zones.push_back(
         {zone.name.value, std::ranges::max(mesh.zones, {}, &mesh::Zone::id).id + 1});
@@ -121,7 +126,8 @@ mesh::Sides where_of(const scenario::Scenario& scenario, const solver::MapVariab
     if (!zone.where.value.empty()) tests.push_back(condition_of(zone, statement, *graph));
   }
   if (tests.empty()) return {};
-  const auto first_zone = static_cast<int>(mesh.zones.size() - tests.size());
+  const auto first_zone =
+      static_cast<int>(std::max(std::ssize(mesh.zones) - std::ssize(tests), std::ptrdiff_t{0}));
   return [graph, tests, first_zone, map_variables](std::span<const Point> points) {
     std::vector<int> zones(points.size(), -1);
     for (int n = 0; n < std::ssize(tests); ++n) {
@@ -142,18 +148,13 @@ void mark_fence(const scenario::Fence& fence, int number, const mesh::Mesh& mesh
     refuse(fence.zone.place,
            "this zone borders on no other, so a fence has nowhere to stand. Choose another zone.");
   }
-  const auto lines = blame(fence.line.place, [&] {
-    geo::LayerRequest request = geo::layer_request(fence.line.value);
-    request.may_stay_open = true;
-    request.crs = geo::like_the_coast(mesh.crs, mesh.file_defaults);
-    if (mesh.crs) request.window = {mesh.crs, bounding_box(mesh.nodes)};
-    return geo::lines_on_map(geo::read_layer(request, notify), mesh.crs);
-  });
-  const mesh::FencedLines fenced = mesh::fence_lines(mesh, lines, number, facets);
+  const mesh::FencedLines fenced =
+      mesh::fence_lines(mesh, lines_of(fence, mesh, notify), number, facets);
   if (fenced.facets == 0)
-    refuse(fence.line.place,
-           "this line crosses no land. Check its coordinate system, and that it is longer than a "
-           "cell.");
+    refuse_on_these_cells(
+        fence.line.place,
+        "this line crosses no land. Check its coordinate system, and that it is longer than a "
+        "cell.");
   for (const Point end : fenced.loose_ends) {
     notify(
         warning("the fence {} ends on land at x = {:g}, y = {:g}, and animals can walk round it. "
@@ -199,7 +200,18 @@ mesh::Mesh mesh_island(const geo::IslandRequest& request, const Notify& notify) 
   return mesh;
 }
 
-mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify) {
+std::vector<geo::Line> lines_of(const scenario::Fence& fence, const mesh::Mesh& mesh,
+                                const Notify& notify) {
+  return blame(fence.line.place, [&] {
+    geo::LayerRequest request = geo::layer_request(fence.line.value);
+    request.may_stay_open = true;
+    request.crs = geo::like_the_coast(mesh.crs, mesh.file_defaults);
+    if (mesh.crs) request.window = {mesh.crs, bounding_box(mesh.nodes)};
+    return geo::lines_on_map(geo::read_layer(request, notify), mesh.crs);
+  });
+}
+
+mesh::Mesh ungraded_domain(const scenario::Domain& domain, const Notify& notify) {
   switch (domain.kind) {
     case Kind::mesh: {
       mesh::Mesh mesh =
@@ -220,8 +232,17 @@ mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify) {
   return mesh::single_point();
 }
 
+mesh::Mesh graded(mesh::Mesh mesh, const scenario::Domain& domain) {
+  for (int k = 0; k < domain.coarsenings; ++k) mesh = mesh::coarsened(std::move(mesh));
+  mesh::grade(mesh, domain.grading);
+  return mesh;
+}
+
+mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify) {
+  return graded(ungraded_domain(domain, notify), domain);
+}
+
 double cell_size(const scenario::Domain& domain, const mesh::Mesh& mesh) {
-  if (domain.kind == Kind::coastline) return number(domain.island.cell_size);
   return domain.kind == Kind::mesh ? mesh::typical_cell(mesh) : domain.cell_size;
 }
 
@@ -230,7 +251,15 @@ ZonedMesh::ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, cons
     : mesh(std::move(domain)),
       outline(outline_of(mesh, !scenario.rasters.empty())),
       map_variables(map_variables_of(outline, &mesh, scenario.rasters, notify)) {
+  const bool follows_outlines = scenario.domain.follows_outlines && mesh.dimension > 0;
+  if (const mesh::Sides sides =
+          follows_outlines ? where_of(scenario, map_variables, mesh) : mesh::Sides())
+    mesh::follow_sides(mesh, sides);
   add_formula_zones(scenario, map_variables, rules.breaks_ties, mesh);
+  for (const scenario::Fence& fence : scenario.config.fences) {
+    if (follows_outlines && mesh.dimension == 2 && !fence.line.value.empty())
+      mesh::follow_lines(mesh, lines_of(fence, mesh, ignore_diagnostic));
+  }
   where = where_of(scenario, map_variables, mesh);
   mesh::FencedFacets facets;
   for (int f = 0; f < std::ssize(scenario.config.fences); ++f)
@@ -241,7 +270,7 @@ ZonedMesh::ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, cons
         solver::habitats_of(scenario, mesh.zone_names(), mesh.crs.has_value(), rules.cuts_at_walls),
         facets);
   const mesh::Repairs repairs = mesh::make_monotone(mesh, &facets);
-  if (repairs.flips + repairs.added_nodes > 0) {
+  if (repairs.flips + repairs.added_nodes > 0 && !follows_outlines) {
     notify(
         fmt::format("So that obtuse triangles cannot make densities negative, {} edge(s) were "
                     "flipped and {} node(s) added.",

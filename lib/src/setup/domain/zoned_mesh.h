@@ -13,7 +13,15 @@ namespace skerry::setup {
 /// Meshes a coastline, and reports the zones' areas and the mesh's quality.
 mesh::Mesh mesh_island(const geo::IslandRequest& request, const Notify& notify);
 
-/// Reads, meshes or builds the domain as it is given.
+/// The lines of a fence, on the mesh's map.
+std::vector<geo::Line> lines_of(const scenario::Fence& fence, const mesh::Mesh& mesh,
+                                const Notify& notify);
+
+/// Reads, meshes or builds the domain. An automatic cell size must have been chosen.
+mesh::Mesh ungraded_domain(const scenario::Domain& domain, const Notify& notify);
+/// Applies the domain's coarsenings and grading.
+mesh::Mesh graded(mesh::Mesh mesh, const scenario::Domain& domain);
+/// Does both.
 mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify);
 
 /// The scenario's Cell size, or the typical cell size of a mesh from a file.

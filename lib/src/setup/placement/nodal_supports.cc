@@ -7,6 +7,7 @@
 #include "geo/datum.h"
 #include "mesh/topology.h"
 #include "solver/jumps/jump_map.h"
+#include "support/coarse_mesh.h"
 #include "support/diagnostics.h"
 
 namespace skerry::setup {
@@ -88,10 +89,11 @@ mesh::Location find_land(const scenario::Position& at, Point point, double radiu
       mesh.crs ? fmt::format("{:.3g} km", location.distance * mesh.crs->unit_in_metres() / 1000)
                : fmt::format("{:.3g}", location.distance);
   if (!has_coast || location.distance > std::max(cell, radius / 2)) {
-    refuse(at.place,
-           fmt::format("this point is in the sea or a lake, {} from the nearest land, which is at "
-                       "{:.6g}, {:.6g}. Move it onto land{}.",
-                       offshore, nearest.x, nearest.y, mesh.crs ? "; longitude comes first" : ""));
+    (has_coast ? refuse_on_these_cells : refuse)(
+        at.place,
+        fmt::format("this point is in the sea or a lake, {} from the nearest land, which is at "
+                    "{:.6g}, {:.6g}. Move it onto land{}.",
+                    offshore, nearest.x, nearest.y, mesh.crs ? "; longitude comes first" : ""));
   }
   notify(note_at(at.place, "this point is {} offshore, and moves to {:.6g}, {:.6g}.", offshore,
                  nearest.x, nearest.y));

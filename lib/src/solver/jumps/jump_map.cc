@@ -27,22 +27,34 @@ double first_spacing(double deviation, double cell, bool has_walls) {
 
 /// Computes the mean of each spline over each node's dual cell, whose corners are the midpoints of
 /// the node's edges and the centres of its cells.
+///
+/// The kernel is narrowed by the dual cells' variance, which gives a jump its true length wherever the
+/// density is smooth. At a shore the dual cells end where the land does and add no variance, so too
+/// few jumps would cross a strait. The nodes near a shore are therefore spread by that variance again.
 class NodeSplines {
  public:
-  NodeSplines(const Land& land, Lattice& lattice) : mesh_(land.mesh), lattice_(lattice) {
+  NodeSplines(const Land& land, double cell, Lattice& lattice) : mesh_(land.mesh), lattice_(lattice) {
     std::vector<std::pair<int, int>> corners;  // node and cell
     for (int c = 0; c < std::ssize(mesh_.cells); ++c) {
       for (const int node : mesh_.corners(mesh_.cells[c])) corners.emplace_back(node, c);
     }
     std::ranges::sort(corners);
-    auto corner = corners.begin();
-    for (int node = 0; node < std::ssize(land.mass); ++node) {
-      points_.clear();
-      for (; corner != corners.end() && corner->first == node; ++corner)
-        add_points(node, mesh_.cells[corner->second]);
-      add_row(mesh_.nodes[node], land.mass[node]);
-    }
+    const auto for_dual_cells = [&](auto action) {
+      auto corner = corners.begin();
+      for (int node = 0; node < std::ssize(land.mass); ++node) {
+        points_.clear();
+        for (; corner != corners.end() && corner->first == node; ++corner) add_points(node, mesh_.cells[corner->second]);
+        action(mesh_.nodes[node], land.mass[node]);
+      }
+    };
+    for_dual_cells([&](Point node, double /*mass*/) {
+      for (const auto& [point, weight] : points_) variance += weight * dot(point - node, point - node);
+    });
     variance /= mesh_.dimension * std::accumulate(land.mass.begin(), land.mass.end(), 0.0);
+    for_dual_cells([&](Point node, double mass) {
+      if (land.shore.nearest(node).distance < 2.1 * cell) spread_points();
+      add_row(node, mass);
+    });
   }
 
   Transfer transfer;
@@ -66,6 +78,19 @@ class NodeSplines {
     }
   }
 
+  /// Along each axis, by the three-point Gauss-Hermite rule.
+  void spread_points() {
+    const double shift = std::sqrt(3 * variance);
+    for (int axis = 0; axis < mesh_.dimension; ++axis) {
+      const Point aside = axis == 0 ? Point{shift, 0} : Point{0, shift};
+      for (std::size_t k = 0, count = points_.size(); k < count; ++k) {
+        const auto [point, weight] = points_[k];
+        points_[k].second = weight * 2 / 3;
+        points_.insert(points_.end(), {{point - aside, weight / 6}, {point + aside, weight / 6}});
+      }
+    }
+  }
+
   void add_row(Point node, double mass) {
     Box box{node, node};
     for (const auto& entry : points_) box.add(entry.first);
@@ -73,7 +98,6 @@ class NodeSplines {
     const int columns = high[0] - low[0] + 1;
     sums_.assign(static_cast<std::size_t>(columns) * (high[1] - low[1] + 1), 0);
     for (const auto& [point, weight] : points_) {
-      variance += weight * dot(point - node, point - node);
       const auto [first, values] = lattice_.cover(point);
       for (int j = 0; j <= lattice_.across(2); ++j) {
         for (int i = 0; i < 3; ++i)
@@ -131,7 +155,8 @@ std::vector<double> sea_shares(const Land& land, const Lattice& lattice, const M
   std::ranges::transform(dry, sea.begin(), [](double mass) { return mass == 0 ? 1 : 0; });
   for (std::size_t facet = 0; facet < land.shoreline.facets.size(); ++facet) {
     const auto [low, high] =
-        lattice.meeting(bounding_box(std::array{land.shore[facet].from, land.shore[facet].to}));
+        lattice.meeting(bounding_box(std::array{land.shore[facet].from, land.shore[facet].to})
+                            .grown(lattice.spacing));
     for (int y = low[1]; y <= high[1]; ++y) {
       for (int x = low[0]; x <= high[0]; ++x) {
         if (const int index = lattice.find({x, y}); index >= 0)
@@ -151,7 +176,7 @@ void add_levels(const Land& land, std::span<const GaussianComponent> gaussians, 
   // From the middle of the map, so that a mirrored map has the mirrored lattice.
   const Box map = bounding_box(land.mesh.nodes);
   levels->push_back({Lattice(land.mesh.dimension, midpoint(map.low, map.high), spacing)});
-  NodeSplines splines(land, levels->front().lattice);
+  NodeSplines splines(land, cell, levels->front().lattice);
   routes.from_nodes = std::move(splines.transfer);
   Members members = nodes_as_members(land);
   std::vector<std::vector<double>> to_sea;  // [level][part]

@@ -22,7 +22,7 @@ constexpr double stiff_tolerance = 0.3;
 /// Time/Tolerance is clamped to these bounds. A looser one is meant only for the choice of
 /// automatic steps, and a tighter one would be lost in round-off.
 constexpr double tightest_tolerance = 1e-10;
-constexpr double loosest_tolerance = 1e-4;
+constexpr double loosest_tolerance = 3e-3;
 
 /// A density below this share of its lineage's highest density is negligible.
 constexpr double negligible_share = 1e-9;

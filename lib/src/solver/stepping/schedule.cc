@@ -21,6 +21,23 @@ std::pair<Kind, bool> turn_of(const Event& event, const scenario::RunConfig& con
   return {turn == Order::first ? Kind::new_cohort : Kind::known_catch, true};
 }
 
+/// Divides each interval between the scenario's own events into Time::least_steps, unless the fixed
+/// step already does so.
+void add_step_ends(const scenario::Time& time, std::vector<Event>& events) {
+  if (!time.step || time.least_steps == 1) return;
+  double start = 0;
+  for (std::size_t k = 0, count = events.size(); k < count; ++k) {
+    if (events[k].kind == Kind::new_cohort || events[k].kind == Kind::observation) continue;
+    const double length = events[k].time - start;
+    const bool is_brief =
+        length > 1e-7 * time.end && length < (1 - 1e-6) * *time.step * time.least_steps;
+    for (int part = 1; is_brief && part < time.least_steps; ++part)
+      events.push_back({start + length * part / time.least_steps, Kind::step_end});
+    start = events[k].time;
+  }
+  std::ranges::stable_sort(events, {}, &Event::time);
+}
+
 }  // namespace
 
 double tidy(double time) {
@@ -74,6 +91,7 @@ std::vector<Event> schedule(const scenario::RunConfig& config, std::span<const d
 
   std::erase_if(events, [&](const Event& event) { return event.time > end; });
   std::ranges::stable_sort(events, {}, &Event::time);
+  add_step_ends(config.time, events);
   for (auto first = events.begin(); first != events.end();) {
     const auto last = std::find_if(first, events.end(), [&](const Event& event) {
       return !same_time(first->time, event.time);

@@ -7,7 +7,16 @@ namespace skerry::solver {
 
 struct Event {
   /// Simultaneous events happen in this order. At a `switching` event, a coefficient jumps.
-  enum class Kind { new_cohort, release, fraction, observation, known_catch, output, switching };
+  enum class Kind {
+    new_cohort,
+    release,
+    fraction,
+    observation,
+    known_catch,
+    output,
+    switching,
+    step_end
+  };
   double time;
   Kind kind;
   std::size_t index = 0;  ///< of the Ages, the release, the observation or the control

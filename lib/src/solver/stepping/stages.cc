@@ -10,13 +10,8 @@
 
 namespace skerry::solver {
 
-TransportMethod transport_method(const scenario::Time& time) {
-  return {time.scheme == scenario::Scheme::lie ? 1 : 2, time.step.has_value()};
-}
-
 Stages stages_of(const DiscreteProblem& problem, const MapVariables& map_variables) {
-  const TransportMethod transport = transport_method(problem.config.time);
-  Stages stages{{}, transport.order};
+  Stages stages{{}, problem.config.time.scheme == scenario::Scheme::lie ? 1 : 2};
   const auto add = [&](StageKind kind, std::unique_ptr<Stage> stage) {
     stages.kinds.push_back(kind);
     stages.list.push_back(std::move(stage));
@@ -33,8 +28,8 @@ Stages stages_of(const DiscreteProblem& problem, const MapVariables& map_variabl
                         : std::make_unique<Reaction>(problem, problem.groups, map_variables));
   if (!problem.config.jumps.empty()) add(StageKind::jumping, jumping(problem));
   // In the scheme `lie`, lethal land kills only in the reaction stage.
-  add(StageKind::movement, movement(problem, map_variables, transport,
-                                    stages.order == 1 ? Barriers::leak : Barriers::absorb));
+  add(StageKind::movement,
+      movement(problem, map_variables, stages.order == 1 ? Barriers::leak : Barriers::absorb));
   return stages;
 }
 

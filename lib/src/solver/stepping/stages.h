@@ -18,6 +18,4 @@ struct Stages {
 
 Stages stages_of(const DiscreteProblem& problem, const MapVariables& map_variables);
 
-TransportMethod transport_method(const scenario::Time& time);
-
 }  // namespace skerry::solver

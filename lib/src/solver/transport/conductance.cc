@@ -200,27 +200,4 @@ EdgeRates Conductance::at(const std::vector<Field>& fields, double time, double 
                                                                                  : undirected;
 }
 
-std::array<double, 2> Conductance::mean_diffusivities(const std::vector<Field>& fields,
-                                                      double time) {
-  const std::vector<double> conductances =
-      assembled_ ? *assembled_ : diffusivity_.weighted(time, 0);
-  const std::vector<double> drifts = advection_.drifts(fields, time, 0);
-  const std::vector<double>& weights = advection_.weights();
-  // Edges are weighted by their alignment with the drift, since numerical diffusion acts along it.
-  std::array<double, 3> sums{};
-  for (std::size_t e = 0; e < drifts.size(); ++e) {
-    const auto [a, b] = space_.edges[e];
-    if (!space_.owns(a) || drifts[e] == 0) continue;
-    const double weight = (fields[field_][a] + fields[field_][b]) *
-                          std::abs(drifts[e] / weights[e]) *
-                          distance(space_.part.nodes[a], space_.part.nodes[b]);
-    sums[0] += weight * conductances[e];
-    sums[1] +=
-        weight * (against(drifts[e], conductances[e]) + std::abs(drifts[e]) / 2 - conductances[e]);
-    sums[2] += weight * weights[e];
-  }
-  space_.communicator.sum(sums);
-  return sums[2] > 0 ? std::array{sums[0] / sums[2], sums[1] / sums[2]} : std::array{0.0, 0.0};
-}
-
 }  // namespace skerry::solver

@@ -44,11 +44,6 @@ class Conductance {
     return resistance(link, time, 0) < HUGE_VAL;
   }
 
-  /// Returns the means of the diffusivity and of the numerical diffusivity that upwinding adds,
-  /// weighted by density and drift.
-  [[nodiscard]] std::array<double, 2> mean_diffusivities(const std::vector<Field>& fields,
-                                                         double time);
-
  private:
   /// The jumps that are shorter than the cells. They are approximated by diffusion.
   struct Hops {

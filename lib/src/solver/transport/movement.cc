@@ -116,12 +116,12 @@ class Mover {
 
 class Movement : public Stage {
  public:
-  Movement(const DiscreteProblem& problem, const MapVariables& map_variables,
-           const TransportMethod& method, Barriers barriers)
+  Movement(const DiscreteProblem& problem, const MapVariables& map_variables, Barriers barriers)
       : problem_(problem) {
     for (std::size_t f = 0; f < problem.system.fields(); ++f) {
       if (problem.config.species_of_group(f) != f) continue;
-      auto mover = std::make_unique<Mover>(problem, f, map_variables, method, barriers);
+      auto mover = std::make_unique<Mover>(problem, f, map_variables,
+                                           transport_method(problem.config, f), barriers);
       (mover->depends_on_others() ? predators_ : prey_).push_back(std::move(mover));
     }
     for (const auto& mover : predators_) {
@@ -261,9 +261,17 @@ class Movement : public Stage {
 
 }  // namespace
 
+TransportMethod transport_method(const scenario::RunConfig& config, std::size_t field) {
+  const bool is_strang = config.time.scheme == scenario::Scheme::strang;
+  return {.order = is_strang ? 2 : 1,
+          .has_fixed_steps = config.time.step.has_value(),
+          .corrects_mass =
+              is_strang && field < config.species() && !config.chance.has_individuals(field)};
+}
+
 std::unique_ptr<Stage> movement(const DiscreteProblem& problem, const MapVariables& map_variables,
-                                const TransportMethod& method, Barriers barriers) {
-  return std::make_unique<Movement>(problem, map_variables, method, barriers);
+                                Barriers barriers) {
+  return std::make_unique<Movement>(problem, map_variables, barriers);
 }
 
 }  // namespace skerry::solver

@@ -10,7 +10,11 @@ namespace skerry::solver {
 /// Whether lethal land absorbs animals during the movement stage, or lets them cross it.
 enum class Barriers { absorb, leak };
 
+/// Individuals cannot follow the mass correction. So a species that is simulated as individuals has
+/// none as a density either, and its density stays the mean of its individuals.
+TransportMethod transport_method(const scenario::RunConfig& config, std::size_t field);
+
 std::unique_ptr<Stage> movement(const DiscreteProblem& problem, const MapVariables& map_variables,
-                                const TransportMethod& method, Barriers barriers);
+                                Barriers barriers);
 
 }  // namespace skerry::solver

@@ -24,4 +24,23 @@ struct SubstepData {
 void substep(const SubstepData& data, std::size_t first_slice, std::size_t last_slice,
              const double* before, double* after);
 
+/// The arrays of a MassCorrection, in the same layout.
+struct CorrectionData {
+  const std::size_t* starts;
+  const std::int32_t* columns;
+  const float* weights;
+  const double* inverse_mass;
+  const double* limits;
+  const double* open;
+};
+
+/// Replaces `before` by (after - before) x after / (their mean). Sets `most` to limit x after, or to -1 at a sink.
+void find_changes(const CorrectionData& data, std::size_t first_slice, std::size_t last_slice,
+                  const double* after, double* before, double* most);
+
+/// Adds Σ_j weight x clamp(change_i - change_j, -most_i, most_j) / mass to each `after`. Edges to
+/// sinks are left out.
+void correct_mass(const CorrectionData& data, std::size_t first_slice, std::size_t last_slice,
+                  const double* change, const double* most, double* after);
+
 }  // namespace skerry::solver::kernels

@@ -79,6 +79,47 @@ void substep_here(const SubstepData& data, std::size_t first_slice, std::size_t 
   }
 }
 
+void find_changes_here(const CorrectionData& data, std::size_t first_slice, std::size_t last_slice,
+                       const double* after, double* before, double* most) {
+  const Tag d;
+  for (std::size_t row = first_slice * slice_size; row < last_slice * slice_size;
+       row += hn::MaxLanes(d)) {
+    const Vector now = hn::LoadU(d, after + row);
+    const Vector then = hn::LoadU(d, before + row);
+    const Vector sum = now + then;
+    hn::StoreU(hn::IfThenElseZero(sum > hn::Zero(d), (now - then) * ((now + now) / sum)), d, before + row);
+    hn::StoreU(hn::IfThenElse(hn::LoadU(d, data.open + row) > hn::Zero(d),
+                              now * hn::LoadU(d, data.limits + row), hn::Set(d, -1)),
+               d, most + row);
+  }
+}
+
+void correct_mass_here(const CorrectionData& data, std::size_t first_slice, std::size_t last_slice,
+                       const double* change, const double* most, double* after) {
+  const Tag d;
+  const hn::Rebind<float, Tag> floats;
+  const Vector zero = hn::Zero(d);
+  for (std::size_t slice = first_slice; slice < last_slice; ++slice) {
+    for (std::size_t lane = 0; lane < slice_size; lane += hn::MaxLanes(d)) {
+      const std::size_t row = slice * slice_size + lane;
+      const Vector own_most = hn::LoadU(d, most + row);
+      if (hn::AllTrue(d, own_most < zero)) continue;
+      const Vector own = hn::LoadU(d, change + row);
+      Vector sum = zero;
+      for (std::size_t k = data.starts[slice] + lane; k < data.starts[slice + 1]; k += slice_size) {
+        const Vector other_most = gather(d, most, data.columns + k);
+        const Vector difference = hn::Min(
+            hn::Max(own - gather(d, change, data.columns + k), hn::Neg(own_most)), other_most);
+        sum = hn::MulAdd(hn::PromoteTo(d, hn::LoadU(floats, data.weights + k)),
+                         hn::IfThenZeroElse(other_most < zero, difference), sum);
+      }
+      hn::StoreU(hn::MulAdd(hn::IfThenZeroElse(own_most < zero, sum),
+                            hn::LoadU(d, data.inverse_mass + row), hn::LoadU(d, after + row)),
+                 d, after + row);
+    }
+  }
+}
+
 }  // namespace skerry::solver::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -86,6 +127,18 @@ HWY_AFTER_NAMESPACE();
 namespace skerry::solver::kernels {
 
 HWY_EXPORT(substep_here);
+HWY_EXPORT(find_changes_here);
+HWY_EXPORT(correct_mass_here);
+
+void find_changes(const CorrectionData& data, std::size_t first_slice, std::size_t last_slice,
+                  const double* after, double* before, double* most) {
+  HWY_DYNAMIC_DISPATCH(find_changes_here)(data, first_slice, last_slice, after, before, most);
+}
+
+void correct_mass(const CorrectionData& data, std::size_t first_slice, std::size_t last_slice,
+                  const double* change, const double* most, double* after) {
+  HWY_DYNAMIC_DISPATCH(correct_mass_here)(data, first_slice, last_slice, change, most, after);
+}
 
 void substep(const SubstepData& data, std::size_t first_slice, std::size_t last_slice,
              const double* before, double* after) {

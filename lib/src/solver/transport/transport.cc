@@ -32,20 +32,6 @@ double substeps_worth_two_solves(const TransportMethod& method, std::size_t node
 
 }  // namespace
 
-double amplification(const TransportMethod& method, std::size_t nodes, double exits, double z) {
-  if (method.order == 1) return z < 1 ? 1 / (1 - z) : HUGE_VAL;
-  const double reach = exits / courant_limit;
-  if (reach > substeps_worth_two_solves(method, nodes)) {
-    const double stage = 1 / (1 - (1 - std::numbers::sqrt2 / 2) * z);
-    return stage > 0 ? stage * (stage + std::numbers::sqrt2 * (stage - 1)) : HUGE_VAL;
-  }
-  const SubstepRule rule = SubstepRule::reaching(reach);
-  double sum = 0;
-  for (std::size_t k = 0; k < rule.powers.size(); ++k)
-    sum += rule.weights[k] * std::pow(1 + z / rule.reach, rule.powers[k]);
-  return sum;
-}
-
 Transport::Transport(const DiscreteSpace& discrete_space, const TransportMethod& method,
                      bool is_signed)
     : discrete_space_(discrete_space),
@@ -82,6 +68,7 @@ void Transport::set_edge_rates(EdgeRates edge_rates, bool fleeting) {
   });
   at_rest_ = !space.communicator.any(
       std::ranges::any_of(generator_.exit_rates, [](double rate) { return rate > 0; }));
+  if (method_.corrects_mass) correction_.emplace(stencil, generator_.edge_rates);
 }
 
 void Transport::set_sinks(const std::function<void(Field&)>& fill) {
@@ -165,7 +152,10 @@ void Transport::advance(Field& u, double step, std::vector<Inflow> inflows) {
     if (recent_.size() == propagators_kept) recent_.pop_back();
     known = recent_.emplace(recent_.begin(), step, choose(step));
   }
+  const bool is_corrected = correction_ && !generator_.is_signed;
+  if (is_corrected) before_ = u;
   known->second->advance(u);
+  if (is_corrected) correction_->apply(before_, u, generator_.open, generator_.scratch[0]);
 }
 
 }  // namespace skerry::solver

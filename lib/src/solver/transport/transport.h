@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solver/discrete_space.h"
+#include "solver/transport/mass_correction.h"
 #include "solver/transport/propagator.h"
 
 #include <deque>
@@ -9,14 +10,11 @@
 namespace skerry::solver {
 
 struct TransportMethod {
-  int order;                 ///< 1 is backward Euler
-  bool has_fixed_steps;      ///< if so, one factorisation serves many steps
-  bool is_implicit = false;  ///< even where explicit substeps would be cheaper
+  int order;                   ///< 1 is backward Euler
+  bool has_fixed_steps;        ///< if so, one factorisation serves many steps
+  bool is_implicit = false;    ///< even where explicit substeps would be cheaper
+  bool corrects_mass = false;  ///< see MassCorrection
 };
-
-/// Returns the amplification factor of one transport step, for a mode whose exact factor is exp(z)
-/// with z > 0. `exits` is the step times the exit rate of a typical node (usual_exit_rate()).
-double amplification(const TransportMethod& method, std::size_t nodes, double exits, double z);
 
 /// Every method is collective.
 class Transport {
@@ -36,6 +34,11 @@ class Transport {
 
   void advance(Field& u, double step, std::vector<Inflow> inflows = {});
   void forget_steps() { recent_.clear(); }
+  /// advance() corrects the mass only for a density. The adjoint applies the transpose itself, with
+  /// this MassCorrection::of(). It is empty if the method has no correction.
+  [[nodiscard]] Field correction_of(const Field& change) const {
+    return correction_ ? correction_->of(change, generator_.open) : Field();
+  }
 
   [[nodiscard]] const EdgeRates& edge_rates() const { return generator_.edge_rates; }
   /// [watched node] The ∫ u dt of the last step.
@@ -48,6 +51,8 @@ class Transport {
   const DiscreteSpace& discrete_space_;
   TransportMethod method_;
   Generator generator_;
+  std::optional<MassCorrection> correction_;
+  Field before_;  ///< the density before the step, for that correction
   bool fleeting_ = false;
   bool at_rest_ = true;
   std::deque<std::pair<double, std::unique_ptr<Propagator>>>

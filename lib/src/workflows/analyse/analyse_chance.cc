@@ -83,6 +83,22 @@ std::string write_founding_map(const setup::CompiledScenario& compiled, const st
 
 }  // namespace
 
+accuracy::Figures eradication_figures(const setup::CompiledScenario& compiled) {
+  const scenario::RunConfig& config = compiled.config();
+  accuracy::Figures figures;
+  if (config.chance.individuals.empty()) return figures;
+  const solver::ModelInstance run =
+      setup::replicate_of(compiled.instantiate(), compiled.parsed(), {}, {});
+  for (const SpeciesList& lineage : stochastic::individual_lineages(config, run.system)) {
+    const stochastic::Estimate branching = stochastic::eradication_by_branching(
+        run, lineage, compiled.mesh().discrete_space, compiled.zoned().map_variables);
+    if (branching.holds)
+      figures.push_back({"chance of eradication", config.model().species[lineage.front()].name,
+                         "all", branching.probability});
+  }
+  return figures;
+}
+
 void analyse_chance(const setup::CompiledScenario& compiled, const AnalysisOptions& options,
                     unsigned threads, const Notify& notify, Json& result) {
   const scenario::RunConfig& config = compiled.config();

@@ -1,5 +1,3 @@
-#include "accuracy/advice.h"
-#include "mesh/shapes.h"
 #include "output/folder.h"
 #include "output/vtu.h"
 #include "support/text.h"
@@ -8,7 +6,6 @@
 
 #include <fmt/format.h>
 #include "support/diagnostics.h"
-#include "workflows/verify/refinement.h"
 
 namespace skerry::workflows {
 namespace {
@@ -100,25 +97,11 @@ std::string write_establishment_map(const analysis::Establishment& found, const 
   return (folder.path() / name).string();
 }
 
-/// Up to this many nodes, it is cheap to check the eigenvalue with cells of half the size.
-constexpr std::size_t most_nodes_refined = 5000;
-
-void warn_of_cells(const setup::CompiledScenario& compiled, const analysis::Invader& invader,
-                   double time, double eigenvalue, const Notify& notify) {
-  const scenario::RunConfig& residents = compiled.config();
-  const mesh::Mesh& domain = *compiled.mesh().domain;
-  const auto finer = on_other_mesh(compiled.scenario(), mesh::halved(domain));
-  const double refined = Invasion(*finer, invader).best_at(time);
-  const double error = refined == eigenvalue ? 0 : std::abs(refined - eigenvalue) * 4 / 3;
-  // Near 0, allow an error that changes the population by 5% over the run.
-  const double allowed =
-      std::max(0.05 * std::min(std::abs(eigenvalue), std::abs(refined)), 0.05 / residents.time.end);
-  if (error <= allowed) return;
-  notify(warning("the eigenvalue of {} is {:.4g}, but {:.4g} with cells half as large. {}.",
-                 model::names_of(invader.lineage, residents.model()), eigenvalue, refined,
-                 accuracy::smaller_cells(
-                     residents, setup::cell_size(compiled.scenario().domain, domain) *
-                                    std::clamp(std::sqrt(allowed / error / 2), 0.1, 0.5))));
+analysis::Invader invader_of(const SpeciesList& lineage, const scenario::RunConfig& config) {
+  analysis::Invader invader{lineage, {}};
+  for (const std::size_t s : lineage)
+    invader.trace.push_back(std::max(config.thresholds[s], config.output.presence[s]));
+  return invader;
 }
 
 }  // namespace
@@ -137,6 +120,22 @@ double landing_time(const scenario::RunConfig& config, const SpeciesList& lineag
   return std::isfinite(first) ? std::min(first, config.time.end) : 0;
 }
 
+accuracy::Figures eigenvalue_figures(const setup::CompiledScenario& compiled,
+                                     const AnalysisOptions& options) {
+  const scenario::RunConfig& config = compiled.config();
+  accuracy::Figures figures;
+  for (const SpeciesList& lineage :
+       invaders(config, compiled.system({}, config), options.invader)) {
+    const double eigenvalue = Invasion(compiled, invader_of(lineage, config))
+                                  .best_at(landing_time(config, lineage, options));
+    // Near 0, what matters is the error that the eigenvalue puts into a population over the run.
+    if (std::isfinite(eigenvalue))
+      figures.push_back({"eigenvalue", config.model().species[lineage.front()].name, "all",
+                         eigenvalue, std::max(std::abs(eigenvalue), 1 / config.time.end)});
+  }
+  return figures;
+}
+
 Json analyse_invaders(const setup::CompiledScenario& compiled, const AnalysisOptions& options,
                       const Notify& notify, std::vector<Analysis::Invader>& growth) {
   const scenario::RunConfig& config = compiled.config();
@@ -149,11 +148,8 @@ Json analyse_invaders(const setup::CompiledScenario& compiled, const AnalysisOpt
   Json result = Json::array();
   for (const SpeciesList& lineage : lineages) {
     std::vector<std::string> names;
-    analysis::Invader invader{lineage, {}};
-    for (const std::size_t s : lineage) {
-      names.push_back(config.model().species[s].name);
-      invader.trace.push_back(std::max(config.thresholds[s], config.output.presence[s]));
-    }
+    for (const std::size_t s : lineage) names.push_back(config.model().species[s].name);
+    const analysis::Invader invader = invader_of(lineage, config);
     const double time = landing_time(config, lineage, options);
     Invasion invasion(compiled, invader);
     if (zoned.mesh.dimension == 0 && !invasion.is_seasonal(time) &&
@@ -161,8 +157,6 @@ Json analyse_invaders(const setup::CompiledScenario& compiled, const AnalysisOpt
         options.time.empty())
       continue;
     const auto [found, period] = invasion.arriving_at(time, notify);
-    if (zoned.mesh.dimension > 0 && zoned.mesh.nodes.size() <= most_nodes_refined)
-      warn_of_cells(compiled, invader, time, found.best(), notify);
     growth.push_back({names, time, found.best()});
     Json entry = {{"species", names},
                   {"time", time},

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <skerry/study/analyse.h>
+#include "accuracy/figures.h"
 #include "setup/compiled_scenario.h"
 
 #include <nlohmann/json.hpp>
@@ -15,6 +16,12 @@ Json analyse_zones(const setup::CompiledScenario& compiled, const AnalysisOption
 /// On a point, an invader is skipped unless there are seasons, or --invader or --time is given.
 Json analyse_invaders(const setup::CompiledScenario& compiled, const AnalysisOptions& options,
                       const Notify& notify, std::vector<Analysis::Invader>& growth);
+
+/// The figures for which an analysis chooses its cells: each invader's largest eigenvalue, and each
+/// chance of eradication by the branching equation.
+accuracy::Figures eigenvalue_figures(const setup::CompiledScenario& compiled,
+                                     const AnalysisOptions& options);
+accuracy::Figures eradication_figures(const setup::CompiledScenario& compiled);
 
 /// Returns the time of invasion: --time if given, else the lineage's first release, else 0.
 double landing_time(const scenario::RunConfig& config, const model::SpeciesList& lineage,

@@ -18,6 +18,7 @@ struct Estimate {
   std::vector<numerics::Mode> modes;  ///< `mode`, then others with appreciable posterior mass
   double log_likelihood = 0;
   double step_error = 0;
+  double cell_error = 0;  ///< the most that the mesh moves an estimate, in its standard errors
   InverseProblem::Outcome outcome;  ///< at the mode
   std::map<std::size_t, numerics::Profile> profiles;
   std::optional<numerics::Sample> sample;

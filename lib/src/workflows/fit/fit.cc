@@ -8,8 +8,10 @@
 #include "workflows/task_folder.h"
 
 #include <fmt/format.h>
+#include "accuracy/extrapolation.h"
 #include "numerics/refinement.h"
 #include "support/diagnostics.h"
+#include "workflows/resolution/refinement.h"
 
 namespace skerry::workflows {
 namespace {
@@ -88,6 +90,53 @@ void find_mode(InverseProblem& inverse_problem, const FitOptions& options, TaskR
   estimate.mode = refine_mode(target, estimate.mode.values, runner);
 }
 
+/// Measures how far the mesh moves the estimates and, if the cells are automatic, refines them
+/// until that is at most a fifth of each standard error. On another mesh, one Newton step from the
+/// present mode stands for that mesh's own mode.
+void refine_cells(std::unique_ptr<InverseProblem>& inverse_problem, TaskRunner& runner,
+                  Estimate& estimate) {
+  const scenario::RunConfig& config = inverse_problem->compiled.config();
+  if (config.domain == scenario::DomainKind::point ||
+      (!inverse_problem->compiled.scenario().domain.has_automatic_cells &&
+       !config.accuracy.is_estimated))
+    return;
+  runner.begin("settling", "on cells", 0);
+  const numerics::Mode& mode = estimate.mode;
+  const auto measure = [&](const SharedScenario& compiled) {
+    const Numbers shifts =
+        runner
+            .map(
+                1,
+                [&](std::size_t /*task*/) {
+                  Vector gradient;
+                  InverseProblem(compiled, *inverse_problem).log_likelihood(mode.values, &gradient);
+                  const Vector shift = mode.covariance * gradient;
+                  return Numbers(shift.begin(), shift.end());
+                })
+            .front();
+    accuracy::Figures figures;
+    for (std::size_t k = 0; k < shifts.size(); ++k) {
+      if (std::isfinite(shifts[k]))
+        figures.push_back({"estimate", inverse_problem->names[k], "all", shifts[k],
+                           allowed_step_error * mode.scales[static_cast<Eigen::Index>(k)] /
+                               config.accuracy.error});
+    }
+    return figures;
+  };
+  // A fit makes some hundreds of runs, so each may have a thirtieth of the work limit.
+  const double steps = inverse_problem->observation_operator.last_time() /
+                       inverse_problem->step().value_or(config.time.end);
+  const Refined refined =
+      refined_for(measure, inverse_problem->shared,
+                  config.accuracy.work_limit / 30 /
+                      (std::max(steps, 20.0) * static_cast<double>(config.species())));
+  estimate.cell_error =
+      accuracy::largest_share(refined.errors) / config.accuracy.error * allowed_step_error;
+  if (refined.compiled == inverse_problem->shared) return;
+  inverse_problem = std::make_unique<InverseProblem>(refined.compiled, *inverse_problem);
+  estimate.mode = refine_mode(inverse_problem->target, Vector(mode.values), runner);
+}
+
 /// The expected values of all rows, for an evenly spaced subset of the draws.
 std::vector<std::vector<Expectation>> predictions_of(const InverseProblem& inverse_problem,
                                                      const numerics::Matrix& draws,
@@ -116,10 +165,10 @@ std::vector<std::vector<Expectation>> predictions_of(const InverseProblem& inver
   return predictions;
 }
 
-/// Runs the best fit up to the last observation, and gives the warnings that `skerry run` would.
-void watch_accuracy(const InverseProblem& inverse_problem, const Vector& values,
+/// Gives the warnings about the best fit's values.
+void check_best_fit(const InverseProblem& inverse_problem, const Vector& values,
                     const Notify& notify) {
-  solver::ModelInstance best =
+  const solver::ModelInstance best =
       inverse_problem.compiled.instantiate(inverse_problem.named(values), notify);
   for (std::size_t a = 0; a < best.config.ages.size(); ++a) {
     const scenario::Ages& ages = best.config.ages[a];
@@ -129,16 +178,9 @@ void watch_accuracy(const InverseProblem& inverse_problem, const Vector& values,
                         "suit the first guess. Fit again from fitted.prm.",
                         ages.width, used));
   }
-  if (best.config.domain == scenario::DomainKind::point) return;
-  best.config.time.step = inverse_problem.step();
-  Run run(inverse_problem.compiled, std::move(best));
-  run.announce();
-  while (run.state.time < inverse_problem.observation_operator.last_time())
-    run.step(inverse_problem.observation_operator.last_time());
-  std::ranges::for_each(run.watch.warnings(), notify);
 }
 
-FitResult fit_in(TaskFolder& place, InverseProblem& inverse_problem,
+FitResult fit_in(TaskFolder& place, std::unique_ptr<InverseProblem> chosen,
                  const std::vector<std::size_t>& wanted_profiles, numerics::Sampler sampler,
                  const FitOptions& options, setup::Warnings& warnings, const Communicator& world) {
   const Notify notify = warnings.listener();
@@ -148,7 +190,9 @@ FitResult fit_in(TaskFolder& place, InverseProblem& inverse_problem,
     notify("Resuming: what this folder holds of the same fit is not done again.");
 
   Estimate estimate;
-  find_mode(inverse_problem, options, runner, notify, estimate);
+  find_mode(*chosen, options, runner, notify, estimate);
+  refine_cells(chosen, runner, estimate);
+  const InverseProblem& inverse_problem = *chosen;
   runner.begin("settling", "on other peaks", 0);
   estimate.modes = separate_modes(inverse_problem.target, estimate.mode, estimate.peaks, runner);
   for (const numerics::Mode& mode : estimate.modes) {
@@ -183,7 +227,7 @@ FitResult fit_in(TaskFolder& place, InverseProblem& inverse_problem,
   }
   FitResult result;
   world.on_root([&] {
-    watch_accuracy(inverse_problem, estimate.mode.values, notify);
+    check_best_fit(inverse_problem, estimate.mode.values, notify);
     const std::vector<std::string> doubts = warnings_about(inverse_problem, estimate);
     for (const std::string& doubt : doubts) notify(warning("{}", doubt));
     result = result_of_fit(inverse_problem, estimate, doubts, warnings.heard(), options.seed);
@@ -205,15 +249,21 @@ FitResult fit_on(const Study& study, const FitOptions& options, const Communicat
   if (options.draws)
     whole_number({std::to_string(*options.draws), {"--draws"}}, 0, FitOptions::most_draws);
   if (options.starts) whole_number({std::to_string(*options.starts), {"--starts"}}, 1, 1000);
-  std::optional<InverseProblem> inverse_problem;
+  std::unique_ptr<InverseProblem> inverse_problem;
   std::vector<std::size_t> wanted_profiles;
   world.together([&] {
-    inverse_problem.emplace(compiled, notify);
+    SharedScenario start(SharedScenario(), &compiled);
+    if (compiled.scenario().domain.has_automatic_cells)
+      with_threads(options.threads, [&] {
+        start = on_graded_start(compiled.scenario(), *study.implementation().meshes);
+      });
+    inverse_problem = std::make_unique<InverseProblem>(start, notify);
     wanted_profiles = profiled(*inverse_problem, options.profiles);
   });
   if (options.directory.empty()) {
     TaskFolder none{{}, nullptr, {}};
-    return fit_in(none, *inverse_problem, wanted_profiles, sampler, options, warnings, world);
+    return fit_in(none, std::move(inverse_problem), wanted_profiles, sampler, options, warnings,
+                  world);
   }
   const Task task{options.directory,
                   "fit",
@@ -225,7 +275,8 @@ FitResult fit_on(const Study& study, const FitOptions& options, const Communicat
                   options.overwrite};
   FitResult result;
   perform_task(task, compiled.scenario(), notify, world, [&](TaskFolder& place) {
-    result = fit_in(place, *inverse_problem, wanted_profiles, sampler, options, warnings, world);
+    result = fit_in(place, std::move(inverse_problem), wanted_profiles, sampler, options, warnings,
+                    world);
   });
   return result;
 }

@@ -202,6 +202,10 @@ Json summary_of(const FitResult& result, const InverseProblem& inverse_problem,
       {"starts_at_best", std::ranges::count_if(estimate.peaks, is_top)},
       {"step", inverse_problem.step().value_or(NAN)},
       {"step_error", estimate.step_error},
+      {"cell_size", inverse_problem.compiled.zoned().mesh.dimension > 0
+                        ? cell_size_of(inverse_problem.compiled)
+                        : NAN},
+      {"cell_error", estimate.cell_error},
       {"by_differences", inverse_problem.by_differences()},
       {"draws", estimate.sample ? estimate.sample->draws.rows() : 0},
       {"chains", estimate.sample ? numerics::chain_count : 0},

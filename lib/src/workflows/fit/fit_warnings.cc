@@ -1,3 +1,4 @@
+#include "accuracy/advice.h"
 #include "scenario/tables/data_table.h"
 #include "support/text.h"
 #include "workflows/fit/estimate.h"
@@ -78,6 +79,15 @@ void warn_of_mode(const InverseProblem& inverse_problem, const Estimate& estimat
         are_both_drawn ? "The draws cover both." : "Choose between them with the prior."));
     break;
   }
+  const setup::CompiledScenario& compiled = inverse_problem.compiled;
+  if (estimate.cell_error > 2.5 * allowed_step_error)
+    warnings.push_back(fmt::format(
+        "the cells may move an estimate by {:.2g} standard errors. {}.", estimate.cell_error,
+        compiled.scenario().domain.has_automatic_cells
+            ? "Raise Accuracy/Work limit"
+            : accuracy::smaller_cells(
+                  compiled.config(),
+                  cell_size_of(compiled) * std::sqrt(allowed_step_error / estimate.cell_error))));
   if (!(estimate.step_error <= 2.5 * allowed_step_error))
     warnings.push_back(
         fmt::format("with half of the step, {:.3g}, the estimates could move by {:.2g} standard "

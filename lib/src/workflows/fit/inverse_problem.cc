@@ -44,8 +44,8 @@ const setup::CompiledScenario& with_something_to_fit(const setup::CompiledScenar
 
 }  // namespace
 
-InverseProblem::Resolution::Resolution(const InverseProblem& inverse_problem,
-                                       std::optional<double> its_step)
+InverseProblem::Stepping::Stepping(const InverseProblem& inverse_problem,
+                                   std::optional<double> its_step)
     : step(its_step),
       timetable(inverse_problem.observation_operator.timetable(step.value_or(
           inverse_problem.observation_operator.last_time() / parts_of_periods_on_point))),
@@ -76,10 +76,14 @@ InverseProblem::InverseProblem(const setup::CompiledScenario& its_scenario, cons
     step = (observation_operator.last_time() > 0 ? observation_operator.last_time()
                                                  : config.time.end) /
            first_steps;
-  current_ = std::make_unique<Resolution>(*this, step);
+  current_ = std::make_unique<Stepping>(*this, step);
   current_->gradient(guess_);
   set_priors();
   target.is_cheap = config.domain == scenario::DomainKind::point;
+  connect_target();
+}
+
+void InverseProblem::connect_target() {
   target.log_likelihood = [this](const Vector& values, Vector* derivatives) {
     // If only the gradient fails, the log-likelihood is still returned, with a gradient of NaN.
     for (Vector* wanted = derivatives;; wanted = nullptr) {
@@ -94,6 +98,19 @@ InverseProblem::InverseProblem(const setup::CompiledScenario& its_scenario, cons
       }
     }
   };
+}
+
+InverseProblem::InverseProblem(const SharedScenario& its_scenario, const InverseProblem& other)
+    : shared(its_scenario),
+      compiled(*its_scenario),
+      observation_operator(compiled, ignore_diagnostic),
+      names(other.names),
+      target(other.target),
+      method_(other.method_),
+      guess_(other.guess_),
+      widths_(other.widths_),
+      current_(std::make_unique<Stepping>(*this, other.step())) {
+  connect_target();
 }
 
 /// Sets the priors. A prior is truncated at 0 if the scenario refuses values just below 0, and at 1
@@ -154,17 +171,17 @@ double InverseProblem::log_likelihood(const Vector& values, Vector* derivatives)
 }
 
 InverseProblem::Outcome InverseProblem::outcome(const Vector& values,
-                                                const Resolution& resolution) const {
-  ObservationOperator::ObservationFunctional reading(observation_operator, resolution.timetable,
+                                                const Stepping& stepping) const {
+  ObservationOperator::ObservationFunctional reading(observation_operator, stepping.timetable,
                                                      span_of(values));
-  solver::State last = resolution.gradient.show(span_of(values), reading);
+  solver::State last = stepping.gradient.show(span_of(values), reading);
   return {std::move(reading.expected), std::move(last)};
 }
 
 double InverseProblem::step_error(const Vector& values) const {
   if (!step()) return 0;
   const std::vector<Expectation> coarse = outcome(values).expected;
-  const std::vector<Expectation> fine = outcome(values, Resolution(*this, *step() / 2)).expected;
+  const std::vector<Expectation> fine = outcome(values, Stepping(*this, *step() / 2)).expected;
   double squares = 0;
   for (std::size_t r = 0; r < fine.size(); ++r) {
     const Error error = observation_operator.rows()[r].set->error;
@@ -174,11 +191,11 @@ double InverseProblem::step_error(const Vector& values) const {
   return std::sqrt(squares);
 }
 
-void InverseProblem::halve_step() { current_ = std::make_unique<Resolution>(*this, *step() / 2); }
+void InverseProblem::halve_step() { current_ = std::make_unique<Stepping>(*this, *step() / 2); }
 
 void InverseProblem::use_differences() {
   method_ = Gradient::Method::differences;
-  current_ = std::make_unique<Resolution>(*this, step());
+  current_ = std::make_unique<Stepping>(*this, step());
 }
 
 double InverseProblem::gradient_error(const Vector& values, const Vector& shifts) const {

@@ -3,6 +3,7 @@
 
 #include "numerics/prior.h"
 #include "workflows/fit/observation_operator.h"
+#include "workflows/resolution/resolution.h"
 
 namespace skerry::workflows {
 
@@ -15,6 +16,13 @@ class InverseProblem {
   /// `its_scenario` must outlive this object.
   InverseProblem(const setup::CompiledScenario& its_scenario, const Notify& notify,
                  Gradient::Method method = Gradient::Method::automatic);
+  /// The same, but it keeps the scenario alive.
+  InverseProblem(const SharedScenario& its_scenario, const Notify& notify)
+      : InverseProblem(*its_scenario, notify) {
+    shared = its_scenario;
+  }
+  /// The problem `other` on another mesh, with the same step and method.
+  InverseProblem(const SharedScenario& its_scenario, const InverseProblem& other);
   InverseProblem(const InverseProblem&) = delete;
   InverseProblem& operator=(const InverseProblem&) = delete;
 
@@ -49,28 +57,30 @@ class InverseProblem {
 
   [[nodiscard]] formula::Values named(const Vector& values) const;
 
+  SharedScenario shared;  ///< may be null
   const setup::CompiledScenario& compiled;
   const ObservationOperator observation_operator;
   std::vector<std::string> names;
   numerics::Target target;
 
  private:
-  struct Resolution {
-    Resolution(const InverseProblem& inverse_problem, std::optional<double> its_step);
+  struct Stepping {
+    Stepping(const InverseProblem& inverse_problem, std::optional<double> its_step);
     std::optional<double> step;
     ObservationOperator::Timetable timetable;
     Gradient gradient;
   };
 
-  [[nodiscard]] Outcome outcome(const Vector& values, const Resolution& resolution) const;
+  [[nodiscard]] Outcome outcome(const Vector& values, const Stepping& stepping) const;
   [[nodiscard]] GradientRequest question(const ObservationOperator::Timetable& timetable,
                                          std::optional<double> step) const;
   void set_priors();
+  void connect_target();
 
   Gradient::Method method_;
   std::vector<double> guess_;
   std::vector<double> widths_;
-  std::unique_ptr<Resolution> current_;
+  std::unique_ptr<Stepping> current_;
 };
 
 /// The time step is short enough if step_error() is at most this value.

@@ -52,6 +52,7 @@ struct Uses {
         non_smooth.merge(names_in({formulas.event_numbers[k]}));
     }
     in_ages = names_in(ageing);
+    for (const solver::ZoneFormulas& zone : formulas.zones) in_start.merge(names_in(zone.initial));
     in_events = names_in(formulas.event_numbers);
     single = names_in(fixed);
     single.insert(in_events.begin(), in_events.end());
@@ -64,6 +65,7 @@ struct Uses {
 
   std::set<std::string> non_smooth;
   std::set<std::string> in_ages;
+  std::set<std::string> in_start;
   std::set<std::string> in_events;
   std::set<std::string> single;
 };
@@ -111,10 +113,17 @@ std::vector<Approach> approaches(const setup::CompiledScenario& compiled,
   const Uses uses(
       solver::bind(compiled.parsed().formulas, values, {}, {}, {names.begin(), names.end()}),
       compiled.scenario());
+  // The adjoint differentiates the initial densities as values at the nodes.
+  const bool has_nodal_start =
+      uses.in_start.empty() ||
+      solver::DiscreteProblem(compiled.instantiate_between(values, {}),
+                              compiled.mesh().discrete_space, compiled.zoned().map_variables)
+          .has_nodal_start;
   std::vector<Approach> found(names.size());
   for (std::size_t k = 0; k < names.size(); ++k) {
     found[k].is_one_number = uses.single.contains(names[k]);
-    if (uses.in_ages.contains(names[k])) found[k].method = DerivativeMethod::arrivals;
+    if (uses.in_ages.contains(names[k]) || (!has_nodal_start && uses.in_start.contains(names[k])))
+      found[k].method = DerivativeMethod::arrivals;
     if (uses.in_events.contains(names[k]))
       study_events(compiled, values, names[k], shift_for(typical[k], widths[k], true), found[k]);
     if (uses.non_smooth.contains(names[k]) ||

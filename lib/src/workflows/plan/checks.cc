@@ -11,10 +11,10 @@
 #include "workflows/implementations.h"
 #include "workflows/replicates/replicates.h"
 #include "workflows/replicates/stride.h"
-#include "workflows/verify/refinement.h"
 
 #include <fmt/format.h>
 #include "support/diagnostics.h"
+#include "workflows/resolution/resolution.h"
 
 namespace skerry::workflows::planning {
 namespace {
@@ -29,7 +29,8 @@ constexpr std::size_t replicates_in_a_task = 10;
 
 /// Runs a plan at the best fit, as given and then with half the cell size and half the step.
 /// Returns the outcome as given, the refined outcome and the refined cost.
-Numbers as_given_and_finer(PlanEvaluator evaluator, const mesh::Mesh& finer) {
+Numbers as_given_and_finer(PlanEvaluator evaluator,
+                           const std::shared_ptr<const mesh::Mesh>& finer) {
   evaluator.draws = {{}};
   evaluator.is_final = false;
   const FunctionalValues given = evaluator.at({}, {}).figures;
@@ -167,14 +168,15 @@ void warn_of_costs(const scenario::Goal& goal, const Assessment& assessment, con
 
 Json check_on_finer_mesh(PlanningContext& context, const Assessment& assessment,
                          const Notify& notify) {
-  const mesh::Mesh& domain = *context.question.mesh().domain;
-  if (domain.dimension == 0) return {};
+  const setup::CompiledScenario& searched = *context.fine->compiled;
+  if (searched.zoned().mesh.dimension == 0) return {};
   std::vector<const Scored*> plans = {&assessment.own, &assessment.idle};
   if (assessment.even) plans.push_back(&*assessment.even);
   context.begin("running on a finer mesh", plans.size());
   std::vector<Numbers> found;
   try {
-    const mesh::Mesh finer = halved_domain(context.question.scenario().domain, domain, 1);
+    scenario::Domain domain = searched.scenario().domain;
+    const auto finer = scale_cells(domain, searched.mesh().domain, 0.5);
     found = context.runner.map(plans.size(), [&](std::size_t k) {
       return as_given_and_finer(plans[k]->evaluator, finer);
     });

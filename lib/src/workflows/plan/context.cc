@@ -49,8 +49,14 @@ std::vector<Candidate> PlanningContext::evaluate(const PlanEvaluator& evaluator,
 
 std::shared_ptr<const setup::CompiledScenario> PlanningContext::set_up(
     const scenario::Section& document) const {
+  if (on_chosen_cells_) {
+    scenario::Scenario scenario = scenario::interpret(document);
+    scenario.domain = on_chosen_cells_->scenario().domain;
+    return on_other_mesh(scenario, on_chosen_cells_->mesh().domain);
+  }
   const Study::Implementation& own = study.implementation();
-  const auto variant = Study::Implementation::make(document, own.meshes, options.threads, {}, {});
+  const auto variant =
+      Study::Implementation::make(document, own.meshes, options.threads, {}, {}, false);
   return {variant, &variant->compiled};
 }
 

@@ -61,11 +61,15 @@ class PlanningContext {
   void try_first_plans();
   void choose_draws();
   void choose_step();
+  void choose_cells();
   void choose_rough();
   /// The larger of the relative differences between two evaluators in the gain and in the cost of
   /// the typical plan. The gain is the improvement over the cheapest plan.
   double disagreement(const PlanEvaluator& a, const PlanEvaluator& b);
 
+  /// Null unless the cells are automatic. All variants then share its mesh, so that they can be
+  /// compared.
+  std::shared_ptr<const setup::CompiledScenario> on_chosen_cells_;
   std::size_t stages_ = 0;
 };
 

@@ -4,10 +4,10 @@
 #include "workflows/plan/starts.h"
 
 #include "workflows/implementations.h"
-#include "workflows/verify/refinement.h"
 
 #include <fmt/format.h>
 #include "numerics/refinement.h"
+#include "workflows/resolution/refinement.h"
 
 namespace skerry::workflows::planning {
 namespace {
@@ -19,6 +19,9 @@ constexpr double quick_work = 2e6;
 constexpr double allowed_plan_step_error = 1e-3;
 constexpr double allowed_rough_step_error = 0.02;
 constexpr double allowed_rough_error = 0.15;
+
+/// A gain is a difference of two outcomes, so it may have this many times their relative error.
+constexpr double gain_leniency = 3;
 
 Plan with_value(Plan plan, const DecisionVariable& variable, double value) {
   std::ranges::fill(variable.of(plan), value);
@@ -111,8 +114,11 @@ PlanningContext::PlanningContext(const Study& its_study, const Choices& its_choi
       options(its_options),
       runner(its_runner) {
   begin("trying plans");
+  if (question.scenario().domain.has_automatic_cells)
+    on_chosen_cells_ = on_graded_start(question.scenario(), *study.implementation().meshes);
   try_first_plans();
   choose_step();
+  if (on_chosen_cells_) choose_cells();
   validation = fine;
   validation->is_final = true;
   if (fine->step && !question.config().time.step) *validation->step /= 2;
@@ -212,6 +218,29 @@ void PlanningContext::choose_step() {
       [&] { return disagreement(*fine, halved(*fine)); }, [&] { fine = halved(*fine); });
 }
 
+/// Refines automatic cells until the outcome, the gain and the cost of a typical plan are accurate.
+void PlanningContext::choose_cells() {
+  const auto measure = [&](const SharedScenario& compiled) {
+    PlanEvaluator evaluator = *fine;
+    evaluator.compiled = compiled;
+    const std::vector<Candidate> found = evaluate(evaluator, {typical.plan, cheapest});
+    if (found[0].figures.empty() || found[1].figures.empty())
+      throw std::runtime_error("a typical plan cannot be run on other cells.");
+    const double gain = objective.loss(found[0].figures) - objective.loss(found[1].figures);
+    const double cost = found[0].figures[cost_figure];
+
+    return accuracy::Figures{
+        {"gain", "", "all", gain, std::max(std::abs(gain), 1.0) * gain_leniency},
+        {"cost", "", "all", cost, std::abs(cost) + 1e-290}};
+  };
+  const double nodes = static_cast<double>(fine->compiled->zoned().mesh.nodes.size());
+  // A search makes some thousands of runs, most of them on coarser cells.
+  fine->compiled = on_chosen_cells_ =
+      refined_for(measure, fine->compiled,
+                  nodes * question.config().accuracy.work_limit / 100 / fine->work())
+          .compiled;
+}
+
 /// Splits the posterior draws between the search and `validation`. The draws for the search lie at
 /// evenly spaced quantiles of a typical plan's outcome.
 void PlanningContext::choose_draws() {
@@ -256,15 +285,14 @@ void PlanningContext::choose_rough() {
   if (is_quick || !fine->step || choices.indices_where(true).empty()) return;
   begin("trying larger cells and steps");
   const scenario::Scenario& scenario = fine->compiled->scenario();
-  int halvings = 0;
+
   const auto with_larger_cells = [&](const PlanEvaluator& level) -> std::optional<PlanEvaluator> {
     if (scenario.domain.kind == scenario::DomainKind::mesh || level.work() <= quick_work ||
         level.compiled->zoned().mesh.nodes.size() <= 2500)
       return std::nullopt;
     PlanEvaluator coarser = *fine;
     try {
-      coarser.compiled = on_other_mesh(
-          scenario, halved_domain(scenario.domain, *fine->compiled->mesh().domain, --halvings));
+      coarser.compiled = with_scaled_cells(*level.compiled, 2);
     } catch (const InputError&) {
       return std::nullopt;  // a zone or a release cannot be placed on the coarser mesh
     }

@@ -15,6 +15,8 @@
 #include "setup/domain/run_mesh.h"
 #include "solver/jumps/jumping.h"
 #include "support/diagnostics.h"
+#include "support/stopping.h"
+#include "workflows/resolution/statement.h"
 
 namespace skerry {
 namespace {
@@ -59,22 +61,21 @@ void keep_class_widths(std::vector<scenario::Ages>& all_ages, const fs::path& di
   }
 }
 
-RunResult step_to_the_end(workflows::Run& run, output::Recorder& recorder,
-                          const RunOptions& options, setup::Warnings& warnings, Stopwatch& watch) {
-  const Notify notify = warnings.listener();
+/// Returns false if the run was stopped. `resolution` goes into each checkpoint.
+bool step_to_the_end(workflows::Run& run, output::Recorder& recorder, const RunOptions& options,
+                     const nlohmann::json& resolution, const Notify& notify, Stopwatch& watch,
+                     output::Timings& timings) {
   const solver::DiscreteProblem& problem = run.problem();
   const Communicator& ranks = problem.space->communicator;
   solver::State& state = run.state;
   run.add_observer([&](const solver::State& now) { recorder.observe(now); });
-  output::Timings timings{.setup = watch.lap()};
-  nlohmann::json watched;
-  if (!options.resume || !recorder.resume(state, timings, watched, notify)) {
+  timings.setup += watch.lap();
+  if (!options.resume || !recorder.resume(state, timings, notify)) {
     recorder.start(notify);
     run.announce();
     recorder.record(state);
     return_free_memory();
   }
-  if (!watched.is_null()) run.watch.restore(watched);
   timings.output += watch.lap();
 
   // By default, checkpoints are at least a second apart and take at most a fiftieth of the time.
@@ -89,29 +90,21 @@ RunResult step_to_the_end(workflows::Run& run, output::Recorder& recorder,
     if (run.evolution.is_output_time(state.time)) recorder.record(state);
     if (options.progress && ranks.is_root()) options.progress(state.time, problem.config.time.end);
     timings.output += watch.lap();
-
     std::array<double, 2> votes = {options.should_stop && options.should_stop() ? 1.0 : 0.0,
                                    elapsed() >= checkpoint_due ? 1.0 : 0.0};
     ranks.max(votes);
     if (votes[0] + votes[1] == 0 || run.has_ended()) continue;
-    recorder.checkpoint(state, timings, run.watch.save());
-    if (votes[0] > 0) return {false, state.time, problem.config.output.frames, {}};
+    recorder.checkpoint(state, timings, resolution);
+    if (votes[0] > 0) return false;
     const double cost = watch.lap();
     timings.output += cost;
     checkpoint_due =
         elapsed() + problem.config.output.checkpoint_seconds.value_or(std::max(1.0, 50 * cost));
   }
-  run.evolution.forget_steps();  // frees the factorisations, to leave memory for the final output
-  recorder.checkpoint(state, timings, run.watch.save());
-  std::ranges::for_each(run.watch.warnings(), notify);
-  std::ranges::for_each(recorder.census().warnings(), notify);
-  state = solver::with_crossings(problem, std::move(state));
-  recorder.finish(state, warnings.heard(), [&] {
-    timings.output += watch.lap();
-    return timings;
-  });
-  return {true, state.time, problem.config.output.frames,
-          output::outcome_text(problem, state, recorder.census())};
+  run.evolution.forget_steps();  // frees the factorisations, to leave memory for what follows
+  recorder.checkpoint(state, timings, resolution);
+  timings.output += watch.lap();
+  return true;
 }
 
 scenario::Scenario scenario_to_run(const std::function<scenario::Section()>& read,
@@ -166,59 +159,212 @@ void require_directory(const RunOptions& options) {
     throw InputError("the folder for the results has no name. Give one.");
 }
 
+/// The choice of automatic cells and steps for one run. All members are empty if the cells are
+/// given.
+struct AutomaticCells {
+  std::optional<workflows::Proposal> proposal;
+  workflows::ResolutionSearch* search = nullptr;  ///< null if the proposal is that of a checkpoint
+  bool is_settled = false;                        ///< the search has run it, and found it final
+};
+
+/// One attempt at a run, on one mesh.
+class RecordedRun {
+ public:
+  RecordedRun(scenario::Scenario scenario, AutomaticCells cells, setup::MeshCache* meshes,
+              const RunOptions& options, const Communicator& world)
+      : cells_(std::move(cells)),
+        typed_(std::move(scenario)),
+        scenario_(cells_.proposal ? cells_.proposal->resolution.applied_to(typed_) : typed_),
+        meshes_(meshes),
+        options_(options),
+        world_(world),
+        warnings_(setup::listener(options.notify, world)),
+        notify_(warnings_.listener()) {}
+
+  /// Returns nothing if the run turns out to need finer cells or steps.
+  std::optional<RunResult> perform(Stopwatch& watch) {
+    if (const auto& goal = scenario_.planning.goal; goal && !goal->spending.value.empty())
+      notify_(
+          "The costs of a run are its controls' and fences' own. Goal/Spending is counted by "
+          "`skerry optimise` alone.");
+    if (!cells_.proposal)
+      compiled_ =
+          setup::load_prepared(scenario_, options_.directory, options_.resume, notify_, world_);
+    is_whole_ = !compiled_ && world_.size() == 1;
+    if (!compiled_) compiled_ = set_up(scenario_, options_, meshes_, notify_, world_, &mesh_file_);
+    if (workflows::ReplicatesAndSurveys::is_wanted(scenario_.config))
+      world_.together([&] { set_up_replicates(); });
+
+    std::optional<RunResult> result;
+    if (compiled_->mesh().discrete_space->space.communicator.size() == world_.size()) {
+      result = run_densities(watch);
+    } else {
+      world_.on_root([&] { result = run_densities(watch); });
+    }
+    if (!world_.any(result.has_value())) return std::nullopt;
+    if (!result) result.emplace();
+    result->finished = world_.any(result->finished);
+    if (replicates_ && result->finished)
+      replicates_->perform(options_, std::move(densities_), warnings_, world_, *result);
+    return result;
+  }
+
+ private:
+  void set_up_replicates() {
+    if (cells_.proposal && cells_.proposal->for_replicates) {
+      const scenario::Scenario coarser = cells_.proposal->for_replicates->applied_to(typed_);
+      replicates_.emplace(
+          setup::CompiledScenario(coarser, meshes_->mesh_for(coarser, ignore_diagnostic),
+                                  ignore_diagnostic),
+          notify_);
+      notify_(fmt::format(
+          "The replicates use cells of {:.3g}, whose errors are within their sampling error.",
+          coarser.domain.cell_size));
+      is_whole_ = false;
+      return;
+    }
+    replicates_.emplace(
+        is_whole_ ? *compiled_ : *set_up(scenario_, options_, meshes_, setup::listener({}), {}),
+        notify_);
+  }
+
+  std::optional<RunResult> run_densities(Stopwatch& watch) {
+    workflows::Run run(*compiled_, compiled_->instantiate());
+    const solver::DiscreteProblem& problem = run.problem();
+    output::Recorder recorder(problem, compiled_->scenario(), options_.directory,
+                              options_.overwrite, notify_);
+    problem.space->communicator.on_root([&] {
+      if (!mesh_file_.empty()) recorder.store_mesh(std::move(mesh_file_));
+    });
+    if (replicates_) recorder.reserve(replicates_->results(), replicates_->stores(world_.size()));
+    const solver::MapVariables map_variables = compiled_->zoned().map_variables;
+    compiled_.reset();  // from here on, no rank holds the whole mesh
+    return_free_memory();
+
+    output::Timings timings;
+    const nlohmann::json resolution =
+        cells_.proposal ? stored_proposal(*cells_.proposal) : nlohmann::json();
+    const bool has_frames = problem.config.output.frames;
+    if (!step_to_the_end(run, recorder, options_, resolution, notify_, watch, timings))
+      return RunResult{false, run.state.time, has_frames, {}};
+    std::optional<workflows::ErrorStatement> statement;
+    try {
+      const StopCheck should_stop = world_.size() == 1 ? options_.should_stop : StopCheck();
+      with_stop_check(should_stop, [&] {
+        statement = errors_of(problem, workflows::measurement_of(problem, run.state,
+                                                                 recorder.census(), map_variables));
+      });
+    } catch (const Stopped&) {
+      return RunResult{false, run.state.time, has_frames, {}};
+    }
+    if (!statement) return std::nullopt;
+    timings.errors = watch.lap();
+
+    std::ranges::for_each(statement->warnings, notify_);
+    std::ranges::for_each(recorder.census().warnings(), notify_);
+    run.state = solver::with_crossings(problem, std::move(run.state));
+    recorder.finish(run.state, warnings_.heard(), statement->json, [&] {
+      timings.output += watch.lap();
+      return timings;
+    });
+    RunResult result{true, run.state.time, has_frames,
+                     output::outcome_text(problem, run.state, recorder.census(), statement->json)};
+    if (is_whole_ && !scenario_.config.surveys.empty()) densities_ = std::move(run.state.fields);
+    return result;
+  }
+
+  std::optional<workflows::ErrorStatement> errors_of(const solver::DiscreteProblem& problem,
+                                                     const workflows::Measurement& measurement) {
+    const scenario::RunConfig& config = problem.config;
+    // The trial runs say nothing of a later End.
+    if (cells_.proposal && cells_.proposal->resolution.time.end == config.time.end) {
+      if (cells_.search != nullptr) {
+        if (!cells_.is_settled && !cells_.search->accepts(measurement)) return std::nullopt;
+        return statement_of(cells_.search->proposal(), measurement, config);
+      }
+      if (!cells_.proposal->is_final(measurement, config)) return std::nullopt;
+      return statement_of(*cells_.proposal, measurement, config);
+    }
+    const fem::Discretisation& space = *problem.space;
+    const double area = std::reduce(space.zone_areas.begin(), space.zone_areas.end());
+    const double cell =
+        scenario_.domain.kind != scenario::DomainKind::mesh
+            ? scenario_.domain.cell_size
+            : std::sqrt(4 / std::sqrt(3.0) * area / static_cast<double>(space.global_cells));
+    return statement_of(workflows::Companions(scenario_, nullptr),
+                        {measurement, {}, workflows::class_widths_of(config)}, config, cell,
+                        workflows::negligible_work, space.communicator);
+  }
+
+  AutomaticCells cells_;
+  scenario::Scenario typed_;
+  scenario::Scenario scenario_;  ///< with the chosen cells and steps
+  setup::MeshCache* meshes_;
+  const RunOptions& options_;
+  const Communicator& world_;
+  setup::Warnings warnings_;
+  Notify notify_;
+  std::optional<setup::CompiledScenario> compiled_;
+  std::string mesh_file_;  ///< empty for a prepared run, which has its mesh in prepared.bin
+  bool is_whole_ = false;  ///< whether the run and its replicates share one whole mesh
+  std::optional<workflows::ReplicatesAndSurveys> replicates_;
+  std::vector<solver::Field> densities_;
+};
+
+/// Makes the run at each resolution that the search proposes, until one is final.
+RunResult search_and_run(const scenario::Scenario& scenario, setup::MeshCache& meshes,
+                         const RunOptions& options, const Communicator& world, Stopwatch& watch) {
+  const Notify notify = setup::listener(options.notify, world);
+  notify(fmt::format("Choosing the cells for an error of {:g}%.",
+                     100 * scenario.config.accuracy.error));
+  std::optional<workflows::ResolutionSearch> search;
+  while (true) {
+    bool is_settled = false;
+    try {
+      with_stop_check(world.size() == 1 ? options.should_stop : StopCheck(), [&] {
+        world.together([&] {
+          if (!search) search.emplace(scenario, meshes);
+          is_settled = search->propose().has_value();
+        });
+      });
+    } catch (const Stopped&) {
+      return {};
+    }
+    if (auto result = RecordedRun(scenario, {search->proposal(), &*search, is_settled}, &meshes,
+                                  options, world)
+                          .perform(watch))
+      return *result;
+    notify("That run was not accurate enough, so it is made again with finer cells or steps.");
+  }
+}
+
 RunResult set_up_and_run(const std::function<scenario::Section()>& read, setup::MeshCache* meshes,
-                         const RunOptions& options, const Communicator& world) {
+                         RunOptions options, const Communicator& world) {
   Stopwatch watch;
-  setup::Warnings warnings(setup::listener(options.notify, world));
-  const Notify notify = warnings.listener();
   scenario::Scenario scenario;
   world.together([&] { scenario = scenario_to_run(read, options); });
   world.on_root([&] { require_replaceable(scenario, options); });
-  if (const auto& goal = scenario.planning.goal; goal && !goal->spending.value.empty())
-    notify(
-        "The costs of a run are its controls' and fences' own. Goal/Spending is counted by `skerry "
-        "optimise` alone.");
-  std::optional<setup::CompiledScenario> compiled =
-      setup::load_prepared(scenario, options.directory, options.resume, notify, world);
-  const bool is_whole = !compiled && world.size() == 1;
-  std::string mesh_file;  // a prepared run has its mesh in prepared.bin
-  if (!compiled) compiled = set_up(scenario, options, meshes, notify, world, &mesh_file);
-  std::optional<workflows::ReplicatesAndSurveys> replicates_and_surveys;
-  if (workflows::ReplicatesAndSurveys::is_wanted(scenario.config)) {
-    world.together([&] {
-      replicates_and_surveys.emplace(
-          is_whole ? *compiled : *set_up(scenario, options, meshes, setup::listener({}), {}),
-          notify);
-    });
-  }
-  const bool is_shared = compiled->mesh().discrete_space->space.communicator.size() == world.size();
+  if (!scenario.domain.has_automatic_cells)
+    return *RecordedRun(scenario, {}, meshes, options, world).perform(watch);
 
-  RunResult result;
-  std::vector<solver::Field> densities;
-  const auto perform = [&] {
-    workflows::Run run(*compiled, compiled->instantiate());
-    output::Recorder recorder(run.problem(), compiled->scenario(), options.directory,
-                              options.overwrite, notify);
-    run.problem().space->communicator.on_root([&] {
-      if (!mesh_file.empty()) recorder.store_mesh(std::move(mesh_file));
-    });
-    if (replicates_and_surveys)
-      recorder.reserve(replicates_and_surveys->results(),
-                       replicates_and_surveys->stores(world.size()));
-    compiled.reset();  // from here on, no rank holds the whole mesh
-    return_free_memory();
-    result = step_to_the_end(run, recorder, options, warnings, watch);
-    if (is_whole && !scenario.config.surveys.empty()) densities = std::move(run.state.fields);
-  };
-  if (is_shared) {
-    perform();
-  } else {
-    world.on_root(perform);
+  setup::MeshCache own_meshes;
+  if (meshes == nullptr) meshes = &own_meshes;
+  const nlohmann::json shared =
+      options.resume ? output::latest_shared_part(options.directory) : nlohmann::json();
+  if (shared.contains("resolution") && !shared["resolution"].is_null()) {
+    if (auto result = RecordedRun(scenario, {workflows::restored_proposal(shared["resolution"])},
+                                  meshes, options, world)
+                          .perform(watch))
+      return *result;
+    options.resume = false;
+    world.together([&] { scenario = scenario_to_run(read, options); });
+  } else if (!shared.is_null()) {
+    refuse({options.directory.string()},
+           "cannot resume, because the run here had given cells, and Domain/Cell size is now auto. "
+           "Undo the change, or run without --resume.");
   }
-  result.finished = world.any(result.finished);
-  if (replicates_and_surveys && result.finished)
-    replicates_and_surveys->perform(options, std::move(densities), warnings, world, result);
-  return result;
+  options.resume = false;
+  return search_and_run(scenario, *meshes, options, world, watch);
 }
 
 }  // namespace
@@ -246,6 +392,10 @@ void prepare(const fs::path& scenario, const RunOptions& options) {
     const scenario::Scenario wanted = scenario_to_run(read, options);
     require_replaceable(wanted, options);
     require(scenario::Engine::prepared_run, wanted.config);
+    if (wanted.domain.has_automatic_cells)
+      refuse(wanted.config.place,
+             "automatic cells are chosen by running the scenario, so they cannot be prepared. Give "
+             "a Domain/Cell size, or run without --prepare.");
     const auto compiled = set_up(wanted, options, nullptr, notify, {});
     setup::store_prepared(*compiled, notes, options.directory);
   };

@@ -38,9 +38,9 @@ solver::ModelInstance instantiate(const Study::Implementation& study, const Valu
 }
 
 std::unique_ptr<Simulation::Implementation> load(const fs::path& file, const Options& options) {
-  const auto study = Study::Implementation::make(scenario::read_document(file, options.overrides),
-                                                 std::make_shared<setup::MeshCache>(),
-                                                 options.threads, options.notify, {});
+  const auto study = Study::Implementation::make(
+      scenario::read_document(file, options.overrides), std::make_shared<setup::MeshCache>(),
+      options.threads, options.notify, {}, options.chooses_cells);
   output::geotiff_grid(study->space(),
                        study->compiled.config().output.pixel_size);  // only to validate it
   return Simulation::Implementation::start(study, {});
@@ -91,7 +91,7 @@ std::unique_ptr<Simulation::Implementation> Simulation::Implementation::continue
       next->run.state.take_offs = std::move(no_take_offs);
     }
     solver::keep_costs(run.problem().config, next->run.problem().config, next->run.state);
-    next->run.watch.restore(run.watch.save());
+    next->has_changed_values = has_changed_values || other_values != values;
     next->census->restore(census->save());
     next->census->observe(run.state);
     *next->records = *records;
@@ -115,6 +115,28 @@ void Simulation::Implementation::update_records() {
 
 std::size_t Simulation::Implementation::index_of(const std::string& species) const {
   return look_up({species}, model::species_names(run.problem().config.model()), "species");
+}
+
+const workflows::ErrorStatement& Simulation::Implementation::errors() const {
+  static const workflows::ErrorStatement none;
+  const scenario::RunConfig& config = run.problem().config;
+  // Many quick runs of a point would take half as long again, for errors near their tolerance.
+  const bool is_needless =
+      config.is_well_mixed() && !values.empty() && config.time.tolerance <= 1e-8;
+  if (!run.has_ended() || has_densities_by_hand || has_changed_values || is_needless) return none;
+  const std::scoped_lock lock(estimating);
+  if (stated_errors) return *stated_errors;
+  with_threads(study->threads, [&] {
+    const workflows::Measurement measurement = workflows::measurement_of(
+        run.problem(), run.state, *census, study->compiled.zoned().map_variables);
+    stated_errors = study->proposal && values.empty()
+                        ? statement_of(*study->proposal, measurement, config)
+                        : statement_of(*study->companions,
+                                       {measurement, values, workflows::class_widths_of(config)},
+                                       config, workflows::cell_size_of(study->compiled),
+                                       values.empty() ? workflows::negligible_work : 0);
+  });
+  return *stated_errors;
 }
 
 const Records::Table& Records::table(const std::string& name) const {
@@ -207,7 +229,7 @@ std::vector<std::string> Simulation::warnings() const { return texts_of(diagnost
 
 Diagnostics Simulation::diagnostics() const {
   Diagnostics all = implementation_->warnings;
-  std::ranges::copy(implementation_->run.watch.warnings(), std::back_inserter(all));
+  std::ranges::copy(implementation_->errors().warnings, std::back_inserter(all));
   return all;
 }
 
@@ -217,12 +239,14 @@ std::string Simulation::summary() const {
   std::ranges::copy(self.census->warnings(), std::back_inserter(all));
   const solver::DiscreteProblem& problem = self.run.problem();
   if (problem.jumpers.empty())
-    return output::summary_file(problem, self.run.state, *self.census, all, std::nullopt);
+    return output::summary_file(problem, self.run.state, *self.census, all, std::nullopt,
+                                self.errors().json);
   const std::lock_guard lock(self.jumpers_in_use);
   solver::State counted;
   with_threads(self.study->threads,
                [&] { counted = solver::with_crossings(problem, self.run.state); });
-  return output::summary_file(problem, counted, *self.census, all, std::nullopt);
+  return output::summary_file(problem, counted, *self.census, all, std::nullopt,
+                              self.errors().json);
 }
 
 double Simulation::total(const std::string& species, const std::string& zone) const {

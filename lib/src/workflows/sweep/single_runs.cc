@@ -2,7 +2,6 @@
 #include "workflows/replicates/replicates.h"
 #include "workflows/replicates/statistics.h"
 
-#include "accuracy/watch.h"
 #include "analysis/long_run.h"
 #include "output/census.h"
 #include "output/provenance.h"
@@ -11,7 +10,9 @@
 #include <nlohmann/json.hpp>
 
 #include <set>
+#include "accuracy/extrapolation.h"
 #include "support/diagnostics.h"
+#include "workflows/resolution/statement.h"
 
 namespace skerry::workflows {
 namespace {
@@ -56,7 +57,8 @@ class Averages {
   double time_ = 0;
 };
 
-json outcome_of_run(const setup::CompiledScenario& compiled, solver::ModelInstance instance) {
+json outcome_of_run(const setup::CompiledScenario& compiled, solver::ModelInstance instance,
+                    Measurement& measurement) {
   // No tables are written, and a well-mixed run is as accurate with fewer output times.
   if (scenario::RunConfig& wanted = instance.config; wanted.is_well_mixed())
     wanted.output.every = wanted.time.end / 200;
@@ -65,18 +67,20 @@ json outcome_of_run(const setup::CompiledScenario& compiled, solver::ModelInstan
   const double half = config.time.end / 2;
   output::Census census(evolution.problem());
   Averages averages;
-  accuracy::Watch watch(evolution, compiled.zoned().map_variables);
+
   const analysis::LongRun run = analysis::long_run(evolution, [&](solver::State& state) {
     census.observe(state);
-    watch.observe(state);
+
     averages.observe(state.time, half, census.totals());
   });
 
+  measurement =
+      measurement_of(evolution.problem(), run.state, census, compiled.zoned().map_variables);
   json record = {{"regime", run.regime.name},
                  {"settled", run.regime.settled},
                  {"period", run.regime.period > 0 ? run.regime.period : NAN},
                  {"lyapunov", run.lyapunov},
-                 {"warnings", texts_of(watch.warnings())},
+
                  {"rows", json::array()},
                  {"section", json::array()}};
   const std::size_t zones = census.zone_names().size();
@@ -106,12 +110,22 @@ json outcome_of_run(const setup::CompiledScenario& compiled, solver::ModelInstan
   return record;
 }
 
-/// Runs the densities and any replicates. All runs have the same seed (common random numbers).
-json with_replicates(const setup::CompiledScenario& compiled, solver::ModelInstance run,
-                     const formula::Values& values) {
+void add_errors(const ErrorStatement& statement, json& record) {
+  record["warnings"] = texts_of(statement.warnings);
+  for (json& row : record["rows"]) {
+    for (const accuracy::FigureError& one : statement.errors) {
+      if (one.figure.kind == "final_total" && row["species"] == one.figure.species &&
+          row["zone"] == one.figure.zone)
+        row["final_total_error"] = one.error;
+    }
+  }
+}
+
+/// Adds any replicates to the record. All runs have the same seed (common random numbers).
+json with_replicates(json record, const setup::CompiledScenario& compiled,
+                     solver::ModelInstance run, const formula::Values& values) {
   const scenario::Chance chance = run.config.chance;
-  if (chance.replicates == 0) return outcome_of_run(compiled, std::move(run));
-  json record = outcome_of_run(compiled, run);
+  if (chance.replicates == 0) return record;
   if (chance.step) run.config.time.step = chance.step;
   const std::size_t species = run.config.species();
   const Surveys surveys(compiled);
@@ -138,6 +152,38 @@ json with_replicates(const setup::CompiledScenario& compiled, solver::ModelInsta
          {"absent_se", standard_error(sums[row][0] / count, chance.replicates)},
          {"chance_total", sums[row][1] / count}});
   return record;
+}
+
+json on_given_cells(const setup::CompiledScenario& compiled, const Companions& companions,
+                    solver::ModelInstance run, const formula::Values& values) {
+  Measurement measurement;
+  json record = outcome_of_run(compiled, run, measurement);
+  // On a point, the errors are near the tolerance, and would take as long to estimate as the run.
+  if (!run.config.is_well_mixed())
+    add_errors(statement_of(companions, {measurement, values, class_widths_of(run.config)},
+                            run.config, cell_size_of(compiled), 0),
+               record);
+  return with_replicates(std::move(record), compiled, std::move(run), values);
+}
+
+/// Each run gets the cells and steps that its own values need.
+json on_automatic_cells(const scenario::Scenario& scenario, setup::MeshCache& meshes) {
+  ResolutionSearch search(scenario, meshes);
+  const auto compiled_at = [&](const Resolution& resolution) {
+    const scenario::Scenario own = resolution.applied_to(scenario);
+    return setup::CompiledScenario(own, meshes.mesh_for(own, ignore_diagnostic), ignore_diagnostic);
+  };
+  while (true) {
+    const bool is_settled = search.propose().has_value();
+    const setup::CompiledScenario compiled = compiled_at(search.proposal().resolution);
+    Measurement measurement;
+    json record = outcome_of_run(compiled, compiled.instantiate(), measurement);
+    if (!is_settled && !search.accepts(measurement)) continue;
+    add_errors(statement_of(search.proposal(), measurement, compiled.config()), record);
+    const std::optional<Resolution>& coarser = search.proposal().for_replicates;
+    const setup::CompiledScenario for_replicates = coarser ? compiled_at(*coarser) : compiled;
+    return with_replicates(std::move(record), for_replicates, for_replicates.instantiate(), {});
+  }
 }
 
 /// Returns the name in formula::Values of the parameter that 'Section/Key' sets, or "" if none.
@@ -174,14 +220,23 @@ scenario::Scenario SweepRunner::scenario_of(std::size_t run) const {
 
 const setup::CompiledScenario& SweepRunner::prepare(std::size_t run, const Notify& notify) {
   scenario::Scenario scenario = scenario_of(run);
-  setup::AssembledMesh mesh = meshes_->mesh_for(scenario, notify);
-  shared_.emplace(std::move(scenario), std::move(mesh), notify).warn_of_patches(notify);
+  // Automatic cells are chosen for each run. Here the first, coarse mesh serves to check the
+  // scenario.
+  const bool is_automatic = scenario.domain.has_automatic_cells;
+  if (is_automatic)
+    scenario = ResolutionSearch(scenario, *meshes_).proposal().resolution.applied_to(scenario);
+  const Notify on_mesh = is_automatic ? Notify(ignore_diagnostic) : notify;
+  setup::AssembledMesh mesh = meshes_->mesh_for(scenario, on_mesh);
+  shared_.emplace(std::move(scenario), std::move(mesh), on_mesh).warn_of_patches(on_mesh);
+  companions_ = std::make_shared<const Companions>(shared_->scenario(),
+                                                   SharedScenario(SharedScenario(), &*shared_));
   parameters_.clear();
   for (const analysis::Axis& axis : design_.axes()) parameters_.push_back(parameter_of(axis.key));
   return *shared_;
 }
 
 std::optional<formula::Values> SweepRunner::values_of(std::size_t run) const {
+  if (shared_->scenario().domain.has_automatic_cells) return std::nullopt;
   const solver::ParsedScenario& parsed = shared_->parsed();
   const std::vector<std::string> texts = design_.values(run);
   formula::Values values;
@@ -240,12 +295,18 @@ json SweepRunner::perform(std::size_t run) const {
   json record;
   try {
     if (const auto values = values_of(run)) {
-      record = with_replicates(*shared_, shared_->instantiate(*values, silence, "--vary"), *values);
+      record = on_given_cells(*shared_, *companions_,
+                              shared_->instantiate(*values, silence, "--vary"), *values);
     } else {
       const scenario::Scenario scenario = scenario_of(run);
       const std::string inputs = own_inputs(scenario);
-      const setup::CompiledScenario own(scenario, meshes_->mesh_for(scenario, silence), silence);
-      record = with_replicates(own, own.instantiate(), {});
+      if (scenario.domain.has_automatic_cells) {
+        record = on_automatic_cells(scenario, *meshes_);
+      } else {
+        const auto own = std::make_shared<const setup::CompiledScenario>(
+            scenario, meshes_->mesh_for(scenario, silence), silence);
+        record = on_given_cells(*own, Companions(scenario, own), own->instantiate(), {});
+      }
       if (!inputs.empty()) record["inputs"] = inputs;
     }
   } catch (const Stopped&) {

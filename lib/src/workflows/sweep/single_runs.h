@@ -2,6 +2,7 @@
 
 #include "analysis/design.h"
 #include "setup/compiled_scenario.h"
+#include "workflows/resolution/companions.h"
 
 #include <nlohmann/json_fwd.hpp>
 
@@ -40,6 +41,7 @@ class SweepRunner {
   const analysis::Design& design_;
   std::shared_ptr<setup::MeshCache> meshes_;
   std::optional<setup::CompiledScenario> shared_;
+  std::shared_ptr<const Companions> companions_;  ///< of `shared_`
   std::vector<std::string> parameters_;  ///< [axis] the parameter's name, or "" for another key
 };
 

@@ -147,7 +147,7 @@ SweepResult sweep_in(TaskFolder& place, const Design& design, const SweepRunner&
     result =
         write_sweep_tables(design, tasks::read_journals(place.path), options.seed, *place.folder);
     if (result.warned > 0) {
-      notify(warning("{} run(s) were too coarse; warnings.csv has each. The first was {}",
+      notify(warning("{} run(s) may be inaccurate; warnings.csv has each. The first was {}",
                      result.warned, result.first_warning));
     }
     place.record["warnings"] = texts_of(warnings.heard());

@@ -1,0 +1,77 @@
+#include "workflows/resolution/features.h"
+
+#include "geo/coast.h"
+#include "mesh/topology.h"
+#include "support/diagnostics.h"
+#include "support/text.h"
+
+#include <set>
+
+namespace skerry::workflows {
+
+double measure_of_land(const scenario::Domain& domain) {
+  if (domain.kind == scenario::DomainKind::coastline)
+    return geo::read_coast(domain.island, 1, ignore_diagnostic).land.area();
+  return domain.extent.x * (domain.kind == scenario::DomainKind::rectangle ? domain.extent.y : 1);
+}
+
+double smallest_local_size(const scenario::Domain& domain) {
+  double smallest =
+      domain.island.coast_size.value.empty() ? HUGE_VAL : positive_number(domain.island.coast_size);
+  for (const auto& entry : domain.island.zone_sizes)
+    smallest = std::min(smallest, positive_number(entry.second));
+  return smallest;
+}
+
+double smallest_home_range(const scenario::RunConfig& config) {
+  double smallest = HUGE_VAL;
+  for (const scenario::Chance::Individuals& whole : config.chance.individuals) {
+    if (whole.home_range > 0) smallest = std::min(smallest, whole.home_range);
+  }
+  return smallest;
+}
+
+std::vector<mesh::SizeLimit> sizes_at_traps_and_releases(const setup::CompiledScenario& compiled) {
+  setup::Projector on_map(compiled.zoned().mesh);
+  std::set<std::pair<Point, double>> traps;  // a site that is used again counts once
+  for (const scenario::Control& control : compiled.config().controls) {
+    for (const scenario::Trap& trap : control.traps) traps.emplace(on_map(trap.at), trap.sigma);
+  }
+  std::vector<mesh::SizeLimit> limits;
+  for (const auto& [at, sigma] : traps) limits.push_back({at, 3 * sigma, sigma});
+  for (const scenario::Release& release : compiled.config().releases) {
+    if (release.radius > 0)
+      limits.push_back({on_map(release.at), 1.5 * release.radius, release.radius / 2});
+  }
+  return limits;
+}
+
+std::vector<mesh::SizeLimit> sizes_at_gaps(const setup::CompiledScenario& compiled) {
+  const mesh::Mesh& mesh = *compiled.mesh().domain;
+  const Box map = bounding_box(mesh.nodes);
+  // A coast is simplified, so a smaller gap may be one that the mesh alone has opened.
+  const double least = compiled.config().has_coast() ? compiled.scenario().domain.cell_size / 2
+                                                     : 1e-3 * std::max(map.width(), map.height());
+  std::vector<mesh::SizeLimit> limits;
+  for (const scenario::Fence& fence : compiled.config().fences) {
+    if (fence.line.value.empty() || mesh.dimension < 2) continue;
+    const std::vector<geo::Line> lines =
+        geo::merged(setup::lines_of(fence, mesh, ignore_diagnostic));
+    for (const geo::Line& line : lines) {
+      std::vector<geo::Segment> others = mesh::shore(mesh, true);
+      for (const geo::Line& other : lines) {
+        if (&other != &line) geo::add_segments(other, others);
+      }
+      const geo::SegmentIndex index(std::move(others));
+      for (const Point end : {line.front(), line.back()}) {
+        const double gap =
+            std::min(index.nearest(end).distance, distance(line.front(), line.back()));
+        if (gap > least && mesh::locate(mesh, end).distance == 0)
+          limits.push_back({end, 1.5 * gap, gap / 5});
+      }
+    }
+  }
+  return limits;
+}
+
+}  // namespace skerry::workflows
