@@ -2,8 +2,8 @@
 include(CMakePackageConfigHelpers)
 
 install(TARGETS skerry EXPORT SkerryTargets)
-install(TARGETS skerry_deal_ii EXPORT SkerryDealIITargets)
-install(TARGETS skerry_program)
+install(TARGETS skerry_deal_ii fem_plugin EXPORT SkerryDealIITargets)
+install(TARGETS skerry_program gmsh_plugin)
 
 install(DIRECTORY lib/include/skerry DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 

@@ -5,7 +5,7 @@ import skerry
 
 study = skerry.load(
     {
-        "Domain": {"Coastline": "meshes/marion/coast.geojson", "Cell size": 0.4, "Keep largest": 1},
+        "Domain": {"Coastline": "meshes/marion/coast.geojson", "Keep largest": 1},
         "Model": {"Name": "custom", "Species": "R", "Rates": {"R": "r*R*(1 - R/K)"}},
         "Parameters": {"r": 1.2, "K": "400*exp(-coast/3)", "d_r": 1.5, "bait": 0, "first": 5},
         "Release wreck": {"Count": 10, "At": [37.855, -46.877], "Radius": 1.5},

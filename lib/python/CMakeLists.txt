@@ -11,6 +11,7 @@ endif()
 
 set(package ${PROJECT_BINARY_DIR}/python/skerry)
 Python_add_library(skerry_python MODULE WITH_SOABI core.cc)
+add_dependencies(skerry_python skerry_plugins)
 target_link_libraries(skerry_python PRIVATE skerry pybind11::headers)
 set_target_properties(skerry_python PROPERTIES
   OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package} CXX_VISIBILITY_PRESET hidden)

@@ -178,7 +178,7 @@ TEST(Invader, IsWarnedOfWhereTheFigureIsNotThatOfARun) {
                        Lines{"Initial/N=0.01"}),
               HasSubstr("do not repeat"));
   EXPECT_THAT(warnings(custom_model({"P=P*(2*exp(-(x - 5)^2) - 1)"}) + Lines{"Domain/Cell size=1"}),
-              HasSubstr("cells half as large"));
+              HasSubstr("Set Domain/Cell size to"));
 }
 
 }  // namespace

@@ -22,24 +22,9 @@ class Case:
     converged_step: float
     settings: dict[str, object] = field(default_factory=dict)
     peer_schemes: tuple[str, ...] = ("crank-nicolson",)
-    every: float | None = None  # between the times at which the error is taken; by default, the end alone
-    # The error to reach is the script's at this step; by default, that of the thesis's scheme.
-    script_step: float | None = None
-    factors: tuple[float, ...] = (1,)  # one run for each, with the cats' growth rate multiplied by it
 
 
 CASES = {
-    "demo": Case(DEMO, 100, 0.26, (1 / 6, 0.125, 0.1, 0.08), 0.02, every=10, script_step=0.1),
-    "many": Case(
-        DEMO,
-        100,
-        1.12,
-        (0.125, 0.1, 0.08, 0.0625),
-        0.01,
-        every=10,
-        script_step=0.1,
-        factors=(*np.linspace(0.5, 1.5, 63), 1),
-    ),
     "small": Case(INVASION, 4, 0.5, STEPS, 0.004),
     "medium": Case(INVASION, 2, 0.26, STEPS, 0.005),
     "large": Case(INVASION, 0.4, 0.079, (0.2, 0.1, 0.02), 0.004),
@@ -96,9 +81,10 @@ def settings_of(case: Case, work: Path) -> dict[str, object]:
         **domain,
         **case.settings,
         "Time/End": case.end,
-        "Output/Every": case.every or case.end,
+        "Output/Every": case.end,
         "Output/Digits": "all",
         "Output/Checkpoint every": 1e9,
+        "Accuracy/Estimate": False,
     }
 
 
@@ -127,14 +113,18 @@ def export(results: Results, folder: Path, factors: tuple[float, ...] = (1,)) ->
     everywhere = sections["Parameters"]
     initial = np.array([first.arrays[name] for name in results.species])
     growth, crowding = np.zeros_like(initial), np.zeros_like(initial)
+    cell_growth, cell_crowding = np.zeros((2, len(initial), len(first.cells)))
     is_invasion = len(initial) == 3
     for name, zone in results.summary["zones"].items() if is_invasion else ():
         values = {**everywhere, **sections[f"Zone {name}" if f"Zone {name}" in sections else "Parameters"]}
-        share = first.node_areas(first.arrays["zone"] == zone["id"]) / first.node_areas()
+        is_inside = first.arrays["zone"] == zone["id"]
+        share = first.node_areas(is_inside) / first.node_areas()
         for s, letter in enumerate("br"):
             rate, capacity = float(values[f"r_{letter}"]), float(values[f"k_{letter}"])
+            own_crowding = rate / capacity if capacity else 1e200
             growth[s] += share * rate
-            crowding[s] += share * (rate / capacity if capacity else 1e200)
+            crowding[s] += share * own_crowding
+            cell_growth[s, is_inside], cell_crowding[s, is_inside] = rate, own_crowding
     constants = [
         float(everywhere[key])
         for key in (("alpha", "mu_b", "mu_r", "r_c") if is_invasion else ("a", "b", "e_1", "e_2"))
@@ -151,6 +141,8 @@ def export(results: Results, folder: Path, factors: tuple[float, ...] = (1,)) ->
         initial=initial,
         growth=growth,
         crowding=crowding,
+        cell_growth=cell_growth,
+        cell_crowding=cell_crowding,
         constants=constants,
         diffusivity=diffusivity,
         times=results.times[1:],

@@ -20,7 +20,10 @@ HERE = Path(__file__).parent
 PEERS = {"FreeFEM": 1, "DOLFINx": 1, "DOLFINx, 2 ranks": 2, "SciPy": 1, "SciPy, 2 threads": 2}  # cores
 # The best use of two cores for many runs: each takes half of them.
 TWICE = ", twice"
-CORES = PEERS | {name + TWICE: 2 for name, cores in PEERS.items() if cores == 1}
+# This script has other nodes than the rest, so only its totals can be compared with theirs.
+QUADRATIC = "SciPy, quadratic"
+CORES = PEERS | {QUADRATIC: 1}
+CORES |= {name + TWICE: 2 for name, cores in CORES.items() if cores == 1}
 
 
 @dataclass
@@ -101,15 +104,15 @@ def run_peer(
     if name == "FreeFEM":
         command = ["FreeFem++-nw", "-v", "0", str(HERE / "peer_freefem.edp"), str(folder)]
     else:
-        module = "benchmarks.peer_scipy" if "SciPy" in name else "benchmarks.peer_dolfinx"
+        script = "quadratic" if name == QUADRATIC else "scipy" if "SciPy" in name else "dolfinx"
         command = [
             *(["mpirun", "-n", "2"] if "ranks" in name else []),
             sys.executable,
             "-m",
-            module,
+            f"benchmarks.peer_{script}",
             str(folder / "problem.npz"),
         ]
-    pinned = ["taskset", "-c", str(sorted(os.sched_getaffinity(0))[half or 0])] if PEERS[name] == 1 else []
+    pinned = ["taskset", "-c", str(sorted(os.sched_getaffinity(0))[half or 0])] if CORES[name] == 1 else []
     share = [] if half is None else [str(half)]
     printed, process, megabytes = measured([*pinned, *command, scheme, str(step), str(result), *share])
     stepping = json.loads(next(line for line in printed.splitlines() if line.startswith("{")))["stepping"]

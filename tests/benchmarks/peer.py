@@ -1,4 +1,4 @@
-"""What the two Python peers share: the problem, the vectorised reaction, and the time loop."""
+"""What the Python peers share: the problem, the vectorised reaction, and the time loop."""
 
 import json
 import sys
@@ -48,6 +48,10 @@ class Peer:
         """
         barren = self.data["crowding"] > 1e100
         return (barren[0] & barren[1] if species == 2 else barren[species]) & (self.scheme != "lie")
+
+    def mass_matrix(self, consistent: Any, lumped: Any) -> Any:
+        """The mean of the two masses cancels their errors in a front's speed. `lie` has the lumped one."""
+        return lumped if self.scheme == "lie" else 0.5 * (consistent + lumped)
 
     def coefficients(self, u: list[Array], s: int) -> tuple[Any, Any]:
         """a and b in X' = a X - b X²."""

@@ -34,13 +34,22 @@ def main() -> None:
     stiffness = fem.petsc.assemble_matrix(fem.form(ufl.dot(ufl.grad(u), ufl.grad(v)) * ufl.dx))
     stiffness.assemble()
 
+    consistent = fem.petsc.assemble_matrix(fem.form(u * v * ufl.dx))
+    consistent.assemble()
+    lumped = consistent.duplicate()
+    lumped.setDiagonal(mass)
+    masses = peer.mass_matrix(consistent, lumped)
+
     def solver(species: int) -> Solve:
-        matrix = stiffness.copy()
-        alive, right, solution = matrix.createVecRight(), matrix.createVecRight(), matrix.createVecRight()
+        alive, known, right, solution = (stiffness.createVecRight() for _ in range(4))
         alive.array[:] = ~peer.sinks(species)
-        matrix.diagonalScale(alive, alive)
+        matrix, weight = stiffness.copy(), masses.copy()
         matrix.scale(peer.implicit_step * peer.data["diffusivity"][species])
-        matrix.setDiagonal(mass, PETSc.InsertMode.ADD)
+        matrix.axpy(1, masses)
+        for own in (matrix, weight):
+            own.diagonalScale(alive, alive)
+        alive.array[:] = peer.sinks(species)
+        matrix.setDiagonal(alive, PETSc.InsertMode.ADD)
         matrix.setOption(PETSc.Mat.Option.SPD, True)
         method = PETSc.PC().create(world)
         method.setOperators(matrix)
@@ -49,10 +58,10 @@ def main() -> None:
         if world.size == 1:
             method.setFactorOrdering("nd")
         method.setUp()
-        weight = alive.array * mass.array
 
         def solve(x: Array) -> Array:
-            np.multiply(weight, x, out=right.array)
+            known.array[:] = x
+            weight.mult(known, right)
             method.apply(right, solution)
             return solution.array.copy()
 

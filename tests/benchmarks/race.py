@@ -13,7 +13,7 @@ from matplotlib.ticker import LogLocator
 
 from benchmarks import costs
 from benchmarks.cases import CASES, Case, export, settings_of, states_of
-from benchmarks.contenders import CORES, PEERS, TWICE, Timing, run_many, run_peer, run_skerry
+from benchmarks.contenders import CORES, PEERS, Timing, run_peer, run_skerry
 from tools.results import ROOT, Array
 
 LIE_STEP = 0.01
@@ -21,7 +21,7 @@ SAMPLES = 3
 OWN = {"Skerry": 1, "Skerry, 2 threads": 2}
 COLOURS = dict(
     zip(OWN | PEERS, ("#000000", "#888888", "#0072b2", "#d55e00", "#e69f00", "#009e73", "#56b4e9"))
-) | {name: "#cc79a7" for name in CORES if name.endswith(TWICE)}
+)
 
 
 @dataclass
@@ -69,20 +69,15 @@ class Race:
         converged, _ = run_skerry(
             case.scenario, self.settings | {"Time/Step": case.converged_step}, work / "converged"
         )
-        export(converged, work, case.factors)
-        self.exact, self.mass = states_of(converged), converged.frame(0).node_areas()
+        export(converged, work)
+        self.mass = converged.frame(0).node_areas()
+        # The schemes treat the mass differently, so each has its own limit for short steps.
+        self.limits = {"strang": states_of(converged)}
 
-        if case.script_step:
-            entries = [self.enter(script, case.peer_schemes[0], case.script_step) for script in scripts]
-        else:
-            entries = [self.enter(peer, "lie", LIE_STEP) for peer in {*scripts, *({"FreeFEM"} & set(peers))}]
+        entries = [self.enter(peer, "lie", LIE_STEP) for peer in {*scripts, *({"FreeFEM"} & set(peers))}]
         # These solve the same equations, and differ in their errors by round-off.
         self.error = max(entry.error for entry in entries) * (1 + 1e-6)
-        others = (
-            []
-            if case.script_step
-            else [(script, scheme) for script in scripts for scheme in case.peer_schemes]
-        )
+        others = [(script, scheme) for script in scripts for scheme in case.peer_schemes]
         for contender, scheme in [(own, "strang") for own in OWN] + others:
             for step in case.steps:
                 if self.enter(contender, scheme, step).error <= self.error:
@@ -111,26 +106,33 @@ class Race:
         )
         ranked = sorted(times, key=times.__getitem__)
         alone = next(peer for peer in ranked if PEERS[peer] == 1)
-        return list(dict.fromkeys([alone, alone + TWICE if len(self.case.factors) > 1 else ranked[0]]))
+        return list(dict.fromkeys([alone, ranked[0]]))
 
     def run(self, contender: str, scheme: str, step: float) -> tuple[Array, Timing]:
         if contender in CORES:
             return run_peer(contender, scheme, step, self.work)
         settings = self.settings | {"Time/Step": step}
         results, timing = run_skerry(self.case.scenario, settings, self.work / "run", OWN[contender])
-        if len(self.case.factors) > 1:
-            timing = run_many(self.case.scenario, settings, self.case.factors, OWN[contender])
         return states_of(results), timing
 
     def timed(self, entry: Entry) -> Timing:
         return self.run(entry.contender, entry.scheme, entry.step)[1]
 
+    def limit_of(self, scheme: str) -> Array:
+        kind = scheme if scheme in ("strang", "lie") else "crank-nicolson"
+        if kind not in self.limits:
+            coarse, fine = (
+                run_peer("SciPy", kind, share * self.case.converged_step, self.work)[0] for share in (1, 0.5)
+            )
+            limit = fine + (fine - coarse) / (1 if kind == "lie" else 3)  # Richardson's extrapolation
+            self.limits[kind] = limit.reshape(self.limits["strang"].shape)
+        return self.limits[kind]
+
     def enter(self, contender: str, scheme: str, step: float) -> Entry:
         """The error is the root mean square, over species and times, of the relative L2 error."""
         states, timing = self.run(contender, scheme, step)
-        squares, norms = (
-            states.reshape(self.exact.shape) - self.exact
-        ) ** 2 @ self.mass, self.exact**2 @ self.mass
+        exact = self.limit_of(scheme)
+        squares, norms = (states.reshape(exact.shape) - exact) ** 2 @ self.mass, exact**2 @ self.mass
         entry = Entry(
             contender, scheme, step, math.sqrt(np.mean(squares[norms > 0] / norms[norms > 0])), [timing]
         )

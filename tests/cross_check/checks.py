@@ -158,6 +158,24 @@ def automatic_step(case: Case, folder: Path) -> Iterator[str]:
     )
 
 
+def stated_errors(case: Case, folder: Path) -> Iterator[str]:
+    """The final totals on automatic cells, against those at a tenth of the allowed error."""
+    if case.domain != "line":
+        return
+    settings = Writer(without(case, "individuals", "years"), folder).settings
+    settings = leaving_out(settings, "Domain/Cell size")
+
+    def figures(error: float) -> tuple[Array, Array]:
+        errors = (
+            load(settings | {"Accuracy/Error": error, "Accuracy/Work limit": 3e7}).run().summary["errors"]
+        )
+        chosen = [one for one in errors if (one["kind"], one["species"]) == ("final_total", "P")]
+        return np.array([one["value"] for one in chosen]), np.array([one["error"] for one in chosen])
+
+    (found, stated), (expected, doubt) = figures(0.03), figures(0.003)
+    yield from differences("a final total", found, expected, stated + doubt + 1e-9 * expected.max())
+
+
 def budget(case: Case, folder: Path) -> Iterator[str]:
     """With no births or deaths, the animals that came and went account for the total."""
     case = without(case, "individuals", "years", "seasons", "crowding", "predation", "transitions")
@@ -225,6 +243,7 @@ CHECKS: tuple[Check, ...] = (
     adjoint,
     eigenvalue,
     automatic_step,
+    stated_errors,
     budget,
     other_frames,
     command,

@@ -88,7 +88,8 @@ def custom(rate, settings, *options):
 
 @pytest.fixture(scope="session")
 def has_gmsh_of_releases():
-    libraries = subprocess.run(["ldd", SKERRY], capture_output=True, text=True, check=True).stdout
+    plugin = Path(SKERRY).parents[1] / "lib/libskerry_gmsh.so"
+    libraries = subprocess.run(["ldd", plugin], capture_output=True, text=True, check=True).stdout
     return "libgmsh.so.4.8" in libraries
 
 

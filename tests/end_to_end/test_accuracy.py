@@ -27,7 +27,7 @@ WAVE = {
     "Time/End": 12,
     "Output/Every": 12,
 }
-COARSE_FRONT = WAVE | {"Initial/P": "x < 24", "Domain/Cell size": 2, "Time/Step": 0.1, "Time/End": 24}
+COARSE_FRONT = WAVE | {"Initial/P": "x < 24", "Domain/Cell size": 8, "Time/Step": 0.1, "Time/End": 24}
 
 
 @pytest.fixture(autouse=True)
@@ -49,7 +49,7 @@ def assert_within_three_times(result, kind, species, zone, exact):
     [
         (2, 0.05, "strang", "cell"),
         (2, "auto", "strang", "cell"),
-        (0.1, 1.5, "strang", "step"),
+        (0.1, 3, "strang", "step"),
         (0.25, 0.1, "lie", "step"),
         (0.25, 0.05, "strang", "neither"),
     ],
@@ -131,14 +131,14 @@ def test_the_errors_go_to_the_results_of_the_same_scenario_only():
 def test_a_warning_is_the_same_on_two_ranks_and_after_a_resume():
     done = attempt("run", EMPTY, "-o", "out", settings=COARSE_FRONT)
     (warning,) = Results(Path("out")).summary["warnings"]
-    assert "too fast" in warning and warning in done.stderr
+    assert "cells are too large" in warning and warning in done.stderr
     assert attempt("run", EMPTY, "-o", "two", settings=COARSE_FRONT, ranks=2).returncode == 0
     assert Results(Path("two")).summary["warnings"] == [warning]
     assert run(EMPTY, Path("out"), COARSE_FRONT, "--resume").summary["warnings"] == [warning]
 
 
 def test_a_sweep_lists_its_coarse_runs():
-    done = attempt("sweep", EMPTY, "-o", "out", "--vary", "Parameters/r=0.05,1", settings=COARSE_FRONT)
+    done = attempt("sweep", EMPTY, "-o", "out", "--vary", "Parameters/r=0.01,1", settings=COARSE_FRONT)
     assert [row["run"] for row in read_rows(Path("out/warnings.csv"))] == ["1"]
     (warning,) = json.loads(Path("out/sweep.json").read_text())["warnings"]
     assert warning in done.stderr

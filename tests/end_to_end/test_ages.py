@@ -211,7 +211,7 @@ def test_the_default_classes_follow_the_death_of_chicks_and_wide_ones_are_warned
     results = simulate(settings)
     assert results.series("u")[-1] == pytest.approx(100 * math.exp(60 * exact), rel=0.01)
     assert results.summary["warnings"] == []
-    assert "so sudden a fall" in "".join(simulate(settings | {"Ages u/Class width": 0.1}).summary["warnings"])
+    assert "Class width of u" in "".join(simulate(settings | {"Ages u/Class width": 0.1}).summary["warnings"])
 
 
 @pytest.mark.parametrize("time", [0, 0.1])
@@ -259,7 +259,7 @@ def test_classes_wider_than_a_generation_allows_are_warned_of():
         "Initial/u": 1,
     }
     settings |= boxes(0.5, land=(0, 0, 1, 1))
-    assert "Set its Class width" in "".join(
+    assert "Class width of u" in "".join(
         simulate(settings | {"Ages u/Class width": 0.25}).summary["warnings"]
     )
     assert not simulate(settings).summary["warnings"]

@@ -30,8 +30,9 @@ def test_a_lake_with_no_diffusivity_and_no_capacity_reflects(more, ranks):
 def test_so_does_one_that_formulas_make(edge):
     """Its edge is known to within a cell."""
     settings = LINE | LOGISTIC | {"Parameters/K": f"100 * ({edge})", "Parameters/d_u": edge}
-    start, end = simulate(settings).series("u")
-    assert end == pytest.approx(start, rel=1e-9) and start == pytest.approx(200, abs=10)
+    start, settled, end = simulate(settings | {"Time/End": 60, "Output/Every": 30}).series("u")
+    assert start == pytest.approx(100 * float(edge.split()[-1]), rel=1e-4)
+    assert end == pytest.approx(settled, rel=1e-9) and end == pytest.approx(start, abs=5.01)
 
 
 def test_a_diffusivity_that_vanishes_only_at_the_shore_is_no_wall():

@@ -20,7 +20,7 @@ def line(length, cell):
 @pytest.mark.parametrize("many", [1e4, 1e12])
 @pytest.mark.parametrize("parted_by", ["a fence", "deadly land"])
 def test_the_automatic_step_follows_a_few_animals_beside_many(parted_by, many):
-    settings = line(4, 0.02) | {"Model/Rates/u": "r * u * (1 - u/K)", "Parameters/K": 1e99, "Time/End": 5}
+    settings = line(4, 0.01) | {"Model/Rates/u": "r * u * (1 - u/K)", "Parameters/K": 1e99, "Time/End": 5}
     settings |= {
         "Parameters/r": "x < 2 ? 1e-99 : x < 3 ? 2 : -30",
         "Initial/u": f"x < 1.8 ? {many} : x > 1.99",

@@ -54,16 +54,16 @@ def test_the_flow_between_two_islands_and_the_loss_at_sea(scale, gap):
     assert column(results, "budget", "net_growth") == pytest.approx(0, abs=1e-13)
 
 
-def test_the_flow_over_a_strait_converges():
+def test_the_flow_over_a_strait_is_right_on_ordinary_cells():
     settings = {"Initial/u": "x < 2.001", "Jump/Scale": 0.5, "Time/End": 1e-7, "Time/Step": 1e-7}
     exact = 1e-7 * overlap((0, 2), (3, 4), 0.5) * overlap((0, 2), (0, 1), 0.5)
     errors = [
         simulate(boxes(size, home=(0, 0, 2, 2), away=(3, 0, 1, 1)) | STILL | settings).series("u", "away")[-1]
         / exact
         - 1
-        for size in (0.16, 0.08, 0.04)
+        for size in (0.32, 0.16, 0.08, 0.04)
     ]
-    assert orders(np.array(errors)) == pytest.approx(2, abs=0.25)
+    assert np.abs(errors).max() < 0.015 and orders(np.array(errors))[-1] == pytest.approx(2, abs=0.25)
 
 
 def test_the_exponential_kernel_has_its_tail():
@@ -108,6 +108,9 @@ def test_jumps_are_second_order_in_the_step(rate):
         "Jump/Rate": f"{rate}*(1 + t*y)/3",
         "Jump/Scale": 0.6,
         "Jump/At sea": "stay",
+        "Chance/Replicates": 1,  # so that there is no mass correction, whose error is step x cell²
+        "Chance/Deaths/u": 0,
+        "Chance/Home range/u": 0.5,
     }
     ends = [simulate(settings | {"Time/Step": 0.1 / 2**k}).frame(-1).arrays["u"] for k in (0, 1, 2, 8)]
     errors = np.linalg.norm(np.array(ends[:-1]) - ends[-1], axis=1) / np.linalg.norm(ends[-1])

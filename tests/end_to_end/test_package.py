@@ -150,7 +150,8 @@ print(*{line.split()[-1] for line in maps if "libskerry" in line or "skerry/_cor
 """
     species, files = call(python, "-c", program, **environment).splitlines()
     assert species == "['P']"
-    assert [file.startswith(str(folder)) for file in files.split()] == [True, True]
+    # The module, the library, and the plugin that assembles a mesh.
+    assert [file.startswith(str(folder)) for file in files.split()] == [True, True, True]
 
 
 def test_the_package_has_the_python_module(prefix):

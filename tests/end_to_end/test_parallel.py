@@ -12,7 +12,7 @@ from conftest import attempt, command, refusal, scenario
 
 from tools.results import ROOT, Results, read_frame, read_rows
 
-ISLAND = {"Domain/Cell size": 0.3, "Time/End": 2, "Output/Every": 1}
+ISLAND = {"Domain/Cell size": 0.3, "Time/Step": 0.05, "Time/End": 2, "Output/Every": 1}
 MANAGED = {
     "Control cat cull/From": 0.5,
     "Control baiting/From": 1,
@@ -40,6 +40,7 @@ CASES = {
         "kerguelen/invasion",
         {
             "Domain/Cell size": 2,
+            "Time/Step": 0.1,
             "Parameters/d_c": 2000,
             "Release cats/Time": 0,
             "Release cats/Count": 5000,

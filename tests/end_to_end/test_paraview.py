@@ -10,7 +10,7 @@ from matplotlib.image import imread
 
 from tools.results import Results, run, skerry
 
-SHORT = {"Domain/Cell size": 0.6, "Time/End": 12.5, "Output/Every": 5}
+SHORT = {"Domain/Cell size": 0.6, "Time/Step": 0.05, "Time/End": 12.5, "Output/Every": 5}
 INSPECT = """
 import json, sys
 from paraview import servermanager, simple

@@ -41,10 +41,14 @@ def test_each_kind_of_result_opens_and_is_reported():
     assert "Every fate holds" in page
 
 
+# That release had no mass correction, and nor has a species that is simulated as individuals.
+UNCORRECTED = {"Chance/Replicates": 1, "Chance/Deaths/P": 0}
+
+
 def test_its_scenarios_run_again():
     for name in ("fit/fitted.prm", "plan/plan.prm", "sweep/scenario.prm", "replicates/scenario.prm"):
         assert skerry.load(name, quiet=True).end == 4
-    traps = skerry.load("stopped/scenario.prm", {"Time/Step": 0.001}, quiet=True).run()
+    traps = skerry.load("stopped/scenario.prm", UNCORRECTED | {"Time/Step": 0.001}, quiet=True).run()
     assert traps.total("P")[1] == pytest.approx(
         float(read_rows(Path("stopped/totals.csv"))[-1]["total"]), rel=1e-4
     )
@@ -55,8 +59,11 @@ def test_a_stopped_run_with_traps_resumes(needs_gmsh_of_releases):
     assert "Resuming at t = 0.517" in notes("run", "rats.prm", "-o", "stopped", "--resume")
     assert Path("stopped/totals.csv").read_text().startswith(before)
     resumed = Results(Path("stopped")).series("P")
-    unbroken = skerry.load("rats.prm", {"Time/Step": 0.001}, quiet=True).run()
-    assert resumed == pytest.approx(unbroken.total("P"), rel=1e-4)
+    low, high = (
+        skerry.load("rats.prm", method | {"Time/Step": 0.001}, quiet=True).run().total("P")
+        for method in ({}, UNCORRECTED)
+    )
+    assert np.all((resumed > (1 - 1e-4) * low) & (resumed < (1 + 1e-4) * high))
     caught = sum(float(row["caught"]) for row in read_rows(Path("stopped/catches.csv")))
     assert caught == pytest.approx(resumed[0] - resumed[-1])
 

@@ -19,7 +19,7 @@ from trials import empty
 
 from tools.results import overrides, run, skerry
 
-COARSE = {"Domain/Cell size": 0.5}
+COARSE = {"Domain/Cell size": 0.5, "Time/Step": 0.05}
 
 
 @pytest.fixture(scope="module")
@@ -93,10 +93,15 @@ def test_a_run_has_its_story_its_totals_and_a_working_slider(browser):
 
 
 def test_warnings_and_verified_errors_are_shown(browser):
-    coarse = {"Domain/Cell size": 2, "Parameters/d_c": 0.2, "Time/End": 12}
+    coarse = {"Domain/Cell size": 2, "Time/Step": 0.05, "Parameters/d_c": 0.2, "Time/End": 12}
     warnings = run(scenario("marion/cats"), Path("cats"), coarse).summary["warnings"]
     text = open_report(browser, "cats")
-    assert warnings and all(warning in text for warning in warnings) and "±" not in text
+    assert (
+        warnings
+        and all(warning in text for warning in warnings)
+        and "±" in text
+        and "Every fate holds" not in text
+    )
     printed = skerry("verify", scenario("marion/cats"), "-o", "cats", *overrides(coarse))
     text = open_report(browser, "cats")
     assert printed.splitlines()[-2] in text and "±" in text
@@ -106,7 +111,7 @@ def test_warnings_and_verified_errors_are_shown(browser):
 
 
 def test_the_demos_page_is_small(browser):
-    run(scenario("kerguelen/invasion"), Path("demo"))
+    run(scenario("kerguelen/invasion"), Path("demo"), {"Domain/Cell size": 0.5, "Time/Step": 0.25})
     assert "Cats: first present at year 20" in open_report(browser, "demo")
     assert Path("page.html").stat().st_size <= 10e6
     shutil.rmtree("demo")
@@ -214,7 +219,8 @@ def test_each_kind_of_sweep(browser, options, heading):
 
 
 def test_the_chance_leads_a_run_a_comparison_and_a_sweep(browser):
-    quick = {"Domain/Cell size": 1, "Chance/Replicates": 20, "Control cat cull/From": 1, "Time/End": 6}
+    quick = {"Domain/Cell size": 1, "Time/Step": 0.1, "Time/End": 6}
+    quick |= {"Chance/Replicates": 20, "Control cat cull/From": 1}
     plan = scenario("macquarie/short_campaign")
     for name, rate in (("light", 2), ("hard", 6)):
         run(plan, Path(name), quick | {"Control cat cull/Rate": rate})

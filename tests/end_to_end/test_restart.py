@@ -13,7 +13,13 @@ from conftest import attempt, command, refusal, scenario
 from tools.results import Results, run
 
 PLAN = scenario("macquarie/both")
-SETTINGS = {"Domain/Cell size": 0.5, "Time/End": 20, "Output/Every": 0.25, "Output/Checkpoint every": 0}
+SETTINGS = {
+    "Domain/Cell size": 0.5,
+    "Time/Step": 0.05,
+    "Time/End": 20,
+    "Output/Every": 0.25,
+    "Output/Checkpoint every": 0,
+}
 
 
 def started(folder, settings, frame, ranks=0):

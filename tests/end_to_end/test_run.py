@@ -11,7 +11,7 @@ from osgeo import gdal, osr
 
 from tools.results import ROOT, read_frame, read_rows, run, skerry
 
-MARION = {"Domain/Cell size": 0.6, "Time/End": 6, "Output/Every": 2}
+MARION = {"Domain/Cell size": 0.6, "Time/Step": 0.05, "Time/End": 6, "Output/Every": 2}
 
 
 def test_results_agree_with_each_other_and_can_be_run_again():
@@ -159,7 +159,8 @@ def test_geotiffs_are_georeferenced_and_probes_read_the_field():
 
 
 def test_the_budget_closes_and_a_recovery_from_under_one_animal_is_flagged():
-    cull = {"Domain/Cell size": 1, "Time/End": 40, "Control cat cull/To": 12, "Thresholds/C": 0}
+    cull = {"Domain/Cell size": 1, "Time/Step": 0.05, "Time/End": 40}
+    cull |= {"Control cat cull/To": 12, "Thresholds/C": 0}
     done = attempt(
         "run", scenario("macquarie/cats_only"), "-o", "out", settings=cull | {"Control cat cull/Rate": 8}
     )

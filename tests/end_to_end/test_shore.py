@@ -139,6 +139,7 @@ def test_verify_knows_the_error_beside_a_lethal_shore():
 
 MARION = {
     "Domain/Cell size": 0.5,
+    "Time/Step": 0.05,
     "Time/End": 2,
     "Shore base/Species": "C",
     "Shore base/Where": "(lon - 37.855)^2 + (lat + 46.877)^2 < 0.03^2",

@@ -75,16 +75,19 @@ def test_a_cloud_drifts_with_a_wind_that_changes():
     assert results.summary["warnings"] == []
 
 
-def test_drift_that_the_cells_cannot_resolve_is_warned_of_with_its_size():
+def test_drift_that_the_cells_cannot_resolve_adds_diffusion_that_the_stated_error_covers():
     settings = {
         "Domain/Shape": "interval",
         "Domain/Extent": 20,
         "Domain/Cell size": 0.1,
         "Parameters/d_u": 0.05,
+        "Zone ahead/Where": "x > 8",
     }
     results = simulate(settings | {"Initial/u": "exp(-(x-5)^2)", "Movement u/Drift": 2, "Time/Step": 0.01})
     added = 2 / math.tanh(2) - 1  # at a Péclet number of 4
-    assert f"were {100 * added:.0f}% higher" in "".join(results.summary["warnings"])
+    ahead = next(one for one in results.summary["errors"] if one["zone"] == "ahead")
+    exact = math.sqrt(math.pi) * math.erfc(1 / math.sqrt(2 * 0.6)) / 2
+    assert 0.1 * exact < ahead["value"] - exact < ahead["error"]
     assert moments(results.frame(-1))[2][0] == pytest.approx(0.5 + 0.1 * (1 + added), rel=1e-3)
 
 

@@ -12,7 +12,7 @@ from conftest import attempt, command, scenario
 
 from tools.results import ROOT, run
 
-MARION = {"Domain/Cell size": 1, "Time/End": 2, "Output/Every": 1}
+MARION = {"Domain/Cell size": 1, "Time/Step": 0.05, "Time/End": 2, "Output/Every": 1}
 
 
 @pytest.fixture
@@ -32,10 +32,9 @@ def check(settings=None, meshes=True):
 
 def test_a_stored_mesh_gives_the_same_notes_and_the_same_bits(store):
     first = run(scenario("marion/cats"), Path("first"), MARION)
-    (entry,) = store.iterdir()
-    inode = entry.stat().st_ino
+    inodes = {entry: entry.stat().st_ino for entry in store.iterdir()}  # with those for its errors
     second = run(scenario("marion/cats"), Path("second"), MARION)
-    assert entry.stat().st_ino == inode
+    assert inodes and inodes == {entry: entry.stat().st_ino for entry in store.iterdir()}
     for name in ("totals.csv", "solution-00002.vtu", "maps/times.tif"):
         assert (first.folder / name).read_bytes() == (second.folder / name).read_bytes()
     assert check({"Domain/Cell size": 2}) == check({"Domain/Cell size": 2, "Parameters/r_c": 2}, meshes=False)

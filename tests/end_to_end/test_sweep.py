@@ -104,6 +104,8 @@ def test_a_spatial_sweep_meshes_once_and_resumes_after_a_kill():
         scenario("marion/cats"),
         "--set",
         "Domain/Cell size=0.8",
+        "--set",
+        "Time/Step=0.05",
         "--vary",
         "Parameters/d_c=0.1:10:40:log",
     ]

@@ -92,7 +92,7 @@ def test_well_mixed_animals_meet_the_mean_hazard_and_too_long_a_step_is_warned_o
     settings = SQUARE | traps("x,y\n2,2\n", Nights=100, From=start) | {"Initial/u": 1, "Parameters/d_u": 1e5}
     exact = 16 * math.exp(-100 * over_the_plane(lambda escape: -math.log(escape)) / 16)
     assert simulate(settings).series("u")[-1] == pytest.approx(exact, rel=1e-3)
-    assert "Step is too long" in "".join(simulate(settings | {"Time/Step": 0.1}).summary["warnings"])
+    assert "steps are too long" in "".join(simulate(settings | {"Time/Step": 0.1}).summary["warnings"])
 
 
 def test_what_traps_cannot_do_is_warned_of():

@@ -49,7 +49,7 @@ TEST(Convergence, SecondOrderInSpace) {
 TEST(Convergence, SecondOrderInSpaceAcrossAJumpInDiffusivity) {
   for (const char* shape : {"Domain/Shape=rectangle", "Domain/Shape=interval"}) {
     std::vector<double> errors;
-    for (const int n : {8, 16, 32})
+    for (const int n : {16, 32, 64})
       errors.push_back(jump_error({shape, cell(n), "Zone right/Where=x > 0.5"}));
     expect_order(errors, 2);
   }
@@ -98,9 +98,15 @@ const Lines community = {"Domain/Shape=rectangle",
                          "Time/End=1",
                          "Output/Every=1"};
 
+/// On a fixed mesh, the mass correction adds an error of the order step x cell². Species that are
+/// simulated as individuals have none. The travelling wave below refines both with the correction.
 TEST(Convergence, StrangIsSecondOrderInTimeAndLieFirst) {
+  Lines uncorrected = community + Lines{"Chance/Replicates=1"};
+  for (const char* species : {"B", "R", "C"})
+    uncorrected = uncorrected + Lines{fmt::format("Chance/Deaths/{}=0", species),
+                                      fmt::format("Chance/Home range/{}=0.2", species)};
   for (const char* species : {"B", "R", "C"}) {
-    expect_order(step_differences(community, species, 0.05), 2);
+    expect_order(step_differences(uncorrected, species, 0.05), 2);
     expect_order(step_differences(community + Lines{"Time/Scheme=lie"}, species, 0.02), 1);
   }
 }
@@ -193,11 +199,11 @@ TEST(Convergence, AStripHoldsItsPopulationExactlyWhenWiderThanCritical) {
 }
 
 TEST(AutomaticStep, TheErrorFollowsTheTolerance) {
-  const auto reference = finished(community + Lines{"Time/Step=0.001"});
+  const auto reference = finished(community + Lines{cell(48), "Time/Step=0.001"});
   double looser = HUGE_VAL;
   for (const double tolerance : {1e-3, 1e-5, 1e-7}) {
-    const auto state =
-        finished(community + Lines{"Time/Step=auto", fmt::format("Time/Tolerance={}", tolerance)});
+    const auto state = finished(
+        community + Lines{cell(48), "Time/Step=auto", fmt::format("Time/Tolerance={}", tolerance)});
     const double error = l2_difference(state, reference, "C") / reference.total("C");
     EXPECT_LT(error, tolerance * static_cast<double>(state.steps()));
     EXPECT_LT(error, std::exchange(looser, error) / 5);

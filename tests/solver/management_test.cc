@@ -188,7 +188,7 @@ TEST(Fence, StandsOnlyInItsPeriodAndForItsSpecies) {
                                     "Parameters/d_u=0.1",      "Parameters/d_v=0.1",
                                     "Initial/u=1 + cos(pi*x)", "Initial/v=u",
                                     "Zone east/Where=x > 0.5", "Time/End=3",
-                                    "Time/Step=0.005"};
+                                    "Time/Step=0.0025"};
   auto open = simulation(pair);
   auto fenced =
       simulation(pair + Lines{"Fence/Zone=east", "Fence/Species=u", "Fence/From=1", "Fence/To=2"});

@@ -21,7 +21,7 @@ const Lines growth =
 Study marion(const Lines& settings = {}) {
   return Study(
       Scenario(source_file("params/marion/cats.prm")),
-      {Lines{"Domain/Cell size=1", "Time/End=2", "Parameters/lon0=37.855",
+      {Lines{"Domain/Cell size=1", "Time/Step=0.05", "Time/End=2", "Parameters/lon0=37.855",
              "Release cats/At=lon0, -46.877", "Shore/Species=C", "Shore/Loss=0.1*(lat < -46.9)"} +
            settings,
        1});

@@ -122,7 +122,8 @@ std::string domain_of(const mesh::Mesh& mesh) {
 
 std::string kerguelen_domain() {
   static const std::string setting = domain_of(setup::load_domain(
-      scenario::interpret(scenario::read_document(source_file("params/kerguelen/invasion.prm")))
+      scenario::interpret(scenario::read_document(source_file("params/kerguelen/invasion.prm"),
+                                                  {"Domain/Cell size=0.5"}))
           .domain,
       Notes().notify));
   return setting;

@@ -28,6 +28,8 @@ def become_program(program: ctypes.CDLL, request: dict[str, Any]) -> NoReturn:
 
 def main() -> None:
     program = ctypes.CDLL(sys.argv[1], ctypes.RTLD_GLOBAL)
+    for plugin in ("fem", "gmsh"):
+        ctypes.CDLL(os.path.join(os.path.dirname(sys.argv[1]), f"libskerry_{plugin}.so"))
     for line in sys.stdin:
         child = os.fork()
         if child == 0:

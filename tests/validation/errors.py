@@ -1,30 +1,25 @@
-"""Verifies the scenarios on real coasts, and rewrites the table of their errors in docs/accuracy.md."""
+"""Runs the scenarios on real coasts, and rewrites the table of their errors in docs/accuracy.md."""
 
-import json
 import re
+import tempfile
 from pathlib import Path
-from typing import Any
 
-from tools.results import ROOT, overrides, skerry
+from tools.results import ROOT, run
 from validation.page import fill
 
 PAGE = ROOT / "docs/accuracy.md"
 ISLANDS = ("kerguelen", "macquarie", "marion")
 
 
-def with_error(figure: dict[str, Any]) -> str:
-    return f"{figure['species']} {figure['value']:,.0f} ± {100 * figure['error'] / figure['value']:.1f}%"
-
-
-def row(name: str, settings: dict[str, object]) -> str:
-    result = json.loads(skerry("verify", ROOT / f"params/{name}.prm", "--json", *overrides(settings)))
-    totals = [
-        with_error(figure)
-        for figure in result["figures"]
-        if (figure["kind"], figure["zone"]) == ("final_total", "all") and figure["value"] >= 1
-    ]
-    label = f"[{name}](../params/{name}.prm)" + "".join(f", to year {end}" for end in settings.values())
-    return f"| {label} | {'; '.join(totals)} | {result['advice']} |"
+def row(name: str) -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        summary = run(ROOT / f"params/{name}.prm", Path(folder), {"Output/Frames": False}).summary
+    chosen = summary["accuracy"]
+    step = f"{chosen['step']:.2g}" if chosen["step"] else "adaptive"
+    return (
+        f"| [{name}](../params/{name}.prm) | {chosen['cell_size']:.2g} | {summary['nodes']:,} | {step} "
+        f"| {chosen['largest']:.2%} | {summary['seconds']:.0f} |"
+    )
 
 
 def is_of_densities_alone(file: Path) -> bool:
@@ -32,11 +27,10 @@ def is_of_densities_alone(file: Path) -> bool:
 
 
 def rewrite_page() -> None:
-    rows = ["| scenario | totals at the end | verdict |", "|---|---|---|"]
-    rows.append(row("kerguelen/invasion", {"Time/End": 45}))  # the picture in docs/results.md
+    rows = ["| scenario | cell, km | nodes | step, years | largest error | seconds |", "|---" * 6 + "|"]
     for island in ISLANDS:
         files = sorted(ROOT.glob(f"params/{island}/*.prm"))
-        rows += (row(f"{island}/{file.stem}", {}) for file in files if is_of_densities_alone(file))
+        rows += (row(f"{island}/{file.stem}") for file in files if is_of_densities_alone(file))
     PAGE.write_text(fill(PAGE.read_text(encoding="utf-8"), {"errors": "\n".join(rows)}), encoding="utf-8")
 
 

@@ -11,6 +11,9 @@ namespace {
 
 /// The extrapolated part of an error is taken to be uncertain by this share of itself.
 constexpr double uncertain_share = 0.4;
+/// So is a part that finer runs have measured, since the cells' and steps' parts are not
+/// independent.
+constexpr double uncertain_measured_share = 0.2;
 /// Splitting beside a fierce cull converges at the order 1/2.
 constexpr double lowest_cell_order = 1;
 constexpr double lowest_step_order = 0.5;
@@ -60,15 +63,34 @@ class PowerLaw {
   [[nodiscard]] double error_at(double scale) const {
     if (values_.size() < 2) return 0;
     const auto [finest, value] = *values_.begin();
-    const auto found = values_.find(scale);
-    return found != values_.end() ? found->second - value + rest_
-                                  : rest_ * std::pow(scale / finest, order_);
+    const auto above = values_.lower_bound(scale * (1 - 1e-9));
+    if (above == values_.begin()) return rest_ * std::pow(scale / finest, order_);
+    // Between two runs, or beyond the coarsest, the values are interpolated in scale^order.
+    const auto high = above == values_.end() ? std::prev(above) : above;
+    const auto low = std::prev(high);
+    const auto power = [&](double x) { return std::pow(x / finest, order_); };
+    return std::lerp(
+               low->second, high->second,
+               (power(scale) - power(low->first)) / (power(high->first) - power(low->first))) -
+           value + rest_;
   }
 
   [[nodiscard]] double uncertainty_at(double scale) const {
     if (values_.size() < 2) return 0;
     const double shrinkage = std::min(scale / values_.begin()->first, 1.0);
-    return uncertainty_ * std::pow(shrinkage, order_ / 2);
+    return std::max(uncertainty_ * std::pow(shrinkage, order_ / 2),
+                    uncertain_measured_share * std::abs(error_at(scale)));
+  }
+
+  /// How far the finest value is from the one that the coarser ones predict at second order.
+  [[nodiscard]] double misfit() const {
+    if (values_.size() < 2) return 0;
+    auto next = values_.begin();
+    const auto [s0, v0] = *next++;
+    const auto [s1, v1] = *next++;
+    if (next == values_.end()) return std::abs(v1 - v0);
+    const auto [s2, v2] = *next;
+    return std::abs(std::lerp(v1, v2, (s0 * s0 - s1 * s1) / (s2 * s2 - s1 * s1)) - v0);
   }
 
  private:
@@ -77,6 +99,23 @@ class PowerLaw {
   double rest_ = 0;  ///< the error of the finest value
   double uncertainty_ = 0;
 };
+
+/// The change in a figure from a finer mesh to a coarser one, given its values on each by step. It
+/// comes from the two runs whose steps are most alike, less what their steps account for.
+double change_with_cells(const std::map<double, double>& finer,
+                         const std::map<double, double>& coarser, const PowerLaw& of_step) {
+  double least_gap = HUGE_VAL;
+  double change = 0;
+  for (const auto& [own_step, own] : finer) {
+    for (const auto& [other_step, other] : coarser) {
+      const double gap = std::abs(std::log(other_step / own_step));
+      if (gap > least_gap - 1e-9) continue;
+      least_gap = gap;
+      change = other - own - (of_step.error_at(other_step) - of_step.error_at(own_step));
+    }
+  }
+  return change;
+}
 
 }  // namespace
 
@@ -94,18 +133,16 @@ Errors errors_of(std::span<const Trial> trials, std::size_t own, double step_ord
     const auto with_steps =
         std::ranges::find_if(by_cell, [](const auto& entry) { return entry.second.size() > 1; });
     const PowerLaw of_step(
-        with_steps != by_cell.end() ? with_steps->second : std::map<double, double>(), figure.size, step_order, lowest_step_order);
-    // Each mesh is represented by the run whose step is closest to that of the finest mesh.
-    const double common_step = by_cell.begin()->second.begin()->first;
-    std::map<double, double> without_step;
-    for (const auto& [size, by_step] : by_cell) {
-      const auto closest = *std::ranges::min_element(by_step, {}, [&](const auto& entry) {
-        return std::abs(std::log(entry.first / common_step));
-      });
-      without_step[size] = closest.second - of_step.error_at(closest.first);
-    }
+        with_steps != by_cell.end() ? with_steps->second : std::map<double, double>(), figure.size,
+        step_order, lowest_step_order);
+    std::map<double, double> without_step = {{by_cell.begin()->first, 0}};
+    for (auto finer = by_cell.begin(), coarser = std::next(finer); coarser != by_cell.end();
+         ++finer, ++coarser)
+      without_step[coarser->first] =
+          without_step[finer->first] + change_with_cells(finer->second, coarser->second, of_step);
     const PowerLaw of_cell(std::move(without_step), figure.size, usual_order, lowest_cell_order);
-    const double cell_doubt = of_cell.uncertainty_at(cell);
+    const bool is_erratic = trials[own].is_irregular && cell == by_cell.begin()->first;
+    const double cell_doubt = of_cell.uncertainty_at(cell) + (is_erratic ? of_cell.misfit() : 0);
     const double step_doubt = of_step.uncertainty_at(step);
     // The two parts may cancel, but their uncertainties do not.
     const double error =

@@ -26,6 +26,8 @@ struct Trial {
   double cell = 1;
   double step = 1;
   Figures figures;
+  /// The mesh was not made for the outlines of zones and fences, so its error is erratic.
+  bool is_irregular = false;
 };
 
 struct FigureError {

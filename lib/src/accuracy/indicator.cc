@@ -8,7 +8,9 @@ ErrorIndicator::ErrorIndicator(const solver::DiscreteProblem& problem)
     : discrete_space_(problem.discrete_space),
       zone_of_(problem.space->owned),
       peaks_(problem.system.species()),
-      end_(problem.config.time.end), mean_(zone_of_.size()), largest_(zone_of_.size()) {
+      end_(problem.config.time.end),
+      mean_(zone_of_.size()),
+      largest_(zone_of_.size()) {
   for (const solver::NodeGroup& group : problem.groups) {
     for (const int node : group.nodes) zone_of_[node] = group.zones.front();
   }
@@ -43,7 +45,8 @@ void ErrorIndicator::observe(const solver::State& state,
     for (std::size_t node = 0; node < space.owned; ++node) {
       // The kink at a sink is on an edge of the mesh, and so is no error.
       if (zone_of_[node] < 0 || u[node] == 0) continue;
-      const double curvature = std::abs(flux[node]) / (space.mass[node] * std::max(totals[s][zone_of_[node]].sum, least));
+      const double curvature = std::abs(flux[node]) /
+                               (space.mass[node] * std::max(totals[s][zone_of_[node]].sum, least));
       mean_[node] += curvature * state.last_step / end_;
       largest_[node] = std::max(largest_[node], curvature);
     }
@@ -54,8 +57,8 @@ std::vector<mesh::SizeLimit> ErrorIndicator::grading(double cell, double own_cel
   const fem::Discretisation& space = discrete_space_->space;
   const int dimension = space.part.dimension;
   const double power = dimension / (dimension + 2.0);
-  // A passing front counts little, since the mass correction cancels its leading error. A brief cull
-  // must still count.
+  // A passing front counts little, since the mass correction cancels its leading error. A brief
+  // cull must still count.
   std::vector<double> curvature = mean_;
   for (std::size_t node = 0; node < space.owned; ++node) curvature[node] += 0.01 * largest_[node];
   double area = 0;

@@ -18,7 +18,7 @@ namespace {
 /// A density jump's derivative needs the flux across its link, which explicit substeps do not give.
 solver::TransportMethod method_for(const solver::DiscreteProblem& problem, std::size_t field) {
   const scenario::Movement movement = problem.config.movement_of(field);
-  solver::TransportMethod method = solver::transport_method(problem.config, field);
+  solver::TransportMethod method = solver::transport_method(problem, field);
   method.is_implicit = !problem.space->links.empty() &&
                        (!movement.preference.value.empty() || !movement.taxis.empty());
   return method;
@@ -75,9 +75,9 @@ class MoverAdjoint {
         [&](std::size_t cohort, std::size_t band, double share, Field& p) {
           BandTransport& band_transport = band_transports_[band];
           for (std::size_t node = 0; node < space_.owned; ++node) p[node] /= space_.mass[node];
-          // The step is u -> T u + C (T u - u), so its transpose is p -> Tᵀ (p + C p) - C p.
-          const Field correction = band_transport.transport.correction_of(p);
-          for (std::size_t node = 0; node < correction.size(); ++node) p[node] += correction[node];
+          const Field by_before = band_transport.transport.undo_correction(
+              cohort_of(problem_, move.before, field_, cohort),
+              cohort_of(problem_, move.recorded_stage.after, field_, cohort), p);
           if (band_transport.by_arc.empty() && on_shores.empty()) {
             band_transport.transport.advance(p, span.length);
           } else {
@@ -93,7 +93,7 @@ class MoverAdjoint {
               }
             }
           }
-          for (std::size_t node = 0; node < correction.size(); ++node) p[node] -= correction[node];
+          for (std::size_t node = 0; node < by_before.size(); ++node) p[node] += by_before[node];
           for (std::size_t node = 0; node < space_.owned; ++node) p[node] *= space_.mass[node];
         });
     if (!on_shores.empty()) on_shores_.apply(span.middle(), inputs_from(on_shores), {});

@@ -52,7 +52,7 @@ class Linearisation {
       shores.add_losses(edge_rates, state.time);
       const std::size_t first_entry = entries_.size();
       add_edge_rates(edge_rates, k);
-      if (solver::transport_method(problem.config, invader.lineage[k]).corrects_mass &&
+      if (solver::transport_method(problem, invader.lineage[k]).corrects_mass &&
           space_.part.dimension > 0)
         corrected_.push_back(
             {k, first_entry, entries_.size(), {problem.discrete_space->stencil, edge_rates}});

@@ -2,10 +2,10 @@
 //
 //   dX/dt = -div J + g(x) X,
 //
-// with g its per-capita rate among the residents, J the flux of fem/weak_form.h, and X = 0 where it
-// dies at once or never goes. Shores take their Loss. It establishes exactly if the largest
-// eigenvalue of that operator is positive, and the eigenfunction is the shape in which it first
-// spreads.
+// with g its per-capita rate among the residents, J the flux of fem/deal_ii/weak_form.h, and X = 0
+// where it dies at once or never goes. Shores take their Loss. It establishes exactly if the
+// largest eigenvalue of that operator is positive, and the eigenfunction is the shape in which it
+// first spreads.
 #pragma once
 
 #include "analysis/invader.h"

@@ -1,6 +1,6 @@
 #include <skerry/deal_ii/space.h>
 
-#include "fem/triangulation.h"
+#include "fem/deal_ii/triangulation.h"
 #include "solver/transport/conductance.h"
 #include "solver/transport/shore_terms.h"
 #include "support/text.h"

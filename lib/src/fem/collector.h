@@ -1,9 +1,14 @@
 #pragma once
 
 #include "fem/discretisation.h"
-#include "fem/partition.h"
 
 namespace skerry::fem {
+
+struct NodeLayout {
+  std::size_t owned = 0;
+  std::vector<int> local_of = {};  ///< [node of the whole mesh]; -1 if this rank does not see it
+  std::function<void(std::span<double>)> update_ghosts = [](std::span<double>) {};
+};
 
 /// Sums the cells' integrals by node, by edge and by zone, as distribute_local_to_global() would
 /// into a matrix. Nodes are given by their numbers in the whole mesh, and zones by their ids.

@@ -1,6 +1,6 @@
 #include "fem/pieces.h"
 
-#include "fem/partition.h"
+#include "fem/plugin.h"
 #include "mesh/packed.h"
 
 #include <unordered_map>

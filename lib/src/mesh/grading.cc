@@ -180,6 +180,29 @@ void grade(Mesh& mesh, std::span<const SizeLimit> limits) {
   refine_where(mesh, [&](Point centre, double side) { return index.is_too_large(centre, side); });
 }
 
+void refine_across_borders(Mesh& mesh) {
+  if (mesh.dimension != 2 || mesh.zones.size() < 2) return;
+  std::vector<int> zone_at(mesh.nodes.size(), -1);
+  std::vector<bool> is_on_border(mesh.nodes.size());
+  for (const Cell& cell : mesh.cells) {
+    for (const int node : cell.nodes) {
+      if (zone_at[node] >= 0 && zone_at[node] != cell.zone) is_on_border[node] = true;
+      zone_at[node] = cell.zone;
+    }
+  }
+  std::map<Facet, int> middles;
+  for (const Cell& cell : mesh.cells) {
+    for (int k = 0; k < 3; ++k) {
+      const Facet edge = std::minmax(cell.nodes[k], cell.nodes[(k + 1) % 3]);
+      if (is_on_border[edge.first] != is_on_border[edge.second] &&
+          middles.try_emplace(edge, static_cast<int>(mesh.nodes.size())).second)
+        mesh.nodes.push_back(midpoint(mesh.nodes[edge.first], mesh.nodes[edge.second]));
+    }
+  }
+  split_edges(mesh, middles);
+  make_monotone(mesh);
+}
+
 Mesh coarsened(Mesh mesh) {
   Coarsener(mesh).run();
   make_monotone(mesh);

@@ -75,18 +75,7 @@ void follow_crossings(Mesh& mesh, const Crossings& crossings) {
     middles[edge] = static_cast<int>(mesh.nodes.size());
     mesh.nodes.push_back(point_on(mesh, edge, fraction));
   }
-  for (std::size_t c = 0; c < mesh.cells.size(); ++c) {
-    for (int k = 0; k < 2 * mesh.dimension - 1; ++k) {
-      const int next = (k + 1) % (mesh.dimension + 1);
-      const auto middle =
-          middles.find(std::minmax({mesh.cells[c].nodes[k], mesh.cells[c].nodes[next]}));
-      if (middle == middles.end()) continue;
-      Cell other = mesh.cells[c];
-      other.nodes[k] = mesh.cells[c].nodes[next] = middle->second;
-      mesh.cells.push_back(other);
-    }
-  }
-  divide_lines(mesh, middles);
+  split_edges(mesh, middles);
 }
 
 }  // namespace

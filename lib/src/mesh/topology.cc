@@ -149,4 +149,19 @@ Islands islands(const Mesh& mesh, std::span<const std::array<int, 2>> joined) {
   return result;
 }
 
+void split_edges(Mesh& mesh, const std::map<Facet, int>& middles) {
+  for (std::size_t c = 0; c < mesh.cells.size(); ++c) {
+    for (int k = 0; k < 2 * mesh.dimension - 1; ++k) {
+      const int next = (k + 1) % (mesh.dimension + 1);
+      const auto middle =
+          middles.find(std::minmax({mesh.cells[c].nodes[k], mesh.cells[c].nodes[next]}));
+      if (middle == middles.end()) continue;
+      Cell other = mesh.cells[c];
+      other.nodes[k] = mesh.cells[c].nodes[next] = middle->second;
+      mesh.cells.push_back(other);
+    }
+  }
+  divide_lines(mesh, middles);
+}
+
 }  // namespace skerry::mesh

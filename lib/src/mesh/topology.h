@@ -30,4 +30,7 @@ struct Islands {
 /// cell contains both.
 Islands islands(const Mesh& mesh, std::span<const std::array<int, 2>> joined = {});
 
+/// Divides the cells and the tagged lines at new nodes, each of which lies on an edge.
+void split_edges(Mesh& mesh, const std::map<Facet, int>& middles);
+
 }  // namespace skerry::mesh

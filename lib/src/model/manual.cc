@@ -74,8 +74,7 @@ std::string starter_scenario(const Model& model) {
   for (const std::string& line : equation_lines(model)) text += "#   " + line + "\n";
   text +=
       "#\n# Save this as a .prm file and give it to `skerry run`. The values are illustrative.\n\n"
-      "subsection Domain\n  set Shape = rectangle\n  set Extent = 10, 10\n  set Cell size = "
-      "0.25\nend\n" +
+      "subsection Domain\n  set Shape = rectangle\n  set Extent = 10, 10\nend\n" +
       model_section(model);
 
   std::vector<Row> rows;

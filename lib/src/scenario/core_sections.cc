@@ -391,6 +391,10 @@ std::vector<SectionRule> core_sections() {
                  "The most work that Skerry chooses for one run, as nodes × steps × densities. The "
                  "default takes about a minute on one core.",
                  "1e9"},
+                {"Refine borders",
+                 "Whether the cells are halved across the borders between the mesh's zones, where "
+                 "densities change fastest.",
+                 "true with automatic cells"},
                 {"Estimate", "Whether a run on cells that you have given estimates its errors.",
                  "true"}}},
       {.kind = "Output",

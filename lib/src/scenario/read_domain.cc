@@ -37,6 +37,7 @@ void keep_only(const SectionReader& section, const Entry& chosen,
 Setting read_cell_size(const SectionReader& section, Domain& domain) {
   Setting size = section.optional("Cell size", "auto");
   domain.has_automatic_cells = domain.follows_outlines = lower_case(size.value) == "auto";
+
   if (!domain.has_automatic_cells) domain.cell_size = positive_number(size);
   return size;
 }

@@ -27,7 +27,9 @@ double interval_within(const Setting& setting, double end, double most, const st
   return interval;
 }
 
-Accuracy read_accuracy(const SectionReader& section) {
+Accuracy read_accuracy(const SectionReader& section, Domain& domain) {
+  domain.refines_borders =
+      yes_or_no(section.optional("Refine borders", domain.has_automatic_cells ? "true" : "false"));
   const Setting error = section.optional("Error", "0.01");
   const bool is_per_cent = error.value.ends_with('%');
   const double share =
@@ -159,7 +161,7 @@ Scenario interpret(const Section& document) {
   read_calendar(time, document, scenario);
   convert_units(converted, scenario.unit_of_time());
   scenario.statement.has_ages = std::ranges::count(document.sections, "Ages", &Section::kind) > 0;
-  scenario.config.accuracy = read_accuracy(reader.section("Accuracy"));
+  scenario.config.accuracy = read_accuracy(reader.section("Accuracy"), scenario.domain);
   scenario.config.time = read_time(time, scenario);
   refuse_bare_years(converted, scenario.statement.calendar, scenario.config.time.end);
   read_equations(reader, scenario);

@@ -24,7 +24,8 @@ struct Domain {
   bool has_automatic_cells = false;
   int coarsenings = 0;  ///< how often the mesh is coarsened before it is graded
   std::vector<mesh::SizeLimit> grading;
-  bool follows_outlines = false;          ///< whether the cells are fitted to each Where and fence
+  bool refines_borders = false;   ///< whether the edges that leave a zone's border are halved
+  bool follows_outlines = false;  ///< whether the cells are fitted to each Where and fence
   std::optional<double> metres_per_unit;  ///< of a coast, or of a mesh with a coordinate system
   /// The inputs that determine the mesh: its keys in order, with absolute paths, and their files.
   std::vector<std::pair<std::string, Setting>> settings;

@@ -9,12 +9,13 @@ namespace {
 /// A cell mean is named by this prefix and the id of its formula, in the same graph.
 constexpr std::string_view mean_prefix = "mean of #";
 
+/// Only comparisons count. A plan's map is continuous, although its formula has a floor().
 bool has_jump(Expression e) {
   using enum formula::Op;
   return std::ranges::any_of(formula::needed_by({&e, 1}), [](Expression part) {
     const formula::Op op = part.node().op;
     return part.node().dependence == formula::on_position &&
-           (op == less || op == less_equal || op == equal || op == floor || op == ceil);
+           (op == less || op == less_equal || op == equal);
   });
 }
 

@@ -149,7 +149,8 @@ bool clear_lethal_borders(const DiscreteProblem& problem, std::size_t species,
       if ((barren[a] > 0) != (barren[b] > 0)) action(barren[a] > 0 ? a : b, barren[a] > 0 ? b : a);
     }
   };
-  Field leaving(density.size());  // first the neighbours' area, then the density that each one gains
+  Field leaving(
+      density.size());  // first the neighbours' area, then the density that each one gains
   for_ways_out([&](int from, int to) { leaving[from] += areas[to]; });
   std::array<double, 2> animals{};  // those with such a neighbour, and those in a corner with none
   for (int node = 0; space.owns(node); ++node) {

@@ -10,8 +10,8 @@ namespace {
 /// function in this file must then handle the new member.
 [[maybe_unused]] void list_forms(const scenario::RunConfig& config) {
   [[maybe_unused]] const auto& [place, model, domain, releases, controls, fences, shores, movements,
-                                weak_form_terms, jumps, ages, surveys, chance, thresholds, time, accuracy,
-                                output, observation_times] = config;
+                                weak_form_terms, jumps, ages, surveys, chance, thresholds, time,
+                                accuracy, output, observation_times] = config;
 }
 
 bool is_among(std::size_t field, const model::SpeciesList& fields) {

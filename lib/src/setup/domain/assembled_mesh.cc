@@ -67,10 +67,10 @@ std::pair<std::string, std::string> keys_of(const scenario::Scenario& scenario) 
       rest += to_text(section);
   }
   for (const fs::path& file : scenario.domain.files) domain += output::checksum_of_data(file);
-  domain +=
-      fmt::format("{} {}", scenario.domain.island.cell_size.value, scenario.domain.island.coast_size.value);
+  domain += fmt::format("{} {}", scenario.domain.island.cell_size.value,
+                        scenario.domain.island.coast_size.value);
   for (const auto& entry : scenario.domain.island.zone_sizes) domain += " " + entry.second.value;
-  rest += std::to_string(scenario.domain.coarsenings);
+  rest += fmt::format("{} {}\n", scenario.domain.coarsenings, scenario.domain.refines_borders);
   for (const auto& [at, radius, size] : scenario.domain.grading)
     rest += fmt::format("{} {} {} {}\n", at.x, at.y, radius, size);
   return {domain, domain + rest};
@@ -125,8 +125,12 @@ AssembledMesh MeshCache::mesh_for(const scenario::Scenario& scenario, const Noti
     return std::make_shared<const mesh::Mesh>(ungraded_domain(scenario.domain, own));
   });
   return remembered(meshes_, key, notify, [&](const Notify& own) {
-    const bool is_plain = scenario.domain.grading.empty() && scenario.domain.coarsenings == 0;
-    return assemble(scenario, is_plain ? domain : std::make_shared<const mesh::Mesh>(graded(*domain, scenario.domain)), own);
+    const bool is_plain = scenario.domain.grading.empty() && scenario.domain.coarsenings == 0 &&
+                          !scenario.domain.refines_borders;
+    return assemble(
+        scenario,
+        is_plain ? domain : std::make_shared<const mesh::Mesh>(graded(*domain, scenario.domain)),
+        own);
   });
 }
 

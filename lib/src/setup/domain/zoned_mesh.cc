@@ -234,6 +234,7 @@ mesh::Mesh ungraded_domain(const scenario::Domain& domain, const Notify& notify)
 
 mesh::Mesh graded(mesh::Mesh mesh, const scenario::Domain& domain) {
   for (int k = 0; k < domain.coarsenings; ++k) mesh = mesh::coarsened(std::move(mesh));
+  if (domain.refines_borders) mesh::refine_across_borders(mesh);
   mesh::grade(mesh, domain.grading);
   return mesh;
 }

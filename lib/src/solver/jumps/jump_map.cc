@@ -28,12 +28,14 @@ double first_spacing(double deviation, double cell, bool has_walls) {
 /// Computes the mean of each spline over each node's dual cell, whose corners are the midpoints of
 /// the node's edges and the centres of its cells.
 ///
-/// The kernel is narrowed by the dual cells' variance, which gives a jump its true length wherever the
-/// density is smooth. At a shore the dual cells end where the land does and add no variance, so too
-/// few jumps would cross a strait. The nodes near a shore are therefore spread by that variance again.
+/// The kernel is narrowed by the dual cells' variance, which gives a jump its true length wherever
+/// the density is smooth. At a shore the dual cells end where the land does and add no variance, so
+/// too few jumps would cross a strait. The nodes near a shore are therefore spread by that variance
+/// again.
 class NodeSplines {
  public:
-  NodeSplines(const Land& land, double cell, Lattice& lattice) : mesh_(land.mesh), lattice_(lattice) {
+  NodeSplines(const Land& land, double cell, Lattice& lattice)
+      : mesh_(land.mesh), lattice_(lattice) {
     std::vector<std::pair<int, int>> corners;  // node and cell
     for (int c = 0; c < std::ssize(mesh_.cells); ++c) {
       for (const int node : mesh_.corners(mesh_.cells[c])) corners.emplace_back(node, c);
@@ -43,12 +45,14 @@ class NodeSplines {
       auto corner = corners.begin();
       for (int node = 0; node < std::ssize(land.mass); ++node) {
         points_.clear();
-        for (; corner != corners.end() && corner->first == node; ++corner) add_points(node, mesh_.cells[corner->second]);
+        for (; corner != corners.end() && corner->first == node; ++corner)
+          add_points(node, mesh_.cells[corner->second]);
         action(mesh_.nodes[node], land.mass[node]);
       }
     };
     for_dual_cells([&](Point node, double /*mass*/) {
-      for (const auto& [point, weight] : points_) variance += weight * dot(point - node, point - node);
+      for (const auto& [point, weight] : points_)
+        variance += weight * dot(point - node, point - node);
     });
     variance /= mesh_.dimension * std::accumulate(land.mass.begin(), land.mass.end(), 0.0);
     for_dual_cells([&](Point node, double mass) {

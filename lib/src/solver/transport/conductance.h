@@ -18,8 +18,8 @@ struct EdgeRateTerms {
   std::vector<Walls::Crossing> crossings = {};
 };
 
-/// The movement terms of one field's weak form (fem/weak_form.h), with their coefficients. For
-/// diffusion alone, the edge rate is d_ij w_ij. Every method is collective.
+/// The movement terms of one field's weak form (fem/deal_ii/weak_form.h), with their coefficients.
+/// For diffusion alone, the edge rate is d_ij w_ij. Every method is collective.
 class Conductance {
  public:
   /// `band` is the age band, by default the oldest.

@@ -89,4 +89,58 @@ Field MassCorrection::of(Field change, const Field& open) const {
   return correction;
 }
 
+Field MassCorrection::uncorrected(const Field& before, const Field& after,
+                                  const Field& open) const {
+  const double negligible = 1e-5 * std::ranges::max(after);
+  Field guess = after;
+  Field scratch;
+  double residual = HUGE_VAL;
+  for (int round = 0; round < 12 && residual > negligible; ++round) {
+    Field start = before;
+    Field found = guess;
+    apply(start, found, open, scratch);
+    residual = 0;
+    for (std::size_t node = 0; node < stencil_.space.owned; ++node) {
+      residual = std::max(residual, std::abs(found[node] - after[node]));
+      // The correction amplifies the shortest waves by up to a half, so the iteration is damped.
+      guess[node] = std::max(guess[node] - 0.8 * (found[node] - after[node]), guess[node] / 2);
+    }
+  }
+  return guess;
+}
+
+// With s = u / (u + before), the change is δ = 2 s (u - before). So ∂δ/∂u = 2 - 4 (1 - s)², and
+// ∂δ/∂before = -4 s². A flux at its limit depends only on the density of the node that gives it.
+Field MassCorrection::apply_adjoint(const Field& before, const Field& after, const Field& open,
+                                    Field& p) const {
+  Field by_before(p.size());
+  const Field moved = uncorrected(before, after, open);
+  Field change = before;
+  Field most(p.size());
+  kernels::find_changes({nullptr, nullptr, nullptr, nullptr, limits_.data(), open.data()}, 0,
+                        stencil_.slices(), moved.data(), change.data(), most.data());
+  const Field seeds = p;
+  for_ranges(stencil_.space.owned, 4096, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t node = begin; node < end; ++node) {
+      if (most[node] < 0) continue;
+      double by_change = 0;
+      double by_most = 0;
+      const std::size_t slice = node / kernels::slice_size;
+      for (std::size_t k = stencil_.starts[slice] + node % kernels::slice_size;
+           k < stencil_.starts[slice + 1]; k += kernels::slice_size) {
+        const int other = stencil_.columns[k];
+        const double difference = change[node] - change[other];
+        if (most[other] < 0 || difference > most[other]) continue;
+        (difference < -most[node] ? by_most : by_change) +=
+            weights_[k] * (seeds[node] - seeds[other]) * inverse_mass_[node];
+      }
+      const double sum = moved[node] + before[node];
+      const double s = sum > 0 ? moved[node] / sum : 0.5;
+      p[node] += (2 - 4 * (1 - s) * (1 - s)) * by_change - limits_[node] * by_most;
+      by_before[node] = -4 * s * s * by_change;
+    }
+  });
+  return by_before;
+}
+
 }  // namespace skerry::solver

@@ -120,8 +120,8 @@ class Movement : public Stage {
       : problem_(problem) {
     for (std::size_t f = 0; f < problem.system.fields(); ++f) {
       if (problem.config.species_of_group(f) != f) continue;
-      auto mover = std::make_unique<Mover>(problem, f, map_variables,
-                                           transport_method(problem.config, f), barriers);
+      auto mover = std::make_unique<Mover>(problem, f, map_variables, transport_method(problem, f),
+                                           barriers);
       (mover->depends_on_others() ? predators_ : prey_).push_back(std::move(mover));
     }
     for (const auto& mover : predators_) {
@@ -261,12 +261,14 @@ class Movement : public Stage {
 
 }  // namespace
 
-TransportMethod transport_method(const scenario::RunConfig& config, std::size_t field) {
+TransportMethod transport_method(const DiscreteProblem& problem, std::size_t field) {
+  const scenario::RunConfig& config = problem.config;
   const bool is_strang = config.time.scheme == scenario::Scheme::strang;
   return {.order = is_strang ? 2 : 1,
           .has_fixed_steps = config.time.step.has_value(),
-          .corrects_mass =
-              is_strang && field < config.species() && !config.chance.has_individuals(field)};
+          .corrects_mass = is_strang && field < config.species() &&
+                           !config.chance.has_individuals(field) &&
+                           config.movement_of(field).taxis.empty()};
 }
 
 std::unique_ptr<Stage> movement(const DiscreteProblem& problem, const MapVariables& map_variables,

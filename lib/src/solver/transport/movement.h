@@ -11,8 +11,9 @@ namespace skerry::solver {
 enum class Barriers { absorb, leak };
 
 /// Individuals cannot follow the mass correction. So a species that is simulated as individuals has
-/// none as a density either, and its density stays the mean of its individuals.
-TransportMethod transport_method(const scenario::RunConfig& config, std::size_t field);
+/// none as a density either, and its density stays the mean of its individuals. Nor has a species
+/// with a Taxis, which would amplify the shortest waves that the correction leaves.
+TransportMethod transport_method(const DiscreteProblem& problem, std::size_t field);
 
 std::unique_ptr<Stage> movement(const DiscreteProblem& problem, const MapVariables& map_variables,
                                 Barriers barriers);

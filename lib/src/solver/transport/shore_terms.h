@@ -1,6 +1,7 @@
-// The boundary terms of one species' weak form (fem/weak_form.h): the inflow q S_i, the loss c S_i
-// u_i, and u_i = 0 on a lethal shore, where S_i = ∮ φ_i. They are part of the transport step: they
-// are as stiff as diffusion across a cell, so splitting them off would lose second order.
+// The boundary terms of one species' weak form (fem/deal_ii/weak_form.h): the inflow q S_i, the
+// loss c S_i u_i, and u_i = 0 on a lethal shore, where S_i = ∮ φ_i. They are part of the transport
+// step: they are as stiff as diffusion across a cell, so splitting them off would lose second
+// order.
 #pragma once
 
 #include "solver/problem.h"

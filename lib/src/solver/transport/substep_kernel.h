@@ -34,7 +34,8 @@ struct CorrectionData {
   const double* open;
 };
 
-/// Replaces `before` by (after - before) x after / (their mean). Sets `most` to limit x after, or to -1 at a sink.
+/// Replaces `before` by (after - before) x after / (their mean). Sets `most` to limit x after, or
+/// to -1 at a sink.
 void find_changes(const CorrectionData& data, std::size_t first_slice, std::size_t last_slice,
                   const double* after, double* before, double* most);
 

@@ -87,7 +87,8 @@ void find_changes_here(const CorrectionData& data, std::size_t first_slice, std:
     const Vector now = hn::LoadU(d, after + row);
     const Vector then = hn::LoadU(d, before + row);
     const Vector sum = now + then;
-    hn::StoreU(hn::IfThenElseZero(sum > hn::Zero(d), (now - then) * ((now + now) / sum)), d, before + row);
+    hn::StoreU(hn::IfThenElseZero(sum > hn::Zero(d), (now - then) * ((now + now) / sum)), d,
+               before + row);
     hn::StoreU(hn::IfThenElse(hn::LoadU(d, data.open + row) > hn::Zero(d),
                               now * hn::LoadU(d, data.limits + row), hn::Set(d, -1)),
                d, most + row);

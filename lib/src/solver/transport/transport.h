@@ -34,10 +34,10 @@ class Transport {
 
   void advance(Field& u, double step, std::vector<Inflow> inflows = {});
   void forget_steps() { recent_.clear(); }
-  /// advance() corrects the mass only for a density. The adjoint applies the transpose itself, with
-  /// this MassCorrection::of(). It is empty if the method has no correction.
-  [[nodiscard]] Field correction_of(const Field& change) const {
-    return correction_ ? correction_->of(change, generator_.open) : Field();
+  /// advance() corrects the mass only for a density, so the adjoint calls this first. It is
+  /// MassCorrection::apply_adjoint(), and returns an empty field if the method has no correction.
+  [[nodiscard]] Field undo_correction(const Field& before, const Field& after, Field& p) const {
+    return correction_ ? correction_->apply_adjoint(before, after, generator_.open, p) : Field();
   }
 
   [[nodiscard]] const EdgeRates& edge_rates() const { return generator_.edge_rates; }

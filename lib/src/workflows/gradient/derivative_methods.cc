@@ -96,6 +96,9 @@ void study_events(const setup::CompiledScenario& compiled, formula::Values value
     // A disc is mapped to the mesh by sample points, so its nodal weights change in small jumps.
     if (moved > 0 && a.radius > 0)
       approach.least_shift = shift / moved * mesh::typical_cell(mesh) / 5;
+    // A date changes the lengths of the steps round it, unless it moves by a whole step.
+    if (a.time != b.time && own.time.step && !own.is_well_mixed())
+      approach.least_shift = shift / std::abs(a.time - b.time) * *own.time.step;
   }
 }
 

@@ -32,6 +32,7 @@ std::string digest_of(const setup::CompiledScenario& compiled, const fs::path& d
   };
   output::Fingerprint first = provenance.first_fingerprint();
   first["version"] = "0.1.0";
+  std::erase_if(first, [](const auto& setting) { return setting.first.starts_with("Accuracy/"); });
   std::string chosen;
   world.on_root([&] {
     chosen = has_store_of(directory, digest_of(first)) ? digest_of(first)

@@ -1,6 +1,8 @@
 #include "workflows/resolution/companions.h"
 
+#include "accuracy/extrapolation.h"
 #include "support/diagnostics.h"
+#include "workflows/resolution/features.h"
 
 namespace skerry::workflows {
 namespace {
@@ -8,6 +10,7 @@ namespace {
 /// The work of setting up one node, and of meshing it with Gmsh.
 constexpr double set_up_work = 100;
 constexpr double meshing_work = 1000;
+constexpr double hopeless_error = 0.2;
 
 }  // namespace
 
@@ -76,7 +79,8 @@ std::vector<accuracy::Trial> Companions::finer_trials(const Subject& subject, in
 
 std::vector<accuracy::Trial> Companions::coarser_trials(const Subject& subject,
                                                         const Communicator& ranks) const {
-  std::vector<accuracy::Trial> trials = {{1, 1, subject.measurement.figures}};
+  std::vector<accuracy::Trial> trials = {
+      {1, 1, subject.measurement.figures, has_outlines(scenario_)}};
   const auto add = [&](const setup::CompiledScenario& compiled, double cell, double step) {
     trials.push_back({cell, step,
                       run_trial(compiled, with_scaled_steps(compiled, subject.values,
@@ -91,9 +95,18 @@ std::vector<accuracy::Trial> Companions::coarser_trials(const Subject& subject,
     return static_cast<double>(compiled->zoned().mesh.nodes.size());
   };
   const SharedScenario coarser = on_cells(2, subject, ranks);
-  if (nodes_of(coarser) > 0.8 * subject.measurement.nodes || nodes_of(coarser) < 8) return {};
+  if (nodes_of(coarser) > 0.8 * subject.measurement.nodes || nodes_of(coarser) < 8) {
+    // The mesh cannot be coarsened, so only the steps are.
+    add(*on_cells(1, subject, {}), 1, 2);
+    add(*on_cells(0.5, subject, {}), 0.5, 2);
+    return trials;
+  }
   add(*coarser, 2, 2);
   add(*coarser, 2, 4);
+  // Far from the limit, coarser runs cannot tell the steps' error from the cells'.
+  if (accuracy::largest_share(accuracy::errors_of(trials, 0, order_in_steps(scenario_.config))) >
+      hopeless_error)
+    add(*on_cells(1, subject, ranks), 1, 2);
   // A third mesh measures the order of convergence. A coastline would take too long to mesh again.
   if (scenario_.domain.kind == scenario::DomainKind::coastline ||
       nodes_of(coarser) < std::pow(16, dimension()))
@@ -114,12 +127,11 @@ std::vector<accuracy::Trial> Companions::trials_for(const Subject& subject, doub
       return finer_trials(subject, halvings);
   }
   try {
-    if (std::vector<accuracy::Trial> trials = coarser_trials(subject, ranks); !trials.empty())
-      return trials;
+    return coarser_trials(subject, ranks);
   } catch (const std::runtime_error&) {
     // Something in the scenario does not fit on larger cells, or longer steps make it overflow.
+    return finer_trials(subject, 1);
   }
-  return finer_trials(subject, 1);
 }
 
 }  // namespace skerry::workflows

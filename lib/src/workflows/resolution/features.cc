@@ -15,6 +15,15 @@ double measure_of_land(const scenario::Domain& domain) {
   return domain.extent.x * (domain.kind == scenario::DomainKind::rectangle ? domain.extent.y : 1);
 }
 
+bool has_outlines(const scenario::Scenario& scenario) {
+  return std::ranges::any_of(
+             scenario.zones,
+             [](const scenario::Zone& zone) { return !zone.where.value.empty(); }) ||
+         std::ranges::any_of(scenario.config.fences, [](const scenario::Fence& fence) {
+           return !fence.line.value.empty();
+         });
+}
+
 double smallest_local_size(const scenario::Domain& domain) {
   double smallest =
       domain.island.coast_size.value.empty() ? HUGE_VAL : positive_number(domain.island.coast_size);

@@ -8,6 +8,9 @@ namespace skerry::workflows {
 /// The area of the land, or the length of an interval. It needs no mesh.
 double measure_of_land(const scenario::Domain& domain);
 
+/// Whether a zone's Where or a fence's line runs through the cells as they are first made.
+bool has_outlines(const scenario::Scenario& scenario);
+
 /// The smallest Coast size or Zone size, or infinity if there is none.
 double smallest_local_size(const scenario::Domain& domain);
 

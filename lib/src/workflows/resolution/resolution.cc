@@ -26,7 +26,8 @@ scenario::Scenario Resolution::applied_to(scenario::Scenario scenario) const {
   const double meshed = std::min(cell, coarsest_meshed);
   domain.coarsenings = static_cast<int>(std::lround(std::log2(cell / meshed)));
   domain.island.cell_size.value = fmt::to_string(meshed);
-  for_local_sizes(domain.island, [&](Setting& size) { size.value = fmt::to_string(zone_share * meshed); });
+  for_local_sizes(domain.island,
+                  [&](Setting& size) { size.value = fmt::to_string(zone_share * meshed); });
   domain.grading = grading;
   const double end = scenario.config.time.end;
   scenario.config.time = time;
@@ -87,7 +88,8 @@ std::shared_ptr<const mesh::Mesh> scale_cells(scenario::Domain& domain,
   if (!is_made_anew && !mesh)
     mesh = std::make_shared<const mesh::Mesh>(setup::load_domain(domain, ignore_diagnostic));
   domain.cell_size *= factor;
-  if (domain.kind == Kind::coastline) domain.island.cell_size.value = fmt::to_string(factor * number(domain.island.cell_size));
+  if (domain.kind == Kind::coastline)
+    domain.island.cell_size.value = fmt::to_string(factor * number(domain.island.cell_size));
   for_local_sizes(domain.island,
                   [&](Setting& size) { size.value = fmt::to_string(factor * number(size)); });
   for (mesh::SizeLimit& limit : domain.grading) limit.size *= factor;

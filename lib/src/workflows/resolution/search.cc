@@ -45,7 +45,7 @@ void scale_sizes(std::vector<mesh::SizeLimit>& limits, double factor) {
 accuracy::Errors Proposal::errors_of(const Measurement& measurement,
                                      const scenario::RunConfig& config) const {
   std::vector<accuracy::Trial> all = trials;
-  all.push_back({resolution.cell, step_scale, measurement.figures});
+  all.push_back({resolution.cell, step_scale, measurement.figures, is_irregular});
   return accuracy::errors_of(all, all.size() - 1, order_in_steps(config));
 }
 
@@ -59,7 +59,6 @@ double Proposal::curable_error(const accuracy::Errors& errors, double FigureErro
 
 bool Proposal::is_final(const Measurement& measurement, const scenario::RunConfig& config) const {
   const std::size_t meshes = count_meshes(trials, resolution.cell);
-  if (getenv("DBG")) { auto e = errors_of(measurement, config); auto c = accuracy::largest(e, &FigureError::by_cell); auto s = accuracy::largest(e, &FigureError::by_step); fmt::print(stderr, "DBG {:.2f}s h={:.3g} n={} fixed={} nodes={} steps={:.0f} err={:.3g} cell={:.3g} {} {} {} ={:.6g} step={:.3g} {} {} {} ={:.6g}\n", clock()/1e6, resolution.cell, 1/step_scale, resolution.time.step.has_value(), measurement.nodes, config.time.end/measurement.step, accuracy::largest_share(e), c.relative(c.by_cell), c.figure.kind, c.figure.species, c.figure.zone, c.figure.value, s.relative(s.by_step), s.figure.kind, s.figure.species, s.figure.zone, s.figure.value); } // DEBUGLINE
   if (meshes < 2) return false;
   if (!may_be_refined || least_gain * measurement.work > config.accuracy.work_limit ||
       least_gain * measurement.nodes > most_nodes)
@@ -69,11 +68,27 @@ bool Proposal::is_final(const Measurement& measurement, const scenario::RunConfi
          curable_error(errors_of(measurement, config)) <= config.accuracy.error;
 }
 
+/// Steps that the user gave may be far too long, so they are halved rather than doubled.
+void Proposal::try_other_steps(const setup::CompiledScenario& compiled) {
+  std::vector<double> factors = {chooses_steps && step_scale < 1 ? 2 : 0.5};
+  if (trials.empty()) {
+    factors.push_back(factors.front() == 2 ? 0.5 : 0.25);
+  } else if (trials.back().cell == resolution.cell) {
+    factors.clear();
+  }
+  for (const double factor : factors) {
+    const solver::ModelInstance run =
+        with_scaled_steps(compiled, {}, resolution.class_widths, factor);
+    trials.push_back({resolution.cell, factor * step_scale, run_trial(compiled, run).figures});
+  }
+}
+
 ResolutionSearch::ResolutionSearch(scenario::Scenario scenario, setup::MeshCache& meshes)
     : scenario_(std::move(scenario)),
       meshes_(meshes),
       dimension_(scenario_.domain.kind == scenario::DomainKind::interval ? 1 : 2),
       land_(measure_of_land(scenario_.domain)) {
+  proposal_.is_irregular = dimension_ == 2 && has_outlines(scenario_);
   proposal_.resolution.time = scenario_.config.time;
   choose_first_cells();
 }
@@ -108,7 +123,9 @@ void ResolutionSearch::choose_first_cells() {
       first = compiled();
     } catch (const MeshTooCoarse&) {
       if (resolution.cell / 2 < finest / (dimension_ == 1 ? 1 : 2) ||
-          tries == (dimension_ == 1 ? 8 : scenario_.config.has_coast() ? 2 : 5))
+          tries == (dimension_ == 1                ? 8
+                    : scenario_.config.has_coast() ? 2
+                                                   : 5))
         throw;
       resolution.cell /= 2;
     }
@@ -191,25 +208,13 @@ std::optional<Measurement> ResolutionSearch::try_proposal() {
   const SharedScenario own = compiled();
   std::optional<accuracy::ErrorIndicator> indicator;
   const Measurement measurement = run_trial(*own, own->instantiate(), {&indicator});
-  if (proposal_.is_final(measurement, base_)) return measurement;
+  // The error of adaptive steps changes with the mesh, so it is measured on each one.
+  if (base_.time.step && proposal_.is_final(measurement, base_)) return measurement;
 
-  // The same mesh with other steps. Steps that the user gave may be far too long, so they are
-  // halved.
-  const double scale = proposal_.step_scale;
-  std::vector<double> factors = {proposal_.chooses_steps && scale < 1 ? 2 : 0.5};
-  if (proposal_.trials.empty()) {
-    factors.push_back(factors.front() == 2 ? 0.5 : 0.25);
-  } else if (proposal_.trials.back().cell == proposal_.resolution.cell) {
-    factors.clear();
-  }
-  for (const double factor : factors) {
-    const solver::ModelInstance run =
-        with_scaled_steps(*own, {}, proposal_.resolution.class_widths, factor);
-    proposal_.trials.push_back(
-        {proposal_.resolution.cell, factor * scale, run_trial(*own, run).figures});
-  }
+  proposal_.try_other_steps(*own);
   const double error = proposal_.curable_error(proposal_.errors_of(measurement, base_));
-  if (count_meshes(proposal_.trials, proposal_.resolution.cell) >= fewest_meshes && error > 0.6 * last_error_)
+  if (count_meshes(proposal_.trials, proposal_.resolution.cell) >= fewest_meshes &&
+      error > 0.6 * last_error_)
     test_for_chaos(*own, measurement);
   last_error_ = error;
   if (proposal_.is_final(measurement, base_)) return measurement;
@@ -217,8 +222,11 @@ std::optional<Measurement> ResolutionSearch::try_proposal() {
   return std::nullopt;
 }
 
-/// Predicts from two runs how many fixed steps would cost as much as accurate adaptive ones.
-void ResolutionSearch::try_adaptive_steps(const setup::CompiledScenario& compiled) {
+/// Judges from two runs whether accurate adaptive steps would take under half the work of fixed
+/// ones.
+bool ResolutionSearch::are_adaptive_steps_cheaper(const setup::CompiledScenario& compiled,
+                                                  double fixed_steps) const {
+  const double affordable = fixed_steps / 2 / 3;
   std::vector<accuracy::Trial> trials;
   double steps = 0;
   for (const double factor : {2.0, 1.0}) {
@@ -226,12 +234,19 @@ void ResolutionSearch::try_adaptive_steps(const setup::CompiledScenario& compile
     run.config.time = scenario_.config.time;
     run.config.time.tolerance = base_.accuracy.error / 100;
     scale_steps(run.config, factor);
-    const Measurement found = run_trial(compiled, std::move(run));
-    trials.push_back({1, factor, found.figures});
-    steps = 3 * base_.time.end / found.step;
+    try {
+      const Measurement found =
+          run_trial(compiled, std::move(run), {.most_steps = affordable / factor});
+      trials.push_back({1, factor, found.figures});
+      steps = base_.time.end / found.step;
+    } catch (const std::runtime_error&) {
+      return false;
+    }
   }
-  const double excess = proposal_.curable_error(accuracy::errors_of(trials, 1, order_in_steps(base_))) / (step_share * base_.accuracy.error);
-  adaptive_cost_ = steps * std::max(std::pow(excess, 1 / order_in_steps(base_)), 1.0);
+  const double excess =
+      proposal_.curable_error(accuracy::errors_of(trials, 1, order_in_steps(base_))) /
+      (step_share * base_.accuracy.error);
+  return steps * std::pow(excess, 1 / order_in_steps(base_)) < affordable;
 }
 
 /// The trials so far cannot be compared with adaptive ones, so the search goes back by one mesh.
@@ -249,18 +264,24 @@ void ResolutionSearch::change_to_adaptive_steps() {
   scale_sizes(proposal_.resolution.grading, 2);
 }
 
-ResolutionSearch::Refinement ResolutionSearch::next_refinement(const Measurement& measurement) const {
+ResolutionSearch::Refinement ResolutionSearch::next_refinement(
+    const Measurement& measurement) const {
   const accuracy::Errors errors = proposal_.errors_of(measurement, base_);
   const double cell = proposal_.resolution.cell;
   const std::size_t meshes = count_meshes(proposal_.trials, cell);
-  const double by_cell = proposal_.curable_error(errors, &FigureError::by_cell) / (cell_share * base_.accuracy.error);
+  const double by_cell =
+      proposal_.curable_error(errors, &FigureError::by_cell) / (cell_share * base_.accuracy.error);
   // On a mesh that is far too coarse, the steps' error says little and need not be small.
-  const double by_step = proposal_.curable_error(errors, &FigureError::by_step) / (step_share * base_.accuracy.error) / std::max(by_cell / 6, 1.0);
+  const double by_step = proposal_.curable_error(errors, &FigureError::by_step) /
+                         (step_share * base_.accuracy.error) / std::max(by_cell / 6, 1.0);
 
-  // The errors of the cells fall a little faster than at second order, since the grading improves too.
+  // The errors of the cells fall a little faster than at second order, since the grading improves
+  // too.
   const double needed = std::max(std::pow(by_cell, 1 / 2.3), cell / largest_cell_);
   Refinement next;
-  if (proposal_.chooses_steps) next.steps = std::clamp(std::pow(by_step, 1 / order_in_steps(base_)), 0.5, meshes == 1 ? 1.0 : 4.0);
+  if (proposal_.chooses_steps)
+    next.steps =
+        std::clamp(std::pow(by_step, 1 / order_in_steps(base_)), 0.5, meshes == 1 ? 1.0 : 4.0);
   if (next.steps > 2.5) return next;  // the steps are settled first, while the mesh is cheap
   if (meshes < fewest_meshes || measurement.has_pinned_fronts || needed > 2.6) {
     next.cells = 2;
@@ -269,22 +290,33 @@ ResolutionSearch::Refinement ResolutionSearch::next_refinement(const Measurement
   } else {
     next.steps = std::max(next.steps, 1.4);
   }
-  next.is_promising = meshes + 1 >= fewest_meshes && needed <= next.cells && !measurement.has_pinned_fronts;
+  // The errors of coarse meshes are overestimated more often than not.
+  next.is_promising = meshes + 1 >= fewest_meshes &&
+                      needed <= (meshes < fewest_meshes ? 1 : 1.8) * next.cells &&
+                      !measurement.has_pinned_fronts && base_.time.step.has_value();
   return next;
 }
 
 /// Replaces the proposal by a finer one. The pointers are null after a run that the caller made.
-void ResolutionSearch::refine(const Measurement& measurement, const accuracy::ErrorIndicator* indicator, const setup::CompiledScenario* compiled) {
+void ResolutionSearch::refine(const Measurement& measurement,
+                              const accuracy::ErrorIndicator* indicator,
+                              const setup::CompiledScenario* compiled) {
   Refinement next = next_refinement(measurement);
   const std::size_t meshes = count_meshes(proposal_.trials, proposal_.resolution.cell);
   levels_.emplace_back(proposal_.resolution, proposal_.trials.size());
-  proposal_.trials.push_back({proposal_.resolution.cell, proposal_.step_scale, measurement.figures});
+  proposal_.trials.push_back(
+      {proposal_.resolution.cell, proposal_.step_scale, measurement.figures});
 
   const bool has_ages = !base_.ages.empty();
-  const auto growth = [&] { return std::pow(next.cells, dimension_) * std::pow(std::max(next.steps, 1.0), has_ages ? 2 : 1); };
-  const double share = std::min({1.0, std::log(base_.accuracy.work_limit / measurement.work) / std::log(growth()),
-                                 std::log(most_nodes / measurement.nodes) / std::log(std::pow(next.cells, dimension_) + 1e-9)});
-  if (meshes > 1) next = {std::pow(next.cells, share), std::pow(next.steps, share), next.is_promising};
+  const auto growth = [&] {
+    return std::pow(next.cells, dimension_) * std::pow(std::max(next.steps, 1.0), has_ages ? 2 : 1);
+  };
+  const double share =
+      std::min({1.0, std::log(base_.accuracy.work_limit / measurement.work) / std::log(growth()),
+                std::log(most_nodes / measurement.nodes) /
+                    std::log(std::pow(next.cells, dimension_) + 1e-9)});
+  if (meshes > 1)
+    next = {std::pow(next.cells, share), std::pow(next.steps, share), next.is_promising};
   proposal_.may_be_refined = (share == 1 || meshes == 1) && levels_.size() < most_rounds;
   is_promising_ = next.is_promising || !proposal_.may_be_refined;
   expected_work_ = measurement.work * growth();
@@ -292,26 +324,30 @@ void ResolutionSearch::refine(const Measurement& measurement, const accuracy::Er
   if (proposal_.chooses_steps) {
     // Age classes must still fit the seasons, so with them the steps are only halved or doubled.
     const double now = std::round(1 / proposal_.step_scale);
-    const double count = has_ages ? std::max(now * std::exp2(std::ceil(std::log2(next.steps) - 0.1)), 2.0)
-                                  : std::max(std::ceil(now * next.steps - 0.1), next.cells == 1 ? now + 1 : 1);
-    if (const double steps = base_.time.step ? count * base_.time.end / *base_.time.step : 0; steps > many_fixed_steps && !has_ages && compiled != nullptr) {
-      if (!adaptive_cost_) try_adaptive_steps(*compiled);
-      if (steps > *adaptive_cost_) return change_to_adaptive_steps();
-    }
+    const double count =
+        has_ages ? std::max(now * std::exp2(std::ceil(std::log2(next.steps) - 0.1)), 2.0)
+                 : std::max(std::ceil(now * next.steps - 0.1), next.cells == 1 ? now + 1 : 1);
+    const double steps = base_.time.step ? count * base_.time.end / *base_.time.step : 0;
+    if (steps > many_fixed_steps && count > now && !has_ages && compiled != nullptr &&
+        are_adaptive_steps_cheaper(*compiled, steps))
+      return change_to_adaptive_steps();
     set_steps(1 / count);
   }
   if (next.cells > 1.05) refine_cells(next.cells, indicator, compiled);
 }
 
-void ResolutionSearch::refine_cells(double ratio, const accuracy::ErrorIndicator* indicator, const setup::CompiledScenario* compiled) {
+void ResolutionSearch::refine_cells(double ratio, const accuracy::ErrorIndicator* indicator,
+                                    const setup::CompiledScenario* compiled) {
   Resolution& resolution = proposal_.resolution;
   const bool is_early = count_meshes(proposal_.trials, resolution.cell) < fewest_meshes;
-  const double before = std::exchange(resolution.cell, ratio == 2 ? resolution.cell / 2 : typed_size(resolution.cell / ratio));
+  const double before = std::exchange(
+      resolution.cell, ratio == 2 ? resolution.cell / 2 : typed_size(resolution.cell / ratio));
   scale_sizes(features_, resolution.cell / before);
   if (indicator == nullptr) return scale_sizes(resolution.grading, resolution.cell / before);
   if (is_early) {
     const setup::ZonedMesh& zoned = compiled->zoned();
-    std::ranges::copy(accuracy::hidden_patches(compiled->system({}, compiled->config()), zoned.mesh, zoned.map_variables, zoned.where),
+    std::ranges::copy(accuracy::hidden_patches(compiled->system({}, compiled->config()), zoned.mesh,
+                                               zoned.map_variables, zoned.where),
                       std::back_inserter(features_));
   }
   resolution.grading = indicator->grading(resolution.cell, before);
@@ -345,9 +381,11 @@ std::optional<Measurement> ResolutionSearch::propose() {
 
 bool ResolutionSearch::accepts(const Measurement& measurement) {
   if (proposal_.is_final(measurement, base_)) return true;
+  const SharedScenario own = compiled();
+  if (proposal_.chooses_steps) proposal_.try_other_steps(*own);
   const double error = proposal_.curable_error(proposal_.errors_of(measurement, base_));
   const bool has_stalled = error > 0.6 * std::exchange(last_error_, error);
-  if (has_stalled) test_for_chaos(*compiled(), measurement);
+  if (has_stalled && error > base_.accuracy.error) test_for_chaos(*own, measurement);
   if (proposal_.is_final(measurement, base_)) return true;
   refine(measurement, nullptr, nullptr);
   return false;

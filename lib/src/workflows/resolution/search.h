@@ -21,6 +21,7 @@ struct Proposal {
   std::vector<accuracy::Trial> trials;
   std::set<std::string> chaotic;  ///< the keys of the figures that no resolution can settle
   bool chooses_steps = true;
+  bool is_irregular = false;  ///< see accuracy::Trial
   bool may_be_refined = true;
   /// A coarser resolution whose errors are within the replicates' sampling error, if there is one.
   std::optional<Resolution> for_replicates;
@@ -34,6 +35,8 @@ struct Proposal {
   /// Whether the run at this resolution is accurate enough, or is as fine as the work limit allows.
   [[nodiscard]] bool is_final(const Measurement& measurement,
                               const scenario::RunConfig& config) const;
+  /// Adds trials on the proposed mesh with other steps, unless it has some.
+  void try_other_steps(const setup::CompiledScenario& compiled);
 };
 
 nlohmann::json stored_proposal(const Proposal& proposal);
@@ -70,13 +73,16 @@ class ResolutionSearch {
 
   [[nodiscard]] SharedScenario compiled() const;
   [[nodiscard]] Refinement next_refinement(const Measurement& measurement) const;
-  void try_adaptive_steps(const setup::CompiledScenario& compiled);
+  [[nodiscard]] bool are_adaptive_steps_cheaper(const setup::CompiledScenario& compiled,
+                                                double fixed_steps) const;
   void change_to_adaptive_steps();
-  void refine_cells(double ratio, const accuracy::ErrorIndicator* indicator, const setup::CompiledScenario* compiled);
+  void refine_cells(double ratio, const accuracy::ErrorIndicator* indicator,
+                    const setup::CompiledScenario* compiled);
   void choose_first_cells();
   void choose_first_steps(const setup::CompiledScenario& compiled);
   void set_steps(double scale);
   std::optional<Measurement> try_proposal();
+
   void test_for_chaos(const setup::CompiledScenario& compiled, const Measurement& measurement);
   void refine(const Measurement& measurement, const accuracy::ErrorIndicator* indicator,
               const setup::CompiledScenario* compiled);
@@ -92,7 +98,6 @@ class ResolutionSearch {
   std::vector<mesh::SizeLimit> features_;  ///< at the proposal's cell size
   std::vector<std::pair<Resolution, std::size_t>>
       levels_;  ///< those that were run, with their trials
-  std::optional<double> adaptive_cost_;  ///< in fixed steps
   double last_error_ = HUGE_VAL;
   double expected_work_ = 0;
   bool is_promising_ = false;

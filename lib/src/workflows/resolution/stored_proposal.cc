@@ -24,7 +24,9 @@ nlohmann::json stored_resolution(const Resolution& resolution) {
 
 Resolution restored_resolution(const nlohmann::json& stored) {
   Resolution resolution{stored.at("cell"),
-                        stored.at("zone_share"), HUGE_VAL, {},
+                        stored.at("zone_share"),
+                        HUGE_VAL,
+                        {},
                         {stored.at("end"), std::nullopt, stored.at("tolerance"),
                          stored.at("scheme"), stored.at("least_steps")},
                         stored.at("class_widths")};
@@ -50,6 +52,7 @@ nlohmann::json stored_proposal(const Proposal& proposal) {
           {"trials", trials},
           {"chaotic", proposal.chaotic},
           {"chooses_steps", proposal.chooses_steps},
+          {"is_irregular", proposal.is_irregular},
           {"may_be_refined", proposal.may_be_refined},
           {"for_replicates", proposal.for_replicates ? stored_resolution(*proposal.for_replicates)
                                                      : nlohmann::json()}};
@@ -58,6 +61,7 @@ nlohmann::json stored_proposal(const Proposal& proposal) {
 Proposal restored_proposal(const nlohmann::json& stored) {
   Proposal proposal;
   proposal.resolution = restored_resolution(stored.at("resolution"));
+  proposal.is_irregular = stored.at("is_irregular");
   stored.at("step_scale").get_to(proposal.step_scale);
   stored.at("chaotic").get_to(proposal.chaotic);
   stored.at("chooses_steps").get_to(proposal.chooses_steps);

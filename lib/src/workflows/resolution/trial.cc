@@ -86,6 +86,8 @@ Measurement run_trial(const setup::CompiledScenario& compiled, solver::ModelInst
     census.observe(state);
     if (options.indicator != nullptr) (*options.indicator)->observe(state, census.totals());
     if (evolution.has_ended(state)) break;
+    if (static_cast<double>(state.steps) > options.most_steps)
+      throw std::runtime_error("the run takes too many steps.");
   }
   return measurement_of(evolution.problem(), state, census, compiled.zoned().map_variables);
 }

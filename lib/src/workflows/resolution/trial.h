@@ -32,6 +32,7 @@ solver::ModelInstance with_scaled_steps(const setup::CompiledScenario& compiled,
 struct TrialOptions {
   std::optional<accuracy::ErrorIndicator>* indicator = nullptr;  ///< is made, and observes the run
   double nudge = 0;  ///< a relative change in the densities at the start and at each release
+  double most_steps = HUGE_VAL;  ///< after more, the run throws std::runtime_error
 };
 
 /// Collective.

@@ -81,14 +81,15 @@ bool step_to_the_end(workflows::Run& run, output::Recorder& recorder, const RunO
   // By default, checkpoints are at least a second apart and take at most a fiftieth of the time.
   const auto elapsed = [&] { return timings.stepping + timings.output; };
   double checkpoint_due = elapsed() + problem.config.output.checkpoint_seconds.value_or(1);
-  if (run.has_ended() && options.progress && ranks.is_root())
-    options.progress(state.time, problem.config.time.end);
+
   while (!run.has_ended()) {
     run.step();
     if (state.steps == 1) return_free_memory();
     (state.steps == 1 ? timings.setup : timings.stepping) += watch.lap();
     if (run.evolution.is_output_time(state.time)) recorder.record(state);
-    if (options.progress && ranks.is_root()) options.progress(state.time, problem.config.time.end);
+    // The End is reported only once the run has been found accurate enough.
+    if (options.progress && ranks.is_root() && !run.has_ended())
+      options.progress(state.time, problem.config.time.end);
     timings.output += watch.lap();
     std::array<double, 2> votes = {options.should_stop && options.should_stop() ? 1.0 : 0.0,
                                    elapsed() >= checkpoint_due ? 1.0 : 0.0};
@@ -259,6 +260,8 @@ class RecordedRun {
     }
     if (!statement) return std::nullopt;
     timings.errors = watch.lap();
+    if (options_.progress && problem.space->communicator.is_root())
+      options_.progress(run.state.time, problem.config.time.end);
 
     std::ranges::for_each(statement->warnings, notify_);
     std::ranges::for_each(recorder.census().warnings(), notify_);
@@ -282,6 +285,9 @@ class RecordedRun {
         if (!cells_.is_settled && !cells_.search->accepts(measurement)) return std::nullopt;
         return statement_of(cells_.search->proposal(), measurement, config);
       }
+      if (cells_.proposal->chooses_steps && !cells_.proposal->is_final(measurement, config))
+        cells_.proposal->try_other_steps(
+            *workflows::on_other_mesh(scenario_, nullptr, problem.space->communicator));
       if (!cells_.proposal->is_final(measurement, config)) return std::nullopt;
       return statement_of(*cells_.proposal, measurement, config);
     }

@@ -1,6 +1,7 @@
 // Partitions the cells among the MPI ranks, and numbers each rank's nodes.
 #pragma once
 
+#include "fem/collector.h"
 #include "mesh/mesh.h"
 #include "support/communicator.h"
 
@@ -19,12 +20,6 @@ struct Patch {
 /// A rank's own cells, and the layer of cells that touch them.
 Patch patch_of(const mesh::Mesh& mesh, const Communicator& communicator);
 
-struct NodeLayout {
-  std::size_t owned = 0;
-  std::vector<int> local_of = {};  ///< [node of the whole mesh]; -1 if this rank does not see it
-  std::function<void(std::span<double>)> update_ghosts = [](std::span<double>) {};
-};
-
 /// Numbers the nodes for a single process, in the order of their first appearance in `cells`.
 NodeLayout number_nodes(const mesh::Mesh& mesh, const std::vector<int>& cells);
 
@@ -32,11 +27,5 @@ NodeLayout number_nodes(const mesh::Mesh& mesh, const std::vector<int>& cells);
 /// maps nodes to those, or to -1 if unseen. Nodes in `also_needed` become ghosts. Collective.
 NodeLayout number_nodes(std::vector<int> dof_of, std::size_t first, std::size_t count,
                         const std::vector<int>& also_needed, const Communicator& communicator);
-
-/// Returns the ghost update for a rank that owns the nodes [first, first + count), and stores the
-/// sorted `ghosts` after them. Collective.
-std::function<void(std::span<double>)> ghost_exchange(std::size_t nodes, std::size_t first,
-                                                      std::size_t count,
-                                                      const std::vector<int>& ghosts);
 
 }  // namespace skerry::fem

@@ -1,7 +1,9 @@
 // Assembles each term of the weak form once for each zone, with the coefficient 1.
 #include "fem/collector.h"
-#include "fem/triangulation.h"
-#include "fem/weak_form.h"
+#include "fem/deal_ii/partition.h"
+#include "fem/deal_ii/triangulation.h"
+#include "fem/deal_ii/weak_form.h"
+#include "fem/plugin.h"
 #include "support/stopping.h"
 
 #include <deal.II/base/quadrature_lib.h>
@@ -86,20 +88,11 @@ Collector assemble_on(const Communicator& ranks, const mesh::Mesh& mesh,
   return collector;
 }
 
-/// A well-mixed domain is a single node of mass 1.
-Collector assemble_point(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline) {
-  Collector collector(mesh, shoreline, number_nodes(mesh, {0}), {}, Edges::coupled);
-  collector.add_cell(mesh.zones.front().id, std::array{0});
-  collector.add_mass(mesh.zones.front().id, std::array{0}, std::array{1.0});
-  return collector;
-}
-
 }  // namespace
 
-Discretisation discretise(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline,
-                          const std::vector<mesh::InterfaceLink>& links,
-                          const Communicator& communicator, Edges edges) {
-  if (mesh.dimension == 0) return assemble_point(mesh, shoreline).finish(links);
+Discretisation with_deal_ii::discretise(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline,
+                                        const std::vector<mesh::InterfaceLink>& links,
+                                        const Communicator& communicator, Edges edges) {
   try {
     return (mesh.dimension == 1 ? assemble_on<1> : assemble_on<2>)(communicator, mesh, shoreline,
                                                                    links, edges)

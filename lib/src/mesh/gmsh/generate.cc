@@ -1,7 +1,7 @@
 #include "mesh/generate.h"
 
 #include "mesh/delaunay.h"
-#include "mesh/gmsh_session.h"
+#include "mesh/gmsh/gmsh_session.h"
 #include "support/limits.h"
 #include "support/stopping.h"
 #include "support/text.h"
@@ -10,6 +10,7 @@
 #include <gmsh.h>
 
 #include <map>
+#include "mesh/plugin.h"
 #include "support/diagnostics.h"
 
 namespace skerry::mesh {
@@ -87,7 +88,7 @@ void limit_cells(const Setting& cell_size, double scale, const Notify& notify) {
 
 }  // namespace
 
-Mesh triangulate(const geo::Island& island) {
+Mesh by_gmsh::triangulate(const geo::Island& island) {
   Mesh mesh;
   const auto complaint = with_gmsh([&] {
     stop_if_asked();
@@ -136,7 +137,8 @@ Mesh triangulate(const geo::Island& island) {
   return mesh;
 }
 
-Mesh triangulate_script(const fs::path& script, const Setting& cell_size, const Notify& notify) {
+Mesh by_gmsh::triangulate_script(const fs::path& script, const Setting& cell_size,
+                                 const Notify& notify) {
   require_file(script, limits::gis_bytes);
   if (!cell_size.value.empty()) positive_number(cell_size);
   Mesh mesh;

@@ -1,4 +1,5 @@
-#include "fem/partition.h"
+#include "fem/deal_ii/partition.h"
+#include "fem/plugin.h"
 
 #include <deal.II/base/partitioner.h>
 #include <deal.II/base/utilities.h>
@@ -109,9 +110,8 @@ NodeLayout number_nodes(std::vector<int> dof_of, std::size_t first, std::size_t 
   return {count, std::move(dof_of), exchange_by(partitioner)};
 }
 
-std::function<void(std::span<double>)> ghost_exchange(std::size_t nodes, std::size_t first,
-                                                      std::size_t count,
-                                                      const std::vector<int>& ghosts) {
+GhostExchange with_deal_ii::ghost_exchange(std::size_t nodes, std::size_t first, std::size_t count,
+                                           const std::vector<int>& ghosts) {
   return exchange_by(partitioner_of(nodes, first, count, {ghosts.begin(), ghosts.end()}));
 }
 

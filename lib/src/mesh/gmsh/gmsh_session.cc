@@ -1,4 +1,4 @@
-#include "mesh/gmsh_session.h"
+#include "mesh/gmsh/gmsh_session.h"
 
 #include "geo/island.h"
 #include "mesh/topology.h"

@@ -1,6 +1,6 @@
-#include "mesh/msh2_groups.h"
+#include "mesh/gmsh/msh2_groups.h"
 
-#include "mesh/gmsh_session.h"
+#include "mesh/gmsh/gmsh_session.h"
 #include "support/text.h"
 
 #include <fmt/format.h>

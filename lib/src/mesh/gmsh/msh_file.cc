@@ -1,7 +1,8 @@
 #include "mesh/msh_file.h"
 
-#include "mesh/gmsh_session.h"
-#include "mesh/msh2_groups.h"
+#include "mesh/gmsh/gmsh_session.h"
+#include "mesh/gmsh/msh2_groups.h"
+#include "mesh/plugin.h"
 #include "mesh/topology.h"
 #include "support/limits.h"
 #include "support/text.h"
@@ -131,7 +132,7 @@ void add_to_gmsh(const Mesh& mesh) {
 
 }  // namespace
 
-Mesh read_msh(const fs::path& file, const Notify& notify) {
+Mesh by_gmsh::read_msh(const fs::path& file, const Notify& notify) {
   // Gmsh runs a script even if its name ends in .msh, and also runs a FILE.opt that lies beside a
   // valid mesh. So Gmsh is given a checked copy of the file, alone in a directory.
   const TemporaryDirectory directory;
@@ -152,20 +153,7 @@ Mesh read_msh(const fs::path& file, const Notify& notify) {
   return mesh;
 }
 
-std::optional<geo::Crs> crs_of_msh(const fs::path& file) {
-  const fs::path prj = fs::path(file).replace_extension(".prj");
-  if (!fs::exists(prj)) return std::nullopt;
-  const std::string definition = read_text(prj, limits::scenario_bytes);
-  const geo::Crs crs = blame({prj.string()}, [&] { return geo::Crs(definition); });
-  if (crs.is_geographic()) {
-    refuse({prj.string()},
-           "puts the mesh in degrees, in which distances are distorted. Project the "
-           "mesh; or, if this file belongs to other data, rename the mesh.");
-  }
-  return crs;
-}
-
-void write_msh(const Mesh& mesh, const fs::path& file) {
+void by_gmsh::write_msh(const Mesh& mesh, const fs::path& file) {
   const TemporaryDirectory directory;
   const fs::path copy = directory.path() / "mesh.msh";
   if (const auto complaint = with_gmsh([&] {

@@ -1,7 +1,7 @@
 // A mesh, or a patch of it, as a deal.II triangulation with linear elements.
 #pragma once
 
-#include "fem/partition.h"
+#include "fem/deal_ii/partition.h"
 #include "mesh/shoreline.h"
 #include "support/sorted.h"
 

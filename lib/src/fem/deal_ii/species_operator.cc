@@ -1,7 +1,8 @@
 #include "fem/species_operator.h"
 
-#include "fem/triangulation.h"
-#include "fem/weak_form.h"
+#include "fem/deal_ii/triangulation.h"
+#include "fem/deal_ii/weak_form.h"
+#include "fem/plugin.h"
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_tools.h>
@@ -87,8 +88,9 @@ void add_to_tensor(double conductance, Point edge, std::array<double, 3>& tensor
 
 }  // namespace
 
-SpeciesOperator assemble_operator(const mesh::Mesh& mesh, const mesh::Shoreline& shoreline,
-                                  const SpeciesForm& form) {
+SpeciesOperator with_deal_ii::assemble_operator(const mesh::Mesh& mesh,
+                                                const mesh::Shoreline& shoreline,
+                                                const SpeciesForm& form) {
   std::vector<int> cells(mesh.cells.size());
   std::iota(cells.begin(), cells.end(), 0);
   LinearSpace<2> space(mesh, shoreline, {cells});
