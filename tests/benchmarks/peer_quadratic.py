@@ -1,4 +1,4 @@
-"""Quadratic elements with their consistent mass, assembled with NumPy. The reaction is computed at the nodes."""
+"""Quadratic elements with their consistent mass. The reaction is computed at the nodes."""
 
 import numpy as np
 

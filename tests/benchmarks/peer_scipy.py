@@ -1,4 +1,4 @@
-"""Linear elements assembled with NumPy, and SuperLU factorised once. Given two cores, it solves on two threads."""
+"""Linear elements in NumPy, and SuperLU factorised once. Given two cores, it solves on two threads."""
 
 import os
 from concurrent.futures import ThreadPoolExecutor

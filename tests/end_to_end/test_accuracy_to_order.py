@@ -1,4 +1,4 @@
-"""With no Cell size, the figures are within the error that is asked for, and the stated errors cover the true ones."""
+"""Automatic cells reach the accuracy that is asked for, and the stated errors cover the true ones."""
 
 import math
 from pathlib import Path
@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import skerry
-from conftest import attempt
+from conftest import attempt, scenario
 from scipy.integrate import quad, solve_bvp
 from scipy.special import erf, jn_zeros
+from tools.results import run
 from trials import ONE, empty, perform, simulate
 
 LINE = {"Domain/Shape": "interval"}
@@ -187,3 +188,10 @@ def test_rough_densities_stay_non_negative_and_keep_their_total():
         )
         assert results.series("u") == pytest.approx(results.series("u")[0], rel=1e-12)
         assert min(results.frame(k).arrays["u"].min() for k in range(6)) >= 0
+
+
+def test_the_cells_on_a_coast_resolve_its_jumps():
+    """Coarser meshes have the same simplified straits, and so agree with one another."""
+    file = scenario("dispersal/swimming_rats")
+    summary = run(file, Path("out"), {"Time/End": 2, "Accuracy/Error": 0.3}).summary
+    assert summary["accuracy"]["cell_size"] <= 0.15

@@ -68,7 +68,7 @@ class PowerLaw {
     // Between two runs, or beyond the coarsest, the values are interpolated in scale^order.
     const auto high = above == values_.end() ? std::prev(above) : above;
     const auto low = std::prev(high);
-    const auto power = [&](double x) { return std::pow(x / finest, order_); };
+    const auto power = [&](double x) { return std::pow(x / values_.begin()->first, order_); };
     return std::lerp(
                low->second, high->second,
                (power(scale) - power(low->first)) / (power(high->first) - power(low->first))) -

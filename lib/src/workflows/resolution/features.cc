@@ -32,6 +32,14 @@ double smallest_local_size(const scenario::Domain& domain) {
   return smallest;
 }
 
+double shortest_jump(const scenario::RunConfig& config) {
+  double shortest = HUGE_VAL;
+  for (const scenario::Jump& jump : config.jumps) {
+    if (config.has_coast()) shortest = std::min(shortest, jump.scale);
+  }
+  return shortest;
+}
+
 double smallest_home_range(const scenario::RunConfig& config) {
   double smallest = HUGE_VAL;
   for (const scenario::Chance::Individuals& whole : config.chance.individuals) {

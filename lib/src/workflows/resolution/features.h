@@ -14,6 +14,10 @@ bool has_outlines(const scenario::Scenario& scenario);
 /// The smallest Coast size or Zone size, or infinity if there is none.
 double smallest_local_size(const scenario::Domain& domain);
 
+/// The shortest Scale of a jump on a coast, or infinity if there is none. Larger cells simplify the
+/// straits too much, and all meshes then colonise the same wrong islands.
+double shortest_jump(const scenario::RunConfig& config);
+
 /// The smallest home range of individuals, or infinity if there is none.
 double smallest_home_range(const scenario::RunConfig& config);
 

@@ -20,6 +20,7 @@ constexpr std::array<double, 2> first_nodes = {64, 300};
 constexpr std::size_t fewest_meshes = 3;
 constexpr std::size_t most_rounds = 14;
 constexpr double most_nodes = 2e6;
+constexpr double most_nodes_for_jumps = 1e5;
 /// Beyond this many fixed steps, a brief fast phase may be the cause, and adaptive steps are tried.
 constexpr double many_fixed_steps = 1500;
 /// The shares of the allowed error at which the next cells and steps are aimed.
@@ -64,7 +65,7 @@ bool Proposal::is_final(const Measurement& measurement, const scenario::RunConfi
       least_gain * measurement.nodes > most_nodes)
     return true;
   return meshes >= fewest_meshes && !measurement.has_pinned_fronts &&
-         resolution.cell <= smallest_home_range(config) &&
+         resolution.cell <= (1 + 1e-9) * largest_cell &&
          curable_error(errors_of(measurement, config)) <= config.accuracy.error;
 }
 
@@ -110,10 +111,11 @@ void ResolutionSearch::choose_first_cells() {
     cell = std::max(std::min({cell, extent.x, extent.y}), std::max(extent.x, extent.y) / 1000);
   const double local_size = smallest_local_size(scenario_.domain);
   resolution.zone_share = std::clamp(local_size * to_last / cell, 0.25, 1.0);
-  largest_cell_ =
-      std::min(local_size / resolution.zone_share, smallest_home_range(scenario_.config));
+  proposal_.largest_cell =
+      std::min({local_size / resolution.zone_share, smallest_home_range(scenario_.config),
+                std::max(shortest_jump(scenario_.config), cell_for(most_nodes_for_jumps))});
   const double finest = cell_for(25'000);
-  resolution.cell = typed_size(std::min({cell, std::max(to_last * largest_cell_, finest),
+  resolution.cell = typed_size(std::min({cell, std::max(to_last * proposal_.largest_cell, finest),
                                          to_last * local_size / resolution.zone_share}));
 
   SharedScenario first;
@@ -277,7 +279,7 @@ ResolutionSearch::Refinement ResolutionSearch::next_refinement(
 
   // The errors of the cells fall a little faster than at second order, since the grading improves
   // too.
-  const double needed = std::max(std::pow(by_cell, 1 / 2.3), cell / largest_cell_);
+  const double needed = std::max(std::pow(by_cell, 1 / 2.3), cell / proposal_.largest_cell);
   Refinement next;
   if (proposal_.chooses_steps)
     next.steps =
@@ -363,7 +365,7 @@ void ResolutionSearch::choose_for_replicates() {
     const auto& [resolution, trial] = levels_[k];
     const accuracy::Errors errors =
         accuracy::errors_of(proposal_.trials, trial, order_in_steps(base_));
-    if (resolution.cell > largest_cell_ ||
+    if (resolution.cell > proposal_.largest_cell ||
         proposal_.curable_error(errors) > 100 * base_.accuracy.error / std::sqrt(replicates))
       continue;
     proposal_.for_replicates = resolution;

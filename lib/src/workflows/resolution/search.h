@@ -21,7 +21,8 @@ struct Proposal {
   std::vector<accuracy::Trial> trials;
   std::set<std::string> chaotic;  ///< the keys of the figures that no resolution can settle
   bool chooses_steps = true;
-  bool is_irregular = false;  ///< see accuracy::Trial
+  double largest_cell = HUGE_VAL;  ///< that the scenario's own lengths allow in a final mesh
+  bool is_irregular = false;       ///< see accuracy::Trial
   bool may_be_refined = true;
   /// A coarser resolution whose errors are within the replicates' sampling error, if there is one.
   std::optional<Resolution> for_replicates;
@@ -92,7 +93,6 @@ class ResolutionSearch {
   setup::MeshCache& meshes_;
   int dimension_;
   double land_;
-  double largest_cell_ = HUGE_VAL;
   scenario::RunConfig base_;  ///< with the steps of the scale 1
   Proposal proposal_;
   std::vector<mesh::SizeLimit> features_;  ///< at the proposal's cell size

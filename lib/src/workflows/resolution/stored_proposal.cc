@@ -52,6 +52,7 @@ nlohmann::json stored_proposal(const Proposal& proposal) {
           {"trials", trials},
           {"chaotic", proposal.chaotic},
           {"chooses_steps", proposal.chooses_steps},
+          {"largest_cell", std::min(proposal.largest_cell, 1e300)},
           {"is_irregular", proposal.is_irregular},
           {"may_be_refined", proposal.may_be_refined},
           {"for_replicates", proposal.for_replicates ? stored_resolution(*proposal.for_replicates)
@@ -61,6 +62,7 @@ nlohmann::json stored_proposal(const Proposal& proposal) {
 Proposal restored_proposal(const nlohmann::json& stored) {
   Proposal proposal;
   proposal.resolution = restored_resolution(stored.at("resolution"));
+  proposal.largest_cell = stored.at("largest_cell");
   proposal.is_irregular = stored.at("is_irregular");
   stored.at("step_scale").get_to(proposal.step_scale);
   stored.at("chaotic").get_to(proposal.chaotic);
