@@ -33,8 +33,8 @@ Accuracy read_accuracy(const SectionReader& section, Domain& domain) {
   const Setting error = section.optional("Error", "0.01");
   const bool is_per_cent = error.value.ends_with('%');
   const double share =
-      number(
-          {trim(error.value.substr(0, error.value.size() - (is_per_cent ? 1 : 0))), error.place}) /
+      to_number(trim(error.value.substr(0, error.value.size() - (is_per_cent ? 1 : 0))))
+          .value_or(NAN) /
       (is_per_cent ? 100 : 1);
   if (!(share >= 1e-6 && share <= 0.5))
     refuse(error.place, "give a relative error between 1e-6 and 0.5, such as 0.01 or 1%.");

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <skerry/support/error.h>
+#include "support/place.h"
 
 namespace skerry {
 

@@ -121,7 +121,9 @@ PlanningContext::PlanningContext(const Study& its_study, const Choices& its_choi
   if (on_chosen_cells_) choose_cells();
   validation = fine;
   validation->is_final = true;
-  if (fine->step && !question.config().time.step) *validation->step /= 2;
+  // Over a posterior, the sampling error of the draws is far larger than that of the step.
+  if (fine->step && !question.config().time.step && !question.scenario().fit_input.posterior)
+    *validation->step /= 2;
   choose_draws();
   is_quick = fine->work() < quick_work;
   choose_rough();

@@ -19,8 +19,11 @@ bool has_outlines(const scenario::Scenario& scenario) {
   return std::ranges::any_of(
              scenario.zones,
              [](const scenario::Zone& zone) { return !zone.where.value.empty(); }) ||
-         std::ranges::any_of(scenario.config.fences, [](const scenario::Fence& fence) {
-           return !fence.line.value.empty();
+         std::ranges::any_of(
+             scenario.config.fences,
+             [](const scenario::Fence& fence) { return !fence.line.value.empty(); }) ||
+         std::ranges::any_of(scenario.config.controls, [](const scenario::Control& control) {
+           return control.rate.value.find_first_of("<>") != std::string::npos;
          });
 }
 

@@ -8,7 +8,8 @@ namespace skerry::workflows {
 /// The area of the land, or the length of an interval. It needs no mesh.
 double measure_of_land(const scenario::Domain& domain);
 
-/// Whether a zone's Where or a fence's line runs through the cells as they are first made.
+/// Whether a zone's Where, a fence's line or a condition in a control's Rate may run through the
+/// cells.
 bool has_outlines(const scenario::Scenario& scenario);
 
 /// The smallest Coast size or Zone size, or infinity if there is none.

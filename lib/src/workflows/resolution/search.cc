@@ -89,7 +89,7 @@ ResolutionSearch::ResolutionSearch(scenario::Scenario scenario, setup::MeshCache
       meshes_(meshes),
       dimension_(scenario_.domain.kind == scenario::DomainKind::interval ? 1 : 2),
       land_(measure_of_land(scenario_.domain)) {
-  proposal_.is_irregular = dimension_ == 2 && has_outlines(scenario_);
+  proposal_.is_irregular = has_outlines(scenario_);
   proposal_.resolution.time = scenario_.config.time;
   choose_first_cells();
 }
@@ -403,8 +403,15 @@ Measurement ResolutionSearch::complete() {
 }
 
 Resolution ResolutionSearch::graded_start() {
-  while (count_meshes(proposal_.trials, proposal_.resolution.cell) < fewest_meshes &&
-         !try_proposal()) {
+  // The caller goes on to compare meshes, but two that both miss the traps would agree.
+  const bool has_traps = std::ranges::any_of(
+      base_.controls, [](const scenario::Control& control) { return !control.traps.empty(); });
+  const auto is_too_coarse = [&] {
+    const double cell = proposal_.resolution.cell;
+    return count_meshes(proposal_.trials, cell) <
+           (has_traps || cell > proposal_.largest_cell ? fewest_meshes : 2);
+  };
+  while (is_too_coarse() && !try_proposal()) {
   }
   Resolution start = proposal_.resolution;
   start.time = scenario_.config.time;
