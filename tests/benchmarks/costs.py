@@ -21,6 +21,9 @@ from tools.results import ROOT, SKERRY, Results, fresh_sweep, overrides
 REPEATS = 3
 
 
+FIXED_DEMO: dict[str, object] = {"Domain/Cell size": 0.5, "Time/Step": 0.1, "Accuracy/Estimate": False}
+
+
 def invasion(work: Path, case: str = "medium") -> dict[str, object]:
     return settings_of(CASES[case], work) | {"Time/Step": 0.1}
 
@@ -76,9 +79,7 @@ def start(work: Path) -> list[str]:
 
 
 def demo(work: Path) -> list[str]:
-    """SKERRY_EARLIER may name an earlier release's program, to compare with."""
     folder = work / "demo"
-    # An earlier release has no key for the digits.
     full = work / "all_digits.prm"
     text = DEMO.read_text(encoding="utf-8").replace("../../", f"{ROOT}/")
     full.write_text(text.replace("set Digits", "# set Digits"), encoding="utf-8")
@@ -87,9 +88,7 @@ def demo(work: Path) -> list[str]:
         "with all digits, and its mesh stored": (SKERRY, full, work / "cache"),
         "the demo, with its mesh stored": (SKERRY, DEMO, work / "cache"),
     }
-    if earlier := os.environ.get("SKERRY_EARLIER"):
-        commands = {"the earlier release": (earlier, full, None), **commands}
-    measured([SKERRY, "check", str(DEMO)], work / "cache")
+    measured([SKERRY, "run", str(DEMO), "-o", str(folder)], work / "cache")
     samples: dict[str, list[tuple[float, float]]] = {name: [] for name in commands}
     sizes = {}
     for _ in range(REPEATS):
@@ -148,7 +147,7 @@ def jumps(work: Path) -> list[str]:
     """The demo as a whole command, with one of its species jumping."""
 
     def whole(settings: dict[str, object]) -> float:
-        command = [SKERRY, "run", str(DEMO), "-o", str(work / "jumps"), *overrides(settings)]
+        command = [SKERRY, "run", str(DEMO), "-o", str(work / "jumps"), *overrides(FIXED_DEMO | settings)]
         return statistics.median(measured(command, work / "cache")[1] for _ in range(REPEATS))
 
     plain = whole({})
@@ -251,7 +250,7 @@ def library(work: Path) -> list[str]:
 
     os.environ["SKERRY_CACHE"] = "off"
     studies = []
-    set_up = seconds(lambda: studies.append(skerry.load(ROOT / "params/kerguelen/invasion.prm", quiet=True)))
+    set_up = seconds(lambda: studies.append(skerry.load(DEMO, FIXED_DEMO, quiet=True)))
     set_up += seconds(studies[0].start)
     rates = np.linspace(0.5, 1.5, 21)
     further = np.median([seconds(lambda: studies[0].start(r_c=r, d_c=2 * r)) for r in rates])

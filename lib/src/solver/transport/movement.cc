@@ -266,9 +266,9 @@ TransportMethod transport_method(const DiscreteProblem& problem, std::size_t fie
   const bool is_strang = config.time.scheme == scenario::Scheme::strang;
   return {.order = is_strang ? 2 : 1,
           .has_fixed_steps = config.time.step.has_value(),
-          .corrects_mass = is_strang && field < config.species() &&
-                           !config.chance.has_individuals(field) &&
-                           config.movement_of(field).taxis.empty()};
+          .corrects_mass =
+              is_strang && field < config.species() && !config.chance.has_individuals(field) &&
+              config.movement_of(field).taxis.empty() && !config.has_weak_form_terms(field)};
 }
 
 std::unique_ptr<Stage> movement(const DiscreteProblem& problem, const MapVariables& map_variables,
