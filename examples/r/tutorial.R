@@ -2,7 +2,7 @@
 skerry <- reticulate::import("skerry")
 
 study <- skerry$load(list(
-  Domain = list(Coastline = "meshes/marion/coast.geojson",  `Keep largest` = 1),
+  Domain = list(Coastline = "meshes/marion/coast.geojson", `Keep largest` = 1),
   Model = list(Name = "custom", Species = "R", Rates = list(R = "r*R*(1 - R/K)")),
   Parameters = list(r = 1.2, K = "400*exp(-coast/3)", d_r = 1.5, bait = 0, first = 5),
   `Release wreck` = list(Count = 10, At = c(37.855, -46.877), Radius = 1.5),
