@@ -5,6 +5,10 @@
 
 namespace skerry::accuracy {
 
+/// On given cells, an error gets a warning if it is over this many times the allowed one. Smaller
+/// errors are only stated.
+constexpr double warning_multiple = 10;
+
 /// Formats `value`, rounded down to two significant digits, for the user to type.
 std::string rounded_down(double value);
 

@@ -1,5 +1,6 @@
 #include "mesh/delaunay.h"
 
+#include "mesh/shapes.h"
 #include "mesh/topology.h"
 #include "support/limits.h"
 
@@ -87,7 +88,7 @@ class Editor {
   [[nodiscard]] bool is_too_large(int c) const {
     // The side of an equilateral triangle of the same area.
     return size_test_ && size_test_(mesh_.centre(mesh_.cells[c]),
-                                    std::sqrt(4 / std::sqrt(3.0) * mesh_.measure(mesh_.cells[c])));
+                                    equilateral_side(mesh_.measure(mesh_.cells[c])));
   }
 
   [[nodiscard]] Side twin(Side s) const {

@@ -1,4 +1,5 @@
 #include "mesh/mesh.h"
+#include "mesh/shapes.h"
 
 #include <numbers>
 
@@ -85,7 +86,7 @@ double typical_cell(const Mesh& mesh) {
     sum += std::pow(mesh.measure(cell), 2);
     area += mesh.measure(cell);
   }
-  return mesh.dimension == 1 ? sum / area : std::sqrt(4 / std::sqrt(3.0) * sum / area);
+  return mesh.dimension == 1 ? sum / area : equilateral_side(sum / area);
 }
 
 void compact(Mesh& mesh) {

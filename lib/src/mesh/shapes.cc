@@ -80,4 +80,6 @@ Mesh halved(const Mesh& mesh) {
   return fine;
 }
 
+double equilateral_side(double area) { return std::sqrt(4 / std::sqrt(3.0) * area); }
+
 }  // namespace skerry::mesh

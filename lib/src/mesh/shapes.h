@@ -17,4 +17,7 @@ Mesh single_point();
 /// Returns the mesh refined uniformly, with every edge bisected.
 Mesh halved(const Mesh& mesh);
 
+/// The side of an equilateral triangle with this area, which is what the size of a cell means.
+double equilateral_side(double area);
+
 }  // namespace skerry::mesh

@@ -23,7 +23,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Census::Track, times, totals, lowest)
 namespace {
 
 /// The maximum of the parabola through three points, of which the middle one is the highest.
-double crest(const std::array<double, 3>& t, const std::array<double, 3>& y) {
+double parabola_maximum(const std::array<double, 3>& t, const std::array<double, 3>& y) {
   const double rise = (y[1] - y[0]) / (t[1] - t[0]);
   const double bend = ((y[2] - y[1]) / (t[2] - t[1]) - rise) / (t[2] - t[0]);
   const double derivative = rise + bend * (t[1] - t[0]);
@@ -33,7 +33,7 @@ double crest(const std::array<double, 3>& t, const std::array<double, 3>& y) {
 
 /// The fraction of a step at which a presence ratio crosses 1. It interpolates the logarithm, since
 /// growth and decay are about exponential.
-double passing(double before, double after) {
+double crossing_fraction(double before, double after) {
   if (!std::isfinite(before + after)) return 1;
   const double share = before > 0 && after > 0 ? std::log(before) / std::log(before / after)
                                                : (1 - before) / (after - before);
@@ -165,15 +165,15 @@ void Census::update_fate(const solver::State& state, std::size_t species, std::s
   fate.peak = std::max(fate.peak, fate.latest);
   const bool is_smooth = !state.is_at_break && state.time > times[1];
   if (is_smooth && times[1] > times[0] && totals[1] > std::max(totals[0], fate.latest))
-    fate.peak = std::max(
-        fate.peak, crest({times[0], times[1], state.time}, {totals[0], totals[1], fate.latest}));
+    fate.peak = std::max(fate.peak, parabola_maximum({times[0], times[1], state.time},
+                                                     {totals[0], totals[1], fate.latest}));
   if (!state.totals_before_culls.empty() && regions_.data() == problem_.space->shares.data())
     fate.peak = std::max(fate.peak, state.totals_before_culls[species * areas_.size() + zone]);
 
   if (present != fate.present) {
-    const double time =
-        is_smooth ? std::lerp(times[1], state.time, passing(before, margins_[species][zone]))
-                  : state.time;
+    const double time = is_smooth ? std::lerp(times[1], state.time,
+                                              crossing_fraction(before, margins_[species][zone]))
+                                  : state.time;
     if (present && !fate.ever_present && state.steps > 0) fate.arrival = time;
     fate.extinction = present ? NAN : time;
   }

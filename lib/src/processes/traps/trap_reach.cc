@@ -8,6 +8,7 @@
 
 #include <fmt/format.h>
 #include <boost/geometry.hpp>
+#include "mesh/shapes.h"
 #include "processes/process.h"
 #include "support/diagnostics.h"
 
@@ -127,13 +128,13 @@ class Reaches {
     return near;
   }
 
-  /// The side of an equilateral triangle as large as the cell nearest to a trap that reaches land.
+  /// The size of the cell nearest to a trap that reaches land.
   double cell_at(const scenario::Trap& trap, Point place) {
     const mesh::Mesh& mesh = zoned_.mesh;
     const std::size_t nearest = std::ranges::min(cells_near(trap, place), {}, [&](std::size_t c) {
       return distance_to(corners_of(mesh, mesh.cells[c]), place);
     });
-    return std::sqrt(4 / std::sqrt(3.0) * mesh.measure(mesh.cells[nearest]));
+    return mesh::equilateral_side(mesh.measure(mesh.cells[nearest]));
   }
 
   mesh::NodeWeights of(const scenario::Trap& trap, Point place) {

@@ -36,7 +36,7 @@ workflows::SharedScenario on_cells_for_analysis(const setup::CompiledScenario& s
   const bool is_automatic = start.scenario().domain.has_automatic_cells;
   for (const accuracy::FigureError& one : errors) {
     const double excess = one.relative(one.error) / config.accuracy.error;
-    if (excess <= (is_automatic ? 1 : 10)) continue;
+    if (excess <= (is_automatic ? 1 : accuracy::warning_multiple)) continue;
     notify(warning(
         "the {} of {} is known only as {}. {}.", one.figure.kind, one.figure.species,
         with_error(one.figure.value, one.error),

@@ -10,7 +10,8 @@ namespace {
 /// The work of setting up one node, and of meshing it with Gmsh.
 constexpr double set_up_work = 100;
 constexpr double meshing_work = 1000;
-constexpr double hopeless_error = 0.2;
+/// Beyond this relative error, coarser meshes cannot tell the steps' error from the cells'.
+constexpr double large_error = 0.2;
 
 }  // namespace
 
@@ -103,9 +104,9 @@ std::vector<accuracy::Trial> Companions::coarser_trials(const Subject& subject,
   }
   add(*coarser, 2, 2);
   add(*coarser, 2, 4);
-  // Far from the limit, coarser runs cannot tell the steps' error from the cells'.
+
   if (accuracy::largest_share(accuracy::errors_of(trials, 0, order_in_steps(scenario_.config))) >
-      hopeless_error)
+      large_error)
     add(*on_cells(1, subject, ranks), 1, 2);
   // A third mesh measures the order of convergence. A coastline would take too long to mesh again.
   if (scenario_.domain.kind == scenario::DomainKind::coastline ||

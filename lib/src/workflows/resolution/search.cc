@@ -20,6 +20,7 @@ constexpr std::array<double, 2> first_nodes = {64, 300};
 constexpr std::size_t fewest_meshes = 3;
 constexpr std::size_t most_rounds = 14;
 constexpr double most_nodes = 2e6;
+/// A short jump may ask for smaller cells only until the mesh has about this many nodes.
 constexpr double most_nodes_for_jumps = 1e5;
 /// Beyond this many fixed steps, a brief fast phase may be the cause, and adaptive steps are tried.
 constexpr double many_fixed_steps = 1500;

@@ -9,10 +9,6 @@
 namespace skerry::workflows {
 namespace {
 
-/// On given cells, a run warns if the error of a total on the whole land is this many times the
-/// allowed one. Smaller errors are only stated.
-constexpr double alarming_multiple = 10;
-
 std::string share_text(double share) {
   return share >= 0.995 ? "over 99%"
          : share < 1e-6 ? "under 0.0001%"
@@ -93,7 +89,7 @@ std::optional<accuracy::FigureError> alarming_error(accuracy::Errors errors,
   std::erase_if(errors, [](const accuracy::FigureError& one) {
     return one.figure.zone != "all" || !one.figure.kind.ends_with("_total");
   });
-  if (!(accuracy::largest_share(errors) > alarming_multiple * config.accuracy.error))
+  if (!(accuracy::largest_share(errors) > accuracy::warning_multiple * config.accuracy.error))
     return std::nullopt;
   return accuracy::largest(errors);
 }

@@ -10,6 +10,7 @@
 
 #include <chrono>
 #include <utility>
+#include "mesh/shapes.h"
 #include "output/replacement.h"
 #include "scenario/capabilities.h"
 #include "setup/domain/run_mesh.h"
@@ -296,7 +297,7 @@ class RecordedRun {
     const double cell =
         scenario_.domain.kind != scenario::DomainKind::mesh
             ? scenario_.domain.cell_size
-            : std::sqrt(4 / std::sqrt(3.0) * area / static_cast<double>(space.global_cells));
+            : mesh::equilateral_side(area / static_cast<double>(space.global_cells));
     return statement_of(workflows::Companions(scenario_, nullptr),
                         {measurement, {}, workflows::class_widths_of(config)}, config, cell,
                         workflows::negligible_work, space.communicator);
