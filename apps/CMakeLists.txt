@@ -2,13 +2,16 @@ find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
-add_library(skerry_commands OBJECT ${sources})
-target_link_libraries(skerry_commands PUBLIC skerry Boost::program_options fmt::fmt)
-add_executable(skerry_program)
-add_dependencies(skerry_program skerry_plugins)
-target_link_libraries(skerry_program PRIVATE skerry_commands)
+add_library(skerry_commands MODULE ${sources})
+target_link_libraries(skerry_commands PRIVATE skerry Boost::program_options fmt::fmt)
+set_target_properties(skerry_commands PROPERTIES INSTALL_RPATH $ORIGIN)
+
+add_executable(skerry_program launcher/launcher.cc)
+add_dependencies(skerry_program skerry_commands skerry_plugins)
+target_link_libraries(skerry_program PRIVATE ${CMAKE_DL_LIBS})
 file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(skerry_program PROPERTIES OUTPUT_NAME skerry INSTALL_RPATH $ORIGIN/${to_libraries})
+set_target_properties(skerry_program PROPERTIES OUTPUT_NAME skerry
+  BUILD_RPATH $<TARGET_FILE_DIR:skerry_commands> INSTALL_RPATH $ORIGIN/${to_libraries})
 
 if(SKERRY_PYTHON)
   add_custom_command(OUTPUT skerry.1.gz skerry.bash

@@ -63,7 +63,8 @@ int fail(const std::string& message, int status) {
 
 }  // namespace
 
-int main(int argc, char** argv) {
+/// The launcher calls this.
+extern "C" int skerry_main(int argc, char** argv) {
   const skerry::Ranks ranks(argc, argv);
   std::ignore = std::signal(SIGXFSZ, SIG_IGN);  // exceeding `ulimit -f` then fails like a full disk
   try {

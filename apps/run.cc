@@ -56,9 +56,11 @@ int run(const Arguments& arguments) {
   options.should_stop = should_stop;
   const RunResult result = skerry::run(scenario, options);
   if (!result.finished) {
-    note(fmt::format(
-        "Stopped at t = {:g}, with a checkpoint. To go on, add --resume to the same command.",
-        result.time));
+    note(result.time > 0
+             ? fmt::format("Stopped at t = {:g}, with a checkpoint. To go on, add --resume to the "
+                           "same command.",
+                           result.time)
+             : "Stopped while the cells were being chosen. Give the same command to start again.");
     return 1;
   }
   print(result.outcome + "\nThe results are in " + options.directory.string() + ". To see them:\n");

@@ -4,6 +4,7 @@ include(CMakePackageConfigHelpers)
 install(TARGETS skerry EXPORT SkerryTargets)
 install(TARGETS skerry_deal_ii fem_plugin EXPORT SkerryDealIITargets)
 install(TARGETS skerry_program gmsh_plugin)
+install(TARGETS skerry_commands DESTINATION ${CMAKE_INSTALL_LIBDIR})
 
 install(DIRECTORY lib/include/skerry DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 

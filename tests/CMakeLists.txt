@@ -33,10 +33,6 @@ endforeach()
 target_link_libraries(formula_test PRIVATE ${MUPARSER_LIBRARY})
 target_link_libraries(numerics_test PRIVATE Eigen3::Eigen)
 
-# The program as a module, which tools/fork_server.py loads once for all the commands of a script.
-add_library(skerry_program_module MODULE)
-target_link_libraries(skerry_program_module PRIVATE skerry_commands)
-
 # The program, used as a person uses it.
 file(GLOB scripts CONFIGURE_DEPENDS end_to_end/test_*.py)
 foreach(script IN LISTS scripts)
@@ -45,7 +41,7 @@ foreach(script IN LISTS scripts)
   add_test(NAME ${name} COMMAND ${SKERRY_PYTHON} -B -m pytest -q -rs ${script}
     --basetemp ${CMAKE_CURRENT_BINARY_DIR}/${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT
-    "SKERRY=$<TARGET_FILE:skerry_program>;SKERRY_MODULE=$<TARGET_FILE:skerry_program_module>;PYTHONPATH=${PROJECT_BINARY_DIR}/python;SKERRY_FIELD_DATA=${SKERRY_FIELD_DATA};${cache}")
+    "SKERRY=$<TARGET_FILE:skerry_program>;SKERRY_MODULE=$<TARGET_FILE:skerry_commands>;PYTHONPATH=${PROJECT_BINARY_DIR}/python;SKERRY_FIELD_DATA=${SKERRY_FIELD_DATA};${cache}")
 endforeach()
 # The long ones start first, so that no core is idle at the end.
 foreach(name package parallel rasters restart shapes sweep traps untrusted_files zone_areas)

@@ -1,6 +1,6 @@
 """Runs the program many times without loading its libraries each time, which takes most of a second.
 
-This process loads the program as a module, and forks for each command. It reads one request on each line of
+This process loads the program's commands, and forks for each command. It reads one request on each line of
 its standard input, and answers with the exit status.
 """
 
@@ -22,12 +22,12 @@ def become_program(program: ctypes.CDLL, request: dict[str, Any]) -> NoReturn:
         os.dup2(os.open(file, os.O_RDWR), descriptor)
     signal.alarm(LONGEST_COMMAND)
     words = [os.fsencode(word) for word in request["words"]]
-    ctypes.CDLL(None).exit(program.main(len(words), (ctypes.c_char_p * (len(words) + 1))(*words)))
+    ctypes.CDLL(None).exit(program.skerry_main(len(words), (ctypes.c_char_p * (len(words) + 1))(*words)))
     raise AssertionError("exit() has returned")
 
 
 def main() -> None:
-    program = ctypes.CDLL(sys.argv[1], ctypes.RTLD_GLOBAL)
+    program = ctypes.CDLL(sys.argv[1])
     for plugin in ("fem", "gmsh"):
         ctypes.CDLL(os.path.join(os.path.dirname(sys.argv[1]), f"libskerry_{plugin}.so"))
     for line in sys.stdin:

@@ -36,17 +36,21 @@ bool goes_on(const solver::Evolution& evolution, const State& state, std::uint64
 
 }  // namespace
 
-State run_observing(solver::Evolution& evolution, const Observer& observe,
-                    std::uint64_t most_steps) {
+State run_observing(solver::Evolution& evolution, const Observer& observe, std::uint64_t most_steps,
+                    const State* start) {
   evolution.skip_outputs();
   const ScopedRecording scoped_recording(evolution, observe, false);
-  State state = evolution.start();
+  State state = start != nullptr ? *start : evolution.before_events();
+  evolution.apply_events(state);
   while (goes_on(evolution, state, most_steps)) evolution.step(state);
   return state;
 }
 
-Tape::Tape(solver::Evolution& evolution, const Observer& observe, std::uint64_t most_steps)
-    : evolution_(evolution), most_steps_(most_steps), initial_(evolution.before_events()) {
+Tape::Tape(solver::Evolution& evolution, const Observer& observe, std::uint64_t most_steps,
+           const State* start)
+    : evolution_(evolution),
+      most_steps_(most_steps),
+      initial_(start != nullptr ? *start : evolution.before_events()) {
   evolution.skip_outputs();
   const std::size_t bytes =
       std::max(least_bytes, bytes_for_a_node * evolution.problem().space->owned);

@@ -11,13 +11,15 @@ using Observer = std::function<void(std::size_t, const solver::State&)>;
 
 /// Runs to the last observation time without recording, and returns the final state. Throws
 /// std::runtime_error if that takes more than `most_steps`.
+/// A run may take up an earlier one at `start`, a state before the events of its time.
 solver::State run_observing(solver::Evolution& evolution, const Observer& observe,
-                            std::uint64_t most_steps);
+                            std::uint64_t most_steps, const solver::State* start = nullptr);
 
 class Tape {
  public:
   /// Runs as run_observing() does.
-  Tape(solver::Evolution& evolution, const Observer& observe, std::uint64_t most_steps);
+  Tape(solver::Evolution& evolution, const Observer& observe, std::uint64_t most_steps,
+       const solver::State* start = nullptr);
 
   using Visit = std::function<void(const solver::State& before, const solver::RecordedStage&)>;
   /// Visits the recorded stages in reverse order. In both states, the cohorts sum to their fields.

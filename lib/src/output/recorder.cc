@@ -9,6 +9,7 @@
 #include <boost/algorithm/string/replace.hpp>
 #include "output/process_output.h"
 #include "output/replacement.h"
+#include "solver/initial_densities.h"
 #include "support/diagnostics.h"
 
 namespace skerry::output {
@@ -213,11 +214,13 @@ void Recorder::write_index() {
 void Recorder::record(solver::State& state) {
   const scenario::Output& wanted = problem_.config.output;
   const std::vector<std::string> names = model::species_names(problem_.config.model());
+  std::vector<solver::Field> first;
+  if (state.time == 0) first = solver::without_rims(problem_, state.fields);
+  const std::span shown(first.empty() ? state.fields : first);
   if (wanted.frames)
-    frames_.push_back(
-        {state.time, field_files_.write_vtu(frame_stem(records_), names, state.fields)});
+    frames_.push_back({state.time, field_files_.write_vtu(frame_stem(records_), names, shown)});
   if (wanted.geotiff)
-    field_files_.write_geotiff("geotiff/" + frame_stem(records_) + ".tif", names, state.fields);
+    field_files_.write_geotiff("geotiff/" + frame_stem(records_) + ".tif", names, shown);
   ++records_;
   std::vector<std::string> rows;
   rows.reserve(tables_.size());

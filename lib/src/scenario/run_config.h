@@ -63,6 +63,14 @@ struct Time {
   /// The fewest fixed steps between two events. Raising it as the step is shortened refines the
   /// steps within a brief cull too.
   int least_steps = 1;
+
+  /// Changes the step, and `least_steps` in proportion if that is in use.
+  void set_step(std::optional<double> length) {
+    if (step && length && least_steps > 1)
+      least_steps =
+          static_cast<int>(std::clamp(std::round(least_steps * *step / *length), 1.0, 1e3));
+    step = length;
+  }
 };
 
 struct Accuracy {

@@ -60,7 +60,8 @@ Time read_time(const SectionReader& section, Scenario& scenario) {
   const std::string usual = !well_mixed ? "1e-4" : scenario.statement.has_ages ? "1e-7" : "1e-10";
   Setting tolerance =
       section.optional("Tolerance", scenario.domain.has_automatic_cells ? "auto" : usual);
-  scenario.config.accuracy.chooses_tolerance = is_auto(tolerance);
+  scenario.config.accuracy.chooses_tolerance =
+      is_auto(tolerance) || (well_mixed && section.find("Tolerance") == nullptr);
   if (is_auto(tolerance)) tolerance.value = usual;
   time.tolerance = number(tolerance);
   if (time.tolerance < 1e-13 || time.tolerance > 0.1) {

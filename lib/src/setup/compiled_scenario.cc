@@ -3,7 +3,6 @@
 
 #include "accuracy/patches.h"
 #include "setup/defaults.h"
-#include "setup/validate.h"
 #include "support/text.h"
 
 #include <fmt/format.h>
@@ -94,18 +93,18 @@ scenario::RunConfig CompiledScenario::config_with(const solver::Formulas& formul
 solver::ModelInstance CompiledScenario::placed(const formula::Values& values,
                                                const std::string& origin,
                                                const ConfigWithSupports* known,
-                                               const Notify& notify) const {
+                                               const Notify& notify, Sampling sampling) const {
   solver::Formulas formulas = solver::bind(parsed_.formulas, values, origin);
   scenario::RunConfig config = config_with(formulas);
   solver::EquationSystem equations(std::move(formulas), config);
-  validate(config, equations, scenario_.statement.places, zoned(), notify);
+  validate(config, equations, scenario_.statement.places, zoned(), notify, sampling);
   solver::NodalSupports supports = supports_of(config, equations, zoned(), known, notify);
 
   return {std::move(config), std::move(equations), std::move(supports)};
 }
 
 solver::ModelInstance CompiledScenario::instantiate_trial(const formula::Values& values) const {
-  return placed(values, {}, &own_, listener({}));
+  return placed(values, {}, &own_, listener({}), Sampling::brief);
 }
 
 solver::ModelInstance CompiledScenario::instantiate_between(const formula::Values& values,
@@ -122,7 +121,7 @@ solver::ModelInstance CompiledScenario::checked(const formula::Values& values,
                                                 const std::string& origin,
                                                 const ConfigWithSupports* known,
                                                 const Notify& notify) const {
-  solver::ModelInstance run = placed(values, origin, known, notify);
+  solver::ModelInstance run = placed(values, origin, known, notify, Sampling::thorough);
   if (known != nullptr) refuse_new_walls(run, mesh_.discrete_space->groups, zoned().mesh, origin);
   if (std::ranges::any_of(run.config.ages, &scenario::Ages::has_automatic_width)) {
     run = with_ages(std::move(run), values, scenario_.config.ages);

@@ -3,6 +3,7 @@
 
 #include "setup/domain/assembled_mesh.h"
 #include "setup/placement/nodal_supports.h"
+#include "setup/validate.h"
 #include "setup/warnings.h"
 #include "solver/evolution.h"
 #include "support/diagnostics.h"
@@ -77,8 +78,8 @@ class CompiledScenario {
                                               const Notify& notify) const;
   [[nodiscard]] solver::ModelInstance placed(const formula::Values& values,
                                              const std::string& origin,
-                                             const ConfigWithSupports* known,
-                                             const Notify& notify) const;
+                                             const ConfigWithSupports* known, const Notify& notify,
+                                             Sampling sampling) const;
 
   scenario::Scenario scenario_;
   AssembledMesh mesh_;

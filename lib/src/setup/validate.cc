@@ -21,11 +21,13 @@ using solver::TypedValue;
 using solver::ZoneSystem;
 
 /// Returns 0, `end` and a golden-ratio sequence between them, which cannot alias with a season.
-std::vector<double> sample_times(Expression value, double end, std::size_t points) {
+std::vector<double> sample_times(Expression value, double end, std::size_t points,
+                                 Sampling sampling) {
   std::vector<double> times = {0};
   if (!value.depends(formula::on_time)) return times;
-  const std::size_t count =
-      std::clamp<std::size_t>(4'000'000 / std::max<std::size_t>(points, 1000), 20, 4000);
+  const std::size_t count = std::max<std::size_t>(
+      (sampling == Sampling::brief ? 200'000 : 4'000'000) / std::max<std::size_t>(points, 1000),
+      20);
   for (std::size_t k = 1; k < count; ++k)
     times.push_back(end * std::fmod(static_cast<double>(k) * 0.6180339887498949, 1));
   times.push_back(end);
@@ -179,7 +181,8 @@ bool falls_from_zero(const EquationSystem& system, const ZoneSystem& zone, std::
 }  // namespace
 
 void check_value(const TypedValue& typed, std::span<const Point> points,
-                 const MapVariables& map_variables, double end, const std::string& zone) {
+                 const MapVariables& map_variables, double end, const std::string& zone,
+                 Sampling sampling) {
   if (!typed.value.depends(formula::on_position)) points = points.first(1);
   // A valid constant, the commonest case, needs no sampling.
   const double number = typed.value.node().value;
@@ -189,7 +192,7 @@ void check_value(const TypedValue& typed, std::span<const Point> points,
   double largest = 0;
   double least = 0;
   std::string least_where;
-  for (const double time : sample_times(typed.value, end, points.size())) {
+  for (const double time : sample_times(typed.value, end, points.size(), sampling)) {
     stop_if_asked();
     const std::vector<double> values = program.values(time);
     const auto bad = std::ranges::find_if(values, [](double v) { return !std::isfinite(v); });
@@ -216,7 +219,7 @@ void check_value(const TypedValue& typed, std::span<const Point> points,
 
 void validate(const scenario::RunConfig& config, const EquationSystem& system,
               const std::map<std::string, Place>& places, const ZonedMesh& zoned,
-              const Notify& notify) {
+              const Notify& notify, Sampling sampling) {
   const auto place_of_rate = [&](std::size_t s) {
     const std::string& name = config.model().species[s].name;
     const auto found = places.find(name);
@@ -239,7 +242,7 @@ void validate(const scenario::RunConfig& config, const EquationSystem& system,
     const Start start(system, zone, points[z], map_variables);
     for (const TypedValue& entry : typed) {
       if (!entry.value.depends(formula::on_state)) {
-        check_value(entry, points[z], map_variables, config.time.end, mesh.zones[z].name);
+        check_value(entry, points[z], map_variables, config.time.end, mesh.zones[z].name, sampling);
       } else if (std::ranges::any_of(start.values(entry.value),
                                      [](double v) { return std::isnan(v); })) {
         refuse(entry.place, "this gives NaN (not a number) at the initial densities in the zone " +

@@ -124,9 +124,10 @@ bool integrate_over_cells(const DiscreteProblem& problem, std::size_t species,
 
 /// A lethal zone that starts empty must be empty on its border too, where animals would die at
 /// once. They move to the neighbouring nodes, so that a colony keeps its total. Returns whether any
-/// did.
+/// did, and lists the gains in `rim`.
 bool clear_lethal_borders(const DiscreteProblem& problem, std::size_t species,
-                          const MapVariables& map_variables, Field& density) {
+                          const MapVariables& map_variables, Field& density,
+                          mesh::NodeWeights& rim) {
   const fem::Discretisation& space = *problem.space;
   const auto is_barren = [&](const ZoneSystem& zone) {
     const Expression zero = zone.initial[species].constant(0);
@@ -165,7 +166,9 @@ bool clear_lethal_borders(const DiscreteProblem& problem, std::size_t species,
   // Many animals with no neighbour are a patch that the mesh cannot hold, and not a few corners.
   const double factor = 1 + std::min(animals[1] / animals[0], 0.5);
   for_ways_out([&](int from, int to) {
-    if (space.owns(to)) density[to] += factor * leaving[from];
+    if (!space.owns(to) || leaving[from] == 0) return;
+    rim.emplace_back(to, factor * leaving[from]);
+    density[to] += rim.back().second;
   });
   return true;
 }
@@ -182,8 +185,21 @@ InitialField initial_field(const DiscreteProblem& problem, std::size_t field,
   const bool is_integrated = problem.space->part.dimension > 0 &&
                              problem.config.time.scheme == scenario::Scheme::strang &&
                              integrate_over_cells(problem, field, map_variables, values);
-  const bool has_moved = clear_lethal_borders(problem, field, map_variables, values);
-  return {std::move(values), !is_integrated && !has_moved};
+  mesh::NodeWeights rim;
+  const bool has_moved = clear_lethal_borders(problem, field, map_variables, values, rim);
+  return {std::move(values), !is_integrated && !has_moved, std::move(rim)};
+}
+
+std::vector<Field> without_rims(const DiscreteProblem& problem, std::vector<Field> fields) {
+  for (std::size_t f = 0; f < problem.rims.size(); ++f) {
+    const Field with_rim = fields[f];
+    // A cull at the time 0 has taken its share of the rim too.
+    for (const auto& [node, gain] : problem.rims[f]) {
+      const double left = std::min(with_rim[node] / problem.initial[f][node], 1.0);
+      fields[f][node] = std::max(fields[f][node] - left * gain, 0.0);
+    }
+  }
+  return fields;
 }
 
 }  // namespace skerry::solver

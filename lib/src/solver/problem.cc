@@ -133,6 +133,7 @@ DiscreteProblem::DiscreteProblem(ModelInstance instance,
   for (std::size_t f = 0; f < system.fields(); ++f) {
     InitialField found = initial_field(*this, f, map_variables);
     initial.push_back(std::move(found.values));
+    rims.push_back(std::move(found.rim));
     has_nodal_start = has_nodal_start && found.is_nodal;
   }
   for (std::size_t a = 0; a < config.ages.size(); ++a)

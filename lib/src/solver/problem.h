@@ -78,7 +78,8 @@ struct DiscreteProblem {
   const fem::Discretisation* space;  ///< points into discrete_space
   std::vector<NodeGroup> groups;     ///< those of discrete_space, with `reconstructed` filled in
   InterfaceDensities interface_densities;
-  std::vector<Field> initial;   ///< [field]
+  std::vector<Field> initial;           ///< [field]
+  std::vector<mesh::NodeWeights> rims;  ///< [field] as in InitialField
   bool has_nodal_start = true;  ///< whether those are simply the formulas' values at the nodes
   /// [control] For a Quota or a Fraction, each owned node's area in its zones.
   std::vector<mesh::NodeWeights> control_areas;

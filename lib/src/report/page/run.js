@@ -121,13 +121,17 @@ function verified(run, kind, species, zone) {
   return errorsOf(run).find((figure) => figure.kind === kind && figure.species === species && figure.zone === zone);
 }
 
-/** The value is rounded to the error's second digit, and has at most four digits. */
+/** Rounds as the terminal does, in support/rounding.cc: the error up, to one digit or to two if it begins with 1 or 2. */
 function withError(figure) {
   if (!figure) return "–";
   const { value, error } = figure;
-  if (!(error > 5e-5 * Math.abs(value))) return amount(value, 4);
-  const digits = Math.floor(Math.log10(Math.abs(value) || error)) - Math.floor(Math.log10(error)) + 2;
-  return `${digits < 1 ? 0 : amount(value, Math.min(digits, 4))} ± ${amount(error, 2)}`;
+  const size = Math.abs(value);
+  const isWhole = size >= 1e4 && size < 1e9;
+  if (!(error > (isWhole ? 0.5 : 5e-5 * size))) return isWhole ? amount(Math.round(value), 9) : amount(value, 4);
+  const leading = (number) => 10 ** Math.floor(Math.log10(number));
+  const unit = leading(error) / (error < 2.9 * leading(error) ? 10 : 1);
+  const place = value === 0 ? unit : Math.min(unit, leading(size));
+  return `${amount(place * Math.round(value / place), 9)} ± ${amount(unit * Math.ceil(error / unit - 1e-9), 2)}`;
 }
 
 function showAccuracy(run) {

@@ -125,12 +125,11 @@ AssembledMesh MeshCache::mesh_for(const scenario::Scenario& scenario, const Noti
     return std::make_shared<const mesh::Mesh>(ungraded_domain(scenario.domain, own));
   });
   return remembered(meshes_, key, notify, [&](const Notify& own) {
-    const bool is_plain = scenario.domain.grading.empty() && scenario.domain.coarsenings == 0 &&
-                          !scenario.domain.refines_borders;
-    return assemble(
-        scenario,
-        is_plain ? domain : std::make_shared<const mesh::Mesh>(graded(*domain, scenario.domain)),
-        own);
+    return assemble(scenario,
+                    needs_grading(scenario.domain)
+                        ? std::make_shared<const mesh::Mesh>(graded(*domain, scenario.domain))
+                        : domain,
+                    own);
   });
 }
 

@@ -239,6 +239,10 @@ mesh::Mesh graded(mesh::Mesh mesh, const scenario::Domain& domain) {
   return mesh;
 }
 
+bool needs_grading(const scenario::Domain& domain) {
+  return domain.coarsenings > 0 || domain.refines_borders || !domain.grading.empty();
+}
+
 mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify) {
   return graded(ungraded_domain(domain, notify), domain);
 }

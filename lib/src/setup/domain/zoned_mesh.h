@@ -21,6 +21,8 @@ std::vector<geo::Line> lines_of(const scenario::Fence& fence, const mesh::Mesh& 
 mesh::Mesh ungraded_domain(const scenario::Domain& domain, const Notify& notify);
 /// Applies the domain's coarsenings and grading.
 mesh::Mesh graded(mesh::Mesh mesh, const scenario::Domain& domain);
+/// Whether graded() would change the mesh.
+bool needs_grading(const scenario::Domain& domain);
 /// Does both.
 mesh::Mesh load_domain(const scenario::Domain& domain, const Notify& notify);
 

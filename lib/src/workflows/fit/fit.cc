@@ -213,6 +213,9 @@ FitResult fit_in(TaskFolder& place, std::unique_ptr<InverseProblem> chosen,
   for (std::size_t k = 0; k < profiles.size(); ++k)
     estimate.profiles[wanted_profiles[k]] = profiles[k];
   if (options.draws != 0) {
+    std::vector<Vector> modes;
+    std::ranges::transform(estimate.modes, std::back_inserter(modes), &numerics::Mode::values);
+    chosen->loosen_tolerance(modes);
     std::optional<std::size_t> draws = options.draws;
     if (draws)
       *draws = (*draws + numerics::chain_count - 1) / numerics::chain_count * numerics::chain_count;

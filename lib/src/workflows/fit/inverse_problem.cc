@@ -7,6 +7,7 @@ namespace skerry::workflows {
 namespace {
 
 constexpr double first_steps = 50;
+constexpr double allowed_tolerance_error = 0.01;  ///< in standard errors
 constexpr Eigen::Index most_directions = 8;
 constexpr double parts_of_periods_on_point = 1000;
 
@@ -45,11 +46,11 @@ const setup::CompiledScenario& with_something_to_fit(const setup::CompiledScenar
 }  // namespace
 
 InverseProblem::Stepping::Stepping(const InverseProblem& inverse_problem,
-                                   std::optional<double> its_step)
+                                   std::optional<double> its_step, std::optional<double> tolerance)
     : step(its_step),
       timetable(inverse_problem.observation_operator.timetable(step.value_or(
           inverse_problem.observation_operator.last_time() / parts_of_periods_on_point))),
-      gradient(inverse_problem.compiled, inverse_problem.question(timetable, step),
+      gradient(inverse_problem.compiled, inverse_problem.question(timetable, step, tolerance),
                inverse_problem.guess_, inverse_problem.method_) {}
 
 InverseProblem::InverseProblem(const setup::CompiledScenario& its_scenario, const Notify& notify,
@@ -146,7 +147,8 @@ void InverseProblem::set_priors() {
 }
 
 GradientRequest InverseProblem::question(const ObservationOperator::Timetable& timetable,
-                                         std::optional<double> step) const {
+                                         std::optional<double> step,
+                                         std::optional<double> tolerance) const {
   return {names,
           widths_,
           timetable.observation_times,
@@ -155,7 +157,8 @@ GradientRequest InverseProblem::question(const ObservationOperator::Timetable& t
             return std::make_unique<ObservationOperator::ObservationFunctional>(
                 observation_operator, timetable, values);
           },
-          observation_operator.switching};
+          observation_operator.switching,
+          tolerance};
 }
 
 formula::Values InverseProblem::named(const Vector& values) const {
@@ -165,7 +168,7 @@ formula::Values InverseProblem::named(const Vector& values) const {
 }
 
 double InverseProblem::log_likelihood(const Vector& values, Vector* derivatives) const {
-  if (derivatives == nullptr) return current_->gradient(span_of(values));
+  if (derivatives == nullptr) return (loose_ ? loose_ : current_)->gradient(span_of(values));
   derivatives->resize(values.size());
   return current_->gradient(span_of(values), {derivatives->data(), names.size()});
 }
@@ -178,10 +181,10 @@ InverseProblem::Outcome InverseProblem::outcome(const Vector& values,
   return {std::move(reading.expected), std::move(last)};
 }
 
-double InverseProblem::step_error(const Vector& values) const {
-  if (!step()) return 0;
-  const std::vector<Expectation> coarse = outcome(values).expected;
-  const std::vector<Expectation> fine = outcome(values, Stepping(*this, *step() / 2)).expected;
+double InverseProblem::distance(const Vector& values, const Stepping& rough,
+                                const Stepping& exact) const {
+  const std::vector<Expectation> coarse = outcome(values, rough).expected;
+  const std::vector<Expectation> fine = outcome(values, exact).expected;
   double squares = 0;
   for (std::size_t r = 0; r < fine.size(); ++r) {
     const Error error = observation_operator.rows()[r].set->error;
@@ -189,6 +192,29 @@ double InverseProblem::step_error(const Vector& values) const {
         stabilised(error, {coarse[r].value, fine[r].spread}) - stabilised(error, fine[r]), 2);
   }
   return std::sqrt(squares);
+}
+
+double InverseProblem::step_error(const Vector& values) const {
+  return step() ? distance(values, *current_, Stepping(*this, *step() / 2)) : 0;
+}
+
+void InverseProblem::loosen_tolerance(std::span<const Vector> checked) {
+  const scenario::RunConfig& config = compiled.config();
+  if (!config.is_well_mixed() || !config.accuracy.chooses_tolerance) return;
+  for (const double tolerance : {1e-5, 1e-6, 1e-7, 1e-8}) {
+    if (tolerance <= config.time.tolerance) return;
+    try {
+      auto tried = std::make_unique<Stepping>(*this, std::nullopt, tolerance);
+      if (std::ranges::all_of(checked, [&](const Vector& values) {
+            return distance(values, *tried, *current_) <= allowed_tolerance_error;
+          })) {
+        loose_ = std::move(tried);
+        return;
+      }
+    } catch (const std::runtime_error&) {
+      continue;  // the run fails with such long steps
+    }
+  }
 }
 
 void InverseProblem::halve_step() { current_ = std::make_unique<Stepping>(*this, *step() / 2); }

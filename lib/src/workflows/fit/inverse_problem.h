@@ -45,6 +45,10 @@ class InverseProblem {
   /// standard errors.
   [[nodiscard]] double step_error(const Vector& values) const;
   void halve_step();
+  /// On a point whose Tolerance was not given, loosens it for runs without a gradient, as far as
+  /// the expected values at all of `checked` stay within a hundredth of a standard error. Finite
+  /// differences keep the tight one, which they need.
+  void loosen_tolerance(std::span<const Vector> checked);
 
   /// The relative error of the adjoint gradient against central differences, at a point displaced
   /// from `values` by about `shifts`. The error is relative to the sum of the absolute terms of the
@@ -65,7 +69,8 @@ class InverseProblem {
 
  private:
   struct Stepping {
-    Stepping(const InverseProblem& inverse_problem, std::optional<double> its_step);
+    Stepping(const InverseProblem& inverse_problem, std::optional<double> its_step,
+             std::optional<double> tolerance = {});
     std::optional<double> step;
     ObservationOperator::Timetable timetable;
     Gradient gradient;
@@ -73,7 +78,11 @@ class InverseProblem {
 
   [[nodiscard]] Outcome outcome(const Vector& values, const Stepping& stepping) const;
   [[nodiscard]] GradientRequest question(const ObservationOperator::Timetable& timetable,
-                                         std::optional<double> step) const;
+                                         std::optional<double> step,
+                                         std::optional<double> tolerance) const;
+  /// The Euclidean norm of the difference in the rows' expected values, in standard errors.
+  [[nodiscard]] double distance(const Vector& values, const Stepping& rough,
+                                const Stepping& exact) const;
   void set_priors();
   void connect_target();
 
@@ -81,6 +90,7 @@ class InverseProblem {
   std::vector<double> guess_;
   std::vector<double> widths_;
   std::unique_ptr<Stepping> current_;
+  std::unique_ptr<Stepping> loose_;  ///< null until loosen_tolerance() has found one
 };
 
 /// The time step is short enough if step_error() is at most this value.

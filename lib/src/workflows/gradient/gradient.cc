@@ -49,6 +49,7 @@ solver::Evolution Gradient::evolution(std::span<const double> values) const {
     run.config.observation_times.push_back({time});
   run.config.output.every = run.config.time.end;
   if (question_.step) run.config.time.step = question_.step;
+  if (question_.tolerance) run.config.time.tolerance = *question_.tolerance;
   return compiled_.evolution(std::move(run));
 }
 

@@ -30,6 +30,7 @@ struct GradientRequest {
   std::optional<double> step;  ///< overrides the scenario's time step
   std::function<std::unique_ptr<Functional>(std::span<const double> values)> functional;
   std::set<std::string> switching = {};  ///< unknowns that move a discontinuity of the functional
+  std::optional<double> tolerance = {};  ///< overrides the scenario's Tolerance
 };
 
 /// May be used from several threads at once. The mesh must not be partitioned.

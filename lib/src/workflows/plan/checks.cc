@@ -65,7 +65,7 @@ bool is_linear_in_individuals(const setup::CompiledScenario& compiled) {
 Numbers outcomes_by_chance(const setup::CompiledScenario& compiled, std::optional<double> step,
                            std::size_t first, std::size_t last) {
   solver::ModelInstance run = compiled.instantiate();
-  run.config.time.step = step;
+  run.config.time.set_step(step);
   const double end = run.config.time.end;
   Timetable records;
   for (const solver::Event& event : solver::schedule(run.config, {})) {

@@ -72,6 +72,17 @@ double gap_for_waves(const solver::Evolution& evolution, std::vector<double> bre
   return gap;
 }
 
+/// The chance of eradication needs the run from the time at which the individuals begin. With ages,
+/// the initial ages depend on the rates of later times.
+double first_decision(const setup::CompiledScenario& compiled, const Choices& choices) {
+  if (choices.variables.empty() || !compiled.config().ages.empty()) return 0;
+  double first = compiled.scenario().planning.goal->eradicated ? compiled.config().chance.from
+                                                               : compiled.config().time.end;
+  for (const DecisionVariable& variable : choices.variables)
+    first = std::min(first, variable.is_plain() ? 0 : variable.period.from);
+  return first;
+}
+
 }  // namespace
 
 /// One run, with its quadrature nodes and the objects that observe it.
@@ -87,7 +98,7 @@ struct PlanEvaluator::Trial {
   }
 
   static solver::ModelInstance with_observation_times(solver::ModelInstance run,
-                                                      const Timetable& timetable) {
+                                                      std::span<const QuadratureNode> timetable) {
     for (const QuadratureNode& quadrature_node : timetable)
       run.config.observation_times.push_back(quadrature_node.when);
     return run;
@@ -102,7 +113,10 @@ struct PlanEvaluator::Trial {
 
 PlanEvaluator::PlanEvaluator(std::shared_ptr<const setup::CompiledScenario> its_scenario,
                              const Choices& choices, const Plan& typical)
-    : compiled(std::move(its_scenario)), choices_(&choices) {
+    : compiled(std::move(its_scenario)),
+      choices_(&choices),
+      typical_(typical),
+      first_decision_(first_decision(*compiled, choices)) {
   const scenario::Time& time = compiled->config().time;
   const Bound bound = choices.bound(typical, {}, false);
   const solver::Evolution evolution =
@@ -156,6 +170,40 @@ double PlanEvaluator::work() const {
          fields * config.time.end / std::min(step.value_or(gap), gap);
 }
 
+solver::ModelInstance PlanEvaluator::instance_for(const Plan& plan,
+                                                  const formula::Values& draw) const {
+  const Bound bound = choices_->bound(plan, draw, false);
+  solver::ModelInstance run = compiled->instantiate_between(bound.values, bound.courses);
+  if (goal().eradicated)
+    run = setup::replicate_of(std::move(run), compiled->parsed(), bound.values, bound.courses);
+  run.config.output.every = run.config.time.end;
+  if (step) run.config.time.step = step;
+  return run;
+}
+
+/// It always runs the same plan, so that not even round-off depends on the order of the tasks.
+Past PlanEvaluator::past_for(const formula::Values& draw) const {
+  solver::ModelInstance run = instance_for(typical_, draw);
+  Timetable timetable = timetable_for(run.config, breaks_, year(), gap);
+  const auto is_past = [&](const QuadratureNode& node) {
+    return node.when.time < first_decision_ * (1 - 1e-11);
+  };
+  const std::size_t count = std::ranges::count_if(timetable, is_past);
+  solver::Evolution evolution = compiled->evolution(
+      Trial::with_observation_times(std::move(run), std::span(timetable).first(count + 1)));
+  PlanFunctional functional(evolution.problem(), compiled->zoned().map_variables, goal(), timetable,
+                            compiled->scenario().statement.calendar.year());
+  Past past;
+  const auto observe = [&](std::size_t index, const solver::State& state) {
+    if (index < count) return functional.observe(index, state);
+    past.state = state;
+  };
+  adjoint::run_observing(evolution, observe, most_steps);
+  past.readings.assign(functional.readings().begin(),
+                       functional.readings().begin() + static_cast<std::ptrdiff_t>(count));
+  return past;
+}
+
 Evaluation PlanEvaluator::at(const Plan& plan, const formula::Values& draw,
                              std::size_t with_derivatives) const {
   const bool has_adjoint =
@@ -164,28 +212,33 @@ Evaluation PlanEvaluator::at(const Plan& plan, const formula::Values& draw,
         return variable.is_smooth() && variable.approach.method != DerivativeMethod::differences;
       });
   const Plan nudged = has_adjoint ? off_zero(plan, *choices_) : plan;
-  const Bound bound = choices_->bound(nudged, draw, false);
-  solver::ModelInstance run = compiled->instantiate_between(bound.values, bound.courses);
-  std::optional<solver::State> last;
-  if (is_final) {
-    solver::Evolution ordinary = compiled->evolution(run);
-    for (last = ordinary.start(); !ordinary.has_ended(*last);) ordinary.step(*last);
+  Trial trial(*this, instance_for(nudged, draw));
+  std::optional<solver::State> taken_up;
+  if (first_decision_ > 0) {
+    const auto past = pasts_->of({compiled, step, gap, draw}, [&] { return past_for(draw); });
+    trial.functional.begin_with(past->readings);
+    taken_up = past->state;
+    // The times of this plan's events may differ from those of the past by round-off.
+    taken_up->time = trial.evolution.next_event(taken_up->time * (1 - 1e-11));
   }
-  if (goal().eradicated)
-    run = setup::replicate_of(std::move(run), compiled->parsed(), bound.values, bound.courses);
-  run.config.output.every = run.config.time.end;
-  if (step) run.config.time.step = step;
-  Trial trial(*this, std::move(run));
+  const solver::State* const start = taken_up ? &*taken_up : nullptr;
   const adjoint::Observer observe = [&](std::size_t index, const solver::State& state) {
     trial.functional.observe(index, state);
     if (trial.eradication) trial.eradication->observe(index, state);
   };
   if (has_adjoint) {
-    trial.tape.emplace(trial.evolution, observe, most_steps);
+    trial.tape.emplace(trial.evolution, observe, most_steps, start);
   } else {
-    adjoint::run_observing(trial.evolution, observe, most_steps);
+    adjoint::run_observing(trial.evolution, observe, most_steps, start);
   }
-  if (last) trial.functional.end_with(*last);
+  if (is_final && trial.functional.reads_the_end()) {
+    const Bound bound = choices_->bound(nudged, draw, false);
+    solver::Evolution ordinary =
+        compiled->evolution(compiled->instantiate_between(bound.values, bound.courses));
+    solver::State last = ordinary.start();
+    while (!ordinary.has_ended(last)) ordinary.step(last);
+    trial.functional.end_with(last);
+  }
   Evaluation evaluation{trial.functional.figures()};
   if (trial.eradication)
     evaluation.figures[outcome_figure] =

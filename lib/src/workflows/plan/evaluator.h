@@ -2,7 +2,7 @@
 #pragma once
 
 #include "workflows/plan/choices.h"
-#include "workflows/plan/functional.h"
+#include "workflows/plan/pasts.h"
 
 namespace skerry::workflows::planning {
 
@@ -47,12 +47,18 @@ class PlanEvaluator {
  private:
   struct Trial;
 
+  [[nodiscard]] solver::ModelInstance instance_for(const Plan& plan,
+                                                   const formula::Values& draw) const;
+  [[nodiscard]] Past past_for(const formula::Values& draw) const;
   void differentiate(Trial& trial, const Plan& plan, const formula::Values& draw,
                      std::vector<Plan>& derivatives) const;
   void add_differences(const Plan& plan, const formula::Values& draw, Evaluation& evaluation) const;
 
   const Choices* choices_;
   std::vector<double> breaks_;  ///< the times at which a formula jumps
+  Plan typical_;
+  double first_decision_;  ///< no plan affects the run before this time
+  std::shared_ptr<Pasts> pasts_ = std::make_shared<Pasts>();  ///< copies of this object share it
 };
 
 }  // namespace skerry::workflows::planning

@@ -18,25 +18,36 @@ PlanFunctional::PlanFunctional(const solver::DiscreteProblem& its_problem,
                     [](const solver::ZoneSystem& zone) { return zone.goal; }),
                 problem.system.densities, map_variables),
       values_(2, solver::Field(solver::field_size(*problem.space))),
-      integrals_(timetable.size()),
-      removed_(timetable.size()) {}
+      readings_(timetable.size()) {}
+
+void PlanFunctional::begin_with(std::span<const Reading> past) {
+  std::ranges::copy(past, readings_.begin());
+  past_ = past.size();
+}
+
+bool PlanFunctional::reads_the_end() const {
+  return !(goal_.eradicated || goal_.is_throughout) ||
+         std::ranges::any_of(problem.config.controls,
+                             [](const scenario::Control& control) { return control.cost != 0; });
+}
 
 void PlanFunctional::observe(std::size_t index, const solver::State& state) {
-  removed_[index] = state.removed;
+  readings_[index].removed = state.removed;
   if (weight(outcome_figure, index) == 0 && goal_.spending.value.empty()) return;
   formulas_.apply(timetable[index].read_at,
                   adjoint::inputs_from(std::span(state.fields).first(problem.system.species())),
                   values_);
   const std::vector<double>& mass = problem.space->mass;
   for (std::size_t k = 0; k < values_.size(); ++k)
-    integrals_[index][k] = std::transform_reduce(mass.begin(), mass.end(), values_[k].begin(), 0.0);
+    readings_[index].integrals[k] =
+        std::transform_reduce(mass.begin(), mass.end(), values_[k].begin(), 0.0);
 }
 
 void PlanFunctional::end_with(const solver::State& state) {
-  const std::vector<double> own = removed_.back();
-  for (std::vector<double>& removed : removed_) {
+  const std::vector<double> own = readings_.back().removed;
+  for (Reading& reading : readings_) {
     for (std::size_t c = 0; c < own.size(); ++c)
-      removed[c] *= own[c] > 0 ? state.removed[c] / own[c] : 0;
+      reading.removed[c] *= own[c] > 0 ? state.removed[c] / own[c] : 0;
   }
   observe(timetable.size() - 1, state);
 }
@@ -66,7 +77,7 @@ FunctionalValues PlanFunctional::costs_under(const scenario::RunConfig& config) 
     // A fence is paid for at the event that builds it, so shift the time to this node's side of it.
     state.time =
         when.time * (when.turn == scenario::ObservationTime::Order::first ? 1 - 1e-11 : 1 + 1e-11);
-    state.removed = removed_[k];
+    state.removed = readings_[k].removed;
     double sum = 0;
     for (std::size_t f = 0; f < config.fences.size(); ++f)
       sum += solver::fence_cost(config, state, f);
@@ -86,7 +97,7 @@ FunctionalValues PlanFunctional::figures() const {
     for (const std::size_t figure :
          {outcome_figure, cost_figure, first_year_figure + timetable[k].year}) {
       if (const double counts = weight(figure, k); counts > 0)
-        all[figure] += counts * integrals_[k][figure == outcome_figure ? 0 : 1];
+        all[figure] += counts * readings_[k].integrals[figure == outcome_figure ? 0 : 1];
     }
   }
   for (const std::size_t figure : {outcome_figure, cost_figure}) {
@@ -149,7 +160,8 @@ void FunctionalDerivatives::seed(std::size_t figure, std::size_t index, const so
 }
 
 adjoint::Derivatives FunctionalDerivatives::finish(std::size_t figure) {
-  for (std::size_t k = 0; k < functional_.timetable.size() && !reads_densities_; ++k) {
+  for (std::size_t k = functional_.past(); k < functional_.timetable.size() && !reads_densities_;
+       ++k) {
     if (functional_.weight(figure, k) > 0) apply(figure, k, {});
   }
   adjoint::Derivatives derivatives;

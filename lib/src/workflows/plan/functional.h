@@ -16,11 +16,24 @@ constexpr std::size_t first_year_figure = 2;
 
 class PlanFunctional {
  public:
+  /// What is kept of the state at one quadrature node.
+  struct Reading {
+    std::array<double, 2> integrals = {};  ///< of the outcome's formula and of the Spending
+    std::vector<double> removed;           ///< [control]
+  };
+
   /// `year` is the length of a year, for discounting. The references must outlive this object.
   PlanFunctional(const solver::DiscreteProblem& problem, const solver::MapVariables& map_variables,
                  const scenario::Goal& goal, const Timetable& timetable, double year);
 
   void observe(std::size_t index, const solver::State& state);
+  /// Takes the first readings from another run with the same past.
+  void begin_with(std::span<const Reading> past);
+  [[nodiscard]] const std::vector<Reading>& readings() const { return readings_; }
+  /// The number of readings that begin_with() has given. No decision variable affects them.
+  [[nodiscard]] std::size_t past() const { return past_; }
+  /// Whether end_with() could change a functional value.
+  [[nodiscard]] bool reads_the_end() const;
   /// Replaces the last observation by `state`, the final state of another run. The numbers removed
   /// at earlier times are rescaled to match that run's totals.
   void end_with(const solver::State& state);
@@ -49,8 +62,8 @@ class PlanFunctional {
   double year_;
   adjoint::Pointwise formulas_;
   std::vector<solver::Field> values_;
-  std::vector<std::array<double, 2>> integrals_;  ///< [quadrature node] outcome and Spending
-  std::vector<std::vector<double>> removed_;      ///< [quadrature node][control]
+  std::vector<Reading> readings_;  ///< [quadrature node]
+  std::size_t past_ = 0;
 };
 
 /// The derivatives of the functional values through the goal's own formulas and through the cost

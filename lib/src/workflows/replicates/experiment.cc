@@ -20,7 +20,7 @@ tasks::Numbers sums_over(const Experiment& experiment, std::size_t first, std::s
       variation.values.empty() && variation.courses.empty()
           ? experiment.compiled.instantiate()
           : experiment.compiled.instantiate_between(variation.values, variation.courses);
-  run.config.time.step = experiment.step;
+  run.config.time.set_step(experiment.step);
   const double end = run.config.time.end;
   Replicates replicates(experiment.compiled, std::move(run), variation);
   tasks::Numbers sums;

@@ -45,7 +45,7 @@ std::string digest_of(const setup::CompiledScenario& compiled, const fs::path& d
 void run_and_store(const setup::CompiledScenario& compiled, std::optional<double> step,
                    const RecordLayout& layout, const NextItem& next, StoreWriter& writer) {
   solver::ModelInstance run = compiled.instantiate();
-  run.config.time.step = step;
+  run.config.time.set_step(step);
   Replicates replicates(compiled, std::move(run));
   while (const auto replicate = next()) {
     Record record = layout.blank();
@@ -85,7 +85,7 @@ void Replicates::run(std::size_t replicate, const stochastic::Simulator::Observe
     const std::optional<double> step = run_.config.time.step;
     run_ = variation_.courses.empty() ? compiled_.instantiate_trial(values)
                                       : compiled_.instantiate_between(values, variation_.courses);
-    run_.config.time.step = step;
+    run_.config.time.set_step(step);
   }
   if (!simulator_ || !run_.config.chance.years.empty() || posterior) {
     formula::Courses courses = variation_.courses;

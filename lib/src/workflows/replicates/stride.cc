@@ -19,7 +19,7 @@ constexpr double fewest_animals = 1e-3;
 /// Returns the deterministic total of each species in each zone, at each output time.
 std::vector<double> totals_with(const setup::CompiledScenario& compiled, double step) {
   solver::ModelInstance run = compiled.instantiate();
-  run.config.time.step = step;
+  run.config.time.set_step(step);
   solver::Evolution evolution = compiled.evolution(std::move(run));
   std::vector<double> totals;
   for (solver::State state = evolution.start(); !evolution.has_ended(state);) {

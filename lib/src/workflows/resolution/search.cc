@@ -216,8 +216,9 @@ std::optional<Measurement> ResolutionSearch::try_proposal() {
 
   proposal_.try_other_steps(*own);
   const double error = proposal_.curable_error(proposal_.errors_of(measurement, base_));
+  // One more mesh is likely to cure a small error, so that is not worth the test yet.
   if (count_meshes(proposal_.trials, proposal_.resolution.cell) >= fewest_meshes &&
-      error > 0.6 * last_error_)
+      error > std::max(0.6 * last_error_, 4 * base_.accuracy.error))
     test_for_chaos(*own, measurement);
   last_error_ = error;
   if (proposal_.is_final(measurement, base_)) return measurement;

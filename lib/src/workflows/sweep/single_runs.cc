@@ -126,7 +126,7 @@ json with_replicates(json record, const setup::CompiledScenario& compiled,
                      solver::ModelInstance run, const formula::Values& values) {
   const scenario::Chance chance = run.config.chance;
   if (chance.replicates == 0) return record;
-  if (chance.step) run.config.time.step = chance.step;
+  if (chance.step) run.config.time.set_step(chance.step);
   const std::size_t species = run.config.species();
   const Surveys surveys(compiled);
   const RecordLayout layout(compiled, surveys);
