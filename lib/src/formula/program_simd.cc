@@ -142,6 +142,19 @@ HWY_INLINE bool run_vectorised(Op op, Source a, Source b, Source c, double* resu
   }
 }
 
+/// As stairs(argument), but with no search if the knots are consecutive integers, as in a plan's
+/// map.
+HWY_INLINE double look_up(const Staircase& stairs, double argument) {
+  const double offset = argument - stairs.knots.front();
+  if (offset >= 0 && offset < static_cast<double>(stairs.knots.size())) {
+    const auto row = static_cast<std::size_t>(static_cast<std::int64_t>(offset));
+    if (stairs.knots[row] == argument &&
+        (row + 1 == stairs.knots.size() || stairs.knots[row + 1] > argument))
+      return stairs.values[row];
+  }
+  return stairs(argument);
+}
+
 void run_instructions(std::span<const Instruction> instructions,
                       const std::array<const double*, 4>& bases, double* scratch) {
   for (const Instruction& instruction : instructions) {
@@ -158,7 +171,7 @@ void run_instructions(std::span<const Instruction> instructions,
     if (!(instruction.exact && is_approximated) && run_vectorised(op, a, b, c, result)) continue;
     for (std::size_t i = 0; i < block_size; ++i) {
       const double first = a.values[i & a.mask];
-      result[i] = op == Op::lookup ? (*instruction.stairs)(first)
+      result[i] = op == Op::lookup ? look_up(*instruction.stairs, first)
                                    : apply(op, first, b.values[i & b.mask], c.values[i & c.mask]);
     }
   }

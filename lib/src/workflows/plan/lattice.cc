@@ -145,10 +145,12 @@ std::vector<double> Lattice::pixels(std::span<const double> values) const {
 formula::Expression Lattice::formula(formula::Graph& graph, std::span<const double> values) const {
   using formula::Expression;
   using formula::Op;
-  // Consecutive points with the same value, as at sea, share one step of the staircase.
+  // A step for each point is quickest to look up. On a large lattice, consecutive points with the
+  // same value, as at sea, share one step to save memory.
+  const bool shares_steps = station_of_.size() > 20'000;
   formula::Staircase stairs;
   for (std::size_t pixel = 0; pixel < station_of_.size(); ++pixel) {
-    if (pixel > 0 && values[station_of_[pixel]] == stairs.values.back()) continue;
+    if (shares_steps && pixel > 0 && values[station_of_[pixel]] == stairs.values.back()) continue;
     stairs.knots.push_back(static_cast<double>(pixel));
     stairs.values.push_back(values[station_of_[pixel]]);
   }

@@ -95,8 +95,8 @@ ResolutionSearch::ResolutionSearch(scenario::Scenario scenario, setup::MeshCache
   choose_first_cells();
 }
 
-SharedScenario ResolutionSearch::compiled() const {
-  const scenario::Scenario scenario = proposal_.resolution.applied_to(scenario_);
+SharedScenario ResolutionSearch::compiled_at(const Resolution& resolution) const {
+  const scenario::Scenario scenario = resolution.applied_to(scenario_);
   return std::make_shared<const setup::CompiledScenario>(
       scenario, meshes_.mesh_for(scenario, ignore_diagnostic), ignore_diagnostic);
 }
@@ -359,20 +359,47 @@ void ResolutionSearch::refine_cells(double ratio, const accuracy::ErrorIndicator
   std::ranges::copy(sizes_at_gaps(*compiled), std::back_inserter(resolution.grading));
 }
 
-/// The standard error of a chance from n replicates is up to 1 / (2 √n).
+/// The error of trials[own], in standard errors of a chance from the replicates. That is up to
+/// 1 / (2 √n) for n replicates, and it is scaled with Accuracy/Error.
+double ResolutionSearch::in_standard_errors(std::span<const accuracy::Trial> trials,
+                                            std::size_t own) const {
+  const auto replicates = static_cast<double>(std::max<std::size_t>(base_.chance.replicates, 1000));
+  return proposal_.curable_error(accuracy::errors_of(trials, own, order_in_steps(base_))) /
+         (base_.accuracy.error / 0.01 / (2 * std::sqrt(replicates)));
+}
+
 void ResolutionSearch::choose_for_replicates() {
   proposal_.for_replicates.reset();
-  const auto replicates = static_cast<double>(std::max<std::size_t>(base_.chance.replicates, 1000));
   for (std::size_t k = fewest_meshes - 1; k < levels_.size() && base_.chance.replicates > 0; ++k) {
     const auto& [resolution, trial] = levels_[k];
-    const accuracy::Errors errors =
-        accuracy::errors_of(proposal_.trials, trial, order_in_steps(base_));
-    if (resolution.cell > proposal_.largest_cell ||
-        proposal_.curable_error(errors) > 100 * base_.accuracy.error / std::sqrt(replicates))
-      continue;
+    const double error = in_standard_errors(proposal_.trials, trial);
+    if (resolution.cell > proposal_.largest_cell || error > 2) continue;
     proposal_.for_replicates = resolution;
+    // A trap must be resolved for each animal, and not only for the totals.
+    if (dimension_ == 2 && !base_.has_traps())
+      try_coarser_for_replicates(proposal_.trials[trial].step, error);
     return;
   }
+}
+
+/// The search's meshes differ fourfold in their nodes, so one between two of them may save much. It
+/// is aimed at three quarters of the error that is accepted.
+void ResolutionSearch::try_coarser_for_replicates(double step_scale, double error) {
+  Resolution coarser = *proposal_.for_replicates;
+  const double factor =
+      std::min({std::sqrt(1.5 / error), 1.7, proposal_.largest_cell / coarser.cell});
+  if (factor < 1.2) return;
+  coarser.cell = typed_size(factor * coarser.cell);
+  coarser.coarsest_meshed = HUGE_VAL;
+  scale_sizes(coarser.grading, factor);
+  std::vector<accuracy::Trial> trials = proposal_.trials;
+  try {
+    const SharedScenario own = compiled_at(coarser);
+    trials.push_back({coarser.cell, step_scale, run_trial(*own, own->instantiate()).figures});
+  } catch (const MeshTooCoarse&) {
+    return;
+  }
+  if (in_standard_errors(trials, trials.size() - 1) <= 2) proposal_.for_replicates = coarser;
 }
 
 std::optional<Measurement> ResolutionSearch::propose() {

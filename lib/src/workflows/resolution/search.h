@@ -72,7 +72,8 @@ class ResolutionSearch {
     bool is_promising = false;  ///< whether that is expected to meet Accuracy/Error
   };
 
-  [[nodiscard]] SharedScenario compiled() const;
+  [[nodiscard]] SharedScenario compiled_at(const Resolution& resolution) const;
+  [[nodiscard]] SharedScenario compiled() const { return compiled_at(proposal_.resolution); }
   [[nodiscard]] Refinement next_refinement(const Measurement& measurement) const;
   [[nodiscard]] bool are_adaptive_steps_cheaper(const setup::CompiledScenario& compiled,
                                                 double fixed_steps) const;
@@ -87,7 +88,10 @@ class ResolutionSearch {
   void test_for_chaos(const setup::CompiledScenario& compiled, const Measurement& measurement);
   void refine(const Measurement& measurement, const accuracy::ErrorIndicator* indicator,
               const setup::CompiledScenario* compiled);
+  [[nodiscard]] double in_standard_errors(std::span<const accuracy::Trial> trials,
+                                          std::size_t own) const;
   void choose_for_replicates();
+  void try_coarser_for_replicates(double step_scale, double error);
 
   scenario::Scenario scenario_;
   setup::MeshCache& meshes_;
