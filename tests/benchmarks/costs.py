@@ -112,6 +112,39 @@ def demo(work: Path) -> list[str]:
     ]
 
 
+def estimates(work: Path) -> list[str]:
+    """What the stated errors add to runs on given cells."""
+    lines = []
+    for name, cell, step in (
+        ("kerguelen/invasion", 0.5, 0.25),
+        ("kerguelen/fenced_peninsula", 0.5, 0.25),
+        ("macquarie/both", 0.07, 0.125),
+        ("macquarie/cats_only", 0.1, "auto"),
+        ("marion/rats_and_cats", 0.1, 0.125),
+    ):
+        scenario, settings = ROOT / f"params/{name}.prm", {"Domain/Cell size": cell, "Time/Step": step}
+        results, timing = run_skerry(scenario, settings, work / "estimates")
+        spent = results.summary["seconds_by_part"]["errors"]
+        lines.append(f"{name}: {spent:.1f} s of {timing.process:.1f} s, or {spent / timing.process:.0%}")
+    return lines
+
+
+def small_cells(work: Path) -> list[str]:
+    """The time of a step for each node, with ever smaller cells along one small zone."""
+    patch = work / "patch.csv"
+    patch.write_text("lon,lat\n69.9,-49.3\n", encoding="utf-8")
+    common: dict[str, object] = {"Domain/Zone patch": patch, "Domain/Zone radius patch": 0.1}
+    common |= {"Domain/Cell size": 0.5, "Time/Step": 0.1, "Accuracy/Estimate": False, "Output/Frames": False}
+    lines = []
+    for size in (0.5, 0.05, 0.005):
+        summary = run_skerry(INVASION, common | {"Domain/Zone size patch": size}, work / "run", 1)[0].summary
+        each = summary["seconds_by_part"]["stepping"] / summary["steps"] / summary["nodes"]
+        lines.append(
+            f"cells down to {size} km: {summary['nodes']} nodes, {summary['steps']} steps, {1e9 * each:.0f} ns"
+        )
+    return lines
+
+
 def dying(work: Path) -> list[str]:
     variants: dict[str, dict[str, object]] = {
         "thriving": {"Initial/C": 0.1},
@@ -294,6 +327,8 @@ MEASURES: dict[str, Callable[[Path], list[str]]] = {
         parallel,
         start,
         demo,
+        estimates,
+        small_cells,
         dying,
         custom,
         jumps,

@@ -11,8 +11,8 @@ namespace skerry::solver {
 
 namespace {
 
-/// From about this many nodes, the factors of a mesh outgrow the cache.
-constexpr std::size_t nodes_in_cache = 20'000;
+/// On a mesh with fewer nodes than this, either method takes next to no time.
+constexpr std::size_t few_nodes = 2000;
 
 /// A factorisation in two dimensions costs about as much as this many explicit substeps.
 constexpr double substeps_worth_a_factorisation = 500;
@@ -24,10 +24,11 @@ constexpr std::size_t propagators_kept = 4;
 constexpr std::size_t stencil_grain = 8192;
 constexpr std::size_t vector_grain = 32768;
 
-/// Returns the number of explicit substeps above which two sparse solves are cheaper. It is about
-/// 16 on a mesh that outgrows the cache, and more on a small mesh or when the step keeps changing.
+/// Returns the number of explicit substeps above which two sparse solves are taken instead. They
+/// cost about 16 substeps. More are allowed when the step keeps changing, so that factorisations
+/// count too, and on a small mesh, since the substeps are more accurate.
 double substeps_worth_two_solves(const TransportMethod& method, std::size_t nodes) {
-  return nodes > nodes_in_cache && method.has_fixed_steps ? 16 : 64;
+  return nodes > few_nodes && method.has_fixed_steps ? 16 : 64;
 }
 
 }  // namespace
