@@ -14,7 +14,7 @@ from benchmarks.cases import CASES, DEMO, INVASION, kerguelen_mesh, settings_of
 from benchmarks.contenders import measured, run_skerry
 from benchmarks.fitting import gradient, samplers, survey
 from benchmarks.large_maps import large_maps
-from benchmarks.planning import plan
+from benchmarks.planning import plan, worked_study
 from benchmarks.to_an_answer import to_an_answer
 from tools.results import ROOT, SKERRY, Results, fresh_sweep, overrides
 
@@ -344,5 +344,6 @@ MEASURES: dict[str, Callable[[Path], list[str]]] = {
         gradient,
         survey,
         plan,
+        worked_study,
     )
 }

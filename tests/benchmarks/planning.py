@@ -20,3 +20,19 @@ def plan(work: Path) -> list[str]:
         f"{memory:.0f} MB; the plan gains {gain / even:.2f} times as much as an even one",
         *found["warnings"],
     ]
+
+
+def worked_study(work: Path) -> list[str]:
+    """The two long commands of docs/worked-study.md."""
+    lines = []
+    for name, options in (
+        ("fit", ["survey.prm"]),
+        ("optimise", ["hunt.prm", "--posterior", str(work / "fit")]),
+    ):
+        shutil.rmtree(work / name, ignore_errors=True)
+        scenario = str(ROOT / "params/marion" / options[0])
+        seconds = measured([SKERRY, name, scenario, *options[1:], "-o", str(work / name), "--threads", "2"])[
+            1
+        ]
+        lines.append(f"{name}: {seconds:.0f} s")
+    return lines

@@ -13,7 +13,7 @@ from scipy.integrate import quad, solve_bvp
 from scipy.linalg import eigh_tridiagonal
 from scipy.special import erf, jn_zeros
 from tools.results import run
-from trials import ONE, empty, perform, simulate
+from trials import ONE, column, empty, perform, simulate
 
 LINE = {"Domain/Shape": "interval"}
 SQUARE = {"Domain/Shape": "rectangle", "Domain/Extent": "4, 4"}
@@ -211,3 +211,36 @@ def test_the_cells_on_a_coast_resolve_its_jumps():
     file = scenario("dispersal/swimming_rats")
     summary = run(file, Path("out"), {"Time/End": 2, "Accuracy/Error": 0.3}).summary
     assert summary["accuracy"]["cell_size"] <= 0.15
+
+
+def test_the_first_map_of_a_colony_beside_lethal_land_has_the_density_that_was_given():
+    settings, _, _ = lethal_disc()
+    results = simulate(settings | {"Domain/Cell size": 0.2})
+    assert set(np.round(results.frame(0).arrays["u"], 12)) == {0, 1}
+    assert column(results, "totals", "max", zone="all")[0] == pytest.approx(1, rel=1e-12)
+
+
+def test_replicates_on_automatic_cells_take_the_step_that_is_given_for_them():
+    """Strang's splitting of a cull beside a refuge is far off at so long a step, on any fine mesh."""
+    settings = LINE | {"Domain/Extent": 2, "Model/Species": "u, v", "Model/Rates/v": 0, "Parameters/d_v": 0}
+    settings |= {"Initial/u": 1, "Initial/v": 1, "Chance/Deaths/v": 0, "Chance/Replicates": 1}
+    settings |= {
+        "Zone east/Where": "x > 1",
+        "Control/Species": "u",
+        "Control/Zones": "east",
+        "Control/Rate": 20,
+    }
+    fixed = {"Domain/Cell size": 0.01, "Time/Step": 1}
+    long_step = simulate(settings | fixed, folder="fixed").series("u")[-1]
+    results = simulate(settings | {"Chance/Step": 1})
+    assert abs(long_step / results.series("u")[-1] - 1) > 0.2
+    assert column(results, "replicates", "total_u") == pytest.approx([long_step], rel=0.02)
+
+
+@pytest.mark.parametrize("radius", [1.25, 1.5, 1.75])
+def test_a_lethal_edge_that_a_formula_draws_is_as_accurate_as_that_of_a_zone(radius):
+    settings = SQUARE | {"Parameters/K": f"(x - 2)^2 + (y - 2)^2 < {radius}^2", "Initial/u": "K"}
+    summary = simulate(settings | {"Model/Rates/u": "1e-9 * u * (1 - u/K)", "Time/End": 0.3}).summary
+    exact = 4 * math.pi * radius**2 * np.sum(np.exp(-0.3 * (ROOTS / radius) ** 2) / ROOTS**2)
+    (found,) = (e for e in summary["errors"] if e["kind"] == "final_total" and e["zone"] == "all")
+    assert abs(found["value"] - exact) <= found["error"] <= 0.01 * exact

@@ -337,3 +337,25 @@ def test_the_chance_that_a_budget_buys_is_that_of_individuals():
     settings = {key: value for key, value in CROWDED.items() if key != "Goal/Target"}
     plan = best_plan(settings | {"Goal/Budget": 6})
     assert plan["objective"] == pytest.approx(chance_under_a_cull(0.3), abs=4 * plan["se"])
+
+
+@pytest.mark.parametrize(
+    "domain", [{}, {"Domain/Shape": "interval", "Domain/Extent": 1, "Domain/Cell size": 0.25}]
+)
+def test_the_past_before_the_first_decision_counts_in_the_outcome_and_in_the_budget(domain):
+    """Animals grow at the rate 1, and cost 1 a year each. From t = 2, an effort costs 20 times itself."""
+
+    def animal_years(effort):
+        return np.expm1(2) + np.exp(2) * np.expm1(1 - effort) / (1 - effort)
+
+    budget = 60
+    best = brentq(lambda effort: animal_years(effort) + 20 * effort - budget, 1.1, 5)
+    found = best_plan(
+        FREE
+        | domain
+        | {"Model/Rates/u": "u - w*u", "Initial/u": 1, "Parameters/w": 0, "Parameters/d_u": 1, "Time/End": 3}
+        | {"Choice w/Range": "0, 5", "Choice w/From": 2, "Goal/Budget": budget}
+        | {"Goal/Minimise": "u", "Goal/When": "throughout", "Goal/Spending": "u + 20*w"}
+    )
+    assert found["objective"] == approx(animal_years(best), rel=2e-3)
+    assert found["cost"] == approx(budget, rel=1e-4)

@@ -39,7 +39,7 @@ def built(prefix, example):
 
 
 def test_the_installed_program_runs_the_demo(prefix):
-    assert str(prefix) in call("ldd", prefix / "bin/skerry")
+    assert str(prefix) in call("ldd", next(prefix.glob("lib/**/libskerry_commands.so")))
     call(
         prefix / "bin/skerry",
         "run",

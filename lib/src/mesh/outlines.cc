@@ -80,7 +80,7 @@ void follow_crossings(Mesh& mesh, const Crossings& crossings) {
 
 }  // namespace
 
-void follow_sides(Mesh& mesh, const Sides& sides) {
+void follow_sides(Mesh& mesh, const Sides& sides, OnBorder where) {
   const std::vector<int> of_node = sides(mesh.nodes);
   Crossings crossings;
   for_edges(mesh, [&](Facet edge) {
@@ -93,6 +93,10 @@ void follow_sides(Mesh& mesh, const Sides& sides) {
     auto side = found.begin();
     for (auto& [edge, fraction] : crossings)
       fraction += *side++ == of_node[edge.first] ? step : -step;
+  }
+  for (auto& [edge, fraction] : crossings) {
+    const double shift = of_node[edge.second] > of_node[edge.first] ? 1e-4 : -1e-4;
+    if (where == OnBorder::higher_side) fraction = std::clamp(fraction + shift, 0.0, 1.0);
   }
   follow_crossings(mesh, crossings);
 }

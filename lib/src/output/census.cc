@@ -8,6 +8,7 @@
 
 #include <numeric>
 #include <utility>
+#include "solver/initial_densities.h"
 #include "solver/jumps/jumping.h"
 #include "support/diagnostics.h"
 
@@ -185,12 +186,23 @@ void Census::update_fate(const solver::State& state, std::size_t species, std::s
   totals = {totals[1], fate.latest};
 }
 
+/// The highest densities at the time 0 are those of the first map.
+void Census::take_highest_as_given(const solver::State& state) {
+  const std::vector<solver::Field> given = solver::without_rims(problem_, state.fields);
+  const auto found =
+      solver::region_totals(*problem_.space, regions_, std::span(given).first(fates_.size()));
+  for (std::size_t s = 0; s < found.size(); ++s) {
+    for (std::size_t z = 0; z < found[s].size(); ++z) totals_[s][z].max = found[s][z].max;
+  }
+}
+
 void Census::observe(const solver::State& state) {
   const auto densities = std::span(state.fields).first(fates_.size());
   if (problem_.space->part.dimension == 0) {
     solver::find_point_totals(densities, totals_);
   } else {
     totals_ = solver::region_totals(*problem_.space, regions_, densities);
+    if (state.time == 0) take_highest_as_given(state);
   }
   for (std::size_t s = 0; s < fates_.size(); ++s) {
     if (!std::isfinite(totals_[s].back().sum)) {
@@ -243,7 +255,7 @@ Diagnostics Census::warnings() const {
     if (problem_.config.chance.has_individuals(s)) continue;
     if (const auto found = warning_of_founders(s)) sentences.push_back(*found);
     const History& history = histories_[s];
-    if (lineage_members_[s].empty() || history.survived_low >= 1) continue;
+    if (lineage_members_[s].empty() || history.survived_low >= 0.99) continue;
     sentences.push_back(warning(
         "{0} recovers from less than one animal ({1:.2g} at t = {2:g}), which no real population "
         "can. If totals are numbers of animals, give {0} a density in Thresholds, or make it "

@@ -72,6 +72,7 @@ class Census {
  private:
   Census(const solver::DiscreteProblem& problem, std::span<const std::vector<fem::Share>> regions,
          std::vector<std::string> names, std::vector<double> areas);
+  void take_highest_as_given(const solver::State& state);
   void observe_islands(const solver::State& state);
   [[nodiscard]] std::optional<Diagnostic> warning_of_founders(std::size_t species) const;
   [[nodiscard]] double chosen_presence(std::size_t species) const;

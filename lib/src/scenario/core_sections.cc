@@ -159,30 +159,31 @@ std::vector<SectionRule> core_sections() {
        .summary = "Adds stochastic replicates to a run: an individual-based simulation of some "
                   "species (demographic stochasticity), good and bad `Years` (environmental "
                   "stochasticity), or both. See [Chance](chance.md).",
-       .keys = {{"Species",
-                 "The species that are simulated as individuals, with commas between them. The "
-                 "others stay densities.",
-                 "those that have `Deaths`"},
-                {"Replicates", "The number of replicates, which is at most a million.", "1000"},
-                {"Seed", "The seed of the random numbers.", "1"},
-                {"Start",
-                 "`fixed`: the initial number of animals is the total of the initial density. "
-                 "`poisson`: it is drawn from a Poisson distribution with that mean.",
-                 "fixed"},
-                {"Step",
-                 "The time step of the replicates. By default it is `Time/Step`, or [a multiple of "
-                 "it](chance.md#what-is-approximated).",
-                 "auto", duration},
-                {"Map cell",
-                 "The side of the squares in the replicates' maps, which is at least two cells of "
-                 "the mesh. By default it is the smallest home range, or a twentieth of the map if "
-                 "that is less.",
-                 "auto", length},
-                {"From",
-                 "Until this time, all species are densities. By default it is the time of the "
-                 "last [known catch](fitting.md#catches) of a species that is simulated as "
-                 "individuals, or 0 if there is none.",
-                 "auto", duration}}},
+       .keys =
+           {{"Species",
+             "The species that are simulated as individuals, with commas between them. The "
+             "others stay densities.",
+             "those that have `Deaths`"},
+            {"Replicates", "The number of replicates, which is at most a million.", "1000"},
+            {"Seed", "The seed of the random numbers.", "1"},
+            {"Start",
+             "`fixed`: the initial number of animals is the total of the initial density. "
+             "`poisson`: it is drawn from a Poisson distribution with that mean.",
+             "fixed"},
+            {"Step",
+             "The time step of the replicates. By default it is `Time/Step`, or [a multiple of "
+             "it](chance.md#what-is-approximated). Steps also end on each output time and event.",
+             "auto", duration},
+            {"Map cell",
+             "The side of the squares in the replicates' maps, which is at least two cells of "
+             "the mesh. By default it is the smallest home range, or a twentieth of the map if "
+             "that is less.",
+             "auto", length},
+            {"From",
+             "Until this time, all species are densities. By default it is the time of the "
+             "last [known catch](fitting.md#catches) of a species that is simulated as "
+             "individuals, or 0 if there is none.",
+             "auto", duration}}},
       {.parent = "Chance",
        .kind = "Deaths",
        .summary = "Divides the net growth rate of individuals into births and deaths. It is needed "

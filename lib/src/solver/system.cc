@@ -58,9 +58,7 @@ void keep_off_closed_land(const RunConfig& config, ZoneSystem& zone) {
 
 void add_kinetics(const EquationSystem& system, std::size_t s, ZoneSystem& zone) {
   const Expression density = system.densities[s];
-  model::Kinetics kinetics = model::split_rate(zone.rates[s], density);
-  kinetics.crowding =
-      make(Op::select, zone.capacities[s], kinetics.crowding, density.constant(HUGE_VAL));
+  const model::Kinetics kinetics = kinetics_of(zone, s, density);
   zone.lethal.push_back(model::lethality(kinetics, density, system.densities));
   zone.kinetics.push_back(kinetics);
 }
@@ -175,6 +173,13 @@ void add_bands(const RunConfig& config, EquationSystem& system) {
 }
 
 }  // namespace
+
+model::Kinetics kinetics_of(const ZoneFormulas& zone, std::size_t s, Expression density) {
+  model::Kinetics kinetics = model::split_rate(zone.rates[s], density);
+  kinetics.crowding =
+      make(Op::select, zone.capacities[s], kinetics.crowding, density.constant(HUGE_VAL));
+  return kinetics;
+}
 
 EquationSystem::EquationSystem(Formulas formulas, const RunConfig& config)
     : graph(std::move(formulas.graph)),

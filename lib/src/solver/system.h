@@ -23,6 +23,9 @@ struct ZoneSystem : ZoneFormulas {
   std::vector<std::vector<Vitals>> vitals = {};        ///< [Ages][band]
 };
 
+/// A species' rate as a Riccati equation, with infinite crowding where it has no capacity.
+model::Kinetics kinetics_of(const ZoneFormulas& zone, std::size_t s, Expression density);
+
 struct EquationSystem {
   /// `formulas` come from bind(). `config` is the scenario's, but may omit its last controls.
   EquationSystem(Formulas formulas, const scenario::RunConfig& config);

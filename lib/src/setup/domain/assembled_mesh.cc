@@ -39,7 +39,8 @@ std::string walls_of(const scenario::Scenario& scenario) {
 std::pair<std::string, std::string> keys_of(const scenario::Scenario& scenario) {
   std::string domain;
   std::string rest;
-  bool uses_parameters = false;
+  // Automatic cells are fitted to the lethal land that the parameters' formulas may draw.
+  bool uses_parameters = scenario.domain.has_automatic_cells;
   for (const scenario::Zone& zone : scenario.zones) {
     rest += zone.name.value + "\n" + zone.where.value + "\n";
     for (const std::string& word : formula::identifiers_in(zone.where.value)) {

@@ -20,6 +20,7 @@
 #include "mesh/grading.h"
 #include "mesh/outlines.h"
 #include "mesh/packed.h"
+#include "setup/domain/lethal_outlines.h"
 #include "solver/formulas.h"
 #include "support/coarse_mesh.h"
 #include "support/diagnostics.h"
@@ -261,6 +262,7 @@ ZonedMesh::ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, cons
           follows_outlines ? where_of(scenario, map_variables, mesh) : mesh::Sides())
     mesh::follow_sides(mesh, sides);
   add_formula_zones(scenario, map_variables, rules.breaks_ties, mesh);
+  if (follows_outlines) follow_lethal_outlines(scenario, map_variables, mesh);
   for (const scenario::Fence& fence : scenario.config.fences) {
     if (follows_outlines && mesh.dimension == 2 && !fence.line.value.empty())
       mesh::follow_lines(mesh, lines_of(fence, mesh, ignore_diagnostic));

@@ -131,7 +131,8 @@ std::string subject_of(const scenario::Goal& goal, const setup::CompiledScenario
                            : species->meaning == text
                                ? text
                                : fmt::format("{} ({})", species->meaning, text);
-  return goal.is_throughout ? fmt::format("the total of {}, summed over the run,", name)
+  return goal.is_throughout ? fmt::format("the total of {}, {}summed over the run,", name,
+                                          goal.discount > 0 ? "discounted and " : "")
                             : fmt::format("the total of {} at the end", name);
 }
 

@@ -228,9 +228,10 @@ std::vector<std::string> outcome_sentences(const scenario::Goal& goal, const Jso
                         : "no action beyond what is fixed, at a cost of " + amount(idle["cost"]),
       comparison(goal, plan, idle)));
   if (!plan["even"].is_null())
-    sentences.push_back(fmt::format("With the same {} spread evenly, it is {}.",
-                                    plan["cost"] != 0 ? "money" : "effort",
-                                    comparison(goal, plan, plan["even"])));
+    sentences.push_back(fmt::format(
+        "With the same {} spread evenly{}, it is {}.", plan["cost"] != 0 ? "money" : "effort",
+        goal.yearly_budget < HUGE_VAL ? ", whatever the yearly budget" : "",
+        comparison(goal, plan, plan["even"])));
   if (plan.contains("replicates"))
     sentences.push_back(
         fmt::format("The plan's chance is from {} replicates of individuals{}, and has a standard "

@@ -81,7 +81,8 @@ std::vector<accuracy::Trial> Companions::finer_trials(const Subject& subject, in
 std::vector<accuracy::Trial> Companions::coarser_trials(const Subject& subject,
                                                         const Communicator& ranks) const {
   std::vector<accuracy::Trial> trials = {
-      {1, 1, subject.measurement.figures, has_outlines(scenario_)}};
+      {1, 1, subject.measurement.figures,
+       has_outlines(scenario_) || subject.measurement.has_edges}};
   const auto add = [&](const setup::CompiledScenario& compiled, double cell, double step) {
     trials.push_back({cell, step,
                       run_trial(compiled, with_scaled_steps(compiled, subject.values,

@@ -5,6 +5,7 @@
 #include "support/diagnostics.h"
 #include "support/text.h"
 
+#include <numeric>
 #include <set>
 
 namespace skerry::workflows {
@@ -66,7 +67,23 @@ std::vector<mesh::SizeLimit> sizes_at_traps_and_releases(const setup::CompiledSc
   return limits;
 }
 
-std::vector<mesh::SizeLimit> sizes_at_gaps(const setup::CompiledScenario& compiled) {
+namespace {
+
+/// At the distance r from a fence's end, the density varies as √r within the gap and as log r
+/// beyond it. Cells of `share` x √(r gap) and `share` x r keep the error of second order in
+/// `share`.
+void grade_round_end(Point end, double gap, double share, double cell,
+                     std::vector<mesh::SizeLimit>& limits) {
+  for (double r = share * share * gap; share * std::max(r, std::sqrt(r * gap)) < cell; r *= 2)
+    limits.push_back({end, 1.5 * r, share * std::max(r, std::sqrt(r * gap))});
+}
+
+}  // namespace
+
+std::vector<mesh::SizeLimit> sizes_at_gaps(const setup::CompiledScenario& compiled, double cell) {
+  const std::vector<double>& areas = compiled.mesh().discrete_space->space.zone_areas;
+  const double share =
+      std::min(12 * cell / std::sqrt(std::reduce(areas.begin(), areas.end())), 0.5);
   const mesh::Mesh& mesh = *compiled.mesh().domain;
   const Box map = bounding_box(mesh.nodes);
   // A coast is simplified, so a smaller gap may be one that the mesh alone has opened.
@@ -87,7 +104,7 @@ std::vector<mesh::SizeLimit> sizes_at_gaps(const setup::CompiledScenario& compil
         const double gap =
             std::min(index.nearest(end).distance, distance(line.front(), line.back()));
         if (gap > least && mesh::locate(mesh, end).distance == 0)
-          limits.push_back({end, 1.5 * gap, gap / 5});
+          grade_round_end(end, gap, share, cell, limits);
       }
     }
   }

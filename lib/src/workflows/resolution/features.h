@@ -26,7 +26,8 @@ double smallest_home_range(const scenario::RunConfig& config);
 /// effects are spread evenly, and all meshes give the same wrong answer.
 std::vector<mesh::SizeLimit> sizes_at_traps_and_releases(const setup::CompiledScenario& compiled);
 
-/// The cell sizes that keep open the gaps at the ends of fences.
-std::vector<mesh::SizeLimit> sizes_at_gaps(const setup::CompiledScenario& compiled);
+/// The cell sizes that keep open the gaps at the ends of fences, and resolve the flow through them,
+/// in a mesh whose usual cells have the size `cell`.
+std::vector<mesh::SizeLimit> sizes_at_gaps(const setup::CompiledScenario& compiled, double cell);
 
 }  // namespace skerry::workflows

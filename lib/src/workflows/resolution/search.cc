@@ -47,7 +47,8 @@ void scale_sizes(std::vector<mesh::SizeLimit>& limits, double factor) {
 accuracy::Errors Proposal::errors_of(const Measurement& measurement,
                                      const scenario::RunConfig& config) const {
   std::vector<accuracy::Trial> all = trials;
-  all.push_back({resolution.cell, step_scale, measurement.figures, is_irregular});
+  all.push_back(
+      {resolution.cell, step_scale, measurement.figures, is_irregular || measurement.has_edges});
   return accuracy::errors_of(all, all.size() - 1, order_in_steps(config));
 }
 
@@ -356,7 +357,8 @@ void ResolutionSearch::refine_cells(double ratio, const accuracy::ErrorIndicator
   }
   resolution.grading = indicator->grading(resolution.cell, before);
   std::ranges::copy(features_, std::back_inserter(resolution.grading));
-  std::ranges::copy(sizes_at_gaps(*compiled), std::back_inserter(resolution.grading));
+  std::ranges::copy(sizes_at_gaps(*compiled, resolution.cell),
+                    std::back_inserter(resolution.grading));
 }
 
 /// The error of trials[own], in standard errors of a chance from the replicates. That is up to

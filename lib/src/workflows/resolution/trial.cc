@@ -1,11 +1,34 @@
 #include "workflows/resolution/trial.h"
 
 #include "accuracy/pinned_fronts.h"
+#include "solver/coefficients.h"
 #include "workflows/resolution/resolution.h"
 
 #include <utility>
 
 namespace skerry::workflows {
+
+namespace {
+
+bool has_conditions_on_place(const solver::DiscreteProblem& problem) {
+  const auto is_condition = [](formula::Expression e) {
+    const formula::Op op = e.node().op;
+    return (op == formula::Op::less || op == formula::Op::less_equal) &&
+           e.depends(formula::on_position) && !e.depends(formula::on_state);
+  };
+  return std::ranges::any_of(problem.system.zones, [&](const solver::ZoneSystem& zone) {
+    return std::ranges::any_of(
+        formula::needed_by(coefficients_of(zone, problem.config,
+                                           [](std::size_t /*field*/, solver::Role role) {
+                                             return role == solver::Role::rate ||
+                                                    role == solver::Role::movement ||
+                                                    role == solver::Role::preference;
+                                           })),
+        is_condition);
+  });
+}
+
+}  // namespace
 
 Measurement measurement_of(const solver::DiscreteProblem& problem, const solver::State& state,
                            const output::Census& census,
@@ -49,6 +72,7 @@ Measurement measurement_of(const solver::DiscreteProblem& problem, const solver:
   found.work = found.nodes * steps * static_cast<double>(solver::nodal_fields(state).size());
   found.step = end / static_cast<double>(state.steps);
   found.doubts = accuracy::pinned_fronts(problem, state.fields, end * (1 - 1e-9), map_variables);
+  found.has_edges = has_conditions_on_place(problem);
   found.has_pinned_fronts = !found.doubts.empty();
   if (state.unresolved_at < HUGE_VAL)
     found.doubts.push_back(

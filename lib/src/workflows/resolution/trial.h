@@ -16,6 +16,8 @@ struct Measurement {
   double work = 0;  ///< nodes x steps x densities, as in Accuracy/Work limit
   double step = 0;  ///< the mean length of a step
   bool has_pinned_fronts = false;
+  bool has_edges =
+      false;           ///< whether a condition on place makes a coefficient jump within the cells
   Diagnostics doubts;  ///< of errors that no comparison of runs can show
 };
 

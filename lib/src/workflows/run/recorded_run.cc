@@ -320,7 +320,13 @@ class RecordedRun {
 
 /// Makes the run at each resolution that the search proposes, until one is final.
 RunResult search_and_run(const scenario::Scenario& scenario, setup::MeshCache& meshes,
-                         const RunOptions& options, const Communicator& world, Stopwatch& watch) {
+                         RunOptions options, const Communicator& world, Stopwatch& watch) {
+  // A run that is made again would repeat its warnings.
+  if (options.notify)
+    options.notify = [tell = options.notify,
+                      said = std::make_shared<std::set<std::string>>()](const Diagnostic& note) {
+      if (!note.is_warning() || said->insert(note.text()).second) tell(note);
+    };
   const Notify notify = setup::listener(options.notify, world);
   notify(fmt::format("Choosing the cells for an error of {:g}%.",
                      100 * scenario.config.accuracy.error));
