@@ -76,10 +76,9 @@ def samplers(work: Path) -> list[str]:
     settings: dict[str, object] = {"Observations hare/File": file, "Observations lynx/File": file}
     scenario = ROOT / "tests/validation/observed/lynx_hare.prm"
     runs = {}
-    # The peers integrate to 1e-5 too. With so many draws, Skerry runs about as long as they do.
-    for name, tolerance in (("Skerry", 1e-5), ("Skerry at its default Tolerance", 1e-10)):
-        seconds = timed_fit(scenario, settings | {"Time/Tolerance": tolerance}, 40_000, work / "fit")[0]
-        runs[name] = seconds, chains_in(work / "fit/draws.csv", 4, 1)
+    # With so many draws, Skerry runs about as long as the peers do.
+    seconds = timed_fit(scenario, settings, 40_000, work / "fit")[0]
+    runs["Skerry"] = seconds, chains_in(work / "fit/draws.csv", 4, 1)
     printed = measured(["Rscript", str(HERE / "peer_stan.R"), str(file), str(work / "stan.csv")])[0]
     runs["rstan"] = float(printed.split()[-1]), chains_in(work / "stan.csv", 2, 0)
     start = time.perf_counter()

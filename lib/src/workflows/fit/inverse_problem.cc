@@ -7,7 +7,7 @@ namespace skerry::workflows {
 namespace {
 
 constexpr double first_steps = 50;
-constexpr double allowed_tolerance_error = 0.01;  ///< in standard errors
+constexpr double allowed_tolerance_error = 0.05;  ///< in standard errors
 constexpr Eigen::Index most_directions = 8;
 constexpr double parts_of_periods_on_point = 1000;
 

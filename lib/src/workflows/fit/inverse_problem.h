@@ -46,7 +46,7 @@ class InverseProblem {
   [[nodiscard]] double step_error(const Vector& values) const;
   void halve_step();
   /// On a point whose Tolerance was not given, loosens it for runs without a gradient, as far as
-  /// the expected values at all of `checked` stay within a hundredth of a standard error. Finite
+  /// the expected values at all of `checked` stay within a twentieth of a standard error. Finite
   /// differences keep the tight one, which they need.
   void loosen_tolerance(std::span<const Vector> checked);
 
