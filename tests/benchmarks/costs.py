@@ -140,7 +140,7 @@ def small_cells(work: Path) -> list[str]:
         summary = run_skerry(INVASION, common | {"Domain/Zone size patch": size}, work / "run", 1)[0].summary
         each = summary["seconds_by_part"]["stepping"] / summary["steps"] / summary["nodes"]
         lines.append(
-            f"cells down to {size} km: {summary['nodes']} nodes, {summary['steps']} steps, {1e9 * each:.0f} ns"
+            f"down to {size} km: {summary['nodes']} nodes, {summary['steps']} steps, {1e9 * each:.0f} ns"
         )
     return lines
 
