@@ -94,7 +94,7 @@ def chances_of_analysis(case: Case, folder: Path) -> Iterator[str]:
     writer = Writer(without(case, "releases", "known catches"), folder, animals=2.5)
     founder = writer.settings | ({"Parameters/landing": 0} if "landing" in writer.smooth else {})
     founder |= {"Initial/P": "n", "Parameters/n": 1 / writer.area, "Chance/Start": "fixed"}
-    founder |= {"Time/Step": 0.05, "Output/Every": 1}
+    founder |= {"Time/Step": 0.05, "Output/Every": 1, "Chance/Target": "all"}
     yield from compare("founding", analysis["founding"][0]["islands"][0], founder, lambda absent: 1 - absent)
 
 

@@ -244,6 +244,8 @@ class Writer:
         section = self.control("poison", draw)
         self.settings[f"{section}/Rate"] = self.parameter("poison", draw.uniform(0.3, 1.5) * self.per_year)
         self.settings[f"{section}/From"] = draw.choice([0, 0.7]) * self.frame.year
+        if draw.random() < 0.5:
+            self.settings[f"{section}/Half life"] = draw.uniform(0.3, 1) * self.frame.year
 
     def quota(self, draw: random.Random) -> None:
         section = self.control("hunt", draw)
@@ -286,6 +288,8 @@ class Writer:
         self.settings["Chance/Start"] = draw.choice(["fixed", "poisson"])
         if self.dimension:
             self.settings["Chance/Home range/P"] = draw.choice([0.2, 0.5]) * self.frame.length
+        if self.has("zones") and draw.random() < 0.5:
+            self.settings["Chance/Target"] = "west"
 
     def transitions(self, draw: random.Random) -> None:
         if self.has("individuals"):

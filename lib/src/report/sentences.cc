@@ -110,9 +110,10 @@ std::string eradication_sentence(const Json& chance, const std::string& lineage,
     entry = member;
   }
   std::string text = fmt::format(
-      "The chance that no {} are left at {} is {}. With {} replicates, sampling alone puts it "
+      "The chance that no {} are left{} at {} is {}. With {} replicates, sampling alone puts it "
       "between {} and {}.",
-      listed(subjects), narrator.when(entry.at("time")), per_cent(entry.at("probability")),
+      listed(subjects), entry.value("where", ""), narrator.when(entry.at("time")),
+      per_cent(entry.at("probability")),
       fmt::group_digits(chance.at("replicates").get<std::size_t>()),
       per_cent(entry.at("interval").at(0)), per_cent(entry.at("interval").at(1)));
   const Json& times = entry.at("time_to_eradication");

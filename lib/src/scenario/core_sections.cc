@@ -165,6 +165,9 @@ std::vector<SectionRule> core_sections() {
              "others stay densities.",
              "those that have `Deaths`"},
             {"Replicates", "The number of replicates, which is at most a million.", "1000"},
+            {"Target",
+             "The zones that must be clear for a success, with commas between them, or `all`.",
+             "[the treated land](chance.md#what-counts-as-a-success)"},
             {"Seed", "The seed of the random numbers.", "1"},
             {"Start",
              "`fixed`: the initial number of animals is the total of the initial density. "

@@ -96,6 +96,7 @@ struct Control {
   double cost_per_night = 0;  ///< for each trap
   std::vector<Catch> catches = {};
   std::vector<Region> regions = {};
+  double half_life = HUGE_VAL;  ///< of a Rate, from the start of its period
 };
 
 /// Transitions between the age classes of one species, with their births and deaths.

@@ -141,6 +141,10 @@ void read_replicates(const SectionReader& section, Scenario& scenario) {
                scenario.model().species.back().name));
   read_home_ranges(section.section("Home range"), scenario);
   read_beginning(section, scenario);
+  if (chance.individuals.empty())
+    section.forbid("Target",
+                   "only individuals can be eradicated. Name them in Species, or remove this.");
+  if (section.find("Target") != nullptr) chance.target = section.required("Target", "all");
 }
 
 }  // namespace

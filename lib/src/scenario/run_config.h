@@ -47,6 +47,7 @@ struct Chance {
   double year = 1;                  ///< the length of a year in units of time
   std::vector<Individuals> individuals = {};
   std::vector<Yearly> years = {};
+  Setting target = {};  ///< the zones that must be clear; empty for the treated land
 
   [[nodiscard]] bool has_individuals(std::size_t s) const {
     return std::ranges::count(individuals, s, &Individuals::species) > 0;

@@ -133,6 +133,8 @@ void check_chance(const CompiledScenario& compiled, const solver::ModelInstance&
   if (config.chance.replicates == 0) return;
   const mesh::Mesh& mesh = compiled.zoned().mesh;
   require_room(config, mesh.zones.size());
+  if (!config.chance.target.value.empty())
+    scenario::zones_in(config.chance.target, mesh.zone_names());
   warn_of_mixed_lineages(run, notify);
   ask_for_transitions(run, notify);
   warn_of_drawn_values(config.chance, values, notify);

@@ -8,6 +8,7 @@
 
 #include <utility>
 
+#include <numbers>
 #include <numeric>
 
 namespace skerry::solver {
@@ -87,6 +88,11 @@ void add_controls(const RunConfig& config, const EquationSystem& system, ZoneSys
     if (rate.is(0)) continue;
     zone.typed.push_back({system.during(control.period) * rate, control.rate.place, true});
     if (config.time.scheme == scenario::Scheme::strang) rate = with_cell_means(rate);
+    if (control.half_life < HUGE_VAL) {
+      const Expression t = system.graph->variable("t", formula::on_time);
+      rate = rate * make(Op::exp, positive_part(t - t.constant(control.period.from)) *
+                                      t.constant(-std::numbers::ln2 / control.half_life));
+    }
     rate = positive_part(system.during(control.period) * rate);
     if (const auto aged = config.ages_of(control.species); aged && rate.depends(formula::on_age))
       std::swap(rate, zone.typed_vitals[*aged].control_rates[c]);

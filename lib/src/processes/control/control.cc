@@ -50,7 +50,14 @@ void read_control(const SectionReader& section, Scenario& scenario) {
     for (const char* key : {"g0", "Sigma", "Nights", "Cost per night"})
       section.forbid(key, "this is for traps. Give their Sites, or remove it.");
   }
-  if (action.key == "Rate") control->rate = action.setting;
+  if (action.key == "Rate") {
+    control->rate = action.setting;
+    if (const Setting half_life = section.optional("Half life"); !half_life.value.empty())
+      control.set(&Control::half_life, half_life, Range::positive);
+  } else {
+    section.forbid("Half life",
+                   "only a Rate decays. Give the bait's effect as a Rate, or remove this.");
+  }
   if (action.key == "Quota") {
     control->kind = Control::Kind::quota;
     control.set_amount(&Control::amount, action.setting);
@@ -146,6 +153,9 @@ Definition control_process() {
             "double quotes.",
             "all"},
            {"Rate", "The per-capita removal rate. It may be a formula of place and time."},
+           {"Half life",
+            "The time in which bait, and so the `Rate`, falls to half. It counts from `From`.", "",
+            duration},
            {"Quota",
             "The animals that are taken in a year, in proportion to their density, while there are "
             "any."},

@@ -96,7 +96,7 @@ async function showChance(run) {
   const islands = lineagesOf(run)[0]?.islands?.slice(0, MOST_ISLAND_ROWS);
   if (islands) {
     parent.append(element("div", { className: "wide" }, table(["The largest islands", "Area", ...lineagesOf(run).map(({ lineage }) => `Free of ${lineage} at the end`)],
-      islands.map(({ island, area }, k) => [String(island), amount(area), ...lineagesOf(run).map((entry) => perCent(entry.islands[k].probability))]))));
+      islands.map(({ island, name, area }, k) => [name || String(island), amount(area), ...lineagesOf(run).map((entry) => perCent(entry.islands[k].probability))]))));
   }
   if (run.chance.pictures && lineagesOf(run).length > 0) await showChanceMaps(run);
   if (run.chance.pictures && run.chance.posterior) await showForecastMaps(run);

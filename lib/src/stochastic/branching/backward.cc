@@ -48,6 +48,7 @@ class Backward {
         breeding_(environment, lineage, request.closure, request.extra_competitors, map_variables) {
     for (std::size_t member = 0; member < lineage.size(); ++member) {
       std::fill_n(w[member].begin(), problem_.space->owned, 1);
+      if (!request.at_the_end.empty()) w[member] = request.at_the_end;
       transposed_transports_.emplace_back(environment, lineage[member]);
       arrivals_.emplace_back(environment, lineage[member], map_variables);
     }

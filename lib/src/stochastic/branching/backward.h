@@ -1,5 +1,6 @@
 // The backward Kolmogorov equation of a branching process. w(x, t) is the probability that one
-// animal at x has descendants at the End, if animals are independent. At the End, w = 1.
+// animal at x has descendants at the End, if animals are independent. At the End, w = 1 on the land
+// that counts, and 0 elsewhere.
 #pragma once
 
 #include "stochastic/branching/backward_reaction.h"
@@ -31,6 +32,7 @@ struct BranchingRequest {
   double landing = HUGE_VAL;     ///< the time at which a founder arrives
   Field extra_competitors = {};  ///< as for BackwardReaction
   bool wants_step_records = false;
+  Field at_the_end = {};  ///< w there, as in Target::shares(); empty for 1 everywhere
 };
 
 /// `environment` must have `lineage` as its focus. Steps end at each of `events`, which must

@@ -4,6 +4,7 @@
 #include "stochastic/arrivals.h"
 #include "stochastic/branching/backward.h"
 #include "stochastic/branching/dependence.h"
+#include "stochastic/target.h"
 
 namespace skerry::stochastic {
 namespace {
@@ -77,14 +78,18 @@ Estimate eradication_by_branching(
       branching.dependence == Dependence::none && residents_read_by(environment, lineage).empty();
   const Trajectory ordinary =
       is_alone ? Trajectory(environment.problem) : branching.trajectory_of(run);
-  const double probability =
-      branching.solve(ordinary, {DensityClosure::regulating, from}, start).extinction_probability;
+  const Target target(environment.problem, lineage);
+  const auto solve = [&](DensityClosure closure) {
+    return branching
+        .solve(ordinary, {.closure = closure, .from = from, .at_the_end = target.shares()}, start)
+        .extinction_probability;
+  };
+  const double probability = solve(DensityClosure::regulating);
   if (branching.dependence != Dependence::competition)
     return {probability, branching.dependence == Dependence::none};
   // The first estimate lets crowding damp the fluctuations of a steady population. This one has no
   // damping, and gives each animal an extra competitor, so the two bracket the answer.
-  const double other =
-      branching.solve(ordinary, {DensityClosure::crowding, from}, start).extinction_probability;
+  const double other = solve(DensityClosure::crowding);
   return {probability, std::abs(other - probability) <= allowed_spread};
 }
 

@@ -13,7 +13,8 @@ struct Estimate {
   bool holds;  ///< it is exact, or is bracketed to within allowed_spread
 };
 
-/// Returns the probability of extinction by the End. `run` must have no thresholds for individuals.
+/// Returns the probability that the Target is clear at the End. `run` must have no thresholds for
+/// individuals.
 Estimate eradication_by_branching(
     const solver::ModelInstance& run, const model::SpeciesList& lineage,
     const std::shared_ptr<const solver::DiscreteSpace>& discrete_space,

@@ -57,8 +57,8 @@ Frequencies ordinary_replicates(const setup::CompiledScenario& compiled, const S
   const auto outcome = [&](std::size_t replicate, const solver::State& state,
                            const stochastic::Population& population) {
     tasks::Numbers numbers;
-    for (const SpeciesList& lineage : layout.lineages)
-      numbers.push_back(has_none_of(lineage, population) ? 1 : 0);
+    for (const stochastic::Target& target : layout.targets)
+      numbers.push_back(target.chance_of_none(population));
     if (surveys.numbers() == 0) return numbers;
     Record record = layout.blank();
     layout.note(state, population, compiled.config(), replicate, record);
@@ -114,6 +114,7 @@ void analyse_chance(const setup::CompiledScenario& compiled, const AnalysisOptio
                             ? nullptr
                             : std::make_unique<output::Folder>(options.directory, notify);
     const std::vector<SpeciesList> lineages = stochastic::individual_lineages(config, run.system);
+    const std::vector<stochastic::Target> targets = targets_of(compiled, lineages);
     for (std::size_t k = 0; k < lineages.size(); ++k) {
       const SpeciesList& lineage = lineages[k];
       const stochastic::Estimate branching = stochastic::eradication_by_branching(
@@ -121,7 +122,7 @@ void analyse_chance(const setup::CompiledScenario& compiled, const AnalysisOptio
       const bool holds = branching.holds && !compiled.scenario().fit_input.posterior;
       if (!holds && ordinary.replicates == 0)
         ordinary = ordinary_replicates(compiled, surveys, individuals);
-      if (holds) exact[lineage] = branching.probability;
+      if (holds && targets[k].is_whole()) exact[lineage] = branching.probability;
       const double landing = landing_time(config, lineage, options);
       std::vector<FoundingChances> founding =
           founding_chances(compiled, run, lineage, landing, std::ref(individuals));
@@ -134,6 +135,7 @@ void analyse_chance(const setup::CompiledScenario& compiled, const AnalysisOptio
              {"se", holds ? 0 : ordinary.error(k)},
              {"replicates", holds ? 0 : ordinary.replicates},
              {"lineage", lineage_name(lineage, config)},
+             {"where", targets[k].phrase()},
              {"holds", holds},
              {"other_estimate", branching.probability}});
         Json entry = {{"species", name}, {"time", landing}, {"islands", founding[member].islands}};

@@ -207,8 +207,8 @@ std::string chances_text(const Json& founding, const Json& eradication) {
   std::set<std::string> told;
   for (const Json& entry : eradication) {
     if (told.insert(entry["lineage"]).second)
-      text += fmt::format("The chance that no {} is left at t = {} is {}{}.\n",
-                          text_of(entry["lineage"]), figure(entry["time"]),
+      text += fmt::format("The chance that no {} is left{} at t = {} is {}{}.\n",
+                          text_of(entry["lineage"]), text_of(entry["where"]), figure(entry["time"]),
                           per_cent(entry["probability"]),
                           entry["holds"] == true ? "" : " " + sampling_text(entry));
   }

@@ -309,6 +309,7 @@ Json check_by_ordinary_run(PlanningContext& context, const Assessment& assessmen
     for (const Json& entry : chance["eradication"])
       eradication.push_back({{"species", entry["species"]},
                              {"lineage", entry["lineage"]},
+                             {"where", entry.value("where", "")},
                              {"probability", entry["probability"]},
                              {"interval", entry["interval"]},
                              {"replicates", chance["replicates"]}});

@@ -1,6 +1,7 @@
 #include "workflows/plan/eradication.h"
 
 #include "stochastic/branching/adjoint.h"
+#include "stochastic/target.h"
 #include "support/threads.h"
 
 #include <deque>
@@ -48,12 +49,13 @@ double Eradication::risk(const solver::Forcing& forcing, bool wants_derivatives)
   for (const QuadratureNode& quadrature_node : timetable_) {
     if (quadrature_node.is_break) breaks.push_back(quadrature_node.when.time);
   }
-  branching_ =
-      stochastic::solve_backward(world_, lineage_, trajectory_,
-                                 {.closure = stochastic::DensityClosure::regulating,
-                                  .from = config.chance.from,
-                                  .wants_step_records = wants_derivatives},
-                                 solver::schedule(config, breaks), forcing, start_, map_variables_);
+  branching_ = stochastic::solve_backward(
+      world_, lineage_, trajectory_,
+      {.closure = stochastic::DensityClosure::regulating,
+       .from = config.chance.from,
+       .wants_step_records = wants_derivatives,
+       .at_the_end = stochastic::Target(world_.problem, lineage_).shares()},
+      solver::schedule(config, breaks), forcing, start_, map_variables_);
   return std::clamp(branching_.risk, 0.0, most_risk);
 }
 

@@ -3,6 +3,7 @@
 #include "setup/check_individuals.h"
 #include "stochastic/branching/probabilities.h"
 #include "stochastic/channels.h"
+#include "workflows/replicates/record.h"
 #include "workflows/replicates/stride.h"
 
 namespace skerry::workflows::planning {
@@ -26,6 +27,11 @@ model::SpeciesList eradicated_lineage(const setup::CompiledScenario& compiled) {
 }
 
 }  // namespace
+
+std::string where_eradicated(const setup::CompiledScenario& compiled) {
+  const model::SpeciesList lineage = eradicated_lineage(compiled);
+  return targets_of(compiled, {&lineage, 1}).front().phrase();
+}
 
 bool branching_holds(PlanningContext& context, const PlanEvaluator& evaluator, const Plan& plan) {
   const setup::CompiledScenario& compiled = *evaluator.compiled;
@@ -54,11 +60,14 @@ Frequencies simulate(PlanningContext& context, const PlanEvaluator& evaluator, c
     })[0][0];
   }
   const setup::CompiledScenario& compiled = *evaluator.compiled;
-  const model::SpeciesList lineage = eradicated_lineage(compiled);
   const Bound bound = evaluator.choices().bound(plan, {}, false);
+  const stochastic::Target land(
+      solver::DiscreteProblem(compiled.instantiate_between(bound.values, bound.courses),
+                              compiled.mesh().discrete_space, compiled.zoned().map_variables),
+      eradicated_lineage(compiled));
   const auto is_eradicated = [&](std::size_t /*replicate*/, const solver::State& /*state*/,
                                  const stochastic::Population& population) {
-    return Numbers{has_none_of(lineage, population) ? 1.0 : 0.0};
+    return Numbers{land.chance_of_none(population)};
   };
   const auto is_enough = [&](const Frequencies& found) {
     return found.are_known_within(error) ||

@@ -28,4 +28,7 @@ struct Simulated {
 std::optional<Simulated> scaled_to_target(PlanningContext& context, const Plan& plan,
                                           const Plan& strongest, double target);
 
+/// The Target::phrase() of the goal's species.
+std::string where_eradicated(const setup::CompiledScenario& compiled);
+
 }  // namespace skerry::workflows::planning

@@ -4,6 +4,7 @@
 #include "output/field_files.h"
 #include "support/table.h"
 #include "support/text.h"
+#include "workflows/plan/individuals.h"
 #include "workflows/plan/scenarios.h"
 
 #include <fmt/format.h>
@@ -123,7 +124,8 @@ Json variable_json(const DecisionVariable& variable, const Plan& plan) {
 
 std::string subject_of(const scenario::Goal& goal, const setup::CompiledScenario& compiled) {
   if (goal.eradicated)
-    return "the chance of eradicating " + compiled.config().model().species[*goal.eradicated].name;
+    return "the chance of eradicating " + compiled.config().model().species[*goal.eradicated].name +
+           where_eradicated(compiled);
   const std::string text = squeeze(goal.outcome.value);
   const std::vector<Species>& all = compiled.config().model().species;
   const auto species = std::ranges::find(all, text, &Species::name);

@@ -255,10 +255,10 @@ std::vector<std::string> check_sentences(const scenario::Goal& goal, const Json&
   for (const Json& entry : plan["eradication"]) {
     if (told.insert(entry["lineage"]).second)
       sentences.push_back(fmt::format(
-          "With individuals, no {} is left in {} of {} replicates (95% interval: {} to {}).",
-          entry["lineage"].get<std::string>(), per_cent(entry["probability"]),
-          entry["replicates"].get<int>(), per_cent(entry["interval"][0]),
-          per_cent(entry["interval"][1])));
+          "With individuals, no {} is left{} in {} of {} replicates (95% interval: {} to {}).",
+          entry["lineage"].get<std::string>(), entry["where"].get<std::string>(),
+          per_cent(entry["probability"]), entry["replicates"].get<int>(),
+          per_cent(entry["interval"][0]), per_cent(entry["interval"][1])));
   }
   if (const Json& whole = plan["with_chance"]; !whole.is_null())
     sentences.push_back(fmt::format(

@@ -96,7 +96,7 @@ class ChanceFiles {
     std::string text = "time,species,probability,se,low,high\n";
     for (std::size_t t = 0; t <= last_; ++t) {
       for (std::size_t k = 0; k < layout_.lineages.size(); ++k) {
-        const double share = whole_domain(t, layout_.subject_of(k)).below_one;
+        const double share = found_[layout_.in_target(t, k)].below_one;
         text += fmt::format("{},{},{},{},{}\n", layout_.times[t], name_of(k), share,
                             standard_error(share, replicates_),
                             fmt::join(interval_for(share, replicates_), ","));
@@ -208,19 +208,22 @@ class ChanceFiles {
 
   [[nodiscard]] Json eradication(std::size_t lineage, std::size_t species) const {
     const std::size_t subject = layout_.subject_of(lineage);
-    const double share = whole_domain(last_, subject).below_one;
+    const double share = found_[layout_.in_target(last_, lineage)].below_one;
     Json entry = {{"species", names_[species]},
                   {"time", config_.time.end},
                   {"probability", share},
                   {"se", standard_error(share, replicates_)},
                   {"interval", interval_for(share, replicates_)},
                   {"lineage", name_of(lineage)},
-                  {"absent_at_start", whole_domain(0, subject).below_one},
+                  {"where", layout_.targets[lineage].phrase()},
+                  {"everywhere", whole_domain(last_, subject).below_one},
+                  {"absent_at_start", found_[layout_.in_target(0, lineage)].below_one},
                   {"time_to_eradication", json_of(found_[layout_.gone_since(lineage)])}};
     for (std::size_t island = 0; island < layout_.islands; ++island) {
       const double free =
           found_[layout_.island_total(layout_.island_times.size() - 1, island, subject)].below_one;
       entry["islands"].push_back({{"island", island + 1},
+                                  {"name", layout_.island_names[island]},
                                   {"area", layout_.island_areas[island]},
                                   {"probability", free},
                                   {"se", standard_error(free, replicates_)}});
@@ -246,11 +249,14 @@ std::string total_text(double total) {
 
 std::string eradication_text(const Json& entry) {
   std::string text = fmt::format(
-      "The chance that no {} is left at t = {:g} is {} (95% interval, from sampling alone: {} to "
+      "The chance that no {} is left{} at t = {:g} is {} (95% interval, from sampling alone: {} to "
       "{}).\n",
-      entry["lineage"].get<std::string>(), entry["time"].get<double>(),
-      per_cent(entry["probability"]), per_cent(entry["interval"][0]),
+      entry["lineage"].get<std::string>(), entry["where"].get<std::string>(),
+      entry["time"].get<double>(), per_cent(entry["probability"]), per_cent(entry["interval"][0]),
       per_cent(entry["interval"][1]));
+  if (!entry["where"].get<std::string>().empty())
+    text += fmt::format("  The chance that none is left anywhere is {}.\n",
+                        per_cent(entry["everywhere"]));
   const Json& times = entry["time_to_eradication"];
   if (!std::isfinite(times["q50"].get<double>()) || times["q50"] == 0) return text;
   text += fmt::format("  In half of the replicates it is gone for good by t = {:.3g}",

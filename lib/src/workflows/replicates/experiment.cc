@@ -76,9 +76,4 @@ Frequencies perform(const Experiment& experiment, std::size_t most,
   return found;
 }
 
-bool has_none_of(const model::SpeciesList& lineage, const stochastic::Population& population) {
-  return std::ranges::all_of(lineage,
-                             [&](std::size_t s) { return population.node_counts[s].empty(); });
-}
-
 }  // namespace skerry::workflows

@@ -42,6 +42,4 @@ Frequencies perform(const Experiment& experiment, std::size_t most,
                     const std::function<bool(const Frequencies&)>& is_enough,
                     tasks::TaskRunner& runner);
 
-bool has_none_of(const model::SpeciesList& lineage, const stochastic::Population& population);
-
 }  // namespace skerry::workflows

@@ -12,7 +12,37 @@ namespace {
 /// With more islands than this, their totals are recorded only at `map_times`.
 constexpr std::size_t most_islands_at_all_times = 20;
 
+/// An island goes by the name of its largest zone that lies on no other island.
+std::vector<std::string> names_of_islands(const fem::Discretisation& space,
+                                          std::span<const int> island_of_node,
+                                          std::size_t islands) {
+  std::vector<std::string> names(islands);
+  std::vector<double> areas(islands);
+  for (std::size_t z = 0; z < space.shares.size(); ++z) {
+    if (space.shares[z].empty()) continue;
+    const int island = island_of_node[space.shares[z].front().node];
+    const auto is_there = [&](const fem::Share& share) {
+      return island_of_node[share.node] == island;
+    };
+    if (space.zone_areas[z] <= areas[island] || !std::ranges::all_of(space.shares[z], is_there))
+      continue;
+    names[island] = space.part.zones[z].name;
+    areas[island] = space.zone_areas[z];
+  }
+  return names;
+}
+
 }  // namespace
+
+std::vector<stochastic::Target> targets_of(const setup::CompiledScenario& compiled,
+                                           std::span<const model::SpeciesList> lineages) {
+  std::vector<stochastic::Target> targets;
+  if (lineages.empty()) return targets;
+  const solver::DiscreteProblem problem(compiled.instantiate(), compiled.mesh().discrete_space,
+                                        compiled.zoned().map_variables);
+  for (const model::SpeciesList& lineage : lineages) targets.emplace_back(problem, lineage);
+  return targets;
+}
 
 RecordLayout::RecordLayout(const setup::CompiledScenario& compiled, const Surveys& surveys)
     : regions(compiled.zoned().mesh.zones.size()),
@@ -26,6 +56,8 @@ RecordLayout::RecordLayout(const setup::CompiledScenario& compiled, const Survey
     if (event.kind == solver::Event::Kind::output) times.push_back(event.time);
   }
   lineages = stochastic::individual_lineages(config_, compiled.system({}, config_));
+  targets = targets_of(compiled, lineages);
+  has_partial_targets_ = !std::ranges::all_of(targets, &stochastic::Target::is_whole);
   for (std::size_t s = 0; s < config_.species(); ++s) subjects.push_back({s});
   std::ranges::copy_if(lineages, std::back_inserter(subjects),
                        [](const model::SpeciesList& lineage) { return lineage.size() > 1; });
@@ -53,6 +85,7 @@ RecordLayout::RecordLayout(const setup::CompiledScenario& compiled, const Survey
   islands = found.areas.size();
   island_areas = found.areas;
   for (const int node : space.global_node) island_of_node_.push_back(found.of_node[node]);
+  island_names = names_of_islands(space, island_of_node_, islands);
   island_times = map_times;
   if (islands > most_islands_at_all_times) return;
   island_times.resize(times.size());
@@ -91,6 +124,11 @@ void RecordLayout::note_zones(std::size_t time, const solver::State& state,
       record.numbers[total(time, zone, s)] += animals;
       if (regions > 1) record.numbers[total(time, regions - 1, s)] += animals;
     };
+    const std::size_t lineage = std::ranges::find_if(lineages,
+                                                     [&](const model::SpeciesList& members) {
+                                                       return std::ranges::count(members, s) > 0;
+                                                     }) -
+                                lineages.begin();
     for (const stochastic::NodeCount& node_count : population.node_counts[s]) {
       const int node = node_count.node;
       const solver::NodeGroup& group = discrete_space_.groups[group_of_node_[node].first];
@@ -101,6 +139,8 @@ void RecordLayout::note_zones(std::size_t time, const solver::State& state,
           Spread::independent, stream,
           [&](std::size_t k, double animals) {
             add(group.zones[k], animals);
+            if (has_partial_targets_ && targets[lineage].contains(node, group.zones[k]))
+              record.numbers[in_target(time, lineage)] += animals;
             if (is_surveyed)
               survivors.push_back({s, group.zones[k], space.global_node[node], animals});
           });
@@ -157,6 +197,13 @@ void RecordLayout::note_densities(const solver::State& state,
   }
 }
 
+/// Returns the output time from which a target stays clear, which it must be at the End.
+double RecordLayout::time_of_clearing(std::size_t lineage, const Record& record) const {
+  std::size_t first = times.size() - 1;
+  while (first > 0 && record.numbers[in_target(first - 1, lineage)] == 0) --first;
+  return times[first];
+}
+
 void RecordLayout::note_end(const solver::State& state, const stochastic::Population& population,
                             const scenario::RunConfig& run, Record& record) const {
   for (std::size_t k = 0; k < lineages.size(); ++k) {
@@ -165,10 +212,14 @@ void RecordLayout::note_end(const solver::State& state, const stochastic::Popula
       if (population.last_losses[s].node >= 0 && population.last_losses[s].time >= last.time)
         last = population.last_losses[s];
     }
-    const bool is_gone = record.numbers[total(times.size() - 1, regions, subject_of(k))] == 0;
-    record.numbers[gone_since(k)] = is_gone ? last.time : HUGE_VAL;
+    const bool is_gone = record.numbers[in_target(times.size() - 1, k)] == 0;
+    // The last loss anywhere says nothing of a target that is a part of the land.
+    const bool is_whole = targets[k].is_whole();
+    record.numbers[gone_since(k)] = !is_gone   ? HUGE_VAL
+                                    : is_whole ? last.time
+                                               : time_of_clearing(k, record);
     record.numbers[last_square(k)] =
-        is_gone && last.node >= 0 && squares > 0 ? square_of_node[last.node] : -1;
+        is_gone && is_whole && last.node >= 0 && squares > 0 ? square_of_node[last.node] : -1;
   }
   solver::State books;
   books.time = state.time;

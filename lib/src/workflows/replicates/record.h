@@ -1,7 +1,7 @@
 // The stored result of one replicate: a fixed number of doubles, then the bits of occupancy maps.
 #pragma once
 
-#include "stochastic/population.h"
+#include "stochastic/target.h"
 #include "support/random.h"
 #include "workflows/absence/absence.h"
 
@@ -11,6 +11,10 @@ struct Record {
   std::vector<double> numbers;
   std::string bits;
 };
+
+/// The Target of each lineage, for the scenario's own values.
+std::vector<stochastic::Target> targets_of(const setup::CompiledScenario& compiled,
+                                           std::span<const model::SpeciesList> lineages);
 
 class RecordLayout {
  public:
@@ -26,7 +30,8 @@ class RecordLayout {
                                          std::size_t subject) const {
     return total(times.size(), 0, 0) + (snapshot * islands + island) * subjects.size() + subject;
   }
-  /// A lineage's time of extinction: 0 if it never had an animal, and infinity if it survives.
+  /// A lineage's time of extinction in its target: 0 if it never had an animal, and infinity if it
+  /// survives.
   [[nodiscard]] std::size_t gone_since(std::size_t lineage) const {
     return island_total(island_times.size(), 0, 0) + lineage;
   }
@@ -46,9 +51,15 @@ class RecordLayout {
   [[nodiscard]] std::size_t density(std::size_t species, std::size_t square) const {
     return caught(first_traps_.size() - 1, 0) + species * squares + square;
   }
+  /// The number of a lineage's animals in its target. It has a place of its own only if some target
+  /// is a part of the land.
+  [[nodiscard]] std::size_t in_target(std::size_t time, std::size_t lineage) const {
+    return has_partial_targets_ ? first_of_targets() + time * lineages.size() + lineage
+                                : total(time, regions, subject_of(lineage));
+  }
   /// The values of Surveys::observe() come last.
   [[nodiscard]] std::size_t first_of_surveys() const {
-    return density(has_densities ? config_.species() : 0, 0);
+    return first_of_targets() + (has_partial_targets_ ? times.size() * lineages.size() : 0);
   }
   [[nodiscard]] std::size_t numbers() const { return first_of_surveys() + surveys_.numbers(); }
   /// Returns an index into Record::bits, in bits. `map` is an index into `map_times`.
@@ -71,18 +82,24 @@ class RecordLayout {
 
   std::vector<double> times;
   std::vector<model::SpeciesList> lineages;  ///< of individuals
+  std::vector<stochastic::Target> targets;   ///< [lineage]
   std::vector<model::SpeciesList> subjects;  ///< each species, then each multi-species lineage
   std::size_t regions;
   std::size_t islands = 0;                ///< 0 if there is only one
   std::vector<std::size_t> island_times;  ///< indices into `times`, as are `map_times`
   std::vector<std::size_t> map_times;
   std::vector<double> island_areas;
-  double side = 0;  ///< of a map square; shores and fences split the squares
+  std::vector<std::string> island_names;  ///< empty for an island with no zone of its own
+  double side = 0;                        ///< of a map square; shores and fences split the squares
   std::size_t squares = 0;
   std::vector<int> square_of_node;
   bool has_densities;
 
  private:
+  [[nodiscard]] std::size_t first_of_targets() const {
+    return density(has_densities ? config_.species() : 0, 0);
+  }
+  [[nodiscard]] double time_of_clearing(std::size_t lineage, const Record& record) const;
   void lay_squares();
   void note_zones(std::size_t time, const solver::State& state,
                   const stochastic::Population& population, RandomKey random_key,
@@ -98,6 +115,7 @@ class RecordLayout {
   const solver::DiscreteSpace& discrete_space_;
   const Surveys& surveys_;
   std::vector<std::size_t> first_traps_ = {0};  ///< [control] offsets, then the total
+  bool has_partial_targets_ = false;
   std::vector<int> island_of_node_;
   std::vector<std::pair<int, int>> group_of_node_;  ///< the group, and the index within it
 };

@@ -132,6 +132,7 @@ json with_replicates(json record, const setup::CompiledScenario& compiled,
   const RecordLayout layout(compiled, surveys);
   Replicates replicates(compiled, std::move(run), {values});
   std::vector<std::array<double, 2>> sums(layout.regions * species);  // times absent, sum of totals
+  std::vector<double> successes(layout.lineages.size());
   for (std::size_t replicate = 0; replicate < chance.replicates; ++replicate) {
     Record found = layout.blank();
     replicates.run(replicate,
@@ -139,6 +140,8 @@ json with_replicates(json record, const setup::CompiledScenario& compiled,
                      if (state.time == layout.times.back())
                        layout.note(state, population, replicates.config(), replicate, found);
                    });
+    for (std::size_t k = 0; k < successes.size(); ++k)
+      successes[k] += found.numbers[layout.in_target(layout.times.size() - 1, k)] == 0 ? 1 : 0;
     for (std::size_t row = 0; row < sums.size(); ++row) {
       const double total = found.numbers[layout.total(layout.times.size() - 1, row % layout.regions,
                                                       row / layout.regions)];
@@ -151,6 +154,10 @@ json with_replicates(json record, const setup::CompiledScenario& compiled,
         {{"absent", sums[row][0] / count},
          {"absent_se", standard_error(sums[row][0] / count, chance.replicates)},
          {"chance_total", sums[row][1] / count}});
+  for (std::size_t k = 0; k < successes.size(); ++k) {
+    for (const std::size_t s : layout.lineages[k])
+      record["rows"][(s + 1) * layout.regions - 1]["eradication"] = successes[k] / count;
+  }
   return record;
 }
 

@@ -78,8 +78,9 @@ SweepResult write_sweep_tables(const analysis::Design& design,
   });
   const auto more_columns = std::span(chance_columns).first(has_chance ? chance_columns.size() : 0);
   std::string table =
-      fmt::format("{},{},{}{}{},final_total_error\n", heading, fmt::join(row_columns, ","),
-                  fmt::join(run_columns, ","), has_chance ? "," : "", fmt::join(more_columns, ","));
+      fmt::format("{},{},{}{}{},final_total_error{}\n", heading, fmt::join(row_columns, ","),
+                  fmt::join(run_columns, ","), has_chance ? "," : "", fmt::join(more_columns, ","),
+                  has_chance ? ",eradication" : "");
   std::string sections = heading + ",time,species,total\n";
   std::string warnings = heading + ",warning\n";
   std::optional<std::size_t> last_warned;
@@ -99,7 +100,8 @@ SweepResult write_sweep_tables(const analysis::Design& design,
     }
     for (const json& row : record.value("rows", json::array({json::object()}))) {
       table += start + fields(row, row_columns) + fields(record, run_columns) +
-               fields(row, more_columns) + field(row.value("final_total_error", json())) + "\n";
+               fields(row, more_columns) + field(row.value("final_total_error", json())) +
+               (has_chance ? field(row.value("eradication", json())) : "") + "\n";
       for (const char* output : {"final_total", "mean_total"}) {
         if (!for_sensitivity || !row.value(output, json()).is_number()) continue;
         outputs.try_emplace({output, row["zone"], row["species"]}, design.runs(), NAN)
