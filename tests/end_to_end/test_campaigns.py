@@ -51,7 +51,8 @@ def test_an_untreated_islet_does_not_count_against_the_success():
     assert analysis(settings)["eradication"][0]["probability"] == approx(CLEARED, rel=0.002)
     assert analysis(settings | {"Chance/Target": "all"})["eradication"][0]["probability"] < 1e-6
     assert attempt("report", "out").returncode == 0
-    assert "are left on the treated land" in Path("out/report.html").read_text(encoding="utf-8")
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert "are left on the treated land" in page and "left anywhere is 0%" in page
 
 
 def test_a_fence_bounds_the_treated_land():

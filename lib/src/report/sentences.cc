@@ -117,11 +117,15 @@ std::string eradication_sentence(const Json& chance, const std::string& lineage,
       fmt::group_digits(chance.at("replicates").get<std::size_t>()),
       per_cent(entry.at("interval").at(0)), per_cent(entry.at("interval").at(1)));
   const Json& times = entry.at("time_to_eradication");
-  if (!times.at("q50").is_number() || times.at("q50") == 0) return text;
+  const std::string anywhere =
+      entry.value("where", "").empty()
+          ? ""
+          : " The chance that none are left anywhere is " + per_cent(entry.at("everywhere")) + ".";
+  if (!times.at("q50").is_number() || times.at("q50") == 0) return text + anywhere;
   text += " In half of them the last one is gone by " + narrator.when(times.at("q50"));
   return text +
          (times.at("q95").is_number() ? ", and in 95% by " + narrator.when(times.at("q95")) : "") +
-         ".";
+         "." + anywhere;
 }
 
 std::string forecast_sentence(const Json& chance, const Narrator& narrator) {
