@@ -55,7 +55,7 @@ class Chance:
         return self._mesh().points
 
     def probability(self, species: str) -> float:
-        """The probability that the target land has no individual of this species, at any stage, at the End."""
+        """The probability that the target land is clear of all stages of this species at the End."""
         entries = self._summary["eradication"]
         whole = [entry["species"] for entry in entries]
         return float(entries[position_of(species, whole, "species of individuals")]["probability"])
