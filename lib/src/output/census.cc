@@ -255,6 +255,7 @@ Diagnostics Census::warnings() const {
     if (problem_.config.chance.has_individuals(s)) continue;
     if (const auto found = warning_of_founders(s)) sentences.push_back(*found);
     const History& history = histories_[s];
+    // One animal that was typed as a density may add up to a little less on the mesh.
     if (lineage_members_[s].empty() || history.survived_low >= 0.99) continue;
     sentences.push_back(warning(
         "{0} recovers from less than one animal ({1:.2g} at t = {2:g}), which no real population "

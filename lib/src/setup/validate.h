@@ -5,7 +5,7 @@
 
 namespace skerry::setup {
 
-/// How many times a formula of the time is sampled at. The trial values of a search are checked
+/// How densely a formula that varies with time is sampled. The trial values of a search are checked
 /// briefly, since a thorough check may take longer than their run.
 enum class Sampling { thorough, brief };
 

@@ -57,7 +57,7 @@ RecordLayout::RecordLayout(const setup::CompiledScenario& compiled, const Survey
   }
   lineages = stochastic::individual_lineages(config_, compiled.system({}, config_));
   targets = targets_of(compiled, lineages);
-  has_partial_targets_ = !std::ranges::all_of(targets, &stochastic::Target::is_whole);
+  has_partial_targets = !std::ranges::all_of(targets, &stochastic::Target::is_whole);
   for (std::size_t s = 0; s < config_.species(); ++s) subjects.push_back({s});
   std::ranges::copy_if(lineages, std::back_inserter(subjects),
                        [](const model::SpeciesList& lineage) { return lineage.size() > 1; });
@@ -139,7 +139,7 @@ void RecordLayout::note_zones(std::size_t time, const solver::State& state,
           Spread::independent, stream,
           [&](std::size_t k, double animals) {
             add(group.zones[k], animals);
-            if (has_partial_targets_ && targets[lineage].contains(node, group.zones[k]))
+            if (has_partial_targets && targets[lineage].contains(node, group.zones[k]))
               record.numbers[in_target(time, lineage)] += animals;
             if (is_surveyed)
               survivors.push_back({s, group.zones[k], space.global_node[node], animals});

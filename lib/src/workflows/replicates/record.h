@@ -54,12 +54,12 @@ class RecordLayout {
   /// The number of a lineage's animals in its target. It has a place of its own only if some target
   /// is a part of the land.
   [[nodiscard]] std::size_t in_target(std::size_t time, std::size_t lineage) const {
-    return has_partial_targets_ ? first_of_targets() + time * lineages.size() + lineage
-                                : total(time, regions, subject_of(lineage));
+    return has_partial_targets ? first_of_targets() + time * lineages.size() + lineage
+                               : total(time, regions, subject_of(lineage));
   }
   /// The values of Surveys::observe() come last.
   [[nodiscard]] std::size_t first_of_surveys() const {
-    return first_of_targets() + (has_partial_targets_ ? times.size() * lineages.size() : 0);
+    return first_of_targets() + (has_partial_targets ? times.size() * lineages.size() : 0);
   }
   [[nodiscard]] std::size_t numbers() const { return first_of_surveys() + surveys_.numbers(); }
   /// Returns an index into Record::bits, in bits. `map` is an index into `map_times`.
@@ -94,6 +94,7 @@ class RecordLayout {
   std::size_t squares = 0;
   std::vector<int> square_of_node;
   bool has_densities;
+  bool has_partial_targets = false;  ///< whether some target is only a part of the land
 
  private:
   [[nodiscard]] std::size_t first_of_targets() const {
@@ -115,7 +116,6 @@ class RecordLayout {
   const solver::DiscreteSpace& discrete_space_;
   const Surveys& surveys_;
   std::vector<std::size_t> first_traps_ = {0};  ///< [control] offsets, then the total
-  bool has_partial_targets_ = false;
   std::vector<int> island_of_node_;
   std::vector<std::pair<int, int>> group_of_node_;  ///< the group, and the index within it
 };

@@ -107,10 +107,9 @@ nlohmann::ordered_json run_replicates(const setup::CompiledScenario& compiled,
   const std::size_t all = compiled.config().chance.replicates;
   const RecordLayout layout(compiled, surveys);
   // Surveys and partial targets lengthen a record, so the header must say which a store has.
-  const bool has_targets = !std::ranges::all_of(layout.targets, &stochastic::Target::is_whole);
   const StoreFormat format(digest_of(compiled, options.directory, world) +
                                (surveys.numbers() > 0 ? " with surveys" : "") +
-                               (has_targets ? " with targets" : ""),
+                               (layout.has_partial_targets ? " with targets" : ""),
                            layout);
   world.on_root([&] { warn_of_starts(compiled, notify); });
   std::optional<tasks::Assignment> assignment;

@@ -435,12 +435,10 @@ Measurement ResolutionSearch::complete() {
 
 Resolution ResolutionSearch::graded_start() {
   // The caller goes on to compare meshes, but two that both miss the traps would agree.
-  const bool has_traps = std::ranges::any_of(
-      base_.controls, [](const scenario::Control& control) { return !control.traps.empty(); });
   const auto is_too_coarse = [&] {
     const double cell = proposal_.resolution.cell;
     return count_meshes(proposal_.trials, cell) <
-           (has_traps || cell > proposal_.largest_cell ? fewest_meshes : 2);
+           (base_.has_traps() || cell > proposal_.largest_cell ? fewest_meshes : 2);
   };
   while (is_too_coarse() && !try_proposal()) {
   }
