@@ -116,3 +116,9 @@ def test_bait_decays_with_its_half_life(domain):
 def test_a_half_life_that_makes_no_sense_is_refused(control, cause):
     refused = attempt("check", empty(), settings=ONE | POINT | control)
     assert refused.returncode == 2 and cause in refused.stderr
+
+
+def test_a_small_zone_does_not_give_its_name_to_an_island():
+    settings = island_and_islet() | {"Zone summit/Where": "x < 0.5", "Zone slopes/Where": "x >= 0.5"}
+    results = simulate(settings | {"Control/Zones": "summit", "Chance/Replicates": 1})
+    assert [island["name"] for island in verdict(results)["eradication"][0]["islands"]] == ["", ""]

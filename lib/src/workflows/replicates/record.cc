@@ -12,22 +12,19 @@ namespace {
 /// With more islands than this, their totals are recorded only at `map_times`.
 constexpr std::size_t most_islands_at_all_times = 20;
 
-/// An island goes by the name of its largest zone that lies on no other island.
+/// An island goes by the name of a zone that covers most of it, and lies on no other island.
 std::vector<std::string> names_of_islands(const fem::Discretisation& space,
                                           std::span<const int> island_of_node,
-                                          std::size_t islands) {
-  std::vector<std::string> names(islands);
-  std::vector<double> areas(islands);
+                                          std::span<const double> areas) {
+  std::vector<std::string> names(areas.size());
   for (std::size_t z = 0; z < space.shares.size(); ++z) {
     if (space.shares[z].empty()) continue;
     const int island = island_of_node[space.shares[z].front().node];
     const auto is_there = [&](const fem::Share& share) {
       return island_of_node[share.node] == island;
     };
-    if (space.zone_areas[z] <= areas[island] || !std::ranges::all_of(space.shares[z], is_there))
-      continue;
-    names[island] = space.part.zones[z].name;
-    areas[island] = space.zone_areas[z];
+    if (space.zone_areas[z] > areas[island] / 2 && std::ranges::all_of(space.shares[z], is_there))
+      names[island] = space.part.zones[z].name;
   }
   return names;
 }
@@ -85,7 +82,7 @@ RecordLayout::RecordLayout(const setup::CompiledScenario& compiled, const Survey
   islands = found.areas.size();
   island_areas = found.areas;
   for (const int node : space.global_node) island_of_node_.push_back(found.of_node[node]);
-  island_names = names_of_islands(space, island_of_node_, islands);
+  island_names = names_of_islands(space, island_of_node_, island_areas);
   island_times = map_times;
   if (islands > most_islands_at_all_times) return;
   island_times.resize(times.size());
