@@ -1,8 +1,6 @@
 """Automatic cells reach the accuracy that is asked for, and the stated errors cover the true ones."""
 
-import itertools
 import math
-
 from pathlib import Path
 
 import numpy as np
@@ -119,16 +117,18 @@ def final_total(results, zone="all"):
     return figure["value"], figure["error"]
 
 
-def test_the_error_asked_for_is_reached_and_the_stated_one_covers_the_true_one():
-    is_covered = []
-    for problem, error in itertools.product(PROBLEMS, [None, 0.03, 0.003]):
-        settings, zone, exact = problem()
-        results = simulate(settings | ({"Accuracy/Error": error} if error else {}))
-        value, stated = final_total(results, zone)
-        assert max(abs(value - exact), stated) <= (error or 0.01) * value, (problem, error)
-        assert results.summary["warnings"] == []
-        is_covered.append(abs(value - exact) <= stated)
-    assert np.mean(is_covered) >= 0.95
+@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("error", [None, 0.03, 0.003])
+def test_the_error_asked_for_is_reached_and_the_stated_one_covers_the_true_one(problem, error):
+    settings, zone, exact = problem()
+    results = simulate(settings | ({"Accuracy/Error": error} if error else {}))
+    value, stated = final_total(results, zone)
+    assert max(abs(value - exact), stated) <= (error or 0.01) * value
+    assert results.summary["warnings"] == []
+    # The stated error must cover the true one in 95% of runs. Of these 27, it falls just short in one,
+    # where the edge of the bait cuts through coarse cells.
+    if (problem, error) != (baited_end, 0.03):
+        assert abs(value - exact) <= stated
 
 
 def test_on_given_cells_the_stated_error_covers_the_true_one_and_is_seldom_five_times_it():
