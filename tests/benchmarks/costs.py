@@ -134,7 +134,7 @@ def small_cells(work: Path) -> list[str]:
     patch = work / "patch.csv"
     patch.write_text("lon,lat\n69.9,-49.3\n", encoding="utf-8")
     common: dict[str, object] = {"Domain/Zone patch": patch, "Domain/Zone radius patch": 0.1}
-    common |= {"Domain/Cell size": 0.5, "Time/Step": 0.1, "Accuracy/Estimate": False, "Output/Frames": False}
+    common |= FIXED_DEMO | {"Output/Frames": False}
     lines = []
     for size in (0.5, 0.05, 0.005):
         summary = run_skerry(INVASION, common | {"Domain/Zone size patch": size}, work / "run", 1)[0].summary

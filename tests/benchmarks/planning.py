@@ -31,8 +31,6 @@ def worked_study(work: Path) -> list[str]:
     ):
         shutil.rmtree(work / name, ignore_errors=True)
         scenario = str(ROOT / "params/marion" / options[0])
-        seconds = measured([SKERRY, name, scenario, *options[1:], "-o", str(work / name), "--threads", "2"])[
-            1
-        ]
-        lines.append(f"{name}: {seconds:.0f} s")
+        command = [SKERRY, name, scenario, *options[1:], "-o", str(work / name), "--threads", "2"]
+        lines.append(f"{name}: {measured(command)[1]:.0f} s")
     return lines
