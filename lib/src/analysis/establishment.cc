@@ -1,11 +1,11 @@
 #include "analysis/establishment.h"
 
 #include "analysis/perron.h"
+#include "solver/campaign/removals.h"
 #include "solver/transport/conductance.h"
 #include "solver/transport/mass_correction.h"
 #include "solver/transport/movement.h"
 #include "solver/transport/shore_terms.h"
-#include "solver/traps/trapping.h"
 
 namespace skerry::analysis {
 namespace {

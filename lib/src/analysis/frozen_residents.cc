@@ -1,6 +1,6 @@
 #include "analysis/frozen_residents.h"
+#include "solver/campaign/removals.h"
 #include "solver/traps/sessions.h"
-#include "solver/traps/trapping.h"
 
 namespace skerry::analysis {
 

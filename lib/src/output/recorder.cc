@@ -174,6 +174,7 @@ bool Recorder::resume(solver::State& state, Timings& timings, const Notify& noti
     }
     const json& saved = found->shared;
     restore_state(saved.at("state"), problem_.config.is_well_mixed(), state);
+    problem_.composition.scatter(saved.value("shares", std::vector<std::vector<double>>()), state);
     saved.at("frames").get_to(frames_);
     saved.at("records").get_to(records_);
     const auto earlier = saved.at("timings").get<Timings>();
@@ -237,6 +238,7 @@ void Recorder::checkpoint(const solver::State& state, const Timings& timings,
   ++generation_;
   std::vector<std::string> names(ranks_.size());
   for (int rank = 0; rank < ranks_.size(); ++rank) names[rank] = checkpoint_name(generation_, rank);
+  const std::vector<std::vector<double>> shares = problem_.composition.gathered(state);
   json shared;
   ranks_.on_root([&] {
     write_index();
@@ -254,6 +256,7 @@ void Recorder::checkpoint(const solver::State& state, const Timings& timings,
               {"terrain", mesh_rules_},
               {"class_widths", class_widths},
               {"state", stored_state(state)},
+              {"shares", shares},
               {"census", census_.save()},
               {"resolution", resolution},
               {"frames", frames_},

@@ -20,7 +20,8 @@ class NewEvent {
     (scenario.config.*list).emplace_back();
   }
 
-  Event* operator->() const { return &(scenario_.config.*list_)[index_]; }
+  Event& operator*() const { return (scenario_.config.*list_)[index_]; }
+  Event* operator->() const { return &**this; }
 
   /// Calls put(event, value) now, and again for each run if any of the numbers is a formula.
   template <class Assign>

@@ -6,6 +6,7 @@
 #include "scenario/capabilities.h"
 #include "scenario/schema.h"
 #include "scenario/sections.h"
+#include "setup/placement/layout.h"
 #include "setup/placement/nodal_supports.h"
 
 namespace skerry::processes {
@@ -20,10 +21,12 @@ struct Definition {
   std::optional<ProcessInput> input = {};
   setup::Placement place = {};  ///< finds the nodes that its forms act on
   output::ProcessOutput output = {};
+  setup::Layout lay_out = {};  ///< completes its forms with what depends on the map
 };
 
 Definition release_process();
 Definition control_process();
+Definition tracks_process();
 Definition trap_process();
 Definition survey_process();
 Definition fence_process();

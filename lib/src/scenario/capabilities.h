@@ -5,7 +5,20 @@
 
 namespace skerry::scenario {
 
-enum class Form { traps, survey, ages, movement, shore, fence, weak_form_term, kernel };
+enum class Form {
+  traps,
+  survey,
+  ages,
+  movement,
+  shore,
+  fence,
+  weak_form_term,
+  kernel,
+  tracks,
+  spacing,
+  traits,
+  age_classes
+};
 
 enum class Engine {
   point,          ///< a well-mixed population
@@ -15,6 +28,7 @@ enum class Engine {
   analysis,       ///< equilibria, wave speeds and eigenvalues
   continuation,   ///< equilibria along a parameter
   sparse_matrix,  ///< one species' movement as a deal.II matrix
+  cohorts,        ///< the densities of a species with Ages
 };
 
 /// Throws InputError, with the reason and a remedy, if the engine lacks the form.

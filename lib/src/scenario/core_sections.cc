@@ -168,6 +168,10 @@ std::vector<SectionRule> core_sections() {
             {"Target",
              "The zones that must be clear for a success, with commas between them, or `all`.",
              "[the treated land](chance.md#what-counts-as-a-success)"},
+            {"Females",
+             "The share of the individuals that are female. Only they give birth, and only while a "
+             "male lives on their piece of land.",
+             "no sexes"},
             {"Seed", "The seed of the random numbers.", "1"},
             {"Start",
              "`fixed`: the initial number of animals is the total of the initial density. "
@@ -342,6 +346,7 @@ std::vector<SectionRule> core_sections() {
                 {"Yearly budget",
                  "The most that may be spent in each year since the start, with no discounting.",
                  "none"},
+                {"Person-days", "The most person-days that the plan may take in all.", "none"},
                 {"Discount",
                  "The yearly discount rate: at 0.03, what comes a year later counts 1/1.03 times "
                  "as much. It applies to costs, and to an outcome that is integrated `throughout`.",

@@ -16,7 +16,8 @@ class EventNumbers {
 
   /// How derivatives with respect to a number are found. The adjoint covers the amounts of impulses
   /// and quotas, prices, and release positions. Everything else needs finite differences.
-  enum class Derivative { by_differences, by_adjoint };
+  /// A result changes in steps with a number that has `none`, such as the Spacing of traps.
+  enum class Derivative { by_differences, by_adjoint, none };
 
   /// Stores a number in the run configuration, and refuses it if it conflicts with earlier ones.
   using Assign = std::function<void(RunConfig&, double)>;

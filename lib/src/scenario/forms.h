@@ -3,6 +3,8 @@
 #pragma once
 
 #include "geo/crs.h"
+#include "scenario/prices.h"
+#include "support/distribution.h"
 #include "support/place.h"
 #include "support/point.h"
 
@@ -10,6 +12,7 @@
 
 #include <array>
 #include <cmath>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -33,6 +36,7 @@ struct Period {
   /// Both ends of the period of an action that is not taken.
   static constexpr double called_off = 1e12;
   [[nodiscard]] bool contains(double time) const { return time >= from && time < to; }
+  friend bool operator==(const Period&, const Period&) = default;
 };
 
 /// The area that a row of data refers to. With nothing set, it is the whole domain.
@@ -76,8 +80,44 @@ struct Catch {
   std::size_t region;  ///< an index into its control's `regions`
 };
 
+/// A way of taking or finding animals, and how the animals differ in their response to it. An
+/// animal keeps these traits for life, and does not pass them on.
+struct Method {
+  std::string name;
+  double variation = 0;  ///< the coefficient of variation of a gamma factor on each animal's hazard
+  double never = 0;      ///< the share of the animals that it cannot take
+  double become_shy = 0;  ///< the share of its would-be removals that leave an animal so
+  std::array<Setting, 3> typed = {};  ///< those three, where they were given
+
+  [[nodiscard]] bool has_traits() const { return variation != 0 || never != 0 || become_shy != 0; }
+};
+
+/// Lines that are flown or walked.
+struct Tracks {
+  Setting file;
+  double swath = 0;  ///< the width that they cover; 0 if they only carry devices
+  /// The standard deviation of the home range within which an animal meets the swath. By default it
+  /// is that of the species' individuals, or else 0.
+  std::optional<double> sigma = {};
+  std::shared_ptr<const std::vector<std::vector<Point>>> lines = {};  ///< on the map, once laid out
+};
+
+/// Stops a control when it has caught nothing for a while.
+struct StoppingRule {
+  double length;
+  bool counts_nights;  ///< `length` is in trap nights, and not in time
+};
+
+/// Sets a control's traps only round the places at which another control takes or finds an animal.
+struct Response {
+  Setting after;  ///< that control's name
+  double radius = 0;
+  double delay = 0;
+};
+
 /// A removal of one species, with a tally of the animals taken and their cost. A Rate, a Quota and
-/// traps are local transitions; a Fraction and known catches are impulses.
+/// traps are local transitions; a Fraction and known catches are impulses. A section that names
+/// several species makes one of these for each, and they share its traps, bait and stopping rule.
 struct Control {
   enum class Kind { rate, quota, fraction, traps, catches };
   std::string name;
@@ -86,17 +126,43 @@ struct Control {
   Setting zones;
   Period period;
   Kind kind = Kind::rate;
-  Setting rate;
+  Setting rate;       ///< the formula of a Rate, or of a Fraction that varies
   double amount = 0;  ///< animals per unit time, or the fraction
   double every = 0;   ///< the time between repeats of a fraction or traps; 0 for none
-  double cost = 0;    ///< for each animal removed
-  double cost_per_year = 0;
   std::vector<Trap> traps = {};
-  double night = 0;           ///< the length of one night (24 h) in units of time
-  double cost_per_night = 0;  ///< for each trap
+  double night = 0;  ///< the length of one night (24 h) in units of time
   std::vector<Catch> catches = {};
   std::vector<Region> regions = {};
+  std::size_t member = 0;  ///< its position among the species of its section
+
+  std::optional<std::size_t> method = {};  ///< an index into RunConfig::methods
+  bool removes = true;                     ///< if false, it only finds animals
+  std::optional<Tracks> tracks = {};
   double half_life = HUGE_VAL;  ///< of a Rate, from the start of its period
+  double doses = HUGE_VAL;      ///< the lethal doses of bait on each unit of area
+
+  /// The distance between devices that are laid out on the map; 0 for Sites. Until they are laid
+  /// out, `traps` holds one that has their common values.
+  double spacing = 0;
+  double capacity = HUGE_VAL;  ///< of each trap
+  double check_interval = 0;   ///< 0 if the traps are emptied only when they are taken up
+  double bycatch = 0;          ///< the nightly probability that something else closes a trap
+  /// Each replicate draws these for all the traps, which otherwise have the medians.
+  std::optional<Distribution> uncertain_g0 = {};
+  std::optional<Distribution> uncertain_sigma = {};
+  std::optional<StoppingRule> until = {};
+  std::optional<Response> response = {};
+
+  PerItem money = {};
+  PerItem person_days = {};
+  double hectares = 0;    ///< treated in one pass
+  double kilometres = 0;  ///< of its tracks
+
+  [[nodiscard]] bool has_swath() const { return tracks && tracks->swath != 0; }
+  [[nodiscard]] bool can_close() const { return capacity != HUGE_VAL || bycatch != 0; }
+  [[nodiscard]] bool has_varying_fraction() const {
+    return kind == Kind::fraction && !rate.value.empty();
+  }
 };
 
 /// Transitions between the age classes of one species, with their births and deaths.

@@ -39,6 +39,10 @@ struct Goal {
   Setting spending = {};  ///< a cost per unit area and time; may be empty
   double budget = HUGE_VAL;
   double yearly_budget = HUGE_VAL;
+  double person_days = HUGE_VAL;  ///< their budget for the whole run
+  /// Plans are compared by replicates of individuals, since the branching equation does not cover
+  /// the campaign.
+  bool is_simulated = false;
   double discount = 0;                ///< the annual discount rate
   std::optional<double> target = {};  ///< the outcome that is to be reached at the least cost
   std::size_t draws = 0;              ///< the number of posterior draws for the search

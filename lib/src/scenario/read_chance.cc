@@ -57,8 +57,14 @@ void read_individuals(const SectionReader& section, Scenario& scenario) {
   }
   std::vector<Chance::Individuals>& individuals = scenario.config.chance.individuals;
   for (const auto& [s, rate] : deaths) {
-    if (scenario.config.ages_of(s)) require(Engine::individuals, Form::ages, rate.place);
     individuals.push_back({s, rate});
+    const auto aged = scenario.config.ages_of(s);
+    if (!aged) continue;
+    if (const Ages& ages = scenario.config.ages[*aged]; !ages.groups.empty() || !ages.has_cohorts)
+      require(Engine::individuals, Form::age_classes, rate.place);
+    // Its deaths are its Mortality, unless the model or the section Deaths has others.
+    if (rate.value.empty() && scenario.statement.transitions.empty())
+      individuals.back().deaths.value = "0";
   }
   for (const Chance::Individuals& entry : individuals)
     require_single_events(entry, entry.deaths.place, scenario);
@@ -88,7 +94,7 @@ void read_years(const SectionReader& section, Scenario& scenario) {
              quote(entry.key) +
                  " is not in Parameters. Give it there the value of a usual year, which the run "
                  "without chance takes.");
-    if (scenario.config.time.end / chance.year > limits::drawn_years)
+    if (scenario.config.time.end / scenario.config.year > limits::drawn_years)
       refuse(entry.setting.place, "the run has too many years to draw. Give an earlier End.");
     if (entry.setting.place.line > 0 && scenario.statement.parameters.at(entry.key).place.line == 0)
       scenario.notes.push_back(
@@ -115,10 +121,20 @@ void read_beginning(const SectionReader& section, Scenario& scenario) {
   chance.from = time;
 }
 
+void read_sexes(const SectionReader& section, Chance& chance) {
+  if (chance.individuals.empty())
+    section.forbid("Females", "only individuals have a sex. Name them in Species, or remove this.");
+  const Setting females = section.optional("Females");
+  if (females.value.empty()) return;
+  chance.females = number(females);
+  if (!(chance.females > 0 && chance.females < 1))
+    refuse(females.place, "give the share of females, above 0 and below 1, such as 0.5.");
+}
+
 void read_replicates(const SectionReader& section, Scenario& scenario) {
   Chance& chance = scenario.config.chance;
   chance.place = section.place();
-  chance.year = scenario.statement.calendar.year();
+
   chance.replicates = whole_number(section.optional("Replicates", "1000"), 1, limits::replicates);
   chance.seed = whole_number(section.optional("Seed", "1"), 0, std::uint64_t{1} << 52U);
   chance.has_poisson_start =
@@ -145,6 +161,7 @@ void read_replicates(const SectionReader& section, Scenario& scenario) {
     section.forbid("Target",
                    "only individuals can be eradicated. Name them in Species, or remove this.");
   if (section.find("Target") != nullptr) chance.target = section.required("Target", "all");
+  read_sexes(section, chance);
 }
 
 }  // namespace

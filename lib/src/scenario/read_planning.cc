@@ -136,6 +136,16 @@ Goal read_goal(const SectionReader& section, const Scenario& scenario) {
   read_outcome(section, scenario, goal);
   goal.spending = section.optional("Spending");
   goal.budget = limit_of(section.optional("Budget", "none"));
+  if (const Setting labour = section.optional("Person-days"); !labour.value.empty())
+    goal.person_days = limit_of(labour);
+  const RunConfig& config = scenario.config;
+  goal.is_simulated =
+      goal.eradicated && (!config.has_plain_controls() || config.chance.females < 1 ||
+                          config.ages_of(*goal.eradicated) || config.has_uncertain_devices());
+  if (goal.is_simulated)
+    section.forbid("Spending",
+                   "this campaign is scored by its replicates, which count only the costs of its "
+                   "controls and fences. Give the cost there.");
   const Setting yearly = section.optional("Yearly budget", "none");
   goal.yearly_budget = limit_of(yearly);
   if (goal.yearly_budget < HUGE_VAL &&

@@ -11,6 +11,7 @@
 #include <array>
 #include <cmath>
 #include <memory>
+#include <span>
 #include "scenario/forms.h"
 
 namespace skerry::scenario {
@@ -44,10 +45,10 @@ struct Chance {
   std::optional<double> step = {};  ///< empty for `auto`
   double map_cell = 0;              ///< 0 for the default
   double from = 0;                  ///< before this time, all species are densities
-  double year = 1;                  ///< the length of a year in units of time
   std::vector<Individuals> individuals = {};
   std::vector<Yearly> years = {};
   Setting target = {};  ///< the zones that must be clear; empty for the treated land
+  double females = 1;   ///< their share of the individuals; 1 if the sexes are not told apart
 
   [[nodiscard]] bool has_individuals(std::size_t s) const {
     return std::ranges::count(individuals, s, &Individuals::species) > 0;
@@ -114,8 +115,10 @@ struct RunConfig {
   Place place;  ///< of the whole scenario
   std::shared_ptr<const Model> stated_model;
   DomainKind domain = DomainKind::point;
+  double year = 1;  ///< the length of a year in units of time
   std::vector<Release> releases = {};
   std::vector<Control> controls = {};
+  std::vector<Method> methods = {};
   std::vector<Fence> fences = {};
   std::vector<Shore> shores = {};
   std::vector<Movement> movements = {};
@@ -138,8 +141,42 @@ struct RunConfig {
   }
   /// Whether the model is integrated as a system of ODEs, without operator splitting.
   [[nodiscard]] bool is_well_mixed() const {
-    return domain == DomainKind::point && time.scheme == Scheme::strang && ages.empty();
+    return domain == DomainKind::point && time.scheme == Scheme::strang && ages.empty() &&
+           has_plain_controls();
   }
+  [[nodiscard]] bool has_traits(const Control& control) const {
+    return control.method && methods[*control.method].has_traits();
+  }
+  /// Whether the control treats all animals at a node alike, whatever has happened before. Only
+  /// such a control is a linear term, which the adjoint, the eigenvalue and the branching equation
+  /// need.
+  [[nodiscard]] bool is_plain(const Control& control) const {
+    return !has_traits(control) && control.removes && !control.has_swath() &&
+           control.doses == HUGE_VAL && !control.can_close() && !control.until &&
+           !control.response && !control.has_varying_fraction() &&
+           std::ranges::none_of(controls, [&](const Control& other) {
+             return other.response && other.response->after.value == control.name;
+           });
+  }
+  [[nodiscard]] bool has_plain_controls() const {
+    return std::ranges::all_of(controls, [&](const Control& control) { return is_plain(control); });
+  }
+  [[nodiscard]] bool has_plain_controls(std::span<const std::size_t> lineage) const {
+    return std::ranges::all_of(controls, [&](const Control& control) {
+      return is_plain(control) || std::ranges::count(lineage, control.species) == 0;
+    });
+  }
+  [[nodiscard]] bool has_uncertain_devices() const {
+    return std::ranges::any_of(controls, [](const Control& control) {
+      return control.uncertain_g0 || control.uncertain_sigma;
+    });
+  }
+  /// The position of a method among those that have traits.
+  [[nodiscard]] std::size_t trait_slot(std::size_t method) const {
+    return std::ranges::count_if(std::span(methods).first(method), &Method::has_traits);
+  }
+  /// The first control of the section that control `c` belongs to. It holds what they share.
+  [[nodiscard]] std::size_t lead_of(std::size_t c) const { return c - controls[c].member; }
   /// Returns the species' Movement, whose formulas are empty if it has no such section.
   [[nodiscard]] Movement movement_of(std::size_t s) const {
     const auto found = std::ranges::find(movements, s, &Movement::species);

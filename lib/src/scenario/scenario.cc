@@ -70,6 +70,16 @@ Time read_time(const SectionReader& section, Scenario& scenario) {
   return time;
 }
 
+/// A point whose controls are not plain is split into stages, which cannot afford the tolerance of
+/// its ODEs.
+void loosen_for_splitting(const SectionReader& section, RunConfig& config) {
+  if (config.domain != DomainKind::point || config.time.scheme != Scheme::strang ||
+      config.has_plain_controls() || !config.accuracy.chooses_tolerance)
+    return;
+  config.time.tolerance = 1e-7;
+  if (section.find("Tolerance") == nullptr) section.record("Tolerance", "1e-7");
+}
+
 void read_calendar(const SectionReader& section, const Section& document, Scenario& scenario) {
   Calendar& calendar = scenario.statement.calendar;
   calendar =
@@ -161,6 +171,7 @@ Scenario interpret(const Section& document) {
   const SectionReader time = reader.section("Time");
   read_calendar(time, document, scenario);
   convert_units(converted, scenario.unit_of_time());
+  scenario.config.year = scenario.statement.calendar.year();
   scenario.statement.has_ages = std::ranges::count(document.sections, "Ages", &Section::kind) > 0;
   scenario.config.accuracy = read_accuracy(reader.section("Accuracy"), scenario.domain);
   scenario.config.time = read_time(time, scenario);
@@ -172,6 +183,8 @@ Scenario interpret(const Section& document) {
   read_fit_input(reader, scenario);
   read_chance(reader, scenario);
   read_processes(ProcessInput::Order::last, reader, scenario);
+  check_campaign(scenario.config);
+  loosen_for_splitting(time, scenario.config);
   read_planning(reader, scenario);
   check_formulas(scenario);
   read_output(reader.section("Output"), scenario);

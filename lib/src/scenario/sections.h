@@ -32,6 +32,9 @@ const Setting& parameter_named(const Setting& name, Scenario& scenario);
 /// Finds bad syntax, unknown names and unused parameters, before any time is spent on the mesh.
 void check_formulas(const Scenario& scenario);
 
+/// Refuses controls that conflict with one another, or with Ages or Chance.
+void check_campaign(const RunConfig& config);
+
 /// Returns the index of a species. Refuses the name of an age group.
 std::size_t species_named(const Setting& name, const Scenario& scenario);
 std::size_t species_or_group_named(const Setting& name, const Scenario& scenario);

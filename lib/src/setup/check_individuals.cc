@@ -8,6 +8,7 @@
 
 #include <fmt/format.h>
 #include <numeric>
+#include "scenario/capabilities.h"
 #include "support/diagnostics.h"
 
 namespace skerry::setup {
@@ -135,6 +136,10 @@ void check_chance(const CompiledScenario& compiled, const solver::ModelInstance&
   require_room(config, mesh.zones.size());
   if (!config.chance.target.value.empty())
     scenario::zones_in(config.chance.target, mesh.zone_names());
+  for (const scenario::Chance::Individuals& entry : config.chance.individuals) {
+    if (run.system.mobility_bands[entry.species].size() > 1)
+      require(scenario::Engine::individuals, scenario::Form::age_classes, config.chance.place);
+  }
   warn_of_mixed_lineages(run, notify);
   ask_for_transitions(run, notify);
   warn_of_drawn_values(config.chance, values, notify);

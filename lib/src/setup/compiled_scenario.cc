@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 
 #include <numeric>
+#include "setup/placement/layout.h"
 #include "support/diagnostics.h"
 
 namespace skerry::setup {
@@ -79,7 +80,8 @@ void CompiledScenario::resolve_mesh_defaults(const Notify& notify) {
                zoned().mesh.dimension, notify);
 }
 
-scenario::RunConfig CompiledScenario::config_with(const solver::Formulas& formulas) const {
+scenario::RunConfig CompiledScenario::config_with(const solver::Formulas& formulas,
+                                                  const Notify& notify) const {
   std::vector<double> numbers;
   for (const formula::Expression number : formulas.event_numbers)
     numbers.push_back(number.node().value);
@@ -87,6 +89,9 @@ scenario::RunConfig CompiledScenario::config_with(const solver::Formulas& formul
   scenario_.numbers.assign(numbers, config);
   for (std::size_t a = 0; a < own_.config.ages.size(); ++a)
     config.ages[a].width = own_.config.ages[a].width;
+  lay_out({config, zoned(), zoned().mesh.zone_names(), mesh_.discrete_space->space.zone_areas,
+           scenario_.unit_of_length().size, own_.config.stated_model ? &own_.config : nullptr,
+           notify});
   return config;
 }
 
@@ -95,7 +100,7 @@ solver::ModelInstance CompiledScenario::placed(const formula::Values& values,
                                                const ConfigWithSupports* known,
                                                const Notify& notify, Sampling sampling) const {
   solver::Formulas formulas = solver::bind(parsed_.formulas, values, origin);
-  scenario::RunConfig config = config_with(formulas);
+  scenario::RunConfig config = config_with(formulas, notify);
   solver::EquationSystem equations(std::move(formulas), config);
   validate(config, equations, scenario_.statement.places, zoned(), notify, sampling);
   solver::NodalSupports supports = supports_of(config, equations, zoned(), known, notify);
@@ -144,6 +149,10 @@ solver::ModelInstance CompiledScenario::with_ages(solver::ModelInstance run,
   run.config.ages = ages;
   run.system = system(values, run.config);
   return run;
+}
+
+solver::NodalSupports CompiledScenario::supports_for(const solver::ModelInstance& run) const {
+  return supports_of(run.config, run.system, zoned(), &own_, listener({}));
 }
 
 solver::ModelInstance CompiledScenario::instantiate() const {

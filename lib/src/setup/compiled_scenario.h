@@ -55,6 +55,8 @@ class CompiledScenario {
     return config_with(solver::bind(parsed_.formulas, values));
   }
 
+  /// Places the forms of an instance again, after its run configuration has been changed.
+  [[nodiscard]] solver::NodalSupports supports_for(const solver::ModelInstance& run) const;
   /// Returns only the equations, without checks, for the given run configuration.
   [[nodiscard]] solver::EquationSystem system(const formula::Values& values,
                                               const scenario::RunConfig& config) const {
@@ -71,7 +73,8 @@ class CompiledScenario {
 
  private:
   void resolve_mesh_defaults(const Notify& notify);
-  [[nodiscard]] scenario::RunConfig config_with(const solver::Formulas& formulas) const;
+  [[nodiscard]] scenario::RunConfig config_with(const solver::Formulas& formulas,
+                                                const Notify& notify = ignore_diagnostic) const;
   [[nodiscard]] solver::ModelInstance checked(const formula::Values& values,
                                               const std::string& origin,
                                               const ConfigWithSupports* known,

@@ -186,7 +186,8 @@ void check_value(const TypedValue& typed, std::span<const Point> points,
   if (!typed.value.depends(formula::on_position)) points = points.first(1);
   // A valid constant, the commonest case, needs no sampling.
   const double number = typed.value.node().value;
-  if (typed.value.is_constant() && std::isfinite(number) && (number >= 0 || !typed.non_negative))
+  if (typed.value.is_constant() && std::isfinite(number) && (number >= 0 || !typed.non_negative) &&
+      !typed.is_share)
     return;
   solver::SampledProgram program({&typed.value, 1}, {}, points, map_variables);
   double largest = 0;
@@ -205,6 +206,10 @@ void check_value(const TypedValue& typed, std::span<const Point> points,
     }
     const auto [low, high] = std::ranges::minmax_element(values);
     largest = std::max(largest, *high);
+    if (typed.is_share && *high > 1 + 1e-12)
+      refuse(typed.place,
+             fmt::format("a fraction cannot be above 1, and this is {:g}{}. Write 90% as 0.9.",
+                         *high, where(typed, points[high - values.begin()], time, zone)));
     if (*low < least) least_where = where(typed, points[low - values.begin()], time, zone);
     least = std::min(least, *low);
   }

@@ -8,6 +8,7 @@
 #include "support/stopping.h"
 
 #include <set>
+#include "solver/costs.h"
 #include "solver/impulses.h"
 
 namespace skerry::solver {
@@ -38,7 +39,9 @@ Evolution::Evolution(ModelInstance instance, std::shared_ptr<const DiscreteSpace
                      const MapVariables& map_variables, std::vector<double> switches)
     : problem_(std::make_unique<DiscreteProblem>(std::move(instance), std::move(discrete_space),
                                                  map_variables)),
-      forcing_(std::make_unique<Forcing>(*problem_, map_variables)) {
+      forcing_(std::make_unique<Forcing>(*problem_, map_variables)),
+      stopping_rules_(problem_->config),
+      fractions_(std::make_unique<Removals>(*problem_, map_variables)) {
   switches.insert(switches.end(), forcing_->switches().begin(), forcing_->switches().end());
   events_ = schedule(problem_->config, switches);
   integrator_ = (problem_->config.is_well_mixed() ? well_mixed_integrator : splitting_integrator)(
@@ -67,11 +70,31 @@ State Evolution::before_events() const {
   for (const auto& by_zone :
        zone_totals(*problem_->space, std::span(state.fields).first(state.released.size())))
     state.initial.push_back(by_zone.back().sum);
-  state.removed.resize(problem_->config.controls.size());
-  for (const scenario::Control& control : problem_->config.controls)
+  state.removed = state.found = std::vector<double>(problem_->config.controls.size());
+  for (const scenario::Control& control : problem_->config.controls) {
+    const bool is_lead = control.member == 0;
+    if (is_lead && control.doses < HUGE_VAL)
+      state.baits[state.caught.size()] = Field(empty.size(), 1);
+    if (!problem_->config.has_plain_controls())
+      state.loads.emplace_back(is_lead && control.can_close() ? control.traps.size() : 0);
     state.caught.emplace_back(control.traps.size());
+  }
+  stopping_rules_.update(state);
   state.arrived = state.lost = std::vector<double>(problem_->config.shores.size());
   return state;
+}
+
+void Evolution::take_stock(State& state) const {
+  stopping_rules_.update(state);
+  book_animals(problem_->config, state.removed, state.time, state.booked, state.booked_at,
+               state.used);
+}
+
+void Evolution::step_towards(State& state, double stop) {
+  stopping_rules_.update(state);  // a resumed run may have a later End
+  const double next_stop = stopping_rules_.next_stop(state);
+  integrator_->step_towards(state, next_stop < stop * (1 - 1e-11) ? next_stop : stop);
+  take_stock(state);
 }
 
 void Evolution::step(State& state, double limit, bool exactly) {
@@ -83,14 +106,14 @@ void Evolution::step(State& state, double limit, bool exactly) {
   const double before = state.time;
   // If `limit` fell just short of an event, the next step would have almost no length.
   const bool is_event = next != events_.end() && next->time <= limit * (1 + (exactly ? 0 : 1e-11));
-  integrator_->step_towards(state, is_event ? next->time : limit);
+  step_towards(state, is_event ? next->time : limit);
   if (state.time > before) apply_events(state);
 }
 
 void Evolution::integrate_to(State& state, double stop, const std::function<void()>& after_step) {
   while (state.time < stop) {
     stop_if_asked();
-    integrator_->step_towards(state, stop);
+    step_towards(state, stop);
     if (after_step) after_step();
   }
 }
@@ -137,7 +160,8 @@ bool Evolution::has_same_past(const Evolution& other, double time) const {
   const auto past = [&](const Evolution& evolution) {
     std::set<std::tuple<Event::Kind, std::size_t, std::size_t>> begun;
     for (const Event& event : evolution.events_) {
-      if (event.time <= time && impulse_of(event, *evolution.problem_))
+      if (event.time <= time &&
+          (event.kind == Event::Kind::fraction || impulse_of(event, *evolution.problem_)))
         begun.emplace(event.kind, event.index, event.item);
     }
     return begun;
@@ -159,6 +183,8 @@ bool Evolution::is_break(double time) const {
 void Evolution::apply(const Event& event, State& state) const {
   if (event.kind == Event::Kind::new_cohort) problem_->ages[event.index].begin_cohort(state);
   const std::optional<Impulse> impulse = impulse_of(event, *problem_);
+  if (!impulse && event.kind == Event::Kind::fraction)
+    fractions_->take_fraction(event.index, state);
   if (!impulse) return;
   const AgeStructure* const ages = problem_->ages_of(impulse->species);
   Field& density = state.fields[impulse->species];
@@ -169,14 +195,17 @@ void Evolution::apply(const Event& event, State& state) const {
   }
   state.released[impulse->species] += impulse->added;
   if (ages != nullptr) return ages->release(state, impulse->added, impulse->age, impulse->nodes);
+  const Field before = Composition::is_divided(state, impulse->species) ? density : Field();
   for (const auto& [node, weight] : impulse->nodes)
     density[node] += impulse->added * weight / problem_->space->mass[node];
+  if (!before.empty()) problem_->composition.admit(state, impulse->species, before);
 }
 
 void Evolution::apply_events(State& state) const {
   Recording* const recording = integrator_->recording;
   state.is_at_break = is_break(state.time);
   state.totals_before_culls.clear();
+  problem_->composition.open(state);
   for (const Event& event : events_at(state.time)) {
     if (event.kind >= Event::Kind::output) continue;
     if ((event.kind == Event::Kind::fraction || event.kind == Event::Kind::known_catch) &&
@@ -191,6 +220,8 @@ void Evolution::apply_events(State& state) const {
       recording->observe(event.index, state);
     recording->add({StageKind::event, {state.time, 0}, false, event}, state);
   }
+  problem_->composition.close(state);
+  take_stock(state);
 }
 
 }  // namespace skerry::solver

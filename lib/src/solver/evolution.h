@@ -1,6 +1,8 @@
 // The time loop: steps, and the events between them.
 #pragma once
 
+#include "solver/campaign/removals.h"
+#include "solver/campaign/stopping.h"
 #include "solver/stepping/forcing.h"
 #include "solver/stepping/schedule.h"
 
@@ -67,9 +69,15 @@ class Evolution {
 
  private:
   [[nodiscard]] std::vector<Event>::const_iterator first_after(double time) const;
+  /// Takes one step, not past `stop`, nor past a time at which a control may stop.
+  void step_towards(State& state, double stop);
+  /// Brings the stopping rules and the yearly costs up to date with the catches.
+  void take_stock(State& state) const;
 
   std::unique_ptr<const DiscreteProblem> problem_;
   std::unique_ptr<const Forcing> forcing_;
+  StoppingRules stopping_rules_;
+  std::unique_ptr<Removals> fractions_;  ///< for those that are not plain
   std::vector<Event> events_;
   mutable std::size_t last_found_ = 0;  ///< by first_after()
 

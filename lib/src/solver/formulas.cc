@@ -195,7 +195,8 @@ void refuse_stray_ages(const scenario::Scenario& scenario, const model::Symbols&
   for (std::size_t c = 0; c < config.controls.size(); ++c)
     require_ages(zone.control_rates[c], config.controls[c].species, config.controls[c].rate.place);
   for (std::size_t k = 0; k < zone.deaths.size(); ++k)
-    forbid(zone.deaths[k], config.chance.individuals[k].deaths.place, "Individuals have no age.");
+    forbid(zone.deaths[k], config.chance.individuals[k].deaths.place,
+           "Put deaths that depend on age in Mortality.");
   for (std::size_t k = 0; k < config.shores.size(); ++k)
     forbid(zone.shores[k].where + zone.shores[k].inflow + zone.shores[k].loss,
            config.shores[k].place, "A shore treats all ages alike.");
@@ -327,8 +328,7 @@ ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::
     add_parameters(section.parameters, symbols, zone);
     add_fields(scenario, graph, symbols, zone);
     for (std::size_t c = 0; c < controls.size(); ++c) {
-      const bool acts =
-          controls[c].kind == scenario::Control::Kind::rate && formulas.control_zones[c][z];
+      const bool acts = !controls[c].rate.value.empty() && formulas.control_zones[c][z];
       zone.control_rates.push_back(acts ? symbols.coefficient(controls[c].rate)
                                         : graph.constant(0));
     }

@@ -22,6 +22,7 @@ struct TypedValue {
   bool non_negative;
   std::string parameter = {};      ///< the parameter's name in a run's values, if it is one
   std::optional<double> age = {};  ///< the age at which it was sampled, if it depends on age
+  bool is_share = false;           ///< it must not be above 1
 };
 
 struct ShoreFormulas {
@@ -62,7 +63,7 @@ struct ZoneFormulas {
   std::vector<Expression> capacities;              ///< [species]; 1 if the model names none
   std::vector<Expression> diffusivity;             ///< [field]
   std::vector<Expression> initial;                 ///< [field]
-  std::vector<Expression> control_rates;           ///< [control], 0 unless it is a Rate here
+  std::vector<Expression> control_rates;           ///< [control] its Rate or varying Fraction, or 0
   std::vector<ShoreFormulas> shores;               ///< [shore], as typed
   std::vector<std::vector<Expression>> term_coefficients;  ///< [term of a weak form]
   std::vector<Mobility> typed_mobilities;                  ///< [field]

@@ -3,12 +3,6 @@
 #include "support/sorted.h"
 
 namespace skerry::solver {
-namespace {
-
-/// A node that is wholly affected has the share 1 exactly, so that round-off leaves no survivors.
-double share_of(double area, double mass) { return area > (1 - 1e-13) * mass ? 1 : area / mass; }
-
-}  // namespace
 
 double Impulse::share_at(int node, const fem::Discretisation& space) const {
   const auto found = items_with(nodes, &std::pair<int, double>::first, node);
@@ -24,6 +18,7 @@ std::optional<Impulse> impulse_of(const Event& event, const DiscreteProblem& pro
   if (event.kind != Event::Kind::fraction && event.kind != Event::Kind::known_catch)
     return std::nullopt;
   const scenario::Control& control = problem.config.controls[event.index];
+  if (!problem.config.is_plain(control)) return std::nullopt;
   if (event.kind == Event::Kind::fraction)
     return Impulse{.species = control.species,
                    .nodes = problem.control_areas[event.index],

@@ -7,6 +7,11 @@
 
 namespace skerry::solver {
 
+/// A node that is wholly affected has the share 1 exactly, so that round-off leaves no survivors.
+inline double share_of(double area, double mass) {
+  return area > (1 - 1e-13) * mass ? 1 : area / mass;
+}
+
 struct Impulse {
   std::size_t species;
   /// By owned node: for a gain, its share of the new animals; for a loss, its affected area.
@@ -23,7 +28,8 @@ struct Impulse {
   [[nodiscard]] double share_at(int node, const fem::Discretisation& space) const;
 };
 
-/// Returns nothing for an event that adds or removes no animals, such as an output.
+/// Returns nothing for an event that adds or removes no animals, such as an output, and for a
+/// Fraction that is not plain.
 std::optional<Impulse> impulse_of(const Event& event, const DiscreteProblem& problem);
 
 /// The impulse of each Quota that acts within the span.

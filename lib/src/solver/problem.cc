@@ -107,7 +107,8 @@ DiscreteProblem::DiscreteProblem(ModelInstance instance,
       discrete_space(std::move(its_space)),
       space(&discrete_space->space),
       groups(discrete_space->groups),
-      interface_densities(config, system, *space, groups) {
+      interface_densities(config, system, *space, groups),
+      composition(config, system, *space, supports.subcells.get()) {
   ensure(system.zones.size() == space->shares.size(), "each zone of the mesh has its equations");
   ensure(supports.releases.size() == config.releases.size(), "each release has its place");
   ensure(supports.shores.size() == config.shores.size(), "each shore has its place");
@@ -149,7 +150,11 @@ DiscreteProblem::~DiscreteProblem() = default;
 
 void DiscreteProblem::for_each_mobility(
     std::size_t field, State& state, const Span& span,
-    const std::function<void(std::size_t, std::size_t, double, Field&)>& move) const {
+    const std::function<void(std::size_t, std::size_t, double, Field&)>& move,
+    std::span<const double> staying) const {
+  if (Composition::is_divided(state, field))
+    return composition.move(state, field, staying,
+                            [&](std::size_t k, double share, Field& u) { move(k, 0, share, u); });
   const AgeStructure* const structure = ages_of(field);
   if (structure == nullptr) return move(0, 0, 1, state.fields[field]);
   const Phase phase = structure->during(span);

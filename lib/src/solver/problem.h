@@ -4,6 +4,7 @@
 #include "fem/species_operator.h"
 #include "mesh/locate.h"
 #include "solver/ages/structure.h"
+#include "solver/campaign/composition.h"
 #include "solver/discrete_space.h"
 #include "solver/jumps/routes.h"
 #include "solver/kinetics/interface_densities.h"
@@ -51,6 +52,8 @@ struct NodalSupports {
   /// [control][trap] The catch from each node in one night, at a density of 1. For known catches it
   /// is [control][region], and holds each node's area in the region.
   std::vector<std::vector<mesh::NodeWeights>> traps = {};
+  std::map<std::size_t, std::vector<Point>> trap_places = {};  ///< of each response, on the map
+  std::shared_ptr<const Subcells> subcells = {};               ///< only if some control has a swath
 };
 
 /// The complete description of one run, before it is distributed among the ranks.
@@ -78,6 +81,7 @@ struct DiscreteProblem {
   const fem::Discretisation* space;  ///< points into discrete_space
   std::vector<NodeGroup> groups;     ///< those of discrete_space, with `reconstructed` filled in
   InterfaceDensities interface_densities;
+  Composition composition;
   std::vector<Field> initial;           ///< [field]
   std::vector<mesh::NodeWeights> rims;  ///< [field] as in InitialField
   bool has_nodal_start = true;  ///< whether those are simply the formulas' values at the nodes
@@ -94,10 +98,11 @@ struct DiscreteProblem {
   }
 
   /// Calls move(cohort, band, share, densities) for the share of each cohort that is in each age
-  /// band of mobility during the span. A field without ages gets one call, for all of it.
-  void for_each_mobility(
-      std::size_t field, State& state, const Span& span,
-      const std::function<void(std::size_t, std::size_t, double, Field&)>& move) const;
+  /// band of mobility during the span. A density that is divided gets a call for each trait class
+  /// instead, with `staying` as for Composition::move. Any other field gets one, for all of it.
+  void for_each_mobility(std::size_t field, State& state, const Span& span,
+                         const std::function<void(std::size_t, std::size_t, double, Field&)>& move,
+                         std::span<const double> staying = {}) const;
 
   /// Compiles the expression pick(zone) for evaluation at the nodes.
   template <class Pick>

@@ -9,9 +9,9 @@ namespace {
 /// This binding names every member of RunConfig, so it stops compiling when one is added. Each
 /// function in this file must then handle the new member.
 [[maybe_unused]] void list_forms(const scenario::RunConfig& config) {
-  [[maybe_unused]] const auto& [place, model, domain, releases, controls, fences, shores, movements,
-                                weak_form_terms, jumps, ages, surveys, chance, thresholds, time,
-                                accuracy, output, observation_times] = config;
+  [[maybe_unused]] const auto& [place, model, domain, year, releases, controls, methods, fences,
+                                shores, movements, weak_form_terms, jumps, ages, surveys, chance,
+                                thresholds, time, accuracy, output, observation_times] = config;
 }
 
 bool is_among(std::size_t field, const model::SpeciesList& fields) {
@@ -35,6 +35,20 @@ void drop_ages(ModelInstance& run, std::size_t a) {
     erase_at(zone.vitals, a);
     erase_at(zone.typed_vitals, a);
   }
+}
+
+/// For a control that takes nothing. Its events keep their times.
+void make_plain(scenario::Control& control) {
+  if (control.response)
+    control.traps.assign(control.traps.size(), {.name = {}, .at = {}, .nights = 0});
+  if (control.has_varying_fraction()) control.rate = {};
+  control.removes = true;
+  control.doses = control.capacity = HUGE_VAL;
+  control.bycatch = 0;
+  control.method.reset();
+  control.tracks.reset();
+  control.until.reset();
+  control.response.reset();
 }
 
 /// Sets each trap from 0 to `end`, with the constant effort that it has at `time`.
@@ -76,6 +90,7 @@ ModelInstance holding(ModelInstance run, const model::SpeciesList& fields) {
   for (std::size_t c = 0; c < config.controls.size(); ++c) {
     if (!is_held(config.controls[c].species)) continue;
     config.controls[c].amount = 0;
+    make_plain(config.controls[c]);
     for (mesh::NodeWeights& reach : run.supports.traps[c]) reach.clear();
   }
   for (const std::size_t field : fields) run.supports.operators.erase(field);
@@ -142,6 +157,11 @@ ModelInstance frozen_at(ModelInstance run, double time) {
         control.kind == scenario::Control::Kind::quota && control.period.contains(time);
     if (goes_on) control.period = {};
     control.amount *= goes_on ? 1 : 0;
+    if (!control.rate.value.empty() && !config.is_plain(control)) {
+      const bool acts =
+          control.kind == scenario::Control::Kind::rate && control.period.contains(time);
+      control.period = {acts ? 0 : scenario::Period::called_off};
+    }
     control.catches.clear();
     freeze_traps(control, time, 2 * config.time.end);
   }

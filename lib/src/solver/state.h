@@ -4,12 +4,16 @@
 #include <cstdint>
 #include <map>
 #include <vector>
+#include "scenario/prices.h"
 
 namespace skerry::solver {
 
 /// A value for each node: owned nodes, ghosts, then padding to a whole number of vector registers.
 /// Ghost entries are stale unless they have just been updated.
 using Field = std::vector<double>;
+
+/// [control][year] The quantities that depend on the animals, and not only on the timetable.
+using Usage = std::vector<std::vector<scenario::PerItem>>;
 
 /// Everything that the future of a run depends on. output/checkpoint.cc stores it.
 struct State {
@@ -19,6 +23,7 @@ struct State {
   std::vector<double> initial;              ///< [species], animals before any event
   std::vector<double> released;             ///< [species], animals so far
   std::vector<double> removed;              ///< [control], animals so far
+  std::vector<double> found;                ///< [control], by one that does not remove them
   std::vector<std::vector<double>> caught;  ///< [control][trap], animals so far
   std::vector<double> arrived;              ///< [shore], animals so far
   std::vector<double> lost;                 ///< [shore], animals so far
@@ -31,7 +36,23 @@ struct State {
   /// [jump][age band] ∫ jump rate x density dt, since `crossings` was last updated.
   std::vector<std::vector<Field>> take_offs;
   std::vector<double> last_take_offs;  ///< [jump] a time with the land and fences of `take_offs`
-  /// [control, then fence] The actual spending minus its value at the current prices. It is empty
+  /// [species][subcell][class], and the methods whose traits make the classes. They are empty where
+  /// a density is not divided (campaign/composition.h).
+  std::vector<std::vector<double>> shares;
+  std::vector<std::vector<std::size_t>> methods;
+  /// The next four belong to the first control of a section. [control][trap] The time of its last
+  /// check, and the expected arrivals at it since then.
+  std::vector<std::vector<std::pair<double, double>>> loads;
+  std::map<std::size_t, Field> baits;  ///< by control: the share of its Doses that is not eaten
+  std::vector<double>
+      stops;  ///< [control] when its rule has stopped it, or will with no more catches
+  std::vector<std::vector<std::pair<double, double>>> recent_catches;  ///< times and tallies
+  /// The animals that have a price, by year. They cover `booked` of `removed`, up to `booked_at`.
+  Usage used;
+  std::vector<double> booked;
+  double booked_at = 0;
+  /// [control, fence, then person-days by control] The actual spending minus its value at the
+  /// current prices. It is empty
   /// unless parameters changed during the run, which a run with checkpoints does not allow.
   std::vector<double> cost_corrections;
   /// These two describe the events that have just happened, for output::Census. They are not
@@ -52,6 +73,9 @@ struct State {
   /// The first time at which the reaction at some node failed to meet its tolerance.
   double unresolved_at = HUGE_VAL;
 
+  [[nodiscard]] double stop_of(std::size_t control) const {
+    return stops.empty() ? HUGE_VAL : stops[control];
+  }
   /// Whether a species in a well-mixed domain survives at a density that underflows a double.
   [[nodiscard]] bool is_faint(std::size_t s) const {
     return !log_densities.empty() && log_densities[s] > -HUGE_VAL &&
@@ -74,10 +98,11 @@ auto nodal_fields(AnyState& state) {
       for (auto& field : list) all.push_back(&field);
     }
   }
+  for (auto& entry : state.baits) all.push_back(&entry.second);
   return all;
 }
 
-/// Calls action(key, member) for the members that are not nodal fields. The keys are part of the
+/// Calls action(key, member) for the members that are not by node. The keys are part of the
 /// checkpoint format, and must not change when a member is renamed.
 template <class AnyState, class Action>
 void for_stored_members(AnyState& state, bool is_well_mixed, Action action) {
@@ -97,6 +122,14 @@ void for_stored_members(AnyState& state, bool is_well_mixed, Action action) {
   action("memory", is_well_mixed ? state.log_densities : state.peak_norms);
   action("stiff", state.stiff);
   action("unresolved_at", state.unresolved_at);
+  action("found", state.found);
+  action("methods", state.methods);
+  action("loads", state.loads);
+  action("stops", state.stops);
+  action("recent_catches", state.recent_catches);
+  action("used", state.used);
+  action("booked", state.booked);
+  action("booked_at", state.booked_at);
 }
 
 struct Recording;

@@ -87,13 +87,20 @@ void add_controls(const RunConfig& config, const EquationSystem& system, ZoneSys
     Expression& rate = zone.control_rates[c];
     if (rate.is(0)) continue;
     zone.typed.push_back({system.during(control.period) * rate, control.rate.place, true});
+    if (control.has_varying_fraction()) zone.typed.back().is_share = true;
+    if (!config.is_plain(control) && rate.depends(formula::on_age))
+      refuse(
+          control.rate.place,
+          "only a plain Rate may depend on `age`. Remove the age, or this control's other keys.");
     if (config.time.scheme == scenario::Scheme::strang) rate = with_cell_means(rate);
     if (control.half_life < HUGE_VAL) {
       const Expression t = system.graph->variable("t", formula::on_time);
       rate = rate * make(Op::exp, positive_part(t - t.constant(control.period.from)) *
                                       t.constant(-std::numbers::ln2 / control.half_life));
     }
-    rate = positive_part(system.during(control.period) * rate);
+    // Stage Removals applies the others, and only within their periods.
+    rate = positive_part(config.is_plain(control) ? system.during(control.period) * rate : rate);
+    if (!config.is_plain(control)) continue;
     if (const auto aged = config.ages_of(control.species); aged && rate.depends(formula::on_age))
       std::swap(rate, zone.typed_vitals[*aged].control_rates[c]);
     zone.kinetics[control.species].growth = zone.kinetics[control.species].growth - rate;

@@ -41,7 +41,8 @@ const Field& Arrivals::rates(const Span& span) {
   return rates_;
 }
 
-void Arrivals::add(Population& population, const Span& span, RandomStream& stream) {
+void Arrivals::add(Population& population, const Span& span, bool are_newcomers,
+                   RandomStream& stream) {
   if (!are_possible()) return;
   rates(span);
   const double count = stream.poisson(total_ * span.length);
@@ -52,7 +53,8 @@ void Arrivals::add(Population& population, const Span& span, RandomStream& strea
       count, rates_.size(), [&](std::size_t node) { return rates_[node]; }, Spread::independent,
       stream,
       [&](std::size_t node, double landed) {
-        if (open[node] > 0) node_counts.push_back({static_cast<int>(node), landed});
+        if (open[node] > 0)
+          node_counts.push_back({static_cast<int>(node), landed, {.is_newcomer = are_newcomers}});
       });
   regroup(node_counts);
 }

@@ -17,7 +17,8 @@ class Arrivals {
   const Field& rates(const Span& span);
 
   /// Adds a Poisson number of arrivals for the whole span at once.
-  void add(Population& population, const Span& span, RandomStream& stream);
+  void add(Population& population, const Span& span, bool are_newcomers, RandomStream& stream);
+  [[nodiscard]] std::size_t species() const { return species_; }
 
  private:
   Environment& environment_;

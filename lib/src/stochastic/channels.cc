@@ -27,7 +27,12 @@ Channels::Channels(const scenario::RunConfig& config, const solver::EquationSyst
   inputs.push_back(model::density_with_actor(*system.graph));
   for (std::size_t z = 0; z < zones_; ++z) add_zone(config, system, z);
   for (const std::size_t actor : individuals) {
-    for (const Channel& channel : of[actor]) {
+    for (Channel& channel : of[actor]) {
+      // The females give all the births. The branching equation, which has a focus, knows no sexes.
+      for (Expression& rate : channel.rates) {
+        if (channel.is_birth() && focus_.empty())
+          rate = rate * rate.constant(1 / config.chance.females);
+      }
       for (const Expression input : formula::variables_in(channel.rates, formula::on_state))
         is_read_[input == inputs.back() ? actor
                                         : std::ranges::find(inputs, input) - inputs.begin()] = true;
@@ -108,7 +113,8 @@ void Channels::add_zone(const scenario::RunConfig& config, const solver::Equatio
     stiffness[s].push_back(model::split_rate(zone.rates[s], inputs[s]).crowding * inputs[s]);
   }
   for (std::size_t c = 0; c < config.controls.size(); ++c) {
-    if (const std::size_t s = config.controls[c].species; chance.has_individuals(s))
+    if (const std::size_t s = config.controls[c].species;
+        chance.has_individuals(s) && config.is_plain(config.controls[c]))
       add_rate(s, {true, {}, c}, z, zone.control_rates[c]);
   }
 }

@@ -1,4 +1,4 @@
-// Reaction channels: the events that the model and the controls can cause for one individual.
+// Reaction channels: the events that the model and the plain controls can cause for one individual.
 #pragma once
 
 #include "solver/system.h"
@@ -13,6 +13,8 @@ struct Channel {
   std::optional<std::size_t> adds;  ///< the species that gains an individual
   std::optional<std::size_t> control = {};
   std::vector<Expression> rates = {};  ///< [zone] per capita
+
+  [[nodiscard]] bool is_birth() const { return adds && !ends; }
 };
 
 /// In the rates, the density of an individual's own species excludes that individual.

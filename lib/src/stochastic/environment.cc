@@ -1,4 +1,6 @@
 #include "stochastic/environment.h"
+#include <fmt/format.h>
+#include <set>
 
 namespace skerry::stochastic {
 namespace {
@@ -14,6 +16,15 @@ constexpr double hops_worth_a_node = 20;
 constexpr double hops_worth_a_step = 5000;
 
 }  // namespace
+
+void require_few_enough(double animals, const scenario::RunConfig& config, std::size_t species) {
+  if (animals > limits::followed_animals)
+    throw std::runtime_error(
+        fmt::format("over {:g} animals of {} would have to be followed one by one. Leave the "
+                    "species a density, "
+                    "or begin the individuals later, with Chance/From.",
+                    limits::followed_animals, config.model().species[species].name));
+}
 
 Environment::Environment(solver::ModelInstance instance,
                          std::shared_ptr<const solver::DiscreteSpace> discrete_space,
@@ -57,6 +68,17 @@ void Environment::set_densities(const std::vector<Field>& fields, double time) {
   if (&problem.interface_densities.as_seen(fields, time, seen) != &seen) seen = fields;
 }
 
+void Environment::find_males(const Population& population) {
+  if (!marking.has_sexes()) return;
+  for (const std::size_t s : channels.individuals) {
+    const Patches& patches = habitats[s]->habitat_operator.patches;
+    habitats[s]->has_male.assign(patches.size(), false);
+    for (const auto& [node, count, marks] : population.node_counts[s]) {
+      if (marks.sex == Marks::Sex::male) habitats[s]->has_male[patches.of_node[node]] = true;
+    }
+  }
+}
+
 void Environment::set_land(double time) {
   for (const std::size_t s : channels.individuals) habitats[s]->habitat_operator.set_land(time);
 }
@@ -68,12 +90,25 @@ void Environment::choose_bulk(const NodeCounts& node_counts, double length,
   habitat.bulk.assign(patches.size(), dimension == 0 ? 1 : 0);
   if (dimension == 0) return;
   std::vector<double> counts(patches.size());
-  for (const auto& [node, count] : node_counts) counts[patches.of_node[node]] += count;
+  for (const auto& [node, count, marks] : node_counts) counts[patches.of_node[node]] += count;
+  // Animals with other marks move as another density, and those with a subcell would lose it.
+  double densities = 0;
+  const auto count_densities = [&] {
+    std::set<Marks> kinds;
+    for (const NodeCount& entry : node_counts) {
+      if (entry.marks.subcell != 0) return HUGE_VAL;
+      kinds.insert(entry.marks);
+    }
+    return static_cast<double>(kinds.size());
+  };
   for (std::size_t p = 0; p < patches.size(); ++p) {
     const double hops = habitat.hops.hop_rates[p] * length;
     const auto nodes = static_cast<double>(patches.nodes[p].size());
-    const bool is_crowded = counts[p] > always_followed &&
-                            counts[p] * (1 + hops) > hops_worth_a_node * nodes + hops_worth_a_step;
+    const double steps_worth =
+        counts[p] * (1 + hops) / (hops_worth_a_node * nodes + hops_worth_a_step);
+    const bool are_many = counts[p] > always_followed && steps_worth > 1;
+    if (are_many && densities == 0) densities = count_densities();
+    const bool is_crowded = are_many && steps_worth > densities;
     habitat.bulk[p] = is_crowded || (counts[p] > 0 && is_stirred(hops, nodes, dimension)) ? 1 : 0;
   }
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "stochastic/hop_table.h"
+#include "stochastic/marking.h"
 
 namespace skerry::stochastic {
 
@@ -8,6 +9,9 @@ namespace skerry::stochastic {
 inline bool is_stirred(double hops, double nodes, int dimension) {
   return hops > std::max(300.0, dimension == 1 ? nodes * nodes : nodes);
 }
+
+/// Throws std::runtime_error if a replicate would have to follow too many animals one by one.
+void require_few_enough(double animals, const scenario::RunConfig& config, std::size_t species);
 
 /// The movement and the density-independent rates of one species of individuals during a span.
 struct Habitat {
@@ -25,6 +29,7 @@ struct Habitat {
   Hazards hazards;
   HopTable hops;
   std::vector<unsigned char> bulk;  ///< [patch] 1 if it is simulated in bulk
+  std::vector<bool> has_male;       ///< [patch] only if the sexes are told apart
 };
 
 /// The data shared by all processes that act on individuals. The mesh must not be partitioned.
@@ -44,7 +49,18 @@ struct Environment {
   /// The part of prepare() that decides which patches are simulated in bulk.
   void choose_bulk(const Population& population, const Span& span);
 
+  /// Notes the patches that have a male, for can_give_birth().
+  void find_males(const Population& population);
+  /// With sexes, only a female can, and only with a male of her species on her patch.
+  [[nodiscard]] bool can_give_birth(std::size_t species, int node, const Marks& marks) const {
+    const Habitat& habitat = *habitats[species];
+    return !marking.has_sexes() ||
+           (marks.sex == Marks::Sex::female &&
+            habitat.has_male[habitat.habitat_operator.patches.of_node[node]]);
+  }
+
   const solver::DiscreteProblem problem;
+  const Marking marking{problem};
   const Channels channels;
   std::vector<std::unique_ptr<Habitat>> habitats;  ///< [species]; null for a density
   std::vector<Field> seen;                         ///< as from InterfaceDensities::as_seen()

@@ -12,7 +12,7 @@ void take(const solver::Impulse& loss, double most, double time, const fem::Disc
   if (node_counts.empty()) return;
   std::vector<double> exposed;
   double all = 0;
-  for (const auto& [node, count] : node_counts)
+  for (const auto& [node, count, marks] : node_counts)
     all += exposed.emplace_back(stream.binomial(count, loss.fraction * loss.share_at(node, space)));
   const auto remove = [&](std::size_t k, double count) {
     count = std::min(count, exposed[k]);
@@ -53,23 +53,30 @@ Population population_from(const std::vector<solver::Field>& fields,
   return population;
 }
 
+RandomStream stream_for(const solver::Event& event, RandomKey random_key) {
+  return {
+      random_key, RandomUse::events, event.time,
+      2 * event.index + (event.kind == solver::Event::Kind::release ? 0 : 1) + (event.item << 32U)};
+}
+
 void apply(const solver::Event& event, const solver::DiscreteProblem& problem, RandomKey random_key,
-           Population& population) {
+           bool are_newcomers, Population& population) {
   const std::optional<solver::Impulse> impulse = impulse_of(event, problem);
   if (!impulse || !problem.config.chance.has_individuals(impulse->species)) return;
-  RandomStream stream(random_key, RandomUse::events, event.time,
-                      2 * event.index + (impulse->control ? 1 : 0) + (event.item << 32U));
+  RandomStream stream = stream_for(event, random_key);
   if (impulse->control) {
     const double most = impulse->most == HUGE_VAL ? HUGE_VAL : stream.rounded(impulse->most);
     return take(*impulse, most, event.time, *problem.space, population, stream);
   }
+  Marks marks{.is_newcomer = are_newcomers};
+  if (impulse->age) marks.born = static_cast<float>(event.time - *impulse->age);
   const mesh::NodeWeights& weights = impulse->nodes;
   NodeCounts& node_counts = population.node_counts[impulse->species];
   share_out(
       stream.rounded(impulse->added), weights.size(),
       [&](std::size_t k) { return weights[k].second; }, Spread::independent, stream,
       [&](std::size_t k, double count) {
-        node_counts.push_back({weights[k].first, count});
+        node_counts.push_back({weights[k].first, count, marks});
       });
   regroup(node_counts);
 }

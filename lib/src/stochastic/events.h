@@ -13,9 +13,11 @@ namespace skerry::stochastic {
 Population population_from(const std::vector<solver::Field>& fields,
                            const solver::DiscreteProblem& problem, RandomKey random_key);
 
-/// Applies a release or a removal. Does nothing unless the event's species is individuals.
+RandomStream stream_for(const solver::Event& event, RandomKey random_key);
+
+/// Applies a release or a plain removal. Does nothing unless the event's species is individuals.
 void apply(const solver::Event& event, const solver::DiscreteProblem& problem, RandomKey random_key,
-           Population& population);
+           bool are_newcomers, Population& population);
 
 /// Removes the animals that fall due under each Quota during the span, as far as there are any.
 void take_quotas(const solver::DiscreteProblem& problem, const solver::Span& span,

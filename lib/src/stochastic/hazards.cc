@@ -33,6 +33,10 @@ Hazards::Hazards(const solver::DiscreteProblem& problem, const Channels& channel
   const std::vector<Expression> clocks = formula::largest_parts(all, formula::on_time);
   clocks_ = clocks.size();
   if (clocks_ > 0) clock_program_ = formula::Program(clocks, {});
+  for (std::size_t c = 0; c < problem.config.controls.size(); ++c) {
+    const scenario::Control& control = problem.config.controls[c];
+    if (control.species == species && problem.config.is_plain(control)) trap_controls_.push_back(c);
+  }
   channels_.push_back({true, {}});
   rates.assign(channels_.size(), solver::Field(problem.space->owned));
 }
@@ -61,17 +65,16 @@ bool Hazards::set_channels(const solver::Span& span) {
 bool Hazards::set_traps(double time) {
   const std::vector<scenario::Control>& controls = problem_.config.controls;
   std::vector<double> efforts;
-  for (const scenario::Control& control : controls) {
-    for (std::size_t k = 0; k < control.traps.size() && control.species == species_; ++k)
-      efforts.push_back(solver::Sessions(control, control.traps[k]).effort_at(time));
+  for (const std::size_t c : trap_controls_) {
+    for (const scenario::Trap& trap : controls[c].traps)
+      efforts.push_back(solver::Sessions(controls[c], trap).effort_at(time));
   }
   if (efforts == efforts_) return false;
   efforts_ = std::move(efforts);
   trap_hazards_.clear();
   auto effort = efforts_.begin();
-  for (std::size_t c = 0; c < controls.size(); ++c) {
-    for (std::size_t k = 0; k < controls[c].traps.size() && controls[c].species == species_;
-         ++k, ++effort) {
+  for (const std::size_t c : trap_controls_) {
+    for (std::size_t k = 0; k < controls[c].traps.size(); ++k, ++effort) {
       if (*effort == 0) continue;
       for (const auto& [node, area] : problem_.supports.traps[c][k])
         trap_hazards_.push_back({node, c, k, *effort * area / problem_.space->mass[node]});

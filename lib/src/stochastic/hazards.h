@@ -47,9 +47,10 @@ class Hazards {
   std::optional<solver::NodalProgram> program_;
   std::size_t clocks_ = 0;  ///< the number of subexpressions that depend on time alone
   formula::Program clock_program_;
-  std::vector<double> readings_;          ///< their values when the rates were last evaluated
-  std::vector<double> efforts_;           ///< [trap] nights set per unit time
-  std::vector<TrapHazard> trap_hazards_;  ///< sorted by node
+  std::vector<double> readings_;            ///< their values when the rates were last evaluated
+  std::vector<std::size_t> trap_controls_;  ///< the plain controls of this species
+  std::vector<double> efforts_;             ///< [trap] nights set per unit time
+  std::vector<TrapHazard> trap_hazards_;    ///< sorted by node
 };
 
 /// Caps the rate at instant_rate. Throws std::runtime_error if it is NaN.

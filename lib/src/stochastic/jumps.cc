@@ -23,24 +23,26 @@ void make_jumps(const Environment& environment, solver::Jumper& jumper, Populati
   NodeCounts grounded;
   for (int made = 0; !node_counts.empty(); ++made) {
     NodeCounts movers;
-    for (const auto& [node, count] : node_counts) {
-      const double leaving = stream.binomial(
-          count, chance_of_more(made, span.length * jumper.rates()[node] * jumper.shares()[node]));
-      if (leaving > 0) movers.push_back({node, leaving});
-      grounded.push_back({node, count - leaving});
+    for (const auto& [node, count, marks] : node_counts) {
+      const double mean = span.length * jumper.rates()[node] * jumper.shares()[node];
+      const double leaving = mean > 0 ? stream.binomial(count, chance_of_more(made, mean)) : 0;
+      if (leaving > 0) movers.push_back({node, leaving, marks});
+      grounded.push_back({node, count - leaving, marks});
     }
+    if (movers.empty() && made == 0) return;
     node_counts.clear();
-    if (movers.empty()) break;
-    Field tries(mass.size());
-    Field landing;
-    for (const auto& [node, count] : movers)
-      tries[node] = count / (mass[node] * jumper.shares()[node]);
-    jumper.carry(tries, landing);
-    for (std::size_t node = 0; node < mass.size(); ++node) landing[node] *= jumper.open()[node];
-    settle(
-        environment, species, movers, landing,
-        [](std::size_t /*patch*/) { return Spread::independent; }, span.middle(), population,
-        stream);
+    for (const auto& [marks, alike] : by_marks(movers)) {
+      Field tries(mass.size());
+      Field landing;
+      for (const NodeCount& entry : alike)
+        tries[entry.node] += entry.count / (mass[entry.node] * jumper.shares()[entry.node]);
+      jumper.carry(tries, landing);
+      for (std::size_t node = 0; node < mass.size(); ++node) landing[node] *= jumper.open()[node];
+      settle(
+          environment, species, alike, landing,
+          [](std::size_t /*patch*/) { return Spread::independent; }, span.middle(), population,
+          stream);
+    }
   }
   node_counts = std::move(grounded);
   regroup(node_counts);

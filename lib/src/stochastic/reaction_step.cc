@@ -53,12 +53,14 @@ void ReactionStep::gather(const Population& population) {
   }
   nodes_.erase(std::unique(nodes_.begin(), nodes_.end()), nodes_.end());
   counts_.assign(nodes_.size() * kinds_, 0);
+  members_.resize(std::max(members_.size(), counts_.size()));
+  for (std::size_t k = 0; k < counts_.size(); ++k) members_[k].clear();
   for (std::size_t kind = 0; kind < kinds_; ++kind) {
     std::size_t spot = 0;
-    for (const auto& [node, count] :
-         population.node_counts[environment_.channels.individuals[kind]]) {
-      while (nodes_[spot] != node) ++spot;
-      counts_[spot * kinds_ + kind] = count;
+    for (const NodeCount& entry : population.node_counts[environment_.channels.individuals[kind]]) {
+      while (nodes_[spot] != entry.node) ++spot;
+      counts_[spot * kinds_ + kind] += entry.count;
+      members_[spot * kinds_ + kind].push_back(entry);
     }
   }
 }
@@ -72,7 +74,9 @@ void ReactionStep::scatter(Population& population) const {
       if (!(count < 1e290))
         throw std::overflow_error(environment_.problem.config.model().species[s].name +
                                   " grows without bound. Give its rate a term that limits it.");
-      if (count > 0) population.node_counts[s].push_back({nodes_[spot], count});
+      for (const NodeCount& entry : members_[spot * kinds_ + kind]) {
+        if (entry.count > 0) population.node_counts[s].push_back(entry);
+      }
     }
   }
 }
@@ -149,10 +153,22 @@ void ReactionStep::find_rates(const std::vector<double>& counts) {
   }
 }
 
+double ReactionStep::actors(const NodeCount& entry, const Event& way) const {
+  const std::size_t s = environment_.channels.individuals[way.actor];
+  return way.ends || environment_.can_give_birth(s, entry.node, entry.marks) ? entry.count : 0;
+}
+
+double ReactionStep::actors(std::size_t spot, const Event& way) const {
+  if (way.ends || !environment_.marking.has_sexes()) return counts_[spot * kinds_ + way.actor];
+  double sum = 0;
+  for (const NodeCount& entry : members_[spot * kinds_ + way.actor]) sum += actors(entry, way);
+  return sum;
+}
+
 double ReactionStep::event_rate(std::size_t spot) const {
   double sum = 0;
   for (std::size_t w = 0; w < channels_.size(); ++w)
-    sum += rates_[spot * channels_.size() + w] * counts_[spot * kinds_ + channels_[w].actor];
+    sum += rates_[spot * channels_.size() + w] * actors(spot, channels_[w]);
   return sum;
 }
 
@@ -176,29 +192,47 @@ std::vector<double> ReactionStep::expected_after(double length) const {
       if (way.ends) losses[spot * kinds_ + way.actor] += exposure;
       if (way.adds)
         gains[spot * kinds_ + *way.adds] +=
-            counts_[spot * kinds_ + way.actor] * (way.ends ? std::min(exposure, 1.0) : exposure);
+            actors(spot, way) * (way.ends ? std::min(exposure, 1.0) : exposure);
     }
   }
   std::ranges::transform(gains, losses, gains.begin(), std::divides());
   return gains;
 }
 
-void ReactionStep::fire(std::size_t spot, std::size_t way, double events, double time,
-                        Population& population, RandomStream& stream) {
+void ReactionStep::add(std::size_t spot, std::size_t kind, const Marks& marks, double count) {
+  counts_[spot * kinds_ + kind] += count;
+  NodeCounts& members = members_[spot * kinds_ + kind];
+  const auto alike = std::ranges::find(members, marks, &NodeCount::marks);
+  if (alike == members.end()) return members.push_back({nodes_[spot], count, marks});
+  alike->count += count;
+}
+
+void ReactionStep::fire(std::size_t spot, std::size_t way, std::size_t entry, double events,
+                        double time, Population& population, RandomStream& stream) {
   if (events == 0) return;
-  const auto& [actor, channel, ends, adds] = channels_[way];
-  environment_.habitats[environment_.channels.individuals[actor]]->hazards.book(
-      channel, nodes_[spot], events, time, population, stream);
-  if (ends) counts_[spot * kinds_ + actor] -= events;
-  if (adds) counts_[spot * kinds_ + *adds] += events;
+  const Event& event = channels_[way];
+  environment_.habitats[environment_.channels.individuals[event.actor]]->hazards.book(
+      event.channel, nodes_[spot], events, time, population, stream);
+  NodeCount& actor = members_[spot * kinds_ + event.actor][entry];
+  const Marks marks = actor.marks;
+  const auto give = [&](const Marks& own, double count) { add(spot, *event.adds, own, count); };
+  if (!event.ends) return environment_.marking.give_birth(marks, events, stream, give);
+  actor.count -= events;
+  counts_[spot * kinds_ + event.actor] -= events;
+  if (event.adds) give(marks, events);
 }
 
 void ReactionStep::happen_once(std::size_t spot, double mark, double time, Population& population,
                                RandomStream& stream) {
   const std::size_t way = pick(channels_.size(), mark, [&](std::size_t w) {
-    return rates_[spot * channels_.size() + w] * counts_[spot * kinds_ + channels_[w].actor];
+    return rates_[spot * channels_.size() + w] * actors(spot, channels_[w]);
   });
-  fire(spot, way, 1, time, population, stream);
+  const NodeCounts& members = members_[spot * kinds_ + channels_[way].actor];
+  const std::size_t entry =
+      members.size() == 1 ? 0
+                          : pick(members.size(), stream.uniform() * actors(spot, channels_[way]),
+                                 [&](std::size_t k) { return actors(members[k], channels_[way]); });
+  fire(spot, way, entry, 1, time, population, stream);
 }
 
 /// Tau-leaping at one spot. If events are many, it uses Strang splitting over the channels.
@@ -219,12 +253,21 @@ void ReactionStep::leap(std::size_t spot, const Span& span, Population& populati
     const std::size_t w = turn <= last ? turn : 2 * last - turn;
     const Event& way = channels_[w];
     const double exposure = rates[w] * (end - time) * (turn == last ? 1 : 0.5);
-    const double count = counts_[spot * kinds_ + way.actor];
-    if (exposure == 0 || count == 0) continue;
-    const double events = way.ends                ? stream.binomial(count, -std::expm1(-exposure))
-                          : way.adds == way.actor ? stream.yule(count, exposure)
-                                                  : stream.poisson(count * exposure);
-    fire(spot, w, events, (time + end) / 2, population, stream);
+    if (exposure == 0) continue;
+    // All are drawn before any happens, since the young may join an entry that comes later.
+    const double females = environment_.problem.config.chance.females;
+    events_.clear();
+    for (const NodeCount& entry : members_[spot * kinds_ + way.actor]) {
+      const double count = actors(entry, way);
+      events_.push_back(count == 0              ? 0
+                        : way.ends              ? stream.binomial(count, -std::expm1(-exposure))
+                        : way.adds != way.actor ? stream.poisson(count * exposure)
+                        : females == 1
+                            ? stream.yule(count, exposure)
+                            : stream.poisson(count * std::expm1(females * exposure) / females));
+    }
+    for (std::size_t k = 0; k < events_.size(); ++k)
+      fire(spot, w, k, events_[k], (time + end) / 2, population, stream);
   }
 }
 

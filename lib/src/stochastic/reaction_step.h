@@ -39,8 +39,13 @@ class ReactionStep {
   [[nodiscard]] double event_rate(std::size_t spot) const;
   [[nodiscard]] bool are_few(double length) const;
   [[nodiscard]] std::vector<double> expected_after(double length) const;
-  void fire(std::size_t spot, std::size_t way, double events, double time, Population& population,
-            RandomStream& stream);
+  /// The animals of a spot to which an event can happen, in all and in one of its entries.
+  [[nodiscard]] double actors(std::size_t spot, const Event& way) const;
+  [[nodiscard]] double actors(const NodeCount& entry, const Event& way) const;
+  void add(std::size_t spot, std::size_t kind, const Marks& marks, double count);
+  /// `entry` is an index into the spot's members_.
+  void fire(std::size_t spot, std::size_t way, std::size_t entry, double events, double time,
+            Population& population, RandomStream& stream);
   void happen_once(std::size_t spot, double mark, double time, Population& population,
                    RandomStream& stream);
   void leap(std::size_t spot, const Span& span, Population& population, RandomStream& stream);
@@ -55,11 +60,13 @@ class ReactionStep {
   // A spot is an index into nodes_, the occupied nodes. A kind is a species of individuals.
   std::vector<int> nodes_;
   std::vector<double> counts_;       ///< [spot][kind]
+  std::vector<NodeCounts> members_;  ///< [spot][kind] those animals, by their marks
   std::vector<double> rates_;        ///< [spot][index into ways_] per capita
   std::vector<double> event_rates_;  ///< [spot][kind] the total per-capita rate, or the stiffness
   std::vector<double> inputs_;       ///< [spot][input]
   std::vector<double> results_;
-  NodeCounts node_counts_;  ///< [spot] of one kind
+  std::vector<double> events_;  ///< [entry of one spot]
+  NodeCounts node_counts_;      ///< [spot] of one kind
 };
 
 }  // namespace skerry::stochastic

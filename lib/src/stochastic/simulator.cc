@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "solver/coefficients.h"
+#include "solver/costs.h"
 #include "solver/restrictions.h"
 #include "solver/totals.h"
 #include "stochastic/events.h"
@@ -17,6 +18,9 @@ namespace {
 /// The largest expected number of events per animal in one substep.
 constexpr double most_events = 0.125;
 
+/// Encounters are exact for an animal that walks, and only their order among its births is not. So
+/// they count for this share of their rate.
+constexpr double weight_of_encounters = 0.25;
 /// Per-capita rates above this number divided by the span's length do not shorten the substeps.
 constexpr double highest_pace = 100;
 
@@ -77,7 +81,9 @@ Simulator::Simulator(const solver::ModelInstance& run,
       forcing_(environment_.problem, map_variables),
       densities_(holding(run, environment_.channels.individuals), discrete_space, map_variables,
                  with_beginning(forcing_.switches(), run.config)),
-      walk_(environment_),
+      encounters_(environment_, map_variables),
+      failures_(environment_, map_variables),
+      walk_(environment_, encounters_),
       reactions_(environment_, map_variables) {
   if (run.config.chance.from > 0)
     past_.emplace(run, discrete_space, map_variables, with_beginning({}, run.config));
@@ -86,25 +92,56 @@ Simulator::Simulator(const solver::ModelInstance& run,
       others_.push_back(s);
       continue;
     }
+    if (run.config.ages_of(s)) ageings_.emplace_back(environment_, s, map_variables);
     arrivals_.emplace_back(environment_, s, map_variables);
     may_arrive_ = may_arrive_ || arrivals_.back().are_possible();
   }
+}
+
+void Simulator::add_arrivals(Population& population, const Span& span, RandomStream& stream) {
+  for (Arrivals& arrivals : arrivals_)
+    arrivals.add(population, span, failures_.has_begun(arrivals.species(), span.middle()), stream);
+  environment_.marking.draw_sexes_and_ages(population, span.middle(), stream);
+}
+
+void Simulator::age(Population& population, const Span& span, RandomStream& stream) {
+  if (!ageings_.empty()) environment_.marking.draw_sexes_and_ages(population, span.start, stream);
+  for (Ageing& ageing : ageings_) ageing.advance(population, span, stream);
+}
+
+void Simulator::take_stock(Population& population, double time) const {
+  failures_.note(population, time);
+  solver::book_animals(problem().config, population.removed, time, population.booked,
+                       population.booked_at, population.used);
 }
 
 void Simulator::substep(Population& population, const Span& span, RandomStream& stream) {
   const Span first{span.start, span.length / 2};
   const Span second{span.middle(), span.length / 2};
   environment_.prepare(population, span);
-  for (Arrivals& arrivals : arrivals_) arrivals.add(population, first, stream);
+  encounters_.prepare(population, span);
+  add_arrivals(population, first, stream);
   if (may_arrive_) environment_.choose_bulk(population, span);
+  environment_.find_males(population);
+  encounters_.meet_crowds(population, first, stream);
   walk_.advance(population, first, stream);
   jump(environment_, population, first, stream);
   take_quotas(environment_.problem, first, population, stream);
+  age(population, first, stream);
   reactions_.advance(population, span, stream);
+  environment_.find_males(population);
+  age(population, second, stream);
   take_quotas(environment_.problem, second, population, stream);
   jump(environment_, population, second, stream);
   walk_.advance(population, second, stream);
-  for (Arrivals& arrivals : arrivals_) arrivals.add(population, second, stream);
+  encounters_.meet_crowds(population, second, stream);
+  add_arrivals(population, second, stream);
+  take_stock(population, span.start + span.length);
+}
+
+double Simulator::with_encounters(double event_rate, const Population& population,
+                                  double cap) const {
+  return event_rate + weight_of_encounters * encounters_.mean_rate(population, cap);
 }
 
 void Simulator::advance_individuals(SimulatorState& current, const Span& span) {
@@ -115,18 +152,22 @@ void Simulator::advance_individuals(SimulatorState& current, const Span& span) {
     const double start = span.start + done * span.length;
     if (!current.event_rate || (current.population.is_empty() && done == 0)) {
       environment_.prepare(current.population, span);
-      current.event_rate = reactions_.per_capita_rate(current.population, span, cap);
+      encounters_.prepare(current.population, span);
+      current.event_rate = with_encounters(
+          reactions_.per_capita_rate(current.population, span, cap), current.population, cap);
       current.least_event_rate =
           may_arrive_
               ? reactions_.per_capita_rate(Population(environment_.problem.config), span, cap)
               : 0;
     }
-    double share = aligned_share(
-        done,
-        most_events / (std::max(*current.event_rate, current.least_event_rate) * span.length));
+    double longest = std::min(most_events / std::max(*current.event_rate, current.least_event_rate),
+                              encounters_.longest_substep(span.middle()));
+    for (const Ageing& ageing : ageings_) longest = std::min(longest, ageing.longest_substep());
+    double share = aligned_share(done, longest / span.length * (1 + 1e-9));
     while (!forcing_.resolved_by(start, start + share * span.length)) share /= 2;
     substep(current.population, {start, share * span.length}, stream);
-    current.event_rate = reactions_.last_per_capita_rate(cap);
+    current.event_rate =
+        with_encounters(reactions_.last_per_capita_rate(cap), current.population, cap);
     done += share;
   }
 }
@@ -235,8 +276,23 @@ solver::State Simulator::deterministic_spin_up(RandomKey random_key, const Obser
 }
 
 void Simulator::apply_events(SimulatorState& current) {
-  for (const solver::Event& event : densities_.events_at(current.state.time))
-    apply(event, environment_.problem, current.random_key, current.population);
+  const scenario::RunConfig& config = problem().config;
+  const double time = current.state.time;
+  Population& population = current.population;
+  take_stock(population, time);
+  for (const solver::Event& event : densities_.events_at(time)) {
+    const bool are_newcomers = event.kind == solver::Event::Kind::release &&
+                               failures_.has_begun(config.releases[event.index].species, time);
+    apply(event, problem(), current.random_key, are_newcomers, population);
+    if (event.kind != solver::Event::Kind::fraction ||
+        config.is_plain(config.controls[event.index]))
+      continue;
+    RandomStream stream = stream_for(event, current.random_key);
+    encounters_.take_fraction(event.index, time, population, stream);
+  }
+  RandomStream stream(current.random_key, RandomUse::marks, time);
+  environment_.marking.draw_sexes_and_ages(population, time, stream);
+  take_stock(population, time);
 }
 
 SimulatorState Simulator::start(RandomKey random_key, const Observer& observe) {
@@ -248,7 +304,21 @@ SimulatorState Simulator::start(RandomKey random_key, const Observer& observe) {
       population_from(past_ ? first.fields : problem.initial, problem, random_key),
       std::vector<double>(problem.config.species())};
   current.population.quota_lead = RandomStream(random_key, RandomUse::events, -1).uniform();
-  if (!past_) apply_events(current);
+  encounters_.begin(current.population);
+  if (past_) {
+    draw_composition(first, problem, random_key, current.population);
+    current.population.booked_at = first.time;
+    // The densities go on without the species of individuals, which their own controls divided.
+    for (const std::size_t s : environment_.channels.individuals) {
+      if (!solver::Composition::is_divided(first, s)) continue;
+      current.state.shares[s].clear();
+      current.state.methods[s].clear();
+    }
+    RandomStream stream(random_key, RandomUse::marks, first.time);
+    environment_.marking.draw_sexes_and_ages(current.population, first.time, stream);
+  } else {
+    apply_events(current);
+  }
   if (densities_.is_output_time(first.time)) observe(first, current.population);
   return current;
 }
@@ -257,11 +327,15 @@ void Simulator::advance(SimulatorState& current, double until, const Observer& o
   const scenario::RunConfig& config = environment_.problem.config;
   solver::State& state = current.state;
   // In a well-mixed domain, the densities ignore Time/Step.
-  const bool is_automatic = !config.time.step || (config.is_well_mixed() && !config.chance.step);
+  const bool is_automatic =
+      !config.time.step || (densities_.problem().config.is_well_mixed() && !config.chance.step);
   for (bool is_first = true; state.time < until * (1 - 1e-11) && !densities_.has_ended(state);
        is_first = false) {
     const double event = densities_.next_event(state.time);
-    const double stop = event <= until * (1 + 1e-11) ? event : until;
+    double stop = event <= until * (1 + 1e-11) ? event : until;
+    if (const double rule = encounters_.next_stop(current.population, state.time);
+        rule < stop * (1 - 1e-11))
+      stop = rule;
     const bool is_break = state.time == 0 || densities_.is_break(state.time);
     if (is_break) {
       current.event_rate.reset();

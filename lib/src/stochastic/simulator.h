@@ -3,6 +3,8 @@
 
 #include "solver/evolution.h"
 #include "stochastic/arrivals.h"
+#include "stochastic/campaign/ageing.h"
+#include "stochastic/campaign/failures.h"
 #include "stochastic/random_walk.h"
 #include "stochastic/reaction_step.h"
 #include "stochastic/simulator_state.h"
@@ -29,6 +31,8 @@ class Simulator {
 
   [[nodiscard]] const solver::DiscreteProblem& problem() const { return environment_.problem; }
 
+  [[nodiscard]] const Failures& failures() const { return failures_; }
+
   void run(RandomKey random_key, const Observer& observe) {
     SimulatorState current = start(random_key, observe);
     advance(current, HUGE_VAL, observe);
@@ -42,6 +46,13 @@ class Simulator {
   void step(SimulatorState& current, double length, double end);
   void step_densities_alone(SimulatorState& current, double stop);
   void advance_individuals(SimulatorState& current, const Span& span);
+  /// The per-capita event rate that sets the length of the next substep.
+  [[nodiscard]] double with_encounters(double event_rate, const Population& population,
+                                       double cap) const;
+  void add_arrivals(Population& population, const Span& span, RandomStream& stream);
+  void age(Population& population, const Span& span, RandomStream& stream);
+  /// Keeps the accounts that follow from the animals at `time`.
+  void take_stock(Population& population, double time) const;
   void substep(Population& population, const Span& span, RandomStream& stream);
 
   Environment environment_;
@@ -50,6 +61,9 @@ class Simulator {
   std::optional<solver::Evolution> past_;  ///< the deterministic run before Chance::from
   /// That run's states at the output times and at its end. Empty if they need too much memory.
   std::vector<solver::State> past_states_;
+  Encounters encounters_;
+  Failures failures_;
+  std::deque<Ageing> ageings_;
   RandomWalk walk_;
   ReactionStep reactions_;
   std::vector<Arrivals> arrivals_;

@@ -6,19 +6,23 @@
 namespace skerry::stochastic {
 namespace {
 
-constexpr std::string_view state_header = "SKERRY-SIMULATOR-STATE 1\n";
+constexpr std::string_view state_header = "SKERRY-SIMULATOR-STATE 2\n";
 
 /// `transfer` is a Packer or an Unpacker.
 template <class AnyState, class Transfer>
 void transfer_members(AnyState& current, Transfer& transfer) {
   auto& state = current.state;
   bool is_well_mixed = !state.log_densities.empty();
-  transfer(is_well_mixed, state.fields, state.cohorts, state.take_offs);
+  transfer(is_well_mixed, state.fields, state.cohorts, state.take_offs, state.shares, state.baits);
   solver::for_stored_members(state, is_well_mixed,
                              [&](const char* /*key*/, auto& member) { transfer(member); });
   auto& population = current.population;
   transfer(population.node_counts, population.last_losses, population.removed, population.caught,
-           population.quota_lead, population.has_moved_in_bulk);
+           population.quota_lead, population.has_moved_in_bulk, population.found, population.traps,
+           population.doses, population.stops, population.left_at_stop, population.used,
+           population.booked, population.booked_at);
+  for (auto& bottleneck : transfer.sized(population.bottlenecks))
+    transfer(bottleneck.count, bottleneck.animals);
   transfer(current.random_key, current.peaks, current.event_rate, current.least_event_rate,
            current.wanted_step, current.is_at_rest);
 }

@@ -39,7 +39,10 @@ std::vector<bool> treated_nodes(const solver::DiscreteProblem& problem,
     if (control.kind == Kind::traps || control.kind == Kind::catches) continue;
     for (std::size_t z = 0; z < space.shares.size(); ++z) {
       if (!problem.system.control_zones[c][z]) continue;
-      for (const fem::Share& share : space.shares[z]) is_treated[pieces.of_node[share.node]] = true;
+      for (const fem::Share& share : space.shares[z]) {
+        if (problem.composition.mean_cover(c, share.node) > 0)
+          is_treated[pieces.of_node[share.node]] = true;
+      }
     }
   }
   const bool is_any_treated = std::ranges::count(is_treated, true) > 0;
@@ -78,10 +81,19 @@ Target::Target(const solver::DiscreteProblem& problem, model::SpeciesList lineag
 double Target::chance_of_none(const Population& population) const {
   double chance = 1;
   for (const std::size_t s : lineage_) {
-    for (const auto& [node, count] : population.node_counts[s])
+    for (const auto& [node, count, marks] : population.node_counts[s])
       chance *= std::pow(1 - shares_[node], count);
   }
   return chance;
+}
+
+double Target::animals_in(const Population& population) const {
+  double animals = 0;
+  for (const std::size_t s : lineage_) {
+    for (const NodeCount& entry : population.node_counts[s])
+      animals += shares_[entry.node] * entry.count;
+  }
+  return animals;
 }
 
 }  // namespace skerry::stochastic

@@ -28,6 +28,8 @@ class Target {
   /// animals stand on the target's border.
   [[nodiscard]] double chance_of_none(const Population& population) const;
 
+  [[nodiscard]] double animals_in(const Population& population) const;
+
  private:
   model::SpeciesList lineage_;
   std::vector<bool> zones_;

@@ -11,8 +11,8 @@ formula::Courses draw_years(const scenario::RunConfig& config, RandomKey random_
     name.process_bytes(parameter.value.data(), parameter.value.size());
     RandomStream stream(random_key, RandomUse::years, 0, name.checksum());
     formula::Staircase stairs;
-    for (int k = 0; k * config.chance.year < config.time.end; ++k) {
-      stairs.knots.push_back(k * config.chance.year);
+    for (int k = 0; k * config.year < config.time.end; ++k) {
+      stairs.knots.push_back(k * config.year);
       stairs.values.push_back(distribution.quantile(stream.uniform()));
     }
     courses[parameter.value] = formula::course_of(std::move(stairs));

@@ -30,7 +30,9 @@ enum class RandomUse : std::uint64_t {
   adapting,
   sampling,
   predicting,
-  planning
+  planning,
+  marks,
+  devices
 };
 
 /// The Philox 4x64 generator (Salmon, Moraes, Dror and Shaw 2011). Numbers of individuals and of

@@ -4,7 +4,9 @@
 #include "support/text.h"
 
 #include <fmt/format.h>
+#include <regex>
 #include "processes/process.h"
+#include "processes/tracks/tracks.h"
 #include "processes/traps/read_traps.h"
 
 namespace skerry::processes {
@@ -43,17 +45,26 @@ Put put_sigma(std::optional<double> metres, bool is_bare) {
   };
 }
 
+/// Whether a key's value is a distribution, such as lognormal(-3, 0.2), and not a formula.
+bool is_distribution(const Setting& text) {
+  static const std::regex name(R"((log ?)?(normal|uniform) ?\()", std::regex::icase);
+  return std::regex_search(text.value, name, std::regex_constants::match_continuous);
+}
+
+/// Reads the devices of a table of Sites. For a Spacing, it reads one that stands for them all.
 class TrapReader {
  public:
   /// Returns the Control in a run configuration that holds the traps.
   using Home = std::function<Control&(RunConfig&)>;
 
   /// Reads everything except the dates.
-  TrapReader(const SectionReader& section, Scenario& scenario, Home home)
-      : section_(section), scenario_(scenario), sites_(section, scenario), home_(std::move(home)) {
-    const Row names = sites_.names();
-    for (std::size_t k = 0; k < sites_.size(); ++k)
-      traps_.push_back({names[k], sites_.positions()[k]});
+  TrapReader(const SectionReader& section, SectionSpecies species, Scenario& scenario, Home home)
+      : section_(section), species_(species), scenario_(scenario), home_(std::move(home)) {
+    if (section.find("Spacing") != nullptr) {
+      read_spacing();
+    } else {
+      read_sites();
+    }
     read({"g0", {"g0"}, {"g0"}}, "0.05", [](bool /*is_bare*/) { return put_g0; });
     read({"Sigma", {"sigma"}, {"sigma"}, scenario.unit_of_length()}, "300 m",
          [&](bool is_bare) { return put_sigma(scenario.domain.metres_per_unit, is_bare); });
@@ -73,8 +84,9 @@ class TrapReader {
   }
 
   void read_dates() {
+    if (!sites_) return;
     std::vector<Trap> dated;
-    for (const TrapPeriod& period : read_trap_periods(sites_, traps_)) {
+    for (const TrapPeriod& period : read_trap_periods(*sites_, traps_)) {
       dated.push_back(traps_[period.site]);
       dated.back().from = period.from;
       dated.back().to = period.to;
@@ -85,7 +97,7 @@ class TrapReader {
   /// A survey always counts as made at the End, so its dates only give the number of nights.
   void count_nights_from_dates() {
     read_dates();
-    refuse_doubled_traps(sites_, traps_, {});
+    if (sites_) refuse_doubled_traps(*sites_, traps_, {});
     for (Trap& trap : traps_) {
       if (!trap.from || !trap.to) section_.required("Nights", "30");
       trap.nights = (*trap.to - *trap.from) / night();
@@ -95,8 +107,10 @@ class TrapReader {
 
   /// Moves the traps into the run configuration.
   void finish() {
-    refuse_doubled_traps(sites_, traps_, to_number(section_.optional("Nights").value));
-    sites_.reader.finish();
+    if (sites_) {
+      refuse_doubled_traps(*sites_, traps_, to_number(section_.optional("Nights").value));
+      sites_->reader.finish();
+    }
     for (std::size_t k = 0; k < traps_.size(); ++k) {
       if (traps_[k].name.empty()) traps_[k].name = std::to_string(k + 1);
     }
@@ -116,27 +130,66 @@ class TrapReader {
  private:
   [[nodiscard]] double night() const { return scenario_.statement.calendar.year() / 365.25; }
 
+  void read_sites() {
+    for (const char* key : {"Tracks", "Swath"})
+      section_.forbid(key, "these devices stand at their Sites. Remove this, or give a Spacing.");
+    const Row names = sites_.emplace(section_, scenario_).names();
+    for (std::size_t k = 0; k < sites_->size(); ++k)
+      traps_.push_back({names[k], sites_->positions()[k]});
+  }
+
+  void read_spacing() {
+    forbid_keys_of_sites(section_);
+    section_.forbid("Swath", "devices reach as far as their Sigma says. Remove this.");
+    const Setting spacing = section_.required("Spacing", "100 m");
+    traps_.push_back({"", {{}, spacing.place}});
+    home_(scenario_.config).tracks = read_tracks(section_, scenario_);
+    scenario_.numbers.add(
+        spacing, EventNumbers::Range::positive, scenario_.statement, scenario_.config,
+        [home = home_](RunConfig& config, double value) { home(config).spacing = value; },
+        EventNumbers::Derivative::none);
+  }
+
+  /// Gives every device the median, and leaves the draws to the replicates.
+  void read_uncertain(const std::string& key, const Setting& text, const Put& put) {
+    if (section_.kind() == "Survey")
+      refuse(text.place, "a survey takes one number here. Give the median.");
+    const Distribution distribution = read_distribution(text);
+    if (!(distribution.quantile(0.05) > 0) || (key == "g0" && !(distribution.quantile(0.95) < 1)))
+      refuse(text.place,
+             "over a twentieth of this distribution is impossible: g0 lies between 0 and 1, and "
+             "Sigma above 0. A lognormal takes the mean and the deviation of the logarithm.");
+    Control& control = home_(scenario_.config);
+    (key == "g0" ? control.uncertain_g0 : control.uncertain_sigma) = distribution;
+    for (Trap& trap : traps_) put(trap, distribution.quantile(0.5), text.place);
+  }
+
   /// Reads a value from its column now, or leaves its key for finish(). The value is optional if
   /// `example` is empty. `put_for` is told whether the numbers are bare, that is, without a unit.
   void read(const SiteValue& value, const std::string& example,
             const std::function<Put(bool)>& put_for) {
-    if (const std::optional<Setting> source = sites_.source_of(value)) {
-      const auto column = sites_.reader.named(source->value);
-      const Put put = put_for(column && !unit_of(sites_.reader.table(), *column));
-      const std::vector<double> numbers = sites_.numbers(*source, value);
+    if (const std::optional<Setting> source = sites_ ? sites_->source_of(value) : std::nullopt) {
+      const Setting own = species_.own(*source);
+      const auto column = sites_->reader.named(own.value);
+      const Put put = put_for(column && !unit_of(sites_->reader.table(), *column));
+      const std::vector<double> numbers = sites_->numbers(own, value);
       for (std::size_t k = 0; k < numbers.size(); ++k)
         put(traps_[k], numbers[k], traps_[k].at.place);
       return;
     }
     if (!example.empty()) section_.required(value.key, example);
-    if (const Entry* const entry = section_.find(value.key))
-      keys_.emplace_back(entry->setting,
-                         put_for(!entry->has_unit && to_number(entry->setting.value)));
+    const Entry* const entry = section_.find(value.key);
+    if (entry == nullptr) return;
+    const Setting text = example.empty() ? entry->setting : species_.own(entry->setting);
+    if (!example.empty() && is_distribution(text))
+      return read_uncertain(value.key, text, put_for(!entry->has_unit));
+    keys_.emplace_back(text, put_for(!entry->has_unit && to_number(text.value)));
   }
 
   const SectionReader& section_;
+  SectionSpecies species_;
   Scenario& scenario_;
-  Sites sites_;
+  std::optional<Sites> sites_;
   Home home_;
   std::vector<Trap> traps_;
   std::vector<std::pair<Setting, Put>> keys_;
@@ -144,11 +197,12 @@ class TrapReader {
 
 }  // namespace
 
-void read_traps(const SectionReader& section, Scenario& scenario) {
-  require(scenario.domain.kind, Form::traps, section.find("Sites")->setting.place);
-  if (lower_case(section.optional("Zones", "all").value) != "all")
+void read_traps(const SectionReader& section, SectionSpecies species, Scenario& scenario) {
+  const Entry& action = section.exactly_one({"Sites", "Spacing"});
+  require(scenario.domain.kind, Form::traps, action.setting.place);
+  if (action.key == "Sites" && lower_case(section.optional("Zones", "all").value) != "all")
     section.forbid("Zones", "traps catch round their Sites, in any zone. Remove this.");
-  TrapReader reader(section, scenario,
+  TrapReader reader(section, species, scenario,
                     [k = scenario.config.controls.size() - 1](RunConfig& config) -> Control& {
                       return config.controls[k];
                     });
@@ -157,7 +211,7 @@ void read_traps(const SectionReader& section, Scenario& scenario) {
 }
 
 void read_devices(const SectionReader& section, Scenario& scenario) {
-  TrapReader reader(section, scenario,
+  TrapReader reader(section, {}, scenario,
                     [k = scenario.config.surveys.size() - 1](RunConfig& config) -> Control& {
                       return config.surveys[k].devices;
                     });

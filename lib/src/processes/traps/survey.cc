@@ -1,5 +1,6 @@
 // Survey: a search at the End that has found nothing. It changes no population; workflows/absence
 // turns it into the probability of absence.
+#include "processes/control/methods.h"
 #include "processes/new_event.h"
 #include "processes/traps/read_traps.h"
 
@@ -20,7 +21,9 @@ void read_survey(const SectionReader& section, Scenario& scenario) {
   devices.species = all.front();
   scenario.config.surveys.back().species = all;
   devices.zones = section.optional("Zones", "all");
-  section.required("Sites", "cameras.csv");
+  if (section.find("Spacing") == nullptr) section.required("Sites", "cameras.csv");
+  section.exactly_one({"Sites", "Spacing"});
+  devices.method = read_method(section, "survey " + section.name(), scenario);
   read_devices(section, scenario);
   const Setting prior =
       are_individuals ? section.optional("Prior", "auto") : section.required("Prior", "0.8");
@@ -44,14 +47,14 @@ Definition survey_process() {
       .summary =
           "A search at the `End` that has found no animal. Skerry reports its sensitivity, and the "
           "probability that the species is absent.",
-      .keys = with_keys_of_traps(
+      .keys = with_keys_of_methods(with_keys_of_traps(
           {{"Species", "The species that the devices detect, with commas between them.",
             "the only one"},
            {"Zones", "The zones in which a survivor may be.", "all"},
            {"Prior",
             "The probability of absence before the search. For individuals it is by default the "
             "chance of eradication; for a density it must be given.",
-            "auto"}})};
+            "auto"}}))};
   return {ProcessInput{rule, read_survey, ProcessInput::Order::last}};
 }
 

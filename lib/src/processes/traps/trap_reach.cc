@@ -9,6 +9,7 @@
 #include <fmt/format.h>
 #include <boost/geometry.hpp>
 #include "mesh/shapes.h"
+#include "mesh/triangle.h"
 #include "processes/process.h"
 #include "support/diagnostics.h"
 
@@ -18,8 +19,7 @@ namespace {
 /// The cut-off radius, in sigmas. The tail beyond it is exp(-12.5) = 4e-6 of the total hazard.
 constexpr double reach = 5;
 
-using Triangle = std::array<Point, 3>;
-
+using mesh::Triangle;
 using Corner = boost::geometry::model::point<double, 2, boost::geometry::cs::cartesian>;
 using Bounds = boost::geometry::model::box<Corner>;
 using Boxed = std::pair<Bounds, std::size_t>;
@@ -33,26 +33,9 @@ double distance_to(const Triangle& corners, Point p) {
       {distance_to_segment(p, a, b), distance_to_segment(p, b, c), distance_to_segment(p, c, a)});
 }
 
-Triangle corners_of(const mesh::Mesh& mesh, const mesh::Cell& cell) {
-  return {mesh.nodes[cell.nodes[0]], mesh.nodes[cell.nodes[1]], mesh.nodes[cell.nodes[2]]};
-}
-
 double hazard_at(Point p, const scenario::Trap& trap, Point place) {
   return -std::log1p(-trap.g0 *
                      std::exp(-dot(p - place, p - place) / (2 * trap.sigma * trap.sigma)));
-}
-
-double longest_side(const Triangle& corners) {
-  const auto [a, b, c] = corners;
-  return std::max({distance(a, b), distance(b, c), distance(c, a)});
-}
-
-std::array<Triangle, 4> quarters_of(const Triangle& corners) {
-  const auto [a, b, c] = corners;
-  const Point ab = midpoint(a, b);
-  const Point bc = midpoint(b, c);
-  const Point ca = midpoint(c, a);
-  return {Triangle{a, ab, ca}, Triangle{ab, b, bc}, Triangle{ca, bc, c}, Triangle{ab, bc, ca}};
 }
 
 /// Calls visit(point, weight) for the three-point quadrature rule of degree 2.
@@ -67,8 +50,9 @@ void for_samples(const Triangle& corners, Visit visit) {
 void integrate(const scenario::Trap& trap, Point place, const mesh::Mesh& mesh,
                const mesh::Cell& cell, const Triangle& part, std::array<double, 3>& sums) {
   if (distance_to(part, place) > reach * trap.sigma) return;
-  if (longest_side(part) > trap.sigma) {
-    for (const Triangle& piece : quarters_of(part)) integrate(trap, place, mesh, cell, piece, sums);
+  if (mesh::longest_side(part) > trap.sigma) {
+    for (const Triangle& piece : mesh::quarters_of(part))
+      integrate(trap, place, mesh, cell, piece, sums);
     return;
   }
   for_samples(part, [&](Point p, double area) {
@@ -85,9 +69,9 @@ void add_homes(const std::vector<scenario::Trap>& traps, std::span<const Point> 
   std::erase_if(
       near, [&](std::size_t k) { return distance_to(part, places[k]) > reach * traps[k].sigma; });
   if (near.empty()) return;
-  if (std::ranges::any_of(near,
-                          [&](std::size_t k) { return longest_side(part) > traps[k].sigma / 2; })) {
-    for (const Triangle& piece : quarters_of(part))
+  if (std::ranges::any_of(
+          near, [&](std::size_t k) { return mesh::longest_side(part) > traps[k].sigma / 2; })) {
+    for (const Triangle& piece : mesh::quarters_of(part))
       add_homes(traps, places, near, cell, piece, homes);
     return;
   }
@@ -232,7 +216,9 @@ std::vector<mesh::NodeWeights> reach_of_traps(const scenario::RunConfig& config,
     check_trap(control, trap, map);
     found.push_back(reaches.of(trap, places[found.size()]));
     if (found.back().empty() && trap.g0 > 0) at_sea.push_back(&trap);
-    const double own_nights = solver::Sessions(control, trap).nights_by(config.time.end);
+    const double own_nights = control.response
+                                  ? trap.nights.value_or(0)
+                                  : solver::Sessions(control, trap).nights_by(config.time.end);
     if (own_nights == 0 && trap.nights != 0.0) idle.push_back(trap.at.place);
     nights += own_nights;
     if (!found.back().empty() && own_nights > 0) {

@@ -150,7 +150,7 @@ void mark_fence(const scenario::Fence& fence, int number, const mesh::Mesh& mesh
            "this zone borders on no other, so a fence has nowhere to stand. Choose another zone.");
   }
   const mesh::FencedLines fenced =
-      mesh::fence_lines(mesh, lines_of(fence, mesh, notify), number, facets);
+      mesh::fence_lines(mesh, lines_in(fence.line, mesh, notify), number, facets);
   if (fenced.facets == 0)
     refuse_on_these_cells(
         fence.line.place,
@@ -201,10 +201,9 @@ mesh::Mesh mesh_island(const geo::IslandRequest& request, const Notify& notify) 
   return mesh;
 }
 
-std::vector<geo::Line> lines_of(const scenario::Fence& fence, const mesh::Mesh& mesh,
-                                const Notify& notify) {
-  return blame(fence.line.place, [&] {
-    geo::LayerRequest request = geo::layer_request(fence.line.value);
+std::vector<geo::Line> lines_in(const Setting& file, const mesh::Mesh& mesh, const Notify& notify) {
+  return blame(file.place, [&] {
+    geo::LayerRequest request = geo::layer_request(file.value);
     request.may_stay_open = true;
     request.crs = geo::like_the_coast(mesh.crs, mesh.file_defaults);
     if (mesh.crs) request.window = {mesh.crs, bounding_box(mesh.nodes)};
@@ -265,7 +264,7 @@ ZonedMesh::ZonedMesh(mesh::Mesh domain, const scenario::Scenario& scenario, cons
   if (follows_outlines) follow_lethal_outlines(scenario, map_variables, mesh);
   for (const scenario::Fence& fence : scenario.config.fences) {
     if (follows_outlines && mesh.dimension == 2 && !fence.line.value.empty())
-      mesh::follow_lines(mesh, lines_of(fence, mesh, ignore_diagnostic));
+      mesh::follow_lines(mesh, lines_in(fence.line, mesh, ignore_diagnostic));
   }
   where = where_of(scenario, map_variables, mesh);
   mesh::FencedFacets facets;

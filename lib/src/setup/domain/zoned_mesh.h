@@ -13,9 +13,8 @@ namespace skerry::setup {
 /// Meshes a coastline, and reports the zones' areas and the mesh's quality.
 mesh::Mesh mesh_island(const geo::IslandRequest& request, const Notify& notify);
 
-/// The lines of a fence, on the mesh's map.
-std::vector<geo::Line> lines_of(const scenario::Fence& fence, const mesh::Mesh& mesh,
-                                const Notify& notify);
+/// Reads the lines of a GIS file, such as a fence or tracks, onto the mesh's map.
+std::vector<geo::Line> lines_in(const Setting& file, const mesh::Mesh& mesh, const Notify& notify);
 
 /// Reads, meshes or builds the domain. An automatic cell size must have been chosen.
 mesh::Mesh ungraded_domain(const scenario::Domain& domain, const Notify& notify);

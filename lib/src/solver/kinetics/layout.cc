@@ -9,9 +9,11 @@ KineticsLayout::KineticsLayout(const DiscreteProblem& problem)
       is_still(species, true),
       is_compartment(species) {
   for (std::size_t c = 0; c < problem.config.controls.size(); ++c) {
-    if (problem.config.controls[c].kind != scenario::Control::Kind::rate) continue;
+    const scenario::Control& control = problem.config.controls[c];
+    if (control.kind != scenario::Control::Kind::rate || !problem.config.is_plain(control))
+      continue;
     controls.push_back(c);
-    targets.push_back(problem.config.controls[c].species);
+    targets.push_back(control.species);
   }
   for (const ZoneSystem& zone : problem.system.zones) {
     std::vector<Expression>& list = formulas.emplace_back();

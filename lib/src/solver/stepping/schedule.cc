@@ -71,6 +71,10 @@ std::vector<Event> schedule(const scenario::RunConfig& config, std::span<const d
     add_period(control.period);
     for (const double time : trap_switches(control, end))
       events.push_back({tidy(time), Kind::switching});
+    if (control.can_close()) {
+      for (const double time : check_times(control, end))
+        events.push_back({tidy(time), Kind::switching});
+    }
     if (control.kind != scenario::Control::Kind::fraction) continue;
     events.push_back({control.period.from, Kind::fraction, c});
     for (int k = 1; control.every > 0; ++k) {

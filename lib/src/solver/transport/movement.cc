@@ -82,14 +82,35 @@ class Mover {
                            ? ages->default_age_shares(ages->during(span))
                            : std::vector(problem_.system.zones.size(), std::vector{1.0});
     problem_.for_each_mobility(
-        field, state, span, [&](std::size_t cohort, std::size_t band, double share, Field& u) {
+        field, state, span,
+        [&](std::size_t cohort, std::size_t band, double share, Field& u) {
           if (shores_.is_empty()) return band_transports_[band].transport.advance(u, span.length);
           std::vector<double> shares;
           shares.reserve(usual.size());
           for (const std::vector<double>& by_cohort : usual)
-            shares.push_back(share * by_cohort[cohort]);
+            shares.push_back(share * by_cohort[ages != nullptr ? cohort : 0]);
           shores_.move(band_transports_[band].transport, u, shares, state, span);
-        });
+        },
+        staying(state, span));
+  }
+
+  /// [node] The share of its animals that make no hop in the span. Empty unless subcells need it.
+  [[nodiscard]] std::vector<double> staying(const State& state, const Span& span) const {
+    if (!problem_.supports.subcells || !Composition::is_divided(state, field)) return {};
+    const EdgeRates& edge_rates = band_transports_.front().transport.edge_rates();
+    const fem::Discretisation& space = *problem_.space;
+    // The two nodes of an open link are one place, so a hop between them is no move.
+    std::vector<bool> is_link(space.edges.size());
+    for (const fem::InterfaceCoupling& link : space.links) is_link[link.edge] = true;
+    std::vector<double> shares(space.owned);
+    for (int node = 0; space.owns(node); ++node) {
+      double leaving = 0;
+      problem_.discrete_space->stencil.for_neighbours(node, [&](int /*other*/, int arc) {
+        leaving += is_link[arc / 2] ? 0 : edge_rates[reverse(arc)];
+      });
+      shares[node] = std::exp(-leaving * span.length / space.mass[node]);
+    }
+    return shares;
   }
 
   const std::size_t field;

@@ -90,6 +90,12 @@ SpeciesList residents_read_by(const Environment& environment, const SpeciesList&
   return residents;
 }
 
+bool has_branching_equation(const scenario::RunConfig& config, const SpeciesList& lineage) {
+  return config.chance.females == 1 && config.has_plain_controls(lineage) &&
+         std::ranges::none_of(lineage,
+                              [&](std::size_t s) { return config.ages_of(s).has_value(); });
+}
+
 Dependence dependence_of(const Environment& environment, const SpeciesList& lineage) {
   const scenario::RunConfig& config = environment.problem.config;
   const SpeciesList residents = residents_read_by(environment, lineage);
@@ -98,7 +104,8 @@ Dependence dependence_of(const Environment& environment, const SpeciesList& line
     return control.kind == scenario::Control::Kind::quota && has(lineage, control.species) &&
            control.amount > 0 && control.period.from < config.time.end;
   };
-  if (!config.chance.years.empty() || std::ranges::any_of(config.controls, is_own_quota) ||
+  if (!has_branching_equation(config, lineage) || config.has_uncertain_devices() ||
+      !config.chance.years.empty() || std::ranges::any_of(config.controls, is_own_quota) ||
       std::ranges::find_first_of(residents, random) != residents.end())
     return Dependence::other;
   if (std::ranges::none_of(lineage, [&](std::size_t s) {

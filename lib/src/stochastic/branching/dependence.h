@@ -16,6 +16,9 @@ enum class Dependence {
   other
 };
 
+/// The equation knows no sexes, no ages, and no control that is not plain.
+bool has_branching_equation(const scenario::RunConfig& config, const model::SpeciesList& lineage);
+
 /// `environment` must have `lineage` as its focus.
 Dependence dependence_of(const Environment& environment, const model::SpeciesList& lineage);
 

@@ -61,6 +61,7 @@ Estimate eradication_by_branching(
     const solver::ModelInstance& run, const model::SpeciesList& lineage,
     const std::shared_ptr<const solver::DiscreteSpace>& discrete_space,
     const solver::MapVariables& map_variables) {
+  if (!has_branching_equation(run.config, lineage)) return {NAN, false};
   Branching branching(run, lineage, 0, discrete_space, map_variables);
   Environment& environment = branching.environment;
   if (std::ranges::none_of(

@@ -9,8 +9,8 @@ namespace skerry::stochastic {
 constexpr double allowed_spread = 0.01;
 
 struct Estimate {
-  double probability;
-  bool holds;  ///< it is exact, or is bracketed to within allowed_spread
+  double probability;  ///< NaN if the equation cannot be written
+  bool holds;          ///< it is exact, or is bracketed to within allowed_spread
 };
 
 /// Returns the probability that the Target is clear at the End. `run` must have no thresholds for

@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 #include "support/diagnostics.h"
+#include "workflows/absence/survivor_traits.h"
 
 namespace skerry::workflows {
 namespace {
@@ -37,8 +38,8 @@ double after_nights(std::span<const double> chances, double nights) {
   return std::pow(chances[k - 1], 1 - share) * std::pow(chances[k], share);
 }
 
-double chance_of_finding(const processes::Home& home, double nights) {
-  return -std::expm1(-home.so_far - nights * home.nightly);
+double chance_of_finding(const processes::Home& home, double nights, double catchability) {
+  return -std::expm1(-catchability * (home.so_far + nights * home.nightly));
 }
 
 /// The least number of nights for which `suffices` holds, or null if ten years are not enough.
@@ -87,17 +88,23 @@ void check_stages(const scenario::Survey& survey, const scenario::RunConfig& con
 /// location is distributed as the node's hat function, restricted to the zones.
 std::map<int, std::vector<double>> detection_at_nodes(const mesh::Mesh& mesh,
                                                       const std::vector<bool>& zones,
-                                                      std::span<const processes::Home> homes) {
+                                                      std::span<const processes::Home> homes,
+                                                      std::span<const solver::TraitClass> traits) {
   std::vector<double> areas(mesh.nodes.size());
   for (const mesh::Cell& cell : mesh.cells) {
     for (const int node : mesh.corners(cell))
       areas[node] += zones[cell.zone] ? mesh.measure(cell) / 3 : 0;
   }
   std::map<int, std::vector<double>> detection;
-  std::array<double, further_nights.size()> chances{};
+  std::vector<double> chances;
   for (const processes::Home& home : homes) {
-    std::ranges::transform(further_nights, chances.begin(),
-                           [&](double nights) { return chance_of_finding(home, nights); });
+    chances.assign((traits.size() + 1) * further_nights.size(), 0);
+    for (std::size_t k = 0; k < traits.size() * further_nights.size(); ++k) {
+      const auto [catchability, share] = traits[k / further_nights.size()];
+      const std::size_t n = k % further_nights.size();
+      chances[k] = chance_of_finding(home, further_nights.at(n), catchability);
+      chances[traits.size() * further_nights.size() + n] += share * chances[k];
+    }
     const mesh::Cell& cell = mesh.cells[home.cell];
     const std::array<double, 3> hats = mesh.barycentric(cell, home.place);
     for (std::size_t corner = 0; corner < 3; ++corner) {
@@ -152,7 +159,9 @@ Surveys::Surveys(const setup::CompiledScenario& compiled, const Notify& notify)
       refuse(devices.place, "the species can live in none of these Zones. Name others.");
     land.homes = processes::homes_in_reach(config, devices, setup::places_of(devices.traps, mesh),
                                            land.zones, compiled.zoned(), notify);
-    if (!survey.prior) land.detection = detection_at_nodes(mesh, land.zones, land.homes);
+    land.traits = solver::classes_of(config.methods[*devices.method]);
+    if (!survey.prior)
+      land.detection = detection_at_nodes(mesh, land.zones, land.homes, land.traits);
   }
 }
 
@@ -169,12 +178,17 @@ void Surveys::observe(std::span<const Survivors> survivors, std::span<double> fo
     const std::span<double> missed = found.subspan(1, further_nights.size());
     std::ranges::fill(missed, 1);
     bool is_clear = true;
-    for (const auto& [species, zone, node, count] : survivors) {
+    const scenario::RunConfig& config = compiled_.config();
+    for (const auto& [species, zone, node, count, marks] : survivors) {
       if (!lands_[k].zones[zone] || std::ranges::count(survey.species, species) == 0) continue;
       is_clear = is_clear && count == 0;
+      const std::size_t drawn = config.has_traits(survey.devices)
+                                    ? marks.traits[config.trait_slot(*survey.devices.method)]
+                                    : 0;
+      const std::size_t first = (drawn > 0 ? drawn - 1 : lands_[k].traits.size()) * missed.size();
       const auto detection = lands_[k].detection.find(node);
       for (std::size_t n = 0; detection != lands_[k].detection.end() && n < missed.size(); ++n)
-        missed[n] *= std::pow(std::max(1 - detection->second[n], 0.0), count);
+        missed[n] *= std::pow(std::max(1 - detection->second[first + n], 0.0), count);
     }
     found.front() = is_clear ? 1 : 0;
     if (is_clear) std::ranges::fill(missed, 0);
@@ -193,10 +207,16 @@ Json Surveys::conclusions(std::span<const double> means, std::size_t replicates,
     const std::vector<double> shares = SurvivorMap(compiled_, survey, lands_[k].zones,
                                                    last_densities(compiled_, survey, densities))
                                            .shares_of(homes);
+    const std::vector<solver::TraitClass>& traits = lands_[k].traits;
+    const SurvivorTraits survivor_traits(compiled_, survey);
     const auto chance_of_finding_one = [&](double nights) {
       double found = 0;
-      for (std::size_t h = 0; h < homes.size(); ++h)
-        found += shares[h] * chance_of_finding(homes[h], nights);
+      for (std::size_t h = 0; h < homes.size(); ++h) {
+        const std::span<const double> of_class = survivor_traits.at(homes[h]);
+        for (std::size_t i = 0; i < traits.size(); ++i)
+          found +=
+              shares[h] * of_class[i] * chance_of_finding(homes[h], nights, traits[i].catchability);
+      }
       return std::min(found, 1.0);
     };
     std::span<const double> own;  // this survey's part of `means`

@@ -3,6 +3,8 @@
 
 #include "processes/traps/trap_reach.h"
 #include "setup/compiled_scenario.h"
+#include "solver/campaign/trait_classes.h"
+#include "stochastic/population.h"
 
 #include <nlohmann/json.hpp>
 
@@ -14,6 +16,7 @@ struct Survivors {
   int zone;
   int node;  ///< its index in the whole mesh
   double count;
+  stochastic::Marks marks;
 };
 
 class Surveys {
@@ -43,7 +46,9 @@ class Surveys {
   struct Land {
     std::vector<bool> zones;
     std::vector<processes::Home> homes;
-    /// For each node and each number of further nights, the probability of detecting one animal.
+    std::vector<solver::TraitClass> traits = {};
+    /// By node: the probability of detecting one animal, for each of `traits` and then for one
+    /// whose class is not known, and for each number of further nights.
     std::map<int, std::vector<double>> detection = {};
   };
 

@@ -1,6 +1,7 @@
 #include "output/field_files.h"
 #include "setup/check_individuals.h"
 #include "stochastic/branching/probabilities.h"
+#include "stochastic/campaign/assumptions.h"
 #include "stochastic/channels.h"
 #include "support/text.h"
 #include "workflows/absence/absence.h"
@@ -8,6 +9,7 @@
 #include "workflows/analyse/founding.h"
 #include "workflows/replicates/chance_files.h"
 #include "workflows/replicates/stride.h"
+#include "workflows/replicates/varied.h"
 
 #include <fmt/format.h>
 
@@ -40,6 +42,13 @@ class Individuals {
         std::max(static_cast<std::size_t>(share * static_cast<double>(most)),
                  std::min(most, fewest_replicates)),
         [](const Frequencies& found) { return found.are_known_within(wanted_error); }, runner_);
+  }
+
+  std::optional<Frequencies> if_animals_vary(std::span<const stochastic::Target> targets) {
+    if (!stochastic::assumes_identical_animals(compiled_.config())) return std::nullopt;
+    return with_usual_variation(compiled_, targets, {},
+                                has_begun_ ? step_ : replicates_step(compiled_, notify_), runner_,
+                                notify_);
   }
 
  private:
@@ -115,6 +124,7 @@ void analyse_chance(const setup::CompiledScenario& compiled, const AnalysisOptio
                             : std::make_unique<output::Folder>(options.directory, notify);
     const std::vector<SpeciesList> lineages = stochastic::individual_lineages(config, run.system);
     const std::vector<stochastic::Target> targets = targets_of(compiled, lineages);
+    const std::optional<Frequencies> varied = individuals.if_animals_vary(targets);
     for (std::size_t k = 0; k < lineages.size(); ++k) {
       const SpeciesList& lineage = lineages[k];
       const stochastic::Estimate branching = stochastic::eradication_by_branching(
@@ -137,7 +147,8 @@ void analyse_chance(const setup::CompiledScenario& compiled, const AnalysisOptio
              {"lineage", lineage_name(lineage, config)},
              {"where", targets[k].phrase()},
              {"holds", holds},
-             {"other_estimate", branching.probability}});
+             {"other_estimate", branching.probability},
+             {"if_animals_vary", varied_json(varied, k)}});
         Json entry = {{"species", name}, {"time", landing}, {"islands", founding[member].islands}};
         if (folder)
           entry["map"] = write_founding_map(compiled, name, founding[member].map, *folder);

@@ -46,8 +46,9 @@ SpeciesList invading_with(std::size_t s, const SpeciesList& lineage,
   return std::ranges::count(absent, s) > 0 ? absent : lineage;
 }
 
-std::vector<SpeciesList> invaders(const scenario::RunConfig& config,
-                                  const solver::EquationSystem& system, const std::string& chosen) {
+std::vector<SpeciesList> possible_invaders(const scenario::RunConfig& config,
+                                           const solver::EquationSystem& system,
+                                           const std::string& chosen) {
   std::vector<SpeciesList> lineages = system.lineages;
   if (!chosen.empty()) {
     const std::size_t s = config.species_of_group(
@@ -68,6 +69,25 @@ std::vector<SpeciesList> invaders(const scenario::RunConfig& config,
     if (std::ranges::none_of(members, starts)) found.push_back(members);
   }
   return found.empty() ? std::vector<SpeciesList>{lineages.back()} : found;
+}
+
+/// A control that is not plain has no eigenvalue, so its species is left out.
+std::vector<SpeciesList> invaders(const scenario::RunConfig& config,
+                                  const solver::EquationSystem& system, const std::string& chosen,
+                                  const Notify& notify = ignore_diagnostic) {
+  std::vector<SpeciesList> lineages = possible_invaders(config, system, chosen);
+  std::erase_if(lineages, [&](const SpeciesList& lineage) {
+    if (config.has_plain_controls(lineage)) return false;
+    const std::string problem = fmt::format(
+        "a control of {} is not a plain rate: it has traits, tracks, limits or a rule. So its "
+        "growth "
+        "when rare is not computed.  Remove that control, or run the scenario.",
+        model::names_of(lineage, config.model()));
+    if (!chosen.empty()) refuse({"--invader"}, problem);
+    notify(note_at(config.place, "{}", problem));
+    return true;
+  });
+  return lineages;
 }
 
 Json islands_json(const analysis::Establishment& found, const mesh::Mesh& mesh) {
@@ -140,7 +160,7 @@ Json analyse_invaders(const setup::CompiledScenario& compiled, const AnalysisOpt
                       const Notify& notify, std::vector<Analysis::Invader>& growth) {
   const scenario::RunConfig& config = compiled.config();
   const setup::ZonedMesh& zoned = compiled.zoned();
-  const auto lineages = invaders(config, compiled.system({}, config), options.invader);
+  const auto lineages = invaders(config, compiled.system({}, config), options.invader, notify);
   const auto folder = options.directory.empty()
                           ? nullptr
                           : std::make_unique<output::Folder>(options.directory, notify);

@@ -3,6 +3,7 @@
 #include "workflows/analyse/analysis_parts.h"
 
 #include "support/table.h"
+#include "workflows/replicates/varied.h"
 
 #include <fmt/format.h>
 
@@ -206,11 +207,13 @@ std::string chances_text(const Json& founding, const Json& eradication) {
   for (const Json& entry : founding) text += founding_text(entry, eradication[0]["time"]);
   std::set<std::string> told;
   for (const Json& entry : eradication) {
-    if (told.insert(entry["lineage"]).second)
-      text += fmt::format("The chance that no {} is left{} at t = {} is {}{}.\n",
-                          text_of(entry["lineage"]), text_of(entry["where"]), figure(entry["time"]),
-                          per_cent(entry["probability"]),
-                          entry["holds"] == true ? "" : " " + sampling_text(entry));
+    if (!told.insert(entry["lineage"]).second) continue;
+    text += fmt::format("The chance that no {} is left{} at t = {} is {}{}.\n",
+                        text_of(entry["lineage"]), text_of(entry["where"]), figure(entry["time"]),
+                        per_cent(entry["probability"]),
+                        entry["holds"] == true ? "" : " " + sampling_text(entry));
+    if (const std::string varied = varied_text(entry); !varied.empty())
+      text += "  " + varied + "\n";
   }
   return text + "\n";
 }

@@ -125,9 +125,9 @@ class Founders {
             const std::function<mesh::NodeWeights(const Island&)>& place_on,
             const std::function<void(Island&, const Frequencies&, std::size_t)>& note) const {
     const scenario::RunConfig& config = compiled_.config();
-    const bool are_linked =
-        !config.jumps.empty() || std::ranges::count(config.controls, scenario::Control::Kind::quota,
-                                                    &scenario::Control::kind) > 0;
+    const bool are_linked = !config.jumps.empty() || !config.has_plain_controls() ||
+                            std::ranges::count(config.controls, scenario::Control::Kind::quota,
+                                               &scenario::Control::kind) > 0;
     const std::size_t at_once = are_linked ? 1 : islands.size();
     for (std::size_t first = 0; first < islands.size(); first += at_once) {
       std::vector<mesh::NodeWeights> places;

@@ -48,8 +48,11 @@ struct Uses {
     non_smooth = formula::switching_parameters(all);
     non_smooth.merge(names_in(fixed));
     for (std::size_t k = 0; k < formulas.event_numbers.size(); ++k) {
-      if (scenario.numbers.derivatives()[k] == scenario::EventNumbers::Derivative::by_differences)
+      using enum scenario::EventNumbers::Derivative;
+      if (scenario.numbers.derivatives()[k] != by_adjoint)
         non_smooth.merge(names_in({formulas.event_numbers[k]}));
+      if (scenario.numbers.derivatives()[k] == none)
+        stepwise.merge(names_in({formulas.event_numbers[k]}));
     }
     in_ages = names_in(ageing);
     for (const solver::ZoneFormulas& zone : formulas.zones) in_start.merge(names_in(zone.initial));
@@ -64,6 +67,7 @@ struct Uses {
   }
 
   std::set<std::string> non_smooth;
+  std::set<std::string> stepwise;
   std::set<std::string> in_ages;
   std::set<std::string> in_start;
   std::set<std::string> in_events;
@@ -122,14 +126,17 @@ std::vector<Approach> approaches(const setup::CompiledScenario& compiled,
       solver::DiscreteProblem(compiled.instantiate_between(values, {}),
                               compiled.mesh().discrete_space, compiled.zoned().map_variables)
           .has_nodal_start;
+  // The scenario's own configuration decides, since there a formula is never taken for 0.
+  const bool has_plain_controls = compiled.scenario().config.has_plain_controls();
   std::vector<Approach> found(names.size());
   for (std::size_t k = 0; k < names.size(); ++k) {
+    found[k].is_stepwise = uses.stepwise.contains(names[k]);
     found[k].is_one_number = uses.single.contains(names[k]);
     if (uses.in_ages.contains(names[k]) || (!has_nodal_start && uses.in_start.contains(names[k])))
       found[k].method = DerivativeMethod::arrivals;
     if (uses.in_events.contains(names[k]))
       study_events(compiled, values, names[k], shift_for(typical[k], widths[k], true), found[k]);
-    if (uses.non_smooth.contains(names[k]) ||
+    if (uses.non_smooth.contains(names[k]) || !has_plain_controls ||
         compiled.config().time.scheme == scenario::Scheme::lie)
       found[k].method = DerivativeMethod::differences;
   }

@@ -16,6 +16,7 @@ struct Approach {
   DerivativeMethod method = DerivativeMethod::formulas;
   double least_shift = 0;      ///< the smallest step of a finite difference
   bool is_one_number = false;  ///< it is used where it cannot vary in time or space
+  bool is_stepwise = false;    ///< the results change in steps with it, and so have no derivative
 };
 
 /// [name] `typical` are values that can be run, and `widths` the rough widths of their ranges.

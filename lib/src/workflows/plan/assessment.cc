@@ -51,12 +51,12 @@ Plan kept_within(PlanningContext& context, const Found& found, double margin) {
   const auto tightened = [&](Objective objective) {
     objective.budget *= 1 - margin;
     objective.yearly_budget *= 1 - margin;
+    objective.person_days *= 1 - margin;
     return objective;
   };
   Plan plan = found.best.plan;
   if (found.objective.target) {
-    Objective reaching = found.objective;
-    reaching.budget = reaching.yearly_budget = HUGE_VAL;
+    Objective reaching = found.objective.without_budgets();
     *reaching.target -= reaching.sign * margin * std::abs(*reaching.target);
     plan = trimmed(context, reaching, plan, found.anchor).plan;
     // If no effort reaches the target with these options on the unseen draws, take the anchor.
@@ -137,9 +137,8 @@ std::optional<Plan> spread_evenly(PlanningContext& context, const Plan& plan, do
     std::ranges::fill(variable.of(even), variable.mean(plan));
   }
   if (none == even) return std::nullopt;
-  Objective objective = context.objective;
+  Objective objective = context.objective.without_budgets();
   objective.budget = cost > 0 ? cost : HUGE_VAL;
-  objective.yearly_budget = HUGE_VAL;
   const auto evaluated = [&](const Plan& other) {
     return context.evaluate_one(*context.validation, other);
   };
@@ -168,9 +167,10 @@ Json Scored::json() const {
   const scenario::Goal& goal = evaluator.goal();
   Json entry = {
       {"objective", simulated ? simulated->mean(0) : outcome_of(goal, figures[outcome_figure])},
-      {"cost", figures[cost_figure]}};
+      {"cost", figures[cost_figure]},
+      {"person_days", figures[labour_figure]}};
   if (simulated) entry.update({{"se", simulated->error(0)}, {"replicates", simulated->replicates}});
-  if (!evaluator.compiled->scenario().fit_input.posterior) return entry;
+  if (!evaluator.compiled->scenario().fit_input.posterior || goal.is_simulated) return entry;
   const auto count = static_cast<double>(by_draw.size());
   std::vector<double> outcomes;
   double squares = 0;
@@ -231,7 +231,8 @@ Assessment assessment_of(PlanningContext& context, const Found& found, output::F
   const scenario::Goal& goal = context.validation->goal();
   for (Candidate& other : others) {
     if (other.figures.empty()) continue;
-    if (goal.eradicated && !branching_holds(context, *context.validation, other.plan))
+    if (goal.eradicated && !goal.is_simulated &&
+        !branching_holds(context, *context.validation, other.plan))
       other.figures[outcome_figure] = simulated_figure(
           goal, simulate(context, *context.validation, other.plan, error_of_other_budgets));
     assessment.other_budgets.push_back(other.figures);

@@ -92,7 +92,7 @@ Numbers outcomes_by_chance(const setup::CompiledScenario& compiled, std::optiona
         for (const scenario::Chance::Individuals& whole : problem.config.chance.individuals) {
           if (state.time < problem.config.chance.from) continue;
           std::ranges::fill(state.fields[whole.species], 0);
-          for (const auto& [node, count] : population.node_counts[whole.species])
+          for (const auto& [node, count, marks] : population.node_counts[whole.species])
             state.fields[whole.species][node] += count / problem.space->mass[node];
         }
         functional.observe(record++, state);
@@ -169,7 +169,7 @@ void warn_of_costs(const scenario::Goal& goal, const Assessment& assessment, con
 Json check_on_finer_mesh(PlanningContext& context, const Assessment& assessment,
                          const Notify& notify) {
   const setup::CompiledScenario& searched = *context.fine->compiled;
-  if (searched.zoned().mesh.dimension == 0) return {};
+  if (searched.zoned().mesh.dimension == 0 || context.fine->goal().is_simulated) return {};
   std::vector<const Scored*> plans = {&assessment.own, &assessment.idle};
   if (assessment.even) plans.push_back(&*assessment.even);
   context.begin("running on a finer mesh", plans.size());
@@ -312,6 +312,7 @@ Json check_by_ordinary_run(PlanningContext& context, const Assessment& assessmen
                              {"where", entry.value("where", "")},
                              {"probability", entry["probability"]},
                              {"interval", entry["interval"]},
+                             {"if_animals_vary", entry["if_animals_vary"]},
                              {"replicates", chance["replicates"]}});
   });
   return eradication;

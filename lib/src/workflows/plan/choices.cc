@@ -17,6 +17,8 @@ using By = scenario::Choice::By;
 /// On a point, finite differences are cheaper than the adjoint for up to this many numbers.
 constexpr std::size_t most_choices_by_differences = 6;
 
+constexpr int options_in_a_range = 7;
+
 std::string unknown_of(std::size_t slot) { return "#slot " + std::to_string(slot); }
 
 /// Lists the zones that the variable covers. A zone that gives the parameter an independent value
@@ -68,6 +70,29 @@ bool moves_or_brings(const setup::CompiledScenario& compiled, const std::string&
                              [&](formula::Expression e) { return e.node().name == name; });
 }
 
+/// Replaces a Range by Options, where the outcome has no derivative. They have equal ratios if the
+/// range is wide, and are whole numbers if its ends are and it has room.
+void replace_range(DecisionVariable& variable) {
+  if (variable.lattice)
+    refuse(variable.name.place,
+           "a map cannot be chosen for a campaign that is scored by its replicates. Write `set By "
+           "= zone`.");
+  const bool is_wide = variable.low > 0 && variable.high >= 4 * variable.low;
+  const bool is_whole =
+      std::floor(variable.low) == variable.low && std::floor(variable.high) == variable.high &&
+      variable.width() >= (variable.approach.is_stepwise ? 2 : options_in_a_range);
+  variable.options = {variable.low};
+  for (int k = 1; k + 1 < options_in_a_range; ++k) {
+    const double share = k / (options_in_a_range - 1.0);
+    const double value = is_wide ? variable.low * std::pow(variable.high / variable.low, share)
+                                 : std::lerp(variable.low, variable.high, share);
+    const double rounded = is_whole ? std::round(value) : number({fmt::format("{:.3g}", value)});
+    if (rounded > variable.options.back() && rounded < variable.high)
+      variable.options.push_back(rounded);
+  }
+  variable.options.push_back(variable.high);
+}
+
 void choose_method(const setup::CompiledScenario& compiled, std::size_t smooth_slots,
                    DecisionVariable& variable) {
   DerivativeMethod& method = variable.approach.method;
@@ -86,7 +111,8 @@ void choose_method(const setup::CompiledScenario& compiled, std::size_t smooth_s
   if (method == DerivativeMethod::differences && variable.lattice)
     refuse(variable.name.place,
            "a map cannot be chosen for a date or a border within a formula, nor under the scheme "
-           "lie, nor for where individuals start, land or move. Write `set By = zone`.");
+           "lie, nor beside a control that is not plain, nor for where individuals start, land or "
+           "move. Write `set By = zone`.");
   if (compiled.config().domain == scenario::DomainKind::point &&
       smooth_slots <= most_choices_by_differences)
     method = DerivativeMethod::differences;
@@ -165,6 +191,8 @@ Choices::Choices(const setup::CompiledScenario& compiled) {
   const std::vector<Approach> found = approaches(compiled, names, middles, widths);
   for (std::size_t d = 0; d < variables.size(); ++d) {
     variables[d].approach = found[d];
+    if (variables[d].is_smooth() && (planning.goal->is_simulated || found[d].is_stepwise))
+      replace_range(variables[d]);
     choose_method(compiled, indices_where(true).size(), variables[d]);
   }
 }

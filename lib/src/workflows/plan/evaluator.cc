@@ -206,6 +206,8 @@ Past PlanEvaluator::past_for(const formula::Values& draw) const {
 
 Evaluation PlanEvaluator::at(const Plan& plan, const formula::Values& draw,
                              std::size_t with_derivatives) const {
+  if (goal().is_simulated)
+    return {scores_->of(*compiled, plan, choices_->bound(plan, {}, false), year())};
   const bool has_adjoint =
       with_derivatives > 0 &&
       std::ranges::any_of(choices_->variables, [](const DecisionVariable& variable) {

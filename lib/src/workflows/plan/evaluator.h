@@ -3,6 +3,7 @@
 
 #include "workflows/plan/choices.h"
 #include "workflows/plan/pasts.h"
+#include "workflows/plan/simulated.h"
 
 namespace skerry::workflows::planning {
 
@@ -59,6 +60,7 @@ class PlanEvaluator {
   Plan typical_;
   double first_decision_;  ///< no plan affects the run before this time
   std::shared_ptr<Pasts> pasts_ = std::make_shared<Pasts>();  ///< copies of this object share it
+  std::shared_ptr<SimulatedScores> scores_ = std::make_shared<SimulatedScores>();  ///< likewise
 };
 
 }  // namespace skerry::workflows::planning

@@ -27,12 +27,15 @@ void PlanFunctional::begin_with(std::span<const Reading> past) {
 
 bool PlanFunctional::reads_the_end() const {
   return !(goal_.eradicated || goal_.is_throughout) ||
-         std::ranges::any_of(problem.config.controls,
-                             [](const scenario::Control& control) { return control.cost != 0; });
+         std::ranges::any_of(problem.config.controls, [](const scenario::Control& control) {
+           return control.money[scenario::Item::animal] != 0 ||
+                  control.person_days[scenario::Item::animal] != 0;
+         });
 }
 
 void PlanFunctional::observe(std::size_t index, const solver::State& state) {
   readings_[index].removed = state.removed;
+  readings_[index].stops = state.stops;
   if (weight(outcome_figure, index) == 0 && goal_.spending.value.empty()) return;
   formulas_.apply(timetable[index].read_at,
                   adjoint::inputs_from(std::span(state.fields).first(problem.system.species())),
@@ -56,6 +59,7 @@ double PlanFunctional::weight(std::size_t figure, std::size_t index) const {
   const QuadratureNode& quadrature_node = timetable[index];
   if (figure == outcome_figure && !goal_.is_throughout)
     return index + 1 == timetable.size() ? 1 : 0;
+  if (figure == labour_figure) return 0;
   if (figure < first_year_figure)
     return quadrature_node.weight * discount(quadrature_node.when.time);
   return quadrature_node.year == figure - first_year_figure ? quadrature_node.weight : 0;
@@ -65,7 +69,12 @@ double PlanFunctional::share(std::size_t figure, std::size_t index) const {
   if (figure == cost_figure)
     return discount(
         std::midpoint(timetable[index > 0 ? index - 1 : 0].when.time, timetable[index].when.time));
-  return figure == first_year_figure + timetable[index].year ? 1 : 0;
+  return figure == labour_figure || figure == first_year_figure + timetable[index].year ? 1 : 0;
+}
+
+double PlanFunctional::price(std::size_t figure, std::size_t control) const {
+  const scenario::Control& own = problem.config.controls[control];
+  return (figure == labour_figure ? own.person_days : own.money)[scenario::Item::animal];
 }
 
 FunctionalValues PlanFunctional::costs_under(const scenario::RunConfig& config) const {
@@ -78,6 +87,7 @@ FunctionalValues PlanFunctional::costs_under(const scenario::RunConfig& config) 
     state.time =
         when.time * (when.turn == scenario::ObservationTime::Order::first ? 1 - 1e-11 : 1 + 1e-11);
     state.removed = readings_[k].removed;
+    state.stops = readings_[k].stops;
     double sum = 0;
     for (std::size_t f = 0; f < config.fences.size(); ++f)
       sum += solver::fence_cost(config, state, f);
@@ -88,6 +98,8 @@ FunctionalValues PlanFunctional::costs_under(const scenario::RunConfig& config) 
     costs[first_year_figure + timetable[k].year] += sum - paid;
     paid = sum;
   }
+  for (std::size_t c = 0; c < config.controls.size(); ++c)
+    costs[labour_figure] += solver::control_person_days(config, state, c);
   return costs;
 }
 
@@ -128,8 +140,9 @@ FunctionalDerivatives::FunctionalDerivatives(const PlanFunctional& functional,
 
 bool FunctionalDerivatives::has_prices(std::size_t figure) const {
   const Timetable& timetable = functional_.timetable;
-  for (const scenario::Control& control : functional_.problem.config.controls) {
-    for (std::size_t k = 0; k < timetable.size() && control.cost > 0; ++k) {
+  for (std::size_t c = 0; c < functional_.problem.config.controls.size(); ++c) {
+    const scenario::Control& control = functional_.problem.config.controls[c];
+    for (std::size_t k = 0; k < timetable.size() && functional_.price(figure, c) > 0; ++k) {
       const bool is_within = control.period.contains(timetable[k].read_at) ||
                              control.period.from == timetable[k].when.time;
       if (is_within && functional_.share(figure, k) > 0) return true;
@@ -150,8 +163,7 @@ void FunctionalDerivatives::apply(std::size_t figure, std::size_t index,
 void FunctionalDerivatives::seed(std::size_t figure, std::size_t index, const solver::State& state,
                                  adjoint::Costate& costate) {
   for (std::size_t c = 0; c < costate.prices.size(); ++c)
-    costate.prices[c] =
-        functional_.share(figure, index) * functional_.problem.config.controls[c].cost;
+    costate.prices[c] = functional_.share(figure, index) * functional_.price(figure, c);
   if (!reads_densities_ || functional_.weight(figure, index) == 0) return;
   apply(figure, index, adjoint::inputs_from(std::span(state.fields).first(by_density_.size())));
   for (std::size_t s = 0; s < by_density_.size(); ++s)

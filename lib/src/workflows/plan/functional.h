@@ -7,12 +7,14 @@
 
 namespace skerry::workflows::planning {
 
-/// The outcome, the total discounted cost, and then the undiscounted cost of each year. If the goal
-/// is eradication, the outcome is the risk, defined as -log(probability of eradication).
+/// The outcome, the total discounted cost, the person-days, and then the undiscounted cost of each
+/// year. If the goal is eradication, the outcome is the risk, defined as -log(probability of
+/// eradication).
 using FunctionalValues = std::vector<double>;
 constexpr std::size_t outcome_figure = 0;
 constexpr std::size_t cost_figure = 1;
-constexpr std::size_t first_year_figure = 2;
+constexpr std::size_t labour_figure = 2;
+constexpr std::size_t first_year_figure = 3;
 
 class PlanFunctional {
  public:
@@ -20,6 +22,7 @@ class PlanFunctional {
   struct Reading {
     std::array<double, 2> integrals = {};  ///< of the outcome's formula and of the Spending
     std::vector<double> removed;           ///< [control]
+    std::vector<double> stops;
   };
 
   /// `year` is the length of a year, for discounting. The references must outlive this object.
@@ -49,6 +52,9 @@ class PlanFunctional {
   [[nodiscard]] double weight(std::size_t figure, std::size_t index) const;
   /// The weight in functional value `figure` of money paid between nodes `index - 1` and `index`.
   [[nodiscard]] double share(std::size_t figure, std::size_t index) const;
+
+  /// What one animal that a control removes adds to functional value `figure`, before any discount.
+  [[nodiscard]] double price(std::size_t figure, std::size_t control) const;
 
   const solver::DiscreteProblem& problem;
   const Timetable& timetable;

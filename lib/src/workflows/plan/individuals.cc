@@ -17,6 +17,8 @@ constexpr std::size_t most_draws_tried = 8;
 constexpr double allowed_overspending = 0.005;
 constexpr int most_bisections = 16;
 
+}  // namespace
+
 model::SpeciesList eradicated_lineage(const setup::CompiledScenario& compiled) {
   const std::size_t species = compiled.scenario().planning.goal->eradicated.value_or(0);
   for (const model::SpeciesList& lineage :
@@ -26,8 +28,6 @@ model::SpeciesList eradicated_lineage(const setup::CompiledScenario& compiled) {
   return {species};
 }
 
-}  // namespace
-
 std::string where_eradicated(const setup::CompiledScenario& compiled) {
   const model::SpeciesList lineage = eradicated_lineage(compiled);
   return targets_of(compiled, {&lineage, 1}).front().phrase();
@@ -36,6 +36,7 @@ std::string where_eradicated(const setup::CompiledScenario& compiled) {
 bool branching_holds(PlanningContext& context, const PlanEvaluator& evaluator, const Plan& plan) {
   const setup::CompiledScenario& compiled = *evaluator.compiled;
   const model::SpeciesList lineage = eradicated_lineage(compiled);
+  if (evaluator.goal().is_simulated) return false;
   context.begin("checking the branching equation");
   const std::vector<Numbers> conclusions =
       context.runner.map(std::min(evaluator.draws.size(), most_draws_tried), [&](std::size_t k) {

@@ -28,6 +28,8 @@ struct Simulated {
 std::optional<Simulated> scaled_to_target(PlanningContext& context, const Plan& plan,
                                           const Plan& strongest, double target);
 
+model::SpeciesList eradicated_lineage(const setup::CompiledScenario& compiled);
+
 /// The Target::phrase() of the goal's species.
 std::string where_eradicated(const setup::CompiledScenario& compiled);
 

@@ -13,7 +13,10 @@ constexpr double round_off = 1e-13;
 }  // namespace
 
 std::size_t Objective::figures_used() const {
-  return yearly_budget < HUGE_VAL ? SIZE_MAX : is_cost || budget < HUGE_VAL ? 2 : 1;
+  if (yearly_budget < HUGE_VAL) return SIZE_MAX;
+  return 1 + (person_days < HUGE_VAL         ? labour_figure
+              : is_cost || budget < HUGE_VAL ? cost_figure
+                                             : outcome_figure);
 }
 
 numerics::Trial Objective::trial(const Evaluation& evaluation,
@@ -37,6 +40,7 @@ numerics::Trial Objective::trial(const Evaluation& evaluation,
   std::vector<Row> rows = {is_cost ? of_cost(cost_figure, 0) : of_outcome(0)};
   if (target) rows.push_back(of_outcome(loss(*target)));
   if (budget < HUGE_VAL) rows.push_back(of_cost(cost_figure, budget));
+  if (person_days < HUGE_VAL) rows.push_back(of_cost(labour_figure, person_days));
   for (std::size_t f = first_year_figure; f < figures.size() && yearly_budget < HUGE_VAL; ++f)
     rows.push_back(of_cost(f, yearly_budget));
   numerics::Trial result{numerics::Vector::NullaryExpr(

@@ -29,9 +29,16 @@ struct Objective {
   /// Whether `a` is better than `b`: by constraint violation, then by objective, then by cost.
   [[nodiscard]] bool prefers(const Candidate& a, const Candidate& b) const;
 
+  [[nodiscard]] Objective without_budgets() const {
+    Objective other = *this;
+    other.budget = other.yearly_budget = other.person_days = HUGE_VAL;
+    return other;
+  }
+
   bool is_cost = false;  ///< minimise the cost, rather than the loss
   double budget = HUGE_VAL;
   double yearly_budget = HUGE_VAL;
+  double person_days = HUGE_VAL;
   std::optional<double> target = {};  ///< the outcome to reach, as a functional value
 
   double sign = 1;

@@ -161,14 +161,18 @@ Json write_plan_files(const PlanningContext& context, const Found& found,
   folder.write("budgets.csv", budgets_file(found.objective, assessment));
   Json plan = {{"format_version", 1}, {"skerry_version", version()}};
   plan.update(assessment.own.json());
-  plan["goal"] = {{"subject", subject_of(goal, compiled)},
-                  {"formula", goal.outcome.value},
-                  {"maximises", goal.maximises},
-                  {"is_chance", goal.eradicated.has_value()},
-                  {"budget", goal.budget},
-                  {"yearly_budget", goal.yearly_budget},
-                  {"discount", goal.discount},
-                  {"target", goal.target.value_or(NAN)}};
+  plan["goal"] = {
+      {"subject", subject_of(goal, compiled)},
+      {"formula", goal.outcome.value},
+      {"maximises", goal.maximises},
+      {"is_chance", goal.eradicated.has_value()},
+      {"budget", goal.budget},
+      {"species",
+       goal.eradicated ? Json(compiled.config().model().species[*goal.eradicated].name) : Json()},
+      {"yearly_budget", goal.yearly_budget},
+      {"person_days", goal.person_days},
+      {"discount", goal.discount},
+      {"target", goal.target.value_or(NAN)}};
   plan["reached"] = !goal.target
                         ? Json()
                         : Json(found.objective.loss(assessment.own.figures[outcome_figure]) <=
@@ -181,7 +185,7 @@ Json write_plan_files(const PlanningContext& context, const Found& found,
     if (variable.by != By::land) write_maps(compiled, variable, assessment.plan, folder);
   }
   plan["posterior"] =
-      !compiled.scenario().fit_input.posterior
+      !compiled.scenario().fit_input.posterior || goal.is_simulated
           ? Json()
           : Json{{"seen", context.fine->draws.size()},
                  {"unseen", context.validation->draws.size()},

@@ -70,7 +70,8 @@ double spread_of(const std::vector<Candidate>& candidates,
 Objective objective_of(const setup::CompiledScenario& compiled,
                        const std::vector<Candidate>& tried) {
   const scenario::Goal& goal = *compiled.scenario().planning.goal;
-  Objective objective{.budget = goal.budget, .yearly_budget = goal.yearly_budget};
+  Objective objective{
+      .budget = goal.budget, .yearly_budget = goal.yearly_budget, .person_days = goal.person_days};
   objective.sign = goal.maximises != goal.eradicated.has_value() ? -1 : 1;
   double largest = 0;
   double dearest = 0;
@@ -117,6 +118,11 @@ PlanningContext::PlanningContext(const Study& its_study, const Choices& its_choi
   if (question.scenario().domain.has_automatic_cells)
     on_chosen_cells_ = on_graded_start(question.scenario(), *study.implementation().meshes);
   try_first_plans();
+  // The sampling error of replicates would hide that of the cells and the steps.
+  if (fine->goal().is_simulated) {
+    coarse = validation = fine;
+    return;
+  }
   choose_step();
   if (on_chosen_cells_) choose_cells();
   validation = fine;

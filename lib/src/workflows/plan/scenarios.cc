@@ -101,7 +101,8 @@ Section scenario_without_action(const scenario::Scenario& question, const Choice
     if (section.kind != "Control" && section.kind != "Fence") continue;
     for (const scenario::Entry& entry : section.entries) {
       const bool is_name = entry.key == "Species" || entry.key.starts_with("Zone") ||
-                           entry.key == "Sites" || entry.key == "Line";
+                           entry.key == "Sites" || entry.key == "Line" || entry.key == "Tracks" ||
+                           entry.key == "Method" || entry.key == "After";
       // A chosen Rate does not switch the control off, since part of the rate may be fixed.
       if (!is_name && entry.key != "Rate" &&
           std::ranges::any_of(formula::identifiers_in(entry.setting.value),

@@ -117,6 +117,14 @@ class Search {
     if (least.figures.empty())
       throw std::runtime_error("the cheapest plan cannot be run. Try it with `skerry run`.");
     if (context_.objective.violation(least.figures) <= 0) return;
+    if (least.figures[labour_figure] > goal_.person_days)
+      refuse(context_.question.scenario()
+                 .document.find_section("Goal")
+                 ->find("Person-days")
+                 ->setting.place,
+             fmt::format("no plan was found that takes fewer than {:.6g} person-days. Raise this, "
+                         "or lower the ranges.",
+                         least.figures[labour_figure]));
     const bool is_yearly = saving.violation(least.figures) > 0;
     refuse(context_.question.scenario()
                .document.find_section("Goal")
@@ -225,9 +233,8 @@ class Search {
     objective.target = figure_of(goal_, *goal_.target);
     const auto reaches = [&](const Plan& plan) {
       context_.begin("trying plans");
-      Objective alone = objective;
-      alone.budget = alone.yearly_budget = HUGE_VAL;
-      return alone.violation(context_.evaluate_one(*context_.validation, plan).figures) <= 0;
+      return objective.without_budgets().violation(
+                 context_.evaluate_one(*context_.validation, plan).figures) <= 0;
     };
     if (!reaches(strongest.best.plan)) {
       context_.begin("searching further", context_.options.rounds);

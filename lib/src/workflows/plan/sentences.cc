@@ -2,6 +2,7 @@
 
 #include "support/per_cent.h"
 #include "support/text.h"
+#include "workflows/replicates/varied.h"
 
 #include <fmt/format.h>
 
@@ -213,7 +214,16 @@ std::vector<std::string> outcome_sentences(const scenario::Goal& goal, const Jso
     lead += fmt::format(". It costs {}{}{}", amount(plan["cost"]),
                         goal.discount > 0 ? " at present value" : "",
                         goal.budget < HUGE_VAL ? ", of a budget of " + amount(goal.budget) : "");
+  if (plan["person_days"] != 0 || goal.person_days < HUGE_VAL)
+    lead += fmt::format(
+        ". It takes {} person-days{}", amount(plan["person_days"]),
+        goal.person_days < HUGE_VAL ? ", of a budget of " + amount(goal.person_days) : "");
   std::vector<std::string> sentences = {lead + "."};
+  for (const Json& entry : plan["eradication"]) {
+    if (goal.eradicated && entry["species"] == plan["goal"]["species"] &&
+        !varied_text(entry).empty())
+      sentences.push_back(varied_text(entry));
+  }
   if (goal.target)
     sentences.push_back(fmt::format(
         fmt::runtime(
@@ -253,12 +263,14 @@ std::vector<std::string> check_sentences(const scenario::Goal& goal, const Json&
   std::vector<std::string> sentences;
   std::set<std::string> told;
   for (const Json& entry : plan["eradication"]) {
-    if (told.insert(entry["lineage"]).second)
-      sentences.push_back(fmt::format(
-          "With individuals, no {} is left{} in {} of {} replicates (95% interval: {} to {}).",
-          entry["lineage"].get<std::string>(), entry["where"].get<std::string>(),
-          per_cent(entry["probability"]), entry["replicates"].get<int>(),
-          per_cent(entry["interval"][0]), per_cent(entry["interval"][1])));
+    if (!told.insert(entry["lineage"]).second) continue;
+    sentences.push_back(fmt::format(
+        "With individuals, no {} is left{} in {} of {} replicates (95% interval: {} to {}).",
+        entry["lineage"].get<std::string>(), entry["where"].get<std::string>(),
+        per_cent(entry["probability"]), entry["replicates"].get<int>(),
+        per_cent(entry["interval"][0]), per_cent(entry["interval"][1])));
+    if (entry["species"] != plan["goal"]["species"] && !varied_text(entry).empty())
+      sentences.back() += " " + varied_text(entry);
   }
   if (const Json& whole = plan["with_chance"]; !whole.is_null())
     sentences.push_back(fmt::format(

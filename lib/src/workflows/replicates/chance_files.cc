@@ -21,14 +21,6 @@ std::string statistics_fields(const Statistics& found) {
                      found.below_one);
 }
 
-Json json_of(const Statistics& found) {
-  return {{"mean", found.mean},
-          {"sd", found.deviation},
-          {"q05", found.quantiles[0]},
-          {"q50", found.quantiles[1]},
-          {"q95", found.quantiles[2]}};
-}
-
 class ChanceFiles {
  public:
   ChanceFiles(const setup::CompiledScenario& compiled, const RecordLayout& layout,
@@ -107,14 +99,14 @@ class ChanceFiles {
 
   void write_catches() const {
     if (!config_.has_traps()) return;
-    std::string text = "control,site,x,y,mean,sd,q05,q50,q95,empty\n";
+    std::string text = "control,site,x,y,mean,sd,q05,q50,q95,empty,species\n";
     for (std::size_t c = 0; c < config_.controls.size(); ++c) {
       const scenario::Control& control = config_.controls[c];
       for (std::size_t k = 0; k < control.traps.size(); ++k)
         text +=
-            fmt::format("{},{},{},{}\n", csv_text(control.name), csv_text(control.traps[k].name),
+            fmt::format("{},{},{},{},{}\n", csv_text(control.name), csv_text(control.traps[k].name),
                         fmt::join(control.traps[k].at.coordinates, ","),
-                        statistics_fields(found_[layout_.caught(c, k)]));
+                        statistics_fields(found_[layout_.caught(c, k)]), names_[control.species]);
     }
     folder_.write("chance_catches.csv", text);
   }
@@ -161,7 +153,12 @@ class ChanceFiles {
     return means;
   }
 
-  [[nodiscard]] Json summary() const {
+  void write_costs() const {
+    if (layout_.campaign)
+      folder_.write("chance_costs.csv", layout_.campaign->costs_file(of_campaign()));
+  }
+
+  [[nodiscard]] Json summary(const std::optional<Frequencies>& varied) const {
     Json result = {{"format_version", 1},
                    {"skerry_version", version()},
                    {"replicates", replicates_},
@@ -171,8 +168,12 @@ class ChanceFiles {
                    {"map_cell", layout_.squares > 0 ? Json(layout_.side) : Json()},
                    {"eradication", Json::array()}};
     for (std::size_t k = 0; k < layout_.lineages.size(); ++k) {
-      for (const std::size_t s : layout_.lineages[k])
-        result["eradication"].push_back(eradication(k, s));
+      for (const std::size_t s : layout_.lineages[k]) {
+        Json entry = eradication(k, s);
+        entry["if_animals_vary"] = varied_json(varied, k);
+        if (layout_.campaign) layout_.campaign->add_to_eradication(k, of_campaign(), entry);
+        result["eradication"].push_back(entry);
+      }
     }
     for (std::size_t s = 0; s < names_.size(); ++s) {
       Json& entry = result["totals"][names_[s]] = json_of(whole_domain(last_, s));
@@ -180,13 +181,23 @@ class ChanceFiles {
     }
     result["cost"] = json_of(found_[layout_.cost()]);
     result["removed"] = Json::object();
-    for (std::size_t c = 0; c < config_.controls.size(); ++c)
-      result["removed"][config_.controls[c].name] = json_of(found_[layout_.removed(c)]);
+    for (std::size_t c = 0; c < config_.controls.size(); ++c) {
+      const scenario::Control& control = config_.controls[c];
+      const bool has_others =
+          std::ranges::count(config_.controls, control.name, &scenario::Control::name) > 1;
+      result["removed"][has_others ? fmt::format("{} ({})", control.name, names_[control.species])
+                                   : control.name] = json_of(found_[layout_.removed(c)]);
+    }
+    if (layout_.campaign) layout_.campaign->add_to_summary(of_campaign(), result);
     result["moved_in_bulk"] = found_[layout_.moved_in_bulk()].mean;
     return result;
   }
 
  private:
+  [[nodiscard]] std::span<const Statistics> of_campaign() const {
+    return std::span(found_).subspan(layout_.first_of_campaign());
+  }
+
   [[nodiscard]] std::string name_of(std::size_t lineage) const {
     return lineage_name(layout_.lineages[lineage], config_);
   }
@@ -254,6 +265,8 @@ std::string eradication_text(const Json& entry) {
       entry["lineage"].get<std::string>(), entry["where"].get<std::string>(),
       entry["time"].get<double>(), per_cent(entry["probability"]), per_cent(entry["interval"][0]),
       per_cent(entry["interval"][1]));
+  if (const std::string varied = varied_text(entry); !varied.empty()) text += "  " + varied + "\n";
+  text += failures_text(entry);
   if (!entry["where"].get<std::string>().empty())
     text += fmt::format("  The chance that none is left anywhere is {}.\n",
                         per_cent(entry["everywhere"]));
@@ -269,21 +282,23 @@ std::string eradication_text(const Json& entry) {
 }  // namespace
 
 std::vector<std::string> chance_file_names() {
-  return {"chance.json",     "chance.csv",     "chance_islands.csv", "chance_catches.csv",
-          "eradication.csv", "replicates.csv", "maps/chance.vtu",    "maps/chance.tif"};
+  return {"chance.json",        "chance.csv",      "chance_islands.csv",
+          "chance_catches.csv", "eradication.csv", "replicates.csv",
+          "maps/chance.vtu",    "maps/chance.tif", "chance_costs.csv"};
 }
 
 Json write_chance_files(const setup::CompiledScenario& compiled, const RecordLayout& layout,
-                        StoreReader& store, output::Folder& folder,
-                        std::vector<double>& survey_means) {
+                        StoreReader& store, const std::optional<Frequencies>& varied,
+                        output::Folder& folder, std::vector<double>& survey_means) {
   ChanceFiles files(compiled, layout, folder);
   files.read(store);
   files.write_totals();
   files.write_eradication();
   files.write_catches();
+  files.write_costs();
   files.write_maps();
   survey_means = files.survey_means();
-  return files.summary();
+  return files.summary(varied);
 }
 
 std::string lineage_name(const model::SpeciesList& lineage, const scenario::RunConfig& config) {

@@ -3,6 +3,7 @@
 
 #include "output/folder.h"
 #include "workflows/replicates/store.h"
+#include "workflows/replicates/varied.h"
 
 #include <nlohmann/json.hpp>
 
@@ -15,6 +16,7 @@ std::vector<std::string> chance_file_names();
 /// for run_replicates().
 nlohmann::ordered_json write_chance_files(const setup::CompiledScenario& compiled,
                                           const RecordLayout& layout, StoreReader& store,
+                                          const std::optional<Frequencies>& varied,
                                           output::Folder& folder,
                                           std::vector<double>& survey_means);
 

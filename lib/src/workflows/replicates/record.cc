@@ -139,7 +139,8 @@ void RecordLayout::note_zones(std::size_t time, const solver::State& state,
             if (has_partial_targets && targets[lineage].contains(node, group.zones[k]))
               record.numbers[in_target(time, lineage)] += animals;
             if (is_surveyed)
-              survivors.push_back({s, group.zones[k], space.global_node[node], animals});
+              survivors.push_back(
+                  {s, group.zones[k], space.global_node[node], animals, node_count.marks});
           });
     }
     for (std::size_t z = 0; z < space.shares.size() && !config_.chance.has_individuals(s); ++z) {
@@ -170,7 +171,8 @@ void RecordLayout::note_islands(std::size_t snapshot, const solver::State& state
       return record.numbers[island_total(snapshot, island_of_node_[node], k)];
     };
     for (const std::size_t s : subjects[k]) {
-      for (const auto& [node, count] : population.node_counts[s]) on_island_of(node) += count;
+      for (const auto& [node, count, marks] : population.node_counts[s])
+        on_island_of(node) += count;
       if (config_.chance.has_individuals(s)) continue;
       for (std::size_t node = 0; node < mass.size(); ++node)
         on_island_of(node) += mass[node] * state.fields[s][node];
@@ -188,7 +190,7 @@ void RecordLayout::note_densities(const solver::State& state,
     const auto add = [&](std::size_t node, double animals) {
       record.numbers[density(s, square_of_node[node])] += animals / areas[square_of_node[node]];
     };
-    for (const auto& [node, count] : population.node_counts[s]) add(node, count);
+    for (const auto& [node, count, marks] : population.node_counts[s]) add(node, count);
     for (std::size_t node = 0; node < mass.size() && !config_.chance.has_individuals(s); ++node)
       add(node, mass[node] * state.fields[s][node]);
   }
@@ -218,11 +220,9 @@ void RecordLayout::note_end(const solver::State& state, const stochastic::Popula
     record.numbers[last_square(k)] =
         is_gone && is_whole && last.node >= 0 && squares > 0 ? square_of_node[last.node] : -1;
   }
-  solver::State books;
-  books.time = state.time;
-  books.removed = state.removed;
+  const solver::State books = accounts_of(state, population);
   for (std::size_t c = 0; c < config_.controls.size(); ++c) {
-    record.numbers[removed(c)] = books.removed[c] += population.removed[c];
+    record.numbers[removed(c)] = books.removed[c];
     record.numbers[cost()] += solver::control_cost(run, books, c);
     for (std::size_t k = 0; k < population.caught[c].size(); ++k)
       record.numbers[caught(c, k)] = state.caught[c][k] + population.caught[c][k];
@@ -230,6 +230,18 @@ void RecordLayout::note_end(const solver::State& state, const stochastic::Popula
   for (std::size_t f = 0; f < config_.fences.size(); ++f)
     record.numbers[cost()] += solver::fence_cost(run, books, f);
   record.numbers[moved_in_bulk()] = population.has_moved_in_bulk ? 1 : 0;
+}
+
+void RecordLayout::note_campaign(const solver::State& state,
+                                 const stochastic::Population& population,
+                                 const scenario::RunConfig& run,
+                                 const stochastic::Failures& failures, Record& record) const {
+  if (!campaign) return;
+  std::vector<bool> is_left;
+  for (std::size_t k = 0; k < lineages.size(); ++k)
+    is_left.push_back(record.numbers[in_target(times.size() - 1, k)] > 0);
+  campaign->note(state, population, run, failures, targets, is_left,
+                 std::span(record.numbers).subspan(first_of_campaign()));
 }
 
 void RecordLayout::note(const solver::State& state, const stochastic::Population& population,

@@ -4,6 +4,7 @@
 #include "stochastic/target.h"
 #include "support/random.h"
 #include "workflows/absence/absence.h"
+#include "workflows/replicates/campaign_record.h"
 
 namespace skerry::workflows {
 
@@ -57,9 +58,12 @@ class RecordLayout {
     return has_partial_targets ? first_of_targets() + time * lineages.size() + lineage
                                : total(time, regions, subject_of(lineage));
   }
+  [[nodiscard]] std::size_t first_of_campaign() const {
+    return first_of_targets() + (has_partial_targets ? times.size() * lineages.size() : 0);
+  }
   /// The values of Surveys::observe() come last.
   [[nodiscard]] std::size_t first_of_surveys() const {
-    return first_of_targets() + (has_partial_targets ? times.size() * lineages.size() : 0);
+    return first_of_campaign() + (campaign ? campaign->numbers() : 0);
   }
   [[nodiscard]] std::size_t numbers() const { return first_of_surveys() + surveys_.numbers(); }
   /// Returns an index into Record::bits, in bits. `map` is an index into `map_times`.
@@ -80,6 +84,12 @@ class RecordLayout {
   void note(const solver::State& state, const stochastic::Population& population,
             const scenario::RunConfig& run, std::size_t replicate, Record& record) const;
 
+  /// Call it after the last note().
+  void note_campaign(const solver::State& state, const stochastic::Population& population,
+                     const scenario::RunConfig& run, const stochastic::Failures& failures,
+                     Record& record) const;
+
+  std::optional<CampaignRecord> campaign;  ///< set it to record that too
   std::vector<double> times;
   std::vector<model::SpeciesList> lineages;  ///< of individuals
   std::vector<stochastic::Target> targets;   ///< [lineage]

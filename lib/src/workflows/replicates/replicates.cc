@@ -11,8 +11,10 @@
 #include "workflows/replicates/chance_files.h"
 
 #include <fmt/format.h>
+#include "stochastic/campaign/assumptions.h"
 #include "support/diagnostics.h"
 #include "tasks/assignment.h"
+#include "workflows/replicates/varied.h"
 
 namespace skerry::workflows {
 namespace {
@@ -51,6 +53,8 @@ void run_and_store(const setup::CompiledScenario& compiled, std::optional<double
     Record record = layout.blank();
     const auto note = [&](const solver::State& state, const stochastic::Population& population) {
       layout.note(state, population, replicates.config(), *replicate, record);
+      if (state.time >= replicates.config().time.end)
+        layout.note_campaign(state, population, replicates.config(), replicates.failures(), record);
     };
     try {
       without_subnormals([&] { replicates.run(*replicate, note); });
@@ -87,10 +91,17 @@ void Replicates::run(std::size_t replicate, const stochastic::Simulator::Observe
                                       : compiled_.instantiate_between(values, variation_.courses);
     run_.config.time.set_step(step);
   }
-  if (!simulator_ || !run_.config.chance.years.empty() || posterior) {
+  const bool has_draws = run_.config.has_uncertain_devices();
+  if (!simulator_ || !run_.config.chance.years.empty() || posterior || has_draws) {
     formula::Courses courses = variation_.courses;
     courses.merge(stochastic::draw_years(run_.config, random_key));
-    solver::ModelInstance own = setup::replicate_of(run_, compiled_.parsed(), values, courses);
+    solver::ModelInstance own = run_;
+    if (variation_.has_usual_variation) stochastic::assume_usual_variation(own.config);
+    own = setup::replicate_of(std::move(own), compiled_.parsed(), values, courses);
+    if (has_draws) {
+      stochastic::draw_devices(own.config, random_key);
+      own.supports = compiled_.supports_for(own);
+    }
     if (variation_.edit) variation_.edit(own);
     simulator_.reset();
     simulator_ = std::make_unique<stochastic::Simulator>(own, compiled_.mesh().discrete_space,
@@ -105,12 +116,17 @@ nlohmann::ordered_json run_replicates(const setup::CompiledScenario& compiled,
                                       const Communicator& world,
                                       std::vector<double>& survey_means) {
   const std::size_t all = compiled.config().chance.replicates;
-  const RecordLayout layout(compiled, surveys);
-  // Surveys and partial targets lengthen a record, so the header must say which a store has.
-  const StoreFormat format(digest_of(compiled, options.directory, world) +
-                               (surveys.numbers() > 0 ? " with surveys" : "") +
-                               (layout.has_partial_targets ? " with targets" : ""),
-                           layout);
+  RecordLayout layout(compiled, surveys);
+  // Surveys, partial targets and campaigns lengthen a record, so the header says which a store has.
+  std::string header = digest_of(compiled, options.directory, world) +
+                       (surveys.numbers() > 0 ? " with surveys" : "") +
+                       (layout.has_partial_targets ? " with targets" : "");
+  // A store that lacks the campaign is completed as it was begun.
+  if (!compiled.config().controls.empty() && !world.any(has_store_of(options.directory, header))) {
+    layout.campaign.emplace(compiled.config(), layout.lineages);
+    header += " with campaign";
+  }
+  const StoreFormat format(header, layout);
   world.on_root([&] { warn_of_starts(compiled, notify); });
   std::optional<tasks::Assignment> assignment;
   world.together([&] {
@@ -128,16 +144,21 @@ nlohmann::ordered_json run_replicates(const setup::CompiledScenario& compiled,
   const auto progress = [&](double finished) {
     if (options.progress) options.progress(finished, static_cast<double>(all));
   };
-  assignment->perform(thread_count(options.threads == 0 && world.size() > 1 ? 1 : options.threads),
-                      progress, options.should_stop, [&](const NextItem& next) {
-                        run_and_store(compiled, step, layout, next, *writer);
-                      });
+  const unsigned threads =
+      thread_count(options.threads == 0 && world.size() > 1 ? 1 : options.threads);
+  assignment->perform(threads, progress, options.should_stop, [&](const NextItem& next) {
+    run_and_store(compiled, step, layout, next, *writer);
+  });
   writer.reset();
+  tasks::TaskRunner runner(
+      {.ranks = world, .threads = threads, .should_stop = options.should_stop});
+  const std::optional<Frequencies> varied =
+      with_usual_variation(compiled, layout.targets, {}, step, runner, notify);
   nlohmann::ordered_json summary;
   world.on_root([&] {
     progress(static_cast<double>(all));
     StoreReader store(options.directory, format, all);
-    summary = write_chance_files(compiled, layout, store, *folder, survey_means);
+    summary = write_chance_files(compiled, layout, store, varied, *folder, survey_means);
     if (summary["moved_in_bulk"] > 0 && layout.regions > 1)
       notify(
           fmt::format("In {} of the replicates, animals were so many that they moved as a density. "

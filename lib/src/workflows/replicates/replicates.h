@@ -14,6 +14,7 @@ struct Variation {
   formula::Values values = {};
   formula::Courses courses = {};
   std::function<void(solver::ModelInstance&)> edit = {};  ///< is applied last
+  bool has_usual_variation = false;  ///< see stochastic::assume_usual_variation()
 };
 
 /// Runs replicates on one thread.
@@ -28,6 +29,9 @@ class Replicates {
   void run(std::size_t replicate, const stochastic::Simulator::Observer& observe);
   /// The run configuration of the latest replicate. With a Posterior, each has its own.
   [[nodiscard]] const scenario::RunConfig& config() const { return run_.config; }
+
+  /// Call it only from within run(), or after it.
+  [[nodiscard]] const stochastic::Failures& failures() const { return simulator_->failures(); }
 
  private:
   const setup::CompiledScenario& compiled_;

@@ -1,4 +1,5 @@
 #include "workflows/replicates/statistics.h"
+#include <nlohmann/json.hpp>
 
 namespace skerry::workflows {
 namespace {
@@ -32,6 +33,14 @@ Statistics statistics_of(std::span<double> values) {
 }
 
 }  // namespace
+
+nlohmann::ordered_json json_of(const Statistics& found) {
+  return {{"mean", found.mean},
+          {"sd", found.deviation},
+          {"q05", found.quantiles[0]},
+          {"q50", found.quantiles[1]},
+          {"q95", found.quantiles[2]}};
+}
 
 std::vector<Statistics> summarise(StoreReader& store, std::size_t replicates,
                                   const fs::path& scratch,

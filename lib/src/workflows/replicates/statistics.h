@@ -12,6 +12,8 @@ struct Statistics {
   double below_one = 0;                  ///< the fraction of replicates with a value below 1
 };
 
+nlohmann::ordered_json json_of(const Statistics& found);
+
 /// Returns the statistics of each of Record::numbers. They are transposed through a file beside
 /// `scratch`, so that little memory is needed. `visit` is called for each record, in order.
 std::vector<Statistics> summarise(StoreReader& store, std::size_t replicates,

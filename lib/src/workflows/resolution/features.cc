@@ -93,7 +93,7 @@ std::vector<mesh::SizeLimit> sizes_at_gaps(const setup::CompiledScenario& compil
   for (const scenario::Fence& fence : compiled.config().fences) {
     if (fence.line.value.empty() || mesh.dimension < 2) continue;
     const std::vector<geo::Line> lines =
-        geo::merged(setup::lines_of(fence, mesh, ignore_diagnostic));
+        geo::merged(setup::lines_in(fence.line, mesh, ignore_diagnostic));
     for (const geo::Line& line : lines) {
       std::vector<geo::Segment> others = mesh::shore(mesh, true);
       for (const geo::Line& other : lines) {

@@ -44,7 +44,9 @@ void ReplicatesAndSurveys::perform(const RunOptions& options, std::vector<solver
     chance["surveys"] = surveys_.conclusions(survey_means, compiled_.config().chance.replicates,
                                              std::move(densities));
     chance["warnings"] = texts_of(warnings.heard());
-    if (has_chance) result.outcome += "\n" + chance_text(chance);
+    if (has_chance)
+      result.outcome += "\n" + chance_text(chance) +
+                        campaign_text(chance, compiled_.scenario().statement.calendar);
     if (!chance["surveys"].empty()) {
       result.outcome += "\n" + surveys_text(chance["surveys"]);
       folder->write("surveys.csv", surveys_file(chance["surveys"]));

@@ -9,6 +9,7 @@
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
+#include "solver/campaign/composition.h"
 #include "solver/jumps/jumping.h"
 #include "support/diagnostics.h"
 
@@ -83,6 +84,10 @@ std::unique_ptr<Simulation::Implementation> Simulation::Implementation::continue
           "be made twice or never. Start a new run with them.",
           run.state.time));
     }
+    if (!solver::have_same_memory(run.problem().config, next->run.problem().config))
+      throw InputError(
+          "these values change the animals' traits, the traps that are laid out, or a swath, on "
+          "which the run so far depends. Start a new run with them.");
     if (other_values == values) {
       next->run.state = run.state;
     } else {  // count the pending take-offs now, since new values may change where jumps land

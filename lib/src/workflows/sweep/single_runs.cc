@@ -12,6 +12,7 @@
 #include <set>
 #include "accuracy/extrapolation.h"
 #include "support/diagnostics.h"
+#include "workflows/replicates/varied.h"
 #include "workflows/resolution/statement.h"
 
 namespace skerry::workflows {
@@ -127,6 +128,7 @@ json with_replicates(json record, const setup::CompiledScenario& compiled,
   const scenario::Chance chance = run.config.chance;
   if (chance.replicates == 0) return record;
   if (chance.step) run.config.time.set_step(chance.step);
+  const std::optional<double> step = run.config.time.step;
   const std::size_t species = run.config.species();
   const Surveys surveys(compiled);
   const RecordLayout layout(compiled, surveys);
@@ -154,9 +156,15 @@ json with_replicates(json record, const setup::CompiledScenario& compiled,
         {{"absent", sums[row][0] / count},
          {"absent_se", standard_error(sums[row][0] / count, chance.replicates)},
          {"chance_total", sums[row][1] / count}});
+  tasks::TaskRunner runner({.should_stop = is_asked_to_stop});
+  const std::optional<Frequencies> varied =
+      with_usual_variation(compiled, layout.targets, {values}, step, runner, ignore_diagnostic);
   for (std::size_t k = 0; k < successes.size(); ++k) {
-    for (const std::size_t s : layout.lineages[k])
-      record["rows"][(s + 1) * layout.regions - 1]["eradication"] = successes[k] / count;
+    for (const std::size_t s : layout.lineages[k]) {
+      json& row = record["rows"][(s + 1) * layout.regions - 1];
+      row["eradication"] = successes[k] / count;
+      if (varied) row["eradication_if_animals_vary"] = varied->mean(k);
+    }
   }
   return record;
 }

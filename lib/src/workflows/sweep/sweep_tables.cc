@@ -80,7 +80,7 @@ SweepResult write_sweep_tables(const analysis::Design& design,
   std::string table =
       fmt::format("{},{},{}{}{},final_total_error{}\n", heading, fmt::join(row_columns, ","),
                   fmt::join(run_columns, ","), has_chance ? "," : "", fmt::join(more_columns, ","),
-                  has_chance ? ",eradication" : "");
+                  has_chance ? ",eradication,eradication_if_animals_vary" : "");
   std::string sections = heading + ",time,species,total\n";
   std::string warnings = heading + ",warning\n";
   std::optional<std::size_t> last_warned;
@@ -101,7 +101,9 @@ SweepResult write_sweep_tables(const analysis::Design& design,
     for (const json& row : record.value("rows", json::array({json::object()}))) {
       table += start + fields(row, row_columns) + fields(record, run_columns) +
                fields(row, more_columns) + field(row.value("final_total_error", json())) +
-               (has_chance ? field(row.value("eradication", json())) : "") + "\n";
+               (has_chance ? fields(row, std::array{"eradication", "eradication_if_animals_vary"})
+                           : "") +
+               "\n";
       for (const char* output : {"final_total", "mean_total"}) {
         if (!for_sensitivity || !row.value(output, json()).is_number()) continue;
         outputs.try_emplace({output, row["zone"], row["species"]}, design.runs(), NAN)
