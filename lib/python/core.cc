@@ -322,6 +322,14 @@ void bind_commands(py::module_& module) {
     }
     return py::bytes(page);
   });
+  module.def("write_funder_page", [](const Text& directory, const Text& file) {
+    Text page;
+    {
+      const ReleasedGil released;
+      page = write_funder_page(directory, file);
+    }
+    return py::bytes(page);
+  });
   module.def("frames_in", [](const Text& directory) {
     py::dict files;
     for (const auto& [time, file] : frames_in(directory))

@@ -10,7 +10,7 @@ The manual's page on Python is the guide. Only the names below are the interface
 
 from skerry import _core
 from skerry._chance import Chance
-from skerry._commands import mesh, models, report
+from skerry._commands import funder_page, mesh, models, report
 from skerry._core import InputError
 from skerry._fit import Fit, Likelihood
 from skerry._folders import Sweep, open_results
@@ -33,6 +33,7 @@ __all__ = [
     "SkerryWarning",
     "Study",
     "Sweep",
+    "funder_page",
     "load",
     "mesh",
     "models",

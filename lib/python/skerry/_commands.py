@@ -91,6 +91,12 @@ def report(*folders: FilePath, output: FilePath | None = None) -> Path:
     )
 
 
+def funder_page(folder: FilePath, output: FilePath | None = None) -> Path:
+    """Writes the page for a funder, of the results of one run or plan, and returns its name."""
+    file = b"" if output is None else file_name(output, "output")
+    return Path(os.fsdecode(_core.write_funder_page(file_name(folder, "folder"), file)))
+
+
 def models(name: str | None = None) -> str:
     """The list of models. With a name, a scenario to start from, which `load` takes as it is."""
     return _core.model_listing() if name is None else _core.starter_scenario(encoded(name, "name"))

@@ -72,6 +72,7 @@ Fingerprint settings_of(const scenario::Scenario& scenario, bool only_defaults) 
   }
   settings.erase("Output/Checkpoint every");
   settings.erase("Output/Digits");
+  std::erase_if(settings, [](const auto& setting) { return setting.first.starts_with("Report/"); });
   return settings;
 }
 

@@ -100,6 +100,11 @@ void Recorder::reserve(const std::vector<std::string>& results, std::vector<std:
   });
 }
 
+void Recorder::add_result(const std::string& name, std::string content) {
+  folder_->reserve(name);
+  last_files_[name] = std::move(content);
+}
+
 void Recorder::store_mesh(std::string bytes) {
   folder_->reserve(run_mesh_name);
   first_files_[run_mesh_name] = std::move(bytes);
@@ -139,11 +144,10 @@ void Recorder::require_same_run(const json& saved) const {
   if (const double end = saved.at("end"); problem_.config.time.end < end)
     difference = fmt::format("Time/End was {:g} and is now earlier", end);
   if (!difference) return;
-  refuse(
-      {directory_.string()},
-      "cannot resume, because the scenario has changed: " + *difference +
-          ". Only a later End, the number of Replicates, Digits and Checkpoint every may differ. "
-          "Undo the change, or run without --resume.");
+  refuse({directory_.string()}, "cannot resume, because the scenario has changed: " + *difference +
+                                    ". Only a later End, the number of Replicates, Digits, "
+                                    "Checkpoint every and the Report may differ. "
+                                    "Undo the change, or run without --resume.");
 }
 
 bool Recorder::has_files_of(const json& saved) const {
@@ -297,6 +301,7 @@ void Recorder::finish(const solver::State& state, const Diagnostics& warnings,
       if (output->content)
         folder_->write(output->file, output->content({problem_, state, census_}));
     }
+    for (const auto& [name, content] : last_files_) folder_->write(name, content);
     folder_->sync();
     folder_->write("summary.json",
                    summary_file(problem_, state, census_, warnings, clock(), accuracy));

@@ -34,6 +34,8 @@ class Recorder {
 
   /// Sets the content of `run_mesh_name`, which start() or resume() then writes. Root only.
   void store_mesh(std::string bytes);
+  /// Adds a file that finish() writes. Call it on the first rank alone.
+  void add_result(const std::string& name, std::string content);
 
   /// Restores the latest intact checkpoint, or returns false if there is none. Throws InputError if
   /// the scenario has changed, except for a later End or the number of replicates.
@@ -78,6 +80,7 @@ class Recorder {
   Provenance provenance_;
   /// On the root: the scenario's copy and the mesh, until they are written.
   std::map<std::string, std::string> first_files_;
+  std::map<std::string, std::string> last_files_;
   MeshRules mesh_rules_ = MeshRules::current;
   int generation_ = 0;
   std::chrono::steady_clock::time_point index_due_;

@@ -1,11 +1,13 @@
 #include "report/data.h"
 
+#include "report/wording.h"
 #include "scenario/document.h"
 #include "support/csv.h"
 #include "support/limits.h"
 #include "support/text.h"
 
 #include <fmt/format.h>
+#include <set>
 
 namespace skerry::report {
 namespace {
@@ -121,15 +123,17 @@ Json chance_data(const fs::path& directory, const Json& summary, double share) {
   return chance;
 }
 
-/// A whole table as an object of columns. The first column, `zone` and dates are text.
+/// A whole table as an object of columns. The first column, names and dates are text.
 Json table_in(const fs::path& file) {
   Json columns = Json::object();
   if (!fs::exists(file)) return columns;
+  const std::set<std::string> names = {"zone", "control", "item"};
   const std::vector<Row> rows = read_csv(file, 3);
   for (std::size_t c = 0; c < rows.front().size(); ++c) {
     Json& column = columns[rows.front()[c]] = Json::array();
     for (const Row& row : std::span(rows).subspan(1))
-      column.push_back(c == 0 || rows.front()[c] == "zone" || rows.front()[c].ends_with("_date")
+      column.push_back(c == 0 || names.contains(rows.front()[c]) ||
+                               rows.front()[c].ends_with("_date")
                            ? Json(row[c])
                            : Json(to_number(row[c]).value_or(NAN)));
   }
@@ -147,16 +151,6 @@ Json surveys_in(const fs::path& file) {
                                                  : Json(number({row[c], {file.string()}}));
   }
   return surveys;
-}
-
-/// The scenario's Unit of time, in the singular; or else "year".
-std::string time_unit_of(const Json& settings) {
-  for (const Json& row : settings) {
-    if (row[0] != "Time" || row[1] != "Unit") continue;
-    const std::string unit = lower_case(row[2].get<std::string>());
-    return unit.ends_with('s') ? unit.substr(0, unit.size() - 1) : unit;
-  }
-  return "year";
 }
 
 }  // namespace
@@ -201,7 +195,7 @@ Json run_data(const fs::path& directory, double share) {
               {"highest", highest},
               {"settings", settings_of(directory)},
               {"pictures", picture_data(directory, summary, highest, share)}};
-  run["summary"]["time_unit"] = time_unit_of(run["settings"]);
+  add_wording(run["settings"], run["summary"]);
   if (fs::exists(directory / "probes.csv"))
     run["probes"] = series_of(read_csv(directory / "probes.csv"), 5e4 * share);
   if (fs::exists(directory / "verification.json"))
@@ -224,6 +218,19 @@ Json run_data(const fs::path& directory, double share) {
   return run;
 }
 
+Json funder_data(const fs::path& directory) {
+  if (!fs::exists(directory / "campaign.json"))
+    refuse({directory.string()},
+           "a funder's page needs the file campaign.json. Run a scenario that has a Control or a "
+           "Fence into this folder.");
+  Json run = run_data(directory, 0.25);
+  run.erase("pictures");
+  run["campaign"] = read_json(directory / "campaign.json");
+  run["costs"] = table_in(
+      directory / (fs::exists(directory / "chance_costs.csv") ? "chance_costs.csv" : "costs.csv"));
+  return run;
+}
+
 Json fit_data(const fs::path& directory) {
   Json fit = read_json(directory / "fit.json");
   Json order;
@@ -232,7 +239,7 @@ Json fit_data(const fs::path& directory) {
   for (const std::string name : {"residuals", "densities", "profiles"})
     fit[name] = table_in(directory / (name + ".csv"));
   fit["settings"] = settings_of(directory);
-  fit["time_unit"] = time_unit_of(fit["settings"]);
+  add_wording(Json(fit["settings"]), fit);
   fit["pictures"] = still_maps(directory / "maps/fitted.vtu", fit, 1);
   return fit;
 }
@@ -243,11 +250,12 @@ Json plan_data(const fs::path& directory) {
   for (const std::string name : {"schedule", "costs", "budgets"})
     plan[name] = table_in(directory / (name + ".csv"));
   plan["settings"] = settings_of(directory);
-  plan["time_unit"] = time_unit_of(plan["settings"]);
+
   plan["totals"] = columns_by_species(directory / "run/totals.csv");
   plan["absence"] = columns_by_species(directory / "run/eradication.csv");
   if (fs::exists(directory / "run/summary.json"))
     plan["species"] = read_json(directory / "run/summary.json").at("species");
+  add_wording(Json(plan["settings"]), plan);
   for (const auto& [name, choice] : plan.at("choices").items()) {
     const fs::path file = directory / "maps" / (name + ".vtu");
     if (choice.at("by") == "land" || !fs::exists(file)) continue;
@@ -264,6 +272,7 @@ Json plan_data(const fs::path& directory) {
 Json sweep_data(const fs::path& directory) {
   Json sweep = read_json(directory / "sweep.json");
   sweep["settings"] = settings_of(directory);
+  add_wording(Json(sweep["settings"]), sweep);
   sweep["table"] = columns_of(directory / "sweep.csv", 40'000);
   sweep["section"] = columns_of(directory / "poincare.csv", 60'000);
   sweep["sensitivity"] = columns_of(directory / "sensitivity.csv", 1'000'000);

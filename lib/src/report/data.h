@@ -34,6 +34,9 @@ Json still_maps(const fs::path& file, const Json& summary, double share,
 /// The 1D counterpart of still_maps. Returns the positions "x" and the "arrays" of values there.
 Json profiles_in(const fs::path& file, const std::vector<std::string>& wanted);
 
+/// As run_data(), with the campaign and its costs in place of the frames.
+Json funder_data(const fs::path& directory);
+
 Json sweep_data(const fs::path& directory);
 Json fit_data(const fs::path& directory);
 Json plan_data(const fs::path& directory);

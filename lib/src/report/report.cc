@@ -2,6 +2,7 @@
 
 #include <skerry/support/version.h>
 #include "output/folder.h"
+#include "output/replacement.h"
 #include "report/data.h"
 #include "report/private_paths.h"
 #include "support/resources.h"
@@ -62,20 +63,30 @@ void require_results(const std::vector<fs::path>& directories) {
   }
 }
 
+/// Returns read(directory), with its name and without the paths of the user's machine.
+Json results_in(const fs::path& directory, const std::vector<fs::path>& directories,
+                const std::function<Json(const fs::path&)>& read) {
+  try {
+    Json results = read(directory);
+    remove_folders_from(results);
+    results["name"] = telling_name(directory, directories);
+    return results;
+  } catch (const Json::exception& error) {
+    refuse({directory.string()}, std::string("its files are damaged or do not fit together (") +
+                                     error.what() + "). Run it again.");
+  }
+}
+
 Json page_data(const std::vector<fs::path>& directories) {
   Json data = {{"version", version()}, {"runs", Json::array()}};
+  const auto of_run = [&](const fs::path& directory) {
+    return run_data(directory, 1.0 / static_cast<double>(directories.size()));
+  };
   for (const fs::path& directory : directories) {
-    try {
-      const Kind* const kind = kind_of(directory);
-      Json results = kind != nullptr
-                         ? kind->data(directory)
-                         : run_data(directory, 1.0 / static_cast<double>(directories.size()));
-      remove_folders_from(results);
-      results["name"] = telling_name(directory, directories);
-      (kind != nullptr ? data[kind->name] : data["runs"].emplace_back()) = std::move(results);
-    } catch (const Json::exception& error) {
-      refuse({directory.string()}, std::string("its files are damaged or do not fit together (") +
-                                       error.what() + "). Run it again.");
+    if (const Kind* const kind = kind_of(directory)) {
+      data[kind->name] = results_in(directory, directories, kind->data);
+    } else {
+      data["runs"].push_back(results_in(directory, directories, of_run));
     }
   }
   return data;
@@ -100,16 +111,10 @@ std::string page(const Json& data) {
   return text.append(rest);
 }
 
-}  // namespace
-}  // namespace skerry::report
-
-namespace skerry {
-
-fs::path write_report(const std::vector<fs::path>& directories, const fs::path& file) {
-  if (directories.empty() || directories.size() > 8)
-    throw InputError("a report is of one to eight folders of results. Name that many.");
-  report::require_results(directories);
-  const std::string text = report::page(report::page_data(directories));
+/// Writes the page to `file` or, if that is empty, as `name` in a folder of results.
+fs::path write_page(const Json& data, const fs::path& file, const fs::path& directory,
+                    const std::string& name) {
+  const std::string text = page(data);
   if (!file.empty()) {
     if (fs::is_directory(file) || !fs::is_directory(fs::absolute(file).parent_path())) {
       refuse({file.string()}, "cannot be written. Name a file in a folder that exists.");
@@ -123,9 +128,32 @@ fs::path write_report(const std::vector<fs::path>& directories, const fs::path& 
     write_atomically(file, text);
     return file;
   }
-  const std::string name = directories.size() > 1 ? "comparison.html" : "report.html";
-  output::Folder(directories.front()).write(name, text);
-  return directories.front() / name;
+  output::Folder(directory).write(name, text);
+  return directory / name;
+}
+
+}  // namespace
+}  // namespace skerry::report
+
+namespace skerry {
+
+fs::path write_report(const std::vector<fs::path>& directories, const fs::path& file) {
+  if (directories.empty() || directories.size() > 8)
+    throw InputError("a report is of one to eight folders of results. Name that many.");
+  report::require_results(directories);
+  return report::write_page(report::page_data(directories), file, directories.front(),
+                            directories.size() > 1 ? "comparison.html" : "report.html");
+}
+
+fs::path write_funder_page(const fs::path& directory, const fs::path& file) {
+  report::require_results({directory});
+  const bool is_plan = fs::exists(directory / "plan.json");
+  const report::Json results =
+      report::results_in(directory, {directory}, [&](const fs::path& folder) {
+        return report::funder_data(is_plan ? folder / output::run_of_plan : folder);
+      });
+  return report::write_page({{"version", version()}, {"funder", results}}, file, directory,
+                            "funder.html");
 }
 
 }  // namespace skerry

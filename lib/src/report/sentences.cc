@@ -1,5 +1,6 @@
 #include <set>
 #include "report/data.h"
+#include "report/wording.h"
 #include "support/per_cent.h"
 
 #include <fmt/format.h>
@@ -32,7 +33,8 @@ std::string listed(const std::vector<std::string>& items) {
 
 class Narrator {
  public:
-  explicit Narrator(const Json& run) : run_(run), summary_(run.at("summary")) {}
+  explicit Narrator(const Json& run)
+      : run_(run), summary_(run.at("summary")), calendar_(calendar_of(run.at("settings"))) {}
 
   [[nodiscard]] std::string subject(const std::string& name) const {
     for (const Json& species : summary_.at("species")) {
@@ -41,7 +43,12 @@ class Narrator {
     return name;
   }
 
+  [[nodiscard]] std::string at(double time) const {
+    return (calendar_.start() ? "on " : "at ") + when(time);
+  }
+
   [[nodiscard]] std::string when(double time) const {
+    if (calendar_.start()) return calendar_.day_of(time);
     return fmt::format(
         "{} {:.4g}",
         summary_.at("crs").is_null() ? "t =" : summary_.at("time_unit").get<std::string>(), time);
@@ -58,12 +65,11 @@ class Narrator {
     const double arrival = event("arrivals", name, "all");
     if (peak == 0 && std::isnan(arrival)) return text + "absent throughout.";
     text += std::isnan(arrival) ? amount(totals.front()) + " at the start"
-                                : "first present at " + when(arrival);
+                                : "first present " + at(arrival);
     if (peak > 1.1 * std::max(totals.front(), totals.back())) text += ", a peak of " + amount(peak);
     if (const double end = event("extinctions", name, "all"); !std::isnan(end))
       return text + ", and extinct by " + when(end) + ".";
-    text +=
-        ", and " + amount(totals.back()) + " at " + when(summary_.at("end")) + change(totals) + ".";
+    text += ", and " + amount(totals.back()) + " " + at(summary_.at("end")) + change(totals) + ".";
     for (const auto& [kind, verb] : {std::pair("arrivals", " They reach "),
                                      std::pair("extinctions", " They are lost from ")}) {
       std::vector<std::string> zones;
@@ -98,6 +104,7 @@ class Narrator {
 
   const Json& run_;
   const Json& summary_;
+  Calendar calendar_;
 };
 
 std::string eradication_sentence(const Json& chance, const std::string& lineage,
@@ -110,12 +117,16 @@ std::string eradication_sentence(const Json& chance, const std::string& lineage,
     entry = member;
   }
   std::string text = fmt::format(
-      "The chance that no {} are left{} at {} is {}. With {} replicates, sampling alone puts it "
+      "The chance that no {} are left{} {} is {}. With {} replicates, sampling alone puts it "
       "between {} and {}.",
-      listed(subjects), entry.value("where", ""), narrator.when(entry.at("time")),
+      listed(subjects), entry.value("where", ""), narrator.at(entry.at("time")),
       per_cent(entry.at("probability")),
       fmt::group_digits(chance.at("replicates").get<std::size_t>()),
       per_cent(entry.at("interval").at(0)), per_cent(entry.at("interval").at(1)));
+  if (const Json varied = entry.value("if_animals_vary", Json()); !varied.is_null())
+    text += fmt::format(
+        " That takes all animals as equally easy to catch. With a Variation of {:g}, it is {}.",
+        varied.at("variation").get<double>(), per_cent(varied.at("probability")));
   const Json& times = entry.at("time_to_eradication");
   const std::string anywhere =
       entry.value("where", "").empty()
@@ -139,8 +150,8 @@ std::string forecast_sentence(const Json& chance, const Narrator& narrator) {
     ranges.push_back(fmt::format("{} to {} {}", figure(item.value().at("q05")),
                                  figure(item.value().at("q95")), narrator.subject(item.key())));
   return fmt::format(
-      "Allowing for what the fit leaves uncertain, there is a chance of 90% of {} at {}.",
-      listed(ranges), narrator.when(chance.at("time")));
+      "Allowing for what the fit leaves uncertain, there is a chance of 90% of {} {}.",
+      listed(ranges), narrator.at(chance.at("time")));
 }
 
 std::string survey_sentence(const Json& survey, const Narrator& narrator) {
@@ -186,6 +197,12 @@ std::vector<std::string> outcome_sentences(const Json& run) {
     const std::string cost =
         action.at("cost") > 0 ? ", at a cost of " + amount(action.at("cost")) : "";
     const std::string name = action.at("name").get<std::string>();
+    if (action.contains("found")) {
+      sentences.push_back(fmt::format("The control “{}” finds {} {}{}.", name,
+                                      amount(action.at("found")),
+                                      narrator.subject(action.at("species")), cost));
+      continue;
+    }
     sentences.push_back(action.at("kind") == "fence"
                             ? fmt::format("The plan includes the fence “{}”{}.", name, cost)
                             : fmt::format("The control “{}” removes {} {}{}.", name,

@@ -444,6 +444,14 @@ std::vector<SectionRule> core_sections() {
                       "The species is present in a zone while it has at least this density "
                       "somewhere in the zone.",
                       "[depends on the domain](results.md#arrival-and-extinction)"}},
+      {.kind = "Report",
+       .summary = "Gives the words for the pages of `skerry report`. It changes no result.",
+       .keys = {{"Title", "The heading of a page.", "the name of the folder"},
+                {"Currency", "The unit of the costs, such as `EUR` or `NZ$`."}}},
+      {.parent = "Report",
+       .kind = "Names",
+       .summary = "Names the species in the reader's words.",
+       .symbols = Key{"SPECIES", "Its name, in the plural, such as `ship rats`.", "the model's"}},
   };
 }
 

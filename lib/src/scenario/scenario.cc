@@ -137,6 +137,12 @@ void read_output(const SectionReader& section, Scenario& scenario) {
         non_negative_number(entry.setting);
 }
 
+/// The pages read this section themselves, from the scenario that is stored with the results.
+void check_names(const SectionReader& report, const Scenario& scenario) {
+  for (const Entry& entry : report.section("Names").entries())
+    species_or_group_named({entry.key, entry.setting.place}, scenario);
+}
+
 std::vector<std::string> plain_names(const std::vector<std::string>& zones) {
   std::vector<std::string> plain;
   plain.reserve(zones.size());
@@ -188,6 +194,9 @@ Scenario interpret(const Section& document) {
   read_planning(reader, scenario);
   check_formulas(scenario);
   read_output(reader.section("Output"), scenario);
+  for (const SectionReader& section : reader.sections()) {
+    if (section.kind() == "Report") check_names(section, scenario);
+  }
   if (const auto& zone = scenario.statement.calendar.zone(); zone && !scenario.states_time_zone)
     time.optional("Time zone", time_zone_text(*zone));
   scenario.document = std::move(resolved);

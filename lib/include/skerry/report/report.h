@@ -11,4 +11,8 @@ namespace skerry {
 std::filesystem::path write_report(const std::vector<std::filesystem::path>& directories,
                                    const std::filesystem::path& file = {});
 
+/// Writes the page for a funder, of one run or plan, and returns its path.
+std::filesystem::path write_funder_page(const std::filesystem::path& directory,
+                                        const std::filesystem::path& file = {});
+
 }  // namespace skerry

@@ -1,6 +1,13 @@
 // What the replicates add to the page of a run, of a comparison and of a sweep.
 
 const MOST_ISLAND_ROWS = 12;
+const FAILURES = {
+  gap: "Survivors in a gap",
+  avoidance: "Animals that avoid the method",
+  early_stop: "Stopping too soon",
+  reinvasion: "Reinvasion",
+  luck: "Animals that were exposed, and escaped by luck",
+};
 
 /** Never rounded to 0 or 100, and never with a row of zeros. */
 function perCent(chance) {
@@ -40,13 +47,34 @@ function totalCurves(run, name, label, index) {
   return banded(label, time, [q05, q50, q95], index);
 }
 
-function withRange({ q05, q50, q95 }) {
-  return amount(q05) === amount(q95) ? amount(q50) : `${amount(q50)} (${amount(q05)} to ${amount(q95)})`;
+function withRange({ q05, q50, q95 }, text = amount) {
+  return text(q05) === text(q95) ? text(q50) : `${text(q50)} (${text(q05)} to ${text(q95)})`;
+}
+
+/** How the replicates of one lineage end, or nothing if it has no control. */
+function outcomesTable(entry) {
+  if (!entry.failures) return [];
+  const reasons = Object.entries(entry.failures).filter(([, share]) => share > 0).sort((a, b) => b[1] - a[1]);
+  const rows = [["None is left", entry.probability, 2], ...reasons.map(([reason, share]) => [FAILURES[reason], share, 5])];
+  const outcomes = table(null, rows.map(([label, share, index]) => {
+    const bar = element("i", { className: "bar" });
+    Object.assign(bar.style, { width: `${100 * share}%`, background: colour(index) });
+    return [label, perCent(share), bar];
+  }));
+  outcomes.className = "outcomes";
+  return [outcomes];
+}
+
+/** Rows for the controls that a rule may stop. */
+function stoppingRows(run) {
+  return (run.chance.controls ?? []).filter((control) => control.ended).flatMap((control) => [
+    [`“${control.name}” ends`, withRange(control.ended, (time) => timeText(run.summary, time, 3))],
+    ...("stopped_too_soon" in control ? [[`Chance that it stops with some ${control.species} left`, perCent(control.stopped_too_soon)]] : [])]);
 }
 
 async function showChanceMaps(run) {
   const { pictures, map_cell: side, time: end } = run.chance;
-  const { length, time } = units(run.summary);
+  const { length } = units(run.summary);
   const parent = section("Where the animals are");
   for (const { lineage } of lineagesOf(run)) {
     const earlier = Object.keys(pictures.maps).filter((name) => name.startsWith(`occupancy_${lineage}_at_`))
@@ -56,7 +84,7 @@ async function showChanceMaps(run) {
     const add = panels(parent, 210);
     const draw = async (name, caption, top, unit) => add(caption, await stillMap(run.summary, pictures, name, top), colourBar(0, 100 * top, unit));
     const topOf = (name) => pictures.maps[name].highest || 1;
-    for (const [name, when] of occupancy) await draw(name, `Occupied at ${time} ${amount(when, 6)}`, topOf(name), "% of the replicates");
+    for (const [name, when] of occupancy) await draw(name, `Occupied ${run.summary.dates ? "on" : "at"} ${timeText(run.summary, when)}`, topOf(name), "% of the replicates");
     const { highest } = pictures.maps["last_" + lineage];
     if (highest > 0) await draw("last_" + lineage, "The last survivor", highest, "% of the eradications");
   }
@@ -80,6 +108,7 @@ async function showForecastMaps(run) {
 async function showChance(run) {
   const parent = section(lineagesOf(run).length > 0 ? "The chance" : "The forecast", ...run.chance_sentences.map((text, k) => paragraph(text, k === 0 ? "lead" : "")),
     ...run.summary.warnings.map((text) => paragraph(text, "warning")));
+  parent.append(...lineagesOf(run).flatMap(outcomesTable));
   const add = panels(parent);
   for (const { lineage } of lineagesOf(run)) {
     chart(add(`${lineageTitle(run, lineage)}: none left`), absenceCurves(run, lineage, "", 2), timeAxis(run.summary), chanceAxis("chance"));
@@ -92,7 +121,9 @@ async function showChance(run) {
     element("div", { className: "wide" }, table(["At the end", "Median (5% to 95%)"], [
       ...run.summary.species.map((species) => [speciesTitle(species), withRange(run.chance.totals[species.name])]),
       ...Object.entries(run.chance.removed).map(([name, removed]) => [`Removed by “${name}”`, withRange(removed)]),
-      ...(run.chance.cost.mean > 0 ? [["Cost", withRange(run.chance.cost)]] : [])])));
+      ...stoppingRows(run),
+      ...(run.chance.cost.mean > 0 ? [["Cost", withRange(run.chance.cost, (cost) => money(run.summary, cost))]] : []),
+      ...(run.chance.person_days?.mean > 0 ? [["Person-days", withRange(run.chance.person_days)]] : [])])));
   const islands = lineagesOf(run)[0]?.islands?.slice(0, MOST_ISLAND_ROWS);
   if (islands) {
     parent.append(element("div", { className: "wide" }, table(["The largest islands", "Area", ...lineagesOf(run).map(({ lineage }) => `Free of ${lineage} at the end`)],
@@ -130,15 +161,16 @@ function compareChances(runs, lineage, isPest, parent) {
   parent.append(element("div", { className: "wide" }, table(["Plan", ...plans.map((run) => run.name)], [
     row("Chance that none is left", (run) => perCent(chance(run))),
     row("Its 95% interval", (run) => entryOf(run).interval.map(perCent).join(" to ")),
+    ...(plans.some((run) => entryOf(run).if_animals_vary) ? [row("With a Variation of 0.5", (run) => (entryOf(run).if_animals_vary ? perCent(entryOf(run).if_animals_vary.probability) : "–"))] : []),
     row(`Points ${isPest ? "gained over" : "above"} “${plans[0].name}”`, (run, k) => {
       const [gain, margin] = gainOver(run, plans[0], lineage);
       return k === 0 ? "–" : `${signed(100 * gain)} ± ${amount(100 * margin, 2)}`;
     }),
-    row("Gone in half of the replicates by", (run) => amount(entryOf(run).time_to_eradication.q50)),
-    row("Mean cost", (run) => amount(cost(run))),
+    row("Gone in half of the replicates by", (run) => timeText(run.summary, entryOf(run).time_to_eradication.q50, 3)),
+    row("Mean cost", (run) => money(run.summary, cost(run))),
   ])));
   const add = panels(parent);
-  chart(add("The chance through time"), plans.flatMap((run) => absenceCurves(run, lineage, run.name, runs.indexOf(run))), timeAxis(plans[0].summary), chanceAxis("none left"));
+  chart(add("The chance through time"), plans.flatMap((run) => absenceCurves(run, lineage, run.name, runs.indexOf(run))), timeAxis(commonCalendar(plans.map((run) => run.summary))), chanceAxis("none left"));
   if (!plans.some((run) => cost(run) > 0)) return;
   chart(add("The chance against the cost"), plans.flatMap((run) => [
     { ...dots(run.name, [cost(run)], [chance(run)], runs.indexOf(run), 6), clip: false },
@@ -160,8 +192,9 @@ function showSweptChances(sweep, runs, axes) {
   const add = panels(section("The chance that none is left"));
   for (const species of sweep.species.filter(isWhole)) {
     for (const along of axes.slice(0, 9)) {
-      const chances = runs.map((run) => run.of.get(species.name)?.absent ?? null);
-      chart(add(`${speciesTitle(species)} and ${along.name}`), [{ ...dots("", runs.map((run) => along.place(run)), chances, 2, 4), clip: false }], along.scale(), chanceAxis("at the end"));
+      const marks = (label, index, chanceOf) => ({ ...dots(label, runs.map((run) => along.place(run)), runs.map((run) => chanceOf(run.of.get(species.name) ?? {}) ?? null), index, 4), clip: false });
+      const sets = [marks("as given", 2, (row) => row.eradication ?? row.absent), marks("with a Variation of 0.5", 5, (row) => row.eradication_if_animals_vary)];
+      chart(add(`${speciesTitle(species)} and ${along.name}`), sets.filter((set) => set.data.some(({ y }) => y !== null)), along.scale(), chanceAxis("at the end"));
     }
   }
 }

@@ -52,6 +52,15 @@ function amount(value, digits = 3) {
   return (value === 0 ? 0 : value).toLocaleString("en", { maximumSignificantDigits: digits }).replace("-", "−");
 }
 
+function capitalised(text) {
+  return text.replace(/^./u, (letter) => letter.toUpperCase());
+}
+
+/** A sum of money. A symbol stands directly before it, and a code such as EUR with a space. */
+function money(owner, value, digits = 3) {
+  return `${owner.currency}${/\p{L}$/u.test(owner.currency) ? "\u00a0" : ""}${amount(value, digits)}`;
+}
+
 function colour(index) {
   return PALETTE[index % PALETTE.length];
 }
@@ -69,15 +78,15 @@ function roundBelow(limit) {
 }
 
 /** A legend for values from `low` to `high`; `place` maps a share of that range to the ramp. */
-function colourBar(low, high, unit, place = (share) => share) {
+function colourBar(low, high, unit, place = (share) => share, label = null) {
   const ramp = element("div", { className: "ramp" });
   ramp.style.background = `linear-gradient(to right, ${VIRIDIS.map((rgb) => `rgb(${rgb})`)})`;
   const ticks = element("div", { className: "ticks" });
   const tick = (value, at) => {
-    ticks.appendChild(element("span", {}, amount(value))).style.left = 100 * at + "%";
+    ticks.appendChild(element("span", {}, (label ?? amount)(value))).style.left = 100 * at + "%";
   };
   tick(low, 0);
-  const step = high > low ? roundBelow((high - low) / 2.5) : Infinity;
+  const step = high > low && !label ? roundBelow((high - low) / 2.5) : Infinity;
   for (let value = Math.ceil(low / step) * step, last = 0; value < high; value += step) {
     const at = place((value - low) / (high - low));
     if (at - last > 0.15 && at < 0.84) tick(value, (last = at));
@@ -100,7 +109,8 @@ function axis(title, options = {}) {
     type: "linear",
     title: { display: Boolean(title), text: title },
     grid: { color: "#eceff3" },
-    ticks: { maxTicksLimit: 6, maxRotation: 0, autoSkipPadding: 14, callback: (value) => amount(value, 5) },
+    // Chart.js leaves out the labels that would overlap, but only if their number has no limit.
+    ticks: { maxRotation: 0, autoSkipPadding: 18, includeBounds: false, callback: (value) => amount(value, 5) },
     ...options,
   };
 }
@@ -148,7 +158,7 @@ function chart(figure, datasets, x, y, settings = {}) {
 
 function speciesTitle(species) {
   if (species.meaning === species.name) return species.name;
-  return `${species.meaning[0].toUpperCase()}${species.meaning.slice(1)} (${species.name})`;
+  return species.is_named ? capitalised(species.meaning) : `${capitalised(species.meaning)} (${species.name})`;
 }
 
 function showSettings(title, rows) {

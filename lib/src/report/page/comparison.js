@@ -145,7 +145,7 @@ async function showPicturesSideBySide(runs, allSpecies) {
   }
   if (mapped.length === 0) return;
   const longest = mapped.reduce((a, b) => (b.summary.end > a.summary.end ? b : a));
-  parent.firstChild.after(timeControls(longest.pictures.times, units(longest.summary).time, (time, useRoot) => {
+  parent.firstChild.after(timeControls(longest.pictures.times, commonCalendar(runs.map((run) => run.summary)), (time, useRoot) => {
     drawers.forEach((draw) => draw(time, useRoot));
   }));
   parent.append(paragraph(MAP_NOTE, "soft"));
@@ -169,7 +169,7 @@ async function showComparison(runs) {
     const curves = runs.flatMap((run, k) => Object.hasOwn(run.highest, species.name)
       ? (run.chance ? totalCurves(run, species.name, run.name, k)
         : [curve(run.name, run.totals.times, run.totals.values.all[species.name], k, { borderDash: DASHES[k % DASHES.length] })]) : []);
-    chart(add(speciesTitle(species)), curves, axis(units(runs[0].summary).time, { min: 0 }), axis("total", { beginAtZero: true }));
+    chart(add(speciesTitle(species)), curves, timeAxis(commonCalendar(runs.map((run) => run.summary))), axis("total", { beginAtZero: true }));
   }
   await showPicturesSideBySide(runs, allSpecies);
   showDifferences(runs);

@@ -58,13 +58,13 @@ function overBands(rows, key) {
 }
 
 /** Many sites are summed for each time; their own rows are set against what was expected. */
-function showRows(add, rows, timeName) {
+function showRows(add, rows, fit) {
   const sites = grouped(rows, "site");
   const isSeries = (own) => own.length > 2 && grouped(own, "time").size === own.length;
   if (sites.size <= MOST_SERIES && [...sites.values()].every(isSeries)) {
     for (const [site, own] of sites) {
       const title = own[0].x !== null ? `Site ${site}` : own[0].zone !== "all" && sites.size > 1 ? own[0].zone : sites.size > 1 ? `Region ${site}` : "Data and fit";
-      chart(add(title), overBands(own, "time"), axis(timeName), axis("value"));
+      chart(add(title), overBands(own, "time"), timeAxis(fit, {}), axis("value"));
     }
     return;
   }
@@ -73,7 +73,7 @@ function showRows(add, rows, timeName) {
   if (times.length < 2 || times.length > rows.length / 3) return;
   const means = (key) => times.map(([, own]) => own.reduce((sum, row) => sum + row[key], 0) / own.length);
   const xs = times.map(([time]) => time);
-  chart(add("The mean of all sites"), [dots("observed", xs, means("value"), 5, 3), curve("fitted", xs, means("expected"), 0)], axis(timeName), axis("value", { beginAtZero: true }));
+  chart(add("The mean of all sites"), [dots("observed", xs, means("value"), 5, 3), curve("fitted", xs, means("expected"), 0)], timeAxis(fit, {}), axis("value", { beginAtZero: true }));
 }
 
 async function showResidualMap(add, fit, rows) {
@@ -96,15 +96,14 @@ async function showResidualMap(add, fit, rows) {
 
 async function showData(fit) {
   const parent = section("The data and the fit");
-  const timeName = units(fit).time;
   for (const [name, all] of grouped(rowsOf(fit.residuals), "observations")) {
     const rows = all.filter((row, k) => k % Math.ceil(all.length / MOST_DOTS) === 0);
     if (name !== "") parent.append(element("h3", {}, name));
     const add = panels(parent);
-    showRows(add, rows, timeName);
+    showRows(add, rows, fit);
     const residuals = (key) => [dots("", plucked(rows, key), plucked(rows, "residual"), 0, rows.length > 200 ? 1.5 : 3)];
     const scale = () => axis("residual", { suggestedMin: -3, suggestedMax: 3 });
-    chart(add("Residuals in time"), residuals("time"), axis(timeName), scale());
+    chart(add("Residuals in time"), residuals("time"), timeAxis(fit, {}), scale());
     const placed = rows.filter((row) => row.x !== null);
     if (placed.length > 0 && fit.pictures) await showResidualMap(add, fit, placed);
     else if (placed.length > 0) chart(add("Residuals by place"), residuals("x"), axis("x"), scale());

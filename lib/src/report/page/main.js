@@ -2,7 +2,8 @@ async function showPage() {
   const data = JSON.parse(document.getElementById("data").textContent);
   Chart.defaults.color = INK;
   Chart.defaults.font.family = getComputedStyle(document.body).fontFamily;
-  if (data.sweep) showSweep(data.sweep);
+  if (data.funder) showFunder(data.funder);
+  else if (data.sweep) showSweep(data.sweep);
   else if (data.fit) await showFit(data.fit);
   else if (data.plan) await showPlan(data.plan);
   else await (data.runs.length > 1 ? showComparison(data.runs) : showRun(data.runs[0]));

@@ -102,14 +102,14 @@ class MapView {
 }
 
 /** A slider over `times`, with a play button and a choice of scale. Calls show(time, useRoot). */
-function timeControls(times, timeName, show) {
-  const slider = element("input", { type: "range", min: 0, max: times.length - 1, ariaLabel: timeName });
+function timeControls(times, summary, show) {
+  const slider = element("input", { type: "range", min: 0, max: times.length - 1, ariaLabel: units(summary).time });
   slider.value = times.length - 1;
   const shown = element("output", {});
   const root = element("input", { type: "checkbox" });
   const button = element("button", {}, "Play");
   const update = () => {
-    shown.textContent = `${timeName} ${amount(times[slider.value], 6)}`;
+    shown.textContent = timeText(summary, times[slider.value]);
     show(times[slider.value], root.checked);
   };
   let timer = null;

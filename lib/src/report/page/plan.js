@@ -14,7 +14,7 @@ function rangeText(plan, { q05, q95 }) {
 }
 
 function periodTitle(plan, row, isBrief = false) {
-  return row.from_date ? `${row.from_date} to ${row.to_date}` : `${isBrief ? "" : units(plan).time.replace(/^./, (letter) => letter.toUpperCase()) + " "}${amount(Number(row.from), 4)}–${amount(row.to, 4)}`;
+  return row.from_date ? `${row.from_date} to ${row.to_date}` : `${isBrief ? "" : capitalised(units(plan).time) + " "}${amount(Number(row.from), 4)}–${amount(row.to, 4)}`;
 }
 
 function showAdvice(plan) {
@@ -62,7 +62,7 @@ async function showEffort(plan) {
     if (periods.length === 1) continue;
     const byZone = zones.length <= MOST_EFFORT_CURVES ? zones.map(([zone, own], k) => staircase(zone, own, "value", k + 1)) : [];
     chart(add(plan.choices[name].by === "land" ? "Through time" : "Its mean through time"), [staircase("all the land", periods, "value", 0, { borderWidth: 3 }), ...byZone],
-      axis(units(plan).time), axis(name, { beginAtZero: true }));
+      timeAxis(plan, {}), axis(name, { beginAtZero: true }));
   }
 }
 
@@ -79,7 +79,7 @@ function showMoney(plan) {
   const cap = plan.goal.yearly_budget;
   if (years.length > 1) {
     chart(add("Cost by year"), [staircase("this plan", years, "cost", 0, { fill: "origin", backgroundColor: colour(0) + "70" }),
-      ...(cap === null ? [] : [curve("yearly budget", [0, years.at(-1).to], [cap, cap], 5, { borderDash: DASHES[1] })])], axis(units(plan).time), axis("cost", { beginAtZero: true }));
+      ...(cap === null ? [] : [curve("yearly budget", [0, years.at(-1).to], [cap, cap], 5, { borderDash: DASHES[1] })])], timeAxis(plan, {}), axis("cost", { beginAtZero: true }));
   }
   parent.append(paragraph("The other budgets had a shorter search, so a little more may be possible with them.", "soft"));
 }
@@ -88,13 +88,12 @@ function showCourse(plan) {
   if (!plan.species) return;
   const parent = section("What happens under it");
   const add = panels(parent);
-  const timeAxis = () => axis(units(plan).time);
   for (const [lineage, { time, low, probability, high }] of Object.entries(plan.absence)) {
-    chart(add(`The chance that no ${lineage} is left`), banded("", time, [low, probability, high], 5), timeAxis(), chanceAxis(""));
+    chart(add(`The chance that no ${lineage} is left`), banded("", time, [low, probability, high], 5), timeAxis(plan, {}), chanceAxis(""));
   }
   plan.species.forEach((species, k) => {
     const { time, total } = plan.totals[species.name];
-    chart(add(speciesTitle(species)), [curve("", time, total, k)], timeAxis(), axis("total", { beginAtZero: true }));
+    chart(add(speciesTitle(species)), [curve("", time, total, k)], timeAxis(plan, {}), axis("total", { beginAtZero: true }));
   });
   parent.append(paragraph("The totals are those of densities" + (plan.posterior ? ", at the best fit" : "") + ". The folder run/ holds this run, and has a report of its own.", "soft"));
 }

@@ -3,7 +3,7 @@
 const MOST_ZONE_CURVES = 8;
 
 function describeRun(summary) {
-  const { length, time } = units(summary);
+  const { length } = units(summary);
   const area = Object.values(summary.zones).reduce((sum, zone) => sum + zone.area, 0);
   const domain = [
     "one well-mixed point",
@@ -11,7 +11,7 @@ function describeRun(summary) {
     length ? `${amount(area, 4)} ${length}² of land` : `an area of ${amount(area, 4)}`,
   ][summary.dimension];
   const nodes = summary.dimension > 0 ? ` with ${amount(summary.nodes, 9)} nodes` : "";
-  return `Model ${summary.model} on ${domain}${nodes}, until ${time} ${amount(summary.end, 6)}.`;
+  return `Model ${summary.model} on ${domain}${nodes}, until ${timeText(summary, summary.end)}.`;
 }
 
 async function showMaps(run) {
@@ -19,7 +19,7 @@ async function showMaps(run) {
   const add = panels(parent);
   const drawers = await Promise.all(run.summary.species.map((species) =>
     densityMap(add(speciesTitle(species)), run, species.name, run.highest[species.name])));
-  parent.firstChild.after(timeControls(run.pictures.times, units(run.summary).time, (time, useRoot) => {
+  parent.firstChild.after(timeControls(run.pictures.times, run.summary, (time, useRoot) => {
     drawers.forEach((draw) => draw(time, useRoot));
   }));
   parent.append(paragraph(MAP_NOTE, "soft"));
@@ -45,7 +45,9 @@ async function showPlaces(run) {
       const view = new MapView(run);
       const levels = (await unpack(event.levels, columns * rows))();
       view.draw([land, (level) => level && EMPTY_LAND], [levels, (level) => level && viridis((level - 1) / 254)]);
-      add(`${speciesTitle(species)}: ${title}`, view.canvas, colourBar(0, event.latest, units(run.summary).time + "; grey is never"));
+      const bar = run.summary.dates ? colourBar(0, event.latest, "grey is never", undefined, (time) => timeText(run.summary, time))
+        : colourBar(0, event.latest, units(run.summary).time + "; grey is never");
+      add(`${speciesTitle(species)}: ${title}`, view.canvas, bar);
     }
   }
 }
@@ -60,12 +62,8 @@ async function spaceTimePlot(figure, run, name, scaleTop) {
       ctx.drawImage(picture, area.left, area.top, area.width, area.height);
     },
   };
-  chart(figure, [], axis("x", { min: 0, max: length }), axis("time", { min: 0, max: run.summary.end }), { plugins: [backdrop] });
+  chart(figure, [], axis("x", { min: 0, max: length }), timeAxis(run.summary), { plugins: [backdrop] });
   figure.append(colourBar(0, scaleTop, "density; grey is none"));
-}
-
-function timeAxis(summary) {
-  return axis(units(summary).time, { min: 0, max: summary.end });
 }
 
 function showTotals(run) {
@@ -134,6 +132,12 @@ function withError(figure) {
   return `${amount(place * Math.round(value / place), 9)} ± ${amount(unit * Math.ceil(error / unit - 1e-9), 2)}`;
 }
 
+function figureText(summary, figure) {
+  if (!figure || !summary.dates || figure.kind.endsWith("_total")) return withError(figure);
+  const days = (converted(summary, figure.value + figure.error, 0) - converted(summary, figure.value, 0)) / DAY;
+  return timeText(summary, figure.value) + (days >= 0.5 ? ` ± ${amount(days, 2)} days` : "");
+}
+
 function showAccuracy(run) {
   const { verification, summary } = run;
   const errors = errorsOf(run);
@@ -144,7 +148,7 @@ function showAccuracy(run) {
     ?? errors.filter(({ kind, value }) => kind === "peak_total" && value > 0);
   const rows = places.filter(({ zone }) => zone === "all" || run.zone_order.length > 1)
     .map(({ species, zone, fate, holds, refined }) => [
-      title(species), zone, ...columns.map(([kind]) => withError(verified(run, kind, species, zone))),
+      title(species), zone, ...columns.map(([kind]) => figureText(summary, verified(run, kind, species, zone))),
       ...(verification ? [holds ? fate : `${fate}; when refined, ${refined}`] : [])]);
   const isGood = verification ? verification.change === "neither" : summary.accuracy.largest <= summary.accuracy.allowed;
   section("Accuracy", paragraph(verification?.advice ?? summary.accuracy.statement, isGood ? "" : "warning"),
@@ -153,7 +157,7 @@ function showAccuracy(run) {
 }
 
 async function showRun(run) {
-  heading(run.name, describeRun(run.summary));
+  heading(run.summary.title || run.name, describeRun(run.summary));
   if (run.chance) {
     await showChance(run);
     section(run.chance.posterior ? "At the best fit" : "Without chance", paragraph("The rest of this page is of one run in which all species are densities.", "soft"), ...run.sentences.map((text) => paragraph(text)));

@@ -18,6 +18,7 @@
 #include "support/diagnostics.h"
 #include "support/stopping.h"
 #include "workflows/resolution/statement.h"
+#include "workflows/run/campaign_file.h"
 
 namespace skerry {
 namespace {
@@ -237,6 +238,8 @@ class RecordedRun {
                               options_.overwrite, notify_);
     problem.space->communicator.on_root([&] {
       if (!mesh_file_.empty()) recorder.store_mesh(std::move(mesh_file_));
+      if (!problem.config.controls.empty() || !problem.config.fences.empty())
+        recorder.add_result("campaign.json", workflows::campaign_file(*compiled_));
     });
     if (replicates_) recorder.reserve(replicates_->results(), replicates_->stores(world_.size()));
     const solver::MapVariables map_variables = compiled_->zoned().map_variables;
