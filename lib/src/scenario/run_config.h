@@ -115,7 +115,8 @@ struct RunConfig {
   Place place;  ///< of the whole scenario
   std::shared_ptr<const Model> stated_model;
   DomainKind domain = DomainKind::point;
-  double year = 1;  ///< the length of a year in units of time
+  bool has_provisional_cells = false;  ///< a run will choose others, so they need no advice
+  double year = 1;                     ///< the length of a year in units of time
   std::vector<Release> releases = {};
   std::vector<Control> controls = {};
   std::vector<Method> methods = {};

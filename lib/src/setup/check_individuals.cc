@@ -39,7 +39,8 @@ void check_home_ranges(const solver::ModelInstance& run, const mesh::Mesh& mesh,
                       "Add `subsection Home range` here, with `set {0} = ...`: how far its animals "
                       "are felt, in the map's unit of length.",
                       name));
-    if (const double cell = mesh::typical_cell(mesh); cell > home_range)
+    if (const double cell = mesh::typical_cell(mesh);
+        cell > home_range && !config.has_provisional_cells)
       notify(warning_at(config.chance.place,
                         "the cells, of {:.2g}, are larger than the Home range of {}, so the mesh "
                         "decides how crowded its animals are. Use cells of {:.2g} or less.",

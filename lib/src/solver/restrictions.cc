@@ -9,9 +9,10 @@ namespace {
 /// This binding names every member of RunConfig, so it stops compiling when one is added. Each
 /// function in this file must then handle the new member.
 [[maybe_unused]] void list_forms(const scenario::RunConfig& config) {
-  [[maybe_unused]] const auto& [place, model, domain, year, releases, controls, methods, fences,
-                                shores, movements, weak_form_terms, jumps, ages, surveys, chance,
-                                thresholds, time, accuracy, output, observation_times] = config;
+  [[maybe_unused]] const auto& [place, model, domain, has_provisional_cells, year, releases,
+                                controls, methods, fences, shores, movements, weak_form_terms,
+                                jumps, ages, surveys, chance, thresholds, time, accuracy, output,
+                                observation_times] = config;
 }
 
 bool is_among(std::size_t field, const model::SpeciesList& fields) {

@@ -32,7 +32,8 @@ std::vector<bool> treated_nodes(const solver::DiscreteProblem& problem,
   std::vector<bool> is_treated(pieces.size());
   for (std::size_t c = 0; c < problem.config.controls.size(); ++c) {
     const scenario::Control& control = problem.config.controls[c];
-    if (std::ranges::count(lineage, control.species) == 0) continue;
+    // A response acts only where another control has found an animal.
+    if (std::ranges::count(lineage, control.species) == 0 || control.response) continue;
     for (const mesh::NodeWeights& reach : problem.supports.traps[c]) {
       for (const auto& entry : reach) is_treated[pieces.of_node[entry.first]] = true;
     }

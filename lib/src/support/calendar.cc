@@ -91,6 +91,10 @@ std::string Calendar::day_of(double time) const {
                      static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()));
 }
 
+std::string Calendar::text_of(double time, int digits) const {
+  return start_ ? day_of(time) : fmt::format("t = {:.{}g}", time, digits);
+}
+
 double Calendar::time(const Setting& text) const {
   const std::optional<WrittenDate> date = parse_date(text.value);
   if (!date) return number(text);

@@ -35,6 +35,8 @@ class Calendar {
   [[nodiscard]] double time_of_year(double year) const;
   /// Returns the day in which `time` falls, such as "2021-03-15", or "" if there is no start date.
   [[nodiscard]] std::string day_of(double time) const;
+  /// Returns that day, or else "t = " and the time to so many significant digits.
+  [[nodiscard]] std::string text_of(double time, int digits = 6) const;
   /// Parses a simulation time, given as a number or as a date. Throws InputError for other text.
   [[nodiscard]] double time(const Setting& text) const;
   /// As time(), but also rejects a time before the start.

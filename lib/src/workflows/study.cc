@@ -30,6 +30,7 @@ std::shared_ptr<const Study::Implementation> Study::Implementation::make(
           proposal = search.proposal();
         }
         scenario = search.proposal().resolution.applied_to(std::move(scenario));
+        scenario.config.has_provisional_cells = !chooses_cells;
       }
       setup::AssembledMesh mesh = meshes->mesh_for(scenario, warnings.listener());
       compiled.emplace(std::move(scenario), std::move(mesh), warnings.listener());

@@ -236,7 +236,7 @@ std::vector<mesh::NodeWeights> reach_of_traps(const scenario::RunConfig& config,
         {where}, "{} on any night of the run. Check their dates against From, To and End.",
         nights == 0 ? "no trap is set"
                     : "the traps of " + scenario::list_of_rows(idle) + " are not set"));
-  if (cell > 2.2 * sigma)
+  if (cell > 2.2 * sigma && !config.has_provisional_cells)
     notify(warning_at(
         {where},
         "the cells, of {:.2g}, spread each trap's pull over more land than its Sigma does. It then "

@@ -259,10 +259,7 @@ Times explained(Times times, TableReader& reader, const TimeRole& role) {
     last = std::fmax(last, time);
   }
   const Calendar& calendar = calendar_of(reader);
-  const auto text = [&](double time) {
-    const std::string day = calendar.day_of(time);
-    return day.empty() ? fmt::format("t = {:g}", time) : day;
-  };
+  const auto text = [&](double time) { return calendar.text_of(time); };
   if (first > last) return times;
   const std::string span =
       text(first) == text(last) ? text(first) : "from " + text(first) + " to " + text(last);

@@ -8,6 +8,8 @@ namespace {
 /// As the catch within the rule's window nears one animal, the deadline moves on by less and less.
 /// It stays where it is once that is less than this share of the window.
 constexpr double least_postponement = 0.002;
+/// The tally is interpolated between steps, so the window must hold several of them.
+constexpr double steps_in_a_window = 12;
 
 }  // namespace
 
@@ -39,6 +41,11 @@ double Deadline::after(double time) const {
 double Deadline::after_catch(double time, std::size_t trap) const {
   if (control_.check_interval == 0) return after(time);
   return after(std::max(time, Sessions(control_, control_.traps[trap]).between_checks(time).to));
+}
+
+double Deadline::shortest_window() const {
+  if (!control_.until->counts_nights) return control_.until->length;
+  return control_.until->length * control_.night / static_cast<double>(control_.traps.size());
 }
 
 StoppingRules::StoppingRules(const scenario::RunConfig& config) : config_(config) {
@@ -81,10 +88,13 @@ void StoppingRules::update(State& state) const {
 
 double StoppingRules::next_stop(const State& state) const {
   double next = HUGE_VAL;
-  for (const auto& entry : deadlines_) {
-    const double stop = state.stop_of(entry.first);
-    if (stop > state.time * (1 + 1e-11) && stop < config_.controls[entry.first].period.to)
-      next = std::min(next, stop);
+  for (const auto& [lead, deadline] : deadlines_) {
+    const scenario::Control& control = config_.controls[lead];
+    const double stop = state.stop_of(lead);
+    if (stop <= state.time * (1 + 1e-11)) continue;
+    if (stop < control.period.to) next = std::min(next, stop);
+    if (control.kind != scenario::Control::Kind::fraction && control.period.contains(state.time))
+      next = std::min(next, state.time + deadline.shortest_window() / steps_in_a_window);
   }
   return next;
 }

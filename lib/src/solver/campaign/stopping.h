@@ -16,6 +16,8 @@ class Deadline {
   /// the trap's next check. The result is infinite if the rule cannot be met by the End.
   [[nodiscard]] double after_catch(double time, std::size_t trap = 0) const;
   [[nodiscard]] double with_no_catch() const { return after(control_.period.from); }
+  /// The time that the rule takes to be met if every trap is open.
+  [[nodiscard]] double shortest_window() const;
 
  private:
   [[nodiscard]] double after(double time) const;
@@ -35,7 +37,8 @@ class StoppingRules {
 
   /// Notes the catches so far, and moves State::stops on.
   void update(State& state) const;
-  /// The next time at which a control may stop. A step must not pass it.
+  /// The next time at which a control may stop, or its tally must be noted. A step must not pass
+  /// it.
   [[nodiscard]] double next_stop(const State& state) const;
 
  private:

@@ -42,7 +42,8 @@ std::vector<TraitClass> gamma_classes(double variation) {
   if (variation < least_variation) return {{1, 1}};
   const double shape = 1 / (variation * variation);
   double w = 1;
-  while (trapezium_error(shape, w) > allowed_survival_error) w *= 1.02;
+  // The catch, E z exp(-z H), has the shape k + 1 and a larger error than the survival.
+  while (trapezium_error(shape + 1, w) > allowed_survival_error) w *= 1.02;
   const double spacing = 2 * std::numbers::pi / w;
   const auto class_at = [&](int k) {
     const double y = k * spacing;
@@ -53,12 +54,8 @@ std::vector<TraitClass> gamma_classes(double variation) {
   std::vector<TraitClass> all;
   for (int k = lowest; k <= 0 || class_at(k).share > 1e-14; ++k) all.push_back(class_at(k));
   double total = 0;
-  double mean = 0;
-  for (const auto& [catchability, share] : all) {
-    total += share;
-    mean += share * catchability;
-  }
-  for (TraitClass& one : all) one = {one.catchability * total / mean, one.share / total};
+  for (const TraitClass& one : all) total += one.share;
+  for (TraitClass& one : all) one.share /= total;
   while (all[0].share < least_class_share || all[1].catchability < least_catchability) {
     pool(all[0], all[1]);
     all.erase(all.begin());

@@ -178,9 +178,13 @@ bool Encounters::meet(std::size_t species, int node, Marks& marks, double time,
   if (control.doses < HUGE_VAL) {
     const Pools& pools = pools_.at(config_.lead_of(c));
     double& doses = population.doses[config_.lead_of(c)][pools.of_node[node]];
-    if (stream.uniform() * pools.sown[pools.of_node[node]] >= doses) return false;
-    // `doses` leaves the decay out, so one that is eaten late counts for more.
-    doses -= 1 / solver::undecayed(control, time);
+    // `doses` leaves the decay out, so one that is eaten late counts for more. A remainder of less
+    // than that is the chance that one last dose is there.
+    const double dose = 1 / solver::undecayed(control, time);
+    const double place = stream.uniform() * pools.sown[pools.of_node[node]];
+    const bool finds_one = place < doses;
+    if (place < std::max(doses, dose)) doses = std::max(doses - dose, 0.0);
+    if (!finds_one) return false;
   }
   if (const double success = solver::success_of(control, config_);
       success < 1 && stream.uniform() > success) {

@@ -62,7 +62,7 @@ void Failures::note(Population& population, double time) const {
       }
     }
     Bottleneck& bottleneck = population.bottlenecks[k];
-    if (residents > bottleneck.count) continue;
+    if (residents == 0 || residents > bottleneck.count) continue;
     bottleneck.count = residents;
     bottleneck.animals.clear();
     for (const std::size_t s : campaign.lineage) {

@@ -179,13 +179,12 @@ std::string failures_text(const Json& eradication) {
   for (const auto& [share, phrase] : reasons) {
     if (share > 0) parts.push_back(fmt::format("{} in {}", phrase, per_cent(share)));
   }
-  return text + fmt::format("  It fails through {} of the replicates.\n", fmt::join(parts, ", "));
+  return text + fmt::format("  The campaign fails through {} of the replicates.\n",
+                            fmt::join(parts, ", "));
 }
 
 std::string campaign_text(const Json& chance, const Calendar& calendar) {
-  const auto date_of = [&](double time) {
-    return calendar.start() ? calendar.day_of(time) : fmt::format("t = {:.3g}", time);
-  };
+  const auto date_of = [&](double time) { return calendar.text_of(time, 3); };
   const auto amount_of = [](double amount) {
     return fmt::format(fmt::runtime(amount >= 1e3 ? "{:.0f}" : "{:.4g}"), amount);
   };

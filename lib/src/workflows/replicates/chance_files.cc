@@ -258,13 +258,13 @@ std::string total_text(double total) {
   return fmt::format(fmt::runtime(total >= 1e3 && total < 1e9 ? "{:.0f}" : "{:.4g}"), total);
 }
 
-std::string eradication_text(const Json& entry) {
+std::string eradication_text(const Json& entry, const Calendar& calendar) {
   std::string text = fmt::format(
-      "The chance that no {} is left{} at t = {:g} is {} (95% interval, from sampling alone: {} to "
+      "The chance that no {} is left{} at {} is {} (95% interval, from sampling alone: {} to "
       "{}).\n",
       entry["lineage"].get<std::string>(), entry["where"].get<std::string>(),
-      entry["time"].get<double>(), per_cent(entry["probability"]), per_cent(entry["interval"][0]),
-      per_cent(entry["interval"][1]));
+      calendar.text_of(entry["time"]), per_cent(entry["probability"]),
+      per_cent(entry["interval"][0]), per_cent(entry["interval"][1]));
   if (const std::string varied = varied_text(entry); !varied.empty()) text += "  " + varied + "\n";
   text += failures_text(entry);
   if (!entry["where"].get<std::string>().empty())
@@ -272,10 +272,10 @@ std::string eradication_text(const Json& entry) {
                         per_cent(entry["everywhere"]));
   const Json& times = entry["time_to_eradication"];
   if (!std::isfinite(times["q50"].get<double>()) || times["q50"] == 0) return text;
-  text += fmt::format("  In half of the replicates it is gone for good by t = {:.3g}",
-                      times["q50"].get<double>());
+  text += fmt::format("  In half of the replicates it is gone for good by {}",
+                      calendar.text_of(times["q50"], 3));
   if (const double late = times["q95"]; std::isfinite(late))
-    text += fmt::format(", and in 95% by t = {:.3g}", late);
+    text += fmt::format(", and in 95% by {}", calendar.text_of(late, 3));
   return text + ".\n";
 }
 
@@ -308,7 +308,7 @@ std::string lineage_name(const model::SpeciesList& lineage, const scenario::RunC
   return name;
 }
 
-std::string chance_text(const Json& chance) {
+std::string chance_text(const Json& chance, const Calendar& calendar) {
   std::vector<Row> rows = {{"species", "as", "mean", "5%", "median", "95%"}};
   for (const auto& item : chance["totals"].items()) {
     const Json& total = item.value();
@@ -316,18 +316,19 @@ std::string chance_text(const Json& chance) {
                     total_text(total["mean"]), total_text(total["q05"]), total_text(total["q50"]),
                     total_text(total["q95"])});
   }
-  std::string text = fmt::format(
-      "With {}, the totals at t = {:g} in {} replicates:\n{}",
-      chance["posterior"] == false    ? "chance"
-      : chance["eradication"].empty() ? "the fit's uncertainty"
-                                      : "chance and the fit's uncertainty",
-      chance["time"].get<double>(), chance["replicates"].get<std::size_t>(), align_columns(rows));
+  std::string text =
+      fmt::format("With {}, the totals at {} in {} replicates:\n{}",
+                  chance["posterior"] == false    ? "chance"
+                  : chance["eradication"].empty() ? "the fit's uncertainty"
+                                                  : "chance and the fit's uncertainty",
+                  calendar.text_of(chance["time"]), chance["replicates"].get<std::size_t>(),
+                  align_columns(rows));
   std::set<std::string> told;
   for (const Json& entry : chance["eradication"]) {
     if (told.insert(entry["lineage"]).second)
-      text += (told.size() == 1 ? "\n" : "") + eradication_text(entry);
+      text += (told.size() == 1 ? "\n" : "") + eradication_text(entry, calendar);
   }
-  return text;
+  return text + campaign_text(chance, calendar);
 }
 
 }  // namespace skerry::workflows

@@ -1,6 +1,7 @@
 // The result files of the replicates, which docs/chance.md describes.
 #pragma once
 
+#include "" support / calendar.h ""
 #include "output/folder.h"
 #include "workflows/replicates/store.h"
 #include "workflows/replicates/varied.h"
@@ -21,7 +22,7 @@ nlohmann::ordered_json write_chance_files(const setup::CompiledScenario& compile
                                           std::vector<double>& survey_means);
 
 /// Formats the contents of chance.json as a report.
-std::string chance_text(const nlohmann::ordered_json& chance);
+std::string chance_text(const nlohmann::ordered_json& chance, const Calendar& calendar);
 
 /// Joins the members' names, as in "J+A".
 std::string lineage_name(const model::SpeciesList& lineage, const scenario::RunConfig& config);

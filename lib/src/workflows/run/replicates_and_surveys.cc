@@ -45,8 +45,7 @@ void ReplicatesAndSurveys::perform(const RunOptions& options, std::vector<solver
                                              std::move(densities));
     chance["warnings"] = texts_of(warnings.heard());
     if (has_chance)
-      result.outcome += "\n" + chance_text(chance) +
-                        campaign_text(chance, compiled_.scenario().statement.calendar);
+      result.outcome += "\n" + chance_text(chance, compiled_.scenario().statement.calendar);
     if (!chance["surveys"].empty()) {
       result.outcome += "\n" + surveys_text(chance["surveys"]);
       folder->write("surveys.csv", surveys_file(chance["surveys"]));
