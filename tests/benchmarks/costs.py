@@ -320,6 +320,30 @@ def chance(work: Path) -> list[str]:
     ]
 
 
+def campaign(work: Path) -> list[str]:
+    """The worked rodent operation, and its replicates with other numbers of rats and traps."""
+
+    def seconds_for(settings: dict[str, object]) -> float:
+        shutil.rmtree(work / "campaign", ignore_errors=True)
+        scenario = str(ROOT / "params/rodents/operation.prm")
+        return measured([SKERRY, "run", scenario, "-o", str(work / "campaign"), *overrides(settings)])[1]
+
+    def seconds_for_replicates(rats: float, traps: float) -> float:
+        settings: dict[str, object] = {"Domain/Cell size": 0.025, "Accuracy/Estimate": False}
+        settings |= {"Time/Step": 0.015, "Output/Frames": False, "Initial/R": 3400 * rats}
+        birth = f"R -> R + R at 4 * season(0.45, 0.95) * max(1 - R / {5000 * rats}, 0)"
+        settings |= {"Model/Transitions/birth": birth, "Control trap grid/Spacing": 0.038 / traps**0.5}
+        few, many = (seconds_for(settings | {"Chance/Replicates": count}) for count in (10, 210))
+        return many - few
+
+    lines = [f"the whole command, with 1,000 replicates: {seconds_for({}):.0f} s"]
+    usual = seconds_for_replicates(1, 1)
+    for rats, traps in ((4, 1), (1, 4), (4, 4)):
+        ratio = seconds_for_replicates(rats, traps) / usual
+        lines.append(f"{rats} times the rats, and {traps} times the traps: {ratio:.1f} times as long")
+    return lines
+
+
 MEASURES: dict[str, Callable[[Path], list[str]]] = {
     measure.__name__: measure
     for measure in (
@@ -340,6 +364,7 @@ MEASURES: dict[str, Callable[[Path], list[str]]] = {
         sweep,
         library,
         chance,
+        campaign,
         samplers,
         gradient,
         survey,

@@ -29,6 +29,11 @@ FEATURES = (
     "crowding",
     "predation",
     "transitions",
+    "traits",
+    "tracks",
+    "full traps",
+    "rules",
+    "sexes",
 )
 # Skerry must refuse these pairs.
 REFUSED = (
@@ -37,7 +42,12 @@ REFUSED = (
     ("point", "jumps"),
     ("point", "traps"),
     ("line", "traps"),
-    ("ages", "individuals"),
+    ("point", "tracks"),
+    ("line", "tracks"),
+    ("point", "full traps"),
+    ("line", "full traps"),
+    ("ages", "traits"),
+    ("ages", "tracks"),
 )
 # A point has no room for these.
 SPATIAL = ("zones", "closed land", "preference", "drift", "taxis")

@@ -19,6 +19,8 @@ from tools.results import Array
 Check = Callable[[Case, Path], Iterator[str]]
 # Sampled figures may differ by so many standard errors.
 DEVIATIONS = 4.5
+# The adjoint and the eigenvalue do not cover these.
+CAMPAIGNS = ("traits", "tracks", "full traps", "rules")
 BUDGET = {"initial": 1, "released": 1, "arrived": 1, "removed": -1, "lost": -1}
 
 
@@ -53,12 +55,12 @@ def mean_of_replicates(case: Case, folder: Path) -> Iterator[str]:
     if not case.features & {"individuals", "years"}:
         return
     if "individuals" in case.features:
-        case = without(case, "thresholds")  # which whole animals do not have
-    interacts = bool(case.features & {"crowding", "predation", "quota"})
+        case = without(case, "thresholds", "rules", "sexes")  # which differ for whole animals
+    interacts = bool(case.features & {"crowding", "predation", "quota", "full traps"})
     replicates = 600 if "years" in case.features or not interacts else 24
     animals = 20_000 if interacts else 40
     settings = Writer(case, folder, animals=animals).settings | {"Time/Step": 0.05, "Output/Every": 1}
-    plain = leaving_out(settings, "Chance/")
+    plain = leaving_out(settings, "Chance/Years")  # the densities' traits depend on the Deaths
     expected = totals(load(plain))
     if "years" in case.features:
         courses = [f"pieces(0, 2, {a}, {b})" for a, b in itertools.product((0, 1), repeat=2)]
@@ -102,7 +104,7 @@ def adjoint(case: Case, folder: Path) -> Iterator[str]:
     """Its gradient against central differences of the same likelihood."""
     if "thresholds" in case.features:
         yield from adjoint(without(case, "thresholds"), folder)
-    writer = Writer(without(case, "individuals", "years"), folder)
+    writer = Writer(without(case, "individuals", "years", *CAMPAIGNS), folder)
     # Two of the counts lie beside a border of the zones.
     places = [(0.4, 0.3), (0.6, 0.6), (1.3, 0.5)] if writer.dimension else [(0, 0)]
     rows = [[time, 15 + 10 * s, *writer.place(s, y)] for time in (1, END) for s, y in places]
@@ -131,7 +133,7 @@ def adjoint(case: Case, folder: Path) -> Iterator[str]:
 
 def eigenvalue(case: Case, folder: Path) -> Iterator[str]:
     """Against the growth of a rare invader, late in a long run."""
-    case = without(case, "individuals", "years", "thresholds")
+    case = without(case, "individuals", "years", "thresholds", *CAMPAIGNS)
     settings = Writer(case, folder).settings | {"Time/End": 48, "Output/Every": 4}
     settings["Time/Step"] = 0.02
     found = load(settings).analyse(invader="P", time=20)["establishment"][0]["eigenvalue"]

@@ -5,6 +5,7 @@ s = 2, and a map is 1 wide. Its zones, where there are any, are `west` (s < 1/2)
 `closed` (s > 5/3).
 """
 
+import math
 import random
 import re
 from dataclasses import dataclass, field
@@ -259,11 +260,53 @@ class Writer:
         if draw.random() < 0.5:
             self.settings[f"{section}/Every"] = self.frame.year
 
-    def traps(self, draw: random.Random) -> None:
+    def write_sites(self) -> Path:
         places = [(self.frame.x(s), y * self.frame.length) for s in (0.4, 0.8, 1.3) for y in (0.3, 0.7)]
         file = self.folder / "sites.csv"
         file.write_text("x,y\n" + "".join(f"{x!r},{y!r}\n" for x, y in places))
-        self.settings |= {"Control traps/Species": "P", "Control traps/Sites": file}
+        return file
+
+    def add(self, section: str, keys: Settings) -> None:
+        self.settings |= {f"{section}/{key}": value for key, value in ({"Species": "P"} | keys).items()}
+
+    def traits(self, draw: random.Random) -> None:
+        keys = {"Variation": draw.choice([0.3, 0.8]), "Never": 0.1, "Become shy": draw.choice([0, 0.2])}
+        self.add(self.control("bait", draw), keys | {"Method": "bait", "Rate": 1.2 * self.per_year})
+        self.add("Control more bait", {"Method": "bait", "Fraction": 0.4, "From": 1.25 * self.frame.year})
+
+    def tracks(self, draw: random.Random) -> None:
+        lines = [[self.place(s, 0), self.place(s + 0.1, 1)] for s in (0.2, 0.55, 0.83)]
+        file = self.folder / "tracks.csv"
+        rows = [
+            f'{k},"LINESTRING ({a[0]!r} {a[1]!r}, {b[0]!r} {b[1]!r})"\n' for k, (a, b) in enumerate(lines)
+        ]
+        file.write_text("id,WKT\n" + "".join(rows))
+        keys = {"Tracks": file, "Swath": 0.25 * self.frame.length, "Sigma": 0.05 * self.frame.length}
+        keys |= draw.choice([{"Rate": 1.5 * self.per_year}, {"Fraction": 0.6, "From": 0.5 * self.frame.year}])
+        self.add("Control flights", keys)
+
+    def full_traps(self, draw: random.Random) -> None:
+        keys = {
+            "Sites": self.write_sites(),
+            "Sigma": 0.15 * self.frame.length,
+            "g0": draw.uniform(0.003, 0.008),
+        }
+        keys |= {"Capacity": math.ceil(self.animals / 40), "Bycatch": draw.choice([0, 0.005])}
+        self.add("Control cages", keys | {"Checked every": self.frame.year / 4})
+
+    def rules(self, draw: random.Random) -> None:
+        keys = {"Rate": draw.uniform(0.1, 0.3) * self.per_year, "Until": "60 days with no catch"}
+        self.add(self.control("patrol", draw), keys)
+        if self.has("individuals") and self.dimension == 2:
+            keys = {"After": "patrol", "Radius": 0.4 * self.frame.length, "Sites": self.write_sites()}
+            self.add("Control response", keys | {"Nights": 30, "g0": 0.02, "Sigma": 0.15 * self.frame.length})
+
+    def sexes(self, draw: random.Random) -> None:
+        if self.has("individuals"):
+            self.settings["Chance/Females"] = draw.choice([0.5, 0.7])
+
+    def traps(self, draw: random.Random) -> None:
+        self.add("Control traps", {"Sites": self.write_sites()})
         self.settings["Control traps/Sigma"] = 0.15 * self.frame.length
         self.settings["Control traps/g0"] = draw.uniform(0.003, 0.008)
         if draw.random() < 0.5:

@@ -26,5 +26,5 @@ def test_the_methods_agree(case):
 def test_a_pair_that_cannot_be_had_is_refused_with_its_place(first, second):
     domain = first if first in ("point", "line") else "map"
     settings = Writer(Case(0, domain, frozenset({first, second} - {domain})), Path.cwd()).settings
-    with pytest.raises(skerry.InputError, match=r"(Fence|Shore|Jump|Control|Deaths).*: "):
+    with pytest.raises(skerry.InputError, match=r"(Fence|Shore|Jump|Control|Ages).*: "):
         load(settings)

@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from campaigns import HUNDRED, control, field, still, tracks
 from conftest import scenario
 from fits import COUNTS, DECAY, TIMES, fit, numbers_of, write_table
 from plans import CULL, best_plan
@@ -15,7 +16,7 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.ui import WebDriverWait
 
-from trials import empty
+from trials import empty, simulate
 
 from tools.results import overrides, run, skerry
 
@@ -42,9 +43,9 @@ def browser():
         yield driver
 
 
-def open_report(browser, *folders):
+def open_report(browser, *arguments):
     """The page's text. It must load nothing else, and log nothing."""
-    skerry("report", *folders, "-o", "page.html")
+    skerry("report", *arguments, "-o", "page.html")
     browser.get(Path("page.html").resolve().as_uri())
     WebDriverWait(browser, 60).until(
         lambda _: browser.execute_script("return document.body.dataset.readyAfter")
@@ -271,3 +272,40 @@ def test_a_plan_has_its_sentences_its_maps_and_what_money_buys(browser):
     curve, chosen, even = plotted(browser, 1)
     assert chosen == [{"x": found["cost"], "y": found["objective"]}] and chosen[0] in curve
     assert even[0]["y"] == found["even"]["objective"]
+
+
+def tick_labels(browser):
+    """The labels on the horizontal axis of each chart."""
+    return browser.execute_script(
+        "return Object.values(Chart.instances).map(chart => chart.scales.x.ticks.map(tick => tick.label))"
+    )
+
+
+def test_a_funder_sees_the_users_words_the_works_and_the_costs(browser):
+    settings = field(0.4, 0.2, 0.05, 100) | still(200) | {"Time/Start": "2027-05-01", "Time/End": 120}
+    settings |= {"Report/Title": "Rats <b>out</b>", "Report/Currency": "NZ$", "Report/Names/u": "ship rats"}
+    lines = tracks([(0, 0.04), (0.4, 0.04)], [(0, 0.16), (0.4, 0.16)])
+    settings |= control("drop", Tracks=lines, Swath=0.08, Rate=1, To=14, Fixed_cost=5000, Cost_per_km=100)
+    settings |= control(
+        "grid", Spacing=0.1, g0=0.1, Sigma=0.04, From=31, Nights=10, Person_days_per_night=0.5
+    )
+    folder = simulate(settings).folder
+    text = open_report(browser, "--funder", folder)
+    for words in (
+        "Rats <b>out</b>",
+        "no ship rats are left",
+        "on 29 Aug 2027",
+        "8 traps, 100 m apart",
+        "1 Jun 2027",
+    ):
+        assert words in text
+    assert "NZ$5,080" in text and "80 trap nights 40" in text and "variation" in text.lower()
+    assert len(browser.find_elements(By.CSS_SELECTOR, "svg clipPath")) == 2
+    assert "Jul 2027" in tick_labels(browser)[0]
+    open_report(browser, folder)
+    assert all("Jul 2027" in labels for labels in tick_labels(browser))
+
+
+def test_a_funder_page_needs_neither_a_map_nor_chance(browser):
+    text = open_report(browser, "--funder", simulate(HUNDRED | control("cull", Rate=1, Cost=10)).folder)
+    assert "632" in text  # 100 (1 - 1/e) animals at 10 each

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import skerry
 from campaigns import DAYS, HUNDRED, assert_tally, chance_of, control, field, plot, refused, still, tracks
 from chances import LINE, POINT, assert_share, verdict
 from conftest import scenario
@@ -208,7 +209,9 @@ def test_a_plan_chooses_the_cheapest_stopping_rule_that_is_sure_enough():
     settings = DAYS | POINT | {"Initial/u": 10, "Time/End": 600} | still(1500)
     settings |= control(Rate=0.05, Until="quiet days with no catch", Cost_per_year=1, Variation=0)
     plan = best_plan(
-        ONE | settings | {"Choice quiet/Range": "10, 160", "Goal/Maximise": "eradication(u)", "Goal/Target": 0.9}
+        ONE
+        | settings
+        | {"Choice quiet/Range": "10, 160", "Goal/Maximise": "eradication(u)", "Goal/Target": 0.9}
     )
     # The options are 10, 16, 25, 40, 63, 101 and 160 days; 40 gives 84.7% and 63 gives 95.5%.
     assert plan["choices"]["quiet"]["mean"] == 63
@@ -289,6 +292,15 @@ def test_a_campaign_is_the_same_resumed_and_on_ranks():
             ("chance_costs", "cost"),
         ):
             assert column(results, table, name) == approx(column(whole, table, name), rel=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::skerry.SkerryWarning")
+def test_python_runs_a_campaign_as_the_command_does():
+    settings = ONE | whole_campaign() | {"Time/Step": 0.5}
+    results = simulate(settings)
+    chance = skerry.load(settings, quiet=True).chance()
+    assert chance.total("u")[-1] == approx(np.mean(column(results, "replicates", "total_u")))
+    assert Path(skerry.funder_page(results.folder)) == results.folder / "funder.html"
 
 
 def test_the_worked_operation_is_short_and_fails_for_several_reasons():

@@ -69,7 +69,7 @@ function outcomesTable(entry) {
 function stoppingRows(run) {
   return (run.chance.controls ?? []).filter((control) => control.ended).flatMap((control) => [
     [`“${control.name}” ends`, withRange(control.ended, (time) => timeText(run.summary, time, 3))],
-    ...("stopped_too_soon" in control ? [[`Chance that it stops with some ${control.species} left`, perCent(control.stopped_too_soon)]] : [])]);
+    ...("stopped_too_soon" in control ? [[`${lineageTitle(run, control.species)} are left when it stops`, perCent(control.stopped_too_soon)]] : [])]);
 }
 
 async function showChanceMaps(run) {
@@ -126,7 +126,7 @@ async function showChance(run) {
       ...(run.chance.person_days?.mean > 0 ? [["Person-days", withRange(run.chance.person_days)]] : [])])));
   const islands = lineagesOf(run)[0]?.islands?.slice(0, MOST_ISLAND_ROWS);
   if (islands) {
-    parent.append(element("div", { className: "wide" }, table(["The largest islands", "Area", ...lineagesOf(run).map(({ lineage }) => `Free of ${lineage} at the end`)],
+    parent.append(element("div", { className: "wide" }, table(["The largest islands", "Area", ...lineagesOf(run).map(({ lineage }) => `${lineageTitle(run, lineage)}: none left`)],
       islands.map(({ island, name, area }, k) => [name || String(island), amount(area), ...lineagesOf(run).map((entry) => perCent(entry.islands[k].probability))]))));
   }
   if (run.chance.pictures && lineagesOf(run).length > 0) await showChanceMaps(run);

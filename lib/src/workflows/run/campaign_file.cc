@@ -117,10 +117,16 @@ class CampaignFile {
                   {"capacity", control.capacity},
                   {"check_interval", control.check_interval},
                   {"bycatch", control.bycatch}});
-    if (control.response)
+    if (control.response) {
+      const auto finder =
+          std::ranges::find(config_.controls, control.response->after.value, &Control::name);
+      if (finder != config_.controls.end())
+        entry["from"] = std::clamp(finder->period.from + control.response->delay,
+                                   control.period.from, entry["to"].get<double>());
       entry["response"] = {{"after", control.response->after.value},
                            {"radius", control.response->radius},
                            {"nights", *control.traps.front().nights}};
+    }
     if (has_map_) entry["sites"] = points(setup::places_of(control.traps, mesh_));
   }
 
