@@ -275,7 +275,8 @@ class Writer:
         self.add("Control more bait", {"Method": "bait", "Fraction": 0.4, "From": 1.25 * self.frame.year})
 
     def tracks(self, draw: random.Random) -> None:
-        lines = [[self.place(s, 0), self.place(s + 0.1, 1)] for s in (0.2, 0.55, 0.83)]
+        x, top = self.frame.x, self.frame.length
+        lines = [[(x(s), 0), (x(s + 0.1), top)] for s in (0.2, 0.55, 0.83)]
         file = self.folder / "tracks.csv"
         rows = [
             f'{k},"LINESTRING ({a[0]!r} {a[1]!r}, {b[0]!r} {b[1]!r})"\n' for k, (a, b) in enumerate(lines)

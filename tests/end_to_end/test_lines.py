@@ -212,7 +212,7 @@ def test_a_juvenile_matures_once_on_a_map_whose_coordinates_are_negative(here):
 def test_a_juvenile_matures_once_in_a_short_season():
     settings = two_stages("1000 * season(0.5, 0.501)")
     found = eradication(POINT | whole(1, u=0, a=0) | settings | {"Initial/u": 1})
-    assert found["probability"] == pytest.approx((1 - math.exp(-2)) / 2, abs=1e-3)
+    assert found["holds"] and found["probability"] == pytest.approx((1 - math.exp(-2)) / 2, abs=1e-3)
 
 
 def test_a_rock_has_no_room_for_a_population():

@@ -170,8 +170,14 @@ CROWDED = LINE | {"Model/Rates/u": "u*(1 - u/50)", "Initial/u": 5}
         (whole(10, -1, u=1), "Home range"),
         (whole(10, 1e-9, u=1), "does not fit a map"),
         (
-            whole(10, 1, u=1) | {"Ages u/Oldest": 3, "Ages u/Fertility": 1, "Ages u/Mortality": 1},
-            "with Ages cannot",
+            whole(10, 1, u=1)
+            | {
+                "Ages u/Oldest": 3,
+                "Ages u/Fertility": 1,
+                "Ages u/Mortality": 1,
+                "Ages u/Group young": "age < 1",
+            },
+            "individuals have exact ages",
         ),
         ({"Chance/Years/r": "normal(0, 1)"}, "not in Parameters"),
         ({"Chance/Years/d_u": "gamma(1, 1)"}, "unknown distribution"),

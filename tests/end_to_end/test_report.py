@@ -16,7 +16,7 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.ui import WebDriverWait
 
-from trials import empty, simulate
+from trials import ONE, empty, simulate
 
 from tools.results import overrides, run, skerry
 
@@ -299,11 +299,18 @@ def test_a_funder_sees_the_users_words_the_works_and_the_costs(browser):
         "1 Jun 2027",
     ):
         assert words in text
-    assert "NZ$5,080" in text and "80 trap nights 40" in text and "variation" in text.lower()
-    assert len(browser.find_elements(By.CSS_SELECTOR, "svg clipPath")) == 2
+    assert "NZ$5,080" in text and "80 trap nights 40" in text and "If their risk varies by 50%" in text
+    assert len(browser.find_elements(By.TAG_NAME, "svg")) == 2
     assert "Jul 2027" in tick_labels(browser)[0]
     open_report(browser, folder)
     assert all("Jul 2027" in labels for labels in tick_labels(browser))
+
+
+def test_a_funder_sees_the_whole_cost_of_a_plan(browser):
+    settings = ONE | HUNDRED | control("cull", Rate="k", Fixed_cost=100) | {"Choice k/Range": "0, 20"}
+    best_plan(settings | {"Goal/Minimise": "u", "Goal/Spending": "1000 * k", "Goal/Budget": 2100})
+    text = open_report(browser, "--funder", "plan")
+    assert "The plan costs 2,100 in all" in text and "at the rate 2 a" in text
 
 
 def test_a_funder_page_needs_neither_a_map_nor_chance(browser):

@@ -125,6 +125,24 @@ def test_failures_are_put_down_to_their_reasons():
     assert lucky["failures"]["luck"] == approx(1 - lucky["probability"]) and lucky["probability"] < 0.6
 
 
+@pytest.mark.parametrize("idle", [{"If": 0}, {"From": 5}, {"Removes": "no"}], ids=str)
+def test_a_control_that_removes_nothing_treats_no_land(idle):
+    settings = boxes(0.5, main=(0, 0, 1, 1), islet=(2, 0, 1, 1)) | {"Initial/u": 10} | still(20)
+    settings |= control("bait", Zones="main", Rate=50, Variation=0) | control("idle", Rate=1, **idle)
+    assert chance_of(simulate(settings))["probability"] == 1
+
+
+@pytest.mark.parametrize(
+    "keys, words",
+    [
+        ({"Checked_every": "3 years"}, "far longer than the run"),
+        ({"Nights": 5, "Every": 30, "Until": "20 days with no catch"}, "pause between two rounds"),
+    ],
+)
+def test_a_doubtful_interval_gets_a_warning(keys, words):
+    assert words in " ".join(simulate(plot(1, **keys) | {"Time/End": 60}).summary["warnings"])
+
+
 def test_reinvasion_is_told_from_survival():
     settings = LINE | still(2000) | {"Initial/u": 5, "Chance/Start": "poisson", "Shore/Inflow": 0.25}
     entry = chance_of(simulate(settings | control(Fraction=0.98, Variation=0)))
@@ -329,6 +347,8 @@ def test_the_worked_operation_is_short_and_fails_for_several_reasons():
         (lambda: HUNDRED | control(Rate=1, Cost_per_hectare=1), "two dimensions"),
         (searched, "needs individuals"),
         (lambda: searched() | still(5) | control("traps", After="cat"), "cat"),
+        (lambda: searched() | still(5) | control("traps", After="traps"), "start itself"),
+        (lambda: HUNDRED | control(Rate=1, Doses=5, Removes="no"), "no lethal doses"),
         (lambda: searched(Every=10) | still(5), "anew after each find"),
         (lambda: HUNDRED | {"Report/Names/rats": "rats"}, "rats"),
     ],

@@ -159,8 +159,29 @@ def test_a_fraction_may_vary_by_place(fraction, more, mean):
     assert_mean(results, 100 * (1 - mean))
 
 
+def test_no_more_animals_die_than_there_are_doses():
+    line = tracks([(0, 0.25), (0.5, 0.25)])
+    bait = control(Tracks=line, Swath=0.02, Sigma=0.05, Rate=40, Doses=100, Variation=0)
+    results = simulate(field(0.5, 0.5, 0.025, 4000) | still(50) | bait)
+    assert_tally(results, 100, bias=0.005)  # the swath is one hectare
+
+
+def test_bait_is_shared_within_a_home_range():
+    """There are 1500 doses for 850 animals, each of which ranges over most of the map."""
+    settings = field(0.5, 0.5, 0.025, 3400) | still(60) | {"Chance/Home range/u": 0.2}
+    assert chance_of(simulate(settings | control(Rate=50, Doses=60, Variation=0)))["probability"] == 1
+    short = chance_of(simulate(settings | control(Rate=50, Doses=30, Variation=0)))
+    assert short["failures"]["no_bait"] == 1
+
+
 def test_tracks_that_make_no_sense_are_refused():
     settings = field(0.4, 0.2, 0.1, 1)
+    near = tracks([(0, 0.1), (0.4, 0.1)])
+    assert "`80 m`" in refused(settings | control(Tracks=near, Swath=80, Rate=1))
+    assert "`25 m`" in refused(settings | control(Tracks=near, Swath=0.08, Sigma=25, Rate=1))
+    assert "Sigma = 0" in refused(settings | control(Tracks=near, Swath=0.08, Sigma=0.02, Fraction=1))
+    Path("area.csv").write_text('id,WKT\n1,"POLYGON ((0 0, 0.4 0, 0.4 0.1, 0 0))"\n')
+    assert "polygons" in refused(settings | control(Tracks="area.csv", Swath=0.08, Rate=1))
     far = tracks([(5, 5), (6, 5)], name="far.csv")
     assert "miss the land" in refused(settings | control(Tracks=far, Swath=0.08, Rate=1))
     assert "no device falls" in refused(settings | control(Tracks=far, Spacing=0.1, g0=0.1, Sigma=0.05))

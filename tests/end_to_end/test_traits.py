@@ -139,6 +139,14 @@ def test_every_chance_is_given_beside_its_value_if_animals_vary():
     assert chance_of(simulate(settings | control(Variation=0)))["if_animals_vary"] is None
 
 
+def test_a_variation_of_one_method_does_not_speak_for_another():
+    settings = (
+        HUNDRED | still(2000) | control("bait", Rate=H) | control("dog", Rate=1, Removes="no", Variation=1)
+    )
+    varied = chance_of(simulate(settings))["if_animals_vary"]
+    assert_share(varied["probability"], 0.51242, varied["replicates"])
+
+
 def test_an_analysis_with_traits_uses_replicates():
     entry = analysis(HUNDRED | still(1000) | control(Rate=H, Variation=0.5))["eradication"][0]
     assert not entry["holds"] and entry["other_estimate"] is None

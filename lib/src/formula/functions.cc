@@ -60,7 +60,9 @@ Expression season(Graph& graph, const Arguments& a) {
       "as a third argument.";
   if (excess.is_constant() && excess.node().value > 0) throw InputError(problem);
   if (!excess.is_constant()) graph.limits.push_back({excess.id, problem});
-  return make(Op::min, passed(a[0]) - passed(a[1]) + make(Op::less, a[1], a[0]), graph.constant(1));
+  // The lower bound changes no value, but tells the analysis of signs that there is one.
+  const Expression open = passed(a[0]) - passed(a[1]) + make(Op::less, a[1], a[0]);
+  return make(Op::min, make(Op::max, open, graph.constant(0)), graph.constant(1));
 }
 
 Expression checked_pieces(Graph& graph, const Arguments& a) {

@@ -108,9 +108,10 @@ void settle_crs(Layer& head, const Box& extent, const LayerRequest& request, con
     }
   } else {
     refuse(head.place, "has no coordinate system, and its numbers (" + range_text(extent) +
-                           ") are not an island's longitude and latitude. Name the system with "
+                           ") are not an island's longitude and latitude. Put a .prj file beside "
+                           "it. For a coast or a table, you may instead name the system with "
                            "--crs (CRS in a scenario): a code such as EPSG:32742, or m or km for "
-                           "a local grid. For a file other than the coast, put a .prj beside it.");
+                           "a local grid.");
   }
 }
 

@@ -150,7 +150,9 @@ fs::path write_funder_page(const fs::path& directory, const fs::path& file) {
   const bool is_plan = fs::exists(directory / "plan.json");
   const report::Json results =
       report::results_in(directory, {directory}, [&](const fs::path& folder) {
-        return report::funder_data(is_plan ? folder / output::run_of_plan : folder);
+        report::Json run = report::funder_data(is_plan ? folder / output::run_of_plan : folder);
+        if (is_plan) run["plan_cost"] = report::plan_data(folder).at("cost");
+        return run;
       });
   return report::write_page({{"version", version()}, {"funder", results}}, file, directory,
                             "funder.html");

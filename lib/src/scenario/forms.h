@@ -134,6 +134,8 @@ struct Control {
   std::vector<Catch> catches = {};
   std::vector<Region> regions = {};
   std::size_t member = 0;  ///< its position among the species of its section
+  /// Whether parameters set its From or its If, so that another run of the scenario may differ.
+  bool has_variable_start = false;
 
   std::optional<std::size_t> method = {};  ///< an index into RunConfig::methods
   bool removes = true;                     ///< if false, it only finds animals

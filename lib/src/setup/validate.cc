@@ -8,6 +8,7 @@
 
 #include <set>
 #include <utility>
+#include "solver/traps/sessions.h"
 #include "support/diagnostics.h"
 
 namespace skerry::setup {
@@ -59,6 +60,29 @@ void warn_of_late_events(const scenario::RunConfig& config, const Notify& notify
   for (const auto& fence : config.fences)
     report_if_late((fence.line.value.empty() ? fence.zone : fence.line).place,
                    "the fence '" + fence.name + "'", fence.period.from);
+}
+
+void warn_of_intervals(const scenario::Control& control, const scenario::RunConfig& config,
+                       const Notify& notify) {
+  const auto report_if_long = [&](const char* key, double length) {
+    if (length >= config.year && length < HUGE_VAL && length > 2 * config.time.end)
+      notify(warning_at(control.place,
+                        "{} is {:g} years, which is far longer than the run. If you mean days, "
+                        "write them, as in `3 days`.",
+                        key, length / config.year));
+  };
+  report_if_long("Checked every", control.check_interval);
+  report_if_long("Half life", control.half_life);
+  if (!control.until || control.until->counts_nights || control.every == 0) return;
+  double session = 0;
+  for (const scenario::Trap& trap : control.traps) {
+    const scenario::Period first = solver::Sessions(control, trap).first;
+    session = std::max(session, first.to - first.from);
+  }
+  if (control.until->length < control.every - session)
+    notify(warning_at(control.place,
+                      "the time of Until passes in the pause between two rounds, so the first is "
+                      "also the last. Give a longer time."));
 }
 
 void warn_of_oldest(const scenario::RunConfig& config, const EquationSystem& system,
@@ -297,6 +321,9 @@ void validate(const scenario::RunConfig& config, const EquationSystem& system,
                 fastest_growth * config.time.step.value_or(0)));
   }
   warn_of_late_events(config, notify);
+  for (const scenario::Control& control : config.controls)
+    warn_of_intervals(control, config, notify);
+
   for (std::size_t a = 0; a < config.ages.size(); ++a) {
     warn_of_oldest(config, system, a, notify);
     warn_of_own_rate(config, system, a, place_of_rate(config.ages[a].species), notify);

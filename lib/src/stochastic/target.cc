@@ -23,6 +23,16 @@ Patches pieces_at_the_end(const solver::DiscreteProblem& problem,
   return {space, [&](std::size_t edge) { return !is_fenced[edge]; }};
 }
 
+/// A response acts only where another control has found an animal, so that one marks out the land.
+/// A control that a parameter may switch on counts in all runs, so that they answer one question.
+bool treats_land(const scenario::Control& control, const scenario::RunConfig& config) {
+  const auto responds = [&](const scenario::Control& other) {
+    return other.response && other.response->after.value == control.name;
+  };
+  return !control.response && (control.removes || std::ranges::any_of(config.controls, responds)) &&
+         (control.has_variable_start || control.period.from <= config.time.end);
+}
+
 /// [node] Whether it is on treated land. If nothing is treated, every node counts.
 std::vector<bool> treated_nodes(const solver::DiscreteProblem& problem,
                                 const model::SpeciesList& lineage) {
@@ -32,8 +42,8 @@ std::vector<bool> treated_nodes(const solver::DiscreteProblem& problem,
   std::vector<bool> is_treated(pieces.size());
   for (std::size_t c = 0; c < problem.config.controls.size(); ++c) {
     const scenario::Control& control = problem.config.controls[c];
-    // A response acts only where another control has found an animal.
-    if (std::ranges::count(lineage, control.species) == 0 || control.response) continue;
+    if (std::ranges::count(lineage, control.species) == 0 || !treats_land(control, problem.config))
+      continue;
     for (const mesh::NodeWeights& reach : problem.supports.traps[c]) {
       for (const auto& entry : reach) is_treated[pieces.of_node[entry.first]] = true;
     }

@@ -53,6 +53,11 @@ class ControlReader {
     control_->zones = section_.optional("Zones", "all");
     control_->night = scenario_.config.year / 365.25;
     control_.read_period(section_);
+    for (const char* key : {"From", "If"}) {
+      const Entry* const entry = section_.find(key);
+      if (entry != nullptr && uses_parameters(entry->setting)) control_->has_variable_start = true;
+    }
+
     read_action(section_.exactly_one({"Rate", "Quota", "Fraction", "Sites", "Spacing"}));
     if (control_->kind == Control::Kind::quota) {
       for (const char* key : {"Variation", "Never", "Become shy", "Method", "Tracks", "Swath",
@@ -62,19 +67,29 @@ class ControlReader {
       control_->method = read_method(section_, section_.name(), scenario_);
       if (const Setting removes = section_.optional("Removes"); !removes.value.empty())
         control_->removes = yes_or_no(removes);
+      if (!control_->removes)
+        section_.forbid("Doses",
+                        "a control that removes nothing has no lethal doses. Remove this.");
       read_stopping_rule();
     }
     read_prices(section_, control_, species_, scenario_.domain.kind);
   }
 
  private:
+  [[nodiscard]] bool uses_parameters(const Setting& text) const {
+    return std::ranges::any_of(formula::identifiers_in(text.value), [&](const std::string& name) {
+      return scenario_.statement.parameters.contains(name);
+    });
+  }
+
   void read_action(const Entry& action) {
     const bool has_traps = action.key == "Sites" || action.key == "Spacing";
     if (action.key == "Rate") {
       read_rate(species_.own(action.setting));
     } else {
       for (const char* key : {"Half life", "Doses"})
-        section_.forbid(key, "this is for bait. Give the bait's effect as a Rate, or remove this.");
+        section_.forbid(key,
+                        "only a Rate has this. Give the bait's effect as one, or remove this.");
     }
     if (action.key == "Quota") {
       control_->kind = Control::Kind::quota;
@@ -184,6 +199,8 @@ class ControlReader {
         section_.forbid(key, "this is for a response. In After, name the control that starts it.");
       return;
     }
+    if (after.value == section_.name())
+      refuse(after.place, "a response cannot start itself. Name the control that makes the finds.");
     section_.required("Nights", "14");
     section_.forbid("Until", "a response lasts for its Nights after each find. Remove this.");
     if (std::ranges::any_of(control_->traps, [](const Trap& trap) { return trap.from || trap.to; }))

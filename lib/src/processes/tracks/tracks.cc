@@ -14,9 +14,10 @@ constexpr double widest_swath_in_metres = 5000;
 void lay_out_tracks(Control& control, const Control* known, const setup::LayoutRequest& request) {
   if (!control.tracks) return;
   Tracks& tracks = *control.tracks;
-  tracks.lines = known != nullptr ? known->tracks->lines
-                                  : std::make_shared<const std::vector<geo::Line>>(setup::lines_in(
-                                        tracks.file, request.zoned.mesh, request.notify));
+  tracks.lines = known != nullptr
+                     ? known->tracks->lines
+                     : std::make_shared<const std::vector<geo::Line>>(setup::lines_in(
+                           tracks.file, request.zoned.mesh, request.notify, !control.has_swath()));
   double length = 0;
   for (const geo::Line& line : *tracks.lines) {
     for (std::size_t k = 1; k < line.size(); ++k) length += distance(line[k - 1], line[k]);
@@ -24,10 +25,23 @@ void lay_out_tracks(Control& control, const Control* known, const setup::LayoutR
   if (length == 0) refuse_tracks_at_sea(tracks);
   control.kilometres = length * request.metres / 1000;
   control.hectares = request.hectares_in(length * tracks.swath);
-  if (tracks.sigma) return;
-  const auto& individuals = request.config.chance.individuals;
-  const auto own = std::ranges::find(individuals, control.species, &Chance::Individuals::species);
-  tracks.sigma = own != individuals.end() ? own->home_range : 0;
+  if (!tracks.sigma) {
+    const auto& individuals = request.config.chance.individuals;
+    const auto own = std::ranges::find(individuals, control.species, &Chance::Individuals::species);
+    tracks.sigma = own != individuals.end() ? own->home_range : 0;
+  }
+  const Box map = request.zoned.outline.bounds;
+  if (const double width = std::max(tracks.swath, *tracks.sigma);
+      width > std::max(map.width(), map.height()) &&
+      width * request.metres > widest_swath_in_metres)
+    refuse(control.place,
+           fmt::format("a Swath or a Sigma of {0:g} is wider than the map. If it is in metres, "
+                       "write `{0:g} m`.",
+                       width));
+  if (control.kind == Control::Kind::fraction && control.amount == 1 && *tracks.sigma > 0)
+    refuse(control.place,
+           "a Fraction of 1 is an endless hazard, so it would take every animal whose home range "
+           "only touches the swath. Give less, such as 0.95, or set Sigma = 0.");
 }
 
 void lay_out_all_tracks(setup::LayoutRequest& request) {

@@ -18,7 +18,6 @@ function shareText(share) {
 
 function trapsText(run, control) {
   const length = (value) => lengthText(value * run.campaign.metres_per_unit);
-  const range = ([low, high], text) => (low === high ? text(low) : `${text(low)} to ${text(high)}`);
   const { response, spacing, capacity, check_interval: interval, bycatch } = control;
   const devices = control.removes ? "traps" : "detectors";
   const apart = spacing > 0 ? `, ${length(spacing)} apart` : "";
@@ -27,22 +26,35 @@ function trapsText(run, control) {
       : `${amount(control.devices, 6)} ${devices}${apart}.`,
     interval > 0 && `Checked every ${daysText(run, interval)}.`,
     capacity !== null && `Each holds ${amount(capacity)}.`,
-    `Nightly chance of ${range(control.g0, shareText)} for an animal that lives at one (σ = ${range(control.sigma, length)})${control.is_uncertain ? ", as the median of an uncertain value" : ""}.`,
     bycatch > 0 && `${shareText(bycatch)} are closed by something else each night.`,
   ];
 }
 
+/** A formula, with the values of the parameters in it. */
+function formulaText(run, formula) {
+  const values = new Map(run.settings.filter(([part, , value]) => part === "Parameters" && isFinite(value)).map(([, name, value]) => [name, amount(Number(value))]));
+  return formula.replace(/\b[A-Za-z_]\w*/g, (name) => values.get(name) ?? name);
+}
+
+/** What a control does to one of its species. */
+function effectText(run, control, { amount: size, formula, g0, sigma, is_uncertain: isUncertain }) {
+  const verb = control.removes ? "takes" : "finds";
+  const length = (value) => lengthText(value * run.campaign.metres_per_unit);
+  const range = ([low, high], text) => (low === high ? text(low) : `${text(low)} to ${text(high)}`);
+  return {
+    traps: () => `nightly chance of ${range(g0, shareText)} for an animal that lives at one (σ = ${range(sigma, length)})${isUncertain ? ", as the median of an uncertain value" : ""}.`,
+    rate: () => `${verb} each animal at the rate ${formulaText(run, formula)} a ${run.summary.time_unit}${control.half_life === null ? "" : `, which halves in ${daysText(run, control.half_life)}`}.`,
+    fraction: () => `${verb} ${formula ? "the share " + formulaText(run, formula) : shareText(size)} of the animals that it reaches.`,
+    quota: () => `takes ${amount(size)} animals a ${run.summary.time_unit}.`,
+    catches: () => "catches that are on record.",
+  }[control.kind]();
+}
+
 /** Says what a control does, and what is assumed of it. */
 function controlText(run, control) {
-  const { kind, formula, until, method, swath } = control;
-  const verb = control.removes ? "Takes" : "Finds";
-  const parts = {
-    traps: () => trapsText(run, control),
-    rate: () => [`${verb} each animal at the rate ${formula} a ${run.summary.time_unit}${control.half_life === null ? "" : `, which halves in ${daysText(run, control.half_life)}`}.`],
-    fraction: () => [`${verb} ${formula ? "the share " + formula : shareText(control.amount)} of the animals that it reaches.`],
-    quota: () => [`Takes ${amount(control.amount)} animals a ${run.summary.time_unit}.`],
-    catches: () => ["Catches that are on record."],
-  }[kind]();
+  const { kind, species, until, method, swath } = control;
+  const parts = [...(kind === "traps" ? trapsText(run, control) : []), ...control.effects.map((effect, k) =>
+    capitalised((species.length > 1 ? `${namesOf(run, [species[k]])}: ` : "") + effectText(run, control, effect)))];
   const traits = [
     method?.variation > 0 && `animals differ in their risk by ${shareText(method.variation)}`,
     method?.never > 0 && `${shareText(method.never)} always avoid it`,
@@ -81,7 +93,7 @@ function showAssumptions(run) {
   works.className = "prose";
   section("What it rests on", paragraph(`${starts.length > 0 ? `The whole map starts with ${starts.join(" and ")}. ` : ""}`
     + (run.chance?.posterior ? "Some rates are drawn from a fit to data. The others are assumed." : "The rates are assumed, and the result is no more certain than they are.")),
-  works, ...run.summary.warnings.map((text) => paragraph(text, "warning")));
+  works, ...run.summary.warnings.map((text) => paragraph(capitalised(text.replace(/^\S+:\d+: /, "").replace("warning: ", "")), "warning")));
 }
 
 function showWorks(run) {
@@ -127,11 +139,13 @@ function showCosts(run) {
   const rows = (run.costs.year ?? []).map((_, k) => Object.fromEntries(Object.entries(run.costs).map(([key, column]) => [key, column[k]])));
   const whole = (value) => (value >= 100 ? Math.round(value) : Number(value.toPrecision(3)));
   for (const [column, title, text] of [["cost", "Costs", (value, digits) => money(run.summary, value, digits)], ["person_days", "Person-days", amount]]) {
-    if (!rows.some((row) => row[column] > 0)) continue;
+        const hasSpending = column === "cost" && run.plan_cost > 0 && run.settings.some(([part, key, value]) => part === "Goal" && key === "Spending" && value !== "0");
+    if (!hasSpending && !rows.some((row) => row[column] > 0)) continue;
+    const spending = hasSpending ? [paragraph(`The plan costs ${text(whole(run.plan_cost), 12)} in all. That includes the spending on its effort, which the table leaves out.`, "lead")] : [];
     const spread = run.chance?.[column];
     const note = spread && text(spread.q05, 3) !== text(spread.q95, 3)
       ? [paragraph(`These are the means of the simulated campaigns. In 90% of them the total is ${text(spread.q05, 3)} to ${text(spread.q95, 3)}.`)] : [];
-    section(title, costsTable(run, rows, column, (value) => text(whole(value), 12)), ...note);
+    section(title, ...spending, costsTable(run, rows, column, (value) => text(whole(value), 12)), ...note);
   }
 }
 

@@ -82,7 +82,7 @@ function controlMap(campaign, control) {
     legend.push(["treated", COVERED]);
   }
   if (control.tracks) {
-    map.stroke(map.path(control.tracks), PALETTE[0], 0.5);
+    map.stroke(map.path(control.tracks), PALETTE[0], 0.8);
     legend.push(["tracks", PALETTE[0]]);
   }
   if (control.sites) {

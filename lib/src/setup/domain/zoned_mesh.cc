@@ -201,13 +201,21 @@ mesh::Mesh mesh_island(const geo::IslandRequest& request, const Notify& notify) 
   return mesh;
 }
 
-std::vector<geo::Line> lines_in(const Setting& file, const mesh::Mesh& mesh, const Notify& notify) {
+std::vector<geo::Line> lines_in(const Setting& file, const mesh::Mesh& mesh, const Notify& notify,
+                                bool takes_outlines) {
   return blame(file.place, [&] {
     geo::LayerRequest request = geo::layer_request(file.value);
     request.may_stay_open = true;
     request.crs = geo::like_the_coast(mesh.crs, mesh.file_defaults);
     if (mesh.crs) request.window = {mesh.crs, bounding_box(mesh.nodes)};
-    return geo::lines_on_map(geo::read_layer(request, notify), mesh.crs);
+    geo::Layer layer = geo::read_layer(request, notify);
+    if (!takes_outlines && std::ranges::any_of(layer.features, [](const geo::Feature& feature) {
+          return !feature.polygons.empty();
+        }))
+      refuse(layer.place,
+             "holds polygons, where lines are needed. Give the lines that were flown or walked, or "
+             "make the polygons a zone and name it in Zones.");
+    return geo::lines_on_map(std::move(layer), mesh.crs);
   });
 }
 

@@ -14,7 +14,9 @@ namespace skerry::setup {
 mesh::Mesh mesh_island(const geo::IslandRequest& request, const Notify& notify);
 
 /// Reads the lines of a GIS file, such as a fence or tracks, onto the mesh's map.
-std::vector<geo::Line> lines_in(const Setting& file, const mesh::Mesh& mesh, const Notify& notify);
+/// Polygons count as their outlines, or are refused.
+std::vector<geo::Line> lines_in(const Setting& file, const mesh::Mesh& mesh, const Notify& notify,
+                                bool takes_outlines = true);
 
 /// Reads, meshes or builds the domain. An automatic cell size must have been chosen.
 mesh::Mesh ungraded_domain(const scenario::Domain& domain, const Notify& notify);

@@ -6,10 +6,12 @@
 namespace skerry::stochastic {
 namespace {
 
+/// Whether a control could have a Variation, and states none.
 /// Cohorts cannot have traits, so a species with Ages must be individuals whenever this acts.
 bool can_vary(const scenario::Control& control, const scenario::RunConfig& config) {
   if (!control.method || !config.chance.has_individuals(control.species) ||
-      control.period.from > config.time.end)
+      control.period.from > config.time.end ||
+      !config.methods[*control.method].typed.front().value.empty())
     return false;
   return !config.ages_of(control.species) ||
          (config.chance.from == 0 &&
@@ -27,13 +29,9 @@ double draw_below(const Distribution& distribution, double limit, RandomStream& 
 }  // namespace
 
 bool assumes_identical_animals(const scenario::RunConfig& config) {
-  bool has_any = false;
-  for (const scenario::Control& control : config.controls) {
-    if (!can_vary(control, config)) continue;
-    if (!config.methods[*control.method].typed.front().value.empty()) return false;
-    has_any = true;
-  }
-  return has_any;
+  return std::ranges::any_of(config.controls, [&](const scenario::Control& control) {
+    return control.removes && can_vary(control, config);
+  });
 }
 
 void assume_usual_variation(scenario::RunConfig& config) {

@@ -9,10 +9,10 @@ namespace skerry::stochastic {
 /// The Variation with which every chance of eradication is given again, unless the user states one.
 constexpr double usual_variation = 0.5;
 
-/// Whether some control of individuals could have a Variation, and none has one stated.
+/// Whether some control that removes individuals could have a Variation, and states none.
 bool assumes_identical_animals(const scenario::RunConfig& config);
 
-/// Gives each method that acts on individuals the usual variation.
+/// Gives the usual variation to each method that acts on individuals, and states none.
 void assume_usual_variation(scenario::RunConfig& config);
 
 /// Draws g0 and Sigma for each control that gives them as distributions.

@@ -10,8 +10,6 @@ namespace {
 
 using Kind = scenario::Control::Kind;
 
-/// A pool of bait holds at least about this many doses, so that rounding them matters little.
-constexpr double doses_in_a_pool = 20;
 /// A crowd that expects more meetings than this in a span has them drawn together.
 constexpr double most_single_meetings = 100;
 
@@ -30,30 +28,13 @@ Encounters::Encounters(const Environment& environment, const solver::MapVariable
     controls_.push_back(c);
     if (control.kind == Kind::traps) networks_.try_emplace(c, environment.problem, c);
     if (control.member > 0) continue;
-    if (control.doses < HUGE_VAL) pools_[c] = pools_of(c);
+    if (control.doses < HUGE_VAL) pools_.try_emplace(c, environment.problem, c);
     if (control.until) deadlines_.try_emplace(c, control, config_.time.end);
     for (std::size_t other = 0; other < responses_.size() && control.response; ++other) {
       if (config_.controls[other].name == control.response->after.value)
         responses_[other].push_back(c);
     }
   }
-}
-
-Encounters::Pools Encounters::pools_of(std::size_t control) const {
-  const fem::Discretisation& space = *environment_.problem.space;
-  const double side = std::sqrt(doses_in_a_pool / config_.controls[control].doses);
-  std::map<Point, std::size_t> squares;
-  Pools pools;
-  for (std::size_t node = 0; node < space.owned; ++node) {
-    const Point place = (1 / side) * space.part.nodes[node];
-    const std::size_t pool =
-        squares.try_emplace({std::floor(place.x), std::floor(place.y)}, squares.size())
-            .first->second;
-    pools.of_node.push_back(pool);
-    pools.sown.resize(squares.size());
-    pools.sown[pool] += solver::doses_at(environment_.problem, control, node);
-  }
-  return pools;
 }
 
 void Encounters::begin(Population& population) const {
@@ -66,7 +47,7 @@ void Encounters::begin(Population& population) const {
     if (control.member == 0 && (control.can_close() || control.response))
       population.traps[c].resize(control.traps.size());
   }
-  for (const auto& [c, pools] : pools_) population.doses[c] = pools.sown;
+  for (const auto& [c, pools] : pools_) population.doses[c] = pools.sown();
   for (const auto& [c, deadline] : deadlines_) population.stops[c] = deadline.with_no_catch();
 }
 
@@ -175,17 +156,10 @@ bool Encounters::meet(std::size_t species, int node, Marks& marks, double time,
     network.choose(node, 1, stream, [&](std::size_t chosen, double /*animals*/) { trap = chosen; });
     if (!network.is_open(trap, time, population, stream)) return false;
   }
-  if (control.doses < HUGE_VAL) {
-    const Pools& pools = pools_.at(config_.lead_of(c));
-    double& doses = population.doses[config_.lead_of(c)][pools.of_node[node]];
-    // `doses` leaves the decay out, so one that is eaten late counts for more. A remainder of less
-    // than that is the chance that one last dose is there.
-    const double dose = 1 / solver::undecayed(control, time);
-    const double place = stream.uniform() * pools.sown[pools.of_node[node]];
-    const bool finds_one = place < doses;
-    if (place < std::max(doses, dose)) doses = std::max(doses - dose, 0.0);
-    if (!finds_one) return false;
-  }
+  if (const std::size_t lead = config_.lead_of(c);
+      control.doses < HUGE_VAL &&
+      !pools_.at(lead).eat(node, solver::undecayed(control, time), population.doses[lead], stream))
+    return false;
   if (const double success = solver::success_of(control, config_);
       success < 1 && stream.uniform() > success) {
     marking_.make_shy(c, marks);

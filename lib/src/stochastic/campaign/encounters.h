@@ -7,6 +7,7 @@
 
 #include "solver/campaign/control_rates.h"
 #include "solver/campaign/stopping.h"
+#include "stochastic/campaign/bait_pools.h"
 #include "stochastic/campaign/trap_network.h"
 #include "stochastic/environment.h"
 
@@ -45,13 +46,7 @@ class Encounters {
     std::size_t control;
     const Field* rates;
   };
-  /// The nodes that share their bait. A pool is large enough to hold many doses.
-  struct Pools {
-    std::vector<std::size_t> of_node;
-    std::vector<double> sown;
-  };
 
-  [[nodiscard]] Pools pools_of(std::size_t control) const;
   [[nodiscard]] double rate_of(const Active& active, int node, const Marks& marks) const;
   /// Whether a meeting with this control can change what the next one does.
   [[nodiscard]] bool has_limits(std::size_t control) const;
@@ -71,7 +66,7 @@ class Encounters {
   solver::ControlRates rates_;
   std::vector<std::size_t> controls_;  ///< those of individuals that are not plain
   std::map<std::size_t, TrapNetwork> networks_;
-  std::map<std::size_t, Pools> pools_;  ///< by the first control of a section, as is the next
+  std::map<std::size_t, BaitPools> pools_;  ///< by the first control of a section, as is the next
   std::map<std::size_t, solver::Deadline> deadlines_;
   std::vector<std::vector<std::size_t>> responses_;  ///< [control] the sections that it starts
   std::vector<std::vector<Active>> active_;          ///< [species]

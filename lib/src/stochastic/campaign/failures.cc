@@ -10,6 +10,8 @@ using Kind = scenario::Control::Kind;
 /// An animal is in a gap if it meets less than this share of the mean effort, and avoids the
 /// controls if it is less than this share as catchable as an average animal.
 constexpr double low_share = 0.5;
+/// The bait has run out where less than this share of it is not eaten.
+constexpr double little_bait = 0.1;
 
 }  // namespace
 
@@ -117,17 +119,23 @@ const Field& Failures::effort_of(std::size_t control, const Target& target) cons
 /// Each control counts by the animals that it has removed, so that the main one decides.
 Failure Failures::reason_of(const Campaign& campaign, std::size_t species, const NodeCount& animals,
                             const Population& population) const {
+  const scenario::RunConfig& config = environment_.problem.config;
   const Marking& marking = environment_.marking;
   double weights = 0;
   double effort = 0;
   double hazard = 0;
   for (const std::size_t c : campaign.controls) {
-    if (environment_.problem.config.controls[c].species != species) continue;
+    if (config.controls[c].species != species) continue;
     const double here = effort_of(c, *campaign.target)[animals.node] *
                         marking.cover(c, animals.node, animals.marks);
     const double catchability = marking.catchability(c, animals.marks);
     if (population.left_at_stop.contains(c) && here >= low_share && catchability > 0)
       return Failure::early_stop;
+    if (const std::size_t lead = config.lead_of(c);
+        config.controls[c].doses < HUGE_VAL && here >= low_share && catchability > 0 &&
+        pools_.try_emplace(lead, environment_.problem, lead)
+                .first->second.share_left(animals.node, population.doses[lead]) < little_bait)
+      return Failure::no_bait;
     const double weight = population.removed[c] + 1e-6;
     weights += weight;
     effort += weight * here;

@@ -1,15 +1,16 @@
 // Why an eradication has failed in a replicate.
 #pragma once
 
+#include "stochastic/campaign/bait_pools.h"
 #include "stochastic/environment.h"
 #include "stochastic/target.h"
 
 namespace skerry::stochastic {
 
-enum class Failure { gap, avoidance, early_stop, reinvasion, luck };
+enum class Failure { gap, avoidance, early_stop, no_bait, reinvasion, luck };
 /// As the results name them.
-inline constexpr std::array<const char*, 5> failure_names = {"gap", "avoidance", "early_stop",
-                                                             "reinvasion", "luck"};
+inline constexpr std::array<const char*, 6> failure_names = {"gap",     "avoidance",  "early_stop",
+                                                             "no_bait", "reinvasion", "luck"};
 
 /// Follows the residents of each lineage's target from the start of its campaign.
 class Failures {
@@ -42,8 +43,9 @@ class Failures {
 
   const Environment& environment_;
   const solver::MapVariables& map_variables_;
-  std::vector<Campaign> campaigns_;               ///< [lineage]
-  mutable std::map<std::size_t, Field> efforts_;  ///< by control, as far as needed so far
+  std::vector<Campaign> campaigns_;                 ///< [lineage]
+  mutable std::map<std::size_t, Field> efforts_;    ///< by control, as far as needed so far
+  mutable std::map<std::size_t, BaitPools> pools_;  ///< likewise
 };
 
 }  // namespace skerry::stochastic

@@ -170,8 +170,9 @@ std::string failures_text(const Json& eradication) {
                        per_cent(eradication["no_pair"]));
   if (!eradication.contains("failures") || eradication["probability"] == 1) return text;
   constexpr std::array<const char*, stochastic::failure_names.size()> phrases = {
-      "survivors in a gap", "animals that avoid the method", "stopping too soon", "reinvasion",
-      "animals that were exposed and escaped by luck"};
+      "survivors in a gap", "animals that avoid the method",
+      "stopping too soon",  "bait that ran out",
+      "reinvasion",         "animals that were exposed and escaped by luck"};
   std::multimap<double, const char*, std::greater<>> reasons;
   for (std::size_t k = 0; k < phrases.size(); ++k)
     reasons.emplace(eradication["failures"][stochastic::failure_names.at(k)], phrases.at(k));

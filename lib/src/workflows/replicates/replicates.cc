@@ -122,7 +122,8 @@ nlohmann::ordered_json run_replicates(const setup::CompiledScenario& compiled,
                        (surveys.numbers() > 0 ? " with surveys" : "") +
                        (layout.has_partial_targets ? " with targets" : "");
   // A store that lacks the campaign is completed as it was begun.
-  if (!compiled.config().controls.empty() && !world.any(has_store_of(options.directory, header))) {
+  if ((!compiled.config().controls.empty() || compiled.config().chance.females < 1) &&
+      !world.any(has_store_of(options.directory, header))) {
     layout.campaign.emplace(compiled.config(), layout.lineages);
     header += " with campaign";
   }

@@ -20,7 +20,7 @@ std::optional<Frequencies> with_usual_variation(const setup::CompiledScenario& c
                                                 tasks::TaskRunner& runner, const Notify& notify) {
   if (!stochastic::assumes_identical_animals(compiled.config_for(variation.values)))
     return std::nullopt;
-  notify(fmt::format("No control states a Variation, so further replicates try one of {:g}.",
+  notify(fmt::format("A control states no Variation, so further replicates try one of {:g}.",
                      stochastic::usual_variation));
   variation.has_usual_variation = true;
   const auto outcome = [&](std::size_t /*replicate*/, const solver::State& /*state*/,
@@ -50,8 +50,8 @@ std::string varied_text(const nlohmann::ordered_json& eradication) {
       eradication.value("if_animals_vary", nlohmann::ordered_json());
   if (varied.is_null()) return {};
   return fmt::format(
-      "That takes all animals as equally easy to catch. With a Variation of {:g}, it is {} (± "
-      "{:.1f} points).",
+      "That takes all animals as equally easy to catch, unless a control says otherwise. "
+      "With a Variation of {:g}, it is {} (± {:.1f} points).",
       varied["variation"].get<double>(), per_cent(varied["probability"]),
       100 * varied["se"].get<double>());
 }

@@ -8,7 +8,7 @@
 namespace skerry::workflows {
 
 /// Returns the chance for each of `targets` with stochastic::usual_variation, or nothing if the
-/// scenario states a variation or has no control that could have one. Collective over `runner`.
+/// scenario has no control that lacks a variation. Collective over `runner`.
 std::optional<Frequencies> with_usual_variation(const setup::CompiledScenario& compiled,
                                                 std::span<const stochastic::Target> targets,
                                                 Variation variation, std::optional<double> step,

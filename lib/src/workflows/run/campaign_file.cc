@@ -57,6 +57,7 @@ class CampaignFile {
       if (control.period.from > config_.time.end) continue;
       if (control.member == 0) file["controls"].push_back(of(control));
       file["controls"].back()["species"].push_back(config_.model().species[control.species].name);
+      file["controls"].back()["effects"].push_back(effect_of(control));
     }
     for (const scenario::Fence& fence : config_.fences) {
       if (fence.period.from <= config_.time.end) file["fences"].push_back(of(fence));
@@ -95,14 +96,24 @@ class CampaignFile {
     return entry;
   }
 
+  /// The values that may differ between the species of a section.
+  [[nodiscard]] static Json effect_of(const Control& control) {
+    Json entry = {{"amount", control.amount}, {"formula", control.rate.value}};
+    if (control.traps.empty()) return entry;
+    for (const auto& [key, member] :
+         {std::pair("g0", &scenario::Trap::g0), std::pair("sigma", &scenario::Trap::sigma)}) {
+      const auto [low, high] = std::ranges::minmax_element(control.traps, {}, member);
+      entry[key] = {(*low).*member, (*high).*member};
+    }
+    entry["is_uncertain"] = control.uncertain_g0 || control.uncertain_sigma;
+    return entry;
+  }
+
   void add_traps(const Control& control, Json& entry) const {
     scenario::Period set{HUGE_VAL, 0};
-    std::array<std::set<double>, 2> values;
     for (const scenario::Trap& trap : control.traps) {
       const scenario::Period own = solver::Sessions(control, trap).first;
       set = {std::min(set.from, own.from), std::max(set.to, own.to)};
-      values[0].insert(trap.g0);
-      values[1].insert(trap.sigma);
     }
     if (!control.response) {
       entry["from"] = std::max(set.from, control.period.from);
@@ -110,9 +121,6 @@ class CampaignFile {
       if (control.every == 0) entry["to"] = std::min(set.to, entry["to"].get<double>());
     }
     entry.update({{"devices", control.traps.size()},
-                  {"g0", {*values[0].begin(), *values[0].rbegin()}},
-                  {"sigma", {*values[1].begin(), *values[1].rbegin()}},
-                  {"is_uncertain", control.uncertain_g0 || control.uncertain_sigma},
                   {"spacing", control.spacing},
                   {"capacity", control.capacity},
                   {"check_interval", control.check_interval},
@@ -140,8 +148,6 @@ class CampaignFile {
         {"from", control.period.from},
         {"to", is_single ? control.period.from : std::min(control.period.to, config_.time.end)},
         {"every", control.every},
-        {"amount", control.amount},
-        {"formula", control.rate.value},
         {"half_life", control.half_life},
         {"hectares", control.hectares},
         {"km", control.kilometres}};
