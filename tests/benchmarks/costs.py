@@ -311,12 +311,15 @@ def chance(work: Path) -> list[str]:
     folder = str(work / "chance")
     run = statistics.median(seconds_for("run", plain, "-o", folder, "--threads", "1") for _ in range(REPEATS))
     # These cats deplete their prey, so the analysis also runs replicates, which are kept to the fewest.
-    with_chance = seconds_for("analyse", whole, "--threads", "1", "--set", "Chance/Replicates=1")
+    alike = ("--set", "Control cat cull/Variation=0")
+    with_chance = seconds_for("analyse", whole, "--threads", "1", "--set", "Chance/Replicates=1", *alike)
     backward = with_chance - seconds_for("analyse", plain, "--threads", "1")
-    spent = seconds_for("run", whole, "-o", folder, "--threads", "2")
+    spent = seconds_for("run", whole, "-o", folder, "--threads", "2", *alike)
+    with_varied = seconds_for("run", whole, "-o", folder, "--threads", "2")
     return [
         f"a run of densities: {run:.1f} s; analyse with one replicate: {backward / run:.1f} runs",
         f"1,000 replicates: {spent:.0f} s, or {spent / run:.0f} runs",
+        f"with those for animals that vary: {with_varied / spent:.1f} times as long",
     ]
 
 

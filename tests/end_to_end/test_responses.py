@@ -253,7 +253,7 @@ def test_a_plan_chooses_a_spacing_and_a_check_interval():
         "Goal/Maximise": "eradication(u)",
     }
     plan = best_plan(ONE | settings | {"Goal/Budget": 70})
-    # Four traps that are checked daily cost 96, and those of the other affordable plans leave far more land out.
+    # Four traps that are checked daily cost 96, and the other affordable plans leave far more land out.
     assert [plan["choices"][name]["mean"] for name in ("gap", "pause")] == [100, 6]
     assert plan["cost"] == 64 and plan["objective"] > 0.5
 

@@ -14,7 +14,7 @@ from trials import column, simulate
 
 
 def chain(animals, hazard, capacity, closing, nights, checks):
-    """The mean catch of one trap, by the master equation for the animals left, those held, and a closed trap."""
+    """One trap's mean catch, by the master equation for the animals left, those held, and its closing."""
     left = np.eye(animals + 1)[animals]
     for _ in range(checks):
         n = np.arange(animals + 1)

@@ -1,8 +1,8 @@
 // The result files of the replicates, which docs/chance.md describes.
 #pragma once
 
-#include "support/calendar.h"
 #include "output/folder.h"
+#include "support/calendar.h"
 #include "workflows/replicates/store.h"
 #include "workflows/replicates/varied.h"
 
