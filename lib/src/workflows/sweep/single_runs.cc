@@ -12,6 +12,7 @@
 #include <set>
 #include "accuracy/extrapolation.h"
 #include "support/diagnostics.h"
+#include "support/stopping.h"
 #include "workflows/replicates/varied.h"
 #include "workflows/resolution/statement.h"
 
