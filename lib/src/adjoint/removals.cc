@@ -19,8 +19,12 @@ class RemovalAdjoint : public StageAdjoint {
       if (recorded_stage.kind == solver::StageKind::quotas)
         return adjoint_of_quotas(before, recorded_stage.span, costate);
       const solver::Impulse loss = impulse_of(recorded_stage.event, problem_).value();
+      const double by_remainder = adjoint_of_remainder(loss, before.fields[loss.species], costate);
       costate.amounts[*loss.control] +=
           adjoint_of_loss(loss, before.fields[loss.species], costate)[0];
+      // Each further animal in the plot lowers the remainder by one.
+      for (const auto& [node, area] : loss.nodes)
+        costate.fields[loss.species][node] -= area * by_remainder;
     });
   }
 
@@ -45,6 +49,15 @@ class RemovalAdjoint : public StageAdjoint {
       derivatives[node] +=
           area * (share * (price - derivatives[node] / space_.mass[node]) + by_present);
     return {is_limited ? 0 : by_share, is_limited ? by_share / present : 0};
+  }
+
+  /// Returns the derivative of J with respect to the size of the remainder, or 0 if there is none.
+  double adjoint_of_remainder(const solver::Impulse& loss, const Field& u, Costate& costate) const {
+    if (loss.pieces.empty()) return 0;
+    Field left = u;
+    const std::optional<solver::Impulse> rest =
+        remainder_of(loss, remove_animals(loss, space_, left), space_);
+    return rest ? adjoint_of_loss(*rest, left, costate)[1] : 0;
   }
 
   void adjoint_of_quotas(const State& before, const solver::Span& span, Costate& costate) const {

@@ -64,10 +64,12 @@ Tape::Tape(solver::Evolution& evolution, const Observer& observe, std::uint64_t 
     evolution.apply_events(state);
     first_events_ = std::move(scoped_recording.recording.recorded_stages);
   }
-  whole_ = play(std::move(state), SIZE_MAX, observe);
+  whole_ = play(state, SIZE_MAX, observe);
+  last_time_ = state.time;
+  removed_ = std::move(state.removed);
 }
 
-Tape::Stretch Tape::play(State state, std::size_t steps, const Observer& observe) {
+Tape::Stretch Tape::play(State& state, std::size_t steps, const Observer& observe) {
   ScopedRecording scoped_recording(evolution_, observe, true);
   solver::Recording& recording = scoped_recording.recording;
   Stretch stretch;
@@ -115,7 +117,7 @@ void Tape::rewind(Stretch stretch, const Visit& visit) {
     // A stretch that is being recomputed is short, and needs few checkpoints.
     const std::size_t most =
         std::exchange(most_checkpoints_, std::min<std::size_t>(most_checkpoints_, 8));
-    rewind(play(std::move(kept.back()), steps, {}), visit);
+    rewind(play(kept.back(), steps, {}), visit);
     most_checkpoints_ = most;
   }
 }

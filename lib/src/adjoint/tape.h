@@ -21,6 +21,10 @@ class Tape {
   Tape(solver::Evolution& evolution, const Observer& observe, std::uint64_t most_steps,
        const solver::State* start = nullptr);
 
+  [[nodiscard]] double last_time() const { return last_time_; }
+  /// State::removed at that time.
+  [[nodiscard]] std::span<const double> removed() const { return removed_; }
+
   using Visit = std::function<void(const solver::State& before, const solver::RecordedStage&)>;
   /// Visits the recorded stages in reverse order. In both states, the cohorts sum to their fields.
   void rewind(const Visit& visit);
@@ -34,7 +38,7 @@ class Tape {
         {};  ///< of all steps; empty if they do not fit
   };
 
-  Stretch play(solver::State state, std::size_t steps, const Observer& observe);
+  Stretch play(solver::State& state, std::size_t steps, const Observer& observe);
   void rewind(Stretch stretch, const Visit& visit);
   void show(const solver::State& start, std::vector<solver::RecordedStage> recorded_stages,
             const Visit& visit);
@@ -46,6 +50,8 @@ class Tape {
   solver::State initial_;
   std::vector<solver::RecordedStage> first_events_;
   Stretch whole_;
+  double last_time_ = 0;
+  std::vector<double> removed_;
 };
 
 }  // namespace skerry::adjoint

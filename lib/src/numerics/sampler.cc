@@ -8,9 +8,9 @@ namespace {
 
 using Eigen::Index;
 
-/// The independence sampler is not chosen above this many unknowns, or (for a single mode) below
-/// this importance-sampling efficiency, because its mixture would cover the posterior too poorly.
-constexpr Index most_for_a_gaussian = 30;
+/// For a single mode, the independence sampler is not chosen below this importance-sampling
+/// efficiency.
+
 constexpr double least_efficiency = 0.08;
 
 /// The first and the largest numbers of draws, if the caller gives no number.

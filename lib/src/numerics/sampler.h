@@ -9,6 +9,9 @@
 namespace skerry::numerics {
 
 constexpr std::size_t chain_count = 4;
+/// Above this many unknowns, the independence sampler's mixture would cover the posterior too
+/// poorly.
+constexpr Eigen::Index most_for_a_gaussian = 30;
 
 enum class Sampler { automatic, independence, nuts };
 

@@ -100,7 +100,11 @@ void read_years(const SectionReader& section, Scenario& scenario) {
       scenario.notes.push_back(
           warning_at(entry.setting.place,
                      "the replicates draw {} anew, and ignore the value given for it.", entry.key));
-    chance.years.push_back({{entry.key, entry.setting.place}, read_distribution(entry.setting)});
+    chance.years.push_back({{entry.key, entry.setting.place}, {}});
+    read_distribution(entry.setting, scenario,
+                      [k = chance.years.size() - 1](RunConfig& config) -> Distribution& {
+                        return config.chance.years[k].distribution;
+                      });
   }
 }
 

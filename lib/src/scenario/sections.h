@@ -61,5 +61,8 @@ std::vector<Setting> coordinates_of(const SectionReader& section, const Scenario
 
 /// Reads a text such as `lognormal(0, 0.3)`.
 Distribution read_distribution(const Setting& text);
+/// The same, but its numbers may be formulas of parameters. `home` is where a run keeps it.
+void read_distribution(const Setting& text, Scenario& scenario,
+                       const std::function<Distribution&(RunConfig&)>& home);
 
 }  // namespace skerry::scenario

@@ -189,7 +189,10 @@ void Evolution::apply(const Event& event, State& state) const {
   const AgeStructure* const ages = problem_->ages_of(impulse->species);
   Field& density = state.fields[impulse->species];
   if (impulse->control) {
-    state.removed[*impulse->control] += remove_animals(*impulse, *problem_->space, density);
+    double taken = remove_animals(*impulse, *problem_->space, density);
+    if (const std::optional<Impulse> rest = remainder_of(*impulse, taken, *problem_->space))
+      taken += remove_animals(*rest, *problem_->space, density);
+    state.removed[*impulse->control] += taken;
     if (ages != nullptr) ages->share_out(state, ages->at(state.time));
     return;
   }

@@ -25,11 +25,14 @@ std::optional<Impulse> impulse_of(const Event& event, const DiscreteProblem& pro
                    .control = event.index,
                    .fraction = control.amount};
   const scenario::Catch& known = control.catches[event.item];
+  const std::span regions = problem.supports.traps[event.index];
   return Impulse{.species = control.species,
-                 .nodes = problem.supports.traps[event.index][known.region],
+                 .nodes = regions[known.region],
                  .control = event.index,
                  .fraction = 1,
-                 .most = known.count};
+                 .most = known.count,
+                 .pieces = regions.subspan(control.regions[known.region].at ? control.regions.size()
+                                                                            : regions.size())};
 }
 
 std::vector<Impulse> quota_impulses(const Span& span, const DiscreteProblem& problem) {
@@ -44,6 +47,23 @@ std::vector<Impulse> quota_impulses(const Span& span, const DiscreteProblem& pro
                           .most = control.amount * span.length});
   }
   return impulses;
+}
+
+std::optional<Impulse> remainder_of(const Impulse& loss, double taken,
+                                    const fem::Discretisation& space) {
+  if (loss.pieces.empty() || taken >= loss.most * (1 - 1e-14)) return std::nullopt;
+  std::vector<double> overlaps;
+  for (const mesh::NodeWeights& piece : loss.pieces) {
+    double& overlap = overlaps.emplace_back();
+    for (const auto& [node, area] : loss.nodes)
+      overlap += items_with(piece, &std::pair<int, double>::first, node).empty() ? 0 : area;
+  }
+  space.communicator.sum(overlaps);
+  return Impulse{.species = loss.species,
+                 .nodes = loss.pieces[std::ranges::max_element(overlaps) - overlaps.begin()],
+                 .control = loss.control,
+                 .fraction = 1,
+                 .most = loss.most - taken};
 }
 
 double remove_animals(const Impulse& loss, const fem::Discretisation& space, Field& density) {

@@ -23,6 +23,9 @@ struct Impulse {
   std::optional<std::size_t> control = {};
   double fraction = 0;
   double most = HUGE_VAL;
+  /// For a known catch from a plot, all the pieces of land. A plot may hold less of a density than
+  /// the whole animals that were caught in it, and the rest then comes from its piece.
+  std::span<const mesh::NodeWeights> pieces = {};
 
   /// For a loss, returns the affected share of a node's area.
   [[nodiscard]] double share_at(int node, const fem::Discretisation& space) const;
@@ -35,7 +38,13 @@ std::optional<Impulse> impulse_of(const Event& event, const DiscreteProblem& pro
 /// The impulse of each Quota that acts within the span.
 std::vector<Impulse> quota_impulses(const Span& span, const DiscreteProblem& problem);
 
-/// Applies a loss to a density, and returns the number of animals removed. Collective.
+/// Returns the loss of a piece of land that makes up for what a plot lacks, after `taken` animals
+/// have come from the plot itself. Collective.
+std::optional<Impulse> remainder_of(const Impulse& loss, double taken,
+                                    const fem::Discretisation& space);
+
+/// Applies a loss, without its remainder, to a density, and returns the number of animals removed.
+/// Collective.
 double remove_animals(const Impulse& loss, const fem::Discretisation& space, Field& density);
 
 }  // namespace skerry::solver

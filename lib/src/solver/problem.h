@@ -50,7 +50,8 @@ struct NodalSupports {
   std::vector<JumpMap> jumps = {};
   std::shared_ptr<const IslandMap> islands = {};  ///< only if there are jumps
   /// [control][trap] The catch from each node in one night, at a density of 1. For known catches it
-  /// is [control][region], and holds each node's area in the region.
+  /// is [control][region], and holds each node's area in the region; with plots, the pieces of land
+  /// follow.
   std::vector<std::vector<mesh::NodeWeights>> traps = {};
   std::map<std::size_t, std::vector<Point>> trap_places = {};  ///< of each response, on the map
   std::shared_ptr<const Subcells> subcells = {};               ///< only if some control has a swath

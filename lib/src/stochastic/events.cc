@@ -53,6 +53,26 @@ Population population_from(const std::vector<solver::Field>& fields,
   return population;
 }
 
+void keep_later_catches(const solver::State& state, const solver::DiscreteProblem& problem,
+                        Population& population) {
+  const scenario::RunConfig& config = problem.config;
+  for (const scenario::Control& control : config.controls) {
+    NodeCounts& node_counts = population.node_counts[control.species];
+    if (!config.chance.has_individuals(control.species) || !node_counts.empty()) continue;
+    double next = HUGE_VAL;
+    for (const scenario::Catch& known : control.catches)
+      next = known.time > state.time * (1 + 1e-11) ? std::min(next, known.time) : next;
+    const auto comes_first = [&](const scenario::Release& release) {
+      return release.species == control.species && release.time > state.time &&
+             release.time <= next;
+    };
+    const solver::Field& density = state.fields[control.species];
+    const auto densest = std::ranges::max_element(density);
+    if (next<HUGE_VAL&& * densest> 0 && std::ranges::none_of(config.releases, comes_first))
+      node_counts.push_back({static_cast<int>(densest - density.begin()), 1});
+  }
+}
+
 RandomStream stream_for(const solver::Event& event, RandomKey random_key) {
   return {
       random_key, RandomUse::events, event.time,

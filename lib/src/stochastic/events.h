@@ -13,6 +13,11 @@ namespace skerry::stochastic {
 Population population_from(const std::vector<solver::Field>& fields,
                            const solver::DiscreteProblem& problem, RandomKey random_key);
 
+/// Puts one animal where its density is highest, for each species that rounding has left with none
+/// although some are caught later, with no release in between.
+void keep_later_catches(const solver::State& state, const solver::DiscreteProblem& problem,
+                        Population& population);
+
 RandomStream stream_for(const solver::Event& event, RandomKey random_key);
 
 /// Applies a release or a plain removal. Does nothing unless the event's species is individuals.

@@ -252,7 +252,9 @@ void Simulator::advance_to(SimulatorState& current, double stop) {
 
 solver::State Simulator::deterministic_spin_up(RandomKey random_key, const Observer& observe) {
   const auto show = [&](const solver::State& state) {
-    observe(state, population_from(state.fields, environment_.problem, random_key));
+    Population population = population_from(state.fields, environment_.problem, random_key);
+    if (!may_arrive_) keep_later_catches(state, environment_.problem, population);
+    observe(state, population);
   };
   if (!past_states_.empty()) {
     std::for_each(past_states_.begin(), past_states_.end() - 1, show);

@@ -1,5 +1,6 @@
 // Control: a removal of animals, with its tally and its cost. A Rate or a Quota is a local
 // transition. A Fraction is an impulse, and so is a known catch from Observations.
+#include "mesh/topology.h"
 #include "processes/control/read_control.h"
 #include "setup/placement/regions.h"
 #include "solver/costs.h"
@@ -12,6 +13,20 @@
 namespace skerry::processes {
 namespace {
 
+using scenario::Region;
+
+/// [piece] The areas of the nodes of each piece of land, as the sea and the fences divide it.
+std::vector<mesh::NodeWeights> pieces_of_land(const setup::PlacementRequest& request) {
+  const mesh::Islands islands = mesh::islands(request.zoned.mesh);
+  const std::vector<setup::FoundRegion> land =
+      setup::find_regions(std::array{Region{.zone = {"all"}}}, request.zoned,
+                          request.config.has_coast(), request.notify);
+  std::vector<mesh::NodeWeights> pieces(islands.areas.size());
+  for (const auto& entry : land.front().weights)
+    pieces[islands.of_node[entry.first]].push_back(entry);
+  return pieces;
+}
+
 void place_known_catches(setup::PlacementRequest& request, solver::NodalSupports& supports) {
   for (std::size_t c = 0; c < request.config.controls.size(); ++c) {
     const Control& control = request.config.controls[c];
@@ -23,6 +38,8 @@ void place_known_catches(setup::PlacementRequest& request, solver::NodalSupports
     for (setup::FoundRegion& region : setup::find_regions(
              control.regions, request.zoned, request.config.has_coast(), request.notify))
       supports.traps[c].push_back(std::move(region.weights));
+    if (std::ranges::any_of(control.regions, [](const Region& own) { return own.at.has_value(); }))
+      std::ranges::move(pieces_of_land(request), std::back_inserter(supports.traps[c]));
   }
 }
 

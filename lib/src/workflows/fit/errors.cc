@@ -13,6 +13,8 @@ namespace skerry::workflows {
 namespace {
 
 constexpr double least = 1e-100;
+/// A number of trials that is the total of a density may fall short of a whole number by this much.
+constexpr double trials_round_off = 1e-7;
 
 double log_gamma(double x) {
   int sign = 0;
@@ -57,8 +59,8 @@ const char* fault_in(Error error, const Expectation& expected) {
 }
 
 bool is_impossible(Error error, const Expectation& expected, double value) {
-  if (error == Error::binomial &&
-      (value > expected.spread || (expected.value >= 1 && value < expected.spread)))
+  if (error == Error::binomial && (value > expected.spread + trials_round_off ||
+                                   (expected.value >= 1 && value < expected.spread)))
     return true;
   return error != Error::normal && value > 0 &&
          (error == Error::first_sighting ? expected.rate : expected.value) <= least;
@@ -99,7 +101,7 @@ double log_density(Error error, const Expectation& expected, double y, Expectati
       return y > 0 ? seen : -e;
     }
     case Error::binomial: {
-      if (y > s) return std::log(least) * (1 + y - s);
+      if (y > s + trials_round_off) return std::log(least) * (1 + y - s);
       double by_miss = 0;
       const double sum = times_log(y, e, derivatives.value) + times_log(s - y, 1 - e, by_miss);
       derivatives = {derivatives.value - by_miss, boost::math::digamma(s + 1) -

@@ -18,7 +18,8 @@ struct Estimate {
   std::vector<numerics::Mode> modes;  ///< `mode`, then others with appreciable posterior mass
   double log_likelihood = 0;
   double step_error = 0;
-  double cell_error = 0;  ///< the most that the mesh moves an estimate, in its standard errors
+  double cell_error = 0;      ///< the most that the mesh moves an estimate, in its standard errors
+  double sampling_error = 0;  ///< of the log-likelihood, from the importance sample of the Years
   InverseProblem::Outcome outcome;  ///< at the mode
   std::map<std::size_t, numerics::Profile> profiles;
   std::optional<numerics::Sample> sample;

@@ -20,6 +20,7 @@ using tasks::Numbers;
 using tasks::TaskRunner;
 
 constexpr int most_halvings = 6;
+constexpr int most_enlargements = 3;
 constexpr double allowed_gradient_error = 0.05;
 
 std::vector<std::size_t> profiled(const InverseProblem& inverse_problem,
@@ -40,7 +41,8 @@ std::vector<std::size_t> profiled(const InverseProblem& inverse_problem,
 void find_mode(InverseProblem& inverse_problem, const FitOptions& options, TaskRunner& runner,
                const Notify& notify, Estimate& estimate) {
   const numerics::Target& target = inverse_problem.target;
-  const std::size_t starts = options.starts.value_or(target.is_cheap ? 12 : 4);
+  const std::size_t starts =
+      options.starts.value_or(target.is_cheap && !inverse_problem.year_effects ? 12 : 4);
   estimate.peaks = climb(target, starts, options.seed, runner);
   estimate.failed_starts = starts - estimate.peaks.size();
   if (estimate.peaks.empty())
@@ -137,6 +139,23 @@ void refine_cells(std::unique_ptr<InverseProblem>& inverse_problem, TaskRunner& 
   estimate.mode = refine_mode(inverse_problem->target, Vector(mode.values), runner);
 }
 
+/// Enlarges the importance sample of the Years until its error at the mode is small.
+void settle_years(InverseProblem& inverse_problem, TaskRunner& runner, Estimate& estimate) {
+  if (!inverse_problem.year_effects) return;
+  YearEffects& year_effects = *inverse_problem.year_effects;
+  runner.begin("settling", "on a sample of years", 0);
+  const auto error = [&](std::size_t /*task*/) {
+    return Numbers{inverse_problem.marginal(estimate.mode.values).error};
+  };
+  estimate.sampling_error = numerics::refine_until(
+      allowed_sampling_error, most_enlargements,
+      [&] { return runner.map(1, error).front().front(); },
+      [&] {
+        year_effects.quadruple_samples();
+        estimate.mode = refine_mode(inverse_problem.target, Vector(estimate.mode.values), runner);
+      });
+}
+
 /// The expected values of all rows, for an evenly spaced subset of the draws.
 std::vector<std::vector<Expectation>> predictions_of(const InverseProblem& inverse_problem,
                                                      const numerics::Matrix& draws,
@@ -192,6 +211,8 @@ FitResult fit_in(TaskFolder& place, std::unique_ptr<InverseProblem> chosen,
   Estimate estimate;
   find_mode(*chosen, options, runner, notify, estimate);
   refine_cells(chosen, runner, estimate);
+  settle_years(*chosen, runner, estimate);
+
   const InverseProblem& inverse_problem = *chosen;
   runner.begin("settling", "on other peaks", 0);
   estimate.modes = separate_modes(inverse_problem.target, estimate.mode, estimate.peaks, runner);
@@ -216,12 +237,20 @@ FitResult fit_in(TaskFolder& place, std::unique_ptr<InverseProblem> chosen,
     std::vector<Vector> modes;
     std::ranges::transform(estimate.modes, std::back_inserter(modes), &numerics::Mode::values);
     chosen->loosen_tolerance(modes);
+    // Gradients over Years are dear, and NUTS diverges at an edge.
+    if (sampler == numerics::Sampler::automatic &&
+        inverse_problem.target.size() <= numerics::most_for_a_gaussian &&
+        (inverse_problem.year_effects || inverse_problem.has_edge_near(estimate.mode)))
+      sampler = numerics::Sampler::independence;
     std::optional<std::size_t> draws = options.draws;
+
     if (draws)
       *draws = (*draws + numerics::chain_count - 1) / numerics::chain_count * numerics::chain_count;
-    estimate.sample =
-        sample(inverse_problem.target, estimate.modes, draws, options.seed, sampler, runner);
+    estimate.sample = sample(inverse_problem.target_for_draws(), estimate.modes, draws,
+                             options.seed, sampler, runner);
     numerics::Matrix& found = estimate.sample->draws;
+    for (auto draw : found.rowwise()) draw = inverse_problem.rounded(draw).transpose();
+
     if (options.draws)
       found.conservativeResize(static_cast<Eigen::Index>(*options.draws), Eigen::NoChange);
     runner.begin("predicting",

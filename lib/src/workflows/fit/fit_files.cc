@@ -184,6 +184,19 @@ Json unknown_json(const FitResult::Estimate& found, const InverseProblem& invers
   return entry;
 }
 
+Json years_json(const InverseProblem& inverse_problem, const Estimate& estimate) {
+  const YearEffects& year_effects = inverse_problem.year_effects.value();
+  const scenario::RunConfig config =
+      inverse_problem.compiled.config_for(inverse_problem.named(estimate.mode.values));
+  const ObservationOperator::Years years =
+      year_effects.years_for(config, inverse_problem.marginal(estimate.mode.values).effects);
+  Json entry = {{"samples", year_effects.samples()},
+                {"monte_carlo_error", estimate.sampling_error}};
+  for (std::size_t p = 0; p < years.size(); ++p)
+    entry["likeliest"][config.chance.years[p].parameter.value] = years[p];
+  return entry;
+}
+
 Json summary_of(const FitResult& result, const InverseProblem& inverse_problem,
                 const Estimate& estimate, std::uint64_t seed) {
   const numerics::Mode& mode = estimate.mode;
@@ -235,6 +248,7 @@ Json summary_of(const FitResult& result, const InverseProblem& inverse_problem,
     Json& names = fit["inseparable"].emplace_back();
     for (const std::size_t k : tie) names.push_back(inverse_problem.names[k]);
   }
+  if (inverse_problem.year_effects) fit["years"] = years_json(inverse_problem, estimate);
   const mesh::Mesh& mesh = inverse_problem.compiled.zoned().mesh;
   fit["dimension"] = mesh.dimension;
   fit["metres_per_unit"] = mesh.crs ? mesh.crs->unit_in_metres() : NAN;
@@ -268,6 +282,11 @@ std::string fit_text(const Json& fit) {
     profiles += fmt::format("By its profile likelihood, the 95% interval of {} is from {} to {}.\n",
                             item.key(), end(0), end(1));
   }
+  if (fit.contains("years"))
+    profiles += fmt::format(
+        "The likelihood is integrated over good and bad years. Its logarithm has a Monte Carlo "
+        "error of {:.3f}.\n",
+        fit["years"]["monte_carlo_error"].get<double>());
   return fmt::format(
       "{}{}The log-likelihood of {} row(s) is {:.3f}, and the AIC {:.2f}. {} of {} start(s) found "
       "this fit.\n",

@@ -56,7 +56,15 @@ void warn_of_mode(const InverseProblem& inverse_problem, const Estimate& estimat
   for (std::size_t k = 0; k < inverse_problem.names.size(); ++k) {
     const double value = mode.values[static_cast<Eigen::Index>(k)];
     if (mode.is_uninformed[k]) uninformed.push_back(inverse_problem.names[k]);
-    if (mode.is_on_bound[k])
+    if (mode.is_on_bound[k] && inverse_problem.is_bounded_by_catches[k] &&
+        value - inverse_problem.target.priors[k].low <
+            inverse_problem.target.priors[k].high - value)
+      warnings.push_back(fmt::format(
+          "{} is {:g} at the best fit, which is the least that the catches allow, so it has no "
+          "standard error. Use the interval of the draws.",
+          inverse_problem.names[k], value));
+    else if (mode.is_on_bound[k])
+
       warnings.push_back(
           fmt::format("{} sits on its bound, {:g}, and has no standard error. Widen its prior if "
                       "it could lie beyond.",
@@ -79,7 +87,13 @@ void warn_of_mode(const InverseProblem& inverse_problem, const Estimate& estimat
         are_both_drawn ? "The draws cover both." : "Choose between them with the prior."));
     break;
   }
+  if (!(estimate.sampling_error <= 2.5 * allowed_sampling_error))
+    warnings.push_back(fmt::format(
+        "the integral over the Years has an error of {:.2g} in its logarithm, so the estimates may "
+        "be off. Fit again with another Chance/Seed, and compare them.",
+        estimate.sampling_error));
   const setup::CompiledScenario& compiled = inverse_problem.compiled;
+
   if (estimate.cell_error > 2.5 * allowed_step_error)
     warnings.push_back(fmt::format(
         "the cells may move an estimate by {:.2g} standard errors. {}.", estimate.cell_error,
@@ -122,17 +136,6 @@ void warn_of_rows(const InverseProblem& inverse_problem, const Estimate& estimat
                       "Improve the model, or let the error be wider{}.",
                       quote(trim("Observations " + set.name)), std::sqrt(squares / rows),
                       set.error == Error::poisson ? ", with negative-binomial(K)" : ""));
-  }
-  const std::vector<scenario::Control>& controls = inverse_problem.compiled.config().controls;
-  for (std::size_t c = 0; c < controls.size(); ++c) {
-    double caught = 0;
-    for (const scenario::Catch& known : controls[c].catches)
-      caught += known.time <= estimate.outcome.last.time * (1 + 1e-12) ? known.count : 0;
-    if (estimate.outcome.last.removed[c] < caught * (1 - 1e-6))
-      warnings.push_back(
-          fmt::format("{:g} animals were caught, and the best fit has only {:.4g} there to take, "
-                      "in {}. Raise the prior of the first number, or widen the Plot.",
-                      caught, estimate.outcome.last.removed[c], quote(controls[c].name)));
   }
 }
 

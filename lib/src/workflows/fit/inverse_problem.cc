@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include "support/diagnostics.h"
+#include "workflows/gradient/driver.h"
 
 namespace skerry::workflows {
 namespace {
@@ -77,11 +78,118 @@ InverseProblem::InverseProblem(const setup::CompiledScenario& its_scenario, cons
     step = (observation_operator.last_time() > 0 ? observation_operator.last_time()
                                                  : config.time.end) /
            first_steps;
+  if (!config.chance.years.empty()) {
+    year_effects.emplace(compiled, observation_operator);
+    method_ = Gradient::Method::differences;
+  }
   current_ = std::make_unique<Stepping>(*this, step);
-  current_->gradient(guess_);
+  require_valid_rows(guess_);
   set_priors();
+  is_bounded_by_catches.resize(names.size());
+  if (!year_effects) allow_for_catches();
+  find_whole_numbers();
   target.is_cheap = config.domain == scenario::DomainKind::point;
   connect_target();
+}
+
+void InverseProblem::require_valid_rows(std::span<const double> values) const {
+  ObservationOperator::ObservationFunctional reading(observation_operator, current_->timetable,
+                                                     values);
+  current_->gradient.show(values, reading);
+  reading.log_density_of_rows();
+}
+
+Probe InverseProblem::probe(std::function<double(const solver::State&)> figure) const {
+  return [this, figure = std::move(figure)](const Vector& values) -> double {
+    try {
+      return figure(outcome(values, *current_).last);
+    } catch (const InputError&) {
+      return NAN;
+    } catch (const std::runtime_error&) {
+      return NAN;
+    }
+  };
+}
+
+Probe InverseProblem::probe_of_shortfall() const {
+  return probe([this](const solver::State& last) {
+    return shortfall(compiled.config(), last.removed, last.time);
+  });
+}
+
+bool InverseProblem::has_edge_near(const numerics::Mode& mode) const {
+  if (std::ranges::count(compiled.config().controls, scenario::Control::Kind::catches,
+                         &scenario::Control::kind) == 0)
+    return false;
+  for (Eigen::Index k = 0; k < target.size(); ++k) {
+    for (const double errors : {-3.0, 3.0}) {
+      Vector values = mode.values;
+      values[k] = std::clamp(values[k] + errors * mode.scales[k], target.priors[k].low,
+                             target.priors[k].high);
+      if (probe_of_shortfall()(values) > 0) return true;
+    }
+  }
+  return false;
+}
+
+void InverseProblem::allow_for_catches() {
+  const scenario::RunConfig& config = compiled.config();
+  const auto catches = std::ranges::find_if(
+      config.controls, [](const scenario::Control& control) { return !control.catches.empty(); });
+  if (catches == config.controls.end()) return;
+  const Probe shortfall_at = probe_of_shortfall();
+
+  const auto set_prior = [&](std::size_t k, double low, double guess) {
+    target.priors[k] = numerics::Prior(compiled.scenario().fit_input.unknowns[k].prior, low,
+                                       target.priors[k].high, guess);
+  };
+  for (Eigen::Index k = 0; k < target.size(); ++k) {
+    const std::optional<double> least = least_for_catches(target, k, shortfall_at);
+    if (!least) continue;
+    blame(catches->place, [&] { set_prior(k, *least, guess_[k]); });
+    is_bounded_by_catches[k] = true;
+  }
+  const std::optional<Vector> guess = possible_guess(target, shortfall_at);
+  if (!guess)
+    refuse(
+        catches->place,
+        "no values were found under which there are as many animals as were caught. Raise the "
+        "prior and the first guess of the initial number, or check the catches and their places.");
+  guess_.assign(guess->begin(), guess->end());
+  for (std::size_t k = 0; k < names.size(); ++k) set_prior(k, target.priors[k].low, guess_[k]);
+}
+
+void InverseProblem::find_whole_numbers() {
+  const scenario::Chance& chance = compiled.config().chance;
+  if (chance.has_poisson_start) return;
+  for (const scenario::Chance::Individuals& entry : chance.individuals) {
+    const Probe total =
+        probe([&](const solver::State& last) { return last.initial[entry.species]; });
+    if (const std::optional<WholeNumber> found = whole_number_in(target, total))
+      whole_numbers_.push_back(*found);
+  }
+}
+
+Vector InverseProblem::rounded(Vector values) const {
+  for (const WholeNumber& whole : whole_numbers_)
+    values[whole.unknown] = whole.rounded(values[whole.unknown]);
+  return values;
+}
+
+numerics::Target InverseProblem::target_for_draws() const {
+  numerics::Target own = target;
+  for (const auto& [k, unit] : whole_numbers_) {
+    if (!is_bounded_by_catches[k]) continue;
+    const scenario::Unknown& unknown = compiled.scenario().fit_input.unknowns[k];
+    const numerics::Prior& prior = target.priors[k];
+    const double least = (std::ceil(prior.low / unit - 1e-9) - 0.5) * unit;
+    own.priors[k] =
+        numerics::Prior(unknown.prior, std::max(least, unknown.low), prior.high, prior.guess);
+  }
+  own.log_likelihood = [this](const Vector& values, Vector* derivatives) {
+    return target.log_likelihood(rounded(values), derivatives);
+  };
+  return own;
 }
 
 void InverseProblem::connect_target() {
@@ -107,10 +215,15 @@ InverseProblem::InverseProblem(const SharedScenario& its_scenario, const Inverse
       observation_operator(compiled, ignore_diagnostic),
       names(other.names),
       target(other.target),
+      is_bounded_by_catches(other.is_bounded_by_catches),
+
       method_(other.method_),
       guess_(other.guess_),
       widths_(other.widths_),
+      whole_numbers_(other.whole_numbers_),
       current_(std::make_unique<Stepping>(*this, other.step())) {
+  if (other.year_effects) year_effects.emplace(compiled, observation_operator);
+
   connect_target();
 }
 
@@ -126,7 +239,7 @@ void InverseProblem::set_priors() {
       try {
         std::ignore = compiled.instantiate_trial(
             named(Eigen::Map<Vector>(values.data(), std::ssize(values))));
-        if (value < 0 && prior.quantile(1e-6) < 0) current_->gradient(values);
+        if (value < 0 && prior.quantile(1e-6) < 0) require_valid_rows(values);
       } catch (const InputError&) {
         return true;
       } catch (const std::runtime_error&) {
@@ -167,7 +280,49 @@ formula::Values InverseProblem::named(const Vector& values) const {
   return map;
 }
 
+YearEffects::Runs InverseProblem::runs_for(const Vector& values) const {
+  return {current_->gradient, current_->timetable, span_of(values),
+          compiled.instantiate_trial(named(values)).config};
+}
+
+numerics::Marginal InverseProblem::marginal(const Vector& values, const Vector& start) const {
+  return year_effects.value().marginal(runs_for(values), start);
+}
+
+double InverseProblem::log_likelihood_over_years(const Vector& values, Vector* derivatives) const {
+  const numerics::Marginal here = marginal(values);
+  if (derivatives == nullptr) return here.log_likelihood;
+  derivatives->setZero(values.size());
+  for (Eigen::Index k = 0; k < values.size() && std::isfinite(here.log_likelihood); ++k) {
+    const auto at = [&](double value) {
+      Vector others = values;
+      others[k] = value;
+      return std::vector{marginal(others, here.effects).log_likelihood};
+    };
+    // The result is not exact, so a number that may pass through 0 needs a shift that does not.
+    const double size =
+        std::max(std::abs(values[k]), target.priors[k].low < 0 ? widths_[k] / 10 : 0);
+    (*derivatives)[k] = FiniteDifference(values[k], shift_for(size, widths_[k], false),
+                                         {target.priors[k].low, target.priors[k].high}, at,
+                                         [&] { return std::vector{here.log_likelihood}; })
+                            .derivative(0);
+  }
+  return here.log_likelihood;
+}
+
+InverseProblem::Outcome InverseProblem::outcome(const Vector& values) const {
+  if (!year_effects) return outcome(values, *current_);
+  const YearEffects::Runs runs = runs_for(values);
+  ObservationOperator::ObservationFunctional reading(observation_operator, runs.timetable,
+                                                     runs.values);
+  solver::State last = YearEffects::run(
+      runs, year_effects->years_for(runs.config, year_effects->marginal(runs).effects), reading);
+  return {std::move(reading.expected), std::move(last)};
+}
+
 double InverseProblem::log_likelihood(const Vector& values, Vector* derivatives) const {
+  if (year_effects) return log_likelihood_over_years(values, derivatives);
+
   if (derivatives == nullptr) return (loose_ ? loose_ : current_)->gradient(span_of(values));
   derivatives->resize(values.size());
   return current_->gradient(span_of(values), {derivatives->data(), names.size()});
@@ -200,7 +355,7 @@ double InverseProblem::step_error(const Vector& values) const {
 
 void InverseProblem::loosen_tolerance(std::span<const Vector> checked) {
   const scenario::RunConfig& config = compiled.config();
-  if (!config.is_well_mixed() || !config.accuracy.chooses_tolerance) return;
+  if (!config.is_well_mixed() || !config.accuracy.chooses_tolerance || year_effects) return;
   for (const double tolerance : {1e-5, 1e-6, 1e-7, 1e-8}) {
     if (tolerance <= config.time.tolerance) return;
     try {

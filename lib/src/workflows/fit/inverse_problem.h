@@ -1,8 +1,10 @@
 // The inverse problem of a fit: the priors and the log-likelihood of a scenario's unknowns.
 #pragma once
 
-#include "numerics/prior.h"
+#include "numerics/mode.h"
+#include "workflows/fit/catch_bounds.h"
 #include "workflows/fit/observation_operator.h"
+#include "workflows/fit/year_effects.h"
 #include "workflows/resolution/resolution.h"
 
 namespace skerry::workflows {
@@ -34,7 +36,20 @@ class InverseProblem {
     std::vector<Expectation> expected;  ///< [row]
     solver::State last;
   };
-  [[nodiscard]] Outcome outcome(const Vector& values) const { return outcome(values, *current_); }
+  /// With Years, it is that of the likeliest years.
+  [[nodiscard]] Outcome outcome(const Vector& values) const;
+
+  /// The likelihood integrated over the Years, which the scenario must have.
+  [[nodiscard]] numerics::Marginal marginal(const Vector& values, const Vector& start = {}) const;
+
+  /// Whether the known catches rule out values within a few standard errors of a mode, other than
+  /// by the priors' bounds. The posterior then ends at an edge that no gradient shows.
+  [[nodiscard]] bool has_edge_near(const numerics::Mode& mode) const;
+
+  /// The posterior for a sampler. An initial number of individuals is whole: each number stands for
+  /// the values that round to it, and rounded() must be applied to the draws.
+  [[nodiscard]] numerics::Target target_for_draws() const;
+  [[nodiscard]] Vector rounded(Vector values) const;
 
   /// The fixed time step, or nothing if the domain is well mixed. A run on a mesh gets a fixed step
   /// because a gradient needs steps that do not change with the unknowns.
@@ -66,6 +81,8 @@ class InverseProblem {
   const ObservationOperator observation_operator;
   std::vector<std::string> names;
   numerics::Target target;
+  std::vector<bool> is_bounded_by_catches;  ///< [unknown] whether they set its lower bound
+  std::optional<YearEffects> year_effects;
 
  private:
   struct Stepping {
@@ -83,12 +100,23 @@ class InverseProblem {
   /// The Euclidean norm of the difference in the rows' expected values, in standard errors.
   [[nodiscard]] double distance(const Vector& values, const Stepping& rough,
                                 const Stepping& exact) const;
+  [[nodiscard]] YearEffects::Runs runs_for(const Vector& values) const;
+  double log_likelihood_over_years(const Vector& values, Vector* derivatives) const;
+  /// Returns a figure of the last state of a run.
+  [[nodiscard]] Probe probe(std::function<double(const solver::State&)> figure) const;
+  [[nodiscard]] Probe probe_of_shortfall() const;
+  /// Throws InputError if a row has no valid distribution for these values.
+  void require_valid_rows(std::span<const double> values) const;
   void set_priors();
+  /// Raises the priors' bounds, and moves the first guess, so that the known catches can be taken.
+  void allow_for_catches();
+  void find_whole_numbers();
   void connect_target();
 
   Gradient::Method method_;
   std::vector<double> guess_;
   std::vector<double> widths_;
+  std::vector<WholeNumber> whole_numbers_;
   std::unique_ptr<Stepping> current_;
   std::unique_ptr<Stepping> loose_;  ///< null until loosen_tolerance() has found one
 };

@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 #include "support/diagnostics.h"
+#include "workflows/fit/catch_bounds.h"
 
 namespace skerry::workflows {
 namespace {
@@ -98,8 +99,14 @@ ObservationOperator::Compiled ObservationOperator::compile(const scenario::Obser
   for (const Species& species : scenario.model().species)
     inputs.push_back(graph.variable(species.name, formula::on_state, true));
   std::vector<std::pair<Expression, Expression>> as_inputs;
-  for (const scenario::Unknown& unknown : scenario.fit_input.unknowns) {
-    const std::string& name = *names.insert(unknown.name.value).first;
+  std::vector<std::string> varying;
+  for (const scenario::Chance::Yearly& yearly : scenario.config.chance.years)
+    varying.push_back(yearly.parameter.value);
+  for (const scenario::Unknown& unknown : scenario.fit_input.unknowns)
+    varying.push_back(unknown.name.value);
+  for (const std::string& name : varying) {
+    names.insert(name);
+
     values[name] = NAN;  // so that the formula may assume nothing about the sign
     inputs.push_back(graph.variable("#" + name, formula::on_state));
     as_inputs.emplace_back(graph.unknown(name, NAN), inputs.back());
@@ -126,7 +133,12 @@ ObservationOperator::Compiled ObservationOperator::compile(const scenario::Obser
 }
 
 double ObservationOperator::last_time() const {
-  return std::ranges::max(rows_, {}, [](const Row& row) { return row.datum->time; }).datum->time;
+  double last = 0;
+  for (const Row& row : rows_) last = std::max(last, row.datum->time);
+  for (const scenario::Control& control : compiled_.config().controls) {
+    for (const scenario::Catch& known : control.catches) last = std::max(last, known.time);
+  }
+  return last;
 }
 
 ObservationOperator::Timetable ObservationOperator::timetable(double spacing) const {
@@ -157,7 +169,9 @@ ObservationOperator::Timetable ObservationOperator::timetable(double spacing) co
              times[k] == datum.time, std::clamp(times[k], from + inset, to - inset)});
     }
   }
+  by_time.try_emplace(last_time());  // a catch with no effort has no row, but the run must reach it
   Timetable table;
+
   for (auto& [time, terms] : by_time) {
     table.observation_times.push_back(time);
     table.terms.push_back(std::move(terms));
@@ -173,6 +187,10 @@ ObservationOperator::ObservationFunctional::ObservationFunctional(
       timetable_(timetable),
       derivatives_(expected.size()),
       inputs_(observation_operator.compiled_.scenario().species()) {
+  for (const scenario::Chance::Yearly& yearly :
+       observation_operator.compiled_.config().chance.years)
+    years.push_back({yearly.distribution.quantile(0.5)});
+  inputs_.resize(inputs_.size() + years.size());
   inputs_.insert(inputs_.end(), values.begin(), values.end());
   inputs_.resize(inputs_.size() + 3);
 }
@@ -185,6 +203,10 @@ void ObservationOperator::ObservationFunctional::set_inputs(const Row& row,
     for (const auto& [node, weight] : row.region->weights)
       inputs_[s] += weight * state.fields[s][node];
   }
+  const scenario::RunConfig& config = observation_operator_.compiled_.config();
+  const auto year = static_cast<std::size_t>(time / config.year * (1 + 1e-12));
+  for (std::size_t p = 0; p < years.size(); ++p)
+    inputs_[config.species() + p] = years[p][std::min(year, years[p].size() - 1)];
   inputs_[inputs_.size() - 3] = time;
 }
 
@@ -200,7 +222,20 @@ void ObservationOperator::ObservationFunctional::observe(std::size_t index,
   }
 }
 
+void ObservationOperator::ObservationFunctional::conclude(double time,
+                                                          std::span<const double> removed) {
+  shortfall_ = shortfall(observation_operator_.compiled_.config(), removed, time);
+}
+
 double ObservationOperator::ObservationFunctional::value() {
+  if (shortfall_ > 0)
+    refuse(observation_operator_.compiled_.config().place,
+           fmt::format("these values leave {:.4g} too few animals for the known catches.",
+                       shortfall_));
+  return log_density_of_rows();
+}
+
+double ObservationOperator::ObservationFunctional::log_density_of_rows() {
   double sum = 0;
   for (std::size_t r = 0; r < expected.size(); ++r) {
     const Row& row = observation_operator_.rows_[r];
@@ -216,7 +251,7 @@ double ObservationOperator::ObservationFunctional::value() {
 void ObservationOperator::ObservationFunctional::seed(std::size_t index, const solver::State& state,
                                                       adjoint::Costate& costate,
                                                       std::span<double> derivatives) {
-  const std::size_t species = inputs_.size() - derivatives.size() - 3;
+  const std::size_t first_unknown = inputs_.size() - derivatives.size() - 3;
   for (const auto& [r, weight, is_own_time, read_at] : timetable_.terms[index]) {
     const Row& row = observation_operator_.rows_[r];
     const Compiled& program = observation_operator_.programs_[row.program];
@@ -231,7 +266,8 @@ void ObservationOperator::ObservationFunctional::seed(std::size_t index, const s
       for (const auto& [node, share] : row.region->weights)
         costate.fields[s][node] += share * results_[s];
     }
-    for (std::size_t k = 0; k < derivatives.size(); ++k) derivatives[k] += results_[species + k];
+    for (std::size_t k = 0; k < derivatives.size(); ++k)
+      derivatives[k] += results_[first_unknown + k];
   }
 }
 

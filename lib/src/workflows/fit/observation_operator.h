@@ -27,6 +27,7 @@ class ObservationOperator {
 
   /// The rows of all sets of observations, in order.
   [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
+  /// That of the last row or known catch.
   [[nodiscard]] double last_time() const;
 
   /// The times at which a run must be observed, and the terms that each time adds to the rows.
@@ -44,18 +45,28 @@ class ObservationOperator {
   /// are the period's ends, the multiples of `spacing`, and the times at which Expected jumps.
   [[nodiscard]] Timetable timetable(double spacing) const;
 
+  /// [drawn parameter][year] The values of the scenario's Years.
+  using Years = std::vector<std::vector<double>>;
+
   /// The log-likelihood of one run.
   class ObservationFunctional : public Functional {
    public:
     ObservationFunctional(const ObservationOperator& observation_operator,
                           const Timetable& timetable, std::span<const double> values);
     void observe(std::size_t index, const solver::State& state) override;
-    /// Returns the log-likelihood. Throws InputError if a row has no valid distribution.
+    void conclude(double time, std::span<const double> removed) override;
+    /// Returns the log-likelihood. Throws InputError if a row has no valid distribution, or if the
+    /// run has fewer animals than were caught.
     double value() override;
+    /// The same, whatever was caught.
+    double log_density_of_rows();
+    /// [row] Those of the last log-density.
+    [[nodiscard]] std::span<const Expectation> derivatives() const { return derivatives_; }
     void seed(std::size_t index, const solver::State& state, adjoint::Costate& costate,
               std::span<double> derivatives) override;
 
     std::vector<Expectation> expected;  ///< [row]
+    Years years;                        ///< by default, the median of each in all years
 
    private:
     void set_inputs(const Row& row, const solver::State& state, double time);
@@ -63,7 +74,9 @@ class ObservationOperator {
     const ObservationOperator& observation_operator_;
     const Timetable& timetable_;
     std::vector<Expectation> derivatives_;
-    std::vector<double> inputs_;  ///< the species, the unknowns, the time, and two adjoint seeds
+    double shortfall_ = 0;
+    /// The species, the drawn parameters, the unknowns, the time, and two adjoint seeds.
+    std::vector<double> inputs_;
     std::vector<double> results_;
   };
 

@@ -43,8 +43,11 @@ formula::Values Gradient::named(std::span<const double> values) const {
   return map;
 }
 
-solver::Evolution Gradient::evolution(std::span<const double> values) const {
-  solver::ModelInstance run = compiled_.instantiate_trial(named(values));
+solver::Evolution Gradient::evolution(std::span<const double> values,
+                                      const formula::Courses& courses) const {
+  solver::ModelInstance run = courses.empty()
+                                  ? compiled_.instantiate_trial(named(values))
+                                  : compiled_.instantiate_between(named(values), courses);
   for (const double time : question_.observation_times)
     run.config.observation_times.push_back({time});
   run.config.output.every = run.config.time.end;
@@ -53,11 +56,14 @@ solver::Evolution Gradient::evolution(std::span<const double> values) const {
   return compiled_.evolution(std::move(run));
 }
 
-solver::State Gradient::show(std::span<const double> values, Functional& functional) const {
-  solver::Evolution run = evolution(values);
-  return adjoint::run_observing(
+solver::State Gradient::show(std::span<const double> values, Functional& functional,
+                             const formula::Courses& courses) const {
+  solver::Evolution run = evolution(values, courses);
+  solver::State last = adjoint::run_observing(
       run, [&](std::size_t index, const solver::State& state) { functional.observe(index, state); },
       most_steps_);
+  functional.conclude(last.time, last.removed);
+  return last;
 }
 
 /// Differentiates a staircase over a few of its steps: moving a formula's discontinuity has an
@@ -130,6 +136,7 @@ double Gradient::by_adjoint(std::span<const double> values, std::span<double> de
       run,
       [&](std::size_t index, const solver::State& state) { functional->observe(index, state); },
       most_steps_);
+  functional->conclude(tape.last_time(), tape.removed());
   const double value = functional->value();
   if (!std::isfinite(value)) return value;
   const AdjointSetup adjoint_setup(compiled_, run.problem(), named(nudged), {}, kept);

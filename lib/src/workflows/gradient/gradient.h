@@ -15,7 +15,9 @@ class Functional {
   virtual ~Functional() = default;
 
   virtual void observe(std::size_t index, const solver::State& state) = 0;
-  /// Called after the last observation.
+  /// Called when the run has ended, with its time and its State::removed.
+  virtual void conclude(double /*time*/, std::span<const double> /*removed*/) {}
+  /// Called after that.
   virtual double value() = 0;
   /// Called after value(), for each observation in reverse order. Adds the partial derivatives with
   /// respect to the state to `costate`, and those with respect to the unknowns to `derivatives`.
@@ -46,15 +48,18 @@ class Gradient {
   /// values, and std::runtime_error if the run fails or takes 100 times the typical steps.
   double operator()(std::span<const double> values, std::span<double> derivatives = {}) const;
 
-  /// Runs the scenario for another functional to observe, and returns the final state.
-  solver::State show(std::span<const double> values, Functional& functional) const;
+  /// Runs the scenario for another functional to observe, and returns the final state. With
+  /// `courses`, the values must be ones that have been checked.
+  solver::State show(std::span<const double> values, Functional& functional,
+                     const formula::Courses& courses = {}) const;
 
   /// Returns the unknowns that use finite differences, which cost at least two runs each.
   [[nodiscard]] std::vector<std::string> by_differences() const;
 
  private:
   [[nodiscard]] formula::Values named(std::span<const double> values) const;
-  [[nodiscard]] solver::Evolution evolution(std::span<const double> values) const;
+  [[nodiscard]] solver::Evolution evolution(std::span<const double> values,
+                                            const formula::Courses& courses = {}) const;
   [[nodiscard]] double difference(std::span<const double> values, std::size_t unknown,
                                   const std::function<double(std::span<const double>)>& of,
                                   std::optional<double> middle = {}) const;
