@@ -25,8 +25,8 @@ function trapsText(run, control) {
     response ? `After each find by “${response.after}”, ${devices} within ${length(response.radius)}${apart}, for ${amount(response.nights)} nights.`
       : `${amount(control.devices, 6)} ${devices}${apart}.`,
     interval > 0 && `Checked every ${daysText(run, interval)}.`,
-    capacity !== null && `Each holds ${amount(capacity)}.`,
-    bycatch > 0 && `${shareText(bycatch)} are closed by something else each night.`,
+    capacity !== null && `Each holds ${amount(capacity)} ${capacity === 1 ? "animal" : "animals"}.`,
+    bycatch > 0 && `Each night, something else closes ${shareText(bycatch)} of them.`,
   ];
 }
 
