@@ -151,7 +151,7 @@ fs::path write_funder_page(const fs::path& directory, const fs::path& file) {
   const report::Json results =
       report::results_in(directory, {directory}, [&](const fs::path& folder) {
         report::Json run = report::funder_data(is_plan ? folder / output::run_of_plan : folder);
-        if (is_plan) run["plan_cost"] = report::plan_data(folder).at("cost");
+        if (is_plan) run["plan_cost"] = report::read_json(folder / "plan.json").at("cost");
         return run;
       });
   return report::write_page({{"version", version()}, {"funder", results}}, file, directory,

@@ -125,7 +125,8 @@ std::string eradication_sentence(const Json& chance, const std::string& lineage,
       per_cent(entry.at("interval").at(0)), per_cent(entry.at("interval").at(1)));
   if (const Json varied = entry.value("if_animals_vary", Json()); !varied.is_null())
     text += fmt::format(
-        " That takes all animals as equally easy to catch. With a Variation of {:g}, it is {}.",
+        " That takes all animals as equally easy to catch, unless a control says otherwise. With a "
+        "Variation of {:g}, it is {}.",
         varied.at("variation").get<double>(), per_cent(varied.at("probability")));
   const Json& times = entry.at("time_to_eradication");
   const std::string anywhere =

@@ -68,8 +68,9 @@ void keep_later_catches(const solver::State& state, const solver::DiscreteProble
     };
     const solver::Field& density = state.fields[control.species];
     const auto densest = std::ranges::max_element(density);
-    if (next<HUGE_VAL&& * densest> 0 && std::ranges::none_of(config.releases, comes_first))
-      node_counts.push_back({static_cast<int>(densest - density.begin()), 1});
+    if (next == HUGE_VAL || !(*densest > 0) || std::ranges::any_of(config.releases, comes_first))
+      continue;
+    node_counts.push_back({static_cast<int>(densest - density.begin()), 1});
   }
 }
 

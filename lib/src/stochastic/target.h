@@ -8,7 +8,7 @@ namespace skerry::stochastic {
 
 /// It is the zones of Chance/Target or, by default, the treated land: each piece of land on which a
 /// control of the lineage can act. The sea, and fences that stand at the End, divide the pieces.
-/// The controls' dates and amounts do not count, so plans with the same fences share a target.
+/// No value of a parameter changes that land, so plans with the same fences share a target.
 class Target {
  public:
   /// The mesh must not be partitioned.

@@ -4,7 +4,7 @@ const MOST_ISLAND_ROWS = 12;
 const FAILURES = {
   gap: "Survivors in a gap",
   avoidance: "Animals that avoid the method",
-    early_stop: "Stopping too soon",
+  early_stop: "Stopping too soon",
   no_bait: "Bait that ran out",
   reinvasion: "Reinvasion",
   luck: "Animals that were exposed, and escaped by luck",

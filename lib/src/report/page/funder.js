@@ -16,13 +16,16 @@ function shareText(share) {
   return amount(100 * share) + "%";
 }
 
+function mapLengthText(run, length) {
+  return lengthText(length * run.campaign.metres_per_unit);
+}
+
 function trapsText(run, control) {
-  const length = (value) => lengthText(value * run.campaign.metres_per_unit);
   const { response, spacing, capacity, check_interval: interval, bycatch } = control;
   const devices = control.removes ? "traps" : "detectors";
-  const apart = spacing > 0 ? `, ${length(spacing)} apart` : "";
+  const apart = spacing > 0 ? `, ${mapLengthText(run, spacing)} apart` : "";
   return [
-    response ? `After each find by “${response.after}”, ${devices} within ${length(response.radius)}${apart}, for ${amount(response.nights)} nights.`
+    response ? `After each find by “${response.after}”, ${devices} within ${mapLengthText(run, response.radius)}${apart}, for ${amount(response.nights)} nights.`
       : `${amount(control.devices, 6)} ${devices}${apart}.`,
     interval > 0 && `Checked every ${daysText(run, interval)}.`,
     capacity !== null && `Each holds ${amount(capacity)} ${capacity === 1 ? "animal" : "animals"}.`,
@@ -39,10 +42,9 @@ function formulaText(run, formula) {
 /** What a control does to one of its species. */
 function effectText(run, control, { amount: size, formula, g0, sigma, is_uncertain: isUncertain }) {
   const verb = control.removes ? "takes" : "finds";
-  const length = (value) => lengthText(value * run.campaign.metres_per_unit);
   const range = ([low, high], text) => (low === high ? text(low) : `${text(low)} to ${text(high)}`);
   return {
-    traps: () => `nightly chance of ${range(g0, shareText)} for an animal that lives at one (σ = ${range(sigma, length)})${isUncertain ? ", as the median of an uncertain value" : ""}.`,
+    traps: () => `nightly chance of ${range(g0, shareText)} for an animal that lives at one (σ = ${range(sigma, (length) => mapLengthText(run, length))})${isUncertain ? ", as the median of an uncertain value" : ""}.`,
     rate: () => `${verb} each animal at the rate ${formulaText(run, formula)} a ${run.summary.time_unit}${control.half_life === null ? "" : `, which halves in ${daysText(run, control.half_life)}`}.`,
     fraction: () => `${verb} ${formula ? "the share " + formulaText(run, formula) : shareText(size)} of the animals that it reaches.`,
     quota: () => `takes ${amount(size)} animals a ${run.summary.time_unit}.`,
@@ -59,7 +61,7 @@ function controlText(run, control) {
     method?.variation > 0 && `animals differ in their risk by ${shareText(method.variation)}`,
     method?.never > 0 && `${shareText(method.never)} always avoid it`,
     method?.become_shy > 0 && `${shareText(method.become_shy)} escape and learn to avoid it`].filter(Boolean);
-  return [swath > 0 && `${amount(control.km)} km of tracks, ${lengthText(swath * run.campaign.metres_per_unit)} wide.`, ...parts,
+  return [swath > 0 && `${amount(control.km)} km of tracks, ${mapLengthText(run, swath)} wide.`, ...parts,
     control.every > 0 && `Repeated every ${daysText(run, control.every)}.`,
     until && `Stops after ${until.nights ? amount(until.nights) + " trap nights" : daysText(run, until.time)} with no ${control.removes ? "catch" : "find"}.`,
     method && (traits.length > 0 ? capitalised(traits.join("; ")) + "." : "All animals are taken as alike.")].filter(Boolean).join(" ");
@@ -75,7 +77,7 @@ function showFunderChance(run) {
     const { if_animals_vary: varied, time_to_eradication: times } = entry;
     parent.append(element("p", { className: "lead" }, element("strong", {}, perCent(entry.probability)),
       ` that no ${names} are left${entry.where} ${run.summary.dates ? "on" : "at"} ${timeText(run.summary, entry.time)}.`));
-    if (varied) parent.append(paragraph(`That takes all ${names} as equally easy to catch. If their risk varies by ${shareText(varied.variation)}, the chance is ${perCent(varied.probability)}.`, "warning"));
+    if (varied) parent.append(paragraph(`That takes all ${names} as equally easy to catch, unless the table below says otherwise. If their risk varies by ${shareText(varied.variation)}, the chance is ${perCent(varied.probability)}.`, "warning"));
     parent.append(paragraph(`This is from ${amount(run.chance.replicates, 7)} simulated campaigns; sampling alone puts it between ${entry.interval.map(perCent).join(" and ")}.`
       + (times.q50 > 0 ? ` In half of them, the last one is gone by ${timeText(run.summary, times.q50, 3)}.` : "")
       + ("no_pair" in entry ? ` The chance that no pair is left to breed is ${perCent(entry.no_pair)}.` : "")));
@@ -139,7 +141,7 @@ function showCosts(run) {
   const rows = (run.costs.year ?? []).map((_, k) => Object.fromEntries(Object.entries(run.costs).map(([key, column]) => [key, column[k]])));
   const whole = (value) => (value >= 100 ? Math.round(value) : Number(value.toPrecision(3)));
   for (const [column, title, text] of [["cost", "Costs", (value, digits) => money(run.summary, value, digits)], ["person_days", "Person-days", amount]]) {
-        const hasSpending = column === "cost" && run.plan_cost > 0 && run.settings.some(([part, key, value]) => part === "Goal" && key === "Spending" && value !== "0");
+    const hasSpending = column === "cost" && run.plan_cost > 0 && run.settings.some(([part, key, value]) => part === "Goal" && key === "Spending" && value !== "0");
     if (!hasSpending && !rows.some((row) => row[column] > 0)) continue;
     const spending = hasSpending ? [paragraph(`The plan costs ${text(whole(run.plan_cost), 12)} in all. That includes the spending on its effort, which the table leaves out.`, "lead")] : [];
     const spread = run.chance?.[column];

@@ -79,9 +79,8 @@ std::vector<SpeciesList> invaders(const scenario::RunConfig& config,
   std::erase_if(lineages, [&](const SpeciesList& lineage) {
     if (config.has_plain_controls(lineage)) return false;
     const std::string problem = fmt::format(
-        "a control of {} is not a plain rate: it has traits, tracks, limits or a rule. So its "
-        "growth "
-        "when rare is not computed.  Remove that control, or run the scenario.",
+        "a control of {} has traits, tracks, limits or a stopping rule, so the species' growth "
+        "when rare is not computed. Remove that control, or run the scenario.",
         model::names_of(lineage, config.model()));
     if (!chosen.empty()) refuse({"--invader"}, problem);
     notify(note_at(config.place, "{}", problem));

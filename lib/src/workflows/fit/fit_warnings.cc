@@ -64,7 +64,6 @@ void warn_of_mode(const InverseProblem& inverse_problem, const Estimate& estimat
           "standard error. Use the interval of the draws.",
           inverse_problem.names[k], value));
     else if (mode.is_on_bound[k])
-
       warnings.push_back(
           fmt::format("{} sits on its bound, {:g}, and has no standard error. Widen its prior if "
                       "it could lie beyond.",

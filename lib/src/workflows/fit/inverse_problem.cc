@@ -216,7 +216,6 @@ InverseProblem::InverseProblem(const SharedScenario& its_scenario, const Inverse
       names(other.names),
       target(other.target),
       is_bounded_by_catches(other.is_bounded_by_catches),
-
       method_(other.method_),
       guess_(other.guess_),
       widths_(other.widths_),
