@@ -56,6 +56,7 @@ int mesh(const Arguments& arguments);
 int keys(const Arguments& arguments);
 int models(const Arguments& arguments);
 int optimise(const Arguments& arguments);
+int update(const Arguments& arguments);
 int report(const Arguments& arguments);
 int run(const Arguments& arguments);
 int sweep(const Arguments& arguments);

@@ -20,6 +20,7 @@ int fit(const Arguments& arguments) {
       ("starts", po::value(&starts)->value_name("N"), "of the search; by default 4, and 12 on a point")
       ("profile", po::value(&options.profiles)->value_name("NAME|all"), "find this unknown's profile likelihood too")
       ("sampler", po::value(&options.sampler)->value_name("auto|independence|nuts"), "by default the first that works")
+      ("since", po::value(&options.since)->value_name("TIME|DIR"), "test a forecast of the rows after this time, date or earlier fit; by default of the last ones")
       ("resume", po::bool_switch(&options.resume), "refuse to replace another fit's results; the same fit always resumes");
   // clang-format on
   line.add_overwrite_option(options.overwrite);

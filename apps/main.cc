@@ -20,6 +20,7 @@ constexpr const char* usage = R"(Skerry predicts what introduced species do to a
   skerry sweep SCENARIO.prm --vary ...     many runs over a range of values
   skerry fit SCENARIO.prm [-o DIR]         fit unknown parameters to field data
   skerry optimise SCENARIO.prm [-o DIR]    the best plan that a budget can buy
+  skerry update SCENARIO.prm -o DIR        fit again, and plan or forecast the rest
   skerry report DIR...                     a page of results, or a comparison of several
 
 `skerry COMMAND --help` lists a command's options.
@@ -31,7 +32,7 @@ int dispatch(const Arguments& arguments) {
       {"analyse", app::analyse},   {"check", app::check},   {"fit", app::fit},
       {"mesh", app::mesh},         {"models", app::models}, {"report", app::report},
       {"optimise", app::optimise}, {"run", app::run},       {"sweep", app::sweep},
-      {"verify", app::verify},     {"keys", app::keys}};
+      {"verify", app::verify},     {"keys", app::keys},     {"update", app::update}};
   if (arguments.empty()) throw skerry::InputError(std::string("a command is missing.\n\n") + usage);
   const std::string& name = arguments.front();
   if (name == "--help" || name == "-h" || name == "help" || name == "--version") {
@@ -46,7 +47,7 @@ int dispatch(const Arguments& arguments) {
   const auto command = commands.at(name);
   const Arguments rest(arguments.begin() + 1, arguments.end());
   if (command == app::run || command == app::sweep || command == app::fit ||
-      command == app::optimise)
+      command == app::optimise || command == app::update)
     return command(rest);
   int status = 0;
   skerry::Ranks::on_first([&] { status = command(rest); });

@@ -96,7 +96,7 @@ skerry_embed(skerry_output view_py src/output/view.py)
 skerry_embed(skerry_report chart_js ${CHART_JS})
 skerry_embed(skerry_report page_html src/report/page/page.html)
 skerry_embed(skerry_report page_css src/report/page/page.css)
-set(scripts common dates maps chance run comparison sweep fit plan works funder main)
+set(scripts common dates maps chance absence run comparison sweep fit fits plan works funder main)
 list(TRANSFORM scripts REPLACE .+ src/report/page/\\0.js)
 skerry_embed(skerry_report page_js ${scripts})
 

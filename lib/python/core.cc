@@ -215,7 +215,7 @@ void bind_fitting(py::module_& module) {
       "fit",
       [](const Study& study, const Text& directory, std::optional<std::size_t> draws,
          std::uint64_t seed, std::optional<std::size_t> starts, const std::vector<Text>& profiles,
-         const Text& sampler, bool overwrite, Task& task) {
+         const Text& sampler, const Text& since, bool overwrite, Task& task) {
         FitOptions options;
         options.overwrite = overwrite;
         options.directory = directory;
@@ -224,6 +224,7 @@ void bind_fitting(py::module_& module) {
         options.starts = starts;
         options.profiles = profiles;
         options.sampler = sampler;
+        options.since = since;
         options.notify = task.notify();
         options.should_stop = task.should_stop();
         fit(study, options);

@@ -37,7 +37,7 @@ double ratio_of_products(const Lines& settings) {
   std::mt19937 random(1);
   solver::Field weights = context.zeros();
   for (int node = 0; problem.space->owns(node); ++node) weights[node] = uniform(random, 0, 1);
-  adjoint::Costate costate{{weights}, {}, {}, {}};
+  adjoint::Costate costate{{weights}, {}, {}, {}, {}};
   const std::vector<solver::RecordedStage>& stages = recording.recorded_stages;
   for (std::size_t k = stages.size(); k-- > 0;)
     adjoints.at(stages[k].kind)

@@ -73,7 +73,6 @@ def test_the_replicates_take_the_spread_from_its_parameter():
 @pytest.mark.parametrize(
     "change, words",
     [
-        ({"Chance/Years/e": "bernoulli(0.5)"}, "vary continuously"),
         ({"Unknown e/Prior": "normal(0, 1)"}, "no one value"),
         ({"Chance/Years/e": "normal(0, -m)"}, "standard deviation"),
     ],

@@ -11,7 +11,10 @@ from skerry._plot import Geometry, draw_density
 from skerry._tables import Table, read_description, read_table
 from skerry._values import Array, array, encoded, position_of
 
-TABLES = ("chance", "eradication", "replicates", "chance_islands", "chance_catches", "surveys")
+TABLES = (
+    *("chance", "eradication", "replicates", "chance_islands", "chance_catches"),
+    *("surveys", "absence", "new_devices"),
+)
 
 
 class Chance:

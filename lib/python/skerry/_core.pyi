@@ -71,6 +71,7 @@ def fit(
     starts: int | None,
     profiles: list[bytes],
     sampler: bytes,
+    since: bytes,
     overwrite: bool,
     task: Task,
     /,

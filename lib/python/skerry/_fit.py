@@ -13,8 +13,9 @@ from skerry._kept_files import KeptFiles
 from skerry._tables import Table, read_description, read_table
 from skerry._values import Array, position_of
 
-TABLES = ("draws", "residuals", "densities", "profiles")
-FILES = ("fit.json", "fitted.prm", "scenario.prm", "maps/fitted.vtu", *(f"{name}.csv" for name in TABLES))
+TABLES = ("draws", "residuals", "densities", "profiles", "totals")
+FILES = ("fit.json", "state.json", "fitted.prm", "scenario.prm", "maps/fitted.vtu")
+FILES_AND_TABLES = (*FILES, *(f"{name}.csv" for name in TABLES))
 
 
 class Fit:
@@ -26,7 +27,7 @@ class Fit:
 
     def __init__(self, folder: Path, is_temporary: bool = False) -> None:
         self._summary = read_description(folder / "fit.json", "unknowns", "log_likelihood")
-        self._kept = KeptFiles(folder, FILES, is_temporary)
+        self._kept = KeptFiles(folder, FILES_AND_TABLES, is_temporary)
         files = {name: folder / f"{name}.csv" for name in TABLES}
         self._tables = {
             name: read_table(file, name == "draws") for name, file in files.items() if file.exists()
@@ -48,12 +49,17 @@ class Fit:
         return self.table("draws")
 
     @property
+    def left(self) -> dict[str, dict[str, Any]]:
+        """By species: statistics of the number left at the last row, and the chance `absent` of none."""
+        return {entry["species"]: entry for entry in self._summary.get("left", [])}
+
+    @property
     def warnings(self) -> list[str]:
         """What cannot be relied on."""
         return list(self._summary["warnings"])
 
     def table(self, name: str = "residuals") -> Table:
-        """The columns of "draws", "residuals", "densities" or "profiles", by name."""
+        """The columns of "draws", "residuals", "densities", "profiles" or "totals", by name."""
         position_of(name, self._tables, "table")
         return {key: column.copy() for key, column in self._tables[name].items()}
 
@@ -67,7 +73,7 @@ class Fit:
         for name, entry in self._summary["unknowns"].items():
             figures = ("-" if entry[key] is None else f"{entry[key]:.5g}" for key in keys)
             lines.append(name.ljust(width) + "".join(f"{figure:>12}" for figure in figures))
-        return "\n".join(lines + self.warnings)
+        return "\n".join(self._summary.get("headline", []) + lines + self.warnings)
 
     def __repr__(self) -> str:
         return f"<skerry.Fit of {', '.join(self.best)}, with {self._summary['draws']} draws>"

@@ -13,7 +13,10 @@ from skerry._result import Result
 from skerry._tables import Table, read_description, read_table
 from skerry._values import Array, array, encoded
 
-RUN_TABLES = ("totals", "probes", "removals", "budget", "shores", "islands", "ages", "catches", "surveys")
+RUN_TABLES = (
+    *("totals", "probes", "removals", "budget", "shores", "islands", "ages", "catches"),
+    *("surveys", "absence", "new_devices"),
+)
 
 
 class FolderResult(Result):

@@ -230,6 +230,7 @@ class Study:
         starts: int | None = None,
         profile: str | Sequence[str] = (),
         sampler: str = "auto",
+        since: float | FilePath = "",
         folder: FilePath | None = None,
         overwrite: bool = False,
     ) -> Fit:
@@ -237,6 +238,7 @@ class Study:
 
         By default it draws until the chains have mixed; with `draws=0` it finds the best fit alone.
         `profile` names unknowns, or is "all". In a `folder`, the results stay, and a stopped fit goes on.
+        `since` is the time, date or earlier fit after which the fit tests a forecast of its rows.
         """
         wanted = (
             None if draws is None else whole_number(draws, "draws", 10**6),
@@ -244,6 +246,7 @@ class Study:
             None if starts is None else whole_number(starts, "starts", 1000),
             [encoded(name, "profile") for name in ([profile] if isinstance(profile, str) else profile)],
             encoded(sampler, "sampler"),
+            encoded(str(since) if isinstance(since, (int, float)) else since, "since"),
             bool(overwrite),
         )
         with folder_for_results(folder) as place:

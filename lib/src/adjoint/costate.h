@@ -14,7 +14,8 @@ struct Costate {
   /// [field] ∂J/∂u at each node. For a species with ages, it is in `cohorts` instead.
   std::vector<Field> fields;
   std::vector<std::vector<Field>> cohorts;
-  std::vector<double> prices;   ///< [control] ∂J/∂(animals removed)
+  std::vector<double> prices;                    ///< [control] ∂J/∂(animals removed)
+  std::vector<std::vector<double>> trap_prices;  ///< [control][trap] on top of that
   std::vector<double> amounts;  ///< [control] ∂J/∂(its Quota or Fraction), so far
 };
 

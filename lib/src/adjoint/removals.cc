@@ -18,6 +18,8 @@ class RemovalAdjoint : public StageAdjoint {
         return adjoint_of_traps(recorded_stage.span, costate);
       if (recorded_stage.kind == solver::StageKind::quotas)
         return adjoint_of_quotas(before, recorded_stage.span, costate);
+      if (recorded_stage.event.kind == solver::Event::Kind::known_total)
+        return adjoint_of_total(recorded_stage.event, before.fields, costate);
       const solver::Impulse loss = impulse_of(recorded_stage.event, problem_).value();
       const double by_remainder = adjoint_of_remainder(loss, before.fields[loss.species], costate);
       costate.amounts[*loss.control] +=
@@ -29,6 +31,24 @@ class RemovalAdjoint : public StageAdjoint {
   }
 
  private:
+  /// The event keeps only the proportions of its species' densities.
+  void adjoint_of_total(const solver::Event& event, const std::vector<Field>& fields,
+                        Costate& costate) const {
+    const std::vector<std::size_t>& species = problem_.config.known_totals[event.index].species;
+    const double present = solver::total_of(species, space_, fields);
+    if (present == 0) return;
+    const double factor = factor_of_known_total(event, problem_, fields);
+    double mean = 0;  // ∂J / ∂(one average animal)
+    for (const std::size_t s : species) {
+      for (std::size_t node = 0; node < space_.owned; ++node)
+        mean += costate.fields[s][node] * fields[s][node] / present;
+    }
+    for (const std::size_t s : species) {
+      for (std::size_t node = 0; node < space_.owned; ++node)
+        costate.fields[s][node] = factor * (costate.fields[s][node] - space_.mass[node] * mean);
+    }
+  }
+
   /// The adjoint of remove_animals(), where `u` is the density before the loss. Returns the
   /// derivatives of J with respect to the loss's `fraction` and `most`.
   std::array<double, 2> adjoint_of_loss(const solver::Impulse& loss, const Field& u,
@@ -83,9 +103,10 @@ class RemovalAdjoint : public StageAdjoint {
         for (std::size_t k = 0; k < controls_[c].traps.size(); ++k) {
           const double effort =
               solver::Sessions(controls_[c], controls_[c].traps[k]).effort_at(span.middle());
+          if (effort == 0) continue;
           for (const auto& [node, area] : problem_.supports.traps[c][k]) {
             hazard[node] += effort * area / space_.mass[node];
-            removal_value[node] += costate.prices[c] * effort * area;
+            removal_value[node] += (costate.prices[c] + costate.trap_prices[c][k]) * effort * area;
           }
         }
       }

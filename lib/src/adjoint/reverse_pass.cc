@@ -39,6 +39,8 @@ ReversePass::ReversePass(const Context& context, Seed seed, bool has_prices, boo
   for (const solver::AgeStructure& ages : problem_.ages)
     costate_.cohorts.emplace_back(ages.cohorts(), context.zeros());
   costate_.prices = costate_.amounts = std::vector<double>(problem_.config.controls.size());
+  for (const scenario::Control& control : problem_.config.controls)
+    costate_.trap_prices.emplace_back(control.traps.size());
   for (const StageKind removal : {StageKind::event, StageKind::quotas, StageKind::trapping})
     stages_[removal] = removal_adjoint(context);
   stages_[StageKind::reaction] = reaction_adjoint(context, has_prices);

@@ -2,9 +2,14 @@
 
 namespace skerry::formula {
 
-Course course_of(Staircase stairs) {
-  return [shared = std::make_shared<const Staircase>(std::move(stairs))](Graph& graph) {
-    return graph.lookup(shared, graph.variable("t", on_time));
+Course course_of(Staircase stairs, double until) {
+  return [shared = std::make_shared<const Staircase>(std::move(stairs)), until](Graph& graph,
+                                                                                Expression usual) {
+    const Expression time = graph.variable("t", on_time);
+    const Expression own = graph.lookup(shared, time);
+    return until == HUGE_VAL
+               ? own
+               : make(Op::select, make(Op::less, time, graph.constant(until)), own, usual);
   };
 }
 
@@ -19,11 +24,12 @@ Binding::Binding(const Graph& source, const Values& values, Graph& target, const
         return target.variable(node.name, static_cast<Dependence>(node.dependence),
                                !node.may_be_negative);
       case Op::copy: {
-        if (const auto course = courses.find(node.name); course != courses.end())
-          return course->second(target);
         if (unknowns.contains(node.name)) return target.unknown(node.name, values.at(node.name));
         const auto given = values.find(node.name);
-        return given != values.end() ? target.constant(given->second) : operand(0);
+        const Expression usual =
+            given != values.end() ? target.constant(given->second) : operand(0);
+        const auto course = courses.find(node.name);
+        return course != courses.end() ? course->second(target, usual) : usual;
       }
       case Op::lookup:
         return target.lookup(node.stairs, operand(0));

@@ -3,6 +3,7 @@
 
 #include "formula/expression.h"
 
+#include <cmath>
 #include <functional>
 #include <set>
 
@@ -10,12 +11,14 @@ namespace skerry::formula {
 
 /// The values of parameters, by name.
 using Values = std::map<std::string, double>;
-/// A function that builds the formula of a parameter that varies in time or space.
-using Course = std::function<Expression(Graph&)>;
+/// A function that builds the formula of a parameter that varies in time or space. It is given the
+/// value that the parameter would otherwise have.
+using Course = std::function<Expression(Graph&, Expression usual)>;
 using Courses = std::map<std::string, Course>;
 
-/// Returns the Course of a parameter that is a piecewise constant function of time.
-Course course_of(Staircase stairs);
+/// Returns the Course of a parameter that is a piecewise constant function of time up to
+/// `until`, and has its usual value from then on.
+Course course_of(Staircase stairs, double until = HUGE_VAL);
 
 /// Copies a source graph into a target graph, and maps each source expression to its copy. Each
 /// parameter is replaced by its entry in `courses` or `values`, or else by its own formula.

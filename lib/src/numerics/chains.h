@@ -53,10 +53,17 @@ struct Proposal {
   Numbers shares = {};  ///< [part] the mixture weights
 };
 
+/// How long adapt_proposal() works.
+struct Adaptation {
+  std::size_t points;  ///< in each round
+  std::size_t rounds;
+  double efficiency;  ///< at which it stops early
+};
+
 /// Fits the proposal to the posterior by adaptive importance sampling, and writes a start for each
 /// chain. Returns the efficiency: the effective sample size divided by the number of points.
-double adapt_proposal(const Target& target, Proposal& proposal, std::vector<Vector>& starts,
-                      std::uint64_t seed, tasks::TaskRunner& runner);
+double adapt_proposal(const Target& target, const Adaptation& effort, Proposal& proposal,
+                      std::vector<Vector>& starts, std::uint64_t seed, tasks::TaskRunner& runner);
 
 /// `target` and `runner` must outlive the chains.
 std::unique_ptr<Chains> independence_chains(const Target& target, Proposal proposal,

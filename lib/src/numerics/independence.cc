@@ -197,10 +197,10 @@ class IndependenceChains : public Chains {
 
 }  // namespace
 
-double adapt_proposal(const Target& target, Proposal& proposal, std::vector<Vector>& starts,
-                      std::uint64_t seed, tasks::TaskRunner& runner) {
+double adapt_proposal(const Target& target, const Adaptation& effort, Proposal& proposal,
+                      std::vector<Vector>& starts, std::uint64_t seed, tasks::TaskRunner& runner) {
   const auto size = static_cast<std::size_t>(target.size());
-  const std::size_t count = std::max<std::size_t>(8 * size * size, target.is_cheap ? 1000 : 200);
+  const std::size_t count = std::max(8 * size * size, effort.points);
   // The points of all rounds are weighted against the sum of all rounds' proposal densities
   // (adaptive multiple importance sampling: Cornuet, Marin, Mira and Robert 2012).
   std::vector<Vector> all;
@@ -208,7 +208,7 @@ double adapt_proposal(const Target& target, Proposal& proposal, std::vector<Vect
   Numbers proposed;  // [point] the logarithm of that sum
   std::vector<Proposal> past;
   Numbers efficiencies;
-  for (std::size_t round = 0; round < (target.is_cheap ? 16 : 10); ++round) {
+  for (std::size_t round = 0; round < effort.rounds; ++round) {
     RandomStream stream({seed, 0}, RandomUse::adapting, static_cast<double>(round));
     std::vector<Vector> points;
     for (std::size_t k = 0; k < count; ++k) points.push_back(propose(proposal, stream));
@@ -249,7 +249,7 @@ double adapt_proposal(const Target& target, Proposal& proposal, std::vector<Vect
     fit_parts(proposal, all, weights);
     // Judge by two rounds, since one may by chance miss a region that is too thinly covered.
     const double recent = round > 0 ? std::min(efficiencies[round], efficiencies[round - 1]) : 0;
-    if (recent > (round < 5 ? 0.45 : 0.3)) return recent;
+    if (recent > effort.efficiency * (round < 5 ? 1 : 2.0 / 3)) return recent;
   }
   return std::accumulate(efficiencies.end() - 3, efficiencies.end(), 0.0) / 3;
 }

@@ -92,4 +92,31 @@ Minimum minimise(const Loss& loss, const Vector& start, const Vector& low, const
   return round.best;
 }
 
+Minimum minimise_without_gradient(const Loss& loss, const Vector& start, const Vector& low,
+                                  const Vector& high, const Vector& step) {
+  constexpr double tolerance = 0.3;
+  constexpr int most_rounds = 4;
+  Round round(loss, start.cwiseMax(low).cwiseMin(high));
+  // A simplex that has collapsed on a slope moves on when it is started again.
+  for (int count = 0; count < most_rounds; ++count) {
+    const double before = round.best.loss;
+    Vector point = round.best.point;
+    const std::unique_ptr<nlopt_opt_s, void (*)(nlopt_opt)> optimiser(
+        nlopt_create(NLOPT_LN_NELDERMEAD, static_cast<unsigned>(point.size())), nlopt_destroy);
+    round.optimiser = optimiser.get();
+    nlopt_set_min_objective(round.optimiser, Round::call, &round);
+    nlopt_set_lower_bounds(round.optimiser, low.data());
+    nlopt_set_upper_bounds(round.optimiser, high.data());
+    nlopt_set_initial_step(round.optimiser, Vector(step / (count + 1)).data());
+    nlopt_set_ftol_abs(round.optimiser, tolerance);
+    nlopt_set_xtol_abs(round.optimiser, Vector(1e-3 * step).data());
+    nlopt_set_maxeval(round.optimiser, 40 * static_cast<int>(point.size()));
+    double value = 0;
+    nlopt_optimize(round.optimiser, point.data(), &value);
+    if (round.failure) std::rethrow_exception(round.failure);
+    if (!(round.best.loss < before - 1)) break;
+  }
+  return round.best;
+}
+
 }  // namespace skerry::numerics

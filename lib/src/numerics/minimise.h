@@ -20,4 +20,8 @@ struct Minimum {
 Minimum minimise(const Loss& loss, const Vector& start, const Vector& low, const Vector& high,
                  double tolerance, int most_trials);
 
+/// The same for a noisy loss, by Nelder and Mead's simplex, which begins with sides of `step`.
+Minimum minimise_without_gradient(const Loss& loss, const Vector& start, const Vector& low,
+                                  const Vector& high, const Vector& step);
+
 }  // namespace skerry::numerics

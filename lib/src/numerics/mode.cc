@@ -1,6 +1,7 @@
 #include "numerics/mode.h"
 
 #include "numerics/packing.h"
+#include "numerics/response_surface.h"
 #include "support/random.h"
 
 #include <Eigen/Eigenvalues>
@@ -34,6 +35,14 @@ struct Spot {
   Vector derivatives;
 };
 
+/// [unknown] The width of its prior in the search coordinate.
+Vector search_widths(std::span<const Prior> priors) {
+  return Vector::NullaryExpr(std::ssize(priors), [&](Index i) {
+    const Prior& prior = priors[i];
+    return (prior.to_search(prior.quantile(0.84)) - prior.to_search(prior.quantile(0.16))) / 2;
+  });
+}
+
 class NewtonRefinement {
  public:
   /// Steps are limited by the widths of `priors`, which may be the target's before they were
@@ -43,12 +52,16 @@ class NewtonRefinement {
         objective_(target, true),
         runner_(runner),
         size_(target.size()),
-        widths_(size_) {
-    for (Index i = 0; i < size_; ++i) {
-      const Prior& prior = priors[i];
-      widths_[i] =
-          (prior.to_search(prior.quantile(0.84)) - prior.to_search(prior.quantile(0.16))) / 2;
-    }
+        widths_(search_widths(priors)) {}
+
+  Mode from_noisy(const Vector& values) {
+    const Quadratic found =
+        quadratic_at_minimum(objective_, objective_.point_of(values), widths_, runner_);
+    here_ = {found.point, found.loss, found.derivatives};
+    hessian_ = found.hessian;
+    Mode mode = describe();
+    if (!found.is_measured) mode.gain_left = NAN;
+    return mode;
   }
 
   Mode from(const Vector& values) {
@@ -361,9 +374,13 @@ double NegativeLogPosterior::operator()(const Vector& point, Vector* derivatives
 Peak climb_from(const Target& target, const Vector& values) {
   const NegativeLogPosterior objective(target, true);
   const Minimum best =
-      minimise(std::cref(objective), objective.point_of(values), objective.low, objective.high,
-               target.is_cheap ? 1e-5 : 0.01,
-               static_cast<int>(target.is_cheap ? 400 : 80) + 5 * static_cast<int>(target.size()));
+      target.is_noisy ? minimise_without_gradient(std::cref(objective), objective.point_of(values),
+                                                  objective.low, objective.high,
+                                                  search_widths(target.priors).cwiseMin(1) / 2)
+                      : minimise(std::cref(objective), objective.point_of(values), objective.low,
+                                 objective.high, target.is_cheap ? 1e-5 : 0.01,
+                                 static_cast<int>(target.is_cheap ? 400 : 80) +
+                                     5 * static_cast<int>(target.size()));
   return {objective.values_at(best.point), -best.loss};
 }
 
@@ -402,6 +419,7 @@ std::vector<Peak> climb(const Target& target, std::size_t starts, std::uint64_t 
 }
 
 Mode refine_mode(const Target& target, const Vector& values, tasks::TaskRunner& runner) {
+  if (target.is_noisy) return NewtonRefinement(target, target.priors, runner).from_noisy(values);
   Mode mode = NewtonRefinement(target, target.priors, runner).from(values);
   if (mode.inseparable.empty() || std::ranges::all_of(target.priors, &Prior::is_logarithmic))
     return mode;

@@ -75,6 +75,11 @@ struct Target {
   /// thread-safe.
   std::function<double(const Vector& values, Vector* derivatives)> log_likelihood;
   bool is_cheap = false;  ///< one evaluation takes about a millisecond
+  /// The log-likelihood is a Monte Carlo estimate, too rough for derivatives.
+  bool is_noisy = false;
+  /// False if gradients are dear, or the posterior ends at an edge that they miss.
+  bool suits_nuts = true;
+  std::size_t least_draws = 0;  ///< if the caller of sample() gives no number
 
   [[nodiscard]] Eigen::Index size() const { return std::ssize(priors); }
   [[nodiscard]] Vector guess() const {

@@ -44,6 +44,10 @@ class Searches {
     const auto at = [&](const Vector& point) { return Minimum{point, objective(point, nullptr)}; };
     Minimum best = at(inside(nearby + (place - nearby[held_]) * direction_));
     if (const Minimum unmoved = at(inside(nearby)); unmoved.loss < best.loss) best = unmoved;
+    if (target_.is_noisy && nearby.size() > 1)
+      best = minimise_without_gradient(std::cref(objective), best.point, low, high,
+                                       covariance_.diagonal().cwiseMax(1e-8).cwiseSqrt());
+    if (target_.is_noisy) return best;
     for (int round = 0; round < most_rounds && best.loss < HUGE_VAL; ++round) {
       const double before = best.loss;
       for (int step = 0; step < most_newton_steps; ++step) {

@@ -7,8 +7,6 @@ namespace {
 
 constexpr double effect_shift = 1e-4;
 constexpr int most_scoring_steps = 60;
-/// The search ends when the log-posterior is predicted to rise by less than this.
-constexpr double least_rise = 1e-6;
 
 /// Effects that cannot be run have the likelihood 0.
 Conditional tried_at(const RandomEffects& model, const Vector& effects) {
@@ -29,9 +27,9 @@ struct Linearised {
 
 Linearised linearised_at(const RandomEffects& model, const Vector& effects, const Conditional& at) {
   Linearised found;
+  const std::vector<Vector> all = model.shifted(effects, effect_shift);
   for (Eigen::Index k = 0; k < effects.size(); ++k) {
-    const Vector moved =
-        model.given(effects + effect_shift * Vector::Unit(effects.size(), k)).predictions;
+    const Vector& moved = all[k];
     const Vector change = model.standardised_change(at.predictions, moved);
     if (k == 0)
       found = {Matrix(moved.size(), effects.size()), Matrix(change.size(), effects.size()), {}};
@@ -45,7 +43,8 @@ Linearised linearised_at(const RandomEffects& model, const Vector& effects, cons
 
 }  // namespace
 
-Marginal marginal_of(const RandomEffects& model, const Vector& start, const Matrix& normals) {
+Marginal marginal_of(const RandomEffects& model, const Vector& start, const Matrix& normals,
+                     double least_rise) {
   Vector effects = start;
   Conditional at = model.given(effects);
   const auto log_posterior = [](const Conditional& own, const Vector& z) {
@@ -65,23 +64,31 @@ Marginal marginal_of(const RandomEffects& model, const Vector& start, const Matr
     if (!has_risen()) break;
     effects += step;
     at = std::move(next);
+    // If the linear model has held over this step, a rough search needs no other.
+    const Vector left = linear.jacobian.transpose() * at.derivatives - effects;
+    if (least_rise > 1e-3 && left.dot(linear.precision.solve(left)) / 2 < least_rise) break;
     linear = linearised_at(model, effects, at);
   }
 
   const double peak = log_posterior(at, effects);
-  Eigen::ArrayXd weights = Eigen::ArrayXd::Zero(normals.cols());  // the mean of each pair
+  Marginal found{0, 0, effects};
+  Eigen::ArrayXd pairs = Eigen::ArrayXd::Zero(normals.cols());  // the mean weight of each
   for (Eigen::Index k = 0; k < normals.cols(); ++k) {
     const Vector offset = linear.precision.matrixU().solve(normals.col(k));
     for (const double sign : {-1.0, 1.0}) {
-      const Vector z = effects + sign * offset;
-      if (const Conditional own = tried_at(model, z); own.is_possible)
-        weights[k] += std::exp(log_posterior(own, z) - peak + normals.col(k).squaredNorm() / 2) / 2;
+      const Vector& z = found.samples.emplace_back(effects + sign * offset);
+      const Conditional own = tried_at(model, z);
+      pairs[k] += found.weights.emplace_back(
+          own.is_possible
+              ? std::exp(log_posterior(own, z) - peak + normals.col(k).squaredNorm() / 2) / 2
+              : 0);
     }
   }
-  const auto pairs = static_cast<double>(weights.size());
-  return {
-      peak - linear.precision.matrixLLT().diagonal().array().log().sum() + std::log(weights.mean()),
-      std::sqrt((weights / weights.mean() - 1).square().sum() / pairs / (pairs - 1)), effects};
+  const auto count = static_cast<double>(pairs.size());
+  found.log_likelihood =
+      peak - linear.precision.matrixLLT().diagonal().array().log().sum() + std::log(pairs.mean());
+  found.error = std::sqrt((pairs / pairs.mean() - 1).square().sum() / count / (count - 1));
+  return found;
 }
 
 }  // namespace skerry::numerics

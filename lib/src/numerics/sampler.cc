@@ -152,9 +152,18 @@ Sample sample(const Target& target, std::span<const Mode> modes, std::optional<s
     throw InputError(
         "the posterior has several peaks, and with over 30 unknowns no sampler can cover them all. "
         "Choose one with the priors, or with --sampler nuts for the highest.");
+  if (target.is_noisy && (!tries_gaussian || sampler == Sampler::nuts))
+    throw InputError(
+        "a likelihood from particles has no gradient, so it needs the independence sampler and at "
+        "most 30 unknowns. Use those.");
+  if (sampler == Sampler::automatic && tries_gaussian && !target.suits_nuts)
+    sampler = Sampler::independence;
+  const Adaptation effort =
+      target.is_cheap ? Adaptation{1000, 16, 0.45} : Adaptation{200, 10, 0.45};
   const double efficiency =
-      tries_gaussian ? adapt_proposal(target, proposal, starts, seed, runner) : 0;
-  const std::size_t length = draws.value_or(first_draws) / chain_count;
+      tries_gaussian ? adapt_proposal(target, effort, proposal, starts, seed, runner) : 0;
+  const std::size_t length =
+      draws.value_or(std::max(first_draws, target.least_draws)) / chain_count;
   const auto drawn = [&](const std::unique_ptr<Chains>& chains, Sampler kind,
                          const std::function<bool(const Sample&)>& gives_up) {
     const Sample first = sample_of(target, *chains, length, kind);
@@ -177,6 +186,28 @@ Sample sample(const Target& target, std::span<const Mode> modes, std::optional<s
   if (draws || !has_diverged(found)) return found;
   return drawn(nuts_chains(target, proposal.whole, starts, careful_acceptance, seed, runner),
                Sampler::nuts, [](const Sample& /*found*/) { return false; });
+}
+
+std::vector<Vector> sample_near(const Target& target, const Matrix& draws, std::size_t count,
+                                std::uint64_t seed, tasks::TaskRunner& runner) {
+  if (target.size() > most_for_a_gaussian) return {};
+  const Matrix points = Matrix::NullaryExpr(draws.rows(), draws.cols(), [&](Index row, Index k) {
+    return std::clamp(target.priors[k].to_unconstrained(draws(row, k)), -1e30, 1e30);
+  });
+  const Matrix centred = points.rowwise() - points.colwise().mean();
+  const Eigen::LLT<Matrix> root(1.5 * centred.transpose() * centred /
+                                static_cast<double>(draws.rows()));
+  if (root.info() != Eigen::Success) return {};
+  const Gaussian first{points.colwise().mean().transpose(), root.matrixL()};
+  Proposal proposal{first, {first}, {1}};
+  std::vector<Vector> found(count, first.mean);
+  const Adaptation effort{target.is_cheap ? 400U : 120U, 5, 0.2};
+  if (adapt_proposal(target, effort, proposal, found, seed, runner) < least_efficiency) return {};
+  for (Vector& point : found) {
+    for (Index k = 0; k < point.size(); ++k)
+      point[k] = target.priors[k].from_unconstrained(point[k]).value;
+  }
+  return found;
 }
 
 }  // namespace skerry::numerics

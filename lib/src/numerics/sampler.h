@@ -30,4 +30,9 @@ struct Sample {
 Sample sample(const Target& target, std::span<const Mode> modes, std::optional<std::size_t> draws,
               std::uint64_t seed, Sampler sampler, tasks::TaskRunner& runner);
 
+/// Returns a small importance sample of a posterior that is somewhat wider than that of `draws`, or
+/// nothing if too few of its points count.
+std::vector<Vector> sample_near(const Target& target, const Matrix& draws, std::size_t count,
+                                std::uint64_t seed, tasks::TaskRunner& runner);
+
 }  // namespace skerry::numerics

@@ -29,6 +29,7 @@ Definition control_process();
 Definition tracks_process();
 Definition trap_process();
 Definition survey_process();
+Definition absence_process();
 Definition fence_process();
 Definition shore_process();
 Definition movement_process();

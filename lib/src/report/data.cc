@@ -211,6 +211,10 @@ Json run_data(const fs::path& directory, double share) {
         "alone. Add --resume to the run's command.");
   }
   if (fs::exists(directory / "surveys.csv")) run["surveys"] = surveys_in(directory / "surveys.csv");
+  if (fs::exists(directory / "absence.json")) {
+    run["absence"] = read_json(directory / "absence.json");
+    run["absence"]["pictures"] = still_maps(directory / "maps/absence.vtu", summary, share);
+  }
   run["chance_sentences"] = chance_sentences(run);
   // Store the order of the zones, since JavaScript moves numeric keys to the front of an object.
   for (const auto& zone : summary.at("zones").items()) run["zone_order"].push_back(zone.key());
@@ -238,6 +242,7 @@ Json fit_data(const fs::path& directory) {
   fit["order"] = order;
   for (const std::string name : {"residuals", "densities", "profiles"})
     fit[name] = table_in(directory / (name + ".csv"));
+  fit["totals"] = columns_by_species(directory / "totals.csv");
   fit["settings"] = settings_of(directory);
   add_wording(Json(fit["settings"]), fit);
   fit["pictures"] = still_maps(directory / "maps/fitted.vtu", fit, 1);

@@ -45,6 +45,13 @@ std::string telling_name(const fs::path& directory, const std::vector<fs::path>&
   return decode(name);
 }
 
+bool is_fit(const fs::path& directory) { return fs::exists(directory / "fit.json"); }
+
+/// Fits are compared with one another, and with the runs of any forecasts.
+bool are_compared_fits(const std::vector<fs::path>& directories) {
+  return std::ranges::count_if(directories, is_fit) > 1;
+}
+
 void require_results(const std::vector<fs::path>& directories) {
   for (const fs::path& directory : directories) {
     const Place place{directory.string()};
@@ -57,9 +64,11 @@ void require_results(const std::vector<fs::path>& directories) {
       refuse(place,
              "holds no finished run, sweep, fit or plan. Run one into it, or finish it with "
              "--resume.");
-    if (kind != nullptr && directories.size() > 1)
-      refuse(place,
-             std::string("a ") + kind->name + " has a page of its own. Give this folder alone.");
+    if (kind != nullptr && directories.size() > 1 &&
+        !(is_fit(directory) && are_compared_fits(directories)))
+      refuse(place, std::string("a ") + kind->name +
+                        " has a page of its own. Give this folder alone" +
+                        (is_fit(directory) ? ", or with another fit." : "."));
   }
 }
 
@@ -83,7 +92,9 @@ Json page_data(const std::vector<fs::path>& directories) {
     return run_data(directory, 1.0 / static_cast<double>(directories.size()));
   };
   for (const fs::path& directory : directories) {
-    if (const Kind* const kind = kind_of(directory)) {
+    if (is_fit(directory) && are_compared_fits(directories)) {
+      data["fits"].push_back(results_in(directory, directories, fit_data));
+    } else if (const Kind* const kind = kind_of(directory)) {
       data[kind->name] = results_in(directory, directories, kind->data);
     } else {
       data["runs"].push_back(results_in(directory, directories, of_run));

@@ -37,7 +37,11 @@ void check_memory(std::size_t c, const RunConfig& config) {
         control.place,
         "these species share the control's traps, bait or stopping rule. Simulate all of them as "
         "individuals, or none.");
-  if (has_individuals && control.period.from < config.chance.from)
+  // Traps that fill are taken to be empty when the individuals begin.
+  const bool remembers_long = control.until || control.response || control.doses < HUGE_VAL;
+  const bool has_ended = !control.response && control.period.to <= config.chance.from;
+  if (has_individuals && control.period.from < config.chance.from && !has_ended &&
+      (remembers_long || (config.known_totals.empty() && control.last_recorded_catch == 0)))
     refuse(control.place,
            fmt::format("this control depends on its own past, so it cannot begin before the "
                        "individuals do, at {:g}. Give a later From, or an earlier Chance/From.",

@@ -21,6 +21,7 @@ std::vector<Setting> formulas_of_config(const Scenario& scenario) {
   for (const WeakFormTerm& term : scenario.config.weak_form_terms)
     std::ranges::copy(term.coefficients, std::back_inserter(formulas));
   for (const Jump& jump : scenario.config.jumps) formulas.push_back(jump.rate);
+  formulas.push_back(scenario.config.absence.risk);
   for (const Chance::Individuals& whole : scenario.config.chance.individuals)
     formulas.push_back(whole.deaths);
   for (const Ages& ages : scenario.config.ages) {

@@ -187,9 +187,10 @@ std::vector<SectionRule> core_sections() {
              "that is less.",
              "auto", length},
             {"From",
-             "Until this time, all species are densities. By default it is the time of the "
-             "last [known catch](fitting.md#catches) of a species that is simulated as "
-             "individuals, or 0 if there is none.",
+             "Until this time, all species are densities. In a fit it is 0 by default. In a run, "
+             "the default is the time of the last [known catch](catches.md#known-catches) of "
+             "individuals, "
+             "or of the state that a fit has found, or else 0.",
              "auto", duration}}},
       {.parent = "Chance",
        .kind = "Deaths",
@@ -237,6 +238,27 @@ std::vector<SectionRule> core_sections() {
                   "column or a formula of columns.",
        .keys = with_keys_of_tables(
            {{"File", "The [table](tables.md), with one observation in each row."},
+            {"Control",
+             "The control whose catches the table records. Its own sites, dates, g0, sigma and "
+             "capacity then give the likelihood, in place of `Expected` and `Error`; see "
+             "[Learning from catches](catches.md).",
+             "none"},
+            {"Species", "With a `Control` of several species, the one that the table records.",
+             "the only one"},
+            {"Site", "With a `Control`, the column of the traps' names.",
+             "`trap`, `name`, `station`, `site` or `id`"},
+            {"Until",
+             "With a `Control`, the time up to which the table is complete. Later rows are not "
+             "fitted.",
+             "the last of the control's `Checks`, or else the last row", duration},
+            {"Variation",
+             "The coefficient of variation of a random effect on the catchability of each site or "
+             "device. It needs a `Control`, or `poisson` errors, and may be an unknown.",
+             "none"},
+            {"Device",
+             "With a `Variation`, the column that names each row's device. The effect is then that "
+             "device's, wherever it stands.",
+             "none; each place has its own effect"},
             {"Expected",
              "What the model predicts for a row, as a formula of species, parameters, `t`, the "
              "place and the table's columns. A species stands for its density at the row's place, "
@@ -270,7 +292,7 @@ std::vector<SectionRule> core_sections() {
              "none", length},
             {"Removes",
              "The species from which each row's catch is taken, just after it is counted. This "
-             "makes a [removal model](fitting.md#catches).",
+             "makes a [removal model](catches.md#known-catches).",
              "none"},
             {"Removed",
              "With `Removes`, the number of animals caught, as a column or a formula of columns. "
@@ -293,6 +315,10 @@ std::vector<SectionRule> core_sections() {
                  "Fitted parameters that keep the scenario's own values, with commas between them. "
                  "A parameter that is given with `--set` always keeps that value.",
                  "none"},
+                {"State",
+                 "If `false`, the run takes only the parameters from a fit, and not the numbers of "
+                 "animals and the years that it has found.",
+                 "true"},
                 {"Select",
                  "The rows to keep, as `COLUMN=VALUE`. Commas separate several values, and "
                  "semicolons several conditions.",
@@ -343,6 +369,10 @@ std::vector<SectionRule> core_sections() {
                  "place and time. The costs of all controls and fences are added to it.",
                  "0"},
                 {"Budget", "The most that the whole plan may cost.", "none"},
+                {"Spent",
+                 "Money that is already spent, and that no control or fence of the scenario "
+                 "accounts for. It is taken off the `Budget`.",
+                 "0"},
                 {"Yearly budget",
                  "The most that may be spent in each year since the start, with no discounting.",
                  "none"},

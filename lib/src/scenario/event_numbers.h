@@ -6,6 +6,7 @@
 #include "scenario/run_config.h"
 
 #include <functional>
+#include <map>
 
 namespace skerry::scenario {
 
@@ -26,6 +27,15 @@ class EventNumbers {
   void add(const Setting& text, Range range, const model::Statement& statement, RunConfig& config,
            Assign assign, Derivative derivative = Derivative::by_differences);
 
+  /// Stores [year] a number as a multiple of its value in a usual year.
+  using AssignYears = std::function<void(RunConfig&, const std::vector<double>&)>;
+  /// Lets the formula with this index, if there is one, use the parameters of Years.
+  void allow_years(std::size_t formula, AssignYears assign) {
+    if (formula < formulas_.size()) yearly_[formula] = std::move(assign);
+  }
+  /// By formula.
+  [[nodiscard]] const std::map<std::size_t, AssignYears>& yearly() const { return yearly_; }
+
   [[nodiscard]] const std::vector<Setting>& formulas() const { return formulas_; }
 
   /// [formula]
@@ -44,6 +54,7 @@ class EventNumbers {
   std::vector<Number> numbers_;
   std::vector<Setting> formulas_;
   std::vector<Derivative> derivatives_;
+  std::map<std::size_t, AssignYears> yearly_;
 };
 
 }  // namespace skerry::scenario

@@ -10,6 +10,7 @@
 
 #include <skerry/model/process.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <memory>
@@ -80,6 +81,15 @@ struct Catch {
   std::size_t region;  ///< an index into its control's `regions`
 };
 
+/// An impulse that scales the densities of some species to a total that a fit has found. It holds
+/// after any known catches of its time.
+struct KnownTotal {
+  std::vector<std::size_t> species;
+  double time;
+  double count = 0;
+  double caught = 0;  ///< the sum of those catches
+};
+
 /// A way of taking or finding animals, and how the animals differ in their response to it. An
 /// animal keeps these traits for life, and does not pass them on.
 struct Method {
@@ -136,6 +146,10 @@ struct Control {
   std::size_t member = 0;  ///< its position among the species of its section
   /// Whether parameters set its From or its If, so that another run of the scenario may differ.
   bool has_variable_start = false;
+  /// [year] The factor on the hazards of its traps, if their g0 varies with the Years.
+  std::vector<double> catchability = {};
+  bool has_listed_checks = false;  ///< each of `traps` is then the time between two checks
+  double last_recorded_catch = 0;  ///< its time, if Observations record this control's catches
 
   std::optional<std::size_t> method = {};  ///< an index into RunConfig::methods
   bool removes = true;                     ///< if false, it only finds animals
@@ -160,6 +174,12 @@ struct Control {
   double hectares = 0;    ///< treated in one pass
   double kilometres = 0;  ///< of its tracks
 
+  [[nodiscard]] double year() const { return 365.25 * night; }
+  [[nodiscard]] double catchability_at(double time) const {
+    const auto index = static_cast<std::size_t>(catchability.empty() ? 0 : time / year());
+    return catchability.empty() ? 1 : catchability[std::min(index, catchability.size() - 1)];
+  }
+  [[nodiscard]] bool is_single_fraction() const { return kind == Kind::fraction && every == 0; }
   [[nodiscard]] bool has_swath() const { return tracks && tracks->swath != 0; }
   [[nodiscard]] bool can_close() const { return capacity != HUGE_VAL || bycatch != 0; }
   [[nodiscard]] bool has_varying_fraction() const {

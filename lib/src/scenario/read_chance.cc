@@ -122,7 +122,28 @@ void read_beginning(const SectionReader& section, Scenario& scenario) {
     refuse(from.place, fmt::format("chance begins after the last known catch of individuals, and "
                                    "by the End. Give a time from {:g} to {:g}.",
                                    chance.from, scenario.config.time.end));
-  chance.from = time;
+  chance.from = chance.fates_from = time;
+}
+
+/// A forecast does not draw again what its fit has seen. If the fit had only densities, the animals
+/// that its traps have left are a Poisson number.
+void begin_after_the_fit(Scenario& scenario) {
+  if (!scenario.fit_input.posterior) return;
+  Chance& chance = scenario.config.chance;
+  bool are_counted = false;
+  for (const KnownTotal& known : scenario.config.known_totals) {
+    if (!chance.has_individuals(known.species.front())) continue;
+    are_counted = true;
+    chance.from = std::max(chance.from, known.time);
+    chance.has_poisson_start = false;
+  }
+  for (const Observations& set : scenario.fit_input.observations) {
+    if (are_counted || !set.catches ||
+        !chance.has_individuals(scenario.config.controls[set.catches->control].species))
+      continue;
+    chance.from = std::max(chance.from, set.last_time());
+    chance.has_poisson_start = true;
+  }
 }
 
 void read_sexes(const SectionReader& section, Chance& chance) {
@@ -161,6 +182,7 @@ void read_replicates(const SectionReader& section, Scenario& scenario) {
                scenario.model().species.back().name));
   read_home_ranges(section.section("Home range"), scenario);
   read_beginning(section, scenario);
+  begin_after_the_fit(scenario);
   if (chance.individuals.empty())
     section.forbid("Target",
                    "only individuals can be eradicated. Name them in Species, or remove this.");

@@ -13,6 +13,7 @@
 #include <fmt/format.h>
 
 #include <set>
+#include "scenario/sites.h"
 #include "support/diagnostics.h"
 
 namespace skerry::scenario {
@@ -26,30 +27,6 @@ const Row effort_words = {"effort", "nights", "tnights",  "trapnights", "tn",
                           "ctn",    "traps",  "cameras",  "occasions",  "exposure",
                           "days",   "weeks",  "hours",    "minutes",    "duration",
                           "km",     "length", "distance", "area",       "esfuerzo"};
-
-/// Refuses a table that mixes species, unless Select or Ignore deals with that column.
-void require_one_species(TableReader& reader) {
-  std::vector<std::size_t> columns = reader.unused();
-  std::erase_if(columns,
-                [&](std::size_t column) { return !names_species(reader.heading(column)); });
-  if (columns.empty() ||
-      std::ranges::any_of(columns, [&](std::size_t column) { return reader.is_selected(column); }))
-    return;
-  // Prefer the column `species`: scientific names may differ only in their authors.
-  const std::size_t column = reader.usual({"species"}).value_or(columns.front());
-  std::set<std::string> names;
-  for (std::size_t row = 0; row < reader.rows() && names.size() < 8; ++row) {
-    if (!is_missing(reader.table().cell(row, column)))
-      names.emplace(reader.table().cell(row, column));
-  }
-  if (names.size() > 1 && !to_number(*names.begin()))
-    refuse(reader.table().source(),
-           fmt::format(
-               "the column {0} has several species, such as {1}. Pick the rows that are meant, "
-               "as in `set Select = {2}={3}`; or, if all count alike, add `set Ignore = {2}`.",
-               quote(reader.heading(column)), fmt::join(names, ", "), reader.heading(column),
-               *names.begin()));
-}
 
 std::unique_ptr<TableReader> open_table(const SectionReader& section, Scenario& scenario) {
   section.required("File", "counts.csv");
@@ -115,6 +92,9 @@ class ObservationReader {
                                             {0, 1, 1, 1, 0, 1, 0}, "error");
     set_.error = static_cast<Error>(error);
     if (!arguments.empty()) set_.spread = arguments.front();
+    for (const char* key : {"Species", "Site", "Until"})
+      section_.forbid(key, "this is for the catches of a Control. Name one, or remove this.");
+    read_variation();
     read_values();
     read_times();
     regions_ = read_regions(*reader_, section_);
@@ -142,6 +122,7 @@ class ObservationReader {
         refuse(datum.place,
                "this row's Since must lie within the run, and before its time. Correct one.");
       datum.region = use(row, set_.regions, known_regions_);
+      datum.group = device_column_ ? device_of(row) : datum.region;
       set_.data.push_back(std::move(datum));
     }
     for (const auto& [why, rows] : impossible)
@@ -180,6 +161,24 @@ class ObservationReader {
            fmt::format("the file has no column {}. Name the one that is meant, with `set {} = "
                        "COLUMN`. Its columns are: {}.",
                        quote(lower_case(key)), key, fmt::join(table_.header(), ", ")));
+  }
+
+  void read_variation() {
+    const Setting variation = section_.optional("Variation");
+    if (variation.value.empty())
+      return section_.forbid("Device", "this groups the rows for a Variation. Give one.");
+    if (set_.error != Error::poisson)
+      refuse(variation.place, "a random effect by site or device needs `set Error = poisson`.");
+    set_.spread = variation;
+    set_.has_variation = true;
+    if (const Setting device = section_.optional("Device"); !device.value.empty())
+      device_column_ = reader_->use(reader_->required(device), "device");
+  }
+
+  std::size_t device_of(std::size_t row) {
+    const std::string_view name = table_.cell(row, device_column_.value());
+    if (is_missing(name)) refuse(table_.place(row), "this row names no device. Give it one.");
+    return devices_.try_emplace(site_key(name), devices_.size()).first->second;
   }
 
   void read_values() {
@@ -396,6 +395,8 @@ class ObservationReader {
   std::unique_ptr<TableReader> reader_;
   const DataTable& table_;
   std::optional<std::size_t> value_column_;
+  std::optional<std::size_t> device_column_;
+  std::map<std::string, std::size_t> devices_;
   std::vector<double> values_;  ///< [row], like the next four
   std::vector<double> times_;
   std::vector<double> starts_;
@@ -409,6 +410,29 @@ class ObservationReader {
 };
 
 }  // namespace
+
+void require_one_species(TableReader& reader) {
+  std::vector<std::size_t> columns = reader.unused();
+  std::erase_if(columns,
+                [&](std::size_t column) { return !names_species(reader.heading(column)); });
+  if (columns.empty() ||
+      std::ranges::any_of(columns, [&](std::size_t column) { return reader.is_selected(column); }))
+    return;
+  // Prefer the column `species`: scientific names may differ only in their authors.
+  const std::size_t column = reader.usual({"species"}).value_or(columns.front());
+  std::set<std::string> names;
+  for (std::size_t row = 0; row < reader.rows() && names.size() < 8; ++row) {
+    if (!is_missing(reader.table().cell(row, column)))
+      names.emplace(reader.table().cell(row, column));
+  }
+  if (names.size() > 1 && !to_number(*names.begin()))
+    refuse(reader.table().source(),
+           fmt::format(
+               "the column {0} has several species, such as {1}. Pick the rows that are meant, "
+               "as in `set Select = {2}={3}`; or, if all count alike, add `set Ignore = {2}`.",
+               quote(reader.heading(column)), fmt::join(names, ", "), reader.heading(column),
+               *names.begin()));
+}
 
 Observations read_observations(const SectionReader& section, Scenario& scenario) {
   return ObservationReader(section, scenario).read();

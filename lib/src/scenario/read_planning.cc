@@ -136,6 +136,10 @@ Goal read_goal(const SectionReader& section, const Scenario& scenario) {
   read_outcome(section, scenario, goal);
   goal.spending = section.optional("Spending");
   goal.budget = limit_of(section.optional("Budget", "none"));
+  if (const Setting spent = section.optional("Spent"); !spent.value.empty()) {
+    goal.budget -= non_negative_number(spent);
+    if (goal.budget < 0) refuse(spent.place, "this is more than the Budget. Correct one of them.");
+  }
   if (const Setting labour = section.optional("Person-days"); !labour.value.empty())
     goal.person_days = limit_of(labour);
   const RunConfig& config = scenario.config;

@@ -9,8 +9,6 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include <numbers>
-#include <numeric>
 #include "support/diagnostics.h"
 
 namespace skerry::scenario {
@@ -148,17 +146,10 @@ Posterior read_posterior(const SectionReader& section, Scenario& scenario) {
         fmt::format("This scenario does not take {} from the fit.", fmt::join(unused, ", ")));
   for (const nlohmann::json& doubt : fit.is_null() ? fit : fit["doubts"])
     scenario.notes.push_back(warning("from the fit: {}", doubt.get<std::string>()));
+  // The state refers to the draws by their rows, so it needs them all.
+  if (!fit.is_null() && fit["draws"] == table.rows())
+    read_fitted_state(section, scenario, posterior);
   return posterior;
-}
-
-formula::Values Posterior::for_replicate(std::size_t replicate) const {
-  // A stride near n / φ and coprime to n visits each of the n draws once, and spreads them evenly.
-  auto stride = static_cast<std::size_t>(static_cast<double>(draws.size()) / std::numbers::phi);
-  while (std::gcd(stride, draws.size()) != 1) ++stride;
-  formula::Values values;
-  for (std::size_t k = 0; k < names.size(); ++k)
-    values[names[k]] = draws[replicate * stride % draws.size()][k];
-  return values;
 }
 
 }  // namespace skerry::scenario

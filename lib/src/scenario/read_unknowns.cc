@@ -36,7 +36,9 @@ void read_fit_input(const SectionReader& document, Scenario& scenario) {
   for (const SectionReader& section : document.sections()) {
     if (section.kind() == "Unknown") fit_input.unknowns.push_back(read_unknown(section, scenario));
     if (section.kind() == "Observations")
-      fit_input.observations.push_back(read_observations(section, scenario));
+      fit_input.observations.push_back((section.find("Control") != nullptr
+                                            ? read_catch_records
+                                            : read_observations)(section, scenario));
   }
   for (const SectionReader& section : document.sections()) {
     if (section.kind() != "Posterior") continue;

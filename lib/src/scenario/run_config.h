@@ -23,6 +23,26 @@ struct Survey {
   Control devices;                        ///< its `zones` are where a survivor may be
   std::vector<std::size_t> species = {};  ///< detected equally; the first is `devices.species`
   std::optional<double> prior = {};       ///< of absence; by default P(eradication)
+  std::vector<double> times = {};         ///< of its rounds; empty for one round at the End
+  double cost = 0;                        ///< of one round
+  double cost_per_night = 0;              ///< of one device
+
+  [[nodiscard]] bool seeks_same_animals(const Survey& other) const {
+    return std::ranges::is_permutation(species, other.species) &&
+           devices.zones.value == other.devices.zones.value;
+  }
+  [[nodiscard]] bool is_uncertain() const {
+    return devices.uncertain_g0 || devices.uncertain_sigma;
+  }
+};
+
+/// What the surveys assume when their results are added up.
+struct Absence {
+  bool is_stated = false;
+  Setting risk = {};      ///< the formula of where an animal is likely to be; may be empty
+  double reinvasion = 0;  ///< the probability in a year that an animal reaches clear land
+  std::optional<double> cost_of_error = {};
+  std::size_t new_devices = 10;
 };
 
 struct Chance {
@@ -45,6 +65,7 @@ struct Chance {
   std::optional<double> step = {};  ///< empty for `auto`
   double map_cell = 0;              ///< 0 for the default
   double from = 0;                  ///< before this time, all species are densities
+  double fates_from = 0;            ///< the same in a fit
   std::vector<Individuals> individuals = {};
   std::vector<Yearly> years = {};
   Setting target = {};  ///< the zones that must be clear; empty for the treated land
@@ -119,6 +140,7 @@ struct RunConfig {
   double year = 1;                     ///< the length of a year in units of time
   std::vector<Release> releases = {};
   std::vector<Control> controls = {};
+  std::vector<KnownTotal> known_totals = {};
   std::vector<Method> methods = {};
   std::vector<Fence> fences = {};
   std::vector<Shore> shores = {};
@@ -127,6 +149,7 @@ struct RunConfig {
   std::vector<Jump> jumps = {};
   std::vector<Ages> ages = {};
   std::vector<Survey> surveys = {};
+  Absence absence = {};
   Chance chance = {};
   std::vector<double> thresholds = {};  ///< [species]; 0 for none
   Time time = {};
@@ -154,10 +177,12 @@ struct RunConfig {
   [[nodiscard]] bool is_plain(const Control& control) const {
     return !has_traits(control) && control.removes && !control.has_swath() &&
            control.doses == HUGE_VAL && !control.can_close() && !control.until &&
-           !control.response && !control.has_varying_fraction() &&
-           std::ranges::none_of(controls, [&](const Control& other) {
-             return other.response && other.response->after.value == control.name;
-           });
+           !control.response && !control.has_varying_fraction() && !starts_a_response(control);
+  }
+  [[nodiscard]] bool starts_a_response(const Control& control) const {
+    return std::ranges::any_of(controls, [&](const Control& other) {
+      return other.response && other.response->after.value == control.name;
+    });
   }
   [[nodiscard]] bool has_plain_controls() const {
     return std::ranges::all_of(controls, [&](const Control& control) { return is_plain(control); });

@@ -7,6 +7,8 @@
 
 namespace skerry::scenario {
 
+class TableReader;
+
 void read_domain(const SectionReader& section, Scenario& scenario);
 
 /// Reads Model, Rasters, Series, Parameters, Zone and Initial.
@@ -15,8 +17,16 @@ void read_equations(const SectionReader& document, Scenario& scenario);
 /// Reads Unknown, Observations and Posterior. Known catches become controls.
 void read_fit_input(const SectionReader& document, Scenario& scenario);
 Observations read_observations(const SectionReader& section, Scenario& scenario);
+/// Refuses a table that mixes species, unless Select or Ignore deals with that column.
+void require_one_species(TableReader& reader);
+/// Reads Observations that name a Control.
+Observations read_catch_records(const SectionReader& section, Scenario& scenario);
 /// Also sets the parameters of the deterministic run to the best fit, or else the draws' median.
 Posterior read_posterior(const SectionReader& section, Scenario& scenario);
+
+/// Reads the state.json beside a fit's draws, if the scenario has the data of that fit. Only the
+/// draws that have a state are kept.
+void read_fitted_state(const SectionReader& section, Scenario& scenario, Posterior& posterior);
 
 void read_chance(const SectionReader& document, Scenario& scenario);
 

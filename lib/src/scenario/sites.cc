@@ -43,6 +43,8 @@ void read_percentages_and_usage(const DataTable& table, std::size_t column,
   }
 }
 
+}  // namespace
+
 TableKind kind_of_sites() {
   TableKind kind{limits::sites, "Give their density as a raster instead.", time_headings(), true};
   for (const Row& more : {names_of_devices, other_names, Row{"count", "nights", "wkt", "geometry"}})
@@ -50,7 +52,12 @@ TableKind kind_of_sites() {
   return kind;
 }
 
-}  // namespace
+std::optional<std::size_t> column_of_site_names(const TableReader& reader) {
+  const std::optional<std::size_t> device = reader.usual(names_of_devices);
+  return device ? device : reader.usual(other_names);
+}
+
+std::string site_key(std::string_view name) { return lower_case(squeeze(plain_typography(name))); }
 
 Sites::Sites(const SectionReader& section, Scenario& scenario)
     : reader(section, "Sites", kind_of_sites(), scenario), section_(section) {
@@ -106,7 +113,7 @@ Row Sites::names() {
   if (const auto label = reader.usual({"name", "site", "id"});
       !column && label && device && tells_rows_apart(*label) && tells_rows_apart(*device))
     column = label;
-  if (!column) column = device ? device : reader.usual(other_names);
+  if (!column) column = column_of_site_names(reader);
   Row names(size());
   if (!column) return names;
   names_devices_ = !typed.value.empty() ||
@@ -182,7 +189,8 @@ std::vector<Probe> probes_at_sites(const SectionReader& section, Scenario& scena
 }
 
 void forbid_keys_of_sites(const SectionReader& section) {
-  for (const char* key : {"X", "Y", "CRS", "Select", "Ignore", "Name", "Start", "End", "Visit"})
+  for (const char* key :
+       {"X", "Y", "CRS", "Select", "Ignore", "Name", "Start", "End", "Visit", "Checks"})
     section.forbid(key, "this says how to read a file of Sites. Give one, or remove this.");
 }
 

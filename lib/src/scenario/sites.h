@@ -13,6 +13,14 @@ struct SiteValue {
   std::optional<Unit> unit = {};
 };
 
+/// What a table with a row for each site is expected to look like.
+TableKind kind_of_sites();
+
+/// Returns the unused column whose heading suggests the names of traps or of their sites.
+std::optional<std::size_t> column_of_site_names(const TableReader& reader);
+/// The form in which the names of sites are compared when tables are joined.
+std::string site_key(std::string_view name);
+
 class Sites {
  public:
   /// Reads the file that the section's key Sites names.

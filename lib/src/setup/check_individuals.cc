@@ -129,6 +129,27 @@ solver::ModelInstance replicate_of(solver::ModelInstance run, const solver::Pars
   return run;
 }
 
+void require_deaths_for_traits(const solver::ModelInstance& run) {
+  const scenario::RunConfig& config = run.config;
+  for (const scenario::Control& control : config.controls) {
+    if (!config.has_traits(control) || config.chance.has_individuals(control.species)) continue;
+    const auto is_net_growth = [&](const model::ZoneTransition& transition) {
+      return transition.change.is_net && transition.change.actor == control.species &&
+             transition.rate.node().may_be_positive;
+    };
+    for (const solver::ZoneSystem& zone : run.system.zones) {
+      if (std::ranges::any_of(run.system.transitions_in(zone, config.chance), is_net_growth))
+        refuse(control.place,
+               fmt::format("the model gives only the net growth rate of {0}. The young do not "
+                           "inherit this control's traits, so its result depends on the births "
+                           "and the deaths separately. Add `subsection Chance`, with `subsection "
+                           "Deaths` and a line such as `set {0} = 0.3`; or write the births and "
+                           "deaths as the Transitions of a custom model.",
+                           config.model().species[control.species].name));
+    }
+  }
+}
+
 void check_chance(const CompiledScenario& compiled, const solver::ModelInstance& run,
                   const formula::Values& values, const Notify& notify) {
   const scenario::RunConfig& config = run.config;

@@ -13,4 +13,8 @@ solver::ModelInstance replicate_of(solver::ModelInstance run, const solver::Pars
 void check_chance(const CompiledScenario& compiled, const solver::ModelInstance& run,
                   const formula::Values& values, const Notify& notify);
 
+/// Refuses a control with traits if the model gives only the net growth rate of its species. Births
+/// undo a control's selection, so the result depends on the birth rate itself.
+void require_deaths_for_traits(const solver::ModelInstance& run);
+
 }  // namespace skerry::setup

@@ -87,6 +87,10 @@ scenario::RunConfig CompiledScenario::config_with(const solver::Formulas& formul
     numbers.push_back(number.node().value);
   scenario::RunConfig config = scenario_.config;
   scenario_.numbers.assign(numbers, config);
+  for (const auto& [k, factors] : formulas.years.factors)
+    scenario_.numbers.yearly().at(k)(config, factors);
+  for (std::size_t k = 0; k < config.known_totals.size(); ++k)
+    config.known_totals[k].count = formulas.state.at(scenario::key_of_total(k));
   for (std::size_t a = 0; a < own_.config.ages.size(); ++a)
     config.ages[a].width = own_.config.ages[a].width;
   lay_out({config, zoned(), zoned().mesh.zone_names(), mesh_.discrete_space->space.zone_areas,
@@ -137,6 +141,7 @@ solver::ModelInstance CompiledScenario::checked(const formula::Values& values,
     for (std::size_t a = 0; a < ages.size(); ++a) ages[a].width = widths[a];
     run = with_ages(std::move(run), values, ages);
   }
+  require_deaths_for_traits(run);
   check_chance(*this, run, values, notify);
   return run;
 }

@@ -7,7 +7,7 @@ void for_each_coefficient(ZoneSystem& zone, const scenario::RunConfig& config,
   // This binding names every member, so it stops compiling when one is added. The typed_* formulas
   // are visited through their age bands, and the term coefficients are already assembled.
   auto& [transitions, rates, capacities, diffusivity, initial, control_rates, shores,
-         term_coefficients, typed_mobilities, typed_vitals, deaths, goal, taxis_sensitivity,
+         term_coefficients, typed_mobilities, typed_vitals, deaths, goal, risk, taxis_sensitivity,
          parameters, typed] = static_cast<ZoneFormulas&>(zone);
   for (std::size_t s = 0; s < config.species(); ++s) {
     visit(rates[s], s, Role::rate);

@@ -167,7 +167,7 @@ std::vector<CostEntry> cost_entries(const scenario::RunConfig& config, double ti
         (control.money == PerItem{} && control.person_days == PerItem{}))
       continue;
     const double stop = stops.empty() ? HUGE_VAL : stops[config.lead_of(c)];
-    const bool is_single = control.kind == Control::Kind::fraction && control.every == 0;
+    const bool is_single = control.is_single_fraction();
     const std::size_t first = std::min(year_of(control.period.from, period), years - 1);
     const std::size_t last =
         std::clamp(year_of(std::min(control.period.to, time) * (1 - 2e-11), period), first,

@@ -150,6 +150,10 @@ void Evolution::skip_outputs() {
   });
 }
 
+void Evolution::skip_known_catches() {
+  std::erase_if(events_, [](const Event& event) { return event.kind == Event::Kind::known_catch; });
+}
+
 double Evolution::next_output(double time) const {
   const auto later = first_after(time);
   const auto next = std::ranges::find(later, events_.end(), Event::Kind::output, &Event::kind);
@@ -182,6 +186,9 @@ bool Evolution::is_break(double time) const {
 
 void Evolution::apply(const Event& event, State& state) const {
   if (event.kind == Event::Kind::new_cohort) problem_->ages[event.index].begin_cohort(state);
+  if (event.kind == Event::Kind::known_total)
+    return scale_species(problem_->config.known_totals[event.index].species,
+                         factor_of_known_total(event, *problem_, state.fields), *problem_, state);
   const std::optional<Impulse> impulse = impulse_of(event, *problem_);
   if (!impulse && event.kind == Event::Kind::fraction)
     fractions_->take_fraction(event.index, state);

@@ -55,6 +55,8 @@ class Evolution {
 
   /// Removes all output times except the End, so that steps need not end on them.
   void skip_outputs();
+  /// Leaves the known catches to the caller, who can apply() them.
+  void skip_known_catches();
 
   /// Returns the first output time after `time`, or the End if there is none.
   [[nodiscard]] double next_output(double time) const;

@@ -5,6 +5,8 @@
 #include "support/text.h"
 
 #include <fmt/format.h>
+#include <utility>
+#include "solver/sampled.h"
 #include "support/diagnostics.h"
 
 namespace skerry::solver {
@@ -253,9 +255,66 @@ Expression event_number(const Setting& text, const scenario::Scenario& scenario,
   return number;
 }
 
+Formulas::Years years_of(const scenario::Scenario& scenario) {
+  const scenario::RunConfig& config = scenario.config;
+  Formulas::Years years{{}, config.year};
+  if (config.chance.years.empty()) return years;
+  years.count = static_cast<std::size_t>(std::ceil(config.time.end / config.year - 1e-9));
+  for (const scenario::Chance::Yearly& yearly : config.chance.years)
+    years.parameters.push_back(yearly.parameter.value);
+  for (const auto& entry : scenario.numbers.yearly()) years.factors[entry.first] = {};
+  return years;
+}
+
+/// Returns the courses of the parameters whose years are in the formulas' state.
+formula::Courses courses_of_years(const Formulas& formulas) {
+  formula::Courses courses;
+  for (const std::string& name : formulas.years.parameters) {
+    if (const auto all = formulas.state.find(scenario::key_of_year(name));
+        all != formulas.state.end()) {
+      courses[name] = [value = all->second](formula::Graph& graph, Expression /*usual*/) {
+        return graph.constant(value);
+      };
+      continue;
+    }
+    formula::Staircase stairs;
+    for (std::size_t year = 0; year < formulas.years.count; ++year) {
+      const auto own = formulas.state.find(scenario::key_of_year(name, year));
+      if (own == formulas.state.end()) break;
+      stairs.knots.push_back(static_cast<double>(year) * formulas.years.length);
+      stairs.values.push_back(own->second);
+    }
+    const std::size_t known = stairs.values.size();
+    if (known > 0)
+      courses[name] = formula::course_of(std::move(stairs),
+                                         known < formulas.years.count
+                                             ? static_cast<double>(known) * formulas.years.length
+                                             : HUGE_VAL);
+  }
+  return courses;
+}
+
+/// Replaces each event number that varies with the years by its value under `usual`, and keeps its
+/// yearly multiples of that.
+void separate_years(const Formulas& source, const formula::Binding& usual, Formulas& bound) {
+  for (auto& [k, factors] : bound.years.factors) {
+    const Expression varying =
+        std::exchange(bound.event_numbers[k], usual(source.event_numbers[k]));
+    for (std::size_t year = 0; year < bound.years.count && varying != bound.event_numbers[k];
+         ++year)
+      factors.push_back(
+          at_time(varying, (static_cast<double>(year) + 0.5) * bound.years.length).node().value /
+          bound.event_numbers[k].node().value);
+  }
+}
+
 /// Refuses to draw a parameter each year if it must stay constant, or if every zone overrides it.
 void refuse_fixed_years(const scenario::RunConfig& config, const ParsedScenario& parsed) {
-  std::vector<Expression> fixed = parsed.formulas.event_numbers;
+  std::vector<Expression> fixed;
+  for (std::size_t k = 0; k < parsed.formulas.event_numbers.size(); ++k) {
+    if (!parsed.formulas.years.factors.contains(k))
+      fixed.push_back(parsed.formulas.event_numbers[k]);
+  }
   for (const ZoneFormulas& zone : parsed.formulas.zones)
     std::ranges::copy(assembled_formulas(zone, config), std::back_inserter(fixed));
   for (const AgeFormulas& ages : parsed.formulas.ages) {
@@ -352,6 +411,9 @@ ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::
            whole.deaths.place, true});
       zone.deaths.push_back(positive_part(zone.typed.back().value));
     }
+    zone.risk = typed_or(scenario.config.absence.risk, 1);
+    if (!zone.risk.is(1))
+      zone.typed.push_back({zone.risk, scenario.config.absence.risk.place, true});
     if (scenario.planning.goal) add_goal(*scenario.planning.goal, graph, symbols, zone);
     if (statement.has_ages) refuse_stray_ages(scenario, symbols, zone);
     for (const auto& entry : section.parameters)
@@ -365,6 +427,8 @@ ParsedScenario parse(const scenario::Scenario& scenario, const std::vector<std::
     formulas.event_numbers.push_back(event_number(text, scenario, everywhere, notify));
   for (const scenario::Ages& ages : scenario.config.ages)
     formulas.ages.push_back(age_formulas(ages, graph, everywhere));
+  formulas.years = years_of(scenario);
+  if (scenario.fit_input.posterior) formulas.state = scenario.fit_input.posterior->typical_state;
   parsed.hidden = parsed.parameters;
   for (int id = 0; id < graph.size(); ++id) parsed.hidden.erase(graph.node(id).name);
   refuse_fixed_years(scenario.config, parsed);
@@ -408,12 +472,19 @@ Formulas bind(const Formulas& formulas, const formula::Values& values, const std
               const formula::Courses& courses, const std::set<std::string>& unknowns) {
   Formulas bound = formulas;
   bound.graph = std::make_shared<formula::Graph>();
-  const formula::Binding image(*formulas.graph, values, *bound.graph, courses, unknowns);
+  for (auto entry = values.lower_bound("#"); entry != values.end() && entry->first.starts_with('#');
+       ++entry)
+    bound.state[entry->first] = entry->second;
+  formula::Courses all = courses;
+  all.merge(courses_of_years(bound));
+  const formula::Binding image(*formulas.graph, values, *bound.graph, all, unknowns);
   const auto carry = [&](std::vector<Expression>& list) {
     std::ranges::transform(list, list.begin(), std::cref(image));
   };
   carry(bound.densities);
   carry(bound.event_numbers);
+  if (!all.empty() && !bound.years.factors.empty())
+    separate_years(formulas, formula::Binding(*formulas.graph, values, *bound.graph), bound);
   for (AgeFormulas& ages : bound.ages) {
     ages.distribution = image(ages.distribution);
     carry(ages.groups);
@@ -438,6 +509,7 @@ Formulas bind(const Formulas& formulas, const formula::Values& values, const std
       shore = {image(shore.where), image(shore.inflow), image(shore.loss)};
     carry_parts(zone.typed_mobilities);
     carry_parts(zone.typed_vitals);
+    zone.risk = image(zone.risk);
     zone.taxis_sensitivity = image(zone.taxis_sensitivity);
     for (auto& entry : zone.parameters) entry.second = image(entry.second);
     for (TypedValue& typed : zone.typed) {

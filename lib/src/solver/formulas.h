@@ -70,6 +70,7 @@ struct ZoneFormulas {
   std::vector<Vitals> typed_vitals;                        ///< [Ages]
   std::vector<Expression> deaths;                          ///< [Chance::individuals]
   std::vector<Expression> goal;  ///< the Goal's outcome and Spending, if there is a Goal
+  Expression risk;               ///< that of Absence, or 1
   Expression taxis_sensitivity;  ///< 0 with no taxis
   std::map<std::string, Expression> parameters;
   std::vector<TypedValue> typed;
@@ -88,6 +89,18 @@ struct Formulas {
   std::vector<Expression> event_numbers = {};         ///< as in EventNumbers::formulas()
   std::vector<AgeFormulas> ages = {};
   std::map<std::string, std::array<double, 2>> coordinates = {};  ///< as in model::Extent
+
+  /// What bind() needs to give the parameters of Years their values.
+  struct Years {
+    std::vector<std::string> parameters;
+    double length = 1;
+    std::size_t count = 0;  ///< in the whole run
+    /// By event number, for those that may vary: [year] its multiple of the usual value.
+    std::map<std::size_t, std::vector<double>> factors = {};
+  };
+  Years years = {};
+  /// The values of years and of known totals, by scenario::key_of_year() and key_of_total().
+  formula::Values state = {};
 };
 
 struct ParsedScenario {

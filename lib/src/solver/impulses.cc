@@ -35,6 +35,33 @@ std::optional<Impulse> impulse_of(const Event& event, const DiscreteProblem& pro
                                                                             : regions.size())};
 }
 
+double total_of(std::span<const std::size_t> species, const fem::Discretisation& space,
+                const std::vector<Field>& fields) {
+  double sum = 0;
+  for (const std::size_t s : species) {
+    for (std::size_t node = 0; node < space.owned; ++node)
+      sum += space.mass[node] * fields[s][node];
+  }
+  return space.communicator.sum(sum);
+}
+
+void scale_species(std::span<const std::size_t> species, double factor,
+                   const DiscreteProblem& problem, State& state) {
+  for (const std::size_t s : species) {
+    for (double& density : state.fields[s]) density *= factor;
+    if (const AgeStructure* const ages = problem.ages_of(s))
+      ages->share_out(state, ages->at(state.time));
+  }
+}
+
+double factor_of_known_total(const Event& event, const DiscreteProblem& problem,
+                             const std::vector<Field>& fields) {
+  const scenario::KnownTotal& known = problem.config.known_totals[event.index];
+  const double present = total_of(known.species, *problem.space, fields);
+  const double factor = (known.count + (event.item == 0 ? known.caught : 0)) / present;
+  return std::isfinite(factor) ? factor : 1;
+}
+
 std::vector<Impulse> quota_impulses(const Span& span, const DiscreteProblem& problem) {
   std::vector<Impulse> impulses;
   for (std::size_t c = 0; c < problem.config.controls.size(); ++c) {

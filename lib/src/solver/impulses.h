@@ -35,6 +35,19 @@ struct Impulse {
 /// Fraction that is not plain.
 std::optional<Impulse> impulse_of(const Event& event, const DiscreteProblem& problem);
 
+/// Returns the number of animals of these species on all the land. Collective.
+double total_of(std::span<const std::size_t> species, const fem::Discretisation& space,
+                const std::vector<Field>& fields);
+
+/// Multiplies the densities of these species, and their cohorts, by `factor`.
+void scale_species(std::span<const std::size_t> species, double factor,
+                   const DiscreteProblem& problem, State& state);
+
+/// Returns the factor by which the event of a known total multiplies its species. It is 1 if they
+/// are absent. Collective.
+double factor_of_known_total(const Event& event, const DiscreteProblem& problem,
+                             const std::vector<Field>& fields);
+
 /// The impulse of each Quota that acts within the span.
 std::vector<Impulse> quota_impulses(const Span& span, const DiscreteProblem& problem);
 

@@ -10,9 +10,9 @@ namespace {
 /// function in this file must then handle the new member.
 [[maybe_unused]] void list_forms(const scenario::RunConfig& config) {
   [[maybe_unused]] const auto& [place, model, domain, has_provisional_cells, year, releases,
-                                controls, methods, fences, shores, movements, weak_form_terms,
-                                jumps, ages, surveys, chance, thresholds, time, accuracy, output,
-                                observation_times] = config;
+                                controls, known_totals, methods, fences, shores, movements,
+                                weak_form_terms, jumps, ages, surveys, absence, chance, thresholds,
+                                time, accuracy, output, observation_times] = config;
 }
 
 bool is_among(std::size_t field, const model::SpeciesList& fields) {
@@ -60,6 +60,7 @@ void freeze_traps(scenario::Control& control, double time, double end) {
     trap.to = end;
   }
   if (control.traps.empty()) return;
+  control.catchability.clear();
   control.period = {};
   control.every = 0;
 }
@@ -94,6 +95,7 @@ ModelInstance holding(ModelInstance run, const model::SpeciesList& fields) {
     make_plain(config.controls[c]);
     for (mesh::NodeWeights& reach : run.supports.traps[c]) reach.clear();
   }
+  for (scenario::KnownTotal& known : config.known_totals) std::erase_if(known.species, is_held);
   for (const std::size_t field : fields) run.supports.operators.erase(field);
   for (std::size_t a = config.ages.size(); a-- > 0;) {
     if (is_held(config.ages[a].species)) drop_ages(run, a);
@@ -127,6 +129,9 @@ ModelInstance without_arrivals(ModelInstance run, const model::SpeciesList& line
   for (scenario::Control& control : run.config.controls) {
     if (is_member(control.species)) control.catches.clear();
   }
+  std::erase_if(run.config.known_totals, [&](const scenario::KnownTotal& known) {
+    return std::ranges::any_of(known.species, is_member);
+  });
   return run;
 }
 
@@ -151,6 +156,7 @@ ModelInstance frozen_at(ModelInstance run, double time) {
     for_each_coefficient(zone, config, [&](Expression& e, std::size_t /*field*/, Role /*role*/) {
       e = at_time(e, time);
     });
+  config.known_totals.clear();
   config.releases.clear();
   run.supports.releases.clear();
   for (scenario::Control& control : config.controls) {

@@ -89,9 +89,9 @@ void add_controls(const RunConfig& config, const EquationSystem& system, ZoneSys
     zone.typed.push_back({system.during(control.period) * rate, control.rate.place, true});
     if (control.has_varying_fraction()) zone.typed.back().is_share = true;
     if (!config.is_plain(control) && rate.depends(formula::on_age))
-      refuse(
-          control.rate.place,
-          "only a plain Rate may depend on `age`. Remove the age, or this control's other keys.");
+      refuse(control.rate.place,
+             "a Rate with traits, limits or rules cannot depend on `age`. Remove the age, or those "
+             "keys.");
     if (config.time.scheme == scenario::Scheme::strang) rate = with_cell_means(rate);
     if (control.half_life < HUGE_VAL) {
       const Expression t = system.graph->variable("t", formula::on_time);

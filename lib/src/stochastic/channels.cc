@@ -140,6 +140,21 @@ bool is_read_everywhere(const scenario::RunConfig& config, const solver::Equatio
   return uses(formulas, system.densities[species]);
 }
 
+std::vector<model::SpeciesList> counted_together(const scenario::RunConfig& config) {
+  const auto has_individuals = [&](std::size_t s) { return config.chance.has_individuals(s); };
+  std::vector<model::SpeciesList> sets;
+  for (const scenario::Chance::Individuals& entry : config.chance.individuals) {
+    const auto known = std::ranges::find_if(config.known_totals, [&](const auto& total) {
+      return std::ranges::count(total.species, entry.species) > 0 &&
+             std::ranges::all_of(total.species, has_individuals);
+    });
+    const model::SpeciesList set =
+        known != config.known_totals.end() ? known->species : model::SpeciesList{entry.species};
+    if (set.front() == entry.species) sets.push_back(set);
+  }
+  return sets;
+}
+
 std::vector<model::SpeciesList> individual_lineages(const scenario::RunConfig& config,
                                                     const solver::EquationSystem& system) {
   std::vector<model::SpeciesList> lineages = system.lineages;

@@ -56,6 +56,10 @@ constexpr double no_others = 1e-30;
 bool is_read_everywhere(const scenario::RunConfig& config, const solver::EquationSystem& system,
                         const Channels& channels, std::size_t species);
 
+/// Returns the sets of individuals whose initial number is drawn as one: the stages that share a
+/// known total, and otherwise each species alone.
+std::vector<model::SpeciesList> counted_together(const scenario::RunConfig& config);
+
 /// Returns the lineages restricted to the species that are individuals, omitting empty ones.
 std::vector<model::SpeciesList> individual_lineages(const scenario::RunConfig& config,
                                                     const solver::EquationSystem& system);

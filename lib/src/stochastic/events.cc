@@ -1,6 +1,7 @@
 #include "stochastic/events.h"
 
 #include "solver/impulses.h"
+#include "stochastic/channels.h"
 
 namespace skerry::stochastic {
 namespace {
@@ -31,23 +32,43 @@ void take(const solver::Impulse& loss, double most, double time, const fem::Disc
   regroup(node_counts);
 }
 
+/// Returns the first time after `time` at which one of the species is known to be alive.
+double next_sign_of(const model::SpeciesList& species, const scenario::RunConfig& config,
+                    double time) {
+  double next = HUGE_VAL;
+  const auto note = [&](double sign) {
+    if (sign > time * (1 + 1e-11)) next = std::min(next, sign);
+  };
+  for (const scenario::Control& control : config.controls) {
+    if (std::ranges::count(species, control.species) == 0) continue;
+    for (const scenario::Catch& known : control.catches) note(known.time);
+    if (config.known_totals.empty()) note(control.last_recorded_catch);
+  }
+  for (const scenario::KnownTotal& known : config.known_totals) {
+    if (known.species == species && known.count > 0) note(known.time);
+  }
+  return next;
+}
+
 }  // namespace
 
 Population population_from(const std::vector<solver::Field>& fields,
                            const solver::DiscreteProblem& problem, RandomKey random_key) {
   Population population(problem.config);
   const std::vector<double>& mass = problem.space->mass;
-  for (const scenario::Chance::Individuals& whole : problem.config.chance.individuals) {
-    RandomStream stream(random_key, RandomUse::start, 0, whole.species);
-    const auto animals_at = [&](std::size_t node) {
-      return mass[node] * fields[whole.species][node];
+  for (const model::SpeciesList& together : counted_together(problem.config)) {
+    RandomStream stream(random_key, RandomUse::start, 0, together.front());
+    const auto species_of = [&](std::size_t k) { return together[k / mass.size()]; };
+    const auto animals_at = [&](std::size_t k) {
+      return mass[k % mass.size()] * fields[species_of(k)][k % mass.size()];
     };
-    double total = 0;
-    for (std::size_t node = 0; node < mass.size(); ++node) total += animals_at(node);
+    const double total = solver::total_of(together, *problem.space, fields);
     share_out(
         problem.config.chance.has_poisson_start ? stream.poisson(total) : stream.rounded(total),
-        mass.size(), animals_at, Spread::independent, stream, [&](std::size_t node, double count) {
-          population.node_counts[whole.species].push_back({static_cast<int>(node), count});
+        together.size() * mass.size(), animals_at, Spread::independent, stream,
+        [&](std::size_t k, double count) {
+          population.node_counts[species_of(k)].push_back(
+              {static_cast<int>(k % mass.size()), count});
         });
   }
   return population;
@@ -56,21 +77,20 @@ Population population_from(const std::vector<solver::Field>& fields,
 void keep_later_catches(const solver::State& state, const solver::DiscreteProblem& problem,
                         Population& population) {
   const scenario::RunConfig& config = problem.config;
-  for (const scenario::Control& control : config.controls) {
-    NodeCounts& node_counts = population.node_counts[control.species];
-    if (!config.chance.has_individuals(control.species) || !node_counts.empty()) continue;
-    double next = HUGE_VAL;
-    for (const scenario::Catch& known : control.catches)
-      next = known.time > state.time * (1 + 1e-11) ? std::min(next, known.time) : next;
+  for (const model::SpeciesList& together : counted_together(config)) {
+    const auto is_absent = [&](std::size_t s) { return population.node_counts[s].empty(); };
+    if (!std::ranges::all_of(together, is_absent)) continue;
+    const double next = next_sign_of(together, config, state.time);
     const auto comes_first = [&](const scenario::Release& release) {
-      return release.species == control.species && release.time > state.time &&
+      return std::ranges::count(together, release.species) > 0 && release.time > state.time &&
              release.time <= next;
     };
-    const solver::Field& density = state.fields[control.species];
-    const auto densest = std::ranges::max_element(density);
+    const std::size_t s = std::ranges::max(
+        together, {}, [&](std::size_t own) { return std::ranges::max(state.fields[own]); });
+    const auto densest = std::ranges::max_element(state.fields[s]);
     if (next == HUGE_VAL || !(*densest > 0) || std::ranges::any_of(config.releases, comes_first))
       continue;
-    node_counts.push_back({static_cast<int>(densest - density.begin()), 1});
+    population.node_counts[s].push_back({static_cast<int>(densest - state.fields[s].begin()), 1});
   }
 }
 

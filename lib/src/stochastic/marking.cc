@@ -88,16 +88,21 @@ void Marking::draw_for(std::size_t control, int node, Marks& marks, RandomStream
                        }));
 }
 
+void Marking::draw_traits(std::size_t method, NodeCounts& node_counts, RandomStream& stream) const {
+  if (!problem_.config.methods[method].has_traits()) return;
+  const std::size_t slot = problem_.config.trait_slot(method);
+  const std::vector<solver::TraitClass>& classes = problem_.composition.classes_of_method(method);
+  divide(
+      node_counts, stream, [&](const Marks& marks) { return marks.traits[slot] == 0; },
+      [&](int /*node*/) { return classes.size(); },
+      [&](int /*node*/, std::size_t k) { return classes[k].share; },
+      [&](Marks& marks, std::size_t k) { marks.traits[slot] = static_cast<std::uint8_t>(k + 1); });
+}
+
 void Marking::draw_for(std::size_t control, NodeCounts& node_counts, RandomStream& stream) const {
   const solver::Composition& composition = problem_.composition;
-  if (const Trait trait = traits_[control]; trait.classes != nullptr)
-    divide(
-        node_counts, stream, [&](const Marks& marks) { return marks.traits[trait.slot] == 0; },
-        [&](int /*node*/) { return trait.classes->size(); },
-        [&](int /*node*/, std::size_t k) { return (*trait.classes)[k].share; },
-        [&](Marks& marks, std::size_t k) {
-          marks.traits[trait.slot] = static_cast<std::uint8_t>(k + 1);
-        });
+  if (traits_[control].classes != nullptr)
+    draw_traits(*problem_.config.controls[control].method, node_counts, stream);
   if (composition.covers(control).empty()) return;
   divide(
       node_counts, stream, [](const Marks& marks) { return marks.subcell == 0; },

@@ -37,6 +37,9 @@ class Marking {
   /// The same for many. It divides their entries, and leaves them out of order.
   void draw_for(std::size_t control, NodeCounts& node_counts, RandomStream& stream) const;
 
+  /// Draws the traits of one method, if it has any.
+  void draw_traits(std::size_t method, NodeCounts& node_counts, RandomStream& stream) const;
+
   /// The factors on a control's hazard. For an undrawn mark, each is the mean.
   [[nodiscard]] double catchability(std::size_t control, const Marks& marks) const;
   [[nodiscard]] double cover(std::size_t control, int node, const Marks& marks) const;

@@ -31,6 +31,7 @@ class Simulator {
 
   [[nodiscard]] const solver::DiscreteProblem& problem() const { return environment_.problem; }
 
+  [[nodiscard]] const Marking& marking() const { return environment_.marking; }
   [[nodiscard]] const Failures& failures() const { return failures_; }
 
   void run(RandomKey random_key, const Observer& observe) {

@@ -26,10 +26,7 @@ Patches pieces_at_the_end(const solver::DiscreteProblem& problem,
 /// A response acts only where another control has found an animal, so that one marks out the land.
 /// A control that a parameter may switch on counts in all runs, so that they answer one question.
 bool treats_land(const scenario::Control& control, const scenario::RunConfig& config) {
-  const auto responds = [&](const scenario::Control& other) {
-    return other.response && other.response->after.value == control.name;
-  };
-  return !control.response && (control.removes || std::ranges::any_of(config.controls, responds)) &&
+  return !control.response && (control.removes || config.starts_a_response(control)) &&
          (control.has_variable_start || control.period.from <= config.time.end);
 }
 

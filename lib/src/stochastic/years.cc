@@ -1,23 +1,20 @@
 #include "stochastic/years.h"
+#include "scenario/fit_input.h"
 
 #include <boost/crc.hpp>
 
 namespace skerry::stochastic {
 
-formula::Courses draw_years(const scenario::RunConfig& config, RandomKey random_key) {
-  formula::Courses courses;
+formula::Values draw_years(const scenario::RunConfig& config, RandomKey random_key) {
+  formula::Values values;
   for (const auto& [parameter, distribution] : config.chance.years) {
     boost::crc_32_type name;
     name.process_bytes(parameter.value.data(), parameter.value.size());
     RandomStream stream(random_key, RandomUse::years, 0, name.checksum());
-    formula::Staircase stairs;
-    for (int k = 0; k * config.year < config.time.end; ++k) {
-      stairs.knots.push_back(k * config.year);
-      stairs.values.push_back(distribution.quantile(stream.uniform()));
-    }
-    courses[parameter.value] = formula::course_of(std::move(stairs));
+    for (int k = 0; k * config.year < config.time.end; ++k)
+      values[scenario::key_of_year(parameter.value, k)] = distribution.quantile(stream.uniform());
   }
-  return courses;
+  return values;
 }
 
 formula::Courses extreme_years(const scenario::RunConfig& config) {

@@ -32,7 +32,9 @@ enum class RandomUse : std::uint64_t {
   predicting,
   planning,
   marks,
-  devices
+  devices,
+  filtering,
+  surveying
 };
 
 /// The Philox 4x64 generator (Salmon, Moraes, Dror and Shaw 2011). Numbers of individuals and of

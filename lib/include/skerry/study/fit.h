@@ -27,6 +27,9 @@ class FitOptions : public Options {
   std::function<void(const std::string&, double, double)> progress;
   StopCheck should_stop;
   bool overwrite = false;  ///< replace the results of another kind of command
+  /// A time, a date, or the folder of an earlier fit, which stands for its last row. The fit tests
+  /// a forecast of its rows after that; by default, of its last ones.
+  std::string since;
 };
 
 class FitResult : public Findings {

@@ -65,8 +65,7 @@ void read_prices(const SectionReader& section, const NewEvent<Control>& control,
         item == Item::animal ? species.own(text) : text, Range::non_negative,
         [item, prices, place = text.place](Control& event, double price) {
           (event.*prices)[item] = price;
-          if (item == Item::year && event.kind == Control::Kind::fraction && event.every == 0 &&
-              price > 0)
+          if (item == Item::year && event.is_single_fraction() && price > 0)
             refuse(place, "a single Fraction takes no time. Give a Fixed cost instead.");
         },
         Derivative::by_adjoint);

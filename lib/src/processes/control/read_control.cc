@@ -185,7 +185,8 @@ class ControlReader {
       });
     read_interval(section_.optional("Checked every"), &Control::check_interval,
                   "Give a longer time, such as 3 days.");
-    if (control_->can_close() && control_->check_interval == 0 && species_.position == 0)
+    if (control_->can_close() && control_->check_interval == 0 && !control_->has_listed_checks &&
+        species_.position == 0)
       scenario_.notes.push_back(note_at(
           section_.place(),
           "these traps are emptied only when they are taken up. To check them before that, add a "
@@ -232,7 +233,7 @@ class ControlReader {
     if (counts_nights && control_->kind != Control::Kind::traps)
       refuse(until.place,
              "nights count the effort of traps. Give a time, as in `90 days with no catch`.");
-    if (control_->kind == Control::Kind::fraction && control_->every == 0)
+    if (control_->is_single_fraction())
       refuse(until.place, "a single Fraction has nothing to stop. Give its Every, or remove this.");
     const double scale = counts_nights ? 1 : unit->size / scenario_.unit_of_time().size;
     control_.assign(
@@ -301,6 +302,9 @@ ProcessInput control_input() {
         "no limit"},
        {"Checked every", "The time between the checks at which the traps are emptied and reset.",
         "never", duration},
+       {"Checks",
+        "A table with a row for each check of a trap, which is joined to the `Sites` by name; see "
+        "[Learning from catches](catches.md#the-records)."},
        {"Bycatch", "The chance in a night that an open trap is filled or sprung by something else.",
         "0"},
        {"After",

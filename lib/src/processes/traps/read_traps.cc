@@ -7,6 +7,7 @@
 #include <regex>
 #include "processes/process.h"
 #include "processes/tracks/tracks.h"
+#include "processes/traps/checks.h"
 #include "processes/traps/read_traps.h"
 
 namespace skerry::processes {
@@ -92,9 +93,12 @@ class TrapReader {
       dated.back().to = period.to;
     }
     traps_ = std::move(dated);
+    if (section_.find("Checks") == nullptr) return;
+    traps_ = traps_between_checks(section_, traps_, scenario_);
+    home_(scenario_.config).has_listed_checks = true;
   }
 
-  /// A survey always counts as made at the End, so its dates only give the number of nights.
+  /// A survey counts as made at one time, so the dates of its sites only give their nights.
   void count_nights_from_dates() {
     read_dates();
     if (sites_) refuse_doubled_traps(*sites_, traps_, {});
@@ -118,16 +122,40 @@ class TrapReader {
     control.kind = Control::Kind::traps;
     control.night = night();
     control.traps = std::move(traps_);
-    for (const auto& key : keys_) {
-      scenario_.numbers.add(key.first, EventNumbers::Range::non_negative, scenario_.statement,
+    for (const SharedValue& key : keys_) {
+      const std::size_t formula = scenario_.numbers.formulas().size();
+      scenario_.numbers.add(key.text, EventNumbers::Range::non_negative, scenario_.statement,
                             scenario_.config, [home = home_, key](RunConfig& config, double value) {
                               for (Trap& trap : home(config).traps)
-                                key.second(trap, value, key.first.place);
+                                key.put(trap, value, key.text.place);
                             });
+      if (key.name == "g0" && section_.kind() == "Control") allow_years(formula, key.text.place);
     }
   }
 
  private:
+  /// A key that gives one value for all the traps.
+  struct SharedValue {
+    std::string name;
+    Setting text;
+    Put put;
+  };
+
+  /// A year multiplies the hazards by its g0, divided by that of a usual year.
+  void allow_years(std::size_t formula, const Place& place) {
+    scenario_.numbers.allow_years(
+        formula, [home = home_, place](RunConfig& config, const std::vector<double>& factors) {
+          std::vector<double>& catchability = home(config).catchability = factors;
+          for (double& factor : catchability) {
+            if (!std::isfinite(factor))
+              refuse(place,
+                     "this is 0 in a usual year. In Parameters, give the Years' parameter its "
+                     "usual value.");
+            factor = std::max(factor, 0.0);
+          }
+        });
+  }
+
   [[nodiscard]] double night() const { return scenario_.statement.calendar.year() / 365.25; }
 
   void read_sites() {
@@ -152,8 +180,6 @@ class TrapReader {
 
   /// Gives every device the median, and leaves the draws to the replicates.
   void read_uncertain(const std::string& key, const Setting& text, const Put& put) {
-    if (section_.kind() == "Survey")
-      refuse(text.place, "a survey takes one number here. Give the median.");
     const Distribution distribution = read_distribution(text);
     if (!(distribution.quantile(0.05) > 0) || (key == "g0" && !(distribution.quantile(0.95) < 1)))
       refuse(text.place,
@@ -183,7 +209,7 @@ class TrapReader {
     const Setting text = example.empty() ? entry->setting : species_.own(entry->setting);
     if (!example.empty() && is_distribution(text))
       return read_uncertain(value.key, text, put_for(!entry->has_unit));
-    keys_.emplace_back(text, put_for(!entry->has_unit && to_number(text.value)));
+    keys_.push_back({value.key, text, put_for(!entry->has_unit && to_number(text.value))});
   }
 
   const SectionReader& section_;
@@ -192,7 +218,7 @@ class TrapReader {
   std::optional<Sites> sites_;
   Home home_;
   std::vector<Trap> traps_;
-  std::vector<std::pair<Setting, Put>> keys_;
+  std::vector<SharedValue> keys_;
 };
 
 }  // namespace

@@ -102,8 +102,7 @@ class Reaches {
     std::ranges::transform(met, near.begin(), &Boxed::second);
     if (near.empty()) return {};
     std::ranges::sort(near);
-    const std::vector<int>& patches =
-        patches_at(std::max(solver::Sessions(control_, trap).first.from, control_.period.from));
+    const std::vector<int>& patches = patches_at(start_of(trap));
     const auto patch_of = [&](std::size_t c) { return patches[mesh.cells[c].nodes[0]]; };
     const int own = patch_of(std::ranges::min(near, {}, [&](std::size_t c) {
       return distance_to(corners_of(mesh, mesh.cells[c]), place);
@@ -121,7 +120,28 @@ class Reaches {
     return mesh::equilateral_side(mesh.measure(mesh.cells[nearest]));
   }
 
-  mesh::NodeWeights of(const scenario::Trap& trap, Point place) {
+  struct Reach {
+    mesh::NodeWeights weights;
+    double cell;  ///< from cell_at(), or 0 if it reaches no land
+  };
+
+  /// A site that is set again and again is integrated only once.
+  const Reach& of(const scenario::Trap& trap, Point place) {
+    const auto [entry, is_new] =
+        known_.try_emplace({place, trap.g0, trap.sigma, config_.fences_standing(start_of(trap))});
+    if (is_new) {
+      entry->second.weights = weights_of(trap, place);
+      entry->second.cell = entry->second.weights.empty() ? 0 : cell_at(trap, place);
+    }
+    return entry->second;
+  }
+
+ private:
+  [[nodiscard]] double start_of(const scenario::Trap& trap) const {
+    return std::max(solver::Sessions(control_, trap).first.from, control_.period.from);
+  }
+
+  mesh::NodeWeights weights_of(const scenario::Trap& trap, Point place) {
     const mesh::Mesh& mesh = zoned_.mesh;
     std::map<int, double> areas;
     for (const std::size_t c : cells_near(trap, place)) {
@@ -134,7 +154,6 @@ class Reaches {
     return {areas.begin(), areas.end()};
   }
 
- private:
   static std::vector<Boxed> boxes_of(const mesh::Mesh& mesh) {
     std::vector<Boxed> list;
     list.reserve(mesh.cells.size());
@@ -156,6 +175,7 @@ class Reaches {
   const setup::ZonedMesh& zoned_;
   boost::geometry::index::rtree<Boxed, boost::geometry::index::quadratic<16>> cells_;
   std::map<std::vector<std::array<int, 2>>, std::vector<int>> patches_;  ///< by open links
+  std::map<std::tuple<Point, double, double, std::vector<bool>>, Reach> known_;
 };
 
 void check_trap(const scenario::Control& control, const scenario::Trap& trap, const Box& map) {
@@ -214,18 +234,16 @@ std::vector<mesh::NodeWeights> reach_of_traps(const scenario::RunConfig& config,
   for (const scenario::Trap& trap : control.traps) {
     stop_if_asked();
     check_trap(control, trap, map);
-    found.push_back(reaches.of(trap, places[found.size()]));
+    const auto& [weights, own_cell] = reaches.of(trap, places[found.size()]);
+    found.push_back(weights);
     if (found.back().empty() && trap.g0 > 0) at_sea.push_back(&trap);
     const double own_nights = control.response
                                   ? trap.nights.value_or(0)
                                   : solver::Sessions(control, trap).nights_by(config.time.end);
     if (own_nights == 0 && trap.nights != 0.0) idle.push_back(trap.at.place);
     nights += own_nights;
-    if (!found.back().empty() && own_nights > 0) {
-      if (const double own = reaches.cell_at(trap, places[found.size() - 1]);
-          own / trap.sigma > cell / sigma)
-        std::tie(cell, sigma) = std::pair(own, trap.sigma);
-    }
+    if (own_nights > 0 && own_cell / trap.sigma > cell / sigma)
+      std::tie(cell, sigma) = std::pair(own_cell, trap.sigma);
   }
   report_traps_at_sea(control, at_sea, notify);
   warn_of_strays(control, places, zoned.mesh, notify);
@@ -245,10 +263,10 @@ std::vector<mesh::NodeWeights> reach_of_traps(const scenario::RunConfig& config,
   return found;
 }
 
-std::vector<Home> homes_in_reach(const scenario::RunConfig& config, scenario::Control devices,
-                                 std::span<const Point> places, const std::vector<bool>& zones,
-                                 const setup::ZonedMesh& zoned, const Notify& notify) {
-  devices.period.from = config.time.end;
+std::vector<Home> homes_in_reach(const scenario::RunConfig& config,
+                                 const scenario::Control& devices, std::span<const Point> places,
+                                 const std::vector<bool>& zones, const setup::ZonedMesh& zoned,
+                                 const Notify& notify) {
   const Box map = bounding_box(zoned.mesh.nodes);
   Reaches reaches(config, devices, zoned);
   std::map<std::size_t, std::vector<std::size_t>> by_cell;

@@ -24,10 +24,11 @@ struct Home {
   double nightly = 0;  ///< summed over all devices, for one night
 };
 
-/// Returns quadrature points for the land in `zones` that a survey's devices reach at the End. They
+/// Returns quadrature points for the land in `zones` that a survey's devices reach. They
 /// resolve sigma however coarse the mesh is.
-std::vector<Home> homes_in_reach(const scenario::RunConfig& config, scenario::Control devices,
-                                 std::span<const Point> places, const std::vector<bool>& zones,
-                                 const setup::ZonedMesh& zoned, const Notify& notify);
+std::vector<Home> homes_in_reach(const scenario::RunConfig& config,
+                                 const scenario::Control& devices, std::span<const Point> places,
+                                 const std::vector<bool>& zones, const setup::ZonedMesh& zoned,
+                                 const Notify& notify);
 
 }  // namespace skerry::processes

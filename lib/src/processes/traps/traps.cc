@@ -75,8 +75,8 @@ std::vector<Key> with_keys_of_traps(std::vector<Key> keys) {
         "a `Swath`."},
        {"g0",
         "The nightly probability of capture at the distance 0: one number for all sites, or the "
-        "name of a column. For a control it may be a distribution, from which each replicate "
-        "draws.",
+        "name of a column. It may be a distribution, from which each replicate draws. In a "
+        "control, it may use the parameters of `Years`.",
         "the column `g0`"},
        {"Sigma",
         "σ, given like `g0`. Keep the cells under 2σ. With a `Swath`, it is the σ of the home "

@@ -28,13 +28,55 @@ function toPrecisionOf(value, error) {
   return amount(value, Math.min(Math.max(digits, 3), 9));
 }
 
+const TESTS = {
+  scatter: "The rows scatter no more than they should",
+  periods: "No time is high or low as a whole",
+  sequence: "No long stretch is high or low",
+  sites: "No site is high or low as a whole",
+  neighbours: "Neighbouring sites are not high or low together",
+  forecast: "The earlier rows foretell the later ones",
+};
+
+function fittedTotal(fit, name, label, index) {
+  const { time, q05, q50, q95 } = fit.totals[name];
+  return fit.trusted === false ? [curve(label, time, q50, index)] : banded(label, time, [q05, q50, q95], index);
+}
+
+async function addMapOfLeft(add, fit, name, caption, top = fit.pictures?.maps["left_" + name]?.highest) {
+  if (top > 0) add(caption, await stillMap(fit, fit.pictures, "left_" + name, top), colourBar(0, top, units(fit).density));
+}
+
+async function showHeadline(fit) {
+  if (!fit.headline?.length) return;
+  const parent = section(fit.left ? "How many are left" : "Read this first",
+    ...fit.headline.map((text, k) => paragraph(text, k === 0 && !fit.trusted ? "warning" : "lead")));
+  const add = panels(parent);
+  for (const { species } of fit.left ?? []) {
+    chart(add(`The number of ${species}`), fittedTotal(fit, species, "", 0), timeAxis(fit, {}), axis("total", { beginAtZero: true }));
+    await addMapOfLeft(add, fit, species, `Where the remaining ${species} probably are`);
+  }
+  if (fit.left && fit.trusted) parent.append(paragraph("The band is a 90% interval.", "soft"));
+}
+
+function forecastSentence(fit, test) {
+  return `From the rows up to ${timeText(fit, test.since)}, the ${test.rows} later row(s)${test.observations ? ` of “${test.observations}”` : ""} ` +
+    `were forecast to add up to ${withRange(test)}. They came to ${amount(test.observed)}.`;
+}
+
+function showTests(fit) {
+  if (!fit.tests?.length) return;
+  section("The fit's tests of itself", ...fit.tests.filter((test) => test.test === "forecast").map((test) => paragraph(forecastSentence(fit, test))),
+    element("div", { className: "wide" }, table(["Test", "Observations", "p", "Result"],
+      fit.tests.map((test) => [TESTS[test.test], test.observations, test.p < 0.001 ? "under 0.001" : test.p.toFixed(3), test.passed ? "passed" : "failed"]))));
+}
+
 function showEstimates(fit) {
   const entries = fit.order.map((name) => [name, fit.unknowns[name]]);
   const hasDraws = fit.draws > 0;
   const text = (entry, key) => toPrecisionOf(entry[key], entry.sd ?? entry.se);
   const known = entries.filter(([name, entry]) => !entry.uninformed && !entry.on_bound && !fit.inseparable.flat().includes(name));
   const told = known.slice(0, 4).map(([name, entry]) => `${name} is about ${text(entry, hasDraws ? "q50" : "best")}` +
-    (hasDraws ? ` (${text(entry, "q025")} to ${text(entry, "q975")})` : ` ± ${amount(entry.se, 2)}`));
+    (fit.trusted === false ? "" : hasDraws ? ` (${text(entry, "q025")} to ${text(entry, "q975")})` : ` ± ${amount(entry.se, 2)}`));
   section("What the data say",
     paragraph(`The data determine ${known.length} of ${entries.length} unknown(s)${told.length ? ": " + told.join("; ") : ""}.`, "lead"),
     ...fit.warnings.map((warning) => paragraph(warning, "warning")),
@@ -81,15 +123,10 @@ async function showResidualMap(add, fit, rows) {
   const view = new MapView({ pictures, summary: fit });
   const levels = await unpack(Object.values(pictures.maps)[0].levels, pictures.columns * pictures.rows);
   view.draw([levels(), (level) => (level === 0 ? null : EMPTY_LAND)]);
-  const context = view.canvas.getContext("2d");
   for (const own of grouped(rows, "site").values()) {
     // The sum of n residuals scatters by the root of n.
     const score = own.reduce((sum, row) => sum + row.residual, 0) / Math.sqrt(own.length);
-    context.beginPath();
-    context.arc((view.width - pictures.columns * MAP_SCALE) / 2 + MAP_SCALE * (own[0].x - pictures.corner[0]) / pictures.pixel,
-      view.letter / 2 + MAP_SCALE * (pictures.corner[1] - own[0].y) / pictures.pixel, view.letter * (0.1 + 0.17 * Math.min(Math.abs(score), 4)), 0, 2 * Math.PI);
-    context.fillStyle = colour(score > 0 ? 5 : 0) + "c0";
-    context.fill();
+    view.mark(own[0].x, own[0].y, 0.1 + 0.17 * Math.min(Math.abs(score), 4), colour(score > 0 ? 5 : 0) + "c0");
   }
   add("Residuals by site", view.canvas, keys([["more than expected", colour(5)], ["fewer", colour(0)]]));
 }
@@ -141,7 +178,9 @@ function showProfiles(fit) {
 
 async function showFit(fit) {
   heading(fit.name, `A fit to ${amount(fit.rows, 9)} row(s) of data` + (fit.draws > 0 ? `, with ${amount(fit.draws, 9)} draws from the posterior.` : "."));
+  await showHeadline(fit);
   showEstimates(fit);
+  showTests(fit);
   await showData(fit);
   showBeliefs(fit);
   showProfiles(fit);

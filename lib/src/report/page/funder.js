@@ -85,6 +85,7 @@ function showFunderChance(run) {
     if (entry.failures) add("How the campaigns end", ...outcomesTable(entry));
     chart(add("The chance that none is left, through time"), absenceCurves(run, entry.lineage, "", 2), timeAxis(run.summary), chanceAxis(""));
   }
+  parent.append(...(run.absence?.series ?? []).flatMap((series) => series.sentences).map((text) => paragraph(text)));
   parent.append(...(run.surveys ? run.chance_sentences.slice(-run.surveys.length) : []).map((text) => paragraph(text)));
 }
 

@@ -4,6 +4,7 @@ async function showPage() {
   Chart.defaults.font.family = getComputedStyle(document.body).fontFamily;
   if (data.funder) showFunder(data.funder);
   else if (data.sweep) showSweep(data.sweep);
+  else if (data.fits) await showFits(data.fits, data.runs);
   else if (data.fit) await showFit(data.fit);
   else if (data.plan) await showPlan(data.plan);
   else await (data.runs.length > 1 ? showComparison(data.runs) : showRun(data.runs[0]));

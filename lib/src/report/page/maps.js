@@ -77,6 +77,19 @@ class MapView {
     this.drawScaleBar(context);
   }
 
+  /** Draws a disc at a place on the map. Its radius is in letters. */
+  mark(x, y, radius, fill, label = "") {
+    const { columns, corner, pixel } = this.data;
+    const context = this.canvas.getContext("2d");
+    const at = [(this.width - columns * MAP_SCALE) / 2 + MAP_SCALE * (x - corner[0]) / pixel, this.letter / 2 + MAP_SCALE * (corner[1] - y) / pixel];
+    context.beginPath();
+    context.arc(...at, radius * this.letter, 0, 2 * Math.PI);
+    context.fillStyle = fill;
+    context.fill();
+    Object.assign(context, { fillStyle: INK, font: `${0.8 * this.letter}px system-ui, sans-serif`, textAlign: "center" });
+    context.fillText(label, ...at);
+  }
+
   stroke(context, paths, style, width) {
     context.beginPath();
     for (const path of paths) {
@@ -143,10 +156,11 @@ async function densityMap(figure, run, name, scaleTop) {
 }
 
 /** One of the maps that stand still, as a canvas. */
-async function stillMap(summary, pictures, name, scaleTop) {
+async function stillMap(summary, pictures, name, scaleTop, annotate = () => {}) {
   const view = new MapView({ pictures, summary });
   const levels = await unpack(pictures.maps[name].levels, pictures.columns * pictures.rows);
   view.draw([levels(), densityShade(pictures.maps[name].highest, scaleTop, false)]);
+  annotate(view);
   return view.canvas;
 }
 

@@ -164,6 +164,7 @@ async function showRun(run) {
   } else {
     section("Outcome", ...[...run.sentences, ...run.chance_sentences].map((text) => paragraph(text)), ...run.summary.warnings.map((text) => paragraph(text, "warning")));
   }
+  if (run.absence) await showAbsence(run);
   if (errorsOf(run).length > 0) showAccuracy(run);
   if (run.pictures?.kind === "map") {
     await showMaps(run);

@@ -52,8 +52,7 @@ Composition::Composition(const scenario::RunConfig& config, const EquationSystem
   stages_ = stages_of_each(config, system);
   for (const scenario::Control& control : config.controls) {
     scenario::Period period = control.period;
-    if (control.kind == scenario::Control::Kind::fraction && control.every == 0)
-      period.to = period.from;
+    if (control.is_single_fraction()) period.to = period.from;
     if (control.has_swath()) add_use(control.species, {}, period);
     // Densities have no responses.
     if (config.has_traits(control) && !control.response)

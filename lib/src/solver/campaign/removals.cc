@@ -21,6 +21,14 @@ std::vector<double> efforts_at(const scenario::Control& control, double time) {
   return efforts;
 }
 
+/// The expected arrivals at a trap since the check that precedes the span.
+double load_of(const State& state, std::size_t lead, std::size_t trap, double last_check) {
+  const auto& [since, load] = state.loads[lead][trap];
+  return since == last_check ? load : 0;
+}
+
+}  // namespace
+
 void add_trap_hazards(const DiscreteProblem& problem, std::size_t control,
                       std::span<const double> efforts, std::span<const double> open,
                       Field& hazards) {
@@ -31,14 +39,6 @@ void add_trap_hazards(const DiscreteProblem& problem, std::size_t control,
       hazards[node] += effort * area / problem.space->mass[node];
   }
 }
-
-/// The expected arrivals at a trap since the check that precedes the span.
-double load_of(const State& state, std::size_t lead, std::size_t trap, double last_check) {
-  const auto& [since, load] = state.loads[lead][trap];
-  return since == last_check ? load : 0;
-}
-
-}  // namespace
 
 Field trap_hazards(const DiscreteProblem& problem, std::size_t species, double time) {
   Field hazards(problem.space->owned);

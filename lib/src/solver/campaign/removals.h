@@ -6,6 +6,12 @@
 
 namespace skerry::solver {
 
+/// Adds the per-capita capture rate of a control's traps to each owned node of `hazards`. `efforts`
+/// and `open` are by trap; `open` is the probability that it can catch, and may be empty.
+void add_trap_hazards(const DiscreteProblem& problem, std::size_t control,
+                      std::span<const double> efforts, std::span<const double> open,
+                      Field& hazards);
+
 /// Returns, at each owned node, the per-capita capture rate of the traps that are set at `time`.
 Field trap_hazards(const DiscreteProblem& problem, std::size_t species, double time);
 

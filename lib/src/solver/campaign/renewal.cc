@@ -1,6 +1,6 @@
 // Of the animals at the start of a span h, the share exp(-loss h) is left at its end. The rest of
 // the new density has been born, or has come from another stage. Where the model gives only a net
-// growth rate g, the loss is the species' Deaths m, or 0. That makes the birth rate max(g + m, 0),
+// growth rate g, the loss is the species' Deaths m. That makes the birth rate max(g + m, 0),
 // as it is for individuals.
 #include "solver/campaign/renewal.h"
 

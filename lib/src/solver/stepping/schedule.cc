@@ -15,6 +15,7 @@ bool same_time(double earlier, double later) { return later - earlier <= 1e-12 *
 /// Returns the sort key of simultaneous events. A new cohort precedes every observation.
 std::pair<Kind, bool> turn_of(const Event& event, const scenario::RunConfig& config) {
   using Order = scenario::ObservationTime::Order;
+  if (event.kind == Kind::known_total && event.item == 1) return {Kind::known_catch, true};
   const Order turn = event.kind == Kind::observation ? config.observation_times[event.index].turn
                                                      : Order::with_counts;
   if (turn == Order::with_counts) return {event.kind, false};
@@ -59,6 +60,11 @@ std::vector<Event> schedule(const scenario::RunConfig& config, std::span<const d
     events.push_back({tidy(k * config.output.every), Kind::output});
   for (std::size_t r = 0; r < config.releases.size(); ++r)
     events.push_back({config.releases[r].time, Kind::release, r});
+  for (std::size_t k = 0; k < config.known_totals.size(); ++k) {
+    const scenario::KnownTotal& known = config.known_totals[k];
+    events.push_back({known.time, Kind::known_total, k, 0});
+    if (known.caught > 0) events.push_back({known.time, Kind::known_total, k, 1});
+  }
   const auto add_period = [&](const scenario::Period& period) {
     events.push_back({period.from, Kind::switching});
     events.push_back({period.to, Kind::switching});

@@ -11,6 +11,7 @@ struct Event {
     new_cohort,
     release,
     fraction,
+    known_total,
     observation,
     known_catch,
     output,
@@ -19,8 +20,9 @@ struct Event {
   };
   double time;
   Kind kind;
-  std::size_t index = 0;  ///< of the Ages, the release, the observation or the control
-  std::size_t item = 0;   ///< among the control's catches
+  std::size_t index = 0;  ///< of the Ages, the release, the total, the observation or the control
+  /// Among the control's catches. For a known total, it is 0 before its catches and 1 after them.
+  std::size_t item = 0;
 };
 
 /// Returns the events from time 0 to the End, in order. Times that differ by round-off are merged.

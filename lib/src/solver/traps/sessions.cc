@@ -20,7 +20,7 @@ double Sessions::effort_at(double time) const {
   if (!control_.period.contains(time) || time < first.from) return 0;
   const double since =
       control_.every > 0 ? std::fmod(time - first.from, control_.every) : time - first.from;
-  return since < first.to - first.from ? effort : 0;
+  return since < first.to - first.from ? effort * control_.catchability_at(time) : 0;
 }
 
 double Sessions::nights_by(double time) const {
@@ -96,6 +96,10 @@ std::vector<double> trap_switches(const scenario::Control& control, double end) 
     firsts.insert({first.from, first.to});
   }
   std::vector<double> times;
+  for (std::size_t year = 1; year < control.catchability.size(); ++year) {
+    if (control.catchability[year] != control.catchability[year - 1])
+      times.push_back(static_cast<double>(year) * control.year());
+  }
   for (const double first : firsts) {
     for (int k = 0; first + k * control.every <= std::min(end, control.period.to); ++k) {
       if (const double time = first + k * control.every; time > control.period.from)

@@ -13,7 +13,7 @@ class Sessions {
   /// `control` must outlive this object.
   Sessions(const scenario::Control& control, const scenario::Trap& trap);
 
-  /// Returns the trapping effort, in trap nights per unit of time.
+  /// Returns the trapping effort, in trap nights per unit of time, times the year's catchability.
   [[nodiscard]] double effort_at(double time) const;
   [[nodiscard]] double nights_by(double time) const;
   /// Returns the checks up to `time`. Taking the trap up is one, and `stop` is when its control is
@@ -32,7 +32,8 @@ class Sessions {
   const scenario::Control& control_;
 };
 
-/// The times up to `end` at which some trap of the control is set or taken up.
+/// The times up to `end` at which some trap of the control is set or taken up, or its catchability
+/// changes.
 std::vector<double> trap_switches(const scenario::Control& control, double end);
 
 /// The times up to `end` at which some trap of the control is checked.

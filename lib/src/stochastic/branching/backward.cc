@@ -93,16 +93,23 @@ class Backward {
 
   void add_start(const std::vector<Field>& start) {
     const std::vector<double>& mass = problem_.space->mass;
-    for (std::size_t member = 0; member < w.size(); ++member) {
+    weights.resize(w.size());
+    for (const model::SpeciesList& together : counted_together(problem_.config)) {
       double animals = 0;
       double lines = 0;
-      for (std::size_t node = 0; node < mass.size(); ++node) {
-        animals += mass[node] * start[lineage_[member]][node];
-        lines += mass[node] * start[lineage_[member]][node] * w[member][node];
+      std::vector<std::size_t> members;
+      for (std::size_t member = 0; member < w.size(); ++member) {
+        if (std::ranges::count(together, lineage_[member]) == 0) continue;
+        members.push_back(member);
+        for (std::size_t node = 0; node < mass.size(); ++node) {
+          animals += mass[node] * start[lineage_[member]][node];
+          lines += mass[node] * start[lineage_[member]][node] * w[member][node];
+        }
       }
       const bool is_poisson = problem_.config.chance.has_poisson_start || animals == 0;
       log_ended += is_poisson ? -lines : none_of(animals, lines / animals);
-      weights.push_back(is_poisson ? 1 : derivative_of_risk(animals, lines / animals) / animals);
+      for (const std::size_t member : members)
+        weights[member] = is_poisson ? 1 : derivative_of_risk(animals, lines / animals) / animals;
     }
   }
 

@@ -1,5 +1,6 @@
 #include "stochastic/campaign/trap_network.h"
 
+#include "solver/campaign/removals.h"
 #include "solver/costs.h"
 #include "solver/traps/sessions.h"
 
@@ -35,18 +36,14 @@ bool TrapNetwork::prepare(const Population& population, const solver::Span& span
       efforts[k] = solver::Sessions(control_, control_.traps[k]).effort_at(span.middle());
     } else if (const auto [from, to] = population.traps[problem_.config.lead_of(index_)][k].set;
                from < span.start + span.length && to > span.start) {
-      efforts[k] = 1 / control_.night;
+      efforts[k] = control_.catchability_at(span.middle()) / control_.night;
     }
   }
   if (efforts == efforts_) return is_any_set_;
   efforts_ = std::move(efforts);
   is_any_set_ = std::ranges::max(efforts_) > 0;
   rates_.assign(problem_.space->owned, 0);
-  for (std::size_t k = 0; k < efforts_.size(); ++k) {
-    if (efforts_[k] == 0) continue;
-    for (const auto& [node, area] : problem_.supports.traps[index_][k])
-      rates_[node] += efforts_[k] * area / problem_.space->mass[node];
-  }
+  solver::add_trap_hazards(problem_, index_, efforts_, {}, rates_);
   return is_any_set_;
 }
 
@@ -81,7 +78,8 @@ bool TrapNetwork::is_open(std::size_t trap, double time, Population& population,
     state.held = 0;
     state.closed_at =
         control_.bycatch > 0
-            ? last - stream.exponential() / (efforts_[trap] * std::log1p(-control_.bycatch))
+            ? last + stream.exponential() /
+                         solver::Sessions(control_, control_.traps[trap]).bycatch_rate()
             : HUGE_VAL;
   }
   return state.held < control_.capacity && time < state.closed_at;

@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 #include "support/diagnostics.h"
+#include "workflows/absence/detection.h"
 #include "workflows/absence/survivor_traits.h"
 
 namespace skerry::workflows {
@@ -77,24 +78,22 @@ void check_stages(const scenario::Survey& survey, const scenario::RunConfig& con
   const std::string problem = fmt::format(
       "this survey says nothing of {}, from which {} can come back.",
       model::names_of(hidden, config.model()), model::names_of(survey.species, config.model()));
-  if (!survey.prior)
+  if (std::ranges::none_of(config.surveys, [&](const scenario::Survey& own) {
+        return own.prior && (&own == &survey ||
+                             (!stands_alone(survey, config) && own.seeks_same_animals(survey)));
+      }))
     refuse(survey.devices.place, problem +
                                      " If its devices find them alike, list them all in Species. "
                                      "Otherwise give a Prior for those that they find.");
   notify(warning_at(survey.devices.place, "{}", problem));
 }
 
-/// The probability of detecting one animal at each node, for each of `further_nights`. The animal's
-/// location is distributed as the node's hat function, restricted to the zones.
+/// The probability of detecting one animal at each node, for each of `further_nights`.
 std::map<int, std::vector<double>> detection_at_nodes(const mesh::Mesh& mesh,
                                                       const std::vector<bool>& zones,
                                                       std::span<const processes::Home> homes,
                                                       std::span<const solver::TraitClass> traits) {
-  std::vector<double> areas(mesh.nodes.size());
-  for (const mesh::Cell& cell : mesh.cells) {
-    for (const int node : mesh.corners(cell))
-      areas[node] += zones[cell.zone] ? mesh.measure(cell) / 3 : 0;
-  }
+  const std::vector<double> areas = areas_in_zones(mesh, zones);
   std::map<int, std::vector<double>> detection;
   std::vector<double> chances;
   for (const processes::Home& home : homes) {
@@ -105,14 +104,10 @@ std::map<int, std::vector<double>> detection_at_nodes(const mesh::Mesh& mesh,
       chances[k] = chance_of_finding(home, further_nights.at(n), catchability);
       chances[traits.size() * further_nights.size() + n] += share * chances[k];
     }
-    const mesh::Cell& cell = mesh.cells[home.cell];
-    const std::array<double, 3> hats = mesh.barycentric(cell, home.place);
-    for (std::size_t corner = 0; corner < 3; ++corner) {
-      const int node = cell.nodes[corner];
+    for_corners_of(home, mesh, areas, [&](int node, double share) {
       std::vector<double>& own = detection.try_emplace(node, chances.size()).first->second;
-      for (std::size_t k = 0; k < own.size(); ++k)
-        own[k] += hats[corner] * home.area / areas[node] * chances[k];
-    }
+      for (std::size_t k = 0; k < own.size(); ++k) own[k] += share * chances[k];
+    });
   }
   return detection;
 }
@@ -153,10 +148,11 @@ Surveys::Surveys(const setup::CompiledScenario& compiled, const Notify& notify)
   for (const scenario::Survey& survey : config.surveys) {
     const scenario::Control& devices = survey.devices;
     check_stages(survey, config, system, notify);
-    Land& land =
-        lands_.emplace_back(Land{scenario::zones_in(devices.zones, mesh.zone_names()), {}});
-    if (SurvivorMap(compiled, survey, land.zones, {}).is_empty())
+    const std::vector<bool> zones = scenario::zones_in(devices.zones, mesh.zone_names());
+    if (SurvivorMap(compiled, survey, zones, {}).is_empty())
       refuse(devices.place, "the species can live in none of these Zones. Name others.");
+    if (!stands_alone(survey, config)) continue;
+    Land& land = lands_.emplace_back(Land{&survey, zones, {}});
     land.homes = processes::homes_in_reach(config, devices, setup::places_of(devices.traps, mesh),
                                            land.zones, compiled.zoned(), notify);
     land.traits = solver::classes_of(config.methods[*devices.method]);
@@ -167,13 +163,12 @@ Surveys::Surveys(const setup::CompiledScenario& compiled, const Notify& notify)
 
 std::size_t Surveys::numbers() const {
   return (1 + further_nights.size()) *
-         std::ranges::count_if(std::span(compiled_.config().surveys).first(lands_.size()),
-                               [](const scenario::Survey& survey) { return !survey.prior; });
+         std::ranges::count_if(lands_, [](const Land& land) { return !land.survey->prior; });
 }
 
 void Surveys::observe(std::span<const Survivors> survivors, std::span<double> found) const {
   for (std::size_t k = 0; k < lands_.size(); ++k) {
-    const scenario::Survey& survey = compiled_.config().surveys[k];
+    const scenario::Survey& survey = *lands_[k].survey;
     if (survey.prior) continue;
     const std::span<double> missed = found.subspan(1, further_nights.size());
     std::ranges::fill(missed, 1);
@@ -202,7 +197,7 @@ Json Surveys::conclusions(std::span<const double> means, std::size_t replicates,
   const scenario::RunConfig& config = compiled_.config();
   Json list = Json::array();
   for (std::size_t k = 0; k < lands_.size(); ++k) {
-    const scenario::Survey& survey = config.surveys[k];
+    const scenario::Survey& survey = *lands_[k].survey;
     const std::vector<processes::Home>& homes = lands_[k].homes;
     const std::vector<double> shares = SurvivorMap(compiled_, survey, lands_[k].zones,
                                                    last_densities(compiled_, survey, densities))

@@ -1,4 +1,5 @@
-// Proof of absence: the probability that no animal is left, given that a survey finds none.
+// Proof of absence by one survey at the End: the probability that no animal is left, given that it
+// finds none. declaration.h adds up several.
 #pragma once
 
 #include "processes/traps/trap_reach.h"
@@ -44,6 +45,7 @@ class Surveys {
 
  private:
   struct Land {
+    const scenario::Survey* survey;
     std::vector<bool> zones;
     std::vector<processes::Home> homes;
     std::vector<solver::TraitClass> traits = {};

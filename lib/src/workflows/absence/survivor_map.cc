@@ -27,7 +27,7 @@ std::vector<processes::Home> pieces_of(const mesh::Mesh& mesh, const std::vector
 
 SurvivorMap::SurvivorMap(const setup::CompiledScenario& compiled, const scenario::Survey& survey,
                          const std::vector<bool>& zones, std::span<const solver::Field> densities)
-    : compiled_(compiled), system_(compiled.system({}, compiled.config())) {
+    : compiled_(compiled), zones_(zones), system_(compiled.system({}, compiled.config())) {
   const mesh::Mesh& mesh = compiled.zoned().mesh;
   const Expression zero = system_.graph->constant(0);
   std::vector<Expression> can_walk;  // [zone] whether some stage can live and move there
@@ -88,6 +88,25 @@ std::vector<double> SurvivorMap::weights_of(std::span<const processes::Home> hom
 std::vector<double> SurvivorMap::shares_of(std::span<const processes::Home> homes) const {
   std::vector<double> shares = weights_of(homes);
   for (double& share : shares) share /= total_;
+  return shares;
+}
+
+std::vector<double> SurvivorMap::at_nodes() const {
+  const mesh::Mesh& mesh = compiled_.zoned().mesh;
+  const std::vector<processes::Home> pieces = pieces_of(mesh, zones_, is_open_);
+  const std::vector<double> weights = weights_of(pieces);
+  std::vector<double> by_global_node(mesh.nodes.size());
+  for (std::size_t k = 0; k < pieces.size(); ++k) {
+    const mesh::Cell& cell = mesh.cells[pieces[k].cell];
+    const std::array<double, 3> hats = mesh.barycentric(cell, pieces[k].place);
+    for (std::size_t corner = 0; corner < 3 && weights[k] > 0; ++corner)
+      by_global_node[cell.nodes[corner]] +=
+          pieces[k].area * hats[corner] * density_[cell.nodes[corner]] / total_;
+  }
+  const fem::Discretisation& space = compiled_.mesh().discrete_space->space;
+  std::vector<double> shares;
+  for (int node = 0; space.owns(node); ++node)
+    shares.push_back(by_global_node[space.global_node[node]]);
   return shares;
 }
 

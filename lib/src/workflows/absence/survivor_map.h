@@ -21,11 +21,15 @@ class SurvivorMap {
   /// The probability that the survivor is in each of these pieces of land.
   [[nodiscard]] std::vector<double> shares_of(std::span<const processes::Home> homes) const;
 
+  /// [owned node] The probability that it is there.
+  [[nodiscard]] std::vector<double> at_nodes() const;
+
  private:
   /// Area times density for each piece of land, or 0 where the land is closed to the species.
   [[nodiscard]] std::vector<double> weights_of(std::span<const processes::Home> homes) const;
 
   const setup::CompiledScenario& compiled_;
+  std::vector<bool> zones_;
   solver::EquationSystem system_;
   std::vector<formula::Expression> is_open_;  ///< [zone] positive where a survivor can be
   std::vector<double> density_;               ///< [node of the whole mesh]

@@ -5,6 +5,7 @@
 #include "stochastic/channels.h"
 #include "support/text.h"
 #include "workflows/absence/absence.h"
+#include "workflows/absence/declaration.h"
 #include "workflows/analyse/analysis_parts.h"
 #include "workflows/analyse/founding.h"
 #include "workflows/replicates/chance_files.h"
@@ -112,6 +113,7 @@ void analyse_chance(const setup::CompiledScenario& compiled, const AnalysisOptio
                     unsigned threads, const Notify& notify, Json& result) {
   const scenario::RunConfig& config = compiled.config();
   const Surveys surveys(compiled, notify);
+  const Declarations declarations(compiled, notify);
   Individuals individuals(compiled, options, threads, notify);
   Frequencies ordinary;
   std::map<SpeciesList, double> exact;
@@ -161,6 +163,8 @@ void analyse_chance(const setup::CompiledScenario& compiled, const AnalysisOptio
   for (std::size_t k = ordinary.sums.size() - surveys.numbers(); k < ordinary.sums.size(); ++k)
     means.push_back(ordinary.mean(k));
   result["surveys"] = surveys.conclusions(means, ordinary.replicates, {}, exact);
+  tasks::TaskRunner runner({.threads = threads, .should_stop = options.should_stop});
+  if (!declarations.is_empty()) result["absence"] = declarations.conclude(runner, nullptr);
 }
 
 }  // namespace skerry::workflows

@@ -3,6 +3,7 @@
 #include "workflows/analyse/analysis_parts.h"
 
 #include "support/table.h"
+#include "workflows/absence/declaration.h"
 #include "workflows/replicates/varied.h"
 
 #include <fmt/format.h>
@@ -228,6 +229,7 @@ std::string analysis_text(const Json& result) {
   if (result.contains("eradication"))
     text += chances_text(result["founding"], result["eradication"]);
   if (result.contains("surveys")) text += surveys_text(result["surveys"]) + "\n";
+  if (result.contains("absence")) text += declarations_text(result["absence"]) + "\n";
   text.pop_back();
   return text;
 }

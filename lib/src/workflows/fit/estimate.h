@@ -3,7 +3,7 @@
 
 #include "numerics/sampler.h"
 #include "output/folder.h"
-#include "workflows/fit/inverse_problem.h"
+#include "workflows/fit/self_tests.h"
 
 #include <skerry/study/fit.h>
 #include <nlohmann/json.hpp>
@@ -19,11 +19,17 @@ struct Estimate {
   double log_likelihood = 0;
   double step_error = 0;
   double cell_error = 0;      ///< the most that the mesh moves an estimate, in its standard errors
-  double sampling_error = 0;  ///< of the log-likelihood, from the importance sample of the Years
-  InverseProblem::Outcome outcome;  ///< at the mode
+  double sampling_error = 0;  ///< the Monte Carlo error of the log-likelihood
+  double interpolation_error = 0;  ///< its change when a particle filter has more detail
+  Integral typical;                ///< at the mode, with its one history
   std::map<std::size_t, numerics::Profile> profiles;
   std::optional<numerics::Sample> sample;
-  std::vector<std::vector<Expectation>> predictions;  ///< [some of the draws][row]
+  Histories histories;
+  std::vector<SelfTest> tests;
+
+  [[nodiscard]] const std::vector<Expectation>& expected() const {
+    return typical.histories.front().expected;
+  }
 };
 
 /// A search has converged if the log-posterior is predicted to rise by no more than this.

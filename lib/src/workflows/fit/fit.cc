@@ -8,9 +8,12 @@
 #include "workflows/task_folder.h"
 
 #include <fmt/format.h>
+#include <Eigen/Eigenvalues>
 #include "accuracy/extrapolation.h"
 #include "numerics/refinement.h"
 #include "support/diagnostics.h"
+#include "support/limits.h"
+#include "workflows/fit/sample_sizes.h"
 #include "workflows/resolution/refinement.h"
 
 namespace skerry::workflows {
@@ -20,7 +23,7 @@ using tasks::Numbers;
 using tasks::TaskRunner;
 
 constexpr int most_halvings = 6;
-constexpr int most_enlargements = 3;
+
 constexpr double allowed_gradient_error = 0.05;
 
 std::vector<std::size_t> profiled(const InverseProblem& inverse_problem,
@@ -42,7 +45,9 @@ void find_mode(InverseProblem& inverse_problem, const FitOptions& options, TaskR
                const Notify& notify, Estimate& estimate) {
   const numerics::Target& target = inverse_problem.target;
   const std::size_t starts =
-      options.starts.value_or(target.is_cheap && !inverse_problem.year_effects ? 12 : 4);
+      options.starts.value_or(inverse_problem.fates.method != Fates::Method::exact ? 2
+                              : target.is_cheap                                    ? 12
+                                                                                   : 4);
   estimate.peaks = climb(target, starts, options.seed, runner);
   estimate.failed_starts = starts - estimate.peaks.size();
   if (estimate.peaks.empty())
@@ -56,7 +61,12 @@ void find_mode(InverseProblem& inverse_problem, const FitOptions& options, TaskR
       allowed_step_error, inverse_problem.chooses_step() ? most_halvings : 0,
       [&] { return measured([&] { return inverse_problem.step_error(values); }); },
       [&] { inverse_problem.halve_step(); });
+  if (target.is_noisy) {
+    pace_filter(inverse_problem, values, runner);
+    runner.begin("settling", "on a peak", 0);
+  }
   estimate.mode = refine_mode(target, values, runner);
+  if (target.is_noisy) return;
   // With the shorter steps, the first guess may be better than the mode found with the long ones.
   const double at_guess = measured([&] {
     const numerics::NegativeLogPosterior land(target, true);
@@ -92,6 +102,29 @@ void find_mode(InverseProblem& inverse_problem, const FitOptions& options, TaskR
   estimate.mode = refine_mode(target, estimate.mode.values, runner);
 }
 
+/// The step from `mode` to the mode of a slightly different likelihood. A noisy one is differenced
+/// over a standard error along each principal axis.
+Vector newton_step(const InverseProblem& inverse_problem, const numerics::Mode& mode) {
+  if (!inverse_problem.target.is_noisy) {
+    Vector gradient;
+    inverse_problem.log_likelihood(mode.values, &gradient);
+    return mode.covariance * gradient;
+  }
+  const Eigen::SelfAdjointEigenSolver<numerics::Matrix> axes(
+      mode.scales.cwiseInverse().asDiagonal() * mode.covariance *
+      mode.scales.cwiseInverse().asDiagonal());
+  Vector step = Vector::Zero(mode.values.size());
+  for (Eigen::Index k = 0; k < step.size(); ++k) {
+    const Vector axis = mode.scales.asDiagonal() * axes.eigenvectors().col(k) *
+                        std::sqrt(std::max(axes.eigenvalues()[k], 0.0));
+    const double slope = (inverse_problem.target.log_likelihood(mode.values + axis, nullptr) -
+                          inverse_problem.target.log_likelihood(mode.values - axis, nullptr)) /
+                         2;
+    if (std::abs(slope) < 10) step += slope * axis;  // a steeper one has met an edge
+  }
+  return step;
+}
+
 /// Measures how far the mesh moves the estimates and, if the cells are automatic, refines them
 /// until that is at most a fifth of each standard error. On another mesh, one Newton step from the
 /// present mode stands for that mesh's own mode.
@@ -105,17 +138,14 @@ void refine_cells(std::unique_ptr<InverseProblem>& inverse_problem, TaskRunner& 
   runner.begin("settling", "on cells", 0);
   const numerics::Mode& mode = estimate.mode;
   const auto measure = [&](const SharedScenario& compiled) {
-    const Numbers shifts =
-        runner
-            .map(
-                1,
-                [&](std::size_t /*task*/) {
-                  Vector gradient;
-                  InverseProblem(compiled, *inverse_problem).log_likelihood(mode.values, &gradient);
-                  const Vector shift = mode.covariance * gradient;
-                  return Numbers(shift.begin(), shift.end());
-                })
-            .front();
+    const Numbers shifts = runner
+                               .map(1,
+                                    [&](std::size_t /*task*/) {
+                                      const Vector shift = newton_step(
+                                          InverseProblem(compiled, *inverse_problem), mode);
+                                      return Numbers(shift.begin(), shift.end());
+                                    })
+                               .front();
     accuracy::Figures figures;
     for (std::size_t k = 0; k < shifts.size(); ++k) {
       if (std::isfinite(shifts[k]))
@@ -139,49 +169,44 @@ void refine_cells(std::unique_ptr<InverseProblem>& inverse_problem, TaskRunner& 
   estimate.mode = refine_mode(inverse_problem->target, Vector(mode.values), runner);
 }
 
-/// Enlarges the importance sample of the Years until its error at the mode is small.
-void settle_years(InverseProblem& inverse_problem, TaskRunner& runner, Estimate& estimate) {
-  if (!inverse_problem.year_effects) return;
-  YearEffects& year_effects = *inverse_problem.year_effects;
-  runner.begin("settling", "on a sample of years", 0);
-  const auto error = [&](std::size_t /*task*/) {
-    return Numbers{inverse_problem.marginal(estimate.mode.values).error};
-  };
-  estimate.sampling_error = numerics::refine_until(
-      allowed_sampling_error, most_enlargements,
-      [&] { return runner.map(1, error).front().front(); },
-      [&] {
-        year_effects.quadruple_samples();
-        estimate.mode = refine_mode(inverse_problem.target, Vector(estimate.mode.values), runner);
-      });
+/// The time after which a forecast is tested, if the options give one.
+std::optional<double> time_of_since(const FitOptions& options,
+                                    const setup::CompiledScenario& compiled) {
+  if (options.since.empty()) return std::nullopt;
+  const fs::path file = fs::path(options.since) / "fit.json";
+  if (!fs::exists(file))
+    return compiled.scenario().statement.calendar.time_in_run({options.since, {"--since"}});
+  const auto earlier = nlohmann::json::parse(read_bytes(file, limits::gis_bytes), nullptr, false);
+  if (!earlier.is_object() || !earlier.value("last_time", nlohmann::json()).is_number())
+    refuse({file.string()}, "is damaged. Give a time instead.");
+  return earlier["last_time"].get<double>();
 }
 
-/// The expected values of all rows, for an evenly spaced subset of the draws.
-std::vector<std::vector<Expectation>> predictions_of(const InverseProblem& inverse_problem,
-                                                     const numerics::Matrix& draws,
-                                                     TaskRunner& runner) {
-  const std::size_t rows = inverse_problem.observation_operator.rows().size();
-  const auto all = static_cast<std::size_t>(draws.rows());
-  const std::size_t count = std::min(
-      {all, std::size_t{inverse_problem.target.is_cheap ? 400U : 100U}, 20 + 2'000'000 / rows});
-  const std::size_t batch = inverse_problem.target.is_cheap ? 20 : 1;
-  std::vector<std::vector<Expectation>> predictions;
-  for (const Numbers& numbers : runner.map((count + batch - 1) / batch, [&](std::size_t task) {
-         Numbers flat;
-         for (std::size_t k = task * batch; k < std::min(count, (task + 1) * batch); ++k) {
-           for (const Expectation& row :
-                inverse_problem.outcome(draws.row(static_cast<Eigen::Index>(k * all / count)))
-                    .expected)
-             flat.insert(flat.end(), {row.value, row.spread});
-         }
-         return flat;
-       })) {
-    for (std::size_t k = 0; 2 * k < numbers.size(); ++k) {
-      if (k % rows == 0) predictions.emplace_back();
-      predictions.back().push_back({numbers[2 * k], numbers[2 * k + 1]});
-    }
-  }
-  return predictions;
+/// Draws from the posterior of the unknowns and of the histories, and tests a forecast.
+void draw(InverseProblem& inverse_problem, numerics::Sampler sampler, const FitOptions& options,
+          TaskRunner& runner, Estimate& estimate) {
+  std::vector<Vector> modes;
+  std::ranges::transform(estimate.modes, std::back_inserter(modes), &numerics::Mode::values);
+  inverse_problem.loosen_tolerance(modes);
+  numerics::Target target = inverse_problem.target_for_draws(options.seed);
+  target.suits_nuts = target.suits_nuts && !inverse_problem.has_edge_near(estimate.mode);
+  std::optional<std::size_t> draws = options.draws;
+  if (draws)
+    *draws = (*draws + numerics::chain_count - 1) / numerics::chain_count * numerics::chain_count;
+  numerics::Matrix& found =
+      estimate.sample.emplace(sample(target, estimate.modes, draws, options.seed, sampler, runner))
+          .draws;
+  if (options.draws)
+    found.conservativeResize(static_cast<Eigen::Index>(*options.draws), Eigen::NoChange);
+  runner.begin("predicting",
+               fmt::format("{} {} {}", found.rows(), options.sampler, draws.has_value()), 0);
+  const std::vector<Vector> rows(found.rowwise().begin(), found.rowwise().end());
+  estimate.histories = histories_of(inverse_problem, rows, options.seed, HUGE_VAL, runner);
+  runner.depend_on(numerics::packed(found.colwise().mean()));
+  estimate.tests =
+      test_forecast(inverse_problem, found, time_of_since(options, inverse_problem.compiled),
+                    options.seed, runner);
+  for (auto own : found.rowwise()) own = inverse_problem.rounded(own).transpose();
 }
 
 /// Gives the warnings about the best fit's values.
@@ -211,7 +236,7 @@ FitResult fit_in(TaskFolder& place, std::unique_ptr<InverseProblem> chosen,
   Estimate estimate;
   find_mode(*chosen, options, runner, notify, estimate);
   refine_cells(chosen, runner, estimate);
-  settle_years(*chosen, runner, estimate);
+  settle_samples(*chosen, runner, estimate);
 
   const InverseProblem& inverse_problem = *chosen;
   runner.begin("settling", "on other peaks", 0);
@@ -222,8 +247,7 @@ FitResult fit_in(TaskFolder& place, std::unique_ptr<InverseProblem> chosen,
   }
   world.together([&] {
     with_threads(1, [&] {
-      estimate.outcome = inverse_problem.outcome(estimate.mode.values);
-      estimate.log_likelihood = inverse_problem.log_likelihood(estimate.mode.values, nullptr);
+      estimate.typical = inverse_problem.integral(estimate.mode.values, {.wants_typical = true});
     });
     warnings_about(inverse_problem, estimate);  // refuses impossible rows before any sampling
   });
@@ -233,33 +257,14 @@ FitResult fit_in(TaskFolder& place, std::unique_ptr<InverseProblem> chosen,
       profile(inverse_problem.target, estimate.mode, wanted_profiles, runner);
   for (std::size_t k = 0; k < profiles.size(); ++k)
     estimate.profiles[wanted_profiles[k]] = profiles[k];
-  if (options.draws != 0) {
-    std::vector<Vector> modes;
-    std::ranges::transform(estimate.modes, std::back_inserter(modes), &numerics::Mode::values);
-    chosen->loosen_tolerance(modes);
-    // Gradients over Years are dear, and NUTS diverges at an edge.
-    if (sampler == numerics::Sampler::automatic &&
-        inverse_problem.target.size() <= numerics::most_for_a_gaussian &&
-        (inverse_problem.year_effects || inverse_problem.has_edge_near(estimate.mode)))
-      sampler = numerics::Sampler::independence;
-    std::optional<std::size_t> draws = options.draws;
-
-    if (draws)
-      *draws = (*draws + numerics::chain_count - 1) / numerics::chain_count * numerics::chain_count;
-    estimate.sample = sample(inverse_problem.target_for_draws(), estimate.modes, draws,
-                             options.seed, sampler, runner);
-    numerics::Matrix& found = estimate.sample->draws;
-    for (auto draw : found.rowwise()) draw = inverse_problem.rounded(draw).transpose();
-
-    if (options.draws)
-      found.conservativeResize(static_cast<Eigen::Index>(*options.draws), Eigen::NoChange);
-    runner.begin("predicting",
-                 fmt::format("{} {} {}", found.rows(), options.sampler, draws.has_value()), 0);
-    estimate.predictions = predictions_of(inverse_problem, estimate.sample->draws, runner);
-  }
+  if (options.draws != 0) draw(*chosen, sampler, options, runner, estimate);
   FitResult result;
   world.on_root([&] {
     check_best_fit(inverse_problem, estimate.mode.values, notify);
+    const std::vector<SelfTest> tests = test_residuals(
+        inverse_problem.observation_operator,
+        estimate.sample ? estimate.histories.all : estimate.typical.histories, options.seed);
+    estimate.tests.insert(estimate.tests.begin(), tests.begin(), tests.end());
     const std::vector<std::string> doubts = warnings_about(inverse_problem, estimate);
     for (const std::string& doubt : doubts) notify(warning("{}", doubt));
     result = result_of_fit(inverse_problem, estimate, doubts, warnings.heard(), options.seed);
@@ -281,6 +286,7 @@ FitResult fit_on(const Study& study, const FitOptions& options, const Communicat
   if (options.draws)
     whole_number({std::to_string(*options.draws), {"--draws"}}, 0, FitOptions::most_draws);
   if (options.starts) whole_number({std::to_string(*options.starts), {"--starts"}}, 1, 1000);
+  time_of_since(options, compiled);
   std::unique_ptr<InverseProblem> inverse_problem;
   std::vector<std::size_t> wanted_profiles;
   world.together([&] {

@@ -4,6 +4,7 @@
 #include "support/table.h"
 #include "support/text.h"
 #include "workflows/fit/estimate.h"
+#include "workflows/fit/numbers_left.h"
 
 #include <fmt/format.h>
 
@@ -41,25 +42,27 @@ std::string residuals_file(const InverseProblem& inverse_problem, const Estimate
   const std::vector<std::string> zones = inverse_problem.compiled.zoned().mesh.zone_names();
   std::string text =
       "observations,line,time,site,zone,x,y,value,expected,q05,q95,low,high,residual\n";
+  const std::vector<const History*> histories = with_expectations(estimate.histories.all);
   for (std::size_t r = 0; r < inverse_problem.observation_operator.rows().size(); ++r) {
     const ObservationOperator::Row& row = inverse_problem.observation_operator.rows()[r];
-    const Error error = row.set->error;
-    const Expectation& best = estimate.outcome.expected[r];
+    const ErrorModel& error = row.error;
+    const Expectation& best = estimate.expected()[r];
     RandomStream stream({seed, r}, RandomUse::predicting, 0);
     std::vector<double> means;
     std::vector<double> values;
-    for (const std::vector<Expectation>& draw : estimate.predictions)
-      means.push_back(mean_of(error, draw[r]));
+    for (const History* const history : histories)
+      means.push_back(mean_of(error, history->expected[r]));
     for (std::size_t k = 0; k < simulated_values; ++k)
-      values.push_back(simulate(
-          error, means.empty() ? best : estimate.predictions[k % means.size()][r], stream));
+      values.push_back(
+          simulate(error, means.empty() ? best : histories[k % means.size()]->expected[r], stream));
     std::ranges::sort(means);
     std::ranges::sort(values);
     const std::optional<Point>& at = row.region->at;
     text += fmt::format(
         "{},{},{},{},{},{},{},{:.8g},{},{:.6g},{:.6g},{:.4f}\n", csv_text(row.set->name),
-        row.datum->place.line > 0 ? std::to_string(row.datum->place.line)
-                                  : split(row.datum->place.key, " ").back(),
+        row.datum->place.line > 0      ? std::to_string(row.datum->place.line)
+        : row.datum->place.key.empty() ? ""
+                                       : split(row.datum->place.key, " ").back(),
         row.datum->time, row.datum->region + 1,
         csv_text(row.region->zone < 0 ? "all" : zones[row.region->zone]),
         at ? fmt::format("{:.9g},{:.9g}", at->x, at->y) : ",", row.datum->value,
@@ -133,10 +136,17 @@ void write_map(const InverseProblem& inverse_problem, const Estimate& estimate,
                output::Folder& folder) {
   const fem::Discretisation& space = inverse_problem.compiled.mesh().discrete_space->space;
   if (space.part.dimension == 0) return;
-  const std::vector<std::string> names =
+  std::vector<std::string> names =
       model::species_names(inverse_problem.compiled.scenario().model());
-  std::vector<solver::Field> fields = estimate.outcome.last.fields;
+  std::vector<solver::Field> fields = estimate.typical.last.fields;
   fields.resize(names.size());
+  for (const Subject& subject : inverse_problem.observation_operator.census().subjects) {
+    if (!is_reported(subject) || estimate.histories.densities.empty()) continue;
+    names.push_back("left_" + subject.name);
+    solver::Field& sum = fields.emplace_back(solver::field_size(space));
+    for (const std::size_t s : subject.species)
+      std::ranges::transform(sum, estimate.histories.densities[s], sum.begin(), std::plus());
+  }
   output::FieldFiles(space, folder.path(), &folder, output::geotiff_grid(space, {}))
       .write_vtu("maps/fitted", names, fields);
 }
@@ -184,17 +194,39 @@ Json unknown_json(const FitResult::Estimate& found, const InverseProblem& invers
   return entry;
 }
 
-Json years_json(const InverseProblem& inverse_problem, const Estimate& estimate) {
-  const YearEffects& year_effects = inverse_problem.year_effects.value();
-  const scenario::RunConfig config =
-      inverse_problem.compiled.config_for(inverse_problem.named(estimate.mode.values));
-  const ObservationOperator::Years years =
-      year_effects.years_for(config, inverse_problem.marginal(estimate.mode.values).effects);
-  Json entry = {{"samples", year_effects.samples()},
-                {"monte_carlo_error", estimate.sampling_error}};
+/// Adds how the likelihood was integrated over what is random.
+void add_method(const InverseProblem& inverse_problem, const Estimate& estimate, Json& fit) {
+  const Fates::Method method = inverse_problem.fates.method;
+  fit["method"] = std::array{"exact", "gaussian", "particles"}.at(static_cast<std::size_t>(method));
+  fit["monte_carlo_error"] = estimate.sampling_error;
+  if (method == Fates::Method::particles)
+    fit["particles"] = inverse_problem.filter.value().settings.particles;
+  const Years& years = estimate.typical.histories.front().years;
+  if (years.empty()) return;
+  if (inverse_problem.year_effects)
+    fit["years"]["samples"] = inverse_problem.year_effects->samples();
+  fit["years"]["monte_carlo_error"] = estimate.sampling_error;
   for (std::size_t p = 0; p < years.size(); ++p)
-    entry["likeliest"][config.chance.years[p].parameter.value] = years[p];
-  return entry;
+    fit["years"]["likeliest"][inverse_problem.compiled.config().chance.years[p].parameter.value] =
+        years[p];
+}
+
+Json tests_json(std::span<const SelfTest> tests) {
+  Json list = Json::array();
+  for (const SelfTest& test : tests) {
+    list.push_back({{"observations", test.set->name},
+                    {"test", SelfTest::names.at(static_cast<std::size_t>(test.kind))},
+                    {"p", test.p},
+                    {"passed", !test.has_failed}});
+    if (test.kind == SelfTest::Kind::forecast)
+      list.back().update({{"since", test.since},
+                          {"rows", test.rows},
+                          {"observed", test.observed},
+                          {"q05", test.predicted[0]},
+                          {"q50", test.predicted[1]},
+                          {"q95", test.predicted[2]}});
+  }
+  return list;
 }
 
 Json summary_of(const FitResult& result, const InverseProblem& inverse_problem,
@@ -229,7 +261,7 @@ Json summary_of(const FitResult& result, const InverseProblem& inverse_problem,
       {"divergences", estimate.sample ? estimate.sample->divergences : 0},
       {"saturated_trees", estimate.sample ? estimate.sample->saturated : 0},
       {"seed", seed},
-      {"last_time", estimate.outcome.last.time},
+      {"last_time", inverse_problem.observation_operator.last_time()},
       {"inseparable", Json::array()}};
   numerics::Matrix covariance = mode.covariance;
   if (estimate.sample) {
@@ -248,7 +280,9 @@ Json summary_of(const FitResult& result, const InverseProblem& inverse_problem,
     Json& names = fit["inseparable"].emplace_back();
     for (const std::size_t k : tie) names.push_back(inverse_problem.names[k]);
   }
-  if (inverse_problem.year_effects) fit["years"] = years_json(inverse_problem, estimate);
+  add_method(inverse_problem, estimate, fit);
+  fit["tests"] = tests_json(estimate.tests);
+  add_numbers_left(inverse_problem, estimate, fit);
   const mesh::Mesh& mesh = inverse_problem.compiled.zoned().mesh;
   fit["dimension"] = mesh.dimension;
   fit["metres_per_unit"] = mesh.crs ? mesh.crs->unit_in_metres() : NAN;
@@ -282,24 +316,29 @@ std::string fit_text(const Json& fit) {
     profiles += fmt::format("By its profile likelihood, the 95% interval of {} is from {} to {}.\n",
                             item.key(), end(0), end(1));
   }
-  if (fit.contains("years"))
+  if (fit["method"] != "exact")
     profiles += fmt::format(
-        "The likelihood is integrated over good and bad years. Its logarithm has a Monte Carlo "
-        "error of {:.3f}.\n",
-        fit["years"]["monte_carlo_error"].get<double>());
-  return fmt::format(
-      "{}{}The log-likelihood of {} row(s) is {:.3f}, and the AIC {:.2f}. {} of {} start(s) found "
-      "this fit.\n",
-      align_columns(rows), profiles, fit["rows"].get<std::size_t>(),
-      fit["log_likelihood"].get<double>(), fit["aic"].get<double>(),
-      fit["starts_at_best"].get<std::size_t>(), fit["starts"].get<std::size_t>());
+        "The likelihood is integrated over {}. Its logarithm has a Monte Carlo error of {:.3f}.\n",
+        fit["method"] == "gaussian"
+            ? "good and bad years"
+            : fmt::format("what is random, with {} particles", fit["particles"].dump()),
+        fit["monte_carlo_error"].get<double>());
+  std::string headline;
+  for (const std::string sentence : fit["headline"]) headline += sentence + "\n\n";
+  return headline + fmt::format(
+                        "{}{}The log-likelihood of {} row(s) is {:.3f}, and the AIC {:.2f}. {} of "
+                        "{} start(s) found "
+                        "this fit.\n",
+                        align_columns(rows), profiles, fit["rows"].get<std::size_t>(),
+                        fit["log_likelihood"].get<double>(), fit["aic"].get<double>(),
+                        fit["starts_at_best"].get<std::size_t>(), fit["starts"].get<std::size_t>());
 }
 
 }  // namespace
 
 std::vector<std::string> fit_file_names() {
-  return {"fit.json",      "fitted.prm",    "scenario.prm", "draws.csv",
-          "residuals.csv", "densities.csv", "profiles.csv", "maps/fitted.vtu"};
+  return {"fit.json",      "fitted.prm",   "scenario.prm", "draws.csv",  "residuals.csv",
+          "densities.csv", "profiles.csv", "totals.csv",   "state.json", "maps/fitted.vtu"};
 }
 
 void write_fit_files(const InverseProblem& inverse_problem, const Estimate& estimate,
@@ -311,6 +350,10 @@ void write_fit_files(const InverseProblem& inverse_problem, const Estimate& esti
   folder.write("densities.csv", densities_file(inverse_problem, estimate));
   if (!estimate.profiles.empty())
     folder.write("profiles.csv", profiles_file(inverse_problem, estimate));
+  for (const auto& [name, text] : {std::pair{"totals.csv", totals_file(inverse_problem, estimate)},
+                                   {"state.json", state_file(inverse_problem, estimate)}}) {
+    if (!text.empty()) folder.write(name, text);
+  }
   write_map(inverse_problem, estimate, folder);
 }
 

@@ -2,6 +2,7 @@
 #include "scenario/tables/data_table.h"
 #include "support/text.h"
 #include "workflows/fit/estimate.h"
+#include "workflows/fit/sample_sizes.h"
 
 #include <fmt/format.h>
 
@@ -86,11 +87,16 @@ void warn_of_mode(const InverseProblem& inverse_problem, const Estimate& estimat
         are_both_drawn ? "The draws cover both." : "Choose between them with the prior."));
     break;
   }
-  if (!(estimate.sampling_error <= 2.5 * allowed_sampling_error))
-    warnings.push_back(fmt::format(
-        "the integral over the Years has an error of {:.2g} in its logarithm, so the estimates may "
-        "be off. Fit again with another Chance/Seed, and compare them.",
-        estimate.sampling_error));
+  if (!(estimate.sampling_error <= allowed_sampling_error))
+    warnings.push_back(
+        fmt::format("the log-likelihood has a Monte Carlo error of {:.2g}, so the estimates may "
+                    "be off. Fit again with another Chance/Seed, and compare them.",
+                    estimate.sampling_error));
+  if (estimate.interpolation_error > 2.5 * allowed_interpolation_error)
+    warnings.push_back(
+        fmt::format("the rates change so abruptly with the years or the numbers that the "
+                    "particles' log-likelihood is unsure by {:.2g}. Make them smooth.",
+                    estimate.interpolation_error));
   const setup::CompiledScenario& compiled = inverse_problem.compiled;
 
   if (estimate.cell_error > 2.5 * allowed_step_error)
@@ -108,34 +114,26 @@ void warn_of_mode(const InverseProblem& inverse_problem, const Estimate& estimat
                     inverse_problem.step().value_or(0), estimate.step_error));
 }
 
-void warn_of_rows(const InverseProblem& inverse_problem, const Estimate& estimate,
-                  FitWarnings& warnings) {
-  std::size_t r = 0;
-  for (const scenario::Observations& set :
-       inverse_problem.compiled.scenario().fit_input.observations) {
-    std::vector<Place> impossible;
-    double squares = 0;
-    for (const scenario::Datum& datum : set.data) {
-      const Expectation& expected = estimate.outcome.expected[r++];
-      if (is_impossible(set.error, expected, datum.value)) impossible.push_back(datum.place);
-      squares += std::pow(residual(set.error, expected, datum.value), 2);
-    }
-    if (!impossible.empty())
-      refuse({impossible.front().file},
-             fmt::format("no values were found under which these rows could be seen, since the "
-                         "model expects none there, or they exceed their trials: {}. "
-                         "Check the rows, the first guesses and the priors; or add a small rate of "
-                         "mistakes to Expected.",
-                         scenario::list_of_rows(impossible)));
-    const auto rows = static_cast<double>(set.data.size());
-    if (squares > 1.3 * rows + 4 * std::sqrt(2 * rows))
-      warnings.push_back(
-          fmt::format("the rows of {} scatter {:.2g} times as widely as their Error allows, so all "
-                      "intervals are too narrow. "
-                      "Improve the model, or let the error be wider{}.",
-                      quote(trim("Observations " + set.name)), std::sqrt(squares / rows),
-                      set.error == Error::poisson ? ", with negative-binomial(K)" : ""));
+void refuse_impossible_rows(const InverseProblem& inverse_problem, const Estimate& estimate) {
+  const std::vector<ObservationOperator::Row>& rows = inverse_problem.observation_operator.rows();
+  std::vector<Place> impossible;
+  for (std::size_t r = 0; r < rows.size(); ++r) {
+    if (is_impossible(rows[r].error, estimate.expected()[r], rows[r].datum->value) &&
+        (impossible.empty() || impossible.front().file == rows[r].datum->place.file))
+      impossible.push_back(rows[r].datum->place);
   }
+  if (!estimate.typical.is_possible)
+    refuse(
+        rows.front().set->place,
+        "no values were found under which there are as many animals as were caught. Raise the "
+        "prior and the first guess of the initial number, or check the catches and their places.");
+  if (!impossible.empty())
+    refuse({impossible.front().file},
+           fmt::format("no values were found under which these rows could be seen, since the "
+                       "model expects none there, or they exceed their trials: {}. "
+                       "Check the rows, the first guesses and the priors; or add a small rate of "
+                       "mistakes to Expected.",
+                       scenario::list_of_rows(impossible)));
 }
 
 void warn_of_draws(const InverseProblem& inverse_problem, const numerics::Sample& sample,
@@ -179,8 +177,8 @@ void warn_of_draws(const InverseProblem& inverse_problem, const numerics::Sample
 
 std::vector<std::string> warnings_about(const InverseProblem& inverse_problem,
                                         const Estimate& estimate) {
-  FitWarnings warnings;
-  warn_of_rows(inverse_problem, estimate, warnings);
+  refuse_impossible_rows(inverse_problem, estimate);
+  FitWarnings warnings = failures_of(estimate.tests, inverse_problem.compiled.scenario());
   warn_of_mode(inverse_problem, estimate, warnings);
   if (estimate.sample) warn_of_draws(inverse_problem, *estimate.sample, warnings);
   return warnings;

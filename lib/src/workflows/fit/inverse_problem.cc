@@ -1,6 +1,7 @@
 #include "workflows/fit/inverse_problem.h"
 
 #include <fmt/format.h>
+#include <boost/container_hash/hash.hpp>
 #include "support/diagnostics.h"
 #include "workflows/gradient/driver.h"
 
@@ -10,6 +11,15 @@ namespace {
 constexpr double first_steps = 50;
 constexpr double allowed_tolerance_error = 0.05;  ///< in standard errors
 constexpr Eigen::Index most_directions = 8;
+/// On a point, the Tolerance of runs that are integrated over. The integral's own error is far
+/// larger.
+constexpr double tolerance_in_integrals = 1e-7;
+constexpr double tolerance_of_particles = 1e-5;
+/// At first. On a mesh they cost little beside the runs.
+constexpr std::size_t particles_on_point = 128;
+constexpr std::size_t particles_on_mesh = 1024;
+/// Exact draws are quick on a point, and so many make the chance that none is left precise.
+constexpr std::size_t draws_for_a_chance = 6000;
 constexpr double parts_of_periods_on_point = 1000;
 
 std::span<const double> span_of(const Vector& values) {
@@ -44,6 +54,26 @@ const setup::CompiledScenario& with_something_to_fit(const setup::CompiledScenar
   return compiled;
 }
 
+std::vector<numerics::Prior> stated_priors(const setup::CompiledScenario& compiled) {
+  std::vector<numerics::Prior> priors;
+  for (const scenario::Unknown& unknown : compiled.scenario().fit_input.unknowns)
+    priors.push_back(blame(unknown.name.place, [&] {
+      return numerics::Prior(unknown.prior, unknown.low, unknown.high, unknown.guess);
+    }));
+  return priors;
+}
+
+/// Returns -infinity for values that are refused, and NaN for those whose run fails.
+double guarded(const std::function<double()>& log_likelihood) {
+  try {
+    return log_likelihood();
+  } catch (const InputError&) {
+    return -HUGE_VAL;
+  } catch (const std::runtime_error&) {
+    return NAN;
+  }
+}
+
 }  // namespace
 
 InverseProblem::Stepping::Stepping(const InverseProblem& inverse_problem,
@@ -51,18 +81,17 @@ InverseProblem::Stepping::Stepping(const InverseProblem& inverse_problem,
     : step(its_step),
       timetable(inverse_problem.observation_operator.timetable(step.value_or(
           inverse_problem.observation_operator.last_time() / parts_of_periods_on_point))),
-      gradient(inverse_problem.compiled, inverse_problem.question(timetable, step, tolerance),
+      gradient(inverse_problem.compiled, inverse_problem.question(*this, tolerance),
                inverse_problem.guess_, inverse_problem.method_) {}
 
 InverseProblem::InverseProblem(const setup::CompiledScenario& its_scenario, const Notify& notify,
                                Gradient::Method method)
     : compiled(with_something_to_fit(its_scenario)),
       observation_operator(compiled, notify),
+      fates(observation_operator, stated_priors(compiled)),
       method_(method) {
-  for (const scenario::Unknown& unknown : compiled.scenario().fit_input.unknowns) {
-    const numerics::Prior prior = blame(unknown.name.place, [&] {
-      return numerics::Prior(unknown.prior, unknown.low, unknown.high, unknown.guess);
-    });
+  for (const numerics::Prior& prior : stated_priors(compiled)) {
+    const scenario::Unknown& unknown = compiled.scenario().fit_input.unknowns[names.size()];
     if (prior.guess != unknown.guess)
       notify(
           note_at(unknown.name.place,
@@ -78,48 +107,51 @@ InverseProblem::InverseProblem(const setup::CompiledScenario& its_scenario, cons
     step = (observation_operator.last_time() > 0 ? observation_operator.last_time()
                                                  : config.time.end) /
            first_steps;
-  if (!config.chance.years.empty()) {
-    year_effects.emplace(compiled, observation_operator);
+  if (fates.method != Fates::Method::exact ||
+      std::ranges::any_of(fates.subjects, &Fates::OfSubject::is_multinomial))
     method_ = Gradient::Method::differences;
-  }
   current_ = std::make_unique<Stepping>(*this, step);
   require_valid_rows(guess_);
   set_priors();
   is_bounded_by_catches.resize(names.size());
-  if (!year_effects) allow_for_catches();
+  const bool has_particles = fates.method == Fates::Method::particles;
+  if (!has_particles) allow_for_catches();
   find_whole_numbers();
-  target.is_cheap = config.domain == scenario::DomainKind::point;
+  const bool is_point = config.domain == scenario::DomainKind::point;
+  target.is_cheap = is_point && !has_particles;
+  target.is_noisy = has_particles;
+  target.suits_nuts = fates.method == Fates::Method::exact;
+  if (is_point && fates.method == Fates::Method::exact && !config.chance.individuals.empty())
+    target.least_draws = draws_for_a_chance;
+  if (fates.method == Fates::Method::gaussian) year_effects.emplace();
+  if (has_particles || fates.are_random)
+    set_filter({is_point ? particles_on_point : particles_on_mesh});
   connect_target();
 }
 
-void InverseProblem::require_valid_rows(std::span<const double> values) const {
-  ObservationOperator::ObservationFunctional reading(observation_operator, current_->timetable,
-                                                     values);
-  current_->gradient.show(values, reading);
-  reading.log_density_of_rows();
+void InverseProblem::set_filter(ParticleFilter::Settings settings) {
+  filter.emplace(observation_operator, fates, step(), settings);
 }
 
-Probe InverseProblem::probe(std::function<double(const solver::State&)> figure) const {
+void InverseProblem::require_valid_rows(std::span<const double> values) const {
+  RunLikelihood functional(runs_with(*current_, values));
+  current_->gradient.show(values, functional);
+  functional.log_density_of_rows();
+}
+
+Probe InverseProblem::probe(std::function<double(const UsualRun&)> figure) const {
   return [this, figure = std::move(figure)](const Vector& values) -> double {
-    try {
-      return figure(outcome(values, *current_).last);
-    } catch (const InputError&) {
-      return NAN;
-    } catch (const std::runtime_error&) {
-      return NAN;
-    }
+    const double found = guarded([&] { return figure(usual_run(values, *current_)); });
+    return std::isfinite(found) ? found : NAN;
   };
 }
 
 Probe InverseProblem::probe_of_shortfall() const {
-  return probe([this](const solver::State& last) {
-    return shortfall(compiled.config(), last.removed, last.time);
-  });
+  return probe([](const UsualRun& run) { return run.shortfall; });
 }
 
 bool InverseProblem::has_edge_near(const numerics::Mode& mode) const {
-  if (std::ranges::count(compiled.config().controls, scenario::Control::Kind::catches,
-                         &scenario::Control::kind) == 0)
+  if (std::ranges::none_of(observation_operator.census().subjects, &Subject::is_hunted))
     return false;
   for (Eigen::Index k = 0; k < target.size(); ++k) {
     for (const double errors : {-3.0, 3.0}) {
@@ -133,10 +165,8 @@ bool InverseProblem::has_edge_near(const numerics::Mode& mode) const {
 }
 
 void InverseProblem::allow_for_catches() {
-  const scenario::RunConfig& config = compiled.config();
-  const auto catches = std::ranges::find_if(
-      config.controls, [](const scenario::Control& control) { return !control.catches.empty(); });
-  if (catches == config.controls.end()) return;
+  if (std::ranges::none_of(observation_operator.census().subjects, &Subject::is_hunted)) return;
+  const Place& place = compiled.scenario().fit_input.observations.front().place;
   const Probe shortfall_at = probe_of_shortfall();
 
   const auto set_prior = [&](std::size_t k, double low, double guess) {
@@ -146,13 +176,13 @@ void InverseProblem::allow_for_catches() {
   for (Eigen::Index k = 0; k < target.size(); ++k) {
     const std::optional<double> least = least_for_catches(target, k, shortfall_at);
     if (!least) continue;
-    blame(catches->place, [&] { set_prior(k, *least, guess_[k]); });
+    blame(place, [&] { set_prior(k, *least, guess_[k]); });
     is_bounded_by_catches[k] = true;
   }
   const std::optional<Vector> guess = possible_guess(target, shortfall_at);
   if (!guess)
     refuse(
-        catches->place,
+        place,
         "no values were found under which there are as many animals as were caught. Raise the "
         "prior and the first guess of the initial number, or check the catches and their places.");
   guess_.assign(guess->begin(), guess->end());
@@ -163,8 +193,7 @@ void InverseProblem::find_whole_numbers() {
   const scenario::Chance& chance = compiled.config().chance;
   if (chance.has_poisson_start) return;
   for (const scenario::Chance::Individuals& entry : chance.individuals) {
-    const Probe total =
-        probe([&](const solver::State& last) { return last.initial[entry.species]; });
+    const Probe total = probe([&](const UsualRun& run) { return run.initial[entry.species]; });
     if (const std::optional<WholeNumber> found = whole_number_in(target, total))
       whole_numbers_.push_back(*found);
   }
@@ -176,8 +205,19 @@ Vector InverseProblem::rounded(Vector values) const {
   return values;
 }
 
-numerics::Target InverseProblem::target_for_draws() const {
+Integral InverseProblem::integral_of_draw(const Vector& draw, std::uint64_t seed,
+                                          Inquiry inquiry) const {
+  // Each proposal has random numbers of its own, which makes the sampler exact (Andrieu and Roberts
+  // 2009).
+  std::size_t key = seed;
+  boost::hash_range(key, draw.begin(), draw.end());
+  inquiry.key = key;
+  return integral(rounded(draw), inquiry);
+}
+
+numerics::Target InverseProblem::target_for_draws(std::uint64_t seed, double until) const {
   numerics::Target own = target;
+  own.is_cheap = target.is_cheap && fates.method == Fates::Method::exact;
   for (const auto& [k, unit] : whole_numbers_) {
     if (!is_bounded_by_catches[k]) continue;
     const scenario::Unknown& unknown = compiled.scenario().fit_input.unknowns[k];
@@ -186,8 +226,13 @@ numerics::Target InverseProblem::target_for_draws() const {
     own.priors[k] =
         numerics::Prior(unknown.prior, std::max(least, unknown.low), prior.high, prior.guess);
   }
-  own.log_likelihood = [this](const Vector& values, Vector* derivatives) {
-    return target.log_likelihood(rounded(values), derivatives);
+  own.log_likelihood = [this, seed, until](const Vector& values, Vector* derivatives) {
+    if (derivatives != nullptr || (fates.method == Fates::Method::exact && until == HUGE_VAL))
+      return target.log_likelihood(rounded(values), derivatives);
+    return guarded([&] {
+      const Integral found = integral_of_draw(values, seed, {until});
+      return found.is_possible ? found.log_likelihood : -HUGE_VAL;
+    });
   };
   return own;
 }
@@ -216,12 +261,14 @@ InverseProblem::InverseProblem(const SharedScenario& its_scenario, const Inverse
       names(other.names),
       target(other.target),
       is_bounded_by_catches(other.is_bounded_by_catches),
+      fates(other.fates),
+      year_effects(other.year_effects),
       method_(other.method_),
       guess_(other.guess_),
       widths_(other.widths_),
       whole_numbers_(other.whole_numbers_),
       current_(std::make_unique<Stepping>(*this, other.step())) {
-  if (other.year_effects) year_effects.emplace(compiled, observation_operator);
+  if (other.filter) set_filter(other.filter->settings);
 
   connect_target();
 }
@@ -258,19 +305,25 @@ void InverseProblem::set_priors() {
   }
 }
 
-GradientRequest InverseProblem::question(const ObservationOperator::Timetable& timetable,
-                                         std::optional<double> step,
+GradientRequest InverseProblem::question(const Stepping& stepping,
                                          std::optional<double> tolerance) const {
+  const scenario::RunConfig& config = compiled.config();
+  if (fates.method != Fates::Method::exact && config.is_well_mixed() &&
+      config.accuracy.chooses_tolerance)
+    tolerance =
+        fates.method == Fates::Method::particles ? tolerance_of_particles : tolerance_in_integrals;
   return {names,
           widths_,
-          timetable.observation_times,
-          step,
-          [this, &timetable](std::span<const double> values) {
-            return std::make_unique<ObservationOperator::ObservationFunctional>(
-                observation_operator, timetable, values);
+          stepping.timetable.observation_times,
+          stepping.step,
+          [this, &stepping](std::span<const double> values) {
+            return std::make_unique<RunLikelihood>(runs_with(stepping, values));
           },
           observation_operator.switching,
-          tolerance};
+          tolerance,
+          std::ranges::any_of(observation_operator.rows(), [](const ObservationOperator::Row& row) {
+            return row.tally != nullptr && row.tally->traps.empty();
+          })};
 }
 
 formula::Values InverseProblem::named(const Vector& values) const {
@@ -279,69 +332,79 @@ formula::Values InverseProblem::named(const Vector& values) const {
   return map;
 }
 
-YearEffects::Runs InverseProblem::runs_for(const Vector& values) const {
-  return {current_->gradient, current_->timetable, span_of(values),
-          compiled.instantiate_trial(named(values)).config};
+Runs InverseProblem::runs_with(const Stepping& stepping, std::span<const double> values) const {
+  return {observation_operator, fates, stepping.gradient, stepping.timetable, values};
 }
 
-numerics::Marginal InverseProblem::marginal(const Vector& values, const Vector& start) const {
-  return year_effects.value().marginal(runs_for(values), start);
+Runs InverseProblem::runs_for(const Vector& values) const {
+  // Runs with other years are not checked again, so the values are checked here.
+  if (!fates.acting_years.empty()) std::ignore = compiled.instantiate_trial(named(values));
+  return runs_with(loose_ ? *loose_ : *current_, span_of(values));
 }
 
-double InverseProblem::log_likelihood_over_years(const Vector& values, Vector* derivatives) const {
-  const numerics::Marginal here = marginal(values);
-  if (derivatives == nullptr) return here.log_likelihood;
-  derivatives->setZero(values.size());
-  for (Eigen::Index k = 0; k < values.size() && std::isfinite(here.log_likelihood); ++k) {
+Integral InverseProblem::integral(const Vector& values, const Inquiry& inquiry) const {
+  const Runs runs = runs_for(values);
+  if (year_effects) return (*year_effects)(runs, inquiry);
+  const bool has_particles =
+      fates.method == Fates::Method::particles || (filter && inquiry.histories > 0);
+  return has_particles ? filter.value()(runs, inquiry) : exact_likelihood(runs, inquiry);
+}
+
+void InverseProblem::differentiate(const Vector& values, double middle,
+                                   const std::function<double(const Vector&)>& of,
+                                   Vector& derivatives) const {
+  derivatives.setZero(values.size());
+  for (Eigen::Index k = 0; k < values.size() && std::isfinite(middle); ++k) {
     const auto at = [&](double value) {
       Vector others = values;
       others[k] = value;
-      return std::vector{marginal(others, here.effects).log_likelihood};
+      return std::vector{of(others)};
     };
     // The result is not exact, so a number that may pass through 0 needs a shift that does not.
     const double size =
         std::max(std::abs(values[k]), target.priors[k].low < 0 ? widths_[k] / 10 : 0);
-    (*derivatives)[k] = FiniteDifference(values[k], shift_for(size, widths_[k], false),
-                                         {target.priors[k].low, target.priors[k].high}, at,
-                                         [&] { return std::vector{here.log_likelihood}; })
-                            .derivative(0);
+    derivatives[k] =
+        FiniteDifference(values[k], shift_for(size, widths_[k], false) * (target.is_noisy ? 10 : 1),
+                         {target.priors[k].low, target.priors[k].high}, at,
+                         [&] { return std::vector{middle}; })
+            .derivative(0);
   }
-  return here.log_likelihood;
-}
-
-InverseProblem::Outcome InverseProblem::outcome(const Vector& values) const {
-  if (!year_effects) return outcome(values, *current_);
-  const YearEffects::Runs runs = runs_for(values);
-  ObservationOperator::ObservationFunctional reading(observation_operator, runs.timetable,
-                                                     runs.values);
-  solver::State last = YearEffects::run(
-      runs, year_effects->years_for(runs.config, year_effects->marginal(runs).effects), reading);
-  return {std::move(reading.expected), std::move(last)};
 }
 
 double InverseProblem::log_likelihood(const Vector& values, Vector* derivatives) const {
-  if (year_effects) return log_likelihood_over_years(values, derivatives);
-
+  if (year_effects) {
+    const numerics::Marginal here = year_effects->marginal(runs_for(values), year_effects->usual);
+    const auto nearby = [&](const Vector& others) {
+      return year_effects->marginal(runs_for(others), here.effects).log_likelihood;
+    };
+    if (derivatives != nullptr) differentiate(values, here.log_likelihood, nearby, *derivatives);
+    return here.log_likelihood;
+  }
+  if (fates.method == Fates::Method::particles) {
+    const auto at = [&](const Vector& own) { return integral(own, {}).log_likelihood; };
+    const double here = at(values);
+    if (derivatives != nullptr) differentiate(values, here, at, *derivatives);
+    return here;
+  }
   if (derivatives == nullptr) return (loose_ ? loose_ : current_)->gradient(span_of(values));
   derivatives->resize(values.size());
   return current_->gradient(span_of(values), {derivatives->data(), names.size()});
 }
 
-InverseProblem::Outcome InverseProblem::outcome(const Vector& values,
-                                                const Stepping& stepping) const {
-  ObservationOperator::ObservationFunctional reading(observation_operator, stepping.timetable,
-                                                     span_of(values));
-  solver::State last = stepping.gradient.show(span_of(values), reading);
-  return {std::move(reading.expected), std::move(last)};
+InverseProblem::UsualRun InverseProblem::usual_run(const Vector& values,
+                                                   const Stepping& stepping) const {
+  RunLikelihood functional(runs_with(stepping, span_of(values)));
+  solver::State last = stepping.gradient.show(span_of(values), functional);
+  return {std::move(functional.expected), std::move(last.initial), functional.shortfall()};
 }
 
 double InverseProblem::distance(const Vector& values, const Stepping& rough,
                                 const Stepping& exact) const {
-  const std::vector<Expectation> coarse = outcome(values, rough).expected;
-  const std::vector<Expectation> fine = outcome(values, exact).expected;
+  const std::vector<Expectation> coarse = usual_run(values, rough).expected;
+  const std::vector<Expectation> fine = usual_run(values, exact).expected;
   double squares = 0;
   for (std::size_t r = 0; r < fine.size(); ++r) {
-    const Error error = observation_operator.rows()[r].set->error;
+    const ErrorModel& error = observation_operator.rows()[r].error;
     squares += std::pow(
         stabilised(error, {coarse[r].value, fine[r].spread}) - stabilised(error, fine[r]), 2);
   }
@@ -354,7 +417,9 @@ double InverseProblem::step_error(const Vector& values) const {
 
 void InverseProblem::loosen_tolerance(std::span<const Vector> checked) {
   const scenario::RunConfig& config = compiled.config();
-  if (!config.is_well_mixed() || !config.accuracy.chooses_tolerance || year_effects) return;
+  if (!config.is_well_mixed() || !config.accuracy.chooses_tolerance ||
+      fates.method != Fates::Method::exact)
+    return;
   for (const double tolerance : {1e-5, 1e-6, 1e-7, 1e-8}) {
     if (tolerance <= config.time.tolerance) return;
     try {
@@ -371,7 +436,10 @@ void InverseProblem::loosen_tolerance(std::span<const Vector> checked) {
   }
 }
 
-void InverseProblem::halve_step() { current_ = std::make_unique<Stepping>(*this, *step() / 2); }
+void InverseProblem::halve_step() {
+  current_ = std::make_unique<Stepping>(*this, *step() / 2);
+  if (filter) set_filter(filter->settings);
+}
 
 void InverseProblem::use_differences() {
   method_ = Gradient::Method::differences;

@@ -3,7 +3,7 @@
 
 #include "numerics/mode.h"
 #include "workflows/fit/catch_bounds.h"
-#include "workflows/fit/observation_operator.h"
+#include "workflows/fit/particles/filter.h"
 #include "workflows/fit/year_effects.h"
 #include "workflows/resolution/resolution.h"
 
@@ -32,23 +32,22 @@ class InverseProblem {
   /// Throws in the same cases as Gradient::operator().
   double log_likelihood(const Vector& values, Vector* derivatives) const;
 
-  struct Outcome {
-    std::vector<Expectation> expected;  ///< [row]
-    solver::State last;
-  };
-  /// With Years, it is that of the likeliest years.
-  [[nodiscard]] Outcome outcome(const Vector& values) const;
-
-  /// The likelihood integrated over the Years, which the scenario must have.
-  [[nodiscard]] numerics::Marginal marginal(const Vector& values, const Vector& start = {}) const;
+  /// The likelihood, integrated over whatever is random, and histories from their posterior.
+  [[nodiscard]] Integral integral(const Vector& values, const Inquiry& inquiry) const;
+  [[nodiscard]] Runs runs_for(const Vector& values) const;
 
   /// Whether the known catches rule out values within a few standard errors of a mode, other than
   /// by the priors' bounds. The posterior then ends at an edge that no gradient shows.
   [[nodiscard]] bool has_edge_near(const numerics::Mode& mode) const;
 
   /// The posterior for a sampler. An initial number of individuals is whole: each number stands for
-  /// the values that round to it, and rounded() must be applied to the draws.
-  [[nodiscard]] numerics::Target target_for_draws() const;
+  /// the values that round to it, and rounded() must be applied to the draws. Rows after `until` do
+  /// not count.
+  [[nodiscard]] numerics::Target target_for_draws(std::uint64_t seed,
+                                                  double until = HUGE_VAL) const;
+  /// The integral with which that target has weighed a draw, before it was rounded.
+  [[nodiscard]] Integral integral_of_draw(const Vector& draw, std::uint64_t seed,
+                                          Inquiry inquiry) const;
   [[nodiscard]] Vector rounded(Vector values) const;
 
   /// The fixed time step, or nothing if the domain is well mixed. A run on a mesh gets a fixed step
@@ -70,6 +69,7 @@ class InverseProblem {
   /// directional derivative. Returns NaN if no point near there can be run.
   [[nodiscard]] double gradient_error(const Vector& values, const Vector& shifts) const;
   void use_differences();
+  void set_filter(ParticleFilter::Settings settings);
   [[nodiscard]] std::vector<std::string> by_differences() const {
     return current_->gradient.by_differences();
   }
@@ -82,7 +82,10 @@ class InverseProblem {
   std::vector<std::string> names;
   numerics::Target target;
   std::vector<bool> is_bounded_by_catches;  ///< [unknown] whether they set its lower bound
+  Fates fates;
   std::optional<YearEffects> year_effects;
+  /// It also draws the histories of individuals whose likelihood has a closed form.
+  std::optional<ParticleFilter> filter;
 
  private:
   struct Stepping {
@@ -93,17 +96,25 @@ class InverseProblem {
     Gradient gradient;
   };
 
-  [[nodiscard]] Outcome outcome(const Vector& values, const Stepping& stepping) const;
-  [[nodiscard]] GradientRequest question(const ObservationOperator::Timetable& timetable,
-                                         std::optional<double> step,
+  struct UsualRun {
+    std::vector<Expectation> expected;  ///< [row]
+    std::vector<double> initial;        ///< [species]
+    double shortfall;
+  };
+
+  [[nodiscard]] Runs runs_with(const Stepping& stepping, std::span<const double> values) const;
+  /// The run in which all years are usual, and all species are densities.
+  [[nodiscard]] UsualRun usual_run(const Vector& values, const Stepping& stepping) const;
+  [[nodiscard]] GradientRequest question(const Stepping& stepping,
                                          std::optional<double> tolerance) const;
   /// The Euclidean norm of the difference in the rows' expected values, in standard errors.
   [[nodiscard]] double distance(const Vector& values, const Stepping& rough,
                                 const Stepping& exact) const;
-  [[nodiscard]] YearEffects::Runs runs_for(const Vector& values) const;
-  double log_likelihood_over_years(const Vector& values, Vector* derivatives) const;
-  /// Returns a figure of the last state of a run.
-  [[nodiscard]] Probe probe(std::function<double(const solver::State&)> figure) const;
+  /// The gradient by finite differences, for a likelihood that is an integral.
+  void differentiate(const Vector& values, double middle,
+                     const std::function<double(const Vector&)>& of, Vector& derivatives) const;
+  /// Returns a figure of the usual run.
+  [[nodiscard]] Probe probe(std::function<double(const UsualRun&)> figure) const;
   [[nodiscard]] Probe probe_of_shortfall() const;
   /// Throws InputError if a row has no valid distribution for these values.
   void require_valid_rows(std::span<const double> values) const;

@@ -6,7 +6,6 @@
 
 #include <fmt/format.h>
 #include "support/diagnostics.h"
-#include "workflows/fit/catch_bounds.h"
 
 namespace skerry::workflows {
 namespace {
@@ -33,35 +32,63 @@ void warn_of_zone_values(const scenario::Scenario& scenario, const scenario::Obs
 ObservationOperator::ObservationOperator(const setup::CompiledScenario& compiled,
                                          const Notify& notify)
     : compiled_(compiled) {
-  const setup::ZonedMesh& zoned = compiled.zoned();
-  const std::vector<int>& global_node = compiled.mesh().discrete_space->space.global_node;
+  for (const scenario::Observations& set : compiled.scenario().fit_input.observations) {
+    const std::size_t first = rows_.size();
+    set.catches ? add_catches(set, notify) : add_data(set, notify);
+    const std::size_t earlier = groups_;
+    for (Row& row : std::span(rows_).subspan(first)) {
+      row.group = earlier + row.datum->group;
+      if (set.has_variation) groups_ = std::max(groups_, row.group + 1);
+    }
+  }
+  census_ = census_for(compiled, rows_);
+}
+
+void ObservationOperator::add_catches(const scenario::Observations& set, const Notify& notify) {
+  const std::vector<CatchRow>& found = catches_.emplace_back(catch_rows(set, compiled_.config()));
+  const scenario::Control& control = compiled_.config().controls[set.catches->control];
+  const std::vector<Point> places = setup::places_of(control.traps, compiled_.zoned().mesh);
+  std::vector<setup::FoundRegion>& regions = regions_.emplace_back(found.size());
+  const Compiled& program = programs_.emplace_back(compile(set, -1, notify));
+  if (!program.fields.empty() || !program.species_read.empty())
+    refuse(set.spread.place,
+           "this is one number for all the traps. Give a number, or a parameter.");
+  for (std::size_t k = 0; k < found.size(); ++k) {
+    const CatchRow& row = found[k];
+    if (!row.tally.traps.empty()) regions[k].at = places[row.tally.traps.front()];
+    rows_.push_back(
+        {&set, &row.datum, &regions[k], programs_.size() - 1, row.error, 0, &row.tally});
+  }
+}
+
+void ObservationOperator::add_data(const scenario::Observations& set, const Notify& notify) {
+  const setup::ZonedMesh& zoned = compiled_.zoned();
+  const std::vector<int>& global_node = compiled_.mesh().discrete_space->space.global_node;
   std::vector<int> local_node(zoned.mesh.nodes.size());
   for (int node = 0; node < std::ssize(global_node); ++node) local_node[global_node[node]] = node;
-  for (const scenario::Observations& set : compiled.scenario().fit_input.observations) {
-    auto& regions = regions_.emplace_back(
-        setup::find_regions(set.regions, zoned, compiled.config().has_coast(), notify));
-    for (setup::FoundRegion& region : regions) {
-      for (auto& entry : region.weights) entry.first = local_node[entry.first];
-    }
-    std::map<int, std::size_t> by_zone;
-    for (const scenario::Datum& datum : set.data) {
-      const setup::FoundRegion& region = regions[datum.region];
-      const auto [entry, is_new] = by_zone.try_emplace(region.zone, programs_.size());
-      if (is_new) programs_.push_back(compile(set, region.zone, notify));
-      Row& row = rows_.emplace_back(Row{&set, &datum, &region, entry->second, {}});
-      for (const std::string& name : programs_[row.program].fields) {
-        const auto column = std::ranges::find(set.columns, name);
-        if (column == set.columns.end() && !region.at && zoned.mesh.dimension > 0)
-          refuse(datum.place,
-                 fmt::format(
-                     "this row is a total, and the formulas of {} vary with the place, through {}. "
-                     "Give the row a place, or use plain numbers.",
-                     quote("Observations " + set.name), name));
-        const Point place = region.at.value_or(Point());
-        row.fields.push_back(column != set.columns.end()
-                                 ? datum.columns[column - set.columns.begin()]
-                                 : zoned.map_variables(name, {&place, 1}).front());
-      }
+  auto& regions = regions_.emplace_back(
+      setup::find_regions(set.regions, zoned, compiled_.config().has_coast(), notify));
+  for (setup::FoundRegion& region : regions) {
+    for (auto& entry : region.weights) entry.first = local_node[entry.first];
+  }
+  std::map<int, std::size_t> by_zone;
+  for (const scenario::Datum& datum : set.data) {
+    const setup::FoundRegion& region = regions[datum.region];
+    const auto [entry, is_new] = by_zone.try_emplace(region.zone, programs_.size());
+    if (is_new) programs_.push_back(compile(set, region.zone, notify));
+    Row& row = rows_.emplace_back(Row{&set, &datum, &region, entry->second, {set.error}, 0});
+    for (const std::string& name : programs_[row.program].fields) {
+      const auto column = std::ranges::find(set.columns, name);
+      if (column == set.columns.end() && !region.at && zoned.mesh.dimension > 0)
+        refuse(datum.place,
+               fmt::format(
+                   "this row is a total, and the formulas of {} vary with the place, through {}. "
+                   "Give the row a place, or use plain numbers.",
+                   quote("Observations " + set.name), name));
+      const Point place = region.at.value_or(Point());
+      row.fields.push_back(column != set.columns.end()
+                               ? datum.columns[column - set.columns.begin()]
+                               : zoned.map_variables(name, {&place, 1}).front());
     }
   }
 }
@@ -132,21 +159,14 @@ ObservationOperator::Compiled ObservationOperator::compile(const scenario::Obser
   return programs;
 }
 
-double ObservationOperator::last_time() const {
-  double last = 0;
-  for (const Row& row : rows_) last = std::max(last, row.datum->time);
-  for (const scenario::Control& control : compiled_.config().controls) {
-    for (const scenario::Catch& known : control.catches) last = std::max(last, known.time);
-  }
-  return last;
-}
-
-ObservationOperator::Timetable ObservationOperator::timetable(double spacing) const {
+ObservationOperator::Timetable ObservationOperator::timetable(
+    double spacing, std::span<const double> more_times) const {
   std::map<double, std::vector<Timetable::Term>> by_time;
   for (std::size_t r = 0; r < rows_.size(); ++r) {
     const scenario::Datum& datum = *rows_[r].datum;
-    if (!datum.since) {
+    if (!datum.since || rows_[r].tally != nullptr) {
       by_time[datum.time].push_back({r, 1, true, datum.time});
+      if (datum.since) by_time[*datum.since].push_back({r, -1, false, *datum.since});
       continue;
     }
     std::vector<double> ends = {*datum.since};
@@ -169,106 +189,80 @@ ObservationOperator::Timetable ObservationOperator::timetable(double spacing) co
              times[k] == datum.time, std::clamp(times[k], from + inset, to - inset)});
     }
   }
-  by_time.try_emplace(last_time());  // a catch with no effort has no row, but the run must reach it
+  for (const double time : census_.times) by_time.try_emplace(time);
+  for (const double time : more_times) by_time.try_emplace(std::min(time, last_time()));
   Timetable table;
-
   for (auto& [time, terms] : by_time) {
+    for (Timetable::Term& term : terms) {
+      const Row& row = rows_[term.row];
+      term.year = static_cast<std::size_t>(term.read_at / compiled_.config().year * (1 + 1e-12));
+      term.first = table.readings;
+      table.readings += row.tally != nullptr ? 1 : species_read(row).size();
+    }
+    const auto census = std::ranges::lower_bound(census_.times, time);
+    table.censuses.push_back(*census == time
+                                 ? std::optional<std::size_t>(census - census_.times.begin())
+                                 : std::nullopt);
     table.observation_times.push_back(time);
     table.terms.push_back(std::move(terms));
   }
   return table;
 }
 
-ObservationOperator::ObservationFunctional::ObservationFunctional(
-    const ObservationOperator& observation_operator, const Timetable& timetable,
-    std::span<const double> values)
-    : expected(observation_operator.rows_.size()),
-      observation_operator_(observation_operator),
-      timetable_(timetable),
-      derivatives_(expected.size()),
-      inputs_(observation_operator.compiled_.scenario().species()) {
-  for (const scenario::Chance::Yearly& yearly :
-       observation_operator.compiled_.config().chance.years)
-    years.push_back({yearly.distribution.quantile(0.5)});
-  inputs_.resize(inputs_.size() + years.size());
+void ObservationOperator::read(std::span<const Timetable::Term> terms, const solver::State& state,
+                               std::span<double> readings) const {
+  for (const Timetable::Term& term : terms) {
+    const Row& row = rows_[term.row];
+    std::size_t next = term.first;
+    if (row.tally != nullptr) readings[next] = row.tally->of(state);
+    for (const std::size_t s : species_read(row)) {
+      double sum = 0;
+      for (const auto& [node, weight] : row.region->weights) sum += weight * state.fields[s][node];
+      readings[next++] = sum;
+    }
+  }
+}
+
+ObservationOperator::Evaluator::Evaluator(const ObservationOperator& observation_operator,
+                                          std::span<const double> values)
+    : observation_operator_(observation_operator),
+      species_(observation_operator.compiled_.config().species()),
+      inputs_(species_ + observation_operator.compiled_.config().chance.years.size()) {
   inputs_.insert(inputs_.end(), values.begin(), values.end());
   inputs_.resize(inputs_.size() + 3);
 }
 
-void ObservationOperator::ObservationFunctional::set_inputs(const Row& row,
-                                                            const solver::State& state,
-                                                            double time) {
-  for (const std::size_t s : observation_operator_.programs_[row.program].species_read) {
-    inputs_[s] = 0;
-    for (const auto& [node, weight] : row.region->weights)
-      inputs_[s] += weight * state.fields[s][node];
-  }
-  const scenario::RunConfig& config = observation_operator_.compiled_.config();
-  const auto year = static_cast<std::size_t>(time / config.year * (1 + 1e-12));
-  for (std::size_t p = 0; p < years.size(); ++p)
-    inputs_[config.species() + p] = years[p][std::min(year, years[p].size() - 1)];
-  inputs_[inputs_.size() - 3] = time;
+void ObservationOperator::Evaluator::set_inputs(const Timetable::Term& term,
+                                                const double* readings) {
+  for (const std::size_t s :
+       observation_operator_.species_read(observation_operator_.rows_[term.row]))
+    inputs_[s] = *readings++;
+  inputs_[inputs_.size() - 3] = term.read_at;
 }
 
-void ObservationOperator::ObservationFunctional::observe(std::size_t index,
-                                                         const solver::State& state) {
-  for (const auto& [r, weight, is_own_time, read_at] : timetable_.terms[index]) {
-    const Row& row = observation_operator_.rows_[r];
-    set_inputs(row, state, read_at);
-    observation_operator_.programs_[row.program].values.run_point<double>(inputs_, row.fields,
-                                                                          results_);
-    expected[r].value += weight * results_[0];
-    if (is_own_time) expected[r] = {expected[r].value, results_[1], results_[0]};
-  }
+void ObservationOperator::Evaluator::add(const Timetable::Term& term, const double* readings,
+                                         Expectation& expected) {
+  const Row& row = observation_operator_.rows_[term.row];
+  set_inputs(term, readings);
+  observation_operator_.programs_[row.program].values.run_point<double>(inputs_, row.fields,
+                                                                        results_);
+  expected.value += term.weight * (row.tally != nullptr ? *readings : results_[0]);
+  if (term.is_own_time) expected = {expected.value, results_[1], results_[0]};
 }
 
-void ObservationOperator::ObservationFunctional::conclude(double time,
-                                                          std::span<const double> removed) {
-  shortfall_ = shortfall(observation_operator_.compiled_.config(), removed, time);
-}
-
-double ObservationOperator::ObservationFunctional::value() {
-  if (shortfall_ > 0)
-    refuse(observation_operator_.compiled_.config().place,
-           fmt::format("these values leave {:.4g} too few animals for the known catches.",
-                       shortfall_));
-  return log_density_of_rows();
-}
-
-double ObservationOperator::ObservationFunctional::log_density_of_rows() {
-  double sum = 0;
-  for (std::size_t r = 0; r < expected.size(); ++r) {
-    const Row& row = observation_operator_.rows_[r];
-    if (const char* const fault = fault_in(row.set->error, expected[r]))
-      refuse(row.datum->place,
-             fmt::format("{} in this row. Check the formulas of {}, and the first guesses.", fault,
-                         quote(trim("Observations " + row.set->name))));
-    sum += log_density(row.set->error, expected[r], row.datum->value, derivatives_[r]);
-  }
-  return sum;
-}
-
-void ObservationOperator::ObservationFunctional::seed(std::size_t index, const solver::State& state,
-                                                      adjoint::Costate& costate,
-                                                      std::span<double> derivatives) {
-  const std::size_t first_unknown = inputs_.size() - derivatives.size() - 3;
-  for (const auto& [r, weight, is_own_time, read_at] : timetable_.terms[index]) {
-    const Row& row = observation_operator_.rows_[r];
-    const Compiled& program = observation_operator_.programs_[row.program];
-    set_inputs(row, state, read_at);
-    inputs_[inputs_.size() - 2] =
-        weight * derivatives_[r].value + (is_own_time ? derivatives_[r].rate : 0);
-    inputs_.back() = is_own_time ? derivatives_[r].spread : 0;
-    program.derivatives.run_point<double>(inputs_, row.fields, results_);
-    std::ranges::replace_if(
-        results_, [](double derivative) { return !std::isfinite(derivative); }, 0);
-    for (const std::size_t s : program.species_read) {
-      for (const auto& [node, share] : row.region->weights)
-        costate.fields[s][node] += share * results_[s];
-    }
-    for (std::size_t k = 0; k < derivatives.size(); ++k)
-      derivatives[k] += results_[first_unknown + k];
-  }
+std::span<const double> ObservationOperator::Evaluator::pull_back(const Timetable::Term& term,
+                                                                  const double* readings,
+                                                                  const Expectation& derivatives) {
+  const Row& row = observation_operator_.rows_[term.row];
+  set_inputs(term, readings);
+  inputs_[inputs_.size() - 2] =
+      term.weight * derivatives.value + (term.is_own_time ? derivatives.rate : 0);
+  inputs_.back() = term.is_own_time ? derivatives.spread : 0;
+  observation_operator_.programs_[row.program].derivatives.run_point<double>(inputs_, row.fields,
+                                                                             results_);
+  std::ranges::replace_if(
+      results_, [](double derivative) { return !std::isfinite(derivative); }, 0);
+  return std::span(results_).first(inputs_.size() - 3);
 }
 
 }  // namespace skerry::workflows

@@ -43,22 +43,23 @@ formula::Values Gradient::named(std::span<const double> values) const {
   return map;
 }
 
-solver::Evolution Gradient::evolution(std::span<const double> values,
-                                      const formula::Courses& courses) const {
-  solver::ModelInstance run = courses.empty()
-                                  ? compiled_.instantiate_trial(named(values))
-                                  : compiled_.instantiate_between(named(values), courses);
+solver::ModelInstance Gradient::instance(std::span<const double> values,
+                                         const formula::Values& years) const {
+  formula::Values all = named(values);
+  all.insert(years.begin(), years.end());
+  solver::ModelInstance run =
+      years.empty() ? compiled_.instantiate_trial(all) : compiled_.instantiate_between(all, {});
   for (const double time : question_.observation_times)
     run.config.observation_times.push_back({time});
   run.config.output.every = run.config.time.end;
   if (question_.step) run.config.time.step = question_.step;
   if (question_.tolerance) run.config.time.tolerance = *question_.tolerance;
-  return compiled_.evolution(std::move(run));
+  return run;
 }
 
 solver::State Gradient::show(std::span<const double> values, Functional& functional,
-                             const formula::Courses& courses) const {
-  solver::Evolution run = evolution(values, courses);
+                             const formula::Values& years) const {
+  solver::Evolution run = compiled_.evolution(instance(values, years));
   solver::State last = adjoint::run_observing(
       run, [&](std::size_t index, const solver::State& state) { functional.observe(index, state); },
       most_steps_);
@@ -145,7 +146,7 @@ double Gradient::by_adjoint(std::span<const double> values, std::span<double> de
       [&](std::size_t index, const solver::State& state, adjoint::Costate& costate) {
         functional->seed(index, state, costate, derivatives);
       },
-      false, std::ranges::count(methods_, DerivativeMethod::arrivals) > 0);
+      question_.has_prices, std::ranges::count(methods_, DerivativeMethod::arrivals) > 0);
   adjoint::ReversePass::rewind(tape, std::array{&sweep});
   for (std::size_t k = 0; k < values.size(); ++k) {
     const std::string& name = question_.unknowns[k];

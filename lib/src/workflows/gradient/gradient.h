@@ -33,6 +33,7 @@ struct GradientRequest {
   std::function<std::unique_ptr<Functional>(std::span<const double> values)> functional;
   std::set<std::string> switching = {};  ///< unknowns that move a discontinuity of the functional
   std::optional<double> tolerance = {};  ///< overrides the scenario's Tolerance
+  bool has_prices = false;               ///< the functional depends on the animals removed
 };
 
 /// May be used from several threads at once. The mesh must not be partitioned.
@@ -48,18 +49,24 @@ class Gradient {
   /// values, and std::runtime_error if the run fails or takes 100 times the typical steps.
   double operator()(std::span<const double> values, std::span<double> derivatives = {}) const;
 
-  /// Runs the scenario for another functional to observe, and returns the final state. With
-  /// `courses`, the values must be ones that have been checked.
+  /// Runs the scenario for another functional to observe, and returns the final state. `years` are
+  /// further values, by scenario::key_of_year(); with them, `values` must have been checked.
   solver::State show(std::span<const double> values, Functional& functional,
-                     const formula::Courses& courses = {}) const;
+                     const formula::Values& years = {}) const;
+  /// Returns the run that show() makes, with the request's observation times, step and tolerance.
+  [[nodiscard]] solver::ModelInstance instance(std::span<const double> values,
+                                               const formula::Values& years = {}) const;
+  [[nodiscard]] formula::Values named(std::span<const double> values) const;
+  /// A run that takes more steps than this is given up.
+  [[nodiscard]] std::uint64_t most_steps() const { return most_steps_; }
 
   /// Returns the unknowns that use finite differences, which cost at least two runs each.
   [[nodiscard]] std::vector<std::string> by_differences() const;
 
  private:
-  [[nodiscard]] formula::Values named(std::span<const double> values) const;
-  [[nodiscard]] solver::Evolution evolution(std::span<const double> values,
-                                            const formula::Courses& courses = {}) const;
+  [[nodiscard]] solver::Evolution evolution(std::span<const double> values) const {
+    return compiled_.evolution(instance(values));
+  }
   [[nodiscard]] double difference(std::span<const double> values, std::size_t unknown,
                                   const std::function<double(std::span<const double>)>& of,
                                   std::optional<double> middle = {}) const;

@@ -111,11 +111,48 @@ void choose_method(const setup::CompiledScenario& compiled, std::size_t smooth_s
   if (method == DerivativeMethod::differences && variable.lattice)
     refuse(variable.name.place,
            "a map cannot be chosen for a date or a border within a formula, nor under the scheme "
-           "lie, nor beside a control that is not plain, nor for where individuals start, land or "
-           "move. Write `set By = zone`.");
+           "lie, nor beside a control with traits, limits or rules, nor for where individuals "
+           "start, land or move. Write `set By = zone`.");
   if (compiled.config().domain == scenario::DomainKind::point &&
       smooth_slots <= most_choices_by_differences)
     method = DerivativeMethod::differences;
+}
+
+/// A plan cannot change what a fit has seen. So a choice begins today at the earliest, with as many
+/// pieces as are not over.
+scenario::Choice from_today(scenario::Choice choice, const Approach& approach, double today) {
+  const auto refuse_past = [&] {
+    refuse(choice.name.place, fmt::format("all that this could choose lies before the fit's last "
+                                          "row, at t = {:g}. Remove it, or give later times.",
+                                          today));
+  };
+  if (choice.is_date) {
+    std::erase_if(choice.options, [&](double date) { return date < today; });
+    if (choice.high <= today) refuse_past();
+    choice.low = choice.options.empty() ? std::max(choice.low, today) : choice.options.front();
+  }
+  if (approach.is_one_number || choice.is_date || choice.period.from >= today) return choice;
+  if (choice.period.to <= today * (1 + 1e-9)) refuse_past();
+  const double left = (choice.period.to - today) / (choice.period.to - choice.period.from);
+  choice.pieces = static_cast<std::size_t>(
+      std::max(std::round(left * static_cast<double>(choice.pieces)), 1.0));
+  choice.period.from = today;
+  choice.is_always = false;
+  return choice;
+}
+
+std::vector<Approach> approaches_of(const setup::CompiledScenario& compiled) {
+  std::vector<std::string> names;
+  Plan middles;
+  Plan widths;
+  for (const scenario::Choice& choice : compiled.scenario().planning.choices) {
+    refuse_misplaced(compiled, choice);
+    names.push_back(choice.name.value);
+    middles.push_back(choice.options.empty() ? std::midpoint(choice.low, choice.high)
+                                             : choice.high);
+    widths.push_back(choice.high - choice.low);
+  }
+  return approaches(compiled, names, middles, widths);
 }
 
 }  // namespace
@@ -158,11 +195,11 @@ Choices::Choices(const setup::CompiledScenario& compiled) {
            "there is no goal. Add `subsection Goal`, with a line such as `set Maximise = B`.");
   const std::string text = to_text(compiled.scenario().document);
   std::set<std::string> bound_parameters;
-  std::vector<std::string> names;
-  Plan middles;
-  Plan widths;
-  for (const scenario::Choice& choice : planning.choices) {
-    refuse_misplaced(compiled, choice);
+  const std::vector<Approach> found = approaches_of(compiled);
+  const std::optional<scenario::Posterior>& posterior = compiled.scenario().fit_input.posterior;
+  for (scenario::Choice choice : planning.choices) {
+    if (posterior && posterior->today)
+      choice = from_today(choice, found[variables.size()], *posterior->today);
     DecisionVariable& variable =
         variables.emplace_back(DecisionVariable{choice, choice.name.value});
     if (!variable.is_plain()) {
@@ -183,12 +220,7 @@ Choices::Choices(const setup::CompiledScenario& compiled) {
              fmt::format("this brings the plan past the limit of {} numbers, or of {} with "
                          "Options. Give fewer Pieces, or a wider Spacing.",
                          limits::chosen_numbers, limits::chosen_options));
-    names.push_back(choice.name.value);
-    middles.push_back(variable.is_smooth() ? std::midpoint(variable.low, variable.high)
-                                           : variable.high);
-    widths.push_back(variable.width());
   }
-  const std::vector<Approach> found = approaches(compiled, names, middles, widths);
   for (std::size_t d = 0; d < variables.size(); ++d) {
     variables[d].approach = found[d];
     if (variables[d].is_smooth() && (planning.goal->is_simulated || found[d].is_stepwise))
@@ -229,8 +261,9 @@ Bound Choices::bound(const Plan& plan, const formula::Values& draw, bool has_unk
       continue;
     }
     for (std::size_t place = 0; place < (variable.lattice ? 1 : variable.places()); ++place) {
-      result.courses[variable.key(place)] = [&variable, shared, place,
-                                             is_unknown](formula::Graph& graph) {
+      result.courses[variable.key(place)] = [&variable, shared, place, is_unknown](
+                                                formula::Graph& graph,
+                                                formula::Expression /*usual*/) {
         std::vector<formula::Expression> values;
         for (std::size_t piece = 0; piece < variable.pieces; ++piece) {
           const std::span<const double> own = variable.of(*shared, piece);

@@ -192,6 +192,10 @@ Json write_plan_files(const PlanningContext& context, const Found& found,
                  {"objective_seen", assessment.own.simulated
                                         ? NAN
                                         : outcome_of(goal, found.best.figures[outcome_figure])}};
+  if (const auto& posterior = compiled.scenario().fit_input.posterior;
+      posterior && posterior->today)
+    plan["today"] = {{"time", *posterior->today},
+                     {"text", compiled.scenario().statement.calendar.text_of(*posterior->today)}};
   plan["search"] = {{"starts", found.starts},
                     {"starts_at_best", found.starts_at_best},
                     {"converged", found.has_converged},

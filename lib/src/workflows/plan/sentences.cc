@@ -232,6 +232,12 @@ std::vector<std::string> outcome_sentences(const scenario::Goal& goal, const Jso
                 : "The target of {} is out of reach, and this is the best that was found."),
         outcome_text(goal, *goal.target)));
   const Json& idle = plan["no_action"];
+  if (plan.contains("today"))
+    sentences.push_back(fmt::format(
+        "It begins from the fitted state at {}{}.", plan["today"]["text"].get<std::string>(),
+        goal.budget < HUGE_VAL ? ", when " + amount(goal.budget - idle["cost"].get<double>()) +
+                                     " of the budget is neither spent nor committed"
+                               : ""));
   sentences.push_back(fmt::format(
       "With {}, it is {}.",
       idle["cost"] == 0 ? "no action"

@@ -26,6 +26,7 @@ tasks::Numbers sums_over(const Experiment& experiment, std::size_t first, std::s
   tasks::Numbers sums;
   for (std::size_t replicate = first; replicate < last; ++replicate) {
     without_subnormals([&] {
+      if (experiment.course) return add(experiment.course(replicate, replicates), sums);
       replicates.run(replicate,
                      [&](const solver::State& state, const stochastic::Population& population) {
                        if (state.time >= end)

@@ -31,6 +31,8 @@ struct Experiment {
   Outcome outcome;
   Variation variation = {};
   std::optional<double> step = {};  ///< from replicates_step()
+  /// If it is set, it runs each replicate itself and returns the outcomes, in place of `outcome`.
+  std::function<tasks::Numbers(std::size_t replicate, Replicates&)> course = {};
 };
 
 /// Returns the scenario's Replicates, or more on a point or a small mesh, where they are cheap.

@@ -214,9 +214,9 @@ void RecordLayout::note_end(const solver::State& state, const stochastic::Popula
     const bool is_gone = record.numbers[in_target(times.size() - 1, k)] == 0;
     // The last loss anywhere says nothing of a target that is a part of the land.
     const bool is_whole = targets[k].is_whole();
-    record.numbers[gone_since(k)] = !is_gone   ? HUGE_VAL
-                                    : is_whole ? last.time
-                                               : time_of_clearing(k, record);
+    record.numbers[gone_since(k)] = !is_gone                     ? HUGE_VAL
+                                    : is_whole && last.node >= 0 ? last.time
+                                                                 : time_of_clearing(k, record);
     record.numbers[last_square(k)] =
         is_gone && is_whole && last.node >= 0 && squares > 0 ? square_of_node[last.node] : -1;
   }

@@ -80,34 +80,36 @@ void warn_of_starts(const setup::CompiledScenario& compiled, const Notify& notif
 
 }  // namespace
 
-void Replicates::run(std::size_t replicate, const stochastic::Simulator::Observer& observe) {
-  const RandomKey random_key{run_.config.chance.seed, replicate};
+stochastic::Simulator& Replicates::simulator_for(std::size_t replicate) {
+  const RandomKey random_key = key_of(replicate);
   formula::Values values = variation_.values;
   const std::optional<scenario::Posterior>& posterior = compiled_.scenario().fit_input.posterior;
+  const std::optional<double> step = run_.config.time.step;
   if (posterior) {
     values.merge(posterior->for_replicate(replicate));
-    const std::optional<double> step = run_.config.time.step;
     run_ = variation_.courses.empty() ? compiled_.instantiate_trial(values)
                                       : compiled_.instantiate_between(values, variation_.courses);
     run_.config.time.set_step(step);
   }
   const bool has_draws = run_.config.has_uncertain_devices();
-  if (!simulator_ || !run_.config.chance.years.empty() || posterior || has_draws) {
-    formula::Courses courses = variation_.courses;
-    courses.merge(stochastic::draw_years(run_.config, random_key));
-    solver::ModelInstance own = run_;
-    if (variation_.has_usual_variation) stochastic::assume_usual_variation(own.config);
-    own = setup::replicate_of(std::move(own), compiled_.parsed(), values, courses);
-    if (has_draws) {
-      stochastic::draw_devices(own.config, random_key);
-      own.supports = compiled_.supports_for(own);
-    }
-    if (variation_.edit) variation_.edit(own);
-    simulator_.reset();
-    simulator_ = std::make_unique<stochastic::Simulator>(own, compiled_.mesh().discrete_space,
-                                                         compiled_.zoned().map_variables);
+  if (simulator_ && run_.config.chance.years.empty() && !posterior && !has_draws)
+    return *simulator_;
+  // The years that a fit has seen keep their values.
+  values.merge(stochastic::draw_years(run_.config, random_key));
+  solver::ModelInstance own = run_;
+  if (!compiled_.parsed().formulas.years.factors.empty())
+    own.config.controls = compiled_.config_for(values).controls;
+  if (variation_.has_usual_variation) stochastic::assume_usual_variation(own.config);
+  own = setup::replicate_of(std::move(own), compiled_.parsed(), values, variation_.courses);
+  if (has_draws) {
+    stochastic::draw_devices(own.config, random_key);
+    own.supports = compiled_.supports_for(own);
   }
-  simulator_->run(random_key, observe);
+  if (variation_.edit) variation_.edit(own);
+  simulator_.reset();
+  simulator_ = std::make_unique<stochastic::Simulator>(own, compiled_.mesh().discrete_space,
+                                                       compiled_.zoned().map_variables);
+  return *simulator_;
 }
 
 nlohmann::ordered_json run_replicates(const setup::CompiledScenario& compiled,

@@ -26,7 +26,14 @@ class Replicates {
              Variation variation = {})
       : compiled_(compiled), run_(std::move(run)), variation_(std::move(variation)) {}
 
-  void run(std::size_t replicate, const stochastic::Simulator::Observer& observe);
+  void run(std::size_t replicate, const stochastic::Simulator::Observer& observe) {
+    simulator_for(replicate).run(key_of(replicate), observe);
+  }
+  /// The parts of run(), for a caller that pauses a replicate.
+  stochastic::Simulator& simulator_for(std::size_t replicate);
+  [[nodiscard]] RandomKey key_of(std::size_t replicate) const {
+    return {run_.config.chance.seed, replicate};
+  }
   /// The run configuration of the latest replicate. With a Posterior, each has its own.
   [[nodiscard]] const scenario::RunConfig& config() const { return run_.config; }
 

@@ -58,6 +58,14 @@ std::vector<mesh::SizeLimit> sizes_at_traps_and_releases(const setup::CompiledSc
   for (const scenario::Control& control : compiled.config().controls) {
     for (const scenario::Trap& trap : control.traps) traps.emplace(on_map(trap.at), trap.sigma);
   }
+  // An animal that stays between the devices is missed again, so repeated surveys need such cells
+  // too.
+  for (const scenario::Survey& survey : compiled.config().surveys) {
+    for (const scenario::Trap& trap :
+         std::span(survey.devices.traps)
+             .first(survey.times.empty() ? 0 : survey.devices.traps.size()))
+      traps.emplace(on_map(trap.at), trap.sigma);
+  }
   std::vector<mesh::SizeLimit> limits;
   for (const auto& [at, sigma] : traps) limits.push_back({at, 3 * sigma, sigma});
   for (const scenario::Release& release : compiled.config().releases) {

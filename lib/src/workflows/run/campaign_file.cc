@@ -140,7 +140,7 @@ class CampaignFile {
 
   [[nodiscard]] Json of(const Control& control) const {
     constexpr std::array kinds = {"rate", "quota", "fraction", "traps", "catches"};
-    const bool is_single = control.kind == Control::Kind::fraction && control.every == 0;
+    const bool is_single = control.is_single_fraction();
     Json entry = {
         {"name", control.name},
         {"kind", kinds.at(static_cast<std::size_t>(control.kind))},

@@ -2,6 +2,7 @@
 
 #include <skerry/study/simulation.h>
 #include "workflows/absence/absence.h"
+#include "workflows/absence/declaration.h"
 
 namespace skerry::workflows {
 
@@ -14,7 +15,9 @@ class ReplicatesAndSurveys {
 
   /// `compiled` must hold the whole mesh on each rank. Refuses a survey that does not fit the map.
   ReplicatesAndSurveys(setup::CompiledScenario compiled, const Notify& notify)
-      : compiled_(std::move(compiled)), surveys_(compiled_, notify) {}
+      : compiled_(std::move(compiled)),
+        surveys_(compiled_, notify),
+        declarations_(compiled_, notify) {}
   ReplicatesAndSurveys(const ReplicatesAndSurveys&) = delete;
   ReplicatesAndSurveys& operator=(const ReplicatesAndSurveys&) = delete;
 
@@ -31,6 +34,7 @@ class ReplicatesAndSurveys {
  private:
   setup::CompiledScenario compiled_;
   Surveys surveys_;
+  Declarations declarations_;
 };
 
 }  // namespace skerry::workflows

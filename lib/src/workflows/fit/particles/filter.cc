@@ -1,0 +1,397 @@
+#include "workflows/fit/particles/filter.h"
+
+#include "support/threads.h"
+#include "workflows/fit/particles/ancestries.h"
+
+#include <numeric>
+
+namespace skerry::workflows {
+namespace {
+
+using numerics::binomial_quantile;
+using numerics::count_quantile;
+
+/// The births of one animal between two stops, where their number matters.
+constexpr double births_between_stops = 0.25;
+constexpr double most_cuts = 400;
+/// The log-likelihood of each animal that was caught and that a particle lacks.
+constexpr double log_of_lack = -230;
+/// A typical history is the mean of this many.
+constexpr std::size_t histories_in_mean = 200;
+
+History mean_of(std::span<const History> histories) {
+  History mean = histories.front();
+  double count = 1;
+  for (const History& own : histories.subspan(1)) {
+    ++count;
+    const auto add = [&](double& average, double value) { average += (value - average) / count; };
+    const auto add_all = [&](std::vector<double>& averages, const std::vector<double>& values) {
+      for (std::size_t k = 0; k < values.size(); ++k) add(averages[k], values[k]);
+    };
+    add_all(mean.totals, own.totals);
+    add_all(mean.were, own.were);
+    for (std::size_t p = 0; p < own.years.size(); ++p) add_all(mean.years[p], own.years[p]);
+    for (std::size_t r = 0; r < own.expected.size(); ++r) {
+      for (const auto member : {&Expectation::value, &Expectation::spread, &Expectation::rate})
+        add(mean.expected[r].*member, own.expected[r].*member);
+    }
+  }
+  return mean;
+}
+
+/// One pass of the filter.
+class FilterPass {
+ public:
+  FilterPass(const Runs& runs, const Inquiry& inquiry, std::span<const Stop> stops,
+             const ParticleFilter::Settings& settings)
+      : runs_(runs),
+        inquiry_(inquiry),
+        rows_(runs.observation_operator.rows()),
+        subjects_(runs.observation_operator.census().subjects),
+        chance_(runs.observation_operator.compiled().config().chance),
+        columns_{subjects_.size(), chance_.years.size()},
+        particles_(settings.particles, columns_.width(), {chance_.seed, inquiry.key.value_or(0)}),
+        mean_field_(runs, stops, 1 + (std::size_t{2} << static_cast<unsigned>(settings.detail))),
+        ancestries_(runs, particles_, columns_),
+        sites_(runs.observation_operator.groups()),
+        logs_(settings.particles) {
+    for (std::size_t k = 0; k < subjects_.size(); ++k) order_.push_back(Columns::total(k));
+    for (std::size_t p = 0; p < columns_.drawn; ++p) order_.push_back(columns_.year(p));
+    draw_years();
+  }
+
+  void go_to(const Stop& stop) {
+    mean_field_.advance(particles_, stop, are_whole_);
+    mean_field_.settle(particles_);
+    std::vector<std::vector<Passage>> passages;
+    for (std::size_t k = 0; k < subjects_.size(); ++k)
+      passages.push_back(mean_field_.passages(particles_, k));
+    for (std::size_t k = 0; k < subjects_.size(); ++k) {
+      propagate(k, passages[k]);
+      check_traps(k, stop, passages[k]);
+    }
+    if (!stop.closing.empty() && !runs_.fates.acting_years.empty()) mean_field_.settle(particles_);
+    for (std::size_t k = 0; k < subjects_.size(); ++k) {
+      share_out_catch(k, stop);
+      if (stop.sets_aside && is_whole(k)) set_aside(k, passages[k]);
+    }
+    if (stop.begins_year) {
+      ++year_;
+      draw_years();
+    }
+    if (stop.observation) observe(stop);
+    if (stop.makes_whole) make_whole();
+    particles_.resample();
+  }
+
+  Integral result() {
+    found_.birth_rate = mean_field_.birth_rate;
+    const std::size_t count = inquiry_.wants_typical ? histories_in_mean : inquiry_.histories;
+    if (count == 0) return found_;
+    RandomStream stream = inquiry_.stream_for_histories();
+    for (const std::size_t particle : particles_.draw_ancestors(count, stream)) {
+      History& history = found_.histories.emplace_back(ancestries_.history(particle));
+      std::vector<double> effects;
+      for (const SiteEffect& site : sites_) effects.push_back(site.draw(stream));
+      for (std::size_t r = 0; r < rows_.size(); ++r) {
+        if (rows_[r].set->has_variation) history.expected[r].value *= effects[rows_[r].group];
+      }
+      for (std::size_t k = 0; k < subjects_.size(); ++k) {
+        double& left = history.totals[history.totals.size() - subjects_.size() + k];
+        if (subjects_[k].has_individuals) left = stream.rounded(left);
+      }
+    }
+    if (inquiry_.wants_typical) found_.histories = {mean_of(found_.histories)};
+    for (std::size_t k = 0; k < subjects_.size(); ++k)
+      mean_field_.scale_to(k, particles_.mean(Columns::total(k)));
+    found_.last = mean_field_.state();
+    return found_;
+  }
+
+ private:
+  [[nodiscard]] bool is_whole(std::size_t subject) const {
+    return are_whole_ && subjects_[subject].has_individuals;
+  }
+
+  void weigh() {
+    found_.log_likelihood += particles_.weigh(logs_);
+    std::ranges::fill(logs_, 0);
+  }
+
+  void draw_years() {
+    for (std::size_t p = 0; p < columns_.drawn; ++p) {
+      const std::vector<double> shares = particles_.uniforms();
+      for (std::size_t i = 0; i < particles_.size(); ++i)
+        particles_[i][columns_.year_before(p)] =
+            std::exchange(particles_[i][columns_.year(p)],
+                          mean_field_.drawn()[p].distribution.quantile(shares[i]));
+    }
+  }
+
+  /// The whole number whose mean is `value`, if `share` is uniform. Round-off does not count.
+  static double rounded(double value, double share) {
+    return std::floor(value + std::clamp(share, 1e-7, 1 - 1e-7));
+  }
+
+  void make_whole() {
+    are_whole_ = true;
+    for (std::size_t k = 0; k < subjects_.size(); ++k) {
+      if (!is_whole(k)) continue;
+      const std::vector<double> shares = particles_.uniforms();
+      for (std::size_t i = 0; i < particles_.size(); ++i) {
+        double& total = particles_[i][Columns::total(k)];
+        total = chance_.has_poisson_start ? count_quantile(total, 0, shares[i])
+                                          : rounded(total, shares[i]);
+      }
+    }
+  }
+
+  /// Of n animals, a binomial number leave a line, and those lines have a negative binomial number
+  /// of further members.
+  void propagate(std::size_t subject, std::span<const Passage> passages) {
+    if (!is_whole(subject)) {
+      for (std::size_t i = 0; i < particles_.size(); ++i) {
+        double& total = particles_[i][Columns::total(subject)];
+        total = total * passages[i].growth + passages[i].arrivals;
+      }
+      return;
+    }
+    const double released = mean_field_.released(subject);
+    const bool has_arrivals = released > 0 || runs_.fates.subjects[subject].may_arrive;
+    const std::array shares = {particles_.uniforms(), particles_.uniforms(),
+                               has_arrivals ? particles_.uniforms() : std::vector<double>(),
+                               released > 0 ? particles_.uniforms() : std::vector<double>()};
+    for (std::size_t i = 0; i < particles_.size(); ++i) {
+      double& total = particles_[i][Columns::total(subject)];
+      const auto [growth, brood, arrivals, checked, waiting] = passages[i];
+      const double further = std::max(brood, growth - 1);
+      // The larger source of variance gets the more even numbers.
+      const std::size_t first = further > 1 - growth / (1 + further) ? 1 : 0;
+      const double lines = binomial_quantile(total, growth / (1 + further), shares.at(first)[i]);
+      total = lines + count_quantile(lines * further, further, shares.at(1 - first)[i]);
+      if (released > 0) total += rounded(std::min(arrivals, released), shares[3][i]);
+      if (has_arrivals) total += count_quantile(arrivals - released, further, shares[2][i]);
+    }
+  }
+
+  [[nodiscard]] std::vector<std::size_t> rows_of(std::size_t subject,
+                                                 std::vector<std::size_t> rows) const {
+    std::erase_if(rows, [&](std::size_t r) {
+      return runs_.observation_operator.subject_caught(rows_[r]) != subject;
+    });
+    return rows;
+  }
+
+  [[nodiscard]] double effect_of(std::size_t row) const {
+    return rows_[row].set->has_variation ? sites_[rows_[row].group].mean() : 1;
+  }
+
+  /// The sum of the catches that are checked at this stop is binomial.
+  void check_traps(std::size_t subject, const Stop& stop, std::span<const Passage> passages) {
+    for (std::size_t i = 0; i < particles_.size(); ++i) {
+      const std::span<double> own = particles_[i];
+      own[columns_.before_checks(subject)] =
+          own[Columns::total(subject)] + own[columns_.set_aside(subject)];
+      own[columns_.free(subject)] =
+          own[Columns::total(subject)] * (1 - passages[i].checked) * (1 - passages[i].waiting);
+    }
+    const std::vector<std::size_t> closing = rows_of(subject, stop.closing);
+    if (closing.empty()) return;
+    double caught = 0;
+    double mean = 1e-300;
+    double mean_with_effects = 1e-300;
+    double aside = 0;
+    double all_aside = 1e-300;
+    for (const std::size_t r : closing) {
+      caught += rows_[r].datum->value;
+      mean += mean_field_.catch_of(r);
+      mean_with_effects += mean_field_.catch_of(r) * effect_of(r);
+      aside += mean_field_.set_aside(r);
+    }
+    for (const std::size_t r : rows_of(subject, stop.open)) all_aside += mean_field_.set_aside(r);
+    const bool is_seen = stop.time <= inquiry_.until;
+    const std::array shares = {aside > 0 ? particles_.uniforms() : std::vector<double>(),
+                               is_seen ? std::vector<double>() : particles_.uniforms()};
+    double least_lack = HUGE_VAL;
+    for (std::size_t i = 0; i < particles_.size(); ++i) {
+      const std::span<double> own = particles_[i];
+      double& total = own[Columns::total(subject)];
+      const double chance = mean_with_effects == mean
+                                ? passages[i].checked
+                                : 1 - std::pow(1 - passages[i].checked, mean_with_effects / mean);
+      const double earlier = aside > 0 ? binomial_quantile(own[columns_.set_aside(subject)],
+                                                           aside / all_aside, shares[0][i])
+                                       : 0;
+      own[columns_.set_aside(subject)] -= earlier;
+      own[columns_.expected_catch(subject)] = earlier + total * passages[i].checked;
+      if (!is_whole(subject)) {
+        if (is_seen) logs_[i] = log_density({}, {total * chance}, caught);
+        total *= 1 - passages[i].checked;
+        least_lack = 0;
+        continue;
+      }
+      const double later =
+          is_seen ? caught - earlier : binomial_quantile(total, chance, shares[1][i]);
+      const double lack = std::max({-later, later - total, 0.0});
+      least_lack = std::min(least_lack, lack);
+      if (is_seen)
+        logs_[i] = lack > 0 ? log_of_lack * (1 + lack)
+                            : log_density({Error::binomial}, {chance, total}, later);
+      total -= std::clamp(later, 0.0, total);
+      own[columns_.free(subject)] = total * (1 - passages[i].waiting);
+    }
+    found_.is_possible = found_.is_possible && least_lack == 0;
+    weigh();
+  }
+
+  /// Which of the rows have that sum's animals is the same for all particles. Its probability is
+  /// that of the rows, divided by that of their sum, for a Poisson number of animals.
+  void share_out_catch(std::size_t subject, const Stop& stop) {
+    const std::vector<std::size_t> closing = rows_of(subject, stop.closing);
+    double caught = 0;
+    double mean = 1e-300;
+    double mean_with_effects = 0;
+    for (const std::size_t r : closing) {
+      caught += rows_[r].datum->value;
+      mean += mean_field_.catch_of(r);
+      mean_with_effects += mean_field_.catch_of(r) * effect_of(r);
+    }
+
+    const bool counts = stop.time <= inquiry_.until && !closing.empty();
+    if (counts) found_.log_likelihood -= log_density({}, {mean_with_effects}, caught);
+    for (const std::size_t r : closing) {
+      ancestries_.note_share(r, mean_field_.catch_of(r) / mean);
+      if (counts)
+        found_.log_likelihood +=
+            log_density(rows_[r].error, {mean_field_.catch_of(r)}, rows_[r].datum->value);
+      if (counts && rows_[r].set->has_variation)
+        found_.log_likelihood += sites_[rows_[r].group].observe(
+            rows_[r].error, {mean_field_.catch_of(r), variation_of(r, stop)},
+            rows_[r].datum->value);
+      mean_field_.close(r);
+    }
+  }
+
+  [[nodiscard]] double variation_of(std::size_t row, const Stop& stop) const {
+    Expectation expected;
+    const double tally = 0;
+    ObservationOperator::Evaluator(runs_.observation_operator, runs_.values)
+        .add({row, 1, true, stop.time}, &tally, expected);
+    return expected.spread;
+  }
+
+  void set_aside(std::size_t subject, std::span<const Passage> passages) {
+    mean_field_.scale_to(subject, particles_.mean(Columns::total(subject)));
+    const std::vector<double> shares = particles_.uniforms();
+    for (std::size_t i = 0; i < particles_.size(); ++i) {
+      const std::span<double> own = particles_[i];
+      const double waiting =
+          binomial_quantile(own[Columns::total(subject)], passages[i].waiting, shares[i]);
+      own[columns_.set_aside(subject)] += waiting;
+      own[columns_.free(subject)] = own[Columns::total(subject)] -= waiting;
+    }
+    mean_field_.set_aside_waiting(subject, particles_.mean(columns_.set_aside(subject)));
+  }
+
+  void add_row(std::size_t r) {
+    const ObservationOperator::Row& row = rows_[r];
+    Expectation mean;
+    double log_own = 0;
+    Expectation expected;
+    for (std::size_t i = 0; i < particles_.size(); ++i) {
+      const auto is_same = [&](std::size_t column) {
+        return particles_[i][column] == particles_[i - 1][column];
+      };
+      if (i == 0 || row.datum->since || !std::ranges::all_of(order_, is_same)) {
+        expected = ancestries_.expectation(r, i);
+        log_own = fault_in(row.error, expected) != nullptr
+                      ? -HUGE_VAL
+                      : log_density(row.error, expected, row.datum->value);
+        if (row.set->has_variation && log_own > -HUGE_VAL)
+          log_own += SiteEffect(sites_[row.group]).observe(row.error, expected, row.datum->value);
+      }
+      logs_[i] += log_own;
+      if (log_own > -HUGE_VAL)
+        mean = {mean.value + particles_.weight(i) * expected.value, expected.spread};
+    }
+    if (row.set->has_variation) sites_[row.group].observe(row.error, mean, row.datum->value);
+  }
+
+  void observe(const Stop& stop) {
+    const std::size_t observation = stop.observation.value();
+    particles_.sort_by(order_);
+    ancestries_.note(observation, year_, mean_field_);
+    particles_.remember();
+    const bool is_seen = stop.time <= inquiry_.until;
+    for (const auto& term : runs_.timetable.terms[observation]) {
+      if (is_seen && term.is_own_time && rows_[term.row].tally == nullptr) add_row(term.row);
+    }
+    const std::optional<std::size_t> census = runs_.timetable.censuses[observation];
+    const std::vector<double> catches =
+        census ? runs_.observation_operator.census().known_catches[*census] : std::vector<double>();
+    for (std::size_t k = 0; k < catches.size(); ++k) {
+      double least_lack = catches[k];
+      for (std::size_t i = 0; i < particles_.size() && catches[k] > 0; ++i) {
+        double& total = particles_[i][Columns::total(k)];
+        const double lack = total < catches[k] * (1 - 1e-9) && is_seen ? catches[k] - total : 0;
+        least_lack = std::min(least_lack, lack);
+        if (lack > 0) logs_[i] += log_of_lack * (1 + lack);
+        total = std::max(total - catches[k], 0.0);
+        if (is_whole(k)) total = std::round(total);
+      }
+      found_.is_possible = found_.is_possible && least_lack == 0;
+    }
+    if (std::ranges::any_of(logs_, [](double own) { return own != 0; })) weigh();
+    for (std::size_t k = 0; k < catches.size(); ++k) {
+      if (catches[k] > 0) mean_field_.scale_to(k, particles_.mean(Columns::total(k)) + catches[k]);
+    }
+    for (const solver::Event& event : stop.known_catches) mean_field_.apply(event);
+  }
+
+  const Runs& runs_;
+  const Inquiry& inquiry_;
+  const std::vector<ObservationOperator::Row>& rows_;
+  const std::vector<Subject>& subjects_;
+  const scenario::Chance& chance_;
+  Columns columns_;
+  numerics::Particles particles_;
+  MeanField mean_field_;
+  Ancestries ancestries_;
+  std::vector<SiteEffect> sites_;
+  std::vector<double> logs_;        ///< [particle] the log-likelihood that is not yet in its weight
+  std::vector<std::size_t> order_;  ///< the columns on which a row's expectation depends
+  std::size_t year_ = 0;
+  bool are_whole_ = false;
+  Integral found_;
+};
+
+}  // namespace
+
+ParticleFilter::ParticleFilter(const ObservationOperator& observation_operator, const Fates& fates,
+                               std::optional<double> step, Settings its_settings)
+    : settings(its_settings) {
+  const double last = observation_operator.last_time();
+  const double longest = std::ldexp(
+      std::max(births_between_stops / settings.birth_rate, last / most_cuts), -settings.detail);
+  // The particles are stored at the start of each year too, so that a history has all its years.
+  std::vector<double> years;
+  for (std::size_t year = 1; year < fates.years; ++year)
+    years.push_back(static_cast<double>(year) * observation_operator.compiled().config().year);
+  timetable_ =
+      observation_operator.timetable(step.value_or(std::ldexp(last / 50, -settings.detail)), years);
+  stops_ = stops_for(observation_operator, fates, timetable_, longest);
+}
+
+Integral ParticleFilter::operator()(const Runs& runs, const Inquiry& inquiry) const {
+  const Runs own{runs.observation_operator, runs.fates, runs.gradient, timetable_, runs.values};
+  Integral found;
+  // The sums of the births are not shared among threads.
+  with_threads(1, [&] {
+    FilterPass pass(own, inquiry, stops_, settings);
+    for (const Stop& stop : stops_) pass.go_to(stop);
+    found = pass.result();
+  });
+  return found;
+}
+
+}  // namespace skerry::workflows
