@@ -1,3 +1,4 @@
+#include <boost/algorithm/string/trim.hpp>
 
 #include "command.h"
 #include "progress.h"
@@ -15,6 +16,14 @@ std::vector<fs::path> to_compare(const fs::path& earlier, const fs::path& earlie
     if (fs::exists(run / "chance.json")) folders.push_back(run);
   }
   return folders;
+}
+
+/// Whether a `--set` gives an unknown its value. After the fit, that would hold it fixed.
+bool is_first_guess(const std::string& change, const FitResult& fit) {
+  const std::string key = boost::trim_copy(change.substr(0, change.find('=')));
+  return std::ranges::any_of(fit.estimates, [&](const FitResult::Estimate& unknown) {
+    return key == unknown.name || key == "Parameters/" + unknown.name;
+  });
 }
 
 }  // namespace
@@ -54,7 +63,8 @@ int update(const Arguments& arguments) {
   fitting.seed = input::whole_number(seed, "--seed", 0, std::size_t{1} << 53U);
   fitting.since = earlier.empty() ? "" : earlier_fit.string();
   fitting.progress = StagedProgress();
-  print(skerry::fit(study, fitting).text + "\n");
+  const FitResult found = skerry::fit(study, fitting);
+  print(found.text + "\n");
   Ranks::on_first([&] {
     const fs::path page = earlier.empty()
                               ? write_report({fitting.directory})
@@ -65,7 +75,9 @@ int update(const Arguments& arguments) {
 
   Arguments next = {scenario.string(), "--posterior", fitting.directory.string(), "-o",
                     (root / (has_choices ? "plan" : "forecast")).string()};
-  for (const std::string& change : common.overrides) next.insert(next.end(), {"--set", change});
+  for (const std::string& change : common.overrides) {
+    if (!is_first_guess(change, found)) next.insert(next.end(), {"--set", change});
+  }
   if (common.threads > 0) next.insert(next.end(), {"--threads", std::to_string(common.threads)});
   if (has_choices) next.insert(next.end(), {"--seed", seed});
   return has_choices ? optimise(next) : run(next);

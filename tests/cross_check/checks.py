@@ -100,6 +100,38 @@ def chances_of_analysis(case: Case, folder: Path) -> Iterator[str]:
     yield from compare("founding", analysis["founding"][0]["islands"][0], founder, lambda absent: 1 - absent)
 
 
+def likelihood_of_fates(case: Case, folder: Path) -> Iterator[str]:
+    """The probability that a search at the End sees no animal, against its mean over replicates."""
+    if not case.features & {"individuals", "years"}:
+        return
+    case = without(case, "ages", "sexes", "rules", "known catches")
+    replicates, seen = 1000, 0.2
+    settings = Writer(case, folder, animals=6).settings | {"Time/Step": 0.05, "Output/Every": 1}
+    totals_at_end = load(settings | {"Chance/Replicates": replicates}).chance().table("replicates")["total_P"]
+    missed = np.exp(-seen * np.asarray(totals_at_end))
+    (folder / "search.csv").write_text(f"time,value\n{END},0\n")
+    settings |= {"Observations/File": folder / "search.csv", "Observations/Error": "poisson"}
+    settings |= {"Observations/Expected": f"{seen} * P", "Unknown r/Prior": "uniform(0.05, 1)"}
+    found = math.exp(load(settings).likelihood()([settings["Parameters/r"]]))
+    allowed = DEVIATIONS * missed.std() / math.sqrt(replicates) + 0.02
+    yield from differences("the likelihood", found, missed.mean(), allowed)
+
+
+def added_surveys(case: Case, folder: Path) -> Iterator[str]:
+    """Two rounds at the End, against one survey with the nights of both."""
+    if "individuals" not in case.features or case.domain != "map":
+        return
+    writer = Writer(case, folder, animals=1.5)
+    settings = writer.settings | {"Time/Step": 0.05, "Output/Every": 1}
+    keys = {"Species": "P", "Sites": writer.write_sites(), "g0": 0.05, "Sigma": 0.3, "Nights": 4}
+    first, second = ({f"Survey {name}/{key}": value for key, value in keys.items()} for name in "ab")
+    (series,) = load(settings | first | second).analyse()["absence"]
+    (single,) = load(settings | first | {"Survey a/Nights": 8}).analyse()["surveys"]
+    found = series["rounds"][-1]
+    allowed = DEVIATIONS * math.sqrt(2) * found["se"] + 0.01
+    yield from differences("the chance of absence", found["probability"], single["probability"], allowed)
+
+
 def adjoint(case: Case, folder: Path) -> Iterator[str]:
     """Its gradient against central differences of the same likelihood."""
     if "thresholds" in case.features:
@@ -181,7 +213,7 @@ def stated_errors(case: Case, folder: Path) -> Iterator[str]:
 def budget(case: Case, folder: Path) -> Iterator[str]:
     """With no births or deaths, the animals that came and went account for the total."""
     case = without(case, "individuals", "years", "seasons", "crowding", "predation", "transitions")
-    settings = Writer(case, folder).settings
+    settings = leaving_out(Writer(case, folder).settings, "Model/Transitions")
     settings |= {"Model/Rates/P": "0 * r * P", "Control none/Species": "P", "Control none/Rate": 0}
     settings |= {"Parameters/f": 0, "Parameters/m": 0} if "ages" in case.features else {}
     result = load(settings).run()
@@ -242,6 +274,8 @@ def command(case: Case, folder: Path) -> Iterator[str]:
 CHECKS: tuple[Check, ...] = (
     mean_of_replicates,
     chances_of_analysis,
+    likelihood_of_fates,
+    added_surveys,
     adjoint,
     eigenvalue,
     automatic_step,

@@ -62,7 +62,8 @@ class Writer:
 
     def write_model(self) -> None:
         growth = " + ".join(self.growth)
-        if not self.has("transitions"):
+        # The traits of a density need its births and deaths apart.
+        if not self.has("transitions") and (self.has("individuals") or not self.has("traits")):
             self.settings["Model/Rates/P"] = f"P * ({growth})"
             return
         deaths = self.settings.pop("Chance/Deaths/P", 1.5 * self.per_year)

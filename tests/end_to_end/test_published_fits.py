@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from fits import figures
+from fits import figures, write_table
 from tools.results import ROOT, overrides, read_rows, skerry
 
 DATA = Path(os.environ.get("SKERRY_FIELD_DATA") or "absent").parent / "observations"
@@ -56,21 +56,40 @@ def test_released_flies():
     assert found["log_likelihood"] == pytest.approx(-138.733, abs=2)
 
 
+def yearly_rows(file, first_year):
+    return {float(row["time"]) + first_year: row for row in read_rows(file) if row.get("zone", "all") == "all"}
+
+
 def test_amami_mongooses():
     settings = {"Observations/File": DATA / "amami_mongoose/captures.csv"}
     found = fitted("amami", settings, 2000)
-    assert found["unknowns"]["growth"]["q50"] == pytest.approx(1.492, abs=2 * 0.036)
-    assert 0.125 < found["unknowns"]["beta"]["q50"] < 0.529
-    print(
-        skerry(
-            "run", SCENARIOS / "amami_forecast.prm", "--posterior", "fit", "-o", "out", *overrides(settings)
-        )
-    )
-    rows = {
-        float(row["time"]) + 1979: row for row in read_rows(Path("out/chance.csv")) if row["zone"] == "all"
-    }
+    assert found["method"] == "particles" and found["trusted"]
+    reference = {row["parameter"]: row for row in read_rows(DATA / "amami_mongoose/reference_posterior.csv")}
+    for name, theirs in {"growth": "r", "c": "c", "beta": "beta", "sigma": "sigma.c"}.items():
+        mean, deviation = (float(reference[theirs][key]) for key in ("mean", "sd"))
+        assert found["unknowns"][name]["mean"] == pytest.approx(mean, abs=0.3 * deviation)
+        assert found["unknowns"][name]["sd"] == pytest.approx(deviation, rel=0.2)
+    (left,) = found["left"]
+    assert [left["q025"], left["q50"], left["q975"]] == pytest.approx([45, 153, 423], rel=0.2)
+    print(skerry("run", SCENARIOS / "amami_forecast.prm", "--posterior", "fit", "-o", "out", *overrides(settings)))
+    rows = yearly_rows(Path("out/chance.csv"), 1979)
     print(*(rows[year] for year in (2000, 2011, 2023, 2024)), sep="\n")
-    assert 5415 < float(rows[2000]["q50"]) < 6817
+    assert [float(rows[2000][key]) for key in ("mean", "sd")] == pytest.approx([6133, 360], abs=100)
     assert 42 < float(rows[2011]["q50"]) < 408
     # The source has the chance pass 90% in 2023.
     assert float(rows[2022]["absent"]) < 0.9 < float(rows[2024]["absent"])
+
+
+def test_socorro_cats():
+    """The fit ends in July 2019. The forecast has the trap nights that were spent up to the end of 2023."""
+    months = [row for row in read_rows(DATA / "socorro/monthly_2014_2019.csv") if row["Fecha"] < "2020"]
+    write_table(**{key: [row[key] for row in months] for key in ("Fecha", "Esfuerzo", "Capturas")})
+    settings = {"Observations/File": "data.csv"}
+    fitted("socorro", settings, 1000)
+    years = read_rows(DATA / "socorro/yearly_cumulative_2014_2023.csv")[-5:]
+    nights = np.diff([sum(int(row["Esfuerzo"]) for row in months), *(int(row["Effort"]) for row in years)])
+    rate = f"q * e * (t < 6 ? {2 * nights[0]} : pieces(6, 10, {', '.join(map(str, nights[1:]))}))"
+    settings |= {"Control/Rate": rate, "Control/From": "2019-07-02", "Control/Variation": 0}
+    print(skerry("run", SCENARIOS / "socorro.prm", "--posterior", "fit", "-o", "out", *overrides(settings)))
+    chance = json.loads(Path("out/chance.json").read_text())
+    print(chance["removed"], chance["totals"])

@@ -90,7 +90,8 @@ def test_a_scenario_without_the_data_takes_only_the_parameters():
     write_catches()
     fit(BREEDING, "--draws", 400)
     settings = without(BREEDING, "Observations", "Unknown")
-    done = attempt("run", empty(), "--posterior", "fit", "-o", "out", settings=settings)
+    Path("bare.prm").write_text("subsection Parameters\n  set p = 0.5\nend\n")
+    done = attempt("run", "bare.prm", "--posterior", "fit", "-o", "out", settings=without(settings, "Parameters/p"))
     assert "takes only the fitted parameters" in done.stderr
     assert json.loads(Path("out/chance.json").read_text())["totals"]["u"]["mean"] == approx(22 * np.exp(2.7), rel=0.05)
 

@@ -1,6 +1,6 @@
 #include "numerics/diagnostics.h"
 
-#include <boost/math/distributions/normal.hpp>
+#include "support/distribution.h"
 
 #include <algorithm>
 #include <functional>
@@ -86,8 +86,6 @@ class Variances {
 };
 
 }  // namespace
-
-double normal_quantile(double share) { return boost::math::quantile(boost::math::normal(), share); }
 
 double quantile_of(std::span<const double> sorted, double share) {
   const double place = share * static_cast<double>(sorted.size() - 1);

@@ -25,6 +25,4 @@ Mixing mixing_of(std::span<const double> draws, std::size_t chains);
 /// The quantile at the probability `share`, interpolated linearly between the sorted values.
 double quantile_of(std::span<const double> sorted, double share);
 
-double normal_quantile(double share);
-
 }  // namespace skerry::numerics

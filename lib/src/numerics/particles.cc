@@ -1,8 +1,11 @@
 #include "numerics/particles.h"
 
-#include "numerics/diagnostics.h"
+#include "support/distribution.h"
 
-#include <array>
+#include <boost/sort/spreadsort/integer_sort.hpp>
+
+#include <bit>
+#include <numbers>
 #include <numeric>
 
 namespace skerry::numerics {
@@ -15,6 +18,12 @@ constexpr std::array<double, 16> radicands = {1.25, 2,  3,  7,  11, 13, 19, 21,
 
 /// With a larger mean, and as many independent parts, a count is close enough to a skewed normal.
 constexpr double largest_summed_mean = 30;
+
+/// Returns 32 bits whose order is that of the numbers.
+std::uint64_t ordered_bits(double number) {
+  const auto bits = std::bit_cast<std::uint32_t>(static_cast<float>(number));
+  return number < 0 ? ~bits : bits | 0x8000'0000U;
+}
 
 }  // namespace
 
@@ -75,22 +84,23 @@ void Particles::rearrange(std::span<const std::size_t> order) {
 }
 
 void Particles::sort_by(std::span<const std::size_t> columns) {
+  // The order only lowers the variance, so it need not be exact. A key holds the first and the last
+  // column as floats, which a radix sort takes several times as fast as comparisons would.
+  std::vector<std::pair<std::uint64_t, std::size_t>> keys(size());
+  for (std::size_t i = 0; i < size(); ++i)
+    keys[i] = {ordered_bits(values_[i * width_ + columns.front()]) << 32U |
+                   ordered_bits(values_[i * width_ + columns.back()]),
+               i};
+  boost::sort::spreadsort::integer_sort(
+      keys.begin(), keys.end(), [](const auto& key, unsigned shift) { return key.first >> shift; });
   std::vector<std::size_t> order(size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, [&](std::size_t a, std::size_t b) {
-    for (const std::size_t column : columns) {
-      if (values_[a * width_ + column] != values_[b * width_ + column])
-        return values_[a * width_ + column] < values_[b * width_ + column];
-    }
-    return a < b;
-  });
+  for (std::size_t i = 0; i < size(); ++i) order[i] = keys[i].second;
   rearrange(order);
   dimension_ = 0;
 }
 
 std::vector<std::size_t> Particles::drawn_evenly(std::size_t count, double offset) const {
   std::vector<std::size_t> drawn(count);
-
   std::size_t i = 0;
   double passed = weights_[0];
   for (std::size_t k = 0; k < count; ++k) {
@@ -120,6 +130,38 @@ std::vector<std::size_t> Particles::draw_ancestors(std::size_t count, RandomStre
   // In a random order, any few of them are a fair sample too.
   for (std::size_t k = count; k > 1; --k) std::swap(drawn[k - 1], drawn[stream() % k]);
   return drawn;
+}
+
+FocusedNormal::FocusedNormal(std::span<const double> numbers,
+                             std::span<const double> log_likelihoods) {
+  constexpr double widening = 1.3;
+  constexpr double narrowest = 0.1;
+  const double top = std::ranges::max(log_likelihoods);
+  if (!std::isfinite(top)) return;
+  std::array<double, 3> moments = {};
+  for (std::size_t i = 0; i < numbers.size(); ++i) {
+    const double weight = std::exp(log_likelihoods[i] - top);
+    moments = {moments[0] + weight, moments[1] + weight * numbers[i],
+               moments[2] + weight * numbers[i] * numbers[i]};
+  }
+  mean_ = moments[1] / moments[0];
+  // The fewer numbers carry the weight, the less surely they show where it lies.
+  const double unsure = (narrowest + std::abs(mean_) / 4) / moments[0];
+  deviation_ = widening *
+               std::sqrt(std::max(moments[2] / moments[0] - mean_ * mean_, 0.0) + unsure * unsure);
+}
+
+bool FocusedNormal::is_useful() const { return deviation_ < 0.7 || std::abs(mean_) > 1; }
+
+std::array<double, 2> FocusedNormal::draw(double share) const {
+  constexpr double guard = 0.15;
+  const auto inside = [](double own) { return std::clamp(own, 1e-15, 1 - 1e-15); };
+  const double z =
+      share < guard ? normal_quantile(inside(share / guard))
+                    : mean_ + deviation_ * normal_quantile(inside((share - guard) / (1 - guard)));
+  const double own = (z - mean_) / deviation_;
+  return {inside(std::erfc(-z / std::numbers::sqrt2) / 2),
+          -std::log(guard + (1 - guard) * std::exp((z * z - own * own) / 2) / deviation_)};
 }
 
 double count_quantile(double mean, double excess, double share) {

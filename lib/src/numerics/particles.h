@@ -7,6 +7,7 @@
 
 #include "support/random.h"
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -33,13 +34,15 @@ class Particles {
 
   /// Multiplies the weights by likelihoods, and returns the logarithm of their weighted mean.
   double weigh(std::span<const double> log_likelihoods);
-  /// Sorts the particles by these columns, the first of which counts most.
+  /// Sorts the particles by the first of these columns, and then by the last.
   void sort_by(std::span<const std::size_t> columns);
   /// Systematic resampling. It keeps the order, and does nothing if the weights are equal.
   void resample();
 
   /// Stores the particles as the next generation.
   void remember();
+  /// Stores them as the last generation again, after a change of their numbers alone.
+  void remember_again() { generations_.back().values = values_; }
   /// The numbers of a particle of a stored generation, and its ancestor in the generation before.
   [[nodiscard]] std::span<const double> stored(std::size_t generation, std::size_t particle) const {
     return {&generations_[generation].values[particle * width_], width_};
@@ -67,6 +70,24 @@ class Particles {
   std::vector<Generation> generations_;
   RandomStream stream_;
   std::size_t dimension_ = 0;  ///< the calls of uniforms() since the last sort
+};
+
+/// A proposal for a standard normal number that a likelihood will weight sharply. It is a narrower
+/// normal distribution, mixed with the standard one so that no weight is large.
+class FocusedNormal {
+ public:
+  /// Fits it to standard normal numbers with these log-likelihoods.
+  FocusedNormal(std::span<const double> numbers, std::span<const double> log_likelihoods);
+
+  /// False if the standard normal distribution would do as well.
+  [[nodiscard]] bool is_useful() const;
+  /// Turns a uniform number into a draw. Returns the draw's place in the standard normal
+  /// distribution, between 0 and 1, and the logarithm of its importance weight.
+  [[nodiscard]] std::array<double, 2> draw(double share) const;
+
+ private:
+  double mean_ = 0;
+  double deviation_ = 1;
 };
 
 /// The quantile at `share` of a count with this mean and the variance mean (1 + excess). The count

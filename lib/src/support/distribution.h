@@ -3,6 +3,9 @@
 
 namespace skerry {
 
+/// The inverse of the standard normal distribution function, for 0 < share < 1.
+double normal_quantile(double share);
+
 /// A distribution with its parameters in the order that the user types them: normal(mean, sd),
 /// lognormal(mean of the logarithm, sd of the logarithm), uniform(low, high), loguniform(low, high)
 /// or bernoulli(probability of 1).

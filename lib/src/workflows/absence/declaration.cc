@@ -84,7 +84,8 @@ Json rounds_of(const SurveySeries& series, std::span<const Odds> odds,
     const auto [absent, before, present, replicates] = odds[r];
     std::vector<std::string> names;
     for (const std::size_t k : series.rounds[r].surveys) {
-      names.push_back(series.detections[k].survey->devices.name);
+      const std::string& name = series.detections[k].survey->devices.name;
+      names.push_back(name.empty() ? "Survey" : name);
       cost += series.detections[k].cost;
     }
     const double probability = absent > 0 ? absent / (absent + present) : 0;

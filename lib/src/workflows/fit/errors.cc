@@ -1,6 +1,6 @@
 #include "workflows/fit/errors.h"
 
-#include "numerics/diagnostics.h"
+#include "support/distribution.h"
 
 #include <boost/math/special_functions/beta.hpp>
 #include <boost/math/special_functions/digamma.hpp>
@@ -225,7 +225,7 @@ double residual(const ErrorModel& model, const Expectation& expected, double val
       error == Error::first_sighting
           ? std::exp(-expected.value) * (value > 0 ? 1 : within)
           : std::lerp(cdf(model, expected, value - 1), cdf(model, expected, value), within);
-  return numerics::normal_quantile(std::clamp(share, 1e-15, 1 - 1e-15));
+  return normal_quantile(std::clamp(share, 1e-15, 1 - 1e-15));
 }
 
 double simulate(const ErrorModel& model, const Expectation& expected, RandomStream& stream) {

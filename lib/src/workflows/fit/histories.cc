@@ -30,7 +30,7 @@ HistoryCounts counts_for(const InverseProblem& inverse_problem, std::size_t draw
   const std::size_t wanted = !has_state ? with_rows
                              : is_point && !inverse_problem.filter && !inverse_problem.year_effects
                                  ? 8000
-                             : is_point ? 1000
+                             : is_point ? (inverse_problem.filter ? 500 : 1000)
                                         : 300;
   const std::size_t count = std::min({draws, wanted, room});
   // A filter gives further histories for nothing.

@@ -12,7 +12,7 @@ using tasks::TaskRunner;
 
 /// The standard deviation of one filter's log-likelihood. The draws are exact whatever it is, but a
 /// larger one makes the chains stick and the search wander.
-constexpr double wanted_noise = 0.35;
+constexpr double wanted_noise = 0.45;
 constexpr std::size_t most_particles = 32'768;
 constexpr std::size_t repeats = 16;
 constexpr int most_detail = 2;

@@ -67,8 +67,11 @@ History Ancestries::history(std::size_t particle) {
     for (const Term& term : runs_.timetable.terms[generation]) {
       if (term.is_own_time) found.expected[term.row] = expectation(term.row, particle);
     }
-    for (std::size_t p = 0; p < columns_.drawn; ++p)
-      found.years[p][years_[generation]] = numbers[columns_.year(p)];
+    // Only the last generation is sure to have drawn its current year.
+    for (std::size_t p = 0, year = years_[generation]; p < columns_.drawn; ++p) {
+      if (generation + 1 == years_.size()) found.years[p][year] = numbers[columns_.year(p)];
+      if (year > 0) found.years[p][year - 1] = numbers[columns_.year_before(p)];
+    }
     const std::optional<std::size_t> time = runs_.timetable.censuses[generation];
     for (std::size_t k = 0; k < columns_.subjects && time; ++k) {
       found.totals[*time * columns_.subjects + k] =

@@ -2,6 +2,7 @@
 
 #include "support/threads.h"
 #include "workflows/fit/particles/ancestries.h"
+#include "workflows/fit/particles/look_ahead.h"
 
 #include <numeric>
 
@@ -39,6 +40,24 @@ History mean_of(std::span<const History> histories) {
   return mean;
 }
 
+/// Returns the subjects that need a LookAhead.
+std::vector<std::size_t> unstable_subjects(const Runs& runs) {
+  const FitCensus& census = runs.observation_operator.census();
+  std::vector<std::size_t> unstable;
+  for (std::size_t k = 0; k < census.subjects.size(); ++k) {
+    if (runs.fates.subjects[k].breeds && !runs.fates.subjects[k].is_crowded &&
+        std::ranges::any_of(census.known_catches,
+                            [&](const std::vector<double>& catches) { return catches[k] > 0; }))
+      unstable.push_back(k);
+  }
+  return unstable;
+}
+
+/// The particles of the pass that finds the growth for a LookAhead.
+constexpr std::size_t scouts = 64;
+/// The particles that find where the rows put a year.
+constexpr std::size_t trial_particles = 55;
+
 /// One pass of the filter.
 class FilterPass {
  public:
@@ -54,34 +73,66 @@ class FilterPass {
         mean_field_(runs, stops, 1 + (std::size_t{2} << static_cast<unsigned>(settings.detail))),
         ancestries_(runs, particles_, columns_),
         sites_(runs.observation_operator.groups()),
+        passages_(subjects_.size()),
         logs_(settings.particles) {
     for (std::size_t k = 0; k < subjects_.size(); ++k) order_.push_back(Columns::total(k));
     for (std::size_t p = 0; p < columns_.drawn; ++p) order_.push_back(columns_.year(p));
-    draw_years();
   }
 
   void go_to(const Stop& stop) {
+    if (!runs_.fates.acting_years.empty() || stop.begins_year) draw_year();
     mean_field_.advance(particles_, stop, are_whole_);
     mean_field_.settle(particles_);
-    std::vector<std::vector<Passage>> passages;
     for (std::size_t k = 0; k < subjects_.size(); ++k)
-      passages.push_back(mean_field_.passages(particles_, k));
+      passages_[k] = mean_field_.passages(particles_, k);
     for (std::size_t k = 0; k < subjects_.size(); ++k) {
-      propagate(k, passages[k]);
-      check_traps(k, stop, passages[k]);
+      propagate(k, passages_[k]);
+      check_traps(k, stop, passages_[k]);
     }
     if (!stop.closing.empty() && !runs_.fates.acting_years.empty()) mean_field_.settle(particles_);
     for (std::size_t k = 0; k < subjects_.size(); ++k) {
       share_out_catch(k, stop);
-      if (stop.sets_aside && is_whole(k)) set_aside(k, passages[k]);
+      if (stop.sets_aside && is_whole(k)) set_aside(k, passages_[k]);
     }
-    if (stop.begins_year) {
-      ++year_;
-      draw_years();
-    }
+    if (stop.begins_year) begin_year();
     if (stop.observation) observe(stop);
     if (stop.makes_whole) make_whole();
+  }
+
+  /// Weights the particles by their prospects after the stop with this index, and resamples them.
+  void select(std::size_t stop, const std::map<std::size_t, LookAhead>& look_aheads) {
+    for (std::size_t i = 0; i < particles_.size() && !look_aheads.empty(); ++i) {
+      double guess = 0;
+      for (const auto& [k, look_ahead] : look_aheads)
+        guess += is_whole(k) ? look_ahead.log_weight(stop, particles_[i][Columns::total(k)]) : 0;
+      logs_[i] = guess - std::exchange(particles_[i][columns_.guess()], guess);
+    }
+    if (std::ranges::any_of(logs_, [](double own) { return own != 0; })) weigh();
     particles_.resample();
+  }
+
+  /// Returns what has befallen a subject on the way to `stop`, and then spreads its totals over
+  /// all orders of magnitude.
+  LookAhead::Leg scout(std::size_t subject, const Stop& stop, double until) {
+    LookAhead::Leg leg;
+    const auto count = static_cast<double>(particles_.size());
+    for (const Passage& own : passages_[subject]) {
+      const double growth = own.growth * (1 - own.checked);
+      leg.growth += growth / count;
+      leg.variance += growth * std::max(1 + 2 * own.brood - growth, 0.0) / count;
+      leg.variance_of_years += growth * growth / count;
+      leg.arrivals += own.arrivals / count;
+    }
+    leg.variance_of_years = std::max(leg.variance_of_years - leg.growth * leg.growth, 0.0);
+    if (const std::vector<double> catches = known_catches_at(stop);
+        !catches.empty() && stop.time <= until) {
+      leg.caught = catches[subject];
+      leg.likely = likely_total(subject, rows_at(stop));
+    }
+    for (std::size_t i = 0; i < particles_.size(); ++i)
+      particles_[i][Columns::total(subject)] =
+          std::round(std::pow(100 * subjects_[subject].caught, static_cast<double>(i + 1) / count));
+    return leg;
   }
 
   Integral result() {
@@ -113,19 +164,107 @@ class FilterPass {
     return are_whole_ && subjects_[subject].has_individuals;
   }
 
+  /// [subject] It is empty if the stop has no census.
+  [[nodiscard]] std::vector<double> known_catches_at(const Stop& stop) const {
+    const std::optional<std::size_t> census =
+        stop.observation ? runs_.timetable.censuses[*stop.observation] : std::nullopt;
+    return census ? runs_.observation_operator.census().known_catches[*census]
+                  : std::vector<double>();
+  }
+
+  /// The rows that are weighed at a stop with an observation, other than the catches of controls.
+  [[nodiscard]] std::vector<std::size_t> rows_at(const Stop& stop) const {
+    std::vector<std::size_t> rows;
+    for (const auto& term : runs_.timetable.terms[stop.observation.value()]) {
+      if (term.is_own_time && rows_[term.row].tally == nullptr) rows.push_back(term.row);
+    }
+    return rows;
+  }
+
+  /// The mean of a subject's totals, weighted by the likelihood of these rows alone.
+  double likely_total(std::size_t subject, std::span<const std::size_t> rows) {
+    Eigen::ArrayXd logs = Eigen::ArrayXd::Zero(static_cast<Eigen::Index>(particles_.size()));
+    Eigen::ArrayXd totals = logs;
+    for (Eigen::Index i = 0; i < logs.size(); ++i) {
+      totals[i] = particles_[i][Columns::total(subject)];
+      for (const std::size_t r : rows) logs[i] += log_density_of(r, ancestries_.expectation(r, i));
+    }
+    if (rows.empty() || !std::isfinite(logs.maxCoeff())) return HUGE_VAL;
+    const Eigen::ArrayXd weights = (logs - logs.maxCoeff()).exp();
+    return (weights * totals).sum() / weights.sum();
+  }
+
   void weigh() {
     found_.log_likelihood += particles_.weigh(logs_);
     std::ranges::fill(logs_, 0);
   }
 
-  void draw_years() {
-    for (std::size_t p = 0; p < columns_.drawn; ++p) {
-      const std::vector<double> shares = particles_.uniforms();
-      for (std::size_t i = 0; i < particles_.size(); ++i)
-        particles_[i][columns_.year_before(p)] =
-            std::exchange(particles_[i][columns_.year(p)],
-                          mean_field_.drawn()[p].distribution.quantile(shares[i]));
+  /// A year is drawn only when it is first needed, so that the copies of a particle differ in it.
+  void begin_year() {
+    ++year_;
+    has_year_ = false;
+    for (std::size_t i = 0; i < particles_.size(); ++i) {
+      for (std::size_t p = 0; p < columns_.drawn; ++p)
+        particles_[i][columns_.year_before(p)] = particles_[i][columns_.year(p)];
     }
+  }
+
+  /// [drawn parameter][particle] Returns the uniform numbers of the draws; none if the year has its
+  /// values.
+  std::vector<std::vector<double>> draw_year() {
+    std::vector<std::vector<double>> shares;
+    for (std::size_t p = 0; p < columns_.drawn && !has_year_; ++p) {
+      shares.push_back(particles_.uniforms());
+      for (std::size_t i = 0; i < particles_.size(); ++i)
+        particles_[i][columns_.year(p)] =
+            mean_field_.drawn()[p].distribution.quantile(shares[p][i]);
+    }
+    has_year_ = true;
+    return shares;
+  }
+
+  /// Large counts fit only a narrow range of a year that has just been drawn. So a few particles
+  /// find that range, and all draw again from it. The first draws are dropped, which keeps the
+  /// estimate unbiased.
+  void focus_year(std::span<const std::size_t> rows, std::span<const std::vector<double>> shares) {
+    // They are spread over the totals, and take the years of the first ones, which are spread
+    // evenly.
+    const auto tried = [&](std::size_t k) {
+      return (2 * k + 1) * particles_.size() / (2 * trial_particles);
+    };
+    for (std::size_t k = trial_particles; k-- > 0;)
+      std::ranges::copy(particles_[k].subspan(columns_.year(0), columns_.drawn),
+                        &particles_[tried(k)][columns_.year(0)]);
+    particles_.remember_again();
+    std::vector<double> logs(trial_particles);
+    for (const std::size_t r : rows) {
+      for (std::size_t k = 0; k < trial_particles; ++k)
+        logs[k] += log_density_of(r, ancestries_.expectation(r, tried(k)));
+    }
+    for (std::size_t p = 0; p < shares.size(); ++p) {
+      std::vector<double> numbers(trial_particles);
+      std::ranges::transform(std::span(shares[p]).first(trial_particles), numbers.begin(),
+                             normal_quantile);
+      const numerics::FocusedNormal focused(numbers, logs);
+      const std::vector<double> fresh = particles_.uniforms();
+      for (std::size_t i = 0; i < particles_.size(); ++i) {
+        const auto [share, log_weight] =
+            focused.is_useful() ? focused.draw(fresh[i]) : std::array{fresh[i], 0.0};
+        particles_[i][columns_.year(p)] = mean_field_.drawn()[p].distribution.quantile(share);
+        logs_[i] += log_weight;
+      }
+    }
+    particles_.remember_again();
+  }
+
+  /// With the effect of its site, as the earlier rows have shown it.
+  [[nodiscard]] double log_density_of(std::size_t r, const Expectation& expected) const {
+    const ObservationOperator::Row& row = rows_[r];
+    if (fault_in(row.error, expected) != nullptr) return -HUGE_VAL;
+    const double own = log_density(row.error, expected, row.datum->value);
+    return row.set->has_variation && own > -HUGE_VAL
+               ? own + SiteEffect(sites_[row.group]).observe(row.error, expected, row.datum->value)
+               : own;
   }
 
   /// The whole number whose mean is `value`, if `share` is uniform. Round-off does not count.
@@ -304,11 +443,7 @@ class FilterPass {
       };
       if (i == 0 || row.datum->since || !std::ranges::all_of(order_, is_same)) {
         expected = ancestries_.expectation(r, i);
-        log_own = fault_in(row.error, expected) != nullptr
-                      ? -HUGE_VAL
-                      : log_density(row.error, expected, row.datum->value);
-        if (row.set->has_variation && log_own > -HUGE_VAL)
-          log_own += SiteEffect(sites_[row.group]).observe(row.error, expected, row.datum->value);
+        log_own = log_density_of(r, expected);
       }
       logs_[i] += log_own;
       if (log_own > -HUGE_VAL)
@@ -320,15 +455,19 @@ class FilterPass {
   void observe(const Stop& stop) {
     const std::size_t observation = stop.observation.value();
     particles_.sort_by(order_);
+    const bool is_seen = stop.time <= inquiry_.until;
+    const std::vector<std::size_t> rows = is_seen ? rows_at(stop) : std::vector<std::size_t>();
+    const bool needs_year =
+        observation + 1 == runs_.timetable.terms.size() ||
+        std::ranges::any_of(runs_.timetable.terms[observation],
+                            [&](const auto& term) { return term.year == year_; });
+    const auto shares = needs_year ? draw_year() : std::vector<std::vector<double>>();
     ancestries_.note(observation, year_, mean_field_);
     particles_.remember();
-    const bool is_seen = stop.time <= inquiry_.until;
-    for (const auto& term : runs_.timetable.terms[observation]) {
-      if (is_seen && term.is_own_time && rows_[term.row].tally == nullptr) add_row(term.row);
-    }
-    const std::optional<std::size_t> census = runs_.timetable.censuses[observation];
-    const std::vector<double> catches =
-        census ? runs_.observation_operator.census().known_catches[*census] : std::vector<double>();
+    if (!shares.empty() && !rows.empty() && particles_.size() >= 2 * trial_particles)
+      focus_year(rows, shares);
+    for (const std::size_t r : rows) add_row(r);
+    const std::vector<double> catches = known_catches_at(stop);
     for (std::size_t k = 0; k < catches.size(); ++k) {
       double least_lack = catches[k];
       for (std::size_t i = 0; i < particles_.size() && catches[k] > 0; ++i) {
@@ -358,12 +497,31 @@ class FilterPass {
   MeanField mean_field_;
   Ancestries ancestries_;
   std::vector<SiteEffect> sites_;
+  std::vector<std::vector<Passage>> passages_;  ///< [subject][particle] to the last stop
   std::vector<double> logs_;        ///< [particle] the log-likelihood that is not yet in its weight
   std::vector<std::size_t> order_;  ///< the columns on which a row's expectation depends
   std::size_t year_ = 0;
+  bool has_year_ = false;
   bool are_whole_ = false;
   Integral found_;
 };
+
+/// By subject. Catches after `until` do not count.
+std::map<std::size_t, LookAhead> look_aheads_for(const Runs& runs, std::span<const Stop> stops,
+                                                 double until) {
+  const std::vector<std::size_t> unstable = unstable_subjects(runs);
+  if (unstable.empty()) return {};
+  const Inquiry blind{.until = -1};
+  FilterPass pass(runs, blind, stops, {scouts});
+  std::map<std::size_t, std::vector<LookAhead::Leg>> legs;
+  for (const Stop& stop : stops) {
+    pass.go_to(stop);
+    for (const std::size_t k : unstable) legs[k].push_back(pass.scout(k, stop, until));
+  }
+  std::map<std::size_t, LookAhead> look_aheads;
+  for (const auto& [k, own] : legs) look_aheads.emplace(k, own);
+  return look_aheads;
+}
 
 }  // namespace
 
@@ -387,8 +545,13 @@ Integral ParticleFilter::operator()(const Runs& runs, const Inquiry& inquiry) co
   Integral found;
   // The sums of the births are not shared among threads.
   with_threads(1, [&] {
+    const std::map<std::size_t, LookAhead> look_aheads =
+        look_aheads_for(own, stops_, inquiry.until);
     FilterPass pass(own, inquiry, stops_, settings);
-    for (const Stop& stop : stops_) pass.go_to(stop);
+    for (std::size_t stop = 0; stop < stops_.size(); ++stop) {
+      pass.go_to(stops_[stop]);
+      pass.select(stop, look_aheads);
+    }
     found = pass.result();
   });
   return found;

@@ -42,7 +42,9 @@ struct Columns {
     return 3 * subjects + subject;
   }
   [[nodiscard]] std::size_t free(std::size_t subject) const { return 4 * subjects + subject; }
-  [[nodiscard]] std::size_t year(std::size_t parameter) const { return 5 * subjects + parameter; }
+  /// The logarithm of the weight that it has from a LookAhead.
+  [[nodiscard]] std::size_t guess() const { return 5 * subjects; }
+  [[nodiscard]] std::size_t year(std::size_t parameter) const { return guess() + 1 + parameter; }
   [[nodiscard]] std::size_t year_before(std::size_t parameter) const {
     return year(drawn + parameter);
   }
