@@ -19,7 +19,7 @@ REMARK = "# SIMULATED by simulate_trapping.py. These are no field data.\n"
 def main() -> None:
     random = np.random.default_rng(1)
     study = skerry.load("trapping.prm", {"Domain/Cell size": 0.1})
-    nodes, lon_lat, areas = study.nodes, study.lon_lat, study.node_areas
+    nodes, lon_lat, areas = study.points, study.lon_lat, study.node_areas
     assert lon_lat is not None
     habitat = study.start({"first": 1}).density("C")
     tree = KDTree(nodes)

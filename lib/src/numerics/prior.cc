@@ -79,6 +79,12 @@ Prior Prior::linearised_at(double value) const {
   return linear;
 }
 
+Prior Prior::with_open_coordinate() const {
+  Prior open = *this;
+  open.is_open_ = true;
+  return open;
+}
+
 double Prior::to_search(double value) const {
   if (is_linear_) return (value - centre_) / unit_;
   return is_logarithmic() ? std::log(value) : std::asinh((value - centre_) / unit_);
@@ -97,13 +103,13 @@ double Prior::to_unconstrained(double value) const {
   const auto base = [&](double x) { return is_logarithmic() ? std::log(x) : x; };
   const double above = base(value) - base(low);
   const double below = base(high) - base(value);
-  if (std::isinf(above) && std::isinf(below)) return base(value);
+  if (is_open_ || (std::isinf(above) && std::isinf(below))) return base(value);
   return (std::isinf(above) ? 0 : std::log(above)) - (std::isinf(below) ? 0 : std::log(below));
 }
 
 Prior::Mapped Prior::from_unconstrained(double w) const {
-  const double a = is_logarithmic() ? std::log(low) : low;
-  const double b = is_logarithmic() ? std::log(high) : high;
+  const double a = is_open_ ? -HUGE_VAL : is_logarithmic() ? std::log(low) : low;
+  const double b = is_open_ ? HUGE_VAL : is_logarithmic() ? std::log(high) : high;
   Mapped base{w, 1, 0};
   if (std::isfinite(a) && std::isfinite(b)) {
     const double share = 1 / (1 + std::exp(-w));

@@ -49,6 +49,13 @@ class Prior {
   /// Returns a copy whose search coordinate is linear in the value, with the same derivative at
   /// `value` as before. A logarithmic prior keeps its logarithmic coordinate.
   [[nodiscard]] Prior linearised_at(double value) const;
+  /// Returns a copy whose unconstrained coordinate ignores the bounds. A ridge that is straight in
+  /// the values then stays straight, and a sampler must reject what lies beyond the bounds.
+  [[nodiscard]] Prior with_open_coordinate() const;
+  /// Whether an open coordinate has given a value beyond the bounds.
+  [[nodiscard]] bool excludes(double value) const {
+    return is_open_ && (value < low || value > high);
+  }
   /// The unconstrained coordinate, for samplers: the bounds are mapped to ±infinity.
   [[nodiscard]] double to_unconstrained(double value) const;
   [[nodiscard]] Mapped from_unconstrained(double w) const;
@@ -66,6 +73,7 @@ class Prior {
   double centre_ = 0;
   double unit_ = 1;
   bool is_linear_ = false;
+  bool is_open_ = false;
 };
 
 struct Target {

@@ -10,7 +10,6 @@ using Eigen::Index;
 
 /// For a single mode, the independence sampler is not chosen below this importance-sampling
 /// efficiency.
-
 constexpr double least_efficiency = 0.08;
 
 /// The first and the largest numbers of draws, if the caller gives no number.
@@ -103,6 +102,24 @@ bool has_stuck(const Sample& found) {
          });
 }
 
+/// A noisy likelihood allows too few rounds of adaptation to follow a curved ridge. A map of the
+/// bounds to infinity would bend the straight ridge of a regression, so those of its unknowns that
+/// lie well within their bounds keep their own scale.
+Target with_straight_ridges(Target target, std::span<const Mode> modes) {
+  for (Index i = 0; i < target.size() && target.is_noisy; ++i) {
+    Prior& prior = target.priors[i];
+    if (std::ranges::all_of(modes, [&](const Mode& mode) {
+          const Vector correlations =
+              mode.covariance.row(i).transpose().cwiseQuotient(mode.scales) / mode.scales[i];
+          return (correlations.array().abs() > 0.95).count() > 1 &&
+                 std::min(mode.values[i] - prior.low, prior.high - mode.values[i]) >
+                     2 * mode.scales[i];
+        }))
+      prior = prior.with_open_coordinate();
+  }
+  return target;
+}
+
 }  // namespace
 
 double unconstrained_log_density(const Target& target, const Vector& point, Vector* derivatives) {
@@ -112,6 +129,7 @@ double unconstrained_log_density(const Target& target, const Vector& point, Vect
   for (Index i = 0; i < point.size(); ++i) {
     mapped.push_back(target.priors[i].from_unconstrained(point[i]));
     values[i] = mapped[i].value;
+    if (target.priors[i].excludes(values[i])) return -HUGE_VAL;
     sum += target.priors[i].log_density(values[i]) + std::log(mapped[i].derivative);
   }
   if (!(sum > -1e4 * static_cast<double>(point.size())) || !values.allFinite()) return -HUGE_VAL;
@@ -140,8 +158,9 @@ void Gaussian::adapt(const std::vector<Vector>& points, const Numbers& weights, 
   root = covariance.llt().matrixL();
 }
 
-Sample sample(const Target& target, std::span<const Mode> modes, std::optional<std::size_t> draws,
+Sample sample(const Target& given, std::span<const Mode> modes, std::optional<std::size_t> draws,
               std::uint64_t seed, Sampler sampler, tasks::TaskRunner& runner) {
+  const Target target = with_straight_ridges(given, modes);
   Proposal proposal = proposal_for(target, sampler == Sampler::nuts ? modes.first(1) : modes);
   std::vector<Vector> starts(chain_count, proposal.parts.front().mean);
   const bool tries_gaussian = target.size() <= most_for_a_gaussian;
@@ -171,8 +190,11 @@ Sample sample(const Target& target, std::span<const Mode> modes, std::optional<s
   };
   if (sampler == Sampler::independence ||
       (sampler == Sampler::automatic && (efficiency >= least_efficiency || modes.size() > 1))) {
+    const double useful_proposals = target.is_cheap   ? 2
+                                    : target.is_noisy ? 0.6
+                                                      : 1;  // for each draw
     const auto thinning =
-        static_cast<std::size_t>(std::ceil((target.is_cheap ? 2 : 1) / std::max(efficiency, 0.05)));
+        static_cast<std::size_t>(std::ceil(useful_proposals / std::max(efficiency, 0.05)));
     const auto gives_way = [&](const Sample& found) {
       return sampler == Sampler::automatic && modes.size() == 1 && has_stuck(found);
     };

@@ -27,7 +27,7 @@ struct Sample {
 /// Returns `draws` draws, which must be a multiple of chain_count. Without `draws`, the chains run
 /// until they have mixed or reach a limit. `modes` has the highest mode first, and only the
 /// independence sampler visits the others.
-Sample sample(const Target& target, std::span<const Mode> modes, std::optional<std::size_t> draws,
+Sample sample(const Target& given, std::span<const Mode> modes, std::optional<std::size_t> draws,
               std::uint64_t seed, Sampler sampler, tasks::TaskRunner& runner);
 
 /// Returns a small importance sample of a posterior that is somewhat wider than that of `draws`, or

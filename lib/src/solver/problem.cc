@@ -14,10 +14,15 @@ namespace {
 void keep_owned(const fem::Discretisation& space, NodalSupports& supports) {
   std::vector lists = {&supports.releases, &supports.probes};
   for (auto& traps : supports.traps) lists.push_back(&traps);
+  // A trap has the same nodes at each of its checks.
+  const auto is_repeat = [](const std::vector<mesh::NodeWeights>& list, std::size_t k) {
+    return k + 1 < list.size() && list[k] == list[k + 1];
+  };
   std::unordered_map<int, int> local_of;
   for (const auto* list : lists) {
-    for (const mesh::NodeWeights& weights : *list) {
-      for (const auto& entry : weights) local_of[entry.first] = -1;
+    for (std::size_t k = 0; k < list->size(); ++k) {
+      if (is_repeat(*list, k)) continue;
+      for (const auto& entry : (*list)[k]) local_of[entry.first] = -1;
     }
   }
   for (int node = 0; space.owns(node) && !local_of.empty(); ++node) {
@@ -25,10 +30,14 @@ void keep_owned(const fem::Discretisation& space, NodalSupports& supports) {
       found->second = node;
   }
   for (auto* list : lists) {
-    for (mesh::NodeWeights& weights : *list) {
+    for (std::size_t k = 0, first = 0; k < list->size(); ++k) {
+      if (is_repeat(*list, k)) continue;
+      mesh::NodeWeights& weights = (*list)[k];
       for (auto& entry : weights) entry.first = local_of[entry.first];
       std::erase_if(weights, [](const auto& entry) { return entry.first < 0; });
       std::ranges::sort(weights);
+      for (; first < k; ++first) (*list)[first] = weights;
+      first = k + 1;
     }
   }
 }

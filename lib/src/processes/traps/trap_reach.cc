@@ -33,6 +33,12 @@ double distance_to(const Triangle& corners, Point p) {
       {distance_to_segment(p, a, b), distance_to_segment(p, b, c), distance_to_segment(p, c, a)});
 }
 
+bool is_in_reach(const Triangle& corners, const scenario::Trap& trap, Point place) {
+  const double radius = reach * trap.sigma;
+  const Point offset = corners[0] - place;
+  return dot(offset, offset) <= radius * radius || distance_to(corners, place) <= radius;
+}
+
 double hazard_at(Point p, const scenario::Trap& trap, Point place) {
   return -std::log1p(-trap.g0 *
                      std::exp(-dot(p - place, p - place) / (2 * trap.sigma * trap.sigma)));
@@ -49,7 +55,7 @@ void for_samples(const Triangle& corners, Visit visit) {
 /// Adds ∫ φ H dx over `part` to `sums`, subdividing until no side is longer than sigma.
 void integrate(const scenario::Trap& trap, Point place, const mesh::Mesh& mesh,
                const mesh::Cell& cell, const Triangle& part, std::array<double, 3>& sums) {
-  if (distance_to(part, place) > reach * trap.sigma) return;
+  if (!is_in_reach(part, trap, place)) return;
   if (mesh::longest_side(part) > trap.sigma) {
     for (const Triangle& piece : mesh::quarters_of(part))
       integrate(trap, place, mesh, cell, piece, sums);
@@ -66,8 +72,7 @@ void integrate(const scenario::Trap& trap, Point place, const mesh::Mesh& mesh,
 void add_homes(const std::vector<scenario::Trap>& traps, std::span<const Point> places,
                std::vector<std::size_t> near, std::size_t cell, const Triangle& part,
                std::vector<Home>& homes) {
-  std::erase_if(
-      near, [&](std::size_t k) { return distance_to(part, places[k]) > reach * traps[k].sigma; });
+  std::erase_if(near, [&](std::size_t k) { return !is_in_reach(part, traps[k], places[k]); });
   if (near.empty()) return;
   if (std::ranges::any_of(
           near, [&](std::size_t k) { return mesh::longest_side(part) > traps[k].sigma / 2; })) {
@@ -104,35 +109,27 @@ class Reaches {
     std::ranges::sort(near);
     const std::vector<int>& patches = patches_at(start_of(trap));
     const auto patch_of = [&](std::size_t c) { return patches[mesh.cells[c].nodes[0]]; };
-    const int own = patch_of(std::ranges::min(near, {}, [&](std::size_t c) {
-      return distance_to(corners_of(mesh, mesh.cells[c]), place);
-    }));
+    const int own = patch_of(nearest_of(near, place));
     std::erase_if(near, [&](std::size_t c) { return patch_of(c) != own; });
     return near;
   }
 
-  /// The size of the cell nearest to a trap that reaches land.
-  double cell_at(const scenario::Trap& trap, Point place) {
-    const mesh::Mesh& mesh = zoned_.mesh;
-    const std::size_t nearest = std::ranges::min(cells_near(trap, place), {}, [&](std::size_t c) {
-      return distance_to(corners_of(mesh, mesh.cells[c]), place);
-    });
-    return mesh::equilateral_side(mesh.measure(mesh.cells[nearest]));
-  }
-
   struct Reach {
     mesh::NodeWeights weights;
-    double cell;  ///< from cell_at(), or 0 if it reaches no land
+    double cell = 0;  ///< the size of the nearest cell, or 0 if it reaches no land
   };
 
   /// A site that is set again and again is integrated only once.
   const Reach& of(const scenario::Trap& trap, Point place) {
     const auto [entry, is_new] =
         known_.try_emplace({place, trap.g0, trap.sigma, config_.fences_standing(start_of(trap))});
-    if (is_new) {
-      entry->second.weights = weights_of(trap, place);
-      entry->second.cell = entry->second.weights.empty() ? 0 : cell_at(trap, place);
-    }
+    if (!is_new) return entry->second;
+    const mesh::Mesh& mesh = zoned_.mesh;
+    const std::vector<std::size_t> near = cells_near(trap, place);
+    entry->second.weights = weights_of(trap, place, near);
+    if (!entry->second.weights.empty())
+      entry->second.cell =
+          mesh::equilateral_side(mesh.measure(mesh.cells[nearest_of(near, place)]));
     return entry->second;
   }
 
@@ -141,17 +138,43 @@ class Reaches {
     return std::max(solver::Sessions(control_, trap).first.from, control_.period.from);
   }
 
-  mesh::NodeWeights weights_of(const scenario::Trap& trap, Point place) {
+  /// The first of the nearest among these cells, which are in order and not empty.
+  [[nodiscard]] std::size_t nearest_of(std::span<const std::size_t> cells, Point place) const {
     const mesh::Mesh& mesh = zoned_.mesh;
-    std::map<int, double> areas;
-    for (const std::size_t c : cells_near(trap, place)) {
+    double bound = HUGE_VAL;
+    for (const std::size_t c : cells) {
+      const Point offset = mesh.nodes[mesh.cells[c].nodes[0]] - place;
+      bound = std::min(bound, dot(offset, offset));
+    }
+    std::vector<Boxed> met;
+    cells_.query(boost::geometry::index::intersects(
+                     bounds_of(Box{place, place}.grown(1.001 * std::sqrt(bound)))),
+                 std::back_inserter(met));
+    std::pair nearest{HUGE_VAL, cells.front()};
+    for (const auto& [box, c] : met) {
+      if (std::ranges::binary_search(cells, c))
+        nearest = std::min(nearest, {distance_to(corners_of(mesh, mesh.cells[c]), place), c});
+    }
+    return nearest.second;
+  }
+
+  mesh::NodeWeights weights_of(const scenario::Trap& trap, Point place,
+                               std::span<const std::size_t> cells) {
+    const mesh::Mesh& mesh = zoned_.mesh;
+    areas_.resize(mesh.nodes.size());
+    mesh::NodeWeights weights;
+    for (const std::size_t c : cells) {
       std::array<double, 3> sums{};
       integrate(trap, place, mesh, mesh.cells[c], corners_of(mesh, mesh.cells[c]), sums);
       for (std::size_t k = 0; k < 3; ++k) {
-        if (sums[k] > 0) areas[mesh.cells[c].nodes[k]] += sums[k];
+        const int node = mesh.cells[c].nodes[k];
+        if (sums[k] > 0 && areas_[node] == 0) weights.emplace_back(node, 0);
+        areas_[node] += sums[k];
       }
     }
-    return {areas.begin(), areas.end()};
+    std::ranges::sort(weights);
+    for (auto& [node, area] : weights) area = std::exchange(areas_[node], 0);
+    return weights;
   }
 
   static std::vector<Boxed> boxes_of(const mesh::Mesh& mesh) {
@@ -176,6 +199,7 @@ class Reaches {
   boost::geometry::index::rtree<Boxed, boost::geometry::index::quadratic<16>> cells_;
   std::map<std::vector<std::array<int, 2>>, std::vector<int>> patches_;  ///< by open links
   std::map<std::tuple<Point, double, double, std::vector<bool>>, Reach> known_;
+  std::vector<double> areas_;  ///< [node] 0 between the calls of weights_of()
 };
 
 void check_trap(const scenario::Control& control, const scenario::Trap& trap, const Box& map) {
