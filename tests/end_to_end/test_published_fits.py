@@ -89,7 +89,11 @@ def test_socorro_cats():
     years = read_rows(DATA / "socorro/yearly_cumulative_2014_2023.csv")[-5:]
     nights = np.diff([sum(int(row["Esfuerzo"]) for row in months), *(int(row["Effort"]) for row in years)])
     rate = f"q * e * (t < 6 ? {2 * nights[0]} : pieces(6, 10, {', '.join(map(str, nights[1:]))}))"
-    settings |= {"Control/Rate": rate, "Control/From": "2019-07-02", "Control/Variation": 0}
+    settings |= {"Control later/Rate": rate, "Control later/From": "2019-07-02", "Control later/Variation": 0}
     print(skerry("run", SCENARIOS / "socorro.prm", "--posterior", "fit", "-o", "out", *overrides(settings)))
     chance = json.loads(Path("out/chance.json").read_text())
     print(chance["removed"], chance["totals"])
+    # 285 more were caught. A fit with a constant catchability leaves at most 150, and is too sure.
+    assert json.loads(Path("fit/fit.json").read_text())["left"][0]["q95"] > 150
+    later = chance["removed"]["later"]
+    assert later["q05"] < 285 < later["mean"] + 3 * later["sd"]

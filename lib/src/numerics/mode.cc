@@ -299,6 +299,15 @@ class NewtonRefinement {
       mode.is_uninformed.push_back(is_free[i] &&
                                    (is_wide || data(i, i) * widths_[i] * widths_[i] < 0.1));
     }
+    // A noisy curvature cannot show that a direction is quite flat. So unknowns that the posterior
+    // fixes well do not count as inseparable.
+    for (std::vector<std::size_t>& set : mode.inseparable) {
+      std::erase_if(set, [&](std::size_t k) {
+        const auto i = static_cast<Index>(k);
+        return target_.is_noisy && root.row(i).norm() < widths_[i] / 2;
+      });
+    }
+    std::erase_if(mode.inseparable, [](const auto& set) { return set.size() < 2; });
     mode.covariance = stretch.asDiagonal() * root * root.transpose() * stretch.asDiagonal();
     return mode;
   }

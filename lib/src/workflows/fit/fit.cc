@@ -155,13 +155,15 @@ void refine_cells(std::unique_ptr<InverseProblem>& inverse_problem, TaskRunner& 
     }
     return figures;
   };
-  // A fit makes some hundreds of runs, so each may have a thirtieth of the work limit.
+  // A fit makes some hundreds of runs, so each may have a thirtieth of the work limit. With
+  // particles it makes thousands, and larger cells are worth having.
   const double steps = inverse_problem->observation_operator.last_time() /
                        inverse_problem->step().value_or(config.time.end);
   const Refined refined =
       refined_for(measure, inverse_problem->shared,
                   config.accuracy.work_limit / 30 /
-                      (std::max(steps, 20.0) * static_cast<double>(config.species())));
+                      (std::max(steps, 20.0) * static_cast<double>(config.species())),
+                  inverse_problem->target.is_noisy);
   estimate.cell_error =
       accuracy::largest_share(refined.errors) / config.accuracy.error * allowed_step_error;
   if (refined.compiled == inverse_problem->shared) return;

@@ -7,7 +7,8 @@
 
 namespace skerry::workflows {
 
-Refined refined_for(const Measure& measure, const SharedScenario& start, double most_nodes) {
+Refined refined_for(const Measure& measure, const SharedScenario& start, double most_nodes,
+                    bool may_coarsen) {
   const int dimension = start->zoned().mesh.dimension;
   if (dimension == 0) return {start, {}};
   const auto nodes_of = [](const SharedScenario& compiled) {
@@ -26,8 +27,9 @@ Refined refined_for(const Measure& measure, const SharedScenario& start, double 
   };
   // Two coarse meshes tell little, and a finer one is then cheap.
   if (nodes_of(start) < 500 && has_room()) add_finer();
+  SharedScenario coarser;
   try {
-    const SharedScenario coarser = with_scaled_cells(*start, 2);
+    coarser = with_scaled_cells(*start, 2);
     if (nodes_of(coarser) < 0.8 * nodes_of(start)) trials.push_back({2, 1, measure(coarser)});
   } catch (const std::runtime_error&) {
     // The scenario does not fit on larger cells.
@@ -36,6 +38,11 @@ Refined refined_for(const Measure& measure, const SharedScenario& start, double 
   if (trials.size() == 1) return {start, {}};
 
   const double allowed = start->config().accuracy.error;
+  if (may_coarsen && start->scenario().domain.has_automatic_cells &&
+      trials.size() > meshes.size()) {
+    accuracy::Errors errors = accuracy::errors_of(trials, meshes.size());
+    if (accuracy::largest_share(errors) <= allowed / 2) return {coarser, std::move(errors)};
+  }
   std::size_t chosen = 0;
   const auto error = [&] { return accuracy::largest_share(accuracy::errors_of(trials, chosen)); };
   const auto may_go_on = [&] {

@@ -17,8 +17,10 @@ struct Refined {
 
 /// Returns the coarsest mesh, of `start` and those with its cells halved, on which each figure is
 /// within Accuracy/Error; or else the last with at most `most_nodes`. If the scenario gives its
-/// cells, returns `start` with its errors.
-Refined refined_for(const Measure& measure, const SharedScenario& start, double most_nodes);
+/// cells, returns `start` with its errors. With `may_coarsen`, cells twice as large are taken if
+/// they are within half that error.
+Refined refined_for(const Measure& measure, const SharedScenario& start, double most_nodes,
+                    bool may_coarsen = false);
 
 /// The scenario on the mesh from which fits and plans begin, if its cells are automatic.
 SharedScenario on_graded_start(const scenario::Scenario& scenario, setup::MeshCache& meshes);
