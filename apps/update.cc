@@ -1,5 +1,3 @@
-#include <boost/algorithm/string/trim.hpp>
-
 #include "command.h"
 #include "progress.h"
 
@@ -18,26 +16,20 @@ std::vector<fs::path> to_compare(const fs::path& earlier, const fs::path& earlie
   return folders;
 }
 
-/// Whether a `--set` gives an unknown its value. After the fit, that would hold it fixed.
-bool is_first_guess(const std::string& change, const FitResult& fit) {
-  const std::string key = boost::trim_copy(change.substr(0, change.find('=')));
-  return std::ranges::any_of(fit.estimates, [&](const FitResult::Estimate& unknown) {
-    return key == unknown.name || key == "Parameters/" + unknown.name;
-  });
-}
-
 }  // namespace
 
 int update(const Arguments& arguments) {
   Options common;
   std::string directory;
   std::string earlier;
+  std::string draws;
   std::string seed = "1";
   CommandLine line("update", "SCENARIO.prm -o DIR [--earlier DIR]");
   // clang-format off
   line.add()
       ("output,o", po::value(&directory)->value_name("DIR"), "the folder for this season's fit, and for its plan or forecast")
       ("earlier", po::value(&earlier)->value_name("DIR"), "the last update or fit, to compare with")
+      ("draws", po::value(&draws)->value_name("N"), "from the posterior; by default as many as are needed")
       ("seed", po::value(&seed)->value_name("S"), "of the starts and the draws; by default 1");
   // clang-format on
   line.add_scenario_options(common);
@@ -61,10 +53,11 @@ int update(const Arguments& arguments) {
   fitting.overrides.clear();
   fitting.directory = root / "fit";
   fitting.seed = input::whole_number(seed, "--seed", 0, std::size_t{1} << 53U);
+  if (!draws.empty())
+    fitting.draws = input::whole_number(draws, "--draws", 4, FitOptions::most_draws);
   fitting.since = earlier.empty() ? "" : earlier_fit.string();
   fitting.progress = StagedProgress();
-  const FitResult found = skerry::fit(study, fitting);
-  print(found.text + "\n");
+  print(skerry::fit(study, fitting).text + "\n");
   Ranks::on_first([&] {
     const fs::path page = earlier.empty()
                               ? write_report({fitting.directory})
@@ -73,11 +66,10 @@ int update(const Arguments& arguments) {
     print("Open " + page.string() + " in a browser.\n\n");
   });
 
-  Arguments next = {scenario.string(), "--posterior", fitting.directory.string(), "-o",
+  // fitted.prm includes every --set. Given again, one for an unknown would hold that fixed.
+  Arguments next = {(fitting.directory / "fitted.prm").string(), "--posterior",
+                    fitting.directory.string(), "-o",
                     (root / (has_choices ? "plan" : "forecast")).string()};
-  for (const std::string& change : common.overrides) {
-    if (!is_first_guess(change, found)) next.insert(next.end(), {"--set", change});
-  }
   if (common.threads > 0) next.insert(next.end(), {"--threads", std::to_string(common.threads)});
   if (has_choices) next.insert(next.end(), {"--seed", seed});
   return has_choices ? optimise(next) : run(next);

@@ -104,7 +104,8 @@ def likelihood_of_fates(case: Case, folder: Path) -> Iterator[str]:
     """The probability that a search at the End sees no animal, against its mean over replicates."""
     if not case.features & {"individuals", "years"}:
         return
-    case = without(case, "ages", "sexes", "rules", "known catches")
+    # A fit refuses most of these for individuals, and conditions on the known catches.
+    case = without(case, "closed land", "ages", "sexes", "rules", "known catches", "fences")
     replicates, seen = 1000, 0.2
     settings = Writer(case, folder, animals=6).settings | {"Time/Step": 0.05, "Output/Every": 1}
     totals_at_end = load(settings | {"Chance/Replicates": replicates}).chance().table("replicates")["total_P"]
@@ -214,6 +215,7 @@ def budget(case: Case, folder: Path) -> Iterator[str]:
     """With no births or deaths, the animals that came and went account for the total."""
     case = without(case, "individuals", "years", "seasons", "crowding", "predation", "transitions")
     settings = leaving_out(Writer(case, folder).settings, "Model/Transitions")
+    settings |= {"Model/Rates/R": 0} if "taxis" in case.features else {}
     settings |= {"Model/Rates/P": "0 * r * P", "Control none/Species": "P", "Control none/Rate": 0}
     settings |= {"Parameters/f": 0, "Parameters/m": 0} if "ages" in case.features else {}
     result = load(settings).run()

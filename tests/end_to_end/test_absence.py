@@ -92,6 +92,16 @@ def test_an_animal_that_stays_in_a_gap_is_missed_again(diffusivity):
     assert column(results, "absence", "probability") == approx(expected, abs=1e-3)
 
 
+def test_the_gaps_and_the_true_sigma_go_together():
+    x = (np.arange(500) + 0.5) / 500
+    y = (np.arange(100) + 0.5)[:, None] / 500
+    sigmas = 0.05 + 0.2 * (np.arange(40) + 0.5)[:, None, None] / 40
+    missed = (1 - 0.1 * np.exp(-((x - 0.2) ** 2 + (y - 0.1) ** 2) / (2 * sigmas**2))) ** 20
+    results = simulate(half_watched(0) | {"Survey/Time": "1, 2, 3", "Survey/Sigma": "uniform(0.05, 0.25)"})
+    expected = [1 / (1 + (missed**rounds).mean()) for rounds in (1, 2, 3)]
+    assert column(results, "absence", "probability") == approx(expected, abs=2e-3)
+
+
 def test_the_maps_and_the_next_devices():
     results = simulate(half_watched(0) | {"Absence/New devices": 3})
     frame = read_frame(results.folder / "maps/absence.vtu")

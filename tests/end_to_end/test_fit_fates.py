@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 import skerry
 from chains import after_catch, exactly, forward, normal_nodes, transition
+from conftest import refusal
 from fits import fit, refused, try_fit, without, write_table
 from pytest import approx
 from scipy import stats
 from scipy.sparse import diags, eye, kron
 from scipy.sparse.linalg import expm_multiply
 from tools.results import run
-from trials import column
+from trials import boxes, column, empty
 
 pytestmark = pytest.mark.filterwarnings("ignore::skerry.SkerryWarning")
 
@@ -45,7 +46,7 @@ def write_catches(catches=CATCHES):
     write_table(time=range(1, len(catches) + 1), value=catches)
 
 
-def mean_likelihood(settings, values, repeats=12):
+def mean_likelihood(settings, values, repeats=40):
     """The particles' estimate is unbiased, so the mean over several seeds is precise."""
     seeds = range(repeats)
     logs = [skerry.load(settings | {"Chance/Seed": seed}, quiet=True).likelihood()(values) for seed in seeds]
@@ -143,7 +144,7 @@ def test_a_year_of_steady_hunting_is_one_row():
         chances = expm_multiply(generator.tocsc(), np.r_[chances, np.zeros(81 * catch)])[-81:]
     found = fit(settings | {"Unknown p/Prior": f"uniform({rate - 1e-3}, {rate + 1e-3})"})
     assert found["log_likelihood"] == approx(np.log(chances.sum()), abs=0.25)
-    assert found["left"][0]["absent"] == approx(chances[0] / chances.sum(), abs=0.05)
+    assert found["left"][0]["absent"] == approx(chances[0] / chances.sum(), abs=0.025)
 
 
 @pytest.mark.parametrize(
@@ -200,3 +201,17 @@ def test_a_profile_with_particles():
 def test_fates_that_cannot_be_fitted_are_refused(changes, words):
     write_catches()
     assert words in refused(BREEDING | changes)
+
+
+def test_two_populations_are_not_taken_for_one():
+    write_catches()
+    settings = without(BREEDING, "Domain") | boxes(0.5, west=(0, 0, 1, 1), east=(3, 0, 1, 1))
+    settings |= {"Parameters/d_u": 1, "Observations/Zone": "west"}
+    assert "lives on 2 pieces of land" in refused(settings)
+    exact = np.log(forward(START, transition(MOST, 0.5, 0.2), CATCHES, 0.5).sum())
+    assert mean_likelihood(settings | {"Initial/u": "22 * (x < 2)"}, [0.5], 4) == approx(exact, abs=0.1)
+
+
+def test_a_run_cannot_have_fewer_animals_than_were_caught():
+    write_catches()
+    assert "fewer animals than were caught" in refusal("run", empty(), settings=BREEDING | {"Initial/u": 10})

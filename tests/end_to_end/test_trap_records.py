@@ -227,3 +227,34 @@ def test_a_list_of_catches_must_say_when_it_ends():
     write_stations()
     write_table(site=["A", "B"], time=[5, 10])
     assert "set Until = DATE" in refusal("check", empty(), settings=PLOT)
+
+
+@pytest.mark.parametrize(
+    "counts, words",
+    [
+        ([4, "", 2] * 4, "data.csv:3: this count is empty"),
+        (range(1, 13), "numbers the rows"),
+    ],
+)
+def test_counts_that_could_mean_something_else_are_refused(counts, words):
+    write_stations()
+    write_counts(list(counts))
+    assert words in refusal("check", empty(), settings=PLOT)
+
+
+def test_one_zero_does_not_hide_the_other_checks():
+    settings = without(write_records(), "Observations/Select")
+    write_table(trap=["A", "B", "C"], date=["2024-03-06", "2024-03-21", "2024-03-21"], count=[0, 3, 1])
+    assert "the last check of the trap 'A' has no row" in refusal("check", empty(), settings=settings)
+
+
+def test_a_closed_trap_is_not_taken_for_a_set_one():
+    settings = write_records()
+    Path("checks.csv").write_text(Path("checks.csv").read_text().replace("Observer", "Status").replace("x", "closed", 1))
+    assert "whether the trap was working" in refusal("check", empty(), settings=settings)
+
+
+def test_catches_after_the_control_has_stopped_are_refused():
+    write_table(time=[5, 10, 15], count=[9, 4, 2])
+    settings = without(PLOT, "Control") | {"Control traps/Rate": 0.1, "Control traps/To": 10}
+    assert "data.csv:4: the control was not at work" in refusal("check", empty(), settings=settings)

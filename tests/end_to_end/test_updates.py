@@ -90,6 +90,7 @@ def test_a_scenario_without_the_data_takes_only_the_parameters():
     write_catches()
     fit(BREEDING, "--draws", 400)
     settings = without(BREEDING, "Observations", "Unknown")
+    settings |= {"Control/Rate": "0 * p", "Control/Variation": 0}
     Path("bare.prm").write_text("subsection Parameters\n  set p = 0.5\nend\n")
     done = attempt("run", "bare.prm", "--posterior", "fit", "-o", "out", settings=without(settings, "Parameters/p"))
     assert "takes only the fitted parameters" in done.stderr

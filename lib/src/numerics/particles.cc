@@ -151,7 +151,7 @@ FocusedNormal::FocusedNormal(std::span<const double> numbers,
                std::sqrt(std::max(moments[2] / moments[0] - mean_ * mean_, 0.0) + unsure * unsure);
 }
 
-bool FocusedNormal::is_useful() const { return deviation_ < 0.7 || std::abs(mean_) > 1; }
+bool FocusedNormal::is_useful() const { return deviation_ < 0.6 || std::abs(mean_) > 1.5; }
 
 std::array<double, 2> FocusedNormal::draw(double share) const {
   constexpr double guard = 0.15;

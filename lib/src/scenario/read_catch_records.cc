@@ -61,8 +61,24 @@ std::size_t recorded_control(const SectionReader& section, const Scenario& scena
 std::vector<double> counts_in(TableReader& reader, const SectionReader& section) {
   if (const Setting typed = section.optional("Value"); !typed.value.empty())
     return reader.numbers(typed, "count");
-  if (const auto column = reader.usual(catch_headings))
-    return numbers_in(reader.table(), reader.use(*column, "count"));
+  if (const auto column = reader.usual(catch_headings)) {
+    const DataTable& table = reader.table();
+    std::vector<double> counts = numbers_in(table, reader.use(*column, "count"));
+    if (counts.size() > 4 && std::ranges::adjacent_find(counts, [](double a, double b) {
+                               return b != a + 1;
+                             }) == counts.end())
+      refuse(table.source(), fmt::format("the column {} numbers the rows, and would be read as the "
+                                         "catch. If each row is one animal, add `set Value = 1`.",
+                                         quote(reader.heading(*column))));
+    const bool has_zeros = std::ranges::count(counts, 0) > 0;
+    for (std::size_t row = 0; row < counts.size() && !has_zeros; ++row) {
+      if (table.cell(row, *column).empty())
+        refuse(table.place(row),
+               "this count is empty, and the table has no zeros. Write 0 if nothing was caught, or "
+               "NA if the catch is not known.");
+    }
+    return counts;
+  }
   reader.explain("count", "none, so each row is one animal");
   reader.rule_out("the number caught",
                   {"count", "catch", "catches", "caught", "captures", "capturas", "kills", "total",
@@ -136,21 +152,30 @@ Observations read_catch_records(const SectionReader& section, Scenario& scenario
   catches.implies_zeros = std::ranges::count(counts, 0) == 0;
   if (catches.implies_zeros) reader.explain("zeros", "none, so every other check caught nothing");
   reader.finish();
+  std::vector<Place> unknown;
   for (std::size_t row = 0; row < table.rows(); ++row) {
     const CatchRecords::Record& record = catches.records.emplace_back(
         CatchRecords::Record{table.place(row), site ? squeeze(table.cell(row, column_of_site)) : "",
                              times->values[row], counts[row]});
     if (site && is_missing(record.site))
       refuse(record.place, "this row names no trap. Give it one.");
-    if (!(record.time >= 0 && record.time <= scenario.config.time.end))
+    if (std::isnan(record.time))
+      refuse(record.place, "this row has no date. Give it one; or remove it, if it is a total.");
+    if (record.time < 0 || record.time > scenario.config.time.end)
       refuse(record.place,
-             fmt::format("this row's time is missing, or outside the run from 0 to {:g}. "
-                         "Remove the row, or change Start or End in `subsection Time`.",
-                         scenario.config.time.end));
+             fmt::format("this row lies outside the run, from {} to {}. Remove it, or change Start "
+                         "or End in `subsection Time`.",
+                         scenario.statement.calendar.text_of(0),
+                         scenario.statement.calendar.text_of(scenario.config.time.end)));
+    if (std::isnan(record.count)) unknown.push_back(record.place);
     if (record.count < 0 || std::floor(record.count) < record.count)
       refuse(record.place,
              "a catch is a whole number of animals. Write NA for one that is not known.");
   }
+  if (!unknown.empty())
+    scenario.notes.push_back(warning_at({unknown.front().file},
+                                        "{} of {} rows have no count, and are not fitted: {}.",
+                                        unknown.size(), table.rows(), list_of_rows(unknown)));
   read_until(section, scenario, catches);
   for (const CatchRecords::Record& record : catches.records) {
     if (record.count > 0)

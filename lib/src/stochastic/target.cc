@@ -1,27 +1,12 @@
 #include "stochastic/target.h"
 
 #include "scenario/scenario.h"
-#include "stochastic/patches.h"
 #include "support/text.h"
 
 #include <fmt/ranges.h>
 
 namespace skerry::stochastic {
 namespace {
-
-Patches pieces_at_the_end(const solver::DiscreteProblem& problem,
-                          const model::SpeciesList& lineage) {
-  const fem::Discretisation& space = *problem.space;
-  const auto stops_all = [&](int index) {
-    const scenario::Fence& fence = problem.config.fences[index];
-    return fence.period.contains(problem.config.time.end * (1 - 1e-11)) &&
-           std::ranges::all_of(lineage, [&](std::size_t s) { return fence.stops[s]; });
-  };
-  std::vector<bool> is_fenced(space.edges.size());
-  for (const fem::InterfaceCoupling& link : space.links)
-    is_fenced[link.edge] = is_fenced[link.edge] || std::ranges::any_of(link.fences, stops_all);
-  return {space, [&](std::size_t edge) { return !is_fenced[edge]; }};
-}
 
 /// A response acts only where another control has found an animal, so that one marks out the land.
 /// A control that a parameter may switch on counts in all runs, so that they answer one question.
@@ -35,7 +20,7 @@ std::vector<bool> treated_nodes(const solver::DiscreteProblem& problem,
                                 const model::SpeciesList& lineage) {
   using Kind = scenario::Control::Kind;
   const fem::Discretisation& space = *problem.space;
-  const Patches pieces = pieces_at_the_end(problem, lineage);
+  const Patches pieces = pieces_at(problem.config.time.end, problem, lineage);
   std::vector<bool> is_treated(pieces.size());
   for (std::size_t c = 0; c < problem.config.controls.size(); ++c) {
     const scenario::Control& control = problem.config.controls[c];
@@ -61,6 +46,20 @@ std::vector<bool> treated_nodes(const solver::DiscreteProblem& problem,
 }
 
 }  // namespace
+
+Patches pieces_at(double time, const solver::DiscreteProblem& problem,
+                  const model::SpeciesList& lineage) {
+  const fem::Discretisation& space = *problem.space;
+  const auto stops_all = [&](int index) {
+    const scenario::Fence& fence = problem.config.fences[index];
+    return fence.period.contains(time * (1 - 1e-11)) &&
+           std::ranges::all_of(lineage, [&](std::size_t s) { return fence.stops[s]; });
+  };
+  std::vector<bool> is_fenced(space.edges.size());
+  for (const fem::InterfaceCoupling& link : space.links)
+    is_fenced[link.edge] = is_fenced[link.edge] || std::ranges::any_of(link.fences, stops_all);
+  return {space, [&](std::size_t edge) { return !is_fenced[edge]; }};
+}
 
 Target::Target(const solver::DiscreteProblem& problem, model::SpeciesList lineage)
     : lineage_(std::move(lineage)), shares_(solver::field_size(*problem.space)) {

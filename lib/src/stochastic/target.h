@@ -2,9 +2,14 @@
 #pragma once
 
 #include "solver/problem.h"
+#include "stochastic/patches.h"
 #include "stochastic/population.h"
 
 namespace skerry::stochastic {
+
+/// The pieces into which the sea, and the fences that stand just before `time`, divide the land.
+Patches pieces_at(double time, const solver::DiscreteProblem& problem,
+                  const model::SpeciesList& lineage);
 
 /// It is the zones of Chance/Target or, by default, the treated land: each piece of land on which a
 /// control of the lineage can act. The sea, and fences that stand at the End, divide the pieces.

@@ -53,7 +53,11 @@ std::vector<std::vector<Check>> read_checks_of(const SectionReader& section,
     nights = reader.numbers({reader.heading(*own), table.source()}, "nights", one_day);
   const std::optional<Times> times = find_times(reader, {"check", "head that column `date`"}, true);
   if (!times) refuse(table.source(), "has no column with the dates of the checks. Head it `date`.");
-  reader.write_summary_note();
+  reader.rule_out(
+      "whether the trap was working",
+      {"status", "state", "open", "closed", "active", "operational", "working"},
+      "give the checks of a closed trap 0 in a column `nights`, and rename this column");
+  reader.finish();
 
   const std::map<std::string, std::size_t> by_name = stations_by_name(stations);
   std::vector<std::vector<Check>> checks(stations.size());

@@ -9,7 +9,11 @@ namespace {
 /// Whether a control could have a Variation, and states none.
 /// Cohorts cannot have traits, so a species with Ages must be individuals whenever this acts.
 bool can_vary(const scenario::Control& control, const scenario::RunConfig& config) {
-  if (!control.method || !config.chance.has_individuals(control.species) ||
+  // A fit has explained its data with the controls as they are.
+  const bool is_fitted =
+      control.last_recorded_catch > 0 ||
+      (!config.known_totals.empty() && control.period.to <= config.known_totals.back().time);
+  if (is_fitted || !control.method || !config.chance.has_individuals(control.species) ||
       control.period.from > config.time.end ||
       !config.methods[*control.method].typed.front().value.empty())
     return false;

@@ -2,17 +2,13 @@
 
 #include "support/diagnostics.h"
 
-#include <numbers>
+#include <boost/math/quadrature/gauss.hpp>
 
 namespace skerry::workflows {
 namespace {
 
-/// The Gauss–Hermite rule of five points, as pairs of a normal score and a weight.
-constexpr std::array<std::array<double, 2>, 5> hermite_rule = {{{0, 8.0 / 15},
-                                                                {-1.355626180, 0.222075922},
-                                                                {1.355626180, 0.222075922},
-                                                                {-2.856970014, 0.011257411},
-                                                                {2.856970014, 0.011257411}}};
+/// It is applied to the quantiles of an uncertain number.
+using QuantileRule = boost::math::quadrature::gauss<double, 7>;
 
 /// Returns pairs of a value below `limit` and its weight; one pair with NaN if the value is
 /// certain.
@@ -21,9 +17,11 @@ std::vector<std::array<double, 2>> values_of(const std::optional<Distribution>& 
   if (!distribution) return {{NAN, 1}};
   std::vector<std::array<double, 2>> values;
   double sum = 0;
-  for (const auto [z, weight] : hermite_rule) {
-    if (const double value = distribution->quantile(std::erfc(-z / std::numbers::sqrt2) / 2);
-        value > 0 && value < limit) {
+  for (std::ptrdiff_t k = 1 - std::ssize(QuantileRule::weights());
+       k < std::ssize(QuantileRule::weights()); ++k) {
+    const double weight = QuantileRule::weights().at(std::abs(k));
+    const double offset = std::copysign(QuantileRule::abscissa().at(std::abs(k)), k);
+    if (const double value = distribution->quantile((1 + offset) / 2); value > 0 && value < limit) {
       values.push_back({value, weight});
       sum += weight;
     }

@@ -1,12 +1,16 @@
-// The animal's place, its traits and the devices' true g0 and sigma are kept as separate
-// distributions, and each is updated by Bayes's rule when a survey misses.
+// Where the animal is, its traits and the devices' true g0 and sigma depend on one another once a
+// survey has missed it. So each combination of the last two has its own distribution of places.
 #include "workflows/absence/unseen_animal.h"
 
 #include "solver/impulses.h"
 #include "solver/restrictions.h"
+#include "support/random.h"
 #include "workflows/absence/survivor_map.h"
 #include "workflows/absence/survivor_traits.h"
 
+#include <boost/random/sobol.hpp>
+
+#include <bit>
 #include <numeric>
 
 namespace skerry::workflows {
@@ -21,11 +25,6 @@ double normalise(Shares& shares) {
   return sum;
 }
 
-void mix_in(const Shares& other, double weight, Shares& shares) {
-  for (std::size_t k = 0; k < shares.size(); ++k)
-    shares[k] = std::lerp(shares[k], other[k], weight);
-}
-
 Shares traits_of_survivor(const setup::CompiledScenario& compiled, const Detection& detection,
                           const SurvivorMap& map, const Shares& usual) {
   const SurvivorTraits survivor_traits(compiled, *detection.survey);
@@ -38,32 +37,87 @@ Shares traits_of_survivor(const setup::CompiledScenario& compiled, const Detecti
   return normalise(shares) > 0 ? shares : usual;
 }
 
-/// Updates the three distributions for a survey that finds nothing, and returns its probability.
-double miss(const Detection& detection, const fem::Discretisation& space, Shares& places,
-            Shares& traits, Shares& variants) {
-  std::array updated = {Shares(places.size()), Shares(traits.size()), Shares(variants.size())};
-  for (std::size_t v = 0; v < variants.size(); ++v) {
-    for (std::size_t k = 0; k < traits.size(); ++k) {
-      for (std::size_t node = 0; node < places.size(); ++node) {
-        const double joint =
-            variants[v] * traits[k] * places[node] *
-            (1 - double{detection.variants[v].chances[k][space.global_node[node]]});
-        updated[0][node] += joint;
-        updated[1][k] += joint;
-        updated[2][v] += joint;
+/// One class of the animal for each method, and one variant of the devices for each survey.
+struct Combination {
+  std::map<std::size_t, std::size_t> traits;
+  std::vector<std::size_t> variants;
+  double of_survivor = 1;  ///< its probability for the survivor
+  double of_newcomer = 1;
+  Shares places =
+      {};  ///< [owned node] the probability of this combination, that place, and no find
+};
+
+/// Returns all combinations or, if there are too many, an evenly spread sample of them.
+std::vector<Combination> combinations_of(const SurveySeries& series, const Whereabouts& survivor,
+                                         const Whereabouts& newcomer) {
+  constexpr std::size_t most_combinations = 150;
+  // [method, then survey] The probabilities of its options, for the survivor and for a newcomer.
+  std::vector<std::array<Shares, 2>> factors;
+  for (const auto& [method, shares] : survivor.traits)
+    factors.push_back({shares, newcomer.traits.at(method)});
+  for (const Detection& detection : series.detections) {
+    Shares weights;
+    for (const Detection::Devices& variant : detection.variants) weights.push_back(variant.weight);
+    factors.push_back({weights, weights});
+  }
+  std::size_t count = 1;
+  for (const auto& factor : factors)
+    count = std::min(count * factor[0].size(), most_combinations + 1);
+  const bool is_sampled = count > most_combinations;
+  boost::random::sobol sequence(factors.size());
+  std::vector<Combination> all(is_sampled ? std::bit_floor(most_combinations) : count);
+  std::array<double, 2> sums = {};
+  for (std::size_t c = 0; c < all.size(); ++c) {
+    auto method = survivor.traits.begin();
+    std::size_t digits = c;
+    for (const std::array<Shares, 2>& factor : factors) {
+      const auto mean = [&](std::size_t k) { return (factor[0][k] + factor[1][k]) / 2; };
+      const std::size_t size = factor[0].size();
+      const std::size_t k = is_sampled
+                                ? pick(size, std::ldexp(static_cast<double>(sequence()), -64), mean)
+                                : std::exchange(digits, digits / size) % size;
+      all[c].of_survivor *= factor[0][k] / (is_sampled ? mean(k) : 1);
+      all[c].of_newcomer *= factor[1][k] / (is_sampled ? mean(k) : 1);
+      if (method == survivor.traits.end()) {
+        all[c].variants.push_back(k);
+      } else {
+        all[c].traits[(method++)->first] = k;
       }
     }
+    sums = {sums[0] + all[c].of_survivor, sums[1] + all[c].of_newcomer};
   }
-  double chance = 0;
-  for (Shares& own : updated) chance = normalise(own);
-  if (chance > 0) std::tie(places, traits, variants) = std::tie(updated[0], updated[1], updated[2]);
-  return chance;
+  for (Combination& own : all) {
+    own.of_survivor /= sums[0];
+    own.of_newcomer /= sums[1];
+  }
+  return all;
+}
+
+void add_multiple(double factor, const Shares& other, Shares& shares) {
+  shares.resize(other.size());
+  for (std::size_t k = 0; k < shares.size(); ++k) shares[k] += factor * other[k];
+}
+
+double sum_of(const Shares& shares) { return std::reduce(shares.begin(), shares.end()); }
+
+/// Keeps the probability that a round's surveys miss the animal.
+void miss(const SurveySeries& series, const SurveySeries::Round& round,
+          const fem::Discretisation& space, Combination& own) {
+  for (const std::size_t k : round.surveys) {
+    const Detection& detection = series.detections[k];
+    const std::vector<float>& chances =
+        detection.variants[own.variants[k]]
+            .chances[own.traits.at(detection.survey->devices.method.value())];
+    for (std::size_t node = 0; node < own.places.size(); ++node)
+      own.places[node] *= 1 - double{chances[space.global_node[node]]};
+  }
 }
 
 /// Moves the animal's distribution as a density of one animal, among the other species of `state`.
 void move_on(const SurveySeries& series, solver::Evolution& evolution, double until,
              solver::State& state, Shares& places) {
   const fem::Discretisation& space = *evolution.problem().space;
+  const double weight = normalise(places);
   for (const std::size_t s : series.species) {
     for (std::size_t node = 0; node < space.owned; ++node)
       state.fields[s][node] = s == series.species.back() ? places[node] / space.mass[node] : 0;
@@ -78,6 +132,7 @@ void move_on(const SurveySeries& series, solver::Evolution& evolution, double un
       moved[node] += series.inside[node] * space.mass[node] * state.fields[s][node];
   }
   if (normalise(moved) > 0) places = std::move(moved);
+  for (double& place : places) place *= weight;
 }
 
 }  // namespace
@@ -105,40 +160,34 @@ UnseenAnimal::UnseenAnimal(const setup::CompiledScenario& compiled, const Survey
   const SurvivorMap map(compiled, series.first(), series.zones, densities);
   survivor.places = map.at_nodes();
   newcomer.places = SurvivorMap(compiled, series.first(), series.zones, risks).at_nodes();
-  std::vector<Shares> usual_variants;
   for (const Detection& detection : series.detections) {
     const std::size_t method = *detection.survey->devices.method;
     Shares usual;
     for (const solver::TraitClass& trait : detection.traits) usual.push_back(trait.share);
     if (newcomer.traits.emplace(method, usual).second)
       survivor.traits[method] = traits_of_survivor(compiled, detection, map, usual);
-    std::ranges::transform(detection.variants, std::back_inserter(usual_variants.emplace_back()),
-                           &Detection::Devices::weight);
   }
 
   solver::Evolution alone =
       compiled.evolution(without_arrivals(compiled.instantiate(), series.species));
-  Whereabouts animal = survivor;
-  std::vector<Shares> variants = usual_variants;
-  Odds now{series.prior.value_or(0.5), 0, 1 - series.prior.value_or(0.5)};
+  std::vector<Combination> combinations = combinations_of(series, survivor, newcomer);
+  double absent = series.prior.value_or(0.5);
+  for (Combination& own : combinations)
+    add_multiple((1 - absent) * own.of_survivor, survivor.places, own.places);
   for (const SurveySeries::Round& round : series.rounds) {
-    if (round.time > start) move_on(series, alone, round.time, state, animal.places);
-    const double arrived = now.absent * round.reinvasion;
-    now = {now.absent - arrived, now.present + arrived, now.present + arrived};
-    if (arrived > 0) {
-      mix_in(newcomer.places, arrived / now.present, animal.places);
-      for (auto& [method, shares] : animal.traits)
-        mix_in(newcomer.traits.at(method), arrived / now.present, shares);
-      for (std::size_t k = 0; k < variants.size(); ++k)
-        mix_in(usual_variants[k], arrived / now.present, variants[k]);
+    const solver::State before = state;
+    const double arrived = absent * round.reinvasion;
+    Odds& now = odds.emplace_back(Odds{absent -= arrived});
+    for (Combination& own : combinations) {
+      if (round.time > start) move_on(series, alone, round.time, state = before, own.places);
+      add_multiple(arrived * own.of_newcomer, newcomer.places, own.places);
+      now.present_before += sum_of(own.places);
+      miss(series, round, space, own);
+      now.present += sum_of(own.places);
     }
-    for (const std::size_t k : round.surveys)
-      now.present *=
-          miss(series.detections[k], space, animal.places,
-               animal.traits.at(*series.detections[k].survey->devices.method), variants[k]);
-    odds.push_back(now);
   }
-  places = std::move(animal.places);
+  for (const Combination& own : combinations) add_multiple(1, own.places, places);
+  if (normalise(places) == 0) places = survivor.places;
 }
 
 }  // namespace skerry::workflows

@@ -1,4 +1,6 @@
 #include "workflows/fit/catch_bounds.h"
+
+#include <fmt/format.h>
 #include "support/text.h"
 
 #include <fmt/format.h>
@@ -39,6 +41,22 @@ double shortfall(const scenario::RunConfig& config, std::span<const double> remo
     if (removed[c] < caught * (1 - least_shortfall)) sum += caught - removed[c];
   }
   return sum;
+}
+
+void require_caught_animals(solver::Evolution& evolution, solver::State state) {
+  const scenario::RunConfig& config = evolution.problem().config;
+  for (const scenario::Control& control : config.controls) {
+    for (const scenario::Catch& known : control.catches) {
+      while (state.time < known.time * (1 - 1e-12) && !evolution.has_ended(state))
+        evolution.step(state);
+      if (const double lack = shortfall(config, state.removed, state.time); lack >= 0.5)
+        refuse(control.place,
+               fmt::format("by t = {:g}, these values give {:.3g} fewer animals than were caught. "
+                           "Raise the initial number or the growth; or "
+                           "estimate them with `skerry fit`, and run with --posterior.",
+                           state.time, lack));
+    }
+  }
 }
 
 std::optional<double> least_for_catches(const numerics::Target& target, Eigen::Index k,

@@ -3,13 +3,17 @@
 
 #include "numerics/prior.h"
 #include "scenario/run_config.h"
-#include "solver/state.h"
+#include "solver/evolution.h"
 
 namespace skerry::workflows {
 
 /// Returns how many animals of the known catches up to `time` a run could not take, because they
 /// were not there. `removed` is State::removed at that time. Round-off counts as 0.
 double shortfall(const scenario::RunConfig& config, std::span<const double> removed, double time);
+
+/// Runs a copy of `state` to the last known catch, and refuses values under which the animals of a
+/// catch are not there. Collective.
+void require_caught_animals(solver::Evolution& evolution, solver::State state);
 
 /// Returns a figure of the run for some values of the unknowns, or NaN if they cannot be run.
 using Probe = std::function<double(const numerics::Vector& values)>;

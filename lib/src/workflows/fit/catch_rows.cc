@@ -146,7 +146,15 @@ class CatchJoiner {
             set_.place,
             "the table lists only catches, and traps are still set after its last row. Say up to "
             "when it is complete, with `set Until = DATE`.");
-      add_rows(s, effort, periods_of(sites[s], effort));
+      const Periods periods = periods_of(sites[s], effort);
+      if (!catches_.implies_zeros && are_named_ && control_.has_listed_checks &&
+          effort.acts(periods.empty() ? -1 : periods.rbegin()->first, catches_.until))
+        refuse({catches_.records.front().place.file},
+               fmt::format("has zeros, so it must cover every check, and the last check of the "
+                           "trap {} has no row. "
+                           "Add the missing rows; or remove those with 0, to list only catches.",
+                           quote(control_.traps[sites[s].traps.front()].name)));
+      add_rows(s, effort, periods);
     }
     if (rows_.empty())
       refuse(set_.place,
@@ -196,7 +204,7 @@ class CatchJoiner {
                "another row has the same trap and time. Remove one, or add their counts.");
       Period& period = periods[time];
       if (period.record != nullptr && period.record->time != record->time &&
-          !catches_.implies_zeros) {
+          (!catches_.implies_zeros || !are_named_)) {
         const CatchRecord& later = period.record->time > record->time ? *period.record : *record;
         if (later.count > 0) refuse_idle(later);
       }

@@ -2,6 +2,9 @@
 
 #include "solver/coefficients.h"
 #include "stochastic/channels.h"
+#include "stochastic/target.h"
+
+#include <fmt/format.h>
 
 namespace skerry::workflows {
 namespace {
@@ -197,6 +200,38 @@ Fates::Fates(const ObservationOperator& observation_operator,
     for (OfSubject& found : subjects) found.is_multinomial = false;
   } else if (!chance.years.empty()) {
     method = Method::gaussian;
+  }
+}
+
+void require_one_population(const ObservationOperator& observation_operator,
+                            const formula::Values& values, const solver::State& last) {
+  // A piece with fewer animals changes no chance by more than this.
+  constexpr double fewest_animals = 0.02;
+  const setup::CompiledScenario& compiled = observation_operator.compiled();
+  const solver::Evolution evolution =
+      compiled.evolution(compiled.instantiate(values, ignore_diagnostic));
+  const fem::Discretisation& space = *evolution.problem().space;
+  const solver::State first = evolution.start();
+  for (const Subject& subject : observation_operator.census().subjects) {
+    if (!subject.has_individuals) continue;
+    const stochastic::Patches pieces =
+        stochastic::pieces_at(last.time, evolution.problem(), subject.species);
+    const auto is_inhabited = [&](const std::vector<int>& nodes) {
+      double animals = 0;
+      for (const std::size_t s : subject.species) {
+        for (const int node : nodes)
+          animals += space.mass[node] * std::max(first.fields[s][node], last.fields[s][node]);
+      }
+      return animals > fewest_animals;
+    };
+    if (const auto count = std::ranges::count_if(pieces.nodes, is_inhabited); count > 1)
+      refuse(compiled.config().chance.place,
+             fmt::format("{} lives on {} pieces of land, which the sea or a fence divides, and a "
+                         "fit can follow the fates of only one population. "
+                         "Fit one piece at a time, with `set Keep largest = 1` or with no animals "
+                         "on the others. "
+                         "Or fit them as a density, with a Chance/From at the last row.",
+                         subject.name, count));
   }
 }
 

@@ -31,4 +31,9 @@ struct Fates {
   std::size_t years = 0;                  ///< that have begun by the last row
 };
 
+/// Refuses individuals that live on several pieces of land, since a particle has only one total for
+/// them all. `last` is the state at the last row, for these values.
+void require_one_population(const ObservationOperator& observation_operator,
+                            const formula::Values& values, const solver::State& last);
+
 }  // namespace skerry::workflows

@@ -115,6 +115,11 @@ InverseProblem::InverseProblem(const setup::CompiledScenario& its_scenario, cons
   set_priors();
   is_bounded_by_catches.resize(names.size());
   const bool has_particles = fates.method == Fates::Method::particles;
+  if (has_particles && fates.are_random && config.domain != scenario::DomainKind::point) {
+    RunLikelihood functional(runs_with(*current_, guess_));
+    require_one_population(observation_operator, current_->gradient.named(guess_),
+                           current_->gradient.show(guess_, functional));
+  }
   if (!has_particles) allow_for_catches();
   find_whole_numbers();
   const bool is_point = config.domain == scenario::DomainKind::point;

@@ -135,7 +135,7 @@ std::optional<double> usual_since(const ObservationOperator& observation_operato
 SelfTest compare_with_forecast(std::size_t first, std::span<const RowOfFit> rows,
                                std::span<const History* const> histories, double since,
                                RandomStream& stream) {
-  SelfTest test{rows.front().set, TestKind::forecast, 1, false, since};
+  SelfTest test{rows.front().set, TestKind::forecast, 1, false, 1, since};
   std::vector<double> sums(simulated_sums);
   for (std::size_t r = 0; r < rows.size(); ++r) {
     if (rows[r].datum->time <= since) continue;
@@ -176,8 +176,8 @@ std::string failure_of(const SelfTest& test, const scenario::Scenario& scenario)
   switch (test.kind) {
     case TestKind::scatter:
       return fmt::format(
-          "{} scatter more widely than {}, so all intervals are too narrow. {}", rows,
-          is_catch ? "chance allows" : "their Error allows",
+          "{} scatter {:.2g} times as widely as {}, so all intervals are too narrow. {}", rows,
+          test.scatter, is_catch ? "chance allows" : "their Error allows",
           is_catch ? "Add a Variation between the traps, or yearly noise in Chance/Years."
                    : fmt::format(
                          "Improve the model, add yearly noise in Chance/Years, or let the error be "
@@ -218,6 +218,7 @@ std::vector<SelfTest> test_residuals(const ObservationOperator& observation_oper
     const Grouping sites = places_of(rows);
     RandomStream stream({seed, first}, RandomUse::predicting, -1);
     std::array<double, 5> means = {};
+    double scatter = 0;
     std::vector<double> residuals(rows.size());
     for (std::size_t k = 0; k < count; ++k) {
       const History& history = *tested[k * tested.size() / count];
@@ -225,6 +226,8 @@ std::vector<SelfTest> test_residuals(const ObservationOperator& observation_oper
         residuals[r] = std::clamp(residual(rows[r].error, history.expected[first + r],
                                            rows[r].datum->value, stream.uniform()),
                                   -1e3, 1e3);
+      scatter += std::sqrt(squares_of(residuals) / static_cast<double>(rows.size())) /
+                 static_cast<double>(count);
       const std::array own = {
           cdf(complement(boost::math::chi_squared(static_cast<double>(rows.size())),
                          squares_of(residuals) / 1.1)),
@@ -236,9 +239,9 @@ std::vector<SelfTest> test_residuals(const ObservationOperator& observation_oper
     for (std::size_t i = 0; i < means.size(); ++i) {
       const auto kind = static_cast<TestKind>(i);
       if (!std::isnan(means.at(i)))
-        tests.push_back(
-            {rows.front().set, kind, means.at(i),
-             means.at(i) < (kind == TestKind::sequence ? least_p_of_sequence : least_p)});
+        tests.push_back({rows.front().set, kind, means.at(i),
+                         means.at(i) < (kind == TestKind::sequence ? least_p_of_sequence : least_p),
+                         scatter});
     }
   });
   return tests;

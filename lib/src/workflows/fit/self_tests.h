@@ -21,6 +21,7 @@ struct SelfTest {
   Kind kind;
   double p;  ///< the probability, under the model, of a result at least as extreme
   bool has_failed;
+  double scatter = 1;  ///< the root mean square of the residuals
 
   /// For a forecast: the sum of the rows after `since`, and its 5, 50 and 95% quantiles as
   /// predicted from the rows up to then.

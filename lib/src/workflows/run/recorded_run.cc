@@ -3,6 +3,7 @@
 #include "setup/prepared.h"
 #include "support/memory.h"
 #include "support/threads.h"
+#include "workflows/fit/catch_bounds.h"
 #include "workflows/implementations.h"
 #include "workflows/run/replicates_and_surveys.h"
 
@@ -233,6 +234,8 @@ class RecordedRun {
 
   std::optional<RunResult> run_densities(Stopwatch& watch) {
     workflows::Run run(*compiled_, compiled_->instantiate());
+    if (!compiled_->scenario().fit_input.posterior)
+      workflows::require_caught_animals(run.evolution, run.state);
     const solver::DiscreteProblem& problem = run.problem();
     output::Recorder recorder(problem, compiled_->scenario(), options_.directory,
                               options_.overwrite, notify_);

@@ -40,6 +40,12 @@ History mean_of(std::span<const History> histories) {
   return mean;
 }
 
+/// Turns a share of all the animals into one of those that are not spared.
+double among_exposed(double share, const Passage& passage) {
+  const double further = std::max(passage.brood, passage.growth - 1);
+  return std::min(share * (1 + further) / (1 + passage.exposure * further), 1 - 1e-15);
+}
+
 /// Returns the subjects that need a LookAhead.
 std::vector<std::size_t> unstable_subjects(const Runs& runs) {
   const FitCensus& census = runs.observation_operator.census();
@@ -246,10 +252,12 @@ class FilterPass {
       std::ranges::transform(std::span(shares[p]).first(trial_particles), numbers.begin(),
                              normal_quantile);
       const numerics::FocusedNormal focused(numbers, logs);
+      const bool is_focused = focused.is_useful() && mean_field_.drawn()[p].distribution.kind !=
+                                                         Distribution::Kind::bernoulli;
       const std::vector<double> fresh = particles_.uniforms();
       for (std::size_t i = 0; i < particles_.size(); ++i) {
         const auto [share, log_weight] =
-            focused.is_useful() ? focused.draw(fresh[i]) : std::array{fresh[i], 0.0};
+            is_focused ? focused.draw(fresh[i]) : std::array{fresh[i], 0.0};
         particles_[i][columns_.year(p)] = mean_field_.drawn()[p].distribution.quantile(share);
         logs_[i] += log_weight;
       }
@@ -286,7 +294,7 @@ class FilterPass {
   }
 
   /// Of n animals, a binomial number leave a line, and those lines have a negative binomial number
-  /// of further members.
+  /// of further members. Some of those are spared by the traps, since they were born late.
   void propagate(std::size_t subject, std::span<const Passage> passages) {
     if (!is_whole(subject)) {
       for (std::size_t i = 0; i < particles_.size(); ++i) {
@@ -300,14 +308,20 @@ class FilterPass {
     const std::array shares = {particles_.uniforms(), particles_.uniforms(),
                                has_arrivals ? particles_.uniforms() : std::vector<double>(),
                                released > 0 ? particles_.uniforms() : std::vector<double>()};
+    const std::vector<double> sparing =
+        std::ranges::any_of(passages, [](const Passage& own) { return own.exposure < 1; })
+            ? particles_.uniforms()
+            : std::vector<double>();
     for (std::size_t i = 0; i < particles_.size(); ++i) {
       double& total = particles_[i][Columns::total(subject)];
-      const auto [growth, brood, arrivals, checked, waiting] = passages[i];
+      const auto [growth, brood, arrivals, checked, waiting, exposure] = passages[i];
       const double further = std::max(brood, growth - 1);
       // The larger source of variance gets the more even numbers.
       const std::size_t first = further > 1 - growth / (1 + further) ? 1 : 0;
       const double lines = binomial_quantile(total, growth / (1 + further), shares.at(first)[i]);
       total = lines + count_quantile(lines * further, further, shares.at(1 - first)[i]);
+      particles_[i][columns_.spared(subject)] =
+          exposure < 1 ? binomial_quantile(total - lines, 1 - exposure, sparing[i]) : 0;
       if (released > 0) total += rounded(std::min(arrivals, released), shares[3][i]);
       if (has_arrivals) total += count_quantile(arrivals - released, further, shares[2][i]);
     }
@@ -369,14 +383,16 @@ class FilterPass {
         least_lack = 0;
         continue;
       }
+      const double exposed = total - own[columns_.spared(subject)];
+      const double own_chance = among_exposed(chance, passages[i]);
       const double later =
-          is_seen ? caught - earlier : binomial_quantile(total, chance, shares[1][i]);
-      const double lack = std::max({-later, later - total, 0.0});
+          is_seen ? caught - earlier : binomial_quantile(exposed, own_chance, shares[1][i]);
+      const double lack = std::max({-later, later - exposed, 0.0});
       least_lack = std::min(least_lack, lack);
       if (is_seen)
         logs_[i] = lack > 0 ? log_of_lack * (1 + lack)
-                            : log_density({Error::binomial}, {chance, total}, later);
-      total -= std::clamp(later, 0.0, total);
+                            : log_density({Error::binomial}, {own_chance, exposed}, later);
+      total -= std::clamp(later, 0.0, exposed);
       own[columns_.free(subject)] = total * (1 - passages[i].waiting);
     }
     found_.is_possible = found_.is_possible && least_lack == 0;
@@ -424,8 +440,12 @@ class FilterPass {
     const std::vector<double> shares = particles_.uniforms();
     for (std::size_t i = 0; i < particles_.size(); ++i) {
       const std::span<double> own = particles_[i];
+      const double checked = among_exposed(passages[i].checked, passages[i]);
+      const double both =
+          among_exposed(std::lerp(passages[i].checked, 1, passages[i].waiting), passages[i]);
       const double waiting =
-          binomial_quantile(own[Columns::total(subject)], passages[i].waiting, shares[i]);
+          binomial_quantile(own[Columns::total(subject)] - own[columns_.spared(subject)],
+                            (both - checked) / (1 - checked), shares[i]);
       own[columns_.set_aside(subject)] += waiting;
       own[columns_.free(subject)] = own[Columns::total(subject)] -= waiting;
     }

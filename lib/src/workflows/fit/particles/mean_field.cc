@@ -13,6 +13,8 @@ using formula::Expression;
 
 /// Stands for no other animal, at which a run would say nothing of the rates.
 constexpr double fewest_others = 1e-3;
+/// A mother and her young can always both be caught.
+constexpr double least_exposure = 0.02;
 
 /// (e^x - 1) / x for the factor e^x: the mean of an exponential that grows from 1 to that factor.
 double logarithmic_mean(double factor) {
@@ -191,6 +193,7 @@ std::vector<MeanField::Ending> MeanField::run(Variant& variant, std::span<const 
   if (stop_->is_start) return endings;
   std::vector<double> tallies;
   for (const std::size_t r : stop_->open) tallies.push_back(rows[r].tally->of(state));
+  const std::vector<double> free_at_first = free;
   std::vector<double> births(subjects_.size());
   double time = state.time;
   const auto take_stock = [&] {
@@ -224,6 +227,7 @@ std::vector<MeanField::Ending> MeanField::run(Variant& variant, std::span<const 
         const double growth = total / ending.total;
         ending.brood = ending.brood * growth + (own > 0 ? own * logarithmic_mean(growth) : 0);
         ending.births += own > 0 ? own : 0;
+        ending.free_births += length * births[k] / at_large;
       }
       ending.total = total;
       free[k] = at_large / total;
@@ -241,6 +245,13 @@ std::vector<MeanField::Ending> MeanField::run(Variant& variant, std::span<const 
   if (!std::ranges::all_of(endings,
                            [](const Ending& ending) { return std::isfinite(ending.total); }))
     throw std::overflow_error("a species grows without bound.");
+  // After a birth, two animals each have the chance of a catch that is left at its mean time.
+  for (std::size_t k = 0; k < endings.size(); ++k) {
+    const double caught = 1 - free[k] / free_at_first[k];
+    if (caught > 1e-9 && endings[k].births > 0)
+      endings[k].exposure =
+          2 * (1 - free[k] * endings[k].free_births / endings[k].births) / caught - 1;
+  }
   return endings;
 }
 
@@ -272,6 +283,7 @@ void MeanField::find_outputs(std::size_t node, std::span<const Ending> endings, 
                     : released_[k] > 0 && totals[k] > 0
                         ? endings[k].brood * totals[k] * passage.growth / endings[k].total
                         : endings[k].brood;
+    passage.exposure = endings[k].exposure;
     if (stop_->time > before_.state.time)
       birth_rate = std::max(birth_rate, endings[k].births / (stop_->time - before_.state.time));
     double waiting = 0;
@@ -310,9 +322,9 @@ std::vector<Passage> MeanField::passages(const numerics::Particles& particles,
     for (const Passage& passage : outputs_[subject]) values.push_back(passage.*member);
     return numerics::Interpolant(std::move(values));
   };
-  const std::array all = {interpolant(&Passage::growth), interpolant(&Passage::brood),
+  const std::array all = {interpolant(&Passage::growth),   interpolant(&Passage::brood),
                           interpolant(&Passage::arrivals), interpolant(&Passage::checked),
-                          interpolant(&Passage::waiting)};
+                          interpolant(&Passage::waiting),  interpolant(&Passage::exposure)};
   const auto share_for = [](double hazard) { return hazard > 0 ? -std::expm1(-hazard) : 0; };
   // An animal does not crowd itself.
   const double own = are_whole_ && subjects_[subject].has_individuals ? 1 : 0;
@@ -337,7 +349,7 @@ std::vector<Passage> MeanField::passages(const numerics::Particles& particles,
     last = point;
     grid_.weights_at(point, weights);
     found.push_back({all[0](weights), all[1](weights), all[2](weights), share_for(all[3](weights)),
-                     share_for(all[4](weights))});
+                     share_for(all[4](weights)), std::clamp(all[5](weights), least_exposure, 1.0)});
   }
   return found;
 }

@@ -22,6 +22,9 @@ struct Passage {
   double arrivals = 0;  ///< the mean number from elsewhere, with their young
   double checked = 0;   ///< the share of the new total that is in the rows that end at the stop
   double waiting = 0;   ///< the share of the rest that is in later rows
+  /// What a birth adds to its line's chance of a catch, as a share of one animal's. It is below 1,
+  /// because the mother was free until then, and the young did not exist.
+  double exposure = 1;
 };
 
 class MeanField {
@@ -74,7 +77,9 @@ class MeanField {
   struct Ending {
     double total = 0;
     double brood = 0;
-    double births = 0;  ///< ∫ the birth rate of one animal dt
+    double births = 0;       ///< ∫ the birth rate of one animal dt
+    double free_births = 0;  ///< the same for one that is not in a trap
+    double exposure = 1;     ///< as in Passage
   };
 
   void add_variant(const formula::Values& years, std::span<const Stop> stops);

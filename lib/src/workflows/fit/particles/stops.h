@@ -34,7 +34,7 @@ struct Columns {
   /// Animals that are caught, not yet checked, and no longer in the total. Over a long row, they
   /// must be told from the free ones, which go on breeding.
   [[nodiscard]] std::size_t set_aside(std::size_t subject) const { return subjects + subject; }
-  // The next three describe the last stop.
+  // The next four describe the last stop.
   [[nodiscard]] std::size_t before_checks(std::size_t subject) const {
     return 2 * subjects + subject;
   }
@@ -42,8 +42,9 @@ struct Columns {
     return 3 * subjects + subject;
   }
   [[nodiscard]] std::size_t free(std::size_t subject) const { return 4 * subjects + subject; }
+  [[nodiscard]] std::size_t spared(std::size_t subject) const { return 5 * subjects + subject; }
   /// The logarithm of the weight that it has from a LookAhead.
-  [[nodiscard]] std::size_t guess() const { return 5 * subjects; }
+  [[nodiscard]] std::size_t guess() const { return 6 * subjects; }
   [[nodiscard]] std::size_t year(std::size_t parameter) const { return guess() + 1 + parameter; }
   [[nodiscard]] std::size_t year_before(std::size_t parameter) const {
     return year(drawn + parameter);
