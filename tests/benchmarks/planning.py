@@ -23,14 +23,15 @@ def plan(work: Path) -> list[str]:
 
 
 def worked_study(work: Path) -> list[str]:
-    """The two long commands of docs/worked-study.md."""
+    """The fit of docs/worked-study.md, and the fit and the plan of a camera survey."""
     lines = []
     for name, options in (
+        ("fit", ["trapping.prm"]),
         ("fit", ["survey.prm"]),
         ("optimise", ["hunt.prm", "--posterior", str(work / "fit")]),
     ):
         shutil.rmtree(work / name, ignore_errors=True)
         scenario = str(ROOT / "params/marion" / options[0])
         command = [SKERRY, name, scenario, *options[1:], "-o", str(work / name), "--threads", "2"]
-        lines.append(f"{name}: {measured(command)[1]:.0f} s")
+        lines.append(f"{name} {options[0]}: {measured(command)[1]:.0f} s")
     return lines

@@ -28,7 +28,9 @@ def series_of(results):
 @pytest.mark.parametrize("chance", [{}, {"Chance/Deaths/u": 0}], ids=["one animal", "individuals"])
 def test_yearly_surveys_with_reinvasion(chance):
     settings = plot(Time=1, Every=1, Prior=0.5) | {"Absence/Reinvasion": 0.02} | chance
-    assert column(simulate(settings), "absence", "probability") == approx([0.71429, 0.85366, 0.92753], abs=2e-5)
+    assert column(simulate(settings), "absence", "probability") == approx(
+        [0.71429, 0.85366, 0.92753], abs=2e-5
+    )
     assert analysis(settings)["absence"][0]["rounds"][-1]["probability"] == approx(0.92753, abs=2e-5)
 
 
@@ -46,7 +48,9 @@ def test_what_hides_an_animal_once_hides_it_again(keys, chance):
     if "g0" in keys:
         missed = (0.9 ** (rounds + 1) - 0.1 ** (rounds + 1)) / (rounds + 1) / 0.8
     results = simulate(plot(Time="1, 2, 3", Prior=0.5, **keys) | chance)
-    assert column(results, "absence", "probability") == approx(1 / (1 + missed), abs=0.015 if chance else 0.003)
+    assert column(results, "absence", "probability") == approx(
+        1 / (1 + missed), abs=0.015 if chance else 0.003
+    )
 
 
 @pytest.mark.parametrize("prior", [0.5, "auto"])
@@ -74,7 +78,9 @@ def test_the_cheapest_date_to_declare():
 def half_watched(diffusivity):
     """A camera in the west of a strip of 1 km by 0.2 km."""
     settings = field(1, 0.2, 0.02, 0, diffusivity) | YEARS | {"Survey/Sites": sites((0.2, 0.1))}
-    return settings | {f"Survey/{key}": value for key, value in dict(g0=0.1, Sigma=0.1, Nights=20, Prior=0.5).items()}
+    return settings | {
+        f"Survey/{key}": value for key, value in dict(g0=0.1, Sigma=0.1, Nights=20, Prior=0.5).items()
+    }
 
 
 def missed_on_strip(x):

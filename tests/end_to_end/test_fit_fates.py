@@ -98,7 +98,9 @@ def test_births_and_deaths_have_the_exact_posterior():
 def test_the_likelihood_of_other_processes(changes, start, step):
     write_catches()
     settings = BREEDING | {"Initial/u": round(start @ np.arange(MOST + 1))} | changes
-    assert mean_likelihood(settings, [0.45]) == approx(np.log(forward(start, step, CATCHES, 0.45).sum()), abs=0.15)
+    assert mean_likelihood(settings, [0.45]) == approx(
+        np.log(forward(start, step, CATCHES, 0.45).sum()), abs=0.15
+    )
 
 
 def test_a_release_and_a_cull_between_the_catches():
@@ -148,11 +150,15 @@ def test_a_year_of_steady_hunting_is_one_row():
 
 
 @pytest.mark.parametrize(
-    "changes, absent, mean", [({}, 0.6733, 1.517), ({"Unknown p/Prior": "uniform(0.3999, 0.4001)"}, 0.2738, 1.349)]
+    "changes, absent, mean",
+    [({}, 0.6733, 1.517), ({"Unknown p/Prior": "uniform(0.3999, 0.4001)"}, 0.2738, 1.349)],
 )
 def test_the_number_left_of_a_closed_population(changes, absent, mean):
     write_catches((9, 4, 1, 0, 1))
-    settings = without(BREEDING, "Model/Transitions", "Parameters/b") | {"Model/Rates/u": 0, "Chance/Deaths/u": 0}
+    settings = without(BREEDING, "Model/Transitions", "Parameters/b") | {
+        "Model/Rates/u": 0,
+        "Chance/Deaths/u": 0,
+    }
     settings |= {"Initial/u": "n", "Parameters/n": 30, "Unknown n/Prior": "uniform(0, 2000)"}
     found = fit(settings | changes)
     (left,) = found["left"]
@@ -167,7 +173,11 @@ def test_switching_years_of_a_density():
     write_catches(counts)
     settings = without(BREEDING, "Model/Transitions", "Chance", "Observations/Removes", "Parameters/b")
     settings |= {"Model/Rates/u": "(p - 0.7 * e) * u", "Initial/u": 80, "Parameters/e": 0}
-    settings |= {"Chance/Years/e": "bernoulli(0.4)", "Observations/Expected": "u", "Observations/Error": "poisson"}
+    settings |= {
+        "Chance/Years/e": "bernoulli(0.4)",
+        "Observations/Expected": "u",
+        "Observations/Error": "poisson",
+    }
     years = np.array(list(np.ndindex(*[2] * 6)))
     likelihoods = stats.poisson.pmf(counts, 80 * np.exp(np.cumsum(0.2 - 0.7 * years, axis=1))).prod(axis=1)
     exact = np.log(likelihoods @ np.where(years, 0.4, 0.6).prod(axis=1))

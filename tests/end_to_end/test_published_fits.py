@@ -58,7 +58,9 @@ def test_released_flies():
 
 
 def yearly_rows(file, first_year):
-    return {float(row["time"]) + first_year: row for row in read_rows(file) if row.get("zone", "all") == "all"}
+    return {
+        float(row["time"]) + first_year: row for row in read_rows(file) if row.get("zone", "all") == "all"
+    }
 
 
 def test_amami_mongooses():
@@ -72,7 +74,11 @@ def test_amami_mongooses():
         assert found["unknowns"][name]["sd"] == pytest.approx(deviation, rel=0.2)
     (left,) = found["left"]
     assert [left["q025"], left["q50"], left["q975"]] == pytest.approx([45, 153, 423], rel=0.2)
-    print(skerry("run", SCENARIOS / "amami_forecast.prm", "--posterior", "fit", "-o", "out", *overrides(settings)))
+    print(
+        skerry(
+            "run", SCENARIOS / "amami_forecast.prm", "--posterior", "fit", "-o", "out", *overrides(settings)
+        )
+    )
     rows = yearly_rows(Path("out/chance.csv"), 1979)
     print(*(rows[year] for year in (2000, 2011, 2023, 2024)), sep="\n")
     assert [float(rows[2000][key]) for key in ("mean", "sd")] == pytest.approx([6133, 360], abs=100)

@@ -22,7 +22,11 @@ CHECKS = [5, 10, 15, 20]
 COUNTS = np.array([[4, 9, 2], [3, 5, 1], [0, 4, 2], [1, 2, 0]])
 PLOT = ONE | field(SIDE, SIDE, SIDE / 2, f"n / {SIDE**2}") | {"Time/End": 30, "Parameters/n": 50}
 PLOT |= {"Control traps/Sites": "stations.csv", "Control traps/Sigma": SIDE, "Control traps/To": 20}
-PLOT |= {"Unknown n/Prior": "uniform(1, 300)", "Observations/Control": "traps", "Observations/File": "data.csv"}
+PLOT |= {
+    "Unknown n/Prior": "uniform(1, 300)",
+    "Observations/Control": "traps",
+    "Observations/File": "data.csv",
+}
 WHOLE = {"Chance/Deaths/u": 0}
 POISSON = WHOLE | {"Chance/Start": "poisson"}
 
@@ -42,7 +46,13 @@ def likelihood(settings, *values):
 def totals_by_check(settings=PLOT):
     caught = []
     for end in CHECKS:
-        caught.append(column(simulate(without(settings, "Observations", "Unknown") | {"Time/End": end}), "catches", "caught"))
+        caught.append(
+            column(
+                simulate(without(settings, "Observations", "Unknown") | {"Time/End": end}),
+                "catches",
+                "caught",
+            )
+        )
     return np.diff([np.zeros(3), *caught], axis=0)
 
 
@@ -99,10 +109,16 @@ def test_a_device_keeps_its_effect_wherever_it_stands():
     write_table(time=[1, 2, 3, 4], value=counts, camera=cameras)
     settings = without(PLOT, "Control", "Observations/Control", "Domain", "Parameters/d_u")
     settings |= {"Domain/Shape": "point", "Initial/u": "n", "Observations/Expected": "u"}
-    settings |= {"Observations/Error": "poisson", "Observations/Variation": 0.5, "Observations/Device": "camera"}
+    settings |= {
+        "Observations/Error": "poisson",
+        "Observations/Variation": 0.5,
+        "Observations/Device": "camera",
+    }
     exact = 0
     for own in (counts[cameras == name] for name in "ab"):
-        exact += stats.nbinom.logpmf(own.sum(), 4, 4 / (4 + 2 * 6)) + stats.binom.logpmf(own[0], own.sum(), 0.5)
+        exact += stats.nbinom.logpmf(own.sum(), 4, 4 / (4 + 2 * 6)) + stats.binom.logpmf(
+            own[0], own.sum(), 0.5
+        )
     assert likelihood(settings, 6) == approx(exact)
 
 
@@ -149,15 +165,24 @@ def test_a_catchability_that_varies_by_year():
     split = sum(stats.multinomial.logpmf(row, row.sum(), [1 / 3] * 3) for row in COUNTS[:2])
     poisson = stats.poisson.pmf(sums[0], 60 * taken[0]) * stats.poisson.pmf(sums[1], 60 * taken[1])
     assert likelihood(settings | POISSON, 60) == approx(np.log(poisson.mean()) + split, abs=0.03)
-    logs = gammaln(61) - gammaln(sums + 1).sum() - gammaln(61 - sums.sum()) - (60 - sums.sum()) * (first + second)
+    logs = (
+        gammaln(61)
+        - gammaln(sums + 1).sum()
+        - gammaln(61 - sums.sum())
+        - (60 - sums.sum()) * (first + second)
+    )
     fixed = np.exp(logs) * taken[0] ** sums[0] * taken[1] ** sums[1]
     assert likelihood(settings | WHOLE, 60) == approx(np.log(fixed.mean()) + split, abs=0.03)
     found = fit(settings | {"Unknown n/Prior": "uniform(59.99, 60.01)", "Parameters/n": 60}, "--draws", 0)
     assert found["method"] == "gaussian"
     assert found["log_likelihood"] == approx(np.log(poisson.mean()) + split, abs=0.15)
     # The replicates' traps have good and bad years too.
-    results = simulate(without(settings, "Observations", "Unknown") | {"Chance/Replicates": 2000, "Time/End": 5})
-    assert column(results, "chance", "q05", zone="all")[-1] == approx(50 * np.exp(-hazard * np.exp(0.658)), rel=0.03)
+    results = simulate(
+        without(settings, "Observations", "Unknown") | {"Chance/Replicates": 2000, "Time/End": 5}
+    )
+    assert column(results, "chance", "q05", zone="all")[-1] == approx(
+        50 * np.exp(-hazard * np.exp(0.658)), rel=0.03
+    )
 
 
 def write_records(animals=None):
@@ -167,10 +192,15 @@ def write_records(animals=None):
     write_table("checks.csv", Station=list("abc") * 5, Date=np.repeat(days, 3), Observer=["x"] * 15)
     if animals is None:
         animals = [
-            ("ABC"[trap], days[check + 1], "cat") for (check, trap), n in np.ndenumerate(COUNTS) for _ in range(n)
+            ("ABC"[trap], days[check + 1], "cat")
+            for (check, trap), n in np.ndenumerate(COUNTS)
+            for _ in range(n)
         ]
     write_table(**dict(zip(("trap", "date", "species"), zip(*animals, ("A", days[1], "rat")))))
-    settings = without(PLOT, "Control traps/To") | {"Time/Start": "2024-03-01", "Control traps/Checks": "checks.csv"}
+    settings = without(PLOT, "Control traps/To") | {
+        "Time/Start": "2024-03-01",
+        "Control traps/Checks": "checks.csv",
+    }
     return settings | {"Observations/Select": "species=cat"}
 
 
@@ -188,7 +218,9 @@ def test_checks_that_caught_nothing_count_to_the_last(chances):
     counts[0, 1] = 1
     assert likelihood(settings, 9) == approx(stats.poisson.logpmf(counts, 9 * chances).sum(), abs=1e-3)
     until = {"Observations/Until": "2024-03-11"}
-    assert likelihood(settings | until, 9) == approx(stats.poisson.logpmf(counts, 9 * chances)[:2].sum(), abs=1e-3)
+    assert likelihood(settings | until, 9) == approx(
+        stats.poisson.logpmf(counts, 9 * chances)[:2].sum(), abs=1e-3
+    )
 
 
 def test_a_missing_count_is_not_a_zero(chances):
@@ -215,7 +247,9 @@ def test_records_that_contradict_the_traps_are_refused(animals, changes, words):
     assert words in refusal("check", empty(), settings=settings | changes)
 
 
-@pytest.mark.parametrize("row, words", [("z,2024-03-06,x", "is not among the Sites"), ("a,2024-03-06,y", "same time")])
+@pytest.mark.parametrize(
+    "row, words", [("z,2024-03-06,x", "is not among the Sites"), ("a,2024-03-06,y", "same time")]
+)
 def test_checks_that_contradict_the_stations_are_refused(row, words):
     settings = write_records()
     Path("checks.csv").write_text(Path("checks.csv").read_text() + row + "\n")
@@ -250,7 +284,9 @@ def test_one_zero_does_not_hide_the_other_checks():
 
 def test_a_closed_trap_is_not_taken_for_a_set_one():
     settings = write_records()
-    Path("checks.csv").write_text(Path("checks.csv").read_text().replace("Observer", "Status").replace("x", "closed", 1))
+    Path("checks.csv").write_text(
+        Path("checks.csv").read_text().replace("Observer", "Status").replace("x", "closed", 1)
+    )
     assert "whether the trap was working" in refusal("check", empty(), settings=settings)
 
 

@@ -48,7 +48,9 @@ def test_a_failed_fit_gives_no_intervals():
     assert "perhaps" in second and "interval" not in second and "chance" not in second
 
 
-@pytest.mark.parametrize("pattern, failed", [("even", set()), ("by site", {"sites"}), ("trend", {"neighbours"})])
+@pytest.mark.parametrize(
+    "pattern, failed", [("even", set()), ("by site", {"sites"}), ("trend", {"neighbours"})]
+)
 def test_residuals_in_space(pattern, failed):
     draw = np.random.default_rng(1)
     places = np.linspace(0.01, 0.99, 60)
@@ -56,9 +58,17 @@ def test_residuals_in_space(pattern, failed):
     means = np.tile(20 * (1 + effects[pattern]), 4)
     write_table(time=np.repeat([1, 2, 3, 4], 60), x=np.tile(places, 4), value=draw.poisson(means))
     settings = DECAY | {"Domain/Shape": "interval", "Domain/Extent": 1, "Domain/Cell size": 0.25}
-    found = fit(settings | {"Parameters/d_u": 1, "Parameters/m": 0.01, "Unknown m/Prior": "normal(0, 0.1)"}, "--draws", 400)
+    found = fit(
+        settings | {"Parameters/d_u": 1, "Parameters/m": 0.01, "Unknown m/Prior": "normal(0, 0.1)"},
+        "--draws",
+        400,
+    )
     in_space = {name for name in ("sites", "neighbours") if not verdicts(found)[name]}
-    assert in_space >= failed and (failed or found["trusted"]) and ("neighbours" in in_space) == (pattern == "trend")
+    assert (
+        in_space >= failed
+        and (failed or found["trusted"])
+        and ("neighbours" in in_space) == (pattern == "trend")
+    )
 
 
 @pytest.mark.parametrize("last, passed", [(24, True), (60, False)])
@@ -77,8 +87,14 @@ def test_a_forecast_keeps_the_years_that_the_fit_has_seen():
     logs = write_walk(10)
     fit(WALK | {"Time/End": 11, "Output/Every": 1})
     for state, spread in (("true", 0.05), ("false", None)):
-        results = run(Path("fit/fitted.prm"), Path(state), {"Posterior/Draws": "fit/draws.csv", "Posterior/State": state})
-        low, middle, high = (np.log(column(results, "chance", key, zone="all")) for key in ("q05", "q50", "q95"))
+        results = run(
+            Path("fit/fitted.prm"),
+            Path(state),
+            {"Posterior/Draws": "fit/draws.csv", "Posterior/State": state},
+        )
+        low, middle, high = (
+            np.log(column(results, "chance", key, zone="all")) for key in ("q05", "q50", "q95")
+        )
         if spread is None:
             assert (high - low)[10] / 3.29 > 0.6
             continue
@@ -92,28 +108,42 @@ def test_a_scenario_without_the_data_takes_only_the_parameters():
     settings = without(BREEDING, "Observations", "Unknown")
     settings |= {"Control/Rate": "0 * p", "Control/Variation": 0}
     Path("bare.prm").write_text("subsection Parameters\n  set p = 0.5\nend\n")
-    done = attempt("run", "bare.prm", "--posterior", "fit", "-o", "out", settings=without(settings, "Parameters/p"))
+    done = attempt(
+        "run", "bare.prm", "--posterior", "fit", "-o", "out", settings=without(settings, "Parameters/p")
+    )
     assert "takes only the fitted parameters" in done.stderr
-    assert json.loads(Path("out/chance.json").read_text())["totals"]["u"]["mean"] == approx(22 * np.exp(2.7), rel=0.05)
+    assert json.loads(Path("out/chance.json").read_text())["totals"]["u"]["mean"] == approx(
+        22 * np.exp(2.7), rel=0.05
+    )
 
 
 def test_an_update_plans_the_rest_with_the_money_that_is_left():
     settings = BREEDING | {"Time/End": 10, "Control cull/Rate": "effort", "Choice effort/Range": "0, 5"}
-    settings |= {"Choice effort/Pieces": 10, "Goal/Maximise": "eradication(u)", "Goal/Spending": "100 * effort"}
+    settings |= {
+        "Choice effort/Pieces": 10,
+        "Goal/Maximise": "eradication(u)",
+        "Goal/Spending": "100 * effort",
+    }
     settings |= {"Goal/Budget": 1000, "Control cull/Variation": 0}
     write_catches(CATCHES[:6])
     assert attempt("update", empty(), "-o", "six", settings=settings | {"Goal/Spent": 600}).returncode == 0
     write_catches()
-    done = attempt("update", empty(), "-o", "eight", "--earlier", "six", settings=settings | {"Goal/Spent": 850})
+    done = attempt(
+        "update", empty(), "-o", "eight", "--earlier", "six", settings=settings | {"Goal/Spent": 850}
+    )
     assert done.returncode == 0, done.stderr
     plan = json.loads(Path("eight/plan/plan.json").read_text())
     assert plan["cost"] == approx(150, rel=1e-3) and "when 150 of the budget" in done.stdout
     assert sorted(set(numbers_of("schedule", "from", "eight/plan"))) == [8, 9]
     state = json.loads(Path("eight/fit/state.json").read_text())
     left = np.bincount([round(own[-1]) for own in state["totals"][0]["values"]], minlength=41)[:41]
-    first, second = (transition(40, 0.5, 0.2 + rate) for rate in numbers_of("schedule", "value", "eight/plan")[:2])
+    first, second = (
+        transition(40, 0.5, 0.2 + rate) for rate in numbers_of("schedule", "value", "eight/plan")[:2]
+    )
     assert plan["objective"] == approx((left @ first @ second)[0] / left.sum(), abs=0.03)
-    (test,) = [test for test in json.loads(Path("eight/fit/fit.json").read_text())["tests"] if "since" in test]
+    (test,) = [
+        test for test in json.loads(Path("eight/fit/fit.json").read_text())["tests"] if "since" in test
+    ]
     assert [test["since"], test["observed"]] == [6, 1]
     assert '"fits":' in Path("eight/comparison.html").read_text()
 

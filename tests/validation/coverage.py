@@ -37,7 +37,9 @@ def drawn_from(priors: dict[str, tuple[float, float]], draw: np.random.Generator
     for name, (median, spread) in priors.items():
         settings[f"Parameters/{name}"] = median
         settings[f"Unknown {name}/Prior"] = f"lognormal({np.log(median)}, {spread})"
-    return settings, {name: median * np.exp(draw.normal(0, spread)) for name, (median, spread) in priors.items()}
+    return settings, {
+        name: median * np.exp(draw.normal(0, spread)) for name, (median, spread) in priors.items()
+    }
 
 
 def after_a_year(animals: int, births: float, deaths: float, draw: np.random.Generator) -> int:
@@ -76,16 +78,24 @@ def on_a_map(draw: np.random.Generator, folder: Path) -> tuple[Settings, Truth]:
     animals = draw.uniform(0, side, (draw.poisson(truth["n"]), 2))
     counts = np.zeros((8, len(traps)), int)
     for night in range(7 * 91 + 10):
-        animals = side - abs(side - abs(animals + draw.normal(0, np.sqrt(2 * diffusivity * day), animals.shape)))
+        animals = side - abs(
+            side - abs(animals + draw.normal(0, np.sqrt(2 * diffusivity * day), animals.shape))
+        )
         animals = np.repeat(animals, draw.poisson(truth["b"] * day, len(animals)) + 1, axis=0)
         animals = animals[draw.random(len(animals)) > DEATHS * day]
         if night % 91 < 10 and len(animals) > 0:
             squares = ((animals[:, None] - traps) ** 2).sum(axis=2)
-            waits = draw.exponential(size=squares.shape) / -np.log1p(-truth["g"] * np.exp(-squares / (2 * sigma**2)))
+            waits = draw.exponential(size=squares.shape) / -np.log1p(
+                -truth["g"] * np.exp(-squares / (2 * sigma**2))
+            )
             np.add.at(counts[night // 91], waits.argmin(axis=1)[waits.min(axis=1) < 1], 1)
             animals = animals[waits.min(axis=1) >= 1]
-    (folder / "traps.csv").write_text("trap,x,y\n" + "".join(f"{k},{x},{y}\n" for k, (x, y) in enumerate(traps)))
-    rows = [f"{trap},{(91 * session + 10) * day},{count}\n" for (session, trap), count in np.ndenumerate(counts)]
+    (folder / "traps.csv").write_text(
+        "trap,x,y\n" + "".join(f"{k},{x},{y}\n" for k, (x, y) in enumerate(traps))
+    )
+    rows = [
+        f"{trap},{(91 * session + 10) * day},{count}\n" for (session, trap), count in np.ndenumerate(counts)
+    ]
     (folder / "catches.csv").write_text("site,time,count\n" + "".join(rows))
     settings |= {"Domain/Shape": "rectangle", "Domain/Extent": f"{side}, {side}", "Domain/Cell size": 0.3}
     settings |= {"Initial/u": f"n / {side**2}", "Parameters/d_u": diffusivity, "Time/End": 2}
@@ -110,8 +120,13 @@ def covered(case: Case, seed: int, threads: int = 0) -> dict[str, float]:
         found = skerry.load(settings, quiet=True, threads=threads).fit(draws=400, folder=Path(scratch, "fit"))
         totals = np.array(json.loads(Path(scratch, "fit/state.json").read_text())["totals"][0]["values"])
     samples = dict(found.draws) | {"left": totals[:, -1]}
-    ranks = {name: np.mean(own < truth[name]) + draw.random() * np.mean(own == truth[name]) for name, own in samples.items()}
-    return {name: float(0.05 <= rank <= 0.95) for name, rank in ranks.items()} | {"trusted": found.summary["trusted"]}
+    ranks = {
+        name: np.mean(own < truth[name]) + draw.random() * np.mean(own == truth[name])
+        for name, own in samples.items()
+    }
+    return {name: float(0.05 <= rank <= 0.95) for name, rank in ranks.items()} | {
+        "trusted": found.summary["trusted"]
+    }
 
 
 def main() -> None:

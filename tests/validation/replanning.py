@@ -5,6 +5,7 @@ All rates and costs are illustrative.
 """
 
 import argparse
+import json
 import tempfile
 import warnings
 from concurrent.futures import ProcessPoolExecutor
@@ -16,7 +17,7 @@ import skerry
 
 from validation.coverage import BREEDING, DEATHS, Settings, Truth, drawn_from
 
-YEARS, BUDGET = 6, 22.0
+YEARS, BUDGET = 5, 20.0
 PILOT = [1.0, 3.0]  # the efforts of the first two years, which both strategies share
 PRIORS = {"n": (150, 0.5), "b": (0.6, 0.2), "q": (0.6, 0.4)}
 
@@ -47,22 +48,39 @@ def chance_of_success(animals: int, efforts: list[float], truth: Truth) -> float
     return extinct**animals
 
 
-def plan_rest(priors: Settings, efforts: list[float], catches: list[int], target: float | None) -> list[float]:
+def thin(file: Path) -> None:
+    """The plans are scored here against the truth, so Skerry need not score them on many draws."""
+    state = json.loads(file.read_text())
+    for rows in (state["draws"], state["totals"][0]["values"]):
+        rows[:] = rows[:: len(rows) // 48]
+    file.write_text(json.dumps(state))
+
+
+def plan_rest(
+    priors: Settings, efforts: list[float], catches: list[int], target: float | None
+) -> list[float]:
     """The efforts of the years that are left, from a fit to the catches so far."""
     past = len(efforts)
     settings = BREEDING | priors | {"Domain/Shape": "point", "Initial/u": "n", "Time/End": YEARS}
-    settings |= {"Parameters/done": f"pieces(0, {past}, {', '.join(map(str, efforts))})", "Control past/To": past}
+    settings |= {
+        "Parameters/done": f"pieces(0, {past}, {', '.join(map(str, efforts))})",
+        "Control past/To": past,
+    }
     settings |= {"Control past/Rate": "q * done / (1 + done / 10)", "Control past/Variation": 0}
     settings |= {"Control rest/Rate": "q * effort / (1 + effort / 10)", "Control rest/Variation": 0}
     settings |= {"Control rest/From": past, "Choice effort/Range": "0, 20", "Choice effort/Pieces": YEARS}
     settings |= {"Goal/Maximise": "eradication(u)", "Goal/Spending": "effort", "Goal/Budget": BUDGET}
-    settings |= {"Goal/Spent": sum(efforts)} | ({"Goal/Target": target} if target else {})
+    settings |= {"Goal/Spent": sum(efforts), "Chance/Replicates": 20} | (
+        {"Goal/Target": target} if target else {}
+    )
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch, "catches.csv")
         file.write_text("time,count\n" + "".join(f"{year},{n}\n" for year, n in enumerate(catches, 1)))
         settings |= {"Observations/Control": "past", "Observations/File": file}
         study = skerry.load(settings, quiet=True, threads=1)
-        return list(study.optimise(posterior=study.fit(draws=400), starts=1).values("effort"))
+        study.fit(draws=400, folder=Path(scratch, "fit"))
+        thin(Path(scratch, "fit/state.json"))
+        return list(study.optimise(posterior=Path(scratch, "fit"), starts=1).values("effort"))
 
 
 def campaign(seed: int, target: float | None) -> list[float]:
@@ -94,7 +112,9 @@ def main() -> None:
         found = np.array(list(pool.map(partial(campaign, target=options.target), range(options.campaigns))))
     for name, (fixed, again) in {"success": found.T[0::2], "spending": found.T[1::2]}.items():
         error = (again - fixed).std(ddof=1) / np.sqrt(len(found))
-        print(f"{name}: {fixed.mean():.3f} fixed, {again.mean():.3f} replanned; the difference's error is {error:.3f}")
+        print(
+            f"{name}: {fixed.mean():.3f} fixed, {again.mean():.3f} replanned; the difference's error is {error:.3f}"
+        )
 
 
 if __name__ == "__main__":

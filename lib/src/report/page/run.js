@@ -160,11 +160,12 @@ async function showRun(run) {
   heading(run.summary.title || run.name, describeRun(run.summary));
   if (run.chance) {
     await showChance(run);
+    if (run.absence) await showAbsence(run);
     section(run.chance.posterior ? "At the best fit" : "Without chance", paragraph("The rest of this page is of one run in which all species are densities.", "soft"), ...run.sentences.map((text) => paragraph(text)));
   } else {
     section("Outcome", ...[...run.sentences, ...run.chance_sentences].map((text) => paragraph(text)), ...run.summary.warnings.map((text) => paragraph(text, "warning")));
+    if (run.absence) await showAbsence(run);
   }
-  if (run.absence) await showAbsence(run);
   if (errorsOf(run).length > 0) showAccuracy(run);
   if (run.pictures?.kind === "map") {
     await showMaps(run);
