@@ -1,6 +1,7 @@
 """What fitting and planning again each year gains over a fixed plan, in campaigns that NumPy simulates.
 
-Run it as `PYTHONPATH=tests:build/python python3 -m validation.replanning [--campaigns 60] [--target 0.95]`.
+Run it as `PYTHONPATH=tests:build/python python3 -m validation.replanning [--campaigns 30] [--budget 20]`.
+Each plan is the cheapest that reaches the target, or else the best for the budget.
 All rates and costs are illustrative.
 """
 
@@ -17,7 +18,7 @@ import skerry
 
 from validation.coverage import BREEDING, DEATHS, Settings, Truth, drawn_from
 
-YEARS, BUDGET = 5, 20.0
+YEARS, TARGET = 5, 0.95
 PILOT = [1.0, 3.0]  # the efforts of the first two years, which both strategies share
 PRIORS = {"n": (150, 0.5), "b": (0.6, 0.2), "q": (0.6, 0.4)}
 
@@ -56,9 +57,7 @@ def thin(file: Path) -> None:
     file.write_text(json.dumps(state))
 
 
-def plan_rest(
-    priors: Settings, efforts: list[float], catches: list[int], target: float | None
-) -> list[float]:
+def plan_rest(priors: Settings, efforts: list[float], catches: list[int], budget: float) -> list[float]:
     """The efforts of the years that are left, from a fit to the catches so far."""
     past = len(efforts)
     settings = BREEDING | priors | {"Domain/Shape": "point", "Initial/u": "n", "Time/End": YEARS}
@@ -69,10 +68,8 @@ def plan_rest(
     settings |= {"Control past/Rate": "q * done / (1 + done / 10)", "Control past/Variation": 0}
     settings |= {"Control rest/Rate": "q * effort / (1 + effort / 10)", "Control rest/Variation": 0}
     settings |= {"Control rest/From": past, "Choice effort/Range": "0, 20", "Choice effort/Pieces": YEARS}
-    settings |= {"Goal/Maximise": "eradication(u)", "Goal/Spending": "effort", "Goal/Budget": BUDGET}
-    settings |= {"Goal/Spent": sum(efforts), "Chance/Replicates": 20} | (
-        {"Goal/Target": target} if target else {}
-    )
+    settings |= {"Goal/Maximise": "eradication(u)", "Goal/Spending": "effort", "Goal/Budget": budget}
+    settings |= {"Goal/Spent": sum(efforts), "Chance/Replicates": 20, "Goal/Target": TARGET}
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch, "catches.csv")
         file.write_text("time,count\n" + "".join(f"{year},{n}\n" for year, n in enumerate(catches, 1)))
@@ -83,12 +80,14 @@ def plan_rest(
         return list(study.optimise(posterior=Path(scratch, "fit"), starts=1).values("effort"))
 
 
-def campaign(seed: int, target: float | None) -> list[float]:
+def campaign(seed: int, budget: float) -> list[float]:
     """The true chance of success and the spending, for the fixed plan and then for replanning."""
     warnings.simplefilter("ignore")
     draw = np.random.default_rng(seed)
     priors, truth = drawn_from(PRIORS, draw)
-    animals, efforts, catches = int(draw.poisson(truth["n"])), [], []
+    animals = int(draw.poisson(truth["n"]))
+    efforts: list[float] = []
+    catches: list[int] = []
     plan, figures = PILOT, []
     while len(efforts) < YEARS - 1:
         efforts.append(plan[0])
@@ -96,8 +95,8 @@ def campaign(seed: int, target: float | None) -> list[float]:
         catches.append(caught)
         plan = plan[1:]
         if len(efforts) >= len(PILOT):
-            is_spent = sum(efforts) > BUDGET - 0.01
-            plan = [0.0] * len(plan) if is_spent else plan_rest(priors, efforts, catches, target)
+            is_spent = sum(efforts) > budget - 0.01
+            plan = [0.0] * len(plan) if is_spent else plan_rest(priors, efforts, catches, budget)
         if len(efforts) == len(PILOT):
             figures += [chance_of_success(animals, plan, truth), sum(efforts + plan)]
     return figures + [chance_of_success(animals, plan, truth), sum(efforts + plan)]
@@ -105,16 +104,14 @@ def campaign(seed: int, target: float | None) -> list[float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--campaigns", type=int, default=60)
-    parser.add_argument("--target", type=float, help="seek the cheapest plan with this chance of success")
+    parser.add_argument("--campaigns", type=int, default=30)
+    parser.add_argument("--budget", type=float, default=20)
     options = parser.parse_args()
     with ProcessPoolExecutor() as pool:
-        found = np.array(list(pool.map(partial(campaign, target=options.target), range(options.campaigns))))
+        found = np.array(list(pool.map(partial(campaign, budget=options.budget), range(options.campaigns))))
     for name, (fixed, again) in {"success": found.T[0::2], "spending": found.T[1::2]}.items():
         error = (again - fixed).std(ddof=1) / np.sqrt(len(found))
-        print(
-            f"{name}: {fixed.mean():.3f} fixed, {again.mean():.3f} replanned; the difference's error is {error:.3f}"
-        )
+        print(f"{name}: {fixed.mean():.3f} fixed, {again.mean():.3f} replanned (± {error:.3f} between them)")
 
 
 if __name__ == "__main__":

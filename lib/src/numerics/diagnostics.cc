@@ -3,6 +3,7 @@
 #include "support/distribution.h"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 #include <numeric>
 #include <vector>

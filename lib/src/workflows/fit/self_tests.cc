@@ -151,7 +151,7 @@ SelfTest compare_with_forecast(std::size_t first, std::span<const RowOfFit> rows
   std::ranges::sort(sums);
   test.predicted = {sums[sums.size() / 20], sums[sums.size() / 2],
                     sums[sums.size() - 1 - sums.size() / 20]};
-  const auto [below, above] = std::ranges::equal_range(sums, test.observed);
+  const auto [below, above] = std::equal_range(sums.begin(), sums.end(), test.observed);
   test.p = std::min(
       2 * static_cast<double>(std::min(above - sums.begin(), sums.end() - below)) / simulated_sums,
       1.0);
