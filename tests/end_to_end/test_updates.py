@@ -153,3 +153,15 @@ def test_intervals_hold_the_truth(case, count):
     """The long study is in docs/validation.md. Right intervals fail here once in a thousand times."""
     hits = np.array([list(covered(CASES[case], seed).values()) for seed in range(count)])
     assert np.all(hits.sum(axis=0) >= {24: 15, 6: 2}[count]) and hits.mean() > 0.7
+
+
+def test_a_late_plan_is_for_the_few_draws_with_survivors():
+    """Hunting is as good in either year and cheaper in the second, so the money belongs there."""
+    write_catches((*CATCHES, 0, 0))
+    settings = BREEDING | {"Time/End": 12, "Control cull/Rate": "effort", "Control cull/Variation": 0}
+    settings |= {"Choice effort/Range": "0, 5", "Choice effort/Pieces": 12, "Chance/Replicates": 50}
+    settings |= {"Goal/Maximise": "eradication(u)", "Goal/Spending": "effort * (t < 11 ? 4 : 1)"}
+    done = attempt("update", empty(), "-o", "late", settings=settings | {"Goal/Budget": 2})
+    assert done.returncode == 0, done.stderr
+    assert json.loads(Path("late/fit/fit.json").read_text())["left"][0]["absent"] > 0.94
+    assert numbers_of("schedule", "value", "late/plan")[:2] == approx([0, 2], abs=0.05)

@@ -75,7 +75,8 @@ def plan_rest(priors: Settings, efforts: list[float], catches: list[int], budget
         file.write_text("time,count\n" + "".join(f"{year},{n}\n" for year, n in enumerate(catches, 1)))
         settings |= {"Observations/Control": "past", "Observations/File": file}
         study = skerry.load(settings, quiet=True, threads=1)
-        study.fit(draws=400, folder=Path(scratch, "fit"))
+        if study.fit(draws=400, folder=Path(scratch, "fit")).left["u"]["absent"] >= TARGET:
+            return [0.0] * (YEARS - past)
         thin(Path(scratch, "fit/state.json"))
         return list(study.optimise(posterior=Path(scratch, "fit"), starts=1).values("effort"))
 

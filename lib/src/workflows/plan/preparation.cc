@@ -99,8 +99,11 @@ Objective objective_of(const setup::CompiledScenario& compiled,
         fmt::format(
             "no choice affects this: {} plans from all over the ranges give the same. Check that "
             "the chosen parameters stand in a rate or a control, that it acts before the End, and "
-            "that this is the species that it changes.",
-            tried.size()));
+            "that this is the species that it changes.{}",
+            tried.size(),
+            goal.eradicated && !compiled.config().known_totals.empty()
+                ? " If the fit says that none is left, no plan is needed."
+                : ""));
   objective.cost_unit = dearest > 0 ? dearest : 1;
   return objective;
 }
@@ -280,11 +283,18 @@ void PlanningContext::choose_draws() {
       std::ignore = fine->at(typical.plan, pool[k]);  // throws the cause
     by_loss.emplace(objective.loss(found[k].figures), k);
   }
+  // Late in a campaign most draws have no animal left, and those cannot tell plans apart. A Target
+  // needs them, since it is for the mean of all.
+  const auto is_clear = [&](const auto& entry) {
+    return found[entry.second].figures[outcome_figure] <= 0;
+  };
+  if (fine->goal().eradicated && !fine->goal().target && !std::ranges::all_of(by_loss, is_clear))
+    std::erase_if(by_loss, is_clear);
   fine->draws.clear();
   for (std::size_t k = 0; k < wanted; ++k)
     fine->draws.push_back(
         pool[std::next(by_loss.begin(),
-                       static_cast<std::ptrdiff_t>((2 * k + 1) * pool.size() / (2 * wanted)))
+                       static_cast<std::ptrdiff_t>((2 * k + 1) * by_loss.size() / (2 * wanted)))
                  ->second]);
 }
 
