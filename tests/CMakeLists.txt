@@ -47,6 +47,8 @@ endforeach()
 foreach(name package parallel rasters restart shapes sweep traps untrusted_files zone_areas)
   set_tests_properties(end_to_end.${name} PROPERTIES COST 100)
 endforeach()
+# Its MPI ranks exchange so many small messages that they crawl if they must share their cores.
+set_tests_properties(end_to_end.defaults PROPERTIES PROCESSORS 2)
 set_tests_properties(end_to_end.field_data end_to_end.published_fits
   PROPERTIES SKIP_REGULAR_EXPRESSION "folder of field data is absent")
 if(NOT IS_DIRECTORY "${SKERRY_FIELD_DATA}/gis")
