@@ -157,10 +157,10 @@ def test_intervals_hold_the_truth(case, count):
 
 def test_a_late_plan_is_for_the_few_draws_with_survivors():
     """Hunting is as good in either year and cheaper in the second, so the money belongs there."""
-    write_catches((*CATCHES, 0, 0))
-    settings = BREEDING | {"Time/End": 12, "Control cull/Rate": "effort", "Control cull/Variation": 0}
-    settings |= {"Choice effort/Range": "0, 5", "Choice effort/Pieces": 12, "Chance/Replicates": 50}
-    settings |= {"Goal/Maximise": "eradication(u)", "Goal/Spending": "effort * (t < 11 ? 4 : 1)"}
+    write_catches((*CATCHES, 0, 0, 0))
+    settings = BREEDING | {"Time/End": 13, "Control cull/Rate": "effort", "Control cull/Variation": 0}
+    settings |= {"Choice effort/Range": "0, 5", "Choice effort/Pieces": 13, "Chance/Replicates": 50}
+    settings |= {"Goal/Maximise": "eradication(u)", "Goal/Spending": "effort * (t < 12 ? 4 : 1)"}
     done = attempt("update", empty(), "-o", "late", settings=settings | {"Goal/Budget": 2})
     assert done.returncode == 0, done.stderr
     assert json.loads(Path("late/fit/fit.json").read_text())["left"][0]["absent"] > 0.94
