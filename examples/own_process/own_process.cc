@@ -61,7 +61,11 @@ int main(int argc, char** argv) try {
   options.should_stop = {};
   std::fputs(study.write_results(options).outcome.c_str(), stdout);
 
-  const skerry::Likelihood likelihood(study, {}, "adjoint");
+  // The adjoint is for densities, so here the individuals begin only after the count.
+  skerry::Options as_densities;
+  as_densities.overrides = {"Chance/From=2"};
+  const skerry::Likelihood likelihood(skerry::Study(skerry::Scenario(argv[1]), as_densities), {},
+                                      "adjoint");
   std::vector<double> gradient;
   likelihood.log_likelihood(likelihood.guesses(), &gradient);
   for (std::size_t k = 0; k < gradient.size(); ++k)
