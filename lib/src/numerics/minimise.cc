@@ -47,6 +47,23 @@ struct Round {
     return value;
   }
 
+  /// Runs NLopt from the best point so far. `set_limits` says when it stops.
+  template <class SetLimits>
+  void search(nlopt_algorithm algorithm, const Vector& low, const Vector& high,
+              SetLimits set_limits) {
+    Vector point = best.point;
+    const std::unique_ptr<nlopt_opt_s, void (*)(nlopt_opt)> owner(
+        nlopt_create(algorithm, static_cast<unsigned>(point.size())), nlopt_destroy);
+    optimiser = owner.get();
+    nlopt_set_min_objective(optimiser, call, this);
+    nlopt_set_lower_bounds(optimiser, low.data());
+    nlopt_set_upper_bounds(optimiser, high.data());
+    set_limits(optimiser);
+    double value = 0;
+    nlopt_optimize(optimiser, point.data(), &value);  // any status leaves a valid best
+    if (failure) std::rethrow_exception(failure);
+  }
+
   const Loss& loss;
   Minimum best;
   Vector known_at;
@@ -65,7 +82,7 @@ Minimum minimise(const Loss& loss, const Vector& start, const Vector& low, const
   const Vector first = start.cwiseMax(low).cwiseMin(high);
   Round round(loss, first);
   while (round.trials < most_trials) {
-    Vector point = round.best.point;
+    const Vector point = round.best.point;
     Vector derivatives(point.size());
     const double before = round.evaluate(point, &derivatives);
     if (before == HUGE_VAL) break;
@@ -75,17 +92,10 @@ Minimum minimise(const Loss& loss, const Vector& start, const Vector& low, const
                      .maxCoeff(),
                  1e-300);
     if (round.scale == 1e-300) break;
-    const std::unique_ptr<nlopt_opt_s, void (*)(nlopt_opt)> optimiser(
-        nlopt_create(NLOPT_LD_SLSQP, static_cast<unsigned>(point.size())), nlopt_destroy);
-    round.optimiser = optimiser.get();
-    nlopt_set_min_objective(round.optimiser, Round::call, &round);
-    nlopt_set_lower_bounds(round.optimiser, low.data());
-    nlopt_set_upper_bounds(round.optimiser, high.data());
-    nlopt_set_ftol_abs(round.optimiser, tolerance / 10 / round.scale);
-    nlopt_set_maxeval(round.optimiser, std::max(most_trials - round.trials, 1));
-    double value = 0;
-    nlopt_optimize(round.optimiser, point.data(), &value);  // any status leaves a valid best
-    if (round.failure) std::rethrow_exception(round.failure);
+    round.search(NLOPT_LD_SLSQP, low, high, [&](nlopt_opt optimiser) {
+      nlopt_set_ftol_abs(optimiser, tolerance / 10 / round.scale);
+      nlopt_set_maxeval(optimiser, std::max(most_trials - round.trials, 1));
+    });
     if (round.best.loss > before - tolerance) break;
   }
   round.best.has_run_out = round.trials >= most_trials;
@@ -100,20 +110,12 @@ Minimum minimise_without_gradient(const Loss& loss, const Vector& start, const V
   // A simplex that has collapsed on a slope moves on when it is started again.
   for (int count = 0; count < most_rounds; ++count) {
     const double before = round.best.loss;
-    Vector point = round.best.point;
-    const std::unique_ptr<nlopt_opt_s, void (*)(nlopt_opt)> optimiser(
-        nlopt_create(NLOPT_LN_NELDERMEAD, static_cast<unsigned>(point.size())), nlopt_destroy);
-    round.optimiser = optimiser.get();
-    nlopt_set_min_objective(round.optimiser, Round::call, &round);
-    nlopt_set_lower_bounds(round.optimiser, low.data());
-    nlopt_set_upper_bounds(round.optimiser, high.data());
-    nlopt_set_initial_step(round.optimiser, Vector(step / (count + 1)).data());
-    nlopt_set_ftol_abs(round.optimiser, tolerance);
-    nlopt_set_xtol_abs(round.optimiser, Vector(1e-3 * step).data());
-    nlopt_set_maxeval(round.optimiser, 40 * static_cast<int>(point.size()));
-    double value = 0;
-    nlopt_optimize(round.optimiser, point.data(), &value);
-    if (round.failure) std::rethrow_exception(round.failure);
+    round.search(NLOPT_LN_NELDERMEAD, low, high, [&](nlopt_opt optimiser) {
+      nlopt_set_initial_step(optimiser, Vector(step / (count + 1)).data());
+      nlopt_set_ftol_abs(optimiser, tolerance);
+      nlopt_set_xtol_abs(optimiser, Vector(1e-3 * step).data());
+      nlopt_set_maxeval(optimiser, 40 * static_cast<int>(start.size()));
+    });
     if (!(round.best.loss < before - 1)) break;
   }
   return round.best;
